@@ -1,0 +1,78 @@
+"""Seeded, varied designs, so that the search is tuned and judged on masks it was not written for."""
+
+import numpy as np
+from numpy.random import Generator
+
+from crisa_core.model.design import Design, parse_design
+from crisa_core.sources.best import best_source
+
+KINDS = ("flat top", "isoflux", "notch", "ring", "stepped pencil")
+
+
+def _element(rng: Generator, widest_u: float) -> tuple[dict[str, object], float]:
+    """An element whose own beam is wider than the mask's, and the spacing that goes with it."""
+    kind = rng.choice(["isotropic", "cosine", "circular"])
+    if kind == "circular":
+        diameter_wl = round(float(np.clip(rng.uniform(0.08, 0.2) / widest_u, 0.5, 2.5)), 2)
+        return {"kind": "circular", "diameter_wl": diameter_wl}, diameter_wl
+    if kind == "cosine":
+        return {"kind": "cosine", "exponent": round(rng.uniform(0.5, 3), 1)}, round(rng.uniform(0.5, 0.7), 2)
+    return {"kind": "isotropic"}, 0.5
+
+
+def _beam(kind: str, rng: Generator, lobe_u: float) -> tuple[dict[str, object], float]:
+    """A mask measured in lobes of the aperture, and the u at which its sidelobes start."""
+
+    def angle(lobes: float) -> float:
+        return round(float(np.degrees(np.arcsin(min(lobes * lobe_u, 0.97)))), 2)
+
+    ripple, near = round(rng.uniform(0.4, 1), 2), -round(rng.uniform(15, 23), 1)
+    far, edge = near + round(rng.uniform(0, 7), 1), rng.uniform(1.3, 3.2)
+    lower, top = [[0, -ripple], [angle(edge), -ripple]], [[0, ripple]]
+    if kind == "isoflux":
+        dip = round(rng.uniform(1, 3), 1)
+        lower = [[0, -dip - ripple], [angle(0.6 * edge), -0.7 * dip - ripple], [angle(edge), -ripple]]
+        top = [[theta, level + 2 * ripple] for theta, level in lower]
+    if kind == "ring":
+        edge += 1.6
+        lower = [[angle(edge - 0.7), -ripple], [angle(edge), -ripple]]
+        top = [[0, -10], [angle(edge - 2.4), -10], [angle(edge - 2.4), ripple]]
+    stop = edge + rng.uniform(1.4, 2.2)
+    top.append([angle(stop), ripple])
+    if kind == "stepped pencil":
+        near, stop, lower, top = near - 6, rng.uniform(1.6, 2.2), [[0, 0]], []
+    step = stop + rng.uniform(3, 8)
+    upper = [*top, [angle(stop), near]]
+    if kind == "notch":
+        start, end, deep = angle(stop + 1), angle(stop + 2.2), near - round(rng.uniform(6, 12), 1)
+        upper += [[start, near], [start, deep], [end, deep], [end, near]]
+    upper += [[angle(step), near], [angle(step), far], [90, far]]
+    return {"name": kind, "upper_db": upper, "lower_db": lower}, stop * lobe_u
+
+
+def generate(seed: int) -> Design:
+    """A design of radius 3 to 40 λ whose mask a continuous source can meet. A ring array may not be able to."""
+    rng = np.random.default_rng(seed)
+    kind = KINDS[seed % len(KINDS)]
+    while True:
+        radius_wl = round(float(np.exp(rng.uniform(np.log(3), np.log(40)))), 1)
+        beam, widest_u = _beam(kind, rng, 1 / (2 * radius_wl))
+        element, spacing_wl = _element(rng, widest_u)
+        design = parse_design(
+            {
+                "format": "crisa-design",
+                "version": 1,
+                "name": f"{kind} {seed}",
+                "aperture_radius_wl": radius_wl,
+                "min_spacing_wl": spacing_wl,
+                "element": element,
+                "beams": [beam],
+            }
+        )
+        source = best_source(design)
+        if source.feasible and widest_u < 0.8:
+            break
+    if rng.random() < 0.5:
+        floor_dbi = round(source.report.min_directivity_dbi - rng.uniform(2, 7), 1)
+        return design.replace(beams=[beam | {"min_directivity_dbi": floor_dbi}])
+    return design

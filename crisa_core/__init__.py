@@ -1,0 +1,37 @@
+"""CRISA: concentric-ring isophoric sparse arrays from a power mask.
+
+The names below are the public API. The modules under this package are private.
+"""
+
+from .analysis.field import phi_cut, uv_pattern
+from .analysis.verdict import check
+from .design import synthesise
+from .io.design_file import load_design, preset
+from .io.layout_csv import load_layout, save_layout
+from .model.design import Design, parse_design
+from .model.errors import InputError, SolverError
+from .model.layout import Layout
+from .model.report import Report
+from .model.result import Result
+from .sources.best import best_source
+from .version import __version__
+
+__all__ = [
+    "Design",
+    "InputError",
+    "Layout",
+    "Report",
+    "Result",
+    "SolverError",
+    "__version__",
+    "best_source",
+    "check",
+    "load_design",
+    "load_layout",
+    "parse_design",
+    "phi_cut",
+    "preset",
+    "save_layout",
+    "synthesise",
+    "uv_pattern",
+]

@@ -1,0 +1,1 @@
+"""Patterns of any layout, and the verdict on them."""

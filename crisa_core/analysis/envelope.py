@@ -1,0 +1,98 @@
+"""The lowest, mean and highest power over φ at each θ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+from scipy.special import roots_legendre
+
+from ..model.element import Element
+from ..model.layout import Layout
+from ..model.values import Array, arcsine_deg, power_db, sine
+from .field import FactorSampler
+
+_ROWS_PER_BLOCK = 48
+_UPSAMPLING = 6
+_SAMPLES_PER_LOBE = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """20 log10 |field| at each θ: the least over φ, the mean in power, and the greatest."""
+
+    theta_deg: Array
+    low_db: Array
+    mean_db: Array
+    high_db: Array
+
+    def merged(self, other: "Envelope") -> "Envelope":
+        theta_deg, index = np.unique(np.concatenate([self.theta_deg, other.theta_deg]), return_index=True)
+        pairs = (self.low_db, other.low_db), (self.mean_db, other.mean_db), (self.high_db, other.high_db)
+        return Envelope(theta_deg, *(np.concatenate(pair)[index] for pair in pairs))
+
+
+def theta_samples(radius_wl: float, per_lobe: float = _SAMPLES_PER_LOBE) -> Array:
+    """Angles from 0 to 90° that resolve every lobe of an aperture, and the element near the horizon."""
+    even_in_u = arcsine_deg(np.linspace(0, 1, 40 + int(2 * per_lobe * radius_wl)))
+    return np.concatenate([even_in_u[even_in_u < 70], np.linspace(70, 90, 12 + int(per_lobe * radius_wl / 4))])
+
+
+def half_space_quadrature(radius_wl: float) -> tuple[Array, Array]:
+    """(θ in degrees, weights) such that Σ weights · mean power is the radiated power over 4π."""
+    nodes, weights = roots_legendre(64 + int(5 * radius_wl))
+    theta_deg = 45 * (nodes + 1)
+    return theta_deg, weights * sine(theta_deg) * np.pi / 8
+
+
+def _row_peaks(values: Array) -> Array:
+    """The maximum of each periodic row, with a parabola through every sampled peak."""
+    before, after = np.roll(values, 1, axis=1), np.roll(values, -1, axis=1)
+    bend = np.maximum(2 * values - before - after, 1e-30)
+    lift = np.where((values >= before) & (values >= after), (after - before) ** 2 / (8 * bend), 0)
+    return (values + lift).max(axis=1)
+
+
+class Pattern:
+    """One beam of a layout, ready to be sampled over the whole front half-space."""
+
+    def __init__(self, layout: Layout, element: Element, beam: int = 0) -> None:
+        # Moving the origin changes no level, and a centred layout needs the fewest samples.
+        x_wl, y_wl = (axis - (axis.min() + axis.max()) / 2 for axis in (layout.x_wl, layout.y_wl))
+        self.radius_wl = float(np.hypot(x_wl, y_wl).max())
+        self._element = element
+        self._factor = FactorSampler(x_wl, y_wl, layout.weights(beam))
+
+    def level_db(self, u: Array, v: Array) -> Array:
+        """20 log10 |field| at visible directions."""
+        return power_db(np.abs(self._factor(u, v) * self._element.field(arcsine_deg(np.hypot(u, v)))) ** 2)
+
+    def _around(self, u: Array) -> Array:
+        """The array factor on circles of radius u, sampled just finely enough to fix every harmonic."""
+        reach = 2 * np.pi * self.radius_wl * u.max()
+        count = 2 * fft.next_fast_len(int(reach + 3 * np.cbrt(reach)) + 4)
+        phi = 2 * np.pi * np.arange(count) / count
+        return self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))
+
+    def envelope(self, theta_deg: ArrayLike) -> Envelope:
+        theta = np.atleast_1d(np.asarray(theta_deg, dtype=float))
+        blocks = []
+        for start in range(0, len(theta), _ROWS_PER_BLOCK):
+            spectrum = fft.fft(self._around(sine(theta[start : start + _ROWS_PER_BLOCK])), norm="forward")
+            rising, falling = np.hsplit(spectrum, 2)
+            gap = np.zeros((len(spectrum), spectrum.shape[1] * (_UPSAMPLING - 1)), spectrum.dtype)
+            power = np.abs(fft.ifft(np.hstack([rising, gap, falling]), norm="forward")) ** 2
+            blocks.append([-_row_peaks(-power), power.mean(axis=1), _row_peaks(power)])
+        return Envelope(theta, *power_db(np.hstack(blocks).astype(float) * self._element.field(theta) ** 2))
+
+    def dbi_offset_db(self) -> float:
+        """What to add to 20 log10 |field| to get directivity into the front half-space."""
+        theta_deg, weights = half_space_quadrature(self.radius_wl)
+        blocks = np.array_split(sine(theta_deg), 1 + len(theta_deg) // _ROWS_PER_BLOCK)
+        mean = np.concatenate([(np.abs(self._around(u)) ** 2).mean(axis=1) for u in blocks])
+        return -float(power_db(weights @ (mean * self._element.field(theta_deg) ** 2)))
+
+
+def envelope(layout: Layout, element: Element, theta_deg: ArrayLike, *, beam: int = 0) -> Envelope:
+    """The least, mean and greatest level over φ at each θ, as 20 log10 |field|."""
+    return Pattern(layout, element, beam).envelope(theta_deg)

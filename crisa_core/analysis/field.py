@@ -1,0 +1,96 @@
+"""The field of any layout: element(θ) · Σ w exp(+j 2π (x u + y v))."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import map_coordinates
+
+from ..model.element import Element
+from ..model.layout import Layout
+from ..model.values import Array, arcsine_deg, power_db, sine
+
+_ELEMENTS_PER_BLOCK = 1024
+_TERMS_PER_BLOCK = 1_000_000
+
+
+def _cos_sin(cycles: Array) -> tuple[Array, Array]:
+    # Whole turns come off in double precision, so single precision holds at any radius.
+    angle = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
+    return np.cos(angle), np.sin(angle)
+
+
+def grid_factor(x_wl: Array, y_wl: Array, weights: Array, u: Array, v: Array) -> Array:
+    """The array factor on the grid (-v[::-1], v) × (-u[::-1], u), indexed [v, u].
+
+    `u` and `v` rise from 0, and 0 appears once in the result. The sum separates into matrix
+    products, and the four quadrants share the same four real products.
+    """
+    parts = np.zeros((2 * len(v), 4 * len(u)), np.float32)
+    for start in range(0, len(weights), _ELEMENTS_PER_BLOCK):
+        block = slice(start, start + _ELEMENTS_PER_BLOCK)
+        along_u = np.hstack(_cos_sin(np.outer(x_wl[block], u))) * weights[block, None].astype(np.complex64)
+        parts += np.vstack(_cos_sin(np.outer(v, y_wl[block]))) @ along_u.view(np.float32)
+    cos_u, sin_u = np.hsplit(parts.view(np.complex64), 2)
+    sin_u = 1j * sin_u
+    cos_v, sin_v = np.vsplit(np.hstack([(cos_u - sin_u)[:, :0:-1], cos_u + sin_u]), 2)
+    sin_v = 1j * sin_v
+    return np.vstack([(cos_v - sin_v)[:0:-1], cos_v + sin_v])
+
+
+def direct_factor(x_wl: Array, y_wl: Array, weights: Array, u: Array, v: Array) -> Array:
+    """The array factor at the directions (u, v), by direct summation."""
+    step = max(1, _TERMS_PER_BLOCK // len(weights))
+    blocks = [
+        np.exp(2j * np.pi * (np.outer(u[at : at + step], x_wl) + np.outer(v[at : at + step], y_wl))) @ weights
+        for at in range(0, len(u), step)
+    ]
+    return np.concatenate(blocks)
+
+
+class FactorSampler:
+    """The array factor in any visible direction, at a cost that does not grow with the element count.
+
+    It is a quintic spline through an oversampled uv grid. The weights are first divided by the
+    spline's transform, which leaves only aliasing, below -90 dB of each element's field.
+    """
+
+    _OVERSAMPLING = 3.5
+    _ORDER = 5
+
+    def __init__(self, x_wl: Array, y_wl: Array, weights: Array) -> None:
+        self._halves = [int(2 * self._OVERSAMPLING * np.abs(axis).max()) + 1 for axis in (x_wl, y_wl)]
+        along_u, along_v = self._halves
+        transform = (np.sinc(x_wl / along_u) * np.sinc(y_wl / along_v)) ** (self._ORDER + 1)
+        u, v = (np.arange(half + self._ORDER) / half for half in self._halves)
+        self._grid = grid_factor(x_wl, y_wl, weights / transform, u, v)
+
+    def __call__(self, u: Array, v: Array) -> Array:
+        column, row = (axis * half + half + self._ORDER - 1 for axis, half in zip((u, v), self._halves, strict=True))
+        return map_coordinates(self._grid, [row, column], order=self._ORDER, prefilter=False)
+
+
+def uv_pattern(
+    layout: Layout, element: Element, *, beam: int = 0, points: int = 401, extent: float = 1.0
+) -> tuple[Array, Array]:
+    """The pattern on a square grid: (axis, level_db), with level_db[i, j] at v = axis[i], u = axis[j].
+
+    The level is 20 log10 |field|, and NaN outside the visible disc. The axis spans ±extent with an
+    odd number of points, so that boresight is on the grid.
+    """
+    half = np.linspace(0, extent, points // 2 + 1)
+    factor = grid_factor(layout.x_wl, layout.y_wl, layout.weights(beam), half, half)
+    reach = np.hypot(half[:, None], half)
+    taper_db = np.where(reach <= 1, power_db(element.field(arcsine_deg(reach)) ** 2), np.nan).astype(np.float32)
+    level_db = power_db(factor.real**2 + factor.imag**2) + np.pad(taper_db, (len(half) - 1, 0), mode="reflect")
+    return np.concatenate([-half[:0:-1], half]), level_db
+
+
+def cut_field(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> Array:
+    """The complex field along one φ cut. A negative θ lies at φ + 180°."""
+    u, phi = sine(np.atleast_1d(theta_deg)), np.radians(phi_deg)
+    factor = direct_factor(layout.x_wl, layout.y_wl, layout.weights(beam), u * np.cos(phi), u * np.sin(phi))
+    return factor * element.field(np.abs(theta_deg))
+
+
+def phi_cut(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> Array:
+    """20 log10 |field| along one φ cut. A negative θ lies at φ + 180°."""
+    return power_db(np.abs(cut_field(layout, element, theta_deg, phi_deg, beam=beam)) ** 2)

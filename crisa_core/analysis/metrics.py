@@ -1,0 +1,60 @@
+"""Figures of merit, read off an envelope."""
+
+import numpy as np
+
+from ..model.mask import Mask
+from ..model.values import Array
+from .envelope import Envelope
+
+HALF_POWER_DB = 10 * np.log10(2)
+_NOISE_DB = 1e-3
+
+
+def _inside(envelope: Envelope, mask: Mask) -> Array:
+    return np.flatnonzero(np.isfinite(mask.lower(envelope.theta_deg)))
+
+
+def _flanks(envelope: Envelope, mask: Mask) -> tuple[Array, Array]:
+    """Indices that run from the highest level in the coverage to either end of the envelope."""
+    inside = _inside(envelope, mask)
+    peak = inside[envelope.mean_db[inside].argmax()]
+    return np.arange(peak, -1, -1), np.arange(peak, len(envelope.theta_deg))
+
+
+def ripple_db(envelope: Envelope, mask: Mask) -> float:
+    """The peak-to-peak departure from the shape of the lower bound."""
+    inside = _inside(envelope, mask)
+    shape = mask.lower(envelope.theta_deg[inside])
+    return float((envelope.high_db[inside] - shape).max() - (envelope.low_db[inside] - shape).min())
+
+
+def sidelobe_db(envelope: Envelope, mask: Mask) -> float | None:
+    """The highest level past the first dip on either side of the coverage, against the peak."""
+    inside, high = _inside(envelope, mask), envelope.high_db
+    lobes = []
+    for flank in high[inside[0] :: -1], high[inside[-1] :]:
+        falling = np.flatnonzero(flank < np.maximum.accumulate(flank) - _NOISE_DB)
+        flank = flank[falling[0] :] if len(falling) else flank[:0]
+        rising = np.flatnonzero(flank > np.minimum.accumulate(flank) + _NOISE_DB)
+        if len(rising):
+            lobes.append(flank[rising[0] :].max())
+    return float(max(lobes) - high.max()) if lobes else None
+
+
+def beamwidth_deg(envelope: Envelope, mask: Mask) -> float | None:
+    """The width between the half-power points outside the coverage's peak, on the mean over φ."""
+    level, theta = envelope.mean_db, envelope.theta_deg
+    flanks = _flanks(envelope, mask)
+    half_db = level[flanks[0][0]] - HALF_POWER_DB
+    edges: list[float | None] = []
+    for flank in flanks:
+        below = np.flatnonzero(level[flank] < half_db)
+        pair = flank[[below[0], below[0] - 1]] if len(below) else None
+        edges.append(None if pair is None else float(np.interp(half_db, level[pair], theta[pair])))
+    inner, outer = edges
+    if outer is None:
+        return None
+    if inner is None:
+        # An envelope starts at boresight, and the lobe carries on through it to the other side.
+        return 2 * outer if theta[0] == 0 else None
+    return outer - inner

@@ -1,0 +1,73 @@
+"""The pipeline: mask → sources → rings → refinement → verdict."""
+
+from typing import get_args
+
+from .model.design import Design
+from .model.errors import InputError
+from .model.limits import MAX_ELEMENTS
+from .model.result import Effort, Listener, Method, Progress, Result
+from .numerics.workers import task_mapper
+from .rings.diagnosis import diagnose
+from .rings.packing import capacity
+from .rings.search import Request, Search
+from .rings.starts import source_ladder
+from .rings.unrefined import best_taper
+from .sources.flips import FlipSet
+from .sources.source import Source, SourceFamily
+
+
+def check_options(design: Design, elements: object, effort: object, method: object) -> None:
+    """Raises InputError unless `synthesise` can take these."""
+    for name, value, choices in ("effort", effort, get_args(Effort)), ("method", method, get_args(Method)):
+        if value not in choices:
+            raise InputError(f"{name} is {value!r:.40}; use one of {', '.join(choices)}.")
+    if elements is None:
+        return
+    if not isinstance(elements, int) or isinstance(elements, bool) or elements < 1:
+        raise InputError(f"elements is {elements!r:.40}; give a whole number of 1 or more.")
+    if elements > MAX_ELEMENTS:
+        raise InputError(f"elements is {elements}, past the limit of {MAX_ELEMENTS}; ask for fewer.")
+    if elements > (most := capacity(design)):
+        raise InputError(
+            f"elements is {elements}, but rings hold only {most} at a spacing of {design.min_spacing_wl:g} λ "
+            f"within {design.aperture_radius_wl:g} λ; ask for fewer, or change the spacing or the radius."
+        )
+
+
+def synthesise(
+    design: Design,
+    *,
+    elements: int | None = None,
+    effort: Effort = "default",
+    method: Method = "refined",
+    workers: int | None = None,
+    progress: Listener | None = None,
+) -> Result:
+    """The layout with the fewest elements that meets the design, or the best one with at most `elements`.
+
+    When none meets it, the result is the nearest miss, and its `advice` names what binds. The same
+    arguments give the same layout, whatever the number of `workers`. `progress` hears of each better
+    layout, and may raise to stop the search. Raises InputError or SolverError.
+    """
+    check_options(design, elements, effort, method)
+    progress = progress or (lambda _: None)
+    with task_mapper(workers) as mapper:
+        progress(Progress(0.0, "Finding continuous sources"))
+        ladder = source_ladder(design)
+        if method == "refined":
+            result = Search(Request(design, ladder, elements, effort), mapper, progress).run()
+        else:
+            result = best_taper(design, ladder, elements, method, mapper, progress)
+        if result.report.meets:
+            return result
+        progress(Progress(0.99, "Finding what binds", result))
+        return diagnose(design, result, elements, refined=method == "refined")
+
+
+def realise(design: Design, source: Source, *, method: Method, elements: int | None) -> Result:
+    """The layout that one chosen source gives, for a design with one beam. Refinement stays close to that source."""
+    ladder = [[SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))]]
+    with task_mapper(1) as mapper:
+        if method == "refined":
+            return Search(Request(design, ladder, elements, "faithful"), mapper).run()
+        return best_taper(design, ladder, elements, method, mapper, lambda _: None)

@@ -1,0 +1,51 @@
+"""The JSON design file, and the presets that ship in that format."""
+
+import json
+import re
+from pathlib import Path
+
+from ..model.design import Design, parse_design
+from ..model.errors import InputError
+from ..model.layout import Layout, Rings
+from .files import PathLike, decode, read_bytes
+from .saved_layout import layout_to_dict
+
+_PRESETS = Path(__file__).parent.parent / "presets"
+_FLAT_LIST = re.compile(r"\[\n\s+([-+.\deE,\s]+?)\n\s+\]")
+
+
+def parse_json(content: bytes) -> object:
+    text = decode(content)
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"The file is not valid JSON: {error.msg} at line {error.lineno}; mend that line.") from None
+    except (RecursionError, ValueError):
+        raise InputError("The file nests too deeply or holds too long a number; use a design file.") from None
+
+
+def load_design(path: PathLike) -> Design:
+    """Read and check a design file. Raises InputError."""
+    return parse_design(parse_json(read_bytes(path)))
+
+
+def design_text(design: Design, layout: Layout | None = None, rings: Rings | None = None) -> str:
+    """A design file, with a layout saved in it if one is given."""
+    return json_text(design.to_dict() | ({"layout": layout_to_dict(layout, rings)} if layout else {}))
+
+
+def json_text(data: object, *, ascii_only: bool = False) -> str:
+    """Indented JSON with each list of numbers on one line."""
+    text = json.dumps(data, indent=2, ensure_ascii=ascii_only, allow_nan=False)
+    return _FLAT_LIST.sub(lambda match: f"[{' '.join(match[1].split())}]", text) + "\n"
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in _PRESETS.glob("*.json"))
+
+
+def preset(name: str) -> Design:
+    """One of the designs that ship with CRISA, by its file's stem."""
+    if name not in preset_names():
+        raise InputError(f"There is no preset {name!r:.40}; choose from {', '.join(preset_names())}.")
+    return load_design(_PRESETS / f"{name}.json")

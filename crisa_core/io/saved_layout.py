@@ -1,0 +1,70 @@
+"""A layout as JSON values, as it is kept in a design file's `layout` field and in the browser."""
+
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..model.errors import InputError
+from ..model.layout import Layout, Rings, checked_layout
+from ..model.limits import MAX_BEAMS, MAX_ELEMENTS
+from ..model.messages import validated
+from ..model.values import Checked, Count, Number, wrap_deg
+
+Column = Annotated[list[Number], Field(min_length=1, max_length=MAX_ELEMENTS)]
+PerBeam = Annotated[list[Column], Field(min_length=1, max_length=MAX_BEAMS)]
+
+
+class _Table(Checked):
+    amplitude: PerBeam
+    phase_deg: PerBeam
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        columns = [value for name, value in self if name not in _Table.model_fields]
+        if len({len(each) for each in [*columns, *self.amplitude, *self.phase_deg]}) > 1:
+            raise ValueError("has lists of different lengths; give each the same number of entries")
+        if len(self.amplitude) != len(self.phase_deg):
+            raise ValueError("needs one list of amplitudes and one of phases for each beam")
+        return self
+
+
+class _RingTable(_Table):
+    radius_wl: Annotated[list[Annotated[Number, Field(ge=0)]], Field(max_length=MAX_ELEMENTS)]
+    count: Annotated[list[Annotated[Count, Field(ge=1, le=MAX_ELEMENTS)]], Field(max_length=MAX_ELEMENTS)]
+    rotation_deg: Column
+
+
+class _ElementTable(_Table):
+    x_wl: Column
+    y_wl: Column
+    ring: Column
+
+
+def layout_to_dict(layout: Layout, rings: Rings | None = None) -> dict[str, Any]:
+    """A ring table if there is one, else a list of elements."""
+    if rings is None:
+        names = "x_wl", "y_wl", "ring", "amplitude", "phase_deg"
+        return {name: getattr(layout, name).tolist() for name in names}
+    return {
+        "radius_wl": rings.radius_wl.tolist(),
+        "count": rings.count.tolist(),
+        "rotation_deg": (rings.rotation_deg % (360 / rings.count)).tolist(),
+        "amplitude": rings.used.astype(int).tolist(),
+        "phase_deg": wrap_deg(rings.phase_deg).tolist(),
+    }
+
+
+def layout_from_dict(data: object) -> tuple[Layout, Rings | None]:
+    """Raises InputError."""
+    if not isinstance(data, dict) or "count" not in data:
+        table = validated(_ElementTable, data, "layout")
+        columns = table.x_wl, table.y_wl, table.amplitude, table.phase_deg, table.ring
+        return checked_layout(*map(np.array, columns)), None
+    saved = validated(_RingTable, data, "layout")
+    if sum(saved.count) > MAX_ELEMENTS:
+        raise InputError(f"layout has {sum(saved.count)} elements, past the limit of {MAX_ELEMENTS}; use a smaller one.")
+    per_ring = saved.radius_wl, saved.count, saved.rotation_deg, saved.phase_deg
+    rings = Rings(*map(np.array, per_ring), np.array(saved.amplitude) > 0)  # type: ignore[call-arg]
+    layout = rings.layout()
+    return checked_layout(layout.x_wl, layout.y_wl, layout.amplitude, layout.phase_deg, layout.ring), rings

@@ -1,0 +1,95 @@
+"""Layouts: any set of elements, and the ring table that describes a concentric one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .errors import InputError
+from .limits import MAX_ELEMENTS, MAX_RADIUS_WL
+from .values import Array, wrap_deg
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """N elements and their excitations for B beams."""
+
+    x_wl: Array  # (N,)
+    y_wl: Array  # (N,)
+    amplitude: Array  # (B, N), linear; 0 where a beam leaves an element unused
+    phase_deg: Array  # (B, N)
+    ring: Array  # (N,), counted from 1; 0 in an array without rings
+
+    def __len__(self) -> int:
+        return len(self.x_wl)
+
+    @property
+    def beams(self) -> int:
+        return len(self.phase_deg)
+
+    @property
+    def radius_wl(self) -> float:
+        return float(np.hypot(self.x_wl, self.y_wl).max())
+
+    def weights(self, beam: int = 0) -> Array:
+        """The complex excitations of one beam, (N,)."""
+        return self.amplitude[beam] * np.exp(1j * np.radians(self.phase_deg[beam]))
+
+
+@dataclass(frozen=True, eq=False)
+class Rings:
+    """M evenly filled circles of equal-amplitude elements, with a phase for each of B beams."""
+
+    radius_wl: Array  # (M,), rising
+    count: Array  # (M,); a centre element is a ring of one at radius 0
+    rotation_deg: Array  # (M,), the azimuth of each ring's first element
+    phase_deg: Array  # (B, M)
+    used: Array  # (B, M), whether a beam drives a ring
+
+    @classmethod
+    def of(cls, radius_wl: Array, count: Array, phase_deg: Array, rotation_deg: Array | None = None) -> "Rings":
+        """Rings that every beam drives."""
+        phase_deg = np.atleast_2d(phase_deg)
+        rotation_deg = np.zeros(len(count)) if rotation_deg is None else rotation_deg
+        return cls(radius_wl, count, rotation_deg, phase_deg, np.ones(phase_deg.shape, bool))
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    @property
+    def elements(self) -> int:
+        return round(float(self.count.sum()))
+
+    def take(self, index: Array) -> "Rings":
+        """The rings that an index or a boolean array selects."""
+        columns = self.radius_wl, self.count, self.rotation_deg, self.phase_deg, self.used
+        return Rings(*(column[..., index] for column in columns))
+
+    def sorted(self) -> "Rings":
+        return self.take(np.argsort(self.radius_wl, kind="stable"))
+
+    def layout(self) -> Layout:
+        ring = np.repeat(np.arange(len(self)), self.count)
+        place = np.arange(len(ring)) - (np.cumsum(self.count) - self.count)[ring]
+        azimuth = np.radians(self.rotation_deg[ring]) + 2 * np.pi * place / self.count[ring]
+        position = self.radius_wl[ring] * np.exp(1j * azimuth)
+        phase_deg = wrap_deg(self.phase_deg * self.used)[:, ring]
+        return Layout(position.real, position.imag, self.used[:, ring].astype(float), phase_deg, ring + 1)
+
+
+def checked_layout(x_wl: Array, y_wl: Array, amplitude: Array, phase_deg: Array, ring: Array) -> Layout:
+    """A layout from outside. `amplitude` may be one row for all beams. Raises InputError."""
+    if not len(x_wl):
+        raise InputError("The layout has no elements; add a row for each.")
+    if len(x_wl) > MAX_ELEMENTS:
+        raise InputError(f"The layout has {len(x_wl)} elements, past the limit of {MAX_ELEMENTS}; use a smaller one.")
+    for name, values in ("x", x_wl), ("y", y_wl), ("amplitude", amplitude), ("phase", phase_deg), ("ring", ring):
+        if not (np.abs(values) < 1e9).all():
+            raise InputError(f"The layout's {name} holds a value that is not finite or is too large; correct it.")
+    layout = Layout(x_wl, y_wl, np.broadcast_to(amplitude, phase_deg.shape), phase_deg, ring.astype(int))
+    if layout.radius_wl > MAX_RADIUS_WL + 1e-3:
+        raise InputError(
+            f"The layout reaches {layout.radius_wl:.4g} λ, past the limit of {MAX_RADIUS_WL} λ; check its unit of length."
+        )
+    if (layout.amplitude < 0).any() or not (layout.amplitude > 1e-9).any(axis=1).all():
+        raise InputError("The layout's amplitude must not be negative, nor zero throughout; give linear amplitudes.")
+    return layout

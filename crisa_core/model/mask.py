@@ -1,0 +1,99 @@
+"""A mask: piecewise-linear upper and lower bounds on a pattern, in dB against θ."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import AfterValidator, BeforeValidator, model_validator
+
+from .limits import MAX_BOUND_POINTS, MAX_LEVEL_DB
+from .values import Array, Checked, Number
+
+SAME_ANGLE_DEG = 1e-9
+
+_Points = tuple[tuple[Number, Number], ...]
+
+
+def _check_shape(points: object) -> object:
+    if not isinstance(points, list | tuple) or not points:
+        raise ValueError("needs a list of at least one [angle, dB] point")
+    if len(points) > MAX_BOUND_POINTS:
+        raise ValueError(f"has {len(points)} points, past the limit of {MAX_BOUND_POINTS}; remove some")
+    for number, point in enumerate(points, start=1):
+        if not isinstance(point, list | tuple) or len(point) != 2:
+            raise ValueError(f"point {number} must be a pair, [angle, dB]")
+    return points
+
+def _check_points(points: _Points) -> _Points:
+    for angle, level in points:
+        if abs(angle) > 90:
+            raise ValueError(f"has a point at {angle:g}°; keep angles within 90° of boresight")
+        if abs(level) > MAX_LEVEL_DB:
+            raise ValueError(f"has a level of {level:g} dB; keep levels within ±{MAX_LEVEL_DB} dB")
+    for (before, _), (after, _) in pairwise(points):
+        if after < before:
+            raise ValueError(f"has {after:g}° after {before:g}°; list the points in rising angle")
+    return points
+
+
+Bound = Annotated[_Points, BeforeValidator(_check_shape), AfterValidator(_check_points)]
+
+
+def _upper_level(points: Array, theta_deg: ArrayLike) -> Array:
+    """An upper bound at each θ: the lowest level at a step, and +inf outside its range."""
+    theta = np.asarray(theta_deg, dtype=float)
+    angles, levels = points.T
+    level = np.interp(theta, angles, levels, left=np.inf, right=np.inf)
+    corners, first = np.unique(angles, return_index=True)
+    strictest = np.minimum.reduceat(levels, first)
+    nearest = np.minimum(np.searchsorted(corners, theta - SAME_ANGLE_DEG), len(corners) - 1)
+    return np.where(np.abs(corners[nearest] - theta) <= SAME_ANGLE_DEG, strictest[nearest], level)
+
+
+class Mask(Checked):
+    """Bounds as points (θ in degrees, dB). A repeated θ is a step, where the stricter level holds."""
+
+    upper_db: Bound
+    lower_db: Bound
+
+    @model_validator(mode="after")
+    def _check_crossing(self) -> Self:
+        theta = self.corners_deg()
+        excess = self.lower(theta) - self.upper(theta)
+        if excess.max() > 1e-9:
+            raise ValueError(
+                f"has lower_db {excess.max():.3g} dB above upper_db at {theta[excess.argmax()]:g}°; "
+                "lower the one or raise the other"
+            )
+        return self
+
+    def upper(self, theta_deg: ArrayLike) -> Array:
+        """The upper bound in dB; +inf where there is none."""
+        return _upper_level(np.array(self.upper_db), theta_deg)
+
+    def lower(self, theta_deg: ArrayLike) -> Array:
+        """The lower bound in dB; -inf where there is none."""
+        return -_upper_level(np.array(self.lower_db) * [1, -1], theta_deg)
+
+    def corners_deg(self) -> Array:
+        """Every angle at which a bound starts, bends, steps or ends."""
+        return np.unique([angle for angle, _ in self.upper_db + self.lower_db])
+
+    def coverage_deg(self) -> tuple[float, float]:
+        """The range of θ that has a lower bound."""
+        return self.lower_db[0][0], self.lower_db[-1][0]
+
+    def top_db(self) -> float:
+        """The highest level of the lower bound, which stands for the level of the beam."""
+        return max(level for _, level in self.lower_db)
+
+    def least_gap_db(self) -> float:
+        """The narrowest gap between the bounds: twice the most margin that any pattern can have."""
+        theta = self.corners_deg()
+        return float((self.upper(theta) - self.lower(theta)).min())
+
+    def is_pencil(self) -> bool:
+        """True when the mask asks only for gain, at one angle or out to an edge of coverage."""
+        start, end = self.coverage_deg()
+        return start == end or self.least_gap_db() == np.inf

@@ -1,0 +1,52 @@
+"""The verdict on a layout."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class BeamReport:
+    name: str
+    meets: bool
+    margin_db: float
+    tightest_upper_deg: float
+    tightest_lower_deg: float
+    min_directivity_dbi: float
+    peak_directivity_dbi: float
+    ripple_db: float  # peak to peak over the coverage, against the shape of the lower bound
+    sidelobe_db: float | None  # against the peak; None when the pattern has no sidelobe
+    beamwidth_deg: float | None  # full width at half power; None when it never falls that far
+    mask_offset_db: float  # add to 20 log10 |field| to centre the pattern in its mask
+    dbi_offset_db: float  # add to 20 log10 |field| to get dBi
+
+
+@dataclass(frozen=True)
+class Report:
+    meets: bool
+    elements: int
+    rings: int
+    radius_wl: float
+    min_spacing_wl: float | None  # None for a single element
+    isophoric: bool
+    beams: tuple[BeamReport, ...]
+    shortfalls: tuple[str, ...]  # one sentence for each requirement that is missed
+
+    @property
+    def margin_db(self) -> float:
+        return min(beam.margin_db for beam in self.beams)
+
+    @property
+    def min_directivity_dbi(self) -> float:
+        return min(beam.min_directivity_dbi for beam in self.beams)
+
+    def summary(self) -> str:
+        """The verdict in words."""
+        if not self.meets:
+            return f"Misses with {self.elements} elements. " + " ".join(self.shortfalls)
+        return (
+            f"Meets with {self.elements} elements: margin {self.margin_db:.2f} dB, "
+            f"minimum directivity {self.min_directivity_dbi:.2f} dBi."
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)

@@ -1,0 +1,47 @@
+"""What a synthesis returns, and what it says on the way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .layout import Layout, Rings
+from .report import Report
+
+Effort = Literal["quick", "default", "thorough"]
+Method = Literal["refined", "complex", "amplitude"]
+State = Literal["meets", "misses", "infeasible"]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A layout with its verdict."""
+
+    layout: Layout
+    report: Report
+    rings: Rings | None = None
+    infeasible: bool = False  # it misses, and so does the best continuous source of this size
+    advice: str = ""  # after a miss: the requirement that binds, and what would do
+    tradeoff: tuple["Result", ...] = ()  # the best layouts found at other counts, this one included
+
+    @property
+    def state(self) -> State:
+        return "meets" if self.report.meets else "infeasible" if self.infeasible else "misses"
+
+    def summary(self) -> str:
+        return f"{self.report.summary()} {self.advice}".strip()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The report, with the advice and the trade-off."""
+        figures = "elements", "meets", "margin_db", "min_directivity_dbi"
+        tradeoff = [{name: getattr(each.report, name) for name in figures} for each in self.tradeoff]
+        return self.report.to_dict() | {"state": self.state, "advice": self.advice, "tradeoff": tradeoff}
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    fraction: float
+    message: str
+    best: Result | None = None  # the best checked layout so far
+
+
+Listener = Callable[[Progress], None]

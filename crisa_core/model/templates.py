@@ -1,0 +1,98 @@
+"""Masks from a few numbers."""
+
+import inspect
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from .errors import InputError
+from .mask import Mask
+from .messages import validated
+
+EARTH_RADIUS_KM = 6371.0
+
+Points = list[tuple[float, float]]
+
+
+def _rising(**angles_deg: float) -> None:
+    named = [("boresight", 0.0), *angles_deg.items(), ("the horizon", 90.0)]
+    for (first, low), (second, high) in pairwise(named):
+        if not low < high:
+            raise InputError(f"{second} ({high:g}°) must lie beyond {first} ({low:g}°); change one of them.")
+
+
+def _mask(upper: Points, lower: Points) -> Mask:
+    bounds = {"upper_db": upper, "lower_db": lower}
+    return validated(Mask, {name: [[round(float(x), 3) + 0.0 for x in point] for point in bounds[name]] for name in bounds})
+
+
+def _shaped(shape: Points, ripple_db: float, sidelobe_deg: float, sidelobes: Points) -> Mask:
+    if ripple_db <= 0:
+        raise InputError(f"ripple_db is {ripple_db:g}; make it more than 0.")
+    top = [(angle, level + ripple_db) for angle, level in shape]
+    if top[-1][1] == top[-2][1]:
+        top.pop()
+    return _mask([*top, (sidelobe_deg, top[-1][1]), *sidelobes], [(angle, level - ripple_db) for angle, level in shape])
+
+
+def flat_top(edge_deg: float = 9, ripple_db: float = 0.5, sidelobe_deg: float = 14, sidelobe_db: float = -20) -> Mask:
+    _rising(edge_deg=edge_deg, sidelobe_deg=sidelobe_deg)
+    return _shaped([(0, 0), (edge_deg, 0)], ripple_db, sidelobe_deg, [(sidelobe_deg, sidelobe_db), (90, sidelobe_db)])
+
+
+def pencil(edge_deg: float = 0, sidelobe_deg: float = 6, sidelobe_db: float = -25) -> Mask:
+    """Sidelobes are against the level at the edge of coverage, which may be boresight itself."""
+    _rising(**({"edge_deg": edge_deg} if edge_deg else {}), sidelobe_deg=sidelobe_deg)
+    return _mask([(sidelobe_deg, sidelobe_db), (90, sidelobe_db)], [(0, 0), (edge_deg, 0)] if edge_deg else [(0, 0)])
+
+
+def isoflux(
+    altitude_km: float = 20_200,
+    elevation_deg: float = 10,
+    ripple_db: float = 0.5,
+    transition_deg: float = 6,
+    sidelobe_db: float = -18,
+) -> Mask:
+    """Gain that rises with the square of the slant range, to 0 dB where the ground sees this elevation."""
+    if altitude_km < 1 or not 0 <= elevation_deg < 90:
+        raise InputError("altitude_km must be at least 1, and elevation_deg from 0 to under 90; correct them.")
+    orbit_km = EARTH_RADIUS_KM + altitude_km
+    # Even steps in elevation crowd the points towards the limb, where the range changes fastest.
+    elevation = np.radians(np.linspace(90, elevation_deg, 8))
+    theta = np.arcsin(EARTH_RADIUS_KM / orbit_km * np.cos(elevation))
+    range_km = orbit_km * np.cos(theta) - EARTH_RADIUS_KM * np.sin(elevation)
+    shape = list(zip(np.degrees(theta), 20 * np.log10(range_km / range_km[-1]), strict=True))
+    sidelobe_deg = shape[-1][0] + transition_deg
+    _rising(**{"the edge of coverage": shape[-1][0], "that edge plus transition_deg": sidelobe_deg})
+    return _shaped(shape, ripple_db, sidelobe_deg, [(sidelobe_deg, sidelobe_db), (90, sidelobe_db)])
+
+
+def notch(
+    edge_deg: float = 9,
+    ripple_db: float = 0.5,
+    sidelobe_deg: float = 15,
+    sidelobe_db: float = -18,
+    notch_start_deg: float = 20,
+    notch_end_deg: float = 25,
+    notch_db: float = -30,
+) -> Mask:
+    _rising(edge_deg=edge_deg, sidelobe_deg=sidelobe_deg, notch_start_deg=notch_start_deg, notch_end_deg=notch_end_deg)
+    dip = [(notch_start_deg, sidelobe_db), (notch_start_deg, notch_db), (notch_end_deg, notch_db), (notch_end_deg, sidelobe_db)]
+    return _shaped([(0, 0), (edge_deg, 0)], ripple_db, sidelobe_deg, [(sidelobe_deg, sidelobe_db), *dip, (90, sidelobe_db)])
+
+
+TEMPLATES: dict[str, Callable[..., Mask]] = {make.__name__: make for make in (flat_top, pencil, isoflux, notch)}
+
+
+def from_template(kind: object, numbers: object) -> Mask:
+    """A mask from a template's name and any of its numbers. Raises InputError."""
+    if not isinstance(kind, str) or kind not in TEMPLATES or not isinstance(numbers, dict):
+        raise InputError(f"The template is not known; choose from {', '.join(TEMPLATES)}.")
+    for name, value in numbers.items():
+        if name not in inspect.signature(TEMPLATES[kind]).parameters:
+            raise InputError(f"{name!r:.40} is not part of this template; remove it.")
+        if type(value) not in (int, float) or abs(value) > 1e7 or not math.isfinite(value):
+            raise InputError(f"{name} is {value!r:.40}; give a number of ordinary size.")
+    return TEMPLATES[kind](**numbers)

@@ -1,0 +1,48 @@
+"""Array types, units, and the base of every checked value."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import BaseModel, ConfigDict, Field
+
+from .limits import MAX_NAME_LENGTH
+
+Array = NDArray[Any]
+
+# Strict, so that `true` and "3" are refused and not read as numbers.
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Count = Annotated[int, Field(strict=True)]
+Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH)]
+
+NEPERS_PER_DB = float(np.log(10) / 20)
+NULL_DB = -300.0
+_LIGHT_MM_GHZ = 299.792458
+
+
+class Checked(BaseModel):
+    """An immutable value that refuses unknown fields."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+def power_db(power: ArrayLike) -> Array:
+    """10 log10 of a power; an exact null gives NULL_DB."""
+    return 10 * np.log10(np.maximum(power, 10 ** (NULL_DB / 10)))
+
+
+def sine(angle_deg: ArrayLike) -> Array:
+    return np.sin(np.radians(angle_deg))
+
+
+def arcsine_deg(u: ArrayLike) -> Array:
+    return np.degrees(np.arcsin(np.clip(u, -1, 1)))
+
+
+def wrap_deg(angle_deg: ArrayLike) -> Array:
+    """The same angle in [-180, 180)."""
+    return (np.asarray(angle_deg) + 180) % 360 - 180
+
+
+def wavelength_mm(frequency_ghz: float) -> float:
+    return _LIGHT_MM_GHZ / frequency_ghz

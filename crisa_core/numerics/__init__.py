@@ -1,0 +1,1 @@
+"""Solvers and process pools that know nothing of antennas."""

@@ -1,0 +1,91 @@
+"""Minimises cost · x + ½ Σ max(0, c_i(x))², by Levenberg-Marquardt.
+
+With a small cost this is a penalty method for "the least cost such that every c_i <= 0". Each step
+also sees the rows that are close to violation, so it rarely runs into one.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+
+from ..model.values import Array
+
+# At a point: the residuals c that are violated or nearly so, and a function that gives their Jacobian.
+Rows = tuple[Array, Callable[[], Array]]
+
+_MAX_NEWTON_STEPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Minimum:
+    x: Array
+    value: float
+    evaluations: int
+    damping: float
+
+
+def _penalty(residual: Array) -> float:
+    excess = np.maximum(residual, 0)
+    return 0.5 * float(excess @ excess)
+
+
+def _best_step(cost: Array, residual: Array, jacobian: Array, stiffness: Array, active: Array) -> tuple[Array, Array]:
+    """Newton's method on the linearised problem, which is piecewise quadratic. Gives (step, residuals after)."""
+    step, after, value = np.zeros(len(cost)), residual, _penalty(residual)
+    for _ in range(_MAX_NEWTON_STEPS):
+        rows = jacobian[active]
+        target = dposv(rows.T @ rows + stiffness, -cost - residual[active] @ rows)[1]
+        reached = residual + jacobian @ target
+        now_active = reached > 0
+        if (now_active == active).all():
+            return target, reached
+        for _ in range(8):
+            trial = float(cost @ target + 0.5 * target @ stiffness @ target) + _penalty(reached)
+            if trial < value:
+                step, after, value = target, reached, trial
+                break
+            target, reached = step + 0.35 * (target - step), after + 0.35 * (reached - after)
+        # Rows that blocked a shortened step join the next one.
+        active = now_active if after is reached and (reached > 0).sum() == now_active.sum() else reached > 0
+    return step, after
+
+
+def minimise(
+    rows_at: Callable[[Array], Rows],
+    start: Array,
+    cost: Array,
+    scale: Array,
+    *,
+    evaluations: int,
+    tolerance: float,
+    damping: float,
+    give_up_above: float = np.inf,
+) -> Minimum:
+    """Descend from `start`. `scale` is the size of a unit step in each variable.
+
+    It stops when steps gain less than `tolerance`, or when at its present pace it cannot get below
+    `give_up_above`.
+    """
+    x, (residual, jacobian_at) = start, rows_at(start)
+    value = float(cost @ x) + _penalty(residual)
+    jacobian, scaled_cost, identity = jacobian_at() * scale, cost * scale, np.eye(len(x))
+    history, used = [value], 1
+    while used < evaluations:
+        step, after = _best_step(scaled_cost, residual, jacobian, damping * identity, residual > 0)
+        promised = _penalty(residual) - _penalty(after) - float(scaled_cost @ step)
+        trial = x + step * scale
+        trial_residual, jacobian_at = rows_at(trial)
+        gained = value - float(cost @ trial) - _penalty(trial_residual)
+        used += 1
+        quality = gained / max(promised, 1e-300)
+        damping *= 0.4 if quality > 0.6 else 1.0 if quality > 0.25 else 2.0 if quality > 0 else 4.0
+        if gained > 0:
+            x, residual, value, jacobian = trial, trial_residual, value - gained, jacobian_at() * scale
+        history.append(value)
+        if len(history) > 5:
+            pace = history[-6] - value
+            if pace < tolerance or value - 3 * pace > give_up_above:
+                break
+    return Minimum(x, value, used, damping)

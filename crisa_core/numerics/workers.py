@@ -1,0 +1,56 @@
+"""Runs independent tasks on several cores, with results that do not depend on how many."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+_MOST_WORKERS = 8
+_CAN_FORK = sys.platform == "linux"
+
+
+def available_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_WORKERS)
+
+
+def _start_worker() -> None:
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threadpool_limits(1)
+    # Ctrl-C is the parent's to handle, and a killed parent must leave nothing running.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+@contextmanager
+def task_mapper(workers: int | None) -> Iterator[Mapper]:
+    """A `map` over `workers` processes, each with one BLAS thread so that sums keep their order.
+
+    None means every core where processes can be forked. Elsewhere it means one, since spawning
+    runs the caller's script again unless that script guards against it.
+    """
+    if workers is None:
+        workers = available_cores() if _CAN_FORK else 1
+    with threadpool_limits(1):
+        if workers <= 1 or multiprocessing.current_process().daemon:
+            yield map
+            return
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork" if _CAN_FORK else "spawn"), _start_worker)
+        try:
+            yield pool.map
+        finally:
+            pool.shutdown(cancel_futures=True)

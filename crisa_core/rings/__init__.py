@@ -1,0 +1,1 @@
+"""From a continuous source to concentric rings: discretise, refine, search."""

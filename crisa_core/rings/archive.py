@@ -1,0 +1,59 @@
+"""The checked layouts of a search: the best at each count, and the best of all."""
+
+from dataclasses import replace
+
+from ..analysis.verdict import placement_shortfalls
+from ..model.design import Design
+from ..model.layout import Rings
+from ..model.report import Report
+from ..model.result import Result
+
+
+def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
+    """Sorts results from worst to best: by whether they meet, whether they fit, then by the room in dB."""
+    report = result.report
+    if report.meets:
+        return True, True, report.margin_db
+    floors = [(beam.min_directivity_dbi, judged) for beam, judged in zip(design.beams, report.beams, strict=True)]
+    spare_db = [judged.min_directivity_dbi - floor_dbi for floor_dbi, judged in floors if floor_dbi is not None]
+    return False, not any(placement_shortfalls(design, result.layout)), min([report.margin_db, *spare_db])
+
+
+class Archive:
+    def __init__(self, design: Design, *, fewest: bool) -> None:
+        self._design, self._fewest = design, fewest
+        self._by_count: dict[int, tuple[tuple[bool, bool, float], Result]] = {}
+        self._result: Result | None = None
+
+    def offer(self, rings: Rings, report: Report) -> None:
+        result = Result(rings.layout(), report, rings)
+        rank, rival = standing(self._design, result), self._by_count.get(report.elements)
+        if rival is None or rank > rival[0]:
+            self._by_count[report.elements] = rank, result
+            self._result = None
+
+    @property
+    def passing(self) -> Result | None:
+        """The best layout, if it meets the design."""
+        return self.result() if any(rank[0] for rank, _ in self._by_count.values()) else None
+
+    def result(self) -> Result:
+        """The best layout with its trade-off. The same object is returned until there is a change."""
+        if self._result is None:
+            entries = [self._by_count[count] for count in sorted(self._by_count)]
+            passing = [result for rank, result in entries if rank[0]]
+            best = passing[0] if passing and self._fewest else max(entries, key=lambda entry: entry[0])[1]
+            # A layout is worth showing if it beats every smaller one, on its standing or on directivity.
+            shown: list[tuple[tuple[bool, bool, float], Result]] = []
+            for rank, result in entries:
+                gain_dbi = result.report.min_directivity_dbi
+                outdone = any(other >= rank and each.report.min_directivity_dbi >= gain_dbi for other, each in shown)
+                if result is best or (rank[1] and not outdone and (rank[0] or len(result.layout) < len(best.layout))):
+                    shown.append((rank, result))
+            self._result = replace(best, tradeoff=tuple(result for _, result in shown))
+        return self._result
+
+    def nearest(self, elements: int) -> Rings:
+        rings = self._by_count[min(self._by_count, key=lambda count: abs(count - elements))][1].rings
+        assert rings is not None
+        return rings

@@ -1,0 +1,80 @@
+"""What fits: the least spacing, the aperture and the keep-out bands, as they bear on rings."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.design import Design
+from ..model.layout import Rings
+from ..model.values import Array
+
+
+def ring_capacity(radius_wl: ArrayLike, spacing_wl: float) -> Array:
+    """The most elements that a ring of this radius holds."""
+    half_angle_sine = spacing_wl / np.maximum(2 * np.asarray(radius_wl), 1e-12)
+    around = np.floor(np.pi / np.arcsin(np.minimum(half_angle_sine, 1)) + 1e-9)
+    return np.where(half_angle_sine > 1 + 1e-12, 1, around).astype(int)
+
+
+def packed_radii_wl(design: Design) -> Array:
+    """Rings one spacing apart, from the rim inwards."""
+    radii: list[float] = []
+    for inner, outer in reversed(design.free_bands_wl()):
+        start = min(outer, radii[-1] - design.min_spacing_wl) if radii else outer
+        radii += list(np.arange(start, inner - 1e-9, -design.min_spacing_wl))
+    packed = np.array(radii[::-1])
+    return np.where(packed < design.min_spacing_wl / 2, 0, packed)[(packed >= design.min_spacing_wl / 2) | has_centre(design)]
+
+
+def capacity(design: Design) -> int:
+    """How many elements fit on rings one spacing apart."""
+    return int(ring_capacity(packed_radii_wl(design), design.min_spacing_wl).sum())
+
+
+def has_centre(design: Design) -> bool:
+    return design.free_bands_wl()[0][0] == 0
+
+
+def nearest_band_wl(design: Design, radius_wl: Array) -> tuple[Array, Array]:
+    """(inner, outer) of the free band that is nearest to each radius."""
+    inner, outer = np.array(design.free_bands_wl()).T
+    band = np.maximum(inner - radius_wl[:, None], radius_wl[:, None] - outer).argmin(axis=1)
+    return inner[band], outer[band]
+
+
+def apportion(shares: Array, total: int, most: Array) -> Array:
+    """Whole counts from 1 to `most`, in proportion to `shares`, that add up to `total` where they can."""
+    total = min(total, int(most.sum()))
+    ideal = shares * total / shares.sum()
+    count = np.clip(np.floor(ideal), 1, most).astype(int)
+    while lack := total - int(count.sum()):
+        free = count < most if lack > 0 else count > 1
+        if not free.any():
+            break
+        need = np.where(free, np.sign(lack) * (ideal - count), -np.inf)
+        count[np.argsort(-need, kind="stable")[: min(abs(lack), free.sum())]] += np.sign(lack)
+    return count
+
+
+def make_fit(design: Design, rings: Rings, elements: int) -> Rings:
+    """The nearest rings that honour every limit on placement, with whole counts that total at most `elements`."""
+    spacing_wl = design.min_spacing_wl
+    rings = rings.take(np.argsort(-rings.count, kind="stable")[:elements]).sorted()
+    radius_wl = rings.radius_wl.astype(float)
+    for index in range(1, len(rings)):
+        radius_wl[index] = max(radius_wl[index], radius_wl[index - 1] + spacing_wl)
+    radius_wl = np.clip(radius_wl, *nearest_band_wl(design, radius_wl))
+    # Inwards, each ring makes way for the one outside it, and is dropped if it runs out of room.
+    ceiling_wl = np.inf
+    for index in reversed(range(len(rings))):
+        wanted_wl = min(radius_wl[index], ceiling_wl)
+        bands = [min(wanted_wl, outer) for inner, outer in design.free_bands_wl() if inner <= wanted_wl + 1e-9]
+        radius_wl[index] = max(bands, default=-np.inf)
+        ceiling_wl = radius_wl[index] - spacing_wl
+    is_centre = radius_wl < spacing_wl / 2
+    keep = np.isfinite(radius_wl) & (~is_centre | has_centre(design))
+    if not keep.any():
+        keep[-1], is_centre[-1], radius_wl[-1] = True, False, design.free_bands_wl()[-1][1]
+    rings = replace(rings, radius_wl=np.where(is_centre, 0, radius_wl)).take(keep)
+    return replace(rings, count=apportion(rings.count, elements, ring_capacity(rings.radius_wl, spacing_wl)))

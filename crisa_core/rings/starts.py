@@ -1,0 +1,79 @@
+"""Fresh starts for the search: sources of several radii and flips, tapered into rings."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+from numpy.random import Generator
+
+from ..model.design import Design
+from ..model.errors import SolverError
+from ..model.layout import Rings
+from ..sources.best import best_source
+from ..sources.source import Source, SourceFamily
+from .model import Aim
+from .taper import follow_curve
+
+# One family for each beam, all of one radius.
+Families = Sequence[SourceFamily]
+
+_RADIUS_RATIO = 0.87
+_NEAR_MISS_DB = 0.5
+# Past this multiple of the smallest radius that works, a source only spreads elements thinner.
+_USEFUL_SPAN = 2.4
+
+
+def _radii_wl(design: Design) -> Iterator[float]:
+    # The outer ring lies inside the source's edge, so the largest source overhangs the aperture.
+    outer_wl = design.free_bands_wl()[-1][1]
+    largest_wl = outer_wl + min(0.1 * outer_wl + 0.1, 2 * design.min_spacing_wl + 0.5)
+    smallest_wl = min(max(design.min_spacing_wl, design.free_bands_wl()[0][0], 0.5), largest_wl)
+    for step in range(int(np.log(smallest_wl / largest_wl) / np.log(_RADIUS_RATIO)), -1, -1):
+        yield largest_wl * _RADIUS_RATIO**step
+
+
+def _shortfall_db(design: Design, families: Families) -> float:
+    return max(
+        max(-family.report.margin_db, (beam.min_directivity_dbi or -np.inf) - family.report.min_directivity_dbi)
+        for beam, family in zip(design.beams, families, strict=True)
+    )
+
+
+def source_ladder(design: Design) -> list[Families]:
+    """Sources from about the smallest radius that works upwards; the largest ones if none works."""
+    ladder: list[Families] = []
+    enough_wl, skip = np.inf, 0
+    radii_wl = list(_radii_wl(design))
+    for step, radius_wl in enumerate(radii_wl):
+        if radius_wl > enough_wl:
+            break
+        if step < min(skip, len(radii_wl) - 2):
+            continue
+        with suppress(SolverError):  # other radii can stand in
+            ladder.append([best_source(design, beam, radius_wl=radius_wl, persist=False) for beam in range(len(design.beams))])
+            shortfall_db = _shortfall_db(design, ladder[-1])
+            skip = step + 1 + (shortfall_db > 3) + (shortfall_db > 6)
+            if shortfall_db < 0.05:
+                enough_wl = min(enough_wl, _USEFUL_SPAN * radius_wl)
+    if not ladder:
+        raise SolverError("The solver found no source at any radius; try a slightly different mask.")
+    return [each for each in ladder if _shortfall_db(design, each) < _NEAR_MISS_DB] or ladder[-2:]
+
+
+def _random_source(family: SourceFamily, rng: Generator) -> Source:
+    free = family.flips.free()
+    # Flipping few roots or most of them keeps the phase smooth, which is what tapers well.
+    return family.source(free[rng.random(len(free)) < rng.choice([0.0, 0.2, 0.5, 1.0])])
+
+
+def fresh_rings(design: Design, families: Families, aim: Aim, rng: Generator) -> Rings:
+    """Rings with real counts from a random flip. When shrinking, the count is a random guess too."""
+    source = _random_source(families[0], rng)
+    elements = aim.elements
+    if aim.shrink:
+        filled = np.pi * (source.radius_wl / max(design.min_spacing_wl, 0.55)) ** 2
+        guess = 4 + filled * np.exp(rng.uniform(np.log(0.15), np.log(0.9)))
+        elements = int(np.ceil(min(guess, elements * rng.uniform(0.65, 1.1))))
+    rho_wl = source.samples_wl()
+    aspect = float(np.exp(rng.uniform(-0.5, 0.35)))
+    return follow_curve(rho_wl, source.cumulative(rho_wl), elements, design.min_spacing_wl, aspect).rings

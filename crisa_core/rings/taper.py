@@ -1,0 +1,82 @@
+"""The density taper: rings that follow a source's cumulative curve S(ρ), without refinement.
+
+The curve is cut into chords in the complex plane, one for each ring. A ring's count is in proportion
+to its chord, its phase is the chord's direction, and it sits where the curve passes the chord's
+middle. For a real, positive source this is the classic taper by equal volumes.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.design import Design
+from ..model.layout import Rings
+from ..model.values import Array
+from ..sources.source import Source
+from .packing import make_fit
+
+
+@dataclass(frozen=True, eq=False)
+class Taper:
+    rings: Rings
+    corners: Array  # the polygon inscribed in the cumulative curve, complex
+    edges_wl: Array  # the radius of each corner
+
+
+def midway(cumulative: Array, position: Array) -> float:
+    """Where a stretch of a cumulative curve projects onto the middle of its chord."""
+    chord = cumulative[-1] - cumulative[0]
+    along = ((cumulative - cumulative[0]) * chord.conjugate()).real
+    return float(np.interp(abs(chord) ** 2 / 2, np.maximum.accumulate(along), position))
+
+
+def _march(rho_wl: Array, cumulative: Array, volume: float, spacing_wl: float, aspect: float) -> list[int]:
+    """Sample indices of the ring edges, for cells of this volume and this radial over azimuthal size."""
+    edges = [0]
+    while edges[-1] < len(rho_wl) - 1:
+        inner, outer = edges[-1], slice(edges[-1] + 1, None)
+        width_wl = rho_wl[outer] - rho_wl[inner]
+        square = aspect * np.pi * (rho_wl[outer] + rho_wl[inner]) / width_wl
+        filled = np.abs(cumulative[outer] - cumulative[inner]) / (volume * square)
+        ready = np.flatnonzero((filled >= 1) & (width_wl >= spacing_wl))
+        if len(ready):
+            edges.append(inner + 1 + int(ready[0]))
+        elif inner and (filled[-1] < 0.2 or width_wl[-1] < spacing_wl / 2):
+            edges[-1] = len(rho_wl) - 1
+        else:
+            edges.append(len(rho_wl) - 1)
+    return edges
+
+
+def follow_curve(rho_wl: Array, cumulative: Array, elements: float, spacing_wl: float, aspect: float) -> Taper:
+    """Rings with real counts that total `elements`, not yet held to the limits on placement."""
+    volume = np.abs(np.diff(cumulative)).sum() / elements
+    for _ in range(4):
+        edges = _march(rho_wl, cumulative, volume, spacing_wl, aspect)
+        chords = np.diff(cumulative[edges])
+        volume = max(np.abs(chords).sum() / elements, 1e-3 * volume)
+    spans = [slice(inner, outer + 1) for inner, outer in zip(edges, edges[1:], strict=False)]
+    radius_wl = np.array([midway(cumulative[span], rho_wl[span]) for span in spans])
+    rings = Rings.of(radius_wl, np.abs(chords) / volume + 1e-9, np.angle(chords, deg=True))
+    return Taper(rings, cumulative[edges], rho_wl[edges])
+
+
+def amplitude_curve(rho_wl: Array, cumulative: Array) -> Array:
+    """The cumulative of |f|, from that of f."""
+    return np.concatenate([[0], np.abs(np.diff(cumulative)).cumsum()]).astype(complex)
+
+
+def complex_taper(design: Design, source: Source, elements: int) -> Taper:
+    """Rings from the source's amplitude and phase together."""
+    rho_wl = source.samples_wl()
+    taper = follow_curve(rho_wl, source.cumulative(rho_wl), elements, design.min_spacing_wl, 1.0)
+    return replace(taper, rings=make_fit(design, taper.rings, elements))
+
+
+def amplitude_taper(design: Design, source: Source, elements: int) -> Taper:
+    """Rings from the source's amplitude alone; each then takes the source's phase where it lies."""
+    rho_wl = source.samples_wl()
+    taper = follow_curve(rho_wl, amplitude_curve(rho_wl, source.cumulative(rho_wl)), elements, design.min_spacing_wl, 1.0)
+    rings = make_fit(design, taper.rings, elements)
+    phase_deg = np.angle(source.profile(np.minimum(rings.radius_wl, source.radius_wl)), deg=True)
+    return Taper(replace(rings, phase_deg=phase_deg[None]), source.cumulative(taper.edges_wl), taper.edges_wl)

@@ -1,0 +1,1 @@
+"""Continuous circular sources and their equivalent, zero-flipped forms."""

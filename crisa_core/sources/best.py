@@ -1,0 +1,58 @@
+"""The best source for a beam, and how it depends on the radius."""
+
+import math
+from collections.abc import Iterator
+
+from ..model.design import Design
+from ..model.limits import MAX_RADIUS_WL
+from .pencil import pencil_source
+from .shaped import shaped_source
+from .source import SourceFamily
+
+_RADIUS_STEP_WL = 0.05
+
+
+def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None, persist: bool = True) -> SourceFamily:
+    """The most directive continuous source for one beam, by default as large as the aperture.
+
+    Without `persist` a source that just misses is not tried again with more freedom.
+    """
+    mask, limits = design.beams[beam], design.source
+    radius_wl = radius_wl or design.aperture_radius_wl
+    if not mask.is_pencil():
+        return shaped_source(design, mask, radius_wl, persist=persist)
+    real = pencil_source(design, mask, radius_wl)
+    start_deg, end_deg = mask.coverage_deg()
+    limited = limits.hole_radius_wl or limits.dynamic_range_db is not None
+    if real.feasible or limited or start_deg == end_deg:
+        return real
+    # Over a wide coverage a complex source can do what a real one cannot.
+    return max(real, shaped_source(design, mask, radius_wl, persist=persist), key=lambda it: it.report.margin_db)
+
+
+def _radii_to_try(radius_wl: float) -> Iterator[float]:
+    while radius_wl < MAX_RADIUS_WL:
+        yield radius_wl
+        radius_wl *= 1.5
+    yield MAX_RADIUS_WL
+
+
+def smallest_radius_wl(design: Design, beam: int = 0) -> float | None:
+    """The least radius at which a source meets the mask, to 0.05 λ or 0.5 %; None if none within the limit does."""
+
+    def feasible(radius_wl: float) -> bool:
+        return best_source(design, beam, radius_wl=radius_wl).feasible
+
+    low_wl = design.source.hole_radius_wl
+    for high_wl in _radii_to_try(design.aperture_radius_wl):
+        if feasible(high_wl):
+            break
+        low_wl = high_wl
+    else:
+        return None
+    while high_wl - low_wl > max(1.01 * _RADIUS_STEP_WL, 0.005 * high_wl):
+        middle_wl = round(math.ceil((low_wl + high_wl) / 2 / _RADIUS_STEP_WL - 0.5) * _RADIUS_STEP_WL, 2)
+        if not low_wl < middle_wl < high_wl:
+            break
+        low_wl, high_wl = (low_wl, middle_wl) if feasible(middle_wl) else (middle_wl, high_wl)
+    return high_wl

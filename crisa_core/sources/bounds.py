@@ -1,0 +1,44 @@
+"""A mask as limits on the source's own field: sampled, and with the element pattern divided out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.element import Element
+from ..model.mask import Mask
+from ..model.values import Array, sine
+
+# Where the mask or the element leaves the field free, it still may not tower over the beam.
+_CEILING_DB = 30
+_LEAST_ELEMENT_FIELD = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class FieldBounds:
+    """lower <= |array factor| <= upper at each u, with the top of the lower bound at 1."""
+
+    u: Array
+    lower: Array  # 0 where there is no bound
+    upper: Array
+
+    @classmethod
+    def sample(cls, mask: Mask, element: Element, theta_deg: Array) -> "FieldBounds":
+        corners_deg = np.concatenate([mask.corners_deg(), np.linspace(*mask.coverage_deg(), 17)])
+        theta_deg = np.unique(np.concatenate([theta_deg, corners_deg]))
+        return cls.of(sine(theta_deg), mask.lower(theta_deg), mask.upper(theta_deg), element.field(np.abs(theta_deg)))
+
+    @classmethod
+    def of(cls, u: Array, lower_db: Array, upper_db: Array, element_field: Array) -> "FieldBounds":
+        taper = np.maximum(np.abs(element_field), _LEAST_ELEMENT_FIELD)
+        lower, upper = 10 ** (lower_db / 20) / taper, 10 ** (upper_db / 20) / taper
+        top = lower.max()
+        ceiling = max(10 ** (_CEILING_DB / 20), upper.min() / top)
+        return cls(u, lower / top, np.minimum(upper / top, ceiling))
+
+    @property
+    def covered(self) -> Array:
+        return self.lower > 0
+
+    def natural_level(self, u: Array) -> Array:
+        """The field to expect at u, for scaling: the upper bound, but no more than the beam."""
+        return np.minimum(np.interp(u, self.u, self.upper), max(1.0, self.upper.min()))

@@ -1,0 +1,77 @@
+"""Figures that tell equivalent sources apart."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..model.values import Array, power_db
+from .flips import all_choices, search_flips
+from .source import Source, SourceFamily
+
+_FEW = 32
+_SHORTLIST = 20
+_TRAITS = "dynamic_range_db", "phase_span_deg", "winding_turns"
+
+
+@dataclass(frozen=True, eq=False)
+class Traits:
+    """One entry for each choice of flips."""
+
+    dynamic_range_db: Array
+    phase_span_deg: Array
+    winding_turns: Array  # how far the direction of the cumulative curve turns, to and fro
+
+
+def traits(profiles: Array) -> Traits:
+    """From sampled sources, one in each row."""
+    level_db = power_db(np.abs(profiles) ** 2)
+    turns = np.angle(profiles[:, 1:] * profiles[:, :-1].conj())
+    phase = np.pad(turns, ((0, 0), (1, 0))).cumsum(axis=1)
+    return Traits(np.ptp(level_db, axis=1), np.degrees(np.ptp(phase, axis=1)), np.abs(turns).sum(axis=1) / (2 * np.pi))
+
+
+def _traits_of(family: SourceFamily) -> Callable[[Array], Traits]:
+    profile = family.basis.profile(family.source().samples_wl()).T
+    return lambda choices: traits(family.flips.coefficients(choices) @ profile)
+
+
+def smoothest(family: SourceFamily, count: int) -> list[Source]:
+    """The sources whose cumulative curves wind least, which are the easiest to follow with a polygon."""
+    flips, traits_of = family.flips, _traits_of(family)
+    choices = search_flips(lambda batch: traits_of(batch).winding_turns, len(flips), flips.free(), keep=count)
+    return [Source(family.basis, flips.coefficients(choice)) for choice in choices]
+
+
+def _varied(family: SourceFamily, free: Array) -> Array:
+    """The best few by each trait, and then, one by one, whichever source is least like those already chosen."""
+    flips, traits_of = family.flips, _traits_of(family)
+    leaders = [
+        search_flips(lambda batch, name=name: getattr(traits_of(batch), name), len(flips), free, keep=4)  # type: ignore[misc]
+        for name in _TRAITS
+    ]
+    chosen = list(np.unique(np.vstack(leaders), axis=0))
+    pool = (np.random.default_rng(0).random((256, len(flips))) < 0.5) & flips.choice(free)
+    profile = family.basis.profile(family.source().samples_wl()).T
+    amplitudes = np.abs(flips.coefficients(pool) @ profile)
+    while len(chosen) < _SHORTLIST:
+        chosen.append(pool[cdist(amplitudes, np.abs(flips.coefficients(np.array(chosen)) @ profile)).min(axis=1).argmax()])
+    return np.unique(chosen, axis=0)
+
+
+def shortlist(family: SourceFamily) -> tuple[list[dict[str, Any]], int]:
+    """(sources with their traits, least winding first; how many different ones there are).
+
+    Mirror images count once. Roots that barely matter are left alone, unless there are hardly any others.
+    """
+    flips = family.flips
+    free = flips.free() if len(flips.free()) >= 3 else np.argsort(-flips.effect, kind="stable")[1:4]
+    choices = all_choices(len(flips), free) if 2 ** len(free) <= _FEW else _varied(family, free)
+    found = _traits_of(family)(choices)
+    rows = [
+        {"flipped": np.flatnonzero(choices[index]).tolist()} | {name: float(getattr(found, name)[index]) for name in _TRAITS}
+        for index in np.argsort(found.winding_turns, kind="stable")
+    ]
+    return rows, 2 ** len(free)

@@ -1,0 +1,93 @@
+"""A continuous circular source, its verdict, and the family of sources that share its pattern."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..analysis.envelope import Envelope, half_space_quadrature, theta_samples
+from ..analysis.verdict import judge_beam, resolve
+from ..model.design import Beam, Design
+from ..model.element import Element
+from ..model.report import BeamReport
+from ..model.values import Array, power_db, sine
+from .basis import Basis
+from .flips import FlipSet
+
+# The programs see samples of the mask, so they aim this far inside it.
+SAMPLING_PAD_DB = 0.02
+# A shortfall smaller than this is the samples' doing, and does not make a mask infeasible.
+FEASIBLE_WITHIN_DB = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    basis: Basis
+    coefficients: Array
+
+    @property
+    def radius_wl(self) -> float:
+        return self.basis.radius_wl
+
+    def samples_wl(self) -> Array:
+        """Radii that resolve the profile."""
+        return np.linspace(0, self.radius_wl, 201 + 4 * len(self.coefficients))
+
+    def profile(self, rho_wl: Array) -> Array:
+        """The complex aperture field f(ρ)."""
+        return self.basis.profile(rho_wl) @ self.coefficients
+
+    def cumulative(self, rho_wl: Array) -> Array:
+        """S(ρ), the integral of f(ξ) ξ from 0 to ρ."""
+        return self.basis.cumulative(rho_wl) @ self.coefficients
+
+    def field(self, theta_deg: ArrayLike) -> Array:
+        """The far field without an element pattern."""
+        return self.basis.field(np.atleast_1d(sine(theta_deg))) @ self.coefficients
+
+    def level_db(self, element: Element, theta_deg: ArrayLike) -> Array:
+        """20 log10 |field|, element included."""
+        return power_db(np.abs(self.field(theta_deg) * element.field(theta_deg)) ** 2)
+
+    def q(self) -> float:
+        """The power in invisible directions over the power in visible ones."""
+        theta_deg, weights = visible_quadrature(self.radius_wl)
+        total = self.basis.power_weights() @ np.abs(self.coefficients) ** 2
+        return max(float(total / (weights @ np.abs(self.field(theta_deg)) ** 2)) - 1, 0.0)
+
+    def judge(self, design: Design, beam: Beam) -> BeamReport:
+        def sample(theta_deg: Array) -> Envelope:
+            level_db = self.level_db(design.element, theta_deg)
+            return Envelope(theta_deg, level_db, level_db, level_db)
+
+        theta_deg, weights = half_space_quadrature(self.radius_wl)
+        radiated_db = power_db(weights @ 10 ** (sample(theta_deg).mean_db / 10))
+        return judge_beam(resolve(sample, beam, theta_samples(self.radius_wl)), beam, -float(radiated_db))
+
+
+def visible_quadrature(radius_wl: float) -> tuple[Array, Array]:
+    """(θ in degrees, weights) for the integral of a power pattern times u du, from 0 to 1."""
+    theta_deg, weights = half_space_quadrature(radius_wl)
+    return theta_deg, 2 * weights * np.cos(np.radians(theta_deg))
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFamily:
+    """The best source for one beam, with every zero-flipped source that radiates the same power pattern."""
+
+    basis: Basis
+    flips: FlipSet
+    report: BeamReport
+
+    @property
+    def radius_wl(self) -> float:
+        return self.basis.radius_wl
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the pattern lies in the mask. If not, it is the nearest, and `report` says by how much."""
+        return self.report.margin_db >= -FEASIBLE_WITHIN_DB
+
+    def source(self, flipped: ArrayLike = ()) -> Source:
+        """The source with the roots of these indices flipped."""
+        return Source(self.basis, self.flips.coefficients(self.flips.choice(flipped)))
