@@ -85,7 +85,11 @@ def _design(arguments: argparse.Namespace) -> int:
 
 def _check(arguments: argparse.Namespace) -> int:
     report = check(load_design(arguments.design), load_layout(arguments.layout))
-    print(json_text(report.to_dict(), ascii_only=True).strip() if arguments.json else f"{report.summary()}\n{_describe(report)}")
+    print(
+        json_text(report.to_dict(), ascii_only=True).strip()
+        if arguments.json
+        else f"{report.summary()}\n{_describe(report)}"
+    )
     return MEETS if report.meets else MISSES
 
 
@@ -104,7 +108,9 @@ def _parser() -> argparse.ArgumentParser:
     design.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="where to write (default: out)")
     design.add_argument("--elements", type=int, metavar="N", help="the best margin with at most N elements")
     design.add_argument("--effort", choices=get_args(Effort), default="default", help="how long to search")
-    design.add_argument("--method", choices=get_args(Method), default="refined", help="the last two are unrefined tapers")
+    design.add_argument(
+        "--method", choices=get_args(Method), default="refined", help="the last two are unrefined tapers"
+    )
     design.add_argument("--spare-margin", type=float, metavar="DB", help="margin to keep in hand")
     design.add_argument("--workers", type=int, default=available_cores(), metavar="N", help="processes; same result")
 

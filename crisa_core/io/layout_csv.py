@@ -24,7 +24,10 @@ def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
         "amplitude": layout.amplitude[0],
     } | {beam_column("phase_deg", beam): phases for beam, phases in enumerate(layout.phase_deg)}
     if frequency_ghz:
-        columns |= {"x_mm": layout.x_wl * wavelength_mm(frequency_ghz), "y_mm": layout.y_wl * wavelength_mm(frequency_ghz)}
+        columns |= {
+            "x_mm": layout.x_wl * wavelength_mm(frequency_ghz),
+            "y_mm": layout.y_wl * wavelength_mm(frequency_ghz),
+        }
     rows = (",".join(f"{round(value, 8) + 0:.12g}" for value in row) for row in zip(*columns.values(), strict=True))
     return "\n".join([",".join(columns), *rows]) + "\n"
 

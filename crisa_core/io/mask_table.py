@@ -5,7 +5,9 @@ from .files import decode
 
 
 def read_bound(content: bytes) -> list[list[float]]:
-    rows = [line.replace("\u2212", "-").replace(",", ".").split() for line in decode(content).splitlines() if line.strip()]
+    rows = [
+        line.replace("\u2212", "-").replace(",", ".").split() for line in decode(content).splitlines() if line.strip()
+    ]
     try:
         return [[float(cell) for cell in row] for row in rows]
     except ValueError:

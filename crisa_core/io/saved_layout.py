@@ -63,7 +63,9 @@ def layout_from_dict(data: object) -> tuple[Layout, Rings | None]:
         return checked_layout(*map(np.array, columns)), None
     saved = validated(_RingTable, data, "layout")
     if sum(saved.count) > MAX_ELEMENTS:
-        raise InputError(f"layout has {sum(saved.count)} elements, past the limit of {MAX_ELEMENTS}; use a smaller one.")
+        raise InputError(
+            f"layout has {sum(saved.count)} elements, past the limit of {MAX_ELEMENTS}; use a smaller one."
+        )
     per_ring = saved.radius_wl, saved.count, saved.rotation_deg, saved.phase_deg
     rings = Rings(*map(np.array, per_ring), np.array(saved.amplitude) > 0)  # type: ignore[call-arg]
     layout = rings.layout()

@@ -88,7 +88,7 @@ def checked_layout(x_wl: Array, y_wl: Array, amplitude: Array, phase_deg: Array,
     layout = Layout(x_wl, y_wl, np.broadcast_to(amplitude, phase_deg.shape), phase_deg, ring.astype(int))
     if layout.radius_wl > MAX_RADIUS_WL + 1e-3:
         raise InputError(
-            f"The layout reaches {layout.radius_wl:.4g} λ, past the limit of {MAX_RADIUS_WL} λ; check its unit of length."
+            f"The layout reaches {layout.radius_wl:.4g} λ, past the limit of {MAX_RADIUS_WL} λ; check its unit."
         )
     if (layout.amplitude < 0).any() or not (layout.amplitude > 1e-9).any(axis=1).all():
         raise InputError("The layout's amplitude must not be negative, nor zero throughout; give linear amplitudes.")

@@ -25,6 +25,7 @@ def _check_shape(points: object) -> object:
             raise ValueError(f"point {number} must be a pair, [angle, dB]")
     return points
 
+
 def _check_points(points: _Points) -> _Points:
     for angle, level in points:
         if abs(angle) > 90:

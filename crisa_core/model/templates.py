@@ -25,7 +25,9 @@ def _rising(**angles_deg: float) -> None:
 
 def _mask(upper: Points, lower: Points) -> Mask:
     bounds = {"upper_db": upper, "lower_db": lower}
-    return validated(Mask, {name: [[round(float(x), 3) + 0.0 for x in point] for point in bounds[name]] for name in bounds})
+    return validated(
+        Mask, {name: [[round(float(x), 3) + 0.0 for x in point] for point in bounds[name]] for name in bounds}
+    )
 
 
 def _shaped(shape: Points, ripple_db: float, sidelobe_deg: float, sidelobes: Points) -> Mask:
@@ -79,8 +81,15 @@ def notch(
     notch_db: float = -30,
 ) -> Mask:
     _rising(edge_deg=edge_deg, sidelobe_deg=sidelobe_deg, notch_start_deg=notch_start_deg, notch_end_deg=notch_end_deg)
-    dip = [(notch_start_deg, sidelobe_db), (notch_start_deg, notch_db), (notch_end_deg, notch_db), (notch_end_deg, sidelobe_db)]
-    return _shaped([(0, 0), (edge_deg, 0)], ripple_db, sidelobe_deg, [(sidelobe_deg, sidelobe_db), *dip, (90, sidelobe_db)])
+    dip = [
+        (notch_start_deg, sidelobe_db),
+        (notch_start_deg, notch_db),
+        (notch_end_deg, notch_db),
+        (notch_end_deg, sidelobe_db),
+    ]
+    return _shaped(
+        [(0, 0), (edge_deg, 0)], ripple_db, sidelobe_deg, [(sidelobe_deg, sidelobe_db), *dip, (90, sidelobe_db)]
+    )
 
 
 TEMPLATES: dict[str, Callable[..., Mask]] = {make.__name__: make for make in (flat_top, pencil, isoflux, notch)}

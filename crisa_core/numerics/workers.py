@@ -49,7 +49,9 @@ def task_mapper(workers: int | None) -> Iterator[Mapper]:
         if workers <= 1 or multiprocessing.current_process().daemon:
             yield map
             return
-        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork" if _CAN_FORK else "spawn"), _start_worker)
+        pool = ProcessPoolExecutor(
+            workers, multiprocessing.get_context("fork" if _CAN_FORK else "spawn"), _start_worker
+        )
         try:
             yield pool.map
         finally:

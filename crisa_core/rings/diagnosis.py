@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,11 +24,11 @@ _LEAST_GAIN = 0.01
 
 def _stretch(points: Bound, angle_deg: float) -> str:
     """The straight stretch of a bound at an angle; at a step, the one that is lower."""
-    pairs = [(a, b) for a, b in zip(points, points[1:], strict=False) if a[0] < b[0]]
+    pairs = [(a, b) for a, b in pairwise(points) if a[0] < b[0]]
     around = [(a, b) for a, b in pairs if a[0] - 1e-3 <= angle_deg <= b[0] + 1e-3]
     if not around:
         return f"at {angle_deg:g}°"
-    start, end = min(around, key=lambda pair: np.interp(angle_deg, *zip(*pair, strict=True)))
+    start, end = min(around, key=lambda pair: float(np.interp(angle_deg, np.array(pair)[:, 0], np.array(pair)[:, 1])))
     return f"from {start[0]:g}° to {end[0]:g}°"
 
 
@@ -78,7 +79,9 @@ def _binding(design: Design, result: Result, elements: int | None) -> str:
         return max(relax(eased, rings, Aim(count), crest=1.0, bold=bold).slack for bold in (False, True))
 
     as_it_is = slack(design, elements or capacity(design))
-    gain, sentence = max((slack(eased, count) - as_it_is, text) for text, eased, count in _easings(design, result, elements))
+    gain, sentence = max(
+        (slack(eased, count) - as_it_is, text) for text, eased, count in _easings(design, result, elements)
+    )
     if gain < _LEAST_GAIN:
         return f"The mask binds: {mask}."
     return sentence + (f" The tightest stretch is {mask}." if result.report.margin_db < 0 else "")

@@ -124,7 +124,9 @@ class _ExactModel(RingModel):
         ceiling = np.abs(steady) + np.abs(bessel) @ (np.abs(strength) * is_ripple)
         watched = np.flatnonzero(ceiling[upper.row] > alarm)
         terms = bessel[: max(upper.row[watched].max(initial=0), lower.row.max()) + 3]
-        scan = Scan(np.stack([terms * strength.real, terms * strength.imag]) @ around, self._first_awake, self.grid.step)
+        scan = Scan(
+            np.stack([terms * strength.real, terms * strength.imag]) @ around, self._first_awake, self.grid.step
+        )
         lobes = [scan.peaks(upper, watched, alarm[watched], self._most_lobes), scan.dips(lower, self._most_lobes)]
         summed = sum(len(each.u) for each in lobes) * (len(self._member) + 300) * (1 + self.size / 30)
         self.work += 0.7 + summed / 4e5 + len(terms) * self._azimuths * (len(self._order) + 100) / 3e7

@@ -85,7 +85,8 @@ class RingModel:
         self._inner_wl, self._outer_wl = nearest_band_wl(design, rings.radius_wl)
         self._index = np.arange(self.size)
         self._columns = [
-            np.concatenate([np.arange(2 * self.size), self._index + (2 + beam) * self.size]) for beam in range(self.beams)
+            np.concatenate([np.arange(2 * self.size), self._index + (2 + beam) * self.size])
+            for beam in range(self.beams)
         ]
 
     def pack(self, second: Array, level: Array) -> Array:

@@ -24,7 +24,9 @@ def packed_radii_wl(design: Design) -> Array:
         start = min(outer, radii[-1] - design.min_spacing_wl) if radii else outer
         radii += list(np.arange(start, inner - 1e-9, -design.min_spacing_wl))
     packed = np.array(radii[::-1])
-    return np.where(packed < design.min_spacing_wl / 2, 0, packed)[(packed >= design.min_spacing_wl / 2) | has_centre(design)]
+    return np.where(packed < design.min_spacing_wl / 2, 0, packed)[
+        (packed >= design.min_spacing_wl / 2) | has_centre(design)
+    ]
 
 
 def capacity(design: Design) -> int:

@@ -12,6 +12,8 @@ _SIZE = 24
 # Retouching usually adds about this much slack to a new shape, most of it within this many trials.
 _PROMISE = 0.05
 _PATIENCE = 12
+_CREDIT = 0.15
+_MOST_CREDIT = 0.05
 
 
 @dataclass(eq=False)
@@ -28,17 +30,22 @@ def _same_shape(first: Rings, second: Rings) -> bool:
 
 
 class Population:
-    """Members differ in shape. `price` is the slack that one e-fold of elements is worth."""
+    """Members differ in shape. `unit` scales every difference of slack that counts."""
 
-    def __init__(self, price: float, unit: float = 1.0) -> None:
-        self.price, self.unit = price, unit
+    def __init__(self, unit: float = 1.0) -> None:
+        self.unit = unit
+        self.goal: int | None = None  # the count to reach, once a larger one has passed
         self.members: list[Member] = []
 
+    def _credit(self, elements: int) -> float:
+        """For being smaller than the goal. It is modest, since many shapes gain nothing from more elements."""
+        return min(_CREDIT * float(np.log(self.goal / elements)), _MOST_CREDIT) if self.goal else 0.0
+
     def score(self, polished: Polished) -> float:
-        return polished.slack - self.price * float(np.log(polished.rings.elements))
+        return polished.slack + self._credit(polished.rings.elements)
 
     def slack_for(self, score: float, elements: int) -> float:
-        return score + self.price * float(np.log(elements))
+        return score - self._credit(elements)
 
     def ranked(self) -> list[Member]:
         return sorted(self.members, key=lambda member: -self.score(member.polished))
@@ -53,7 +60,9 @@ class Population:
 
     def offer(self, polished: Polished, crest: float, parent: Member | None = None) -> None:
         """Keep a layout if it is a new shape, improves on a member of its shape, or is its parent at a new count."""
-        rival = parent or next((each for each in self.members if _same_shape(each.polished.rings, polished.rings)), None)
+        rival = parent or next(
+            (each for each in self.members if _same_shape(each.polished.rings, polished.rings)), None
+        )
         if rival is None:
             self.members.append(Member(polished, crest))
         elif self.score(polished) > self.score(rival.polished) or (

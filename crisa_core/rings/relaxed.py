@@ -104,7 +104,9 @@ class _RelaxedModel(RingModel):
         if self.design.beams[beam].min_directivity_dbi is None:
             return
         rows, power_weights = np.arange(len(self.grid.u)), self.grid.power_weights
-        lost, lost_by_count, lost_by_radius = bilinear(self._ripple_power, count, np.abs(x[: self.size]) / POWER_STEP_WL)
+        lost, lost_by_count, lost_by_radius = bilinear(
+            self._ripple_power, count, np.abs(x[: self.size]) / POWER_STEP_WL
+        )
 
         def radiated_slopes() -> Array:
             total = (2 * power_weights * size[rows]) @ field_slopes(rows)

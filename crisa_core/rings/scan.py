@@ -67,7 +67,7 @@ class Scan:
         field = self._parts[:, np.abs(cells.row[cell, None] + _ROWS), column[:, None]] @ _QUARTIC
         start, end, slope = (each[cell, None].astype(np.float32) for each in (cells.start, cells.end, cells.slope))
         excess = sign * (0.5 * np.log(field[0] ** 2 + field[1] ** 2 + 1e-18) - slope * (_STEPS - start))
-        excess[(_STEPS < start - 0.03) | (_STEPS > end + 0.03)] = -np.inf
+        excess[(start - 0.03 > _STEPS) | (end + 0.03 < _STEPS)] = -np.inf
         best = excess.argmax(axis=1)
         steps = np.clip(_STEPS[best], cells.start[cell], cells.end[cell])
         return steps, excess[np.arange(len(cell)), best] - sign * cells.level[cell]

@@ -24,15 +24,11 @@ from .trial import Kind, Outcome, Trial, run_trial
 # A unit of work takes about a millisecond of one core. A faithful search keeps to the sources it is given.
 BUDGETS = {"faithful": 450, "quick": 5_000, "default": 45_000, "thorough": 450_000}
 _TRIALS_PER_ROUND = 24
-# The slack that one e-fold of elements buys: a cautious figure for choosing counts, and a lower one for
-# ranking, since many shapes gain nothing from more elements.
+# The slack that one e-fold of elements typically buys.
 _PRICE = 0.4
-_RANKING_PRICE = 0.12
 # Margins differ by this much less than slack does.
 _MARGIN_UNIT = 0.1
 _TRADEOFF_RATIOS = ((0.95, 1.06), (0.88, 1.15), (0.8, 1.3), (0.7, 1.55))
-FRESH = 0.6
-RESHAPE = (0.25, 0.5)
 
 
 @dataclass(frozen=True)
@@ -53,14 +49,16 @@ class Search:
         self._budget = BUDGETS[request.effort] * float(size)
         self._rng = np.random.default_rng(0)
         self._archive = Archive(design, fewest=self._fewest)
-        self._population = Population(_RANKING_PRICE if self._fewest else 0.0)
+        self._population = Population()
         self._for_margin = False
         self._work, self._trials = 0.0, 0
 
     def run(self) -> Result:
         while self._work < self._budget or not self._population.members:
             self._round()
-            if self._archive.passing and not self._fewest and not self._for_margin:
+            if self._archive.passing and self._fewest:
+                self._population.goal = self._goal()
+            elif self._archive.passing and not self._for_margin:
                 self._turn_to_margin()
         if self._fewest and self._archive.passing and not self._faithful:
             self._trace_tradeoff()
@@ -86,13 +84,15 @@ class Search:
         population, rng, goal = self._population, self._rng, self._goal()
         boldness = max(1 - self._work / self._budget, 0)
         is_young = len(population.members) < 4 and self._trials < 12
-        if is_young or not population.members or rng.random() < FRESH * boldness**4 + 0.03:
-            sources = self._ladder[rng.integers(len(self._ladder))]
+        if is_young or not population.members or rng.random() < 0.5 * boldness**4 + 0.03:
+            sources = self._ladder[int(rng.integers(len(self._ladder)))]
             return self._trial("fresh", sources, self._aim(goal, population.entry_score())), None
         parent = population.choose(rng, boldness)
         rings, elements = parent.polished.rings, goal
-        if rng.random() < RESHAPE[0] + RESHAPE[1] * boldness:
-            aim = self._aim(min(int(1.4 * rings.elements) + 1, goal) if self._fewest else goal, population.entry_score())
+        if rng.random() < 0.15 + 0.55 * boldness:
+            aim = self._aim(
+                min(int(1.4 * rings.elements) + 1, goal) if self._fewest else goal, population.entry_score()
+            )
             return self._trial("resize" if self._faithful else "reshape", rings, aim, parent.crest), None
         if self._fewest:
             # As many as would leave the parent with no slack.
@@ -103,8 +103,10 @@ class Search:
 
     def _aim(self, elements: int, least_score: float) -> Aim:
         least_slack = self._population.slack_for(least_score, elements)
+        # Until something passes, some trials spare no elements.
+        shrink = self._fewest and (bool(self._archive.passing) or self._trials < 8 or self._rng.random() < 0.4)
         # Whatever passes with fewer elements is wanted, however it scores.
-        return Aim(elements, self._for_margin, self._fewest, least_slack if self._for_margin else min(least_slack, 0))
+        return Aim(elements, self._for_margin, shrink, least_slack if self._for_margin else min(least_slack, 0))
 
     def _trial(self, kind: Kind, parent: Rings | Families, aim: Aim, crest: float = 1.0) -> Trial:
         check_above = self._population.best_score() - 1e-3 if self._for_margin else -np.inf
@@ -126,12 +128,14 @@ class Search:
         return outcomes
 
     def _polish(self, layouts: list[Rings], *, for_margin: bool) -> list[Outcome]:
-        return self._run([Trial(self._design, "polish", rings, Aim(rings.elements, for_margin), 0) for rings in layouts])
+        return self._run(
+            [Trial(self._design, "polish", rings, Aim(rings.elements, for_margin), 0) for rings in layouts]
+        )
 
     def _turn_to_margin(self) -> None:
         """The count is met, so from here on layouts compete on their margin."""
         outcomes = self._polish([each.polished.rings for each in self._population.ranked()[:6]], for_margin=True)
-        self._population, self._for_margin = Population(0.0, _MARGIN_UNIT), True
+        self._population, self._for_margin = Population(_MARGIN_UNIT), True
         for outcome in outcomes:
             if outcome.polished:
                 self._population.offer(outcome.polished, outcome.crest)
@@ -148,13 +152,14 @@ class Search:
     def _trace_tradeoff(self) -> None:
         """Grow and shrink the best layout, to show what more or fewer elements buy."""
         fewest = self._archive.result().report.elements
-        kinds: tuple[Kind, ...] = ("resize", *["reshape"] * min(int(self._budget // 12_000), 6))
+        kinds: list[Kind] = ["resize", "reshape"]
+        kinds += kinds[1:] * min(int(self._budget // 12_000), 6)
         for ratios in _TRADEOFF_RATIOS:
             counts = [int(np.clip(round(fewest * ratio), 1, self._most)) for ratio in ratios]
             self._run(
                 [
                     Trial(self._design, kind, self._archive.nearest(count), Aim(count, count > fewest), self._seed())
                     for count in counts
-                    for kind in (kinds if count < fewest else (*kinds, "reshape"))
+                    for kind in (kinds[:-1] if count < fewest else kinds)
                 ]
             )

@@ -50,7 +50,9 @@ def source_ladder(design: Design) -> list[Families]:
         if step < min(skip, len(radii_wl) - 2):
             continue
         with suppress(SolverError):  # other radii can stand in
-            ladder.append([best_source(design, beam, radius_wl=radius_wl, persist=False) for beam in range(len(design.beams))])
+            ladder.append(
+                [best_source(design, beam, radius_wl=radius_wl, persist=False) for beam in range(len(design.beams))]
+            )
             shortfall_db = _shortfall_db(design, ladder[-1])
             skip = step + 1 + (shortfall_db > 3) + (shortfall_db > 6)
             if shortfall_db < 0.05:
@@ -69,11 +71,11 @@ def _random_source(family: SourceFamily, rng: Generator) -> Source:
 def fresh_rings(design: Design, families: Families, aim: Aim, rng: Generator) -> Rings:
     """Rings with real counts from a random flip. When shrinking, the count is a random guess too."""
     source = _random_source(families[0], rng)
-    elements = aim.elements
+    filled = np.pi * (source.radius_wl / max(design.min_spacing_wl, 0.55)) ** 2
+    elements = min(aim.elements, int(4 + filled * rng.uniform(0.6, 1.2)))
     if aim.shrink:
-        filled = np.pi * (source.radius_wl / max(design.min_spacing_wl, 0.55)) ** 2
         guess = 4 + filled * np.exp(rng.uniform(np.log(0.15), np.log(0.9)))
-        elements = int(np.ceil(min(guess, elements * rng.uniform(0.65, 1.1))))
+        elements = int(np.ceil(min(guess, aim.elements * rng.uniform(0.65, 1.1))))
     rho_wl = source.samples_wl()
     aspect = float(np.exp(rng.uniform(-0.5, 0.35)))
     return follow_curve(rho_wl, source.cumulative(rho_wl), elements, design.min_spacing_wl, aspect).rings

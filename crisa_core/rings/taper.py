@@ -6,6 +6,7 @@ middle. For a real, positive source this is the classic taper by equal volumes.
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,8 +20,7 @@ from .packing import make_fit
 @dataclass(frozen=True, eq=False)
 class Taper:
     rings: Rings
-    corners: Array  # the polygon inscribed in the cumulative curve, complex
-    edges_wl: Array  # the radius of each corner
+    edges_wl: Array  # where the curve was cut
 
 
 def midway(cumulative: Array, position: Array) -> float:
@@ -55,10 +55,10 @@ def follow_curve(rho_wl: Array, cumulative: Array, elements: float, spacing_wl: 
         edges = _march(rho_wl, cumulative, volume, spacing_wl, aspect)
         chords = np.diff(cumulative[edges])
         volume = max(np.abs(chords).sum() / elements, 1e-3 * volume)
-    spans = [slice(inner, outer + 1) for inner, outer in zip(edges, edges[1:], strict=False)]
+    spans = [slice(inner, outer + 1) for inner, outer in pairwise(edges)]
     radius_wl = np.array([midway(cumulative[span], rho_wl[span]) for span in spans])
     rings = Rings.of(radius_wl, np.abs(chords) / volume + 1e-9, np.angle(chords, deg=True))
-    return Taper(rings, cumulative[edges], rho_wl[edges])
+    return Taper(rings, rho_wl[edges])
 
 
 def amplitude_curve(rho_wl: Array, cumulative: Array) -> Array:
@@ -76,7 +76,9 @@ def complex_taper(design: Design, source: Source, elements: int) -> Taper:
 def amplitude_taper(design: Design, source: Source, elements: int) -> Taper:
     """Rings from the source's amplitude alone; each then takes the source's phase where it lies."""
     rho_wl = source.samples_wl()
-    taper = follow_curve(rho_wl, amplitude_curve(rho_wl, source.cumulative(rho_wl)), elements, design.min_spacing_wl, 1.0)
+    taper = follow_curve(
+        rho_wl, amplitude_curve(rho_wl, source.cumulative(rho_wl)), elements, design.min_spacing_wl, 1.0
+    )
     rings = make_fit(design, taper.rings, elements)
     phase_deg = np.angle(source.profile(np.minimum(rings.radius_wl, source.radius_wl)), deg=True)
-    return Taper(replace(rings, phase_deg=phase_deg[None]), source.cumulative(taper.edges_wl), taper.edges_wl)
+    return Taper(replace(rings, phase_deg=phase_deg[None]), taper.edges_wl)

@@ -19,7 +19,9 @@ from .starts import Families, fresh_rings
 
 Kind = Literal["fresh", "reshape", "resize", "retouch", "polish"]
 
-_HOPS = 1
+# A reshaping trial tries this many moves on the cheap relaxed model, and polishes the best.
+_HOPS = 3
+_PRICE = 0.12
 _BOLD_SHARE = 0.5
 _CREST_SPREAD = 0.14
 _CREST_GAIN = 1.5
@@ -59,7 +61,8 @@ def _relaxed(trial: Trial, crest: float, rng: Generator) -> Relaxed:
     design, parent, aim = trial.design, trial.parent, trial.aim
 
     def settle(rings: Rings, bold: bool) -> Relaxed:
-        elements = min(aim.elements, rings.elements + 3) if aim.shrink else aim.elements
+        # The relaxed model grows the count if that pays, so the start need only be near.
+        elements = min(aim.elements, rings.elements + 3 if aim.shrink else int(1.6 * rings.elements) + 3)
         return relax(design, make_fit(design, rings, elements), aim, crest=crest, bold=bold)
 
     def hop(rings: Rings) -> Relaxed:
@@ -74,7 +77,7 @@ def _relaxed(trial: Trial, crest: float, rng: Generator) -> Relaxed:
     for _ in range(_HOPS - 1):
         other = hop(best.rings if best.slack > aim.least_slack else parent)
         work += other.work
-        best = max(best, other, key=lambda each: each.slack - 0.12 * np.log(each.rings.count.sum()))
+        best = max(best, other, key=lambda each: each.slack - _PRICE * np.log(each.rings.count.sum()))
     return replace(best, work=work)
 
 

@@ -6,6 +6,7 @@ field, all in closed form. `power_weights` takes squared coefficients to ∫ |fi
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import j0, j1, jn_zeros
@@ -65,8 +66,7 @@ class AnnulusBasis:
         """Annuli no wider than `width_wl`, with an edge at every break."""
         breaks = np.unique(breaks_wl)
         parts = [
-            np.linspace(inner, outer, int(np.ceil((outer - inner) / width_wl)) + 1)
-            for inner, outer in zip(breaks[:-1], breaks[1:], strict=True)
+            np.linspace(inner, outer, int(np.ceil((outer - inner) / width_wl)) + 1) for inner, outer in pairwise(breaks)
         ]
         return cls(np.unique(np.concatenate(parts)))
 

@@ -57,7 +57,9 @@ def _varied(family: SourceFamily, free: Array) -> Array:
     profile = family.basis.profile(family.source().samples_wl()).T
     amplitudes = np.abs(flips.coefficients(pool) @ profile)
     while len(chosen) < _SHORTLIST:
-        chosen.append(pool[cdist(amplitudes, np.abs(flips.coefficients(np.array(chosen)) @ profile)).min(axis=1).argmax()])
+        chosen.append(
+            pool[cdist(amplitudes, np.abs(flips.coefficients(np.array(chosen)) @ profile)).min(axis=1).argmax()]
+        )
     return np.unique(chosen, axis=0)
 
 
@@ -71,7 +73,8 @@ def shortlist(family: SourceFamily) -> tuple[list[dict[str, Any]], int]:
     choices = all_choices(len(flips), free) if 2 ** len(free) <= _FEW else _varied(family, free)
     found = _traits_of(family)(choices)
     rows = [
-        {"flipped": np.flatnonzero(choices[index]).tolist()} | {name: float(getattr(found, name)[index]) for name in _TRAITS}
+        {"flipped": np.flatnonzero(choices[index]).tolist()}
+        | {name: float(getattr(found, name)[index]) for name in _TRAITS}
         for index in np.argsort(found.winding_turns, kind="stable")
     ]
     return rows, 2 ** len(free)

@@ -1,0 +1,127 @@
+// Keeps the server's results in step with the open design: the source first, then the array.
+{
+  const { workspace } = crisa;
+  let [effort, effortFor] = ["quick", null];
+
+  /** The layout on show: {design, layout, result}. While work runs it may be an older design's. */
+  crisa.shown = null;
+
+  const question = () => ({ design: workspace.physics, ...workspace.document.options });
+
+  function show(shown) {
+    crisa.shown = shown;
+    crisa.setStore("shown", shown && { design: shown.design, layout: shown.layout });
+    const points = shown?.tradeoff?.map(({ layout, ...point }) => point) ?? [];
+    crisa.setStore("tradeoff", shown && { points, elements: shown.result.elements });
+  }
+
+  const source = crisa.jobs.define("source", (job) => crisa.setStore("solved", job.payload.design));
+
+  const array = crisa.jobs.define("array", (job) => {
+    const [document, { layout, tradeoff, advice, ...result }] = [workspace.document, job.value];
+    const found = job.payload.layout ? document.found : { tradeoff, advice, effort: job.payload.effort };
+    show({ design: job.payload.design, layout, result, ...found });
+    if (job.busy || job.payload.layout) return;
+    // From now on the document holds its layout, and a reload or an undo only checks it.
+    Object.assign(document, { layout, found });
+    job.payload = { design: job.payload.design, layout };
+    workspace.save();
+  });
+
+  const study = crisa.jobs.define("study", (job) => {
+    crisa.setStore("study", { ...job.value, aperture_radius_wl: job.payload.design.aperture_radius_wl });
+  });
+
+  crisa.page = () => crisa.pages[crisa.route()] ?? crisa.pages["/"];
+  crisa.pages["/"] = { kind: "rings", preset: "earth", jobs: ["array", "source", "study"] };
+
+  /** Sets the θ range, and with `floor` the level range too, to suit the mask. */
+  crisa.frame = ({ floor = false } = {}) => {
+    const [{ view }, { upper_db: upper, lower_db: lower }] = [workspace.document, workspace.beam];
+    const top = Math.max(...lower.map(([, level]) => level));
+    const firstDrop = (points) => Math.min(90, ...points.map(([angle]) => Math.abs(angle)));
+    const edge = Math.max(...lower.map(([angle]) => Math.abs(angle)));
+    const sidelobes = firstDrop(upper.filter(([angle, level]) => Math.abs(angle) >= edge && level < top - 3));
+    const corners = upper.map(([angle]) => Math.abs(angle)).filter((angle) => angle < 90 && angle < 6 * sidelobes);
+    const reach = { ripple: 1.1 * sidelobes, beam: Math.max(2.5 * sidelobes, ...corners.map((angle) => 1.2 * angle)), full: 90 };
+    const end = crisa.clamp(Number(reach[view.zoom].toPrecision(2)), 0.01, 90);
+    const twoSided = [...upper, ...lower].some(([angle]) => angle < 0);
+    Object.assign(view, { theta_deg: [twoSided ? -end : 0, end], top_db: top, framing: view.framing + 1 });
+    const lowest = Math.min(top - 10, ...[...upper, ...lower].map(([, level]) => level));
+    if (floor) view.floor_db = Math.max(5 * Math.floor((lowest - top - 15) / 5), -200);
+  };
+
+  crisa.sync = () => {
+    const { layout, view, tabs } = workspace.document;
+    const [design, page] = [workspace.physics, crisa.page()];
+    // A higher effort is for one search. The next edit is answered quickly again.
+    if (!crisa.same(effortFor, question())) effort = "quick";
+    crisa.setStore("view", view);
+    source.want({ design });
+    array.want(layout ? { design, layout } : { ...question(), effort });
+    study.want(page.jobs.includes("study") && tabs.right === "study" ? { design, beam: view.beam } : null);
+    page.sync?.();
+    for (const job of Object.values(crisa.jobs.all)) if (![source, array].includes(job) && !page.jobs.includes(job.name)) job.want(null);
+  };
+
+  crisa.conditions.stale = () => !crisa.shown || !crisa.same(crisa.shown.design, workspace.physics);
+
+  Object.assign(crisa.actions, {
+    search(aim) {
+      workspace.edit((document) => {
+        if (aim === "fewest") delete document.options.elements;
+        document.layout = document.found = null;
+        [effort, effortFor] = [document.search.effort, structuredClone(question())];
+        if (aim === "fewest") document.tabs.right = "tradeoff";
+      });
+    },
+    "load-point"({ x }) {
+      const { tradeoff, advice } = crisa.shown;
+      if (crisa.conditions.stale()) return;
+      const { layout } = tradeoff.find((point) => point.elements === x);
+      workspace.edit((document) => Object.assign(document, { layout, found: { tradeoff, advice: tradeoff.some((each) => each.meets) ? "" : advice } }));
+    },
+    "adopt-radius": ({ customdata: [radius] }) => crisa.setField("design.aperture_radius_wl", radius),
+  });
+
+  let started = false;
+
+  /** Runs on the first load and on every change of page. */
+  crisa.navigate = async () => {
+    const [page, query, link] = [crisa.page(), new URLSearchParams(location.search), location.hash.match(/^#design=(.*)/)];
+    if (!started) {
+      started = true;
+      workspace.restore();
+      // Dash draws a page some time after the address changes.
+      const isPage = (node) => node.matches?.(".workbench") || node.querySelector?.(".workbench");
+      const observer = new MutationObserver((changes) => changes.some(({ addedNodes }) => [...addedNodes].some(isPage)) && crisa.paint());
+      observer.observe(crisa.$("main"), { childList: true, subtree: true });
+      addEventListener("hashchange", crisa.navigate);
+    }
+    if (page.kind && page.kind !== workspace.active) crisa.switchTo(page.kind);
+    if (link) await crisa.run("open-link", link[1]);
+    else if (query.has("preset")) await crisa.run("preset", query.get("preset"));
+    // Otherwise a reload would open the link again, over the user's edits.
+    if (link || query.has("preset")) history.replaceState(null, "", location.pathname);
+    if (!workspace.document.design) await crisa.run("preset", page.preset ?? "earth");
+    workspace.changed();
+  };
+
+  /** Goes to the page that edits the open document. */
+  crisa.goHome = () => {
+    const route = Object.keys(crisa.pages).find((each) => crisa.pages[each].kind === workspace.active);
+    crisa.$$("nav a").find((link) => link.pathname === crisa.prefix() + route.slice(1)).click();
+  };
+
+  crisa.switchTo = (kind) => {
+    workspace.activate(kind);
+    show(null);
+    for (const name of ["solved", "study"]) crisa.setStore(name, null);
+    Object.values(crisa.jobs.all).forEach((job) => job.want(null));
+  };
+
+  crisa.painters.push(() => {
+    for (const link of crisa.$$("nav a")) link.setAttribute("aria-current", link.pathname === location.pathname ? "page" : "false");
+    crisa.$("#shell").classList.toggle("stale", Boolean(workspace.document.design) && crisa.conditions.stale());
+  });
+}

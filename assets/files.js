@@ -1,0 +1,87 @@
+// Opening and saving: presets, design files, links, exports and pictures.
+{
+  const { workspace } = crisa;
+  const MOST_BYTES = 10e6;
+
+  /** Asks for a file, and gives {name, content} with the content in base64. */
+  crisa.chooseFile = (accept) =>
+    new Promise((resolve, reject) => {
+      const input = crisa.make("input", { type: "file", accept });
+      input.onchange = () => {
+        const [file, reader] = [input.files[0], new FileReader()];
+        if (file.size > MOST_BYTES) return reject(new Error("The file is past the limit of 10 MB; use a smaller one."));
+        reader.onload = () => resolve({ name: file.name, content: reader.result.split(",")[1] ?? "" });
+        reader.onerror = () => reject(new Error("The browser could not read the file; choose it again."));
+        reader.readAsDataURL(file);
+      };
+      input.click();
+    });
+
+  crisa.download = ({ name, content }) => {
+    const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (character) => character.charCodeAt(0))]));
+    crisa.make("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  };
+
+  /** The open design, with the layout on show if that is its own. */
+  function current() {
+    const { design, layout } = workspace.document;
+    return { design, layout: crisa.conditions.stale() ? layout : crisa.shown.layout };
+  }
+
+  /** The layout on show, with the design that it was made for under today's names. */
+  function onShow() {
+    if (crisa.page().onShow) return crisa.page().onShow();
+    if (!crisa.conditions.stale() || !crisa.shown) return current();
+    crisa.notify("That is the layout on show, which was made before your last change.");
+    return { design: { ...crisa.shown.design, name: workspace.document.design.name }, layout: crisa.shown.layout };
+  }
+
+  const open = (opened) => {
+    workspace.open(opened);
+    crisa.notify("");
+  };
+
+  Object.assign(crisa.actions, {
+    preset: async (name) => open(await crisa.call("preset", { name })),
+    open: async () => open(await crisa.call("open", await crisa.chooseFile(".json"))),
+    "open-link": async (text) => open(await crisa.call("open-link", { text })),
+    export: async (format) => crisa.download(await crisa.call("export", { format, ...(format === "design" ? current() : onShow()) })),
+
+    async link() {
+      const value = `${location.origin}${location.pathname}#design=${(await crisa.call("link", current())).text}`;
+      // Browsers share the clipboard only with pages that are secure or local.
+      const copied = await navigator.clipboard?.writeText(value).then(() => true, () => false);
+      const field = crisa.make("input", { value, readOnly: true, id: "link-text", ariaLabel: "Link" });
+      crisa.notify(copied ? "Link copied." : "Copy this link:", { extra: [field] });
+      field.select();
+    },
+
+    async image(format, button) {
+      const plot = crisa.$$(".js-plotly-plot", button.closest(".card")).find((each) => each.offsetParent);
+      const [width, height] = plot.closest("#mask-editor") ? [1000, 560] : [640, 540];
+      const filename = plot.closest("[id]").id.replace("-plot", "");
+      await Plotly.downloadImage(plot, { format, width, height, filename, scale: format === "png" ? 2 : 1 });
+    },
+
+    template: () => crisa.$("#template-dialog").showModal(),
+    close: (_, button) => button.closest("dialog").close(),
+
+    async "apply-template"(_, button) {
+      const [{ template }, fault] = [workspace.document, crisa.$("[data-fault=template]")];
+      try {
+        const mask = await crisa.call("template", { kind: template.kind, numbers: template[template.kind] ?? {} });
+        workspace.edit(() => {
+          // The old floor on directivity was meant for the old beam.
+          delete workspace.beam.min_directivity_dbi;
+          Object.assign(workspace.beam, mask);
+          crisa.frame({ floor: true });
+        });
+        fault.textContent = "";
+        button.closest("dialog").close();
+      } catch (error) {
+        fault.textContent = error.message;
+      }
+    },
+  });
+}

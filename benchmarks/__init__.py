@@ -1,0 +1,1 @@
+"""Counts, times and memory. docs/benchmarks.md has the figures."""

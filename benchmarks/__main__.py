@@ -1,0 +1,25 @@
+"""python -m benchmarks [SECTION ...]"""
+
+import argparse
+from collections.abc import Callable
+
+from . import browser, kernels, search
+
+SECTIONS: dict[str, Callable[[], None]] = {
+    "cases": search.cases,
+    "tapers": search.tapers,
+    "sources": kernels.sources,
+    "uv": kernels.uv,
+    "thorough": search.thorough,
+    "generated": search.generated,
+    "browser": browser.latency,
+}
+USUAL = ["cases", "tapers", "sources", "uv"]
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument(
+    "sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)}; default: {' '.join(USUAL)}"
+)
+for name in parser.parse_args().sections or USUAL:
+    print(f"\n## {name}\n", flush=True)
+    SECTIONS.get(name, lambda: parser.error("unknown section"))()

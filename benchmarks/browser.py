@@ -1,0 +1,67 @@
+"""What the app feels like, in Chromium against gunicorn on loopback."""
+
+import statistics
+import tempfile
+from typing import Any
+
+from tests.browser.driver import User, chromium
+from tests.programs import web_server
+
+from .measure import header, row
+
+# Notes when the pointer is released, and when each thing that a user waits for first happens after that.
+_STOPWATCH = """([plot, trace]) => {
+    const drawn = crisa.$(`#${plot} .js-plotly-plot`);
+    const curve = () => String(drawn._fullData.findLast(each => each.name === trace)?.y);
+    const before = curve(), watch = window.watch = {};
+    addEventListener("pointerup", () => watch.start = performance.now(), {once: true, capture: true});
+    const look = () => {
+        const now = (performance.now() - watch.start) / 1000, verdict = crisa.$("#verdict");
+        if (now && curve() !== before) watch.drawn ??= now;
+        if (now && watch.drawn && !crisa.conditions.stale() && crisa.shown.result.meets) watch.layout ??= now;
+        if (now && watch.layout && verdict.dataset.state === "meets") watch.done ??= now;
+        if (window.watch === watch) requestAnimationFrame(look);
+    };
+    look();
+}"""
+
+
+def _timed_drag(user: Any, across: float) -> dict[str, float]:
+    user.page.evaluate(_STOPWATCH, ["pattern-plot", "Source"])
+    user.drag(user.handle("upper", 2), across, 0)
+    user.page.wait_for_function("watch.done")
+    user.drawn()
+    return dict(user.page.evaluate("watch"))
+
+
+def _timed_flip(user: Any, root: int) -> float:
+    roots = user.traces("roots-plot")["Roots of A"]
+    user.page.evaluate(_STOPWATCH, ["compare-amplitude-plot", "A"])
+    user.click_plot("roots-plot", roots["x"][root], roots["y"][root])
+    user.page.wait_for_function("watch.drawn")
+    user.page.wait_for_function("!crisa.jobs.all.columns.busy")
+    user.drawn()
+    return float(user.page.evaluate("watch.drawn"))
+
+
+def latency() -> None:
+    with tempfile.TemporaryDirectory() as cache, web_server(cache) as server, chromium() as browser:
+        user = User(browser, server.url)
+        user.page.goto("/?preset=earth")
+        user.settle()
+        step = user.pixel("pattern-plot", 0.4, 0)[0] - user.pixel("pattern-plot", 0, 0)[0]
+        new = [_timed_drag(user, step) for _ in range(5)]
+        seen = [_timed_drag(user, -step) for _ in range(5)]
+        user.page.get_by_role("link", name="Compare").click()
+        user.page.wait_for_function("crisa.jobs.all.scores.status === 'done'")
+        user.drawn()
+        flips = [_timed_flip(user, root) for root in (0, 1, 2, 0, 1)]
+        header("From release, on the earth preset", "Median of 5 (s)")
+        for name, times in {
+            "New source pattern drawn": [each["drawn"] for each in new],
+            "First checked layout": [each["layout"] for each in new],
+            "Quick search finished": [each["done"] for each in new],
+            "A mask seen before: pattern drawn and verdict given": [each["done"] for each in seen],
+            "Root flip redrawn": flips,
+        }.items():
+            row(name, statistics.median(times))

@@ -1,0 +1,1 @@
+"""The web app: one module for each route, and what they share."""

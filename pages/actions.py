@@ -1,0 +1,90 @@
+"""Quick requests that need no job: opening, saving and making masks. The routes are private to the app."""
+
+import base64
+import binascii
+from collections.abc import Callable
+from typing import Any
+
+from flask import Blueprint, request
+from pydantic import RootModel
+
+from crisa_core import InputError, SolverError, parse_design, preset
+from crisa_core.io.design_file import design_text, parse_json
+from crisa_core.io.files import safe_stem
+from crisa_core.io.layout_csv import layout_csv
+from crisa_core.io.link import from_link, to_link
+from crisa_core.io.mask_table import read_bound
+from crisa_core.io.saved_layout import layout_from_dict
+from crisa_core.model.mask import Bound
+from crisa_core.model.messages import validated
+from crisa_core.model.templates import from_template
+
+from .jobs.results import judged
+
+Json = dict[str, Any]
+
+_OneBound = RootModel[Bound]
+
+blueprint = Blueprint("actions", __name__)
+
+
+def _content(body: Json) -> bytes:
+    try:
+        return base64.b64decode(str(body.get("content")), validate=True)
+    except (binascii.Error, ValueError):
+        raise InputError("The upload arrived damaged; try it again.") from None
+
+
+def _document(data: Any) -> Json:
+    """The checked contents of a design file, with its layout apart."""
+    design = parse_design(data)
+    if data.get("layout") is not None:
+        layout_from_dict(data["layout"])
+    return {"design": design.to_dict(), "layout": data.get("layout")}
+
+
+def _design_file(body: Json) -> Json:
+    checked = _document({**parse_design(body.get("design")).to_dict(), "layout": body.get("layout")})
+    return checked["design"] | ({"layout": checked["layout"]} if checked["layout"] else {})
+
+
+def _bound(body: Json) -> Json:
+    """One bound of a mask, with any rows pasted from a spreadsheet after its first points."""
+    name, points = body.get("bound"), body.get("points")
+    if name not in ("upper_db", "lower_db") or not isinstance(points, list):
+        raise InputError("The mask's table is out of step; reload the page.")
+    if body.get("pasted") is not None:
+        points = points + read_bound(str(body["pasted"]).encode())
+    return {name: validated(_OneBound, points, name).root}
+
+
+def _export(body: Json) -> Json:
+    design = parse_design(body.get("design"))
+    if body.get("format") == "design":
+        name, content = ".json", design_text(design, *(layout_from_dict(body["layout"]) if body.get("layout") else ()))
+    else:
+        name, content = "-layout.csv", layout_csv(judged(body).layout, design.frequency_ghz)
+    return {"name": safe_stem(design.name) + name, "content": base64.b64encode(content.encode()).decode()}
+
+
+_ACTIONS: dict[str, Callable[[Json], Json]] = {
+    "preset": lambda body: {"design": preset(str(body.get("name"))).to_dict()},
+    "open": lambda body: _document(parse_json(_content(body))),
+    "open-link": lambda body: _document(from_link(str(body.get("text")))),
+    "link": lambda body: {"text": to_link(_design_file(body))},
+    "template": lambda body: from_template(body.get("kind"), body.get("numbers")).model_dump(),
+    "bound": _bound,
+    "export": _export,
+}
+
+
+@blueprint.post("/<name>")
+def act(name: str) -> tuple[Json, int]:
+    body = request.get_json(silent=True)
+    if name not in _ACTIONS or not isinstance(body, dict):
+        return {"error": "The request is not one that this server knows; reload the page."}, 400
+    try:
+        return _ACTIONS[name](body), 200
+    except (InputError, SolverError) as error:
+        # Bad input is an ordinary answer, which the page shows.
+        return {"error": str(error)}, 200

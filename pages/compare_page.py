@@ -1,0 +1,141 @@
+"""The page at `/compare`: equivalent sources side by side, and the arrays that they give."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+from dash import Input, Output, callback, clientside_callback, html
+from dash.development.base_component import Component
+
+from .components.controls import aria, card, entry, graph, image_buttons, row, switch
+from .components.mask_editor import view_controls, zoom_switch
+from .components.verdict import verdict
+from .figures import columns
+from .figures.layout import layout_figure
+from .figures.pattern import Scale, array_traces, pattern_figure, source_traces
+from .figures.theme import notice
+from .figures.uv import uv_figure
+from .jobs.compare_tasks import Comparison
+from .jobs.results import Shown, judged
+from .view import keeps_last, parse_view
+
+PATH, NAME = "/compare", "Compare"
+_WAITING = "Discretising…"
+
+
+def _strip(name: str, title: str, *controls: Component) -> Component:
+    head = [html.H2(title), *controls, image_buttons(f"the {name} row")]
+    return card(head, graph(f"compare-{name}-plot"), name=f"strip {name}-strip")
+
+
+def layout(**_: str) -> Component:
+    methods = {"amplitude": "Amplitude only", "complex": "Complex", "refined": "Refined"}
+    settings = html.Div(
+        [
+            switch("Method", "compare.method", methods),
+            row("Elements", entry("compare.elements", placeholder="fewest")),
+            row("Source radius", entry("compare.radius_wl", placeholder="aperture"), "λ"),
+        ],
+        className="toolbar",
+    )
+    roots = card(
+        [html.H2("Roots: click one to flip it"), image_buttons("the roots")], graph("roots-plot"), name="roots"
+    )
+    table = card(
+        [html.H2("Equivalent sources")], settings, html.Div(id="equivalents", className="scroll"), name="equivalents"
+    )
+    strips = [
+        html.Div(id="pins", role="group", **aria(label="Pinned sources")),
+        _strip("amplitude", "Source amplitude"),
+        _strip("cuts", "One source pattern, different arrays", *view_controls(), zoom_switch()),
+        _strip("layout", "Layout"),
+        _strip("phase", "Source phase"),
+        _strip(
+            "cumulative", "Cumulative curve S and the array's polygon", row("3D", entry("compare.solid", "checkbox"))
+        ),
+        _strip("uv", "uv pattern"),
+    ]
+    return html.Div(
+        [verdict(), roots, table, html.Div(strips, className="strips")], className="workbench", id="compare-page"
+    )
+
+
+def _arrays(comparison: Comparison, layouts: Any) -> list[Shown | None]:
+    """For each pin its layout, or None while that is being made."""
+    made = {tuple(each["flipped"]): each["layout"] for each in layouts or []}
+    design = comparison.design.to_dict()
+    pins = map(tuple, comparison.choices.pins)
+    return [judged({"design": design, "layout": made[pin]}) if pin in made else None for pin in pins]
+
+
+def _row(panels: list[go.Figure | None]) -> Any:
+    return columns.side_by_side(panels, max(len(panels), 2)) if any(panels) else notice(_WAITING)
+
+
+@callback(Output("roots-plot", "figure"), Input("compared", "data"), Input("compared-column", "data"))
+@keeps_last
+def draw_roots(compared: Any, column: Any) -> go.Figure:
+    comparison = Comparison.parse(compared)
+    if not len(comparison.family.flips):
+        return notice("A pencil beam has one best source,<br>so there is nothing to flip.")
+    column = column if column in range(len(comparison.choices.pins)) else 0
+    return columns.roots_figure(comparison.family.flips, comparison.choices.pins[column], column)
+
+
+@callback(Output("compare-amplitude-plot", "figure"), Output("compare-phase-plot", "figure"), Input("compared", "data"))
+@keeps_last
+def draw_profiles(compared: Any) -> list[Any]:
+    comparison = Comparison.parse(compared)
+    sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
+    return [_row([*columns.profile_panels(sources, phase=phase)]) for phase in (False, True)]
+
+
+@callback(
+    Output("compare-cumulative-plot", "figure"),
+    Input("compared", "data"),
+    Input("compared-layouts", "data"),
+    Input("compared-solid", "data"),
+)
+@keeps_last
+def draw_cumulatives(compared: Any, layouts: Any, solid: Any) -> Any:
+    comparison = Comparison.parse(compared)
+    sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
+    steps = [
+        columns.ring_steps(shown.rings) if shown and shown.rings else None for shown in _arrays(comparison, layouts)
+    ]
+    if solid:
+        return columns.cumulative_scenes(sources, steps, max(len(sources), 2))
+    return _row([columns.cumulative_panel(*pair, index) for index, pair in enumerate(zip(sources, steps, strict=True))])
+
+
+@callback(
+    Output("compare-cuts-plot", "figure"),
+    Output("compare-layout-plot", "figure"),
+    Output("compare-uv-plot", "figure"),
+    Input("compared-arrays", "data"),
+    Input("view", "data"),
+)
+@keeps_last
+def draw_arrays(data: Any, view_data: Any) -> list[Any]:
+    """`data` changes only when all its layouts are ready, so a flip does not wait behind these plots."""
+    comparison, view = (
+        Comparison.parse(data and data["compared"]),
+        parse_view(view_data).model_copy(update={"surface": False}),
+    )
+    design, family = comparison.design, comparison.family
+    scale = Scale.of(view, family.report)
+    cuts, layouts, maps = [], [], []
+    for pin, shown in zip(comparison.choices.pins, filter(None, _arrays(comparison, data["layouts"])), strict=False):
+        report = shown.report.beams[0]
+        traces = array_traces(design, 0, shown.layout, report, Scale.of(view, report))
+        traces += source_traces(design, 0, family, scale, flipped=pin)
+        cuts.append(pattern_figure(design.beams[0], traces, Scale.of(view, report)))
+        layouts.append(layout_figure(design, 0, shown.layout))
+        maps.append(uv_figure(design, 0, shown.layout, report, scale))
+    return [_row([*panels]) for panels in (cuts, layouts, maps)]
+
+
+clientside_callback(
+    "click => crisa.onPlotClick('flip-root', click, 'roots-plot')",
+    Input("roots-plot", "clickData"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,1 @@
+"""Controls and cards that several pages use."""

@@ -1,0 +1,100 @@
+"""Controls that `assets/02_controls.js` binds to the workspace in the browser.
+
+`data-field` is a path into the open document, with @ for the selected beam. `data-action` names a
+command, and `data-when` ("path=a|b") shows a control only while it matters. The inputs are native
+ones, so that typing and dragging never wait for the server.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from ..figures.theme import notice
+
+
+def data(**attributes: object) -> dict[str, Any]:
+    return {f"data-{name}": value for name, value in attributes.items() if value is not None}
+
+
+def aria(**attributes: str) -> dict[str, Any]:
+    return {f"aria-{name}": value for name, value in attributes.items()}
+
+
+def entry(path: str, kind: str = "number", placeholder: str | None = None) -> Component:
+    """`kind` is number, numbers, bands, text or checkbox."""
+    return html.Span(className=f"entry {kind}", **data(field=path, kind=kind, placeholder=placeholder))
+
+
+def choice(path: str, options: Mapping[str, str]) -> Component:
+    return html.Select([html.Option(text, value=value) for value, text in options.items()], **data(field=path))
+
+
+def row(
+    label: str,
+    control: Component,
+    unit: str = "",
+    *,
+    hint: str = "",
+    when: str | None = None,
+    note: Component | None = None,
+) -> Component:
+    parts = [html.Span(label, className="label"), control] + ([html.Span(unit, className="unit")] if unit else [])
+    return html.Div([html.Label(parts), note, html.Small(hint) if hint else None], className="row", **data(when=when))
+
+
+def length(
+    label: str, path: str, *, hint: str = "", when: str | None = None, placeholder: str | None = None
+) -> Component:
+    """A length in wavelengths, with millimetres beside it once there is a frequency."""
+    millimetres = html.Small(className="millimetres", **data(millimetres=path))
+    return row(label, entry(path, placeholder=placeholder), "λ", hint=hint, when=when, note=millimetres)
+
+
+def button(text: str, action: str, argument: str | None = None, *, when: str | None = None, **more: Any) -> Component:
+    return html.Button(text, type="button", **data(action=action, argument=argument, when=when), **more)
+
+
+def switch(label: str, path: str, options: Mapping[str, str]) -> Component:
+    """A row of buttons, of which one is pressed."""
+    buttons = [html.Button(text, type="button", **data(set=path, value=value)) for value, text in options.items()]
+    return html.Span(buttons, className="switch", role="group", **aria(label=label))
+
+
+def group(title: str, *children: Component, when: str | None = None, is_open: bool = True) -> Component:
+    return html.Details([html.Summary(title), *children], open=is_open, className="group", **data(when=when))
+
+
+def graph(name: str, *, tools: bool = False, **config: Any) -> Component:
+    """A plot that fills its box. Without `tools` the box's own buttons stand in for plotly's."""
+    removed = ["toImage", "lasso2d", "select2d", "autoScale2d"]
+    settings: Any = {
+        "showSendToCloud": False,
+        "displaylogo": False,
+        "modeBarButtonsToRemove": removed,
+        "showTips": False,
+    }
+    settings |= {"displayModeBar": "hover" if tools else False} | config
+    return dcc.Graph(id=name, figure=notice(), responsive=True, config=settings, className="plot")
+
+
+def image_buttons(what: str) -> Component:
+    """They save the plot that their card shows."""
+    buttons = [
+        button(kind.upper(), "image", kind, **aria(label=f"Save {what} as {kind.upper()}")) for kind in ("svg", "png")
+    ]
+    return html.Span(buttons, className="images")
+
+
+def card(head: list[Component], *body: Component, name: str = "") -> Component:
+    return html.Section([html.Header(head), *body], className=f"card {name}")
+
+
+def tabs(label: str, path: str, panels: Mapping[str, tuple[str, Component]], *, name: str = "") -> Component:
+    """A card that shows one of several panels, each given as (title, content)."""
+    head = switch(label, path, {key: title for key, (title, _) in panels.items()})
+    bodies = [
+        html.Div(content, className="panel", **data(when=f"{path}={key}")) for key, (_, content) in panels.items()
+    ]
+    return card([head, image_buttons(f"the {label.lower()} plot")], *bodies, name=f"tabs {name}")

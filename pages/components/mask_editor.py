@@ -1,0 +1,42 @@
+"""The pattern plot with the mask editor on it, and the mask's table. The scripts in `assets/` bring them to life."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from .controls import aria, button, card, choice, data, entry, graph, image_buttons, row, switch
+
+_HELP = "Drag points or lines. Double-click adds or deletes a point; arrow keys nudge."
+
+
+def view_controls() -> list[Component]:
+    return [
+        row("φ cuts", entry("view.cuts_deg", "numbers", "none"), "°"),
+        row("All φ", entry("view.envelope", "checkbox")),
+        row("Floor", entry("view.floor_db"), "dB"),
+        row("Level", choice("view.unit", {"mask": "normalised", "dbi": "dBi"})),
+    ]
+
+
+def zoom_switch() -> Component:
+    return switch("θ range", "view.zoom", {"ripple": "Ripple", "beam": "Beam", "full": "Full"})
+
+
+def mask_editor() -> Component:
+    head = [
+        button("Template…", "template", title="Make a mask from a few numbers"),
+        button("Draw upper", "draw", "upper_db", className="upper"),
+        button("Draw lower", "draw", "lower_db", className="lower"),
+        button("Add", "add-point", title="Add a point after the selected one", **aria(label="Add point")),
+        button("Delete", "delete-point", title="Delete the selected point", **aria(label="Delete point")),
+        row("Snap", entry("view.snap", "checkbox")),
+        html.Span(className="spacer"),
+        zoom_switch(),
+        image_buttons("the pattern plot"),
+    ]
+    plot = html.Div([graph("pattern-plot", doubleClick=False), html.Div(className="overlay")], id="mask-editor")
+    foot = html.Footer([html.Output(id="mask-readout", title=_HELP, **data(help=_HELP)), *view_controls()])
+    return card(head, plot, foot, name="pattern")
+
+
+def mask_table() -> Component:
+    return html.Div(id="mask-table", className="scroll")

@@ -1,0 +1,110 @@
+"""The plots and the table of the layout on show, with the callbacks that draw them."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from dash import Input, Output, callback, html
+from dash.development.base_component import Component
+
+from crisa_core import parse_design
+from crisa_core.model.values import wavelength_mm, wrap_deg
+
+from ..figures.layout import layout_figure
+from ..figures.pattern import Scale, array_traces, pattern_figure, source_traces
+from ..figures.theme import notice
+from ..figures.uv import uv_figure
+from ..jobs.results import Shown, judged, physics, source_family
+from ..view import beam_of, keeps_last, parse_view
+from .controls import card, entry, graph, image_buttons, row
+
+_MOST_ROWS = 400
+NO_LAYOUT = "No layout yet"
+
+
+def layout_card() -> Component:
+    return card([html.H2("Layout"), image_buttons("the layout plot")], graph("layout-plot"), name="layout result")
+
+
+def uv_card() -> Component:
+    head = [html.H2("uv pattern"), row("3D", entry("view.surface", "checkbox")), image_buttons("the uv plot")]
+    return card(head, graph("uv-plot"), name="uv result")
+
+
+def layout_table() -> Component:
+    return html.Div(id="layout-table", className="scroll result", tabIndex="0")
+
+
+@callback(Output("pattern-plot", "figure"), Input("solved", "data"), Input("shown", "data"), Input("view", "data"))
+@keeps_last
+def draw_pattern(solved: Any, shown_data: Any, view_data: Any) -> go.Figure:
+    """`solved` is the newest design whose source is in the cache. The layout may still be an older design's."""
+    view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
+    design = shown.design if shown and not solved else parse_design(solved)
+    beam = beam_of(design, view.beam)
+    family = source_family(design, beam) if solved else None
+    if shown and beam >= len(shown.report.beams):
+        shown = None
+    scale = Scale.of(view, shown.report.beams[beam] if shown else family.report if family else None)
+    traces = array_traces(shown.design, beam, shown.layout, shown.report.beams[beam], scale) if shown else []
+    if shown and physics(shown.design) != physics(design):
+        traces = [trace.update(opacity=0.25, hoverinfo="skip") for trace in traces if trace.mode != "markers"]
+    return pattern_figure(
+        design.beams[beam], traces + (source_traces(design, beam, family, scale) if family else []), scale
+    )
+
+
+@callback(Output("uv-plot", "figure"), Input("shown", "data"), Input("view", "data"))
+@keeps_last
+def draw_uv(shown_data: Any, view_data: Any) -> go.Figure:
+    if not shown_data:
+        return notice(NO_LAYOUT)
+    shown, view = judged(shown_data), parse_view(view_data)
+    beam = beam_of(shown.design, view.beam)
+    report = shown.report.beams[beam]
+    return uv_figure(shown.design, beam, shown.layout, report, Scale.of(view, report))
+
+
+@callback(Output("layout-plot", "figure"), Input("shown", "data"), Input("view", "data"))
+@keeps_last
+def draw_layout(shown_data: Any, view_data: Any) -> go.Figure:
+    if not shown_data:
+        return notice(NO_LAYOUT)
+    shown = judged(shown_data)
+    return layout_figure(shown.design, beam_of(shown.design, parse_view(view_data).beam), shown.layout)
+
+
+def _columns(shown: Shown, beam: int) -> dict[str, list[str]]:
+    def text(values: Any, decimals: int) -> list[str]:
+        return [f"{value:.{decimals}f}" for value in np.round(values[:_MOST_ROWS], decimals) + 0.0]
+
+    rings, layout, frequency_ghz = shown.rings, shown.layout, shown.design.frequency_ghz
+    lengths = {"Radius": rings.radius_wl} if rings else {"x": layout.x_wl, "y": layout.y_wl}
+    columns = {"Ring" if rings else "Element": text(np.arange(1, len(rings or layout) + 1), 0)}
+    for name, values in lengths.items():
+        columns[f"{name} (λ)"] = text(values, 3)
+        if frequency_ghz:
+            columns[f"{name} (mm)"] = text(values * wavelength_mm(frequency_ghz), 2)
+    if not rings:
+        return columns | {"Amplitude": text(layout.amplitude[beam], 3), "Phase (°)": text(layout.phase_deg[beam], 1)}
+    phases = [
+        each if used else "off"
+        for each, used in zip(text(wrap_deg(rings.phase_deg[beam]), 1), rings.used[beam], strict=False)
+    ]
+    return columns | {"Count": text(rings.count, 0), "Rotation (°)": text(rings.rotation_deg, 1), "Phase (°)": phases}
+
+
+@callback(Output("layout-table", "children"), Input("shown", "data"), Input("view", "data"))
+@keeps_last
+def fill_table(shown_data: Any, view_data: Any) -> Any:
+    if not shown_data:
+        return html.P(NO_LAYOUT)
+    shown = judged(shown_data)
+    columns = _columns(shown, beam_of(shown.design, parse_view(view_data).beam))
+    # Dash draws each component slowly, so a cell is a whole column.
+    body = html.Tr([html.Td("\n".join(cells)) for cells in columns.values()])
+    table = html.Table(
+        [html.Thead(html.Tr([html.Th(name) for name in columns])), html.Tbody(body)], className="columns"
+    )
+    rest = len(shown.rings or shown.layout) - _MOST_ROWS
+    return [table, html.P(f"The CSV has {rest} more.") if rest > 0 else None]

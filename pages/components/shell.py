@@ -1,0 +1,39 @@
+"""What surrounds every page: the header, and the stores that outlive a change of page."""
+
+import dash
+from dash import Input, dcc, html
+from dash.development.base_component import Component
+
+from ..jobs.callbacks import job_stores
+from .controls import aria, button
+
+# The workspace in the browser writes these, and the figure callbacks read them.
+_STORES = (
+    *("view", "solved", "shown", "tradeoff", "study"),
+    *("compared", "compared-column", "compared-solid", "compared-layouts", "compared-arrays"),
+)
+
+
+def shell(links: list[tuple[str, str]]) -> Component:
+    header = html.Header(
+        [
+            html.H1("CRISA"),
+            html.Nav([dcc.Link(name, href=path) for name, path in links], **aria(label="Pages")),
+            button("Undo", "undo", id="undo", title="Ctrl+Z"),
+            button("Redo", "redo", id="redo", title="Ctrl+Shift+Z"),
+            html.Span(className="divider"),
+            button("Open…", "open", id="open-design", title="Open a design file"),
+            button(
+                "Save design", "export", "design", id="export-design", title="The design file, with the layout on show"
+            ),
+            button("Copy link", "link", id="copy-link", title="A link that carries the design and its layout"),
+            button("Export CSV", "export", "csv", id="export-csv", className="primary", title="The layout on show"),
+        ],
+        className="top",
+    )
+    stores = [dcc.Store(id=name) for name in _STORES] + job_stores()
+    notice = html.Div(id="notice", role="alert")
+    return html.Div([dcc.Location(id="address"), header, notice, html.Main(dash.page_container), *stores], id="shell")
+
+
+dash.clientside_callback("() => crisa.navigate()", Input("address", "pathname"))

@@ -1,0 +1,21 @@
+"""The verdict bar. `assets/verdict.js` fills it."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from .controls import aria, button, data
+
+
+def verdict() -> Component:
+    return html.Section(
+        [
+            html.Div(className="words", role="status"),
+            html.Dl(className="figures"),
+            button("Stop", "stop", id="stop", title="Keep the best layout so far"),
+            button("Retry", "retry", id="retry"),
+            html.Div(className="bar"),
+        ],
+        id="verdict",
+        **aria(label="Verdict"),
+        **data(state="running"),
+    )

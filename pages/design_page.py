@@ -1,0 +1,122 @@
+"""The page at `/`: from a mask to a ring layout."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+from dash import Input, Output, callback, clientside_callback, html
+from dash.development.base_component import Component
+
+from crisa_core import parse_design
+from crisa_core.io.design_file import preset_names
+from crisa_core.sources.equivalents import smoothest
+
+from .components.controls import aria, button, choice, entry, graph, group, length, row, tabs
+from .components.mask_editor import mask_editor, mask_table
+from .components.results import layout_card, layout_table, uv_card
+from .components.settings import design_group, element_rows, requirement_rows
+from .components.templates import template_dialog
+from .components.verdict import verdict
+from .figures.source import source_figure, study_figure
+from .figures.theme import notice
+from .figures.tradeoff import tradeoff_figure
+from .jobs.results import source_family
+from .view import beam_of, keeps_last, parse_view
+
+PATH, NAME = "/", "Design"
+
+
+def _settings() -> Component:
+    methods = {"refined": "Refined", "complex": "Complex taper", "amplitude": "Amplitude taper"}
+    efforts = {"quick": "Quick (seconds)", "default": "Default (½ min)", "thorough": "Thorough (5 min)"}
+    groups = [
+        design_group(preset_names()),
+        group(
+            "Aperture",
+            length("Radius", "design.aperture_radius_wl"),
+            length("Least spacing", "design.min_spacing_wl"),
+            *element_rows(),
+            row(
+                "Keep out",
+                entry("design.keep_out_wl", "bands", "0-1, 4-4.5"),
+                "λ",
+                hint="Bands of radius with no element",
+            ),
+        ),
+        group("Requirements", *requirement_rows()),
+        group(
+            "Array",
+            row("Method", choice("options.method", methods)),
+            row(
+                "Elements",
+                entry("options.elements", placeholder="fewest"),
+                " ",
+                hint="At most; edits rerun a quick search",
+            ),
+            row("Effort", choice("search.effort", efforts), when="options.method=refined"),
+            html.Div(
+                [
+                    button("Fewest elements", "search", "fewest", id="fewest", className="primary"),
+                    button(
+                        "Best margin", "search", "margin", when="options.elements", title="At this count and effort"
+                    ),
+                ],
+                className="actions",
+            ),
+        ),
+        group(
+            "Limits on the source",
+            length("Central hole", "design.source.hole_radius_wl", placeholder="none", hint="Pencil beams"),
+            row(
+                "Dynamic range", entry("design.source.dynamic_range_db", placeholder="none"), "dB", hint="Pencil beams"
+            ),
+            row(
+                "Largest Q",
+                entry("design.source.max_q", placeholder="none"),
+                " ",
+                hint="Shaped beams: invisible over visible power",
+            ),
+            is_open=False,
+        ),
+    ]
+    return html.Aside(groups, className="settings", **aria(label="Settings"))
+
+
+def layout(**_: str) -> Component:
+    inputs = {"source": ("Source", graph("source-plot")), "points": ("Mask points", mask_table())}
+    outputs = {
+        "table": ("Rings", layout_table()),
+        "tradeoff": ("Trade-off", graph("tradeoff-plot")),
+        "study": ("Radius study", graph("study-plot")),
+    }
+    cards = [tabs("Source", "tabs.left", inputs, name="left"), tabs("Results", "tabs.right", outputs, name="right")]
+    parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog()]
+    return html.Div(parts, className="workbench", id="design-page")
+
+
+@callback(Output("source-plot", "figure"), Input("solved", "data"), Input("view", "data"))
+@keeps_last
+def draw_source(solved: Any, view_data: Any) -> go.Figure:
+    design = parse_design(solved)
+    return source_figure(smoothest(source_family(design, beam_of(design, parse_view(view_data).beam)), 1)[0])
+
+
+@callback(Output("tradeoff-plot", "figure"), Input("tradeoff", "data"))
+def draw_tradeoff(data: Any) -> go.Figure:
+    if not data or len(data["points"]) < 2:
+        return notice("Search for the fewest elements<br>to see what each count buys.")
+    return tradeoff_figure(data["points"], data["elements"])
+
+
+@callback(Output("study-plot", "figure"), Input("study", "data"))
+def draw_study(data: Any) -> go.Figure:
+    if not data or not data.get("points"):
+        return notice("The radius study failed; see the verdict." if data else "Solving sources of many radii…")
+    return study_figure(data["points"], data["smallest_radius_wl"], data["aperture_radius_wl"])
+
+
+for _plot, _command in ("tradeoff-plot", "load-point"), ("study-plot", "adopt-radius"):
+    clientside_callback(
+        f"click => crisa.onPlotClick('{_command}', click, '{_plot}')",
+        Input(_plot, "clickData"),
+        prevent_initial_call=True,
+    )

@@ -1,0 +1,151 @@
+"""Figures of the comparison: the roots, and rows of panels on shared axes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from crisa_core.model.layout import Rings
+from crisa_core.model.values import Array
+from crisa_core.sources.flips import FlipSet
+from crisa_core.sources.source import Source
+
+from .source import profile_curves
+from .theme import ARRAY, MUTED, SERIES, compact, figure, line, themed
+
+LETTERS = "ABCD"
+_GUTTER = 0.012
+
+
+def roots_figure(flips: FlipSet, flipped: Sequence[int], column: int) -> go.Figure:
+    """Each root where it is now, and hollow where a flip would take it."""
+    choice = flips.choice(flipped)
+    now, other = np.where(choice, flips.mirrored, flips.roots), np.where(choice, flips.roots, flips.mirrored)
+    shared = {
+        "mode": "markers",
+        "customdata": list(range(len(flips))),
+        "text": [str(index + 1) for index in range(len(flips))],
+        "hovertemplate": "Root %{text}: click to flip<extra></extra>",
+    }
+    size = np.where(np.isin(np.arange(len(flips)), flips.telling()), 13, 6)
+    filled = {"color": SERIES[column], "size": size, "opacity": 1}
+    traces = [
+        go.Scatter(
+            x=compact(other.real),
+            y=compact(other.imag),
+            name="If flipped",
+            **shared,
+            marker={"color": MUTED, "size": size, "symbol": "circle-open"},
+        ),
+        go.Scatter(
+            x=compact(now.real), y=compact(now.imag), name=f"Roots of {LETTERS[column]}", **shared, marker=filled
+        ),
+    ]
+    return figure(traces, "Re u", "Im u", yaxis_zeroline=True, yaxis_zerolinecolor=MUTED, uirevision=len(flips))
+
+
+def _range(panels: Sequence[dict[str, Any]], axis: str) -> list[float]:
+    ranges = [panel["layout"][f"{axis}axis"]["range"] for panel in panels]
+    return [min(low for low, _ in ranges), max(high for _, high in ranges)]
+
+
+def side_by_side(figures: Sequence[go.Figure | None], columns: int) -> dict[str, Any]:
+    """One row of panels from single figures with set ranges. None leaves a column empty.
+
+    All panels get the same ranges and one colour bar. The result is a plain figure, since validating
+    it a second time would double the cost.
+    """
+    panels = {index: each.to_dict() for index, each in enumerate(figures) if each is not None}
+    first = next(iter(panels.values()))["layout"]
+    ranges = {axis: _range(list(panels.values()), axis) for axis in "xy"}
+    layout = first | {
+        "shapes": [],
+        "margin": {"l": 48, "r": 62, "t": 26 if first.get("showlegend", True) else 8, "b": 36},
+    }
+    layout |= {"xaxis": {"visible": False}, "yaxis": {"visible": False}, "uirevision": str(ranges)}
+    traces = []
+    for place, (index, panel) in enumerate(panels.items()):
+        x, y = (f"{axis}{index + 1 if index else ''}" for axis in "xy")
+        old_x, old_y = panel["layout"]["xaxis"], panel["layout"]["yaxis"]
+        domain = [index / columns + _GUTTER, (index + 1) / columns - _GUTTER]
+        tied = {"scaleanchor": x} if "scaleanchor" in old_y else {"matches": "y" if index and 0 in panels else None}
+        layout[f"xaxis{x[1:]}"] = old_x | {"domain": domain, "anchor": y, "range": ranges["x"]}
+        if index and 0 in panels:
+            layout[f"xaxis{x[1:]}"]["matches"] = "x"
+        labels = {"showticklabels": False, "title": None} if place else {}
+        layout[f"yaxis{y[1:]}"] = old_y | {"anchor": x, "range": ranges["y"]} | tied | labels
+        layout["shapes"] += [shape | {"xref": x, "yref": y} for shape in panel["layout"].get("shapes", [])]
+        for trace in panel["data"]:
+            trace |= {"xaxis": x, "yaxis": y} | ({"showlegend": False} if place else {})
+            if place and (scaled := trace if trace["type"] == "heatmap" else trace.get("marker")):
+                scaled["showscale"] = False
+            traces.append(trace)
+    return {"data": traces, "layout": layout}
+
+
+def profile_panels(sources: Sequence[Source], *, phase: bool) -> list[go.Figure]:
+    """Each source's amplitude or phase, over faint copies of the others'."""
+    curves = [profile_curves(source) for source in sources]
+    position, values = curves[0][0], [curve[2 if phase else 1] for curve in curves]
+    span = [np.min(values) - 15, np.max(values) + 15] if phase else [0, 1.05]
+    axes = {"xaxis_range": [position[0], position[-1]], "yaxis_range": span, "showlegend": False}
+    ghosts = [line(position, each, LETTERS[index], "#d5dbe1", 1, hoverinfo="skip") for index, each in enumerate(values)]
+    titles: tuple[str, str] = sources[0].basis.coordinate, "Phase (°)" if phase else "Amplitude"
+    return [
+        figure([*ghosts, line(position, each, LETTERS[index], SERIES[index], 2)], *titles, **axes)
+        for index, each in enumerate(values)
+    ]
+
+
+def _curves(source: Source, steps: tuple[Array, Array] | None) -> list[tuple[Array, Array]]:
+    """(position, value) of the cumulative curve and, given an array's steps, of the polygon that they make."""
+    position = source.samples_wl()
+    curve = source.cumulative(position)
+    unit = np.abs(curve).max()
+    if steps is None:
+        return [(position, curve / unit)]
+    places, weights = steps
+    corners_at = np.clip(
+        np.concatenate([position[:1], (places[1:] + places[:-1]) / 2, position[-1:]]), *position[[0, -1]]
+    )
+    corners = np.append(0, weights.cumsum())
+    # An array's level and overall phase are free, so the polygon is turned and scaled onto the curve.
+    fit = np.vdot(corners, source.cumulative(corners_at)) / np.vdot(corners, corners)
+    return [(position, curve / unit), (corners_at, corners * fit / unit)]
+
+
+def ring_steps(rings: Rings) -> tuple[Array, Array]:
+    return rings.radius_wl, rings.count * np.exp(1j * np.radians(rings.phase_deg[0]))
+
+
+def cumulative_panel(source: Source, steps: tuple[Array, Array] | None, column: int) -> go.Figure:
+    (_, curve), *polygon = _curves(source, steps)
+    traces = [line(curve.real, curve.imag, "Source", SERIES[column], 2)]
+    traces += [
+        line(each.real, each.imag, "Array", ARRAY, 1, mode="lines+markers", marker_size=4) for _, each in polygon
+    ]
+    x_range, y_range = ([part.min() - 0.1, part.max() + 0.1] for part in (curve.real, curve.imag))
+    return figure(traces, "Re S", "Im S", xaxis_range=x_range, yaxis={"range": y_range, "scaleanchor": "x"})
+
+
+def cumulative_scenes(
+    sources: Sequence[Source], steps: Sequence[tuple[Array, Array] | None], columns: int
+) -> go.Figure:
+    traces, scenes = [], {}
+    for index, (source, step) in enumerate(zip(sources, steps, strict=True)):
+        scene = f"scene{index + 1 if index else ''}"
+        styles = ("Source", SERIES[index], "lines"), ("Array", ARRAY, "lines+markers")
+        for (position, curve), (name, colour, mode) in zip(_curves(source, step), styles, strict=False):
+            points = {"x": compact(curve.real), "y": compact(curve.imag), "z": compact(position)}
+            look = {"line": {"color": colour, "width": 4}, "marker_size": 2.5, "showlegend": not index}
+            traces.append(go.Scatter3d(**points, name=name, mode=mode, scene=scene, **look))
+        scenes[scene] = {
+            "domain_x": [index / columns, (index + 1) / columns],
+            "xaxis": {"title": "Re S", "range": [-1.1, 1.1], "nticks": 3},
+            "yaxis": {"title": "Im S", "range": [-1.1, 1.1], "nticks": 3},
+            "zaxis": {"title": source.basis.coordinate, "nticks": 4},
+            "aspectmode": "cube",
+            "camera_eye": {"x": 1.6, "y": 1.6, "z": 0.9},
+        }
+    return themed(traces, **scenes, margin={"l": 48, "r": 62, "t": 0, "b": 0}, uirevision="scenes")

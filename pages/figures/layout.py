@@ -1,0 +1,74 @@
+"""The elements at true size, coloured by phase."""
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.colors import sample_colorscale
+
+from crisa_core import Design, Layout
+from crisa_core.model.element import Circular
+from crisa_core.model.values import Array, wrap_deg
+
+from .theme import ARRAY, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
+
+_SHADES = 48
+_COLOURS = sample_colorscale(PHASE_SCALE, np.arange(_SHADES) / _SHADES)
+
+
+def element_diameter_wl(design: Design) -> float:
+    """An element with no size of its own is drawn as large as the spacing allows."""
+    return design.element.diameter_wl if isinstance(design.element, Circular) else design.min_spacing_wl
+
+
+def _discs(centres: Array, diameter_wl: float, corners: int) -> tuple[Array, Array]:
+    rim = np.append(np.exp(2j * np.pi * np.arange(corners + 1) / corners), np.nan) * diameter_wl / 2
+    points = (centres[:, None] + rim).ravel()
+    return points.real, points.imag
+
+
+def _limits(design: Design, rim_wl: float) -> list[dict[str, object]]:
+    def circle(radius_wl: float, **style: object) -> dict[str, object]:
+        corners = {"x0": -radius_wl, "y0": -radius_wl, "x1": radius_wl, "y1": radius_wl}
+        return {"type": "circle", "layer": "below", **corners, **style}
+
+    shapes = [circle(rim_wl, line={"color": MUTED, "width": 1, "dash": "dash"})]
+    for inner, outer in sorted(design.keep_out_wl, reverse=True):
+        shapes += [
+            circle(outer, fillcolor=tint(MUTED, 0.25), line_width=0),
+            circle(inner, fillcolor="white", line_width=0),
+        ]
+    return shapes
+
+
+def layout_figure(design: Design, beam: int, layout: Layout) -> go.Figure:
+    centres, phase_deg = layout.x_wl + 1j * layout.y_wl, wrap_deg(layout.phase_deg[beam])
+    diameter_wl, corners = element_diameter_wl(design), 14 if len(layout) < 1500 else 6
+    # Markers keep their size in pixels, so the discs are polygons: one trace for each shade.
+    shade = np.where(layout.amplitude[beam] > 0, np.rint((phase_deg + 180) / 360 * _SHADES) % _SHADES, -1).astype(int)
+    traces = [
+        line(
+            *_discs(centres[shade == each], diameter_wl, corners),
+            "",
+            tint(ARRAY, 0.55),
+            0.5,
+            fill="toself",
+            fillcolor=_COLOURS[each] if each >= 0 else "rgba(0,0,0,0)",
+            hoverinfo="skip",
+        )
+        for each in np.unique(shade)
+    ]
+    bar = colour_bar("Phase (°)", tickvals=[-180, -90, 0, 90, 180])
+    marker = {"color": compact(phase_deg), "colorscale": PHASE_SCALE, "cmin": -180, "cmax": 180, "colorbar": bar}
+    traces.append(
+        go.Scatter(
+            x=compact(layout.x_wl),
+            y=compact(layout.y_wl),
+            mode="markers",
+            marker=marker | {"size": 0.1},
+            customdata=compact(layout.amplitude[beam]),
+            hovertemplate="(%{x:.3f}, %{y:.3f}) λ<br>%{customdata:.3g} at %{marker.color:.1f}°<extra></extra>",
+        )
+    )
+    # An aperture far larger than the layout is left out of the picture.
+    rim_wl = design.aperture_radius_wl if design.aperture_radius_wl < 1.5 * layout.radius_wl else 0
+    reach_wl = 1.03 * max(rim_wl, layout.radius_wl + diameter_wl / 2)
+    return figure(traces, "x (λ)", "y (λ)", **equal_axes(reach_wl), shapes=_limits(design, rim_wl), showlegend=False)

@@ -1,0 +1,91 @@
+"""A continuous source: its amplitude and phase, and the study of its radius."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from crisa_core.model.values import Array
+from crisa_core.sources.source import Source
+
+from .theme import ARRAY, FAULT, MUTED, SERIES, SOURCE, compact, figure, line, right_axis
+
+
+def profile_curves(source: Source) -> tuple[Array, Array, Array]:
+    """(radius, amplitude against its peak, unwrapped phase in degrees)."""
+    rho_wl = source.samples_wl()
+    profile = source.profile(rho_wl)
+    return rho_wl, np.abs(profile) / np.abs(profile).max(), np.degrees(np.unwrap(np.angle(profile)))
+
+
+def source_figure(source: Source) -> go.Figure:
+    rho_wl, amplitude, phase_deg = profile_curves(source)
+    traces = [
+        line(rho_wl, amplitude, "Amplitude", SOURCE, 2),
+        line(rho_wl, phase_deg, "Phase", SERIES[0], dash="dash", yaxis="y2"),
+    ]
+    phase_range = [min(phase_deg.min(), -20) - 10, max(phase_deg.max(), 20) + 10]
+    axes = {"yaxis_range": [0, 1.05], "yaxis2": right_axis("Phase (°)", SERIES[0], range=phase_range)}
+    return figure(traces, "Radius (λ)", "Amplitude", **axes)
+
+
+def study_figure(points: list[dict[str, Any]], smallest_wl: float | None, aperture_wl: float) -> go.Figure:
+    radius_wl, feasible = (np.array([point[name] for point in points]) for name in ("radius_wl", "feasible"))
+    directivity, q, margin = ([point[name] for point in points] for name in ("min_directivity_dbi", "q", "margin_db"))
+    symbols = {"symbol": ["circle" if each else "x" for each in feasible], "size": 8}
+    shared = {"mode": "lines+markers", "customdata": np.column_stack([radius_wl, margin]).tolist()}
+    hover = "%{x:.2f} λ: %{y:.4g}<br>margin %{customdata[1]:.2f} dB; click to adopt"
+    colours = [SOURCE if each else FAULT for each in feasible]
+    traces = [
+        line(
+            radius_wl,
+            directivity,
+            "Directivity",
+            SOURCE,
+            marker=symbols | {"color": colours},
+            hovertemplate=hover,
+            **shared,
+        ),
+        line(
+            radius_wl,
+            np.maximum(compact(q), 1e-8),
+            "Q",
+            SERIES[0],
+            1,
+            yaxis="y2",
+            hovertemplate=hover,
+            marker_size=5,
+            **shared,
+        ),
+    ]
+    marks = [(aperture_wl, "now", MUTED, 0.14)] + (
+        [(smallest_wl, f"smallest {smallest_wl:g} λ", ARRAY, 0)] if smallest_wl else []
+    )
+    shapes = [
+        {
+            "type": "line",
+            "x0": x,
+            "x1": x,
+            "y0": 0,
+            "y1": 1,
+            "yref": "paper",
+            "line": {"color": colour, "width": 1, "dash": "dot"},
+        }
+        for x, _, colour, _ in marks
+    ]
+    notes = [
+        {
+            "x": x,
+            "y": y,
+            "yref": "paper",
+            "text": text,
+            "showarrow": False,
+            "xanchor": "left",
+            "font": {"color": colour},
+        }
+        for x, text, colour, y in marks
+    ]
+    second = right_axis("Q", SERIES[0], type="log", exponentformat="power", dtick=1, tickmode="linear")
+    return figure(
+        traces, "Source radius (λ)", "Min. directivity (dBi)", yaxis2=second, shapes=shapes, annotations=notes
+    )

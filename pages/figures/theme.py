@@ -1,0 +1,83 @@
+"""One look for every figure. The colours of the bounds and the source are Okabe and Ito's; the CSS repeats them."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+from plotly.colors import cyclical
+
+from crisa_core.model.values import Array
+
+UPPER, LOWER, SOURCE, ARRAY, FAULT = "#D55E00", "#0072B2", "#009E73", "#1f2933", "#b3123f"
+MUTED = "#7b8794"
+SERIES = ("#7b4fa3", "#2b8cbe", "#b5568a", "#8a6d3b", "#e69f00", "#5f6b76", "#b8a900", "#004b6b")
+PHASE_SCALE = cyclical.Twilight
+LEVEL_SCALE = "Viridis"
+
+_AXIS = {
+    "gridcolor": "#e9edf1",
+    "linecolor": "#c4ccd4",
+    "zeroline": False,
+    "showline": True,
+    "ticks": "outside",
+    "ticklen": 3,
+    "tickcolor": "#c4ccd4",
+    "title": {"standoff": 4},
+    "automargin": True,
+}
+_TEMPLATE = go.layout.Template(
+    layout={
+        "font": {"family": "system-ui, sans-serif", "size": 11, "color": ARRAY},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 46, "r": 12, "t": 6, "b": 36},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"},
+        "hovermode": "closest",
+        "modebar": {"bgcolor": "rgba(255,255,255,0.9)"},
+    }
+)
+
+
+def themed(traces: list[Any], **layout: Any) -> go.Figure:
+    return go.Figure(traces, go.Layout(template=_TEMPLATE, **layout))
+
+
+def figure(traces: list[Any], x_title: str, y_title: str, /, **layout: Any) -> go.Figure:
+    return themed(traces, xaxis_title_text=x_title, yaxis_title_text=y_title, **layout)
+
+
+def notice(text: str = "") -> go.Figure:
+    """A blank figure that says why it is blank."""
+    note = {"text": text, "showarrow": False, "font": {"color": MUTED, "size": 12}, "xref": "paper", "yref": "paper"}
+    return figure([], "", "", xaxis_visible=False, yaxis_visible=False, annotations=[note])
+
+
+def compact(values: ArrayLike) -> Array:
+    """Single precision travels in a third of the bytes."""
+    return np.asarray(values, np.float32)
+
+
+def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, width: float = 1.6, **more: Any) -> go.Scatter:
+    style = {"color": colour, "width": width, "dash": more.pop("dash", "solid")}
+    return go.Scatter(x=compact(x), y=compact(y), name=name, line=style, **{"mode": "lines"} | more)
+
+
+def colour_bar(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title, "side": "right"}, "thickness": 9, "outlinewidth": 0, "xpad": 4, "ypad": 0} | more
+
+
+def tint(colour: str, opacity: float) -> str:
+    return f"rgba({int(colour[1:3], 16)},{int(colour[3:5], 16)},{int(colour[5:7], 16)},{opacity})"
+
+
+def equal_axes(reach: float) -> dict[str, Any]:
+    shared = {"range": [-reach, reach], "constrain": "domain", "showgrid": False}
+    return {"xaxis": shared, "yaxis": shared | {"scaleanchor": "x"}}
+
+
+def right_axis(title: str, colour: str, **more: Any) -> dict[str, Any]:
+    axis = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
+    return axis | {"title": {"text": title, "font": {"color": colour}}} | more

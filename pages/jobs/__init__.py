@@ -1,0 +1,1 @@
+"""Background work: the cache, the job manager and the tasks."""

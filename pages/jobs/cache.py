@@ -1,0 +1,113 @@
+"""The one cache that all web workers and jobs share. It holds results, and the messages of running jobs."""
+
+import hashlib
+import json
+import os
+import pickle
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from flask import Flask
+from flask_caching import Cache
+
+import crisa_core
+
+from . import settings
+
+Value = TypeVar("Value")
+
+_KEEP_S = 7 * 24 * 3600
+
+
+class CacheError(RuntimeError):
+    """The cache cannot be written to. The message says why, and is fit to show."""
+
+
+def _code_digest() -> str:
+    """Changes with the code, so that an upgrade never serves an old result."""
+    folders = Path(crisa_core.__file__).parent, Path(__file__).parent.parent
+    files = sorted(path for folder in folders for path in folder.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+
+
+_CODE = _code_digest()
+
+
+def key_of(*parts: object) -> str:
+    """A key for JSON values."""
+    return hashlib.sha256(json.dumps([_CODE, *parts], sort_keys=True).encode()).hexdigest()
+
+
+def private_folder(name: str) -> Path:
+    """A folder in the cache that only this user can reach. Entries are unpickled, so that matters."""
+    settings.CACHE_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+    folder = settings.CACHE_DIR / name
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if hasattr(os, "geteuid") and (folder.stat().st_uid != os.geteuid() or folder.stat().st_mode & 0o077):
+        raise PermissionError(0, "Other users can reach it")
+    return folder
+
+
+class Store:
+    """flask-caching, made to treat a damaged entry as a miss and to recover a deleted folder."""
+
+    def __init__(self) -> None:
+        self._backend: Any = None
+
+    def _open(self) -> Any:
+        config = {"CACHE_TYPE": "FileSystemCache", "CACHE_DIR": str(private_folder("entries")), "CACHE_THRESHOLD": 0}
+        if self._backend is None:
+            # Jobs run outside any request, so the cache has a Flask app of its own.
+            with Flask(__name__).app_context() as context:
+                self._backend = Cache(context.app, config=config | {"CACHE_DEFAULT_TIMEOUT": _KEEP_S}).cache
+        return self._backend
+
+    def get(self, key: str, default: Any = None) -> Any:
+        # Whatever is wrong with an entry or the cache, the value can be computed again.
+        with suppress(Exception):
+            checksum, content = self._open().get(key)
+            if zlib.crc32(content) == checksum:
+                return pickle.loads(content)
+        return default
+
+    def set(self, key: str, value: Any, expire: float | None = None) -> None:
+        """Raises CacheError. `expire` is for Dash's sake; every entry is kept equally long."""
+        content = pickle.dumps(value)
+        try:
+            written, reason = self._open().set(key, (zlib.crc32(content), content)), "it is full or read-only"
+        except OSError as error:
+            written, reason = False, str(error.strerror).lower()
+        if not written:
+            raise CacheError(
+                f"The server cannot write to its cache folder: {reason}. Mend CRISA_CACHE_DIR, then retry."
+            )
+
+    def delete(self, key: str) -> None:
+        with suppress(Exception):
+            self._open().delete(key)
+
+    def remember(self, key: str, compute: Callable[[], Value]) -> Value:
+        """The cached value, computed and kept on a miss. A cache that cannot be written only costs time."""
+        value: Value | None = self.get(key)
+        if value is None:
+            value = compute()
+            with suppress(CacheError):
+                self.set(key, value)
+        return value
+
+    def trim(self) -> None:
+        """Delete the oldest entries until the cache is within its size."""
+        entries = []
+        for path in private_folder("entries").iterdir():
+            with suppress(OSError):
+                entries.append((path.stat().st_mtime, max(path.stat().st_size, 4096), path))
+        room = settings.CACHE_BYTES
+        for _, size, path in sorted(entries, reverse=True):
+            if (room := room - size) < 0:
+                path.unlink(missing_ok=True)
+
+
+store = Store()

@@ -1,0 +1,86 @@
+"""Wires each kind of job into Dash.
+
+The browser writes a request. An ordinary callback checks it and answers from the cache, and only on
+a miss passes it on to a background callback. Every message carries the request's ticket, by which
+the browser drops stale ones.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import Dash, Input, Output, dcc, no_update
+from dash.exceptions import PreventUpdate
+
+from crisa_core import InputError
+from crisa_core.model.messages import validated
+
+from .cache import CacheError, key_of, store
+from .catalogue import TASKS
+from .messages import Message, failure, refusal
+from .runner import Order, Run
+
+_POLL_MS = 100
+_REPLIES = "answer", "progress", "done"
+
+
+def job_stores() -> list[dcc.Store]:
+    return [dcc.Store(id=f"{name}-{part}") for name in TASKS for part in ("request", "order", *_REPLIES)]
+
+
+def _order(request: object) -> Order:
+    try:
+        return validated(Order, request)
+    except InputError:
+        raise PreventUpdate from None  # no page of ours sends this
+
+
+def look_up(name: str, request: object) -> tuple[Any, Any]:
+    """(answer, order for the background)."""
+    order = _order(request)
+    try:
+        if order.ticket > store.get(order.newest_key(name), 0):
+            store.set(order.newest_key(name), order.ticket)
+        if order.payload is None:
+            return no_update, no_update
+        value = store.get(key_of(name, TASKS[name](order.payload).identity))
+    except InputError as error:
+        return refusal(order.ticket, str(error)), no_update
+    except CacheError as error:
+        return failure(order.ticket, str(error)), no_update
+    if value is None:
+        return no_update, request
+    return {"ticket": order.ticket, "status": "done", "value": value}, no_update
+
+
+def _register(app: Dash, name: str) -> None:
+    @app.callback(
+        Output(f"{name}-answer", "data"),
+        Output(f"{name}-order", "data"),
+        Input(f"{name}-request", "data"),
+        prevent_initial_call=True,
+    )
+    def answer(request: object) -> tuple[Any, Any]:
+        return look_up(name, request)
+
+    @app.callback(
+        Output(f"{name}-done", "data"),
+        Input(f"{name}-order", "data"),
+        background=True,
+        interval=_POLL_MS,
+        progress=[Output(f"{name}-progress", "data")],
+        prevent_initial_call=True,
+    )
+    def work(send: Callable[[list[Message]], None], request: object) -> Message:
+        return Run(name, _order(request), send).complete(TASKS[name])
+
+    for reply in _REPLIES:
+        app.clientside_callback(
+            f"message => crisa.jobs.receive('{name}', message)",
+            Input(f"{name}-{reply}", "data"),
+            prevent_initial_call=True,
+        )
+
+
+def register_jobs(app: Dash) -> None:
+    for name in TASKS:
+        _register(app, name)

@@ -1,0 +1,16 @@
+"""Every kind of job, by name. Each entry checks a payload from the browser and gives a task."""
+
+from collections.abc import Callable
+from typing import Any
+
+from . import compare_tasks, design_tasks
+from .task import Task
+
+TASKS: dict[str, Callable[[dict[str, Any]], Task]] = {
+    "source": design_tasks.source_task,
+    "array": design_tasks.array_task,
+    "study": design_tasks.study_task,
+    "family": compare_tasks.family_task,
+    "columns": compare_tasks.columns_task,
+    "scores": compare_tasks.scores_task,
+}

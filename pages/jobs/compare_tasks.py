@@ -1,0 +1,107 @@
+"""The jobs of the comparison page."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from crisa_core import Design, parse_design
+from crisa_core.design import check_options, realise
+from crisa_core.io.saved_layout import layout_to_dict
+from crisa_core.model.limits import MAX_RADIUS_WL
+from crisa_core.model.messages import validated
+from crisa_core.model.result import Method
+from crisa_core.model.values import Checked, Count, Number
+from crisa_core.sources.equivalents import shortlist
+from crisa_core.sources.source import SourceFamily
+
+from .cache import key_of, store
+from .results import physics, source_family
+from .task import Publish, Task
+
+Flipped = Annotated[list[Annotated[Count, Field(ge=0, le=1000)]], Field(max_length=1000)]
+
+
+class _Choices(Checked):
+    radius_wl: Annotated[Number, Field(ge=0.1, le=MAX_RADIUS_WL)] | None = None
+    method: Method = "refined"
+    elements: Count | None = None
+    pins: Annotated[list[Flipped], Field(max_length=4)] = Field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A design with one beam, and which of its sources to compare."""
+
+    design: Design
+    choices: _Choices
+
+    @classmethod
+    def parse(cls, payload: Any) -> "Comparison":
+        fields = dict(payload) if isinstance(payload, dict) else {}
+        design = parse_design(fields.pop("design", None))
+        choices = validated(_Choices, fields)
+        check_options(design, choices.elements, "quick", choices.method)
+        return cls(design.replace(beams=design.to_dict()["beams"][:1]), choices)
+
+    @cached_property
+    def family(self) -> SourceFamily:
+        return source_family(self.design, 0, self.choices.radius_wl)
+
+    @property
+    def identity(self) -> object:
+        return [physics(self.design), self.choices.model_dump()]
+
+    def column(self, flipped: list[int]) -> dict[str, Any]:
+        """The layout that one source gives, with its report."""
+
+        def discretise() -> dict[str, Any]:
+            source = self.family.source(flipped)
+            result = realise(self.design, source, method=self.choices.method, elements=self.choices.elements)
+            return {
+                "flipped": flipped,
+                "layout": layout_to_dict(result.layout, result.rings),
+                "result": result.report.to_dict(),
+            }
+
+        settings = self.choices.model_dump(exclude={"pins"})
+        return store.remember(key_of("column", physics(self.design), settings, sorted(flipped)), discretise)
+
+
+def family_task(payload: dict[str, Any]) -> Task:
+    """The table's rows. The figures then take the family from the cache."""
+    comparison = Comparison.parse(payload)
+
+    def run(publish: Publish) -> dict[str, Any]:
+        family = comparison.family
+        rows, distinct = shortlist(family)
+        verdict = {"feasible": family.feasible, "margin_db": family.report.margin_db}
+        return {"rows": rows, "roots": len(family.flips), "distinct": str(distinct)} | verdict
+
+    return Task(comparison.identity, "preview", run)
+
+
+def columns_task(payload: dict[str, Any]) -> Task:
+    comparison = Comparison.parse(payload)
+
+    def run(publish: Publish) -> list[dict[str, Any]]:
+        return [comparison.column(flipped) for flipped in comparison.choices.pins]
+
+    return Task(comparison.identity, "preview", run)
+
+
+def scores_task(payload: dict[str, Any]) -> Task:
+    """The count, margin and directivity of every row of the table, as they come."""
+    comparison = Comparison.parse(payload)
+
+    def run(publish: Publish) -> list[dict[str, Any]]:
+        rows, scores = shortlist(comparison.family)[0], []
+        for row in rows:
+            scores.append(
+                {name: value for name, value in comparison.column(row["flipped"]).items() if name != "layout"}
+            )
+            publish(len(scores) / len(rows), f"Discretising source {len(scores)} of {len(rows)}", list(scores))
+        return scores
+
+    return Task(comparison.identity, "quick", run)

@@ -1,0 +1,90 @@
+"""The jobs of the design page."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from crisa_core import Design, Result, parse_design, synthesise
+from crisa_core.design import check_options
+from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
+from crisa_core.model.result import Progress
+from crisa_core.numerics.workers import available_cores
+from crisa_core.rings.diagnosis import infeasibility
+from crisa_core.sources.study import radius_study
+
+from ..view import beam_of
+from .results import judged, physics, source_family
+from .task import Publish, Task
+
+
+def source_task(payload: dict[str, Any]) -> Task:
+    """Finds each beam's source, which the figures then take from the cache, and says whether it is feasible."""
+    design = parse_design(payload.get("design"))
+
+    def run(publish: Publish) -> dict[str, Any]:
+        families = [source_family(design, beam) for beam in range(len(design.beams))]
+        beam = int(np.argmin([family.report.margin_db for family in families]))
+        worst = families[beam]
+        if worst.feasible:
+            least_dbi = min(family.report.min_directivity_dbi for family in families)
+            return {"feasible": True, "text": f"A continuous source meets the mask, with {least_dbi:.2f} dBi."}
+        text = f"The best continuous source misses by {-worst.report.margin_db:.2f} dB."
+        publish(0.5, "Finding a radius that would do", {"feasible": False, "text": text})
+        return {"feasible": False, "text": infeasibility(design, beam, worst)}
+
+    return Task(physics(design), "preview", run)
+
+
+def result_value(result: Result) -> dict[str, Any]:
+    """A result as the browser holds it."""
+    value: dict[str, Any] = result.to_dict() | {
+        "summary": result.report.summary(),
+        "layout": layout_to_dict(result.layout, result.rings),
+    }
+    for point, each in zip(value["tradeoff"], result.tradeoff, strict=True):
+        point["layout"] = layout_to_dict(each.layout, each.rings)
+    return value
+
+
+def _check_task(design: Design, payload: dict[str, Any]) -> Task:
+    layout_from_dict(payload["layout"])
+
+    def run(publish: Publish) -> dict[str, Any]:
+        shown = judged(payload)
+        return result_value(Result(shown.layout, shown.report, shown.rings)) | {"layout": payload["layout"]}
+
+    return Task([physics(design), payload["layout"]], "preview", run)
+
+
+def array_task(payload: dict[str, Any]) -> Task:
+    """Searches for a layout or, given one, only judges it."""
+    design = parse_design(payload.get("design"))
+    if payload.get("layout"):
+        return _check_task(design, payload)
+    options: dict[str, Any] = {name: payload.get(name) for name in ("elements", "effort", "method")}
+    check_options(design, **options)
+
+    def run(publish: Publish) -> dict[str, Any]:
+        published = None
+
+        def listen(progress: Progress) -> None:
+            nonlocal published
+            best = progress.best
+            is_new = best is not None and best.layout is not published
+            publish(progress.fraction, progress.message, result_value(best) if best and is_new else None)
+            published = best.layout if best else published
+
+        return result_value(synthesise(design, **options, workers=available_cores(), progress=listen))
+
+    return Task([physics(design), options], "quick" if options["effort"] == "quick" else "long", run)
+
+
+def study_task(payload: dict[str, Any]) -> Task:
+    design = parse_design(payload.get("design"))
+    beam = beam_of(design, payload.get("beam"))
+
+    def run(publish: Publish) -> dict[str, Any]:
+        return asdict(radius_study(design, beam, progress=lambda step: publish(step.fraction, step.message)))
+
+    return Task([physics(design), beam], "quick", run)

@@ -1,0 +1,5 @@
+"""The job manager in use."""
+
+from .local_manager import LocalManager
+
+manager = LocalManager()

@@ -1,0 +1,41 @@
+"""Core results that several callbacks need, computed once and shared through the cache."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from crisa_core import Design, InputError, Layout, Report, best_source, check, parse_design
+from crisa_core.io.saved_layout import layout_from_dict
+from crisa_core.model.layout import Rings
+from crisa_core.sources.source import SourceFamily
+
+from .cache import key_of, store
+
+
+def physics(design: Design) -> dict[str, Any]:
+    """A design less the fields that change no result in wavelengths."""
+    data: dict[str, Any] = design.to_dict() | {"name": "", "frequency_ghz": None}
+    return data | {"beams": [beam | {"name": ""} for beam in data["beams"]]}
+
+
+def source_family(design: Design, beam: int, radius_wl: float | None = None) -> SourceFamily:
+    key = key_of("family", physics(design), beam, radius_wl)
+    return store.remember(key, lambda: best_source(design, beam, radius_wl=radius_wl))
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A layout from the browser, with the server's own verdict on it."""
+
+    design: Design
+    layout: Layout
+    rings: Rings | None
+    report: Report
+
+
+def judged(data: object) -> Shown:
+    """From {"design": ..., "layout": ...}. Raises InputError."""
+    if not isinstance(data, dict) or not data.get("layout"):
+        raise InputError("There is no layout yet; wait for one, or mend the design.")
+    design, (layout, rings) = parse_design(data.get("design")), layout_from_dict(data["layout"])
+    key = key_of("report", physics(design), [beam.name for beam in design.beams], data["layout"])
+    return Shown(design, layout, rings, store.remember(key, lambda: check(design, layout)))

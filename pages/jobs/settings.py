@@ -1,0 +1,30 @@
+"""What the environment can set. docs/deployment.md describes each variable."""
+
+import os
+from pathlib import Path
+
+from crisa_core.numerics.workers import available_cores
+
+
+def _number(name: str, default: float) -> float:
+    try:
+        if (value := float(os.environ.get(name) or default)) > 0:
+            return value
+    except ValueError:
+        pass
+    raise SystemExit(f"{name} is {os.environ[name]!r}; give a positive number.")
+
+
+def _cache_dir() -> Path:
+    if chosen := os.environ.get("CRISA_CACHE_DIR"):
+        return Path(chosen)
+    return Path(os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "crisa"
+
+
+CACHE_DIR = _cache_dir()
+CACHE_BYTES = int(1e6 * _number("CRISA_CACHE_MB", 200))
+TIME_LIMIT_S = _number("CRISA_TIME_LIMIT_S", 900)
+
+_JOBS = max(1, int(_number("CRISA_MAX_JOBS", max(2, available_cores() // 2))))
+# Each lane has slots of its own, so that long searches cannot starve the work behind a live edit.
+SLOTS = {"preview": 2 * _JOBS, "quick": _JOBS, "long": _JOBS}

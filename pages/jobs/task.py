@@ -1,0 +1,17 @@
+"""A piece of background work, checked and ready to run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+
+class Publish(Protocol):
+    def __call__(self, fraction: float, text: str, value: Any = None) -> None:
+        """Report progress, and the best value so far if there is a new one."""
+
+
+@dataclass(frozen=True)
+class Task:
+    identity: object  # JSON values that determine the result
+    lane: Literal["preview", "quick", "long"]
+    run: Callable[[Publish], Any]  # gives JSON values

@@ -1,0 +1,59 @@
+"""The `crisa-web` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from flask import Flask
+from threadpoolctl import threadpool_limits
+from werkzeug.serving import run_simple
+
+
+def load_server() -> Flask:
+    parent = (__package__ or "").rpartition(".")[0]
+    server: Flask = import_module(f"{parent}.app" if parent else "app").server
+    return server
+
+
+def _run_gunicorn(server: Flask, host: str, port: int, workers: int) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    # Jobs are forked from the web workers, so these must have no threads of their own.
+    settings = {"bind": f"[{host}]:{port}" if ":" in host else f"{host}:{port}", "workers": workers, "timeout": 120}
+
+    class Application(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in (settings | {"graceful_timeout": 3, "control_socket_disable": True}).items():
+                if name in self.cfg.settings:
+                    self.cfg.set(name, value)
+
+        def load(self) -> Any:
+            return server
+
+    Application().run()
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="crisa-web", description="Serve the CRISA workbench. It has no login.")
+    parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: 127.0.0.1)")
+    parser.add_argument("--port", type=int, default=8050, help="default: 8050")
+    parser.add_argument("--workers", type=int, default=6, help="web processes under gunicorn (default: 6)")
+    arguments = parser.parse_args(argv)
+    if not 0 < arguments.port < 65536 or arguments.workers < 1:
+        parser.error("--port must be from 1 to 65535, and --workers at least 1")
+    server = load_server()
+    # Paid once here, these are free in every process that is forked later.
+    import_module("cvxpy")
+    threadpool_limits(1)
+    print(f"CRISA is at http://{arguments.host}:{arguments.port}/", flush=True)
+    if sys.platform != "win32" and find_spec("gunicorn"):
+        _run_gunicorn(server, arguments.host, arguments.port, arguments.workers)
+    else:
+        run_simple(arguments.host, arguments.port, server, threaded=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+"""Puts the pages, the shell and the server's own routes together."""
+
+from pathlib import Path
+
+import dash
+from flask import Response
+
+from crisa_core.model.limits import MAX_FILE_BYTES
+
+from . import actions, compare_page, design_page
+from .components.shell import shell
+from .jobs.callbacks import register_jobs
+from .jobs.managers import manager
+
+PAGES = [design_page, compare_page]
+_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
+
+
+def build_app(name: str, assets: Path) -> dash.Dash:
+    app = dash.Dash(
+        name,
+        use_pages=True,
+        pages_folder="",
+        assets_folder=str(assets),
+        background_callback_manager=manager,
+        suppress_callback_exceptions=True,
+        title="CRISA",
+        update_title="",
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    for page in PAGES:
+        dash.register_page(
+            page.__name__, path=page.PATH, name=page.NAME, title=f"{page.NAME} · CRISA", layout=page.layout
+        )
+    app.layout = shell([(page.NAME, app.get_relative_path(page.PATH)) for page in PAGES])
+    register_jobs(app)
+
+    server, prefix = app.server, app.config.routes_pathname_prefix
+    # Base64 and JSON make an upload about a third larger than its file.
+    server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_FILE_BYTES
+    server.register_blueprint(actions.blueprint, url_prefix=f"{prefix}_crisa")
+    for path in {"/healthz", f"{prefix}healthz"}:
+        server.add_url_rule(path, path, lambda: Response("ok\n", mimetype="text/plain"))
+
+    @server.after_request
+    def stay_on_this_server(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = _POLICY
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        return response
+
+    return app

@@ -1,0 +1,53 @@
+"""How the user wants the results drawn. It comes from the browser, so it is checked."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Literal, ParamSpec, TypeVar
+
+from dash.exceptions import PreventUpdate
+from pydantic import BaseModel, ConfigDict, Field
+
+from crisa_core import Design, InputError, SolverError
+from crisa_core.model.messages import validated
+from crisa_core.model.values import Count, Number
+
+Arguments = ParamSpec("Arguments")
+Drawn = TypeVar("Drawn")
+Angle = Annotated[Number, Field(ge=-90, le=90)]
+
+
+class View(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    beam: Count = 0
+    zoom: Literal["beam", "ripple", "full"] = "beam"
+    theta_deg: tuple[Angle, Angle] = (0, 90)
+    top_db: Annotated[Number, Field(ge=-300, le=300)] = 0  # the level of the beam in its mask
+    floor_db: Annotated[Number, Field(ge=-200, le=-1)] = -45  # against that level
+    unit: Literal["mask", "dbi"] = "mask"
+    cuts_deg: Annotated[tuple[Number, ...], Field(max_length=8)] = (0, 45, 90)
+    envelope: bool = True
+    surface: bool = False
+    framing: Count = 0  # rises when the axes should forget the user's own zoom
+
+
+def parse_view(data: object) -> View:
+    return validated(View, data or {}, "view")
+
+
+def beam_of(design: Design, beam: object) -> int:
+    """The selected beam, which for a moment may be one that was just removed."""
+    return beam if type(beam) is int and 0 <= beam < len(design.beams) else 0
+
+
+def keeps_last(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
+    """On bad input, leave a plot as it is. The verdict is the one place that explains."""
+
+    @wraps(draw)
+    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Drawn:
+        try:
+            return draw(*args, **kwargs)
+        except (InputError, SolverError):
+            raise PreventUpdate from None
+
+    return guarded

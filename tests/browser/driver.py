@@ -1,0 +1,138 @@
+"""Drives the app in Chromium as a user would."""
+
+import json
+import re
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+from crisa_core.io.link import to_link
+from tests.programs import require
+
+expect.set_options(timeout=30_000)
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--enable-unsafe-swiftshader",
+]
+
+
+@contextmanager
+def chromium():
+    path = require("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=_QUIET)
+
+
+class User:
+    """One browser profile. It notes console errors, server errors and requests that leave the server."""
+
+    def __init__(self, browser, url, **options):
+        options = {"viewport": {"width": 1366, "height": 768}} | options
+        self.context = browser.new_context(base_url=url, permissions=["clipboard-read", "clipboard-write"], **options)
+        self.page, self.url = self.context.new_page(), url
+        self.faults, self.requests = [], []
+        self.page.set_default_timeout(30_000)
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack))
+        self.page.on("response", lambda response: response.status >= 500 and self.faults.append(response.url))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.verdict = self.page.locator("#verdict")
+
+    def leave(self):
+        self.context.close()
+        assert self.faults == []
+        assert [url for url in self.requests if not re.match(rf"data:|(blob:)?{self.url}/", url)] == []
+
+    def open(self, data, route="/"):
+        """Opens a design file's JSON values by link."""
+        self.page.goto(f"{route}#design={to_link(data)}")
+        self.page.wait_for_function("!location.hash")
+
+    def settle(self, state="meets"):
+        """Waits for all work to end, and for the plots to catch up."""
+        self.page.wait_for_function("window.crisa && Object.values(crisa.jobs.all).some(job => job.payload)")
+        expect(self.verdict).not_to_have_attribute("data-state", "running", timeout=180_000)
+        expect(self.page.locator("#stop")).to_be_hidden(timeout=180_000)
+        assert self.verdict.get_attribute("data-state") == state, self.verdict.inner_text()
+        self.drawn()
+
+    def drawn(self):
+        self.page.wait_for_timeout(150)
+        expect(self.page.locator("[data-dash-is-loading=true]")).to_have_count(0)
+        self.page.wait_for_timeout(150)
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def field(self, label):
+        return (
+            self.page.locator("label:visible", has=self.page.get_by_text(label, exact=True))
+            .locator("input, select")
+            .first
+        )
+
+    def type(self, label, text):
+        self.field(label).fill(str(text))
+        self.field(label).press("Enter")
+
+    def figure(self, name):
+        return float(
+            re.search(r"[-\d.]+", self.verdict.locator(f"dt:text-is('{name}') + dd").inner_text().replace("−", "-"))[0]
+        )
+
+    def handle(self, bound, index):
+        return self.page.locator(f".mask-handle[data-bound={bound}_db][data-index='{index}']")
+
+    def centre(self, locator):
+        box = locator.bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def pixel(self, plot, x, y):
+        """Where a point of a plot's data is on the screen."""
+        script = """(plot, [x, y]) => {
+            const {xaxis, yaxis} = plot._fullLayout, {left, top} = plot.getBoundingClientRect();
+            return [left + xaxis._offset + xaxis.d2p(x), top + yaxis._offset + yaxis.d2p(y)]; }"""
+        return self.page.locator(f"#{plot} .js-plotly-plot").evaluate(script, [x, y])
+
+    def click_plot(self, plot, x, y):
+        self.page.mouse.move(*self.pixel(plot, x, y), steps=2)
+        self.page.wait_for_timeout(100)
+        self.page.mouse.down()
+        self.page.mouse.up()
+
+    def traces(self, plot):
+        """The drawn traces by name, each with its data as lists."""
+        script = """plot => Object.fromEntries(plot._fullData.map(trace => [trace.name,
+            {type: trace.type, x: Array.from(trace.x ?? []), y: Array.from(trace.y ?? [])}]))"""
+        return self.page.locator(f"#{plot} .js-plotly-plot").evaluate(script)
+
+    def drag(self, start, across, down, *, release=True):
+        x, y = start if isinstance(start, list | tuple) else self.centre(start)
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + across, y + down, steps=4)
+        if release:
+            self.page.mouse.up()
+
+    def download(self, trigger):
+        """(file name, bytes) of what a button, or a function, downloads."""
+        with self.page.expect_download() as pending:
+            trigger() if callable(trigger) else self.page.locator(trigger).click()
+        return pending.value.suggested_filename, Path(pending.value.path()).read_bytes()
+
+    def upload(self, button, name, content):
+        with self.page.expect_file_chooser() as chooser:
+            self.press(button)
+        chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+
+    def design(self):
+        return json.loads(self.download("#export-design")[1])
+
+    def mask(self):
+        return self.page.evaluate("crisa.workspace.beam")
+
+    def csv(self):
+        return self.download("#export-csv")[1].decode()

@@ -1,0 +1,94 @@
+"""Judges a layout CSV by plain sums on a dense grid. It uses nothing of the product."""
+
+import csv
+import io
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import j1
+
+
+def read(text, beam=0):
+    """(x, y, complex weights) of one beam."""
+    rows = list(csv.DictReader(io.StringIO(text)))
+    suffix = f"_{beam + 1}" if beam else ""
+
+    def column(name):
+        return np.array([float(row[name]) for row in rows])
+
+    amplitude = column(f"amplitude{suffix}" if f"amplitude{suffix}" in rows[0] else "amplitude")
+    return column("x_wl"), column("y_wl"), amplitude * np.exp(1j * np.radians(column(f"phase_deg{suffix}")))
+
+
+def field(x, y, weights, u, v):
+    return np.exp(2j * np.pi * (np.multiply.outer(u, x) + np.multiply.outer(v, y))) @ weights
+
+
+def element(spec, theta_deg):
+    theta = np.radians(np.abs(theta_deg))
+    if spec["kind"] == "circular":
+        x = np.pi * spec["diameter_wl"] * np.sin(theta) + 1e-12
+        return 2 * j1(x) / x
+    if spec["kind"] == "table":
+        return 10 ** (np.interp(np.abs(theta_deg), *np.transpose(spec["points_db"])) / 20)
+    return np.cos(theta) ** spec.get("exponent", 0)
+
+
+def bound(points, theta_deg, sign):
+    """sign is 1 for an upper bound and -1 for a lower one."""
+    level = np.full(np.shape(theta_deg), np.inf)
+    for (start, first), (end, last) in [*pairwise(points), *zip(points, points, strict=True)]:
+        here = (theta_deg >= start - 1e-9) & (theta_deg <= end + 1e-9)
+        value = first + (last - first) * (theta_deg - start) / (end - start) if end > start else first
+        level = np.where(here, np.minimum(level, sign * value), level)
+    return sign * level
+
+
+def margin_db(beam, theta_deg, low_db, high_db):
+    return (
+        (bound(beam["upper_db"], theta_deg, 1) - high_db).min()
+        + (low_db - bound(beam["lower_db"], theta_deg, -1)).min()
+    ) / 2
+
+
+def angles(beam, start, count):
+    return np.unique([*np.linspace(start, 90, count), *(point[0] for point in [*beam["upper_db"], *beam["lower_db"]])])
+
+
+def judge(design, text, beam=0):
+    """(margin in dB, minimum directivity in dBi) over every φ, for a design as JSON values."""
+    x, y, weights = read(text, beam)
+    mask, reach = design["beams"][beam], np.hypot(x, y).max()
+    theta_deg = angles(mask, 0, 200 + int(50 * reach))
+    rows = []
+    for u in np.sin(np.radians(theta_deg)):
+        phi = np.linspace(0, 2 * np.pi, 40 + int(70 * reach * u), endpoint=False)
+        power = np.abs(field(x, y, weights, u * np.cos(phi), u * np.sin(phi))) ** 2
+        rows.append([power.min(), power.mean(), power.max()])
+    low, mean, high = np.transpose(rows) * element(design["element"], theta_deg) ** 2 + 1e-30
+    radiated = np.trapezoid(mean * np.sin(np.radians(theta_deg)), np.radians(theta_deg)) / 2
+    covered = np.isfinite(bound(mask["lower_db"], theta_deg, -1))
+    return margin_db(mask, theta_deg, 10 * np.log10(low), 10 * np.log10(high)), 10 * np.log10(
+        low[covered].min() / radiated
+    )
+
+
+def least_spacing(x, y):
+    distance = np.hypot(x - x[:, None], y - y[:, None])
+    return distance[np.triu_indices(len(x), 1)].min()
+
+
+def assert_meets(design, text):
+    """Every requirement of a ring design holds."""
+    x, y, _ = read(text)
+    radius = np.hypot(x, y)
+    assert least_spacing(x, y) >= design["min_spacing_wl"] - 1e-4
+    assert radius.max() <= design["aperture_radius_wl"] + 1e-4
+    for inner, outer in design.get("keep_out_wl", []):
+        assert not ((radius >= inner + 1e-4 * (inner > 0)) & (radius < outer - 1e-4)).any()
+    for number, beam in enumerate(design["beams"]):
+        amplitudes = np.abs(read(text, number)[2])
+        assert np.allclose(amplitudes[amplitudes > 0], 1)
+        margin, directivity = judge(design, text, number)
+        assert margin >= design.get("spare_margin_db", 0) - 0.002
+        assert directivity >= beam.get("min_directivity_dbi", -99) - 0.005

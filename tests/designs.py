@@ -1,0 +1,40 @@
+"""Small designs for tests."""
+
+from pathlib import Path
+
+import numpy as np
+
+from crisa_core import Layout, parse_design
+
+DATA = Path(__file__).parent / "data"
+
+FLAT_TOP = {"upper_db": [[0, 1], [24, 1], [24, -13], [90, -13]], "lower_db": [[0, -1], [11, -1]]}
+PENCIL = {"upper_db": [[13, -19], [90, -19]], "lower_db": [[0, 0]]}
+# ±0.25 dB out to u = 0.25, and -35 dB from u = 0.35.
+STEEP = {"upper_db": [[0, 0.25], [20.487, 0.25], [20.487, -35], [90, -35]], "lower_db": [[0, -0.25], [14.478, -0.25]]}
+NOTCHED_RING = {
+    "upper_db": [[0, -20], [8, -20], [8, 1], [30, 1], [30, -20], [50, -20], [50, -45], [60, -45], [60, -20], [90, -20]],
+    "lower_db": [[15, -1], [22, -1]],
+}
+
+
+def design_data(*beams, **fields):
+    base = {"format": "crisa-design", "version": 1, "aperture_radius_wl": 3.5, "min_spacing_wl": 0.5}
+    return base | {"element": {"kind": "isotropic"}, "beams": list(beams or [FLAT_TOP])} | fields
+
+
+def design(*beams, **fields):
+    return parse_design(design_data(*beams, **fields))
+
+
+def layout_of(x_wl, y_wl, weights):
+    weights = np.atleast_2d(weights)
+    return Layout(
+        np.asarray(x_wl), np.asarray(y_wl), np.abs(weights), np.angle(weights, deg=True), np.zeros(len(x_wl), int)
+    )
+
+
+def random_layout(seed, count=40, radius_wl=3.0):
+    rng = np.random.default_rng(seed)
+    place = radius_wl * np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count))
+    return layout_of(place.real, place.imag, rng.uniform(0.5, 1, count) * np.exp(1j * rng.normal(0, 0.5, count)))

@@ -1,0 +1,87 @@
+"""The shape of the project itself."""
+
+import ast
+import re
+import tomllib
+from importlib.util import resolve_name
+
+import pytest
+
+import crisa_core
+from tests.programs import ROOT
+
+# A module may import from its own layer and from those after it.
+LAYERS = [
+    "app",
+    "pages.serve pages.site",
+    "pages.design_page pages.compare_page pages.check_page pages.arrays_page pages.actions",
+    "pages.components",
+    "pages.figures",
+    "pages.jobs",
+    "pages.view",
+    "crisa_core",
+    "crisa_core.cli",
+    "crisa_core.io",
+    "crisa_core.design",
+    "crisa_core.rings crisa_core.linear crisa_core.fixed",
+    "crisa_core.sources",
+    "crisa_core.analysis",
+    "crisa_core.numerics",
+    "crisa_core.model crisa_core.version",
+]
+SOURCES = [ROOT / "app.py", *sorted(ROOT.glob("pages/**/*.py")), *sorted(ROOT.glob("crisa_core/**/*.py"))]
+
+
+def layer(module):
+    matches = [
+        (len(name), depth)
+        for depth, names in enumerate(LAYERS)
+        for name in names.split()
+        if f"{module}.".startswith(f"{name}.")
+    ]
+    return max(matches)[1] if matches else None
+
+
+def imports(path):
+    package = ".".join(path.relative_to(ROOT).parts[:-1])
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_run_one_way():
+    wrong = []
+    for path in SOURCES:
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        assert layer(module) is not None or module == "pages", f"{module} has no layer"
+        wrong += [(module, name) for name in imports(path) if layer(name) is not None and layer(name) < layer(module)]
+    assert wrong == []
+
+
+def test_the_core_knows_nothing_of_the_web():
+    used = {name.split(".")[0] for path in ROOT.glob("crisa_core/**/*.py") for name in imports(path)}
+    assert "numpy" in used
+    assert not used & {"dash", "flask", "flask_caching", "plotly", "pages"}
+
+
+def test_the_public_names_stay():
+    promised = (
+        "Design InputError Layout Report Result SolverError __version__ best_source check load_design load_layout "
+        "parse_design phi_cut preset save_layout synthesise uv_pattern"
+    )
+    assert sorted(crisa_core.__all__) == promised.split()
+
+
+@pytest.mark.parametrize(("file", "extras"), [("requirements.txt", False), ("tests/requirements.txt", True)])
+def test_requirements_pin_what_the_project_declares(file, extras):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = (
+        [each for group in project["optional-dependencies"].values() for each in group]
+        if extras
+        else project["dependencies"]
+    )
+    pinned = re.findall(r"^([\w-]+)(?:\[\w+\])?==", (ROOT / file).read_text(), re.MULTILINE)
+    assert sorted(pinned) == sorted(re.match(r"[\w-]+", each)[0] for each in declared)
