@@ -107,6 +107,11 @@
   function heading(flipped, index) {
     const [letter, result] = [LETTERS[index], column(index)?.result];
     const select = () => change((compare) => (compare.active = index));
+    const retype = ({ target }) => {
+      const roots = (target.value.match(/\d+/g) ?? []).map((text) => text - 1).filter((root) => root >= 0 && root < family.value.roots);
+      change((compare) => (compare.pins[index] = [...new Set(roots)].sort((a, b) => a - b)));
+      target.value = names(state().pins[index]);
+    };
     const figures = result && `${result.elements} elements, ${result.beams[0].margin_db.toFixed(2)} dB, ${result.beams[0].min_directivity_dbi.toFixed(1)} dBi`;
     return make(
       "div",
@@ -115,7 +120,7 @@
         "div",
         {},
         button(letter, `Select ${letter}`, select, { ariaPressed: index === state().active, className: "letter", title: "The roots plot edits the selected column" }),
-        make("span", { className: "flipped", title: names(flipped) }, `Flipped: ${names(flipped)}`),
+        make("label", { className: "flipped" }, "Flipped ", make("input", { value: names(flipped), onchange: retype })),
         button("×", `Unpin ${letter}`, () => crisa.run("unpin", index)),
       ),
       make("p", { className: result ? (result.meets ? "meets" : "misses") : "" }, result ? `${result.meets ? "Meets" : "Misses"}: ${figures}` : "Discretising…"),
@@ -155,7 +160,8 @@
     if (old.nodeName !== fresh.nodeName || old.childNodes.length !== fresh.childNodes.length) return old.replaceWith(fresh);
     if (old.nodeType === Node.TEXT_NODE) return (old.data = fresh.data);
     for (const { name, value } of fresh.attributes) old.setAttribute(name, value);
-    old.onclick = fresh.onclick;
+    Object.assign(old, { onclick: fresh.onclick, onchange: fresh.onchange });
+    if (old.nodeName === "INPUT" && !old.typing) old.value = fresh.value;
     [...fresh.childNodes].forEach((child, index) => patch(old.childNodes[index], child));
   }
 

@@ -201,7 +201,7 @@
     host.onpointerup = onPointerUp;
     host.onpointercancel = cancelDrag;
     host.onpointerleave = () => readout();
-    overlay.root.addEventListener("focusin", ({ target }) => select(place(target)));
+    host.addEventListener("focusin", ({ target }) => target.matches(".mask-handle") && select(place(target)));
     // plotly draws some time after the page does, and again at every zoom, resize and new figure.
     const follow = () => {
       const plot = crisa.$(".js-plotly-plot", host);

@@ -7,6 +7,7 @@ from dash import Input, Output, callback, clientside_callback, html
 from dash.development.base_component import Component
 
 from .components.controls import aria, card, entry, graph, image_buttons, row, switch
+from .components.drawing import drawing
 from .components.mask_editor import view_controls, zoom_switch
 from .components.verdict import verdict
 from .figures import columns
@@ -16,7 +17,7 @@ from .figures.theme import notice
 from .figures.uv import uv_figure
 from .jobs.compare_tasks import Comparison
 from .jobs.results import Shown, judged
-from .view import keeps_last, parse_view
+from .view import parse_view
 
 PATH, NAME = "/compare", "Compare"
 _WAITING = "Discretising…"
@@ -46,7 +47,7 @@ def layout(**_: str) -> Component:
     strips = [
         html.Div(id="pins", role="group", **aria(label="Pinned sources")),
         _strip("amplitude", "Source amplitude"),
-        _strip("cuts", "One source pattern, different arrays", *view_controls(), zoom_switch()),
+        _strip("cuts", "One pattern, different arrays", *view_controls(), zoom_switch()),
         _strip("layout", "Layout"),
         _strip("phase", "Source phase"),
         _strip(
@@ -72,7 +73,7 @@ def _row(panels: list[go.Figure | None]) -> Any:
 
 
 @callback(Output("roots-plot", "figure"), Input("compared", "data"), Input("compared-column", "data"))
-@keeps_last
+@drawing
 def draw_roots(compared: Any, column: Any) -> go.Figure:
     comparison = Comparison.parse(compared)
     if not len(comparison.family.flips):
@@ -82,7 +83,7 @@ def draw_roots(compared: Any, column: Any) -> go.Figure:
 
 
 @callback(Output("compare-amplitude-plot", "figure"), Output("compare-phase-plot", "figure"), Input("compared", "data"))
-@keeps_last
+@drawing
 def draw_profiles(compared: Any) -> list[Any]:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
@@ -95,7 +96,7 @@ def draw_profiles(compared: Any) -> list[Any]:
     Input("compared-layouts", "data"),
     Input("compared-solid", "data"),
 )
-@keeps_last
+@drawing
 def draw_cumulatives(compared: Any, layouts: Any, solid: Any) -> Any:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
@@ -114,7 +115,7 @@ def draw_cumulatives(compared: Any, layouts: Any, solid: Any) -> Any:
     Input("compared-arrays", "data"),
     Input("view", "data"),
 )
-@keeps_last
+@drawing
 def draw_arrays(data: Any, view_data: Any) -> list[Any]:
     """`data` changes only when all its layouts are ready, so a flip does not wait behind these plots."""
     comparison, view = (

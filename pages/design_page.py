@@ -11,6 +11,7 @@ from crisa_core.io.design_file import preset_names
 from crisa_core.sources.equivalents import smoothest
 
 from .components.controls import aria, button, choice, entry, graph, group, length, row, tabs
+from .components.drawing import drawing
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
 from .components.settings import design_group, element_rows, requirement_rows
@@ -20,14 +21,14 @@ from .figures.source import source_figure, study_figure
 from .figures.theme import notice
 from .figures.tradeoff import tradeoff_figure
 from .jobs.results import source_family
-from .view import beam_of, keeps_last, parse_view
+from .view import beam_of, parse_view
 
 PATH, NAME = "/", "Design"
 
 
 def _settings() -> Component:
     methods = {"refined": "Refined", "complex": "Complex taper", "amplitude": "Amplitude taper"}
-    efforts = {"quick": "Quick (seconds)", "default": "Default (½ min)", "thorough": "Thorough (5 min)"}
+    efforts = {"quick": "Quick (seconds)", "default": "Default (½ min)", "thorough": "Thorough (3 min)"}
     groups = [
         design_group(preset_names()),
         group(
@@ -94,7 +95,7 @@ def layout(**_: str) -> Component:
 
 
 @callback(Output("source-plot", "figure"), Input("solved", "data"), Input("view", "data"))
-@keeps_last
+@drawing
 def draw_source(solved: Any, view_data: Any) -> go.Figure:
     design = parse_design(solved)
     return source_figure(smoothest(source_family(design, beam_of(design, parse_view(view_data).beam)), 1)[0])

@@ -1,18 +1,13 @@
 """How the user wants the results drawn. It comes from the browser, so it is checked."""
 
-from collections.abc import Callable
-from functools import wraps
-from typing import Annotated, Literal, ParamSpec, TypeVar
+from typing import Annotated, Literal
 
-from dash.exceptions import PreventUpdate
 from pydantic import BaseModel, ConfigDict, Field
 
-from crisa_core import Design, InputError, SolverError
+from crisa_core import Design
 from crisa_core.model.messages import validated
 from crisa_core.model.values import Count, Number
 
-Arguments = ParamSpec("Arguments")
-Drawn = TypeVar("Drawn")
 Angle = Annotated[Number, Field(ge=-90, le=90)]
 
 
@@ -38,16 +33,3 @@ def parse_view(data: object) -> View:
 def beam_of(design: Design, beam: object) -> int:
     """The selected beam, which for a moment may be one that was just removed."""
     return beam if type(beam) is int and 0 <= beam < len(design.beams) else 0
-
-
-def keeps_last(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
-    """On bad input, leave a plot as it is. The verdict is the one place that explains."""
-
-    @wraps(draw)
-    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Drawn:
-        try:
-            return draw(*args, **kwargs)
-        except (InputError, SolverError):
-            raise PreventUpdate from None
-
-    return guarded

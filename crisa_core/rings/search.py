@@ -22,7 +22,7 @@ from .starts import Families
 from .trial import Kind, Outcome, Trial, run_trial
 
 # A unit of work takes about a millisecond of one core. A faithful search keeps to the sources it is given.
-BUDGETS = {"faithful": 450, "quick": 5_000, "default": 45_000, "thorough": 450_000}
+BUDGETS = {"faithful": 450, "quick": 2_800, "default": 38_000, "thorough": 200_000}
 _TRIALS_PER_ROUND = 24
 # The slack that one e-fold of elements typically buys.
 _PRICE = 0.4

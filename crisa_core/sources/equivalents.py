@@ -66,10 +66,10 @@ def _varied(family: SourceFamily, free: Array) -> Array:
 def shortlist(family: SourceFamily) -> tuple[list[dict[str, Any]], int]:
     """(sources with their traits, least winding first; how many different ones there are).
 
-    Mirror images count once. Roots that barely matter are left alone, unless there are hardly any others.
+    Mirror images count once. Roots that barely matter are left alone, unless there are no others.
     """
     flips = family.flips
-    free = flips.free() if len(flips.free()) >= 3 else np.argsort(-flips.effect, kind="stable")[1:4]
+    free = flips.free() if len(flips.free()) else np.argsort(-flips.effect, kind="stable")[1:2]
     choices = all_choices(len(flips), free) if 2 ** len(free) <= _FEW else _varied(family, free)
     found = _traits_of(family)(choices)
     rows = [

@@ -15,8 +15,9 @@ from ..figures.pattern import Scale, array_traces, pattern_figure, source_traces
 from ..figures.theme import notice
 from ..figures.uv import uv_figure
 from ..jobs.results import Shown, judged, physics, source_family
-from ..view import beam_of, keeps_last, parse_view
+from ..view import beam_of, parse_view
 from .controls import card, entry, graph, image_buttons, row
+from .drawing import drawing
 
 _MOST_ROWS = 400
 NO_LAYOUT = "No layout yet"
@@ -36,7 +37,7 @@ def layout_table() -> Component:
 
 
 @callback(Output("pattern-plot", "figure"), Input("solved", "data"), Input("shown", "data"), Input("view", "data"))
-@keeps_last
+@drawing
 def draw_pattern(solved: Any, shown_data: Any, view_data: Any) -> go.Figure:
     """`solved` is the newest design whose source is in the cache. The layout may still be an older design's."""
     view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
@@ -55,7 +56,7 @@ def draw_pattern(solved: Any, shown_data: Any, view_data: Any) -> go.Figure:
 
 
 @callback(Output("uv-plot", "figure"), Input("shown", "data"), Input("view", "data"))
-@keeps_last
+@drawing
 def draw_uv(shown_data: Any, view_data: Any) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
@@ -66,7 +67,7 @@ def draw_uv(shown_data: Any, view_data: Any) -> go.Figure:
 
 
 @callback(Output("layout-plot", "figure"), Input("shown", "data"), Input("view", "data"))
-@keeps_last
+@drawing
 def draw_layout(shown_data: Any, view_data: Any) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
@@ -95,7 +96,7 @@ def _columns(shown: Shown, beam: int) -> dict[str, list[str]]:
 
 
 @callback(Output("layout-table", "children"), Input("shown", "data"), Input("view", "data"))
-@keeps_last
+@drawing
 def fill_table(shown_data: Any, view_data: Any) -> Any:
     if not shown_data:
         return html.P(NO_LAYOUT)

@@ -125,7 +125,8 @@ def cumulative_panel(source: Source, steps: tuple[Array, Array] | None, column: 
     traces += [
         line(each.real, each.imag, "Array", ARRAY, 1, mode="lines+markers", marker_size=4) for _, each in polygon
     ]
-    x_range, y_range = ([part.min() - 0.1, part.max() + 0.1] for part in (curve.real, curve.imag))
+    points = np.concatenate([curve, *(each for _, each in polygon)])
+    x_range, y_range = ([part.min() - 0.1, part.max() + 0.1] for part in (points.real, points.imag))
     return figure(traces, "Re S", "Im S", xaxis_range=x_range, yaxis={"range": y_range, "scaleanchor": "x"})
 
 

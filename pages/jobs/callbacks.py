@@ -19,7 +19,8 @@ from .catalogue import TASKS
 from .messages import Message, failure, refusal
 from .runner import Order, Run
 
-_POLL_MS = 100
+# A search takes seconds, and every poll costs the browser and the server a little of them.
+_POLL_MS = {"array": 250, "scores": 400, "study": 250}
 _REPLIES = "answer", "progress", "done"
 
 
@@ -66,7 +67,7 @@ def _register(app: Dash, name: str) -> None:
         Output(f"{name}-done", "data"),
         Input(f"{name}-order", "data"),
         background=True,
-        interval=_POLL_MS,
+        interval=_POLL_MS.get(name, 100),
         progress=[Output(f"{name}-progress", "data")],
         prevent_initial_call=True,
     )

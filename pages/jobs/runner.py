@@ -62,10 +62,11 @@ class Run:
         self._sending, self._over = threading.Lock(), threading.Event()
 
     def _update(self, **changes: Any) -> None:
+        """Sends a change of status or a first value at once. The rest goes with the next heartbeat."""
         with self._sending:
             before, self._message = self._message, self._message | changes
-            is_news = any(before[name] != self._message[name] for name in ("status", "revision"))
-            if is_news or time.monotonic() - self._sent_at > (_TICK_S if changes else _HEARTBEAT_S):
+            is_news = before["status"] != self._message["status"] or ("value" in changes and "value" not in before)
+            if is_news or time.monotonic() - self._sent_at > _HEARTBEAT_S:
                 self._sent_at = time.monotonic()
                 self._send([self._message])
 

@@ -5,7 +5,7 @@ from tests import brute
 from tests.designs import PENCIL, design_data
 
 WIDE = design_data(
-    {"upper_db": [[0, 1], [36, 1], [36, -12], [90, -12]], "lower_db": [[0, -1], [25, -1]]}, aperture_radius_wl=4
+    {"upper_db": [[0, 1], [44, 1], [44, -12], [90, -12]], "lower_db": [[0, -1], [31, -1]]}, aperture_radius_wl=4.6
 )
 
 
@@ -38,17 +38,20 @@ def test_the_sources_share_a_pattern_while_their_arrays_differ(comparing):
 
 
 def test_a_click_on_a_root_flips_it_and_another_flips_it_back(comparing):
-    heading, before = comparing.page.locator(".pin .flipped").first, comparing.traces("compare-amplitude-plot")
-    text, roots = heading.inner_text(), comparing.traces("roots-plot")["Roots of A"]
+    heading, before = comparing.page.locator(".pin input").first, comparing.traces("compare-amplitude-plot")
+    text, roots = heading.input_value(), comparing.traces("roots-plot")["Roots of A"]
     comparing.click_plot("roots-plot", roots["x"][0], roots["y"][0])
-    expect(heading).not_to_have_text(text)
+    expect(heading).not_to_have_value(text)
     comparing.drawn()
     assert comparing.traces("roots-plot")["Roots of A"]["y"][0] == pytest.approx(-roots["y"][0])
     after = comparing.traces("compare-amplitude-plot")
     assert (after["A"] != before["A"], after["B"] == before["B"]) == (True, True)
     comparing.page.wait_for_timeout(400)
     comparing.click_plot("roots-plot", roots["x"][0], -roots["y"][0])
-    expect(heading).to_have_text(text)
+    expect(heading).to_have_value(text)
+    heading.fill("3, 2, 99")
+    heading.press("Enter")
+    expect(heading).to_have_value("2 3")
 
 
 def test_the_table_fills_sorts_and_pins_up_to_four(comparing):

@@ -1,0 +1,41 @@
+"""What must hold on every page."""
+
+import pytest
+
+from tests.browser.conftest import solved_design
+
+ROUTES = ["/", "/compare"]
+
+CONTROLS = """[...document.querySelectorAll("button, input, select, summary, a, [tabindex='0']")]
+    .filter(control => control.checkVisibility({visibilityProperty: true}) && !control.disabled)
+    .filter(control => !control.closest(".js-plotly-plot"))"""
+
+UNNAMED = f"""{CONTROLS}.filter(control =>
+    !(control.ariaLabel || control.labels?.[0]?.innerText || (control.tagName !== "SELECT" && control.innerText))?.trim()
+).map(control => control.outerHTML)"""
+
+CLIPPED = """[document.documentElement, ...document.querySelectorAll(
+        ".top, .settings, .card, .card > header, .card > footer, .scroll, .pin, #verdict, #verdict p, #mask-readout")]
+    .filter(box => box.scrollWidth > box.clientWidth + 1
+        || (!box.matches(".settings, .scroll") && box.scrollHeight > box.clientHeight + 1))
+    .map(box => box.cloneNode().outerHTML)"""
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_nothing_is_clipped_and_every_control_is_named_and_in_reach_of_the_keyboard(user, route):
+    user.open(solved_design(), route) if route != "/arrays" else user.page.goto(route)
+    user.settle()
+    for width, height in (1920, 1080), (1366, 768):
+        user.page.set_viewport_size({"width": width, "height": height})
+        user.drawn()
+        assert user.page.evaluate(CLIPPED) == []
+    assert user.page.evaluate(UNNAMED) == []
+    count = user.page.evaluate(f"(window.unreached = new Set({CONTROLS})).size")
+    user.page.evaluate("addEventListener('focusin', event => unreached.delete(event.target))")
+    for _ in range(count + 12):
+        user.page.keyboard.press("Tab")
+    assert count > 15
+    assert (
+        user.page.evaluate("[...unreached].filter(control => control.isConnected).map(control => control.outerHTML)")
+        == []
+    )
