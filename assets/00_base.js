@@ -14,6 +14,24 @@ crisa.make = (tag, properties = {}, ...children) => {
   return element;
 };
 
+{
+  /** Patches in only what has changed, so that a button is not replaced under a finger or the keyboard's focus. */
+  function patch(old, fresh) {
+    if (old.nodeName !== fresh.nodeName || old.childNodes.length !== fresh.childNodes.length) return old.replaceWith(fresh);
+    if (old.nodeType === Node.TEXT_NODE) return (old.data = fresh.data);
+    for (const { name, value } of fresh.attributes) old.setAttribute(name, value);
+    Object.assign(old, { onclick: fresh.onclick, onchange: fresh.onchange });
+    if (old.nodeName === "INPUT" && !old.typing) old.value = fresh.value;
+    [...fresh.childNodes].forEach((child, index) => patch(old.childNodes[index], child));
+  }
+
+  /** Makes `content` the only child of `host`. */
+  crisa.fill = (host, content) => {
+    if (host.firstChild) patch(host.firstChild, content);
+    else host.append(content);
+  };
+}
+
 /** A number as people type it, or NaN. */
 crisa.parseNumber = (text) => {
   const plain = text.trim().replace("\u2212", "-").replace(",", ".");

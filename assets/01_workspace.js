@@ -14,7 +14,7 @@
     layout: null,
     found: null,
     search: { effort: "default" },
-    view: { beam: 0, zoom: "beam", floor_db: -45, unit: "mask", cuts_deg: [0, 45], envelope: true, snap: true, framing: 0 },
+    view: { beam: 0, zoom: "beam", floor_db: -45, unit: "mask", cuts_deg: [0, 45], envelope: true, snap: true, overlay: true, framing: 0 },
     tabs: { left: "source", right: "table" },
     compare: { method: "refined", active: 0 },
     template: { kind: "flat_top" },

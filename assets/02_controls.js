@@ -9,6 +9,7 @@
       parse: (text) => text.split(/[\s,;]+/).filter(Boolean).map(crisa.parseNumber).filter(Number.isFinite).slice(0, 8),
       format: (values) => values.join(", "),
     },
+    band: { parse: (text) => orText(text, text.split(/[-–]|to/).map(crisa.parseNumber)), format: (band) => band.join("-") },
     bands: {
       parse: (text) => orText(text, text.split(/;|,\s+|,(?=[\d.]+\s*-)/).map((band) => band.split(/[-–]|to/).map(crisa.parseNumber))),
       format: (bands) => bands.map((band) => band.join("-")).join(", "),

@@ -28,12 +28,14 @@
     workspace.save();
   });
 
+  const common = crisa.jobs.define("common", () => crisa.sync());
+
   const study = crisa.jobs.define("study", (job) => {
     crisa.setStore("study", { ...job.value, aperture_radius_wl: job.payload.design.aperture_radius_wl });
   });
 
   crisa.page = () => crisa.pages[crisa.route()] ?? crisa.pages["/"];
-  crisa.pages["/"] = { kind: "rings", preset: "earth", jobs: ["array", "source", "study"] };
+  crisa.pages["/"] = { kind: "rings", preset: "earth", jobs: ["array", "source", "common", "study"] };
 
   /** Sets the θ range, and with `floor` the level range too, to suit the mask. */
   crisa.frame = ({ floor = false } = {}) => {
@@ -59,6 +61,8 @@
     crisa.setStore("view", view);
     source.want({ design });
     array.want(layout ? { design, layout } : { ...question(), effort });
+    common.want(page.jobs.includes("common") && design.beams.length > 1 ? { design } : null);
+    if (!common.busy) crisa.setStore("common", common.value && workspace.document.design);
     study.want(page.jobs.includes("study") && tabs.right === "study" ? { design, beam: view.beam } : null);
     page.sync?.();
     for (const job of Object.values(crisa.jobs.all)) if (![source, array].includes(job) && !page.jobs.includes(job.name)) job.want(null);

@@ -155,21 +155,6 @@
     return make("table", {}, make("thead", {}, make("tr", {}, make("th", {}, "Pin"), ...heads)), make("tbody", {}, ...body));
   }
 
-  /** Patches in only what has changed, so that a button is not replaced under a finger or the keyboard's focus. */
-  function patch(old, fresh) {
-    if (old.nodeName !== fresh.nodeName || old.childNodes.length !== fresh.childNodes.length) return old.replaceWith(fresh);
-    if (old.nodeType === Node.TEXT_NODE) return (old.data = fresh.data);
-    for (const { name, value } of fresh.attributes) old.setAttribute(name, value);
-    Object.assign(old, { onclick: fresh.onclick, onchange: fresh.onchange });
-    if (old.nodeName === "INPUT" && !old.typing) old.value = fresh.value;
-    [...fresh.childNodes].forEach((child, index) => patch(old.childNodes[index], child));
-  }
-
-  function fill(host, content) {
-    if (host.firstChild) patch(host.firstChild, content);
-    else host.append(content);
-  }
-
   crisa.painters.push(() => {
     const host = crisa.$("#compare-page");
     if (!host) return;
@@ -177,7 +162,7 @@
     const inputs = [host.firstChild && crisa.$("#pins").childElementCount, state(), order, family.ticket, columns.status, scores.revision, scores.status];
     if (!family.value || !state().pins || JSON.stringify(inputs) === drawn) return;
     drawn = JSON.stringify(inputs);
-    fill(crisa.$("#pins"), make("div", {}, ...state().pins.map(heading)));
-    fill(crisa.$("#equivalents"), table());
+    crisa.fill(crisa.$("#pins"), make("div", {}, ...state().pins.map(heading)));
+    crisa.fill(crisa.$("#equivalents"), table());
   });
 }

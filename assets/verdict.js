@@ -7,7 +7,7 @@
   crisa.describe = (result) => {
     if (!result.meets) return result.shortfalls.join(" ");
     const { tightest_upper_deg: upper, tightest_lower_deg: lower } = result.beams[crisa.workspace.document.view.beam] ?? result.beams[0];
-    return `Checked at every φ. Tightest at ${upper.toFixed(1)}° on the upper bound and ${lower.toFixed(1)}° on the lower.`;
+    return `${result.beams.length > 1 ? "Every beam checked" : "Checked"} at every φ. Tightest at ${upper.toFixed(1)}° on the upper bound and ${lower.toFixed(1)}° on the lower.`;
   };
 
   function designVerdict() {

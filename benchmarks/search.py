@@ -15,7 +15,15 @@ from .measure import header, row, run_python
 
 OUT = Path("out/benchmarks")
 # The published count, or None where the case is not from the literature.
-CASES = {"flat-top-3deg": 578, "flat-top-wide": 163, "earth": 460, "europe": 289, "pencil": None, "large": None}
+CASES = {
+    "flat-top-3deg": 578,
+    "flat-top-wide": 163,
+    "earth": 460,
+    "europe": 289,
+    "pencil": None,
+    "large": None,
+    "europe-and-earth": 567,
+}
 _UNPUBLISHED_COUNTS = {"pencil": 160, "large": 420}
 
 _FIRST_LAYOUT = """

@@ -16,6 +16,8 @@ from .model.errors import InputError, SolverError
 from .model.report import Report
 from .model.result import Effort, Method, Progress, Result
 from .numerics.workers import available_cores
+from .sources.best import best_source
+from .sources.common import common_sources
 from .version import __version__
 
 MEETS, MISSES, BAD_INPUT = 0, 1, 2
@@ -55,6 +57,12 @@ def _describe(report: Report) -> str:
     return "\n".join(lines)
 
 
+def _common_amplitude(design: Design) -> str:
+    shared = common_sources(design, [best_source(design, beam) for beam in range(len(design.beams))])
+    losses = [f"beam {number} {each.summary()}" for number, each in enumerate(shared, start=1)]
+    return f"As continuous sources with a common amplitude: {'; '.join(losses)}."
+
+
 def _write(folder: Path, design: Design, result: Result) -> None:
     save_layout(folder / "layout.csv", result.layout, frequency_ghz=design.frequency_ghz)
     write_atomically(folder / "design.json", design_text(design, result.layout, result.rings))
@@ -79,6 +87,8 @@ def _design(arguments: argparse.Namespace) -> int:
     finally:
         watcher.show("")
     _write(arguments.out, design, result)
+    if len(design.beams) > 1:
+        print(_common_amplitude(design))
     print(result.summary(), _describe(result.report), f"Written to {arguments.out}", sep="\n")
     return MEETS if result.report.meets else MISSES
 

@@ -17,7 +17,8 @@ from crisa_core.io.mask_table import read_bound
 from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.model.mask import Bound
 from crisa_core.model.messages import validated
-from crisa_core.model.templates import from_template
+from crisa_core.model.templates import from_template, pencil
+from crisa_core.model.values import arcsine_deg
 
 from .jobs.results import judged
 
@@ -58,6 +59,14 @@ def _bound(body: Json) -> Json:
     return {name: validated(_OneBound, points, name).root}
 
 
+def _new_beam(body: Json) -> Json:
+    """A pencil beam with gentle sidelobes, which the aperture can easily form."""
+    design = parse_design(body.get("design"))
+    edge_deg = max(abs(angle) for beam in design.beams for angle in beam.coverage_deg())
+    sidelobe_deg = max(float(arcsine_deg(1.1 / design.aperture_radius_wl)), edge_deg)
+    return pencil(sidelobe_deg=round(min(sidelobe_deg, 80), 1), sidelobe_db=-16).model_dump()
+
+
 def _export(body: Json) -> Json:
     design = parse_design(body.get("design"))
     if body.get("format") == "design":
@@ -73,6 +82,7 @@ _ACTIONS: dict[str, Callable[[Json], Json]] = {
     "open-link": lambda body: _document(from_link(str(body.get("text")))),
     "link": lambda body: {"text": to_link(_design_file(body))},
     "template": lambda body: from_template(body.get("kind"), body.get("numbers")).model_dump(),
+    "new-beam": _new_beam,
     "bound": _bound,
     "export": _export,
 }

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from .components.controls import aria, card, entry, graph, image_buttons, row, switch
 from .components.drawing import drawing
 from .components.mask_editor import view_controls, zoom_switch
+from .components.settings import beam_list
 from .components.verdict import verdict
 from .figures import columns
 from .figures.layout import layout_figure
@@ -32,6 +33,7 @@ def layout(**_: str) -> Component:
     methods = {"amplitude": "Amplitude only", "complex": "Complex", "refined": "Refined"}
     settings = html.Div(
         [
+            beam_list(),
             switch("Method", "compare.method", methods),
             row("Elements", entry("compare.elements", placeholder="fewest")),
             row("Source radius", entry("compare.radius_wl", placeholder="aperture"), "λ"),

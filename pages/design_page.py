@@ -8,19 +8,20 @@ from dash.development.base_component import Component
 
 from crisa_core import parse_design
 from crisa_core.io.design_file import preset_names
+from crisa_core.sources.common import closest_flips
 from crisa_core.sources.equivalents import smoothest
 
 from .components.controls import aria, button, choice, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
-from .components.settings import design_group, element_rows, requirement_rows
+from .components.settings import beams_group, design_group, element_rows
 from .components.templates import template_dialog
 from .components.verdict import verdict
-from .figures.source import source_figure, study_figure
+from .figures.source import amplitudes_figure, source_figure, study_figure
 from .figures.theme import notice
 from .figures.tradeoff import tradeoff_figure
-from .jobs.results import source_family
+from .jobs.results import shared_sources, source_family
 from .view import beam_of, parse_view
 
 PATH, NAME = "/", "Design"
@@ -43,7 +44,16 @@ def _settings() -> Component:
                 hint="Bands of radius with no element",
             ),
         ),
-        group("Requirements", *requirement_rows()),
+        beams_group(
+            row(
+                "Common range",
+                entry("design.common_range_wl", "band", "all"),
+                "λ",
+                hint="Beyond it, a beam may have its own rings",
+                when="?several",
+            ),
+            row("Overlay amplitudes", entry("view.overlay", "checkbox"), when="?several"),
+        ),
         group(
             "Array",
             row("Method", choice("options.method", methods)),
@@ -94,11 +104,18 @@ def layout(**_: str) -> Component:
     return html.Div(parts, className="workbench", id="design-page")
 
 
-@callback(Output("source-plot", "figure"), Input("solved", "data"), Input("view", "data"))
+@callback(Output("source-plot", "figure"), Input("solved", "data"), Input("common", "data"), Input("view", "data"))
 @drawing
-def draw_source(solved: Any, view_data: Any) -> go.Figure:
-    design = parse_design(solved)
-    return source_figure(smoothest(source_family(design, beam_of(design, parse_view(view_data).beam)), 1)[0])
+def draw_source(solved: Any, common: Any, view_data: Any) -> go.Figure:
+    """`common` is the newest design of several beams whose shared sources are in the cache, with the beams' names."""
+    view = parse_view(view_data)
+    design = parse_design(common if common and view.overlay else solved)
+    if not (common and view.overlay):
+        return source_figure(smoothest(source_family(design, beam_of(design, view.beam)), 1)[0])
+    own = closest_flips([source_family(design, beam) for beam in range(len(design.beams))])[0]
+    shared = shared_sources(design)
+    labels = [f"{beam.name[:14] or 'Beam'} {each.summary()}" for beam, each in zip(design.beams, shared, strict=True)]
+    return amplitudes_figure([family.source() for family in own], [each.source for each in shared], labels)
 
 
 @callback(Output("tradeoff-plot", "figure"), Input("tradeoff", "data"))

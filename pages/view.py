@@ -22,6 +22,7 @@ class View(BaseModel):
     unit: Literal["mask", "dbi"] = "mask"
     cuts_deg: Annotated[tuple[Number, ...], Field(max_length=8)] = (0, 45, 90)
     envelope: bool = True
+    overlay: bool = True
     surface: bool = False
     framing: Count = 0  # rises when the axes should forget the user's own zoom
 

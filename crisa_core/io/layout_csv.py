@@ -23,6 +23,8 @@ def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
         "y_wl": layout.y_wl,
         "amplitude": layout.amplitude[0],
     } | {beam_column("phase_deg", beam): phases for beam, phases in enumerate(layout.phase_deg)}
+    if (layout.amplitude != layout.amplitude[0]).any():
+        columns |= {beam_column("amplitude", beam): each for beam, each in enumerate(layout.amplitude)}
     if frequency_ghz:
         columns |= {
             "x_mm": layout.x_wl * wavelength_mm(frequency_ghz),
@@ -49,4 +51,6 @@ def load_layout(path: PathLike) -> Layout:
 
     beams = [beam for beam in range(8) if rows and beam_column("phase_deg", beam) in rows[0]] or [0]
     phase_deg = np.array([column(beam_column("phase_deg", beam)) for beam in beams])
-    return checked_layout(column("x_wl"), column("y_wl"), column("amplitude"), phase_deg, column("ring"))
+    names = [beam_column("amplitude", beam) for beam in beams]
+    amplitude = np.array([column(name if rows and name in rows[0] else "amplitude") for name in names])
+    return checked_layout(column("x_wl"), column("y_wl"), amplitude, phase_deg, column("ring"))

@@ -42,6 +42,7 @@ class Design(Checked):
     frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
     keep_out_wl: Annotated[tuple[tuple[Radius, Radius], ...], Field(max_length=100)] = ()
     spare_margin_db: Annotated[Number, Field(ge=0, le=20)] = 0.0
+    common_range_wl: tuple[Radius, Radius] | None = None  # outside it, beams may have rings of their own
     source: SourceLimits = SourceLimits()
 
     @model_validator(mode="after")
@@ -55,6 +56,10 @@ class Design(Checked):
         if not any(outer >= self.min_spacing_wl / 2 for _, outer in self.free_bands_wl()):
             raise ValueError(
                 "aperture_radius_wl, min_spacing_wl and keep_out_wl leave no room for a ring; relax one of them"
+            )
+        if self.common_range_wl and not self.common_range_wl[0] < min(self.common_range_wl[1], self.aperture_radius_wl):
+            raise ValueError(
+                "common_range_wl is empty; give [inner, outer] with inner the smaller, within the aperture"
             )
         if self.source.hole_radius_wl >= self.aperture_radius_wl:
             raise ValueError("source.hole_radius_wl covers the aperture; make it less than aperture_radius_wl")

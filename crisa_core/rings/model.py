@@ -14,7 +14,7 @@ from ..model.design import Design
 from ..model.layout import Rings
 from ..model.values import NEPERS_PER_DB, Array
 from .grid import Cells, grid_for
-from .packing import nearest_band_wl
+from .packing import allowed_radii_wl
 
 # Rows further than this from violation are left out of a step.
 NEAR = 0.14
@@ -82,7 +82,7 @@ class RingModel:
         self.variables = (2 + self.beams) * self.size + self.beams + 1
         self.grid = grid_for(design, rings.radius_wl.max())
         self.is_centre = rings.radius_wl == 0
-        self._inner_wl, self._outer_wl = nearest_band_wl(design, rings.radius_wl)
+        self._inner_wl, self._outer_wl = allowed_radii_wl(design, rings)
         self._index = np.arange(self.size)
         self._columns = [
             np.concatenate([np.arange(2 * self.size), self._index + (2 + beam) * self.size])

@@ -77,6 +77,16 @@ def _toggle_centre(design: Design, rings: Rings, rng: Generator) -> Rings:
     return changed
 
 
+def _rephase(design: Design, rings: Rings, rng: Generator) -> Rings:
+    """Scatter one beam's phases and leave the rest, or switch one of its rings on or off where that is allowed."""
+    beam, phase_deg, used = rng.integers(len(rings.phase_deg)), rings.phase_deg.copy(), rings.used.copy()
+    if design.common_range_wl and rng.random() < 0.6:
+        used[beam, rng.integers(len(rings))] ^= True
+    else:
+        phase_deg[beam] += rng.normal(0, rng.uniform(15, 70), len(rings))
+    return replace(rings, phase_deg=phase_deg, used=used)
+
+
 def _unchanged(design: Design, rings: Rings, rng: Generator) -> Rings:
     return rings
 
@@ -141,6 +151,7 @@ def _jog(design: Design, rings: Rings, rng: Generator) -> Rings:
 
 RESHAPING: dict[Move, float] = {
     _unchanged: 1, _shake: 2, _stretch: 2, _mirror: 1, _drop: 1.5, _add: 2, _relocate: 2, _toggle_centre: 1,
+    _rephase: 1.5,
 }  # fmt: skip
 RETOUCHING: dict[Move, float] = {_shift: 5, _match: 2, _spin: 1.5, _jog: 1}
 

@@ -45,6 +45,27 @@ def nearest_band_wl(design: Design, radius_wl: Array) -> tuple[Array, Array]:
     return inner[band], outer[band]
 
 
+def allowed_radii_wl(design: Design, rings: Rings) -> tuple[Array, Array]:
+    """(least, most) for each ring: its free band, less the common range if some beam does not use it."""
+    inner_wl, outer_wl = nearest_band_wl(design, rings.radius_wl)
+    if design.common_range_wl is None:
+        return inner_wl, outer_wl
+    start_wl, end_wl = design.common_range_wl
+    is_own = ~rings.used.all(axis=0)
+    is_inside = rings.radius_wl < ((start_wl + end_wl) / 2 if start_wl else 0)
+    return (
+        np.where(is_own & ~is_inside, np.maximum(inner_wl, end_wl), inner_wl),
+        np.where(is_own & is_inside, np.minimum(outer_wl, start_wl), outer_wl),
+    )
+
+
+def shared_where_due(design: Design, rings: Rings) -> Rings:
+    """Every beam uses the rings in the common range. No ring is unused, and no beam is without one."""
+    inner_wl, outer_wl = design.common_range_wl or (0, np.inf)
+    used = rings.used | ((inner_wl <= rings.radius_wl) & (rings.radius_wl < outer_wl)) | ~rings.used.any(axis=0)
+    return replace(rings, used=used | ~used.any(axis=1, keepdims=True))
+
+
 def apportion(shares: Array, total: int, most: Array) -> Array:
     """Whole counts from 1 to `most`, in proportion to `shares`, that add up to `total` where they can."""
     total = min(total, int(most.sum()))
@@ -78,5 +99,5 @@ def make_fit(design: Design, rings: Rings, elements: int) -> Rings:
     keep = np.isfinite(radius_wl) & (~is_centre | has_centre(design))
     if not keep.any():
         keep[-1], is_centre[-1], radius_wl[-1] = True, False, design.free_bands_wl()[-1][1]
-    rings = replace(rings, radius_wl=np.where(is_centre, 0, radius_wl)).take(keep)
+    rings = shared_where_due(design, replace(rings, radius_wl=np.where(is_centre, 0, radius_wl)).take(keep))
     return replace(rings, count=apportion(rings.count, elements, ring_capacity(rings.radius_wl, spacing_wl)))

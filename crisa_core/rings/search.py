@@ -85,7 +85,9 @@ class Search:
         boldness = max(1 - self._work / self._budget, 0)
         is_young = len(population.members) < 4 and self._trials < 12
         if is_young or not population.members or rng.random() < 0.5 * boldness**4 + 0.03:
-            sources = self._ladder[int(rng.integers(len(self._ladder)))]
+            # Small sources are cheap to try and need few elements, so they come first.
+            odds = np.array([each[0].radius_wl for each in self._ladder]) ** (-3 * boldness**8 * self._fewest - 0.5)
+            sources = self._ladder[int(rng.choice(len(odds), p=odds / odds.sum()))]
             return self._trial("fresh", sources, self._aim(goal, population.entry_score())), None
         parent = population.choose(rng, boldness)
         rings, elements = parent.polished.rings, goal

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -10,8 +11,10 @@ from ..model.design import Design
 from ..model.errors import SolverError
 from ..model.layout import Rings
 from ..sources.best import best_source
+from ..sources.common import closest_flips
 from ..sources.source import Source, SourceFamily
 from .model import Aim
+from .shared_taper import shared_taper
 from .taper import follow_curve
 
 # One family for each beam, all of one radius.
@@ -59,7 +62,8 @@ def source_ladder(design: Design) -> list[Families]:
                 enough_wl = min(enough_wl, _USEFUL_SPAN * radius_wl)
     if not ladder:
         raise SolverError("The solver found no source at any radius; try a slightly different mask.")
-    return [each for each in ladder if _shortfall_db(design, each) < _NEAR_MISS_DB] or ladder[-2:]
+    useful = [each for each in ladder if _shortfall_db(design, each) < _NEAR_MISS_DB] or ladder[-2:]
+    return [closest_flips(each)[0] if len(each) > 1 else each for each in useful]
 
 
 def _random_source(family: SourceFamily, rng: Generator) -> Source:
@@ -70,7 +74,10 @@ def _random_source(family: SourceFamily, rng: Generator) -> Source:
 
 def fresh_rings(design: Design, families: Families, aim: Aim, rng: Generator) -> Rings:
     """Rings with real counts from a random flip. When shrinking, the count is a random guess too."""
-    source = _random_source(families[0], rng)
+    # Several beams often do best from the flips that suit one another, which the ladder has put first.
+    as_given = len(families) > 1 and rng.random() < 0.4
+    sources = [family.source() if as_given else _random_source(family, rng) for family in families]
+    source = sources[0]
     filled = np.pi * (source.radius_wl / max(design.min_spacing_wl, 0.55)) ** 2
     elements = min(aim.elements, int(4 + filled * rng.uniform(0.6, 1.2)))
     if aim.shrink:
@@ -78,4 +85,9 @@ def fresh_rings(design: Design, families: Families, aim: Aim, rng: Generator) ->
         elements = int(np.ceil(min(guess, aim.elements * rng.uniform(0.65, 1.1))))
     rho_wl = source.samples_wl()
     aspect = float(np.exp(rng.uniform(-0.5, 0.35)))
+    if len(sources) > 1:
+        shares = rng.dirichlet(np.ones(len(sources))) + 1e-6
+        rings = shared_taper(design, sources, elements, shares=shares, aspect=aspect, split=rng.random() < 0.6)
+        # A pencil beam gains from phases of its own, but from all zeros no slope leads to them.
+        return replace(rings, phase_deg=rings.phase_deg + rng.normal(0, 6, rings.phase_deg.shape))
     return follow_curve(rho_wl, source.cumulative(rho_wl), elements, design.min_spacing_wl, aspect).rings

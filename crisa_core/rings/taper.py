@@ -5,6 +5,7 @@ to its chord, its phase is the chord's direction, and it sits where the curve pa
 middle. For a real, positive source this is the classic taper by equal volumes.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -61,9 +62,15 @@ def follow_curve(rho_wl: Array, cumulative: Array, elements: float, spacing_wl: 
     return Taper(rings, rho_wl[edges])
 
 
-def amplitude_curve(rho_wl: Array, cumulative: Array) -> Array:
+def amplitude_curve(cumulative: Array) -> Array:
     """The cumulative of |f|, from that of f."""
     return np.concatenate([[0], np.abs(np.diff(cumulative)).cumsum()]).astype(complex)
+
+
+def with_local_phases(rings: Rings, sources: Sequence[Source]) -> Rings:
+    """For each beam, the phase of its source where each ring lies."""
+    profiles = [source.profile(np.minimum(rings.radius_wl, source.radius_wl)) for source in sources]
+    return replace(rings, phase_deg=np.angle(profiles, deg=True))
 
 
 def complex_taper(design: Design, source: Source, elements: int) -> Taper:
@@ -76,9 +83,5 @@ def complex_taper(design: Design, source: Source, elements: int) -> Taper:
 def amplitude_taper(design: Design, source: Source, elements: int) -> Taper:
     """Rings from the source's amplitude alone; each then takes the source's phase where it lies."""
     rho_wl = source.samples_wl()
-    taper = follow_curve(
-        rho_wl, amplitude_curve(rho_wl, source.cumulative(rho_wl)), elements, design.min_spacing_wl, 1.0
-    )
-    rings = make_fit(design, taper.rings, elements)
-    phase_deg = np.angle(source.profile(np.minimum(rings.radius_wl, source.radius_wl)), deg=True)
-    return Taper(replace(rings, phase_deg=phase_deg[None]), taper.edges_wl)
+    taper = follow_curve(rho_wl, amplitude_curve(source.cumulative(rho_wl)), elements, design.min_spacing_wl, 1.0)
+    return replace(taper, rings=with_local_phases(make_fit(design, taper.rings, elements), [source]))

@@ -1,6 +1,6 @@
 """The published method as it stands: taper a source once, and check what comes out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -12,12 +12,14 @@ from ..model.limits import MAX_ELEMENTS
 from ..model.report import Report
 from ..model.result import Listener, Method, Progress, Result
 from ..numerics.workers import Mapper
+from ..sources.common import common_sources
 from ..sources.equivalents import smoothest
 from ..sources.source import Source
 from .archive import Archive
-from .packing import ring_capacity
+from .packing import make_fit, ring_capacity
+from .shared_taper import shared_taper
 from .starts import Families
-from .taper import amplitude_taper, complex_taper
+from .taper import amplitude_taper, complex_taper, with_local_phases
 
 TAPERS = {"complex": complex_taper, "amplitude": amplitude_taper}
 _FLIPS_PER_RADIUS = 3
@@ -30,6 +32,18 @@ def _counts(design: Design, source: Source) -> list[int]:
     return [min(int(np.ceil(fill * full)), MAX_ELEMENTS) for fill in _FILL_FACTORS]
 
 
+def _tapers(design: Design, families: Families, elements: int | None, method: Method) -> Iterator[Rings]:
+    counts = [elements] if elements else _counts(design, families[0].source())
+    if len(families) == 1:
+        for source in smoothest(families[0], _FLIPS_PER_RADIUS):
+            yield from (TAPERS[method](design, source, count).rings for count in counts)
+        return
+    sources = [each.source for each in common_sources(design, families)]
+    for count in counts:
+        rings = make_fit(design, shared_taper(design, sources, count, shares=np.ones(len(sources))), count)
+        yield rings if method == "complex" else with_local_phases(rings, sources)
+
+
 def _judged(design: Design, rings: Rings) -> Report:
     return check(design, rings.layout())
 
@@ -39,12 +53,8 @@ def best_taper(
 ) -> Result:
     """The best taper over source radii and their smoothest flips, and over a few counts if none is given."""
     archive = Archive(design, fewest=elements is None)
-    for step, (family, *_) in enumerate(ladder, start=1):
-        tapers = [
-            TAPERS[method](design, source, count).rings
-            for source in smoothest(family, _FLIPS_PER_RADIUS)
-            for count in ([elements] if elements else _counts(design, source))
-        ]
+    for step, families in enumerate(ladder, start=1):
+        tapers = list(_tapers(design, families, elements, method))
         for rings, report in zip(tapers, mapper(partial(_judged, design), tapers), strict=True):
             archive.offer(rings, report)
         progress(Progress(step / (len(ladder) + 1), "Tapering sources of several radii", archive.result()))

@@ -48,6 +48,12 @@ class FlipSet:
     def coefficients(self, choices: Array) -> Array:
         return self.samples * np.exp(1j * (choices @ self.turns_rad))
 
+    def rebased(self, choice: Array) -> "FlipSet":
+        """The same sources, with this choice as the one that has no root flipped."""
+        roots, mirrored = np.where(choice, self.mirrored, self.roots), np.where(choice, self.roots, self.mirrored)
+        turns_rad = np.where(choice[:, None], -self.turns_rad, self.turns_rad)
+        return FlipSet(self.coefficients(choice), roots, mirrored, turns_rad, self.effect)
+
     def telling(self) -> Array:
         """Indices of the roots whose flip visibly changes the source, strongest first."""
         order = np.argsort(-self.effect, kind="stable")

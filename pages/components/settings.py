@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from crisa_core.io.design_file import preset
 
-from .controls import choice, data, entry, group, length, row
+from .controls import aria, button, choice, data, entry, group, length, row
 
 
 def design_group(preset_names: list[str]) -> Component:
@@ -29,8 +29,23 @@ def element_rows() -> list[Component]:
     ]
 
 
-def requirement_rows() -> list[Component]:
-    return [
-        row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),
-        row("Spare margin", entry("design.spare_margin_db", placeholder="0"), "dB", hint="Kept in hand on both bounds"),
+def beams_group(*more: Component) -> Component:
+    """The selected beam and its requirements. `assets/beams.js` fills the list."""
+    actions = [
+        button("Add beam", "add-beam"),
+        button("Copy", "copy-beam", **aria(label="Copy beam")),
+        button("Remove", "remove-beam", when="?several", **aria(label="Remove beam")),
     ]
+    return group(
+        "Beams",
+        beam_list(),
+        row("Beam name", entry("design.beams.@.name", "text"), when="?several"),
+        row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),
+        row("Spare margin", entry("design.spare_margin_db", placeholder="0"), "dB"),
+        *more,
+        html.Div(actions, className="actions"),
+    )
+
+
+def beam_list() -> Component:
+    return html.Div(id="beams", role="group", **aria(label="Beams"), **data(when="?several"))

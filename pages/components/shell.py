@@ -9,7 +9,7 @@ from .controls import aria, button
 
 # The workspace in the browser writes these, and the figure callbacks read them.
 _STORES = (
-    *("view", "solved", "shown", "tradeoff", "study"),
+    *("view", "solved", "common", "shown", "tradeoff", "study"),
     *("compared", "compared-column", "compared-solid", "compared-layouts", "compared-arrays"),
 )
 

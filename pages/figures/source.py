@@ -1,5 +1,6 @@
 """A continuous source: its amplitude and phase, and the study of its radius."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import plotly.graph_objects as go
 from crisa_core.model.values import Array
 from crisa_core.sources.source import Source
 
-from .theme import ARRAY, FAULT, MUTED, SERIES, SOURCE, compact, figure, line, right_axis
+from .theme import ARRAY, FAULT, MUTED, SERIES, SOURCE, as_text, compact, figure, line, right_axis
 
 
 def profile_curves(source: Source) -> tuple[Array, Array, Array]:
@@ -27,6 +28,28 @@ def source_figure(source: Source) -> go.Figure:
     phase_range = [min(phase_deg.min(), -20) - 10, max(phase_deg.max(), 20) + 10]
     axes = {"yaxis_range": [0, 1.05], "yaxis2": right_axis("Phase (°)", SERIES[0], range=phase_range)}
     return figure(traces, "Radius (λ)", "Amplitude", **axes)
+
+
+def amplitudes_figure(own: Sequence[Source], shared: Sequence[Source], labels: Sequence[str]) -> go.Figure:
+    """Each beam's own best amplitude, dotted, under the one that it has with the others. All carry equal power."""
+    traces = []
+    for best, common, label, colour in zip(own, shared, labels, SERIES, strict=False):
+        for source, dash in (best, "dot"), (common, "solid"):
+            rho_wl, amplitude, _ = profile_curves(source)
+            power = np.trapezoid(amplitude**2 * rho_wl, rho_wl) * 2 / source.radius_wl**2
+            traces.append(
+                line(
+                    rho_wl,
+                    amplitude / np.sqrt(power),
+                    as_text(label),
+                    colour,
+                    legendgroup=label,
+                    dash=dash,
+                    showlegend=source is common,
+                )
+            )
+    legend = {"orientation": "v", "x": 1, "xanchor": "right", "yanchor": "top", "tracegroupgap": 0, "font_size": 10}
+    return figure(traces, "Radius (λ); dotted: its own best", "Amplitude", yaxis_rangemode="tozero", legend=legend)
 
 
 def study_figure(points: list[dict[str, Any]], smallest_wl: float | None, aperture_wl: float) -> go.Figure:

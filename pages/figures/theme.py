@@ -1,5 +1,6 @@
 """One look for every figure. The colours of the bounds and the source are Okabe and Ito's; the CSS repeats them."""
 
+import html
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,11 @@ def notice(text: str = "") -> go.Figure:
     """A blank figure that says why it is blank."""
     note = {"text": text, "showarrow": False, "font": {"color": MUTED, "size": 12}, "xref": "paper", "yref": "paper"}
     return figure([], "", "", xaxis_visible=False, yaxis_visible=False, annotations=[note])
+
+
+def as_text(text: str) -> str:
+    """A user's text for plotly, which would otherwise read tags in it."""
+    return html.escape(text, quote=False)
 
 
 def compact(values: ArrayLike) -> Array:

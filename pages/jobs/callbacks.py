@@ -14,7 +14,7 @@ from dash.exceptions import PreventUpdate
 from crisa_core import InputError
 from crisa_core.model.messages import validated
 
-from .cache import CacheError, key_of, store
+from .cache import CacheError, store
 from .catalogue import TASKS
 from .messages import Message, failure, refusal
 from .runner import Order, Run
@@ -43,7 +43,7 @@ def look_up(name: str, request: object) -> tuple[Any, Any]:
             store.set(order.newest_key(name), order.ticket)
         if order.payload is None:
             return no_update, no_update
-        value = store.get(key_of(name, TASKS[name](order.payload).identity))
+        value = store.get(TASKS[name](order.payload).key(name))
     except InputError as error:
         return refusal(order.ticket, str(error)), no_update
     except CacheError as error:

@@ -8,6 +8,7 @@ from .task import Task
 
 TASKS: dict[str, Callable[[dict[str, Any]], Task]] = {
     "source": design_tasks.source_task,
+    "common": design_tasks.common_task,
     "array": design_tasks.array_task,
     "study": design_tasks.study_task,
     "family": compare_tasks.family_task,

@@ -14,7 +14,7 @@ from crisa_core.rings.diagnosis import infeasibility
 from crisa_core.sources.study import radius_study
 
 from ..view import beam_of
-from .results import judged, physics, source_family
+from .results import judged, physics, shared_sources, source_family
 from .task import Publish, Task
 
 
@@ -34,6 +34,12 @@ def source_task(payload: dict[str, Any]) -> Task:
         return {"feasible": False, "text": infeasibility(design, beam, worst)}
 
     return Task(physics(design), "preview", run)
+
+
+def common_task(payload: dict[str, Any]) -> Task:
+    """Finds the sources of common amplitude, which the figure then takes from the cache."""
+    design = parse_design(payload.get("design"))
+    return Task(physics(design), "preview", lambda _: [each.summary() for each in shared_sources(design)])
 
 
 def result_value(result: Result) -> dict[str, Any]:

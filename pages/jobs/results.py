@@ -6,6 +6,7 @@ from typing import Any
 from crisa_core import Design, InputError, Layout, Report, best_source, check, parse_design
 from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.model.layout import Rings
+from crisa_core.sources.common import CommonSource, common_sources
 from crisa_core.sources.source import SourceFamily
 
 from .cache import key_of, store
@@ -20,6 +21,11 @@ def physics(design: Design) -> dict[str, Any]:
 def source_family(design: Design, beam: int, radius_wl: float | None = None) -> SourceFamily:
     key = key_of("family", physics(design), beam, radius_wl)
     return store.remember(key, lambda: best_source(design, beam, radius_wl=radius_wl))
+
+
+def shared_sources(design: Design) -> list[CommonSource]:
+    families = [source_family(design, beam) for beam in range(len(design.beams))]
+    return store.remember(key_of("common", physics(design)), lambda: common_sources(design, families))
 
 
 @dataclass(frozen=True, eq=False)

@@ -102,7 +102,7 @@ class Run:
                 os.nice(max(_NICENESS[task.lane] - os.nice(0), 0))
             self._update(status="running", text="")
             # Another tab may have asked for the same thing while this one waited.
-            value = store.remember(key_of(self._name, task.identity), lambda: task.run(self.publish))
+            value = store.remember(task.key(self._name), lambda: task.run(self.publish))
         store.trim()
         return value
 

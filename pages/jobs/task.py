@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
+from .cache import key_of
+
 
 class Publish(Protocol):
     def __call__(self, fraction: float, text: str, value: Any = None) -> None:
@@ -15,3 +17,7 @@ class Task:
     identity: object  # JSON values that determine the result
     lane: Literal["preview", "quick", "long"]
     run: Callable[[Publish], Any]  # gives JSON values
+
+    def key(self, name: str) -> str:
+        """Where the result is cached."""
+        return key_of("job", name, self.identity)

@@ -11,7 +11,8 @@ CONTROLS = """[...document.querySelectorAll("button, input, select, summary, a, 
     .filter(control => !control.closest(".js-plotly-plot"))"""
 
 UNNAMED = f"""{CONTROLS}.filter(control =>
-    !(control.ariaLabel || control.labels?.[0]?.innerText || (control.tagName !== "SELECT" && control.innerText))?.trim()
+    !(control.ariaLabel || control.labels?.[0]?.innerText
+        || (control.tagName !== "SELECT" && control.innerText))?.trim()
 ).map(control => control.outerHTML)"""
 
 CLIPPED = """[document.documentElement, ...document.querySelectorAll(

@@ -1,0 +1,32 @@
+from playwright.sync_api import expect
+
+from tests import brute
+
+
+def test_build_a_two_beam_design_and_export_it(solved):
+    solved.press("Add beam")
+    solved.type("Beam name", "<b>Spot</b>")
+    solved.press("Copy beam")
+    beams = solved.page.locator("#beams button")
+    expect(beams).to_have_count(3)
+    solved.press("Remove beam")
+    solved.drag(solved.handle("upper", 0), 25, 0)
+    solved.settle()
+    expect(beams).to_contain_text(["Beam 1meets", "<b>Spot</b>meets"])
+    expect(solved.page.locator("#source-plot")).to_contain_text("<b>Spot</b> loses")
+    wanted, text = solved.design(), solved.csv()
+    assert [beam.get("name") for beam in wanted["beams"]] == [None, "<b>Spot</b>"]
+    brute.assert_meets(wanted, text)
+
+    def views():
+        return (
+            solved.traces("pattern-plot")["All φ"],
+            solved.page.locator("#layout-table td").last.inner_text(),
+            solved.page.locator("#uv-plot image").first.get_attribute("xlink:href"),
+        )
+
+    second = views()
+    beams.first.click()
+    expect(solved.page.locator(".mask-handle")).to_have_count(6)
+    solved.drawn()
+    assert all(before != after for before, after in zip(second, views(), strict=True))
