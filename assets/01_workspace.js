@@ -14,7 +14,7 @@
     layout: null,
     found: null,
     search: { effort: "default" },
-    view: { beam: 0, zoom: "beam", floor_db: -45, unit: "mask", cuts_deg: [0, 45], envelope: true, snap: true, overlay: true, framing: 0 },
+    view: { beam: 0, axis: "x", zoom: "beam", floor_db: -45, unit: "mask", cuts_deg: [0, 45], envelope: true, snap: true, overlay: true, framing: 0 },
     tabs: { left: "source", right: "table" },
     compare: { method: "refined", active: 0 },
     template: { kind: "flat_top" },
@@ -54,6 +54,11 @@
       return this.document.design?.beams[this.document.view.beam];
     },
 
+    /** The bounds that the editor shows: the beam's own, or those along y of a separable beam. */
+    get mask() {
+      return (this.document.view.axis === "y" && this.beam?.mask_y) || this.beam;
+    },
+
     /** The design less the names, which change no result. */
     get physics() {
       const { name, beams, ...rest } = this.document.design;
@@ -79,7 +84,9 @@
       state.active = kind;
     },
 
+    /** A path that starts with ? names one of `crisa.conditions`. */
     get(path) {
+      if (path.startsWith("?")) return this.document.design && crisa.conditions[path.slice(1)]();
       return keys(path).reduce((value, key) => value?.[key], this.document);
     },
 
@@ -110,11 +117,14 @@
 
     /** Opens a design, as one undoable step, and frames its mask. */
     open({ design, layout = null }) {
+      const kind = design.geometry ? "arrays" : "rings";
+      if (kind !== state.active) crisa.switchTo(kind);
       this.edit((document) => {
         Object.assign(document, { design, layout, found: null, options: blank().options });
         Object.assign(document.view, { beam: 0, zoom: "beam" });
         crisa.frame({ floor: true });
       });
+      if (![undefined, kind].includes(crisa.page().kind)) crisa.goHome();
     },
 
     changed() {

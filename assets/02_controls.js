@@ -9,6 +9,10 @@
       parse: (text) => text.split(/[\s,;]+/).filter(Boolean).map(crisa.parseNumber).filter(Number.isFinite).slice(0, 8),
       format: (values) => values.join(", "),
     },
+    rows: {
+      parse: (text) => orText(text, text.split(";").filter((row) => row.trim()).map((row) => row.trim().split(/[\s,]+/).map(crisa.parseNumber))),
+      format: (rows) => rows.map((row) => row.join(", ")).join("; "),
+    },
     band: { parse: (text) => orText(text, text.split(/[-–]|to/).map(crisa.parseNumber)), format: (band) => band.join("-") },
     bands: {
       parse: (text) => orText(text, text.split(/;|,\s+|,(?=[\d.]+\s*-)/).map((band) => band.split(/[-–]|to/).map(crisa.parseNumber))),
@@ -55,7 +59,7 @@
 
   function holds(condition) {
     const [path, wanted] = condition.split("=");
-    const value = path.startsWith("?") ? crisa.conditions[path.slice(1)]() : crisa.workspace.get(path);
+    const value = crisa.workspace.get(path);
     return wanted === undefined ? Boolean(value) : wanted.split("|").includes(String(value));
   }
 

@@ -18,8 +18,8 @@
   const source = crisa.jobs.define("source", (job) => crisa.setStore("solved", job.payload.design));
 
   const array = crisa.jobs.define("array", (job) => {
-    const [document, { layout, tradeoff, advice, ...result }] = [workspace.document, job.value];
-    const found = job.payload.layout ? document.found : { tradeoff, advice, effort: job.payload.effort };
+    const [document, { layout, tradeoff, advice, state, fewest_elements: fewest, ...result }] = [workspace.document, job.value];
+    const found = job.payload.layout ? document.found : { tradeoff, advice, fewest, infeasible: state === "infeasible" };
     show({ design: job.payload.design, layout, result, ...found });
     if (job.busy || job.payload.layout) return;
     // From now on the document holds its layout, and a reload or an undo only checks it.
@@ -39,7 +39,7 @@
 
   /** Sets the θ range, and with `floor` the level range too, to suit the mask. */
   crisa.frame = ({ floor = false } = {}) => {
-    const [{ view }, { upper_db: upper, lower_db: lower }] = [workspace.document, workspace.beam];
+    const [{ view }, { upper_db: upper, lower_db: lower }] = [workspace.document, workspace.mask];
     const top = Math.max(...lower.map(([, level]) => level));
     const firstDrop = (points) => Math.min(90, ...points.map(([angle]) => Math.abs(angle)));
     const edge = Math.max(...lower.map(([angle]) => Math.abs(angle)));
@@ -47,7 +47,7 @@
     const corners = upper.map(([angle]) => Math.abs(angle)).filter((angle) => angle < 90 && angle < 6 * sidelobes);
     const reach = { ripple: 1.1 * sidelobes, beam: Math.max(2.5 * sidelobes, ...corners.map((angle) => 1.2 * angle)), full: 90 };
     const end = crisa.clamp(Number(reach[view.zoom].toPrecision(2)), 0.01, 90);
-    const twoSided = [...upper, ...lower].some(([angle]) => angle < 0);
+    const twoSided = crisa.conditions.twoSided();
     Object.assign(view, { theta_deg: [twoSided ? -end : 0, end], top_db: top, framing: view.framing + 1 });
     const lowest = Math.min(top - 10, ...[...upper, ...lower].map(([, level]) => level));
     if (floor) view.floor_db = Math.max(5 * Math.floor((lowest - top - 15) / 5), -200);
@@ -59,7 +59,9 @@
     // A higher effort is for one search. The next edit is answered quickly again.
     if (!crisa.same(effortFor, question())) effort = "quick";
     crisa.setStore("view", view);
-    source.want({ design });
+    // Rings and sparse lines follow a continuous source. Fixed positions go straight to their excitations.
+    source.want(crisa.conditions.isophoric() ? { design } : null);
+    if (!source.payload) crisa.setStore("solved", null);
     array.want(layout ? { design, layout } : { ...question(), effort });
     common.want(page.jobs.includes("common") && design.beams.length > 1 ? { design } : null);
     if (!common.busy) crisa.setStore("common", common.value && workspace.document.design);
@@ -68,6 +70,8 @@
     for (const job of Object.values(crisa.jobs.all)) if (![source, array].includes(job) && !page.jobs.includes(job.name)) job.want(null);
   };
 
+  crisa.conditions.isophoric = () => [undefined, "sparse-linear"].includes(workspace.document.design.geometry?.kind);
+  crisa.conditions.around = () => !crisa.conditions.twoSided();
   crisa.conditions.stale = () => !crisa.shown || !crisa.same(crisa.shown.design, workspace.physics);
 
   Object.assign(crisa.actions, {
@@ -76,18 +80,19 @@
         if (aim === "fewest") delete document.options.elements;
         document.layout = document.found = null;
         [effort, effortFor] = [document.search.effort, structuredClone(question())];
-        if (aim === "fewest") document.tabs.right = "tradeoff";
+        if (aim === "fewest" && !document.design.geometry) document.tabs.right = "tradeoff";
       });
     },
     "load-point"({ x }) {
-      const { tradeoff, advice } = crisa.shown;
+      const { tradeoff } = crisa.shown;
       if (crisa.conditions.stale()) return;
       const { layout } = tradeoff.find((point) => point.elements === x);
-      workspace.edit((document) => Object.assign(document, { layout, found: { tradeoff, advice: tradeoff.some((each) => each.meets) ? "" : advice } }));
+      workspace.edit((document) => Object.assign(document, { layout, found: { tradeoff } }));
     },
     "adopt-radius": ({ customdata: [radius] }) => crisa.setField("design.aperture_radius_wl", radius),
   });
 
+  const home = () => Object.keys(crisa.pages).find((route) => crisa.pages[route].kind === workspace.active);
   let started = false;
 
   /** Runs on the first load and on every change of page. */
@@ -107,15 +112,12 @@
     else if (query.has("preset")) await crisa.run("preset", query.get("preset"));
     // Otherwise a reload would open the link again, over the user's edits.
     if (link || query.has("preset")) history.replaceState(null, "", location.pathname);
-    if (!workspace.document.design) await crisa.run("preset", page.preset ?? "earth");
+    if (!workspace.document.design) await crisa.run("preset", crisa.pages[home()].preset);
     workspace.changed();
   };
 
   /** Goes to the page that edits the open document. */
-  crisa.goHome = () => {
-    const route = Object.keys(crisa.pages).find((each) => crisa.pages[each].kind === workspace.active);
-    crisa.$$("nav a").find((link) => link.pathname === crisa.prefix() + route.slice(1)).click();
-  };
+  crisa.goHome = () => crisa.$$("nav a").find((link) => link.pathname === crisa.prefix() + home().slice(1)).click();
 
   crisa.switchTo = (kind) => {
     workspace.activate(kind);

@@ -17,6 +17,8 @@
       input.click();
     });
 
+  crisa.readTable = (what, file) => crisa.call(`read-${what}`, file);
+
   crisa.download = ({ name, content }) => {
     const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (character) => character.charCodeAt(0))]));
     crisa.make("a", { href, download: name }).click();
@@ -70,11 +72,11 @@
     async "apply-template"(_, button) {
       const [{ template }, fault] = [workspace.document, crisa.$("[data-fault=template]")];
       try {
-        const mask = await crisa.call("template", { kind: template.kind, numbers: template[template.kind] ?? {} });
+        const mask = await crisa.call("template", { kind: template.kind, numbers: template[template.kind] ?? {}, sides: crisa.conditions.twoSided() ? 2 : 1 });
         workspace.edit(() => {
           // The old floor on directivity was meant for the old beam.
           delete workspace.beam.min_directivity_dbi;
-          Object.assign(workspace.beam, mask);
+          Object.assign(workspace.mask, mask);
           crisa.frame({ floor: true });
         });
         fault.textContent = "";

@@ -7,8 +7,8 @@
 
   let overlay, draft, selected, drag, sketch, lastTap, nudgeTimer;
 
-  const mask = () => draft ?? { upper_db: workspace.beam.upper_db, lower_db: workspace.beam.lower_db };
-  const leastAngle = () => (crisa.conditions.twoSided?.() ? -90 : 0);
+  const mask = () => draft ?? { upper_db: workspace.mask.upper_db, lower_db: workspace.mask.lower_db };
+  const leastAngle = () => (crisa.conditions.twoSided() ? -90 : 0);
   const steps = (event) => overlay.axes.steps.map((step) => (workspace.document.view.snap && !event.altKey ? step : step / 100));
   const snapped = (values, sizes) => values.map((value, axis) => crisa.tidy(Math.round(value / sizes[axis]) * sizes[axis]));
   const place = ({ dataset }) => ({ bound: dataset.bound, index: Number(dataset.index) });
@@ -16,7 +16,7 @@
   function commit(changed) {
     clearTimeout(nudgeTimer);
     draft = null;
-    workspace.edit(() => Object.assign(workspace.beam, changed));
+    workspace.edit(() => Object.assign(workspace.mask, changed));
   }
 
   function readout(text) {
@@ -224,7 +224,7 @@
 
   crisa.painters.push(() => {
     const host = crisa.$("#mask-editor");
-    if (!host || !workspace.beam) return;
+    if (!host || !workspace.mask) return;
     if (!host.contains(overlay?.root ?? null)) attach(host);
     redraw();
   });

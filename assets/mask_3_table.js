@@ -8,7 +8,7 @@
   /** Replaces a bound if the server accepts the result. A crossed mask is let through, so that both bounds can be pasted in turn. */
   async function replace(bound, points, pasted = null) {
     const answer = await crisa.call("bound", { bound, points, pasted });
-    workspace.edit(() => Object.assign(workspace.beam, answer));
+    workspace.edit(() => Object.assign(workspace.mask, answer));
     crisa.notify("");
   }
 
@@ -17,7 +17,7 @@
       const [{ bound, row, axis }, value] = [cell(input), crisa.parseNumber(input.value)];
       input.ariaInvalid = "true";
       if (Number.isNaN(value)) throw new Error(`${input.ariaLabel} is "${input.value}"; give a number.`);
-      const points = workspace.beam[bound].map((point) => [...point]);
+      const points = workspace.mask[bound].map((point) => [...point]);
       points[row][axis] = value;
       // The two corners of a step are typed one after the other, so the rows are put in order here.
       await replace(bound, points.sort((a, b) => a[0] - b[0]));
@@ -26,16 +26,16 @@
     },
     async "paste-rows"(input, text) {
       const { bound, row } = cell(input);
-      await replace(bound, workspace.beam[bound].slice(0, row), text);
+      await replace(bound, workspace.mask[bound].slice(0, row), text);
       crisa.frame({ floor: true });
       workspace.changed();
     },
     "add-row"(bound) {
-      const [theta, level] = workspace.beam[bound].at(-1);
-      workspace.edit(() => Object.assign(workspace.beam, rules.inserted(workspace.beam, bound, Infinity, [theta, level])));
+      const [theta, level] = workspace.mask[bound].at(-1);
+      workspace.edit(() => Object.assign(workspace.mask, rules.inserted(workspace.mask, bound, Infinity, [theta, level])));
     },
     "delete-row"(bound, row) {
-      workspace.edit(() => Object.assign(workspace.beam, rules.removed(workspace.beam, bound, row)));
+      workspace.edit(() => Object.assign(workspace.mask, rules.removed(workspace.mask, bound, row)));
     },
   });
 

@@ -7,7 +7,8 @@
   crisa.describe = (result) => {
     if (!result.meets) return result.shortfalls.join(" ");
     const { tightest_upper_deg: upper, tightest_lower_deg: lower } = result.beams[crisa.workspace.document.view.beam] ?? result.beams[0];
-    return `${result.beams.length > 1 ? "Every beam checked" : "Checked"} at every φ. Tightest at ${upper.toFixed(1)}° on the upper bound and ${lower.toFixed(1)}° on the lower.`;
+    const where = crisa.conditions.twoSided() && !crisa.conditions.planar() ? "from −90° to 90°" : "at every φ";
+    return `${result.beams.length > 1 ? "Every beam checked" : "Checked"} ${where}. Tightest at ${upper.toFixed(1)}° on the upper bound and ${lower.toFixed(1)}° on the lower.`;
   };
 
   function designVerdict() {
@@ -22,8 +23,9 @@
       return { state: infeasible ? "infeasible" : "running", text, result };
     }
     if (!current) return { state: "error", title: "Stopped", text: "Stopped before there was a layout.", retry: true, result };
+    if (current.infeasible && !source.payload) return { state: "infeasible", text: `${current.advice} ${crisa.describe(result)}`, result };
     if (infeasible) return { state: "infeasible", text: `${source.value.text} The nearest layout is shown.`, result };
-    const text = [array.text, crisa.describe(result), result.meets ? "" : current.advice].filter(Boolean).join(" ");
+    const text = [array.text, crisa.describe(result), current.advice].filter(Boolean).join(" ");
     return { state: result.meets ? "meets" : "misses", text, result };
   }
 

@@ -87,7 +87,7 @@ def _design(arguments: argparse.Namespace) -> int:
     finally:
         watcher.show("")
     _write(arguments.out, design, result)
-    if len(design.beams) > 1:
+    if len(design.beams) > 1 and not design.geometry:
         print(_common_amplitude(design))
     print(result.summary(), _describe(result.report), f"Written to {arguments.out}", sep="\n")
     return MEETS if result.report.meets else MISSES

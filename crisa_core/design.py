@@ -2,11 +2,16 @@
 
 from typing import get_args
 
+from .analysis.verdict import check
+from .fixed.synthesis import synthesise_fixed
+from .linear.search import line_starts, search_line
+from .linear.taper import capacity as line_capacity
 from .model.design import Design
 from .model.errors import InputError
-from .model.limits import MAX_ELEMENTS
+from .model.geometry import Fixed, Grid, Linear, Positions
+from .model.limits import MAX_ELEMENTS, MAX_FREE_ELEMENTS
 from .model.result import Effort, Listener, Method, Progress, Result
-from .numerics.workers import task_mapper
+from .numerics.workers import Mapper, task_mapper
 from .rings.diagnosis import diagnose
 from .rings.packing import capacity
 from .rings.search import Request, Search
@@ -27,11 +32,30 @@ def check_options(design: Design, elements: object, effort: object, method: obje
         raise InputError(f"elements is {elements!r:.40}; give a whole number of 1 or more.")
     if elements > MAX_ELEMENTS:
         raise InputError(f"elements is {elements}, past the limit of {MAX_ELEMENTS}; ask for fewer.")
-    if elements > (most := capacity(design)):
+    if isinstance(design.geometry, Grid | Positions):
+        raise InputError("elements does not apply to these fixed positions; change the geometry instead.")
+    if design.geometry and elements > MAX_FREE_ELEMENTS:
+        raise InputError(f"elements is {elements}, past the limit of {MAX_FREE_ELEMENTS} for a line; ask for fewer.")
+    most, holder = (line_capacity(design), "a line holds") if design.geometry else (capacity(design), "rings hold")
+    if elements > most:
         raise InputError(
-            f"elements is {elements}, but rings hold only {most} at a spacing of {design.min_spacing_wl:g} λ "
+            f"elements is {elements}, but {holder} only {most} at a spacing of {design.min_spacing_wl:g} λ "
             f"within {design.aperture_radius_wl:g} λ; ask for fewer, or change the spacing or the radius."
         )
+
+
+def _rings(
+    design: Design, elements: int | None, effort: Effort, method: Method, mapper: Mapper, progress: Listener
+) -> Result:
+    ladder = source_ladder(design)
+    if method == "refined":
+        result = Search(Request(design, ladder, elements, effort), mapper, progress).run()
+    else:
+        result = best_taper(design, ladder, elements, method, mapper, progress)
+    if result.report.meets:
+        return result
+    progress(Progress(0.99, "Finding what binds", result))
+    return diagnose(design, result, elements, refined=method == "refined")
 
 
 def synthesise(
@@ -45,29 +69,32 @@ def synthesise(
 ) -> Result:
     """The layout with the fewest elements that meets the design, or the best one with at most `elements`.
 
+    Fixed positions stay as they are, and get their best excitations.
     When none meets it, the result is the nearest miss, and its `advice` names what binds. The same
     arguments give the same layout, whatever the number of `workers`. `progress` hears of each better
     layout, and may raise to stop the search. Raises InputError or SolverError.
     """
     check_options(design, elements, effort, method)
+    if isinstance(design.geometry, Linear) and elements:
+        design = design.replace(geometry=dict(design.geometry) | {"elements": elements})
     progress = progress or (lambda _: None)
     with task_mapper(workers) as mapper:
         progress(Progress(0.0, "Finding continuous sources"))
-        ladder = source_ladder(design)
-        if method == "refined":
-            result = Search(Request(design, ladder, elements, effort), mapper, progress).run()
-        else:
-            result = best_taper(design, ladder, elements, method, mapper, progress)
-        if result.report.meets:
-            return result
-        progress(Progress(0.99, "Finding what binds", result))
-        return diagnose(design, result, elements, refined=method == "refined")
+        if isinstance(design.geometry, Fixed):
+            return synthesise_fixed(design, design.geometry, progress)
+        if design.geometry:
+            return search_line(design, line_starts(design), elements, effort, method, mapper, progress)
+        return _rings(design, elements, effort, method, mapper, progress)
 
 
 def realise(design: Design, source: Source, *, method: Method, elements: int | None) -> Result:
     """The layout that one chosen source gives, for a design with one beam. Refinement stays close to that source."""
+    if isinstance(design.geometry, Linear):
+        return Result(source.line(), check(design, source.line()))
     ladder = [[SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))]]
     with task_mapper(1) as mapper:
+        if design.geometry:
+            return search_line(design, [[source]], elements, "faithful", method, mapper, lambda _: None)
         if method == "refined":
             return Search(Request(design, ladder, elements, "faithful"), mapper).run()
         return best_taper(design, ladder, elements, method, mapper, lambda _: None)

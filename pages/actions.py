@@ -5,20 +5,23 @@ import binascii
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from flask import Blueprint, request
 from pydantic import RootModel
 
-from crisa_core import InputError, SolverError, parse_design, preset
+from crisa_core import InputError, Layout, SolverError, parse_design, preset
 from crisa_core.io.design_file import design_text, parse_json
 from crisa_core.io.files import safe_stem
-from crisa_core.io.layout_csv import layout_csv
+from crisa_core.io.layout_csv import layout_csv, read_layout
 from crisa_core.io.link import from_link, to_link
 from crisa_core.io.mask_table import read_bound
-from crisa_core.io.saved_layout import layout_from_dict
-from crisa_core.model.mask import Bound
+from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
+from crisa_core.model.geometry import Fixed
+from crisa_core.model.mask import Bound, Mask
 from crisa_core.model.messages import validated
-from crisa_core.model.templates import from_template, pencil
+from crisa_core.model.templates import from_template, one_sided, pencil, two_sided
 from crisa_core.model.values import arcsine_deg
+from crisa_core.sources.line import line_roots, with_root_flipped
 
 from .jobs.results import judged
 
@@ -63,8 +66,24 @@ def _new_beam(body: Json) -> Json:
     """A pencil beam with gentle sidelobes, which the aperture can easily form."""
     design = parse_design(body.get("design"))
     edge_deg = max(abs(angle) for beam in design.beams for angle in beam.coverage_deg())
-    sidelobe_deg = max(float(arcsine_deg(1.1 / design.aperture_radius_wl)), edge_deg)
-    return pencil(sidelobe_deg=round(min(sidelobe_deg, 80), 1), sidelobe_db=-16).model_dump()
+    fixed_wl = np.hypot(*design.geometry.positions_wl()).max() + 0.1 if isinstance(design.geometry, Fixed) else None
+    sidelobe_deg = max(float(arcsine_deg(1.1 / (fixed_wl or design.aperture_radius_wl))), edge_deg)
+    mask = pencil(sidelobe_deg=round(min(sidelobe_deg, 80), 1), sidelobe_db=-16)
+    return (two_sided(mask) if design.is_line else mask).model_dump()
+
+
+def _reshaped(mask: Mask, body: Json) -> Json:
+    return (two_sided(mask) if body.get("sides") == 2 else one_sided(mask)).model_dump()
+
+
+def _flip(body: Json) -> Json:
+    shown = judged(body)
+    if shown.layout.beams > 1:
+        raise InputError("A flip changes the amplitudes, which these beams share; remove the other beams first.")
+    if type(body.get("root")) is not int or not 0 <= body["root"] < len(line_roots(shown.layout.weights())):
+        raise InputError("There is no such root; click it again.")
+    weights = with_root_flipped(shown.layout.weights(), body["root"])
+    return {"layout": layout_to_dict(Layout.of(shown.layout.x_wl, shown.layout.y_wl, weights))}
 
 
 def _export(body: Json) -> Json:
@@ -81,7 +100,10 @@ _ACTIONS: dict[str, Callable[[Json], Json]] = {
     "open": lambda body: _document(parse_json(_content(body))),
     "open-link": lambda body: _document(from_link(str(body.get("text")))),
     "link": lambda body: {"text": to_link(_design_file(body))},
-    "template": lambda body: from_template(body.get("kind"), body.get("numbers")).model_dump(),
+    "template": lambda body: _reshaped(from_template(body.get("kind"), body.get("numbers")), body),
+    "reshape": lambda body: _reshaped(validated(Mask, body.get("mask")), body),
+    "read-layout": lambda body: {"layout": layout_to_dict(read_layout(_content(body)))},
+    "flip": _flip,
     "new-beam": _new_beam,
     "bound": _bound,
     "export": _export,

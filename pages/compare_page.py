@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from dash import Input, Output, callback, clientside_callback, html
 from dash.development.base_component import Component
 
-from .components.controls import aria, card, entry, graph, image_buttons, row, switch
+from .components.controls import aria, card, data, entry, graph, image_buttons, row, switch
 from .components.drawing import drawing
 from .components.mask_editor import view_controls, zoom_switch
 from .components.settings import beam_list
@@ -31,15 +31,12 @@ def _strip(name: str, title: str, *controls: Component) -> Component:
 
 def layout(**_: str) -> Component:
     methods = {"amplitude": "Amplitude only", "complex": "Complex", "refined": "Refined"}
-    settings = html.Div(
-        [
-            beam_list(),
-            switch("Method", "compare.method", methods),
-            row("Elements", entry("compare.elements", placeholder="fewest")),
-            row("Source radius", entry("compare.radius_wl", placeholder="aperture"), "λ"),
-        ],
-        className="toolbar",
-    )
+    recipe = [
+        switch("Method", "compare.method", methods),
+        row("Elements", entry("compare.elements", placeholder="fewest")),
+        row("Source radius", entry("compare.radius_wl", placeholder="aperture"), "λ"),
+    ]
+    settings = html.Div([beam_list(), html.Div(recipe, **data(when="?isophoric"))], className="toolbar")
     roots = card(
         [html.H2("Roots: click one to flip it"), image_buttons("the roots")], graph("roots-plot"), name="roots"
     )
@@ -81,7 +78,10 @@ def draw_roots(compared: Any, column: Any) -> go.Figure:
     if not len(comparison.family.flips):
         return notice("A pencil beam has one best source,<br>so there is nothing to flip.")
     column = column if column in range(len(comparison.choices.pins)) else 0
-    return columns.roots_figure(comparison.family.flips, comparison.choices.pins[column], column)
+    flips = comparison.family.flips
+    flips = flips.rebased(flips.choice(comparison.choices.pins[column]))
+    name, telling = f"Roots of {columns.LETTERS[column]}", flips.choice(flips.telling())
+    return columns.roots_figure(flips.roots, flips.mirrored, telling, name, column=column, on_circle=flips.reverses)
 
 
 @callback(Output("compare-amplitude-plot", "figure"), Output("compare-phase-plot", "figure"), Input("compared", "data"))
@@ -103,7 +103,7 @@ def draw_cumulatives(compared: Any, layouts: Any, solid: Any) -> Any:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
     steps = [
-        columns.ring_steps(shown.rings) if shown and shown.rings else None for shown in _arrays(comparison, layouts)
+        columns.array_steps(shown.layout, shown.rings) if shown else None for shown in _arrays(comparison, layouts)
     ]
     if solid:
         return columns.cumulative_scenes(sources, steps, max(len(sources), 2))
@@ -118,20 +118,20 @@ def draw_cumulatives(compared: Any, layouts: Any, solid: Any) -> Any:
     Input("view", "data"),
 )
 @drawing
-def draw_arrays(data: Any, view_data: Any) -> list[Any]:
-    """`data` changes only when all its layouts are ready, so a flip does not wait behind these plots."""
+def draw_arrays(ready: Any, view_data: Any) -> list[Any]:
+    """`ready` changes only when all its layouts are ready, so a flip does not wait behind these plots."""
     comparison, view = (
-        Comparison.parse(data and data["compared"]),
+        Comparison.parse(ready and ready["compared"]),
         parse_view(view_data).model_copy(update={"surface": False}),
     )
     design, family = comparison.design, comparison.family
     scale = Scale.of(view, family.report)
     cuts, layouts, maps = [], [], []
-    for pin, shown in zip(comparison.choices.pins, filter(None, _arrays(comparison, data["layouts"])), strict=False):
+    for pin, shown in zip(comparison.choices.pins, filter(None, _arrays(comparison, ready["layouts"])), strict=False):
         report = shown.report.beams[0]
         traces = array_traces(design, 0, shown.layout, report, Scale.of(view, report))
         traces += source_traces(design, 0, family, scale, flipped=pin)
-        cuts.append(pattern_figure(design.beams[0], traces, Scale.of(view, report)))
+        cuts.append(pattern_figure(design, 0, traces, Scale.of(view, report)))
         layouts.append(layout_figure(design, 0, shown.layout))
         maps.append(uv_figure(design, 0, shown.layout, report, scale))
     return [_row([*panels]) for panels in (cuts, layouts, maps)]

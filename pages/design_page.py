@@ -11,11 +11,11 @@ from crisa_core.io.design_file import preset_names
 from crisa_core.sources.common import closest_flips
 from crisa_core.sources.equivalents import smoothest
 
-from .components.controls import aria, button, choice, entry, graph, group, length, row, tabs
+from .components.controls import aria, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
-from .components.settings import beams_group, design_group, element_rows
+from .components.settings import beams_group, design_group, element_rows, search_rows
 from .components.templates import template_dialog
 from .components.verdict import verdict
 from .figures.source import amplitudes_figure, source_figure, study_figure
@@ -28,8 +28,6 @@ PATH, NAME = "/", "Design"
 
 
 def _settings() -> Component:
-    methods = {"refined": "Refined", "complex": "Complex taper", "amplitude": "Amplitude taper"}
-    efforts = {"quick": "Quick (seconds)", "default": "Default (½ min)", "thorough": "Thorough (3 min)"}
     groups = [
         design_group(preset_names()),
         group(
@@ -49,30 +47,14 @@ def _settings() -> Component:
                 "Common range",
                 entry("design.common_range_wl", "band", "all"),
                 "λ",
-                hint="Beyond it, a beam may have its own rings",
+                hint="Outside it, rings need not be shared",
                 when="?several",
             ),
             row("Overlay amplitudes", entry("view.overlay", "checkbox"), when="?several"),
         ),
         group(
             "Array",
-            row("Method", choice("options.method", methods)),
-            row(
-                "Elements",
-                entry("options.elements", placeholder="fewest"),
-                " ",
-                hint="At most; edits rerun a quick search",
-            ),
-            row("Effort", choice("search.effort", efforts), when="options.method=refined"),
-            html.Div(
-                [
-                    button("Fewest elements", "search", "fewest", id="fewest", className="primary"),
-                    button(
-                        "Best margin", "search", "margin", when="options.elements", title="At this count and effort"
-                    ),
-                ],
-                className="actions",
-            ),
+            *search_rows(),
         ),
         group(
             "Limits on the source",

@@ -7,12 +7,12 @@ from flask import Response
 
 from crisa_core.model.limits import MAX_FILE_BYTES
 
-from . import actions, compare_page, design_page
+from . import actions, arrays_page, compare_page, design_page
 from .components.shell import shell
 from .jobs.callbacks import register_jobs
 from .jobs.managers import manager
 
-PAGES = [design_page, compare_page]
+PAGES = [design_page, compare_page, arrays_page]
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 
 

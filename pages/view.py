@@ -15,6 +15,7 @@ class View(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     beam: Count = 0
+    axis: Literal["x", "y"] = "x"  # of a separable mask
     zoom: Literal["beam", "ripple", "full"] = "beam"
     theta_deg: tuple[Angle, Angle] = (0, 90)
     top_db: Annotated[Number, Field(ge=-300, le=300)] = 0  # the level of the beam in its mask

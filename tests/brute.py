@@ -92,3 +92,49 @@ def assert_meets(design, text):
         margin, directivity = judge(design, text, number)
         assert margin >= design.get("spare_margin_db", 0) - 0.002
         assert directivity >= beam.get("min_directivity_dbi", -99) - 0.005
+
+
+def judge_line(design, text, beam=0):
+    """The margin of a line in the plane that holds it."""
+    mask = design["beams"][beam]
+    theta_deg = angles(mask, -90, 18001)
+    level_db = 20 * np.log10(
+        np.abs(
+            field(*read(text, beam), np.sin(np.radians(theta_deg)), 0 * theta_deg)
+            * element(design["element"], theta_deg)
+        )
+    )
+    return margin_db(mask, theta_deg, level_db, level_db)
+
+
+def _unit(theta_deg, phi_deg):
+    theta, phi = np.radians([theta_deg, phi_deg])
+    return np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
+
+
+def judge_plane(design, text, beam=0):
+    """The margin of a planar array on a plain uv grid that passes through the beam's axis."""
+    (x, y, weights), mask = read(text, beam), design["beams"][beam]
+    axis = _unit(*mask.get("steer_deg", [0, 0]))
+    u, v = (centre + np.arange(-900, 901) / 600 for centre in axis[:2])
+    factor = (np.exp(2j * np.pi * np.outer(v, y)) * weights) @ np.exp(2j * np.pi * np.outer(x, u))
+    u, v = np.meshgrid(u, v)
+    visible = u**2 + v**2 <= 1
+    u, v, level_db = u[visible], v[visible], 20 * np.log10(np.abs(factor[visible]))
+    direction = np.array([u, v, np.sqrt(np.abs(1 - u**2 - v**2))])
+
+    def off(unit):
+        return np.degrees(2 * np.arcsin(np.linalg.norm(direction.T - unit, axis=1) / 2)).round(6).clip(0, 90)
+
+    parts = (
+        [(mask, np.degrees(np.arcsin(u))), (mask["mask_y"], np.degrees(np.arcsin(v)))]
+        if "mask_y" in mask
+        else [(mask, off(axis))]
+    )
+    upper, lower = (
+        sum(bound(each[name], angle, sign) for each, angle in parts)
+        for name, sign in (("upper_db", 1), ("lower_db", -1))
+    )
+    for theta_deg, phi_deg, radius_deg, depth_db in mask.get("notches", []):
+        upper[off(_unit(theta_deg, phi_deg)) <= radius_deg] = depth_db
+    return ((upper - level_db).min() + (level_db - lower).min()) / 2

@@ -6,7 +6,6 @@ from ..model.mask import Mask
 from ..model.values import Array
 from .envelope import Envelope
 
-HALF_POWER_DB = 10 * np.log10(2)
 _NOISE_DB = 1e-3
 
 
@@ -19,13 +18,6 @@ def _flanks(envelope: Envelope, mask: Mask) -> tuple[Array, Array]:
     inside = _inside(envelope, mask)
     peak = inside[envelope.mean_db[inside].argmax()]
     return np.arange(peak, -1, -1), np.arange(peak, len(envelope.theta_deg))
-
-
-def ripple_db(envelope: Envelope, mask: Mask) -> float:
-    """The peak-to-peak departure from the shape of the lower bound."""
-    inside = _inside(envelope, mask)
-    shape = mask.lower(envelope.theta_deg[inside])
-    return float((envelope.high_db[inside] - shape).max() - (envelope.low_db[inside] - shape).min())
 
 
 def sidelobe_db(envelope: Envelope, mask: Mask) -> float | None:
@@ -43,14 +35,15 @@ def sidelobe_db(envelope: Envelope, mask: Mask) -> float | None:
 
 def beamwidth_deg(envelope: Envelope, mask: Mask) -> float | None:
     """The width between the half-power points outside the coverage's peak, on the mean over φ."""
-    level, theta = envelope.mean_db, envelope.theta_deg
+    # Power is nearly straight where it halves, so it interpolates well.
+    power, theta = 10 ** (envelope.mean_db / 10), envelope.theta_deg
     flanks = _flanks(envelope, mask)
-    half_db = level[flanks[0][0]] - HALF_POWER_DB
+    half = power[flanks[0][0]] / 2
     edges: list[float | None] = []
     for flank in flanks:
-        below = np.flatnonzero(level[flank] < half_db)
+        below = np.flatnonzero(power[flank] < half)
         pair = flank[[below[0], below[0] - 1]] if len(below) else None
-        edges.append(None if pair is None else float(np.interp(half_db, level[pair], theta[pair])))
+        edges.append(None if pair is None else float(np.interp(half, power[pair], theta[pair])))
     inner, outer = edges
     if outer is None:
         return None

@@ -12,7 +12,10 @@ from ..model.mask import Mask
 from ..model.report import BeamReport, Report
 from ..model.values import Array
 from . import metrics
-from .envelope import Envelope, Pattern, theta_samples
+from .envelope import Envelope, Pattern
+from .planar import planar_room
+from .profile import mask_angles, sampler
+from .room import Room
 
 # Positions in files are rounded.
 TOLERANCE_WL = 5e-5
@@ -36,24 +39,23 @@ def resolve(sample: Callable[[Array], Envelope], mask: Mask, theta_deg: Array) -
     """Sample a pattern on a grid and at the mask's corners, then home in on the tightest places."""
     found = sample(np.unique(np.concatenate([theta_deg, mask.corners_deg(), np.linspace(*mask.coverage_deg(), 25)])))
     for _ in range(2):
-        theta, lower = found.theta_deg, mask.lower(found.theta_deg)
-        rooms = [
-            mask.upper(theta) - found.high_db,
-            found.low_db - lower,
-            np.where(np.isfinite(lower), found.low_db, np.inf),
-            -found.high_db,
+        room = Room.of(found, mask)
+        dips = [
+            _dips(found.theta_deg, each)
+            for each in (room.headroom_db(), room.footroom_db(), room.covered_db(), -room.high_db)
         ]
-        dips = [_dips(theta, room) for room in rooms]
         found = found.merged(sample(np.unique(np.concatenate(dips))))
     return found
 
 
-def judge_beam(found: Envelope, beam: Beam, dbi_offset_db: float, spare_margin_db: float = 0.0) -> BeamReport:
-    """The verdict on a resolved envelope."""
-    theta, lower = found.theta_deg, beam.lower(found.theta_deg)
-    headroom, footroom = beam.upper(theta) - found.high_db, found.low_db - lower
+def judge_beam(
+    found: Envelope, beam: Beam, dbi_offset_db: float, spare_margin_db: float = 0.0, room: Room | None = None
+) -> BeamReport:
+    """The verdict on a resolved envelope. A mask that is not round brings its own `room`."""
+    room = room or Room.of(found, beam)
+    theta, headroom, footroom = room.angle_deg, room.headroom_db(), room.footroom_db()
     margin_db = _rounded((headroom.min() + footroom.min()) / 2)
-    directivity_dbi = _rounded(found.low_db[np.isfinite(lower)].min() + dbi_offset_db)
+    directivity_dbi = _rounded(room.covered_db().min() + dbi_offset_db)
     sidelobe_db, beamwidth_deg = metrics.sidelobe_db(found, beam), metrics.beamwidth_deg(found, beam)
     return BeamReport(
         name=beam.name,
@@ -62,8 +64,8 @@ def judge_beam(found: Envelope, beam: Beam, dbi_offset_db: float, spare_margin_d
         tightest_upper_deg=_rounded(theta[headroom.argmin()]),
         tightest_lower_deg=_rounded(theta[footroom.argmin()]),
         min_directivity_dbi=directivity_dbi,
-        peak_directivity_dbi=_rounded(found.high_db.max() + dbi_offset_db),
-        ripple_db=_rounded(metrics.ripple_db(found, beam)),
+        peak_directivity_dbi=_rounded(room.high_db.max() + dbi_offset_db),
+        ripple_db=_rounded(room.ripple_db()),
         sidelobe_db=None if sidelobe_db is None else _rounded(sidelobe_db),
         beamwidth_deg=None if beamwidth_deg is None else _rounded(beamwidth_deg),
         mask_offset_db=_rounded((headroom.min() - footroom.min()) / 2),
@@ -115,7 +117,7 @@ def _beam_shortfalls(design: Design, index: int, report: BeamReport) -> Iterator
 
 
 def check(design: Design, layout: Layout) -> Report:
-    """Judge a layout on its full pattern, element included, at every φ."""
+    """Judge a layout on its full pattern, element included, at every φ. A line is judged in the plane that holds it."""
     if layout.beams < len(design.beams):
         raise InputError(
             f"The design has {len(design.beams)} beams but the layout has phases for {layout.beams}; "
@@ -124,8 +126,9 @@ def check(design: Design, layout: Layout) -> Report:
     beams, shortfalls = [], list(placement_shortfalls(design, layout))
     for index, beam in enumerate(design.beams):
         pattern = Pattern(layout, design.element, index)
-        found = resolve(pattern.envelope, beam, theta_samples(pattern.radius_wl))
-        beams.append(judge_beam(found, beam, pattern.dbi_offset_db(), design.spare_margin_db))
+        found = resolve(sampler(design, index, layout, pattern), beam, mask_angles(design, index, pattern.radius_wl))
+        room = None if beam.is_round else planar_room(beam, pattern)
+        beams.append(judge_beam(found, beam, pattern.dbi_offset_db(), design.spare_margin_db, room))
         shortfalls += _beam_shortfalls(design, index, beams[-1])
     spacing_wl, driven = least_spacing_wl(layout), layout.amplitude[layout.amplitude > 0]
     return Report(

@@ -40,12 +40,14 @@ def json_text(data: object, *, ascii_only: bool = False) -> str:
     return _FLAT_LIST.sub(lambda match: f"[{' '.join(match[1].split())}]", text) + "\n"
 
 
-def preset_names() -> list[str]:
-    return sorted(path.stem for path in _PRESETS.glob("*.json"))
+def preset_names(folder: str = "") -> list[str]:
+    """Ring designs, or with the folder "arrays" those of other geometries."""
+    return sorted(path.stem for path in (_PRESETS / folder).glob("*.json"))
 
 
 def preset(name: str) -> Design:
     """One of the designs that ship with CRISA, by its file's stem."""
-    if name not in preset_names():
-        raise InputError(f"There is no preset {name!r:.40}; choose from {', '.join(preset_names())}.")
-    return load_design(_PRESETS / f"{name}.json")
+    paths = {path.stem: path for path in sorted(_PRESETS.rglob("*.json"))}
+    if name not in paths:
+        raise InputError(f"There is no preset {name!r:.40}; choose from {', '.join(paths)}.")
+    return load_design(paths[name])

@@ -41,7 +41,11 @@ def save_layout(path: PathLike, layout: Layout, *, frequency_ghz: float | None =
 
 def load_layout(path: PathLike) -> Layout:
     """Read a layout CSV. Raises InputError."""
-    rows = list(csv.DictReader(io.StringIO(decode(read_bytes(path)))))
+    return read_layout(read_bytes(path))
+
+
+def read_layout(content: bytes) -> Layout:
+    rows = list(csv.DictReader(io.StringIO(decode(content))))
 
     def column(name: str) -> np.ndarray:
         try:

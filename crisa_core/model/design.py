@@ -2,23 +2,46 @@
 
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from .element import Element, Isotropic
 from .errors import InputError
-from .limits import MAX_BEAMS, MAX_RADIUS_WL
+from .geometry import Fixed, Geometry, Grid, Positions, SparseLinear
+from .limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FREE_ELEMENTS, MAX_LEVEL_DB, MAX_RADIUS_WL
 from .mask import Mask
 from .messages import validated
-from .values import Checked, Name, Number
+from .values import Checked, Name, Number, sine
 
 FORMAT_VERSION = 1
+_SIZES = "aperture_radius_wl", "min_spacing_wl"
 
+Theta = Annotated[Number, Field(ge=0, le=90)]
+Phi = Annotated[Number, Field(ge=-360, le=360)]
+Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
 Radius = Annotated[Number, Field(ge=0, le=MAX_RADIUS_WL)]
 
 
 class Beam(Mask):
+    """On a plane with fixed positions the mask may be steered, notched, or the product of two."""
+
     name: Name = ""
     min_directivity_dbi: Annotated[Number, Field(ge=-100, le=100)] | None = None
+    steer_deg: tuple[Theta, Phi] | None = None  # the axis from which the bounds' angles are measured
+    notches: Annotated[tuple[tuple[Theta, Phi, Theta, Level], ...], Field(max_length=50)] = ()  # (θ, φ, radius, dB)
+    mask_y: Mask | None = None  # bounds along y, which add in dB to those along x
+
+    def is_single_direction(self) -> bool:
+        return super().is_single_direction() and (self.mask_y is None or self.mask_y.is_single_direction())
+
+    @property
+    def axis_deg(self) -> tuple[float, float]:
+        return self.steer_deg or (0.0, 0.0)
+
+    @property
+    def is_round(self) -> bool:
+        """Whether the mask is the same at every φ."""
+        return not (self.steer_deg or self.notches or self.mask_y)
 
 
 class SourceLimits(Checked):
@@ -35,8 +58,10 @@ class Design(Checked):
     format: Literal["crisa-design"]
     version: Literal[1]
     name: Name = ""
-    aperture_radius_wl: Annotated[Number, Field(ge=0.1, le=MAX_RADIUS_WL)]
-    min_spacing_wl: Annotated[Number, Field(ge=0.01, le=MAX_RADIUS_WL)]
+    geometry: Geometry | None = None  # None is isophoric rings
+    # Fixed positions need neither of these, and then they stand at their limits.
+    aperture_radius_wl: Annotated[Number, Field(ge=0.1, le=MAX_RADIUS_WL)] = MAX_RADIUS_WL
+    min_spacing_wl: Annotated[Number, Field(ge=0.01, le=MAX_RADIUS_WL)] = 0.01
     element: Element = Isotropic()
     beams: Annotated[tuple[Beam, ...], Field(min_length=1, max_length=MAX_BEAMS)]
     frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
@@ -44,12 +69,47 @@ class Design(Checked):
     spare_margin_db: Annotated[Number, Field(ge=0, le=20)] = 0.0
     common_range_wl: tuple[Radius, Radius] | None = None  # outside it, beams may have rings of their own
     source: SourceLimits = SourceLimits()
+    objective: Literal["directivity", "peak"] = "directivity"  # of a pencil beam from fixed positions
 
     @model_validator(mode="after")
-    def _check_together(self) -> Self:
+    def _check_geometry(self) -> Self:
+        if not isinstance(self.geometry, Fixed):
+            for name in _SIZES:
+                if name not in self.model_fields_set:
+                    raise ValueError(f"{name} is missing; add it")
+        else:
+            count = self.geometry.columns * self.geometry.rows if isinstance(self.geometry, Grid) else 0
+            if count > (most := MAX_ELEMENTS if self.is_separable else MAX_FREE_ELEMENTS):
+                raise ValueError(f"geometry has {count} elements, past the limit of {most} for this mask; use fewer")
+            if (reach_wl := np.hypot(*self.geometry.positions_wl()).max()) > self.aperture_radius_wl + 1e-9:
+                raise ValueError(
+                    f"geometry reaches {reach_wl:.4g} λ, past the limit of {self.aperture_radius_wl:g} λ; shrink it"
+                )
+        if isinstance(self.geometry, SparseLinear) and self.keep_out_wl:
+            raise ValueError("keep_out_wl does not apply to a sparse line; remove it")
+        return self
+
+    @model_validator(mode="after")
+    def _check_masks(self) -> Self:
         for index, beam in enumerate(self.beams):
-            if (first := beam.corners_deg()[0]) < 0:
-                raise ValueError(f"beams[{index}] has a point at {first:g}°; a ring mask runs from 0 to 90°")
+            if not beam.is_round and (self.is_line or not self.geometry):
+                raise ValueError(
+                    f"beams[{index}] has steer_deg, notches or mask_y, which need a planar geometry; remove them"
+                )
+            if beam.mask_y and beam.steer_deg:
+                raise ValueError(
+                    f"beams[{index}] has both mask_y and steer_deg; steer it by shifting its bounds instead"
+                )
+            if beam.mask_y and np.hypot(*(sine(np.abs(mask.coverage_deg()).max()) for mask in (beam, beam.mask_y))) > 1:
+                raise ValueError(f"beams[{index}] covers directions beyond the horizon; narrow its lower bounds")
+            if beam.steer_deg and beam.steer_deg[0] + beam.coverage_deg()[1] > 90:
+                raise ValueError(f"beams[{index}] covers directions beyond the horizon; reduce steer_deg")
+            if (first := beam.corners_deg()[0]) < 0 and not self.is_two_sided(index):
+                raise ValueError(f"beams[{index}] has a point at {first:g}°; a round mask runs from 0 to 90°")
+        return self
+
+    @model_validator(mode="after")
+    def _check_radii(self) -> Self:
         for inner, outer in self.keep_out_wl:
             if inner >= outer:
                 raise ValueError(f"keep_out_wl has the band [{inner:g}, {outer:g}]; put the smaller radius first")
@@ -65,6 +125,20 @@ class Design(Checked):
             raise ValueError("source.hole_radius_wl covers the aperture; make it less than aperture_radius_wl")
         return self
 
+    @property
+    def is_line(self) -> bool:
+        if isinstance(self.geometry, Positions):
+            return not any(self.geometry.y_wl)
+        return self.geometry is not None and not isinstance(self.geometry, Grid)
+
+    @property
+    def is_separable(self) -> bool:
+        return all(beam.mask_y and not beam.notches for beam in self.beams)
+
+    def is_two_sided(self, beam: int) -> bool:
+        """Whether a beam's angles run from -90° to 90° along x, and not from 0 around an axis."""
+        return self.is_line or self.beams[beam].mask_y is not None
+
     def free_bands_wl(self) -> list[tuple[float, float]]:
         """The ranges of radius that may hold element centres, from the centre outwards."""
         bands, start = [], 0.0
@@ -79,6 +153,8 @@ class Design(Checked):
     def to_dict(self) -> dict[str, Any]:
         """The design as JSON values, without the options that are not in use."""
         data = self.model_dump(mode="json", exclude_defaults=True)
+        if not isinstance(self.geometry, Fixed):
+            data |= {name: getattr(self, name) for name in _SIZES}
         return data | {"element": self.element.model_dump(mode="json", exclude_none=True)}
 
     def replace(self, **changes: Any) -> "Design":

@@ -19,6 +19,13 @@ class Layout:
     phase_deg: Array  # (B, N)
     ring: Array  # (N,), counted from 1; 0 in an array without rings
 
+    @classmethod
+    def of(cls, x_wl: Array, y_wl: Array, weights: Array) -> "Layout":
+        """An array without rings, from complex excitations (B, N). Each beam's largest amplitude becomes 1."""
+        amplitude = np.abs(np.atleast_2d(weights)) + 1e-300
+        amplitude = (amplitude / amplitude.max(axis=1, keepdims=True)).round(10)
+        return cls(x_wl, y_wl, amplitude, np.angle(np.atleast_2d(weights), deg=True), np.zeros(len(x_wl), int))
+
     def __len__(self) -> int:
         return len(self.x_wl)
 

@@ -7,3 +7,5 @@ MAX_BOUND_POINTS = 500
 MAX_FILE_BYTES = 10_000_000
 MAX_LEVEL_DB = 200
 MAX_NAME_LENGTH = 200
+# Elements whose amplitudes or places on a line are all free: the cost grows with the cube of this.
+MAX_FREE_ELEMENTS = 512

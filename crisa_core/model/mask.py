@@ -94,7 +94,9 @@ class Mask(Checked):
         theta = self.corners_deg()
         return float((self.upper(theta) - self.lower(theta)).min())
 
+    def is_single_direction(self) -> bool:
+        return self.lower_db[0][0] == self.lower_db[-1][0]
+
     def is_pencil(self) -> bool:
         """True when the mask asks only for gain, at one angle or out to an edge of coverage."""
-        start, end = self.coverage_deg()
-        return start == end or self.least_gap_db() == np.inf
+        return self.is_single_direction() or self.least_gap_db() == np.inf

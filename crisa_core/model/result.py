@@ -11,6 +11,10 @@ Effort = Literal["quick", "default", "thorough"]
 Method = Literal["refined", "complex", "amplitude"]
 State = Literal["meets", "misses", "infeasible"]
 
+# The work that a search may do. A unit takes about a millisecond of one core. A faithful search keeps
+# to the source that it is given.
+BUDGETS = {"faithful": 450, "quick": 2_800, "default": 38_000, "thorough": 200_000}
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -22,6 +26,7 @@ class Result:
     infeasible: bool = False  # it misses, and so does the best continuous source of this size
     advice: str = ""  # after a miss: the requirement that binds, and what would do
     tradeoff: tuple["Result", ...] = ()  # the best layouts found at other counts, this one included
+    fewest_elements: int | None = None  # for an evenly spaced line: the fewest that can meet the mask
 
     @property
     def state(self) -> State:
@@ -34,7 +39,12 @@ class Result:
         """The report, with the advice and the trade-off."""
         figures = "elements", "meets", "margin_db", "min_directivity_dbi"
         tradeoff = [{name: getattr(each.report, name) for name in figures} for each in self.tradeoff]
-        return self.report.to_dict() | {"state": self.state, "advice": self.advice, "tradeoff": tradeoff}
+        return self.report.to_dict() | {
+            "state": self.state,
+            "advice": self.advice,
+            "tradeoff": tradeoff,
+            "fewest_elements": self.fewest_elements,
+        }
 
 
 @dataclass(frozen=True, eq=False)

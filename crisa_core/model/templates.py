@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from .errors import InputError
-from .mask import Mask
+from .mask import Bound, Mask
 from .messages import validated
 
 EARTH_RADIUS_KM = 6371.0
+_OPEN_DB = 3.0
 
 Points = list[tuple[float, float]]
 
@@ -92,7 +93,47 @@ def notch(
     )
 
 
-TEMPLATES: dict[str, Callable[..., Mask]] = {make.__name__: make for make in (flat_top, pencil, isoflux, notch)}
+def cosecant(
+    start_deg: float = 6,
+    end_deg: float = 35,
+    ripple_db: float = 1,
+    transition_deg: float = 10,
+    sidelobe_db: float = -22,
+) -> Mask:
+    """For a line: power that falls as 1/sin² θ from 0 dB, which lights a level path evenly."""
+    _rising(start_deg=start_deg, end_deg=end_deg, **{"end_deg plus transition_deg": end_deg + transition_deg})
+    theta_deg = np.geomspace(start_deg, end_deg, 7)
+    shape = list(
+        zip(theta_deg, -20 * np.log10(np.sin(np.radians(theta_deg)) / np.sin(np.radians(start_deg))), strict=True)
+    )
+    far_deg, near_deg = end_deg + transition_deg, start_deg - transition_deg
+    side = _shaped(shape, ripple_db, far_deg, [(far_deg, sidelobe_db), (90, sidelobe_db)])
+    return _mask(
+        [(-90, sidelobe_db), (near_deg, sidelobe_db), (near_deg, ripple_db), *side.upper_db], list(side.lower_db)
+    )
+
+
+def two_sided(mask: Mask) -> Mask:
+    """A mask from 0 to 90° with its mirror image, for a line. One that has two sides already stays as it is."""
+    if mask.corners_deg()[0] < 0:
+        return mask
+
+    def mirrored(points: Bound) -> Points:
+        both = [(-angle, level) for angle, level in reversed(points) if angle] + list(points)
+        # One list of points cannot have a gap, so over a pencil beam the bound steps up out of the way.
+        gap = (
+            [(sign * points[0][0], mask.top_db() + _OPEN_DB) for sign in (-1, 1)]
+            if points is mask.upper_db and points[0][0]
+            else []
+        )
+        return both[: len(both) - len(points)] + gap + both[-len(points) :]
+
+    return _mask(mirrored(mask.upper_db), mirrored(mask.lower_db))
+
+
+TEMPLATES: dict[str, Callable[..., Mask]] = {
+    make.__name__: make for make in (flat_top, pencil, isoflux, notch, cosecant)
+}
 
 
 def from_template(kind: object, numbers: object) -> Mask:
@@ -105,3 +146,14 @@ def from_template(kind: object, numbers: object) -> Mask:
         if type(value) not in (int, float) or abs(value) > 1e7 or not math.isfinite(value):
             raise InputError(f"{name} is {value!r:.40}; give a number of ordinary size.")
     return TEMPLATES[kind](**numbers)
+
+
+def one_sided(mask: Mask) -> Mask:
+    """The half of a mask on which its coverage reaches further, as a mask from 0 to 90°."""
+    sign = 1 if mask.coverage_deg()[1] >= -mask.coverage_deg()[0] else -1
+
+    def half(points: Bound, at_boresight: float) -> Points:
+        kept = [(sign * angle, level) for angle, level in points[::sign] if sign * angle > 0]
+        return [(0, at_boresight)] * math.isfinite(at_boresight) + kept
+
+    return _mask(half(mask.upper_db, float(mask.upper(0))), half(mask.lower_db, float(mask.lower(0))))

@@ -9,20 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..analysis.archive import Archive
 from ..model.design import Design
 from ..model.layout import Rings
 from ..model.limits import MAX_ELEMENTS
-from ..model.result import Listener, Progress, Result
+from ..model.result import BUDGETS, Listener, Progress, Result
 from ..numerics.workers import Mapper
-from .archive import Archive
 from .model import Aim
 from .packing import capacity
 from .population import Member, Population
 from .starts import Families
 from .trial import Kind, Outcome, Trial, run_trial
 
-# A unit of work takes about a millisecond of one core. A faithful search keeps to the sources it is given.
-BUDGETS = {"faithful": 450, "quick": 2_800, "default": 38_000, "thorough": 200_000}
 _TRIALS_PER_ROUND = 24
 # The slack that one e-fold of elements typically buys.
 _PRICE = 0.4
@@ -123,7 +121,7 @@ class Search:
             self._work += outcome.work
             self._trials += 1
             if outcome.polished and outcome.report:
-                self._archive.offer(outcome.polished.rings, outcome.report)
+                self._archive.offer(Result(outcome.polished.rings.layout(), outcome.report, outcome.polished.rings))
         best = self._archive.passing
         message = f"Best so far: {best.report.elements} elements" if best else "Looking for a first layout"
         self._progress(Progress(min(0.05 + 0.85 * self._work / self._budget, 0.99), message, best))

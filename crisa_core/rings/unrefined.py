@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from ..analysis.archive import Archive
 from ..analysis.verdict import check
 from ..model.design import Design
 from ..model.layout import Rings
@@ -15,7 +16,6 @@ from ..numerics.workers import Mapper
 from ..sources.common import common_sources
 from ..sources.equivalents import smoothest
 from ..sources.source import Source
-from .archive import Archive
 from .packing import make_fit, ring_capacity
 from .shared_taper import shared_taper
 from .starts import Families
@@ -56,6 +56,6 @@ def best_taper(
     for step, families in enumerate(ladder, start=1):
         tapers = list(_tapers(design, families, elements, method))
         for rings, report in zip(tapers, mapper(partial(_judged, design), tapers), strict=True):
-            archive.offer(rings, report)
+            archive.offer(Result(rings.layout(), report, rings))
         progress(Progress(step / (len(ladder) + 1), "Tapering sources of several radii", archive.result()))
     return archive.result()

@@ -1,4 +1,4 @@
-"""Bases for a circular source f(ρ), whose field is ∫ f(ρ) J0(2π u ρ) ρ dρ.
+"""Bases for a circular source f(ρ), whose field is ∫ f(ρ) J0(2π u ρ) ρ dρ, and for a line.
 
 Each gives matrices that take coefficients to the profile f, its cumulative S(ρ) = ∫ f ξ dξ and its
 field, all in closed form. `power_weights` takes squared coefficients to ∫ |field|² u du over all u.
@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import j0, j1, jn_zeros
 
 from ..model.element import jinc
+from ..model.geometry import centred
 from ..model.values import Array
 
 
@@ -92,4 +93,49 @@ class AnnulusBasis:
         return np.diff(self.edges_wl**2) / (8 * np.pi**2)
 
 
-Basis = DiniBasis | AnnulusBasis
+@dataclass(frozen=True)
+class LineBasis:
+    """An evenly spaced line. Its coefficients are its array polynomial at the roots of unity.
+
+    The profile joins the excitations by straight lines, and the cumulative is their running sum.
+    """
+
+    coordinate = "x (λ)"
+
+    count: int
+    spacing_wl: float
+
+    @cached_property
+    def x_wl(self) -> Array:
+        return centred(self.count, self.spacing_wl)
+
+    @property
+    def radius_wl(self) -> float:
+        return max(self.count - 1, 0.01) * self.spacing_wl / 2
+
+    @cached_property
+    def nodes(self) -> Array:
+        return np.exp(2j * np.pi * np.arange(self.count) / self.count)
+
+    @cached_property
+    def weights(self) -> Array:
+        """Takes coefficients to excitations."""
+        return np.fft.fft(np.eye(self.count), norm="forward")
+
+    def coefficients(self, weights: Array) -> Array:
+        return np.fft.ifft(weights, norm="forward")
+
+    def field(self, u: Array) -> Array:
+        return np.exp(2j * np.pi * np.outer(u, self.x_wl)) @ self.weights
+
+    def profile(self, x_wl: Array) -> Array:
+        return np.maximum(1 - np.abs(x_wl[:, None] - self.x_wl) / self.spacing_wl, 0) @ self.weights
+
+    def cumulative(self, x_wl: Array) -> Array:
+        return np.clip((x_wl[:, None] - self.x_wl) / self.spacing_wl + 0.5, 0, 1) @ self.weights
+
+    def power_weights(self) -> Array:
+        return np.full(self.count, 1 / self.count)
+
+
+Basis = DiniBasis | AnnulusBasis | LineBasis

@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterator
 
 from ..model.design import Design
-from ..model.limits import MAX_RADIUS_WL
+from ..model.errors import InputError
+from ..model.geometry import Linear, SparseLinear
+from ..model.limits import MAX_FREE_ELEMENTS, MAX_RADIUS_WL
+from .line import line_source
 from .pencil import pencil_source
 from .shaped import shaped_source
 from .source import SourceFamily
@@ -15,16 +18,23 @@ _RADIUS_STEP_WL = 0.05
 def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None, persist: bool = True) -> SourceFamily:
     """The most directive continuous source for one beam, by default as large as the aperture.
 
+    For a line it is a set of evenly spaced excitations.
     Without `persist` a source that just misses is not tried again with more freedom.
     """
     mask, limits = design.beams[beam], design.source
     radius_wl = radius_wl or design.aperture_radius_wl
+    if isinstance(design.geometry, Linear):
+        return line_source(design, mask, design.geometry.elements, design.geometry.spacing_wl)
+    if isinstance(design.geometry, SparseLinear):
+        count = min(math.ceil(4 * radius_wl) + 1, MAX_FREE_ELEMENTS)
+        return line_source(design, mask, count, 2 * radius_wl / (count - 1))
+    if design.geometry:
+        raise InputError("Only rings and evenly spaced or sparse lines have equivalent sources; choose one of those.")
     if not mask.is_pencil():
         return shaped_source(design, mask, radius_wl, persist=persist)
     real = pencil_source(design, mask, radius_wl)
-    start_deg, end_deg = mask.coverage_deg()
     limited = limits.hole_radius_wl or limits.dynamic_range_db is not None
-    if real.feasible or limited or start_deg == end_deg:
+    if real.feasible or limited or mask.is_single_direction():
         return real
     # Over a wide coverage a complex source can do what a real one cannot.
     return max(real, shaped_source(design, mask, radius_wl, persist=persist), key=lambda it: it.report.margin_db)

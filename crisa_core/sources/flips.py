@@ -25,12 +25,15 @@ class FlipSet:
     mirrored: Array  # (K,), where each root goes when flipped
     turns_rad: Array  # (K, n)
     effect: Array  # (K,), from 0 for a flip that leaves the source as it is, up to 1
+    reverses: bool = False  # flipping every root reverses a line, where it only conjugates a circular source
 
     @classmethod
-    def of(cls, samples: Array, power: Array, roots: Array, mirrored: Array, turns_rad: Array) -> "FlipSet":
+    def of(
+        cls, samples: Array, power: Array, roots: Array, mirrored: Array, turns_rad: Array, *, reverses: bool = False
+    ) -> "FlipSet":
         """`power` is each sample's share of the source's power."""
         effect = 1 - np.abs(np.exp(1j * turns_rad) @ power) / power.sum()
-        return cls(samples, roots, mirrored, turns_rad, effect)
+        return cls(samples, roots, mirrored, turns_rad, effect, reverses)
 
     @classmethod
     def unique(cls, samples: Array) -> "FlipSet":
@@ -52,7 +55,7 @@ class FlipSet:
         """The same sources, with this choice as the one that has no root flipped."""
         roots, mirrored = np.where(choice, self.mirrored, self.roots), np.where(choice, self.roots, self.mirrored)
         turns_rad = np.where(choice[:, None], -self.turns_rad, self.turns_rad)
-        return FlipSet(self.coefficients(choice), roots, mirrored, turns_rad, self.effect)
+        return FlipSet(self.coefficients(choice), roots, mirrored, turns_rad, self.effect, self.reverses)
 
     def telling(self) -> Array:
         """Indices of the roots whose flip visibly changes the source, strongest first."""

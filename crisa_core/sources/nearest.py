@@ -42,7 +42,10 @@ def nearest_flips(
     squares add up to its power. Amplitudes are compared at equal power.
     """
     starts = np.cumsum([0, *map(len, sets)])
-    free = np.concatenate([start + flips.free() for start, flips in zip(starts, sets, strict=False)])
+    # One line may keep its direction, but the others must be tried both ways round.
+    free = np.concatenate(
+        [starts[at] + (each.telling() if at and each.reverses else each.free()) for at, each in enumerate(sets)]
+    )
 
     def radius(choices: Array) -> Array:
         parts = zip(sets, profiles, np.split(choices, starts[1:-1], axis=1), strict=True)

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.envelope import Envelope, half_space_quadrature, theta_samples
+from ..analysis.envelope import Envelope, Pattern, half_space_quadrature, theta_samples
 from ..analysis.verdict import judge_beam, resolve
 from ..model.design import Beam, Design
 from ..model.element import Element
+from ..model.layout import Layout
 from ..model.report import BeamReport
 from ..model.values import Array, power_db, sine
-from .basis import Basis
+from .basis import Basis, LineBasis
 from .flips import FlipSet
 
 # The programs see samples of the mask, so they aim this far inside it.
@@ -30,7 +31,9 @@ class Source:
         return self.basis.radius_wl
 
     def samples_wl(self) -> Array:
-        """Radii that resolve the profile."""
+        """Places that resolve the profile."""
+        if isinstance(self.basis, LineBasis):
+            return self.basis.x_wl
         return np.linspace(0, self.radius_wl, 201 + 4 * len(self.coefficients))
 
     def profile(self, rho_wl: Array) -> Array:
@@ -47,7 +50,7 @@ class Source:
 
     def level_db(self, element: Element, theta_deg: ArrayLike) -> Array:
         """20 log10 |field|, element included."""
-        return power_db(np.abs(self.field(theta_deg) * element.field(theta_deg)) ** 2)
+        return power_db(np.abs(self.field(theta_deg) * element.field(np.abs(theta_deg))) ** 2)
 
     def q(self) -> float:
         """The power in invisible directions over the power in visible ones."""
@@ -55,14 +58,25 @@ class Source:
         total = self.basis.power_weights() @ np.abs(self.coefficients) ** 2
         return max(float(total / (weights @ np.abs(self.field(theta_deg)) ** 2)) - 1, 0.0)
 
+    def line(self) -> Layout:
+        """The source of a line as a layout."""
+        return Layout.of(self.samples_wl(), 0 * self.samples_wl(), self.profile(self.samples_wl()))
+
     def judge(self, design: Design, beam: Beam) -> BeamReport:
         def sample(theta_deg: Array) -> Envelope:
             level_db = self.level_db(design.element, theta_deg)
             return Envelope(theta_deg, level_db, level_db, level_db)
 
-        theta_deg, weights = half_space_quadrature(self.radius_wl)
-        radiated_db = power_db(weights @ 10 ** (sample(theta_deg).mean_db / 10))
-        return judge_beam(resolve(sample, beam, theta_samples(self.radius_wl)), beam, -float(radiated_db))
+        angles_deg = theta_samples(self.radius_wl)
+        if isinstance(self.basis, LineBasis):
+            x_wl, angles_deg = self.basis.x_wl, np.append(-angles_deg, angles_deg)
+            offset_db = Pattern(self.line(), design.element).dbi_offset_db() - power_db(
+                np.abs(self.profile(x_wl)).max() ** 2
+            )
+        else:
+            theta_deg, weights = half_space_quadrature(self.radius_wl)
+            offset_db = -power_db(weights @ 10 ** (sample(theta_deg).mean_db / 10))
+        return judge_beam(resolve(sample, beam, angles_deg), beam, float(offset_db))
 
 
 def visible_quadrature(radius_wl: float) -> tuple[Array, Array]:

@@ -23,7 +23,7 @@ def aria(**attributes: str) -> dict[str, Any]:
 
 
 def entry(path: str, kind: str = "number", placeholder: str | None = None) -> Component:
-    """`kind` is number, numbers, band, bands, text or checkbox."""
+    """`kind` is number, numbers, rows, band, bands, text or checkbox."""
     return html.Span(className=f"entry {kind}", **data(field=path, kind=kind, placeholder=placeholder))
 
 

@@ -10,8 +10,8 @@ _HELP = "Drag points or lines. Double-click adds or deletes a point; arrow keys 
 
 def view_controls() -> list[Component]:
     return [
-        row("φ cuts", entry("view.cuts_deg", "numbers", "none"), "°"),
-        row("All φ", entry("view.envelope", "checkbox")),
+        row("φ cuts", entry("view.cuts_deg", "numbers", "none"), "°", when="?around"),
+        row("All φ", entry("view.envelope", "checkbox"), when="?around"),
         row("Floor", entry("view.floor_db"), "dB"),
         row("Level", choice("view.unit", {"mask": "normalised", "dbi": "dBi"})),
     ]

@@ -50,9 +50,7 @@ def draw_pattern(solved: Any, shown_data: Any, view_data: Any) -> go.Figure:
     traces = array_traces(shown.design, beam, shown.layout, shown.report.beams[beam], scale) if shown else []
     if shown and physics(shown.design) != physics(design):
         traces = [trace.update(opacity=0.25, hoverinfo="skip") for trace in traces if trace.mode != "markers"]
-    return pattern_figure(
-        design.beams[beam], traces + (source_traces(design, beam, family, scale) if family else []), scale
-    )
+    return pattern_figure(design, beam, traces + (source_traces(design, beam, family, scale) if family else []), scale)
 
 
 @callback(Output("uv-plot", "figure"), Input("shown", "data"), Input("view", "data"))

@@ -49,3 +49,25 @@ def beams_group(*more: Component) -> Component:
 
 def beam_list() -> Component:
     return html.Div(id="beams", role="group", **aria(label="Beams"), **data(when="?several"))
+
+
+def search_rows() -> list[Component]:
+    methods = {"refined": "Refined", "complex": "Complex taper", "amplitude": "Amplitude taper"}
+    efforts = {"quick": "Quick (seconds)", "default": "Default (½ min)", "thorough": "Thorough (3 min)"}
+    return [
+        row("Method", choice("options.method", methods)),
+        row(
+            "Elements",
+            entry("options.elements", placeholder="fewest"),
+            " ",
+            hint="At most; edits rerun a quick search",
+        ),
+        row("Effort", choice("search.effort", efforts), when="options.method=refined"),
+        html.Div(
+            [
+                button("Fewest elements", "search", "fewest", id="fewest", className="primary"),
+                button("Best margin", "search", "margin", when="options.elements", title="At this count and effort"),
+            ],
+            className="actions",
+        ),
+    ]

@@ -11,6 +11,8 @@ from .controls import aria, button, choice, data, entry, row
 
 _TITLES = {"flat_top": "Flat top", "pencil": "Pencil", "isoflux": "Isoflux", "notch": "Flat top with a notch"}
 _LABELS = {
+    "start_deg": "Shaped from",
+    "end_deg": "Shaped to",
     "edge_deg": "Edge of coverage",
     "ripple_db": "Ripple, ±",
     "sidelobe_deg": "Sidelobes from",
@@ -25,7 +27,8 @@ _LABELS = {
 _UNITS = {"deg": "°", "db": "dB", "km": "km"}
 
 
-def template_dialog() -> Component:
+def template_dialog(*, two_sided: bool = False) -> Component:
+    titles = _TITLES | ({"cosecant": "Cosecant squared"} if two_sided else {})
     rows = [
         row(
             _LABELS[name],
@@ -38,5 +41,5 @@ def template_dialog() -> Component:
     ]
     actions = html.Footer([button("Cancel", "close"), button("Apply", "apply-template", className="primary")])
     fault = html.P(className="fault", role="alert", **data(fault="template"))
-    content = [html.H2("Mask from a template"), row("Shape", choice("template.kind", _TITLES)), *rows, fault, actions]
+    content = [html.H2("Mask from a template"), row("Shape", choice("template.kind", titles)), *rows, fault, actions]
     return html.Dialog(content, id="template-dialog", **aria(label="Mask from a template"))

@@ -6,43 +6,47 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from crisa_core.model.layout import Rings
+from crisa_core.model.layout import Layout, Rings
 from crisa_core.model.values import Array
-from crisa_core.sources.flips import FlipSet
 from crisa_core.sources.source import Source
 
 from .source import profile_curves
-from .theme import ARRAY, MUTED, SERIES, compact, figure, line, themed
+from .theme import ARRAY, MUTED, SERIES, compact, equal_axes, figure, line, themed
 
 LETTERS = "ABCD"
 _GUTTER = 0.012
 
 
-def roots_figure(flips: FlipSet, flipped: Sequence[int], column: int) -> go.Figure:
-    """Each root where it is now, and hollow where a flip would take it."""
-    choice = flips.choice(flipped)
-    now, other = np.where(choice, flips.mirrored, flips.roots), np.where(choice, flips.roots, flips.mirrored)
+def roots_figure(
+    now: Array, other: Array, telling: Array, name: str, *, column: int = 0, on_circle: bool = False
+) -> go.Figure:
+    """Each root where it is now, and hollow where a flip would take it. A line's roots lie about the unit circle."""
     shared = {
         "mode": "markers",
-        "customdata": list(range(len(flips))),
-        "text": [str(index + 1) for index in range(len(flips))],
+        "customdata": list(range(len(now))),
+        "text": [str(index + 1) for index in range(len(now))],
         "hovertemplate": "Root %{text}: click to flip<extra></extra>",
     }
-    size = np.where(np.isin(np.arange(len(flips)), flips.telling()), 13, 6)
-    filled = {"color": SERIES[column], "size": size, "opacity": 1}
+    size = np.where(telling, 12, 6)
+    hollow, filled = {"color": MUTED, "symbol": "circle-open"}, {"color": SERIES[column], "opacity": 1}
     traces = [
-        go.Scatter(
-            x=compact(other.real),
-            y=compact(other.imag),
-            name="If flipped",
-            **shared,
-            marker={"color": MUTED, "size": size, "symbol": "circle-open"},
-        ),
-        go.Scatter(
-            x=compact(now.real), y=compact(now.imag), name=f"Roots of {LETTERS[column]}", **shared, marker=filled
-        ),
+        go.Scatter(x=compact(roots.real), y=compact(roots.imag), name=label, marker=marker | {"size": size}, **shared)
+        for roots, label, marker in ((other, "If flipped", hollow), (now, name, filled))
     ]
-    return figure(traces, "Re u", "Im u", yaxis_zeroline=True, yaxis_zerolinecolor=MUTED, uirevision=len(flips))
+    if not on_circle:
+        return figure(traces, "Re u", "Im u", yaxis_zeroline=True, yaxis_zerolinecolor=MUTED, uirevision=len(now))
+    circle = {
+        "type": "circle",
+        "x0": -1,
+        "y0": -1,
+        "x1": 1,
+        "y1": 1,
+        "layer": "below",
+        "line": {"color": MUTED, "width": 1},
+    }
+    reach = 1.12 * min(np.abs([*now, *other, 1]).max(), 2.2)
+    legend = {"orientation": "v", "x": 1, "yanchor": "top"}
+    return figure(traces, "Re z", "Im z", **equal_axes(reach), shapes=[circle], legend=legend)
 
 
 def _range(panels: Sequence[dict[str, Any]], axis: str) -> list[float]:
@@ -115,7 +119,10 @@ def _curves(source: Source, steps: tuple[Array, Array] | None) -> list[tuple[Arr
     return [(position, curve / unit), (corners_at, corners * fit / unit)]
 
 
-def ring_steps(rings: Rings) -> tuple[Array, Array]:
+def array_steps(layout: Layout, rings: Rings | None) -> tuple[Array, Array]:
+    """(place, complex weight) of each ring, or of each element of a line."""
+    if rings is None:
+        return layout.x_wl, layout.weights()
     return rings.radius_wl, rings.count * np.exp(1j * np.radians(rings.phase_deg[0]))
 
 

@@ -5,7 +5,9 @@ import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
 from crisa_core import Design, Layout
+from crisa_core.analysis.verdict import least_spacing_wl
 from crisa_core.model.element import Circular
+from crisa_core.model.geometry import Fixed
 from crisa_core.model.values import Array, wrap_deg
 
 from .theme import ARRAY, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
@@ -14,14 +16,16 @@ _SHADES = 48
 _COLOURS = sample_colorscale(PHASE_SCALE, np.arange(_SHADES) / _SHADES)
 
 
-def element_diameter_wl(design: Design) -> float:
+def _diameter_wl(design: Design, layout: Layout) -> float:
     """An element with no size of its own is drawn as large as the spacing allows."""
-    return design.element.diameter_wl if isinstance(design.element, Circular) else design.min_spacing_wl
+    if isinstance(design.element, Circular):
+        return design.element.diameter_wl
+    return (least_spacing_wl(layout) or 0.5) if isinstance(design.geometry, Fixed) else design.min_spacing_wl
 
 
-def _discs(centres: Array, diameter_wl: float, corners: int) -> tuple[Array, Array]:
-    rim = np.append(np.exp(2j * np.pi * np.arange(corners + 1) / corners), np.nan) * diameter_wl / 2
-    points = (centres[:, None] + rim).ravel()
+def _discs(centres: Array, diameter_wl: Array, corners: int) -> tuple[Array, Array]:
+    rim = np.append(np.exp(2j * np.pi * np.arange(corners + 1) / corners), np.nan) / 2
+    points = (centres[:, None] + diameter_wl[:, None] * rim).ravel()
     return points.real, points.imag
 
 
@@ -41,12 +45,15 @@ def _limits(design: Design, rim_wl: float) -> list[dict[str, object]]:
 
 def layout_figure(design: Design, beam: int, layout: Layout) -> go.Figure:
     centres, phase_deg = layout.x_wl + 1j * layout.y_wl, wrap_deg(layout.phase_deg[beam])
-    diameter_wl, corners = element_diameter_wl(design), 14 if len(layout) < 1500 else 6
+    diameter_wl, corners = _diameter_wl(design, layout), 14 if len(layout) < 1500 else 6
+    # Where amplitudes differ, the area of a disc shows its own.
+    share = layout.amplitude[beam] / layout.amplitude[beam].max()
+    sizes_wl = diameter_wl * np.sqrt(np.where(share > 0, share, 1))
     # Markers keep their size in pixels, so the discs are polygons: one trace for each shade.
     shade = np.where(layout.amplitude[beam] > 0, np.rint((phase_deg + 180) / 360 * _SHADES) % _SHADES, -1).astype(int)
     traces = [
         line(
-            *_discs(centres[shade == each], diameter_wl, corners),
+            *_discs(centres[shade == each], sizes_wl[shade == each], corners),
             "",
             tint(ARRAY, 0.55),
             0.5,
@@ -57,7 +64,7 @@ def layout_figure(design: Design, beam: int, layout: Layout) -> go.Figure:
         for each in np.unique(shade)
     ]
     bar = colour_bar("Phase (°)", tickvals=[-180, -90, 0, 90, 180])
-    marker = {"color": compact(phase_deg), "colorscale": PHASE_SCALE, "cmin": -180, "cmax": 180, "colorbar": bar}
+    marker = {"color": compact(phase_deg), "colorscale": PHASE_SCALE, "cmin": -181, "cmax": 181, "colorbar": bar}
     traces.append(
         go.Scatter(
             x=compact(layout.x_wl),
@@ -69,6 +76,8 @@ def layout_figure(design: Design, beam: int, layout: Layout) -> go.Figure:
         )
     )
     # An aperture far larger than the layout is left out of the picture.
-    rim_wl = design.aperture_radius_wl if design.aperture_radius_wl < 1.5 * layout.radius_wl else 0
+    rim_wl = (
+        design.aperture_radius_wl if design.aperture_radius_wl < 1.5 * layout.radius_wl and not design.geometry else 0
+    )
     reach_wl = 1.03 * max(rim_wl, layout.radius_wl + diameter_wl / 2)
     return figure(traces, "x (λ)", "y (λ)", **equal_axes(reach_wl), shapes=_limits(design, rim_wl), showlegend=False)

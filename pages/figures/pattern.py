@@ -1,14 +1,16 @@
 """The mask, with patterns drawn over it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from crisa_core import Design, Layout, phi_cut
-from crisa_core.analysis.envelope import envelope, theta_samples
+from crisa_core.analysis.envelope import Pattern
+from crisa_core.analysis.profile import mask_angles, sampler
+from crisa_core.analysis.room import Room
 from crisa_core.model.mask import Mask
 from crisa_core.model.report import BeamReport
 from crisa_core.model.values import Array
@@ -50,12 +52,14 @@ class Scale:
         return np.maximum(level_db + offset_db, self.floor - 5)
 
 
-def plot_angles(mask: Mask, radius_wl: float) -> Array:
-    """Fine over the beam, and enough for every lobe elsewhere."""
-    near = np.linspace(0, min(3 * max(map(abs, mask.coverage_deg())) + 60 / max(radius_wl, 1), 90), 240)
-    angles = np.concatenate([theta_samples(radius_wl, 5), near])
-    two_sided = mask.corners_deg()[0] < 0
-    return np.unique(np.concatenate([angles, -angles if two_sided else [], mask.corners_deg()]))
+def shown_mask(design: Design, beam: int, view: View) -> Mask:
+    return (view.axis == "y" and design.beams[beam].mask_y) or design.beams[beam]
+
+
+def plot_angles(design: Design, beam: int, mask: Mask, radius_wl: float, view: View) -> Array:
+    """Fine over the range on show, and enough for every lobe elsewhere."""
+    shown = np.linspace(*view.theta_deg, 1201 if design.is_two_sided(beam) else 300)
+    return np.unique(np.concatenate([mask_angles(design, beam, radius_wl, 6), shown, mask.corners_deg()]))
 
 
 def mask_traces(mask: Mask, scale: Scale) -> list[go.Scatter]:
@@ -106,7 +110,7 @@ def source_traces(
     design: Design, beam: int, family: SourceFamily, scale: Scale, *, flipped: Sequence[int] = ()
 ) -> list[go.Scatter]:
     mask = design.beams[beam]
-    theta_deg = plot_angles(mask, family.radius_wl)
+    theta_deg = plot_angles(design, beam, mask, family.radius_wl, scale.view)
     level = scale.place(family.source(flipped).level_db(design.element, theta_deg), family.report)
     trace = line(theta_deg, level, "Source", SOURCE, 2, hovertemplate=_HOVER)
     # The source's own place in the mask decides where it misses, whatever the axis shows.
@@ -116,34 +120,41 @@ def source_traces(
 
 def array_traces(design: Design, beam: int, layout: Layout, report: BeamReport, scale: Scale) -> list[go.Scatter]:
     """The range over all φ, the chosen cuts, and where the mask is left."""
-    mask, view = design.beams[beam], scale.view
+    view, pattern = scale.view, Pattern(layout, design.element, beam)
+    mask, is_cut = shown_mask(design, beam, view), design.is_two_sided(beam)
     tightest = [report.tightest_upper_deg, report.tightest_lower_deg]
-    theta_deg = np.unique(np.append(plot_angles(mask, layout.radius_wl), tightest))
-    found = envelope(layout, design.element, theta_deg, beam=beam)
+    theta_deg = np.unique(np.append(plot_angles(design, beam, mask, pattern.radius_wl, view), tightest))
+    found = sampler(design, beam, layout, pattern, across=mask is not design.beams[beam])(theta_deg)
+    if design.beams[beam].mask_y and view.unit == "mask":
+        # One axis of a separable pattern has a level of its own against its own bounds.
+        room = Room.of(found, mask)
+        report = replace(report, mask_offset_db=(room.headroom_db().min() - room.footroom_db().min()) / 2)
     low, high = scale.place(found.low_db, report), scale.place(found.high_db, report)
-    traces = []
-    if view.envelope:
+    traces = [line(theta_deg, high, "Array", ARRAY, 1.4, hovertemplate=_HOVER)] if is_cut else []
+    if view.envelope and not is_cut:
         traces += [
             line(theta_deg, low, "Lowest over φ", tint(ARRAY, 0.3), 0.5, showlegend=False, hovertemplate=_HOVER),
             line(
                 theta_deg, high, "All φ", ARRAY, 1.2, fill="tonexty", fillcolor=tint(ARRAY, 0.08), hovertemplate=_HOVER
             ),
         ]
-    for phi_deg, colour in zip(view.cuts_deg, SERIES, strict=False):
+    for phi_deg, colour in zip(() if is_cut or design.beams[beam].steer_deg else view.cuts_deg, SERIES, strict=False):
         level = scale.place(phi_cut(layout, design.element, theta_deg, phi_deg, beam=beam), report)
         traces.append(line(theta_deg, level, f"φ {phi_deg:g}°", colour, 1, hovertemplate=_HOVER))
     return traces + (violations(mask, theta_deg, low, high, scale, "Array misses") if report.margin_db < 0 else [])
 
 
-def pattern_figure(mask: Mask, traces: list[go.Scatter], scale: Scale, **layout: Any) -> go.Figure:
-    view = scale.view
+def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: Scale, **layout: Any) -> go.Figure:
+    view, mask = scale.view, shown_mask(design, beam, scale.view)
+    origin = "the steered axis" if design.beams[beam].steer_deg else "boresight"
+    plane = f", along {'x' if mask is design.beams[beam] else 'y'}" if design.is_two_sided(beam) else ""
     level_range = [scale.floor, scale.top - 0.1 * view.floor_db]
     if view.zoom == "ripple":
         lowest = min(level for _, level in mask.lower_db)
         level_range = [round(lowest) + scale.shift_db - 2, scale.top + 2.5]
     return figure(
         mask_traces(mask, scale) + traces,
-        "θ from boresight (°)",
+        f"θ from {origin}{plane} (°)",
         scale.title,
         xaxis_range=list(view.theta_deg),
         yaxis_range=level_range,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from crisa_core import Layout
 from crisa_core.model.values import Array
 from crisa_core.sources.source import Source
 
@@ -28,6 +29,26 @@ def source_figure(source: Source) -> go.Figure:
     phase_range = [min(phase_deg.min(), -20) - 10, max(phase_deg.max(), 20) + 10]
     axes = {"yaxis_range": [0, 1.05], "yaxis2": right_axis("Phase (°)", SERIES[0], range=phase_range)}
     return figure(traces, "Radius (λ)", "Amplitude", **axes)
+
+
+def excitations_figure(layout: Layout, beam: int) -> go.Figure:
+    """Along x for a line, and in the order of the table for a plane."""
+    is_line = not layout.y_wl.any()
+    place, size = layout.x_wl if is_line else np.arange(1, len(layout) + 1), 6 if len(layout) < 80 else 3
+    traces = [
+        line(place, layout.amplitude[beam], "Amplitude", SOURCE, mode="markers", marker_size=size),
+        line(
+            place,
+            layout.phase_deg[beam],
+            "Phase",
+            SERIES[0],
+            mode="markers",
+            yaxis="y2",
+            marker={"symbol": "diamond-open", "size": size},
+        ),
+    ]
+    phase_axis = right_axis("Phase (°)", SERIES[0], range=[-200, 200], tickmode="array", tickvals=[-180, 0, 180])
+    return figure(traces, "x (λ)" if is_line else "Element", "Amplitude", yaxis_range=[0, 1.1], yaxis2=phase_axis)
 
 
 def amplitudes_figure(own: Sequence[Source], shared: Sequence[Source], labels: Sequence[str]) -> go.Figure:

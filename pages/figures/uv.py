@@ -4,9 +4,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from crisa_core import Design, Layout, uv_pattern
+from crisa_core.analysis.directions import cone
 from crisa_core.model.mask import Bound
 from crisa_core.model.report import BeamReport
-from crisa_core.model.values import sine
+from crisa_core.model.values import Array, sine
 
 from .pattern import Scale
 from .theme import LEVEL_SCALE, LOWER, UPPER, colour_bar, compact, equal_axes, figure, line
@@ -21,21 +22,38 @@ def _edges_deg(points: Bound) -> list[float]:
     return [angle for angle in sorted(steps | {angles[0], angles[-1]}) if 0 < abs(angle) < 90][:_MOST_CONTOURS]
 
 
+def _outline(design: Design, beam: int, bound: str) -> Array:
+    """The edges of one bound in the uv plane, as complex points with NaN between the lines."""
+    mask, gap = design.beams[beam], [np.nan]
+    edges_deg = np.array(_edges_deg(getattr(mask, bound)))
+    if not design.is_two_sided(beam):
+        cones = [(mask.axis_deg, edges_deg)] + [
+            (each[:2], np.array(each[2:3])) for each in mask.notches if bound == "upper_db"
+        ]
+        circles = np.vstack([u + 1j * v for u, v in (cone(*each, 90) for each in cones)])
+        return np.column_stack([circles, circles[:, 0], gap * len(circles)]).ravel()
+    across_deg = np.array(_edges_deg(getattr(mask.mask_y, bound)) if mask.mask_y else [])
+    chords = [
+        turn * np.exp(np.outer(np.radians(90 - angles), [1j, -1j]))
+        for turn, angles in ((1, edges_deg), (1j, across_deg))
+    ]
+    return np.column_stack([np.vstack(chords), gap * sum(map(len, chords))]).ravel()
+
+
 def _contours(design: Design, beam: int) -> list[go.Scatter]:
-    mask, turn = design.beams[beam], np.append(np.exp(2j * np.pi * np.arange(91) / 90), np.nan)
     traces = []
-    for name, points, colour in ("Steps", mask.upper_db, UPPER), ("Coverage", mask.lower_db, LOWER):
-        circles = np.outer(sine(_edges_deg(points)), turn).ravel()
+    for name, bound, colour in ("Steps", "upper_db", UPPER), ("Coverage", "lower_db", LOWER):
+        edges = _outline(design, beam, bound)
         traces += [
-            line(circles.real, circles.imag, name, "white", 2.6, hoverinfo="skip", showlegend=False),
-            line(circles.real, circles.imag, name, colour, 1.4, hoverinfo="skip", dash="dot"),
+            line(edges.real, edges.imag, name, "white", 2.6, hoverinfo="skip", showlegend=False),
+            line(edges.real, edges.imag, name, colour, 1.4, hoverinfo="skip", dash="dot"),
         ]
     return traces
 
 
 def uv_figure(design: Design, beam: int, layout: Layout, report: BeamReport, scale: Scale) -> go.Figure:
     view = scale.view
-    extent = max(float(sine(max(map(abs, view.theta_deg)))), 1e-3)
+    extent = max(float(sine(max(map(abs, view.theta_deg)))), 1e-3) if design.beams[beam].is_round else 1.0
     points = int(np.clip(12 * layout.radius_wl * extent, 101 if view.surface else 161, 161 if view.surface else 401))
     axis, level_db = uv_pattern(layout, design.element, beam=beam, points=points, extent=extent)
     level = np.maximum(scale.place(level_db, report), scale.floor)

@@ -31,7 +31,7 @@ def source_task(payload: dict[str, Any]) -> Task:
             return {"feasible": True, "text": f"A continuous source meets the mask, with {least_dbi:.2f} dBi."}
         text = f"The best continuous source misses by {-worst.report.margin_db:.2f} dB."
         publish(0.5, "Finding a radius that would do", {"feasible": False, "text": text})
-        return {"feasible": False, "text": infeasibility(design, beam, worst)}
+        return {"feasible": False, "text": text if design.geometry else infeasibility(design, beam, worst)}
 
     return Task(physics(design), "preview", run)
 

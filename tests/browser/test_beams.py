@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from tests import brute
+from tests.programs import wait_until
 
 
 def test_build_a_two_beam_design_and_export_it(solved):
@@ -19,14 +20,10 @@ def test_build_a_two_beam_design_and_export_it(solved):
     brute.assert_meets(wanted, text)
 
     def views():
-        return (
-            solved.traces("pattern-plot")["All φ"],
-            solved.page.locator("#layout-table td").last.inner_text(),
-            solved.page.locator("#uv-plot image").first.get_attribute("xlink:href"),
-        )
+        uv = solved.page.locator("#uv-plot .js-plotly-plot").evaluate("plot => plot._fullData[0].z[80][100]")
+        return solved.traces("pattern-plot")["All φ"], solved.page.locator("#layout-table td").last.inner_text(), uv
 
     second = views()
     beams.first.click()
     expect(solved.page.locator(".mask-handle")).to_have_count(6)
-    solved.drawn()
-    assert all(before != after for before, after in zip(second, views(), strict=True))
+    wait_until(lambda: all(before != after for before, after in zip(second, views(), strict=True)), 20)

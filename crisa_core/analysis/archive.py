@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-from ..analysis.verdict import placement_shortfalls
 from ..model.design import Design
 from ..model.layout import Rings
-from ..model.report import Report
 from ..model.result import Result
+from .verdict import placement_shortfalls
 
 
 def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
@@ -25,11 +24,10 @@ class Archive:
         self._by_count: dict[int, tuple[tuple[bool, bool, float], Result]] = {}
         self._result: Result | None = None
 
-    def offer(self, rings: Rings, report: Report) -> None:
-        result = Result(rings.layout(), report, rings)
-        rank, rival = standing(self._design, result), self._by_count.get(report.elements)
+    def offer(self, result: Result) -> None:
+        rank, rival = standing(self._design, result), self._by_count.get(len(result.layout))
         if rival is None or rank > rival[0]:
-            self._by_count[report.elements] = rank, result
+            self._by_count[len(result.layout)] = rank, result
             self._result = None
 
     @property

@@ -1,0 +1,81 @@
+// The page for lines and planar arrays: changes of geometry, and the masks that go with each.
+{
+  const { workspace } = crisa;
+  const design = () => workspace.document.design;
+  const isLine = ({ geometry }) => Boolean(geometry) && (geometry.kind === "positions" ? !geometry.y_wl.some(Boolean) : geometry.kind !== "grid");
+  const bounds = ({ upper_db, lower_db }) => structuredClone({ upper_db, lower_db });
+
+  /** The mask with two sides (for a line or a separable plane) or one (around an axis), as `sides` asks. */
+  const reshaped = (beam, sides) => crisa.call("reshape", { mask: bounds(beam), sides });
+
+  Object.assign(crisa.conditions, {
+    planar: () => Boolean(design()?.geometry) && !isLine(design()),
+    round: () => crisa.conditions.planar() && !workspace.beam.mask_y,
+    pencil: () => design()?.geometry?.kind !== "sparse-linear" && workspace.beam?.lower_db.length === 1,
+    twoSided: () => isLine(design()) || Boolean(workspace.beam.mask_y),
+    "mask-kind": () => (workspace.beam?.mask_y ? "separable" : "round"),
+  });
+
+  async function setGeometry(geometry) {
+    const toLine = isLine({ geometry });
+    const beams = await Promise.all(
+      design().beams.map(async (beam) => {
+        if (toLine === isLine(design())) return beam;
+        const { mask_y, steer_deg, notches, ...plain } = beam;
+        return toLine ? { ...plain, ...(await reshaped(beam, 2)) } : { ...plain, mask_y: bounds(beam) };
+      }),
+    );
+    workspace.edit((document) => {
+      const { aperture_radius_wl, min_spacing_wl, ...rest } = document.design;
+      const sizes = geometry.kind === "sparse-linear" ? { aperture_radius_wl: 8, min_spacing_wl: 0.4 } : {};
+      Object.assign(document, { design: { ...rest, ...sizes, geometry, beams }, options: { method: "refined" } });
+      crisa.frame();
+    });
+  }
+
+  Object.assign(crisa.setters, {
+    "design.geometry.kind"(kind) {
+      const spacing_wl = design().geometry.spacing_wl ?? 0.5;
+      const sizes = { linear: { elements: 16, spacing_wl }, grid: { columns: 12, rows: 12, spacing_wl } };
+      crisa.run(kind === "positions" ? "load-positions" : "set-geometry", { kind, ...sizes[kind] });
+    },
+    "?mask-kind": (kind) => crisa.run("set-mask-kind", kind),
+    "view.axis"(axis, { view }) {
+      view.axis = axis;
+      crisa.frame();
+    },
+  });
+
+  Object.assign(crisa.actions, {
+    "set-geometry": setGeometry,
+
+    async "load-positions"() {
+      const { layout } = await crisa.readTable("layout", await crisa.chooseFile());
+      await setGeometry({ kind: "positions", x_wl: layout.x_wl, y_wl: layout.y_wl });
+    },
+
+    async "set-mask-kind"(kind) {
+      const mask = await reshaped(workspace.beam, kind === "round" ? 1 : 2);
+      workspace.edit(() => {
+        delete workspace.beam.mask_y;
+        delete workspace.beam.steer_deg;
+        Object.assign(workspace.beam, mask, kind === "round" ? {} : { mask_y: structuredClone(mask) });
+        crisa.frame();
+      });
+    },
+
+    "adopt-fewest"() {
+      const fewest = !crisa.conditions.stale() && crisa.shown.fewest;
+      if (!fewest) throw new Error(crisa.jobs.all.array.busy ? "The count is not known yet; try again in a moment." : "No count is known to meet this design.");
+      crisa.setField("design.geometry.elements", fewest);
+    },
+
+    async "flip-line-root"({ customdata: root }) {
+      if (crisa.conditions.stale()) return;
+      const { layout } = await crisa.call("flip", { design: design(), layout: crisa.shown.layout, root });
+      workspace.edit((document) => (document.layout = layout));
+    },
+  });
+
+  crisa.pages["/arrays"] = { kind: "arrays", preset: "linear-flat-top", jobs: ["array", "source"] };
+}

@@ -1,0 +1,1 @@
+"""Arrays whose elements stay where they are, with free amplitudes."""

@@ -1,0 +1,1 @@
+"""Isophoric sparse lines: taper, refine, search."""

@@ -1,0 +1,72 @@
+"""Geometries other than concentric rings."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from .limits import MAX_FREE_ELEMENTS, MAX_RADIUS_WL
+from .values import Array, Checked, Count, Number
+
+Side = Annotated[Count, Field(ge=1, le=MAX_FREE_ELEMENTS)]
+Pitch = Annotated[Number, Field(ge=0.05, le=MAX_RADIUS_WL)]
+Coordinates = Annotated[
+    tuple[Annotated[Number, Field(ge=-MAX_RADIUS_WL, le=MAX_RADIUS_WL)], ...],
+    Field(min_length=1, max_length=MAX_FREE_ELEMENTS),
+]
+
+
+def centred(count: int, spacing_wl: float) -> Array:
+    return (np.arange(count) - (count - 1) / 2) * spacing_wl
+
+
+class Linear(Checked):
+    """An evenly spaced line along x, with free amplitudes."""
+
+    kind: Literal["linear"]
+    elements: Side
+    spacing_wl: Pitch
+
+    def positions_wl(self) -> tuple[Array, Array]:
+        return centred(self.elements, self.spacing_wl), np.zeros(self.elements)
+
+
+class Grid(Checked):
+    """A rectangle of evenly spaced elements, with free amplitudes. x runs fastest."""
+
+    kind: Literal["grid"]
+    columns: Side
+    rows: Side
+    spacing_wl: Pitch
+
+    def positions_wl(self) -> tuple[Array, Array]:
+        x_wl, y_wl = np.meshgrid(centred(self.columns, self.spacing_wl), centred(self.rows, self.spacing_wl))
+        return x_wl.ravel(), y_wl.ravel()
+
+
+class Positions(Checked):
+    """Elements anywhere, with free amplitudes. They are a line if every y is 0."""
+
+    kind: Literal["positions"]
+    x_wl: Coordinates
+    y_wl: Coordinates
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        if len(self.x_wl) != len(self.y_wl):
+            raise ValueError("has x_wl and y_wl of different lengths; give both for each element")
+        return self
+
+    def positions_wl(self) -> tuple[Array, Array]:
+        return np.array(self.x_wl), np.array(self.y_wl)
+
+
+class SparseLinear(Checked):
+    """Equal amplitudes at free positions along x, within the aperture radius of the centre."""
+
+    kind: Literal["sparse-linear"]
+    rule: Literal["median", "barycentre"] = "median"  # where an unrefined taper puts an element in its cell
+
+
+Fixed = Linear | Grid | Positions
+Geometry = Annotated[Linear | Grid | Positions | SparseLinear, Field(discriminator="kind")]

@@ -1,0 +1,126 @@
+"""The page at `/arrays`: lines and planar arrays, on the design page's own parts."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from dash import Input, Output, callback, clientside_callback, html
+from dash.development.base_component import Component
+
+from crisa_core.io.design_file import preset_names
+from crisa_core.model.geometry import Linear
+from crisa_core.sources.line import line_roots
+
+from .components.controls import aria, button, choice, data, entry, graph, group, length, row, switch, tabs
+from .components.drawing import drawing
+from .components.mask_editor import mask_editor, mask_table
+from .components.results import NO_LAYOUT, layout_card, layout_table, uv_card
+from .components.settings import beams_group, design_group, element_rows, search_rows
+from .components.templates import template_dialog
+from .components.verdict import verdict
+from .figures.columns import roots_figure
+from .figures.source import excitations_figure
+from .figures.theme import notice
+from .jobs.results import judged
+from .view import beam_of, parse_view
+
+PATH, NAME = "/arrays", "Lines and grids"
+
+
+def _is(*kinds: str) -> str:
+    return f"design.geometry.kind={'|'.join(kinds)}"
+
+
+def _settings() -> Component:
+    kinds = {
+        "linear": "Even line",
+        "grid": "Grid",
+        "positions": "From a file",
+        "sparse-linear": "Sparse isophoric line",
+    }
+    geometry = [
+        row("Kind", choice("design.geometry.kind", kinds)),
+        row("Elements", entry("design.geometry.elements"), " ", when=_is("linear")),
+        row("Columns", entry("design.geometry.columns"), " ", when=_is("grid")),
+        row("Rows", entry("design.geometry.rows"), " ", when=_is("grid")),
+        length("Spacing", "design.geometry.spacing_wl", when=_is("linear", "grid")),
+        length("Half length", "design.aperture_radius_wl", when=_is("sparse-linear")),
+        length("Least spacing", "design.min_spacing_wl", when=_is("sparse-linear")),
+        *element_rows(),
+        html.Div(
+            [
+                button("Fewest elements", "adopt-fewest", when=_is("linear"), className="primary"),
+                button("Load positions…", "load-positions", when=_is("positions")),
+            ],
+            className="actions",
+        ),
+    ]
+    beams = beams_group(
+        row(
+            "Pencil aim",
+            choice("design.objective", {"directivity": "Most directivity", "peak": "Most peak field"}),
+            when="?pencil",
+        ),
+        row("Mask", choice("?mask-kind", {"round": "Round", "separable": "Separable in x and y"}), when="?planar"),
+        html.Div(
+            switch("Axis of the mask", "view.axis", {"x": "Mask along x", "y": "Mask along y"}),
+            className="row",
+            **data(when="design.beams.@.mask_y"),
+        ),
+        row("Steer θ, φ", entry("design.beams.@.steer_deg", "numbers", "0, 0"), "°", when="?round"),
+        row(
+            "Notches",
+            entry("design.beams.@.notches", "rows", "none"),
+            " ",
+            hint="θ, φ, radius (°), dB; next…",
+            when="?planar",
+        ),
+    )
+    rule = row("Place at", choice("design.geometry.rule", {"median": "Median", "barycentre": "Barycentre"}))
+    groups = [
+        design_group(preset_names("arrays")),
+        group("Geometry", *geometry),
+        beams,
+        group("Array", rule, *search_rows(), when=_is("sparse-linear")),
+    ]
+    return html.Aside(groups, className="settings", **aria(label="Settings"))
+
+
+def layout(**_: str) -> Component:
+    inputs = {"source": ("Excitations", graph("excitations-plot")), "points": ("Mask points", mask_table())}
+    outputs = {"table": ("Elements", layout_table()), "roots": ("Roots", graph("line-roots-plot"))}
+    cards = [
+        tabs("Excitations", "tabs.left", inputs, name="left"),
+        tabs("Results", "tabs.right", outputs, name="right"),
+    ]
+    parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog(two_sided=True)]
+    return html.Div(parts, className="workbench", id="arrays-page")
+
+
+@callback(
+    Output("excitations-plot", "figure"),
+    Output("line-roots-plot", "figure"),
+    Input("shown", "data"),
+    Input("view", "data"),
+)
+@drawing
+def draw_excitations(shown_data: Any, view_data: Any) -> list[go.Figure]:
+    if not shown_data:
+        return [notice(NO_LAYOUT)] * 2
+    shown = judged(shown_data)
+    beam = beam_of(shown.design, parse_view(view_data).beam)
+    roots = notice("Only an evenly spaced line has roots.")
+    if isinstance(shown.design.geometry, Linear):
+        now = line_roots(shown.layout.weights(beam))
+        mirrored = now / np.maximum(np.abs(now) ** 2, 1e-12)
+        roots = roots_figure(
+            now, mirrored, np.abs(np.log(np.abs(mirrored) + 1e-12)) > 0.03, "Roots: click to flip", on_circle=True
+        )
+    return [excitations_figure(shown.layout, beam), roots]
+
+
+clientside_callback(
+    "click => crisa.onPlotClick('flip-line-root', click, 'line-roots-plot')",
+    Input("line-roots-plot", "clickData"),
+    prevent_initial_call=True,
+)
