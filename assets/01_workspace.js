@@ -5,7 +5,7 @@
 {
   const STORAGE_KEY = "crisa-workspace";
   const STORAGE_VERSION = 1;
-  const UNDOABLE = ["design", "options", "layout", "found"];
+  const UNDOABLE = ["design", "options", "layout", "found", "uploaded"];
   const MOST_UNDO = 200;
 
   const blank = () => ({
@@ -13,9 +13,11 @@
     options: { method: "refined" },
     layout: null,
     found: null,
+    uploaded: null,
+    tolerances: { bits: 5, phase_error_deg: 3, amplitude_error_db: 0.3, band_percent: 4, scan_deg: 5 },
     search: { effort: "default" },
     view: { beam: 0, axis: "x", zoom: "beam", floor_db: -45, unit: "mask", cuts_deg: [0, 45], envelope: true, snap: true, overlay: true, framing: 0 },
-    tabs: { left: "source", right: "table" },
+    tabs: { left: "source", right: "table", check: "table" },
     compare: { method: "refined", active: 0 },
     template: { kind: "flat_top" },
   });

@@ -23,6 +23,7 @@
   /** Fields that change more than their own value. Each takes the new value and sets it. */
   crisa.setters = {
     "design.element.kind"(kind, { design }) {
+      if (kind === "table") return crisa.run("load-element");
       const sizes = { cosine: { exponent: 1 }, circular: { diameter_wl: design.min_spacing_wl ?? 0.5 } };
       design.element = { kind, ...sizes[kind] };
     },

@@ -19,7 +19,8 @@
 
   const array = crisa.jobs.define("array", (job) => {
     const [document, { layout, tradeoff, advice, state, fewest_elements: fewest, ...result }] = [workspace.document, job.value];
-    const found = job.payload.layout ? document.found : { tradeoff, advice, fewest, infeasible: state === "infeasible" };
+    const isOwn = crisa.same(job.payload.layout, document.layout);
+    const found = job.payload.layout ? (isOwn ? document.found : null) : { tradeoff, advice, fewest, infeasible: state === "infeasible" };
     show({ design: job.payload.design, layout, result, ...found });
     if (job.busy || job.payload.layout) return;
     // From now on the document holds its layout, and a reload or an undo only checks it.
@@ -54,8 +55,8 @@
   };
 
   crisa.sync = () => {
-    const { layout, view, tabs } = workspace.document;
-    const [design, page] = [workspace.physics, crisa.page()];
+    const [{ view, tabs }, design, page] = [workspace.document, workspace.physics, crisa.page()];
+    const layout = page.layout?.() ?? workspace.document.layout;
     // A higher effort is for one search. The next edit is answered quickly again.
     if (!crisa.same(effortFor, question())) effort = "quick";
     crisa.setStore("view", view);
@@ -122,7 +123,7 @@
   crisa.switchTo = (kind) => {
     workspace.activate(kind);
     show(null);
-    for (const name of ["solved", "study"]) crisa.setStore(name, null);
+    for (const name of ["solved", "study", "assessed"]) crisa.setStore(name, null);
     Object.values(crisa.jobs.all).forEach((job) => job.want(null));
   };
 

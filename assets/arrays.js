@@ -50,7 +50,7 @@
     "set-geometry": setGeometry,
 
     async "load-positions"() {
-      const { layout } = await crisa.readTable("layout", await crisa.chooseFile());
+      const { layout } = await crisa.readFile("layout", await crisa.chooseFile());
       await setGeometry({ kind: "positions", x_wl: layout.x_wl, y_wl: layout.y_wl });
     },
 

@@ -31,7 +31,6 @@
   const scores = crisa.jobs.define("scores", () => {});
   const columns = crisa.jobs.define("columns", (job) => {
     const layouts = job.value.map(({ flipped, layout }) => ({ flipped, layout }));
-    crisa.setStore("compared-layouts", layouts);
     crisa.setStore("compared-arrays", { compared: job.payload, layouts });
     workspace.changed();
   });

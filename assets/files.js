@@ -6,7 +6,7 @@
   /** Asks for a file, and gives {name, content} with the content in base64. */
   crisa.chooseFile = (accept) =>
     new Promise((resolve, reject) => {
-      const input = crisa.make("input", { type: "file", accept });
+      const input = crisa.make("input", { type: "file", accept: accept ?? "" });
       input.onchange = () => {
         const [file, reader] = [input.files[0], new FileReader()];
         if (file.size > MOST_BYTES) return reject(new Error("The file is past the limit of 10 MB; use a smaller one."));
@@ -17,7 +17,21 @@
       input.click();
     });
 
-  crisa.readTable = (what, file) => crisa.call(`read-${what}`, file);
+  /** Reads a file on the server. Where the file can be read in more than one way, the user chooses. */
+  crisa.readFile = async (what, file, more = {}) => {
+    const chosen = { frequency_ghz: workspace.document.design?.frequency_ghz };
+    for (;;) {
+      const { encoding, ...units } = chosen;
+      const { ask, ...answer } = await crisa.call(`read-${what}`, { ...file, ...more, encoding, units });
+      crisa.notify("");
+      if (!ask) return answer;
+      chosen[ask.option] = await new Promise((resolve) => {
+        const extra = Object.entries(ask.choices).map(([value, text]) => crisa.make("button", { onclick: () => resolve(value) }, text));
+        crisa.notify(`${file.name}: ${ask.doubt}. Read it as`, { extra });
+        extra[0].focus();
+      });
+    }
+  };
 
   crisa.download = ({ name, content }) => {
     const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (character) => character.charCodeAt(0))]));
@@ -46,9 +60,22 @@
 
   Object.assign(crisa.actions, {
     preset: async (name) => open(await crisa.call("preset", { name })),
-    open: async () => open(await crisa.call("open", await crisa.chooseFile(".json"))),
+    open: async () => open(await crisa.readFile("design", await crisa.chooseFile(".json"))),
     "open-link": async (text) => open(await crisa.call("open-link", { text })),
-    export: async (format) => crisa.download(await crisa.call("export", { format, ...(format === "design" ? current() : onShow()) })),
+    export: async (format) => crisa.download(await crisa.call("export", { format, beam: workspace.document.view.beam, ...(format === "design" ? current() : onShow()) })),
+
+    async "load-element"() {
+      const element = await crisa.readFile("element", await crisa.chooseFile());
+      workspace.edit(({ design }) => (design.element = element));
+    },
+
+    async "load-mask"() {
+      const mask = await crisa.readFile("mask", await crisa.chooseFile());
+      workspace.edit(() => {
+        Object.assign(workspace.mask, mask);
+        crisa.frame({ floor: true });
+      });
+    },
 
     async link() {
       const value = `${location.origin}${location.pathname}#design=${(await crisa.call("link", current())).text}`;

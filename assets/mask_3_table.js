@@ -67,7 +67,8 @@
   crisa.paintMaskTable = (mask) => {
     const host = crisa.$("#mask-table");
     if (!host) return;
-    if (!host.firstChild) host.append(...rules.BOUNDS.map(makeTable), make("small", {}, "Paste spreadsheet rows into a cell to replace that row and all below it."));
+    const load = make("button", { onclick: () => crisa.run("load-mask") }, "Load a mask…");
+    if (!host.firstChild) host.append(...rules.BOUNDS.map(makeTable), make("small", {}, "Paste spreadsheet rows into a cell to replace that row and all below it. ", load));
     for (const bound of rules.BOUNDS) {
       const body = crisa.$(`.${bound} tbody`, host);
       while (body.rows.length > mask[bound].length) body.lastChild.remove();

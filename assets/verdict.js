@@ -25,7 +25,7 @@
     if (!current) return { state: "error", title: "Stopped", text: "Stopped before there was a layout.", retry: true, result };
     if (current.infeasible && !source.payload) return { state: "infeasible", text: `${current.advice} ${crisa.describe(result)}`, result };
     if (infeasible) return { state: "infeasible", text: `${source.value.text} The nearest layout is shown.`, result };
-    const text = [array.text, crisa.describe(result), current.advice].filter(Boolean).join(" ");
+    const text = [array.text, crisa.describe(result), current.advice, ...result.notes].filter(Boolean).join(" ");
     return { state: result.meets ? "meets" : "misses", text, result };
   }
 

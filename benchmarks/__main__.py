@@ -13,6 +13,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "thorough": search.thorough,
     "generated": search.generated,
     "browser": browser.latency,
+    "team": browser.team,
+    "limits": kernels.limits,
 }
 USUAL = ["cases", "tapers", "sources", "uv"]
 

@@ -2,9 +2,11 @@
 
 import statistics
 import tempfile
+from pathlib import Path
 from typing import Any
 
 from tests.browser.driver import User, chromium
+from tests.browser.team import edit_together, health_watch, site
 from tests.programs import web_server
 
 from .measure import header, row
@@ -65,3 +67,18 @@ def latency() -> None:
             "Root flip redrawn": flips,
         }.items():
             row(name, statistics.median(times))
+
+
+def team() -> None:
+    header(
+        "Eight users, each dragging a different mask",
+        "Until the last layout (s)",
+        "/healthz median (s)",
+        "/healthz worst (s)",
+    )
+    for mode in "local", "celery":
+        with tempfile.TemporaryDirectory() as folder, site(mode, Path(folder)) as parts, chromium() as browser:
+            with health_watch(parts.web.url) as probes:
+                taken = edit_together(browser, parts.web.url)
+            times = [seconds if answered else float("inf") for answered, seconds in probes]
+            row(mode, round(taken), f"{statistics.median(times):.3f}", max(times))

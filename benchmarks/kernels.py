@@ -1,5 +1,6 @@
-"""The shaped source and the uv pattern."""
+"""The shaped source, the uv pattern, and refusals."""
 
+import tempfile
 import tracemalloc
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 from crisa_core import Layout, best_source, load_layout, preset, uv_pattern
 from crisa_core.model.element import Isotropic
 from crisa_core.model.templates import flat_top
+from tests.test_limits import oversize_cases, refusal
 
 from .measure import header, row, seconds
 
@@ -59,3 +61,11 @@ def uv() -> None:
     row("CRISA", len(layout), *(cost := _cost(layout)))
     row("CRISA", len(tenfold), *_cost(tenfold))
     print(f"\n{their_ms / cost[0]:.0f} times faster; within {worst_db:.4f} dB above -60 dB.")
+
+
+def limits() -> None:
+    """The whole command, start-up included, under a 2 GB cap."""
+    header("Past the limit on", "Refused after (s)")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, case in oversize_cases().items():
+            row(name, seconds(refusal(Path(folder), case), 3))

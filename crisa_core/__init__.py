@@ -7,7 +7,8 @@ from .analysis.field import phi_cut, uv_pattern
 from .analysis.verdict import check
 from .design import synthesise
 from .io.design_file import load_design, preset
-from .io.layout_csv import load_layout, save_layout
+from .io.layout_csv import save_layout
+from .io.layout_reader import load_layout
 from .model.design import Design, parse_design
 from .model.errors import InputError, SolverError
 from .model.layout import Layout

@@ -10,12 +10,16 @@ from flask import Blueprint, request
 from pydantic import RootModel
 
 from crisa_core import InputError, Layout, SolverError, parse_design, preset
-from crisa_core.io.design_file import design_text, parse_json
+from crisa_core.io.columns import Units
+from crisa_core.io.design_file import json_text, parse_json
+from crisa_core.io.element_reader import read_element
+from crisa_core.io.exports import export
 from crisa_core.io.files import safe_stem
-from crisa_core.io.layout_csv import layout_csv, read_layout
+from crisa_core.io.layout_reader import read_layout
 from crisa_core.io.link import from_link, to_link
-from crisa_core.io.mask_table import read_bound
+from crisa_core.io.mask_table import read_bounds, read_mask
 from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
+from crisa_core.model.errors import AmbiguousInput
 from crisa_core.model.geometry import Fixed
 from crisa_core.model.mask import Bound, Mask
 from crisa_core.model.messages import validated
@@ -24,6 +28,7 @@ from crisa_core.model.values import arcsine_deg
 from crisa_core.sources.line import line_roots, with_root_flipped
 
 from .jobs.results import judged
+from .view import beam_of
 
 Json = dict[str, Any]
 
@@ -53,12 +58,16 @@ def _design_file(body: Json) -> Json:
 
 
 def _bound(body: Json) -> Json:
-    """One bound of a mask, with any rows pasted from a spreadsheet after its first points."""
+    """One bound of a mask, with any pasted rows after its first points. Or both bounds."""
     name, points = body.get("bound"), body.get("points")
     if name not in ("upper_db", "lower_db") or not isinstance(points, list):
         raise InputError("The mask's table is out of step; reload the page.")
     if body.get("pasted") is not None:
-        points = points + read_bound(str(body["pasted"]).encode())
+        # The table that they are pasted into is in degrees and dB.
+        pasted = read_bounds(str(body["pasted"]).encode(errors="replace"), Units(angle_unit="deg", level_unit="db"))
+        if len(pasted) > 1:
+            return validated(Mask, pasted).model_dump()
+        points = points + next(iter(pasted.values()))
     return {name: validated(_OneBound, points, name).root}
 
 
@@ -89,20 +98,33 @@ def _flip(body: Json) -> Json:
 def _export(body: Json) -> Json:
     design = parse_design(body.get("design"))
     if body.get("format") == "design":
-        name, content = ".json", design_text(design, *(layout_from_dict(body["layout"]) if body.get("layout") else ()))
+        # A design is worth saving before it has a layout.
+        name, content = "design.json", json_text(_design_file(body)).encode()
     else:
-        name, content = "-layout.csv", layout_csv(judged(body).layout, design.frequency_ghz)
-    return {"name": safe_stem(design.name) + name, "content": base64.b64encode(content.encode()).decode()}
+        name, content = export(body.get("format"), design, judged(body).layout, beam_of(design, body.get("beam")))
+    return {"name": f"{safe_stem(design.name)}-{name}", "content": base64.b64encode(content).decode()}
 
 
-_ACTIONS: dict[str, Callable[[Json], Json]] = {
+def _units(body: Json) -> Units:
+    return validated(Units, body.get("units", {}))
+
+
+def _read_layout(body: Json) -> Json:
+    read = read_layout(_content(body), _units(body))
+    rings = read.layout.as_rings() if body.get("as_rings") else None
+    return {"layout": layout_to_dict(read.layout, rings), "metric_at_ghz": read.metric_at_ghz, "note": read.note}
+
+
+ACTIONS: dict[str, Callable[[Json], Json]] = {
     "preset": lambda body: {"design": preset(str(body.get("name"))).to_dict()},
-    "open": lambda body: _document(parse_json(_content(body))),
+    "read-design": lambda body: _document(parse_json(_content(body), body.get("encoding"))),
     "open-link": lambda body: _document(from_link(str(body.get("text")))),
     "link": lambda body: {"text": to_link(_design_file(body))},
     "template": lambda body: _reshaped(from_template(body.get("kind"), body.get("numbers")), body),
     "reshape": lambda body: _reshaped(validated(Mask, body.get("mask")), body),
-    "read-layout": lambda body: {"layout": layout_to_dict(read_layout(_content(body)))},
+    "read-layout": _read_layout,
+    "read-element": lambda body: read_element(_content(body), _units(body)).model_dump(),
+    "read-mask": lambda body: validated(Mask, read_mask(_content(body), _units(body))).model_dump(),
     "flip": _flip,
     "new-beam": _new_beam,
     "bound": _bound,
@@ -113,10 +135,12 @@ _ACTIONS: dict[str, Callable[[Json], Json]] = {
 @blueprint.post("/<name>")
 def act(name: str) -> tuple[Json, int]:
     body = request.get_json(silent=True)
-    if name not in _ACTIONS or not isinstance(body, dict):
+    if name not in ACTIONS or not isinstance(body, dict):
         return {"error": "The request is not one that this server knows; reload the page."}, 400
     try:
-        return _ACTIONS[name](body), 200
+        return ACTIONS[name](body), 200
+    except AmbiguousInput as error:
+        return {"ask": {"doubt": error.doubt, "option": error.option, "choices": error.choices}}, 200
     except (InputError, SolverError) as error:
         # Bad input is an ordinary answer, which the page shows.
         return {"error": str(error)}, 200

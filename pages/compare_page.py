@@ -6,6 +6,8 @@ import plotly.graph_objects as go
 from dash import Input, Output, callback, clientside_callback, html
 from dash.development.base_component import Component
 
+from crisa_core.model.messages import validated
+
 from .components.controls import aria, card, data, entry, graph, image_buttons, row, switch
 from .components.drawing import drawing
 from .components.mask_editor import view_controls, zoom_switch
@@ -18,6 +20,7 @@ from .figures.theme import notice
 from .figures.uv import uv_figure
 from .jobs.compare_tasks import Comparison
 from .jobs.results import Shown, judged
+from .stores import Columns
 from .view import parse_view
 
 PATH, NAME = "/compare", "Compare"
@@ -59,9 +62,9 @@ def layout(**_: str) -> Component:
     )
 
 
-def _arrays(comparison: Comparison, layouts: Any) -> list[Shown | None]:
+def _arrays(comparison: Comparison, made_for: Columns) -> list[Shown | None]:
     """For each pin its layout, or None while that is being made."""
-    made = {tuple(each["flipped"]): each["layout"] for each in layouts or []}
+    made = {tuple(each.flipped): each.layout for each in made_for.layouts}
     design = comparison.design.to_dict()
     pins = map(tuple, comparison.choices.pins)
     return [judged({"design": design, "layout": made[pin]}) if pin in made else None for pin in pins]
@@ -77,7 +80,7 @@ def draw_roots(compared: Any, column: Any) -> go.Figure:
     comparison = Comparison.parse(compared)
     if not len(comparison.family.flips):
         return notice("A pencil beam has one best source,<br>so there is nothing to flip.")
-    column = column if column in range(len(comparison.choices.pins)) else 0
+    column = column if type(column) is int and 0 <= column < len(comparison.choices.pins) else 0
     flips = comparison.family.flips
     flips = flips.rebased(flips.choice(comparison.choices.pins[column]))
     name, telling = f"Roots of {columns.LETTERS[column]}", flips.choice(flips.telling())
@@ -95,15 +98,16 @@ def draw_profiles(compared: Any) -> list[Any]:
 @callback(
     Output("compare-cumulative-plot", "figure"),
     Input("compared", "data"),
-    Input("compared-layouts", "data"),
+    Input("compared-arrays", "data"),
     Input("compared-solid", "data"),
 )
 @drawing
-def draw_cumulatives(compared: Any, layouts: Any, solid: Any) -> Any:
+def draw_cumulatives(compared: Any, ready: Any, solid: Any) -> Any:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
     steps = [
-        columns.array_steps(shown.layout, shown.rings) if shown else None for shown in _arrays(comparison, layouts)
+        columns.array_steps(shown.layout, shown.rings) if shown else None
+        for shown in _arrays(comparison, validated(Columns, ready or {}))
     ]
     if solid:
         return columns.cumulative_scenes(sources, steps, max(len(sources), 2))
@@ -120,14 +124,15 @@ def draw_cumulatives(compared: Any, layouts: Any, solid: Any) -> Any:
 @drawing
 def draw_arrays(ready: Any, view_data: Any) -> list[Any]:
     """`ready` changes only when all its layouts are ready, so a flip does not wait behind these plots."""
+    made = validated(Columns, ready)
     comparison, view = (
-        Comparison.parse(ready and ready["compared"]),
+        Comparison.parse(made.compared),
         parse_view(view_data).model_copy(update={"surface": False}),
     )
     design, family = comparison.design, comparison.family
     scale = Scale.of(view, family.report)
     cuts, layouts, maps = [], [], []
-    for pin, shown in zip(comparison.choices.pins, filter(None, _arrays(comparison, ready["layouts"])), strict=False):
+    for pin, shown in zip(comparison.choices.pins, filter(None, _arrays(comparison, made)), strict=False):
         report = shown.report.beams[0]
         traces = array_traces(design, 0, shown.layout, report, Scale.of(view, report))
         traces += source_traces(design, 0, family, scale, flipped=pin)

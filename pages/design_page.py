@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from crisa_core import parse_design
 from crisa_core.io.design_file import preset_names
+from crisa_core.model.messages import validated
 from crisa_core.sources.common import closest_flips
 from crisa_core.sources.equivalents import smoothest
 
@@ -22,6 +23,7 @@ from .figures.source import amplitudes_figure, source_figure, study_figure
 from .figures.theme import notice
 from .figures.tradeoff import tradeoff_figure
 from .jobs.results import shared_sources, source_family
+from .stores import Study, Tradeoff
 from .view import beam_of, parse_view
 
 PATH, NAME = "/", "Design"
@@ -101,17 +103,17 @@ def draw_source(solved: Any, common: Any, view_data: Any) -> go.Figure:
 
 
 @callback(Output("tradeoff-plot", "figure"), Input("tradeoff", "data"))
+@drawing
 def draw_tradeoff(data: Any) -> go.Figure:
-    if not data or len(data["points"]) < 2:
+    if not data or len((tradeoff := validated(Tradeoff, data)).points) < 2:
         return notice("Search for the fewest elements<br>to see what each count buys.")
-    return tradeoff_figure(data["points"], data["elements"])
+    return tradeoff_figure(tradeoff)
 
 
 @callback(Output("study-plot", "figure"), Input("study", "data"))
+@drawing
 def draw_study(data: Any) -> go.Figure:
-    if not data or not data.get("points"):
-        return notice("The radius study failed; see the verdict." if data else "Solving sources of many radii…")
-    return study_figure(data["points"], data["smallest_radius_wl"], data["aperture_radius_wl"])
+    return study_figure(validated(Study, data)) if data else notice("Solving sources of many radii…")
 
 
 for _plot, _command in ("tradeoff-plot", "load-point"), ("study-plot", "adopt-radius"):

@@ -1,6 +1,7 @@
 """The `crisa-web` command."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -15,6 +16,14 @@ from werkzeug.serving import run_simple
 def load_server() -> Flask:
     parent = (__package__ or "").rpartition(".")[0]
     server: Flask = import_module(f"{parent}.app" if parent else "app").server
+    return server
+
+
+def preloaded_server() -> Flask:
+    """With the slow imports done, so that they are free in every process that is forked later."""
+    server = load_server()
+    import_module("cvxpy")
+    threadpool_limits(1)
     return server
 
 
@@ -44,11 +53,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     arguments = parser.parse_args(argv)
     if not 0 < arguments.port < 65536 or arguments.workers < 1:
         parser.error("--port must be from 1 to 65535, and --workers at least 1")
-    server = load_server()
-    # Paid once here, these are free in every process that is forked later.
-    import_module("cvxpy")
-    threadpool_limits(1)
-    print(f"CRISA is at http://{arguments.host}:{arguments.port}/", flush=True)
+    server = preloaded_server()
+    prefix = os.environ.get("DASH_URL_BASE_PATHNAME", "/")
+    print(f"CRISA is at http://{arguments.host}:{arguments.port}{prefix}", flush=True)
     if sys.platform != "win32" and find_spec("gunicorn"):
         _run_gunicorn(server, arguments.host, arguments.port, arguments.workers)
     else:

@@ -1,5 +1,6 @@
 """Puts the pages, the shell and the server's own routes together."""
 
+import secrets
 from pathlib import Path
 
 import dash
@@ -7,12 +8,13 @@ from flask import Response
 
 from crisa_core.model.limits import MAX_FILE_BYTES
 
-from . import actions, arrays_page, compare_page, design_page
+from . import actions, arrays_page, check_page, compare_page, design_page
 from .components.shell import shell
+from .jobs.cache import store
 from .jobs.callbacks import register_jobs
 from .jobs.managers import manager
 
-PAGES = [design_page, compare_page, arrays_page]
+PAGES = [design_page, compare_page, check_page, arrays_page]
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 
 
@@ -36,6 +38,8 @@ def build_app(name: str, assets: Path) -> dash.Dash:
     register_jobs(app)
 
     server, prefix = app.server, app.config.routes_pathname_prefix
+    # Dash signs job handles with this. Every web worker, on any machine, must have the same one.
+    server.secret_key = store.remember("signing key", secrets.token_hex)
     # Base64 and JSON make an upload about a third larger than its file.
     server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_FILE_BYTES
     server.register_blueprint(actions.blueprint, url_prefix=f"{prefix}_crisa")

@@ -60,7 +60,7 @@ def test_an_infeasible_design_exits_with_1_and_still_writes_its_nearest_miss(sav
         (design_data(aperture_radius_wl=float("nan")), [], "aperture_radius_wl"),
         (design_data(), ["--elements", "9999"], "rings hold only"),
         (design_data(), ["--elements", "many"], "--elements"),
-        (design_data(), ["--spare-margin", "-1"], "spare_margin_db"),
+        (design_data(), ["--spare-margin-db", "-1"], "spare_margin_db"),
         (design_data(), ["--out", os.devnull], "Cannot write"),
     ],
     ids=range(8),

@@ -13,12 +13,13 @@ from tests.programs import ROOT
 # A module may import from its own layer and from those after it.
 LAYERS = [
     "app",
+    "pages.worker",
     "pages.serve pages.site",
     "pages.design_page pages.compare_page pages.check_page pages.arrays_page pages.actions",
     "pages.components",
     "pages.figures",
     "pages.jobs",
-    "pages.view",
+    "pages.view pages.stores",
     "crisa_core",
     "crisa_core.cli",
     "crisa_core.io",

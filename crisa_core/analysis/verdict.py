@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..model.design import Beam, Design
+from ..model.element import Tabulated
 from ..model.errors import InputError
 from ..model.layout import Layout
 from ..model.mask import Mask
@@ -116,6 +117,11 @@ def _beam_shortfalls(design: Design, index: int, report: BeamReport) -> Iterator
         yield f"{subject} has {report.min_directivity_dbi:g} dBi, under the floor of {beam.min_directivity_dbi:g} dBi."
 
 
+def _notes(design: Design) -> Iterator[str]:
+    if isinstance(design.element, Tabulated) and design.element.phi_spread_db > 0.05:
+        yield f"The element pattern varies with φ by up to {design.element.phi_spread_db:g} dB, and is averaged over φ."
+
+
 def check(design: Design, layout: Layout) -> Report:
     """Judge a layout on its full pattern, element included, at every φ. A line is judged in the plane that holds it."""
     if layout.beams < len(design.beams):
@@ -140,4 +146,5 @@ def check(design: Design, layout: Layout) -> Report:
         isophoric=bool(np.ptp(driven) <= 1e-9 * driven.max()),
         beams=tuple(beams),
         shortfalls=tuple(shortfalls),
+        notes=tuple(_notes(design)),
     )

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ..analysis.directions import bounds_db, directions
+from ..analysis.profile import bounded_directions
 from ..model.design import Design
-from ..model.values import Array, arcsine_deg
+from ..model.values import Array
 from ..sources.bounds import FieldBounds
-from ..sources.line import line_bounds
 
 
 def reach_wl(x_wl: Array, y_wl: Array) -> float:
@@ -15,10 +14,6 @@ def reach_wl(x_wl: Array, y_wl: Array) -> float:
 
 
 def sampled_bounds(design: Design, beam: int, radius_wl: float, per_lobe: float) -> tuple[FieldBounds, Array]:
-    """(bounds at samples of u, the v of each). A line has few samples, so it takes five times as many."""
-    if design.is_line:
-        bounds = line_bounds(design, design.beams[beam], radius_wl, 5 * per_lobe)
-        return bounds, np.zeros(len(bounds.u))
-    u, v = directions(design.beams[beam], radius_wl, per_lobe)
-    taper = design.element.field(arcsine_deg(np.hypot(u, v)))
-    return FieldBounds.of(u, *bounds_db(design.beams[beam], u, v), taper), v
+    """(bounds at samples of u, the v of each)."""
+    u, v, lower_db, upper_db = bounded_directions(design, beam, radius_wl, per_lobe)
+    return FieldBounds.of(u, lower_db, upper_db, np.ones(len(u))), v

@@ -5,17 +5,24 @@ import re
 from pathlib import Path
 
 from ..model.design import Design, parse_design
-from ..model.errors import InputError
+from ..model.errors import AmbiguousInput, InputError
 from ..model.layout import Layout, Rings
-from .files import PathLike, decode, read_bytes
+from ..model.limits import MAX_FILE_BYTES
+from .files import CODE_PAGES, PathLike, decode, needs_code_page, read_bytes
 from .saved_layout import layout_to_dict
 
 _PRESETS = Path(__file__).parent.parent / "presets"
+# A Unicode minus, or a whole string, in which one is left as it is.
+_PASTED_MINUS = re.compile(r'"(?:[^"\\]|\\.)*+"|\u2212')
 _FLAT_LIST = re.compile(r"\[\n\s+([-+.\deE,\s]+?)\n\s+\]")
 
 
-def parse_json(content: bytes) -> object:
-    text = decode(content)
+def parse_json(content: bytes, encoding: object = None) -> object:
+    if encoding not in list(CODE_PAGES):
+        if len(content) <= MAX_FILE_BYTES and needs_code_page(content):
+            raise AmbiguousInput("The file is not UTF-8, and does not state its code page", "encoding", CODE_PAGES)
+        encoding = ""
+    text = _PASTED_MINUS.sub(lambda match: "-" if match[0] == "\u2212" else match[0], decode(content, str(encoding)))
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -24,9 +31,9 @@ def parse_json(content: bytes) -> object:
         raise InputError("The file nests too deeply or holds too long a number; use a design file.") from None
 
 
-def load_design(path: PathLike) -> Design:
-    """Read and check a design file. Raises InputError."""
-    return parse_design(parse_json(read_bytes(path)))
+def load_design(path: PathLike, *, encoding: str | None = None) -> Design:
+    """Read and check a design file. `encoding` is for one saved in a Windows code page. Raises InputError."""
+    return parse_design(parse_json(read_bytes(path), encoding))
 
 
 def design_text(design: Design, layout: Layout | None = None, rings: Rings | None = None) -> str:

@@ -1,5 +1,7 @@
 """Reading and writing files: the size limit, text encodings and atomic writes."""
 
+import codecs
+import json
 import os
 import re
 from pathlib import Path
@@ -8,6 +10,25 @@ from ..model.errors import InputError
 from ..model.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
+
+CODE_PAGES = {
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp932": "Japanese",
+    "gbk": "Chinese",
+    "cp949": "Korean",
+}
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Reads bytes that are not UTF-8 in the Western Windows code page."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("crisa-western", _as_western)
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -18,14 +39,23 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError(f"Cannot read {os.fspath(path)!r}: {error.strerror}; check the path.") from None
 
 
-def decode(content: bytes) -> str:
-    """The text of a file."""
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """The text of a file, in whichever usual encoding. Raises InputError."""
     if len(content) > MAX_FILE_BYTES:
         raise InputError(f"The file is past the limit of {MAX_FILE_BYTES // 1_000_000} MB; use a smaller one.")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError("The file is not UTF-8 text; save it as UTF-8.") from None
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("The file is a spreadsheet or an archive; save it as CSV.")
+    # JSON's own rule tells UTF-8, -16 and -32 apart, by a byte-order mark or by where the zero bytes are.
+    marked = json.detect_encoding(content)
+    if marked != "utf-8" or not encoding:
+        return content.decode(marked, errors="crisa-western" if marked.startswith("utf-8") else "replace")
+    return content.decode(encoding, errors="replace")
+
+
+def needs_code_page(content: bytes) -> bool:
+    """Whether a file has words in a code page that is not Western. Digits are the same in all, so only names suffer."""
+    is_marked = json.detect_encoding(content) != "utf-8"
+    return not is_marked and bool(re.search("\ufffd.?\ufffd.?\ufffd", content.decode(errors="replace")))
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:

@@ -1,60 +1,66 @@
-"""The layout CSV: one row for each element."""
+"""Writes the layout CSV, the ring table and the source profile. They hold numbers only, never a user's text."""
 
-import csv
-import io
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..model.errors import InputError
-from ..model.layout import Layout, checked_layout
-from ..model.values import wavelength_mm
-from .files import PathLike, decode, read_bytes, write_atomically
+from ..model.layout import Layout, Rings
+from ..model.values import Array, wavelength_mm, wrap_deg
+from ..sources.source import Source
+from .files import PathLike, write_atomically
 
 
-def beam_column(name: str, beam: int) -> str:
-    return name if beam == 0 else f"{name}_{beam + 1}"
+def number_text(value: float) -> str:
+    return f"{round(value, 9) + 0:.12g}"
+
+
+def _csv(columns: Mapping[str, Array]) -> str:
+    rows = (",".join(map(number_text, row)) for row in zip(*columns.values(), strict=True))
+    return "\n".join([",".join(columns), *rows]) + "\n"
+
+
+def _per_beam(name: str, rows: Array) -> dict[str, Array]:
+    return {f"{name}_{beam + 1}" if beam else name: row for beam, row in enumerate(rows)}
+
+
+def _excitations(amplitude: Array, phase_deg: Array) -> dict[str, Array]:
+    """Further amplitudes appear only where beams differ in them."""
+    own = _per_beam("amplitude", amplitude) if (amplitude != amplitude[0]).any() else {}
+    return {"amplitude": amplitude[0]} | _per_beam("phase_deg", phase_deg) | own
+
+
+def _millimetres(frequency_ghz: float | None, **lengths_wl: Array) -> dict[str, Array]:
+    return (
+        {f"{name}_mm": each * wavelength_mm(frequency_ghz) for name, each in lengths_wl.items()}
+        if frequency_ghz
+        else {}
+    )
 
 
 def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
-    columns = {
-        "element": np.arange(1, len(layout) + 1),
-        "ring": layout.ring,
-        "x_wl": layout.x_wl,
-        "y_wl": layout.y_wl,
-        "amplitude": layout.amplitude[0],
-    } | {beam_column("phase_deg", beam): phases for beam, phases in enumerate(layout.phase_deg)}
-    if (layout.amplitude != layout.amplitude[0]).any():
-        columns |= {beam_column("amplitude", beam): each for beam, each in enumerate(layout.amplitude)}
-    if frequency_ghz:
-        columns |= {
-            "x_mm": layout.x_wl * wavelength_mm(frequency_ghz),
-            "y_mm": layout.y_wl * wavelength_mm(frequency_ghz),
-        }
-    rows = (",".join(f"{round(value, 8) + 0:.12g}" for value in row) for row in zip(*columns.values(), strict=True))
-    return "\n".join([",".join(columns), *rows]) + "\n"
+    places = {"element": np.arange(1, len(layout) + 1), "ring": layout.ring, "x_wl": layout.x_wl, "y_wl": layout.y_wl}
+    metric = _millimetres(frequency_ghz, x=layout.x_wl, y=layout.y_wl)
+    return _csv(places | _excitations(layout.amplitude, layout.phase_deg) | metric)
+
+
+def rings_csv(rings: Rings, frequency_ghz: float | None = None) -> str:
+    places = {
+        "ring": np.arange(1, len(rings) + 1),
+        "radius_wl": rings.radius_wl,
+        "count": rings.count,
+        "rotation_deg": rings.rotation_deg,
+    }
+    excitations = _excitations(rings.used.astype(float), wrap_deg(rings.phase_deg))
+    return _csv(places | excitations | _millimetres(frequency_ghz, radius=rings.radius_wl))
+
+
+def source_csv(sources: Sequence[Source], coordinate: str, frequency_ghz: float | None = None) -> str:
+    place_wl = sources[0].samples_wl()
+    profiles = np.array([source.profile(place_wl) for source in sources])
+    excitations = _excitations(np.abs(profiles) / np.abs(profiles).max(), np.angle(profiles, deg=True))
+    return _csv({f"{coordinate}_wl": place_wl} | excitations | _millimetres(frequency_ghz, **{coordinate: place_wl}))
 
 
 def save_layout(path: PathLike, layout: Layout, *, frequency_ghz: float | None = None) -> None:
     """Write the layout CSV. With a frequency it has millimetres too."""
     write_atomically(path, layout_csv(layout, frequency_ghz))
-
-
-def load_layout(path: PathLike) -> Layout:
-    """Read a layout CSV. Raises InputError."""
-    return read_layout(read_bytes(path))
-
-
-def read_layout(content: bytes) -> Layout:
-    rows = list(csv.DictReader(io.StringIO(decode(content))))
-
-    def column(name: str) -> np.ndarray:
-        try:
-            return np.array([float(row[name]) for row in rows])
-        except (KeyError, TypeError, ValueError):
-            raise InputError(f"The layout needs a number in the column {name} of every row; add it.") from None
-
-    beams = [beam for beam in range(8) if rows and beam_column("phase_deg", beam) in rows[0]] or [0]
-    phase_deg = np.array([column(beam_column("phase_deg", beam)) for beam in beams])
-    names = [beam_column("amplitude", beam) for beam in beams]
-    amplitude = np.array([column(name if rows and name in rows[0] else "amplitude") for name in names])
-    return checked_layout(column("x_wl"), column("y_wl"), amplitude, phase_deg, column("ring"))

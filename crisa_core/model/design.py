@@ -166,9 +166,11 @@ def parse_design(data: object) -> Design:
     """Check the JSON values of a design file, apart from any saved layout. Raises InputError."""
     if not isinstance(data, dict) or data.get("format") != "crisa-design":
         raise InputError('This is not a design file: it must be a JSON object with "format": "crisa-design".')
-    if type(data.get("version")) is not int or data["version"] != FORMAT_VERSION:
+    if type(data.get("version")) not in (int, float) or data["version"] != FORMAT_VERSION:
         raise InputError(
             f"version is {data.get('version')!r:.20}, but this CRISA reads version {FORMAT_VERSION}; "
             "correct it, or upgrade CRISA."
         )
-    return validated(Design, {name: value for name, value in data.items() if name != "layout"})
+    return validated(
+        Design, {name: value for name, value in data.items() if name != "layout"} | {"version": FORMAT_VERSION}
+    )

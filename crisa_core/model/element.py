@@ -1,13 +1,16 @@
 """Element patterns. Each gives its field against θ, and none varies with φ."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field
+from pydantic import Field, model_validator
 from scipy.special import j1
 
+from .limits import MAX_LEVEL_DB
 from .values import Array, Checked, Number, sine
+
+MAX_TABLE_POINTS = 901
 
 
 def jinc(x: ArrayLike) -> Array:
@@ -39,4 +42,26 @@ class Circular(Checked):
         return jinc(np.pi * self.diameter_wl * sine(theta_deg))
 
 
-Element = Annotated[Isotropic | Cosine | Circular, Field(discriminator="kind")]
+class Tabulated(Checked):
+    """Points (θ in degrees, dB) from 0 to 90°, joined by straight lines."""
+
+    kind: Literal["table"] = "table"
+    points_db: Annotated[
+        tuple[tuple[Number, Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]], ...],
+        Field(min_length=2, max_length=MAX_TABLE_POINTS),
+    ]
+    phi_spread_db: Annotated[Number, Field(ge=0)] = 0.0  # by how much the pattern that this averages varies with φ
+
+    @model_validator(mode="after")
+    def _check_angles(self) -> Self:
+        angles = np.array(self.points_db)[:, 0]
+        if angles[0] != 0 or angles[-1] != 90 or (np.diff(angles) <= 0).any():
+            raise ValueError("needs points_db in rising angle from exactly 0 to 90°; correct them")
+        return self
+
+    def field(self, theta_deg: ArrayLike) -> Array:
+        angles, levels = np.array(self.points_db).T
+        return 10 ** (np.interp(np.abs(theta_deg), angles, levels) / 20)
+
+
+Element = Annotated[Isotropic | Cosine | Circular | Tabulated, Field(discriminator="kind")]

@@ -37,6 +37,22 @@ class Layout:
     def radius_wl(self) -> float:
         return float(np.hypot(self.x_wl, self.y_wl).max())
 
+    def as_rings(self) -> "Rings | None":
+        """The ring table, if the labelled rings are even circles, each with one phase and an amplitude of 1 or 0."""
+        if not self.ring.all():
+            return None
+        _, first, member, count = np.unique(self.ring, return_index=True, return_inverse=True, return_counts=True)
+        place, amplitude = self.x_wl + 1j * self.y_wl, self.amplitude[:, first]
+        # Seen from its ring's first element, an even ring's every element is an n-th root of unity.
+        turns = np.angle(place * place[first][member].conj()) * count[member] / (2 * np.pi)
+        off_wl = np.abs(np.abs(place) - np.abs(place[first])[member]) + np.abs(turns - np.rint(turns)) * np.abs(place)
+        is_filled = len(np.unique(member + 1j * (np.rint(turns) % count[member]))) == len(self)
+        is_alike = all((each == each[:, first][:, member]).all() for each in (self.amplitude, self.phase_deg))
+        if off_wl.max() > 1e-4 or not (is_filled and is_alike and np.isin(amplitude, (0, 1)).all()):
+            return None
+        rotation_deg = np.angle(place[first], deg=True).round(9) % (360 / count)
+        return Rings(np.abs(place[first]), count, rotation_deg, self.phase_deg[:, first], amplitude > 0).sorted()
+
     def weights(self, beam: int = 0) -> Array:
         """The complex excitations of one beam, (N,)."""
         return self.amplitude[beam] * np.exp(1j * np.radians(self.phase_deg[beam]))

@@ -30,6 +30,7 @@ class Report:
     isophoric: bool
     beams: tuple[BeamReport, ...]
     shortfalls: tuple[str, ...]  # one sentence for each requirement that is missed
+    notes: tuple[str, ...] = ()  # what the verdict had to assume
 
     @property
     def margin_db(self) -> float:

@@ -33,7 +33,7 @@ class Result:
         return "meets" if self.report.meets else "infeasible" if self.infeasible else "misses"
 
     def summary(self) -> str:
-        return f"{self.report.summary()} {self.advice}".strip()
+        return " ".join(filter(None, [self.report.summary(), self.advice, *self.report.notes]))
 
     def to_dict(self) -> dict[str, Any]:
         """The report, with the advice and the trade-off."""

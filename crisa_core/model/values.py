@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from .limits import MAX_NAME_LENGTH
 
@@ -12,8 +12,10 @@ Array = NDArray[Any]
 
 # Strict, so that `true` and "3" are refused and not read as numbers.
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Count = Annotated[int, Field(strict=True)]
-Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH)]
+Count = Annotated[
+    int, Field(strict=True), BeforeValidator(lambda it: int(it) if type(it) is float and it.is_integer() else it)
+]
+Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH), BeforeValidator(lambda it: "" if it is None else it)]
 
 NEPERS_PER_DB = float(np.log(10) / 20)
 NULL_DB = -300.0

@@ -19,13 +19,18 @@ def design_group(preset_names: list[str]) -> Component:
 
 
 def element_rows() -> list[Component]:
-    kinds = {"isotropic": "Isotropic", "cosine": "cos^q θ", "circular": "Circular aperture"}
+    kinds = {"isotropic": "Isotropic", "cosine": "cos^q θ", "circular": "Circular aperture", "table": "From a file…"}
     return [
         row("Element", choice("design.element.kind", kinds)),
         row(
             "Exponent q", entry("design.element.exponent"), " ", hint="Of the field", when="design.element.kind=cosine"
         ),
         length("Diameter", "design.element.diameter_wl", when="design.element.kind=circular"),
+        html.Div(
+            button("Load another pattern…", "load-element"),
+            className="actions",
+            **data(when="design.element.kind=table"),
+        ),
     ]
 
 

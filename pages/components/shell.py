@@ -4,14 +4,21 @@ import dash
 from dash import Input, dcc, html
 from dash.development.base_component import Component
 
+from crisa_core.io.exports import EXPORTS
+
 from ..jobs.callbacks import job_stores
-from .controls import aria, button
+from .controls import aria, button, data
 
 # The workspace in the browser writes these, and the figure callbacks read them.
 _STORES = (
-    *("view", "solved", "common", "shown", "tradeoff", "study"),
-    *("compared", "compared-column", "compared-solid", "compared-layouts", "compared-arrays"),
+    *("view", "solved", "common", "shown", "tradeoff", "study", "assessed"),
+    *("compared", "compared-column", "compared-solid", "compared-arrays"),
 )
+
+
+def _formats() -> list[Component]:
+    others = [html.Option(each.title, value=name) for name, each in EXPORTS.items() if name not in ("csv", "design")]
+    return [html.Option("Export as…", value=""), *others]
 
 
 def shell(links: list[tuple[str, str]]) -> Component:
@@ -27,6 +34,7 @@ def shell(links: list[tuple[str, str]]) -> Component:
                 "Save design", "export", "design", id="export-design", title="The design file, with the layout on show"
             ),
             button("Copy link", "link", id="copy-link", title="A link that carries the design and its layout"),
+            html.Select(_formats(), id="export-as", **aria(label="Export as"), **data(choose="export")),
             button("Export CSV", "export", "csv", id="export-csv", className="primary", title="The layout on show"),
         ],
         className="top",

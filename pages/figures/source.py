@@ -1,7 +1,6 @@
 """A continuous source: its amplitude and phase, and the study of its radius."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -10,6 +9,7 @@ from crisa_core import Layout
 from crisa_core.model.values import Array
 from crisa_core.sources.source import Source
 
+from ..stores import Study
 from .theme import ARRAY, FAULT, MUTED, SERIES, SOURCE, as_text, compact, figure, line, right_axis
 
 
@@ -73,9 +73,10 @@ def amplitudes_figure(own: Sequence[Source], shared: Sequence[Source], labels: S
     return figure(traces, "Radius (λ); dotted: its own best", "Amplitude", yaxis_rangemode="tozero", legend=legend)
 
 
-def study_figure(points: list[dict[str, Any]], smallest_wl: float | None, aperture_wl: float) -> go.Figure:
-    radius_wl, feasible = (np.array([point[name] for point in points]) for name in ("radius_wl", "feasible"))
-    directivity, q, margin = ([point[name] for point in points] for name in ("min_directivity_dbi", "q", "margin_db"))
+def study_figure(study: Study) -> go.Figure:
+    smallest_wl, aperture_wl = study.smallest_radius_wl, study.aperture_radius_wl
+    names = "radius_wl", "feasible", "min_directivity_dbi", "q", "margin_db"
+    radius_wl, feasible, directivity, q, margin = ([getattr(point, name) for point in study.points] for name in names)
     symbols = {"symbol": ["circle" if each else "x" for each in feasible], "size": 8}
     shared = {"mode": "lines+markers", "customdata": np.column_stack([radius_wl, margin]).tolist()}
     hover = "%{x:.2f} λ: %{y:.4g}<br>margin %{customdata[1]:.2f} dB; click to adopt"

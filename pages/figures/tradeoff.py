@@ -1,32 +1,52 @@
 """What more or fewer elements buy."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
+from ..stores import Figures, Tradeoff
 from .theme import ARRAY, FAULT, MUTED, SERIES, figure, line, right_axis
 
 
-def tradeoff_figure(points: list[dict[str, Any]], shown_elements: int) -> go.Figure:
-    count, margin, directivity = (
-        [point[name] for point in points] for name in ("elements", "margin_db", "min_directivity_dbi")
-    )
-    sizes = [13 if each == shown_elements else 8 for each in count]
-    verdicts = {
-        "symbol": ["circle" if point["meets"] else "x" for point in points],
-        "color": [ARRAY if point["meets"] else FAULT for point in points],
-    }
-    text = [
-        f"{point['elements']} elements, {'meets' if point['meets'] else 'misses'}; click to load" for point in points
-    ]
-    shared = {"mode": "lines+markers", "text": text, "hovertemplate": "%{y:.2f}<br>%{text}"}
-    squares = {"symbol": "square", "size": [size - 2 for size in sizes]}
+def margin_and_directivity(
+    x: list[float], points: Sequence[Figures], x_title: str, margin: dict[str, Any], directivity: dict[str, Any]
+) -> go.Figure:
+    """Both figures of merit against anything. The last two arguments add to the style of each trace."""
     traces = [
-        line(count, margin, "Margin", ARRAY, 1, marker=verdicts | {"size": sizes, "opacity": 1}, **shared),
-        line(count, directivity, "Directivity", SERIES[0], 1, yaxis="y2", marker=squares, dash="dash", **shared),
+        line(x, [point.margin_db for point in points], "Margin", ARRAY, 1, mode="lines+markers", **margin),
+        line(
+            x,
+            [point.min_directivity_dbi for point in points],
+            "Directivity",
+            SERIES[0],
+            1,
+            mode="lines+markers",
+            yaxis="y2",
+            dash="dash",
+            marker_symbol="square",
+            **directivity,
+        ),
     ]
     axes = {
         "yaxis": {"zeroline": True, "zerolinecolor": MUTED},
         "yaxis2": right_axis("Min. directivity (dBi)", SERIES[0]),
     }
-    return figure(traces, "Elements", "Margin (dB)", **axes)
+    return figure(traces, x_title, "Margin (dB)", **axes)
+
+
+def tradeoff_figure(tradeoff: Tradeoff) -> go.Figure:
+    points = tradeoff.points
+    shared = {
+        "text": [
+            f"{point.elements} elements, {'meets' if point.meets else 'misses'}; click to load" for point in points
+        ],
+        "hovertemplate": "%{y:.2f}<br>%{text}",
+        "marker_size": [12 if point.elements == tradeoff.elements else 7 for point in points],
+        "marker_opacity": 1,
+    }
+    verdicts = {
+        "marker_symbol": ["circle" if point.meets else "x" for point in points],
+        "marker_color": [ARRAY if point.meets else FAULT for point in points],
+    }
+    return margin_and_directivity([point.elements for point in points], points, "Elements", shared | verdicts, shared)

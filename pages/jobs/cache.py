@@ -19,6 +19,7 @@ from . import settings
 
 Value = TypeVar("Value")
 
+REDIS_DOWN = "The server cannot reach Redis. Retry once it is back."
 _KEEP_S = 7 * 24 * 3600
 
 
@@ -58,7 +59,21 @@ class Store:
         self._backend: Any = None
 
     def _open(self) -> Any:
-        config = {"CACHE_TYPE": "FileSystemCache", "CACHE_DIR": str(private_folder("entries")), "CACHE_THRESHOLD": 0}
+        config: dict[str, Any]
+        if settings.REDIS_URL:
+            options = {"socket_connect_timeout": 2, "socket_timeout": 2}
+            config = {
+                "CACHE_TYPE": "RedisCache",
+                "CACHE_REDIS_URL": settings.REDIS_URL,
+                "CACHE_OPTIONS": options,
+                "CACHE_KEY_PREFIX": "crisa:",
+            }
+        else:
+            config = {
+                "CACHE_TYPE": "FileSystemCache",
+                "CACHE_DIR": str(private_folder("entries")),
+                "CACHE_THRESHOLD": 0,
+            }
         if self._backend is None:
             # Jobs run outside any request, so the cache has a Flask app of its own.
             with Flask(__name__).app_context() as context:
@@ -73,17 +88,17 @@ class Store:
                 return pickle.loads(content)
         return default
 
-    def set(self, key: str, value: Any, expire: float | None = None) -> None:
-        """Raises CacheError. `expire` is for Dash's sake; every entry is kept equally long."""
+    def set(self, key: str, value: Any, expire: float | None = None, *, lifetime_s: int = _KEEP_S) -> None:
+        """Raises CacheError. Dash passes `expire`, which is ignored."""
         content = pickle.dumps(value)
         try:
-            written, reason = self._open().set(key, (zlib.crc32(content), content)), "it is full or read-only"
-        except OSError as error:
-            written, reason = False, str(error.strerror).lower()
-        if not written:
-            raise CacheError(
-                f"The server cannot write to its cache folder: {reason}. Mend CRISA_CACHE_DIR, then retry."
-            )
+            if self._open().set(key, (zlib.crc32(content), content), lifetime_s):
+                return
+            reason = "it is full or read-only"
+        except Exception as error:  # each backend has its own kinds
+            reason = str(getattr(error, "strerror", error)).lower()
+        mend = f"The server cannot write to its cache folder: {reason}. Mend CRISA_CACHE_DIR, then retry."
+        raise CacheError(REDIS_DOWN if settings.REDIS_URL else mend)
 
     def delete(self, key: str) -> None:
         with suppress(Exception):
@@ -99,7 +114,9 @@ class Store:
         return value
 
     def trim(self) -> None:
-        """Delete the oldest entries until the cache is within its size."""
+        """Delete the oldest entries until the cache is within its size. Redis has its own limit."""
+        if settings.REDIS_URL:
+            return
         entries = []
         for path in private_folder("entries").iterdir():
             with suppress(OSError):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from . import compare_tasks, design_tasks
+from . import check_tasks, compare_tasks, design_tasks
 from .task import Task
 
 TASKS: dict[str, Callable[[dict[str, Any]], Task]] = {
@@ -14,4 +14,5 @@ TASKS: dict[str, Callable[[dict[str, Any]], Task]] = {
     "family": compare_tasks.family_task,
     "columns": compare_tasks.columns_task,
     "scores": compare_tasks.scores_task,
+    "assess": check_tasks.assess_task,
 }

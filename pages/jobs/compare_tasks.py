@@ -27,7 +27,7 @@ class _Choices(Checked):
     radius_wl: Annotated[Number, Field(ge=0.1, le=MAX_RADIUS_WL)] | None = None
     method: Method = "refined"
     elements: Count | None = None
-    pins: Annotated[list[Flipped], Field(max_length=4)] = Field(default_factory=list)
+    pins: Annotated[list[Flipped], Field(min_length=1, max_length=4)] = Field(default=[[]])
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable
+import time
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -16,7 +16,7 @@ from dash import DiskcacheManager
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
 from .cache import CacheError, store
-from .messages import LOST, failure
+from .messages import LOST, failure, ticket_of
 
 _CONTEXT: Any = multiprocessing.get_context(
     os.environ.get("CRISA_START_METHOD") or ("fork" if sys.platform == "linux" else "spawn")
@@ -49,23 +49,20 @@ class LocalManager(DiskcacheManager):
         self.handle, self.expire = store, None
         BaseBackgroundCallbackManager.__init__(self, None)
 
-    def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> bytes:
-        return store.remember(self.SIGNING_SECRET_KEY, generate)
-
     def call_job_fn(self, key: str, job_fn: Any, args: list[Any], context: Any) -> str:
         name = next(name for name, registered in self.func_registry.items() if registered is job_fn)
         process = _CONTEXT.Process(target=_run_job, args=(name, key, self._make_progress_key(key), args, {}))
         process.start()
-        started = psutil.Process(process.pid).create_time()
+        started = time.time()
         threading.Thread(target=process.join, daemon=True).start()  # leaves no zombie
-        return f"{process.pid} {started} {int(args[0]['ticket'])}"
+        return f"{process.pid} {started} {ticket_of(args[0])}"
 
     @staticmethod
     def _process(job: str) -> psutil.Process | None:
         pid, started, _ = job.split()
         with suppress(psutil.Error):
             process = psutil.Process(int(pid))
-            if abs(process.create_time() - float(started)) < 2 and process.status() != psutil.STATUS_ZOMBIE:
+            if abs(process.create_time() - float(started)) < 5 and process.status() != psutil.STATUS_ZOMBIE:
                 return process
         return None
 

@@ -18,7 +18,7 @@ from crisa_core.model.values import Checked, Count
 
 from . import settings
 from .cache import CacheError, key_of, private_folder, store
-from .messages import Message, failure, refusal
+from .messages import WAITING, Message, failure, refusal
 from .task import Task
 
 _TICK_S = 0.2
@@ -74,10 +74,13 @@ class Run:
         news = {} if value is None else {"value": value, "revision": self._message["revision"] + 1}
         self._update(fraction=fraction, text=text, **news)
 
+    def _is_superseded(self) -> bool:
+        return bool(store.get(self._order.newest_key(self._name), 0) > self._order.ticket)
+
     def _watch(self) -> None:
         parent = os.getppid()
         while not self._over.wait(_TICK_S):
-            if store.get(self._order.newest_key(self._name), 0) > self._order.ticket:
+            if self._is_superseded():
                 self._why = "Stopped."
             elif time.monotonic() > self._deadline:
                 self._why = f"Stopped at the server's time limit of {settings.TIME_LIMIT_S:g} s."
@@ -94,9 +97,9 @@ class Run:
             raise _Interrupted
 
     def _work(self, task: Task) -> Any:
-        with _slot(
-            task.lane, lambda: self._update(status="waiting", text="Waiting: the server is busy with other jobs")
-        ):
+        with _slot(task.lane, lambda: self._update(status="waiting", text=WAITING)):
+            if self._is_superseded():
+                raise _Interrupted
             self._deadline = time.monotonic() + settings.TIME_LIMIT_S
             if hasattr(os, "nice"):
                 os.nice(max(_NICENESS[task.lane] - os.nice(0), 0))

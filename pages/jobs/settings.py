@@ -21,6 +21,7 @@ def _cache_dir() -> Path:
     return Path(os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "crisa"
 
 
+REDIS_URL = os.environ.get("CRISA_REDIS_URL", "")
 CACHE_DIR = _cache_dir()
 CACHE_BYTES = int(1e6 * _number("CRISA_CACHE_MB", 200))
 TIME_LIMIT_S = _number("CRISA_TIME_LIMIT_S", 900)

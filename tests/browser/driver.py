@@ -121,6 +121,7 @@ class User:
         """(file name, bytes) of what a button, or a function, downloads."""
         with self.page.expect_download() as pending:
             trigger() if callable(trigger) else self.page.locator(trigger).click()
+        self.page.wait_for_timeout(110)  # Chromium drops more than ten downloads a second
         return pending.value.suggested_filename, Path(pending.value.path()).read_bytes()
 
     def upload(self, button, name, content):

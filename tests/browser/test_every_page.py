@@ -4,7 +4,7 @@ import pytest
 
 from tests.browser.conftest import solved_design
 
-ROUTES = ["/", "/compare", "/arrays"]
+ROUTES = ["/", "/compare", "/check", "/arrays"]
 
 CONTROLS = """[...document.querySelectorAll("button, input, select, summary, a, [tabindex='0']")]
     .filter(control => control.checkVisibility({visibilityProperty: true}) && !control.disabled)

@@ -1,0 +1,30 @@
+"""The `crisa` command."""
+
+import sys
+from collections.abc import Sequence
+
+from ..model.errors import AmbiguousInput, InputError, SolverError
+from .arguments import build_parser, flag
+from .commands import MISSES
+
+_BAD_INPUT = 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # some Windows code pages have no λ
+    try:
+        arguments = build_parser().parse_args(argv)
+        return int(arguments.run(arguments))
+    except AmbiguousInput as error:
+        message, status = f"{error.doubt}; choose with {flag(error.option)} {'|'.join(error.choices)}.", _BAD_INPUT
+    except InputError as error:
+        message, status = str(error), _BAD_INPUT
+    except OSError as error:
+        message, status = f"Cannot write {error.filename!r}: {error.strerror}; choose another place.", _BAD_INPUT
+    except SolverError as error:
+        message, status = str(error), MISSES
+    except KeyboardInterrupt:
+        message, status = "Stopped before there was a result.", MISSES
+    print(f"crisa: {message}", file=sys.stderr)
+    return status

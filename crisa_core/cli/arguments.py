@@ -1,0 +1,101 @@
+"""The command line's flags."""
+
+import argparse
+from pathlib import Path
+from typing import NoReturn, get_args
+
+from ..io.exports import EXPORTS
+from ..io.files import CODE_PAGES
+from ..model.errors import InputError
+from ..model.result import Effort, Method
+from ..numerics.workers import available_cores
+from ..version import __version__
+from . import commands
+
+_UNITS = {
+    "length_unit": ("wl", "mm", "cm", "m", "in"),
+    "angle_unit": ("deg", "rad"),
+    "level_unit": ("db", "linear", "power"),
+    "encoding": tuple(CODE_PAGES),
+    "theta_from": ("boresight", "horizon"),
+}
+_TOLERANCES = {
+    "phase_error_deg": (float, "rms phase error"),
+    "amplitude_error_db": (float, "rms amplitude error"),
+    "position_error_wl": (float, "rms position error along each axis"),
+    "failed_percent": (float, "share of dead elements"),
+    "trials": (int, "random builds (default: 100)"),
+    "seed": (int, "of the random builds (default: 0)"),
+    "band_percent": (float, "whole width of a band of frequencies"),
+    "scan_deg": (float, "widest scan"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see '{self.prog} --help'.")
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _add_inputs(command: argparse.ArgumentParser, *, layout: bool) -> None:
+    command.add_argument("design", metavar="DESIGN.json")
+    if layout:
+        command.add_argument("layout", metavar="LAYOUT", help="an element list, a ring table or a solver's array file")
+        command.add_argument(
+            "--bits", type=int, help="quantise the phases for shifters of this many bits, and re-optimise"
+        )
+    command.add_argument(
+        "--workers", type=int, default=available_cores(), metavar="N", help="processes; any number gives one result"
+    )
+    changes = command.add_argument_group("changes to the design")
+    changes.add_argument("--element-file", metavar="FILE", help="a table of θ against dB, or a GRASP .cut")
+    changes.add_argument("--mask-file", metavar="FILE", help="a table of θ, upper and lower bound, for the first beam")
+    changes.add_argument("--frequency-ghz", type=float, metavar="F")
+    changes.add_argument("--spare-margin-db", type=float, metavar="DB", help="margin to keep in hand")
+    units = command.add_argument_group("for files that do not say")
+    for name, choices in _UNITS.items():
+        units.add_argument(flag(name), choices=choices)
+
+
+def _add_out(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="where to write (default: out)")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="crisa",
+        description="Sparse arrays from a power mask.",
+        epilog="Exit status: 0 when every requirement is met, 1 when not, 2 for bad input.",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    choices = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    design = choices.add_parser("design", help="find the fewest elements that meet a design")
+    design.set_defaults(run=commands.design_command)
+    _add_inputs(design, layout=False)
+    _add_out(design)
+    design.add_argument("--elements", type=int, metavar="N", help="the best layout with at most N elements")
+    design.add_argument("--effort", choices=get_args(Effort), default="default", help="how long to search")
+    design.add_argument(
+        "--method", choices=get_args(Method), default="refined", help="the last two are unrefined tapers"
+    )
+
+    check = choices.add_parser("check", help="judge any layout against a design")
+    check.set_defaults(run=commands.check_command)
+    _add_inputs(check, layout=True)
+    check.add_argument("--json", action="store_true", help="print the report as JSON")
+    studies = check.add_argument_group("will it survive being built?")
+    for name, (kind, text) in _TOLERANCES.items():
+        studies.add_argument(flag(name), type=kind, metavar="X", help=text)
+
+    export = choices.add_parser("export", help="write a layout for other tools")
+    export.set_defaults(run=commands.export_command)
+    _add_inputs(export, layout=True)
+    _add_out(export)
+    export.add_argument(
+        "--format", choices=list(EXPORTS), nargs="+", required=True, metavar="FORMAT", help=", ".join(EXPORTS)
+    )
+    return parser

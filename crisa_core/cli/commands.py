@@ -1,0 +1,141 @@
+"""What each command does."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ..analysis.tolerances import Tolerances, assess, describe, quantised
+from ..analysis.verdict import check
+from ..design import check_options, synthesise
+from ..io.columns import Units
+from ..io.design_file import json_text, load_design
+from ..io.element_reader import read_element
+from ..io.exports import beams_of, export
+from ..io.files import read_bytes, write_atomically
+from ..io.layout_reader import read_layout
+from ..io.mask_table import read_mask
+from ..model.design import Design
+from ..model.layout import Layout
+from ..model.messages import Model, validated
+from ..model.report import Report
+from ..model.result import Progress, Result
+from ..numerics.workers import task_mapper
+from ..sources.best import best_source
+from ..sources.common import common_sources
+
+MEETS, MISSES = 0, 1
+
+
+class _Watcher:
+    """Shows progress on a terminal, and remembers the best layout in case of Ctrl-C."""
+
+    def __init__(self) -> None:
+        self.best: Result | None = None
+
+    def __call__(self, progress: Progress) -> None:
+        self.best = progress.best or self.best
+        self.show(f"[{'#' * round(20 * progress.fraction):<20}] {progress.message}")
+
+    def show(self, line: str) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{line:<79}\r", end="", file=sys.stderr, flush=True)
+
+
+def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def _options(model: type[Model], arguments: Namespace) -> Model:
+    return validated(model, _given(arguments, model.model_fields))
+
+
+def _read_design(arguments: Namespace) -> Design:
+    design, units = load_design(arguments.design, encoding=arguments.encoding), _options(Units, arguments)
+    changes = _given(arguments, ("frequency_ghz", "spare_margin_db"))
+    if arguments.element_file:
+        changes["element"] = read_element(read_bytes(arguments.element_file), units).model_dump()
+    if arguments.mask_file:
+        first, *others = design.to_dict()["beams"]
+        changes["beams"] = [first | read_mask(read_bytes(arguments.mask_file), units), *others]
+    return design.replace(**changes)
+
+
+def _read_both(arguments: Namespace) -> tuple[Design, Layout]:
+    design = _read_design(arguments)
+    units = _options(Units, arguments).model_copy(update={"frequency_ghz": design.frequency_ghz})
+    read = read_layout(read_bytes(arguments.layout), units)
+    if read.note:
+        print(f"crisa: {read.note}", file=sys.stderr)
+    return design, read.layout
+
+
+def _figures(report: Report) -> Iterable[str]:
+    for number, beam in enumerate(report.beams, start=1):
+        figures = [
+            f"margin {beam.margin_db:.2f} dB",
+            f"directivity {beam.min_directivity_dbi:.2f} to {beam.peak_directivity_dbi:.2f} dBi",
+            f"ripple {beam.ripple_db:.2f} dB",
+            "" if beam.sidelobe_db is None else f"sidelobes {beam.sidelobe_db:.1f} dB",
+            "" if beam.beamwidth_deg is None else f"beamwidth {beam.beamwidth_deg:.2f}°",
+        ]
+        yield f"  beam {number}: {', '.join(filter(None, figures))}"
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        write_atomically(folder / name, content)
+    print(f"Written to {folder}: {', '.join(files)}")
+
+
+def design_command(arguments: Namespace) -> int:
+    design, watcher = _read_design(arguments), _Watcher()
+    options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
+    check_options(design, **options)
+    arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
+    try:
+        result = synthesise(design, **options, workers=arguments.workers, progress=watcher)
+    except KeyboardInterrupt:
+        if watcher.best is None:
+            raise
+        result = watcher.best
+        print("Stopped; keeping the best layout so far.")
+    finally:
+        watcher.show("")
+    print(result.summary(), *_figures(result.report), sep="\n")
+    formats = ["csv", "design", "report"] + ["rings"] * bool(result.layout.as_rings())
+    files = dict(export(name, design, result.layout) for name in formats)
+    _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
+    if len(design.beams) > 1 and not design.geometry:
+        shared = common_sources(design, [best_source(design, beam) for beam in range(len(design.beams))])
+        losses = [f"beam {number} {each.summary()}" for number, each in enumerate(shared, start=1)]
+        print(f"As continuous sources with a common amplitude: {'; '.join(losses)}.")
+    return MEETS if result.report.meets else MISSES
+
+
+def check_command(arguments: Namespace) -> int:
+    """The verdict and the exit status are those of the layout as given; the studies only add to the report."""
+    design, layout = _read_both(arguments)
+    asked, report, watcher = _options(Tolerances, arguments), check(design, layout), _Watcher()
+    with task_mapper(arguments.workers) as mapper:
+        found = assess(design, layout, asked, mapper, watcher)[1]
+    watcher.show("")
+    if arguments.json:
+        print(json_text(report.to_dict() | found, ascii_only=True), end="")
+    else:
+        print(report.summary(), *report.notes, *_figures(report), *describe(found), sep="\n")
+    return MEETS if report.meets else MISSES
+
+
+def export_command(arguments: Namespace) -> int:
+    design, layout = _read_both(arguments)
+    report = check(design, layout)
+    if bits := _options(Tolerances, arguments).bits:
+        best = quantised(design, layout, bits)[1]
+        layout, report = best.layout, best.report
+    files = dict(export(name, design, layout, beam) for name in arguments.format for beam in beams_of(name, layout))
+    print(report.summary())
+    _write(arguments.out, files)
+    return MEETS if report.meets else MISSES

@@ -1,0 +1,186 @@
+"""What the columns of a table mean: their usual names, and their units."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..model.errors import AmbiguousInput, InputError
+from ..model.values import Array, Checked, Number, wavelength_mm
+from .table import Table
+
+
+class Units(Checked):
+    """The user's word on what a file leaves open. A unit that the file itself states comes first."""
+
+    length_unit: Literal["wl", "mm", "cm", "m", "in"] | None = None
+    angle_unit: Literal["deg", "rad"] | None = None
+    level_unit: Literal["db", "linear", "power"] | None = None
+    theta_from: Literal["boresight", "horizon"] | None = None
+    frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
+
+
+_SPELLINGS = {
+    "wl": "wl λ lambda lambdas lam wavelength wavelengths wvl",
+    "mm": "mm millimetre millimetres millimeter millimeters",
+    "cm": "cm centimetres centimeters",
+    "m": "m metre metres meter meters",
+    "in": "inch inches",
+    "deg": "deg degs degree degrees ° grad",
+    "rad": "rad rads radian radians",
+    "db": "db dbi dbv",
+    "linear": "lin linear v volt volts",
+    "mv": "mv",
+}
+UNIT_OF = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_FILLERS = {
+    "of",
+    "in",
+    "the",
+    "per",
+    "on",
+    "relative",
+    "rel",
+    "normalised",
+    "normalized",
+    "excitation",
+    "pos",
+    "position",
+    "coordinate",
+    "coord",
+    "value",
+}
+_MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    unit: str | None = None
+
+
+def _parse_name(text: str) -> tuple[str, int, str | None]:
+    """(name, beam counted from 0, unit) of a heading such as "Phase 2 (deg)"."""
+    spaced = re.sub(
+        r"(?<=[a-z])(?=[A-Z][a-z])|(?<=\b[a-z])(?=Wl|WL)", " ", re.sub(r"[(\[]\s*in\s*[)\]]|_in$", " inch", text)
+    )
+    words = re.findall(r"[^\W\d_]+|\d{1,3}|°", spaced.lower())
+    units = [UNIT_OF[word] for word in words[1:] if word in UNIT_OF] or [
+        UNIT_OF[word] for word in words[:1] if word in ("db", "dbi", "deg")
+    ]
+    rest = [
+        word
+        for at, word in enumerate(words)
+        if word not in _FILLERS and not word.isdigit() and not (at and word in UNIT_OF)
+    ]
+    number = next((int(word) for word in words if word.isdigit()), 1)
+    return (
+        "".join(word for word in rest if word != "beam") or "".join(words[:1]),
+        number - 1,
+        units[0] if units else None,
+    )
+
+
+class Vocabulary:
+    """The meanings that one kind of table can have, each with its usual names."""
+
+    def __init__(self, **names: str) -> None:
+        self._meaning_of = {name: meaning for meaning, spellings in names.items() for name in spellings.split()}
+
+    def is_header(self, cells: list[str]) -> bool:
+        return sum(_parse_name(cell)[0] in self._meaning_of for cell in cells[:50] if len(cell) < 60) >= 2
+
+    def find(self, header: list[str]) -> dict[tuple[str, int], list[Column]]:
+        """The columns by (meaning, beam). Unknown ones have the meaning ""."""
+        found: dict[tuple[str, int], list[Column]] = {}
+        for index, text in enumerate(header):
+            name, beam, unit = _parse_name(text[:60])
+            found.setdefault((self._meaning_of.get(name, ""), beam), []).append(Column(index, unit))
+        return found
+
+
+class Reading:
+    """Columns as lengths, angles and levels. Each method raises AmbiguousInput rather than guess."""
+
+    def __init__(self, table: Table, units: Units) -> None:
+        self.table, self.units = table, units
+        self.is_metric = False
+
+    def _values(
+        self, column: Column, known: Mapping[str, object], blanks: bool = False
+    ) -> tuple[Array, list[str | None]]:
+        values, written = self.table.numbers(column.index, blanks=blanks)
+        units = [
+            UNIT_OF.get(each.lower().replace("in", "inch") if each.lower() == "in" else each.lower(), each)
+            or column.unit
+            for each in written
+        ]
+        if strange := next((unit for unit in units if unit and unit not in known), None):
+            raise InputError(
+                f"Column {self.table.name(column.index)} is in {strange!r}, which does not suit it; use "
+                f"{' or '.join(known)}."
+            )
+        return values, units
+
+    def _ask(self, column: Column, doubt: str, option: str, choices: Mapping[str, str]) -> AmbiguousInput:
+        return AmbiguousInput(f"Column {self.table.name(column.index)} {doubt}", option, choices)
+
+    def length_wl(self, column: Column) -> Array:
+        values, units = self._values(column, {"wl": 1} | _MILLIMETRES)
+        # A bare zero is the same in any unit.
+        stated = [
+            unit or self.units.length_unit or ("wl" if value == 0 else None)
+            for value, unit in zip(values, units, strict=True)
+        ]
+        if None in stated:
+            raise self._ask(
+                column,
+                "has no unit of length",
+                "length_unit",
+                {"wl": "wavelengths", "mm": "mm", "cm": "cm", "m": "metres"},
+            )
+        if set(stated) == {"wl"}:
+            return values
+        if self.units.frequency_ghz is None:
+            raise InputError(
+                f"Column {self.table.name(column.index)} is metric, which needs a frequency; set frequency_ghz."
+            )
+        self.is_metric, per_mm = True, 1 / wavelength_mm(self.units.frequency_ghz)
+        return values * [1.0 if unit == "wl" else _MILLIMETRES[str(unit)] * per_mm for unit in stated]
+
+    def angle_deg(self, column: Column, *, radians_within: float = 2 * np.pi) -> Array:
+        values, units = self._values(column, {"deg": 1, "rad": 1})
+        bare = np.abs(values[[unit is None for unit in units]]).max(initial=0)
+        if not self.units.angle_unit and 0 < bare <= 1.001 * radians_within:
+            raise self._ask(
+                column, "could be in degrees or radians", "angle_unit", {"deg": "degrees", "rad": "radians"}
+            )
+        return values * [np.degrees(1) if (unit or self.units.angle_unit) == "rad" else 1.0 for unit in units]
+
+    def field(self, column: Column, *, usual: str | None, blanks: bool = False) -> Array:
+        """Linear field, from dB, linear field or linear power. `usual` is the unit of a column that gives no sign."""
+        values, units = self._values(column, {"db": 1, "linear": 1, "mv": 1, "power": 1}, blanks)
+        given = values[~np.isnan(values)]
+        has_sign = (given < 0).any() or not given.any()
+        # Only dB goes below zero; but in a column that should be linear, that may as well be a phase of 180°.
+        assumed = self.units.level_unit or ("db" if has_sign and usual != "linear" else None if has_sign else usual)
+        if None in units and assumed is None:
+            raise self._ask(
+                column,
+                "could be in dB or linear",
+                "level_unit",
+                {"db": "dB", "linear": "linear field", "power": "linear power"},
+            )
+        kinds = np.array([unit or assumed for unit in units])
+        linear = np.where(kinds == "power", np.sqrt(np.abs(values)), values * np.where(kinds == "mv", 1e-3, 1))
+        return np.where(kinds == "db", 10 ** (np.minimum(values, 1000) / 20), linear)
+
+    def theta_deg(self, column: Column, *, may_be_elevation: bool, radians_within: float) -> Array:
+        angle_deg = self.angle_deg(column, radians_within=radians_within)
+        if may_be_elevation and not self.units.theta_from:
+            choices = {"boresight": "from boresight", "horizon": "up from the horizon"}
+            raise self._ask(column, "could be measured from boresight or from the horizon", "theta_from", choices)
+        return 90 - angle_deg if self.units.theta_from == "horizon" else angle_deg

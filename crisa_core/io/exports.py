@@ -1,0 +1,93 @@
+"""Every export by name, for the app and the command line alike."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..analysis.verdict import check
+from ..model.design import Design
+from ..model.errors import InputError
+from ..model.layout import Layout
+from ..sources.best import best_source
+from ..sources.common import common_sources
+from ..sources.equivalents import smoothest
+from .design_file import design_text
+from .grasp import cut_file, grid_file
+from .layout_csv import layout_csv, rings_csv, source_csv
+from .matlab import matlab_file
+from .report_html import report_html
+from .solver_files import cst_file, feko_file, hfss_file
+
+
+@dataclass(frozen=True)
+class Subject:
+    design: Design
+    layout: Layout
+    beam: int
+
+    @property
+    def frequency_ghz(self) -> float:
+        if self.design.frequency_ghz is None:
+            raise InputError("This format needs a frequency; set frequency_ghz.")
+        return self.design.frequency_ghz
+
+
+@dataclass(frozen=True)
+class Export:
+    title: str
+    file_name: str  # {} stands for the beam, in a format that holds only one
+    make: Callable[[Subject], str | bytes]
+
+
+def _ring_table(it: Subject) -> str:
+    if not (rings := it.layout.as_rings()):
+        raise InputError(
+            "This layout is not made of even rings with one excitation each; export the layout CSV instead."
+        )
+    return rings_csv(rings, it.design.frequency_ghz)
+
+
+def _source(it: Subject) -> str:
+    design = it.design
+    families = [best_source(design, beam) for beam in range(len(design.beams))]
+    is_shared = len(families) > 1 and not design.geometry
+    sources = (
+        [each.source for each in common_sources(design, families)]
+        if is_shared
+        else [smoothest(each, 1)[0] for each in families]
+    )
+    return source_csv(sources, "x" if design.geometry else "radius", design.frequency_ghz)
+
+
+EXPORTS = {
+    "csv": Export("Layout CSV", "layout.csv", lambda it: layout_csv(it.layout, it.design.frequency_ghz)),
+    "design": Export("Design file", "design.json", lambda it: design_text(it.design, it.layout, it.layout.as_rings())),
+    "report": Export(
+        "Report (HTML)", "report.html", lambda it: report_html(it.design, it.layout, check(it.design, it.layout))
+    ),
+    "rings": Export("Ring table (CSV)", "rings.csv", _ring_table),
+    "source": Export("Source profile (CSV)", "source.csv", _source),
+    "cst": Export("CST array (.tsv)", "cst{}.tsv", lambda it: cst_file(it.layout, it.beam, it.frequency_ghz)),
+    "hfss": Export("HFSS custom array", "hfss{}.txt", lambda it: hfss_file(it.layout, it.beam, it.frequency_ghz)),
+    "feko": Export("FEKO array", "feko{}.csv", lambda it: feko_file(it.layout, it.beam, it.frequency_ghz)),
+    "matlab": Export("MATLAB (.mat)", "layout.mat", lambda it: matlab_file(it.layout, it.frequency_ghz)),
+    "cut": Export("GRASP cuts (.cut)", "pattern{}.cut", lambda it: cut_file(it.design, it.layout, it.beam)),
+    "grd": Export(
+        "GRASP uv grid (.grd)", "pattern{}.grd", lambda it: grid_file(it.design, it.layout, it.beam, it.frequency_ghz)
+    ),
+}
+
+
+def export(name: object, design: Design, layout: Layout, beam: int = 0) -> tuple[str, bytes]:
+    """(file name, contents). Raises InputError."""
+    if not isinstance(name, str) or name not in EXPORTS:
+        raise InputError(f"There is no format {name!r:.40}; choose from {', '.join(EXPORTS)}.")
+    if not 0 <= beam < layout.beams:
+        raise InputError(f"The layout has no beam {beam + 1}; choose from 1 to {layout.beams}.")
+    content = EXPORTS[name].make(Subject(design, layout, beam))
+    file_name = EXPORTS[name].file_name.format(f"-beam-{beam + 1}" if layout.beams > 1 else "")
+    return file_name, content.encode() if isinstance(content, str) else content
+
+
+def beams_of(name: str, layout: Layout) -> range:
+    """The beams that each need a file of their own in this format."""
+    return range(layout.beams if "{}" in EXPORTS[name].file_name else 1)

@@ -1,0 +1,104 @@
+"""One self-contained HTML page with a design's requirements, its verdict and its plots."""
+
+from collections.abc import Iterable
+from html import escape
+
+from ..model.design import Beam, Design
+from ..model.layout import Layout, Rings
+from ..model.mask import Bound
+from ..model.report import BeamReport, Report
+from ..model.values import wrap_deg
+from ..version import __version__
+from .report_plots import layout_svg, pattern_svg, uv_svg
+
+_STYLE = """body{font:14px/1.4 system-ui,sans-serif;color:#1f2933;max-width:900px;margin:2em auto;padding:0 1em}
+table{border-collapse:collapse;margin:.6em 0}
+th,td{border-bottom:1px solid #d5dbe1;padding:3px 14px 3px 0;text-align:left}
+svg{max-width:100%;height:auto;font-size:12px}h1,h2{overflow-wrap:anywhere}.meets{color:#00795a}.misses{color:#b3123f}"""
+
+
+def _table(rows: Iterable[Iterable[object]]) -> str:
+    lines = (
+        "".join(f"<t{'d' if at else 'h'}>{escape(str(cell))}</t{'d' if at else 'h'}>" for at, cell in enumerate(row))
+        for row in rows
+    )
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+
+def _points(bound: Bound) -> str:
+    return "; ".join(f"{angle:g}°: {level:g} dB" for angle, level in bound)
+
+
+def _requirements(design: Design) -> str:
+    data = design.to_dict()
+    described = {
+        name: ", ".join(f"{key} {value}" for key, value in data.get(name, {}).items() if not isinstance(value, list))
+        for name in ("geometry", "element")
+    }
+    rows = {
+        "Geometry": described["geometry"] or "concentric rings of equal amplitude",
+        "Element": described["element"],
+        "Aperture radius (λ)": data.get("aperture_radius_wl"),
+        "Least spacing (λ)": data.get("min_spacing_wl"),
+        "Keep-out bands (λ)": data.get("keep_out_wl"),
+        "Spare margin (dB)": data.get("spare_margin_db"),
+        "Frequency (GHz)": design.frequency_ghz,
+    }
+    return _table((name, value) for name, value in rows.items() if value is not None)
+
+
+def _beam_table(beam: Beam, report: BeamReport) -> str:
+    rows = {
+        "Upper bound": _points(beam.upper_db),
+        "Lower bound": _points(beam.lower_db),
+        "Upper bound along y": beam.mask_y and _points(beam.mask_y.upper_db),
+        "Lower bound along y": beam.mask_y and _points(beam.mask_y.lower_db),
+        "Steered to θ, φ (°)": beam.steer_deg,
+        "Notches: θ, φ, radius (°), dB": beam.notches or None,
+        "Directivity floor (dBi)": beam.min_directivity_dbi,
+        "Verdict": "meets" if report.meets else "misses",
+        "Margin (dB)": report.margin_db,
+        "Tightest at (°)": f"{report.tightest_upper_deg:g} on the upper bound, {report.tightest_lower_deg:g} "
+        "on the lower",
+        "Directivity (dBi)": f"{report.min_directivity_dbi:g} at least, {report.peak_directivity_dbi:g} at the peak",
+        "Ripple (dB)": report.ripple_db,
+        "Sidelobes (dB)": report.sidelobe_db,
+        "Half-power beamwidth (°)": report.beamwidth_deg,
+    }
+    return _table((name, value) for name, value in rows.items() if value is not None)
+
+
+def _ring_table(rings: Rings) -> str:
+    head = [
+        "Ring",
+        "Radius (λ)",
+        "Count",
+        "Rotation (°)",
+        *(f"Phase {beam + 1} (°)" for beam in range(len(rings.used))),
+    ]
+    phases = [
+        [f"{phase:.2f}" if used else "off" for phase, used in zip(*pair, strict=True)]
+        for pair in zip(wrap_deg(rings.phase_deg), rings.used, strict=True)
+    ]
+    columns = range(1, len(rings) + 1), rings.radius_wl.round(4), rings.count, rings.rotation_deg.round(2), *phases
+    return _table([head, *zip(*columns, strict=True)])
+
+
+def report_html(design: Design, layout: Layout, report: Report) -> str:
+    title, rings = escape(design.name or "Antenna array"), layout.as_rings()
+    parts = [
+        f"<h1>{title}</h1><p class={'meets' if report.meets else 'misses'}><b>{escape(report.summary())}</b></p>",
+        *(f"<p>{escape(note)}</p>" for note in report.notes),
+        f"<p>The elements reach {report.radius_wl:g} λ, and their least spacing is "
+        f"{report.min_spacing_wl or 0:g} λ.</p>",
+        f"<h2>Requirements</h2>{_requirements(design)}",
+    ]
+    for index, (beam, judged) in enumerate(zip(design.beams, report.beams, strict=True)):
+        parts += [f"<h2>Beam {index + 1}{': ' * bool(beam.name)}{escape(beam.name)}</h2>", _beam_table(beam, judged)]
+        parts += [pattern_svg(design, index, layout, judged), layout_svg(layout, index), uv_svg(design, index, layout)]
+    parts += [f"<h2>Rings</h2>{_ring_table(rings)}"] if rings else []
+    parts.append(
+        f"<p>Made by CRISA {__version__}. Directivity counts the front half-space. Mutual coupling is not modelled.</p>"
+    )
+    head = f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
+    return "\n".join([head, *parts, "</html>\n"])

@@ -1,0 +1,178 @@
+"""The one reader for tables of numbers, as people and programs really save them.
+
+It finds the delimiter, the header and the decimal mark, and passes over titles, comments, empty rows
+and totals. What the columns mean is for `columns.py`.
+"""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..model.errors import InputError
+from ..model.values import Array
+from .files import decode
+
+_MAX_LINES = 200_000
+_MAX_COLUMNS = 400
+_NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]{0,40}|[.,]\d{1,40})(?:[eEdD][-+]?\d{1,3})?) ?([^\d\s.,+-]{0,12})")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
+# A spreadsheet's #DIV/0! or #N/A is a bad cell, not a comment.
+_COMMENT = re.compile(r'[ "]*(#(?![A-Z/0]+[!?]|N/[AV])|!|%|//)')
+_FOOTER = re.compile(r"(grand )?(total|sum|note|source|end)s?\b", re.IGNORECASE)
+_PLAIN = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u2011": "-", "\u2019": "'", "\u200b": None, "\ufeff": None, "\u00ba": "°"}
+)
+_SPACED_CELL = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]{0,20}[)\]])?|\S+")
+
+Row = tuple[int, list[str]]  # (line number, cells)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    header: list[str] | None
+    rows: list[Row]
+    notes: list[str]  # the lines above the data
+    decimal_mark: str
+
+    @property
+    def width(self) -> int:
+        return max(max(len(cells) for _, cells in self.rows), len(self.header or ()))
+
+    def name(self, column: int) -> str:
+        return repr(self.header[column][:40]) if self.header and column < len(self.header) else str(column + 1)
+
+    def cells(self, column: int) -> Iterator[tuple[int, str]]:
+        return ((line, cells[column] if column < len(cells) else "") for line, cells in self.rows)
+
+    def holds_numbers(self, column: int) -> bool:
+        return any(_NUMBER.fullmatch(cell) for _, cell in self.cells(column))
+
+    def numbers(self, column: int, *, blanks: bool = False) -> tuple[Array, list[str]]:
+        """(values, the unit written after each). With `blanks`, an empty cell is NaN. Raises InputError."""
+        values, units = [], []
+        for line, cell in self.cells(column):
+            value, unit = (np.nan, "") if blanks and cell in ("", "-") else self._number(line, column, cell)
+            values.append(value)
+            units.append(unit)
+        return np.array(values), units
+
+    def _number(self, line: int, column: int, cell: str) -> tuple[float, str]:
+        if cell.lower() in ("-inf", "-infinity"):
+            return -np.inf, ""
+        if match := _NUMBER.fullmatch(cell):
+            digits = re.sub(f"[' {'.' if self.decimal_mark == ',' else ','}]", "", match[1])
+            try:
+                return float(digits.replace(",", ".").lower().replace("d", "e")), match[2]
+            except ValueError:
+                pass
+        found = f"{cell!r:.40}" if cell else "nothing"
+        raise InputError(f"Line {line} has {found} in column {self.name(column)}; give a number there.")
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    try:
+        cells = (
+            _SPACED_CELL.findall(line)
+            if delimiter == " "
+            else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        )
+    except csv.Error:
+        cells = [line]
+    cells = [cell.strip().removeprefix("=").strip("\"' ") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The first that cuts most lines into two numbers or more. Commas come late, since they may be decimal marks."""
+    sample = lines[:40] + lines[40:][-40:]
+    scores = {each: sum(_count_numbers(_split(line, each)) >= 2 for line in sample) for each in "\t;|, "}
+    if not any(scores.values()):
+        scores = {each: sum(each in line for line in sample) for each in scores}
+    # In "1,5 2,5" the commas are decimal marks, though cutting at them gives numbers too.
+    if all(re.fullmatch(r"\s*([-+]?\d+(,\d+)?\s+)+[-+]?\d+(,\d+)?\s*", line) for line in sample[-3:]) and scores[" "]:
+        scores[","] = 0
+    return next(each for each, score in scores.items() if score >= 0.6 * max(scores.values()))
+
+
+def _decimal_mark(rows: list[Row]) -> str:
+    marked = [(line, match[1].strip()) for line, cells in rows for match in map(_NUMBER.fullmatch, cells) if match]
+    commas, points = ([(line, text) for line, text in marked if mark in text] for mark in ",.")
+    if both := [text for _, text in commas if "." in text]:
+        return "," if both[0].rindex(",") > both[0].rindex(".") else "."
+    if not commas or (points and all(_GROUPED.fullmatch(text) for _, text in commas)):
+        return "."
+    if points:
+        raise InputError(
+            f"Line {commas[0][0]} has {commas[0][1]} and line {points[0][0]} has {points[0][1]}; use one "
+            "decimal mark throughout."
+        )
+    return ","
+
+
+def _lines(content: bytes) -> list[tuple[int, str]]:
+    text = unicodedata.normalize("NFKC", decode(content).translate(_PLAIN))
+    lines = list(
+        islice(
+            ((number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip(' \t;,|"')),
+            _MAX_LINES + 1,
+        )
+    )
+    if len(lines) > _MAX_LINES or any(len(line) > 40 * _MAX_COLUMNS for _, line in lines):
+        raise InputError(
+            f"The table is past the limit of {_MAX_LINES} rows or {_MAX_COLUMNS} columns; use a smaller one."
+        )
+    return lines
+
+
+def read_table(content: bytes, is_header: Callable[[list[str]], bool], *, most_rows: int = _MAX_LINES) -> Table:
+    """`is_header` recognises the row that names the columns; there may be none. Raises InputError."""
+    lines = _lines(content)
+    is_comment = {number: bool(_COMMENT.match(line)) for number, line in lines}
+    delimiter = _delimiter([line for number, line in lines if not is_comment[number]])
+    header, notes, rows = None, [], list[Row]()
+    for number, line in lines:
+        cells = _split(line, delimiter)
+        names = [re.sub(r"^[#!%/]+\s*(?=\S)", "", cell) for cell in cells if cell != "#" or delimiter != " "]
+        if not rows and _count_numbers(names) < len(names) and is_header(names):
+            header = names
+        elif (
+            not rows
+            and header
+            and not _count_numbers(cells)
+            and not is_comment[number]
+            and max(map(len, cells), default=0) < 16
+        ):
+            # A row of units under the names.
+            header = [f"{name} {unit}" for name, unit in zip(header, cells + [""] * len(header), strict=False)]
+        elif is_comment[number] or (not rows and _count_numbers(cells) < (1 if header else 2)):
+            notes.append(line)
+        elif names != header:
+            rows.append((number, cells))
+        if len(rows) > most_rows + 5:
+            raise InputError(f"The table has more rows than the limit of {most_rows}; use a smaller one.")
+    while rows and (
+        _FOOTER.match(" ".join(rows[-1][1]).strip()) or (len(rows[-1][1]) <= 1 and not _count_numbers(rows[-1][1]))
+    ):
+        rows.pop()
+    if not rows:
+        raise InputError("The file holds no table of numbers; save it as CSV or as tab-separated text.")
+    widths = Counter(len(cells) for _, cells in rows)
+    for number, cells in rows:
+        if len(cells) > (len(header) if header else max(widths.most_common(1)[0][0], 3)) and _count_numbers(cells[-1:]):
+            raise InputError(
+                f"Line {number} has more cells than there are columns; with decimal commas, separate cells by "
+                "semicolons."
+            )
+    return Table(header, rows, notes, _decimal_mark(rows))

@@ -1,0 +1,99 @@
+"""The page at `/check`: any layout against the open design, and whether it survives being built."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+from dash import Input, Output, callback, html
+from dash.development.base_component import Component
+
+from crisa_core import parse_design
+from crisa_core.io.design_file import preset_names
+from crisa_core.model.messages import validated
+
+from .components.controls import aria, button, data, entry, graph, group, length, row, tabs
+from .components.drawing import drawing
+from .components.mask_editor import mask_editor, mask_table
+from .components.results import layout_card, layout_table, uv_card
+from .components.settings import beam_list, design_group, element_rows
+from .components.templates import template_dialog
+from .components.verdict import verdict
+from .figures.theme import notice
+from .figures.tolerances import spread_figure, sweep_figure
+from .stores import Findings
+from .view import beam_of, parse_view
+
+PATH, NAME = "/check", "Check"
+
+
+def _settings() -> Component:
+    def tolerance(label: str, name: str, unit: str, placeholder: str = "0") -> Component:
+        return row(label, entry(f"tolerances.{name}", placeholder=placeholder), unit)
+
+    sources = [
+        button("Load layout…", "load-layout", className="primary"),
+        button("Use the designed one", "unload-layout", when="uploaded"),
+    ]
+    actions = [
+        button("Run", "assess", className="primary"),
+        button("Use quantised", "adopt-quantised", when="?quantised", title="Show and export the re-optimised phases"),
+    ]
+    groups = [
+        group("Layout", html.Small(id="layout-origin"), html.Div(sources, className="actions"), beam_list()),
+        group(
+            "Will it survive being built?",
+            tolerance("Phase shifters", "bits", "bits", "exact"),
+            tolerance("Phase error, rms", "phase_error_deg", "°"),
+            tolerance("Gain error, rms", "amplitude_error_db", "dB"),
+            tolerance("Place error, rms", "position_error_wl", "λ"),
+            tolerance("Failed elements", "failed_percent", "%"),
+            tolerance("Random builds", "trials", " ", "100"),
+            tolerance("Bandwidth", "band_percent", "%"),
+            tolerance("Scan to", "scan_deg", "°"),
+            html.Div(actions, className="actions"),
+        ),
+        design_group(preset_names()),
+        group(
+            "Requirements",
+            length("Radius", "design.aperture_radius_wl"),
+            length("Least spacing", "design.min_spacing_wl"),
+            *element_rows(),
+            row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),
+        ),
+    ]
+    return html.Aside(groups, className="settings", **aria(label="Settings"))
+
+
+def layout(**_: str) -> Component:
+    findings = html.Div(
+        id="findings", className="scroll", role="status", **data(empty="Set the tolerances on the left, then Run.")
+    )
+    inputs = {"source": ("Findings", findings), "points": ("Mask points", mask_table())}
+    outputs = {
+        "table": ("Table", layout_table()),
+        "errors": ("Errors", graph("errors-plot")),
+        "band": ("Band", graph("band-plot")),
+        "scan": ("Scan", graph("scan-plot")),
+    }
+    cards = [tabs("Findings", "tabs.left", inputs, name="left"), tabs("Results", "tabs.check", outputs, name="right")]
+    parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog()]
+    return html.Div(parts, className="workbench", id="check-page")
+
+
+@callback(
+    Output("errors-plot", "figure"),
+    Output("band-plot", "figure"),
+    Output("scan-plot", "figure"),
+    Input("assessed", "data"),
+    Input("view", "data"),
+)
+@drawing
+def draw_findings(assessed: Any, view_data: Any) -> list[go.Figure]:
+    found, view = validated(Findings, assessed or {}), parse_view(view_data)
+    spread, band, scan = (
+        notice(f"Set {what} on the left, then Run.") for what in ("an error", "a bandwidth", "a scan angle")
+    )
+    if found.errors:
+        design = parse_design(found.design)
+        spread = spread_figure(design, beam_of(design, view.beam), found.errors.cut, view)
+    band = sweep_figure(found.band, "Frequency offset (%)") if found.band else band
+    return [spread, band, sweep_figure(found.scan, "Scan angle (°)") if found.scan else scan]

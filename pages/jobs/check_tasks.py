@@ -1,0 +1,28 @@
+"""The job of the check page."""
+
+from typing import Any
+
+from crisa_core import check, parse_design
+from crisa_core.analysis.tolerances import Tolerances, assess, describe
+from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
+from crisa_core.model.messages import validated
+from crisa_core.numerics.workers import available_cores, task_mapper
+
+from .results import physics
+from .task import Publish, Task
+
+_FEW_TRIALS = 300
+
+
+def assess_task(payload: dict[str, Any]) -> Task:
+    design, layout = parse_design(payload.get("design")), layout_from_dict(payload.get("layout"))[0]
+    asked = validated(Tolerances, payload.get("tolerances"))
+    identity = [physics(design), payload["layout"], asked.model_dump()]
+
+    def run(publish: Publish) -> dict[str, Any]:
+        check(design, layout)
+        with task_mapper(available_cores()) as mapper:
+            built, found = assess(design, layout, asked, mapper, lambda step: publish(step.fraction, step.message))
+        return {"lines": describe(found), "found": found, "quantised": layout_to_dict(built) if asked.bits else None}
+
+    return Task(identity, "quick" if asked.trials <= _FEW_TRIALS else "long", run)

@@ -1,0 +1,72 @@
+"""Results that the browser hands back to be drawn. Like all that comes from it, they are checked first."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field
+
+from crisa_core.model.limits import MAX_BEAMS
+from crisa_core.model.values import Count, Number
+
+Curve = Annotated[list[Number], Field(max_length=20_000)]
+Curves = Annotated[list[Curve], Field(min_length=1, max_length=MAX_BEAMS)]
+
+
+class Figures(BaseModel):
+    margin_db: Number
+    min_directivity_dbi: Number
+
+
+class TradeoffPoint(Figures):
+    elements: Count
+    meets: bool
+
+
+class Tradeoff(BaseModel):
+    points: Annotated[list[TradeoffPoint], Field(max_length=1000)]
+    elements: Count  # of the layout on show
+
+
+class StudyPoint(Figures):
+    radius_wl: Number
+    feasible: bool
+    q: Number
+
+
+class Study(BaseModel):
+    points: Annotated[list[StudyPoint], Field(max_length=100)]
+    smallest_radius_wl: Number | None
+    aperture_radius_wl: Number
+
+
+class SweepPoint(Figures):
+    at: Number
+
+
+class Spread(BaseModel):
+    theta_deg: Curve
+    p5_db: Curves
+    p50_db: Curves
+    p95_db: Curves
+
+
+class _Errors(BaseModel):
+    cut: Spread
+
+
+class Findings(BaseModel):
+    design: Any = None
+    errors: _Errors | None = None
+    band: Annotated[list[SweepPoint], Field(max_length=100)] = []
+    scan: Annotated[list[SweepPoint], Field(max_length=100)] = []
+
+
+class _Column(BaseModel):
+    flipped: Annotated[list[Count], Field(max_length=1000)]
+    layout: Any
+
+
+class Columns(BaseModel):
+    """The layouts of the pinned sources, and the comparison that they were made for."""
+
+    compared: Any = None
+    layouts: Annotated[list[_Column], Field(max_length=4)] = []

@@ -1,0 +1,79 @@
+import json
+
+import numpy as np
+import pytest
+
+from crisa_core import check, synthesise
+from crisa_core.analysis.tolerances import Tolerances, at_frequency, built, monte_carlo, quantised, under_scan
+from crisa_core.cli import main
+from crisa_core.io.layout_csv import layout_csv
+from crisa_core.model.templates import flat_top, pencil, two_sided
+from crisa_core.numerics.workers import task_mapper
+from tests import brute
+from tests.designs import DATA, design, design_data, layout_of, random_layout
+from tests.programs import ROOT
+from tests.test_arrays import even, fixed
+
+LINE = layout_of(np.arange(16) / 2, np.zeros(16), np.ones(16))
+LINE_DESIGN = fixed(even(16), two_sided(pencil(0, 8, -12)).model_dump())
+
+
+@pytest.mark.parametrize(("phase_deg", "failed"), [(10, 0), (30, 0), (10, 0.2)])
+def test_the_mean_pattern_has_the_closed_form_floor(phase_deg, failed):
+    found = monte_carlo(
+        LINE_DESIGN, LINE, Tolerances(phase_error_deg=phase_deg, failed_percent=100 * failed, trials=200)
+    )
+    u = np.sin(np.radians(found["cut"]["theta_deg"]))
+    ideal = np.abs(brute.field(LINE.x_wl, LINE.y_wl, np.ones(16), u, 0 * u)) ** 2
+    coherent = (1 - failed) ** 2 * np.exp(-(np.radians(phase_deg) ** 2))
+    floor = 16 * (1 - failed - coherent)
+    mean = 10 ** ((np.array(found["cut"]["mean_db"][0]) - check(LINE_DESIGN, LINE).beams[0].mask_offset_db) / 10)
+    nulls = ideal < floor
+    assert (mean - coherent * ideal)[nulls].mean() == pytest.approx(floor, rel=0.08)
+    assert mean.max() == pytest.approx(coherent * 256 + floor, rel=0.03)
+
+
+def test_the_yield_counts_builds_that_pass_brute_force_and_is_seeded():
+    errors = Tolerances(phase_error_deg=6, amplitude_error_db=0.5, position_error_wl=0.01, trials=30)
+    found = monte_carlo(LINE_DESIGN, LINE, errors)
+    passes = [
+        brute.judge_line(LINE_DESIGN.to_dict(), layout_csv(built(LINE, errors, trial))) >= 0 for trial in range(30)
+    ]
+    assert 0 < found["yield"] == np.mean(passes) < 1
+    with task_mapper(2) as mapper:
+        assert monte_carlo(LINE_DESIGN, LINE, errors, mapper) == found
+    assert monte_carlo(LINE_DESIGN, LINE, errors.model_copy(update={"seed": 1})) != found
+
+
+def test_re_optimised_phases_lie_on_the_grid_and_beat_rounding():
+    wanted = fixed(even(40), two_sided(flat_top(15, 1, 22, -18)).model_dump(), spare_margin_db=0.5)
+    plain, best = quantised(wanted, synthesise(wanted).layout, 4)
+    assert not (best.layout.phase_deg % 22.5).any()
+    assert best.report.margin_db > plain.report.margin_db + 0.3
+
+
+def test_another_frequency_scales_the_positions_and_the_element():
+    layout, data = random_layout(0, radius_wl=1.2), design_data(element={"kind": "circular", "diameter_wl": 1})
+    scaled = layout_csv(layout_of(layout.x_wl * 1.1, layout.y_wl * 1.1, layout.weights()))
+    expected = brute.judge(data | {"element": {"kind": "circular", "diameter_wl": 1.1}}, scaled)
+    point = at_frequency(design(**data), layout, 10)
+    assert (point.margin_db, point.min_directivity_dbi) == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize("is_line", [True, False])
+def test_scan_keeps_the_margin_until_a_grating_lobe_comes_in(is_line):
+    x, y = (axis.ravel() for axis in np.meshgrid(np.arange(8) * 0.7, np.arange(1 if is_line else 8) * 0.7))
+    layout, beam = layout_of(x, y, np.ones(len(x))), pencil(0, 12, -12)
+    wanted = fixed(even(8), two_sided(beam).model_dump()) if is_line else design(beam.model_dump())
+    assert under_scan(wanted, layout, 10).margin_db == pytest.approx(check(wanted, layout).margin_db, abs=0.01)
+    # The grating lobe is as high as the beam, and so 12 dB over its bound.
+    assert under_scan(wanted, layout, 30).margin_db == pytest.approx(-6, abs=0.01)
+
+
+def test_the_command_reports_each_study(capsys):
+    files = [str(ROOT / "crisa_core/presets/flat-top-3deg.json"), str(DATA / "published-578-rings.csv")]
+    studies = ["--phase-error-deg", "2", "--trials", "4", "--band-percent", "2", "--bits", "6"]
+    assert main(["check", *files, "--json", *studies]) == 1
+    report = json.loads(capsys.readouterr().out)
+    assert (report["errors"]["yield"], len(report["band"]), report["quantised"]["bits"]) == (0, 9, 6)
+    assert report["band"][4]["margin_db"] == report["quantised"]["margin_db"]

@@ -1,0 +1,92 @@
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from crisa_core import preset
+from crisa_core.io.exports import EXPORTS
+from tests import brute
+from tests.browser.conftest import solved_design
+from tests.designs import DATA
+
+
+def export_as(user, name):
+    return user.download(lambda: user.page.locator("#export-as").select_option(name))
+
+
+@pytest.fixture
+def checking(user):
+    user.open(solved_design() | {"frequency_ghz": 20}, "/check")
+    user.settle()
+    return user
+
+
+def test_a_published_ring_table_is_judged_and_a_bad_upload_changes_nothing(user):
+    user.open(preset("flat-top-3deg").to_dict(), "/check")
+    user.upload("Load layout…", "rings.csv", (DATA / "published-578-rings.csv").read_text().encode("utf-16"))
+    expect(user.verdict).to_contain_text("Misses")
+    user.upload("Load layout…", "bad.csv", b"x_wl,y_wl\n1,oops")
+    expect(user.page.locator("#notice")).to_contain_text("Line 2 has 'oops'")
+    user.page.reload()
+    user.settle("misses")
+    assert (user.figure("Elements"), user.figure("Margin")) == pytest.approx((578, -0.86), abs=0.02)
+
+
+def test_an_ambiguous_unit_is_asked_and_metric_lengths_follow_the_frequency(checking):
+    checking.upload("Load layout…", "pair.csv", b"x;y;phase_deg\n-7,4948;0;0\n7,4948;0;0")
+    expect(checking.page.locator("#notice")).to_contain_text("has no unit of length")
+    checking.press("mm")
+    expect(checking.page.locator("#layout-origin")).to_contain_text("pair.csv")
+    checking.settle("misses")
+    assert brute.read(checking.csv())[0] == pytest.approx([-0.5, 0.5], abs=1e-5)
+    checking.type("Frequency", 40)
+    checking.settle("misses")
+    assert brute.read(checking.csv())[0] == pytest.approx([-1, 1], abs=1e-5)
+    checking.press("Use the designed one")
+    checking.settle()
+
+
+def test_the_studies_run_and_the_quantised_phases_are_exported(checking):
+    checking.type("Phase shifters", 4)
+    checking.type("Random builds", 20)
+    checking.press("Run")
+    expect(checking.page.locator("#findings p")).to_contain_text(
+        ["4-bit phases", "of 20 builds", "Over the band", "Under scan"]
+    )
+    expect(checking.page.locator("#errors-plot")).to_contain_text("5 to 95")
+    checking.press("Scan")
+    expect(checking.page.locator("#scan-plot")).to_contain_text("Scan angle")
+    checking.press("Use quantised")
+    expect(checking.page.locator("#layout-origin")).to_contain_text("4-bit")
+    expect(checking.verdict).not_to_have_attribute("data-state", "running")
+    assert all(float(line.split(",")[5]) % 22.5 == 0 for line in checking.csv().splitlines()[1:])
+
+
+def test_an_element_from_a_file_is_used_and_its_averaging_is_told(solved):
+    with solved.page.expect_file_chooser() as chooser:
+        solved.field("Element").select_option("table")
+    content = b"theta (deg);E-plane (dB);H-plane (dB)\n0;0;0\n45;-3;-4,5\n90;-15;-20"
+    chooser.value.set_files({"name": "horn.csv", "mimeType": "text/csv", "buffer": content})
+    expect(solved.verdict).to_contain_text("varies with φ by up to 5 dB")
+    solved.settle()
+    brute.assert_meets(solved.design(), solved.csv())
+
+
+@pytest.mark.parametrize(("name", "stem"), [("=1+1", "1-1"), ("<b>x</b>", "b-x-b")])
+def test_a_name_stays_text_in_every_page_and_download(user, name, stem):
+    data = solved_design() | {"name": name, "frequency_ghz": 20}
+    user.open(data | {"beams": [data["beams"][0] | {"name": name}]})
+    user.settle()
+    for page in "Compare", "Check", "Design":
+        user.page.get_by_role("link", name=page).click()
+        user.settle()
+        expect(user.page.locator("main b")).to_have_count(0)
+    expect(user.field("Name")).to_have_value(name)
+    for kind in EXPORTS.keys() - {"csv", "design"}:
+        file_name, content = export_as(user, kind)
+        assert file_name == f"{stem}-{EXPORTS[kind].file_name.format('')}"
+        assert len(content) > 50
+        assert kind == "report" or name.encode() not in content
+    assert json.loads(user.download("#export-design")[1])["name"] == name
+    user.page.set_content(export_as(user, "report")[1].decode())
+    expect(user.page.locator("h1")).to_have_text(name)

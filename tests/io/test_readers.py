@@ -1,0 +1,331 @@
+"""Files as people really save them."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from crisa_core import InputError, check, load_design, load_layout, parse_design, preset
+from crisa_core.io.columns import Units
+from crisa_core.io.design_file import parse_json
+from crisa_core.io.element_reader import read_element
+from crisa_core.io.layout_reader import read_layout
+from crisa_core.io.link import from_link, to_link
+from crisa_core.io.mask_table import read_mask
+from crisa_core.io.saved_layout import layout_from_dict
+from crisa_core.model.errors import AmbiguousInput
+from tests.designs import DATA, design, design_data, random_layout
+
+LAYOUT = "x_wl,y_wl,amplitude,phase_deg\n0.5,-1.25,1,-146.5\n-0.75,2,0.5,30\n3,0.125,0.25,2.5\n"
+RINGS = "ring,radius_wl,count,phase_deg\n1,0.8,5,-146.5\n2,1.7,12,20.25\n"
+MASK = "theta_deg,upper_db,lower_db\n0,0.5,-0.5\n3.25,0.5,-0.5\n5.5,0.5,\n5.5,-20.5,\n90,-15,\n"
+ELEMENT = "theta_deg,gain_db\n0,6.5\n22.5,5.5\n60,-3.25\n90,-13.5\n"
+
+
+def layout(content, **units):
+    read = read_layout(content if isinstance(content, bytes) else content.encode(), Units(**units)).layout
+    return np.round([read.x_wl, read.y_wl, read.amplitude[0], read.phase_deg[0]], 4).tolist()
+
+
+def element(text, **units):
+    return read_element(text.encode(), Units(**units))
+
+
+READERS = {
+    "layout": (LAYOUT, layout),
+    "rings": (RINGS, layout),
+    "mask": (MASK, lambda content: read_mask(content, Units())),
+    "element": (ELEMENT, lambda content: read_element(content, Units())),
+}
+
+
+def each_line(change):
+    return lambda text: "".join(change(line) + "\n" for line in text.splitlines())
+
+
+def decimal_commas(delimiter):
+    return lambda text: text.replace(",", delimiter).replace(".", ",")
+
+
+WAYS = {
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-le"),
+    "code page": lambda text: ("Entwurf für 20° Öffnung\n" + text.replace("_deg", " (°)")).encode("cp1252"),
+    "Windows line ends": lambda text: text.replace("\n", "\r\n"),
+    "old Mac line ends": lambda text: text.replace("\n", "\r"),
+    "semicolons and decimal commas": decimal_commas(";"),
+    "tabs and decimal commas": decimal_commas("\t"),
+    "quoted decimal commas": each_line(
+        lambda line: ",".join(f'"{cell.replace(".", ",")}"' for cell in line.split(","))
+    ),
+    "tabs": lambda text: text.replace(",", "\t"),
+    "padding": lambda text: text.replace(",", " , "),
+    "Unicode minus": lambda text: text.replace("-", "\u2212"),
+    "upper case": str.upper,
+    "units in brackets": lambda text: re.sub(r"_(\w+)", r" [\1]", text).replace("[wl]", "(λ)"),
+    "reversed columns": each_line(lambda line: ",".join(line.split(",")[::-1])),
+    "title": lambda text: "Table 4: 578 elements, 12 rings\n\n" + text,
+    "separator hint": lambda text: "sep=;\n" + text.replace(",", ";"),
+    "empty rows": lambda text: ",,,\n" + text.replace("\n", "\n\n,,,\n"),
+    "comments and a total": lambda text: "# measured\n" + text + "Total,17,\n",
+    "empty columns": each_line(lambda line: f",{line},,"),
+}
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("reader", READERS)
+def test_a_file_saved_another_way_reads_the_same(reader, way):
+    text, read = READERS[reader]
+    saved = WAYS[way](text)
+    assert read(saved if isinstance(saved, bytes) else saved.encode()) == read(text.encode())
+
+
+def test_the_clean_files_read_rightly():
+    assert layout(LAYOUT) == [[0.5, -0.75, 3], [-1.25, 2, 0.125], [1, 0.5, 0.25], [-146.5, 30, 2.5]]
+    assert read_mask(MASK.encode(), Units()) == {
+        "upper_db": [[0, 0.5], [3.25, 0.5], [5.5, 0.5], [5.5, -20.5], [90, -15]],
+        "lower_db": [[0, -0.5], [3.25, -0.5]],
+    }
+    assert element(ELEMENT).points_db == ((0, 0), (22.5, -1), (60, -9.75), (90, -20))
+
+
+@pytest.mark.parametrize(
+    ("text", "units"),
+    [
+        ("X (mm);Y (mm);Magnitude (dB);Phase (rad)\n14,9896;-29,9792;-6,0206;1,570796", {"frequency_ghz": 20}),
+        ("x y amp phase\nm m lin deg\n0.0149896 -0.0299792 0.5 90", {"frequency_ghz": 20}),
+        ("x/λ,y/λ,Re,Im\n1,-2,0,0.5", {}),
+        ("x,y,power,phase\n1,-2,0.25,90", {"length_unit": "wl", "level_unit": "power"}),
+        ("r_wl,phi_deg,weight,Phase [deg]\n2.236068,-63.43495,0.5,90", {}),
+        ("! count\n1\n1.49896cm -29.9792mm 0 500mV 1.570796", {"frequency_ghz": 20}),
+    ],
+)
+def test_other_units_and_spellings(text, units):
+    assert layout(text, **units) == [[1], [-2], [0.5], [90]]
+
+
+@pytest.mark.parametrize("name", ["published-578.csv", "published-578-rings.csv"])
+def test_both_forms_of_the_published_layout_give_its_known_figures(name):
+    report = check(preset("flat-top-3deg"), load_layout(DATA / name))
+    assert (report.elements, report.margin_db, report.min_directivity_dbi) == pytest.approx(
+        (578, -0.86, 23.16), abs=0.02
+    )
+
+
+def test_a_ring_table_as_a_paper_prints_it():
+    paper = "ID Ring\tRadius ( λ )\tExcitation phase [deg]\tNr. of element\n1\t0.8\t-146.5\t5\n2\t1.7\t20.25\t12"
+    assert layout(paper) == layout(RINGS)
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "option"),
+    [
+        (layout, "x,y\n1,2", "length_unit"),
+        (layout, "x_wl,y_wl,phase\n1,2,3.1", "angle_unit"),
+        (layout, "x_wl,y_wl,amplitude,phase_deg\n1,2,-3,0\n2,2,0,0", "level_unit"),
+        (element, "theta,gain\n0,1\n90,0.1", "level_unit"),
+        (element, "theta,gain_db\n0,0\n1.5708,-9", "angle_unit"),
+        (element, "elevation_deg,gain_db\n0,-9\n90,0", "theta_from"),
+        (element, "theta_deg,gain_db\n0,-9\n90,0", "theta_from"),
+    ],
+)
+def test_what_is_ambiguous_is_asked_and_each_answer_gives_another_reading(read, text, option):
+    with pytest.raises(AmbiguousInput) as doubt:
+        read(text)
+    assert doubt.value.option == option
+    readings = set()
+    for choice in doubt.value.choices:
+        try:
+            readings.add(str(read(text, frequency_ghz=1, **{option: choice})))
+        except InputError as error:
+            readings.add(str(error))
+    assert len(readings) == len(doubt.value.choices)
+
+
+def test_elevation_is_turned_into_the_angle_from_boresight():
+    assert element("el (deg),gain (dBi)\n0,-9\n30,-3\n90,0", theta_from="horizon").points_db == (
+        (0, 0),
+        (60, -3),
+        (90, -9),
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("x_wl,y_wl\n1,2\n#DIV/0!,3\n4,5", "Line 3 has '#DIV/0!'"),
+        ("x_wl,y_wl\nabc,2\n4,5", "Line 2 has 'abc'"),
+        ("x_wl,y_wl\n1,oops", "Line 2 has 'oops'"),
+        ("x_wl,y_wl\n1,nan\n4,5", "Line 2 has 'nan'"),
+        ("x_wl,y_wl\n1,5,2,5", "decimal commas"),
+        ("x_wl;y_wl\n1,5;2.5", "one decimal mark"),
+        ("x_mm,y_mm\n1,2", "needs a frequency"),
+        ("x_wl,y_wl,Fase\n1,2,90", "'Fase' is not known"),
+        ("x_wl,y_wl,z_wl\n1,2,0\n1,3,1", "differ in z"),
+        ("x_wl,y_wl\n1,200", "limit of 150"),
+        ("radius_wl,count\n1,20000\n2,1", "limit of 20000"),
+        ("radius_wl,count\n1,2.5", "whole numbers"),
+        ("PK\x03\x04", "save it as CSV"),
+        ("", "no table"),
+    ],
+)
+def test_a_bad_layout_is_refused_with_the_cause(text, words):
+    with pytest.raises(InputError, match=re.escape(words)):
+        layout(text)
+
+
+def grasp_cut(*exponents):
+    """Cosine patterns from -180° to 180°, with the field shared between two components."""
+    theta = np.radians(np.arange(-180, 181, 5))
+    cuts = [
+        f"Field data in cuts\n -0.18E+03 5.0 73 {90 * number}.0 1 1 2\n"
+        + "".join(f" {1.8 * size:.6E} 0.0 0.0 {-2.4 * size:.6E}\n" for size in np.abs(np.cos(theta)) ** exponent)
+        for number, exponent in enumerate(exponents)
+    ]
+    return "".join(cuts)
+
+
+def test_a_grasp_cut_gives_the_same_verdict_as_its_closed_form():
+    table, placed = element(grasp_cut(1, 1)), random_layout(0, radius_wl=1)
+    from_file, closed = (
+        check(design(element=each), placed) for each in (table.model_dump(), {"kind": "cosine", "exponent": 1})
+    )
+    assert from_file.notes == ()
+    assert (from_file.margin_db, from_file.min_directivity_dbi) == pytest.approx(
+        (closed.margin_db, closed.min_directivity_dbi), abs=0.03
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        grasp_cut(1, 2),
+        "theta_deg,E-plane (dB),H-plane (dB)\n0,0,0\n60,-6.0206,-12.0412\n90,-99,-99",
+        "Phi [deg],Theta [deg],dB(GainTotal) []\n0,0,0\n0,60,-6.0206\n0,90,-99\n90,0,0\n90,60,-12.0412\n90,90,-99",
+    ],
+    ids=["cut", "columns", "rows"],
+)
+def test_a_pattern_that_varies_with_phi_is_averaged_in_power_and_says_so(text):
+    table = element(text)
+    assert table.field(60) ** 2 == pytest.approx((0.25 + 0.0625) / 2, rel=1e-4)
+    assert "averaged over φ" in check(design(element=table.model_dump()), random_layout(0)).notes[0]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp1251"])
+def test_a_design_file_in_any_encoding(encoding, tmp_path):
+    data = design_data(name="Антенна" if encoding == "cp1251" else "Öffnung 20°", version=1.0)
+    text = json.dumps(data, ensure_ascii=False)
+    (tmp_path / "a.json").write_bytes((text if "cp" in encoding else text.replace("-13", "\u221213")).encode(encoding))
+    if encoding == "cp1251":
+        with pytest.raises(AmbiguousInput, match="code page"):
+            load_design(tmp_path / "a.json")
+    assert load_design(tmp_path / "a.json", encoding=encoding if encoding == "cp1251" else None) == parse_design(data)
+
+
+def only_clear_errors(read, *arguments):
+    try:
+        read(*arguments)
+    except InputError as error:
+        message = str(error)
+    else:
+        return
+    assert re.fullmatch(r"[^\n]{10,400}\.", message), message
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=5), inner, max_size=3),
+    max_leaves=6,
+)
+CELLS = st.sampled_from(
+    [
+        "x_wl",
+        "y_wl",
+        "x",
+        "y",
+        "radius_wl",
+        "count",
+        "phase",
+        "phase_deg_2",
+        "amplitude",
+        "ring",
+        "theta_deg",
+        "upper_db",
+        "lower_db",
+        "gain_db",
+        "phi",
+        "re",
+        "im",
+        "0",
+        "1",
+        "-1",
+        "90",
+        "2,5",
+        "1e999",
+        "-inf",
+        "1e-320",
+        "nan",
+        "3mm",
+        "4°",
+        "#",
+        "!",
+        '"',
+        "1.2.3",
+        "99999999999999999999",
+    ]
+) | st.text(max_size=3)
+
+
+def places(value, path=()):
+    yield path
+    for key in value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ():
+        yield from places(value[key], (*path, key))
+
+
+def damaged(data, draw):
+    data = json.loads(json.dumps(data))
+    *path, last = draw(st.sampled_from(list(places(data))[1:]))
+    holder = data
+    for key in path:
+        holder = holder[key]
+    holder[last] = draw(JSON)
+    return data
+
+
+@pytest.mark.parametrize("name", ["europe-and-earth", "planar-steered", "planar-separable", "sparse-flat-top"])
+@given(st.data())
+def test_a_damaged_design_gives_only_clear_errors(name, data):
+    text = json.dumps(damaged(preset(name).to_dict(), data.draw))
+    only_clear_errors(lambda: parse_design(parse_json(text.encode())))
+
+
+@given(st.data())
+def test_a_damaged_saved_layout_gives_only_clear_errors(data):
+    rings = {"radius_wl": [0, 1], "count": [1, 6], "rotation_deg": [0, 5], "amplitude": [[1, 1]], "phase_deg": [[0, 9]]}
+    only_clear_errors(layout_from_dict, damaged(rings, data.draw))
+
+
+@given(st.integers(0, 300), st.integers(0, 5), st.text(max_size=4))
+def test_a_damaged_link_gives_only_clear_errors(start, length, text):
+    link = to_link(design_data())
+    assert from_link(link) == design_data()
+    only_clear_errors(lambda: parse_design(from_link(link[:start] + text + link[start + length :])))
+
+
+@pytest.mark.parametrize("read", [read_layout, read_mask, read_element])
+@given(st.data())
+def test_any_table_gives_only_clear_errors(read, data):
+    rows = [
+        line.split(",")
+        for line in data.draw(st.sampled_from([LAYOUT, RINGS, MASK, ELEMENT, grasp_cut(1)[:300]])).splitlines()
+    ]
+    for _ in range(data.draw(st.integers(1, 4))):
+        row = data.draw(st.sampled_from(rows))
+        row[data.draw(st.integers(0, len(row) - 1))] = data.draw(CELLS)
+    text = "\n".join(data.draw(st.sampled_from(",,;\t ")).join(row) for row in rows)
+    only_clear_errors(read, text.encode(), Units(frequency_ghz=20))
+    only_clear_errors(read, data.draw(st.binary(max_size=60)), Units())
