@@ -5,20 +5,7 @@
   const SILENT = "The server stopped answering: it may have been restarted or lost its connection.";
 
   let lastTicket = 0;
-  let client;
-
-  // A reload keeps the name, so that the new page's requests stop the old page's jobs. A copied tab does not.
-  function clientName() {
-    if (client) return client;
-    try {
-      if (performance.getEntriesByType("navigation")[0]?.type === "reload") client = sessionStorage.getItem("crisa-client");
-      client ??= crypto.getRandomValues(new Uint32Array(4)).join("-");
-      sessionStorage.setItem("crisa-client", client);
-    } catch {
-      client ??= String(Math.random());
-    }
-    return client;
-  }
+  const client = crypto.getRandomValues(new Uint32Array(4)).join("-");
 
   class Job {
     /** `status` is idle, running, waiting, done, stopped, refused or failed. */
@@ -55,9 +42,9 @@
     }
 
     send(payload) {
-      this.ticket = lastTicket = Math.max(Date.now(), lastTicket + 1);
+      this.ticket = ++lastTicket;
       this.heardAt = performance.now();
-      dash_clientside.set_props(`${this.name}-request`, { data: { client: clientName(), ticket: this.ticket, payload } });
+      dash_clientside.set_props(`${this.name}-request`, { data: { client, ticket: this.ticket, payload } });
     }
 
     receive(message) {
@@ -79,6 +66,11 @@
     define: (name, onValue) => (all[name] = new Job(name, onValue)),
     receive: (name, message) => all[name].receive(message),
   };
+
+  addEventListener("pagehide", () => {
+    const order = JSON.stringify({ client, ticket: ++lastTicket, payload: null });
+    if (Object.values(all).some((job) => job.busy)) navigator.sendBeacon(`${crisa.prefix()}_crisa/leave`, new Blob([order], { type: "application/json" }));
+  });
 
   let tickedAt = performance.now();
   setInterval(() => {

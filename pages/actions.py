@@ -3,6 +3,7 @@
 import base64
 import binascii
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,10 @@ from crisa_core.model.templates import from_template, one_sided, pencil, two_sid
 from crisa_core.model.values import arcsine_deg
 from crisa_core.sources.line import line_roots, with_root_flipped
 
+from .jobs.cache import CacheError
+from .jobs.catalogue import TASKS
 from .jobs.results import judged
+from .jobs.runner import Order
 from .view import beam_of
 
 Json = dict[str, Any]
@@ -115,6 +119,15 @@ def _read_layout(body: Json) -> Json:
     return {"layout": layout_to_dict(read.layout, rings), "metric_at_ghz": read.metric_at_ghz, "note": read.note}
 
 
+def _leave(body: Json) -> Json:
+    """A tab has closed, so its jobs can stop."""
+    order = validated(Order, body)
+    with suppress(CacheError):
+        for name in TASKS:
+            order.supersede(name)
+    return {}
+
+
 ACTIONS: dict[str, Callable[[Json], Json]] = {
     "preset": lambda body: {"design": preset(str(body.get("name"))).to_dict()},
     "read-design": lambda body: _document(parse_json(_content(body), body.get("encoding"))),
@@ -129,6 +142,7 @@ ACTIONS: dict[str, Callable[[Json], Json]] = {
     "new-beam": _new_beam,
     "bound": _bound,
     "export": _export,
+    "leave": _leave,
 }
 
 

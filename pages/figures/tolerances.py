@@ -1,6 +1,5 @@
 """What errors, frequency and scan do to a layout."""
 
-
 import numpy as np
 import plotly.graph_objects as go
 

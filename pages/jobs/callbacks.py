@@ -20,7 +20,7 @@ from .messages import Message, failure, refusal
 from .runner import Order, Run
 
 # A search takes seconds, and every poll costs the browser and the server a little of them.
-_POLL_MS = {"array": 250, "scores": 400, "study": 250}
+_POLL_MS = {"array": 300, "scores": 400, "study": 250}
 _REPLIES = "answer", "progress", "done"
 
 
@@ -39,8 +39,7 @@ def look_up(name: str, request: object) -> tuple[Any, Any]:
     """(answer, order for the background)."""
     order = _order(request)
     try:
-        if order.ticket > store.get(order.newest_key(name), 0):
-            store.set(order.newest_key(name), order.ticket)
+        order.supersede(name)
         if order.payload is None:
             return no_update, no_update
         value = store.get(TASKS[name](order.payload).key(name))

@@ -36,6 +36,11 @@ class Order(Checked):
     def newest_key(self, name: str) -> str:
         return key_of("newest", name, self.client)
 
+    def supersede(self, name: str) -> None:
+        """Tells this tab's older jobs of one kind to stop. Raises CacheError."""
+        if self.ticket > store.get(self.newest_key(name), 0):
+            store.set(self.newest_key(name), self.ticket)
+
 
 class _Interrupted(BaseException):
     pass

@@ -42,6 +42,7 @@ class User:
         self.verdict = self.page.locator("#verdict")
 
     def leave(self):
+        self.page.goto("about:blank")  # as a closing tab does, this stops its jobs
         self.context.close()
         assert self.faults == []
         assert [url for url in self.requests if not re.match(rf"data:|(blob:)?{self.url}/", url)] == []

@@ -1,0 +1,98 @@
+"""Runs Dash's background callbacks on Celery workers, through Redis."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from celery import Celery
+from dash import CeleryManager
+from kombu.exceptions import KombuError
+from redis import RedisError
+
+from crisa_core import InputError
+
+from . import settings
+from .cache import REDIS_DOWN, CacheError, key_of, store
+from .catalogue import TASKS
+from .messages import LOST, WAITING, failure, ticket_of
+
+WORKER_ALIVE_KEY = key_of("a worker is alive")
+# A running job reports every second.
+_SILENCE_S = 10
+_NO_WORKER = "No worker took the job. Start crisa-worker, of this same version, then retry."
+
+
+def celery_app(url: str) -> Celery:
+    app = Celery("crisa", broker=url, backend=url)
+    app.conf.update(
+        task_ignore_result=True,  # Dash keeps results under keys of its own
+        result_expires=3600,
+        worker_disable_prefetch=True,  # a job that waits must be free to go to any worker
+        worker_prefetch_multiplier=1,
+        task_publish_retry=False,
+        broker_connection_max_retries=None,
+        broker_connection_retry_on_startup=True,
+        broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 5, "visibility_timeout": 60},
+        redis_socket_connect_timeout=2,
+        redis_socket_timeout=2,
+        result_backend_transport_options={"retry_policy": {"max_retries": 1, "interval_start": 0, "interval_max": 0.2}},
+    )
+    return app
+
+
+@contextmanager
+def _outage_ignored() -> Iterator[None]:
+    with suppress(RedisError, KombuError, CacheError, OSError):
+        yield
+
+
+class QueueManager(CeleryManager):
+    """Dash's manager, with a queue for each lane, and with word of jobs that wait, die or cannot start.
+
+    A job's handle is its ticket. What the web servers know of it is in the cache, beside its result.
+    """
+
+    def call_job_fn(self, key: str, job_fn: Any, args: list[Any], context: Any) -> str:
+        request, lane = args[0], "preview"
+        with suppress(InputError, KeyError, TypeError, AttributeError):  # the job itself refuses bad input
+            lane = TASKS[context["outputs_list"]["id"].removesuffix("-done")](request["payload"]).lane
+        ticket = ticket_of(request)
+        with _outage_ignored():
+            store.set(f"{key}-state", {"ticket": ticket, "started": False, "heard_at": time.time()})
+            job_fn.apply_async((key, self._make_progress_key(key), args, {}), queue=lane)
+        return str(ticket)
+
+    def terminate_job(self, job: str | None) -> None:
+        """A job stops by itself once it sees a newer request, which spares its worker process."""
+
+    def job_running(self, job: str) -> bool:
+        return True  # `get_result` tells of a death; Dash would pass over it in silence
+
+    def get_progress(self, key: str) -> Any:
+        with _outage_ignored():
+            progress, state = super().get_progress(key), store.get(f"{key}-state")
+            if state and progress:
+                store.set(f"{key}-state", state | {"started": True, "heard_at": time.time()})
+            elif state and not state["started"] and time.time() - state["heard_at"] > 0.5:
+                return [{"ticket": state["ticket"], "status": "waiting", "text": WAITING, "fraction": 0}]
+            return progress
+        return None
+
+    def get_result(self, key: str, job: str | None) -> Any:
+        with _outage_ignored():
+            result = super().get_result(key, job)
+            if result is not self.UNDEFINED or job is None:
+                return result
+            state = store.get(f"{key}-state")
+            if state is None:
+                return failure(int(job), "Redis has lost the job; it may have been restarted.")
+            silent_s = time.time() - state["heard_at"]
+            if state["started"]:
+                return failure(int(job), LOST) if silent_s > _SILENCE_S else result
+            is_hopeless = silent_s > (2 * settings.TIME_LIMIT_S + 60 if store.get(WORKER_ALIVE_KEY) else _SILENCE_S)
+            return failure(int(job), _NO_WORKER) if is_hopeless else result
+        return failure(int(job or 0), REDIS_DOWN)
+
+    def get_updated_props(self, key: str) -> dict[str, Any]:
+        return {}  # no job sets any

@@ -1,0 +1,53 @@
+"""The `crisa-worker` command: one Celery worker for each lane of jobs."""
+
+import argparse
+import multiprocessing
+import os
+import signal
+import sys
+from contextlib import suppress
+from multiprocessing.connection import wait
+
+from .jobs import settings
+from .jobs.cache import CacheError, store
+from .jobs.managers import manager
+from .serve import preloaded_server
+
+_HEARTBEAT_S = 2
+
+
+def _serve_lane(lane: str) -> None:
+    options = ["--queues", lane, "--concurrency", str(settings.SLOTS[lane]), "--hostname", f"{lane}-{os.getpid()}@%h"]
+    manager.handle.worker_main(
+        ["--quiet", "worker", *options, "--without-gossip", "--without-mingle", "--without-heartbeat"]
+    )
+
+
+def main() -> None:
+    argparse.ArgumentParser(
+        prog="crisa-worker", description="Run CRISA's jobs from the Redis at CRISA_REDIS_URL."
+    ).parse_args()
+    if not settings.REDIS_URL:
+        raise SystemExit("CRISA_REDIS_URL is not set; set it, as in redis://127.0.0.1:6379/0.")
+    from .jobs.queue_manager import WORKER_ALIVE_KEY
+
+    preloaded_server()  # building the app registers its jobs
+    lanes = [multiprocessing.get_context("fork").Process(target=_serve_lane, args=(lane,)) for lane in settings.SLOTS]
+    for lane in lanes:
+        lane.start()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    try:
+        # If one lane dies they all end, so that whatever supervises this command can start it afresh.
+        while not wait([lane.sentinel for lane in lanes], _HEARTBEAT_S):
+            with suppress(CacheError):
+                store.set(WORKER_ALIVE_KEY, True, lifetime_s=4 * _HEARTBEAT_S)
+        raise SystemExit("A Celery worker has died.")
+    except KeyboardInterrupt:
+        pass
+    finally:
+        for lane in lanes:
+            lane.terminate()
+
+
+if __name__ == "__main__":
+    main()
