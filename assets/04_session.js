@@ -61,14 +61,14 @@
     if (!crisa.same(effortFor, question())) effort = "quick";
     crisa.setStore("view", view);
     // Rings and sparse lines follow a continuous source. Fixed positions go straight to their excitations.
-    source.want(crisa.conditions.isophoric() ? { design } : null);
+    source.want(crisa.conditions.isophoric() && page.jobs.includes("source") ? { design } : null);
     if (!source.payload) crisa.setStore("solved", null);
     array.want(layout ? { design, layout } : { ...question(), effort });
     common.want(page.jobs.includes("common") && design.beams.length > 1 ? { design } : null);
     if (!common.busy) crisa.setStore("common", common.value && workspace.document.design);
     study.want(page.jobs.includes("study") && tabs.right === "study" ? { design, beam: view.beam } : null);
     page.sync?.();
-    for (const job of Object.values(crisa.jobs.all)) if (![source, array].includes(job) && !page.jobs.includes(job.name)) job.want(null);
+    for (const job of Object.values(crisa.jobs.all)) if (job !== array && !page.jobs.includes(job.name)) job.want(null);
   };
 
   crisa.conditions.isophoric = () => [undefined, "sparse-linear"].includes(workspace.document.design.geometry?.kind);

@@ -37,7 +37,7 @@
       const word = report?.meets ? "meets" : "misses";
       const verdict = make("span", { className: word }, report ? `${word}, ${report.margin_db.toFixed(2)} dB` : " ");
       const onclick = () => workspace.edit(() => select(index));
-      return make("button", { ariaPressed: index === workspace.document.view.beam, onclick }, make("span", {}, nameOf(beam, index)), verdict);
+      return make("button", { ariaPressed: index === workspace.document.view.beam, onclick }, make("span", {}, beam.name ? `${index + 1}. ${beam.name}` : nameOf(beam, index)), verdict);
     });
     crisa.fill(host, make("div", {}, ...buttons));
   });

@@ -20,7 +20,7 @@
   const request = () => ({ design: workspace.physics, layout: crisa.shown?.layout, tolerances: workspace.document.tolerances });
   const isCurrent = () => crisa.same(assess.payload, request());
 
-  crisa.pages["/check"] = { jobs: ["array", "assess", "source"], layout: uploadedLayout };
+  crisa.pages["/check"] = { jobs: ["array", "assess"], layout: uploadedLayout };
   crisa.conditions.quantised = () => assess.value?.quantised && isCurrent();
 
   Object.assign(crisa.actions, {

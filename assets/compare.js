@@ -42,6 +42,13 @@
     workspace.changed();
   }
 
+  /** Why the design page's layout can be much smaller than any here. */
+  function ownSource(result) {
+    const designed = !crisa.conditions.stale() && !crisa.conditions.several() && crisa.shown.result;
+    if (!designed?.meets || designed.elements > 0.8 * result.elements || designed.radius_wl > 0.9 * result.radius_wl) return "";
+    return `The Design page's ${designed.elements} elements come from a smaller source: try a source radius of ${(1.07 * designed.radius_wl).toFixed(1)} λ.`;
+  }
+
   crisa.pages["/compare"] = {
     jobs: ["family", "columns", "scores"],
 
@@ -67,7 +74,7 @@
       const [result, letter] = [column(state().active)?.result, LETTERS[state().active]];
       if (!result) return { state: busy ? "running" : "error", text: count + miss, retry: !busy };
       const word = result.meets ? "meets" : feasible ? "misses" : "infeasible";
-      return { state: word, title: `${letter} ${result.meets ? "meets" : "misses"}`, text: `${count}${miss} ${scores.text}`, result };
+      return { state: word, title: `${letter} ${result.meets ? "meets" : "misses"}`, text: [count + miss, ownSource(result), crisa.sidelobeNote(result), scores.text].join(" "), result };
     },
 
     onShow(index = state().active) {
@@ -134,6 +141,7 @@
 
   function table() {
     const rows = family.value.rows.map((row) => ({ ...row, result: scores.value?.find((each) => same(each.flipped, row.flipped))?.result }));
+    for (const pinned of columns.value ?? []) if (!rows.some((row) => same(row.flipped, pinned.flipped))) rows.push(pinned);
     const key = (row) => order.sign * COLUMNS[order.column][1](row);
     rows.sort((a, b) => (Number.isNaN(key(a)) ? 1 : Number.isNaN(key(b)) ? -1 : key(a) - key(b)));
     const heads = COLUMNS.map(([name, , , title], index) => {

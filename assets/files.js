@@ -49,9 +49,14 @@
   function onShow() {
     if (crisa.page().onShow) return crisa.page().onShow();
     if (!crisa.conditions.stale() || !crisa.shown) return current();
-    crisa.notify("That is the layout on show, which was made before your last change.");
+    crisa.notify("That is the layout on show, which was made before your last change.", { fault: true });
     return { design: { ...crisa.shown.design, name: workspace.document.design.name }, layout: crisa.shown.layout };
   }
+
+  crisa.painters.push(() => {
+    const select = crisa.$("#preset");
+    if (select) select.value = [...select.options].find((option) => option.text === workspace.document.design?.name)?.value ?? "";
+  });
 
   const open = (opened) => {
     workspace.open(opened);

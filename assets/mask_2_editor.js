@@ -106,7 +106,7 @@
     const [at, { toData }] = [overlay.pixels(event), overlay.axes];
     if (sketch) {
       redraw(sketchPoint(event));
-      return readPoint(sketchPoint(event), "Next: ");
+      return readPoint(sketchPoint(event), "Enter ends. Next: ");
     }
     if (!drag) return readPoint(toData(at));
     const travel = at.map((value, axis) => Math.abs(value - drag.from[axis]));

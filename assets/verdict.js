@@ -3,13 +3,25 @@
   const { make } = crisa;
   const TITLES = { running: "Working", meets: "Meets", misses: "Misses", infeasible: "Infeasible", error: "Error" };
 
-  /** A finished result in words. Its shortfalls say where it misses and by how much. */
-  crisa.describe = (result) => {
-    if (!result.meets) return result.shortfalls.join(" ");
-    const { tightest_upper_deg: upper, tightest_lower_deg: lower } = result.beams[crisa.workspace.document.view.beam] ?? result.beams[0];
-    const where = crisa.conditions.twoSided() && !crisa.conditions.planar() ? "from −90° to 90°" : "at every φ";
-    return `${result.beams.length > 1 ? "Every beam checked" : "Checked"} ${where}. Tightest at ${upper.toFixed(1)}° on the upper bound and ${lower.toFixed(1)}° on the lower.`;
+  const beamOf = (result) => result.beams[crisa.workspace.document.view.beam] ?? result.beams[0];
+
+  /** Explains a sidelobe figure that looks as if it broke the mask. */
+  crisa.sidelobeNote = (result) => {
+    const [{ upper_db: upper }, { top_db: top }] = [crisa.workspace.beam, crisa.workspace.document.view];
+    const levels = upper.map(([, level]) => level - top).filter((level) => level < -3);
+    const isHigh = result.meets && levels.length && (beamOf(result).sidelobe_db ?? -Infinity) > Math.max(...levels) + 1;
+    return isHigh ? "The highest sidelobe lies in the transition, where the mask allows it." : "";
   };
+
+  /** A finished result in words. Its shortfalls say where it misses and by how much. */
+  function describe(result) {
+    const { tightest_upper_deg: upper, tightest_lower_deg: lower, margin_db: margin } = beamOf(result);
+    const isOutOfSight = margin < 0 && Math.abs(upper) > crisa.workspace.document.view.theta_deg[1];
+    if (!result.meets) return result.shortfalls.join(" ") + (isOutOfSight ? " Choose Full to see it." : "");
+    const where = crisa.conditions.twoSided() && !crisa.conditions.planar() ? "from −90° to 90°" : "at every φ";
+    const tightest = `Tightest at ${upper.toFixed(1)}° on the upper bound and ${lower.toFixed(1)}° on the lower.`;
+    return `${result.beams.length > 1 ? "Every beam checked" : "Checked"} ${where}. ${tightest} ${crisa.sidelobeNote(result)}`.trim();
+  }
 
   function designVerdict() {
     const { source, array } = crisa.jobs.all;
@@ -23,18 +35,18 @@
       return { state: infeasible ? "infeasible" : "running", text, result };
     }
     if (!current) return { state: "error", title: "Stopped", text: "Stopped before there was a layout.", retry: true, result };
-    if (current.infeasible && !source.payload) return { state: "infeasible", text: `${current.advice} ${crisa.describe(result)}`, result };
+    if (current.infeasible && !source.payload) return { state: "infeasible", text: `${current.advice} ${describe(result)}`, result };
     if (infeasible) return { state: "infeasible", text: `${source.value.text} The nearest layout is shown.`, result };
-    const text = [array.text, crisa.describe(result), current.advice, ...result.notes].filter(Boolean).join(" ");
+    const text = [array.text, describe(result), current.advice, ...result.notes].filter(Boolean).join(" ");
     return { state: result.meets ? "meets" : "misses", text, result };
   }
 
   function figures(result) {
-    const beam = result.beams[crisa.workspace.document.view.beam] ?? result.beams[0];
+    const beam = beamOf(result);
     const shown = (value, decimals, unit) => (value == null ? "none" : `${value.toFixed(decimals).replace("-", "\u2212")}${unit}`);
     const pairs = {
       Elements: shown(result.elements, 0, ""),
-      Margin: shown(beam.margin_db, Math.abs(beam.margin_db) < 0.01 ? 3 : 2, " dB"),
+      [result.beams.length > 1 ? `Margin, beam ${result.beams.indexOf(beam) + 1}` : "Margin"]: shown(beam.margin_db, Math.abs(beam.margin_db) < 0.01 ? 3 : 2, " dB"),
       "Min. directivity": shown(beam.min_directivity_dbi, 2, " dBi"),
       Ripple: shown(beam.ripple_db, 2, " dB"),
       Sidelobes: shown(beam.sidelobe_db, 1, " dB"),
@@ -44,10 +56,16 @@
     return Object.entries(pairs).map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value)));
   }
 
-  function markField(text) {
-    // A refusal starts with the path of its field.
-    const field = text?.split(" ")[0].replace(/\[\d+\]/g, "").split(".").pop();
-    for (const input of crisa.$$(".entry input")) input.setAttribute("aria-invalid", input.name.split(".").pop() === field);
+  /** Marks the input that a refusal starts with, and puts the page's words for the design file's. */
+  function inPageTerms(text) {
+    const [path, ...rest] = text.split(" ");
+    const field = path.replace(/\[\d+\]/g, "").split(".").pop();
+    const inputs = crisa.$$(".entry input").filter((input) => input.name.split(".").pop() === field && input.checkVisibility());
+    inputs.forEach((input) => input.setAttribute("aria-invalid", true));
+    const label = inputs[0]?.closest("label").querySelector(".label").textContent;
+    if (label) return `${label} (${path}) ${rest.join(" ")}`;
+    const beam = (_, index) => (crisa.conditions.several() ? `Beam ${Number(index) + 1}` : "The mask");
+    return text.replace(/^beams\[(\d)\](?= )/, beam).replace(/ (upper|lower)_db/g, " the $1 bound");
   }
 
   crisa.painters.push(() => {
@@ -56,9 +74,9 @@
     const jobs = crisa.page().jobs.map((name) => crisa.jobs.all[name]);
     const [fault, busy] = [jobs.find((job) => job.status === "refused" || job.status === "failed"), jobs.find((job) => job.busy)];
     const verdict = (crisa.page().verdict ?? designVerdict)();
-    if (fault) Object.assign(verdict, { state: "error", title: "", text: fault.text, retry: fault.status === "failed" });
+    for (const input of crisa.$$(".entry input")) input.removeAttribute("aria-invalid");
+    if (fault) Object.assign(verdict, { state: "error", title: "", text: inPageTerms(fault.text), retry: fault.status === "failed" });
     else if (busy?.status === "waiting" && verdict.state === "running") verdict.title = "Waiting";
-    markField(fault?.text);
     const words = [verdict.title || TITLES[verdict.state], verdict.text];
     if (!crisa.same(bar.words, words)) crisa.$(".words", bar).replaceChildren(make("strong", {}, words[0]), make("p", {}, words[1]));
     bar.words = words;

@@ -24,7 +24,7 @@ from crisa_core.model.errors import AmbiguousInput
 from crisa_core.model.geometry import Fixed
 from crisa_core.model.mask import Bound, Mask
 from crisa_core.model.messages import validated
-from crisa_core.model.templates import from_template, one_sided, pencil, two_sided
+from crisa_core.model.templates import flat_top, from_template, one_sided, pencil, two_sided
 from crisa_core.model.values import arcsine_deg
 from crisa_core.sources.line import line_roots, with_root_flipped
 
@@ -54,6 +54,14 @@ def _document(data: Any) -> Json:
     if data.get("layout") is not None:
         layout_from_dict(data["layout"])
     return {"design": design.to_dict(), "layout": data.get("layout")}
+
+
+def _preset(body: Json) -> Json:
+    if body.get("name") != "new":
+        return {"design": preset(str(body.get("name"))).to_dict()}
+    # An easy mask to draw over, with no floor on directivity and no name.
+    sizes = {"aperture_radius_wl": 10, "min_spacing_wl": 0.5}
+    return _document({"format": "crisa-design", "version": 1, "beams": [flat_top(10, 1, 20, -15).model_dump()]} | sizes)
 
 
 def _design_file(body: Json) -> Json:
@@ -129,7 +137,7 @@ def _leave(body: Json) -> Json:
 
 
 ACTIONS: dict[str, Callable[[Json], Json]] = {
-    "preset": lambda body: {"design": preset(str(body.get("name"))).to_dict()},
+    "preset": _preset,
     "read-design": lambda body: _document(parse_json(_content(body), body.get("encoding"))),
     "open-link": lambda body: _document(from_link(str(body.get("text")))),
     "link": lambda body: {"text": to_link(_design_file(body))},

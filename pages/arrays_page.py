@@ -36,7 +36,7 @@ def _settings() -> Component:
         "linear": "Even line",
         "grid": "Grid",
         "positions": "From a file",
-        "sparse-linear": "Sparse isophoric line",
+        "sparse-linear": "Sparse line",
     }
     geometry = [
         row("Kind", choice("design.geometry.kind", kinds)),
@@ -61,7 +61,7 @@ def _settings() -> Component:
             choice("design.objective", {"directivity": "Most directivity", "peak": "Most peak field"}),
             when="?pencil",
         ),
-        row("Mask", choice("?mask-kind", {"round": "Round", "separable": "Separable in x and y"}), when="?planar"),
+        row("Mask", choice("?mask-kind", {"round": "Round", "separable": "Separable"}), when="?planar"),
         html.Div(
             switch("Axis of the mask", "view.axis", {"x": "Mask along x", "y": "Mask along y"}),
             className="row",
@@ -70,9 +70,9 @@ def _settings() -> Component:
         row("Steer θ, φ", entry("design.beams.@.steer_deg", "numbers", "0, 0"), "°", when="?round"),
         row(
             "Notches",
-            entry("design.beams.@.notches", "rows", "none"),
+            entry("design.beams.@.notches", "rows", "40, 180, 5, -35"),
             " ",
-            hint="θ, φ, radius (°), dB; next…",
+            hint="Cones to keep low, each as θ, φ, radius in degrees and dB, parted by ;",
             when="?planar",
         ),
     )

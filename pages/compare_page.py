@@ -24,6 +24,7 @@ from .stores import Columns
 from .view import parse_view
 
 PATH, NAME = "/compare", "Compare"
+_LEGEND = "Range: of the amplitude. Span: of the phase. Turns: of the cumulative curve; fewer taper better."
 _WAITING = "Discretising…"
 
 
@@ -44,7 +45,11 @@ def layout(**_: str) -> Component:
         [html.H2("Roots: click one to flip it"), image_buttons("the roots")], graph("roots-plot"), name="roots"
     )
     table = card(
-        [html.H2("Equivalent sources")], settings, html.Div(id="equivalents", className="scroll"), name="equivalents"
+        [html.H2("Equivalent sources")],
+        settings,
+        html.Div(id="equivalents", className="scroll"),
+        html.Footer(html.Small(_LEGEND)),
+        name="equivalents",
     )
     strips = [
         html.Div(id="pins", role="group", **aria(label="Pinned sources")),

@@ -31,7 +31,7 @@ PATH, NAME = "/", "Design"
 
 def _settings() -> Component:
     groups = [
-        design_group(preset_names()),
+        design_group(preset_names(), with_new=True),
         group(
             "Aperture",
             length("Radius", "design.aperture_radius_wl"),

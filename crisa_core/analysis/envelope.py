@@ -69,7 +69,7 @@ class Pattern:
 
     def _around(self, u: Array) -> Array:
         """The array factor on circles of radius u, sampled just finely enough to fix every harmonic."""
-        reach = 2 * np.pi * self.radius_wl * u.max()
+        reach = 2 * np.pi * self.radius_wl * np.abs(u).max()
         count = 2 * fft.next_fast_len(int(reach + 3 * np.cbrt(reach)) + 4)
         phi = 2 * np.pi * np.arange(count) / count
         return self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))

@@ -42,10 +42,11 @@ class Report:
 
     def summary(self) -> str:
         """The verdict in words."""
+        count = f"{self.elements} element{'s' * (self.elements != 1)}"
         if not self.meets:
-            return f"Misses with {self.elements} elements. " + " ".join(self.shortfalls)
+            return f"Misses with {count}. " + " ".join(self.shortfalls)
         return (
-            f"Meets with {self.elements} elements: margin {self.margin_db:.2f} dB, "
+            f"Meets with {count}: margin {self.margin_db:.2f} dB, "
             f"minimum directivity {self.min_directivity_dbi:.2f} dBi."
         )
 

@@ -11,7 +11,7 @@ from ..model.limits import MAX_RADIUS_WL
 from ..model.mask import Bound
 from ..model.report import BeamReport
 from ..model.result import Result
-from ..sources.best import best_source, smallest_radius_wl
+from ..sources.best import best_source, largest_tried_wl, smallest_radius_wl
 from ..sources.source import SourceFamily
 from .model import Aim
 from .packing import capacity
@@ -43,7 +43,11 @@ def _mask_binds(design: Design, beam: int, report: BeamReport) -> str:
 def infeasibility(design: Design, beam: int, family: SourceFamily) -> str:
     """By how much a source misses its mask, and which radius would do."""
     radius_wl = smallest_radius_wl(design, beam)
-    mend = f"A radius of {radius_wl:g} λ would do." if radius_wl else f"No radius up to {MAX_RADIUS_WL} λ would do."
+    mend = (
+        f"A radius of {radius_wl:g} λ would do."
+        if radius_wl
+        else f"No radius up to {largest_tried_wl(design, beam):g} λ would do."
+    )
     return (
         f"The radius binds: the best continuous source of {family.radius_wl:g} λ misses by "
         f"{-family.report.margin_db:.2f} dB, on {_mask_binds(design, beam, family.report)}. {mend}"

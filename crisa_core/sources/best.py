@@ -7,6 +7,7 @@ from ..model.design import Design
 from ..model.errors import InputError
 from ..model.geometry import Linear, SparseLinear
 from ..model.limits import MAX_FREE_ELEMENTS, MAX_RADIUS_WL
+from ..model.values import sine
 from .line import line_source
 from .pencil import pencil_source
 from .shaped import shaped_source
@@ -40,21 +41,27 @@ def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None
     return max(real, shaped_source(design, mask, radius_wl, persist=persist), key=lambda it: it.report.margin_db)
 
 
-def _radii_to_try(radius_wl: float) -> Iterator[float]:
-    while radius_wl < MAX_RADIUS_WL:
-        yield radius_wl
-        radius_wl *= 1.5
-    yield MAX_RADIUS_WL
+def largest_tried_wl(design: Design, beam: int) -> float:
+    """How far `smallest_radius_wl` looks. A wide beam on a large source takes minutes, and is no use to anyone."""
+    width = min(4 * float(sine(design.beams[beam].coverage_deg()[1])) + 0.01, 1)
+    return min(MAX_RADIUS_WL, math.ceil(max(1.5 * design.aperture_radius_wl, 30 / width)))
+
+
+def _radii_to_try(radius_wl: float, largest_wl: float) -> Iterator[float]:
+    while radius_wl < 0.8 * largest_wl:
+        yield round(radius_wl, 2)
+        radius_wl *= 1.7
+    yield largest_wl
 
 
 def smallest_radius_wl(design: Design, beam: int = 0) -> float | None:
-    """The least radius at which a source meets the mask, to 0.05 λ or 0.5 %; None if none within the limit does."""
+    """The least radius at which a source meets the mask, to 0.05 λ or 0.5 %; None if none that was tried does."""
 
     def feasible(radius_wl: float) -> bool:
         return best_source(design, beam, radius_wl=radius_wl).feasible
 
     low_wl = design.source.hole_radius_wl
-    for high_wl in _radii_to_try(design.aperture_radius_wl):
+    for high_wl in _radii_to_try(design.aperture_radius_wl, largest_tried_wl(design, beam)):
         if feasible(high_wl):
             break
         low_wl = high_wl

@@ -63,6 +63,15 @@ def _varied(family: SourceFamily, free: Array) -> Array:
     return np.unique(chosen, axis=0)
 
 
+def described(family: SourceFamily, choices: Array) -> list[dict[str, Any]]:
+    """Each choice's flipped roots and traits, as JSON values."""
+    found = _traits_of(family)(choices)
+    return [
+        {"flipped": np.flatnonzero(choice).tolist()} | {name: float(getattr(found, name)[index]) for name in _TRAITS}
+        for index, choice in enumerate(choices)
+    ]
+
+
 def shortlist(family: SourceFamily) -> tuple[list[dict[str, Any]], int]:
     """(sources with their traits, least winding first; how many different ones there are).
 
@@ -71,10 +80,4 @@ def shortlist(family: SourceFamily) -> tuple[list[dict[str, Any]], int]:
     flips = family.flips
     free = flips.free() if len(flips.free()) else np.argsort(-flips.effect, kind="stable")[1:2]
     choices = all_choices(len(flips), free) if 2 ** len(free) <= _FEW else _varied(family, free)
-    found = _traits_of(family)(choices)
-    rows = [
-        {"flipped": np.flatnonzero(choices[index]).tolist()}
-        | {name: float(getattr(found, name)[index]) for name in _TRAITS}
-        for index in np.argsort(found.winding_turns, kind="stable")
-    ]
-    return rows, 2 ** len(free)
+    return sorted(described(family, choices), key=lambda row: row["winding_turns"]), 2 ** len(free)

@@ -8,8 +8,12 @@ from crisa_core.io.design_file import preset
 from .controls import aria, button, choice, data, entry, group, length, row
 
 
-def design_group(preset_names: list[str]) -> Component:
-    options = [html.Option("Choose…", value="")] + [html.Option(preset(name).name, value=name) for name in preset_names]
+def design_group(preset_names: list[str], *, with_new: bool = False) -> Component:
+    options = (
+        [html.Option("Choose…", value="")]
+        + [html.Option("New design", value="new")] * with_new
+        + [html.Option(preset(name).name, value=name) for name in preset_names]
+    )
     return group(
         "Design",
         row("Preset", html.Select(options, id="preset", **data(choose="preset"))),

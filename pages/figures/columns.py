@@ -33,6 +33,8 @@ def roots_figure(
         go.Scatter(x=compact(roots.real), y=compact(roots.imag), name=label, marker=marker | {"size": size}, **shared)
         for roots, label, marker in ((other, "If flipped", hollow), (now, name, filled))
     ]
+    labels = [str(index + 1) if matters else "" for index, matters in enumerate(telling)]
+    traces[1].update(mode="markers+text", texttemplate=labels, textposition="middle right", textfont_size=10)
     if not on_circle:
         return figure(traces, "Re u", "Im u", yaxis_zeroline=True, yaxis_zerolinecolor=MUTED, uirevision=len(now))
     circle = {

@@ -58,7 +58,9 @@ def shown_mask(design: Design, beam: int, view: View) -> Mask:
 
 def plot_angles(design: Design, beam: int, mask: Mask, radius_wl: float, view: View) -> Array:
     """Fine over the range on show, and enough for every lobe elsewhere."""
-    shown = np.linspace(*view.theta_deg, 1201 if design.is_two_sided(beam) else 300)
+    shown = (
+        np.linspace(*view.theta_deg, 1201) if design.is_two_sided(beam) else np.linspace(0, abs(view.theta_deg[1]), 300)
+    )
     return np.unique(np.concatenate([mask_angles(design, beam, radius_wl, 6), shown, mask.corners_deg()]))
 
 

@@ -13,7 +13,7 @@ from crisa_core.model.limits import MAX_RADIUS_WL
 from crisa_core.model.messages import validated
 from crisa_core.model.result import Method
 from crisa_core.model.values import Checked, Count, Number
-from crisa_core.sources.equivalents import shortlist
+from crisa_core.sources.equivalents import described, shortlist
 from crisa_core.sources.source import SourceFamily
 
 from .cache import key_of, store
@@ -59,11 +59,8 @@ class Comparison:
         def discretise() -> dict[str, Any]:
             source = self.family.source(flipped)
             result = realise(self.design, source, method=self.choices.method, elements=self.choices.elements)
-            return {
-                "flipped": flipped,
-                "layout": layout_to_dict(result.layout, result.rings),
-                "result": result.report.to_dict(),
-            }
+            (row,) = described(self.family, self.family.flips.choice(flipped)[None])
+            return row | {"layout": layout_to_dict(result.layout, result.rings), "result": result.report.to_dict()}
 
         settings = self.choices.model_dump(exclude={"pins"})
         return store.remember(key_of("column", physics(self.design), settings, sorted(flipped)), discretise)

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -71,3 +73,17 @@ def test_positions_come_from_a_file(user):
     expect(user.verdict.locator("dd").first).to_have_text("15")
     user.settle()
     assert brute.judge_line(user.design(), user.csv()) >= 0
+
+
+def test_the_geometry_and_the_kind_of_mask_can_be_changed_in_any_order(user):
+    user.page.goto("/arrays")
+    user.settle()
+    for label, value, axis in [
+        ("Kind", "grid", "along x"),
+        ("Mask", "round", "θ from boresight (°)"),
+        ("Kind", "sparse-linear", "along x"),
+    ]:
+        user.field(label).select_option(value)
+        expect(user.verdict).to_have_attribute("data-state", "running")
+        expect(user.page.locator("#pattern-plot")).to_contain_text(axis)
+        expect(user.verdict).to_have_attribute("data-state", re.compile("meets|misses|infeasible"), timeout=90_000)

@@ -53,7 +53,7 @@ def test_bad_input_is_named_and_loses_nothing(solved):
     elements = solved.figure("Elements")
     solved.type("Radius", "500")
     solved.settle("error")
-    expect(solved.verdict).to_contain_text("aperture_radius_wl is 500, past the limit of 150")
+    expect(solved.verdict).to_contain_text("Radius (aperture_radius_wl) is 500, past the limit of 150")
     expect(solved.field("Radius")).to_have_attribute("aria-invalid", "true")
     solved.upload("Open…", "broken.json", b"{")
     expect(solved.page.locator("#notice")).to_contain_text("not valid JSON")

@@ -86,14 +86,18 @@ def test_escape_abandons_a_drag(solved):
 
 
 def test_bounds_are_drawn_from_nothing(solved):
+    solved.page.locator("#preset").select_option("new")
+    expect(solved.field("Name")).to_have_value("")
+    solved.type("Radius", 3.5)
+    expect(solved.page.locator("#pattern-plot .xtick").last).to_have_text("50")
     solved.press("Draw upper")
-    for point in (0.1, 1.5), (30, 1.4), (30.2, -12), (50, -12.1):
+    for point in (0.1, 1.5), (30, 1.4), (30.2, -12), (45, -12.1):
         solved.page.mouse.click(*at(solved, *point))
     solved.page.keyboard.press("Enter")
     solved.press("Draw lower")
     solved.page.mouse.click(*at(solved, 0.1, -1.5))
     solved.page.mouse.dblclick(*at(solved, 14, -1.5))
-    assert solved.mask()["upper_db"] == [[0, 1.5], [30, 1.5], [30, -12], [50, -12], [90, -12]]
+    assert solved.mask()["upper_db"] == [[0, 1.5], [30, 1.5], [30, -12], [45, -12], [90, -12]]
     assert solved.mask()["lower_db"] == [[0, -1.5], [14, -1.5]]
     solved.settle()
     brute.assert_meets(solved.design(), solved.csv())
