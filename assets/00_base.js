@@ -62,7 +62,7 @@ crisa.call = async (name, body) => {
   } catch {
     throw new Error("The server did not answer. Your design is still here; try again.");
   }
-  if (answer.error) throw new Error(answer.error);
+  if (answer.error) throw Object.assign(new Error(answer.error), { ask: answer.ask });
   return answer;
 };
 

@@ -22,7 +22,8 @@
     const chosen = { frequency_ghz: workspace.document.design?.frequency_ghz };
     for (;;) {
       const { encoding, ...units } = chosen;
-      const { ask, ...answer } = await crisa.call(`read-${what}`, { ...file, ...more, encoding, units });
+      const asked = crisa.call(`read-${what}`, { ...file, ...more, encoding, units });
+      const { ask, ...answer } = await asked.catch((error) => (error.ask ? error : Promise.reject(error)));
       crisa.notify("");
       if (!ask) return answer;
       chosen[ask.option] = await new Promise((resolve) => {

@@ -2,6 +2,8 @@
 
 from typing import get_args
 
+import numpy as np
+
 from .analysis.verdict import check
 from .fixed.synthesis import synthesise_fixed
 from .linear.search import line_starts, search_line
@@ -28,7 +30,7 @@ def check_options(design: Design, elements: object, effort: object, method: obje
             raise InputError(f"{name} is {value!r:.40}; use one of {', '.join(choices)}.")
     if elements is None:
         return
-    if not isinstance(elements, int) or isinstance(elements, bool) or elements < 1:
+    if not isinstance(elements, int | np.integer) or isinstance(elements, bool) or elements < 1:
         raise InputError(f"elements is {elements!r:.40}; give a whole number of 1 or more.")
     if elements > MAX_ELEMENTS:
         raise InputError(f"elements is {elements}, past the limit of {MAX_ELEMENTS}; ask for fewer.")
@@ -69,12 +71,13 @@ def synthesise(
 ) -> Result:
     """The layout with the fewest elements that meets the design, or the best one with at most `elements`.
 
-    Fixed positions stay as they are, and get their best excitations.
-    When none meets it, the result is the nearest miss, and its `advice` names what binds. The same
-    arguments give the same layout, whatever the number of `workers`. `progress` hears of each better
-    layout, and may raise to stop the search. Raises InputError or SolverError.
+    When none meets it, the result is the nearest miss, and its `advice` names what binds. Fixed positions
+    stay as they are, and get their best excitations. The same arguments give the same layout, whatever
+    the number of `workers`. `progress` hears of each better layout, and may raise to stop the search.
+    Raises InputError or SolverError.
     """
     check_options(design, elements, effort, method)
+    elements = int(elements) if elements else None
     if isinstance(design.geometry, Linear) and elements:
         design = design.replace(geometry=dict(design.geometry) | {"elements": elements})
     progress = progress or (lambda _: None)

@@ -101,7 +101,9 @@ def _flip(body: Json) -> Json:
     shown = judged(body)
     if shown.layout.beams > 1:
         raise InputError("A flip changes the amplitudes, which these beams share; remove the other beams first.")
-    if type(body.get("root")) is not int or not 0 <= body["root"] < len(line_roots(shown.layout.weights())):
+    if type(body.get("root")) is not int or not (
+        shown.has_roots and 0 <= body["root"] < len(line_roots(shown.layout.weights()))
+    ):
         raise InputError("There is no such root; click it again.")
     weights = with_root_flipped(shown.layout.weights(), body["root"])
     return {"layout": layout_to_dict(Layout.of(shown.layout.x_wl, shown.layout.y_wl, weights))}
@@ -162,7 +164,10 @@ def act(name: str) -> tuple[Json, int]:
     try:
         return ACTIONS[name](body), 200
     except AmbiguousInput as error:
-        return {"ask": {"doubt": error.doubt, "option": error.option, "choices": error.choices}}, 200
+        return {
+            "error": str(error),
+            "ask": {"doubt": error.doubt, "option": error.option, "choices": error.choices},
+        }, 200
     except (InputError, SolverError) as error:
         # Bad input is an ordinary answer, which the page shows.
         return {"error": str(error)}, 200

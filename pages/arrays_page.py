@@ -8,7 +8,6 @@ from dash import Input, Output, callback, clientside_callback, html
 from dash.development.base_component import Component
 
 from crisa_core.io.design_file import preset_names
-from crisa_core.model.geometry import Linear
 from crisa_core.sources.line import line_roots
 
 from .components.controls import aria, button, choice, data, entry, graph, group, length, row, switch, tabs
@@ -110,7 +109,7 @@ def draw_excitations(shown_data: Any, view_data: Any) -> list[go.Figure]:
     shown = judged(shown_data)
     beam = beam_of(shown.design, parse_view(view_data).beam)
     roots = notice("Only an evenly spaced line has roots.")
-    if isinstance(shown.design.geometry, Linear):
+    if shown.has_roots:
         now = line_roots(shown.layout.weights(beam))
         mirrored = now / np.maximum(np.abs(now) ** 2, 1e-12)
         roots = roots_figure(

@@ -1,6 +1,5 @@
 """Puts the pages, the shell and the server's own routes together."""
 
-import secrets
 from pathlib import Path
 
 import dash
@@ -10,7 +9,7 @@ from crisa_core.model.limits import MAX_FILE_BYTES
 
 from . import actions, arrays_page, check_page, compare_page, design_page
 from .components.shell import shell
-from .jobs.cache import store
+from .jobs.cache import shared_secret
 from .jobs.callbacks import register_jobs
 from .jobs.managers import manager
 
@@ -38,8 +37,8 @@ def build_app(name: str, assets: Path) -> dash.Dash:
     register_jobs(app)
 
     server, prefix = app.server, app.config.routes_pathname_prefix
-    # Dash signs job handles with this. Every web worker, on any machine, must have the same one.
-    server.secret_key = store.remember("signing key", secrets.token_hex)
+    # Dash signs job handles with this.
+    server.secret_key = shared_secret()
     # Base64 and JSON make an upload about a third larger than its file.
     server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_FILE_BYTES
     server.register_blueprint(actions.blueprint, url_prefix=f"{prefix}_crisa")

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest.register_assert_rewrite("tests.brute", "tests.browser.driver")
+pytest.register_assert_rewrite("tests.brute", "tests.designs", "tests.browser.driver")
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 
-from crisa_core import Layout, parse_design
+from crisa_core import Layout, check, parse_design
 
 DATA = Path(__file__).parent / "data"
 
@@ -38,3 +39,12 @@ def random_layout(seed, count=40, radius_wl=3.0):
     rng = np.random.default_rng(seed)
     place = radius_wl * np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count))
     return layout_of(place.real, place.imag, rng.uniform(0.5, 1, count) * np.exp(1j * rng.normal(0, 0.5, count)))
+
+
+def assert_judged_truly(wanted, result):
+    """A fresh check agrees. Its last digit depends on the number of threads that share a single-precision sum."""
+    given, fresh = (
+        [each.meets * 1, each.elements, each.margin_db, each.min_directivity_dbi]
+        for each in (result.report, check(wanted, result.layout))
+    )
+    assert given == pytest.approx(fresh, abs=0.002)

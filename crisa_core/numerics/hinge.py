@@ -38,8 +38,7 @@ def _best_step(cost: Array, residual: Array, jacobian: Array, stiffness: Array, 
         rows = jacobian[active]
         target = dposv(rows.T @ rows + stiffness, -cost - residual[active] @ rows)[1]
         reached = residual + jacobian @ target
-        now_active = reached > 0
-        if (now_active == active).all():
+        if ((reached > 0) == active).all():
             return target, reached
         for _ in range(8):
             trial = float(cost @ target + 0.5 * target @ stiffness @ target) + _penalty(reached)
@@ -47,8 +46,7 @@ def _best_step(cost: Array, residual: Array, jacobian: Array, stiffness: Array, 
                 step, after, value = target, reached, trial
                 break
             target, reached = step + 0.35 * (target - step), after + 0.35 * (reached - after)
-        # Rows that blocked a shortened step join the next one.
-        active = now_active if after is reached and (reached > 0).sum() == now_active.sum() else reached > 0
+        active = reached > 0
     return step, after
 
 
@@ -74,6 +72,8 @@ def minimise(
     history, used = [value], 1
     while used < evaluations:
         step, after = _best_step(scaled_cost, residual, jacobian, damping * identity, residual > 0)
+        if not np.isfinite(step).all():
+            break
         promised = _penalty(residual) - _penalty(after) - float(scaled_cost @ step)
         trial = x + step * scale
         trial_residual, jacobian_at = rows_at(trial)

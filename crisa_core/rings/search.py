@@ -52,8 +52,12 @@ class Search:
         self._work, self._trials = 0.0, 0
 
     def run(self) -> Result:
-        while self._work < self._budget or not self._population.members:
+        is_falling = False
+        # While the count still falls at every round, a little overtime is well spent.
+        while self._work < self._budget * (1.5 if is_falling else 1) or not self._population.members:
+            goal = self._goal()
             self._round()
+            is_falling = self._goal() < goal
             if self._archive.passing and self._fewest:
                 self._population.goal = self._goal()
             elif self._archive.passing and not self._for_margin:

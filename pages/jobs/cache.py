@@ -4,12 +4,14 @@ import hashlib
 import json
 import os
 import pickle
+import secrets
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+from filelock import FileLock
 from flask import Flask
 from flask_caching import Cache
 
@@ -20,6 +22,7 @@ from . import settings
 Value = TypeVar("Value")
 
 REDIS_DOWN = "The server cannot reach Redis. Retry once it is back."
+_BLOCK_BYTES = 4096
 _KEEP_S = 7 * 24 * 3600
 
 
@@ -57,6 +60,7 @@ class Store:
 
     def __init__(self) -> None:
         self._backend: Any = None
+        self._untrimmed_bytes = 0
 
     def _open(self) -> Any:
         config: dict[str, Any]
@@ -93,6 +97,9 @@ class Store:
         content = pickle.dumps(value)
         try:
             if self._open().set(key, (zlib.crc32(content), content), lifetime_s):
+                self._untrimmed_bytes += max(len(content), _BLOCK_BYTES)
+                if self._untrimmed_bytes > settings.CACHE_BYTES / 100:
+                    self.trim()
                 return
             reason = "it is full or read-only"
         except Exception as error:  # each backend has its own kinds
@@ -120,11 +127,20 @@ class Store:
         entries = []
         for path in private_folder("entries").iterdir():
             with suppress(OSError):
-                entries.append((path.stat().st_mtime, max(path.stat().st_size, 4096), path))
-        room = settings.CACHE_BYTES
+                entries.append((path.stat().st_mtime, max(path.stat().st_size, _BLOCK_BYTES), path))
+        # A tenth is left for what each process may write before it next trims.
+        room, self._untrimmed_bytes = 0.9 * settings.CACHE_BYTES, 0
         for _, size, path in sorted(entries, reverse=True):
             if (room := room - size) < 0:
                 path.unlink(missing_ok=True)
 
 
 store = Store()
+
+
+def shared_secret() -> str:
+    """The same in every web worker that shares this cache, even in those that start at one moment."""
+    with ExitStack() as stack:
+        with suppress(OSError):
+            stack.enter_context(FileLock(private_folder("slots") / "secret"))
+        return store.remember("secret", secrets.token_hex)

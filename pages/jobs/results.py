@@ -5,6 +5,7 @@ from typing import Any
 
 from crisa_core import Design, InputError, Layout, Report, best_source, check, parse_design
 from crisa_core.io.saved_layout import layout_from_dict
+from crisa_core.model.geometry import Linear
 from crisa_core.model.layout import Rings
 from crisa_core.sources.common import CommonSource, common_sources
 from crisa_core.sources.source import SourceFamily
@@ -36,6 +37,11 @@ class Shown:
     layout: Layout
     rings: Rings | None
     report: Report
+
+    @property
+    def has_roots(self) -> bool:
+        """Whether it is the evenly spaced line that its design describes."""
+        return isinstance(self.design.geometry, Linear) and len(self.layout) <= self.design.geometry.elements
 
 
 def judged(data: object) -> Shown:

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from benchmarks.generator import generate
-from crisa_core import InputError, check, preset, synthesise
+from crisa_core import InputError, preset, synthesise
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.rings import search
 from tests import brute
-from tests.designs import FLAT_TOP, NOTCHED_RING, PENCIL, STEEP, design
+from tests.designs import FLAT_TOP, NOTCHED_RING, PENCIL, STEEP, assert_judged_truly, design
 
 
 @pytest.fixture
@@ -44,9 +44,10 @@ def test_layouts_stream_in_checked_and_ever_smaller(brief):
     assert [each.fraction for each in heard] == sorted(each.fraction for each in heard)
 
 
-def test_the_tradeoff_has_true_verdicts_on_both_sides_of_the_best(brief):
-    result = synthesise(design())
-    assert all(point.report == check(design(), point.layout) for point in result.tradeoff)
+def test_the_tradeoff_has_true_verdicts_on_both_sides_of_the_best():
+    result = synthesise(design(), effort="quick")
+    for point in result.tradeoff:
+        assert_judged_truly(design(), point)
     assert {(len(point.layout) >= len(result.layout), point.report.meets) for point in result.tradeoff} == {
         (True, True),
         (False, False),
@@ -117,7 +118,7 @@ def test_the_verdict_on_a_generated_design_is_true(seed, brief):
 def test_a_miss_names_what_binds(wanted, elements, state, words, brief):
     result = synthesise(wanted, elements=elements)
     assert result.state == state
-    assert result.report == check(wanted, result.layout)
+    assert_judged_truly(wanted, result)
     assert result.report.min_spacing_wl >= wanted.min_spacing_wl - 1e-4
     assert re.search(words, result.advice), result.advice
 

@@ -9,7 +9,7 @@ from crisa_core.sources.basis import DiniBasis
 from crisa_core.sources.equivalents import smoothest
 from crisa_core.sources.source import Source
 from tests import brute
-from tests.designs import design
+from tests.designs import assert_judged_truly, design
 
 
 def test_a_uniform_source_gives_equal_areas_in_square_cells():
@@ -70,4 +70,4 @@ def test_an_unrefined_layout_fits_and_is_judged_honestly(method):
     result = synthesise(wanted, elements=163, method=method)
     assert len(result.layout) <= 163
     assert result.report.min_spacing_wl >= 0.5
-    assert result.report == check(wanted, result.layout)
+    assert_judged_truly(wanted, result)
