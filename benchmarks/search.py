@@ -75,7 +75,7 @@ def tapers() -> None:
 
 
 def generated(seeds: range = range(100, 140)) -> None:
-    """Quick searches on seeds that the search was not tuned on."""
+    """Quick searches. The search's constants were tuned on seeds below 20."""
     header("Design", "Radius (λ)", "Element", "Elements", "Verdict", "Margin (dB)", "Seconds")
     solved = []
     for seed in seeds:

@@ -66,7 +66,7 @@ def _settings() -> Component:
             ),
             row(
                 "Largest Q",
-                entry("design.source.max_q", placeholder="none"),
+                entry("design.source.max_q", placeholder="1"),
                 " ",
                 hint="Shaped beams: invisible over visible power",
             ),

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy  # its submodules load on first use, which keeps start-up short
 from scipy.special import j0
 
 from ..model.element import Element
@@ -12,10 +12,10 @@ from .envelope import half_space_quadrature
 
 
 @lru_cache(maxsize=4)
-def pair_kernel(element: Element, reach_wl: int) -> CubicSpline:
+def pair_kernel(element: Element, reach_wl: int) -> "scipy.interpolate.CubicSpline":
     """K(d) out to a distance, such that Σ w_i conj(w_k) K(d_ik) is the radiated power over 4π."""
     theta_deg, weights = half_space_quadrature(reach_wl / 2)
     distance_wl = np.arange(0, reach_wl + 1, 0.05)
-    return CubicSpline(
+    return scipy.interpolate.CubicSpline(
         distance_wl, j0(2 * np.pi * np.outer(distance_wl, sine(theta_deg))) @ (weights * element.field(theta_deg) ** 2)
     )

@@ -6,13 +6,14 @@ import numpy as np
 
 from ..model.design import Design
 from ..model.layout import Layout
-from ..model.values import Array, wrap_deg
+from ..model.values import Array, arcsine_deg, power_db, wrap_deg
 from .envelope import Pattern
 from .field import FactorSampler
 from .profile import bounded_directions
 
 _OFFSETS = 12
 _DESCENTS = 3
+_FLOOR_WEIGHT = 3
 _WATCHED = 400
 _SHARPNESS_PER_DB = 12.0
 # Multiplications that one descent may spend.
@@ -38,9 +39,15 @@ class _Beam:
     """One beam's mask, as a cost of its phases in steps of the shifter. The cost is about twice the miss in dB."""
 
     def __init__(self, design: Design, layout: Layout, beam: int, levels: int) -> None:
-        radius_wl = Pattern(layout, design.element, beam).radius_wl
-        self._u, self._v, lower_db, upper_db = bounded_directions(design, beam, radius_wl, 4)
-        self._sides = (upper_db, 1.0), (lower_db, -1.0)
+        pattern, floor_dbi = Pattern(layout, design.element, beam), design.beams[beam].min_directivity_dbi
+        self._u, self._v, lower_db, upper_db = bounded_directions(design, beam, pattern.radius_wl, 4)
+        # (bound, its sign, whether it is a floor). Room in the mask is margin, but room over a floor is worth nothing.
+        self._sides = [(upper_db, 1.0, False), (lower_db, -1.0, False)]
+        if floor_dbi is not None:
+            # Quantising hardly changes the radiated power, so a floor on directivity is one on the level.
+            taper_db = power_db(design.element.field(arcsine_deg(np.hypot(self._u, self._v))) ** 2)
+            floor_db = np.where(np.isfinite(lower_db), floor_dbi - pattern.dbi_offset_db() - taper_db, -np.inf)
+            self._sides.append((floor_db, -1.0, True))
         self._layout, self._amplitude, self._levels = layout, layout.amplitude[beam], levels
         labels = np.unique(layout.ring[layout.ring > 0])
         self._rings = (layout.ring[:, None] == labels[:200]).astype(np.float32)
@@ -59,14 +66,15 @@ class _Beam:
     def _cost(self, field: Array, changes: Array | None = None) -> Array:
         """Of a field; or, given changes of weight (2, N), after each move of one element and then of one ring."""
         total = np.zeros(1)
-        for bound_db, sign in self._sides:
+        for bound_db, sign, is_floor in self._sides:
             count = min(_WATCHED, int(np.isfinite(bound_db).sum()))
             index = np.argpartition(-sign * (20 * np.log10(np.abs(field) + 1e-12) - bound_db), count - 1)[:count]
             tried = field[index, None]
             if changes is not None:
                 single = self._waves(index)[:, None] * changes.astype(np.complex64)
                 tried = tried + np.concatenate([single, single @ self._rings], axis=2).reshape(count, -1)
-            total = total + _soft_worst(sign * (20 * np.log10(np.abs(tried) + 1e-12) - bound_db[index, None]))
+            excess_db = sign * (20 * np.log10(np.abs(tried) + 1e-12) - bound_db[index, None])
+            total = total + (_FLOOR_WEIGHT * excess_db.max(axis=0).clip(0) if is_floor else _soft_worst(excess_db))
         return total
 
     def cost(self, steps: Array) -> float:

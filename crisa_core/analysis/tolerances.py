@@ -185,6 +185,7 @@ def describe(found: dict[str, Any]) -> list[str]:
             f"{part['bits']}-bit phases: margin {part['margin_db']:.2f} dB re-optimised, "
             f"{part['rounded_margin_db']:.2f} dB plainly rounded."
         )
+        lines[-1] += " Another requirement is missed." * (part["margin_db"] >= 0 and not part["meets"])
         lines[-1] += " The studies below use the re-optimised phases." * (len(found) > 1)
     if part := found.get("errors"):
         margins = part["margin_db"]

@@ -1,5 +1,6 @@
 """The JSON design file, and the presets that ship in that format."""
 
+import gc
 import json
 import re
 from pathlib import Path
@@ -22,13 +23,21 @@ def parse_json(content: bytes, encoding: object = None) -> object:
         if len(content) <= MAX_FILE_BYTES and needs_code_page(content):
             raise AmbiguousInput("The file is not UTF-8, and does not state its code page", "encoding", CODE_PAGES)
         encoding = ""
-    text = _PASTED_MINUS.sub(lambda match: "-" if match[0] == "\u2212" else match[0], decode(content, str(encoding)))
+    text = decode(content, str(encoding))
+    if "\u2212" in text:
+        text = _PASTED_MINUS.sub(lambda match: "-" if match[0] == "\u2212" else match[0], text)
+    # On a file of a million points, the collector would take five times as long as the parser.
+    was_collecting = gc.isenabled()
+    gc.disable()
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"The file is not valid JSON: {error.msg} at line {error.lineno}; mend that line.") from None
     except (RecursionError, ValueError):
         raise InputError("The file nests too deeply or holds too long a number; use a design file.") from None
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def load_design(path: PathLike, *, encoding: str | None = None) -> Design:

@@ -54,8 +54,8 @@ def decode(content: bytes, encoding: str | None = None) -> str:
 
 def needs_code_page(content: bytes) -> bool:
     """Whether a file has words in a code page that is not Western. Digits are the same in all, so only names suffer."""
-    is_marked = json.detect_encoding(content) != "utf-8"
-    return not is_marked and bool(re.search("\ufffd.?\ufffd.?\ufffd", content.decode(errors="replace")))
+    is_plain = content.isascii() or json.detect_encoding(content) != "utf-8"
+    return not is_plain and bool(re.search("\ufffd.?\ufffd.?\ufffd", content.decode(errors="replace")))
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:

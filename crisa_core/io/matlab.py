@@ -3,7 +3,7 @@
 import io
 
 import numpy as np
-from scipy.io import loadmat, savemat, whosmat
+import scipy  # its submodules load on first use, which keeps start-up short
 
 from ..model.errors import InputError
 from ..model.layout import Layout, checked_layout
@@ -17,7 +17,7 @@ def matlab_file(layout: Layout, frequency_ghz: float) -> bytes:
     positions_m = np.array([layout.x_wl, layout.y_wl, 0 * layout.x_wl]) * wavelength_mm(frequency_ghz) / 1000
     weights = np.array([layout.weights(beam) for beam in range(layout.beams)]).T
     file = io.BytesIO()
-    savemat(file, dict(zip(_NAMES, (positions_m, weights, frequency_ghz * 1e9), strict=True)))
+    scipy.io.savemat(file, dict(zip(_NAMES, (positions_m, weights, frequency_ghz * 1e9), strict=True)))
     return file.getvalue()
 
 
@@ -31,11 +31,11 @@ def read_matlab(content: bytes, frequency_ghz: float | None) -> tuple[Layout, fl
         # Sizes come first, since a small compressed file can unpack to a huge array.
         if any(
             np.prod(shape, dtype=float) > MAX_BEAMS * MAX_ELEMENTS or kind != "double"
-            for name, shape, kind in whosmat(io.BytesIO(content))
+            for name, shape, kind in scipy.io.whosmat(io.BytesIO(content))
             if name in _NAMES
         ):
             raise ValueError
-        found = loadmat(io.BytesIO(content), variable_names=_NAMES)
+        found = scipy.io.loadmat(io.BytesIO(content), variable_names=_NAMES)
         frequency_ghz = frequency_ghz or float(found["frequency"].item()) / 1e9
         x_wl, y_wl, z_wl = found["positions"].astype(float) * 1000 / wavelength_mm(frequency_ghz)
         weights = found["weights"].reshape(len(x_wl), -1).T

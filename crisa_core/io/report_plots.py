@@ -37,10 +37,10 @@ class _Frame:
     y_range: tuple[float, float]
 
     def x(self, value: ArrayLike) -> Array:
-        return np.asarray(np.interp(np.asarray(value, float), self.x_range, [_LEFT, _LEFT + self.width])).round(1)
+        return (_LEFT + self.width * (np.asarray(value) - self.x_range[0]) / np.ptp(self.x_range)).round(1)
 
     def y(self, value: ArrayLike) -> Array:
-        return np.asarray(np.interp(np.asarray(value, float), self.y_range, [_TOP + self.height, _TOP])).round(1)
+        return (_TOP + self.height * (self.y_range[1] - np.asarray(value)) / np.ptp(self.y_range)).round(1)
 
     def line(self, x: ArrayLike, y: ArrayLike, colour: str, width: float) -> str:
         points = " ".join(f"{across},{down}" for across, down in zip(self.x(x), self.y(y), strict=True))
@@ -55,11 +55,13 @@ class _Frame:
             (self.x(tick), bottom + 15, "middle", f"{tick:g}") for tick in _ticks(*self.x_range)
         ]
         labels += [(_LEFT - 5, self.y(tick) + 4, "end", f"{tick:g}") for tick in _ticks(*self.y_range)]
+        box = f'x="{_LEFT}" y="{_TOP}" width="{self.width}" height="{self.height}"'
         texts = [*labels, (middle, bottom + 33, "middle", x_title), (middle, 15, "middle", title)]
         return (
             f'<svg role="img" aria-label="{title}" width="{self.width + _LEFT + 18}" height="{bottom + _BOTTOM}" '
-            f'viewBox="0 0 {self.width + _LEFT + 18} {bottom + _BOTTOM}">{body}'
-            f'<rect x="{_LEFT}" y="{_TOP}" width="{self.width}" height="{self.height}" fill="none" stroke="#7b8794"/>'
+            f'viewBox="0 0 {self.width + _LEFT + 18} {bottom + _BOTTOM}">'
+            f'<svg {box} viewBox="{_LEFT} {_TOP} {self.width} {self.height}">{body}</svg>'
+            f'<rect {box} fill="none" stroke="#7b8794"/>'
             + "".join(f'<text x="{x}" y="{y}" text-anchor="{anchor}">{text}</text>' for x, y, anchor, text in texts)
             + f'<text transform="translate(13 {_TOP + self.height / 2}) rotate(-90)" text-anchor="middle">'
             + f"{y_title}</text></svg>"

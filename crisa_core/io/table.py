@@ -5,6 +5,7 @@ and totals. What the columns mean is for `columns.py`.
 """
 
 import csv
+import io
 import re
 import unicodedata
 from collections import Counter
@@ -19,7 +20,9 @@ from ..model.values import Array
 from .files import decode
 
 _MAX_LINES = 200_000
-_MAX_COLUMNS = 400
+_MAX_LINE_LENGTH = 16_000
+# For titles and comments.
+_SPARE_LINES = 500
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]{0,40}|[.,]\d{1,40})(?:[eEdD][-+]?\d{1,3})?) ?([^\d\s.,+-]{0,12})")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 # A spreadsheet's #DIV/0! or #N/A is a bad cell, not a comment.
@@ -121,24 +124,28 @@ def _decimal_mark(rows: list[Row]) -> str:
     return ","
 
 
-def _lines(content: bytes) -> list[tuple[int, str]]:
-    text = unicodedata.normalize("NFKC", decode(content).translate(_PLAIN))
+def _lines(content: bytes, most: int) -> list[tuple[int, str]]:
+    """The lines that hold anything, with their numbers."""
+    text = decode(content)
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text.translate(_PLAIN))
+    numbered = enumerate(io.StringIO(text, newline=None), 1)
     lines = list(
         islice(
-            ((number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip(' \t;,|"')),
-            _MAX_LINES + 1,
+            ((number, line.rstrip("\n")) for number, line in numbered if line.strip(' \t\n;,|"')), most + _SPARE_LINES
         )
     )
-    if len(lines) > _MAX_LINES or any(len(line) > 40 * _MAX_COLUMNS for _, line in lines):
+    if len(lines) == most + _SPARE_LINES:
+        raise InputError(f"The table has more rows than the limit of {most}; use a smaller one.")
+    if any(len(line) > _MAX_LINE_LENGTH for _, line in lines):
         raise InputError(
-            f"The table is past the limit of {_MAX_LINES} rows or {_MAX_COLUMNS} columns; use a smaller one."
+            f"The table has a line past the limit of {_MAX_LINE_LENGTH} characters; save it as CSV, with fewer columns."
         )
     return lines
 
 
 def read_table(content: bytes, is_header: Callable[[list[str]], bool], *, most_rows: int = _MAX_LINES) -> Table:
     """`is_header` recognises the row that names the columns; there may be none. Raises InputError."""
-    lines = _lines(content)
+    lines = _lines(content, most_rows)
     is_comment = {number: bool(_COMMENT.match(line)) for number, line in lines}
     delimiter = _delimiter([line for number, line in lines if not is_comment[number]])
     header, notes, rows = None, [], list[Row]()
@@ -160,8 +167,6 @@ def read_table(content: bytes, is_header: Callable[[list[str]], bool], *, most_r
             notes.append(line)
         elif names != header:
             rows.append((number, cells))
-        if len(rows) > most_rows + 5:
-            raise InputError(f"The table has more rows than the limit of {most_rows}; use a smaller one.")
     while rows and (
         _FOOTER.match(" ".join(rows[-1][1]).strip()) or (len(rows[-1][1]) <= 1 and not _count_numbers(rows[-1][1]))
     ):

@@ -1,5 +1,6 @@
 """Turns pydantic's validation errors into one plain sentence."""
 
+import reprlib
 from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -39,7 +40,7 @@ def _describe(error: ValidationError, field: str) -> str:
     fault = next((each for each in faults if each["type"] == "extra_forbidden"), faults[0])
     path = "".join(f"[{part}]" if isinstance(part, int) else f".{part:.60}" for part in fault["loc"])
     path = (field + path).lstrip(".")
-    shown = "empty" if fault["input"] is None else f"{fault['input']!r:.40}"
+    shown = "empty" if fault["input"] is None else reprlib.repr(fault["input"])[:40]
     template = _TEMPLATES.get(fault["type"], "is not valid: {message}")
     text = template.format(value=shown, message=fault["msg"], **fault.get("ctx", {}))
     return " ".join(f"{path} {text}.".split())

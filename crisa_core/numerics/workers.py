@@ -8,9 +8,10 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
@@ -21,6 +22,20 @@ _CAN_FORK = sys.platform == "linux"
 def available_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _MOST_WORKERS)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (scipy brings a BLAS of its own, which must be loaded to be found)
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """On matrices this small, threads only slow BLAS down, and they change the order of its sums."""
+    with _thread_pools().limit(limits=1):
+        yield
 
 
 def _start_worker() -> None:
@@ -38,14 +53,14 @@ def _start_worker() -> None:
 
 @contextmanager
 def task_mapper(workers: int | None) -> Iterator[Mapper]:
-    """A `map` over `workers` processes, each with one BLAS thread so that sums keep their order.
+    """A `map` over `workers` processes, each with one BLAS thread.
 
     None means every core where processes can be forked. Elsewhere it means one, since spawning
     runs the caller's script again unless that script guards against it.
     """
     if workers is None:
         workers = available_cores() if _CAN_FORK else 1
-    with threadpool_limits(1):
+    with one_blas_thread():
         if workers <= 1 or multiprocessing.current_process().daemon:
             yield map
             return

@@ -44,7 +44,7 @@ def infeasibility(design: Design, beam: int, family: SourceFamily) -> str:
     """By how much a source misses its mask, and which radius would do."""
     radius_wl = smallest_radius_wl(design, beam)
     mend = (
-        f"A radius of {radius_wl:g} λ would do."
+        f"A radius of {radius_wl:g} λ would do for the source."
         if radius_wl
         else f"No radius up to {largest_tried_wl(design, beam):g} λ would do."
     )

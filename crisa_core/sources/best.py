@@ -8,6 +8,7 @@ from ..model.errors import InputError
 from ..model.geometry import Linear, SparseLinear
 from ..model.limits import MAX_FREE_ELEMENTS, MAX_RADIUS_WL
 from ..model.values import sine
+from ..numerics.workers import one_blas_thread
 from .line import line_source
 from .pencil import pencil_source
 from .shaped import shaped_source
@@ -16,11 +17,12 @@ from .source import SourceFamily
 _RADIUS_STEP_WL = 0.05
 
 
+@one_blas_thread()
 def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None, persist: bool = True) -> SourceFamily:
     """The most directive continuous source for one beam, by default as large as the aperture.
 
     For a line it is a set of evenly spaced excitations.
-    Without `persist` a source that just misses is not tried again with more freedom.
+    Without `persist` it is only a quick start for a search, and a miss is not final.
     """
     mask, limits = design.beams[beam], design.source
     radius_wl = radius_wl or design.aperture_radius_wl

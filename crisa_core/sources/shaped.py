@@ -21,6 +21,8 @@ from .source import SAMPLING_PAD_DB, Source, SourceFamily, visible_quadrature
 _SAMPLES_PER_LOBE = 24
 # R stays this far above zero, against the lowest upper bound, so that its roots stay off the real axis.
 _FLOOR = 1e-4
+# Above this Q a source is superdirective. One under a wavelength in radius can hardly stay below it.
+_SUPERDIRECTIVE_Q = 1.0
 _MAX_CUT_ROUNDS = 6
 
 
@@ -117,16 +119,17 @@ def shaped_source(design: Design, beam: Beam, radius_wl: float, *, persist: bool
     """The source of least aperture power in the mask, or the nearest to it.
 
     It starts with few terms. With `persist` it takes more, up to the edge of visible space, while
-    they might still reach the mask.
+    they might still reach the mask; and unless the design says otherwise, it may not be superdirective.
     """
     theta_deg = arcsine_deg(np.linspace(0, 1, 200 + int(2 * _SAMPLES_PER_LOBE * radius_wl)))
     bounds = FieldBounds.sample(beam, design.element, theta_deg)
     wanted_db = min(design.spare_margin_db + SAMPLING_PAD_DB, beam.least_gap_db() / 2)
     most = max(2, int(np.ceil(2 * radius_wl)))
     order, before_db = min(_first_order(bounds, radius_wl), most), -np.inf
+    max_q = design.source.max_q or (_SUPERDIRECTIVE_Q if persist and radius_wl >= 1 else None)
     while True:
         basis = DiniBasis(radius_wl, order)
-        flips, margin_db = _solve(basis, bounds, wanted_db, design.source.max_q)
+        flips, margin_db = _solve(basis, bounds, wanted_db, max_q)
         # The gain from doubling the order roughly halves each time.
         hopeless = margin_db + 3 * (margin_db - before_db) < -0.05
         if margin_db >= -1e-3 or order == most or hopeless or not persist:

@@ -131,6 +131,4 @@ def study_figure(study: Study) -> go.Figure:
         for x, text, colour, y in marks
     ]
     second = right_axis("Q", SERIES[0], type="log", exponentformat="power", dtick=1, tickmode="linear")
-    return figure(
-        traces, "Source radius (λ)", "Min. directivity (dBi)", yaxis2=second, shapes=shapes, annotations=notes
-    )
+    return figure(traces, "Source radius (λ)", "Directivity (dBi)", yaxis2=second, shapes=shapes, annotations=notes)

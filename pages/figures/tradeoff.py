@@ -18,7 +18,7 @@ def margin_and_directivity(
         line(
             x,
             [point.min_directivity_dbi for point in points],
-            "Directivity",
+            "Min. directivity",
             SERIES[0],
             1,
             mode="lines+markers",
@@ -30,7 +30,7 @@ def margin_and_directivity(
     ]
     axes = {
         "yaxis": {"zeroline": True, "zerolinecolor": MUTED},
-        "yaxis2": right_axis("Min. directivity (dBi)", SERIES[0]),
+        "yaxis2": right_axis("Directivity (dBi)", SERIES[0]),
     }
     return figure(traces, x_title, "Margin (dB)", **axes)
 

@@ -87,6 +87,12 @@ def test_a_limit_on_q_is_kept():
     assert limited.source().q() == pytest.approx(free / 3, rel=0.02)
 
 
+def test_the_smallest_radius_is_not_reached_by_superdirectivity():
+    earth = preset("earth")
+    assert best_source(earth, radius_wl=smallest_radius_wl(earth)).source().q() <= 1.001
+    assert smallest_radius_wl(earth.replace(source={"max_q": 1000})) < smallest_radius_wl(earth)
+
+
 def test_the_edge_of_coverage_form_holds_the_whole_coverage():
     beam = {"upper_db": [[20, -20], [90, -20]], "lower_db": [[0, 0], [12, 0]]}
     source, theta = best_source(design(beam, aperture_radius_wl=8)).source(), brute.angles(beam, 0, 900)
