@@ -22,7 +22,8 @@ def load_server() -> Flask:
 def preloaded_server() -> Flask:
     """With the slow imports done, so that they are free in every process that is forked later."""
     server = load_server()
-    import_module("cvxpy")
+    for name in "cvxpy", "scipy.interpolate", "scipy.ndimage", "scipy.spatial":
+        import_module(name)
     threadpool_limits(1)
     return server
 

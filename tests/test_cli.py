@@ -55,7 +55,7 @@ def test_an_infeasible_design_exits_with_1_and_still_writes_its_nearest_miss(sav
     ("content", "more", "words"),
     [
         ("{", [], "not valid JSON"),
-        ("[" * 100_000, [], "nests"),
+        ("[" * 20_000, [], "nests"),
         (" " * 10_000_001, [], "10 MB"),
         (design_data(aperture_radius_wl=float("nan")), [], "aperture_radius_wl"),
         (design_data(), ["--elements", "9999"], "rings hold only"),

@@ -1,8 +1,8 @@
 """The field of any layout: element(θ) · Σ w exp(+j 2π (x u + y v))."""
 
 import numpy as np
+import scipy  # its submodules load on first use, which keeps start-up short
 from numpy.typing import ArrayLike
-from scipy.ndimage import map_coordinates
 
 from ..model.element import Element
 from ..model.layout import Layout
@@ -65,7 +65,7 @@ class FactorSampler:
 
     def __call__(self, u: Array, v: Array) -> Array:
         column, row = (axis * half + half + self._ORDER - 1 for axis, half in zip((u, v), self._halves, strict=True))
-        return map_coordinates(self._grid, [row, column], order=self._ORDER, prefilter=False)
+        return scipy.ndimage.map_coordinates(self._grid, [row, column], order=self._ORDER, prefilter=False)
 
 
 def uv_pattern(

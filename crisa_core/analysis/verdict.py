@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy  # its submodules load on first use, which keeps start-up short
 
 from ..model.design import Beam, Design
 from ..model.element import Tabulated
@@ -86,7 +86,7 @@ def least_spacing_wl(layout: Layout) -> float | None:
     if len(layout) < 2:
         return None
     points = np.column_stack([layout.x_wl, layout.y_wl])
-    return float(KDTree(points).query(points, k=2)[0][:, 1].min())
+    return float(scipy.spatial.KDTree(points).query(points, k=2)[0][:, 1].min())
 
 
 def placement_shortfalls(design: Design, layout: Layout) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """The JSON design file, and the presets that ship in that format."""
 
-import gc
 import json
 import re
 from pathlib import Path
@@ -8,13 +7,15 @@ from pathlib import Path
 from ..model.design import Design, parse_design
 from ..model.errors import AmbiguousInput, InputError
 from ..model.layout import Layout, Rings
-from ..model.limits import MAX_FILE_BYTES
+from ..model.limits import MAX_BEAMS, MAX_BOUND_POINTS, MAX_FILE_BYTES
 from .files import CODE_PAGES, PathLike, decode, needs_code_page, read_bytes
 from .saved_layout import layout_to_dict
 
 _PRESETS = Path(__file__).parent.parent / "presets"
 # A Unicode minus, or a whole string, in which one is left as it is.
 _PASTED_MINUS = re.compile(r'"(?:[^"\\]|\\.)*+"|\u2212')
+# No design within the limits has this many lists, and counting them is far quicker than parsing.
+_MOST_LISTS = 6 * MAX_BEAMS * MAX_BOUND_POINTS
 _FLAT_LIST = re.compile(r"\[\n\s+([-+.\deE,\s]+?)\n\s+\]")
 
 
@@ -26,18 +27,17 @@ def parse_json(content: bytes, encoding: object = None) -> object:
     text = decode(content, str(encoding))
     if "\u2212" in text:
         text = _PASTED_MINUS.sub(lambda match: "-" if match[0] == "\u2212" else match[0], text)
-    # On a file of a million points, the collector would take five times as long as the parser.
-    was_collecting = gc.isenabled()
-    gc.disable()
+    if text.count("[") > _MOST_LISTS:
+        raise InputError(
+            f"The file is far past the limit of {MAX_BEAMS} beams or the limit of {MAX_BOUND_POINTS} points a bound; "
+            "remove some."
+        )
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"The file is not valid JSON: {error.msg} at line {error.lineno}; mend that line.") from None
     except (RecursionError, ValueError):
         raise InputError("The file nests too deeply or holds too long a number; use a design file.") from None
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def load_design(path: PathLike, *, encoding: str | None = None) -> Design:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy  # its submodules load on first use, which keeps start-up short
 
 from ..model.values import Array, power_db
 from .flips import all_choices, search_flips
@@ -58,7 +58,11 @@ def _varied(family: SourceFamily, free: Array) -> Array:
     amplitudes = np.abs(flips.coefficients(pool) @ profile)
     while len(chosen) < _SHORTLIST:
         chosen.append(
-            pool[cdist(amplitudes, np.abs(flips.coefficients(np.array(chosen)) @ profile)).min(axis=1).argmax()]
+            pool[
+                scipy.spatial.distance.cdist(amplitudes, np.abs(flips.coefficients(np.array(chosen)) @ profile))
+                .min(axis=1)
+                .argmax()
+            ]
         )
     return np.unique(chosen, axis=0)
 

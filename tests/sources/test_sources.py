@@ -7,6 +7,7 @@ from scipy.special import j0, j1
 from crisa_core import SolverError, best_source, preset
 from crisa_core.numerics import dense_lp
 from crisa_core.sources.best import smallest_radius_wl
+from crisa_core.sources.equivalents import described, shortlist
 from crisa_core.sources.flips import all_choices, search_flips
 from crisa_core.sources.study import radius_study
 from tests import brute
@@ -163,3 +164,12 @@ def test_the_flip_descent_finds_what_enumeration_finds(seed):
             search_flips(cost, 9, np.arange(9), exhaustive_bits=bits)[0].tolist()
             == every[cost(every).argmin()].tolist()
         )
+
+
+def test_a_large_family_gets_a_varied_shortlist():
+    family = best_source(design(STEEP, aperture_radius_wl=20))
+    rows, distinct = shortlist(family)
+    assert distinct > 100 > len(rows) >= 12
+    assert len({round(row["dynamic_range_db"], 1) for row in rows}) >= 10
+    every = described(family, all_choices(len(family.flips), family.flips.free()))
+    assert rows[0]["winding_turns"] == pytest.approx(min(row["winding_turns"] for row in every))
