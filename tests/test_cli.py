@@ -101,3 +101,23 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_layout(saved, tmp_p
     os.close(screen)
     brute.assert_meets(design_data(), (tmp_path / "layout.csv").read_text())
     assert not list(tmp_path.glob(".*"))
+
+
+def test_a_closed_pipe_costs_no_result(saved, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [
+        sys.executable,
+        "-u",
+        "-m",
+        "crisa_core.cli",
+        "design",
+        saved(design_data()),
+        "--out",
+        tmp_path,
+        "--method",
+        "complex",
+    ]
+    done = subprocess.run(command, cwd=ROOT, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr, (tmp_path / "layout.csv").exists()) == (141, b"", True)

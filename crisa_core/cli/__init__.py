@@ -7,7 +7,7 @@ from ..model.errors import AmbiguousInput, InputError, SolverError
 from .arguments import build_parser, flag
 from .commands import MISSES
 
-_BAD_INPUT = 2
+_BAD_INPUT, _BROKEN_PIPE = 2, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,8 +20,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         message, status = f"{error.doubt}; choose with {flag(error.option)} {'|'.join(error.choices)}.", _BAD_INPUT
     except InputError as error:
         message, status = str(error), _BAD_INPUT
+    except BrokenPipeError:
+        return _BROKEN_PIPE  # as in `crisa check ... | head`
     except OSError as error:
-        message, status = f"Cannot write {error.filename!r}: {error.strerror}; choose another place.", _BAD_INPUT
+        message, status = (
+            f"Cannot write {error.filename or 'the output'}: {error.strerror}; choose another place.",
+            _BAD_INPUT,
+        )
     except SolverError as error:
         message, status = str(error), MISSES
     except KeyboardInterrupt:

@@ -83,11 +83,12 @@ def _figures(report: Report) -> Iterable[str]:
         yield f"  beam {number}: {', '.join(filter(None, figures))}"
 
 
-def _write(folder: Path, files: dict[str, bytes]) -> None:
+def _write(folder: Path, files: dict[str, bytes]) -> str:
+    """Gives the line to print. Files come first, so that a closed pipe cannot cost a result."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in files.items():
         write_atomically(folder / name, content)
-    print(f"Written to {folder}: {', '.join(files)}")
+    return f"Written to {folder}: {', '.join(files)}"
 
 
 def design_command(arguments: Namespace) -> int:
@@ -104,10 +105,10 @@ def design_command(arguments: Namespace) -> int:
         print("Stopped; keeping the best layout so far.")
     finally:
         watcher.show("")
-    print(result.summary(), *_figures(result.report), sep="\n")
     formats = ["csv", "design", "report"] + ["rings"] * bool(result.layout.as_rings())
     files = dict(export(name, design, result.layout) for name in formats)
-    _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
+    written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
+    print(result.summary(), *_figures(result.report), written, sep="\n")
     if len(design.beams) > 1 and not design.geometry:
         shared = common_sources(design, [best_source(design, beam) for beam in range(len(design.beams))])
         losses = [f"beam {number} {each.summary()}" for number, each in enumerate(shared, start=1)]
@@ -136,6 +137,5 @@ def export_command(arguments: Namespace) -> int:
         best = quantised(design, layout, bits)[1]
         layout, report = best.layout, best.report
     files = dict(export(name, design, layout, beam) for name in arguments.format for beam in beams_of(name, layout))
-    print(report.summary())
-    _write(arguments.out, files)
+    print(report.summary(), _write(arguments.out, files), sep="\n")
     return MEETS if report.meets else MISSES
