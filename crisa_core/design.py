@@ -93,7 +93,8 @@ def synthesise(
 def realise(design: Design, source: Source, *, method: Method, elements: int | None) -> Result:
     """The layout that one chosen source gives, for a design with one beam. Refinement stays close to that source."""
     if isinstance(design.geometry, Linear):
-        return Result(source.line(), check(design, source.line()))
+        layout = source.line()
+        return Result(layout, check(design, layout))
     ladder = [[SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))]]
     with task_mapper(1) as mapper:
         if design.geometry:

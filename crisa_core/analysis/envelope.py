@@ -53,12 +53,16 @@ def _row_peaks(values: Array) -> Array:
     return (values + lift).max(axis=1)
 
 
+def recentred(x_wl: Array, y_wl: Array) -> tuple[Array, Array]:
+    """Positions about their own middle. That changes no level, and needs the fewest samples."""
+    return x_wl - (x_wl.min() + x_wl.max()) / 2, y_wl - (y_wl.min() + y_wl.max()) / 2
+
+
 class Pattern:
     """One beam of a layout, ready to be sampled over the whole front half-space."""
 
     def __init__(self, layout: Layout, element: Element, beam: int = 0) -> None:
-        # Moving the origin changes no level, and a centred layout needs the fewest samples.
-        x_wl, y_wl = (axis - (axis.min() + axis.max()) / 2 for axis in (layout.x_wl, layout.y_wl))
+        x_wl, y_wl = recentred(layout.x_wl, layout.y_wl)
         self.radius_wl = float(np.hypot(x_wl, y_wl).max())
         self._element = element
         self._factor = FactorSampler(x_wl, y_wl, layout.weights(beam))

@@ -39,11 +39,7 @@ def _explained(design: Design, geometry: Fixed, result: Result) -> Result:
     is_single = len(design.beams) == 1
     if isinstance(geometry, Linear):
         fewest = fewest_on_line(design, geometry)
-        if (
-            not result.report.meets
-            and result.report.margin_db < -FEASIBLE_WITHIN_DB
-            and (is_single or (fewest or 0) > geometry.elements)
-        ):
+        if result.report.margin_db < -FEASIBLE_WITHIN_DB and (is_single or (fewest or 0) > geometry.elements):
             mend = (
                 f"the fewest that would do is {fewest}"
                 if fewest

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..analysis.envelope import recentred
 from ..analysis.profile import bounded_directions
 from ..model.design import Design
 from ..model.values import Array
@@ -10,7 +11,7 @@ from ..sources.bounds import FieldBounds
 
 def reach_wl(x_wl: Array, y_wl: Array) -> float:
     """The radius of the array about its own middle."""
-    return float(np.hypot(x_wl - (x_wl.min() + x_wl.max()) / 2, y_wl - (y_wl.min() + y_wl.max()) / 2).max())
+    return float(np.hypot(*recentred(x_wl, y_wl)).max())
 
 
 def sampled_bounds(design: Design, beam: int, radius_wl: float, per_lobe: float) -> tuple[FieldBounds, Array]:

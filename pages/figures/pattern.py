@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -146,7 +145,7 @@ def array_traces(design: Design, beam: int, layout: Layout, report: BeamReport, 
     return traces + (violations(mask, theta_deg, low, high, scale, "Array misses") if report.margin_db < 0 else [])
 
 
-def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: Scale, **layout: Any) -> go.Figure:
+def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: Scale) -> go.Figure:
     view, mask = scale.view, shown_mask(design, beam, scale.view)
     origin = "the steered axis" if design.beams[beam].steer_deg else "boresight"
     plane = f", along {'x' if mask is design.beams[beam] else 'y'}" if design.is_two_sided(beam) else ""
@@ -163,5 +162,4 @@ def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: S
         meta={"shift_db": scale.shift_db},  # the mask editor reads this
         uirevision=f"{view.framing} {view.unit} {view.floor_db}",
         legend_traceorder="normal",
-        **layout,
     )

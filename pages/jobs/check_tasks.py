@@ -2,25 +2,26 @@
 
 from typing import Any
 
-from crisa_core import check, parse_design
+from crisa_core import parse_design
 from crisa_core.analysis.tolerances import Tolerances, assess, describe
 from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
 from crisa_core.model.messages import validated
 from crisa_core.numerics.workers import available_cores, task_mapper
 
-from .results import physics
+from .results import judged, physics
 from .task import Publish, Task
 
 _FEW_TRIALS = 300
 
 
 def assess_task(payload: dict[str, Any]) -> Task:
-    design, layout = parse_design(payload.get("design")), layout_from_dict(payload.get("layout"))[0]
+    design = parse_design(payload.get("design"))
+    layout_from_dict(payload.get("layout"))
     asked = validated(Tolerances, payload.get("tolerances"))
     identity = [physics(design), payload["layout"], asked.model_dump()]
 
     def run(publish: Publish) -> dict[str, Any]:
-        check(design, layout)
+        layout = judged(payload).layout  # refuses a layout that lacks a beam
         with task_mapper(available_cores()) as mapper:
             built, found = assess(design, layout, asked, mapper, lambda step: publish(step.fraction, step.message))
         return {"lines": describe(found), "found": found, "quantised": layout_to_dict(built) if asked.bits else None}
