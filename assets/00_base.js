@@ -3,7 +3,18 @@ window.crisa = { actions: {}, pages: {}, painters: [] };
 
 crisa.$ = (selector, root = document) => root.querySelector(selector);
 crisa.$$ = (selector, root = document) => [...root.querySelectorAll(selector)];
-crisa.same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+/** JSON in which the order of an object's keys makes no difference. */
+crisa.canonical = (value) =>
+  JSON.stringify(value, (_, each) => (each?.constructor === Object ? Object.fromEntries(Object.entries(each).sort(([a], [b]) => (a < b ? -1 : 1))) : each));
+crisa.same = (a, b) => crisa.canonical(a) === crisa.canonical(b);
+
+/** A short fingerprint of JSON values: their length and an FNV-1a hash. */
+crisa.digest = (value) => {
+  const text = crisa.canonical(value);
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return `${text.length}-${hash >>> 0}`;
+};
 crisa.clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 crisa.tidy = (value) => Number(value.toFixed(6));
 

@@ -14,6 +14,7 @@
     layout: null,
     found: null,
     uploaded: null,
+    studied: null,
     tolerances: { bits: 5, phase_error_deg: 3, amplitude_error_db: 0.3, band_percent: 4, scan_deg: 5 },
     search: { effort: "default" },
     view: { beam: 0, axis: "x", zoom: "beam", floor_db: -45, unit: "mask", cuts_deg: [0, 45], envelope: true, snap: true, overlay: true, framing: 0 },
@@ -21,6 +22,15 @@
     compare: { method: "refined", active: 0 },
     template: { kind: "flat_top" },
   });
+
+  /** A design less its names, its frequency and whatever stands at its default, none of which changes a result. */
+  function physicsOf({ name, frequency_ghz, beams, source, ...rest }) {
+    const defaults = { spare_margin_db: 0, keep_out_wl: [], objective: "directivity", hole_radius_wl: 0, notches: [], source: {} };
+    const pared = (fields) => Object.fromEntries(Object.entries(fields).filter(([key, value]) => !crisa.same(value, defaults[key])));
+    return pared({ ...rest, source: pared(source ?? {}), beams: beams.map(({ name, ...beam }) => pared(beam)) });
+  }
+
+  const question = ({ design, options }) => design && crisa.canonical([physicsOf(design), options]);
 
   let state = { version: STORAGE_VERSION, active: "rings", documents: {} };
   const histories = {};
@@ -40,8 +50,11 @@
 
   function travel(from, to) {
     if (!from.length) return;
-    to.push(snapshot());
-    Object.assign(workspace.document, from.pop());
+    const [now, then] = [snapshot(), from.pop()];
+    to.push(now);
+    // A search that has ended since then answered that very question.
+    const answer = !then.layout && question(then) === question(now) ? { layout: now.layout, found: now.found } : {};
+    Object.assign(workspace.document, then, answer);
     workspace.changed();
   }
 
@@ -61,10 +74,8 @@
       return (this.document.view.axis === "y" && this.beam?.mask_y) || this.beam;
     },
 
-    /** The design less the names, which change no result. */
     get physics() {
-      const { name, beams, ...rest } = this.document.design;
-      return { ...rest, beams: beams.map(({ name, ...beam }) => beam) };
+      return physicsOf(this.document.design);
     },
 
     restore() {
@@ -74,6 +85,8 @@
         for (const [kind, document] of Object.entries(saved.documents)) {
           if (!document.design?.beams.every((beam) => beam.upper_db.length >= 0 && beam.lower_db.length >= 0)) continue;
           const defaults = blank();
+          // Older releases marked quantised phases only by their name.
+          if (/^re-optimised \d+-bit phases$/.test(document.uploaded?.name)) document.uploaded.quantised = true;
           state.documents[kind] = { ...defaults, ...document, view: { ...defaults.view, ...document.view } };
         }
         state.active = saved.active;
@@ -101,13 +114,20 @@
       else holder[last] = value;
     },
 
-    /** One undoable step. A change to the requirements drops the layout, unless `change` brings its own. */
-    edit(change, { merge = false } = {}) {
+    /**
+     * One undoable step. A change to the requirements drops the layout, unless `change` brings its own,
+     * or the page only judges and so names a layout to keep.
+     */
+    edit(change, { merge = false, keep = crisa.page().keptLayout?.() } = {}) {
       const document = this.document;
-      const asked = () => document.design && [{ ...this.physics, frequency_ghz: null }, document.options];
-      const [before, askedBefore, layoutBefore] = [snapshot(), JSON.stringify(asked()), document.layout];
+      const [before, layoutBefore] = [snapshot(), document.layout];
       change(document);
-      if (askedBefore !== JSON.stringify(asked()) && document.layout === layoutBefore) document.layout = document.found = null;
+      if (question(before) !== question(document) && document.layout === layoutBefore) {
+        // The source that it was made from was the old design's.
+        const { source, ...kept } = keep ?? {};
+        Object.assign(document, { layout: keep ? kept : null, found: null });
+        if (!keep && document.uploaded?.quantised) document.uploaded = null;
+      } else if (document.layout !== layoutBefore && document.uploaded?.quantised) document.uploaded = null;
       if (before.design && !crisa.same(before, snapshot())) {
         const { past, future } = history();
         if (!merge || !past.length) past.push(before);
@@ -121,11 +141,14 @@
     open({ design, layout = null }) {
       const kind = design.geometry ? "arrays" : "rings";
       if (kind !== state.active) crisa.switchTo(kind);
-      this.edit((document) => {
+      const replace = (document) => {
         Object.assign(document, { design, layout, found: null, options: blank().options });
+        // A loaded layout may be tried against several designs, but not against one that brings its own.
+        if (layout || document.uploaded?.quantised) document.uploaded = null;
         Object.assign(document.view, { beam: 0, zoom: "beam" });
         crisa.frame({ floor: true });
-      });
+      };
+      this.edit(replace, { keep: null });
       if (![undefined, kind].includes(crisa.page().kind)) crisa.goHome();
     },
 

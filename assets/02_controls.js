@@ -77,6 +77,10 @@
       button.setAttribute("aria-pressed", String(workspace.get(button.dataset.set)) === button.dataset.value);
     }
     for (const element of $$("[data-when]")) element.hidden = !holds(element.dataset.when);
+    const { element, min_spacing_wl: spacing } = workspace.document.design ?? {};
+    for (const note of $$("#spacing-in-force")) {
+      note.textContent = element?.diameter_wl > (spacing ?? 0) ? `${element.diameter_wl} λ is in force, or the elements would overlap` : "";
+    }
     for (const note of $$("[data-millimetres]")) {
       const millimetres = (workspace.get(note.dataset.millimetres) * 299.792458) / workspace.get("design.frequency_ghz");
       note.textContent = millimetres > 0 && Number.isFinite(millimetres) ? `${Number(millimetres.toPrecision(4))} mm` : "";

@@ -3,14 +3,33 @@
   const { workspace } = crisa;
   let [effort, effortFor] = ["quick", null];
 
-  /** The layout on show: {design, layout, result}. While work runs it may be an older design's. */
+  /**
+   * The layout on show: {design, named, layout, result}. While work runs it may be an older design's.
+   * `design` is the physics alone, and `named` the whole design as it last stood with this layout.
+   */
   crisa.shown = null;
 
   const question = () => ({ design: workspace.physics, ...workspace.document.options });
 
+  /** Names and the frequency need no job, so they are checked apart, and go with the layout on show once they are valid. */
+  crisa.labels = { asked: null, fault: "" };
+
+  function name() {
+    const [shown, { design }, labels] = [crisa.shown, workspace.document, crisa.labels];
+    const frequency = design?.frequency_ghz;
+    if (labels.asked !== frequency) {
+      Object.assign(labels, { asked: frequency, fault: "" });
+      const refuse = (error) => labels.asked === frequency && error.message.startsWith("frequency") && (labels.fault = error.message);
+      if (frequency !== undefined) crisa.call("check-design", { design }).catch(refuse).then(crisa.paint);
+    }
+    if (shown && crisa.same(shown.design, workspace.physics)) shown.named = structuredClone(design);
+    const metric = shown?.named?.frequency_ghz > 0 ? { frequency_ghz: shown.named.frequency_ghz } : {};
+    crisa.setStore("shown", shown && { design: { ...shown.design, ...metric }, layout: shown.layout });
+  }
+
   function show(shown) {
     crisa.shown = shown;
-    crisa.setStore("shown", shown && { design: shown.design, layout: shown.layout });
+    name();
     const points = shown?.tradeoff?.map(({ layout, ...point }) => point) ?? [];
     crisa.setStore("tradeoff", shown && { points, elements: shown.result.elements });
   }
@@ -60,6 +79,7 @@
     // A higher effort is for one search. The next edit is answered quickly again.
     if (!crisa.same(effortFor, question())) effort = "quick";
     crisa.setStore("view", view);
+    name();
     // Rings and sparse lines follow a continuous source. Fixed positions go straight to their excitations.
     source.want(crisa.conditions.isophoric() && page.jobs.includes("source") ? { design } : null);
     if (!source.payload) crisa.setStore("solved", null);
@@ -73,7 +93,10 @@
 
   crisa.conditions.isophoric = () => [undefined, "sparse-linear"].includes(workspace.document.design.geometry?.kind);
   crisa.conditions.around = () => !crisa.conditions.twoSided();
-  crisa.conditions.stale = () => !crisa.shown || !crisa.same(crisa.shown.design, workspace.physics);
+  crisa.conditions.stale = () => {
+    const wanted = array.payload?.layout;
+    return !crisa.shown || !crisa.same(crisa.shown.design, workspace.physics) || Boolean(wanted && !crisa.same(wanted, crisa.shown.layout));
+  };
 
   Object.assign(crisa.actions, {
     search(aim) {

@@ -11,7 +11,7 @@
   Object.assign(crisa.conditions, {
     planar: () => Boolean(design()?.geometry) && !isLine(design()),
     round: () => crisa.conditions.planar() && !workspace.beam.mask_y,
-    pencil: () => design()?.geometry?.kind !== "sparse-linear" && workspace.beam?.lower_db.length === 1,
+    objective: () => design().objective === "peak" || (!crisa.conditions.isophoric() && workspace.beam.lower_db.length === 1),
     twoSided: () => isLine(design()) || Boolean(workspace.beam.mask_y),
     "mask-kind": () => (workspace.beam?.mask_y ? "separable" : "round"),
   });
@@ -27,6 +27,7 @@
     );
     workspace.edit((document) => {
       const { aperture_radius_wl, min_spacing_wl, ...rest } = document.design;
+      if (geometry.kind === "sparse-linear") delete rest.objective;
       const sizes = geometry.kind === "sparse-linear" ? { aperture_radius_wl: 8, min_spacing_wl: 0.4 } : {};
       Object.assign(document, { design: { ...rest, ...sizes, geometry, beams }, options: { method: "refined" } });
       crisa.frame();

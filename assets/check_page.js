@@ -2,10 +2,20 @@
 {
   const { make, workspace } = crisa;
 
-  const assess = crisa.jobs.define("assess", (job) => {
-    crisa.setStore("assessed", { design: job.payload.design, ...job.value.found });
-    workspace.document.tabs.check = ["errors", "band", "scan"].find((name) => name in job.value.found) ?? "table";
+  const subject = () => ({ design: workspace.physics, layout: crisa.shown?.layout });
+  const request = () => ({ ...subject(), tolerances: workspace.document.tolerances });
+
+  const assess = crisa.jobs.define("assess", ({ payload: { design, layout }, value }) => {
+    workspace.document.studied = { of: crisa.digest({ design, layout }), findings: value.findings };
+    workspace.document.tabs.check = ["errors", "band", "scan"].find((name) => name in value.found) ?? "table";
+    workspace.changed();
   });
+
+  /** What the last study found, for as long as the design and the layout on show are those that it was of. */
+  crisa.findings = () => {
+    const { studied } = workspace.document;
+    return studied && !crisa.conditions.stale() && studied.of === crisa.digest(subject()) ? studied.findings : null;
+  };
 
   /** Metric positions stay where they are when the frequency changes, so their wavelengths do not. */
   function uploadedLayout() {
@@ -17,11 +27,18 @@
     return { ...uploaded.layout, ...Object.fromEntries(lengths.map((name) => [name, scaled(uploaded.layout[name])])) };
   }
 
-  const request = () => ({ design: workspace.physics, layout: crisa.shown?.layout, tolerances: workspace.document.tolerances });
-  const isCurrent = () => crisa.same(assess.payload, request());
-
-  crisa.pages["/check"] = { jobs: ["array", "assess"], layout: uploadedLayout };
-  crisa.conditions.quantised = () => assess.value?.quantised && isCurrent();
+  crisa.pages["/check"] = {
+    jobs: ["array", "assess"],
+    layout: uploadedLayout,
+    // While a search is still running, its best so far is the layout that is being checked.
+    keptLayout: () => workspace.document.layout ?? (workspace.document.uploaded || crisa.conditions.stale() ? null : crisa.shown.layout),
+    sync() {
+      const { tolerances, ...studied } = assess.payload ?? {};
+      if (!crisa.same(studied, { design: workspace.physics, layout: crisa.jobs.all.array.payload.layout })) assess.want(null);
+      crisa.setStore("assessed", assess.value && { design: assess.payload.design, ...assess.value.found });
+    },
+  };
+  crisa.conditions.quantised = () => assess.value?.quantised && crisa.same(assess.payload, request());
 
   Object.assign(crisa.actions, {
     async "load-layout"() {
@@ -41,7 +58,13 @@
     },
     "adopt-quantised": () =>
       workspace.edit((document) => {
-        document.uploaded = { name: `re-optimised ${document.tolerances.bits}-bit phases`, layout: assess.value.quantised };
+        const [phases, file] = [`re-optimised ${document.tolerances.bits}-bit phases`, document.uploaded?.quantised ? null : document.uploaded];
+        const layout = assess.value.quantised;
+        // Phases for the designed layout last only as long as that layout does.
+        if (!file) document.uploaded = { name: phases, layout, quantised: true };
+        else document.uploaded = { name: `${file.name.replace(/ with re-optimised .*/, "")} with ${phases}`, layout, metric_at_ghz: file.metric_at_ghz && document.design.frequency_ghz };
+        // The study was of these very phases.
+        document.studied.of = crisa.digest({ design: workspace.physics, layout });
       }),
   });
 
@@ -50,8 +73,9 @@
     if (!findings || !workspace.document.design) return;
     const { uploaded } = workspace.document;
     crisa.$("#layout-origin").textContent = uploaded ? `Checking ${uploaded.name}` : "Checking the designed layout. Load an element list or a ring table to check another.";
-    const lines = assess.busy ? [assess.text || "Starting…"] : assess.value?.lines.length ? assess.value.lines : [findings.dataset.empty];
-    crisa.fill(findings, make("div", {}, ...lines.map((line) => make("p", {}, line))));
-    crisa.$("#check-page").classList.toggle("behind", Boolean(assess.value) && !isCurrent());
+    const found = crisa.findings()?.lines ?? [];
+    const lines = assess.busy || !found.length ? [{ text: assess.busy ? assess.text || "Starting…" : findings.dataset.empty, passes: true }] : found;
+    crisa.fill(findings, make("div", {}, ...lines.map(({ text, passes }) => make("p", { className: passes ? "" : "fails" }, text))));
+    crisa.$("#check-page").classList.toggle("behind", Boolean(assess.value) && !crisa.same(assess.payload, request()));
   });
 }

@@ -73,13 +73,14 @@
       const miss = feasible ? "" : ` That pattern misses the mask by ${(-margin).toFixed(2)} dB; try a larger radius.`;
       const [result, letter] = [column(state().active)?.result, LETTERS[state().active]];
       if (!result) return { state: busy ? "running" : "error", text: count + miss, retry: !busy };
-      const word = result.meets ? "meets" : feasible ? "misses" : "infeasible";
+      const word = result.meets ? "meets" : "misses";
       return { state: word, title: `${letter} ${result.meets ? "meets" : "misses"}`, text: [count + miss, ownSource(result), crisa.sidelobeNote(result), scores.text].join(" "), result };
     },
 
     onShow(index = state().active) {
       if (!column(index)) throw new Error("That layout is not ready yet; try again in a moment.");
-      return { design: { ...design(), name: `${workspace.document.design.name ?? ""} ${LETTERS[index]}` }, layout: column(index).layout };
+      const { name = "", frequency_ghz } = workspace.document.design;
+      return { design: { ...design(), frequency_ghz, name: `${name.slice(0, 190)} ${LETTERS[index]}` }, layout: column(index).layout };
     },
   };
 

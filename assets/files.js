@@ -34,24 +34,30 @@
     }
   };
 
-  crisa.download = ({ name, content }) => {
+  crisa.download = ({ name, content, warning }) => {
     const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (character) => character.charCodeAt(0))]));
     crisa.make("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);
+    if (warning) crisa.notify(warning, { fault: true });
   };
 
-  /** The open design, with the layout on show if that is its own. */
+  /** The open design, with its layout if it has one. */
   function current() {
     const { design, layout } = workspace.document;
-    return { design, layout: crisa.conditions.stale() ? layout : crisa.shown.layout };
+    return { design, layout: crisa.conditions.stale() ? (crisa.page().layout?.() ?? layout) : crisa.shown.layout };
   }
 
-  /** The layout on show, with the design that it was made for under today's names. */
+  /** The layout on show, with the design that it was judged against. */
   function onShow() {
     if (crisa.page().onShow) return crisa.page().onShow();
-    if (!crisa.conditions.stale() || !crisa.shown) return current();
-    crisa.notify("That is the layout on show, which was made before your last change.", { fault: true });
-    return { design: { ...crisa.shown.design, name: workspace.document.design.name }, layout: crisa.shown.layout };
+    if (!crisa.conditions.stale() || !crisa.shown) return { ...current(), findings: crisa.findings() };
+    return { design: crisa.shown.named, layout: crisa.shown.layout, remark: "That is the layout on show, which was made before your last change." };
+  }
+
+  async function exportAs(format) {
+    const { remark, ...subject } = format === "design" ? current() : onShow();
+    const file = await crisa.call("export", { format, beam: crisa.page().onShow ? 0 : workspace.document.view.beam, ...subject });
+    crisa.download({ ...file, warning: [remark, file.warning].filter(Boolean).join(" ") });
   }
 
   crisa.painters.push(() => {
@@ -68,7 +74,7 @@
     preset: async (name) => open(await crisa.call("preset", { name })),
     open: async () => open(await crisa.readFile("design", await crisa.chooseFile(".json"))),
     "open-link": async (text) => open(await crisa.call("open-link", { text })),
-    export: async (format) => crisa.download(await crisa.call("export", { format, beam: workspace.document.view.beam, ...(format === "design" ? current() : onShow()) })),
+    export: exportAs,
 
     async "load-element"() {
       const element = await crisa.readFile("element", await crisa.chooseFile());
@@ -107,8 +113,6 @@
       try {
         const mask = await crisa.call("template", { kind: template.kind, numbers: template[template.kind] ?? {}, sides: crisa.conditions.twoSided() ? 2 : 1 });
         workspace.edit(() => {
-          // The old floor on directivity was meant for the old beam.
-          delete workspace.beam.min_directivity_dbi;
           Object.assign(workspace.mask, mask);
           crisa.frame({ floor: true });
         });

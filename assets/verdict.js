@@ -26,17 +26,19 @@
   function designVerdict() {
     const { source, array } = crisa.jobs.all;
     const current = crisa.conditions.stale() ? null : crisa.shown;
-    const infeasible = source.value?.feasible === false && !current?.result.meets;
+    const proof = current?.result.meets ? "" : source.value?.proof;
     const result = crisa.shown?.result;
     if (array.busy || !array.payload) {
       const found = current && array.value && !array.payload.layout;
       const doing = found && result.meets ? `Best so far: ${result.elements} elements, checked. Looking for better.` : array.text;
-      const text = [found && result.meets ? "" : source.value?.text, doing].filter(Boolean).join(" ");
-      return { state: infeasible ? "infeasible" : "running", text, result };
+      const text = [proof, found && result.meets ? "" : source.value?.text, doing].filter(Boolean).join(" ");
+      return { state: proof ? "infeasible" : "running", text, result };
     }
     if (!current) return { state: "error", title: "Stopped", text: "Stopped before there was a layout.", retry: true, result };
-    if (current.infeasible && !source.payload) return { state: "infeasible", text: `${current.advice} ${describe(result)}`, result };
-    if (infeasible) return { state: "infeasible", text: `${source.value.text} The nearest layout is shown.`, result };
+    if (proof) return { state: "infeasible", text: `${proof} ${source.value.text} The nearest layout is shown.`, result };
+    if (current.infeasible) return { state: "infeasible", text: `${current.advice} ${describe(result)}`, result };
+    const failed = crisa.findings()?.lines.filter((line) => !line.passes).map((line) => line.text) ?? [];
+    if (result.meets && failed.length) return { state: "misses", title: "Fails as built", text: `It meets the design only as drawn. ${failed.join(" ")}`, result };
     const text = [array.text, describe(result), current.advice, ...result.notes].filter(Boolean).join(" ");
     return { state: result.meets ? "meets" : "misses", text, result };
   }
@@ -60,7 +62,8 @@
   function inPageTerms(text) {
     const [path, ...rest] = text.split(" ");
     const field = path.replace(/\[\d+\]/g, "").split(".").pop();
-    const inputs = crisa.$$(".entry input").filter((input) => input.name.split(".").pop() === field && input.checkVisibility());
+    const inputs = crisa.$$(".entry input").filter((input) => input.name.split(".").pop() === field && !input.closest("[hidden]"));
+    inputs.forEach((input) => input.closest("details")?.setAttribute("open", ""));
     inputs.forEach((input) => input.setAttribute("aria-invalid", true));
     const label = inputs[0]?.closest("label").querySelector(".label").textContent;
     if (label) return `${label} (${path}) ${rest.join(" ")}`;
@@ -72,10 +75,14 @@
     const bar = crisa.$("#verdict");
     if (!bar || !crisa.workspace.document.design) return;
     const jobs = crisa.page().jobs.map((name) => crisa.jobs.all[name]);
-    const [fault, busy] = [jobs.find((job) => job.status === "refused" || job.status === "failed"), jobs.find((job) => job.busy)];
+    const faults = [...jobs, { status: crisa.labels.fault && "refused", text: crisa.labels.fault }];
+    const [fault, busy] = [faults.find((job) => job.status === "refused" || job.status === "failed"), jobs.find((job) => job.busy)];
     const verdict = (crisa.page().verdict ?? designVerdict)();
     for (const input of crisa.$$(".entry input")) input.removeAttribute("aria-invalid");
-    if (fault) Object.assign(verdict, { state: "error", title: "", text: inPageTerms(fault.text), retry: fault.status === "failed" });
+    // A finished layout keeps its verdict when a job beside it fails.
+    const isAside = fault?.status === "failed" && fault !== jobs[0] && ["meets", "misses", "infeasible"].includes(verdict.state);
+    if (isAside) Object.assign(verdict, { text: `${verdict.text} Other work on this page failed: ${fault.text}`, retry: true });
+    else if (fault) Object.assign(verdict, { state: "error", title: "", text: inPageTerms(fault.text), retry: fault.status === "failed" });
     else if (busy?.status === "waiting" && verdict.state === "running") verdict.title = "Waiting";
     const words = [verdict.title || TITLES[verdict.state], verdict.text];
     if (!crisa.same(bar.words, words)) crisa.$(".words", bar).replaceChildren(make("strong", {}, words[0]), make("p", {}, words[1]));

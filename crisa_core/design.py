@@ -4,7 +4,9 @@ from typing import get_args
 
 import numpy as np
 
+from .analysis.consistency import refuse_contradictions
 from .analysis.verdict import check
+from .diagnosis.advice import advised
 from .fixed.synthesis import synthesise_fixed
 from .linear.search import line_starts, search_line
 from .linear.taper import capacity as line_capacity
@@ -14,7 +16,6 @@ from .model.geometry import Fixed, Grid, Linear, Positions
 from .model.limits import MAX_ELEMENTS, MAX_FREE_ELEMENTS
 from .model.result import Effort, Listener, Method, Progress, Result
 from .numerics.workers import Mapper, task_mapper
-from .rings.diagnosis import diagnose
 from .rings.packing import capacity
 from .rings.search import Request, Search
 from .rings.starts import source_ladder
@@ -28,6 +29,7 @@ def check_options(design: Design, elements: object, effort: object, method: obje
     for name, value, choices in ("effort", effort, get_args(Effort)), ("method", method, get_args(Method)):
         if value not in choices:
             raise InputError(f"{name} is {value!r:.40}; use one of {', '.join(choices)}.")
+    refuse_contradictions(design)
     if elements is None:
         return
     if not isinstance(elements, int | np.integer) or isinstance(elements, bool) or elements < 1:
@@ -41,7 +43,7 @@ def check_options(design: Design, elements: object, effort: object, method: obje
     most, holder = (line_capacity(design), "a line holds") if design.geometry else (capacity(design), "rings hold")
     if elements > most:
         raise InputError(
-            f"elements is {elements}, but {holder} only {most} at a spacing of {design.min_spacing_wl:g} λ "
+            f"elements is {elements}, but {holder} only {most} at a spacing of {design.spacing_in_force_wl:g} λ "
             f"within {design.aperture_radius_wl:g} λ; ask for fewer, or change the spacing or the radius."
         )
 
@@ -51,13 +53,15 @@ def _rings(
 ) -> Result:
     ladder = source_ladder(design)
     if method == "refined":
-        result = Search(Request(design, ladder, elements, effort), mapper, progress).run()
-    else:
-        result = best_taper(design, ladder, elements, method, mapper, progress)
-    if result.report.meets:
-        return result
-    progress(Progress(0.99, "Finding what binds", result))
-    return diagnose(design, result, elements, refined=method == "refined")
+        return Search(Request(design, ladder, elements, effort), mapper, progress).run()
+    return best_taper(design, ladder, elements, method, mapper, progress)
+
+
+def with_count(design: Design, elements: int | None) -> Design:
+    """The design that a search with `elements` answers: on an even line, that count replaces the geometry's."""
+    if isinstance(design.geometry, Linear) and elements:
+        return design.replace(geometry=dict(design.geometry) | {"elements": elements})
+    return design
 
 
 def synthesise(
@@ -78,16 +82,18 @@ def synthesise(
     """
     check_options(design, elements, effort, method)
     elements = int(elements) if elements else None
-    if isinstance(design.geometry, Linear) and elements:
-        design = design.replace(geometry=dict(design.geometry) | {"elements": elements})
+    design = with_count(design, elements)
     progress = progress or (lambda _: None)
     with task_mapper(workers) as mapper:
         progress(Progress(0.0, "Finding continuous sources"))
         if isinstance(design.geometry, Fixed):
-            return synthesise_fixed(design, design.geometry, progress)
-        if design.geometry:
-            return search_line(design, line_starts(design), elements, effort, method, mapper, progress)
-        return _rings(design, elements, effort, method, mapper, progress)
+            result = synthesise_fixed(design, design.geometry, progress)
+        elif design.geometry:
+            result = search_line(design, line_starts(design), elements, effort, method, mapper, progress)
+        else:
+            result = _rings(design, elements, effort, method, mapper, progress)
+        progress(Progress(0.99, "Working out the advice", result))
+        return advised(design, result, elements, refined=method == "refined")
 
 
 def realise(design: Design, source: Source, *, method: Method, elements: int | None) -> Result:

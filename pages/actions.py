@@ -10,7 +10,8 @@ import numpy as np
 from flask import Blueprint, request
 from pydantic import RootModel
 
-from crisa_core import InputError, Layout, SolverError, parse_design, preset
+from crisa_core import InputError, Layout, Report, SolverError, parse_design, preset
+from crisa_core.analysis.findings import Findings
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import json_text, parse_json
 from crisa_core.io.element_reader import read_element
@@ -109,14 +110,29 @@ def _flip(body: Json) -> Json:
     return {"layout": layout_to_dict(Layout.of(shown.layout.x_wl, shown.layout.y_wl, weights))}
 
 
+def _warning(report: Report, findings: Findings | None) -> str:
+    """What the user must know of a layout that leaves the app."""
+    if not report.meets:
+        return f"The exported layout misses its design. {' '.join(report.shortfalls)}"
+    failed = [line.text for line in findings.lines if not line.passes] if findings else []
+    return f"The exported layout meets its design only as drawn. {' '.join(failed)}" if failed else ""
+
+
 def _export(body: Json) -> Json:
-    design = parse_design(body.get("design"))
+    design, warning = parse_design(body.get("design")), ""
     if body.get("format") == "design":
         # A design is worth saving before it has a layout.
         name, content = "design.json", json_text(_design_file(body)).encode()
     else:
-        name, content = export(body.get("format"), design, judged(body).layout, beam_of(design, body.get("beam")))
-    return {"name": f"{safe_stem(design.name)}-{name}", "content": base64.b64encode(content).decode()}
+        shown, beam = judged(body), beam_of(design, body.get("beam"))
+        findings = validated(Findings, body["findings"], "findings") if body.get("findings") else None
+        name, content = export(body.get("format"), design, shown.layout, beam, origin=shown.origin, findings=findings)
+        warning = _warning(shown.report, findings)
+    return {
+        "name": f"{safe_stem(design.name)}-{name}",
+        "content": base64.b64encode(content).decode(),
+        "warning": warning,
+    }
 
 
 def _units(body: Json) -> Units:
@@ -140,6 +156,7 @@ def _leave(body: Json) -> Json:
 
 ACTIONS: dict[str, Callable[[Json], Json]] = {
     "preset": _preset,
+    "check-design": lambda body: {"name": parse_design(body.get("design")).name},
     "read-design": lambda body: _document(parse_json(_content(body), body.get("encoding"))),
     "open-link": lambda body: _document(from_link(str(body.get("text")))),
     "link": lambda body: {"text": to_link(_design_file(body))},

@@ -14,7 +14,7 @@ from .components.controls import aria, button, choice, data, entry, graph, group
 from .components.drawing import drawing
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import NO_LAYOUT, layout_card, layout_table, uv_card
-from .components.settings import beams_group, design_group, element_rows, search_rows
+from .components.settings import beams_group, design_group, element_rows, search_rows, source_group, spacing_row
 from .components.templates import template_dialog
 from .components.verdict import verdict
 from .figures.columns import roots_figure
@@ -44,7 +44,7 @@ def _settings() -> Component:
         row("Rows", entry("design.geometry.rows"), " ", when=_is("grid")),
         length("Spacing", "design.geometry.spacing_wl", when=_is("linear", "grid")),
         length("Half length", "design.aperture_radius_wl", when=_is("sparse-linear")),
-        length("Least spacing", "design.min_spacing_wl", when=_is("sparse-linear")),
+        spacing_row(when=_is("sparse-linear")),
         *element_rows(),
         html.Div(
             [
@@ -55,11 +55,6 @@ def _settings() -> Component:
         ),
     ]
     beams = beams_group(
-        row(
-            "Pencil aim",
-            choice("design.objective", {"directivity": "Most directivity", "peak": "Most peak field"}),
-            when="?pencil",
-        ),
         row("Mask", choice("?mask-kind", {"round": "Round", "separable": "Separable"}), when="?planar"),
         html.Div(
             switch("Axis of the mask", "view.axis", {"x": "Mask along x", "y": "Mask along y"}),
@@ -81,6 +76,7 @@ def _settings() -> Component:
         group("Geometry", *geometry),
         beams,
         group("Array", rule, *search_rows(), when=_is("sparse-linear")),
+        source_group(when="design.source"),  # only so that those of a file can be removed
     ]
     return html.Aside(groups, className="settings", **aria(label="Settings"))
 

@@ -14,7 +14,7 @@ from .components.controls import aria, button, data, entry, graph, group, length
 from .components.drawing import drawing
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
-from .components.settings import beam_list, design_group, element_rows
+from .components.settings import beam_list, design_group, element_rows, spacing_row
 from .components.templates import template_dialog
 from .components.verdict import verdict
 from .figures.theme import notice
@@ -55,7 +55,7 @@ def _settings() -> Component:
         group(
             "Requirements",
             length("Radius", "design.aperture_radius_wl"),
-            length("Least spacing", "design.min_spacing_wl"),
+            spacing_row(),
             *element_rows(),
             row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),
         ),

@@ -16,13 +16,13 @@ from .components.controls import aria, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
-from .components.settings import beams_group, design_group, element_rows, search_rows
+from .components.settings import beams_group, design_group, element_rows, search_rows, source_group, spacing_row
 from .components.templates import template_dialog
 from .components.verdict import verdict
 from .figures.source import amplitudes_figure, source_figure, study_figure
 from .figures.theme import notice
 from .figures.tradeoff import tradeoff_figure
-from .jobs.results import shared_sources, source_family
+from .jobs.results import origin_for, shared_sources, source_family
 from .stores import Study, Tradeoff
 from .view import beam_of, parse_view
 
@@ -35,7 +35,7 @@ def _settings() -> Component:
         group(
             "Aperture",
             length("Radius", "design.aperture_radius_wl"),
-            length("Least spacing", "design.min_spacing_wl"),
+            spacing_row(),
             *element_rows(),
             row(
                 "Keep out",
@@ -58,20 +58,7 @@ def _settings() -> Component:
             "Array",
             *search_rows(),
         ),
-        group(
-            "Limits on the source",
-            length("Central hole", "design.source.hole_radius_wl", placeholder="none", hint="Pencil beams"),
-            row(
-                "Dynamic range", entry("design.source.dynamic_range_db", placeholder="none"), "dB", hint="Pencil beams"
-            ),
-            row(
-                "Largest Q",
-                entry("design.source.max_q", placeholder="1"),
-                " ",
-                hint="Shaped beams: invisible over visible power",
-            ),
-            is_open=False,
-        ),
+        source_group(),
     ]
     return html.Aside(groups, className="settings", **aria(label="Settings"))
 
@@ -88,12 +75,20 @@ def layout(**_: str) -> Component:
     return html.Div(parts, className="workbench", id="design-page")
 
 
-@callback(Output("source-plot", "figure"), Input("solved", "data"), Input("common", "data"), Input("view", "data"))
+@callback(
+    Output("source-plot", "figure"),
+    Input("solved", "data"),
+    Input("common", "data"),
+    Input("shown", "data"),
+    Input("view", "data"),
+)
 @drawing
-def draw_source(solved: Any, common: Any, view_data: Any) -> go.Figure:
+def draw_source(solved: Any, common: Any, shown_data: Any, view_data: Any) -> go.Figure:
     """`common` is the newest design of several beams whose shared sources are in the cache, with the beams' names."""
     view = parse_view(view_data)
     design = parse_design(common if common and view.overlay else solved)
+    if origin := origin_for(design, shown_data):
+        return source_figure(source_family(design, 0, origin.radius_wl).source(origin.flipped))
     if not (common and view.overlay):
         return source_figure(smoothest(source_family(design, beam_of(design, view.beam)), 1)[0])
     own = closest_flips([source_family(design, beam) for beam in range(len(design.beams))])[0]

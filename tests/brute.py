@@ -5,7 +5,7 @@ import io
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import j1
+from scipy.special import j0, j1
 
 
 def read(text, beam=0):
@@ -51,15 +51,28 @@ def margin_db(beam, theta_deg, low_db, high_db):
     ) / 2
 
 
-def angles(beam, start, count):
-    return np.unique([*np.linspace(start, 90, count), *(point[0] for point in [*beam["upper_db"], *beam["lower_db"]])])
+def angles(beam, start, count, spec=None):
+    """Even steps, with the corners of the mask and of the element's table."""
+    knots = [
+        sign * angle for angle, _ in (spec or {}).get("points_db", []) for sign in (1, -1) if sign * angle >= start
+    ]
+    corners = [point[0] for point in [*beam["upper_db"], *beam["lower_db"]]]
+    return np.unique([*np.linspace(start, 90, count), *corners, *knots])
+
+
+def radiated(design, text, beam=0):
+    """The power radiated into the front half-space, over 4π."""
+    (x, y, weights), theta = read(text, beam), (np.arange(1800) + 0.5) * np.pi / 3600
+    distance, pair = np.unique(np.hypot(x - x[:, None], y - y[:, None]).round(7), return_inverse=True)
+    solid = element(design["element"], np.degrees(theta)) ** 2 * np.sin(theta) * np.pi / 7200
+    return (weights.conj() @ (j0(2 * np.pi * np.outer(distance, np.sin(theta))) @ solid)[pair] @ weights).real
 
 
 def judge(design, text, beam=0):
     """(margin in dB, minimum directivity in dBi) over every φ, for a design as JSON values."""
     x, y, weights = read(text, beam)
     mask, reach = design["beams"][beam], np.hypot(x, y).max()
-    theta_deg = angles(mask, 0, 200 + int(50 * reach))
+    theta_deg = angles(mask, 0, 200 + int(50 * reach), design["element"])
     rows = []
     for u in np.sin(np.radians(theta_deg)):
         phi = np.linspace(0, 2 * np.pi, 40 + int(70 * reach * u), endpoint=False)
@@ -82,7 +95,7 @@ def assert_meets(design, text):
     """Every requirement of a ring design holds."""
     x, y, _ = read(text)
     radius = np.hypot(x, y)
-    assert least_spacing(x, y) >= design["min_spacing_wl"] - 1e-4
+    assert least_spacing(x, y) >= max(design["min_spacing_wl"], design["element"].get("diameter_wl", 0)) - 1e-4
     assert radius.max() <= design["aperture_radius_wl"] + 1e-4
     for inner, outer in design.get("keep_out_wl", []):
         assert not ((radius >= inner + 1e-4 * (inner > 0)) & (radius < outer - 1e-4)).any()
@@ -97,7 +110,7 @@ def assert_meets(design, text):
 def judge_line(design, text, beam=0):
     """The margin of a line in the plane that holds it."""
     mask = design["beams"][beam]
-    theta_deg = angles(mask, -90, 18001)
+    theta_deg = angles(mask, -90, 18001, design["element"])
     level_db = 20 * np.log10(
         np.abs(
             field(*read(text, beam), np.sin(np.radians(theta_deg)), 0 * theta_deg)
@@ -120,7 +133,13 @@ def judge_plane(design, text, beam=0):
     factor = (np.exp(2j * np.pi * np.outer(v, y)) * weights) @ np.exp(2j * np.pi * np.outer(x, u))
     u, v = np.meshgrid(u, v)
     visible = u**2 + v**2 <= 1
-    u, v, level_db = u[visible], v[visible], 20 * np.log10(np.abs(factor[visible]))
+    u, v, factor = u[visible], v[visible], factor[visible]
+    for knot_deg, _ in design["element"].get("points_db", [])[1:-1]:
+        circle = np.sin(np.radians(knot_deg)) * np.exp(1j * np.radians(np.arange(0, 360, 0.25)))
+        u, v = np.append(u, circle.real), np.append(v, circle.imag)
+        factor = np.append(factor, field(x, y, weights, circle.real, circle.imag))
+    taper = element(design["element"], np.degrees(np.arcsin(np.minimum(np.hypot(u, v), 1))))
+    level_db = 20 * np.log10(np.abs(factor * taper) + 1e-30)
     direction = np.array([u, v, np.sqrt(np.abs(1 - u**2 - v**2))])
 
     def off(unit):
@@ -136,5 +155,5 @@ def judge_plane(design, text, beam=0):
         for name, sign in (("upper_db", 1), ("lower_db", -1))
     )
     for theta_deg, phi_deg, radius_deg, depth_db in mask.get("notches", []):
-        upper[off(_unit(theta_deg, phi_deg)) <= radius_deg] = depth_db
+        upper = np.where(off(_unit(theta_deg, phi_deg)) <= radius_deg, np.minimum(upper, depth_db), upper)
     return ((upper - level_db).min() + (level_db - lower).min()) / 2

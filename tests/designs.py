@@ -5,7 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from crisa_core import Layout, check, parse_design
+from crisa_core import Layout, parse_design
+from crisa_core.io.layout_csv import layout_csv
+from tests import brute
 
 DATA = Path(__file__).parent / "data"
 
@@ -42,9 +44,10 @@ def random_layout(seed, count=40, radius_wl=3.0):
 
 
 def assert_judged_truly(wanted, result):
-    """A fresh check agrees. Its last digit depends on the number of threads that share a single-precision sum."""
-    given, fresh = (
-        [each.meets * 1, each.elements, each.margin_db, each.min_directivity_dbi]
-        for each in (result.report, check(wanted, result.layout))
-    )
-    assert given == pytest.approx(fresh, abs=0.002)
+    """Plain sums agree with the report on a ring array."""
+    report, text = result.report, layout_csv(result.layout)
+    margin_db, directivity_dbi = brute.judge(wanted.to_dict(), text)
+    assert report.elements == len(text.splitlines()) - 1
+    assert (report.margin_db, report.min_directivity_dbi) == pytest.approx((margin_db, directivity_dbi), abs=0.03)
+    if report.meets:
+        brute.assert_meets(wanted.to_dict(), text)

@@ -14,6 +14,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+# How long any wait may last. It only ends a test that would hang, so no slow machine should ever reach it.
+PATIENCE_S = float(os.environ.get("CRISA_TEST_PATIENCE_S", 600))
 
 
 def require(*names):
@@ -29,8 +31,8 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_until(condition, seconds=60):
-    deadline = time.monotonic() + seconds
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_S
     while not (value := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.05)
@@ -40,7 +42,7 @@ def wait_until(condition, seconds=60):
 def answers(url):
     with (
         suppress(OSError),
-        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=5) as response,
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=PATIENCE_S) as response,
     ):
         return response.status == 200
     return False

@@ -11,7 +11,7 @@ from crisa_core import load_design
 from crisa_core.cli import main
 from tests import brute
 from tests.designs import DATA, STEEP, design_data
-from tests.programs import ROOT
+from tests.programs import PATIENCE_S, ROOT
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def test_design_writes_a_layout_that_check_and_brute_force_accept(saved, tmp_pat
     assert main(["check", saved(data), str(out / "layout.csv"), "--json"]) == 0
     checked = json.loads(capsys.readouterr().out)
     assert (checked["meets"], checked["elements"]) == (True, report["elements"])
-    assert checked["beams"][0]["margin_db"] == pytest.approx(report["beams"][0]["margin_db"], abs=0.002)
+    assert checked["beams"][0]["margin_db"] == pytest.approx(brute.judge(data, text)[0], abs=0.01)
 
 
 def test_check_fails_the_published_layout(capsys):
@@ -97,7 +97,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_layout(saved, tmp_p
         while b"Best so far" not in shown:
             shown += os.read(screen, 1000)
         os.killpg(process.pid, signal.SIGINT)
-        assert process.wait(60) == 0
+        assert process.wait(PATIENCE_S) == 0
     os.close(screen)
     brute.assert_meets(design_data(), (tmp_path / "layout.csv").read_text())
     assert not list(tmp_path.glob(".*"))

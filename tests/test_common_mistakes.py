@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from crisa_core import check, phi_cut, uv_pattern
-from crisa_core.analysis import envelope
 from crisa_core.io.columns import Units
 from crisa_core.io.element_reader import read_element
 from crisa_core.io.layout_csv import layout_csv
@@ -15,6 +14,7 @@ from crisa_core.model.templates import flat_top, two_sided
 from pages.figures.pattern import Scale, array_traces
 from pages.figures.uv import uv_figure
 from pages.view import View
+from tests import brute
 from tests.designs import PENCIL, design, layout_of, random_layout
 from tests.io.test_exports import steered
 from tests.test_arrays import even, fixed
@@ -82,8 +82,7 @@ def test_negative_angles_of_a_passband_stay_in_it():
     assert (mask.lower([-8, 8]).tolist(), mask.upper([-13, -15]).tolist()) == ([-0.5, -0.5], [0.5, -20])
 
 
-def test_directivity_does_not_depend_on_the_sampling(monkeypatch):
-    layout, quadrature = random_layout(5, radius_wl=12), envelope.half_space_quadrature
-    usual = check(design(PENCIL), layout).min_directivity_dbi
-    monkeypatch.setattr(envelope, "half_space_quadrature", lambda radius_wl: quadrature(7 * radius_wl))
-    assert check(design(PENCIL), layout).min_directivity_dbi == pytest.approx(usual, abs=0.001)
+def test_directivity_does_not_depend_on_the_sampling():
+    layout = random_layout(5, radius_wl=12)
+    exact = abs(layout.weights().sum()) ** 2 / brute.radiated(design(PENCIL).to_dict(), layout_csv(layout))
+    assert check(design(PENCIL), layout).min_directivity_dbi == pytest.approx(10 * np.log10(exact), abs=0.001)

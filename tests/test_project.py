@@ -24,6 +24,7 @@ LAYERS = [
     "crisa_core.cli",
     "crisa_core.io",
     "crisa_core.design",
+    "crisa_core.diagnosis",
     "crisa_core.rings crisa_core.linear crisa_core.fixed",
     "crisa_core.sources",
     "crisa_core.analysis",

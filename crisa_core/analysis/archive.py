@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..model.design import Design
 from ..model.layout import Rings
 from ..model.result import Result
-from .verdict import placement_shortfalls
+from .placement import placement_shortfalls
 
 
 def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
@@ -15,7 +15,7 @@ def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
         return True, True, report.margin_db
     floors = [(beam.min_directivity_dbi, judged) for beam, judged in zip(design.beams, report.beams, strict=True)]
     spare_db = [judged.min_directivity_dbi - floor_dbi for floor_dbi, judged in floors if floor_dbi is not None]
-    return False, not any(placement_shortfalls(design, result.layout)), min([report.margin_db, *spare_db])
+    return False, not placement_shortfalls(design, result.layout), min([report.margin_db, *spare_db])
 
 
 class Archive:

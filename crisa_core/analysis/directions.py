@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..model.design import Beam
+from ..model.element import Element
 from ..model.values import Array, arcsine_deg, sine
 
 # Either side of a step in a bound.
@@ -60,11 +61,26 @@ def _with_sides(angles_deg: Array) -> Array:
     return (angles_deg[:, None] + _SIDES_DEG).ravel()
 
 
-def directions(beam: Beam, radius_wl: float, per_lobe: float) -> tuple[Array, Array]:
-    """(u, v): a square grid over the visible disc, with the horizon and every edge of the mask."""
-    half = int(2 * per_lobe * max(radius_wl, 1.0)) + 2
-    axis, horizon = np.arange(-half, half + 1) / half, np.exp(2j * np.pi * np.arange(7 * half) / (7 * half))
-    parts: list[tuple[Array, ...]] = [(horizon.real, horizon.imag)]
+def _half_side(element: Element, radius_wl: float, per_lobe: float) -> int:
+    return int(2 * per_lobe * max(radius_wl + element.detail_wl, 1.0)) + 2
+
+
+def element_circles(element: Element, radius_wl: float, per_lobe: float, *least_bend: float) -> Array:
+    """u + jv along the horizon and each corner of the element's pattern. These stay put when a beam is steered."""
+    reaches = sine([*element.corners_deg(*least_bend), 90])
+    counts = np.maximum(7 * _half_side(element, radius_wl, per_lobe) * reaches, 8).astype(int)
+    return np.concatenate(
+        [reach * np.exp(2j * np.pi * np.arange(count) / count) for reach, count in zip(reaches, counts, strict=True)]
+    )
+
+
+def directions(
+    beam: Beam, element: Element, radius_wl: float, per_lobe: float, *least_bend: float
+) -> tuple[Array, Array]:
+    """(u, v): a square grid over the visible disc, with `element_circles` and every edge of the mask."""
+    half, circles = _half_side(element, radius_wl, per_lobe), element_circles(element, radius_wl, per_lobe, *least_bend)
+    axis = np.arange(-half, half + 1) / half
+    parts: list[tuple[Array, ...]] = [(circles.real, circles.imag)]
     if beam.mask_y:
         along, across = (np.append(axis, sine(_with_sides(mask.corners_deg()))) for mask in (beam, beam.mask_y))
         parts.append(tuple(np.meshgrid(along, across)))

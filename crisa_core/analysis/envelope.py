@@ -1,6 +1,8 @@
 """The lowest, mean and highest power over φ at each θ."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,16 +34,30 @@ class Envelope:
         return Envelope(theta_deg, *(np.concatenate(pair)[index] for pair in pairs))
 
 
-def theta_samples(radius_wl: float, per_lobe: float = _SAMPLES_PER_LOBE) -> Array:
-    """Angles from 0 to 90° that resolve every lobe of an aperture, and the element near the horizon."""
+def theta_samples(radius_wl: float, element: Element, per_lobe: float = _SAMPLES_PER_LOBE) -> Array:
+    """Angles from 0 to 90° that resolve every lobe of an aperture and of its element, and the element's corners."""
+    radius_wl += element.detail_wl
     even_in_u = arcsine_deg(np.linspace(0, 1, 40 + int(2 * per_lobe * radius_wl)))
-    return np.concatenate([even_in_u[even_in_u < 70], np.linspace(70, 90, 12 + int(per_lobe * radius_wl / 4))])
+    near_horizon = np.linspace(70, 90, 12 + int(per_lobe * radius_wl / 4))
+    return np.unique(np.concatenate([even_in_u[even_in_u < 70], near_horizon, element.corners_deg()]))
 
 
-def half_space_quadrature(radius_wl: float) -> tuple[Array, Array]:
-    """(θ in degrees, weights) such that Σ weights · mean power is the radiated power over 4π."""
-    nodes, weights = roots_legendre(64 + int(5 * radius_wl))
-    theta_deg = 45 * (nodes + 1)
+_gauss_rule = lru_cache(maxsize=256)(roots_legendre)
+
+
+def half_space_quadrature(radius_wl: float, element: Element) -> tuple[Array, Array]:
+    """(θ in degrees, weights) such that Σ weights · mean power is the radiated power over 4π.
+
+    Each smooth stretch of the element's pattern has a Gauss rule of its own.
+    """
+    edges_deg, parts = [0, *element.corners_deg(), 90], []
+    # A table's stretch that is steep in dB is far from a polynomial in power.
+    climbs_db = np.abs(np.diff(power_db(element.field(edges_deg) ** 2))) * (len(edges_deg) > 2)
+    for (start, end), climb_db in zip(pairwise(edges_deg), climbs_db, strict=True):
+        share = (end - start) / 90
+        nodes, weights = _gauss_rule(3 + int(climb_db / 6 + share * (61 + 5 * (radius_wl + element.detail_wl))))
+        parts.append([start + 45 * share * (nodes + 1), share * weights])
+    theta_deg, weights = np.hstack(parts)
     return theta_deg, weights * sine(theta_deg) * np.pi / 8
 
 
@@ -64,12 +80,12 @@ class Pattern:
     def __init__(self, layout: Layout, element: Element, beam: int = 0) -> None:
         x_wl, y_wl = recentred(layout.x_wl, layout.y_wl)
         self.radius_wl = float(np.hypot(x_wl, y_wl).max())
-        self._element = element
+        self.element = element
         self._factor = FactorSampler(x_wl, y_wl, layout.weights(beam))
 
     def level_db(self, u: Array, v: Array) -> Array:
         """20 log10 |field| at visible directions."""
-        return power_db(np.abs(self._factor(u, v) * self._element.field(arcsine_deg(np.hypot(u, v)))) ** 2)
+        return power_db(np.abs(self._factor(u, v) * self.element.field(arcsine_deg(np.hypot(u, v)))) ** 2)
 
     def _around(self, u: Array) -> Array:
         """The array factor on circles of radius u, sampled just finely enough to fix every harmonic."""
@@ -87,14 +103,14 @@ class Pattern:
             gap = np.zeros((len(spectrum), spectrum.shape[1] * (_UPSAMPLING - 1)), spectrum.dtype)
             power = np.abs(fft.ifft(np.hstack([rising, gap, falling]), norm="forward")) ** 2
             blocks.append([-_row_peaks(-power), power.mean(axis=1), _row_peaks(power)])
-        return Envelope(theta, *power_db(np.hstack(blocks).astype(float) * self._element.field(theta) ** 2))
+        return Envelope(theta, *power_db(np.hstack(blocks).astype(float) * self.element.field(theta) ** 2))
 
     def dbi_offset_db(self) -> float:
         """What to add to 20 log10 |field| to get directivity into the front half-space."""
-        theta_deg, weights = half_space_quadrature(self.radius_wl)
+        theta_deg, weights = half_space_quadrature(self.radius_wl, self.element)
         blocks = np.array_split(sine(theta_deg), 1 + len(theta_deg) // _ROWS_PER_BLOCK)
         mean = np.concatenate([(np.abs(self._around(u)) ** 2).mean(axis=1) for u in blocks])
-        return -float(power_db(weights @ (mean * self._element.field(theta_deg) ** 2)))
+        return -float(power_db(weights @ (mean * self.element.field(theta_deg) ** 2)))
 
 
 def envelope(layout: Layout, element: Element, theta_deg: ArrayLike, *, beam: int = 0) -> Envelope:

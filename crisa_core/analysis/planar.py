@@ -4,8 +4,9 @@ import numpy as np
 
 from ..model.design import Beam, Design
 from ..model.values import Array, arcsine_deg, sine
-from .directions import bounds_db, directions, mask_angle_deg
+from .directions import bounds_db, directions, element_circles, mask_angle_deg
 from .envelope import Pattern
+from .profile import mask_angles
 from .room import Room
 
 _SAMPLES_PER_LOBE = 8
@@ -25,11 +26,12 @@ def planar_room(beam: Beam, pattern: Pattern, shift: complex = 0) -> Room:
         own /= np.maximum(np.abs(own), 1)
         return Room(mask_angle_deg(beam, own.real, own.imag), level_db, level_db, *bounds_db(beam, own.real, own.imag))
 
-    u, v = directions(beam, pattern.radius_wl, _SAMPLES_PER_LOBE)
+    u, v = directions(beam, pattern.element, pattern.radius_wl, _SAMPLES_PER_LOBE)
     if shift:
         fixed = u + 1j * v
-        moved = np.append(
-            fixed[np.abs(fixed + shift) <= 1] + shift, fixed[np.maximum(np.abs(fixed - shift), np.abs(fixed)) > 0.999]
+        staying = element_circles(pattern.element, pattern.radius_wl, _SAMPLES_PER_LOBE)
+        moved = np.concatenate(
+            [fixed[np.abs(fixed + shift) <= 1] + shift, fixed[np.abs(fixed - shift) > 0.999], staying]
         )
         u, v = moved.real, moved.imag
     room, step = sample(u, v), 1 / (2 * _SAMPLES_PER_LOBE * max(pattern.radius_wl, 1))
@@ -50,7 +52,7 @@ def scanned_room(design: Design, beam: int, pattern: Pattern, shift: complex) ->
     mask = design.beams[beam]
     if not design.is_line:
         return planar_room(mask, pattern, shift)
-    u = np.linspace(-1, 1, 1000 + int(200 * pattern.radius_wl))
+    u = sine(mask_angles(design, beam, pattern.radius_wl + 5, 50))
     corners = sine(mask.corners_deg()) + shift.real
     angle_deg = np.append(arcsine_deg(u - shift.real), mask.corners_deg()[np.abs(corners) <= 1])
     u = np.append(u, corners[np.abs(corners) <= 1])

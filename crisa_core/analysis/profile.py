@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..model.design import Design
+from ..model.element import SHARP_BEND_DB_PER_DEG
 from ..model.layout import Layout
 from ..model.mask import Mask
 from ..model.values import Array, arcsine_deg, power_db, sine
@@ -15,7 +16,7 @@ from .field import phi_cut
 
 def mask_angles(design: Design, beam: int, radius_wl: float, per_lobe: float = 6) -> Array:
     """Angles that resolve the pattern: from 0, or from -90° where the mask has two sides."""
-    angles = theta_samples(radius_wl, per_lobe)
+    angles = theta_samples(radius_wl, design.element, per_lobe)
     return np.concatenate([-angles[:0:-1], angles]) if design.is_two_sided(beam) else angles
 
 
@@ -60,7 +61,7 @@ def bounded_directions(
         angle_deg = np.append(mask_angles(design, beam, radius_wl, 5 * per_lobe), mask.corners_deg())
         u, v, bounds = sine(angle_deg), 0 * angle_deg, (mask.lower(angle_deg), mask.upper(angle_deg))
     else:
-        u, v = directions(mask, radius_wl, per_lobe)
+        u, v = directions(mask, design.element, radius_wl, per_lobe, SHARP_BEND_DB_PER_DEG)
         bounds = bounds_db(mask, u, v)
     taper_db = power_db(np.maximum(design.element.field(arcsine_deg(np.hypot(u, v))) ** 2, 1e-8))
     return u, v, bounds[0] - taper_db, bounds[1] - taper_db

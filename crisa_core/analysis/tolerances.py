@@ -51,10 +51,11 @@ class Point:
     at: float
     margin_db: float
     min_directivity_dbi: float
+    meets: bool  # every beam keeps its mask and its floor on directivity
 
     @classmethod
     def of(cls, at: float, report: Report) -> "Point":
-        return cls(at, report.margin_db, report.min_directivity_dbi)
+        return cls(at, report.margin_db, report.min_directivity_dbi, all(beam.meets for beam in report.beams))
 
 
 def quantised(design: Design, layout: Layout, bits: int) -> tuple[Result, Result]:
@@ -92,7 +93,7 @@ def monte_carlo(
     """The share of builds whose beams all meet, their margins, and the spread of each beam's cut at φ = 0, in mask
     dB.
     """
-    half = theta_samples(layout.radius_wl, 8 if layout.radius_wl < 40 else 4)
+    half = theta_samples(layout.radius_wl, design.element, 8 if layout.radius_wl < 40 else 4)
     theta_deg, outcomes = np.concatenate([-half[:0:-1], half]), list[tuple[bool, float, Array]]()
     for start in range(0, errors.trials, _TRIALS_PER_BATCH):
         progress(Progress(start / errors.trials, f"Random build {start + 1} of {errors.trials}"))
@@ -129,7 +130,7 @@ def at_frequency(design: Design, layout: Layout, offset_percent: float) -> Point
 
 def under_scan(design: Design, layout: Layout, scan_deg: float) -> Point:
     """A linear phase steers the beam, and its mask moves with it in uv. The worst of a few planes counts."""
-    figures = []
+    figures, floors_dbi = [], [beam.min_directivity_dbi for beam in design.beams]
     for phi in np.radians([0, 180] if design.is_line else [0, 45, 90]):
         shift = float(sine(scan_deg)) * np.exp(1j * phi)
         steered = replace(
@@ -145,8 +146,10 @@ def under_scan(design: Design, layout: Layout, scan_deg: float) -> Point:
                 ]
             )
     # Scanned wholly past the horizon, a beam has no figures at all.
-    margin_db, directivity_dbi = np.nan_to_num(figures, posinf=-99).min(axis=0).round(3).tolist()
-    return Point(scan_deg, margin_db, directivity_dbi)
+    margins_db, gains_dbi = np.nan_to_num(figures, posinf=-99).reshape(-1, len(floors_dbi), 2).min(axis=0).round(3).T
+    keeps_floors = all(floor is None or gain >= floor for floor, gain in zip(floors_dbi, gains_dbi, strict=True))
+    meets = bool(margins_db.min() >= design.spare_margin_db and keeps_floors)
+    return Point(scan_deg, float(margins_db.min()), float(gains_dbi.min()), meets)
 
 
 def assess(
@@ -175,26 +178,3 @@ def assess(
             progress(Progress(0.95, f"Sweeping the {name}"))
             found[name] = [asdict(point) for point in mapper(partial(judge, design, layout), values.round(6).tolist())]
     return layout, found
-
-
-def describe(found: dict[str, Any]) -> list[str]:
-    """The studies in words."""
-    lines = []
-    if part := found.get("quantised"):
-        lines.append(
-            f"{part['bits']}-bit phases: margin {part['margin_db']:.2f} dB re-optimised, "
-            f"{part['rounded_margin_db']:.2f} dB plainly rounded."
-        )
-        lines[-1] += " Another requirement is missed." * (part["margin_db"] >= 0 and not part["meets"])
-        lines[-1] += " The studies below use the re-optimised phases." * (len(found) > 1)
-    if part := found.get("errors"):
-        margins = part["margin_db"]
-        lines.append(
-            f"Yield {part['yield']:.0%} of {part['trials']} builds; margin {margins['p5']:.2f} to "
-            f"{margins['p95']:.2f} dB (5th to 95th percentile)."
-        )
-    for name, title, unit in ("band", "Over the band", " %"), ("scan", "Under scan", "°"):
-        if name in found:
-            worst = min(found[name], key=lambda point: point["margin_db"])
-            lines.append(f"{title}: least margin {worst['margin_db']:.2f} dB, at {worst['at']:g}{unit}.")
-    return lines

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-import scipy  # its submodules load on first use, which keeps start-up short
 
 from ..model.design import Beam, Design
 from ..model.element import Tabulated
@@ -13,13 +12,13 @@ from ..model.mask import Mask
 from ..model.report import BeamReport, Report
 from ..model.values import Array
 from . import metrics
+from .consistency import idle_fields
 from .envelope import Envelope, Pattern
+from .placement import is_isophoric, least_spacing_wl, placement_shortfalls
 from .planar import planar_room
 from .profile import mask_angles, sampler
 from .room import Room
 
-# Positions in files are rounded.
-TOLERANCE_WL = 5e-5
 _NEAR_WORST_DB = 1.0
 
 
@@ -82,26 +81,6 @@ def _lacks_directivity(beam: Beam, directivity_dbi: float) -> bool:
     return beam.min_directivity_dbi is not None and directivity_dbi < beam.min_directivity_dbi
 
 
-def least_spacing_wl(layout: Layout) -> float | None:
-    if len(layout) < 2:
-        return None
-    points = np.column_stack([layout.x_wl, layout.y_wl])
-    return float(scipy.spatial.KDTree(points).query(points, k=2)[0][:, 1].min())
-
-
-def placement_shortfalls(design: Design, layout: Layout) -> Iterator[str]:
-    spacing_wl = least_spacing_wl(layout)
-    if spacing_wl is not None and spacing_wl < design.min_spacing_wl - TOLERANCE_WL:
-        yield f"Elements are {spacing_wl:.4f} λ apart, closer than the least spacing of {design.min_spacing_wl:g} λ."
-    if layout.radius_wl > design.aperture_radius_wl + TOLERANCE_WL:
-        yield f"Elements reach {layout.radius_wl:.4f} λ, past the aperture radius of {design.aperture_radius_wl:g} λ."
-    radius_wl = np.hypot(layout.x_wl, layout.y_wl)
-    for inner, outer in design.keep_out_wl:
-        start = inner + TOLERANCE_WL if inner else 0
-        if inside := np.count_nonzero((radius_wl >= start) & (radius_wl < outer - TOLERANCE_WL)):
-            yield f"The keep-out band from {inner:g} to {outer:g} λ holds {inside} of the elements."
-
-
 def _beam_shortfalls(design: Design, index: int, report: BeamReport) -> Iterator[str]:
     beam = design.beams[index]
     subject = "The pattern" if len(design.beams) == 1 else f"Beam {index + 1}"
@@ -117,9 +96,12 @@ def _beam_shortfalls(design: Design, index: int, report: BeamReport) -> Iterator
         yield f"{subject} has {report.min_directivity_dbi:g} dBi, under the floor of {beam.min_directivity_dbi:g} dBi."
 
 
-def _notes(design: Design) -> Iterator[str]:
+def _notes(design: Design, layout: Layout) -> Iterator[str]:
+    yield from (f"{name} applies only to {use}, so it had no effect." for name, use in idle_fields(design))
     if isinstance(design.element, Tabulated) and design.element.phi_spread_db > 0.05:
         yield f"The element pattern varies with φ by up to {design.element.phi_spread_db:g} dB, and is averaged over φ."
+    if not design.geometry and len(layout) > 1 and not layout.ring.all():
+        yield "The layout names no rings, so its elements were free to lie anywhere."
 
 
 def check(design: Design, layout: Layout) -> Report:
@@ -129,22 +111,22 @@ def check(design: Design, layout: Layout) -> Report:
             f"The design has {len(design.beams)} beams but the layout has phases for {layout.beams}; "
             f"add the column phase_deg_{layout.beams + 1}."
         )
-    beams, shortfalls = [], list(placement_shortfalls(design, layout))
+    beams, shortfalls = [], placement_shortfalls(design, layout)
     for index, beam in enumerate(design.beams):
         pattern = Pattern(layout, design.element, index)
         found = resolve(sampler(design, index, layout, pattern), beam, mask_angles(design, index, pattern.radius_wl))
         room = None if beam.is_round else planar_room(beam, pattern)
         beams.append(judge_beam(found, beam, pattern.dbi_offset_db(), design.spare_margin_db, room))
         shortfalls += _beam_shortfalls(design, index, beams[-1])
-    spacing_wl, driven = least_spacing_wl(layout), layout.amplitude[layout.amplitude > 0]
+    spacing_wl = least_spacing_wl(layout)
     return Report(
         meets=not shortfalls,
         elements=len(layout),
         rings=len(np.unique(layout.ring[layout.ring > 0])),
         radius_wl=round(layout.radius_wl, 5),
         min_spacing_wl=None if spacing_wl is None else round(spacing_wl, 5),
-        isophoric=bool(np.ptp(driven) <= 1e-9 * driven.max()),
+        isophoric=is_isophoric(layout),
         beams=tuple(beams),
         shortfalls=tuple(shortfalls),
-        notes=tuple(_notes(design)),
+        notes=tuple(_notes(design, layout)),
     )

@@ -47,6 +47,9 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool) -> None:
         command.add_argument(
             "--bits", type=int, help="quantise the phases for shifters of this many bits, and re-optimise"
         )
+        studies = command.add_argument_group("will it survive being built?")
+        for name, (kind, text) in _TOLERANCES.items():
+            studies.add_argument(flag(name), type=kind, metavar="X", help=text)
     command.add_argument(
         "--workers", type=int, default=available_cores(), metavar="N", help="processes; any number gives one result"
     )
@@ -87,9 +90,6 @@ def build_parser() -> argparse.ArgumentParser:
     check.set_defaults(run=commands.check_command)
     _add_inputs(check, layout=True)
     check.add_argument("--json", action="store_true", help="print the report as JSON")
-    studies = check.add_argument_group("will it survive being built?")
-    for name, (kind, text) in _TOLERANCES.items():
-        studies.add_argument(flag(name), type=kind, metavar="X", help=text)
 
     export = choices.add_parser("export", help="write a layout for other tools")
     export.set_defaults(run=commands.export_command)

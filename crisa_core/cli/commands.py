@@ -3,12 +3,14 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..analysis.tolerances import Tolerances, assess, describe, quantised
+from ..analysis.findings import Findings, findings
+from ..analysis.tolerances import Tolerances, assess
 from ..analysis.verdict import check
-from ..design import check_options, synthesise
+from ..design import check_options, synthesise, with_count
 from ..io.columns import Units
 from ..io.design_file import json_text, load_design
 from ..io.element_reader import read_element
@@ -17,6 +19,7 @@ from ..io.files import read_bytes, write_atomically
 from ..io.layout_reader import read_layout
 from ..io.mask_table import read_mask
 from ..model.design import Design
+from ..model.errors import SolverError
 from ..model.layout import Layout
 from ..model.messages import Model, validated
 from ..model.report import Report
@@ -95,6 +98,7 @@ def design_command(arguments: Namespace) -> int:
     design, watcher = _read_design(arguments), _Watcher()
     options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
     check_options(design, **options)
+    design = with_count(design, arguments.elements)
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
     try:
         result = synthesise(design, **options, workers=arguments.workers, progress=watcher)
@@ -110,32 +114,52 @@ def design_command(arguments: Namespace) -> int:
     written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
     print(result.summary(), *_figures(result.report), written, sep="\n")
     if len(design.beams) > 1 and not design.geometry:
-        shared = common_sources(design, [best_source(design, beam) for beam in range(len(design.beams))])
-        losses = [f"beam {number} {each.summary()}" for number, each in enumerate(shared, start=1)]
-        print(f"As continuous sources with a common amplitude: {'; '.join(losses)}.")
+        with suppress(SolverError):  # this is only a remark, and the layout stands without it
+            shared = common_sources(design, [best_source(design, beam) for beam in range(len(design.beams))])
+            losses = [f"beam {number} {each.summary()}" for number, each in enumerate(shared, start=1)]
+            print(f"As continuous sources with a common amplitude: {'; '.join(losses)}.")
     return MEETS if result.report.meets else MISSES
+
+
+def _studied(design: Design, layout: Layout, arguments: Namespace) -> tuple[Layout, dict[str, Any], Findings]:
+    """(the layout as it would be built, the studies that the flags ask for, and those in words)."""
+    asked, watcher = _options(Tolerances, arguments), _Watcher()
+    with task_mapper(arguments.workers) as mapper:
+        built, found = assess(design, layout, asked, mapper, watcher)
+    watcher.show("")
+    return built, found, findings(design, asked, found)
+
+
+def _in_words(report: Report, studies: Findings) -> list[str]:
+    warning = ["It meets only as drawn: it fails as built."] * (report.meets and not studies.passes)
+    return [report.summary(), *report.notes, *_figures(report), *(line.text for line in studies.lines), *warning]
 
 
 def check_command(arguments: Namespace) -> int:
     """The verdict and the exit status are those of the layout as given; the studies only add to the report."""
     design, layout = _read_both(arguments)
-    asked, report, watcher = _options(Tolerances, arguments), check(design, layout), _Watcher()
-    with task_mapper(arguments.workers) as mapper:
-        found = assess(design, layout, asked, mapper, watcher)[1]
-    watcher.show("")
+    report = check(design, layout)
+    _, found, studies = _studied(design, layout, arguments)
     if arguments.json:
-        print(json_text(report.to_dict() | found, ascii_only=True), end="")
+        passes = {"passes_studies": studies.passes} if found else {}
+        print(json_text(report.to_dict() | found | passes, ascii_only=True), end="")
     else:
-        print(report.summary(), *report.notes, *_figures(report), *describe(found), sep="\n")
+        print(*_in_words(report, studies), sep="\n")
     return MEETS if report.meets else MISSES
 
 
 def export_command(arguments: Namespace) -> int:
     design, layout = _read_both(arguments)
+    check(design, layout)  # refuses a layout that lacks a beam, before any study
+    layout, _, studies = _studied(design, layout, arguments)
     report = check(design, layout)
-    if bits := _options(Tolerances, arguments).bits:
-        best = quantised(design, layout, bits)[1]
-        layout, report = best.layout, best.report
-    files = dict(export(name, design, layout, beam) for name in arguments.format for beam in beams_of(name, layout))
-    print(report.summary(), _write(arguments.out, files), sep="\n")
+    files = dict(
+        export(name, design, layout, beam, findings=studies)
+        for name in arguments.format
+        for beam in beams_of(name, layout)
+    )
+    written = _write(arguments.out, files)
+    print(*_in_words(report, studies), written, sep="\n")
+    if not report.meets:
+        print("crisa: the exported layout misses its design.", file=sys.stderr)
     return MEETS if report.meets else MISSES

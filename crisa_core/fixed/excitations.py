@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..analysis.field import FactorSampler
+from ..analysis.placement import is_common
 from ..model.design import Beam, Design
 from ..model.element import Isotropic
 from ..model.geometry import Grid, Linear
@@ -33,10 +34,10 @@ class _Options:
     is_exact: bool  # or else only a start for the fit
 
 
-def _pencil(design: Design, beam: int, x_wl: Array, y_wl: Array) -> _Options:
+def best_pencil(design: Design, beam: int, x_wl: Array, y_wl: Array) -> tuple[Array, float]:
+    """(excitations, margin in dB), as from `array_pencil`."""
     bounds, v = sampled_bounds(design, beam, reach_wl(x_wl, y_wl), 20)
-    weights = array_pencil(design, x_wl, y_wl, bounds, v, lambda each: FactorSampler(x_wl, y_wl, each)(bounds.u, v))
-    return _Options(FlipSet.unique(weights), np.eye(len(weights)), True)
+    return array_pencil(design, x_wl, y_wl, bounds, v, lambda each: FactorSampler(x_wl, y_wl, each)(bounds.u, v))
 
 
 def _line_of(design: Design, mask: Beam, coordinate_wl: Array) -> tuple[FlipSet, Array]:
@@ -51,7 +52,7 @@ def _options(design: Design, beam: int, x_wl: Array, y_wl: Array) -> _Options:
         family = best_source(design, beam)
         return _Options(family.flips, family.basis.profile(x_wl), True)
     if mask.is_single_direction():
-        return _pencil(design, beam, x_wl, y_wl)
+        return _Options(FlipSet.unique(best_pencil(design, beam, x_wl, y_wl)[0]), np.eye(len(x_wl)), True)
     if design.is_two_sided(beam):
         flips, to_weights = _line_of(design, mask, x_wl)
         if mask.mask_y:
@@ -93,7 +94,7 @@ def _fitted(design: Design, x_wl: Array, y_wl: Array, start: Array) -> Array:
     for per_lobe in (6,) if design.is_line else (2.5, 7):
         sampled = [sampled_bounds(design, beam, radius_wl, per_lobe) for beam in range(len(design.beams))]
         targets = [Target(steering(x_wl, y_wl, bounds.u, v).astype(np.complex64), bounds) for bounds, v in sampled]
-        fit = fit_excitations(targets, weights, np.ones(count, bool), np.ones(count), pad_db)
+        fit = fit_excitations(targets, weights, is_common(design, x_wl, y_wl), np.ones(count), pad_db)
         weights = fit.excitations
         if fit.margin_db < -0.5:
             break
@@ -107,7 +108,8 @@ def _separable(design: Design, grid: Grid) -> Array:
         geometry = Linear(kind="linear", elements=count, spacing_wl=grid.spacing_wl)
         beams = tuple(Beam(upper_db=mask.upper_db, lower_db=mask.lower_db) for mask in masks if mask)
         changes = {"geometry": geometry, "beams": beams, "spare_margin_db": design.spare_margin_db / 2}
-        lines.append(next(candidates(design.model_copy(update=changes), *geometry.positions_wl())))
+        line = design.model_copy(update=changes | {"common_range_wl": None})
+        lines.append(next(candidates(line, *geometry.positions_wl())))
     return np.einsum("bx,by->byx", *lines).reshape(len(design.beams), -1)
 
 

@@ -3,26 +3,35 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ..analysis.findings import Findings
 from ..analysis.verdict import check
 from ..model.design import Design
 from ..model.errors import InputError
+from ..model.geometry import Linear
 from ..model.layout import Layout
+from ..sources.basis import LineBasis
 from ..sources.best import best_source
 from ..sources.common import common_sources
 from ..sources.equivalents import smoothest
+from ..sources.source import Source
 from .design_file import design_text
 from .grasp import cut_file, grid_file
 from .layout_csv import layout_csv, rings_csv, source_csv
 from .matlab import matlab_file
 from .report_html import report_html
+from .saved_layout import Origin
 from .solver_files import cst_file, feko_file, hfss_file
 
 
 @dataclass(frozen=True)
 class Subject:
+    """What is exported."""
+
     design: Design
     layout: Layout
-    beam: int
+    beam: int = 0  # for a format that holds only one
+    origin: Origin | None = None
+    findings: Findings | None = None
 
     @property
     def frequency_ghz(self) -> float:
@@ -46,24 +55,32 @@ def _ring_table(it: Subject) -> str:
     return rings_csv(rings, it.design.frequency_ghz)
 
 
+def _sources(it: Subject) -> list[Source]:
+    design, beams = it.design, range(len(it.design.beams))
+    if isinstance(design.geometry, Linear) and len(it.layout) == design.geometry.elements:
+        # An even line is its own source, whichever roots have been flipped.
+        basis, order = LineBasis(len(it.layout), design.geometry.spacing_wl), it.layout.x_wl.argsort()
+        return [Source(basis, basis.coefficients(it.layout.weights(beam)[order])) for beam in beams]
+    if it.origin and len(beams) == 1:
+        return [best_source(design, radius_wl=it.origin.radius_wl).source(it.origin.flipped)]
+    families = [best_source(design, beam) for beam in beams]
+    if len(families) > 1 and not design.geometry:
+        return [each.source for each in common_sources(design, families)]
+    return [smoothest(each, 1)[0] for each in families]
+
+
 def _source(it: Subject) -> str:
-    design = it.design
-    families = [best_source(design, beam) for beam in range(len(design.beams))]
-    is_shared = len(families) > 1 and not design.geometry
-    sources = (
-        [each.source for each in common_sources(design, families)]
-        if is_shared
-        else [smoothest(each, 1)[0] for each in families]
-    )
-    return source_csv(sources, "x" if design.geometry else "radius", design.frequency_ghz)
+    return source_csv(_sources(it), "x" if it.design.geometry else "radius", it.design.frequency_ghz)
+
+
+def _report(it: Subject) -> str:
+    return report_html(it.design, it.layout, check(it.design, it.layout), it.findings)
 
 
 EXPORTS = {
     "csv": Export("Layout CSV", "layout.csv", lambda it: layout_csv(it.layout, it.design.frequency_ghz)),
     "design": Export("Design file", "design.json", lambda it: design_text(it.design, it.layout, it.layout.as_rings())),
-    "report": Export(
-        "Report (HTML)", "report.html", lambda it: report_html(it.design, it.layout, check(it.design, it.layout))
-    ),
+    "report": Export("Report (HTML)", "report.html", _report),
     "rings": Export("Ring table (CSV)", "rings.csv", _ring_table),
     "source": Export("Source profile (CSV)", "source.csv", _source),
     "cst": Export("CST array (.tsv)", "cst{}.tsv", lambda it: cst_file(it.layout, it.beam, it.frequency_ghz)),
@@ -77,13 +94,21 @@ EXPORTS = {
 }
 
 
-def export(name: object, design: Design, layout: Layout, beam: int = 0) -> tuple[str, bytes]:
+def export(
+    name: object,
+    design: Design,
+    layout: Layout,
+    beam: int = 0,
+    *,
+    origin: Origin | None = None,
+    findings: Findings | None = None,
+) -> tuple[str, bytes]:
     """(file name, contents). Raises InputError."""
     if not isinstance(name, str) or name not in EXPORTS:
         raise InputError(f"There is no format {name!r:.40}; choose from {', '.join(EXPORTS)}.")
     if not 0 <= beam < layout.beams:
         raise InputError(f"The layout has no beam {beam + 1}; choose from 1 to {layout.beams}.")
-    content = EXPORTS[name].make(Subject(design, layout, beam))
+    content = EXPORTS[name].make(Subject(design, layout, beam, origin, findings))
     file_name = EXPORTS[name].file_name.format(f"-beam-{beam + 1}" if layout.beams > 1 else "")
     return file_name, content.encode() if isinstance(content, str) else content
 

@@ -4,6 +4,7 @@ import codecs
 import json
 import os
 import re
+import threading
 from pathlib import Path
 
 from ..model.errors import InputError
@@ -61,7 +62,7 @@ def needs_code_page(content: bytes) -> bool:
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Leave either the old file or the whole new one, whenever the process dies."""
     target = Path(path)
-    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    draft = target.with_name(f".{target.name}.{os.getpid()}.{threading.get_ident()}.part")
     try:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)
         draft.replace(target)

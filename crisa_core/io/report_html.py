@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
+from ..analysis.findings import Findings
 from ..model.design import Beam, Design
 from ..model.layout import Layout, Rings
 from ..model.mask import Bound
@@ -39,7 +40,10 @@ def _requirements(design: Design) -> str:
         "Geometry": described["geometry"] or "concentric rings of equal amplitude",
         "Element": described["element"],
         "Aperture radius (λ)": data.get("aperture_radius_wl"),
-        "Least spacing (λ)": data.get("min_spacing_wl"),
+        "Least spacing (λ)": design.spacing_in_force_wl
+        if "min_spacing_wl" in data or design.element.width_wl
+        else None,
+        "Common range (λ)": data.get("common_range_wl"),
         "Keep-out bands (λ)": data.get("keep_out_wl"),
         "Spare margin (dB)": data.get("spare_margin_db"),
         "Frequency (GHz)": design.frequency_ghz,
@@ -84,13 +88,37 @@ def _ring_table(rings: Rings) -> str:
     return _table([head, *zip(*columns, strict=True)])
 
 
-def report_html(design: Design, layout: Layout, report: Report) -> str:
+def _verdict(text: str, passes: bool) -> str:
+    return f"<p class={'meets' if passes else 'misses'}><b>{escape(text)}</b></p>"
+
+
+def _studies(findings: Findings) -> str:
+    asked = findings.asked
+    rows = {
+        "Phase shifters (bits)": asked.bits,
+        "Phase error, rms (°)": asked.phase_error_deg,
+        "Gain error, rms (dB)": asked.amplitude_error_db,
+        "Place error, rms (λ)": asked.position_error_wl,
+        "Failed elements (%)": asked.failed_percent,
+        "Bandwidth (%)": asked.band_percent,
+        "Scan to (°)": asked.scan_deg,
+    }
+    lines = (_verdict(f"{'Passes' if line.passes else 'Fails'}. {line.text}", line.passes) for line in findings.lines)
+    return f"<h2>As built</h2>{_table((name, f'{value:g}') for name, value in rows.items() if value)}{''.join(lines)}"
+
+
+def report_html(design: Design, layout: Layout, report: Report, findings: Findings | None = None) -> str:
     title, rings = escape(design.name or "Antenna array"), layout.as_rings()
+    fails_as_built = findings is not None and not findings.passes
+    summary = report.summary()
+    if report.meets and fails_as_built:
+        summary = f"Fails as built; see the studies below. As drawn: {summary}"
     parts = [
-        f"<h1>{title}</h1><p class={'meets' if report.meets else 'misses'}><b>{escape(report.summary())}</b></p>",
+        f"<h1>{title}</h1>{_verdict(summary, report.meets and not fails_as_built)}",
         *(f"<p>{escape(note)}</p>" for note in report.notes),
         f"<p>The elements reach {report.radius_wl:g} λ, and their least spacing is "
         f"{report.min_spacing_wl or 0:g} λ.</p>",
+        _studies(findings) if findings and findings.lines else "",
         f"<h2>Requirements</h2>{_requirements(design)}",
     ]
     for index, (beam, judged) in enumerate(zip(design.beams, report.beams, strict=True)):

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..analysis.envelope import Pattern
 from ..analysis.field import uv_pattern
+from ..analysis.placement import least_spacing_wl
 from ..analysis.profile import mask_angles, sampler
-from ..analysis.verdict import least_spacing_wl
 from ..model.design import Design
 from ..model.layout import Layout
 from ..model.report import BeamReport

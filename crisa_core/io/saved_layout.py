@@ -7,17 +7,26 @@ from pydantic import Field, model_validator
 
 from ..model.errors import InputError
 from ..model.layout import Layout, Rings, checked_layout
-from ..model.limits import MAX_BEAMS, MAX_ELEMENTS
+from ..model.limits import MAX_BEAMS, MAX_ELEMENTS, MAX_RADIUS_WL
 from ..model.messages import validated
 from ..model.values import Checked, Count, Number, wrap_deg
 
 Column = Annotated[list[Number], Field(min_length=1, max_length=MAX_ELEMENTS)]
 PerBeam = Annotated[list[Column], Field(min_length=1, max_length=MAX_BEAMS)]
+Flipped = Annotated[list[Annotated[Count, Field(ge=0, le=1000)]], Field(max_length=1000)]
+
+
+class Origin(Checked):
+    """Which of a beam's equivalent sources a layout was made from."""
+
+    radius_wl: Annotated[Number, Field(ge=0.1, le=MAX_RADIUS_WL)] | None = None  # None is the aperture's
+    flipped: Flipped = Field(default=[])
 
 
 class _Table(Checked):
     amplitude: PerBeam
     phase_deg: PerBeam
+    source: Origin | None = None
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
@@ -66,7 +75,18 @@ def layout_from_dict(data: object) -> tuple[Layout, Rings | None]:
         raise InputError(
             f"layout has {sum(saved.count)} elements, past the limit of {MAX_ELEMENTS}; use a smaller one."
         )
-    per_ring = saved.radius_wl, saved.count, saved.rotation_deg, saved.phase_deg
-    rings = Rings(*map(np.array, per_ring), np.array(saved.amplitude) > 0)  # type: ignore[call-arg]
-    layout = rings.layout()
-    return checked_layout(layout.x_wl, layout.y_wl, layout.amplitude, layout.phase_deg, layout.ring), rings
+    amplitude = np.array(saved.amplitude)
+    radius_wl, count, rotation_deg, phase_deg = map(
+        np.array, (saved.radius_wl, saved.count, saved.rotation_deg, saved.phase_deg)
+    )
+    rings = Rings(radius_wl, count, rotation_deg, phase_deg, amplitude != 0)
+    places = rings.layout()
+    layout = checked_layout(places.x_wl, places.y_wl, amplitude[:, places.ring - 1], places.phase_deg, places.ring)
+    # A ring table knows only on and off.
+    return layout, rings if np.isin(amplitude, (0, 1)).all() else None
+
+
+def origin_of(data: object) -> Origin | None:
+    """The source that a saved layout names, if it names one. Raises InputError."""
+    named = data.get("source") if isinstance(data, dict) else None
+    return None if named is None else validated(Origin, named, "layout.source")

@@ -69,7 +69,7 @@ class _Model:
         return np.concatenate(residuals), jacobian
 
     def rows(self, x: Array) -> Rows:
-        radius_wl, spacing_wl = self.design.aperture_radius_wl, self.design.min_spacing_wl
+        radius_wl, spacing_wl = self.design.aperture_radius_wl, self.design.spacing_in_force_wl
         gaps = np.diff(x[: self.count], prepend=-radius_wl - spacing_wl, append=radius_wl + spacing_wl)
         by_position = np.eye(self.count + 1, self.variables, -1) - np.eye(self.count + 1, self.variables)
         by_position[:, self.count :] = 0

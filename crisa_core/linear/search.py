@@ -1,6 +1,6 @@
 """The search for a sparse line with the fewest elements, or with the best margin at a given count."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
@@ -8,6 +8,7 @@ from numpy.random import Generator
 from ..analysis.archive import Archive
 from ..analysis.verdict import check
 from ..model.design import Design
+from ..model.errors import SolverError
 from ..model.layout import Layout
 from ..model.limits import MAX_FREE_ELEMENTS
 from ..model.report import Report
@@ -39,9 +40,13 @@ def line_starts(design: Design) -> list[list[Source]]:
     """Sources for each beam, of several lengths and their smoothest flips. The first is the longest."""
     starts: list[list[Source]] = []
     for share in _LENGTHS:
-        families = [
-            best_source(design, beam, radius_wl=share * design.aperture_radius_wl) for beam in range(len(design.beams))
-        ]
+        radius_wl = share * design.aperture_radius_wl
+        try:
+            families = [best_source(design, beam, radius_wl=radius_wl) for beam in range(len(design.beams))]
+        except SolverError:
+            if starts or share != _LENGTHS[-1]:
+                continue  # other lengths can stand in
+            raise
         if starts and min(family.report.margin_db for family in families) < -0.3:
             break
         flips = [smoothest(family, _FLIPS_PER_LENGTH) for family in families]
@@ -127,13 +132,4 @@ def search_line(
         progress(Progress(min(work / budget, 0.99), message, best))
     for _, layout in leaders[:2]:
         archive.offer(Result(layout, check(design, layout)))
-    result = archive.result()
-    if result.report.meets:
-        return result
-    worst_db = min(source.judge(design, beam).margin_db for source, beam in zip(starts[0], design.beams, strict=True))
-    advice = f"The length binds: even with free amplitudes a line this long misses by {-worst_db:.2f} dB."
-    if worst_db < -0.02:
-        return replace(result, infeasible=True, advice=advice)
-    return replace(
-        result, advice="Free amplitudes would meet the mask; try more elements, a closer spacing or more effort."
-    )
+    return archive.result()

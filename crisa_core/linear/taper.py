@@ -16,12 +16,12 @@ from ..sources.source import Source
 
 
 def capacity(design: Design) -> int:
-    return int(2 * design.aperture_radius_wl / design.min_spacing_wl + 1e-9) + 1
+    return int(2 * design.aperture_radius_wl / design.spacing_in_force_wl + 1e-9) + 1
 
 
 def spaced(design: Design, x_wl: Array) -> Array:
     """Rising positions, pushed apart to the least spacing and held within the aperture."""
-    packed = design.min_spacing_wl * np.arange(len(x_wl))
+    packed = design.spacing_in_force_wl * np.arange(len(x_wl))
     loose = x_wl - packed
     loose = (np.maximum.accumulate(loose) + np.minimum.accumulate(loose[::-1])[::-1]) / 2
     return packed + np.clip(loose, -design.aperture_radius_wl, design.aperture_radius_wl - packed[-1])

@@ -126,6 +126,11 @@ class Design(Checked):
         return self
 
     @property
+    def spacing_in_force_wl(self) -> float:
+        """The least distance between centres: `min_spacing_wl`, or more where elements would overlap."""
+        return max(self.min_spacing_wl, self.element.width_wl)
+
+    @property
     def is_line(self) -> bool:
         if isinstance(self.geometry, Positions):
             return not any(self.geometry.y_wl)

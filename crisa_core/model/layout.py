@@ -1,6 +1,7 @@
 """Layouts: any set of elements, and the ring table that describes a concentric one."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -9,15 +10,37 @@ from .limits import MAX_ELEMENTS, MAX_RADIUS_WL
 from .values import Array, wrap_deg
 
 
+def _finite(name: str, values: object) -> Array:
+    with suppress(TypeError, ValueError):
+        if not np.iscomplexobj(values) and (np.abs(numbers := np.asarray(values, float)) < 1e9).all():
+            return numbers
+    raise InputError(f"The layout's {name} holds a value that is not finite, not real or too large; correct it.")
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """N elements and their excitations for B beams."""
+    """N elements and their excitations for B beams. One row of amplitudes may serve all. Raises InputError."""
 
     x_wl: Array  # (N,)
     y_wl: Array  # (N,)
     amplitude: Array  # (B, N), linear; 0 where a beam leaves an element unused
     phase_deg: Array  # (B, N)
     ring: Array  # (N,), counted from 1; 0 in an array without rings
+
+    def __post_init__(self) -> None:
+        columns = {field.name: _finite(field.name, getattr(self, field.name)) for field in fields(self)}
+        columns["ring"], columns["phase_deg"] = columns["ring"].astype(int), np.atleast_2d(columns["phase_deg"])
+        if columns["x_wl"].ndim != 1 or not (count := columns["x_wl"].size):
+            raise InputError("The layout has no list of elements; give x_wl a value for each.")
+        table = len(columns["phase_deg"]), count
+        if columns["amplitude"].shape in (table[1:], (1, count)):
+            columns["amplitude"] = np.broadcast_to(columns["amplitude"], table)
+        for name, values in columns.items():
+            if values.shape != (shape := table if name in ("amplitude", "phase_deg") else table[1:]):
+                raise InputError(f"The layout's {name} has the shape {values.shape}; give it the shape {shape}.")
+            object.__setattr__(self, name, values)
+        if not self.amplitude.any(axis=1).all():
+            raise InputError("The layout's amplitude is zero throughout a beam; drive at least one element.")
 
     @classmethod
     def of(cls, x_wl: Array, y_wl: Array, weights: Array) -> "Layout":
@@ -37,24 +60,33 @@ class Layout:
     def radius_wl(self) -> float:
         return float(np.hypot(self.x_wl, self.y_wl).max())
 
+    def uneven_rings(self, tolerance_wl: float) -> Array:
+        """The labels of the rings that are not evenly filled circles about the origin."""
+        labels, first, member, count = np.unique(self.ring, return_index=True, return_inverse=True, return_counts=True)
+        place = self.x_wl + 1j * self.y_wl
+        # Seen from its ring's first element, an even ring's every element is an n-th root of unity.
+        turns = np.angle(place * place[first][member].conj()) * count[member] / (2 * np.pi)
+        along_wl = np.abs(turns - np.rint(turns)) * np.abs(place) * 2 * np.pi / count[member]
+        is_off = np.abs(np.abs(place) - np.abs(place[first])[member]) + along_wl > tolerance_wl
+        filled = np.unique(member + 1j * (np.rint(turns) % count[member])).real.astype(int)
+        return labels[(labels > 0) & ((np.bincount(member, is_off) > 0) | (np.bincount(filled) < count))]
+
     def as_rings(self) -> "Rings | None":
         """The ring table, if the labelled rings are even circles, each with one phase and an amplitude of 1 or 0."""
-        if not self.ring.all():
+        if not self.ring.all() or len(self.uneven_rings(1e-4)):
             return None
         _, first, member, count = np.unique(self.ring, return_index=True, return_inverse=True, return_counts=True)
         place, amplitude = self.x_wl + 1j * self.y_wl, self.amplitude[:, first]
-        # Seen from its ring's first element, an even ring's every element is an n-th root of unity.
-        turns = np.angle(place * place[first][member].conj()) * count[member] / (2 * np.pi)
-        off_wl = np.abs(np.abs(place) - np.abs(place[first])[member]) + np.abs(turns - np.rint(turns)) * np.abs(place)
-        is_filled = len(np.unique(member + 1j * (np.rint(turns) % count[member]))) == len(self)
         is_alike = all((each == each[:, first][:, member]).all() for each in (self.amplitude, self.phase_deg))
-        if off_wl.max() > 1e-4 or not (is_filled and is_alike and np.isin(amplitude, (0, 1)).all()):
+        if not (is_alike and np.isin(amplitude, (0, 1)).all()):
             return None
         rotation_deg = np.angle(place[first], deg=True).round(9) % (360 / count)
         return Rings(np.abs(place[first]), count, rotation_deg, self.phase_deg[:, first], amplitude > 0).sorted()
 
     def weights(self, beam: int = 0) -> Array:
         """The complex excitations of one beam, (N,)."""
+        if not -self.beams <= beam < self.beams:
+            raise InputError(f"beam is {beam}, but the layout has {self.beams}, counted from 0; choose one of those.")
         return self.amplitude[beam] * np.exp(1j * np.radians(self.phase_deg[beam]))
 
 
@@ -105,10 +137,7 @@ def checked_layout(x_wl: Array, y_wl: Array, amplitude: Array, phase_deg: Array,
         raise InputError("The layout has no elements; add a row for each.")
     if len(x_wl) > MAX_ELEMENTS:
         raise InputError(f"The layout has {len(x_wl)} elements, past the limit of {MAX_ELEMENTS}; use a smaller one.")
-    for name, values in ("x", x_wl), ("y", y_wl), ("amplitude", amplitude), ("phase", phase_deg), ("ring", ring):
-        if not (np.abs(values) < 1e9).all():
-            raise InputError(f"The layout's {name} holds a value that is not finite or is too large; correct it.")
-    layout = Layout(x_wl, y_wl, np.broadcast_to(amplitude, phase_deg.shape), phase_deg, ring.astype(int))
+    layout = Layout(x_wl, y_wl, amplitude, phase_deg, ring)
     if layout.radius_wl > MAX_RADIUS_WL + 1e-3:
         raise InputError(
             f"The layout reaches {layout.radius_wl:.4g} λ, past the limit of {MAX_RADIUS_WL} λ; check its unit."

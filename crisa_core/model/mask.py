@@ -94,6 +94,13 @@ class Mask(Checked):
         theta = self.corners_deg()
         return float((self.upper(theta) - self.lower(theta)).min())
 
+    def is_symmetric(self) -> bool:
+        """Whether it is the same on both sides of boresight."""
+        return all(
+            points == tuple((-angle, level) for angle, level in points[::-1])
+            for points in (self.upper_db, self.lower_db)
+        )
+
     def is_single_direction(self) -> bool:
         return self.lower_db[0][0] == self.lower_db[-1][0]
 

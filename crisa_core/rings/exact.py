@@ -53,7 +53,7 @@ class _ExactModel(RingModel):
         self._first_member = count.cumsum() - count
         self._spoke = 2 * np.pi * (np.arange(count.sum()) - self._first_member[self._member]) / count[self._member]
         self._membership = (self._member[:, None] == np.arange(self.size)).astype(np.float32)
-        self._least_wl = design.min_spacing_wl / (2 * np.sin(np.pi / np.maximum(count, 2)))
+        self._least_wl = design.spacing_in_force_wl / (2 * np.sin(np.pi / np.maximum(count, 2)))
         inner, outer = np.triu_indices(self.size, 1)
         self._pairs = inner[outer - inner <= 2], outer[outer - inner <= 2]
         self._period = 2 * np.pi / np.lcm(count[self._pairs[0]], count[self._pairs[1]])
@@ -178,8 +178,8 @@ class _ExactModel(RingModel):
             (inner + self.size, -by_twist),
             (outer + self.size, by_twist),
         ]
-        self.add_placement(penalty, self.design.min_spacing_wl - gap_wl, terms)
-        return float((self.design.min_spacing_wl - gap_wl).max(initial=-1))
+        self.add_placement(penalty, self.design.spacing_in_force_wl - gap_wl, terms)
+        return float((self.design.spacing_in_force_wl - gap_wl).max(initial=-1))
 
 
 def polish(design: Design, rings: Rings, aim: Aim) -> Polished:

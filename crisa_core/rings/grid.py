@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..model.design import Beam, Design
+from ..model.element import SHARP_BEND_DB_PER_DEG
 from ..model.mask import SAME_ANGLE_DEG
 from ..model.values import NEPERS_PER_DB, Array, arcsine_deg, sine
 from .tables import radiation_weights
@@ -42,7 +43,7 @@ class Grid:
 
 
 def _cells(design: Design, beam: Beam, u: Array, *, upper: bool) -> Cells:
-    step, corners_deg = u[1], beam.corners_deg()
+    step, corners_deg = u[1], np.union1d(beam.corners_deg(), design.element.corners_deg(SHARP_BEND_DB_PER_DEG))
     # Bounds are straight in θ, which near the horizon is far from straight in u.
     cuts_deg = np.unique(np.concatenate([arcsine_deg(u[:-3] + step / 2), corners_deg, [0, 78, 82, 85, 87.5, 90]]))
     wide = np.diff(cuts_deg) > 10 * SAME_ANGLE_DEG

@@ -99,7 +99,7 @@ class RingModel:
 
     def scale(self, second: Array) -> Array:
         """The size of a unit step in each variable."""
-        pitch_wl = max(self.start.radius_wl.max() / self.size, self.design.min_spacing_wl)
+        pitch_wl = max(self.start.radius_wl.max() / self.size, self.design.spacing_in_force_wl)
         moves = np.concatenate([np.full(self.size, pitch_wl / 3), second]) * np.tile(~self.is_centre, 2)
         return np.concatenate([moves, np.full(self.beams * self.size, 0.6), np.full(self.beams + 1, 3.0)])
 
@@ -142,7 +142,7 @@ class RingModel:
 
     def add_placement(self, penalty: Penalty, lack_wl: Array, terms: list[tuple[Array, Array | float]]) -> None:
         """Adds rows for lengths that must not be positive. Each term is (columns, derivatives), one for each row."""
-        weight = _PLACEMENT_STIFFNESS / self.design.min_spacing_wl
+        weight = _PLACEMENT_STIFFNESS / self.design.spacing_in_force_wl
 
         def fill(block: Array) -> None:
             for columns, derivatives in terms:

@@ -18,7 +18,7 @@ Move = Callable[[Design, Rings, Generator], Rings]
 
 
 def _pitch_wl(design: Design, rings: Rings) -> float:
-    return max(float(rings.radius_wl.max()) / len(rings), design.min_spacing_wl)
+    return max(float(rings.radius_wl.max()) / len(rings), design.spacing_in_force_wl)
 
 
 def _shake(design: Design, rings: Rings, rng: Generator) -> Rings:
@@ -73,7 +73,7 @@ def _toggle_centre(design: Design, rings: Rings, rng: Generator) -> Rings:
     has_centre = rings.radius_wl[0] == 0
     add = not has_centre and rng.random() < 0.5
     changed = rings.take(np.arange(-add, len(rings)).clip(0))
-    changed.radius_wl[0], changed.count[0] = (0.62 * design.min_spacing_wl, 3) if has_centre else (0, 1)
+    changed.radius_wl[0], changed.count[0] = (0.62 * design.spacing_in_force_wl, 3) if has_centre else (0, 1)
     return changed
 
 
@@ -100,7 +100,10 @@ def _with_count(design: Design, rings: Rings, count: np.ndarray, rng: Generator)
 
 def _room(design: Design, rings: Rings) -> np.ndarray:
     """How many more elements each ring could take if it grew a little."""
-    return ring_capacity(rings.radius_wl * 1.02 + 0.04 * design.min_spacing_wl, design.min_spacing_wl) - rings.count
+    return (
+        ring_capacity(rings.radius_wl * 1.02 + 0.04 * design.spacing_in_force_wl, design.spacing_in_force_wl)
+        - rings.count
+    )
 
 
 def resize(design: Design, rings: Rings, elements: int, rng: Generator, *, spare: np.ndarray | None = None) -> Rings:
@@ -145,8 +148,10 @@ def _spin(design: Design, rings: Rings, rng: Generator) -> Rings:
 
 def _jog(design: Design, rings: Rings, rng: Generator) -> Rings:
     """Move one ring by about a period of its harmonics' oscillation."""
-    moved = (np.arange(len(rings)) == rng.integers(len(rings))) & (rings.radius_wl > 2 * design.min_spacing_wl)
-    return replace(rings, radius_wl=rings.radius_wl + moved * rng.uniform(-0.9, 0.9) * design.min_spacing_wl).sorted()
+    moved = (np.arange(len(rings)) == rng.integers(len(rings))) & (rings.radius_wl > 2 * design.spacing_in_force_wl)
+    return replace(
+        rings, radius_wl=rings.radius_wl + moved * rng.uniform(-0.9, 0.9) * design.spacing_in_force_wl
+    ).sorted()
 
 
 RESHAPING: dict[Move, float] = {

@@ -21,17 +21,17 @@ def packed_radii_wl(design: Design) -> Array:
     """Rings one spacing apart, from the rim inwards."""
     radii: list[float] = []
     for inner, outer in reversed(design.free_bands_wl()):
-        start = min(outer, radii[-1] - design.min_spacing_wl) if radii else outer
-        radii += list(np.arange(start, inner - 1e-9, -design.min_spacing_wl))
+        start = min(outer, radii[-1] - design.spacing_in_force_wl) if radii else outer
+        radii += list(np.arange(start, inner - 1e-9, -design.spacing_in_force_wl))
     packed = np.array(radii[::-1])
-    return np.where(packed < design.min_spacing_wl / 2, 0, packed)[
-        (packed >= design.min_spacing_wl / 2) | has_centre(design)
+    return np.where(packed < design.spacing_in_force_wl / 2, 0, packed)[
+        (packed >= design.spacing_in_force_wl / 2) | has_centre(design)
     ]
 
 
 def capacity(design: Design) -> int:
     """How many elements fit on rings one spacing apart."""
-    return int(ring_capacity(packed_radii_wl(design), design.min_spacing_wl).sum())
+    return int(ring_capacity(packed_radii_wl(design), design.spacing_in_force_wl).sum())
 
 
 def has_centre(design: Design) -> bool:
@@ -82,7 +82,7 @@ def apportion(shares: Array, total: int, most: Array) -> Array:
 
 def make_fit(design: Design, rings: Rings, elements: int) -> Rings:
     """The nearest rings that honour every limit on placement, with whole counts that total at most `elements`."""
-    spacing_wl = design.min_spacing_wl
+    spacing_wl = design.spacing_in_force_wl
     rings = rings.take(np.argsort(-rings.count, kind="stable")[:elements]).sorted()
     radius_wl = rings.radius_wl.astype(float)
     for index in range(1, len(rings)):

@@ -118,7 +118,7 @@ class _RelaxedModel(RingModel):
         self.add_directivity(penalty, x, beam, lows, max(radiated, 1e-9), radiated_slopes)
 
     def _add_geometry(self, penalty: Penalty, radius_wl: Array, count: Array) -> None:
-        spacing_wl, index = self.design.min_spacing_wl, np.arange(self.size)
+        spacing_wl, index = self.design.spacing_in_force_wl, np.arange(self.size)
         self.add_bands(penalty, radius_wl)
         self.add_placement(penalty, spacing_wl - np.diff(radius_wl), [(index[:-1], 1.0), (index[1:], -1.0)])
         ring = index[~self.is_centre]

@@ -49,7 +49,7 @@ def shared_taper(
     parts = []
     for (rho_wl, owners), curve in zip(zones, curves, strict=True):
         # Rings of different beams must find room between one another.
-        pitch_wl = design.min_spacing_wl * len(sources) / len(owners)
+        pitch_wl = design.spacing_in_force_wl * len(sources) / len(owners)
         taper = follow_curve(rho_wl, curve + 1e-9 * rho_wl, max(curve[-1].real / volume, 1), pitch_wl, aspect)
         phase_deg = np.array([np.angle(np.diff(source.cumulative(taper.edges_wl)), deg=True) for source in sources])
         used = np.broadcast_to(np.isin(np.arange(len(sources)), owners)[:, None], phase_deg.shape)

@@ -29,8 +29,8 @@ _USEFUL_SPAN = 2.4
 def _radii_wl(design: Design) -> Iterator[float]:
     # The outer ring lies inside the source's edge, so the largest source overhangs the aperture.
     outer_wl = design.free_bands_wl()[-1][1]
-    largest_wl = outer_wl + min(0.1 * outer_wl + 0.1, 2 * design.min_spacing_wl + 0.5)
-    smallest_wl = min(max(design.min_spacing_wl, design.free_bands_wl()[0][0], 0.5), largest_wl)
+    largest_wl = outer_wl + min(0.1 * outer_wl + 0.1, 2 * design.spacing_in_force_wl + 0.5)
+    smallest_wl = min(max(design.spacing_in_force_wl, design.free_bands_wl()[0][0], 0.5), largest_wl)
     for step in range(int(np.log(smallest_wl / largest_wl) / np.log(_RADIUS_RATIO)), -1, -1):
         yield largest_wl * _RADIUS_RATIO**step
 
@@ -78,7 +78,7 @@ def fresh_rings(design: Design, families: Families, aim: Aim, rng: Generator) ->
     as_given = len(families) > 1 and rng.random() < 0.4
     sources = [family.source() if as_given else _random_source(family, rng) for family in families]
     source = sources[0]
-    filled = np.pi * (source.radius_wl / max(design.min_spacing_wl, 0.55)) ** 2
+    filled = np.pi * (source.radius_wl / max(design.spacing_in_force_wl, 0.55)) ** 2
     elements = min(aim.elements, int(4 + filled * rng.uniform(0.6, 1.2)))
     if aim.shrink:
         guess = 4 + filled * np.exp(rng.uniform(np.log(0.15), np.log(0.9)))
@@ -90,4 +90,4 @@ def fresh_rings(design: Design, families: Families, aim: Aim, rng: Generator) ->
         rings = shared_taper(design, sources, elements, shares=shares, aspect=aspect, split=rng.random() < 0.6)
         # A pencil beam gains from phases of its own, but from all zeros no slope leads to them.
         return replace(rings, phase_deg=rings.phase_deg + rng.normal(0, 6, rings.phase_deg.shape))
-    return follow_curve(rho_wl, source.cumulative(rho_wl), elements, design.min_spacing_wl, aspect).rings
+    return follow_curve(rho_wl, source.cumulative(rho_wl), elements, design.spacing_in_force_wl, aspect).rings

@@ -76,12 +76,12 @@ def with_local_phases(rings: Rings, sources: Sequence[Source]) -> Rings:
 def complex_taper(design: Design, source: Source, elements: int) -> Taper:
     """Rings from the source's amplitude and phase together."""
     rho_wl = source.samples_wl()
-    taper = follow_curve(rho_wl, source.cumulative(rho_wl), elements, design.min_spacing_wl, 1.0)
+    taper = follow_curve(rho_wl, source.cumulative(rho_wl), elements, design.spacing_in_force_wl, 1.0)
     return replace(taper, rings=make_fit(design, taper.rings, elements))
 
 
 def amplitude_taper(design: Design, source: Source, elements: int) -> Taper:
     """Rings from the source's amplitude alone; each then takes the source's phase where it lies."""
     rho_wl = source.samples_wl()
-    taper = follow_curve(rho_wl, amplitude_curve(source.cumulative(rho_wl)), elements, design.min_spacing_wl, 1.0)
+    taper = follow_curve(rho_wl, amplitude_curve(source.cumulative(rho_wl)), elements, design.spacing_in_force_wl, 1.0)
     return replace(taper, rings=with_local_phases(make_fit(design, taper.rings, elements), [source]))

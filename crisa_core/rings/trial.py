@@ -50,9 +50,9 @@ def _rounded(design: Design, rings: Rings, aim: Aim, rng: Generator) -> Rings:
     total = min(aim.elements, int(np.ceil(rings.count.sum() - 0.2)))
     rings = rings.take(np.sort(np.argsort(-rings.count)[: max(total // 2, 1)]))
     # A ring may take an element too many, since polishing can still widen it a little.
-    widened_wl = rings.radius_wl * 1.01 + 0.03 * design.min_spacing_wl * (rings.radius_wl > 0)
+    widened_wl = rings.radius_wl * 1.01 + 0.03 * design.spacing_in_force_wl * (rings.radius_wl > 0)
     shares = rings.count + rng.uniform(-0.3, 0.3, len(rings))
-    count = apportion(shares, total, ring_capacity(widened_wl, design.min_spacing_wl))
+    count = apportion(shares, total, ring_capacity(widened_wl, design.spacing_in_force_wl))
     rounded = replace(rings, count=count, rotation_deg=rng.uniform(0, 360, len(rings)))
     return rounded if ((count > 1) | (rings.radius_wl == 0)).all() else make_fit(design, rounded, total)
 

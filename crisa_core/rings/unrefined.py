@@ -27,7 +27,7 @@ _FILL_FACTORS = (0.2, 0.3, 0.42, 0.56, 0.75)
 
 
 def _counts(design: Design, source: Source) -> list[int]:
-    spacing_wl = max(design.min_spacing_wl, 0.5)
+    spacing_wl = max(design.spacing_in_force_wl, 0.5)
     full = ring_capacity(np.arange(0, min(source.radius_wl, design.aperture_radius_wl), spacing_wl), spacing_wl).sum()
     return [min(int(np.ceil(fill * full)), MAX_ELEMENTS) for fill in _FILL_FACTORS]
 

@@ -6,14 +6,17 @@ import numpy as np
 
 from ..analysis.coupling import pair_kernel
 from ..model.design import Design
-from ..model.values import Array
+from ..model.values import Array, power_db
 from ..numerics.convex import solve_convex
-from .bounds import FieldBounds
+from .bounds import MOST_POWER_RATIO, FieldBounds
 from .source import SAMPLING_PAD_DB
 
 _REACH_REWARD = 300.0
-# This share of the aperture power counts as radiated, which keeps superdirective excitations away.
-_RIDGE = 1e-3
+# Close elements can gain directivity without end, at a ruinous cost in aperture power. That power is held
+# to the first of these multiples of a uniform array's (at equal peak field) which lets the mask be met.
+_POWER_LIMITS = 10.0, 100.0, MOST_POWER_RATIO
+# At its limit, the aperture power adds this share to the cost. It settles ties, and costs under 0.005 dB.
+_TIE_BREAK = 1e-3
 _MOST_PEAK = 1e3
 _ALLOWANCE = 2e-4
 _MAX_ROUNDS = 30
@@ -33,36 +36,49 @@ def _spread(u: Array, v: Array, excess: Array, cell: float) -> Array:
 
 def array_pencil(
     design: Design, x_wl: Array, y_wl: Array, bounds: FieldBounds, v: Array, factor: Callable[[Array], Array]
-) -> Array:
-    """The excitations of most directivity under the upper bound, or of most peak field, as the design asks.
+) -> tuple[Array, float]:
+    """(the excitations of most directivity under the upper bound, or of most peak field; the margin in dB).
 
-    `factor` gives the array factor at all the samples (bounds.u, v). Only those that it shows to
-    matter go to the solver.
+    A margin under zero is the most that any excitations have. `factor` gives the array factor at all the
+    samples (bounds.u, v). Only those that it shows to matter go to the solver.
     """
     import cvxpy as cp  # slow to import, so only pencil beams pay
 
     count, distance_wl = len(x_wl), np.hypot(x_wl - x_wl[:, None], y_wl - y_wl[:, None])
     kernel = pair_kernel(design.element, int(distance_wl.max()) + 1)(distance_wl)
-    levels, modes = np.linalg.eigh(kernel / (kernel[0, 0] * count))
-    whitening = modes / np.sqrt(np.maximum(levels, 0) + _RIDGE / count) / count
-    # In these variables the radiated power is a plain sum of squares, of order one.
-    y, reach = cp.Variable(count, complex=True), cp.Variable()
-    peak = [int(bounds.lower.argmax())]
-    aim = cp.real(steering(x_wl, y_wl, bounds.u[peak], v[peak]) @ whitening @ y) == reach
-    if design.objective == "peak":
-        cost, limit = 1e-6 * cp.sum_squares(y) - reach, _MOST_PEAK
-    else:
-        cost, limit = cp.sum_squares(y) - _REACH_REWARD * reach, 10 ** ((design.spare_margin_db + SAMPLING_PAD_DB) / 10)
-    cell = 1 / (1.5 * max(distance_wl.max(), 1))
+    levels, modes = np.linalg.eigh(kernel / kernel[0, 0])
+    # An array that is its own mirror image has a best field that is real, which halves the unknowns.
+    is_real = np.allclose([x_wl, y_wl], [-x_wl[::-1], -y_wl[::-1]], rtol=0, atol=1e-9)
+    modes = ((1 - 1j) * modes + (1 + 1j) * modes[::-1]) / 2 if is_real else modes
+    # In these variables the aperture power is a sum of squares, which is 1 for a uniform array with a peak of 1.
+    to_weights, y, reach = modes / np.sqrt(count), cp.Variable(count, complex=not is_real), cp.Variable()
+
+    def field(index: Array, unit: Array | float = 1.0) -> cp.Expression:
+        rows = steering(x_wl, y_wl, bounds.u[index], v[index]) @ to_weights / unit
+        return (rows.real if is_real else rows) @ y
+
+    peak = field(bounds.lower.argmax(keepdims=True))
+    aim = (peak if is_real else cp.real(peak)) == reach
+    cell, enough = 1 / (1.5 * max(distance_wl.max(), 1)), 10 ** (design.spare_margin_db / 10)
     capped = np.array([bounds.upper.argmin()])
-    for _ in range(_MAX_ROUNDS):
-        share = steering(x_wl, y_wl, bounds.u[capped], v[capped]) @ whitening / bounds.upper[capped, None]
-        solve_convex(cp.Problem(cp.Minimize(cost), [aim, reach <= limit, cp.abs(share @ y) <= 1]))
-        weights = whitening @ y.value
-        excess = np.abs(factor(weights)) / bounds.upper - 1
-        added = np.setdiff1d(_spread(bounds.u, v, excess, cell), capped)
-        # On a plane thousands of samples come and go, so there a tenth of the pad is close enough.
-        if not len(added) or (v.any() and excess.max() < 5 * _ALLOWANCE):
+    for power_limit in _POWER_LIMITS:
+        if design.objective == "peak":
+            cost, most_reach = 1e-6 * cp.sum_squares(y) - reach, _MOST_PEAK
+        else:
+            radiated = cp.sum_squares(cp.multiply(np.sqrt(np.maximum(levels, 0) + _TIE_BREAK / power_limit), y))
+            cost, most_reach = radiated - _REACH_REWARD * reach, enough * 10 ** (SAMPLING_PAD_DB / 10)
+        limits = [aim, reach <= most_reach, cp.norm(y) <= np.sqrt(power_limit) * reach]
+        for _ in range(_MAX_ROUNDS):
+            under_bound = cp.abs(field(capped, bounds.upper[capped, None])) <= 1
+            solve_convex(cp.Problem(cp.Minimize(cost), [*limits, under_bound]))
+            weights = to_weights @ y.value
+            excess = np.abs(factor(weights)) / bounds.upper - 1
+            added = np.setdiff1d(_spread(bounds.u, v, excess, cell), capped)
+            # On a plane thousands of samples come and go, so there a tenth of the pad is close enough.
+            if not len(added) or (v.any() and excess.max() < 5 * _ALLOWANCE):
+                break
+            capped = np.union1d(capped[excess[capped] > -0.1], added)
+        is_held_back = np.linalg.norm(y.value) > 0.99 * np.sqrt(power_limit) * reach.value
+        if reach.value >= enough * (1 + 5 * _ALLOWANCE) or not is_held_back:
             break
-        capped = np.union1d(capped[excess[capped] > -0.1], added)
-    return weights
+    return weights, float(power_db(reach.value))

@@ -24,6 +24,10 @@ def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None
     For a line it is a set of evenly spaced excitations.
     Without `persist` it is only a quick start for a search, and a miss is not final.
     """
+    if not -len(design.beams) <= beam < len(design.beams):
+        raise InputError(f"beam is {beam}, but the design has {len(design.beams)}, counted from 0; choose one.")
+    if radius_wl is not None and not 0 <= radius_wl <= 2 * MAX_RADIUS_WL:
+        raise InputError(f"radius_wl is {radius_wl}; give a positive radius within the limit of {MAX_RADIUS_WL} λ.")
     mask, limits = design.beams[beam], design.source
     radius_wl = radius_wl or design.aperture_radius_wl
     if isinstance(design.geometry, Linear):

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.element import Element
+from ..model.element import SHARP_BEND_DB_PER_DEG, Element
 from ..model.mask import Mask
 from ..model.values import Array, sine
 
 # Where the mask or the element leaves the field free, it still may not tower over the beam.
 _CEILING_DB = 30
+# Past this ratio of stored to useful power, excitations are superdirective, and no claim covers them.
+MOST_POWER_RATIO = 10 ** (_CEILING_DB / 10)
 _LEAST_ELEMENT_FIELD = 1e-4
 
 
@@ -24,7 +26,8 @@ class FieldBounds:
     @classmethod
     def sample(cls, mask: Mask, element: Element, theta_deg: Array) -> "FieldBounds":
         corners_deg = np.concatenate([mask.corners_deg(), np.linspace(*mask.coverage_deg(), 17)])
-        theta_deg = np.unique(np.concatenate([theta_deg, corners_deg]))
+        bends_deg = np.outer([1, -1] if theta_deg.min() < 0 else [1], element.corners_deg(SHARP_BEND_DB_PER_DEG))
+        theta_deg = np.unique(np.concatenate([theta_deg, corners_deg, bends_deg.ravel()]))
         return cls.of(sine(theta_deg), mask.lower(theta_deg), mask.upper(theta_deg), element.field(np.abs(theta_deg)))
 
     @classmethod

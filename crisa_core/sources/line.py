@@ -75,7 +75,7 @@ def line_source(design: Design, beam: Beam, count: int, spacing_wl: float) -> So
         bounds, x_wl = line_bounds(design, beam, basis.radius_wl, 2 * _SAMPLES_PER_LOBE), basis.x_wl
         field = steering(x_wl, 0 * x_wl, bounds.u, 0 * bounds.u)
         flips = FlipSet.unique(
-            basis.coefficients(array_pencil(design, x_wl, 0 * x_wl, bounds, 0 * bounds.u, field.dot))
+            basis.coefficients(array_pencil(design, x_wl, 0 * x_wl, bounds, 0 * bounds.u, field.dot)[0])
         )
     else:
         wanted_db = min(design.spare_margin_db + SAMPLING_PAD_DB, beam.least_gap_db() / 2)

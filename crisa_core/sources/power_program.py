@@ -33,7 +33,7 @@ class PowerProgram:
         self.add(-rows / bounds.upper[:, None] ** 2, -1.0)
         self.margin_db = -np.inf
 
-    def add(self, rows: Array, least: float) -> None:
+    def add(self, rows: Array, least: float | Array) -> None:
         """Require rows @ y >= least."""
         self._rows.append(np.pad(rows, ((0, 0), (0, 1))))
         self._least.append(np.full(len(rows), least))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..analysis.envelope import Envelope, Pattern, half_space_quadrature, theta_samples
 from ..analysis.verdict import judge_beam, resolve
 from ..model.design import Beam, Design
-from ..model.element import Element
+from ..model.element import Element, Isotropic
 from ..model.layout import Layout
 from ..model.report import BeamReport
 from ..model.values import Array, power_db, sine
@@ -67,21 +67,21 @@ class Source:
             level_db = self.level_db(design.element, theta_deg)
             return Envelope(theta_deg, level_db, level_db, level_db)
 
-        angles_deg = theta_samples(self.radius_wl)
+        angles_deg = theta_samples(self.radius_wl, design.element)
         if isinstance(self.basis, LineBasis):
             x_wl, angles_deg = self.basis.x_wl, np.append(-angles_deg, angles_deg)
             offset_db = Pattern(self.line(), design.element).dbi_offset_db() - power_db(
                 np.abs(self.profile(x_wl)).max() ** 2
             )
         else:
-            theta_deg, weights = half_space_quadrature(self.radius_wl)
+            theta_deg, weights = half_space_quadrature(self.radius_wl, design.element)
             offset_db = -power_db(weights @ 10 ** (sample(theta_deg).mean_db / 10))
         return judge_beam(resolve(sample, beam, angles_deg), beam, float(offset_db))
 
 
 def visible_quadrature(radius_wl: float) -> tuple[Array, Array]:
     """(θ in degrees, weights) for the integral of a power pattern times u du, from 0 to 1."""
-    theta_deg, weights = half_space_quadrature(radius_wl)
+    theta_deg, weights = half_space_quadrature(radius_wl, Isotropic())
     return theta_deg, 2 * weights * np.cos(np.radians(theta_deg))
 
 

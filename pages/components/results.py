@@ -14,7 +14,7 @@ from ..figures.layout import layout_figure
 from ..figures.pattern import Scale, array_traces, pattern_figure, source_traces
 from ..figures.theme import notice
 from ..figures.uv import uv_figure
-from ..jobs.results import Shown, judged, physics, source_family
+from ..jobs.results import Shown, judged, origin_for, physics, source_family
 from ..view import beam_of, parse_view
 from .controls import card, entry, graph, image_buttons, row
 from .drawing import drawing
@@ -43,7 +43,8 @@ def draw_pattern(solved: Any, shown_data: Any, view_data: Any) -> go.Figure:
     view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
     design = shown.design if shown and not solved else parse_design(solved)
     beam = beam_of(design, view.beam)
-    family = source_family(design, beam) if solved else None
+    origin = origin_for(design, shown_data)
+    family = source_family(design, beam, origin.radius_wl if origin else None) if solved else None
     if shown and beam >= len(shown.report.beams):
         shown = None
     scale = Scale.of(view, shown.report.beams[beam] if shown else family.report if family else None)

@@ -22,6 +22,33 @@ def design_group(preset_names: list[str], *, with_new: bool = False) -> Componen
     )
 
 
+def spacing_row(when: str | None = None) -> Component:
+    """`assets/02_controls.js` fills the note, where the elements' own size is the stricter limit."""
+    note = html.Small(id="spacing-in-force", role="status")
+    return html.Div([length("Least spacing", "design.min_spacing_wl"), note], className="row", **data(when=when))
+
+
+def source_group(when: str | None = None) -> Component:
+    return group(
+        "Limits on the source",
+        length("Central hole", "design.source.hole_radius_wl", placeholder="none", hint="Pencil beams"),
+        row("Dynamic range", entry("design.source.dynamic_range_db", placeholder="none"), "dB", hint="Pencil beams"),
+        row(
+            "Largest Q",
+            entry("design.source.max_q", placeholder="1"),
+            " ",
+            hint="Shaped beams: invisible over visible power",
+        ),
+        is_open=False,
+        when=when,
+    )
+
+
+def objective_row() -> Component:
+    aims = {"directivity": "Most directivity", "peak": "Most peak field"}
+    return row("Pencil aim", choice("design.objective", aims), when="?objective")
+
+
 def element_rows() -> list[Component]:
     kinds = {"isotropic": "Isotropic", "cosine": "cos^q θ", "circular": "Circular aperture", "table": "From a file…"}
     return [
@@ -51,6 +78,7 @@ def beams_group(*more: Component) -> Component:
         row("Beam name", entry("design.beams.@.name", "text"), when="?several"),
         row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),
         row("Spare margin", entry("design.spare_margin_db", placeholder="0"), "dB"),
+        objective_row(),
         *more,
         html.Div(actions, className="actions"),
     )

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
 from crisa_core import Design, Layout
-from crisa_core.analysis.verdict import least_spacing_wl
+from crisa_core.analysis.placement import least_spacing_wl
 from crisa_core.model.element import Circular
 from crisa_core.model.geometry import Fixed
 from crisa_core.model.values import Array, wrap_deg

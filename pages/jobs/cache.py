@@ -5,6 +5,8 @@ import json
 import os
 import pickle
 import secrets
+import struct
+import time
 import zlib
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -14,8 +16,10 @@ from typing import Any, TypeVar
 from filelock import FileLock
 from flask import Flask
 from flask_caching import Cache
+from flask_caching.backends import FileSystemCache
 
 import crisa_core
+from crisa_core.io.files import write_atomically
 
 from . import settings
 
@@ -23,6 +27,7 @@ Value = TypeVar("Value")
 
 REDIS_DOWN = "The server cannot reach Redis. Retry once it is back."
 _BLOCK_BYTES = 4096
+_LONGEST_WRITE_S = 600
 _KEEP_S = 7 * 24 * 3600
 
 
@@ -55,6 +60,16 @@ def private_folder(name: str) -> Path:
     return folder
 
 
+class FolderCache(FileSystemCache):
+    """Its parent looks at a file after writing it, and so reports a failure if a quick reader has already taken it."""
+
+    def set(self, key: str, value: Any, timeout: Any = None, mgmt_element: bool = False) -> bool:
+        """Raises OSError, which has the true cause."""
+        expiry = struct.pack("I", self._normalize_timeout(timeout))
+        write_atomically(self._get_filename(key), expiry + pickle.dumps(value))
+        return True
+
+
 class Store:
     """flask-caching, made to treat a damaged entry as a miss and to recover a deleted folder."""
 
@@ -74,7 +89,7 @@ class Store:
             }
         else:
             config = {
-                "CACHE_TYPE": "FileSystemCache",
+                "CACHE_TYPE": f"{__name__}.FolderCache",
                 "CACHE_DIR": str(private_folder("entries")),
                 "CACHE_THRESHOLD": 0,
             }
@@ -96,16 +111,14 @@ class Store:
         """Raises CacheError. Dash passes `expire`, which is ignored."""
         content = pickle.dumps(value)
         try:
-            if self._open().set(key, (zlib.crc32(content), content), lifetime_s):
-                self._untrimmed_bytes += max(len(content), _BLOCK_BYTES)
-                if self._untrimmed_bytes > settings.CACHE_BYTES / 100:
-                    self.trim()
-                return
-            reason = "it is full or read-only"
+            self._open().set(key, (zlib.crc32(content), content), lifetime_s)
         except Exception as error:  # each backend has its own kinds
             reason = str(getattr(error, "strerror", error)).lower()
-        mend = f"The server cannot write to its cache folder: {reason}. Mend CRISA_CACHE_DIR, then retry."
-        raise CacheError(REDIS_DOWN if settings.REDIS_URL else mend)
+            mend = f"The server cannot write to its cache folder: {reason}. Mend CRISA_CACHE_DIR, then retry."
+            raise CacheError(REDIS_DOWN if settings.REDIS_URL else mend) from None
+        self._untrimmed_bytes += max(len(content), _BLOCK_BYTES)
+        if self._untrimmed_bytes > settings.CACHE_BYTES / 100:
+            self.trim()
 
     def delete(self, key: str) -> None:
         with suppress(Exception):
@@ -125,14 +138,16 @@ class Store:
         if settings.REDIS_URL:
             return
         entries = []
-        for path in private_folder("entries").iterdir():
-            with suppress(OSError):
-                entries.append((path.stat().st_mtime, max(path.stat().st_size, _BLOCK_BYTES), path))
-        # A tenth is left for what each process may write before it next trims.
-        room, self._untrimmed_bytes = 0.9 * settings.CACHE_BYTES, 0
-        for _, size, path in sorted(entries, reverse=True):
-            if (room := room - size) < 0:
-                path.unlink(missing_ok=True)
+        with suppress(OSError):  # the next write tells of a folder that is out of order
+            for path in private_folder("entries").iterdir():
+                with suppress(FileNotFoundError):
+                    entries.append((path.stat().st_mtime, max(path.stat().st_size, _BLOCK_BYTES), path))
+            # A tenth is left for what each process may write before it next trims.
+            room, self._untrimmed_bytes = 0.9 * settings.CACHE_BYTES, 0
+            for written_at, size, path in sorted(entries, reverse=True):
+                is_being_written = path.suffix == ".part" and written_at > time.time() - _LONGEST_WRITE_S
+                if (room := room - size) < 0 and not is_being_written:
+                    path.unlink(missing_ok=True)
 
 
 store = Store()

@@ -3,7 +3,8 @@
 from typing import Any
 
 from crisa_core import parse_design
-from crisa_core.analysis.tolerances import Tolerances, assess, describe
+from crisa_core.analysis.findings import findings
+from crisa_core.analysis.tolerances import Tolerances, assess
 from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
 from crisa_core.model.messages import validated
 from crisa_core.numerics.workers import available_cores, task_mapper
@@ -24,6 +25,11 @@ def assess_task(payload: dict[str, Any]) -> Task:
         layout = judged(payload).layout  # refuses a layout that lacks a beam
         with task_mapper(available_cores()) as mapper:
             built, found = assess(design, layout, asked, mapper, lambda step: publish(step.fraction, step.message))
-        return {"lines": describe(found), "found": found, "quantised": layout_to_dict(built) if asked.bits else None}
+        quantised = layout_to_dict(built) if asked.bits else None
+        return {
+            "findings": findings(design, asked, found).model_dump(mode="json"),
+            "found": found,
+            "quantised": quantised,
+        }
 
     return Task(identity, "quick" if asked.trials <= _FEW_TRIALS else "long", run)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from crisa_core import Design, parse_design
 from crisa_core.design import check_options, realise
-from crisa_core.io.saved_layout import layout_to_dict
+from crisa_core.io.saved_layout import Flipped, layout_to_dict
 from crisa_core.model.limits import MAX_RADIUS_WL
 from crisa_core.model.messages import validated
 from crisa_core.model.result import Method
@@ -19,8 +19,6 @@ from crisa_core.sources.source import SourceFamily
 from .cache import key_of, store
 from .results import physics, source_family
 from .task import Publish, Task
-
-Flipped = Annotated[list[Annotated[Count, Field(ge=0, le=1000)]], Field(max_length=1000)]
 
 
 class _Choices(Checked):
@@ -60,7 +58,11 @@ class Comparison:
             source = self.family.source(flipped)
             result = realise(self.design, source, method=self.choices.method, elements=self.choices.elements)
             (row,) = described(self.family, self.family.flips.choice(flipped)[None])
-            return row | {"layout": layout_to_dict(result.layout, result.rings), "result": result.report.to_dict()}
+            origin = {"radius_wl": self.choices.radius_wl, "flipped": row["flipped"]}
+            return row | {
+                "layout": layout_to_dict(result.layout, result.rings) | {"source": origin},
+                "result": result.report.to_dict(),
+            }
 
         settings = self.choices.model_dump(exclude={"pins"})
         return store.remember(key_of("column", physics(self.design), settings, sorted(flipped)), discretise)

@@ -1,16 +1,18 @@
 """The jobs of the design page."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from crisa_core import Design, Result, parse_design, synthesise
+from crisa_core import Design, Result, SolverError, parse_design, synthesise
 from crisa_core.design import check_options
+from crisa_core.diagnosis.proof import infeasibility
+from crisa_core.diagnosis.rings import source_miss
 from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
 from crisa_core.model.result import Progress
 from crisa_core.numerics.workers import available_cores
-from crisa_core.rings.diagnosis import infeasibility
 from crisa_core.sources.study import radius_study
 
 from ..view import beam_of
@@ -30,8 +32,13 @@ def source_task(payload: dict[str, Any]) -> Task:
             least_dbi = min(family.report.min_directivity_dbi for family in families)
             return {"feasible": True, "text": f"A continuous source meets the mask, with {least_dbi:.2f} dBi."}
         text = f"The best continuous source misses by {-worst.report.margin_db:.2f} dB."
-        publish(0.5, "Finding a radius that would do", {"feasible": False, "text": text})
-        return {"feasible": False, "text": text if design.geometry else infeasibility(design, beam, worst)}
+        publish(0.3, "Testing whether any array could do", {"feasible": False, "text": text})
+        proof = ""
+        with suppress(SolverError):  # the source stands without the advice
+            proof = infeasibility(design)
+            publish(0.5, "Finding a radius that would do", {"feasible": False, "proof": proof, "text": text})
+            text = text if design.geometry else f"The {source_miss(design, beam, worst).removeprefix('the ')}"
+        return {"feasible": False, "proof": proof, "text": text}
 
     return Task(physics(design), "preview", run)
 

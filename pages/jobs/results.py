@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from crisa_core import Design, InputError, Layout, Report, best_source, check, parse_design
-from crisa_core.io.saved_layout import layout_from_dict
+from crisa_core.io.saved_layout import Origin, layout_from_dict, origin_of
 from crisa_core.model.geometry import Linear
 from crisa_core.model.layout import Rings
 from crisa_core.sources.common import CommonSource, common_sources
@@ -24,6 +24,13 @@ def source_family(design: Design, beam: int, radius_wl: float | None = None) -> 
     return store.remember(key, lambda: best_source(design, beam, radius_wl=radius_wl))
 
 
+def origin_for(design: Design, shown: object) -> Origin | None:
+    """The source that the layout on show was made from, if that is known and it is this design's."""
+    if not isinstance(shown, dict) or len(design.beams) > 1 or not (origin := origin_of(shown.get("layout"))):
+        return None
+    return origin if physics(parse_design(shown.get("design"))) == physics(design) else None
+
+
 def shared_sources(design: Design) -> list[CommonSource]:
     families = [source_family(design, beam) for beam in range(len(design.beams))]
     return store.remember(key_of("common", physics(design)), lambda: common_sources(design, families))
@@ -37,6 +44,7 @@ class Shown:
     layout: Layout
     rings: Rings | None
     report: Report
+    origin: Origin | None
 
     @property
     def has_roots(self) -> bool:
@@ -50,4 +58,4 @@ def judged(data: object) -> Shown:
         raise InputError("There is no layout yet; wait for one, or mend the design.")
     design, (layout, rings) = parse_design(data.get("design")), layout_from_dict(data["layout"])
     key = key_of("report", physics(design), [beam.name for beam in design.beams], data["layout"])
-    return Shown(design, layout, rings, store.remember(key, lambda: check(design, layout)))
+    return Shown(design, layout, rings, store.remember(key, lambda: check(design, layout)), origin_of(data["layout"]))

@@ -23,7 +23,8 @@ from .task import Task
 
 _TICK_S = 0.2
 _HEARTBEAT_S = 1.0
-_NICENESS = {"preview": 2, "quick": 8, "long": 15}
+# Enough to rank the lanes. Much more would starve a search on a machine that is busy with other programs.
+_NICENESS = {"preview": 1, "quick": 4, "long": 8}
 
 
 class Order(Checked):

@@ -10,7 +10,7 @@ from crisa_core.io.layout_csv import layout_csv
 from crisa_core.model.templates import flat_top, pencil, two_sided
 from crisa_core.numerics.workers import task_mapper
 from tests import brute
-from tests.designs import DATA, design, design_data, layout_of, random_layout
+from tests.designs import design, design_data, layout_of, random_layout
 from tests.programs import ROOT
 from tests.test_arrays import even, fixed
 
@@ -65,13 +65,16 @@ def test_scan_keeps_the_margin_until_a_grating_lobe_comes_in(is_line):
     x, y = (axis.ravel() for axis in np.meshgrid(np.arange(8) * 0.7, np.arange(1 if is_line else 8) * 0.7))
     layout, beam = layout_of(x, y, np.ones(len(x))), pencil(0, 12, -12)
     wanted = fixed(even(8), two_sided(beam).model_dump()) if is_line else design(beam.model_dump())
-    assert under_scan(wanted, layout, 10).margin_db == pytest.approx(check(wanted, layout).margin_db, abs=0.01)
+    data, text = wanted.to_dict(), layout_csv(layout)
+    unscanned_db = brute.judge_line(data, text) if is_line else brute.judge(data, text)[0]
+    assert under_scan(wanted, layout, 10).margin_db == pytest.approx(unscanned_db, abs=0.01)
     # The grating lobe is as high as the beam, and so 12 dB over its bound.
     assert under_scan(wanted, layout, 30).margin_db == pytest.approx(-6, abs=0.01)
 
 
-def test_the_command_reports_each_study(capsys):
-    files = [str(ROOT / "crisa_core/presets/flat-top-3deg.json"), str(DATA / "published-578-rings.csv")]
+def test_the_command_reports_each_study(tmp_path, capsys):
+    (tmp_path / "rings.csv").write_text("radius_wl,count,phase_deg\n1,7,0\n2,13,20\n3,19,50\n")
+    files = [str(ROOT / "crisa_core/presets/flat-top-3deg.json"), str(tmp_path / "rings.csv")]
     studies = ["--phase-error-deg", "2", "--trials", "4", "--band-percent", "2", "--bits", "6"]
     assert main(["check", *files, "--json", *studies]) == 1
     report = json.loads(capsys.readouterr().out)

@@ -2,15 +2,15 @@
 
 import json
 import re
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
 from crisa_core.io.link import to_link
-from tests.programs import require
+from tests.programs import PATIENCE_S, require, wait_until
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=1000 * PATIENCE_S)
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -34,7 +34,7 @@ class User:
         self.context = browser.new_context(base_url=url, permissions=["clipboard-read", "clipboard-write"], **options)
         self.page, self.url = self.context.new_page(), url
         self.faults, self.requests = [], []
-        self.page.set_default_timeout(30_000)
+        self.page.set_default_timeout(1000 * PATIENCE_S)
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
         self.page.on("response", lambda response: response.status >= 500 and self.faults.append(response.url))
@@ -52,13 +52,28 @@ class User:
         self.page.goto(f"{route}#design={to_link(data)}")
         self.page.wait_for_function("!location.hash")
 
+    def rest(self):
+        """Waits for all work to end."""
+        self.page.wait_for_function(
+            """window.crisa?.jobs && Object.values(crisa.jobs.all).some(job => job.payload)
+            && !Object.values(crisa.jobs.all).some(job => job.busy && crisa.page().jobs.includes(job.name))
+            && document.querySelector("#verdict:not([data-state=running]) #stop[hidden]")"""
+        )
+
     def settle(self, state="meets"):
-        """Waits for all work to end, and for the plots to catch up."""
-        self.page.wait_for_function("window.crisa && Object.values(crisa.jobs.all).some(job => job.payload)")
-        expect(self.verdict).not_to_have_attribute("data-state", "running", timeout=180_000)
-        expect(self.page.locator("#stop")).to_be_hidden(timeout=180_000)
+        """Waits for all work to end in this state, and for the plots to catch up."""
+        self.rest()
         assert self.verdict.get_attribute("data-state") == state, self.verdict.inner_text()
         self.drawn()
+
+    def eventually(self, condition):
+        """Plots are drawn some time after the verdict, and may be blank or half done until then."""
+
+        def holds():
+            with suppress(KeyError, IndexError, ValueError, Error):
+                return condition()
+
+        wait_until(holds)
 
     def drawn(self):
         self.page.wait_for_timeout(150)
@@ -110,6 +125,12 @@ class User:
             {type: trace.type, x: Array.from(trace.x ?? []), y: Array.from(trace.y ?? [])}]))"""
         return self.page.locator(f"#{plot} .js-plotly-plot").evaluate(script)
 
+    def plot_data(self, plot, trace, *parts):
+        """Some arrays of one drawn trace. `trace` and each part are JavaScript."""
+        lists = ", ".join(f"Array.from(trace.{part})" for part in parts)
+        script = f"plot => {{ const data = plot._fullData, trace = {trace}; return [{lists}]; }}"
+        return self.page.locator(f"#{plot} .js-plotly-plot").evaluate(script)
+
     def drag(self, start, across, down, *, release=True):
         x, y = start if isinstance(start, list | tuple) else self.centre(start)
         self.page.mouse.move(x, y)
@@ -124,6 +145,9 @@ class User:
             trigger() if callable(trigger) else self.page.locator(trigger).click()
         self.page.wait_for_timeout(110)  # Chromium drops more than ten downloads a second
         return pending.value.suggested_filename, Path(pending.value.path()).read_bytes()
+
+    def export(self, name):
+        return self.download(lambda: self.page.locator("#export-as").select_option(name))[1]
 
     def upload(self, button, name, content):
         with self.page.expect_file_chooser() as chooser:

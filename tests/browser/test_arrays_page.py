@@ -86,4 +86,4 @@ def test_the_geometry_and_the_kind_of_mask_can_be_changed_in_any_order(user):
         user.field(label).select_option(value)
         expect(user.verdict).to_have_attribute("data-state", "running")
         expect(user.page.locator("#pattern-plot")).to_contain_text(axis)
-        expect(user.verdict).to_have_attribute("data-state", re.compile("meets|misses|infeasible"), timeout=90_000)
+        expect(user.verdict).to_have_attribute("data-state", re.compile("meets|misses|infeasible"))

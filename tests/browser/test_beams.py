@@ -26,4 +26,4 @@ def test_build_a_two_beam_design_and_export_it(solved):
     second = views()
     beams.first.click()
     expect(solved.page.locator(".mask-handle")).to_have_count(6)
-    wait_until(lambda: all(before != after for before, after in zip(second, views(), strict=True)), 20)
+    wait_until(lambda: all(before != after for before, after in zip(second, views(), strict=True)))

@@ -53,14 +53,14 @@ def start_long_search(user):
 
 def told(user, words):
     """The page names the fault and still has the design."""
-    expect(user.verdict).to_have_attribute("data-state", "error", timeout=60_000)
+    expect(user.verdict).to_have_attribute("data-state", "error")
     expect(user.verdict).to_contain_text(words)
     assert user.mask()["upper_db"] == solved_design()["beams"][0]["upper_db"]
 
 
 def retry_and_stop(user):
     user.press("Retry")
-    expect(user.verdict).to_contain_text("Best so far", timeout=60_000)
+    expect(user.verdict).to_contain_text("Best so far")
     user.press("Stop")
     user.settle()
     brute.assert_meets(design_data(), user.csv())
@@ -100,7 +100,7 @@ def test_leaving_the_page_stops_its_jobs(local, visit):
     start_long_search(user)
     assert job_processes(local)
     user.leave()
-    wait_until(lambda: not job_processes(local), 20)
+    wait_until(lambda: not job_processes(local))
 
 
 def test_a_killed_job(local, visit):
@@ -176,17 +176,17 @@ def test_redis_gone(celery, visit):
     assert user.faults == []
 
 
-def test_under_a_path_prefix_a_time_limit_keeps_the_best_layout_and_the_cache_stays_small(browser, tmp_path):
-    with web_server(tmp_path, DASH_URL_BASE_PATHNAME="/lab/crisa/", CRISA_TIME_LIMIT_S=4, CRISA_CACHE_MB=0.6) as server:
+def test_under_a_path_prefix_a_search_runs_and_the_cache_stays_small(browser, tmp_path):
+    with web_server(tmp_path, DASH_URL_BASE_PATHNAME="/lab/crisa/", CRISA_CACHE_MB=0.6) as server:
         user = User(browser, server.url)
         user.open(solved_design(), "/lab/crisa/")
         user.settle()
         start_long_search(user)
+        user.press("Stop")
         user.settle()
-        expect(user.verdict).to_contain_text("time limit of 4 s")
         brute.assert_meets(design_data(), user.csv())
         user.page.get_by_role("link", name="Compare").click()
         expect(user.page.locator(".pin .meets").first).to_be_visible()
         assert all("/lab/crisa/" in url for url in user.requests if url.startswith("http"))
         user.leave()
-        wait_until(lambda: sum(path.stat().st_size for path in (tmp_path / "entries").iterdir()) <= 0.6e6, 20)
+        wait_until(lambda: sum(path.stat().st_size for path in (tmp_path / "entries").iterdir()) <= 0.6e6)

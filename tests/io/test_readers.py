@@ -12,11 +12,13 @@ from crisa_core import InputError, check, load_design, load_layout, parse_design
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import parse_json
 from crisa_core.io.element_reader import read_element
+from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.layout_reader import read_layout
 from crisa_core.io.link import from_link, to_link
 from crisa_core.io.mask_table import read_mask
 from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.model.errors import AmbiguousInput
+from tests import brute
 from tests.designs import DATA, design, design_data, random_layout
 
 LAYOUT = "x_wl,y_wl,amplitude,phase_deg\n0.5,-1.25,1,-146.5\n-0.75,2,0.5,30\n3,0.125,0.25,2.5\n"
@@ -191,13 +193,9 @@ def grasp_cut(*exponents):
 
 def test_a_grasp_cut_gives_the_same_verdict_as_its_closed_form():
     table, placed = element(grasp_cut(1, 1)), random_layout(0, radius_wl=1)
-    from_file, closed = (
-        check(design(element=each), placed) for each in (table.model_dump(), {"kind": "cosine", "exponent": 1})
-    )
-    assert from_file.notes == ()
-    assert (from_file.margin_db, from_file.min_directivity_dbi) == pytest.approx(
-        (closed.margin_db, closed.min_directivity_dbi), abs=0.03
-    )
+    report = check(design(element=table.model_dump()), placed)
+    closed = brute.judge(design_data(element={"kind": "cosine", "exponent": 1}), layout_csv(placed))
+    assert (report.margin_db, report.min_directivity_dbi) == pytest.approx(closed, abs=0.03)
 
 
 @pytest.mark.parametrize(

@@ -97,9 +97,8 @@ def test_a_common_core_is_shared_and_the_csv_says_who_uses_the_rest(method, tmp_
     core = np.hypot(x, y) < 1.6 - 1e-4
     assert np.abs([first[core], second[core]]) == pytest.approx(1)
     assert brute.least_spacing(x, y) >= 0.5 - 1e-4
-    assert check(wanted, load_layout(tmp_path / "layout.csv")).margin_db == pytest.approx(
-        result.report.margin_db, abs=0.002
-    )
+    margin_db = min(brute.judge(wanted.to_dict(), text, beam)[0] for beam in (0, 1))
+    assert check(wanted, load_layout(tmp_path / "layout.csv")).margin_db == pytest.approx(margin_db, abs=0.03)
     if method == "refined":
         brute.assert_meets(wanted.to_dict(), text)
     else:

@@ -38,7 +38,7 @@ def test_both_tapers_agree_on_a_real_source():
 
 @pytest.mark.parametrize("make", [complex_taper, amplitude_taper])
 def test_a_taper_converges_on_its_source(make):
-    wanted = preset("earth").replace(min_spacing_wl=0.05)
+    wanted = preset("earth").replace(min_spacing_wl=0.05, element={"kind": "isotropic"})
     family = best_source(wanted)
     reports = [check(wanted, make(wanted, smoothest(family, 1)[0], count).rings.layout()) for count in (900, 9000)]
     coarse, fine = (abs(report.min_directivity_dbi - family.report.min_directivity_dbi) for report in reports)

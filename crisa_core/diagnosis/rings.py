@@ -1,7 +1,6 @@
-"""Why a layout misses: the requirement that binds, and what would do."""
+"""Which requirement holds a ring array back. Each answer comes from a model, so it is worded as a guess."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,11 +10,11 @@ from ..model.limits import MAX_RADIUS_WL
 from ..model.mask import Bound
 from ..model.report import BeamReport
 from ..model.result import Result
-from ..sources.best import best_source, largest_tried_wl, smallest_radius_wl
+from ..rings.model import Aim
+from ..rings.packing import capacity
+from ..rings.relaxed import relax
+from ..sources.best import largest_tried_wl, smallest_radius_wl
 from ..sources.source import SourceFamily
-from .model import Aim
-from .packing import capacity
-from .relaxed import relax
 
 _EASING = 1.25
 # Easing a requirement must win at least this much slack for it to count as binding.
@@ -40,17 +39,17 @@ def _mask_binds(design: Design, beam: int, report: BeamReport) -> str:
     )
 
 
-def infeasibility(design: Design, beam: int, family: SourceFamily) -> str:
+def source_miss(design: Design, beam: int, family: SourceFamily) -> str:
     """By how much a source misses its mask, and which radius would do."""
     radius_wl = smallest_radius_wl(design, beam)
     mend = (
         f"A radius of {radius_wl:g} λ would do for the source."
         if radius_wl
-        else f"No radius up to {largest_tried_wl(design, beam):g} λ would do."
+        else f"No radius tried, up to {largest_tried_wl(design, beam):g} λ, would do."
     )
     return (
-        f"The radius binds: the best continuous source of {family.radius_wl:g} λ misses by "
-        f"{-family.report.margin_db:.2f} dB, on {_mask_binds(design, beam, family.report)}. {mend}"
+        f"the best continuous source misses by {-family.report.margin_db:.2f} dB, "
+        f"on {_mask_binds(design, beam, family.report)}. {mend}"
     )
 
 
@@ -58,26 +57,31 @@ def _easings(design: Design, result: Result, elements: int | None) -> Iterator[t
     """(what is eased, the eased design, its count)."""
     count = elements or capacity(design)
     if elements:
-        yield "The element count binds: allow more, or search for the fewest.", design, int(_EASING * count) + 1
-    closer = design.replace(min_spacing_wl=max(design.min_spacing_wl / _EASING, 0.01))
-    yield "The least spacing binds: the rings would need to be denser.", closer, count
+        yield "the element count binds: allow more, or search for the fewest.", design, int(_EASING * count) + 1
+    closer_wl = max(design.spacing_in_force_wl / _EASING, 0.01)
+    closer = design.replace(min_spacing_wl=closer_wl)
+    if design.element.width_wl > closer_wl:
+        smaller = closer.replace(element={"kind": "circular", "diameter_wl": closer_wl})
+        yield "the spacing binds, and the elements' diameter holds it: try smaller ones.", smaller, count
+    else:
+        yield "the least spacing binds: the rings would need to be denser.", closer, count
     if result.report.radius_wl > 0.98 * design.aperture_radius_wl:
         wider = design.replace(aperture_radius_wl=min(design.aperture_radius_wl * _EASING, MAX_RADIUS_WL))
-        yield "The radius binds: the outer ring is at the rim.", wider, count
+        yield "the radius binds: the outer ring is at the rim.", wider, count
     if design.keep_out_wl:
-        yield "The keep-out bands bind: narrow or move them.", design.replace(keep_out_wl=[]), count
+        yield "the keep-out bands bind: narrow or move them.", design.replace(keep_out_wl=[]), count
     if any(beam.min_directivity_dbi is not None for beam in design.beams):
         free = [beam | {"min_directivity_dbi": None} for beam in design.to_dict()["beams"]]
-        yield "The directivity floor binds: lower it.", design.replace(beams=free), count
+        yield "the directivity floor binds: lower it.", design.replace(beams=free), count
 
 
-def _binding(design: Design, result: Result, elements: int | None) -> str:
+def binding(design: Design, result: Result, elements: int | None) -> str:
     """Eases each requirement in turn, and sees which gains most."""
     worst = int(np.argmin([beam.margin_db for beam in result.report.beams]))
     mask = _mask_binds(design, worst, result.report.beams[worst])
     rings = result.rings
     if rings is None:
-        return f"The mask binds: {mask}."
+        return f"Most likely the mask binds: {mask}."
 
     def slack(eased: Design, count: int) -> float:
         return max(relax(eased, rings, Aim(count), crest=1.0, bold=bold).slack for bold in (False, True))
@@ -87,20 +91,5 @@ def _binding(design: Design, result: Result, elements: int | None) -> str:
         (slack(eased, count) - as_it_is, text) for text, eased, count in _easings(design, result, elements)
     )
     if gain < _LEAST_GAIN:
-        return f"The mask binds: {mask}."
-    return sentence + (f" The tightest stretch is {mask}." if result.report.margin_db < 0 else "")
-
-
-def diagnose(design: Design, result: Result, elements: int | None, *, refined: bool) -> Result:
-    """A result that misses, with the reason."""
-    families = [best_source(design, beam) for beam in range(len(design.beams))]
-    for beam, family in enumerate(families):
-        if not family.feasible:
-            return replace(result, infeasible=True, advice=infeasibility(design, beam, family))
-    for mask, family in zip(design.beams, families, strict=True):
-        if (mask.min_directivity_dbi or -np.inf) > (best_dbi := family.report.min_directivity_dbi):
-            advice = f"The directivity floor binds: the best continuous source gives only {best_dbi:.2f} dBi."
-            return replace(result, advice=advice)
-    if not refined:
-        return replace(result, advice="An unrefined taper does not guarantee the mask; the refined method may meet it.")
-    return replace(result, advice=_binding(design, result, elements))
+        return f"Most likely the mask binds: {mask}."
+    return f"Most likely {sentence}" + (f" The tightest stretch is {mask}." if result.report.margin_db < 0 else "")

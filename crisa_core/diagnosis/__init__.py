@@ -1,0 +1,1 @@
+"""Why a layout misses, and what would do."""
