@@ -4,13 +4,14 @@ from contextlib import suppress
 from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .errors import InputError
 from .limits import MAX_ELEMENTS, MAX_RADIUS_WL
 from .values import Array, wrap_deg
 
 
-def _finite(name: str, values: object) -> Array:
+def _finite(name: str, values: ArrayLike) -> Array:
     with suppress(TypeError, ValueError):
         if not np.iscomplexobj(values) and (np.abs(numbers := np.asarray(values, float)) < 1e9).all():
             return numbers
