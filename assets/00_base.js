@@ -77,14 +77,14 @@ crisa.call = async (name, body) => {
   return answer;
 };
 
-/** Shows a message under the header. A fault stays until it is dismissed. */
-crisa.notify = (text, { fault = false, extra = [] } = {}) => {
+/** Shows a message under the header. A fault stays until it is dismissed; others last long enough to be read. */
+crisa.notify = (text, { fault = false, stay = fault, extra = [] } = {}) => {
   const box = crisa.$("#notice");
   clearTimeout(box.timer);
   box.className = fault ? "fault" : "";
   const dismiss = crisa.make("button", { onclick: () => crisa.notify("") }, "Dismiss");
   box.replaceChildren(...(text ? [crisa.make("span", {}, text), ...extra, dismiss] : []));
-  if (text && !fault && !extra.length) box.timer = setTimeout(() => crisa.notify(""), 4000);
+  if (text && !stay && !extra.length) box.timer = setTimeout(() => crisa.notify(""), 3500 + 60 * text.length);
 };
 
 crisa.run = async (action, ...parameters) => {

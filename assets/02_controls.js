@@ -22,8 +22,8 @@
 
   /** Fields that change more than their own value. Each takes the new value and sets it. */
   crisa.setters = {
-    "design.element.kind"(kind, { design }) {
-      if (kind === "table") return crisa.run("load-element");
+    "?element-kind"(kind, { design }) {
+      if (kind === "file") return crisa.run("load-element");
       const sizes = { cosine: { exponent: 1 }, circular: { diameter_wl: design.min_spacing_wl ?? 0.5 } };
       design.element = { kind, ...sizes[kind] };
     },
@@ -65,7 +65,12 @@
   }
 
   /** Named tests for `data-when="?name"`. */
-  crisa.conditions = {};
+  crisa.conditions = {
+    "element-kind"() {
+      const kind = crisa.workspace.document.design.element?.kind;
+      return ["table", "grid"].includes(kind) ? "file" : kind;
+    },
+  };
 
   crisa.painters.push(() => {
     const { $$, workspace } = crisa;

@@ -79,6 +79,8 @@
     // A higher effort is for one search. The next edit is answered quickly again.
     if (!crisa.same(effortFor, question())) effort = "quick";
     crisa.setStore("view", view);
+    const { element, frequency_ghz } = workspace.document.design;
+    crisa.setStore("element", tabs.left === "element" ? { element, frequency_ghz } : null);
     name();
     // Rings and sparse lines follow a continuous source. Fixed positions go straight to their excitations.
     source.want(crisa.conditions.isophoric() && page.jobs.includes("source") ? { design } : null);

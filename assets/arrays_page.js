@@ -51,7 +51,8 @@
     "set-geometry": setGeometry,
 
     async "load-positions"() {
-      const { layout } = await crisa.readFile("layout", await crisa.chooseFile());
+      const { layout, note } = await crisa.readFile("layout", await crisa.chooseFile());
+      crisa.notify(note);
       await setGeometry({ kind: "positions", x_wl: layout.x_wl, y_wl: layout.y_wl });
     },
 

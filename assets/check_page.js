@@ -27,6 +27,12 @@
     return { ...uploaded.layout, ...Object.fromEntries(lengths.map((name) => [name, scaled(uploaded.layout[name])])) };
   }
 
+  function originOf({ name, note, drawn_at_ghz: drawn }) {
+    const differs = drawn && Math.abs(workspace.document.design.frequency_ghz / drawn - 1) > 1e-3;
+    const remarks = [note, differs && `Its mm columns are for ${Number(drawn.toPrecision(4))} GHz, so at this frequency only its λ columns are judged.`].filter(Boolean);
+    return [`Checking ${name}`, ...(remarks.length ? [remarks.join(" ")] : [])].join(". ");
+  }
+
   crisa.pages["/check"] = {
     jobs: ["array", "assess"],
     layout: uploadedLayout,
@@ -43,10 +49,10 @@
   Object.assign(crisa.actions, {
     async "load-layout"() {
       const file = await crisa.chooseFile();
-      const { layout, metric_at_ghz, note } = await crisa.readFile("layout", file, { as_rings: true });
+      const { layout, metric_at_ghz, drawn_at_ghz, note } = await crisa.readFile("layout", file, { as_rings: true });
       crisa.notify(note);
       workspace.edit((document) => {
-        document.uploaded = { name: file.name, layout, metric_at_ghz };
+        document.uploaded = { name: file.name, layout, metric_at_ghz, drawn_at_ghz, note };
         if (metric_at_ghz) document.design.frequency_ghz ??= metric_at_ghz;
       });
     },
@@ -72,7 +78,7 @@
     const findings = crisa.$("#findings");
     if (!findings || !workspace.document.design) return;
     const { uploaded } = workspace.document;
-    crisa.$("#layout-origin").textContent = uploaded ? `Checking ${uploaded.name}` : "Checking the designed layout. Load an element list or a ring table to check another.";
+    crisa.$("#layout-origin").textContent = uploaded ? originOf(uploaded) : "Checking the designed layout. Load an element list or a ring table to check another.";
     const found = crisa.findings()?.lines ?? [];
     const lines = assess.busy || !found.length ? [{ text: assess.busy ? assess.text || "Starting…" : findings.dataset.empty, passes: true }] : found;
     crisa.fill(findings, make("div", {}, ...lines.map(({ text, passes }) => make("p", { className: passes ? "" : "fails" }, text))));

@@ -1,15 +1,17 @@
 // Opening and saving: presets, design files, links, exports and pictures.
 {
   const { workspace } = crisa;
-  const MOST_BYTES = 10e6;
+  const MOST_MB = { pattern: 150, other: 10 };
+  // More choices than this go in a list.
+  const MOST_BUTTONS = 5;
 
   /** Asks for a file, and gives {name, content} with the content in base64. */
-  crisa.chooseFile = (accept) =>
+  crisa.chooseFile = (accept, mostMb = MOST_MB.other) =>
     new Promise((resolve, reject) => {
       const input = crisa.make("input", { type: "file", accept: accept ?? "" });
       input.onchange = () => {
         const [file, reader] = [input.files[0], new FileReader()];
-        if (file.size > MOST_BYTES) return reject(new Error("The file is past the limit of 10 MB; use a smaller one."));
+        if (file.size > 1e6 * mostMb) return reject(new Error(`The file is past the limit of ${mostMb} MB; use a smaller one.`));
         reader.onload = () => resolve({ name: file.name, content: reader.result.split(",")[1] ?? "" });
         reader.onerror = () => reject(new Error("The browser could not read the file; choose it again."));
         reader.readAsDataURL(file);
@@ -22,13 +24,17 @@
     const chosen = { frequency_ghz: workspace.document.design?.frequency_ghz };
     for (;;) {
       const { encoding, ...units } = chosen;
+      crisa.notify(`Reading ${file.name}…`, { stay: true });
       const asked = crisa.call(`read-${what}`, { ...file, ...more, encoding, units });
       const { ask, ...answer } = await asked.catch((error) => (error.ask ? error : Promise.reject(error)));
       crisa.notify("");
       if (!ask) return answer;
       chosen[ask.option] = await new Promise((resolve) => {
-        const extra = Object.entries(ask.choices).map(([value, text]) => crisa.make("button", { onclick: () => resolve(value) }, text));
-        crisa.notify(`${file.name}: ${ask.doubt}. Read it as`, { extra });
+        const choices = Object.entries(ask.choices);
+        const list = crisa.make("select", { ariaLabel: "Choices" }, ...choices.map(([value, text]) => crisa.make("option", { value }, text)));
+        const buttons = choices.map(([value, text]) => crisa.make("button", { onclick: () => resolve(value) }, text));
+        const extra = choices.length > MOST_BUTTONS ? [list, crisa.make("button", { onclick: () => resolve(list.value) }, "Use")] : buttons;
+        crisa.notify(`${file.name}: ${ask.doubt}. Use`, { extra });
         extra[0].focus();
       });
     }
@@ -77,8 +83,12 @@
     export: exportAs,
 
     async "load-element"() {
-      const element = await crisa.readFile("element", await crisa.chooseFile());
-      workspace.edit(({ design }) => (design.element = element));
+      const { element, note } = await crisa.readFile("element", await crisa.chooseFile("", MOST_MB.pattern));
+      workspace.edit(({ design, tabs }) => {
+        design.element = element;
+        tabs.left = "element";
+      });
+      crisa.notify(note);
     },
 
     async "load-mask"() {

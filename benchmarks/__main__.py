@@ -14,6 +14,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "generated": search.generated,
     "browser": browser.latency,
     "team": browser.team,
+    "patterns": kernels.patterns,
     "limits": kernels.limits,
 }
 USUAL = ["cases", "tapers", "sources", "uv"]

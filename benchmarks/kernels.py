@@ -8,8 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from crisa_core import Layout, best_source, load_layout, preset, uv_pattern
+from crisa_core.io.columns import Units
+from crisa_core.io.link import to_link
+from crisa_core.io.patterns.reader import read_element
 from crisa_core.model.element import Isotropic
 from crisa_core.model.templates import flat_top
+from tests.io import pattern_files
 from tests.test_limits import oversize_cases, refusal
 
 from .measure import header, row, seconds
@@ -61,6 +65,16 @@ def uv() -> None:
     row("CRISA", len(layout), *(cost := _cost(layout)))
     row("CRISA", len(tenfold), *_cost(tenfold))
     print(f"\n{their_ms / cost[0]:.0f} times faster; within {worst_db:.4f} dB above -60 dB.")
+
+
+def patterns() -> None:
+    """A whole sphere in steps of 1°, at five frequencies."""
+    header("Format", "MB", "Seconds", "Stored levels", "Link (kB)")
+    for name in "grasp", "cst_text", "cst_source", "hfss_data", "hfss_long", "hfss_wide", "feko", "nec":
+        content = getattr(pattern_files, name)(np.arange(181.0), np.arange(361.0), True, [8, 9, 10, 11, 12]).encode()
+        read = partial(read_element, content, Units(frequency_ghz=10))
+        element = read().model_dump()
+        row(name, round(len(content) / 1e6), seconds(read), np.size(element["level_db"]), len(to_link(element)) // 1000)
 
 
 def limits() -> None:

@@ -14,15 +14,17 @@ from crisa_core import InputError, Layout, Report, SolverError, parse_design, pr
 from crisa_core.analysis.findings import Findings
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import json_text, parse_json
-from crisa_core.io.element_reader import read_element
 from crisa_core.io.exports import export
 from crisa_core.io.files import safe_stem
 from crisa_core.io.layout_reader import read_layout
 from crisa_core.io.link import from_link, to_link
 from crisa_core.io.mask_table import read_bounds, read_mask
+from crisa_core.io.patterns.reader import read_element
+from crisa_core.io.patterns.summary import element_summary
 from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
 from crisa_core.model.errors import AmbiguousInput
 from crisa_core.model.geometry import Fixed
+from crisa_core.model.limits import MAX_PATTERN_FILE_BYTES
 from crisa_core.model.mask import Bound, Mask
 from crisa_core.model.messages import validated
 from crisa_core.model.templates import flat_top, from_template, one_sided, pencil, two_sided
@@ -142,7 +144,13 @@ def _units(body: Json) -> Units:
 def _read_layout(body: Json) -> Json:
     read = read_layout(_content(body), _units(body))
     rings = read.layout.as_rings() if body.get("as_rings") else None
-    return {"layout": layout_to_dict(read.layout, rings), "metric_at_ghz": read.metric_at_ghz, "note": read.note}
+    frequencies = {"metric_at_ghz": read.metric_at_ghz, "drawn_at_ghz": read.drawn_at_ghz}
+    return {"layout": layout_to_dict(read.layout, rings), "note": read.note} | frequencies
+
+
+def _read_element(body: Json) -> Json:
+    element = read_element(_content(body), units := _units(body))
+    return {"element": element.model_dump(exclude_none=True), "note": element_summary(element, units.frequency_ghz)}
 
 
 def _leave(body: Json) -> Json:
@@ -163,7 +171,7 @@ ACTIONS: dict[str, Callable[[Json], Json]] = {
     "template": lambda body: _reshaped(from_template(body.get("kind"), body.get("numbers")), body),
     "reshape": lambda body: _reshaped(validated(Mask, body.get("mask")), body),
     "read-layout": _read_layout,
-    "read-element": lambda body: read_element(_content(body), _units(body)).model_dump(),
+    "read-element": _read_element,
     "read-mask": lambda body: validated(Mask, read_mask(_content(body), _units(body))).model_dump(),
     "flip": _flip,
     "new-beam": _new_beam,
@@ -175,6 +183,8 @@ ACTIONS: dict[str, Callable[[Json], Json]] = {
 
 @blueprint.post("/<name>")
 def act(name: str) -> tuple[Json, int]:
+    if name == "read-element":
+        request.max_content_length = 2 * MAX_PATTERN_FILE_BYTES
     body = request.get_json(silent=True)
     if name not in ACTIONS or not isinstance(body, dict):
         return {"error": "The request is not one that this server knows; reload the page."}, 400

@@ -12,6 +12,7 @@ from crisa_core.sources.line import line_roots
 
 from .components.controls import aria, button, choice, data, entry, graph, group, length, row, switch, tabs
 from .components.drawing import drawing
+from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import NO_LAYOUT, layout_card, layout_table, uv_card
 from .components.settings import beams_group, design_group, element_rows, search_rows, source_group, spacing_row
@@ -82,7 +83,11 @@ def _settings() -> Component:
 
 
 def layout(**_: str) -> Component:
-    inputs = {"source": ("Excitations", graph("excitations-plot")), "points": ("Mask points", mask_table())}
+    inputs = {
+        "source": ("Excitations", graph("excitations-plot")),
+        "points": ("Mask points", mask_table()),
+        "element": ("Element", element_panel()),
+    }
     outputs = {"table": ("Elements", layout_table()), "roots": ("Roots", graph("line-roots-plot"))}
     cards = [
         tabs("Excitations", "tabs.left", inputs, name="left"),

@@ -12,6 +12,7 @@ from crisa_core.model.messages import validated
 
 from .components.controls import aria, button, data, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
+from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
 from .components.settings import beam_list, design_group, element_rows, spacing_row
@@ -67,7 +68,11 @@ def layout(**_: str) -> Component:
     findings = html.Div(
         id="findings", className="scroll", role="status", **data(empty="Set the tolerances on the left, then Run.")
     )
-    inputs = {"source": ("Findings", findings), "points": ("Mask points", mask_table())}
+    inputs = {
+        "source": ("Findings", findings),
+        "points": ("Mask points", mask_table()),
+        "element": ("Element", element_panel()),
+    }
     outputs = {
         "table": ("Table", layout_table()),
         "errors": ("Errors", graph("errors-plot")),

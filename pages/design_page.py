@@ -14,6 +14,7 @@ from crisa_core.sources.equivalents import smoothest
 
 from .components.controls import aria, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
+from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
 from .components.settings import beams_group, design_group, element_rows, search_rows, source_group, spacing_row
@@ -64,7 +65,11 @@ def _settings() -> Component:
 
 
 def layout(**_: str) -> Component:
-    inputs = {"source": ("Source", graph("source-plot")), "points": ("Mask points", mask_table())}
+    inputs = {
+        "source": ("Source", graph("source-plot")),
+        "points": ("Mask points", mask_table()),
+        "element": ("Element", element_panel()),
+    }
     outputs = {
         "table": ("Rings", layout_table()),
         "tradeoff": ("Trade-off", graph("tradeoff-plot")),

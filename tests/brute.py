@@ -24,7 +24,10 @@ def field(x, y, weights, u, v):
     return np.exp(2j * np.pi * (np.multiply.outer(u, x) + np.multiply.outer(v, y))) @ weights
 
 
-def element(spec, theta_deg):
+def element(spec, theta_deg, phi_deg=0):
+    """A spec may also be a function of θ and φ in degrees."""
+    if callable(spec):
+        return spec(np.abs(theta_deg), phi_deg + 180 * np.less(theta_deg, 0))
     theta = np.radians(np.abs(theta_deg))
     if spec["kind"] == "circular":
         x = np.pi * spec["diameter_wl"] * np.sin(theta) + 1e-12
@@ -51,11 +54,13 @@ def margin_db(beam, theta_deg, low_db, high_db):
     ) / 2
 
 
+def _knots(spec):
+    return [angle for angle, _ in spec.get("points_db", [])] if isinstance(spec, dict) else []
+
+
 def angles(beam, start, count, spec=None):
     """Even steps, with the corners of the mask and of the element's table."""
-    knots = [
-        sign * angle for angle, _ in (spec or {}).get("points_db", []) for sign in (1, -1) if sign * angle >= start
-    ]
+    knots = [sign * angle for angle in _knots(spec) for sign in (1, -1) if sign * angle >= start]
     corners = [point[0] for point in [*beam["upper_db"], *beam["lower_db"]]]
     return np.unique([*np.linspace(start, 90, count), *corners, *knots])
 
@@ -74,11 +79,14 @@ def judge(design, text, beam=0):
     mask, reach = design["beams"][beam], np.hypot(x, y).max()
     theta_deg = angles(mask, 0, 200 + int(50 * reach), design["element"])
     rows = []
-    for u in np.sin(np.radians(theta_deg)):
-        phi = np.linspace(0, 2 * np.pi, 40 + int(70 * reach * u), endpoint=False)
+    for angle_deg, u in zip(theta_deg, np.sin(np.radians(theta_deg)), strict=True):
+        phi = np.linspace(
+            0, 2 * np.pi, (360 if callable(design["element"]) else 40) + int(70 * reach * u), endpoint=False
+        )
         power = np.abs(field(x, y, weights, u * np.cos(phi), u * np.sin(phi))) ** 2
+        power = power * element(design["element"], angle_deg, np.degrees(phi)) ** 2
         rows.append([power.min(), power.mean(), power.max()])
-    low, mean, high = np.transpose(rows) * element(design["element"], theta_deg) ** 2 + 1e-30
+    low, mean, high = np.transpose(rows) + 1e-30
     radiated = np.trapezoid(mean * np.sin(np.radians(theta_deg)), np.radians(theta_deg)) / 2
     covered = np.isfinite(bound(mask["lower_db"], theta_deg, -1))
     return margin_db(mask, theta_deg, 10 * np.log10(low), 10 * np.log10(high)), 10 * np.log10(
@@ -134,11 +142,11 @@ def judge_plane(design, text, beam=0):
     u, v = np.meshgrid(u, v)
     visible = u**2 + v**2 <= 1
     u, v, factor = u[visible], v[visible], factor[visible]
-    for knot_deg, _ in design["element"].get("points_db", [])[1:-1]:
+    for knot_deg in _knots(design["element"])[1:-1]:
         circle = np.sin(np.radians(knot_deg)) * np.exp(1j * np.radians(np.arange(0, 360, 0.25)))
         u, v = np.append(u, circle.real), np.append(v, circle.imag)
         factor = np.append(factor, field(x, y, weights, circle.real, circle.imag))
-    taper = element(design["element"], np.degrees(np.arcsin(np.minimum(np.hypot(u, v), 1))))
+    taper = element(design["element"], *np.degrees([np.arcsin(np.minimum(np.hypot(u, v), 1)), np.arctan2(v, u)]))
     level_db = 20 * np.log10(np.abs(factor * taper) + 1e-30)
     direction = np.array([u, v, np.sqrt(np.abs(1 - u**2 - v**2))])
 

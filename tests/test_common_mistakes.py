@@ -5,9 +5,9 @@ import pytest
 
 from crisa_core import check, phi_cut, uv_pattern
 from crisa_core.io.columns import Units
-from crisa_core.io.element_reader import read_element
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.layout_reader import read_layout
+from crisa_core.io.patterns.reader import read_element
 from crisa_core.model.element import Cosine, Isotropic
 from crisa_core.model.errors import AmbiguousInput
 from crisa_core.model.templates import flat_top, two_sided

@@ -13,7 +13,10 @@ from .envelope import half_space_quadrature
 
 @lru_cache(maxsize=4)
 def pair_kernel(element: Element, reach_wl: int) -> "scipy.interpolate.CubicSpline":
-    """K(d) out to a distance, such that Σ w_i conj(w_k) K(d_ik) is the radiated power over 4π."""
+    """K(d) out to a distance, such that Σ w_i conj(w_k) K(d_ik) is the radiated power over 4π.
+
+    An element that varies with φ counts at its mean power, so then this serves only to guide a search.
+    """
     theta_deg, weights = half_space_quadrature(reach_wl / 2, element)
     distance_wl = np.arange(0, reach_wl + 1, 0.05)
     return scipy.interpolate.CubicSpline(

@@ -17,6 +17,8 @@ from .field import FactorSampler
 _ROWS_PER_BLOCK = 48
 _UPSAMPLING = 6
 _SAMPLES_PER_LOBE = 6
+# Around a circle, for an element that varies with φ.
+_LEAST_AZIMUTHS = 720
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,7 @@ class Pattern:
 
     def level_db(self, u: Array, v: Array) -> Array:
         """20 log10 |field| at visible directions."""
-        return power_db(np.abs(self._factor(u, v) * self.element.field(arcsine_deg(np.hypot(u, v)))) ** 2)
+        return power_db(np.abs(self._factor(u, v) * self.element.field_uv(u, v)) ** 2)
 
     def _around(self, u: Array) -> Array:
         """The array factor on circles of radius u, sampled just finely enough to fix every harmonic."""
@@ -94,20 +96,40 @@ class Pattern:
         phi = 2 * np.pi * np.arange(count) / count
         return self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))
 
+    def _extremes(self, theta_deg: Array) -> list[Array]:
+        """The least, mean and greatest power over φ."""
+        element, u = self.element, sine(theta_deg)
+        spectrum = fft.fft(self._around(u), norm="forward")
+        count = max(_UPSAMPLING * spectrum.shape[1], _LEAST_AZIMUTHS * bool(element.azimuths_deg))
+        rising, falling = np.hsplit(spectrum, 2)
+        gap = np.zeros((len(spectrum), count - spectrum.shape[1]), spectrum.dtype)
+        power = np.abs(fft.ifft(np.hstack([rising, gap, falling]), norm="forward")) ** 2
+        if not element.azimuths_deg:
+            taper = element.field(theta_deg) ** 2
+            return [-_row_peaks(-power) * taper, power.mean(axis=1) * taper, _row_peaks(power) * taper]
+        power = power * element.field_at(theta_deg[:, None], 360 * np.arange(count) / count) ** 2
+        # The element's pattern has a corner at each of its cuts, which even samples may miss.
+        phi = np.radians(element.azimuths_deg)
+        corners = np.abs(self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))) ** 2
+        corners = corners * element.field_at(theta_deg[:, None], element.azimuths_deg) ** 2
+        low, high = (
+            np.minimum(-_row_peaks(-power), corners.min(axis=1)),
+            np.maximum(_row_peaks(power), corners.max(axis=1)),
+        )
+        return [low, power.mean(axis=1), high]
+
     def envelope(self, theta_deg: ArrayLike) -> Envelope:
         theta = np.atleast_1d(np.asarray(theta_deg, dtype=float))
-        blocks = []
-        for start in range(0, len(theta), _ROWS_PER_BLOCK):
-            spectrum = fft.fft(self._around(sine(theta[start : start + _ROWS_PER_BLOCK])), norm="forward")
-            rising, falling = np.hsplit(spectrum, 2)
-            gap = np.zeros((len(spectrum), spectrum.shape[1] * (_UPSAMPLING - 1)), spectrum.dtype)
-            power = np.abs(fft.ifft(np.hstack([rising, gap, falling]), norm="forward")) ** 2
-            blocks.append([-_row_peaks(-power), power.mean(axis=1), _row_peaks(power)])
-        return Envelope(theta, *power_db(np.hstack(blocks).astype(float) * self.element.field(theta) ** 2))
+        starts = range(0, len(theta), _ROWS_PER_BLOCK)
+        return Envelope(
+            theta, *power_db(np.hstack([self._extremes(theta[at : at + _ROWS_PER_BLOCK]) for at in starts]))
+        )
 
     def dbi_offset_db(self) -> float:
         """What to add to 20 log10 |field| to get directivity into the front half-space."""
         theta_deg, weights = half_space_quadrature(self.radius_wl, self.element)
+        if self.element.azimuths_deg:
+            return -float(power_db(weights @ 10 ** (self.envelope(theta_deg).mean_db / 10)))
         blocks = np.array_split(sine(theta_deg), 1 + len(theta_deg) // _ROWS_PER_BLOCK)
         mean = np.concatenate([(np.abs(self._around(u)) ** 2).mean(axis=1) for u in blocks])
         return -float(power_db(weights @ (mean * self.element.field(theta_deg) ** 2)))

@@ -1,4 +1,4 @@
-"""The field of any layout: element(θ) · Σ w exp(+j 2π (x u + y v))."""
+"""The field of any layout: element(θ, φ) · Σ w exp(+j 2π (x u + y v))."""
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ..model.element import Element
 from ..model.layout import Layout
-from ..model.values import Array, arcsine_deg, power_db, sine
+from ..model.values import Array, power_db, sine
 
 _ELEMENTS_PER_BLOCK = 1024
 _TERMS_PER_BLOCK = 1_000_000
@@ -78,17 +78,21 @@ def uv_pattern(
     """
     half = np.linspace(0, extent, points // 2 + 1)
     factor = grid_factor(layout.x_wl, layout.y_wl, layout.weights(beam), half, half)
-    reach = np.hypot(half[:, None], half)
-    taper_db = np.where(reach <= 1, power_db(element.field(arcsine_deg(reach)) ** 2), np.nan).astype(np.float32)
-    level_db = power_db(factor.real**2 + factor.imag**2) + np.pad(taper_db, (len(half) - 1, 0), mode="reflect")
-    return np.concatenate([-half[:0:-1], half]), level_db
+    axis = np.concatenate([-half[:0:-1], half])
+    # A round element needs only one quadrant.
+    side = axis if element.azimuths_deg else half
+    taper_db = np.where(
+        np.hypot(side, side[:, None]) <= 1, power_db(element.field_uv(side, side[:, None]) ** 2), np.nan
+    )
+    taper_db = np.pad(taper_db.astype(np.float32), (len(axis) - len(side), 0), mode="reflect")
+    return axis, power_db(factor.real**2 + factor.imag**2) + taper_db
 
 
 def cut_field(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> Array:
     """The complex field along one φ cut. A negative θ lies at φ + 180°."""
     u, phi = sine(np.atleast_1d(theta_deg)), np.radians(phi_deg)
     factor = direct_factor(layout.x_wl, layout.y_wl, layout.weights(beam), u * np.cos(phi), u * np.sin(phi))
-    return factor * element.field(np.abs(theta_deg))
+    return factor * element.field_at(theta_deg, phi_deg)
 
 
 def phi_cut(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> Array:

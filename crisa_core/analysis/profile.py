@@ -8,7 +8,7 @@ from ..model.design import Design
 from ..model.element import SHARP_BEND_DB_PER_DEG
 from ..model.layout import Layout
 from ..model.mask import Mask
-from ..model.values import Array, arcsine_deg, power_db, sine
+from ..model.values import Array, power_db, sine
 from .directions import bounds_db, cone, directions
 from .envelope import Envelope, Pattern, theta_samples
 from .field import phi_cut
@@ -63,5 +63,5 @@ def bounded_directions(
     else:
         u, v = directions(mask, design.element, radius_wl, per_lobe, SHARP_BEND_DB_PER_DEG)
         bounds = bounds_db(mask, u, v)
-    taper_db = power_db(np.maximum(design.element.field(arcsine_deg(np.hypot(u, v))) ** 2, 1e-8))
+    taper_db = power_db(np.maximum(design.element.field_uv(u, v) ** 2, 1e-8))
     return u, v, bounds[0] - taper_db, bounds[1] - taper_db

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.design import Design
 from ..model.layout import Layout
-from ..model.values import Array, arcsine_deg, power_db, wrap_deg
+from ..model.values import Array, power_db, wrap_deg
 from .envelope import Pattern
 from .field import FactorSampler
 from .profile import bounded_directions
@@ -45,7 +45,7 @@ class _Beam:
         self._sides = [(upper_db, 1.0, False), (lower_db, -1.0, False)]
         if floor_dbi is not None:
             # Quantising hardly changes the radiated power, so a floor on directivity is one on the level.
-            taper_db = power_db(design.element.field(arcsine_deg(np.hypot(self._u, self._v))) ** 2)
+            taper_db = power_db(design.element.field_uv(self._u, self._v) ** 2)
             floor_db = np.where(np.isfinite(lower_db), floor_dbi - pattern.dbi_offset_db() - taper_db, -np.inf)
             self._sides.append((floor_db, -1.0, True))
         self._layout, self._amplitude, self._levels = layout, layout.amplitude[beam], levels

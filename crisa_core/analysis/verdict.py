@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..model.design import Beam, Design
-from ..model.element import Tabulated
+from ..model.element import Imported, Tabulated
 from ..model.errors import InputError
 from ..model.layout import Layout
 from ..model.mask import Mask
@@ -100,6 +100,8 @@ def _notes(design: Design, layout: Layout) -> Iterator[str]:
     yield from (f"{name} applies only to {use}, so it had no effect." for name, use in idle_fields(design))
     if isinstance(design.element, Tabulated) and design.element.phi_spread_db > 0.05:
         yield f"The element pattern varies with φ by up to {design.element.phi_spread_db:g} dB, and is averaged over φ."
+    if isinstance(design.element, Imported) and design.element.assumed:
+        yield design.element.assumed
     if not design.geometry and len(layout) > 1 and not layout.ring.all():
         yield "The layout names no rings, so its elements were free to lie anywhere."
 

@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = build_parser().parse_args(argv)
         return int(arguments.run(arguments))
     except AmbiguousInput as error:
-        message, status = f"{error.doubt}; choose with {flag(error.option)} {'|'.join(error.choices)}.", _BAD_INPUT
+        message, status = f"{error.doubt}; choose with {flag(error.option)} {error.listed('|')}.", _BAD_INPUT
     except InputError as error:
         message, status = str(error), _BAD_INPUT
     except BrokenPipeError:

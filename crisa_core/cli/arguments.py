@@ -54,13 +54,19 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool) -> None:
         "--workers", type=int, default=available_cores(), metavar="N", help="processes; any number gives one result"
     )
     changes = command.add_argument_group("changes to the design")
-    changes.add_argument("--element-file", metavar="FILE", help="a table of θ against dB, or a GRASP .cut")
+    changes.add_argument(
+        "--element-file", metavar="FILE", help="a pattern from GRASP, CST, HFSS, FEKO, NEC or MSI, or a table"
+    )
     changes.add_argument("--mask-file", metavar="FILE", help="a table of θ, upper and lower bound, for the first beam")
     changes.add_argument("--frequency-ghz", type=float, metavar="F")
     changes.add_argument("--spare-margin-db", type=float, metavar="DB", help="margin to keep in hand")
     units = command.add_argument_group("for files that do not say")
     for name, choices in _UNITS.items():
         units.add_argument(flag(name), choices=choices)
+    units.add_argument("--pattern-ghz", type=float, metavar="F", help="the element's frequency, if not the design's")
+    units.add_argument("--pattern-set", type=int, metavar="N", help="which of the element file's patterns, from 1")
+    units.add_argument("--level-column", type=int, metavar="N", help="the element table's column of levels, from 1")
+    units.add_argument("--sheet", type=int, metavar="N", help="which of a spreadsheet's tables, from 1")
 
 
 def _add_out(command: argparse.ArgumentParser) -> None:

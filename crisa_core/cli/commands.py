@@ -13,14 +13,16 @@ from ..analysis.verdict import check
 from ..design import check_options, synthesise, with_count
 from ..io.columns import Units
 from ..io.design_file import json_text, load_design
-from ..io.element_reader import read_element
 from ..io.exports import beams_of, export
 from ..io.files import read_bytes, write_atomically
 from ..io.layout_reader import read_layout
 from ..io.mask_table import read_mask
+from ..io.patterns.reader import read_element
+from ..io.patterns.summary import element_summary, frequency_warning
 from ..model.design import Design
 from ..model.errors import SolverError
 from ..model.layout import Layout
+from ..model.limits import MAX_PATTERN_FILE_BYTES
 from ..model.messages import Model, validated
 from ..model.report import Report
 from ..model.result import Progress, Result
@@ -54,24 +56,40 @@ def _options(model: type[Model], arguments: Namespace) -> Model:
     return validated(model, _given(arguments, model.model_fields))
 
 
+def _units(design: Design, arguments: Namespace) -> Units:
+    return _options(Units, arguments).model_copy(update={"frequency_ghz": design.frequency_ghz})
+
+
 def _read_design(arguments: Namespace) -> Design:
-    design, units = load_design(arguments.design, encoding=arguments.encoding), _options(Units, arguments)
-    changes = _given(arguments, ("frequency_ghz", "spare_margin_db"))
+    design = load_design(arguments.design, encoding=arguments.encoding)
+    design = design.replace(**_given(arguments, ("frequency_ghz", "spare_margin_db")))
+    changes: dict[str, Any] = {}
     if arguments.element_file:
-        changes["element"] = read_element(read_bytes(arguments.element_file), units).model_dump()
+        content = read_bytes(arguments.element_file, MAX_PATTERN_FILE_BYTES)
+        changes["element"] = read_element(content, _units(design, arguments)).model_dump()
     if arguments.mask_file:
         first, *others = design.to_dict()["beams"]
-        changes["beams"] = [first | read_mask(read_bytes(arguments.mask_file), units), *others]
+        changes["beams"] = [first | read_mask(read_bytes(arguments.mask_file), _units(design, arguments)), *others]
     return design.replace(**changes)
 
 
-def _read_both(arguments: Namespace) -> tuple[Design, Layout]:
+def _say_what_was_read(design: Design, arguments: Namespace, note: str = "") -> None:
+    """Once every input is accepted, so that a refusal stays the only line on standard error."""
+    if arguments.element_file:
+        element = f"Element: {element_summary(design.element, design.frequency_ghz)}"
+    else:
+        element = frequency_warning(design.element, design.frequency_ghz)
+    for line in filter(None, [element, note]):
+        print(f"crisa: {line}", file=sys.stderr)
+
+
+def _read_both(arguments: Namespace) -> tuple[Design, Layout, Report]:
     design = _read_design(arguments)
-    units = _options(Units, arguments).model_copy(update={"frequency_ghz": design.frequency_ghz})
-    read = read_layout(read_bytes(arguments.layout), units)
-    if read.note:
-        print(f"crisa: {read.note}", file=sys.stderr)
-    return design, read.layout
+    read = read_layout(read_bytes(arguments.layout), _units(design, arguments))
+    _options(Tolerances, arguments)
+    report = check(design, read.layout)
+    _say_what_was_read(design, arguments, read.note)
+    return design, read.layout, report
 
 
 def _figures(report: Report) -> Iterable[str]:
@@ -100,6 +118,7 @@ def design_command(arguments: Namespace) -> int:
     check_options(design, **options)
     design = with_count(design, arguments.elements)
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
+    _say_what_was_read(design, arguments)
     try:
         result = synthesise(design, **options, workers=arguments.workers, progress=watcher)
     except KeyboardInterrupt:
@@ -137,8 +156,7 @@ def _in_words(report: Report, studies: Findings) -> list[str]:
 
 def check_command(arguments: Namespace) -> int:
     """The verdict and the exit status are those of the layout as given; the studies only add to the report."""
-    design, layout = _read_both(arguments)
-    report = check(design, layout)
+    design, layout, report = _read_both(arguments)
     _, found, studies = _studied(design, layout, arguments)
     if arguments.json:
         passes = {"passes_studies": studies.passes} if found else {}
@@ -149,8 +167,7 @@ def check_command(arguments: Namespace) -> int:
 
 
 def export_command(arguments: Namespace) -> int:
-    design, layout = _read_both(arguments)
-    check(design, layout)  # refuses a layout that lacks a beam, before any study
+    design, layout, _ = _read_both(arguments)
     layout, _, studies = _studied(design, layout, arguments)
     report = check(design, layout)
     files = dict(

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 from numpy.linalg import LinAlgError
 
 from ..analysis.placement import placement_shortfalls
@@ -9,6 +10,7 @@ from ..model.design import Design, SourceLimits
 from ..model.errors import SolverError
 from ..model.geometry import Fixed, Linear
 from ..model.result import Result
+from ..model.values import power_db
 from ..sources.best import best_source
 from .line_count import fewest_on_line, longest_line
 from .proof import infeasibility
@@ -41,7 +43,24 @@ def _fixed(design: Design, result: Result) -> Result:
     return replace(result, advice="These are the best excitations found; others may do better.")
 
 
+def _uneven_element(design: Design) -> str:
+    """A sentence if the element's variation with φ alone fills some beam's ripple band."""
+    for mask in design.beams:
+        theta_deg = np.linspace(*mask.coverage_deg(), 50)
+        low, high = design.element.field_range(theta_deg)
+        spread_db = power_db(high**2) - power_db(low**2)
+        over_db = spread_db - (mask.upper(theta_deg) - mask.lower(theta_deg) - 2 * design.spare_margin_db)
+        if over_db[worst := over_db.argmax()] > 0:
+            return (
+                f"Most likely the element binds: at {theta_deg[worst]:.3g}° it varies with φ by "
+                f"{spread_db[worst]:.2f} dB, more than the ripple band allows, and rings are designed as round."
+            )
+    return ""
+
+
 def _guess(design: Design, result: Result, elements: int | None, *, refined: bool) -> str:
+    if not design.geometry and (sentence := _uneven_element(design)):
+        return sentence
     # A limit on the source says nothing of the array.
     unlimited = design.model_copy(update={"source": SourceLimits()})
     families = [best_source(unlimited, beam) for beam in range(len(design.beams))]

@@ -45,10 +45,10 @@ def _rows(differences: Array, u: Array, v: Array, *, is_even: bool = False) -> A
 def even_line_bound_db(design: Design, beam: int, count: int, spacing_wl: float) -> float:
     """Of an evenly spaced line. Where the mask is the same on both sides of boresight, so is the best pattern."""
     mask, differences = design.beams[beam], spacing_wl * np.arange(1, count) + 0j
-    is_even = not design.is_line or mask.is_symmetric()
+    is_even = not design.is_line or (mask.is_symmetric() and not design.element.azimuths_deg)
     steps = 50 + int(_SAMPLES_PER_LOBE["line"] * count * spacing_wl)
     u = np.arange(0 if is_even else -steps, steps + 1) / steps
-    bounds = FieldBounds.sample(mask, design.element, arcsine_deg(u))
+    bounds = FieldBounds.sample(mask, design.element, arcsine_deg(u), lenient=True)
     unseen = np.arange(1, 0.5 / spacing_wl, 1 / steps)
     unseen = unseen if is_even else np.append(unseen, -unseen)
     rows, beyond = (_rows(differences, each, 0 * each, is_even=is_even) for each in (bounds.u, unseen))

@@ -17,4 +17,4 @@ def reach_wl(x_wl: Array, y_wl: Array) -> float:
 def sampled_bounds(design: Design, beam: int, radius_wl: float, per_lobe: float) -> tuple[FieldBounds, Array]:
     """(bounds at samples of u, the v of each)."""
     u, v, lower_db, upper_db = bounded_directions(design, beam, radius_wl, per_lobe)
-    return FieldBounds.of(u, lower_db, upper_db, np.ones(len(u))), v
+    return FieldBounds.of(u, lower_db, upper_db), v

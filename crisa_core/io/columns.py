@@ -1,12 +1,12 @@
 """What the columns of a table mean: their usual names, and their units."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PositiveInt
 
 from ..model.errors import AmbiguousInput, InputError
 from ..model.values import Array, Checked, Number, wavelength_mm
@@ -14,13 +14,18 @@ from .table import Table
 
 
 class Units(Checked):
-    """The user's word on what a file leaves open. A unit that the file itself states comes first."""
+    """The user's word on what a file leaves open."""
 
     length_unit: Literal["wl", "mm", "cm", "m", "in"] | None = None
     angle_unit: Literal["deg", "rad"] | None = None
     level_unit: Literal["db", "linear", "power"] | None = None
     theta_from: Literal["boresight", "horizon"] | None = None
-    frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
+    frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None  # the design's
+    # A page gives its answers as text, so these are not strict. All but the first count from 1.
+    pattern_ghz: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    pattern_set: PositiveInt | None = None
+    level_column: PositiveInt | None = None
+    sheet: PositiveInt | None = None
 
 
 _SPELLINGS = {
@@ -31,7 +36,7 @@ _SPELLINGS = {
     "in": "inch inches",
     "deg": "deg degs degree degrees ° grad",
     "rad": "rad rads radian radians",
-    "db": "db dbi dbv",
+    "db": "db dbi dbic dbv dbm dbw",
     "linear": "lin linear v volt volts",
     "mv": "mv",
 }
@@ -53,6 +58,7 @@ _FILLERS = {
     "coord",
     "value",
 }
+LEVEL_UNITS = {"db": "dB", "linear": "linear field", "power": "linear power"}
 _MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 
 
@@ -62,11 +68,16 @@ class Column:
     unit: str | None = None
 
 
-def _parse_name(text: str) -> tuple[str, int, str | None]:
+THETA_NAMES = {
+    "theta": "theta θ ϑ th angle deg offaxis offaxisangle offboresight thetaangle",
+    "elevation": "elevation el elev elevationangle",
+}
+
+
+def parse_name(text: str) -> tuple[str, int, str | None]:
     """(name, beam counted from 0, unit) of a heading such as "Phase 2 (deg)"."""
-    spaced = re.sub(
-        r"(?<=[a-z])(?=[A-Z][a-z])|(?<=\b[a-z])(?=Wl|WL)", " ", re.sub(r"[(\[]\s*in\s*[)\]]|_in$", " inch", text)
-    )
+    text = re.sub(r"[(\[]\s*in\s*[)\]]|_in$", " inch", text.replace("dB", " db"))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=\b[a-z])(?=Wl|WL)", " ", text)
     words = re.findall(r"[^\W\d_]+|\d{1,3}|°", spaced.lower())
     units = [UNIT_OF[word] for word in words[1:] if word in UNIT_OF] or [
         UNIT_OF[word] for word in words[:1] if word in ("db", "dbi", "deg")
@@ -91,49 +102,48 @@ class Vocabulary:
         self._meaning_of = {name: meaning for meaning, spellings in names.items() for name in spellings.split()}
 
     def is_header(self, cells: list[str]) -> bool:
-        return sum(_parse_name(cell)[0] in self._meaning_of for cell in cells[:50] if len(cell) < 60) >= 2
+        return sum(parse_name(cell)[0] in self._meaning_of for cell in cells[:50] if len(cell) < 60) >= 2
 
     def find(self, header: list[str]) -> dict[tuple[str, int], list[Column]]:
         """The columns by (meaning, beam). Unknown ones have the meaning ""."""
         found: dict[tuple[str, int], list[Column]] = {}
         for index, text in enumerate(header):
-            name, beam, unit = _parse_name(text[:60])
+            name, beam, unit = parse_name(text[:60])
             found.setdefault((self._meaning_of.get(name, ""), beam), []).append(Column(index, unit))
         return found
 
 
 class Reading:
-    """Columns as lengths, angles and levels. Each method raises AmbiguousInput rather than guess."""
+    """Columns as lengths, angles and levels. Each method raises AmbiguousInput rather than guess.
+
+    A unit that the column states comes before the user's.
+    """
 
     def __init__(self, table: Table, units: Units) -> None:
         self.table, self.units = table, units
         self.is_metric = False
 
-    def _values(
-        self, column: Column, known: Mapping[str, object], blanks: bool = False
-    ) -> tuple[Array, list[str | None]]:
+    def _values(self, column: Column, known: Collection[str], blanks: bool = False) -> tuple[Array, Array]:
+        """(values, the unit of each as the file states it, or "")."""
         values, written = self.table.numbers(column.index, blanks=blanks)
-        units = [
-            UNIT_OF.get(each.lower().replace("in", "inch") if each.lower() == "in" else each.lower(), each)
-            or column.unit
-            for each in written
-        ]
+        spellings, which = np.unique(written, return_inverse=True)
+        units = [(UNIT_OF | {"in": "in"}).get(each.lower(), each) or column.unit or "" for each in spellings.tolist()]
         if strange := next((unit for unit in units if unit and unit not in known), None):
             raise InputError(
                 f"Column {self.table.name(column.index)} is in {strange!r}, which does not suit it; use "
                 f"{' or '.join(known)}."
             )
-        return values, units
+        return values, np.array(units)[which]
 
     def _ask(self, column: Column, doubt: str, option: str, choices: Mapping[str, str]) -> AmbiguousInput:
         return AmbiguousInput(f"Column {self.table.name(column.index)} {doubt}", option, choices)
 
     def length_wl(self, column: Column) -> Array:
-        values, units = self._values(column, {"wl": 1} | _MILLIMETRES)
+        values, units = self._values(column, ["wl", *_MILLIMETRES])
         # A bare zero is the same in any unit.
         stated = [
             unit or self.units.length_unit or ("wl" if value == 0 else None)
-            for value, unit in zip(values, units, strict=True)
+            for value, unit in zip(values, units.tolist(), strict=True)
         ]
         if None in stated:
             raise self._ask(
@@ -152,29 +162,25 @@ class Reading:
         return values * [1.0 if unit == "wl" else _MILLIMETRES[str(unit)] * per_mm for unit in stated]
 
     def angle_deg(self, column: Column, *, radians_within: float = 2 * np.pi) -> Array:
-        values, units = self._values(column, {"deg": 1, "rad": 1})
-        bare = np.abs(values[[unit is None for unit in units]]).max(initial=0)
+        values, units = self._values(column, ("deg", "rad"))
+        bare = np.abs(values[units == ""]).max(initial=0)
         if not self.units.angle_unit and 0 < bare <= 1.001 * radians_within:
             raise self._ask(
                 column, "could be in degrees or radians", "angle_unit", {"deg": "degrees", "rad": "radians"}
             )
-        return values * [np.degrees(1) if (unit or self.units.angle_unit) == "rad" else 1.0 for unit in units]
+        is_radians = np.where(units == "", self.units.angle_unit == "rad", units == "rad")
+        return values * np.where(is_radians, np.degrees(1), 1.0)
 
     def field(self, column: Column, *, usual: str | None, blanks: bool = False) -> Array:
         """Linear field, from dB, linear field or linear power. `usual` is the unit of a column that gives no sign."""
-        values, units = self._values(column, {"db": 1, "linear": 1, "mv": 1, "power": 1}, blanks)
+        values, units = self._values(column, ("db", "linear", "mv", "power"), blanks)
         given = values[~np.isnan(values)]
         has_sign = (given < 0).any() or not given.any()
         # Only dB goes below zero; but in a column that should be linear, that may as well be a phase of 180°.
         assumed = self.units.level_unit or ("db" if has_sign and usual != "linear" else None if has_sign else usual)
-        if None in units and assumed is None:
-            raise self._ask(
-                column,
-                "could be in dB or linear",
-                "level_unit",
-                {"db": "dB", "linear": "linear field", "power": "linear power"},
-            )
-        kinds = np.array([unit or assumed for unit in units])
+        if assumed is None and (units[~np.isnan(values)] == "").any():
+            raise self._ask(column, "could be in dB or linear", "level_unit", LEVEL_UNITS)
+        kinds = np.where(units == "", assumed or "", units)
         linear = np.where(kinds == "power", np.sqrt(np.abs(values)), values * np.where(kinds == "mv", 1e-3, 1))
         return np.where(kinds == "db", 10 ** (np.minimum(values, 1000) / 20), linear)
 

@@ -32,20 +32,24 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("crisa-western", _as_western)
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, most_bytes: int = MAX_FILE_BYTES) -> bytes:
     try:
         with open(path, "rb") as file:
-            return file.read(MAX_FILE_BYTES + 1)
+            return file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(f"Cannot read {os.fspath(path)!r}: {error.strerror}; check the path.") from None
 
 
-def decode(content: bytes, encoding: str | None = None) -> str:
+def check_size(content: bytes, most_bytes: int) -> None:
+    if len(content) > most_bytes:
+        raise InputError(f"The file is past the limit of {most_bytes // 1_000_000} MB; use a smaller one.")
+
+
+def decode(content: bytes, encoding: str | None = None, most_bytes: int = MAX_FILE_BYTES) -> str:
     """The text of a file, in whichever usual encoding. Raises InputError."""
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"The file is past the limit of {MAX_FILE_BYTES // 1_000_000} MB; use a smaller one.")
+    check_size(content, most_bytes)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("The file is a spreadsheet or an archive; save it as CSV.")
+        raise InputError("The file is a spreadsheet or an archive; save it as plain text.")
     # JSON's own rule tells UTF-8, -16 and -32 apart, by a byte-order mark or by where the zero bytes are.
     marked = json.detect_encoding(content)
     if marked != "utf-8" or not encoding:

@@ -1,23 +1,18 @@
-"""GRASP pattern files: `.cut` in and out, `.grd` out.
+"""Writes GRASP pattern files: `.cut` and `.grd`.
 
 CRISA's field is a scalar. It is written as the Ludwig-3 co-polar component, with a cross-polar one of
 zero, and scaled as GRASP does, so that its squared size is the directivity.
 """
-
-import re
-from itertools import pairwise
 
 import numpy as np
 
 from ..analysis.envelope import Pattern
 from ..analysis.field import cut_field, grid_factor
 from ..model.design import Design
-from ..model.errors import InputError
 from ..model.layout import Layout
-from ..model.values import Array, arcsine_deg
+from ..model.values import Array
 
 _LUDWIG_3, _FIXED_PHI, _UV_GRID = 3, 1, 1
-_CUT_HEAD = re.compile(r"\s*(\S+)\s+(\S+)\s+(\d{1,6})\s+(\S+)\s+(-?\d)\s+(\d)\s+([23])\s*")
 
 
 def _rows(field: Array, design: Design, layout: Layout, beam: int) -> list[str]:
@@ -49,7 +44,7 @@ def grid_file(design: Design, layout: Layout, beam: int, frequency_ghz: float) -
     reach = np.hypot(axis[:, None], axis)
     field = (
         grid_factor(layout.x_wl, layout.y_wl, layout.weights(beam), half, half)
-        * design.element.field(arcsine_deg(reach))
+        * design.element.field_uv(axis, axis[:, None])
         * (reach <= 1)
     )
     head = [
@@ -62,39 +57,3 @@ def grid_file(design: Design, layout: Layout, beam: int, frequency_ghz: float) -
     ]
     head += [f"1 {_LUDWIG_3} 2 {_UV_GRID}", "0 0", "-1 -1 1 1", f"{len(axis)} {len(axis)} 0"]
     return "\n".join(head + _rows(field, design, layout, beam)) + "\n"
-
-
-def is_cut_file(text: str) -> bool:
-    lines = [line for line in text[:5000].splitlines() if line.strip()]
-    return any(_CUT_HEAD.fullmatch(head) and len(first.split()) in (4, 6) for head, first in pairwise(lines[:4]))
-
-
-def read_cuts(text: str) -> list[tuple[Array, Array]]:
-    """(θ in degrees, total power) of each cut at the first frequency. Raises InputError."""
-    lines = [(number, line) for number, line in enumerate(text.replace("\u2212", "-").splitlines(), 1) if line.strip()]
-    cuts: dict[float, tuple[Array, Array]] = {}
-    at = 0
-    while at < len(lines):
-        (number, line), at = lines[at], at + 1
-        if not (head := _CUT_HEAD.fullmatch(line)) or line.lstrip()[0].isalpha():
-            continue
-        if abs(int(head[5])) not in (1, 2, 3) or int(head[6]) != _FIXED_PHI:
-            raise InputError(
-                f"The cut at line {number} is not a polar cut of two field components; export it with ICUT 1 "
-                "and ICOMP 1, 2 or 3."
-            )
-        try:
-            count = int(head[3])
-            start, step, phi = (float(head[group].replace(",", ".")) for group in (1, 2, 4))
-            rows = [row.replace(",", ".").replace("D", "E").split()[:4] for _, row in lines[at : at + count]]
-            values = np.array(rows, float).reshape(count, 4)
-            if not (np.abs([start, step, *values.ravel()]) < 1e100).all():
-                raise ValueError
-        except ValueError:
-            raise InputError(
-                f"The cut at line {number} is cut short or holds something other than numbers; export it again."
-            ) from None
-        if phi in cuts:
-            break
-        cuts[phi], at = (start + step * np.arange(count), (values**2).sum(axis=1)), at + count
-    return list(cuts.values())

@@ -5,38 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.errors import InputError
+from ..model.errors import AmbiguousInput, InputError
 from ..model.layout import Layout, Rings, checked_layout
 from ..model.limits import MAX_BEAMS, MAX_ELEMENTS
 from ..model.messages import validated
 from ..model.values import Array
-from .columns import UNIT_OF, Column, Reading, Units, Vocabulary
+from .columns import Column, Reading, Units
 from .files import PathLike, read_bytes
+from .layout_columns import Columns, layout_table
 from .matlab import is_matlab, read_matlab
-from .table import Table, read_table
+from .patterns.samples import stated_ghz
+from .table import Table
+from .text import plain_text
 
-_WORDS = Vocabulary(
-    x="x xpos xposition xcoord",
-    y="y ypos yposition ycoord",
-    z="z zpos",
-    radius="radius r rho ρ ringradius rm rk",
-    count=(
-        "count n nm nk elements noelements nrelement nrelements numberelements numelements nelements "
-        "elementcount elementsring noelementsring numberelementsring number num nel"
-    ),
-    rotation="rotation rot offset rotationangle startangle angularoffset alpha α",
-    azimuth="azimuth az angle phi φ",
-    amplitude="amplitude amp ampl a magnitude mag weight abs taper",
-    power="power",
-    phase="phase ph phaseshift phaseangle psi ψ",
-    real="re real",
-    imaginary="im imag imaginary",
-    ring="ring ringid idring ringno ringnumber ringindex",
-    label="element id index no nr i elem elementid idelement elementno elementnumber theta gamma",
-)
-_HERTZ = {"": 1e-9, "k": 1e-6, "m": 1e-3, "g": 1.0}
-
-Columns = dict[tuple[str, int], list[Column]]
+# Columns in wavelengths and in metric units agree if they differ by less than this share of the array's size.
+_SAME_SIZE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,46 +27,41 @@ class ReadLayout:
     layout: Layout
     metric_at_ghz: float | None  # the frequency at which metric lengths became wavelengths
     note: str = ""  # what had to be assumed
-
-
-def _columns(table: Table) -> Columns:
-    """By the header; without one, by the order that HFSS and FEKO use."""
-    if table.header:
-        found = _WORDS.find(table.header)
-        stated = re.search(r"\bunits?\s*[:=]\s*(\w+)", "\n".join(table.notes), re.IGNORECASE)
-        if stated and (unit := UNIT_OF.get(stated[1].lower())):
-            # The CST form states its length unit apart, and its phases are degrees.
-            for meaning, default in ("x", unit), ("y", unit), ("z", unit), ("radius", unit), ("phase", "deg"):
-                if (meaning, 0) in found:
-                    found[meaning, 0] = [replace(each, unit=each.unit or default) for each in found[meaning, 0]]
-        return found
-    if table.width not in (2, 5):
-        raise InputError(
-            "The layout has no header that names its columns; add one, such as x_wl,y_wl,amplitude,phase_deg."
-        )
-    is_hfss = any(note.strip(" \t;,").isdigit() for note in table.notes)
-    meanings = ["x", "y", "z", "amplitude", "phase"][: table.width]
-    units = {"phase": "rad" if is_hfss else None}
-    return {(meaning, 0): [Column(index, units.get(meaning))] for index, meaning in enumerate(meanings)}
+    drawn_at_ghz: float | None = None  # of a file in both wavelengths and metric units: where the two agree
 
 
 def _with_stated_frequency(table: Table, units: Units) -> Units:
-    stated = re.search(
-        r"frequency\W{0,4}(\d{1,15}(?:\.\d{0,15})?(?:e\+?\d\d?)?)\s*([kmg]?)hz", "\n".join(table.notes).lower()
-    )
-    if units.frequency_ghz or not stated:
-        return units
-    return validated(Units, dict(units) | {"frequency_ghz": float(stated[1]) * _HERTZ[stated[2]]})
+    stated = stated_ghz(" ".join(re.findall("frequency.*", "\n".join(table.notes), re.IGNORECASE)))
+    return units if units.frequency_ghz or not stated else validated(Units, dict(units) | {"frequency_ghz": stated})
 
 
 class _LayoutTable:
-    def __init__(self, table: Table, units: Units) -> None:
-        self.table, self.read, self.columns = (
-            table,
-            Reading(table, _with_stated_frequency(table, units)),
-            _columns(table),
-        )
-        self.zeros = np.zeros(len(table.rows))
+    def __init__(self, table: Table, columns: Columns, units: Units) -> None:
+        self.table, self.columns, self.read = table, columns, Reading(table, _with_stated_frequency(table, units))
+        self.zeros = np.zeros(len(table))
+        self.drawn_at_ghz, self.notes = self._drawn_at_ghz(), list[str]()
+        self._prefers_metric = False
+        self._settle_units()
+
+    def _drawn_at_ghz(self) -> float | None:
+        """The frequency at which the columns in wavelengths and the metric ones agree, if there are both."""
+        read, pairs = Reading(self.table, Units(frequency_ghz=1.0)), []
+        for found in (self.columns.get((meaning, 0), []) for meaning in ("x", "y", "radius")):
+            stated = sorted((each for each in found if each.unit), key=lambda each: each.unit != "wl")
+            if len(stated) > 1 and stated[0].unit == "wl":
+                pairs.append([read.length_wl(each).clip(-1e9, 1e9) for each in stated[:2]])
+        in_wl, at_1_ghz = np.abs(np.hstack(pairs)).sum(axis=1) if pairs else (0, 0)
+        return float(in_wl / at_1_ghz) if in_wl > 1e-6 and at_1_ghz > 1e-12 else None
+
+    def _settle_units(self) -> None:
+        units, drawn_ghz = self.read.units, self.drawn_at_ghz
+        if not drawn_ghz or not units.frequency_ghz or abs(units.frequency_ghz / drawn_ghz - 1) <= _SAME_SIZE:
+            return
+        doubt = f"The mm and λ columns disagree at {units.frequency_ghz:g} GHz: they are for {drawn_ghz:.4g} GHz"
+        if not units.length_unit:
+            raise AmbiguousInput(doubt, "length_unit", {"mm": "its metric size", "wl": "its size in wavelengths"})
+        self._prefers_metric = units.length_unit != "wl"
+        self.notes.append(f"{doubt}. The {'metric' if self._prefers_metric else 'λ'} ones are used.")
 
     def column(self, meaning: str, beam: int = 0) -> Column | None:
         found = self.columns.get((meaning, beam), [])
@@ -92,7 +70,7 @@ class _LayoutTable:
                 f"Columns {self.table.name(found[0].index)} and {self.table.name(found[1].index)} mean the "
                 "same; remove one."
             )
-        return min(found, key=lambda each: each.unit != "wl", default=None)
+        return min(found, key=lambda each: (each.unit == "wl") == self._prefers_metric, default=None)
 
     def length_wl(self, meaning: str) -> Array:
         return self.read.length_wl(column) if (column := self.column(meaning)) else self.zeros
@@ -147,12 +125,27 @@ class _LayoutTable:
                     "one, or else remove it."
                 )
 
+    def _note_rotations(self) -> None:
+        # CST turns an element by Phi, Theta and Gamma. Without the other two, an azimuth is a place.
+        meanings = ("rotation", "turn", "azimuth") if ("turn", 0) in self.columns else ("rotation",)
+        found = [each.index for (meaning, _), group in self.columns.items() if meaning in meanings for each in group]
+        turned = [
+            self.table.name(at)
+            for at in sorted(found)
+            if self.table.holds_numbers(at) and np.nan_to_num(self.table.numbers(at, blanks=True)[0]).any()
+        ]
+        if turned:
+            self.notes.append(
+                f"The rotations of the elements in {' and '.join(turned)} are dropped: all are judged as facing alike."
+            )
+
     def layout(self) -> Layout:
         if self.column("x"):
             if not self.column("y"):
                 self._refuse_unknown_columns()
             if (height := self.column("z")) and len(np.unique(self.table.numbers(height.index)[0].round(9))) > 1:
                 raise InputError("The elements differ in z, and CRISA judges flat arrays only; give them one z.")
+            self._note_rotations()
             return checked_layout(self.length_wl("x"), self.length_wl("y"), *self.excitations(), self.whole("ring"))
         if self.column("radius") and self.column("count"):
             return self._rings()
@@ -182,10 +175,14 @@ def read_layout(content: bytes, units: Units) -> ReadLayout:
     """Raises InputError, or AmbiguousInput where `units` must decide."""
     if is_matlab(content):
         return ReadLayout(*read_matlab(content, units.frequency_ghz))
-    table = _LayoutTable(read_table(content, _WORDS.is_header, most_rows=MAX_ELEMENTS), units)
+    text_table, columns, note = layout_table(plain_text(content, units.sheet), units)
+    table = _LayoutTable(text_table, columns, units)
     layout, has_phases = table.layout(), table.column("phase") or table.column("real")
-    note = "" if has_phases else "The layout has no column of phases, so all are taken as 0."
-    return ReadLayout(layout, table.read.units.frequency_ghz if table.read.is_metric else None, note)
+    notes = [note, *table.notes, "" if has_phases else "The layout has no column of phases, so all are taken as 0."]
+    metric_at_ghz = table.read.units.frequency_ghz if table.read.is_metric else None
+    return ReadLayout(
+        layout, metric_at_ghz, " ".join(filter(None, notes)), None if metric_at_ghz else table.drawn_at_ghz
+    )
 
 
 def load_layout(

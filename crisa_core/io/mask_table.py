@@ -5,9 +5,9 @@ import numpy as np
 from ..model.errors import InputError
 from ..model.limits import MAX_BOUND_POINTS
 from ..model.values import Array, power_db
-from .columns import Column, Reading, Units, Vocabulary
-from .element_reader import THETA_NAMES
+from .columns import THETA_NAMES, Column, Reading, Units, Vocabulary
 from .table import read_table
+from .text import plain_text
 
 _WORDS = Vocabulary(
     **THETA_NAMES,
@@ -19,8 +19,8 @@ _WORDS = Vocabulary(
 Points = list[list[float]]
 
 
-def _points(read: Reading, theta_deg: Array, column: Column) -> Points:
-    level_db = power_db(read.field(column, usual="db", blanks=True).clip(-1e100, 1e100) ** 2)
+def _points(read: Reading, theta_deg: Array, column: Column, usual: str | None) -> Points:
+    level_db = power_db(read.field(column, usual=usual, blanks=True).clip(-1e100, 1e100) ** 2)
     return (np.column_stack([theta_deg, level_db])[~np.isnan(level_db)].clip(-1e9, 1e9).round(6) + 0.0).tolist()
 
 
@@ -29,7 +29,7 @@ def read_bounds(content: bytes, units: Units) -> dict[str, Points]:
 
     Raises InputError. The points are not yet checked as a mask.
     """
-    table = read_table(content, _WORDS.is_header, most_rows=2 * MAX_BOUND_POINTS)
+    table = read_table(plain_text(content, units.sheet), _WORDS.is_header, most_rows=2 * MAX_BOUND_POINTS)
     meanings = ["theta", "level"] if table.width == 2 else ["theta", "upper", "lower"]
     plain = {(meaning, 0): [Column(index)] for index, meaning in enumerate(meanings)}
     found = {
@@ -46,11 +46,10 @@ def read_bounds(content: bytes, units: Units) -> dict[str, Points]:
     read = Reading(table, units)
     theta_deg = read.theta_deg(angles[0], may_be_elevation="theta" not in found, radians_within=np.pi / 2)
     order = slice(None, None, -1 if theta_deg[0] > theta_deg[-1] else 1)
-    return {
-        f"{name}_db": _points(read, theta_deg, found[name][0])[order]
-        for name in ("upper", "lower", "level")
-        if name in found
-    }
+    bounds = {f"{name}_db": found[name][0] for name in ("upper", "lower", "level") if name in found}
+    # One bound in dB shows that the other is too.
+    is_db = any(each.unit == "db" or (table.numbers(each.index, blanks=True)[0] < 0).any() for each in bounds.values())
+    return {name: _points(read, theta_deg, each, "db" if is_db else None)[order] for name, each in bounds.items()}
 
 
 def read_mask(content: bytes, units: Units) -> dict[str, Points]:

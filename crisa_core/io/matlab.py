@@ -1,4 +1,8 @@
-"""A MATLAB file with what `phased.ConformalArray` takes: positions 3×N in metres, and complex weights N×B."""
+"""A MATLAB file for `phased.ConformalArray`.
+
+`weights` multiply exp(+j k·r), as everywhere in CRISA. MATLAB conjugates the weights that it is given,
+and its elements face +x by default, so the file also has `steering_weights` and `normals`.
+"""
 
 import io
 
@@ -8,16 +12,25 @@ import scipy  # its submodules load on first use, which keeps start-up short
 from ..model.errors import InputError
 from ..model.layout import Layout, checked_layout
 from ..model.limits import MAX_BEAMS, MAX_ELEMENTS
-from ..model.values import wavelength_mm
+from ..model.values import Array, wavelength_mm
 
-_NAMES = "positions", "weights", "frequency"
+_NAMES = "positions", "weights", "steering_weights", "frequency"
+# By the axis along which the elements do not spread: (the axes that become x and y, a note). Each is a pure rotation.
+_PLANES = {
+    2: ((0, 1), ""),
+    0: ((1, 2), "The array lies in the yz plane, so its y is taken as x, its z as y, and +x as boresight."),
+    1: ((2, 0), "The array lies in the xz plane, so its z is taken as x, its x as y, and +y as boresight."),
+}
+_FLAT_WITHIN_WL = 1e-6
 
 
 def matlab_file(layout: Layout, frequency_ghz: float) -> bytes:
     positions_m = np.array([layout.x_wl, layout.y_wl, 0 * layout.x_wl]) * wavelength_mm(frequency_ghz) / 1000
     weights = np.array([layout.weights(beam) for beam in range(layout.beams)]).T
     file = io.BytesIO()
-    scipy.io.savemat(file, dict(zip(_NAMES, (positions_m, weights, frequency_ghz * 1e9), strict=True)))
+    normals_deg = np.tile([[0.0], [90.0]], len(layout))  # azimuth and elevation
+    variables = {"positions": positions_m, "weights": weights, "frequency": frequency_ghz * 1e9}
+    scipy.io.savemat(file, variables | {"steering_weights": weights.conj(), "normals": normals_deg})
     return file.getvalue()
 
 
@@ -25,25 +38,48 @@ def is_matlab(content: bytes) -> bool:
     return content.startswith(b"MATLAB ") and content[126:128] in (b"IM", b"MI")
 
 
-def read_matlab(content: bytes, frequency_ghz: float | None) -> tuple[Layout, float]:
-    """(the layout, the frequency at which it is in wavelengths). Raises InputError."""
+def _variables(content: bytes) -> dict[str, Array]:
     try:
         # Sizes come first, since a small compressed file can unpack to a huge array.
-        if any(
-            np.prod(shape, dtype=float) > MAX_BEAMS * MAX_ELEMENTS or kind != "double"
-            for name, shape, kind in scipy.io.whosmat(io.BytesIO(content))
-            if name in _NAMES
-        ):
-            raise ValueError
+        for name, shape, kind in scipy.io.whosmat(io.BytesIO(content)):
+            is_numeric = kind in ("double", "single") or "int" in kind
+            if name in _NAMES and (len(shape) != 2 or not is_numeric or shape[0] * shape[1] > MAX_BEAMS * MAX_ELEMENTS):
+                raise ValueError
         found = scipy.io.loadmat(io.BytesIO(content), variable_names=_NAMES)
-        frequency_ghz = frequency_ghz or float(found["frequency"].item()) / 1e9
-        x_wl, y_wl, z_wl = found["positions"].astype(float) * 1000 / wavelength_mm(frequency_ghz)
-        weights = found["weights"].reshape(len(x_wl), -1).T
-        if np.ptp(z_wl) or len(weights) > MAX_BEAMS:
-            raise ValueError
+        return {name: found[name].astype(complex) for name in _NAMES if name in found}
     except Exception:  # scipy raises many kinds on a damaged file
         raise InputError(
-            "The MATLAB file must hold positions (3×N, metres, one z), weights (N×B) and frequency (Hz); "
-            "save it so, with -v7."
+            "The MATLAB file is damaged, too large or in version 7.3; save positions, weights and frequency "
+            "as plain matrices, with -v7."
         ) from None
-    return checked_layout(x_wl, y_wl, np.abs(weights), np.angle(weights, deg=True), np.zeros(len(x_wl))), frequency_ghz
+
+
+def _with_rows(matrix: Array | None, rows: int, refusal: str) -> Array:
+    """As it stands if it has this many rows, or else transposed."""
+    if matrix is None or rows not in matrix.shape or not matrix.size or not (np.abs(matrix) < 1e100).all():
+        raise InputError(f"The MATLAB file needs {refusal}; save it so.")
+    return matrix if len(matrix) == rows else matrix.T
+
+
+def read_matlab(content: bytes, frequency_ghz: float | None) -> tuple[Layout, float, str]:
+    """(the layout, the frequency at which it is in wavelengths, a note on what was assumed). Raises InputError."""
+    found = _variables(content)
+    positions_m = _with_rows(found.get("positions"), 3, "positions, 3×N in metres").real
+    given = found["steering_weights"].conj() if "steering_weights" in found and "weights" not in found else None
+    weights = _with_rows(found.get("weights", given), positions_m.shape[1], "weights, N×B for N elements and B beams").T
+    if len(weights) > MAX_BEAMS:
+        raise InputError(
+            f"The MATLAB file has weights for {len(weights)} beams, past the limit of {MAX_BEAMS}; save fewer."
+        )
+    frequency_ghz = frequency_ghz or float(_with_rows(found.get("frequency"), 1, "frequency, in Hz")[0, 0].real) / 1e9
+    if frequency_ghz <= 0:
+        raise InputError("The MATLAB file's frequency is not above zero; give it in Hz.")
+    positions_wl = positions_m * 1000 / wavelength_mm(frequency_ghz)
+    for normal, ((across, up), note) in _PLANES.items():
+        if np.ptp(positions_wl[normal]) < _FLAT_WITHIN_WL:
+            excitations = np.abs(weights), np.angle(weights, deg=True)
+            layout = checked_layout(positions_wl[across], positions_wl[up], *excitations, np.zeros(weights.shape[1]))
+            return layout, frequency_ghz, note
+    raise InputError(
+        "The MATLAB array is not flat in the xy, yz or xz plane, and CRISA judges flat arrays only; flatten it."
+    )

@@ -10,6 +10,7 @@ from ..model.mask import Bound
 from ..model.report import BeamReport, Report
 from ..model.values import wrap_deg
 from ..version import __version__
+from .patterns.summary import element_summary
 from .report_plots import layout_svg, pattern_svg, uv_svg
 
 _STYLE = """body{font:14px/1.4 system-ui,sans-serif;color:#1f2933;max-width:900px;margin:2em auto;padding:0 1em}
@@ -32,13 +33,12 @@ def _points(bound: Bound) -> str:
 
 def _requirements(design: Design) -> str:
     data = design.to_dict()
-    described = {
-        name: ", ".join(f"{key} {value}" for key, value in data.get(name, {}).items() if not isinstance(value, list))
-        for name in ("geometry", "element")
-    }
+    geometry = ", ".join(
+        f"{key} {value}" for key, value in data.get("geometry", {}).items() if not isinstance(value, list)
+    )
     rows = {
-        "Geometry": described["geometry"] or "concentric rings of equal amplitude",
-        "Element": described["element"],
+        "Geometry": geometry or "concentric rings of equal amplitude",
+        "Element": element_summary(design.element, design.frequency_ghz),
         "Aperture radius (λ)": data.get("aperture_radius_wl"),
         "Least spacing (λ)": design.spacing_in_force_wl
         if "min_spacing_wl" in data or design.element.width_wl

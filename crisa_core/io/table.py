@@ -7,20 +7,22 @@ and totals. What the columns mean is for `columns.py`.
 import csv
 import io
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
 from ..model.errors import InputError
 from ..model.values import Array
-from .files import decode
 
 _MAX_LINES = 200_000
-_MAX_LINE_LENGTH = 16_000
+_MAX_LINE_LENGTH = 400_000
+# A text this long is first tried as bare numbers under a short head, which numpy reads far faster.
+_BULK_CHARACTERS = 200_000
+_HEAD_LINES = 60
 # For titles and comments.
 _SPARE_LINES = 500
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]{0,40}|[.,]\d{1,40})(?:[eEdD][-+]?\d{1,3})?) ?([^\d\s.,+-]{0,12})")
@@ -28,9 +30,6 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 # A spreadsheet's #DIV/0! or #N/A is a bad cell, not a comment.
 _COMMENT = re.compile(r'[ "]*(#(?![A-Z/0]+[!?]|N/[AV])|!|%|//)')
 _FOOTER = re.compile(r"(grand )?(total|sum|note|source|end)s?\b", re.IGNORECASE)
-_PLAIN = str.maketrans(
-    {"\u2212": "-", "\u2013": "-", "\u2011": "-", "\u2019": "'", "\u200b": None, "\ufeff": None, "\u00ba": "°"}
-)
 _SPACED_CELL = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]{0,20}[)\]])?|\S+")
 
 Row = tuple[int, list[str]]  # (line number, cells)
@@ -42,6 +41,11 @@ class Table:
     rows: list[Row]
     notes: list[str]  # the lines above the data
     decimal_mark: str
+    delimiter: str
+    bulk: Array | None = None  # every number of a long table, whose `rows` are then only the first few
+
+    def __len__(self) -> int:
+        return len(self.rows if self.bulk is None else self.bulk)
 
     @property
     def width(self) -> int:
@@ -56,14 +60,16 @@ class Table:
     def holds_numbers(self, column: int) -> bool:
         return any(_NUMBER.fullmatch(cell) for _, cell in self.cells(column))
 
-    def numbers(self, column: int, *, blanks: bool = False) -> tuple[Array, list[str]]:
+    def numbers(self, column: int, *, blanks: bool = False) -> tuple[Array, Array]:
         """(values, the unit written after each). With `blanks`, an empty cell is NaN. Raises InputError."""
+        if self.bulk is not None:
+            return self.bulk[:, column], np.full(len(self), "")
         values, units = [], []
         for line, cell in self.cells(column):
             value, unit = (np.nan, "") if blanks and cell in ("", "-") else self._number(line, column, cell)
             values.append(value)
             units.append(unit)
-        return np.array(values), units
+        return np.array(values), np.array(units)
 
     def _number(self, line: int, column: int, cell: str) -> tuple[float, str]:
         if cell.lower() in ("-inf", "-infinity"):
@@ -124,18 +130,10 @@ def _decimal_mark(rows: list[Row]) -> str:
     return ","
 
 
-def _lines(content: bytes, most: int) -> list[tuple[int, str]]:
-    """The lines that hold anything, with their numbers."""
-    text = decode(content)
-    text = text if text.isascii() else unicodedata.normalize("NFKC", text.translate(_PLAIN))
-    numbered = enumerate(io.StringIO(text, newline=None), 1)
-    lines = list(
-        islice(
-            ((number, line.rstrip("\n")) for number, line in numbered if line.strip(' \t\n;,|"')), most + _SPARE_LINES
-        )
-    )
-    if len(lines) == most + _SPARE_LINES:
-        raise InputError(f"The table has more rows than the limit of {most}; use a smaller one.")
+def _lines(text: str, most: int) -> list[tuple[int, str]]:
+    """The first lines that hold anything, with their numbers."""
+    numbered = enumerate(io.StringIO(text), 1)
+    lines = list(islice(((number, line.rstrip("\n")) for number, line in numbered if line.strip(' \t\n;,|"')), most))
     if any(len(line) > _MAX_LINE_LENGTH for _, line in lines):
         raise InputError(
             f"The table has a line past the limit of {_MAX_LINE_LENGTH} characters; save it as CSV, with fewer columns."
@@ -143,24 +141,23 @@ def _lines(content: bytes, most: int) -> list[tuple[int, str]]:
     return lines
 
 
-def read_table(content: bytes, is_header: Callable[[list[str]], bool], *, most_rows: int = _MAX_LINES) -> Table:
-    """`is_header` recognises the row that names the columns; there may be none. Raises InputError."""
-    lines = _lines(content, most_rows)
+def _unknown_header(notes: list[str], width: int, delimiter: str) -> list[str] | None:
+    """A line with a word above each column names them, even if none of the names is known."""
+    names = _split(notes[-1], delimiter) if notes and not _COMMENT.match(notes[-1]) else []
+    return names if len(names) == width > 1 and not _count_numbers(names) else None
+
+
+def _parse(lines: list[tuple[int, str]], is_header: Callable[[list[str]], bool]) -> Table:
     is_comment = {number: bool(_COMMENT.match(line)) for number, line in lines}
     delimiter = _delimiter([line for number, line in lines if not is_comment[number]])
     header, notes, rows = None, [], list[Row]()
     for number, line in lines:
         cells = _split(line, delimiter)
         names = [re.sub(r"^[#!%/]+\s*(?=\S)", "", cell) for cell in cells if cell != "#" or delimiter != " "]
+        is_words = not rows and not is_comment[number] and not _count_numbers(cells) and line.strip("-=_ \t|")
         if not rows and _count_numbers(names) < len(names) and is_header(names):
             header = names
-        elif (
-            not rows
-            and header
-            and not _count_numbers(cells)
-            and not is_comment[number]
-            and max(map(len, cells), default=0) < 16
-        ):
+        elif header and is_words and max(map(len, cells), default=0) < 16:
             # A row of units under the names.
             header = [f"{name} {unit}" for name, unit in zip(header, cells + [""] * len(header), strict=False)]
         elif is_comment[number] or (not rows and _count_numbers(cells) < (1 if header else 2)):
@@ -172,12 +169,38 @@ def read_table(content: bytes, is_header: Callable[[list[str]], bool], *, most_r
     ):
         rows.pop()
     if not rows:
-        raise InputError("The file holds no table of numbers; save it as CSV or as tab-separated text.")
-    widths = Counter(len(cells) for _, cells in rows)
+        raise InputError("The file holds no table of numbers; save it as CSV, as tab-separated text or as .xlsx.")
+    width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
+    header = header or _unknown_header(notes, width, delimiter)
     for number, cells in rows:
-        if len(cells) > (len(header) if header else max(widths.most_common(1)[0][0], 3)) and _count_numbers(cells[-1:]):
+        if len(cells) > (len(header) if header else max(width, 3)) and _count_numbers(cells[-1:]):
             raise InputError(
-                f"Line {number} has more cells than there are columns; with decimal commas, separate cells by "
-                "semicolons."
+                f"Line {number} has more cells than there are columns; mend it, or if its commas are decimal "
+                "commas, separate cells by semicolons."
             )
-    return Table(header, rows, notes, _decimal_mark(rows))
+    return Table(header, rows, notes, _decimal_mark(rows), delimiter)
+
+
+def _in_bulk(text: str, is_header: Callable[[list[str]], bool]) -> Table | None:
+    with suppress(ValueError):  # the reading cell by cell will take it, or say what is wrong
+        head = _parse(_lines(text, _HEAD_LINES), is_header)
+        if head.decimal_mark == "," and "." in text[-_BULK_CHARACTERS // 2 :]:
+            return None
+        file = io.StringIO(text.replace(",", ".") if head.decimal_mark == "," else text)
+        delimiter, skipped = head.delimiter.strip(" ") or None, head.rows[0][0] - 1
+        bulk = np.loadtxt(file, delimiter=delimiter, skiprows=skipped, comments=None, quotechar='"', ndmin=2)
+        if bulk.shape[1] == head.width and (bulk < np.inf).all():
+            return replace(head, bulk=bulk)
+    return None
+
+
+def read_table(text: str, is_header: Callable[[list[str]], bool], *, most_rows: int | None = None) -> Table:
+    """`is_header` recognises the row that names the columns; there may be none. Raises InputError."""
+    if not most_rows and len(text) > _BULK_CHARACTERS and (table := _in_bulk(text, is_header)):
+        return table
+    most_rows = most_rows or _MAX_LINES
+    lines = _lines(text, most_rows + _SPARE_LINES)
+    if len(lines) == most_rows + _SPARE_LINES:
+        bare = "" if most_rows < _MAX_LINES else ", or one that holds nothing but numbers under its header"
+        raise InputError(f"The table has more rows than the limit of {most_rows}; use a smaller one{bare}.")
+    return _parse(lines, is_header)

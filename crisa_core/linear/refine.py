@@ -59,7 +59,7 @@ class _Model:
             apart, turn = x[: self.count, None] - x[: self.count], x[phases, None] - x[phases]
             coupling = self.kernel(np.abs(apart))
             radiated, last = max((coupling * np.cos(turn)).sum(), 1e-9), slice(-len(covered), None)
-            taper = np.log(np.abs(self.design.element.field(np.abs(arcsine_deg(bounds.u[covered])))) + 1e-9)
+            taper = np.log(np.abs(self.design.element.field_at(arcsine_deg(bounds.u[covered]), 0)) + 1e-9)
             residuals.append(floor_dbi * NEPERS_PER_DB + np.log(radiated) / 2 - height[covered] - taper + x[-1])
             jacobian[last, : self.count] += (self.kernel(np.abs(apart), 1) * np.sign(apart) * np.cos(turn)).sum(
                 axis=1

@@ -1,5 +1,6 @@
-"""Element patterns. Each gives its field against θ, and none varies with φ."""
+"""Element patterns. Only the `grid` kind varies with φ."""
 
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -8,13 +9,17 @@ from pydantic import Field, model_validator
 from scipy.special import j1
 
 from .limits import MAX_LEVEL_DB
-from .values import Array, Checked, Number, sine
+from .values import Array, Checked, Number, arcsine_deg, sine
 
 MAX_TABLE_POINTS = 901
+MAX_GRID_POINTS = 40_000
 # Between samples 2° apart, a bend this slight hides 0.005 dB at most.
 _SLIGHT_BEND_DB_PER_DEG = 0.01
 # A search samples only these, and leaves the rest to the verdict.
 SHARP_BEND_DB_PER_DEG = 0.3
+
+_Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
+_Remark = Annotated[str, Field(max_length=600)]
 
 
 def jinc(x: ArrayLike) -> Array:
@@ -39,6 +44,28 @@ class _Pattern(Checked):
     def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> Array:
         """The angles at which the pattern's slope jumps, which even sampling would miss."""
         return np.empty(0)
+
+    @property
+    def azimuths_deg(self) -> tuple[float, ...]:
+        """The φ of each cut of a pattern that varies with φ. A round pattern has none."""
+        return ()
+
+    def field(self, theta_deg: ArrayLike) -> Array:
+        """The field at each θ. Where it varies with φ, this is its root mean square."""
+        raise NotImplementedError
+
+    def field_range(self, theta_deg: ArrayLike) -> tuple[Array, Array]:
+        """The least and the greatest size of the field over φ."""
+        size = np.abs(self.field(theta_deg))
+        return size, size
+
+    def field_at(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Array:
+        """The field in some directions. A negative θ lies at φ + 180°."""
+        return self.field(np.abs(theta_deg))
+
+    def field_uv(self, u: Array, v: Array) -> Array:
+        phi_deg = np.degrees(np.arctan2(v, u)) if self.azimuths_deg else 0.0
+        return self.field_at(arcsine_deg(np.hypot(u, v)), phi_deg)
 
 
 class Isotropic(_Pattern):
@@ -76,30 +103,103 @@ class Circular(_Pattern):
         return jinc(np.pi * self.diameter_wl * sine(theta_deg))
 
 
-class Tabulated(_Pattern):
+class Imported(_Pattern):
+    """A pattern that may have come from a file, with what was understood of that file."""
+
+    origin: _Remark | None = None  # the format and the quantity
+    assumed: _Remark | None = None  # what the file left open
+    frequency_ghz: Annotated[Number, Field(gt=0)] | None = None
+
+
+def _check_thetas(angles_deg: Array, name: str) -> None:
+    if angles_deg[0] != 0 or angles_deg[-1] != 90 or (np.diff(angles_deg) <= 0).any():
+        raise ValueError(f"needs {name} in rising angle from exactly 0 to 90°; correct them")
+
+
+def _bends_deg(angles_deg: Array, levels_db: Array, least_db_per_deg: float) -> Array:
+    """The angles at which any row of levels bends by more than this."""
+    bends = np.abs(np.diff(np.diff(np.atleast_2d(levels_db)) / np.diff(angles_deg)))
+    return angles_deg[1:-1][bends.max(axis=0) > least_db_per_deg]
+
+
+class Tabulated(Imported):
     """Points (θ in degrees, dB) from 0 to 90°, joined by straight lines."""
 
     kind: Literal["table"] = "table"
-    points_db: Annotated[
-        tuple[tuple[Number, Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]], ...],
-        Field(min_length=2, max_length=MAX_TABLE_POINTS),
-    ]
+    points_db: Annotated[tuple[tuple[Number, _Level], ...], Field(min_length=2, max_length=MAX_TABLE_POINTS)]
     phi_spread_db: Annotated[Number, Field(ge=0)] = 0.0  # by how much the pattern that this averages varies with φ
 
     @model_validator(mode="after")
     def _check_angles(self) -> Self:
-        angles = np.array(self.points_db)[:, 0]
-        if angles[0] != 0 or angles[-1] != 90 or (np.diff(angles) <= 0).any():
-            raise ValueError("needs points_db in rising angle from exactly 0 to 90°; correct them")
+        _check_thetas(np.array(self.points_db)[:, 0], "points_db")
         return self
 
     def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> Array:
         angles, levels = np.array(self.points_db).T
-        return angles[1:-1][np.abs(np.diff(np.diff(levels) / np.diff(angles))) > least_bend_db_per_deg]
+        return _bends_deg(angles, levels, least_bend_db_per_deg)
 
     def field(self, theta_deg: ArrayLike) -> Array:
         angles, levels = np.array(self.points_db).T
         return 10 ** (np.interp(np.abs(theta_deg), angles, levels) / 20)
 
 
-Element = Annotated[Isotropic | Cosine | Circular | Tabulated, Field(discriminator="kind")]
+@lru_cache(maxsize=4)
+def _as_array(rows: tuple[tuple[float, ...], ...]) -> Array:
+    return np.array(rows)
+
+
+def _between(knots: Array, places: Array) -> tuple[Array, Array]:
+    """(the knot before each place, the share of the way to the next)."""
+    before = np.clip(np.searchsorted(knots, places, side="right") - 1, 0, len(knots) - 2)
+    return before, np.minimum((places - knots[before]) / (knots[before + 1] - knots[before]), 1)
+
+
+class Gridded(Imported):
+    """A cut from boresight to the horizon at each of several φ. It is straight in dB along θ, and in power along φ."""
+
+    kind: Literal["grid"] = "grid"
+    theta_deg: Annotated[tuple[Number, ...], Field(min_length=2, max_length=MAX_TABLE_POINTS)]
+    phi_deg: Annotated[tuple[Number, ...], Field(min_length=1, max_length=MAX_TABLE_POINTS)]
+    level_db: tuple[tuple[_Level, ...], ...]  # a row for each φ
+
+    @model_validator(mode="after")
+    def _check_grid(self) -> Self:
+        _check_thetas(np.array(self.theta_deg), "theta_deg")
+        if self.phi_deg[0] < 0 or self.phi_deg[-1] >= 360 or (np.diff(self.phi_deg) <= 0).any():
+            raise ValueError("needs phi_deg in rising angle from 0 to under 360°; correct them")
+        if [len(row) for row in self.level_db] != [len(self.theta_deg)] * len(self.phi_deg):
+            raise ValueError("needs in level_db a row for each phi_deg, with a level for each theta_deg; correct it")
+        if len(self.theta_deg) * len(self.phi_deg) > MAX_GRID_POINTS:
+            raise ValueError(f"has more levels than the limit of {MAX_GRID_POINTS}; use fewer angles")
+        return self
+
+    @property
+    def azimuths_deg(self) -> tuple[float, ...]:
+        return self.phi_deg
+
+    def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> Array:
+        return _bends_deg(np.array(self.theta_deg), _as_array(self.level_db), least_bend_db_per_deg)
+
+    def _cut_power(self, cut: Array, theta_deg: ArrayLike) -> Array:
+        levels_db, (before, share) = _as_array(self.level_db), _between(np.array(self.theta_deg), np.abs(theta_deg))
+        return 10 ** ((levels_db[cut, before] * (1 - share) + levels_db[cut, before + 1] * share) / 10)
+
+    def _every_cut_power(self, theta_deg: ArrayLike) -> Array:
+        return self._cut_power(np.arange(len(self.phi_deg)), np.asarray(theta_deg)[..., None])
+
+    def field(self, theta_deg: ArrayLike) -> Array:
+        gaps_deg = np.diff(self.phi_deg, append=self.phi_deg[0] + 360)
+        return np.sqrt(self._every_cut_power(theta_deg) @ (gaps_deg + np.roll(gaps_deg, 1)) / 720)
+
+    def field_range(self, theta_deg: ArrayLike) -> tuple[Array, Array]:
+        power = self._every_cut_power(theta_deg)
+        return np.sqrt(power.min(axis=-1)), np.sqrt(power.max(axis=-1))
+
+    def field_at(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Array:
+        knots_deg = np.append(self.phi_deg, self.phi_deg[0] + 360) - self.phi_deg[0]
+        cut, share = _between(knots_deg, (np.add(phi_deg, 180 * np.less(theta_deg, 0)) - self.phi_deg[0]) % 360)
+        first, second = (self._cut_power(each, theta_deg) for each in (cut, (cut + 1) % len(self.phi_deg)))
+        return np.sqrt(first + share * (second - first))
+
+
+Element = Annotated[Isotropic | Cosine | Circular | Tabulated | Gridded, Field(discriminator="kind")]

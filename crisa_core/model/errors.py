@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+_MOST_LISTED = 8
+
 
 class InputError(ValueError):
     """The input is wrong. The message is one sentence that names the field and the mend."""
@@ -15,5 +17,13 @@ class AmbiguousInput(InputError):
     """A file can be read in more than one way. Setting `option` to a key of `choices` settles it."""
 
     def __init__(self, doubt: str, option: str, choices: Mapping[str, str]) -> None:
-        super().__init__(f"{doubt}; say so in the file, or set {option} to {' or '.join(choices)}.")
         self.doubt, self.option, self.choices = doubt, option, dict(choices)
+        super().__init__(f"{doubt}; say so in the file, or set {option} to {self.listed(' or ')}.")
+
+    def listed(self, joint: str) -> str:
+        """The choices, cut short if they are many. One that is a bare number has its meaning beside it."""
+        shown = [
+            f"{key} ({text:.30})" if key.isdigit() and key not in text.split() else key
+            for key, text in self.choices.items()
+        ]
+        return joint.join(shown if len(shown) <= _MOST_LISTED else [*shown[: _MOST_LISTED - 2], "…", shown[-1]])

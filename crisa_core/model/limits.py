@@ -5,6 +5,8 @@ MAX_ELEMENTS = 20_000
 MAX_BEAMS = 8
 MAX_BOUND_POINTS = 500
 MAX_FILE_BYTES = 10_000_000
+# A whole sphere in steps of 1° takes up to 12 MB for each frequency.
+MAX_PATTERN_FILE_BYTES = 150_000_000
 MAX_LEVEL_DB = 200
 MAX_NAME_LENGTH = 200
 # Elements whose amplitudes or places on a line are all free: the cost grows with the cube of this.

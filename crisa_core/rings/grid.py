@@ -53,7 +53,7 @@ def _cells(design: Design, beam: Beam, u: Array, *, upper: bool) -> Cells:
     ends_deg = ends_deg[:, np.isfinite(bound(ends_deg)).all(axis=0)]
     row = np.rint(sine(ends_deg).mean(axis=0) / step).astype(int)
     start, end = sine(ends_deg) / step - row
-    taper = np.log(np.maximum(np.abs(design.element.field(ends_deg)), 1e-5))
+    taper = np.log(np.maximum(design.element.field_range(ends_deg)[upper], 1e-5))
     level = (bound(ends_deg) + (-1 if upper else 1) * design.spare_margin_db) * NEPERS_PER_DB - taper
     high_db, low_db = beam.upper(ends_deg[0]), beam.lower(ends_deg[0])
     low_db = np.where(np.isinf(low_db) & (high_db >= beam.top_db()), beam.top_db(), low_db)

@@ -57,7 +57,7 @@ def array_pencil(
         rows = steering(x_wl, y_wl, bounds.u[index], v[index]) @ to_weights / unit
         return (rows.real if is_real else rows) @ y
 
-    peak = field(bounds.lower.argmax(keepdims=True))
+    peak = field(np.array([bounds.lower.argmax()]))
     aim = (peak if is_real else cp.real(peak)) == reach
     cell, enough = 1 / (1.5 * max(distance_wl.max(), 1)), 10 ** (design.spare_margin_db / 10)
     capped = np.array([bounds.upper.argmin()])
@@ -78,7 +78,8 @@ def array_pencil(
             if not len(added) or (v.any() and excess.max() < 5 * _ALLOWANCE):
                 break
             capped = np.union1d(capped[excess[capped] > -0.1], added)
-        is_held_back = np.linalg.norm(y.value) > 0.99 * np.sqrt(power_limit) * reach.value
-        if reach.value >= enough * (1 + 5 * _ALLOWANCE) or not is_held_back:
+        reached = float(np.asarray(reach.value))
+        is_held_back = np.linalg.norm(np.asarray(y.value)) > 0.99 * np.sqrt(power_limit) * reached
+        if reached >= enough * (1 + 5 * _ALLOWANCE) or not is_held_back:
             break
-    return weights, float(power_db(reach.value))
+    return weights, float(power_db(reached))

@@ -24,16 +24,19 @@ class FieldBounds:
     upper: Array
 
     @classmethod
-    def sample(cls, mask: Mask, element: Element, theta_deg: Array) -> "FieldBounds":
+    def sample(cls, mask: Mask, element: Element, theta_deg: Array, *, lenient: bool = False) -> "FieldBounds":
+        """Angles on both sides of boresight lie along x. Others stand for every φ, or if `lenient` for the kindest."""
+        is_cut = theta_deg.min() < 0
         corners_deg = np.concatenate([mask.corners_deg(), np.linspace(*mask.coverage_deg(), 17)])
-        bends_deg = np.outer([1, -1] if theta_deg.min() < 0 else [1], element.corners_deg(SHARP_BEND_DB_PER_DEG))
+        bends_deg = np.outer([1, -1] if is_cut else [1], element.corners_deg(SHARP_BEND_DB_PER_DEG))
         theta_deg = np.unique(np.concatenate([theta_deg, corners_deg, bends_deg.ravel()]))
-        return cls.of(sine(theta_deg), mask.lower(theta_deg), mask.upper(theta_deg), element.field(np.abs(theta_deg)))
+        fields = [element.field_at(theta_deg, 0)] * 2 if is_cut else element.field_range(theta_deg)
+        low_db, high_db = 20 * np.log10(np.maximum(np.abs(fields), _LEAST_ELEMENT_FIELD))[:: -1 if lenient else 1]
+        return cls.of(sine(theta_deg), mask.lower(theta_deg) - low_db, mask.upper(theta_deg) - high_db)
 
     @classmethod
-    def of(cls, u: Array, lower_db: Array, upper_db: Array, element_field: Array) -> "FieldBounds":
-        taper = np.maximum(np.abs(element_field), _LEAST_ELEMENT_FIELD)
-        lower, upper = 10 ** (lower_db / 20) / taper, 10 ** (upper_db / 20) / taper
+    def of(cls, u: Array, lower_db: Array, upper_db: Array) -> "FieldBounds":
+        lower, upper = 10 ** (lower_db / 20), 10 ** (upper_db / 20)
         top = lower.max()
         ceiling = max(10 ** (_CEILING_DB / 20), upper.min() / top)
         return cls(u, lower / top, np.minimum(upper / top, ceiling))

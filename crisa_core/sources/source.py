@@ -1,6 +1,7 @@
 """A continuous circular source, its verdict, and the family of sources that share its pattern."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,9 +49,14 @@ class Source:
         """The far field without an element pattern."""
         return self.basis.field(np.atleast_1d(sine(theta_deg))) @ self.coefficients
 
-    def level_db(self, element: Element, theta_deg: ArrayLike) -> Array:
-        """20 log10 |field|, element included."""
-        return power_db(np.abs(self.field(theta_deg) * element.field(np.abs(theta_deg))) ** 2)
+    def envelope(self, element: Element, theta_deg: Array) -> Envelope:
+        """The pattern, element included. It varies with φ only as the element does. A line has its one cut."""
+        if isinstance(self.basis, LineBasis):
+            tapers = [element.field_at(theta_deg, 0)] * 3
+        else:
+            low, high = element.field_range(theta_deg)
+            tapers = [low, element.field(theta_deg), high]
+        return Envelope(theta_deg, *power_db(np.abs(self.field(theta_deg) * tapers) ** 2))
 
     def q(self) -> float:
         """The power in invisible directions over the power in visible ones."""
@@ -63,10 +69,7 @@ class Source:
         return Layout.of(self.samples_wl(), 0 * self.samples_wl(), self.profile(self.samples_wl()))
 
     def judge(self, design: Design, beam: Beam) -> BeamReport:
-        def sample(theta_deg: Array) -> Envelope:
-            level_db = self.level_db(design.element, theta_deg)
-            return Envelope(theta_deg, level_db, level_db, level_db)
-
+        sample = partial(self.envelope, design.element)
         angles_deg = theta_samples(self.radius_wl, design.element)
         if isinstance(self.basis, LineBasis):
             x_wl, angles_deg = self.basis.x_wl, np.append(-angles_deg, angles_deg)

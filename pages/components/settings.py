@@ -50,9 +50,9 @@ def objective_row() -> Component:
 
 
 def element_rows() -> list[Component]:
-    kinds = {"isotropic": "Isotropic", "cosine": "cos^q θ", "circular": "Circular aperture", "table": "From a file…"}
+    kinds = {"isotropic": "Isotropic", "cosine": "cos^q θ", "circular": "Circular aperture", "file": "From a file…"}
     return [
-        row("Element", choice("design.element.kind", kinds)),
+        row("Element", choice("?element-kind", kinds)),
         row(
             "Exponent q", entry("design.element.exponent"), " ", hint="Of the field", when="design.element.kind=cosine"
         ),
@@ -60,7 +60,7 @@ def element_rows() -> list[Component]:
         html.Div(
             button("Load another pattern…", "load-element"),
             className="actions",
-            **data(when="design.element.kind=table"),
+            **data(when="?element-kind=file"),
         ),
     ]
 

@@ -11,7 +11,7 @@ from .controls import aria, button, data
 
 # The workspace in the browser writes these, and the figure callbacks read them.
 _STORES = (
-    *("view", "solved", "common", "shown", "tradeoff", "study", "assessed"),
+    *("view", "element", "solved", "common", "shown", "tradeoff", "study", "assessed"),
     *("compared", "compared-column", "compared-solid", "compared-arrays"),
 )
 

@@ -112,7 +112,7 @@ def source_traces(
 ) -> list[go.Scatter]:
     mask = design.beams[beam]
     theta_deg = plot_angles(design, beam, mask, family.radius_wl, scale.view)
-    level = scale.place(family.source(flipped).level_db(design.element, theta_deg), family.report)
+    level = scale.place(family.source(flipped).envelope(design.element, theta_deg).mean_db, family.report)
     trace = line(theta_deg, level, "Source", SOURCE, 2, hovertemplate=_HOVER)
     # The source's own place in the mask decides where it misses, whatever the axis shows.
     own_scale = Scale.of(scale.view, family.report)

@@ -1,9 +1,11 @@
 """Files as people really save them."""
 
+import io
 import json
 import re
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,11 +13,11 @@ from hypothesis import strategies as st
 from crisa_core import InputError, check, load_design, load_layout, parse_design, preset
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import parse_json
-from crisa_core.io.element_reader import read_element
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.layout_reader import read_layout
 from crisa_core.io.link import from_link, to_link
 from crisa_core.io.mask_table import read_mask
+from crisa_core.io.patterns.reader import read_element
 from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.model.errors import AmbiguousInput
 from tests import brute
@@ -40,7 +42,7 @@ READERS = {
     "layout": (LAYOUT, layout),
     "rings": (RINGS, layout),
     "mask": (MASK, lambda content: read_mask(content, Units())),
-    "element": (ELEMENT, lambda content: read_element(content, Units())),
+    "element": (ELEMENT, lambda content: read_element(content, Units()).points_db),
 }
 
 
@@ -50,6 +52,24 @@ def each_line(change):
 
 def decimal_commas(delimiter):
     return lambda text: text.replace(",", delimiter).replace(".", ",")
+
+
+def workbook(**sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for name, text in sheets.items():
+        sheet = book.create_sheet(name)
+        for line in text.splitlines():
+            sheet.append([float(cell) if re.fullmatch(r"[-\d.]+", cell) else cell or None for cell in line.split(",")])
+    book.save(file)
+    return file.getvalue()
+
+
+def test_of_several_sheets_with_numbers_the_user_chooses():
+    content = workbook(Old=ELEMENT, New="theta_deg,gain_db\n0,0\n90,-7")
+    with pytest.raises(AmbiguousInput) as doubt:
+        read_element(content, Units())
+    assert doubt.value.choices == {"1": "Old", "2": "New"}
+    assert read_element(content, Units(sheet="2")).points_db == ((0, 0), (90, -7))
 
 
 WAYS = {
@@ -74,6 +94,7 @@ WAYS = {
     "separator hint": lambda text: "sep=;\n" + text.replace(",", ";"),
     "empty rows": lambda text: ",,,\n" + text.replace("\n", "\n\n,,,\n"),
     "comments and a total": lambda text: "# measured\n" + text + "Total,17,\n",
+    "spreadsheet": lambda text: workbook(Notes="Measured in the range", Data=text),
     "empty columns": each_line(lambda line: f",{line},,"),
 }
 
@@ -129,6 +150,13 @@ def test_a_ring_table_as_a_paper_prints_it():
         (layout, "x,y\n1,2", "length_unit"),
         (layout, "x_wl,y_wl,phase\n1,2,3.1", "angle_unit"),
         (layout, "x_wl,y_wl,amplitude,phase_deg\n1,2,-3,0\n2,2,0,0", "level_unit"),
+        (
+            lambda text, **units: read_mask(text.encode(), Units(**units)),
+            "theta,upper,lower\n0,2,1\n90,0.1,",
+            "level_unit",
+        ),
+        (element, "theta_deg,trace A (dB),trace B (dB)\n0,0,0\n90,-9,-5", "level_column"),
+        (element, "theta_deg,gain_db,level_db\n0,0,0\n90,-9,-5", "level_column"),
         (element, "theta,gain\n0,1\n90,0.1", "level_unit"),
         (element, "theta,gain_db\n0,0\n1.5708,-9", "angle_unit"),
         (element, "elevation_deg,gain_db\n0,-9\n90,0", "theta_from"),
@@ -172,6 +200,8 @@ def test_elevation_is_turned_into_the_angle_from_boresight():
         ("radius_wl,count\n1,20000\n2,1", "limit of 20000"),
         ("radius_wl,count\n1,2.5", "whole numbers"),
         ("PK\x03\x04", "save it as CSV"),
+        ("Lage,Höhe\n1,2", "needs the columns x and y"),
+        ("! count\n3\n0mm 0mm 0mm 1 0\n9mm 0mm 0mm 1 0", "states 3 elements but lists 2"),
         ("", "no table"),
     ],
 )
@@ -207,10 +237,17 @@ def test_a_grasp_cut_gives_the_same_verdict_as_its_closed_form():
     ],
     ids=["cut", "columns", "rows"],
 )
-def test_a_pattern_that_varies_with_phi_is_averaged_in_power_and_says_so(text):
-    table = element(text)
-    assert table.field(60) ** 2 == pytest.approx((0.25 + 0.0625) / 2, rel=1e-4)
-    assert "averaged over φ" in check(design(element=table.model_dump()), random_layout(0)).notes[0]
+def test_two_planes_are_both_kept_and_the_verdict_says_what_lies_between(text):
+    grid = element(text)
+    assert grid.field_at(60, [0, 45, 90, 180, 270]) ** 2 == pytest.approx(
+        [1 / 4, 5 / 32, 1 / 16, 1 / 4, 1 / 16], rel=3e-3
+    )
+    assert "cuts at φ = 0°, 90°" in check(design(element=grid.model_dump()), random_layout(0)).notes[0]
+
+
+def test_a_stored_average_over_phi_still_says_so():
+    table = {"kind": "table", "points_db": [[0, 0], [90, -9]], "phi_spread_db": 3}
+    assert "averaged over φ" in check(design(element=table), random_layout(0)).notes[0]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp1251"])

@@ -1,0 +1,86 @@
+"""GRASP `.cut`: for each cut a title, the line V_INI V_INC V_NUM C ICOMP ICUT NCOMP, and V_NUM complex fields."""
+
+import re
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from ...model.errors import InputError
+from ...model.values import Array
+from .samples import Block, Samples, number_rows, stated_ghz
+
+_REAL = r"[-+]?[\d.,]+(?:[eEdD][-+]?\d+)?"
+_HEAD = re.compile(rf"\s*{_REAL}\s+{_REAL}\s+\d{{1,7}}\s+{_REAL}\s+-?\d{{1,2}}\s+\d\s+[23]\s*")
+_POLAR, _CONICAL = 1, 2
+_TOTAL_POWER = 9
+# By ICOMP. Those from 5 to 8 are ratios of two components.
+_QUANTITIES = {
+    1: "θ and φ fields, summed in power",
+    2: "right and left circular fields, summed in power",
+    3: "co- and cross-polar fields, summed in power",
+    4: "major and minor axes, summed in power",
+    _TOTAL_POWER: "total field",
+}
+
+
+@dataclass(frozen=True)
+class _Cut:
+    line: int
+    title: str
+    head: Array
+    rows: list[str]
+
+    def samples(self) -> Array:
+        """Rows of θ, φ and power."""
+        start, step, count, fixed, components, kind, width = self.head
+        where = f"The cut at line {self.line}"
+        if abs(components) not in _QUANTITIES:
+            raise InputError(f"{where} has ICOMP {components:g}, which gives no level; export it with ICOMP 1, 2 or 3.")
+        if kind not in (_POLAR, _CONICAL):
+            raise InputError(f"{where} has ICUT {kind:g}; export polar or conical cuts of the far field.")
+        fields = number_rows("\n".join(self.rows), 2 * int(width), where, int(count))
+        # A third component is radial, and radiates nothing. With ICOMP 9 the second is a ratio.
+        power = (fields[:, : 2 if abs(components) == _TOTAL_POWER else 4] ** 2).sum(axis=1)
+        angles = [start + step * np.arange(len(power)), np.full(len(power), fixed)]
+        return np.array([*angles[:: 1 if kind == _POLAR else -1], power])
+
+
+def recognises(head: str) -> bool:
+    lines = [line for line in head.split("\n") if line.strip()][:6]
+    return any(_HEAD.fullmatch(line) and len(after.split()) in (4, 6) for line, after in pairwise(lines))
+
+
+def _cuts(text: str) -> list[_Cut]:
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    cuts, title, at = list[_Cut](), "", 0
+    while at < len(lines):
+        (number, line), at = lines[at], at + 1
+        if _HEAD.fullmatch(line):
+            head = number_rows(line, 7, f"Line {number}")[0]
+            cuts.append(_Cut(number, title, head, [row for _, row in lines[at : at + int(head[2])]]))
+            title, at = "", at + int(head[2])
+        elif title and cuts:
+            raise InputError(f"Line {number} is not the head of a cut, so a count before it is wrong; export it again.")
+        else:
+            title = line
+    return cuts
+
+
+def _read(cuts: list[_Cut]) -> Samples:
+    theta_deg, phi_deg, power = np.hstack([cut.samples() for cut in cuts])
+    return Samples(theta_deg, phi_deg, power, _QUANTITIES[abs(int(cuts[0].head[4]))])
+
+
+def blocks(text: str) -> list[Block]:
+    """A set of cuts ends where a cut's fixed angle comes again, or its title names another frequency."""
+    sets: list[list[_Cut]] = []
+    seen: set[float] = set()
+    for cut in _cuts(text):
+        if not sets or cut.head[3] in seen or stated_ghz(cut.title) not in (None, stated_ghz(sets[-1][0].title)):
+            sets.append([])
+            seen.clear()
+        sets[-1].append(cut)
+        seen.add(cut.head[3])
+    return [Block(partial(_read, cuts), stated_ghz(cuts[0].title)) for cuts in sets]

@@ -1,0 +1,80 @@
+"""What every reader of a pattern gives, and the reading of bare numbers that they share."""
+
+import io
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.errors import InputError
+from ...model.values import Array
+
+BOTH_POLARISATIONS = "total of both polarisations"
+_COMMENT = re.compile(r"^[ \t]*(//|\*\*|#).*", re.MULTILINE)
+# Fortran writes D for E, and leaves the letter out before an exponent of three digits.
+_FORTRAN_EXPONENT = re.compile(r"(?<=\d)[dD](?=[-+]?\d)|(?<=\d)(?=[-+]\d{3}\b)")
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Power in some directions, in any order and on any scale. A negative θ lies at φ + 180°."""
+
+    theta_deg: Array
+    phi_deg: Array | None  # None if the file does not say
+    power: Array
+    quantity: str  # what the power was taken from
+    assumed: str = ""  # a sentence on what the file left open
+
+
+@dataclass(frozen=True)
+class Block:
+    """One of the patterns in a file. Only the one that is chosen is read."""
+
+    read: Callable[[], Samples]
+    frequency_ghz: float | None = None
+    label: str = ""  # tells it from others at its frequency
+
+
+def _parsed(text: str, columns: int) -> Array | None:
+    with suppress(ValueError):
+        rows = np.loadtxt(io.StringIO(text), comments=None, ndmin=2) if text.strip() else np.empty((0, columns))
+        # -inf is a null in dB.
+        if rows.shape[1] == columns and (rows < 1e100).all():
+            return rows.clip(-1e100)
+    return None
+
+
+def number_rows(text: str, columns: int, where: str, count: int | None = None) -> Array:
+    """Lines of so many numbers each, less any comments. `where` names them in a refusal. Raises InputError."""
+    if any(mark in text for mark in "/*#"):
+        text = _COMMENT.sub("", text)
+    if (rows := _parsed(text, columns)) is None:
+        text = _FORTRAN_EXPONENT.sub("e", text).replace(",", " " if "." in text else ".")
+        rows = _parsed(text, columns)
+    if rows is None:
+        bad = next((line for line in text.split("\n") if _parsed(line, columns) is None), text)
+        raise InputError(f"{where} has {' '.join(bad.split())!r:.60} in place of {columns} numbers; export it again.")
+    if not len(rows) or count not in (None, len(rows)):
+        stated = "" if count is None else f" but states {count}"
+        raise InputError(f"{where} has {len(rows)} rows of numbers{stated}, so it may be cut short; export it again.")
+    return rows
+
+
+def number(text: str, where: str) -> float:
+    return float(number_rows(text, 1, where, 1)[0, 0])
+
+
+def from_db(level_db: Array) -> Array:
+    return 10 ** (level_db.clip(-1000, 1000) / 10)
+
+
+def stated_ghz(text: str) -> float | None:
+    """The first frequency with a unit in some words, such as a title."""
+    if not (found := re.search(r"(?<![\d.])(\d{1,15}(?:[.,]\d{0,15})?(?:e[-+]?\d\d?)?)\s*([kmgt]?)hz", text.lower())):
+        return None
+    return float(found[1].replace(",", ".")) * HERTZ_GHZ[found[2]] or None
+
+
+HERTZ_GHZ = {"": 1e-9, "k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}

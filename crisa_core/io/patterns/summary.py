@@ -1,0 +1,48 @@
+"""What was understood of an element, in words."""
+
+import numpy as np
+
+from ...analysis.envelope import half_space_quadrature, theta_samples
+from ...model.element import Circular, Cosine, Element, Imported
+from ...model.values import power_db
+from .reader import SAME_FREQUENCY
+
+# A peak this far above boresight suggests that the file's z axis is not the array's.
+_SQUINT_DB = 1.0
+
+
+def dbi_offset_db(element: Element) -> float:
+    """What to add to the element's level to get its directivity into the front half-space."""
+    theta_deg, weights = half_space_quadrature(0, element)
+    return -float(power_db(weights @ element.field(theta_deg) ** 2))
+
+
+def frequency_warning(element: Element, design_ghz: float | None) -> str:
+    pattern_ghz = element.frequency_ghz if isinstance(element, Imported) else None
+    if pattern_ghz and design_ghz and abs(pattern_ghz / design_ghz - 1) > SAME_FREQUENCY:
+        return f"The element pattern is for {pattern_ghz:g} GHz, but the design is at {design_ghz:g} GHz."
+    return ""
+
+
+def _name(element: Element) -> str:
+    if isinstance(element, Imported):
+        frequency = f"at {element.frequency_ghz:g} GHz" if element.frequency_ghz else "frequency not stated"
+        return f"{element.origin or 'Table'}; {frequency}"
+    if isinstance(element, Circular):
+        return f"Circular aperture, {element.diameter_wl:g} λ across"
+    return f"Field of cos^{element.exponent:g} θ" if isinstance(element, Cosine) else "Isotropic"
+
+
+def element_summary(element: Element, design_ghz: float | None) -> str:
+    """Its format, quantity, frequency and directivity, with anything that was assumed or looks wrong. One line."""
+    theta_deg, offset_db = theta_samples(0, element), dbi_offset_db(element)
+    boresight_dbi = float(power_db(element.field(0.0) ** 2)) + offset_db
+    high_dbi = power_db(element.field_range(theta_deg)[1] ** 2) + offset_db
+    parts = [f"{_name(element)}; {boresight_dbi:.2f} dBi at boresight, counting the front half-space."]
+    if high_dbi.max() > boresight_dbi + _SQUINT_DB:
+        parts.append(
+            f"It peaks at θ = {theta_deg[np.argmax(high_dbi)]:.0f}° with {high_dbi.max():.2f} dBi; boresight is +z."
+        )
+    parts.append("Its variation with φ is kept." if element.azimuths_deg else "")
+    parts += [element.assumed or "" if isinstance(element, Imported) else "", frequency_warning(element, design_ghz)]
+    return " ".join(" ".join(parts).split())

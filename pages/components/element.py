@@ -1,0 +1,32 @@
+"""The panel that shows what the design's element is, and what was understood of its file."""
+
+from typing import Any
+
+from dash import Input, Output, callback, html
+from dash.development.base_component import Component
+from pydantic import BaseModel
+
+from crisa_core.io.patterns.summary import element_summary
+from crisa_core.model.element import Element, Isotropic
+from crisa_core.model.messages import validated
+from crisa_core.model.values import Number
+
+from ..figures.element import element_figure
+from .controls import graph
+from .drawing import drawing
+
+
+class _Subject(BaseModel):
+    element: Element = Isotropic()
+    frequency_ghz: Number | None = None
+
+
+def element_panel() -> Component:
+    return html.Div([graph("element-plot"), html.P(id="element-words", tabIndex="0")], className="panel")
+
+
+@callback(Output("element-plot", "figure"), Output("element-words", "children"), Input("element", "data"))
+@drawing
+def draw_element(data: Any) -> list[Any]:
+    subject = validated(_Subject, data)
+    return [element_figure(subject.element), element_summary(subject.element, subject.frequency_ghz)]

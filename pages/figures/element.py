@@ -1,0 +1,34 @@
+"""The element's own pattern."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from crisa_core.analysis.envelope import theta_samples
+from crisa_core.io.patterns.summary import dbi_offset_db
+from crisa_core.model.element import Element
+from crisa_core.model.values import power_db
+
+from .theme import ARRAY, MUTED, SERIES, figure, line, tint
+
+_RANGE_DB = 40
+
+
+def element_figure(element: Element) -> go.Figure:
+    """The two principal cuts in dBi, over the band that all cuts fill."""
+    half_deg, offset_db = theta_samples(5, element), dbi_offset_db(element)
+    theta_deg = np.concatenate([-half_deg[:0:-1], half_deg])
+    low, high, along_x, along_y = (
+        power_db(field**2) + offset_db
+        for field in (*element.field_range(theta_deg), *(element.field_at(theta_deg, phi) for phi in (0, 90)))
+    )
+    traces = [line(theta_deg, along_x, "φ 0°", ARRAY)]
+    if element.azimuths_deg:
+        traces = [
+            line(theta_deg, low, "Least", MUTED, 0, showlegend=False),
+            line(theta_deg, high, "Every φ", MUTED, 0, fill="tonexty", fillcolor=tint(MUTED, 0.25)),
+            *traces,
+            line(theta_deg, along_y, "φ 90°", SERIES[0], dash="dash"),
+        ]
+    top_dbi = float(high.max()) + 2
+    limits = {"xaxis_range": [-90, 90], "xaxis_dtick": 30, "yaxis_range": [top_dbi - _RANGE_DB, top_dbi]}
+    return figure(traces, "θ (°)", "dBi", legend={"x": 1.02, "y": 1, "yanchor": "top", "orientation": "v"}, **limits)

@@ -1,0 +1,93 @@
+"""Solvers' files through the page."""
+
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from tests.io import pattern_files
+from tests.io.test_samples import ELEMENTS_DBI, SAMPLES
+
+
+def load(user, button, name):
+    user.upload(button, name, (SAMPLES / name).read_bytes())
+
+
+def open_check(user, design, layout):
+    user.open(json.loads((SAMPLES / design).read_text()) | {"layout": ONE}, "/check")
+    load(user, "Load layout…", layout)
+    expect(user.page.locator("#layout-origin")).to_contain_text(layout)
+
+
+def choose_element(user, name, content):
+    with user.page.expect_file_chooser() as chooser:
+        user.field("Element").select_option("file")
+    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+
+def shows(user, name, value):
+    user.eventually(
+        lambda: (
+            not user.page.evaluate("crisa.conditions.stale()") and user.figure(name) == pytest.approx(value, abs=0.021)
+        )
+    )
+
+
+ONE = {"x_wl": [0], "y_wl": [0], "ring": [0], "amplitude": [[1]], "phase_deg": [[0]]}
+
+
+def test_every_element_is_read_judged_and_shown(user):
+    open_check(user, "pencil.json", "one.csv")
+    for name, directivity_dbi in ELEMENTS_DBI.items():
+        user.field("Element").select_option("isotropic")
+        expect(user.page.locator("#element-words")).not_to_contain_text("GHz")
+        choose_element(user, name, (SAMPLES / name).read_bytes())
+        if name == "hfss-two-frequencies.csv":
+            user.press("12 GHz")
+        expect(user.page.locator("#element-words")).to_contain_text(f"{directivity_dbi:.2f} dBi at boresight")
+        shows(user, "Min. directivity", directivity_dbi)
+    user.drawn()
+    cuts = user.traces("element-plot")
+    for name, exponent in ("φ 0°", 3), ("φ 90°", 1):
+        level_dbi = np.interp(-45, cuts[name]["x"], cuts[name]["y"])
+        assert level_dbi == pytest.approx(9.24 - 3.01 * exponent, abs=0.03)
+    assert "cuts at φ = 0°, 45°, 90°, 135°" in user.verdict.inner_text()
+
+
+def test_masks_and_layouts_ask_where_they_must(user):
+    open_check(user, "pencil-20ghz.json", "rings-279.csv")
+    user.press("Mask points")
+    load(user, "Load a mask…", "mask-linear.csv")
+    user.press("linear field")
+    shows(user, "Margin", -4.31)
+    load(user, "Load a mask…", "mask-dbi.csv")
+    shows(user, "Margin", 0.45)
+    user.press("Undo")
+    user.press("Undo")
+    for name in "hfss-exportelement.txt", "both-units.csv", "enu.csv":
+        load(user, "Load layout…", name)
+        shows(user, "Min. directivity", 29.36 if name == "both-units.csv" else 16.52)
+    user.type("Frequency", 24)
+    load(user, "Load layout…", "both-units.csv")
+    expect(user.page.locator("#notice")).to_contain_text("disagree at 24 GHz")
+    user.press("its metric size")
+    shows(user, "Min. directivity", 30.88)
+
+
+def test_a_large_file_with_a_pattern_that_varies_with_phi_survives_a_reload_and_a_link(user):
+    content = pattern_files.feko(np.arange(181.0), np.arange(361.0), True, [10]).encode()
+    assert len(content) > 10e6
+    open_check(user, "pencil.json", "one.csv")
+    choose_element(user, "horn.ffe", content)
+    expect(user.page.locator("#element-words")).to_contain_text("Its variation with φ is kept")
+    element = user.design()["element"]
+    user.page.reload()
+    user.rest()
+    assert user.design()["element"] == element
+    user.press("Copy link")
+    link = user.page.locator("#link-text").input_value()
+    user.field("Element").select_option("isotropic")
+    user.page.goto(link)
+    expect(user.field("Element")).to_have_value("file")
+    assert user.design()["element"] == element
