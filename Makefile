@@ -1,19 +1,28 @@
 PYTHON ?= python3
 PORT ?= 8050
 BIN := .venv/bin
+NODE := PATH="$(CURDIR)/$(BIN):$(CURDIR)/.venv/node/node_modules/.bin:$$PATH"
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run test lint benchmark system-packages
+.PHONY: run check test lint benchmark system-packages
 
 run: .venv/run.stamp
 	$(BIN)/python -m pages.serve --port $(PORT)
 
-test: .venv/test.stamp system-packages
-	$(BIN)/python -m pytest
+# For every day: all but the browser and the longer searches.
+check: .venv/test.stamp
+	$(BIN)/ruff check .
+	$(PYTEST) --ignore tests/browser -m "not full_effort"
 
-lint: .venv/test.stamp
+test: .venv/test.stamp system-packages
+	$(PYTEST)
+
+lint: .venv/node.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(NODE) biome ci .
+	$(NODE) tsc --project .
 
 benchmark: .venv/benchmark.stamp
 	$(BIN)/python -m benchmarks
@@ -37,6 +46,10 @@ $(BIN)/python:
 
 .venv/test.stamp: tests/requirements.txt .venv/run.stamp
 	$(BIN)/python -m pip install -q -r $<
+	touch $@
+
+.venv/node.stamp: Makefile .venv/test.stamp
+	$(NODE) npm install --silent --no-package-lock --prefix .venv/node typescript@7.1.2 @biomejs/biome@2.6.11
 	touch $@
 
 .venv/benchmark.stamp: benchmarks/requirements.txt .venv/test.stamp

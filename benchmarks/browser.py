@@ -13,14 +13,14 @@ from .measure import header, row
 
 # Notes when the pointer is released, and when each thing that a user waits for first happens after that.
 _STOPWATCH = """([plot, trace]) => {
-    const drawn = crisa.$(`#${plot} .js-plotly-plot`);
+    const drawn = document.querySelector(`#${plot} .js-plotly-plot`);
     const curve = () => String(drawn._fullData.findLast(each => each.name === trace)?.y);
     const before = curve(), watch = window.watch = {};
     addEventListener("pointerup", () => watch.start = performance.now(), {once: true, capture: true});
     const look = () => {
-        const now = (performance.now() - watch.start) / 1000, verdict = crisa.$("#verdict");
+        const now = (performance.now() - watch.start) / 1000, verdict = document.querySelector("#verdict");
         if (now && curve() !== before) watch.drawn ??= now;
-        if (now && watch.drawn && !crisa.conditions.stale() && crisa.shown.result.meets) watch.layout ??= now;
+        if (now && watch.drawn && !crisa.session.stale && crisa.session.shown.result.meets) watch.layout ??= now;
         if (now && watch.layout && verdict.dataset.state === "meets") watch.done ??= now;
         if (window.watch === watch) requestAnimationFrame(look);
     };
@@ -41,7 +41,7 @@ def _timed_flip(user: Any, root: int) -> float:
     user.page.evaluate(_STOPWATCH, ["compare-amplitude-plot", "A"])
     user.click_plot("roots-plot", roots["x"][root], roots["y"][root])
     user.page.wait_for_function("watch.drawn")
-    user.page.wait_for_function("!crisa.jobs.all.columns.busy")
+    user.page.wait_for_function("!crisa.session.jobs.columns.busy")
     user.drawn()
     return float(user.page.evaluate("watch.drawn"))
 
@@ -55,7 +55,7 @@ def latency() -> None:
         new = [_timed_drag(user, step) for _ in range(5)]
         seen = [_timed_drag(user, -step) for _ in range(5)]
         user.page.get_by_role("link", name="Compare").click()
-        user.page.wait_for_function("crisa.jobs.all.scores.status === 'done'")
+        user.page.wait_for_function("crisa.session.jobs.scores.status === 'done'")
         user.drawn()
         flips = [_timed_flip(user, root) for root in (0, 1, 2, 0, 1)]
         header("From release, on the earth preset", "Median of 5 (s)")

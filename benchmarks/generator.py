@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from crisa_core.model.design import Design, parse_design
-from crisa_core.sources.best import best_source
+from crisa_core.pipeline import best_source
 
 KINDS = ("flat top", "isoflux", "notch", "ring", "stepped pencil")
 

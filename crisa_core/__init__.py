@@ -5,7 +5,6 @@ The names below are the public API. The modules under this package are private.
 
 from .analysis.field import phi_cut, uv_pattern
 from .analysis.verdict import check
-from .design import synthesise
 from .io.design_file import load_design, preset
 from .io.layout_csv import save_layout
 from .io.layout_reader import load_layout
@@ -14,7 +13,7 @@ from .model.errors import InputError, SolverError
 from .model.layout import Layout
 from .model.report import Report
 from .model.result import Result
-from .sources.best import best_source
+from .pipeline import best_source, synthesise
 from .version import __version__
 
 __all__ = [

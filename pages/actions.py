@@ -4,62 +4,75 @@ import base64
 import binascii
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from flask import Blueprint, request
 from pydantic import RootModel
 
-from crisa_core import InputError, Layout, Report, SolverError, parse_design, preset
-from crisa_core.analysis.findings import Findings
-from crisa_core.io.columns import Units
-from crisa_core.io.design_file import json_text, parse_json
-from crisa_core.io.exports import export
-from crisa_core.io.files import safe_stem
-from crisa_core.io.layout_reader import read_layout
-from crisa_core.io.link import from_link, to_link
-from crisa_core.io.mask_table import read_bounds, read_mask
-from crisa_core.io.patterns.reader import read_element
-from crisa_core.io.patterns.summary import element_summary
-from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
-from crisa_core.model.errors import AmbiguousInput
-from crisa_core.model.geometry import Fixed
-from crisa_core.model.limits import MAX_PATTERN_FILE_BYTES
-from crisa_core.model.mask import Bound, Mask
-from crisa_core.model.messages import validated
-from crisa_core.model.templates import flat_top, from_template, one_sided, pencil, two_sided
-from crisa_core.model.values import arcsine_deg
-from crisa_core.sources.line import line_roots, with_root_flipped
-
 from .jobs.cache import CacheError
 from .jobs.catalogue import TASKS
+from .jobs.messages import Fields
 from .jobs.results import judged
 from .jobs.runner import Order
+from .services import (
+    MAX_PATTERN_FILE_BYTES,
+    AmbiguousInput,
+    Bound,
+    Findings,
+    InputError,
+    Layout,
+    Mask,
+    Report,
+    SolverError,
+    Units,
+    arcsine_deg,
+    element_summary,
+    export,
+    flat_top,
+    from_link,
+    from_template,
+    json_text,
+    layout_from_dict,
+    layout_to_dict,
+    line_roots,
+    one_sided,
+    parse_design,
+    parse_json,
+    pencil,
+    preset,
+    read_bounds,
+    read_element,
+    read_layout,
+    read_mask,
+    safe_stem,
+    to_link,
+    two_sided,
+    validated,
+    with_root_flipped,
+)
 from .view import beam_of
-
-Json = dict[str, Any]
 
 _OneBound = RootModel[Bound]
 
 blueprint = Blueprint("actions", __name__)
 
 
-def _content(body: Json) -> bytes:
+def _content(body: Fields) -> bytes:
     try:
         return base64.b64decode(str(body.get("content")), validate=True)
     except (binascii.Error, ValueError):
         raise InputError("The upload arrived damaged; try it again.") from None
 
 
-def _document(data: Any) -> Json:
+def _document(data: object) -> Fields:
     """The checked contents of a design file, with its layout apart."""
-    design = parse_design(data)
-    if data.get("layout") is not None:
-        layout_from_dict(data["layout"])
-    return {"design": design.to_dict(), "layout": data.get("layout")}
+    design, layout = parse_design(data), data.get("layout") if isinstance(data, dict) else None
+    if layout is not None:
+        layout_from_dict(layout)
+    return {"design": design.to_dict(), "layout": layout}
 
 
-def _preset(body: Json) -> Json:
+def _preset(body: Fields) -> Fields:
     if body.get("name") != "new":
         return {"design": preset(str(body.get("name"))).to_dict()}
     # An easy mask to draw over, with no floor on directivity and no name.
@@ -67,12 +80,14 @@ def _preset(body: Json) -> Json:
     return _document({"format": "crisa-design", "version": 1, "beams": [flat_top(10, 1, 20, -15).model_dump()]} | sizes)
 
 
-def _design_file(body: Json) -> Json:
-    checked = _document({**parse_design(body.get("design")).to_dict(), "layout": body.get("layout")})
-    return checked["design"] | ({"layout": checked["layout"]} if checked["layout"] else {})
+def _design_file(body: Fields) -> Fields:
+    design, layout = parse_design(body.get("design")), body.get("layout")
+    if layout is not None:
+        layout_from_dict(layout)
+    return design.to_dict() | ({"layout": layout} if layout else {})
 
 
-def _bound(body: Json) -> Json:
+def _bound(body: Fields) -> Fields:
     """One bound of a mask, with any pasted rows after its first points. Or both bounds."""
     name, points = body.get("bound"), body.get("points")
     if name not in ("upper_db", "lower_db") or not isinstance(points, list):
@@ -86,29 +101,28 @@ def _bound(body: Json) -> Json:
     return {name: validated(_OneBound, points, name).root}
 
 
-def _new_beam(body: Json) -> Json:
+def _new_beam(body: Fields) -> Fields:
     """A pencil beam with gentle sidelobes, which the aperture can easily form."""
     design = parse_design(body.get("design"))
     edge_deg = max(abs(angle) for beam in design.beams for angle in beam.coverage_deg())
-    fixed_wl = np.hypot(*design.geometry.positions_wl()).max() + 0.1 if isinstance(design.geometry, Fixed) else None
+    fixed_wl = np.hypot(*design.arrangement.positions_wl()).max() + 0.1 if design.arrangement.is_fixed else None
     sidelobe_deg = max(float(arcsine_deg(1.1 / (fixed_wl or design.aperture_radius_wl))), edge_deg)
     mask = pencil(sidelobe_deg=round(min(sidelobe_deg, 80), 1), sidelobe_db=-16)
     return (two_sided(mask) if design.is_line else mask).model_dump()
 
 
-def _reshaped(mask: Mask, body: Json) -> Json:
+def _reshaped(mask: Mask, body: Fields) -> Fields:
     return (two_sided(mask) if body.get("sides") == 2 else one_sided(mask)).model_dump()
 
 
-def _flip(body: Json) -> Json:
+def _flip(body: Fields) -> Fields:
     shown = judged(body)
     if shown.layout.beams > 1:
         raise InputError("A flip changes the amplitudes, which these beams share; remove the other beams first.")
-    if type(body.get("root")) is not int or not (
-        shown.has_roots and 0 <= body["root"] < len(line_roots(shown.layout.weights()))
-    ):
+    root = body.get("root")
+    if type(root) is not int or not (shown.has_roots and 0 <= root < len(line_roots(shown.layout.weights()))):
         raise InputError("There is no such root; click it again.")
-    weights = with_root_flipped(shown.layout.weights(), body["root"])
+    weights = with_root_flipped(shown.layout.weights(), root)
     return {"layout": layout_to_dict(Layout.of(shown.layout.x_wl, shown.layout.y_wl, weights))}
 
 
@@ -120,7 +134,7 @@ def _warning(report: Report, findings: Findings | None) -> str:
     return f"The exported layout meets its design only as drawn. {' '.join(failed)}" if failed else ""
 
 
-def _export(body: Json) -> Json:
+def _export(body: Fields) -> Fields:
     design, warning = parse_design(body.get("design")), ""
     if body.get("format") == "design":
         # A design is worth saving before it has a layout.
@@ -137,23 +151,23 @@ def _export(body: Json) -> Json:
     }
 
 
-def _units(body: Json) -> Units:
+def _units(body: Fields) -> Units:
     return validated(Units, body.get("units", {}))
 
 
-def _read_layout(body: Json) -> Json:
+def _read_layout(body: Fields) -> Fields:
     read = read_layout(_content(body), _units(body))
     rings = read.layout.as_rings() if body.get("as_rings") else None
     frequencies = {"metric_at_ghz": read.metric_at_ghz, "drawn_at_ghz": read.drawn_at_ghz}
     return {"layout": layout_to_dict(read.layout, rings), "note": read.note} | frequencies
 
 
-def _read_element(body: Json) -> Json:
+def _read_element(body: Fields) -> Fields:
     element = read_element(_content(body), units := _units(body))
     return {"element": element.model_dump(exclude_none=True), "note": element_summary(element, units.frequency_ghz)}
 
 
-def _leave(body: Json) -> Json:
+def _leave(body: Fields) -> Fields:
     """A tab has closed, so its jobs can stop."""
     order = validated(Order, body)
     with suppress(CacheError):
@@ -162,7 +176,7 @@ def _leave(body: Json) -> Json:
     return {}
 
 
-ACTIONS: dict[str, Callable[[Json], Json]] = {
+ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "preset": _preset,
     "check-design": lambda body: {"name": parse_design(body.get("design")).name},
     "read-design": lambda body: _document(parse_json(_content(body), body.get("encoding"))),
@@ -182,7 +196,7 @@ ACTIONS: dict[str, Callable[[Json], Json]] = {
 
 
 @blueprint.post("/<name>")
-def act(name: str) -> tuple[Json, int]:
+def act(name: str) -> tuple[Fields, int]:
     if name == "read-element":
         request.max_content_length = 2 * MAX_PATTERN_FILE_BYTES
     body = request.get_json(silent=True)

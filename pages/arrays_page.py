@@ -1,15 +1,11 @@
 """The page at `/arrays`: lines and planar arrays, on the design page's own parts."""
 
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
-from dash import Input, Output, callback, clientside_callback, html
+from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
-from crisa_core.io.design_file import preset_names
-from crisa_core.sources.line import line_roots
-
+from .browser import on_plot_click
 from .components.controls import aria, button, choice, data, entry, graph, group, length, row, switch, tabs
 from .components.drawing import drawing
 from .components.element import element_panel
@@ -22,6 +18,7 @@ from .figures.columns import roots_figure
 from .figures.source import excitations_figure
 from .figures.theme import notice
 from .jobs.results import judged
+from .services import line_roots, preset_names
 from .view import beam_of, parse_view
 
 PATH, NAME = "/arrays", "Lines and grids"
@@ -104,7 +101,7 @@ def layout(**_: str) -> Component:
     Input("view", "data"),
 )
 @drawing
-def draw_excitations(shown_data: Any, view_data: Any) -> list[go.Figure]:
+def draw_excitations(shown_data: object, view_data: object) -> list[go.Figure]:
     if not shown_data:
         return [notice(NO_LAYOUT)] * 2
     shown = judged(shown_data)
@@ -119,8 +116,4 @@ def draw_excitations(shown_data: Any, view_data: Any) -> list[go.Figure]:
     return [excitations_figure(shown.layout, beam), roots]
 
 
-clientside_callback(
-    "click => crisa.onPlotClick('flip-line-root', click, 'line-roots-plot')",
-    Input("line-roots-plot", "clickData"),
-    prevent_initial_call=True,
-)
+on_plot_click("line-roots-plot", "flip-line-root")

@@ -1,14 +1,8 @@
 """The page at `/check`: any layout against the open design, and whether it survives being built."""
 
-from typing import Any
-
 import plotly.graph_objects as go
 from dash import Input, Output, callback, html
 from dash.development.base_component import Component
-
-from crisa_core import parse_design
-from crisa_core.io.design_file import preset_names
-from crisa_core.model.messages import validated
 
 from .components.controls import aria, button, data, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
@@ -20,6 +14,7 @@ from .components.templates import template_dialog
 from .components.verdict import verdict
 from .figures.theme import notice
 from .figures.tolerances import spread_figure, sweep_figure
+from .services import parse_design, preset_names, validated
 from .stores import Findings
 from .view import beam_of, parse_view
 
@@ -92,7 +87,7 @@ def layout(**_: str) -> Component:
     Input("view", "data"),
 )
 @drawing
-def draw_findings(assessed: Any, view_data: Any) -> list[go.Figure]:
+def draw_findings(assessed: object, view_data: object) -> list[go.Figure]:
     found, view = validated(Findings, assessed or {}), parse_view(view_data)
     spread, band, scan = (
         notice(f"Set {what} on the left, then Run.") for what in ("an error", "a bandwidth", "a scan angle")

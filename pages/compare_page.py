@@ -1,13 +1,10 @@
 """The page at `/compare`: equivalent sources side by side, and the arrays that they give."""
 
-from typing import Any
-
 import plotly.graph_objects as go
-from dash import Input, Output, callback, clientside_callback, html
+from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
-from crisa_core.model.messages import validated
-
+from .browser import on_plot_click
 from .components.controls import aria, card, data, entry, graph, image_buttons, row, switch
 from .components.drawing import drawing
 from .components.mask_editor import view_controls, zoom_switch
@@ -20,6 +17,7 @@ from .figures.theme import notice
 from .figures.uv import uv_figure
 from .jobs.compare_tasks import Comparison
 from .jobs.results import Shown, judged
+from .services import validated
 from .stores import Columns
 from .view import parse_view
 
@@ -75,13 +73,13 @@ def _arrays(comparison: Comparison, made_for: Columns) -> list[Shown | None]:
     return [judged({"design": design, "layout": made[pin]}) if pin in made else None for pin in pins]
 
 
-def _row(panels: list[go.Figure | None]) -> Any:
+def _row(panels: list[go.Figure | None]) -> object:
     return columns.side_by_side(panels, max(len(panels), 2)) if any(panels) else notice(_WAITING)
 
 
 @callback(Output("roots-plot", "figure"), Input("compared", "data"), Input("compared-column", "data"))
 @drawing
-def draw_roots(compared: Any, column: Any) -> go.Figure:
+def draw_roots(compared: object, column: object) -> go.Figure:
     comparison = Comparison.parse(compared)
     if not len(comparison.family.flips):
         return notice("A pencil beam has one best source,<br>so there is nothing to flip.")
@@ -94,7 +92,7 @@ def draw_roots(compared: Any, column: Any) -> go.Figure:
 
 @callback(Output("compare-amplitude-plot", "figure"), Output("compare-phase-plot", "figure"), Input("compared", "data"))
 @drawing
-def draw_profiles(compared: Any) -> list[Any]:
+def draw_profiles(compared: object) -> list[object]:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
     return [_row([*columns.profile_panels(sources, phase=phase)]) for phase in (False, True)]
@@ -107,7 +105,7 @@ def draw_profiles(compared: Any) -> list[Any]:
     Input("compared-solid", "data"),
 )
 @drawing
-def draw_cumulatives(compared: Any, ready: Any, solid: Any) -> Any:
+def draw_cumulatives(compared: object, ready: object, solid: object) -> object:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
     steps = [
@@ -127,7 +125,7 @@ def draw_cumulatives(compared: Any, ready: Any, solid: Any) -> Any:
     Input("view", "data"),
 )
 @drawing
-def draw_arrays(ready: Any, view_data: Any) -> list[Any]:
+def draw_arrays(ready: object, view_data: object) -> list[object]:
     """`ready` changes only when all its layouts are ready, so a flip does not wait behind these plots."""
     made = validated(Columns, ready)
     comparison, view = (
@@ -147,8 +145,4 @@ def draw_arrays(ready: Any, view_data: Any) -> list[Any]:
     return [_row([*panels]) for panels in (cuts, layouts, maps)]
 
 
-clientside_callback(
-    "click => crisa.onPlotClick('flip-root', click, 'roots-plot')",
-    Input("roots-plot", "clickData"),
-    prevent_initial_call=True,
-)
+on_plot_click("roots-plot", "flip-root")

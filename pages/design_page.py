@@ -1,17 +1,10 @@
 """The page at `/`: from a mask to a ring layout."""
 
-from typing import Any
-
 import plotly.graph_objects as go
-from dash import Input, Output, callback, clientside_callback, html
+from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
-from crisa_core import parse_design
-from crisa_core.io.design_file import preset_names
-from crisa_core.model.messages import validated
-from crisa_core.sources.common import closest_flips
-from crisa_core.sources.equivalents import smoothest
-
+from .browser import on_plot_click
 from .components.controls import aria, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
 from .components.element import element_panel
@@ -24,6 +17,7 @@ from .figures.source import amplitudes_figure, source_figure, study_figure
 from .figures.theme import notice
 from .figures.tradeoff import tradeoff_figure
 from .jobs.results import origin_for, shared_sources, source_family
+from .services import closest_flips, parse_design, preset_names, smoothest, validated
 from .stores import Study, Tradeoff
 from .view import beam_of, parse_view
 
@@ -88,7 +82,7 @@ def layout(**_: str) -> Component:
     Input("view", "data"),
 )
 @drawing
-def draw_source(solved: Any, common: Any, shown_data: Any, view_data: Any) -> go.Figure:
+def draw_source(solved: object, common: object, shown_data: object, view_data: object) -> go.Figure:
     """`common` is the newest design of several beams whose shared sources are in the cache, with the beams' names."""
     view = parse_view(view_data)
     design = parse_design(common if common and view.overlay else solved)
@@ -104,7 +98,7 @@ def draw_source(solved: Any, common: Any, shown_data: Any, view_data: Any) -> go
 
 @callback(Output("tradeoff-plot", "figure"), Input("tradeoff", "data"))
 @drawing
-def draw_tradeoff(data: Any) -> go.Figure:
+def draw_tradeoff(data: object) -> go.Figure:
     if not data or len((tradeoff := validated(Tradeoff, data)).points) < 2:
         return notice("Search for the fewest elements<br>to see what each count buys.")
     return tradeoff_figure(tradeoff)
@@ -112,13 +106,9 @@ def draw_tradeoff(data: Any) -> go.Figure:
 
 @callback(Output("study-plot", "figure"), Input("study", "data"))
 @drawing
-def draw_study(data: Any) -> go.Figure:
+def draw_study(data: object) -> go.Figure:
     return study_figure(validated(Study, data)) if data else notice("Solving sources of many radii…")
 
 
-for _plot, _command in ("tradeoff-plot", "load-point"), ("study-plot", "adopt-radius"):
-    clientside_callback(
-        f"click => crisa.onPlotClick('{_command}', click, '{_plot}')",
-        Input(_plot, "clickData"),
-        prevent_initial_call=True,
-    )
+on_plot_click("tradeoff-plot", "load-point")
+on_plot_click("study-plot", "adopt-radius")

@@ -1,28 +1,30 @@
 """Puts the pages, the shell and the server's own routes together."""
 
+import mimetypes
 from pathlib import Path
 
 import dash
 from flask import Response
-
-from crisa_core.model.limits import MAX_FILE_BYTES
 
 from . import actions, arrays_page, check_page, compare_page, design_page
 from .components.shell import shell
 from .jobs.cache import shared_secret
 from .jobs.callbacks import register_jobs
 from .jobs.managers import manager
+from .services import MAX_FILE_BYTES
 
 PAGES = [design_page, compare_page, check_page, arrays_page]
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 
 
 def build_app(name: str, assets: Path) -> dash.Dash:
+    mimetypes.add_type("text/javascript", ".mjs")  # Windows may know it as plain text, which browsers refuse
     app = dash.Dash(
         name,
         use_pages=True,
         pages_folder="",
         assets_folder=str(assets),
+        assets_path_ignore=["^modules$"],  # main.mjs imports them
         background_callback_manager=manager,
         suppress_callback_exceptions=True,
         title="CRISA",

@@ -1,11 +1,10 @@
 """Results that the browser hands back to be drawn. Like all that comes from it, they are checked first."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from crisa_core.model.limits import MAX_BEAMS
-from crisa_core.model.values import Count, Number
+from .services import MAX_BEAMS, Count, Number
 
 Curve = Annotated[list[Number], Field(max_length=20_000)]
 Curves = Annotated[list[Curve], Field(min_length=1, max_length=MAX_BEAMS)]
@@ -54,7 +53,7 @@ class _Errors(BaseModel):
 
 
 class Findings(BaseModel):
-    design: Any = None
+    design: object = None
     errors: _Errors | None = None
     band: Annotated[list[SweepPoint], Field(max_length=100)] = []
     scan: Annotated[list[SweepPoint], Field(max_length=100)] = []
@@ -62,11 +61,11 @@ class Findings(BaseModel):
 
 class _Column(BaseModel):
     flipped: Annotated[list[Count], Field(max_length=1000)]
-    layout: Any
+    layout: object
 
 
 class Columns(BaseModel):
     """The layouts of the pinned sources, and the comparison that they were made for."""
 
-    compared: Any = None
+    compared: object = None
     layouts: Annotated[list[_Column], Field(max_length=4)] = []

@@ -4,9 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from crisa_core import Design
-from crisa_core.model.messages import validated
-from crisa_core.model.values import Count, Number
+from .services import Count, Design, Number, validated
 
 Angle = Annotated[Number, Field(ge=-90, le=90)]
 

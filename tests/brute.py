@@ -24,6 +24,12 @@ def field(x, y, weights, u, v):
     return np.exp(2j * np.pi * (np.multiply.outer(u, x) + np.multiply.outer(v, y))) @ weights
 
 
+def _grid_element(spec, theta_deg, phi_deg):
+    """At one θ."""
+    powers = [10 ** (np.interp(theta_deg, spec["theta_deg"], row) / 10) for row in spec["level_db"]]
+    return np.sqrt(np.interp(phi_deg, spec["phi_deg"], powers, period=360))
+
+
 def element(spec, theta_deg, phi_deg=0):
     """A spec may also be a function of θ and φ in degrees."""
     if callable(spec):
@@ -32,6 +38,8 @@ def element(spec, theta_deg, phi_deg=0):
     if spec["kind"] == "circular":
         x = np.pi * spec["diameter_wl"] * np.sin(theta) + 1e-12
         return 2 * j1(x) / x
+    if spec["kind"] == "grid":
+        return _grid_element(spec, theta_deg, phi_deg)
     if spec["kind"] == "table":
         return 10 ** (np.interp(np.abs(theta_deg), *np.transpose(spec["points_db"])) / 20)
     return np.cos(theta) ** spec.get("exponent", 0)
@@ -81,7 +89,10 @@ def judge(design, text, beam=0):
     rows = []
     for angle_deg, u in zip(theta_deg, np.sin(np.radians(theta_deg)), strict=True):
         phi = np.linspace(
-            0, 2 * np.pi, (360 if callable(design["element"]) else 40) + int(70 * reach * u), endpoint=False
+            0,
+            2 * np.pi,
+            (360 if callable(design["element"]) or "phi_deg" in design["element"] else 40) + int(70 * reach * u),
+            endpoint=False,
         )
         power = np.abs(field(x, y, weights, u * np.cos(phi), u * np.sin(phi))) ** 2
         power = power * element(design["element"], angle_deg, np.degrees(phi)) ** 2

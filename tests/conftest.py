@@ -1,12 +1,26 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from crisa_core import pipeline
+from crisa_core.numerics.workers import one_blas_thread
+from tests.programs import WORK_SHARE
+
 pytest.register_assert_rewrite("tests.brute", "tests.designs", "tests.browser.driver")
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def small_searches(request, monkeypatch):
+    """Searches have a share of their budget, and one core, since the tests themselves run side by side."""
+    if not request.node.get_closest_marker("full_effort"):
+        monkeypatch.setattr(pipeline, "TUNING", pipeline.TUNING.with_work(WORK_SHARE))
+    monkeypatch.setattr("crisa_core.numerics.workers.available_cores", lambda: 1)
+    with one_blas_thread():
+        yield
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -16,6 +16,8 @@ import pytest
 ROOT = Path(__file__).parent.parent
 # How long any wait may last. It only ends a test that would hang, so no slow machine should ever reach it.
 PATIENCE_S = float(os.environ.get("CRISA_TEST_PATIENCE_S", 600))
+# Of each search's budget, unless a test is marked `full_effort`.
+WORK_SHARE = float(os.environ.get("CRISA_TEST_WORK_SHARE", 0.25))
 
 
 def require(*names):
@@ -52,7 +54,7 @@ def answers(url):
 def running(command, *, cwd=ROOT, **environment):
     """A process that ends, with all that it started, when the block does."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(("CRISA_", "PYTHONPATH"))}
-    env = inherited | {name: str(value) for name, value in environment.items()}
+    env = inherited | {"CRISA_WORK_SHARE": str(WORK_SHARE)} | {name: str(value) for name, value in environment.items()}
     process = subprocess.Popen([str(part) for part in command], cwd=cwd, env=env, start_new_session=True)
     try:
         yield process

@@ -7,12 +7,12 @@ import pytest
 from scipy.signal.windows import chebwin
 
 from crisa_core import InputError, best_source, check, parse_design, preset, synthesise
+from crisa_core.arrays.line.taper import barycentre, polygon, taper_line
+from crisa_core.arrays.rings.taper import midway
 from crisa_core.cli import main
 from crisa_core.io.layout_csv import layout_csv
-from crisa_core.linear.taper import barycentre, polygon, taper_line
 from crisa_core.model.templates import cosecant, flat_top, one_sided, pencil, two_sided
 from crisa_core.numerics import dense_lp
-from crisa_core.rings.taper import midway
 from crisa_core.sources import line
 from crisa_core.sources.flips import all_choices
 from tests import brute

@@ -1,6 +1,7 @@
 """The shape of the project itself."""
 
 import ast
+import doctest
 import re
 import tomllib
 from importlib.util import resolve_name
@@ -19,15 +20,18 @@ LAYERS = [
     "pages.components",
     "pages.figures",
     "pages.jobs",
-    "pages.view pages.stores",
+    "pages.view pages.stores pages.browser",
+    "pages.services",
     "crisa_core",
     "crisa_core.cli",
     "crisa_core.io",
-    "crisa_core.design",
-    "crisa_core.diagnosis",
-    "crisa_core.rings crisa_core.linear crisa_core.fixed",
+    "crisa_core.pipeline",
+    "crisa_core.options crisa_core.search",
+    "crisa_core.arrays",
     "crisa_core.sources",
+    "crisa_core.refine",
     "crisa_core.analysis",
+    "crisa_core.requirements",
     "crisa_core.numerics",
     "crisa_core.model crisa_core.version",
 ]
@@ -67,6 +71,24 @@ def test_the_core_knows_nothing_of_the_web():
     used = {name.split(".")[0] for path in ROOT.glob("crisa_core/**/*.py") for name in imports(path)}
     assert "numpy" in used
     assert not used & {"dash", "flask", "flask_caching", "plotly", "pages"}
+
+
+def test_the_app_has_one_door_to_the_core_and_the_search_knows_no_geometry():
+    assert {path.name for path in ROOT.glob("pages/**/*.py") for name in imports(path) if "crisa_core" in name} == {
+        "services.py"
+    }
+    used = {name for path in ROOT.glob("crisa_core/search/*.py") for name in imports(path)}
+    assert {name.split(".")[2] for name in used if name.startswith("crisa_core.arrays")} == {"protocol"}
+
+
+@pytest.mark.parametrize("name", sorted(set(crisa_core.__all__) - {"__version__"}))
+def test_a_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    named = getattr(crisa_core, name)
+    assert isinstance(named, type) or ("Parameters" in named.__doc__ and "Returns" in named.__doc__)
+    example = doctest.DocTestParser().get_doctest(named.__doc__, {"crisa": crisa_core}, name, None, 0)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert (failed, tried > 0) == (0, True)
 
 
 def test_the_public_names_stay():

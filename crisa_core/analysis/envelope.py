@@ -11,12 +11,11 @@ from scipy.special import roots_legendre
 
 from ..model.element import Element
 from ..model.layout import Layout
-from ..model.values import Array, arcsine_deg, power_db, sine
+from ..model.values import Array, power_db, sine
 from .field import FactorSampler
 
 _ROWS_PER_BLOCK = 48
 _UPSAMPLING = 6
-_SAMPLES_PER_LOBE = 6
 # Around a circle, for an element that varies with φ.
 _LEAST_AZIMUTHS = 720
 
@@ -34,14 +33,6 @@ class Envelope:
         theta_deg, index = np.unique(np.concatenate([self.theta_deg, other.theta_deg]), return_index=True)
         pairs = (self.low_db, other.low_db), (self.mean_db, other.mean_db), (self.high_db, other.high_db)
         return Envelope(theta_deg, *(np.concatenate(pair)[index] for pair in pairs))
-
-
-def theta_samples(radius_wl: float, element: Element, per_lobe: float = _SAMPLES_PER_LOBE) -> Array:
-    """Angles from 0 to 90° that resolve every lobe of an aperture and of its element, and the element's corners."""
-    radius_wl += element.detail_wl
-    even_in_u = arcsine_deg(np.linspace(0, 1, 40 + int(2 * per_lobe * radius_wl)))
-    near_horizon = np.linspace(70, 90, 12 + int(per_lobe * radius_wl / 4))
-    return np.unique(np.concatenate([even_in_u[even_in_u < 70], near_horizon, element.corners_deg()]))
 
 
 _gauss_rule = lru_cache(maxsize=256)(roots_legendre)
@@ -74,6 +65,11 @@ def _row_peaks(values: Array) -> Array:
 def recentred(x_wl: Array, y_wl: Array) -> tuple[Array, Array]:
     """Positions about their own middle. That changes no level, and needs the fewest samples."""
     return x_wl - (x_wl.min() + x_wl.max()) / 2, y_wl - (y_wl.min() + y_wl.max()) / 2
+
+
+def reach_wl(x_wl: Array, y_wl: Array) -> float:
+    """The radius of an array about its own middle."""
+    return float(np.hypot(*recentred(x_wl, y_wl)).max())
 
 
 class Pattern:
@@ -133,8 +129,3 @@ class Pattern:
         blocks = np.array_split(sine(theta_deg), 1 + len(theta_deg) // _ROWS_PER_BLOCK)
         mean = np.concatenate([(np.abs(self._around(u)) ** 2).mean(axis=1) for u in blocks])
         return -float(power_db(weights @ (mean * self.element.field(theta_deg) ** 2)))
-
-
-def envelope(layout: Layout, element: Element, theta_deg: ArrayLike, *, beam: int = 0) -> Envelope:
-    """The least, mean and greatest level over φ at each θ, as 20 log10 |field|."""
-    return Pattern(layout, element, beam).envelope(theta_deg)

@@ -71,10 +71,30 @@ class FactorSampler:
 def uv_pattern(
     layout: Layout, element: Element, *, beam: int = 0, points: int = 401, extent: float = 1.0
 ) -> tuple[Array, Array]:
-    """The pattern on a square grid: (axis, level_db), with level_db[i, j] at v = axis[i], u = axis[j].
+    """Give the pattern on a square grid in u and v.
 
-    The level is 20 log10 |field|, and NaN outside the visible disc. The axis spans ±extent with an
-    odd number of points, so that boresight is on the grid.
+    Parameters
+    ----------
+    layout, element
+        The array, and the pattern of one element, such as `design.element`.
+    beam
+        Counted from 0.
+    points
+        Along each axis; made odd, so that boresight is on the grid.
+    extent
+        The axis spans ±extent.
+
+    Returns
+    -------
+    axis, level_db
+        level_db[i, j] is 20 log10 |field| at v = axis[i] and u = axis[j], and NaN outside the visible disc.
+
+    Examples
+    --------
+    >>> pair = crisa.Layout([-0.25, 0.25], [0, 0], amplitude=[1, 1], phase_deg=[0, 0], ring=[0, 0])
+    >>> axis, level_db = crisa.uv_pattern(pair, crisa.preset("earth").element, points=5)
+    >>> print(axis[2], f"{level_db[2, 2]:.2f}")
+    0.0 6.02
     """
     half = np.linspace(0, extent, points // 2 + 1)
     factor = grid_factor(layout.x_wl, layout.y_wl, layout.weights(beam), half, half)
@@ -96,5 +116,27 @@ def cut_field(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: f
 
 
 def phi_cut(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> Array:
-    """20 log10 |field| along one φ cut. A negative θ lies at φ + 180°."""
+    """Give the pattern along one cut.
+
+    Parameters
+    ----------
+    layout, element
+        The array, and the pattern of one element, such as `design.element`.
+    theta_deg, phi_deg
+        Angles along the cut, and its azimuth. A negative θ lies at φ + 180°.
+    beam
+        Counted from 0.
+
+    Returns
+    -------
+    array
+        20 log10 |field| at each θ.
+
+    Examples
+    --------
+    >>> pair = crisa.Layout([-0.25, 0.25], [0, 0], amplitude=[1, 1], phase_deg=[0, 0], ring=[0, 0])
+    >>> element = crisa.preset("earth").replace(element={"kind": "isotropic"}).element
+    >>> crisa.phi_cut(pair, element, [0, 30], 0).round(2).tolist()
+    [6.02, 3.01]
+    """
     return power_db(np.abs(cut_field(layout, element, theta_deg, phi_deg, beam=beam)) ** 2)

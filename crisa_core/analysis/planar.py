@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model.design import Beam, Design
 from ..model.values import Array, arcsine_deg, sine
-from .directions import bounds_db, directions, element_circles, mask_angle_deg
+from ..requirements.directions import bounds_db, directions, element_circles, mask_angle_deg
 from .envelope import Pattern
 from .profile import mask_angles
 from .room import Room

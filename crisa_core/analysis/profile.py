@@ -5,19 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from ..model.design import Design
-from ..model.element import SHARP_BEND_DB_PER_DEG
 from ..model.layout import Layout
 from ..model.mask import Mask
 from ..model.values import Array, power_db, sine
-from .directions import bounds_db, cone, directions
-from .envelope import Envelope, Pattern, theta_samples
+from ..requirements.directions import cone, cut_angles, theta_samples
+from .envelope import Envelope, Pattern
 from .field import phi_cut
 
 
 def mask_angles(design: Design, beam: int, radius_wl: float, per_lobe: float = 6) -> Array:
     """Angles that resolve the pattern: from 0, or from -90° where the mask has two sides."""
-    angles = theta_samples(radius_wl, design.element, per_lobe)
-    return np.concatenate([-angles[:0:-1], angles]) if design.is_two_sided(beam) else angles
+    return (cut_angles if design.is_two_sided(beam) else theta_samples)(radius_wl, design.element, per_lobe)
 
 
 def _middle(mask: Mask) -> float:
@@ -50,18 +48,3 @@ def sampler(
         return Envelope(angle_deg, *(power_db(each(axis=1).filled(0)) for each in (power.min, power.mean, power.max)))
 
     return cut if design.is_two_sided(beam) else around_axis if mask.steer_deg else pattern.envelope
-
-
-def bounded_directions(
-    design: Design, beam: int, radius_wl: float, per_lobe: float
-) -> tuple[Array, Array, Array, Array]:
-    """(u, v, lower, upper): directions that cover a beam's mask, with its bounds in dB on the array factor alone."""
-    mask = design.beams[beam]
-    if design.is_line:
-        angle_deg = np.append(mask_angles(design, beam, radius_wl, 5 * per_lobe), mask.corners_deg())
-        u, v, bounds = sine(angle_deg), 0 * angle_deg, (mask.lower(angle_deg), mask.upper(angle_deg))
-    else:
-        u, v = directions(mask, design.element, radius_wl, per_lobe, SHARP_BEND_DB_PER_DEG)
-        bounds = bounds_db(mask, u, v)
-    taper_db = power_db(np.maximum(design.element.field_uv(u, v) ** 2, 1e-8))
-    return u, v, bounds[0] - taper_db, bounds[1] - taper_db

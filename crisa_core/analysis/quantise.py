@@ -6,10 +6,10 @@ import numpy as np
 
 from ..model.design import Design
 from ..model.layout import Layout
-from ..model.values import Array, power_db, wrap_deg
+from ..model.values import Array, wrap_deg
+from ..requirements.compiled import requirements_of
 from .envelope import Pattern
 from .field import FactorSampler
-from .profile import bounded_directions
 
 _OFFSETS = 12
 _DESCENTS = 3
@@ -39,14 +39,14 @@ class _Beam:
     """One beam's mask, as a cost of its phases in steps of the shifter. The cost is about twice the miss in dB."""
 
     def __init__(self, design: Design, layout: Layout, beam: int, levels: int) -> None:
-        pattern, floor_dbi = Pattern(layout, design.element, beam), design.beams[beam].min_directivity_dbi
-        self._u, self._v, lower_db, upper_db = bounded_directions(design, beam, pattern.radius_wl, 4)
+        pattern, case = Pattern(layout, design.element, beam), requirements_of(design).cases[beam]
+        bounds, floor_dbi = case.everywhere(pattern.radius_wl, 4), case.floor_dbi
+        self._u, self._v = bounds.u, bounds.v
         # (bound, its sign, whether it is a floor). Room in the mask is margin, but room over a floor is worth nothing.
-        self._sides = [(upper_db, 1.0, False), (lower_db, -1.0, False)]
+        self._sides = [(bounds.upper_db, 1.0, False), (bounds.lower_db, -1.0, False)]
         if floor_dbi is not None:
             # Quantising hardly changes the radiated power, so a floor on directivity is one on the level.
-            taper_db = power_db(design.element.field_uv(self._u, self._v) ** 2)
-            floor_db = np.where(np.isfinite(lower_db), floor_dbi - pattern.dbi_offset_db() - taper_db, -np.inf)
+            floor_db = np.where(bounds.covered, floor_dbi - pattern.dbi_offset_db() - bounds.taper_db, -np.inf)
             self._sides.append((floor_db, -1.0, True))
         self._layout, self._amplitude, self._levels = layout, layout.amplitude[beam], levels
         labels = np.unique(layout.ring[layout.ring > 0])

@@ -14,12 +14,12 @@ from ..model.report import Report
 from ..model.result import Listener, Progress, Result
 from ..model.values import Array, Checked, Count, Number, power_db, sine
 from ..numerics.workers import Mapper
+from ..requirements.directions import cut_angles
 from . import quantise
-from .archive import standing
-from .envelope import Pattern, theta_samples
+from .envelope import Pattern
 from .field import cut_field
 from .planar import scanned_room
-from .verdict import check
+from .verdict import check, standing
 
 _TRIALS_PER_BATCH = 10
 _BAND_POINTS = 9
@@ -93,8 +93,8 @@ def monte_carlo(
     """The share of builds whose beams all meet, their margins, and the spread of each beam's cut at φ = 0, in mask
     dB.
     """
-    half = theta_samples(layout.radius_wl, design.element, 8 if layout.radius_wl < 40 else 4)
-    theta_deg, outcomes = np.concatenate([-half[:0:-1], half]), list[tuple[bool, float, Array]]()
+    theta_deg = cut_angles(layout.radius_wl, design.element, 8 if layout.radius_wl < 40 else 4)
+    outcomes: list[tuple[bool, float, Array]] = []
     for start in range(0, errors.trials, _TRIALS_PER_BATCH):
         progress(Progress(start / errors.trials, f"Random build {start + 1} of {errors.trials}"))
         outcomes += mapper(

@@ -4,17 +4,20 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..model.design import Beam, Design
+from ..model.design import Design
 from ..model.element import Imported, Tabulated
 from ..model.errors import InputError
 from ..model.layout import Layout
 from ..model.mask import Mask
 from ..model.report import BeamReport, Report
+from ..model.result import Result
 from ..model.values import Array
+from ..requirements.cases import Case
+from ..requirements.compiled import requirements_of
+from ..requirements.consistency import idle_fields
+from ..requirements.placement import is_isophoric, least_spacing_wl
 from . import metrics
-from .consistency import idle_fields
 from .envelope import Envelope, Pattern
-from .placement import is_isophoric, least_spacing_wl, placement_shortfalls
 from .planar import planar_room
 from .profile import mask_angles, sampler
 from .room import Room
@@ -48,10 +51,9 @@ def resolve(sample: Callable[[Array], Envelope], mask: Mask, theta_deg: Array) -
     return found
 
 
-def judge_beam(
-    found: Envelope, beam: Beam, dbi_offset_db: float, spare_margin_db: float = 0.0, room: Room | None = None
-) -> BeamReport:
+def judge_beam(found: Envelope, case: Case, dbi_offset_db: float, room: Room | None = None) -> BeamReport:
     """The verdict on a resolved envelope. A mask that is not round brings its own `room`."""
+    beam = case.mask
     room = room or Room.of(found, beam)
     theta, headroom, footroom = room.angle_deg, room.headroom_db(), room.footroom_db()
     margin_db = _rounded((headroom.min() + footroom.min()) / 2)
@@ -59,7 +61,7 @@ def judge_beam(
     sidelobe_db, beamwidth_deg = metrics.sidelobe_db(found, beam), metrics.beamwidth_deg(found, beam)
     return BeamReport(
         name=beam.name,
-        meets=margin_db >= spare_margin_db and not _lacks_directivity(beam, directivity_dbi),
+        meets=margin_db >= case.spare_margin_db and not case.lacks_directivity(directivity_dbi),
         margin_db=margin_db,
         tightest_upper_deg=_rounded(theta[headroom.argmin()]),
         tightest_lower_deg=_rounded(theta[footroom.argmin()]),
@@ -77,23 +79,17 @@ def _rounded(value: float) -> float:
     return round(float(value), 3) + 0.0  # adding zero turns -0.0 into 0.0
 
 
-def _lacks_directivity(beam: Beam, directivity_dbi: float) -> bool:
-    return beam.min_directivity_dbi is not None and directivity_dbi < beam.min_directivity_dbi
-
-
-def _beam_shortfalls(design: Design, index: int, report: BeamReport) -> Iterator[str]:
-    beam = design.beams[index]
-    subject = "The pattern" if len(design.beams) == 1 else f"Beam {index + 1}"
+def _beam_shortfalls(case: Case, subject: str, report: BeamReport) -> Iterator[str]:
     where = (
         f"tightest at {report.tightest_upper_deg:.1f}° on the upper bound "
         f"and {report.tightest_lower_deg:.1f}° on the lower"
     )
     if report.margin_db < 0:
         yield f"{subject} leaves its mask by {-report.margin_db:.3g} dB, {where}."
-    elif report.margin_db < design.spare_margin_db:
-        yield f"{subject} has {report.margin_db:g} dB of the {design.spare_margin_db:g} dB of spare margin, {where}."
-    if _lacks_directivity(beam, report.min_directivity_dbi):
-        yield f"{subject} has {report.min_directivity_dbi:g} dBi, under the floor of {beam.min_directivity_dbi:g} dBi."
+    elif report.margin_db < case.spare_margin_db:
+        yield f"{subject} has {report.margin_db:g} dB of the {case.spare_margin_db:g} dB of spare margin, {where}."
+    if case.lacks_directivity(report.min_directivity_dbi):
+        yield f"{subject} has {report.min_directivity_dbi:g} dBi, under the floor of {case.floor_dbi:g} dBi."
 
 
 def _notes(design: Design, layout: Layout) -> Iterator[str]:
@@ -102,24 +98,43 @@ def _notes(design: Design, layout: Layout) -> Iterator[str]:
         yield f"The element pattern varies with φ by up to {design.element.phi_spread_db:g} dB, and is averaged over φ."
     if isinstance(design.element, Imported) and design.element.assumed:
         yield design.element.assumed
-    if not design.geometry and len(layout) > 1 and not layout.ring.all():
+    if design.arrangement.in_rings and len(layout) > 1 and not layout.ring.all():
         yield "The layout names no rings, so its elements were free to lie anywhere."
 
 
 def check(design: Design, layout: Layout) -> Report:
-    """Judge a layout on its full pattern, element included, at every φ. A line is judged in the plane that holds it."""
+    """Judge a layout on its full pattern, element included, at every φ. A line is judged in the plane that holds it.
+
+    Parameters
+    ----------
+    design
+        What the layout must satisfy.
+    layout
+        Any elements, with phases for each beam of the design.
+
+    Returns
+    -------
+    Report
+
+    Examples
+    --------
+    >>> pair = crisa.Layout([-0.25, 0.25], [0, 0], amplitude=[1, 1], phase_deg=[0, 0], ring=[0, 0])
+    >>> crisa.check(crisa.preset("pencil"), pair).meets
+    False
+    """
     if layout.beams < len(design.beams):
         raise InputError(
             f"The design has {len(design.beams)} beams but the layout has phases for {layout.beams}; "
             f"add the column phase_deg_{layout.beams + 1}."
         )
-    beams, shortfalls = [], placement_shortfalls(design, layout)
-    for index, beam in enumerate(design.beams):
-        pattern = Pattern(layout, design.element, index)
-        found = resolve(sampler(design, index, layout, pattern), beam, mask_angles(design, index, pattern.radius_wl))
-        room = None if beam.is_round else planar_room(beam, pattern)
-        beams.append(judge_beam(found, beam, pattern.dbi_offset_db(), design.spare_margin_db, room))
-        shortfalls += _beam_shortfalls(design, index, beams[-1])
+    needs = requirements_of(design)
+    beams, shortfalls = [], needs.placement.shortfalls(layout)
+    for index, case in enumerate(needs.cases):
+        pattern, mask = Pattern(layout, case.element, index), case.mask
+        found = resolve(sampler(design, index, layout, pattern), mask, mask_angles(design, index, pattern.radius_wl))
+        room = None if mask.is_round else planar_room(mask, pattern)
+        beams.append(judge_beam(found, case, pattern.dbi_offset_db(), room))
+        shortfalls += _beam_shortfalls(case, f"Beam {index + 1}" if len(needs.cases) > 1 else "The pattern", beams[-1])
     spacing_wl = least_spacing_wl(layout)
     return Report(
         meets=not shortfalls,
@@ -132,3 +147,18 @@ def check(design: Design, layout: Layout) -> Report:
         shortfalls=tuple(shortfalls),
         notes=tuple(_notes(design, layout)),
     )
+
+
+def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
+    """Sorts results from worst to best: by whether they meet, whether they fit, then by the room in dB."""
+    report = result.report
+    if report.meets:
+        return True, True, report.margin_db
+    floors = [(beam.min_directivity_dbi, judged) for beam, judged in zip(design.beams, report.beams, strict=True)]
+    spare_db = [judged.min_directivity_dbi - floor_dbi for floor_dbi, judged in floors if floor_dbi is not None]
+    return False, not requirements_of(design).placement.shortfalls(result.layout), min([report.margin_db, *spare_db])
+
+
+def verdict_work(design: Design, layout: Layout) -> float:
+    """What `check` costs, in the search's units."""
+    return len(design.beams) * (8 + layout.radius_wl**2 / 18)

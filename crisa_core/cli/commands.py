@@ -10,7 +10,6 @@ from typing import Any
 from ..analysis.findings import Findings, findings
 from ..analysis.tolerances import Tolerances, assess
 from ..analysis.verdict import check
-from ..design import check_options, synthesise, with_count
 from ..io.columns import Units
 from ..io.design_file import json_text, load_design
 from ..io.exports import beams_of, export
@@ -23,11 +22,12 @@ from ..model.design import Design
 from ..model.errors import SolverError
 from ..model.layout import Layout
 from ..model.limits import MAX_PATTERN_FILE_BYTES
-from ..model.messages import Model, validated
+from ..model.messages import Validated, validated
 from ..model.report import Report
 from ..model.result import Progress, Result
 from ..numerics.workers import task_mapper
-from ..sources.best import best_source
+from ..options import check_options, with_count
+from ..pipeline import best_source, synthesise
 from ..sources.common import common_sources
 
 MEETS, MISSES = 0, 1
@@ -52,7 +52,7 @@ def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def _options(model: type[Model], arguments: Namespace) -> Model:
+def _options(model: type[Validated], arguments: Namespace) -> Validated:
     return validated(model, _given(arguments, model.model_fields))
 
 
@@ -132,7 +132,7 @@ def design_command(arguments: Namespace) -> int:
     files = dict(export(name, design, result.layout) for name in formats)
     written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
     print(result.summary(), *_figures(result.report), written, sep="\n")
-    if len(design.beams) > 1 and not design.geometry:
+    if len(design.beams) > 1 and design.arrangement.in_rings:
         with suppress(SolverError):  # this is only a remark, and the layout stands without it
             shared = common_sources(design, [best_source(design, beam) for beam in range(len(design.beams))])
             losses = [f"beam {number} {each.summary()}" for number, each in enumerate(shared, start=1)]

@@ -41,7 +41,26 @@ def parse_json(content: bytes, encoding: object = None) -> object:
 
 
 def load_design(path: PathLike, *, encoding: str | None = None) -> Design:
-    """Read and check a design file. `encoding` is for one saved in a Windows code page. Raises InputError."""
+    """Read and check a design file. Raises InputError.
+
+    Parameters
+    ----------
+    path
+        A JSON file.
+    encoding
+        For one saved in a Windows code page, such as "cp1251".
+
+    Returns
+    -------
+    Design
+
+    Examples
+    --------
+    >>> import json, pathlib
+    >>> _ = pathlib.Path("mine.json").write_text(json.dumps(crisa.preset("earth").to_dict()))
+    >>> crisa.load_design("mine.json").aperture_radius_wl
+    11.0
+    """
     return parse_design(parse_json(read_bytes(path), encoding))
 
 
@@ -62,7 +81,22 @@ def preset_names(folder: str = "") -> list[str]:
 
 
 def preset(name: str) -> Design:
-    """One of the designs that ship with CRISA, by its file's stem."""
+    """Give one of the designs that ship with CRISA. Raises InputError.
+
+    Parameters
+    ----------
+    name
+        The stem of its file, such as "earth" or "linear-flat-top".
+
+    Returns
+    -------
+    Design
+
+    Examples
+    --------
+    >>> len(crisa.preset("europe-and-earth").beams)
+    2
+    """
     paths = {path.stem: path for path in sorted(_PRESETS.rglob("*.json"))}
     if name not in paths:
         raise InputError(f"There is no preset {name!r:.40}; choose from {', '.join(paths)}.")

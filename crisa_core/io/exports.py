@@ -9,8 +9,8 @@ from ..model.design import Design
 from ..model.errors import InputError
 from ..model.geometry import Linear
 from ..model.layout import Layout
+from ..pipeline import best_source
 from ..sources.basis import LineBasis
-from ..sources.best import best_source
 from ..sources.common import common_sources
 from ..sources.equivalents import smoothest
 from ..sources.source import Source
@@ -64,13 +64,13 @@ def _sources(it: Subject) -> list[Source]:
     if it.origin and len(beams) == 1:
         return [best_source(design, radius_wl=it.origin.radius_wl).source(it.origin.flipped)]
     families = [best_source(design, beam) for beam in beams]
-    if len(families) > 1 and not design.geometry:
+    if len(families) > 1 and design.arrangement.in_rings:
         return [each.source for each in common_sources(design, families)]
     return [smoothest(each, 1)[0] for each in families]
 
 
 def _source(it: Subject) -> str:
-    return source_csv(_sources(it), "x" if it.design.geometry else "radius", it.design.frequency_ghz)
+    return source_csv(_sources(it), "x" if it.design.is_line else "radius", it.design.frequency_ghz)
 
 
 def _report(it: Subject) -> str:

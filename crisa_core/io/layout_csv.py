@@ -62,5 +62,24 @@ def source_csv(sources: Sequence[Source], coordinate: str, frequency_ghz: float 
 
 
 def save_layout(path: PathLike, layout: Layout, *, frequency_ghz: float | None = None) -> None:
-    """Write the layout CSV. With a frequency it has millimetres too."""
+    """Write the layout CSV, whole or not at all.
+
+    Parameters
+    ----------
+    path, layout
+        Where to write, and what.
+    frequency_ghz
+        With this, the file has millimetres too.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> pair = crisa.Layout([-0.25, 0.25], [0, 0], amplitude=[1, 1], phase_deg=[0, 0], ring=[0, 0])
+    >>> crisa.save_layout("pair.csv", pair)
+    >>> crisa.load_layout("pair.csv").x_wl.tolist()
+    [-0.25, 0.25]
+    """
     write_atomically(path, layout_csv(layout, frequency_ghz))

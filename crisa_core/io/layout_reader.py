@@ -193,7 +193,28 @@ def load_layout(
     angle_unit: str | None = None,
     level_unit: str | None = None,
 ) -> Layout:
-    """Read an element list or a ring table. The units are for what the file leaves open. Raises InputError."""
+    """Read an element list, a ring table or a solver's array file. Raises InputError.
+
+    Parameters
+    ----------
+    path
+        Text, .xlsx or .mat.
+    frequency_ghz
+        For metric lengths.
+    length_unit, angle_unit, level_unit
+        For what the file leaves open: wl, mm, cm, m or in; deg or rad; db, linear or power.
+
+    Returns
+    -------
+    Layout
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> _ = pathlib.Path("rings.csv").write_text("radius,count\\n0,1\\n0.5,6")
+    >>> len(crisa.load_layout("rings.csv", length_unit="wl"))
+    7
+    """
     units = {
         "frequency_ghz": frequency_ghz,
         "length_unit": length_unit,

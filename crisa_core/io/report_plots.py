@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from ..analysis.envelope import Pattern
 from ..analysis.field import uv_pattern
-from ..analysis.placement import least_spacing_wl
 from ..analysis.profile import mask_angles, sampler
 from ..model.design import Design
 from ..model.layout import Layout
 from ..model.report import BeamReport
 from ..model.values import Array, wrap_deg
+from ..requirements.placement import least_spacing_wl
 
 _LEFT, _TOP, _BOTTOM = 52, 24, 40
 _UV_RANGE_DB = 45

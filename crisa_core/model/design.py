@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from .element import Element, Isotropic
 from .errors import InputError
-from .geometry import Fixed, Geometry, Grid, Positions, SparseLinear
+from .geometry import Grid, InRings, SparseLinear, Stated
 from .limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FREE_ELEMENTS, MAX_LEVEL_DB, MAX_RADIUS_WL
 from .mask import Mask
 from .messages import validated
@@ -53,12 +53,20 @@ class SourceLimits(Checked):
 
 
 class Design(Checked):
-    """The contents of a design file. Build one with `parse_design` or `load_design`."""
+    """The contents of a design file, checked and immutable. Its attributes are the fields that docs/formats.md lists.
+
+    Build one with `parse_design`, `load_design` or `preset`.
+
+    Examples
+    --------
+    >>> crisa.preset("earth").replace(spare_margin_db=0.1).to_dict()["spare_margin_db"]
+    0.1
+    """
 
     format: Literal["crisa-design"]
     version: Literal[1]
     name: Name = ""
-    geometry: Geometry | None = None  # None is isophoric rings
+    geometry: Stated | None = None  # as the file has it; ask `arrangement`
     # Fixed positions need neither of these, and then they stand at their limits.
     aperture_radius_wl: Annotated[Number, Field(ge=0.1, le=MAX_RADIUS_WL)] = MAX_RADIUS_WL
     min_spacing_wl: Annotated[Number, Field(ge=0.01, le=MAX_RADIUS_WL)] = 0.01
@@ -73,7 +81,7 @@ class Design(Checked):
 
     @model_validator(mode="after")
     def _check_geometry(self) -> Self:
-        if not isinstance(self.geometry, Fixed):
+        if not self.arrangement.is_fixed:
             for name in _SIZES:
                 if name not in self.model_fields_set:
                     raise ValueError(f"{name} is missing; add it")
@@ -81,7 +89,7 @@ class Design(Checked):
             count = self.geometry.columns * self.geometry.rows if isinstance(self.geometry, Grid) else 0
             if count > (most := MAX_ELEMENTS if self.is_separable else MAX_FREE_ELEMENTS):
                 raise ValueError(f"geometry has {count} elements, past the limit of {most} for this mask; use fewer")
-            if (reach_wl := np.hypot(*self.geometry.positions_wl()).max()) > self.aperture_radius_wl + 1e-9:
+            if (reach_wl := np.hypot(*self.arrangement.positions_wl()).max()) > self.aperture_radius_wl + 1e-9:
                 raise ValueError(
                     f"geometry reaches {reach_wl:.4g} λ, past the limit of {self.aperture_radius_wl:g} λ; shrink it"
                 )
@@ -92,7 +100,7 @@ class Design(Checked):
     @model_validator(mode="after")
     def _check_masks(self) -> Self:
         for index, beam in enumerate(self.beams):
-            if not beam.is_round and (self.is_line or not self.geometry):
+            if not beam.is_round and (self.is_line or self.arrangement.in_rings):
                 raise ValueError(
                     f"beams[{index}] has steer_deg, notches or mask_y, which need a planar geometry; remove them"
                 )
@@ -131,10 +139,12 @@ class Design(Checked):
         return max(self.min_spacing_wl, self.element.width_wl)
 
     @property
+    def arrangement(self) -> InRings | Stated:
+        return self.geometry or InRings()
+
+    @property
     def is_line(self) -> bool:
-        if isinstance(self.geometry, Positions):
-            return not any(self.geometry.y_wl)
-        return self.geometry is not None and not isinstance(self.geometry, Grid)
+        return self.arrangement.is_line
 
     @property
     def is_separable(self) -> bool:
@@ -158,7 +168,7 @@ class Design(Checked):
     def to_dict(self) -> dict[str, Any]:
         """The design as JSON values, without the options that are not in use."""
         data = self.model_dump(mode="json", exclude_defaults=True)
-        if not isinstance(self.geometry, Fixed):
+        if not self.arrangement.is_fixed:
             data |= {name: getattr(self, name) for name in _SIZES}
         return data | {"element": self.element.model_dump(mode="json", exclude_none=True)}
 
@@ -168,7 +178,24 @@ class Design(Checked):
 
 
 def parse_design(data: object) -> Design:
-    """Check the JSON values of a design file, apart from any saved layout. Raises InputError."""
+    """Check the JSON values of a design file, apart from any saved layout. Raises InputError.
+
+    Parameters
+    ----------
+    data
+        A dict with the fields that docs/formats.md lists.
+
+    Returns
+    -------
+    Design
+
+    Examples
+    --------
+    >>> beam = {"upper_db": [[10, -20], [90, -20]], "lower_db": [[0, 0]]}
+    >>> sizes = {"aperture_radius_wl": 5, "min_spacing_wl": 0.5}
+    >>> crisa.parse_design({"format": "crisa-design", "version": 1, "beams": [beam], **sizes}).element.kind
+    'isotropic'
+    """
     if not isinstance(data, dict) or data.get("format") != "crisa-design":
         raise InputError('This is not a design file: it must be a JSON object with "format": "crisa-design".')
     if type(data.get("version")) not in (int, float) or data["version"] != FORMAT_VERSION:

@@ -6,11 +6,28 @@ _MOST_LISTED = 8
 
 
 class InputError(ValueError):
-    """The input is wrong. The message is one sentence that names the field and the mend."""
+    """The input is wrong. The message is one sentence that names the field and the mend.
+
+    Examples
+    --------
+    >>> crisa.preset("earth").replace(aperture_radius_wl=500)
+    Traceback (most recent call last):
+    crisa_core.model.errors.InputError: aperture_radius_wl is 500, past the limit of 150; reduce it.
+    """
 
 
 class SolverError(RuntimeError):
-    """A numerical solver gave up. This says nothing about whether the mask can be met."""
+    """A numerical solver gave up. This says nothing about whether the mask can be met.
+
+    Examples
+    --------
+    >>> try:
+    ...     feasible = crisa.best_source(crisa.preset("earth")).feasible
+    ... except crisa.SolverError:
+    ...     feasible = None  # not known, which is not the same as False
+    >>> feasible
+    True
+    """
 
 
 class AmbiguousInput(InputError):

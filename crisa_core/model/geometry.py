@@ -1,6 +1,6 @@
-"""Geometries other than concentric rings."""
+"""How a design arranges its elements."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -20,7 +20,37 @@ def centred(count: int, spacing_wl: float) -> Array:
     return (np.arange(count) - (count - 1) / 2) * spacing_wl
 
 
-class Linear(Checked):
+class _Arrangement(Checked):
+    """What the rest of the program may ask of a geometry without knowing its kind."""
+
+    in_rings: ClassVar[bool] = False
+    is_fixed: ClassVar[bool] = False  # its positions are given and its amplitudes are free, or else the reverse
+
+    @property
+    def is_line(self) -> bool:
+        return False
+
+    def positions_wl(self) -> tuple[Array, Array]:
+        """(x, y) of the fixed positions, if there are any."""
+        return np.empty(0), np.empty(0)
+
+
+class InRings(_Arrangement):
+    """Equal amplitudes on evenly filled circles. A design file says this by having no `geometry`."""
+
+    kind: Literal["rings"] = "rings"
+    in_rings = True
+
+
+class _Fixed(_Arrangement):
+    is_fixed = True
+
+    @property
+    def is_line(self) -> bool:
+        return not self.positions_wl()[1].any()
+
+
+class Linear(_Fixed):
     """An evenly spaced line along x, with free amplitudes."""
 
     kind: Literal["linear"]
@@ -31,10 +61,11 @@ class Linear(Checked):
         return centred(self.elements, self.spacing_wl), np.zeros(self.elements)
 
 
-class Grid(Checked):
+class Grid(_Arrangement):
     """A rectangle of evenly spaced elements, with free amplitudes. x runs fastest."""
 
     kind: Literal["grid"]
+    is_fixed = True
     columns: Side
     rows: Side
     spacing_wl: Pitch
@@ -44,7 +75,7 @@ class Grid(Checked):
         return x_wl.ravel(), y_wl.ravel()
 
 
-class Positions(Checked):
+class Positions(_Fixed):
     """Elements anywhere, with free amplitudes. They are a line if every y is 0."""
 
     kind: Literal["positions"]
@@ -61,12 +92,15 @@ class Positions(Checked):
         return np.array(self.x_wl), np.array(self.y_wl)
 
 
-class SparseLinear(Checked):
+class SparseLinear(_Arrangement):
     """Equal amplitudes at free positions along x, within the aperture radius of the centre."""
 
     kind: Literal["sparse-linear"]
     rule: Literal["median", "barycentre"] = "median"  # where an unrefined taper puts an element in its cell
 
+    @property
+    def is_line(self) -> bool:
+        return True
 
-Fixed = Linear | Grid | Positions
-Geometry = Annotated[Linear | Grid | Positions | SparseLinear, Field(discriminator="kind")]
+
+Stated = Annotated[Linear | Grid | Positions | SparseLinear, Field(discriminator="kind")]

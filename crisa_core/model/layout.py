@@ -20,7 +20,23 @@ def _finite(name: str, values: ArrayLike) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """N elements and their excitations for B beams. One row of amplitudes may serve all. Raises InputError."""
+    """N elements and their excitations for B beams. Raises InputError.
+
+    Parameters
+    ----------
+    x_wl, y_wl
+        Positions, (N,).
+    amplitude, phase_deg
+        (B, N). Amplitudes are linear, and one row of them may serve all beams.
+    ring
+        (N,), counted from 1; 0 in an array without rings.
+
+    Examples
+    --------
+    >>> pair = crisa.Layout([-0.25, 0.25], [0, 0], amplitude=[1, 1], phase_deg=[0, 0], ring=[0, 0])
+    >>> len(pair), pair.beams, pair.radius_wl
+    (2, 1, 0.25)
+    """
 
     x_wl: Array  # (N,)
     y_wl: Array  # (N,)

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from .errors import InputError
 
-Model = TypeVar("Model", bound=BaseModel)
+Validated = TypeVar("Validated", bound=BaseModel)
 
 _TEMPLATES = {
     "missing": "is missing; add it",
@@ -46,7 +46,7 @@ def _describe(error: ValidationError, field: str) -> str:
     return " ".join(f"{path} {text}.".split())
 
 
-def validated(model: type[Model], data: object, field: str = "") -> Model:
+def validated(model: type[Validated], data: object, field: str = "") -> Validated:
     """Check JSON values against a model. `field` is where they stand in their file. Raises InputError."""
     try:
         return model.model_validate(data)

@@ -22,6 +22,15 @@ class BeamReport:
 
 @dataclass(frozen=True)
 class Report:
+    """The verdict on a layout, from `check`. Its attributes are the fields that docs/formats.md lists.
+
+    Examples
+    --------
+    >>> pair = crisa.Layout([-0.25, 0.25], [0, 0], amplitude=[1, 1], phase_deg=[0, 0], ring=[0, 0])
+    >>> crisa.check(crisa.preset("pencil"), pair).summary()[:23]
+    'Misses with 2 elements.'
+    """
+
     meets: bool
     elements: int
     rings: int

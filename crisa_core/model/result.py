@@ -11,14 +11,17 @@ Effort = Literal["quick", "default", "thorough"]
 Method = Literal["refined", "complex", "amplitude"]
 State = Literal["meets", "misses", "infeasible"]
 
-# The work that a search may do. A unit takes about a millisecond of one core. A faithful search keeps
-# to the source that it is given.
-BUDGETS = {"faithful": 450, "quick": 2_800, "default": 38_000, "thorough": 200_000}
-
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A layout with its verdict."""
+    """A layout with its verdict, from `synthesise`.
+
+    Examples
+    --------
+    >>> result = crisa.synthesise(crisa.preset("linear-flat-top"))
+    >>> result.state, len(result.layout) == result.report.elements, result.fewest_elements
+    ('meets', True, 10)
+    """
 
     layout: Layout
     report: Report

@@ -8,7 +8,7 @@ from ..analysis.coupling import pair_kernel
 from ..model.design import Design
 from ..model.values import Array, power_db
 from ..numerics.convex import solve_convex
-from .bounds import MOST_POWER_RATIO, FieldBounds
+from ..requirements.bounds import MOST_POWER_RATIO, FieldBounds
 from .source import SAMPLING_PAD_DB
 
 _REACH_REWARD = 300.0
@@ -35,12 +35,12 @@ def _spread(u: Array, v: Array, excess: Array, cell: float) -> Array:
 
 
 def array_pencil(
-    design: Design, x_wl: Array, y_wl: Array, bounds: FieldBounds, v: Array, factor: Callable[[Array], Array]
+    design: Design, x_wl: Array, y_wl: Array, bounds: FieldBounds, factor: Callable[[Array], Array]
 ) -> tuple[Array, float]:
     """(the excitations of most directivity under the upper bound, or of most peak field; the margin in dB).
 
     A margin under zero is the most that any excitations have. `factor` gives the array factor at all the
-    samples (bounds.u, v). Only those that it shows to matter go to the solver.
+    samples. Only those that it shows to matter go to the solver.
     """
     import cvxpy as cp  # slow to import, so only pencil beams pay
 
@@ -54,7 +54,7 @@ def array_pencil(
     to_weights, y, reach = modes / np.sqrt(count), cp.Variable(count, complex=not is_real), cp.Variable()
 
     def field(index: Array, unit: Array | float = 1.0) -> cp.Expression:
-        rows = steering(x_wl, y_wl, bounds.u[index], v[index]) @ to_weights / unit
+        rows = steering(x_wl, y_wl, bounds.u[index], bounds.v[index]) @ to_weights / unit
         return (rows.real if is_real else rows) @ y
 
     peak = field(np.array([bounds.lower.argmax()]))
@@ -73,9 +73,9 @@ def array_pencil(
             solve_convex(cp.Problem(cp.Minimize(cost), [*limits, under_bound]))
             weights = to_weights @ y.value
             excess = np.abs(factor(weights)) / bounds.upper - 1
-            added = np.setdiff1d(_spread(bounds.u, v, excess, cell), capped)
+            added = np.setdiff1d(_spread(bounds.u, bounds.v, excess, cell), capped)
             # On a plane thousands of samples come and go, so there a tenth of the pad is close enough.
-            if not len(added) or (v.any() and excess.max() < 5 * _ALLOWANCE):
+            if not len(added) or (bounds.v.any() and excess.max() < 5 * _ALLOWANCE):
                 break
             capped = np.union1d(capped[excess[capped] > -0.1], added)
         reached = float(np.asarray(reach.value))

@@ -1,15 +1,12 @@
-"""The best source for a beam, and how it depends on the radius."""
+"""The best circular source for a beam, and how it depends on the radius."""
 
 import math
 from collections.abc import Iterator
 
 from ..model.design import Design
-from ..model.errors import InputError
-from ..model.geometry import Linear, SparseLinear
-from ..model.limits import MAX_FREE_ELEMENTS, MAX_RADIUS_WL
+from ..model.limits import MAX_RADIUS_WL
 from ..model.values import sine
 from ..numerics.workers import one_blas_thread
-from .line import line_source
 from .pencil import pencil_source
 from .shaped import shaped_source
 from .source import SourceFamily
@@ -18,25 +15,8 @@ _RADIUS_STEP_WL = 0.05
 
 
 @one_blas_thread()
-def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None, persist: bool = True) -> SourceFamily:
-    """The most directive continuous source for one beam, by default as large as the aperture.
-
-    For a line it is a set of evenly spaced excitations.
-    Without `persist` it is only a quick start for a search, and a miss is not final.
-    """
-    if not -len(design.beams) <= beam < len(design.beams):
-        raise InputError(f"beam is {beam}, but the design has {len(design.beams)}, counted from 0; choose one.")
-    if radius_wl is not None and not 0 <= radius_wl <= 2 * MAX_RADIUS_WL:
-        raise InputError(f"radius_wl is {radius_wl}; give a positive radius within the limit of {MAX_RADIUS_WL} λ.")
+def circular_source(design: Design, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
     mask, limits = design.beams[beam], design.source
-    radius_wl = radius_wl or design.aperture_radius_wl
-    if isinstance(design.geometry, Linear):
-        return line_source(design, mask, design.geometry.elements, design.geometry.spacing_wl)
-    if isinstance(design.geometry, SparseLinear):
-        count = min(math.ceil(4 * radius_wl) + 1, MAX_FREE_ELEMENTS)
-        return line_source(design, mask, count, 2 * radius_wl / (count - 1))
-    if design.geometry:
-        raise InputError("Only rings and evenly spaced or sparse lines have equivalent sources; choose one of those.")
     if not mask.is_pencil():
         return shaped_source(design, mask, radius_wl, persist=persist)
     real = pencil_source(design, mask, radius_wl)
@@ -64,7 +44,7 @@ def smallest_radius_wl(design: Design, beam: int = 0) -> float | None:
     """The least radius at which a source meets the mask, to 0.05 λ or 0.5 %; None if none that was tried does."""
 
     def feasible(radius_wl: float) -> bool:
-        return best_source(design, beam, radius_wl=radius_wl).feasible
+        return circular_source(design, beam, radius_wl).feasible
 
     low_wl = design.source.hole_radius_wl
     for high_wl in _radii_to_try(design.aperture_radius_wl, largest_tried_wl(design, beam)):

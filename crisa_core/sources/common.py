@@ -7,9 +7,8 @@ import numpy as np
 
 from ..model.design import Design
 from ..model.report import BeamReport
-from ..model.values import arcsine_deg
+from ..requirements.compiled import requirements_of
 from .basis import AnnulusBasis
-from .bounds import FieldBounds
 from .fit import Fit, Target, fit_excitations
 from .nearest import nearest_flips
 from .source import FEASIBLE_WITHIN_DB, SAMPLING_PAD_DB, Source, SourceFamily
@@ -47,8 +46,8 @@ def common_sources(design: Design, families: Sequence[SourceFamily]) -> list[Com
     width_wl = max(min(0.4, radius_wl / 20), radius_wl / _MOST_ANNULI)
     basis = AnnulusBasis.spanning(0, inner_wl, outer_wl, radius_wl, width_wl=width_wl)
     shared = (inner_wl < basis.centres_wl) & (basis.centres_wl < outer_wl)
-    theta_deg = arcsine_deg(np.linspace(0, 1, 150 + int(2 * _SAMPLES_PER_LOBE * radius_wl)))
-    all_bounds = [FieldBounds.sample(beam, design.element, theta_deg) for beam in design.beams]
+    steps = 149 + int(2 * _SAMPLES_PER_LOBE * radius_wl)
+    all_bounds = [case.along(steps) for case in requirements_of(design).cases]
     targets = [Target(basis.field(bounds.u), bounds) for bounds in all_bounds]
     wanted_db = design.spare_margin_db + 2 * SAMPLING_PAD_DB
     # A real source sits on a saddle of the fit, since no phase has a slope there. A slight curve tips it off.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
+from numpy.random import Generator
 
 from ..model.values import Array, power_db
 from .flips import all_choices, search_flips
@@ -85,3 +86,9 @@ def shortlist(family: SourceFamily) -> tuple[list[dict[str, Any]], int]:
     free = flips.free() if len(flips.free()) else np.argsort(-flips.effect, kind="stable")[1:2]
     choices = all_choices(len(flips), free) if 2 ** len(free) <= _FEW else _varied(family, free)
     return sorted(described(family, choices), key=lambda row: row["winding_turns"]), 2 ** len(free)
+
+
+def random_source(family: SourceFamily, rng: Generator) -> Source:
+    free = family.flips.free()
+    # Flipping few roots or most of them keeps the phase smooth, which is what tapers well.
+    return family.source(free[rng.random(len(free)) < rng.choice([0.0, 0.2, 0.5, 1.0])])

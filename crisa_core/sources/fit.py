@@ -3,20 +3,20 @@
 It serves whatever has no convex program: phase-only reconfiguration, and planar shaped beams.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..model.values import NEPERS_PER_DB, Array
-from ..numerics.hinge import Rows, minimise
-from .bounds import FieldBounds
+from ..refine.model import Model, Stage
+from ..refine.penalty import Penalty, Samples, both_bounds
+from ..requirements.bounds import FieldBounds
 
-_NEAR = 0.25
-_MOST_ROWS = 2500
 # Slack is worth this much more than directivity, until there is enough of it.
 _SLACK_PRIORITY = 12.0
-_REWARDS = 1.0, 0.1, 0.01
+_LIMIT_STIFFNESS = 10.0
+_STAGES = Stage(1.0, 80, 1e-4, 3.0), Stage(0.1, 80, 1e-4, None), Stage(0.01, 80, 1e-4, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,71 +33,54 @@ class Fit:
     margin_db: float  # the least of any beam, on the samples
 
 
-class _Problem:
-    """The variables are the amplitudes, the phases of each beam, the level of each beam, and the slack."""
+class FitModel(Model):
+    """The aperture power is held to 1, so that the highest level is the highest directivity."""
 
-    def __init__(self, targets: Sequence[Target], shared: Array, power: Array, margin_db: float) -> None:
-        self.targets, self.power, self.wanted = targets, power, margin_db * NEPERS_PER_DB
-        self.beams, self.size = len(targets), len(shared)
-        own = self.size + np.arange((self.beams - 1) * (~shared).sum()).reshape(self.beams - 1, (~shared).sum())
-        self.amplitude_of = np.tile(np.arange(self.size), (self.beams, 1))
-        self.amplitude_of[1:, ~shared] = own
-        self.amplitudes = self.size + own.size
-        self.phase_of = self.amplitudes + np.arange(self.beams * self.size).reshape(self.beams, self.size)
-        self.variables = self.phase_of.size + self.amplitudes + self.beams + 1
+    near = 0.25
+
+    def __init__(self, targets: Sequence[Target], start: Array, shared: Array, power: Array, margin_db: float) -> None:
+        beams, size = start.shape
+        own = size + np.arange((beams - 1) * (~shared).sum()).reshape(beams - 1, (~shared).sum())
+        super().__init__(beams, for_margin=True, amplitude=size + own.size, phase=start.size)
+        self._targets, self._power, self._wanted = targets, power, margin_db * NEPERS_PER_DB
+        self._amplitude_of = np.tile(np.arange(size), (beams, 1))
+        self._amplitude_of[1:, ~shared] = own
+        self._phase_of = self.variables.columns("phase").reshape(beams, size)
+        which = self._amplitude_of.ravel()
+        self.x = self.variables.pack(
+            amplitude=np.bincount(which, np.abs(start).ravel()) / np.bincount(which), phase=np.angle(start)
+        )
+        self.x[self.variables["level"]] = [
+            np.median(lows.level - lows.bound) - 0.03 for _, lows in self.samples(self.x)
+        ]
+        self.cost = self.variables.pack(level=-1 / (_SLACK_PRIORITY * beams), slack=-1)
+        self.scale = self.variables.pack(phase=1, level=5, slack=5)
+        self.scale[self._amplitude_of] = np.sqrt(1 / (size * power))
 
     def excitations(self, x: Array) -> Array:
-        return x[self.amplitude_of] * np.exp(1j * x[self.phase_of])
+        return x[self._amplitude_of] * np.exp(1j * x[self._phase_of])
 
-    def start(self, excitations: Array) -> Array:
-        x = np.zeros(self.variables)
-        uses = np.bincount(self.amplitude_of.ravel())
-        x[: self.amplitudes] = np.bincount(self.amplitude_of.ravel(), np.abs(excitations).ravel()) / uses
-        x[self.phase_of] = np.angle(excitations)
-        for beam, (target, weights) in enumerate(zip(self.targets, self.excitations(x), strict=True)):
-            covered = target.bounds.covered
-            ratio = (np.abs(target.field[covered] @ weights) + 1e-12) / target.bounds.lower[covered]
-            x[beam - self.beams - 1] = np.median(np.log(ratio)) - 0.03
-        return x
+    def _beam_samples(self, target: Target, amplitude: Array, turn: Array) -> list[Samples]:
+        field = target.field @ (amplitude * turn).astype(np.result_type(target.field, np.complex64)) + 1e-14
 
-    def excess(self, beam: int, weights: Array, level: float) -> tuple[Array, Array, Array]:
-        """(field, excess over the upper bound, shortfall under the lower), in nepers."""
-        bounds, field = self.targets[beam].bounds, self.targets[beam].field @ weights + 1e-14
-        height = np.log(np.abs(field)) - level
-        return field, height - np.log(bounds.upper), np.log(np.maximum(bounds.lower, 1e-300)) - height
+        def slopes(index: Array) -> Array:
+            share = target.field[index] * turn / field[index, None]
+            return np.hstack([share.real, -share.imag * amplitude])
 
-    def rows(self, x: Array) -> Rows:
-        residuals, blocks, weights = [], [], self.excitations(x)
-        for beam in range(self.beams):
-            field, over, under = self.excess(beam, weights[beam], x[beam - self.beams - 1])
-            residual = np.concatenate([over, under]) + x[-1]
-            near = np.flatnonzero(residual > -_NEAR)
-            if len(near) > _MOST_ROWS:
-                near = near[np.argpartition(-residual[near], _MOST_ROWS)[:_MOST_ROWS]]
-            residuals.append(residual[near])
-            blocks.append((near % len(field), np.where(near < len(field), 1.0, -1.0), field))
-        # The aperture power is held to 1, so that the highest level is the highest directivity.
-        limits = 10 * np.append(x[self.amplitude_of] ** 2 @ self.power - 1, x[-1] - self.wanted)
+        return both_bounds(target.bounds, field, slopes, 0.0)
 
-        def jacobian() -> Array:
-            matrices = []
-            for beam, (index, sign, field) in enumerate(blocks):
-                share = (
-                    self.targets[beam].field[index]
-                    * np.exp(1j * x[self.phase_of[beam]])
-                    * (sign / field[index])[:, None]
-                )
-                matrix = np.zeros((len(index), self.variables))
-                matrix[:, self.amplitude_of[beam]] = share.real
-                matrix[:, self.phase_of[beam]] = -share.imag * x[self.amplitude_of[beam]]
-                matrix[:, beam - self.beams - 1], matrix[:, -1] = -sign, 1
-                matrices.append(matrix)
-            last = np.zeros((self.beams + 1, self.variables))
-            last[np.arange(self.beams)[:, None], self.amplitude_of] = 20 * x[self.amplitude_of] * self.power
-            last[-1, -1] = 10
-            return np.vstack([*matrices, last])
+    def samples(self, x: Array) -> Iterator[list[Samples]]:
+        return map(self._beam_samples, self._targets, x[self._amplitude_of], np.exp(1j * x[self._phase_of]))
 
-        return np.concatenate([*residuals, limits]), jacobian
+    def add_rows(self, penalty: Penalty) -> None:
+        for beam, (highs, lows) in enumerate(self.samples(penalty.x)):
+            penalty.add_mask(beam, np.append(self._amplitude_of[beam], self._phase_of[beam]), highs, lows)
+        amplitude, stiffness = penalty.x[self._amplitude_of], _LIMIT_STIFFNESS
+        by_amplitude = zip(self._amplitude_of.T, (2 * stiffness * amplitude * self._power).T, strict=True)
+        penalty.add_terms(stiffness * (amplitude**2 @ self._power - 1), *by_amplitude)
+        penalty.add_terms(
+            np.array([stiffness * (penalty.slack - self._wanted)]), (self.variables["slack"].start, stiffness)
+        )
 
 
 def fit_excitations(targets: Sequence[Target], start: Array, shared: Array, power: Array, margin_db: float) -> Fit:
@@ -105,18 +88,7 @@ def fit_excitations(targets: Sequence[Target], start: Array, shared: Array, powe
 
     Amplitudes are equal between beams where `shared` (n,) is true. The aperture power is `power` · amplitude².
     """
-    problem = _Problem(targets, shared, power, margin_db)
-    x = problem.start(start / np.sqrt(np.abs(start) ** 2 @ power)[:, None])
-    cost = np.zeros(problem.variables)
-    cost[-problem.beams - 1 :], cost[-1] = -1 / (_SLACK_PRIORITY * problem.beams), -1
-    scale = np.ones(problem.variables)
-    scale[problem.amplitude_of] = np.sqrt(1 / (problem.size * power))
-    scale[-problem.beams - 1 :], damping = 5, 3.0
-    for reward in _REWARDS:
-        found = minimise(
-            problem.rows, x, reward * cost, scale, evaluations=80, tolerance=1e-4 * reward, damping=damping
-        )
-        x, damping = found.x, found.damping / 3
-    excitations = problem.excitations(x)
-    rooms = [problem.excess(beam, weights, 0.0)[1:] for beam, weights in enumerate(excitations)]
-    return Fit(excitations, min(-(over.max() + under.max()) / 2 for over, under in rooms) / NEPERS_PER_DB)
+    model = FitModel(targets, start / np.sqrt(np.abs(start) ** 2 @ power)[:, None], shared, power, margin_db)
+    for stage in _STAGES:
+        model.descend(stage)
+    return Fit(model.excitations(model.x), -model.penalty(model.x).worst / (2 * NEPERS_PER_DB))

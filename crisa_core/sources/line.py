@@ -4,14 +4,17 @@ With ψ = 2π d u, the power pattern of N elements is a trigonometric polynomial
 Fejér-Riesz theorem, every such polynomial that is never negative is the pattern of some N elements.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..model.design import Beam, Design
 from ..model.errors import SolverError
-from ..model.values import Array, arcsine_deg
+from ..model.values import Array
+from ..requirements.bounds import FieldBounds
+from ..requirements.cases import Case
 from .array_pencil import array_pencil, steering
 from .basis import LineBasis
-from .bounds import FieldBounds
 from .flips import FlipSet
 from .power_program import PowerProgram, control_points
 from .source import SAMPLING_PAD_DB, Source, SourceFamily
@@ -22,9 +25,7 @@ _MAX_CUT_ROUNDS = 6
 
 
 def line_bounds(design: Design, beam: Beam, radius_wl: float, per_lobe: float = _SAMPLES_PER_LOBE) -> FieldBounds:
-    return FieldBounds.sample(
-        beam, design.element, arcsine_deg(np.linspace(-1, 1, 301 + 2 * int(2 * per_lobe * radius_wl)))
-    )
+    return replace(Case.of(design, beam), is_line=True).along(150 + int(2 * per_lobe * radius_wl))
 
 
 def _harmonics(psi: Array, count: int) -> Array:
@@ -73,10 +74,8 @@ def line_source(design: Design, beam: Beam, count: int, spacing_wl: float) -> So
     basis = LineBasis(count, spacing_wl)
     if beam.is_single_direction() or count == 1:
         bounds, x_wl = line_bounds(design, beam, basis.radius_wl, 2 * _SAMPLES_PER_LOBE), basis.x_wl
-        field = steering(x_wl, 0 * x_wl, bounds.u, 0 * bounds.u)
-        flips = FlipSet.unique(
-            basis.coefficients(array_pencil(design, x_wl, 0 * x_wl, bounds, 0 * bounds.u, field.dot)[0])
-        )
+        field = steering(x_wl, 0 * x_wl, bounds.u, bounds.v)
+        flips = FlipSet.unique(basis.coefficients(array_pencil(design, x_wl, 0 * x_wl, bounds, field.dot)[0]))
     else:
         wanted_db = min(design.spare_margin_db + SAMPLING_PAD_DB, beam.least_gap_db() / 2)
         flips = _shaped(basis, line_bounds(design, beam, basis.radius_wl), wanted_db)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..model.design import Beam, Design
-from ..model.values import Array, arcsine_deg
+from ..model.values import Array
 from ..numerics.convex import solve_convex
+from ..requirements.bounds import FieldBounds
+from ..requirements.cases import Case
 from .basis import AnnulusBasis, Basis, DiniBasis
-from .bounds import FieldBounds
 from .flips import FlipSet
 from .source import SAMPLING_PAD_DB, Source, SourceFamily
 
@@ -60,8 +61,7 @@ def _solve(basis: Basis, bounds: FieldBounds, margin_db: float, dynamic_range_db
 
 def pencil_source(design: Design, beam: Beam, radius_wl: float) -> SourceFamily:
     """The real source of least aperture power in the mask, or the nearest to it."""
-    theta_deg = arcsine_deg(np.linspace(0, 1, 200 + int(2 * _SAMPLES_PER_LOBE * radius_wl)))
-    bounds = FieldBounds.sample(beam, design.element, theta_deg)
+    bounds = Case.of(design, beam).along(199 + int(2 * _SAMPLES_PER_LOBE * radius_wl))
     basis = _basis(design, radius_wl)
     wanted_db = min(design.spare_margin_db + SAMPLING_PAD_DB, beam.least_gap_db() / 2)
     coefficients = _solve(basis, bounds, wanted_db, design.source.dynamic_range_db).astype(complex)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model.values import Array
 from ..numerics.dense_lp import solve_lp
-from .bounds import FieldBounds
+from ..requirements.bounds import FieldBounds
 
 # Reaching the lower bound outranks saving power by this factor, so the program always has a solution.
 _REACH_REWARD = 3000.0

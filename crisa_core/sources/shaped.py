@@ -11,9 +11,10 @@ import numpy as np
 
 from ..model.design import Beam, Design
 from ..model.errors import SolverError
-from ..model.values import Array, arcsine_deg, sine
+from ..model.values import Array, sine
+from ..requirements.bounds import FieldBounds
+from ..requirements.cases import Case
 from .basis import DiniBasis
-from .bounds import FieldBounds
 from .flips import FlipSet
 from .power_program import PowerProgram, control_points
 from .source import SAMPLING_PAD_DB, Source, SourceFamily, visible_quadrature
@@ -121,8 +122,7 @@ def shaped_source(design: Design, beam: Beam, radius_wl: float, *, persist: bool
     It starts with few terms. With `persist` it takes more, up to the edge of visible space, while
     they might still reach the mask; and unless the design says otherwise, it may not be superdirective.
     """
-    theta_deg = arcsine_deg(np.linspace(0, 1, 200 + int(2 * _SAMPLES_PER_LOBE * radius_wl)))
-    bounds = FieldBounds.sample(beam, design.element, theta_deg)
+    bounds = Case.of(design, beam).along(199 + int(2 * _SAMPLES_PER_LOBE * radius_wl))
     wanted_db = min(design.spare_margin_db + SAMPLING_PAD_DB, beam.least_gap_db() / 2)
     most = max(2, int(np.ceil(2 * radius_wl)))
     order, before_db = min(_first_order(bounds, radius_wl), most), -np.inf

@@ -1,18 +1,20 @@
 """A continuous circular source, its verdict, and the family of sources that share its pattern."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.envelope import Envelope, Pattern, half_space_quadrature, theta_samples
+from ..analysis.envelope import Envelope, Pattern, half_space_quadrature
 from ..analysis.verdict import judge_beam, resolve
 from ..model.design import Beam, Design
 from ..model.element import Element, Isotropic
 from ..model.layout import Layout
 from ..model.report import BeamReport
 from ..model.values import Array, power_db, sine
+from ..requirements.cases import Case
+from ..requirements.directions import theta_samples
 from .basis import Basis, LineBasis
 from .flips import FlipSet
 
@@ -79,7 +81,9 @@ class Source:
         else:
             theta_deg, weights = half_space_quadrature(self.radius_wl, design.element)
             offset_db = -power_db(weights @ 10 ** (sample(theta_deg).mean_db / 10))
-        return judge_beam(resolve(sample, beam, angles_deg), beam, float(offset_db))
+        return judge_beam(
+            resolve(sample, beam, angles_deg), replace(Case.of(design, beam), spare_margin_db=0), float(offset_db)
+        )
 
 
 def visible_quadrature(radius_wl: float) -> tuple[Array, Array]:

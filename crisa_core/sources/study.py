@@ -9,7 +9,7 @@ from ..model.design import Design
 from ..model.errors import SolverError
 from ..model.limits import MAX_RADIUS_WL
 from ..model.result import Listener, Progress
-from .best import best_source, smallest_radius_wl
+from .best import circular_source, smallest_radius_wl
 
 _POINTS = 15
 
@@ -41,7 +41,7 @@ def radius_study(design: Design, beam: int = 0, *, progress: Listener = lambda _
     for step, radius_wl in enumerate(radii_wl, start=1):
         progress(Progress(step / (len(radii_wl) + 1), f"Radius {radius_wl:g} λ"))
         with suppress(SolverError):  # a failure is a gap in the curve, never an infeasible point
-            family = best_source(design, beam, radius_wl=radius_wl)
+            family = circular_source(design, beam, radius_wl)
             figures = family.report.margin_db, family.report.min_directivity_dbi, family.source().q()
             points.append(StudyPoint(radius_wl, family.feasible, *figures))
     return RadiusStudy(smallest_wl, tuple(points))

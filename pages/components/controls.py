@@ -1,4 +1,4 @@
-"""Controls that `assets/02_controls.js` binds to the workspace in the browser.
+"""Controls that `assets/modules/controls.mjs` binds to the workspace in the browser.
 
 `data-field` is a path into the open document, with @ for the selected beam. `data-action` names a
 command, and `data-when` ("path=a|b") shows a control only while it matters. The inputs are native

@@ -8,9 +8,8 @@ from typing import Any
 from dash.exceptions import PreventUpdate
 from plotly.io.json import to_json_plotly
 
-from crisa_core import InputError, SolverError
-
 from ..jobs.cache import key_of, store
+from ..services import InputError, SolverError
 
 
 def drawing(draw: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,17 +1,11 @@
 """The panel that shows what the design's element is, and what was understood of its file."""
 
-from typing import Any
-
 from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 from pydantic import BaseModel
 
-from crisa_core.io.patterns.summary import element_summary
-from crisa_core.model.element import Element, Isotropic
-from crisa_core.model.messages import validated
-from crisa_core.model.values import Number
-
 from ..figures.element import element_figure
+from ..services import Element, Isotropic, Number, element_summary, validated
 from .controls import graph
 from .drawing import drawing
 
@@ -27,6 +21,6 @@ def element_panel() -> Component:
 
 @callback(Output("element-plot", "figure"), Output("element-words", "children"), Input("element", "data"))
 @drawing
-def draw_element(data: Any) -> list[Any]:
+def draw_element(data: object) -> list[object]:
     subject = validated(_Subject, data)
     return [element_figure(subject.element), element_summary(subject.element, subject.frequency_ghz)]

@@ -1,20 +1,16 @@
 """The plots and the table of the layout on show, with the callbacks that draw them."""
 
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
 from dash import Input, Output, callback, html
 from dash.development.base_component import Component
-
-from crisa_core import parse_design
-from crisa_core.model.values import wavelength_mm, wrap_deg
 
 from ..figures.layout import layout_figure
 from ..figures.pattern import Scale, array_traces, pattern_figure, source_traces
 from ..figures.theme import notice
 from ..figures.uv import uv_figure
 from ..jobs.results import Shown, judged, origin_for, physics, source_family
+from ..services import Array, parse_design, wavelength_mm, wrap_deg
 from ..view import beam_of, parse_view
 from .controls import card, entry, graph, image_buttons, row
 from .drawing import drawing
@@ -38,7 +34,7 @@ def layout_table() -> Component:
 
 @callback(Output("pattern-plot", "figure"), Input("solved", "data"), Input("shown", "data"), Input("view", "data"))
 @drawing
-def draw_pattern(solved: Any, shown_data: Any, view_data: Any) -> go.Figure:
+def draw_pattern(solved: object, shown_data: object, view_data: object) -> go.Figure:
     """`solved` is the newest design whose source is in the cache. The layout may still be an older design's."""
     view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
     design = shown.design if shown and not solved else parse_design(solved)
@@ -56,7 +52,7 @@ def draw_pattern(solved: Any, shown_data: Any, view_data: Any) -> go.Figure:
 
 @callback(Output("uv-plot", "figure"), Input("shown", "data"), Input("view", "data"))
 @drawing
-def draw_uv(shown_data: Any, view_data: Any) -> go.Figure:
+def draw_uv(shown_data: object, view_data: object) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
     shown, view = judged(shown_data), parse_view(view_data)
@@ -67,7 +63,7 @@ def draw_uv(shown_data: Any, view_data: Any) -> go.Figure:
 
 @callback(Output("layout-plot", "figure"), Input("shown", "data"), Input("view", "data"))
 @drawing
-def draw_layout(shown_data: Any, view_data: Any) -> go.Figure:
+def draw_layout(shown_data: object, view_data: object) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
     shown = judged(shown_data)
@@ -75,7 +71,7 @@ def draw_layout(shown_data: Any, view_data: Any) -> go.Figure:
 
 
 def _columns(shown: Shown, beam: int) -> dict[str, list[str]]:
-    def text(values: Any, decimals: int) -> list[str]:
+    def text(values: Array, decimals: int) -> list[str]:
         return [f"{value:.{decimals}f}" for value in np.round(values[:_MOST_ROWS], decimals) + 0.0]
 
     rings, layout, frequency_ghz = shown.rings, shown.layout, shown.design.frequency_ghz
@@ -96,7 +92,7 @@ def _columns(shown: Shown, beam: int) -> dict[str, list[str]]:
 
 @callback(Output("layout-table", "children"), Input("shown", "data"), Input("view", "data"))
 @drawing
-def fill_table(shown_data: Any, view_data: Any) -> Any:
+def fill_table(shown_data: object, view_data: object) -> object:
     if not shown_data:
         return html.P(NO_LAYOUT)
     shown = judged(shown_data)

@@ -3,8 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from crisa_core.io.design_file import preset
-
+from ..services import preset
 from .controls import aria, button, choice, data, entry, group, length, row
 
 
@@ -23,7 +22,7 @@ def design_group(preset_names: list[str], *, with_new: bool = False) -> Componen
 
 
 def spacing_row(when: str | None = None) -> Component:
-    """`assets/02_controls.js` fills the note, where the elements' own size is the stricter limit."""
+    """`assets/modules/controls.mjs` fills the note, where the elements' own size is the stricter limit."""
     note = html.Small(id="spacing-in-force", role="status")
     return html.Div([length("Least spacing", "design.min_spacing_wl"), note], className="row", **data(when=when))
 
@@ -66,7 +65,7 @@ def element_rows() -> list[Component]:
 
 
 def beams_group(*more: Component) -> Component:
-    """The selected beam and its requirements. `assets/beams.js` fills the list."""
+    """The selected beam and its requirements. `assets/modules/beams.mjs` fills the list."""
     actions = [
         button("Add beam", "add-beam"),
         button("Copy", "copy-beam", **aria(label="Copy beam")),

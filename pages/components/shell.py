@@ -4,9 +4,9 @@ import dash
 from dash import Input, dcc, html
 from dash.development.base_component import Component
 
-from crisa_core.io.exports import EXPORTS
-
+from ..browser import on_change
 from ..jobs.callbacks import job_stores
+from ..services import EXPORTS
 from .controls import aria, button, data
 
 # The workspace in the browser writes these, and the figure callbacks read them.
@@ -44,4 +44,4 @@ def shell(links: list[tuple[str, str]]) -> Component:
     return html.Div([dcc.Location(id="address"), header, notice, html.Main(dash.page_container), *stores], id="shell")
 
 
-dash.clientside_callback("() => crisa.navigate()", Input("address", "pathname"))
+on_change(Input("address", "pathname"), "navigate", at_start=True)

@@ -5,8 +5,7 @@ import inspect
 from dash import html
 from dash.development.base_component import Component
 
-from crisa_core.model.templates import TEMPLATES
-
+from ..services import TEMPLATES
 from .controls import aria, button, choice, data, entry, row
 
 _TITLES = {"flat_top": "Flat top", "pencil": "Pencil", "isoflux": "Isoflux", "notch": "Flat top with a notch"}

@@ -1,4 +1,4 @@
-"""The verdict bar. `assets/verdict.js` fills it."""
+"""The verdict bar. `assets/modules/verdict.mjs` fills it."""
 
 from dash import html
 from dash.development.base_component import Component

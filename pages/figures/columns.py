@@ -6,10 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from crisa_core.model.layout import Layout, Rings
-from crisa_core.model.values import Array
-from crisa_core.sources.source import Source
-
+from ..services import Array, Layout, Rings, Source
 from .source import profile_curves
 from .theme import ARRAY, MUTED, SERIES, compact, equal_axes, figure, line, themed
 

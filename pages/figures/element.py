@@ -1,13 +1,8 @@
 """The element's own pattern."""
 
-import numpy as np
 import plotly.graph_objects as go
 
-from crisa_core.analysis.envelope import theta_samples
-from crisa_core.io.patterns.summary import dbi_offset_db
-from crisa_core.model.element import Element
-from crisa_core.model.values import power_db
-
+from ..services import Element, cut_angles, dbi_offset_db, power_db
 from .theme import ARRAY, MUTED, SERIES, figure, line, tint
 
 _RANGE_DB = 40
@@ -15,8 +10,7 @@ _RANGE_DB = 40
 
 def element_figure(element: Element) -> go.Figure:
     """The two principal cuts in dBi, over the band that all cuts fill."""
-    half_deg, offset_db = theta_samples(5, element), dbi_offset_db(element)
-    theta_deg = np.concatenate([-half_deg[:0:-1], half_deg])
+    theta_deg, offset_db = cut_angles(5, element, 6), dbi_offset_db(element)
     low, high, along_x, along_y = (
         power_db(field**2) + offset_db
         for field in (*element.field_range(theta_deg), *(element.field_at(theta_deg, phi) for phi in (0, 90)))

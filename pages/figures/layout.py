@@ -4,12 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from crisa_core import Design, Layout
-from crisa_core.analysis.placement import least_spacing_wl
-from crisa_core.model.element import Circular
-from crisa_core.model.geometry import Fixed
-from crisa_core.model.values import Array, wrap_deg
-
+from ..services import Array, Circular, Design, Layout, least_spacing_wl, wrap_deg
 from .theme import ARRAY, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
 
 _SHADES = 48
@@ -20,7 +15,7 @@ def _diameter_wl(design: Design, layout: Layout) -> float:
     """An element with no size of its own is drawn as large as the spacing allows."""
     if isinstance(design.element, Circular):
         return design.element.diameter_wl
-    return (least_spacing_wl(layout) or 0.5) if isinstance(design.geometry, Fixed) else design.min_spacing_wl
+    return (least_spacing_wl(layout) or 0.5) if design.arrangement.is_fixed else design.min_spacing_wl
 
 
 def _discs(centres: Array, diameter_wl: Array, corners: int) -> tuple[Array, Array]:
@@ -77,7 +72,9 @@ def layout_figure(design: Design, beam: int, layout: Layout) -> go.Figure:
     )
     # An aperture far larger than the layout is left out of the picture.
     rim_wl = (
-        design.aperture_radius_wl if design.aperture_radius_wl < 1.5 * layout.radius_wl and not design.geometry else 0
+        design.aperture_radius_wl
+        if design.aperture_radius_wl < 1.5 * layout.radius_wl and design.arrangement.in_rings
+        else 0
     )
     reach_wl = 1.03 * max(rim_wl, layout.radius_wl + diameter_wl / 2)
     return figure(traces, "x (λ)", "y (λ)", **equal_axes(reach_wl), shapes=_limits(design, rim_wl), showlegend=False)

@@ -6,15 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import plotly.graph_objects as go
 
-from crisa_core import Design, Layout, phi_cut
-from crisa_core.analysis.envelope import Pattern
-from crisa_core.analysis.profile import mask_angles, sampler
-from crisa_core.analysis.room import Room
-from crisa_core.model.mask import Mask
-from crisa_core.model.report import BeamReport
-from crisa_core.model.values import Array
-from crisa_core.sources.source import SourceFamily
-
+from ..services import (
+    Array,
+    BeamReport,
+    Design,
+    Layout,
+    Mask,
+    Pattern,
+    Room,
+    SourceFamily,
+    mask_angles,
+    phi_cut,
+    sampler,
+)
 from ..view import View
 from .theme import ARRAY, FAULT, LOWER, SERIES, SOURCE, UPPER, compact, figure, line, tint
 

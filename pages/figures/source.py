@@ -5,10 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from crisa_core import Layout
-from crisa_core.model.values import Array
-from crisa_core.sources.source import Source
-
+from ..services import Array, Layout, Source
 from ..stores import Study
 from .theme import ARRAY, FAULT, MUTED, SERIES, SOURCE, as_text, compact, figure, line, right_axis
 

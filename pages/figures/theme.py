@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 from plotly.colors import cyclical
 
-from crisa_core.model.values import Array
+from ..services import Array
 
 UPPER, LOWER, SOURCE, ARRAY, FAULT = "#D55E00", "#0072B2", "#009E73", "#1f2933", "#b3123f"
 MUTED = "#7b8794"

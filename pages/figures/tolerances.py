@@ -3,8 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from crisa_core import Design
-
+from ..services import Design
 from ..stores import Spread, SweepPoint
 from ..view import View
 from .pattern import Scale, pattern_figure

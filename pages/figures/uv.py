@@ -3,12 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from crisa_core import Design, Layout, uv_pattern
-from crisa_core.analysis.directions import cone
-from crisa_core.model.mask import Bound
-from crisa_core.model.report import BeamReport
-from crisa_core.model.values import Array, sine
-
+from ..services import Array, BeamReport, Bound, Design, Layout, cone, sine, uv_pattern
 from .pattern import Scale
 from .theme import LEVEL_SCALE, LOWER, UPPER, colour_bar, compact, equal_axes, figure, line
 

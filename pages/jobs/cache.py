@@ -19,8 +19,8 @@ from flask_caching import Cache
 from flask_caching.backends import FileSystemCache
 
 import crisa_core
-from crisa_core.io.files import write_atomically
 
+from ..services import write_atomically
 from . import settings
 
 Value = TypeVar("Value")

@@ -6,14 +6,12 @@ the browser drops stale ones.
 """
 
 from collections.abc import Callable
-from typing import Any
 
-from dash import Dash, Input, Output, dcc, no_update
+from dash import Dash, Input, NoUpdate, Output, dcc, no_update
 from dash.exceptions import PreventUpdate
 
-from crisa_core import InputError
-from crisa_core.model.messages import validated
-
+from ..browser import on_change
+from ..services import InputError, validated
 from .cache import CacheError, store
 from .catalogue import TASKS
 from .messages import Message, failure, refusal
@@ -35,7 +33,7 @@ def _order(request: object) -> Order:
         raise PreventUpdate from None  # no page of ours sends this
 
 
-def look_up(name: str, request: object) -> tuple[Any, Any]:
+def look_up(name: str, request: object) -> tuple[Message | NoUpdate, object]:
     """(answer, order for the background)."""
     order = _order(request)
     try:
@@ -59,7 +57,7 @@ def _register(app: Dash, name: str) -> None:
         Input(f"{name}-request", "data"),
         prevent_initial_call=True,
     )
-    def answer(request: object) -> tuple[Any, Any]:
+    def answer(request: object) -> tuple[Message | NoUpdate, object]:
         return look_up(name, request)
 
     @app.callback(
@@ -74,11 +72,7 @@ def _register(app: Dash, name: str) -> None:
         return Run(name, _order(request), send).complete(TASKS[name])
 
     for reply in _REPLIES:
-        app.clientside_callback(
-            f"message => crisa.jobs.receive('{name}', message)",
-            Input(f"{name}-{reply}", "data"),
-            prevent_initial_call=True,
-        )
+        on_change(Input(f"{name}-{reply}", "data"), "receive", name)
 
 
 def register_jobs(app: Dash) -> None:

@@ -1,12 +1,12 @@
 """Every kind of job, by name. Each entry checks a payload from the browser and gives a task."""
 
 from collections.abc import Callable
-from typing import Any
 
 from . import check_tasks, compare_tasks, design_tasks
+from .messages import Fields
 from .task import Task
 
-TASKS: dict[str, Callable[[dict[str, Any]], Task]] = {
+TASKS: dict[str, Callable[[Fields], Task]] = {
     "source": design_tasks.source_task,
     "common": design_tasks.common_task,
     "array": design_tasks.array_task,

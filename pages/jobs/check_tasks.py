@@ -1,27 +1,30 @@
 """The job of the check page."""
 
-from typing import Any
-
-from crisa_core import parse_design
-from crisa_core.analysis.findings import findings
-from crisa_core.analysis.tolerances import Tolerances, assess
-from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
-from crisa_core.model.messages import validated
-from crisa_core.numerics.workers import available_cores, task_mapper
-
+from ..services import (
+    Tolerances,
+    assess,
+    available_cores,
+    findings,
+    layout_from_dict,
+    layout_to_dict,
+    parse_design,
+    task_mapper,
+    validated,
+)
+from .messages import Fields
 from .results import judged, physics
 from .task import Publish, Task
 
 _FEW_TRIALS = 300
 
 
-def assess_task(payload: dict[str, Any]) -> Task:
+def assess_task(payload: Fields) -> Task:
     design = parse_design(payload.get("design"))
     layout_from_dict(payload.get("layout"))
     asked = validated(Tolerances, payload.get("tolerances"))
     identity = [physics(design), payload["layout"], asked.model_dump()]
 
-    def run(publish: Publish) -> dict[str, Any]:
+    def run(publish: Publish) -> Fields:
         layout = judged(payload).layout  # refuses a layout that lacks a beam
         with task_mapper(available_cores()) as mapper:
             built, found = assess(design, layout, asked, mapper, lambda step: publish(step.fraction, step.message))

@@ -2,21 +2,29 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from crisa_core import Design, parse_design
-from crisa_core.design import check_options, realise
-from crisa_core.io.saved_layout import Flipped, layout_to_dict
-from crisa_core.model.limits import MAX_RADIUS_WL
-from crisa_core.model.messages import validated
-from crisa_core.model.result import Method
-from crisa_core.model.values import Checked, Count, Number
-from crisa_core.sources.equivalents import described, shortlist
-from crisa_core.sources.source import SourceFamily
-
+from ..services import (
+    MAX_RADIUS_WL,
+    Checked,
+    Count,
+    Design,
+    Flipped,
+    Method,
+    Number,
+    SourceFamily,
+    check_options,
+    described,
+    layout_to_dict,
+    parse_design,
+    realise,
+    shortlist,
+    validated,
+)
 from .cache import key_of, store
+from .messages import Fields
 from .results import physics, source_family
 from .task import Publish, Task
 
@@ -36,7 +44,7 @@ class Comparison:
     choices: _Choices
 
     @classmethod
-    def parse(cls, payload: Any) -> "Comparison":
+    def parse(cls, payload: object) -> "Comparison":
         fields = dict(payload) if isinstance(payload, dict) else {}
         design = parse_design(fields.pop("design", None))
         choices = validated(_Choices, fields)
@@ -51,10 +59,10 @@ class Comparison:
     def identity(self) -> object:
         return [physics(self.design), self.choices.model_dump()]
 
-    def column(self, flipped: list[int]) -> dict[str, Any]:
+    def column(self, flipped: list[int]) -> Fields:
         """The layout that one source gives, with its report."""
 
-        def discretise() -> dict[str, Any]:
+        def discretise() -> Fields:
             source = self.family.source(flipped)
             result = realise(self.design, source, method=self.choices.method, elements=self.choices.elements)
             (row,) = described(self.family, self.family.flips.choice(flipped)[None])
@@ -68,11 +76,11 @@ class Comparison:
         return store.remember(key_of("column", physics(self.design), settings, sorted(flipped)), discretise)
 
 
-def family_task(payload: dict[str, Any]) -> Task:
+def family_task(payload: Fields) -> Task:
     """The table's rows. The figures then take the family from the cache."""
     comparison = Comparison.parse(payload)
 
-    def run(publish: Publish) -> dict[str, Any]:
+    def run(publish: Publish) -> Fields:
         family = comparison.family
         rows, distinct = shortlist(family)
         verdict = {"feasible": family.feasible, "margin_db": family.report.margin_db}
@@ -81,21 +89,21 @@ def family_task(payload: dict[str, Any]) -> Task:
     return Task(comparison.identity, "preview", run)
 
 
-def columns_task(payload: dict[str, Any]) -> Task:
+def columns_task(payload: Fields) -> Task:
     comparison = Comparison.parse(payload)
 
-    def run(publish: Publish) -> list[dict[str, Any]]:
+    def run(publish: Publish) -> list[Fields]:
         return [comparison.column(flipped) for flipped in comparison.choices.pins]
 
     return Task(comparison.identity, "preview", run)
 
 
-def scores_task(payload: dict[str, Any]) -> Task:
+def scores_task(payload: Fields) -> Task:
     """The count, margin and directivity of every row of the table, as they come."""
     comparison = Comparison.parse(payload)
 
-    def run(publish: Publish) -> list[dict[str, Any]]:
-        rows, scores = shortlist(comparison.family)[0], []
+    def run(publish: Publish) -> list[Fields]:
+        rows, scores = shortlist(comparison.family)[0], list[Fields]()
         for row in rows:
             scores.append(
                 {name: value for name, value in comparison.column(row["flipped"]).items() if name != "layout"}

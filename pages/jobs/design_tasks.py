@@ -6,25 +6,45 @@ from typing import Any
 
 import numpy as np
 
-from crisa_core import Design, Result, SolverError, parse_design, synthesise
-from crisa_core.design import check_options
-from crisa_core.diagnosis.proof import infeasibility
-from crisa_core.diagnosis.rings import source_miss
-from crisa_core.io.saved_layout import layout_from_dict, layout_to_dict
-from crisa_core.model.result import Progress
-from crisa_core.numerics.workers import available_cores
-from crisa_core.sources.study import radius_study
-
+from ..services import (
+    Checked,
+    Count,
+    Design,
+    Effort,
+    Method,
+    Progress,
+    Result,
+    SolverError,
+    available_cores,
+    check_options,
+    geometry_of,
+    infeasibility,
+    layout_from_dict,
+    layout_to_dict,
+    parse_design,
+    radius_study,
+    source_miss,
+    tuned_synthesis,
+    validated,
+)
 from ..view import beam_of
+from . import settings
+from .messages import Fields
 from .results import judged, physics, shared_sources, source_family
 from .task import Publish, Task
 
 
-def source_task(payload: dict[str, Any]) -> Task:
+class _Options(Checked):
+    elements: Count | None
+    effort: Effort
+    method: Method
+
+
+def source_task(payload: Fields) -> Task:
     """Finds each beam's source, which the figures then take from the cache, and says whether it is feasible."""
     design = parse_design(payload.get("design"))
 
-    def run(publish: Publish) -> dict[str, Any]:
+    def run(publish: Publish) -> Fields:
         families = [source_family(design, beam) for beam in range(len(design.beams))]
         beam = int(np.argmin([family.report.margin_db for family in families]))
         worst = families[beam]
@@ -35,21 +55,21 @@ def source_task(payload: dict[str, Any]) -> Task:
         publish(0.3, "Testing whether any array could do", {"feasible": False, "text": text})
         proof = ""
         with suppress(SolverError):  # the source stands without the advice
-            proof = infeasibility(design)
+            proof = infeasibility(geometry_of(design))
             publish(0.5, "Finding a radius that would do", {"feasible": False, "proof": proof, "text": text})
-            text = text if design.geometry else f"The {source_miss(design, beam, worst).removeprefix('the ')}"
+            text = f"The {source_miss(design, beam, worst)}"
         return {"feasible": False, "proof": proof, "text": text}
 
     return Task(physics(design), "preview", run)
 
 
-def common_task(payload: dict[str, Any]) -> Task:
+def common_task(payload: Fields) -> Task:
     """Finds the sources of common amplitude, which the figure then takes from the cache."""
     design = parse_design(payload.get("design"))
     return Task(physics(design), "preview", lambda _: [each.summary() for each in shared_sources(design)])
 
 
-def result_value(result: Result) -> dict[str, Any]:
+def result_value(result: Result) -> Fields:
     """A result as the browser holds it."""
     value: dict[str, Any] = result.to_dict() | {
         "summary": result.report.summary(),
@@ -60,25 +80,25 @@ def result_value(result: Result) -> dict[str, Any]:
     return value
 
 
-def _check_task(design: Design, payload: dict[str, Any]) -> Task:
+def _check_task(design: Design, payload: Fields) -> Task:
     layout_from_dict(payload["layout"])
 
-    def run(publish: Publish) -> dict[str, Any]:
+    def run(publish: Publish) -> Fields:
         shown = judged(payload)
-        return result_value(Result(shown.layout, shown.report, shown.rings)) | {"layout": payload["layout"]}
+        return {**result_value(Result(shown.layout, shown.report, shown.rings)), "layout": payload["layout"]}
 
     return Task([physics(design), payload["layout"]], "preview", run)
 
 
-def array_task(payload: dict[str, Any]) -> Task:
+def array_task(payload: Fields) -> Task:
     """Searches for a layout or, given one, only judges it."""
     design = parse_design(payload.get("design"))
     if payload.get("layout"):
         return _check_task(design, payload)
-    options: dict[str, Any] = {name: payload.get(name) for name in ("elements", "effort", "method")}
-    check_options(design, **options)
+    options = validated(_Options, {name: payload.get(name) for name in _Options.model_fields})
+    check_options(design, options.elements, options.effort, options.method)
 
-    def run(publish: Publish) -> dict[str, Any]:
+    def run(publish: Publish) -> Fields:
         published = None
 
         def listen(progress: Progress) -> None:
@@ -88,16 +108,22 @@ def array_task(payload: dict[str, Any]) -> Task:
             publish(progress.fraction, progress.message, result_value(best) if best and is_new else None)
             published = best.layout if best else published
 
-        return result_value(synthesise(design, **options, workers=available_cores(), progress=listen))
+        return result_value(
+            tuned_synthesis(design, settings.TUNING, **dict(options), workers=available_cores(), progress=listen)
+        )
 
-    return Task([physics(design), options], "quick" if options["effort"] == "quick" else "long", run)
+    return Task(
+        [physics(design), options.model_dump(), settings.TUNING.quick],
+        "quick" if options.effort == "quick" else "long",
+        run,
+    )
 
 
-def study_task(payload: dict[str, Any]) -> Task:
+def study_task(payload: Fields) -> Task:
     design = parse_design(payload.get("design"))
     beam = beam_of(design, payload.get("beam"))
 
-    def run(publish: Publish) -> dict[str, Any]:
+    def run(publish: Publish) -> Fields:
         return asdict(radius_study(design, beam, progress=lambda step: publish(step.fraction, step.message)))
 
     return Task([physics(design), beam], "quick", run)

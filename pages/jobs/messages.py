@@ -1,8 +1,20 @@
-"""What a job tells the browser. `assets/03_jobs.js` reads these."""
+"""What a job tells the browser. `assets/modules/logic/job.mjs` reads these."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Literal, NotRequired, TypedDict
 
-Message = dict[str, Any]
+# JSON values. What comes from the browser is `object` until it has been checked.
+Fields = Mapping[str, object]
+
+
+class Message(TypedDict):
+    ticket: int
+    status: Literal["running", "waiting", "done", "stopped", "refused", "failed"]
+    text: NotRequired[str]
+    fraction: NotRequired[float]
+    value: NotRequired[object]  # the result, or the best so far
+    revision: NotRequired[int]  # rises with each new value
+
 
 WAITING = "Waiting: the server is busy with other jobs."
 LOST = "The job ended without a result: its process was killed or ran out of memory."

@@ -10,8 +10,7 @@ from dash import CeleryManager
 from kombu.exceptions import KombuError
 from redis import RedisError
 
-from crisa_core import InputError
-
+from ..services import InputError
 from . import settings
 from .cache import REDIS_DOWN, CacheError, key_of, store
 from .catalogue import TASKS
@@ -19,8 +18,6 @@ from .messages import LOST, WAITING, failure, ticket_of
 
 WORKER_ALIVE_KEY = key_of("a worker is alive")
 # A running job reports every second.
-_SILENCE_S = 10
-_NO_WORKER = "No worker took the job. Start crisa-worker, of this same version, then retry."
 
 
 def celery_app(url: str) -> Celery:
@@ -45,6 +42,9 @@ def celery_app(url: str) -> Celery:
 def _outage_ignored() -> Iterator[None]:
     with suppress(RedisError, KombuError, CacheError, OSError):
         yield
+
+
+_NO_WORKER = "No worker took the job. Start crisa-worker, of this same version, then retry."
 
 
 class QueueManager(CeleryManager):
@@ -89,8 +89,10 @@ class QueueManager(CeleryManager):
                 return failure(int(job), "Redis has lost the job; it may have been restarted.")
             silent_s = time.time() - state["heard_at"]
             if state["started"]:
-                return failure(int(job), LOST) if silent_s > _SILENCE_S else result
-            is_hopeless = silent_s > (2 * settings.TIME_LIMIT_S + 60 if store.get(WORKER_ALIVE_KEY) else _SILENCE_S)
+                return failure(int(job), LOST) if silent_s > settings.SILENCE_S else result
+            is_hopeless = silent_s > (
+                2 * settings.TIME_LIMIT_S + 60 if store.get(WORKER_ALIVE_KEY) else settings.SILENCE_S
+            )
             return failure(int(job), _NO_WORKER) if is_hopeless else result
         return failure(int(job or 0), REDIS_DOWN)
 

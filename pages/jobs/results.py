@@ -3,13 +3,23 @@
 from dataclasses import dataclass
 from typing import Any
 
-from crisa_core import Design, InputError, Layout, Report, best_source, check, parse_design
-from crisa_core.io.saved_layout import Origin, layout_from_dict, origin_of
-from crisa_core.model.geometry import Linear
-from crisa_core.model.layout import Rings
-from crisa_core.sources.common import CommonSource, common_sources
-from crisa_core.sources.source import SourceFamily
-
+from ..services import (
+    CommonSource,
+    Design,
+    InputError,
+    Layout,
+    Linear,
+    Origin,
+    Report,
+    Rings,
+    SourceFamily,
+    best_source,
+    check,
+    common_sources,
+    layout_from_dict,
+    origin_of,
+    parse_design,
+)
 from .cache import key_of, store
 
 

@@ -8,17 +8,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Annotated, Any
+from typing import Annotated, cast
 
 from filelock import FileLock, Timeout
 from pydantic import Field
 
-from crisa_core import InputError, SolverError
-from crisa_core.model.values import Checked, Count
-
+from ..services import Checked, Count, InputError, SolverError
 from . import settings
 from .cache import CacheError, key_of, private_folder, store
-from .messages import WAITING, Message, failure, refusal
+from .messages import WAITING, Fields, Message, failure, refusal
 from .task import Task
 
 _TICK_S = 0.2
@@ -32,7 +30,7 @@ class Order(Checked):
 
     client: Annotated[str, Field(max_length=64)]
     ticket: Annotated[Count, Field(ge=0, le=2**53)]
-    payload: dict[str, Any] | None
+    payload: Fields | None
 
     def newest_key(self, name: str) -> str:
         return key_of("newest", name, self.client)
@@ -67,16 +65,16 @@ class Run:
         self._sent_at, self._deadline, self._why = 0.0, float("inf"), ""
         self._sending, self._over = threading.Lock(), threading.Event()
 
-    def _update(self, **changes: Any) -> None:
+    def _update(self, **changes: object) -> None:
         """Sends a change of status or a first value at once. The rest goes with the next heartbeat."""
         with self._sending:
-            before, self._message = self._message, self._message | changes
+            before, self._message = self._message, cast(Message, self._message | changes)
             is_news = before["status"] != self._message["status"] or ("value" in changes and "value" not in before)
             if is_news or time.monotonic() - self._sent_at > _HEARTBEAT_S:
                 self._sent_at = time.monotonic()
                 self._send([self._message])
 
-    def publish(self, fraction: float, text: str, value: Any = None) -> None:
+    def publish(self, fraction: float, text: str, value: object = None) -> None:
         news = {} if value is None else {"value": value, "revision": self._message["revision"] + 1}
         self._update(fraction=fraction, text=text, **news)
 
@@ -102,7 +100,7 @@ class Run:
         if not self._over.is_set():
             raise _Interrupted
 
-    def _work(self, task: Task) -> Any:
+    def _work(self, task: Task) -> object:
         with _slot(task.lane, lambda: self._update(status="waiting", text=WAITING)):
             if self._is_superseded():
                 raise _Interrupted
@@ -115,7 +113,7 @@ class Run:
         store.trim()
         return value
 
-    def complete(self, prepare: Callable[[dict[str, Any]], Task]) -> Message:
+    def complete(self, prepare: Callable[[Fields], Task]) -> Message:
         """Do the job, and give its last message."""
         ticket, before = self._order.ticket, signal.signal(signal.SIGINT, self._interrupt)
         threading.Thread(target=self._watch, daemon=True).start()
@@ -126,7 +124,7 @@ class Run:
         except _Interrupted:
             if "value" not in self._message:
                 return failure(ticket, f"{self._why or 'Stopped.'} There was no result yet.")
-            return self._message | {"status": "stopped", "text": self._why}
+            return {**self._message, "status": "stopped", "text": self._why}
         except InputError as error:
             return refusal(ticket, str(error))
         except (SolverError, CacheError) as error:

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from crisa_core.numerics.workers import available_cores
+from ..services import Tuning, available_cores
 
 
 def _number(name: str, default: float) -> float:
@@ -25,6 +25,9 @@ REDIS_URL = os.environ.get("CRISA_REDIS_URL", "")
 CACHE_DIR = _cache_dir()
 CACHE_BYTES = int(1e6 * _number("CRISA_CACHE_MB", 200))
 TIME_LIMIT_S = _number("CRISA_TIME_LIMIT_S", 900)
+# A job whose worker has been silent for this long is given up.
+SILENCE_S = _number("CRISA_SILENCE_S", 10)
+TUNING = Tuning().with_work(_number("CRISA_WORK_SHARE", 1))
 
 _JOBS = max(1, int(_number("CRISA_MAX_JOBS", max(2, available_cores() // 2))))
 # Each lane has slots of its own, so that long searches cannot starve the work behind a live edit.

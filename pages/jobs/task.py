@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Literal, Protocol
 
 from .cache import key_of
 
 
 class Publish(Protocol):
-    def __call__(self, fraction: float, text: str, value: Any = None) -> None:
+    def __call__(self, fraction: float, text: str, value: object = None) -> None:
         """Report progress, and the best value so far if there is a new one."""
 
 
@@ -16,7 +16,7 @@ class Publish(Protocol):
 class Task:
     identity: object  # JSON values that determine the result
     lane: Literal["preview", "quick", "long"]
-    run: Callable[[Publish], Any]  # gives JSON values
+    run: Callable[[Publish], object]  # gives JSON values
 
     def key(self, name: str) -> str:
         """Where the result is cached."""

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import j0
 
 from crisa_core import check, load_layout, phi_cut, preset, uv_pattern
-from crisa_core.analysis.envelope import Pattern, envelope
+from crisa_core.analysis.envelope import Pattern
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.model.element import Cosine, Isotropic
 from crisa_core.model.layout import Rings
@@ -62,7 +62,7 @@ def test_the_uv_pattern_equals_the_plain_sum_with_u_across_and_v_down():
 
 def test_a_dense_ring_radiates_j0():
     theta = np.linspace(0, 90, 50)
-    found = envelope(Rings.of(np.array([2.0]), np.array([60]), np.zeros(1)).layout(), Isotropic(), theta)
+    found = Pattern(Rings.of(np.array([2.0]), np.array([60]), np.zeros(1)).layout(), Isotropic()).envelope(theta)
     for level_db in found.low_db, found.high_db:
         np.testing.assert_allclose(
             10 ** (level_db / 20), 60 * np.abs(j0(4 * np.pi * np.sin(np.radians(theta)))), atol=0.01
@@ -72,7 +72,7 @@ def test_a_dense_ring_radiates_j0():
 def test_the_envelope_holds_every_cut_and_touches_some():
     layout, theta = random_layout(2), np.linspace(0, 90, 31)
     cuts = np.array([phi_cut(layout, Isotropic(), theta, phi) for phi in np.arange(0, 360, 0.25)])
-    np.testing.assert_allclose(envelope(layout, Isotropic(), theta).high_db, cuts.max(axis=0), atol=0.01)
+    np.testing.assert_allclose(Pattern(layout, Isotropic()).envelope(theta).high_db, cuts.max(axis=0), atol=0.01)
 
 
 def test_a_filled_disc_has_the_airy_sidelobe_and_beamwidth():

@@ -8,6 +8,7 @@ from pathlib import Path
 from playwright.sync_api import Error, expect, sync_playwright
 
 from crisa_core.io.link import to_link
+from pages.browser import ENTRY
 from tests.programs import PATIENCE_S, require, wait_until
 
 expect.set_options(timeout=1000 * PATIENCE_S)
@@ -34,6 +35,10 @@ class User:
         self.context = browser.new_context(base_url=url, permissions=["clipboard-read", "clipboard-write"], **options)
         self.page, self.url = self.context.new_page(), url
         self.faults, self.requests = [], []
+        # The app has no global of its own, so the tests give its entry point a name.
+        self.context.add_init_script(
+            f"addEventListener('load', async () => {{ try {{ window.crisa = await {ENTRY}; }} catch {{}} }})"
+        )
         self.page.set_default_timeout(1000 * PATIENCE_S)
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
@@ -55,8 +60,8 @@ class User:
     def rest(self):
         """Waits for all work to end."""
         self.page.wait_for_function(
-            """window.crisa?.jobs && Object.values(crisa.jobs.all).some(job => job.payload)
-            && !Object.values(crisa.jobs.all).some(job => job.busy && crisa.page().jobs.includes(job.name))
+            """window.crisa && Object.values(crisa.session.jobs).some(job => job.payload)
+            && !Object.values(crisa.session.jobs).some(job => job.busy && crisa.page().jobs.includes(job.name))
             && document.querySelector("#verdict:not([data-state=running]) #stop[hidden]")"""
         )
 

@@ -62,18 +62,18 @@ def test_the_studies_run_and_the_quantised_phases_are_exported(checking):
     assert all(float(line.split(",")[5]) % 22.5 == 0 for line in checking.csv().splitlines()[1:])
 
 
-def test_an_element_from_a_file_is_used_and_its_averaging_is_told(solved):
+def test_an_element_from_a_file_is_designed_for(solved):
     with solved.page.expect_file_chooser() as chooser:
-        solved.field("Element").select_option("table")
+        solved.field("Element").select_option("file")
     content = b"theta (deg);E-plane (dB);H-plane (dB)\n0;0;0\n45;-3;-4,5\n90;-15;-20"
     chooser.value.set_files({"name": "horn.csv", "mimeType": "text/csv", "buffer": content})
-    expect(solved.verdict).to_contain_text("varies with φ by up to 5 dB")
+    expect(solved.verdict).to_contain_text("E plane is taken to lie at φ = 0°")
     solved.settle()
     brute.assert_meets(solved.design(), solved.csv())
 
 
-@pytest.mark.parametrize(("name", "stem"), [("=1+1", "1-1"), ("<b>x</b>", "b-x-b")])
-def test_a_name_stays_text_in_every_page_and_download(user, name, stem):
+def test_a_name_stays_text_in_every_page_and_download(user):
+    name, stem = "=1+1<b>x</b>", "1-1-b-x-b"
     data = solved_design() | {"name": name, "frequency_ghz": 20}
     user.open(data | {"beams": [data["beams"][0] | {"name": name}]})
     user.settle()
@@ -86,7 +86,7 @@ def test_a_name_stays_text_in_every_page_and_download(user, name, stem):
         file_name, content = export_as(user, kind)
         assert file_name == f"{stem}-{EXPORTS[kind].file_name.format('')}"
         assert len(content) > 50
-        assert kind == "report" or name.encode() not in content
+        assert kind == "report" or not (b"=1+1" in content or b"<b>" in content)
     assert json.loads(user.download("#export-design")[1])["name"] == name
     user.page.set_content(export_as(user, "report")[1].decode())
     expect(user.page.locator("h1")).to_have_text(name)

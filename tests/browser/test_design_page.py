@@ -149,6 +149,6 @@ def test_the_pattern_views(solved):
     assert tip == pytest.approx(solved.pixel("pattern-plot", *corner), abs=0.5)
 
 
-@pytest.mark.parametrize(("kind", "start"), [("SVG", b"<svg"), ("PNG", b"\x89PNG")])
-def test_plots_are_saved_as_pictures(solved, kind, start):
-    assert solved.download(lambda: solved.press(f"Save the pattern plot as {kind}"))[1].startswith(start)
+def test_plots_are_saved_as_pictures(solved):
+    assert solved.download(lambda: solved.press("Save the pattern plot as SVG"))[1].startswith(b"<svg")
+    assert solved.download(lambda: solved.press("Save the pattern plot as PNG"))[1].startswith(b"\x89PNG")

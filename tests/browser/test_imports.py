@@ -28,9 +28,7 @@ def choose_element(user, name, content):
 
 def shows(user, name, value):
     user.eventually(
-        lambda: (
-            not user.page.evaluate("crisa.conditions.stale()") and user.figure(name) == pytest.approx(value, abs=0.021)
-        )
+        lambda: not user.page.evaluate("crisa.session.stale") and user.figure(name) == pytest.approx(value, abs=0.021)
     )
 
 

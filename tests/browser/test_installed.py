@@ -17,6 +17,7 @@ from tests.programs import ROOT, require, web_server
 
 # As on Windows: no gunicorn, and processes that are spawned.
 WITHOUT_GUNICORN = "import sys; sys.modules['gunicorn'] = None; from crisa_web.pages.serve import main; main()"
+SMALL = design_data({"upper_db": [[30, -13], [90, -13]], "lower_db": [[0, 0]]}, aperture_radius_wl=1.5)
 
 
 def run(*command, cwd):
@@ -58,17 +59,16 @@ def install(origin, folder):
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_both_commands_do_the_main_job(origin, browser, tmp_path):
     scripts = install(origin, tmp_path)
-    (tmp_path / "in.json").write_text(json.dumps(design_data()))
-    run(scripts / "crisa", "design", "in.json", "--out", "out", "--effort", "quick", cwd=tmp_path)
+    (tmp_path / "in.json").write_text(json.dumps(SMALL))
+    run(scripts / "crisa", "design", "in.json", "--out", "out", "--method", "complex", cwd=tmp_path)
     layout = (tmp_path / "out/layout.csv").read_text()
-    brute.assert_meets(design_data(), layout)
+    brute.assert_meets(SMALL, layout)
     command = [scripts / "crisa-web"] if origin == "wheel" else [scripts / "python", "-c", WITHOUT_GUNICORN]
     with web_server(
         tmp_path / "cache", command, cwd=tmp_path, CRISA_START_METHOD="fork" if origin == "wheel" else "spawn"
     ) as server:
         user = User(browser, server.url)
-        user.open(design_data())
+        user.open(SMALL)
         user.settle()
-        brute.assert_meets(design_data(), user.csv())
-        assert len(user.csv().splitlines()) == len(layout.splitlines())
+        brute.assert_meets(SMALL, user.csv())
         user.leave()

@@ -18,7 +18,7 @@ from tests.designs import PENCIL, design_data
 
 def searches(user):
     """How many requests the array job has had."""
-    return user.page.evaluate("crisa.jobs.all.array.ticket")
+    return user.page.evaluate("crisa.session.jobs.array.ticket")
 
 
 def test_a_frequency_a_name_or_a_default_keeps_the_layout_and_a_running_search(solved):
@@ -124,8 +124,8 @@ def test_quantised_phases_end_with_their_design(user):
 
 
 def test_a_failure_beside_the_search_leaves_the_verdict(solved):
-    solved.page.evaluate("""() => { const job = crisa.jobs.all.source; job.status = "running";
-        job.receive({ticket: job.ticket, status: "failed", text: "The solver gave up."}); }""")
+    solved.page.evaluate("""() => { const job = crisa.session.jobs.source; job.status = "running";
+        crisa.receive("source", {ticket: job.ticket, status: "failed", text: "The solver gave up."}); }""")
     solved.settle()
     expect(solved.verdict).to_contain_text("The solver gave up.")
 

@@ -26,7 +26,7 @@ def local(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def celery(tmp_path_factory):
-    with site("celery", tmp_path_factory.mktemp("celery")) as parts:
+    with site("celery", tmp_path_factory.mktemp("celery"), CRISA_SILENCE_S=5) as parts:
         yield parts
 
 

@@ -6,15 +6,8 @@ import pytest
 from benchmarks.generator import generate
 from crisa_core import InputError, preset, synthesise
 from crisa_core.io.layout_csv import layout_csv
-from crisa_core.rings import search
 from tests import brute
 from tests.designs import FLAT_TOP, NOTCHED_RING, PENCIL, STEEP, assert_judged_truly, design
-
-
-@pytest.fixture
-def brief(monkeypatch):
-    """A quarter of the quick budget."""
-    monkeypatch.setitem(search.BUDGETS, "default", search.BUDGETS["quick"] / 4)
 
 
 def assert_meets(wanted, result):
@@ -23,19 +16,20 @@ def assert_meets(wanted, result):
 
 
 @pytest.mark.parametrize(("name", "most"), [("flat-top-wide", 163), ("pencil", 142)])
+@pytest.mark.full_effort
 def test_a_quick_search_beats_the_reference_counts(name, most):
     result = synthesise(preset(name), effort="quick")
     assert len(result.layout) < most
     assert_meets(preset(name), result)
 
 
-def test_the_layout_does_not_depend_on_the_number_of_workers(brief):
-    assert len({layout_csv(synthesise(design(), workers=workers).layout) for workers in (1, 2, 3)}) == 1
+def test_the_layout_does_not_depend_on_the_number_of_workers():
+    assert len({layout_csv(synthesise(design(), effort="quick", workers=workers).layout) for workers in (1, 2, 3)}) == 1
 
 
-def test_layouts_stream_in_checked_and_ever_smaller(brief):
+def test_layouts_stream_in_checked_and_ever_smaller():
     heard = []
-    result = synthesise(design(), progress=heard.append)
+    result = synthesise(design(), effort="quick", progress=heard.append)
     bests = [each.best for each in heard if each.best]
     counts = [len(best.layout) for best in bests]
     assert counts == sorted(counts, reverse=True)
@@ -55,8 +49,8 @@ def test_the_tradeoff_has_true_verdicts_on_both_sides_of_the_best():
     assert result.tradeoff[-1].report.margin_db > result.report.margin_db + 0.1
 
 
-def test_a_given_count_is_spent_on_margin(brief):
-    result = synthesise(design(), elements=90)
+def test_a_given_count_is_spent_on_margin():
+    result = synthesise(design(), effort="quick", elements=90)
     assert len(result.layout) <= 90
     assert result.report.margin_db > 0.4
     assert_meets(design(), result)
@@ -89,14 +83,14 @@ def test_a_given_count_is_spent_on_margin(brief):
         "ring-shaped beam",
     ],
 )
-def test_each_kind_of_requirement_is_met(wanted, brief):
-    assert_meets(wanted, synthesise(wanted))
+def test_each_kind_of_requirement_is_met(wanted):
+    assert_meets(wanted, synthesise(wanted, effort="quick"))
 
 
 @pytest.mark.parametrize("seed", [1, 3, 11])
-def test_the_verdict_on_a_generated_design_is_true(seed, brief):
+def test_the_verdict_on_a_generated_design_is_true(seed):
     wanted = generate(seed)
-    result = synthesise(wanted)
+    result = synthesise(wanted, effort="quick")
     figures = brute.judge(wanted.to_dict(), layout_csv(result.layout))
     assert (result.report.margin_db, result.report.min_directivity_dbi) == pytest.approx(figures, abs=0.03)
 
@@ -115,8 +109,8 @@ def test_the_verdict_on_a_generated_design_is_true(seed, brief):
         (design(PENCIL, min_spacing_wl=1.1), None, "misses", r"spacing binds.*upper bound from 13° to 90°"),
     ],
 )
-def test_a_miss_names_what_binds(wanted, elements, state, words, brief):
-    result = synthesise(wanted, elements=elements)
+def test_a_miss_names_what_binds(wanted, elements, state, words):
+    result = synthesise(wanted, effort="quick", elements=elements)
     assert result.state == state
     assert_judged_truly(wanted, result)
     assert result.report.min_spacing_wl >= wanted.min_spacing_wl - 1e-4
@@ -133,9 +127,8 @@ def test_a_miss_names_what_binds(wanted, elements, state, words, brief):
         (design(NOTCHED_RING, keep_out_wl=[[0, 3.4]]), None),
     ],
 )
-def test_a_hopeless_design_still_gives_a_layout_that_fits(wanted, elements, monkeypatch):
-    monkeypatch.setitem(search.BUDGETS, "default", 300)
-    result = synthesise(wanted, elements=elements)
+def test_a_hopeless_design_still_gives_a_layout_that_fits(wanted, elements):
+    result = synthesise(wanted, effort="quick", elements=elements)
     assert not result.report.meets
     assert len(result.layout) <= (elements or np.inf)
     assert all("mask" in shortfall for shortfall in result.report.shortfalls)

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from crisa_core import best_source, check, preset, synthesise
+from crisa_core.arrays.rings.packing import capacity, make_fit
+from crisa_core.arrays.rings.taper import amplitude_taper, complex_taper, follow_curve
 from crisa_core.model.layout import Rings
-from crisa_core.rings.packing import capacity, make_fit
-from crisa_core.rings.taper import amplitude_taper, complex_taper, follow_curve
+from crisa_core.requirements.placement import Placement
 from crisa_core.sources.basis import DiniBasis
 from crisa_core.sources.equivalents import smoothest
 from crisa_core.sources.source import Source
@@ -13,7 +14,7 @@ from tests.designs import assert_judged_truly, design
 
 
 def test_a_uniform_source_gives_equal_areas_in_square_cells():
-    taper = complex_taper(design(aperture_radius_wl=10), Source(DiniBasis(10, 2), np.array([1, 0, 0j])), 300)
+    taper = complex_taper(Placement(design(aperture_radius_wl=10)), Source(DiniBasis(10, 2), np.array([1, 0, 0j])), 300)
     rings, edges = taper.rings, taper.edges_wl
     assert rings.elements == 300
     np.testing.assert_allclose(rings.count, 3 * np.diff(edges**2), atol=1)
@@ -53,9 +54,9 @@ def test_any_rings_are_made_to_fit(seed):
     wanted = design(
         aperture_radius_wl=5, min_spacing_wl=spacing, keep_out_wl=[band for band in bands.tolist() if band[1]]
     )
-    size, elements = rng.integers(2, 12), int(rng.integers(4, 2 * capacity(wanted)))
+    size, elements = rng.integers(2, 12), int(rng.integers(4, 2 * capacity(Placement(wanted))))
     layout = make_fit(
-        wanted, Rings.of(rng.uniform(0, 6, size), rng.uniform(1, 50, size), np.zeros(size)), elements
+        Placement(wanted), Rings.of(rng.uniform(0, 6, size), rng.uniform(1, 50, size), np.zeros(size)), elements
     ).layout()
     radius = np.hypot(layout.x_wl, layout.y_wl)
     assert len(layout) <= elements

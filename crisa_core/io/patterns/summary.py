@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ...analysis.envelope import half_space_quadrature, theta_samples
+from ...analysis.envelope import half_space_quadrature
 from ...model.element import Circular, Cosine, Element, Imported
 from ...model.values import power_db
+from ...requirements.directions import theta_samples
 from .reader import SAME_FREQUENCY
 
 # A peak this far above boresight suggests that the file's z axis is not the array's.

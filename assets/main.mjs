@@ -1,0 +1,14 @@
+// The entry point, and the only script that Dash loads. Nothing starts until Dash calls `navigate`.
+import "./modules/beams.mjs";
+import "./modules/files.mjs";
+import "./modules/mask/editor.mjs";
+import "./modules/pages/arrays.mjs";
+import "./modules/pages/check.mjs";
+import "./modules/pages/compare.mjs";
+import "./modules/pages/design.mjs";
+import "./modules/verdict.mjs";
+
+export { page, session, workspace } from "./modules/app.mjs";
+export { onPlotClick } from "./modules/controls.mjs";
+export { receive } from "./modules/job-watch.mjs";
+export { navigate } from "./modules/navigation.mjs";

@@ -1,0 +1,62 @@
+// The one workspace and session of this tab, and the lists to which each part of the page adds itself.
+import { notify } from "./dom.mjs";
+import { Session } from "./logic/session.mjs";
+import { Workspace } from "./logic/workspace.mjs";
+import { call, route, setStore } from "./server.mjs";
+
+/** @type {Record<string, (...parameters: any[]) => unknown>} Commands, for `data-action`. */
+export const actions = {};
+/** @type {Record<string, () => unknown>} Named tests, for `data-when="?name"`. */
+export const conditions = {};
+/** @type {Record<string, (value: any, document: import("./logic/types.d.ts").WorkDocument) => unknown>} Fields that change more than their own value. */
+export const setters = {};
+/** @type {Record<string, import("./logic/types.d.ts").Page>} By route. */
+export const pages = {};
+/** @type {(() => void)[]} */
+export const painters = [];
+
+export const page = () => pages[route()] ?? pages["/"];
+
+/** Brings everything that the scripts draw into step with the workspace. */
+export function paint() {
+  for (const painter of painters) painter();
+}
+
+export async function run(action, ...parameters) {
+  try {
+    await actions[action](...parameters);
+  } catch (error) {
+    notify(error.message, { fault: true });
+  }
+}
+
+const client = crypto.getRandomValues(new Uint32Array(4)).join("-");
+let lastTicket = 0;
+
+/** A request from this tab, newer than all before it. */
+export const order = (payload) => ({ client, ticket: ++lastTicket, payload });
+
+function post(job, payload) {
+  const data = order(payload);
+  dash_clientside.set_props(`${job}-request`, { data });
+  return data.ticket;
+}
+
+export const workspace = new Workspace(() => [sessionStorage, localStorage]);
+export const session = new Session(workspace, {
+  page,
+  post,
+  setStore,
+  paint,
+  checkDesign: (design) => call("check-design", { design }),
+});
+
+workspace.hooks = {
+  changed() {
+    if (workspace.document.design) session.sync();
+    paint();
+  },
+  switched: () => session.reset(),
+  cannotStore: () => notify("This browser cannot keep your work across a reload; use Save design.", { fault: true }),
+  keptLayout: () => page().keptLayout?.(),
+};

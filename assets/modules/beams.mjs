@@ -1,0 +1,55 @@
+// The list of beams, each with its own verdict.
+import { actions, conditions, painters, session, workspace } from "./app.mjs";
+import { $, fill, make } from "./dom.mjs";
+import { call } from "./server.mjs";
+
+const MOST_BEAMS = 8;
+
+const beams = () => workspace.document.design.beams;
+const nameOf = (beam, index) => beam.name || `Beam ${index + 1}`;
+
+function select(index) {
+  workspace.document.view.beam = index;
+  workspace.frame({ floor: true });
+}
+
+function append(beam) {
+  if (beams().length >= MOST_BEAMS) throw new Error(`A design has at most ${MOST_BEAMS} beams; remove one first.`);
+  workspace.edit(() => select(beams().push(beam) - 1));
+}
+
+conditions.several = () => workspace.document.design?.beams.length > 1;
+
+Object.assign(actions, {
+  "add-beam": async () =>
+    append({ name: `Beam ${beams().length + 1}`, ...(await call("new-beam", { design: workspace.physics })) }),
+  "copy-beam": () =>
+    append({
+      ...structuredClone(workspace.beam),
+      name: `${nameOf(workspace.beam, workspace.document.view.beam)} copy`.slice(0, 200),
+    }),
+  "remove-beam": () =>
+    workspace.edit(({ view }) => {
+      beams().splice(view.beam, 1);
+      select(Math.max(view.beam - 1, 0));
+    }),
+});
+
+painters.push(() => {
+  const host = $("#beams");
+  if (!host || !workspace.document.design) return;
+  const result = !session.stale && session.shown.result;
+  const buttons = beams().map((beam, index) => {
+    const report = result?.beams?.[index];
+    const word = report?.meets ? "meets" : "misses";
+    const verdict = make("span", { className: word }, report ? `${word}, ${report.margin_db.toFixed(2)} dB` : " ");
+    const onclick = () => workspace.edit(() => select(index));
+    return make(
+      "button",
+      { ariaPressed: index === workspace.document.view.beam, onclick },
+      make("span", {}, beam.name ? `${index + 1}. ${beam.name}` : nameOf(beam, index)),
+      verdict,
+    );
+  });
+  fill(host, make("div", {}, ...buttons));
+});

@@ -1,0 +1,118 @@
+// Binds the controls of `pages/components/controls.py` to the workspace.
+import { conditions, painters, run, setters, workspace } from "./app.mjs";
+import { $$, make, onAny } from "./dom.mjs";
+import { KINDS } from "./logic/field-kinds.mjs";
+import { clamp } from "./logic/values.mjs";
+
+Object.assign(setters, {
+  "?element-kind"(kind, { design }) {
+    if (kind === "file") return run("load-element");
+    const sizes = { cosine: { exponent: 1 }, circular: { diameter_wl: design.min_spacing_wl ?? 0.5 } };
+    design.element = { kind, ...sizes[kind] };
+  },
+  "view.zoom"(zoom, { view }) {
+    view.zoom = zoom;
+    workspace.frame();
+  },
+  "view.floor_db"(level, { view }) {
+    if (typeof level === "number") view.floor_db = clamp(-Math.abs(level), -200, -1);
+  },
+  "view.cuts_deg"(angles, { view }) {
+    view.cuts_deg = angles ?? [];
+  },
+});
+
+export const setField = (path, value) =>
+  workspace.edit((document) => (path in setters ? setters[path](value, document) : workspace.put(path, value)));
+
+/** A path that starts with ? names one of `conditions`. */
+const valueAt = (path) =>
+  path.startsWith("?") ? workspace.document.design && conditions[path.slice(1)]() : workspace.get(path);
+
+function read(control, kind) {
+  if (kind === "checkbox") return control.checked;
+  return control.value.trim() ? KINDS[kind ?? "text"].parse(control.value) : undefined;
+}
+
+function paintEntry(host) {
+  const { field, kind, placeholder } = host.dataset;
+  if (host.firstChild?.name !== field) {
+    const type = kind === "checkbox" ? "checkbox" : "text";
+    host.replaceChildren(
+      make("input", { type, name: field, placeholder: placeholder ?? "", maxLength: 200, autocomplete: "off" }),
+    );
+  }
+  const [input, value] = [host.firstChild, valueAt(field)];
+  if (kind === "checkbox") input.checked = Boolean(value);
+  else if (!input.typing)
+    input.value = value == null ? "" : typeof value === "string" ? value : KINDS[kind].format(value);
+}
+
+function holds(condition) {
+  const [path, wanted] = condition.split("=");
+  const value = valueAt(path);
+  return wanted === undefined ? Boolean(value) : wanted.split("|").includes(String(value));
+}
+
+Object.assign(conditions, {
+  "element-kind"() {
+    const kind = workspace.document.design.element?.kind;
+    return ["table", "grid"].includes(kind) ? "file" : kind;
+  },
+});
+
+painters.push(() => {
+  $$(".entry").forEach(paintEntry);
+  for (const select of $$("select[data-field]")) {
+    select.value = valueAt(select.dataset.field) ?? select.options[0]?.value;
+  }
+  for (const button of $$("[data-set]")) {
+    button.setAttribute("aria-pressed", String(valueAt(button.dataset.set)) === button.dataset.value);
+  }
+  for (const element of $$("[data-when]")) element.hidden = !holds(element.dataset.when);
+  const [element, spacing] = [valueAt("design.element"), valueAt("design.min_spacing_wl")];
+  for (const note of $$("#spacing-in-force")) {
+    note.textContent =
+      element?.diameter_wl > (spacing ?? 0)
+        ? `${element.diameter_wl} λ is in force, or the elements would overlap`
+        : "";
+  }
+  for (const note of $$("[data-millimetres]")) {
+    const millimetres = (valueAt(note.dataset.millimetres) * 299.792458) / valueAt("design.frequency_ghz");
+    note.textContent =
+      millimetres > 0 && Number.isFinite(millimetres) ? `${Number(millimetres.toPrecision(4))} mm` : "";
+  }
+});
+
+onAny("input", ({ target }) => (target.typing = true));
+onAny("focusout", ({ target }) => (target.typing = false));
+
+onAny("change", ({ target }) => {
+  target.typing = false;
+  const host = target.closest("[data-field]");
+  if (host) setField(host.dataset.field, read(target, host.dataset.kind));
+  if (target.dataset.choose && target.value) {
+    run(target.dataset.choose, target.value);
+    target.value = "";
+  }
+});
+
+onAny("click", ({ target }) => {
+  const button = target.closest?.("[data-action], [data-set]");
+  if (button?.dataset.set) setField(button.dataset.set, button.dataset.value);
+  else if (button) run(button.dataset.action, button.dataset.argument, button);
+});
+
+onAny("keydown", (event) => {
+  const action = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key?.toLowerCase()];
+  if (!(event.ctrlKey || event.metaKey) || !action || event.target.typing) return;
+  event.preventDefault();
+  run(action);
+});
+
+export const onPlotClick = (action, plot, click) => {
+  if (!click?.points?.length) return;
+  // Dash reports a click only if it differs from the last.
+  dash_clientside.set_props(plot, { clickData: null });
+  run(action, click.points[0]);
+};

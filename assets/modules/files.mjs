@@ -1,0 +1,163 @@
+// Opening and saving: presets, design files, links, exports and pictures.
+import { actions, page, painters, session, workspace } from "./app.mjs";
+import { $, $$, make, notify } from "./dom.mjs";
+import { goHome } from "./navigation.mjs";
+import { call } from "./server.mjs";
+
+const MOST_MB = { pattern: 150, other: 10 };
+// More choices than this go in a list.
+const MOST_BUTTONS = 5;
+
+/** Asks for a file, and gives {name, content} with the content in base64. */
+export const chooseFile = (accept, mostMb = MOST_MB.other) =>
+  new Promise((resolve, reject) => {
+    const input = make("input", { type: "file", accept: accept ?? "" });
+    input.onchange = () => {
+      const [file, reader] = [input.files[0], new FileReader()];
+      if (file.size > 1e6 * mostMb)
+        return reject(new Error(`The file is past the limit of ${mostMb} MB; use a smaller one.`));
+      reader.onload = () => resolve({ name: file.name, content: String(reader.result).split(",")[1] ?? "" });
+      reader.onerror = () => reject(new Error("The browser could not read the file; choose it again."));
+      reader.readAsDataURL(file);
+    };
+    input.click();
+  });
+
+/** Reads a file on the server. Where the file can be read in more than one way, the user chooses. */
+export const readFile = async (what, file, more = {}) => {
+  const chosen = { frequency_ghz: workspace.document.design?.frequency_ghz };
+  for (;;) {
+    const { encoding, ...units } = chosen;
+    notify(`Reading ${file.name}…`, { stay: true });
+    const asked = call(`read-${what}`, { ...file, ...more, encoding, units });
+    const { ask, ...answer } = await asked.catch((error) => (error.ask ? error : Promise.reject(error)));
+    notify("");
+    if (!ask) return answer;
+    chosen[ask.option] = await new Promise((resolve) => {
+      const choices = Object.entries(ask.choices);
+      const list = make(
+        "select",
+        { ariaLabel: "Choices" },
+        ...choices.map(([value, text]) => make("option", { value }, text)),
+      );
+      const buttons = choices.map(([value, text]) => make("button", { onclick: () => resolve(value) }, text));
+      const extra =
+        choices.length > MOST_BUTTONS ? [list, make("button", { onclick: () => resolve(list.value) }, "Use")] : buttons;
+      notify(`${file.name}: ${ask.doubt}. Use`, { extra });
+      extra[0].focus();
+    });
+  }
+};
+
+export const download = ({ name, content, warning }) => {
+  const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (character) => character.charCodeAt(0))]));
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+  if (warning) notify(warning, { fault: true });
+};
+
+/**
+ * The open design, with its layout if it has one.
+ * @returns {Record<string, any>}
+ */
+function current() {
+  const { design, layout } = workspace.document;
+  return { design, layout: session.stale ? (page().layout?.() ?? layout) : session.shown.layout };
+}
+
+/**
+ * The layout on show, with the design that it was judged against.
+ * @returns {Record<string, any>}
+ */
+function onShow() {
+  if (page().onShow) return page().onShow();
+  if (!session.stale || !session.shown) return { ...current(), findings: session.findings };
+  return {
+    design: session.shown.named,
+    layout: session.shown.layout,
+    remark: "That is the layout on show, which was made before your last change.",
+  };
+}
+
+async function exportAs(format) {
+  const { remark, ...subject } = format === "design" ? current() : onShow();
+  const file = await call("export", { format, beam: page().onShow ? 0 : workspace.document.view.beam, ...subject });
+  download({ ...file, warning: [remark, file.warning].filter(Boolean).join(" ") });
+}
+
+painters.push(() => {
+  const select = $("#preset");
+  if (select)
+    select.value = [...select.options].find((option) => option.text === workspace.document.design?.name)?.value ?? "";
+});
+
+const open = (opened) => {
+  workspace.open(opened);
+  if (![undefined, workspace.active].includes(page().kind)) goHome();
+  notify("");
+};
+
+Object.assign(actions, {
+  preset: async (name) => open(await call("preset", { name })),
+  open: async () => open(await readFile("design", await chooseFile(".json"))),
+  "open-link": async (text) => open(await call("open-link", { text })),
+  export: exportAs,
+
+  async "load-element"() {
+    const { element, note } = await readFile("element", await chooseFile("", MOST_MB.pattern));
+    workspace.edit(({ design, tabs }) => {
+      design.element = element;
+      tabs.left = "element";
+    });
+    notify(note);
+  },
+
+  async "load-mask"() {
+    const mask = await readFile("mask", await chooseFile());
+    workspace.edit(() => {
+      Object.assign(workspace.mask, mask);
+      workspace.frame({ floor: true });
+    });
+  },
+
+  async link() {
+    const value = `${location.origin}${location.pathname}#design=${(await call("link", current())).text}`;
+    // Browsers share the clipboard only with pages that are secure or local.
+    const copied = await navigator.clipboard?.writeText(value).then(
+      () => true,
+      () => false,
+    );
+    const field = make("input", { value, readOnly: true, id: "link-text", ariaLabel: "Link" });
+    notify(copied ? "Link copied." : "Copy this link:", { extra: [field] });
+    field.select();
+  },
+
+  async image(format, button) {
+    const plot = $$(".js-plotly-plot", button.closest(".card")).find((each) => each.offsetParent);
+    const [width, height] = plot.closest("#mask-editor") ? [1000, 560] : [640, 540];
+    const filename = plot.closest("[id]").id.replace("-plot", "");
+    await Plotly.downloadImage(plot, { format, width, height, filename, scale: format === "png" ? 2 : 1 });
+  },
+
+  template: () => $("#template-dialog").showModal(),
+  close: (_, button) => button.closest("dialog").close(),
+
+  async "apply-template"(_, button) {
+    const [{ template }, fault] = [workspace.document, $("[data-fault=template]")];
+    try {
+      const mask = await call("template", {
+        kind: template.kind,
+        numbers: template[template.kind] ?? {},
+        sides: workspace.twoSided ? 2 : 1,
+      });
+      workspace.edit(() => {
+        Object.assign(workspace.mask, mask);
+        workspace.frame({ floor: true });
+      });
+      fault.textContent = "";
+      button.closest("dialog").close();
+    } catch (error) {
+      fault.textContent = error.message;
+    }
+  },
+});

@@ -1,0 +1,39 @@
+// Hears from the jobs, notices when they fall silent, and stops or retries them.
+import { actions, order, page, paint, session } from "./app.mjs";
+import { prefix } from "./server.mjs";
+
+// A live job reports every second.
+const SILENCE_MS = 15000;
+const SILENT = "The server stopped answering: it may have been restarted or lost its connection.";
+
+export function receive(name, message) {
+  if (session.jobs[name].receive(message)) paint();
+}
+
+addEventListener("pagehide", () => {
+  const last = JSON.stringify(order(null));
+  if (Object.values(session.jobs).some((job) => job.busy))
+    navigator.sendBeacon(`${prefix()}_crisa/leave`, new Blob([last], { type: "application/json" }));
+});
+
+let tickedAt = performance.now();
+setInterval(() => {
+  // A sleeping or hidden tab hears nothing, through no fault of the server.
+  const slept = performance.now() - tickedAt > 3000;
+  tickedAt = performance.now();
+  for (const [name, job] of Object.entries(session.jobs).filter(([, job]) => job.busy)) {
+    if (slept) job.heardAt = tickedAt;
+    if (tickedAt - job.heardAt > SILENCE_MS) receive(name, { ticket: job.ticket, status: "failed", text: SILENT });
+  }
+}, 1000);
+
+actions.stop = () => {
+  for (const name of page().jobs) session.jobs[name].stop();
+  paint();
+};
+
+actions.retry = () => {
+  for (const job of Object.values(session.jobs))
+    if (job.status === "failed" || (job.status === "stopped" && !job.value)) job.start(job.payload);
+  paint();
+};

@@ -1,0 +1,52 @@
+// The shapes that the browser holds. `docs/formats.md` describes designs and layouts.
+
+export type Point = [number, number];
+export type Mask = { upper_db: Point[]; lower_db: Point[] };
+export type Beam = Mask & { name?: string; mask_y?: Mask; steer_deg?: Point; notches?: number[][] };
+export type Design = { beams: Beam[]; name?: string; frequency_ghz?: number; geometry?: Fields; [field: string]: any };
+export type Layout = { amplitude: number[][]; phase_deg: number[][]; source?: object; [column: string]: any };
+export type Fields = Record<string, any>;
+
+/** The user's work on one kind of array. */
+export type WorkDocument = {
+  design: Design | null;
+  options: Fields;
+  /** The finished layout for this very design, if there is one, and what its search had to say. */
+  layout: Layout | null;
+  found: Fields | null;
+  /** On the Check page: a layout that stands in for the designed one, and the last study. */
+  uploaded: Fields | null;
+  studied: Fields | null;
+} & Record<"tolerances" | "search" | "view" | "tabs" | "compare" | "template", Fields>;
+
+export type Status = "idle" | "running" | "waiting" | "done" | "stopped" | "refused" | "failed";
+/** What a job tells the browser, as in `pages/jobs/messages.py`. */
+export type Message = {
+  ticket: number;
+  status: Status;
+  text?: string;
+  fraction?: number;
+  revision?: number;
+  value?: any;
+};
+
+/** The layout on show. `design` is the physics alone, and `named` the whole design as it last stood with it. */
+export type Shown = { design: Design; named?: Design; layout: Layout; result: Fields; [found: string]: any };
+
+export type Page = {
+  /** The first is the one whose failure is the page's. */
+  jobs: string[];
+  kind?: string;
+  preset?: string;
+  sync?: () => void;
+  /** A layout to judge in place of the document's, and one to keep through an edit. */
+  layout?: () => Layout | null;
+  keptLayout?: () => Layout | null;
+  verdict?: () => Fields;
+  onShow?: (index?: number) => Fields;
+};
+
+declare global {
+  const dash_clientside: { set_props(id: string, properties: object): void };
+  const Plotly: { downloadImage(plot: Element, options: object): Promise<string> };
+}

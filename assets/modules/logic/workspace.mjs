@@ -1,0 +1,226 @@
+// The user's work: one document for each kind of array, with undo, kept across reloads.
+import { framing, isLine, physicsOf } from "./design.mjs";
+import { canonical, same } from "./values.mjs";
+
+/** @import { Design, Layout, WorkDocument } from "./types.d.ts" */
+
+const STORAGE_KEY = "crisa-workspace";
+const STORAGE_VERSION = 1;
+const UNDOABLE = ["design", "options", "layout", "found", "uploaded"];
+const MOST_UNDO = 200;
+
+/** @returns {WorkDocument} */
+const blank = () => ({
+  design: null,
+  options: { method: "refined" },
+  layout: null,
+  found: null,
+  uploaded: null,
+  studied: null,
+  tolerances: { bits: 5, phase_error_deg: 3, amplitude_error_db: 0.3, band_percent: 4, scan_deg: 5 },
+  search: { effort: "default" },
+  view: {
+    beam: 0,
+    axis: "x",
+    zoom: "beam",
+    floor_db: -45,
+    unit: "mask",
+    cuts_deg: [0, 45],
+    envelope: true,
+    snap: true,
+    overlay: true,
+    framing: 0,
+  },
+  tabs: { left: "source", right: "table", check: "table" },
+  compare: { method: "refined", active: 0 },
+  template: { kind: "flat_top" },
+});
+
+const question = ({ design = null, options = null }) => design && canonical([physicsOf(design), options]);
+
+export class Workspace {
+  #state = { version: STORAGE_VERSION, active: "rings", documents: {} };
+  #histories = {};
+  #storages;
+
+  /** Set by whoever shows the work. */
+  hooks = {
+    changed: () => {},
+    switched: () => {},
+    cannotStore: () => {},
+    /** @returns {Layout | null | undefined} */
+    keptLayout: () => null,
+  };
+
+  /** @param {() => Storage[]} storages This tab's own, then the one that seeds new tabs. A browser may refuse either. */
+  constructor(storages) {
+    this.#storages = storages;
+  }
+
+  /** @returns {WorkDocument} */
+  get document() {
+    this.#state.documents[this.active] ??= blank();
+    return this.#state.documents[this.active];
+  }
+
+  get active() {
+    return this.#state.active;
+  }
+
+  get beam() {
+    return this.document.design?.beams[this.document.view.beam];
+  }
+
+  /** The bounds that the editor shows: the beam's own, or those along y of a separable beam. */
+  get mask() {
+    return (this.document.view.axis === "y" && this.beam?.mask_y) || this.beam;
+  }
+
+  get physics() {
+    return physicsOf(this.document.design);
+  }
+
+  get twoSided() {
+    return isLine(this.document.design) || Boolean(this.beam.mask_y);
+  }
+
+  get history() {
+    this.#histories[this.active] ??= { past: [], future: [] };
+    return this.#histories[this.active];
+  }
+
+  restore() {
+    try {
+      const saved = JSON.parse(
+        this.#storages()
+          .map((storage) => storage.getItem(STORAGE_KEY))
+          .find(Boolean),
+      );
+      if (saved.version !== STORAGE_VERSION) return;
+      for (const [kind, document] of Object.entries(saved.documents)) {
+        if (!document.design?.beams.every((beam) => beam.upper_db.length >= 0 && beam.lower_db.length >= 0)) continue;
+        const defaults = blank();
+        // Older releases marked quantised phases only by their name.
+        if (/^re-optimised \d+-bit phases$/.test(document.uploaded?.name)) document.uploaded.quantised = true;
+        this.#state.documents[kind] = { ...defaults, ...document, view: { ...defaults.view, ...document.view } };
+      }
+      this.#state.active = saved.active;
+    } catch {
+      // Nothing stored, or nothing readable: start afresh.
+    }
+  }
+
+  activate(kind) {
+    if (kind === this.active) return;
+    this.#state.active = kind;
+    this.hooks.switched();
+  }
+
+  /** In a path, @ stands for the selected beam. */
+  #keys(path) {
+    return path.split(".").map((key) => (key === "@" ? this.document.view.beam : key));
+  }
+
+  get(path) {
+    return this.#keys(path).reduce((value, key) => value?.[key], this.document);
+  }
+
+  /** Sets a value in place, or removes it if it is undefined. */
+  put(path, value) {
+    const steps = this.#keys(path);
+    const last = steps.pop();
+    let holder = this.document;
+    for (const key of steps) {
+      holder[key] ??= {};
+      holder = holder[key];
+    }
+    if (value === undefined) delete holder[last];
+    else holder[last] = value;
+  }
+
+  #snapshot() {
+    return structuredClone(Object.fromEntries(UNDOABLE.map((name) => [name, this.document[name]])));
+  }
+
+  /**
+   * One undoable step. A change to the requirements drops the layout, unless `change` brings its own,
+   * or the page only judges and so names a layout to keep.
+   * @param {(document: WorkDocument) => unknown} change
+   */
+  edit(change, { keep = this.hooks.keptLayout() } = {}) {
+    const document = this.document;
+    const [before, layoutBefore] = [this.#snapshot(), document.layout];
+    change(document);
+    if (question(before) !== question(document) && document.layout === layoutBefore) {
+      // The source that it was made from was the old design's.
+      const { source, ...kept } = keep ?? {};
+      Object.assign(document, { layout: keep ? kept : null, found: null });
+      if (!keep && document.uploaded?.quantised) document.uploaded = null;
+    } else if (document.layout !== layoutBefore && document.uploaded?.quantised) document.uploaded = null;
+    if (before.design && !same(before, this.#snapshot())) {
+      const { past, future } = this.history;
+      past.push(before);
+      past.splice(0, past.length - MOST_UNDO);
+      future.length = 0;
+    }
+    this.changed();
+  }
+
+  /**
+   * Opens a design, as one undoable step, and frames its mask.
+   * @param {{design?: Design, layout?: Layout | null}} opened
+   */
+  open({ design, layout = null }) {
+    this.activate(design.geometry ? "arrays" : "rings");
+    const replace = (document) => {
+      Object.assign(document, { design, layout, found: null, options: blank().options });
+      // A loaded layout may be tried against several designs, but not against one that brings its own.
+      if (layout || document.uploaded?.quantised) document.uploaded = null;
+      Object.assign(document.view, { beam: 0, zoom: "beam" });
+      this.frame({ floor: true });
+    };
+    this.edit(replace, { keep: null });
+  }
+
+  /** Sets the θ range, and with `floor` the level range too, to suit the mask. */
+  frame({ floor = false } = {}) {
+    const { view } = this.document;
+    const { floor_db, ...range } = framing(this.mask, view.zoom, this.twoSided);
+    Object.assign(view, range, { framing: view.framing + 1 }, floor && { floor_db });
+  }
+
+  changed() {
+    const { design, view } = this.document;
+    if (design && view.beam >= design.beams.length) view.beam = 0;
+    if (!this.save()) this.hooks.cannotStore();
+    this.hooks.changed();
+  }
+
+  /** Whether it could. */
+  save() {
+    try {
+      for (const storage of this.#storages()) storage.setItem(STORAGE_KEY, JSON.stringify(this.#state));
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  #travel(from, to) {
+    if (!from.length) return;
+    const [now, then] = [this.#snapshot(), from.pop()];
+    to.push(now);
+    // A search that has ended since then answered that very question.
+    const answer = !then.layout && question(then) === question(now) ? { layout: now.layout, found: now.found } : {};
+    Object.assign(this.document, then, answer);
+    this.changed();
+  }
+
+  undo() {
+    this.#travel(this.history.past, this.history.future);
+  }
+
+  redo() {
+    this.#travel(this.history.future, this.history.past);
+  }
+}

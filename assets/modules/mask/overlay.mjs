@@ -1,0 +1,119 @@
+// Draws the mask's lines and handles in an SVG over the plot, and converts between pixels and data.
+import { $ } from "../dom.mjs";
+import { clamp } from "../logic/values.mjs";
+
+const NAMES = { upper_db: "Upper", lower_db: "Lower" };
+// Each bound's handles stand on their own side of the line, so those of a narrow band do not overlap.
+const HANDLE = { upper_db: "M0 0L-6.5 -11H6.5Z", lower_db: "M0 0L-6.5 11H6.5Z" };
+
+function svg(tag, attributes = {}) {
+  return set(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes);
+}
+
+function set(element, attributes) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  return element;
+}
+
+/** Keeps existing children, so that a handle keeps the focus while it moves. */
+function resize(parent, count, create) {
+  while (parent.children.length > count) parent.lastChild.remove();
+  while (parent.children.length < count) parent.append(create());
+  return [...parent.children];
+}
+
+function niceStep(span) {
+  const power = 10 ** Math.floor(Math.log10(span));
+  return power * (span / power >= 5 ? 5 : span / power >= 2 ? 2 : 1);
+}
+
+export class MaskOverlay {
+  constructor(host) {
+    this.host = host;
+    this.root = svg("svg", { role: "group", "aria-label": "Mask editor" });
+    this.sheet = svg("rect", { class: "mask-sheet" });
+    this.clipped = svg("svg");
+    this.sketch = svg("polyline");
+    const groups = () => Object.fromEntries(Object.keys(NAMES).map((bound) => [bound, svg("g", { class: bound })]));
+    this.lines = groups();
+    this.segments = groups();
+    this.handles = groups();
+    this.clipped.append(...Object.values(this.lines), ...Object.values(this.segments), this.sketch);
+    this.root.append(this.sheet, this.clipped, ...Object.values(this.handles));
+    $(".overlay", host).replaceChildren(this.root);
+  }
+
+  /** The plot's axes, or null before it has any. They are private to plotly; the browser tests cover this. */
+  get axes() {
+    const layout = $(".js-plotly-plot", this.host)?._fullLayout;
+    if (!layout?.meta || !layout.xaxis?._length) return null;
+    const { xaxis: x, yaxis: y, meta } = layout;
+    return {
+      box: { x: x._offset, y: y._offset, width: x._length, height: y._length },
+      steps: [niceStep(Math.abs(x.range[1] - x.range[0]) / 140), niceStep(Math.abs(y.range[1] - y.range[0]) / 200)],
+      shift: meta.shift_db,
+      toPixels: ([theta, level]) => [x._offset + x.d2p(theta), y._offset + y.d2p(level + meta.shift_db)],
+      toData: ([left, top]) => [x.p2d(left - x._offset), y.p2d(top - y._offset) - meta.shift_db],
+    };
+  }
+
+  pixels(event) {
+    const { left, top } = this.root.getBoundingClientRect();
+    return [event.clientX - left, event.clientY - top];
+  }
+
+  handle({ bound, index }) {
+    return this.handles[bound].children[index];
+  }
+
+  draw(mask, selected, sketch) {
+    const axes = this.axes;
+    if (!axes) return;
+    const { x, y, width, height } = axes.box;
+    set(this.sheet, { ...axes.box, display: sketch ? "inline" : "none" });
+    set(this.clipped, { ...axes.box, viewBox: `${x} ${y} ${width} ${height}` });
+    set(this.sketch, {
+      class: `mask-sketch ${sketch?.bound}`,
+      points: sketch?.points.map(axes.toPixels).join(" ") ?? "",
+    });
+    this.root.classList.toggle("drawing", Boolean(sketch));
+    for (const bound of Object.keys(NAMES)) {
+      const places = mask[bound].map(axes.toPixels);
+      set(resize(this.lines[bound], 1, () => svg("polyline", { class: "mask-line" }))[0], { points: places.join(" ") });
+      resize(this.segments[bound], places.length - 1, () => svg("polygon", { class: "mask-segment" })).forEach(
+        (segment, index) => {
+          const [[x1, y1], [x2, y2]] = places.slice(index);
+          // The grip, too, lies mostly on the bound's own side.
+          const [across, above, below] =
+            Math.abs(x2 - x1) < 3 ? [6, 0, 0] : bound === "upper_db" ? [0, 9, 3] : [0, 3, 9];
+          const corners = [
+            [x1 - across, y1 - above],
+            [x2 - across, y2 - above],
+            [x2 + across, y2 + below],
+            [x1 + across, y1 + below],
+          ];
+          set(segment, {
+            points: corners.join(" "),
+            "data-bound": bound,
+            "data-index": index,
+            style: `cursor:${across ? "ew" : "ns"}-resize`,
+          });
+        },
+      );
+      const create = () => svg("path", { d: HANDLE[bound], tabindex: 0, role: "button" });
+      resize(this.handles[bound], places.length, create).forEach((handle, index) => {
+        // A point beyond the axes waits at their edge.
+        const place = [clamp(places[index][0], x, x + width), clamp(places[index][1], y, y + height)];
+        const beyond = Math.abs(place[0] - places[index][0]) > 1;
+        const isSelected = selected?.bound === bound && selected.index === index;
+        set(handle, {
+          class: `mask-handle${beyond ? " beyond" : ""}${isSelected ? " selected" : ""}`,
+          transform: `translate(${place})`,
+          "data-bound": bound,
+          "data-index": index,
+          "aria-label": `${NAMES[bound]} point ${index + 1}: ${mask[bound][index][0]}°, ${mask[bound][index][1]} dB`,
+        });
+      });
+    }
+  }
+}

@@ -1,0 +1,105 @@
+// The check page: an uploaded layout, if there is one, stands in for the designed one.
+import { actions, conditions, pages, paint, painters, session, workspace } from "../app.mjs";
+import { $, fill, make, notify } from "../dom.mjs";
+import { chooseFile, readFile } from "../files.mjs";
+import { digest, same } from "../logic/values.mjs";
+import { setStore } from "../server.mjs";
+
+const subject = () => ({ design: workspace.physics, layout: session.shown?.layout });
+const request = () => ({ ...subject(), tolerances: workspace.document.tolerances });
+
+const assess = session.defineJob("assess", ({ payload: { design, layout }, value }) => {
+  workspace.document.studied = { of: digest({ design, layout }), findings: value.findings };
+  workspace.document.tabs.check = ["errors", "band", "scan"].find((name) => name in value.found) ?? "table";
+  workspace.changed();
+});
+
+/** Metric positions stay where they are when the frequency changes, so their wavelengths do not. */
+function uploadedLayout() {
+  const { uploaded, design } = workspace.document;
+  if (!uploaded) return null;
+  const isUsable = uploaded.metric_at_ghz && design.frequency_ghz > 0;
+  const scaled = (values) => values.map((value) => (value * design.frequency_ghz) / uploaded.metric_at_ghz);
+  const lengths = isUsable ? ["x_wl", "y_wl", "radius_wl"].filter((name) => name in uploaded.layout) : [];
+  return { ...uploaded.layout, ...Object.fromEntries(lengths.map((name) => [name, scaled(uploaded.layout[name])])) };
+}
+
+function originOf({ name = "", note = "", drawn_at_ghz: drawn = 0 }) {
+  const differs = drawn && Math.abs(workspace.document.design.frequency_ghz / drawn - 1) > 1e-3;
+  const remarks = [
+    note,
+    differs &&
+      `Its mm columns are for ${Number(drawn.toPrecision(4))} GHz, so at this frequency only its λ columns are judged.`,
+  ].filter(Boolean);
+  return [`Checking ${name}`, ...(remarks.length ? [remarks.join(" ")] : [])].join(". ");
+}
+
+pages["/check"] = {
+  jobs: ["array", "assess"],
+  layout: uploadedLayout,
+  // While a search is still running, its best so far is the layout that is being checked.
+  keptLayout: () =>
+    workspace.document.layout ?? (workspace.document.uploaded || session.stale ? null : session.shown.layout),
+  sync() {
+    const { tolerances, ...studied } = assess.payload ?? {};
+    if (!same(studied, { design: workspace.physics, layout: session.jobs.array.payload.layout })) assess.want(null);
+    setStore("assessed", assess.value && { design: assess.payload.design, ...assess.value.found });
+  },
+};
+conditions.quantised = () => assess.value?.quantised && same(assess.payload, request());
+
+Object.assign(actions, {
+  async "load-layout"() {
+    const file = await chooseFile();
+    const { layout, metric_at_ghz, drawn_at_ghz, note } = await readFile("layout", file, { as_rings: true });
+    notify(note);
+    workspace.edit((document) => {
+      document.uploaded = { name: file.name, layout, metric_at_ghz, drawn_at_ghz, note };
+      if (metric_at_ghz) document.design.frequency_ghz ??= metric_at_ghz;
+    });
+  },
+  "unload-layout": () => workspace.edit((document) => (document.uploaded = null)),
+  assess() {
+    if (session.stale || session.jobs.array.busy)
+      throw new Error("The layout is not ready; wait for the search, or stop it.");
+    assess.start(structuredClone(request()));
+    paint();
+  },
+  "adopt-quantised": () =>
+    workspace.edit((document) => {
+      const [phases, file] = [
+        `re-optimised ${document.tolerances.bits}-bit phases`,
+        document.uploaded?.quantised ? null : document.uploaded,
+      ];
+      const layout = assess.value.quantised;
+      // Phases for the designed layout last only as long as that layout does.
+      if (!file) document.uploaded = { name: phases, layout, quantised: true };
+      else
+        document.uploaded = {
+          name: `${file.name.replace(/ with re-optimised .*/, "")} with ${phases}`,
+          layout,
+          metric_at_ghz: file.metric_at_ghz && document.design.frequency_ghz,
+        };
+      // The study was of these very phases.
+      document.studied.of = digest({ design: workspace.physics, layout });
+    }),
+});
+
+painters.push(() => {
+  const host = $("#findings");
+  if (!host || !workspace.document.design) return;
+  const { uploaded } = workspace.document;
+  $("#layout-origin").textContent = uploaded
+    ? originOf(uploaded)
+    : "Checking the designed layout. Load an element list or a ring table to check another.";
+  const found = session.findings?.lines ?? [];
+  const lines =
+    assess.busy || !found.length
+      ? [{ text: assess.busy ? assess.text || "Starting…" : host.dataset.empty, passes: true }]
+      : found;
+  fill(
+    host,
+    make("div", {}, ...lines.map(({ text, passes }) => make("p", { className: passes ? "" : "fails" }, text))),
+  );
+  $("#check-page").classList.toggle("behind", Boolean(assess.value) && !same(assess.payload, request()));
+});

@@ -1,0 +1,249 @@
+// The comparison page: which sources are pinned, their headings, and the table of equivalents.
+import { actions, conditions, page, pages, paint, painters, run, session, workspace } from "../app.mjs";
+import { $, fill, make } from "../dom.mjs";
+import { download } from "../files.mjs";
+import { same } from "../logic/values.mjs";
+import { goHome } from "../navigation.mjs";
+import { call, setStore } from "../server.mjs";
+import { sidelobeNote } from "../verdict.mjs";
+
+const LETTERS = "ABCD";
+/** @type {[string, (row: any) => number, number | ((row: any) => string), string][]} Heading, value, decimals or text, help. */
+const COLUMNS = [
+  [
+    "Flipped roots",
+    (row) => row.flipped.length,
+    (row) => names(row.flipped),
+    "Against the source with all its roots on one side",
+  ],
+  ["Range (dB)", (row) => row.dynamic_range_db, 1, "Dynamic range of the amplitude"],
+  ["Span (°)", (row) => row.phase_span_deg, 0, "From the least phase to the greatest"],
+  ["Turns", (row) => row.winding_turns, 2, "How much the cumulative curve winds; fewer turns taper better"],
+  ["Count", (row) => row.result?.elements, 0, "Elements, once discretised"],
+  ["Margin (dB)", (row) => row.result?.beams[0].margin_db, 2, "Against the mask, once discretised"],
+  ["Dir. (dBi)", (row) => row.result?.beams[0].min_directivity_dbi, 1, "Minimum directivity, once discretised"],
+];
+
+let sorting = { column: 3, sign: 1 };
+let drawn;
+
+const names = (flipped) => (flipped.length ? flipped.map((index) => index + 1).join(" ") : "none");
+const state = () => workspace.document.compare;
+const design = () => ({ ...workspace.physics, beams: [workspace.physics.beams[workspace.document.view.beam]] });
+const subject = () => ({ design: design(), radius_wl: state().radius_wl });
+const recipe = () => ({ ...subject(), method: state().method, elements: state().elements });
+
+const family = session.defineJob("family", (job) => {
+  // Roots are numbered for one source, so another source starts with its own pins.
+  if (!same(state().subject, job.payload)) {
+    Object.assign(state(), {
+      subject: job.payload,
+      pins: job.value.rows.slice(0, 2).map((row) => row.flipped),
+      active: 0,
+    });
+  }
+  workspace.changed();
+});
+const scores = session.defineJob("scores", () => {});
+const columns = session.defineJob("columns", (job) => {
+  const layouts = job.value.map(({ flipped, layout }) => ({ flipped, layout }));
+  setStore("compared-arrays", { compared: job.payload, layouts });
+  workspace.changed();
+});
+
+const column = (index) => columns.value?.[index];
+
+function change(edit) {
+  edit(state());
+  workspace.changed();
+}
+
+/** Why the design page's layout can be much smaller than any here. */
+function ownSource(result) {
+  const designed = !session.stale && !conditions.several() && session.shown.result;
+  if (!designed?.meets || designed.elements > 0.8 * result.elements || designed.radius_wl > 0.9 * result.radius_wl)
+    return "";
+  return `The Design page's ${designed.elements} elements come from a smaller source: try a source radius of ${(1.07 * designed.radius_wl).toFixed(1)} λ.`;
+}
+
+pages["/compare"] = {
+  jobs: ["family", "columns", "scores"],
+
+  sync() {
+    family.want(subject());
+    const ready = family.value && same(state().subject, subject());
+    const pinned = ready ? { ...recipe(), pins: state().pins } : null;
+    columns.want(pinned);
+    // The pinned columns come first.
+    if (!ready || columns.value || !same(scores.payload, recipe()))
+      scores.want(ready && columns.value ? recipe() : null);
+    if (ready) setStore("compared", pinned);
+    setStore("compared-column", state().active);
+    setStore("compared-solid", Boolean(state().solid));
+  },
+
+  verdict() {
+    const busy = [family, columns].find((job) => job.busy);
+    if (!family.value)
+      return {
+        state: busy ? "running" : "error",
+        text: busy ? "Finding the source and its roots." : "Stopped.",
+        retry: !busy,
+      };
+    const { feasible, margin_db: margin, distinct, rows } = family.value;
+    const shown = Number(distinct) > rows.length ? `; the table lists a varied ${rows.length} of them` : "";
+    const count =
+      rows.length > 1 ? `${distinct} different sources share one pattern${shown}.` : "This beam has one best source.";
+    const miss = feasible ? "" : ` That pattern misses the mask by ${(-margin).toFixed(2)} dB; try a larger radius.`;
+    const [result, letter] = [column(state().active)?.result, LETTERS[state().active]];
+    if (!result) return { state: busy ? "running" : "error", text: count + miss, retry: !busy };
+    const word = result.meets ? "meets" : "misses";
+    return {
+      state: word,
+      title: `${letter} ${result.meets ? "meets" : "misses"}`,
+      text: [count + miss, ownSource(result), sidelobeNote(result), scores.text].join(" "),
+      result,
+    };
+  },
+
+  onShow(index = state().active) {
+    if (!column(index)) throw new Error("That layout is not ready yet; try again in a moment.");
+    const { name = "", frequency_ghz } = workspace.document.design;
+    return {
+      design: { ...design(), frequency_ghz, name: `${name.slice(0, 190)} ${LETTERS[index]}` },
+      layout: column(index).layout,
+    };
+  },
+};
+
+Object.assign(actions, {
+  "flip-root": ({ customdata: root }) =>
+    change(({ pins, active }) => {
+      const others = pins[active].filter((each) => each !== root);
+      pins[active] = others.length < pins[active].length ? others : [...others, root].sort((a, b) => a - b);
+    }),
+  pin(flipped) {
+    const index = state().pins.findIndex((each) => same(each, flipped));
+    if (index >= 0) return actions.unpin(index);
+    if (state().pins.length === LETTERS.length) throw new Error("Four sources are pinned; unpin one first.");
+    change((compare) => (compare.active = compare.pins.push(flipped) - 1));
+  },
+  unpin(index) {
+    if (state().pins.length === 1) throw new Error("Pin another source before you unpin the last.");
+    change((compare) => Object.assign(compare, { pins: compare.pins.toSpliced(index, 1), active: 0 }));
+  },
+  "export-column": async (index) => download(await call("export", { format: "csv", ...page().onShow(index) })),
+  "adopt-column"(index) {
+    if (workspace.document.design.beams.length > 1)
+      throw new Error("This layout is for one beam, and the design has several; export it instead.");
+    const { layout } = page().onShow(index);
+    workspace.edit((document) => Object.assign(document, { layout, found: null }));
+    goHome();
+  },
+});
+
+const button = (text, ariaLabel, onclick, properties = {}) =>
+  make("button", { ariaLabel, onclick, ...properties }, text);
+
+function heading(flipped, index) {
+  const [letter, result] = [LETTERS[index], column(index)?.result];
+  const select = () => change((compare) => (compare.active = index));
+  const retype = ({ target }) => {
+    const roots = (target.value.match(/\d+/g) ?? [])
+      .map((text) => text - 1)
+      .filter((root) => root >= 0 && root < family.value.roots);
+    change((compare) => (compare.pins[index] = [...new Set(roots)].sort((a, b) => a - b)));
+    target.value = names(state().pins[index]);
+  };
+  const figures =
+    result &&
+    `${result.elements} elements, ${result.beams[0].margin_db.toFixed(2)} dB, ${result.beams[0].min_directivity_dbi.toFixed(1)} dBi`;
+  return make(
+    "div",
+    { className: `pin series-${index}` },
+    make(
+      "div",
+      {},
+      button(letter, `Select ${letter}`, select, {
+        ariaPressed: index === state().active,
+        className: "letter",
+        title: "The roots plot edits the selected column",
+      }),
+      make("label", { className: "flipped" }, "Flipped ", make("input", { value: names(flipped), onchange: retype })),
+      button("×", `Unpin ${letter}`, () => run("unpin", index)),
+    ),
+    make(
+      "p",
+      { className: result ? (result.meets ? "meets" : "misses") : "" },
+      result ? `${result.meets ? "Meets" : "Misses"}: ${figures}` : "Discretising…",
+    ),
+    make(
+      "div",
+      {},
+      button("CSV", `Export ${letter} as CSV`, () => run("export-column", index)),
+      button("Use in design", `Use ${letter} in the design`, () => run("adopt-column", index)),
+    ),
+  );
+}
+
+function table() {
+  const rows = family.value.rows.map((row) => ({
+    ...row,
+    result: scores.value?.find((each) => same(each.flipped, row.flipped))?.result,
+  }));
+  for (const pinned of columns.value ?? [])
+    if (!rows.some((row) => same(row.flipped, pinned.flipped))) rows.push(pinned);
+  const key = (row) => sorting.sign * COLUMNS[sorting.column][1](row);
+  rows.sort((a, b) => (Number.isNaN(key(a)) ? 1 : Number.isNaN(key(b)) ? -1 : key(a) - key(b)));
+  const heads = COLUMNS.map(([name, , , title], index) => {
+    const sort = () => {
+      sorting = { column: index, sign: sorting.column === index ? -sorting.sign : 1 };
+      paint();
+    };
+    const ariaSort = sorting.column !== index ? "none" : sorting.sign > 0 ? "ascending" : "descending";
+    return make("th", { ariaSort }, button(name, `Sort by ${name}`, sort, { title }));
+  });
+  const body = rows.map((row) => {
+    const index = state().pins.findIndex((each) => same(each, row.flipped));
+    const look = { className: index < 0 ? "" : `letter series-${index}`, ariaPressed: index >= 0 };
+    const pin = button(
+      LETTERS[index] ?? "Pin",
+      `Pin the source with flipped roots ${names(row.flipped)}`,
+      () => run("pin", row.flipped),
+      look,
+    );
+    const cells = COLUMNS.map(([, value, format]) =>
+      typeof format === "function" ? format(row) : (value(row)?.toFixed(format) ?? "…"),
+    );
+    return make(
+      "tr",
+      { className: row.result ? (row.result.meets ? "meets" : "misses") : "" },
+      ...[pin, ...cells].map((cell) => make("td", {}, cell)),
+    );
+  });
+  return make(
+    "table",
+    {},
+    make("thead", {}, make("tr", {}, make("th", {}, "Pin"), ...heads)),
+    make("tbody", {}, ...body),
+  );
+}
+
+painters.push(() => {
+  const host = $("#compare-page");
+  if (!host) return;
+  host.classList.toggle("behind", !columns.value);
+  const inputs = [
+    host.firstChild && $("#pins").childElementCount,
+    state(),
+    sorting,
+    family.ticket,
+    columns.status,
+    scores.revision,
+    scores.status,
+  ];
+  if (!family.value || !state().pins || JSON.stringify(inputs) === drawn) return;
+  drawn = JSON.stringify(inputs);
+  fill($("#pins"), make("div", {}, ...state().pins.map(heading)));
+  fill($("#equivalents"), table());
+});

@@ -1,0 +1,28 @@
+// Talks to the server, and to Dash's stores.
+import { $ } from "./dom.mjs";
+
+const written = {};
+
+/** Writes a Dash store, unless it already holds this. */
+export const setStore = (id, data) => {
+  const text = JSON.stringify(data ?? null);
+  if (written[id] === text) return;
+  written[id] = text;
+  dash_clientside.set_props(id, { data: JSON.parse(text) });
+};
+
+export const prefix = () => JSON.parse($("#_dash-config").textContent).requests_pathname_prefix;
+export const route = () => `/${location.pathname.slice(prefix().length).replace(/\/$/, "")}`;
+
+/** Calls one of `pages/actions.py`. Rejects with a sentence that is fit to show. */
+export const call = async (name, body) => {
+  let answer;
+  try {
+    const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+    answer = await (await fetch(`${prefix()}_crisa/${name}`, request)).json();
+  } catch {
+    throw new Error("The server did not answer. Your design is still here; try again.");
+  }
+  if (answer.error) throw Object.assign(new Error(answer.error), { ask: answer.ask });
+  return answer;
+};

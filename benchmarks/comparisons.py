@@ -1,0 +1,87 @@
+"""The search beside itself: without each heuristic, and at an earlier commit."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crisa_core import preset
+from crisa_core.io.design_file import design_text
+from crisa_core.model.tuning import TUNING
+from crisa_core.numerics.workers import task_mapper
+from crisa_core.pipeline import tuned_synthesis
+
+from .generator import generate
+from .measure import header, row
+from .search import CASES
+
+_ROOT = Path(__file__).parent.parent
+_RELEASE = os.environ.get("CRISA_BENCHMARK_COMMIT", "8a6dc71")
+_ABLATION_WORK, _ABLATION_SEEDS = 7000, range(15)
+_CHANGES: dict[str, dict[str, Any]] = {
+    "Only chance": {"quick": _ABLATION_WORK + 50},
+    "One hop": {"hops": 1},
+    "No bold hops": {"bold_share": 0},
+    "A fixed crest factor": {"crest_spread": 0, "crest_gain": 0},
+    "No credit for size": {"credit_per_efold": 0},
+    "Sources in any order": {"small_sources_first": 0},
+    "No promise": {"promise": 1e-3},
+}
+
+
+def _ratio(ours: list[Any], theirs: list[Any]) -> str:
+    """The geometric mean of the ratios, with its standard error."""
+    logs = np.log([a / b for a, b in zip(ours, theirs, strict=True) if a and b])
+    return f"{np.exp(logs.mean()):.3f} ± {logs.std(ddof=1) / np.sqrt(len(logs)):.3f}"
+
+
+def _count(changes: dict[str, Any], seed: int) -> int | None:
+    tuning = replace(replace(TUNING, quick=_ABLATION_WORK, tradeoff_ratios=()), **changes)
+    report = tuned_synthesis(generate(seed), tuning, effort="quick", workers=1).report
+    return report.elements if report.meets else None
+
+
+def ablation() -> None:
+    header("Change", "Solved", "Count, against the search as it is")
+    with task_mapper(None) as mapper:
+        usual = list(mapper(partial(_count, {}), _ABLATION_SEEDS))
+        row("None", np.count_nonzero(usual), 1)
+        for name, changes in _CHANGES.items():
+            counts = list(mapper(partial(_count, changes), _ABLATION_SEEDS))
+            row(name, np.count_nonzero(counts), _ratio(counts, usual))
+
+
+def _command(tree: Path, design: Path, effort: str, out: Path) -> tuple[int | None, float]:
+    """(the count if it meets, seconds) of `crisa design` in a tree."""
+    start = time.perf_counter()
+    words = [sys.executable, "-m", "crisa_core.cli", "design", str(design), "--effort", effort, "--out", str(out)]
+    status = subprocess.run(words, cwd=tree, stdout=subprocess.DEVNULL, check=False).returncode
+    taken = time.perf_counter() - start
+    return None if status else json.loads((out / "report.json").read_text(encoding="utf-8"))["elements"], taken
+
+
+def release() -> None:
+    """The named cases at the default effort, and 20 generated designs at the quick one, in turn in each tree."""
+    header("Design", f"Elements at {_RELEASE}", "Now", f"Seconds at {_RELEASE}", "Now")
+    designs = [(name, preset(name), "default") for name in CASES]
+    designs += [(str(seed), generate(seed), "quick") for seed in range(100, 120)]
+    found = []
+    with tempfile.TemporaryDirectory() as folder:
+        packed = subprocess.run(["git", "archive", _RELEASE, "crisa_core"], cwd=_ROOT, capture_output=True, check=True)
+        subprocess.run(["tar", "x", "-C", folder], input=packed.stdout, check=True)
+        for name, design, effort in designs:
+            (path := Path(folder) / "design.json").write_text(design_text(design), encoding="utf-8")
+            then = _command(Path(folder), path, effort, Path(folder) / "out")
+            now = _command(_ROOT, path, effort, _ROOT / "out" / "benchmarks" / "release" / name)
+            found.append((then[0], now[0], then[1], now[1]))
+            row(name, *found[-1])
+    counts_then, counts_now, times_then, times_now = map(list, zip(*found, strict=True))
+    print(f"\nNow over then: count {_ratio(counts_now, counts_then)}, time {_ratio(times_now, times_then)}.")

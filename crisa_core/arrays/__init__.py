@@ -1,0 +1,22 @@
+"""One folder for each geometry, behind the protocol in `protocol.py`. This is the one place that chooses among them."""
+
+from typing import Any
+
+from ..model.design import Design
+from ..model.tuning import TUNING, Tuning
+from .fixed.geometry import EvenLine, FixedPositions
+from .line.geometry import SparseLine
+from .protocol import Geometry
+from .rings.geometry import ConcentricRings
+
+_BY_KIND: dict[str, type[Geometry[Any]]] = {
+    "rings": ConcentricRings,
+    "sparse-linear": SparseLine,
+    "linear": EvenLine,
+    "grid": FixedPositions,
+    "positions": FixedPositions,
+}
+
+
+def geometry_of(design: Design, tuning: Tuning = TUNING) -> Geometry[Any]:
+    return _BY_KIND[design.arrangement.kind](design, tuning)

@@ -1,0 +1,37 @@
+"""The fewest elements with which an evenly spaced line meets its design."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+
+from ...model.design import Design
+from ...sources.line import line_source
+from ...sources.proof import even_line_bound_db
+from ...sources.source import FEASIBLE_WITHIN_DB
+
+
+def _first(holds: Callable[[int], bool], least: int, most: int) -> int | None:
+    """The first count from `least` to `most` that holds. Small counts are cheap to try, so the steps start small."""
+    low, step = least, 1
+    while not holds(high := min(low + step - 1, most)):
+        if high == most:
+            return None
+        low, step = high + 1, 2 * step
+    return low + bisect_left(range(low, high), True, key=holds)
+
+
+def fewest_on_line(design: Design, spacing_wl: float, most: int) -> int | None:
+    """The fewest at this spacing with which each beam, on its own, meets its mask and its floor on directivity.
+
+    A longer line can always do what a shorter one does, by leaving its ends unfed.
+    """
+
+    def is_not_ruled_out(count: int) -> bool:
+        bounds_db = (even_line_bound_db(design, beam, count, spacing_wl) for beam in range(len(design.beams)))
+        return all(each >= design.spare_margin_db - FEASIBLE_WITHIN_DB for each in bounds_db)
+
+    def is_enough(count: int) -> bool:
+        reports = (line_source(design, beam, count, spacing_wl).report for beam in design.beams)
+        return all(report.meets and report.margin_db >= design.spare_margin_db for report in reports)
+
+    least = _first(is_not_ruled_out, 1, most)
+    return least and _first(is_enough, least, most)

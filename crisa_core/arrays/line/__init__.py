@@ -1,0 +1,1 @@
+"""Sparse lines of equal amplitude."""

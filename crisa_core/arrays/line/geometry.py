@@ -1,0 +1,77 @@
+"""A sparse line: equal amplitudes at free positions along x."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+from numpy.random import Generator
+
+from ...model.errors import SolverError
+from ...model.layout import Layout
+from ...model.limits import MAX_FREE_ELEMENTS
+from ...model.result import Method
+from ...sources.equivalents import random_source, smoothest
+from ...sources.line import line_source
+from ...sources.source import SourceFamily
+from ..protocol import Aim, Draft, Geometry, Move, Start
+from .refine import refine_line
+from .taper import spaced, taper_line
+
+_LENGTHS = 1.0, 0.85, 0.7, 0.55, 0.4  # of the sources, against the aperture
+_HOPELESS_DB = -0.3
+_FLIPS_PER_LENGTH = 4
+# At full shake: the spread of positions, and of phases in radians.
+_SHAKE_WL, _SHAKE = 0.2, 0.5
+_PITCHES_WL = 0.5, 1.0
+
+
+class SparseLine(Geometry[Layout]):
+    def capacity(self) -> int:
+        return min(int(2 * self.placement.radius_wl / self.placement.spacing_wl + 1e-9) + 1, MAX_FREE_ELEMENTS)
+
+    def source(self, beam: int, radius_wl: float) -> SourceFamily:
+        count = min(math.ceil(4 * radius_wl) + 1, MAX_FREE_ELEMENTS)
+        return line_source(self.design, self.design.beams[beam], count, 2 * radius_wl / (count - 1))
+
+    def starts(self) -> Sequence[Start]:
+        starts: list[Start] = []
+        for share in _LENGTHS:
+            with suppress(SolverError):  # other lengths can stand in
+                start = [self.source(beam, share * self.placement.radius_wl) for beam in range(len(self.design.beams))]
+                if starts and min(family.report.margin_db for family in start) < _HOPELESS_DB:
+                    break
+                starts.insert(0, start)
+        if not starts:
+            raise SolverError("The solver found no source of any length; try a slightly different mask.")
+        return starts
+
+    def drafts(self, start: Start, elements: int | None, method: Method) -> Iterator[Draft[Layout]]:
+        filling = np.ceil(2 * start[0].radius_wl / np.geomspace(*_PITCHES_WL, 5)).clip(1, self.capacity()).astype(int)
+        flips = [smoothest(family, _FLIPS_PER_LENGTH) for family in start]
+        for rank, count in product(range(max(map(len, flips))), [elements] if elements else np.unique(filling)):
+            sources = [each[rank % len(each)] for each in flips]
+            yield Draft(taper_line(self.design, sources, count, amplitude_only=method == "amplitude"))
+
+    def propose(self, move: Move, parent: Start | Draft[Layout], aim: Aim, rng: Generator) -> Draft[Layout]:
+        if not isinstance(parent, Draft):
+            guess = min(2 * parent[0].radius_wl / rng.uniform(*_PITCHES_WL), aim.elements * rng.uniform(0.8, 1))
+            sources, count = (
+                [random_source(family, rng) for family in parent],
+                math.ceil(guess) if aim.shrink else aim.elements,
+            )
+            return Draft(taper_line(self.design, sources, count, amplitude_only=rng.random() < 0.4), work=5 + count / 5)
+        layout, index = parent.shape, np.arange(parent.elements)
+        count = min(aim.elements, parent.elements) if move == "reshape" and aim.shrink else aim.elements
+        # It is stretched to another count, or robbed of random elements.
+        is_stretched = count > len(layout) or rng.random() < 0.5
+        places = np.linspace(0, index[-1], count) if is_stretched else np.sort(rng.choice(index, count, replace=False))
+        shake = rng.uniform(0, 1) * (1 if move == "reshape" else 0.5)
+        x_wl = np.interp(places, index, layout.x_wl) + shake * rng.normal(0, _SHAKE_WL, count)
+        phases = np.array([np.interp(places, index, each) for each in np.unwrap(np.radians(layout.phase_deg))])
+        weights = np.exp(1j * (phases + shake * rng.normal(0, _SHAKE, phases.shape)))
+        return Draft(Layout.of(spaced(self.placement, np.sort(x_wl)), 0 * x_wl, weights))
+
+    def refine(self, draft: Draft[Layout], aim: Aim) -> Draft[Layout]:
+        return refine_line(self.design, draft.shape, aim)

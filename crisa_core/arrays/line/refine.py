@@ -1,0 +1,103 @@
+"""Refinement of a sparse line on its exact pattern: positions and phases."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from ...analysis.coupling import pair_kernel
+from ...model.design import Design
+from ...model.layout import Layout
+from ...model.values import Array
+from ...refine.model import LEVEL_STEP, PHASE_STEP, Model, Stage
+from ...refine.penalty import Penalty, Samples, both_bounds
+from ...requirements.compiled import requirements_of
+from ...sources.line import line_bounds
+from ..protocol import Aim, Draft
+from .taper import spaced
+
+# (samples for each lobe, the descent, the slack below which it is the last)
+_STAGES = (
+    (4, Stage(2.0, 50, 5e-4, 6.0), -0.3),
+    (8, Stage(0.1, 50, 5e-4, 0.3), -0.005),
+    (32, Stage(0.01, 50, 5e-4, 0.03), 0),
+)
+_POSITION_STEP_WL = 0.2
+
+_bounds = lru_cache(maxsize=32)(line_bounds)
+
+
+class LineModel(Model):
+    near = 0.2
+
+    def __init__(self, design: Design, layout: Layout, for_margin: bool) -> None:
+        needs, count = requirements_of(design), len(layout)
+        super().__init__(len(needs.cases), for_margin=for_margin, position=count, phase=layout.phase_deg.size)
+        self._design, self._cases, self._placement = design, needs.cases, needs.placement
+        self._kernel = pair_kernel(design.element, int(2 * design.aperture_radius_wl) + 1)
+        self._positions, self._phases = (
+            self.variables.columns("position"),
+            self.variables.columns("phase").reshape(-1, count),
+        )
+        self.x = self.variables.pack(position=layout.x_wl, phase=np.radians(layout.phase_deg))
+        self.scale = self.variables.pack(
+            position=_POSITION_STEP_WL, phase=PHASE_STEP, level=LEVEL_STEP, slack=LEVEL_STEP
+        )
+        self.sample(_STAGES[0][0])
+        lows = (self._samples(self.x, beam)[1] for beam in range(len(needs.cases)))
+        self.x[self.variables["level"]] = [np.median(each.level - each.bound) for each in lows]
+
+    def sample(self, per_lobe: int) -> None:
+        self.bounds = [_bounds(self._design, case.mask, self._placement.radius_wl, per_lobe) for case in self._cases]
+
+    def _samples(self, x: Array, beam: int) -> list[Samples]:
+        wavenumber = 2 * np.pi * self.bounds[beam].u[:, None]
+        angle = (wavenumber * x[self._positions] + x[self._phases[beam]]).astype(np.float32)
+        terms = np.cos(angle) + 1j * np.sin(angle)
+        field = terms.sum(axis=1) + 1e-9
+
+        def slopes(index: Array) -> Array:
+            by_phase = -(terms[index] / field[index, None]).imag
+            return np.hstack([wavenumber[index] * by_phase, by_phase])
+
+        return both_bounds(self.bounds[beam], field, slopes, self._cases[beam].spare_margin_db)
+
+    def _radiated(self, x_wl: Array, phase: Array) -> tuple[float, Callable[[], Array]]:
+        apart_wl, turn = x_wl[:, None] - x_wl, phase[:, None] - phase
+        coupling = self._kernel(np.abs(apart_wl))
+
+        def slopes() -> Array:
+            by_position = self._kernel(np.abs(apart_wl), 1) * np.sign(apart_wl) * np.cos(turn)
+            return 2 * np.append(by_position.sum(axis=1), -(coupling * np.sin(turn)).sum(axis=1))
+
+        return float((coupling * np.cos(turn)).sum()), slopes
+
+    def add_rows(self, penalty: Penalty) -> None:
+        placement, positions, x_wl = self._placement, self._positions, penalty.x[self._positions]
+        for beam, (case, phases) in enumerate(zip(self._cases, self._phases, strict=True)):
+            columns, (highs, lows) = np.append(positions, phases), self._samples(penalty.x, beam)
+            penalty.add_mask(beam, columns, highs, lows)
+            if case.floor_dbi is not None:
+                penalty.add_floor(case.floor_dbi, columns, lows, self._radiated(x_wl, penalty.x[phases]))
+        penalty.add_placement(
+            placement, placement.spacing_wl - np.diff(x_wl), (positions[:-1], 1.0), (positions[1:], -1.0)
+        )
+        ends, outward = positions[[0, -1]], np.array([-1.0, 1.0])
+        penalty.add_placement(placement, outward * penalty.x[ends] - placement.radius_wl, (ends, outward))
+
+
+def refine_line(design: Design, layout: Layout, aim: Aim) -> Draft[Layout]:
+    model, work = LineModel(design, layout, aim.for_margin), 0.0
+    for per_lobe, stage, last_below in _STAGES:
+        model.sample(per_lobe)
+        model.evaluations = 0
+        slack = model.descend(stage)
+        each = 0.3 + len(layout) * len(model.bounds[0].u) / 4e4 + model.variables.size**3 / 1e6
+        work += model.evaluations * layout.beams * each
+        if slack < last_below:
+            break
+    x_wl, phase = (model.x[model.variables[name]] for name in ("position", "phase"))
+    placed = Layout.of(
+        spaced(requirements_of(design).placement, x_wl), layout.y_wl, np.exp(1j * phase.reshape(layout.beams, -1))
+    )
+    return Draft(placed, slack, slack > -0.002, work)

@@ -1,0 +1,119 @@
+"""What the pipeline asks of a geometry."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, Self, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+from ..analysis.verdict import check
+from ..model.design import Design
+from ..model.errors import InputError
+from ..model.layout import Layout, Rings
+from ..model.result import Method, Result
+from ..model.tuning import Tuning
+from ..requirements.compiled import requirements_of
+from ..requirements.placement import Placement
+from ..sources.proof import aperture_bound_db
+from ..sources.source import SourceFamily
+
+# A source for each beam, all of one size.
+Start = Sequence[SourceFamily]
+# Fresh from a start; or from a parent: a new shape, its own shape at another count, a small change, or none.
+Move = Literal["fresh", "reshape", "resize", "retouch", "polish"]
+
+
+@dataclass(frozen=True)
+class Aim:
+    """What one trial is for."""
+
+    elements: int  # at most
+    for_margin: bool = False  # see Penalty
+    shrink: bool = False  # shed elements once there is slack to spare
+    least_slack: float = -np.inf  # give up when this is out of reach
+
+
+Shape = TypeVar("Shape", Rings, Layout)
+
+
+@dataclass(frozen=True, eq=False)
+class Draft(Generic[Shape]):
+    """An array on its way to a verdict."""
+
+    shape: Shape
+    slack: float = -np.inf  # on its model's own samples, like `passes`
+    passes: bool = False
+    work: float = 0.0  # that the last step took
+    calibration: float = 1.0  # of the geometry's cheap model, which descendants inherit
+
+    @classmethod
+    def of(cls, result: Result) -> "Draft[Any]":
+        return Draft(result.rings) if result.rings else Draft(result.layout)
+
+    @property
+    def elements(self) -> int:
+        return self.shape.elements if isinstance(self.shape, Rings) else len(self.shape)
+
+    def judged(self, design: Design) -> Result:
+        layout, rings = (self.shape.layout(), self.shape) if isinstance(self.shape, Rings) else (self.shape, None)
+        return Result(layout, check(design, layout), rings)
+
+    def resembles(self, other: "Draft[Shape]") -> bool:
+        """Whether no ring or element is more than a third of a pitch from its fellow."""
+        ours, theirs = (
+            each.radius_wl if isinstance(each, Rings) else each.x_wl + 1j * each.y_wl
+            for each in (self.shape, other.shape)
+        )
+        return len(ours) == len(theirs) and np.abs(ours - theirs).max() < 0.3 * np.abs(ours).max() / len(ours) + 1e-9
+
+
+class Geometry(ABC, Generic[Shape]):
+    """Fixed positions need only `drafts`. A geometry that is searched has all the rest."""
+
+    def __init__(self, design: Design, tuning: Tuning) -> None:
+        self.design, self.tuning = design, tuning
+
+    @property
+    def placement(self) -> Placement:
+        return requirements_of(self.design).placement
+
+    def with_design(self, design: Design) -> Self:
+        return type(self)(design, self.tuning)
+
+    def capacity(self) -> int:
+        """The most elements that may be asked for; 0 if the count is not free."""
+        return 0
+
+    def source(self, beam: int, radius_wl: float) -> SourceFamily:
+        """The best continuous source of one beam."""
+        raise InputError("Only rings and evenly spaced or sparse lines have equivalent sources; choose one of those.")
+
+    def starts(self) -> Sequence[Start]:
+        """Sources worth following, from the smallest up."""
+        return [()]
+
+    @abstractmethod
+    def drafts(self, start: Start, elements: int | None, method: Method) -> Iterable[Draft[Shape]]:
+        """Arrays straight from the sources, with no search."""
+
+    def propose(self, move: Move, parent: Start | Draft[Shape], aim: Aim, rng: Generator) -> Draft[Shape]:
+        """A random array to refine. One whose slack is known to be under the aim's least is dropped."""
+        raise NotImplementedError
+
+    def refine(self, draft: Draft[Shape], aim: Aim) -> Draft[Shape]:
+        """The nearby array of most slack, with the same count."""
+        raise NotImplementedError
+
+    def eased_slack(self, draft: Draft[Shape], elements: int) -> float:
+        """An estimate of the slack near a draft, with up to so many elements."""
+        return self.refine(draft, Aim(elements)).slack
+
+    def margin_bound_db(self, beam: int) -> float | None:
+        """No layout has more margin than this, if it is under the spare margin. None if that cannot be worked out."""
+        return aperture_bound_db(self.design, beam)
+
+    def remark(self, result: Result) -> Result:
+        """The result with any advice that only this geometry can give."""
+        return result

@@ -1,0 +1,166 @@
+"""Refinement with whole counts, on the exact pattern: radii, rotations and phases.
+
+A polar scan, built from each ring's harmonics, finds the lobes that come near a bound. Each lobe's
+peak is then summed element by element, which also gives its derivatives.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.design import Design
+from ...model.layout import Rings
+from ...model.values import Array
+from ...refine.model import Stage
+from ...refine.penalty import NEAR, Penalty, Samples
+from ..protocol import Aim, Draft
+from .grid import Cells
+from .model import RingModel
+from .scan import Lobes, Scan
+from .tables import BESSEL_STEP, bessel_table, highest_order
+
+_SAMPLES_PER_CYCLE = 5
+_ROUGH, _ROUGH_FOR_MARGIN, _FINE = Stage(0.1, 60, 1e-3, 1.0), Stage(0.1, 60, 2e-4, 1.0), Stage(0.008, 25, 1e-4, None)
+
+
+class ExactModel(RingModel):
+    def __init__(self, design: Design, rings: Rings, for_margin: bool) -> None:
+        super().__init__(design, rings, np.radians(rings.rotation_deg), 1.5 / rings.count, for_margin=for_margin)
+        count, u = rings.count, self.grid.u
+        self._table = bessel_table(design.aperture_radius_wl)
+        self._columns_per_wl = 2 * np.pi * u[:, None] / BESSEL_STEP
+        reach = np.minimum(highest_order(2 * np.pi * (rings.radius_wl * 1.03 + 0.1)), len(self._table) - 1)
+        terms = np.where(self.is_centre, 0, reach // count).astype(int) + 1
+        self._ring = np.repeat(np.arange(self.size), terms)
+        self._order = count[self._ring] * (np.arange(terms.sum()) - np.repeat(terms.cumsum() - terms, terms))
+        self._strength = count[self._ring] * np.where(self._order, 2, 1) * 1j ** (self._order % 4)
+        self._coherent = (self._order[:, None] == self._order) * np.where(self._order, 0.5, 1)
+        self._azimuths = 32 + _SAMPLES_PER_CYCLE * int(self._order.max())
+        angle = np.outer(self._order, np.arange(self._azimuths) * 2 * np.pi / self._azimuths)
+        self._cos, self._sin = np.cos(angle).astype(np.float32), np.sin(angle).astype(np.float32)
+        # Nearer boresight than this row, the pattern is the same at every φ.
+        wakes = highest_order(2 * np.pi * np.outer(u, rings.radius_wl)) - 1 > np.where(self.is_centre, np.inf, count)
+        self._first_awake = int(np.append(wakes.any(axis=1), True).argmax())
+        self._most_lobes = int(np.clip(1e7 / count.sum(), 400, 1000))
+        self._member = np.repeat(np.arange(self.size), count)
+        self._first_member = count.cumsum() - count
+        self._spoke = 2 * np.pi * (np.arange(count.sum()) - self._first_member[self._member]) / count[self._member]
+        self._membership = (self._member[:, None] == np.arange(self.size)).astype(np.float32)
+        self._least_wl = self.placement.spacing_wl / (2 * np.sin(np.pi / np.maximum(count, 2)))
+        inner, outer = np.triu_indices(self.size, 1)
+        self._pairs = inner[outer - inner <= 2], outer[outer - inner <= 2]
+        self._period = 2 * np.pi / np.lcm(count[self._pairs[0]], count[self._pairs[1]])
+        self.work = 1.0
+        steady = self._harmonics(rings.radius_wl)[0][:, self._order == 0] @ self.start_weights().T
+        for beam, (cells, column) in enumerate(zip(self.grid.lower, self.variables.columns("level"), strict=True)):
+            excess = np.log(np.abs(steady[cells.row, beam]) + 1e-9) - cells.level + cells.slope * cells.start
+            self.x[column] = np.median(excess) - min(np.median(cells.room), 0.1) / 3
+
+    def _harmonics(self, radius_wl: Array) -> tuple[Array, Array]:
+        """J_h(z) for every row and term, and its slope for each column of the table."""
+        width = self._table.shape[1]
+        column = np.minimum(self._columns_per_wl * radius_wl, width - 1.001)
+        left = column.astype(int)
+        at, flat = left[:, self._ring] + self._order * width, self._table.ravel()
+        first = flat[at]
+        slope = flat[at + 1] - first
+        return first + slope * (column - left).astype(np.float32)[:, self._ring], slope
+
+    def add_rows(self, penalty: Penalty) -> None:
+        radius_wl, rotation, phase = self.unpack(penalty.x)
+        self.add_bands(penalty, radius_wl, self._least_wl)
+        self._add_gaps(penalty, radius_wl, rotation)
+        bessel, slope = self._harmonics(radius_wl)
+        spin = np.exp(1j * self._order * rotation[self._ring]).astype(np.complex64)
+        around = self._cos * spin.real[:, None] + self._sin * spin.imag[:, None]
+        azimuth = self._spoke + rotation[self._member]
+        outward = np.array([np.cos(azimuth), np.sin(azimuth)], np.float32)
+        for beam, turn in enumerate(np.exp(1j * phase) * self.start.used):
+            strength = (self._strength * turn[self._ring]).astype(np.complex64)
+            peaks, dips = self._lobes(penalty, beam, bessel, strength, around)
+            highs = self._samples(self.grid.upper[beam], peaks, radius_wl, outward, turn)
+            lows = self._samples(self.grid.lower[beam], dips, radius_wl, outward, turn)
+            penalty.add_mask(beam, self.columns[beam], highs, lows)
+            if (floor_dbi := self.cases[beam].floor_dbi) is not None:
+                penalty.add_floor(floor_dbi, self.columns[beam], lows, self._radiated(bessel, slope, strength, spin))
+
+    def _lobes(self, penalty: Penalty, beam: int, bessel: Array, strength: Array, around: Array) -> list[Lobes]:
+        """The peaks near the upper bound, and the dips along the lower one."""
+        upper, lower = self.grid.upper[beam], self.grid.lower[beam]
+        is_ripple = self._order > 0
+        steady = bessel @ (strength * ~is_ripple)
+        # A lobe can peak half a step from its row, where the field may be this much higher.
+        change = np.abs(np.diff(steady, prepend=steady[0]))
+        between = np.maximum(change[:-1], change[1:])[upper.row] / 2
+        lowest = upper.level + np.minimum(upper.slope, 0) * (upper.end - upper.start)
+        near = lowest + penalty.levels[beam] - penalty.slack_share(upper.room) * penalty.slack - 1.4 * NEAR
+        alarm = np.maximum(np.exp(np.minimum(near, 30)) - between, 0)
+        ceiling = np.abs(steady) + np.abs(bessel) @ (np.abs(strength) * is_ripple)
+        watched = np.flatnonzero(ceiling[upper.row] > alarm)
+        terms = bessel[: max(upper.row[watched].max(initial=0), lower.row.max()) + 3]
+        scan = Scan(
+            np.stack([terms * strength.real, terms * strength.imag]) @ around, self._first_awake, self.grid.step
+        )
+        lobes = [scan.peaks(upper, watched, alarm[watched], self._most_lobes), scan.dips(lower, self._most_lobes)]
+        summed = sum(len(each.u) for each in lobes) * (len(self._member) + 300) * (1 + self.size / 30)
+        self.work += 0.7 + summed / 4e5 + len(terms) * self._azimuths * (len(self._order) + 100) / 3e7
+        return lobes
+
+    def _samples(self, cells: Cells, points: Lobes, radius_wl: Array, outward: Array, turn: Array) -> Samples:
+        cell, offset, u, phi = points
+        wave = (2 * np.pi * u * np.array([np.cos(phi), np.sin(phi)])).T.astype(np.float32)
+        path = wave @ (outward * radius_wl[self._member].astype(np.float32))
+        cos, sin = np.cos(path), np.sin(path)
+        by_ring = (cos @ self._membership + 1j * (sin @ self._membership)) * turn
+        field = by_ring.sum(axis=1) + 1e-9
+
+        def slopes(index: Array) -> Array:
+            moments = np.hstack([self._membership * axis[:, None] for axis in outward])
+            along_x, along_y = np.hsplit(1j * (cos[index] @ moments) - sin[index] @ moments, 2)
+            wave_x, wave_y, share = wave[index, :1], wave[index, 1:], turn / field[index, None]
+            by_radius = (share * (wave_x * along_x + wave_y * along_y)).real
+            by_rotation = (share * (wave_y * along_x - wave_x * along_y)).real * radius_wl
+            return np.hstack([by_radius, by_rotation, -(by_ring[index] / field[index, None]).imag])
+
+        return cells.samples(cell, offset, np.log(np.abs(field)), slopes)
+
+    def _radiated(self, bessel: Array, slope: Array, strength: Array, spin: Array) -> tuple[float, Callable[[], Array]]:
+        """The radiated power and its derivatives. Only terms of one order interfere."""
+        weighted = bessel * self.grid.power_weights[:, None].astype(np.float32)
+        overlap = bessel.T @ weighted
+        phases, turns = strength[:, None] * strength.conj() * self._coherent, spin[:, None] * spin.conj()
+        coupling = phases.real * turns.real
+
+        def slopes() -> Array:
+            by_radius = coupling * ((slope * self._columns_per_wl.astype(np.float32)).T @ weighted)
+            by_rotation = -phases.real * turns.imag * overlap * self._order[:, None]
+            by_term = np.array([by_radius, by_rotation, -phases.imag * turns.real * overlap]).sum(axis=2)
+            return 2 * np.add.reduceat(by_term, np.flatnonzero(self._order == 0), axis=1).ravel()
+
+        return float((coupling * overlap).sum()), slopes
+
+    def _add_gaps(self, penalty: Penalty, radius_wl: Array, rotation: Array) -> None:
+        """The least distance between neighbouring rings. Staggered rings can lie closer than the spacing."""
+        inner, outer = self._pairs
+        twist = (rotation[inner] - rotation[outer] + self._period / 2) % self._period - self._period / 2
+        first, second, cos = radius_wl[inner], radius_wl[outer], np.cos(twist)
+        gap_wl = np.sqrt(np.maximum(first**2 + second**2 - 2 * first * second * cos, 1e-12))
+        by_twist = first * second * np.sin(twist) / gap_wl
+        by_radii = (
+            (self.radii[inner], (second * cos - first) / gap_wl),
+            (self.radii[outer], (first * cos - second) / gap_wl),
+        )
+        by_rotations = (self.arounds[inner], -by_twist), (self.arounds[outer], by_twist)
+        penalty.add_placement(self.placement, self.placement.spacing_wl - gap_wl, *by_radii, *by_rotations)
+
+
+def polish(design: Design, rings: Rings, aim: Aim) -> Draft[Rings]:
+    """The radii, rotations and phases of most slack for these counts."""
+    model = ExactModel(design, rings, aim.for_margin)
+    slack = model.descend(_ROUGH_FOR_MARGIN if aim.for_margin else _ROUGH, aim.least_slack)
+    if is_promising := slack > aim.least_slack and (slack > 0 or aim.for_margin):
+        model.descend(_FINE)
+    passes, (radius_wl, rotation, phase) = is_promising and model.passes(), model.unpack(model.x)
+    rings = replace(rings, radius_wl=radius_wl, rotation_deg=np.degrees(rotation), phase_deg=np.degrees(phase))
+    return Draft(rings.sorted(), slack, passes, model.work)

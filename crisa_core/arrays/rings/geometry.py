@@ -1,0 +1,101 @@
+"""Concentric rings. A new shape is first settled on the relaxed model, and then polished on the exact one."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from numpy.random import Generator
+
+from ...model.layout import Rings
+from ...model.limits import MAX_ELEMENTS
+from ...model.result import Method
+from ...sources.best import circular_source
+from ...sources.common import common_sources
+from ...sources.equivalents import smoothest
+from ...sources.source import SourceFamily
+from ..protocol import Aim, Draft, Geometry, Move, Start
+from . import moves
+from .exact import polish
+from .packing import capacity, make_fit, ring_capacity
+from .relaxed import relax
+from .shared_taper import shared_taper
+from .starts import fresh_rings, source_ladder
+from .taper import amplitude_taper, complex_taper, with_local_phases
+
+_TAPERS = {"complex": complex_taper, "amplitude": amplitude_taper}
+_FLIPS_PER_RADIUS = 3
+# Of the elements that fill a source, the shares that an unrefined taper tries.
+_FILL_FACTORS = 0.2, 0.3, 0.42, 0.56, 0.75
+_CREST_RANGE, _MOST_CREST_CORRECTION = (0.6, 1.8), 0.2
+# The relaxed model is expected to promise this much more slack than the exact one finds.
+_USUAL_ROUNDING_LOSS = 0.01
+
+
+class ConcentricRings(Geometry[Rings]):
+    def capacity(self) -> int:
+        return min(capacity(self.placement), MAX_ELEMENTS)
+
+    def source(self, beam: int, radius_wl: float) -> SourceFamily:
+        return circular_source(self.design, beam, radius_wl)
+
+    def starts(self) -> Sequence[Start]:
+        return source_ladder(self.design)
+
+    def drafts(self, start: Start, elements: int | None, method: Method) -> Iterator[Draft[Rings]]:
+        placement, pitch_wl = self.placement, max(self.placement.spacing_wl, 0.5)
+        full = ring_capacity(np.arange(0, min(start[0].radius_wl, placement.radius_wl), pitch_wl), pitch_wl).sum()
+        counts = [elements] if elements else [min(int(np.ceil(fill * full)), MAX_ELEMENTS) for fill in _FILL_FACTORS]
+        if len(start) == 1:
+            for source, count in product(smoothest(start[0], _FLIPS_PER_RADIUS), counts):
+                yield Draft(_TAPERS[method](placement, source, count).rings)
+            return
+        sources = [each.source for each in common_sources(self.design, start)]
+        for count in counts:
+            rings = make_fit(placement, shared_taper(placement, sources, count, shares=np.ones(len(sources))), count)
+            yield Draft(rings if method == "complex" else with_local_phases(rings, sources))
+
+    def _relaxed(self, move: Move, parent: Start | Draft[Rings], aim: Aim, rng: Generator) -> Draft[Rings]:
+        tuning, placement = self.tuning, self.placement
+        crest = (parent.calibration if isinstance(parent, Draft) else 1.0) * float(
+            np.exp(rng.normal(0, tuning.crest_spread))
+        )
+
+        def settle(rings: Rings, bold: bool) -> Draft[Rings]:
+            # The relaxed model grows the count if that pays, so the start need only be near.
+            elements = min(aim.elements, rings.elements + 3 if aim.shrink else int(1.6 * rings.elements) + 3)
+            return relax(self.design, make_fit(placement, rings, elements), aim, crest=crest, bold=bold)
+
+        def hop(rings: Rings) -> Draft[Rings]:
+            return settle(moves.pick(moves.RESHAPING, rng)(placement, rings, rng), rng.random() < tuning.bold_share)
+
+        if not isinstance(parent, Draft):
+            return settle(fresh_rings(placement, parent, aim, rng), True)
+        if move == "resize":
+            return settle(parent.shape, False)
+        best = hop(parent.shape)
+        for _ in range(tuning.hops - 1):
+            other = hop((best if best.slack > aim.least_slack else parent).shape)
+            better = max(
+                best, other, key=lambda it: it.slack - tuning.hop_slack_per_efold * np.log(it.shape.count.sum())
+            )
+            best = replace(better, work=best.work + other.work)
+        return best
+
+    def propose(self, move: Move, parent: Start | Draft[Rings], aim: Aim, rng: Generator) -> Draft[Rings]:
+        if isinstance(parent, Draft) and move == "retouch":
+            return Draft(
+                moves.retouched(self.placement, parent.shape, aim.elements, rng), calibration=parent.calibration
+            )
+        relaxed = self._relaxed(move, parent, aim, rng)
+        return replace(relaxed, shape=moves.rounded(self.placement, relaxed.shape, aim.elements, rng))
+
+    def refine(self, draft: Draft[Rings], aim: Aim) -> Draft[Rings]:
+        polished, crest = polish(self.design, draft.shape, aim), draft.calibration
+        if np.isfinite(draft.slack):
+            correction = self.tuning.crest_gain * (draft.slack - polished.slack - _USUAL_ROUNDING_LOSS)
+            crest *= np.exp(np.clip(correction, -_MOST_CREST_CORRECTION, _MOST_CREST_CORRECTION))
+        return replace(polished, calibration=float(np.clip(crest, *_CREST_RANGE)))
+
+    def eased_slack(self, draft: Draft[Rings], elements: int) -> float:
+        return max(relax(self.design, draft.shape, Aim(elements), crest=1.0, bold=bold).slack for bold in (False, True))

@@ -1,0 +1,46 @@
+"""What the relaxed and the exact model of a ring array share."""
+
+import numpy as np
+
+from ...model.design import Design
+from ...model.layout import Rings
+from ...model.values import Array
+from ...refine.model import LEVEL_STEP, PHASE_STEP, Model
+from ...refine.penalty import Penalty
+from ...requirements.compiled import requirements_of
+from .grid import grid_for
+from .packing import allowed_radii_wl
+
+# A unit step moves a ring by this share of the pitch between rings.
+_RADIUS_STEP = 1 / 3
+
+
+class RingModel(Model):
+    """The variables are each ring's `radius`, its count or rotation (`around`), and its `phase` for each beam."""
+
+    def __init__(self, design: Design, rings: Rings, around: Array, around_step: Array, *, for_margin: bool) -> None:
+        needs, size = requirements_of(design), len(rings)
+        super().__init__(len(needs.cases), for_margin=for_margin, radius=size, around=size, phase=rings.phase_deg.size)
+        self.cases, self.placement, self.start, self.size = needs.cases, needs.placement, rings, size
+        self.grid, self.is_centre = grid_for(design, rings.radius_wl.max()), rings.radius_wl == 0
+        self._inner_wl, self._outer_wl = allowed_radii_wl(self.placement, rings)
+        self.radii, self.arounds, phases = map(self.variables.columns, ("radius", "around", "phase"))
+        self.columns = [np.concatenate([self.radii, self.arounds, own]) for own in phases.reshape(-1, size)]
+        self.x = self.variables.pack(radius=rings.radius_wl, around=around, phase=np.radians(rings.phase_deg))
+        radius_step = _RADIUS_STEP * max(rings.radius_wl.max() / size, self.placement.spacing_wl)
+        moving = {"radius": radius_step * ~self.is_centre, "around": around_step * ~self.is_centre}
+        self.scale = self.variables.pack(**moving, phase=PHASE_STEP, level=LEVEL_STEP, slack=LEVEL_STEP)
+
+    def unpack(self, x: Array) -> tuple[Array, Array, Array]:
+        """(radii, counts or rotations, phases in radians for each beam)."""
+        radius_wl, around, phase = (x[self.variables[name]] for name in ("radius", "around", "phase"))
+        return np.abs(radius_wl), around, phase.reshape(-1, self.size)
+
+    def start_weights(self) -> Array:
+        return self.start.count * self.start.used * np.exp(1j * np.radians(self.start.phase_deg))
+
+    def add_bands(self, penalty: Penalty, radius_wl: Array, least_wl: Array | float = 0.0) -> None:
+        """Keeps each ring in its free band, and no smaller than `least_wl`."""
+        inner_wl = np.where(self.is_centre, -1.0, np.maximum(self._inner_wl, least_wl))
+        lack_wl = np.concatenate([inner_wl - radius_wl, radius_wl - self._outer_wl])
+        penalty.add_placement(self.placement, lack_wl, (np.tile(self.radii, 2), np.repeat([-1.0, 1.0], self.size)))

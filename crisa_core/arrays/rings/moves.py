@@ -1,0 +1,182 @@
+"""Random changes to a ring table.
+
+A reshaping move changes the rings themselves, and the relaxed model then finds their counts. A
+retouching move changes a few counts or rotations, and goes straight to the exact model.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from ...model.layout import Rings
+from ...model.values import Array
+from ...requirements.placement import Placement
+from .packing import apportion, make_fit, ring_capacity
+
+RingMove = Callable[[Placement, Rings, Generator], Rings]
+
+
+def _pitch_wl(placement: Placement, rings: Rings) -> float:
+    return max(float(rings.radius_wl.max()) / len(rings), placement.spacing_wl)
+
+
+def _shake(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    size = rng.uniform(0.1, 1)
+    radius_wl = rings.radius_wl + size * 0.35 * _pitch_wl(placement, rings) * rng.normal(size=len(rings))
+    phase_deg = rings.phase_deg + size * 35 * rng.normal(size=rings.phase_deg.shape)
+    return replace(rings, radius_wl=np.abs(radius_wl) * (rings.radius_wl > 0), phase_deg=phase_deg)
+
+
+def _stretch(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """Move all the rings beyond a random one in or out, and turn their phases."""
+    outer = np.arange(len(rings)) >= rng.integers(len(rings))
+    radius_wl = np.abs(rings.radius_wl + outer * _pitch_wl(placement, rings) * rng.normal(0, 0.7))
+    return replace(rings, radius_wl=radius_wl, phase_deg=rings.phase_deg + outer * rng.normal(0, 30))
+
+
+def _mirror(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """Reverse the run of one beam's phase beyond a random ring, much as a zero flip does."""
+    beam, pivot, phase_deg = rng.integers(len(rings.phase_deg)), rng.integers(len(rings)), rings.phase_deg.copy()
+    phase_deg[beam, pivot:] = 2 * phase_deg[beam, pivot] - phase_deg[beam, pivot:]
+    return replace(rings, phase_deg=phase_deg)
+
+
+def _drop(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    if len(rings) == 1:
+        return rings
+    odds = (rings.radius_wl + _pitch_wl(placement, rings)) / rings.count
+    return rings.take(np.arange(len(rings)) != rng.choice(len(rings), p=odds / odds.sum()))
+
+
+def _add(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """A new ring, like its nearest neighbour. Wide gaps are the likeliest places."""
+    pitch_wl = _pitch_wl(placement, rings)
+    edges = np.concatenate([[-rings.radius_wl[0]], rings.radius_wl, [rings.radius_wl[-1] + 3 * pitch_wl]])
+    gap = rng.choice(len(rings) + 1, p=(odds := np.abs(np.diff(edges)) + 1e-9) / odds.sum())
+    radius_wl = abs(edges[gap] + rng.uniform(0.25, 0.75) * (edges[gap + 1] - edges[gap]))
+    twin = int(np.abs(rings.radius_wl - radius_wl).argmin())
+    grown = rings.take(np.append(np.arange(len(rings)), twin))
+    grown = replace(grown, count=grown.count.astype(float))
+    grown.radius_wl[-1] = radius_wl
+    grown.count[[twin, -1]] *= [0.75, 0.55]
+    grown.phase_deg[:, -1] += rng.normal(0, rng.choice([10, 90]), len(grown.phase_deg))
+    return grown.sorted()
+
+
+def _relocate(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    return _add(placement, _drop(placement, rings, rng), rng)
+
+
+def _toggle_centre(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """Swap a centre element for a small ring, or the other way, or add one."""
+    has_centre = rings.radius_wl[0] == 0
+    add = not has_centre and rng.random() < 0.5
+    changed = rings.take(np.arange(-add, len(rings)).clip(0))
+    changed.radius_wl[0], changed.count[0] = (0.62 * placement.spacing_wl, 3) if has_centre else (0, 1)
+    return changed
+
+
+def _rephase(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """Scatter one beam's phases and leave the rest, or switch one of its rings on or off where that is allowed."""
+    beam, phase_deg, used = rng.integers(len(rings.phase_deg)), rings.phase_deg.copy(), rings.used.copy()
+    if placement.common_wl and rng.random() < 0.6:
+        used[beam, rng.integers(len(rings))] ^= True
+    else:
+        phase_deg[beam] += rng.normal(0, rng.uniform(15, 70), len(rings))
+    return replace(rings, phase_deg=phase_deg, used=used)
+
+
+def _unchanged(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    return rings
+
+
+def _with_count(placement: Placement, rings: Rings, count: Array, rng: Generator) -> Rings:
+    """New counts, and a new rotation for each ring that they change."""
+    count = np.where(rings.radius_wl > 0, np.maximum(count, 2), 1)
+    rotation_deg = np.where(count == rings.count, rings.rotation_deg, rng.uniform(0, 360, len(rings)))
+    return replace(rings, count=count, rotation_deg=rotation_deg)
+
+
+def _room(placement: Placement, rings: Rings) -> Array:
+    """How many more elements each ring could take if it grew a little."""
+    return ring_capacity(rings.radius_wl * 1.02 + 0.04 * placement.spacing_wl, placement.spacing_wl) - rings.count
+
+
+def resize(placement: Placement, rings: Rings, elements: int, rng: Generator, *, spare: Array | None = None) -> Rings:
+    """Add or remove elements on random rings, other than those in `spare`, to reach a total."""
+    count, lack = rings.count.copy(), elements - rings.elements
+    most = count + np.maximum(_room(placement, rings), 0)
+    if abs(lack) > len(rings):
+        return _with_count(
+            placement, rings, apportion(count * rng.uniform(0.98, 1.02, len(count)), elements, most), rng
+        )
+    for _ in range(abs(lack)):
+        odds = np.sqrt(count) * (count < most if lack > 0 else count > 2)
+        if spare is not None:
+            odds[spare] *= 1e-6
+        if odds.any():
+            count[rng.choice(len(count), p=odds / odds.sum())] += np.sign(lack)
+    return _with_count(placement, rings, count, rng)
+
+
+def _shift(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """Change one ring's count; the others make up the total."""
+    ring, count = rng.integers(len(rings), size=1), rings.count.copy()
+    change = rng.choice([1, 1, 1, 2, 2, 3]) * rng.choice([-1, 1])
+    count[ring] += np.where(change <= _room(placement, rings)[ring], change, -abs(change))
+    return resize(placement, _with_count(placement, rings, count, rng), rings.elements, rng, spare=ring)
+
+
+def _match(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """Give two rings of like count the same count: their harmonics can then cancel, and they can interleave."""
+    ring, count = rng.integers(len(rings)), rings.count.copy()
+    distance = np.abs(count - count[ring]) + rng.uniform(0, 3, len(count))
+    distance[ring] = np.inf
+    pair = np.array([ring, distance.argmin()])
+    count[pair] = (count[pair].sum() + rng.integers(2)) // 2
+    matched = _with_count(placement, rings, count, rng)
+    matched.rotation_deg[pair[1]] = matched.rotation_deg[ring] + rng.choice([0, 180, 180]) / count[ring]
+    return resize(placement, matched, rings.elements, rng, spare=pair)
+
+
+def _spin(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    spun = rng.random(len(rings)) < rng.uniform(1, 4) / len(rings)
+    return replace(rings, rotation_deg=rings.rotation_deg + spun * rng.uniform(0, 360, len(rings)))
+
+
+def _jog(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """Move one ring by about a period of its harmonics' oscillation."""
+    moved = (np.arange(len(rings)) == rng.integers(len(rings))) & (rings.radius_wl > 2 * placement.spacing_wl)
+    return replace(rings, radius_wl=rings.radius_wl + moved * rng.uniform(-0.9, 0.9) * placement.spacing_wl).sorted()
+
+
+RESHAPING: dict[RingMove, float] = {
+    _unchanged: 1, _shake: 2, _stretch: 2, _mirror: 1, _drop: 1.5, _add: 2, _relocate: 2, _toggle_centre: 1,
+    _rephase: 1.5,
+}  # fmt: skip
+RETOUCHING: dict[RingMove, float] = {_shift: 5, _match: 2, _spin: 1.5, _jog: 1}
+
+
+def pick(moves: dict[RingMove, float], rng: Generator) -> RingMove:
+    odds = np.array(list(moves.values()))
+    return list(moves)[rng.choice(len(odds), p=odds / odds.sum())]
+
+
+def retouched(placement: Placement, rings: Rings, elements: int, rng: Generator) -> Rings:
+    if rings.elements == elements or rng.random() < 0.3:
+        rings = pick(RETOUCHING, rng)(placement, rings, rng)
+    return resize(placement, rings, elements, rng)
+
+
+def rounded(placement: Placement, rings: Rings, elements: int, rng: Generator) -> Rings:
+    """Whole counts for real ones, with random rotations."""
+    total = min(elements, int(np.ceil(rings.count.sum() - 0.2)))
+    rings = rings.take(np.sort(np.argsort(-rings.count)[: max(total // 2, 1)]))
+    # A ring may take an element too many, since polishing can still widen it a little.
+    widened_wl = rings.radius_wl * 1.01 + 0.03 * placement.spacing_wl * (rings.radius_wl > 0)
+    shares = rings.count + rng.uniform(-0.3, 0.3, len(rings))
+    count = apportion(shares, total, ring_capacity(widened_wl, placement.spacing_wl))
+    whole = replace(rings, count=count, rotation_deg=rng.uniform(0, 360, len(rings)))
+    return whole if ((count > 1) | (rings.radius_wl == 0)).all() else make_fit(placement, whole, total)

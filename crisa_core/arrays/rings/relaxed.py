@@ -1,0 +1,135 @@
+"""Refinement with real counts: the J0 pattern, give or take a smooth estimate of the ripple over φ."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import j0, j1
+
+from ...model.design import Design
+from ...model.layout import Rings
+from ...model.values import Array
+from ...refine.model import Stage
+from ...refine.penalty import Penalty, Samples
+from ..protocol import Aim, Draft
+from .grid import Cells
+from .model import RingModel
+from .tables import POWER_STEP_WL, RIPPLE_STEP, bilinear, ripple_power_table, ripple_table
+
+LEAST_COUNT = 2.0
+_BOLD, _USUAL = Stage(2.0, 25, 0.02, 3.0), Stage(0.1, 50, 3e-3, 0.3)
+# When shrinking: the slack that rounding the counts may cost, and the slack that is paid for e times fewer elements.
+_ENOUGH_SLACK, _SHRINK_REWARD = 0.03, 0.2
+_SLACK_STIFFNESS, _TOTAL_STIFFNESS = 10.0, 30.0
+
+
+class RelaxedModel(RingModel):
+    def __init__(self, design: Design, rings: Rings, crest: float, aim: Aim) -> None:
+        count_step = 0.2 * (rings.count + rings.count.mean())
+        super().__init__(design, rings, rings.count, count_step, for_margin=aim.for_margin)
+        self._crest, self._aim = crest, aim
+        self._ripple = ripple_table(design.aperture_radius_wl)
+        self._ripple_power = ripple_power_table(design.aperture_radius_wl, design.element)
+        # Each cell is sampled once: on its grid row if that lies in it, and corners where they are.
+        u, self._points = [self.grid.u], []
+        for pair in zip(self.grid.upper, self.grid.lower, strict=True):
+            self._points.append([self._sample(cells, u) for cells in pair])
+        self._wavenumber = 2 * np.pi * np.concatenate(u)[:, None]
+        field = np.abs(j0(self._wavenumber * rings.radius_wl) @ self.start_weights().T) + 1e-9
+        self.x[self.variables["level"]] = [
+            np.mean(np.log(field[rows, beam]) - self.grid.lower[beam].level[cell])
+            for beam, (_, (cell, _, rows)) in enumerate(self._points)
+        ]
+
+    def _sample(self, cells: Cells, u: list[Array]) -> tuple[Array, Array, Array]:
+        """(cells, offsets, rows). Appends the corners to the list of u."""
+        corners = np.flatnonzero(cells.is_corner)
+        on_row = np.flatnonzero((cells.start <= 0) & (cells.end > 0))
+        rows = np.concatenate([cells.row[on_row], sum(map(len, u)) + np.arange(len(corners))])
+        u.append((cells.row[corners] + cells.start[corners]) * self.grid.step)
+        return np.concatenate([on_row, corners]), np.pad(-cells.start[on_row], (0, len(corners))), rows
+
+    def add_rows(self, penalty: Penalty) -> None:
+        radius_wl, count, phase = self.unpack(penalty.x)
+        self._add_placement(penalty, radius_wl, count)
+        if self._aim.shrink:
+            surplus = np.array([penalty.slack - _ENOUGH_SLACK])
+            penalty.add_terms(_SLACK_STIFFNESS * surplus, (self.variables["slack"].start, _SLACK_STIFFNESS))
+        count = np.maximum(count, 0.01)
+        z = self._wavenumber * radius_wl
+        shared = z, j0(z), bilinear(self._ripple, count, z / RIPPLE_STEP)
+        for beam, turn in enumerate(np.exp(1j * phase) * self.start.used):
+            self._add_beam(penalty, beam, radius_wl, count, turn, *shared)
+
+    def _add_beam(
+        self, penalty: Penalty, beam: int, radius_wl: Array, count: Array, turn: Array, z: Array, bessel: Array,
+        ripples: tuple[Array, Array, Array],
+    ) -> None:  # fmt: skip
+        ripple, ripple_by_count, ripple_by_z = ripples
+        by_radii, by_counts = self.variables["radius"], self.variables["around"]
+        driven, weights = count * self.start.used[beam], count * turn
+        field = bessel @ weights.real + 1j * (bessel @ weights.imag)
+        size, spread = np.abs(field) + 1e-9, np.sqrt(ripple**2 @ driven**2) + 1e-9
+
+        def field_slopes(rows: Array) -> Array:
+            along = (field[rows] / size[rows]).conj()[:, None] * turn
+            by_radius = -j1(z[rows]) * self._wavenumber[rows] * count
+            return np.hstack([along.real * by_radius, along.real * bessel[rows], -along.imag * bessel[rows] * count])
+
+        def samples(cells: Cells, points: tuple[Array, Array, Array], crest: float) -> Samples:
+            cell, offset, all_rows = points
+            value = np.maximum(size[all_rows] + crest * spread[all_rows], 0.1 * size[all_rows])
+
+            def slopes(index: Array) -> Array:
+                rows = all_rows[index]
+                total, share = field_slopes(rows), ripple[rows] * driven * (crest / spread[rows])[:, None]
+                total[:, by_radii] += share * ripple_by_z[rows] * self._wavenumber[rows] * (count / RIPPLE_STEP)
+                total[:, by_counts] += share * (ripple[rows] + count * ripple_by_count[rows])
+                return total / value[index, None]
+
+            return cells.samples(cell, offset, np.log(value), slopes)
+
+        upper, lower = self._points[beam]
+        lows = samples(self.grid.lower[beam], lower, -self._crest)
+        penalty.add_mask(beam, self.columns[beam], samples(self.grid.upper[beam], upper, self._crest), lows)
+        if (floor_dbi := self.cases[beam].floor_dbi) is None:
+            return
+        rows, power_weights = np.arange(len(self.grid.u)), self.grid.power_weights
+        lost, lost_by_count, lost_by_radius = bilinear(self._ripple_power, count, radius_wl / POWER_STEP_WL)
+
+        def radiated_slopes() -> Array:
+            total = (2 * power_weights * size[rows]) @ field_slopes(rows)
+            total[by_radii] += driven**2 * lost_by_radius / POWER_STEP_WL
+            total[by_counts] += 2 * driven * lost + driven**2 * lost_by_count
+            return total
+
+        radiated = power_weights @ size[rows] ** 2 + driven**2 @ lost
+        penalty.add_floor(floor_dbi, self.columns[beam], lows, (radiated, radiated_slopes))
+
+    def _add_placement(self, penalty: Penalty, radius_wl: Array, count: Array) -> None:
+        placement, ring = self.placement, ~self.is_centre
+        self.add_bands(penalty, radius_wl)
+        gaps = placement.spacing_wl - np.diff(radius_wl), (self.radii[:-1], 1.0), (self.radii[1:], -1.0)
+        penalty.add_placement(placement, *gaps)
+        half_angle = np.pi / np.maximum(count[ring], LEAST_COUNT)
+        least_wl = placement.spacing_wl / (2 * np.sin(half_angle))
+        by_count = self.arounds[ring], least_wl * half_angle**2 / (np.pi * np.tan(half_angle))
+        penalty.add_placement(placement, least_wl - radius_wl[ring], (self.radii[ring], -1.0), by_count)
+        penalty.add_terms(LEAST_COUNT - count[ring], (self.arounds[ring], -1.0))
+        excess, by_each = np.array([count.sum() / self._aim.elements - 1]), _TOTAL_STIFFNESS / self._aim.elements
+        penalty.add(_TOTAL_STIFFNESS * excess, lambda block: block[:, self.variables["around"]].fill(by_each))
+
+
+def relax(design: Design, rings: Rings, aim: Aim, *, crest: float, bold: bool) -> Draft[Rings]:
+    """The real counts, radii and phases of most slack.
+
+    `crest` is the peak of the ripple over φ against the root sum of squares of its harmonics.
+    """
+    model, total = RelaxedModel(design, rings, crest, aim), rings.count.sum()
+    model.cost[model.arounds] = price = _SHRINK_REWARD / total * aim.shrink
+    if bold:
+        model.descend(_BOLD)
+    gain = model.descend(_USUAL, aim.least_slack - price * total)
+    radius_wl, count, phase = model.unpack(model.x)
+    rings = replace(rings, radius_wl=radius_wl, count=np.maximum(count, 1), phase_deg=np.degrees(phase))
+    work = model.evaluations * len(model.cases) * (0.4 + len(model.grid.u) * model.size / 9000)
+    return Draft(rings.sorted(), gain + price * count.sum(), work=work, calibration=crest)

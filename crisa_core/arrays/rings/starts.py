@@ -1,0 +1,85 @@
+"""Fresh starts for the search: sources of several radii and flips, tapered into rings."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from ...model.design import Design
+from ...model.errors import SolverError
+from ...model.layout import Rings
+from ...requirements.placement import Placement
+from ...sources.best import circular_source
+from ...sources.common import closest_flips
+from ...sources.equivalents import random_source
+from ..protocol import Aim, Start
+from .shared_taper import shared_taper
+from .taper import follow_curve
+
+_RADIUS_RATIO = 0.87
+_NEAR_MISS_DB = 0.5
+# Past this multiple of the smallest radius that works, a source only spreads elements thinner.
+_USEFUL_SPAN = 2.4
+
+
+def _radii_wl(design: Design) -> Iterator[float]:
+    # The outer ring lies inside the source's edge, so the largest source overhangs the aperture.
+    outer_wl = design.free_bands_wl()[-1][1]
+    largest_wl = outer_wl + min(0.1 * outer_wl + 0.1, 2 * design.spacing_in_force_wl + 0.5)
+    smallest_wl = min(max(design.spacing_in_force_wl, design.free_bands_wl()[0][0], 0.5), largest_wl)
+    for step in range(int(np.log(smallest_wl / largest_wl) / np.log(_RADIUS_RATIO)), -1, -1):
+        yield largest_wl * _RADIUS_RATIO**step
+
+
+def _shortfall_db(design: Design, families: Start) -> float:
+    return max(
+        max(-family.report.margin_db, (beam.min_directivity_dbi or -np.inf) - family.report.min_directivity_dbi)
+        for beam, family in zip(design.beams, families, strict=True)
+    )
+
+
+def source_ladder(design: Design) -> list[Start]:
+    """Sources from about the smallest radius that works upwards; the largest ones if none works."""
+    ladder: list[Start] = []
+    enough_wl, skip = np.inf, 0
+    radii_wl = list(_radii_wl(design))
+    for step, radius_wl in enumerate(radii_wl):
+        if radius_wl > enough_wl:
+            break
+        if step < min(skip, len(radii_wl) - 2):
+            continue
+        with suppress(SolverError):  # other radii can stand in
+            ladder.append(
+                [circular_source(design, beam, radius_wl, persist=False) for beam in range(len(design.beams))]
+            )
+            shortfall_db = _shortfall_db(design, ladder[-1])
+            skip = step + 1 + (shortfall_db > 3) + (shortfall_db > 6)
+            if shortfall_db < 0.05:
+                enough_wl = min(enough_wl, _USEFUL_SPAN * radius_wl)
+    if not ladder:
+        raise SolverError("The solver found no source at any radius; try a slightly different mask.")
+    useful = [each for each in ladder if _shortfall_db(design, each) < _NEAR_MISS_DB] or ladder[-2:]
+    return [closest_flips(each)[0] if len(each) > 1 else each for each in useful]
+
+
+def fresh_rings(placement: Placement, families: Start, aim: Aim, rng: Generator) -> Rings:
+    """Rings with real counts from a random flip. When shrinking, the count is a random guess too."""
+    # Several beams often do best from the flips that suit one another, which the ladder has put first.
+    as_given = len(families) > 1 and rng.random() < 0.4
+    sources = [family.source() if as_given else random_source(family, rng) for family in families]
+    source = sources[0]
+    filled = np.pi * (source.radius_wl / max(placement.spacing_wl, 0.55)) ** 2
+    elements = min(aim.elements, int(4 + filled * rng.uniform(0.6, 1.2)))
+    if aim.shrink:
+        guess = 4 + filled * np.exp(rng.uniform(np.log(0.15), np.log(0.9)))
+        elements = int(np.ceil(min(guess, aim.elements * rng.uniform(0.65, 1.1))))
+    rho_wl = source.samples_wl()
+    aspect = float(np.exp(rng.uniform(-0.5, 0.35)))
+    if len(sources) > 1:
+        shares = rng.dirichlet(np.ones(len(sources))) + 1e-6
+        rings = shared_taper(placement, sources, elements, shares=shares, aspect=aspect, split=rng.random() < 0.6)
+        # A pencil beam gains from phases of its own, but from all zeros no slope leads to them.
+        return replace(rings, phase_deg=rings.phase_deg + rng.normal(0, 6, rings.phase_deg.shape))
+    return follow_curve(rho_wl, source.cumulative(rho_wl), elements, placement.spacing_wl, aspect).rings

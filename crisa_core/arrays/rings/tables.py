@@ -1,0 +1,90 @@
+"""Tabulated Bessel functions, and the φ ripple of a ring against its count.
+
+A ring of n elements radiates n [J0(z) + 2 Σ_q j^(qn) J_qn(z) cos(qn (φ - α))], with z = 2π r u.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from ...model.element import Element
+from ...model.values import Array, sine
+
+BESSEL_STEP = 0.05
+RIPPLE_STEP = 0.25
+POWER_STEP_WL = 0.1
+
+
+def highest_order(z: Array | float) -> Array:
+    """Beyond this order J(z) is below about 1e-4."""
+    return np.asarray(z + 3.3 * np.cbrt(z) + 1.5)
+
+
+@lru_cache(maxsize=1)
+def bessel_table(radius_wl: float) -> Array:
+    """J_h(z) at [h, z / BESSEL_STEP]: the Fourier coefficients of exp(j z sin φ)."""
+    z = np.arange(0, 2 * np.pi * radius_wl * 1.05 + 2, BESSEL_STEP)
+    orders = int(highest_order(z[-1])) + 2
+    count = fft.next_fast_len(2 * orders + 16, real=True)
+    sines = np.sin(2 * np.pi * np.arange(count) / count)
+    table = np.empty((orders, len(z)), np.float32)
+    for start in range(0, len(z), 512):
+        phase = np.outer(z[start : start + 512], sines).astype(np.float32)
+        # The coefficients are real, so one real transform carries the even and the odd orders.
+        spectrum = fft.rfft(np.cos(phase) + np.sin(phase), norm="forward")[:, :orders]
+        table[:, start : start + 512] = (spectrum.real - spectrum.imag).T
+    return table
+
+
+def _sum_of_harmonics(squares: Array) -> Array:
+    """Row n is the sum of rows n, 2n, 3n and so on. The last two rows are zero, for all larger counts."""
+    total = np.zeros((len(squares) + 2, squares.shape[1]), np.float32)
+    for count in range(1, len(squares)):
+        total[count] = squares[count::count].sum(axis=0)
+    total[0] = total[1]
+    return total
+
+
+def _coarse_squares(radius_wl: float) -> tuple[Array, Array]:
+    squares = bessel_table(radius_wl)[:, :: round(RIPPLE_STEP / BESSEL_STEP)] ** 2
+    return RIPPLE_STEP * np.arange(squares.shape[1]), squares
+
+
+@lru_cache(maxsize=1)
+def ripple_table(radius_wl: float) -> Array:
+    """2 √(Σ_q J_qn(z)²) at [n, z / RIPPLE_STEP], with each J held to its envelope so that n can be real."""
+    z, squares = _coarse_squares(radius_wl)
+    order = np.arange(len(squares))[:, None]
+    envelope = 2 / (np.pi * np.sqrt(np.maximum(z**2 - order**2, 1e-9)))
+    return 2 * np.sqrt(_sum_of_harmonics(np.minimum(np.maximum.accumulate(squares, axis=1), envelope)))
+
+
+def radiation_weights(element: Element, samples: int) -> tuple[Array, Array]:
+    """(u, weights) of a fine midpoint rule for the power radiated into the front half-space, over 4π."""
+    theta_deg = (np.arange(samples) + 0.5) * 90 / samples
+    return sine(theta_deg), element.field(theta_deg) ** 2 * sine(theta_deg) * np.pi / (4 * samples)
+
+
+@lru_cache(maxsize=1)
+def ripple_power_table(radius_wl: float, element: Element) -> Array:
+    """The power that a ring's ripple radiates, over n², at [n, r / POWER_STEP_WL]."""
+    z, squares = _coarse_squares(radius_wl)
+    u, weights = radiation_weights(element, 4000)
+    reach = 2 * np.pi * np.arange(1e-6, radius_wl * 1.05 + 2 * POWER_STEP_WL, POWER_STEP_WL)
+    bin_edges = np.append(z - RIPPLE_STEP / 2, np.inf)[:, None] / reach
+    share = np.diff(np.interp(bin_edges, u, weights.cumsum(), left=0), axis=0).astype(np.float32)
+    return 2 * _sum_of_harmonics(squares) @ share
+
+
+def bilinear(table: Array, row: Array, column: Array) -> tuple[Array, Array, Array]:
+    """The table between its entries, with its slopes along rows and along columns."""
+    height, width = table.shape
+    row, column = np.minimum(row, height - 1.001), np.minimum(column, width - 1.001)
+    top, left = row.astype(int), column.astype(int)
+    down, right, flat, at = row - top, column - left, table.ravel(), top * width + left
+    corner, below = flat[at], flat[at + width]
+    slope, slope_below = flat[at + 1] - corner, flat[at + width + 1] - below
+    first = corner + slope * right
+    by_row = below + slope_below * right - first
+    return first + down * by_row, by_row, slope + down * (slope_below - slope)

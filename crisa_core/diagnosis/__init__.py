@@ -1,1 +1,0 @@
-"""Why a layout misses, and what would do."""

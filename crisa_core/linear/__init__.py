@@ -1,1 +1,0 @@
-"""Isophoric sparse lines: taper, refine, search."""

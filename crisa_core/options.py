@@ -1,0 +1,43 @@
+"""What a synthesis may be asked, beside its design."""
+
+from typing import get_args
+
+import numpy as np
+
+from .arrays import geometry_of
+from .model.design import Design
+from .model.errors import InputError
+from .model.geometry import Linear
+from .model.limits import MAX_ELEMENTS, MAX_FREE_ELEMENTS
+from .model.result import Effort, Method
+from .requirements.consistency import refuse_contradictions
+
+
+def check_options(design: Design, elements: object, effort: object, method: object) -> None:
+    """Raises InputError unless `synthesise` can take these."""
+    for name, value, choices in ("effort", effort, get_args(Effort)), ("method", method, get_args(Method)):
+        if value not in choices:
+            raise InputError(f"{name} is {value!r:.40}; use one of {', '.join(choices)}.")
+    refuse_contradictions(design)
+    if elements is None:
+        return
+    if not isinstance(elements, int | np.integer) or isinstance(elements, bool) or elements < 1:
+        raise InputError(f"elements is {elements!r:.40}; give a whole number of 1 or more.")
+    if elements > MAX_ELEMENTS:
+        raise InputError(f"elements is {elements}, past the limit of {MAX_ELEMENTS}; ask for fewer.")
+    if not (most := geometry_of(design).capacity()):
+        raise InputError("elements does not apply to these fixed positions; change the geometry instead.")
+    if design.is_line and elements > MAX_FREE_ELEMENTS:
+        raise InputError(f"elements is {elements}, past the limit of {MAX_FREE_ELEMENTS} for a line; ask for fewer.")
+    if elements > most:
+        raise InputError(
+            f"elements is {elements}, but {'a line holds' if design.is_line else 'rings hold'} only {most} at this "
+            f"spacing within {design.aperture_radius_wl:g} λ; ask for fewer, or change the spacing or the radius."
+        )
+
+
+def with_count(design: Design, elements: int | None) -> Design:
+    """The design that a search with `elements` answers: on an even line, that count replaces the geometry's."""
+    if isinstance(design.geometry, Linear) and elements:
+        return design.replace(geometry=dict(design.geometry) | {"elements": elements})
+    return design

@@ -1,0 +1,1 @@
+"""The one penalty, by which any array is refined."""

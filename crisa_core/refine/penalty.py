@@ -1,0 +1,136 @@
+"""Rows for the bounds, the directivity and the placement of any array. A row holds when it is not positive.
+
+Levels are in nepers. Beside its own variables, every model has `level`, that of each beam against its
+mask, and `slack`, the room that is demanded of every requirement.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.values import NEPERS_PER_DB, Array
+from ..numerics.hinge import Rows
+from ..requirements.bounds import FieldBounds
+from ..requirements.placement import Placement
+from .variables import Variables
+
+# Rows further than this from violation are left out of a step.
+NEAR = 0.14
+_MOST_ROWS = 2500
+# Where the bounds are close, a row weighs as if it had at least this room.
+_LEAST_ROOM = 0.1
+# A fault in placement of one spacing weighs like this many nepers.
+PLACEMENT_STIFFNESS = 30.0
+# The penalty leaves a slight violation, so these rows aim a little inside: in spacings, and in nepers.
+_PLACEMENT_PAD = _DIRECTIVITY_PAD = 3e-4
+_ROUNDING = 5e-5
+
+
+class Samples(NamedTuple):
+    """One beam's array factor at points along one of its bounds."""
+
+    level: Array
+    bound: Array  # with the spare margin taken off
+    room: Array  # as in FieldBounds
+    taper: Array  # the element's level
+    slopes: Callable[[Array], Array]  # from indices of points to the derivatives of `level` by the beam's own variables
+
+
+def both_bounds(bounds: FieldBounds, field: Array, slopes: Callable[[Array], Array], spare_db: float) -> list[Samples]:
+    """[along the upper bound, along the lower], from a field at all the samples."""
+    level, taper, spare = np.log(np.abs(field)), bounds.taper_db * NEPERS_PER_DB, spare_db * NEPERS_PER_DB
+    covered = np.flatnonzero(bounds.covered)
+    lower = np.log(bounds.lower[covered]) + spare
+    return [
+        Samples(level, np.log(bounds.upper) - spare, bounds.room, taper, slopes),
+        Samples(level[covered], lower, bounds.room[covered], taper[covered], lambda index: slopes(covered[index])),
+    ]
+
+
+class Penalty:
+    """Collects residuals now, and their Jacobian only if the step is taken.
+
+    With `for_margin` the slack is the mask margin itself, and directivity is a plain floor. Otherwise the
+    slack goes where elements can be traded for it: to sidelobes and directivity, and hardly to a narrow ripple band.
+    """
+
+    def __init__(self, variables: Variables, x: Array, *, for_margin: bool, near: float = NEAR) -> None:
+        self._variables, self._for_margin, self._near = variables, for_margin, near
+        self._slack_column = variables["slack"].start
+        self.x, self.levels, self.slack = x, x[variables["level"]], x[self._slack_column]
+        self.worst = -np.inf  # the greatest shortfall of any requirement, with no slack
+        self._blocks: list[tuple[Array, Callable[[Array], None]]] = []
+
+    def add(self, residual: Array, fill: Callable[[Array], None]) -> None:
+        """`fill` writes the derivatives into a block of zeros, one row for each residual."""
+        self._blocks.append((residual, fill))
+
+    def add_terms(self, residual: Array, *terms: tuple[Array | int, Array | float]) -> None:
+        """Rows that depend on a few variables. Each term is (a column for each row, the derivative there)."""
+
+        def fill(block: Array) -> None:
+            for columns, derivatives in terms:
+                block[np.arange(len(block)), columns] = derivatives
+
+        self.add(residual, fill)
+
+    def rows(self) -> Rows:
+        def jacobian() -> Array:
+            matrix, start = np.zeros((len(residuals), self._variables.size)), 0
+            for residual, fill in self._blocks:
+                if len(residual):
+                    fill(matrix[start : start + len(residual)])
+                start += len(residual)
+            return matrix
+
+        residuals = np.concatenate([residual for residual, _ in self._blocks])
+        return residuals, jacobian
+
+    def slack_share(self, room: Array) -> Array:
+        return np.minimum(room * 1e3, 1) if self._for_margin else room
+
+    def _add_bound(self, beam: int, columns: Array, samples: Samples, sign: int) -> float:
+        excess, share = sign * (samples.level - samples.bound - self.levels[beam]), self.slack_share(samples.room)
+        residual = excess + share * self.slack
+        near = np.flatnonzero(residual > -self._near)
+        if len(near) > _MOST_ROWS:
+            near = near[np.argpartition(-residual[near], _MOST_ROWS)[:_MOST_ROWS]]
+        weight = 1 / np.sqrt(np.maximum(samples.room[near], _LEAST_ROOM))
+
+        def fill(block: Array) -> None:
+            block[:, columns] = samples.slopes(near) * (sign * weight)[:, None]
+            block[:, self._variables["level"].start + beam] = -sign * weight
+            block[:, self._slack_column] = share[near] * weight
+
+        self.add(weight * residual[near], fill)
+        return float(excess.max()) if len(excess) else -self._near
+
+    def add_mask(self, beam: int, columns: Array, highs: Samples, lows: Samples) -> None:
+        """`columns` are the beam's own variables."""
+        excess = self._add_bound(beam, columns, highs, 1) + self._add_bound(beam, columns, lows, -1)
+        self.worst = max(self.worst, excess - _ROUNDING)
+
+    def add_floor(
+        self, floor_dbi: float, columns: Array, lows: Samples, radiated: tuple[float, Callable[[], Array]]
+    ) -> None:
+        """The floor on directivity. `radiated` is the power over 4π, with a function that gives its derivatives."""
+        power, power_slopes = max(radiated[0], 1e-9), radiated[1]
+        lack = floor_dbi * NEPERS_PER_DB + 0.5 * np.log(power) - lows.level - lows.taper
+        share, weight = (0.0, 5.0) if self._for_margin else (1.0, 1.5)
+        residual = lack + _DIRECTIVITY_PAD + share * self.slack
+        near = np.flatnonzero(residual > -self._near)
+
+        def fill(block: Array) -> None:
+            block[:, columns] = weight * (0.5 / power * power_slopes() - lows.slopes(near))
+            block[:, self._slack_column] = weight * share
+
+        self.add(weight * residual[near], fill)
+        self.worst = max(self.worst, lack.max())
+
+    def add_placement(self, placement: Placement, lack_wl: Array, *terms: tuple[Array, Array | float]) -> None:
+        """Lengths that must not be positive, with terms as in `add_terms`."""
+        weight = PLACEMENT_STIFFNESS / placement.spacing_wl
+        residual = weight * lack_wl + PLACEMENT_STIFFNESS * _PLACEMENT_PAD
+        self.add_terms(residual, *((columns, weight * derivatives) for columns, derivatives in terms))
+        self.worst = max(self.worst, lack_wl.max(initial=-np.inf))

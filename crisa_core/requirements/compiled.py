@@ -1,0 +1,19 @@
+"""A design, compiled once."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ..model.design import Design
+from .cases import Case
+from .placement import Placement
+
+
+@dataclass(frozen=True, eq=False)
+class Requirements:
+    cases: tuple[Case, ...]  # one for each beam
+    placement: Placement
+
+
+@lru_cache(maxsize=32)
+def requirements_of(design: Design) -> Requirements:
+    return Requirements(tuple(Case.of(design, beam) for beam in design.beams), Placement(design))

@@ -1,0 +1,57 @@
+"""Requirements that contradict one another, and fields that the design gives nothing to act on.
+
+Such a design still opens, so that it can be mended. Only a search refuses it.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..model.design import Beam, Design
+from ..model.element import Isotropic
+from ..model.errors import InputError
+from .directions import bounds_db, directions
+
+_ROUNDING_DB = 1e-9
+
+
+def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
+    """(field, what it applies to) for each that is set but can have no effect."""
+    limits, ring_beams = design.source, design.beams if design.arrangement.in_rings else ()
+    if not any(beam.is_pencil() for beam in ring_beams):
+        if limits.hole_radius_wl:
+            yield "source.hole_radius_wl", "pencil beams from rings"
+        if limits.dynamic_range_db is not None:
+            yield "source.dynamic_range_db", "pencil beams from rings"
+    if limits.max_q is not None and all(beam.is_single_direction() for beam in ring_beams):
+        yield "source.max_q", "shaped beams from rings"
+    has_fixed_pencil = design.arrangement.is_fixed and any(beam.is_single_direction() for beam in design.beams)
+    if design.objective == "peak" and not has_fixed_pencil:
+        yield "objective", "pencil beams from fixed positions"
+
+
+def _least_gap_db(beam: Beam) -> float:
+    if beam.is_round:
+        return beam.least_gap_db()
+    lower_db, upper_db = bounds_db(beam, *directions(beam, Isotropic(), 4, 8))
+    return float(np.min(upper_db - lower_db))
+
+
+def refuse_contradictions(design: Design) -> None:
+    """Raises InputError if no search could honour the design."""
+    for name, use in idle_fields(design):
+        raise InputError(f"{name} applies only to {use}; remove it.")
+    for index, gap_db in enumerate(map(_least_gap_db, design.beams)):
+        if gap_db < -_ROUNDING_DB:
+            raise InputError(f"beams[{index}] has notches that cut {-gap_db:.3g} dB into its lower bound; move them.")
+        if design.spare_margin_db > gap_db / 2 + _ROUNDING_DB:
+            whose = f"beam {index + 1}'s" if len(design.beams) > 1 else "the"
+            raise InputError(
+                f"spare_margin_db is {design.spare_margin_db:g}, but {whose} ripple band is only {gap_db:.3g} dB; "
+                f"make it less than {gap_db / 2:.3g}, or widen the band."
+            )
+    if design.arrangement.in_rings and design.free_bands_wl()[-1][1] < design.spacing_in_force_wl / 2:
+        raise InputError(
+            f"element.diameter_wl is {design.element.width_wl:g}, which leaves no room for a ring; "
+            "reduce it, or raise aperture_radius_wl."
+        )

@@ -1,0 +1,111 @@
+"""Directions that resolve a pattern, and the bounds there of a mask that is steered, separable or notched."""
+
+import numpy as np
+
+from ..model.design import Beam
+from ..model.element import Element
+from ..model.values import Array, arcsine_deg, sine
+
+# Either side of a step in a bound.
+_SIDES_DEG = np.array([-1e-6, 0, 1e-6])
+
+
+def theta_samples(radius_wl: float, element: Element, per_lobe: float = 6) -> Array:
+    """Angles from 0 to 90° that resolve every lobe of an aperture and of its element, and the element's corners."""
+    radius_wl += element.detail_wl
+    even_in_u = arcsine_deg(np.linspace(0, 1, 40 + int(2 * per_lobe * radius_wl)))
+    near_horizon = np.linspace(70, 90, 12 + int(per_lobe * radius_wl / 4))
+    return np.unique(np.concatenate([even_in_u[even_in_u < 70], near_horizon, element.corners_deg()]))
+
+
+def cut_angles(radius_wl: float, element: Element, per_lobe: float) -> Array:
+    """The same, from -90° to 90°."""
+    half_deg = theta_samples(radius_wl, element, per_lobe)
+    return np.concatenate([-half_deg[:0:-1], half_deg])
+
+
+def _frame(theta_deg: float, phi_deg: float) -> Array:
+    """Rows: two directions across an axis, and the axis."""
+    theta, phi = np.radians([theta_deg, phi_deg])
+    outward, up = np.array([np.cos(phi), np.sin(phi), 0]), np.array([0, 0, 1])
+    return np.array(
+        [
+            np.cos(theta) * outward - np.sin(theta) * up,
+            np.cross(up, outward),
+            np.sin(theta) * outward + np.cos(theta) * up,
+        ]
+    )
+
+
+def cone(axis_deg: tuple[float, float], angle_deg: Array, count: int) -> tuple[Array, Array]:
+    """(u, v) around an axis, a row for each angle from it; NaN below the horizon."""
+    around, angle = 2 * np.pi * np.arange(count) / count, np.radians(angle_deg)[:, None]
+    parts = np.broadcast_arrays(np.sin(angle) * np.cos(around), np.sin(angle) * np.sin(around), np.cos(angle))
+    u, v, height = np.einsum("aij,ab->bij", parts, _frame(*axis_deg))
+    return np.where(height > -1e-12, u, np.nan), np.where(height > -1e-12, v, np.nan)
+
+
+def off_axis_deg(axis_deg: tuple[float, float], u: Array, v: Array) -> Array:
+    across, along, axial = _frame(*axis_deg) @ [u, v, np.sqrt(np.maximum(1 - u**2 - v**2, 0))]
+    return np.degrees(np.arctan2(np.hypot(across, along), axial))
+
+
+def mask_angle_deg(beam: Beam, u: Array, v: Array) -> Array:
+    """The angle at which `upper_db` and `lower_db` are read. Past 90° from a steered axis it stays at 90°."""
+    return arcsine_deg(u) if beam.mask_y else np.minimum(off_axis_deg(beam.axis_deg, u, v), 90)
+
+
+def bounds_db(beam: Beam, u: Array, v: Array) -> tuple[Array, Array]:
+    """(lower, upper) at visible directions."""
+    angle_deg = mask_angle_deg(beam, u, v)
+    lower, upper = beam.lower(angle_deg), beam.upper(angle_deg)
+    if across := beam.mask_y:
+        lower, other = lower + across.lower(arcsine_deg(v)), across.upper(arcsine_deg(v))
+        # Where only one axis has an upper bound, the other counts at the level of its beam.
+        both = np.where(np.isinf(upper), beam.top_db(), upper) + np.where(np.isinf(other), across.top_db(), other)
+        upper = np.where(np.isinf(upper) & np.isinf(other), np.inf, both)
+    for theta_deg, phi_deg, radius_deg, level_db in beam.notches:
+        upper = np.where(
+            off_axis_deg((theta_deg, phi_deg), u, v) <= radius_deg + 1e-9, np.minimum(upper, level_db), upper
+        )
+    return lower, upper
+
+
+def _with_sides(angles_deg: Array) -> Array:
+    return (angles_deg[:, None] + _SIDES_DEG).ravel()
+
+
+def _half_side(element: Element, radius_wl: float, per_lobe: float) -> int:
+    return int(2 * per_lobe * max(radius_wl + element.detail_wl, 1.0)) + 2
+
+
+def element_circles(element: Element, radius_wl: float, per_lobe: float, *least_bend: float) -> Array:
+    """u + jv along the horizon and each corner of the element's pattern. These stay put when a beam is steered."""
+    reaches = sine([*element.corners_deg(*least_bend), 90])
+    counts = np.maximum(7 * _half_side(element, radius_wl, per_lobe) * reaches, 8).astype(int)
+    return np.concatenate(
+        [reach * np.exp(2j * np.pi * np.arange(count) / count) for reach, count in zip(reaches, counts, strict=True)]
+    )
+
+
+def directions(
+    beam: Beam, element: Element, radius_wl: float, per_lobe: float, *least_bend: float
+) -> tuple[Array, Array]:
+    """(u, v): a square grid over the visible disc, with `element_circles` and every edge of the mask."""
+    half, circles = _half_side(element, radius_wl, per_lobe), element_circles(element, radius_wl, per_lobe, *least_bend)
+    axis = np.arange(-half, half + 1) / half
+    parts: list[tuple[Array, ...]] = [(circles.real, circles.imag)]
+    if beam.mask_y:
+        along, across = (np.append(axis, sine(_with_sides(mask.corners_deg()))) for mask in (beam, beam.mask_y))
+        parts.append(tuple(np.meshgrid(along, across)))
+    else:
+        parts.append(tuple(np.meshgrid(axis, axis)))
+        for angle_deg in beam.corners_deg():
+            parts.append(
+                cone(beam.axis_deg, np.abs(_with_sides(np.array([angle_deg]))), 1 + int(9 * half * sine(angle_deg)))
+            )
+    for theta_deg, phi_deg, radius_deg, _ in beam.notches:
+        parts.append(cone((theta_deg, phi_deg), np.array([0, radius_deg]), 8 + int(9 * half * sine(radius_deg))))
+    u, v = (np.concatenate([part[index].ravel() for part in parts]) for index in (0, 1))
+    visible = np.hypot(u, v) <= 1 + 1e-12
+    return u[visible], v[visible]

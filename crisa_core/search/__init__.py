@@ -1,0 +1,1 @@
+"""The search, its trade-off and its advice. They know no geometry."""

@@ -1,0 +1,153 @@
+"""The one diagnosis: why a finished result misses. What is not proved or checked is worded as a guess."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.linalg import LinAlgError
+
+from ..arrays.protocol import Draft, Geometry
+from ..model.design import Design, SourceLimits
+from ..model.errors import SolverError
+from ..model.limits import MAX_RADIUS_WL
+from ..model.mask import Bound
+from ..model.report import BeamReport
+from ..model.result import Result
+from ..model.values import power_db
+from ..requirements.compiled import requirements_of
+from ..sources.best import largest_tried_wl, smallest_radius_wl
+from ..sources.source import FEASIBLE_WITHIN_DB, SourceFamily
+
+_EASING = 1.25
+# Easing a requirement must win at least this much slack for it to count as binding.
+_LEAST_GAIN = 0.01
+
+
+def _stretch(points: Bound, angle_deg: float) -> str:
+    """The straight stretch of a bound at an angle; at a step, the one that is lower."""
+    pairs = [(a, b) for a, b in pairwise(points) if a[0] < b[0]]
+    around = [(a, b) for a, b in pairs if a[0] - 1e-3 <= angle_deg <= b[0] + 1e-3]
+    if not around:
+        return f"at {angle_deg:g}°"
+    start, end = min(around, key=lambda pair: float(np.interp(angle_deg, np.array(pair)[:, 0], np.array(pair)[:, 1])))
+    return f"from {start[0]:g}° to {end[0]:g}°"
+
+
+def _mask_binds(design: Design, beam: int, report: BeamReport) -> str:
+    mask, whose = design.beams[beam], f" of beam {beam + 1}" if len(design.beams) > 1 else ""
+    return (
+        f"the upper bound{whose} {_stretch(mask.upper_db, report.tightest_upper_deg)}, "
+        f"against the lower bound {_stretch(mask.lower_db, report.tightest_lower_deg)}"
+    )
+
+
+def source_miss(design: Design, beam: int, family: SourceFamily) -> str:
+    """By how much a source misses its mask, and for a circular one which radius would do."""
+    where = _mask_binds(design, beam, family.report)
+    missed = f"best continuous source misses by {-family.report.margin_db:.2f} dB, on {where}."
+    if design.is_line:
+        return missed
+    radius_wl = smallest_radius_wl(design, beam)
+    if radius_wl:
+        return f"{missed} A radius of {radius_wl:g} λ would do for the source."
+    return f"{missed} No radius tried, up to {largest_tried_wl(design, beam):g} λ, would do."
+
+
+def _easings(design: Design, result: Result, elements: int | None, count: int) -> Iterator[tuple[str, Design, int]]:
+    """(what is eased, the eased design, its count)."""
+    if elements:
+        yield "the element count binds: allow more, or search for the fewest.", design, int(_EASING * count) + 1
+    closer_wl = max(design.spacing_in_force_wl / _EASING, 0.01)
+    closer = design.replace(min_spacing_wl=closer_wl)
+    if design.element.width_wl > closer_wl:
+        smaller = closer.replace(element={"kind": "circular", "diameter_wl": closer_wl})
+        yield "the spacing binds, and the elements' diameter holds it: try smaller ones.", smaller, count
+    else:
+        yield "the least spacing binds: the elements would need to be closer.", closer, count
+    if result.report.radius_wl > 0.98 * design.aperture_radius_wl:
+        wider = design.replace(aperture_radius_wl=min(design.aperture_radius_wl * _EASING, MAX_RADIUS_WL))
+        yield "the radius binds: the outermost elements are at the rim.", wider, count
+    if design.keep_out_wl:
+        yield "the keep-out bands bind: narrow or move them.", design.replace(keep_out_wl=[]), count
+    if any(beam.min_directivity_dbi is not None for beam in design.beams):
+        free = [beam | {"min_directivity_dbi": None} for beam in design.to_dict()["beams"]]
+        yield "the directivity floor binds: lower it.", design.replace(beams=free), count
+
+
+def _binding(geometry: Geometry[Any], result: Result, elements: int | None) -> str:
+    """Eases each requirement in turn, and sees which gains most."""
+    design, draft, most = geometry.design, Draft.of(result), elements or geometry.capacity()
+    worst = int(np.argmin([beam.margin_db for beam in result.report.beams]))
+    mask = _mask_binds(design, worst, result.report.beams[worst])
+    slack, sentence = max(
+        (geometry.with_design(eased).eased_slack(draft, count), text)
+        for text, eased, count in _easings(design, result, elements, most)
+    )
+    if slack < geometry.eased_slack(draft, most) + _LEAST_GAIN:
+        return f"Most likely the mask binds: {mask}."
+    return f"Most likely {sentence}" + (f" The tightest stretch is {mask}." if result.report.margin_db < 0 else "")
+
+
+def _uneven_element(design: Design) -> str:
+    """A sentence if the element's variation with φ alone fills some beam's ripple band."""
+    for mask in design.beams:
+        theta_deg = np.linspace(*mask.coverage_deg(), 50)
+        low, high = design.element.field_range(theta_deg)
+        spread_db = power_db(high**2) - power_db(low**2)
+        over_db = spread_db - (mask.upper(theta_deg) - mask.lower(theta_deg) - 2 * design.spare_margin_db)
+        if over_db[worst := over_db.argmax()] > 0:
+            return (
+                f"Most likely the element binds: at {theta_deg[worst]:.3g}° it varies with φ by "
+                f"{spread_db[worst]:.2f} dB, more than the ripple band allows, and rings are designed as round."
+            )
+    return ""
+
+
+def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool) -> str:
+    if geometry.design.arrangement.in_rings and (sentence := _uneven_element(geometry.design)):
+        return sentence
+    # A limit on the source says nothing of the array.
+    design = geometry.design.model_copy(update={"source": SourceLimits()})
+    for beam, case in enumerate(requirements_of(design).cases):
+        family = geometry.with_design(design).source(beam, design.aperture_radius_wl)
+        if not family.feasible:
+            size = "length" if case.is_line else "radius"
+            return f"Most likely the {size} binds: the {source_miss(design, beam, family)}"
+        if case.lacks_directivity(best_dbi := family.report.min_directivity_dbi):
+            return f"Most likely the directivity floor binds: the best continuous source gives only {best_dbi:.2f} dBi."
+    if not refined:
+        return "An unrefined taper does not guarantee the mask; the refined method may meet it."
+    return _binding(geometry, result, elements)
+
+
+def infeasibility(geometry: Geometry[Any]) -> str:
+    """A sentence if some beam's mask is proved out of reach, and else nothing."""
+    design = geometry.design
+    for beam in range(len(design.beams)):
+        bound_db = geometry.margin_bound_db(beam)
+        if bound_db is not None and bound_db < design.spare_margin_db - FEASIBLE_WITHIN_DB:
+            who = "Any excitations of these elements" if design.arrangement.is_fixed else "Arrays of this size"
+            what = f"beam {beam + 1}" if len(design.beams) > 1 else "the mask"
+            spare = " with its spare margin" * bool(design.spare_margin_db)
+            return f"{who} miss {what}{spare} by at least {design.spare_margin_db - bound_db:.2f} dB."
+    return ""
+
+
+def advised(geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool) -> Result:
+    """The result with its advice. No failure here costs the layout."""
+    is_fixed = geometry.design.arrangement.is_fixed
+    if is_fixed and geometry.placement.shortfalls(result.layout):
+        return replace(
+            result, advice="No excitations can mend where the elements lie; change the geometry or the limit."
+        )
+    try:
+        if (result := geometry.remark(result)).report.meets:
+            return result
+        proof = "" if result.report.margin_db >= geometry.design.spare_margin_db else infeasibility(geometry)
+        guess = result.advice if is_fixed else _guess(geometry, result, elements, refined=refined)
+    except (SolverError, LinAlgError):
+        return replace(result, advice="A solver failed while working out the advice; the layout and its verdict stand.")
+    advice = f"{proof} {guess}".strip() or "These are the best excitations found; others may do better."
+    return replace(result, infeasible=bool(proof), advice=advice)

@@ -1,0 +1,65 @@
+"""The drafts that the search is working on, and which of them deserves the next trial."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from ..arrays.protocol import Draft
+from ..model.tuning import Tuning
+
+# With fewer members than this, any new shape is welcome.
+_CROWD = 6
+# Chance counts for this share of the promise.
+_LUCK = 0.15
+
+
+@dataclass(eq=False)
+class Member:
+    draft: Draft[Any]
+    trials: int = 0
+
+
+class Population:
+    """Members differ in shape. `unit` scales every difference of slack that counts."""
+
+    def __init__(self, tuning: Tuning, unit: float = 1.0) -> None:
+        self._tuning, self._promise = tuning, tuning.promise * unit
+        self.goal: int | None = None  # the count to reach, once a larger one has passed
+        self.members: list[Member] = []
+
+    def credit(self, elements: int) -> float:
+        efolds = float(np.log(self.goal / elements)) if self.goal else 0.0
+        return min(self._tuning.credit_per_efold * efolds, self._tuning.most_credit)
+
+    def score(self, draft: Draft[Any]) -> float:
+        return draft.slack + self.credit(draft.elements)
+
+    def ranked(self) -> list[Draft[Any]]:
+        return sorted((member.draft for member in self.members), key=lambda draft: -self.score(draft))
+
+    def best_score(self) -> float:
+        return max((self.score(member.draft) for member in self.members), default=-np.inf)
+
+    def entry_score(self) -> float:
+        """Below this a new shape has no prospect."""
+        return self.best_score() - 2 * self._promise if len(self.members) >= _CROWD else -np.inf
+
+    def offer(self, draft: Draft[Any], parent: Member | None = None) -> None:
+        """Keep a draft if it is a new shape, improves on a member of its shape, or is its parent at a new count."""
+        rival = parent or next((each for each in self.members if each.draft.resembles(draft)), None)
+        if rival is None:
+            self.members.append(Member(draft))
+        elif self.score(draft) > self.score(rival.draft) or (parent and parent.draft.elements != draft.elements):
+            rival.draft = draft
+
+    def choose(self, rng: Generator, boldness: float) -> Member:
+        """The most promising member, give or take chance."""
+        promise, patience = self._promise * boldness, self._tuning.patience
+        hopes = np.array([self.score(each.draft) + promise / (1 + each.trials / patience) for each in self.members])
+        order = np.argsort(-hopes, kind="stable")[: self._tuning.members]
+        self.members = [self.members[index] for index in order]
+        member = self.members[int((hopes[order] + (_LUCK * promise + 1e-4) * rng.gumbel(size=len(order))).argmax())]
+        member.trials += 1
+        return member

@@ -1,0 +1,24 @@
+"""One seeded attempt at a better layout. It depends on nothing but these values, so any core can run it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..arrays.protocol import Aim, Draft, Geometry, Move, Start
+from ..model.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    geometry: Geometry[Any]
+    move: Move
+    parent: Start | Draft[Any]
+    aim: Aim
+    seed: int
+    check_above: float | None = None  # check in full only what seems to pass with more slack; None checks anything
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    work: float
+    draft: Draft[Any] | None = None  # None when the trial was given up early
+    result: Result | None = None

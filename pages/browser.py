@@ -1,0 +1,18 @@
+"""Calls from Dash into the browser's modules."""
+
+import json
+
+from dash import Input, clientside_callback
+
+# The same address gives the same instance of the module, whatever the path prefix.
+ENTRY = """import(document.querySelector("script[src*='main.mjs']").src)"""
+
+
+def on_change(trigger: Input, function: str, *arguments: str, at_start: bool = False) -> None:
+    """Calls an export of `assets/main.mjs` with these arguments and then the new value."""
+    script = f"async value => {{ (await {ENTRY}).{function}(...{json.dumps(arguments)}, value); }}"
+    clientside_callback(script, trigger, prevent_initial_call=not at_start)
+
+
+def on_plot_click(plot: str, action: str) -> None:
+    on_change(Input(plot, "clickData"), "onPlotClick", action, plot)

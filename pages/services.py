@@ -1,0 +1,77 @@
+"""All that the app takes from the core. No other module of `pages` imports `crisa_core`."""
+
+from crisa_core import (
+    Design,
+    InputError,
+    Layout,
+    Report,
+    Result,
+    SolverError,
+    best_source,
+    check,
+    parse_design,
+    phi_cut,
+    preset,
+    uv_pattern,
+)
+from crisa_core.analysis.envelope import Pattern
+from crisa_core.analysis.findings import Findings, findings
+from crisa_core.analysis.profile import mask_angles, sampler
+from crisa_core.analysis.room import Room
+from crisa_core.analysis.tolerances import Tolerances, assess
+from crisa_core.arrays import geometry_of
+from crisa_core.io.columns import Units
+from crisa_core.io.design_file import json_text, parse_json, preset_names
+from crisa_core.io.exports import EXPORTS, export
+from crisa_core.io.files import safe_stem, write_atomically
+from crisa_core.io.layout_reader import read_layout
+from crisa_core.io.link import from_link, to_link
+from crisa_core.io.mask_table import read_bounds, read_mask
+from crisa_core.io.patterns.reader import read_element
+from crisa_core.io.patterns.summary import dbi_offset_db, element_summary
+from crisa_core.io.saved_layout import Flipped, Origin, layout_from_dict, layout_to_dict, origin_of
+from crisa_core.model.element import Circular, Element, Isotropic
+from crisa_core.model.errors import AmbiguousInput
+from crisa_core.model.geometry import Linear
+from crisa_core.model.layout import Rings
+from crisa_core.model.limits import MAX_BEAMS, MAX_FILE_BYTES, MAX_PATTERN_FILE_BYTES, MAX_RADIUS_WL
+from crisa_core.model.mask import Bound, Mask
+from crisa_core.model.messages import validated
+from crisa_core.model.report import BeamReport
+from crisa_core.model.result import Effort, Method, Progress
+from crisa_core.model.templates import TEMPLATES, flat_top, from_template, one_sided, pencil, two_sided
+from crisa_core.model.tuning import Tuning
+from crisa_core.model.values import Array, Checked, Count, Number, arcsine_deg, power_db, sine, wavelength_mm, wrap_deg
+from crisa_core.numerics.workers import available_cores, task_mapper
+from crisa_core.options import check_options
+from crisa_core.pipeline import realise, tuned_synthesis
+from crisa_core.requirements.directions import cone, cut_angles
+from crisa_core.requirements.placement import least_spacing_wl
+from crisa_core.search.advice import infeasibility, source_miss
+from crisa_core.sources.common import CommonSource, closest_flips, common_sources
+from crisa_core.sources.equivalents import described, shortlist, smoothest
+from crisa_core.sources.line import line_roots, with_root_flipped
+from crisa_core.sources.source import Source, SourceFamily
+from crisa_core.sources.study import radius_study
+
+__all__ = [  # noqa: RUF022
+    # Files
+    "EXPORTS", "Flipped", "Origin", "Units", "dbi_offset_db", "element_summary", "export", "from_link", "json_text",
+    "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_names", "read_bounds",
+    "read_element", "read_layout", "read_mask", "safe_stem", "to_link", "write_atomically",
+    # Patterns and verdicts
+    "Findings", "Pattern", "Room", "Tolerances", "assess", "check", "cone", "cut_angles", "findings",
+    "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "uv_pattern",
+    # Sources
+    "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",
+    "radius_study", "shortlist", "smoothest", "with_root_flipped",
+    # Values
+    "AmbiguousInput", "Array", "BeamReport", "Bound", "Checked", "Circular", "Count", "Design", "Effort", "Element",
+    "InputError", "Isotropic", "Layout", "Linear", "MAX_BEAMS", "MAX_FILE_BYTES", "MAX_PATTERN_FILE_BYTES",
+    "MAX_RADIUS_WL", "Mask", "Method", "Number", "Progress", "Report", "Result", "Rings", "SolverError", "TEMPLATES",
+    "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided", "parse_design", "pencil", "power_db", "sine",
+    "two_sided", "validated", "wavelength_mm", "wrap_deg",
+    # Work
+    "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "realise", "source_miss",
+    "task_mapper", "tuned_synthesis",
+]  # fmt: skip

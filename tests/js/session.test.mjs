@@ -1,0 +1,132 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import test from "node:test";
+import { Session } from "../../assets/modules/logic/session.mjs";
+import { digest } from "../../assets/modules/logic/values.mjs";
+import { Workspace } from "../../assets/modules/logic/workspace.mjs";
+
+const released = (name) => readFileSync(new URL(`../data/release-1/${name}`, import.meta.url), "utf8");
+const { layout: LAYOUT, ...DESIGN } = JSON.parse(released("design.json"));
+const OTHER = { ...LAYOUT, rotation_deg: LAYOUT.rotation_deg.map(() => 0) };
+
+/** A tab with no page: its requests are noted, and `answer` plays the server. */
+function tab({ stored = null, page = {}, full = false } = {}) {
+  const storage = { getItem: () => stored, setItem: (_, text) => (full ? assert.fail() : (stored = text)) };
+  const [workspace, requests, faults] = [new Workspace(() => [storage]), [], []];
+  const session = new Session(workspace, {
+    page: () => ({ jobs: ["array", "source"], ...page }),
+    post: (job, payload) => requests.push({ job, payload }),
+    setStore: () => {},
+    checkDesign: async () => {},
+    paint: () => {},
+  });
+  Object.assign(workspace.hooks, {
+    changed: () => session.sync(),
+    switched: () => session.reset(),
+    cannotStore: () => faults.push("full"),
+  });
+  workspace.restore();
+  if (!stored) workspace.open({ design: structuredClone(DESIGN) });
+  const { array } = session.jobs;
+  const answer = (layout, status = "done", ticket = array.ticket) =>
+    array.receive({ ticket, status, revision: array.revision + 1, value: { layout, meets: true, elements: 9 } });
+  const set = (path, value) => workspace.edit(() => workspace.put(path, value));
+  return { workspace, session, array, answer, set, requests, faults, stored: () => stored };
+}
+
+test("a finished search becomes the document's layout, and a reload only checks it", () => {
+  const first = tab();
+  assert.equal(first.array.payload.effort, "quick");
+  first.answer(LAYOUT);
+  const second = tab({ stored: first.stored() });
+  second.workspace.changed();
+  assert.deepEqual(second.array.payload.layout, LAYOUT);
+});
+
+test("names, the frequency and defaults start no job; the physics does", () => {
+  const { answer, set, requests, session, workspace } = tab();
+  answer(LAYOUT);
+  const sent = requests.length;
+  for (const [path, value] of Object.entries({ name: "B", frequency_ghz: 30, spare_margin_db: 0, "beams.@.name": "C" }))
+    set(`design.${path}`, value);
+  assert.deepEqual([requests.length, session.stale, session.shown.named.name], [sent, false, "B"]);
+  set("design.spare_margin_db", 0.1);
+  assert.deepEqual([workspace.document.layout, session.stale, session.shown.named.spare_margin_db], [null, true, 0]);
+});
+
+test("an answer to an older request is dropped", () => {
+  const { answer, set, array, session } = tab();
+  const old = array.ticket;
+  set("design.aperture_radius_wl", 4);
+  assert.equal(answer(OTHER, "done", old), false);
+  assert.equal(session.shown, null);
+});
+
+test("stopping keeps the best layout so far", () => {
+  const { answer, array, workspace } = tab();
+  answer(OTHER, "running");
+  assert.equal(workspace.document.layout, null);
+  array.stop();
+  assert.deepEqual([workspace.document.layout, array.status], [OTHER, "stopped"]);
+});
+
+test("a higher effort lasts for one search", () => {
+  const { set, array, session } = tab();
+  set("search.effort", "thorough");
+  session.search("fewest");
+  set("design.name", "Still running");
+  assert.equal(array.payload.effort, "thorough");
+  set("design.aperture_radius_wl", 4);
+  assert.equal(array.payload.effort, "quick");
+});
+
+test("undo and redo bring back each design with its own layout", () => {
+  const { answer, set, workspace } = tab();
+  answer(LAYOUT);
+  set("design.aperture_radius_wl", 4);
+  answer(OTHER);
+  const now = () => [workspace.document.design.aperture_radius_wl, workspace.document.layout];
+  workspace.undo();
+  assert.deepEqual(now(), [3.5, LAYOUT]);
+  workspace.redo();
+  assert.deepEqual(now(), [4, OTHER]);
+});
+
+test("a page that only judges keeps its layout through an edit, but not a study of it", () => {
+  const { answer, set, workspace, session, array } = tab();
+  answer(LAYOUT);
+  workspace.hooks.keptLayout = () => workspace.document.layout;
+  workspace.document.studied = { of: digest({ design: workspace.physics, layout: LAYOUT }), findings: "failed" };
+  assert.equal(session.findings, "failed");
+  set("design.aperture_radius_wl", 4);
+  answer(LAYOUT);
+  assert.deepEqual([array.payload.layout, session.findings], [LAYOUT, null]);
+});
+
+test("quantised phases end with their design, but a loaded file stays", () => {
+  for (const quantised of [true, false]) {
+    const { set, workspace } = tab();
+    workspace.document.uploaded = { layout: OTHER, quantised };
+    set("design.aperture_radius_wl", 4);
+    assert.equal(workspace.document.uploaded === null, quantised);
+  }
+});
+
+test("each kind of array has its own document", () => {
+  const { answer, workspace, session } = tab();
+  answer(LAYOUT);
+  workspace.open({ design: { ...DESIGN, geometry: { kind: "sparse-linear" } } });
+  assert.deepEqual([session.shown, workspace.document.view.theta_deg[0] < 0], [null, true]);
+  workspace.activate("rings");
+  assert.deepEqual(workspace.document.layout, LAYOUT);
+});
+
+test("the first release's storage opens whole; damaged or full storage costs no work", () => {
+  const { workspace } = tab({ stored: released("storage.json") });
+  for (const [name, value] of Object.entries(JSON.parse(released("storage.json")).documents.rings)) {
+    assert.deepEqual(workspace.document[name], name === "view" ? { ...workspace.document.view, ...value } : value);
+  }
+  assert.equal(tab({ stored: "{" }).workspace.document.design, null);
+  const full = tab({ full: true });
+  assert.deepEqual([full.faults, full.workspace.document.design], [["full"], DESIGN]);
+});

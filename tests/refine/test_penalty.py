@@ -1,0 +1,101 @@
+"""Every model's derivatives against finite differences, and the descent against closed forms."""
+
+import numpy as np
+import pytest
+from scipy.optimize import nnls
+
+from crisa_core.arrays.line.refine import LineModel
+from crisa_core.arrays.protocol import Aim
+from crisa_core.arrays.rings.exact import ExactModel
+from crisa_core.arrays.rings.relaxed import RelaxedModel
+from crisa_core.model.templates import flat_top, pencil, two_sided
+from crisa_core.numerics.hinge import minimise
+from crisa_core.refine import penalty
+from crisa_core.refine.variables import Variables
+from crisa_core.requirements.compiled import requirements_of
+from crisa_core.sources.array_pencil import steering
+from crisa_core.sources.fit import FitModel, Target
+from tests.designs import FLAT_TOP, PENCIL, design, layout_of
+from tests.rings.test_models import RINGS
+
+FLOORED, COSINE = FLAT_TOP | {"min_directivity_dbi": 14}, {"kind": "cosine", "exponent": 1}
+RNG = np.random.default_rng(0)
+
+
+def line_model():
+    beams = [
+        two_sided(flat_top(12, 1, 25, -15)).model_dump() | {"min_directivity_dbi": 12},
+        two_sided(pencil()).model_dump(),
+    ]
+    wanted = design(*beams, element=COSINE, geometry={"kind": "sparse-linear"})
+    x_wl = np.array([-3.6, -2.1, -1.7, -0.6, 0.1, 0.9, 1.8, 3.0])
+    return LineModel(wanted, layout_of(x_wl, 0 * x_wl, np.exp(1j * RNG.normal(0, 0.5, (2, 8)))), False)
+
+
+def fit_model():
+    x_wl, y_wl = RNG.uniform(-1, 1, (2, 7))
+    sampled = [case.everywhere(1.5, 2) for case in requirements_of(design(FLAT_TOP, PENCIL)).cases]
+    targets = [Target(steering(x_wl, y_wl, each.u, each.v), each) for each in sampled]
+    start = RNG.uniform(0.3, 0.6, (2, 7)) * np.exp(1j * RNG.normal(0, 0.4, (2, 7)))
+    return FitModel(targets, start, np.arange(7) < 4, np.ones(7), -1.0)
+
+
+# The ring models interpolate tables and pick lobes, so their derivatives are only nearly those of their values.
+@pytest.mark.parametrize(
+    ("make", "within"),
+    [
+        (lambda: ExactModel(design(FLOORED, element=COSINE), RINGS, False), 0.03),
+        (lambda: RelaxedModel(design(FLOORED, element=COSINE), RINGS, 1.0, Aim(60)), 0.03),
+        (line_model, 0.01),
+        (fit_model, 0.002),
+    ],
+    ids=["exact rings", "relaxed rings", "line", "fit"],
+)
+def test_the_gradient_of_the_penalty_equals_finite_differences(make, within, monkeypatch):
+    monkeypatch.setattr(penalty, "PLACEMENT_STIFFNESS", 1.0)
+    model = make()
+    x, moving = model.x + 0.037 * model.scale, np.flatnonzero(model.scale)
+
+    def value(at):
+        return 0.5 * (np.maximum(model.penalty(at).rows()[0], 0) ** 2).sum()
+
+    residual, jacobian = model.penalty(x).rows()
+    gradient = np.maximum(residual, 0) @ jacobian()
+    differences = [(value(x + step) - value(x - step)) / 4e-4 for step in 2e-4 * np.eye(len(x))[moving]]
+    np.testing.assert_allclose(gradient[moving], differences, atol=within * np.abs(gradient).max())
+
+
+def test_variables_are_packed_by_name():
+    variables = Variables(radius=2, phase=4, slack=1)
+    assert variables.pack(phase=[[1, 2], [3, 4]], slack=9).tolist() == [0, 0, 1, 2, 3, 4, 9]
+    assert variables.columns("phase").tolist() == [2, 3, 4, 5]
+
+
+def descend(rows_at, start, cost, **options):
+    settings = {"evaluations": 200, "tolerance": 1e-16, "damping": 1.0} | options
+    return minimise(rows_at, np.array(start, float), np.array(cost), np.ones(len(start)), **settings)
+
+
+def on_the_disc(x):
+    return np.array([x @ x - 1]), lambda: 2 * x[None]
+
+
+def test_a_small_cost_ends_on_the_edge_of_the_disc():
+    assert descend(on_the_disc, [0.1, -0.2], [-3e-3, -4e-3], damping=1e-2).x == pytest.approx([0.6, 0.8], abs=2e-3)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_linear_rows_reach_the_optimum_of_the_dual_problem(seed):
+    rng = np.random.default_rng(seed)
+    matrix, limit = rng.normal(size=(30, 4)), rng.normal(0.5, 1, 30)
+    cost = -rng.random(30) @ matrix
+    # The dual: the least ½|y + limit|² over y >= 0 with matrixᵀ y = -cost.
+    forces = nnls(np.vstack([np.eye(30), 1e5 * matrix.T]), np.append(-limit, -1e5 * cost))[0]
+    found = descend(lambda x: (matrix @ x - limit, lambda: matrix), np.zeros(4), cost)
+    assert np.maximum(matrix @ found.x - limit, 0) == pytest.approx(forces, abs=1e-5)
+
+
+def test_it_keeps_to_its_budget_and_gives_up_on_a_goal_out_of_reach():
+    problem = on_the_disc, [0.1, -0.2], [-3e-3, -4e-3]
+    assert descend(*problem, evaluations=3).evaluations == 3
+    assert descend(*problem, give_up_above=-10).evaluations == 6 < descend(*problem).evaluations
