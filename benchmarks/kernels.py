@@ -57,9 +57,8 @@ def uv() -> None:
     worst_db = np.nanmax(np.abs(level_db - their_db)[their_db > their_db.max() - 60])
     # Ten turned copies, spread to the same density.
     place = np.sqrt(10) * np.outer(np.exp(0.1j * np.arange(10)), layout.x_wl + 1j * layout.y_wl).ravel()
-    tenfold = Layout(
-        place.real, place.imag, *(np.tile(each, 10) for each in (layout.amplitude, layout.phase_deg, layout.ring))
-    )
+    amplitude, phase_deg = (np.tile(each, 10) for each in (layout.amplitude, layout.phase_deg))
+    tenfold = Layout(place.real, place.imag, amplitude, phase_deg, np.tile(layout.ring, 10))
     header("401² uv pattern", "Elements", "Time (ms)", "Peak memory (MB)")
     row("phased-array-modeling", len(layout), round(their_ms), "")
     row("CRISA", len(layout), *(cost := _cost(layout)))

@@ -8,11 +8,7 @@ from .analysis.verdict import check
 from .io.design_file import load_design, preset
 from .io.layout_csv import save_layout
 from .io.layout_reader import load_layout
-from .model.design import Design, parse_design
-from .model.errors import InputError, SolverError
-from .model.layout import Layout
-from .model.report import Report
-from .model.result import Result
+from .model import Design, InputError, Layout, Report, Result, SolverError, parse_design
 from .pipeline import best_source, synthesise
 from .version import __version__
 

@@ -5,11 +5,9 @@ from typing import get_args
 import numpy as np
 
 from .arrays import geometry_of
-from .model.design import Design
-from .model.errors import InputError
+from .model import Design, Effort, InputError, Method
 from .model.geometry import Linear
 from .model.limits import MAX_ELEMENTS, MAX_FREE_ELEMENTS
-from .model.result import Effort, Method
 from .requirements.consistency import refuse_contradictions
 
 

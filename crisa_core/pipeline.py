@@ -9,10 +9,8 @@ import numpy as np
 from .analysis.verdict import verdict_work
 from .arrays import geometry_of
 from .arrays.protocol import Draft, Geometry, Start
-from .model.design import Design
-from .model.errors import InputError
+from .model import Design, Effort, InputError, Listener, Method, Progress, Result
 from .model.limits import MAX_RADIUS_WL
-from .model.result import Effort, Listener, Method, Progress, Result
 from .model.tuning import TUNING, Tuning
 from .numerics.workers import Mapper, one_blas_thread, task_mapper
 from .options import check_options, with_count

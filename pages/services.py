@@ -41,7 +41,20 @@ from crisa_core.model.report import BeamReport
 from crisa_core.model.result import Effort, Method, Progress
 from crisa_core.model.templates import TEMPLATES, flat_top, from_template, one_sided, pencil, two_sided
 from crisa_core.model.tuning import Tuning
-from crisa_core.model.values import Array, Checked, Count, Number, arcsine_deg, power_db, sine, wavelength_mm, wrap_deg
+from crisa_core.model.values import (
+    Array,
+    BoolArray,
+    Checked,
+    ComplexArray,
+    Count,
+    Number,
+    RealArray,
+    arcsine_deg,
+    power_db,
+    sine,
+    wavelength_mm,
+    wrap_deg,
+)
 from crisa_core.numerics.workers import available_cores, task_mapper
 from crisa_core.options import check_options
 from crisa_core.pipeline import realise, tuned_synthesis
@@ -66,11 +79,11 @@ __all__ = [  # noqa: RUF022
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",
     "radius_study", "shortlist", "smoothest", "with_root_flipped",
     # Values
-    "AmbiguousInput", "Array", "BeamReport", "Bound", "Checked", "Circular", "Count", "Design", "Effort", "Element",
-    "InputError", "Isotropic", "Layout", "Linear", "MAX_BEAMS", "MAX_FILE_BYTES", "MAX_PATTERN_FILE_BYTES",
-    "MAX_RADIUS_WL", "Mask", "Method", "Number", "Progress", "Report", "Result", "Rings", "SolverError", "TEMPLATES",
-    "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided", "parse_design", "pencil", "power_db", "sine",
-    "two_sided", "validated", "wavelength_mm", "wrap_deg",
+    "AmbiguousInput", "Array", "BeamReport", "BoolArray", "Bound", "Checked", "Circular", "ComplexArray", "Count",
+    "Design", "Effort", "Element", "InputError", "Isotropic", "Layout", "Linear", "MAX_BEAMS", "MAX_FILE_BYTES",
+    "MAX_PATTERN_FILE_BYTES", "MAX_RADIUS_WL", "Mask", "Method", "Number", "Progress", "RealArray", "Report", "Result",
+    "Rings", "SolverError", "TEMPLATES", "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided",
+    "parse_design", "pencil", "power_db", "sine", "two_sided", "validated", "wavelength_mm", "wrap_deg",
     # Work
     "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "realise", "source_miss",
     "task_mapper", "tuned_synthesis",

@@ -140,6 +140,7 @@ def test_the_fewest_on_a_line_meets_the_directivity_floor():
     assert [synthesise(wanted, elements=count).state for count in (fewest - 1, fewest)] == ["misses", "meets"]
 
 
+@pytest.mark.full_effort
 def test_the_fewest_on_a_line_is_counted_past_200():
     wanted = fixed(even(16), two_sided(pencil(0, 0.75, -30)).model_dump())
     # Dolph's formula, for the half-wave line whose pattern has fallen to -30 dB at 0.75°.

@@ -6,8 +6,7 @@ import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 from scipy.special import j0
 
-from ..model.element import Element
-from ..model.values import sine
+from ..model import Element, sine
 from .envelope import half_space_quadrature
 
 

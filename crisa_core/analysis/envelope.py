@@ -9,9 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.special import roots_legendre
 
-from ..model.element import Element
-from ..model.layout import Layout
-from ..model.values import Array, power_db, sine
+from ..model import ComplexArray, Element, Layout, RealArray, power_db, sine
 from .field import FactorSampler
 
 _ROWS_PER_BLOCK = 48
@@ -24,10 +22,10 @@ _LEAST_AZIMUTHS = 720
 class Envelope:
     """20 log10 |field| at each θ: the least over φ, the mean in power, and the greatest."""
 
-    theta_deg: Array
-    low_db: Array
-    mean_db: Array
-    high_db: Array
+    theta_deg: RealArray
+    low_db: RealArray
+    mean_db: RealArray
+    high_db: RealArray
 
     def merged(self, other: "Envelope") -> "Envelope":
         theta_deg, index = np.unique(np.concatenate([self.theta_deg, other.theta_deg]), return_index=True)
@@ -38,7 +36,7 @@ class Envelope:
 _gauss_rule = lru_cache(maxsize=256)(roots_legendre)
 
 
-def half_space_quadrature(radius_wl: float, element: Element) -> tuple[Array, Array]:
+def half_space_quadrature(radius_wl: float, element: Element) -> tuple[RealArray, RealArray]:
     """(θ in degrees, weights) such that Σ weights · mean power is the radiated power over 4π.
 
     Each smooth stretch of the element's pattern has a Gauss rule of its own.
@@ -54,7 +52,7 @@ def half_space_quadrature(radius_wl: float, element: Element) -> tuple[Array, Ar
     return theta_deg, weights * sine(theta_deg) * np.pi / 8
 
 
-def _row_peaks(values: Array) -> Array:
+def _row_peaks(values: RealArray) -> RealArray:
     """The maximum of each periodic row, with a parabola through every sampled peak."""
     before, after = np.roll(values, 1, axis=1), np.roll(values, -1, axis=1)
     bend = np.maximum(2 * values - before - after, 1e-30)
@@ -62,12 +60,12 @@ def _row_peaks(values: Array) -> Array:
     return (values + lift).max(axis=1)
 
 
-def recentred(x_wl: Array, y_wl: Array) -> tuple[Array, Array]:
+def recentred(x_wl: RealArray, y_wl: RealArray) -> tuple[RealArray, RealArray]:
     """Positions about their own middle. That changes no level, and needs the fewest samples."""
     return x_wl - (x_wl.min() + x_wl.max()) / 2, y_wl - (y_wl.min() + y_wl.max()) / 2
 
 
-def reach_wl(x_wl: Array, y_wl: Array) -> float:
+def reach_wl(x_wl: RealArray, y_wl: RealArray) -> float:
     """The radius of an array about its own middle."""
     return float(np.hypot(*recentred(x_wl, y_wl)).max())
 
@@ -81,18 +79,18 @@ class Pattern:
         self.element = element
         self._factor = FactorSampler(x_wl, y_wl, layout.weights(beam))
 
-    def level_db(self, u: Array, v: Array) -> Array:
+    def level_db(self, u: RealArray, v: RealArray) -> RealArray:
         """20 log10 |field| at visible directions."""
         return power_db(np.abs(self._factor(u, v) * self.element.field_uv(u, v)) ** 2)
 
-    def _around(self, u: Array) -> Array:
+    def _around(self, u: RealArray) -> ComplexArray:
         """The array factor on circles of radius u, sampled just finely enough to fix every harmonic."""
         reach = 2 * np.pi * self.radius_wl * np.abs(u).max()
         count = 2 * fft.next_fast_len(int(reach + 3 * np.cbrt(reach)) + 4)
         phi = 2 * np.pi * np.arange(count) / count
         return self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))
 
-    def _extremes(self, theta_deg: Array) -> list[Array]:
+    def _extremes(self, theta_deg: RealArray) -> list[RealArray]:
         """The least, mean and greatest power over φ."""
         element, u = self.element, sine(theta_deg)
         spectrum = fft.fft(self._around(u), norm="forward")

@@ -4,21 +4,19 @@ import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 from numpy.typing import ArrayLike
 
-from ..model.element import Element
-from ..model.layout import Layout
-from ..model.values import Array, power_db, sine
+from ..model import ComplexArray, Element, Layout, RealArray, power_db, sine
 
 _ELEMENTS_PER_BLOCK = 1024
 _TERMS_PER_BLOCK = 1_000_000
 
 
-def _cos_sin(cycles: Array) -> tuple[Array, Array]:
+def _cos_sin(cycles: RealArray) -> tuple[RealArray, RealArray]:
     # Whole turns come off in double precision, so single precision holds at any radius.
     angle = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
     return np.cos(angle), np.sin(angle)
 
 
-def grid_factor(x_wl: Array, y_wl: Array, weights: Array, u: Array, v: Array) -> Array:
+def grid_factor(x_wl: RealArray, y_wl: RealArray, weights: ComplexArray, u: RealArray, v: RealArray) -> ComplexArray:
     """The array factor on the grid (-v[::-1], v) × (-u[::-1], u), indexed [v, u].
 
     `u` and `v` rise from 0, and 0 appears once in the result. The sum separates into matrix
@@ -36,7 +34,7 @@ def grid_factor(x_wl: Array, y_wl: Array, weights: Array, u: Array, v: Array) ->
     return np.vstack([(cos_v - sin_v)[:0:-1], cos_v + sin_v])
 
 
-def direct_factor(x_wl: Array, y_wl: Array, weights: Array, u: Array, v: Array) -> Array:
+def direct_factor(x_wl: RealArray, y_wl: RealArray, weights: ComplexArray, u: RealArray, v: RealArray) -> ComplexArray:
     """The array factor at the directions (u, v), by direct summation."""
     step = max(1, _TERMS_PER_BLOCK // len(weights))
     blocks = [
@@ -56,21 +54,21 @@ class FactorSampler:
     _OVERSAMPLING = 3.5
     _ORDER = 5
 
-    def __init__(self, x_wl: Array, y_wl: Array, weights: Array) -> None:
+    def __init__(self, x_wl: RealArray, y_wl: RealArray, weights: ComplexArray) -> None:
         self._halves = [int(2 * self._OVERSAMPLING * np.abs(axis).max()) + 1 for axis in (x_wl, y_wl)]
         along_u, along_v = self._halves
         transform = (np.sinc(x_wl / along_u) * np.sinc(y_wl / along_v)) ** (self._ORDER + 1)
         u, v = (np.arange(half + self._ORDER) / half for half in self._halves)
         self._grid = grid_factor(x_wl, y_wl, weights / transform, u, v)
 
-    def __call__(self, u: Array, v: Array) -> Array:
+    def __call__(self, u: RealArray, v: RealArray) -> ComplexArray:
         column, row = (axis * half + half + self._ORDER - 1 for axis, half in zip((u, v), self._halves, strict=True))
         return scipy.ndimage.map_coordinates(self._grid, [row, column], order=self._ORDER, prefilter=False)
 
 
 def uv_pattern(
     layout: Layout, element: Element, *, beam: int = 0, points: int = 401, extent: float = 1.0
-) -> tuple[Array, Array]:
+) -> tuple[RealArray, RealArray]:
     """Give the pattern on a square grid in u and v.
 
     Parameters
@@ -108,14 +106,14 @@ def uv_pattern(
     return axis, power_db(factor.real**2 + factor.imag**2) + taper_db
 
 
-def cut_field(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> Array:
+def cut_field(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> ComplexArray:
     """The complex field along one φ cut. A negative θ lies at φ + 180°."""
     u, phi = sine(np.atleast_1d(theta_deg)), np.radians(phi_deg)
     factor = direct_factor(layout.x_wl, layout.y_wl, layout.weights(beam), u * np.cos(phi), u * np.sin(phi))
     return factor * element.field_at(theta_deg, phi_deg)
 
 
-def phi_cut(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> Array:
+def phi_cut(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> RealArray:
     """Give the pattern along one cut.
 
     Parameters

@@ -5,8 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from ..model.design import Design
-from ..model.values import Checked
+from ..model import Checked, Design
 from .tolerances import Tolerances
 
 # A study of errors passes when this share of the builds do.

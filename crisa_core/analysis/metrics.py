@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from ..model.mask import Mask
-from ..model.values import Array
+from ..model import IntArray, Mask
 from .envelope import Envelope
 
 _NOISE_DB = 1e-3
 
 
-def _inside(envelope: Envelope, mask: Mask) -> Array:
+def _inside(envelope: Envelope, mask: Mask) -> IntArray:
     return np.flatnonzero(np.isfinite(mask.lower(envelope.theta_deg)))
 
 
-def _flanks(envelope: Envelope, mask: Mask) -> tuple[Array, Array]:
+def _flanks(envelope: Envelope, mask: Mask) -> tuple[IntArray, IntArray]:
     """Indices that run from the highest level in the coverage to either end of the envelope."""
     inside = _inside(envelope, mask)
     peak = inside[envelope.mean_db[inside].argmax()]

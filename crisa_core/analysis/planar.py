@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..model.design import Beam, Design
-from ..model.values import Array, arcsine_deg, sine
+from ..model import Beam, Design, RealArray, arcsine_deg, sine
 from ..requirements.directions import bounds_db, directions, element_circles, mask_angle_deg
 from .envelope import Pattern
 from .profile import mask_angles
@@ -20,7 +19,7 @@ def planar_room(beam: Beam, pattern: Pattern, shift: complex = 0) -> Room:
     `shift` moves the mask in the plane. Beyond its own horizon, its bounds there carry on.
     """
 
-    def sample(u: Array, v: Array) -> Room:
+    def sample(u: RealArray, v: RealArray) -> Room:
         level_db = pattern.level_db(u, v)
         own = u + 1j * v - shift
         own /= np.maximum(np.abs(own), 1)

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.design import Design
-from ..model.layout import Layout
-from ..model.values import Array, wrap_deg
+from ..model import ComplexArray, Design, IntArray, Layout, RealArray, wrap_deg
 from ..requirements.compiled import requirements_of
 from .envelope import Pattern
 from .field import FactorSampler
@@ -25,12 +23,12 @@ def rounded(layout: Layout, bits: int) -> Layout:
     return replace(layout, phase_deg=wrap_deg(np.rint(layout.phase_deg / step_deg) * step_deg))
 
 
-def _diffused(steps: Array) -> Array:
+def _diffused(steps: RealArray) -> RealArray:
     """Rounds in order and carries each error forward, so that a ring's mean phase stays as it was."""
     return np.floor(steps) + np.diff(np.rint((steps % 1).cumsum()), prepend=0)
 
 
-def _soft_worst(excess_db: Array) -> Array:
+def _soft_worst(excess_db: RealArray) -> RealArray:
     worst = excess_db.max(axis=0)
     return worst + np.log(np.exp(_SHARPNESS_PER_DB * (excess_db - worst)).sum(axis=0)) / _SHARPNESS_PER_DB
 
@@ -52,18 +50,18 @@ class _Beam:
         labels = np.unique(layout.ring[layout.ring > 0])
         self._rings = (layout.ring[:, None] == labels[:200]).astype(np.float32)
 
-    def _weights(self, steps: Array) -> Array:
+    def _weights(self, steps: RealArray) -> ComplexArray:
         return self._amplitude * np.exp(2j * np.pi * steps / self._levels)
 
-    def _field(self, steps: Array) -> Array:
+    def _field(self, steps: RealArray) -> ComplexArray:
         return FactorSampler(self._layout.x_wl, self._layout.y_wl, self._weights(steps))(self._u, self._v)
 
-    def _waves(self, index: Array) -> Array:
+    def _waves(self, index: IntArray) -> ComplexArray:
         x_wl, y_wl = self._layout.x_wl, self._layout.y_wl
         angle = (2 * np.pi * (np.outer(self._u[index], x_wl) + np.outer(self._v[index], y_wl))).astype(np.float32)
         return np.cos(angle) + 1j * np.sin(angle)
 
-    def _cost(self, field: Array, changes: Array | None = None) -> Array:
+    def _cost(self, field: ComplexArray, changes: ComplexArray | None = None) -> RealArray:
         """Of a field; or, given changes of weight (2, N), after each move of one element and then of one ring."""
         total = np.zeros(1)
         for bound_db, sign, is_floor in self._sides:
@@ -77,10 +75,10 @@ class _Beam:
             total = total + (_FLOOR_WEIGHT * excess_db.max(axis=0).clip(0) if is_floor else _soft_worst(excess_db))
         return total
 
-    def cost(self, steps: Array) -> float:
+    def cost(self, steps: RealArray) -> float:
         return float(self._cost(self._field(steps))[0])
 
-    def descend(self, steps: Array) -> Array:
+    def descend(self, steps: RealArray) -> RealArray:
         """Moves one element or one whole ring by one step, for as long as that helps."""
         steps, field, size = steps.copy(), self._field(steps), len(steps)
         for _ in range(int(np.clip(_WORK / (8 * _WATCHED * size + 10 * len(field)), 5, 300))):

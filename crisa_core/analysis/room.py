@@ -4,19 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.mask import Mask
-from ..model.values import Array
+from ..model import Mask, RealArray
 from .envelope import Envelope
 
 
 class Room(NamedTuple):
     """Samples of a pattern's least and greatest level, with the bounds there."""
 
-    angle_deg: Array
-    low_db: Array
-    high_db: Array
-    lower_db: Array
-    upper_db: Array
+    angle_deg: RealArray
+    low_db: RealArray
+    high_db: RealArray
+    lower_db: RealArray
+    upper_db: RealArray
 
     @classmethod
     def of(cls, found: Envelope, mask: Mask) -> "Room":
@@ -24,13 +23,16 @@ class Room(NamedTuple):
             found.theta_deg, found.low_db, found.high_db, mask.lower(found.theta_deg), mask.upper(found.theta_deg)
         )
 
-    def headroom_db(self) -> Array:
+    def headroom_db(self) -> RealArray:
         return self.upper_db - self.high_db
 
-    def footroom_db(self) -> Array:
+    def footroom_db(self) -> RealArray:
         return self.low_db - self.lower_db
 
-    def covered_db(self) -> Array:
+    def margin_db(self) -> float:
+        return float(self.headroom_db().min() + self.footroom_db().min()) / 2
+
+    def covered_db(self) -> RealArray:
         """The least level where there is a lower bound, and +inf elsewhere."""
         return np.where(np.isfinite(self.lower_db), self.low_db, np.inf)
 

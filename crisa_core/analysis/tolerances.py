@@ -7,12 +7,21 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from ..model.design import Design
-from ..model.element import Circular
-from ..model.layout import Layout
-from ..model.report import Report
-from ..model.result import Listener, Progress, Result
-from ..model.values import Array, Checked, Count, Number, power_db, sine
+from ..model import (
+    Checked,
+    Circular,
+    Count,
+    Design,
+    Layout,
+    Listener,
+    Number,
+    Progress,
+    RealArray,
+    Report,
+    Result,
+    power_db,
+    sine,
+)
 from ..numerics.workers import Mapper
 from ..requirements.directions import cut_angles
 from . import quantise
@@ -79,8 +88,8 @@ def built(layout: Layout, errors: Tolerances, trial: int) -> Layout:
 
 
 def _trial(
-    design: Design, layout: Layout, errors: Tolerances, theta_deg: Array, trial: int
-) -> tuple[bool, float, Array]:
+    design: Design, layout: Layout, errors: Tolerances, theta_deg: RealArray, trial: int
+) -> tuple[bool, float, RealArray]:
     copy = built(layout, errors, trial)
     report = check(design, copy)
     cuts = [np.abs(cut_field(copy, design.element, theta_deg, 0, beam=beam)) ** 2 for beam in range(len(design.beams))]
@@ -94,7 +103,7 @@ def monte_carlo(
     dB.
     """
     theta_deg = cut_angles(layout.radius_wl, design.element, 8 if layout.radius_wl < 40 else 4)
-    outcomes: list[tuple[bool, float, Array]] = []
+    outcomes: list[tuple[bool, float, RealArray]] = []
     for start in range(0, errors.trials, _TRIALS_PER_BATCH):
         progress(Progress(start / errors.trials, f"Random build {start + 1} of {errors.trials}"))
         outcomes += mapper(
@@ -139,12 +148,7 @@ def under_scan(design: Design, layout: Layout, scan_deg: float) -> Point:
         for beam in range(len(design.beams)):
             pattern = Pattern(steered, design.element, beam)
             room = scanned_room(design, beam, pattern, shift)
-            figures.append(
-                [
-                    (room.headroom_db().min() + room.footroom_db().min()) / 2,
-                    room.covered_db().min() + pattern.dbi_offset_db(),
-                ]
-            )
+            figures.append([room.margin_db(), room.covered_db().min() + pattern.dbi_offset_db()])
     # Scanned wholly past the horizon, a beam has no figures at all.
     margins_db, gains_dbi = np.nan_to_num(figures, posinf=-99).reshape(-1, len(floors_dbi), 2).min(axis=0).round(3).T
     keeps_floors = all(floor is None or gain >= floor for floor, gain in zip(floors_dbi, gains_dbi, strict=True))

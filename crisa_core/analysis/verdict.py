@@ -4,14 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..model.design import Design
-from ..model.element import Imported, Tabulated
-from ..model.errors import InputError
-from ..model.layout import Layout
-from ..model.mask import Mask
-from ..model.report import BeamReport, Report
-from ..model.result import Result
-from ..model.values import Array
+from ..model import BeamReport, Design, Imported, InputError, Layout, Mask, RealArray, Report, Result, Tabulated
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..requirements.consistency import idle_fields
@@ -25,7 +18,7 @@ from .room import Room
 _NEAR_WORST_DB = 1.0
 
 
-def _dips(theta_deg: Array, room_db: Array) -> Array:
+def _dips(theta_deg: RealArray, room_db: RealArray) -> RealArray:
     """Where a parabola puts each sampled dip in the room that could turn out to be the worst."""
     index = np.flatnonzero(room_db < room_db.min() + _NEAR_WORST_DB)
     padded = np.pad(room_db, 1, constant_values=np.inf)
@@ -38,7 +31,7 @@ def _dips(theta_deg: Array, room_db: Array) -> Array:
     return np.concatenate([theta_deg[index] + move for move in (np.clip(shift, *span), *span / 2)])
 
 
-def resolve(sample: Callable[[Array], Envelope], mask: Mask, theta_deg: Array) -> Envelope:
+def resolve(sample: Callable[[RealArray], Envelope], mask: Mask, theta_deg: RealArray) -> Envelope:
     """Sample a pattern on a grid and at the mask's corners, then home in on the tightest places."""
     found = sample(np.unique(np.concatenate([theta_deg, mask.corners_deg(), np.linspace(*mask.coverage_deg(), 25)])))
     for _ in range(2):
@@ -56,7 +49,7 @@ def judge_beam(found: Envelope, case: Case, dbi_offset_db: float, room: Room | N
     beam = case.mask
     room = room or Room.of(found, beam)
     theta, headroom, footroom = room.angle_deg, room.headroom_db(), room.footroom_db()
-    margin_db = _rounded((headroom.min() + footroom.min()) / 2)
+    margin_db = _rounded(room.margin_db())
     directivity_dbi = _rounded(room.covered_db().min() + dbi_offset_db)
     sidelobe_db, beamwidth_deg = metrics.sidelobe_db(found, beam), metrics.beamwidth_deg(found, beam)
     return BeamReport(

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..model.design import Design
+from ..model import Design
 from ..model.tuning import TUNING, Tuning
 from .fixed.geometry import EvenLine, FixedPositions
 from .line.geometry import SparseLine

@@ -9,10 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..analysis.verdict import check
-from ..model.design import Design
-from ..model.errors import InputError
-from ..model.layout import Layout, Rings
-from ..model.result import Method, Result
+from ..model import Design, InputError, Layout, Method, Result, Rings
 from ..model.tuning import Tuning
 from ..requirements.compiled import requirements_of
 from ..requirements.placement import Placement

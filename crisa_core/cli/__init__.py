@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Sequence
 
-from ..model.errors import AmbiguousInput, InputError, SolverError
+from ..model import AmbiguousInput, InputError, SolverError
 from .arguments import build_parser, flag
 from .commands import MISSES
 

@@ -6,8 +6,7 @@ from typing import NoReturn, get_args
 
 from ..io.exports import EXPORTS
 from ..io.files import CODE_PAGES
-from ..model.errors import InputError
-from ..model.result import Effort, Method
+from ..model import Effort, InputError, Method
 from ..numerics.workers import available_cores
 from ..version import __version__
 from . import commands

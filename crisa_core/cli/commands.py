@@ -18,13 +18,8 @@ from ..io.layout_reader import read_layout
 from ..io.mask_table import read_mask
 from ..io.patterns.reader import read_element
 from ..io.patterns.summary import element_summary, frequency_warning
-from ..model.design import Design
-from ..model.errors import SolverError
-from ..model.layout import Layout
+from ..model import Design, Layout, Progress, Report, Result, SolverError, Validated, validated
 from ..model.limits import MAX_PATTERN_FILE_BYTES
-from ..model.messages import Validated, validated
-from ..model.report import Report
-from ..model.result import Progress, Result
 from ..numerics.workers import task_mapper
 from ..options import check_options, with_count
 from ..pipeline import best_source, synthesise
@@ -170,11 +165,8 @@ def export_command(arguments: Namespace) -> int:
     design, layout, _ = _read_both(arguments)
     layout, _, studies = _studied(design, layout, arguments)
     report = check(design, layout)
-    files = dict(
-        export(name, design, layout, beam, findings=studies)
-        for name in arguments.format
-        for beam in beams_of(name, layout)
-    )
+    wanted = [(name, beam) for name in arguments.format for beam in beams_of(name, layout)]
+    files = dict(export(name, design, layout, beam, findings=studies) for name, beam in wanted)
     written = _write(arguments.out, files)
     print(*_in_words(report, studies), written, sep="\n")
     if not report.meets:

@@ -8,8 +8,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from ..model.errors import AmbiguousInput, InputError
-from ..model.values import Array, Checked, Number, wavelength_mm
+from ..model import AmbiguousInput, Array, Checked, InputError, Number, RealArray, wavelength_mm
 from .table import Table
 
 
@@ -41,23 +40,8 @@ _SPELLINGS = {
     "mv": "mv",
 }
 UNIT_OF = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_FILLERS = {
-    "of",
-    "in",
-    "the",
-    "per",
-    "on",
-    "relative",
-    "rel",
-    "normalised",
-    "normalized",
-    "excitation",
-    "pos",
-    "position",
-    "coordinate",
-    "coord",
-    "value",
-}
+_FILLERS = {"of", "in", "the", "per", "on", "relative", "rel", "normalised", "normalized", "excitation", "value"}
+_FILLERS |= {"pos", "position", "coordinate", "coord", "beam"}
 LEVEL_UNITS = {"db": "dB", "linear": "linear field", "power": "linear power"}
 _MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 
@@ -82,17 +66,10 @@ def parse_name(text: str) -> tuple[str, int, str | None]:
     units = [UNIT_OF[word] for word in words[1:] if word in UNIT_OF] or [
         UNIT_OF[word] for word in words[:1] if word in ("db", "dbi", "deg")
     ]
-    rest = [
-        word
-        for at, word in enumerate(words)
-        if word not in _FILLERS and not word.isdigit() and not (at and word in UNIT_OF)
-    ]
+    unitless = words[:1] + [word for word in words[1:] if word not in UNIT_OF]
+    name = "".join(word for word in unitless if word not in _FILLERS and not word.isdigit())
     number = next((int(word) for word in words if word.isdigit()), 1)
-    return (
-        "".join(word for word in rest if word != "beam") or "".join(words[:1]),
-        number - 1,
-        units[0] if units else None,
-    )
+    return name or "".join(words[:1]), number - 1, units[0] if units else None
 
 
 class Vocabulary:
@@ -123,7 +100,7 @@ class Reading:
         self.table, self.units = table, units
         self.is_metric = False
 
-    def _values(self, column: Column, known: Collection[str], blanks: bool = False) -> tuple[Array, Array]:
+    def _values(self, column: Column, known: Collection[str], blanks: bool = False) -> tuple[RealArray, Array]:
         """(values, the unit of each as the file states it, or "")."""
         values, written = self.table.numbers(column.index, blanks=blanks)
         spellings, which = np.unique(written, return_inverse=True)
@@ -138,7 +115,7 @@ class Reading:
     def _ask(self, column: Column, doubt: str, option: str, choices: Mapping[str, str]) -> AmbiguousInput:
         return AmbiguousInput(f"Column {self.table.name(column.index)} {doubt}", option, choices)
 
-    def length_wl(self, column: Column) -> Array:
+    def length_wl(self, column: Column) -> RealArray:
         values, units = self._values(column, ["wl", *_MILLIMETRES])
         # A bare zero is the same in any unit.
         stated = [
@@ -161,7 +138,7 @@ class Reading:
         self.is_metric, per_mm = True, 1 / wavelength_mm(self.units.frequency_ghz)
         return values * [1.0 if unit == "wl" else _MILLIMETRES[str(unit)] * per_mm for unit in stated]
 
-    def angle_deg(self, column: Column, *, radians_within: float = 2 * np.pi) -> Array:
+    def angle_deg(self, column: Column, *, radians_within: float = 2 * np.pi) -> RealArray:
         values, units = self._values(column, ("deg", "rad"))
         bare = np.abs(values[units == ""]).max(initial=0)
         if not self.units.angle_unit and 0 < bare <= 1.001 * radians_within:
@@ -171,7 +148,7 @@ class Reading:
         is_radians = np.where(units == "", self.units.angle_unit == "rad", units == "rad")
         return values * np.where(is_radians, np.degrees(1), 1.0)
 
-    def field(self, column: Column, *, usual: str | None, blanks: bool = False) -> Array:
+    def field(self, column: Column, *, usual: str | None, blanks: bool = False) -> RealArray:
         """Linear field, from dB, linear field or linear power. `usual` is the unit of a column that gives no sign."""
         values, units = self._values(column, ("db", "linear", "mv", "power"), blanks)
         given = values[~np.isnan(values)]
@@ -184,7 +161,7 @@ class Reading:
         linear = np.where(kinds == "power", np.sqrt(np.abs(values)), values * np.where(kinds == "mv", 1e-3, 1))
         return np.where(kinds == "db", 10 ** (np.minimum(values, 1000) / 20), linear)
 
-    def theta_deg(self, column: Column, *, may_be_elevation: bool, radians_within: float) -> Array:
+    def theta_deg(self, column: Column, *, may_be_elevation: bool, radians_within: float) -> RealArray:
         angle_deg = self.angle_deg(column, radians_within=radians_within)
         if may_be_elevation and not self.units.theta_from:
             choices = {"boresight": "from boresight", "horizon": "up from the horizon"}

@@ -4,9 +4,7 @@ import json
 import re
 from pathlib import Path
 
-from ..model.design import Design, parse_design
-from ..model.errors import AmbiguousInput, InputError
-from ..model.layout import Layout, Rings
+from ..model import AmbiguousInput, Design, InputError, Layout, Rings, parse_design
 from ..model.limits import MAX_BEAMS, MAX_BOUND_POINTS, MAX_FILE_BYTES
 from .files import CODE_PAGES, PathLike, decode, needs_code_page, read_bytes
 from .saved_layout import layout_to_dict

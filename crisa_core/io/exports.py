@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 from ..analysis.findings import Findings
 from ..analysis.verdict import check
-from ..model.design import Design
-from ..model.errors import InputError
+from ..model import Design, InputError, Layout
 from ..model.geometry import Linear
-from ..model.layout import Layout
 from ..pipeline import best_source
 from ..sources.basis import LineBasis
 from ..sources.common import common_sources

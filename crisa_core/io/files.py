@@ -7,7 +7,7 @@ import re
 import threading
 from pathlib import Path
 
-from ..model.errors import InputError
+from ..model import InputError
 from ..model.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]

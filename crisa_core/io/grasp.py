@@ -8,14 +8,12 @@ import numpy as np
 
 from ..analysis.envelope import Pattern
 from ..analysis.field import cut_field, grid_factor
-from ..model.design import Design
-from ..model.layout import Layout
-from ..model.values import Array
+from ..model import ComplexArray, Design, Layout
 
 _LUDWIG_3, _FIXED_PHI, _UV_GRID = 3, 1, 1
 
 
-def _rows(field: Array, design: Design, layout: Layout, beam: int) -> list[str]:
+def _rows(field: ComplexArray, design: Design, layout: Layout, beam: int) -> list[str]:
     scaled = field.ravel() * 10 ** (Pattern(layout, design.element, beam).dbi_offset_db() / 20)
     return [f"{value.real:.7E} {value.imag:.7E} 0 0" for value in scaled.tolist()]
 
@@ -24,12 +22,8 @@ def cut_file(design: Design, layout: Layout, beam: int) -> str:
     """Polar cuts from -90° to 90°, every 15° of φ."""
     step_deg = 0.25 if layout.radius_wl < 15 else 0.1 if layout.radius_wl < 50 else 0.05
     theta_deg, phis_deg = np.linspace(-90, 90, round(180 / step_deg) + 1), range(0, 180, 15)
-    rows = _rows(
-        np.array([cut_field(layout, design.element, theta_deg, phi, beam=beam) for phi in phis_deg]),
-        design,
-        layout,
-        beam,
-    )
+    cuts = np.array([cut_field(layout, design.element, theta_deg, phi, beam=beam) for phi in phis_deg])
+    rows = _rows(cuts, design, layout, beam)
     lines = []
     for number, phi_deg in enumerate(phis_deg):
         lines += ["Field data in cuts", f"-90 {step_deg} {len(theta_deg)} {phi_deg} {_LUDWIG_3} {_FIXED_PHI} 2"]
@@ -42,18 +36,8 @@ def grid_file(design: Design, layout: Layout, beam: int, frequency_ghz: float) -
     half = np.linspace(0, 1, 101 if layout.radius_wl < 15 else 201 if layout.radius_wl < 40 else 401)
     axis = np.concatenate([-half[:0:-1], half])
     reach = np.hypot(axis[:, None], axis)
-    field = (
-        grid_factor(layout.x_wl, layout.y_wl, layout.weights(beam), half, half)
-        * design.element.field_uv(axis, axis[:, None])
-        * (reach <= 1)
-    )
-    head = [
-        "Field data in grid",
-        "SOURCE_FIELD_NAME: crisa",
-        "FREQUENCIES [GHz]:",
-        f"  {frequency_ghz:.10E}",
-        "++++",
-        "1",
-    ]
-    head += [f"1 {_LUDWIG_3} 2 {_UV_GRID}", "0 0", "-1 -1 1 1", f"{len(axis)} {len(axis)} 0"]
+    taper = design.element.field_uv(axis, axis[:, None]) * (reach <= 1)
+    field = grid_factor(layout.x_wl, layout.y_wl, layout.weights(beam), half, half) * taper
+    head = ["Field data in grid", "SOURCE_FIELD_NAME: crisa", "FREQUENCIES [GHz]:", f"  {frequency_ghz:.10E}", "++++"]
+    head += ["1", f"1 {_LUDWIG_3} 2 {_UV_GRID}", "0 0", "-1 -1 1 1", f"{len(axis)} {len(axis)} 0"]
     return "\n".join(head + _rows(field, design, layout, beam)) + "\n"

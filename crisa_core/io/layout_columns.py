@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from ..model.errors import InputError
+from ..model import InputError
 from ..model.limits import MAX_ELEMENTS
 from .columns import UNIT_OF, Column, Units, Vocabulary
 from .table import Table, read_table

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..model.layout import Layout, Rings
-from ..model.values import Array, wavelength_mm, wrap_deg
+from ..model import Array, Layout, RealArray, Rings, wavelength_mm, wrap_deg
 from ..sources.source import Source
 from .files import PathLike, write_atomically
 
@@ -19,22 +18,18 @@ def _csv(columns: Mapping[str, Array]) -> str:
     return "\n".join([",".join(columns), *rows]) + "\n"
 
 
-def _per_beam(name: str, rows: Array) -> dict[str, Array]:
+def _per_beam(name: str, rows: RealArray) -> dict[str, RealArray]:
     return {f"{name}_{beam + 1}" if beam else name: row for beam, row in enumerate(rows)}
 
 
-def _excitations(amplitude: Array, phase_deg: Array) -> dict[str, Array]:
+def _excitations(amplitude: RealArray, phase_deg: RealArray) -> dict[str, RealArray]:
     """Further amplitudes appear only where beams differ in them."""
     own = _per_beam("amplitude", amplitude) if (amplitude != amplitude[0]).any() else {}
     return {"amplitude": amplitude[0]} | _per_beam("phase_deg", phase_deg) | own
 
 
-def _millimetres(frequency_ghz: float | None, **lengths_wl: Array) -> dict[str, Array]:
-    return (
-        {f"{name}_mm": each * wavelength_mm(frequency_ghz) for name, each in lengths_wl.items()}
-        if frequency_ghz
-        else {}
-    )
+def _millimetres(frequency_ghz: float | None, **lengths_wl: RealArray) -> dict[str, RealArray]:
+    return {f"{name}_mm": each * wavelength_mm(frequency_ghz) for name, each in lengths_wl.items() if frequency_ghz}
 
 
 def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
@@ -44,12 +39,8 @@ def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
 
 
 def rings_csv(rings: Rings, frequency_ghz: float | None = None) -> str:
-    places = {
-        "ring": np.arange(1, len(rings) + 1),
-        "radius_wl": rings.radius_wl,
-        "count": rings.count,
-        "rotation_deg": rings.rotation_deg,
-    }
+    places = {name: getattr(rings, name) for name in ("radius_wl", "count", "rotation_deg")}
+    places = {"ring": np.arange(1, len(rings) + 1)} | places
     excitations = _excitations(rings.used.astype(float), wrap_deg(rings.phase_deg))
     return _csv(places | excitations | _millimetres(frequency_ghz, radius=rings.radius_wl))
 

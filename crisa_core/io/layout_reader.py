@@ -5,11 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.errors import AmbiguousInput, InputError
-from ..model.layout import Layout, Rings, checked_layout
+from ..model import AmbiguousInput, InputError, IntArray, Layout, RealArray, Rings, checked_layout, validated
 from ..model.limits import MAX_BEAMS, MAX_ELEMENTS
-from ..model.messages import validated
-from ..model.values import Array
 from .columns import Column, Reading, Units
 from .files import PathLike, read_bytes
 from .layout_columns import Columns, layout_table
@@ -72,13 +69,13 @@ class _LayoutTable:
             )
         return min(found, key=lambda each: (each.unit == "wl") == self._prefers_metric, default=None)
 
-    def length_wl(self, meaning: str) -> Array:
+    def length_wl(self, meaning: str) -> RealArray:
         return self.read.length_wl(column) if (column := self.column(meaning)) else self.zeros
 
-    def angle_deg(self, meaning: str, beam: int = 0) -> Array:
+    def angle_deg(self, meaning: str, beam: int = 0) -> RealArray:
         return self.read.angle_deg(column) if (column := self.column(meaning, beam)) else self.zeros
 
-    def whole(self, meaning: str) -> Array:
+    def whole(self, meaning: str) -> IntArray:
         values = self.table.numbers(column.index)[0] if (column := self.column(meaning)) else self.zeros
         if column and not ((values >= 0) & (values <= MAX_ELEMENTS) & (values == np.rint(values))).all():
             raise InputError(
@@ -87,7 +84,7 @@ class _LayoutTable:
             )
         return values.astype(int)
 
-    def _amplitude(self, beam: int) -> Array | None:
+    def _amplitude(self, beam: int) -> RealArray | None:
         if column := self.column("amplitude", beam):
             return self.read.field(column, usual="linear")
         if column := self.column("power", beam):
@@ -96,7 +93,7 @@ class _LayoutTable:
             )
         return None
 
-    def excitations(self) -> tuple[Array, Array]:
+    def excitations(self) -> tuple[RealArray, RealArray]:
         """(amplitude, phase in degrees), each (B, rows)."""
         if (real := self.column("real")) and (imaginary := self.column("imaginary")):
             weights = self.table.numbers(real.index)[0][None].clip(-1e9, 1e9) + 1j * self.table.numbers(
@@ -129,11 +126,8 @@ class _LayoutTable:
         # CST turns an element by Phi, Theta and Gamma. Without the other two, an azimuth is a place.
         meanings = ("rotation", "turn", "azimuth") if ("turn", 0) in self.columns else ("rotation",)
         found = [each.index for (meaning, _), group in self.columns.items() if meaning in meanings for each in group]
-        turned = [
-            self.table.name(at)
-            for at in sorted(found)
-            if self.table.holds_numbers(at) and np.nan_to_num(self.table.numbers(at, blanks=True)[0]).any()
-        ]
+        numeric = filter(self.table.holds_numbers, sorted(found))
+        turned = [self.table.name(at) for at in numeric if np.nan_to_num(self.table.numbers(at, blanks=True)[0]).any()]
         if turned:
             self.notes.append(
                 f"The rotations of the elements in {' and '.join(turned)} are dropped: all are judged as facing alike."
@@ -215,10 +209,5 @@ def load_layout(
     >>> len(crisa.load_layout("rings.csv", length_unit="wl"))
     7
     """
-    units = {
-        "frequency_ghz": frequency_ghz,
-        "length_unit": length_unit,
-        "angle_unit": angle_unit,
-        "level_unit": level_unit,
-    }
-    return read_layout(read_bytes(path), validated(Units, units)).layout
+    units = {"length_unit": length_unit, "angle_unit": angle_unit, "level_unit": level_unit}
+    return read_layout(read_bytes(path), validated(Units, units | {"frequency_ghz": frequency_ghz})).layout

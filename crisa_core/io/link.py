@@ -4,7 +4,7 @@ import base64
 import json
 import zlib
 
-from ..model.errors import InputError
+from ..model import InputError
 from ..model.limits import MAX_FILE_BYTES
 from .design_file import parse_json
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ..model.errors import InputError
+from ..model import InputError, RealArray, power_db
 from ..model.limits import MAX_BOUND_POINTS
-from ..model.values import Array, power_db
 from .columns import THETA_NAMES, Column, Reading, Units, Vocabulary
 from .table import read_table
 from .text import plain_text
@@ -19,7 +18,7 @@ _WORDS = Vocabulary(
 Points = list[list[float]]
 
 
-def _points(read: Reading, theta_deg: Array, column: Column, usual: str | None) -> Points:
+def _points(read: Reading, theta_deg: RealArray, column: Column, usual: str | None) -> Points:
     level_db = power_db(read.field(column, usual=usual, blanks=True).clip(-1e100, 1e100) ** 2)
     return (np.column_stack([theta_deg, level_db])[~np.isnan(level_db)].clip(-1e9, 1e9).round(6) + 0.0).tolist()
 

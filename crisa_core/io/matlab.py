@@ -9,10 +9,8 @@ import io
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model.errors import InputError
-from ..model.layout import Layout, checked_layout
+from ..model import ComplexArray, InputError, Layout, checked_layout, wavelength_mm
 from ..model.limits import MAX_BEAMS, MAX_ELEMENTS
-from ..model.values import Array, wavelength_mm
 
 _NAMES = "positions", "weights", "steering_weights", "frequency"
 # By the axis along which the elements do not spread: (the axes that become x and y, a note). Each is a pure rotation.
@@ -38,7 +36,7 @@ def is_matlab(content: bytes) -> bool:
     return content.startswith(b"MATLAB ") and content[126:128] in (b"IM", b"MI")
 
 
-def _variables(content: bytes) -> dict[str, Array]:
+def _variables(content: bytes) -> dict[str, ComplexArray]:
     try:
         # Sizes come first, since a small compressed file can unpack to a huge array.
         for name, shape, kind in scipy.io.whosmat(io.BytesIO(content)):
@@ -54,7 +52,7 @@ def _variables(content: bytes) -> dict[str, Array]:
         ) from None
 
 
-def _with_rows(matrix: Array | None, rows: int, refusal: str) -> Array:
+def _with_rows(matrix: ComplexArray | None, rows: int, refusal: str) -> ComplexArray:
     """As it stands if it has this many rows, or else transposed."""
     if matrix is None or rows not in matrix.shape or not matrix.size or not (np.abs(matrix) < 1e100).all():
         raise InputError(f"The MATLAB file needs {refusal}; save it so.")

@@ -4,11 +4,7 @@ from collections.abc import Iterable
 from html import escape
 
 from ..analysis.findings import Findings
-from ..model.design import Beam, Design
-from ..model.layout import Layout, Rings
-from ..model.mask import Bound
-from ..model.report import BeamReport, Report
-from ..model.values import wrap_deg
+from ..model import Beam, BeamReport, Bound, Design, Layout, Report, Rings, wrap_deg
 from ..version import __version__
 from .patterns.summary import element_summary
 from .report_plots import layout_svg, pattern_svg, uv_svg
@@ -73,13 +69,8 @@ def _beam_table(beam: Beam, report: BeamReport) -> str:
 
 
 def _ring_table(rings: Rings) -> str:
-    head = [
-        "Ring",
-        "Radius (λ)",
-        "Count",
-        "Rotation (°)",
-        *(f"Phase {beam + 1} (°)" for beam in range(len(rings.used))),
-    ]
+    head = ["Ring", "Radius (λ)", "Count", "Rotation (°)"]
+    head += [f"Phase {beam + 1} (°)" for beam in range(len(rings.used))]
     phases = [
         [f"{phase:.2f}" if used else "off" for phase, used in zip(*pair, strict=True)]
         for pair in zip(wrap_deg(rings.phase_deg), rings.used, strict=True)

@@ -11,10 +11,7 @@ from numpy.typing import ArrayLike
 from ..analysis.envelope import Pattern
 from ..analysis.field import uv_pattern
 from ..analysis.profile import mask_angles, sampler
-from ..model.design import Design
-from ..model.layout import Layout
-from ..model.report import BeamReport
-from ..model.values import Array, wrap_deg
+from ..model import BeamReport, Design, IntArray, Layout, RealArray, wrap_deg
 from ..requirements.placement import least_spacing_wl
 
 _LEFT, _TOP, _BOTTOM = 52, 24, 40
@@ -23,7 +20,7 @@ _LEVEL_COLOURS = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201,
 _PHASE_COLOURS = np.array([[226, 217, 226], [98, 118, 186], [47, 20, 54], [178, 86, 82], [226, 217, 226]])
 
 
-def _shade(colours: Array, share: Array) -> Array:
+def _shade(colours: IntArray, share: RealArray) -> IntArray:
     return np.stack(
         [np.interp(share, np.linspace(0, 1, len(colours)), channel) for channel in colours.T], axis=-1
     ).astype(np.uint8)
@@ -36,10 +33,10 @@ class _Frame:
     x_range: tuple[float, float]
     y_range: tuple[float, float]
 
-    def x(self, value: ArrayLike) -> Array:
+    def x(self, value: ArrayLike) -> RealArray:
         return (_LEFT + self.width * (np.asarray(value) - self.x_range[0]) / np.ptp(self.x_range)).round(1)
 
-    def y(self, value: ArrayLike) -> Array:
+    def y(self, value: ArrayLike) -> RealArray:
         return (_TOP + self.height * (self.y_range[1] - np.asarray(value)) / np.ptp(self.y_range)).round(1)
 
     def line(self, x: ArrayLike, y: ArrayLike, colour: str, width: float) -> str:
@@ -68,7 +65,7 @@ class _Frame:
         )
 
 
-def _ticks(low: float, high: float) -> Array:
+def _ticks(low: float, high: float) -> RealArray:
     power = 10 ** np.floor(np.log10((high - low) / 4))
     step = power * max(each for each in (1, 2, 5) if each * power <= (high - low) / 4 * 1.001)
     return np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0
@@ -115,15 +112,11 @@ def layout_svg(layout: Layout, beam: int) -> str:
         f'<circle cx="{x}" cy="{y}" r="{radius:.1f}" fill="#{colour.tobytes().hex()}"/>'
         for x, y, radius, colour in discs
     )
-    return frame.svg(
-        f'<g stroke="#555" stroke-width=".3">{body}</g>',
-        "Phase: 0° dark, 90° red, 180° light, −90° blue",
-        "x (λ)",
-        "y (λ)",
-    )
+    title = "Phase: 0° dark, 90° red, 180° light, −90° blue"
+    return frame.svg(f'<g stroke="#555" stroke-width=".3">{body}</g>', title, "x (λ)", "y (λ)")
 
 
-def _png(pixels: Array) -> str:
+def _png(pixels: IntArray) -> str:
     def chunk(kind: bytes, data: bytes) -> bytes:
         return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
 

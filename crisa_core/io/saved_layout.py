@@ -5,11 +5,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..model.errors import InputError
-from ..model.layout import Layout, Rings, checked_layout
+from ..model import Checked, Count, InputError, Layout, Number, Rings, checked_layout, validated, wrap_deg
 from ..model.limits import MAX_BEAMS, MAX_ELEMENTS, MAX_RADIUS_WL
-from ..model.messages import validated
-from ..model.values import Checked, Count, Number, wrap_deg
 
 Column = Annotated[list[Number], Field(min_length=1, max_length=MAX_ELEMENTS)]
 PerBeam = Annotated[list[Column], Field(min_length=1, max_length=MAX_BEAMS)]

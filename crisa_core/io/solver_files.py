@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..model.layout import Layout
-from ..model.values import wavelength_mm
+from ..model import Layout, wavelength_mm
 
 
 def _elements(layout: Layout, beam: int, per_wavelength: float) -> Iterator[list[str]]:

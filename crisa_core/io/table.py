@@ -15,8 +15,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..model.errors import InputError
-from ..model.values import Array
+from ..model import Array, InputError, RealArray
 
 _MAX_LINES = 200_000
 _MAX_LINE_LENGTH = 400_000
@@ -42,7 +41,7 @@ class Table:
     notes: list[str]  # the lines above the data
     decimal_mark: str
     delimiter: str
-    bulk: Array | None = None  # every number of a long table, whose `rows` are then only the first few
+    bulk: RealArray | None = None  # every number of a long table, whose `rows` are then only the first few
 
     def __len__(self) -> int:
         return len(self.rows if self.bulk is None else self.bulk)
@@ -60,7 +59,7 @@ class Table:
     def holds_numbers(self, column: int) -> bool:
         return any(_NUMBER.fullmatch(cell) for _, cell in self.cells(column))
 
-    def numbers(self, column: int, *, blanks: bool = False) -> tuple[Array, Array]:
+    def numbers(self, column: int, *, blanks: bool = False) -> tuple[RealArray, Array]:
         """(values, the unit written after each). With `blanks`, an empty cell is NaN. Raises InputError."""
         if self.bulk is not None:
             return self.bulk[:, column], np.full(len(self), "")
@@ -86,11 +85,8 @@ class Table:
 
 def _split(line: str, delimiter: str) -> list[str]:
     try:
-        cells = (
-            _SPACED_CELL.findall(line)
-            if delimiter == " "
-            else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        )
+        reader = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+        cells = _SPACED_CELL.findall(line) if delimiter == " " else next(reader)
     except csv.Error:
         cells = [line]
     cells = [cell.strip().removeprefix("=").strip("\"' ") for cell in cells]

@@ -5,7 +5,7 @@ import unicodedata
 import warnings
 import zipfile
 
-from ..model.errors import AmbiguousInput, InputError
+from ..model import AmbiguousInput, InputError
 from ..model.limits import MAX_FILE_BYTES
 from .files import check_size, decode
 

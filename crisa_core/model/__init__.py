@@ -1,1 +1,38 @@
-"""The values that every other part passes around."""
+"""The values that every other part speaks in."""
+
+from .design import Beam, Design, SourceLimits, parse_design
+from .element import (
+    MAX_GRID_POINTS,
+    MAX_TABLE_POINTS,
+    SHARP_BEND_DB_PER_DEG,
+    Circular,
+    Cosine,
+    Element,
+    Gridded,
+    Imported,
+    Isotropic,
+    Tabulated,
+    jinc,
+)
+from .errors import AmbiguousInput, InputError, SolverError
+from .layout import Layout, Rings, checked_layout
+from .mask import SAME_ANGLE_DEG, Bound, Mask
+from .messages import Validated, validated
+from .report import BeamReport, Report
+from .result import Effort, Listener, Method, Progress, Result
+from .values import (
+    NEPERS_PER_DB,
+    Array,
+    BoolArray,
+    Checked,
+    ComplexArray,
+    Count,
+    IntArray,
+    Number,
+    RealArray,
+    arcsine_deg,
+    power_db,
+    sine,
+    wavelength_mm,
+    wrap_deg,
+)

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from scipy.special import j1
 
 from .limits import MAX_LEVEL_DB
-from .values import Array, Checked, Number, arcsine_deg, sine
+from .values import Checked, IntArray, Number, RealArray, arcsine_deg, sine
 
 MAX_TABLE_POINTS = 901
 MAX_GRID_POINTS = 40_000
@@ -22,7 +22,7 @@ _Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
 _Remark = Annotated[str, Field(max_length=600)]
 
 
-def jinc(x: ArrayLike) -> Array:
+def jinc(x: ArrayLike) -> RealArray:
     """2 J1(x) / x, the field of a uniform circular aperture."""
     safe = np.where(np.abs(x) < 1e-9, 1e-9, x)
     return 2 * j1(safe) / safe
@@ -41,7 +41,7 @@ class _Pattern(Checked):
         """The radius of an aperture whose lobes are as narrow as this pattern's."""
         return 0.0
 
-    def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> Array:
+    def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> RealArray:
         """The angles at which the pattern's slope jumps, which even sampling would miss."""
         return np.empty(0)
 
@@ -50,20 +50,20 @@ class _Pattern(Checked):
         """The φ of each cut of a pattern that varies with φ. A round pattern has none."""
         return ()
 
-    def field(self, theta_deg: ArrayLike) -> Array:
+    def field(self, theta_deg: ArrayLike) -> RealArray:
         """The field at each θ. Where it varies with φ, this is its root mean square."""
         raise NotImplementedError
 
-    def field_range(self, theta_deg: ArrayLike) -> tuple[Array, Array]:
+    def field_range(self, theta_deg: ArrayLike) -> tuple[RealArray, RealArray]:
         """The least and the greatest size of the field over φ."""
         size = np.abs(self.field(theta_deg))
         return size, size
 
-    def field_at(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Array:
+    def field_at(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> RealArray:
         """The field in some directions. A negative θ lies at φ + 180°."""
         return self.field(np.abs(theta_deg))
 
-    def field_uv(self, u: Array, v: Array) -> Array:
+    def field_uv(self, u: RealArray, v: RealArray) -> RealArray:
         phi_deg = np.degrees(np.arctan2(v, u)) if self.azimuths_deg else 0.0
         return self.field_at(arcsine_deg(np.hypot(u, v)), phi_deg)
 
@@ -71,7 +71,7 @@ class _Pattern(Checked):
 class Isotropic(_Pattern):
     kind: Literal["isotropic"] = "isotropic"
 
-    def field(self, theta_deg: ArrayLike) -> Array:
+    def field(self, theta_deg: ArrayLike) -> RealArray:
         return np.ones(np.shape(theta_deg))
 
 
@@ -83,7 +83,7 @@ class Cosine(_Pattern):
     def detail_wl(self) -> float:
         return self.exponent**0.5 / np.pi
 
-    def field(self, theta_deg: ArrayLike) -> Array:
+    def field(self, theta_deg: ArrayLike) -> RealArray:
         return np.clip(np.cos(np.radians(theta_deg)), 0, 1) ** self.exponent
 
 
@@ -99,7 +99,7 @@ class Circular(_Pattern):
     def detail_wl(self) -> float:
         return self.diameter_wl / 2
 
-    def field(self, theta_deg: ArrayLike) -> Array:
+    def field(self, theta_deg: ArrayLike) -> RealArray:
         return jinc(np.pi * self.diameter_wl * sine(theta_deg))
 
 
@@ -111,12 +111,12 @@ class Imported(_Pattern):
     frequency_ghz: Annotated[Number, Field(gt=0)] | None = None
 
 
-def _check_thetas(angles_deg: Array, name: str) -> None:
+def _check_thetas(angles_deg: RealArray, name: str) -> None:
     if angles_deg[0] != 0 or angles_deg[-1] != 90 or (np.diff(angles_deg) <= 0).any():
         raise ValueError(f"needs {name} in rising angle from exactly 0 to 90°; correct them")
 
 
-def _bends_deg(angles_deg: Array, levels_db: Array, least_db_per_deg: float) -> Array:
+def _bends_deg(angles_deg: RealArray, levels_db: RealArray, least_db_per_deg: float) -> RealArray:
     """The angles at which any row of levels bends by more than this."""
     bends = np.abs(np.diff(np.diff(np.atleast_2d(levels_db)) / np.diff(angles_deg)))
     return angles_deg[1:-1][bends.max(axis=0) > least_db_per_deg]
@@ -134,21 +134,21 @@ class Tabulated(Imported):
         _check_thetas(np.array(self.points_db)[:, 0], "points_db")
         return self
 
-    def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> Array:
+    def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> RealArray:
         angles, levels = np.array(self.points_db).T
         return _bends_deg(angles, levels, least_bend_db_per_deg)
 
-    def field(self, theta_deg: ArrayLike) -> Array:
+    def field(self, theta_deg: ArrayLike) -> RealArray:
         angles, levels = np.array(self.points_db).T
         return 10 ** (np.interp(np.abs(theta_deg), angles, levels) / 20)
 
 
 @lru_cache(maxsize=4)
-def _as_array(rows: tuple[tuple[float, ...], ...]) -> Array:
+def _as_array(rows: tuple[tuple[float, ...], ...]) -> RealArray:
     return np.array(rows)
 
 
-def _between(knots: Array, places: Array) -> tuple[Array, Array]:
+def _between(knots: RealArray, places: RealArray) -> tuple[IntArray, RealArray]:
     """(the knot before each place, the share of the way to the next)."""
     before = np.clip(np.searchsorted(knots, places, side="right") - 1, 0, len(knots) - 2)
     return before, np.minimum((places - knots[before]) / (knots[before + 1] - knots[before]), 1)
@@ -177,25 +177,25 @@ class Gridded(Imported):
     def azimuths_deg(self) -> tuple[float, ...]:
         return self.phi_deg
 
-    def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> Array:
+    def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> RealArray:
         return _bends_deg(np.array(self.theta_deg), _as_array(self.level_db), least_bend_db_per_deg)
 
-    def _cut_power(self, cut: Array, theta_deg: ArrayLike) -> Array:
+    def _cut_power(self, cut: IntArray, theta_deg: ArrayLike) -> RealArray:
         levels_db, (before, share) = _as_array(self.level_db), _between(np.array(self.theta_deg), np.abs(theta_deg))
         return 10 ** ((levels_db[cut, before] * (1 - share) + levels_db[cut, before + 1] * share) / 10)
 
-    def _every_cut_power(self, theta_deg: ArrayLike) -> Array:
+    def _every_cut_power(self, theta_deg: ArrayLike) -> RealArray:
         return self._cut_power(np.arange(len(self.phi_deg)), np.asarray(theta_deg)[..., None])
 
-    def field(self, theta_deg: ArrayLike) -> Array:
+    def field(self, theta_deg: ArrayLike) -> RealArray:
         gaps_deg = np.diff(self.phi_deg, append=self.phi_deg[0] + 360)
         return np.sqrt(self._every_cut_power(theta_deg) @ (gaps_deg + np.roll(gaps_deg, 1)) / 720)
 
-    def field_range(self, theta_deg: ArrayLike) -> tuple[Array, Array]:
+    def field_range(self, theta_deg: ArrayLike) -> tuple[RealArray, RealArray]:
         power = self._every_cut_power(theta_deg)
         return np.sqrt(power.min(axis=-1)), np.sqrt(power.max(axis=-1))
 
-    def field_at(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Array:
+    def field_at(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> RealArray:
         knots_deg = np.append(self.phi_deg, self.phi_deg[0] + 360) - self.phi_deg[0]
         cut, share = _between(knots_deg, (np.add(phi_deg, 180 * np.less(theta_deg, 0)) - self.phi_deg[0]) % 360)
         first, second = (self._cut_power(each, theta_deg) for each in (cut, (cut + 1) % len(self.phi_deg)))

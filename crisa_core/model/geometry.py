@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from .limits import MAX_FREE_ELEMENTS, MAX_RADIUS_WL
-from .values import Array, Checked, Count, Number
+from .values import Checked, Count, Number, RealArray
 
 Side = Annotated[Count, Field(ge=1, le=MAX_FREE_ELEMENTS)]
 Pitch = Annotated[Number, Field(ge=0.05, le=MAX_RADIUS_WL)]
@@ -16,7 +16,7 @@ Coordinates = Annotated[
 ]
 
 
-def centred(count: int, spacing_wl: float) -> Array:
+def centred(count: int, spacing_wl: float) -> RealArray:
     return (np.arange(count) - (count - 1) / 2) * spacing_wl
 
 
@@ -30,7 +30,7 @@ class _Arrangement(Checked):
     def is_line(self) -> bool:
         return False
 
-    def positions_wl(self) -> tuple[Array, Array]:
+    def positions_wl(self) -> tuple[RealArray, RealArray]:
         """(x, y) of the fixed positions, if there are any."""
         return np.empty(0), np.empty(0)
 
@@ -57,7 +57,7 @@ class Linear(_Fixed):
     elements: Side
     spacing_wl: Pitch
 
-    def positions_wl(self) -> tuple[Array, Array]:
+    def positions_wl(self) -> tuple[RealArray, RealArray]:
         return centred(self.elements, self.spacing_wl), np.zeros(self.elements)
 
 
@@ -70,7 +70,7 @@ class Grid(_Arrangement):
     rows: Side
     spacing_wl: Pitch
 
-    def positions_wl(self) -> tuple[Array, Array]:
+    def positions_wl(self) -> tuple[RealArray, RealArray]:
         x_wl, y_wl = np.meshgrid(centred(self.columns, self.spacing_wl), centred(self.rows, self.spacing_wl))
         return x_wl.ravel(), y_wl.ravel()
 
@@ -88,7 +88,7 @@ class Positions(_Fixed):
             raise ValueError("has x_wl and y_wl of different lengths; give both for each element")
         return self
 
-    def positions_wl(self) -> tuple[Array, Array]:
+    def positions_wl(self) -> tuple[RealArray, RealArray]:
         return np.array(self.x_wl), np.array(self.y_wl)
 
 

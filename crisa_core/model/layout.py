@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from .errors import InputError
 from .limits import MAX_ELEMENTS, MAX_RADIUS_WL
-from .values import Array, wrap_deg
+from .values import Array, BoolArray, ComplexArray, IntArray, RealArray, wrap_deg
 
 
-def _finite(name: str, values: ArrayLike) -> Array:
+def _finite(name: str, values: ArrayLike) -> RealArray:
     with suppress(TypeError, ValueError):
         if not np.iscomplexobj(values) and (np.abs(numbers := np.asarray(values, float)) < 1e9).all():
             return numbers
@@ -38,11 +38,11 @@ class Layout:
     (2, 1, 0.25)
     """
 
-    x_wl: Array  # (N,)
-    y_wl: Array  # (N,)
-    amplitude: Array  # (B, N), linear; 0 where a beam leaves an element unused
-    phase_deg: Array  # (B, N)
-    ring: Array  # (N,), counted from 1; 0 in an array without rings
+    x_wl: RealArray  # (N,)
+    y_wl: RealArray  # (N,)
+    amplitude: RealArray  # (B, N), linear; 0 where a beam leaves an element unused
+    phase_deg: RealArray  # (B, N)
+    ring: IntArray  # (N,), counted from 1; 0 in an array without rings
 
     def __post_init__(self) -> None:
         columns = {field.name: _finite(field.name, getattr(self, field.name)) for field in fields(self)}
@@ -60,7 +60,7 @@ class Layout:
             raise InputError("The layout's amplitude is zero throughout a beam; drive at least one element.")
 
     @classmethod
-    def of(cls, x_wl: Array, y_wl: Array, weights: Array) -> "Layout":
+    def of(cls, x_wl: RealArray, y_wl: RealArray, weights: ComplexArray) -> "Layout":
         """An array without rings, from complex excitations (B, N). Each beam's largest amplitude becomes 1."""
         amplitude = np.abs(np.atleast_2d(weights)) + 1e-300
         amplitude = (amplitude / amplitude.max(axis=1, keepdims=True)).round(10)
@@ -77,7 +77,7 @@ class Layout:
     def radius_wl(self) -> float:
         return float(np.hypot(self.x_wl, self.y_wl).max())
 
-    def uneven_rings(self, tolerance_wl: float) -> Array:
+    def uneven_rings(self, tolerance_wl: float) -> IntArray:
         """The labels of the rings that are not evenly filled circles about the origin."""
         labels, first, member, count = np.unique(self.ring, return_index=True, return_inverse=True, return_counts=True)
         place = self.x_wl + 1j * self.y_wl
@@ -100,7 +100,7 @@ class Layout:
         rotation_deg = np.angle(place[first], deg=True).round(9) % (360 / count)
         return Rings(np.abs(place[first]), count, rotation_deg, self.phase_deg[:, first], amplitude > 0).sorted()
 
-    def weights(self, beam: int = 0) -> Array:
+    def weights(self, beam: int = 0) -> ComplexArray:
         """The complex excitations of one beam, (N,)."""
         if not -self.beams <= beam < self.beams:
             raise InputError(f"beam is {beam}, but the layout has {self.beams}, counted from 0; choose one of those.")
@@ -111,14 +111,16 @@ class Layout:
 class Rings:
     """M evenly filled circles of equal-amplitude elements, with a phase for each of B beams."""
 
-    radius_wl: Array  # (M,), rising
-    count: Array  # (M,); a centre element is a ring of one at radius 0
-    rotation_deg: Array  # (M,), the azimuth of each ring's first element
-    phase_deg: Array  # (B, M)
-    used: Array  # (B, M), whether a beam drives a ring
+    radius_wl: RealArray  # (M,), rising
+    count: Array  # (M,), real while relaxed; a centre element is a ring of one at radius 0
+    rotation_deg: RealArray  # (M,), the azimuth of each ring's first element
+    phase_deg: RealArray  # (B, M)
+    used: BoolArray  # (B, M), whether a beam drives a ring
 
     @classmethod
-    def of(cls, radius_wl: Array, count: Array, phase_deg: Array, rotation_deg: Array | None = None) -> "Rings":
+    def of(
+        cls, radius_wl: RealArray, count: Array, phase_deg: RealArray, rotation_deg: RealArray | None = None
+    ) -> "Rings":
         """Rings that every beam drives."""
         phase_deg = np.atleast_2d(phase_deg)
         rotation_deg = np.zeros(len(count)) if rotation_deg is None else rotation_deg
@@ -133,7 +135,7 @@ class Rings:
 
     def take(self, index: Array) -> "Rings":
         """The rings that an index or a boolean array selects."""
-        columns = self.radius_wl, self.count, self.rotation_deg, self.phase_deg, self.used
+        columns: tuple[Array, ...] = self.radius_wl, self.count, self.rotation_deg, self.phase_deg, self.used
         return Rings(*(column[..., index] for column in columns))
 
     def sorted(self) -> "Rings":
@@ -148,7 +150,7 @@ class Rings:
         return Layout(position.real, position.imag, self.used[:, ring].astype(float), phase_deg, ring + 1)
 
 
-def checked_layout(x_wl: Array, y_wl: Array, amplitude: Array, phase_deg: Array, ring: Array) -> Layout:
+def checked_layout(x_wl: RealArray, y_wl: RealArray, amplitude: RealArray, phase_deg: RealArray, ring: Array) -> Layout:
     """A layout from outside. `amplitude` may be one row for all beams. Raises InputError."""
     if not len(x_wl):
         raise InputError("The layout has no elements; add a row for each.")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from .limits import MAX_BOUND_POINTS, MAX_LEVEL_DB
-from .values import Array, Checked, Number
+from .values import Checked, Number, RealArray
 
 SAME_ANGLE_DEG = 1e-9
 
@@ -41,7 +41,7 @@ def _check_points(points: _Points) -> _Points:
 Bound = Annotated[_Points, BeforeValidator(_check_shape), AfterValidator(_check_points)]
 
 
-def _upper_level(points: Array, theta_deg: ArrayLike) -> Array:
+def _upper_level(points: RealArray, theta_deg: ArrayLike) -> RealArray:
     """An upper bound at each θ: the lowest level at a step, and +inf outside its range."""
     theta = np.asarray(theta_deg, dtype=float)
     angles, levels = points.T
@@ -69,15 +69,15 @@ class Mask(Checked):
             )
         return self
 
-    def upper(self, theta_deg: ArrayLike) -> Array:
+    def upper(self, theta_deg: ArrayLike) -> RealArray:
         """The upper bound in dB; +inf where there is none."""
         return _upper_level(np.array(self.upper_db), theta_deg)
 
-    def lower(self, theta_deg: ArrayLike) -> Array:
+    def lower(self, theta_deg: ArrayLike) -> RealArray:
         """The lower bound in dB; -inf where there is none."""
         return -_upper_level(np.array(self.lower_db) * [1, -1], theta_deg)
 
-    def corners_deg(self) -> Array:
+    def corners_deg(self) -> RealArray:
         """Every angle at which a bound starts, bends, steps or ends."""
         return np.unique([angle for angle, _ in self.upper_db + self.lower_db])
 

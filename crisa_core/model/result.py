@@ -42,12 +42,8 @@ class Result:
         """The report, with the advice and the trade-off."""
         figures = "elements", "meets", "margin_db", "min_directivity_dbi"
         tradeoff = [{name: getattr(each.report, name) for name in figures} for each in self.tradeoff]
-        return self.report.to_dict() | {
-            "state": self.state,
-            "advice": self.advice,
-            "tradeoff": tradeoff,
-            "fewest_elements": self.fewest_elements,
-        }
+        words = {"state": self.state, "advice": self.advice}
+        return self.report.to_dict() | words | {"tradeoff": tradeoff, "fewest_elements": self.fewest_elements}
 
 
 @dataclass(frozen=True, eq=False)

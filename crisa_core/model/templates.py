@@ -82,12 +82,8 @@ def notch(
     notch_db: float = -30,
 ) -> Mask:
     _rising(edge_deg=edge_deg, sidelobe_deg=sidelobe_deg, notch_start_deg=notch_start_deg, notch_end_deg=notch_end_deg)
-    dip = [
-        (notch_start_deg, sidelobe_db),
-        (notch_start_deg, notch_db),
-        (notch_end_deg, notch_db),
-        (notch_end_deg, sidelobe_db),
-    ]
+    start_deg, end_deg = notch_start_deg, notch_end_deg
+    dip = [(start_deg, sidelobe_db), (start_deg, notch_db), (end_deg, notch_db), (end_deg, sidelobe_db)]
     return _shaped(
         [(0, 0), (edge_deg, 0)], ripple_db, sidelobe_deg, [(sidelobe_deg, sidelobe_db), *dip, (90, sidelobe_db)]
     )
@@ -121,11 +117,8 @@ def two_sided(mask: Mask) -> Mask:
     def mirrored(points: Bound) -> Points:
         both = [(-angle, level) for angle, level in reversed(points) if angle] + list(points)
         # One list of points cannot have a gap, so over a pencil beam the bound steps up out of the way.
-        gap = (
-            [(sign * points[0][0], mask.top_db() + _OPEN_DB) for sign in (-1, 1)]
-            if points is mask.upper_db and points[0][0]
-            else []
-        )
+        is_open = points is mask.upper_db and points[0][0]
+        gap = [(sign * points[0][0], mask.top_db() + _OPEN_DB) for sign in (-1, 1) if is_open]
         return both[: len(both) - len(points)] + gap + both[-len(points) :]
 
     return _mask(mirrored(mask.upper_db), mirrored(mask.lower_db))

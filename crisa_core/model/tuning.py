@@ -38,7 +38,6 @@ class Tuning:
     # Rings.
     hops: int = 3  # moves that a new shape tries on the cheap model, of which the best is polished
     hop_slack_per_efold: float = 0.12  # the price of elements in that choice
-    bold_share: float = 0.5  # of hops that first fit the mask in least squares, which escapes shallow minima
     crest_spread: float = 0.14  # of the log of the ripple's crest factor, from trial to trial
     crest_gain: float = 1.5  # how fast a lineage corrects that factor from its exact results
 

@@ -8,7 +8,11 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from .limits import MAX_NAME_LENGTH
 
-Array = NDArray[Any]
+RealArray = NDArray[np.floating[Any]]
+ComplexArray = NDArray[np.inexact[Any]]  # which a real one may stand for
+IntArray = NDArray[np.integer[Any]]
+BoolArray = NDArray[np.bool_]
+Array = NDArray[Any]  # where more than one kind will do
 
 # Strict, so that `true` and "3" are refused and not read as numbers.
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -28,20 +32,20 @@ class Checked(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-def power_db(power: ArrayLike) -> Array:
+def power_db(power: ArrayLike) -> RealArray:
     """10 log10 of a power; an exact null gives NULL_DB."""
     return 10 * np.log10(np.maximum(power, 10 ** (NULL_DB / 10)))
 
 
-def sine(angle_deg: ArrayLike) -> Array:
+def sine(angle_deg: ArrayLike) -> RealArray:
     return np.sin(np.radians(angle_deg))
 
 
-def arcsine_deg(u: ArrayLike) -> Array:
+def arcsine_deg(u: ArrayLike) -> RealArray:
     return np.degrees(np.arcsin(np.clip(u, -1, 1)))
 
 
-def wrap_deg(angle_deg: ArrayLike) -> Array:
+def wrap_deg(angle_deg: ArrayLike) -> RealArray:
     """The same angle in [-180, 180)."""
     return (np.asarray(angle_deg) + 180) % 360 - 180
 

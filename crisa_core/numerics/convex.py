@@ -3,7 +3,7 @@
 import warnings
 from typing import TYPE_CHECKING
 
-from ..model.errors import SolverError
+from ..model import SolverError
 
 if TYPE_CHECKING:
     import cvxpy as cp

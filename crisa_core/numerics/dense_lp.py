@@ -8,7 +8,7 @@ as the fallback.
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, qr, solve_triangular
 
-from ..model.values import Array
+from ..model import RealArray
 from .convex import solve_convex
 
 _MAX_STEPS = 120
@@ -16,11 +16,11 @@ _GAP = 1e-4
 _START = 1e4
 
 
-def _longest_step(values: Array, change: Array) -> float:
+def _longest_step(values: RealArray, change: RealArray) -> float:
     return 1 / max(1.0, float((-change / values).max()) / 0.995)
 
 
-def _interior_point(cost: Array, rows: Array, least: Array) -> Array | None:
+def _interior_point(cost: RealArray, rows: RealArray, least: RealArray) -> RealArray | None:
     # Starting far outside costs a few steps; starting too near the boundary can cost hundreds.
     point, slack = np.zeros(len(cost)), np.full(len(least), _START)
     dual = np.full(len(least), _START * (1 + float(np.linalg.norm(cost))))
@@ -50,7 +50,7 @@ def _interior_point(cost: Array, rows: Array, least: Array) -> Array | None:
     return None
 
 
-def _with_cvxpy(cost: Array, rows: Array, least: Array) -> Array:
+def _with_cvxpy(cost: RealArray, rows: RealArray, least: RealArray) -> RealArray:
     import cvxpy as cp  # slow to import, and rarely needed here
 
     point = cp.Variable(len(cost))
@@ -58,7 +58,7 @@ def _with_cvxpy(cost: Array, rows: Array, least: Array) -> Array:
     return np.asarray(point.value)
 
 
-def solve_lp(cost: Array, rows: Array, least: Array) -> Array:
+def solve_lp(cost: RealArray, rows: RealArray, least: RealArray) -> RealArray:
     """The y of least cost · y with rows @ y >= least, to within 1e-4 in cost. Raises SolverError.
 
     The program must be feasible and bounded.

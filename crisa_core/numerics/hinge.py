@@ -10,28 +10,30 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from ..model.values import Array
+from ..model import BoolArray, RealArray
 
 # At a point: the residuals c that are violated or nearly so, and a function that gives their Jacobian.
-Rows = tuple[Array, Callable[[], Array]]
+Rows = tuple[RealArray, Callable[[], RealArray]]
 
 _MAX_NEWTON_STEPS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Minimum:
-    x: Array
+    x: RealArray
     value: float
     evaluations: int
     damping: float
 
 
-def _penalty(residual: Array) -> float:
+def _penalty(residual: RealArray) -> float:
     excess = np.maximum(residual, 0)
     return 0.5 * float(excess @ excess)
 
 
-def _best_step(cost: Array, residual: Array, jacobian: Array, stiffness: Array, active: Array) -> tuple[Array, Array]:
+def _best_step(
+    cost: RealArray, residual: RealArray, jacobian: RealArray, stiffness: RealArray, active: BoolArray
+) -> tuple[RealArray, RealArray]:
     """Newton's method on the linearised problem, which is piecewise quadratic. Gives (step, residuals after)."""
     step, after, value = np.zeros(len(cost)), residual, _penalty(residual)
     for _ in range(_MAX_NEWTON_STEPS):
@@ -51,10 +53,10 @@ def _best_step(cost: Array, residual: Array, jacobian: Array, stiffness: Array, 
 
 
 def minimise(
-    rows_at: Callable[[Array], Rows],
-    start: Array,
-    cost: Array,
-    scale: Array,
+    rows_at: Callable[[RealArray], Rows],
+    start: RealArray,
+    cost: RealArray,
+    scale: RealArray,
     *,
     evaluations: int,
     tolerance: float,

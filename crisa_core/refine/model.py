@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.values import Array
+from ..model import RealArray
 from ..numerics.hinge import minimise
 from .penalty import NEAR, Penalty
 from .variables import Variables
@@ -27,8 +27,8 @@ _DAMPING_CARRIED = 0.3
 
 class Model(ABC):
     near = NEAR
-    x: Array  # where it stands
-    scale: Array  # the size of a unit step in each variable
+    x: RealArray  # where it stands
+    scale: RealArray  # the size of a unit step in each variable
 
     def __init__(self, beams: int, *, for_margin: bool, **sizes: int) -> None:
         self.variables, self.for_margin = Variables(**sizes, level=beams, slack=1), for_margin
@@ -39,7 +39,7 @@ class Model(ABC):
     def add_rows(self, penalty: Penalty) -> None:
         """Adds every row, at the point `penalty.x`."""
 
-    def penalty(self, x: Array) -> Penalty:
+    def penalty(self, x: RealArray) -> Penalty:
         self.add_rows(penalty := Penalty(self.variables, x, for_margin=self.for_margin, near=self.near))
         return penalty
 

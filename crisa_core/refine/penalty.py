@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.values import NEPERS_PER_DB, Array
+from ..model import NEPERS_PER_DB, ComplexArray, IntArray, RealArray
 from ..numerics.hinge import Rows
 from ..requirements.bounds import FieldBounds
 from ..requirements.placement import Placement
@@ -30,14 +30,18 @@ _ROUNDING = 5e-5
 class Samples(NamedTuple):
     """One beam's array factor at points along one of its bounds."""
 
-    level: Array
-    bound: Array  # with the spare margin taken off
-    room: Array  # as in FieldBounds
-    taper: Array  # the element's level
-    slopes: Callable[[Array], Array]  # from indices of points to the derivatives of `level` by the beam's own variables
+    level: RealArray
+    bound: RealArray  # with the spare margin taken off
+    room: RealArray  # as in FieldBounds
+    taper: RealArray  # the element's level
+    slopes: Callable[
+        [IntArray], RealArray
+    ]  # from indices of points to the derivatives of `level` by the beam's own variables
 
 
-def both_bounds(bounds: FieldBounds, field: Array, slopes: Callable[[Array], Array], spare_db: float) -> list[Samples]:
+def both_bounds(
+    bounds: FieldBounds, field: ComplexArray, slopes: Callable[[IntArray], RealArray], spare_db: float
+) -> list[Samples]:
     """[along the upper bound, along the lower], from a field at all the samples."""
     level, taper, spare = np.log(np.abs(field)), bounds.taper_db * NEPERS_PER_DB, spare_db * NEPERS_PER_DB
     covered = np.flatnonzero(bounds.covered)
@@ -55,28 +59,28 @@ class Penalty:
     slack goes where elements can be traded for it: to sidelobes and directivity, and hardly to a narrow ripple band.
     """
 
-    def __init__(self, variables: Variables, x: Array, *, for_margin: bool, near: float = NEAR) -> None:
+    def __init__(self, variables: Variables, x: RealArray, *, for_margin: bool, near: float = NEAR) -> None:
         self._variables, self._for_margin, self._near = variables, for_margin, near
         self._slack_column = variables["slack"].start
         self.x, self.levels, self.slack = x, x[variables["level"]], x[self._slack_column]
         self.worst = -np.inf  # the greatest shortfall of any requirement, with no slack
-        self._blocks: list[tuple[Array, Callable[[Array], None]]] = []
+        self._blocks: list[tuple[RealArray, Callable[[RealArray], None]]] = []
 
-    def add(self, residual: Array, fill: Callable[[Array], None]) -> None:
+    def add(self, residual: RealArray, fill: Callable[[RealArray], None]) -> None:
         """`fill` writes the derivatives into a block of zeros, one row for each residual."""
         self._blocks.append((residual, fill))
 
-    def add_terms(self, residual: Array, *terms: tuple[Array | int, Array | float]) -> None:
+    def add_terms(self, residual: RealArray, *terms: tuple[IntArray | int, RealArray | float]) -> None:
         """Rows that depend on a few variables. Each term is (a column for each row, the derivative there)."""
 
-        def fill(block: Array) -> None:
+        def fill(block: RealArray) -> None:
             for columns, derivatives in terms:
                 block[np.arange(len(block)), columns] = derivatives
 
         self.add(residual, fill)
 
     def rows(self) -> Rows:
-        def jacobian() -> Array:
+        def jacobian() -> RealArray:
             matrix, start = np.zeros((len(residuals), self._variables.size)), 0
             for residual, fill in self._blocks:
                 if len(residual):
@@ -87,10 +91,10 @@ class Penalty:
         residuals = np.concatenate([residual for residual, _ in self._blocks])
         return residuals, jacobian
 
-    def slack_share(self, room: Array) -> Array:
+    def slack_share(self, room: RealArray) -> RealArray:
         return np.minimum(room * 1e3, 1) if self._for_margin else room
 
-    def _add_bound(self, beam: int, columns: Array, samples: Samples, sign: int) -> float:
+    def _add_bound(self, beam: int, columns: IntArray, samples: Samples, sign: int) -> float:
         excess, share = sign * (samples.level - samples.bound - self.levels[beam]), self.slack_share(samples.room)
         residual = excess + share * self.slack
         near = np.flatnonzero(residual > -self._near)
@@ -98,7 +102,7 @@ class Penalty:
             near = near[np.argpartition(-residual[near], _MOST_ROWS)[:_MOST_ROWS]]
         weight = 1 / np.sqrt(np.maximum(samples.room[near], _LEAST_ROOM))
 
-        def fill(block: Array) -> None:
+        def fill(block: RealArray) -> None:
             block[:, columns] = samples.slopes(near) * (sign * weight)[:, None]
             block[:, self._variables["level"].start + beam] = -sign * weight
             block[:, self._slack_column] = share[near] * weight
@@ -106,13 +110,13 @@ class Penalty:
         self.add(weight * residual[near], fill)
         return float(excess.max()) if len(excess) else -self._near
 
-    def add_mask(self, beam: int, columns: Array, highs: Samples, lows: Samples) -> None:
+    def add_mask(self, beam: int, columns: IntArray, highs: Samples, lows: Samples) -> None:
         """`columns` are the beam's own variables."""
         excess = self._add_bound(beam, columns, highs, 1) + self._add_bound(beam, columns, lows, -1)
         self.worst = max(self.worst, excess - _ROUNDING)
 
     def add_floor(
-        self, floor_dbi: float, columns: Array, lows: Samples, radiated: tuple[float, Callable[[], Array]]
+        self, floor_dbi: float, columns: IntArray, lows: Samples, radiated: tuple[float, Callable[[], RealArray]]
     ) -> None:
         """The floor on directivity. `radiated` is the power over 4π, with a function that gives its derivatives."""
         power, power_slopes = max(radiated[0], 1e-9), radiated[1]
@@ -121,14 +125,16 @@ class Penalty:
         residual = lack + _DIRECTIVITY_PAD + share * self.slack
         near = np.flatnonzero(residual > -self._near)
 
-        def fill(block: Array) -> None:
+        def fill(block: RealArray) -> None:
             block[:, columns] = weight * (0.5 / power * power_slopes() - lows.slopes(near))
             block[:, self._slack_column] = weight * share
 
         self.add(weight * residual[near], fill)
         self.worst = max(self.worst, lack.max())
 
-    def add_placement(self, placement: Placement, lack_wl: Array, *terms: tuple[Array, Array | float]) -> None:
+    def add_placement(
+        self, placement: Placement, lack_wl: RealArray, *terms: tuple[IntArray, RealArray | float]
+    ) -> None:
         """Lengths that must not be positive, with terms as in `add_terms`."""
         weight = PLACEMENT_STIFFNESS / placement.spacing_wl
         residual = weight * lack_wl + PLACEMENT_STIFFNESS * _PLACEMENT_PAD

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.values import Array
+from ..model import IntArray, RealArray
 
 
 class Variables:
@@ -17,10 +17,10 @@ class Variables:
     def __getitem__(self, name: str) -> slice:
         return self._slices[name]
 
-    def columns(self, name: str) -> Array:
+    def columns(self, name: str) -> IntArray:
         return np.arange(self[name].start, self[name].stop)
 
-    def pack(self, **values: ArrayLike) -> Array:
+    def pack(self, **values: ArrayLike) -> RealArray:
         """A vector with these values, and zeros elsewhere."""
         packed = np.zeros(self.size)
         for name, value in values.items():

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.values import Array
+from ..model import BoolArray, RealArray
 
 # Where the mask or the element leaves the field free, it still may not tower over the beam.
 _CEILING_DB = 30
@@ -15,28 +15,28 @@ MOST_POWER_RATIO = 10 ** (_CEILING_DB / 10)
 
 @dataclass(frozen=True, eq=False)
 class FieldBounds:
-    u: Array
-    v: Array
-    lower_db: Array  # -inf where there is no bound
-    upper_db: Array  # +inf where there is none
-    taper_db: Array  # the element's level, which directivity counts
-    room: Array  # 1 for a sidelobe, down to 0 where the two bounds touch
+    u: RealArray
+    v: RealArray
+    lower_db: RealArray  # -inf where there is no bound
+    upper_db: RealArray  # +inf where there is none
+    taper_db: RealArray  # the element's level, which directivity counts
+    room: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
 
     @cached_property
-    def covered(self) -> Array:
+    def covered(self) -> BoolArray:
         return np.isfinite(self.lower_db)
 
     @cached_property
-    def lower(self) -> Array:
+    def lower(self) -> RealArray:
         """As a field, with its top at 1."""
         return 10 ** ((self.lower_db - self.lower_db.max()) / 20)
 
     @cached_property
-    def upper(self) -> Array:
+    def upper(self) -> RealArray:
         """As a field on the scale of `lower`, and finite."""
         upper_db = self.upper_db - self.lower_db.max()
         return 10 ** (np.minimum(upper_db, max(_CEILING_DB, upper_db.min())) / 20)
 
-    def natural_level(self, u: Array) -> Array:
+    def natural_level(self, u: RealArray) -> RealArray:
         """The field to expect at u, for scaling: the upper bound, but no more than the beam."""
         return np.minimum(np.interp(u, self.u, self.upper), max(1.0, self.upper.min()))

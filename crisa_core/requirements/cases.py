@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.design import Beam, Design
-from ..model.element import SHARP_BEND_DB_PER_DEG, Element
-from ..model.values import Array, arcsine_deg, sine
+from ..model import SHARP_BEND_DB_PER_DEG, Beam, Design, Element, RealArray, arcsine_deg, sine
 from .bounds import FieldBounds
 from .directions import bounds_db, directions
 
@@ -35,12 +33,14 @@ class Case:
     def lacks_directivity(self, directivity_dbi: float) -> bool:
         return self.floor_dbi is not None and directivity_dbi < self.floor_dbi
 
-    def corners_deg(self) -> Array:
+    def corners_deg(self) -> RealArray:
         """Where the bounds on the array factor step or bend."""
         bends_deg = self.element.corners_deg(SHARP_BEND_DB_PER_DEG)
         return np.union1d(self.mask.corners_deg(), np.append(bends_deg, -bends_deg) if self.is_line else bends_deg)
 
-    def _on_factor(self, u: Array, v: Array, mask_db: tuple[Array, Array], fields: Sequence[Array]) -> FieldBounds:
+    def _on_factor(
+        self, u: RealArray, v: RealArray, mask_db: tuple[RealArray, RealArray], fields: Sequence[RealArray]
+    ) -> FieldBounds:
         """`fields` are the element's, for the lower bound and for the upper."""
         (lower_db, upper_db), top_db = mask_db, self.mask.top_db()
         low_db, high_db = 20 * np.log10(np.maximum(np.abs(fields), _LEAST_ELEMENT_FIELD))
@@ -49,7 +49,7 @@ class Case:
         room = np.clip((upper_db - under_db - 2 * self.spare_margin_db) / _NARROW_GAP_DB, 0, 1)
         return FieldBounds(u, v, lower_db - low_db, upper_db - high_db, low_db, room)
 
-    def at_angles(self, theta_deg: Array, *, lenient: bool = False) -> FieldBounds:
+    def at_angles(self, theta_deg: RealArray, *, lenient: bool = False) -> FieldBounds:
         """Along a line's cut; or else for every φ at once, or if `lenient` for the kindest."""
         fields = [self.element.field_at(theta_deg, 0)] * 2 if self.is_line else self.element.field_range(theta_deg)
         mask_db = self.mask.lower(theta_deg), self.mask.upper(theta_deg)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..model.design import Design
+from ..model import Design
 from .cases import Case
 from .placement import Placement
 

@@ -7,9 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.design import Beam, Design
-from ..model.element import Isotropic
-from ..model.errors import InputError
+from ..model import Beam, Design, InputError, Isotropic
 from .directions import bounds_db, directions
 
 _ROUNDING_DB = 1e-9

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from ..model.design import Beam
-from ..model.element import Element
-from ..model.values import Array, arcsine_deg, sine
+from ..model import Beam, ComplexArray, Element, RealArray, arcsine_deg, sine
 
 # Either side of a step in a bound.
 _SIDES_DEG = np.array([-1e-6, 0, 1e-6])
 
 
-def theta_samples(radius_wl: float, element: Element, per_lobe: float = 6) -> Array:
+def theta_samples(radius_wl: float, element: Element, per_lobe: float = 6) -> RealArray:
     """Angles from 0 to 90° that resolve every lobe of an aperture and of its element, and the element's corners."""
     radius_wl += element.detail_wl
     even_in_u = arcsine_deg(np.linspace(0, 1, 40 + int(2 * per_lobe * radius_wl)))
@@ -18,26 +16,21 @@ def theta_samples(radius_wl: float, element: Element, per_lobe: float = 6) -> Ar
     return np.unique(np.concatenate([even_in_u[even_in_u < 70], near_horizon, element.corners_deg()]))
 
 
-def cut_angles(radius_wl: float, element: Element, per_lobe: float) -> Array:
+def cut_angles(radius_wl: float, element: Element, per_lobe: float) -> RealArray:
     """The same, from -90° to 90°."""
     half_deg = theta_samples(radius_wl, element, per_lobe)
     return np.concatenate([-half_deg[:0:-1], half_deg])
 
 
-def _frame(theta_deg: float, phi_deg: float) -> Array:
+def _frame(theta_deg: float, phi_deg: float) -> RealArray:
     """Rows: two directions across an axis, and the axis."""
     theta, phi = np.radians([theta_deg, phi_deg])
     outward, up = np.array([np.cos(phi), np.sin(phi), 0]), np.array([0, 0, 1])
-    return np.array(
-        [
-            np.cos(theta) * outward - np.sin(theta) * up,
-            np.cross(up, outward),
-            np.sin(theta) * outward + np.cos(theta) * up,
-        ]
-    )
+    axis = np.sin(theta) * outward + np.cos(theta) * up
+    return np.array([np.cos(theta) * outward - np.sin(theta) * up, np.cross(up, outward), axis])
 
 
-def cone(axis_deg: tuple[float, float], angle_deg: Array, count: int) -> tuple[Array, Array]:
+def cone(axis_deg: tuple[float, float], angle_deg: RealArray, count: int) -> tuple[RealArray, RealArray]:
     """(u, v) around an axis, a row for each angle from it; NaN below the horizon."""
     around, angle = 2 * np.pi * np.arange(count) / count, np.radians(angle_deg)[:, None]
     parts = np.broadcast_arrays(np.sin(angle) * np.cos(around), np.sin(angle) * np.sin(around), np.cos(angle))
@@ -45,17 +38,17 @@ def cone(axis_deg: tuple[float, float], angle_deg: Array, count: int) -> tuple[A
     return np.where(height > -1e-12, u, np.nan), np.where(height > -1e-12, v, np.nan)
 
 
-def off_axis_deg(axis_deg: tuple[float, float], u: Array, v: Array) -> Array:
+def off_axis_deg(axis_deg: tuple[float, float], u: RealArray, v: RealArray) -> RealArray:
     across, along, axial = _frame(*axis_deg) @ [u, v, np.sqrt(np.maximum(1 - u**2 - v**2, 0))]
     return np.degrees(np.arctan2(np.hypot(across, along), axial))
 
 
-def mask_angle_deg(beam: Beam, u: Array, v: Array) -> Array:
+def mask_angle_deg(beam: Beam, u: RealArray, v: RealArray) -> RealArray:
     """The angle at which `upper_db` and `lower_db` are read. Past 90° from a steered axis it stays at 90°."""
     return arcsine_deg(u) if beam.mask_y else np.minimum(off_axis_deg(beam.axis_deg, u, v), 90)
 
 
-def bounds_db(beam: Beam, u: Array, v: Array) -> tuple[Array, Array]:
+def bounds_db(beam: Beam, u: RealArray, v: RealArray) -> tuple[RealArray, RealArray]:
     """(lower, upper) at visible directions."""
     angle_deg = mask_angle_deg(beam, u, v)
     lower, upper = beam.lower(angle_deg), beam.upper(angle_deg)
@@ -71,7 +64,7 @@ def bounds_db(beam: Beam, u: Array, v: Array) -> tuple[Array, Array]:
     return lower, upper
 
 
-def _with_sides(angles_deg: Array) -> Array:
+def _with_sides(angles_deg: RealArray) -> RealArray:
     return (angles_deg[:, None] + _SIDES_DEG).ravel()
 
 
@@ -79,7 +72,7 @@ def _half_side(element: Element, radius_wl: float, per_lobe: float) -> int:
     return int(2 * per_lobe * max(radius_wl + element.detail_wl, 1.0)) + 2
 
 
-def element_circles(element: Element, radius_wl: float, per_lobe: float, *least_bend: float) -> Array:
+def element_circles(element: Element, radius_wl: float, per_lobe: float, *least_bend: float) -> ComplexArray:
     """u + jv along the horizon and each corner of the element's pattern. These stay put when a beam is steered."""
     reaches = sine([*element.corners_deg(*least_bend), 90])
     counts = np.maximum(7 * _half_side(element, radius_wl, per_lobe) * reaches, 8).astype(int)
@@ -90,11 +83,11 @@ def element_circles(element: Element, radius_wl: float, per_lobe: float, *least_
 
 def directions(
     beam: Beam, element: Element, radius_wl: float, per_lobe: float, *least_bend: float
-) -> tuple[Array, Array]:
+) -> tuple[RealArray, RealArray]:
     """(u, v): a square grid over the visible disc, with `element_circles` and every edge of the mask."""
     half, circles = _half_side(element, radius_wl, per_lobe), element_circles(element, radius_wl, per_lobe, *least_bend)
     axis = np.arange(-half, half + 1) / half
-    parts: list[tuple[Array, ...]] = [(circles.real, circles.imag)]
+    parts: list[tuple[RealArray, ...]] = [(circles.real, circles.imag)]
     if beam.mask_y:
         along, across = (np.append(axis, sine(_with_sides(mask.corners_deg()))) for mask in (beam, beam.mask_y))
         parts.append(tuple(np.meshgrid(along, across)))

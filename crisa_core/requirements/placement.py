@@ -5,9 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model.design import Design
-from ..model.layout import Layout
-from ..model.values import Array, power_db
+from ..model import BoolArray, Design, Layout, RealArray, power_db
 
 # Numbers in files are rounded. A limit is held more tightly than a shape.
 TOLERANCE_WL = 5e-5
@@ -22,7 +20,7 @@ def least_spacing_wl(layout: Layout) -> float | None:
     return float(scipy.spatial.KDTree(points).query(points, k=2)[0][:, 1].min())
 
 
-def in_band(radius_wl: Array, inner_wl: float, outer_wl: float) -> Array:
+def in_band(radius_wl: RealArray, inner_wl: float, outer_wl: float) -> BoolArray:
     """Which radii lie in a band. Its edges are outside it, unless it starts at the centre."""
     return (radius_wl >= (inner_wl + TOLERANCE_WL if inner_wl else 0)) & (radius_wl < outer_wl - TOLERANCE_WL)
 
@@ -32,11 +30,11 @@ def is_isophoric(layout: Layout) -> bool:
     return max(_spread_db(row[row > 0]) for row in np.abs(layout.amplitude)) <= _AMPLITUDE_TOLERANCE_DB
 
 
-def _spread_db(amplitude: Array) -> float:
+def _spread_db(amplitude: RealArray) -> float:
     return float(np.ptp(power_db(amplitude**2)))
 
 
-def _strays(sites: Array, layout: Layout) -> int:
+def _strays(sites: RealArray, layout: Layout) -> int:
     """How many elements lie on none of the fixed positions. The whole layout may be shifted, and may leave some out."""
     places = np.column_stack([layout.x_wl, layout.y_wl])
     tree, shifts = scipy.spatial.KDTree(sites), (0, sites.min(axis=0) - places.min(axis=0))
@@ -50,7 +48,7 @@ class Placement:
         self.common_wl, self._beams, self._arrangement = design.common_range_wl, len(design.beams), design.arrangement
         self._width_wl, self._is_held_by_size = design.element.width_wl, design.element.width_wl > design.min_spacing_wl
 
-    def is_common(self, x_wl: Array, y_wl: Array) -> Array:
+    def is_common(self, x_wl: RealArray, y_wl: RealArray) -> BoolArray:
         """Which elements must serve every beam alike."""
         return in_band(np.hypot(x_wl, y_wl), *(self.common_wl or (0, np.inf)))
 

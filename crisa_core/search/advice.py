@@ -9,13 +9,8 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from ..arrays.protocol import Draft, Geometry
-from ..model.design import Design, SourceLimits
-from ..model.errors import SolverError
+from ..model import BeamReport, Bound, Design, Result, SolverError, SourceLimits, power_db
 from ..model.limits import MAX_RADIUS_WL
-from ..model.mask import Bound
-from ..model.report import BeamReport
-from ..model.result import Result
-from ..model.values import power_db
 from ..requirements.compiled import requirements_of
 from ..sources.best import largest_tried_wl, smallest_radius_wl
 from ..sources.source import FEASIBLE_WITHIN_DB, SourceFamily

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from ..analysis.verdict import standing
-from ..model.design import Design
-from ..model.result import Result
+from ..model import Design, Result
 
 
 class Archive:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays.protocol import Aim, Draft, Geometry, Move, Start
-from ..model.result import Listener, Method, Progress, Result
+from ..model import Listener, Method, Progress, Result
 from ..numerics.workers import Mapper
 from .archive import Archive
 from .population import Member, Population
@@ -37,11 +37,8 @@ class Search:
     ) -> None:  # fmt: skip
         self._geometry, self._tuning, self._starts = geometry, geometry.tuning, starts
         self._run_trials, self._progress = run, progress
-        self._fewest, self._faithful, self._most = (
-            elements is None,
-            effort == "faithful",
-            elements or geometry.capacity(),
-        )
+        self._fewest, self._faithful = elements is None, effort == "faithful"
+        self._most = elements or geometry.capacity()
         size = np.clip(np.sqrt(starts[-1][0].radius_wl / _USUAL_RADIUS_WL), 1, _MOST_SIZE) * len(geometry.design.beams)
         self._budget = getattr(self._tuning, effort) * float(size)
         self._rng, self._archive = np.random.default_rng(0), Archive(geometry.design, fewest=self._fewest)

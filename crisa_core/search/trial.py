@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..arrays.protocol import Aim, Draft, Geometry, Move, Start
-from ..model.result import Result
+from ..model import Result
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..analysis.coupling import pair_kernel
-from ..model.design import Design
-from ..model.values import Array, power_db
+from ..model import ComplexArray, Design, IntArray, RealArray, power_db
 from ..numerics.convex import solve_convex
 from ..requirements.bounds import MOST_POWER_RATIO, FieldBounds
 from .source import SAMPLING_PAD_DB
@@ -22,12 +21,12 @@ _ALLOWANCE = 2e-4
 _MAX_ROUNDS = 30
 
 
-def steering(x_wl: Array, y_wl: Array, u: Array, v: Array) -> Array:
+def steering(x_wl: RealArray, y_wl: RealArray, u: RealArray, v: RealArray) -> ComplexArray:
     """The matrix that takes excitations to the array factor."""
     return np.exp(2j * np.pi * (np.outer(u, x_wl) + np.outer(v, y_wl)))
 
 
-def _spread(u: Array, v: Array, excess: Array, cell: float) -> Array:
+def _spread(u: RealArray, v: RealArray, excess: RealArray, cell: float) -> IntArray:
     """The worst violation in each cell of a grid."""
     over = np.flatnonzero(excess > _ALLOWANCE)
     over = over[np.argsort(-excess[over], kind="stable")]
@@ -35,8 +34,12 @@ def _spread(u: Array, v: Array, excess: Array, cell: float) -> Array:
 
 
 def array_pencil(
-    design: Design, x_wl: Array, y_wl: Array, bounds: FieldBounds, factor: Callable[[Array], Array]
-) -> tuple[Array, float]:
+    design: Design,
+    x_wl: RealArray,
+    y_wl: RealArray,
+    bounds: FieldBounds,
+    factor: Callable[[ComplexArray], ComplexArray],
+) -> tuple[ComplexArray, float]:
     """(the excitations of most directivity under the upper bound, or of most peak field; the margin in dB).
 
     A margin under zero is the most that any excitations have. `factor` gives the array factor at all the
@@ -53,7 +56,7 @@ def array_pencil(
     # In these variables the aperture power is a sum of squares, which is 1 for a uniform array with a peak of 1.
     to_weights, y, reach = modes / np.sqrt(count), cp.Variable(count, complex=not is_real), cp.Variable()
 
-    def field(index: Array, unit: Array | float = 1.0) -> cp.Expression:
+    def field(index: IntArray, unit: RealArray | float = 1.0) -> cp.Expression:
         rows = steering(x_wl, y_wl, bounds.u[index], bounds.v[index]) @ to_weights / unit
         return (rows.real if is_real else rows) @ y
 

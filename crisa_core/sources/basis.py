@@ -11,13 +11,12 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import j0, j1, jn_zeros
 
-from ..model.element import jinc
+from ..model import ComplexArray, RealArray, jinc
 from ..model.geometry import centred
-from ..model.values import Array
 
 
 @lru_cache(maxsize=64)
-def _dini_nodes(order: int) -> Array:
+def _dini_nodes(order: int) -> RealArray:
     return np.concatenate([[0], jn_zeros(1, order)])
 
 
@@ -31,26 +30,26 @@ class DiniBasis:
     order: int
 
     @cached_property
-    def nodes(self) -> Array:
+    def nodes(self) -> RealArray:
         return _dini_nodes(self.order)
 
     @cached_property
-    def node_values(self) -> Array:
+    def node_values(self) -> RealArray:
         return j0(self.nodes)
 
-    def field(self, u: Array) -> Array:
+    def field(self, u: RealArray) -> RealArray:
         x = 2 * np.pi * self.radius_wl * np.abs(u)[:, None]
         on_node = np.abs(x - self.nodes) < 1e-7
         return np.where(on_node, 1, 2 * x * j1(x) / np.where(on_node, 1, self.node_values * (x**2 - self.nodes**2)))
 
-    def profile(self, rho_wl: Array) -> Array:
+    def profile(self, rho_wl: RealArray) -> RealArray:
         return j0(np.outer(rho_wl / self.radius_wl, self.nodes)) * 2 / (self.radius_wl * self.node_values) ** 2
 
-    def cumulative(self, rho_wl: Array) -> Array:
+    def cumulative(self, rho_wl: RealArray) -> RealArray:
         fraction = rho_wl[:, None] / self.radius_wl
         return jinc(fraction * self.nodes) * (fraction / self.node_values) ** 2
 
-    def power_weights(self) -> Array:
+    def power_weights(self) -> RealArray:
         return 1 / (2 * (np.pi * self.radius_wl * self.node_values) ** 2)
 
 
@@ -60,7 +59,7 @@ class AnnulusBasis:
 
     coordinate = DiniBasis.coordinate
 
-    edges_wl: Array
+    edges_wl: RealArray
 
     @classmethod
     def spanning(cls, *breaks_wl: float, width_wl: float) -> "AnnulusBasis":
@@ -76,20 +75,20 @@ class AnnulusBasis:
         return float(self.edges_wl[-1])
 
     @property
-    def centres_wl(self) -> Array:
+    def centres_wl(self) -> RealArray:
         return (self.edges_wl[:-1] + self.edges_wl[1:]) / 2
 
-    def field(self, u: Array) -> Array:
+    def field(self, u: RealArray) -> RealArray:
         return np.diff(jinc(2 * np.pi * np.outer(u, self.edges_wl)) * self.edges_wl**2 / 2)
 
-    def profile(self, rho_wl: Array) -> Array:
+    def profile(self, rho_wl: RealArray) -> RealArray:
         annulus = np.searchsorted(self.edges_wl[:-1], rho_wl, side="right") - 1
         return (annulus[:, None] == np.arange(len(self.edges_wl) - 1)).astype(float)
 
-    def cumulative(self, rho_wl: Array) -> Array:
+    def cumulative(self, rho_wl: RealArray) -> RealArray:
         return np.diff(np.minimum(rho_wl[:, None], self.edges_wl) ** 2) / 2
 
-    def power_weights(self) -> Array:
+    def power_weights(self) -> RealArray:
         return np.diff(self.edges_wl**2) / (8 * np.pi**2)
 
 
@@ -106,7 +105,7 @@ class LineBasis:
     spacing_wl: float
 
     @cached_property
-    def x_wl(self) -> Array:
+    def x_wl(self) -> RealArray:
         return centred(self.count, self.spacing_wl)
 
     @property
@@ -114,27 +113,27 @@ class LineBasis:
         return max(self.count - 1, 0.01) * self.spacing_wl / 2
 
     @cached_property
-    def nodes(self) -> Array:
+    def nodes(self) -> ComplexArray:
         return np.exp(2j * np.pi * np.arange(self.count) / self.count)
 
     @cached_property
-    def weights(self) -> Array:
+    def weights(self) -> ComplexArray:
         """Takes coefficients to excitations."""
         return np.fft.fft(np.eye(self.count), norm="forward")
 
-    def coefficients(self, weights: Array) -> Array:
+    def coefficients(self, weights: ComplexArray) -> ComplexArray:
         return np.fft.ifft(weights, norm="forward")
 
-    def field(self, u: Array) -> Array:
+    def field(self, u: RealArray) -> ComplexArray:
         return np.exp(2j * np.pi * np.outer(u, self.x_wl)) @ self.weights
 
-    def profile(self, x_wl: Array) -> Array:
+    def profile(self, x_wl: RealArray) -> ComplexArray:
         return np.maximum(1 - np.abs(x_wl[:, None] - self.x_wl) / self.spacing_wl, 0) @ self.weights
 
-    def cumulative(self, x_wl: Array) -> Array:
+    def cumulative(self, x_wl: RealArray) -> ComplexArray:
         return np.clip((x_wl[:, None] - self.x_wl) / self.spacing_wl + 0.5, 0, 1) @ self.weights
 
-    def power_weights(self) -> Array:
+    def power_weights(self) -> RealArray:
         return np.full(self.count, 1 / self.count)
 
 

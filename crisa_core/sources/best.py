@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from ..model.design import Design
+from ..model import Design, sine
 from ..model.limits import MAX_RADIUS_WL
-from ..model.values import sine
 from ..numerics.workers import one_blas_thread
 from .pencil import pencil_source
 from .shaped import shaped_source

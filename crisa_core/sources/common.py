@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.design import Design
-from ..model.report import BeamReport
+from ..model import BeamReport, Design
 from ..requirements.compiled import requirements_of
 from .basis import AnnulusBasis
 from .fit import Fit, Target, fit_excitations

@@ -8,7 +8,7 @@ import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 from numpy.random import Generator
 
-from ..model.values import Array, power_db
+from ..model import BoolArray, ComplexArray, IntArray, RealArray, power_db
 from .flips import all_choices, search_flips
 from .source import Source, SourceFamily
 
@@ -21,12 +21,12 @@ _TRAITS = "dynamic_range_db", "phase_span_deg", "winding_turns"
 class Traits:
     """One entry for each choice of flips."""
 
-    dynamic_range_db: Array
-    phase_span_deg: Array
-    winding_turns: Array  # how far the direction of the cumulative curve turns, to and fro
+    dynamic_range_db: RealArray
+    phase_span_deg: RealArray
+    winding_turns: RealArray  # how far the direction of the cumulative curve turns, to and fro
 
 
-def traits(profiles: Array) -> Traits:
+def traits(profiles: ComplexArray) -> Traits:
     """From sampled sources, one in each row."""
     level_db = power_db(np.abs(profiles) ** 2)
     turns = np.angle(profiles[:, 1:] * profiles[:, :-1].conj())
@@ -34,7 +34,7 @@ def traits(profiles: Array) -> Traits:
     return Traits(np.ptp(level_db, axis=1), np.degrees(np.ptp(phase, axis=1)), np.abs(turns).sum(axis=1) / (2 * np.pi))
 
 
-def _traits_of(family: SourceFamily) -> Callable[[Array], Traits]:
+def _traits_of(family: SourceFamily) -> Callable[[BoolArray], Traits]:
     profile = family.basis.profile(family.source().samples_wl()).T
     return lambda choices: traits(family.flips.coefficients(choices) @ profile)
 
@@ -46,7 +46,7 @@ def smoothest(family: SourceFamily, count: int) -> list[Source]:
     return [Source(family.basis, flips.coefficients(choice)) for choice in choices]
 
 
-def _varied(family: SourceFamily, free: Array) -> Array:
+def _varied(family: SourceFamily, free: IntArray) -> BoolArray:
     """The best few by each trait, and then, one by one, whichever source is least like those already chosen."""
     flips, traits_of = family.flips, _traits_of(family)
     leaders = [
@@ -58,17 +58,12 @@ def _varied(family: SourceFamily, free: Array) -> Array:
     profile = family.basis.profile(family.source().samples_wl()).T
     amplitudes = np.abs(flips.coefficients(pool) @ profile)
     while len(chosen) < _SHORTLIST:
-        chosen.append(
-            pool[
-                scipy.spatial.distance.cdist(amplitudes, np.abs(flips.coefficients(np.array(chosen)) @ profile))
-                .min(axis=1)
-                .argmax()
-            ]
-        )
+        taken = np.abs(flips.coefficients(np.array(chosen)) @ profile)
+        chosen.append(pool[scipy.spatial.distance.cdist(amplitudes, taken).min(axis=1).argmax()])
     return np.unique(chosen, axis=0)
 
 
-def described(family: SourceFamily, choices: Array) -> list[dict[str, Any]]:
+def described(family: SourceFamily, choices: BoolArray) -> list[dict[str, Any]]:
     """Each choice's flipped roots and traits, as JSON values."""
     found = _traits_of(family)(choices)
     return [

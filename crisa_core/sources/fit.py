@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.values import NEPERS_PER_DB, Array
+from ..model import NEPERS_PER_DB, BoolArray, ComplexArray, IntArray, RealArray
 from ..refine.model import Model, Stage
 from ..refine.penalty import Penalty, Samples, both_bounds
 from ..requirements.bounds import FieldBounds
@@ -23,13 +23,13 @@ _STAGES = Stage(1.0, 80, 1e-4, 3.0), Stage(0.1, 80, 1e-4, None), Stage(0.01, 80,
 class Target:
     """One beam's field is `field @ excitations`, and must lie within `bounds`."""
 
-    field: Array
+    field: ComplexArray
     bounds: FieldBounds
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    excitations: Array  # (B, n)
+    excitations: ComplexArray  # (B, n)
     margin_db: float  # the least of any beam, on the samples
 
 
@@ -38,7 +38,9 @@ class FitModel(Model):
 
     near = 0.25
 
-    def __init__(self, targets: Sequence[Target], start: Array, shared: Array, power: Array, margin_db: float) -> None:
+    def __init__(
+        self, targets: Sequence[Target], start: ComplexArray, shared: BoolArray, power: RealArray, margin_db: float
+    ) -> None:
         beams, size = start.shape
         own = size + np.arange((beams - 1) * (~shared).sum()).reshape(beams - 1, (~shared).sum())
         super().__init__(beams, for_margin=True, amplitude=size + own.size, phase=start.size)
@@ -57,19 +59,19 @@ class FitModel(Model):
         self.scale = self.variables.pack(phase=1, level=5, slack=5)
         self.scale[self._amplitude_of] = np.sqrt(1 / (size * power))
 
-    def excitations(self, x: Array) -> Array:
+    def excitations(self, x: RealArray) -> ComplexArray:
         return x[self._amplitude_of] * np.exp(1j * x[self._phase_of])
 
-    def _beam_samples(self, target: Target, amplitude: Array, turn: Array) -> list[Samples]:
+    def _beam_samples(self, target: Target, amplitude: RealArray, turn: ComplexArray) -> list[Samples]:
         field = target.field @ (amplitude * turn).astype(np.result_type(target.field, np.complex64)) + 1e-14
 
-        def slopes(index: Array) -> Array:
+        def slopes(index: IntArray) -> RealArray:
             share = target.field[index] * turn / field[index, None]
             return np.hstack([share.real, -share.imag * amplitude])
 
         return both_bounds(target.bounds, field, slopes, 0.0)
 
-    def samples(self, x: Array) -> Iterator[list[Samples]]:
+    def samples(self, x: RealArray) -> Iterator[list[Samples]]:
         return map(self._beam_samples, self._targets, x[self._amplitude_of], np.exp(1j * x[self._phase_of]))
 
     def add_rows(self, penalty: Penalty) -> None:
@@ -83,7 +85,9 @@ class FitModel(Model):
         )
 
 
-def fit_excitations(targets: Sequence[Target], start: Array, shared: Array, power: Array, margin_db: float) -> Fit:
+def fit_excitations(
+    targets: Sequence[Target], start: ComplexArray, shared: BoolArray, power: RealArray, margin_db: float
+) -> Fit:
     """From `start` (B, n) to the most directive excitations nearby with this margin, or to the nearest miss.
 
     Amplitudes are equal between beams where `shared` (n,) is true. The aperture power is `power` · amplitude².

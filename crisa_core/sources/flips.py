@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.values import Array
+from ..model import BoolArray, ComplexArray, IntArray, RealArray
 
 EXHAUSTIVE_BITS = 12
 _LEAST_EFFECT = 2e-4
@@ -20,23 +20,30 @@ class FlipSet:
     A choice is a boolean array whose last axis has one entry for each root.
     """
 
-    samples: Array  # (n,), with no root flipped
-    roots: Array  # (K,), complex, in the plane in which they are plotted
-    mirrored: Array  # (K,), where each root goes when flipped
-    turns_rad: Array  # (K, n)
-    effect: Array  # (K,), from 0 for a flip that leaves the source as it is, up to 1
+    samples: ComplexArray  # (n,), with no root flipped
+    roots: ComplexArray  # (K,), complex, in the plane in which they are plotted
+    mirrored: ComplexArray  # (K,), where each root goes when flipped
+    turns_rad: RealArray  # (K, n)
+    effect: RealArray  # (K,), from 0 for a flip that leaves the source as it is, up to 1
     reverses: bool = False  # flipping every root reverses a line, where it only conjugates a circular source
 
     @classmethod
     def of(
-        cls, samples: Array, power: Array, roots: Array, mirrored: Array, turns_rad: Array, *, reverses: bool = False
+        cls,
+        samples: ComplexArray,
+        power: RealArray,
+        roots: ComplexArray,
+        mirrored: ComplexArray,
+        turns_rad: RealArray,
+        *,
+        reverses: bool = False,
     ) -> "FlipSet":
         """`power` is each sample's share of the source's power."""
         effect = 1 - np.abs(np.exp(1j * turns_rad) @ power) / power.sum()
         return cls(samples, roots, mirrored, turns_rad, effect, reverses)
 
     @classmethod
-    def unique(cls, samples: Array) -> "FlipSet":
+    def unique(cls, samples: ComplexArray) -> "FlipSet":
         """A solution with nothing to flip."""
         none = np.empty(0)
         return cls(samples, none, none, np.empty((0, len(samples))), none)
@@ -44,30 +51,30 @@ class FlipSet:
     def __len__(self) -> int:
         return len(self.roots)
 
-    def choice(self, flipped: ArrayLike) -> Array:
+    def choice(self, flipped: ArrayLike) -> BoolArray:
         """The choice that flips the roots of these indices."""
         return np.isin(np.arange(len(self)), flipped)
 
-    def coefficients(self, choices: Array) -> Array:
+    def coefficients(self, choices: BoolArray) -> ComplexArray:
         return self.samples * np.exp(1j * (choices @ self.turns_rad))
 
-    def rebased(self, choice: Array) -> "FlipSet":
+    def rebased(self, choice: BoolArray) -> "FlipSet":
         """The same sources, with this choice as the one that has no root flipped."""
         roots, mirrored = np.where(choice, self.mirrored, self.roots), np.where(choice, self.roots, self.mirrored)
         turns_rad = np.where(choice[:, None], -self.turns_rad, self.turns_rad)
         return FlipSet(self.coefficients(choice), roots, mirrored, turns_rad, self.effect, self.reverses)
 
-    def telling(self) -> Array:
+    def telling(self) -> IntArray:
         """Indices of the roots whose flip visibly changes the source, strongest first."""
         order = np.argsort(-self.effect, kind="stable")
         return order[self.effect[order] > _LEAST_EFFECT]
 
-    def free(self) -> Array:
+    def free(self) -> IntArray:
         """`telling` less its strongest root: flipping every root only mirrors the source, so one can stay."""
         return self.telling()[1:]
 
 
-def all_choices(size: int, free: Array) -> Array:
+def all_choices(size: int, free: IntArray) -> BoolArray:
     """Every choice that flips only the `free` roots, (2^len(free), size)."""
     choices = np.zeros((2 ** len(free), size), bool)
     choices[:, free] = (np.arange(len(choices))[:, None] >> np.arange(len(free))) & 1
@@ -75,8 +82,13 @@ def all_choices(size: int, free: Array) -> Array:
 
 
 def search_flips(
-    cost: Callable[[Array], Array], size: int, free: Array, *, keep: int = 1, exhaustive_bits: int = EXHAUSTIVE_BITS
-) -> Array:
+    cost: Callable[[BoolArray], RealArray],
+    size: int,
+    free: IntArray,
+    *,
+    keep: int = 1,
+    exhaustive_bits: int = EXHAUSTIVE_BITS,
+) -> BoolArray:
     """The `keep` choices of least cost, best first. `cost` takes a batch of choices.
 
     Small sets are enumerated. Large ones are searched by steepest descent over flips of one root
@@ -90,7 +102,7 @@ def search_flips(
     return choices[np.argsort(costs, kind="stable")[:keep]]
 
 
-def _descend(cost: Callable[[Array], Array], size: int, free: Array) -> tuple[Array, Array]:
+def _descend(cost: Callable[[BoolArray], RealArray], size: int, free: IntArray) -> tuple[BoolArray, RealArray]:
     rng = np.random.default_rng(0)
     singles = np.eye(size, dtype=bool)[free]
     first, second = np.triu_indices(min(len(free), 20), 1)

@@ -8,9 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.design import Beam, Design
-from ..model.errors import SolverError
-from ..model.values import Array
+from ..model import Beam, ComplexArray, Design, RealArray, SolverError
 from ..requirements.bounds import FieldBounds
 from ..requirements.cases import Case
 from .array_pencil import array_pencil, steering
@@ -28,17 +26,17 @@ def line_bounds(design: Design, beam: Beam, radius_wl: float, per_lobe: float = 
     return replace(Case.of(design, beam), is_line=True).along(150 + int(2 * per_lobe * radius_wl))
 
 
-def _harmonics(psi: Array, count: int) -> Array:
+def _harmonics(psi: RealArray, count: int) -> RealArray:
     angles = np.outer(psi, np.arange(1, count))
     return np.hstack([np.ones((len(psi), 1)), 2 * np.cos(angles), -2 * np.sin(angles)])
 
 
-def flip_turns(roots: Array, points: Array) -> Array:
+def flip_turns(roots: ComplexArray, points: ComplexArray) -> RealArray:
     """How moving each root z to 1/conj(z), at equal power, turns the field at points of the unit circle."""
     return np.angle((1 - roots.conj()[:, None] * points) / (points - roots[:, None]))
 
 
-def _factorise(basis: LineBasis, y: Array) -> FlipSet:
+def _factorise(basis: LineBasis, y: RealArray) -> FlipSet:
     """The field takes the root inside the unit circle of each pair z, 1/conj(z)."""
     count = basis.count
     lags = y[1:count] + 1j * y[count:]
@@ -82,13 +80,13 @@ def line_source(design: Design, beam: Beam, count: int, spacing_wl: float) -> So
     return SourceFamily(basis, flips, Source(basis, flips.samples).judge(design, beam))
 
 
-def line_roots(weights: Array) -> Array:
+def line_roots(weights: ComplexArray) -> ComplexArray:
     """The roots of Σ w_n z^n, by angle."""
     roots = np.roots(weights[::-1]).astype(complex)
     return roots[np.argsort(np.angle(roots))]
 
 
-def with_root_flipped(weights: Array, root: int) -> Array:
+def with_root_flipped(weights: ComplexArray, root: int) -> ComplexArray:
     """Other excitations of the same line and power pattern. `root` is an index into `line_roots`."""
     basis = LineBasis(len(weights), 0.5)
     turns = flip_turns(line_roots(weights)[[root]], basis.nodes)[0]

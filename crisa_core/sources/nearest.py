@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.values import Array
+from ..model import BoolArray, ComplexArray, RealArray
 from .flips import EXHAUSTIVE_BITS, FlipSet, search_flips
 
 _STEPS = 200
 
 
-def enclosing_radius(points: Array) -> Array:
+def enclosing_radius(points: RealArray) -> RealArray:
     """The radius of the smallest sphere around each set of points, (sets, B, dimensions).
 
     The centre is a weighted mean of the points. Each step moves weight from the nearest point that has
@@ -34,8 +34,8 @@ def enclosing_radius(points: Array) -> Array:
 
 
 def nearest_flips(
-    sets: Sequence[FlipSet], profiles: Sequence[Array], *, keep: int = 1, exhaustive_bits: int = EXHAUSTIVE_BITS
-) -> list[list[Array]]:
+    sets: Sequence[FlipSet], profiles: Sequence[ComplexArray], *, keep: int = 1, exhaustive_bits: int = EXHAUSTIVE_BITS
+) -> list[list[BoolArray]]:
     """The `keep` best picks, each a choice for every beam, by the smallest sphere around their amplitudes.
 
     Each of `profiles` takes a beam's coefficients to samples of its source, weighted so that their
@@ -47,7 +47,7 @@ def nearest_flips(
         [starts[at] + (each.telling() if at and each.reverses else each.free()) for at, each in enumerate(sets)]
     )
 
-    def radius(choices: Array) -> Array:
+    def radius(choices: BoolArray) -> RealArray:
         parts = zip(sets, profiles, np.split(choices, starts[1:-1], axis=1), strict=True)
         amplitudes = np.stack([np.abs(flips.coefficients(part) @ profile.T) for flips, profile, part in parts], axis=1)
         return enclosing_radius(amplitudes / np.linalg.norm(amplitudes, axis=2, keepdims=True))

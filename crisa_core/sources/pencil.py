@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..model.design import Beam, Design
-from ..model.values import Array
+from ..model import Beam, BoolArray, Design, RealArray
 from ..numerics.convex import solve_convex
 from ..requirements.bounds import FieldBounds
 from ..requirements.cases import Case
@@ -26,12 +25,12 @@ def _basis(design: Design, radius_wl: float) -> Basis:
     return AnnulusBasis.spanning(hole_wl, radius_wl, width_wl=min(0.4, (radius_wl - hole_wl) / 8))
 
 
-def _peaks(excess: Array) -> Array:
+def _peaks(excess: RealArray) -> BoolArray:
     padded = np.pad(excess, 1, constant_values=-np.inf)
     return (excess > _ALLOWANCE) & (excess >= padded[:-2]) & (excess >= padded[2:])
 
 
-def _solve(basis: Basis, bounds: FieldBounds, margin_db: float, dynamic_range_db: float | None) -> Array:
+def _solve(basis: Basis, bounds: FieldBounds, margin_db: float, dynamic_range_db: float | None) -> RealArray:
     import cvxpy as cp  # slow to import, so only pencil beams pay
 
     # Scaled so that a uniform source with a field of 1 has a sum of squares of 1.
@@ -50,13 +49,13 @@ def _solve(basis: Basis, bounds: FieldBounds, margin_db: float, dynamic_range_db
         share = (field[capped] / bounds.upper[capped, None]) @ y
         rows = [share <= 1, share >= -1, (field[held] / bounds.lower[held, None]) @ y >= reach]
         solve_convex(cp.Problem(cp.Minimize(cp.sum_squares(y) - _REACH_REWARD * reach), rows + limits))
-        values = field @ y.value
+        values = field @ np.asarray(y.value)
         over = _peaks(np.abs(values) / bounds.upper - 1) & ~capped
         under = _peaks(np.where(bounds.covered, reach.value - values / np.maximum(bounds.lower, 1e-30), -1)) & ~held
         if not (over.any() or under.any()):
             break
         capped, held = capped | over, held | under
-    return y.value * scale
+    return np.asarray(y.value) * scale
 
 
 def pencil_source(design: Design, beam: Beam, radius_wl: float) -> SourceFamily:

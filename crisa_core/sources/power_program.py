@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.values import Array
+from ..model import RealArray
 from ..numerics.dense_lp import solve_lp
 from ..requirements.bounds import FieldBounds
 
@@ -10,7 +10,7 @@ from ..requirements.bounds import FieldBounds
 _REACH_REWARD = 3000.0
 
 
-def control_points(rows: Array) -> Array:
+def control_points(rows: RealArray) -> RealArray:
     """From even samples of a smooth function, rows that also keep it positive between the samples.
 
     A parabola dips below its samples by at most an eighth of their second difference.
@@ -24,7 +24,7 @@ class PowerProgram:
     The power should be of order one.
     """
 
-    def __init__(self, rows: Array, power: Array, bounds: FieldBounds, margin_db: float) -> None:
+    def __init__(self, rows: RealArray, power: RealArray, bounds: FieldBounds, margin_db: float) -> None:
         # The last variable scales the lower bound, and the margin is half of that scale in dB.
         covered = rows[bounds.covered] / bounds.lower[bounds.covered, None] ** 2
         self._cost = np.append(power, -_REACH_REWARD)
@@ -33,12 +33,12 @@ class PowerProgram:
         self.add(-rows / bounds.upper[:, None] ** 2, -1.0)
         self.margin_db = -np.inf
 
-    def add(self, rows: Array, least: float | Array) -> None:
+    def add(self, rows: RealArray, least: float | RealArray) -> None:
         """Require rows @ y >= least."""
         self._rows.append(np.pad(rows, ((0, 0), (0, 1))))
         self._least.append(np.full(len(rows), least))
 
-    def solve(self) -> Array:
+    def solve(self) -> RealArray:
         """The variables y. Afterwards `margin_db` is their margin on the samples."""
         point = solve_lp(self._cost, np.vstack(self._rows), np.concatenate(self._least))
         self.margin_db = 5 * float(np.log10(max(point[-1], 1e-30)))

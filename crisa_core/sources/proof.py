@@ -10,8 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..analysis.envelope import reach_wl
-from ..model.design import Design
-from ..model.values import Array
+from ..model import ComplexArray, Design, RealArray
 from ..requirements.bounds import MOST_POWER_RATIO, FieldBounds
 from ..requirements.compiled import requirements_of
 from ..sources.array_pencil import steering
@@ -26,7 +25,7 @@ _DIFFERENCE_STEP_WL = 0.4
 _HEADROOM_DB = 0.1
 
 
-def _most_margin_db(design: Design, rows: Array, bounds: FieldBounds, never_negative: Array) -> float:
+def _most_margin_db(design: Design, rows: RealArray, bounds: FieldBounds, never_negative: RealArray) -> float:
     """`rows` take the sum's coefficients, of which the first is its mean, to its values at the bounds."""
     unit = np.eye(rows.shape[1])
     program = PowerProgram(rows, unit[0] / MOST_POWER_RATIO, bounds, design.spare_margin_db + _HEADROOM_DB)
@@ -36,7 +35,7 @@ def _most_margin_db(design: Design, rows: Array, bounds: FieldBounds, never_nega
     return program.margin_db
 
 
-def _rows(differences: Array, u: Array, v: Array, *, is_even: bool = False) -> Array:
+def _rows(differences: ComplexArray, u: RealArray, v: RealArray, *, is_even: bool = False) -> RealArray:
     waves = steering(differences.real, differences.imag, u, v)
     return np.hstack([np.ones((len(u), 1)), 2 * waves.real] + [2 * waves.imag] * (not is_even))
 
@@ -53,7 +52,7 @@ def even_line_bound_db(design: Design, beam: int, count: int, spacing_wl: float)
     return _most_margin_db(design, rows, bounds, beyond)
 
 
-def positions_bound_db(design: Design, beam: int, x_wl: Array, y_wl: Array) -> float | None:
+def positions_bound_db(design: Design, beam: int, x_wl: RealArray, y_wl: RealArray) -> float | None:
     """Of elements at these positions. None if the test is too large to run."""
     place, kind = x_wl + 1j * y_wl, "line" if design.is_line else "plane"
     if len(place) > _MOST_DIFFERENCES[kind]:

@@ -9,9 +9,7 @@ and it is the square of a field exactly when R is positive for every real s.
 
 import numpy as np
 
-from ..model.design import Beam, Design
-from ..model.errors import SolverError
-from ..model.values import Array, sine
+from ..model import Beam, ComplexArray, Design, RealArray, SolverError, sine
 from ..requirements.bounds import FieldBounds
 from ..requirements.cases import Case
 from .basis import DiniBasis
@@ -37,22 +35,22 @@ class _Bracket:
         self.scale = np.concatenate([self._natural, self._natural[1:] / np.diff(self.poles)])
         self._lowest = min(1.0, bounds.upper.min()) ** 2
 
-    def _rows(self, squares: Array, s: Array) -> Array:
+    def _rows(self, squares: RealArray, s: RealArray) -> RealArray:
         """Rows of R times any factor, given that factor over (s - s_n)² for each pole."""
         gaps = s[:, None] - self.poles
         cross = (squares * gaps)[:, 1:] - (squares * gaps)[:, :1]
         return np.hstack([squares, cross]) * self.scale
 
-    def power(self, u: Array) -> Array:
+    def power(self, u: RealArray) -> RealArray:
         s = (2 * np.pi * self.basis.radius_wl * u) ** 2
         return self._rows((self.basis.field(u) * self.basis.node_values) ** 2, s)
 
-    def positivity(self, s: Array) -> Array:
+    def positivity(self, s: RealArray) -> RealArray:
         """Rows of R at these s, scaled to be compared with the floor."""
         squares = 1 / np.maximum((s[:, None] - self.poles) ** 2, 1e-20)
         return self._rows(squares / (self._lowest * squares.sum(axis=1, keepdims=True)), s)
 
-    def positivity_everywhere(self) -> Array:
+    def positivity_everywhere(self) -> RealArray:
         """Rows that cover the whole real axis of s, through x = 0 and out to both infinities."""
         last = self.basis.nodes[-1] + np.pi
         beyond = np.geomspace(0.2, 50 * last, 150)
@@ -61,7 +59,7 @@ class _Bracket:
         smooth = [control_points(self.positivity(s)) for s in stretches]
         return np.vstack([*smooth, self.positivity(np.array([1e8 * last**2]))])
 
-    def roots(self, y: Array) -> Array:
+    def roots(self, y: RealArray) -> ComplexArray:
         """The zeros of s² R(s), as eigenvalues: a Jordan block for each double pole, plus a rank-one term."""
         all_a, b = np.split(y * self.scale, [len(self.poles)])
         a, poles, gaps = all_a[1:], self.poles[1:], np.diff(self.poles)
@@ -74,7 +72,7 @@ class _Bracket:
         return np.linalg.eigvals(matrix).astype(complex)
 
 
-def _factorise(basis: DiniBasis, samples_power: Array, roots: Array) -> FlipSet:
+def _factorise(basis: DiniBasis, samples_power: RealArray, roots: ComplexArray) -> FlipSet:
     """The field takes one root z of each conjugate pair: F_n ∝ J0(γ_n) Π (s_n - z) / Π (s_n - s_m)."""
     upper = roots[roots.imag > 0]
     upper = upper[np.argsort(np.sqrt(upper).real)]

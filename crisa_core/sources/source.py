@@ -8,11 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..analysis.envelope import Envelope, Pattern, half_space_quadrature
 from ..analysis.verdict import judge_beam, resolve
-from ..model.design import Beam, Design
-from ..model.element import Element, Isotropic
-from ..model.layout import Layout
-from ..model.report import BeamReport
-from ..model.values import Array, power_db, sine
+from ..model import Beam, BeamReport, ComplexArray, Design, Element, Isotropic, Layout, RealArray, power_db, sine
 from ..requirements.cases import Case
 from ..requirements.directions import theta_samples
 from .basis import Basis, LineBasis
@@ -27,31 +23,31 @@ FEASIBLE_WITHIN_DB = 0.02
 @dataclass(frozen=True, eq=False)
 class Source:
     basis: Basis
-    coefficients: Array
+    coefficients: ComplexArray
 
     @property
     def radius_wl(self) -> float:
         return self.basis.radius_wl
 
-    def samples_wl(self) -> Array:
+    def samples_wl(self) -> RealArray:
         """Places that resolve the profile."""
         if isinstance(self.basis, LineBasis):
             return self.basis.x_wl
         return np.linspace(0, self.radius_wl, 201 + 4 * len(self.coefficients))
 
-    def profile(self, rho_wl: Array) -> Array:
+    def profile(self, rho_wl: RealArray) -> ComplexArray:
         """The complex aperture field f(ρ)."""
         return self.basis.profile(rho_wl) @ self.coefficients
 
-    def cumulative(self, rho_wl: Array) -> Array:
+    def cumulative(self, rho_wl: RealArray) -> ComplexArray:
         """S(ρ), the integral of f(ξ) ξ from 0 to ρ."""
         return self.basis.cumulative(rho_wl) @ self.coefficients
 
-    def field(self, theta_deg: ArrayLike) -> Array:
+    def field(self, theta_deg: ArrayLike) -> ComplexArray:
         """The far field without an element pattern."""
         return self.basis.field(np.atleast_1d(sine(theta_deg))) @ self.coefficients
 
-    def envelope(self, element: Element, theta_deg: Array) -> Envelope:
+    def envelope(self, element: Element, theta_deg: RealArray) -> Envelope:
         """The pattern, element included. It varies with φ only as the element does. A line has its one cut."""
         if isinstance(self.basis, LineBasis):
             tapers = [element.field_at(theta_deg, 0)] * 3
@@ -86,7 +82,7 @@ class Source:
         )
 
 
-def visible_quadrature(radius_wl: float) -> tuple[Array, Array]:
+def visible_quadrature(radius_wl: float) -> tuple[RealArray, RealArray]:
     """(θ in degrees, weights) for the integral of a power pattern times u du, from 0 to 1."""
     theta_deg, weights = half_space_quadrature(radius_wl, Isotropic())
     return theta_deg, 2 * weights * np.cos(np.radians(theta_deg))

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.design import Design
-from ..model.errors import SolverError
+from ..model import Design, Listener, Progress, SolverError
 from ..model.limits import MAX_RADIUS_WL
-from ..model.result import Listener, Progress
 from .best import circular_source, smallest_radius_wl
 
 _POINTS = 15

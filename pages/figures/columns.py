@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..services import Array, Layout, Rings, Source
+from ..services import BoolArray, ComplexArray, Layout, RealArray, Rings, Source
 from .source import profile_curves
 from .theme import ARRAY, MUTED, SERIES, compact, equal_axes, figure, line, themed
 
@@ -15,7 +15,7 @@ _GUTTER = 0.012
 
 
 def roots_figure(
-    now: Array, other: Array, telling: Array, name: str, *, column: int = 0, on_circle: bool = False
+    now: ComplexArray, other: ComplexArray, telling: BoolArray, name: str, *, column: int = 0, on_circle: bool = False
 ) -> go.Figure:
     """Each root where it is now, and hollow where a flip would take it. A line's roots lie about the unit circle."""
     shared = {
@@ -101,7 +101,7 @@ def profile_panels(sources: Sequence[Source], *, phase: bool) -> list[go.Figure]
     ]
 
 
-def _curves(source: Source, steps: tuple[Array, Array] | None) -> list[tuple[Array, Array]]:
+def _curves(source: Source, steps: tuple[RealArray, ComplexArray] | None) -> list[tuple[RealArray, RealArray]]:
     """(position, value) of the cumulative curve and, given an array's steps, of the polygon that they make."""
     position = source.samples_wl()
     curve = source.cumulative(position)
@@ -118,14 +118,14 @@ def _curves(source: Source, steps: tuple[Array, Array] | None) -> list[tuple[Arr
     return [(position, curve / unit), (corners_at, corners * fit / unit)]
 
 
-def array_steps(layout: Layout, rings: Rings | None) -> tuple[Array, Array]:
+def array_steps(layout: Layout, rings: Rings | None) -> tuple[RealArray, ComplexArray]:
     """(place, complex weight) of each ring, or of each element of a line."""
     if rings is None:
         return layout.x_wl, layout.weights()
     return rings.radius_wl, rings.count * np.exp(1j * np.radians(rings.phase_deg[0]))
 
 
-def cumulative_panel(source: Source, steps: tuple[Array, Array] | None, column: int) -> go.Figure:
+def cumulative_panel(source: Source, steps: tuple[RealArray, ComplexArray] | None, column: int) -> go.Figure:
     (_, curve), *polygon = _curves(source, steps)
     traces = [line(curve.real, curve.imag, "Source", SERIES[column], 2)]
     traces += [
@@ -137,7 +137,7 @@ def cumulative_panel(source: Source, steps: tuple[Array, Array] | None, column: 
 
 
 def cumulative_scenes(
-    sources: Sequence[Source], steps: Sequence[tuple[Array, Array] | None], columns: int
+    sources: Sequence[Source], steps: Sequence[tuple[RealArray, ComplexArray] | None], columns: int
 ) -> go.Figure:
     traces, scenes = [], {}
     for index, (source, step) in enumerate(zip(sources, steps, strict=True)):

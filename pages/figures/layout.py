@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from ..services import Array, Circular, Design, Layout, least_spacing_wl, wrap_deg
+from ..services import Circular, Design, Layout, RealArray, least_spacing_wl, wrap_deg
 from .theme import ARRAY, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
 
 _SHADES = 48
@@ -18,7 +18,7 @@ def _diameter_wl(design: Design, layout: Layout) -> float:
     return (least_spacing_wl(layout) or 0.5) if design.arrangement.is_fixed else design.min_spacing_wl
 
 
-def _discs(centres: Array, diameter_wl: Array, corners: int) -> tuple[Array, Array]:
+def _discs(centres: RealArray, diameter_wl: RealArray, corners: int) -> tuple[RealArray, RealArray]:
     rim = np.append(np.exp(2j * np.pi * np.arange(corners + 1) / corners), np.nan) / 2
     points = (centres[:, None] + diameter_wl[:, None] * rim).ravel()
     return points.real, points.imag

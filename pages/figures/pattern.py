@@ -7,12 +7,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..services import (
-    Array,
     BeamReport,
     Design,
     Layout,
     Mask,
     Pattern,
+    RealArray,
     Room,
     SourceFamily,
     mask_angles,
@@ -49,7 +49,7 @@ class Scale:
     def top(self) -> float:
         return self.view.top_db + self.shift_db
 
-    def place(self, level_db: Array, report: BeamReport) -> Array:
+    def place(self, level_db: RealArray, report: BeamReport) -> RealArray:
         """From 20 log10 |field| to the axis, with nulls held just under the floor."""
         offset_db = report.dbi_offset_db if self.view.unit == "dbi" else report.mask_offset_db
         return np.maximum(level_db + offset_db, self.floor - 5)
@@ -59,7 +59,7 @@ def shown_mask(design: Design, beam: int, view: View) -> Mask:
     return (view.axis == "y" and design.beams[beam].mask_y) or design.beams[beam]
 
 
-def plot_angles(design: Design, beam: int, mask: Mask, radius_wl: float, view: View) -> Array:
+def plot_angles(design: Design, beam: int, mask: Mask, radius_wl: float, view: View) -> RealArray:
     """Fine over the range on show, and enough for every lobe elsewhere."""
     shown = (
         np.linspace(*view.theta_deg, 1201) if design.is_two_sided(beam) else np.linspace(0, abs(view.theta_deg[1]), 300)
@@ -93,7 +93,9 @@ def mask_traces(mask: Mask, scale: Scale) -> list[go.Scatter]:
     return traces
 
 
-def violations(mask: Mask, theta_deg: Array, low: Array, high: Array, scale: Scale, name: str) -> list[go.Scatter]:
+def violations(
+    mask: Mask, theta_deg: RealArray, low: RealArray, high: RealArray, scale: Scale, name: str
+) -> list[go.Scatter]:
     """A cross at the worst point of each stretch that leaves the mask. Levels are on the axis."""
     over, under = high - scale.shift_db - mask.upper(theta_deg), mask.lower(theta_deg) - low + scale.shift_db
     places: list[tuple[float, float, float]] = []

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ..services import Array, Layout, Source
+from ..services import Layout, RealArray, Source
 from ..stores import Study
 from .theme import ARRAY, FAULT, MUTED, SERIES, SOURCE, as_text, compact, figure, line, right_axis
 
 
-def profile_curves(source: Source) -> tuple[Array, Array, Array]:
+def profile_curves(source: Source) -> tuple[RealArray, RealArray, RealArray]:
     """(radius, amplitude against its peak, unwrapped phase in degrees)."""
     rho_wl = source.samples_wl()
     profile = source.profile(rho_wl)

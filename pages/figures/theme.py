@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 from plotly.colors import cyclical
 
-from ..services import Array
+from ..services import RealArray
 
 UPPER, LOWER, SOURCE, ARRAY, FAULT = "#D55E00", "#0072B2", "#009E73", "#1f2933", "#b3123f"
 MUTED = "#7b8794"
@@ -61,7 +61,7 @@ def as_text(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def compact(values: ArrayLike) -> Array:
+def compact(values: ArrayLike) -> RealArray:
     """Single precision travels in a third of the bytes."""
     return np.asarray(values, np.float32)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from ..services import Array, BeamReport, Bound, Design, Layout, cone, sine, uv_pattern
+from ..services import BeamReport, Bound, ComplexArray, Design, Layout, cone, sine, uv_pattern
 from .pattern import Scale
 from .theme import LEVEL_SCALE, LOWER, UPPER, colour_bar, compact, equal_axes, figure, line
 
@@ -17,7 +17,7 @@ def _edges_deg(points: Bound) -> list[float]:
     return [angle for angle in sorted(steps | {angles[0], angles[-1]}) if 0 < abs(angle) < 90][:_MOST_CONTOURS]
 
 
-def _outline(design: Design, beam: int, bound: str) -> Array:
+def _outline(design: Design, beam: int, bound: str) -> ComplexArray:
     """The edges of one bound in the uv plane, as complex points with NaN between the lines."""
     mask, gap = design.beams[beam], [np.nan]
     edges_deg = np.array(_edges_deg(getattr(mask, bound)))

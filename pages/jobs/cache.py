@@ -1,6 +1,7 @@
 """The one cache that all web workers and jobs share. It holds results, and the messages of running jobs."""
 
 import hashlib
+import inspect
 import json
 import os
 import pickle
@@ -18,9 +19,7 @@ from flask import Flask
 from flask_caching import Cache
 from flask_caching.backends import FileSystemCache
 
-import crisa_core
-
-from ..services import write_atomically
+from ..services import parse_design, write_atomically
 from . import settings
 
 Value = TypeVar("Value")
@@ -37,7 +36,7 @@ class CacheError(RuntimeError):
 
 def _code_digest() -> str:
     """Changes with the code, so that an upgrade never serves an old result."""
-    folders = Path(crisa_core.__file__).parent, Path(__file__).parent.parent
+    folders = Path(inspect.getfile(parse_design)).parent.parent, Path(__file__).parent.parent
     files = sorted(path for folder in folders for path in folder.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 

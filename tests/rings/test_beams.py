@@ -80,6 +80,7 @@ def test_amplitudes_are_equal_on_the_common_range_with_both_masks_met(common_wl)
 
 
 @pytest.mark.parametrize("beams", [(FLAT_TOP, WIDE), (PENCIL, FLAT_TOP, WIDE)], ids=["two flat tops", "three beams"])
+@pytest.mark.full_effort
 def test_one_layout_meets_every_beam(beams):
     wanted = design(*beams)
     text = layout_csv(synthesise(wanted, effort="quick").layout)
@@ -88,6 +89,7 @@ def test_one_layout_meets_every_beam(beams):
 
 
 @pytest.mark.parametrize("method", ["complex", "amplitude", "refined"])
+@pytest.mark.full_effort
 def test_a_common_core_is_shared_and_the_csv_says_who_uses_the_rest(method, tmp_path):
     wanted = design(PENCIL, WIDE, common_range_wl=[0, 1.6], aperture_radius_wl=4)
     result = synthesise(wanted, method=method, effort="quick")

@@ -33,7 +33,9 @@ def test_rings_take_the_direction_and_the_middle_of_their_chords():
 
 def test_both_tapers_agree_on_a_real_source():
     wanted = preset("pencil")
-    first, second = (make(wanted, best_source(wanted).source(), 140).rings for make in (complex_taper, amplitude_taper))
+    first, second = (
+        make(Placement(wanted), best_source(wanted).source(), 140).rings for make in (complex_taper, amplitude_taper)
+    )
     np.testing.assert_allclose(first.layout().x_wl, second.layout().x_wl, atol=1e-9)
 
 
@@ -41,7 +43,9 @@ def test_both_tapers_agree_on_a_real_source():
 def test_a_taper_converges_on_its_source(make):
     wanted = preset("earth").replace(min_spacing_wl=0.05, element={"kind": "isotropic"})
     family = best_source(wanted)
-    reports = [check(wanted, make(wanted, smoothest(family, 1)[0], count).rings.layout()) for count in (900, 9000)]
+    reports = [
+        check(wanted, make(Placement(wanted), smoothest(family, 1)[0], count).rings.layout()) for count in (900, 9000)
+    ]
     coarse, fine = (abs(report.min_directivity_dbi - family.report.min_directivity_dbi) for report in reports)
     assert fine < min(coarse / 4, 0.1)
 

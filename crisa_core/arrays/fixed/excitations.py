@@ -7,11 +7,9 @@ import numpy as np
 
 from ...analysis.envelope import reach_wl
 from ...analysis.field import FactorSampler
-from ...model.design import Beam, Design
-from ...model.element import Isotropic
+from ...model import Beam, BoolArray, ComplexArray, Design, Isotropic, RealArray, sine
 from ...model.geometry import Grid, Linear
 from ...model.limits import MAX_FREE_ELEMENTS
-from ...model.values import Array, sine
 from ...requirements.compiled import requirements_of
 from ...sources.array_pencil import array_pencil, steering
 from ...sources.fit import Target, fit_excitations
@@ -29,23 +27,23 @@ class _Options:
     """Equivalent excitations for one beam: `to_weights` takes the coefficients of a choice of flips to them."""
 
     flips: FlipSet
-    to_weights: Array
+    to_weights: ComplexArray
     is_exact: bool  # or else only a start for the fit
 
 
-def best_pencil(design: Design, beam: int, x_wl: Array, y_wl: Array) -> tuple[Array, float]:
+def best_pencil(design: Design, beam: int, x_wl: RealArray, y_wl: RealArray) -> tuple[ComplexArray, float]:
     """(excitations, margin in dB), as from `array_pencil`."""
     bounds = requirements_of(design).cases[beam].everywhere(reach_wl(x_wl, y_wl), 20)
     return array_pencil(design, x_wl, y_wl, bounds, lambda each: FactorSampler(x_wl, y_wl, each)(bounds.u, bounds.v))
 
 
-def _line_of(design: Design, mask: Beam, coordinate_wl: Array) -> tuple[FlipSet, Array]:
+def _line_of(design: Design, mask: Beam, coordinate_wl: RealArray) -> tuple[FlipSet, ComplexArray]:
     """The half-wave line that spans these coordinates, with its source read off at each of them."""
     family = line_source(design, mask, min(int(2 * np.ptp(coordinate_wl)) + 2, 128), 0.5)
     return family.flips, family.basis.profile(coordinate_wl - (coordinate_wl.min() + coordinate_wl.max()) / 2)
 
 
-def _options(design: Design, beam: int, x_wl: Array, y_wl: Array) -> _Options:
+def _options(design: Design, beam: int, x_wl: RealArray, y_wl: RealArray) -> _Options:
     mask = design.beams[beam]
     if isinstance(design.geometry, Linear):
         family = line_source(design, mask, design.geometry.elements, design.geometry.spacing_wl)
@@ -66,14 +64,14 @@ def _options(design: Design, beam: int, x_wl: Array, y_wl: Array) -> _Options:
     return _Options(family.flips, family.basis.profile(np.minimum(np.abs(place), radius_wl)) * tilt[:, None], False)
 
 
-def _starts(options: list[_Options]) -> Iterator[Array]:
+def _starts(options: list[_Options]) -> Iterator[ComplexArray]:
     """Excitations (B, N), likeliest first: the nearest amplitudes for several beams, the most even for one."""
     if len(options) > 1:
         picks = nearest_flips([each.flips for each in options], [each.to_weights for each in options], keep=_STARTS)
     else:
         flips, to_weights = options[0].flips, options[0].to_weights
 
-        def unevenness(choices: Array) -> Array:
+        def unevenness(choices: BoolArray) -> RealArray:
             power = np.abs(flips.coefficients(choices) @ to_weights.T) ** 2
             return power.max(axis=1) / power.mean(axis=1)
 
@@ -84,7 +82,7 @@ def _starts(options: list[_Options]) -> Iterator[Array]:
         )
 
 
-def _fitted(design: Design, x_wl: Array, y_wl: Array, start: Array) -> Array:
+def _fitted(design: Design, x_wl: RealArray, y_wl: RealArray, start: ComplexArray) -> ComplexArray:
     needs, radius_wl, count = requirements_of(design), reach_wl(x_wl, y_wl), len(x_wl)
     # A real start sits on a saddle of the fit, and a slight, fixed scatter tips it off.
     weights = start * np.exp(0.03j * np.sin(np.arange(count) ** 2))
@@ -100,7 +98,7 @@ def _fitted(design: Design, x_wl: Array, y_wl: Array, start: Array) -> Array:
     return weights
 
 
-def _separable(design: Design, grid: Grid) -> Array:
+def _separable(design: Design, grid: Grid) -> ComplexArray:
     """The product of two lines, each with its own masks and half the spare margin."""
     lines = []
     for count, masks in (grid.columns, design.beams), (grid.rows, [beam.mask_y for beam in design.beams]):
@@ -112,7 +110,7 @@ def _separable(design: Design, grid: Grid) -> Array:
     return np.einsum("bx,by->byx", *lines).reshape(len(design.beams), -1)
 
 
-def candidates(design: Design, x_wl: Array, y_wl: Array) -> Iterator[Array]:
+def candidates(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iterator[ComplexArray]:
     """Excitations (B, N) with amplitudes common to all beams. Later ones are for when earlier ones miss."""
     if isinstance(design.geometry, Grid) and design.is_separable:
         yield (product := _separable(design, design.geometry))

@@ -5,11 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
-from ...model.errors import SolverError
+from ...model import Layout, Method, Result, SolverError
 from ...model.geometry import Linear
-from ...model.layout import Layout
 from ...model.limits import MAX_FREE_ELEMENTS
-from ...model.result import Method, Result
 from ...sources.line import line_source
 from ...sources.proof import even_line_bound_db, positions_bound_db
 from ...sources.source import SourceFamily

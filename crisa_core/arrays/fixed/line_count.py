@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 
-from ...model.design import Design
+from ...model import Design
 from ...sources.line import line_source
 from ...sources.proof import even_line_bound_db
 from ...sources.source import FEASIBLE_WITHIN_DB

@@ -8,10 +8,8 @@ from itertools import product
 import numpy as np
 from numpy.random import Generator
 
-from ...model.errors import SolverError
-from ...model.layout import Layout
+from ...model import Layout, Method, SolverError
 from ...model.limits import MAX_FREE_ELEMENTS
-from ...model.result import Method
 from ...sources.equivalents import random_source, smoothest
 from ...sources.line import line_source
 from ...sources.source import SourceFamily

@@ -6,9 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...analysis.coupling import pair_kernel
-from ...model.design import Design
-from ...model.layout import Layout
-from ...model.values import Array
+from ...model import Design, IntArray, Layout, RealArray
 from ...refine.model import LEVEL_STEP, PHASE_STEP, Model, Stage
 from ...refine.penalty import Penalty, Samples, both_bounds
 from ...requirements.compiled import requirements_of
@@ -50,23 +48,23 @@ class LineModel(Model):
     def sample(self, per_lobe: int) -> None:
         self.bounds = [_bounds(self._design, case.mask, self._placement.radius_wl, per_lobe) for case in self._cases]
 
-    def _samples(self, x: Array, beam: int) -> list[Samples]:
+    def _samples(self, x: RealArray, beam: int) -> list[Samples]:
         wavenumber = 2 * np.pi * self.bounds[beam].u[:, None]
         angle = (wavenumber * x[self._positions] + x[self._phases[beam]]).astype(np.float32)
         terms = np.cos(angle) + 1j * np.sin(angle)
         field = terms.sum(axis=1) + 1e-9
 
-        def slopes(index: Array) -> Array:
+        def slopes(index: IntArray) -> RealArray:
             by_phase = -(terms[index] / field[index, None]).imag
             return np.hstack([wavenumber[index] * by_phase, by_phase])
 
         return both_bounds(self.bounds[beam], field, slopes, self._cases[beam].spare_margin_db)
 
-    def _radiated(self, x_wl: Array, phase: Array) -> tuple[float, Callable[[], Array]]:
+    def _radiated(self, x_wl: RealArray, phase: RealArray) -> tuple[float, Callable[[], RealArray]]:
         apart_wl, turn = x_wl[:, None] - x_wl, phase[:, None] - phase
         coupling = self._kernel(np.abs(apart_wl))
 
-        def slopes() -> Array:
+        def slopes() -> RealArray:
             by_position = self._kernel(np.abs(apart_wl), 1) * np.sign(apart_wl) * np.cos(turn)
             return 2 * np.append(by_position.sum(axis=1), -(coupling * np.sin(turn)).sum(axis=1))
 

@@ -7,16 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...model.design import Design
-from ...model.layout import Layout
-from ...model.values import Array, sine
+from ...model import ComplexArray, Design, IntArray, Layout, RealArray, sine
 from ...requirements.compiled import requirements_of
 from ...requirements.placement import Placement
 from ...sources.source import Source
 from ..rings.taper import amplitude_curve, midway
 
 
-def spaced(placement: Placement, x_wl: Array) -> Array:
+def spaced(placement: Placement, x_wl: RealArray) -> RealArray:
     """Rising positions, pushed apart to the least spacing and held within the aperture."""
     packed = placement.spacing_wl * np.arange(len(x_wl))
     loose = x_wl - packed
@@ -24,7 +22,7 @@ def spaced(placement: Placement, x_wl: Array) -> Array:
     return packed + np.clip(loose, -placement.radius_wl, placement.radius_wl - packed[-1])
 
 
-def _corners(curve: Array, side: float, count: int) -> list[int]:
+def _corners(curve: ComplexArray, side: float, count: int) -> list[int]:
     """Sample indices reached by up to `count` chords of one length."""
     corners = [0]
     while len(corners) <= count and (beyond := np.abs(curve[corners[-1] :] - curve[corners[-1]]) >= side).any():
@@ -32,7 +30,7 @@ def _corners(curve: Array, side: float, count: int) -> list[int]:
     return corners
 
 
-def polygon(curve: Array, count: int) -> Array:
+def polygon(curve: ComplexArray, count: int) -> IntArray:
     """Sample indices of the corners of the polygon with `count` equal sides from one end of a curve to the other."""
     short, long = 0.0, np.abs(np.diff(curve)).sum() / count
     for _ in range(16):
@@ -42,7 +40,7 @@ def polygon(curve: Array, count: int) -> Array:
     return np.append(corners, len(curve) - 1).astype(int)
 
 
-def barycentre(curve: Array, position: Array) -> float:
+def barycentre(curve: ComplexArray, position: RealArray) -> float:
     """The mean position of a stretch of the source, weighted by its part along the chord."""
     along = (np.diff(curve) * (curve[-1] - curve[0]).conjugate()).real.clip(1e-300)
     return float(np.average((position[1:] + position[:-1]) / 2, weights=along))

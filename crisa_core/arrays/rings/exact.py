@@ -9,9 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.design import Design
-from ...model.layout import Rings
-from ...model.values import Array
+from ...model import ComplexArray, Design, IntArray, RealArray, Rings
 from ...refine.model import Stage
 from ...refine.penalty import NEAR, Penalty, Samples
 from ..protocol import Aim, Draft
@@ -55,9 +53,9 @@ class ExactModel(RingModel):
         steady = self._harmonics(rings.radius_wl)[0][:, self._order == 0] @ self.start_weights().T
         for beam, (cells, column) in enumerate(zip(self.grid.lower, self.variables.columns("level"), strict=True)):
             excess = np.log(np.abs(steady[cells.row, beam]) + 1e-9) - cells.level + cells.slope * cells.start
-            self.x[column] = np.median(excess) - min(np.median(cells.room), 0.1) / 3
+            self.x[column] = np.median(excess) - min(float(np.median(cells.room)), 0.1) / 3
 
-    def _harmonics(self, radius_wl: Array) -> tuple[Array, Array]:
+    def _harmonics(self, radius_wl: RealArray) -> tuple[RealArray, RealArray]:
         """J_h(z) for every row and term, and its slope for each column of the table."""
         width = self._table.shape[1]
         column = np.minimum(self._columns_per_wl * radius_wl, width - 1.001)
@@ -85,7 +83,9 @@ class ExactModel(RingModel):
             if (floor_dbi := self.cases[beam].floor_dbi) is not None:
                 penalty.add_floor(floor_dbi, self.columns[beam], lows, self._radiated(bessel, slope, strength, spin))
 
-    def _lobes(self, penalty: Penalty, beam: int, bessel: Array, strength: Array, around: Array) -> list[Lobes]:
+    def _lobes(
+        self, penalty: Penalty, beam: int, bessel: RealArray, strength: ComplexArray, around: RealArray
+    ) -> list[Lobes]:
         """The peaks near the upper bound, and the dips along the lower one."""
         upper, lower = self.grid.upper[beam], self.grid.lower[beam]
         is_ripple = self._order > 0
@@ -107,7 +107,9 @@ class ExactModel(RingModel):
         self.work += 0.7 + summed / 4e5 + len(terms) * self._azimuths * (len(self._order) + 100) / 3e7
         return lobes
 
-    def _samples(self, cells: Cells, points: Lobes, radius_wl: Array, outward: Array, turn: Array) -> Samples:
+    def _samples(
+        self, cells: Cells, points: Lobes, radius_wl: RealArray, outward: RealArray, turn: ComplexArray
+    ) -> Samples:
         cell, offset, u, phi = points
         wave = (2 * np.pi * u * np.array([np.cos(phi), np.sin(phi)])).T.astype(np.float32)
         path = wave @ (outward * radius_wl[self._member].astype(np.float32))
@@ -115,7 +117,7 @@ class ExactModel(RingModel):
         by_ring = (cos @ self._membership + 1j * (sin @ self._membership)) * turn
         field = by_ring.sum(axis=1) + 1e-9
 
-        def slopes(index: Array) -> Array:
+        def slopes(index: IntArray) -> RealArray:
             moments = np.hstack([self._membership * axis[:, None] for axis in outward])
             along_x, along_y = np.hsplit(1j * (cos[index] @ moments) - sin[index] @ moments, 2)
             wave_x, wave_y, share = wave[index, :1], wave[index, 1:], turn / field[index, None]
@@ -125,14 +127,16 @@ class ExactModel(RingModel):
 
         return cells.samples(cell, offset, np.log(np.abs(field)), slopes)
 
-    def _radiated(self, bessel: Array, slope: Array, strength: Array, spin: Array) -> tuple[float, Callable[[], Array]]:
+    def _radiated(
+        self, bessel: RealArray, slope: RealArray, strength: ComplexArray, spin: ComplexArray
+    ) -> tuple[float, Callable[[], RealArray]]:
         """The radiated power and its derivatives. Only terms of one order interfere."""
         weighted = bessel * self.grid.power_weights[:, None].astype(np.float32)
         overlap = bessel.T @ weighted
         phases, turns = strength[:, None] * strength.conj() * self._coherent, spin[:, None] * spin.conj()
         coupling = phases.real * turns.real
 
-        def slopes() -> Array:
+        def slopes() -> RealArray:
             by_radius = coupling * ((slope * self._columns_per_wl.astype(np.float32)).T @ weighted)
             by_rotation = -phases.real * turns.imag * overlap * self._order[:, None]
             by_term = np.array([by_radius, by_rotation, -phases.imag * turns.real * overlap]).sum(axis=2)
@@ -140,7 +144,7 @@ class ExactModel(RingModel):
 
         return float((coupling * overlap).sum()), slopes
 
-    def _add_gaps(self, penalty: Penalty, radius_wl: Array, rotation: Array) -> None:
+    def _add_gaps(self, penalty: Penalty, radius_wl: RealArray, rotation: RealArray) -> None:
         """The least distance between neighbouring rings. Staggered rings can lie closer than the spacing."""
         inner, outer = self._pairs
         twist = (rotation[inner] - rotation[outer] + self._period / 2) % self._period - self._period / 2

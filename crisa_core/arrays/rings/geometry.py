@@ -7,9 +7,8 @@ from itertools import product
 import numpy as np
 from numpy.random import Generator
 
-from ...model.layout import Rings
+from ...model import Method, Rings
 from ...model.limits import MAX_ELEMENTS
-from ...model.result import Method
 from ...sources.best import circular_source
 from ...sources.common import common_sources
 from ...sources.equivalents import smoothest
@@ -67,7 +66,7 @@ class ConcentricRings(Geometry[Rings]):
             return relax(self.design, make_fit(placement, rings, elements), aim, crest=crest, bold=bold)
 
         def hop(rings: Rings) -> Draft[Rings]:
-            return settle(moves.pick(moves.RESHAPING, rng)(placement, rings, rng), rng.random() < tuning.bold_share)
+            return settle(moves.pick(moves.RESHAPING, rng)(placement, rings, rng), False)
 
         if not isinstance(parent, Draft):
             return settle(fresh_rings(placement, parent, aim, rng), True)

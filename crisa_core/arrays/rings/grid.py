@@ -6,9 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...model.design import Design
-from ...model.mask import SAME_ANGLE_DEG
-from ...model.values import NEPERS_PER_DB, Array, arcsine_deg
+from ...model import NEPERS_PER_DB, SAME_ANGLE_DEG, BoolArray, Design, IntArray, RealArray, arcsine_deg
 from ...refine.penalty import Samples
 from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
@@ -21,17 +19,19 @@ _SAMPLES_PER_LOBE = 4
 class Cells:
     """Stretches of u along one bound, each within half a step of a grid row, over which the bound is straight."""
 
-    row: Array
-    start: Array  # in steps from the row
-    end: Array
-    level: Array  # the bound over the element pattern, at `start`
-    slope: Array  # for each step
-    taper: Array  # the element pattern at `start`
-    taper_slope: Array
-    room: Array  # 1 for a sidelobe, down to 0 where the two bounds touch
-    is_corner: Array  # a corner of the mask: a cell with no length
+    row: IntArray
+    start: RealArray  # in steps from the row
+    end: RealArray
+    level: RealArray  # the bound over the element pattern, at `start`
+    slope: RealArray  # for each step
+    taper: RealArray  # the element pattern at `start`
+    taper_slope: RealArray
+    room: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
+    is_corner: BoolArray  # a corner of the mask: a cell with no length
 
-    def samples(self, cell: Array, offset: Array, level: Array, slopes: Callable[[Array], Array]) -> Samples:
+    def samples(
+        self, cell: IntArray, offset: RealArray, level: RealArray, slopes: Callable[[IntArray], RealArray]
+    ) -> Samples:
         """At points that lie `offset` steps into their cells."""
         bound, taper = self.level[cell] + self.slope[cell] * offset, self.taper[cell] + self.taper_slope[cell] * offset
         return Samples(level, bound, self.room[cell], taper, slopes)
@@ -39,8 +39,8 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    u: Array  # even steps from 0 to two steps past 1
-    power_weights: Array  # Σ weights · mean |array factor|² is the radiated power over 4π
+    u: RealArray  # even steps from 0 to two steps past 1
+    power_weights: RealArray  # Σ weights · mean |array factor|² is the radiated power over 4π
     upper: list[Cells]  # for each beam
     lower: list[Cells]
 
@@ -49,7 +49,7 @@ class Grid:
         return float(self.u[1])
 
 
-def _cells(case: Case, u: Array, *, upper: bool) -> Cells:
+def _cells(case: Case, u: RealArray, *, upper: bool) -> Cells:
     step, corners_deg = u[1], case.corners_deg()
     # Bounds are straight in θ, which near the horizon is far from straight in u.
     cuts_deg = np.unique(np.concatenate([arcsine_deg(u[:-3] + step / 2), corners_deg, [0, 78, 82, 85, 87.5, 90]]))
@@ -67,7 +67,7 @@ def _cells(case: Case, u: Array, *, upper: bool) -> Cells:
     return Cells(row, start, end, level[0], slope, taper[0], taper_slope, room, (ends_deg[0] == ends_deg[1])[kept])
 
 
-def _power_weights(design: Design, u: Array) -> Array:
+def _power_weights(design: Design, u: RealArray) -> RealArray:
     """Integrates the quintic through the six nearest samples. The mean power is even in u."""
     fine_u, fine_weights = radiation_weights(design.element, 16 * len(u) + 2000)
     first = np.minimum((fine_u / u[1]).astype(int) - 2, len(u) - 6)

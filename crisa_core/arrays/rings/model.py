@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from ...model.design import Design
-from ...model.layout import Rings
-from ...model.values import Array
+from ...model import ComplexArray, Design, RealArray, Rings
 from ...refine.model import LEVEL_STEP, PHASE_STEP, Model
 from ...refine.penalty import Penalty
 from ...requirements.compiled import requirements_of
@@ -18,7 +16,9 @@ _RADIUS_STEP = 1 / 3
 class RingModel(Model):
     """The variables are each ring's `radius`, its count or rotation (`around`), and its `phase` for each beam."""
 
-    def __init__(self, design: Design, rings: Rings, around: Array, around_step: Array, *, for_margin: bool) -> None:
+    def __init__(
+        self, design: Design, rings: Rings, around: RealArray, around_step: RealArray, *, for_margin: bool
+    ) -> None:
         needs, size = requirements_of(design), len(rings)
         super().__init__(len(needs.cases), for_margin=for_margin, radius=size, around=size, phase=rings.phase_deg.size)
         self.cases, self.placement, self.start, self.size = needs.cases, needs.placement, rings, size
@@ -31,15 +31,15 @@ class RingModel(Model):
         moving = {"radius": radius_step * ~self.is_centre, "around": around_step * ~self.is_centre}
         self.scale = self.variables.pack(**moving, phase=PHASE_STEP, level=LEVEL_STEP, slack=LEVEL_STEP)
 
-    def unpack(self, x: Array) -> tuple[Array, Array, Array]:
+    def unpack(self, x: RealArray) -> tuple[RealArray, RealArray, RealArray]:
         """(radii, counts or rotations, phases in radians for each beam)."""
         radius_wl, around, phase = (x[self.variables[name]] for name in ("radius", "around", "phase"))
         return np.abs(radius_wl), around, phase.reshape(-1, self.size)
 
-    def start_weights(self) -> Array:
+    def start_weights(self) -> ComplexArray:
         return self.start.count * self.start.used * np.exp(1j * np.radians(self.start.phase_deg))
 
-    def add_bands(self, penalty: Penalty, radius_wl: Array, least_wl: Array | float = 0.0) -> None:
+    def add_bands(self, penalty: Penalty, radius_wl: RealArray, least_wl: RealArray | float = 0.0) -> None:
         """Keeps each ring in its free band, and no smaller than `least_wl`."""
         inner_wl = np.where(self.is_centre, -1.0, np.maximum(self._inner_wl, least_wl))
         lack_wl = np.concatenate([inner_wl - radius_wl, radius_wl - self._outer_wl])

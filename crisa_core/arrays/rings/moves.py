@@ -10,8 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ...model.layout import Rings
-from ...model.values import Array
+from ...model import IntArray, Rings
 from ...requirements.placement import Placement
 from .packing import apportion, make_fit, ring_capacity
 
@@ -92,19 +91,21 @@ def _unchanged(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     return rings
 
 
-def _with_count(placement: Placement, rings: Rings, count: Array, rng: Generator) -> Rings:
+def _with_count(placement: Placement, rings: Rings, count: IntArray, rng: Generator) -> Rings:
     """New counts, and a new rotation for each ring that they change."""
     count = np.where(rings.radius_wl > 0, np.maximum(count, 2), 1)
     rotation_deg = np.where(count == rings.count, rings.rotation_deg, rng.uniform(0, 360, len(rings)))
     return replace(rings, count=count, rotation_deg=rotation_deg)
 
 
-def _room(placement: Placement, rings: Rings) -> Array:
+def _room(placement: Placement, rings: Rings) -> IntArray:
     """How many more elements each ring could take if it grew a little."""
     return ring_capacity(rings.radius_wl * 1.02 + 0.04 * placement.spacing_wl, placement.spacing_wl) - rings.count
 
 
-def resize(placement: Placement, rings: Rings, elements: int, rng: Generator, *, spare: Array | None = None) -> Rings:
+def resize(
+    placement: Placement, rings: Rings, elements: int, rng: Generator, *, spare: IntArray | None = None
+) -> Rings:
     """Add or remove elements on random rings, other than those in `spare`, to reach a total."""
     count, lack = rings.count.copy(), elements - rings.elements
     most = count + np.maximum(_room(placement, rings), 0)

@@ -5,19 +5,18 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model.layout import Rings
-from ...model.values import Array
+from ...model import IntArray, RealArray, Rings
 from ...requirements.placement import Placement
 
 
-def ring_capacity(radius_wl: ArrayLike, spacing_wl: float) -> Array:
+def ring_capacity(radius_wl: ArrayLike, spacing_wl: float) -> IntArray:
     """The most elements that a ring of this radius holds."""
     half_angle_sine = spacing_wl / np.maximum(2 * np.asarray(radius_wl), 1e-12)
     around = np.floor(np.pi / np.arcsin(np.minimum(half_angle_sine, 1)) + 1e-9)
     return np.where(half_angle_sine > 1 + 1e-12, 1, around).astype(int)
 
 
-def packed_radii_wl(placement: Placement) -> Array:
+def packed_radii_wl(placement: Placement) -> RealArray:
     """Rings one spacing apart, from the rim inwards."""
     radii: list[float] = []
     for inner, outer in reversed(placement.free_bands_wl):
@@ -38,14 +37,14 @@ def has_centre(placement: Placement) -> bool:
     return placement.free_bands_wl[0][0] == 0
 
 
-def nearest_band_wl(placement: Placement, radius_wl: Array) -> tuple[Array, Array]:
+def nearest_band_wl(placement: Placement, radius_wl: RealArray) -> tuple[RealArray, RealArray]:
     """(inner, outer) of the free band that is nearest to each radius."""
     inner, outer = np.array(placement.free_bands_wl).T
     band = np.maximum(inner - radius_wl[:, None], radius_wl[:, None] - outer).argmin(axis=1)
     return inner[band], outer[band]
 
 
-def allowed_radii_wl(placement: Placement, rings: Rings) -> tuple[Array, Array]:
+def allowed_radii_wl(placement: Placement, rings: Rings) -> tuple[RealArray, RealArray]:
     """(least, most) for each ring: its free band, less the common range if some beam does not use it."""
     inner_wl, outer_wl = nearest_band_wl(placement, rings.radius_wl)
     if placement.common_wl is None:
@@ -66,7 +65,7 @@ def shared_where_due(placement: Placement, rings: Rings) -> Rings:
     return replace(rings, used=used | ~used.any(axis=1, keepdims=True))
 
 
-def apportion(shares: Array, total: int, most: Array) -> Array:
+def apportion(shares: RealArray, total: int, most: IntArray) -> IntArray:
     """Whole counts from 1 to `most`, in proportion to `shares`, that add up to `total` where they can."""
     total = min(total, int(most.sum()))
     ideal = shares * total / shares.sum()

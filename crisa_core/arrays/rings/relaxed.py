@@ -1,13 +1,12 @@
 """Refinement with real counts: the J0 pattern, give or take a smooth estimate of the ripple over φ."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import j0, j1
 
-from ...model.design import Design
-from ...model.layout import Rings
-from ...model.values import Array
+from ...model import ComplexArray, Design, IntArray, RealArray, Rings
 from ...refine.model import Stage
 from ...refine.penalty import Penalty, Samples
 from ..protocol import Aim, Draft
@@ -20,6 +19,18 @@ _BOLD, _USUAL = Stage(2.0, 25, 0.02, 3.0), Stage(0.1, 50, 3e-3, 0.3)
 # When shrinking: the slack that rounding the counts may cost, and the slack that is paid for e times fewer elements.
 _ENOUGH_SLACK, _SHRINK_REWARD = 0.03, 0.2
 _SLACK_STIFFNESS, _TOTAL_STIFFNESS = 10.0, 30.0
+
+
+class _Terms(NamedTuple):
+    """What all beams share at one point. From `z` on, each has a row for each u and a column for each ring."""
+
+    radius_wl: RealArray
+    counts: RealArray
+    z: RealArray
+    bessel: RealArray
+    ripple: RealArray
+    ripple_by_count: RealArray
+    ripple_by_z: RealArray
 
 
 class RelaxedModel(RingModel):
@@ -40,7 +51,7 @@ class RelaxedModel(RingModel):
             for beam, (_, (cell, _, rows)) in enumerate(self._points)
         ]
 
-    def _sample(self, cells: Cells, u: list[Array]) -> tuple[Array, Array, Array]:
+    def _sample(self, cells: Cells, u: list[RealArray]) -> tuple[IntArray, RealArray, IntArray]:
         """(cells, offsets, rows). Appends the corners to the list of u."""
         corners = np.flatnonzero(cells.is_corner)
         on_row = np.flatnonzero((cells.start <= 0) & (cells.end > 0))
@@ -56,30 +67,27 @@ class RelaxedModel(RingModel):
             penalty.add_terms(_SLACK_STIFFNESS * surplus, (self.variables["slack"].start, _SLACK_STIFFNESS))
         count = np.maximum(count, 0.01)
         z = self._wavenumber * radius_wl
-        shared = z, j0(z), bilinear(self._ripple, count, z / RIPPLE_STEP)
+        terms = _Terms(radius_wl, count, z, j0(z), *bilinear(self._ripple, count, z / RIPPLE_STEP))
         for beam, turn in enumerate(np.exp(1j * phase) * self.start.used):
-            self._add_beam(penalty, beam, radius_wl, count, turn, *shared)
+            self._add_beam(penalty, beam, turn, terms)
 
-    def _add_beam(
-        self, penalty: Penalty, beam: int, radius_wl: Array, count: Array, turn: Array, z: Array, bessel: Array,
-        ripples: tuple[Array, Array, Array],
-    ) -> None:  # fmt: skip
-        ripple, ripple_by_count, ripple_by_z = ripples
+    def _add_beam(self, penalty: Penalty, beam: int, turn: ComplexArray, terms: _Terms) -> None:
+        radius_wl, count, z, bessel, ripple, ripple_by_count, ripple_by_z = terms
         by_radii, by_counts = self.variables["radius"], self.variables["around"]
         driven, weights = count * self.start.used[beam], count * turn
         field = bessel @ weights.real + 1j * (bessel @ weights.imag)
         size, spread = np.abs(field) + 1e-9, np.sqrt(ripple**2 @ driven**2) + 1e-9
 
-        def field_slopes(rows: Array) -> Array:
+        def field_slopes(rows: IntArray) -> RealArray:
             along = (field[rows] / size[rows]).conj()[:, None] * turn
             by_radius = -j1(z[rows]) * self._wavenumber[rows] * count
             return np.hstack([along.real * by_radius, along.real * bessel[rows], -along.imag * bessel[rows] * count])
 
-        def samples(cells: Cells, points: tuple[Array, Array, Array], crest: float) -> Samples:
+        def samples(cells: Cells, points: tuple[IntArray, RealArray, IntArray], crest: float) -> Samples:
             cell, offset, all_rows = points
             value = np.maximum(size[all_rows] + crest * spread[all_rows], 0.1 * size[all_rows])
 
-            def slopes(index: Array) -> Array:
+            def slopes(index: IntArray) -> RealArray:
                 rows = all_rows[index]
                 total, share = field_slopes(rows), ripple[rows] * driven * (crest / spread[rows])[:, None]
                 total[:, by_radii] += share * ripple_by_z[rows] * self._wavenumber[rows] * (count / RIPPLE_STEP)
@@ -96,7 +104,7 @@ class RelaxedModel(RingModel):
         rows, power_weights = np.arange(len(self.grid.u)), self.grid.power_weights
         lost, lost_by_count, lost_by_radius = bilinear(self._ripple_power, count, radius_wl / POWER_STEP_WL)
 
-        def radiated_slopes() -> Array:
+        def radiated_slopes() -> RealArray:
             total = (2 * power_weights * size[rows]) @ field_slopes(rows)
             total[by_radii] += driven**2 * lost_by_radius / POWER_STEP_WL
             total[by_counts] += 2 * driven * lost + driven**2 * lost_by_count
@@ -105,7 +113,7 @@ class RelaxedModel(RingModel):
         radiated = power_weights @ size[rows] ** 2 + driven**2 @ lost
         penalty.add_floor(floor_dbi, self.columns[beam], lows, (radiated, radiated_slopes))
 
-    def _add_placement(self, penalty: Penalty, radius_wl: Array, count: Array) -> None:
+    def _add_placement(self, penalty: Penalty, radius_wl: RealArray, count: RealArray) -> None:
         placement, ring = self.placement, ~self.is_centre
         self.add_bands(penalty, radius_wl)
         gaps = placement.spacing_wl - np.diff(radius_wl), (self.radii[:-1], 1.0), (self.radii[1:], -1.0)

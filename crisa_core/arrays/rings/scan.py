@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.values import Array
+from ...model import BoolArray, IntArray, RealArray
 from .grid import Cells
 
 _LOBES_PER_CELL = 3
@@ -14,20 +14,20 @@ _QUARTIC = (np.vander(_STEPS, 5) @ np.linalg.inv(np.vander(_ROWS, 5))).T.astype(
 
 
 class Lobes(NamedTuple):
-    cell: Array
-    offset: Array  # from the start of the cell, in steps
-    u: Array
-    phi: Array
+    cell: IntArray
+    offset: RealArray  # from the start of the cell, in steps
+    u: RealArray
+    phi: RealArray
 
 
 class Scan:
     """`parts` holds the real and imaginary field, [part, row, azimuth]. Rows before `first_awake` are even in φ."""
 
-    def __init__(self, parts: Array, first_awake: int, step: float) -> None:
+    def __init__(self, parts: RealArray, first_awake: int, step: float) -> None:
         self._parts, self._first_awake, self._step = parts, first_awake, step
         self._power = np.einsum("pij,pij->ij", parts, parts)
 
-    def peaks(self, cells: Cells, index: Array, alarm: Array, most: int) -> Lobes:
+    def peaks(self, cells: Cells, index: IntArray, alarm: RealArray, most: int) -> Lobes:
         """The highest few lobes above `alarm` in each of the cells that `index` names."""
         awake = cells.row[index] >= self._first_awake
         power = self._power[cells.row[index[awake]]]
@@ -45,7 +45,14 @@ class Scan:
         return self._locate(cells, np.arange(len(cells.row)), awake, power, is_dip, -1, most)
 
     def _locate(
-        self, cells: Cells, index: Array, awake: Array, power: Array, is_lobe: Array, sign: int, most: int
+        self,
+        cells: Cells,
+        index: IntArray,
+        awake: BoolArray,
+        power: RealArray,
+        is_lobe: BoolArray,
+        sign: int,
+        most: int,
     ) -> Lobes:
         azimuths = power.shape[1]
         line, column = np.divmod(np.flatnonzero(is_lobe), azimuths)
@@ -62,7 +69,7 @@ class Scan:
         u, phi = (cells.row[cell] + steps) * self._step, (column + shift) * (2 * np.pi / azimuths)
         return Lobes(cell[keep], (steps - cells.start[cell])[keep], u[keep], phi[keep])
 
-    def _along_u(self, cells: Cells, cell: Array, column: Array, sign: int) -> tuple[Array, Array]:
+    def _along_u(self, cells: Cells, cell: IntArray, column: IntArray, sign: int) -> tuple[RealArray, RealArray]:
         """(steps from the row, excess over the bound) at the worst place in each cell."""
         field = self._parts[:, np.abs(cells.row[cell, None] + _ROWS), column[:, None]] @ _QUARTIC
         start, end, slope = (each[cell, None].astype(np.float32) for each in (cells.start, cells.end, cells.slope))

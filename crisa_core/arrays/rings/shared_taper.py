@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...model.layout import Rings
-from ...model.values import Array
+from ...model import RealArray, Rings
 from ...requirements.placement import Placement
 from ...sources.source import Source
 from .taper import amplitude_curve, follow_curve
 
-Zone = tuple[Array, list[int]]  # (samples of radius, the beams that use its rings)
+Zone = tuple[RealArray, list[int]]  # (samples of radius, the beams that use its rings)
 
 
 def _zones(radius_wl: float, common_wl: tuple[float, float] | None, beams: int, samples: int) -> Iterator[Zone]:
@@ -26,7 +25,7 @@ def shared_taper(
     sources: Sequence[Source],
     elements: float,
     *,
-    shares: Array,
+    shares: RealArray,
     aspect: float = 1.0,
     split: bool = True,
 ) -> Rings:
@@ -39,12 +38,8 @@ def shared_taper(
     zones = list(_zones(sources[0].radius_wl, common_wl, len(sources), len(sources[0].samples_wl())))
     # At equal length over the first zone, which is the shared one, the curves have one scale.
     units = [amplitude_curve(source.cumulative(zones[0][0]))[-1].real + 1e-30 for source in sources]
-    curves = [
-        np.average(
-            [amplitude_curve(sources[beam].cumulative(rho_wl)) / units[beam] for beam in owners], 0, shares[owners]
-        )
-        for rho_wl, owners in zones
-    ]
+    own = [[amplitude_curve(sources[at].cumulative(rho_wl)) / units[at] for at in owners] for rho_wl, owners in zones]
+    curves = [np.average(each, 0, shares[owners]) for each, (_, owners) in zip(own, zones, strict=True)]
     volume = sum(curve[-1].real for curve in curves) / elements
     parts = []
     for (rho_wl, owners), curve in zip(zones, curves, strict=True):

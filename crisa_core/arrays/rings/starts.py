@@ -7,9 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ...model.design import Design
-from ...model.errors import SolverError
-from ...model.layout import Rings
+from ...model import Design, Rings, SolverError
 from ...requirements.placement import Placement
 from ...sources.best import circular_source
 from ...sources.common import closest_flips

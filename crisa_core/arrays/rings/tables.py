@@ -8,21 +8,20 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from ...model.element import Element
-from ...model.values import Array, sine
+from ...model import Element, RealArray, sine
 
 BESSEL_STEP = 0.05
 RIPPLE_STEP = 0.25
 POWER_STEP_WL = 0.1
 
 
-def highest_order(z: Array | float) -> Array:
+def highest_order(z: RealArray | float) -> RealArray:
     """Beyond this order J(z) is below about 1e-4."""
     return np.asarray(z + 3.3 * np.cbrt(z) + 1.5)
 
 
 @lru_cache(maxsize=1)
-def bessel_table(radius_wl: float) -> Array:
+def bessel_table(radius_wl: float) -> RealArray:
     """J_h(z) at [h, z / BESSEL_STEP]: the Fourier coefficients of exp(j z sin φ)."""
     z = np.arange(0, 2 * np.pi * radius_wl * 1.05 + 2, BESSEL_STEP)
     orders = int(highest_order(z[-1])) + 2
@@ -37,7 +36,7 @@ def bessel_table(radius_wl: float) -> Array:
     return table
 
 
-def _sum_of_harmonics(squares: Array) -> Array:
+def _sum_of_harmonics(squares: RealArray) -> RealArray:
     """Row n is the sum of rows n, 2n, 3n and so on. The last two rows are zero, for all larger counts."""
     total = np.zeros((len(squares) + 2, squares.shape[1]), np.float32)
     for count in range(1, len(squares)):
@@ -46,13 +45,13 @@ def _sum_of_harmonics(squares: Array) -> Array:
     return total
 
 
-def _coarse_squares(radius_wl: float) -> tuple[Array, Array]:
+def _coarse_squares(radius_wl: float) -> tuple[RealArray, RealArray]:
     squares = bessel_table(radius_wl)[:, :: round(RIPPLE_STEP / BESSEL_STEP)] ** 2
     return RIPPLE_STEP * np.arange(squares.shape[1]), squares
 
 
 @lru_cache(maxsize=1)
-def ripple_table(radius_wl: float) -> Array:
+def ripple_table(radius_wl: float) -> RealArray:
     """2 √(Σ_q J_qn(z)²) at [n, z / RIPPLE_STEP], with each J held to its envelope so that n can be real."""
     z, squares = _coarse_squares(radius_wl)
     order = np.arange(len(squares))[:, None]
@@ -60,14 +59,14 @@ def ripple_table(radius_wl: float) -> Array:
     return 2 * np.sqrt(_sum_of_harmonics(np.minimum(np.maximum.accumulate(squares, axis=1), envelope)))
 
 
-def radiation_weights(element: Element, samples: int) -> tuple[Array, Array]:
+def radiation_weights(element: Element, samples: int) -> tuple[RealArray, RealArray]:
     """(u, weights) of a fine midpoint rule for the power radiated into the front half-space, over 4π."""
     theta_deg = (np.arange(samples) + 0.5) * 90 / samples
     return sine(theta_deg), element.field(theta_deg) ** 2 * sine(theta_deg) * np.pi / (4 * samples)
 
 
 @lru_cache(maxsize=1)
-def ripple_power_table(radius_wl: float, element: Element) -> Array:
+def ripple_power_table(radius_wl: float, element: Element) -> RealArray:
     """The power that a ring's ripple radiates, over n², at [n, r / POWER_STEP_WL]."""
     z, squares = _coarse_squares(radius_wl)
     u, weights = radiation_weights(element, 4000)
@@ -77,7 +76,7 @@ def ripple_power_table(radius_wl: float, element: Element) -> Array:
     return 2 * _sum_of_harmonics(squares) @ share
 
 
-def bilinear(table: Array, row: Array, column: Array) -> tuple[Array, Array, Array]:
+def bilinear(table: RealArray, row: RealArray, column: RealArray) -> tuple[RealArray, RealArray, RealArray]:
     """The table between its entries, with its slopes along rows and along columns."""
     height, width = table.shape
     row, column = np.minimum(row, height - 1.001), np.minimum(column, width - 1.001)

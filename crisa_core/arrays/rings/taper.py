@@ -11,8 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...model.layout import Rings
-from ...model.values import Array
+from ...model import ComplexArray, RealArray, Rings
 from ...requirements.placement import Placement
 from ...sources.source import Source
 from .packing import make_fit
@@ -21,17 +20,17 @@ from .packing import make_fit
 @dataclass(frozen=True, eq=False)
 class Taper:
     rings: Rings
-    edges_wl: Array  # where the curve was cut
+    edges_wl: RealArray  # where the curve was cut
 
 
-def midway(cumulative: Array, position: Array) -> float:
+def midway(cumulative: ComplexArray, position: RealArray) -> float:
     """Where a stretch of a cumulative curve projects onto the middle of its chord."""
     chord = cumulative[-1] - cumulative[0]
     along = ((cumulative - cumulative[0]) * chord.conjugate()).real
     return float(np.interp(abs(chord) ** 2 / 2, np.maximum.accumulate(along), position))
 
 
-def _march(rho_wl: Array, cumulative: Array, volume: float, spacing_wl: float, aspect: float) -> list[int]:
+def _march(rho_wl: RealArray, cumulative: ComplexArray, volume: float, spacing_wl: float, aspect: float) -> list[int]:
     """Sample indices of the ring edges, for cells of this volume and this radial over azimuthal size."""
     edges = [0]
     while edges[-1] < len(rho_wl) - 1:
@@ -49,7 +48,9 @@ def _march(rho_wl: Array, cumulative: Array, volume: float, spacing_wl: float, a
     return edges
 
 
-def follow_curve(rho_wl: Array, cumulative: Array, elements: float, spacing_wl: float, aspect: float) -> Taper:
+def follow_curve(
+    rho_wl: RealArray, cumulative: ComplexArray, elements: float, spacing_wl: float, aspect: float
+) -> Taper:
     """Rings with real counts that total `elements`, not yet held to the limits on placement."""
     volume = np.abs(np.diff(cumulative)).sum() / elements
     for _ in range(4):
@@ -62,7 +63,7 @@ def follow_curve(rho_wl: Array, cumulative: Array, elements: float, spacing_wl: 
     return Taper(rings, rho_wl[edges])
 
 
-def amplitude_curve(cumulative: Array) -> Array:
+def amplitude_curve(cumulative: ComplexArray) -> ComplexArray:
     """The cumulative of |f|, from that of f."""
     return np.concatenate([[0], np.abs(np.diff(cumulative)).cumsum()]).astype(complex)
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...model.errors import InputError
+from ...model import InputError
 from .samples import BOTH_POLARISATIONS, Block, Samples, from_db, number, number_rows
 
 _HEADER = re.compile(r"^.{0,40}\[deg\.?\s*\].{0,40}\[deg\.?\s*\]\s*Abs\(.*\].*$", re.MULTILINE | re.IGNORECASE)

@@ -3,7 +3,7 @@
 import re
 from functools import partial
 
-from ...model.errors import InputError
+from ...model import InputError
 from .samples import BOTH_POLARISATIONS, Block, Samples, from_db, number, number_rows
 
 # A run of header lines, with any comments and empty lines among them.

@@ -7,8 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...model.errors import InputError
-from ...model.values import Array
+from ...model import InputError, RealArray
 from .samples import Block, Samples, number_rows, stated_ghz
 
 _REAL = r"[-+]?[\d.,]+(?:[eEdD][-+]?\d+)?"
@@ -29,10 +28,10 @@ _QUANTITIES = {
 class _Cut:
     line: int
     title: str
-    head: Array
+    head: RealArray
     rows: list[str]
 
-    def samples(self) -> Array:
+    def samples(self) -> RealArray:
         """Rows of θ, φ and power."""
         start, step, count, fixed, components, kind, width = self.head
         where = f"The cut at line {self.line}"

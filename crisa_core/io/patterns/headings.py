@@ -4,7 +4,7 @@ A heading is a level only if every word in it is known.
 """
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ..columns import THETA_NAMES, Column, parse_name
@@ -113,20 +113,8 @@ def _level(index: int, text: str) -> Heading:
     unit = _level_unit(stated, quantity, is_report and is_known)
     db_scale = (2 if quantity == "field" else 1) / int(logarithm[1]) if logarithm and quantity else 1.0
     piece = _first(_PIECES, words)
-    return Heading(
-        index,
-        role,
-        unit,
-        quantity or "level",
-        part,
-        piece,
-        db_scale,
-        cut,
-        is_plane,
-        frequency_ghz,
-        variables,
-        is_report,
-    )
+    named = Heading(index, role, unit, quantity or "level", part, piece, db_scale, is_report=is_report)
+    return replace(named, cut=cut, is_plane=is_plane, frequency_ghz=frequency_ghz, variables=variables)
 
 
 def heading(index: int, text: str) -> Heading:

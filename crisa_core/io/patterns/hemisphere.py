@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ...model.errors import InputError
-from ...model.values import Array, power_db, wrap_deg
+from ...model import InputError, RealArray, power_db, wrap_deg
 from .samples import Samples
 
 DEEPEST_DB = -100.0
@@ -23,18 +22,18 @@ _WIDE_GAP_DEG = 44.0
 # Between two cuts, the curve stays within these multiples of their powers.
 _UNDERSHOOT, _OVERSHOOT = 0.25, 1.5
 
-Cuts = dict[float, tuple[Array, Array]]  # by φ: rising θ from boresight, and the power there
+Cuts = dict[float, tuple[RealArray, RealArray]]  # by φ: rising θ from boresight, and the power there
 
 
 @dataclass(frozen=True, eq=False)
 class Hemisphere:
-    theta_deg: Array
-    phi_deg: Array
-    level_db: Array  # [φ, θ], with the peak at 0
+    theta_deg: RealArray
+    phi_deg: RealArray
+    level_db: RealArray  # [φ, θ], with the peak at 0
     assumed: list[str]
 
 
-def _refuse_clashes(theta_deg: Array, phi_deg: Array, power: Array) -> None:
+def _refuse_clashes(theta_deg: RealArray, phi_deg: RealArray, power: RealArray) -> None:
     order = np.lexsort((theta_deg, phi_deg))
     is_repeat = (np.diff(theta_deg[order]) == 0) & (np.diff(phi_deg[order]) == 0)
     if (clashes := order[1:][is_repeat & (np.abs(np.diff(power[order])) > _CLASH)]).size:
@@ -44,7 +43,7 @@ def _refuse_clashes(theta_deg: Array, phi_deg: Array, power: Array) -> None:
         )
 
 
-def _half_cuts(theta_deg: Array, phi_deg: Array, power: Array) -> Cuts:
+def _half_cuts(theta_deg: RealArray, phi_deg: RealArray, power: RealArray) -> Cuts:
     """Each side of each cut. Directions that are given twice, as at 0° and 360°, are averaged."""
     signed_deg = wrap_deg(theta_deg).round(_ANGLE_DECIMALS)
     # Boresight and the back belong to both sides.
@@ -77,13 +76,13 @@ def _whole_cuts(cuts: Cuts) -> Cuts:
     return whole
 
 
-def _subdivided(angles_deg: Array, step_deg: float, widest_deg: float) -> Array:
+def _subdivided(angles_deg: RealArray, step_deg: float, widest_deg: float) -> RealArray:
     gaps_deg = np.diff(angles_deg)
     pieces = np.where(gaps_deg <= widest_deg + 1e-6, np.ceil(gaps_deg / step_deg - 1e-6), 1).clip(1).astype(int)
     return np.interp(np.arange(pieces.sum() + 1), np.append(0, pieces.cumsum()), angles_deg).round(_ANGLE_DECIMALS)
 
 
-def _along_theta(angles_deg: Array, power: Array, theta_deg: Array) -> Array:
+def _along_theta(angles_deg: RealArray, power: RealArray, theta_deg: RealArray) -> RealArray:
     """A curve through the field, since straight lines in dB would widen every null."""
     straight = 10 ** (np.interp(theta_deg, angles_deg, power_db(power)) / 10)
     curved = scipy.interpolate.pchip_interpolate(angles_deg, np.sqrt(power), theta_deg.clip(*angles_deg[[0, -1]])) ** 2
@@ -91,11 +90,11 @@ def _along_theta(angles_deg: Array, power: Array, theta_deg: Array) -> Array:
     return np.where(np.diff(angles_deg)[after - 1] <= _SMOOTH_WITHIN_DEG + 1e-6, curved, straight)
 
 
-def _gaps_deg(phi_deg: Array) -> Array:
+def _gaps_deg(phi_deg: RealArray) -> RealArray:
     return np.diff(phi_deg, append=phi_deg[0] + 360)
 
 
-def _mirrored(rows: dict[float, Array]) -> tuple[dict[float, Array], list[str]]:
+def _mirrored(rows: dict[float, RealArray]) -> tuple[dict[float, RealArray], list[str]]:
     """(the cuts, with mirror images wherever whole sectors are missing; the planes of those mirrors)."""
     gaps_deg, planes = np.sort(_gaps_deg(np.array(sorted(rows)))), list[str]()
     hole_deg = max(1.5 * gaps_deg[(len(gaps_deg) - 1) // 2], _WIDE_GAP_DEG)
@@ -111,7 +110,7 @@ def _mirrored(rows: dict[float, Array]) -> tuple[dict[float, Array], list[str]]:
     return rows, planes
 
 
-def _around(phi_deg: Array, power: Array) -> tuple[Array, Array]:
+def _around(phi_deg: RealArray, power: RealArray) -> tuple[RealArray, RealArray]:
     """Finer cuts. Power is a short Fourier series in φ, which evenly spaced cuts fix."""
     closed_deg, gaps_deg = np.append(phi_deg, phi_deg[0] + 360), _gaps_deg(phi_deg)
     if gaps_deg.max() <= _PHI_STEP_DEG:
@@ -130,7 +129,7 @@ def _around(phi_deg: Array, power: Array) -> tuple[Array, Array]:
     return (fine_deg % 360).round(_ANGLE_DECIMALS)[order], fine[order]
 
 
-def _symmetry(given_deg: list[float], planes: list[str], phi_deg: Array) -> str:
+def _symmetry(given_deg: list[float], planes: list[str], phi_deg: RealArray) -> str:
     cuts_deg = sorted({round(phi % 180, 2) for phi in given_deg})
     if len(cuts_deg) == 1:
         sides = ", blending from one side to the other" * (len(given_deg) > 1)

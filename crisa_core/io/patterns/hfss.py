@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ...model.errors import InputError
+from ...model import InputError
 from .samples import Block, Samples, number, number_rows
 
 _GAP = r"[ \t,;]+"

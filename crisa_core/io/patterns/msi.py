@@ -8,8 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ...model.errors import InputError
-from ...model.values import Array, sine
+from ...model import InputError, RealArray, sine
 from .samples import Block, Samples, from_db, number_rows, stated_ghz
 
 _CUT = re.compile(
@@ -26,7 +25,7 @@ def recognises(head: str) -> bool:
     return bool(_CUT.search(head))
 
 
-def _loss_db(cuts: dict[str, Array], name: str, angle_deg: Array) -> Array:
+def _loss_db(cuts: dict[str, RealArray], name: str, angle_deg: RealArray) -> RealArray:
     if name not in cuts:
         raise InputError(f"The MSI file has no {name} cut; add one.")
     angles_deg, losses_db = cuts[name].T

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...model.errors import InputError
+from ...model import InputError
 from .samples import BOTH_POLARISATIONS, Block, Samples, from_db, number
 
 _TITLE = re.compile(r"RADIATION PATTERNS[ -]*\n")

@@ -7,8 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ...model.errors import AmbiguousInput, InputError
-from ...model.values import Array
+from ...model import AmbiguousInput, InputError, IntArray, RealArray
 from ..columns import LEVEL_UNITS, Reading, Units
 from ..table import Table, read_table
 from .headings import Heading, headings
@@ -89,7 +88,7 @@ class _PatternTable:
         before = [each for each in columns if each.index < level.index and each.role == columns[0].role]
         return before[-1] if before else next(iter(columns), None)
 
-    def _values(self, column: Heading) -> Array:
+    def _values(self, column: Heading) -> RealArray:
         return self.table.numbers(column.index, blanks=column.role in ("level", "unknown"))[0]
 
     def _angle_reader(self, column: Heading) -> tuple[Reading, Heading]:
@@ -99,7 +98,7 @@ class _PatternTable:
             column, unit=unit or column.unit
         )
 
-    def _powers(self, columns: list[Heading]) -> tuple[list[Array], str]:
+    def _powers(self, columns: list[Heading]) -> tuple[list[RealArray], str]:
         """(each column's power, the unit that they were read in)."""
         is_complex = all(each.piece for each in columns)
         has_sign = not is_complex and any((self._values(each) < 0).any() for each in columns)
@@ -113,7 +112,7 @@ class _PatternTable:
         scales = [each.db_scale if each.unit == "db" else 1 for each in stated]
         return [power**scale for power, scale in zip(powers, scales, strict=True)], LEVEL_UNITS[stated[0].unit or "db"]
 
-    def _theta_deg(self, cut: Heading, power: Array) -> Array:
+    def _theta_deg(self, cut: Heading, power: RealArray) -> RealArray:
         if "theta" in cut.cut:
             return np.full(len(power), cut.cut["theta"])
         if not (column := self._axis(cut, "theta", "elevation")):
@@ -127,13 +126,13 @@ class _PatternTable:
         may_be_elevation = column.role == "elevation" or is_doubtful
         return read.theta_deg(column.column, may_be_elevation=may_be_elevation, radians_within=np.pi)
 
-    def _phi_deg(self, cut: Heading) -> Array:
+    def _phi_deg(self, cut: Heading) -> RealArray:
         if "phi" in cut.cut or not (column := self._axis(cut, "phi")):
             return np.full(len(self.table), cut.cut.get("phi", np.nan))
         read, column = self._angle_reader(column)
         return read.angle_deg(column.column)
 
-    def _samples(self, levels: list[Heading], which: Array, number: int) -> Samples:
+    def _samples(self, levels: list[Heading], which: IntArray, number: int) -> Samples:
         rows = which == number
         cuts: dict[str, list[Heading]] = defaultdict(list)
         for each in levels:
@@ -143,11 +142,8 @@ class _PatternTable:
         parts, remaining = [], iter(powers)
         for columns, _ in sums:
             power = np.sum([next(remaining) for _ in columns], axis=0)
-            parts.append(
-                np.array([self._theta_deg(columns[0], power), self._phi_deg(columns[0]), power])[
-                    :, rows & ~np.isnan(power)
-                ]
-            )
+            part = np.array([self._theta_deg(columns[0], power), self._phi_deg(columns[0]), power])
+            parts.append(part[:, rows & ~np.isnan(power)])
         (theta_deg, phi_deg, power), ((first, *_), polarisation) = np.hstack(parts), sums[0]
         if len(sums) > 1 and np.isnan(phi_deg).any():
             raise _choose(self.table, "Some columns of levels have no φ", [columns[0] for columns, _ in sums])
@@ -156,7 +152,7 @@ class _PatternTable:
         assumed = "The element's E plane is taken to lie at φ = 0°." if first.is_plane else ""
         return Samples(theta_deg, None if np.isnan(phi_deg).any() else phi_deg, power, quantity, assumed)
 
-    def _frequencies_ghz(self, level: Heading) -> Array:
+    def _frequencies_ghz(self, level: Heading) -> RealArray:
         """Of each row; 0 where none is stated."""
         if not (column := self._axis(level, "frequency")):
             return np.full(len(self.table), level.frequency_ghz or stated_ghz("\n".join(self.table.notes)) or 0.0)

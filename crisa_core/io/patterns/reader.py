@@ -4,10 +4,8 @@ import re
 
 import numpy as np
 
-from ...model.element import Gridded, Tabulated
-from ...model.errors import AmbiguousInput, InputError
+from ...model import AmbiguousInput, Gridded, InputError, Tabulated, validated
 from ...model.limits import MAX_PATTERN_FILE_BYTES
-from ...model.messages import validated
 from ..columns import Units
 from ..text import plain_text
 from . import cst, feko, grasp, hfss, msi, nec

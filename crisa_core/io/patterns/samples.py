@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.errors import InputError
-from ...model.values import Array
+from ...model import InputError, RealArray
 
 BOTH_POLARISATIONS = "total of both polarisations"
 _COMMENT = re.compile(r"^[ \t]*(//|\*\*|#).*", re.MULTILINE)
@@ -21,9 +20,9 @@ _FORTRAN_EXPONENT = re.compile(r"(?<=\d)[dD](?=[-+]?\d)|(?<=\d)(?=[-+]\d{3}\b)")
 class Samples:
     """Power in some directions, in any order and on any scale. A negative θ lies at φ + 180°."""
 
-    theta_deg: Array
-    phi_deg: Array | None  # None if the file does not say
-    power: Array
+    theta_deg: RealArray
+    phi_deg: RealArray | None  # None if the file does not say
+    power: RealArray
     quantity: str  # what the power was taken from
     assumed: str = ""  # a sentence on what the file left open
 
@@ -37,7 +36,7 @@ class Block:
     label: str = ""  # tells it from others at its frequency
 
 
-def _parsed(text: str, columns: int) -> Array | None:
+def _parsed(text: str, columns: int) -> RealArray | None:
     with suppress(ValueError):
         rows = np.loadtxt(io.StringIO(text), comments=None, ndmin=2) if text.strip() else np.empty((0, columns))
         # -inf is a null in dB.
@@ -46,7 +45,7 @@ def _parsed(text: str, columns: int) -> Array | None:
     return None
 
 
-def number_rows(text: str, columns: int, where: str, count: int | None = None) -> Array:
+def number_rows(text: str, columns: int, where: str, count: int | None = None) -> RealArray:
     """Lines of so many numbers each, less any comments. `where` names them in a refusal. Raises InputError."""
     if any(mark in text for mark in "/*#"):
         text = _COMMENT.sub("", text)
@@ -66,7 +65,7 @@ def number(text: str, where: str) -> float:
     return float(number_rows(text, 1, where, 1)[0, 0])
 
 
-def from_db(level_db: Array) -> Array:
+def from_db(level_db: RealArray) -> RealArray:
     return 10 ** (level_db.clip(-1000, 1000) / 10)
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...analysis.envelope import half_space_quadrature
-from ...model.element import Circular, Cosine, Element, Imported
-from ...model.values import power_db
+from ...model import Circular, Cosine, Element, Imported, power_db
 from ...requirements.directions import theta_samples
 from .reader import SAME_FREQUENCY
 

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.element import MAX_GRID_POINTS, MAX_TABLE_POINTS
-from ...model.values import Array, power_db
+from ...model import MAX_GRID_POINTS, MAX_TABLE_POINTS, IntArray, RealArray, power_db
 from .hemisphere import Hemisphere
 
 _TOLERANCE_DB = 0.008
@@ -14,21 +13,24 @@ _TOLERANCE_DB = 0.008
 _TELLING_DB = -30.0
 
 
-def _error_db(level_db: Array, true_db: Array) -> Array:
+def _error_db(level_db: RealArray, true_db: RealArray) -> RealArray:
     return np.abs(level_db - true_db) * 10 ** (np.minimum(np.maximum(level_db, true_db) - _TELLING_DB, 0) / 20)
 
 
-def _straight_in_db(first_db: Array, last_db: Array, share: Array) -> Array:
+def _straight_in_db(first_db: RealArray, last_db: RealArray, share: RealArray) -> RealArray:
     return first_db + share * (last_db - first_db)
 
 
-def _straight_in_power(first_db: Array, last_db: Array, share: Array) -> Array:
+def _straight_in_power(first_db: RealArray, last_db: RealArray, share: RealArray) -> RealArray:
     return power_db((1 - share) * 10 ** (first_db / 10) + share * 10 ** (last_db / 10))
 
 
 def _needed(
-    angles_deg: Array, rows_db: Array, join: Callable[[Array, Array, Array], Array], tolerance_db: float
-) -> Array:
+    angles_deg: RealArray,
+    rows_db: RealArray,
+    join: Callable[[RealArray, RealArray, RealArray], RealArray],
+    tolerance_db: float,
+) -> IntArray:
     """Which rows to keep, by the rule of Douglas and Peucker: split each stretch at its worst error."""
     kept, stretches = {0, len(angles_deg) - 1}, [(0, len(angles_deg) - 1)]
     while stretches:
