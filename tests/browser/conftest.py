@@ -2,11 +2,12 @@ from functools import cache
 
 import pytest
 
-from crisa_core import synthesise
 from crisa_core.io.saved_layout import layout_to_dict
-from tests.browser.driver import User, chromium
+from crisa_core.model.tuning import TUNING
+from crisa_core.pipeline import tuned_synthesis
+from tests.browser.driver import User, chromium, profile
 from tests.designs import design
-from tests.programs import web_server
+from tests.programs import WORK_SHARE, web_server
 
 
 @pytest.fixture(scope="package")
@@ -21,9 +22,14 @@ def server(tmp_path_factory):
         yield process
 
 
+@pytest.fixture(scope="package")
+def warm_profile(browser, server):
+    return profile(browser, server.url)
+
+
 @pytest.fixture
-def user(browser, server):
-    visitor = User(browser, server.url)
+def user(browser, server, warm_profile):
+    visitor = User(browser, server.url, warm_profile)
     yield visitor
     visitor.leave()
 
@@ -31,7 +37,7 @@ def user(browser, server):
 @cache
 def solved_design():
     """A small flat top with its layout, which opens without a search."""
-    result = synthesise(design(name="Test"), effort="quick")
+    result = tuned_synthesis(design(name="Test"), TUNING.with_work(WORK_SHARE), effort="quick", workers=1)
     return design(name="Test").to_dict() | {"layout": layout_to_dict(result.layout, result.rings)}
 
 

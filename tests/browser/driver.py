@@ -27,18 +27,26 @@ def chromium():
         yield playwright.chromium.launch(executable_path=path, args=_QUIET)
 
 
-class User:
-    """One browser profile. It notes console errors, server errors and requests that leave the server."""
+def profile(browser, url, **options):
+    options = {"viewport": {"width": 1366, "height": 768}} | options
+    context = browser.new_context(base_url=url, permissions=["clipboard-read", "clipboard-write"], **options)
+    # The app has no global of its own, so the tests give its entry point a name.
+    context.add_init_script(
+        f"addEventListener('load', async () => {{ try {{ window.crisa = await {ENTRY}; }} catch {{}} }})"
+    )
+    return context
 
-    def __init__(self, browser, url, **options):
-        options = {"viewport": {"width": 1366, "height": 768}} | options
-        self.context = browser.new_context(base_url=url, permissions=["clipboard-read", "clipboard-write"], **options)
+
+class User:
+    """One tab. It notes console errors, server errors and requests that leave the server.
+
+    It has a profile of its own, unless it borrows one whose scripts are already cached.
+    """
+
+    def __init__(self, browser, url, borrowed=None, **options):
+        self.context, self._borrowed = borrowed or profile(browser, url, **options), borrowed
         self.page, self.url = self.context.new_page(), url
         self.faults, self.requests = [], []
-        # The app has no global of its own, so the tests give its entry point a name.
-        self.context.add_init_script(
-            f"addEventListener('load', async () => {{ try {{ window.crisa = await {ENTRY}; }} catch {{}} }})"
-        )
         self.page.set_default_timeout(1000 * PATIENCE_S)
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
@@ -47,8 +55,9 @@ class User:
         self.verdict = self.page.locator("#verdict")
 
     def leave(self):
-        self.page.goto("about:blank")  # as a closing tab does, this stops its jobs
-        self.context.close()
+        self.page.goto(f"{self.url}/healthz")  # as a closing tab does, this stops its jobs
+        self.page.evaluate("localStorage.clear()")
+        (self.page if self._borrowed else self.context).close()
         assert self.faults == []
         assert [url for url in self.requests if not re.match(rf"data:|(blob:)?{self.url}/", url)] == []
 
