@@ -18,6 +18,7 @@ class Tuning:
     default: float = 38_000
     thorough: float = 200_000
     overtime: float = 1.5  # the budget stretches so far while the count falls at every round
+    persistence: float = 2_800  # however small the budget, so much is spent before settling for a miss
     most_trials_per_round: int = 24
 
     # What a trial does: a fresh start, or else a new shape of a member, or else a retouch.

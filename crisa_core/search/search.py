@@ -47,7 +47,7 @@ class Search:
 
     def run(self) -> Result:
         is_falling = False
-        while self._work < self._budget * (self._tuning.overtime if is_falling else 1) or not self._population.members:
+        while not self._is_over(self._tuning.overtime if is_falling else 1):
             goal = self._goal()
             self._round()
             is_falling = self._goal() < goal
@@ -131,6 +131,10 @@ class Search:
         for outcome in outcomes:
             if outcome.draft:
                 self._population.offer(outcome.draft)
+
+    def _is_over(self, stretch: float) -> bool:
+        least_work = 0 if self._faithful or self._archive.passing else self._tuning.persistence
+        return bool(self._population.members) and self._work >= max(stretch * self._budget, least_work)
 
     def _finish(self) -> None:
         """Turn the best layout's slack into margin; without one, bring the nearest misses to a verdict."""

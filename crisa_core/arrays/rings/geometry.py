@@ -60,18 +60,18 @@ class ConcentricRings(Geometry[Rings]):
             np.exp(rng.normal(0, tuning.crest_spread))
         )
 
-        def settle(rings: Rings, bold: bool) -> Draft[Rings]:
+        def settle(rings: Rings, *, bold: bool = False) -> Draft[Rings]:
             # The relaxed model grows the count if that pays, so the start need only be near.
             elements = min(aim.elements, rings.elements + 3 if aim.shrink else int(1.6 * rings.elements) + 3)
             return relax(self.design, make_fit(placement, rings, elements), aim, crest=crest, bold=bold)
 
         def hop(rings: Rings) -> Draft[Rings]:
-            return settle(moves.pick(moves.RESHAPING, rng)(placement, rings, rng), False)
+            return settle(moves.pick(moves.RESHAPING, rng)(placement, rings, rng))
 
         if not isinstance(parent, Draft):
-            return settle(fresh_rings(placement, parent, aim, rng), True)
+            return settle(fresh_rings(placement, parent, aim, rng), bold=True)
         if move == "resize":
-            return settle(parent.shape, False)
+            return settle(parent.shape)
         best = hop(parent.shape)
         for _ in range(tuning.hops - 1):
             other = hop((best if best.slack > aim.least_slack else parent).shape)

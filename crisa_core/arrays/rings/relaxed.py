@@ -131,6 +131,7 @@ def relax(design: Design, rings: Rings, aim: Aim, *, crest: float, bold: bool) -
     """The real counts, radii and phases of most slack.
 
     `crest` is the peak of the ripple over φ against the root sum of squares of its harmonics.
+    A `bold` run first fits the mask in least squares, which escapes shallow minima.
     """
     model, total = RelaxedModel(design, rings, crest, aim), rings.count.sum()
     model.cost[model.arounds] = price = _SHRINK_REWARD / total * aim.shrink
