@@ -28,20 +28,6 @@ def _shake(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     return replace(rings, radius_wl=np.abs(radius_wl) * (rings.radius_wl > 0), phase_deg=phase_deg)
 
 
-def _stretch(placement: Placement, rings: Rings, rng: Generator) -> Rings:
-    """Move all the rings beyond a random one in or out, and turn their phases."""
-    outer = np.arange(len(rings)) >= rng.integers(len(rings))
-    radius_wl = np.abs(rings.radius_wl + outer * _pitch_wl(placement, rings) * rng.normal(0, 0.7))
-    return replace(rings, radius_wl=radius_wl, phase_deg=rings.phase_deg + outer * rng.normal(0, 30))
-
-
-def _mirror(placement: Placement, rings: Rings, rng: Generator) -> Rings:
-    """Reverse the run of one beam's phase beyond a random ring, much as a zero flip does."""
-    beam, pivot, phase_deg = rng.integers(len(rings.phase_deg)), rng.integers(len(rings)), rings.phase_deg.copy()
-    phase_deg[beam, pivot:] = 2 * phase_deg[beam, pivot] - phase_deg[beam, pivot:]
-    return replace(rings, phase_deg=phase_deg)
-
-
 def _drop(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     if len(rings) == 1:
         return rings
@@ -147,17 +133,10 @@ def _spin(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     return replace(rings, rotation_deg=rings.rotation_deg + spun * rng.uniform(0, 360, len(rings)))
 
 
-def _jog(placement: Placement, rings: Rings, rng: Generator) -> Rings:
-    """Move one ring by about a period of its harmonics' oscillation."""
-    moved = (np.arange(len(rings)) == rng.integers(len(rings))) & (rings.radius_wl > 2 * placement.spacing_wl)
-    return replace(rings, radius_wl=rings.radius_wl + moved * rng.uniform(-0.9, 0.9) * placement.spacing_wl).sorted()
-
-
 RESHAPING: dict[RingMove, float] = {
-    _unchanged: 1, _shake: 2, _stretch: 2, _mirror: 1, _drop: 1.5, _add: 2, _relocate: 2, _toggle_centre: 1,
-    _rephase: 1.5,
+    _unchanged: 1, _shake: 2, _drop: 1.5, _add: 2, _relocate: 2, _toggle_centre: 1, _rephase: 1.5,
 }  # fmt: skip
-RETOUCHING: dict[RingMove, float] = {_shift: 5, _match: 2, _spin: 1.5, _jog: 1}
+RETOUCHING: dict[RingMove, float] = {_shift: 5, _match: 2, _spin: 1.5}
 
 
 def pick(moves: dict[RingMove, float], rng: Generator) -> RingMove:
