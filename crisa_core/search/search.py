@@ -92,8 +92,9 @@ class Search:
                 "resize" if self._faithful else "reshape", draft, elements, population.entry_score()
             ), None
         if self._fewest:
-            # As many as would leave the parent with no slack.
-            change = np.clip(np.exp(-draft.slack / tuning.slack_per_efold), 1 / _MOST_RETOUCH, _MOST_RETOUCH)
+            # As many as would leave the parent with no slack; but until something meets, always more than it has.
+            slack = draft.slack if self._archive.passing else min(draft.slack, -1e-9)
+            change = np.clip(np.exp(-slack / tuning.slack_per_efold), 1 / _MOST_RETOUCH, _MOST_RETOUCH)
             elements = min(int(np.ceil(draft.elements * change)), goal)
         to_beat = population.score(draft) if elements == draft.elements else population.entry_score()
         return self._trial("retouch", draft, elements, to_beat), parent
