@@ -1,5 +1,6 @@
 // The entry point, and the only script that Dash loads. Nothing starts until Dash calls `navigate`.
 import "./modules/beams.mjs";
+import "./modules/conditions.mjs";
 import "./modules/files.mjs";
 import "./modules/mask/editor.mjs";
 import "./modules/pages/arrays.mjs";

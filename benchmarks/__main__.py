@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from . import browser, comparisons, kernels, search
+from . import browser, comparisons, conditions, kernels, search
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "cases": search.cases,
@@ -12,6 +12,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "uv": kernels.uv,
     "thorough": search.thorough,
     "generated": search.generated,
+    "conditions": conditions.cases,
+    "generated-conditions": conditions.generated,
     "ablation": comparisons.ablation,
     "release": comparisons.release,
     "browser": browser.latency,

@@ -76,3 +76,22 @@ def generate(seed: int) -> Design:
         floor_dbi = round(source.report.min_directivity_dbi - rng.uniform(2, 7), 1)
         return design.replace(beams=[beam | {"min_directivity_dbi": floor_dbi}])
     return design
+
+
+def with_conditions(design: Design, seed: int) -> Design:
+    """With each kind of condition as likely as not, and at least one."""
+    rng, widest_u = np.random.default_rng([seed, 1]), float(np.sin(np.radians(design.beams[0].coverage_deg()[1])))
+    errors = {"phase_deg": round(rng.uniform(0.5, 3), 1), "amplitude_db": round(rng.uniform(0.05, 0.3), 2)}
+    errors |= {"position_wl": float(rng.choice([0, 0.005])), "failed_percent": float(rng.choice([0, 0, 0.2]))}
+    # Large elements scan badly, and nobody would ask it of them.
+    most_deg = min(12 / design.spacing_in_force_wl**2, 25, float(np.degrees(np.arcsin(1 - widest_u))))
+    offered = {
+        "band_percent": round(rng.uniform(1, 6), 1),
+        "scan_deg": round(most_deg * rng.uniform(0.1, 0.5), 1),
+        "phase_bits": int(rng.integers(5, 9)),
+        "errors": errors,
+    }
+    chosen = (rng.random(len(offered)) < 0.5) | (np.arange(len(offered)) == seed % len(offered))
+    return design.replace(
+        conditions={name: value for (name, value), keep in zip(offered.items(), chosen, strict=True) if keep}
+    )

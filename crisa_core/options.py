@@ -1,11 +1,12 @@
 """What a synthesis may be asked, beside its design."""
 
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 
 from .arrays import geometry_of
-from .model import Design, Effort, InputError, Method
+from .model import Design, Effort, InputError, Layout, Method
 from .model.geometry import Linear
 from .model.limits import MAX_ELEMENTS, MAX_FREE_ELEMENTS
 from .requirements.consistency import refuse_contradictions
@@ -39,3 +40,11 @@ def with_count(design: Design, elements: int | None) -> Design:
     if isinstance(design.geometry, Linear) and elements:
         return design.replace(geometry=dict(design.geometry) | {"elements": elements})
     return design
+
+
+def for_beams(design: Design, start: object) -> Layout:
+    """A start with just the design's beams. One that it lacks begins with the phases of its last."""
+    if not isinstance(start, Layout):
+        raise InputError(f"start is {start!r:.40}; give a Layout.")
+    beams = np.minimum(np.arange(len(design.beams)), start.beams - 1)
+    return replace(start, amplitude=start.amplitude[beams], phase_deg=start.phase_deg[beams])

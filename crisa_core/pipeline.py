@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from .analysis.verdict import verdict_work
+from .analysis.builds import VERDICT_SEED, random_builds, verdict_builds
+from .analysis.verdict import builds_work, verdict_work
 from .arrays import geometry_of
 from .arrays.protocol import Draft, Geometry, Start
-from .model import Design, Effort, InputError, Listener, Method, Progress, Result
+from .model import Design, Effort, InputError, Layout, Listener, Method, Progress, Result
 from .model.limits import MAX_RADIUS_WL
 from .model.tuning import TUNING, Tuning
 from .numerics.workers import Mapper, one_blas_thread, task_mapper
-from .options import check_options, with_count
+from .options import check_options, for_beams, with_count
 from .search.advice import advised
+from .search.guard import is_worth_a_verdict
 from .search.search import Search, best_draft
 from .search.trial import Outcome, Trial
 from .sources.best import circular_source
@@ -31,31 +33,38 @@ def attempt(trial: Trial) -> Outcome:
         if -np.inf < draft.slack < aim.least_slack or draft.elements > aim.elements:
             return Outcome(work)
     draft = geometry.refine(draft, aim)
+    work, design, failed_share = work + draft.work, geometry.design, None
     if trial.check_above is not None and not (draft.passes and draft.slack > trial.check_above):
-        return Outcome(work + draft.work, draft)
-    result = draft.judged(geometry.design)
-    return Outcome(work + draft.work + verdict_work(geometry.design, result.layout), draft, result)
+        return Outcome(work, draft)
+    if trial.check_above is not None and (errors := design.conditions.errors).describe():
+        builds = random_builds(design, draft.layout(), verdict_builds(errors) // 2, VERDICT_SEED + 1 + trial.seed)
+        work, failed_share = work + builds_work(draft.layout()), 1 - float(builds.passes.mean())
+        if not is_worth_a_verdict(errors, failed_share):
+            return Outcome(work, draft, None, failed_share)
+    result = draft.judged(design)
+    return Outcome(work + verdict_work(design, result.layout), draft, result, failed_share)
 
 
 def _solve(
     geometry: Geometry[Any], starts: Sequence[Start], elements: int | None, effort: str, method: Method, mapper: Mapper,
-    progress: Listener,
+    progress: Listener, start: Layout | None = None,
 ) -> Result:  # fmt: skip
     if method == "refined" and not geometry.design.arrangement.is_fixed:
-        return Search(geometry, starts, elements, effort, partial(mapper, attempt), progress).run()
+        return Search(geometry, starts, elements, effort, partial(mapper, attempt), progress).run(start)
     return best_draft(geometry, starts, elements, method, mapper, progress)
 
 
 def tuned_synthesis(
     design: Design, tuning: Tuning, elements: int | None = None, effort: Effort = "default", method: Method = "refined",
-    workers: int | None = None, progress: Listener = lambda _: None,
+    workers: int | None = None, progress: Listener = lambda _: None, start: Layout | None = None,
 ) -> Result:  # fmt: skip
     check_options(design, elements, effort, method)
+    start = None if start is None else for_beams(design, start)
     elements = int(elements) if elements else None
     geometry = geometry_of(with_count(design, elements), tuning)
     with task_mapper(workers) as mapper:
         progress(Progress(0.0, "Finding continuous sources"))
-        result = _solve(geometry, geometry.starts(), elements, effort, method, mapper, progress)
+        result = _solve(geometry, geometry.starts(), elements, effort, method, mapper, progress, start)
         progress(Progress(0.99, "Working out the advice", result))
         return advised(geometry, result, elements, refined=method == "refined")
 
@@ -68,6 +77,7 @@ def synthesise(
     method: Method = "refined",
     workers: int | None = None,
     progress: Listener | None = None,
+    start: Layout | None = None,
 ) -> Result:
     """Find the layout with the fewest elements that meets a design.
 
@@ -87,6 +97,8 @@ def synthesise(
         How many processes to use. The layout is the same for any number.
     progress
         Hears of each better layout, and may raise to stop the search.
+    start
+        A layout to search on from. If it meets the design, the result has no more elements.
 
     Returns
     -------
@@ -98,7 +110,7 @@ def synthesise(
     >>> crisa.synthesise(crisa.preset("pencil").replace(aperture_radius_wl=6), effort="quick").state
     'meets'
     """
-    return tuned_synthesis(design, TUNING, elements, effort, method, workers, progress or (lambda _: None))
+    return tuned_synthesis(design, TUNING, elements, effort, method, workers, progress or (lambda _: None), start)
 
 
 def realise(design: Design, source: Source, *, method: Method, elements: int | None) -> Result:

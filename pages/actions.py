@@ -24,6 +24,7 @@ from .services import (
     Mask,
     Report,
     SolverError,
+    Steering,
     Units,
     arcsine_deg,
     element_summary,
@@ -45,6 +46,7 @@ from .services import (
     read_layout,
     read_mask,
     safe_stem,
+    steering_warning,
     to_link,
     two_sided,
     validated,
@@ -142,8 +144,14 @@ def _export(body: Fields) -> Fields:
     else:
         shown, beam = judged(body), beam_of(design, body.get("beam"))
         findings = validated(Findings, body["findings"], "findings") if body.get("findings") else None
-        name, content = export(body.get("format"), design, shown.layout, beam, origin=shown.origin, findings=findings)
-        warning = _warning(shown.report, findings)
+        is_table = body.get("format") == "phases"
+        steer_deg = validated(Steering, {"steer_deg": (is_table and body.get("steer_deg")) or (0, 0)}).steer_deg
+        name, content = export(
+            body.get("format"), design, shown.layout, beam, origin=shown.origin, findings=findings, steer_deg=steer_deg
+        )
+        warning = _warning(shown.report, findings) or (
+            steering_warning(design, shown.layout, steer_deg) if is_table else ""
+        )
     return {
         "name": f"{safe_stem(design.name)}-{name}",
         "content": base64.b64encode(content).decode(),

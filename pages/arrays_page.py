@@ -6,6 +6,7 @@ from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
 from .browser import on_plot_click
+from .components.conditions import conditions_group, price_panel
 from .components.controls import aria, button, choice, data, entry, graph, group, length, row, switch, tabs
 from .components.drawing import drawing
 from .components.element import element_panel
@@ -73,6 +74,7 @@ def _settings() -> Component:
         design_group(preset_names("arrays")),
         group("Geometry", *geometry),
         beams,
+        conditions_group(),
         group("Array", rule, *search_rows(), when=_is("sparse-linear")),
         source_group(when="design.source"),  # only so that those of a file can be removed
     ]
@@ -85,7 +87,11 @@ def layout(**_: str) -> Component:
         "points": ("Mask points", mask_table()),
         "element": ("Element", element_panel()),
     }
-    outputs = {"table": ("Elements", layout_table()), "roots": ("Roots", graph("line-roots-plot"))}
+    outputs = {
+        "table": ("Elements", layout_table()),
+        "roots": ("Roots", graph("line-roots-plot")),
+        "price": ("Price", price_panel()),
+    }
     cards = [
         tabs("Excitations", "tabs.left", inputs, name="left"),
         tabs("Results", "tabs.right", outputs, name="right"),

@@ -4,6 +4,7 @@ import plotly.graph_objects as go
 from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
+from .components.conditions import conditions_group
 from .components.controls import aria, button, data, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
 from .components.element import element_panel
@@ -32,6 +33,7 @@ def _settings() -> Component:
     actions = [
         button("Run", "assess", className="primary"),
         button("Use quantised", "adopt-quantised", when="?quantised", title="Show and export the re-optimised phases"),
+        button("Design for these", "design-for-study", when="?failed-study", title="Make them conditions, and search"),
     ]
     groups = [
         group("Layout", html.Small(id="layout-origin"), html.Div(sources, className="actions"), beam_list()),
@@ -55,6 +57,7 @@ def _settings() -> Component:
             *element_rows(),
             row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),
         ),
+        conditions_group(),
     ]
     return html.Aside(groups, className="settings", **aria(label="Settings"))
 

@@ -5,6 +5,7 @@ from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
 from .browser import on_plot_click
+from .components.conditions import conditions_group, price_panel
 from .components.controls import aria, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
 from .components.element import element_panel
@@ -49,6 +50,7 @@ def _settings() -> Component:
             ),
             row("Overlay amplitudes", entry("view.overlay", "checkbox"), when="?several"),
         ),
+        conditions_group(),
         group(
             "Array",
             *search_rows(),
@@ -68,6 +70,7 @@ def layout(**_: str) -> Component:
         "table": ("Rings", layout_table()),
         "tradeoff": ("Trade-off", graph("tradeoff-plot")),
         "study": ("Radius study", graph("study-plot")),
+        "price": ("Price", price_panel()),
     }
     cards = [tabs("Source", "tabs.left", inputs, name="left"), tabs("Results", "tabs.right", outputs, name="right")]
     parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog()]

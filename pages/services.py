@@ -14,12 +14,13 @@ from crisa_core import (
     preset,
     uv_pattern,
 )
-from crisa_core.analysis.envelope import Pattern
+from crisa_core.analysis.envelope import Envelope, Pattern
 from crisa_core.analysis.findings import Findings, findings
-from crisa_core.analysis.profile import mask_angles, sampler
+from crisa_core.analysis.profile import FlownBeam, mask_angles, sampler
 from crisa_core.analysis.room import Room
 from crisa_core.analysis.tolerances import Tolerances, assess
 from crisa_core.arrays import geometry_of
+from crisa_core.budget import price_conditions
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import json_text, parse_json, preset_names
 from crisa_core.io.exports import EXPORTS, export
@@ -29,6 +30,7 @@ from crisa_core.io.link import from_link, to_link
 from crisa_core.io.mask_table import read_bounds, read_mask
 from crisa_core.io.patterns.reader import read_element
 from crisa_core.io.patterns.summary import dbi_offset_db, element_summary
+from crisa_core.io.phase_table import Steering, steering_warning
 from crisa_core.io.saved_layout import Flipped, Origin, layout_from_dict, layout_to_dict, origin_of
 from crisa_core.model.element import Circular, Element, Isotropic
 from crisa_core.model.errors import AmbiguousInput
@@ -42,6 +44,7 @@ from crisa_core.model.result import Effort, Method, Progress
 from crisa_core.model.templates import TEMPLATES, flat_top, from_template, one_sided, pencil, two_sided
 from crisa_core.model.tuning import Tuning
 from crisa_core.model.values import (
+    NULL_DB,
     Array,
     BoolArray,
     Checked,
@@ -59,6 +62,7 @@ from crisa_core.numerics.workers import available_cores, task_mapper
 from crisa_core.options import check_options
 from crisa_core.pipeline import realise, tuned_synthesis
 from crisa_core.requirements.directions import cone, cut_angles
+from crisa_core.requirements.operating import OperatingPoint
 from crisa_core.requirements.placement import least_spacing_wl
 from crisa_core.search.advice import infeasibility, source_miss
 from crisa_core.sources.common import CommonSource, closest_flips, common_sources
@@ -69,22 +73,23 @@ from crisa_core.sources.study import radius_study
 
 __all__ = [  # noqa: RUF022
     # Files
-    "EXPORTS", "Flipped", "Origin", "Units", "dbi_offset_db", "element_summary", "export", "from_link", "json_text",
-    "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_names", "read_bounds",
-    "read_element", "read_layout", "read_mask", "safe_stem", "to_link", "write_atomically",
+    "EXPORTS", "Flipped", "Origin", "Steering", "Units", "dbi_offset_db", "element_summary", "export", "from_link",
+    "json_text", "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_names",
+    "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "steering_warning", "to_link",
+    "write_atomically",
     # Patterns and verdicts
-    "Findings", "Pattern", "Room", "Tolerances", "assess", "check", "cone", "cut_angles", "findings",
-    "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "uv_pattern",
+    "Envelope", "Findings", "FlownBeam", "OperatingPoint", "Pattern", "Room", "Tolerances", "assess", "check", "cone",
+    "cut_angles", "findings", "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "uv_pattern",
     # Sources
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",
     "radius_study", "shortlist", "smoothest", "with_root_flipped",
     # Values
     "AmbiguousInput", "Array", "BeamReport", "BoolArray", "Bound", "Checked", "Circular", "ComplexArray", "Count",
     "Design", "Effort", "Element", "InputError", "Isotropic", "Layout", "Linear", "MAX_BEAMS", "MAX_FILE_BYTES",
-    "MAX_PATTERN_FILE_BYTES", "MAX_RADIUS_WL", "Mask", "Method", "Number", "Progress", "RealArray", "Report", "Result",
-    "Rings", "SolverError", "TEMPLATES", "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided",
+    "MAX_PATTERN_FILE_BYTES", "MAX_RADIUS_WL", "Mask", "Method", "NULL_DB", "Number", "Progress", "RealArray", "Report",
+    "Result", "Rings", "SolverError", "TEMPLATES", "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided",
     "parse_design", "pencil", "power_db", "sine", "two_sided", "validated", "wavelength_mm", "wrap_deg",
     # Work
-    "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "realise", "source_miss",
-    "task_mapper", "tuned_synthesis",
+    "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "price_conditions", "realise",
+    "source_miss", "task_mapper", "tuned_synthesis",
 ]  # fmt: skip

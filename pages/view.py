@@ -1,10 +1,12 @@
 """How the user wants the results drawn. It comes from the browser, so it is checked."""
 
+import cmath
+import math
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from .services import Count, Design, Number, validated
+from .services import Count, Design, Number, OperatingPoint, sine, validated
 
 Angle = Annotated[Number, Field(ge=-90, le=90)]
 
@@ -23,7 +25,16 @@ class View(BaseModel):
     envelope: bool = True
     overlay: bool = True
     surface: bool = False
+    # The operating point on show, as shares of the band's half and of the scan.
+    frequency: Annotated[Number, Field(ge=-1, le=1)] = 0
+    scan: Annotated[Number, Field(ge=-1, le=1)] = 0
+    azimuth_deg: Annotated[Number, Field(ge=0, le=360)] = 0
     framing: Count = 0  # rises when the axes should forget the user's own zoom
+
+    def operating_point(self, design: Design) -> OperatingPoint:
+        turn = 1 if design.is_line else cmath.exp(1j * math.radians(self.azimuth_deg))
+        shift = complex(sine(self.scan * design.conditions.scan_deg) * turn)
+        return OperatingPoint(1 + self.frequency * design.conditions.half_band, shift)
 
 
 def parse_view(data: object) -> View:

@@ -75,9 +75,13 @@ def angles(beam, start, count, spec=None):
 
 def radiated(design, text, beam=0):
     """The power radiated into the front half-space, over 4π."""
-    (x, y, weights), theta = read(text, beam), (np.arange(1800) + 0.5) * np.pi / 3600
+    return _power(design["element"], *read(text, beam))
+
+
+def _power(spec, x, y, weights):
+    theta = (np.arange(1800) + 0.5) * np.pi / 3600
     distance, pair = np.unique(np.hypot(x - x[:, None], y - y[:, None]).round(7), return_inverse=True)
-    solid = element(design["element"], np.degrees(theta)) ** 2 * np.sin(theta) * np.pi / 7200
+    solid = element(spec, np.degrees(theta)) ** 2 * np.sin(theta) * np.pi / 7200
     return (weights.conj() @ (j0(2 * np.pi * np.outer(distance, np.sin(theta))) @ solid)[pair] @ weights).real
 
 
@@ -176,3 +180,30 @@ def judge_plane(design, text, beam=0):
     for theta_deg, phi_deg, radius_deg, depth_db in mask.get("notches", []):
         upper = np.where(off(_unit(theta_deg, phi_deg)) <= radius_deg, np.minimum(upper, depth_db), upper)
     return ((upper - level_db).min() + (level_db - lower).min()) / 2
+
+
+def judge_at(design, text, ratio=1.0, shift=0j, beam=0, spoil=1, moved=0):
+    """(margin, minimum directivity) of a round mask or a line at one frequency and steering, on a plain polar grid."""
+    (x, y, weights), mask, spec = read(text, beam), design["beams"][beam], design["element"]
+    weights = weights * spoil * np.exp(-2j * np.pi * (x * shift.real + y * shift.imag))
+    x, y = ratio * (x + np.real(moved)), ratio * (y + np.imag(moved))
+    spec = spec | {"diameter_wl": ratio * spec["diameter_wl"]} if spec["kind"] == "circular" else spec
+    corners = np.sin(np.radians([point[0] for point in [*mask["upper_db"], *mask["lower_db"]]]))
+    if not y.any():
+        places = np.append(np.linspace(-1, 1, 4001), corners + shift.real) + 0j
+        offsets = (places - shift).real
+    else:
+        reach = np.hypot(x, y).max()
+        turns = np.exp(2j * np.pi * np.arange(int(90 * reach)) / int(90 * reach))
+        radii = np.append(np.linspace(0, 1 + abs(shift), int(36 * reach)), corners)
+        places = np.append(shift + np.outer(radii, turns), turns)
+        offsets = np.abs(places - shift)
+    places, offsets = places[np.abs(places) <= 1 + 1e-12], offsets[np.abs(places) <= 1 + 1e-12]
+    taper = element(spec, np.degrees(np.arcsin(np.minimum(np.abs(places), 1))))
+    path = (2 * np.pi * (np.outer(places.real, x) + np.outer(places.imag, y))).astype(np.float32)
+    level_db = 20 * np.log10(np.abs((np.cos(path) @ weights + 1j * (np.sin(path) @ weights)) * taper) + 1e-30)
+    theta_deg = np.degrees(np.arcsin(offsets.clip(-1, 1)))
+    covered = np.isfinite(bound(mask["lower_db"], theta_deg, -1))
+    return margin_db(mask, theta_deg, level_db, level_db), level_db[covered].min() - 10 * np.log10(
+        _power(spec, x, y, weights)
+    )

@@ -31,19 +31,24 @@ const valueAt = (path) =>
 
 function read(control, kind) {
   if (kind === "checkbox") return control.checked;
+  if (kind === "range") return control.valueAsNumber;
   return control.value.trim() ? KINDS[kind ?? "text"].parse(control.value) : undefined;
 }
 
 function paintEntry(host) {
-  const { field, kind, placeholder } = host.dataset;
+  const { field, kind, placeholder = "", least, most, step } = host.dataset;
   if (host.firstChild?.name !== field) {
-    const type = kind === "checkbox" ? "checkbox" : "text";
+    const kinds = { checkbox: { type: "checkbox" }, range: { type: "range", min: least, max: most, step } };
     host.replaceChildren(
-      make("input", { type, name: field, placeholder: placeholder ?? "", maxLength: 200, autocomplete: "off" }),
+      make("input", {
+        name: field,
+        ...(kinds[kind] ?? { type: "text", placeholder, maxLength: 200, autocomplete: "off" }),
+      }),
     );
   }
   const [input, value] = [host.firstChild, valueAt(field)];
   if (kind === "checkbox") input.checked = Boolean(value);
+  else if (kind === "range") input.value = input.typing ? input.value : value;
   else if (!input.typing)
     input.value = value == null ? "" : typeof value === "string" ? value : KINDS[kind].format(value);
 }

@@ -80,8 +80,14 @@ function onShow() {
 }
 
 async function exportAs(format) {
+  const steer = workspace.document.export.steer_deg;
   const { remark, ...subject } = format === "design" ? current() : onShow();
-  const file = await call("export", { format, beam: page().onShow ? 0 : workspace.document.view.beam, ...subject });
+  const file = await call("export", {
+    format,
+    steer_deg: steer?.length ? [steer[0], steer[1] ?? 0] : null,
+    beam: page().onShow ? 0 : workspace.document.view.beam,
+    ...subject,
+  });
   download({ ...file, warning: [remark, file.warning].filter(Boolean).join(" ") });
 }
 

@@ -22,7 +22,10 @@ function describe(result) {
   if (!result.meets) return result.shortfalls.join(" ") + (isOutOfSight ? " Choose Full to see it." : "");
   const where = workspace.twoSided && !conditions.planar() ? "from −90° to 90°" : "at every φ";
   const tightest = `Tightest at ${upper.toFixed(1)}° on the upper bound and ${lower.toFixed(1)}° on the lower.`;
-  return `${result.beams.length > 1 ? "Every beam checked" : "Checked"} ${where}. ${tightest} ${sidelobeNote(result)}`.trim();
+  const checked = `${result.beams.length > 1 ? "Every beam checked" : "Checked"} ${where}`;
+  if (!result.conditions.length) return `${checked}. ${tightest} ${sidelobeNote(result)}`.trim();
+  const yields = result.yield_interval_percent ? ` The yield is ${result.yield_interval_percent.join(" to ")} %.` : "";
+  return `${checked}, for ${result.conditions.join("; ")}.${yields}`;
 }
 
 function designVerdict() {
@@ -65,9 +68,13 @@ function figures(result) {
       " dB",
     ),
     "Min. directivity": shown(beam.min_directivity_dbi, 2, " dBi"),
-    Ripple: shown(beam.ripple_db, 2, " dB"),
-    Sidelobes: shown(beam.sidelobe_db, 1, " dB"),
-    Beamwidth: shown(beam.beamwidth_deg, 2, "°"),
+    ...(result.yield_percent != null && { Yield: shown(result.yield_percent, 1, " %") }),
+    // These are of one frequency and steering, so under conditions they make way.
+    ...(!result.conditions.length && {
+      Ripple: shown(beam.ripple_db, 2, " dB"),
+      Sidelobes: shown(beam.sidelobe_db, 1, " dB"),
+      Beamwidth: shown(beam.beamwidth_deg, 2, "°"),
+    }),
     Spacing: shown(result.min_spacing_wl, 3, " λ"),
   };
   return Object.entries(pairs).map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value)));
@@ -81,7 +88,10 @@ function inPageTerms(text) {
     .split(".")
     .pop();
   const inputs = $$(".entry input").filter(
-    (input) => input.name.split(".").pop() === field && !input.closest("[hidden]"),
+    (input) =>
+      input.name.split(".").pop() === field &&
+      input.name.includes("conditions") === path.startsWith("conditions") &&
+      !input.closest("[hidden]"),
   );
   for (const input of inputs) {
     input.closest("details")?.setAttribute("open", "");

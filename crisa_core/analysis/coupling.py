@@ -6,18 +6,31 @@ import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 from scipy.special import j0
 
-from ..model import Element, sine
+from ..model import ComplexArray, Element, RealArray, sine
 from .envelope import half_space_quadrature
 
+_PAIRS_PER_BLOCK = 2_000_000
 
-@lru_cache(maxsize=4)
-def pair_kernel(element: Element, reach_wl: int) -> "scipy.interpolate.CubicSpline":
+
+@lru_cache(maxsize=32)
+def pair_kernel(element: Element, reach_wl: int, blur_wl: float = 0.0) -> "scipy.interpolate.CubicSpline":
     """K(d) out to a distance, such that Σ w_i conj(w_k) K(d_ik) is the radiated power over 4π.
 
-    An element that varies with φ counts at its mean power, so then this serves only to guide a search.
+    With `blur_wl` it is the mean over random errors of that rms in both positions. An element that varies
+    with φ counts at its mean power, so then this is only an estimate.
     """
     theta_deg, weights = half_space_quadrature(reach_wl / 2, element)
+    weights = weights * element.field(theta_deg) ** 2 * np.exp(-((2 * np.pi * blur_wl * sine(theta_deg)) ** 2))
     distance_wl = np.arange(0, reach_wl + 1, 0.05)
-    return scipy.interpolate.CubicSpline(
-        distance_wl, j0(2 * np.pi * np.outer(distance_wl, sine(theta_deg))) @ (weights * element.field(theta_deg) ** 2)
-    )
+    return scipy.interpolate.CubicSpline(distance_wl, j0(2 * np.pi * np.outer(distance_wl, sine(theta_deg))) @ weights)
+
+
+def radiated_powers(element: Element, place_wl: ComplexArray, weights: ComplexArray, blur_wl: float = 0.0) -> RealArray:
+    """Over 4π, for each column of excitations."""
+    reach_wl = 8 * (1 + int(np.abs(place_wl - place_wl.mean()).max() / 4))  # in steps, so that kernels are reused
+    kernel, parts = pair_kernel(element, reach_wl, blur_wl), np.hstack([weights.real, weights.imag])
+    # An element's own power does not depend on where it is.
+    total = (pair_kernel(element, reach_wl, 0.0)(0) - kernel(0)) * (parts**2).sum(axis=0)
+    for rows in np.array_split(np.arange(len(place_wl)), 1 + len(place_wl) ** 2 // _PAIRS_PER_BLOCK):
+        total += (parts[rows] * (kernel(np.abs(place_wl[rows, None] - place_wl)) @ parts)).sum(axis=0)
+    return np.maximum(total.reshape(2, -1).sum(axis=0), 1e-30)

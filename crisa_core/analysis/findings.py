@@ -11,12 +11,16 @@ from .tolerances import Tolerances
 # A study of errors passes when this share of the builds do.
 USUAL_YIELD = 0.9
 
+_ERROR_NAMES = {"phase_deg": "phase error", "amplitude_db": "gain error", "position_wl": "place error"}
+_ERROR_NAMES["failed_percent"] = "failure of elements"
+
 Sentence = Annotated[str, Field(max_length=400)]
 
 
 class Finding(Checked):
     text: Sentence
     passes: bool
+    is_remark: bool = False  # on the studies, and not one of them
 
 
 class Findings(Checked):
@@ -59,6 +63,27 @@ def _lines(design: Design, found: dict[str, Any]) -> Iterator[Finding]:
             yield _sweep(design, title, unit, found[name])
 
 
+def _dominant(found: dict[str, Any]) -> Finding:
+    """Names what leaves the least margin. Among errors, that is the one which scatters most to the tightest place."""
+    sweeps = found.keys() & {"band", "scan"}
+    margins_db = {name: min(point["margin_db"] for point in found[name]) for name in sorted(sweeps)}
+    if part := found.get("errors"):
+        name, share = max(part["shares"].items(), key=lambda item: item[1])
+        margins_db[f"{_ERROR_NAMES[name]}, with {share:.0%} of the scattered power"] = part["margin_db"]["p5"]
+    if part := found.get("quantised"):
+        # The other studies start from these phases, so each counts only for what it takes beyond them.
+        before_db, after_db = part["unquantised_margin_db"], part["margin_db"]
+        margins_db = {name: each - after_db + before_db for name, each in margins_db.items()} | {
+            "phase shifters": after_db
+        }
+    return Finding(
+        text=f"What costs most margin is the {min(margins_db, key=margins_db.__getitem__)}.",
+        passes=True,
+        is_remark=True,
+    )
+
+
 def findings(design: Design, asked: Tolerances, found: dict[str, Any]) -> Findings:
     """From what `assess` found."""
-    return Findings(asked=asked, lines=tuple(_lines(design, found)))
+    lines = list(_lines(design, found))
+    return Findings(asked=asked, lines=(*lines, *([] if all(each.passes for each in lines) else [_dominant(found)])))

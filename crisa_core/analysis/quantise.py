@@ -18,11 +18,6 @@ _SHARPNESS_PER_DB = 12.0
 _WORK = 2e8
 
 
-def rounded(layout: Layout, bits: int) -> Layout:
-    step_deg = 360 / 2**bits
-    return replace(layout, phase_deg=wrap_deg(np.rint(layout.phase_deg / step_deg) * step_deg))
-
-
 def _diffused(steps: RealArray) -> RealArray:
     """Rounds in order and carries each error forward, so that a ring's mean phase stays as it was."""
     return np.floor(steps) + np.diff(np.rint((steps % 1).cumsum()), prepend=0)
@@ -44,7 +39,7 @@ class _Beam:
         self._sides = [(bounds.upper_db, 1.0, False), (bounds.lower_db, -1.0, False)]
         if floor_dbi is not None:
             # Quantising hardly changes the radiated power, so a floor on directivity is one on the level.
-            floor_db = np.where(bounds.covered, floor_dbi - pattern.dbi_offset_db() - bounds.taper_db, -np.inf)
+            floor_db = np.where(bounds.covered, floor_dbi - pattern.dbi_offset_db() - bounds.taper_db[0], -np.inf)
             self._sides.append((floor_db, -1.0, True))
         self._layout, self._amplitude, self._levels = layout, layout.amplitude[beam], levels
         labels = np.unique(layout.ring[layout.ring > 0])
@@ -98,7 +93,7 @@ class _Beam:
 
 def optimised(design: Design, layout: Layout, bits: int) -> Layout:
     """Phases on the grid of a `bits`-bit shifter that suit the masks. Elements of one ring may differ by a step."""
-    phase_deg, levels = rounded(layout, bits).phase_deg, 2**bits
+    phase_deg, levels = layout.quantised(bits).phase_deg, 2**bits
     for index in range(len(design.beams)):
         beam = _Beam(design, layout, index, levels)
         # A phase common to all elements is free, and decides how each of them rounds.

@@ -1,6 +1,6 @@
 """Will a layout survive being built? Quantised phases, random errors, a band of frequencies, and scan."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Annotated, Any
 
@@ -9,9 +9,10 @@ from pydantic import Field
 
 from ..model import (
     Checked,
-    Circular,
+    Conditions,
     Count,
     Design,
+    Errors,
     Layout,
     Listener,
     Number,
@@ -24,10 +25,10 @@ from ..model import (
 )
 from ..numerics.workers import Mapper
 from ..requirements.directions import cut_angles
+from ..requirements.operating import OperatingPoint
 from . import quantise
-from .envelope import Pattern
 from .field import cut_field
-from .planar import scanned_room
+from .flight import operated
 from .verdict import check, standing
 
 _TRIALS_PER_BATCH = 10
@@ -70,8 +71,7 @@ class Point:
 def quantised(design: Design, layout: Layout, bits: int) -> tuple[Result, Result]:
     """(with plainly rounded phases, with the best phases found)."""
     plain, tuned = (
-        Result(each, check(design, each))
-        for each in (quantise.rounded(layout, bits), quantise.optimised(design, layout, bits))
+        Result(each, check(design, each)) for each in (layout.quantised(bits), quantise.optimised(design, layout, bits))
     )
     return plain, max(plain, tuned, key=lambda each: standing(design, each))
 
@@ -111,11 +111,17 @@ def monte_carlo(
             range(start, min(start + _TRIALS_PER_BATCH, errors.trials)),
         )
     passed, margins_db, powers = map(np.array, zip(*outcomes, strict=True))
-    offsets_db = np.array([[beam.mask_offset_db] for beam in check(design, layout).beams])
+    nominal = check(design, layout)
+    offsets_db = np.array([[beam.mask_offset_db] for beam in nominal.beams])
+    tightest_deg = min(nominal.beams, key=lambda beam: beam.margin_db).tightest_upper_deg
+    sizes = {"phase_deg": errors.phase_error_deg, "amplitude_db": errors.amplitude_error_db}
+    sizes |= {"position_wl": errors.position_error_wl, "failed_percent": errors.failed_percent}
+    variances = Errors().model_copy(update=sizes).variances(abs(float(sine(tightest_deg))) + 1e-3)
     curves = [*np.percentile(powers, [5, 50, 95], axis=0), powers.mean(axis=0)]
     return {
         "trials": errors.trials,
         "yield": float(passed.mean()),
+        "shares": {name: round(float(each / sum(variances.values())), 3) for name, each in variances.items()},
         "margin_db": dict(
             zip(("p5", "p50", "p95"), np.percentile(margins_db, [5, 50, 95]).round(3).tolist(), strict=True)
         ),
@@ -129,44 +135,32 @@ def monte_carlo(
 
 def at_frequency(design: Design, layout: Layout, offset_percent: float) -> Point:
     """The hardware stays as it is: phases hold, while positions and a circular element grow in wavelengths."""
-    ratio, element = 1 + offset_percent / 100, design.element
-    if isinstance(element, Circular):
-        design = design.model_copy(
-            update={"element": element.model_copy(update={"diameter_wl": element.diameter_wl * ratio})}
-        )
-    return Point.of(offset_percent, check(design, replace(layout, x_wl=layout.x_wl * ratio, y_wl=layout.y_wl * ratio)))
+    ratio = 1 + offset_percent / 100
+    scaled = design.model_copy(update={"element": design.element.at_frequency(ratio)})
+    return Point.of(offset_percent, check(scaled, operated(layout, OperatingPoint(ratio))))
 
 
 def under_scan(design: Design, layout: Layout, scan_deg: float) -> Point:
-    """A linear phase steers the beam, and its mask moves with it in uv. The worst of a few planes counts."""
-    figures, floors_dbi = [], [beam.min_directivity_dbi for beam in design.beams]
-    for phi in np.radians([0, 180] if design.is_line else [0, 45, 90]):
-        shift = float(sine(scan_deg)) * np.exp(1j * phi)
-        steered = replace(
-            layout, phase_deg=layout.phase_deg - 360 * (layout.x_wl * shift.real + layout.y_wl * shift.imag)
-        )
-        for beam in range(len(design.beams)):
-            pattern = Pattern(steered, design.element, beam)
-            room = scanned_room(design, beam, pattern, shift)
-            figures.append([room.margin_db(), room.covered_db().min() + pattern.dbi_offset_db()])
-    # Scanned wholly past the horizon, a beam has no figures at all.
-    margins_db, gains_dbi = np.nan_to_num(figures, posinf=-99).reshape(-1, len(floors_dbi), 2).min(axis=0).round(3).T
-    keeps_floors = all(floor is None or gain >= floor for floor, gain in zip(floors_dbi, gains_dbi, strict=True))
-    meets = bool(margins_db.min() >= design.spare_margin_db and keeps_floors)
-    return Point(scan_deg, float(margins_db.min()), float(gains_dbi.min()), meets)
+    """The worst of any steering out to this angle."""
+    return Point.of(scan_deg, check(design.under(Conditions(scan_deg=scan_deg)), layout))
 
 
 def assess(
     design: Design, layout: Layout, asked: Tolerances, mapper: Mapper = map, progress: Listener = lambda _: None
 ) -> tuple[Layout, dict[str, Any]]:
-    """(the layout as it would be built, JSON values with a section for each study that was asked for)."""
+    """(the layout as it would be built, JSON values with a section for each study that was asked for).
+
+    Each study stands alone, whatever conditions the design has.
+    """
+    design = design.under(Conditions())
     found: dict[str, Any] = {}
     if asked.bits:
         progress(Progress(0.0, "Quantising the phases"))
         plain, best = quantised(design, layout, asked.bits)
-        layout = best.layout
+        unquantised_db, layout = check(design, layout).margin_db, best.layout
         found["quantised"] = {
             "bits": asked.bits,
+            "unquantised_margin_db": unquantised_db,
             "rounded_margin_db": plain.report.margin_db,
             "margin_db": best.report.margin_db,
             "meets": best.report.meets,

@@ -1,19 +1,35 @@
 """Judges any layout against a design. It shares no shortcut with the search."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ..model import BeamReport, Design, Imported, InputError, Layout, Mask, RealArray, Report, Result, Tabulated
+from ..model import (
+    BeamReport,
+    Design,
+    Imported,
+    InputError,
+    Layout,
+    Mask,
+    RealArray,
+    Report,
+    Result,
+    Tabulated,
+    arcsine_deg,
+)
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..requirements.consistency import idle_fields
 from ..requirements.placement import is_isophoric, least_spacing_wl
 from . import metrics
+from .builds import VERDICT_SEED, random_builds, verdict_builds
 from .envelope import Envelope, Pattern
+from .flight import Flight
 from .planar import planar_room
 from .profile import mask_angles, sampler
 from .room import Room
+from .worst_case import worst_case
 
 _NEAR_WORST_DB = 1.0
 
@@ -68,6 +84,36 @@ def judge_beam(found: Envelope, case: Case, dbi_offset_db: float, room: Room | N
     )
 
 
+def _as_flown(nominal: BeamReport, flight: Flight) -> BeamReport:
+    """With the worst figures over the band and the scan."""
+    (tightest, weakest), case = worst_case(flight), flight.case
+    margin_db = min(_rounded(tightest.margin_db), nominal.margin_db)
+    directivity_dbi = min(_rounded(weakest.directivity_dbi), nominal.min_directivity_dbi)
+    room, (ratio, shift) = tightest.room, tightest.point
+    return replace(
+        nominal,
+        meets=margin_db >= case.spare_margin_db and not case.lacks_directivity(directivity_dbi),
+        margin_db=margin_db,
+        min_directivity_dbi=directivity_dbi,
+        tightest_upper_deg=_rounded(room.angle_deg[room.headroom_db().argmin()]),
+        tightest_lower_deg=_rounded(room.angle_deg[room.footroom_db().argmin()]),
+        tightest_frequency_percent=_rounded(100 * (ratio - 1)),
+        tightest_steering_deg=(_rounded(float(arcsine_deg(abs(shift)))), _rounded(np.angle(shift, deg=True) % 360)),
+    )
+
+
+def _with_yield(design: Design, layout: Layout, report: Report) -> Report:
+    errors = design.conditions.errors
+    builds = random_builds(design, layout, verdict_builds(errors), VERDICT_SEED)
+    found, (low, high) = round(100 * float(builds.passes.mean()), 1), builds.interval_percent()
+    report = replace(report, yield_percent=found, yield_interval_percent=(low, high))
+    if low >= errors.yield_percent:
+        return report
+    short = f"The yield is {found:g} % of {len(builds.passes)} builds ({low:g} to {high:g} %), "
+    short += f"{'under' if found < errors.yield_percent else 'not surely'} the {errors.yield_percent:g} % asked for."
+    return replace(report, meets=False, shortfalls=(*report.shortfalls, short))
+
+
 def _rounded(value: float) -> float:
     return round(float(value), 3) + 0.0  # adding zero turns -0.0 into 0.0
 
@@ -77,6 +123,10 @@ def _beam_shortfalls(case: Case, subject: str, report: BeamReport) -> Iterator[s
         f"tightest at {report.tightest_upper_deg:.1f}° on the upper bound "
         f"and {report.tightest_lower_deg:.1f}° on the lower"
     )
+    if case.conditions.band_percent:
+        where += f", at {report.tightest_frequency_percent:+.2g} % in frequency"
+    if case.conditions.scan_deg:
+        where += ", steered to θ {:.1f}°, φ {:.0f}°".format(*report.tightest_steering_deg)
     if report.margin_db < 0:
         yield f"{subject} leaves its mask by {-report.margin_db:.3g} dB, {where}."
     elif report.margin_db < case.spare_margin_db:
@@ -89,6 +139,8 @@ def _notes(design: Design, layout: Layout) -> Iterator[str]:
     yield from (f"{name} applies only to {use}, so it had no effect." for name, use in idle_fields(design))
     if isinstance(design.element, Tabulated) and design.element.phi_spread_db > 0.05:
         yield f"The element pattern varies with φ by up to {design.element.phi_spread_db:g} dB, and is averaged over φ."
+    if design.conditions.band_percent and isinstance(design.element, Imported):
+        yield "The element's pattern is taken to hold across the band."
     if isinstance(design.element, Imported) and design.element.assumed:
         yield design.element.assumed
     if design.arrangement.in_rings and len(layout) > 1 and not layout.ring.all():
@@ -96,7 +148,9 @@ def _notes(design: Design, layout: Layout) -> Iterator[str]:
 
 
 def check(design: Design, layout: Layout) -> Report:
-    """Judge a layout on its full pattern, element included, at every φ. A line is judged in the plane that holds it.
+    """Judge a layout on its full pattern, element included, at every φ, under all the design's conditions.
+
+    A line is judged in the plane that holds it.
 
     Parameters
     ----------
@@ -127,9 +181,11 @@ def check(design: Design, layout: Layout) -> Report:
         found = resolve(sampler(design, index, layout, pattern), mask, mask_angles(design, index, pattern.radius_wl))
         room = None if mask.is_round else planar_room(mask, pattern)
         beams.append(judge_beam(found, case, pattern.dbi_offset_db(), room))
+        if case.conditions.moves_pattern:
+            beams[-1] = _as_flown(beams[-1], Flight(case, layout, index))
         shortfalls += _beam_shortfalls(case, f"Beam {index + 1}" if len(needs.cases) > 1 else "The pattern", beams[-1])
     spacing_wl = least_spacing_wl(layout)
-    return Report(
+    report = Report(
         meets=not shortfalls,
         elements=len(layout),
         rings=len(np.unique(layout.ring[layout.ring > 0])),
@@ -139,7 +195,9 @@ def check(design: Design, layout: Layout) -> Report:
         beams=tuple(beams),
         shortfalls=tuple(shortfalls),
         notes=tuple(_notes(design, layout)),
+        conditions=tuple(design.conditions.in_words().values()),
     )
+    return _with_yield(design, layout, report) if design.conditions.has_errors else report
 
 
 def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
@@ -149,9 +207,19 @@ def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
         return True, True, report.margin_db
     floors = [(beam.min_directivity_dbi, judged) for beam, judged in zip(design.beams, report.beams, strict=True)]
     spare_db = [judged.min_directivity_dbi - floor_dbi for floor_dbi, judged in floors if floor_dbi is not None]
+    if report.yield_interval_percent:
+        # A yield of none ranks like a miss by 0.1 dB, and so a real miss still counts for more.
+        spare_db.append((report.yield_interval_percent[0] - design.conditions.errors.yield_percent) / 1000)
     return False, not requirements_of(design).placement.shortfalls(result.layout), min([report.margin_db, *spare_db])
 
 
 def verdict_work(design: Design, layout: Layout) -> float:
     """What `check` costs, in the search's units."""
-    return len(design.beams) * (8 + layout.radius_wl**2 / 18)
+    conditions, area = design.conditions, layout.radius_wl**2
+    flown = (30 + area / 4) * (bool(conditions.band_percent) + 3 * bool(conditions.scan_deg))
+    return len(design.beams) * (8 + area / 18 + flown + builds_work(layout) * 2 * conditions.has_errors)
+
+
+def builds_work(layout: Layout) -> float:
+    """Of half the verdict's usual builds."""
+    return 30 + layout.radius_wl * len(layout) / 30

@@ -2,15 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
 from ..analysis.verdict import check
-from ..model import Design, InputError, Layout, Method, Result, Rings
-from ..model.tuning import Tuning
+from ..model import Design, InputError, Layout, Method, Result, Rings, on_shifter_grid
+from ..model.tuning import TUNING, Tuning
 from ..requirements.compiled import requirements_of
 from ..requirements.placement import Placement
 from ..sources.proof import aperture_bound_db
@@ -30,6 +30,7 @@ class Aim:
     for_margin: bool = False  # see Penalty
     shrink: bool = False  # shed elements once there is slack to spare
     least_slack: float = -np.inf  # give up when this is out of reach
+    guard: float = TUNING.guard  # see Penalty
 
 
 Shape = TypeVar("Shape", Rings, Layout)
@@ -53,9 +54,15 @@ class Draft(Generic[Shape]):
     def elements(self) -> int:
         return self.shape.elements if isinstance(self.shape, Rings) else len(self.shape)
 
+    def layout(self) -> Layout:
+        return self.shape.layout() if isinstance(self.shape, Rings) else self.shape
+
     def judged(self, design: Design) -> Result:
-        layout, rings = (self.shape.layout(), self.shape) if isinstance(self.shape, Rings) else (self.shape, None)
-        return Result(layout, check(design, layout), rings)
+        """Phases that are not yet on the shifters' grid are rounded."""
+        shape, bits = self.shape, design.conditions.phase_bits
+        draft = replace(self, shape=replace(shape, phase_deg=on_shifter_grid(shape.phase_deg, bits))) if bits else self
+        layout = draft.layout()
+        return Result(layout, check(design, layout), draft.shape if isinstance(draft.shape, Rings) else None)
 
     def resembles(self, other: "Draft[Shape]") -> bool:
         """Whether no ring or element is more than a third of a pitch from its fellow."""
@@ -94,6 +101,10 @@ class Geometry(ABC, Generic[Shape]):
     @abstractmethod
     def drafts(self, start: Start, elements: int | None, method: Method) -> Iterable[Draft[Shape]]:
         """Arrays straight from the sources, with no search."""
+
+    def adopt(self, layout: Layout) -> Draft[Shape]:
+        """The nearest array that fits, to search on from. Raises InputError."""
+        raise NotImplementedError
 
     def propose(self, move: Move, parent: Start | Draft[Shape], aim: Aim, rng: Generator) -> Draft[Shape]:
         """A random array to refine. One whose slack is known to be under the aim's least is dropped."""

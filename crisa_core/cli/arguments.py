@@ -39,16 +39,17 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _add_inputs(command: argparse.ArgumentParser, *, layout: bool) -> None:
+def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool = False) -> None:
     command.add_argument("design", metavar="DESIGN.json")
     if layout:
         command.add_argument("layout", metavar="LAYOUT", help="an element list, a ring table or a solver's array file")
+    if studies:
         command.add_argument(
             "--bits", type=int, help="quantise the phases for shifters of this many bits, and re-optimise"
         )
-        studies = command.add_argument_group("will it survive being built?")
+        group = command.add_argument_group("will it survive being built?")
         for name, (kind, text) in _TOLERANCES.items():
-            studies.add_argument(flag(name), type=kind, metavar="X", help=text)
+            group.add_argument(flag(name), type=kind, metavar="X", help=text)
     command.add_argument(
         "--workers", type=int, default=available_cores(), metavar="N", help="processes; any number gives one result"
     )
@@ -86,6 +87,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_inputs(design, layout=False)
     _add_out(design)
     design.add_argument("--elements", type=int, metavar="N", help="the best layout with at most N elements")
+    design.add_argument("--start", metavar="LAYOUT", help="search onward from this layout")
     design.add_argument("--effort", choices=get_args(Effort), default="default", help="how long to search")
     design.add_argument(
         "--method", choices=get_args(Method), default="refined", help="the last two are unrefined tapers"
@@ -93,13 +95,19 @@ def build_parser() -> argparse.ArgumentParser:
 
     check = choices.add_parser("check", help="judge any layout against a design")
     check.set_defaults(run=commands.check_command)
-    _add_inputs(check, layout=True)
+    _add_inputs(check, layout=True, studies=True)
     check.add_argument("--json", action="store_true", help="print the report as JSON")
+
+    budget = choices.add_parser("budget", help="price each of a design's conditions in margin and elements")
+    budget.set_defaults(run=commands.budget_command)
+    _add_inputs(budget, layout=True)
+    budget.add_argument("--json", action="store_true", help="print the report and the prices as JSON")
 
     export = choices.add_parser("export", help="write a layout for other tools")
     export.set_defaults(run=commands.export_command)
-    _add_inputs(export, layout=True)
+    _add_inputs(export, layout=True, studies=True)
     _add_out(export)
+    export.add_argument("--steer-deg", type=float, nargs=2, metavar=("THETA", "PHI"), help="for the format phases")
     export.add_argument(
         "--format", choices=list(EXPORTS), nargs="+", required=True, metavar="FORMAT", help=", ".join(EXPORTS)
     )

@@ -4,12 +4,14 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ..analysis.findings import Findings, findings
 from ..analysis.tolerances import Tolerances, assess
 from ..analysis.verdict import check
+from ..budget import price_conditions
 from ..io.columns import Units
 from ..io.design_file import json_text, load_design
 from ..io.exports import beams_of, export
@@ -18,8 +20,10 @@ from ..io.layout_reader import read_layout
 from ..io.mask_table import read_mask
 from ..io.patterns.reader import read_element
 from ..io.patterns.summary import element_summary, frequency_warning
+from ..io.phase_table import Steering, steering_warning
 from ..model import Design, Layout, Progress, Report, Result, SolverError, Validated, validated
 from ..model.limits import MAX_PATTERN_FILE_BYTES
+from ..model.tuning import TUNING
 from ..numerics.workers import task_mapper
 from ..options import check_options, with_count
 from ..pipeline import best_source, synthesise
@@ -112,10 +116,11 @@ def design_command(arguments: Namespace) -> int:
     options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
     check_options(design, **options)
     design = with_count(design, arguments.elements)
+    start = read_layout(read_bytes(arguments.start), _units(design, arguments)).layout if arguments.start else None
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
     _say_what_was_read(design, arguments)
     try:
-        result = synthesise(design, **options, workers=arguments.workers, progress=watcher)
+        result = synthesise(design, **options, workers=arguments.workers, progress=watcher, start=start)
     except KeyboardInterrupt:
         if watcher.best is None:
             raise
@@ -161,14 +166,28 @@ def check_command(arguments: Namespace) -> int:
     return MEETS if report.meets else MISSES
 
 
+def budget_command(arguments: Namespace) -> int:
+    (design, layout, report), watcher = _read_both(arguments), _Watcher()
+    prices = price_conditions(design, layout, TUNING, arguments.workers, watcher)
+    watcher.show("")
+    if arguments.json:
+        print(json_text(report.to_dict() | {"prices": [asdict(each) for each in prices]}, ascii_only=True), end="")
+    else:
+        print(report.summary(), *(each.summary() for each in prices), sep="\n")
+    return MEETS if report.meets else MISSES
+
+
 def export_command(arguments: Namespace) -> int:
+    steer_deg = _options(Steering, arguments).steer_deg
     design, layout, _ = _read_both(arguments)
     layout, _, studies = _studied(design, layout, arguments)
     report = check(design, layout)
     wanted = [(name, beam) for name in arguments.format for beam in beams_of(name, layout)]
-    files = dict(export(name, design, layout, beam, findings=studies) for name, beam in wanted)
+    files = dict(export(name, design, layout, beam, findings=studies, steer_deg=steer_deg) for name, beam in wanted)
     written = _write(arguments.out, files)
     print(*_in_words(report, studies), written, sep="\n")
+    if "phases" in arguments.format and (warning := steering_warning(design, layout, steer_deg)):
+        print(f"crisa: {warning}", file=sys.stderr)
     if not report.meets:
         print("crisa: the exported layout misses its design.", file=sys.stderr)
     return MEETS if report.meets else MISSES

@@ -16,6 +16,7 @@ from .design_file import design_text
 from .grasp import cut_file, grid_file
 from .layout_csv import layout_csv, rings_csv, source_csv
 from .matlab import matlab_file
+from .phase_table import phase_table
 from .report_html import report_html
 from .saved_layout import Origin
 from .solver_files import cst_file, feko_file, hfss_file
@@ -30,6 +31,7 @@ class Subject:
     beam: int = 0  # for a format that holds only one
     origin: Origin | None = None
     findings: Findings | None = None
+    steer_deg: tuple[float, float] = (0.0, 0.0)  # θ and φ, for the phase table
 
     @property
     def frequency_ghz(self) -> float:
@@ -80,6 +82,9 @@ EXPORTS = {
     "design": Export("Design file", "design.json", lambda it: design_text(it.design, it.layout, it.layout.as_rings())),
     "report": Export("Report (HTML)", "report.html", _report),
     "rings": Export("Ring table (CSV)", "rings.csv", _ring_table),
+    "phases": Export(
+        "Phase table (CSV)", "phases{}.csv", lambda it: phase_table(it.design, it.layout, it.beam, it.steer_deg)
+    ),
     "source": Export("Source profile (CSV)", "source.csv", _source),
     "cst": Export("CST array (.tsv)", "cst{}.tsv", lambda it: cst_file(it.layout, it.beam, it.frequency_ghz)),
     "hfss": Export("HFSS custom array", "hfss{}.txt", lambda it: hfss_file(it.layout, it.beam, it.frequency_ghz)),
@@ -100,13 +105,14 @@ def export(
     *,
     origin: Origin | None = None,
     findings: Findings | None = None,
+    steer_deg: tuple[float, float] = (0.0, 0.0),
 ) -> tuple[str, bytes]:
     """(file name, contents). Raises InputError."""
     if not isinstance(name, str) or name not in EXPORTS:
         raise InputError(f"There is no format {name!r:.40}; choose from {', '.join(EXPORTS)}.")
     if not 0 <= beam < layout.beams:
         raise InputError(f"The layout has no beam {beam + 1}; choose from 1 to {layout.beams}.")
-    content = EXPORTS[name].make(Subject(design, layout, beam, origin, findings))
+    content = EXPORTS[name].make(Subject(design, layout, beam, origin, findings, steer_deg))
     file_name = EXPORTS[name].file_name.format(f"-beam-{beam + 1}" if layout.beams > 1 else "")
     return file_name, content.encode() if isinstance(content, str) else content
 

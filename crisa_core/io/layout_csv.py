@@ -13,7 +13,7 @@ def number_text(value: float) -> str:
     return f"{round(value, 9) + 0:.12g}"
 
 
-def _csv(columns: Mapping[str, Array]) -> str:
+def csv_text(columns: Mapping[str, Array]) -> str:
     rows = (",".join(map(number_text, row)) for row in zip(*columns.values(), strict=True))
     return "\n".join([",".join(columns), *rows]) + "\n"
 
@@ -35,21 +35,23 @@ def _millimetres(frequency_ghz: float | None, **lengths_wl: RealArray) -> dict[s
 def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
     places = {"element": np.arange(1, len(layout) + 1), "ring": layout.ring, "x_wl": layout.x_wl, "y_wl": layout.y_wl}
     metric = _millimetres(frequency_ghz, x=layout.x_wl, y=layout.y_wl)
-    return _csv(places | _excitations(layout.amplitude, layout.phase_deg) | metric)
+    return csv_text(places | _excitations(layout.amplitude, layout.phase_deg) | metric)
 
 
 def rings_csv(rings: Rings, frequency_ghz: float | None = None) -> str:
     places = {name: getattr(rings, name) for name in ("radius_wl", "count", "rotation_deg")}
     places = {"ring": np.arange(1, len(rings) + 1)} | places
     excitations = _excitations(rings.used.astype(float), wrap_deg(rings.phase_deg))
-    return _csv(places | excitations | _millimetres(frequency_ghz, radius=rings.radius_wl))
+    return csv_text(places | excitations | _millimetres(frequency_ghz, radius=rings.radius_wl))
 
 
 def source_csv(sources: Sequence[Source], coordinate: str, frequency_ghz: float | None = None) -> str:
     place_wl = sources[0].samples_wl()
     profiles = np.array([source.profile(place_wl) for source in sources])
     excitations = _excitations(np.abs(profiles) / np.abs(profiles).max(), np.angle(profiles, deg=True))
-    return _csv({f"{coordinate}_wl": place_wl} | excitations | _millimetres(frequency_ghz, **{coordinate: place_wl}))
+    return csv_text(
+        {f"{coordinate}_wl": place_wl} | excitations | _millimetres(frequency_ghz, **{coordinate: place_wl})
+    )
 
 
 def save_layout(path: PathLike, layout: Layout, *, frequency_ghz: float | None = None) -> None:

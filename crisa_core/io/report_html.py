@@ -42,6 +42,7 @@ def _requirements(design: Design) -> str:
         "Common range (λ)": data.get("common_range_wl"),
         "Keep-out bands (λ)": data.get("keep_out_wl"),
         "Spare margin (dB)": data.get("spare_margin_db"),
+        "Conditions": "; ".join(design.conditions.in_words().values()) or None,
         "Frequency (GHz)": design.frequency_ghz,
     }
     return _table((name, value) for name, value in rows.items() if value is not None)
@@ -94,7 +95,12 @@ def _studies(findings: Findings) -> str:
         "Bandwidth (%)": asked.band_percent,
         "Scan to (°)": asked.scan_deg,
     }
-    lines = (_verdict(f"{'Passes' if line.passes else 'Fails'}. {line.text}", line.passes) for line in findings.lines)
+    lines = (
+        f"<p>{escape(line.text)}</p>"
+        if line.is_remark
+        else _verdict(f"{'Passes' if line.passes else 'Fails'}. {line.text}", line.passes)
+        for line in findings.lines
+    )
     return f"<h2>As built</h2>{_table((name, f'{value:g}') for name, value in rows.items() if value)}{''.join(lines)}"
 
 
@@ -109,6 +115,8 @@ def report_html(design: Design, layout: Layout, report: Report, findings: Findin
         *(f"<p>{escape(note)}</p>" for note in report.notes),
         f"<p>The elements reach {report.radius_wl:g} λ, and their least spacing is "
         f"{report.min_spacing_wl or 0:g} λ.</p>",
+        "<p>Margins and least directivities are the worst over the band and the scan. Plots and other figures are "
+        "unscanned, at the design's frequency.</p>" * design.conditions.moves_pattern,
         _studies(findings) if findings and findings.lines else "",
         f"<h2>Requirements</h2>{_requirements(design)}",
     ]

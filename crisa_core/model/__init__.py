@@ -1,5 +1,6 @@
 """The values that every other part speaks in."""
 
+from .conditions import Conditions, Errors
 from .design import Beam, Design, SourceLimits, parse_design
 from .element import (
     MAX_GRID_POINTS,
@@ -22,6 +23,7 @@ from .report import BeamReport, Report
 from .result import Effort, Listener, Method, Progress, Result
 from .values import (
     NEPERS_PER_DB,
+    NULL_DB,
     Array,
     BoolArray,
     Checked,
@@ -31,6 +33,7 @@ from .values import (
     Number,
     RealArray,
     arcsine_deg,
+    on_shifter_grid,
     power_db,
     sine,
     wavelength_mm,

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from .conditions import Conditions
 from .element import Element, Isotropic
 from .errors import InputError
 from .geometry import Grid, InRings, SparseLinear, Stated
@@ -74,6 +75,7 @@ class Design(Checked):
     beams: Annotated[tuple[Beam, ...], Field(min_length=1, max_length=MAX_BEAMS)]
     frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
     keep_out_wl: Annotated[tuple[tuple[Radius, Radius], ...], Field(max_length=100)] = ()
+    conditions: Conditions = Conditions()
     spare_margin_db: Annotated[Number, Field(ge=0, le=20)] = 0.0
     common_range_wl: tuple[Radius, Radius] | None = None  # outside it, beams may have rings of their own
     source: SourceLimits = SourceLimits()
@@ -171,6 +173,9 @@ class Design(Checked):
         if not self.arrangement.is_fixed:
             data |= {name: getattr(self, name) for name in _SIZES}
         return data | {"element": self.element.model_dump(mode="json", exclude_none=True)}
+
+    def under(self, conditions: Conditions) -> "Design":
+        return self.model_copy(update={"conditions": conditions})
 
     def replace(self, **changes: Any) -> "Design":
         """A checked copy with some fields changed."""

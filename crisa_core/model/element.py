@@ -54,6 +54,10 @@ class _Pattern(Checked):
         """The field at each θ. Where it varies with φ, this is its root mean square."""
         raise NotImplementedError
 
+    def at_frequency(self, ratio: float) -> Self:
+        """At this multiple of the design's frequency. Only a circular aperture is known to change."""
+        return self
+
     def field_range(self, theta_deg: ArrayLike) -> tuple[RealArray, RealArray]:
         """The least and the greatest size of the field over φ."""
         size = np.abs(self.field(theta_deg))
@@ -98,6 +102,9 @@ class Circular(_Pattern):
     @property
     def detail_wl(self) -> float:
         return self.diameter_wl / 2
+
+    def at_frequency(self, ratio: float) -> Self:
+        return self.model_copy(update={"diameter_wl": self.diameter_wl * ratio})
 
     def field(self, theta_deg: ArrayLike) -> RealArray:
         return jinc(np.pi * self.diameter_wl * sine(theta_deg))

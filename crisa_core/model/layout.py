@@ -1,14 +1,14 @@
 """Layouts: any set of elements, and the ring table that describes a concentric one."""
 
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import InputError
 from .limits import MAX_ELEMENTS, MAX_RADIUS_WL
-from .values import Array, BoolArray, ComplexArray, IntArray, RealArray, wrap_deg
+from .values import Array, BoolArray, ComplexArray, IntArray, RealArray, on_shifter_grid, wrap_deg
 
 
 def _finite(name: str, values: ArrayLike) -> RealArray:
@@ -99,6 +99,10 @@ class Layout:
             return None
         rotation_deg = np.angle(place[first], deg=True).round(9) % (360 / count)
         return Rings(np.abs(place[first]), count, rotation_deg, self.phase_deg[:, first], amplitude > 0).sorted()
+
+    def quantised(self, bits: int | None) -> "Layout":
+        """With each phase rounded to the nearest that a shifter of so many bits can set."""
+        return replace(self, phase_deg=on_shifter_grid(self.phase_deg, bits)) if bits else self
 
     def weights(self, beam: int = 0) -> ComplexArray:
         """The complex excitations of one beam, (N,)."""

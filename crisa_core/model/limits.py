@@ -11,3 +11,4 @@ MAX_LEVEL_DB = 200
 MAX_NAME_LENGTH = 200
 # Elements whose amplitudes or places on a line are all free: the cost grows with the cube of this.
 MAX_FREE_ELEMENTS = 512
+MAX_PHASE_BITS = 16

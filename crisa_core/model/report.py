@@ -18,6 +18,9 @@ class BeamReport:
     beamwidth_deg: float | None  # full width at half power; None when it never falls that far
     mask_offset_db: float  # add to 20 log10 |field| to centre the pattern in its mask
     dbi_offset_db: float  # add to 20 log10 |field| to get dBi
+    # With a band or scan, the margin, the tightest places and the minimum directivity are the worst, and this is where.
+    tightest_frequency_percent: float = 0.0
+    tightest_steering_deg: tuple[float, float] = (0.0, 0.0)  # θ and φ
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,9 @@ class Report:
     beams: tuple[BeamReport, ...]
     shortfalls: tuple[str, ...]  # one sentence for each requirement that is missed
     notes: tuple[str, ...] = ()  # what the verdict had to assume
+    conditions: tuple[str, ...] = ()  # those that it covers, in words
+    yield_percent: float | None = None  # of random builds
+    yield_interval_percent: tuple[float, float] | None = None  # at 95 % confidence; the lower end decides
 
     @property
     def margin_db(self) -> float:
@@ -54,10 +60,11 @@ class Report:
         count = f"{self.elements} element{'s' * (self.elements != 1)}"
         if not self.meets:
             return f"Misses with {count}. " + " ".join(self.shortfalls)
-        return (
-            f"Meets with {count}: margin {self.margin_db:.2f} dB, "
-            f"minimum directivity {self.min_directivity_dbi:.2f} dBi."
-        )
+        figures = f"margin {self.margin_db:.2f} dB, minimum directivity {self.min_directivity_dbi:.2f} dBi"
+        if self.yield_interval_percent:
+            figures += f", yield {self.yield_percent:g} % " + "({:g} to {:g} %)".format(*self.yield_interval_percent)
+        covered = f" That covers {'; '.join(self.conditions)}." * bool(self.conditions)
+        return f"Meets with {count}: {figures}.{covered}"
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

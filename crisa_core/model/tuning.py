@@ -36,6 +36,12 @@ class Tuning:
     most_credit: float = 0.05  # modest, since many shapes gain nothing from more elements
     margin_per_slack: float = 0.1  # once layouts compete on margin, differences are this much smaller
 
+    # Conditions.
+    work_under_conditions: float = 1.8  # the budget grows by this, since each verdict costs far more
+    guard: float = 1.8  # at first, the pattern keeps this many rms of its errors clear of a sidelobe bound
+    guard_gain: float = 0.6  # the share of a measured correction that is applied
+    guard_step: float = 0.04  # a smaller correction waits, since each one means refining the members again
+
     # Rings.
     hops: int = 3  # moves that a new shape tries on the cheap model, of which the best is polished
     hop_slack_per_efold: float = 0.12  # the price of elements in that choice

@@ -50,5 +50,10 @@ def wrap_deg(angle_deg: ArrayLike) -> RealArray:
     return (np.asarray(angle_deg) + 180) % 360 - 180
 
 
+def on_shifter_grid(phase_deg: ArrayLike, bits: int) -> RealArray:
+    step_deg = 360 / 2**bits
+    return wrap_deg(np.rint(np.divide(phase_deg, step_deg)) * step_deg)
+
+
 def wavelength_mm(frequency_ghz: float) -> float:
     return _LIGHT_MM_GHZ / frequency_ghz

@@ -1,5 +1,6 @@
 """The base of every model that is refined: it names its variables, and adds its rows to the penalty."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
@@ -23,6 +24,9 @@ class Stage(NamedTuple):
 # The size of a unit step in a phase, in radians, and in a level or the slack.
 PHASE_STEP, LEVEL_STEP = 0.6, 3.0
 _DAMPING_CARRIED = 0.3
+# Phases are fixed on a shifter's grid in steps, until these shares of them are.
+_FIXED_SHARES = 0.3, 0.55, 0.75, 0.9, 1.0
+_COMMON_OFFSETS = 16
 
 
 class Model(ABC):
@@ -30,17 +34,19 @@ class Model(ABC):
     x: RealArray  # where it stands
     scale: RealArray  # the size of a unit step in each variable
 
-    def __init__(self, beams: int, *, for_margin: bool, **sizes: int) -> None:
+    def __init__(self, beams: int, *, for_margin: bool, guard: float, **sizes: int) -> None:
         self.variables, self.for_margin = Variables(**sizes, level=beams, slack=1), for_margin
         self.cost = self.variables.pack(slack=-1)
-        self.evaluations, self._damping = 0, 1.0
+        self.evaluations, self._damping, self._guard = 0, 1.0, guard
 
     @abstractmethod
     def add_rows(self, penalty: Penalty) -> None:
         """Adds every row, at the point `penalty.x`."""
 
     def penalty(self, x: RealArray) -> Penalty:
-        self.add_rows(penalty := Penalty(self.variables, x, for_margin=self.for_margin, near=self.near))
+        self.add_rows(
+            penalty := Penalty(self.variables, x, for_margin=self.for_margin, guard=self._guard, near=self.near)
+        )
         return penalty
 
     def passes(self) -> bool:
@@ -61,3 +67,25 @@ class Model(ABC):
         )
         self.x, self._damping, self.evaluations = found.x, found.damping, self.evaluations + found.evaluations
         return -found.value / stage.reward
+
+    def fix_phases(self, bits: int, beams: int, stage: Stage, least_gain: float = -np.inf) -> float:
+        """Fixes the phases on a shifter's grid, the nearest first, and lets all else make up for it. Gives the gain."""
+        columns, step = self.variables.columns("phase").reshape(beams, -1), 2 * np.pi / 2**bits
+
+        def rounding(phase: RealArray) -> RealArray:
+            return step * np.rint(phase / step) - phase
+
+        # A phase that is common to a whole beam is free, and decides how each of its phases rounds.
+        offsets = step * np.arange(_COMMON_OFFSETS) / _COMMON_OFFSETS
+        self.x = self.x.copy()
+        self.x[columns] += offsets[
+            (rounding(self.x[columns] + offsets[:, None, None]) ** 2).sum(axis=2).argmin(axis=0), None
+        ]
+        for share in _FIXED_SHARES:
+            nearest = columns.ravel()[np.argsort(np.abs(rounding(self.x[columns.ravel()])), kind="stable")]
+            fixed = nearest[: math.ceil(share * columns.size)]
+            self.x[fixed] += rounding(self.x[fixed])
+            self.scale[fixed] = 0
+            if (gain := self.descend(stage, least_gain)) < least_gain:
+                break
+        return gain

@@ -5,13 +5,14 @@ mask, and `slack`, the room that is demanded of every requirement.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..model import NEPERS_PER_DB, ComplexArray, IntArray, RealArray
 from ..numerics.hinge import Rows
 from ..requirements.bounds import FieldBounds
+from ..requirements.cases import Case
 from ..requirements.placement import Placement
 from .variables import Variables
 
@@ -25,6 +26,10 @@ PLACEMENT_STIFFNESS = 30.0
 # The penalty leaves a slight violation, so these rows aim a little inside: in spacings, and in nepers.
 _PLACEMENT_PAD = _DIRECTIVITY_PAD = 3e-4
 _ROUNDING = 5e-5
+# The least directivity may lie between the floor points, or at one azimuth of a steering.
+_FLOWN_PAD = 2e-3
+# The beam has far fewer independent places than the sidelobes, so its bounds need only this share of the guard.
+_GUARD_IN_THE_BEAM = 0.7
 
 
 class Samples(NamedTuple):
@@ -33,10 +38,22 @@ class Samples(NamedTuple):
     level: RealArray
     bound: RealArray  # with the spare margin taken off
     room: RealArray  # as in FieldBounds
-    taper: RealArray  # the element's level
+    taper: RealArray  # the element's level: a row for each floor point
+    built: RealArray  # the bound that must hold with errors too
+    noise: RealArray  # as in FieldBounds
     slopes: Callable[
         [IntArray], RealArray
     ]  # from indices of points to the derivatives of `level` by the beam's own variables
+
+
+class Spread(NamedTuple):
+    """The root sum of squares of a beam's excitations, which errors scale with, and the derivatives of its log."""
+
+    size: float
+    slopes: RealArray | float = 0.0
+
+
+Radiated = tuple[float, Callable[[], RealArray]]  # the power over 4π, and a function that gives its derivatives
 
 
 def both_bounds(
@@ -44,11 +61,11 @@ def both_bounds(
 ) -> list[Samples]:
     """[along the upper bound, along the lower], from a field at all the samples."""
     level, taper, spare = np.log(np.abs(field)), bounds.taper_db * NEPERS_PER_DB, spare_db * NEPERS_PER_DB
-    covered = np.flatnonzero(bounds.covered)
-    lower = np.log(bounds.lower[covered]) + spare
+    built, at = (bounds.built_db - bounds.lower_db.max()) * NEPERS_PER_DB, np.flatnonzero(bounds.covered)
+    lows = level[at], np.log(bounds.lower[at]) + spare, bounds.room[at], taper[:, at], built[0, at] + spare
     return [
-        Samples(level, np.log(bounds.upper) - spare, bounds.room, taper, slopes),
-        Samples(level[covered], lower, bounds.room[covered], taper[covered], lambda index: slopes(covered[index])),
+        Samples(level, np.log(bounds.upper) - spare, bounds.room, taper, built[1] - spare, bounds.noise, slopes),
+        Samples(*lows, bounds.noise[at], lambda index: slopes(at[index])),
     ]
 
 
@@ -57,10 +74,11 @@ class Penalty:
 
     With `for_margin` the slack is the mask margin itself, and directivity is a plain floor. Otherwise the
     slack goes where elements can be traded for it: to sidelobes and directivity, and hardly to a narrow ripple band.
+    With errors, the pattern keeps `guard` rms of their field clear of each bound.
     """
 
-    def __init__(self, variables: Variables, x: RealArray, *, for_margin: bool, near: float = NEAR) -> None:
-        self._variables, self._for_margin, self._near = variables, for_margin, near
+    def __init__(self, variables: Variables, x: RealArray, *, for_margin: bool, guard: float, near: float) -> None:
+        self._variables, self._for_margin, self._guard, self._near = variables, for_margin, guard, near
         self._slack_column = variables["slack"].start
         self.x, self.levels, self.slack = x, x[variables["level"]], x[self._slack_column]
         self.worst = -np.inf  # the greatest shortfall of any requirement, with no slack
@@ -110,17 +128,41 @@ class Penalty:
         self.add(weight * residual[near], fill)
         return float(excess.max()) if len(excess) else -self._near
 
-    def add_mask(self, beam: int, columns: IntArray, highs: Samples, lows: Samples) -> None:
-        """`columns` are the beam's own variables."""
-        excess = self._add_bound(beam, columns, highs, 1) + self._add_bound(beam, columns, lows, -1)
-        self.worst = max(self.worst, excess - _ROUNDING)
+    def clearance(self, noise: RealArray, room: RealArray, spread: Spread) -> RealArray:
+        """The field to keep clear of a bound."""
+        return self._guard * (_GUARD_IN_THE_BEAM + (1 - _GUARD_IN_THE_BEAM) * room) * noise * spread.size
 
-    def add_floor(
-        self, floor_dbi: float, columns: IntArray, lows: Samples, radiated: tuple[float, Callable[[], RealArray]]
+    def _as_built(self, samples: Samples, spread: Spread, sign: int) -> Samples:
+        field, clearance = np.exp(samples.level), self.clearance(samples.noise, samples.room, spread)
+        erring = sign * (clearance if sign > 0 else np.minimum(clearance, 0.9 * field))
+        share = (field / (field + erring))[:, None]
+
+        def slopes(index: IntArray) -> RealArray:
+            return share[index] * samples.slopes(index) + (1 - share[index]) * spread.slopes
+
+        return samples._replace(level=np.log(field + erring), bound=samples.built, slopes=slopes)
+
+    def add_mask(self, beam: int, columns: IntArray, highs: Samples, lows: Samples, spread: Spread) -> None:
+        """`columns` are the beam's own variables."""
+        pairs = [(highs, lows)]
+        if self._guard and (highs.noise.any() or lows.noise.any()):
+            pairs.append((self._as_built(highs, spread, 1), self._as_built(lows, spread, -1)))
+        for over, under in pairs:
+            excess = self._add_bound(beam, columns, over, 1) + self._add_bound(beam, columns, under, -1)
+            self.worst = max(self.worst, excess - _ROUNDING)
+
+    def add_floors(
+        self, case: Case, columns: IntArray, lows: Samples, spread: Spread, radiated: Callable[[int], Radiated]
     ) -> None:
-        """The floor on directivity. `radiated` is the power over 4π, with a function that gives its derivatives."""
+        """The floor on directivity, if there is one. `radiated` takes the index of a floor point."""
+        for index, point in enumerate(case.floor_points if case.floor_dbi is not None else ()):
+            samples = self._as_built(lows, spread, -1) if case.conditions.has_errors and not point.shift else lows
+            floor = cast(float, case.floor_dbi) * NEPERS_PER_DB + _FLOWN_PAD * case.conditions.moves_pattern
+            self._add_floor(floor, columns, samples._replace(taper=samples.taper[index]), radiated(index))
+
+    def _add_floor(self, floor: float, columns: IntArray, lows: Samples, radiated: Radiated) -> None:
         power, power_slopes = max(radiated[0], 1e-9), radiated[1]
-        lack = floor_dbi * NEPERS_PER_DB + 0.5 * np.log(power) - lows.level - lows.taper
+        lack = floor + 0.5 * np.log(power) - lows.level - lows.taper
         share, weight = (0.0, 5.0) if self._for_margin else (1.0, 1.5)
         residual = lack + _DIRECTIVITY_PAD + share * self.slack
         near = np.flatnonzero(residual > -self._near)

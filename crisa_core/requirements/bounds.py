@@ -11,16 +11,22 @@ from ..model import BoolArray, RealArray
 _CEILING_DB = 30
 # Past this ratio of stored to useful power, excitations are superdirective, and no claim covers them.
 MOST_POWER_RATIO = 10 ** (_CEILING_DB / 10)
+# Stands for no bound where arithmetic needs a number.
+FAR_DB = 1e4
 
 
 @dataclass(frozen=True, eq=False)
 class FieldBounds:
+    """Over a band and under scan, these are the strictest bounds at each place, and u and v may pass 1."""
+
     u: RealArray
     v: RealArray
     lower_db: RealArray  # -inf where there is no bound
     upper_db: RealArray  # +inf where there is none
-    taper_db: RealArray  # the element's level, which directivity counts
+    taper_db: RealArray  # the element's level, which directivity counts: a row for each of the case's floor points
     room: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
+    built_db: RealArray  # rows of the lower and upper bounds that hold with errors too: unscanned
+    noise: RealArray  # as `Errors.noise`
 
     @cached_property
     def covered(self) -> BoolArray:

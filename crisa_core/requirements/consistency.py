@@ -4,13 +4,17 @@ Such a design still opens, so that it can be mended. Only a search refuses it.
 """
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
-from ..model import Beam, Design, InputError, Isotropic
-from .directions import bounds_db, directions
+from ..model import Beam, Design, InputError, Isotropic, arcsine_deg, sine
+from .cases import Case
+from .directions import bounds_db, directions, mask_edges
+from .operating import lattice
 
 _ROUNDING_DB = 1e-9
+_STEP_DB = 6.0
 
 
 def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
@@ -35,6 +39,30 @@ def _least_gap_db(beam: Beam) -> float:
     return float(np.min(upper_db - lower_db))
 
 
+def _refuse_conditions(case: Case, whose: str) -> None:
+    conditions, edges = case.conditions, mask_edges(case.mask, 4, 4)
+    edges = sine(case.mask.corners_deg()) + 0j if case.is_line else edges
+    _, lower_db, _ = case.mask_db(edges)
+    covered = edges[np.isfinite(lower_db)]
+    if (room := 1 - np.abs(covered).max()) < conditions.scan - _ROUNDING_DB:
+        raise InputError(
+            f"conditions.scan_deg is {conditions.scan_deg:g}, which takes {whose} coverage past the horizon; "
+            f"make it less than {np.floor(10 * arcsine_deg(room)) / 10:g}, or narrow the coverage."
+        )
+    # Each frequency has a level of its own, but no two can differ by more than the ripple band.
+    for first, second in product(lattice(conditions, case.is_line, 2, 4), repeat=2):
+        place = first.place_of(covered)
+        (angle_deg, lower_db, *_), upper_db = case.seen(place, *first), case.seen(place, *second)[2]
+        if (
+            first.ratio != second.ratio
+            and (clash := lower_db - upper_db > min(_least_gap_db(case.mask), _STEP_DB)).any()
+        ):
+            raise InputError(
+                f"conditions.band_percent is {conditions.band_percent:g}, which closes {whose} transition at "
+                f"{angle_deg[clash][0]:.3g}°; narrow the band, or widen the transition."
+            )
+
+
 def refuse_contradictions(design: Design) -> None:
     """Raises InputError if no search could honour the design."""
     for name, use in idle_fields(design):
@@ -42,8 +70,10 @@ def refuse_contradictions(design: Design) -> None:
     for index, gap_db in enumerate(map(_least_gap_db, design.beams)):
         if gap_db < -_ROUNDING_DB:
             raise InputError(f"beams[{index}] has notches that cut {-gap_db:.3g} dB into its lower bound; move them.")
+        whose = f"beam {index + 1}'s" if len(design.beams) > 1 else "the"
+        if design.conditions.moves_pattern:
+            _refuse_conditions(Case.of(design, design.beams[index]), whose)
         if design.spare_margin_db > gap_db / 2 + _ROUNDING_DB:
-            whose = f"beam {index + 1}'s" if len(design.beams) > 1 else "the"
             raise InputError(
                 f"spare_margin_db is {design.spare_margin_db:g}, but {whose} ripple band is only {gap_db:.3g} dB; "
                 f"make it less than {gap_db / 2:.3g}, or widen the band."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model import Beam, ComplexArray, Element, RealArray, arcsine_deg, sine
+from ..model import Beam, ComplexArray, Element, Isotropic, RealArray, arcsine_deg, sine
 
 # Either side of a step in a bound.
 _SIDES_DEG = np.array([-1e-6, 0, 1e-6])
@@ -81,24 +81,40 @@ def element_circles(element: Element, radius_wl: float, per_lobe: float, *least_
     )
 
 
+def _visible(parts: list[tuple[RealArray, ...]]) -> tuple[RealArray, RealArray]:
+    u, v = (np.concatenate([part[index].ravel() for part in parts]) for index in (0, 1))
+    visible = np.hypot(u, v) <= 1 + 1e-12
+    return u[visible], v[visible]
+
+
+def _cones(beam: Beam, half: int) -> list[tuple[RealArray, ...]]:
+    """The edges of a mask that is drawn around an axis, and of its notches."""
+    sides = [] if beam.mask_y else [np.abs(_with_sides(np.array([each]))) for each in beam.corners_deg()]
+    parts: list[tuple[RealArray, ...]] = [
+        cone(beam.axis_deg, each, 1 + int(9 * half * sine(each[1]))) for each in sides
+    ]
+    for theta_deg, phi_deg, radius_deg, _ in beam.notches:
+        parts.append(cone((theta_deg, phi_deg), np.array([0, radius_deg]), 8 + int(9 * half * sine(radius_deg))))
+    return parts
+
+
+def mask_edges(beam: Beam, radius_wl: float, per_lobe: float) -> ComplexArray:
+    """u + jv along every edge of a mask, on both of its sides."""
+    half = _half_side(Isotropic(), radius_wl, per_lobe)
+    parts, axis = _cones(beam, half), np.arange(-half, half + 1) / half
+    if beam.mask_y:
+        along, across = (sine(_with_sides(mask.corners_deg())) for mask in (beam, beam.mask_y))
+        parts += [tuple(np.meshgrid(along, np.append(axis, across))), tuple(np.meshgrid(axis, across))]
+    u, v = _visible(parts)
+    return u + 1j * v
+
+
 def directions(
     beam: Beam, element: Element, radius_wl: float, per_lobe: float, *least_bend: float
 ) -> tuple[RealArray, RealArray]:
     """(u, v): a square grid over the visible disc, with `element_circles` and every edge of the mask."""
     half, circles = _half_side(element, radius_wl, per_lobe), element_circles(element, radius_wl, per_lobe, *least_bend)
-    axis = np.arange(-half, half + 1) / half
-    parts: list[tuple[RealArray, ...]] = [(circles.real, circles.imag)]
+    axes = [np.arange(-half, half + 1) / half] * 2
     if beam.mask_y:
-        along, across = (np.append(axis, sine(_with_sides(mask.corners_deg()))) for mask in (beam, beam.mask_y))
-        parts.append(tuple(np.meshgrid(along, across)))
-    else:
-        parts.append(tuple(np.meshgrid(axis, axis)))
-        for angle_deg in beam.corners_deg():
-            parts.append(
-                cone(beam.axis_deg, np.abs(_with_sides(np.array([angle_deg]))), 1 + int(9 * half * sine(angle_deg)))
-            )
-    for theta_deg, phi_deg, radius_deg, _ in beam.notches:
-        parts.append(cone((theta_deg, phi_deg), np.array([0, radius_deg]), 8 + int(9 * half * sine(radius_deg))))
-    u, v = (np.concatenate([part[index].ravel() for part in parts]) for index in (0, 1))
-    visible = np.hypot(u, v) <= 1 + 1e-12
-    return u[visible], v[visible]
+        axes = [np.append(axes[0], sine(_with_sides(mask.corners_deg()))) for mask in (beam, beam.mask_y)]
+    return _visible([(circles.real, circles.imag), tuple(np.meshgrid(*axes)), *_cones(beam, half)])

@@ -1,16 +1,17 @@
-"""The requirements that need no pattern: where elements may lie, and which amplitudes they may have."""
+"""The requirements that need no pattern: where elements may lie, and which excitations they may have."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import BoolArray, Design, Layout, RealArray, power_db
+from ..model import BoolArray, Design, Layout, RealArray, power_db, wrap_deg
 
 # Numbers in files are rounded. A limit is held more tightly than a shape.
 TOLERANCE_WL = 5e-5
 _SHAPE_TOLERANCE_WL = 1e-3
 _AMPLITUDE_TOLERANCE_DB = 0.01
+_PHASE_TOLERANCE_STEPS = 1e-3
 
 
 def least_spacing_wl(layout: Layout) -> float | None:
@@ -46,6 +47,7 @@ class Placement:
         self.spacing_wl, self.radius_wl = design.spacing_in_force_wl, design.aperture_radius_wl
         self.keep_out_wl, self.free_bands_wl = design.keep_out_wl, design.free_bands_wl()
         self.common_wl, self._beams, self._arrangement = design.common_range_wl, len(design.beams), design.arrangement
+        self.phase_bits = design.conditions.phase_bits
         self._width_wl, self._is_held_by_size = design.element.width_wl, design.element.width_wl > design.min_spacing_wl
 
     def is_common(self, x_wl: RealArray, y_wl: RealArray) -> BoolArray:
@@ -91,6 +93,19 @@ class Placement:
         if not is_driven.all(axis=0).any():
             yield "No element serves every beam."
 
+    def _phases(self, layout: Layout) -> Iterator[str]:
+        off_deg = np.abs(wrap_deg(layout.phase_deg - layout.quantised(self.phase_bits).phase_deg)) * (
+            layout.amplitude != 0
+        )
+        if (
+            self.phase_bits
+            and (worst_deg := off_deg[: self._beams].max()) > _PHASE_TOLERANCE_STEPS * 360 / 2**self.phase_bits
+        ):
+            yield f"Phases lie up to {worst_deg:.3g}° from those that {self.phase_bits}-bit shifters can set."
+
+    def misplaces(self, layout: Layout) -> bool:
+        return any([*self._room(layout), *self._amplitudes(layout)])
+
     def shortfalls(self, layout: Layout) -> list[str]:
         """One sentence for each of these requirements that the layout misses."""
-        return [*self._room(layout), *self._shape(layout), *self._amplitudes(layout)]
+        return [*self._room(layout), *self._shape(layout), *self._amplitudes(layout), *self._phases(layout)]

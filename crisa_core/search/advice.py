@@ -9,7 +9,7 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from ..arrays.protocol import Draft, Geometry
-from ..model import BeamReport, Bound, Design, Result, SolverError, SourceLimits, power_db
+from ..model import BeamReport, Bound, Conditions, Design, Result, SolverError, SourceLimits, power_db
 from ..model.limits import MAX_RADIUS_WL
 from ..requirements.compiled import requirements_of
 from ..sources.best import largest_tried_wl, smallest_radius_wl
@@ -64,6 +64,8 @@ def _easings(design: Design, result: Result, elements: int | None, count: int) -
     if result.report.radius_wl > 0.98 * design.aperture_radius_wl:
         wider = design.replace(aperture_radius_wl=min(design.aperture_radius_wl * _EASING, MAX_RADIUS_WL))
         yield "the radius binds: the outermost elements are at the rim.", wider, count
+    for name, words in design.conditions.without("phase_bits").in_words().items():
+        yield f"the condition of {words} binds: ease it.", design.under(design.conditions.without(name)), count
     if design.keep_out_wl:
         yield "the keep-out bands bind: narrow or move them.", design.replace(keep_out_wl=[]), count
     if any(beam.min_directivity_dbi is not None for beam in design.beams):
@@ -109,6 +111,11 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
         family = geometry.with_design(design).source(beam, design.aperture_radius_wl)
         if not family.feasible:
             size = "length" if case.is_line else "radius"
+            for name, words in case.conditions.without("phase_bits", "errors").in_words().items():
+                eased = geometry.with_design(design.under(case.conditions.without(name)))
+                if eased.source(beam, design.aperture_radius_wl).feasible:
+                    missed = source_miss(design, beam, family)
+                    return f"Most likely the condition of {words} binds: a source would do without it, but the {missed}"
             return f"Most likely the {size} binds: the {source_miss(design, beam, family)}"
         if case.lacks_directivity(best_dbi := family.report.min_directivity_dbi):
             return f"Most likely the directivity floor binds: the best continuous source gives only {best_dbi:.2f} dBi."
@@ -118,8 +125,8 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
 
 
 def infeasibility(geometry: Geometry[Any]) -> str:
-    """A sentence if some beam's mask is proved out of reach, and else nothing."""
-    design = geometry.design
+    """A sentence if some beam's mask is proved out of reach, and else nothing. Conditions only make it harder."""
+    geometry = geometry.with_design(design := geometry.design.under(Conditions()))
     for beam in range(len(design.beams)):
         bound_db = geometry.margin_bound_db(beam)
         if bound_db is not None and bound_db < design.spare_margin_db - FEASIBLE_WITHIN_DB:
@@ -133,7 +140,7 @@ def infeasibility(geometry: Geometry[Any]) -> str:
 def advised(geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool) -> Result:
     """The result with its advice. No failure here costs the layout."""
     is_fixed = geometry.design.arrangement.is_fixed
-    if is_fixed and geometry.placement.shortfalls(result.layout):
+    if is_fixed and geometry.placement.misplaces(result.layout):
         return replace(
             result, advice="No excitations can mend where the elements lie; change the geometry or the limit."
         )

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays.protocol import Aim, Draft, Geometry, Move, Start
-from ..model import Listener, Method, Progress, Result
+from ..model import Layout, Listener, Method, Progress, Result
 from ..numerics.workers import Mapper
 from .archive import Archive
+from .guard import corrected_guard
 from .population import Member, Population
 from .trial import Outcome, Trial
 
@@ -26,6 +27,8 @@ _USUAL_RADIUS_WL, _MOST_SIZE = 20, 2.5
 _MOST_GROWTH, _MOST_RETOUCH = 1.4, np.exp(0.2)
 # At first every trial is a fresh start, until there are so many members or trials.
 _FIRST_MEMBERS, _FIRST_TRIALS = 4, 12
+# When the measure of the members changes, so many of them are measured again.
+_KEPT_MEMBERS = 6
 
 
 class Search:
@@ -44,12 +47,22 @@ class Search:
         self._rng, self._archive = np.random.default_rng(0), Archive(geometry.design, fewest=self._fewest)
         self._population, self._for_margin = Population(self._tuning), False
         self._work, self._trials = 0.0, 0
+        self._conditions, self._guard, self._failed_shares = (
+            geometry.design.conditions,
+            self._tuning.guard,
+            list[float](),
+        )
+        if self._conditions.in_words():
+            self._budget *= self._tuning.work_under_conditions
 
-    def run(self) -> Result:
+    def run(self, start: Layout | None = None) -> Result:
         is_falling = False
+        if start is not None:
+            self._begin_from(self._geometry.adopt(start))
         while not self._is_over(self._tuning.overtime if is_falling else 1):
             goal = self._goal()
             self._round()
+            self._correct_guard()
             is_falling = self._goal() < goal
             if self._archive.passing and self._fewest:
                 self._population.goal = self._goal()
@@ -59,6 +72,41 @@ class Search:
             self._trace_tradeoff()
         self._finish()
         return self._archive.result()
+
+    def _begin_from(self, draft: Draft[Any]) -> None:
+        if draft.elements <= self._most:
+            self._archive.offer(draft.judged(self._geometry.design))
+        # Even a draft that is too large is a parent, since its children are cut to size.
+        trials = [
+            Trial(self._geometry, move, draft, Aim(min(draft.elements, self._most)), 1, -np.inf)
+            for move in ("polish", "resize")
+        ]
+        self._admit(self._run(trials[draft.elements > self._most :]))
+
+    def _admit(self, outcomes: list[Outcome]) -> None:
+        for outcome in outcomes:
+            if outcome.draft:
+                self._population.offer(outcome.draft)
+
+    def _correct_guard(self) -> None:
+        """Slack is measured against the guard, so after a change only the best members stay, refined afresh."""
+        if not self._failed_shares:
+            return
+        guard = corrected_guard(self._guard, self._failed_shares, self._conditions.errors, self._tuning)
+        if abs(guard - self._guard) > self._tuning.guard_step:
+            self._guard, self._failed_shares, best = guard, [], self._population.ranked()[:_KEPT_MEMBERS]
+            self._population.members = []
+            aims = [Aim(each.elements, self._for_margin) for each in best]
+            # Those that are no smaller than the best layout need no verdict.
+            above = [-np.inf if each.elements <= self._goal() else np.inf for each in best]
+            self._admit(
+                self._run(
+                    [
+                        Trial(self._geometry, "polish", *each[:2], self._seed(), each[2])
+                        for each in zip(best, aims, above, strict=True)
+                    ]
+                )
+            )
 
     def _goal(self) -> int:
         """The most elements that a useful layout can have."""
@@ -112,9 +160,10 @@ class Search:
         return int(self._rng.integers(2**62))
 
     def _run(self, trials: list[Trial]) -> list[Outcome]:
-        outcomes = list(self._run_trials(trials))
+        outcomes = list(self._run_trials([replace(each, aim=replace(each.aim, guard=self._guard)) for each in trials]))
         for outcome in outcomes:
             self._work, self._trials = self._work + outcome.work, self._trials + 1
+            self._failed_shares += [] if outcome.failed_share is None else [outcome.failed_share]
             if outcome.result:
                 self._archive.offer(outcome.result)
         best = self._archive.passing
@@ -127,11 +176,9 @@ class Search:
 
     def _turn_to_margin(self) -> None:
         """The count is met, so from here on layouts compete on their margin."""
-        outcomes = self._polish(self._population.ranked()[:6], for_margin=True)
+        outcomes = self._polish(self._population.ranked()[:_KEPT_MEMBERS], for_margin=True)
         self._population, self._for_margin = Population(self._tuning, self._tuning.margin_per_slack), True
-        for outcome in outcomes:
-            if outcome.draft:
-                self._population.offer(outcome.draft)
+        self._admit(outcomes)
 
     def _is_over(self, stretch: float) -> bool:
         least_work = 0 if self._faithful or self._archive.passing else self._tuning.persistence
@@ -147,6 +194,7 @@ class Search:
         """Grow and shrink the best layout, to show what more or fewer elements buy."""
         fewest, moves = self._archive.result().report.elements, list[Move](["resize", "reshape"])
         moves += moves[1:] * min(int(self._budget // 12_000), 6)
+        is_dear = self._conditions.moves_pattern or self._conditions.has_errors  # each verdict is
         for ratios in self._tuning.tradeoff_ratios:
             trials = [
                 Trial(
@@ -157,7 +205,7 @@ class Search:
                     self._seed(),
                 )
                 for count in (int(np.clip(round(fewest * ratio), 1, self._most)) for ratio in ratios)
-                for move in (moves[:-1] if count < fewest else moves)
+                for move in moves[: 1 if is_dear else -1 if count < fewest else None]
             ]
             self._run(trials)
 
@@ -178,6 +226,9 @@ def best_draft(
         for result in (map if is_fixed else mapper)(judge, geometry.drafts(start, elements, method)):
             archive.offer(result)
             progress(Progress(step / (len(starts) + 1), "Following the sources", archive.result()))
-            if is_fixed and all(beam.meets for beam in result.report.beams):
+            if is_fixed and (
+                result.report.meets
+                or (geometry.placement.misplaces(result.layout) and all(each.meets for each in result.report.beams))
+            ):
                 break
     return replace(archive.result(), tradeoff=()) if is_fixed else archive.result()

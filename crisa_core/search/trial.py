@@ -22,3 +22,4 @@ class Outcome:
     work: float
     draft: Draft[Any] | None = None  # None when the trial was given up early
     result: Result | None = None
+    failed_share: float | None = None  # of the trial's own random builds, if it made any

@@ -10,13 +10,14 @@ import numpy as np
 
 from ..model import NEPERS_PER_DB, BoolArray, ComplexArray, IntArray, RealArray
 from ..refine.model import Model, Stage
-from ..refine.penalty import Penalty, Samples, both_bounds
+from ..refine.penalty import Penalty, Samples, Spread, both_bounds
 from ..requirements.bounds import FieldBounds
 
 # Slack is worth this much more than directivity, until there is enough of it.
 _SLACK_PRIORITY = 12.0
 _LIMIT_STIFFNESS = 10.0
 _STAGES = Stage(1.0, 80, 1e-4, 3.0), Stage(0.1, 80, 1e-4, None), Stage(0.01, 80, 1e-4, None)
+_FIXING = Stage(0.1, 25, 1e-3, 0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +40,17 @@ class FitModel(Model):
     near = 0.25
 
     def __init__(
-        self, targets: Sequence[Target], start: ComplexArray, shared: BoolArray, power: RealArray, margin_db: float
+        self,
+        targets: Sequence[Target],
+        start: ComplexArray,
+        shared: BoolArray,
+        power: RealArray,
+        margin_db: float,
+        guard: float = 0.0,
     ) -> None:
         beams, size = start.shape
         own = size + np.arange((beams - 1) * (~shared).sum()).reshape(beams - 1, (~shared).sum())
-        super().__init__(beams, for_margin=True, amplitude=size + own.size, phase=start.size)
+        super().__init__(beams, for_margin=True, guard=guard, amplitude=size + own.size, phase=start.size)
         self._targets, self._power, self._wanted = targets, power, margin_db * NEPERS_PER_DB
         self._amplitude_of = np.tile(np.arange(size), (beams, 1))
         self._amplitude_of[1:, ~shared] = own
@@ -76,7 +83,7 @@ class FitModel(Model):
 
     def add_rows(self, penalty: Penalty) -> None:
         for beam, (highs, lows) in enumerate(self.samples(penalty.x)):
-            penalty.add_mask(beam, np.append(self._amplitude_of[beam], self._phase_of[beam]), highs, lows)
+            penalty.add_mask(beam, np.append(self._amplitude_of[beam], self._phase_of[beam]), highs, lows, Spread(1.0))
         amplitude, stiffness = penalty.x[self._amplitude_of], _LIMIT_STIFFNESS
         by_amplitude = zip(self._amplitude_of.T, (2 * stiffness * amplitude * self._power).T, strict=True)
         penalty.add_terms(stiffness * (amplitude**2 @ self._power - 1), *by_amplitude)
@@ -86,13 +93,24 @@ class FitModel(Model):
 
 
 def fit_excitations(
-    targets: Sequence[Target], start: ComplexArray, shared: BoolArray, power: RealArray, margin_db: float
+    targets: Sequence[Target],
+    start: ComplexArray,
+    shared: BoolArray,
+    power: RealArray,
+    margin_db: float,
+    *,
+    guard: float = 0.0,
+    bits: int | None = None,
 ) -> Fit:
     """From `start` (B, n) to the most directive excitations nearby with this margin, or to the nearest miss.
 
     Amplitudes are equal between beams where `shared` (n,) is true. The aperture power is `power` · amplitude².
+    `guard` is as in Penalty, and with `bits` the phases end on a shifter's grid.
     """
-    model = FitModel(targets, start / np.sqrt(np.abs(start) ** 2 @ power)[:, None], shared, power, margin_db)
+    model = FitModel(targets, start / np.sqrt(np.abs(start) ** 2 @ power)[:, None], shared, power, margin_db, guard)
     for stage in _STAGES:
         model.descend(stage)
+    if bits:
+        model.fix_phases(bits, len(targets), _FIXING)
+        model.descend(_STAGES[-1])
     return Fit(model.excitations(model.x), -model.penalty(model.x).worst / (2 * NEPERS_PER_DB))

@@ -6,11 +6,26 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..analysis.coupling import radiated_powers
 from ..analysis.envelope import Envelope, Pattern, half_space_quadrature
+from ..analysis.room import Room
 from ..analysis.verdict import judge_beam, resolve
-from ..model import Beam, BeamReport, ComplexArray, Design, Element, Isotropic, Layout, RealArray, power_db, sine
+from ..model import (
+    Beam,
+    BeamReport,
+    ComplexArray,
+    Design,
+    Element,
+    Isotropic,
+    Layout,
+    RealArray,
+    arcsine_deg,
+    power_db,
+    sine,
+)
 from ..requirements.cases import Case
 from ..requirements.directions import theta_samples
+from ..requirements.operating import OperatingPoint
 from .basis import Basis, LineBasis
 from .flips import FlipSet
 
@@ -77,9 +92,28 @@ class Source:
         else:
             theta_deg, weights = half_space_quadrature(self.radius_wl, design.element)
             offset_db = -power_db(weights @ 10 ** (sample(theta_deg).mean_db / 10))
-        return judge_beam(
-            resolve(sample, beam, angles_deg), replace(Case.of(design, beam), spare_margin_db=0), float(offset_db)
-        )
+        case = replace(Case.of(design, beam), spare_margin_db=0, is_line=isinstance(self.basis, LineBasis))
+        nominal = judge_beam(resolve(sample, beam, angles_deg), case, float(offset_db))
+        return self._as_flown(nominal, case) if case.conditions.moves_pattern else nominal
+
+    def _radiated_db(self, case: Case, point: OperatingPoint) -> float:
+        if isinstance(self.basis, LineBasis):
+            weights = self.profile(self.basis.x_wl) * np.exp(-2j * np.pi * point.shift.real * self.basis.x_wl)
+            element = case.element.at_frequency(point.ratio)
+            return float(power_db(radiated_powers(element, point.ratio * self.basis.x_wl, weights[:, None]))[0])
+        place, weights = case.radiation(point, 2000 + int(40 * self.radius_wl))
+        return float(power_db(weights @ np.abs(self.basis.field(place) @ self.coefficients) ** 2))
+
+    def _as_flown(self, nominal: BeamReport, case: Case) -> BeamReport:
+        """Against the bounds of all the operating points, folded into one mask."""
+        bounds = case.along(400 + int(128 * self.radius_wl))
+        level_db = power_db(np.abs(self.basis.field(bounds.u) @ self.coefficients) ** 2)
+        room = Room(arcsine_deg(bounds.u), level_db, level_db, bounds.lower_db, bounds.upper_db)
+        floors = zip(case.floor_points, (room.covered_db() + bounds.taper_db).min(axis=1), strict=True)
+        directivity_dbi = round(min(least_db - self._radiated_db(case, point) for point, least_db in floors), 3)
+        margin_db = round(room.margin_db(), 3)
+        meets = margin_db >= 0 and not case.lacks_directivity(directivity_dbi)
+        return replace(nominal, meets=meets, margin_db=margin_db, min_directivity_dbi=float(directivity_dbi))
 
 
 def visible_quadrature(radius_wl: float) -> tuple[RealArray, RealArray]:

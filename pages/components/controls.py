@@ -27,6 +27,12 @@ def entry(path: str, kind: str = "number", placeholder: str | None = None) -> Co
     return html.Span(className=f"entry {kind}", **data(field=path, kind=kind, placeholder=placeholder))
 
 
+def slider(label: str, path: str, least: float, most: float, step: float, *, when: str) -> Component:
+    """The browser fills its readout."""
+    control = html.Span(className="entry range", **data(field=path, kind="range", least=least, most=most, step=step))
+    return row(label, control, when=when, note=html.Output(**data(readout=path)))
+
+
 def choice(path: str, options: Mapping[str, str]) -> Component:
     return html.Select([html.Option(text, value=value) for value, text in options.items()], **data(field=path))
 
@@ -62,8 +68,8 @@ def switch(label: str, path: str, options: Mapping[str, str]) -> Component:
     return html.Span(buttons, className="switch", role="group", **aria(label=label))
 
 
-def group(title: str, *children: Component, when: str | None = None, is_open: bool = True) -> Component:
-    return html.Details([html.Summary(title), *children], open=is_open, className="group", **data(when=when))
+def group(title: str, *children: Component, when: str | None = None, is_open: bool = True, name: str = "") -> Component:
+    return html.Details([html.Summary(title), *children], open=is_open, className=f"group {name}", **data(when=when))
 
 
 def graph(name: str, *, tools: bool = False, **config: Any) -> Component:

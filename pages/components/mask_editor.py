@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from .controls import aria, button, card, choice, data, entry, graph, image_buttons, row, switch
+from .controls import aria, button, card, choice, data, entry, graph, image_buttons, row, slider, switch
 
 _HELP = "Drag points or lines. Double-click adds or deletes a point; arrow keys nudge."
 
@@ -35,7 +35,12 @@ def mask_editor() -> Component:
     ]
     plot = html.Div([graph("pattern-plot", doubleClick=False), html.Div(className="overlay")], id="mask-editor")
     foot = html.Footer([html.Output(id="mask-readout", title=_HELP, **data(help=_HELP)), *view_controls()])
-    return card(head, plot, foot, name="pattern")
+    sliders = [
+        slider("At frequency", "view.frequency", -1, 1, 0.1, when="design.conditions.band_percent"),
+        slider("Steered by", "view.scan", -1, 1, 0.1, when="design.conditions.scan_deg"),
+        slider("towards φ", "view.azimuth_deg", 0, 345, 15, when="?scans-a-cone"),
+    ]
+    return card(head, plot, html.Footer(sliders, className="sliders", **data(when="?flown")), foot, name="pattern")
 
 
 def mask_table() -> Component:

@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ..services import (
+    NULL_DB,
     BeamReport,
     Design,
+    Envelope,
+    FlownBeam,
     Layout,
     Mask,
     Pattern,
@@ -18,9 +22,10 @@ from ..services import (
     mask_angles,
     phi_cut,
     sampler,
+    sine,
 )
 from ..view import View
-from .theme import ARRAY, FAULT, LOWER, SERIES, SOURCE, UPPER, compact, figure, line, tint
+from .theme import ARRAY, FAULT, FLOWN, LOWER, SERIES, SOURCE, UPPER, compact, figure, line, tint
 
 _FAR_DB = 400
 _HOVER = "θ %{x:.2f}°, %{y:.2f}"
@@ -125,30 +130,61 @@ def source_traces(
     return [trace] + ([] if family.feasible else violations(mask, theta_deg, level, level, own_scale, "Source misses"))
 
 
-def array_traces(design: Design, beam: int, layout: Layout, report: BeamReport, scale: Scale) -> list[go.Scatter]:
-    """The range over all φ, the chosen cuts, and where the mask is left."""
-    view, pattern = scale.view, Pattern(layout, design.element, beam)
-    mask, is_cut = shown_mask(design, beam, view), design.is_two_sided(beam)
-    tightest = [report.tightest_upper_deg, report.tightest_lower_deg]
-    theta_deg = np.unique(np.append(plot_angles(design, beam, mask, pattern.radius_wl, view), tightest))
-    found = sampler(design, beam, layout, pattern, across=mask is not design.beams[beam])(theta_deg)
-    if design.beams[beam].mask_y and view.unit == "mask":
+def _band(
+    theta_deg: RealArray, low: RealArray, high: RealArray, name: str, colour: str, width: float
+) -> list[go.Scatter]:
+    return [
+        line(theta_deg, low, f"Lowest, {name}", tint(colour, 0.3), 0.5, showlegend=False, hovertemplate=_HOVER),
+        line(theta_deg, high, name, colour, width, fill="tonexty", fillcolor=tint(colour, 0.08), hovertemplate=_HOVER),
+    ]
+
+
+def _placed(found: Envelope, mask: Mask, report: BeamReport, scale: Scale, *, is_separable: bool) -> RealArray:
+    """Rows of the lowest and the highest level, on the axis. Where nothing is seen they are NaN."""
+    if is_separable and scale.view.unit == "mask":
         # One axis of a separable pattern has a level of its own against its own bounds.
         room = Room.of(found, mask)
-        report = replace(report, mask_offset_db=(room.headroom_db().min() - room.footroom_db().min()) / 2)
-    low, high = scale.place(found.low_db, report), scale.place(found.high_db, report)
-    traces = [line(theta_deg, high, "Array", ARRAY, 1.4, hovertemplate=_HOVER)] if is_cut else []
-    if view.envelope and not is_cut:
-        traces += [
-            line(theta_deg, low, "Lowest over φ", tint(ARRAY, 0.3), 0.5, showlegend=False, hovertemplate=_HOVER),
-            line(
-                theta_deg, high, "All φ", ARRAY, 1.2, fill="tonexty", fillcolor=tint(ARRAY, 0.08), hovertemplate=_HOVER
-            ),
-        ]
-    for phi_deg, colour in zip(() if is_cut or design.beams[beam].steer_deg else view.cuts_deg, SERIES, strict=False):
-        level = scale.place(phi_cut(layout, design.element, theta_deg, phi_deg, beam=beam), report)
-        traces.append(line(theta_deg, level, f"φ {phi_deg:g}°", colour, 1, hovertemplate=_HOVER))
-    return traces + (violations(mask, theta_deg, low, high, scale, "Array misses") if report.margin_db < 0 else [])
+        report = replace(
+            report, mask_offset_db=float(np.nanmin(room.headroom_db()) - np.nanmin(room.footroom_db())) / 2
+        )
+    return np.where(found.high_db > NULL_DB, scale.place(np.array([found.low_db, found.high_db]), report), np.nan)
+
+
+def array_traces(design: Design, beam: int, layout: Layout, report: BeamReport, scale: Scale) -> list[go.Scatter]:
+    """The range over all φ and the chosen cuts at one operating point, over that of all; and where the mask is left."""
+    view, pattern, own = scale.view, Pattern(layout, design.element, beam), design.beams[beam]
+    mask, is_cut, point = shown_mask(design, beam, view), design.is_two_sided(beam), view.operating_point(design)
+    tightest = [report.tightest_upper_deg, report.tightest_lower_deg]
+    theta_deg = np.unique(np.append(plot_angles(design, beam, mask, pattern.radius_wl, view), tightest))
+    place = partial(_placed, mask=mask, scale=scale, is_separable=own.mask_y is not None)
+    flown = FlownBeam(design, beam, layout, report, across=mask is not own) if design.conditions.moves_pattern else None
+    shown = flown.placed(report, point) if flown else report
+    found = (
+        flown.envelope(point, theta_deg)
+        if flown
+        else sampler(design, beam, layout, pattern, across=mask is not own)(theta_deg)
+    )
+    (least, most) = (low, high) = place(found, report=shown)
+    traces = []
+    if flown:
+        others = np.array(
+            [place(flown.envelope(each, theta_deg), report=flown.placed(report, each)) for each in flown.extremes]
+        )
+        least, most = np.fmin.reduce([low, *others[:, 0]]), np.fmax.reduce([high, *others[:, 1]])
+        traces += _band(theta_deg, least, most, "Band and scan", FLOWN, 1)
+    if is_cut:
+        traces.append(line(theta_deg, high, "Array", ARRAY, 1.4, hovertemplate=_HOVER))
+    elif view.envelope:
+        traces += _band(theta_deg, low, high, "All φ", ARRAY, 1.2)
+    for phi_deg, colour in zip(() if is_cut or own.steer_deg else view.cuts_deg, SERIES, strict=False):
+        along = sine(theta_deg) * np.exp(1j * np.radians(phi_deg))
+        level_db = (
+            flown.level_db(point, along.real, along.imag)
+            if flown
+            else phi_cut(layout, design.element, theta_deg, phi_deg, beam=beam)
+        )
+        traces.append(line(theta_deg, scale.place(level_db, shown), f"φ {phi_deg:g}°", colour, 1, hovertemplate=_HOVER))
+    return traces + (violations(mask, theta_deg, least, most, scale, "Array misses") if report.margin_db < 0 else [])
 
 
 def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: Scale) -> go.Figure:

@@ -11,6 +11,7 @@ from plotly.colors import cyclical
 from ..services import RealArray
 
 UPPER, LOWER, SOURCE, ARRAY, FAULT = "#D55E00", "#0072B2", "#009E73", "#1f2933", "#b3123f"
+FLOWN = "#b07a00"
 MUTED = "#7b8794"
 SERIES = ("#7b4fa3", "#2b8cbe", "#b5568a", "#8a6d3b", "#e69f00", "#5f6b76", "#b8a900", "#004b6b")
 PHASE_SCALE = cyclical.Twilight

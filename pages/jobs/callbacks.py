@@ -18,7 +18,7 @@ from .messages import Message, failure, refusal
 from .runner import Order, Run
 
 # A search takes seconds, and every poll costs the browser and the server a little of them.
-_POLL_MS = {"array": 300, "scores": 400, "study": 250}
+_POLL_MS = {"array": 300, "scores": 400, "study": 250, "budget": 400}
 _REPLIES = "answer", "progress", "done"
 
 

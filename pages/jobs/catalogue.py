@@ -11,6 +11,7 @@ TASKS: dict[str, Callable[[Fields], Task]] = {
     "common": design_tasks.common_task,
     "array": design_tasks.array_task,
     "study": design_tasks.study_task,
+    "budget": design_tasks.budget_task,
     "family": compare_tasks.family_task,
     "columns": compare_tasks.columns_task,
     "scores": compare_tasks.scores_task,

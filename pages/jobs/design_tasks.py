@@ -22,6 +22,7 @@ from ..services import (
     layout_from_dict,
     layout_to_dict,
     parse_design,
+    price_conditions,
     radius_study,
     source_miss,
     tuned_synthesis,
@@ -127,3 +128,16 @@ def study_task(payload: Fields) -> Task:
         return asdict(radius_study(design, beam, progress=lambda step: publish(step.fraction, step.message)))
 
     return Task([physics(design), beam], "quick", run)
+
+
+def budget_task(payload: Fields) -> Task:
+    design = parse_design(payload.get("design"))
+    layout, _ = layout_from_dict(payload.get("layout"))
+
+    def run(publish: Publish) -> Fields:
+        prices = price_conditions(
+            design, layout, settings.TUNING, available_cores(), lambda step: publish(step.fraction, step.message)
+        )
+        return {"prices": [each.summary() for each in prices]}
+
+    return Task([physics(design), payload["layout"], settings.TUNING.quick], "long", run)

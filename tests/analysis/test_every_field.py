@@ -129,6 +129,18 @@ def geometry(case):
     return not any(case.meets({}, each) for each in broken)
 
 
+def conditions(case):
+    """Each of them breaks a design that is only just met, by plain sums, without it."""
+    wide, horn = [[0, -2], [5, -2]], {"element": {"kind": "cosine", "exponent": 1.5}}
+    margin_db, least_dbi = brute.judge_at(case.data | horn | case.with_beam(lower_db=wide), case.text, beam=1)
+    tight = case.with_beam(lower_db=wide, min_directivity_dbi=float(least_dbi) - STEP)
+    tight |= horn | {"spare_margin_db": float(margin_db) - 0.01}
+    errors = {"phase_deg": 20, "amplitude_db": 3, "position_wl": 0.1, "failed_percent": 30}
+    each = [{"band_percent": 20}, {"scan_deg": 40}, {"phase_bits": 6}]
+    each += [{"errors": {name: size}} for name, size in errors.items()]
+    return case.meets(tight) and not any(case.meets(tight | {"conditions": condition}) for condition in each)
+
+
 def never_ignored(changes, name):
     """These shape no layout of the case, so a search refuses them and a verdict says that they had no effect."""
 
@@ -153,6 +165,7 @@ JUDGED = {
     "keep_out_wl": keep_out,
     "common_range_wl": common_range,
     "geometry": geometry,
+    "conditions": conditions,
     "beams": lambda case: not case.meets({"beams": case.data["beams"] * 2}),
     "min_directivity_dbi": directivity_floor,
     "upper_db": lambda case: follows_the_pattern(case, case.with_beam(upper_db=[[6, -30], [90, -30]])),

@@ -54,6 +54,15 @@ test("names, the frequency and defaults start no job; the physics does", () => {
   assert.deepEqual([workspace.document.layout, session.stale, session.shown.named.spare_margin_db], [null, true, 0]);
 });
 
+test("an emptied or zero condition is no change, and a real one is", () => {
+  const { answer, set, session, array } = tab();
+  answer(LAYOUT);
+  set("design.conditions", { band_percent: 0, errors: { phase_deg: 0, yield_percent: 80 } });
+  assert.equal(session.stale, false);
+  set("design.conditions.errors.phase_deg", 2);
+  assert.deepEqual(array.payload.design.conditions, { errors: { phase_deg: 2, yield_percent: 80 } });
+});
+
 test("an answer to an older request is dropped", () => {
   const { answer, set, array, session } = tab();
   const old = array.ticket;

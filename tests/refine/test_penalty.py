@@ -19,6 +19,7 @@ from tests.designs import FLAT_TOP, PENCIL, design, layout_of
 from tests.rings.test_models import RINGS
 
 FLOORED, COSINE = FLAT_TOP | {"min_directivity_dbi": 14}, {"kind": "cosine", "exponent": 1}
+FLOWN = {"band_percent": 6, "scan_deg": 15, "errors": {"phase_deg": 5, "position_wl": 0.01}}
 RNG = np.random.default_rng(0)
 
 
@@ -27,9 +28,9 @@ def line_model():
         two_sided(flat_top(12, 1, 25, -15)).model_dump() | {"min_directivity_dbi": 12},
         two_sided(pencil()).model_dump(),
     ]
-    wanted = design(*beams, element=COSINE, geometry={"kind": "sparse-linear"})
+    wanted = design(*beams, element=COSINE, geometry={"kind": "sparse-linear"}, conditions=FLOWN)
     x_wl = np.array([-3.6, -2.1, -1.7, -0.6, 0.1, 0.9, 1.8, 3.0])
-    return LineModel(wanted, layout_of(x_wl, 0 * x_wl, np.exp(1j * RNG.normal(0, 0.5, (2, 8)))), False)
+    return LineModel(wanted, layout_of(x_wl, 0 * x_wl, np.exp(1j * RNG.normal(0, 0.5, (2, 8)))), Aim(8))
 
 
 def fit_model():
@@ -44,12 +45,14 @@ def fit_model():
 @pytest.mark.parametrize(
     ("make", "within"),
     [
-        (lambda: ExactModel(design(FLOORED, element=COSINE), RINGS, False), 0.03),
+        (lambda: ExactModel(design(FLOORED, element=COSINE), RINGS, Aim(48)), 0.03),
+        (lambda: ExactModel(design(FLOORED, element=COSINE, conditions=FLOWN), RINGS, Aim(48)), 0.03),
+        (lambda: RelaxedModel(design(FLOORED, element=COSINE, conditions=FLOWN), RINGS, 1.0, Aim(60)), 0.03),
         (lambda: RelaxedModel(design(FLOORED, element=COSINE), RINGS, 1.0, Aim(60)), 0.03),
         (line_model, 0.01),
         (fit_model, 0.002),
     ],
-    ids=["exact rings", "relaxed rings", "line", "fit"],
+    ids=["exact rings", "exact, flown", "relaxed, flown", "relaxed rings", "line", "fit"],
 )
 def test_the_gradient_of_the_penalty_equals_finite_differences(make, within, monkeypatch):
     monkeypatch.setattr(penalty, "PLACEMENT_STIFFNESS", 1.0)

@@ -1,4 +1,5 @@
 // What can be told from a design alone.
+import { inForce } from "./conditions.mjs";
 import { clamp, same } from "./values.mjs";
 
 /**
@@ -6,7 +7,7 @@ import { clamp, same } from "./values.mjs";
  * @param {import('./types.d.ts').Design} design
  * @returns {any}
  */
-export function physicsOf({ name, frequency_ghz, beams, source, ...rest }) {
+export function physicsOf({ name, frequency_ghz, beams, source, conditions, ...rest }) {
   const defaults = {
     spare_margin_db: 0,
     keep_out_wl: [],
@@ -14,10 +15,16 @@ export function physicsOf({ name, frequency_ghz, beams, source, ...rest }) {
     hole_radius_wl: 0,
     notches: [],
     source: {},
+    conditions: {},
   };
   const pared = (fields) =>
     Object.fromEntries(Object.entries(fields).filter(([key, value]) => !same(value, defaults[key])));
-  return pared({ ...rest, source: pared(source ?? {}), beams: beams.map(({ name, ...beam }) => pared(beam)) });
+  return pared({
+    ...rest,
+    source: pared(source ?? {}),
+    conditions: inForce(conditions),
+    beams: beams.map(({ name, ...beam }) => pared(beam)),
+  });
 }
 
 export const isLine = ({ geometry = null }) =>

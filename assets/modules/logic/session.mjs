@@ -31,6 +31,7 @@ export class Session {
     this.#outside = outside;
     this.defineJob("source", (job) => outside.setStore("solved", job.payload.design));
     this.defineJob("array", (job) => this.#onArray(job));
+    this.defineJob("budget", () => {});
     this.defineJob("common", () => this.sync());
     this.defineJob("study", (job) =>
       outside.setStore("study", { ...job.value, aperture_radius_wl: job.payload.design.aperture_radius_wl }),
@@ -111,6 +112,7 @@ export class Session {
     Object.assign(document, { layout, found });
     job.payload = { design: job.payload.design, layout };
     this.#workspace.save();
+    this.sync();
   }
 
   /** Asks for the jobs that the page needs, and stops the others. */
@@ -131,6 +133,8 @@ export class Session {
     common.want(needs("common") && design.beams.length > 1 ? { design } : null);
     if (!common.busy) setStore("common", common.value && named);
     study.want(needs("study") && tabs.right === "study" ? { design, beam: view.beam } : null);
+    const isPriced = needs("budget") && tabs.right === "price" && design.conditions && layout;
+    this.jobs.budget.want(isPriced ? { design, layout } : null);
     page.sync?.();
     for (const [name, job] of Object.entries(this.jobs)) if (job !== array && !needs(name)) job.want(null);
   }

@@ -17,7 +17,7 @@ export type WorkDocument = {
   /** On the Check page: a layout that stands in for the designed one, and the last study. */
   uploaded: Fields | null;
   studied: Fields | null;
-} & Record<"tolerances" | "search" | "view" | "tabs" | "compare" | "template", Fields>;
+} & Record<"tolerances" | "search" | "view" | "tabs" | "compare" | "export" | "template", Fields>;
 
 export type Status = "idle" | "running" | "waiting" | "done" | "stopped" | "refused" | "failed";
 /** What a job tells the browser, as in `pages/jobs/messages.py`. */

@@ -29,10 +29,14 @@ const blank = () => ({
     envelope: true,
     snap: true,
     overlay: true,
+    frequency: 0,
+    scan: 0,
+    azimuth_deg: 0,
     framing: 0,
   },
   tabs: { left: "source", right: "table", check: "table" },
   compare: { method: "refined", active: 0 },
+  export: {},
   template: { kind: "flat_top" },
 });
 

@@ -90,4 +90,4 @@ Object.assign(actions, {
   },
 });
 
-pages["/arrays"] = { kind: "arrays", preset: "linear-flat-top", jobs: ["array", "source"] };
+pages["/arrays"] = { kind: "arrays", preset: "linear-flat-top", jobs: ["array", "source", "budget"] };

@@ -20,6 +20,8 @@ from ...sources.shaped import shaped_source
 from ...sources.source import SAMPLING_PAD_DB
 
 _STARTS = 4
+# Tried in turn against errors; see Penalty.
+_GUARDS = 1.6, 2.2, 2.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,12 @@ class _Options:
 def best_pencil(design: Design, beam: int, x_wl: RealArray, y_wl: RealArray) -> tuple[ComplexArray, float]:
     """(excitations, margin in dB), as from `array_pencil`."""
     bounds = requirements_of(design).cases[beam].everywhere(reach_wl(x_wl, y_wl), 20)
-    return array_pencil(design, x_wl, y_wl, bounds, lambda each: FactorSampler(x_wl, y_wl, each)(bounds.u, bounds.v))
+    reach = design.conditions.reach
+
+    def factor(weights: ComplexArray) -> ComplexArray:
+        return FactorSampler(reach * x_wl, reach * y_wl, weights)(bounds.u / reach, bounds.v / reach)
+
+    return array_pencil(design, x_wl, y_wl, bounds, factor)
 
 
 def _line_of(design: Design, mask: Beam, coordinate_wl: RealArray) -> tuple[FlipSet, ComplexArray]:
@@ -82,16 +89,21 @@ def _starts(options: list[_Options]) -> Iterator[ComplexArray]:
         )
 
 
-def _fitted(design: Design, x_wl: RealArray, y_wl: RealArray, start: ComplexArray) -> ComplexArray:
+def _fitted(design: Design, x_wl: RealArray, y_wl: RealArray, start: ComplexArray, guard: float = 0.0) -> ComplexArray:
     needs, radius_wl, count = requirements_of(design), reach_wl(x_wl, y_wl), len(x_wl)
     # A real start sits on a saddle of the fit, and a slight, fixed scatter tips it off.
     weights = start * np.exp(0.03j * np.sin(np.arange(count) ** 2))
     # Between the samples of a plane a lobe can hide more than between those of a line.
     pad_db = design.spare_margin_db + (2 if design.is_line else 4) * SAMPLING_PAD_DB
-    for per_lobe in (6,) if design.is_line else (2.5, 7):
+    samplings = (6,) if design.is_line else (2.5, 7)
+    for per_lobe in samplings:
         sampled = [case.everywhere(radius_wl, per_lobe) for case in needs.cases]
         targets = [Target(steering(x_wl, y_wl, each.u, each.v).astype(np.complex64), each) for each in sampled]
-        fit = fit_excitations(targets, weights, needs.placement.is_common(x_wl, y_wl), np.ones(count), pad_db)
+        shared, bits = (
+            needs.placement.is_common(x_wl, y_wl),
+            design.conditions.phase_bits if per_lobe == samplings[-1] else None,
+        )
+        fit = fit_excitations(targets, weights, shared, np.ones(count), pad_db, guard=guard, bits=bits)
         weights = fit.excitations
         if fit.margin_db < -0.5:
             break
@@ -106,12 +118,11 @@ def _separable(design: Design, grid: Grid) -> ComplexArray:
         beams = tuple(Beam(upper_db=mask.upper_db, lower_db=mask.lower_db) for mask in masks if mask)
         changes = {"geometry": geometry, "beams": beams, "spare_margin_db": design.spare_margin_db / 2}
         line = design.model_copy(update=changes | {"common_range_wl": None})
-        lines.append(next(candidates(line, *geometry.positions_wl())))
+        lines.append(next(_exact_or_fitted(line, *geometry.positions_wl())))
     return np.einsum("bx,by->byx", *lines).reshape(len(design.beams), -1)
 
 
-def candidates(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iterator[ComplexArray]:
-    """Excitations (B, N) with amplitudes common to all beams. Later ones are for when earlier ones miss."""
+def _exact_or_fitted(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iterator[ComplexArray]:
     if isinstance(design.geometry, Grid) and design.is_separable:
         yield (product := _separable(design, design.geometry))
         if len(x_wl) <= MAX_FREE_ELEMENTS:
@@ -122,3 +133,14 @@ def candidates(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iterator[Com
         yield next(_starts(options))
     else:
         yield from (_fitted(design, x_wl, y_wl, start) for start in _starts(options))
+
+
+def candidates(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iterator[ComplexArray]:
+    """Excitations (B, N) with amplitudes common to all beams. Later ones are for when earlier ones miss."""
+    conditions = design.conditions
+    found = _exact_or_fitted(design.under(conditions.without("phase_bits")), x_wl, y_wl)
+    yield (first := next(found))
+    guards = _GUARDS if conditions.has_errors else [0.0] * bool(conditions.phase_bits or conditions.moves_pattern)
+    if len(x_wl) <= MAX_FREE_ELEMENTS:
+        yield from (_fitted(design, x_wl, y_wl, first, guard) for guard in guards)
+    yield from found

@@ -51,7 +51,9 @@ class EvenLine(FixedPositions):
         if result.report.meets and len(self.design.beams) > 1:
             return result
         if (fewest := fewest_on_line(self.design, self._line.spacing_wl, self.capacity())) is None:
-            advice = f"No line of up to {self.capacity()} elements at this spacing was found to meet the design."
+            is_fitted = self.design.conditions.has_errors or self.design.conditions.phase_bits
+            size = "" if is_fitted else f" of up to {self.capacity()} elements"
+            advice = f"No line{size} at this spacing was found to meet the design."
         elif len(self.design.beams) > 1:
             advice = f"Each beam on its own can be met with {fewest} elements; together they may need more."
         else:

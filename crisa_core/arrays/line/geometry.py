@@ -52,6 +52,11 @@ class SparseLine(Geometry[Layout]):
             sources = [each[rank % len(each)] for each in flips]
             yield Draft(taper_line(self.design, sources, count, amplitude_only=method == "amplitude"))
 
+    def adopt(self, layout: Layout) -> Draft[Layout]:
+        order = np.argsort(layout.x_wl)[: self.capacity()]
+        weights = np.exp(1j * np.radians(layout.phase_deg[:, order]))
+        return Draft(Layout.of(spaced(self.placement, layout.x_wl[order]), np.zeros(len(order)), weights))
+
     def propose(self, move: Move, parent: Start | Draft[Layout], aim: Aim, rng: Generator) -> Draft[Layout]:
         if not isinstance(parent, Draft):
             guess = min(2 * parent[0].radius_wl / rng.uniform(*_PITCHES_WL), aim.elements * rng.uniform(0.8, 1))

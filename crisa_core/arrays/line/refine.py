@@ -1,14 +1,13 @@
 """Refinement of a sparse line on its exact pattern: positions and phases."""
 
-from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ...analysis.coupling import pair_kernel
 from ...model import Design, IntArray, Layout, RealArray
 from ...refine.model import LEVEL_STEP, PHASE_STEP, Model, Stage
-from ...refine.penalty import Penalty, Samples, both_bounds
+from ...refine.penalty import Penalty, Radiated, Samples, Spread, both_bounds
 from ...requirements.compiled import requirements_of
 from ...sources.line import line_bounds
 from ..protocol import Aim, Draft
@@ -20,6 +19,7 @@ _STAGES = (
     (8, Stage(0.1, 50, 5e-4, 0.3), -0.005),
     (32, Stage(0.01, 50, 5e-4, 0.03), 0),
 )
+_FIXING_AFTER = _STAGES[1][1]
 _POSITION_STEP_WL = 0.2
 
 _bounds = lru_cache(maxsize=32)(line_bounds)
@@ -28,11 +28,12 @@ _bounds = lru_cache(maxsize=32)(line_bounds)
 class LineModel(Model):
     near = 0.2
 
-    def __init__(self, design: Design, layout: Layout, for_margin: bool) -> None:
+    def __init__(self, design: Design, layout: Layout, aim: Aim) -> None:
         needs, count = requirements_of(design), len(layout)
-        super().__init__(len(needs.cases), for_margin=for_margin, position=count, phase=layout.phase_deg.size)
+        super().__init__(
+            len(needs.cases), for_margin=aim.for_margin, guard=aim.guard, position=count, phase=layout.phase_deg.size
+        )
         self._design, self._cases, self._placement = design, needs.cases, needs.placement
-        self._kernel = pair_kernel(design.element, int(2 * design.aperture_radius_wl) + 1)
         self._positions, self._phases = (
             self.variables.columns("position"),
             self.variables.columns("phase").reshape(-1, count),
@@ -60,13 +61,17 @@ class LineModel(Model):
 
         return both_bounds(self.bounds[beam], field, slopes, self._cases[beam].spare_margin_db)
 
-    def _radiated(self, x_wl: RealArray, phase: RealArray) -> tuple[float, Callable[[], RealArray]]:
-        apart_wl, turn = x_wl[:, None] - x_wl, phase[:, None] - phase
-        coupling = self._kernel(np.abs(apart_wl))
+    def _radiated(self, x_wl: RealArray, phase: RealArray, index: int) -> Radiated:
+        ratio, shift = self._cases[0].floor_points[index]
+        kernel = pair_kernel(self._design.element.at_frequency(ratio), int(2 * ratio * self._placement.radius_wl) + 1)
+        apart_wl = x_wl[:, None] - x_wl
+        turn, distance_wl = phase[:, None] - phase - 2 * np.pi * shift.real * apart_wl, ratio * np.abs(apart_wl)
+        coupling = kernel(distance_wl)
 
         def slopes() -> RealArray:
-            by_position = self._kernel(np.abs(apart_wl), 1) * np.sign(apart_wl) * np.cos(turn)
-            return 2 * np.append(by_position.sum(axis=1), -(coupling * np.sin(turn)).sum(axis=1))
+            by_phase = -(coupling * np.sin(turn)).sum(axis=1)
+            by_distance = (ratio * kernel(distance_wl, 1) * np.sign(apart_wl) * np.cos(turn)).sum(axis=1)
+            return 2 * np.append(by_distance - 2 * np.pi * shift.real * by_phase, by_phase)
 
         return float((coupling * np.cos(turn)).sum()), slopes
 
@@ -74,9 +79,9 @@ class LineModel(Model):
         placement, positions, x_wl = self._placement, self._positions, penalty.x[self._positions]
         for beam, (case, phases) in enumerate(zip(self._cases, self._phases, strict=True)):
             columns, (highs, lows) = np.append(positions, phases), self._samples(penalty.x, beam)
-            penalty.add_mask(beam, columns, highs, lows)
-            if case.floor_dbi is not None:
-                penalty.add_floor(case.floor_dbi, columns, lows, self._radiated(x_wl, penalty.x[phases]))
+            spread = Spread(np.sqrt(len(x_wl)))
+            penalty.add_mask(beam, columns, highs, lows, spread)
+            penalty.add_floors(case, columns, lows, spread, partial(self._radiated, x_wl, penalty.x[phases]))
         penalty.add_placement(
             placement, placement.spacing_wl - np.diff(x_wl), (positions[:-1], 1.0), (positions[1:], -1.0)
         )
@@ -85,11 +90,13 @@ class LineModel(Model):
 
 
 def refine_line(design: Design, layout: Layout, aim: Aim) -> Draft[Layout]:
-    model, work = LineModel(design, layout, aim.for_margin), 0.0
+    model, work = LineModel(design, layout, aim), 0.0
     for per_lobe, stage, last_below in _STAGES:
         model.sample(per_lobe)
         model.evaluations = 0
         slack = model.descend(stage)
+        if (bits := design.conditions.phase_bits) and stage == _FIXING_AFTER:
+            slack = model.fix_phases(bits, layout.beams, stage._replace(evaluations=12))
         each = 0.3 + len(layout) * len(model.bounds[0].u) / 4e4 + model.variables.size**3 / 1e6
         work += model.evaluations * layout.beams * each
         if slack < last_below:

@@ -4,14 +4,14 @@ A polar scan, built from each ring's harmonics, finds the lobes that come near a
 peak is then summed element by element, which also gives its derivatives.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...model import ComplexArray, Design, IntArray, RealArray, Rings
 from ...refine.model import Stage
-from ...refine.penalty import NEAR, Penalty, Samples
+from ...refine.penalty import NEAR, Penalty, Radiated, Samples, Spread
 from ..protocol import Aim, Draft
 from .grid import Cells
 from .model import RingModel
@@ -20,15 +20,18 @@ from .tables import BESSEL_STEP, bessel_table, highest_order
 
 _SAMPLES_PER_CYCLE = 5
 _ROUGH, _ROUGH_FOR_MARGIN, _FINE = Stage(0.1, 60, 1e-3, 1.0), Stage(0.1, 60, 2e-4, 1.0), Stage(0.008, 25, 1e-4, None)
+_FIXING = Stage(0.1, 8, 1e-3, 0.3)
 
 
 class ExactModel(RingModel):
-    def __init__(self, design: Design, rings: Rings, for_margin: bool) -> None:
-        super().__init__(design, rings, np.radians(rings.rotation_deg), 1.5 / rings.count, for_margin=for_margin)
+    def __init__(self, design: Design, rings: Rings, aim: Aim) -> None:
+        super().__init__(design, rings, np.radians(rings.rotation_deg), 1.5 / rings.count, aim)
         count, u = rings.count, self.grid.u
-        self._table = bessel_table(design.aperture_radius_wl)
+        self._table = bessel_table(self.table_radius_wl)
         self._columns_per_wl = 2 * np.pi * u[:, None] / BESSEL_STEP
-        reach = np.minimum(highest_order(2 * np.pi * (rings.radius_wl * 1.03 + 0.1)), len(self._table) - 1)
+        reach = np.minimum(
+            highest_order(2 * np.pi * design.conditions.reach * (rings.radius_wl * 1.03 + 0.1)), len(self._table) - 1
+        )
         terms = np.where(self.is_centre, 0, reach // count).astype(int) + 1
         self._ring = np.repeat(np.arange(self.size), terms)
         self._order = count[self._ring] * (np.arange(terms.sum()) - np.repeat(terms.cumsum() - terms, terms))
@@ -76,15 +79,16 @@ class ExactModel(RingModel):
         outward = np.array([np.cos(azimuth), np.sin(azimuth)], np.float32)
         for beam, turn in enumerate(np.exp(1j * phase) * self.start.used):
             strength = (self._strength * turn[self._ring]).astype(np.complex64)
-            peaks, dips = self._lobes(penalty, beam, bessel, strength, around)
+            spread = Spread(np.sqrt(self.start.count @ self.start.used[beam]))
+            peaks, dips = self._lobes(penalty, beam, spread, bessel, strength, around)
             highs = self._samples(self.grid.upper[beam], peaks, radius_wl, outward, turn)
             lows = self._samples(self.grid.lower[beam], dips, radius_wl, outward, turn)
-            penalty.add_mask(beam, self.columns[beam], highs, lows)
-            if (floor_dbi := self.cases[beam].floor_dbi) is not None:
-                penalty.add_floor(floor_dbi, self.columns[beam], lows, self._radiated(bessel, slope, strength, spin))
+            penalty.add_mask(beam, self.columns[beam], highs, lows, spread)
+            radiated = partial(self._radiated, bessel, slope, strength, spin)
+            penalty.add_floors(self.cases[beam], self.columns[beam], lows, spread, radiated)
 
     def _lobes(
-        self, penalty: Penalty, beam: int, bessel: RealArray, strength: ComplexArray, around: RealArray
+        self, penalty: Penalty, beam: int, spread: Spread, bessel: RealArray, strength: ComplexArray, around: RealArray
     ) -> list[Lobes]:
         """The peaks near the upper bound, and the dips along the lower one."""
         upper, lower = self.grid.upper[beam], self.grid.lower[beam]
@@ -95,7 +99,11 @@ class ExactModel(RingModel):
         between = np.maximum(change[:-1], change[1:])[upper.row] / 2
         lowest = upper.level + np.minimum(upper.slope, 0) * (upper.end - upper.start)
         near = lowest + penalty.levels[beam] - penalty.slack_share(upper.room) * penalty.slack - 1.4 * NEAR
-        alarm = np.maximum(np.exp(np.minimum(near, 30)) - between, 0)
+        bound = np.exp(np.minimum(near, 30))
+        if upper.noise.any():
+            built = np.exp(np.minimum(near + upper.built - upper.level, 30))
+            bound = np.minimum(bound, built - penalty.clearance(upper.noise, upper.room, spread))
+        alarm = np.maximum(bound - between, 0)
         ceiling = np.abs(steady) + np.abs(bessel) @ (np.abs(strength) * is_ripple)
         watched = np.flatnonzero(ceiling[upper.row] > alarm)
         terms = bessel[: max(upper.row[watched].max(initial=0), lower.row.max()) + 3]
@@ -128,10 +136,10 @@ class ExactModel(RingModel):
         return cells.samples(cell, offset, np.log(np.abs(field)), slopes)
 
     def _radiated(
-        self, bessel: RealArray, slope: RealArray, strength: ComplexArray, spin: ComplexArray
-    ) -> tuple[float, Callable[[], RealArray]]:
+        self, bessel: RealArray, slope: RealArray, strength: ComplexArray, spin: ComplexArray, point: int
+    ) -> Radiated:
         """The radiated power and its derivatives. Only terms of one order interfere."""
-        weighted = bessel * self.grid.power_weights[:, None].astype(np.float32)
+        weighted = bessel * self.grid.power_weights[point][:, None].astype(np.float32)
         overlap = bessel.T @ weighted
         phases, turns = strength[:, None] * strength.conj() * self._coherent, spin[:, None] * spin.conj()
         coupling = phases.real * turns.real
@@ -161,8 +169,10 @@ class ExactModel(RingModel):
 
 def polish(design: Design, rings: Rings, aim: Aim) -> Draft[Rings]:
     """The radii, rotations and phases of most slack for these counts."""
-    model = ExactModel(design, rings, aim.for_margin)
+    model = ExactModel(design, rings, aim)
     slack = model.descend(_ROUGH_FOR_MARGIN if aim.for_margin else _ROUGH, aim.least_slack)
+    if (bits := design.conditions.phase_bits) and slack > aim.least_slack:
+        slack = model.fix_phases(bits, len(design.beams), _FIXING, aim.least_slack)
     if is_promising := slack > aim.least_slack and (slack > 0 or aim.for_margin):
         model.descend(_FINE)
     passes, (radius_wl, rotation, phase) = is_promising and model.passes(), model.unpack(model.x)

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.random import Generator
 
-from ...model import Method, Rings
+from ...model import InputError, Layout, Method, Rings
 from ...model.limits import MAX_ELEMENTS
 from ...sources.best import circular_source
 from ...sources.common import common_sources
@@ -53,6 +53,11 @@ class ConcentricRings(Geometry[Rings]):
         for count in counts:
             rings = make_fit(placement, shared_taper(placement, sources, count, shares=np.ones(len(sources))), count)
             yield Draft(rings if method == "complex" else with_local_phases(rings, sources))
+
+    def adopt(self, layout: Layout) -> Draft[Rings]:
+        if not (rings := layout.as_rings()):
+            raise InputError("start is not made of labelled, even rings with one excitation each; give a ring layout.")
+        return Draft(make_fit(self.placement, rings, rings.elements) if self.placement.misplaces(layout) else rings)
 
     def _relaxed(self, move: Move, parent: Start | Draft[Rings], aim: Aim, rng: Generator) -> Draft[Rings]:
         tuning, placement = self.tuning, self.placement

@@ -1,5 +1,6 @@
 """The masks of a design, sampled in u for the refinement. Levels are in nepers of the array factor."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,9 +9,10 @@ import numpy as np
 
 from ...model import NEPERS_PER_DB, SAME_ANGLE_DEG, BoolArray, Design, IntArray, RealArray, arcsine_deg
 from ...refine.penalty import Samples
+from ...requirements.bounds import FAR_DB
 from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
-from .tables import radiation_weights
+from ...requirements.operating import OperatingPoint
 
 _SAMPLES_PER_LOBE = 4
 
@@ -24,8 +26,11 @@ class Cells:
     end: RealArray
     level: RealArray  # the bound over the element pattern, at `start`
     slope: RealArray  # for each step
-    taper: RealArray  # the element pattern at `start`
+    taper: RealArray  # the element pattern at `start`: a row for each floor point
     taper_slope: RealArray
+    built: RealArray  # the bound that must hold with errors too, at `start`
+    built_slope: RealArray
+    noise: RealArray
     room: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
     is_corner: BoolArray  # a corner of the mask: a cell with no length
 
@@ -33,14 +38,15 @@ class Cells:
         self, cell: IntArray, offset: RealArray, level: RealArray, slopes: Callable[[IntArray], RealArray]
     ) -> Samples:
         """At points that lie `offset` steps into their cells."""
-        bound, taper = self.level[cell] + self.slope[cell] * offset, self.taper[cell] + self.taper_slope[cell] * offset
-        return Samples(level, bound, self.room[cell], taper, slopes)
+        bound, built = self.level[cell] + self.slope[cell] * offset, self.built[cell] + self.built_slope[cell] * offset
+        taper = self.taper[:, cell] + self.taper_slope[:, cell] * offset
+        return Samples(level, bound, self.room[cell], taper, built, self.noise[cell], slopes)
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    u: RealArray  # even steps from 0 to two steps past 1
-    power_weights: RealArray  # Σ weights · mean |array factor|² is the radiated power over 4π
+    u: RealArray  # even steps from 0 to two steps past the farthest that is seen
+    power_weights: list[RealArray]  # for each floor point: Σ weights · mean |array factor|² is the power over 4π
     upper: list[Cells]  # for each beam
     lower: list[Cells]
 
@@ -52,24 +58,35 @@ class Grid:
 def _cells(case: Case, u: RealArray, *, upper: bool) -> Cells:
     step, corners_deg = u[1], case.corners_deg()
     # Bounds are straight in θ, which near the horizon is far from straight in u.
-    cuts_deg = np.unique(np.concatenate([arcsine_deg(u[:-3] + step / 2), corners_deg, [0, 78, 82, 85, 87.5, 90]]))
+    cuts_deg = np.unique(
+        np.concatenate(
+            [arcsine_deg((u[:-3] + step / 2) / case.conditions.reach), corners_deg, [0, 78, 82, 85, 87.5, 90]]
+        )
+    )
     wide = np.diff(cuts_deg) > 10 * SAME_ANGLE_DEG
     ends_deg = np.array([cuts_deg[:-1][wide] + 3 * SAME_ANGLE_DEG, cuts_deg[1:][wide] - 3 * SAME_ANGLE_DEG])
     ends_deg = np.hstack([ends_deg, [corners_deg, corners_deg]])
     found = case.at_angles(ends_deg)
-    bound_db = found.upper_db - case.spare_margin_db if upper else found.lower_db + case.spare_margin_db
+    spare_db = -case.spare_margin_db if upper else case.spare_margin_db
+    bound_db = (found.upper_db if upper else found.lower_db) + spare_db
     kept = np.isfinite(bound_db).all(axis=0)
-    level, taper, room = bound_db[:, kept] * NEPERS_PER_DB, found.taper_db[:, kept] * NEPERS_PER_DB, found.room[0, kept]
     row = np.rint(found.u[:, kept].mean(axis=0) / step).astype(int)
     start, end = found.u[:, kept] / step - row
-    length = np.maximum(end - start, 1e-6)
-    slope, taper_slope = (level[1] - level[0]) / length, (taper[1] - taper[0]) / length
-    return Cells(row, start, end, level[0], slope, taper[0], taper_slope, room, (ends_deg[0] == ends_deg[1])[kept])
+
+    def straight(ends_db: RealArray) -> tuple[RealArray, RealArray]:
+        """(at the start, slope). What applies at only one end does not apply in between."""
+        first, last = np.moveaxis(ends_db[..., kept], -2, 0) * NEPERS_PER_DB
+        is_whole = np.abs([first, last]).max(axis=0) < FAR_DB * NEPERS_PER_DB / 2
+        farther = np.where(np.abs(first) > np.abs(last), first, last)
+        return np.where(is_whole, first, farther), is_whole * (last - first) / np.maximum(end - start, 1e-6)
+
+    lines = *straight(bound_db), *straight(found.taper_db), *straight(found.built_db[int(upper)] + spare_db)
+    return Cells(row, start, end, *lines, found.noise[1, kept], found.room[0, kept], (ends_deg[0] == ends_deg[1])[kept])
 
 
-def _power_weights(design: Design, u: RealArray) -> RealArray:
+def _power_weights(case: Case, point: OperatingPoint, u: RealArray) -> RealArray:
     """Integrates the quintic through the six nearest samples. The mean power is even in u."""
-    fine_u, fine_weights = radiation_weights(design.element, 16 * len(u) + 2000)
+    fine_u, fine_weights = case.radiation(point, 16 * len(u) + 2000)
     first = np.minimum((fine_u / u[1]).astype(int) - 2, len(u) - 6)
     offset, nodes = fine_u / u[1] - first, np.arange(6)
     weights = np.zeros(len(u))
@@ -82,9 +99,12 @@ def _power_weights(design: Design, u: RealArray) -> RealArray:
 
 @lru_cache(maxsize=32)
 def _grid(design: Design, steps: int) -> Grid:
-    u = np.arange(steps + 3) / steps
-    upper, lower = ([_cells(case, u, upper=side) for case in requirements_of(design).cases] for side in (True, False))
-    return Grid(u, _power_weights(design, u), upper, lower)
+    reach, cases = design.conditions.reach, requirements_of(design).cases
+    # Lobes are picked on the rows, so the farthest place that is seen must be one.
+    steps = math.ceil(steps * reach)
+    u = np.arange(steps + 3) * reach / steps
+    upper, lower = ([_cells(case, u, upper=side) for case in cases] for side in (True, False))
+    return Grid(u, [_power_weights(cases[0], point, u) for point in cases[0].floor_points], upper, lower)
 
 
 def grid_for(design: Design, radius_wl: float) -> Grid:

@@ -6,6 +6,7 @@ from ...model import ComplexArray, Design, RealArray, Rings
 from ...refine.model import LEVEL_STEP, PHASE_STEP, Model
 from ...refine.penalty import Penalty
 from ...requirements.compiled import requirements_of
+from ..protocol import Aim
 from .grid import grid_for
 from .packing import allowed_radii_wl
 
@@ -16,13 +17,19 @@ _RADIUS_STEP = 1 / 3
 class RingModel(Model):
     """The variables are each ring's `radius`, its count or rotation (`around`), and its `phase` for each beam."""
 
-    def __init__(
-        self, design: Design, rings: Rings, around: RealArray, around_step: RealArray, *, for_margin: bool
-    ) -> None:
+    def __init__(self, design: Design, rings: Rings, around: RealArray, around_step: RealArray, aim: Aim) -> None:
         needs, size = requirements_of(design), len(rings)
-        super().__init__(len(needs.cases), for_margin=for_margin, radius=size, around=size, phase=rings.phase_deg.size)
+        super().__init__(
+            len(needs.cases),
+            for_margin=aim.for_margin,
+            guard=aim.guard,
+            radius=size,
+            around=size,
+            phase=rings.phase_deg.size,
+        )
         self.cases, self.placement, self.start, self.size = needs.cases, needs.placement, rings, size
         self.grid, self.is_centre = grid_for(design, rings.radius_wl.max()), rings.radius_wl == 0
+        self.table_radius_wl = design.aperture_radius_wl * design.conditions.reach
         self._inner_wl, self._outer_wl = allowed_radii_wl(self.placement, rings)
         self.radii, self.arounds, phases = map(self.variables.columns, ("radius", "around", "phase"))
         self.columns = [np.concatenate([self.radii, self.arounds, own]) for own in phases.reshape(-1, size)]

@@ -1,6 +1,7 @@
 """Refinement with real counts: the J0 pattern, give or take a smooth estimate of the ripple over φ."""
 
 from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.special import j0, j1
 
 from ...model import ComplexArray, Design, IntArray, RealArray, Rings
 from ...refine.model import Stage
-from ...refine.penalty import Penalty, Samples
+from ...refine.penalty import Penalty, Radiated, Samples, Spread
 from ..protocol import Aim, Draft
 from .grid import Cells
 from .model import RingModel
@@ -36,10 +37,9 @@ class _Terms(NamedTuple):
 class RelaxedModel(RingModel):
     def __init__(self, design: Design, rings: Rings, crest: float, aim: Aim) -> None:
         count_step = 0.2 * (rings.count + rings.count.mean())
-        super().__init__(design, rings, rings.count, count_step, for_margin=aim.for_margin)
+        super().__init__(design, rings, rings.count, count_step, aim)
         self._crest, self._aim = crest, aim
-        self._ripple = ripple_table(design.aperture_radius_wl)
-        self._ripple_power = ripple_power_table(design.aperture_radius_wl, design.element)
+        self._ripple = ripple_table(self.table_radius_wl)
         # Each cell is sampled once: on its grid row if that lies in it, and corners where they are.
         u, self._points = [self.grid.u], []
         for pair in zip(self.grid.upper, self.grid.lower, strict=True):
@@ -98,20 +98,27 @@ class RelaxedModel(RingModel):
 
         upper, lower = self._points[beam]
         lows = samples(self.grid.lower[beam], lower, -self._crest)
-        penalty.add_mask(beam, self.columns[beam], samples(self.grid.upper[beam], upper, self._crest), lows)
-        if (floor_dbi := self.cases[beam].floor_dbi) is None:
-            return
-        rows, power_weights = np.arange(len(self.grid.u)), self.grid.power_weights
-        lost, lost_by_count, lost_by_radius = bilinear(self._ripple_power, count, radius_wl / POWER_STEP_WL)
+        total = driven.sum() + 1e-9
+        by_count = np.concatenate([0 * count, self.start.used[beam] / (2 * total), 0 * count])
+        excitations, case, rows = Spread(np.sqrt(total), by_count), self.cases[beam], np.arange(len(self.grid.u))
+        penalty.add_mask(
+            beam, self.columns[beam], samples(self.grid.upper[beam], upper, self._crest), lows, excitations
+        )
 
-        def radiated_slopes() -> RealArray:
-            total = (2 * power_weights * size[rows]) @ field_slopes(rows)
-            total[by_radii] += driven**2 * lost_by_radius / POWER_STEP_WL
-            total[by_counts] += 2 * driven * lost + driven**2 * lost_by_count
-            return total
+        def radiated(index: int) -> Radiated:
+            table = ripple_power_table(self.placement.radius_wl, case, case.floor_points[index])
+            lost, lost_by_count, lost_by_radius = bilinear(table, count, radius_wl / POWER_STEP_WL)
 
-        radiated = power_weights @ size[rows] ** 2 + driven**2 @ lost
-        penalty.add_floor(floor_dbi, self.columns[beam], lows, (radiated, radiated_slopes))
+            def slopes() -> RealArray:
+                found = (2 * self.grid.power_weights[index] * size[rows]) @ on_every_row()
+                found[by_radii] += driven**2 * lost_by_radius / POWER_STEP_WL
+                found[by_counts] += 2 * driven * lost + driven**2 * lost_by_count
+                return found
+
+            return self.grid.power_weights[index] @ size[rows] ** 2 + driven**2 @ lost, slopes
+
+        on_every_row = cache(partial(field_slopes, rows))
+        penalty.add_floors(case, self.columns[beam], lows, excitations, radiated)
 
     def _add_placement(self, penalty: Penalty, radius_wl: RealArray, count: RealArray) -> None:
         placement, ring = self.placement, ~self.is_centre

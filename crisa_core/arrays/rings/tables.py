@@ -8,7 +8,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from ...model import Element, RealArray, sine
+from ...model import RealArray
+from ...requirements.cases import Case
+from ...requirements.operating import OperatingPoint
 
 BESSEL_STEP = 0.05
 RIPPLE_STEP = 0.25
@@ -59,17 +61,11 @@ def ripple_table(radius_wl: float) -> RealArray:
     return 2 * np.sqrt(_sum_of_harmonics(np.minimum(np.maximum.accumulate(squares, axis=1), envelope)))
 
 
-def radiation_weights(element: Element, samples: int) -> tuple[RealArray, RealArray]:
-    """(u, weights) of a fine midpoint rule for the power radiated into the front half-space, over 4π."""
-    theta_deg = (np.arange(samples) + 0.5) * 90 / samples
-    return sine(theta_deg), element.field(theta_deg) ** 2 * sine(theta_deg) * np.pi / (4 * samples)
-
-
-@lru_cache(maxsize=1)
-def ripple_power_table(radius_wl: float, element: Element) -> RealArray:
+@lru_cache(maxsize=32)
+def ripple_power_table(radius_wl: float, case: Case, point: OperatingPoint) -> RealArray:
     """The power that a ring's ripple radiates, over n², at [n, r / POWER_STEP_WL]."""
-    z, squares = _coarse_squares(radius_wl)
-    u, weights = radiation_weights(element, 4000)
+    z, squares = _coarse_squares(radius_wl * case.conditions.reach)
+    u, weights = case.radiation(point, 4000)
     reach = 2 * np.pi * np.arange(1e-6, radius_wl * 1.05 + 2 * POWER_STEP_WL, POWER_STEP_WL)
     bin_edges = np.append(z - RIPPLE_STEP / 2, np.inf)[:, None] / reach
     share = np.diff(np.interp(bin_edges, u, weights.cumsum(), left=0), axis=0).astype(np.float32)

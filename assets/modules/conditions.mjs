@@ -1,0 +1,70 @@
+// The conditions' controls, the readouts of the sliders, and the price of each condition.
+import { actions, conditions, painters, session, setters, workspace } from "./app.mjs";
+import { $, $$, fill, make } from "./dom.mjs";
+import { inForce, withStudy } from "./logic/conditions.mjs";
+import { isLine } from "./logic/design.mjs";
+import { tidy } from "./logic/values.mjs";
+import { goHome } from "./navigation.mjs";
+
+const design = () => workspace.document.design;
+const stated = () => inForce(design()?.conditions);
+
+Object.assign(conditions, {
+  flown: () => stated().band_percent || stated().scan_deg,
+  errs: () => stated().errors,
+  "scans-a-cone": () => stated().scan_deg && !isLine(design()),
+  "band-ghz": () => Number(((stated().band_percent * design().frequency_ghz) / 100).toPrecision(6)) || undefined,
+  "failed-study": () => session.findings?.lines.some((line) => !line.passes),
+});
+
+// The design keeps the band in per cent. Text that is no number goes there as it is, and is named by the server.
+setters["?band-ghz"] = (width) =>
+  workspace.put(
+    "design.conditions.band_percent",
+    typeof width === "number" ? tidy((100 * width) / design().frequency_ghz) : width,
+  );
+
+actions["design-for-study"] = () => {
+  const { asked } = session.findings;
+  const change = (document) => {
+    document.design.conditions = withStudy(document.design.conditions, asked);
+    Object.assign(document, { layout: null, found: null, uploaded: null });
+  };
+  workspace.edit(change, { keep: null });
+  goHome();
+};
+
+function readouts() {
+  const [{ frequency, scan, azimuth_deg: azimuth }, { band_percent: band = 0, scan_deg: cone = 0 }] = [
+    workspace.document.view,
+    stated(),
+  ];
+  const [offset, centre] = [(frequency * band) / 2, design().frequency_ghz];
+  return {
+    "view.frequency":
+      centre > 0
+        ? `${Number((centre * (1 + offset / 100)).toPrecision(5))} GHz`
+        : `${offset > 0 ? "+" : ""}${tidy(offset)} %`,
+    "view.scan": `${tidy(scan * cone)}°`,
+    "view.azimuth_deg": `${azimuth}°`,
+  };
+}
+
+function prices(host) {
+  const { budget } = session.jobs;
+  if (!Object.keys(stated()).length) return [host.dataset.empty];
+  if (!budget.payload) return ["Waiting for the layout."];
+  if (!budget.value) return [budget.busy ? `${budget.text || "Starting"}…` : budget.text];
+  return [...budget.value.prices, "Each saving was found by a short search, and checked."];
+}
+
+painters.push(() => {
+  if (!design()) return;
+  for (const output of $$("[data-readout]")) output.textContent = readouts()[output.dataset.readout];
+  // The group opens by itself when a design brings conditions, so that none is in force unseen.
+  const [group, hasAny] = [$(".group.conditions"), Object.keys(stated()).length > 0];
+  if (group && hasAny && !group.hadAny) group.open = true;
+  if (group) group.hadAny = hasAny;
+  const host = $("#prices");
+  if (host) fill(host, make("div", {}, ...prices(host).map((text) => make("p", {}, text))));
+});

@@ -1,0 +1,34 @@
+"""The design's conditions, and what they cost. `assets/modules/conditions.mjs` brings them to life."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from .controls import button, data, entry, group, row
+
+
+def conditions_group() -> Component:
+    def condition(label: str, name: str, unit: str, placeholder: str = "none", when: str | None = None) -> Component:
+        return row(label, entry(f"design.conditions.{name}", placeholder=placeholder), unit, when=when)
+
+    table = html.Div(button("Export the phase table", "export", "phases"), className="actions")
+    return group(
+        "Conditions",
+        condition("Band", "band_percent", "%"),
+        row("Band, as a width", entry("?band-ghz", placeholder="none"), "GHz", when="design.frequency_ghz"),
+        condition("Scan cone", "scan_deg", "°"),
+        condition("Shifters", "phase_bits", "bits", "exact"),
+        condition("Phase, rms", "errors.phase_deg", "°"),
+        condition("Gain, rms", "errors.amplitude_db", "dB"),
+        condition("Place, rms", "errors.position_wl", "λ"),
+        condition("Dead elements", "errors.failed_percent", "%"),
+        condition("Yield", "errors.yield_percent", "%", "90", when="?errs"),
+        row("Steer the table to", entry("export.steer_deg", "numbers", "θ, φ"), "°"),
+        table,
+        is_open=False,
+        name="conditions",
+    )
+
+
+def price_panel() -> Component:
+    empty = "Set a band, a scan, shifters or errors under Conditions to see what each costs."
+    return html.Div(id="prices", className="scroll", role="status", **data(empty=empty))
