@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from . import browser, comparisons, conditions, kernels, search
+from . import browser, comparisons, conditions, edits, kernels, search
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "cases": search.cases,
@@ -14,6 +14,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "generated": search.generated,
     "conditions": conditions.cases,
     "generated-conditions": conditions.generated,
+    "edits": edits.edits,
+    "presets": edits.presets,
     "ablation": comparisons.ablation,
     "release": comparisons.release,
     "browser": browser.latency,

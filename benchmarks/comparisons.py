@@ -42,7 +42,7 @@ def _ratio(ours: list[Any], theirs: list[Any]) -> str:
 
 
 def _count(changes: dict[str, Any], seed: int) -> int | None:
-    tuning = replace(replace(TUNING, quick=_ABLATION_WORK, tradeoff_ratios=()), **changes)
+    tuning = replace(replace(TUNING, quick=_ABLATION_WORK), **changes)
     report = tuned_synthesis(generate(seed), tuning, effort="quick", workers=1).report
     return report.elements if report.meets else None
 

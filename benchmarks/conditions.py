@@ -2,15 +2,12 @@
 
 import json
 import time
-from dataclasses import replace
 
 import numpy as np
 
-from crisa_core import Design, preset, save_layout
+from crisa_core import Design, preset, save_layout, synthesise
 from crisa_core.io.design_file import design_text
 from crisa_core.model.conditions import Conditions
-from crisa_core.model.tuning import TUNING
-from crisa_core.pipeline import tuned_synthesis
 
 from .generator import generate, with_conditions
 from .measure import header, row, run_python
@@ -56,11 +53,11 @@ def cases() -> None:
 
 def generated(seeds: range = range(100, 130)) -> None:
     header("Design", "Conditions", "Bare", "Elements", "Verdict", "Seconds")
-    prices, tuning = [], replace(TUNING, tradeoff_ratios=())
+    prices = []
     for seed in seeds:
-        bare = tuned_synthesis(generate(seed), tuning, effort="quick")
+        bare = synthesise(generate(seed), effort="quick")
         design, start = with_conditions(generate(seed), seed), time.perf_counter()
-        result = tuned_synthesis(design, tuning, effort="quick")
+        result = synthesise(design, effort="quick")
         (out := OUT / "conditions" / str(seed)).mkdir(parents=True, exist_ok=True)
         (out / "design.json").write_text(design_text(design), encoding="utf-8")
         save_layout(out / "layout.csv", result.layout)

@@ -54,8 +54,10 @@ def price_conditions(
     check(design.under(Conditions()), layout)  # refuses a layout that lacks a beam
 
     def search(eased: Conditions, start: Layout, elements: int | None = None) -> Result:
-        short = replace(tuning.with_work(0.2 if elements else 1), tradeoff_ratios=(), persistence=0)
-        return tuned_synthesis(design.under(eased), short, elements, "quick", workers=workers, start=start)
+        short = replace(tuning.with_work(0.2 if elements else 1), persistence=0)
+        return tuned_synthesis(
+            design.under(eased), short, elements, "quick", workers=workers, start=None if is_fixed else start
+        )
 
     def count(result: Result) -> int | None:
         return result.fewest_elements if is_fixed else len(result.layout) if result.report.meets else None

@@ -42,9 +42,15 @@ def with_count(design: Design, elements: int | None) -> Design:
     return design
 
 
-def for_beams(design: Design, start: object) -> Layout:
+def is_searched(design: Design, method: object) -> bool:
+    return method == "refined" and not design.arrangement.is_fixed
+
+
+def checked_start(design: Design, method: Method, start: object) -> Layout:
     """A start with just the design's beams. One that it lacks begins with the phases of its last."""
     if not isinstance(start, Layout):
         raise InputError(f"start is {start!r:.40}; give a Layout.")
+    if not is_searched(design, method):
+        raise InputError("start applies only to the refined method, for rings or a sparse line; leave it out.")
     beams = np.minimum(np.arange(len(design.beams)), start.beams - 1)
     return replace(start, amplitude=start.amplitude[beams], phase_deg=start.phase_deg[beams])

@@ -1,6 +1,7 @@
 """The pipeline: requirements → sources → starts → refinement → search → verdict → advice."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,10 +15,11 @@ from .model import Design, Effort, InputError, Layout, Listener, Method, Progres
 from .model.limits import MAX_RADIUS_WL
 from .model.tuning import TUNING, Tuning
 from .numerics.workers import Mapper, one_blas_thread, task_mapper
-from .options import check_options, for_beams, with_count
+from .options import check_options, checked_start, is_searched, with_count
 from .search.advice import advised
 from .search.guard import is_worth_a_verdict
 from .search.search import Search, best_draft
+from .search.tradeoff import trace
 from .search.trial import Outcome, Trial
 from .sources.best import circular_source
 from .sources.flips import FlipSet
@@ -46,27 +48,40 @@ def attempt(trial: Trial) -> Outcome:
 
 
 def _solve(
-    geometry: Geometry[Any], starts: Sequence[Start], elements: int | None, effort: str, method: Method, mapper: Mapper,
-    progress: Listener, start: Layout | None = None,
+    geometry: Geometry[Any], find_starts: Callable[[], Sequence[Start]], elements: int | None, effort: str,
+    method: Method, mapper: Mapper, progress: Listener, start: Layout | None = None,
 ) -> Result:  # fmt: skip
-    if method == "refined" and not geometry.design.arrangement.is_fixed:
-        return Search(geometry, starts, elements, effort, partial(mapper, attempt), progress).run(start)
-    return best_draft(geometry, starts, elements, method, mapper, progress)
+    if is_searched(geometry.design, method):
+        return Search(geometry, elements, effort, partial(mapper, attempt), progress).run(find_starts, start)
+    return best_draft(geometry, find_starts(), elements, method, mapper, progress)
 
 
 def tuned_synthesis(
     design: Design, tuning: Tuning, elements: int | None = None, effort: Effort = "default", method: Method = "refined",
     workers: int | None = None, progress: Listener = lambda _: None, start: Layout | None = None,
 ) -> Result:  # fmt: skip
+    """The result's trade-off has only the layouts that were met on the way; `tradeoff_of` adds more."""
     check_options(design, elements, effort, method)
-    start = None if start is None else for_beams(design, start)
+    start = None if start is None else checked_start(design, method, start)
     elements = int(elements) if elements else None
     geometry = geometry_of(with_count(design, elements), tuning)
     with task_mapper(workers) as mapper:
-        progress(Progress(0.0, "Finding continuous sources"))
-        result = _solve(geometry, geometry.starts(), elements, effort, method, mapper, progress, start)
+        progress(Progress(0.0, "Finding continuous sources" if start is None else "Going on from the layout"))
+        result = _solve(geometry, geometry.starts, elements, effort, method, mapper, progress, start)
         progress(Progress(0.99, "Working out the advice", result))
         return advised(geometry, result, elements, refined=method == "refined")
+
+
+def has_tradeoff(design: Design, result: Result, elements: int | None, method: Method) -> bool:
+    return result.report.meets and not elements and is_searched(design, method)
+
+
+def tradeoff_of(
+    design: Design, best: Result, tuning: Tuning, workers: int | None, progress: Listener = lambda _: None
+) -> tuple[Result, ...]:
+    """The best layouts at counts around that of a searched result."""
+    with task_mapper(workers) as mapper:
+        return trace(geometry_of(design, tuning), best, best.tradeoff, partial(mapper, attempt), progress)
 
 
 def synthesise(
@@ -104,13 +119,17 @@ def synthesise(
     -------
     Result
         When nothing meets the design, the nearest miss, whose `advice` names what most likely binds.
+        Its `tradeoff` is worked out when it is first read.
 
     Examples
     --------
     >>> crisa.synthesise(crisa.preset("pencil").replace(aperture_radius_wl=6), effort="quick").state
     'meets'
     """
-    return tuned_synthesis(design, TUNING, elements, effort, method, workers, progress or (lambda _: None), start)
+    result = tuned_synthesis(design, TUNING, elements, effort, method, workers, progress or (lambda _: None), start)
+    if not has_tradeoff(design, result, elements, method):
+        return result
+    return replace(result, tradeoff=partial(tradeoff_of, design, result, TUNING, workers))
 
 
 def realise(design: Design, source: Source, *, method: Method, elements: int | None) -> Result:
@@ -119,7 +138,7 @@ def realise(design: Design, source: Source, *, method: Method, elements: int | N
         return Draft(source.line()).judged(design)
     start = [SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))]
     with task_mapper(1) as mapper:
-        return _solve(geometry_of(design), [start], elements, "faithful", method, mapper, lambda _: None)
+        return _solve(geometry_of(design), lambda: [start], elements, "faithful", method, mapper, lambda _: None)
 
 
 @one_blas_thread()

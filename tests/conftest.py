@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from crisa_core import pipeline
+from crisa_core.cli import commands
 from crisa_core.numerics.workers import one_blas_thread
 from tests.programs import WORK_SHARE
 
@@ -17,7 +18,8 @@ settings.load_profile("seeded")
 def small_searches(request, monkeypatch):
     """Searches have a share of their budget, and one core, since the tests themselves run side by side."""
     if not request.node.get_closest_marker("full_effort"):
-        monkeypatch.setattr(pipeline, "TUNING", pipeline.TUNING.with_work(WORK_SHARE))
+        for module in pipeline, commands:
+            monkeypatch.setattr(module, "TUNING", module.TUNING.with_work(WORK_SHARE))
     monkeypatch.setattr("crisa_core.numerics.workers.available_cores", lambda: 1)
     with one_blas_thread():
         yield

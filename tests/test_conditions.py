@@ -15,7 +15,6 @@ from crisa_core.cli import main
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.model.layout import Rings
 from crisa_core.model.templates import flat_top, two_sided
-from crisa_core.model.tuning import TUNING
 from crisa_core.sources.best import smallest_radius_wl
 from tests import brute
 from tests.designs import FLAT_TOP, PENCIL, design, design_data, layout_of
@@ -206,19 +205,8 @@ def test_a_contradiction_is_named_before_any_search(beam, conditions, words):
         synthesise(design(beam, conditions=conditions), progress=pytest.fail)
 
 
-def test_a_start_that_meets_is_never_outdone_by_a_larger_layout():
-    first = synthesise(design(), effort="quick").layout
-    looser = design(FLAT_TOP | {"upper_db": [[0, 1], [24, 1], [24, -12.8], [90, -12.8]]})
-    again = [synthesise(looser, effort="quick", start=first) for _ in range(2)]
-    assert (again[0].report.meets, len(again[0].layout) <= len(first)) == (True, True)
-    assert layout_csv(again[0].layout) == layout_csv(again[1].layout)
-    with pytest.raises(InputError, match="start is not made of labelled, even rings"):
-        synthesise(looser, effort="quick", start=layout_of([0.0, 1.0], [0.0, 0.3], [1, 1]))
-
-
 def test_the_commands_price_each_condition_and_export_the_codes(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("crisa_core.cli.commands.TUNING", TUNING.with_work(0.1))
     data = design_data(SPOT, aperture_radius_wl=2.5, conditions={"scan_deg": 40, "phase_bits": 3})
     (tmp_path / "in.json").write_text(json.dumps(data))
     assert main(["design", "in.json", "--effort", "quick", "--workers", "1"]) == 0

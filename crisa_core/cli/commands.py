@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +26,12 @@ from ..model.limits import MAX_PATTERN_FILE_BYTES
 from ..model.tuning import TUNING
 from ..numerics.workers import task_mapper
 from ..options import check_options, with_count
-from ..pipeline import best_source, synthesise
+from ..pipeline import best_source, has_tradeoff, tradeoff_of, tuned_synthesis
 from ..sources.common import common_sources
 
 MEETS, MISSES = 0, 1
+# The report only outlines the trade-off: a count to either side, and those that the search came across.
+_OUTLINE_RATIOS = ((0.88, 1.15),)
 
 
 class _Watcher:
@@ -120,7 +122,10 @@ def design_command(arguments: Namespace) -> int:
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
     _say_what_was_read(design, arguments)
     try:
-        result = synthesise(design, **options, workers=arguments.workers, progress=watcher, start=start)
+        result = tuned_synthesis(design, TUNING, **options, workers=arguments.workers, progress=watcher, start=start)
+        if has_tradeoff(design, result, arguments.elements, arguments.method):
+            outline = replace(TUNING, tradeoff_ratios=_OUTLINE_RATIOS)
+            result = replace(result, tradeoff=tradeoff_of(design, result, outline, arguments.workers))
     except KeyboardInterrupt:
         if watcher.best is None:
             raise

@@ -95,7 +95,12 @@ def preset(name: str) -> Design:
     >>> len(crisa.preset("europe-and-earth").beams)
     2
     """
+    return parse_design(preset_file(name))
+
+
+def preset_file(name: str) -> object:
+    """Its JSON values, which include a saved layout for the app's first screen."""
     paths = {path.stem: path for path in sorted(_PRESETS.rglob("*.json"))}
     if name not in paths:
         raise InputError(f"There is no preset {name!r:.40}; choose from {', '.join(paths)}.")
-    return load_design(paths[name])
+    return parse_json(read_bytes(paths[name]))

@@ -12,6 +12,19 @@ Method = Literal["refined", "complex", "amplitude"]
 State = Literal["meets", "misses", "infeasible"]
 
 
+class _OnFirstUse:
+    """A field that holds results, or else a function that is called for them when the field is first read."""
+
+    def __get__(self, result: "Result | None", _: type) -> tuple["Result", ...]:
+        held = vars(result)["tradeoff"] if result else ()
+        if callable(held):
+            held = vars(result)["tradeoff"] = held()
+        return held
+
+    def __set__(self, result: "Result", held: tuple["Result", ...] | Callable[[], tuple["Result", ...]]) -> None:
+        vars(result)["tradeoff"] = held
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """A layout with its verdict, from `synthesise`.
@@ -28,7 +41,7 @@ class Result:
     rings: Rings | None = None
     infeasible: bool = False  # it misses, and so does the best continuous source of this size
     advice: str = ""  # after a miss: the requirement that binds, and what would do
-    tradeoff: tuple["Result", ...] = ()  # the best layouts found at other counts, this one included
+    tradeoff: _OnFirstUse = _OnFirstUse()
     fewest_elements: int | None = None  # for an evenly spaced line: the fewest that can meet the mask
 
     @property

@@ -14,32 +14,41 @@ from .result import Effort
 class Tuning:
     # The budgets of work. A faithful search keeps to the source that it is given.
     faithful: float = 450
-    quick: float = 2_800
-    default: float = 38_000
-    thorough: float = 200_000
-    overtime: float = 1.5  # the budget stretches so far while the count falls at every round
-    persistence: float = 2_800  # however small the budget, so much is spent before settling for a miss
-    most_trials_per_round: int = 24
+    quick: float = 1_800
+    default: float = 21_000
+    thorough: float = 150_000
+    work_per_further_beam: float = 1.7  # as a share of the first one's: a trial costs more, and more are needed
+    wait: float = 0.35  # after each gain, the search goes on for this share of its budget,
+    overtime: float = 1.6  # but never past this multiple of it
+    persistence: float = 6_000  # however small the budget, so much is spent before settling for a miss
+    least_boldness: float = 0.75  # until something meets
+    trials_under_way: tuple[int, int] = 4, 12  # at first, and at most
 
     # What a trial does: a fresh start, or else a new shape of a member, or else a retouch.
     fresh_share: tuple[float, float] = 0.03, 0.5  # always, and more at full boldness
-    reshape_share: tuple[float, float] = 0.15, 0.55
+    reshape_share: tuple[float, float] = 0.25, 0.45
     small_sources_first: float = 3.0  # at full boldness, a source's odds fall with this power of its radius
     slack_per_efold: float = 0.4  # what e times the elements typically buys
+    passing_slack: float = 0.012  # a penalty overrates slack by about this
+    stride: float = 0.1  # at first, a retouch changes the log of a count by at most this
+    lavish_share: float = 0.35  # until something meets: fresh starts from large sources, with any count
     tradeoff_ratios: tuple[tuple[float, float], ...] = (0.95, 1.06), (0.88, 1.15), (0.8, 1.3), (0.7, 1.55)
 
     # The population.
     members: int = 24
     promise: float = 0.05  # the slack that retouching usually adds to a new shape,
-    patience: float = 12  # most of it within this many trials
+    patience: float = 8  # most of it within this many trials
+    fatigue: float = 0.04  # in promises: what e times the trials count against a member, so that others get a turn
+    entry: float = 2.0  # a new shape is dropped once it trails the best by this many promises
     credit_per_efold: float = 0.15  # slack credited for being smaller than the goal
     most_credit: float = 0.05  # modest, since many shapes gain nothing from more elements
     margin_per_slack: float = 0.1  # once layouts compete on margin, differences are this much smaller
 
     # Conditions.
-    work_under_conditions: float = 1.8  # the budget grows by this, since each verdict costs far more
+    work_under_conditions: float = 1.5  # the budget grows by this, since each verdict costs far more
     guard: float = 1.8  # at first, the pattern keeps this many rms of its errors clear of a sidelobe bound
     guard_gain: float = 0.6  # the share of a measured correction that is applied
+    guard_samples: int = 2  # so many layouts are built at random before each correction
     guard_step: float = 0.04  # a smaller correction waits, since each one means refining the members again
 
     # Rings.
@@ -49,8 +58,9 @@ class Tuning:
     crest_gain: float = 1.5  # how fast a lineage corrects that factor from its exact results
 
     def with_work(self, share: float) -> "Tuning":
-        """With every budget scaled."""
-        return replace(self, **{name: share * getattr(self, name) for name in ("faithful", *get_args(Effort))})
+        """With every budget scaled. Persistence scales less, or a small budget would miss what is easily met."""
+        budgets = {name: share * getattr(self, name) for name in ("faithful", *get_args(Effort))}
+        return replace(self, **budgets | {"persistence": share**0.5 * self.persistence})
 
 
 TUNING = Tuning()

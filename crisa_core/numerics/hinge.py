@@ -10,12 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from ..model import BoolArray, RealArray
+from ..model import RealArray
 
 # At a point: the residuals c that are violated or nearly so, and a function that gives their Jacobian.
 Rows = tuple[RealArray, Callable[[], RealArray]]
 
 _MAX_NEWTON_STEPS = 12
+# A Newton step that adds less than this share to the gain is the last.
+_SETTLED = 0.01
+# The pace of a descent is its gain over so many evaluations, and it may yet gain this multiple of that.
+_PACE_EVALUATIONS, _HOPE = 4, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,22 +36,27 @@ def _penalty(residual: RealArray) -> float:
 
 
 def _best_step(
-    cost: RealArray, residual: RealArray, jacobian: RealArray, stiffness: RealArray, active: BoolArray
+    cost: RealArray, residual: RealArray, jacobian: RealArray, damping: float
 ) -> tuple[RealArray, RealArray]:
     """Newton's method on the linearised problem, which is piecewise quadratic. Gives (step, residuals after)."""
-    step, after, value = np.zeros(len(cost)), residual, _penalty(residual)
+    step, after, value, active = np.zeros(len(cost)), residual, _penalty(residual), residual > 0
     for _ in range(_MAX_NEWTON_STEPS):
         rows = jacobian[active]
-        target = dposv(rows.T @ rows + stiffness, -cost - residual[active] @ rows)[1]
+        normal = rows.T @ rows
+        normal.flat[:: len(cost) + 1] += damping
+        target = dposv(normal.T, -cost - residual[active] @ rows, overwrite_a=True)[1]
         reached = residual + jacobian @ target
-        if ((reached > 0) == active).all():
+        if not np.count_nonzero((reached > 0) != active):
             return target, reached
+        before = value
         for _ in range(8):
-            trial = float(cost @ target + 0.5 * target @ stiffness @ target) + _penalty(reached)
+            trial = float(target @ (cost + 0.5 * damping * target)) + _penalty(reached)
             if trial < value:
                 step, after, value = target, reached, trial
                 break
             target, reached = step + 0.35 * (target - step), after + 0.35 * (reached - after)
+        if 0 < before - value < _SETTLED * (_penalty(residual) - value):
+            break
         active = reached > 0
     return step, after
 
@@ -70,24 +79,25 @@ def minimise(
     """
     x, (residual, jacobian_at) = start, rows_at(start)
     value = float(cost @ x) + _penalty(residual)
-    jacobian, scaled_cost, identity = jacobian_at() * scale, cost * scale, np.eye(len(x))
+    jacobian, scaled_cost = None, cost * scale
     history, used = [value], 1
     while used < evaluations:
-        step, after = _best_step(scaled_cost, residual, jacobian, damping * identity, residual > 0)
+        jacobian = jacobian_at() * scale if jacobian is None else jacobian
+        step, after = _best_step(scaled_cost, residual, jacobian, damping)
         if not np.isfinite(step).all():
             break
         promised = _penalty(residual) - _penalty(after) - float(scaled_cost @ step)
         trial = x + step * scale
-        trial_residual, jacobian_at = rows_at(trial)
+        trial_residual, trial_jacobian_at = rows_at(trial)
         gained = value - float(cost @ trial) - _penalty(trial_residual)
         used += 1
         quality = gained / max(promised, 1e-300)
         damping *= 0.4 if quality > 0.6 else 1.0 if quality > 0.25 else 2.0 if quality > 0 else 4.0
         if gained > 0:
-            x, residual, value, jacobian = trial, trial_residual, value - gained, jacobian_at() * scale
+            x, residual, value, jacobian_at, jacobian = trial, trial_residual, value - gained, trial_jacobian_at, None
         history.append(value)
-        if len(history) > 5:
-            pace = history[-6] - value
-            if pace < tolerance or value - 3 * pace > give_up_above:
+        if len(history) > _PACE_EVALUATIONS:
+            pace = history[-1 - _PACE_EVALUATIONS] - value
+            if pace < tolerance or value - _HOPE * pace > give_up_above:
                 break
     return Minimum(x, value, used, damping)

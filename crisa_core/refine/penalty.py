@@ -88,12 +88,15 @@ class Penalty:
         """`fill` writes the derivatives into a block of zeros, one row for each residual."""
         self._blocks.append((residual, fill))
 
-    def add_terms(self, residual: RealArray, *terms: tuple[IntArray | int, RealArray | float]) -> None:
+    def add_terms(
+        self, residual: RealArray, *terms: tuple[IntArray | int, RealArray | float], weight: float = 1.0
+    ) -> None:
         """Rows that depend on a few variables. Each term is (a column for each row, the derivative there)."""
 
         def fill(block: RealArray) -> None:
+            rows = np.arange(len(block))
             for columns, derivatives in terms:
-                block[np.arange(len(block)), columns] = derivatives
+                block[rows, columns] = weight * derivatives
 
         self.add(residual, fill)
 
@@ -115,7 +118,7 @@ class Penalty:
     def _add_bound(self, beam: int, columns: IntArray, samples: Samples, sign: int) -> float:
         excess, share = sign * (samples.level - samples.bound - self.levels[beam]), self.slack_share(samples.room)
         residual = excess + share * self.slack
-        near = np.flatnonzero(residual > -self._near)
+        (near,) = (residual > -self._near).nonzero()
         if len(near) > _MOST_ROWS:
             near = near[np.argpartition(-residual[near], _MOST_ROWS)[:_MOST_ROWS]]
         weight = 1 / np.sqrt(np.maximum(samples.room[near], _LEAST_ROOM))
@@ -165,7 +168,7 @@ class Penalty:
         lack = floor + 0.5 * np.log(power) - lows.level - lows.taper
         share, weight = (0.0, 5.0) if self._for_margin else (1.0, 1.5)
         residual = lack + _DIRECTIVITY_PAD + share * self.slack
-        near = np.flatnonzero(residual > -self._near)
+        (near,) = (residual > -self._near).nonzero()
 
         def fill(block: RealArray) -> None:
             block[:, columns] = weight * (0.5 / power * power_slopes() - lows.slopes(near))
@@ -180,5 +183,5 @@ class Penalty:
         """Lengths that must not be positive, with terms as in `add_terms`."""
         weight = PLACEMENT_STIFFNESS / placement.spacing_wl
         residual = weight * lack_wl + PLACEMENT_STIFFNESS * _PLACEMENT_PAD
-        self.add_terms(residual, *((columns, weight * derivatives) for columns, derivatives in terms))
+        self.add_terms(residual, *terms, weight=weight)
         self.worst = max(self.worst, lack_wl.max(initial=-np.inf))

@@ -21,23 +21,26 @@ class Archive:
     @property
     def passing(self) -> Result | None:
         """The best layout, if it meets the design."""
-        return self.result() if any(rank[0] for rank, _ in self._by_count.values()) else None
+        return self.result() if self._by_count and self.result().report.meets else None
 
     def result(self) -> Result:
-        """The best layout with its trade-off. The same object is returned until there is a change."""
+        """The best layout, with the others as its trade-off. The same object is returned until there is a change."""
         if self._result is None:
             entries = [self._by_count[count] for count in sorted(self._by_count)]
             passing = [result for rank, result in entries if rank[0]]
             best = passing[0] if passing and self._fewest else max(entries, key=lambda entry: entry[0])[1]
-            # A layout is worth showing if it beats every smaller one, on its standing or on directivity.
-            shown: list[tuple[tuple[bool, bool, float], Result]] = []
-            for rank, result in entries:
-                gain_dbi = result.report.min_directivity_dbi
-                outdone = any(other >= rank and each.report.min_directivity_dbi >= gain_dbi for other, each in shown)
-                if result is best or (rank[1] and not outdone and (rank[0] or len(result.layout) < len(best.layout))):
-                    shown.append((rank, result))
-            self._result = replace(best, tradeoff=tuple(result for _, result in shown))
+            self._result = replace(best, tradeoff=self.worth_showing(best))
         return self._result
+
+    def worth_showing(self, best: Result) -> tuple[Result, ...]:
+        """The best layout, and each that beats every smaller one on its standing or on directivity."""
+        shown: list[tuple[tuple[bool, bool, float], Result]] = []
+        for count, (rank, result) in sorted(self._by_count.items()):
+            gain_dbi = result.report.min_directivity_dbi
+            outdone = any(other >= rank and each.report.min_directivity_dbi >= gain_dbi for other, each in shown)
+            if result is best or (rank[1] and not outdone and (rank[0] or count < len(best.layout))):
+                shown.append((rank, result))
+        return tuple(result for _, result in shown)
 
     def nearest(self, elements: int) -> Result:
         return self._by_count[min(self._by_count, key=lambda count: abs(count - elements))][1]

@@ -18,6 +18,7 @@ _LUCK = 0.15
 @dataclass(eq=False)
 class Member:
     draft: Draft[Any]
+    stride: float  # the most by which a retouch changes the log of its count
     trials: int = 0
 
 
@@ -39,25 +40,41 @@ class Population:
     def ranked(self) -> list[Draft[Any]]:
         return sorted((member.draft for member in self.members), key=lambda draft: -self.score(draft))
 
+    def keep_best(self) -> None:
+        self.members = sorted(self.members, key=lambda each: -self.score(each.draft))[:1]
+
     def best_score(self) -> float:
         return max((self.score(member.draft) for member in self.members), default=-np.inf)
 
     def entry_score(self) -> float:
         """Below this a new shape has no prospect."""
-        return self.best_score() - 2 * self._promise if len(self.members) >= _CROWD else -np.inf
+        return self.best_score() - self._tuning.entry * self._promise if len(self.members) >= _CROWD else -np.inf
 
     def offer(self, draft: Draft[Any], parent: Member | None = None) -> None:
         """Keep a draft if it is a new shape, improves on a member of its shape, or is its parent at a new count."""
         rival = parent or next((each for each in self.members if each.draft.resembles(draft)), None)
         if rival is None:
-            self.members.append(Member(draft))
-        elif self.score(draft) > self.score(rival.draft) or (parent and parent.draft.elements != draft.elements):
+            self.members.append(Member(draft, self._tuning.stride))
+        elif self.score(draft) > self.score(rival.draft):
             rival.draft = draft
+        elif parent and parent.draft.elements != draft.elements:
+            # A parent that is too large must give way, but not to a child that went too far.
+            is_due = self.goal is not None and parent.draft.elements > self.goal == draft.elements
+            if draft.elements < parent.draft.elements and (is_due or draft.slack > -self._promise):
+                parent.draft = draft
+            else:
+                parent.stride = abs(np.log(draft.elements / parent.draft.elements)) / 2
+
+    def _hope(self, member: Member, promise: float) -> float:
+        """What a member has not made good in many trials, it most likely never will."""
+        credit, fading = self.credit(member.draft.elements), 1 / (1 + member.trials / self._tuning.patience)
+        fatigue = -self._tuning.fatigue * self._promise * float(np.log(fading))
+        return member.draft.slack + min(credit, credit * fading) + promise * fading - fatigue
 
     def choose(self, rng: Generator, boldness: float) -> Member:
         """The most promising member, give or take chance."""
-        promise, patience = self._promise * boldness, self._tuning.patience
-        hopes = np.array([self.score(each.draft) + promise / (1 + each.trials / patience) for each in self.members])
+        promise = self._promise * boldness
+        hopes = np.array([self._hope(each, promise) for each in self.members])
         order = np.argsort(-hopes, kind="stable")[: self._tuning.members]
         self.members = [self.members[index] for index in order]
         member = self.members[int((hopes[order] + (_LUCK * promise + 1e-4) * rng.gumbel(size=len(order))).argmax())]

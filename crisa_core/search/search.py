@@ -1,9 +1,10 @@
 """The search for the fewest elements, or for the best margin at a given count.
 
-It runs in rounds of independent trials. Each round is planned from the results of the earlier ones,
-and the budget is counted in work, so the outcome depends on neither the clock nor the number of cores.
+A few trials are under way at a time. Their outcomes are taken in the order in which they were planned,
+and the budget is counted in work, so the result depends on neither the clock nor the number of cores.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -17,114 +18,147 @@ from ..numerics.workers import Mapper
 from .archive import Archive
 from .guard import corrected_guard
 from .population import Member, Population
-from .trial import Outcome, Trial
-
-Run = Callable[[list[Trial]], Iterable[Outcome]]
+from .trial import Outcome, Run, Trial
 
 # The budget grows with the root of the radius, past this one and up to this factor.
 _USUAL_RADIUS_WL, _MOST_SIZE = 20, 2.5
-# One trial changes a count by at most these factors.
-_MOST_GROWTH, _MOST_RETOUCH = 1.4, np.exp(0.2)
+# A new shape has at most this multiple of its parent's elements.
+_MOST_GROWTH = 1.4
 # At first every trial is a fresh start, until there are so many members or trials.
 _FIRST_MEMBERS, _FIRST_TRIALS = 4, 12
+# So many trials go by before any spares no elements.
+_THRIFTY_TRIALS = 4
 # When the measure of the members changes, so many of them are measured again.
 _KEPT_MEMBERS = 6
+# A start that misses is mended in so many rounds at most, each of which adds up to this share of elements.
+_MENDING_ROUNDS, _MENDING_GROWTH = 4, 0.04
 
 
 class Search:
-    """`run` makes the trials of one round."""
-
     def __init__(
-        self, geometry: Geometry[Any], starts: Sequence[Start], elements: int | None, effort: str, run: Run,
-        progress: Listener,
-    ) -> None:  # fmt: skip
-        self._geometry, self._tuning, self._starts = geometry, geometry.tuning, starts
+        self, geometry: Geometry[Any], elements: int | None, effort: str, run: Run, progress: Listener
+    ) -> None:
+        self._geometry, self._tuning, self._conditions = geometry, geometry.tuning, geometry.design.conditions
         self._run_trials, self._progress = run, progress
         self._fewest, self._faithful = elements is None, effort == "faithful"
         self._most = elements or geometry.capacity()
-        size = np.clip(np.sqrt(starts[-1][0].radius_wl / _USUAL_RADIUS_WL), 1, _MOST_SIZE) * len(geometry.design.beams)
-        self._budget = getattr(self._tuning, effort) * float(size)
+        self._budget = getattr(self._tuning, effort)
+        self._budget *= 1 + self._tuning.work_per_further_beam * (len(geometry.design.beams) - 1)
+        self._budget *= self._tuning.work_under_conditions if self._conditions.in_words() else 1
         self._rng, self._archive = np.random.default_rng(0), Archive(geometry.design, fewest=self._fewest)
         self._population, self._for_margin = Population(self._tuning), False
-        self._work, self._trials = 0.0, 0
-        self._conditions, self._guard, self._failed_shares = (
-            geometry.design.conditions,
-            self._tuning.guard,
-            list[float](),
-        )
-        if self._conditions.in_words():
-            self._budget *= self._tuning.work_under_conditions
+        self._work, self._work_at_last_gain, self._trials = 0.0, 0.0, 0
+        self._guard, self._failed_shares = self._tuning.guard, list[float]()
+        self._fraction, self._task = 0.0, "Looking for a first layout"
+        self._starts: Sequence[Start] = []
+        # Each is the outcome to come, and the member that it may replace.
+        self._under_way: deque[tuple[Iterable[Outcome], Member | None]] = deque()
 
-    def run(self, start: Layout | None = None) -> Result:
-        is_falling = False
+    def run(self, find_starts: Callable[[], Sequence[Start]], start: Layout | None = None) -> Result:
+        """A start is mended first, since that gives a layout long before the sources are found."""
         if start is not None:
             self._begin_from(self._geometry.adopt(start))
-        while not self._is_over(self._tuning.overtime if is_falling else 1):
-            goal = self._goal()
-            self._round()
-            self._correct_guard()
-            is_falling = self._goal() < goal
-            if self._archive.passing and self._fewest:
-                self._population.goal = self._goal()
-            elif self._archive.passing and not self._for_margin:
-                self._turn_to_margin()
-        if self._fewest and self._archive.passing and not self._faithful:
-            self._trace_tradeoff()
+            # The rest is a whole search, with one member and perhaps a count to beat.
+            self._population.keep_best()
+            self._work, self._work_at_last_gain, self._trials = 0.0, 0.0, 0
+        self._starts = find_starts()
+        self._budget *= float(np.clip(np.sqrt(self._starts[-1][0].radius_wl / _USUAL_RADIUS_WL), 1, _MOST_SIZE))
+        while not (self._population.members and self._work >= self._end()):
+            self._adapt()
+            while len(self._under_way) < self._window():
+                trial, rival = self._plan()
+                self._under_way.append((self._launch([trial]), rival))
+            self._take_oldest()
+        self._take_all()
         self._finish()
         return self._archive.result()
 
+    def _end(self) -> float:
+        """The work at which to stop. A search that has long found nothing ends early, and one that gains goes on."""
+        tuning, budget = self._tuning, self._budget
+        if not self._archive.passing:
+            return budget if self._faithful else max(tuning.overtime * budget, tuning.persistence)
+        if self._faithful or not self._fewest:
+            return budget
+        return float(np.clip(self._work_at_last_gain + tuning.wait * budget, budget, tuning.overtime * budget))
+
+    def _window(self) -> int:
+        """How many trials are under way. Few at first, when each outcome changes the plans most."""
+        affordable = min(self._work / 8, self._budget / 32) * self._trials / max(self._work, 1)
+        return int(np.clip(affordable, *self._tuning.trials_under_way))
+
     def _begin_from(self, draft: Draft[Any]) -> None:
         if draft.elements <= self._most:
-            self._archive.offer(draft.judged(self._geometry.design))
-        # Even a draft that is too large is a parent, since its children are cut to size.
-        trials = [
-            Trial(self._geometry, move, draft, Aim(min(draft.elements, self._most)), 1, -np.inf)
-            for move in ("polish", "resize")
-        ]
-        self._admit(self._run(trials[draft.elements > self._most :]))
+            judged = draft.judged(self._geometry.design)
+            self._task = f"Mending the last layout. {' '.join(judged.report.shortfalls[:1])}".strip()
+            self._record(Outcome(0, result=judged))
 
-    def _admit(self, outcomes: list[Outcome]) -> None:
-        for outcome in outcomes:
-            if outcome.draft:
-                self._population.offer(outcome.draft)
+        def trial(move: Move, parent: Draft[Any], elements: float) -> Trial:
+            aim = Aim(min(int(np.ceil(elements)), self._most), shrink=self._fewest)
+            return Trial(self._geometry, move, parent, aim, self._seed(), -np.inf)
+
+        # Even a draft that is too large is a parent, since its children are cut to size.
+        elements = draft.elements if self._fewest else self._most
+        own = [trial("polish", draft, draft.elements)] * (draft.elements <= self._most)
+        self._admit(
+            self._run([*own, trial("resize", draft, elements * (1 + _MENDING_GROWTH * (not self._archive.passing)))])
+        )
+        for step in range(1, _MENDING_ROUNDS + 1):
+            if self._archive.passing or not self._population.members:
+                break
+            parent = self._population.ranked()[0]
+            trials = [trial("retouch", parent, parent.elements * (1 + share * _MENDING_GROWTH)) for share in (0.4, 1)]
+            self._admit(self._run([*trials, trial("reshape", parent, elements * (1 + 2 * step * _MENDING_GROWTH))]))
+
+    def _adapt(self) -> None:
+        self._correct_guard()
+        if self._archive.passing and self._fewest:
+            self._population.goal = self._goal()
+        elif self._archive.passing and not self._for_margin:
+            self._turn_to_margin()
 
     def _correct_guard(self) -> None:
         """Slack is measured against the guard, so after a change only the best members stay, refined afresh."""
-        if not self._failed_shares:
+        if len(self._failed_shares) < self._tuning.guard_samples:
             return
         guard = corrected_guard(self._guard, self._failed_shares, self._conditions.errors, self._tuning)
-        if abs(guard - self._guard) > self._tuning.guard_step:
-            self._guard, self._failed_shares, best = guard, [], self._population.ranked()[:_KEPT_MEMBERS]
-            self._population.members = []
-            aims = [Aim(each.elements, self._for_margin) for each in best]
-            # Those that are no smaller than the best layout need no verdict.
-            above = [-np.inf if each.elements <= self._goal() else np.inf for each in best]
-            self._admit(
-                self._run(
-                    [
-                        Trial(self._geometry, "polish", *each[:2], self._seed(), each[2])
-                        for each in zip(best, aims, above, strict=True)
-                    ]
-                )
+        if abs(guard - self._guard) <= self._tuning.guard_step:
+            return
+        self._take_all()
+        best, goal = self._population.ranked()[:_KEPT_MEMBERS], self._goal()
+        self._guard, self._failed_shares, self._population.members = guard, [], []
+
+        def again(draft: Draft[Any]) -> Trial:
+            # One that is no smaller than the best layout needs no verdict.
+            check_above = -np.inf if draft.elements <= goal else np.inf
+            return Trial(
+                self._geometry, "polish", draft, Aim(draft.elements, self._for_margin), self._seed(), check_above
             )
+
+        self._admit(self._run([again(draft) for draft in best]))
+
+    def _turn_to_margin(self) -> None:
+        """The count is met, so from here on layouts compete on their margin."""
+        self._take_all()
+        outcomes = self._polish(self._population.ranked()[:_KEPT_MEMBERS], for_margin=True)
+        self._population, self._for_margin = Population(self._tuning, self._tuning.margin_per_slack), True
+        self._admit(outcomes)
 
     def _goal(self) -> int:
         """The most elements that a useful layout can have."""
         best = self._archive.passing
         return max(best.report.elements - 1, 1) if best and self._fewest else self._most
 
-    def _round(self) -> None:
-        # Rounds start small and grow, so that the first layouts come early and later cores stay busy.
-        affordable = min(self._work / 4, self._budget / 16) * self._trials / max(self._work, 1)
-        planned = [self._plan() for _ in range(2 * int(np.clip(affordable, 4, self._tuning.most_trials_per_round) / 2))]
-        for (_, rival), outcome in zip(planned, self._run([trial for trial, _ in planned]), strict=True):
-            if outcome.draft:
-                self._population.offer(outcome.draft, rival)
-
     def _plan(self) -> tuple[Trial, Member | None]:
         """A trial, and the member that its result may replace. The mix moves from exploring to retouching."""
         population, tuning, rng, goal = self._population, self._tuning, self._rng, self._goal()
-        boldness = max(1 - self._work / self._budget, 0)
+        # Until something meets, exploring is all that can help.
+        boldness = max(1 - self._work / self._budget, 0 if self._archive.passing else tuning.least_boldness)
+        if not self._archive.passing and self._trials >= _THRIFTY_TRIALS and rng.random() < tuning.lavish_share:
+            # Large sources with no thrift are the likeliest to meet at all.
+            start = self._starts[int(rng.integers(len(self._starts) // 2, len(self._starts)))]
+            trial = self._trial("fresh", start, goal, population.entry_score())
+            return replace(trial, aim=replace(trial.aim, shrink=False)), None
         is_young = len(population.members) < _FIRST_MEMBERS and self._trials < _FIRST_TRIALS
         if is_young or not population.members or rng.random() < np.dot(tuning.fresh_share, [1, boldness**4]):
             # Small sources are cheap to try and need few elements, so they come first.
@@ -136,21 +170,23 @@ class Search:
         draft, elements = parent.draft, goal
         if rng.random() < np.dot(tuning.reshape_share, [1, boldness]):
             elements = min(int(_MOST_GROWTH * draft.elements) + 1, goal) if self._fewest else goal
-            return self._trial(
-                "resize" if self._faithful else "reshape", draft, elements, population.entry_score()
-            ), None
+            move: Move = "resize" if self._faithful else "reshape"
+            return self._trial(move, draft, elements, population.entry_score()), None
         if self._fewest:
-            # As many as would leave the parent with no slack; but until something meets, always more than it has.
-            slack = draft.slack if self._archive.passing else min(draft.slack, -1e-9)
-            change = np.clip(np.exp(-slack / tuning.slack_per_efold), 1 / _MOST_RETOUCH, _MOST_RETOUCH)
-            elements = min(int(np.ceil(draft.elements * change)), goal)
+            # As many as would leave the parent just passing. One that does not pass yet needs more, whatever its slack.
+            spare = draft.slack - tuning.passing_slack
+            spare = max(spare, 0) if draft.passes else min(spare, -tuning.passing_slack / 3)
+            change = np.clip(-spare / tuning.slack_per_efold, -parent.stride, parent.stride)
+            elements = min(int(np.ceil(draft.elements * np.exp(change))), goal)
         to_beat = population.score(draft) if elements == draft.elements else population.entry_score()
         return self._trial("retouch", draft, elements, to_beat), parent
 
     def _trial(self, move: Move, parent: Start | Draft[Any], elements: int, least_score: float) -> Trial:
         least_slack = least_score - self._population.credit(elements)
         # Until something passes, some trials spare no elements.
-        shrink = self._fewest and (bool(self._archive.passing) or self._trials < 8 or self._rng.random() < 0.4)
+        shrink = self._fewest and (
+            bool(self._archive.passing) or self._trials < _THRIFTY_TRIALS or self._rng.random() < 0.4
+        )
         # Whatever passes with fewer elements is wanted, however it scores.
         aim = Aim(elements, self._for_margin, shrink, least_slack if self._for_margin else min(least_slack, 0))
         check_above = self._population.best_score() - 1e-3 if self._for_margin else -np.inf
@@ -159,55 +195,47 @@ class Search:
     def _seed(self) -> int:
         return int(self._rng.integers(2**62))
 
-    def _run(self, trials: list[Trial]) -> list[Outcome]:
-        outcomes = list(self._run_trials([replace(each, aim=replace(each.aim, guard=self._guard)) for each in trials]))
-        for outcome in outcomes:
-            self._work, self._trials = self._work + outcome.work, self._trials + 1
-            self._failed_shares += [] if outcome.failed_share is None else [outcome.failed_share]
-            if outcome.result:
-                self._archive.offer(outcome.result)
+    def _launch(self, trials: list[Trial]) -> Iterable[Outcome]:
+        return self._run_trials([replace(each, aim=replace(each.aim, guard=self._guard)) for each in trials])
+
+    def _record(self, outcome: Outcome) -> Outcome:
+        self._work, self._trials, goal = self._work + outcome.work, self._trials + 1, self._goal()
+        self._failed_shares += [] if outcome.failed_share is None else [outcome.failed_share]
+        if outcome.result:
+            self._archive.offer(outcome.result)
+        if self._goal() < goal:
+            self._work_at_last_gain = self._work
         best = self._archive.passing
-        message = f"Best so far: {best.report.elements} elements" if best else "Looking for a first layout"
-        self._progress(Progress(min(0.05 + 0.85 * self._work / self._budget, 0.99), message, best))
-        return outcomes
+        message = f"Best so far: {best.report.elements} elements" if best else self._task
+        if self._starts:
+            self._fraction = min(max(self._fraction, self._work / max(self._end(), 1)), 0.99)
+        self._progress(Progress(self._fraction, message, best))
+        return outcome
+
+    def _admit(self, outcomes: Iterable[Outcome], rival: Member | None = None) -> None:
+        for outcome in outcomes:
+            if outcome.draft:
+                self._population.offer(outcome.draft, rival)
+
+    def _take_oldest(self) -> None:
+        outcomes, rival = self._under_way.popleft()
+        self._admit(map(self._record, outcomes), rival)
+
+    def _take_all(self) -> None:
+        while self._under_way:
+            self._take_oldest()
+
+    def _run(self, trials: list[Trial]) -> list[Outcome]:
+        return [self._record(outcome) for outcome in self._launch(trials)]
 
     def _polish(self, drafts: list[Draft[Any]], *, for_margin: bool) -> list[Outcome]:
         return self._run([Trial(self._geometry, "polish", each, Aim(each.elements, for_margin), 0) for each in drafts])
-
-    def _turn_to_margin(self) -> None:
-        """The count is met, so from here on layouts compete on their margin."""
-        outcomes = self._polish(self._population.ranked()[:_KEPT_MEMBERS], for_margin=True)
-        self._population, self._for_margin = Population(self._tuning, self._tuning.margin_per_slack), True
-        self._admit(outcomes)
-
-    def _is_over(self, stretch: float) -> bool:
-        least_work = 0 if self._faithful or self._archive.passing else self._tuning.persistence
-        return bool(self._population.members) and self._work >= max(stretch * self._budget, least_work)
 
     def _finish(self) -> None:
         """Turn the best layout's slack into margin; without one, bring the nearest misses to a verdict."""
         best = self._archive.passing
         for for_margin in (True,) if best else (False, True):
             self._polish([Draft.of(best)] if best else self._population.ranked()[:2], for_margin=for_margin)
-
-    def _trace_tradeoff(self) -> None:
-        """Grow and shrink the best layout, to show what more or fewer elements buy."""
-        fewest, moves = self._archive.result().report.elements, list[Move](["resize", "reshape"])
-        moves += moves[1:] * min(int(self._budget // 12_000), 6)
-        is_dear = self._conditions.moves_pattern or self._conditions.has_errors  # each verdict is
-        for ratios in self._tuning.tradeoff_ratios:
-            trials = [
-                Trial(
-                    self._geometry,
-                    move,
-                    Draft.of(self._archive.nearest(count)),
-                    Aim(count, count > fewest),
-                    self._seed(),
-                )
-                for count in (int(np.clip(round(fewest * ratio), 1, self._most)) for ratio in ratios)
-                for move in moves[: 1 if is_dear else -1 if count < fewest else None]
-            ]
-            self._run(trials)
 
 
 def best_draft(

@@ -1,5 +1,6 @@
 """One seeded attempt at a better layout. It depends on nothing but these values, so any core can run it."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,3 +24,7 @@ class Outcome:
     draft: Draft[Any] | None = None  # None when the trial was given up early
     result: Result | None = None
     failed_share: float | None = None  # of the trial's own random builds, if it made any
+
+
+# Starts trials, on other cores if there are any, and gives their outcomes in order as they are asked for.
+Run = Callable[[list[Trial]], Iterable[Outcome]]

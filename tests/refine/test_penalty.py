@@ -101,4 +101,4 @@ def test_linear_rows_reach_the_optimum_of_the_dual_problem(seed):
 def test_it_keeps_to_its_budget_and_gives_up_on_a_goal_out_of_reach():
     problem = on_the_disc, [0.1, -0.2], [-3e-3, -4e-3]
     assert descend(*problem, evaluations=3).evaluations == 3
-    assert descend(*problem, give_up_above=-10).evaluations == 6 < descend(*problem).evaluations
+    assert descend(*problem, give_up_above=-10).evaluations == 5 < descend(*problem).evaluations

@@ -19,7 +19,7 @@ from .scan import Lobes, Scan
 from .tables import BESSEL_STEP, bessel_table, highest_order
 
 _SAMPLES_PER_CYCLE = 5
-_ROUGH, _ROUGH_FOR_MARGIN, _FINE = Stage(0.1, 60, 1e-3, 1.0), Stage(0.1, 60, 2e-4, 1.0), Stage(0.008, 25, 1e-4, None)
+_ROUGH, _ROUGH_FOR_MARGIN, _FINE = Stage(0.1, 60, 1.5e-3, 1.0), Stage(0.1, 60, 2e-4, 1.0), Stage(0.008, 25, 2e-4, None)
 _FIXING = Stage(0.1, 8, 1e-3, 0.3)
 
 
@@ -95,7 +95,7 @@ class ExactModel(RingModel):
         is_ripple = self._order > 0
         steady = bessel @ (strength * ~is_ripple)
         # A lobe can peak half a step from its row, where the field may be this much higher.
-        change = np.abs(np.diff(steady, prepend=steady[0]))
+        change = np.abs(steady - np.concatenate([steady[:1], steady[:-1]]))
         between = np.maximum(change[:-1], change[1:])[upper.row] / 2
         lowest = upper.level + np.minimum(upper.slope, 0) * (upper.end - upper.start)
         near = lowest + penalty.levels[beam] - penalty.slack_share(upper.room) * penalty.slack - 1.4 * NEAR
@@ -107,9 +107,8 @@ class ExactModel(RingModel):
         ceiling = np.abs(steady) + np.abs(bessel) @ (np.abs(strength) * is_ripple)
         watched = np.flatnonzero(ceiling[upper.row] > alarm)
         terms = bessel[: max(upper.row[watched].max(initial=0), lower.row.max()) + 3]
-        scan = Scan(
-            np.stack([terms * strength.real, terms * strength.imag]) @ around, self._first_awake, self.grid.step
-        )
+        parts = terms * np.array([strength.real, strength.imag])[:, None]
+        scan = Scan(parts @ around, self._first_awake, self.grid.step)
         lobes = [scan.peaks(upper, watched, alarm[watched], self._most_lobes), scan.dips(lower, self._most_lobes)]
         summed = sum(len(each.u) for each in lobes) * (len(self._member) + 300) * (1 + self.size / 30)
         self.work += 0.7 + summed / 4e5 + len(terms) * self._azimuths * (len(self._order) + 100) / 3e7
@@ -126,12 +125,13 @@ class ExactModel(RingModel):
         field = by_ring.sum(axis=1) + 1e-9
 
         def slopes(index: IntArray) -> RealArray:
-            moments = np.hstack([self._membership * axis[:, None] for axis in outward])
-            along_x, along_y = np.hsplit(1j * (cos[index] @ moments) - sin[index] @ moments, 2)
+            moments = (outward.T[:, :, None] * self._membership[:, None]).reshape(-1, 2 * self.size)
+            along = 1j * (cos[index] @ moments) - sin[index] @ moments
+            along_x, along_y = along[:, : self.size], along[:, self.size :]
             wave_x, wave_y, share = wave[index, :1], wave[index, 1:], turn / field[index, None]
             by_radius = (share * (wave_x * along_x + wave_y * along_y)).real
             by_rotation = (share * (wave_y * along_x - wave_x * along_y)).real * radius_wl
-            return np.hstack([by_radius, by_rotation, -(by_ring[index] / field[index, None]).imag])
+            return np.concatenate([by_radius, by_rotation, -(by_ring[index] / field[index, None]).imag], axis=1)
 
         return cells.samples(cell, offset, np.log(np.abs(field)), slopes)
 
@@ -173,8 +173,11 @@ def polish(design: Design, rings: Rings, aim: Aim) -> Draft[Rings]:
     slack = model.descend(_ROUGH_FOR_MARGIN if aim.for_margin else _ROUGH, aim.least_slack)
     if (bits := design.conditions.phase_bits) and slack > aim.least_slack:
         slack = model.fix_phases(bits, len(design.beams), _FIXING, aim.least_slack)
-    if is_promising := slack > aim.least_slack and (slack > 0 or aim.for_margin):
+    is_promising = slack > aim.least_slack and (slack > 0 or aim.for_margin)
+    passes = is_promising and not aim.for_margin and model.passes()
+    if is_promising and not passes:
         model.descend(_FINE)
-    passes, (radius_wl, rotation, phase) = is_promising and model.passes(), model.unpack(model.x)
+        passes = model.passes()
+    radius_wl, rotation, phase = model.unpack(model.x)
     rings = replace(rings, radius_wl=radius_wl, rotation_deg=np.degrees(rotation), phase_deg=np.degrees(phase))
     return Draft(rings.sorted(), slack, passes, model.work)

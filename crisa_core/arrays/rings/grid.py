@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -38,9 +38,15 @@ class Cells:
         self, cell: IntArray, offset: RealArray, level: RealArray, slopes: Callable[[IntArray], RealArray]
     ) -> Samples:
         """At points that lie `offset` steps into their cells."""
-        bound, built = self.level[cell] + self.slope[cell] * offset, self.built[cell] + self.built_slope[cell] * offset
-        taper = self.taper[:, cell] + self.taper_slope[:, cell] * offset
-        return Samples(level, bound, self.room[cell], taper, built, self.noise[cell], slopes)
+        starts, changes = self._lines
+        bound, built, room, noise, *_ = values = starts.take(cell, axis=1) + changes.take(cell, axis=1) * offset
+        return Samples(level, bound, room, values[4:], built, noise, slopes)
+
+    @cached_property
+    def _lines(self) -> tuple[RealArray, RealArray]:
+        """All that `samples` reads, in one table of values and one of their slopes."""
+        starts = np.vstack([self.level, self.built, self.room, self.noise, self.taper])
+        return starts, np.vstack([self.slope, self.built_slope, 0 * self.room, 0 * self.noise, self.taper_slope])
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,6 +32,7 @@ class RingModel(Model):
         self.table_radius_wl = design.aperture_radius_wl * design.conditions.reach
         self._inner_wl, self._outer_wl = allowed_radii_wl(self.placement, rings)
         self.radii, self.arounds, phases = map(self.variables.columns, ("radius", "around", "phase"))
+        self._band_terms = np.tile(self.radii, 2), np.repeat([-1.0, 1.0], self.size)
         self.columns = [np.concatenate([self.radii, self.arounds, own]) for own in phases.reshape(-1, size)]
         self.x = self.variables.pack(radius=rings.radius_wl, around=around, phase=np.radians(rings.phase_deg))
         radius_step = _RADIUS_STEP * max(rings.radius_wl.max() / size, self.placement.spacing_wl)
@@ -50,4 +51,4 @@ class RingModel(Model):
         """Keeps each ring in its free band, and no smaller than `least_wl`."""
         inner_wl = np.where(self.is_centre, -1.0, np.maximum(self._inner_wl, least_wl))
         lack_wl = np.concatenate([inner_wl - radius_wl, radius_wl - self._outer_wl])
-        penalty.add_placement(self.placement, lack_wl, (np.tile(self.radii, 2), np.repeat([-1.0, 1.0], self.size)))
+        penalty.add_placement(self.placement, lack_wl, self._band_terms)

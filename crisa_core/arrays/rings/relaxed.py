@@ -47,17 +47,17 @@ class RelaxedModel(RingModel):
         self._wavenumber = 2 * np.pi * np.concatenate(u)[:, None]
         field = np.abs(j0(self._wavenumber * rings.radius_wl) @ self.start_weights().T) + 1e-9
         self.x[self.variables["level"]] = [
-            np.mean(np.log(field[rows, beam]) - self.grid.lower[beam].level[cell])
-            for beam, (_, (cell, _, rows)) in enumerate(self._points)
+            np.mean(np.log(field[rows, beam]) - lows.bound) for beam, (_, (lows, rows)) in enumerate(self._points)
         ]
 
-    def _sample(self, cells: Cells, u: list[RealArray]) -> tuple[IntArray, RealArray, IntArray]:
-        """(cells, offsets, rows). Appends the corners to the list of u."""
+    def _sample(self, cells: Cells, u: list[RealArray]) -> tuple[Samples, IntArray]:
+        """(the bounds, with no level or slopes yet; their rows). Appends the corners to the list of u."""
         corners = np.flatnonzero(cells.is_corner)
         on_row = np.flatnonzero((cells.start <= 0) & (cells.end > 0))
         rows = np.concatenate([cells.row[on_row], sum(map(len, u)) + np.arange(len(corners))])
         u.append((cells.row[corners] + cells.start[corners]) * self.grid.step)
-        return np.concatenate([on_row, corners]), np.pad(-cells.start[on_row], (0, len(corners))), rows
+        cell, offset = np.concatenate([on_row, corners]), np.append(-cells.start[on_row], np.zeros(len(corners)))
+        return cells.samples(cell, offset, 0 * offset, np.zeros_like), rows
 
     def add_rows(self, penalty: Penalty) -> None:
         radius_wl, count, phase = self.unpack(penalty.x)
@@ -80,11 +80,11 @@ class RelaxedModel(RingModel):
 
         def field_slopes(rows: IntArray) -> RealArray:
             along = (field[rows] / size[rows]).conj()[:, None] * turn
-            by_radius = -j1(z[rows]) * self._wavenumber[rows] * count
-            return np.hstack([along.real * by_radius, along.real * bessel[rows], -along.imag * bessel[rows] * count])
+            by_radius, there = -j1(z[rows]) * self._wavenumber[rows] * count, bessel[rows]
+            return np.concatenate([along.real * by_radius, along.real * there, -along.imag * there * count], axis=1)
 
-        def samples(cells: Cells, points: tuple[IntArray, RealArray, IntArray], crest: float) -> Samples:
-            cell, offset, all_rows = points
+        def samples(points: tuple[Samples, IntArray], crest: float) -> Samples:
+            bounds, all_rows = points
             value = np.maximum(size[all_rows] + crest * spread[all_rows], 0.1 * size[all_rows])
 
             def slopes(index: IntArray) -> RealArray:
@@ -94,16 +94,14 @@ class RelaxedModel(RingModel):
                 total[:, by_counts] += share * (ripple[rows] + count * ripple_by_count[rows])
                 return total / value[index, None]
 
-            return cells.samples(cell, offset, np.log(value), slopes)
+            return bounds._replace(level=np.log(value), slopes=slopes)
 
         upper, lower = self._points[beam]
-        lows = samples(self.grid.lower[beam], lower, -self._crest)
+        lows = samples(lower, -self._crest)
         total = driven.sum() + 1e-9
         by_count = np.concatenate([0 * count, self.start.used[beam] / (2 * total), 0 * count])
         excitations, case, rows = Spread(np.sqrt(total), by_count), self.cases[beam], np.arange(len(self.grid.u))
-        penalty.add_mask(
-            beam, self.columns[beam], samples(self.grid.upper[beam], upper, self._crest), lows, excitations
-        )
+        penalty.add_mask(beam, self.columns[beam], samples(upper, self._crest), lows, excitations)
 
         def radiated(index: int) -> Radiated:
             table = ripple_power_table(self.placement.radius_wl, case, case.floor_points[index])
@@ -123,7 +121,7 @@ class RelaxedModel(RingModel):
     def _add_placement(self, penalty: Penalty, radius_wl: RealArray, count: RealArray) -> None:
         placement, ring = self.placement, ~self.is_centre
         self.add_bands(penalty, radius_wl)
-        gaps = placement.spacing_wl - np.diff(radius_wl), (self.radii[:-1], 1.0), (self.radii[1:], -1.0)
+        gaps = placement.spacing_wl - (radius_wl[1:] - radius_wl[:-1]), (self.radii[:-1], 1.0), (self.radii[1:], -1.0)
         penalty.add_placement(placement, *gaps)
         half_angle = np.pi / np.maximum(count[ring], LEAST_COUNT)
         least_wl = placement.spacing_wl / (2 * np.sin(half_angle))

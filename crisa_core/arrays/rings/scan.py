@@ -20,6 +20,14 @@ class Lobes(NamedTuple):
     phi: RealArray
 
 
+def _are_peaks(values: RealArray) -> BoolArray:
+    """Along each row, which closes on itself."""
+    rises = np.empty((len(values), values.shape[1] + 1), bool)
+    np.greater(values[:, 1:], values[:, :-1], out=rises[:, 1:-1])
+    rises[:, 0] = rises[:, -1] = values[:, 0] > values[:, -1]
+    return rises[:, :-1] > rises[:, 1:]
+
+
 class Scan:
     """`parts` holds the real and imaginary field, [part, row, azimuth]. Rows before `first_awake` are even in φ."""
 
@@ -31,16 +39,18 @@ class Scan:
         """The highest few lobes above `alarm` in each of the cells that `index` names."""
         awake = cells.row[index] >= self._first_awake
         power = self._power[cells.row[index[awake]]]
-        rises = power > np.roll(power, 1, axis=1)
-        is_peak = rises & ~np.roll(rises, -1, axis=1) & (power > alarm[awake, None].astype(np.float32) ** 2)
+        is_peak = _are_peaks(power) & (power > alarm[awake, None].astype(np.float32) ** 2)
         return self._locate(cells, index, awake, power, is_peak, 1, most)
 
     def dips(self, cells: Cells, most: int) -> Lobes:
         """The lowest few dips in every cell."""
         awake = cells.row >= self._first_awake
+        if not awake.any():
+            index = np.arange(len(awake))
+            steps, _ = self._along_u(cells, index, 0 * index, -1)
+            return Lobes(index, steps - cells.start, (cells.row + steps) * self._step, 0 * steps)
         power = self._power[cells.row[awake]]
-        falls = power < np.roll(power, 1, axis=1)
-        is_dip = falls & ~np.roll(falls, -1, axis=1)
+        is_dip = _are_peaks(-power)
         is_dip[:, 0] |= ~is_dip.any(axis=1)
         return self._locate(cells, np.arange(len(cells.row)), awake, power, is_dip, -1, most)
 

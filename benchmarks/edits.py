@@ -1,0 +1,57 @@
+"""How soon an edit is answered from the layout on show, and the layouts that the presets ship with."""
+
+import time
+from pathlib import Path
+
+import crisa_core
+from crisa_core import Design, Layout, preset, synthesise
+from crisa_core.io.design_file import design_text, preset_file
+from crisa_core.io.saved_layout import layout_from_dict
+from crisa_core.model import Progress
+
+from .measure import header, row
+
+_DRAGS_DB = 1.0, -0.3, -1.0
+
+
+def _dragged(design: Design, change_db: float) -> Design:
+    """With the nearest stretch of the sidelobe bound moved."""
+    (beam,) = design.to_dict()["beams"]
+    near_db = next(level for _, level in beam["upper_db"] if level < -3)
+    upper_db = [[angle, level + change_db * (level == near_db)] for angle, level in beam["upper_db"]]
+    return design.replace(beams=[beam | {"upper_db": upper_db}])
+
+
+def _onward(design: Design, start: Layout) -> list[tuple[float, int]]:
+    """(seconds, count) of each layout that meets."""
+    heard, began = [], time.perf_counter()
+
+    def listen(step: Progress) -> None:
+        if step.best and step.best.report.meets:
+            heard.append((time.perf_counter() - began, len(step.best.layout)))
+
+    synthesise(design, effort="quick", start=start, progress=listen)
+    return heard
+
+
+def edits(*, with_default: bool = True) -> None:
+    header("Preset", "Drag (dB)", "Default count", "First count", "After (s)", "Cold quick (s)", "Its count", "Onward")
+    for name in "earth", "europe", "flat-top-3deg":
+        saved = preset_file(name)
+        start, _ = layout_from_dict(saved["layout"] if isinstance(saved, dict) else None)
+        for change_db in _DRAGS_DB:
+            design, began = _dragged(preset(name), change_db), time.perf_counter()
+            cold = len(synthesise(design, effort="quick").layout)
+            cold_s = time.perf_counter() - began
+            heard = _onward(_dragged(preset(name), change_db + 1e-6), start)  # a design that no table was made for
+            usual = len(synthesise(design).layout) if with_default else 0
+            row(name, change_db, usual, heard[0][1], heard[0][0], cold_s, cold, heard[-1][1])
+
+
+def presets() -> None:
+    """Rewrites each preset's file with the layout of a default search."""
+    header("Preset", "Elements", "Verdict")
+    for path in sorted((Path(crisa_core.__file__).parent / "presets").rglob("*.json")):
+        result = synthesise(design := preset(path.stem))
+        path.write_text(design_text(design, result.layout, result.rings), encoding="utf-8")
+        row(path.stem, len(result.layout), result.state)

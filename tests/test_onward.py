@@ -1,0 +1,79 @@
+"""Searching on from a layout, and the layouts that the presets ship with."""
+
+import json
+import pickle
+
+import pytest
+
+from crisa_core import InputError, check, load_layout, pipeline, preset, synthesise
+from crisa_core.cli import main
+from crisa_core.io.design_file import preset_file, preset_names
+from crisa_core.io.layout_csv import layout_csv
+from crisa_core.io.saved_layout import layout_from_dict
+from tests import brute
+from tests.designs import design, layout_of
+
+
+def saved(name):
+    return layout_from_dict(preset_file(name)["layout"])[0]
+
+
+def earth(sidelobe_db):
+    (beam,) = preset("earth").to_dict()["beams"]
+    return preset("earth").replace(
+        beams=[beam | {"upper_db": [*beam["upper_db"][:2], [14, sidelobe_db], [90, sidelobe_db]]}]
+    )
+
+
+@pytest.mark.parametrize("name", [*preset_names(), *preset_names("arrays")])
+def test_each_preset_ships_a_layout_that_meets_it(name):
+    assert check(preset(name), saved(name)).meets
+
+
+def test_a_looser_mask_never_costs_elements_by_function_or_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in.json").write_text(json.dumps(earth(-19.5).to_dict()))
+    (tmp_path / "start.csv").write_text(layout_csv(saved("earth")))
+    assert main(["design", "in.json", "--start", "start.csv", "--effort", "quick", "--workers", "2"]) == 0
+    text = (tmp_path / "out/layout.csv").read_text()
+    brute.assert_meets(earth(-19.5).to_dict(), text)
+    assert len(brute.read(text)[0]) <= len(saved("earth"))
+    assert layout_csv(synthesise(earth(-19.5), effort="quick", start=load_layout("start.csv")).layout) == text
+
+
+def test_a_tighter_mask_is_met_by_a_few_more_elements_before_any_source_is_solved(monkeypatch):
+    class Heard(Exception):
+        pass
+
+    def listen(step):
+        if step.best:
+            raise Heard(step.best.layout)
+
+    monkeypatch.setattr("crisa_core.arrays.rings.geometry.source_ladder", lambda _: pytest.fail("It needed sources."))
+    with pytest.raises(Heard) as heard:
+        synthesise(earth(-20.3), effort="quick", start=saved("earth"), progress=listen)
+    (layout,) = heard.value.args
+    brute.assert_meets(earth(-20.3).to_dict(), layout_csv(layout))
+    assert len(layout) < 1.1 * len(saved("earth"))
+
+
+@pytest.mark.parametrize(
+    ("wanted", "options", "words"),
+    [
+        (design(), {}, "start is not made of labelled, even rings"),
+        (design(), {"method": "complex"}, "start applies only"),
+        (preset("linear-flat-top"), {}, "start applies only"),
+    ],
+)
+def test_a_start_that_cannot_serve_is_refused(wanted, options, words):
+    with pytest.raises(InputError, match=words):
+        synthesise(wanted, start=layout_of([0.0, 1.0], [0.0, 0.3], [1, 1]), **options)
+
+
+def test_the_tradeoff_is_worked_out_once_and_only_when_it_is_read(monkeypatch):
+    traced = []
+    monkeypatch.setattr(pipeline, "trace", lambda _, best, *rest: traced.append(best) or (best,))
+    result = pickle.loads(pickle.dumps(synthesise(design(), effort="quick")))
+    assert traced == []
+    assert [len(each.layout) for each in result.tradeoff + result.tradeoff] == [len(result.layout)] * 2
+    assert len(traced) == 1
