@@ -11,5 +11,5 @@ import "./modules/verdict.mjs";
 
 export { page, session, workspace } from "./modules/app.mjs";
 export { onPlotClick } from "./modules/controls.mjs";
-export { receive } from "./modules/job-watch.mjs";
+export { receive, solveMissing } from "./modules/job-watch.mjs";
 export { navigate } from "./modules/navigation.mjs";

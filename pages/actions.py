@@ -10,29 +10,24 @@ from flask import Blueprint, request
 from pydantic import RootModel
 
 from .jobs.cache import CacheError
-from .jobs.catalogue import TASKS
+from .jobs.exports import design_file, exported
 from .jobs.messages import Fields
+from .jobs.orders import Order
 from .jobs.results import judged
-from .jobs.runner import Order
 from .services import (
     MAX_PATTERN_FILE_BYTES,
     AmbiguousInput,
     Bound,
-    Findings,
     InputError,
     Layout,
     Mask,
-    Report,
     SolverError,
-    Steering,
     Units,
     arcsine_deg,
     element_summary,
-    export,
     flat_top,
     from_link,
     from_template,
-    json_text,
     layout_from_dict,
     layout_to_dict,
     line_roots,
@@ -40,19 +35,16 @@ from .services import (
     parse_design,
     parse_json,
     pencil,
-    preset,
+    preset_file,
     read_bounds,
     read_element,
     read_layout,
     read_mask,
-    safe_stem,
-    steering_warning,
     to_link,
     two_sided,
     validated,
     with_root_flipped,
 )
-from .view import beam_of
 
 _OneBound = RootModel[Bound]
 
@@ -76,17 +68,10 @@ def _document(data: object) -> Fields:
 
 def _preset(body: Fields) -> Fields:
     if body.get("name") != "new":
-        return {"design": preset(str(body.get("name"))).to_dict()}
+        return _document(preset_file(str(body.get("name"))))
     # An easy mask to draw over, with no floor on directivity and no name.
     sizes = {"aperture_radius_wl": 10, "min_spacing_wl": 0.5}
     return _document({"format": "crisa-design", "version": 1, "beams": [flat_top(10, 1, 20, -15).model_dump()]} | sizes)
-
-
-def _design_file(body: Fields) -> Fields:
-    design, layout = parse_design(body.get("design")), body.get("layout")
-    if layout is not None:
-        layout_from_dict(layout)
-    return design.to_dict() | ({"layout": layout} if layout else {})
 
 
 def _bound(body: Fields) -> Fields:
@@ -128,35 +113,10 @@ def _flip(body: Fields) -> Fields:
     return {"layout": layout_to_dict(Layout.of(shown.layout.x_wl, shown.layout.y_wl, weights))}
 
 
-def _warning(report: Report, findings: Findings | None) -> str:
-    """What the user must know of a layout that leaves the app."""
-    if not report.meets:
-        return f"The exported layout misses its design. {' '.join(report.shortfalls)}"
-    failed = [line.text for line in findings.lines if not line.passes] if findings else []
-    return f"The exported layout meets its design only as drawn. {' '.join(failed)}" if failed else ""
-
-
 def _export(body: Fields) -> Fields:
-    design, warning = parse_design(body.get("design")), ""
-    if body.get("format") == "design":
-        # A design is worth saving before it has a layout.
-        name, content = "design.json", json_text(_design_file(body)).encode()
-    else:
-        shown, beam = judged(body), beam_of(design, body.get("beam"))
-        findings = validated(Findings, body["findings"], "findings") if body.get("findings") else None
-        is_table = body.get("format") == "phases"
-        steer_deg = validated(Steering, {"steer_deg": (is_table and body.get("steer_deg")) or (0, 0)}).steer_deg
-        name, content = export(
-            body.get("format"), design, shown.layout, beam, origin=shown.origin, findings=findings, steer_deg=steer_deg
-        )
-        warning = _warning(shown.report, findings) or (
-            steering_warning(design, shown.layout, steer_deg) if is_table else ""
-        )
-    return {
-        "name": f"{safe_stem(design.name)}-{name}",
-        "content": base64.b64encode(content).decode(),
-        "warning": warning,
-    }
+    if body.get("format") == "source":
+        raise InputError("This page is older than the server; reload it.")  # a source is solved, and so needs a job
+    return exported(body)
 
 
 def _units(body: Fields) -> Units:
@@ -176,11 +136,9 @@ def _read_element(body: Fields) -> Fields:
 
 
 def _leave(body: Fields) -> Fields:
-    """A tab has closed, so its jobs can stop."""
-    order = validated(Order, body)
+    """A page has gone, so all its jobs but a search can stop."""
     with suppress(CacheError):
-        for name in TASKS:
-            order.supersede(name)
+        validated(Order, body).leave()
     return {}
 
 
@@ -189,7 +147,7 @@ ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "check-design": lambda body: {"name": parse_design(body.get("design")).name},
     "read-design": lambda body: _document(parse_json(_content(body), body.get("encoding"))),
     "open-link": lambda body: _document(from_link(str(body.get("text")))),
-    "link": lambda body: {"text": to_link(_design_file(body))},
+    "link": lambda body: {"text": to_link(design_file(body))},
     "template": lambda body: _reshaped(from_template(body.get("kind"), body.get("numbers")), body),
     "reshape": lambda body: _reshaped(validated(Mask, body.get("mask")), body),
     "read-layout": _read_layout,

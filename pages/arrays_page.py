@@ -2,7 +2,7 @@
 
 import numpy as np
 import plotly.graph_objects as go
-from dash import Input, Output, callback, html
+from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from .browser import on_plot_click
@@ -100,13 +100,12 @@ def layout(**_: str) -> Component:
     return html.Div(parts, className="workbench", id="arrays-page")
 
 
-@callback(
+@drawing(
     Output("excitations-plot", "figure"),
     Output("line-roots-plot", "figure"),
     Input("shown", "data"),
     Input("view", "data"),
 )
-@drawing
 def draw_excitations(shown_data: object, view_data: object) -> list[go.Figure]:
     if not shown_data:
         return [notice(NO_LAYOUT)] * 2

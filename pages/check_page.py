@@ -1,7 +1,7 @@
 """The page at `/check`: any layout against the open design, and whether it survives being built."""
 
 import plotly.graph_objects as go
-from dash import Input, Output, callback, html
+from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from .components.conditions import conditions_group
@@ -82,14 +82,13 @@ def layout(**_: str) -> Component:
     return html.Div(parts, className="workbench", id="check-page")
 
 
-@callback(
+@drawing(
     Output("errors-plot", "figure"),
     Output("band-plot", "figure"),
     Output("scan-plot", "figure"),
     Input("assessed", "data"),
     Input("view", "data"),
 )
-@drawing
 def draw_findings(assessed: object, view_data: object) -> list[go.Figure]:
     found, view = validated(Findings, assessed or {}), parse_view(view_data)
     spread, band, scan = (

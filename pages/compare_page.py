@@ -1,7 +1,7 @@
 """The page at `/compare`: equivalent sources side by side, and the arrays that they give."""
 
 import plotly.graph_objects as go
-from dash import Input, Output, callback, html
+from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from .browser import on_plot_click
@@ -77,8 +77,7 @@ def _row(panels: list[go.Figure | None]) -> object:
     return columns.side_by_side(panels, max(len(panels), 2)) if any(panels) else notice(_WAITING)
 
 
-@callback(Output("roots-plot", "figure"), Input("compared", "data"), Input("compared-column", "data"))
-@drawing
+@drawing(Output("roots-plot", "figure"), Input("compared", "data"), Input("compared-column", "data"))
 def draw_roots(compared: object, column: object) -> go.Figure:
     comparison = Comparison.parse(compared)
     if not len(comparison.family.flips):
@@ -90,21 +89,19 @@ def draw_roots(compared: object, column: object) -> go.Figure:
     return columns.roots_figure(flips.roots, flips.mirrored, telling, name, column=column, on_circle=flips.reverses)
 
 
-@callback(Output("compare-amplitude-plot", "figure"), Output("compare-phase-plot", "figure"), Input("compared", "data"))
-@drawing
+@drawing(Output("compare-amplitude-plot", "figure"), Output("compare-phase-plot", "figure"), Input("compared", "data"))
 def draw_profiles(compared: object) -> list[object]:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
     return [_row([*columns.profile_panels(sources, phase=phase)]) for phase in (False, True)]
 
 
-@callback(
+@drawing(
     Output("compare-cumulative-plot", "figure"),
     Input("compared", "data"),
     Input("compared-arrays", "data"),
     Input("compared-solid", "data"),
 )
-@drawing
 def draw_cumulatives(compared: object, ready: object, solid: object) -> object:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
@@ -117,14 +114,13 @@ def draw_cumulatives(compared: object, ready: object, solid: object) -> object:
     return _row([columns.cumulative_panel(*pair, index) for index, pair in enumerate(zip(sources, steps, strict=True))])
 
 
-@callback(
+@drawing(
     Output("compare-cuts-plot", "figure"),
     Output("compare-layout-plot", "figure"),
     Output("compare-uv-plot", "figure"),
     Input("compared-arrays", "data"),
     Input("view", "data"),
 )
-@drawing
 def draw_arrays(ready: object, view_data: object) -> list[object]:
     """`ready` changes only when all its layouts are ready, so a flip does not wait behind these plots."""
     made = validated(Columns, ready)

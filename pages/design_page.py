@@ -1,7 +1,7 @@
 """The page at `/`: from a mask to a ring layout."""
 
 import plotly.graph_objects as go
-from dash import Input, Output, callback, html
+from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from .browser import on_plot_click
@@ -77,14 +77,13 @@ def layout(**_: str) -> Component:
     return html.Div(parts, className="workbench", id="design-page")
 
 
-@callback(
+@drawing(
     Output("source-plot", "figure"),
     Input("solved", "data"),
     Input("common", "data"),
     Input("shown", "data"),
     Input("view", "data"),
 )
-@drawing
 def draw_source(solved: object, common: object, shown_data: object, view_data: object) -> go.Figure:
     """`common` is the newest design of several beams whose shared sources are in the cache, with the beams' names."""
     view = parse_view(view_data)
@@ -99,16 +98,14 @@ def draw_source(solved: object, common: object, shown_data: object, view_data: o
     return amplitudes_figure([family.source() for family in own], [each.source for each in shared], labels)
 
 
-@callback(Output("tradeoff-plot", "figure"), Input("tradeoff", "data"))
-@drawing
+@drawing(Output("tradeoff-plot", "figure"), Input("tradeoff", "data"))
 def draw_tradeoff(data: object) -> go.Figure:
     if not data or len((tradeoff := validated(Tradeoff, data)).points) < 2:
-        return notice("Search for the fewest elements<br>to see what each count buys.")
+        return notice("What each count buys is worked out<br>once a layout meets the design.")
     return tradeoff_figure(tradeoff)
 
 
-@callback(Output("study-plot", "figure"), Input("study", "data"))
-@drawing
+@drawing(Output("study-plot", "figure"), Input("study", "data"))
 def draw_study(data: object) -> go.Figure:
     return study_figure(validated(Study, data)) if data else notice("Solving sources of many radii…")
 

@@ -12,10 +12,11 @@ from flask import Flask
 from threadpoolctl import threadpool_limits
 from werkzeug.serving import run_simple
 
+from .jobs.settings import APP_MODULE
+
 
 def load_server() -> Flask:
-    parent = (__package__ or "").rpartition(".")[0]
-    server: Flask = import_module(f"{parent}.app" if parent else "app").server
+    server: Flask = import_module(APP_MODULE).server
     return server
 
 
@@ -33,6 +34,7 @@ def _run_gunicorn(server: Flask, host: str, port: int, workers: int) -> None:
 
     # Jobs are forked from the web workers, so these must have no threads of their own.
     settings = {"bind": f"[{host}]:{port}" if ":" in host else f"{host}:{port}", "workers": workers, "timeout": 120}
+    settings["worker_class"] = f"{__package__}.web_worker.PatientWorker"
 
     class Application(BaseApplication):
         def load_config(self) -> None:

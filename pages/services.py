@@ -22,7 +22,7 @@ from crisa_core.analysis.tolerances import Tolerances, assess
 from crisa_core.arrays import geometry_of
 from crisa_core.budget import price_conditions
 from crisa_core.io.columns import Units
-from crisa_core.io.design_file import json_text, parse_json, preset_names
+from crisa_core.io.design_file import json_text, parse_json, preset_file, preset_names
 from crisa_core.io.exports import EXPORTS, export
 from crisa_core.io.files import safe_stem, write_atomically
 from crisa_core.io.layout_reader import read_layout
@@ -59,8 +59,8 @@ from crisa_core.model.values import (
     wrap_deg,
 )
 from crisa_core.numerics.workers import available_cores, task_mapper
-from crisa_core.options import check_options
-from crisa_core.pipeline import realise, tuned_synthesis
+from crisa_core.options import check_options, is_searched
+from crisa_core.pipeline import realise, tradeoff_of, tuned_synthesis
 from crisa_core.requirements.directions import cone, cut_angles
 from crisa_core.requirements.operating import OperatingPoint
 from crisa_core.requirements.placement import least_spacing_wl
@@ -74,9 +74,9 @@ from crisa_core.sources.study import radius_study
 __all__ = [  # noqa: RUF022
     # Files
     "EXPORTS", "Flipped", "Origin", "Steering", "Units", "dbi_offset_db", "element_summary", "export", "from_link",
-    "json_text", "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_names",
-    "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "steering_warning", "to_link",
-    "write_atomically",
+    "json_text", "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_file",
+    "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "steering_warning",
+    "to_link", "write_atomically",
     # Patterns and verdicts
     "Envelope", "Findings", "FlownBeam", "OperatingPoint", "Pattern", "Room", "Tolerances", "assess", "check", "cone",
     "cut_angles", "findings", "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "uv_pattern",
@@ -90,6 +90,6 @@ __all__ = [  # noqa: RUF022
     "Result", "Rings", "SolverError", "TEMPLATES", "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided",
     "parse_design", "pencil", "power_db", "sine", "two_sided", "validated", "wavelength_mm", "wrap_deg",
     # Work
-    "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "price_conditions", "realise",
-    "source_miss", "task_mapper", "tuned_synthesis",
+    "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "is_searched",
+    "price_conditions", "realise", "source_miss", "task_mapper", "tradeoff_of", "tuned_synthesis",
 ]  # fmt: skip

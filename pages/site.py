@@ -4,17 +4,25 @@ import mimetypes
 from pathlib import Path
 
 import dash
-from flask import Response
+from flask import Flask, Response
+from flask_compress import Compress
 
 from . import actions, arrays_page, check_page, compare_page, design_page
 from .components.shell import shell
-from .jobs.cache import shared_secret
 from .jobs.callbacks import register_jobs
 from .jobs.managers import manager
+from .jobs.secret import share_secret
 from .services import MAX_FILE_BYTES
 
 PAGES = [design_page, compare_page, check_page, arrays_page]
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
+
+
+def _compress_scripts(server: Flask) -> None:
+    """They are nearly all of the first page. Answers to callbacks are not worth the time."""
+    server.config["COMPRESS_MIMETYPES"] = ["text/javascript", "application/javascript", "text/css", "text/html"]
+    server.config["COMPRESS_LEVEL"] = 3  # of gzip, for browsers that take nothing quicker
+    Compress(server)
 
 
 def build_app(name: str, assets: Path) -> dash.Dash:
@@ -39,8 +47,8 @@ def build_app(name: str, assets: Path) -> dash.Dash:
     register_jobs(app)
 
     server, prefix = app.server, app.config.routes_pathname_prefix
-    # Dash signs job handles with this.
-    server.secret_key = shared_secret()
+    share_secret(server)
+    _compress_scripts(server)
     # Base64 and JSON make an upload about a third larger than its file.
     server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_FILE_BYTES
     server.register_blueprint(actions.blueprint, url_prefix=f"{prefix}_crisa")

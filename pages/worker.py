@@ -14,10 +14,14 @@ from .jobs.managers import manager
 from .serve import preloaded_server
 
 _HEARTBEAT_S = 2
+_QUEUES = "preview", "quick", "long"
+# A search needs a process while it finds its first layout, waits for a slot, or follows another.
+_PROCESSES_PER_SLOT = 3
 
 
 def _serve_lane(lane: str) -> None:
-    options = ["--queues", lane, "--concurrency", str(settings.SLOTS[lane]), "--hostname", f"{lane}-{os.getpid()}@%h"]
+    processes = settings.SLOTS[lane] * (1 if lane == "preview" else _PROCESSES_PER_SLOT)
+    options = ["--queues", lane, "--concurrency", str(processes), "--hostname", f"{lane}-{os.getpid()}@%h"]
     manager.handle.worker_main(
         ["--quiet", "worker", *options, "--without-gossip", "--without-mingle", "--without-heartbeat"]
     )
@@ -32,7 +36,7 @@ def main() -> None:
     from .jobs.queue_manager import WORKER_ALIVE_KEY
 
     preloaded_server()  # building the app registers its jobs
-    lanes = [multiprocessing.get_context("fork").Process(target=_serve_lane, args=(lane,)) for lane in settings.SLOTS]
+    lanes = [multiprocessing.get_context("fork").Process(target=_serve_lane, args=(lane,)) for lane in _QUEUES]
     for lane in lanes:
         lane.start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

@@ -6,18 +6,29 @@ import threading
 import time
 
 import pytest
+from flask import Flask
+from redis import Redis
 
 from pages.jobs import settings
-from pages.jobs.cache import CacheError, Store
-from pages.jobs.runner import Order, Run
+from pages.jobs.board import Board
+from pages.jobs.cache import CacheError, Store, store
+from pages.jobs.local_manager import LocalManager
+from pages.jobs.orders import Order
+from pages.jobs.results import Unsolved, source_family
+from pages.jobs.runner import Run
+from pages.jobs.secret import share_secret
+from pages.jobs.slots import Seat
 from pages.jobs.task import Task
+from tests.browser.team import redis_server
+from tests.designs import design
+from tests.programs import free_port
 
 
 @pytest.fixture(autouse=True)
 def cache_dir(tmp_path, monkeypatch):
     monkeypatch.setattr(settings, "CACHE_DIR", tmp_path)
-    monkeypatch.setattr("pages.jobs.runner.store", Store())
-    monkeypatch.setattr(os, "nice", lambda _: 0)
+    monkeypatch.setattr(store, "_backend", None)
+    monkeypatch.setattr("psutil.Process.nice", lambda *_: 0)
 
 
 def test_a_message_that_is_read_the_moment_it_is_written_is_no_fault(monkeypatch):
@@ -56,3 +67,83 @@ def test_at_the_time_limit_a_job_keeps_its_best_value(monkeypatch):
     )
     assert (last["status"], last["value"]) == ("stopped", {"elements": 9})
     assert "time limit of 900 s" in last["text"]
+
+
+def order(client, ticket=1):
+    return Order(client=client, ticket=ticket, payload={})
+
+
+def test_a_search_stops_only_when_nobody_can_want_it():
+    run, board = Run("array", order("first"), lambda _: None), Board("key")
+    order("first", 2).leave()
+    assert not run._is_wanted()
+    run._board = board
+    assert run._is_wanted()
+    for client in "second", "third":
+        board.follow(order(client))
+    order("second", 2).supersede("array")
+    assert run._is_wanted()
+    order("third", 2).supersede("array")
+    assert not run._is_wanted()
+
+
+def test_a_search_gets_its_first_layout_with_every_slot_taken_and_then_gives_way(monkeypatch):
+    monkeypatch.setattr(settings, "SLOTS", {"first": 2, "long": 1})
+    long_search, newcomer, events = Seat(pytest.fail), Seat(pytest.fail), []
+    long_search.take("long")
+    newcomer.take("first")
+
+    def one_moves_on(_):
+        seat = long_search if long_search.lane else newcomer
+        events.append(f"waited for the {seat.lane} lane")
+        seat.leave()
+
+    def work(publish):
+        events.append("first layout")
+        publish(0.1, "", 9)
+        events.append("improvement")
+        return 8
+
+    monkeypatch.setattr("pages.jobs.slots.time.sleep", one_moves_on)
+    Run("array", order("a"), lambda _: None).complete(lambda _: Task(1, "long", work, is_search=True))
+    assert events == ["first layout", "waited for the long lane", "waited for the first lane", "improvement"]
+
+
+def test_a_job_lives_through_a_change_of_the_clock(monkeypatch):
+    monkeypatch.setattr("psutil.Process.create_time", lambda _: 0.0)
+    monkeypatch.setattr(time, "time", lambda: 4e9)
+    assert LocalManager().get_result("key", f"{os.getpid()} 1") is LocalManager.UNDEFINED
+
+
+def test_a_web_worker_never_solves_a_source():
+    with Flask(__name__).test_request_context(), pytest.raises(Unsolved):
+        source_family(design(), 0)
+    solved = source_family(design(), 0)
+    with Flask(__name__).test_request_context():
+        assert source_family(design(), 0).report == solved.report
+
+
+def secret_of_a_new_server():
+    share_secret(server := Flask(__name__))
+    return server
+
+
+def test_the_secret_outlasts_the_cache_and_yields_to_the_operators(monkeypatch):
+    first = secret_of_a_new_server().secret_key
+    monkeypatch.setattr(settings, "CACHE_BYTES", 1)
+    store.trim()
+    assert (secret_of_a_new_server().secret_key, len(first)) == (first, 64)
+    monkeypatch.setenv("DASH_SECRET_KEY", "the operator's")
+    assert secret_of_a_new_server().secret_key is None
+
+
+def test_servers_agree_on_the_secret_after_redis_restarts(monkeypatch, tmp_path):
+    monkeypatch.setattr(settings, "REDIS_URL", f"redis://127.0.0.1:{(port := free_port())}/0")
+    with redis_server(port, tmp_path):
+        old = secret_of_a_new_server()
+    with redis_server(port, tmp_path):
+        new = secret_of_a_new_server()
+        old.test_client().get("/")
+        assert old.secret_key == new.secret_key
+        with Redis(port=port, host="127.0.0.1") as client:
+            assert client.ttl("crisa:signing-secret") == -1

@@ -15,7 +15,7 @@ from tests.programs import ROOT
 LAYERS = [
     "app",
     "pages.worker",
-    "pages.serve pages.site",
+    "pages.serve pages.site pages.web_worker",
     "pages.design_page pages.compare_page pages.check_page pages.arrays_page pages.actions",
     "pages.components",
     "pages.figures",

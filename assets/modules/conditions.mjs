@@ -28,7 +28,8 @@ actions["design-for-study"] = () => {
   const { asked } = session.findings;
   const change = (document) => {
     document.design.conditions = withStudy(document.design.conditions, asked);
-    Object.assign(document, { layout: null, found: null, uploaded: null });
+    const onward = { effort: "quick", start: document.layout };
+    Object.assign(document, { layout: null, found: null, onward, uploaded: null });
   };
   workspace.edit(change, { keep: null });
   goHome();

@@ -82,12 +82,14 @@ function onShow() {
 async function exportAs(format) {
   const steer = workspace.document.export.steer_deg;
   const { remark, ...subject } = format === "design" ? current() : onShow();
-  const file = await call("export", {
+  const request = {
     format,
     steer_deg: steer?.length ? [steer[0], steer[1] ?? 0] : null,
     beam: page().onShow ? 0 : workspace.document.view.beam,
     ...subject,
-  });
+  };
+  // A source must be solved, which is work for a job.
+  const file = await (format === "source" ? session.jobs.export.result(request) : call("export", request));
   download({ ...file, warning: [remark, file.warning].filter(Boolean).join(" ") });
 }
 

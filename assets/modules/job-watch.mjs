@@ -7,8 +7,14 @@ const SILENCE_MS = 15000;
 const SILENT = "The server stopped answering: it may have been restarted or lost its connection.";
 
 export function receive(name, message) {
-  if (session.jobs[name].receive(message)) paint();
+  const job = session.jobs[name];
+  if (!job.receive(message)) return;
+  // The plots may have met the same fault.
+  if (job.retries && job.status === "done") session.redraw();
+  paint();
 }
+
+export const solveMissing = (missing) => session.solveMissing(missing);
 
 addEventListener("pagehide", () => {
   const last = JSON.stringify(order(null));
@@ -23,7 +29,8 @@ setInterval(() => {
   tickedAt = performance.now();
   for (const [name, job] of Object.entries(session.jobs).filter(([, job]) => job.busy)) {
     if (slept) job.heardAt = tickedAt;
-    if (tickedAt - job.heardAt > SILENCE_MS) receive(name, { ticket: job.ticket, status: "failed", text: SILENT });
+    if (tickedAt - job.heardAt > SILENCE_MS)
+      receive(name, { ticket: job.ticket, status: "failed", text: SILENT, may_pass: true });
   }
 }, 1000);
 
@@ -35,5 +42,6 @@ actions.stop = () => {
 actions.retry = () => {
   for (const job of Object.values(session.jobs))
     if (job.status === "failed" || (job.status === "stopped" && !job.value)) job.start(job.payload);
+  session.redraw();
   paint();
 };

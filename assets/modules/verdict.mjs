@@ -28,16 +28,21 @@ function describe(result) {
   return `${checked}, for ${result.conditions.join("; ")}.${yields}`;
 }
 
+function timeLeft(seconds) {
+  if (!(seconds > 2)) return "";
+  return seconds < 90 ? `About ${5 * Math.ceil(seconds / 5)} s left.` : `About ${Math.round(seconds / 60)} min left.`;
+}
+
 function designVerdict() {
   const { source, array } = session.jobs;
   const current = session.stale ? null : session.shown;
   const proof = current?.result.meets ? "" : source.value?.proof;
   const result = session.shown?.result;
   if (array.busy || !array.payload) {
-    const found = current && array.value && !array.payload.layout;
-    const doing =
-      found && result.meets ? `Best so far: ${result.elements} elements, checked. Looking for better.` : array.text;
-    const text = [proof, found && result.meets ? "" : source.value?.text, doing].filter(Boolean).join(" ");
+    const isFound = current && array.value && !array.payload.layout && result.meets;
+    const doing = isFound && array.status === "running" ? "Looking for better." : array.text;
+    const sofar = isFound ? `Best so far: ${result.elements} elements, checked.` : source.value?.text;
+    const text = [proof, sofar, doing, array.status === "running" && timeLeft(array.leftS)].filter(Boolean).join(" ");
     return { state: proof ? "infeasible" : "running", text, result };
   }
   if (!current)
@@ -52,7 +57,8 @@ function designVerdict() {
       text: `It meets the design only as drawn. ${failed.join(" ")}`,
       result,
     };
-  const text = [array.text, describe(result), current.advice, ...result.notes].filter(Boolean).join(" ");
+  const quick = current.effort === "quick" && session.canGoOn && "A quick count: Fewest elements may beat it.";
+  const text = [array.text, describe(result), quick, current.advice, ...result.notes].filter(Boolean).join(" ");
   return { state: result.meets ? "meets" : "misses", text, result };
 }
 

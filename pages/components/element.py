@@ -1,6 +1,6 @@
 """The panel that shows what the design's element is, and what was understood of its file."""
 
-from dash import Input, Output, callback, html
+from dash import Input, Output, html
 from dash.development.base_component import Component
 from pydantic import BaseModel
 
@@ -19,8 +19,7 @@ def element_panel() -> Component:
     return html.Div([graph("element-plot"), html.P(id="element-words", tabIndex="0")], className="panel")
 
 
-@callback(Output("element-plot", "figure"), Output("element-words", "children"), Input("element", "data"))
-@drawing
+@drawing(Output("element-plot", "figure"), Output("element-words", "children"), Input("element", "data"))
 def draw_element(data: object) -> list[object]:
     subject = validated(_Subject, data)
     return [element_figure(subject.element), element_summary(subject.element, subject.frequency_ghz)]

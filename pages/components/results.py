@@ -2,7 +2,7 @@
 
 import numpy as np
 import plotly.graph_objects as go
-from dash import Input, Output, callback, html
+from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from ..figures.layout import layout_figure
@@ -32,8 +32,7 @@ def layout_table() -> Component:
     return html.Div(id="layout-table", className="scroll result", tabIndex="0")
 
 
-@callback(Output("pattern-plot", "figure"), Input("solved", "data"), Input("shown", "data"), Input("view", "data"))
-@drawing
+@drawing(Output("pattern-plot", "figure"), Input("solved", "data"), Input("shown", "data"), Input("view", "data"))
 def draw_pattern(solved: object, shown_data: object, view_data: object) -> go.Figure:
     """`solved` is the newest design whose source is in the cache. The layout may still be an older design's."""
     view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
@@ -50,8 +49,7 @@ def draw_pattern(solved: object, shown_data: object, view_data: object) -> go.Fi
     return pattern_figure(design, beam, traces + (source_traces(design, beam, family, scale) if family else []), scale)
 
 
-@callback(Output("uv-plot", "figure"), Input("shown", "data"), Input("view", "data"))
-@drawing
+@drawing(Output("uv-plot", "figure"), Input("shown", "data"), Input("view", "data"))
 def draw_uv(shown_data: object, view_data: object) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
@@ -61,8 +59,7 @@ def draw_uv(shown_data: object, view_data: object) -> go.Figure:
     return uv_figure(shown.design, beam, shown.layout, report, Scale.of(view, report))
 
 
-@callback(Output("layout-plot", "figure"), Input("shown", "data"), Input("view", "data"))
-@drawing
+@drawing(Output("layout-plot", "figure"), Input("shown", "data"), Input("view", "data"))
 def draw_layout(shown_data: object, view_data: object) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
@@ -90,8 +87,7 @@ def _columns(shown: Shown, beam: int) -> dict[str, list[str]]:
     return columns | {"Count": text(rings.count, 0), "Rotation (°)": text(rings.rotation_deg, 1), "Phase (°)": phases}
 
 
-@callback(Output("layout-table", "children"), Input("shown", "data"), Input("view", "data"))
-@drawing
+@drawing(Output("layout-table", "children"), Input("shown", "data"), Input("view", "data"))
 def fill_table(shown_data: object, view_data: object) -> object:
     if not shown_data:
         return html.P(NO_LAYOUT)

@@ -89,7 +89,7 @@ def beam_list() -> Component:
 
 def search_rows() -> list[Component]:
     methods = {"refined": "Refined", "complex": "Complex taper", "amplitude": "Amplitude taper"}
-    efforts = {"quick": "Quick (seconds)", "default": "Default (½ min)", "thorough": "Thorough (3 min)"}
+    efforts = {"quick": "Quick", "default": "Default", "thorough": "Thorough"}
     return [
         row("Method", choice("options.method", methods)),
         row(
@@ -101,7 +101,15 @@ def search_rows() -> list[Component]:
         row("Effort", choice("search.effort", efforts), when="options.method=refined"),
         html.Div(
             [
-                button("Fewest elements", "search", "fewest", id="fewest", className="primary"),
+                button(
+                    "Fewest elements",
+                    "search",
+                    "fewest",
+                    id="fewest",
+                    className="primary",
+                    title="Search on from the layout on show",
+                ),
+                button("Afresh", "search", "afresh", title="Search from nothing, which may find another shape"),
                 button("Best margin", "search", "margin", when="options.elements", title="At this count and effort"),
             ],
             className="actions",

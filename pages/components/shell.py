@@ -12,7 +12,7 @@ from .controls import aria, button, data
 # The workspace in the browser writes these, and the figure callbacks read them.
 _STORES = (
     *("view", "element", "solved", "common", "shown", "tradeoff", "study", "assessed"),
-    *("compared", "compared-column", "compared-solid", "compared-arrays"),
+    *("compared", "compared-column", "compared-solid", "compared-arrays", "redraw", "unsolved"),
 )
 
 
@@ -45,3 +45,4 @@ def shell(links: list[tuple[str, str]]) -> Component:
 
 
 on_change(Input("address", "pathname"), "navigate", at_start=True)
+on_change(Input("unsolved", "data"), "solveMissing")

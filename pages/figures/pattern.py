@@ -139,15 +139,18 @@ def _band(
     ]
 
 
-def _placed(found: Envelope, mask: Mask, report: BeamReport, scale: Scale, *, is_separable: bool) -> RealArray:
-    """Rows of the lowest and the highest level, on the axis. Where nothing is seen they are NaN."""
+def _placed(
+    found: Envelope, mask: Mask, report: BeamReport, scale: Scale, *, is_separable: bool, is_flown: bool
+) -> RealArray:
+    """Rows of the lowest and the highest level, on the axis. Past the horizon of a scanned beam they are NaN."""
     if is_separable and scale.view.unit == "mask":
         # One axis of a separable pattern has a level of its own against its own bounds.
         room = Room.of(found, mask)
         report = replace(
             report, mask_offset_db=float(np.nanmin(room.headroom_db()) - np.nanmin(room.footroom_db())) / 2
         )
-    return np.where(found.high_db > NULL_DB, scale.place(np.array([found.low_db, found.high_db]), report), np.nan)
+    levels = scale.place(np.array([found.low_db, found.high_db]), report)
+    return np.where(found.high_db > NULL_DB, levels, np.nan) if is_flown else levels
 
 
 def array_traces(design: Design, beam: int, layout: Layout, report: BeamReport, scale: Scale) -> list[go.Scatter]:
@@ -156,7 +159,9 @@ def array_traces(design: Design, beam: int, layout: Layout, report: BeamReport, 
     mask, is_cut, point = shown_mask(design, beam, view), design.is_two_sided(beam), view.operating_point(design)
     tightest = [report.tightest_upper_deg, report.tightest_lower_deg]
     theta_deg = np.unique(np.append(plot_angles(design, beam, mask, pattern.radius_wl, view), tightest))
-    place = partial(_placed, mask=mask, scale=scale, is_separable=own.mask_y is not None)
+    place = partial(
+        _placed, mask=mask, scale=scale, is_separable=own.mask_y is not None, is_flown=design.conditions.moves_pattern
+    )
     flown = FlownBeam(design, beam, layout, report, across=mask is not own) if design.conditions.moves_pattern else None
     shown = flown.placed(report, point) if flown else report
     found = (

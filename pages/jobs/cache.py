@@ -5,16 +5,14 @@ import inspect
 import json
 import os
 import pickle
-import secrets
 import struct
 import time
 import zlib
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from filelock import FileLock
 from flask import Flask
 from flask_caching import Cache
 from flask_caching.backends import FileSystemCache
@@ -119,6 +117,13 @@ class Store:
         if self._untrimmed_bytes > settings.CACHE_BYTES / 100:
             self.trim()
 
+    def agree_on(self, key: str, offer: str) -> str:
+        """In Redis: the value that the first to ask has offered. It has no lifetime, and so is never evicted."""
+        with suppress(Exception):
+            self._open().add(key, offer, 0)
+            return str(self._open().get(key) or offer)
+        return offer
+
     def delete(self, key: str) -> None:
         with suppress(Exception):
             self._open().delete(key)
@@ -150,11 +155,3 @@ class Store:
 
 
 store = Store()
-
-
-def shared_secret() -> str:
-    """The same in every web worker that shares this cache, even in those that start at one moment."""
-    with ExitStack() as stack:
-        with suppress(OSError):
-            stack.enter_context(FileLock(private_folder("slots") / "secret"))
-        return store.remember("secret", secrets.token_hex)

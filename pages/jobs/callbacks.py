@@ -12,13 +12,14 @@ from dash.exceptions import PreventUpdate
 
 from ..browser import on_change
 from ..services import InputError, validated
-from .cache import CacheError, store
+from .cache import CacheError
 from .catalogue import TASKS
 from .messages import Message, failure, refusal
-from .runner import Order, Run
+from .orders import Order
+from .runner import Run
 
 # A search takes seconds, and every poll costs the browser and the server a little of them.
-_POLL_MS = {"array": 300, "scores": 400, "study": 250, "budget": 400}
+_POLL_MS = {"array": 150, "scores": 400, "study": 250, "budget": 400}
 _REPLIES = "answer", "progress", "done"
 
 
@@ -40,7 +41,7 @@ def look_up(name: str, request: object) -> tuple[Message | NoUpdate, object]:
         order.supersede(name)
         if order.payload is None:
             return no_update, no_update
-        value = store.get(TASKS[name](order.payload).key(name))
+        value = TASKS[name](order.payload).cached(name)
     except InputError as error:
         return refusal(order.ticket, str(error)), no_update
     except CacheError as error:

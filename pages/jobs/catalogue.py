@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from . import check_tasks, compare_tasks, design_tasks
+from . import check_tasks, compare_tasks, design_tasks, exports
 from .messages import Fields
 from .task import Task
 
@@ -10,10 +10,13 @@ TASKS: dict[str, Callable[[Fields], Task]] = {
     "source": design_tasks.source_task,
     "common": design_tasks.common_task,
     "array": design_tasks.array_task,
+    "solve": design_tasks.solve_task,
+    "tradeoff": design_tasks.tradeoff_task,
     "study": design_tasks.study_task,
     "budget": design_tasks.budget_task,
     "family": compare_tasks.family_task,
     "columns": compare_tasks.columns_task,
     "scores": compare_tasks.scores_task,
     "assess": check_tasks.assess_task,
+    "export": exports.export_task,
 }

@@ -1,8 +1,7 @@
 """The jobs of the design page."""
 
 from contextlib import suppress
-from dataclasses import asdict
-from typing import Any
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -11,7 +10,9 @@ from ..services import (
     Count,
     Design,
     Effort,
+    Layout,
     Method,
+    Origin,
     Progress,
     Result,
     SolverError,
@@ -19,20 +20,23 @@ from ..services import (
     check_options,
     geometry_of,
     infeasibility,
+    is_searched,
     layout_from_dict,
     layout_to_dict,
     parse_design,
     price_conditions,
     radius_study,
     source_miss,
+    tradeoff_of,
     tuned_synthesis,
     validated,
 )
 from ..view import beam_of
 from . import settings
+from .cache import key_of
 from .messages import Fields
-from .results import judged, physics, shared_sources, source_family
-from .task import Publish, Task
+from .results import judged, keep_verdict, physics, shared_sources, source_family
+from .task import Lane, Publish, Task
 
 
 class _Options(Checked):
@@ -70,15 +74,35 @@ def common_task(payload: Fields) -> Task:
     return Task(physics(design), "preview", lambda _: [each.summary() for each in shared_sources(design)])
 
 
+def solve_task(payload: Fields) -> Task:
+    """Puts back a source that a plot found missing from the cache. No two payloads are the same, so it always runs."""
+    design, radius_wl = (
+        parse_design(payload.get("design")),
+        validated(Origin, {"radius_wl": payload.get("radius_wl")}).radius_wl,
+    )
+
+    def run(publish: Publish) -> bool:
+        for beam in range(len(design.beams)):
+            source_family(design, beam, radius_wl)
+        if payload.get("shared"):
+            shared_sources(design)
+        return True
+
+    return Task(dict(payload), "preview", run)
+
+
+def _point(result: Result) -> Fields:
+    figures = {name: getattr(result.report, name) for name in ("elements", "meets", "margin_db", "min_directivity_dbi")}
+    return figures | {"layout": layout_to_dict(result.layout, result.rings)}
+
+
 def result_value(result: Result) -> Fields:
     """A result as the browser holds it."""
-    value: dict[str, Any] = result.to_dict() | {
+    return result.to_dict() | {
         "summary": result.report.summary(),
         "layout": layout_to_dict(result.layout, result.rings),
+        "tradeoff": [_point(each) for each in result.tradeoff],
     }
-    for point, each in zip(value["tradeoff"], result.tradeoff, strict=True):
-        point["layout"] = layout_to_dict(each.layout, each.rings)
-    return value
 
 
 def _check_task(design: Design, payload: Fields) -> Task:
@@ -91,13 +115,29 @@ def _check_task(design: Design, payload: Fields) -> Task:
     return Task([physics(design), payload["layout"]], "preview", run)
 
 
+def _start(design: Design, method: Method, saved: object) -> Layout | None:
+    """The last layout is only a hint, and is passed over where no search can go on from it."""
+    if not saved or not is_searched(design, method):
+        return None
+    layout, _ = layout_from_dict(saved)
+    return layout if layout.as_rings() or not design.arrangement.in_rings else None
+
+
 def array_task(payload: Fields) -> Task:
-    """Searches for a layout or, given one, only judges it."""
+    """Searches for a layout or, given one, only judges it. A page can `resume` the `run` that a value names."""
     design = parse_design(payload.get("design"))
     if payload.get("layout"):
         return _check_task(design, payload)
     options = validated(_Options, {name: payload.get(name) for name in _Options.model_fields})
     check_options(design, options.elements, options.effort, options.method)
+    start = _start(design, options.method, payload.get("start"))
+    question = [physics(design), options.model_dump(), settings.TUNING.quick]
+    run_name = key_of(start and layout_to_dict(start))
+
+    def value_of(result: Result) -> Fields:
+        value = result_value(result)
+        keep_verdict(design, value["layout"], result.report)
+        return {**value, "run": run_name}
 
     def run(publish: Publish) -> Fields:
         published = None
@@ -106,18 +146,35 @@ def array_task(payload: Fields) -> Task:
             nonlocal published
             best = progress.best
             is_new = best is not None and best.layout is not published
-            publish(progress.fraction, progress.message, result_value(best) if best and is_new else None)
+            publish(
+                progress.fraction, progress.message, value_of(replace(best, tradeoff=())) if best and is_new else None
+            )
             published = best.layout if best else published
 
-        return result_value(
-            tuned_synthesis(design, settings.TUNING, **dict(options), workers=available_cores(), progress=listen)
+        cores = available_cores()
+        return value_of(
+            tuned_synthesis(design, settings.TUNING, **dict(options), workers=cores, progress=listen, start=start)
         )
 
-    return Task(
-        [physics(design), options.model_dump(), settings.TUNING.quick],
-        "quick" if options.effort == "quick" else "long",
-        run,
-    )
+    lane: Lane = "quick" if options.effort == "quick" else "long"
+    resumes = [question, payload["resume"]] if payload.get("resume") else None
+    return Task([question, run_name], lane, run, is_search=True, resumes=resumes)
+
+
+def tradeoff_task(payload: Fields) -> Task:
+    design = parse_design(payload.get("design"))
+    can_go_on = _start(design, "refined", payload.get("layout")) is not None
+
+    def run(publish: Publish) -> list[Fields]:
+        def listen(progress: Progress) -> None:
+            publish(progress.fraction, progress.message)
+
+        shown = judged(payload)
+        best = Result(shown.layout, shown.report, shown.rings or shown.layout.as_rings())
+        points = tradeoff_of(design, best, settings.TUNING, available_cores(), listen) if can_go_on else [best]
+        return [_point(each) for each in points]
+
+    return Task([physics(design), payload.get("layout")], "quick", run)
 
 
 def study_task(payload: Fields) -> Task:

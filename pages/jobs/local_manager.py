@@ -1,48 +1,62 @@
 """Runs Dash's background callbacks as processes on this machine."""
 
 import atexit
+import contextvars
 import multiprocessing
 import os
 import signal
-import sys
+import stat
 import threading
-import time
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-import psutil
 from dash import DiskcacheManager
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
+from . import settings
+from .board import is_alive
 from .cache import CacheError, store
 from .messages import LOST, failure, ticket_of
 
-_CONTEXT: Any = multiprocessing.get_context(
-    os.environ.get("CRISA_START_METHOD") or ("fork" if sys.platform == "linux" else "spawn")
-)
+_CONTEXT: Any = multiprocessing.get_context(settings.START_METHOD)
 
 
-def _run_job(name: str, *arguments: Any) -> None:
+def _drop_inherited_sockets() -> None:
+    """Otherwise the server's port, and connections that its worker closes, would stay open for as long as the job."""
+    with open(os.devnull, "rb") as nothing:
+        for number in map(int, os.listdir("/dev/fd")):
+            with suppress(OSError):
+                if number > 2 and stat.S_ISSOCK(os.fstat(number).st_mode):
+                    os.dup2(nothing.fileno(), number)
+
+
+def _run_job(name: str, server_pid: int, *arguments: Any) -> None:
+    if settings.START_METHOD == "fork":
+        _drop_inherited_sockets()
     # A spawned process starts empty, and finds its callback by building the app.
     import_module("..serve", __package__).load_server()
+    settings.SERVER_PID = server_pid
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.set_wakeup_fd(-1)
-    import_module(".managers", __package__).manager.func_registry[name](*arguments)
+    # It is no part of the request that it was forked from.
+    contextvars.Context().run(import_module(".managers", __package__).manager.func_registry[name], *arguments)
 
 
 @atexit.register
-def _end_jobs() -> None:
+def _at_exit() -> None:
+    """Python would wait for the jobs. They end with the server, but outlive one of its workers."""
     for process in multiprocessing.active_children():
+        if os.getpid() != settings.SERVER_PID:
+            os._exit(0)
         process.kill()
 
 
 class LocalManager(DiskcacheManager):
     """Dash's manager, changed in three ways.
 
-    Its messages go through the shared cache, which survives the loss of its folder. It kills without
-    waiting, since the job may be another web worker's child. And it reports a job that has died.
-    A job's handle is "pid start-time ticket".
+    Its messages go through the shared cache, which survives the loss of its folder. It kills no job, since
+    other pages may want it. And it reports a job that has died. A job's handle is "pid ticket".
     """
 
     def __init__(self) -> None:
@@ -51,37 +65,25 @@ class LocalManager(DiskcacheManager):
 
     def call_job_fn(self, key: str, job_fn: Any, args: list[Any], context: Any) -> str:
         name = next(name for name, registered in self.func_registry.items() if registered is job_fn)
-        process = _CONTEXT.Process(target=_run_job, args=(name, key, self._make_progress_key(key), args, {}))
+        arguments: tuple[object, ...] = name, settings.SERVER_PID, key, self._make_progress_key(key), args, {}
+        process = _CONTEXT.Process(target=_run_job, args=arguments)
         process.start()
-        started = time.time()
         threading.Thread(target=process.join, daemon=True).start()  # leaves no zombie
-        return f"{process.pid} {started} {ticket_of(args[0])}"
-
-    @staticmethod
-    def _process(job: str) -> psutil.Process | None:
-        pid, started, _ = job.split()
-        with suppress(psutil.Error):
-            process = psutil.Process(int(pid))
-            if abs(process.create_time() - float(started)) < 5 and process.status() != psutil.STATUS_ZOMBIE:
-                return process
-        return None
+        return f"{process.pid} {ticket_of(args[0])}"
 
     def terminate_job(self, job: str | None) -> None:
-        # The job's own workers end when they see it go.
-        if job and (process := self._process(job)):
-            with suppress(psutil.Error):
-                process.kill()
+        """A job stops by itself once nobody wants it."""
 
     def job_running(self, job: str) -> bool:
         return True  # `get_result` tells of a death; Dash would pass over it in silence
 
     def get_result(self, key: str, job: str | None) -> Any:
-        alive = job and self._process(job)
+        alive = job and is_alive(int(job.split()[0]))
         result = super().get_result(key, job)
         if result is not self.UNDEFINED or alive or not job:
             return result
         try:
             store.set("probe", True)
         except CacheError as error:
-            return failure(int(job.split()[2]), str(error))
-        return failure(int(job.split()[2]), LOST)
+            return failure(int(job.split()[-1]), str(error))
+        return failure(int(job.split()[-1]), LOST)

@@ -14,15 +14,17 @@ class Message(TypedDict):
     fraction: NotRequired[float]
     value: NotRequired[object]  # the result, or the best so far
     revision: NotRequired[int]  # rises with each new value
+    left_s: NotRequired[float | None]  # at the rate so far
+    may_pass: NotRequired[bool]  # of a failure: the page tries again by itself
 
 
 WAITING = "Waiting: the server is busy with other jobs."
 LOST = "The job ended without a result: its process was killed or ran out of memory."
 
 
-def failure(ticket: int, text: str) -> Message:
-    """The server is at fault, so a retry may help."""
-    return {"ticket": ticket, "status": "failed", "text": text}
+def failure(ticket: int, text: str, *, may_pass: bool = True) -> Message:
+    """The server is at fault."""
+    return {"ticket": ticket, "status": "failed", "text": text, "may_pass": may_pass}
 
 
 def refusal(ticket: int, text: str) -> Message:

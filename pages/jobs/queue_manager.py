@@ -17,7 +17,6 @@ from .catalogue import TASKS
 from .messages import LOST, WAITING, failure, ticket_of
 
 WORKER_ALIVE_KEY = key_of("a worker is alive")
-# A running job reports every second.
 
 
 def celery_app(url: str) -> Celery:
@@ -27,6 +26,8 @@ def celery_app(url: str) -> Celery:
         result_expires=3600,
         worker_disable_prefetch=True,  # a job that waits must be free to go to any worker
         worker_prefetch_multiplier=1,
+        worker_pool_start_method=settings.START_METHOD,
+        imports=[settings.APP_MODULE],  # a spawned process finds the jobs by building the app
         task_publish_retry=False,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,

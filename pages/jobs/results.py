@@ -1,7 +1,13 @@
 """Core results that several callbacks need, computed once and shared through the cache."""
 
+import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
+
+import numpy as np
+from flask import has_request_context
 
 from ..services import (
     CommonSource,
@@ -20,7 +26,7 @@ from ..services import (
     origin_of,
     parse_design,
 )
-from .cache import key_of, store
+from .cache import Value, key_of, store
 
 
 def physics(design: Design) -> dict[str, Any]:
@@ -29,9 +35,27 @@ def physics(design: Design) -> dict[str, Any]:
     return data | {"beams": [beam | {"name": ""} for beam in data["beams"]]}
 
 
+class Unsolved(Exception):
+    """A web worker lacks a source. Its argument is the payload of the job that would put it in the cache."""
+
+
+def _solved(key: str, solve: Callable[[], Value], **payload: object) -> Value:
+    """Solving can take a minute, so only jobs do it."""
+
+    def in_a_job() -> Value:
+        if has_request_context():
+            raise Unsolved(payload)
+        return solve()
+
+    return store.remember(key, in_a_job)
+
+
 def source_family(design: Design, beam: int, radius_wl: float | None = None) -> SourceFamily:
-    key = key_of("family", physics(design), beam, radius_wl)
-    return store.remember(key, lambda: best_source(design, beam, radius_wl=radius_wl))
+    key, solve = (
+        key_of("family", physics(design), beam, radius_wl),
+        partial(best_source, design, beam, radius_wl=radius_wl),
+    )
+    return _solved(key, solve, design=design.to_dict(), radius_wl=radius_wl)
 
 
 def origin_for(design: Design, shown: object) -> Origin | None:
@@ -43,7 +67,8 @@ def origin_for(design: Design, shown: object) -> Origin | None:
 
 def shared_sources(design: Design) -> list[CommonSource]:
     families = [source_family(design, beam) for beam in range(len(design.beams))]
-    return store.remember(key_of("common", physics(design)), lambda: common_sources(design, families))
+    solve = partial(common_sources, design, families)
+    return _solved(key_of("common", physics(design)), solve, design=design.to_dict(), shared=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +87,21 @@ class Shown:
         return isinstance(self.design.geometry, Linear) and len(self.layout) <= self.design.geometry.elements
 
 
+def _verdict_key(design: Design, layout: Layout) -> str:
+    numbers = np.vstack([layout.x_wl, layout.y_wl, layout.ring, layout.amplitude, layout.phase_deg]) + 0.0
+    names = [beam.name for beam in design.beams]
+    return key_of("report", physics(design), names, hashlib.sha256(numbers.tobytes()).hexdigest())
+
+
+def keep_verdict(design: Design, saved_layout: object, report: Report) -> None:
+    """So that the plots of a search's layout need not each judge it again."""
+    store.remember(_verdict_key(design, layout_from_dict(saved_layout)[0]), lambda: report)
+
+
 def judged(data: object) -> Shown:
     """From {"design": ..., "layout": ...}. Raises InputError."""
     if not isinstance(data, dict) or not data.get("layout"):
         raise InputError("There is no layout yet; wait for one, or mend the design.")
     design, (layout, rings) = parse_design(data.get("design")), layout_from_dict(data["layout"])
-    key = key_of("report", physics(design), [beam.name for beam in design.beams], data["layout"])
-    return Shown(design, layout, rings, store.remember(key, lambda: check(design, layout)), origin_of(data["layout"]))
+    report = store.remember(_verdict_key(design, layout), lambda: check(design, layout))
+    return Shown(design, layout, rings, report, origin_of(data["layout"]))

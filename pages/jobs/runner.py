@@ -1,4 +1,4 @@
-"""The life of one job: wait for a slot, work, report, and give way to a newer request."""
+"""The life of one job: follow a search that is already running, or else wait for a slot, work and report."""
 
 import _thread
 import logging
@@ -6,92 +6,99 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Annotated, cast
+from collections.abc import Callable
+from contextlib import suppress
+from typing import cast
 
-from filelock import FileLock, Timeout
-from pydantic import Field
-
-from ..services import Checked, Count, InputError, SolverError
+from ..services import InputError, SolverError
 from . import settings
-from .cache import CacheError, key_of, private_folder, store
+from .board import Board, is_alive
+from .cache import CacheError, store
 from .messages import WAITING, Fields, Message, failure, refusal
+from .orders import Order
+from .slots import Seat
 from .task import Task
 
-_TICK_S = 0.2
+_TICK_S = 0.1
 _HEARTBEAT_S = 1.0
-# Enough to rank the lanes. Much more would starve a search on a machine that is busy with other programs.
-_NICENESS = {"preview": 1, "quick": 4, "long": 8}
-
-
-class Order(Checked):
-    """A request from one browser tab. Its tickets rise, and a request with no payload only stops older ones."""
-
-    client: Annotated[str, Field(max_length=64)]
-    ticket: Annotated[Count, Field(ge=0, le=2**53)]
-    payload: Fields | None
-
-    def newest_key(self, name: str) -> str:
-        return key_of("newest", name, self.client)
-
-    def supersede(self, name: str) -> None:
-        """Tells this tab's older jobs of one kind to stop. Raises CacheError."""
-        if self.ticket > store.get(self.newest_key(name), 0):
-            store.set(self.newest_key(name), self.ticket)
+# A search that has found nothing by then may never do so, and stops holding up the others.
+_FIRST_TURN_S = 20.0
+# The rate of progress is measured over at least this long.
+_LEAST_RATE_S = 3.0
+# A job that nobody wants, and that is stuck in a solver for this long, ends its process.
+_STUCK_S = 5.0
+_STOPPED = "Stopped."
 
 
 class _Interrupted(BaseException):
     pass
 
 
-@contextmanager
-def _slot(lane: str, on_wait: Callable[[], None]) -> Iterator[None]:
-    """One of a lane's slots. The system frees a file lock however its holder dies."""
-    while True:
-        for number in range(settings.SLOTS[lane]):
-            lock = FileLock(private_folder("slots") / f"{lane}-{number}", blocking=False)
-            with suppress(Timeout), lock:
-                yield
-                return
-        on_wait()
-        time.sleep(0.05)
-
-
 class Run:
     def __init__(self, name: str, order: Order, send: Callable[[list[Message]], None]) -> None:
         self._name, self._order, self._send = name, order, send
         self._message: Message = {"ticket": order.ticket, "status": "running", "text": "", "fraction": 0, "revision": 0}
-        self._sent_at, self._deadline, self._why = 0.0, float("inf"), ""
+        self._sent_at, self._began_at, self._why = 0.0, float("inf"), ""
         self._sending, self._over = threading.Lock(), threading.Event()
+        self._seat = Seat(lambda: self._update(status="waiting", text=WAITING))
+        self._board: Board | None = None  # of the search that this job itself runs
+        self._lane, self._rate_from = "", (float("inf"), 0.0)
 
     def _update(self, **changes: object) -> None:
-        """Sends a change of status or a first value at once. The rest goes with the next heartbeat."""
+        """Sends a change of status, and all up to the first value, at once. The rest goes with the next heartbeat."""
         with self._sending:
             before, self._message = self._message, cast(Message, self._message | changes)
-            is_news = before["status"] != self._message["status"] or ("value" in changes and "value" not in before)
-            if is_news or time.monotonic() - self._sent_at > _HEARTBEAT_S:
+            is_early = "value" not in before and ("value" in changes or before["text"] != self._message["text"])
+            if (
+                is_early
+                or before["status"] != self._message["status"]
+                or time.monotonic() - self._sent_at > _HEARTBEAT_S
+            ):
                 self._sent_at = time.monotonic()
+                if self._board:
+                    self._board.post(self._message)
                 self._send([self._message])
+
+    def _left_s(self, fraction: float) -> float | None:
+        taken_s, done = time.monotonic() - self._rate_from[0], fraction - self._rate_from[1]
+        return round(taken_s * (1 - fraction) / done) if taken_s > _LEAST_RATE_S and done > 0 else None
 
     def publish(self, fraction: float, text: str, value: object = None) -> None:
         news = {} if value is None else {"value": value, "revision": self._message["revision"] + 1}
-        self._update(fraction=fraction, text=text, **news)
+        self._update(fraction=fraction, text=text, left_s=self._left_s(fraction), **news)
+        if self._seat.lane == "first" and (news or time.monotonic() - self._began_at > _FIRST_TURN_S):
+            self._begin_in(self._lane)
+        if self._board and self._seat.lane != "first":
+            self._seat.give_way()
+            self._update(status="running", text=text)
 
-    def _is_superseded(self) -> bool:
-        return bool(store.get(self._order.newest_key(self._name), 0) > self._order.ticket)
+    def _begin_in(self, lane: str) -> None:
+        self._began_at = float("inf")
+        self._seat.take(lane)
+        self._began_at = time.monotonic()
+        self._rate_from = self._began_at, self._message["fraction"]
+
+    def _is_wanted(self) -> bool:
+        """A search whose pages have merely gone goes on, since they may come back."""
+        orders = [self._order, *(self._board.followers() if self._board else [])]
+        dropped = [each.is_superseded(self._name) for each in orders]
+        is_awaited = any(
+            not is_dropped and not each.has_left() for each, is_dropped in zip(orders, dropped, strict=True)
+        )
+        return is_awaited or (self._board is not None and not any(dropped))
 
     def _watch(self) -> None:
-        parent = os.getppid()
         while not self._over.wait(_TICK_S):
-            if self._is_superseded():
-                self._why = "Stopped."
-            elif time.monotonic() > self._deadline:
+            if not is_alive(settings.SERVER_PID):
+                os._exit(1)
+            if not self._is_wanted():
+                self._why = _STOPPED
+            elif time.monotonic() > self._began_at + settings.TIME_LIMIT_S:
                 self._why = f"Stopped at the server's time limit of {settings.TIME_LIMIT_S:g} s."
-            elif os.getppid() != parent:
-                os._exit(1)  # the server is gone
             if self._why:
                 _thread.interrupt_main()
+                if self._why == _STOPPED and not self._over.wait(_STUCK_S):
+                    os._exit(1)
                 return
             with suppress(Exception):  # the job meets the same fault when it next reports
                 self._update()
@@ -100,38 +107,61 @@ class Run:
         if not self._over.is_set():
             raise _Interrupted
 
+    def _follow(self, board: Board) -> None:
+        """Passes on another job's messages, until it ends or falls silent."""
+        beat, heard_at, revision = 0, time.monotonic(), None
+        if board.read():
+            board.follow(self._order)
+        while (post := board.read()) and time.monotonic() - heard_at < settings.SILENCE_S:
+            if post.beat != beat:
+                news: dict[str, object] = {**post.message, "ticket": self._order.ticket}
+                news["revision"] = self._message["revision"] + (post.message["revision"] != revision)
+                beat, heard_at, revision = post.beat, time.monotonic(), post.message["revision"]
+                self._update(**news)
+            time.sleep(_TICK_S)
+
     def _work(self, task: Task) -> object:
-        with _slot(task.lane, lambda: self._update(status="waiting", text=WAITING)):
-            if self._is_superseded():
-                raise _Interrupted
-            self._deadline = time.monotonic() + settings.TIME_LIMIT_S
-            if hasattr(os, "nice"):
-                os.nice(max(_NICENESS[task.lane] - os.nice(0), 0))
-            self._update(status="running", text="")
-            # Another tab may have asked for the same thing while this one waited.
-            value = store.remember(task.key(self._name), lambda: task.run(self.publish))
+        for key in task.keys(self._name) if task.is_search else []:
+            self._follow(Board(key))
+            if (value := task.cached(self._name)) is not None:
+                return value
+        self._board, self._lane = Board(task.key(self._name)) if task.is_search else None, task.lane
+        self._begin_in("first" if task.is_search else task.lane)
+        if not self._is_wanted():
+            raise _Interrupted
+        self._update(status="running", text="")
+        # Another page may have asked for the same thing while this one waited.
+        value = store.remember(task.key(self._name), lambda: task.run(self.publish))
         store.trim()
         return value
 
     def complete(self, prepare: Callable[[Fields], Task]) -> Message:
         """Do the job, and give its last message."""
         ticket, before = self._order.ticket, signal.signal(signal.SIGINT, self._interrupt)
-        threading.Thread(target=self._watch, daemon=True).start()
         try:
+            threading.Thread(target=self._watch, daemon=True).start()
             value = self._work(prepare(self._order.payload or {}))
             self._over.set()
             return {"ticket": ticket, "status": "done", "value": value}
         except _Interrupted:
             if "value" not in self._message:
-                return failure(ticket, f"{self._why or 'Stopped.'} There was no result yet.")
+                return failure(
+                    ticket, f"{self._why or _STOPPED} There was no result yet.", may_pass=self._why == _STOPPED
+                )
             return {**self._message, "status": "stopped", "text": self._why}
         except InputError as error:
             return refusal(ticket, str(error))
         except (SolverError, CacheError) as error:
-            return failure(ticket, str(error))
+            return failure(ticket, str(error), may_pass=isinstance(error, CacheError))
         except Exception as error:
             logging.getLogger(__name__).exception("The %s job failed", self._name)
-            return failure(ticket, f"The job failed on the server ({type(error).__name__}); its log has the details.")
+            text = f"The job failed on the server ({type(error).__name__}); its log has the details."
+            return failure(ticket, text, may_pass=isinstance(error, OSError | MemoryError))
         finally:
             self._over.set()
+            self._seat.leave()
+            with self._sending:
+                if self._board:
+                    self._board.clear()
+                self._board = None
             signal.signal(signal.SIGINT, before)

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from .cache import key_of
+from .cache import key_of, store
+
+Lane = Literal["preview", "quick", "long"]
 
 
 class Publish(Protocol):
@@ -15,9 +17,20 @@ class Publish(Protocol):
 @dataclass(frozen=True)
 class Task:
     identity: object  # JSON values that determine the result
-    lane: Literal["preview", "quick", "long"]
+    lane: Lane
     run: Callable[[Publish], object]  # gives JSON values
+    # A search gets to its first value ahead of all others' improvements, and goes on when its tab has gone.
+    is_search: bool = False
+    # The identity of an earlier search whose result is wanted instead, if that is still running or in the cache.
+    resumes: object = None
 
     def key(self, name: str) -> str:
         """Where the result is cached."""
         return key_of("job", name, self.identity)
+
+    def keys(self, name: str) -> list[str]:
+        """Wherever a result would do, by preference."""
+        return [key_of("job", name, each) for each in (self.resumes, self.identity) if each is not None]
+
+    def cached(self, name: str) -> object:
+        return next((value for key in self.keys(name) if (value := store.get(key)) is not None), None)

@@ -55,7 +55,10 @@ class User:
         self.verdict = self.page.locator("#verdict")
 
     def leave(self):
-        self.page.goto(f"{self.url}/healthz")  # as a closing tab does, this stops its jobs
+        if self.page.evaluate("Boolean(window.crisa?.session.jobs.array.busy)"):  # a search would outlive the tab
+            with self.page.expect_response(lambda it: "array-answer" in (it.request.post_data or "")):
+                self.page.evaluate("crisa.session.jobs.array.send(null)")
+        self.page.goto(f"{self.url}/healthz")
         self.page.evaluate("localStorage.clear()")
         (self.page if self._borrowed else self.context).close()
         assert self.faults == []
@@ -70,7 +73,6 @@ class User:
         """Waits for all work to end."""
         self.page.wait_for_function(
             """window.crisa && Object.values(crisa.session.jobs).some(job => job.payload)
-            && !Object.values(crisa.session.jobs).some(job => job.busy && crisa.page().jobs.includes(job.name))
             && document.querySelector("#verdict:not([data-state=running]) #stop[hidden]")"""
         )
 

@@ -10,7 +10,7 @@ import psutil
 from redis import Redis, RedisError
 
 from tests import brute
-from tests.browser.driver import User
+from tests.browser.driver import User, profile
 from tests.designs import FLAT_TOP, design_data
 from tests.programs import answers, free_port, require, running, wait_until, web_server
 
@@ -42,10 +42,10 @@ def site(mode, folder, **environment):
             def start_redis():
                 parts.redis = stack.enter_context(redis_server(port, folder))
 
-            def start_worker():
+            def start_worker(**changes):
                 command = [sys.executable, "-m", "pages.worker"]
                 parts.worker = stack.enter_context(
-                    running(command, CRISA_CACHE_DIR=folder / "worker", C_FORCE_ROOT=1, **environment)
+                    running(command, CRISA_CACHE_DIR=folder / "worker", C_FORCE_ROOT=1, **environment | changes)
                 )
 
             parts.start_redis, parts.start_worker = start_redis, start_worker
@@ -81,7 +81,8 @@ def health_watch(url):
 
 def edit_together(browser, url, count=8):
     """Each user drags a different mask, all while the others' work runs. Gives the seconds until the last is done."""
-    users = [User(browser, url) for _ in range(count)]
+    shared = profile(browser, url)  # each tab keeps its own work, and the scripts are fetched once
+    users = [User(browser, url, shared) for _ in range(count)]
     for number, user in enumerate(users):
         edge = 20 + 2 * number
         user.open(
@@ -106,5 +107,6 @@ def edit_together(browser, url, count=8):
         brute.assert_meets(wanted, layout)
         layouts.add(layout)
         user.leave()
+    shared.close()
     assert len(layouts) == count
     return taken

@@ -3,6 +3,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from crisa_core.io.design_file import preset_file
 from tests import brute
 from tests.browser.conftest import solved_design
 from tests.browser.driver import User
@@ -20,7 +21,8 @@ def test_drag_a_bound_and_download_a_layout_that_meets_it(user):
     wanted, after = user.design(), user.csv()
     assert wanted["beams"][0]["upper_db"][1][0] == wanted["beams"][0]["upper_db"][2][0] > 21
     assert user.traces("pattern-plot")["Source"] != source
-    assert after != before
+    assert len(after.splitlines()) <= len(before.splitlines())  # the mask is looser
+    expect(user.verdict).to_contain_text("A quick count")
     assert len(after.splitlines()) - 1 == user.figure("Elements")
     brute.assert_meets(wanted, after)
 
@@ -28,7 +30,8 @@ def test_drag_a_bound_and_download_a_layout_that_meets_it(user):
 def test_the_page_opens_on_a_solved_preset(user):
     user.page.goto("/")
     user.settle()
-    assert user.figure("Elements") < 460
+    assert user.figure("Elements") == sum(preset_file("earth")["layout"]["count"])
+    assert user.page.evaluate("crisa.session.jobs.array.payload.effort") is None
     assert {"Upper", "Lower", "Source", "All φ", "φ 0°"} <= set(user.traces("pattern-plot"))
     assert sum(map(int, user.page.locator("#layout-table td").nth(2).inner_text().split())) == user.figure("Elements")
 

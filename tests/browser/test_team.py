@@ -1,21 +1,26 @@
 """Several users, and every fault that a server can have."""
 
+import gzip
 import os
 import re
 import shutil
 import signal
-from contextlib import suppress
+import socket
+from contextlib import ExitStack, closing, suppress
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
 from playwright.sync_api import expect
 
+from pages.jobs.board import is_alive
 from tests import brute
 from tests.browser.conftest import solved_design
-from tests.browser.driver import User
+from tests.browser.driver import User, profile
 from tests.browser.team import edit_together, health_watch, job_processes, site
 from tests.designs import design_data
-from tests.programs import wait_until, web_server
+from tests.programs import answers, wait_until, web_server
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +31,7 @@ def local(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def celery(tmp_path_factory):
-    with site("celery", tmp_path_factory.mktemp("celery"), CRISA_SILENCE_S=5) as parts:
+    with site("celery", tmp_path_factory.mktemp("celery"), CRISA_SILENCE_S=3) as parts:
         yield parts
 
 
@@ -35,14 +40,16 @@ def visit(browser):
     users = []
 
     def open_solved(parts):
-        users.append(User(browser, parts.web.url))
+        parts.profile = getattr(parts, "profile", None) or profile(browser, parts.web.url)
+        users.append(User(browser, parts.web.url, parts.profile))
         users[-1].open(solved_design())
         users[-1].settle()
         return users[-1]
 
     yield open_solved
     for user in users:
-        user.context.close()
+        user.page.evaluate("localStorage.clear()")
+        user.page.close()
 
 
 def start_long_search(user):
@@ -80,13 +87,13 @@ def test_eight_users_at_once_each_get_their_own_layout(mode, browser, request):
     assert {answered for answered, _ in probes} == {True}
 
 
-def test_a_job_waits_visibly_previews_go_past_it_and_stopping_leaves_no_process(local, visit):
+def test_a_second_search_has_its_first_layout_and_then_waits_and_stopping_leaves_no_process(local, visit):
     first, second = visit(local), visit(local)
     start_long_search(first)
     jobs = job_processes(local)
     second.field("Effort").select_option("default")
-    second.press("Fewest elements")
-    expect(second.verdict).to_contain_text("Waiting")
+    second.press("Afresh")
+    expect(second.verdict).to_contain_text(re.compile("Waiting.*Best so far.*busy with other jobs"))
     second.type("Radius", 3.2)
     second.settle()
     expect(first.verdict).to_have_attribute("data-state", "running")
@@ -95,46 +102,68 @@ def test_a_job_waits_visibly_previews_go_past_it_and_stopping_leaves_no_process(
     assert jobs
 
 
-def test_leaving_the_page_stops_its_jobs(local, visit):
+def test_a_search_goes_on_through_a_reload_and_killed_web_workers_until_it_is_stopped(local, visit):
     user = visit(local)
     start_long_search(user)
-    assert job_processes(local)
-    user.leave()
-    wait_until(lambda: not job_processes(local))
-
-
-def test_a_killed_job(local, visit):
-    user = visit(local)
-    start_long_search(user)
-    jobs = job_processes(local)
-    kill(jobs[:1])
-    told(user, "killed")
-    wait_until(lambda: not any(job.is_running() and job.status() != psutil.STATUS_ZOMBIE for job in jobs))
-    retry_and_stop(user)
-
-
-def test_killed_web_workers(local, visit):
-    user = visit(local)
-    start_long_search(user)
+    expect(user.verdict).to_contain_text(re.compile(r"About \d+ (s|min) left"))
+    (search, *_), elements = job_processes(local), user.figure("Elements")
     kill(psutil.Process(local.web.pid).children())
-    told(user, re.compile("killed|stopped answering"))
-    retry_and_stop(user)
+    user.page.goto("/healthz")
+    user.page.goto("/")
+    expect(user.verdict).to_contain_text("Best so far")
+    assert (user.figure("Elements") <= elements, is_alive(search.pid)) == (True, True)
+    # The new job only follows, and so has no helpers.
+    wait_until(lambda: len(job_processes(local)) == 1)
+    user.press("Stop")
+    user.settle()
+    brute.assert_meets(design_data(), user.csv())
+    wait_until(lambda: not is_alive(search.pid))
 
 
-@pytest.mark.parametrize("fault", ["corrupt", "deleted"])
-def test_a_damaged_cache_only_costs_time(local, visit, fault):
+def test_a_page_recovers_from_a_killed_job_by_itself_and_loses_nothing(local, visit):
+    user = visit(local)
+    start_long_search(user)
+    jobs, elements = job_processes(local), user.figure("Elements")
+    kill(jobs[:1])
+    wait_until(lambda: not any(is_alive(job.pid) for job in jobs))
+    user.page.wait_for_function("crisa.session.jobs.array.retries && crisa.session.jobs.array.status === 'running'")
+    user.press("Stop")
+    user.settle()
+    assert user.figure("Elements") <= elements
+
+
+def test_idle_connections_hold_up_nobody_and_scripts_come_compressed(local):
+    address = urlsplit(local.web.url)
+    with ExitStack() as stack:
+        idle = [stack.enter_context(socket.create_connection((address.hostname, address.port))) for _ in range(50)]
+        assert answers(f"{local.web.url}/healthz")
+        # A worker that had waited on one of them would have been killed, and closed it.
+        for connection in idle:
+            connection.sendall(b"GET /healthz HTTP/1.0\r\n\r\n")
+        assert all(b" 200 " in connection.recv(100) for connection in idle)
+    with closing(HTTPConnection(address.hostname, address.port)) as connection:
+        path = "/_dash-component-suites/plotly/package_data/plotly.min.js"
+        connection.request("GET", path, headers={"Accept-Encoding": "gzip"})
+        content = connection.getresponse().read()
+    assert len(content) < 0.4 * len(gzip.decompress(content))
+
+
+def test_a_damaged_or_deleted_cache_only_costs_time(local, visit):
     user = visit(local)
     before = user.csv()
     assert (local.cache / "entries").stat().st_mode & 0o777 == 0o700
     for number, path in enumerate(sorted((local.cache / "entries").iterdir())):
         content = path.read_bytes()
         path.write_bytes([b"", content[: len(content) // 2], content[:-20] + b"X" + content[-19:]][number % 3])
-    if fault == "deleted":
-        shutil.rmtree(local.cache)
     user.page.reload()
     user.settle()
-    assert (user.csv(), user.faults) == (before, [])
     assert "Source" in user.traces("pattern-plot")
+    # Now a plot finds its source gone, and has a job solve it.
+    shutil.rmtree(local.cache)
+    user.press("Full")
+    user.eventually(lambda: max(user.traces("pattern-plot")["Source"]["x"]) == 90)
+    user.page.wait_for_function("crisa.session.jobs.solve.status === 'done'")
+    assert (user.csv(), user.faults) == (before, [])
 
 
 def test_an_unwritable_cache_folder(local, visit):
@@ -151,15 +180,12 @@ def test_an_unwritable_cache_folder(local, visit):
     assert user.faults == []
 
 
-def test_a_killed_celery_worker(celery, visit):
+def test_a_killed_celery_worker_and_a_new_one_that_spawns_its_processes(celery, visit):
     user = visit(celery)
     start_long_search(user)
     os.killpg(celery.worker.pid, signal.SIGKILL)
-    told(user, "killed")
-    user.press("Retry")
-    expect(user.verdict).to_contain_text("Waiting")
     told(user, "No worker")
-    celery.start_worker()
+    celery.start_worker(CRISA_START_METHOD="spawn", CRISA_MAX_JOBS=1)
     retry_and_stop(user)
     assert user.faults == []
 
@@ -168,8 +194,6 @@ def test_redis_gone(celery, visit):
     user = visit(celery)
     start_long_search(user)
     os.killpg(celery.redis.pid, signal.SIGKILL)
-    told(user, "cannot reach Redis")
-    user.press("Retry")
     told(user, "cannot reach Redis")
     celery.start_redis()
     retry_and_stop(user)

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import test from "node:test";
+import test, { mock } from "node:test";
 import { Session } from "../../assets/modules/logic/session.mjs";
 import { digest } from "../../assets/modules/logic/values.mjs";
 import { Workspace } from "../../assets/modules/logic/workspace.mjs";
@@ -29,7 +29,12 @@ function tab({ stored = null, page = {}, full = false } = {}) {
   if (!stored) workspace.open({ design: structuredClone(DESIGN) });
   const { array } = session.jobs;
   const answer = (layout, status = "done", ticket = array.ticket) =>
-    array.receive({ ticket, status, revision: array.revision + 1, value: { layout, meets: true, elements: 9 } });
+    array.receive({
+      ticket,
+      status,
+      revision: array.revision + 1,
+      value: { layout, meets: true, elements: 9, run: "a" },
+    });
   const set = (path, value) => workspace.edit(() => workspace.put(path, value));
   return { workspace, session, array, answer, set, requests, faults, stored: () => stored };
 }
@@ -138,4 +143,72 @@ test("the first release's storage opens whole; damaged or full storage costs no 
   assert.equal(tab({ stored: "{" }).workspace.document.design, null);
   const full = tab({ full: true });
   assert.deepEqual([full.faults, full.workspace.document.design], [["full"], DESIGN]);
+});
+
+const lastSent = ({ requests }) => requests.findLast(({ job }) => job === "array").payload;
+
+test("an edit goes on from the layout on show, or from the best so far; another design does not", () => {
+  const open = tab();
+  open.answer(LAYOUT);
+  open.set("design.aperture_radius_wl", 4);
+  assert.deepEqual(lastSent(open).start, LAYOUT);
+  open.set("design.aperture_radius_wl", 5);
+  assert.deepEqual(lastSent(open).start, LAYOUT);
+  open.answer(OTHER, "running");
+  open.set("design.aperture_radius_wl", 6);
+  assert.deepEqual([lastSent(open).start, lastSent(open).resume], [OTHER, undefined]);
+  open.workspace.open({ design: structuredClone(DESIGN) });
+  assert.equal(lastSent(open).start, undefined);
+});
+
+test("Fewest elements goes on from the best so far, and Afresh does not", () => {
+  const open = tab();
+  open.answer(LAYOUT);
+  open.session.search("fewest");
+  assert.deepEqual([lastSent(open).start, lastSent(open).effort], [LAYOUT, "default"]);
+  open.session.search("afresh");
+  assert.deepEqual([lastSent(open).start, lastSent(open).effort], [null, "default"]);
+});
+
+test("a reload resumes the search with its effort and its best so far", () => {
+  const first = tab();
+  first.set("search.effort", "thorough");
+  first.session.search("fewest");
+  const sent = first.requests.length;
+  first.answer(OTHER, "running");
+  first.workspace.changed();
+  assert.equal(first.requests.length, sent);
+  const second = tab({ stored: first.stored() });
+  second.workspace.changed();
+  const { effort, start, resume } = lastSent(second);
+  assert.deepEqual([effort, start, resume], ["thorough", OTHER, "a"]);
+});
+
+test("the trade-off is asked for only while it is looked at, and only once", () => {
+  const { answer, set, session } = tab({ page: { jobs: ["array", "tradeoff"] } });
+  const { tradeoff } = session.jobs;
+  answer(LAYOUT);
+  assert.equal(tradeoff.payload, null);
+  set("tabs.right", "tradeoff");
+  tradeoff.receive({ ticket: tradeoff.ticket, status: "done", value: [{ elements: 12, layout: OTHER }] });
+  session.loadPoint(12);
+  answer(OTHER);
+  assert.deepEqual([tradeoff.payload, session.shown.tradeoff.length], [null, 1]);
+});
+
+test("a fault that may pass is tried again from the best so far, twice; any other is final", () => {
+  mock.timers.enable({ apis: ["setTimeout"] });
+  const open = tab();
+  const fail = (may_pass) => {
+    open.array.receive({ ticket: open.array.ticket, status: "failed", text: "Lost.", may_pass });
+    const [status, sent] = [open.array.status, open.requests.length];
+    mock.timers.tick(60000);
+    return [status, open.requests.length - sent];
+  };
+  open.answer(OTHER, "running");
+  assert.deepEqual([fail(true), fail(true), fail(true)].flat(), ["waiting", 1, "waiting", 1, "failed", 0]);
+  assert.deepEqual(lastSent(open).start, OTHER);
+  open.set("design.aperture_radius_wl", 4);
+  assert.deepEqual(fail(false), ["failed", 0]);
+  mock.timers.reset();
 });

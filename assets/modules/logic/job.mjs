@@ -1,17 +1,23 @@
 // The browser's side of a background job. See `pages/jobs/callbacks.py`.
 import { same } from "./values.mjs";
 
+// After a fault that may pass, the job is sent again after each of these waits.
+const RETRY_MS = [1000, 4000];
+
 export class Job {
   /** @type {import('./types.d.ts').Status} */
   status = "idle";
   text = "";
   fraction = 0;
+  leftS = null;
   payload = null;
   value = null;
 
   ticket = 0;
   revision = 0;
   heardAt = 0;
+  retries = 0;
+  #onEnd = () => {};
 
   /**
    * @param {(payload: any) => number} post Sends a request, and gives its ticket.
@@ -37,11 +43,36 @@ export class Job {
       payload,
       value: null,
       revision: 0,
+      retries: 0,
       text: "",
       fraction: 0,
+      leftS: null,
       status: payload ? "running" : "idle",
     });
     if (payload || wasBusy) this.send(payload);
+  }
+
+  /** Starts the job, and gives its value. Rejects with a sentence that is fit to show. */
+  result(payload) {
+    this.start(payload);
+    return new Promise((resolve, reject) => {
+      this.#onEnd = () => (this.status === "done" ? resolve(this.value) : reject(new Error(this.text)));
+    });
+  }
+
+  #retryLater(message) {
+    const { ticket } = this;
+    Object.assign(this, { status: "waiting", text: `${message.text} Trying again…`, leftS: null });
+    // Whatever else the failed job may say is stale.
+    this.ticket = -ticket;
+    setTimeout(
+      () => {
+        if (this.ticket !== -ticket || !this.busy) return;
+        this.revision = 0;
+        this.send(this.payload);
+      },
+      RETRY_MS[this.retries++],
+    );
   }
 
   stop() {
@@ -63,11 +94,17 @@ export class Job {
   receive(message) {
     if (message?.ticket !== this.ticket || !this.busy) return false;
     this.heardAt = performance.now();
-    Object.assign(this, { status: message.status, text: message.text ?? "", fraction: message.fraction ?? 1 });
+    if (message.may_pass && this.retries < RETRY_MS.length) {
+      this.#retryLater(message);
+      return true;
+    }
+    const { status, text = "", fraction = 1, left_s: leftS = null } = message;
+    Object.assign(this, { status, text, fraction, leftS });
     if (message.value && (!this.busy || message.revision > this.revision)) {
       Object.assign(this, { value: message.value, revision: message.revision });
       this.onValue(this);
     }
+    if (!this.busy) this.#onEnd();
     return true;
   }
 }

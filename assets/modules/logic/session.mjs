@@ -5,6 +5,11 @@ import { digest, same } from "./values.mjs";
 
 /** @import { Page, Shown } from "./types.d.ts" */
 
+// These serve whichever page is open.
+const EVERYWHERE = ["array", "solve", "export"];
+// If the cache loses one source more often than this, it cannot hold it.
+const MOST_SOLVES = 3;
+
 export class Session {
   /** @type {Shown | null} While work runs it may be an older design's. */
   shown = null;
@@ -12,8 +17,8 @@ export class Session {
   labels = { asked: null, fault: "" };
   /** @type {Record<string, Job>} */
   jobs = {};
-  /** A higher effort is for one search. The next edit is answered quickly again. */
-  #effort = { level: "quick", question: null };
+  #redraws = 0;
+  #solves = { asked: null, times: 0 };
   #workspace;
   #outside;
 
@@ -30,7 +35,15 @@ export class Session {
     this.#workspace = workspace;
     this.#outside = outside;
     this.defineJob("source", (job) => outside.setStore("solved", job.payload.design));
-    this.defineJob("array", (job) => this.#onArray(job));
+    // The start is no part of the question: it is the best so far at the moment of sending.
+    const withStart = (payload) => (payload?.effort ? { ...workspace.document.onward, ...payload } : payload);
+    this.jobs.array = new Job(
+      (payload) => outside.post("array", withStart(payload)),
+      (job) => this.#onArray(job),
+    );
+    this.defineJob("tradeoff", (job) => this.#onTradeoff(job));
+    this.defineJob("solve", () => this.redraw());
+    this.defineJob("export", () => {});
     this.defineJob("budget", () => {});
     this.defineJob("common", () => this.sync());
     this.defineJob("study", (job) =>
@@ -96,31 +109,59 @@ export class Session {
   }
 
   #onArray(job) {
-    const [document, { layout, tradeoff, advice, state, fewest_elements: fewest, ...result }] = [
-      this.#workspace.document,
-      job.value,
-    ];
-    const isOwn = same(job.payload.layout, document.layout);
-    const found = job.payload.layout
-      ? isOwn
-        ? document.found
-        : null
-      : { tradeoff, advice, fewest, infeasible: state === "infeasible" };
-    this.#show({ design: job.payload.design, layout, result, ...found });
-    if (job.busy || job.payload.layout) return;
+    const { document } = this.#workspace;
+    const { layout, tradeoff, advice, state, fewest_elements: fewest, run, ...result } = job.value;
+    const { design, effort, layout: given } = job.payload;
+    const searched = { tradeoff, advice, fewest, effort, infeasible: state === "infeasible" };
+    const found = given ? (same(given, document.layout) ? document.found : null) : searched;
+    this.#show({ design, layout, result, ...found });
+    if (given) return this.sync();
+    if (job.busy) {
+      document.onward = { effort, start: layout, resume: run };
+      this.#workspace.save();
+      return;
+    }
     // From now on the document holds its layout, and a reload or an undo only checks it.
-    Object.assign(document, { layout, found });
-    job.payload = { design: job.payload.design, layout };
+    Object.assign(document, { layout, found, onward: null });
+    job.payload = { design, layout };
     this.#workspace.save();
     this.sync();
   }
 
+  #onTradeoff({ value: tradeoff }) {
+    const { document } = this.#workspace;
+    document.found = { ...document.found, tradeoff, traced: true };
+    this.#workspace.save();
+    this.#show({ ...this.shown, ...document.found });
+  }
+
+  /** Whether a longer search, or one for other counts, could go on from the layout on show. */
+  get canGoOn() {
+    const { design, options, layout } = this.#workspace.document;
+    const isSearched = isIsophoric(design) && options.method === "refined" && !options.elements;
+    return Boolean(isSearched && layout && !this.stale && this.shown.result.meets);
+  }
+
+  redraw() {
+    this.#outside.setStore("redraw", ++this.#redraws);
+  }
+
+  /** Has a source solved that a plot found missing from the server's cache. */
+  solveMissing(missing) {
+    const [{ attempt, ...asked }, { solve }, solves] = [missing, this.jobs, this.#solves];
+    if (solve.busy) return;
+    Object.assign(solves, { asked, times: same(asked, solves.asked) ? solves.times + 1 : 1 });
+    if (solves.times <= MOST_SOLVES) solve.start(missing);
+  }
+
   /** Asks for the jobs that the page needs, and stops the others. */
   sync() {
-    const [{ view, tabs, design: named, layout: own }, design] = [this.#workspace.document, this.#workspace.physics];
+    const [{ view, tabs, design: named, layout: own, onward, found }, design] = [
+      this.#workspace.document,
+      this.#workspace.physics,
+    ];
     const [{ source, array, common, study }, { setStore }, page] = [this.jobs, this.#outside, this.#outside.page()];
     const [layout, needs] = [page.layout?.() ?? own, (job) => page.jobs.includes(job)];
-    if (!same(this.#effort.question, this.#question)) this.#effort.level = "quick";
     setStore("view", view);
     setStore(
       "element",
@@ -129,14 +170,16 @@ export class Session {
     this.#label();
     source.want(isIsophoric(design) && needs("source") ? { design } : null);
     if (!source.payload) setStore("solved", null);
-    array.want(layout ? { design, layout } : { ...this.#question, effort: this.#effort.level });
+    array.want(layout ? { design, layout } : { ...this.#question, effort: onward?.effort ?? "quick" });
     common.want(needs("common") && design.beams.length > 1 ? { design } : null);
     if (!common.busy) setStore("common", common.value && named);
     study.want(needs("study") && tabs.right === "study" ? { design, beam: view.beam } : null);
+    const isTraced = needs("tradeoff") && tabs.right === "tradeoff" && !found?.traced && this.canGoOn;
+    this.jobs.tradeoff.want(isTraced ? { design, layout } : null);
     const isPriced = needs("budget") && tabs.right === "price" && design.conditions && layout;
     this.jobs.budget.want(isPriced ? { design, layout } : null);
     page.sync?.();
-    for (const [name, job] of Object.entries(this.jobs)) if (job !== array && !needs(name)) job.want(null);
+    for (const [name, job] of Object.entries(this.jobs)) if (!EVERYWHERE.includes(name) && !needs(name)) job.want(null);
   }
 
   /** Forgets the results of another document. */
@@ -146,21 +189,25 @@ export class Session {
     for (const job of Object.values(this.jobs)) job.want(null);
   }
 
-  /** Searches at the chosen effort, for the "fewest" elements or the best "margin". */
+  /** Searches on at the chosen effort, for the "fewest" elements or the best "margin"; or "afresh", from nothing. */
   search(aim) {
-    this.#workspace.edit((document) => {
-      if (aim === "fewest") delete document.options.elements;
-      Object.assign(document, { layout: null, found: null });
-      this.#effort = { level: document.search.effort, question: structuredClone(this.#question) };
-      if (aim === "fewest" && !document.design.geometry) document.tabs.right = "tradeoff";
-    });
+    this.jobs.array.want(null);
+    this.#workspace.edit(
+      (document) => {
+        if (aim === "fewest") delete document.options.elements;
+        const start = aim === "afresh" ? null : (document.layout ?? document.onward?.start);
+        Object.assign(document, { layout: null, found: null, onward: { effort: document.search.effort, start } });
+        if (aim === "fewest" && !document.design.geometry) document.tabs.right = "tradeoff";
+      },
+      { keep: null },
+    );
   }
 
   /** Takes the trade-off's layout of this count. */
   loadPoint(elements) {
     if (this.stale) return;
-    const { tradeoff } = this.shown;
+    const { tradeoff, traced } = this.shown;
     const { layout } = tradeoff.find((point) => point.elements === elements);
-    this.#workspace.edit((document) => Object.assign(document, { layout, found: { tradeoff } }));
+    this.#workspace.edit((document) => Object.assign(document, { layout, found: { tradeoff, traced } }));
   }
 }

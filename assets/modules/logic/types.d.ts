@@ -14,6 +14,8 @@ export type WorkDocument = {
   /** The finished layout for this very design, if there is one, and what its search had to say. */
   layout: Layout | null;
   found: Fields | null;
+  /** Until then, the search for it: `start` is the best so far, and `resume` names the run that found that. */
+  onward: { effort: string; start?: Layout | null; resume?: string } | null;
   /** On the Check page: a layout that stands in for the designed one, and the last study. */
   uploaded: Fields | null;
   studied: Fields | null;
@@ -27,6 +29,8 @@ export type Message = {
   text?: string;
   fraction?: number;
   revision?: number;
+  left_s?: number | null;
+  may_pass?: boolean;
   value?: any;
 };
 

@@ -6,7 +6,7 @@ import { canonical, same } from "./values.mjs";
 
 const STORAGE_KEY = "crisa-workspace";
 const STORAGE_VERSION = 1;
-const UNDOABLE = ["design", "options", "layout", "found", "uploaded"];
+const UNDOABLE = ["design", "options", "layout", "found", "onward", "uploaded"];
 const MOST_UNDO = 200;
 
 /** @returns {WorkDocument} */
@@ -15,6 +15,7 @@ const blank = () => ({
   options: { method: "refined" },
   layout: null,
   found: null,
+  onward: null,
   uploaded: null,
   studied: null,
   tolerances: { bits: 5, phase_error_deg: 3, amplitude_error_db: 0.3, band_percent: 4, scan_deg: 5 },
@@ -147,18 +148,20 @@ export class Workspace {
   }
 
   /**
-   * One undoable step. A change to the requirements drops the layout, unless `change` brings its own,
-   * or the page only judges and so names a layout to keep.
+   * One undoable step. A change to the requirements leaves the layout as only the start of a search, unless
+   * `change` brings its own, or the page only judges and so names a layout to keep.
    * @param {(document: WorkDocument) => unknown} change
    */
   edit(change, { keep = this.hooks.keptLayout() } = {}) {
     const document = this.document;
-    const [before, layoutBefore] = [this.#snapshot(), document.layout];
+    const [before, layoutBefore, onwardBefore] = [this.#snapshot(), document.layout, document.onward];
     change(document);
     if (question(before) !== question(document) && document.layout === layoutBefore) {
       // The source that it was made from was the old design's.
       const { source, ...kept } = keep ?? {};
       Object.assign(document, { layout: keep ? kept : null, found: null });
+      const start = layoutBefore ?? onwardBefore?.start;
+      if (document.onward === onwardBefore) document.onward = { effort: "quick", start };
       if (!keep && document.uploaded?.quantised) document.uploaded = null;
     } else if (document.layout !== layoutBefore && document.uploaded?.quantised) document.uploaded = null;
     if (before.design && !same(before, this.#snapshot())) {
@@ -177,7 +180,7 @@ export class Workspace {
   open({ design, layout = null }) {
     this.activate(design.geometry ? "arrays" : "rings");
     const replace = (document) => {
-      Object.assign(document, { design, layout, found: null, options: blank().options });
+      Object.assign(document, { design, layout, found: null, onward: { effort: "quick" }, options: blank().options });
       // A loaded layout may be tried against several designs, but not against one that brings its own.
       if (layout || document.uploaded?.quantised) document.uploaded = null;
       Object.assign(document.view, { beam: 0, zoom: "beam" });

@@ -2,7 +2,7 @@
 import { actions, pages, session } from "../app.mjs";
 import { setField } from "../controls.mjs";
 
-pages["/"] = { kind: "rings", preset: "earth", jobs: ["array", "source", "common", "study", "budget"] };
+pages["/"] = { kind: "rings", preset: "earth", jobs: ["array", "source", "common", "tradeoff", "study", "budget"] };
 
 Object.assign(actions, {
   search: (aim) => session.search(aim),

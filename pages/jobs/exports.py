@@ -1,0 +1,63 @@
+"""Files to download. Most are made at once, and those that need a solver in a job."""
+
+import base64
+
+from ..services import (
+    Findings,
+    Report,
+    Steering,
+    export,
+    json_text,
+    layout_from_dict,
+    parse_design,
+    safe_stem,
+    steering_warning,
+    validated,
+)
+from ..view import beam_of
+from .messages import Fields
+from .results import judged
+from .task import Task
+
+
+def design_file(body: Fields) -> Fields:
+    design, layout = parse_design(body.get("design")), body.get("layout")
+    if layout is not None:
+        layout_from_dict(layout)
+    return design.to_dict() | ({"layout": layout} if layout else {})
+
+
+def _warning(report: Report, findings: Findings | None) -> str:
+    """What the user must know of a layout that leaves the app."""
+    if not report.meets:
+        return f"The exported layout misses its design. {' '.join(report.shortfalls)}"
+    failed = [line.text for line in findings.lines if not line.passes] if findings else []
+    return f"The exported layout meets its design only as drawn. {' '.join(failed)}" if failed else ""
+
+
+def exported(body: Fields) -> Fields:
+    design, warning = parse_design(body.get("design")), ""
+    if body.get("format") == "design":
+        # A design is worth saving before it has a layout.
+        name, content = "design.json", json_text(design_file(body)).encode()
+    else:
+        shown, beam = judged(body), beam_of(design, body.get("beam"))
+        findings = validated(Findings, body["findings"], "findings") if body.get("findings") else None
+        is_table = body.get("format") == "phases"
+        steer_deg = validated(Steering, {"steer_deg": (is_table and body.get("steer_deg")) or (0, 0)}).steer_deg
+        name, content = export(
+            body.get("format"), design, shown.layout, beam, origin=shown.origin, findings=findings, steer_deg=steer_deg
+        )
+        warning = _warning(shown.report, findings) or (
+            steering_warning(design, shown.layout, steer_deg) if is_table else ""
+        )
+    return {
+        "name": f"{safe_stem(design.name)}-{name}",
+        "content": base64.b64encode(content).decode(),
+        "warning": warning,
+    }
+
+
+def export_task(payload: Fields) -> Task:
+    parse_design(payload.get("design"))  # a bad one is refused without a job
+    return Task(dict(payload), "preview", lambda _: exported(payload))
