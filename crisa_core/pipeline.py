@@ -18,6 +18,7 @@ from .numerics.workers import Mapper, one_blas_thread, task_mapper
 from .options import check_options, checked_start, is_searched, with_count
 from .search.advice import advised
 from .search.guard import is_worth_a_verdict
+from .search.rounded import search_then_round
 from .search.search import Search, best_draft
 from .search.tradeoff import trace
 from .search.trial import Outcome, Trial
@@ -51,9 +52,12 @@ def _solve(
     geometry: Geometry[Any], find_starts: Callable[[], Sequence[Start]], elements: int | None, effort: str,
     method: Method, mapper: Mapper, progress: Listener, start: Layout | None = None,
 ) -> Result:  # fmt: skip
-    if is_searched(geometry.design, method):
-        return Search(geometry, elements, effort, partial(mapper, attempt), progress).run(find_starts, start)
-    return best_draft(geometry, find_starts(), elements, method, mapper, progress)
+    if not is_searched(geometry.design, method):
+        return best_draft(geometry, find_starts(), elements, method, mapper, progress)
+    run = partial(mapper, attempt)
+    if geometry.design.conditions.phase_bits and start is None and effort in ("default", "thorough"):
+        return search_then_round(geometry, elements, effort, run, progress)
+    return Search(geometry, elements, effort, run, progress).run(find_starts, start)
 
 
 def tuned_synthesis(

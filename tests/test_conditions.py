@@ -15,6 +15,8 @@ from crisa_core.cli import main
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.model.layout import Rings
 from crisa_core.model.templates import flat_top, two_sided
+from crisa_core.model.tuning import TUNING
+from crisa_core.pipeline import tuned_synthesis
 from crisa_core.sources.best import smallest_radius_wl
 from tests import brute
 from tests.designs import FLAT_TOP, PENCIL, design, design_data, layout_of
@@ -176,6 +178,17 @@ def test_a_search_meets_every_condition_by_plain_sums(wanted):
             brute.judge_at(wanted.to_dict(), layout_csv(result.layout), 1.02, spoil=each)[0] >= 0 for each in spoils
         ]
         assert sum(passes) >= 14
+
+
+def test_a_long_search_for_few_bits_shows_only_layouts_that_are_on_their_grid():
+    wanted, heard = design(EASY, conditions={"phase_bits": 4}), []
+    result = tuned_synthesis(wanted, TUNING.with_work(0.04), progress=heard.append)
+    shown = [each.best.layout for each in heard if each.best]
+    assert [len(each) for each in shown] == sorted(map(len, shown), reverse=True)
+    assert next(each for each in heard if "free phases" in each.message).best
+    for layout in {id(each): each for each in [*shown, result.layout]}.values():
+        assert layout.phase_deg / 22.5 == pytest.approx(np.rint(layout.phase_deg / 22.5), abs=1e-9)
+    brute.assert_meets(wanted.to_dict(), layout_csv(result.layout))
 
 
 def test_the_source_stage_and_the_advice_use_the_conditions():

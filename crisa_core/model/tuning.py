@@ -45,7 +45,6 @@ class Tuning:
     margin_per_slack: float = 0.1  # once layouts compete on margin, differences are this much smaller
 
     # Conditions.
-    work_under_conditions: float = 1.5  # the budget grows by this, since each verdict costs far more
     guard: float = 1.8  # at first, the pattern keeps this many rms of its errors clear of a sidelobe bound
     guard_gain: float = 0.6  # the share of a measured correction that is applied
     guard_samples: int = 2  # so many layouts are built at random before each correction

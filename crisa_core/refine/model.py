@@ -68,8 +68,11 @@ class Model(ABC):
         self.x, self._damping, self.evaluations = found.x, found.damping, self.evaluations + found.evaluations
         return -found.value / stage.reward
 
-    def fix_phases(self, bits: int, beams: int, stage: Stage, least_gain: float = -np.inf) -> float:
-        """Fixes the phases on a shifter's grid, the nearest first, and lets all else make up for it. Gives the gain."""
+    def fix_phases(self, bits: int, beams: int, stage: Stage, least_gain: float = -np.inf, turn: float = 0) -> float:
+        """Fixes the phases on a shifter's grid, the nearest first, and lets all else make up for it. Gives the gain.
+
+        `turn` is a share of a step that is added to every phase first, so that they round another way.
+        """
         columns, step = self.variables.columns("phase").reshape(beams, -1), 2 * np.pi / 2**bits
 
         def rounding(phase: RealArray) -> RealArray:
@@ -81,6 +84,7 @@ class Model(ABC):
         self.x[columns] += offsets[
             (rounding(self.x[columns] + offsets[:, None, None]) ** 2).sum(axis=2).argmin(axis=0), None
         ]
+        self.x[columns] += turn * step
         for share in _FIXED_SHARES:
             nearest = columns.ravel()[np.argsort(np.abs(rounding(self.x[columns.ravel()])), kind="stable")]
             fixed = nearest[: math.ceil(share * columns.size)]

@@ -44,7 +44,6 @@ class Search:
         self._most = elements or geometry.capacity()
         self._budget = getattr(self._tuning, effort)
         self._budget *= 1 + self._tuning.work_per_further_beam * (len(geometry.design.beams) - 1)
-        self._budget *= self._tuning.work_under_conditions if self._conditions.in_words() else 1
         self._rng, self._archive = np.random.default_rng(0), Archive(geometry.design, fewest=self._fewest)
         self._population, self._for_margin = Population(self._tuning), False
         self._work, self._work_at_last_gain, self._trials = 0.0, 0.0, 0

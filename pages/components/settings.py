@@ -96,7 +96,7 @@ def search_rows() -> list[Component]:
             "Elements",
             entry("options.elements", placeholder="fewest"),
             " ",
-            hint="At most; edits rerun a quick search",
+            hint="At most; edits search on, quickly",
         ),
         row("Effort", choice("search.effort", efforts), when="options.method=refined"),
         html.Div(

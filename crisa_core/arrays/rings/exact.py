@@ -20,7 +20,9 @@ from .tables import BESSEL_STEP, bessel_table, highest_order
 
 _SAMPLES_PER_CYCLE = 5
 _ROUGH, _ROUGH_FOR_MARGIN, _FINE = Stage(0.1, 60, 1.5e-3, 1.0), Stage(0.1, 60, 2e-4, 1.0), Stage(0.008, 25, 2e-4, None)
-_FIXING = Stage(0.1, 8, 1e-3, 0.3)
+_FIXING, _STIFF = Stage(0.015, 10, 3e-4, 0.1), Stage(0.001, 25, 1e-4, 0.03)
+# With this much slack before its phases are fixed, a layout is worth rounding in several ways.
+_WORTH_TURNS, _TURNS = 0.003, (0.0, 0.5, 0.25, 0.75)
 
 
 class ExactModel(RingModel):
@@ -167,15 +169,35 @@ class ExactModel(RingModel):
         penalty.add_placement(self.placement, self.placement.spacing_wl - gap_wl, *by_radii, *by_rotations)
 
 
+def _on_the_grid(model: ExactModel, bits: int, aim: Aim) -> tuple[float, bool]:
+    """(slack, whether it passes) with the phases fixed.
+
+    A rough descent trades ripple for slack, which fixed phases cannot trade back, so these descents are fine ones.
+    """
+    free_slack, free_x, free_scale = model.descend(_FINE), model.x, model.scale
+    if free_slack < 0 and not aim.for_margin and np.isfinite(aim.least_slack):
+        return free_slack, False
+    best = -np.inf, free_x
+    for turn in _TURNS if free_slack > _WORTH_TURNS else _TURNS[:1]:
+        model.x, model.scale = free_x, free_scale.copy()
+        slack = model.fix_phases(bits, len(model.cases), _FIXING, turn=turn)
+        if slack > 0 and not model.passes():
+            slack = model.descend(_STIFF)
+        best = max(best, (slack, model.x), key=lambda each: each[0])
+        if model.passes() and not aim.for_margin:
+            return slack, True
+    slack, model.x = best
+    return slack, model.passes()
+
+
 def polish(design: Design, rings: Rings, aim: Aim) -> Draft[Rings]:
     """The radii, rotations and phases of most slack for these counts."""
-    model = ExactModel(design, rings, aim)
+    model, bits, passes = ExactModel(design, rings, aim), design.conditions.phase_bits, False
     slack = model.descend(_ROUGH_FOR_MARGIN if aim.for_margin else _ROUGH, aim.least_slack)
-    if (bits := design.conditions.phase_bits) and slack > aim.least_slack:
-        slack = model.fix_phases(bits, len(design.beams), _FIXING, aim.least_slack)
     is_promising = slack > aim.least_slack and (slack > 0 or aim.for_margin)
-    passes = is_promising and not aim.for_margin and model.passes()
-    if is_promising and not passes:
+    if bits and (is_promising or not np.isfinite(aim.least_slack)):
+        slack, passes = _on_the_grid(model, bits, aim)
+    elif is_promising and not (passes := not aim.for_margin and model.passes()):
         model.descend(_FINE)
         passes = model.passes()
     radius_wl, rotation, phase = model.unpack(model.x)
