@@ -142,6 +142,7 @@ Object.assign(actions, {
 
   async image(format, button) {
     const plot = $$(".js-plotly-plot", button.closest(".card")).find((each) => each.offsetParent);
+    if (!plot) throw new Error("The plot is not drawn yet; try again in a moment.");
     const [width, height] = plot.closest("#mask-editor") ? [1000, 560] : [640, 540];
     const filename = plot.closest("[id]").id.replace("-plot", "");
     await Plotly.downloadImage(plot, { format, width, height, filename, scale: format === "png" ? 2 : 1 });

@@ -58,10 +58,11 @@ class User:
         if self.page.evaluate("Boolean(window.crisa?.session.jobs.array.busy)"):  # a search would outlive the tab
             with self.page.expect_response(lambda it: "array-answer" in (it.request.post_data or "")):
                 self.page.evaluate("crisa.session.jobs.array.send(null)")
+        faults = list(self.faults)  # the next page is not the app's, and may lack an icon
         self.page.goto(f"{self.url}/healthz")
         self.page.evaluate("localStorage.clear()")
         (self.page if self._borrowed else self.context).close()
-        assert self.faults == []
+        assert faults == []
         assert [url for url in self.requests if not re.match(rf"data:|(blob:)?{self.url}/", url)] == []
 
     def open(self, data, route="/"):
