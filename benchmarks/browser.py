@@ -2,11 +2,13 @@
 
 import statistics
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
-from tests.browser.driver import User, chromium
-from tests.browser.team import edit_together, health_watch, site
+from tests import brute
+from tests.browser.driver import User, chromium, profile
+from tests.browser.team import health_watch, mask_of_user, site
 from tests.programs import web_server
 
 from .measure import header, row
@@ -53,7 +55,7 @@ def latency() -> None:
         user.settle()
         step = user.pixel("pattern-plot", 0.4, 0)[0] - user.pixel("pattern-plot", 0, 0)[0]
         new = [_timed_drag(user, step) for _ in range(5)]
-        seen = [_timed_drag(user, -step) for _ in range(5)]
+        back = [_timed_drag(user, -step) for _ in range(5)]
         user.page.get_by_role("link", name="Compare").click()
         user.page.wait_for_function("crisa.session.jobs.scores.status === 'done'")
         user.drawn()
@@ -61,12 +63,30 @@ def latency() -> None:
         header("From release, on the earth preset", "Median of 5 (s)")
         for name, times in {
             "New source pattern drawn": [each["drawn"] for each in new],
-            "First checked layout": [each["layout"] for each in new],
+            "First checked layout, as the mask is loosened": [each["layout"] for each in new],
             "Quick search finished": [each["done"] for each in new],
-            "A mask seen before: pattern drawn and verdict given": [each["done"] for each in seen],
+            "First checked layout, as the mask is tightened again": [each["layout"] for each in back],
             "Root flip redrawn": flips,
         }.items():
             row(name, statistics.median(times))
+
+
+def _edit_together(browser: Any, url: str) -> float:
+    """Each user drags a different mask, all while the others' work runs. Gives the seconds until the last is done."""
+    shared = profile(browser, url)  # each tab keeps its own work, and the scripts are fetched once
+    users = [User(browser, url, shared) for _ in range(8)]
+    for number, user in enumerate(users):
+        user.open(mask_of_user(number))
+        user.page.wait_for_selector(".mask-handle")
+    start = time.perf_counter()
+    for user in users:
+        user.drag(user.handle("lower", 1), -15, 0)
+    for user in users:
+        user.settle()
+    taken = time.perf_counter() - start
+    for user in users:
+        brute.assert_meets(user.design(), user.csv())
+    return taken
 
 
 def team() -> None:
@@ -79,6 +99,6 @@ def team() -> None:
     for mode in "local", "celery":
         with tempfile.TemporaryDirectory() as folder, site(mode, Path(folder)) as parts, chromium() as browser:
             with health_watch(parts.web.url) as probes:
-                taken = edit_together(browser, parts.web.url)
+                taken = _edit_together(browser, parts.web.url)
             times = [seconds if answered else float("inf") for answered, seconds in probes]
             row(mode, round(taken), f"{statistics.median(times):.3f}", max(times))

@@ -34,7 +34,7 @@ def _onward(design: Design, start: Layout) -> list[tuple[float, int]]:
     return heard
 
 
-def edits(*, with_default: bool = True) -> None:
+def edits() -> None:
     header("Preset", "Drag (dB)", "Default count", "First count", "After (s)", "Cold quick (s)", "Its count", "Onward")
     for name in "earth", "europe", "flat-top-3deg":
         saved = preset_file(name)
@@ -44,7 +44,7 @@ def edits(*, with_default: bool = True) -> None:
             cold = len(synthesise(design, effort="quick").layout)
             cold_s = time.perf_counter() - began
             heard = _onward(_dragged(preset(name), change_db + 1e-6), start)  # a design that no table was made for
-            usual = len(synthesise(design).layout) if with_default else 0
+            usual = len(synthesise(design).layout)
             row(name, change_db, usual, heard[0][1], heard[0][0], cold_s, cold, heard[-1][1])
 
 

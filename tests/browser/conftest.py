@@ -10,19 +10,19 @@ from tests.designs import design
 from tests.programs import WORK_SHARE, web_server
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def browser():
     with chromium() as started:
         yield started
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def server(tmp_path_factory):
     with web_server(tmp_path_factory.mktemp("cache")) as process:
         yield process
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def warm_profile(browser, server):
     return profile(browser, server.url)
 

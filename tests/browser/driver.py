@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -17,7 +18,13 @@ _QUIET = [
     "--disable-component-update",
     "--disable-quic",
     "--enable-unsafe-swiftshader",
+    # Each window would load the first two as pages. This list replaces Playwright's own, which has the others.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,HttpsUpgrades,LensOverlay,MediaRouter,"
+    "NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,Translate",
 ]
+_VIEWPORT = {"width": 1366, "height": 768}
+# For each profile, the tabs that users have left. One that has compiled the scripts opens the app in half the time.
+_spare_tabs = defaultdict(list)
 
 
 @contextmanager
@@ -28,7 +35,7 @@ def chromium():
 
 
 def profile(browser, url, **options):
-    options = {"viewport": {"width": 1366, "height": 768}} | options
+    options = {"viewport": _VIEWPORT} | options
     context = browser.new_context(base_url=url, permissions=["clipboard-read", "clipboard-write"], **options)
     # The app has no global of its own, so the tests give its entry point a name.
     context.add_init_script(
@@ -45,25 +52,39 @@ class User:
 
     def __init__(self, browser, url, borrowed=None, **options):
         self.context, self._borrowed = borrowed or profile(browser, url, **options), borrowed
-        self.page, self.url = self.context.new_page(), url
+        spare = _spare_tabs[self.context]
+        self.page, self.url = spare.pop() if spare else self.context.new_page(), url
         self.faults, self.requests = [], []
         self.page.set_default_timeout(1000 * PATIENCE_S)
-        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
-        self.page.on("pageerror", lambda error: self.faults.append(error.stack))
-        self.page.on("response", lambda response: response.status >= 500 and self.faults.append(response.url))
-        self.page.on("request", lambda request: self.requests.append(request.url))
+        self._listeners = {
+            "console": lambda message: message.type == "error" and self.faults.append(message.text),
+            "pageerror": lambda error: self.faults.append(error.stack),
+            "response": lambda response: response.status >= 500 and self.faults.append(response.url),
+            "request": lambda request: self.requests.append(request.url),
+        }
+        for event, listener in self._listeners.items():
+            self.page.on(event, listener)
         self.verdict = self.page.locator("#verdict")
 
     def leave(self):
         if self.page.evaluate("Boolean(window.crisa?.session.jobs.array.busy)"):  # a search would outlive the tab
             with self.page.expect_response(lambda it: "array-answer" in (it.request.post_data or "")):
                 self.page.evaluate("crisa.session.jobs.array.send(null)")
-        faults = list(self.faults)  # the next page is not the app's, and may lack an icon
-        self.page.goto(f"{self.url}/healthz")
-        self.page.evaluate("localStorage.clear()")
-        (self.page if self._borrowed else self.context).close()
-        assert faults == []
+        self.close()
+        assert self.faults == []
         assert [url for url in self.requests if not re.match(rf"data:|(blob:)?{self.url}/", url)] == []
+
+    def close(self):
+        """Forgets all stored work, and hands a borrowed tab on."""
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
+        if not self._borrowed:
+            return self.context.close()
+        self.page.goto(f"{self.url}/healthz")
+        self.page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        self.page.mouse.up()
+        self.page.set_viewport_size(_VIEWPORT)
+        return _spare_tabs[self.context].append(self.page)
 
     def open(self, data, route="/"):
         """Opens a design file's JSON values by link."""

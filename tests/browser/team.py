@@ -1,18 +1,20 @@
 """The app in either of its modes, and several users at once. The benchmarks use this too."""
 
+import json
 import sys
 import threading
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from http.client import HTTPConnection
+from itertools import count
 from types import SimpleNamespace
+from urllib.parse import urlencode, urlsplit
 
 import psutil
 from redis import Redis, RedisError
 
-from tests import brute
-from tests.browser.driver import User, profile
 from tests.designs import FLAT_TOP, design_data
-from tests.programs import answers, free_port, require, running, wait_until, web_server
+from tests.programs import PATIENCE_S, answers, free_port, require, running, wait_until, web_server
 
 
 @contextmanager
@@ -79,34 +81,43 @@ def health_watch(url):
         thread.join()
 
 
-def edit_together(browser, url, count=8):
-    """Each user drags a different mask, all while the others' work runs. Gives the seconds until the last is done."""
-    shared = profile(browser, url)  # each tab keeps its own work, and the scripts are fetched once
-    users = [User(browser, url, shared) for _ in range(count)]
-    for number, user in enumerate(users):
-        edge = 20 + 2 * number
-        user.open(
-            design_data(FLAT_TOP | {"upper_db": [[0, 1], [edge, 1], [edge, -13], [90, -13]]}, name=f"User {number}")
-        )
-        user.page.wait_for_selector(".mask-handle")
-    start = time.perf_counter()
-    for user in users:
-        user.drag(user.handle("lower", 1), -15, 0)
-    for user in users:
-        user.settle()
-    taken = time.perf_counter() - start
-    layouts = set()
-    for number, user in enumerate(users):
-        wanted, layout = user.design(), user.csv()
-        (beam,) = wanted["beams"]
-        assert (wanted["name"], beam["upper_db"][1][0], beam["lower_db"][1][0] < 11) == (
-            f"User {number}",
-            20 + 2 * number,
-            True,
-        )
-        brute.assert_meets(wanted, layout)
-        layouts.add(layout)
-        user.leave()
-    shared.close()
-    assert len(layouts) == count
-    return taken
+def mask_of_user(number, lower_edge_deg=11):
+    edge_deg = 20 + 2 * number
+    upper_db = [[0, 1], [edge_deg, 1], [edge_deg, -13], [90, -13]]
+    lower_db = [FLAT_TOP["lower_db"][0], [lower_edge_deg, FLAT_TOP["lower_db"][1][1]]]
+    return design_data(FLAT_TOP | {"upper_db": upper_db, "lower_db": lower_db}, name=f"User {number}")
+
+
+class Caller:
+    """Asks for jobs over HTTP as a page does, but polls faster, and draws nothing."""
+
+    def __init__(self, url, name):
+        self._address, self._name, self._tickets = urlsplit(url).netloc, name, count(1)
+
+    def _callback(self, job, given, wanted, value, /, **query):
+        outputs = [{"id": f"{job}-{part}", "property": "data"} for part in wanted]
+        names = "...".join(f"{job}-{part}.data" for part in wanted)
+        body = {
+            "output": f"..{names}.." if len(wanted) > 1 else names,
+            "outputs": outputs if len(wanted) > 1 else outputs[0],
+            "inputs": [{"id": f"{job}-{given}", "property": "data", "value": value}],
+            "changedPropIds": [f"{job}-{given}.data"],
+        }
+        with closing(HTTPConnection(self._address, timeout=PATIENCE_S)) as connection:
+            path = f"/_dash-update-component?{urlencode(query)}"
+            connection.request("POST", path, json.dumps(body), {"Content-Type": "application/json"})
+            response = connection.getresponse()
+            assert response.status == 200
+            return json.load(response)
+
+    def start(self, job, **payload):
+        """Gives a function that polls once, and gives the job's last message if there is one."""
+        order = {"client": self._name, "ticket": next(self._tickets), "payload": payload}
+        assert f"{job}-order" in self._callback(job, "request", ["answer", "order"], order)["response"]
+        handle = self._callback(job, "order", ["done"], order)
+
+        def poll():
+            reply = self._callback(job, "order", ["done"], None, cacheKey=handle["cacheKey"], job=handle["job"])
+            return reply.get("response", {}).get(f"{job}-done", {}).get("data")
+
+        return poll

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import random
 
 import numpy as np
@@ -217,7 +218,7 @@ class Walk:
         user.eventually(plots_agree)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", range(1, 1 + int(os.environ.get("CRISA_TEST_WALKS", 1))))
 def test_a_walk_of_actions_keeps_the_verdict_the_plots_and_the_exports_together(solved, seed):
     walk = Walk(solved, seed)
     steps = [walk.edit, walk.frequency, walk.flip, walk.quantise, walk.preset, walk.undo, walk.change_page, walk.reload]

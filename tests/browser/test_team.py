@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import socket
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
@@ -14,11 +15,13 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from crisa_core.io.layout_csv import layout_csv
+from crisa_core.io.saved_layout import layout_from_dict
 from pages.jobs.board import is_alive
 from tests import brute
 from tests.browser.conftest import solved_design
 from tests.browser.driver import User, profile
-from tests.browser.team import edit_together, health_watch, job_processes, site
+from tests.browser.team import Caller, health_watch, job_processes, mask_of_user, site
 from tests.designs import design_data
 from tests.programs import answers, wait_until, web_server
 
@@ -48,8 +51,7 @@ def visit(browser):
 
     yield open_solved
     for user in users:
-        user.page.evaluate("localStorage.clear()")
-        user.page.close()
+        user.close()
 
 
 def start_long_search(user):
@@ -80,10 +82,23 @@ def kill(processes):
 
 
 @pytest.mark.parametrize("mode", ["local", "celery"])
-def test_eight_users_at_once_each_get_their_own_layout(mode, browser, request):
+def test_eight_users_at_once_each_get_their_own_layout(mode, request):
     url = request.getfixturevalue("server").url if mode == "local" else request.getfixturevalue("celery").web.url
-    with health_watch(url) as probes:
-        edit_together(browser, url)
+
+    def edit(number):
+        caller, wanted = Caller(url, f"user {number}"), mask_of_user(number, 10)
+        for design in mask_of_user(number), wanted:  # the edit comes while the first jobs run
+            search = {"design": design, "elements": None, "effort": "quick", "method": "refined"}
+            polls = [caller.start("source", design=design), caller.start("array", **search)]
+        array, source = map(wait_until, reversed(polls))
+        assert (source["status"], array["status"], array["ticket"]) == ("done", "done", 4), (source, array)
+        return wanted, layout_csv(layout_from_dict(array["value"]["layout"])[0])
+
+    with health_watch(url) as probes, ThreadPoolExecutor(8) as pool:
+        found = list(pool.map(edit, range(8)))
+    for wanted, layout in found:
+        brute.assert_meets(wanted, layout)
+    assert len({layout for _, layout in found}) == 8
     assert {answered for answered, _ in probes} == {True}
 
 
