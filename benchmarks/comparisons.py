@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from crisa_core import preset
+from crisa_core import Design, preset
 from crisa_core.io.design_file import design_text
 from crisa_core.model.tuning import TUNING
 from crisa_core.numerics.workers import task_mapper
@@ -33,6 +32,12 @@ _CHANGES: dict[str, dict[str, Any]] = {
     "Sources in any order": {"small_sources_first": 0},
     "No promise": {"promise": 1e-3},
 }
+_TIMED_SEARCH = """
+import json, sys, time, crisa_core
+design, start = crisa_core.parse_design(json.load(sys.stdin)), time.perf_counter()
+report = crisa_core.synthesise(design, effort=sys.argv[1]).report
+print(json.dumps([report.elements if report.meets else None, time.perf_counter() - start]))
+"""
 
 
 def _ratio(ours: list[Any], theirs: list[Any]) -> str:
@@ -57,29 +62,31 @@ def ablation() -> None:
             row(name, np.count_nonzero(counts), _ratio(counts, usual))
 
 
-def _command(tree: Path, design: Path, effort: str, out: Path) -> tuple[int | None, float]:
-    """(the count if it meets, seconds) of `crisa design` in a tree."""
-    start = time.perf_counter()
-    words = [sys.executable, "-m", "crisa_core.cli", "design", str(design), "--effort", effort, "--out", str(out)]
-    status = subprocess.run(words, cwd=tree, stdout=subprocess.DEVNULL, check=False).returncode
-    taken = time.perf_counter() - start
-    return None if status else json.loads((out / "report.json").read_text(encoding="utf-8"))["elements"], taken
+def _search(tree: Path, design: Design, effort: str) -> tuple[int | None, float]:
+    """(the count if it meets, seconds) of `synthesise` in a new process of a tree."""
+    words = [sys.executable, "-c", _TIMED_SEARCH, effort]
+    printed = subprocess.run(words, cwd=tree, input=design_text(design), capture_output=True, text=True, check=True)
+    count, seconds = json.loads(printed.stdout)
+    return count, seconds
+
+
+def _beside_release(designs: list[Design], effort: str, released: Path) -> None:
+    header(f"At the {effort} effort", f"Elements at {_RELEASE}", "Now", f"Seconds at {_RELEASE}", "Now")
+    found = []
+    for design in designs:
+        then, now = _search(released, design, effort), _search(_ROOT, design, effort)
+        found.append((then[0], now[0], then[1], now[1]))
+        row(design.name, *found[-1])
+    counts_then, counts_now, times_then, times_now = map(list, zip(*found, strict=True))
+    print(f"\nNow over then: count {_ratio(counts_now, counts_then)}, time {_ratio(times_now, times_then)}.\n")
 
 
 def release() -> None:
-    """The named cases at the default effort, and 20 generated designs at the quick one, in turn in each tree."""
-    header("Design", f"Elements at {_RELEASE}", "Now", f"Seconds at {_RELEASE}", "Now")
-    designs = [(name, preset(name), "default") for name in CASES]
-    designs += [(str(seed), generate(seed), "quick") for seed in range(100, 120)]
-    found = []
+    """20 generated designs and the named cases, in turn in each tree."""
+    generated = [generate(seed) for seed in range(100, 120)]
     with tempfile.TemporaryDirectory() as folder:
         packed = subprocess.run(["git", "archive", _RELEASE, "crisa_core"], cwd=_ROOT, capture_output=True, check=True)
         subprocess.run(["tar", "x", "-C", folder], input=packed.stdout, check=True)
-        for name, design, effort in designs:
-            (path := Path(folder) / "design.json").write_text(design_text(design), encoding="utf-8")
-            then = _command(Path(folder), path, effort, Path(folder) / "out")
-            now = _command(_ROOT, path, effort, _ROOT / "out" / "benchmarks" / "release" / name)
-            found.append((then[0], now[0], then[1], now[1]))
-            row(name, *found[-1])
-    counts_then, counts_now, times_then, times_now = map(list, zip(*found, strict=True))
-    print(f"\nNow over then: count {_ratio(counts_now, counts_then)}, time {_ratio(times_now, times_then)}.")
+        _beside_release(generated, "quick", Path(folder))
+        _beside_release(generated, "default", Path(folder))
+        _beside_release([preset(name) for name in CASES], "default", Path(folder))

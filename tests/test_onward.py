@@ -2,14 +2,18 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import pytest
 
 from crisa_core import InputError, check, load_layout, pipeline, preset, synthesise
+from crisa_core.arrays import geometry_of
 from crisa_core.cli import main
 from crisa_core.io.design_file import preset_file, preset_names
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.saved_layout import layout_from_dict
+from crisa_core.search.search import Search
+from crisa_core.search.trial import Outcome
 from tests import brute
 from tests.designs import design, layout_of
 
@@ -77,3 +81,17 @@ def test_the_tradeoff_is_worked_out_once_and_only_when_it_is_read(monkeypatch):
     assert traced == []
     assert [len(each.layout) for each in result.tradeoff + result.tradeoff] == [len(result.layout)] * 2
     assert len(traced) == 1
+
+
+@pytest.mark.full_effort
+@pytest.mark.parametrize(("slack", "goes_on"), [(-0.01, True), (-0.2, False)])
+def test_a_quick_search_that_nearly_meets_goes_on_as_long_as_a_default_one(slack, goes_on):
+    geometry, spent = geometry_of(preset("earth")), []
+    draft = replace(geometry.adopt(saved("earth")), slack=slack)
+
+    def run(trials):
+        spent.extend(500 for _ in trials)
+        return [Outcome(500, draft, draft.judged(earth(-30)) if len(spent) == 1 else None) for _ in trials]
+
+    Search(geometry, None, "quick", run, lambda _: None).run(geometry.starts)
+    assert (sum(spent) >= geometry.tuning.default) == goes_on

@@ -20,7 +20,8 @@ class Tuning:
     work_per_further_beam: float = 1.7  # as a share of the first one's: a trial costs more, and more are needed
     wait: float = 0.35  # after each gain, the search goes on for this share of its budget,
     overtime: float = 1.6  # but never past this multiple of it
-    persistence: float = 6_000  # however small the budget, so much is spent before settling for a miss
+    persistence: float = 6_000  # however small the budget, so much is spent before settling for a miss,
+    near_miss_slack: float = 0.05  # and the default budget, if the best draft lacks no more slack than this
     least_boldness: float = 0.75  # until something meets
     trials_under_way: tuple[int, int] = 4, 12  # at first, and at most
 

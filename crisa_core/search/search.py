@@ -30,8 +30,9 @@ _FIRST_MEMBERS, _FIRST_TRIALS = 4, 12
 _THRIFTY_TRIALS = 4
 # When the measure of the members changes, so many of them are measured again.
 _KEPT_MEMBERS = 6
-# A start that misses is mended in so many rounds at most, each of which adds up to this share of elements.
-_MENDING_ROUNDS, _MENDING_GROWTH = 4, 0.04
+# A start that misses is mended in rounds. Each reshapes it with this multiple of its elements, and retouches it.
+_GROWTHS, _RETOUCH_GROWTHS = (1.08, 1.12, 1.16, 1.22, 1.3), (1.016, 1.04)
+_SHAPING: tuple[Move, ...] = "resize", "reshape"
 
 
 class Search:
@@ -76,7 +77,9 @@ class Search:
         """The work at which to stop. A search that has long found nothing ends early, and one that gains goes on."""
         tuning, budget = self._tuning, self._budget
         if not self._archive.passing:
-            return budget if self._faithful else max(tuning.overtime * budget, tuning.persistence)
+            is_near = self._population.best_score() > -tuning.near_miss_slack
+            least = max(tuning.persistence, tuning.default * is_near)
+            return budget if self._faithful else max(tuning.overtime * budget, least)
         if self._faithful or not self._fewest:
             return budget
         return float(np.clip(self._work_at_last_gain + tuning.wait * budget, budget, tuning.overtime * budget))
@@ -93,21 +96,20 @@ class Search:
             self._record(Outcome(0, result=judged))
 
         def trial(move: Move, parent: Draft[Any], elements: float) -> Trial:
-            aim = Aim(min(int(np.ceil(elements)), self._most), shrink=self._fewest)
+            # Until something meets, a layout is wanted sooner than a small one.
+            aim = Aim(min(int(np.ceil(elements)), self._most), shrink=self._fewest and bool(self._archive.passing))
             return Trial(self._geometry, move, parent, aim, self._seed(), -np.inf)
 
         # Even a draft that is too large is a parent, since its children are cut to size.
         elements = draft.elements if self._fewest else self._most
         own = [trial("polish", draft, draft.elements)] * (draft.elements <= self._most)
-        self._admit(
-            self._run([*own, trial("resize", draft, elements * (1 + _MENDING_GROWTH * (not self._archive.passing)))])
-        )
-        for step in range(1, _MENDING_ROUNDS + 1):
+        self._admit(self._run([*own, trial("resize", draft, elements * (1 if self._archive.passing else _GROWTHS[0]))]))
+        for growth in _GROWTHS[1:]:
             if self._archive.passing or not self._population.members:
                 break
             parent = self._population.ranked()[0]
-            trials = [trial("retouch", parent, parent.elements * (1 + share * _MENDING_GROWTH)) for share in (0.4, 1)]
-            self._admit(self._run([*trials, trial("reshape", parent, elements * (1 + 2 * step * _MENDING_GROWTH))]))
+            trials = [trial("retouch", parent, parent.elements * each) for each in _RETOUCH_GROWTHS]
+            self._admit(self._run([*trials, *(trial(move, parent, elements * growth) for move in _SHAPING)]))
 
     def _adapt(self) -> None:
         self._correct_guard()

@@ -113,7 +113,9 @@ class Caller:
     def start(self, job, **payload):
         """Gives a function that polls once, and gives the job's last message if there is one."""
         order = {"client": self._name, "ticket": next(self._tickets), "payload": payload}
-        assert f"{job}-order" in self._callback(job, "request", ["answer", "order"], order)["response"]
+        answer = self._callback(job, "request", ["answer", "order"], order)["response"].get(f"{job}-answer")
+        if answer:  # from the cache
+            return lambda: answer["data"]
         handle = self._callback(job, "order", ["done"], order)
 
         def poll():
