@@ -24,10 +24,12 @@ class Price:
     is_offer: bool = False  # it is something more to buy, and the figures are what it would save
 
     def summary(self) -> str:
-        parts = [f"{self.elements} element{'s' * (self.elements != 1)}"] * (self.elements is not None)
+        parts = [f"{self.elements} element{'s' * (self.elements != 1)}"] * bool(self.elements)
         parts += [] if self.margin_db is None else [f"{self.margin_db:.2f} dB of margin"]
         verb, amount = "saves" if self.is_offer else "costs", " and ".join(parts) or "nothing that was found"
-        return f"{self.condition[0].upper()}{self.condition[1:]}: {verb} {amount}."
+        # Finding no saving does not show that there is none.
+        unfound = "; a short search saved no elements" * (self.elements == 0)
+        return f"{self.condition[0].upper()}{self.condition[1:]}: {verb} {amount}{unfound}."
 
 
 def _margin_db(design: Design, layout: Layout) -> float:

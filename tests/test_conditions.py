@@ -11,6 +11,7 @@ from scipy.stats import binom, binomtest
 
 from crisa_core import InputError, best_source, check, synthesise
 from crisa_core.analysis import builds
+from crisa_core.budget import Price
 from crisa_core.cli import main
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.model.layout import Rings
@@ -238,3 +239,8 @@ def test_the_commands_price_each_condition_and_export_the_codes(tmp_path, capsys
     assert [int(row["code"]) for row in rows] == (np.rint((np.angle(weights) - np.pi * y) / (np.pi / 4)) % 8).tolist()
     # Rounding the steering to three bits is no part of the verdict, so the export says what it does.
     assert "With the phases of this table, beam 1 misses" in capsys.readouterr().err
+
+
+def test_a_price_that_no_search_found_is_not_called_zero():
+    assert Price("scan to 5°", 0.05, 21).summary() == "Scan to 5°: costs 21 elements and 0.05 dB of margin."
+    assert Price("scan", 0.05, 0).summary() == "Scan: costs 0.05 dB of margin; a short search saved no elements."
