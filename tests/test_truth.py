@@ -25,7 +25,7 @@ SPIKE = {"kind": "table", "points_db": [[0, 0], [40.4, -8], [40.7, -2], [41, -8]
 
 @pytest.mark.parametrize("geometry", [None, {"kind": "sparse-linear"}], ids=["rings", "line"])
 def test_a_search_keeps_horns_clear_of_each_other(geometry):
-    beam = (two_sided if geometry else lambda mask: mask)(pencil(0, 7, -12)).model_dump()
+    beam = (two_sided if geometry else lambda mask: mask)(pencil(0, 12, -20)).model_dump()
     wanted = design(beam, aperture_radius_wl=7, element={"kind": "circular", "diameter_wl": 2}, geometry=geometry)
     layout = synthesise(wanted, effort="quick").layout
     assert brute.least_spacing(layout.x_wl, layout.y_wl) >= 2 - 1e-4
