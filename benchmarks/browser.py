@@ -84,8 +84,15 @@ def _edit_together(browser: Any, url: str) -> float:
     for user in users:
         user.settle()
     taken = time.perf_counter() - start
-    for user in users:
-        brute.assert_meets(user.design(), user.csv())
+    layouts = [user.csv() for user in users]
+    for number, (user, layout) in enumerate(zip(users, layouts, strict=True)):
+        wanted, own = user.design(), mask_of_user(number)
+        (beam,), (own_beam,) = wanted["beams"], own["beams"]
+        assert (wanted["name"], beam["upper_db"]) == (own["name"], own_beam["upper_db"])
+        assert beam["lower_db"][1][0] < own_beam["lower_db"][1][0]
+        brute.assert_meets(wanted, layout)
+        user.leave()
+    assert len(set(layouts)) == len(users)
     return taken
 
 
