@@ -1,12 +1,16 @@
 // The entry point, and the only script that Dash loads. Nothing starts until Dash calls `navigate`.
+import "./modules/advice.mjs";
 import "./modules/beams.mjs";
 import "./modules/conditions.mjs";
 import "./modules/files.mjs";
 import "./modules/mask/editor.mjs";
+import "./modules/mask/template.mjs";
+import "./modules/pages/alternatives.mjs";
 import "./modules/pages/arrays.mjs";
 import "./modules/pages/check.mjs";
 import "./modules/pages/compare.mjs";
 import "./modules/pages/design.mjs";
+import "./modules/units.mjs";
 import "./modules/verdict.mjs";
 
 export { page, session, workspace } from "./modules/app.mjs";

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from . import browser, comparisons, conditions, edits, kernels, search
+from . import advice, browser, comparisons, conditions, edits, kernels, pictures, search
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "cases": search.cases,
@@ -15,6 +15,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "conditions": conditions.cases,
     "generated-conditions": conditions.generated,
     "edits": edits.edits,
+    "advice": advice.offers,
+    "pictures": pictures.take,
     "presets": edits.presets,
     "ablation": comparisons.ablation,
     "release": comparisons.release,

@@ -4,7 +4,7 @@ Counts come from short searches onward from that layout, so each saving is one t
 A longer search may find more.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def price_conditions(
     check(design.under(Conditions()), layout)  # refuses a layout that lacks a beam
 
     def search(eased: Conditions, start: Layout, elements: int | None = None) -> Result:
-        short = replace(tuning.with_work(0.2 if elements else 1), persistence=0, near_miss_slack=-np.inf)
+        short = tuning.brief(0.2 if elements else 1)
         return tuned_synthesis(
             design.under(eased), short, elements, "quick", workers=workers, start=None if is_fixed else start
         )

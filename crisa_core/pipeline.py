@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from .options import check_options, checked_start, is_searched, with_count
 from .search.advice import advised
 from .search.guard import is_worth_a_verdict
 from .search.rounded import search_then_round
-from .search.search import Search, best_draft
+from .search.search import ALL_BUT_DONE, Search, best_draft
 from .search.tradeoff import trace
 from .search.trial import Outcome, Trial
 from .sources.best import circular_source
@@ -72,8 +72,32 @@ def tuned_synthesis(
     with task_mapper(workers) as mapper:
         progress(Progress(0.0, "Finding continuous sources" if start is None else "Going on from the layout"))
         result = _solve(geometry, geometry.starts, elements, effort, method, mapper, progress, start)
-        progress(Progress(0.99, "Working out the advice", result))
+        progress(Progress(ALL_BUT_DONE, "Working out the advice", result))
         return advised(geometry, result, elements, refined=method == "refined")
+
+
+class _Settled(Exception):
+    """Carries a result, or None, out of a search."""
+
+
+def passing_layout(
+    design: Design, tuning: Tuning, elements: int | None, start: Layout | None = None, *, first: bool = False
+) -> Result | None:
+    """From a quick search on one core, which spends nothing on a miss. With `first`, any count will do."""
+
+    def listen(step: Progress) -> None:
+        best = step.best if step.best and step.best.report.meets else None
+        if (first and best) or step.fraction >= ALL_BUT_DONE:
+            raise _Settled(best)
+
+    check_options(design, elements, "quick", "refined")
+    geometry = geometry_of(design, tuning)
+    try:
+        with task_mapper(1) as mapper:
+            result = _solve(geometry, geometry.starts, elements, "quick", "refined", mapper, listen, start)
+    except _Settled as settled:
+        return cast(Result | None, settled.args[0])
+    return result if result.report.meets else None
 
 
 def has_tradeoff(design: Design, result: Result, elements: int | None, method: Method) -> bool:

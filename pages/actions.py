@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import inspect
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -16,6 +17,7 @@ from .jobs.orders import Order
 from .jobs.results import judged
 from .services import (
     MAX_PATTERN_FILE_BYTES,
+    TEMPLATES,
     AmbiguousInput,
     Bound,
     InputError,
@@ -40,6 +42,7 @@ from .services import (
     read_element,
     read_layout,
     read_mask,
+    recognise,
     to_link,
     two_sided,
     validated,
@@ -102,6 +105,18 @@ def _reshaped(mask: Mask, body: Fields) -> Fields:
     return (two_sided(mask) if body.get("sides") == 2 else one_sided(mask)).model_dump()
 
 
+def _template_of(body: Fields) -> Fields:
+    """For each template, those of its numbers that the mask shows. None if the last one applied made this mask."""
+    mask = validated(Mask, body.get("mask"))
+    with suppress(InputError):
+        if _reshaped(from_template(body.get("kind"), body.get("numbers")), body) == mask.model_dump():
+            return {"template": None}
+    kind, numbers = recognise(mask)
+    takes = {name: inspect.signature(make).parameters for name, make in TEMPLATES.items()}
+    known = {name: {key: value for key, value in numbers.items() if key in taken} for name, taken in takes.items()}
+    return {"template": {"kind": kind} | known}
+
+
 def _flip(body: Fields) -> Fields:
     shown = judged(body)
     if shown.layout.beams > 1:
@@ -149,6 +164,7 @@ ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "open-link": lambda body: _document(from_link(str(body.get("text")))),
     "link": lambda body: {"text": to_link(design_file(body))},
     "template": lambda body: _reshaped(from_template(body.get("kind"), body.get("numbers")), body),
+    "template-of": _template_of,
     "reshape": lambda body: _reshaped(validated(Mask, body.get("mask")), body),
     "read-layout": _read_layout,
     "read-element": _read_element,

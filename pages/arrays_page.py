@@ -11,10 +11,10 @@ from .components.controls import aria, button, choice, data, entry, graph, group
 from .components.drawing import drawing
 from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
-from .components.results import NO_LAYOUT, layout_card, layout_table, uv_card
+from .components.results import NO_LAYOUT, RESULT_TABS, layout_card, layout_table, uv_card
 from .components.settings import beams_group, design_group, element_rows, search_rows, source_group, spacing_row
 from .components.templates import template_dialog
-from .components.verdict import verdict
+from .components.verdict import advice_panel, verdict
 from .figures.columns import roots_figure
 from .figures.source import excitations_figure
 from .figures.theme import notice
@@ -91,10 +91,11 @@ def layout(**_: str) -> Component:
         "table": ("Elements", layout_table()),
         "roots": ("Roots", graph("line-roots-plot")),
         "price": ("Price", price_panel()),
+        "advice": ("Advice", advice_panel()),
     }
     cards = [
         tabs("Excitations", "tabs.left", inputs, name="left"),
-        tabs("Results", "tabs.right", outputs, name="right"),
+        tabs("Results", "tabs.right", outputs, name="right", **RESULT_TABS),
     ]
     parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog(two_sided=True)]
     return html.Div(parts, className="workbench", id="arrays-page")
@@ -109,8 +110,8 @@ def layout(**_: str) -> Component:
 def draw_excitations(shown_data: object, view_data: object) -> list[go.Figure]:
     if not shown_data:
         return [notice(NO_LAYOUT)] * 2
-    shown = judged(shown_data)
-    beam = beam_of(shown.design, parse_view(view_data).beam)
+    shown, view = judged(shown_data), parse_view(view_data)
+    beam = beam_of(shown.design, view.beam)
     roots = notice("Only an evenly spaced line has roots.")
     if shown.has_roots:
         now = line_roots(shown.layout.weights(beam))
@@ -118,7 +119,7 @@ def draw_excitations(shown_data: object, view_data: object) -> list[go.Figure]:
         roots = roots_figure(
             now, mirrored, np.abs(np.log(np.abs(mirrored) + 1e-12)) > 0.03, "Roots: click to flip", on_circle=True
         )
-    return [excitations_figure(shown.layout, beam), roots]
+    return [excitations_figure(shown.layout, beam, view.ruler), roots]
 
 
 on_plot_click("line-roots-plot", "flip-line-root")

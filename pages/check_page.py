@@ -10,7 +10,7 @@ from .components.drawing import drawing
 from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
-from .components.settings import beam_list, design_group, element_rows, spacing_row
+from .components.settings import beam_list, design_group, element_rows, radius_row, spacing_row
 from .components.templates import template_dialog
 from .components.verdict import verdict
 from .figures.theme import notice
@@ -42,7 +42,7 @@ def _settings() -> Component:
             tolerance("Phase shifters", "bits", "bits", "exact"),
             tolerance("Phase error, rms", "phase_error_deg", "°"),
             tolerance("Gain error, rms", "amplitude_error_db", "dB"),
-            tolerance("Place error, rms", "position_error_wl", "λ"),
+            length("Place error, rms", "tolerances.position_error_wl", placeholder="0"),
             tolerance("Failed elements", "failed_percent", "%"),
             tolerance("Random builds", "trials", " ", "100"),
             tolerance("Bandwidth", "band_percent", "%"),
@@ -52,7 +52,7 @@ def _settings() -> Component:
         design_group(preset_names()),
         group(
             "Requirements",
-            length("Radius", "design.aperture_radius_wl"),
+            radius_row(),
             spacing_row(),
             *element_rows(),
             row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),

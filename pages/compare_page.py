@@ -5,7 +5,7 @@ from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from .browser import on_plot_click
-from .components.controls import aria, card, data, entry, graph, image_buttons, row, switch
+from .components.controls import aria, card, data, entry, graph, image_buttons, length, row, switch
 from .components.drawing import drawing
 from .components.mask_editor import view_controls, zoom_switch
 from .components.settings import beam_list
@@ -22,7 +22,8 @@ from .stores import Columns
 from .view import parse_view
 
 PATH, NAME = "/compare", "Compare"
-_LEGEND = "Range: of the amplitude. Span: of the phase. Turns: of the cumulative curve; fewer taper better."
+_LEGEND = "★ Design's. Range: of the amplitude. Span: of the phase. Turns: of the cumulative curve; fewer taper better."
+_FLIP = "A flip mirrors one root. The pattern stays the same, but the source changes, and so does the array."
 _WAITING = "Discretising…"
 
 
@@ -36,11 +37,14 @@ def layout(**_: str) -> Component:
     recipe = [
         switch("Method", "compare.method", methods),
         row("Elements", entry("compare.elements", placeholder="fewest")),
-        row("Source radius", entry("compare.radius_wl", placeholder="aperture"), "λ"),
+        length("Source radius", "compare.radius_wl"),
     ]
     settings = html.Div([beam_list(), html.Div(recipe, **data(when="?isophoric"))], className="toolbar")
     roots = card(
-        [html.H2("Roots: click one to flip it"), image_buttons("the roots")], graph("roots-plot"), name="roots"
+        [html.H2("Roots: click one to try its flip"), image_buttons("the roots")],
+        html.P(_FLIP),
+        graph("roots-plot"),
+        name="roots",
     )
     table = card(
         [html.H2("Equivalent sources")],
@@ -51,9 +55,9 @@ def layout(**_: str) -> Component:
     )
     strips = [
         html.Div(id="pins", role="group", **aria(label="Pinned sources")),
+        _strip("layout", "Layout"),
         _strip("amplitude", "Source amplitude"),
         _strip("cuts", "One pattern, different arrays", *view_controls(), zoom_switch()),
-        _strip("layout", "Layout"),
         _strip("phase", "Source phase"),
         _strip(
             "cumulative", "Cumulative curve S and the array's polygon", row("3D", entry("compare.solid", "checkbox"))
@@ -89,11 +93,18 @@ def draw_roots(compared: object, column: object) -> go.Figure:
     return columns.roots_figure(flips.roots, flips.mirrored, telling, name, column=column, on_circle=flips.reverses)
 
 
-@drawing(Output("compare-amplitude-plot", "figure"), Output("compare-phase-plot", "figure"), Input("compared", "data"))
-def draw_profiles(compared: object) -> list[object]:
+@drawing(
+    Output("compare-amplitude-plot", "figure"),
+    Output("compare-phase-plot", "figure"),
+    Input("compared", "data"),
+    Input("view", "data"),
+)
+def draw_profiles(compared: object, view_data: object) -> list[object]:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
-    return [_row([*columns.profile_panels(sources, phase=phase)]) for phase in (False, True)]
+    return [
+        _row([*columns.profile_panels(sources, parse_view(view_data).ruler, phase=phase)]) for phase in (False, True)
+    ]
 
 
 @drawing(
@@ -101,8 +112,9 @@ def draw_profiles(compared: object) -> list[object]:
     Input("compared", "data"),
     Input("compared-arrays", "data"),
     Input("compared-solid", "data"),
+    Input("view", "data"),
 )
-def draw_cumulatives(compared: object, ready: object, solid: object) -> object:
+def draw_cumulatives(compared: object, ready: object, solid: object, view_data: object) -> object:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
     steps = [
@@ -110,7 +122,7 @@ def draw_cumulatives(compared: object, ready: object, solid: object) -> object:
         for shown in _arrays(comparison, validated(Columns, ready or {}))
     ]
     if solid:
-        return columns.cumulative_scenes(sources, steps, max(len(sources), 2))
+        return columns.cumulative_scenes(sources, steps, max(len(sources), 2), parse_view(view_data).ruler)
     return _row([columns.cumulative_panel(*pair, index) for index, pair in enumerate(zip(sources, steps, strict=True))])
 
 
@@ -131,12 +143,12 @@ def draw_arrays(ready: object, view_data: object) -> list[object]:
     design, family = comparison.design, comparison.family
     scale = Scale.of(view, family.report)
     cuts, layouts, maps = [], [], []
-    for pin, shown in zip(comparison.choices.pins, filter(None, _arrays(comparison, made)), strict=False):
+    for shown in filter(None, _arrays(comparison, made)):
         report = shown.report.beams[0]
-        traces = array_traces(design, 0, shown.layout, report, Scale.of(view, report))
-        traces += source_traces(design, 0, family, scale, flipped=pin)
+        traces = source_traces(design, 0, family, scale)
+        traces += array_traces(design, 0, shown.layout, report, Scale.of(view, report))
         cuts.append(pattern_figure(design, 0, traces, Scale.of(view, report)))
-        layouts.append(layout_figure(design, 0, shown.layout))
+        layouts.append(layout_figure(design, 0, shown.layout, view.ruler))
         maps.append(uv_figure(design, 0, shown.layout, report, scale))
     return [_row([*panels]) for panels in (cuts, layouts, maps)]
 

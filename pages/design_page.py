@@ -10,15 +10,23 @@ from .components.controls import aria, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
 from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
-from .components.results import layout_card, layout_table, uv_card
-from .components.settings import beams_group, design_group, element_rows, search_rows, source_group, spacing_row
+from .components.results import RESULT_TABS, layout_card, layout_table, uv_card
+from .components.settings import (
+    beams_group,
+    design_group,
+    element_rows,
+    radius_row,
+    search_rows,
+    source_group,
+    spacing_row,
+)
 from .components.templates import template_dialog
-from .components.verdict import verdict
+from .components.verdict import advice_panel, verdict
 from .figures.source import amplitudes_figure, source_figure, study_figure
 from .figures.theme import notice
 from .figures.tradeoff import tradeoff_figure
-from .jobs.results import origin_for, shared_sources, source_family
-from .services import closest_flips, parse_design, preset_names, smoothest, validated
+from .jobs.results import judged, parent_of, physics, shared_sources, source_family
+from .services import Annuli, aligned, closest_flips, parse_design, preset_names, smoothest, validated
 from .stores import Study, Tradeoff
 from .view import beam_of, parse_view
 
@@ -30,21 +38,17 @@ def _settings() -> Component:
         design_group(preset_names(), with_new=True),
         group(
             "Aperture",
-            length("Radius", "design.aperture_radius_wl"),
+            radius_row(),
             spacing_row(),
             *element_rows(),
-            row(
-                "Keep out",
-                entry("design.keep_out_wl", "bands", "0-1, 4-4.5"),
-                "λ",
-                hint="Bands of radius with no element",
-            ),
+            length("Keep-out radii", "design.keep_out_wl", "bands", placeholder="0-1, 4-4.5"),
         ),
         beams_group(
-            row(
+            length(
                 "Common range",
-                entry("design.common_range_wl", "band", "all"),
-                "λ",
+                "design.common_range_wl",
+                "band",
+                placeholder="all",
                 hint="Outside it, rings need not be shared",
                 when="?several",
             ),
@@ -71,8 +75,12 @@ def layout(**_: str) -> Component:
         "tradeoff": ("Trade-off", graph("tradeoff-plot")),
         "study": ("Radius study", graph("study-plot")),
         "price": ("Price", price_panel()),
+        "advice": ("Advice", advice_panel()),
     }
-    cards = [tabs("Source", "tabs.left", inputs, name="left"), tabs("Results", "tabs.right", outputs, name="right")]
+    cards = [
+        tabs("Source", "tabs.left", inputs, name="left"),
+        tabs("Results", "tabs.right", outputs, name="right", **RESULT_TABS),
+    ]
     parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog()]
     return html.Div(parts, className="workbench", id="design-page")
 
@@ -82,20 +90,27 @@ def layout(**_: str) -> Component:
     Input("solved", "data"),
     Input("common", "data"),
     Input("shown", "data"),
+    Input("parent", "data"),
     Input("view", "data"),
 )
-def draw_source(solved: object, common: object, shown_data: object, view_data: object) -> go.Figure:
+def draw_source(
+    solved: object, common: object, shown_data: object, parent_data: object, view_data: object
+) -> go.Figure:
     """`common` is the newest design of several beams whose shared sources are in the cache, with the beams' names."""
-    view = parse_view(view_data)
+    view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
     design = parse_design(common if common and view.overlay else solved)
-    if origin := origin_for(design, shown_data):
-        return source_figure(source_family(design, 0, origin.radius_wl).source(origin.flipped))
-    if not (common and view.overlay):
-        return source_figure(smoothest(source_family(design, beam_of(design, view.beam)), 1)[0])
-    own = closest_flips([source_family(design, beam) for beam in range(len(design.beams))])[0]
-    shared = shared_sources(design)
-    labels = [f"{beam.name[:14] or 'Beam'} {each.summary()}" for beam, each in zip(design.beams, shared, strict=True)]
-    return amplitudes_figure([family.source() for family in own], [each.source for each in shared], labels)
+    if common and view.overlay:
+        own = closest_flips([source_family(design, beam) for beam in range(len(design.beams))])[0]
+        shared = shared_sources(design)
+        labels = [f"{beam.name or 'Beam'} {each.summary()}" for beam, each in zip(design.beams, shared, strict=True)]
+        return amplitudes_figure([each.source() for each in own], [each.source for each in shared], labels, view.ruler)
+    beam = beam_of(design, view.beam)
+    if shown and physics(shown.design) == physics(design) and (parent := parent_of(parent_data, shown, beam)):
+        array = Annuli.of(shown.layout, beam)
+        return source_figure(
+            aligned(parent.family, parent.flipped, array), view.ruler, array, in_rings=bool(shown.rings)
+        )
+    return source_figure(smoothest(source_family(design, beam), 1)[0], view.ruler)
 
 
 @drawing(Output("tradeoff-plot", "figure"), Input("tradeoff", "data"))
@@ -105,9 +120,13 @@ def draw_tradeoff(data: object) -> go.Figure:
     return tradeoff_figure(tradeoff)
 
 
-@drawing(Output("study-plot", "figure"), Input("study", "data"))
-def draw_study(data: object) -> go.Figure:
-    return study_figure(validated(Study, data)) if data else notice("Solving sources of many radii…")
+@drawing(Output("study-plot", "figure"), Input("study", "data"), Input("view", "data"))
+def draw_study(data: object, view_data: object) -> go.Figure:
+    return (
+        study_figure(validated(Study, data), parse_view(view_data).ruler)
+        if data
+        else notice("Solving sources of many radii…")
+    )
 
 
 on_plot_click("tradeoff-plot", "load-point")

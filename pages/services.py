@@ -41,7 +41,8 @@ from crisa_core.model.mask import Bound, Mask
 from crisa_core.model.messages import validated
 from crisa_core.model.report import BeamReport
 from crisa_core.model.result import Effort, Method, Progress
-from crisa_core.model.templates import TEMPLATES, flat_top, from_template, one_sided, pencil, two_sided
+from crisa_core.model.ruler import Ruler
+from crisa_core.model.templates import TEMPLATES, flat_top, from_template, one_sided, pencil, recognise, two_sided
 from crisa_core.model.tuning import Tuning
 from crisa_core.model.values import (
     NULL_DB,
@@ -61,6 +62,7 @@ from crisa_core.model.values import (
 from crisa_core.numerics.workers import available_cores, task_mapper
 from crisa_core.options import check_options, is_searched
 from crisa_core.pipeline import realise, tradeoff_of, tuned_synthesis
+from crisa_core.remedies import MOST_REMEDIES, remedies
 from crisa_core.requirements.directions import cone, cut_angles
 from crisa_core.requirements.operating import OperatingPoint
 from crisa_core.requirements.placement import least_spacing_wl
@@ -68,6 +70,7 @@ from crisa_core.search.advice import infeasibility, source_miss
 from crisa_core.sources.common import CommonSource, closest_flips, common_sources
 from crisa_core.sources.equivalents import described, shortlist, smoothest
 from crisa_core.sources.line import line_roots, with_root_flipped
+from crisa_core.sources.parent import Annuli, aligned, parent_source
 from crisa_core.sources.source import Source, SourceFamily
 from crisa_core.sources.study import radius_study
 
@@ -82,14 +85,16 @@ __all__ = [  # noqa: RUF022
     "cut_angles", "findings", "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "uv_pattern",
     # Sources
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",
-    "radius_study", "shortlist", "smoothest", "with_root_flipped",
+    "radius_study", "shortlist", "smoothest", "with_root_flipped", "Annuli", "aligned", "parent_source",
     # Values
     "AmbiguousInput", "Array", "BeamReport", "BoolArray", "Bound", "Checked", "Circular", "ComplexArray", "Count",
     "Design", "Effort", "Element", "InputError", "Isotropic", "Layout", "Linear", "MAX_BEAMS", "MAX_FILE_BYTES",
     "MAX_PATTERN_FILE_BYTES", "MAX_RADIUS_WL", "Mask", "Method", "NULL_DB", "Number", "Progress", "RealArray", "Report",
     "Result", "Rings", "SolverError", "TEMPLATES", "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided",
     "parse_design", "pencil", "power_db", "sine", "two_sided", "validated", "wavelength_mm", "wrap_deg",
+    "Ruler", "recognise",
     # Work
     "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "is_searched",
     "price_conditions", "realise", "source_miss", "task_mapper", "tradeoff_of", "tuned_synthesis",
+    "MOST_REMEDIES", "remedies",
 ]  # fmt: skip

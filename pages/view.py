@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from .services import Count, Design, Number, OperatingPoint, sine, validated
+from .services import Count, Design, Number, OperatingPoint, Ruler, sine, validated
 
 Angle = Annotated[Number, Field(ge=-90, le=90)]
 
@@ -16,7 +16,7 @@ class View(BaseModel):
 
     beam: Count = 0
     axis: Literal["x", "y"] = "x"  # of a separable mask
-    zoom: Literal["beam", "ripple", "full"] = "beam"
+    zoom: Literal["beam", "ripple", "full", "place"] = "beam"
     theta_deg: tuple[Angle, Angle] = (0, 90)
     top_db: Annotated[Number, Field(ge=-300, le=300)] = 0  # the level of the beam in its mask
     floor_db: Annotated[Number, Field(ge=-200, le=-1)] = -45  # against that level
@@ -25,11 +25,18 @@ class View(BaseModel):
     envelope: bool = True
     overlay: bool = True
     surface: bool = False
+    disc: bool = False  # the uv plot shows every visible direction
+    limit: bool = False  # the best source of the whole aperture is drawn too
+    mm_per_wl: Annotated[Number, Field(gt=0)] | None = None
     # The operating point on show, as shares of the band's half and of the scan.
     frequency: Annotated[Number, Field(ge=-1, le=1)] = 0
     scan: Annotated[Number, Field(ge=-1, le=1)] = 0
     azimuth_deg: Annotated[Number, Field(ge=0, le=360)] = 0
     framing: Count = 0  # rises when the axes should forget the user's own zoom
+
+    @property
+    def ruler(self) -> Ruler:
+        return Ruler(self.mm_per_wl)
 
     def operating_point(self, design: Design) -> OperatingPoint:
         turn = 1 if design.is_line else cmath.exp(1j * math.radians(self.azimuth_deg))

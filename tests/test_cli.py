@@ -46,7 +46,7 @@ def test_check_fails_the_published_layout(capsys):
 
 def test_an_infeasible_design_exits_with_1_and_still_writes_its_nearest_miss(saved, tmp_path, capsys):
     assert main(["design", saved(design_data(STEEP)), "--out", str(tmp_path), "--method", "complex"]) == 1
-    assert "would do" in capsys.readouterr().out
+    assert "1. Allow a radius of" in capsys.readouterr().out
     assert json.loads((tmp_path / "report.json").read_text())["state"] == "infeasible"
     assert (tmp_path / "layout.csv").exists()
 

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from crisa_core.io.link import to_link
+from pages.jobs.catalogue import TASKS
 from tests.designs import FLAT_TOP, design_data
 from tests.programs import ROOT
 
@@ -109,7 +110,7 @@ def server_callbacks(client):
 
 def test_a_job_past_a_limit_is_refused_and_never_ordered(client, cases):
     lookups = [each for each in server_callbacks(client) if "-answer" in each["output"]]
-    assert len(lookups) == 12
+    assert len(lookups) == len(TASKS)
     for callback in lookups:
         request = {"client": "a", "ticket": 1, "payload": {"design": cases["radius"][0]}}
         (answer,) = dispatch(client, callback, lambda _, request=request: request).json["response"].values()

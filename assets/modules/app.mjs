@@ -1,6 +1,8 @@
 // The one workspace and session of this tab, and the lists to which each part of the page adds itself.
 import { notify } from "./dom.mjs";
 import { Session } from "./logic/session.mjs";
+import { Shelf } from "./logic/shelf.mjs";
+import { inPageTerms } from "./logic/words.mjs";
 import { Workspace } from "./logic/workspace.mjs";
 import { call, route, setStore } from "./server.mjs";
 
@@ -26,7 +28,7 @@ export async function run(action, ...parameters) {
   try {
     await actions[action](...parameters);
   } catch (error) {
-    notify(error.message, { fault: true });
+    notify(error.isOfDesignFile ? error.message : inPageTerms(error.message, workspace.ruler), { fault: true });
   }
 }
 
@@ -43,6 +45,7 @@ function post(job, payload) {
 }
 
 export const workspace = new Workspace(() => [sessionStorage, localStorage]);
+export const shelf = new Shelf(() => localStorage);
 export const session = new Session(workspace, {
   page,
   post,

@@ -11,6 +11,7 @@ const stated = () => inForce(design()?.conditions);
 
 Object.assign(conditions, {
   flown: () => stated().band_percent || stated().scan_deg,
+  priced: () => Object.keys(stated()).length > 0 || workspace.document.tabs.right === "price",
   errs: () => stated().errors,
   "scans-a-cone": () => stated().scan_deg && !isLine(design()),
   "band-ghz": () => Number(((stated().band_percent * design().frequency_ghz) / 100).toPrecision(6)) || undefined,
@@ -67,5 +68,5 @@ painters.push(() => {
   if (group && hasAny && !group.hadAny) group.open = true;
   if (group) group.hadAny = hasAny;
   const host = $("#prices");
-  if (host) fill(host, make("div", {}, ...prices(host).map((text) => make("p", {}, text))));
+  if (host) fill(host, make("div", {}, ...prices(host).map((text) => make("p", {}, workspace.ruler.reworded(text)))));
 });

@@ -2,6 +2,7 @@
 import { conditions, painters, run, setters, workspace } from "./app.mjs";
 import { $$, make, onAny } from "./dom.mjs";
 import { KINDS } from "./logic/field-kinds.mjs";
+import { isMetric } from "./logic/lengths.mjs";
 import { clamp } from "./logic/values.mjs";
 
 Object.assign(setters, {
@@ -22,8 +23,12 @@ Object.assign(setters, {
   },
 });
 
-export const setField = (path, value) =>
-  workspace.edit((document) => (path in setters ? setters[path](value, document) : workspace.put(path, value)));
+/** Whoever types a metric length thinks in metric, so from then on the page does too. */
+export const setField = (path, value, { metric = false } = {}) =>
+  workspace.edit((document) => {
+    if (metric && workspace.ruler.wavelengthMm) document.design.show_lengths_in = "mm";
+    return path in setters ? setters[path](value, document) : workspace.put(path, value);
+  });
 
 /** A path that starts with ? names one of `conditions`. */
 const valueAt = (path) =>
@@ -32,25 +37,26 @@ const valueAt = (path) =>
 function read(control, kind) {
   if (kind === "checkbox") return control.checked;
   if (kind === "range") return control.valueAsNumber;
-  return control.value.trim() ? KINDS[kind ?? "text"].parse(control.value) : undefined;
+  return control.value.trim() ? KINDS[kind ?? "text"].parse(control.value, workspace.ruler) : undefined;
 }
 
 function paintEntry(host) {
   const { field, kind, placeholder = "", least, most, step } = host.dataset;
   if (host.firstChild?.name !== field) {
     const kinds = { checkbox: { type: "checkbox" }, range: { type: "range", min: least, max: most, step } };
+    const text = { name: field, placeholder, maxLength: 200, autocomplete: "off" };
+    // A name wraps, so that none of it is cut off.
     host.replaceChildren(
-      make("input", {
-        name: field,
-        ...(kinds[kind] ?? { type: "text", placeholder, maxLength: 200, autocomplete: "off" }),
-      }),
+      kind === "name"
+        ? make("textarea", { ...text, rows: 1 })
+        : make("input", { ...text, type: "text", ...kinds[kind] }),
     );
   }
   const [input, value] = [host.firstChild, valueAt(field)];
   if (kind === "checkbox") input.checked = Boolean(value);
   else if (kind === "range") input.value = input.typing ? input.value : value;
   else if (!input.typing)
-    input.value = value == null ? "" : typeof value === "string" ? value : KINDS[kind].format(value);
+    input.value = value == null ? "" : typeof value === "string" ? value : KINDS[kind].format(value, workspace.ruler);
 }
 
 function holds(condition) {
@@ -75,18 +81,6 @@ painters.push(() => {
     button.setAttribute("aria-pressed", String(valueAt(button.dataset.set)) === button.dataset.value);
   }
   for (const element of $$("[data-when]")) element.hidden = !holds(element.dataset.when);
-  const [element, spacing] = [valueAt("design.element"), valueAt("design.min_spacing_wl")];
-  for (const note of $$("#spacing-in-force")) {
-    note.textContent =
-      element?.diameter_wl > (spacing ?? 0)
-        ? `${element.diameter_wl} λ is in force, or the elements would overlap`
-        : "";
-  }
-  for (const note of $$("[data-millimetres]")) {
-    const millimetres = (valueAt(note.dataset.millimetres) * 299.792458) / valueAt("design.frequency_ghz");
-    note.textContent =
-      millimetres > 0 && Number.isFinite(millimetres) ? `${Number(millimetres.toPrecision(4))} mm` : "";
-  }
 });
 
 onAny("input", ({ target }) => (target.typing = true));
@@ -95,7 +89,8 @@ onAny("focusout", ({ target }) => (target.typing = false));
 onAny("change", ({ target }) => {
   target.typing = false;
   const host = target.closest("[data-field]");
-  if (host) setField(host.dataset.field, read(target, host.dataset.kind));
+  const metric = host?.dataset.field.endsWith("_wl") && isMetric(target.value);
+  if (host) setField(host.dataset.field, read(target, host.dataset.kind), { metric });
   if (target.dataset.choose && target.value) {
     run(target.dataset.choose, target.value);
     target.value = "";
@@ -106,6 +101,13 @@ onAny("click", ({ target }) => {
   const button = target.closest?.("[data-action], [data-set]");
   if (button?.dataset.set) setField(button.dataset.set, button.dataset.value);
   else if (button) run(button.dataset.action, button.dataset.argument, button);
+});
+
+onAny("keydown", (event) => {
+  if (event.key !== "Enter" || !event.target.matches("textarea")) return;
+  event.preventDefault();
+  event.target.blur();
+  event.target.closest("dialog")?.querySelector(".primary").click();
 });
 
 onAny("keydown", (event) => {

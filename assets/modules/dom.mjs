@@ -22,7 +22,7 @@ function patch(old, fresh) {
   if (old.nodeType === Node.TEXT_NODE) return (old.data = fresh.data);
   for (const { name, value } of fresh.attributes) old.setAttribute(name, value);
   Object.assign(old, { onclick: fresh.onclick, onchange: fresh.onchange });
-  if (old.nodeName === "INPUT" && !old.typing) old.value = fresh.value;
+  if (old.nodeName === "INPUT" && !old.typing) Object.assign(old, { value: fresh.value, checked: fresh.checked });
   for (const [index, child] of [...fresh.childNodes].entries()) patch(old.childNodes[index], child);
 }
 
@@ -32,7 +32,7 @@ export const fill = (host, content) => {
   else host.append(content);
 };
 
-/** Shows a message under the header. A fault stays until it is dismissed; others last long enough to be read. */
+/** Shows a message at the foot of the page. A fault stays until it is dismissed; others last long enough to be read. */
 export const notify = (text, { fault = false, stay = fault, extra = [] } = {}) => {
   const box = $("#notice");
   clearTimeout(box.timer);

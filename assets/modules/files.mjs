@@ -1,6 +1,7 @@
 // Opening and saving: presets, design files, links, exports and pictures.
-import { actions, page, painters, session, workspace } from "./app.mjs";
-import { $, $$, make, notify } from "./dom.mjs";
+import { actions, page, session, shelf, workspace } from "./app.mjs";
+import { $$, make, notify } from "./dom.mjs";
+import { countOf } from "./logic/design.mjs";
 import { goHome } from "./navigation.mjs";
 import { call } from "./server.mjs";
 
@@ -49,12 +50,30 @@ export const readFile = async (what, file, more = {}) => {
   }
 };
 
-export const download = ({ name, content, warning }) => {
-  const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (character) => character.charCodeAt(0))]));
-  make("a", { href, download: name }).click();
+/** The layout in words: by the name under which it was loaded or kept, or else by its design's. */
+export function layoutName({ design, layout }) {
+  const [own, kept] = [page().layoutName?.(), shelf.find(design, layout)?.design.name];
+  const designed = `the designed layout${design.name ? ` of “${design.name}”` : ""}`;
+  return `${own ?? (kept ? `the kept layout “${kept}”` : designed)}, ${countOf(layout)} elements`;
+}
+
+/** Exports a design and its layout, and says which layout that was. */
+export async function save(request, { remark = "", name = request.layout && layoutName(request) } = {}) {
+  const kept = request.layout && shelf.find(request.design, request.layout);
+  const named = {
+    ...request,
+    design: kept ? { ...request.design, name: kept.design.name } : request.design,
+    layout_name: name ? name[0].toUpperCase() + name.slice(1) : "",
+    stem: (request.format !== "design" && page().fileStem?.()) || "",
+  };
+  // A source must be solved, which is work for a job.
+  const file = await (request.format === "source" ? session.jobs.export.result(named) : call("export", named));
+  const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(file.content), (each) => each.charCodeAt(0))]));
+  make("a", { href, download: file.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
-  if (warning) notify(warning, { fault: true });
-};
+  const words = [`Saved ${file.name}, with ${name || "no layout"}.`, remark, file.warning];
+  notify(words.filter(Boolean).join(" "), { fault: Boolean(remark || file.warning) });
+}
 
 /**
  * The open design, with its layout if it has one.
@@ -81,23 +100,19 @@ function onShow() {
 
 async function exportAs(format) {
   const steer = workspace.document.export.steer_deg;
-  const { remark, ...subject } = format === "design" ? current() : onShow();
+  const { remark, design, layout, findings } = format === "design" ? current() : onShow();
+  // The source that is exported is the one on show.
+  const source = format === "source" && !page().onShow && !remark && session.jobs.parent.value;
   const request = {
     format,
     steer_deg: steer?.length ? [steer[0], steer[1] ?? 0] : null,
     beam: page().onShow ? 0 : workspace.document.view.beam,
-    ...subject,
+    design,
+    layout: source ? { ...layout, source } : layout,
+    findings,
   };
-  // A source must be solved, which is work for a job.
-  const file = await (format === "source" ? session.jobs.export.result(request) : call("export", request));
-  download({ ...file, warning: [remark, file.warning].filter(Boolean).join(" ") });
+  await save(request, { remark, name: layout && layoutName({ design, layout }) });
 }
-
-painters.push(() => {
-  const select = $("#preset");
-  if (select)
-    select.value = [...select.options].find((option) => option.text === workspace.document.design?.name)?.value ?? "";
-});
 
 const open = (opened) => {
   workspace.open(opened);
@@ -146,27 +161,5 @@ Object.assign(actions, {
     const [width, height] = plot.closest("#mask-editor") ? [1000, 560] : [640, 540];
     const filename = plot.closest("[id]").id.replace("-plot", "");
     await Plotly.downloadImage(plot, { format, width, height, filename, scale: format === "png" ? 2 : 1 });
-  },
-
-  template: () => $("#template-dialog").showModal(),
-  close: (_, button) => button.closest("dialog").close(),
-
-  async "apply-template"(_, button) {
-    const [{ template }, fault] = [workspace.document, $("[data-fault=template]")];
-    try {
-      const mask = await call("template", {
-        kind: template.kind,
-        numbers: template[template.kind] ?? {},
-        sides: workspace.twoSided ? 2 : 1,
-      });
-      workspace.edit(() => {
-        Object.assign(workspace.mask, mask);
-        workspace.frame({ floor: true });
-      });
-      fault.textContent = "";
-      button.closest("dialog").close();
-    } catch (error) {
-      fault.textContent = error.message;
-    }
   },
 });

@@ -23,6 +23,8 @@ export const call = async (name, body) => {
   } catch {
     throw new Error("The server did not answer. Your design is still here; try again.");
   }
-  if (answer.error) throw Object.assign(new Error(answer.error), { ask: answer.ask });
+  // A fault in a design file is mended in that file, so it keeps the file's own names.
+  const isOfDesignFile = ["read-design", "open-link"].includes(name);
+  if (answer.error) throw Object.assign(new Error(answer.error), { ask: answer.ask, isOfDesignFile });
   return answer;
 };

@@ -1,25 +1,31 @@
 // The verdict bar: the state in a word, the reason in a sentence, and the figures.
-import { conditions, page, painters, session, workspace } from "./app.mjs";
+import { actions, conditions, page, painters, session, workspace } from "./app.mjs";
 import { $, $$, make } from "./dom.mjs";
+import { level } from "./logic/mask-rules.mjs";
 import { same } from "./logic/values.mjs";
+import { inPageTerms, keysOf } from "./logic/words.mjs";
 
 const TITLES = { running: "Working", meets: "Meets", misses: "Misses", infeasible: "Infeasible", error: "Error" };
+
+const SIDELOBES = "Sidelobe/peak";
 
 const beamOf = (result) => result.beams[workspace.document.view.beam] ?? result.beams[0];
 
 /** Explains a sidelobe figure that looks as if it broke the mask. */
-export const sidelobeNote = (result) => {
+const sidelobeNote = (result) => {
   const [{ upper_db: upper }, { top_db: top }] = [workspace.beam, workspace.document.view];
   const levels = upper.map(([, level]) => level - top).filter((level) => level < -3);
-  const isHigh = result.meets && levels.length && (beamOf(result).sidelobe_db ?? -Infinity) > Math.max(...levels) + 1;
+  const isHigh =
+    levels.length &&
+    beamOf(result).margin_db >= 0 &&
+    (beamOf(result).sidelobe_db ?? -Infinity) > Math.max(...levels) + 1;
   return isHigh ? "The highest sidelobe lies in the transition, where the mask allows it." : "";
 };
 
 /** A finished result in words. Its shortfalls say where it misses and by how much. */
 function describe(result) {
-  const { tightest_upper_deg: upper, tightest_lower_deg: lower, margin_db: margin } = beamOf(result);
-  const isOutOfSight = margin < 0 && Math.abs(upper) > workspace.document.view.theta_deg[1];
-  if (!result.meets) return result.shortfalls.join(" ") + (isOutOfSight ? " Choose Full to see it." : "");
+  const { tightest_upper_deg: upper, tightest_lower_deg: lower } = beamOf(result);
+  if (!result.meets) return result.shortfalls.join(" ");
   const where = workspace.twoSided && !conditions.planar() ? "from −90° to 90°" : "at every φ";
   const tightest = `Tightest at ${upper.toFixed(1)}° on the upper bound and ${lower.toFixed(1)}° on the lower.`;
   const checked = `${result.beams.length > 1 ? "Every beam checked" : "Checked"} ${where}`;
@@ -27,6 +33,26 @@ function describe(result) {
   const yields = result.yield_interval_percent ? ` The yield is ${result.yield_interval_percent.join(" to ")} %.` : "";
   return `${checked}, for ${result.conditions.join("; ")}.${yields}`;
 }
+
+/** [θ, dB] of a tightest place that the pattern plot does not show, if there is one. */
+function hiddenPlace() {
+  if (session.stale || !$("#mask-editor") || workspace.mask !== workspace.beam) return null;
+  const [beam, { theta_deg: range, zoom, top_db: top, floor_db: floor }] = [
+    beamOf(session.shown.result),
+    workspace.document.view,
+  ];
+  const lowest = zoom === "ripple" ? Math.min(...workspace.beam.lower_db.map(([, each]) => each)) - 2 : top + floor;
+  const places = ["upper", "lower"].map((bound) => {
+    const theta = beam[`tightest_${bound}_deg`];
+    const there = level(workspace.beam, `${bound}_db`, theta);
+    return [theta, Number.isFinite(there) ? there : top];
+  });
+  const unseen = places.slice(0, zoom === "place" ? 1 : 2);
+  return unseen.find(([theta, there]) => theta < range[0] || theta > range[1] || there < lowest);
+}
+
+actions["show-place"] = () =>
+  workspace.edit(() => workspace.framePlace(.../** @type {[number, number]} */ (hiddenPlace())));
 
 function timeLeft(seconds) {
   if (!(seconds > 2)) return "";
@@ -47,8 +73,11 @@ function designVerdict() {
   }
   if (!current)
     return { state: "error", title: "Stopped", text: "Stopped before there was a layout.", retry: true, result };
-  if (proof) return { state: "infeasible", text: `${proof} ${source.value.text} The nearest layout is shown.`, result };
-  if (current.infeasible) return { state: "infeasible", text: `${current.advice} ${describe(result)}`, result };
+  if (proof) return { state: "infeasible", text: `${proof} The nearest layout is shown.`, result };
+  // The Advice tab has checked changes, and so the guess at the cause goes there.
+  const advice = result.meets || !page().jobs.includes("remedies") ? current.advice : "";
+  if (current.infeasible)
+    return { state: "infeasible", text: `${current.advice.split(". ")[0]}. ${describe(result)}`, result };
   const failed = session.findings?.lines.filter((line) => !line.passes).map((line) => line.text) ?? [];
   if (result.meets && failed.length)
     return {
@@ -58,7 +87,7 @@ function designVerdict() {
       result,
     };
   const quick = current.effort === "quick" && session.canGoOn && "A quick count: Fewest elements may beat it.";
-  const text = [array.text, describe(result), quick, current.advice, ...result.notes].filter(Boolean).join(" ");
+  const text = [array.text, describe(result), quick, advice, ...result.notes].filter(Boolean).join(" ");
   return { state: result.meets ? "meets" : "misses", text, result };
 }
 
@@ -78,25 +107,25 @@ function figures(result) {
     // These are of one frequency and steering, so under conditions they make way.
     ...(!result.conditions.length && {
       Ripple: shown(beam.ripple_db, 2, " dB"),
-      Sidelobes: shown(beam.sidelobe_db, 1, " dB"),
+      [SIDELOBES]: shown(beam.sidelobe_db, 1, " dB"),
       Beamwidth: shown(beam.beamwidth_deg, 2, "°"),
     }),
-    Spacing: shown(result.min_spacing_wl, 3, " λ"),
+    Spacing: result.min_spacing_wl == null ? "none" : workspace.ruler.text(result.min_spacing_wl),
   };
-  return Object.entries(pairs).map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value)));
+  const peak = beam.peak_directivity_dbi - beam.dbi_offset_db + beam.mask_offset_db;
+  const help = `The highest sidelobe, measured from the peak. On the normalised plot the peak stands at ${shown(peak, 1, " dB")}.`;
+  return Object.entries(pairs).map(([name, value]) =>
+    make("div", name === SIDELOBES ? { title: help } : {}, make("dt", {}, name), make("dd", {}, value)),
+  );
 }
 
-/** Marks the input that a refusal starts with, and puts the page's words for the design file's. */
-function inPageTerms(text) {
-  const [path, ...rest] = text.split(" ");
-  const field = path
-    .replace(/\[\d+\]/g, "")
-    .split(".")
-    .pop();
+/** Marks the input that a refusal starts with, and gives the refusal in the page's words. */
+function blame(text) {
+  const keys = keysOf(text);
   const inputs = $$(".entry input").filter(
     (input) =>
-      input.name.split(".").pop() === field &&
-      input.name.includes("conditions") === path.startsWith("conditions") &&
+      input.name.split(".").pop() === keys.at(-1) &&
+      input.name.includes("conditions") === (keys[0] === "conditions") &&
       !input.closest("[hidden]"),
   );
   for (const input of inputs) {
@@ -104,9 +133,7 @@ function inPageTerms(text) {
     input.setAttribute("aria-invalid", true);
   }
   const label = inputs[0]?.closest("label").querySelector(".label").textContent;
-  if (label) return `${label} (${path}) ${rest.join(" ")}`;
-  const beam = (_, index) => (conditions.several() ? `Beam ${Number(index) + 1}` : "The mask");
-  return text.replace(/^beams\[(\d)\](?= )/, beam).replace(/ (upper|lower)_db/g, " the $1 bound");
+  return inPageTerms(text, workspace.ruler, { beams: workspace.document.design.beams.length, label });
 }
 
 painters.push(() => {
@@ -129,16 +156,21 @@ painters.push(() => {
     Object.assign(verdict, {
       state: "error",
       title: "",
-      text: inPageTerms(fault.text),
+      text: blame(fault.text),
       retry: fault.status === "failed",
     });
   else if (busy?.status === "waiting" && verdict.state === "running") verdict.title = "Waiting";
-  const words = [verdict.title || TITLES[verdict.state], verdict.text];
+  const words = [verdict.title || TITLES[verdict.state], workspace.ruler.reworded(verdict.text)];
   if (!same(bar.words, words)) $(".words", bar).replaceChildren(make("strong", {}, words[0]), make("p", {}, words[1]));
   bar.words = words;
   bar.dataset.state = verdict.state;
   $(".figures", bar).replaceChildren(...(verdict.result ? figures(verdict.result) : []));
   $(".bar", bar).style.width = busy ? `${3 + 97 * busy.fraction}%` : "0";
+  const place = ["meets", "misses", "infeasible"].includes(verdict.state) && hiddenPlace();
+  Object.assign($("#show-place"), {
+    hidden: !place,
+    textContent: place ? `Out of view: go to ${place[0].toFixed(1)}°` : "",
+  });
   $("#stop").hidden = !busy;
   $("#retry").hidden = !verdict.retry;
 });

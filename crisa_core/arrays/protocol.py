@@ -60,9 +60,10 @@ class Draft(Generic[Shape]):
     def judged(self, design: Design) -> Result:
         """Phases that are not yet on the shifters' grid are rounded."""
         shape, bits = self.shape, design.conditions.phase_bits
-        draft = replace(self, shape=replace(shape, phase_deg=on_shifter_grid(shape.phase_deg, bits))) if bits else self
-        layout = draft.layout()
-        return Result(layout, check(design, layout), draft.shape if isinstance(draft.shape, Rings) else None)
+        shape = replace(shape, phase_deg=on_shifter_grid(shape.phase_deg, bits)) if bits else shape
+        rings = shape.referenced() if isinstance(shape, Rings) else None
+        layout = Draft(rings).layout() if rings else Draft(shape).layout()
+        return Result(layout, check(design, layout), rings)
 
     def resembles(self, other: "Draft[Shape]") -> bool:
         """Whether no ring or element is more than a third of a pitch from its fellow."""

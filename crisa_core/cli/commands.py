@@ -27,6 +27,7 @@ from ..model.tuning import TUNING
 from ..numerics.workers import task_mapper
 from ..options import check_options, with_count
 from ..pipeline import best_source, has_tradeoff, tradeoff_of, tuned_synthesis
+from ..remedies import Remedy, remedies
 from ..sources.common import common_sources
 
 MEETS, MISSES = 0, 1
@@ -99,7 +100,7 @@ def _figures(report: Report) -> Iterable[str]:
             f"margin {beam.margin_db:.2f} dB",
             f"directivity {beam.min_directivity_dbi:.2f} to {beam.peak_directivity_dbi:.2f} dBi",
             f"ripple {beam.ripple_db:.2f} dB",
-            "" if beam.sidelobe_db is None else f"sidelobes {beam.sidelobe_db:.1f} dB",
+            "" if beam.sidelobe_db is None else f"sidelobes {beam.sidelobe_db:.1f} dB from the peak",
             "" if beam.beamwidth_deg is None else f"beamwidth {beam.beamwidth_deg:.2f}°",
         ]
         yield f"  beam {number}: {', '.join(filter(None, figures))}"
@@ -113,6 +114,28 @@ def _write(folder: Path, files: dict[str, bytes]) -> str:
     return f"Written to {folder}: {', '.join(files)}"
 
 
+def _remedies(design: Design, miss: Result, arguments: Namespace, watcher: _Watcher) -> list[Remedy]:
+    found: list[Remedy] = []
+    watcher.show("Trying changes that might meet; Ctrl-C skips this")
+    with suppress(KeyboardInterrupt):
+        is_final = arguments.method == "refined"
+        found.extend(remedies(design, miss, TUNING, arguments.elements, arguments.workers, is_final=is_final))
+    watcher.show("")
+    return found
+
+
+def _write_remedies(folder: Path, result: Result, found: list[Remedy]) -> list[str]:
+    """Each gets a design file and a layout, which the report lists. Gives the lines to print."""
+    files, entries, lines = dict[str, bytes](), [], []
+    for number, each in enumerate(found, start=1):
+        names = {"design": f"change-{number}.json", "csv": f"change-{number}.csv"}
+        files |= {name: export(kind, each.design, each.result.layout)[1] for kind, name in names.items()}
+        entries.append({"change": each.change, "elements": len(each.result.layout), **names})
+        lines.append(f"  {number}. {each.summary()} ({names['design']})")
+    _write(folder, files | {"report.json": json_text(result.to_dict() | {"changes": entries}).encode()})
+    return ["Each of these changes was checked, with a layout from a short search:", *lines] if found else []
+
+
 def design_command(arguments: Namespace) -> int:
     design, watcher = _read_design(arguments), _Watcher()
     options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
@@ -121,6 +144,7 @@ def design_command(arguments: Namespace) -> int:
     start = read_layout(read_bytes(arguments.start), _units(design, arguments)).layout if arguments.start else None
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
     _say_what_was_read(design, arguments)
+    is_stopped = False
     try:
         result = tuned_synthesis(design, TUNING, **options, workers=arguments.workers, progress=watcher, start=start)
         if has_tradeoff(design, result, arguments.elements, arguments.method):
@@ -129,14 +153,17 @@ def design_command(arguments: Namespace) -> int:
     except KeyboardInterrupt:
         if watcher.best is None:
             raise
-        result = watcher.best
+        result, is_stopped = watcher.best, True
         print("Stopped; keeping the best layout so far.")
     finally:
         watcher.show("")
     formats = ["csv", "design", "report"] + ["rings"] * bool(result.layout.as_rings())
     files = dict(export(name, design, result.layout) for name in formats)
     written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
-    print(result.summary(), *_figures(result.report), written, sep="\n")
+    print(design.ruler.reworded(result.summary()), *_figures(result.report), written, sep="\n", flush=True)
+    if not result.report.meets and not is_stopped:
+        for line in _write_remedies(arguments.out, result, _remedies(design, result, arguments, watcher)):
+            print(line)
     if len(design.beams) > 1 and design.arrangement.in_rings:
         with suppress(SolverError):  # this is only a remark, and the layout stands without it
             shared = common_sources(design, [best_source(design, beam) for beam in range(len(design.beams))])

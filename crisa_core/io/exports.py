@@ -32,6 +32,7 @@ class Subject:
     origin: Origin | None = None
     findings: Findings | None = None
     steer_deg: tuple[float, float] = (0.0, 0.0)  # θ and φ, for the phase table
+    layout_name: str = ""
 
     @property
     def frequency_ghz(self) -> float:
@@ -74,7 +75,7 @@ def _source(it: Subject) -> str:
 
 
 def _report(it: Subject) -> str:
-    return report_html(it.design, it.layout, check(it.design, it.layout), it.findings)
+    return report_html(it.design, it.layout, check(it.design, it.layout), it.findings, it.layout_name)
 
 
 EXPORTS = {
@@ -106,13 +107,14 @@ def export(
     origin: Origin | None = None,
     findings: Findings | None = None,
     steer_deg: tuple[float, float] = (0.0, 0.0),
+    layout_name: str = "",
 ) -> tuple[str, bytes]:
     """(file name, contents). Raises InputError."""
     if not isinstance(name, str) or name not in EXPORTS:
         raise InputError(f"There is no format {name!r:.40}; choose from {', '.join(EXPORTS)}.")
     if not 0 <= beam < layout.beams:
         raise InputError(f"The layout has no beam {beam + 1}; choose from 1 to {layout.beams}.")
-    content = EXPORTS[name].make(Subject(design, layout, beam, origin, findings, steer_deg))
+    content = EXPORTS[name].make(Subject(design, layout, beam, origin, findings, steer_deg, layout_name))
     file_name = EXPORTS[name].file_name.format(f"-beam-{beam + 1}" if layout.beams > 1 else "")
     return file_name, content.encode() if isinstance(content, str) else content
 

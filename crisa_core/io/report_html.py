@@ -1,17 +1,21 @@
 """One self-contained HTML page with a design's requirements, its verdict and its plots."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
+from itertools import pairwise
 
 from ..analysis.findings import Findings
-from ..model import Beam, BeamReport, Bound, Design, Layout, Report, Rings, wrap_deg
+from ..model import Beam, BeamReport, Bound, Design, Layout, Report, Rings, wavelength_mm, wrap_deg
 from ..version import __version__
 from .patterns.summary import element_summary
 from .report_plots import layout_svg, pattern_svg, uv_svg
 
 _STYLE = """body{font:14px/1.4 system-ui,sans-serif;color:#1f2933;max-width:900px;margin:2em auto;padding:0 1em}
 table{border-collapse:collapse;margin:.6em 0}
-th,td{border-bottom:1px solid #d5dbe1;padding:3px 14px 3px 0;text-align:left}
+th,td{border-bottom:1px solid #d5dbe1;padding:3px 14px 3px 0;text-align:left;vertical-align:top}
+th{white-space:nowrap;min-width:9em}h3{margin-bottom:0}h2,h3{break-after:avoid}svg,tr{break-inside:avoid}
+.pair{display:flex;flex-wrap:wrap}.numbers :is(th,td){text-align:right;min-width:0;font-variant-numeric:tabular-nums}
+.numbers tr:first-child{font-weight:700}
 svg{max-width:100%;height:auto;font-size:12px}h1,h2{overflow-wrap:anywhere}.meets{color:#00795a}.misses{color:#b3123f}"""
 
 
@@ -23,74 +27,109 @@ def _table(rows: Iterable[Iterable[object]]) -> str:
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
 
 
-def _points(bound: Bound) -> str:
-    return "; ".join(f"{angle:g}°: {level:g} dB" for angle, level in bound)
+def _rows(rows: Mapping[str, object]) -> str:
+    return _table((name, value) for name, value in rows.items() if value)
+
+
+def _signed(value: float, decimals: int = 2) -> str:
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+
+
+def _stretches(bound: Bound) -> str:
+    """Such as "−20 dB from 14° to 90°"."""
+    parts = [
+        f"{first:g}{f' to {last:g}' * (last != first)} dB from {start:g}° to {end:g}°"
+        for (start, first), (end, last) in pairwise(bound)
+        if end > start
+    ]
+    return "; ".join(parts or [f"{bound[0][1]:g} dB at {bound[0][0]:g}°"]).replace("-", "−")
+
+
+def _bands(design: Design, bands: Iterable[tuple[float, float]]) -> str:
+    return "; ".join(f"from {design.ruler.text(inner)} to {design.ruler.text(outer)}" for inner, outer in bands)
 
 
 def _requirements(design: Design) -> str:
-    data = design.to_dict()
-    geometry = ", ".join(
-        f"{key} {value}" for key, value in data.get("geometry", {}).items() if not isinstance(value, list)
+    stated, ruler = design.to_dict(), design.ruler
+    has_spacing = "min_spacing_wl" in stated or design.element.width_wl
+    return _rows(
+        {
+            "Frequency": design.frequency_ghz
+            and f"{design.frequency_ghz:g} GHz, a wavelength of {wavelength_mm(design.frequency_ghz):.4g} mm",
+            "Geometry": ruler.reworded(design.arrangement.in_words()),
+            "Element": ruler.reworded(element_summary(design.element, design.frequency_ghz)),
+            "Aperture": "aperture_radius_wl" in stated
+            and f"Element centres within {ruler.text(design.aperture_radius_wl)} of the middle",
+            "Least spacing": has_spacing and f"{ruler.text(design.spacing_in_force_wl)} between centres",
+            "Radii that every beam shares": design.common_range_wl and _bands(design, [design.common_range_wl]),
+            "Radii with no element": _bands(design, design.keep_out_wl),
+            "Spare margin": design.spare_margin_db and f"{design.spare_margin_db:g} dB",
+            "Conditions": ruler.reworded("; ".join(design.conditions.in_words().values()))
+            or "None: one frequency, no scan, and no build errors",
+        }
     )
-    rows = {
-        "Geometry": geometry or "concentric rings of equal amplitude",
-        "Element": element_summary(design.element, design.frequency_ghz),
-        "Aperture radius (λ)": data.get("aperture_radius_wl"),
-        "Least spacing (λ)": design.spacing_in_force_wl
-        if "min_spacing_wl" in data or design.element.width_wl
-        else None,
-        "Common range (λ)": data.get("common_range_wl"),
-        "Keep-out bands (λ)": data.get("keep_out_wl"),
-        "Spare margin (dB)": data.get("spare_margin_db"),
-        "Conditions": "; ".join(design.conditions.in_words().values()) or None,
-        "Frequency (GHz)": design.frequency_ghz,
-    }
-    return _table((name, value) for name, value in rows.items() if value is not None)
 
 
-def _beam_table(beam: Beam, report: BeamReport) -> str:
-    rows = {
-        "Upper bound": _points(beam.upper_db),
-        "Lower bound": _points(beam.lower_db),
-        "Upper bound along y": beam.mask_y and _points(beam.mask_y.upper_db),
-        "Lower bound along y": beam.mask_y and _points(beam.mask_y.lower_db),
-        "Steered to θ, φ (°)": beam.steer_deg,
-        "Notches: θ, φ, radius (°), dB": beam.notches or None,
-        "Directivity floor (dBi)": beam.min_directivity_dbi,
-        "Verdict": "meets" if report.meets else "misses",
-        "Margin (dB)": report.margin_db,
-        "Tightest at (°)": f"{report.tightest_upper_deg:g} on the upper bound, {report.tightest_lower_deg:g} "
-        "on the lower",
-        "Directivity (dBi)": f"{report.min_directivity_dbi:g} at least, {report.peak_directivity_dbi:g} at the peak",
-        "Ripple (dB)": report.ripple_db,
-        "Sidelobes (dB)": report.sidelobe_db,
-        "Half-power beamwidth (°)": report.beamwidth_deg,
-    }
-    return _table((name, value) for name, value in rows.items() if value is not None)
+def _mask_table(beam: Beam) -> str:
+    notches = (
+        f"{level:g} dB within {radius:g}° of θ {theta:g}°, φ {phi:g}°" for theta, phi, radius, level in beam.notches
+    )
+    return _rows(
+        {
+            "Upper bound": _stretches(beam.upper_db),
+            "Lower bound": _stretches(beam.lower_db),
+            "Upper bound along y": beam.mask_y and _stretches(beam.mask_y.upper_db),
+            "Lower bound along y": beam.mask_y and _stretches(beam.mask_y.lower_db),
+            "Steered to": beam.steer_deg and "θ {:g}°, φ {:g}°".format(*beam.steer_deg),
+            "Notches": "; ".join(notches),
+            "Directivity floor": beam.min_directivity_dbi is not None and f"{beam.min_directivity_dbi:g} dBi",
+        }
+    )
 
 
-def _ring_table(rings: Rings) -> str:
-    head = ["Ring", "Radius (λ)", "Count", "Rotation (°)"]
-    head += [f"Phase {beam + 1} (°)" for beam in range(len(rings.used))]
+def _figures_table(report: BeamReport) -> str:
+    upper_deg, lower_deg = (_signed(each, 1) for each in (report.tightest_upper_deg, report.tightest_lower_deg))
+    return _rows(
+        {
+            "Verdict": "Meets" if report.meets else "Misses",
+            "Margin": f"{_signed(report.margin_db, 3)} dB to each bound, with the pattern centred in its mask",
+            "Tightest": f"At {upper_deg}° on the upper bound, and at {lower_deg}° on the lower",
+            "Directivity": f"At least {_signed(report.min_directivity_dbi)} dBi over the coverage, "
+            f"and {_signed(report.peak_directivity_dbi)} dBi at the peak",
+            "Ripple": f"{report.ripple_db:.2f} dB, peak to peak",
+            "Highest sidelobe": report.sidelobe_db is not None and f"{_signed(report.sidelobe_db, 1)} dB from the peak",
+            "Beamwidth": report.beamwidth_deg and f"{report.beamwidth_deg:.2f}° at half power",
+        }
+    )
+
+
+def _ring_table(design: Design, rings: Rings) -> str:
+    head = ["Ring", f"Radius ({design.ruler.unit})", "Elements", "Rotation (°)"]
+    head += [f"Phase{f', beam {beam + 1}' * (len(rings.used) > 1)} (°)" for beam in range(len(rings.used))]
     phases = [
-        [f"{phase:.2f}" if used else "off" for phase, used in zip(*pair, strict=True)]
+        [_signed(phase) if used else "off" for phase, used in zip(*pair, strict=True)]
         for pair in zip(wrap_deg(rings.phase_deg), rings.used, strict=True)
     ]
-    columns = range(1, len(rings) + 1), rings.radius_wl.round(4), rings.count, rings.rotation_deg.round(2), *phases
-    return _table([head, *zip(*columns, strict=True)])
+    radii = [f"{radius:.3f}" for radius in design.ruler(rings.radius_wl)]
+    rotations = [
+        f"{turn:.2f}" if radius else "" for turn, radius in zip(rings.rotation_deg, rings.radius_wl, strict=True)
+    ]
+    rows = zip(range(1, len(rings) + 1), radii, rings.count, rotations, *phases, strict=True)
+    note = "<p>The elements of a ring are evenly spaced. Its rotation is the azimuth of its first element.</p>"
+    return f"<h2>Rings</h2>{note}<div class=numbers>{_table([head, *rows])}</div>"
 
 
 def _verdict(text: str, passes: bool) -> str:
     return f"<p class={'meets' if passes else 'misses'}><b>{escape(text)}</b></p>"
 
 
-def _studies(findings: Findings) -> str:
+def _studies(design: Design, findings: Findings) -> str:
     asked = findings.asked
     rows = {
         "Phase shifters (bits)": asked.bits,
         "Phase error, rms (°)": asked.phase_error_deg,
         "Gain error, rms (dB)": asked.amplitude_error_db,
-        "Place error, rms (λ)": asked.position_error_wl,
+        f"Place error, rms ({design.ruler.unit})": design.ruler(asked.position_error_wl),
         "Failed elements (%)": asked.failed_percent,
         "Bandwidth (%)": asked.band_percent,
         "Scan to (°)": asked.scan_deg,
@@ -104,26 +143,37 @@ def _studies(findings: Findings) -> str:
     return f"<h2>As built</h2>{_table((name, f'{value:g}') for name, value in rows.items() if value)}{''.join(lines)}"
 
 
-def report_html(design: Design, layout: Layout, report: Report, findings: Findings | None = None) -> str:
-    title, rings = escape(design.name or "Antenna array"), layout.as_rings()
+def report_html(
+    design: Design, layout: Layout, report: Report, findings: Findings | None = None, layout_name: str = ""
+) -> str:
+    title, rings, ruler = escape(design.name or "Antenna array"), layout.as_rings(), design.ruler
     fails_as_built = findings is not None and not findings.passes
-    summary = report.summary()
+    summary = ruler.reworded(report.summary())
     if report.meets and fails_as_built:
         summary = f"Fails as built; see the studies below. As drawn: {summary}"
+    built = {
+        "Layout": layout_name,
+        "Elements": f"{len(layout)}{f' in {report.rings} rings' * (report.rings > 1)}"
+        + ", of equal amplitude" * report.isophoric,
+        "Farthest centre": f"{ruler.text(report.radius_wl)} from the middle",
+        "Closest centres": report.min_spacing_wl is not None and f"{ruler.text(report.min_spacing_wl)} apart",
+    }
     parts = [
         f"<h1>{title}</h1>{_verdict(summary, report.meets and not fails_as_built)}",
+        _rows(built),
         *(f"<p>{escape(note)}</p>" for note in report.notes),
-        f"<p>The elements reach {report.radius_wl:g} λ, and their least spacing is "
-        f"{report.min_spacing_wl or 0:g} λ.</p>",
         "<p>Margins and least directivities are the worst over the band and the scan. Plots and other figures are "
         "unscanned, at the design's frequency.</p>" * design.conditions.moves_pattern,
-        _studies(findings) if findings and findings.lines else "",
+        _studies(design, findings) if findings and findings.lines else "",
         f"<h2>Requirements</h2>{_requirements(design)}",
     ]
     for index, (beam, judged) in enumerate(zip(design.beams, report.beams, strict=True)):
-        parts += [f"<h2>Beam {index + 1}{': ' * bool(beam.name)}{escape(beam.name)}</h2>", _beam_table(beam, judged)]
-        parts += [pattern_svg(design, index, layout, judged), layout_svg(layout, index), uv_svg(design, index, layout)]
-    parts += [f"<h2>Rings</h2>{_ring_table(rings)}"] if rings else []
+        name = f"Beam {index + 1}" if len(design.beams) > 1 else "The beam"
+        parts += [f"<h2>{name}{': ' * bool(beam.name)}{escape(beam.name)}</h2>"]
+        parts += [f"<h3>Required</h3>{_mask_table(beam)}<h3>Achieved</h3>{_figures_table(judged)}"]
+        parts += [pattern_svg(design, index, layout, judged)]
+        parts += [f"<div class=pair>{layout_svg(design, index, layout)}{uv_svg(design, index, layout)}</div>"]
+    parts += [_ring_table(design, rings)] if rings else []
     parts.append(
         f"<p>Made by CRISA {__version__}. Directivity counts the front half-space. Mutual coupling is not modelled.</p>"
     )

@@ -3,6 +3,7 @@
 import base64
 import struct
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,9 @@ from ..analysis.profile import mask_angles, sampler
 from ..model import BeamReport, Design, IntArray, Layout, RealArray, wrap_deg
 from ..requirements.placement import least_spacing_wl
 
-_LEFT, _TOP, _BOTTOM = 52, 24, 40
+_LEFT, _TOP, _BOTTOM, _RIGHT, _BAR_RIGHT = 52, 28, 40, 18, 78
+_SQUARE, _LEGEND_PITCH = 310, 135
+_GRID = "#dde2e7"
 _UV_RANGE_DB = 45
 _LEVEL_COLOURS = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]])
 _PHASE_COLOURS = np.array([[226, 217, 226], [98, 118, 186], [47, 20, 54], [178, 86, 82], [226, 217, 226]])
@@ -46,23 +49,58 @@ class _Frame:
             f'stroke-width="{width}" stroke-linecap="round"/>'
         )
 
-    def svg(self, body: str, title: str, x_title: str, y_title: str) -> str:
-        bottom, middle = _TOP + self.height, _LEFT + self.width / 2
-        labels: list[tuple[object, object, str, str]] = [
-            (self.x(tick), bottom + 15, "middle", f"{tick:g}") for tick in _ticks(*self.x_range)
-        ]
-        labels += [(_LEFT - 5, self.y(tick) + 4, "end", f"{tick:g}") for tick in _ticks(*self.y_range)]
-        box = f'x="{_LEFT}" y="{_TOP}" width="{self.width}" height="{self.height}"'
-        texts = [*labels, (middle, bottom + 33, "middle", x_title), (middle, 15, "middle", title)]
+    def _grid(self) -> str:
+        down = [f"M{x} {_TOP}v{self.height}" for x in self.x(_ticks(*self.x_range))]
+        across = [f"M{_LEFT} {y}h{self.width}" for y in self.y(_ticks(*self.y_range))]
+        return f'<path class="grid" d="{"".join(down + across)}" stroke="{_GRID}"/>'
+
+    def colour_bar(self, colours: IntArray, title: str, ticks: Sequence[int]) -> str:
+        """To the right of the plot, from the first tick to the last."""
+        left, ramp = _LEFT + self.width + 10, _shade(colours, np.linspace(1, 0, 64)[:, None])
+        heights = _TOP + self.height * (ticks[-1] - np.array(ticks)) / np.ptp(ticks)
         return (
-            f'<svg role="img" aria-label="{title}" width="{self.width + _LEFT + 18}" height="{bottom + _BOTTOM}" '
-            f'viewBox="0 0 {self.width + _LEFT + 18} {bottom + _BOTTOM}">'
-            f'<svg {box} viewBox="{_LEFT} {_TOP} {self.width} {self.height}">{body}</svg>'
-            f'<rect {box} fill="none" stroke="#7b8794"/>'
-            + "".join(f'<text x="{x}" y="{y}" text-anchor="{anchor}">{text}</text>' for x, y, anchor, text in texts)
-            + f'<text transform="translate(13 {_TOP + self.height / 2}) rotate(-90)" text-anchor="middle">'
-            + f"{y_title}</text></svg>"
+            f'<g class="colour-bar">{_image(ramp, left, 12, self.height)}'
+            + "".join(_text(left + 16, y + 4, "start", f"{tick:g}") for tick, y in zip(ticks, heights, strict=True))
+            + f"{_upright(left + 60, _TOP + self.height / 2, title)}</g>"
         )
+
+    def svg(self, body: str, title: str, x_title: str, y_title: str, *, legend: str = "", bar: str = "") -> str:
+        bottom, width = _TOP + self.height, _LEFT + self.width + (_BAR_RIGHT if bar else _RIGHT)
+        texts = [
+            *(_text(self.x(tick), bottom + 15, "middle", f"{tick:g}") for tick in _ticks(*self.x_range)),
+            *(_text(_LEFT - 5, self.y(tick) + 4, "end", f"{tick:g}") for tick in _ticks(*self.y_range)),
+            _text(_LEFT + self.width / 2, bottom + 33, "middle", x_title),
+            _upright(13, _TOP + self.height / 2, y_title),
+            f'<g font-weight="600">{_text(_LEFT, 18, "start", title)}</g>',
+        ]
+        box = f'x="{_LEFT}" y="{_TOP}" width="{self.width}" height="{self.height}"'
+        return (
+            f'<svg role="img" aria-label="{title}" width="{width}" height="{bottom + _BOTTOM}" '
+            f'viewBox="0 0 {width} {bottom + _BOTTOM}">{self._grid()}'
+            f'<svg {box} viewBox="{_LEFT} {_TOP} {self.width} {self.height}">{body}</svg>'
+            f'<rect {box} fill="none" stroke="#7b8794"/>{"".join(texts)}{legend}{bar}</svg>'
+        )
+
+
+def _text(x: object, y: object, anchor: str, text: str) -> str:
+    return f'<text x="{x}" y="{y}" text-anchor="{anchor}">{text.replace("-", "−") if text[0] == "-" else text}</text>'
+
+
+def _upright(x: float, y: float, text: str) -> str:
+    return f'<text transform="translate({x} {y}) rotate(-90)" text-anchor="middle">{text}</text>'
+
+
+def _legend(colours: dict[str, str], right: int) -> str:
+    places = range(right - _LEGEND_PITCH * len(colours), right, _LEGEND_PITCH)
+    return "".join(
+        f'<path d="M{x} 14h20" stroke="{colour}" stroke-width="2.5"/>{_text(x + 25, 18, "start", name)}'
+        for x, (name, colour) in zip(places, colours.items(), strict=True)
+    )
+
+
+def _image(pixels: IntArray, left: float, width: int, height: int) -> str:
+    box = f'x="{left}" y="{_TOP}" width="{width}" height="{height}" preserveAspectRatio="none"'
+    return f'<image {box} href="data:image/png;base64,{_png(pixels)}"/>'
 
 
 def _ticks(low: float, high: float) -> RealArray:
@@ -89,31 +127,41 @@ def pattern_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -
     ):
         frame = _Frame(800, 240, x_range, y_range)
         shown = (found.theta_deg >= x_range[0]) & (found.theta_deg <= x_range[1])
-        curves = [(found.low_db, "#b8c0c8"), (found.high_db, "#1f2933")]
+        curves = {"Lowest over φ": (found.low_db, "#9aa5b1"), "Highest over φ": (found.high_db, "#1f2933")}
+        curves = {"Array": curves["Highest over φ"]} if design.is_two_sided(beam) else curves
+        bounds = {
+            "Upper bound": (np.array(mask.upper_db), "#D55E00"),
+            "Lower bound": (np.array(mask.lower_db), "#0072B2"),
+        }
         body = [
-            frame.line(found.theta_deg[shown], level[shown] + report.mask_offset_db, colour, 1.1)
-            for level, colour in curves
+            frame.line(points[:, 0], points[:, 1], colour, 2 if len(points) > 1 else 7)
+            for points, colour in bounds.values()
         ]
-        for points, colour in (mask.upper_db, "#D55E00"), (mask.lower_db, "#0072B2"):
-            body.append(frame.line(np.array(points)[:, 0], np.array(points)[:, 1], colour, 2 if len(points) > 1 else 7))
-        title = "The pattern (black; grey is its least over φ) with the upper (orange) and lower (blue) bound"
-        plots.append(frame.svg("".join(body), "The beam" if plots else title, "θ (°)", "Level (dB)"))
+        body += [
+            frame.line(found.theta_deg[shown], level[shown] + report.mask_offset_db, colour, 1.2)
+            for level, colour in curves.values()
+        ]
+        legend = _legend({name: colour for name, (_, colour) in (curves | bounds).items()}, _LEFT + frame.width)
+        title = "The beam in its mask" if plots else "The whole pattern"
+        plots.append(frame.svg("".join(body), title, "θ from boresight (°)", "Level (dB)", legend=legend))
     return "".join(plots)
 
 
-def layout_svg(layout: Layout, beam: int) -> str:
-    size_wl = least_spacing_wl(layout) or 0.5
-    reach = layout.radius_wl + size_wl
-    frame = _Frame(360, 360, (-reach, reach), (-reach, reach))
-    radii = np.maximum(90 * size_wl / reach * np.sqrt(layout.amplitude[beam] / layout.amplitude[beam].max()), 1)
+def layout_svg(design: Design, beam: int, layout: Layout) -> str:
+    ruler = design.ruler
+    size = float(ruler(design.element.width_wl or least_spacing_wl(layout) or 0.5))
+    reach = float(ruler(layout.radius_wl)) + size
+    frame, shares = _Frame(_SQUARE, _SQUARE, (-reach, reach), (-reach, reach)), layout.amplitude[beam]
+    radii = np.maximum(_SQUARE / 4 * size / reach * np.sqrt(shares / shares.max()), 1)
     colours = _shade(_PHASE_COLOURS, wrap_deg(layout.phase_deg[beam]) / 360 + 0.5)
-    discs = zip(frame.x(layout.x_wl), frame.y(layout.y_wl), radii, colours, strict=True)
+    discs = zip(frame.x(ruler(layout.x_wl)), frame.y(ruler(layout.y_wl)), radii, colours, strict=True)
     body = "".join(
         f'<circle cx="{x}" cy="{y}" r="{radius:.1f}" fill="#{colour.tobytes().hex()}"/>'
         for x, y, radius, colour in discs
     )
-    title = "Phase: 0° dark, 90° red, 180° light, −90° blue"
-    return frame.svg(f'<g stroke="#555" stroke-width=".3">{body}</g>', title, "x (λ)", "y (λ)")
+    bar = frame.colour_bar(_PHASE_COLOURS, "Phase (°)", range(-180, 181, 90))
+    body = f'<g stroke="#555" stroke-width=".3">{body}</g>'
+    return frame.svg(body, "The layout", f"x ({ruler.unit})", f"y ({ruler.unit})", bar=bar)
 
 
 def _png(pixels: IntArray) -> str:
@@ -131,5 +179,7 @@ def uv_svg(design: Design, beam: int, layout: Layout) -> str:
     level_db = uv_pattern(layout, design.element, beam=beam)[1][::-1]
     pixels = _shade(_LEVEL_COLOURS, 1 + np.nan_to_num(level_db - np.nanmax(level_db)) / _UV_RANGE_DB)
     pixels[np.isnan(level_db)] = 255
-    image = f'<image x="{_LEFT}" y="{_TOP}" width="360" height="360" href="data:image/png;base64,{_png(pixels)}"/>'
-    return _Frame(360, 360, (-1, 1), (-1, 1)).svg(image, f"Level: 0 dB yellow, −{_UV_RANGE_DB} dB violet", "u", "v")
+    frame = _Frame(_SQUARE, _SQUARE, (-1, 1), (-1, 1))
+    bar = frame.colour_bar(_LEVEL_COLOURS, "Level from the peak (dB)", range(-_UV_RANGE_DB, 1, 15))
+    image = _image(pixels, _LEFT, _SQUARE, _SQUARE)
+    return frame.svg(image, "Every visible direction", "u = sin θ cos φ", "v = sin θ sin φ", bar=bar)

@@ -21,6 +21,7 @@ from .mask import SAME_ANGLE_DEG, Bound, Mask
 from .messages import Validated, validated
 from .report import BeamReport, Report
 from .result import Effort, Listener, Method, Progress, Result
+from .ruler import Ruler
 from .values import (
     NEPERS_PER_DB,
     NULL_DB,

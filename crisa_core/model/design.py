@@ -12,7 +12,8 @@ from .geometry import Grid, InRings, SparseLinear, Stated
 from .limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FREE_ELEMENTS, MAX_LEVEL_DB, MAX_RADIUS_WL
 from .mask import Mask
 from .messages import validated
-from .values import Checked, Name, Number, sine
+from .ruler import Ruler
+from .values import Checked, Name, Number, sine, wavelength_mm
 
 FORMAT_VERSION = 1
 _SIZES = "aperture_radius_wl", "min_spacing_wl"
@@ -74,6 +75,7 @@ class Design(Checked):
     element: Element = Isotropic()
     beams: Annotated[tuple[Beam, ...], Field(min_length=1, max_length=MAX_BEAMS)]
     frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
+    show_lengths_in: Literal["wl", "mm"] = "wl"  # in pages and reports; the fields here stay in wavelengths
     keep_out_wl: Annotated[tuple[tuple[Radius, Radius], ...], Field(max_length=100)] = ()
     conditions: Conditions = Conditions()
     spare_margin_db: Annotated[Number, Field(ge=0, le=20)] = 0.0
@@ -139,6 +141,10 @@ class Design(Checked):
     def spacing_in_force_wl(self) -> float:
         """The least distance between centres: `min_spacing_wl`, or more where elements would overlap."""
         return max(self.min_spacing_wl, self.element.width_wl)
+
+    @property
+    def ruler(self) -> Ruler:
+        return Ruler(wavelength_mm(self.frequency_ghz) if self.frequency_ghz and self.show_lengths_in == "mm" else None)
 
     @property
     def arrangement(self) -> InRings | Stated:

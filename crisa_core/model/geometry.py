@@ -34,12 +34,18 @@ class _Arrangement(Checked):
         """(x, y) of the fixed positions, if there are any."""
         return np.empty(0), np.empty(0)
 
+    def in_words(self) -> str:
+        raise NotImplementedError
+
 
 class InRings(_Arrangement):
     """Equal amplitudes on evenly filled circles. A design file says this by having no `geometry`."""
 
     kind: Literal["rings"] = "rings"
     in_rings = True
+
+    def in_words(self) -> str:
+        return "Concentric rings of equal amplitude"
 
 
 class _Fixed(_Arrangement):
@@ -60,6 +66,9 @@ class Linear(_Fixed):
     def positions_wl(self) -> tuple[RealArray, RealArray]:
         return centred(self.elements, self.spacing_wl), np.zeros(self.elements)
 
+    def in_words(self) -> str:
+        return f"A line of {self.elements} elements, {self.spacing_wl:g} λ apart, with free amplitudes"
+
 
 class Grid(_Arrangement):
     """A rectangle of evenly spaced elements, with free amplitudes. x runs fastest."""
@@ -73,6 +82,9 @@ class Grid(_Arrangement):
     def positions_wl(self) -> tuple[RealArray, RealArray]:
         x_wl, y_wl = np.meshgrid(centred(self.columns, self.spacing_wl), centred(self.rows, self.spacing_wl))
         return x_wl.ravel(), y_wl.ravel()
+
+    def in_words(self) -> str:
+        return f"A grid of {self.columns} by {self.rows} elements, {self.spacing_wl:g} λ apart, with free amplitudes"
 
 
 class Positions(_Fixed):
@@ -91,6 +103,9 @@ class Positions(_Fixed):
     def positions_wl(self) -> tuple[RealArray, RealArray]:
         return np.array(self.x_wl), np.array(self.y_wl)
 
+    def in_words(self) -> str:
+        return f"{len(self.x_wl)} given positions, with free amplitudes"
+
 
 class SparseLinear(_Arrangement):
     """Equal amplitudes at free positions along x, within the aperture radius of the centre."""
@@ -101,6 +116,9 @@ class SparseLinear(_Arrangement):
     @property
     def is_line(self) -> bool:
         return True
+
+    def in_words(self) -> str:
+        return "A sparse line of equal amplitude"
 
 
 Stated = Annotated[Linear | Grid | Positions | SparseLinear, Field(discriminator="kind")]

@@ -145,6 +145,12 @@ class Rings:
     def sorted(self) -> "Rings":
         return self.take(np.argsort(self.radius_wl, kind="stable"))
 
+    def referenced(self) -> "Rings":
+        """The same array, with each beam's innermost ring at a phase of 0°, and no rotation at the centre."""
+        innermost = np.where(self.used, self.radius_wl, np.inf).argmin(axis=1, keepdims=True)
+        phase_deg = wrap_deg(self.phase_deg - np.take_along_axis(self.phase_deg, innermost, axis=1))
+        return replace(self, phase_deg=phase_deg, rotation_deg=self.rotation_deg * (self.radius_wl > 0) + 0.0)
+
     def layout(self) -> Layout:
         ring = np.repeat(np.arange(len(self)), self.count)
         place = np.arange(len(ring)) - (np.cumsum(self.count) - self.count)[ring]

@@ -150,3 +150,24 @@ def one_sided(mask: Mask) -> Mask:
         return [(0, at_boresight)] * math.isfinite(at_boresight) + kept
 
     return _mask(half(mask.upper_db, float(mask.upper(0))), half(mask.lower_db, float(mask.lower(0))))
+
+
+def recognise(mask: Mask) -> tuple[str, dict[str, float]]:
+    """(the template that is most like a mask, the numbers of any template that can be read off it)."""
+    (start_deg, edge_deg), top_db = mask.coverage_deg(), mask.top_db()
+    half_gap_db = mask.least_gap_db() / 2
+    numbers, kind = {"edge_deg": edge_deg}, "pencil" if mask.is_pencil() else "flat_top"
+    if not mask.is_pencil():
+        numbers["ripple_db"], top_db = half_gap_db, top_db + half_gap_db
+    if start_deg > 0 and mask.corners_deg()[0] < 0:
+        numbers, kind = numbers | {"start_deg": start_deg, "end_deg": edge_deg}, "cosecant"
+    sidelobes = [
+        (angle, level - top_db) for angle, level in mask.upper_db if angle >= edge_deg and level < top_db - _OPEN_DB
+    ]
+    if sidelobes:
+        (first_deg, first_db), lowest_db = sidelobes[0], min(level for _, level in sidelobes)
+        numbers |= {"sidelobe_deg": first_deg, "sidelobe_db": first_db, "transition_deg": first_deg - edge_deg}
+        if kind == "flat_top" and lowest_db < min(first_db, sidelobes[-1][1]):
+            dip_deg, kind = [angle for angle, level in sidelobes if level == lowest_db], "notch"
+            numbers |= {"notch_start_deg": dip_deg[0], "notch_end_deg": dip_deg[-1], "notch_db": lowest_db}
+    return kind, {name: round(value, 3) + 0.0 for name, value in numbers.items()}

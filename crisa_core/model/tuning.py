@@ -62,5 +62,9 @@ class Tuning:
         budgets = {name: share * getattr(self, name) for name in ("faithful", *get_args(Effort))}
         return replace(self, **budgets | {"persistence": share**0.5 * self.persistence})
 
+    def brief(self, share: float) -> "Tuning":
+        """For one search among many: its budget is scaled, and it does not persist after a miss."""
+        return replace(self.with_work(share), persistence=0, near_miss_slack=-float("inf"))
+
 
 TUNING = Tuning()

@@ -12,7 +12,6 @@ from ..arrays.protocol import Draft, Geometry
 from ..model import BeamReport, Bound, Conditions, Design, Result, SolverError, SourceLimits, power_db
 from ..model.limits import MAX_RADIUS_WL
 from ..requirements.compiled import requirements_of
-from ..sources.best import largest_tried_wl, smallest_radius_wl
 from ..sources.source import FEASIBLE_WITHIN_DB, SourceFamily
 
 _EASING = 1.25
@@ -39,15 +38,8 @@ def _mask_binds(design: Design, beam: int, report: BeamReport) -> str:
 
 
 def source_miss(design: Design, beam: int, family: SourceFamily) -> str:
-    """By how much a source misses its mask, and for a circular one which radius would do."""
     where = _mask_binds(design, beam, family.report)
-    missed = f"best continuous source misses by {-family.report.margin_db:.2f} dB, on {where}."
-    if design.is_line:
-        return missed
-    radius_wl = smallest_radius_wl(design, beam)
-    if radius_wl:
-        return f"{missed} A radius of {radius_wl:g} λ would do for the source."
-    return f"{missed} No radius tried, up to {largest_tried_wl(design, beam):g} λ, would do."
+    return f"best continuous source misses by {-family.report.margin_db:.2f} dB, on {where}."
 
 
 def _easings(design: Design, result: Result, elements: int | None, count: int) -> Iterator[tuple[str, Design, int]]:

@@ -20,6 +20,8 @@ from .guard import corrected_guard
 from .population import Member, Population
 from .trial import Outcome, Run, Trial
 
+# The fraction that is reported once the budget is spent.
+ALL_BUT_DONE = 0.99
 # The budget grows with the root of the radius, past this one and up to this factor.
 _USUAL_RADIUS_WL, _MOST_SIZE = 20, 2.5
 # A new shape has at most this multiple of its parent's elements.
@@ -209,7 +211,7 @@ class Search:
         best = self._archive.passing
         message = f"Best so far: {best.report.elements} elements" if best else self._task
         if self._starts:
-            self._fraction = min(max(self._fraction, self._work / max(self._end(), 1)), 0.99)
+            self._fraction = min(max(self._fraction, self._work / max(self._end(), 1)), ALL_BUT_DONE)
         self._progress(Progress(self._fraction, message, best))
         return outcome
 

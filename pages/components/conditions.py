@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from .controls import button, data, entry, group, row
+from .controls import button, data, entry, group, length, row
 
 
 def conditions_group() -> Component:
@@ -19,7 +19,7 @@ def conditions_group() -> Component:
         condition("Shifters", "phase_bits", "bits", "exact"),
         condition("Phase, rms", "errors.phase_deg", "°"),
         condition("Gain, rms", "errors.amplitude_db", "dB"),
-        condition("Place, rms", "errors.position_wl", "λ"),
+        length("Place, rms", "design.conditions.errors.position_wl", placeholder="none"),
         condition("Dead elements", "errors.failed_percent", "%"),
         condition("Yield", "errors.yield_percent", "%", "90", when="?errs"),
         row("Steer the table to", entry("export.steer_deg", "numbers", "θ, φ"), "°"),

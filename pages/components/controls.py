@@ -23,7 +23,7 @@ def aria(**attributes: str) -> dict[str, Any]:
 
 
 def entry(path: str, kind: str = "number", placeholder: str | None = None) -> Component:
-    """`kind` is number, numbers, rows, band, bands, text or checkbox."""
+    """`kind` is checkbox, or one of `KINDS` in `assets/modules/logic/field-kinds.mjs`."""
     return html.Span(className=f"entry {kind}", **data(field=path, kind=kind, placeholder=placeholder))
 
 
@@ -45,26 +45,37 @@ def row(
     hint: str = "",
     when: str | None = None,
     note: Component | None = None,
+    title: str | None = None,
 ) -> Component:
     parts = [html.Span(label, className="label"), control] + ([html.Span(unit, className="unit")] if unit else [])
-    return html.Div([html.Label(parts), note, html.Small(hint) if hint else None], className="row", **data(when=when))
+    return html.Div(
+        [html.Label(parts, title=title), note, html.Small(hint) if hint else None], className="row", **data(when=when)
+    )
 
 
 def length(
-    label: str, path: str, *, hint: str = "", when: str | None = None, placeholder: str | None = None
+    label: str,
+    path: str,
+    kind: str = "length",
+    *,
+    hint: str = "",
+    when: str | None = None,
+    placeholder: str | None = None,
 ) -> Component:
-    """A length in wavelengths, with millimetres beside it once there is a frequency."""
-    millimetres = html.Small(className="millimetres", **data(millimetres=path))
-    return row(label, entry(path, placeholder=placeholder), "λ", hint=hint, when=when, note=millimetres)
+    """It takes any unit. The browser shows it in the chosen one, and writes that over the λ."""
+    return row(label, entry(path, kind, placeholder), "λ", hint=hint, when=when)
 
 
 def button(text: str, action: str, argument: str | None = None, *, when: str | None = None, **more: Any) -> Component:
     return html.Button(text, type="button", **data(action=action, argument=argument, when=when), **more)
 
 
-def switch(label: str, path: str, options: Mapping[str, str]) -> Component:
-    """A row of buttons, of which one is pressed."""
-    buttons = [html.Button(text, type="button", **data(set=path, value=value)) for value, text in options.items()]
+def switch(label: str, path: str, options: Mapping[str, str], **when: str) -> Component:
+    """A row of buttons, of which one is pressed. `when` has the conditions of those that come and go."""
+    buttons = [
+        html.Button(text, type="button", **data(set=path, value=value, when=when.get(value)))
+        for value, text in options.items()
+    ]
     return html.Span(buttons, className="switch", role="group", **aria(label=label))
 
 
@@ -97,9 +108,11 @@ def card(head: list[Component], *body: Component, name: str = "") -> Component:
     return html.Section([html.Header(head), *body], className=f"card {name}")
 
 
-def tabs(label: str, path: str, panels: Mapping[str, tuple[str, Component]], *, name: str = "") -> Component:
+def tabs(
+    label: str, path: str, panels: Mapping[str, tuple[str, Component]], *, name: str = "", **when: str
+) -> Component:
     """A card that shows one of several panels, each given as (title, content)."""
-    head = switch(label, path, {key: title for key, (title, _) in panels.items()})
+    head = switch(label, path, {key: title for key, (title, _) in panels.items()}, **when)
     bodies = [
         html.Div(content, className="panel", **data(when=f"{path}={key}")) for key, (_, content) in panels.items()
     ]

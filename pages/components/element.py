@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 from pydantic import BaseModel
 
 from ..figures.element import element_figure
-from ..services import Element, Isotropic, Number, element_summary, validated
+from ..services import Element, Isotropic, Number, Ruler, element_summary, validated
 from .controls import graph
 from .drawing import drawing
 
@@ -13,6 +13,7 @@ from .drawing import drawing
 class _Subject(BaseModel):
     element: Element = Isotropic()
     frequency_ghz: Number | None = None
+    mm_per_wl: Number | None = None
 
 
 def element_panel() -> Component:
@@ -22,4 +23,7 @@ def element_panel() -> Component:
 @drawing(Output("element-plot", "figure"), Output("element-words", "children"), Input("element", "data"))
 def draw_element(data: object) -> list[object]:
     subject = validated(_Subject, data)
-    return [element_figure(subject.element), element_summary(subject.element, subject.frequency_ghz)]
+    return [
+        element_figure(subject.element),
+        Ruler(subject.mm_per_wl).reworded(element_summary(subject.element, subject.frequency_ghz)),
+    ]

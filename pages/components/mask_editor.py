@@ -5,7 +5,8 @@ from dash.development.base_component import Component
 
 from .controls import aria, button, card, choice, data, entry, graph, image_buttons, row, slider, switch
 
-_HELP = "Drag points or lines. Double-click adds or deletes a point; arrow keys nudge."
+_HELP = "Drag points or lines. Double-click adds or deletes a point."
+_LIMIT = "The pattern of the best continuous source that fills the whole aperture"
 
 
 def view_controls() -> list[Component]:
@@ -34,7 +35,8 @@ def mask_editor() -> Component:
         image_buttons("the pattern plot"),
     ]
     plot = html.Div([graph("pattern-plot", doubleClick=False), html.Div(className="overlay")], id="mask-editor")
-    foot = html.Footer([html.Output(id="mask-readout", title=_HELP, **data(help=_HELP)), *view_controls()])
+    limit = row("Limit", entry("view.limit", "checkbox"), when="?has-limit", title=_LIMIT)
+    foot = html.Footer([html.Output(id="mask-readout", title=_HELP, **data(help=_HELP)), limit, *view_controls()])
     sliders = [
         slider("At frequency", "view.frequency", -1, 1, 0.1, when="design.conditions.band_percent"),
         slider("Steered by", "view.scan", -1, 1, 0.1, when="design.conditions.scan_deg"),

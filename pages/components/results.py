@@ -9,14 +9,16 @@ from ..figures.layout import layout_figure
 from ..figures.pattern import Scale, array_traces, pattern_figure, source_traces
 from ..figures.theme import notice
 from ..figures.uv import uv_figure
-from ..jobs.results import Shown, judged, origin_for, physics, source_family
-from ..services import Array, parse_design, wavelength_mm, wrap_deg
+from ..jobs.results import Shown, judged, parent_of, physics, source_family
+from ..services import Array, Ruler, parse_design, wrap_deg
 from ..view import beam_of, parse_view
 from .controls import card, entry, graph, image_buttons, row
 from .drawing import drawing
 
 _MOST_ROWS = 400
 NO_LAYOUT = "No layout yet"
+# When each tab of the results that comes and goes is shown.
+RESULT_TABS = {"price": "?priced", "advice": "?advised"}
 
 
 def layout_card() -> Component:
@@ -24,7 +26,8 @@ def layout_card() -> Component:
 
 
 def uv_card() -> Component:
-    head = [html.H2("uv pattern"), row("3D", entry("view.surface", "checkbox")), image_buttons("the uv plot")]
+    disc = row("To 90°", entry("view.disc", "checkbox"), title="Every visible direction")
+    head = [html.H2("uv pattern"), disc, row("3D", entry("view.surface", "checkbox")), image_buttons("the uv plot")]
     return card(head, graph("uv-plot"), name="uv result")
 
 
@@ -32,21 +35,25 @@ def layout_table() -> Component:
     return html.Div(id="layout-table", className="scroll result", tabIndex="0")
 
 
-@drawing(Output("pattern-plot", "figure"), Input("solved", "data"), Input("shown", "data"), Input("view", "data"))
-def draw_pattern(solved: object, shown_data: object, view_data: object) -> go.Figure:
+@drawing(Output("pattern-plot", "figure"), *(Input(name, "data") for name in ("solved", "shown", "parent", "view")))
+def draw_pattern(solved: object, shown_data: object, parent_data: object, view_data: object) -> go.Figure:
     """`solved` is the newest design whose source is in the cache. The layout may still be an older design's."""
     view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
     design = shown.design if shown and not solved else parse_design(solved)
     beam = beam_of(design, view.beam)
-    origin = origin_for(design, shown_data)
-    family = source_family(design, beam, origin.radius_wl if origin else None) if solved else None
+    limit = source_family(design, beam) if solved else None
     if shown and beam >= len(shown.report.beams):
         shown = None
-    scale = Scale.of(view, shown.report.beams[beam] if shown else family.report if family else None)
+    scale = Scale.of(view, shown.report.beams[beam] if shown else limit.report if limit else None)
     traces = array_traces(shown.design, beam, shown.layout, shown.report.beams[beam], scale) if shown else []
-    if shown and physics(shown.design) != physics(design):
+    if is_behind := not shown or physics(shown.design) != physics(design):
         traces = [trace.update(opacity=0.25, hoverinfo="skip") for trace in traces if trace.mode != "markers"]
-    return pattern_figure(design, beam, traces + (source_traces(design, beam, family, scale) if family else []), scale)
+    elif parent := parent_of(parent_data, shown, beam):
+        traces = source_traces(design, beam, parent.family, scale) + traces
+    # Until there is a layout, the limit is the first sign of what the mask allows.
+    if limit and (view.limit or is_behind):
+        traces = source_traces(design, beam, limit, scale, is_limit=True) + traces
+    return pattern_figure(design, beam, traces, scale)
 
 
 @drawing(Output("uv-plot", "figure"), Input("shown", "data"), Input("view", "data"))
@@ -63,36 +70,36 @@ def draw_uv(shown_data: object, view_data: object) -> go.Figure:
 def draw_layout(shown_data: object, view_data: object) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
-    shown = judged(shown_data)
-    return layout_figure(shown.design, beam_of(shown.design, parse_view(view_data).beam), shown.layout)
+    shown, view = judged(shown_data), parse_view(view_data)
+    return layout_figure(shown.design, beam_of(shown.design, view.beam), shown.layout, view.ruler)
 
 
-def _columns(shown: Shown, beam: int) -> dict[str, list[str]]:
+def _columns(shown: Shown, beam: int, ruler: Ruler) -> dict[str, list[str]]:
     def text(values: Array, decimals: int) -> list[str]:
         return [f"{value:.{decimals}f}" for value in np.round(values[:_MOST_ROWS], decimals) + 0.0]
 
-    rings, layout, frequency_ghz = shown.rings, shown.layout, shown.design.frequency_ghz
+    rings, layout = shown.rings, shown.layout
     lengths = {"Radius": rings.radius_wl} if rings else {"x": layout.x_wl, "y": layout.y_wl}
     columns = {"Ring" if rings else "Element": text(np.arange(1, len(rings or layout) + 1), 0)}
-    for name, values in lengths.items():
-        columns[f"{name} (λ)"] = text(values, 3)
-        if frequency_ghz:
-            columns[f"{name} (mm)"] = text(values * wavelength_mm(frequency_ghz), 2)
+    columns |= {f"{name} ({ruler.unit})": text(ruler(values), 3) for name, values in lengths.items()}
     if not rings:
         return columns | {"Amplitude": text(layout.amplitude[beam], 3), "Phase (°)": text(layout.phase_deg[beam], 1)}
     phases = [
         each if used else "off"
         for each, used in zip(text(wrap_deg(rings.phase_deg[beam]), 1), rings.used[beam], strict=False)
     ]
-    return columns | {"Count": text(rings.count, 0), "Rotation (°)": text(rings.rotation_deg, 1), "Phase (°)": phases}
+    turns = [
+        each if radius else "–" for each, radius in zip(text(rings.rotation_deg, 1), rings.radius_wl, strict=False)
+    ]
+    return columns | {"Count": text(rings.count, 0), "Rotation (°)": turns, "Phase (°)": phases}
 
 
 @drawing(Output("layout-table", "children"), Input("shown", "data"), Input("view", "data"))
 def fill_table(shown_data: object, view_data: object) -> object:
     if not shown_data:
         return html.P(NO_LAYOUT)
-    shown = judged(shown_data)
-    columns = _columns(shown, beam_of(shown.design, parse_view(view_data).beam))
+    shown, view = judged(shown_data), parse_view(view_data)
+    columns = _columns(shown, beam_of(shown.design, view.beam), view.ruler)
     # Dash draws each component slowly, so a cell is a whole column.
     body = html.Tr([html.Td("\n".join(cells)) for cells in columns.values()])
     table = html.Table(

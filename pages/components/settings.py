@@ -4,25 +4,35 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..services import preset
-from .controls import aria, button, choice, data, entry, group, length, row
+from .controls import aria, button, choice, data, entry, group, length, row, switch
 
 
 def design_group(preset_names: list[str], *, with_new: bool = False) -> Component:
     options = (
-        [html.Option("Choose…", value="")]
+        [html.Option("Open a preset…", value="")]
         + [html.Option("New design", value="new")] * with_new
         + [html.Option(preset(name).name, value=name) for name in preset_names]
     )
     return group(
         "Design",
         row("Preset", html.Select(options, id="preset", **data(choose="preset"))),
-        row("Name", entry("design.name", "text")),
+        row("Name", entry("design.name", "name")),
         row("Frequency", entry("design.frequency_ghz", placeholder="optional"), "GHz"),
+        html.Div(
+            [html.Small(id="what-stays"), switch("Unit of length", "?unit", {"wl": "λ", "mm": "mm"})],
+            className="row units",
+            **data(when="design.frequency_ghz"),
+        ),
     )
 
 
+def radius_row() -> Component:
+    """`assets/modules/units.mjs` fills the note."""
+    return html.Div([length("Radius", "design.aperture_radius_wl"), html.Small(id="size-across")], className="row")
+
+
 def spacing_row(when: str | None = None) -> Component:
-    """`assets/modules/controls.mjs` fills the note, where the elements' own size is the stricter limit."""
+    """`assets/modules/units.mjs` fills the note, where the elements' own size is the stricter limit."""
     note = html.Small(id="spacing-in-force", role="status")
     return html.Div([length("Least spacing", "design.min_spacing_wl"), note], className="row", **data(when=when))
 
@@ -74,7 +84,7 @@ def beams_group(*more: Component) -> Component:
     return group(
         "Beams",
         beam_list(),
-        row("Beam name", entry("design.beams.@.name", "text"), when="?several"),
+        row("Beam name", entry("design.beams.@.name", "name"), when="?several"),
         row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),
         row("Spare margin", entry("design.spare_margin_db", placeholder="0"), "dB"),
         objective_row(),
@@ -92,12 +102,7 @@ def search_rows() -> list[Component]:
     efforts = {"quick": "Quick", "default": "Default", "thorough": "Thorough"}
     return [
         row("Method", choice("options.method", methods)),
-        row(
-            "Elements",
-            entry("options.elements", placeholder="fewest"),
-            " ",
-            hint="At most; edits search on, quickly",
-        ),
+        row("Elements", entry("options.elements", placeholder="fewest"), "max"),
         row("Effort", choice("search.effort", efforts), when="options.method=refined"),
         html.Div(
             [

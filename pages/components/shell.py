@@ -7,18 +7,25 @@ from dash.development.base_component import Component
 from ..browser import on_change
 from ..jobs.callbacks import job_stores
 from ..services import EXPORTS
-from .controls import aria, button, data
+from .controls import aria, button, data, entry, row
 
 # The workspace in the browser writes these, and the figure callbacks read them.
 _STORES = (
-    *("view", "element", "solved", "common", "shown", "tradeoff", "study", "assessed"),
-    *("compared", "compared-column", "compared-solid", "compared-arrays", "redraw", "unsolved"),
+    *("view", "element", "solved", "parent", "common", "shown", "tradeoff", "study", "assessed"),
+    *("compared", "compared-column", "compared-solid", "compared-arrays", "overlaid", "redraw", "unsolved"),
 )
 
 
 def _formats() -> list[Component]:
     others = [html.Option(each.title, value=name) for name, each in EXPORTS.items() if name not in ("csv", "design")]
     return [html.Option("Export as…", value=""), *others]
+
+
+def _keep_dialog() -> Component:
+    actions = html.Footer([button("Cancel", "close"), button("Keep", "keep-as", className="primary")])
+    words = html.Small("The design and its layout stay in this browser, on the Alternatives page.")
+    content = [html.H2("Keep this alternative"), row("Keep as", entry("keeping.name", "name")), words, actions]
+    return html.Dialog(content, id="keep-dialog", **aria(label="Keep this alternative"))
 
 
 def shell(links: list[tuple[str, str]]) -> Component:
@@ -29,6 +36,7 @@ def shell(links: list[tuple[str, str]]) -> Component:
             button("Undo", "undo", id="undo", title="Ctrl+Z"),
             button("Redo", "redo", id="redo", title="Ctrl+Shift+Z"),
             html.Span(className="divider"),
+            button("Keep…", "keep", id="keep", title="Keep this design and its layout among the alternatives"),
             button("Open…", "open", id="open-design", title="Open a design file"),
             button(
                 "Save design", "export", "design", id="export-design", title="The design file, with the layout on show"
@@ -41,7 +49,10 @@ def shell(links: list[tuple[str, str]]) -> Component:
     )
     stores = [dcc.Store(id=name) for name in _STORES] + job_stores()
     notice = html.Div(id="notice", role="alert")
-    return html.Div([dcc.Location(id="address"), header, notice, html.Main(dash.page_container), *stores], id="shell")
+    return html.Div(
+        [dcc.Location(id="address"), header, notice, _keep_dialog(), html.Main(dash.page_container), *stores],
+        id="shell",
+    )
 
 
 on_change(Input("address", "pathname"), "navigate", at_start=True)

@@ -10,6 +10,7 @@ def verdict() -> Component:
     return html.Section(
         [
             html.Div(className="words", role="status"),
+            button("", "show-place", id="show-place", title="It lies outside the pattern plot"),
             html.Dl(className="figures"),
             button("Stop", "stop", id="stop", title="Keep the best layout so far"),
             button("Retry", "retry", id="retry"),
@@ -19,3 +20,8 @@ def verdict() -> Component:
         **aria(label="Verdict"),
         **data(state="running"),
     )
+
+
+def advice_panel() -> Component:
+    """`assets/modules/advice.mjs` fills it."""
+    return html.Div(id="advice", className="scroll", role="status")

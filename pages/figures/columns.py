@@ -6,12 +6,26 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..services import BoolArray, ComplexArray, Layout, RealArray, Rings, Source
+from ..services import BoolArray, ComplexArray, Layout, RealArray, Rings, Ruler, Source
 from .source import profile_curves
 from .theme import ARRAY, MUTED, SERIES, compact, equal_axes, figure, line, themed
 
 LETTERS = "ABCD"
 _GUTTER = 0.012
+_SIDES = {"middle right": 1, "middle left": -1, "top center": 1j, "bottom center": -1j}
+_LEAST_ROOM = 0.85  # in the sizes of a label
+
+
+def _label_sides(now: ComplexArray, other: ComplexArray, telling: BoolArray, unit: complex) -> list[str]:
+    """For each root the side on which its label is clearest, or "" if none is clear. `unit` is a label's size."""
+    spots = [each.real / unit.real + 1j * each.imag / unit.imag for each in (now, other)]
+    taken, sides = list(np.concatenate([each[telling] for each in spots])), [""] * len(now)
+    for index in np.flatnonzero(telling):
+        room = {side: np.abs(np.array(taken) - spots[0][index] - step).min() for side, step in _SIDES.items()}
+        if room[side := max(room, key=lambda each: round(min(room[each], 1), 2))] > _LEAST_ROOM:
+            sides[index] = side
+            taken.append(spots[0][index] + _SIDES[side])
+    return sides
 
 
 def roots_figure(
@@ -30,10 +44,18 @@ def roots_figure(
         go.Scatter(x=compact(roots.real), y=compact(roots.imag), name=label, marker=marker | {"size": size}, **shared)
         for roots, label, marker in ((other, "If flipped", hollow), (now, name, filled))
     ]
-    labels = [str(index + 1) if matters else "" for index, matters in enumerate(telling)]
-    traces[1].update(mode="markers+text", texttemplate=labels, textposition="middle right", textfont_size=10)
+    reach = 1.12 * min(np.abs([*now, *other, 1]).max(), 2.2)
+    # The roots that matter lie in the beam, so the plot opens on that.
+    main = now[telling] if telling.any() else now
+    width, height = (1.35 * np.abs(part).max(initial=1e-3) for part in (main.real, main.imag))
+    sides = _label_sides(now, other, telling, (1 + 1j) * reach / 5 if on_circle else width / 22 + 1j * height / 5)
+    labels = [str(index + 1) if side else " " for index, side in enumerate(sides)]
+    places = [side or "middle right" for side in sides]
+    traces[1].update(mode="markers+text", texttemplate=labels, textposition=places, textfont_size=10)
     if not on_circle:
-        return figure(traces, "Re u", "Im u", yaxis_zeroline=True, yaxis_zerolinecolor=MUTED, uirevision=len(now))
+        y_axis = {"zeroline": True, "zerolinecolor": MUTED, "range": [-height, height]}
+        x_range = [min(main.real.min(), 0) - width / 12, width]
+        return figure(traces, "Re u", "Im u", xaxis_range=x_range, yaxis=y_axis, uirevision=len(now))
     circle = {
         "type": "circle",
         "x0": -1,
@@ -43,7 +65,6 @@ def roots_figure(
         "layer": "below",
         "line": {"color": MUTED, "width": 1},
     }
-    reach = 1.12 * min(np.abs([*now, *other, 1]).max(), 2.2)
     legend = {"orientation": "v", "x": 1, "yanchor": "top"}
     return figure(traces, "Re z", "Im z", **equal_axes(reach), shapes=[circle], legend=legend)
 
@@ -87,14 +108,18 @@ def side_by_side(figures: Sequence[go.Figure | None], columns: int) -> dict[str,
     return {"data": traces, "layout": layout}
 
 
-def profile_panels(sources: Sequence[Source], *, phase: bool) -> list[go.Figure]:
+def _coordinate(source: Source, ruler: Ruler) -> str:
+    return source.basis.coordinate.replace("λ", ruler.unit)
+
+
+def profile_panels(sources: Sequence[Source], ruler: Ruler, *, phase: bool) -> list[go.Figure]:
     """Each source's amplitude or phase, over faint copies of the others'."""
     curves = [profile_curves(source) for source in sources]
-    position, values = curves[0][0], [curve[2 if phase else 1] for curve in curves]
+    position, values = ruler(curves[0][0]), [curve[2 if phase else 1] for curve in curves]
     span = [np.min(values) - 15, np.max(values) + 15] if phase else [0, 1.05]
     axes = {"xaxis_range": [position[0], position[-1]], "yaxis_range": span, "showlegend": False}
     ghosts = [line(position, each, LETTERS[index], "#d5dbe1", 1, hoverinfo="skip") for index, each in enumerate(values)]
-    titles: tuple[str, str] = sources[0].basis.coordinate, "Phase (°)" if phase else "Amplitude"
+    titles: tuple[str, str] = _coordinate(sources[0], ruler), "Phase (°)" if phase else "Amplitude"
     return [
         figure([*ghosts, line(position, each, LETTERS[index], SERIES[index], 2)], *titles, **axes)
         for index, each in enumerate(values)
@@ -137,21 +162,21 @@ def cumulative_panel(source: Source, steps: tuple[RealArray, ComplexArray] | Non
 
 
 def cumulative_scenes(
-    sources: Sequence[Source], steps: Sequence[tuple[RealArray, ComplexArray] | None], columns: int
+    sources: Sequence[Source], steps: Sequence[tuple[RealArray, ComplexArray] | None], columns: int, ruler: Ruler
 ) -> go.Figure:
     traces, scenes = [], {}
     for index, (source, step) in enumerate(zip(sources, steps, strict=True)):
         scene = f"scene{index + 1 if index else ''}"
         styles = ("Source", SERIES[index], "lines"), ("Array", ARRAY, "lines+markers")
         for (position, curve), (name, colour, mode) in zip(_curves(source, step), styles, strict=False):
-            points = {"x": compact(curve.real), "y": compact(curve.imag), "z": compact(position)}
+            points = {"x": compact(curve.real), "y": compact(curve.imag), "z": compact(ruler(position))}
             look = {"line": {"color": colour, "width": 4}, "marker_size": 2.5, "showlegend": not index}
             traces.append(go.Scatter3d(**points, name=name, mode=mode, scene=scene, **look))
         scenes[scene] = {
             "domain_x": [index / columns, (index + 1) / columns],
             "xaxis": {"title": "Re S", "range": [-1.1, 1.1], "nticks": 3},
             "yaxis": {"title": "Im S", "range": [-1.1, 1.1], "nticks": 3},
-            "zaxis": {"title": source.basis.coordinate, "nticks": 4},
+            "zaxis": {"title": _coordinate(source, ruler), "nticks": 4},
             "aspectmode": "cube",
             "camera_eye": {"x": 1.6, "y": 1.6, "z": 0.9},
         }

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from ..services import Circular, Design, Layout, RealArray, least_spacing_wl, wrap_deg
+from ..services import Circular, Design, Layout, RealArray, Ruler, least_spacing_wl, wrap_deg
 from .theme import ARRAY, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
 
 _SHADES = 48
@@ -18,15 +18,16 @@ def _diameter_wl(design: Design, layout: Layout) -> float:
     return (least_spacing_wl(layout) or 0.5) if design.arrangement.is_fixed else design.min_spacing_wl
 
 
-def _discs(centres: RealArray, diameter_wl: RealArray, corners: int) -> tuple[RealArray, RealArray]:
+def _discs(centres: RealArray, diameters: RealArray, corners: int) -> tuple[RealArray, RealArray]:
     rim = np.append(np.exp(2j * np.pi * np.arange(corners + 1) / corners), np.nan) / 2
-    points = (centres[:, None] + diameter_wl[:, None] * rim).ravel()
+    points = (centres[:, None] + diameters[:, None] * rim).ravel()
     return points.real, points.imag
 
 
-def _limits(design: Design, rim_wl: float) -> list[dict[str, object]]:
+def _limits(design: Design, rim_wl: float, ruler: Ruler) -> list[dict[str, object]]:
     def circle(radius_wl: float, **style: object) -> dict[str, object]:
-        corners = {"x0": -radius_wl, "y0": -radius_wl, "x1": radius_wl, "y1": radius_wl}
+        radius = float(ruler(radius_wl))
+        corners = {"x0": -radius, "y0": -radius, "x1": radius, "y1": radius}
         return {"type": "circle", "layer": "below", **corners, **style}
 
     shapes = [circle(rim_wl, line={"color": MUTED, "width": 1, "dash": "dash"})]
@@ -38,7 +39,7 @@ def _limits(design: Design, rim_wl: float) -> list[dict[str, object]]:
     return shapes
 
 
-def layout_figure(design: Design, beam: int, layout: Layout) -> go.Figure:
+def layout_figure(design: Design, beam: int, layout: Layout, ruler: Ruler) -> go.Figure:
     centres, phase_deg = layout.x_wl + 1j * layout.y_wl, wrap_deg(layout.phase_deg[beam])
     diameter_wl, corners = _diameter_wl(design, layout), 14 if len(layout) < 1500 else 6
     # Where amplitudes differ, the area of a disc shows its own.
@@ -48,7 +49,7 @@ def layout_figure(design: Design, beam: int, layout: Layout) -> go.Figure:
     shade = np.where(layout.amplitude[beam] > 0, np.rint((phase_deg + 180) / 360 * _SHADES) % _SHADES, -1).astype(int)
     traces = [
         line(
-            *_discs(centres[shade == each], sizes_wl[shade == each], corners),
+            *_discs(ruler(centres[shade == each]), ruler(sizes_wl[shade == each]), corners),
             "",
             tint(ARRAY, 0.55),
             0.5,
@@ -62,12 +63,14 @@ def layout_figure(design: Design, beam: int, layout: Layout) -> go.Figure:
     marker = {"color": compact(phase_deg), "colorscale": PHASE_SCALE, "cmin": -181, "cmax": 181, "colorbar": bar}
     traces.append(
         go.Scatter(
-            x=compact(layout.x_wl),
-            y=compact(layout.y_wl),
+            x=compact(ruler(layout.x_wl)),
+            y=compact(ruler(layout.y_wl)),
             mode="markers",
             marker=marker | {"size": 0.1},
             customdata=compact(layout.amplitude[beam]),
-            hovertemplate="(%{x:.3f}, %{y:.3f}) λ<br>%{customdata:.3g} at %{marker.color:.1f}°<extra></extra>",
+            hovertemplate="(%{x:.3f}, %{y:.3f}) "
+            + ruler.unit
+            + "<br>%{customdata:.3g} at %{marker.color:.1f}°<extra></extra>",
         )
     )
     # An aperture far larger than the layout is left out of the picture.
@@ -77,4 +80,5 @@ def layout_figure(design: Design, beam: int, layout: Layout) -> go.Figure:
         else 0
     )
     reach_wl = 1.03 * max(rim_wl, layout.radius_wl + diameter_wl / 2)
-    return figure(traces, "x (λ)", "y (λ)", **equal_axes(reach_wl), shapes=_limits(design, rim_wl), showlegend=False)
+    frame = equal_axes(float(ruler(reach_wl))) | {"shapes": _limits(design, rim_wl, ruler), "showlegend": False}
+    return figure(traces, f"x ({ruler.unit})", f"y ({ruler.unit})", **frame)

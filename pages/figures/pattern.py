@@ -1,6 +1,5 @@
 """The mask, with patterns drawn over it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -25,10 +24,14 @@ from ..services import (
     sine,
 )
 from ..view import View
-from .theme import ARRAY, FAULT, FLOWN, LOWER, SERIES, SOURCE, UPPER, compact, figure, line, tint
+from .theme import ARRAY, CUTS, FAULT, FLOWN, LOWER, SOURCE, UPPER, compact, figure, line, tint
 
 _FAR_DB = 400
 _HOVER = "θ %{x:.2f}°, %{y:.2f}"
+_MISS_MARKERS = {
+    "Array": {"symbol": "x", "size": 9, "color": FAULT, "line": {"color": "white", "width": 0.8}},
+    "Source": {"symbol": "circle-open", "size": 9, "color": SOURCE, "line": {"width": 1.5}},
+}
 
 
 @dataclass(frozen=True)
@@ -66,14 +69,13 @@ def shown_mask(design: Design, beam: int, view: View) -> Mask:
 
 def plot_angles(design: Design, beam: int, mask: Mask, radius_wl: float, view: View) -> RealArray:
     """Fine over the range on show, and enough for every lobe elsewhere."""
-    shown = (
-        np.linspace(*view.theta_deg, 1201) if design.is_two_sided(beam) else np.linspace(0, abs(view.theta_deg[1]), 300)
-    )
+    is_cut = design.is_two_sided(beam)
+    shown = np.linspace(*view.theta_deg, 1201) if is_cut else np.linspace(*view.theta_deg, 300).clip(0)
     return np.unique(np.concatenate([mask_angles(design, beam, radius_wl, 6), shown, mask.corners_deg()]))
 
 
 def mask_traces(mask: Mask, scale: Scale) -> list[go.Scatter]:
-    """Each bound, with the side that is out of bounds shaded."""
+    """Each bound, with the side that is out of bounds shaded. The editor hides these by `uid`, and draws its own."""
     traces = []
     for name, points, colour, far_db in (
         ("Upper", mask.upper_db, UPPER, _FAR_DB),
@@ -92,16 +94,26 @@ def mask_traces(mask: Mask, scale: Scale) -> list[go.Scatter]:
                 fillcolor=tint(colour, 0.07),
                 showlegend=False,
                 hoverinfo="skip",
+                uid=f"mask{name}Side",
             ),
-            line(theta, level, name, colour, 1.2, hoverinfo="skip", mode="lines" if len(theta) > 1 else "markers"),
+            line(
+                theta,
+                level,
+                name,
+                colour,
+                1.2,
+                hoverinfo="skip",
+                uid=f"mask{name}",
+                mode="lines" if len(theta) > 1 else "markers",
+            ),
         ]
     return traces
 
 
 def violations(
-    mask: Mask, theta_deg: RealArray, low: RealArray, high: RealArray, scale: Scale, name: str
+    mask: Mask, theta_deg: RealArray, low: RealArray, high: RealArray, scale: Scale, whose: str
 ) -> list[go.Scatter]:
-    """A cross at the worst point of each stretch that leaves the mask. Levels are on the axis."""
+    """A mark at the worst point of each stretch that leaves the mask. Levels are on the axis."""
     over, under = high - scale.shift_db - mask.upper(theta_deg), mask.lower(theta_deg) - low + scale.shift_db
     places: list[tuple[float, float, float]] = []
     for excess, level in (over, high), (under, low):
@@ -111,7 +123,7 @@ def violations(
     if not places:
         return []
     theta, level, excess = map(compact, zip(*places, strict=True))
-    marker = {"symbol": "x", "size": 9, "color": FAULT, "line": {"color": "white", "width": 0.8}}
+    name, marker = f"{whose} misses", _MISS_MARKERS[whose]
     hover = "θ %{x:.2f}°: out by %{customdata:.2f} dB"
     return [
         go.Scatter(x=theta, y=level, customdata=excess, name=name, mode="markers", marker=marker, hovertemplate=hover)
@@ -119,15 +131,17 @@ def violations(
 
 
 def source_traces(
-    design: Design, beam: int, family: SourceFamily, scale: Scale, *, flipped: Sequence[int] = ()
+    design: Design, beam: int, family: SourceFamily, scale: Scale, *, is_limit: bool = False
 ) -> list[go.Scatter]:
+    """The pattern that all a family's sources share. The limit is that of the whole aperture."""
     mask = design.beams[beam]
     theta_deg = plot_angles(design, beam, mask, family.radius_wl, scale.view)
-    level = scale.place(family.source(flipped).envelope(design.element, theta_deg).mean_db, family.report)
-    trace = line(theta_deg, level, "Source", SOURCE, 2, hovertemplate=_HOVER)
+    level = scale.place(family.source().envelope(design.element, theta_deg).mean_db, family.report)
+    name, dash = ("Aperture's limit", "dot") if is_limit else ("Source", "solid")
+    trace = line(theta_deg, level, name, SOURCE, 1.1, dash=dash, hovertemplate=_HOVER, legendrank=1100)
     # The source's own place in the mask decides where it misses, whatever the axis shows.
     own_scale = Scale.of(scale.view, family.report)
-    return [trace] + ([] if family.feasible else violations(mask, theta_deg, level, level, own_scale, "Source misses"))
+    return [trace] + ([] if family.feasible else violations(mask, theta_deg, level, level, own_scale, "Source"))
 
 
 def _band(
@@ -177,11 +191,7 @@ def array_traces(design: Design, beam: int, layout: Layout, report: BeamReport, 
         )
         least, most = np.fmin.reduce([low, *others[:, 0]]), np.fmax.reduce([high, *others[:, 1]])
         traces += _band(theta_deg, least, most, "Band and scan", FLOWN, 1)
-    if is_cut:
-        traces.append(line(theta_deg, high, "Array", ARRAY, 1.4, hovertemplate=_HOVER))
-    elif view.envelope:
-        traces += _band(theta_deg, low, high, "All φ", ARRAY, 1.2)
-    for phi_deg, colour in zip(() if is_cut or own.steer_deg else view.cuts_deg, SERIES, strict=False):
+    for phi_deg, colour in zip(() if is_cut or own.steer_deg else view.cuts_deg, CUTS, strict=False):
         along = sine(theta_deg) * np.exp(1j * np.radians(phi_deg))
         level_db = (
             flown.level_db(point, along.real, along.imag)
@@ -189,23 +199,30 @@ def array_traces(design: Design, beam: int, layout: Layout, report: BeamReport, 
             else phi_cut(layout, design.element, theta_deg, phi_deg, beam=beam)
         )
         traces.append(line(theta_deg, scale.place(level_db, shown), f"φ {phi_deg:g}°", colour, 1, hovertemplate=_HOVER))
-    return traces + (violations(mask, theta_deg, least, most, scale, "Array misses") if report.margin_db < 0 else [])
+    # The array is the main curve: it is drawn last, and named first.
+    if is_cut:
+        traces.append(line(theta_deg, high, "Array", ARRAY, 2.2, hovertemplate=_HOVER, legendrank=1))
+    elif view.envelope:
+        traces += [each.update(legendrank=1) for each in _band(theta_deg, low, high, "Array, all φ", ARRAY, 2.2)]
+    return traces + (violations(mask, theta_deg, least, most, scale, "Array") if report.margin_db < 0 else [])
+
+
+def level_range(mask: Mask, scale: Scale) -> list[float]:
+    if scale.view.zoom == "ripple":
+        return [round(min(level for _, level in mask.lower_db)) + scale.shift_db - 2, scale.top + 2.5]
+    return [scale.floor, scale.top - 0.1 * scale.view.floor_db]
 
 
 def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: Scale) -> go.Figure:
     view, mask = scale.view, shown_mask(design, beam, scale.view)
     origin = "the steered axis" if design.beams[beam].steer_deg else "boresight"
     plane = f", along {'x' if mask is design.beams[beam] else 'y'}" if design.is_two_sided(beam) else ""
-    level_range = [scale.floor, scale.top - 0.1 * view.floor_db]
-    if view.zoom == "ripple":
-        lowest = min(level for _, level in mask.lower_db)
-        level_range = [round(lowest) + scale.shift_db - 2, scale.top + 2.5]
     return figure(
         mask_traces(mask, scale) + traces,
         f"θ from {origin}{plane} (°)",
         scale.title,
         xaxis_range=list(view.theta_deg),
-        yaxis_range=level_range,
+        yaxis_range=level_range(mask, scale),
         meta={"shift_db": scale.shift_db},  # the mask editor reads this
         uirevision=f"{view.framing} {view.unit} {view.floor_db}",
         legend_traceorder="normal",

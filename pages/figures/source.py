@@ -1,13 +1,16 @@
 """A continuous source: its amplitude and phase, and the study of its radius."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
-from ..services import Layout, RealArray, Source
+from ..services import Annuli, Layout, RealArray, Ruler, Source, wrap_deg
 from ..stores import Study
-from .theme import ARRAY, FAULT, MUTED, SERIES, SOURCE, as_text, compact, figure, line, right_axis
+from .theme import ARRAY, FAULT, MUTED, SERIES, SOURCE, as_text, compact, figure, line, two_panels
+
+_LEGEND_WIDTH = 48
 
 
 def profile_curves(source: Source) -> tuple[RealArray, RealArray, RealArray]:
@@ -17,38 +20,46 @@ def profile_curves(source: Source) -> tuple[RealArray, RealArray, RealArray]:
     return rho_wl, np.abs(profile) / np.abs(profile).max(), np.degrees(np.unwrap(np.angle(profile)))
 
 
-def source_figure(source: Source) -> go.Figure:
+def source_figure(source: Source, ruler: Ruler, array: Annuli | None = None, *, in_rings: bool = True) -> go.Figure:
+    """With an array, its density of elements over the amplitude, and its phases over the source's."""
     rho_wl, amplitude, phase_deg = profile_curves(source)
-    traces = [
-        line(rho_wl, amplitude, "Amplitude", SOURCE, 2),
-        line(rho_wl, phase_deg, "Phase", SERIES[0], dash="dash", yaxis="y2"),
-    ]
-    phase_range = [min(phase_deg.min(), -20) - 10, max(phase_deg.max(), 20) + 10]
-    axes = {"yaxis_range": [0, 1.05], "yaxis2": right_axis("Phase (°)", SERIES[0], range=phase_range)}
-    return figure(traces, "Radius (λ)", "Amplitude", **axes)
+    left = [line(ruler(rho_wl), amplitude, "Amplitude", SOURCE, 2)]
+    right = [line(ruler(rho_wl), phase_deg, "Phase", SOURCE, 2)]
+    if array:
+        # The density has no scale of its own, so it is given the source's volume.
+        volume = np.trapezoid(amplitude * rho_wl, rho_wl) * 2 * np.pi
+        density = array.density() * volume / array.count.sum()
+        near_deg = np.interp(array.radius_wl, rho_wl, phase_deg)
+        turned_deg = near_deg + wrap_deg(np.angle(array.weight, deg=True) - near_deg)
+        dots = {"mode": "markers", "marker_size": 5}
+        left.append(line(ruler(array.radius_wl), density, "Density", ARRAY, **dots))
+        right.append(line(ruler(array.radius_wl), turned_deg, "Array's phase", ARRAY, **dots))
+    drawn = two_panels(left, right, f"Radius ({ruler.unit})", ("Amplitude", "Phase (°)"), yaxis_rangemode="tozero")
+    size = f"Source of {ruler.text(source.radius_wl)}" + ("" if array else ", the whole aperture")
+    dots_are = f"  ● {'Rings' if in_rings else 'Elements'}: density, phase" if array else ""
+    key = f'<span style="color:{SOURCE}">━ {size}</span>{dots_are}'
+    place = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom", "xshift": -36}
+    return drawn.update_layout(annotations=[{"text": key, "showarrow": False, **place}], margin_t=20)
 
 
-def excitations_figure(layout: Layout, beam: int) -> go.Figure:
+def excitations_figure(layout: Layout, beam: int, ruler: Ruler) -> go.Figure:
     """Along x for a line, and in the order of the table for a plane."""
     is_line = not layout.y_wl.any()
-    place, size = layout.x_wl if is_line else np.arange(1, len(layout) + 1), 6 if len(layout) < 80 else 3
-    traces = [
-        line(place, layout.amplitude[beam], "Amplitude", SOURCE, mode="markers", marker_size=size),
-        line(
-            place,
-            layout.phase_deg[beam],
-            "Phase",
-            SERIES[0],
-            mode="markers",
-            yaxis="y2",
-            marker={"symbol": "diamond-open", "size": size},
-        ),
-    ]
-    phase_axis = right_axis("Phase (°)", SERIES[0], range=[-200, 200], tickmode="array", tickvals=[-180, 0, 180])
-    return figure(traces, "x (λ)" if is_line else "Element", "Amplitude", yaxis_range=[0, 1.1], yaxis2=phase_axis)
+    place = ruler(layout.x_wl) if is_line else np.arange(1, len(layout) + 1)
+    dots = {"mode": "markers", "marker_size": 6 if len(layout) < 80 else 3}
+    return two_panels(
+        [line(place, layout.amplitude[beam], "Amplitude", ARRAY, **dots)],
+        [line(place, layout.phase_deg[beam], "Phase", ARRAY, **dots)],
+        f"x ({ruler.unit})" if is_line else "Element",
+        ("Amplitude", "Phase (°)"),
+        yaxis_range=[0, 1.1],
+        yaxis2={"range": [-200, 200], "tickvals": [-180, 0, 180]},
+    )
 
 
-def amplitudes_figure(own: Sequence[Source], shared: Sequence[Source], labels: Sequence[str]) -> go.Figure:
+def amplitudes_figure(
+    own: Sequence[Source], shared: Sequence[Source], labels: Sequence[str], ruler: Ruler
+) -> go.Figure:
     """Each beam's own best amplitude, dotted, under the one that it has with the others. All carry equal power."""
     traces = []
     for best, common, label, colour in zip(own, shared, labels, SERIES, strict=False):
@@ -57,9 +68,9 @@ def amplitudes_figure(own: Sequence[Source], shared: Sequence[Source], labels: S
             power = np.trapezoid(amplitude**2 * rho_wl, rho_wl) * 2 / source.radius_wl**2
             traces.append(
                 line(
-                    rho_wl,
+                    ruler(rho_wl),
                     amplitude / np.sqrt(power),
-                    as_text(label),
+                    "<br>".join(map(as_text, textwrap.wrap(label, _LEGEND_WIDTH))),
                     colour,
                     legendgroup=label,
                     dash=dash,
@@ -67,65 +78,33 @@ def amplitudes_figure(own: Sequence[Source], shared: Sequence[Source], labels: S
                 )
             )
     legend = {"orientation": "v", "x": 1, "xanchor": "right", "yanchor": "top", "tracegroupgap": 0, "font_size": 10}
-    return figure(traces, "Radius (λ); dotted: its own best", "Amplitude", yaxis_rangemode="tozero", legend=legend)
+    return figure(
+        traces, f"Radius ({ruler.unit}); dotted: its own best", "Amplitude", yaxis_rangemode="tozero", legend=legend
+    )
 
 
-def study_figure(study: Study) -> go.Figure:
-    smallest_wl, aperture_wl = study.smallest_radius_wl, study.aperture_radius_wl
+def study_figure(study: Study, ruler: Ruler) -> go.Figure:
     names = "radius_wl", "feasible", "min_directivity_dbi", "q", "margin_db"
     radius_wl, feasible, directivity, q, margin = ([getattr(point, name) for point in study.points] for name in names)
-    symbols = {"symbol": ["circle" if each else "x" for each in feasible], "size": 8}
-    shared = {"mode": "lines+markers", "customdata": np.column_stack([radius_wl, margin]).tolist()}
-    hover = "%{x:.2f} λ: %{y:.4g}<br>margin %{customdata[1]:.2f} dB; click to adopt"
-    colours = [SOURCE if each else FAULT for each in feasible]
-    traces = [
-        line(
-            radius_wl,
-            directivity,
-            "Directivity",
-            SOURCE,
-            marker=symbols | {"color": colours},
-            hovertemplate=hover,
-            **shared,
-        ),
-        line(
-            radius_wl,
-            np.maximum(compact(q), 1e-8),
-            "Q",
-            SERIES[0],
-            1,
-            yaxis="y2",
-            hovertemplate=hover,
-            marker_size=5,
-            **shared,
-        ),
-    ]
-    marks = [(aperture_wl, "now", MUTED, 0.14)] + (
-        [(smallest_wl, f"smallest {smallest_wl:g} λ", ARRAY, 0)] if smallest_wl else []
+    style = {
+        "mode": "lines+markers",
+        "marker_symbol": ["circle" if each else "x" for each in feasible],
+        "marker_color": [SOURCE if each else FAULT for each in feasible],
+        "customdata": np.column_stack([radius_wl, margin]).tolist(),
+        "hovertemplate": f"%{{x:.4g}} {ruler.unit}: %{{y:.4g}}<br>margin %{{customdata[1]:.2f}} dB; click to adopt",
+    }
+    drawn = two_panels(
+        [line(ruler(radius_wl), directivity, "Directivity", SOURCE, **style)],
+        [line(ruler(radius_wl), np.maximum(compact(q), 1e-8), "Q", SOURCE, **style)],
+        f"Source radius ({ruler.unit})",
+        ("Directivity (dBi)", "Q"),
+        yaxis2={"type": "log", "exponentformat": "power", "nticks": 5},
     )
-    shapes = [
-        {
-            "type": "line",
-            "x0": x,
-            "x1": x,
-            "y0": 0,
-            "y1": 1,
-            "yref": "paper",
-            "line": {"color": colour, "width": 1, "dash": "dot"},
-        }
-        for x, _, colour, _ in marks
-    ]
-    notes = [
-        {
-            "x": x,
-            "y": y,
-            "yref": "paper",
-            "text": text,
-            "showarrow": False,
-            "xanchor": "left",
-            "font": {"color": colour},
-        }
-        for x, text, colour, y in marks
-    ]
-    second = right_axis("Q", SERIES[0], type="log", exponentformat="power", dtick=1, tickmode="linear")
-    return figure(traces, "Source radius (λ)", "Directivity (dBi)", yaxis2=second, shapes=shapes, annotations=notes)
+    marks = [(study.aperture_radius_wl, "now", MUTED, 0.16)]
+    if smallest_wl := study.smallest_radius_wl:
+        marks.append((smallest_wl, f"smallest {ruler.text(smallest_wl)}", ARRAY, 0))
+    for mark_wl, text, colour, height in marks:
+        x, dotted = float(ruler(mark_wl)), {"color": colour, "width": 1, "dash": "dot"}
+        drawn.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line=dotted)
+        drawn.add_annotation(x=x, y=height, yref="paper", text=text, showarrow=False, xanchor="left", font_color=colour)
+    return drawn

@@ -14,6 +14,8 @@ UPPER, LOWER, SOURCE, ARRAY, FAULT = "#D55E00", "#0072B2", "#009E73", "#1f2933",
 FLOWN = "#b07a00"
 MUTED = "#7b8794"
 SERIES = ("#7b4fa3", "#2b8cbe", "#b5568a", "#8a6d3b", "#e69f00", "#5f6b76", "#b8a900", "#004b6b")
+# Cuts are drawn beside the bounds, so none is blue or orange.
+CUTS = ("#a678d1", "#d17fae", "#a89060", "#8795a3", "#b8a900", "#6b4f8f", "#8f4f6b", "#5f6b3b")
 PHASE_SCALE = cyclical.Twilight
 LEVEL_SCALE = "Viridis"
 
@@ -67,7 +69,7 @@ def compact(values: ArrayLike) -> RealArray:
     return np.asarray(values, np.float32)
 
 
-def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, width: float = 1.6, **more: Any) -> go.Scatter:
+def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, width: float = 1.6, /, **more: Any) -> go.Scatter:
     style = {"color": colour, "width": width, "dash": more.pop("dash", "solid")}
     return go.Scatter(x=compact(x), y=compact(y), name=name, line=style, **{"mode": "lines"} | more)
 
@@ -85,6 +87,13 @@ def equal_axes(reach: float) -> dict[str, Any]:
     return {"xaxis": shared, "yaxis": shared | {"scaleanchor": "x"}}
 
 
-def right_axis(title: str, colour: str, **more: Any) -> dict[str, Any]:
-    axis = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
-    return axis | {"title": {"text": title, "font": {"color": colour}}} | more
+def two_panels(
+    left: list[go.Scatter], right: list[go.Scatter], x_title: str, y_titles: tuple[str, str], **layout: Any
+) -> go.Figure:
+    """Two quantities against one, side by side. On two axes of one panel, either curve could hide the other."""
+    traces = [*left, *(trace.update(xaxis="x2", yaxis="y2") for trace in right)]
+    second = {"xaxis2": {"domain": [0.59, 1], "anchor": "y2", "matches": "x", "title_text": x_title}}
+    second |= {"yaxis2": {"anchor": "x2", "title_text": y_titles[1]}}
+    return figure(traces, x_title, y_titles[0], xaxis_domain=[0, 0.41], showlegend=False, **second).update_layout(
+        **layout
+    )

@@ -29,4 +29,4 @@ def spread_figure(design: Design, beam: int, cut: Spread, view: View) -> go.Figu
 
 
 def sweep_figure(points: list[SweepPoint], x_title: str) -> go.Figure:
-    return margin_and_directivity([point.at for point in points], points, x_title, {}, {})
+    return margin_and_directivity([point.at for point in points], points, x_title)

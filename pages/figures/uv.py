@@ -48,7 +48,9 @@ def _contours(design: Design, beam: int) -> list[go.Scatter]:
 
 def uv_figure(design: Design, beam: int, layout: Layout, report: BeamReport, scale: Scale) -> go.Figure:
     view = scale.view
-    extent = max(float(sine(max(map(abs, view.theta_deg)))), 1e-3) if design.beams[beam].is_round else 1.0
+    extent = (
+        max(float(sine(max(map(abs, view.theta_deg)))), 1e-3) if design.beams[beam].is_round and not view.disc else 1.0
+    )
     points = int(np.clip(12 * layout.radius_wl * extent, 101 if view.surface else 161, 161 if view.surface else 401))
     axis, level_db = uv_pattern(layout, design.element, beam=beam, points=points, extent=extent)
     level = np.maximum(scale.place(level_db, report), scale.floor)

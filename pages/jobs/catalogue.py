@@ -8,6 +8,8 @@ from .task import Task
 
 TASKS: dict[str, Callable[[Fields], Task]] = {
     "source": design_tasks.source_task,
+    "parent": design_tasks.parent_task,
+    "remedies": design_tasks.remedies_task,
     "common": design_tasks.common_task,
     "array": design_tasks.array_task,
     "solve": design_tasks.solve_task,

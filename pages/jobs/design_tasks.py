@@ -2,10 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 
 from ..services import (
+    MOST_REMEDIES,
     Checked,
     Count,
     Design,
@@ -23,9 +25,12 @@ from ..services import (
     is_searched,
     layout_from_dict,
     layout_to_dict,
+    origin_of,
+    parent_source,
     parse_design,
     price_conditions,
     radius_study,
+    remedies,
     source_miss,
     tradeoff_of,
     tuned_synthesis,
@@ -56,16 +61,31 @@ def source_task(payload: Fields) -> Task:
         if worst.feasible:
             least_dbi = min(family.report.min_directivity_dbi for family in families)
             return {"feasible": True, "text": f"A continuous source meets the mask, with {least_dbi:.2f} dBi."}
-        text = f"The best continuous source misses by {-worst.report.margin_db:.2f} dB."
+        text = f"The {source_miss(design, beam, worst)}"
         publish(0.3, "Testing whether any array could do", {"feasible": False, "text": text})
         proof = ""
-        with suppress(SolverError):  # the source stands without the advice
+        with suppress(SolverError):  # the source stands without the proof
             proof = infeasibility(geometry_of(design))
-            publish(0.5, "Finding a radius that would do", {"feasible": False, "proof": proof, "text": text})
-            text = f"The {source_miss(design, beam, worst)}"
         return {"feasible": False, "proof": proof, "text": text}
 
     return Task(physics(design), "preview", run)
+
+
+def parent_task(payload: Fields) -> Task:
+    """Finds the source that a layout descends from. The figures then take its family from the cache."""
+    design, (layout, _) = parse_design(payload.get("design")), layout_from_dict(payload.get("layout"))
+    beam, named = beam_of(design, payload.get("beam")), origin_of(payload["layout"])
+
+    def run(publish: Publish) -> Fields:
+        if named and len(design.beams) == 1:
+            source_family(design, 0, named.radius_wl)
+            return named.model_dump()
+        radius_wl, flipped = parent_source(
+            layout, beam, design.aperture_radius_wl, partial(source_family, design, beam)
+        )
+        return {"radius_wl": radius_wl, "flipped": flipped}
+
+    return Task([physics(design), payload["layout"], beam], "preview", run)
 
 
 def common_task(payload: Fields) -> Task:
@@ -198,3 +218,25 @@ def budget_task(payload: Fields) -> Task:
         return {"prices": [each.summary() for each in prices]}
 
     return Task([physics(design), payload["layout"], settings.TUNING.quick], "long", run)
+
+
+def remedies_task(payload: Fields) -> Task:
+    """Changes that would make a design meet, as they are found. They are rounded in the design's own unit."""
+    design = parse_design(payload.get("design"))
+    layout_from_dict(payload.get("layout"))
+    elements = validated(
+        _Options, {"elements": payload.get("elements"), "effort": "quick", "method": "refined"}
+    ).elements
+
+    def run(publish: Publish) -> Fields:
+        shown, found = judged(payload), list[Fields]()
+        miss, is_final = Result(shown.layout, shown.report), bool(payload.get("is_final"))
+        for each in remedies(design, miss, settings.TUNING, elements, available_cores(), is_final=is_final):
+            layout = layout_to_dict(each.result.layout, each.result.rings)
+            keep_verdict(each.design, layout, each.result.report)
+            changed = {"design": each.design.to_dict(), "layout": layout, "most_elements": each.elements}
+            found.append({"change": each.change, "elements": len(each.result.layout)} | changed)
+            publish(len(found) / (MOST_REMEDIES + 1), "", {"changes": list(found)})
+        return {"changes": found}
+
+    return Task([dict(payload), settings.TUNING.quick], "long", run)

@@ -1,8 +1,12 @@
 """Files to download. Most are made at once, and those that need a solver in a job."""
 
 import base64
+from typing import Annotated
+
+from pydantic import Field
 
 from ..services import (
+    Checked,
     Findings,
     Report,
     Steering,
@@ -35,8 +39,16 @@ def _warning(report: Report, findings: Findings | None) -> str:
     return f"The exported layout meets its design only as drawn. {' '.join(failed)}" if failed else ""
 
 
+class _Names(Checked):
+    layout_name: Annotated[str, Field(max_length=500)] = ""  # for the report
+    stem: Annotated[str, Field(max_length=500)] = ""  # of the file's name, where that is not the design's
+
+
 def exported(body: Fields) -> Fields:
+    """The file's name tells layouts apart by their count."""
     design, warning = parse_design(body.get("design")), ""
+    names = validated(_Names, {name: body[name] for name in _Names.model_fields if name in body})
+    count = f"-{len(layout_from_dict(body['layout'])[0])}" if body.get("layout") else ""
     if body.get("format") == "design":
         # A design is worth saving before it has a layout.
         name, content = "design.json", json_text(design_file(body)).encode()
@@ -46,15 +58,16 @@ def exported(body: Fields) -> Fields:
         is_table = body.get("format") == "phases"
         steer_deg = validated(Steering, {"steer_deg": (is_table and body.get("steer_deg")) or (0, 0)}).steer_deg
         name, content = export(
-            body.get("format"), design, shown.layout, beam, origin=shown.origin, findings=findings, steer_deg=steer_deg
-        )
+            body.get("format"), design, shown.layout, beam,
+            origin=shown.origin, findings=findings, steer_deg=steer_deg, layout_name=names.layout_name,
+        )  # fmt: skip
         warning = _warning(shown.report, findings) or (
             steering_warning(design, shown.layout, steer_deg) if is_table else ""
         )
     return {
-        "name": f"{safe_stem(design.name)}-{name}",
+        "name": f"{safe_stem(names.stem or design.name)}{count}-{name}",
         "content": base64.b64encode(content).decode(),
-        "warning": warning,
+        "warning": design.ruler.reworded(warning),
     }
 
 

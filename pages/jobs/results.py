@@ -25,13 +25,14 @@ from ..services import (
     layout_from_dict,
     origin_of,
     parse_design,
+    validated,
 )
 from .cache import Value, key_of, store
 
 
 def physics(design: Design) -> dict[str, Any]:
     """A design less the fields that change no result in wavelengths."""
-    data: dict[str, Any] = design.to_dict() | {"name": "", "frequency_ghz": None}
+    data: dict[str, Any] = design.to_dict() | {"name": "", "frequency_ghz": None, "show_lengths_in": "wl"}
     return data | {"beams": [beam | {"name": ""} for beam in data["beams"]]}
 
 
@@ -58,11 +59,22 @@ def source_family(design: Design, beam: int, radius_wl: float | None = None) -> 
     return _solved(key, solve, design=design.to_dict(), radius_wl=radius_wl)
 
 
-def origin_for(design: Design, shown: object) -> Origin | None:
-    """The source that the layout on show was made from, if that is known and it is this design's."""
-    if not isinstance(shown, dict) or len(design.beams) > 1 or not (origin := origin_of(shown.get("layout"))):
+@dataclass(frozen=True, eq=False)
+class Parent:
+    """The source that the layout on show descends from."""
+
+    family: SourceFamily
+    flipped: list[int]
+
+
+def parent_of(data: object, shown: "Shown | None", beam: int) -> Parent | None:
+    """From the browser's store, if that is of the design on show and of this beam."""
+    if not (shown and isinstance(data, dict)) or data.get("beam") != beam:
         return None
-    return origin if physics(parse_design(shown.get("design"))) == physics(design) else None
+    if physics(parse_design(data.get("design"))) != physics(shown.design):
+        return None
+    origin = validated(Origin, data.get("origin"))
+    return Parent(source_family(shown.design, beam, origin.radius_wl), origin.flipped)
 
 
 def shared_sources(design: Design) -> list[CommonSource]:

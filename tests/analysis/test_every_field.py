@@ -188,7 +188,7 @@ JUDGED = {
 
 
 def test_no_field_is_left_out():
-    labels = {"format", "version", "name", "frequency_ghz", "source"}
+    labels = {"format", "version", "name", "frequency_ghz", "show_lengths_in", "source"}
     assert {*Design.model_fields, *Beam.model_fields, *SourceLimits.model_fields} - labels == JUDGED.keys()
 
 

@@ -124,13 +124,18 @@ class User:
     def field(self, label):
         return (
             self.page.locator("label:visible", has=self.page.get_by_text(label, exact=True))
-            .locator("input, select")
+            .locator("input, select, textarea")
             .first
         )
 
     def type(self, label, text):
         self.field(label).fill(str(text))
         self.field(label).press("Enter")
+
+    def keep(self, name):
+        self.press("Keep…")
+        self.type("Keep as", name)
+        expect(self.page.locator("#notice")).to_contain_text("Kept as")
 
     def figure(self, name):
         return float(

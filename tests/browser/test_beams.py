@@ -21,7 +21,11 @@ def test_build_a_two_beam_design_and_export_it(solved):
 
     def views():
         uv = solved.page.locator("#uv-plot .js-plotly-plot").evaluate("plot => plot._fullData[0].z[80][100]")
-        return solved.traces("pattern-plot")["All φ"], solved.page.locator("#layout-table td").last.inner_text(), uv
+        return (
+            solved.traces("pattern-plot")["Array, all φ"],
+            solved.page.locator("#layout-table td").last.inner_text(),
+            uv,
+        )
 
     second = views()
     beams.first.click()

@@ -35,7 +35,7 @@ def test_a_published_ring_table_is_judged_and_a_bad_upload_changes_nothing(user)
 def test_an_ambiguous_unit_is_asked_and_metric_lengths_follow_the_frequency(checking):
     checking.upload("Load layout…", "pair.csv", b"x;y;phase_deg\n-7,4948;0;0\n7,4948;0;0")
     expect(checking.page.locator("#notice")).to_contain_text("has no unit of length")
-    checking.press("mm")
+    checking.page.locator("#notice").get_by_role("button", name="mm", exact=True).click()
     expect(checking.page.locator("#layout-origin")).to_contain_text("pair.csv")
     checking.settle("misses")
     assert brute.read(checking.csv())[0] == pytest.approx([-0.5, 0.5], abs=1e-5)
@@ -84,7 +84,7 @@ def test_a_name_stays_text_in_every_page_and_download(user):
     expect(user.field("Name")).to_have_value(name)
     for kind in EXPORTS.keys() - {"csv", "design"}:
         file_name, content = export_as(user, kind)
-        assert file_name == f"{stem}-{EXPORTS[kind].file_name.format('')}"
+        assert file_name == f"{stem}-{sum(data['layout']['count'])}-{EXPORTS[kind].file_name.format('')}"
         assert len(content) > 50
         assert kind == "report" or not (b"=1+1" in content or b"<b>" in content)
     assert json.loads(user.download("#export-design")[1])["name"] == name

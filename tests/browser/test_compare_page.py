@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -12,6 +14,8 @@ WIDE = design_data(
 @pytest.fixture
 def comparing(user):
     user.open(WIDE, "/compare")
+    user.type("Source radius", 4.6)
+    user.eventually(lambda: user.page.evaluate("crisa.session.jobs.columns.payload.radius_wl") == 4.6)
     expect(user.page.locator(".pin p").first).to_contain_text("elements")
     user.drawn()
     return user
@@ -27,31 +31,49 @@ def panels(user, plot, name):
 
 
 def test_the_sources_share_a_pattern_while_their_arrays_differ(comparing):
-    first, second = panels(comparing, "compare-cuts-plot", "Source")
+    first, second, _ = panels(comparing, "compare-cuts-plot", "Source")
     assert first == pytest.approx(second, abs=1e-3)
-    first, second = panels(comparing, "compare-cuts-plot", "All φ")
+    first, second, _ = panels(comparing, "compare-cuts-plot", "Array, all φ")
     assert first != second
-    assert len(panels(comparing, "compare-cumulative-plot", "Array")) == 2
+    assert len(panels(comparing, "compare-cumulative-plot", "Array")) == 3
     comparing.field("3D").check()
     expect(comparing.page.locator("#compare-cumulative-plot canvas").first).to_be_attached()
     assert {trace["type"] for trace in comparing.traces("compare-cumulative-plot").values()} == {"scatter3d"}
 
 
-def test_a_click_on_a_root_flips_it_and_another_flips_it_back(comparing):
-    heading, before = comparing.page.locator(".pin input").first, comparing.traces("compare-amplitude-plot")
-    text, roots = heading.input_value(), comparing.traces("roots-plot")["Roots of A"]
+def pins(user):
+    return [each.input_value() for each in user.page.locator(".pin input").all()]
+
+
+def test_a_click_on_a_root_tries_its_flip_and_overwrites_no_pin(comparing):
+    comparing.press("Unpin C")
+    comparing.press("Unpin B")
+    expect(comparing.page.locator(".pin")).to_have_count(1)
+    (pinned,), roots = pins(comparing), comparing.traces("roots-plot")["Roots of A"]
     comparing.click_plot("roots-plot", roots["x"][0], roots["y"][0])
-    expect(heading).not_to_have_value(text)
-    comparing.drawn()
-    assert comparing.traces("roots-plot")["Roots of A"]["y"][0] == pytest.approx(-roots["y"][0])
-    after = comparing.traces("compare-amplitude-plot")
-    assert (after["A"] != before["A"], after["B"] == before["B"]) == (True, True)
+    expect(comparing.page.locator(".pin.trial")).to_have_count(1)
+    assert pins(comparing)[0] == pinned != pins(comparing)[1]
+    comparing.eventually(lambda: comparing.traces("roots-plot")["Roots of B"]["y"][0] == pytest.approx(-roots["y"][0]))
+    comparing.eventually(lambda: (curves := comparing.traces("compare-amplitude-plot"))["A"] != curves["B"])
     comparing.page.wait_for_timeout(400)
     comparing.click_plot("roots-plot", roots["x"][0], -roots["y"][0])
-    expect(heading).to_have_value(text)
+    expect(comparing.page.locator(".pin")).to_have_count(1)
+    heading = comparing.page.locator(".pin input").first
+    expect(heading).to_have_value(pinned)
     heading.fill("3, 2, 99")
     heading.press("Enter")
     expect(heading).to_have_value("2 3")
+
+
+def test_it_starts_from_the_source_of_the_design_and_says_which_column_wins(solved):
+    solved.eventually(lambda: solved.traces("source-plot")["Density"])
+    radius_wl = solved.traces("source-plot")["Amplitude"]["x"][-1]
+    solved.page.get_by_role("link", name="Compare").click()
+    expect(solved.page.locator(".pin").first).to_contain_text("★")
+    expect(solved.verdict).to_contain_text(re.compile("wins, with|None of these meets"))
+    solved.eventually(lambda: solved.traces("compare-amplitude-plot")["A"]["x"][-1] == pytest.approx(radius_wl))
+    box = solved.page.locator("#compare-layout-plot").bounding_box()
+    assert box["y"] + box["height"] < 768
 
 
 def test_the_table_fills_sorts_and_pins_up_to_four(comparing):
@@ -62,7 +84,7 @@ def test_the_table_fills_sorts_and_pins_up_to_four(comparing):
     assert column(comparing, 7) == sorted(column(comparing, 7))
     comparing.press("Sort by Margin (dB)")
     assert column(comparing, 7) == sorted(column(comparing, 7), reverse=True)
-    for _ in range(3):
+    for _ in range(2):
         comparing.page.locator("#equivalents td button", has_text="Pin").first.click()
     expect(comparing.page.locator(".pin")).to_have_count(4)
     expect(comparing.page.locator("#notice")).to_contain_text("unpin one")
@@ -75,9 +97,9 @@ def test_each_method_exports_its_own_layout_and_one_goes_back_to_the_design(comp
     layouts = set()
     for method in "Amplitude only", "Complex", "Refined":
         comparing.press(method)
-        expect(comparing.page.locator(".pin p").last).to_contain_text("elements")
+        expect(comparing.page.locator(".pin p").nth(1)).to_contain_text("elements")
         text = comparing.download(lambda: comparing.press("Export B as CSV"))[1].decode()
-        shown_db = float(comparing.page.locator(".pin p").last.inner_text().split(", ")[1].split()[0])
+        shown_db = float(comparing.page.locator(".pin p").nth(1).inner_text().split(", ")[1].split()[0])
         assert brute.judge(WIDE, text)[0] == pytest.approx(shown_db, abs=0.06)
         layouts.add(text)
     assert len(layouts) == 3
@@ -98,7 +120,7 @@ def test_work_survives_a_change_of_page(solved):
     solved.settle()
     before = solved.design()
     solved.page.get_by_role("link", name="Compare").click()
-    expect(solved.page.locator(".pin")).to_have_count(2)
+    expect(solved.page.locator(".pin").first).to_be_visible()
     solved.page.get_by_role("link", name="Design").click()
     expect(solved.page.locator(".mask-handle")).to_have_count(6)
     solved.settle()

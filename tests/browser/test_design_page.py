@@ -14,13 +14,14 @@ def test_drag_a_bound_and_download_a_layout_that_meets_it(user):
     user.page.goto("/?preset=flat-top-wide")
     user.settle()
     expect(user.page.locator("#mask-editor .mask-handle")).to_have_count(6)
+    user.eventually(lambda: user.traces("pattern-plot")["Source"])
     before, source = user.csv(), user.traces("pattern-plot")["Source"]
     user.drag(user.handle("upper", 2), 40, 0)
     expect(user.verdict).to_have_attribute("data-state", "running")
     user.settle()
     wanted, after = user.design(), user.csv()
     assert wanted["beams"][0]["upper_db"][1][0] == wanted["beams"][0]["upper_db"][2][0] > 21
-    assert user.traces("pattern-plot")["Source"] != source
+    user.eventually(lambda: user.traces("pattern-plot")["Source"] != source)
     assert len(after.splitlines()) <= len(before.splitlines())  # the mask is looser
     expect(user.verdict).to_contain_text("A quick count")
     assert len(after.splitlines()) - 1 == user.figure("Elements")
@@ -32,7 +33,7 @@ def test_the_page_opens_on_a_solved_preset(user):
     user.settle()
     assert user.figure("Elements") == sum(preset_file("earth")["layout"]["count"])
     assert user.page.evaluate("crisa.session.jobs.array.payload.effort") is None
-    assert {"Upper", "Lower", "Source", "All φ", "φ 0°"} <= set(user.traces("pattern-plot"))
+    assert {"Upper", "Lower", "Source", "Array, all φ", "φ 0°"} <= set(user.traces("pattern-plot"))
     assert sum(map(int, user.page.locator("#layout-table td").nth(2).inner_text().split())) == user.figure("Elements")
 
 
@@ -46,17 +47,20 @@ def test_a_count_and_a_method_can_be_set_and_a_miss_is_marked(solved):
     assert solved.traces("pattern-plot")["Array misses"]["x"]
 
 
-def test_an_infeasible_mask_says_which_radius_would_do(user):
+def test_an_infeasible_mask_is_proved_so_and_still_has_a_way_forward(user):
     user.open(design_data(STEEP))
     expect(user.verdict).to_have_attribute("data-state", "infeasible")
-    expect(user.verdict).to_contain_text("λ would do")
+    expect(user.verdict).to_contain_text("by at least")
+    user.page.locator("#advice button").first.click()
+    user.settle()
+    brute.assert_meets(user.design(), user.csv())
 
 
 def test_bad_input_is_named_and_loses_nothing(solved):
     elements = solved.figure("Elements")
     solved.type("Radius", "500")
     solved.settle("error")
-    expect(solved.verdict).to_contain_text("Radius (aperture_radius_wl) is 500, past the limit of 150")
+    expect(solved.verdict).to_contain_text("Radius is 500 λ, past the limit of 150 λ")
     expect(solved.field("Radius")).to_have_attribute("aria-invalid", "true")
     solved.upload("Open…", "broken.json", b"{")
     expect(solved.page.locator("#notice")).to_contain_text("not valid JSON")
@@ -93,16 +97,6 @@ def test_a_radius_is_adopted_from_the_study(solved):
     points = solved.traces("study-plot")["Directivity"]
     solved.click_plot("study-plot", points["x"][-1], points["y"][-1])
     expect(solved.field("Radius")).to_have_value(f"{points['x'][-1]:.4g}")
-
-
-def test_millimetres_follow_the_frequency(solved):
-    for frequency_ghz, text in (30, "34.98 mm"), ("7,5", "139.9 mm"):
-        solved.type("Frequency", frequency_ghz)
-        expect(solved.page.locator(".millimetres").first).to_have_text(text)
-    solved.settle()
-    expect(solved.page.locator("#layout-table")).to_contain_text("Radius (mm)")
-    last = [float(cell) for cell in solved.csv().splitlines()[-1].split(",")]
-    assert last[6] == pytest.approx(last[2] * 39.97233, abs=1e-4)
 
 
 def test_work_survives_a_reload_a_file_and_a_link_without_a_new_search(solved, browser, server):
@@ -153,6 +147,6 @@ def test_the_pattern_views(solved):
 
 
 def test_plots_are_saved_as_pictures(solved):
-    solved.eventually(lambda: solved.traces("pattern-plot")["All φ"])
+    solved.eventually(lambda: solved.traces("pattern-plot")["Array, all φ"])
     assert solved.download(lambda: solved.press("Save the pattern plot as SVG"))[1].startswith(b"<svg")
     assert solved.download(lambda: solved.press("Save the pattern plot as PNG"))[1].startswith(b"\x89PNG")

@@ -4,9 +4,9 @@ import pytest
 
 from tests.browser.conftest import solved_design
 
-ROUTES = ["/", "/compare", "/check", "/arrays"]
+ROUTES = ["/", "/compare", "/check", "/alternatives", "/arrays"]
 
-CONTROLS = """[...document.querySelectorAll("button, input, select, summary, a, [tabindex='0']")]
+CONTROLS = """[...document.querySelectorAll("button, input, select, textarea, summary, a, [tabindex='0']")]
     .filter(control => control.checkVisibility({visibilityProperty: true}) && !control.disabled)
     .filter(control => !control.closest(".js-plotly-plot"))"""
 
@@ -18,18 +18,23 @@ UNNAMED = f"""{CONTROLS}.filter(control =>
 CLIPPED = """[document.documentElement, ...document.querySelectorAll(
         ".top, .settings, .card, .card > header, .card > footer, .scroll, .pin, #verdict, #verdict p, #mask-readout")]
     .filter(box => box.scrollWidth > box.clientWidth + 1
-        || (!box.matches(".settings, .scroll") && box.scrollHeight > box.clientHeight + 1))
+        || (!box.matches(innerWidth > 1150 ? ".settings, .scroll" : ".settings, .scroll, html")
+            && box.scrollHeight > box.clientHeight + 1))
     .map(box => box.cloneNode().outerHTML)"""
 
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_nothing_is_clipped_and_every_control_is_named_and_in_reach_of_the_keyboard(user, route):
-    user.open(solved_design(), route) if route != "/arrays" else user.page.goto(route)
+    user.open(solved_design(), route.replace("alternatives", "")) if route != "/arrays" else user.page.goto(route)
     user.settle()
-    for width, height in (1920, 1080), (1366, 768):
+    if route == "/alternatives":
+        user.keep("First")
+        user.page.get_by_role("link", name="Alternatives").click()
+        user.page.wait_for_selector("#kept td")
+    for width, height in (1920, 1080), (900, 768), (1366, 768):
         user.page.set_viewport_size({"width": width, "height": height})
         user.drawn()
-        assert user.page.evaluate(CLIPPED) == []
+        assert user.page.evaluate(CLIPPED) == [], width
     assert user.page.evaluate(UNNAMED) == []
     count = user.page.evaluate(f"(window.unreached = new Set({CONTROLS})).size")
     user.page.evaluate("addEventListener('focusin', event => unreached.delete(event.target))")

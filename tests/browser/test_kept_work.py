@@ -44,12 +44,13 @@ def test_a_frequency_a_name_or_a_default_keeps_the_layout_and_a_running_search(s
     assert searches(solved) == ticket + 1  # the stop
     np.testing.assert_array_equal(brute.read(solved.csv()), stopped)
     solved.type("Frequency", "high")
-    expect(solved.verdict).to_contain_text("Frequency (frequency_ghz) is 'high'")
+    expect(solved.verdict).to_contain_text("Frequency is 'high'")
 
 
 def test_a_template_keeps_the_directivity_floor_and_horns_show_their_spacing(solved):
     solved.type("Directivity floor", 12)
     solved.press("Template…")
+    solved.type("Edge of coverage", 9)
     solved.press("Apply")
     expect(solved.page.locator("#template-dialog")).to_be_hidden()
     assert (solved.mask()["lower_db"][1][0], solved.mask()["min_directivity_dbi"]) == (9, 12)
@@ -63,11 +64,11 @@ def test_a_column_exports_and_hands_on_its_own_source(user):
     expect(user.page.locator(".pin p").last).to_contain_text("elements")
     user.press("Select B")
     flipped = [
-        int(number) - 1 for number in user.page.locator(".pin input").last.input_value().split() if number != "none"
+        int(number) - 1 for number in user.page.locator(".pin input").nth(1).input_value().split() if number != "none"
     ]
     rows = list(csv.DictReader(io.StringIO(user.export("source").decode())))
     radius, amplitude = (np.array([float(row[name]) for row in rows]) for name in ("radius_wl", "amplitude"))
-    expected = np.abs(best_source(parse_design(WIDE)).source(flipped).profile(radius))
+    expected = np.abs(best_source(parse_design(WIDE), radius_wl=radius[-1]).source(flipped).profile(radius))
     np.testing.assert_allclose(amplitude, expected / expected.max(), atol=1e-4)
     user.press("Use B in the design")
     expect(user.page.locator("#source-plot")).to_contain_text("Amplitude")
@@ -187,7 +188,9 @@ class Walk:
         assert shown == pytest.approx([len(x), margin_db, directivity_dbi], abs=0.03)
         assert f"<h1>{wanted['name']}</h1>" in report
         assert f" with {len(x)} elements" in report
-        assert float(report.split("Margin (dB)</th><td>")[1].split("<")[0]) == pytest.approx(margin_db, abs=0.03)
+        assert float(report.split("Margin</th><td>")[1].split()[0].replace("−", "-")) == pytest.approx(
+            margin_db, abs=0.03
+        )
         assert ("x_mm" in text) == ("frequency_ghz" in wanted)
 
         def level_db(u, v):

@@ -132,12 +132,12 @@ def test_a_template_makes_a_mask_and_explains_bad_numbers(solved):
     solved.field("Shape").select_option("isoflux")
     solved.field("Least elevation").fill("95")
     solved.press("Apply")
-    expect(solved.page.locator("dialog")).to_contain_text("elevation_deg")
+    expect(solved.page.locator("#template-dialog")).to_contain_text("and Least elevation from 0")
     solved.field("Least elevation").fill("0")
     solved.field("Orbit altitude").fill("35786")
     solved.press("Apply")
-    expect(solved.page.locator("dialog")).to_be_hidden()
-    assert solved.mask()["lower_db"][-1] == [pytest.approx(8.69, abs=0.01), -0.5]
+    expect(solved.page.locator("#template-dialog")).to_be_hidden()
+    assert solved.mask()["lower_db"][-1] == [pytest.approx(8.69, abs=0.01), -1]  # the ripple is the old mask's
 
 
 def test_ten_quick_drags_end_on_the_result_of_the_last(solved):

@@ -96,7 +96,10 @@ def test_the_source_profile_of_a_free_pencil_is_uniform():
 
 def test_the_report_stands_alone():
     page = export("report", DESIGN, PUBLISHED)[1].decode()
-    assert all(words in page for words in ("Misses with 578", "5°: -20 dB", "23.16", f"CRISA {__version__}", "19.1401"))
+    assert all(
+        words in page
+        for words in ("Misses with 578", "−20 dB from 5° to 15°", "23.16", f"CRISA {__version__}", "19.140")
+    )
     assert page.count('<svg role="img"') == 4
     assert not re.search(r"<script|<link|https?:", page)
 

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 import { KINDS } from "../../assets/modules/logic/field-kinds.mjs";
+import { Ruler } from "../../assets/modules/logic/lengths.mjs";
 import { crossing, inserted, level, moved, removed } from "../../assets/modules/logic/mask-rules.mjs";
 
 const MASK = JSON.parse(`{"upper_db": [[0, 1], [24, 1], [24, -13], [90, -13]], "lower_db": [[0, -1], [11, -1]]}`);
@@ -52,5 +53,6 @@ test("points are added and removed only where the mask stays sound", () => {
 test("entries take numbers as people type them, and keep text that does not parse", () => {
   assert.equal(KINDS.number.parse("\u22127,5"), -7.5);
   assert.equal(KINDS.number.parse("7 GHz"), "7 GHz");
-  assert.equal(KINDS.bands.format(KINDS.bands.parse("0 to 1; 4–4,5")), "0-1, 4-4.5");
+  const ruler = new Ruler({});
+  assert.equal(KINDS.bands.format(KINDS.bands.parse("0 to 1; 4–4,5", ruler), ruler), "0-1, 4-4.5");
 });

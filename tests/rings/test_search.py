@@ -102,7 +102,7 @@ def test_the_verdict_on_a_generated_design_is_true(seed):
             design(STEEP, aperture_radius_wl=4),
             None,
             "infeasible",
-            r"at least \d.*radius binds.*misses by \d.*radius of 6\.\d+ λ would do",
+            r"at least \d.*radius binds.*misses by \d",
         ),
         (design(FLAT_TOP | {"min_directivity_dbi": 25}), None, "misses", "directivity floor binds"),
         (design(PENCIL), 20, "misses", "element count binds"),

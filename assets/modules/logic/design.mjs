@@ -3,11 +3,11 @@ import { inForce } from "./conditions.mjs";
 import { clamp, same } from "./values.mjs";
 
 /**
- * A design less its names, its frequency and whatever stands at its default, none of which changes a result.
+ * A design less its names, its frequency, its unit and whatever stands at its default, none of which changes a result.
  * @param {import('./types.d.ts').Design} design
  * @returns {any}
  */
-export function physicsOf({ name, frequency_ghz, beams, source, conditions, ...rest }) {
+export function physicsOf({ name, frequency_ghz, show_lengths_in, beams, source, conditions, ...rest }) {
   const defaults = {
     spare_margin_db: 0,
     keep_out_wl: [],
@@ -33,6 +33,9 @@ export const isLine = ({ geometry = null }) =>
 /** Rings and sparse lines follow a continuous source. Fixed positions go straight to their excitations. */
 export const isIsophoric = (design) => [undefined, "sparse-linear"].includes(design.geometry?.kind);
 
+/** Whether it fills a circular aperture, as on the Design page. */
+export const isCircular = (design) => !design.geometry;
+
 /** The θ range and the levels that suit a mask. */
 export function framing({ upper_db: upper, lower_db: lower }, zoom, twoSided) {
   const top = Math.max(...lower.map(([, level]) => level));
@@ -53,3 +56,6 @@ export function framing({ upper_db: upper, lower_db: lower }, zoom, twoSided) {
     floor_db: Math.max(5 * Math.floor((lowest - top - 15) / 5), -200),
   };
 }
+
+/** The elements of a saved layout. */
+export const countOf = (layout) => (layout.count ? layout.count.reduce((sum, each) => sum + each) : layout.x_wl.length);

@@ -1,10 +1,19 @@
 // How each kind of entry turns text into a value, and back.
+import { unitOf } from "./lengths.mjs";
 import { parseNumber } from "./values.mjs";
 
 // Text that does not parse is kept as it is: the server then names the field, and nothing typed is lost.
 const orText = (text, value) => ([value].flat(2).some(Number.isNaN) ? text : value);
+
+/** One unit at the end serves all the lengths in a text. */
+const parseBand = (text, ruler, unit) => text.split(/[-–]|to/).map((each) => ruler.parse(each, unit));
+const formatBand = (band, ruler) => band.map((each) => ruler.number(each)).join("-");
+
+/** @type {Record<string, {parse(text: string, ruler?: any): any, format(value: any, ruler?: any): string}>} */
 export const KINDS = {
+  length: { parse: (text, ruler) => orText(text, ruler.parse(text)), format: (value, ruler) => ruler.number(value) },
   text: { parse: (text) => text, format: (value) => value },
+  name: { parse: (text) => text.replace(/\s*\n\s*/g, " "), format: (value) => value },
   number: { parse: (text) => orText(text, parseNumber(text)), format: String },
   numbers: {
     parse: (text) =>
@@ -32,13 +41,13 @@ export const KINDS = {
       ),
     format: (rows) => rows.map((row) => row.join(", ")).join("; "),
   },
-  band: { parse: (text) => orText(text, text.split(/[-–]|to/).map(parseNumber)), format: (band) => band.join("-") },
+  band: { parse: (text, ruler) => orText(text, parseBand(text, ruler, unitOf(text))), format: formatBand },
   bands: {
-    parse: (text) =>
+    parse: (text, ruler) =>
       orText(
         text,
-        text.split(/;|,\s+|,(?=[\d.]+\s*-)/).map((band) => band.split(/[-–]|to/).map(parseNumber)),
+        text.split(/;|,\s+|,(?=[\d.]+\s*-)/).map((band) => parseBand(band, ruler, unitOf(band) ?? unitOf(text))),
       ),
-    format: (bands) => bands.map((band) => band.join("-")).join(", "),
+    format: (bands, ruler) => bands.map((band) => formatBand(band, ruler)).join(", "),
   },
 };

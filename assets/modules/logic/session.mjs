@@ -1,5 +1,5 @@
 // Keeps the server's results in step with the open design: the source first, then the array.
-import { isIsophoric } from "./design.mjs";
+import { isCircular, isIsophoric } from "./design.mjs";
 import { Job } from "./job.mjs";
 import { digest, same } from "./values.mjs";
 
@@ -45,6 +45,8 @@ export class Session {
     this.defineJob("solve", () => this.redraw());
     this.defineJob("export", () => {});
     this.defineJob("budget", () => {});
+    this.defineJob("remedies", () => {});
+    this.defineJob("parent", () => this.sync());
     this.defineJob("common", () => this.sync());
     this.defineJob("study", (job) =>
       outside.setStore("study", { ...job.value, aperture_radius_wl: job.payload.design.aperture_radius_wl }),
@@ -97,8 +99,7 @@ export class Session {
     this.#checkFrequency();
     if (shown && same(shown.design, this.#workspace.physics))
       shown.named = structuredClone(this.#workspace.document.design);
-    const metric = shown?.named?.frequency_ghz > 0 ? { frequency_ghz: shown.named.frequency_ghz } : {};
-    this.#outside.setStore("shown", shown && { design: { ...shown.design, ...metric }, layout: shown.layout });
+    this.#outside.setStore("shown", shown && { design: shown.design, layout: shown.layout });
   }
 
   #show(shown) {
@@ -115,6 +116,7 @@ export class Session {
     const searched = { tradeoff, advice, fewest, effort, infeasible: state === "infeasible" };
     const found = given ? (same(given, document.layout) ? document.found : null) : searched;
     this.#show({ design, layout, result, ...found });
+    if (!job.busy) this.#turnToAdvice(!result.meets);
     if (given) return this.sync();
     if (job.busy) {
       document.onward = { effort, start: layout, resume: run };
@@ -126,6 +128,39 @@ export class Session {
     job.payload = { design, layout };
     this.#workspace.save();
     this.sync();
+  }
+
+  /** Advice comes to the front after a miss, and goes with it. */
+  #turnToAdvice(isMissed) {
+    const { tabs } = this.#workspace.document;
+    if (isMissed && this.#outside.page().jobs.includes("remedies")) tabs.right = "advice";
+    else if (!isMissed && tabs.right === "advice") tabs.right = "table";
+  }
+
+  /** What is known of the layout on show only once that is final: its source, and after a miss the remedies. */
+  #syncAfterwards(layout, needs) {
+    const [{ view, tabs, options, found, design: named }, design] = [this.#workspace.document, this.#workspace.physics];
+    const { parent, remedies } = this.jobs;
+    const isFinal = Boolean(layout) && !this.stale;
+    parent.want(isFinal && needs("parent") && isCircular(design) ? { design, layout, beam: view.beam } : null);
+    this.#outside.setStore("parent", parent.value && { design, beam: view.beam, origin: parent.value });
+    const isWanted = isFinal && needs("remedies") && tabs.right === "advice" && !this.shown.result.meets;
+    // Lengths are offered as round numbers in the unit on show.
+    const unit = this.#workspace.ruler.mmPerWl && { frequency_ghz: named.frequency_ghz, show_lengths_in: "mm" };
+    const asked = { elements: options.elements, is_final: Boolean(found?.effort) && options.method === "refined" };
+    remedies.want(isWanted ? { design: { ...design, ...unit }, layout, ...asked } : null);
+  }
+
+  /** Makes one of the remedies the design, with the layout that was checked for it. */
+  applyRemedy({ design: changed, layout, most_elements: most }) {
+    this.#workspace.edit((document) => {
+      const { name, frequency_ghz, beams } = document.design;
+      const named = changed.beams.map((beam, index) => ({ ...beam, name: beams[index].name }));
+      const design = JSON.parse(JSON.stringify({ ...changed, name, frequency_ghz, beams: named }));
+      const options = { method: "refined", ...(most && { elements: most }) };
+      Object.assign(document, { design, options, layout, found: { effort: "quick" }, onward: null });
+      this.#workspace.frame({ floor: true });
+    });
   }
 
   #onTradeoff({ value: tradeoff }) {
@@ -162,11 +197,10 @@ export class Session {
     ];
     const [{ source, array, common, study }, { setStore }, page] = [this.jobs, this.#outside, this.#outside.page()];
     const [layout, needs] = [page.layout?.() ?? own, (job) => page.jobs.includes(job)];
-    setStore("view", view);
-    setStore(
-      "element",
-      tabs.left === "element" ? { element: named.element, frequency_ghz: named.frequency_ghz } : null,
-    );
+    const unit = { mm_per_wl: this.#workspace.ruler.mmPerWl };
+    if (!page.hasOwnView) setStore("view", { ...view, ...unit });
+    const element = { element: named.element, frequency_ghz: named.frequency_ghz, ...unit };
+    setStore("element", tabs.left === "element" ? element : null);
     this.#label();
     source.want(isIsophoric(design) && needs("source") ? { design } : null);
     if (!source.payload) setStore("solved", null);
@@ -178,6 +212,7 @@ export class Session {
     this.jobs.tradeoff.want(isTraced ? { design, layout } : null);
     const isPriced = needs("budget") && tabs.right === "price" && design.conditions && layout;
     this.jobs.budget.want(isPriced ? { design, layout } : null);
+    this.#syncAfterwards(layout, needs);
     page.sync?.();
     for (const [name, job] of Object.entries(this.jobs)) if (!EVERYWHERE.includes(name) && !needs(name)) job.want(null);
   }
@@ -197,7 +232,7 @@ export class Session {
         if (aim === "fewest") delete document.options.elements;
         const start = aim === "afresh" ? null : (document.layout ?? document.onward?.start);
         Object.assign(document, { layout: null, found: null, onward: { effort: document.search.effort, start } });
-        if (aim === "fewest" && !document.design.geometry) document.tabs.right = "tradeoff";
+        if (aim === "fewest" && isCircular(document.design)) document.tabs.right = "tradeoff";
       },
       { keep: null },
     );

@@ -19,7 +19,7 @@ export type WorkDocument = {
   /** On the Check page: a layout that stands in for the designed one, and the last study. */
   uploaded: Fields | null;
   studied: Fields | null;
-} & Record<"tolerances" | "search" | "view" | "tabs" | "compare" | "export" | "template", Fields>;
+} & Record<"tolerances" | "search" | "view" | "tabs" | "compare" | "export" | "keeping" | "template", Fields>;
 
 export type Status = "idle" | "running" | "waiting" | "done" | "stopped" | "refused" | "failed";
 /** What a job tells the browser, as in `pages/jobs/messages.py`. */
@@ -42,11 +42,16 @@ export type Page = {
   jobs: string[];
   kind?: string;
   preset?: string;
+  /** Its `sync` sets the view of the plots. */
+  hasOwnView?: boolean;
   sync?: () => void;
   /** A layout to judge in place of the document's, and one to keep through an edit. */
   layout?: () => Layout | null;
   keptLayout?: () => Layout | null;
   verdict?: () => Fields;
+  /** What the layout on show is called, where that is not the designed one. */
+  layoutName?: (index?: number) => string | undefined;
+  fileStem?: () => string | undefined;
   onShow?: (index?: number) => Fields;
 };
 

@@ -1,6 +1,7 @@
 // The user's work: one document for each kind of array, with undo, kept across reloads.
-import { framing, isLine, physicsOf } from "./design.mjs";
-import { canonical, same } from "./values.mjs";
+import { framing, isCircular, isLine, physicsOf } from "./design.mjs";
+import { Ruler } from "./lengths.mjs";
+import { canonical, clamp, same } from "./values.mjs";
 
 /** @import { Design, Layout, WorkDocument } from "./types.d.ts" */
 
@@ -38,6 +39,7 @@ const blank = () => ({
   tabs: { left: "source", right: "table", check: "table" },
   compare: { method: "refined", active: 0 },
   export: {},
+  keeping: {},
   template: { kind: "flat_top" },
 });
 
@@ -83,6 +85,10 @@ export class Workspace {
 
   get physics() {
     return physicsOf(this.document.design);
+  }
+
+  get ruler() {
+    return new Ruler(this.document.design);
   }
 
   get twoSided() {
@@ -178,12 +184,13 @@ export class Workspace {
    * @param {{design?: Design, layout?: Layout | null}} opened
    */
   open({ design, layout = null }) {
-    this.activate(design.geometry ? "arrays" : "rings");
+    this.activate(isCircular(design) ? "rings" : "arrays");
     const replace = (document) => {
       Object.assign(document, { design, layout, found: null, onward: { effort: "quick" }, options: blank().options });
       // A loaded layout may be tried against several designs, but not against one that brings its own.
       if (layout || document.uploaded?.quantised) document.uploaded = null;
-      Object.assign(document.view, { beam: 0, zoom: "beam" });
+      Object.assign(document.view, { beam: 0, zoom: "beam", lengths_at_ghz: undefined });
+      delete document.compare.radius_wl;
       this.frame({ floor: true });
     };
     this.edit(replace, { keep: null });
@@ -192,8 +199,19 @@ export class Workspace {
   /** Sets the θ range, and with `floor` the level range too, to suit the mask. */
   frame({ floor = false } = {}) {
     const { view } = this.document;
+    if (view.zoom === "place") view.zoom = "beam";
     const { floor_db, ...range } = framing(this.mask, view.zoom, this.twoSided);
     Object.assign(view, range, { framing: view.framing + 1 }, floor && { floor_db });
+  }
+
+  /** Moves the θ range to an angle, and lowers the floor if a level there needs it. */
+  framePlace(theta, level) {
+    const { view } = this.document;
+    const [least, half] = [this.twoSided ? -90 : 0, Math.min(framing(this.mask, "beam", false).theta_deg[1], 60) / 2];
+    const start = clamp(theta - half, least, 90 - 2 * half);
+    const floor_db = Math.min(view.floor_db, 5 * Math.floor((level - view.top_db - 10) / 5));
+    const theta_deg = [start, Math.min(start + 2 * half, 90)];
+    Object.assign(view, { zoom: "place", theta_deg, floor_db: Math.max(floor_db, -200), framing: view.framing + 1 });
   }
 
   changed() {

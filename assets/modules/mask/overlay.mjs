@@ -79,7 +79,10 @@ export class MaskOverlay {
     this.root.classList.toggle("drawing", Boolean(sketch));
     for (const bound of Object.keys(NAMES)) {
       const places = mask[bound].map(axes.toPixels);
-      set(resize(this.lines[bound], 1, () => svg("polyline", { class: "mask-line" }))[0], { points: places.join(" ") });
+      const [side, line] = resize(this.lines[bound], 2, () => svg("polyline"));
+      const far = bound === "upper_db" ? y : y + height;
+      set(side, { class: "mask-side", points: [[places[0][0], far], ...places, [places.at(-1)[0], far]].join(" ") });
+      set(line, { class: "mask-line", points: places.join(" ") });
       resize(this.segments[bound], places.length - 1, () => svg("polygon", { class: "mask-segment" })).forEach(
         (segment, index) => {
           const [[x1, y1], [x2, y2]] = places.slice(index);

@@ -1,5 +1,5 @@
 // The page for lines and planar arrays: changes of geometry, and the masks that go with each.
-import { actions, conditions, pages, run, session, setters, workspace } from "../app.mjs";
+import { actions, conditions, page, pages, run, session, setters, workspace } from "../app.mjs";
 import { setField } from "../controls.mjs";
 import { notify } from "../dom.mjs";
 import { chooseFile, readFile } from "../files.mjs";
@@ -18,6 +18,7 @@ Object.assign(conditions, {
   objective: () =>
     design().objective === "peak" || (!isIsophoric(workspace.document.design) && workspace.beam.lower_db.length === 1),
   isophoric: () => isIsophoric(design()),
+  "has-limit": () => isIsophoric(design()) && page().jobs.includes("source"),
   around: () => !workspace.twoSided,
   "mask-kind": () => (workspace.beam?.mask_y ? "separable" : "round"),
 });
@@ -90,4 +91,4 @@ Object.assign(actions, {
   },
 });
 
-pages["/arrays"] = { kind: "arrays", preset: "linear-flat-top", jobs: ["array", "source", "budget"] };
+pages["/arrays"] = { kind: "arrays", preset: "linear-flat-top", jobs: ["array", "source", "budget", "remedies"] };

@@ -1,7 +1,7 @@
 // The check page: an uploaded layout, if there is one, stands in for the designed one.
 import { actions, conditions, pages, paint, painters, session, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
-import { chooseFile, readFile } from "../files.mjs";
+import { chooseFile, layoutName, readFile } from "../files.mjs";
 import { digest, same } from "../logic/values.mjs";
 import { setStore } from "../server.mjs";
 
@@ -24,19 +24,24 @@ function uploadedLayout() {
   return { ...uploaded.layout, ...Object.fromEntries(lengths.map((name) => [name, scaled(uploaded.layout[name])])) };
 }
 
-function originOf({ name = "", note = "", drawn_at_ghz: drawn = 0 }) {
+function originOf({ note = "", drawn_at_ghz: drawn = 0 }) {
   const differs = drawn && Math.abs(workspace.document.design.frequency_ghz / drawn - 1) > 1e-3;
   const remarks = [
     note,
     differs &&
       `Its mm columns are for ${Number(drawn.toPrecision(4))} GHz, so at this frequency only its λ columns are judged.`,
   ].filter(Boolean);
-  return [`Checking ${name}`, ...(remarks.length ? [remarks.join(" ")] : [])].join(". ");
+  return remarks.join(" ");
 }
 
 pages["/check"] = {
   jobs: ["array", "assess"],
   layout: uploadedLayout,
+  layoutName: () => workspace.document.uploaded?.name,
+  fileStem() {
+    const { uploaded } = workspace.document;
+    return uploaded && !uploaded.quantised ? uploaded.name.replace(/\.\w+(?= with |$)/, "") : undefined;
+  },
   // While a search is still running, its best so far is the layout that is being checked.
   keptLayout: () =>
     workspace.document.layout ?? (workspace.document.uploaded || session.stale ? null : session.shown.layout),
@@ -89,9 +94,9 @@ painters.push(() => {
   const host = $("#findings");
   if (!host || !workspace.document.design) return;
   const { uploaded } = workspace.document;
-  $("#layout-origin").textContent = uploaded
-    ? originOf(uploaded)
-    : "Checking the designed layout. Load an element list or a ring table to check another.";
+  const layout = uploadedLayout() ?? workspace.document.layout ?? session.shown?.layout;
+  const name = layout ? layoutName({ design: workspace.document.design, layout }) : "the designed layout";
+  $("#layout-origin").textContent = `Checking ${name}. ${uploaded ? originOf(uploaded) : ""}`;
   const found = session.findings?.lines ?? [];
   const lines =
     assess.busy || !found.length

@@ -1,19 +1,19 @@
 // The comparison page: which sources are pinned, their headings, and the table of equivalents.
-import { actions, conditions, page, pages, paint, painters, run, session, workspace } from "../app.mjs";
-import { $, fill, make } from "../dom.mjs";
-import { download } from "../files.mjs";
+import { actions, page, pages, paint, painters, run, session, workspace } from "../app.mjs";
+import { $, fill, make, notify } from "../dom.mjs";
+import { save } from "../files.mjs";
+import { isCircular } from "../logic/design.mjs";
+import { firstPins, LETTERS, names, toggled, tried, whyBest, whyMisses } from "../logic/flips.mjs";
 import { same } from "../logic/values.mjs";
 import { goHome } from "../navigation.mjs";
-import { call, setStore } from "../server.mjs";
-import { sidelobeNote } from "../verdict.mjs";
+import { setStore } from "../server.mjs";
 
-const LETTERS = "ABCD";
 /** @type {[string, (row: any) => number, number | ((row: any) => string), string][]} Heading, value, decimals or text, help. */
 const COLUMNS = [
   [
     "Flipped roots",
     (row) => row.flipped.length,
-    (row) => names(row.flipped),
+    (row) => `${isDesigns(row.flipped) ? "★ " : ""}${names(row.flipped)}`,
     "Against the source with all its roots on one side",
   ],
   ["Range (dB)", (row) => row.dynamic_range_db, 1, "Dynamic range of the amplitude"],
@@ -27,20 +27,22 @@ const COLUMNS = [
 let sorting = { column: 3, sign: 1 };
 let drawn;
 
-const names = (flipped) => (flipped.length ? flipped.map((index) => index + 1).join(" ") : "none");
 const state = () => workspace.document.compare;
 const design = () => ({ ...workspace.physics, beams: [workspace.physics.beams[workspace.document.view.beam]] });
-const subject = () => ({ design: design(), radius_wl: state().radius_wl });
+/** The source of the Design page's layout, whose radius is compared unless the user gives another. */
+const parent = () => session.jobs.parent.value;
+const isWaiting = () =>
+  isCircular(workspace.physics) && !state().radius_wl && (session.jobs.array.busy || session.jobs.parent.busy);
+const subject = () => ({ design: design(), radius_wl: state().radius_wl ?? parent()?.radius_wl ?? undefined });
+const atDesignsRadius = () => parent() && (parent().radius_wl ?? undefined) === subject().radius_wl;
+const isDesigns = (flipped) => atDesignsRadius() && same(flipped, parent().flipped);
 const recipe = () => ({ ...subject(), method: state().method, elements: state().elements });
 
 const family = session.defineJob("family", (job) => {
   // Roots are numbered for one source, so another source starts with its own pins.
   if (!same(state().subject, job.payload)) {
-    Object.assign(state(), {
-      subject: job.payload,
-      pins: job.value.rows.slice(0, 2).map((row) => row.flipped),
-      active: 0,
-    });
+    const pins = firstPins(job.value.rows, atDesignsRadius() ? parent().flipped : null);
+    Object.assign(state(), { subject: job.payload, pins, active: 0, trial: null });
   }
   workspace.changed();
 });
@@ -58,19 +60,23 @@ function change(edit) {
   workspace.changed();
 }
 
-/** Why the design page's layout can be much smaller than any here. */
-function ownSource(result) {
-  const designed = !session.stale && !conditions.several() && session.shown.result;
-  if (!designed?.meets || designed.elements > 0.8 * result.elements || designed.radius_wl > 0.9 * result.radius_wl)
-    return "";
-  return `The Design page's ${designed.elements} elements come from a smaller source: try a source radius of ${(1.07 * designed.radius_wl).toFixed(1)} λ.`;
+/** How the columns stand to the Design page's layout. */
+function besideDesign() {
+  if (!parent() || session.stale) return "";
+  const [{ elements }, radius] = [
+    session.shown.result,
+    workspace.ruler.text(parent().radius_wl ?? design().aperture_radius_wl),
+  ];
+  return atDesignsRadius()
+    ? `★ is the source (${radius}) of Design's ${elements} elements; the columns have had a far shorter search.`
+    : `Design's ${elements} elements follow a source of ${radius}.`;
 }
 
 pages["/compare"] = {
-  jobs: ["family", "columns", "scores"],
+  jobs: ["family", "columns", "scores", "parent"],
 
   sync() {
-    family.want(subject());
+    family.want(isWaiting() ? null : subject());
     const ready = family.value && same(state().subject, subject());
     const pinned = ready ? { ...recipe(), pins: state().pins } : null;
     columns.want(pinned);
@@ -84,6 +90,8 @@ pages["/compare"] = {
 
   verdict() {
     const busy = [family, columns].find((job) => job.busy);
+    if (isWaiting())
+      return { state: "running", text: "Waiting for the Design page's layout, to start from its source." };
     if (!family.value)
       return {
         state: busy ? "running" : "error",
@@ -92,8 +100,7 @@ pages["/compare"] = {
       };
     const { feasible, margin_db: margin, distinct, rows } = family.value;
     const shown = Number(distinct) > rows.length ? `; the table lists a varied ${rows.length} of them` : "";
-    const count =
-      rows.length > 1 ? `${distinct} different sources share one pattern${shown}.` : "This beam has one best source.";
+    const count = rows.length > 1 ? `${distinct} sources share one pattern${shown}.` : "This beam has one best source.";
     const miss = feasible ? "" : ` That pattern misses the mask by ${(-margin).toFixed(2)} dB; try a larger radius.`;
     const [result, letter] = [column(state().active)?.result, LETTERS[state().active]];
     if (!result) return { state: busy ? "running" : "error", text: count + miss, retry: !busy };
@@ -101,38 +108,60 @@ pages["/compare"] = {
     return {
       state: word,
       title: `${letter} ${result.meets ? "meets" : "misses"}`,
-      text: [count + miss, ownSource(result), sidelobeNote(result), scores.text].join(" "),
+      text: [count + miss, whyBest(columns.value), besideDesign()].join(" "),
       result,
     };
   },
 
+  layoutName: (index = state().active) =>
+    `column ${LETTERS[index]} of Compare, with flipped roots ${names(state().pins[index])}`,
+
   onShow(index = state().active) {
     if (!column(index)) throw new Error("That layout is not ready yet; try again in a moment.");
-    const { name = "", frequency_ghz } = workspace.document.design;
+    const { name = "", frequency_ghz, show_lengths_in } = workspace.document.design;
     return {
-      design: { ...design(), frequency_ghz, name: `${name.slice(0, 190)} ${LETTERS[index]}` },
+      design: { ...design(), frequency_ghz, show_lengths_in, name: `${name.slice(0, 190)} ${LETTERS[index]}` },
       layout: column(index).layout,
+      result: column(index).result,
     };
   },
 };
 
 Object.assign(actions, {
-  "flip-root": ({ customdata: root }) =>
-    change(({ pins, active }) => {
-      const others = pins[active].filter((each) => each !== root);
-      pins[active] = others.length < pins[active].length ? others : [...others, root].sort((a, b) => a - b);
-    }),
+  "flip-root"({ customdata: root }) {
+    const { pins, active } = state();
+    const flipped = toggled(pins[active], root);
+    const next = tried(/** @type {any} */ (state()), flipped);
+    if (next) return change((compare) => Object.assign(compare, next));
+    const replace = () => {
+      change((compare) => (compare.pins[active] = flipped));
+      notify("");
+    };
+    const extra = [make("button", { onclick: replace }, `Replace ${LETTERS[active]}`)];
+    notify("Four sources are pinned, so there is no column to try this flip in.", { extra });
+  },
   pin(flipped) {
     const index = state().pins.findIndex((each) => same(each, flipped));
-    if (index >= 0) return actions.unpin(index);
-    if (state().pins.length === LETTERS.length) throw new Error("Four sources are pinned; unpin one first.");
-    change((compare) => (compare.active = compare.pins.push(flipped) - 1));
+    if (index >= 0) return index === state().trial ? actions["pin-trial"]() : actions.unpin(index);
+    const next = tried(/** @type {any} */ (state()), flipped);
+    if (!next) throw new Error("Four sources are pinned; unpin one first.");
+    change((compare) => Object.assign(compare, next, { trial: null }));
   },
+  "pin-trial": () => change((compare) => (compare.trial = null)),
   unpin(index) {
-    if (state().pins.length === 1) throw new Error("Pin another source before you unpin the last.");
-    change((compare) => Object.assign(compare, { pins: compare.pins.toSpliced(index, 1), active: 0 }));
+    const { pins, trial } = state();
+    if (pins.length === 1) throw new Error("Pin another source before you unpin the last.");
+    // The trial column is always the last.
+    const left = trial == null || trial === index ? null : trial - 1;
+    change((compare) => Object.assign(compare, { pins: pins.toSpliced(index, 1), active: 0, trial: left }));
   },
-  "export-column": async (index) => download(await call("export", { format: "csv", ...page().onShow(index) })),
+  "export-column"(index) {
+    const { design, layout, result } = page().onShow(index);
+    return save(
+      { format: "csv", design, layout },
+      { name: `${page().layoutName(index)}, ${result.elements} elements` },
+    );
+  },
   "adopt-column"(index) {
     if (workspace.document.design.beams.length > 1)
       throw new Error("This layout is for one beam, and the design has several; export it instead.");
@@ -160,16 +189,21 @@ function heading(flipped, index) {
     `${result.elements} elements, ${result.beams[0].margin_db.toFixed(2)} dB, ${result.beams[0].min_directivity_dbi.toFixed(1)} dBi`;
   return make(
     "div",
-    { className: `pin series-${index}` },
+    { className: `pin series-${index}${index === state().trial ? " trial" : ""}` },
     make(
       "div",
       {},
       button(letter, `Select ${letter}`, select, {
         ariaPressed: index === state().active,
         className: "letter",
-        title: "The roots plot edits the selected column",
+        title: "The roots plot shows the selected column",
       }),
-      make("label", { className: "flipped" }, "Flipped ", make("input", { value: names(flipped), onchange: retype })),
+      make(
+        "label",
+        { className: "flipped" },
+        isDesigns(flipped) ? "★ Flipped " : "Flipped ",
+        make("input", { value: names(flipped), onchange: retype }),
+      ),
       button("×", `Unpin ${letter}`, () => run("unpin", index)),
     ),
     make(
@@ -178,8 +212,16 @@ function heading(flipped, index) {
       result ? `${result.meets ? "Meets" : "Misses"}: ${figures}` : "Discretising…",
     ),
     make(
+      "small",
+      {},
+      result && !result.meets ? whyMisses(column(index), /** @type {any} */ ({ ...state(), ...family.value })) : "",
+    ),
+    make(
       "div",
       {},
+      ...(index === state().trial
+        ? [button("Pin", `Pin ${letter}`, () => run("pin-trial"), { className: "primary" })]
+        : []),
       button("CSV", `Export ${letter} as CSV`, () => run("export-column", index)),
       button("Use in design", `Use ${letter} in the design`, () => run("adopt-column", index)),
     ),
@@ -231,12 +273,16 @@ function table() {
 
 painters.push(() => {
   const host = $("#compare-page");
-  if (!host) return;
+  if (!host || !workspace.document.design) return;
   host.classList.toggle("behind", !columns.value);
+  const radius = $("[name='compare.radius_wl']");
+  if (radius)
+    radius.placeholder = workspace.ruler.number(parent()?.radius_wl ?? workspace.physics.aperture_radius_wl ?? 0, 4);
   const inputs = [
     host.firstChild && $("#pins").childElementCount,
     state(),
     sorting,
+    parent(),
     family.ticket,
     columns.status,
     scores.revision,

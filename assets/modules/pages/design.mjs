@@ -2,7 +2,11 @@
 import { actions, pages, session } from "../app.mjs";
 import { setField } from "../controls.mjs";
 
-pages["/"] = { kind: "rings", preset: "earth", jobs: ["array", "source", "common", "tradeoff", "study", "budget"] };
+pages["/"] = {
+  kind: "rings",
+  preset: "earth",
+  jobs: ["array", "source", "parent", "common", "tradeoff", "study", "budget", "remedies"],
+};
 
 Object.assign(actions, {
   search: (aim) => session.search(aim),

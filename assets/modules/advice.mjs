@@ -1,0 +1,36 @@
+// After a miss: changes that were checked to meet, each a click away.
+import { conditions, painters, session, workspace } from "./app.mjs";
+import { $, fill, make } from "./dom.mjs";
+
+const isMissed = () => !session.stale && !session.jobs.array.busy && !session.shown.result.meets;
+
+conditions.advised = () => workspace.document.tabs.right === "advice" || isMissed();
+
+function offer(remedy) {
+  const change = workspace.ruler.reworded(remedy.change).replaceAll(/-(?=\d)/g, "\u2212");
+  const apply = { ariaLabel: `Apply: ${change}`, className: "primary", onclick: () => session.applyRemedy(remedy) };
+  return make(
+    "li",
+    {},
+    make("span", {}, change),
+    make("b", {}, `${remedy.elements} elements`),
+    make("button", apply, "Apply"),
+  );
+}
+
+function status({ busy, status, text, value }) {
+  if (status === "waiting") return text;
+  if (busy) return value ? "Each was checked to meet. Trying more…" : "Trying changes that might meet…";
+  if (value?.changes.length) return "Each was checked to meet. A longer search may need fewer elements.";
+  return status === "done" ? "None of the changes that were tried meets; the design may need a bolder one." : text;
+}
+
+painters.push(() => {
+  const host = $("#advice");
+  if (!host || !workspace.document.design) return;
+  const { remedies } = session.jobs;
+  const offers = isMissed() ? (remedies.value?.changes ?? []) : [];
+  const words = isMissed() ? status(remedies) : "Waiting for the search.";
+  const guess = isMissed() ? workspace.ruler.reworded(session.shown.advice ?? "") : "";
+  fill(host, make("div", {}, make("ul", {}, ...offers.map(offer)), make("small", {}, words), make("small", {}, guess)));
+});

@@ -1,0 +1,84 @@
+// The server names fields as a design file does. The page names them by their labels.
+import { isMetric } from "./lengths.mjs";
+
+/** By the end of a field's path. */
+export const LABELS = {
+  aperture_radius_wl: "Radius",
+  min_spacing_wl: "Least spacing",
+  frequency_ghz: "Frequency",
+  diameter_wl: "Diameter",
+  exponent: "Exponent q",
+  keep_out_wl: "Keep-out radii",
+  common_range_wl: "Common range",
+  spare_margin_db: "Spare margin",
+  min_directivity_dbi: "Directivity floor",
+  upper_db: "the upper bound",
+  lower_db: "the lower bound",
+  mask_y: "a mask along y",
+  steer_deg: "Steer θ, φ",
+  hole_radius_wl: "Central hole",
+  dynamic_range_db: "Dynamic range",
+  max_q: "Largest Q",
+  spacing_wl: "Spacing",
+  radius_wl: "Source radius",
+  "conditions.band_percent": "Band",
+  "conditions.scan_deg": "Scan cone",
+  phase_bits: "Shifters",
+  "errors.phase_deg": "Phase, rms",
+  "errors.amplitude_db": "Gain, rms",
+  "errors.position_wl": "Place, rms",
+  "errors.failed_percent": "Dead elements",
+  yield_percent: "Yield",
+  band_percent: "Bandwidth",
+  scan_deg: "Scan to",
+  phase_error_deg: "Phase error",
+  amplitude_error_db: "Gain error",
+  position_error_wl: "Place error",
+  failed_percent: "Failed elements",
+  start_deg: "Shaped from",
+  end_deg: "Shaped to",
+  edge_deg: "Edge of coverage",
+  ripple_db: "Ripple",
+  sidelobe_deg: "Sidelobes from",
+  sidelobe_db: "Sidelobe level",
+  altitude_km: "Orbit altitude",
+  elevation_deg: "Least elevation",
+  transition_deg: "Transition width",
+  notch_start_deg: "Notch from",
+  notch_end_deg: "Notch to",
+  notch_db: "Notch level",
+};
+
+const PATH = /(?<![\w'"])[a-z]\w*(?:\[\d+\])*(?:\.[a-z]\w*(?:\[\d+\])*)*/g;
+const LIMITS = /\b(is|limit of|at least|more than) (-?\d[\d.]*(?:e[-+]?\d+)?)(?=[,;]|\.$| *$)/g;
+
+/** The names in the path that a refusal starts with. */
+export const keysOf = (text) =>
+  text
+    .split(" ")[0]
+    .replace(/\[\d+\]/g, "")
+    .split(".");
+
+/**
+ * @param {string} text A refusal from the server.
+ * @param {import("./lengths.mjs").Ruler} ruler
+ * @param {{beams?: number, label?: string}} page `label` is that of the field which the refusal starts with.
+ */
+export function inPageTerms(text, ruler, { beams = 1, label = "" } = {}) {
+  const isLength = keysOf(text).at(-1).endsWith("_wl");
+  const typed = text.match(/ is '(.*)'; give a/)?.[1];
+  if (isLength && typed) {
+    const mend = isMetric(typed) && !ruler.wavelengthMm ? "fill in Frequency" : "give a length, in mm, cm, m, in or λ";
+    text = text.replace(/give a [^']*$/, `${mend}.`);
+  } else if (isLength) text = text.replace(LIMITS, "$1 $2 λ");
+  const named = text.replace(PATH, (path, at) => {
+    const [keys, beam] = [keysOf(path), path.match(/^beams\[(\d)\]/)?.[1]];
+    const own =
+      (!at && label) ||
+      LABELS[keys.slice(-2).join(".")] ||
+      (keys.length > 1 || path.includes("_") ? LABELS[keys.at(-1)] : "");
+    if (beam === undefined) return own || path;
+    return beams > 1 ? `${own ? `${own} of beam` : "Beam"} ${Number(beam) + 1}` : own || "The mask";
+  });
+  return ruler.reworded(named.charAt(0).toUpperCase() + named.slice(1));
+}

@@ -1,0 +1,41 @@
+"""Lengths as the user wants to read them: in wavelengths, or in millimetres."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .values import RealArray
+
+_IN_WAVELENGTHS = re.compile(r"(?:(\d[\d.]*) to )?(\d[\d.]*(?:e[-+]?\d+)?) λ")
+
+
+@dataclass(frozen=True)
+class Ruler:
+    mm_per_wl: float | None = None  # None reads wavelengths
+
+    @property
+    def unit(self) -> str:
+        return "mm" if self.mm_per_wl else "λ"
+
+    def __call__(self, length_wl: ArrayLike) -> RealArray:
+        return np.multiply(length_wl, self.mm_per_wl or 1.0)
+
+    def text(self, length_wl: float) -> str:
+        return f"{self._number(length_wl)} {self.unit}"
+
+    def _number(self, length_wl: float) -> str:
+        return f"{float(f'{self(length_wl):.4g}'):g}"
+
+    def rounded_wl(self, length_wl: float, digits: int) -> float:
+        """The nearest length that reads as so many significant digits."""
+        return float(f"{self(length_wl):.{digits}g}") / (self.mm_per_wl or 1.0)
+
+    def reworded(self, text: str) -> str:
+        """A sentence of the program's own, with its lengths in this unit."""
+
+        def convert(match: re.Match[str]) -> str:
+            return " to ".join(self._number(float(each)) for each in match.groups() if each) + f" {self.unit}"
+
+        return _IN_WAVELENGTHS.sub(convert, text) if self.mm_per_wl else text

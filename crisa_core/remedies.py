@@ -1,0 +1,104 @@
+"""Changes that make a design meet. Each comes with a layout that was found for it and checked."""
+
+from collections.abc import Generator, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from numpy.linalg import LinAlgError
+
+from .analysis.verdict import check
+from .model import Design, InputError, Layout, Result, SolverError
+from .model.tuning import Tuning
+from .numerics.workers import task_mapper
+from .options import is_searched
+from .pipeline import passing_layout
+from .search.easings import Change, Dial, dials
+
+MOST_REMEDIES = 3
+# Of a quick search's budget: to tell whether a setting can be met, and then to bring its count down.
+_PROBE_SHARE, _COUNT_SHARE = 0.4, 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Remedy:
+    change: str  # in words
+    design: Design
+    result: Result  # it meets that design
+    elements: int | None  # the limit on the count that still holds
+
+    def summary(self) -> str:
+        return f"{self.change}: meets with {len(self.result.layout)} elements."
+
+
+@dataclass(frozen=True, eq=False)
+class _Trier:
+    """Tries changes to a design that `layout` misses."""
+
+    layout: Layout
+    tuning: Tuning
+    elements: int | None
+
+    def meets(self, change: Change) -> Result | None:
+        """A layout that meets, if one is soon found. Finding none proves nothing, and nothing is said of it."""
+        design = change.design
+        with suppress(InputError, SolverError, LinAlgError):
+            if (report := check(design, self.layout)).meets:
+                return Result(self.layout, report, self.layout.as_rings())
+            # A fit to fixed positions on a plane takes too long to repeat.
+            if design.is_line or is_searched(design, "refined"):
+                return passing_layout(design, self.tuning.brief(_PROBE_SHARE), self.elements, first=True)
+        return None
+
+    def by_middle(self, dial: Dial) -> Remedy | None:
+        """The mildest setting that meets, if the middle one does."""
+        middle = len(dial) // 2
+        result = self.meets(dial[middle])
+        return self.mildest(dial[:middle], (dial[middle], result)) if result else None
+
+    def mildest(self, dial: Dial, best: tuple[Change, Result] | None = None) -> Remedy | None:
+        """Bisects a dial. `best` is a bolder setting that is known to meet."""
+        while dial:
+            middle = len(dial) // 2
+            result = self.meets(dial[middle])
+            best, dial = ((dial[middle], result), dial[:middle]) if result else (best, dial[middle + 1 :])
+        if best is None:
+            return None
+        (words, design), result = best
+        if is_searched(design, "refined") and not self.elements:
+            with suppress(InputError, SolverError, LinAlgError):  # the first layout stands
+                result = passing_layout(design, self.tuning.brief(_COUNT_SHARE), None, result.layout) or result
+        return Remedy(words, design, result, self.elements)
+
+
+def _all_remedies(
+    design: Design, miss: Result, tuning: Tuning, elements: int | None, workers: int | None, is_final: bool
+) -> Generator[Remedy, None, None]:
+    trier, bolder = _Trier(miss.layout, tuning, elements), []
+    if is_searched(design, "refined") and (elements or not is_final):
+        words = "Let the count be free" if elements else "Keep the design, and take another layout"
+        if remedy := _Trier(miss.layout, tuning, None).mildest([Change(words, design)]):
+            yield remedy
+            if not elements:
+                return
+    with task_mapper(workers) as mapper:
+        # A dial that meets at its middle setting asks less than one that does not, and so comes first.
+        tried, last_resorts = dials(design, miss.report)
+        for dial, remedy in zip(tried, mapper(trier.by_middle, tried), strict=True):
+            if remedy:
+                yield remedy
+            else:
+                bolder.append(dial[len(dial) // 2 + 1 :])
+        yield from filter(None, mapper(trier.mildest, [*bolder, *last_resorts]))
+
+
+def remedies(
+    design: Design, miss: Result, tuning: Tuning, elements: int | None, workers: int | None, *, is_final: bool = True
+) -> Iterator[Remedy]:
+    """Up to three, as they are found. Each is the mildest setting of its kind that a short search met.
+
+    Unless the miss `is_final`, the end of a refined search, the design is first tried as it stands.
+    """
+    elements = elements if is_searched(design, "refined") else None
+    with closing(_all_remedies(design, miss, tuning, elements, workers, is_final)) as found:
+        yield from islice(found, MOST_REMEDIES)

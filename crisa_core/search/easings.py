@@ -1,0 +1,255 @@
+"""The ways to ease a design that misses. Each is a dial: one kind of change, from mildest to boldest."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model import Beam, BeamReport, Bound, Circular, Design, InputError, Report
+from ..model.limits import MAX_PHASE_BITS
+
+# Seven settings take three trials to bisect. Both kinds grow with the size of the miss.
+_STEPS_DB = 0.5, 1, 2, 3, 4, 6, 9
+_RATIOS = 1.03, 1.06, 1.1, 1.17, 1.3, 1.55, 2.0
+_MOST_BOLDNESS, _MOST_RIPPLE_STEP_DB = 3.0, 1.5
+# Of a condition, or of the spare margin.
+_SHARES = 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.0
+# An upper bound that is this far under the beam is one on sidelobes.
+_SIDELOBE_DB = 3.0
+
+Fields = dict[str, Any]
+
+
+class Change(NamedTuple):
+    words: str
+    design: Design
+
+
+Dial = list[Change]
+_Setting = tuple[str, Fields]  # the words, and the fields of the design that change
+_Turn = Callable[[Design, float], Iterator[_Setting]]  # by an amount; it gives nothing where it does not apply
+
+
+def _tidy(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _db(level_db: float) -> str:
+    return f"{round(level_db, 2):g} dB"
+
+
+def _raised(beam: Beam, chosen: list[int], step_db: float) -> Iterator[_Setting]:
+    """Lifts the lowest of some points of the upper bound, and with it any others of them that it passes."""
+    lowest_db = min((beam.upper_db[index][1] for index in chosen), default=math.inf)
+    if (level_db := round(lowest_db + step_db, 2)) > beam.top_db() - _SIDELOBE_DB:
+        return
+    lifted = [index for index in chosen if beam.upper_db[index][1] < level_db]
+    points = [(angle, level_db if index in lifted else level) for index, (angle, level) in enumerate(beam.upper_db)]
+    runs = [list(run) for is_lifted, run in groupby(range(len(points)), lifted.__contains__) if is_lifted]
+    where = " and ".join(f"from {points[run[0]][0]:g}° to {points[run[-1]][0]:g}°" for run in runs[:2])
+    where += ", and elsewhere," * (len(runs) > 2)
+    yield f"Raise the upper bound {where} to {_db(level_db)} (now {_db(lowest_db)})", {"upper_db": points}
+
+
+def _sidelobe_points(beam: Beam) -> list[int]:
+    return [index for index, (_, level) in enumerate(beam.upper_db) if level < beam.top_db() - _SIDELOBE_DB]
+
+
+def _tightest_level(beam: Beam, report: BeamReport) -> list[int]:
+    """The points at the level that is tightest, unless that is the lowest level, which is raised in any case."""
+    points, level_db = _sidelobe_points(beam), float(beam.upper(report.tightest_upper_deg))
+    is_lowest = all(beam.upper_db[index][1] >= level_db for index in points)
+    return [] if is_lowest else [index for index in points if beam.upper_db[index][1] == level_db]
+
+
+def _later_sidelobes(beam: Beam, ratio: float) -> Iterator[_Setting]:
+    """On both sides of the coverage, the sidelobes start further out. Corners that the edge passes are dropped."""
+    (first, last), low = beam.coverage_deg(), [beam.upper_db[index][0] for index in _sidelobe_points(beam)]
+    middle = (first + last) / 2 if first or beam.corners_deg()[0] < 0 else 0.0
+    points, moves = list(beam.upper_db), []
+    for sign, end in (-1, first), (1, last):
+        if beyond := [angle for angle in low if sign * angle >= sign * end and angle != middle]:
+            old = min(beyond, key=lambda angle: sign * angle)
+            new = _tidy(middle + (old - middle) * ratio)
+            if sign * new >= sign * beam.upper_db[-(sign > 0)][0]:
+                return
+            passed = [at for at, (angle, _) in enumerate(points) if sign * old <= sign * angle <= sign * new]
+            levels = [max(points[at][1] for at in passed), round(float(beam.upper(new + sign * 1e-6)), 3)]
+            points[passed[0] : passed[-1] + 1] = [(new, level) for level in dict.fromkeys(levels[::sign])]
+            moves.append((old, new))
+    if moves:
+        olds, news = (" and ".join(f"{angle:g}°" for angle in each) for each in zip(*moves, strict=True))
+        yield f"Start the sidelobes at {news} (now {olds})", {"upper_db": points}
+
+
+def _narrower_coverage(beam: Beam, ratio: float) -> Iterator[_Setting]:
+    first, last = beam.coverage_deg()
+    middle = (first + last) / 2 if first else 0.0
+    start, end = (_tidy(middle + (angle - middle) / ratio) for angle in (first, last))
+    if first <= start < end < last:
+        inner = [point for point in beam.lower_db if start < point[0] < end]
+        ends = [(angle, round(float(beam.lower(angle)), 3)) for angle in (start, end)]
+        words = f"Cover {start:g}° to {end:g}° (now {first:g}° to {last:g}°)"
+        yield words, {"lower_db": [ends[0], *inner, ends[1]]}
+
+
+def _shifted(points: Bound, step_db: float, above_db: float = -math.inf) -> list[tuple[float, float]]:
+    return [(angle, round(level + step_db * (level > above_db), 3)) for angle, level in points]
+
+
+def _wider_ripple(beam: Beam, step_db: float) -> Iterator[_Setting]:
+    half_db, step_db = beam.least_gap_db() / 2, round(step_db / 5, 2)
+    if math.isfinite(half_db) and step_db <= _MOST_RIPPLE_STEP_DB and not beam.is_single_direction():
+        lowest_db = min(level for _, level in beam.lower_db)
+        bounds = {
+            "upper_db": _shifted(beam.upper_db, step_db, lowest_db),
+            "lower_db": _shifted(beam.lower_db, -step_db),
+        }
+        yield f"Allow a ripple of ±{_db(half_db + step_db)} (now ±{_db(half_db)})", bounds
+
+
+def _lower_floor(beam: Beam, step_db: float) -> Iterator[_Setting]:
+    if (floor_dbi := beam.min_directivity_dbi) is not None:
+        lower_dbi = round(floor_dbi - step_db / 2, 1)
+        yield (
+            f"Lower the directivity floor to {lower_dbi:g} dBi (now {floor_dbi:g})",
+            {"min_directivity_dbi": lower_dbi},
+        )
+
+
+def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
+    ruler, now_wl = design.ruler, design.spacing_in_force_wl
+    closer_wl = ruler.rounded_wl(now_wl / ratio, 2)
+    if design.arrangement.is_fixed or closer_wl >= now_wl:
+        return
+    sizes, fields = f"{ruler.text(closer_wl)} (now {ruler.text(now_wl)})", {}
+    fields["min_spacing_wl"] = min(design.min_spacing_wl, closer_wl)
+    if design.element.width_wl <= closer_wl:
+        yield f"Allow a least spacing of {sizes}", fields
+    elif isinstance(design.element, Circular):
+        sizes = f"{ruler.text(closer_wl)} (now {ruler.text(design.element.width_wl)})"
+        yield f"Use horns of {sizes}", fields | {"element": {"kind": "circular", "diameter_wl": closer_wl}}
+
+
+def _larger(design: Design, ratio: float) -> Iterator[_Setting]:
+    ruler, now_wl = design.ruler, design.aperture_radius_wl
+    if not design.arrangement.is_fixed and (larger_wl := ruler.rounded_wl(now_wl * ratio, 2)) > now_wl:
+        words = f"Allow a {'half length' if design.is_line else 'radius'} of {ruler.text(larger_wl)}"
+        yield f"{words} (now {ruler.text(now_wl)})", {"aperture_radius_wl": larger_wl}
+
+
+def _condition(name: str, design: Design, share: float) -> Iterator[_Setting]:
+    stated = design.conditions.model_dump()
+    eased: object
+    if name == "errors":
+        eased = {key: size if key == "yield_percent" else _tidy(size * share, 2) for key, size in stated[name].items()}
+    elif name == "phase_bits":
+        eased = min(stated[name] + 1 + _SHARES.index(share), MAX_PHASE_BITS)
+    else:
+        eased = _tidy(stated[name] * share, 2)
+    conditions = design.conditions.model_validate(stated | {name: eased})
+    now, then = design.conditions.in_words()[name], conditions.in_words().get(name)
+    yield f"Design for {then} (now {now})" if then else f"Do without {now}", {"conditions": conditions.model_dump()}
+
+
+def _less_spare(design: Design, share: float) -> Iterator[_Setting]:
+    if now_db := design.spare_margin_db:
+        less_db = _tidy(now_db * share, 2)
+        yield f"Keep a spare margin of {_db(less_db)} (now {_db(now_db)})", {"spare_margin_db": less_db}
+
+
+def _no_keep_outs(design: Design, _: float) -> Iterator[_Setting]:
+    if design.keep_out_wl:
+        yield "Do without the keep-out radii", {"keep_out_wl": []}
+
+
+def _as_it_is(design: Design, report: Report) -> Iterator[_Setting]:
+    """What the present layout would meet, if that is near."""
+    beams, parts = design.to_dict()["beams"], []
+    for number, (fields, beam, judged) in enumerate(zip(beams, design.beams, report.beams, strict=True), start=1):
+        whose = f" of beam {number}" * (len(beams) > 1)
+        if (lack_db := design.spare_margin_db - judged.margin_db) > 0:
+            drop_db = math.ceil(20 * lack_db + 0.1) / 10
+            fields["lower_db"] = _shifted(beam.lower_db, -drop_db)
+            parts.append(f"the lower bound{whose} by {_db(drop_db)}")
+        if beam.min_directivity_dbi is not None and judged.min_directivity_dbi < beam.min_directivity_dbi:
+            fields["min_directivity_dbi"] = math.floor(10 * judged.min_directivity_dbi) / 10
+            parts.append(f"the directivity floor{whose} to {fields['min_directivity_dbi']:g} dBi")
+    if parts and design.spare_margin_db - report.margin_db <= _MOST_RIPPLE_STEP_DB:
+        yield f"Lower {' and '.join(parts)}", {"beams": beams}
+
+
+class _Dials:
+    """For the beam that misses most. The settings grow bolder with the size of its miss."""
+
+    def __init__(self, design: Design, report: Report) -> None:
+        self._design, self._report = design, report
+        self._index = min(range(len(design.beams)), key=lambda at: (report.beams[at].meets, report.beams[at].margin_db))
+        self._beam, self._judged = design.beams[self._index], report.beams[self._index]
+        self._lack_dbi = (self._beam.min_directivity_dbi or -math.inf) - self._judged.min_directivity_dbi
+        boldness = min(max(1.0, -self._judged.margin_db, self._lack_dbi / 2), _MOST_BOLDNESS)
+        self._steps_db = [round(2 * boldness * each) / 2 for each in _STEPS_DB]
+        self._ratios = [each ** math.sqrt(boldness) for each in _RATIOS]
+
+    def _on_beam(self, turn: Callable[[Beam, float], Iterator[_Setting]]) -> _Turn:
+        def on_design(design: Design, amount: float) -> Iterator[_Setting]:
+            index, beams = self._index, design.to_dict()["beams"]
+            for words, fields in turn(design.beams[index], amount):
+                beams[index] |= fields
+                yield f"Beam {index + 1}: " * (len(beams) > 1) + words, {"beams": beams}
+
+        return on_design
+
+    def _raising(self, choose: Callable[[Beam], list[int]]) -> _Turn:
+        return self._on_beam(lambda beam, step_db: _raised(beam, choose(beam), step_db))
+
+    def _dial(self, *turns: tuple[_Turn, Sequence[float]]) -> Dial:
+        """Each setting makes all the turns, by their amounts of one rank."""
+        changes: dict[str, Change] = {}
+        for amounts in zip(*(amounts for _, amounts in turns), strict=True):
+            design, parts = self._design, list[str]()
+            for (turn, _), amount in zip(turns, amounts, strict=True):
+                with suppress(InputError):  # past a limit
+                    for words, fields in turn(design, amount):
+                        design = design.replace(**fields)
+                        parts.append(words[0].lower() + words[1:] if parts else words)
+            if parts:
+                changes["; ".join(parts)] = Change("; ".join(parts), design)
+        return list(changes.values())
+
+    def singly(self) -> list[Dial]:
+        steps_db, ratios, floor = self._steps_db, self._ratios, (self._on_beam(_lower_floor), self._steps_db)
+        turns: list[tuple[_Turn, Sequence[float]]] = [
+            *[floor] * (self._lack_dbi > 0),
+            (self._raising(_sidelobe_points), steps_db),
+            (_closer, ratios),
+            (_larger, ratios),
+            *((partial(_condition, name), _SHARES) for name in self._design.conditions.in_words()),
+            (self._on_beam(_later_sidelobes), ratios),
+            (self._raising(partial(_tightest_level, report=self._judged)), steps_db),
+            (_less_spare, _SHARES),
+            (_no_keep_outs, [0]),
+            *[floor] * (self._lack_dbi <= 0),
+            (self._on_beam(_wider_ripple), steps_db),
+            (self._on_beam(_narrower_coverage), ratios),
+        ]
+        return [dial for turn in turns if (dial := self._dial(turn))]
+
+    def last_resorts(self) -> list[Dial]:
+        together = self._dial(
+            (_larger, self._ratios),
+            (self._on_beam(_later_sidelobes), np.sqrt(self._ratios).tolist()),
+            (self._raising(_sidelobe_points), [each / 2 for each in self._steps_db]),
+            (self._on_beam(_lower_floor), self._steps_db),
+        )
+        return [together, self._dial((lambda design, _: _as_it_is(design, self._report), [0]))]
+
+
+def dials(design: Design, report: Report) -> tuple[list[Dial], list[Dial]]:
+    """(those that change one thing, in the order that an engineer would try them; last resorts), after this verdict."""
+    found = _Dials(design, report)
+    return found.singly(), found.last_resorts()

@@ -1,0 +1,106 @@
+"""An engineer with a specification in hand: its units, its advice, and the alternatives that come of it."""
+
+import csv
+import io
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from tests import brute
+from tests.browser.conftest import solved_design
+
+TEMPLATE = {"Edge of coverage": 4, "Ripple, ±": 0.5, "Sidelobes from": 7, "Sidelobe level": -22}
+
+
+def test_a_specification_in_millimetres_leads_by_the_advice_to_a_layout_that_meets(solved):
+    solved.type("Frequency", 20)
+    solved.press("Template…")
+    assert [solved.field(label).input_value() for label in TEMPLATE] == ["11", "1", "24", "-13"]
+    for label, value in TEMPLATE.items():
+        solved.type(label, value)
+    solved.press("Apply")
+    solved.type("Radius", "200 mm")
+    solved.field("Element").select_option("circular")
+    solved.type("Diameter", "1.5 cm")
+    offer = solved.page.locator("#advice li").first
+    expect(offer).to_be_visible()
+    expect(solved.verdict).to_have_attribute("data-state", "misses")
+    for name in "Ripple", "Sidelobe/peak", "Spacing":
+        expect(solved.verdict.get_by_text(name, exact=True)).to_be_visible()
+    promised = int(offer.locator("b").inner_text().split()[0])
+    offer.locator("button").click()
+    solved.settle()
+    wanted, (name, content) = solved.design(), solved.download("#export-csv")
+    brute.assert_meets(wanted, content.decode())
+    rows = list(csv.DictReader(io.StringIO(content.decode())))
+    assert (len(rows), name) == (promised, f"test-{promised}-layout.csv")
+    assert (
+        max(np.hypot(float(row["x_mm"]), float(row["y_mm"])) for row in rows)
+        <= float(solved.field("Radius").input_value()) + 1e-3
+    )
+    expect(solved.page.locator("#notice")).to_contain_text(f"the designed layout of “Test”, {promised} elements")
+    expect(solved.page.locator("#layout-plot")).to_contain_text("x (mm)")
+    assert "Radius (mm)" in solved.export("report").decode()
+
+
+def test_what_is_on_show_stays_when_the_frequency_changes(solved):
+    solved.type("Frequency", 30)
+    solved.type("Frequency", "7,5")
+    expect(solved.field("Radius")).to_have_value("3.5")
+    solved.press("mm")
+    expect(solved.field("Radius")).to_have_value("139.903")
+    expect(solved.page.locator("#layout-table")).to_contain_text("Radius (mm)")
+    last = [float(cell) for cell in solved.csv().splitlines()[-1].split(",")]
+    assert last[6] == pytest.approx(last[2] * 39.97233, abs=1e-4)
+    solved.type("Frequency", 9)
+    expect(solved.field("Radius")).to_have_value("139.903")
+    solved.settle()
+    assert solved.design()["aperture_radius_wl"] == pytest.approx(3.5 * 9 / 7.5)
+    solved.type("Radius", "9 m")
+    expect(solved.verdict).to_contain_text("Radius is 9000 mm, past the limit of 4997 mm")
+
+
+def test_a_miss_out_of_view_is_a_click_away_and_the_uv_plot_has_its_own_range(user):
+    data = solved_design()
+    upper = [[0, 1], [24, 1], [24, -13], [80, -13], [80, -45], [90, -45]]
+    user.open(data | {"beams": [data["beams"][0] | {"upper_db": upper}]}, "/check")
+    user.settle("misses")
+    user.press("Ripple")
+    user.page.locator("#show-place").click()
+    expect(user.page.locator("#show-place")).to_be_hidden()
+    axis = user.page.locator("#pattern-plot .js-plotly-plot")
+    user.eventually(lambda: axis.evaluate("plot => plot.layout.xaxis.range[1]") == 90)
+    assert max(user.traces("pattern-plot")["Array misses"]["x"]) >= 80
+    user.press("Ripple")
+    user.eventually(lambda: max(user.plot_data("uv-plot", "data[0]", "x")[0]) < 0.5)
+    user.field("To 90°").check()
+    user.eventually(lambda: max(user.plot_data("uv-plot", "data[0]", "x")[0]) == 1)
+    assert axis.evaluate("plot => plot.layout.xaxis.range[1]") < 30
+
+
+def test_kept_designs_survive_a_reload_are_overlaid_and_open_again(solved):
+    solved.keep("<b>First</b>")
+    first = solved.csv()
+    solved.type("Spare margin", 0.3)
+    solved.settle()
+    solved.keep("Second")
+    second = solved.csv()
+    solved.page.get_by_role("link", name="Alternatives").click()
+    solved.page.wait_for_selector("#kept td")
+    solved.page.reload()
+    counts = solved.page.locator("#kept td:nth-child(4)")
+    expect(counts).to_have_text([str(len(each.splitlines()) - 1) for each in (first, second)])
+    expect(solved.page.locator("#overlay-plot .legendtext")).to_have_text(["A: <b>First</b>", "B: Second"])
+    solved.page.get_by_label("Overlay Second").uncheck()
+    expect(solved.page.locator("#overlay-plot .legendtext")).to_have_count(1)
+    solved.press("Remove Second")
+    solved.press("Put it back")
+    expect(counts).to_have_count(2)
+    solved.press("Open <b>First</b>")
+    expect(solved.field("Spare margin")).to_have_value("")
+    solved.settle()
+    assert solved.csv() == first
+    solved.page.get_by_role("link", name="Check").click()
+    expect(solved.page.locator("#layout-origin")).to_have_text(re.compile("Checking the kept layout “<b>First</b>”, "))

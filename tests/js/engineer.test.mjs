@@ -1,0 +1,114 @@
+import assert from "node:assert/strict";
+import test from "node:test";
+import { KINDS } from "../../assets/modules/logic/field-kinds.mjs";
+import { firstPins, tried, whyBest } from "../../assets/modules/logic/flips.mjs";
+import { setFrequency } from "../../assets/modules/logic/frequency.mjs";
+import { Ruler } from "../../assets/modules/logic/lengths.mjs";
+import { Shelf } from "../../assets/modules/logic/shelf.mjs";
+import { inPageTerms } from "../../assets/modules/logic/words.mjs";
+
+// At this frequency a wavelength is 10 mm.
+const GHZ = 29.9792458;
+const [wavelengths, metric] = ["wl", "mm"].map((unit) => new Ruler({ frequency_ghz: GHZ, show_lengths_in: unit }));
+const work = (design, layout = null) => ({ design, layout, view: {}, tolerances: {}, compare: {} });
+
+test("a length takes any unit, and a bare number the one on show", () => {
+  const typed = {
+    "25.4 mm": 2.54,
+    "2,54cm": 2.54,
+    "0.0254 M": 2.54,
+    "1 in": 2.54,
+    '1"': 2.54,
+    "2.54 λ": 2.54,
+    "3wl": 3,
+  };
+  for (const ruler of [wavelengths, metric])
+    for (const [text, length] of Object.entries(typed)) assert.equal(KINDS.length.parse(text, ruler), length, text);
+  assert.deepEqual([wavelengths.parse("30"), metric.parse("30")], [30, 3]);
+  assert.deepEqual(KINDS.bands.parse("0-1, 4-4.5 cm", metric), [
+    [0, 1],
+    [4, 4.5],
+  ]);
+  for (const text of ["3 ft", "mm", "1 2 mm"]) assert.equal(KINDS.length.parse(text, metric), text);
+});
+
+test("millimetres stay through a new frequency, even a mistyped one, and wavelengths likewise", () => {
+  const sizes = { aperture_radius_wl: 5, element: { diameter_wl: 1 }, keep_out_wl: [[1, 2]], frequency_ghz: 10 };
+  const document = work({ ...structuredClone(sizes), show_lengths_in: "mm" }, { radius_wl: [2], amplitude: [[1]] });
+  for (const frequency of ["2o", 20]) setFrequency(document, frequency);
+  const { aperture_radius_wl, element, keep_out_wl } = document.design;
+  assert.deepEqual([aperture_radius_wl, element.diameter_wl, keep_out_wl], [10, 2, [[2, 4]]]);
+  assert.deepEqual([document.layout, document.onward.start.radius_wl], [null, [4]]);
+  const plain = work(structuredClone(sizes));
+  setFrequency(plain, 20);
+  assert.deepEqual(plain.design, { ...sizes, frequency_ghz: 20 });
+});
+
+test("a metric length waits for the frequency", () => {
+  const document = work({ aperture_radius_wl: KINDS.length.parse("20 cm", new Ruler({})), min_spacing_wl: 0.5 });
+  const refusal = "aperture_radius_wl is '20 cm'; give a number.";
+  assert.equal(inPageTerms(refusal, new Ruler({})), "Radius is '20 cm'; fill in Frequency.");
+  setFrequency(document, GHZ);
+  assert.deepEqual(document.design, {
+    aperture_radius_wl: 20,
+    min_spacing_wl: 0.5,
+    frequency_ghz: GHZ,
+    show_lengths_in: "mm",
+  });
+});
+
+test("refusals use the page's labels and unit", () => {
+  const pairs = {
+    "element.circular.diameter_wl is 60, past the limit of 50; reduce it.":
+      "Diameter is 600 mm, past the limit of 500 mm; reduce it.",
+    "This format needs a frequency; set frequency_ghz.": "This format needs a frequency; set Frequency.",
+    "beams[0] has lower_db 1 dB above upper_db at 3°; mend it.":
+      "The mask has the lower bound 1 dB above the upper bound at 3°; mend it.",
+    "The band from 1 to 2.5 λ has no x_wl column.": "The band from 10 to 25 mm has no x_wl column.",
+  };
+  for (const [text, shown] of Object.entries(pairs)) assert.equal(inPageTerms(text, metric), shown);
+});
+
+test("only the trial column is ever overwritten", () => {
+  assert.deepEqual(tried({ pins: [[], [1]] }, [2]), { pins: [[], [1], [2]], active: 2, trial: 2 });
+  assert.deepEqual(tried({ pins: [[], [1], [2]], trial: 2 }, [3]), { pins: [[], [1], [3]], active: 2, trial: 2 });
+  assert.deepEqual(tried({ pins: [[], [1], [2]], trial: 2 }, [1]), { pins: [[], [1]], active: 1, trial: null });
+  assert.equal(tried({ pins: [[], [1], [2], [3]] }, [4]), null);
+});
+
+test("the winner meets with the fewest elements, and its reason is true of it", () => {
+  const column = (flipped, elements, meets, turns, range) => ({
+    flipped,
+    result: { elements, meets, beams: [{ margin_db: meets ? 0 : -1 }] },
+    winding_turns: turns,
+    dynamic_range_db: range,
+    phase_span_deg: 300,
+  });
+  const [a, b, c, twin] = [
+    column([], 90, false, 1, 30),
+    column([0], 120, true, 2, 15),
+    column([1], 150, true, 3, 20),
+    column([2], 130, true, 2, 15.1),
+  ];
+  assert.equal(
+    whyBest([a, b, c]),
+    "B wins, with 120 elements, most likely since its amplitude is the most even (15 dB, against 20 or more).",
+  );
+  assert.match(whyBest([twin, b]), /A is almost the same source/);
+  assert.deepEqual(firstPins([b, twin, a, c], [1]), [[1], [0], []]);
+});
+
+test("the shelf is shared by tabs, keeps names apart, and says when it is full", () => {
+  let stored = null;
+  const storage = () => ({ getItem: () => stored, setItem: (_, text) => (stored = text) });
+  const [one, other, design] = [new Shelf(storage), new Shelf(storage), { name: "A", beams: [] }];
+  one.keep(design, { count: [1] }, {});
+  other.keep(design, { count: [2] }, {});
+  one.keep({ ...design, name: "B" }, { count: [1] }, {});
+  assert.deepEqual(
+    other.entries.map((each) => each.design.name),
+    ["B", "A (2)"],
+  );
+  const full = new Shelf(() => ({ getItem: () => "{", setItem: () => assert.fail() }));
+  assert.throws(() => full.keep(design, {}, {}), /no room/);
+});
