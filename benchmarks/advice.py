@@ -21,7 +21,7 @@ def _hardened(design: Design, seed: int) -> tuple[str, Design]:
     (beam,), rng = design.to_dict()["beams"], np.random.default_rng([seed, 2])
     deeper_db = float(rng.integers(7, 14))
     deeper = [[angle, level - deeper_db * (level < -5)] for angle, level in beam["upper_db"]]
-    ways = {
+    ways: dict[str, dict[str, object]] = {
         "lower sidelobes": {"beams": [beam | {"upper_db": deeper}]},
         "a smaller radius": {"aperture_radius_wl": round(design.aperture_radius_wl * rng.uniform(0.4, 0.6), 1)},
         "a wider spacing": {"min_spacing_wl": round(design.spacing_in_force_wl * rng.uniform(2, 3), 2)},
@@ -33,8 +33,9 @@ def _hardened(design: Design, seed: int) -> tuple[str, Design]:
 
 def offers(wanted: int = 15) -> None:
     header("Design", "Made hard by", "Margin (dB)", "First (s)", "All (s)", "Changes")
-    designs = (each for seed in count(200) if (each := (seed, generate(seed)))[1].aperture_radius_wl < _LARGEST_WL)
-    for seed, easy in designs:
+    for seed in count(200):
+        if (easy := generate(seed)).aperture_radius_wl > _LARGEST_WL:
+            continue
         way, design = _hardened(easy, seed)
         if (miss := synthesise(design, effort="quick")).report.meets:
             continue

@@ -28,7 +28,7 @@ class Remedy:
     elements: int | None  # the limit on the count that still holds
 
     def summary(self) -> str:
-        return f"{self.change}: meets with {len(self.result.layout)} elements."
+        return f"{self.change}: meets with {(count := len(self.result.layout))} element{'s' * (count != 1)}."
 
 
 @dataclass(frozen=True, eq=False)

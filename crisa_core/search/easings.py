@@ -15,7 +15,10 @@ from ..model.limits import MAX_PHASE_BITS
 # Seven settings take three trials to bisect. Both kinds grow with the size of the miss.
 _STEPS_DB = 0.5, 1, 2, 3, 4, 6, 9
 _RATIOS = 1.03, 1.06, 1.1, 1.17, 1.3, 1.55, 2.0
-_MOST_BOLDNESS, _MOST_RIPPLE_STEP_DB = 3.0, 1.5
+_MOST_BOLDNESS = 3.0
+# Past these, a change to the mask would ask for another antenna: a step in ripple, in a floor and in an edge, and a
+# level of sidelobes under the beam.
+_MOST_RIPPLE_STEP_DB, _MOST_FLOOR_STEP_DB, _MOST_EDGE_RATIO, _LEAST_SIDELOBE_DB = 1.5, 7.0, 1.8, 9.0
 # Of a condition, or of the spare margin.
 _SHARES = 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.0
 # An upper bound that is this far under the beam is one on sidelobes.
@@ -45,7 +48,7 @@ def _db(level_db: float) -> str:
 def _raised(beam: Beam, chosen: list[int], step_db: float) -> Iterator[_Setting]:
     """Lifts the lowest of some points of the upper bound, and with it any others of them that it passes."""
     lowest_db = min((beam.upper_db[index][1] for index in chosen), default=math.inf)
-    if (level_db := round(lowest_db + step_db, 2)) > beam.top_db() - _SIDELOBE_DB:
+    if (level_db := round(lowest_db + step_db, 2)) > beam.top_db() - _LEAST_SIDELOBE_DB:
         return
     lifted = [index for index in chosen if beam.upper_db[index][1] < level_db]
     points = [(angle, level_db if index in lifted else level) for index, (angle, level) in enumerate(beam.upper_db)]
@@ -113,7 +116,7 @@ def _wider_ripple(beam: Beam, step_db: float) -> Iterator[_Setting]:
 
 
 def _lower_floor(beam: Beam, step_db: float) -> Iterator[_Setting]:
-    if (floor_dbi := beam.min_directivity_dbi) is not None:
+    if (floor_dbi := beam.min_directivity_dbi) is not None and step_db / 2 <= _MOST_FLOOR_STEP_DB:
         lower_dbi = round(floor_dbi - step_db / 2, 1)
         yield (
             f"Lower the directivity floor to {lower_dbi:g} dBi (now {floor_dbi:g})",
@@ -194,6 +197,7 @@ class _Dials:
         boldness = min(max(1.0, -self._judged.margin_db, self._lack_dbi / 2), _MOST_BOLDNESS)
         self._steps_db = [round(2 * boldness * each) / 2 for each in _STEPS_DB]
         self._ratios = [each ** math.sqrt(boldness) for each in _RATIOS]
+        self._edge_ratios = [_MOST_EDGE_RATIO ** math.log(each, _RATIOS[-1]) for each in _RATIOS]
 
     def _on_beam(self, turn: Callable[[Beam, float], Iterator[_Setting]]) -> _Turn:
         def on_design(design: Design, amount: float) -> Iterator[_Setting]:
@@ -229,24 +233,24 @@ class _Dials:
             (_closer, ratios),
             (_larger, ratios),
             *((partial(_condition, name), _SHARES) for name in self._design.conditions.in_words()),
-            (self._on_beam(_later_sidelobes), ratios),
+            (self._on_beam(_later_sidelobes), self._edge_ratios),
             (self._raising(partial(_tightest_level, report=self._judged)), steps_db),
             (_less_spare, _SHARES),
             (_no_keep_outs, [0]),
             *[floor] * (self._lack_dbi <= 0),
             (self._on_beam(_wider_ripple), steps_db),
-            (self._on_beam(_narrower_coverage), ratios),
+            (self._on_beam(_narrower_coverage), self._edge_ratios),
         ]
         return [dial for turn in turns if (dial := self._dial(turn))]
 
     def last_resorts(self) -> list[Dial]:
-        together = self._dial(
-            (_larger, self._ratios),
-            (self._on_beam(_later_sidelobes), np.sqrt(self._ratios).tolist()),
-            (self._raising(_sidelobe_points), [each / 2 for each in self._steps_db]),
-            (self._on_beam(_lower_floor), self._steps_db),
-        )
-        return [together, self._dial((lambda design, _: _as_it_is(design, self._report), [0]))]
+        hardware = (_larger, self._ratios), (_closer, np.sqrt(self._ratios).tolist())
+        sidelobes = self._raising(_sidelobe_points), [each / 2 for each in self._steps_db]
+        together = [
+            self._dial(*hardware),
+            self._dial(*hardware, sidelobes, (self._on_beam(_lower_floor), sidelobes[1])),
+        ]
+        return [*together, self._dial((lambda design, _: _as_it_is(design, self._report), [0]))]
 
 
 def dials(design: Design, report: Report) -> tuple[list[Dial], list[Dial]]:
