@@ -2,6 +2,7 @@
 import "./modules/advice.mjs";
 import "./modules/beams.mjs";
 import "./modules/conditions.mjs";
+import "./modules/feeds.mjs";
 import "./modules/files.mjs";
 import "./modules/mask/editor.mjs";
 import "./modules/mask/template.mjs";
@@ -10,6 +11,7 @@ import "./modules/pages/arrays.mjs";
 import "./modules/pages/check.mjs";
 import "./modules/pages/compare.mjs";
 import "./modules/pages/design.mjs";
+import "./modules/strips.mjs";
 import "./modules/units.mjs";
 import "./modules/verdict.mjs";
 

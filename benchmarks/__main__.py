@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from . import advice, browser, comparisons, conditions, edits, kernels, pictures, search
+from . import advice, browser, comparisons, conditions, edits, hardware, kernels, pictures, search
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "cases": search.cases,
@@ -15,6 +15,9 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "conditions": conditions.cases,
     "generated-conditions": conditions.generated,
     "edits": edits.edits,
+    "hardware": hardware.cases,
+    "free-steps": hardware.steps,
+    "generated-hardware": hardware.generated,
     "advice": advice.offers,
     "pictures": pictures.take,
     "presets": edits.presets,

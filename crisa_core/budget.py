@@ -47,6 +47,7 @@ def price_conditions(
     design: Design, layout: Layout, tuning: Tuning, workers: int | None, progress: Listener
 ) -> list[Price]:
     """Raises InputError or SolverError."""
+    design = design.fed_by(layout.feed).without_choice()
     conditions, is_fixed = design.conditions, design.arrangement.is_fixed
     if not (words := conditions.in_words()):
         raise InputError("The design has no conditions to price; add a band, a scan, phase bits or errors.")

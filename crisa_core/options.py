@@ -17,6 +17,9 @@ def check_options(design: Design, elements: object, effort: object, method: obje
     for name, value, choices in ("effort", effort, get_args(Effort)), ("method", method, get_args(Method)):
         if value not in choices:
             raise InputError(f"{name} is {value!r:.40}; use one of {', '.join(choices)}.")
+    if len(design.feeds) > 1:
+        usable_feeds(design, elements)
+        return
     refuse_contradictions(design)
     if elements is None:
         return
@@ -29,10 +32,25 @@ def check_options(design: Design, elements: object, effort: object, method: obje
     if design.is_line and elements > MAX_FREE_ELEMENTS:
         raise InputError(f"elements is {elements}, past the limit of {MAX_FREE_ELEMENTS} for a line; ask for fewer.")
     if elements > most:
+        holds = "rings hold" if design.arrangement.in_rings else f"a {'line' if design.is_line else 'disc'} holds"
         raise InputError(
-            f"elements is {elements}, but {'a line holds' if design.is_line else 'rings hold'} only {most} at this "
-            f"spacing within {design.aperture_radius_wl:g} λ; ask for fewer, or change the spacing or the radius."
+            f"elements is {elements}, but {holds} only {most} at this spacing within "
+            f"{design.aperture_radius_wl:g} λ; ask for fewer, or change the spacing or the radius."
         )
+
+
+def usable_feeds(design: Design, elements: object) -> list[Design]:
+    """The design with each feed in use that a search can take. Raises InputError if there is none."""
+    usable, refusals = [], []
+    for fed in map(design.fed_by, range(1, len(design.feeds) + 1)):
+        try:
+            check_options(fed.without_choice(), elements, "quick", "refined")
+            usable.append(fed)
+        except InputError as refusal:
+            refusals.append(refusal)
+    if not usable:
+        raise refusals[0]
+    return usable
 
 
 def with_count(design: Design, elements: int | None) -> Design:
@@ -51,6 +69,8 @@ def checked_start(design: Design, method: Method, start: object) -> Layout:
     if not isinstance(start, Layout):
         raise InputError(f"start is {start!r:.40}; give a Layout.")
     if not is_searched(design, method):
-        raise InputError("start applies only to the refined method, for rings or a sparse line; leave it out.")
+        raise InputError(
+            "start applies only to the refined method, for rings, free positions or a sparse line; leave it out."
+        )
     beams = np.minimum(np.arange(len(design.beams)), start.beams - 1)
     return replace(start, amplitude=start.amplitude[beams], phase_deg=start.phase_deg[beams])

@@ -15,8 +15,10 @@ from .model import Design, Effort, InputError, Layout, Listener, Method, Progres
 from .model.limits import MAX_RADIUS_WL
 from .model.tuning import TUNING, Tuning
 from .numerics.workers import Mapper, one_blas_thread, task_mapper
-from .options import check_options, checked_start, is_searched, with_count
+from .options import check_options, checked_start, is_searched, usable_feeds, with_count
 from .search.advice import advised
+from .search.feeds import search_feeds
+from .search.forerun import search_after_forerunner
 from .search.guard import is_worth_a_verdict
 from .search.rounded import search_then_round
 from .search.search import ALL_BUT_DONE, Search, best_draft
@@ -55,6 +57,12 @@ def _solve(
     if not is_searched(geometry.design, method):
         return best_draft(geometry, find_starts(), elements, method, mapper, progress)
     run = partial(mapper, attempt)
+    if effort != "faithful" and (simpler := geometry.forerunner()):
+
+        def solve(other: Geometry[Any], count: int | None, how_long: str, listen: Listener) -> Result:
+            return _solve(other, other.starts, count, how_long, method, mapper, listen)
+
+        return search_after_forerunner(geometry, simpler, solve, elements, effort, run, progress, start)
     if geometry.design.conditions.phase_bits and start is None and effort in ("default", "thorough"):
         return search_then_round(geometry, elements, effort, run, progress)
     return Search(geometry, elements, effort, run, progress).run(find_starts, start)
@@ -71,9 +79,21 @@ def tuned_synthesis(
     geometry = geometry_of(with_count(design, elements), tuning)
     with task_mapper(workers) as mapper:
         progress(Progress(0.0, "Finding continuous sources" if start is None else "Going on from the layout"))
-        result = _solve(geometry, geometry.starts, elements, effort, method, mapper, progress, start)
+        if design.feeds:
+
+            def solve(fed: Geometry[Any], how_long: str, listen: Listener, onward: Layout | None) -> Result:
+                return _solve(fed, fed.starts, elements, how_long, method, mapper, listen, onward)
+
+            choices = [geometry.with_design(each) for each in usable_feeds(geometry.design, elements)]
+            result = search_feeds(geometry.design, choices, solve, elements, effort, progress, start)
+            geometry = geometry.with_design(geometry.design.fed_by(result.layout.feed).without_choice())
+        else:
+            result = _solve(geometry, geometry.starts, elements, effort, method, mapper, progress, start)
         progress(Progress(ALL_BUT_DONE, "Working out the advice", result))
-        return advised(geometry, result, elements, refined=method == "refined")
+        result = advised(geometry, result, elements, refined=method == "refined")
+    # A proof is of one element only.
+    is_of_one = len(design.feeds) > 1 and not result.report.meets
+    return replace(result, infeasible=False, advice=f"With this feed: {result.advice}") if is_of_one else result
 
 
 class _Settled(Exception):
@@ -109,7 +129,13 @@ def tradeoff_of(
 ) -> tuple[Result, ...]:
     """The best layouts at counts around that of a searched result."""
     with task_mapper(workers) as mapper:
-        return trace(geometry_of(design, tuning), best, best.tradeoff, partial(mapper, attempt), progress)
+        return trace(
+            geometry_of(design.fed_by(best.layout.feed), tuning),
+            best,
+            [each for each in best.tradeoff if each.layout.feed == best.layout.feed],
+            partial(mapper, attempt),
+            progress,
+        )
 
 
 def synthesise(
@@ -196,6 +222,6 @@ def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None
         raise InputError(f"beam is {beam}, but the design has {len(design.beams)}, counted from 0; choose one.")
     if radius_wl is not None and not 0 <= radius_wl <= 2 * MAX_RADIUS_WL:
         raise InputError(f"radius_wl is {radius_wl}; give a positive radius within the limit of {MAX_RADIUS_WL} λ.")
-    if design.arrangement.in_rings and not persist:
-        return circular_source(design, beam, radius_wl or design.aperture_radius_wl, persist=False)
+    if design.arrangement.is_circular and not persist:
+        return circular_source(design.for_rings(), beam, radius_wl or design.aperture_radius_wl, persist=False)
     return geometry_of(design).source(beam, radius_wl or design.aperture_radius_wl)

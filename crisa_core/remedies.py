@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from numpy.linalg import LinAlgError
@@ -16,8 +16,8 @@ from .pipeline import passing_layout
 from .search.easings import Change, Dial, dials
 
 MOST_REMEDIES = 3
-# Of a quick search's budget: to tell whether a setting can be met, and then to bring its count down.
-_PROBE_SHARE, _COUNT_SHARE = 0.4, 0.6
+# Of a quick search's budget: to tell whether a setting can be met, to try again, and to bring its count down.
+_PROBE_SHARE, _RETRY_SHARE, _COUNT_SHARE = 0.4, 0.8, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +50,12 @@ class _Trier:
                 return passing_layout(design, self.tuning.brief(_PROBE_SHARE), self.elements, first=True)
         return None
 
+    def _nearby(self, design: Design, start: Layout) -> Result | None:
+        with suppress(InputError, SolverError, LinAlgError):
+            if is_searched(design, "refined"):
+                return passing_layout(design, self.tuning.brief(_RETRY_SHARE), self.elements, start, first=True)
+        return None
+
     def by_middle(self, dial: Dial) -> Remedy | None:
         """The mildest setting that meets, if the middle one does."""
         middle = len(dial) // 2
@@ -58,12 +64,18 @@ class _Trier:
 
     def mildest(self, dial: Dial, best: tuple[Change, Result] | None = None) -> Remedy | None:
         """Bisects a dial. `best` is a bolder setting that is known to meet."""
+        failed = list[Change]()
         while dial:
             middle = len(dial) // 2
-            result = self.meets(dial[middle])
-            best, dial = ((dial[middle], result), dial[:middle]) if result else (best, dial[middle + 1 :])
+            if result := self.meets(dial[middle]):
+                best, dial = (dial[middle], result), dial[:middle]
+            else:
+                failed, dial = failed + dial[: middle + 1], dial[middle + 1 :]
         if best is None:
             return None
+        # A brief search often fails where a layout is known to lie near, so the milder settings get a longer one.
+        while failed and (result := self._nearby(failed[-1].design, best[1].layout)):
+            best = failed.pop(), result
         (words, design), result = best
         if is_searched(design, "refined") and not self.elements:
             with suppress(InputError, SolverError, LinAlgError):  # the first layout stands
@@ -99,6 +111,8 @@ def remedies(
 
     Unless the miss `is_final`, the end of a refined search, the design is first tried as it stands.
     """
+    design = design.fed_by(miss.layout.feed).without_choice()
+    miss = replace(miss, layout=replace(miss.layout, feed=None))
     elements = elements if is_searched(design, "refined") else None
     with closing(_all_remedies(design, miss, tuning, elements, workers, is_final)) as found:
         yield from islice(found, MOST_REMEDIES)

@@ -7,12 +7,21 @@ from dash.development.base_component import Component
 
 from .browser import on_plot_click
 from .components.conditions import conditions_group, price_panel
-from .components.controls import aria, button, choice, data, entry, graph, group, length, row, switch, tabs
+from .components.controls import aria, button, choice, entry, graph, group, length, row, tabs
 from .components.drawing import drawing
 from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import NO_LAYOUT, RESULT_TABS, layout_card, layout_table, uv_card
-from .components.settings import beams_group, design_group, element_rows, search_rows, source_group, spacing_row
+from .components.settings import (
+    beams_group,
+    design_group,
+    element_rows,
+    planar_mask_rows,
+    search_rows,
+    source_group,
+    spacing_row,
+    strips_row,
+)
 from .components.templates import template_dialog
 from .components.verdict import advice_panel, verdict
 from .figures.columns import roots_figure
@@ -45,6 +54,7 @@ def _settings() -> Component:
         length("Half length", "design.aperture_radius_wl", when=_is("sparse-linear")),
         spacing_row(when=_is("sparse-linear")),
         *element_rows(),
+        strips_row(when="design.keep_out_strips"),
         html.Div(
             [
                 button("Fewest elements", "adopt-fewest", when=_is("linear"), className="primary"),
@@ -55,19 +65,7 @@ def _settings() -> Component:
     ]
     beams = beams_group(
         row("Mask", choice("?mask-kind", {"round": "Round", "separable": "Separable"}), when="?planar"),
-        html.Div(
-            switch("Axis of the mask", "view.axis", {"x": "Mask along x", "y": "Mask along y"}),
-            className="row",
-            **data(when="design.beams.@.mask_y"),
-        ),
-        row("Steer θ, φ", entry("design.beams.@.steer_deg", "numbers", "0, 0"), "°", when="?round"),
-        row(
-            "Notches",
-            entry("design.beams.@.notches", "rows", "40, 180, 5, -35"),
-            " ",
-            hint="Cones to keep low, each as θ, φ, radius in degrees and dB, parted by ;",
-            when="?planar",
-        ),
+        *planar_mask_rows(),
     )
     rule = row("Place at", choice("design.geometry.rule", {"median": "Median", "barycentre": "Barycentre"}))
     groups = [

@@ -10,7 +10,7 @@ from .components.drawing import drawing
 from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
-from .components.settings import beam_list, design_group, element_rows, radius_row, spacing_row
+from .components.settings import beam_list, design_group, element_rows, radius_row, spacing_row, strips_row
 from .components.templates import template_dialog
 from .components.verdict import verdict
 from .figures.theme import notice
@@ -55,6 +55,7 @@ def _settings() -> Component:
             radius_row(),
             spacing_row(),
             *element_rows(),
+            strips_row(),
             row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),
         ),
         conditions_group(),

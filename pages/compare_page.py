@@ -21,8 +21,8 @@ from .services import validated
 from .stores import Columns
 from .view import parse_view
 
-PATH, NAME = "/compare", "Compare"
-_LEGEND = "★ Design's. Range: of the amplitude. Span: of the phase. Turns: of the cumulative curve; fewer taper better."
+PATH, NAME = "/compare", "Compare flips"
+_LEGEND = "★ Design's. Range: of the amplitude. Span and turns: of the phase. Less is easier to follow."
 _FLIP = "A flip mirrors one root. The pattern stays the same, but the source changes, and so does the array."
 _WAITING = "Discretising…"
 

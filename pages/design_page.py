@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from .browser import on_plot_click
 from .components.conditions import conditions_group, price_panel
-from .components.controls import aria, entry, graph, group, length, row, tabs
+from .components.controls import aria, entry, graph, group, length, row, switch, tabs
 from .components.drawing import drawing
 from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
@@ -15,19 +15,21 @@ from .components.settings import (
     beams_group,
     design_group,
     element_rows,
+    planar_mask_rows,
     radius_row,
     search_rows,
     source_group,
     spacing_row,
+    strips_row,
 )
 from .components.templates import template_dialog
 from .components.verdict import advice_panel, verdict
 from .figures.source import amplitudes_figure, source_figure, study_figure
 from .figures.theme import notice
-from .figures.tradeoff import tradeoff_figure
+from .figures.tradeoff import horns_figure, tradeoff_figure
 from .jobs.results import judged, parent_of, physics, shared_sources, source_family
 from .services import Annuli, aligned, closest_flips, parse_design, preset_names, smoothest, validated
-from .stores import Study, Tradeoff
+from .stores import Horns, Study, Tradeoff
 from .view import beam_of, parse_view
 
 PATH, NAME = "/", "Design"
@@ -42,6 +44,7 @@ def _settings() -> Component:
             spacing_row(),
             *element_rows(),
             length("Keep-out radii", "design.keep_out_wl", "bands", placeholder="0-1, 4-4.5"),
+            strips_row(when="?shows-strips"),
         ),
         beams_group(
             length(
@@ -52,11 +55,16 @@ def _settings() -> Component:
                 hint="Outside it, rings need not be shared",
                 when="?several",
             ),
+            *planar_mask_rows(),
             row("Overlay amplitudes", entry("view.overlay", "checkbox"), when="?several"),
         ),
         conditions_group(),
         group(
             "Array",
+            html.Div(
+                switch("Positions", "?positions", {"rings": "In rings", "free": "Free positions"}), className="row wide"
+            ),
+            row("Symmetry", entry("design.geometry.symmetry", placeholder="any"), "fold", when="?positions=free"),
             *search_rows(),
         ),
         source_group(),
@@ -71,9 +79,10 @@ def layout(**_: str) -> Component:
         "element": ("Element", element_panel()),
     }
     outputs = {
-        "table": ("Rings", layout_table()),
+        "table": ("Table", layout_table()),
         "tradeoff": ("Trade-off", graph("tradeoff-plot")),
-        "study": ("Radius study", graph("study-plot")),
+        "study": ("Radius", graph("study-plot")),
+        "horns": ("Horns", graph("horns-plot")),
         "price": ("Price", price_panel()),
         "advice": ("Advice", advice_panel()),
     }
@@ -98,6 +107,8 @@ def draw_source(
 ) -> go.Figure:
     """`common` is the newest design of several beams whose shared sources are in the cache, with the beams' names."""
     view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
+    if not solved:
+        return notice("A source is shown once there is one,<br>for masks that are round.")
     design = parse_design(common if common and view.overlay else solved)
     if common and view.overlay:
         own = closest_flips([source_family(design, beam) for beam in range(len(design.beams))])[0]
@@ -129,5 +140,15 @@ def draw_study(data: object, view_data: object) -> go.Figure:
     )
 
 
+@drawing(Output("horns-plot", "figure"), Input("horns", "data"), Input("view", "data"))
+def draw_horns(data: object, view_data: object) -> go.Figure:
+    return (
+        horns_figure(validated(Horns, data), parse_view(view_data).ruler)
+        if data
+        else notice("Trying horns of several sizes…")
+    )
+
+
+on_plot_click("horns-plot", "adopt-horn")
 on_plot_click("tradeoff-plot", "load-point")
 on_plot_click("study-plot", "adopt-radius")

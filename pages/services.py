@@ -21,6 +21,7 @@ from crisa_core.analysis.room import Room
 from crisa_core.analysis.tolerances import Tolerances, assess
 from crisa_core.arrays import geometry_of
 from crisa_core.budget import price_conditions
+from crisa_core.feed_study import feed_study
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import json_text, parse_json, preset_file, preset_names
 from crisa_core.io.exports import EXPORTS, export
@@ -96,5 +97,5 @@ __all__ = [  # noqa: RUF022
     # Work
     "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "is_searched",
     "price_conditions", "realise", "source_miss", "task_mapper", "tradeoff_of", "tuned_synthesis",
-    "MOST_REMEDIES", "remedies",
+    "MOST_REMEDIES", "remedies", "feed_study",
 ]  # fmt: skip

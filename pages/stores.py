@@ -69,3 +69,14 @@ class Columns(BaseModel):
 
     compared: object = None
     layouts: Annotated[list[_Column], Field(max_length=4)] = []
+
+
+class HornPoint(BaseModel):
+    diameter_wl: Number
+    elements: Count | None = None  # None where no layout was found
+    min_directivity_dbi: Number | None = None
+
+
+class Horns(BaseModel):
+    points: Annotated[list[HornPoint], Field(max_length=100)]
+    now_wl: Number

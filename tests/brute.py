@@ -115,8 +115,14 @@ def least_spacing(x, y):
 
 
 def assert_meets(design, text):
-    """Every requirement of a ring design holds."""
+    """Every requirement of a design with a round mask holds."""
     x, y, _ = read(text)
+    if "feeds" in design:
+        (feed,) = {row["feed"] for row in csv.DictReader(io.StringIO(text))}
+        design = design | {"element": design["feeds"][int(feed) - 1]}
+    for strip in design.get("keep_out_strips", []):
+        turn = np.radians(strip["angle_deg"])
+        assert np.abs(y * np.cos(turn) - x * np.sin(turn) - strip["offset_wl"]).min() >= strip["width_wl"] / 2 - 1e-4
     radius = np.hypot(x, y)
     assert least_spacing(x, y) >= max(design["min_spacing_wl"], design["element"].get("diameter_wl", 0)) - 1e-4
     assert radius.max() <= design["aperture_radius_wl"] + 1e-4

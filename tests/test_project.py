@@ -25,7 +25,7 @@ LAYERS = [
     "crisa_core",
     "crisa_core.cli",
     "crisa_core.io",
-    "crisa_core.budget crisa_core.remedies",
+    "crisa_core.budget crisa_core.remedies crisa_core.feed_study",
     "crisa_core.pipeline",
     "crisa_core.options crisa_core.search",
     "crisa_core.arrays",

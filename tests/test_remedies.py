@@ -106,7 +106,7 @@ def test_a_taper_is_traced_to_the_source_that_it_was_made_from(flipped, mirrored
 @pytest.mark.parametrize("conditions", [{}, {"phase_bits": 5}])
 def test_the_innermost_ring_is_the_reference_of_phase(conditions):
     found = [synthesise(design(conditions=conditions), effort="quick").rings]
-    for rings in found + [layout_from_dict(preset_file(name)["layout"])[1] for name in preset_names()]:
+    for rings in filter(None, found + [layout_from_dict(preset_file(name)["layout"])[1] for name in preset_names()]):
         assert not rings.phase_deg[:, 0].any()
         assert not rings.rotation_deg[rings.radius_wl == 0].any()
 

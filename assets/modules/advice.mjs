@@ -8,7 +8,7 @@ conditions.advised = () => workspace.document.tabs.right === "advice" || isMisse
 
 function offer(remedy) {
   const change = workspace.ruler.reworded(remedy.change).replaceAll(/-(?=\d)/g, "\u2212");
-  const apply = { ariaLabel: `Apply: ${change}`, className: "primary", onclick: () => session.applyRemedy(remedy) };
+  const apply = { ariaLabel: `Apply: ${change}`, className: "primary", onclick: () => session.adopt(remedy) };
   return make(
     "li",
     {},
@@ -21,7 +21,7 @@ function offer(remedy) {
 function status({ busy, status, text, value }) {
   if (status === "waiting") return text;
   if (busy) return value ? "Each was checked to meet. Trying more…" : "Trying changes that might meet…";
-  if (value?.changes.length) return "Each was checked to meet. A longer search may need fewer elements.";
+  if (value?.changes.length) return "Each was checked to meet, in a short search. A longer one may need less.";
   return status === "done" ? "None of the changes that were tried meets; the design may need a bolder one." : text;
 }
 

@@ -6,11 +6,6 @@ import { isMetric } from "./logic/lengths.mjs";
 import { clamp } from "./logic/values.mjs";
 
 Object.assign(setters, {
-  "?element-kind"(kind, { design }) {
-    if (kind === "file") return run("load-element");
-    const sizes = { cosine: { exponent: 1 }, circular: { diameter_wl: design.min_spacing_wl ?? 0.5 } };
-    design.element = { kind, ...sizes[kind] };
-  },
   "view.zoom"(zoom, { view }) {
     view.zoom = zoom;
     workspace.frame();
@@ -64,13 +59,6 @@ function holds(condition) {
   const value = valueAt(path);
   return wanted === undefined ? Boolean(value) : wanted.split("|").includes(String(value));
 }
-
-Object.assign(conditions, {
-  "element-kind"() {
-    const kind = workspace.document.design.element?.kind;
-    return ["table", "grid"].includes(kind) ? "file" : kind;
-  },
-});
 
 painters.push(() => {
   $$(".entry").forEach(paintEntry);

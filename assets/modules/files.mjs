@@ -5,7 +5,7 @@ import { countOf } from "./logic/design.mjs";
 import { goHome } from "./navigation.mjs";
 import { call } from "./server.mjs";
 
-const MOST_MB = { pattern: 150, other: 10 };
+export const MOST_MB = { pattern: 150, other: 10 };
 // More choices than this go in a list.
 const MOST_BUTTONS = 5;
 
@@ -72,7 +72,7 @@ export async function save(request, { remark = "", name = request.layout && layo
   make("a", { href, download: file.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
   const words = [`Saved ${file.name}, with ${name || "no layout"}.`, remark, file.warning];
-  notify(words.filter(Boolean).join(" "), { fault: Boolean(remark || file.warning) });
+  notify(words.filter(Boolean).join(" "), { fault: Boolean(remark || file.warning), stay: false });
 }
 
 /**
@@ -125,15 +125,6 @@ Object.assign(actions, {
   open: async () => open(await readFile("design", await chooseFile(".json"))),
   "open-link": async (text) => open(await call("open-link", { text })),
   export: exportAs,
-
-  async "load-element"() {
-    const { element, note } = await readFile("element", await chooseFile("", MOST_MB.pattern));
-    workspace.edit(({ design, tabs }) => {
-      design.element = element;
-      tabs.left = "element";
-    });
-    notify(note);
-  },
 
   async "load-mask"() {
     const mask = await readFile("mask", await chooseFile());

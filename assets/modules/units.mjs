@@ -14,8 +14,8 @@ Object.assign(setters, {
 function notes({ aperture_radius_wl: radius, min_spacing_wl: spacing = 0, element = null }, ruler) {
   const width = element?.diameter_wl > 0 ? element.diameter_wl : 0;
   return {
-    "#what-stays": `At a new frequency, sizes in ${ruler.unit} stay`,
-    "#spacing-in-force": width > spacing ? `${ruler.text(width)} is in force, or horns would overlap` : "",
+    "#what-stays": `If the frequency changes, sizes in ${ruler.unit} stay`,
+    "#spacing-in-force": width > spacing ? `${ruler.text(width)} is in force: the horns touch` : "",
     "#size-across":
       radius > 0 ? `To the centres; ${ruler.text(2 * radius + width)} across${width ? " the horns" : ""}` : "",
   };
@@ -24,7 +24,7 @@ function notes({ aperture_radius_wl: radius, min_spacing_wl: spacing = 0, elemen
 painters.push(() => {
   const { document, ruler } = workspace;
   if (!document.design) return;
-  for (const unit of $$(".entry:is(.length, .band, .bands) + .unit")) unit.textContent = ruler.unit;
+  for (const unit of $$(".entry:is(.length, .band, .bands, .strips) + .unit")) unit.textContent = ruler.unit;
   for (const [selector, text] of Object.entries(notes(/** @type {any} */ (document.design), ruler)))
     for (const note of $$(selector)) note.textContent = text;
 });

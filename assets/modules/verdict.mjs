@@ -23,13 +23,14 @@ const sidelobeNote = (result) => {
 };
 
 /** A finished result in words. Its shortfalls say where it misses and by how much. */
-function describe(result) {
+function describe(result, { briefly = false } = {}) {
   const { tightest_upper_deg: upper, tightest_lower_deg: lower } = beamOf(result);
   if (!result.meets) return result.shortfalls.join(" ");
   const where = workspace.twoSided && !conditions.planar() ? "from −90° to 90°" : "at every φ";
-  const tightest = `Tightest at ${upper.toFixed(1)}° on the upper bound and ${lower.toFixed(1)}° on the lower.`;
+  const tightest = `Tightest at ${upper.toFixed(1)}° (upper) and ${lower.toFixed(1)}° (lower).`;
   const checked = `${result.beams.length > 1 ? "Every beam checked" : "Checked"} ${where}`;
-  if (!result.conditions.length) return `${checked}. ${tightest} ${sidelobeNote(result)}`.trim();
+  if (!result.conditions.length)
+    return briefly ? `${checked}.` : `${checked}. ${tightest} ${sidelobeNote(result)}`.trim();
   const yields = result.yield_interval_percent ? ` The yield is ${result.yield_interval_percent.join(" to ")} %.` : "";
   return `${checked}, for ${result.conditions.join("; ")}.${yields}`;
 }
@@ -75,7 +76,7 @@ function designVerdict() {
     return { state: "error", title: "Stopped", text: "Stopped before there was a layout.", retry: true, result };
   if (proof) return { state: "infeasible", text: `${proof} The nearest layout is shown.`, result };
   // The Advice tab has checked changes, and so the guess at the cause goes there.
-  const advice = result.meets || !page().jobs.includes("remedies") ? current.advice : "";
+  const advice = result.meets || !page().jobs.includes("remedies") ? current.advice : "See Advice.";
   if (current.infeasible)
     return { state: "infeasible", text: `${current.advice.split(". ")[0]}. ${describe(result)}`, result };
   const failed = session.findings?.lines.filter((line) => !line.passes).map((line) => line.text) ?? [];
@@ -87,7 +88,11 @@ function designVerdict() {
       result,
     };
   const quick = current.effort === "quick" && session.canGoOn && "A quick count: Fewest elements may beat it.";
-  const text = [array.text, describe(result), quick, advice, ...result.notes].filter(Boolean).join(" ");
+  const horn = result.meets && session.betterHorn;
+  const saving =
+    horn && `Horns of ${workspace.ruler.text(horn.diameter_wl)} need only ${horn.elements} elements: see Horns.`;
+  const checked = describe(result, { briefly: Boolean(saving || advice || result.notes.length) });
+  const text = [array.text, checked, saving || quick, advice, ...result.notes].filter(Boolean).join(" ");
   return { state: result.meets ? "meets" : "misses", text, result };
 }
 
@@ -139,7 +144,11 @@ function blame(text) {
 painters.push(() => {
   const bar = $("#verdict");
   if (!bar || !workspace.document.design) return;
-  const jobs = page().jobs.map((name) => session.jobs[name]);
+  // The horns that are tried unasked are no part of the page's own work.
+  const isQuiet = (name) => name === "horns" && workspace.document.tabs.right !== "horns";
+  const jobs = page()
+    .jobs.filter((name) => !isQuiet(name))
+    .map((name) => session.jobs[name]);
   const faults = [...jobs, { status: session.labels.fault && "refused", text: session.labels.fault }];
   const [fault, busy] = [
     faults.find((job) => job.status === "refused" || job.status === "failed"),
@@ -171,6 +180,7 @@ painters.push(() => {
     hidden: !place,
     textContent: place ? `Out of view: go to ${place[0].toFixed(1)}°` : "",
   });
+  $("#free-positions").hidden = !(fault && /need free positions; choose|choose free positions/.test(fault.text));
   $("#stop").hidden = !busy;
   $("#retry").hidden = !verdict.retry;
 });

@@ -5,7 +5,7 @@ import numpy as np
 from ..model import IntArray, Mask
 from .envelope import Envelope
 
-_NOISE_DB = 1e-3
+_NOISE_DB, _SHOULDER_DB = 1e-3, 5.0
 
 
 def _inside(envelope: Envelope, mask: Mask) -> IntArray:
@@ -20,11 +20,16 @@ def _flanks(envelope: Envelope, mask: Mask) -> tuple[IntArray, IntArray]:
 
 
 def sidelobe_db(envelope: Envelope, mask: Mask) -> float | None:
-    """The highest level past the first dip on either side of the coverage, against the peak."""
+    """The highest level past the first dip on either side of the coverage, against the peak.
+
+    A dip on the beam's own shoulder does not count.
+    """
     inside, high = _inside(envelope, mask), envelope.high_db
     lobes = []
     for flank in high[inside[0] :: -1], high[inside[-1] :]:
-        falling = np.flatnonzero(flank < np.maximum.accumulate(flank) - _NOISE_DB)
+        falling = np.flatnonzero(
+            (flank < np.maximum.accumulate(flank) - _NOISE_DB) & (flank < high[inside].max() - _SHOULDER_DB)
+        )
         flank = flank[falling[0] :] if len(falling) else flank[:0]
         rising = np.flatnonzero(flank > np.minimum.accumulate(flank) + _NOISE_DB)
         if len(rising):
@@ -40,7 +45,9 @@ def beamwidth_deg(envelope: Envelope, mask: Mask) -> float | None:
     half = power[flanks[0][0]] / 2
     edges: list[float | None] = []
     for flank in flanks:
-        below = np.flatnonzero(power[flank] < half)
+        # A dip within the coverage is ripple, and not the beam's edge.
+        last_in_beam = np.flatnonzero(np.isin(flank, _inside(envelope, mask)) & (power[flank] >= half))[-1]
+        below = last_in_beam + np.flatnonzero(power[flank[last_in_beam:]] < half)
         pair = flank[[below[0], below[0] - 1]] if len(below) else None
         edges.append(None if pair is None else float(np.interp(half, power[pair], theta[pair])))
     inner, outer = edges

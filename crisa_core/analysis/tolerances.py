@@ -84,7 +84,7 @@ def built(layout: Layout, errors: Tolerances, trial: int) -> Layout:
     # A failed element keeps a trace of field, so that even a wholly dead array has a pattern to judge.
     amplitude = amplitude * np.where(100 * rng.random(len(layout)) < errors.failed_percent, 1e-6, 1)
     x_wl, y_wl = layout.x_wl + errors.position_error_wl * x, layout.y_wl + errors.position_error_wl * y
-    return Layout(x_wl, y_wl, amplitude, layout.phase_deg + errors.phase_error_deg * phase, layout.ring)
+    return Layout(x_wl, y_wl, amplitude, layout.phase_deg + errors.phase_error_deg * phase, layout.ring, layout.feed)
 
 
 def _trial(

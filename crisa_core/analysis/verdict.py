@@ -137,6 +137,10 @@ def _beam_shortfalls(case: Case, subject: str, report: BeamReport) -> Iterator[s
 
 def _notes(design: Design, layout: Layout) -> Iterator[str]:
     yield from (f"{name} applies only to {use}, so it had no effect." for name, use in idle_fields(design))
+    if design.feeds:
+        size = f", {design.element.width_wl:.4g} λ across" * bool(design.element.width_wl)
+        unnamed = " The layout names no feed." * (layout.feed is None and len(design.feeds) > 1)
+        yield f"The elements are feed {design.feed} of {len(design.feeds)}{size}.{unnamed}"
     if isinstance(design.element, Tabulated) and design.element.phi_spread_db > 0.05:
         yield f"The element pattern varies with φ by up to {design.element.phi_spread_db:g} dB, and is averaged over φ."
     if design.conditions.band_percent and isinstance(design.element, Imported):
@@ -174,6 +178,7 @@ def check(design: Design, layout: Layout) -> Report:
             f"The design has {len(design.beams)} beams but the layout has phases for {layout.beams}; "
             f"add the column phase_deg_{layout.beams + 1}."
         )
+    design = design.fed_by(layout.feed)
     needs = requirements_of(design)
     beams, shortfalls = [], needs.placement.shortfalls(layout)
     for index, case in enumerate(needs.cases):
@@ -210,7 +215,11 @@ def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
     if report.yield_interval_percent:
         # A yield of none ranks like a miss by 0.1 dB, and so a real miss still counts for more.
         spare_db.append((report.yield_interval_percent[0] - design.conditions.errors.yield_percent) / 1000)
-    return False, not requirements_of(design).placement.shortfalls(result.layout), min([report.margin_db, *spare_db])
+    return (
+        False,
+        not requirements_of(design.fed_by(result.layout.feed)).placement.shortfalls(result.layout),
+        min([report.margin_db, *spare_db]),
+    )
 
 
 def verdict_work(design: Design, layout: Layout) -> float:

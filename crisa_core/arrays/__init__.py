@@ -5,12 +5,14 @@ from typing import Any
 from ..model import Design
 from ..model.tuning import TUNING, Tuning
 from .fixed.geometry import EvenLine, FixedPositions
+from .free.geometry import FreePositions
 from .line.geometry import SparseLine
 from .protocol import Geometry
 from .rings.geometry import ConcentricRings
 
 _BY_KIND: dict[str, type[Geometry[Any]]] = {
     "rings": ConcentricRings,
+    "free": FreePositions,
     "sparse-linear": SparseLine,
     "linear": EvenLine,
     "grid": FixedPositions,

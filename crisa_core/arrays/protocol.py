@@ -62,20 +62,21 @@ class Draft(Generic[Shape]):
         shape, bits = self.shape, design.conditions.phase_bits
         shape = replace(shape, phase_deg=on_shifter_grid(shape.phase_deg, bits)) if bits else shape
         rings = shape.referenced() if isinstance(shape, Rings) else None
-        layout = Draft(rings).layout() if rings else Draft(shape).layout()
+        layout = replace(Draft(rings).layout() if rings else Draft(shape).layout(), feed=design.feed)
         return Result(layout, check(design, layout), rings)
 
     def resembles(self, other: "Draft[Shape]") -> bool:
         """Whether no ring or element is more than a third of a pitch from its fellow."""
         ours, theirs = (
-            each.radius_wl if isinstance(each, Rings) else each.x_wl + 1j * each.y_wl
-            for each in (self.shape, other.shape)
+            each.radius_wl if isinstance(each, Rings) else each.place_wl for each in (self.shape, other.shape)
         )
         return len(ours) == len(theirs) and np.abs(ours - theirs).max() < 0.3 * np.abs(ours).max() / len(ours) + 1e-9
 
 
 class Geometry(ABC, Generic[Shape]):
     """Fixed positions need only `drafts`. A geometry that is searched has all the rest."""
+
+    work_share = 1.0  # of the search's usual budget
 
     def __init__(self, design: Design, tuning: Tuning) -> None:
         self.design, self.tuning = design, tuning
@@ -113,6 +114,14 @@ class Geometry(ABC, Generic[Shape]):
 
     def refine(self, draft: Draft[Shape], aim: Aim) -> Draft[Shape]:
         """The nearby array of most slack, with the same count."""
+        raise NotImplementedError
+
+    def forerunner(self) -> "Geometry[Any] | None":
+        """A simpler geometry that is searched first."""
+        return None
+
+    def inherit(self, result: Result) -> Layout | None:
+        """A start from the forerunner's result, if it is of any use."""
         raise NotImplementedError
 
     def eased_slack(self, draft: Draft[Shape], elements: int) -> float:

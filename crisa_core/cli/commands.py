@@ -91,7 +91,7 @@ def _read_both(arguments: Namespace) -> tuple[Design, Layout, Report]:
     _options(Tolerances, arguments)
     report = check(design, read.layout)
     _say_what_was_read(design, arguments, read.note)
-    return design, read.layout, report
+    return design.fed_by(read.layout.feed), read.layout, report
 
 
 def _figures(report: Report) -> Iterable[str]:
@@ -166,6 +166,7 @@ def design_command(arguments: Namespace) -> int:
             print(line)
     if len(design.beams) > 1 and design.arrangement.in_rings:
         with suppress(SolverError):  # this is only a remark, and the layout stands without it
+            design = design.fed_by(result.layout.feed)
             shared = common_sources(design, [best_source(design, beam) for beam in range(len(design.beams))])
             losses = [f"beam {number} {each.summary()}" for number, each in enumerate(shared, start=1)]
             print(f"As continuous sources with a common amplitude: {'; '.join(losses)}.")

@@ -13,6 +13,7 @@ from ..sources.common import common_sources
 from ..sources.equivalents import smoothest
 from ..sources.source import Source
 from .design_file import design_text
+from .dxf import dxf_file
 from .grasp import cut_file, grid_file
 from .layout_csv import layout_csv, rings_csv, source_csv
 from .matlab import matlab_file
@@ -53,7 +54,7 @@ def _ring_table(it: Subject) -> str:
         raise InputError(
             "This layout is not made of even rings with one excitation each; export the layout CSV instead."
         )
-    return rings_csv(rings, it.design.frequency_ghz)
+    return rings_csv(rings, it.design.frequency_ghz, it.layout.feed)
 
 
 def _sources(it: Subject) -> list[Source]:
@@ -65,8 +66,8 @@ def _sources(it: Subject) -> list[Source]:
     if it.origin and len(beams) == 1:
         return [best_source(design, radius_wl=it.origin.radius_wl).source(it.origin.flipped)]
     families = [best_source(design, beam) for beam in beams]
-    if len(families) > 1 and design.arrangement.in_rings:
-        return [each.source for each in common_sources(design, families)]
+    if len(families) > 1 and design.arrangement.is_circular:
+        return [each.source for each in common_sources(design.for_rings(), families)]
     return [smoothest(each, 1)[0] for each in families]
 
 
@@ -90,6 +91,7 @@ EXPORTS = {
     "cst": Export("CST array (.tsv)", "cst{}.tsv", lambda it: cst_file(it.layout, it.beam, it.frequency_ghz)),
     "hfss": Export("HFSS custom array", "hfss{}.txt", lambda it: hfss_file(it.layout, it.beam, it.frequency_ghz)),
     "feko": Export("FEKO array", "feko{}.csv", lambda it: feko_file(it.layout, it.beam, it.frequency_ghz)),
+    "dxf": Export("Drawing (.dxf)", "layout.dxf", lambda it: dxf_file(it.design, it.layout, it.frequency_ghz)),
     "matlab": Export("MATLAB (.mat)", "layout.mat", lambda it: matlab_file(it.layout, it.frequency_ghz)),
     "cut": Export("GRASP cuts (.cut)", "pattern{}.cut", lambda it: cut_file(it.design, it.layout, it.beam)),
     "grd": Export(
@@ -114,7 +116,9 @@ def export(
         raise InputError(f"There is no format {name!r:.40}; choose from {', '.join(EXPORTS)}.")
     if not 0 <= beam < layout.beams:
         raise InputError(f"The layout has no beam {beam + 1}; choose from 1 to {layout.beams}.")
-    content = EXPORTS[name].make(Subject(design, layout, beam, origin, findings, steer_deg, layout_name))
+    content = EXPORTS[name].make(
+        Subject(design.fed_by(layout.feed), layout, beam, origin, findings, steer_deg, layout_name)
+    )
     file_name = EXPORTS[name].file_name.format(f"-beam-{beam + 1}" if layout.beams > 1 else "")
     return file_name, content.encode() if isinstance(content, str) else content
 

@@ -25,6 +25,7 @@ _WORDS = Vocabulary(
     real="re real",
     imaginary="im imag imaginary",
     ring="ring ringid idring ringno ringnumber ringindex",
+    feed="feed",
     label="element id index no nr i elem elementid idelement elementno elementnumber name",
     turn="theta gamma roll pitch yaw tilt",
 )

@@ -32,17 +32,25 @@ def _millimetres(frequency_ghz: float | None, **lengths_wl: RealArray) -> dict[s
     return {f"{name}_mm": each * wavelength_mm(frequency_ghz) for name, each in lengths_wl.items() if frequency_ghz}
 
 
+def _feed(feed: int | None, rows: int) -> dict[str, Array]:
+    return {"feed": np.full(rows, feed)} if feed else {}
+
+
 def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
     places = {"element": np.arange(1, len(layout) + 1), "ring": layout.ring, "x_wl": layout.x_wl, "y_wl": layout.y_wl}
     metric = _millimetres(frequency_ghz, x=layout.x_wl, y=layout.y_wl)
-    return csv_text(places | _excitations(layout.amplitude, layout.phase_deg) | metric)
+    return csv_text(
+        places | _excitations(layout.amplitude, layout.phase_deg) | metric | _feed(layout.feed, len(layout))
+    )
 
 
-def rings_csv(rings: Rings, frequency_ghz: float | None = None) -> str:
+def rings_csv(rings: Rings, frequency_ghz: float | None = None, feed: int | None = None) -> str:
     places = {name: getattr(rings, name) for name in ("radius_wl", "count", "rotation_deg")}
     places = {"ring": np.arange(1, len(rings) + 1)} | places
     excitations = _excitations(rings.used.astype(float), wrap_deg(rings.phase_deg))
-    return csv_text(places | excitations | _millimetres(frequency_ghz, radius=rings.radius_wl))
+    return csv_text(
+        places | excitations | _millimetres(frequency_ghz, radius=rings.radius_wl) | _feed(feed, len(rings))
+    )
 
 
 def source_csv(sources: Sequence[Source], coordinate: str, frequency_ghz: float | None = None) -> str:

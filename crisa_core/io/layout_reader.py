@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model import AmbiguousInput, InputError, IntArray, Layout, RealArray, Rings, checked_layout, validated
-from ..model.limits import MAX_BEAMS, MAX_ELEMENTS
+from ..model.limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FEEDS
 from .columns import Column, Reading, Units
 from .files import PathLike, read_bytes
 from .layout_columns import Columns, layout_table
@@ -150,6 +150,18 @@ class _LayoutTable:
             return checked_layout(place.real, place.imag, *self.excitations(), self.whole("ring"))
         raise InputError("The layout needs the columns x and y, or radius and count; name them so in its header.")
 
+    def feed(self) -> int | None:
+        """A column of that name which numbers every row, or holds text, only labels the elements."""
+        if not (column := self.column("feed")) or not self.table.holds_numbers(column.index):
+            return None
+        feeds = np.unique(self.table.numbers(column.index, blanks=True)[0])
+        if len(feeds) == len(self.table) > 2 or not np.isin(feeds, range(1, MAX_FEEDS + 1)).all():
+            return None
+        if len(feeds) > 1:
+            listed = ", ".join(f"{each:g}" for each in feeds)
+            raise InputError(f"The layout mixes the feeds {listed}, but an array has one feed throughout; choose one.")
+        return int(feeds[0])
+
     def _rings(self) -> Layout:
         count, (amplitude, phase_deg) = self.whole("count"), self.excitations()
         if count.sum() > MAX_ELEMENTS:
@@ -171,7 +183,7 @@ def read_layout(content: bytes, units: Units) -> ReadLayout:
         return ReadLayout(*read_matlab(content, units.frequency_ghz))
     text_table, columns, note = layout_table(plain_text(content, units.sheet), units)
     table = _LayoutTable(text_table, columns, units)
-    layout, has_phases = table.layout(), table.column("phase") or table.column("real")
+    layout, has_phases = replace(table.layout(), feed=table.feed()), table.column("phase") or table.column("real")
     notes = [note, *table.notes, "" if has_phases else "The layout has no column of phases, so all are taken as 0."]
     metric_at_ghz = table.read.units.frequency_ghz if table.read.is_metric else None
     return ReadLayout(

@@ -63,6 +63,7 @@ def _requirements(design: Design) -> str:
             "Least spacing": has_spacing and f"{ruler.text(design.spacing_in_force_wl)} between centres",
             "Radii that every beam shares": design.common_range_wl and _bands(design, [design.common_range_wl]),
             "Radii with no element": _bands(design, design.keep_out_wl),
+            "Strips with no element": ruler.reworded("; ".join(each.in_words() for each in design.keep_out_strips)),
             "Spare margin": design.spare_margin_db and f"{design.spare_margin_db:g} dB",
             "Conditions": ruler.reworded("; ".join(design.conditions.in_words().values()))
             or "None: one frequency, no scan, and no build errors",
@@ -161,7 +162,7 @@ def report_html(
     parts = [
         f"<h1>{title}</h1>{_verdict(summary, report.meets and not fails_as_built)}",
         _rows(built),
-        *(f"<p>{escape(note)}</p>" for note in report.notes),
+        *(f"<p>{escape(ruler.reworded(note))}</p>" for note in report.notes),
         "<p>Margins and least directivities are the worst over the band and the scan. Plots and other figures are "
         "unscanned, at the design's frequency.</p>" * design.conditions.moves_pattern,
         _studies(design, findings) if findings and findings.lines else "",

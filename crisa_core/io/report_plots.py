@@ -160,6 +160,10 @@ def layout_svg(design: Design, beam: int, layout: Layout) -> str:
         for x, y, radius, colour in discs
     )
     bar = frame.colour_bar(_PHASE_COLOURS, "Phase (°)", range(-180, 181, 90))
+    for strip in design.keep_out_strips:
+        corners = ruler(strip.corners_wl(2 * layout.radius_wl + 1))
+        points = " ".join(f"{x},{y}" for x, y in zip(frame.x(corners.real), frame.y(corners.imag), strict=True))
+        body = f'<polygon points="{points}" fill="#7b8794" fill-opacity=".25" stroke="none"/>{body}'
     body = f'<g stroke="#555" stroke-width=".3">{body}</g>'
     return frame.svg(body, "The layout", f"x ({ruler.unit})", f"y ({ruler.unit})", bar=bar)
 

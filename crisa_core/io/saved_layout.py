@@ -1,12 +1,13 @@
 """A layout as JSON values, as it is kept in a design file's `layout` field and in the browser."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from ..model import Checked, Count, InputError, Layout, Number, Rings, checked_layout, validated, wrap_deg
-from ..model.limits import MAX_BEAMS, MAX_ELEMENTS, MAX_RADIUS_WL
+from ..model.limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FEEDS, MAX_RADIUS_WL
 
 Column = Annotated[list[Number], Field(min_length=1, max_length=MAX_ELEMENTS)]
 PerBeam = Annotated[list[Column], Field(min_length=1, max_length=MAX_BEAMS)]
@@ -24,6 +25,7 @@ class _Table(Checked):
     amplitude: PerBeam
     phase_deg: PerBeam
     source: Origin | None = None
+    feed: Annotated[Count, Field(ge=1, le=MAX_FEEDS)] | None = None
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
@@ -49,16 +51,17 @@ class _ElementTable(_Table):
 
 def layout_to_dict(layout: Layout, rings: Rings | None = None) -> dict[str, Any]:
     """A ring table if there is one, else a list of elements."""
+    feed = {"feed": layout.feed} if layout.feed else {}
     if rings is None:
         names = "x_wl", "y_wl", "ring", "amplitude", "phase_deg"
-        return {name: getattr(layout, name).tolist() for name in names}
+        return {name: getattr(layout, name).tolist() for name in names} | feed
     return {
         "radius_wl": rings.radius_wl.tolist(),
         "count": rings.count.tolist(),
         "rotation_deg": (rings.rotation_deg % (360 / rings.count)).tolist(),
         "amplitude": rings.used.astype(int).tolist(),
         "phase_deg": wrap_deg(rings.phase_deg).tolist(),
-    }
+    } | feed
 
 
 def layout_from_dict(data: object) -> tuple[Layout, Rings | None]:
@@ -66,7 +69,7 @@ def layout_from_dict(data: object) -> tuple[Layout, Rings | None]:
     if not isinstance(data, dict) or "count" not in data:
         table = validated(_ElementTable, data, "layout")
         columns = table.x_wl, table.y_wl, table.amplitude, table.phase_deg, table.ring
-        return checked_layout(*map(np.array, columns)), None
+        return replace(checked_layout(*map(np.array, columns)), feed=table.feed), None
     saved = validated(_RingTable, data, "layout")
     if sum(saved.count) > MAX_ELEMENTS:
         raise InputError(
@@ -80,7 +83,7 @@ def layout_from_dict(data: object) -> tuple[Layout, Rings | None]:
     places = rings.layout()
     layout = checked_layout(places.x_wl, places.y_wl, amplitude[:, places.ring - 1], places.phase_deg, places.ring)
     # A ring table knows only on and off.
-    return layout, rings if np.isin(amplitude, (0, 1)).all() else None
+    return replace(layout, feed=saved.feed), rings if np.isin(amplitude, (0, 1)).all() else None
 
 
 def origin_of(data: object) -> Origin | None:

@@ -22,6 +22,7 @@ from .messages import Validated, validated
 from .report import BeamReport, Report
 from .result import Effort, Listener, Method, Progress, Result
 from .ruler import Ruler
+from .strip import Strip
 from .values import (
     NEPERS_PER_DB,
     NULL_DB,

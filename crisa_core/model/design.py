@@ -9,10 +9,12 @@ from .conditions import Conditions
 from .element import Element, Isotropic
 from .errors import InputError
 from .geometry import Grid, InRings, SparseLinear, Stated
-from .limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FREE_ELEMENTS, MAX_LEVEL_DB, MAX_RADIUS_WL
+from .limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FEEDS, MAX_FREE_ELEMENTS, MAX_LEVEL_DB, MAX_RADIUS_WL, MAX_STRIPS
 from .mask import Mask
 from .messages import validated
 from .ruler import Ruler
+from .strip import Strip
+from .templates import one_sided
 from .values import Checked, Name, Number, sine, wavelength_mm
 
 FORMAT_VERSION = 1
@@ -25,7 +27,7 @@ Radius = Annotated[Number, Field(ge=0, le=MAX_RADIUS_WL)]
 
 
 class Beam(Mask):
-    """On a plane with fixed positions the mask may be steered, notched, or the product of two."""
+    """On a plane, unless it is in rings, the mask may be steered, notched, or the product of two."""
 
     name: Name = ""
     min_directivity_dbi: Annotated[Number, Field(ge=-100, le=100)] | None = None
@@ -39,6 +41,19 @@ class Beam(Mask):
     @property
     def axis_deg(self) -> tuple[float, float]:
         return self.steer_deg or (0.0, 0.0)
+
+    def about_boresight(self) -> "Beam":
+        """Unsteered and without notches. Of a separable mask, the side of its x axis that reaches further."""
+        bounds = {}
+        if self.mask_y:
+            middle_deg = sum(self.coverage_deg()) / 2
+            shifted = {
+                name: [(float(np.clip(angle - middle_deg, -90, 90)), level) for angle, level in points]
+                for name, points in self
+                if name in Mask.model_fields
+            }
+            bounds = dict(one_sided(validated(Mask, shifted)))
+        return self.model_copy(update={"steer_deg": None, "notches": (), "mask_y": None} | bounds)
 
     @property
     def is_round(self) -> bool:
@@ -72,16 +87,26 @@ class Design(Checked):
     # Fixed positions need neither of these, and then they stand at their limits.
     aperture_radius_wl: Annotated[Number, Field(ge=0.1, le=MAX_RADIUS_WL)] = MAX_RADIUS_WL
     min_spacing_wl: Annotated[Number, Field(ge=0.01, le=MAX_RADIUS_WL)] = 0.01
-    element: Element = Isotropic()
+    element: Element = Isotropic()  # with `feeds`, the one in use
+    feeds: Annotated[tuple[Element, ...], Field(max_length=MAX_FEEDS)] = ()  # a search picks one for the whole array
     beams: Annotated[tuple[Beam, ...], Field(min_length=1, max_length=MAX_BEAMS)]
     frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
     show_lengths_in: Literal["wl", "mm"] = "wl"  # in pages and reports; the fields here stay in wavelengths
     keep_out_wl: Annotated[tuple[tuple[Radius, Radius], ...], Field(max_length=100)] = ()
+    keep_out_strips: Annotated[tuple[Strip, ...], Field(max_length=MAX_STRIPS)] = ()
     conditions: Conditions = Conditions()
     spare_margin_db: Annotated[Number, Field(ge=0, le=20)] = 0.0
     common_range_wl: tuple[Radius, Radius] | None = None  # outside it, beams may have rings of their own
     source: SourceLimits = SourceLimits()
     objective: Literal["directivity", "peak"] = "directivity"  # of a pencil beam from fixed positions
+
+    @model_validator(mode="after")
+    def _take_first_feed(self) -> Self:
+        if self.feeds and "element" in self.model_fields_set:
+            raise ValueError("feeds stands in place of element; remove one of them")
+        if self.feeds:
+            vars(self)["element"] = self.feeds[0]
+        return self
 
     @model_validator(mode="after")
     def _check_geometry(self) -> Self:
@@ -106,7 +131,8 @@ class Design(Checked):
         for index, beam in enumerate(self.beams):
             if not beam.is_round and (self.is_line or self.arrangement.in_rings):
                 raise ValueError(
-                    f"beams[{index}] has steer_deg, notches or mask_y, which need a planar geometry; remove them"
+                    f"beams[{index}] has steer_deg, notches or mask_y, which need a planar geometry; "
+                    + ("remove them" if self.is_line else "choose free positions, or remove them")
                 )
             if beam.mask_y and beam.steer_deg:
                 raise ValueError(
@@ -178,14 +204,46 @@ class Design(Checked):
         data = self.model_dump(mode="json", exclude_defaults=True)
         if not self.arrangement.is_fixed:
             data |= {name: getattr(self, name) for name in _SIZES}
-        return data | {"element": self.element.model_dump(mode="json", exclude_none=True)}
+        elements = [each.model_dump(mode="json", exclude_none=True) for each in self.feeds or [self.element]]
+        data.pop("element", None)
+        return data | ({"feeds": elements} if self.feeds else {"element": elements[0]})
+
+    def fed_by(self, feed: int | None) -> "Design":
+        """With one of its feeds in use, counted from 1. At first that is the first. Raises InputError."""
+        if not (self.feeds and feed):
+            return self
+        if feed > len(self.feeds):
+            raise InputError(f"The layout uses feed {feed}, but the design has {len(self.feeds)}; correct its feed.")
+        return self.model_copy(update={"element": self.feeds[feed - 1]})
+
+    @property
+    def feed(self) -> int | None:
+        """The one in use."""
+        return self.feeds.index(self.element) + 1 if self.feeds else None
+
+    def without_choice(self) -> "Design":
+        """With the feed in use as its one element."""
+        return self.model_copy(update={"feeds": ()})
+
+    def for_rings(self) -> "Design":
+        """The nearest design that rings can take: with no strips, and each mask round about boresight."""
+        if not self.arrangement.is_circular:
+            return self
+        beams = tuple(beam.about_boresight() for beam in self.beams)
+        return self.model_copy(update={"geometry": None, "keep_out_strips": (), "beams": beams})
 
     def under(self, conditions: Conditions) -> "Design":
         return self.model_copy(update={"conditions": conditions})
 
     def replace(self, **changes: Any) -> "Design":
         """A checked copy with some fields changed."""
-        return parse_design(self.to_dict() | changes)
+        data = self.to_dict()
+        # Each of these stands in place of the other.
+        if changes.get("feeds"):
+            data.pop("element", None)
+        elif "element" in changes:
+            data.pop("feeds", None)
+        return parse_design(data | changes)
 
 
 def parse_design(data: object) -> Design:

@@ -116,6 +116,11 @@ class Imported(_Pattern):
     origin: _Remark | None = None  # the format and the quantity
     assumed: _Remark | None = None  # what the file left open
     frequency_ghz: Annotated[Number, Field(gt=0)] | None = None
+    diameter_wl: Annotated[Number, Field(gt=0, le=50)] | None = None  # its size, which no pattern file states
+
+    @property
+    def width_wl(self) -> float:
+        return self.diameter_wl or 0.0
 
 
 def _check_thetas(angles_deg: RealArray, name: str) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .limits import MAX_FREE_ELEMENTS, MAX_RADIUS_WL
+from .limits import MAX_FREE_ELEMENTS, MAX_RADIUS_WL, MAX_SYMMETRY
 from .values import Checked, Count, Number, RealArray
 
 Side = Annotated[Count, Field(ge=1, le=MAX_FREE_ELEMENTS)]
@@ -24,6 +24,7 @@ class _Arrangement(Checked):
     """What the rest of the program may ask of a geometry without knowing its kind."""
 
     in_rings: ClassVar[bool] = False
+    is_circular: ClassVar[bool] = False  # it fills a circular aperture, and follows a circular source
     is_fixed: ClassVar[bool] = False  # its positions are given and its amplitudes are free, or else the reverse
 
     @property
@@ -42,10 +43,21 @@ class InRings(_Arrangement):
     """Equal amplitudes on evenly filled circles. A design file says this by having no `geometry`."""
 
     kind: Literal["rings"] = "rings"
-    in_rings = True
+    in_rings = is_circular = True
 
     def in_words(self) -> str:
         return "Concentric rings of equal amplitude"
+
+
+class Free(_Arrangement):
+    """Equal amplitudes anywhere in the aperture."""
+
+    kind: Literal["free"]
+    is_circular = True
+    symmetry: Annotated[Count, Field(ge=1, le=MAX_SYMMETRY)] = 1  # the layout repeats so many times around its centre
+
+    def in_words(self) -> str:
+        return "Free positions of equal amplitude" + f", with {self.symmetry}-fold symmetry" * (self.symmetry > 1)
 
 
 class _Fixed(_Arrangement):
@@ -121,4 +133,4 @@ class SparseLinear(_Arrangement):
         return "A sparse line of equal amplitude"
 
 
-Stated = Annotated[Linear | Grid | Positions | SparseLinear, Field(discriminator="kind")]
+Stated = Annotated[Linear | Grid | Positions | SparseLinear | Free, Field(discriminator="kind")]

@@ -30,6 +30,8 @@ class Layout:
         (B, N). Amplitudes are linear, and one row of them may serve all beams.
     ring
         (N,), counted from 1; 0 in an array without rings.
+    feed
+        Which of a design's `feeds` all the elements are, counted from 1.
 
     Examples
     --------
@@ -43,9 +45,12 @@ class Layout:
     amplitude: RealArray  # (B, N), linear; 0 where a beam leaves an element unused
     phase_deg: RealArray  # (B, N)
     ring: IntArray  # (N,), counted from 1; 0 in an array without rings
+    feed: int | None = None
 
     def __post_init__(self) -> None:
-        columns = {field.name: _finite(field.name, getattr(self, field.name)) for field in fields(self)}
+        columns = {field.name: _finite(field.name, getattr(self, field.name)) for field in fields(self)[:-1]}
+        if self.feed is not None and not (isinstance(self.feed, int | np.integer) and self.feed >= 1):
+            raise InputError(f"The layout's feed is {self.feed!r:.20}; give a whole number, counted from 1.")
         columns["ring"], columns["phase_deg"] = columns["ring"].astype(int), np.atleast_2d(columns["phase_deg"])
         if columns["x_wl"].ndim != 1 or not (count := columns["x_wl"].size):
             raise InputError("The layout has no list of elements; give x_wl a value for each.")
@@ -74,13 +79,18 @@ class Layout:
         return len(self.phase_deg)
 
     @property
+    def place_wl(self) -> ComplexArray:
+        """x + jy."""
+        return self.x_wl + 1j * self.y_wl
+
+    @property
     def radius_wl(self) -> float:
         return float(np.hypot(self.x_wl, self.y_wl).max())
 
     def uneven_rings(self, tolerance_wl: float) -> IntArray:
         """The labels of the rings that are not evenly filled circles about the origin."""
         labels, first, member, count = np.unique(self.ring, return_index=True, return_inverse=True, return_counts=True)
-        place = self.x_wl + 1j * self.y_wl
+        place = self.place_wl
         # Seen from its ring's first element, an even ring's every element is an n-th root of unity.
         turns = np.angle(place * place[first][member].conj()) * count[member] / (2 * np.pi)
         along_wl = np.abs(turns - np.rint(turns)) * np.abs(place) * 2 * np.pi / count[member]
@@ -93,7 +103,7 @@ class Layout:
         if not self.ring.all() or len(self.uneven_rings(1e-4)):
             return None
         _, first, member, count = np.unique(self.ring, return_index=True, return_inverse=True, return_counts=True)
-        place, amplitude = self.x_wl + 1j * self.y_wl, self.amplitude[:, first]
+        place, amplitude = self.place_wl, self.amplitude[:, first]
         is_alike = all((each == each[:, first][:, member]).all() for each in (self.amplitude, self.phase_deg))
         if not (is_alike and np.isin(amplitude, (0, 1)).all()):
             return None

@@ -12,3 +12,8 @@ MAX_NAME_LENGTH = 200
 # Elements whose amplitudes or places on a line are all free: the cost grows with the cube of this.
 MAX_FREE_ELEMENTS = 512
 MAX_PHASE_BITS = 16
+MAX_SYMMETRY = 24
+MAX_FEEDS = 16
+MAX_STRIPS = 20
+# Free positions are refined on a uv grid, whose memory grows with the square of this.
+MAX_FREE_RADIUS_WL = 80

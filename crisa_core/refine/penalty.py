@@ -5,6 +5,7 @@ mask, and `slack`, the room that is demanded of every requirement.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -32,6 +33,10 @@ _FLOWN_PAD = 2e-3
 _GUARD_IN_THE_BEAM = 0.7
 
 
+def _unheeded(*_: object) -> None:
+    pass
+
+
 class Samples(NamedTuple):
     """One beam's array factor at points along one of its bounds."""
 
@@ -41,9 +46,11 @@ class Samples(NamedTuple):
     taper: RealArray  # the element's level: a row for each floor point
     built: RealArray  # the bound that must hold with errors too
     noise: RealArray  # as in FieldBounds
-    slopes: Callable[
-        [IntArray], RealArray
-    ]  # from indices of points to the derivatives of `level` by the beam's own variables
+    # From indices of points to the derivatives of `level` by the beam's own variables.
+    slopes: Callable[[IntArray], RealArray]
+    # Where those would be too many: it is told the derivatives of the penalty by `level` at some points.
+    pull: Callable[[IntArray, RealArray], None] = _unheeded
+    weight: float = 1.0  # of each row, where a few must stand against many
 
 
 class Spread(NamedTuple):
@@ -53,6 +60,8 @@ class Spread(NamedTuple):
     slopes: RealArray | float = 0.0
 
 
+# Takes the violations of some rows, and adds to a gradient their products with those rows' derivatives.
+_Pull = Callable[[RealArray, RealArray], None]
 Radiated = tuple[float, Callable[[], RealArray]]  # the power over 4π, and a function that gives its derivatives
 
 
@@ -70,7 +79,8 @@ def both_bounds(
 
 
 class Penalty:
-    """Collects residuals now, and their Jacobian only if the step is taken.
+    """Collects residuals now, and their Jacobian only if the step is taken. A model with too many variables for
+    that asks for the `gradient`.
 
     With `for_margin` the slack is the mask margin itself, and directivity is a plain floor. Otherwise the
     slack goes where elements can be traded for it: to sidelobes and directivity, and hardly to a narrow ripple band.
@@ -82,11 +92,11 @@ class Penalty:
         self._slack_column = variables["slack"].start
         self.x, self.levels, self.slack = x, x[variables["level"]], x[self._slack_column]
         self.worst = -np.inf  # the greatest shortfall of any requirement, with no slack
-        self._blocks: list[tuple[RealArray, Callable[[RealArray], None]]] = []
+        self._blocks: list[tuple[RealArray, Callable[[RealArray], None], _Pull]] = []
 
-    def add(self, residual: RealArray, fill: Callable[[RealArray], None]) -> None:
+    def add(self, residual: RealArray, fill: Callable[[RealArray], None], pull: _Pull = _unheeded) -> None:
         """`fill` writes the derivatives into a block of zeros, one row for each residual."""
-        self._blocks.append((residual, fill))
+        self._blocks.append((residual, fill, pull))
 
     def add_terms(
         self, residual: RealArray, *terms: tuple[IntArray | int, RealArray | float], weight: float = 1.0
@@ -98,18 +108,31 @@ class Penalty:
             for columns, derivatives in terms:
                 block[rows, columns] = weight * derivatives
 
-        self.add(residual, fill)
+        def pull(excess: RealArray, gradient: RealArray) -> None:
+            for columns, derivatives in terms:
+                np.add.at(gradient, columns, weight * derivatives * excess)
+
+        self.add(residual, fill, pull)
+
+    def gradient(self) -> tuple[float, RealArray]:
+        """(the penalty, its gradient), less the part that the model is told through `pull` and adds itself."""
+        value, gradient = 0.0, np.zeros(self._variables.size)
+        for residual, _, pull in self._blocks:
+            if (excess := np.maximum(residual, 0)).any():
+                value += 0.5 * float(excess @ excess)
+                pull(excess, gradient)
+        return value, gradient
 
     def rows(self) -> Rows:
         def jacobian() -> RealArray:
             matrix, start = np.zeros((len(residuals), self._variables.size)), 0
-            for residual, fill in self._blocks:
+            for residual, fill, _ in self._blocks:
                 if len(residual):
                     fill(matrix[start : start + len(residual)])
                 start += len(residual)
             return matrix
 
-        residuals = np.concatenate([residual for residual, _ in self._blocks])
+        residuals = np.concatenate([residual for residual, *_ in self._blocks])
         return residuals, jacobian
 
     def slack_share(self, room: RealArray) -> RealArray:
@@ -119,16 +142,21 @@ class Penalty:
         excess, share = sign * (samples.level - samples.bound - self.levels[beam]), self.slack_share(samples.room)
         residual = excess + share * self.slack
         (near,) = (residual > -self._near).nonzero()
-        if len(near) > _MOST_ROWS:
+        if len(near) > _MOST_ROWS and samples.pull is _unheeded:
             near = near[np.argpartition(-residual[near], _MOST_ROWS)[:_MOST_ROWS]]
-        weight = 1 / np.sqrt(np.maximum(samples.room[near], _LEAST_ROOM))
+        weight = samples.weight / np.sqrt(np.maximum(samples.room[near], _LEAST_ROOM))
 
         def fill(block: RealArray) -> None:
             block[:, columns] = samples.slopes(near) * (sign * weight)[:, None]
             block[:, self._variables["level"].start + beam] = -sign * weight
             block[:, self._slack_column] = share[near] * weight
 
-        self.add(weight * residual[near], fill)
+        def pull(excess: RealArray, gradient: RealArray) -> None:
+            samples.pull(near, by_level := sign * weight * excess)
+            gradient[self._variables["level"].start + beam] -= by_level.sum()
+            gradient[self._slack_column] += sign * (share[near] @ by_level)
+
+        self.add(weight * residual[near], fill, pull)
         return float(excess.max()) if len(excess) else -self._near
 
     def clearance(self, noise: RealArray, room: RealArray, spread: Spread) -> RealArray:
@@ -143,7 +171,11 @@ class Penalty:
         def slopes(index: IntArray) -> RealArray:
             return share[index] * samples.slopes(index) + (1 - share[index]) * spread.slopes
 
-        return samples._replace(level=np.log(field + erring), bound=samples.built, slopes=slopes)
+        def pull(index: IntArray, by_level: RealArray) -> None:
+            samples.pull(index, share[index, 0] * by_level)
+
+        erred = samples._replace(level=np.log(field + erring), bound=samples.built, slopes=slopes)
+        return erred if samples.pull is _unheeded else erred._replace(pull=pull)
 
     def add_mask(self, beam: int, columns: IntArray, highs: Samples, lows: Samples, spread: Spread) -> None:
         """`columns` are the beam's own variables."""
@@ -155,18 +187,32 @@ class Penalty:
             self.worst = max(self.worst, excess - _ROUNDING)
 
     def add_floors(
-        self, case: Case, columns: IntArray, lows: Samples, spread: Spread, radiated: Callable[[int], Radiated]
+        self,
+        case: Case,
+        columns: IntArray,
+        lows: Samples,
+        spread: Spread,
+        radiated: Callable[[int], Radiated],
+        pull_power: Callable[[int, float], None] = _unheeded,
     ) -> None:
-        """The floor on directivity, if there is one. `radiated` takes the index of a floor point."""
+        """The floor on directivity, if there is one. The last two take the index of a floor point."""
         for index, point in enumerate(case.floor_points if case.floor_dbi is not None else ()):
             samples = self._as_built(lows, spread, -1) if case.conditions.has_errors and not point.shift else lows
             floor = cast(float, case.floor_dbi) * NEPERS_PER_DB + _FLOWN_PAD * case.conditions.moves_pattern
-            self._add_floor(floor, columns, samples._replace(taper=samples.taper[index]), radiated(index))
+            self._add_floor(
+                floor,
+                columns,
+                samples._replace(taper=samples.taper[index]),
+                radiated(index),
+                partial(pull_power, index),
+            )
 
-    def _add_floor(self, floor: float, columns: IntArray, lows: Samples, radiated: Radiated) -> None:
+    def _add_floor(
+        self, floor: float, columns: IntArray, lows: Samples, radiated: Radiated, pull_power: Callable[[float], None]
+    ) -> None:
         power, power_slopes = max(radiated[0], 1e-9), radiated[1]
         lack = floor + 0.5 * np.log(power) - lows.level - lows.taper
-        share, weight = (0.0, 5.0) if self._for_margin else (1.0, 1.5)
+        share, weight = (0.0, 5.0 * lows.weight) if self._for_margin else (1.0, 1.5 * lows.weight)
         residual = lack + _DIRECTIVITY_PAD + share * self.slack
         (near,) = (residual > -self._near).nonzero()
 
@@ -174,14 +220,24 @@ class Penalty:
             block[:, columns] = weight * (0.5 / power * power_slopes() - lows.slopes(near))
             block[:, self._slack_column] = weight * share
 
-        self.add(weight * residual[near], fill)
+        def pull(excess: RealArray, gradient: RealArray) -> None:
+            lows.pull(near, -weight * excess)
+            pull_power(0.5 / power * weight * excess.sum())
+            gradient[self._slack_column] += weight * share * excess.sum()
+
+        self.add(weight * residual[near], fill, pull)
         self.worst = max(self.worst, lack.max())
 
     def add_placement(
-        self, placement: Placement, lack_wl: RealArray, *terms: tuple[IntArray, RealArray | float]
+        self,
+        placement: Placement,
+        lack_wl: RealArray,
+        *terms: tuple[IntArray, RealArray | float],
+        stiffness: float = PLACEMENT_STIFFNESS,
+        pad: float = _PLACEMENT_PAD,
     ) -> None:
         """Lengths that must not be positive, with terms as in `add_terms`."""
-        weight = PLACEMENT_STIFFNESS / placement.spacing_wl
-        residual = weight * lack_wl + PLACEMENT_STIFFNESS * _PLACEMENT_PAD
+        weight = stiffness / placement.spacing_wl
+        residual = weight * lack_wl + stiffness * pad
         self.add_terms(residual, *terms, weight=weight)
         self.worst = max(self.worst, lack_wl.max(initial=-np.inf))

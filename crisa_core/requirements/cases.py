@@ -187,11 +187,22 @@ class Case:
             return self.along(40 + int(10 * per_lobe * (radius_wl + self.element.detail_wl)))
         u, v = directions(self.mask, self.element, radius_wl * reach, per_lobe, SHARP_BEND_DB_PER_DEG)
         if not conditions.moves_pattern:
-            fold = _Fold(*bounds_db(self.mask, u, v), *[_level_db(self.element.field_uv(u, v))] * 2)
-            return self._bounds(u + 1j * v, fold, fold, [fold.low_db])
+            return self.at_places(u + 1j * v)
+        return self.at_places(np.unique(np.append(reach * (u + 1j * v), self.edges(radius_wl, per_lobe)).round(14)))
+
+    def edges(self, radius_wl: float, per_lobe: float) -> ComplexArray:
+        """The places in the array factor at which the mask's edges are seen, at the extremes of band and scan."""
         edges = mask_edges(self.mask, radius_wl, per_lobe)
-        moved = [point.place_of(edges[np.abs(edges) < 0.999]) for point in lattice(conditions, False, 2, 4)]
-        place = np.unique(np.concatenate([reach * (u + 1j * v), *moved]).round(14))
+        return np.concatenate(
+            [point.place_of(edges[np.abs(edges) < 0.999]) for point in lattice(self.conditions, False, 2, 4)]
+        )
+
+    def at_places(self, place: ComplexArray) -> FieldBounds:
+        """At places u + jv in the array factor of a plane, none of them beyond its reach."""
+        conditions, u, v = self.conditions, place.real, place.imag
+        if not conditions.moves_pattern:
+            fold = _Fold(*bounds_db(self.mask, u, v), *[_level_db(self.element.field_uv(u, v))] * 2)
+            return self._bounds(place, fold, fold, [fold.low_db])
         flown = self._planar_fold(place, lattice(conditions, False, 3, 8, 24))
         built = self._planar_fold(place, lattice(conditions.without("scan_deg"), False, 3, 1))
         return self._bounds(place, flown, built, [flown.low_db])

@@ -9,6 +9,8 @@ from itertools import product
 import numpy as np
 
 from ..model import Beam, Design, InputError, Isotropic, arcsine_deg, sine
+from ..model.geometry import Free
+from ..model.limits import MAX_FREE_RADIUS_WL
 from .cases import Case
 from .directions import bounds_db, directions, mask_edges
 from .operating import lattice
@@ -19,7 +21,7 @@ _STEP_DB = 6.0
 
 def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
     """(field, what it applies to) for each that is set but can have no effect."""
-    limits, ring_beams = design.source, design.beams if design.arrangement.in_rings else ()
+    limits, ring_beams = design.source, design.beams if design.arrangement.is_circular else ()
     if not any(beam.is_pencil() for beam in ring_beams):
         if limits.hole_radius_wl:
             yield "source.hole_radius_wl", "pencil beams from rings"
@@ -78,7 +80,15 @@ def refuse_contradictions(design: Design) -> None:
                 f"spare_margin_db is {design.spare_margin_db:g}, but {whose} ripple band is only {gap_db:.3g} dB; "
                 f"make it less than {gap_db / 2:.3g}, or widen the band."
             )
-    if design.arrangement.in_rings and design.free_bands_wl()[-1][1] < design.spacing_in_force_wl / 2:
+    if design.keep_out_strips and not design.arrangement.is_fixed and not isinstance(design.geometry, Free):
+        mend = "remove them" if design.is_line else "choose those, or remove the strips"
+        raise InputError(f"keep_out_strips need free positions; {mend}.")
+    if isinstance(design.geometry, Free) and design.aperture_radius_wl > MAX_FREE_RADIUS_WL:
+        raise InputError(
+            f"aperture_radius_wl is {design.aperture_radius_wl:g}, past the limit of {MAX_FREE_RADIUS_WL}, "
+            "when positions are free; reduce it, or use rings."
+        )
+    if design.arrangement.is_circular and design.free_bands_wl()[-1][1] < design.spacing_in_force_wl / 2:
         raise InputError(
             f"element.diameter_wl is {design.element.width_wl:g}, which leaves no room for a ring; "
             "reduce it, or raise aperture_radius_wl."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import BoolArray, Design, Layout, RealArray, power_db, wrap_deg
+from ..model import BoolArray, Design, IntArray, Layout, RealArray, power_db, wrap_deg
 
 # Numbers in files are rounded. A limit is held more tightly than a shape.
 TOLERANCE_WL = 5e-5
@@ -35,6 +35,14 @@ def _spread_db(amplitude: RealArray) -> float:
     return float(np.ptp(power_db(amplitude**2)))
 
 
+def repeats(layout: Layout, fold: int, tolerance_wl: float = _SHAPE_TOLERANCE_WL) -> IntArray | None:
+    """For each element, the one that a turn by 1/fold takes it to; None unless every element has one."""
+    turned = layout.place_wl * np.exp(2j * np.pi / fold)
+    tree = scipy.spatial.KDTree(np.column_stack([layout.x_wl, layout.y_wl]))
+    apart_wl, index = tree.query(np.column_stack([turned.real, turned.imag]))
+    return index if apart_wl.max() <= tolerance_wl else None
+
+
 def _strays(sites: RealArray, layout: Layout) -> int:
     """How many elements lie on none of the fixed positions. The whole layout may be shifted, and may leave some out."""
     places = np.column_stack([layout.x_wl, layout.y_wl])
@@ -47,6 +55,7 @@ class Placement:
         self.spacing_wl, self.radius_wl = design.spacing_in_force_wl, design.aperture_radius_wl
         self.keep_out_wl, self.free_bands_wl = design.keep_out_wl, design.free_bands_wl()
         self.common_wl, self._beams, self._arrangement = design.common_range_wl, len(design.beams), design.arrangement
+        self.strips, self.symmetry = design.keep_out_strips, getattr(design.geometry, "symmetry", 1)
         self.phase_bits = design.conditions.phase_bits
         self._width_wl, self._is_held_by_size = design.element.width_wl, design.element.width_wl > design.min_spacing_wl
 
@@ -66,6 +75,9 @@ class Placement:
         for inner, outer in self.keep_out_wl:
             if inside := np.count_nonzero(in_band(np.hypot(layout.x_wl, layout.y_wl), inner, outer)):
                 yield f"The keep-out band from {inner:g} to {outer:g} λ holds {inside} of the elements."
+        for number, strip in enumerate(self.strips, start=1):
+            if inside := np.count_nonzero(np.abs(strip.across_wl(layout.place_wl)) < strip.width_wl / 2 - TOLERANCE_WL):
+                yield f"Keep-out strip {number} holds {inside} of the elements."
 
     def _shape(self, layout: Layout) -> Iterator[str]:
         sites = np.column_stack(self._arrangement.positions_wl())
@@ -75,6 +87,8 @@ class Placement:
             yield f"The design has {len(sites)} fixed positions, and {strays} of {len(layout)} elements lie on none."
         elif self._arrangement.in_rings and len(uneven := layout.uneven_rings(_SHAPE_TOLERANCE_WL)):
             yield f"Ring {uneven[0]} is not an evenly filled circle."
+        elif self.symmetry > 1 and repeats(layout, self.symmetry) is None:
+            yield f"The positions do not have {self.symmetry}-fold symmetry."
 
     def _amplitudes(self, layout: Layout) -> Iterator[str]:
         amplitude = np.abs(layout.amplitude[: self._beams])

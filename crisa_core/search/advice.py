@@ -60,6 +60,8 @@ def _easings(design: Design, result: Result, elements: int | None, count: int) -
         yield f"the condition of {words} binds: ease it.", design.under(design.conditions.without(name)), count
     if design.keep_out_wl:
         yield "the keep-out bands bind: narrow or move them.", design.replace(keep_out_wl=[]), count
+    if design.keep_out_strips:
+        yield "the keep-out strips bind: narrow or move them.", design.replace(keep_out_strips=[]), count
     if any(beam.min_directivity_dbi is not None for beam in design.beams):
         free = [beam | {"min_directivity_dbi": None} for beam in design.to_dict()["beams"]]
         yield "the directivity floor binds: lower it.", design.replace(beams=free), count

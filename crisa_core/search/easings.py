@@ -13,12 +13,16 @@ from ..model import Beam, BeamReport, Bound, Circular, Design, InputError, Repor
 from ..model.limits import MAX_PHASE_BITS
 
 # Seven settings take three trials to bisect. Both kinds grow with the size of the miss.
-_STEPS_DB = 0.5, 1, 2, 3, 4, 6, 9
+_STEPS_DB = 0.7, 1.5, 2.2, 3, 4, 6, 9
 _RATIOS = 1.03, 1.06, 1.1, 1.17, 1.3, 1.55, 2.0
-_MOST_BOLDNESS = 3.0
+_LEAST_BOLDNESS, _MOST_BOLDNESS = 0.5, 3.0
 # Past these, a change to the mask would ask for another antenna: a step in ripple, in a floor and in an edge, and a
 # level of sidelobes under the beam.
 _MOST_RIPPLE_STEP_DB, _MOST_FLOOR_STEP_DB, _MOST_EDGE_RATIO, _LEAST_SIDELOBE_DB = 1.5, 7.0, 1.8, 9.0
+# Free positions are slow to try, and seldom make up more than this.
+_MOST_FREEDOM_DB = 1.5
+# A circular guide any narrower is cut off.
+_LEAST_HORN_WL = 0.6
 # Of a condition, or of the spare margin.
 _SHARES = 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.0
 # An upper bound that is this far under the beam is one on sidelobes.
@@ -126,7 +130,7 @@ def _lower_floor(beam: Beam, step_db: float) -> Iterator[_Setting]:
 
 def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
     ruler, now_wl = design.ruler, design.spacing_in_force_wl
-    closer_wl = ruler.rounded_wl(now_wl / ratio, 2)
+    closer_wl = ruler.rounded_wl(max(now_wl / ratio, _LEAST_HORN_WL * (design.element.width_wl > _LEAST_HORN_WL)), 2)
     if design.arrangement.is_fixed or closer_wl >= now_wl:
         return
     sizes, fields = f"{ruler.text(closer_wl)} (now {ruler.text(now_wl)})", {}
@@ -168,6 +172,13 @@ def _less_spare(design: Design, share: float) -> Iterator[_Setting]:
 def _no_keep_outs(design: Design, _: float) -> Iterator[_Setting]:
     if design.keep_out_wl:
         yield "Do without the keep-out radii", {"keep_out_wl": []}
+    if design.keep_out_strips:
+        yield "Do without the keep-out strips", {"keep_out_strips": []}
+
+
+def _freed(design: Design, miss_db: float) -> Iterator[_Setting]:
+    if design.arrangement.in_rings and miss_db < _MOST_FREEDOM_DB:
+        yield "Free the positions from rings", {"geometry": {"kind": "free"}}
 
 
 def _as_it_is(design: Design, report: Report) -> Iterator[_Setting]:
@@ -194,8 +205,8 @@ class _Dials:
         self._index = min(range(len(design.beams)), key=lambda at: (report.beams[at].meets, report.beams[at].margin_db))
         self._beam, self._judged = design.beams[self._index], report.beams[self._index]
         self._lack_dbi = (self._beam.min_directivity_dbi or -math.inf) - self._judged.min_directivity_dbi
-        boldness = min(max(1.0, -self._judged.margin_db, self._lack_dbi / 2), _MOST_BOLDNESS)
-        self._steps_db = [round(2 * boldness * each) / 2 for each in _STEPS_DB]
+        boldness = min(max(_LEAST_BOLDNESS, -self._judged.margin_db, self._lack_dbi / 2), _MOST_BOLDNESS)
+        self._steps_db = [math.ceil(2 * boldness * each) / 2 for each in _STEPS_DB]
         self._ratios = [each ** math.sqrt(boldness) for each in _RATIOS]
         self._edge_ratios = [_MOST_EDGE_RATIO ** math.log(each, _RATIOS[-1]) for each in _RATIOS]
 
@@ -232,6 +243,7 @@ class _Dials:
             (self._raising(_sidelobe_points), steps_db),
             (_closer, ratios),
             (_larger, ratios),
+            (_freed, [-self._report.margin_db]),
             *((partial(_condition, name), _SHARES) for name in self._design.conditions.in_words()),
             (self._on_beam(_later_sidelobes), self._edge_ratios),
             (self._raising(partial(_tightest_level, report=self._judged)), steps_db),

@@ -45,7 +45,7 @@ class Search:
         self._run_trials, self._progress = run, progress
         self._fewest, self._faithful = elements is None, effort == "faithful"
         self._most = elements or geometry.capacity()
-        self._budget = getattr(self._tuning, effort)
+        self._budget = getattr(self._tuning, effort) * geometry.work_share
         self._budget *= 1 + self._tuning.work_per_further_beam * (len(geometry.design.beams) - 1)
         self._rng, self._archive = np.random.default_rng(0), Archive(geometry.design, fewest=self._fewest)
         self._population, self._for_margin = Population(self._tuning), False
@@ -59,7 +59,7 @@ class Search:
     def run(self, find_starts: Callable[[], Sequence[Start]], start: Layout | None = None) -> Result:
         """A start is mended first, since that gives a layout long before the sources are found."""
         if start is not None:
-            self._begin_from(self._geometry.adopt(start))
+            self.mend(start)
             # The rest is a whole search, with one member and perhaps a count to beat.
             self._population.keep_best()
             self._work, self._work_at_last_gain, self._trials = 0.0, 0.0, 0
@@ -75,13 +75,17 @@ class Search:
         self._finish()
         return self._archive.result()
 
+    def mend(self, start: Layout) -> None:
+        """Only the first steps from a start. The listener hears what comes of them."""
+        self._begin_from(self._geometry.adopt(start))
+
     def _end(self) -> float:
         """The work at which to stop. A search that has long found nothing ends early, and one that gains goes on."""
         tuning, budget = self._tuning, self._budget
         if not self._archive.passing:
             is_near = self._population.best_score() > -tuning.near_miss_slack
             least = max(tuning.persistence, tuning.default * is_near)
-            return budget if self._faithful else max(tuning.overtime * budget, least)
+            return budget if self._faithful else min(max(tuning.overtime * budget, least), tuning.most_for_a_miss)
         if self._faithful or not self._fewest:
             return budget
         return float(np.clip(self._work_at_last_gain + tuning.wait * budget, budget, tuning.overtime * budget))
@@ -94,7 +98,9 @@ class Search:
     def _begin_from(self, draft: Draft[Any]) -> None:
         if draft.elements <= self._most:
             judged = draft.judged(self._geometry.design)
-            self._task = f"Mending the last layout. {' '.join(judged.report.shortfalls[:1])}".strip()
+            self._task = "Mending the last layout." + "".join(
+                f" As it stands: {each}" for each in judged.report.shortfalls[:1]
+            )
             self._record(Outcome(0, result=judged))
 
         def trial(move: Move, parent: Draft[Any], elements: float) -> Trial:
@@ -107,7 +113,7 @@ class Search:
         own = [trial("polish", draft, draft.elements)] * (draft.elements <= self._most)
         self._admit(self._run([*own, trial("resize", draft, elements * (1 if self._archive.passing else _GROWTHS[0]))]))
         for growth in _GROWTHS[1:]:
-            if self._archive.passing or not self._population.members:
+            if self._archive.passing or not self._population.members or self._work > self._budget:
                 break
             parent = self._population.ranked()[0]
             trials = [trial("retouch", parent, parent.elements * each) for each in _RETOUCH_GROWTHS]

@@ -76,13 +76,11 @@ def _closest_flip(family: SourceFamily, annuli: Annuli) -> tuple[float, list[int
 
 
 def parent_source(
-    layout: Layout, beam: int, aperture_wl: float, family_of: Callable[[float], SourceFamily]
+    layout: Layout, beam: int, most_wl: float, family_of: Callable[[float], SourceFamily]
 ) -> tuple[float, list[int]]:
     """(radius, flipped roots). `family_of` gives the best source of a radius. Raises SolverError."""
     annuli, found = Annuli.of(layout, beam), []
-    edge_wl = annuli.edges_wl[-1]  # which overhangs the aperture when elements lie at its rim
-    most_wl = np.clip(max(edge_wl, aperture_wl), _LEAST_RADIUS_WL, MAX_RADIUS_WL)
-    radii_wl = np.clip(edge_wl * np.array(_RADIUS_SHARES), _LEAST_RADIUS_WL, most_wl)
+    radii_wl = np.minimum(annuli.edges_wl[-1] * np.array(_RADIUS_SHARES), most_wl).clip(_LEAST_RADIUS_WL, MAX_RADIUS_WL)
     for radius_wl in sorted({float(f"{each:.3g}") for each in radii_wl}):
         with suppress(SolverError):  # other radii can stand in
             found.append((*_closest_flip(family_of(radius_wl), annuli), radius_wl))

@@ -12,7 +12,7 @@ from ..figures.uv import uv_figure
 from ..jobs.results import Shown, judged, parent_of, physics, source_family
 from ..services import Array, Ruler, parse_design, wrap_deg
 from ..view import beam_of, parse_view
-from .controls import card, entry, graph, image_buttons, row
+from .controls import button, card, entry, graph, image_buttons, row
 from .drawing import drawing
 
 _MOST_ROWS = 400
@@ -22,7 +22,9 @@ RESULT_TABS = {"price": "?priced", "advice": "?advised"}
 
 
 def layout_card() -> Component:
-    return card([html.H2("Layout"), image_buttons("the layout plot")], graph("layout-plot"), name="layout result")
+    strip = button("Draw strip", "draw-strip", when="?takes-strips", title="Keep a strip free, as for a heat pipe")
+    plot = html.Div([graph("layout-plot"), html.Div(className="overlay")], id="layout-editor")
+    return card([html.H2("Layout"), strip, image_buttons("the layout plot")], plot, name="layout result")
 
 
 def uv_card() -> Component:
@@ -41,6 +43,7 @@ def draw_pattern(solved: object, shown_data: object, parent_data: object, view_d
     view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
     design = shown.design if shown and not solved else parse_design(solved)
     beam = beam_of(design, view.beam)
+    design = shown.design if shown and physics(shown.design) == physics(design) else design  # with its feed in use
     limit = source_family(design, beam) if solved else None
     if shown and beam >= len(shown.report.beams):
         shown = None

@@ -60,17 +60,39 @@ def objective_row() -> Component:
 
 def element_rows() -> list[Component]:
     kinds = {"isotropic": "Isotropic", "cosine": "cos^q θ", "circular": "Circular aperture", "file": "From a file…"}
+    feeds = [button("Add horn", "add-horn"), button("Add pattern…", "add-pattern")]
     return [
-        row("Element", choice("?element-kind", kinds)),
+        row("Element", choice("?element-kind", kinds | {"feeds": "The best of several"})),
+        html.Div([html.Div(id="feeds"), html.Div(feeds, className="actions")], **data(when="design.feeds")),
         row(
             "Exponent q", entry("design.element.exponent"), " ", hint="Of the field", when="design.element.kind=cosine"
         ),
-        length("Diameter", "design.element.diameter_wl", when="design.element.kind=circular"),
+        length(
+            "Diameter", "design.element.diameter_wl", when="design.element.kind=circular|table|grid", placeholder="none"
+        ),
         html.Div(
             button("Load another pattern…", "load-element"),
             className="actions",
             **data(when="?element-kind=file"),
         ),
+    ]
+
+
+def strips_row(when: str | None = None) -> Component:
+    hint = "Each as angle (°), offset and width, parted by ;"
+    return length("Keep-out strips", "design.keep_out_strips", "strips", placeholder="0, 4, 1.2", hint=hint, when=when)
+
+
+def planar_mask_rows() -> list[Component]:
+    hint = "Cones to keep low, each as θ, φ, radius in degrees and dB, parted by ;"
+    return [
+        html.Div(
+            switch("Axis of the mask", "view.axis", {"x": "Mask along x", "y": "Mask along y"}),
+            className="row",
+            **data(when="design.beams.@.mask_y"),
+        ),
+        row("Steer θ, φ", entry("design.beams.@.steer_deg", "numbers", "0, 0"), "°", when="?round"),
+        row("Notches", entry("design.beams.@.notches", "rows", "40, 180, 5, -35"), " ", hint=hint, when="?planar"),
     ]
 
 

@@ -11,6 +11,7 @@ def verdict() -> Component:
         [
             html.Div(className="words", role="status"),
             button("", "show-place", id="show-place", title="It lies outside the pattern plot"),
+            button("Use free positions", "free-positions", id="free-positions", className="primary"),
             html.Dl(className="figures"),
             button("Stop", "stop", id="stop", title="Keep the best layout so far"),
             button("Retry", "retry", id="retry"),

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from ..services import Circular, Design, Layout, RealArray, Ruler, least_spacing_wl, wrap_deg
+from ..services import Design, Layout, RealArray, Ruler, least_spacing_wl, wrap_deg
 from .theme import ARRAY, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
 
 _SHADES = 48
@@ -13,8 +13,8 @@ _COLOURS = sample_colorscale(PHASE_SCALE, np.arange(_SHADES) / _SHADES)
 
 def _diameter_wl(design: Design, layout: Layout) -> float:
     """An element with no size of its own is drawn as large as the spacing allows."""
-    if isinstance(design.element, Circular):
-        return design.element.diameter_wl
+    if design.element.width_wl:
+        return design.element.width_wl
     return (least_spacing_wl(layout) or 0.5) if design.arrangement.is_fixed else design.min_spacing_wl
 
 
@@ -76,9 +76,19 @@ def layout_figure(design: Design, beam: int, layout: Layout, ruler: Ruler) -> go
     # An aperture far larger than the layout is left out of the picture.
     rim_wl = (
         design.aperture_radius_wl
-        if design.aperture_radius_wl < 1.5 * layout.radius_wl and design.arrangement.in_rings
+        if design.aperture_radius_wl < 1.5 * layout.radius_wl and design.arrangement.is_circular
         else 0
     )
     reach_wl = 1.03 * max(rim_wl, layout.radius_wl + diameter_wl / 2)
-    frame = equal_axes(float(ruler(reach_wl))) | {"shapes": _limits(design, rim_wl, ruler), "showlegend": False}
+    for number, strip in enumerate(design.keep_out_strips):
+        # The editor hides these by `uid`, and draws its own.
+        outline, look = ruler(strip.corners_wl(2 * reach_wl)), {"fill": "toself", "fillcolor": tint(MUTED, 0.25)}
+        traces.insert(
+            0, line(outline.real, outline.imag, "Strip", MUTED, 0, uid=f"strip{number}", hoverinfo="skip", **look)
+        )
+    frame = equal_axes(float(ruler(reach_wl))) | {
+        "shapes": _limits(design, rim_wl, ruler),
+        "showlegend": False,
+        "meta": {"per_wl": float(ruler(1))},
+    }
     return figure(traces, f"x ({ruler.unit})", f"y ({ruler.unit})", **frame)

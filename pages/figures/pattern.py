@@ -101,7 +101,7 @@ def mask_traces(mask: Mask, scale: Scale) -> list[go.Scatter]:
                 level,
                 name,
                 colour,
-                1.2,
+                2,
                 hoverinfo="skip",
                 uid=f"mask{name}",
                 mode="lines" if len(theta) > 1 else "markers",

@@ -5,7 +5,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ..stores import Figures, Tradeoff
+from ..services import Ruler
+from ..stores import Figures, Horns, Tradeoff
 from .theme import ARRAY, FAULT, MUTED, line, two_panels
 
 
@@ -34,3 +35,31 @@ def tradeoff_figure(tradeoff: Tradeoff) -> go.Figure:
         "marker_color": [ARRAY if point.meets else FAULT for point in points],
     }
     return margin_and_directivity([point.elements for point in points], points, "Elements", **style)
+
+
+def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
+    """A size that found no layout is a cross on the axis."""
+    found = sorted((pair for pair in enumerate(horns.points) if pair[1].elements), key=lambda pair: pair[1].diameter_wl)
+    sizes = ruler([point.diameter_wl for _, point in found])
+    style = {
+        "mode": "lines+markers",
+        "customdata": [index for index, _ in found],
+        "marker_size": [12 if point.diameter_wl == horns.now_wl else 7 for _, point in found],
+        "marker_opacity": 1,
+        "hovertemplate": f"%{{x:.4g}} {ruler.unit}: %{{y:.4g}}; click to adopt<extra></extra>",
+    }
+    unmet = ruler([point.diameter_wl for point in horns.points if not point.elements])
+    crosses = {
+        "mode": "markers",
+        "marker_symbol": "x",
+        "hovertemplate": "A brief search found no layout<extra></extra>",
+    }
+    return two_panels(
+        [
+            line(sizes, [point.elements or 0 for _, point in found], "Elements", ARRAY, 1, **style),
+            line(unmet, 0 * unmet, "None found", FAULT, **crosses),
+        ],
+        [line(sizes, [point.min_directivity_dbi or 0 for _, point in found], "Min. directivity", ARRAY, 1, **style)],
+        f"Horn diameter ({ruler.unit})",
+        ("Elements", "Min. directivity (dBi)"),
+    )

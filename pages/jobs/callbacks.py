@@ -19,7 +19,7 @@ from .orders import Order
 from .runner import Run
 
 # A search takes seconds, and every poll costs the browser and the server a little of them.
-_POLL_MS = {"array": 150, "scores": 400, "study": 250, "budget": 400, "remedies": 400}
+_POLL_MS = {"array": 150, "scores": 400, "study": 250, "budget": 400, "remedies": 400, "horns": 700}
 _REPLIES = "answer", "progress", "done"
 
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 
-from . import check_tasks, compare_tasks, design_tasks, exports
+from . import check_tasks, compare_tasks, design_tasks, exports, offer_tasks
 from .messages import Fields
 from .task import Task
 
 TASKS: dict[str, Callable[[Fields], Task]] = {
     "source": design_tasks.source_task,
     "parent": design_tasks.parent_task,
-    "remedies": design_tasks.remedies_task,
+    "remedies": offer_tasks.remedies_task,
+    "horns": offer_tasks.horns_task,
     "common": design_tasks.common_task,
     "array": design_tasks.array_task,
     "solve": design_tasks.solve_task,

@@ -1,5 +1,7 @@
 """The job of the check page."""
 
+from dataclasses import replace
+
 from ..services import (
     Tolerances,
     assess,
@@ -25,10 +27,12 @@ def assess_task(payload: Fields) -> Task:
     identity = [physics(design), payload["layout"], asked.model_dump()]
 
     def run(publish: Publish) -> Fields:
-        layout = judged(payload).layout  # refuses a layout that lacks a beam
+        shown = judged(payload)  # refuses a layout that lacks a beam
         with task_mapper(available_cores()) as mapper:
-            built, found = assess(design, layout, asked, mapper, lambda step: publish(step.fraction, step.message))
-        quantised = layout_to_dict(built) if asked.bits else None
+            built, found = assess(
+                shown.design, shown.layout, asked, mapper, lambda step: publish(step.fraction, step.message)
+            )
+        quantised = layout_to_dict(replace(built, feed=shown.layout.feed)) if asked.bits else None
         return {
             "findings": findings(design, asked, found).model_dump(mode="json"),
             "found": found,

@@ -46,7 +46,7 @@ class Comparison:
     @classmethod
     def parse(cls, payload: object) -> "Comparison":
         fields = dict(payload) if isinstance(payload, dict) else {}
-        design = parse_design(fields.pop("design", None))
+        design = parse_design(fields.pop("design", None)).for_rings()
         choices = validated(_Choices, fields)
         check_options(design, choices.elements, "quick", choices.method)
         return cls(design.replace(beams=design.to_dict()["beams"][:1]), choices)

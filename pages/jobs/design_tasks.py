@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from ..services import (
-    MOST_REMEDIES,
     Checked,
     Count,
     Design,
@@ -30,7 +29,6 @@ from ..services import (
     parse_design,
     price_conditions,
     radius_study,
-    remedies,
     source_miss,
     tradeoff_of,
     tuned_synthesis,
@@ -65,7 +63,7 @@ def source_task(payload: Fields) -> Task:
         publish(0.3, "Testing whether any array could do", {"feasible": False, "text": text})
         proof = ""
         with suppress(SolverError):  # the source stands without the proof
-            proof = infeasibility(geometry_of(design))
+            proof = "" if design.feeds else infeasibility(geometry_of(design))
         return {"feasible": False, "proof": proof, "text": text}
 
     return Task(physics(design), "preview", run)
@@ -74,15 +72,15 @@ def source_task(payload: Fields) -> Task:
 def parent_task(payload: Fields) -> Task:
     """Finds the source that a layout descends from. The figures then take its family from the cache."""
     design, (layout, _) = parse_design(payload.get("design")), layout_from_dict(payload.get("layout"))
+    design = design.fed_by(layout.feed)
     beam, named = beam_of(design, payload.get("beam")), origin_of(payload["layout"])
 
     def run(publish: Publish) -> Fields:
         if named and len(design.beams) == 1:
             source_family(design, 0, named.radius_wl)
             return named.model_dump()
-        radius_wl, flipped = parent_source(
-            layout, beam, design.aperture_radius_wl, partial(source_family, design, beam)
-        )
+        most_wl = design.aperture_radius_wl + design.spacing_in_force_wl / 2  # to the far side of an element at the rim
+        radius_wl, flipped = parent_source(layout, beam, most_wl, partial(source_family, design, beam))
         return {"radius_wl": radius_wl, "flipped": flipped}
 
     return Task([physics(design), payload["layout"], beam], "preview", run)
@@ -218,25 +216,3 @@ def budget_task(payload: Fields) -> Task:
         return {"prices": [each.summary() for each in prices]}
 
     return Task([physics(design), payload["layout"], settings.TUNING.quick], "long", run)
-
-
-def remedies_task(payload: Fields) -> Task:
-    """Changes that would make a design meet, as they are found. They are rounded in the design's own unit."""
-    design = parse_design(payload.get("design"))
-    layout_from_dict(payload.get("layout"))
-    elements = validated(
-        _Options, {"elements": payload.get("elements"), "effort": "quick", "method": "refined"}
-    ).elements
-
-    def run(publish: Publish) -> Fields:
-        shown, found = judged(payload), list[Fields]()
-        miss, is_final = Result(shown.layout, shown.report), bool(payload.get("is_final"))
-        for each in remedies(design, miss, settings.TUNING, elements, available_cores(), is_final=is_final):
-            layout = layout_to_dict(each.result.layout, each.result.rings)
-            keep_verdict(each.design, layout, each.result.report)
-            changed = {"design": each.design.to_dict(), "layout": layout, "most_elements": each.elements}
-            found.append({"change": each.change, "elements": len(each.result.layout)} | changed)
-            publish(len(found) / (MOST_REMEDIES + 1), "", {"changes": list(found)})
-        return {"changes": found}
-
-    return Task([dict(payload), settings.TUNING.quick], "long", run)

@@ -62,7 +62,7 @@ def exported(body: Fields) -> Fields:
             origin=shown.origin, findings=findings, steer_deg=steer_deg, layout_name=names.layout_name,
         )  # fmt: skip
         warning = _warning(shown.report, findings) or (
-            steering_warning(design, shown.layout, steer_deg) if is_table else ""
+            steering_warning(shown.design, shown.layout, steer_deg) if is_table else ""
         )
     return {
         "name": f"{safe_stem(names.stem or design.name)}{count}-{name}",

@@ -52,6 +52,7 @@ def _solved(key: str, solve: Callable[[], Value], **payload: object) -> Value:
 
 
 def source_family(design: Design, beam: int, radius_wl: float | None = None) -> SourceFamily:
+    design = design.without_choice()
     key, solve = (
         key_of("family", physics(design), beam, radius_wl),
         partial(best_source, design, beam, radius_wl=radius_wl),
@@ -78,6 +79,7 @@ def parent_of(data: object, shown: "Shown | None", beam: int) -> Parent | None:
 
 
 def shared_sources(design: Design) -> list[CommonSource]:
+    design = design.for_rings().without_choice()
     families = [source_family(design, beam) for beam in range(len(design.beams))]
     solve = partial(common_sources, design, families)
     return _solved(key_of("common", physics(design)), solve, design=design.to_dict(), shared=True)
@@ -102,7 +104,7 @@ class Shown:
 def _verdict_key(design: Design, layout: Layout) -> str:
     numbers = np.vstack([layout.x_wl, layout.y_wl, layout.ring, layout.amplitude, layout.phase_deg]) + 0.0
     names = [beam.name for beam in design.beams]
-    return key_of("report", physics(design), names, hashlib.sha256(numbers.tobytes()).hexdigest())
+    return key_of("report", physics(design), names, layout.feed, hashlib.sha256(numbers.tobytes()).hexdigest())
 
 
 def keep_verdict(design: Design, saved_layout: object, report: Report) -> None:
@@ -116,4 +118,4 @@ def judged(data: object) -> Shown:
         raise InputError("There is no layout yet; wait for one, or mend the design.")
     design, (layout, rings) = parse_design(data.get("design")), layout_from_dict(data["layout"])
     report = store.remember(_verdict_key(design, layout), lambda: check(design, layout))
-    return Shown(design, layout, rings, report, origin_of(data["layout"]))
+    return Shown(design.fed_by(layout.feed), layout, rings, report, origin_of(data["layout"]))

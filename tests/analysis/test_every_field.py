@@ -12,7 +12,7 @@ from crisa_core.model.layout import Rings
 from tests import brute
 from tests.designs import design_data
 
-KINDS = ["rings", "sparse-linear", "linear", "grid", "positions", "positions on a line"]
+KINDS = ["rings", "sparse-linear", "linear", "grid", "positions", "positions on a line", "free"]
 STEP = 0.03  # to either side of a limit, in dB or in wavelengths
 
 
@@ -21,7 +21,7 @@ class Case:
 
     def __init__(self, kind, seed):
         rng, self.kind = np.random.default_rng([KINDS.index(kind), seed]), kind
-        self.is_line, self.is_fixed = "line" in kind, kind not in ("rings", "sparse-linear")
+        self.is_line, self.is_fixed = "line" in kind, kind not in ("rings", "sparse-linear", "free")
         pitch = round(rng.uniform(0.5, 0.7), 2)
         columns, rows = int(rng.integers(5, 8)), 1 if self.is_line else int(rng.integers(3, 5))
         x, y = (axis.ravel() for axis in np.meshgrid(*(pitch * (np.arange(n) - (n - 1) / 2) for n in (columns, rows))))
@@ -78,7 +78,7 @@ def turns_at(case, changes_at, limit, sign=1):
 def follows_the_pattern(case, changes):
     """A change that breaks the mask does so by as much as plain sums say. Only a plane can take some."""
     if changes.get("beams", [{}])[-1].keys() & {"steer_deg", "notches", "mask_y"} and (
-        case.is_line or not case.is_fixed
+        case.is_line or case.kind == "rings"
     ):
         return not case.meets(changes)
     report, expected_db = check(parse_design(case.data | changes), case.layout), case.margin_db(changes)
@@ -113,6 +113,26 @@ def keep_out(case):
     return turns_at(case, lambda inner: {"keep_out_wl": [[inner, 8]]}, case.radius.max(), -1)
 
 
+def strips(case):
+    def strip(offset_wl):
+        return {"keep_out_strips": [{"angle_deg": 120, "offset_wl": offset_wl + 0.5, "width_wl": 1}]}
+
+    farthest = (case.layout.y_wl * np.cos(np.radians(120)) - case.layout.x_wl * np.sin(np.radians(120))).max()
+    return turns_at(case, strip, farthest, -1)
+
+
+def feeds(case):
+    spike = {"kind": "table", "points_db": [[0, 0], [7.1, 0], [7.2, 12], [7.3, 0], [90, 0]]}
+    too_large = {"kind": "table", "points_db": [[0, 0], [90, 0]], "diameter_wl": 1}
+    wanted = parse_design(case.data).replace(feeds=[spike, case.data["element"], too_large])
+    return [check(wanted, replace(case.layout, feed=feed)).meets for feed in (None, 1, 2, 3)] == [
+        False,
+        False,
+        True,
+        False,
+    ]
+
+
 def common_range(case):
     layout = case.turned_off(case.radius.argmax())
     verdicts = [case.meets({"common_range_wl": [0, case.radius.max() + side]}, layout) for side in (-STEP, STEP)]
@@ -122,6 +142,9 @@ def common_range(case):
 def geometry(case):
     layout, nudge = case.layout, STEP * (np.arange(len(case.layout)) == 2)
     broken = [replace(layout, y_wl=layout.y_wl + nudge)]
+    if case.kind == "free":
+        broken = []
+        assert not case.meets({"geometry": {"kind": "free", "symmetry": 3}})
     if case.is_fixed:
         broken.append(replace(layout, x_wl=layout.x_wl * 1.01))
     else:
@@ -163,6 +186,8 @@ JUDGED = {
     "spare_margin_db": lambda case: turns_at(case, lambda it: {"spare_margin_db": it}, case.margin_db({})),
     "element": element,
     "keep_out_wl": keep_out,
+    "keep_out_strips": strips,
+    "feeds": feeds,
     "common_range_wl": common_range,
     "geometry": geometry,
     "conditions": conditions,

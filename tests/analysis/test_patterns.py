@@ -3,8 +3,10 @@ import pytest
 from scipy.special import j0
 
 from crisa_core import check, load_layout, phi_cut, preset, uv_pattern
-from crisa_core.analysis.envelope import Pattern
+from crisa_core.analysis import metrics
+from crisa_core.analysis.envelope import Envelope, Pattern
 from crisa_core.io.layout_csv import layout_csv
+from crisa_core.model import Mask
 from crisa_core.model.element import Cosine, Isotropic
 from crisa_core.model.layout import Rings
 from tests import brute
@@ -98,3 +100,13 @@ def test_a_fault_of_placement_is_named(changes, words):
     assert check(design(loose), layout).meets
     (shortfall,) = check(design(loose, **changes), layout).shortfalls
     assert words in shortfall
+
+
+def test_a_dip_in_the_beam_is_neither_its_edge_nor_the_start_of_its_sidelobes():
+    theta_deg = np.arange(0, 30.5, 0.5)
+    level_db = np.interp(theta_deg, [0, 2, 3, 4, 5, 5.5, 8, 10, 30], [0, -4, -1, -2, -1.5, -3.0103, -40, -20, -30])
+    found, mask = (
+        Envelope(theta_deg, level_db, level_db, level_db),
+        Mask(upper_db=[[0, 1]], lower_db=[[0, -1], [4, -1]]),
+    )
+    assert (metrics.sidelobe_db(found, mask), metrics.beamwidth_deg(found, mask)) == pytest.approx((-20, 11), abs=1e-3)

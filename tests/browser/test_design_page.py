@@ -91,7 +91,7 @@ def test_a_click_on_the_tradeoff_loads_that_layout(solved):
 
 
 def test_a_radius_is_adopted_from_the_study(solved):
-    solved.press("Radius study")
+    solved.press("Radius")
     expect(solved.page.locator("#study-plot")).to_contain_text("smallest")
     solved.drawn()
     points = solved.traces("study-plot")["Directivity"]

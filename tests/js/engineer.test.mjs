@@ -32,6 +32,16 @@ test("a length takes any unit, and a bare number the one on show", () => {
   for (const text of ["3 ft", "mm", "1 2 mm"]) assert.equal(KINDS.length.parse(text, metric), text);
 });
 
+test("strips are typed as an angle and two lengths", () => {
+  const strips = KINDS.strips.parse("30°, -40, 12; 0 1 0.5 cm", metric);
+  assert.deepEqual(strips, [
+    { angle_deg: 30, offset_wl: -4, width_wl: 1.2 },
+    { angle_deg: 0, offset_wl: 1, width_wl: 0.5 },
+  ]);
+  assert.equal(KINDS.strips.format(strips, metric), "30, -40, 12; 0, 10, 5");
+  for (const text of ["30, 4", "1, 2, 3, 4"]) assert.equal(KINDS.strips.parse(text, metric), text);
+});
+
 test("millimetres stay through a new frequency, even a mistyped one, and wavelengths likewise", () => {
   const sizes = { aperture_radius_wl: 5, element: { diameter_wl: 1 }, keep_out_wl: [[1, 2]], frequency_ghz: 10 };
   const document = work({ ...structuredClone(sizes), show_lengths_in: "mm" }, { radius_wl: [2], amplitude: [[1]] });
@@ -94,6 +104,7 @@ test("the winner meets with the fewest elements, and its reason is true of it", 
     whyBest([a, b, c]),
     "B wins, with 120 elements, most likely since its amplitude is the most even (15 dB, against 20 or more).",
   );
+  assert.match(whyBest([a, c], [b]), /In the table, flip 1 needs only 120/);
   assert.match(whyBest([twin, b]), /A is almost the same source/);
   assert.deepEqual(firstPins([b, twin, a, c], [1]), [[1], [0], []]);
 });

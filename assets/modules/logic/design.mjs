@@ -1,6 +1,7 @@
 // What can be told from a design alone.
 import { inForce } from "./conditions.mjs";
-import { clamp, same } from "./values.mjs";
+import { level } from "./mask-rules.mjs";
+import { clamp, same, tidy } from "./values.mjs";
 
 /**
  * A design less its names, its frequency, its unit and whatever stands at its default, none of which changes a result.
@@ -11,6 +12,7 @@ export function physicsOf({ name, frequency_ghz, show_lengths_in, beams, source,
   const defaults = {
     spare_margin_db: 0,
     keep_out_wl: [],
+    keep_out_strips: [],
     objective: "directivity",
     hole_radius_wl: 0,
     notches: [],
@@ -28,20 +30,28 @@ export function physicsOf({ name, frequency_ghz, show_lengths_in, beams, source,
 }
 
 export const isLine = ({ geometry = null }) =>
-  Boolean(geometry) && (geometry.kind === "positions" ? !geometry.y_wl.some(Boolean) : geometry.kind !== "grid");
+  Boolean(geometry) &&
+  (geometry.kind === "positions" ? !geometry.y_wl.some(Boolean) : !["grid", "free"].includes(geometry.kind));
 
-/** Rings and sparse lines follow a continuous source. Fixed positions go straight to their excitations. */
-export const isIsophoric = (design) => [undefined, "sparse-linear"].includes(design.geometry?.kind);
+/** Rings, free positions and sparse lines follow a continuous source. Fixed positions go straight to their excitations. */
+export const isIsophoric = (design) => [undefined, "free", "sparse-linear"].includes(design.geometry?.kind);
 
 /** Whether it fills a circular aperture, as on the Design page. */
-export const isCircular = (design) => !design.geometry;
+export const isCircular = (design) => [undefined, "free"].includes(design.geometry?.kind);
+
+/** Only a mask that is round, or a line's, has a source to show. */
+export const hasSource = (design) =>
+  isIsophoric(design) && !design.beams.some((beam) => beam.steer_deg?.length || beam.notches?.length || beam.mask_y);
+
+/** The element that a layout is made of. */
+export const elementOf = (design, layout) => design.feeds?.[(layout?.feed ?? 1) - 1] ?? design.element;
 
 /** The θ range and the levels that suit a mask. */
 export function framing({ upper_db: upper, lower_db: lower }, zoom, twoSided) {
-  const top = Math.max(...lower.map(([, level]) => level));
+  const top = Math.max(...lower.map(([, decibels]) => decibels));
   const firstDrop = (points) => Math.min(90, ...points.map(([angle]) => Math.abs(angle)));
   const edge = Math.max(...lower.map(([angle]) => Math.abs(angle)));
-  const sidelobes = firstDrop(upper.filter(([angle, level]) => Math.abs(angle) >= edge && level < top - 3));
+  const sidelobes = firstDrop(upper.filter(([angle, decibels]) => Math.abs(angle) >= edge && decibels < top - 3));
   const corners = upper.map(([angle]) => Math.abs(angle)).filter((angle) => angle < 90 && angle < 6 * sidelobes);
   const reach = {
     ripple: 1.1 * sidelobes,
@@ -49,7 +59,7 @@ export function framing({ upper_db: upper, lower_db: lower }, zoom, twoSided) {
     full: 90,
   };
   const end = clamp(Number(reach[zoom].toPrecision(2)), 0.01, 90);
-  const lowest = Math.min(top - 10, ...[...upper, ...lower].map(([, level]) => level));
+  const lowest = Math.min(top - 10, ...[...upper, ...lower].map(([, decibels]) => decibels));
   return {
     theta_deg: [twoSided ? -end : 0, end],
     top_db: top,
@@ -59,3 +69,15 @@ export function framing({ upper_db: upper, lower_db: lower }, zoom, twoSided) {
 
 /** The elements of a saved layout. */
 export const countOf = (layout) => (layout.count ? layout.count.reduce((sum, each) => sum + each) : layout.x_wl.length);
+
+/** Such as "±0.5 dB to 4°; −22 dB from 7°". */
+export function maskInBrief(mask) {
+  const [edge, top] = [mask.lower_db.at(-1)[0], Math.max(...mask.lower_db.map(([, each]) => each))];
+  const ripple = tidy((level(mask, "upper_db", edge) - level(mask, "lower_db", edge)) / 2);
+  const first = mask.upper_db.find(([angle, each]) => angle >= edge && each < top - 3);
+  const parts = [
+    edge && `${Number.isFinite(ripple) ? `±${ripple} dB ` : ""}to ${edge}°`,
+    first && `${first[1]} dB from ${first[0]}°`,
+  ];
+  return parts.filter(Boolean).join("; ").replaceAll("-", "\u2212");
+}

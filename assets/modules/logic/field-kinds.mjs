@@ -41,6 +41,23 @@ export const KINDS = {
       ),
     format: (rows) => rows.map((row) => row.join(", ")).join("; "),
   },
+  strips: {
+    parse(text, ruler) {
+      const rows = text
+        .split(";")
+        .filter((row) => row.trim())
+        .map((row) => row.trim().split(/,\s*|\s+(?=[-+\u2212\d.])/));
+      const strips = rows.map(([angle, ...lengths]) => {
+        const [offset_wl, width_wl] = [0, 1].map((at) => ruler.parse(lengths[at] ?? "", unitOf(lengths.at(-1) ?? "")));
+        return { angle_deg: lengths.length > 2 ? NaN : parseNumber(angle.replace("°", "")), offset_wl, width_wl };
+      });
+      return strips.flatMap(Object.values).some(Number.isNaN) ? text : strips;
+    },
+    format: (strips, ruler) =>
+      strips
+        .map((each) => `${each.angle_deg}, ${ruler.number(each.offset_wl, 4)}, ${ruler.number(each.width_wl, 4)}`)
+        .join("; "),
+  },
   band: { parse: (text, ruler) => orText(text, parseBand(text, ruler, unitOf(text))), format: formatBand },
   bands: {
     parse: (text, ruler) =>

@@ -52,7 +52,7 @@ const isBetter = (a, b) =>
       : a.beams[0].margin_db > b.beams[0].margin_db;
 
 /** A sentence on the best of the columns. Its reason is a guess, and is worded as one. */
-export function whyBest(columns) {
+function bestColumn(columns) {
   const best = columns.reduce((leader, each) => (isBetter(each.result, leader.result) ? each : leader));
   const [others, letter] = [columns.filter((each) => each !== best), LETTERS[columns.indexOf(best)]];
   if (!others.length) return "";
@@ -61,11 +61,23 @@ export function whyBest(columns) {
   const wins = `${letter} wins, with ${isTied ? "the most margin at " : ""}${best.result.elements} elements`;
   const [twin, unlike] = [others.find((each) => areTwins(each, best)), others.filter((each) => !areTwins(each, best))];
   const luck = twin ? ` ${LETTERS[columns.indexOf(twin)]} is almost the same source, so that gap is mostly luck.` : "";
-  for (const [trait, reason] of unlike.length ? Object.entries(TRAITS) : []) {
-    const rival = Math.min(...unlike.map((each) => each[trait]));
-    if (best[trait] < ALIKE * rival) return `${wins}, most likely since ${reason(best[trait], rival)}.${luck}`;
-  }
-  return unlike.length ? `${wins}; no one trait of its source explains why.${luck}` : `${wins}.${luck}`;
+  if (!unlike.length) return `${wins}.${luck}`;
+  const rival = (trait) => Math.min(...unlike.map((each) => each[trait]));
+  const [trait] = Object.keys(TRAITS).sort((a, b) => best[a] / rival(a) - best[b] / rival(b));
+  return best[trait] < ALIKE * rival(trait)
+    ? `${wins}, most likely since ${TRAITS[trait](best[trait], rival(trait))}.${luck}`
+    : `${wins}; no one trait of its source explains why.${luck}`;
+}
+
+/** The same, with a word on any row of the table that beats them all. */
+export function whyBest(columns, rows = []) {
+  const beats = (row) =>
+    row.result.meets && columns.every(({ result }) => !result.meets || row.result.elements < result.elements);
+  const [better] = rows.filter(beats).sort((a, b) => a.result.elements - b.result.elements);
+  if (!better) return bestColumn(columns);
+  const twin = columns.findIndex((each) => areTwins(each, better));
+  const like = twin < 0 ? "" : `, almost the same source as ${LETTERS[twin]},`;
+  return `Of the columns: ${bestColumn(columns)} In the table, flip ${names(better.flipped)}${like} needs only ${better.result.elements}.`;
 }
 
 /** Why a column misses: what falls short, and a guess at the cause. */

@@ -30,6 +30,12 @@ export class Ruler {
     return String(digits(lengthWl * (this.mmPerWl ?? 1), count));
   }
 
+  /** The nearest length that is a multiple of a power of ten in this unit, no coarser than `stepWl`. */
+  rounded(lengthWl, stepWl) {
+    const step = 10 ** Math.floor(Math.log10(stepWl * (this.mmPerWl ?? 1))) / (this.mmPerWl ?? 1);
+    return digits(Math.round(lengthWl / step) * step, 12) + 0;
+  }
+
   text(lengthWl) {
     return `${this.number(lengthWl, 4)} ${this.unit}`;
   }

@@ -1,5 +1,5 @@
 // Keeps the server's results in step with the open design: the source first, then the array.
-import { isCircular, isIsophoric } from "./design.mjs";
+import { elementOf, hasSource, isCircular, isIsophoric } from "./design.mjs";
 import { Job } from "./job.mjs";
 import { digest, same } from "./values.mjs";
 
@@ -9,6 +9,8 @@ import { digest, same } from "./values.mjs";
 const EVERYWHERE = ["array", "solve", "export"];
 // If the cache loses one source more often than this, it cannot hold it.
 const MOST_SOLVES = 3;
+const PAUSE_MS = 4000;
+const WORTH_SAYING = 0.8;
 
 export class Session {
   /** @type {Shown | null} While work runs it may be an older design's. */
@@ -18,6 +20,7 @@ export class Session {
   /** @type {Record<string, Job>} */
   jobs = {};
   #redraws = 0;
+  #pause = { question: null, isOver: false, timer: undefined };
   #solves = { asked: null, times: 0 };
   #workspace;
   #outside;
@@ -46,6 +49,7 @@ export class Session {
     this.defineJob("export", () => {});
     this.defineJob("budget", () => {});
     this.defineJob("remedies", () => {});
+    this.defineJob("horns", () => this.sync());
     this.defineJob("parent", () => this.sync());
     this.defineJob("common", () => this.sync());
     this.defineJob("study", (job) =>
@@ -140,19 +144,51 @@ export class Session {
   /** What is known of the layout on show only once that is final: its source, and after a miss the remedies. */
   #syncAfterwards(layout, needs) {
     const [{ view, tabs, options, found, design: named }, design] = [this.#workspace.document, this.#workspace.physics];
-    const { parent, remedies } = this.jobs;
+    const { parent, remedies, horns } = this.jobs;
     const isFinal = Boolean(layout) && !this.stale;
-    parent.want(isFinal && needs("parent") && isCircular(design) ? { design, layout, beam: view.beam } : null);
+    parent.want(
+      isFinal && needs("parent") && isCircular(design) && hasSource(design)
+        ? { design, layout, beam: view.beam }
+        : null,
+    );
     this.#outside.setStore("parent", parent.value && { design, beam: view.beam, origin: parent.value });
     const isWanted = isFinal && needs("remedies") && tabs.right === "advice" && !this.shown.result.meets;
     // Lengths are offered as round numbers in the unit on show.
     const unit = this.#workspace.ruler.mmPerWl && { frequency_ghz: named.frequency_ghz, show_lengths_in: "mm" };
     const asked = { elements: options.elements, is_final: Boolean(found?.effort) && options.method === "refined" };
     remedies.want(isWanted ? { design: { ...design, ...unit }, layout, ...asked } : null);
+    // Other horns are tried unasked, but only for rings, which are quick, and once the user has paused.
+    const isWorthTrying = isFinal && !design.geometry && design.element?.kind === "circular" && this.canGoOn;
+    const question = { design: { ...design, ...unit } };
+    const isAsked = tabs.right === "horns" || (isWorthTrying && this.#hasPausedOn(question));
+    horns.want(needs("horns") && isAsked ? question : null);
+    const points = horns.value?.points.map(({ design, layout, ...point }) => point);
+    this.#outside.setStore("horns", points && { points, now_wl: Number(elementOf(design, layout)?.diameter_wl) || 0 });
   }
 
-  /** Makes one of the remedies the design, with the layout that was checked for it. */
-  applyRemedy({ design: changed, layout, most_elements: most }) {
+  #hasPausedOn(question) {
+    if (same(question, this.#pause.question)) return this.#pause.isOver;
+    clearTimeout(this.#pause.timer);
+    const end = () => {
+      this.#pause.isOver = true;
+      this.sync();
+    };
+    this.#pause = { question, isOver: false, timer: setTimeout(end, PAUSE_MS) };
+    return false;
+  }
+
+  /** The study's best horn, if it saves over a fifth of the elements on show. */
+  get betterHorn() {
+    const offers = this.stale ? [] : (this.jobs.horns.value?.points ?? []);
+    const now = this.stale || elementOf(this.shown.design, this.shown.layout)?.diameter_wl;
+    const others = offers.filter(
+      (each) => each.diameter_wl !== now && each.elements < WORTH_SAYING * this.shown.result.elements,
+    );
+    return others.sort((a, b) => a.elements - b.elements)[0];
+  }
+
+  /** Makes an offer the design, with the layout that was checked for it. */
+  adopt({ design: changed, layout, most_elements: most = null }) {
     this.#workspace.edit((document) => {
       const { name, frequency_ghz, beams } = document.design;
       const named = changed.beams.map((beam, index) => ({ ...beam, name: beams[index].name }));
@@ -199,13 +235,13 @@ export class Session {
     const [layout, needs] = [page.layout?.() ?? own, (job) => page.jobs.includes(job)];
     const unit = { mm_per_wl: this.#workspace.ruler.mmPerWl };
     if (!page.hasOwnView) setStore("view", { ...view, ...unit });
-    const element = { element: named.element, frequency_ghz: named.frequency_ghz, ...unit };
+    const element = { element: elementOf(named, layout), frequency_ghz: named.frequency_ghz, ...unit };
     setStore("element", tabs.left === "element" ? element : null);
     this.#label();
-    source.want(isIsophoric(design) && needs("source") ? { design } : null);
+    source.want(hasSource(design) && needs("source") ? { design } : null);
     if (!source.payload) setStore("solved", null);
     array.want(layout ? { design, layout } : { ...this.#question, effort: onward?.effort ?? "quick" });
-    common.want(needs("common") && design.beams.length > 1 ? { design } : null);
+    common.want(needs("common") && hasSource(design) && design.beams.length > 1 ? { design } : null);
     if (!common.busy) setStore("common", common.value && named);
     study.want(needs("study") && tabs.right === "study" ? { design, beam: view.beam } : null);
     const isTraced = needs("tradeoff") && tabs.right === "tradeoff" && !found?.traced && this.canGoOn;

@@ -3,6 +3,7 @@ import { actions, painters, run, workspace } from "../app.mjs";
 import { $, $$, onAny } from "../dom.mjs";
 import * as rules from "../logic/mask-rules.mjs";
 import { clamp, tidy } from "../logic/values.mjs";
+import { afterEachPlot } from "../plot-overlay.mjs";
 import { MaskOverlay } from "./overlay.mjs";
 import { paintMaskTable } from "./table.mjs";
 
@@ -222,17 +223,7 @@ function attach(host) {
   host.onpointercancel = cancelDrag;
   host.onpointerleave = () => readout();
   host.addEventListener("focusin", ({ target }) => target.matches(".mask-handle") && select(place(target)));
-  // plotly draws some time after the page does, and again at every zoom, resize and new figure.
-  const follow = () => {
-    const plot = $(".js-plotly-plot", host);
-    if (plot?.on && !plot.followed) {
-      plot.followed = true;
-      plot.on("plotly_afterplot", () => redraw());
-      redraw();
-    }
-  };
-  new MutationObserver(follow).observe($(".plot", host)?.parentNode ?? host, { childList: true, subtree: true });
-  follow();
+  afterEachPlot(host, redraw);
   readout();
 }
 

@@ -1,26 +1,11 @@
 // Draws the mask's lines and handles in an SVG over the plot, and converts between pixels and data.
 import { $ } from "../dom.mjs";
 import { clamp } from "../logic/values.mjs";
+import { plotAxes, resize, set, svg } from "../plot-overlay.mjs";
 
 const NAMES = { upper_db: "Upper", lower_db: "Lower" };
 // Each bound's handles stand on their own side of the line, so those of a narrow band do not overlap.
 const HANDLE = { upper_db: "M0 0L-6.5 -11H6.5Z", lower_db: "M0 0L-6.5 11H6.5Z" };
-
-function svg(tag, attributes = {}) {
-  return set(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes);
-}
-
-function set(element, attributes) {
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  return element;
-}
-
-/** Keeps existing children, so that a handle keeps the focus while it moves. */
-function resize(parent, count, create) {
-  while (parent.children.length > count) parent.lastChild.remove();
-  while (parent.children.length < count) parent.append(create());
-  return [...parent.children];
-}
 
 function niceStep(span) {
   const power = 10 ** Math.floor(Math.log10(span));
@@ -43,17 +28,17 @@ export class MaskOverlay {
     $(".overlay", host).replaceChildren(this.root);
   }
 
-  /** The plot's axes, or null before it has any. They are private to plotly; the browser tests cover this. */
+  /** The plot's axes in the mask's own levels, or null before it has any. */
   get axes() {
-    const layout = $(".js-plotly-plot", this.host)?._fullLayout;
-    if (!layout?.meta || !layout.xaxis?._length) return null;
-    const { xaxis: x, yaxis: y, meta } = layout;
+    const axes = plotAxes(this.host);
+    if (!axes) return null;
+    const { x, y, box, meta } = axes;
     return {
-      box: { x: x._offset, y: y._offset, width: x._length, height: y._length },
+      box,
       steps: [niceStep(Math.abs(x.range[1] - x.range[0]) / 140), niceStep(Math.abs(y.range[1] - y.range[0]) / 200)],
       shift: meta.shift_db,
-      toPixels: ([theta, level]) => [x._offset + x.d2p(theta), y._offset + y.d2p(level + meta.shift_db)],
-      toData: ([left, top]) => [x.p2d(left - x._offset), y.p2d(top - y._offset) - meta.shift_db],
+      toPixels: ([theta, level]) => axes.toPixels([theta, level + meta.shift_db]),
+      toData: (pixels) => axes.toData(pixels).map((value, axis) => value - axis * meta.shift_db),
     };
   }
 

@@ -1,7 +1,7 @@
 // Keeping a design, and the page that lists and overlays the kept ones.
 import { actions, page, pages, paint, painters, run, session, shelf, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
-import { framing, isLine } from "../logic/design.mjs";
+import { elementOf, framing, isLine, maskInBrief } from "../logic/design.mjs";
 import { Ruler } from "../logic/lengths.mjs";
 import { STORAGE_KEY } from "../logic/shelf.mjs";
 import { goHome } from "../navigation.mjs";
@@ -15,9 +15,10 @@ const HEADS = [
   "Verdict",
   "Elements",
   "Margin (dB)",
-  "Min. directivity (dBi)",
+  "Min. dir. (dBi)",
   "Radius",
   "Spacing",
+  "Mask",
   "Conditions",
   "",
 ];
@@ -92,6 +93,7 @@ Object.assign(actions, {
   "open-kept"({ design, layout }) {
     workspace.open(structuredClone({ design, layout }));
     goHome();
+    notify(`Opened “${design.name}”. Undo returns to the design that was open.`);
   },
   "remove-kept"({ id, design, layout, figures }) {
     shelf.remove(id);
@@ -116,8 +118,11 @@ function rowOf(entry, index) {
   const rename = ({ target }) => run("rename-kept", entry, target.value);
   const button = (text, action) =>
     make("button", { ariaLabel: `${text} ${name}`, onclick: () => run(action, entry) }, text);
+  const horn = Number(elementOf(design, entry.layout)?.diameter_wl?.toPrecision(6));
   const stated = [
     design.frequency_ghz && `${design.frequency_ghz} GHz`,
+    horn && `horns of ${horn} λ`,
+    design.geometry?.kind === "free" && "free positions",
     design.beams.length > 1 && `${design.beams.length} beams`,
   ];
   const cells = [
@@ -129,6 +134,7 @@ function rowOf(entry, index) {
     figures.min_directivity_dbi.toFixed(2),
     ruler.text(figures.radius_wl),
     figures.min_spacing_wl ? ruler.text(figures.min_spacing_wl) : "",
+    maskInBrief(design.beams[0]),
     ruler.reworded([...stated, ...figures.conditions].filter(Boolean).join("; ")) || "none",
     make("span", {}, button("Open", "open-kept"), " ", button("Remove", "remove-kept")),
   ];

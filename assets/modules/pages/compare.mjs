@@ -2,7 +2,7 @@
 import { actions, page, pages, paint, painters, run, session, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
 import { save } from "../files.mjs";
-import { isCircular } from "../logic/design.mjs";
+import { elementOf, isCircular } from "../logic/design.mjs";
 import { firstPins, LETTERS, names, toggled, tried, whyBest, whyMisses } from "../logic/flips.mjs";
 import { same } from "../logic/values.mjs";
 import { goHome } from "../navigation.mjs";
@@ -18,7 +18,7 @@ const COLUMNS = [
   ],
   ["Range (dB)", (row) => row.dynamic_range_db, 1, "Dynamic range of the amplitude"],
   ["Span (°)", (row) => row.phase_span_deg, 0, "From the least phase to the greatest"],
-  ["Turns", (row) => row.winding_turns, 2, "How much the cumulative curve winds; fewer turns taper better"],
+  ["Turns", (row) => row.winding_turns, 2, "How far the phase turns, to and fro; fewer turns are easier to follow"],
   ["Count", (row) => row.result?.elements, 0, "Elements, once discretised"],
   ["Margin (dB)", (row) => row.result?.beams[0].margin_db, 2, "Against the mask, once discretised"],
   ["Dir. (dBi)", (row) => row.result?.beams[0].min_directivity_dbi, 1, "Minimum directivity, once discretised"],
@@ -28,7 +28,10 @@ let sorting = { column: 3, sign: 1 };
 let drawn;
 
 const state = () => workspace.document.compare;
-const design = () => ({ ...workspace.physics, beams: [workspace.physics.beams[workspace.document.view.beam]] });
+function design() {
+  const [{ feeds, ...physics }, { view, layout }] = [workspace.physics, workspace.document];
+  return { ...physics, element: elementOf(workspace.physics, layout), beams: [physics.beams[view.beam]] };
+}
 /** The source of the Design page's layout, whose radius is compared unless the user gives another. */
 const parent = () => session.jobs.parent.value;
 const isWaiting = () =>
@@ -68,7 +71,7 @@ function besideDesign() {
     workspace.ruler.text(parent().radius_wl ?? design().aperture_radius_wl),
   ];
   return atDesignsRadius()
-    ? `★ is the source (${radius}) of Design's ${elements} elements; the columns have had a far shorter search.`
+    ? `★ is the source (${radius}) of Design's ${elements} elements, from a longer search.`
     : `Design's ${elements} elements follow a source of ${radius}.`;
 }
 
@@ -108,7 +111,7 @@ pages["/compare"] = {
     return {
       state: word,
       title: `${letter} ${result.meets ? "meets" : "misses"}`,
-      text: [count + miss, whyBest(columns.value), besideDesign()].join(" "),
+      text: [count + miss, whyBest(columns.value, scores.value ?? []), besideDesign()].join(" "),
       result,
     };
   },
@@ -166,7 +169,9 @@ Object.assign(actions, {
     if (workspace.document.design.beams.length > 1)
       throw new Error("This layout is for one beam, and the design has several; export it instead.");
     const { layout } = page().onShow(index);
-    workspace.edit((document) => Object.assign(document, { layout, found: null }));
+    workspace.edit((document) =>
+      Object.assign(document, { layout: { ...layout, feed: document.layout?.feed }, found: null }),
+    );
     goHome();
   },
 });

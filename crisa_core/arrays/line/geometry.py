@@ -23,9 +23,12 @@ _FLIPS_PER_LENGTH = 4
 # At full shake: the spread of positions, and of phases in radians.
 _SHAKE_WL, _SHAKE = 0.2, 0.5
 _PITCHES_WL = 0.5, 1.0
+_PENCIL_PHASE_ODDS = 0.15
 
 
 class SparseLine(Geometry[Layout]):
+    work_share = 2.0
+
     def capacity(self) -> int:
         return min(int(2 * self.placement.radius_wl / self.placement.spacing_wl + 1e-9) + 1, MAX_FREE_ELEMENTS)
 
@@ -57,9 +60,13 @@ class SparseLine(Geometry[Layout]):
         weights = np.exp(1j * np.radians(layout.phase_deg[:, order]))
         return Draft(Layout.of(spaced(self.placement, layout.x_wl[order]), np.zeros(len(order)), weights))
 
+    def _phases_pay(self, rng: Generator) -> bool:
+        """A pencil is usually best in phase, and once its phases are shaken they seldom find their way back."""
+        return not all(beam.is_single_direction() for beam in self.design.beams) or rng.random() < _PENCIL_PHASE_ODDS
+
     def propose(self, move: Move, parent: Start | Draft[Layout], aim: Aim, rng: Generator) -> Draft[Layout]:
         if not isinstance(parent, Draft):
-            guess = min(2 * parent[0].radius_wl / rng.uniform(*_PITCHES_WL), aim.elements * rng.uniform(0.8, 1))
+            guess = min(2 * parent[0].radius_wl / rng.uniform(*_PITCHES_WL), aim.elements * rng.uniform(0.88, 1))
             sources, count = (
                 [random_source(family, rng) for family in parent],
                 math.ceil(guess) if aim.shrink else aim.elements,
@@ -73,7 +80,7 @@ class SparseLine(Geometry[Layout]):
         shake = rng.uniform(0, 1) * (1 if move == "reshape" else 0.5)
         x_wl = np.interp(places, index, layout.x_wl) + shake * rng.normal(0, _SHAKE_WL, count)
         phases = np.array([np.interp(places, index, each) for each in np.unwrap(np.radians(layout.phase_deg))])
-        weights = np.exp(1j * (phases + shake * rng.normal(0, _SHAKE, phases.shape)))
+        weights = np.exp(1j * (phases + self._phases_pay(rng) * shake * rng.normal(0, _SHAKE, phases.shape)))
         return Draft(Layout.of(spaced(self.placement, np.sort(x_wl)), 0 * x_wl, weights))
 
     def refine(self, draft: Draft[Layout], aim: Aim) -> Draft[Layout]:

@@ -27,7 +27,7 @@ def frequency_warning(element: Element, design_ghz: float | None) -> str:
 def _name(element: Element) -> str:
     if isinstance(element, Imported):
         frequency = f"at {element.frequency_ghz:g} GHz" if element.frequency_ghz else "frequency not stated"
-        return f"{element.origin or 'Table'}; {frequency}"
+        return f"{element.origin or 'Table'}; {frequency}" + f"; {element.width_wl:g} λ across" * bool(element.width_wl)
     if isinstance(element, Circular):
         return f"Circular aperture, {element.diameter_wl:g} λ across"
     return f"Field of cos^{element.exponent:g} θ" if isinstance(element, Cosine) else "Isotropic"

@@ -1,0 +1,88 @@
+// The element: one kind, or several feeds for the search to pick from; and what other sizes of horn would save.
+import { actions, conditions, painters, run, session, setters, workspace } from "./app.mjs";
+import { $, fill, make, notify } from "./dom.mjs";
+import { chooseFile, MOST_MB, readFile } from "./files.mjs";
+import { KINDS } from "./logic/field-kinds.mjs";
+import { tidy } from "./logic/values.mjs";
+
+const NAMES = { circular: "Horn", isotropic: "Isotropic", cosine: "cos^q θ", table: "Pattern", grid: "Pattern" };
+
+const design = () => workspace.document.design;
+const horn = (diameter) => ({ kind: "circular", diameter_wl: diameter });
+const loadPattern = async () => readFile("element", await chooseFile("", MOST_MB.pattern));
+
+function useOne(element) {
+  delete design().feeds;
+  design().element = element;
+}
+
+conditions["element-kind"] = () => {
+  const kind = design().element?.kind;
+  return design().feeds ? "feeds" : ["table", "grid"].includes(kind) ? "file" : kind;
+};
+
+setters["?element-kind"] = (kind) => {
+  const size = design().element?.diameter_wl ?? design().min_spacing_wl ?? 0.5;
+  if (kind === "file") return run("load-element");
+  if (kind !== "feeds")
+    return useOne(kind === "circular" ? horn(size) : { kind, ...(kind === "cosine" && { exponent: 1 }) });
+  design().feeds = [design().element?.diameter_wl ? design().element : horn(size), horn(1.5 * size), horn(2 * size)];
+  delete design().element;
+};
+
+Object.assign(actions, {
+  async "load-element"() {
+    const { element, note } = await loadPattern();
+    workspace.edit(({ tabs }) => {
+      useOne(element);
+      tabs.left = "element";
+    });
+    notify(note);
+  },
+  "add-horn": () =>
+    workspace.edit(() =>
+      design().feeds.push(
+        horn(tidy(1.25 * Math.max(0.4, ...design().feeds.map((each) => Number(each.diameter_wl) || 0)))),
+      ),
+    ),
+  async "add-pattern"() {
+    const { element, note } = await loadPattern();
+    workspace.edit(() => design().feeds.push(element));
+    notify(`${note} Give its diameter, so that the elements do not overlap.`);
+  },
+  "adopt-horn"({ customdata: index }) {
+    const offer = session.jobs.horns.value?.points[index];
+    if (offer?.layout) session.adopt(offer);
+  },
+});
+
+function feedRow(feed, index) {
+  const { ruler } = workspace;
+  const resize = ({ target }) =>
+    workspace.edit(() =>
+      workspace.put(
+        `design.feeds.${index}.diameter_wl`,
+        target.value.trim() ? KINDS.length.parse(target.value, ruler) : undefined,
+      ),
+    );
+  const remove = () =>
+    workspace.edit(() => {
+      design().feeds.splice(index, 1);
+      if (design().feeds.length < 2) useOne(design().feeds[0] ?? feed);
+    });
+  const value = typeof feed.diameter_wl === "number" ? ruler.number(feed.diameter_wl) : (feed.diameter_wl ?? "");
+  const isUsed = !session.stale && session.shown.layout.feed === index + 1;
+  return make(
+    "div",
+    { className: "feed" },
+    make("span", { className: isUsed ? "used" : "" }, `${index + 1}. ${NAMES[feed.kind]}${isUsed ? ", in use" : ""}`),
+    make("input", { value, placeholder: "size", ariaLabel: `Diameter of feed ${index + 1}`, onchange: resize }),
+    make("small", {}, ruler.unit),
+    make("button", { ariaLabel: `Remove feed ${index + 1}`, onclick: remove }, "×"),
+  );
+}
+
+painters.push(() => {
+  const host = $("#feeds");
+  if (host && design()?.feeds) fill(host, make("div", {}, ...design().feeds.map(feedRow)));
+});

@@ -1,0 +1,1 @@
+"""Free positions of equal amplitude on a plane."""

@@ -1,0 +1,73 @@
+"""A layout as one sector of elements that repeats around the centre."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...model import Array, ComplexArray, Layout, RealArray
+from ...model.limits import MAX_SYMMETRY
+from ...requirements.placement import repeats
+
+
+@dataclass(frozen=True, eq=False)
+class Sector:
+    """With a fold of 1 it is the whole layout. With more, the first element may be the one at the centre."""
+
+    place_wl: ComplexArray  # (M,), x + jy
+    phase: RealArray  # (B, M), in radians
+    fold: int = 1
+    has_centre: bool = False
+
+    @classmethod
+    def of(cls, layout: Layout) -> "Sector":
+        """With the most symmetry that the positions and the phases have."""
+        place_wl, phase = layout.place_wl, np.radians(layout.phase_deg)
+        is_centre = np.abs(place_wl) < 1e-9
+        for fold in range(min(MAX_SYMMETRY, len(layout)), 1, -1):
+            if (len(layout) - is_centre.sum()) % fold or (onto := repeats(layout, fold, 1e-5)) is None:
+                continue
+            if np.abs(np.exp(1j * phase[:, onto]) - np.exp(1j * phase)).max() < 1e-6:
+                lowest = np.arange(len(layout))
+                for _ in range(fold):
+                    lowest = np.minimum(lowest, lowest[onto])
+                first = np.unique(lowest)
+                return cls(place_wl, phase, fold, bool(is_centre.any())).take(
+                    first[np.argsort(~is_centre[first], kind="stable")]
+                )
+        return cls(place_wl, phase)
+
+    def __len__(self) -> int:
+        return len(self.place_wl)
+
+    @property
+    def elements(self) -> int:
+        return self.fold * (len(self) - self.has_centre) + self.has_centre
+
+    @property
+    def is_real(self) -> bool:
+        """Then the pattern is the same in opposite directions, and the phases stay as they are."""
+        return not self.phase.any()
+
+    def take(self, index: Array) -> "Sector":
+        return replace(self, place_wl=self.place_wl[index], phase=self.phase[:, index])
+
+    def copies(self) -> tuple[Array, ComplexArray]:
+        """For every element: (which of the sector's it copies, turned by what). The sector's own come first."""
+        others = np.arange(self.has_centre, len(self))
+        turns = np.exp(2j * np.pi * np.arange(1, self.fold) / self.fold)
+        member = np.concatenate([np.arange(len(self)), np.tile(others, self.fold - 1)])
+        return member, np.concatenate([np.ones(len(self)), np.repeat(turns, len(others))])
+
+    def unfolded(self, fold: int) -> "Sector":
+        """The same layout, held only to a symmetry that divides its own."""
+        member, turn = self.copies()
+        count = self.has_centre + (len(self) - self.has_centre) * self.fold // fold
+        return Sector(
+            (self.place_wl[member] * turn)[:count], self.phase[:, member[:count]], fold, self.has_centre and fold > 1
+        )
+
+    def layout(self) -> Layout:
+        """The innermost element is the reference of phase."""
+        whole = self.unfolded(1)
+        phase = whole.phase - whole.phase[:, [np.abs(whole.place_wl).argmin()]]
+        return Layout.of(whole.place_wl.real, whole.place_wl.imag, np.exp(1j * phase))

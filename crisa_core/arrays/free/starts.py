@@ -1,0 +1,72 @@
+"""Sunflowers: spirals of elements that follow a source's density and phase."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...model import ComplexArray, Design, RealArray, sine
+from ...requirements.placement import Placement
+from ...sources.source import Source
+from ..rings.packing import has_centre
+from .sector import Sector
+
+_GOLDEN_TURN = (3 - np.sqrt(5)) / 2
+# The densest that a start is, against a hexagonal packing at the least spacing.
+_MOST_FILL = 0.9
+
+
+def hexagonal_density(placement: Placement) -> float:
+    """Elements for each square wavelength."""
+    return 2 / np.sqrt(3) / placement.spacing_wl**2
+
+
+def _radii_wl(placement: Placement, source: Source, shares: RealArray, elements: int, pedestal: float) -> RealArray:
+    """Within each lie these shares of the elements. What does not fit where the source is strong goes elsewhere."""
+    rho_wl = np.linspace(0, min(source.radius_wl, placement.radius_wl + placement.spacing_wl / 2), 400)
+    amplitude = np.abs(source.profile(rho_wl))
+    is_free = np.any(
+        [(rho_wl >= inner) & (rho_wl <= outer + placement.spacing_wl / 2) for inner, outer in placement.free_bands_wl],
+        axis=0,
+    )
+    density, area = (
+        (amplitude + pedestal * amplitude.mean()) * (is_free + 1e-9),
+        2 * np.pi * (rho_wl + 1e-9) * rho_wl[1],
+    )
+    for _ in range(8):
+        density = np.minimum(density * elements / (density @ area), _MOST_FILL * hexagonal_density(placement))
+    return np.interp(shares, np.cumsum(density * area) / (density @ area), rho_wl).clip(0, placement.radius_wl)
+
+
+def steering_phase(design: Design, place_wl: ComplexArray) -> RealArray:
+    """For each beam, the phases that point it along its own axis."""
+    axes = []
+    for beam in design.beams:
+        theta_deg, phi_deg = beam.axis_deg
+        middles = [sine(mask.coverage_deg()).mean() for mask in (beam, beam.mask_y)] if beam.mask_y else [0, 0]
+        axes.append(sine(theta_deg) * np.exp(1j * np.radians(phi_deg)) + complex(*middles))
+    return -2 * np.pi * np.outer(np.conj(axes), place_wl).real
+
+
+def sunflower(
+    design: Design,
+    placement: Placement,
+    sources: Sequence[Source],
+    elements: int,
+    fold: int = 1,
+    *,
+    pedestal: float = 0.0,
+    turn: float = _GOLDEN_TURN,
+) -> Sector:
+    """At most so many elements, and at least one for each fold. Their density follows the first source."""
+    is_centred = fold > 1 and elements % fold > 0 and elements > fold and has_room_at_centre(placement)
+    index = np.arange(max(elements // fold, 1))
+    count = fold * len(index) + is_centred
+    rho_wl = _radii_wl(placement, sources[0], (fold * (index + 0.5) + is_centred) / count, count, pedestal)
+    place_wl = np.append([0j] * is_centred, rho_wl * np.exp(2j * np.pi * turn * index / fold))
+    phase = np.array([np.angle(each.profile(np.minimum(np.abs(place_wl), each.radius_wl))) for each in sources])
+    phase *= np.array([[not beam.is_single_direction()] for beam in design.beams])
+    return Sector(place_wl, phase + steering_phase(design, place_wl), fold, is_centred)
+
+
+def has_room_at_centre(placement: Placement) -> bool:
+    return has_centre(placement) and all(abs(strip.offset_wl) >= strip.width_wl / 2 for strip in placement.strips)

@@ -1,0 +1,47 @@
+"""What each size of horn needs: a brief search with each, under the design's conditions."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+from numpy.linalg import LinAlgError
+
+from .model import Design, InputError, Result, SolverError
+from .model.tuning import Tuning
+from .numerics.workers import task_mapper
+from .pipeline import passing_layout
+
+# Against the present size.
+_SIZES = 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0
+_SHARE = 0.5  # of a quick search
+
+
+def _horn_designs(design: Design) -> list[Design]:
+    """With each of its feeds; or else with circular horns about the size of its element, or of its spacing."""
+    if design.feeds:
+        return [design.fed_by(feed).without_choice() for feed in range(1, len(design.feeds) + 1)]
+    now_wl, designs = design.element.width_wl or design.min_spacing_wl, []
+    for size_wl in sorted({now_wl if each == 1 else design.ruler.rounded_wl(now_wl * each, 2) for each in _SIZES}):
+        # A least spacing that only repeats the horn's size goes with it.
+        spacing_wl = min(design.min_spacing_wl, size_wl) if design.min_spacing_wl <= now_wl else design.min_spacing_wl
+        with suppress(InputError):  # past a limit
+            designs.append(
+                design.replace(element={"kind": "circular", "diameter_wl": size_wl}, min_spacing_wl=spacing_wl)
+            )
+    return designs
+
+
+def _fewest(tuning: Tuning, design: Design) -> Result | None:
+    with suppress(InputError, SolverError, LinAlgError):
+        return passing_layout(design, tuning.brief(_SHARE), None)
+    return None
+
+
+def feed_study(design: Design, tuning: Tuning, workers: int | None) -> Iterator[tuple[float, Design, Result | None]]:
+    """(the share that is done, the design with one horn, a layout that meets it if one was found)."""
+    designs = _horn_designs(design)
+    with task_mapper(workers) as mapper:
+        for done, (each, result) in enumerate(
+            zip(designs, mapper(partial(_fewest, tuning), designs), strict=True), start=1
+        ):
+            yield done / len(designs), each, result

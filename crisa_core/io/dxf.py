@@ -1,0 +1,34 @@
+"""A drawing for the mechanical engineer, in millimetres, as seen from in front of the array."""
+
+import io
+
+from ..model import Design, Layout, wavelength_mm
+
+# Each layer, with its colour in AutoCAD's index.
+_LAYERS = {"HORNS": 7, "CENTRES": 8, "APERTURE": 5, "KEEP_OUT": 1}
+
+
+def dxf_file(design: Design, layout: Layout, frequency_ghz: float) -> str:
+    """An element with no size of its own has only its centre. The aperture and the keep-outs bound the centres."""
+    import ezdxf  # it takes half a second to load
+
+    drawing, mm = ezdxf.new("R2010", units=ezdxf.units.MM), wavelength_mm(frequency_ghz)
+    for name, colour in _LAYERS.items():
+        drawing.layers.add(name, color=colour)
+    sheet = drawing.modelspace()
+    for centre in (mm * layout.place_wl).tolist():
+        sheet.add_point((centre.real, centre.imag), {"layer": "CENTRES"})
+        if design.element.width_wl:
+            sheet.add_circle((centre.real, centre.imag), mm * design.element.width_wl / 2, {"layer": "HORNS"})
+    has_aperture = "aperture_radius_wl" in design.to_dict()
+    if has_aperture:
+        sheet.add_circle((0, 0), mm * design.aperture_radius_wl, {"layer": "APERTURE"})
+    for radius_wl in filter(None, (each for band in design.keep_out_wl for each in band)):
+        sheet.add_circle((0, 0), mm * radius_wl, {"layer": "KEEP_OUT"})
+    reach_wl = (design.aperture_radius_wl if has_aperture else layout.radius_wl) + design.element.width_wl / 2
+    for strip in design.keep_out_strips:
+        corners = [(each.real, each.imag) for each in (mm * strip.corners_wl(reach_wl)).tolist()]
+        sheet.add_lwpolyline(corners, close=True, dxfattribs={"layer": "KEEP_OUT"})
+    drawing.set_modelspace_vport(2.2 * mm * max(reach_wl, 1))
+    drawing.write(text := io.StringIO())
+    return text.getvalue()

@@ -1,0 +1,33 @@
+"""Several searches in a row that the user hears of as one."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..model import Design, Listener, Progress, Result
+from .archive import Archive
+
+
+class Stages:
+    def __init__(self, design: Design, elements: int | None, progress: Listener) -> None:
+        self.archive, self._progress = Archive(design, fewest=elements is None), progress
+
+    def keep(self, result: Result) -> None:
+        for each in (result, *result.tradeoff):
+            self.archive.offer(replace(each, tradeoff=()))
+
+    def stage(
+        self, begin: float, end: float, aside: str = "", convert: Callable[[Result], Result | None] | None = None
+    ) -> Listener:
+        """For a search that takes this part of the time. One that is described by an `aside` answers another
+        question, so its layouts count only once they are converted."""
+        heard = None
+
+        def listen(step: Progress) -> None:
+            nonlocal heard
+            if step.best and step.best.layout is not heard:
+                heard, best = step.best.layout, replace(step.best, tradeoff=())
+                if result := convert(best) if convert else None if aside else best:
+                    self.archive.offer(result)
+            self._progress(Progress(begin + (end - begin) * step.fraction, aside or step.message, self.archive.passing))
+
+        return listen

@@ -1,0 +1,61 @@
+"""Jobs that offer other designs, each with a layout that was checked to meet it."""
+
+from ..services import (
+    MOST_REMEDIES,
+    Checked,
+    Count,
+    Design,
+    Result,
+    available_cores,
+    feed_study,
+    layout_from_dict,
+    layout_to_dict,
+    parse_design,
+    remedies,
+    validated,
+)
+from . import settings
+from .messages import Fields
+from .results import judged, keep_verdict
+from .task import Publish, Task
+
+
+class _Miss(Checked):
+    elements: Count | None
+    is_final: bool | None
+
+
+def _offer(design: Design, result: Result) -> dict[str, object]:
+    layout = layout_to_dict(result.layout, result.rings)
+    keep_verdict(design, layout, result.report)
+    figures = {"elements": len(result.layout), "min_directivity_dbi": result.report.min_directivity_dbi}
+    return {"design": design.to_dict(), "layout": layout, **figures}
+
+
+def remedies_task(payload: Fields) -> Task:
+    design = parse_design(payload.get("design"))
+    layout_from_dict(payload.get("layout"))
+    asked = validated(_Miss, {name: payload.get(name) for name in _Miss.model_fields})
+
+    def run(publish: Publish) -> Fields:
+        shown, found = judged(payload), list[Fields]()
+        miss, cores = Result(shown.layout, shown.report), available_cores()
+        for each in remedies(design, miss, settings.TUNING, asked.elements, cores, is_final=bool(asked.is_final)):
+            found.append(_offer(each.design, each.result) | {"change": each.change, "most_elements": each.elements})
+            publish(len(found) / (MOST_REMEDIES + 1), "", {"changes": list(found)})
+        return {"changes": found}
+
+    return Task([dict(payload), settings.TUNING.quick], "long", run)
+
+
+def horns_task(payload: Fields) -> Task:
+    design = parse_design(payload.get("design"))
+
+    def run(publish: Publish) -> Fields:
+        points = list[Fields]()
+        for done, each, result in feed_study(design, settings.TUNING, available_cores()):
+            points.append({"diameter_wl": each.element.width_wl} | (_offer(each, result) if result else {}))
+            publish(done, "", {"points": list(points)})
+        return {"points": points}
+
+    return Task([dict(payload), settings.TUNING.quick], "long", run)
