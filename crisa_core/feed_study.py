@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from numpy.linalg import LinAlgError
-
-from .model import Design, InputError, Result, SolverError
+from .model import Design, InputError, Result
 from .model.tuning import Tuning
 from .numerics.workers import task_mapper
-from .pipeline import passing_layout
+from .probe import passing_layout
 
 # Against the present size.
 _SIZES = 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0
@@ -31,17 +29,9 @@ def _horn_designs(design: Design) -> list[Design]:
     return designs
 
 
-def _fewest(tuning: Tuning, design: Design) -> Result | None:
-    with suppress(InputError, SolverError, LinAlgError):
-        return passing_layout(design, tuning.brief(_SHARE), None)
-    return None
-
-
 def feed_study(design: Design, tuning: Tuning, workers: int | None) -> Iterator[tuple[float, Design, Result | None]]:
     """(the share that is done, the design with one horn, a layout that meets it if one was found)."""
-    designs = _horn_designs(design)
+    designs, search = _horn_designs(design), partial(passing_layout, tuning=tuning.brief(_SHARE), elements=None)
     with task_mapper(workers) as mapper:
-        for done, (each, result) in enumerate(
-            zip(designs, mapper(partial(_fewest, tuning), designs), strict=True), start=1
-        ):
-            yield done / len(designs), each, result
+        for index, result in enumerate(mapper(search, designs)):
+            yield (index + 1) / len(designs), designs[index], result

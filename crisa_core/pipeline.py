@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -50,19 +50,23 @@ def attempt(trial: Trial) -> Outcome:
     return Outcome(work + verdict_work(design, result.layout), draft, result, failed_share)
 
 
-def _solve(
+def solve(
     geometry: Geometry[Any], find_starts: Callable[[], Sequence[Start]], elements: int | None, effort: str,
-    method: Method, mapper: Mapper, progress: Listener, start: Layout | None = None,
+    method: Method, mapper: Mapper, progress: Listener, start: Layout | None = None, *, is_fed: bool = False,
 ) -> Result:  # fmt: skip
+    """Picks the kind of search. Some kinds are made of other searches, which come back here."""
+
+    def part(other: Geometry[Any], count: int | None, how_long: str, listen: Listener, onward: Layout | None) -> Result:
+        return solve(other, other.starts, count, how_long, method, mapper, listen, onward, is_fed=True)
+
+    if geometry.design.feeds and not is_fed:
+        choices = [geometry.with_design(each) for each in usable_feeds(geometry.design, elements)]
+        return search_feeds(geometry.design, choices, part, elements, effort, progress, start)
     if not is_searched(geometry.design, method):
         return best_draft(geometry, find_starts(), elements, method, mapper, progress)
     run = partial(mapper, attempt)
     if effort != "faithful" and (simpler := geometry.forerunner()):
-
-        def solve(other: Geometry[Any], count: int | None, how_long: str, listen: Listener) -> Result:
-            return _solve(other, other.starts, count, how_long, method, mapper, listen)
-
-        return search_after_forerunner(geometry, simpler, solve, elements, effort, run, progress, start)
+        return search_after_forerunner(geometry, simpler, part, elements, effort, run, progress, start)
     if geometry.design.conditions.phase_bits and start is None and effort in ("default", "thorough"):
         return search_then_round(geometry, elements, effort, run, progress)
     return Search(geometry, elements, effort, run, progress).run(find_starts, start)
@@ -79,45 +83,9 @@ def tuned_synthesis(
     geometry = geometry_of(with_count(design, elements), tuning)
     with task_mapper(workers) as mapper:
         progress(Progress(0.0, "Finding continuous sources" if start is None else "Going on from the layout"))
-        if design.feeds:
-
-            def solve(fed: Geometry[Any], how_long: str, listen: Listener, onward: Layout | None) -> Result:
-                return _solve(fed, fed.starts, elements, how_long, method, mapper, listen, onward)
-
-            choices = [geometry.with_design(each) for each in usable_feeds(geometry.design, elements)]
-            result = search_feeds(geometry.design, choices, solve, elements, effort, progress, start)
-            geometry = geometry.with_design(geometry.design.fed_by(result.layout.feed).without_choice())
-        else:
-            result = _solve(geometry, geometry.starts, elements, effort, method, mapper, progress, start)
+        result = solve(geometry, geometry.starts, elements, effort, method, mapper, progress, start)
         progress(Progress(ALL_BUT_DONE, "Working out the advice", result))
-        result = advised(geometry, result, elements, refined=method == "refined")
-    # A proof is of one element only.
-    is_of_one = len(design.feeds) > 1 and not result.report.meets
-    return replace(result, infeasible=False, advice=f"With this feed: {result.advice}") if is_of_one else result
-
-
-class _Settled(Exception):
-    """Carries a result, or None, out of a search."""
-
-
-def passing_layout(
-    design: Design, tuning: Tuning, elements: int | None, start: Layout | None = None, *, first: bool = False
-) -> Result | None:
-    """From a quick search on one core, which spends nothing on a miss. With `first`, any count will do."""
-
-    def listen(step: Progress) -> None:
-        best = step.best if step.best and step.best.report.meets else None
-        if (first and best) or step.fraction >= ALL_BUT_DONE:
-            raise _Settled(best)
-
-    check_options(design, elements, "quick", "refined")
-    geometry = geometry_of(design, tuning)
-    try:
-        with task_mapper(1) as mapper:
-            result = _solve(geometry, geometry.starts, elements, "quick", "refined", mapper, listen, start)
-    except _Settled as settled:
-        return cast(Result | None, settled.args[0])
-    return result if result.report.meets else None
+        return advised(geometry, result, elements, refined=method == "refined")
 
 
 def has_tradeoff(design: Design, result: Result, elements: int | None, method: Method) -> bool:
@@ -128,14 +96,10 @@ def tradeoff_of(
     design: Design, best: Result, tuning: Tuning, workers: int | None, progress: Listener = lambda _: None
 ) -> tuple[Result, ...]:
     """The best layouts at counts around that of a searched result."""
+    geometry = geometry_of(design.fed_by(best.layout.feed), tuning)
+    known = [each for each in best.tradeoff if each.layout.feed == best.layout.feed]
     with task_mapper(workers) as mapper:
-        return trace(
-            geometry_of(design.fed_by(best.layout.feed), tuning),
-            best,
-            [each for each in best.tradeoff if each.layout.feed == best.layout.feed],
-            partial(mapper, attempt),
-            progress,
-        )
+        return trace(geometry, best, known, partial(mapper, attempt), progress)
 
 
 def synthesise(
@@ -192,7 +156,7 @@ def realise(design: Design, source: Source, *, method: Method, elements: int | N
         return Draft(source.line()).judged(design)
     start = [SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))]
     with task_mapper(1) as mapper:
-        return _solve(geometry_of(design), lambda: [start], elements, "faithful", method, mapper, lambda _: None)
+        return solve(geometry_of(design), lambda: [start], elements, "faithful", method, mapper, lambda _: None)
 
 
 @one_blas_thread()

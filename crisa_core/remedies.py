@@ -1,18 +1,16 @@
 """Changes that make a design meet. Each comes with a layout that was found for it and checked."""
 
 from collections.abc import Generator, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from numpy.linalg import LinAlgError
-
 from .analysis.verdict import check
-from .model import Design, InputError, Layout, Result, SolverError
+from .model import Design, Layout, Result
 from .model.tuning import Tuning
 from .numerics.workers import task_mapper
 from .options import is_searched
-from .pipeline import passing_layout
+from .probe import passing_layout
 from .search.easings import Change, Dial, dials
 
 MOST_REMEDIES = 3
@@ -40,21 +38,18 @@ class _Trier:
     elements: int | None
 
     def meets(self, change: Change) -> Result | None:
-        """A layout that meets, if one is soon found. Finding none proves nothing, and nothing is said of it."""
         design = change.design
-        with suppress(InputError, SolverError, LinAlgError):
-            if (report := check(design, self.layout)).meets:
-                return Result(self.layout, report, self.layout.as_rings())
-            # A fit to fixed positions on a plane takes too long to repeat.
-            if design.is_line or is_searched(design, "refined"):
-                return passing_layout(design, self.tuning.brief(_PROBE_SHARE), self.elements, first=True)
+        if (report := check(design, self.layout)).meets:
+            return Result(self.layout, report, self.layout.as_rings())
+        # A fit to fixed positions on a plane takes too long to repeat.
+        if design.is_line or is_searched(design, "refined"):
+            return passing_layout(design, self.tuning.brief(_PROBE_SHARE), self.elements, first=True)
         return None
 
     def _nearby(self, design: Design, start: Layout) -> Result | None:
-        with suppress(InputError, SolverError, LinAlgError):
-            if is_searched(design, "refined"):
-                return passing_layout(design, self.tuning.brief(_RETRY_SHARE), self.elements, start, first=True)
-        return None
+        if not is_searched(design, "refined"):
+            return None
+        return passing_layout(design, self.tuning.brief(_RETRY_SHARE), self.elements, start, first=True)
 
     def by_middle(self, dial: Dial) -> Remedy | None:
         """The mildest setting that meets, if the middle one does."""
@@ -78,8 +73,7 @@ class _Trier:
             best = failed.pop(), result
         (words, design), result = best
         if is_searched(design, "refined") and not self.elements:
-            with suppress(InputError, SolverError, LinAlgError):  # the first layout stands
-                result = passing_layout(design, self.tuning.brief(_COUNT_SHARE), None, result.layout) or result
+            result = passing_layout(design, self.tuning.brief(_COUNT_SHARE), None, result.layout) or result
         return Remedy(words, design, result, self.elements)
 
 

@@ -17,6 +17,7 @@ from .components.settings import (
     design_group,
     element_rows,
     planar_mask_rows,
+    search_buttons,
     search_rows,
     source_group,
     spacing_row,
@@ -75,6 +76,7 @@ def _settings() -> Component:
         conditions_group(),
         group("Array", rule, *search_rows(), when=_is("sparse-linear")),
         source_group(when="design.source"),  # only so that those of a file can be removed
+        search_buttons(when=_is("sparse-linear")),
     ]
     return html.Aside(groups, className="settings", **aria(label="Settings"))
 

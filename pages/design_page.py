@@ -17,6 +17,7 @@ from .components.settings import (
     element_rows,
     planar_mask_rows,
     radius_row,
+    search_buttons,
     search_rows,
     source_group,
     spacing_row,
@@ -68,6 +69,7 @@ def _settings() -> Component:
             *search_rows(),
         ),
         source_group(),
+        search_buttons(),
     ]
     return html.Aside(groups, className="settings", **aria(label="Settings"))
 

@@ -28,7 +28,7 @@ TIGHT = {"upper_db": [[0, 0.5], [20, 0.5], [20, -26], [90, -26]], "lower_db": [[
 
 
 def test_the_command_prints_changes_and_writes_a_layout_that_meets_each(tmp_path, capsys):
-    horns = {"element": {"kind": "circular", "diameter_wl": 0.7}, "frequency_ghz": 20, "show_lengths_in": "mm"}
+    horns = {"element": {"kind": "circular", "diameter_wl": 0.55}, "frequency_ghz": 20, "show_lengths_in": "mm"}
     (tmp_path / "in.json").write_text(json.dumps(design_data(TIGHT, **horns)))
     assert main(["design", str(tmp_path / "in.json"), "--out", str(tmp_path), "--effort", "quick"]) == 1
     printed, changes = capsys.readouterr().out, json.loads((tmp_path / "report.json").read_text())["changes"]

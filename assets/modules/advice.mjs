@@ -8,7 +8,7 @@ conditions.advised = () => workspace.document.tabs.right === "advice" || isMisse
 
 function offer(remedy) {
   const change = workspace.ruler.reworded(remedy.change).replaceAll(/-(?=\d)/g, "\u2212");
-  const apply = { ariaLabel: `Apply: ${change}`, className: "primary", onclick: () => session.adopt(remedy) };
+  const apply = { ariaLabel: `Apply: ${change}`, className: "primary", onclick: () => session.offers.adopt(remedy) };
   return make(
     "li",
     {},

@@ -52,7 +52,7 @@ Object.assign(actions, {
   },
   "adopt-horn"({ customdata: index }) {
     const offer = session.jobs.horns.value?.points[index];
-    if (offer?.layout) session.adopt(offer);
+    if (offer?.layout) session.offers.adopt(offer);
   },
 });
 

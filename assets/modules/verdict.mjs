@@ -88,7 +88,7 @@ function designVerdict() {
       result,
     };
   const quick = current.effort === "quick" && session.canGoOn && "A quick count: Fewest elements may beat it.";
-  const horn = result.meets && session.betterHorn;
+  const horn = result.meets && session.offers.betterHorn;
   const saving =
     horn && `Horns of ${workspace.ruler.text(horn.diameter_wl)} need only ${horn.elements} elements: see Horns.`;
   const checked = describe(result, { briefly: Boolean(saving || advice || result.notes.length) });

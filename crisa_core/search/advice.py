@@ -133,7 +133,14 @@ def infeasibility(geometry: Geometry[Any]) -> str:
 
 def advised(geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool) -> Result:
     """The result with its advice. No failure here costs the layout."""
-    is_fixed = geometry.design.arrangement.is_fixed
+    design, is_fixed = geometry.design, geometry.design.arrangement.is_fixed
+    if design.feeds:
+        result = advised(
+            geometry.with_design(design.fed_by(result.layout.feed).without_choice()), result, elements, refined=refined
+        )
+        # A proof is of one element only.
+        is_of_one = len(design.feeds) > 1 and not result.report.meets
+        return replace(result, infeasible=False, advice=f"With this feed: {result.advice}") if is_of_one else result
     if is_fixed and geometry.placement.misplaces(result.layout):
         return replace(
             result, advice="No excitations can mend where the elements lie; change the geometry or the limit."

@@ -1,31 +1,31 @@
 """A search that follows that of a simpler geometry, and so never ends with more elements."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from ..analysis.verdict import check
 from ..arrays.protocol import Geometry
 from ..model import Layout, Listener, Result
 from .search import Search
-from .stages import Stages
+from .stages import Part, Stages
 from .trial import Run
 
-# Takes the geometry, the count, the effort and a listener.
-Solve = Callable[[Geometry[Any], int | None, str, Listener], Result]
 
-
-def _saving(before: Result, after: Result) -> str:
-    if not before.report.meets:
+def _saving(simpler: Geometry[Any], before: Result, start: Layout | None, elements: int) -> str:
+    counts = [len(before.layout)] * before.report.meets
+    if start and start.as_rings() and check(simpler.design, start).meets:
+        counts.append(len(start))
+    if not counts:
         return "A short search of rings found none that meets."
-    saved = len(before.layout) - len(after.layout)
+    saved = min(counts) - elements
     verb = f"save {saved}" if saved > 0 else f"take {-saved} more" if saved else "save none"
-    return f"A search of rings found {len(before.layout)}; free positions {verb}."
+    return f"A search of rings found {min(counts)}; free positions {verb}."
 
 
 def search_after_forerunner(
     geometry: Geometry[Any],
     simpler: Geometry[Any],
-    solve: Solve,
+    solve: Part,
     elements: int | None,
     effort: str,
     run: Run,
@@ -42,19 +42,16 @@ def search_after_forerunner(
     if start is not None:
         Search(geometry, elements, "quick", run, stages.stage(0, 0.02)).mend(start)
     most = elements and min(elements, simpler.capacity())
-    before = solve(simpler, most, effort, stages.stage(0.02, 0.35, "Trying rings first", inherited))
-    # The smallest layout is the best start, even if it must first be mended.
-    options = [geometry.inherit(before), best.layout if (best := stages.archive.passing) else None]
+    before = solve(simpler, most, effort, stages.stage(0.02, 0.35, "Trying rings first", inherited), None)
+    if as_it_stands := inherited(before):
+        stages.keep(as_it_stands)
+    # Rings that meet as rings are worth mending, if they are the smaller.
+    best = stages.archive.passing
+    options = [best.layout if best else None, geometry.inherit(before) if before.report.meets or not best else None]
     first = min(filter(None, options), key=len, default=start)
-    if mended := inherited(before):
-        stages.keep(mended)
     stages.keep(Search(geometry, elements, effort, run, stages.stage(0.35, 0.99)).run(geometry.starts, first))
-    result, is_same_question = (
-        stages.archive.result(),
-        simpler.design.beams == design.beams and not design.keep_out_strips,
-    )
-    return (
-        replace(result, advice=_saving(before, result))
-        if result.report.meets and is_same_question and not elements
-        else result
-    )
+    result = stages.archive.result()
+    is_same_question = simpler.design.beams == design.beams and not design.keep_out_strips and not elements
+    if result.report.meets and is_same_question:
+        return replace(result, advice=_saving(simpler, before, start, len(result.layout)))
+    return result

@@ -2,9 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
-from ..model import Design, Listener, Progress, Result
+from ..arrays.protocol import Geometry
+from ..model import Design, Layout, Listener, Progress, Result
 from .archive import Archive
+
+# One of those searches. It takes the geometry, the count, the effort, a listener and a start.
+Part = Callable[[Geometry[Any], int | None, str, Listener, Layout | None], Result]
 
 
 class Stages:

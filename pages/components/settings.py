@@ -126,19 +126,21 @@ def search_rows() -> list[Component]:
         row("Method", choice("options.method", methods)),
         row("Elements", entry("options.elements", placeholder="fewest"), "max"),
         row("Effort", choice("search.effort", efforts), when="options.method=refined"),
-        html.Div(
-            [
-                button(
-                    "Fewest elements",
-                    "search",
-                    "fewest",
-                    id="fewest",
-                    className="primary",
-                    title="Search on from the layout on show",
-                ),
-                button("Afresh", "search", "afresh", title="Search from nothing, which may find another shape"),
-                button("Best margin", "search", "margin", when="options.elements", title="At this count and effort"),
-            ],
-            className="actions",
-        ),
     ]
+
+
+def search_buttons(when: str | None = None) -> Component:
+    """They stay in sight at the foot of the settings."""
+    buttons = [
+        button(
+            "Fewest elements",
+            "search",
+            "fewest",
+            id="fewest",
+            className="primary",
+            title="Search on from the layout on show",
+        ),
+        button("Afresh", "search", "afresh", title="Search from nothing, which may find another shape"),
+        button("Best margin", "search", "margin", when="options.elements", title="At this count and effort"),
+    ]
+    return html.Div(buttons, className="actions search", **data(when=when))

@@ -37,7 +37,7 @@ def _outline(design: Design, beam: int, bound: str) -> ComplexArray:
 
 def _contours(design: Design, beam: int) -> list[go.Scatter]:
     traces = []
-    for name, bound, colour in ("Mask's steps", "upper_db", UPPER), ("Coverage", "lower_db", LOWER):
+    for name, bound, colour in ("Mask", "upper_db", UPPER), ("Coverage", "lower_db", LOWER):
         edges = _outline(design, beam, bound)
         traces += [
             line(edges.real, edges.imag, name, "white", 2.6, hoverinfo="skip", showlegend=False),

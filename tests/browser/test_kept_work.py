@@ -150,7 +150,7 @@ class Walk:
         self.user.type("Frequency", self.rng.randint(10, 40))
 
     def flip(self):
-        self.go("Compare")
+        self.go("Compare flips")
         expect(self.user.page.locator(".pin p").last).to_contain_text("elements")
         self.user.page.get_by_role("button", name="in the design").last.click()
         self.user.page.wait_for_selector("#design-page")

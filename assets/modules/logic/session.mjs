@@ -1,6 +1,7 @@
 // Keeps the server's results in step with the open design: the source first, then the array.
 import { elementOf, hasSource, isCircular, isIsophoric } from "./design.mjs";
 import { Job } from "./job.mjs";
+import { Offers } from "./offers.mjs";
 import { digest, same } from "./values.mjs";
 
 /** @import { Page, Shown } from "./types.d.ts" */
@@ -9,8 +10,6 @@ import { digest, same } from "./values.mjs";
 const EVERYWHERE = ["array", "solve", "export"];
 // If the cache loses one source more often than this, it cannot hold it.
 const MOST_SOLVES = 3;
-const PAUSE_MS = 4000;
-const WORTH_SAYING = 0.8;
 
 export class Session {
   /** @type {Shown | null} While work runs it may be an older design's. */
@@ -20,7 +19,6 @@ export class Session {
   /** @type {Record<string, Job>} */
   jobs = {};
   #redraws = 0;
-  #pause = { question: null, isOver: false, timer: undefined };
   #solves = { asked: null, times: 0 };
   #workspace;
   #outside;
@@ -48,8 +46,7 @@ export class Session {
     this.defineJob("solve", () => this.redraw());
     this.defineJob("export", () => {});
     this.defineJob("budget", () => {});
-    this.defineJob("remedies", () => {});
-    this.defineJob("horns", () => this.sync());
+    this.offers = new Offers(this, workspace);
     this.defineJob("parent", () => this.sync());
     this.defineJob("common", () => this.sync());
     this.defineJob("study", (job) =>
@@ -141,64 +138,6 @@ export class Session {
     else if (!isMissed && tabs.right === "advice") tabs.right = "table";
   }
 
-  /** What is known of the layout on show only once that is final: its source, and after a miss the remedies. */
-  #syncAfterwards(layout, needs) {
-    const [{ view, tabs, options, found, design: named }, design] = [this.#workspace.document, this.#workspace.physics];
-    const { parent, remedies, horns } = this.jobs;
-    const isFinal = Boolean(layout) && !this.stale;
-    parent.want(
-      isFinal && needs("parent") && isCircular(design) && hasSource(design)
-        ? { design, layout, beam: view.beam }
-        : null,
-    );
-    this.#outside.setStore("parent", parent.value && { design, beam: view.beam, origin: parent.value });
-    const isWanted = isFinal && needs("remedies") && tabs.right === "advice" && !this.shown.result.meets;
-    // Lengths are offered as round numbers in the unit on show.
-    const unit = this.#workspace.ruler.mmPerWl && { frequency_ghz: named.frequency_ghz, show_lengths_in: "mm" };
-    const asked = { elements: options.elements, is_final: Boolean(found?.effort) && options.method === "refined" };
-    remedies.want(isWanted ? { design: { ...design, ...unit }, layout, ...asked } : null);
-    // Other horns are tried unasked, but only for rings, which are quick, and once the user has paused.
-    const isWorthTrying = isFinal && !design.geometry && design.element?.kind === "circular" && this.canGoOn;
-    const question = { design: { ...design, ...unit } };
-    const isAsked = tabs.right === "horns" || (isWorthTrying && this.#hasPausedOn(question));
-    horns.want(needs("horns") && isAsked ? question : null);
-    const points = horns.value?.points.map(({ design, layout, ...point }) => point);
-    this.#outside.setStore("horns", points && { points, now_wl: Number(elementOf(design, layout)?.diameter_wl) || 0 });
-  }
-
-  #hasPausedOn(question) {
-    if (same(question, this.#pause.question)) return this.#pause.isOver;
-    clearTimeout(this.#pause.timer);
-    const end = () => {
-      this.#pause.isOver = true;
-      this.sync();
-    };
-    this.#pause = { question, isOver: false, timer: setTimeout(end, PAUSE_MS) };
-    return false;
-  }
-
-  /** The study's best horn, if it saves over a fifth of the elements on show. */
-  get betterHorn() {
-    const offers = this.stale ? [] : (this.jobs.horns.value?.points ?? []);
-    const now = this.stale || elementOf(this.shown.design, this.shown.layout)?.diameter_wl;
-    const others = offers.filter(
-      (each) => each.diameter_wl !== now && each.elements < WORTH_SAYING * this.shown.result.elements,
-    );
-    return others.sort((a, b) => a.elements - b.elements)[0];
-  }
-
-  /** Makes an offer the design, with the layout that was checked for it. */
-  adopt({ design: changed, layout, most_elements: most = null }) {
-    this.#workspace.edit((document) => {
-      const { name, frequency_ghz, beams } = document.design;
-      const named = changed.beams.map((beam, index) => ({ ...beam, name: beams[index].name }));
-      const design = JSON.parse(JSON.stringify({ ...changed, name, frequency_ghz, beams: named }));
-      const options = { method: "refined", ...(most && { elements: most }) };
-      Object.assign(document, { design, options, layout, found: { effort: "quick" }, onward: null });
-      this.#workspace.frame({ floor: true });
-    });
-  }
-
   #onTradeoff({ value: tradeoff }) {
     const { document } = this.#workspace;
     document.found = { ...document.found, tradeoff, traced: true };
@@ -248,7 +187,14 @@ export class Session {
     this.jobs.tradeoff.want(isTraced ? { design, layout } : null);
     const isPriced = needs("budget") && tabs.right === "price" && design.conditions && layout;
     this.jobs.budget.want(isPriced ? { design, layout } : null);
-    this.#syncAfterwards(layout, needs);
+    const final = this.stale ? null : layout;
+    const { parent } = this.jobs;
+    parent.want(
+      final && needs("parent") && isCircular(design) && hasSource(design) ? { design, layout, beam: view.beam } : null,
+    );
+    setStore("parent", parent.value && { design, beam: view.beam, origin: parent.value });
+    this.offers.sync(final, needs);
+    setStore("horns", this.offers.hornPoints);
     page.sync?.();
     for (const [name, job] of Object.entries(this.jobs)) if (!EVERYWHERE.includes(name) && !needs(name)) job.want(null);
   }

@@ -58,9 +58,12 @@ class GridTransform:
         return self._side * len(self.v) * (self._side // 2 + len(self.u))
 
     def footprints(self, place_wl: ComplexArray) -> Footprints:
-        at = np.clip([place_wl.real, place_wl.imag], -self._radius_wl, self._radius_wl) / self._pitch_wl + self._half
+        """An element that has strayed off the lattice counts as lying at its edge."""
+        both_wl = np.array([place_wl.real, place_wl.imag])
+        at = both_wl.clip(-self._radius_wl, self._radius_wl) / self._pitch_wl + self._half
         first = np.ceil(at - _TAPS / 2).astype(int)
         share, slope = _kernel((at - first)[..., None] - _OFFSETS)
+        slope *= (np.abs(both_wl) < self._radius_wl)[..., None]
         return Footprints(
             (first[0] * self._side + first[1])[:, None, None] + self._patch, share, slope / self._pitch_wl
         )

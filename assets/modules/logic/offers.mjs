@@ -1,0 +1,83 @@
+// Other designs that are offered beside a finished layout: remedies for a miss, and other sizes of horn.
+import { elementOf } from "./design.mjs";
+import { same } from "./values.mjs";
+
+const PAUSE_MS = 4000;
+// A horn is pointed out if it needs less than this share of the elements.
+const WORTH_SAYING = 0.8;
+
+export class Offers {
+  #pause = { question: null, isOver: false, timer: undefined };
+  #session;
+  #workspace;
+
+  /** @param {import("./session.mjs").Session} session @param {import("./workspace.mjs").Workspace} workspace */
+  constructor(session, workspace) {
+    this.#session = session;
+    this.#workspace = workspace;
+    this.remedies = session.defineJob("remedies", () => {});
+    this.horns = session.defineJob("horns", () => session.sync());
+  }
+
+  /** `layout` is null until the one on show is final. */
+  sync(layout, needs) {
+    const { document, physics, ruler } = this.#workspace;
+    const { tabs, options, found } = document;
+    // Lengths are offered as round numbers in the unit on show.
+    const design = {
+      ...physics,
+      ...(ruler.mmPerWl && { frequency_ghz: document.design.frequency_ghz, show_lengths_in: "mm" }),
+    };
+    const isMissed = layout && tabs.right === "advice" && !this.#session.shown.result.meets;
+    const asked = { elements: options.elements, is_final: Boolean(found?.effort) && options.method === "refined" };
+    this.remedies.want(needs("remedies") && isMissed ? { design, layout, ...asked } : null);
+    // Other horns are tried unasked, but only for rings, which are quick, and once the user has paused.
+    const isWorthTrying = !design.geometry && design.element?.kind === "circular" && this.#session.canGoOn;
+    const isWanted = needs("horns") && (tabs.right === "horns" || (isWorthTrying && this.#hasPausedOn(design)));
+    this.horns.want(isWanted ? { design } : null);
+  }
+
+  #hasPausedOn(question) {
+    if (same(question, this.#pause.question)) return this.#pause.isOver;
+    clearTimeout(this.#pause.timer);
+    const end = () => {
+      this.#pause.isOver = true;
+      this.#session.sync();
+    };
+    this.#pause = { question: structuredClone(question), isOver: false, timer: setTimeout(end, PAUSE_MS) };
+    return false;
+  }
+
+  get #diameter() {
+    const { design, layout } = this.#workspace.document;
+    return Number(elementOf(design, layout)?.diameter_wl) || 0;
+  }
+
+  /** For the plot. */
+  get hornPoints() {
+    const points = this.horns.value?.points.map(({ design, layout, ...point }) => point);
+    return points && { points, now_wl: this.#diameter };
+  }
+
+  /** The study's best horn, if it saves much beside the layout on show. */
+  get betterHorn() {
+    if (this.#session.stale) return undefined;
+    const most = WORTH_SAYING * this.#session.shown.result.elements;
+    const better = this.horns.value?.points.filter(
+      (each) => each.diameter_wl !== this.#diameter && each.elements < most,
+    );
+    return better?.sort((a, b) => a.elements - b.elements)[0];
+  }
+
+  /** Makes an offer the design, with the layout that was checked for it. */
+  adopt({ design: changed, layout, most_elements: most = null }) {
+    this.#workspace.edit((document) => {
+      const { name, frequency_ghz, beams } = document.design;
+      const named = changed.beams.map((beam, index) => ({ ...beam, name: beams[index].name }));
+      const design = JSON.parse(JSON.stringify({ ...changed, name, frequency_ghz, beams: named }));
+      const options = { method: "refined", ...(most && { elements: most }) };
+      Object.assign(document, { design, options, layout, found: { effort: "quick" }, onward: null });
+      this.#workspace.frame({ floor: true });
+    });
+  }
+}
