@@ -22,8 +22,6 @@ class Tuning:
     overtime: float = 1.6  # but never past this multiple of it
     persistence: float = 6_000  # however small the budget, so much is spent before settling for a miss,
     near_miss_slack: float = 0.05  # and the default budget, if the best draft lacks no more slack than this
-    most_for_a_miss: float = float("inf")  # but never more than this,
-    most_for_a_forerunner: float = 4_000  # or this, in a search that only prepares another
     least_boldness: float = 0.75  # until something meets
     trials_under_way: tuple[int, int] = 4, 12  # at first, and at most
 

@@ -16,7 +16,7 @@ def _saving(simpler: Geometry[Any], before: Result, start: Layout | None, elemen
     if start and start.as_rings() and check(simpler.design, start).meets:
         counts.append(len(start))
     if not counts:
-        return "A short search of rings found none that meets."
+        return "A search of rings found none that meets."
     saved = min(counts) - elements
     verb = f"save {saved}" if saved > 0 else f"take {-saved} more" if saved else "save none"
     return f"A search of rings found {min(counts)}; free positions {verb}."

@@ -85,7 +85,7 @@ class Search:
         if not self._archive.passing:
             is_near = self._population.best_score() > -tuning.near_miss_slack
             least = max(tuning.persistence, tuning.default * is_near)
-            return budget if self._faithful else min(max(tuning.overtime * budget, least), tuning.most_for_a_miss)
+            return budget if self._faithful else max(tuning.overtime * budget, least)
         if self._faithful or not self._fewest:
             return budget
         return float(np.clip(self._work_at_last_gain + tuning.wait * budget, budget, tuning.overtime * budget))

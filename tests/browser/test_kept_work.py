@@ -140,7 +140,7 @@ class Walk:
 
     def go(self, name):
         self.user.page.get_by_role("link", name=name, exact=True).click()
-        self.user.page.wait_for_selector(f"#{name.lower()}-page")
+        self.user.page.wait_for_selector(f"#{name.split()[0].lower()}-page")
         self.user.rest()
 
     def edit(self):

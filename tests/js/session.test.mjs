@@ -212,3 +212,14 @@ test("a fault that may pass is tried again from the best so far, twice; any othe
   assert.deepEqual(fail(false), ["failed", 0]);
   mock.timers.reset();
 });
+
+test("pins that the first release stored stay those of the whole aperture", () => {
+  const saved = JSON.parse(released("storage.json"));
+  const { design } = saved.documents.rings;
+  saved.documents.rings.compare = { method: "refined", active: 1, subject: { design }, pins: [[], [1]] };
+  const { compare } = tab({ stored: JSON.stringify(saved) }).workspace.document;
+  assert.deepEqual(
+    [compare.pins, compare.radius_wl, compare.subject.radius_wl],
+    [[[], [1]], ...Array(2).fill(design.aperture_radius_wl)],
+  );
+});

@@ -113,6 +113,10 @@ export class Workspace {
         const defaults = blank();
         // Older releases marked quantised phases only by their name.
         if (/^re-optimised \d+-bit phases$/.test(document.uploaded?.name)) document.uploaded.quantised = true;
+        // Their pins, which had no trial column, were of the whole aperture's source unless they had a radius.
+        const { compare, design } = document;
+        if (compare?.subject && !("trial" in compare) && !compare.radius_wl && isCircular(design))
+          compare.radius_wl = compare.subject.radius_wl = compare.subject.design.aperture_radius_wl;
         this.#state.documents[kind] = { ...defaults, ...document, view: { ...defaults.view, ...document.view } };
       }
       this.#state.active = saved.active;

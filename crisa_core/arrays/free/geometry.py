@@ -39,9 +39,7 @@ class FreePositions(Geometry[Layout]):
 
     @cached_property
     def _rings(self) -> ConcentricRings:
-        return ConcentricRings(
-            self.design.for_rings(), replace(self.tuning, most_for_a_miss=self.tuning.most_for_a_forerunner)
-        )
+        return ConcentricRings(self.design.for_rings(), self.tuning)
 
     @property
     def _may_fold(self) -> bool:
