@@ -95,7 +95,13 @@ def _all_remedies(
                 yield remedy
             else:
                 bolder.append(dial[len(dial) // 2 + 1 :])
-        yield from filter(None, mapper(trier.mildest, [*bolder, *last_resorts]))
+        is_any_found = len(bolder) < len(tried)
+        for remedy in filter(None, mapper(trier.mildest, bolder)):
+            is_any_found = True
+            yield remedy
+        # These change several things at once, and would only ask more than one that was found.
+        if not is_any_found:
+            yield from islice(filter(None, mapper(trier.mildest, last_resorts)), 1)
 
 
 def remedies(
