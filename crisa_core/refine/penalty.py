@@ -95,7 +95,10 @@ class Penalty:
         self._blocks: list[tuple[RealArray, Callable[[RealArray], None], _Pull]] = []
 
     def add(self, residual: RealArray, fill: Callable[[RealArray], None], pull: _Pull = _unheeded) -> None:
-        """`fill` writes the derivatives into a block of zeros, one row for each residual."""
+        """`fill` writes the derivatives into a block of zeros, one row for each residual.
+
+        Neither function may refer to the penalty: that cycle would keep whole patterns alive until the next collection.
+        """
         self._blocks.append((residual, fill, pull))
 
     def add_terms(
@@ -145,16 +148,17 @@ class Penalty:
         if len(near) > _MOST_ROWS and samples.pull is _unheeded:
             near = near[np.argpartition(-residual[near], _MOST_ROWS)[:_MOST_ROWS]]
         weight = samples.weight / np.sqrt(np.maximum(samples.room[near], _LEAST_ROOM))
+        level_column, slack_column = self._variables["level"].start + beam, self._slack_column
 
         def fill(block: RealArray) -> None:
             block[:, columns] = samples.slopes(near) * (sign * weight)[:, None]
-            block[:, self._variables["level"].start + beam] = -sign * weight
-            block[:, self._slack_column] = share[near] * weight
+            block[:, level_column] = -sign * weight
+            block[:, slack_column] = share[near] * weight
 
         def pull(excess: RealArray, gradient: RealArray) -> None:
             samples.pull(near, by_level := sign * weight * excess)
-            gradient[self._variables["level"].start + beam] -= by_level.sum()
-            gradient[self._slack_column] += sign * (share[near] @ by_level)
+            gradient[level_column] -= by_level.sum()
+            gradient[slack_column] += sign * (share[near] @ by_level)
 
         self.add(weight * residual[near], fill, pull)
         return float(excess.max()) if len(excess) else -self._near
@@ -215,15 +219,16 @@ class Penalty:
         share, weight = (0.0, 5.0 * lows.weight) if self._for_margin else (1.0, 1.5 * lows.weight)
         residual = lack + _DIRECTIVITY_PAD + share * self.slack
         (near,) = (residual > -self._near).nonzero()
+        slack_column = self._slack_column
 
         def fill(block: RealArray) -> None:
             block[:, columns] = weight * (0.5 / power * power_slopes() - lows.slopes(near))
-            block[:, self._slack_column] = weight * share
+            block[:, slack_column] = weight * share
 
         def pull(excess: RealArray, gradient: RealArray) -> None:
             lows.pull(near, -weight * excess)
             pull_power(0.5 / power * weight * excess.sum())
-            gradient[self._slack_column] += weight * share * excess.sum()
+            gradient[slack_column] += weight * share * excess.sum()
 
         self.add(weight * residual[near], fill, pull)
         self.worst = max(self.worst, lack.max())
