@@ -76,14 +76,16 @@ class Draft(Generic[Shape]):
 class Geometry(ABC, Generic[Shape]):
     """Fixed positions need only `drafts`. A geometry that is searched has all the rest."""
 
-    work_share = 1.0  # of the search's usual budget
-
     def __init__(self, design: Design, tuning: Tuning) -> None:
         self.design, self.tuning = design, tuning
 
     @property
     def placement(self) -> Placement:
         return requirements_of(self.design).placement
+
+    def work_share(self) -> float:
+        """Of the search's usual budget."""
+        return 1.0
 
     def with_design(self, design: Design) -> Self:
         return type(self)(design, self.tuning)

@@ -45,7 +45,7 @@ class Search:
         self._run_trials, self._progress = run, progress
         self._fewest, self._faithful = elements is None, effort == "faithful"
         self._most = elements or geometry.capacity()
-        self._budget = getattr(self._tuning, effort) * geometry.work_share
+        self._budget = getattr(self._tuning, effort) * geometry.work_share()
         self._budget *= 1 + self._tuning.work_per_further_beam * (len(geometry.design.beams) - 1)
         self._rng, self._archive = np.random.default_rng(0), Archive(geometry.design, fewest=self._fewest)
         self._population, self._for_margin = Population(self._tuning), False

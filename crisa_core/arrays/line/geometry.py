@@ -24,10 +24,12 @@ _FLIPS_PER_LENGTH = 4
 _SHAKE_WL, _SHAKE = 0.2, 0.5
 _PITCHES_WL = 0.5, 1.0
 _PENCIL_PHASE_ODDS = 0.15
+_WORK_SHARE = 2.0  # a trial costs several of those of rings
 
 
 class SparseLine(Geometry[Layout]):
-    work_share = 2.0
+    def work_share(self) -> float:
+        return _WORK_SHARE
 
     def capacity(self) -> int:
         return min(int(2 * self.placement.radius_wl / self.placement.spacing_wl + 1e-9) + 1, MAX_FREE_ELEMENTS)
