@@ -14,8 +14,11 @@ from .probe import passing_layout
 from .search.easings import Change, Dial, dials
 
 MOST_REMEDIES = 3
-# Of a quick search's budget: to tell whether a setting can be met, to try again, and to bring its count down.
-_PROBE_SHARE, _RETRY_SHARE, _COUNT_SHARE = 0.4, 0.8, 0.6
+# Of a quick search's budget: to tell whether a setting can be met, to try again from a layout or afresh, and to
+# bring its count down.
+_PROBE_SHARE, _RETRY_SHARE, _LAST_TRY_SHARE, _COUNT_SHARE = 0.4, 0.8, 2.0, 0.6
+# So many of the dials that never met get that last try.
+_LAST_TRIES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +49,26 @@ class _Trier:
             return passing_layout(design, self.tuning.brief(_PROBE_SHARE), self.elements, first=True)
         return None
 
-    def _nearby(self, design: Design, start: Layout) -> Result | None:
+    def _longer(self, design: Design, start: Layout | None) -> Result | None:
         if not is_searched(design, "refined"):
             return None
-        return passing_layout(design, self.tuning.brief(_RETRY_SHARE), self.elements, start, first=True)
+        return passing_layout(
+            design, self.tuning.brief(_RETRY_SHARE if start else _LAST_TRY_SHARE), self.elements, start, first=True
+        )
 
     def by_middle(self, dial: Dial) -> Remedy | None:
         """The mildest setting that meets, if the middle one does."""
         middle = len(dial) // 2
         result = self.meets(dial[middle])
         return self.mildest(dial[:middle], (dial[middle], result)) if result else None
+
+    def past_middle(self, dial: Dial) -> Remedy | None:
+        return self.mildest(dial[len(dial) // 2 + 1 :])
+
+    def at_length(self, dial: Dial) -> Remedy | None:
+        """The boldest setting again, with a longer search."""
+        result = self._longer(dial[-1].design, None)
+        return self.mildest([], (dial[-1], result)) if result else None
 
     def mildest(self, dial: Dial, best: tuple[Change, Result] | None = None) -> Remedy | None:
         """Bisects a dial. `best` is a bolder setting that is known to meet."""
@@ -69,7 +82,7 @@ class _Trier:
         if best is None:
             return None
         # A brief search often fails where a layout is known to lie near, so the milder settings get a longer one.
-        while failed and (result := self._nearby(failed[-1].design, best[1].layout)):
+        while failed and (result := self._longer(failed[-1].design, best[1].layout)):
             best = failed.pop(), result
         (words, design), result = best
         if is_searched(design, "refined") and not self.elements:
@@ -80,27 +93,26 @@ class _Trier:
 def _all_remedies(
     design: Design, miss: Result, tuning: Tuning, elements: int | None, workers: int | None, is_final: bool
 ) -> Generator[Remedy, None, None]:
-    trier, bolder = _Trier(miss.layout, tuning, elements), []
+    trier = _Trier(miss.layout, tuning, elements)
     if is_searched(design, "refined") and (elements or not is_final):
         words = "Let the count be free" if elements else "Keep the design, and take another layout"
         if remedy := _Trier(miss.layout, tuning, None).mildest([Change(words, design)]):
             yield remedy
             if not elements:
                 return
+    tried, last_resorts = dials(design, miss.report)
+    unmet = tried
     with task_mapper(workers) as mapper:
         # A dial that meets at its middle setting asks less than one that does not, and so comes first.
-        tried, last_resorts = dials(design, miss.report)
-        for dial, remedy in zip(tried, mapper(trier.by_middle, tried), strict=True):
-            if remedy:
-                yield remedy
-            else:
-                bolder.append(dial[len(dial) // 2 + 1 :])
-        is_any_found = len(bolder) < len(tried)
-        for remedy in filter(None, mapper(trier.mildest, bolder)):
-            is_any_found = True
-            yield remedy
+        for attempt, most in (trier.by_middle, None), (trier.past_middle, None), (trier.at_length, _LAST_TRIES):
+            batch, unmet = unmet[:most], unmet[len(unmet[:most]) :]
+            for dial, remedy in zip(batch, mapper(attempt, batch), strict=True):
+                if remedy:
+                    yield remedy
+                else:
+                    unmet.append(dial)
         # These change several things at once, and would only ask more than one that was found.
-        if not is_any_found:
+        if len(unmet) == len(tried):
             yield from islice(filter(None, mapper(trier.mildest, last_resorts)), 1)
 
 
