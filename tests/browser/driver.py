@@ -101,7 +101,10 @@ class User:
     def settle(self, state="meets"):
         """Waits for all work to end in this state, and for the plots to catch up."""
         self.rest()
-        assert self.verdict.get_attribute("data-state") == state, self.verdict.inner_text()
+        # Just after a click, the page that was at rest may have been the last one.
+        while (found := self.verdict.get_attribute("data-state")) == "running":
+            self.rest()
+        assert found == state, self.verdict.inner_text()
         self.drawn()
 
     def eventually(self, condition):

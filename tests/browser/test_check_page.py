@@ -79,6 +79,7 @@ def test_a_name_stays_text_in_every_page_and_download(user):
     user.settle()
     for page in "Compare", "Check", "Design":
         user.page.get_by_role("link", name=page).click()
+        user.page.wait_for_selector(f"#{page.lower()}-page")
         user.settle()
         expect(user.page.locator("main b")).to_have_count(0)
     expect(user.field("Name")).to_have_value(name)
