@@ -33,7 +33,7 @@ from crisa_core.io.patterns.reader import read_element
 from crisa_core.io.patterns.summary import dbi_offset_db, element_summary
 from crisa_core.io.phase_table import Steering, steering_warning
 from crisa_core.io.saved_layout import Flipped, Origin, layout_from_dict, layout_to_dict, origin_of
-from crisa_core.model.element import Circular, Element, Isotropic
+from crisa_core.model.element import Element, Isotropic
 from crisa_core.model.errors import AmbiguousInput
 from crisa_core.model.geometry import Linear
 from crisa_core.model.layout import Rings
@@ -88,7 +88,7 @@ __all__ = [  # noqa: RUF022
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",
     "radius_study", "shortlist", "smoothest", "with_root_flipped", "Annuli", "aligned", "parent_source",
     # Values
-    "AmbiguousInput", "Array", "BeamReport", "BoolArray", "Bound", "Checked", "Circular", "ComplexArray", "Count",
+    "AmbiguousInput", "Array", "BeamReport", "BoolArray", "Bound", "Checked", "ComplexArray", "Count",
     "Design", "Effort", "Element", "InputError", "Isotropic", "Layout", "Linear", "MAX_BEAMS", "MAX_FILE_BYTES",
     "MAX_PATTERN_FILE_BYTES", "MAX_RADIUS_WL", "Mask", "Method", "NULL_DB", "Number", "Progress", "RealArray", "Report",
     "Result", "Rings", "SolverError", "TEMPLATES", "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided",

@@ -31,6 +31,11 @@ class _Arrangement(Checked):
     def is_line(self) -> bool:
         return False
 
+    @property
+    def repeats(self) -> int:
+        """How many times the positions must repeat around the centre."""
+        return 1
+
     def positions_wl(self) -> tuple[RealArray, RealArray]:
         """(x, y) of the fixed positions, if there are any."""
         return np.empty(0), np.empty(0)
@@ -55,6 +60,10 @@ class Free(_Arrangement):
     kind: Literal["free"]
     is_circular = True
     symmetry: Annotated[Count, Field(ge=1, le=MAX_SYMMETRY)] = 1  # the layout repeats so many times around its centre
+
+    @property
+    def repeats(self) -> int:
+        return self.symmetry
 
     def in_words(self) -> str:
         return "Free positions of equal amplitude" + f", with {self.symmetry}-fold symmetry" * (self.symmetry > 1)

@@ -113,7 +113,9 @@ def tabs(
 ) -> Component:
     """A card that shows one of several panels, each given as (title, content)."""
     head = switch(label, path, {key: title for key, (title, _) in panels.items()}, **when)
+    # Plots may be drawn before the browser picks a panel, and would keep a size that they had to share with the rest.
     bodies = [
-        html.Div(content, className="panel", **data(when=f"{path}={key}")) for key, (_, content) in panels.items()
+        html.Div(content, className="panel", hidden=index > 0, **data(when=f"{path}={key}"))
+        for index, (key, (_, content)) in enumerate(panels.items())
     ]
     return card([head, image_buttons(f"the {label.lower()} plot")], *bodies, name=f"tabs {name}")

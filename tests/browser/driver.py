@@ -132,6 +132,7 @@ class User:
         )
 
     def type(self, label, text):
+        self.field(label).hover()  # waits for any dialog to close, which filling does not
         self.field(label).fill(str(text))
         self.field(label).press("Enter")
 

@@ -1,8 +1,12 @@
 """What must hold on every page."""
 
+import re
+
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser.conftest import solved_design
+from tests.browser.driver import User
 
 ROUTES = ["/", "/compare", "/check", "/alternatives", "/arrays"]
 
@@ -45,3 +49,15 @@ def test_nothing_is_clipped_and_every_control_is_named_and_in_reach_of_the_keybo
         user.page.evaluate("[...unreached].filter(control => control.isConnected).map(control => control.outerHTML)")
         == []
     )
+
+
+def test_plots_have_room_before_the_apps_own_scripts_have_run(browser, server):
+    """A hidden plot keeps the size that it was first drawn at, and one that is too low for its ticks breaks plotly."""
+    user = User(browser, server.url)
+    user.page.route(re.compile(r"\.mjs"), lambda request: request.abort())
+    user.page.goto("/")
+    drawn = user.page.locator(".js-plotly-plot:has(.main-svg)")
+    expect(drawn).to_have_count(8)
+    heights = drawn.evaluate_all("plots => plots.map(plot => plot._fullLayout.height)")
+    user.close()
+    assert min(heights) > 100
