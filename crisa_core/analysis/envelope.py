@@ -1,7 +1,7 @@
 """The lowest, mean and highest power over φ at each θ."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -54,10 +54,12 @@ def half_space_quadrature(radius_wl: float, element: Element) -> tuple[RealArray
 
 def _row_peaks(values: RealArray) -> RealArray:
     """The maximum of each periodic row, with a parabola through every sampled peak."""
-    before, after = np.roll(values, 1, axis=1), np.roll(values, -1, axis=1)
-    bend = np.maximum(2 * values - before - after, 1e-30)
-    lift = np.where((values >= before) & (values >= after), (after - before) ** 2 / (8 * bend), 0)
-    return (values + lift).max(axis=1)
+    wrapped = np.hstack([values[:, -1:], values, values[:, :1]])
+    row, column = np.divmod(np.flatnonzero((values >= wrapped[:, :-2]) & (values >= wrapped[:, 2:])), values.shape[1])
+    before, peak, after = wrapped[row, column + np.arange(3)[:, None]]
+    lifted, highest = peak + (after - before) ** 2 / (8 * np.maximum(2 * peak - before - after, 1e-30)), values.max(axis=1)
+    np.maximum.at(highest, row, lifted)
+    return highest
 
 
 def recentred(x_wl: RealArray, y_wl: RealArray) -> tuple[RealArray, RealArray]:
@@ -83,17 +85,37 @@ class Pattern:
         """20 log10 |field| at visible directions."""
         return power_db(np.abs(self._factor(u, v) * self.element.field_uv(u, v)) ** 2)
 
-    def _around(self, u: RealArray) -> ComplexArray:
-        """The array factor on circles of radius u, sampled just finely enough to fix every harmonic."""
-        reach = 2 * np.pi * self.radius_wl * np.abs(u).max()
-        count = 2 * fft.next_fast_len(int(reach + 3 * np.cbrt(reach)) + 4)
-        phi = 2 * np.pi * np.arange(count) / count
-        return self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))
+    def _harmonics_within(self, u: float) -> int:
+        """On circles up to this radius, the array factor has no harmonic in φ of this order or more."""
+        reach = 2 * np.pi * self.radius_wl * u
+        return int(fft.next_fast_len(int(reach + 3 * np.cbrt(reach)) + 4))
+
+    @cached_property
+    def _series(self) -> ComplexArray:
+        """Each harmonic in φ as a Chebyshev series in the radius u, [term, harmonic].
+
+        It takes a fifth of the circles that a verdict looks at, and holds as closely as the samples on them do.
+        """
+        reach, azimuths = 2 * np.pi * self.radius_wl, 2 * self._harmonics_within(1)
+        circles = fft.next_fast_len(int(reach / 2 + 2.5 * np.cbrt(reach)) + 3)
+        u, phi = np.cos((np.arange(circles) + 0.5) * np.pi / (2 * circles)), 2 * np.pi * np.arange(azimuths) / azimuths
+        around = self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))
+        # A negative u lies half a turn further round.
+        across = np.vstack([around, np.roll(around[::-1], azimuths // 2, axis=1)])
+        series = fft.dct(fft.fft(across, norm="forward"), axis=0, norm="forward")
+        series[1:] *= 2
+        return series
+
+    def _spectrum(self, u: RealArray) -> ComplexArray:
+        """The harmonics in φ of the array factor on circles of radius u, in the order of a Fourier transform."""
+        terms = np.cos(np.outer(np.arccos(u), np.arange(len(self._series)))).astype(np.float32)
+        columns, floats = 2 * self._harmonics_within(float(np.abs(u).max())), self._series.view(np.float32)
+        return np.hstack([terms @ floats[:, :columns], terms @ floats[:, -columns:]]).view(np.complex64)
 
     def _extremes(self, theta_deg: RealArray) -> list[RealArray]:
         """The least, mean and greatest power over φ."""
         element, u = self.element, sine(theta_deg)
-        spectrum = fft.fft(self._around(u), norm="forward")
+        spectrum = self._spectrum(u)
         count = max(_UPSAMPLING * spectrum.shape[1], _LEAST_AZIMUTHS * bool(element.azimuths_deg))
         rising, falling = np.hsplit(spectrum, 2)
         gap = np.zeros((len(spectrum), count - spectrum.shape[1]), spectrum.dtype)
@@ -125,5 +147,5 @@ class Pattern:
         if self.element.azimuths_deg:
             return -float(power_db(weights @ 10 ** (self.envelope(theta_deg).mean_db / 10)))
         blocks = np.array_split(sine(theta_deg), 1 + len(theta_deg) // _ROWS_PER_BLOCK)
-        mean = np.concatenate([(np.abs(self._around(u)) ** 2).mean(axis=1) for u in blocks])
+        mean = np.concatenate([(np.abs(self._spectrum(u)) ** 2).sum(axis=1) for u in blocks])
         return -float(power_db(weights @ (mean * self.element.field(theta_deg) ** 2)))
