@@ -1,7 +1,8 @@
 """Minimises cost · x + ½ Σ max(0, c_i(x))², by Levenberg-Marquardt.
 
 With a small cost this is a penalty method for "the least cost such that every c_i <= 0". Each step
-also sees the rows that are close to violation, so it rarely runs into one.
+also sees the rows that are close to violation, so it rarely runs into one. On arrays this small the
+call is the cost, and `dot` and `compress` are called faster than `@` and a mask.
 """
 
 from collections.abc import Callable
@@ -31,34 +32,35 @@ class Minimum:
 
 
 def _penalty(residual: RealArray) -> float:
-    excess = np.maximum(residual, 0)
-    return 0.5 * float(excess @ excess)
+    excess = np.maximum(residual, 0.0)
+    return 0.5 * float(excess.dot(excess))
 
 
 def _best_step(
-    cost: RealArray, residual: RealArray, jacobian: RealArray, damping: float
-) -> tuple[RealArray, RealArray]:
-    """Newton's method on the linearised problem, which is piecewise quadratic. Gives (step, residuals after)."""
-    step, after, value, active = np.zeros(len(cost)), residual, _penalty(residual), residual > 0
+    cost: RealArray, residual: RealArray, penalty: float, jacobian: RealArray, damping: float
+) -> tuple[RealArray, float]:
+    """Newton's method on the linearised problem, which is piecewise quadratic. Gives (step, the penalty after)."""
+    step, after, value, active = np.zeros(len(cost)), residual, penalty, residual > 0
+    downhill, penalty_after = -cost, penalty
     for _ in range(_MAX_NEWTON_STEPS):
-        rows = jacobian[active]
-        normal = rows.T @ rows
-        normal.flat[:: len(cost) + 1] += damping
-        target = dposv(normal.T, -cost - residual[active] @ rows, overwrite_a=True)[1]
-        reached = residual + jacobian @ target
+        rows = jacobian.compress(active, axis=0)
+        normal = rows.T.dot(rows)
+        normal.ravel()[:: len(cost) + 1] += damping
+        target = dposv(normal.T, downhill - residual[active].dot(rows), overwrite_a=True, overwrite_b=True)[1]
+        reached = residual + jacobian.dot(target)
         if not np.count_nonzero((reached > 0) != active):
-            return target, reached
+            return target, _penalty(reached)
         before = value
         for _ in range(8):
-            trial = float(target @ (cost + 0.5 * damping * target)) + _penalty(reached)
+            trial = float(target.dot(cost + 0.5 * damping * target)) + (trial_penalty := _penalty(reached))
             if trial < value:
-                step, after, value = target, reached, trial
+                step, after, value, penalty_after = target, reached, trial, trial_penalty
                 break
             target, reached = step + 0.35 * (target - step), after + 0.35 * (reached - after)
-        if 0 < before - value < _SETTLED * (_penalty(residual) - value):
+        if 0 < before - value < _SETTLED * (penalty - value):
             break
         active = reached > 0
-    return step, after
+    return step, penalty_after
 
 
 def minimise(
@@ -78,23 +80,24 @@ def minimise(
     `give_up_above`.
     """
     x, (residual, jacobian_at) = start, rows_at(start)
-    value = float(cost @ x) + _penalty(residual)
+    value = float(cost @ x) + (penalty := _penalty(residual))
     jacobian, scaled_cost = None, cost * scale
     history, used = [value], 1
     while used < evaluations:
         jacobian = jacobian_at() * scale if jacobian is None else jacobian
-        step, after = _best_step(scaled_cost, residual, jacobian, damping)
+        step, penalty_after = _best_step(scaled_cost, residual, penalty, jacobian, damping)
         if not np.isfinite(step).all():
             break
-        promised = _penalty(residual) - _penalty(after) - float(scaled_cost @ step)
+        promised = penalty - penalty_after - float(scaled_cost.dot(step))
         trial = x + step * scale
         trial_residual, trial_jacobian_at = rows_at(trial)
-        gained = value - float(cost @ trial) - _penalty(trial_residual)
+        gained = value - float(cost.dot(trial)) - (trial_penalty := _penalty(trial_residual))
         used += 1
         quality = gained / max(promised, 1e-300)
         damping *= 0.4 if quality > 0.6 else 1.0 if quality > 0.25 else 2.0 if quality > 0 else 4.0
         if gained > 0:
-            x, residual, value, jacobian_at, jacobian = trial, trial_residual, value - gained, trial_jacobian_at, None
+            x, residual, penalty, value = trial, trial_residual, trial_penalty, value - gained
+            jacobian_at, jacobian = trial_jacobian_at, None
         history.append(value)
         if len(history) > _PACE_EVALUATIONS:
             pace = history[-1 - _PACE_EVALUATIONS] - value

@@ -37,7 +37,7 @@ class Model(ABC):
     def __init__(self, beams: int, *, for_margin: bool, guard: float, **sizes: int) -> None:
         self.variables, self.for_margin = Variables(**sizes, level=beams, slack=1), for_margin
         self.cost = self.variables.pack(slack=-1)
-        self.evaluations, self._damping, self._guard = 0, 1.0, guard
+        self.evaluations, self._damping, self.guard = 0, 1.0, guard
 
     @abstractmethod
     def add_rows(self, penalty: Penalty) -> None:
@@ -45,7 +45,7 @@ class Model(ABC):
 
     def penalty(self, x: RealArray) -> Penalty:
         self.add_rows(
-            penalty := Penalty(self.variables, x, for_margin=self.for_margin, guard=self._guard, near=self.near)
+            penalty := Penalty(self.variables, x, for_margin=self.for_margin, guard=self.guard, near=self.near)
         )
         return penalty
 

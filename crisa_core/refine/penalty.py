@@ -60,6 +60,8 @@ class Spread(NamedTuple):
     slopes: RealArray | float = 0.0
 
 
+# The variables of one beam. A slice is faster to fill, where they lie together.
+Columns = IntArray | slice
 # Takes the violations of some rows, and adds to a gradient their products with those rows' derivatives.
 _Pull = Callable[[RealArray, RealArray], None]
 Radiated = tuple[float, Callable[[], RealArray]]  # the power over 4π, and a function that gives its derivatives
@@ -91,8 +93,16 @@ class Penalty:
         self._variables, self._for_margin, self._guard, self._near = variables, for_margin, guard, near
         self._slack_column = variables["slack"].start
         self.x, self.levels, self.slack = x, x[variables["level"]], x[self._slack_column]
-        self.worst = -np.inf  # the greatest shortfall of any requirement, with no slack
+        # With no slack: each pair of bounds, and what else is lacking. Few penalties are ever asked for their worst.
+        self._excesses: list[tuple[RealArray, RealArray]] = []
+        self._lacks: list[RealArray] = []
         self._blocks: list[tuple[RealArray, Callable[[RealArray], None], _Pull]] = []
+
+    @property
+    def worst(self) -> float:
+        """The greatest shortfall of any requirement, with no slack."""
+        masks = [sum(each.max() if len(each) else -self._near for each in pair) - _ROUNDING for pair in self._excesses]
+        return float(max([*masks, *(lack.max(initial=-np.inf) for lack in self._lacks)], default=-np.inf))
 
     def add(self, residual: RealArray, fill: Callable[[RealArray], None], pull: _Pull = _unheeded) -> None:
         """`fill` writes the derivatives into a block of zeros, one row for each residual.
@@ -141,7 +151,7 @@ class Penalty:
     def slack_share(self, room: RealArray) -> RealArray:
         return np.minimum(room * 1e3, 1) if self._for_margin else room
 
-    def _add_bound(self, beam: int, columns: IntArray, samples: Samples, sign: int) -> float:
+    def _add_bound(self, beam: int, columns: Columns, samples: Samples, sign: int) -> RealArray:
         excess, share = sign * (samples.level - samples.bound - self.levels[beam]), self.slack_share(samples.room)
         residual = excess + share * self.slack
         (near,) = (residual > -self._near).nonzero()
@@ -161,7 +171,7 @@ class Penalty:
             gradient[slack_column] += sign * (share[near] @ by_level)
 
         self.add(weight * residual[near], fill, pull)
-        return float(excess.max()) if len(excess) else -self._near
+        return excess
 
     def clearance(self, noise: RealArray, room: RealArray, spread: Spread) -> RealArray:
         """The field to keep clear of a bound."""
@@ -181,19 +191,18 @@ class Penalty:
         erred = samples._replace(level=np.log(field + erring), bound=samples.built, slopes=slopes)
         return erred if samples.pull is _unheeded else erred._replace(pull=pull)
 
-    def add_mask(self, beam: int, columns: IntArray, highs: Samples, lows: Samples, spread: Spread) -> None:
+    def add_mask(self, beam: int, columns: Columns, highs: Samples, lows: Samples, spread: Spread) -> None:
         """`columns` are the beam's own variables."""
         pairs = [(highs, lows)]
         if self._guard and (highs.noise.any() or lows.noise.any()):
             pairs.append((self._as_built(highs, spread, 1), self._as_built(lows, spread, -1)))
         for over, under in pairs:
-            excess = self._add_bound(beam, columns, over, 1) + self._add_bound(beam, columns, under, -1)
-            self.worst = max(self.worst, excess - _ROUNDING)
+            self._excesses.append((self._add_bound(beam, columns, over, 1), self._add_bound(beam, columns, under, -1)))
 
     def add_floors(
         self,
         case: Case,
-        columns: IntArray,
+        columns: Columns,
         lows: Samples,
         spread: Spread,
         radiated: Callable[[int], Radiated],
@@ -201,21 +210,17 @@ class Penalty:
     ) -> None:
         """The floor on directivity, if there is one. The last two take the index of a floor point."""
         for index, point in enumerate(case.floor_points if case.floor_dbi is not None else ()):
-            samples = self._as_built(lows, spread, -1) if case.conditions.has_errors and not point.shift else lows
+            is_built = self._guard and case.conditions.has_errors and not point.shift
+            samples = self._as_built(lows, spread, -1) if is_built else lows
             floor = cast(float, case.floor_dbi) * NEPERS_PER_DB + _FLOWN_PAD * case.conditions.moves_pattern
-            self._add_floor(
-                floor,
-                columns,
-                samples._replace(taper=samples.taper[index]),
-                radiated(index),
-                partial(pull_power, index),
-            )
+            self._add_floor(floor, columns, samples, samples.taper[index], radiated(index), partial(pull_power, index))
 
     def _add_floor(
-        self, floor: float, columns: IntArray, lows: Samples, radiated: Radiated, pull_power: Callable[[float], None]
-    ) -> None:
+        self, floor: float, columns: Columns, lows: Samples, taper: RealArray, radiated: Radiated,
+        pull_power: Callable[[float], None],
+    ) -> None:  # fmt: skip
         power, power_slopes = max(radiated[0], 1e-9), radiated[1]
-        lack = floor + 0.5 * np.log(power) - lows.level - lows.taper
+        lack = floor + 0.5 * np.log(power) - lows.level - taper
         share, weight = (0.0, 5.0 * lows.weight) if self._for_margin else (1.0, 1.5 * lows.weight)
         residual = lack + _DIRECTIVITY_PAD + share * self.slack
         (near,) = (residual > -self._near).nonzero()
@@ -231,7 +236,7 @@ class Penalty:
             gradient[slack_column] += weight * share * excess.sum()
 
         self.add(weight * residual[near], fill, pull)
-        self.worst = max(self.worst, lack.max())
+        self._lacks.append(lack)
 
     def add_placement(
         self,
@@ -245,4 +250,4 @@ class Penalty:
         weight = stiffness / placement.spacing_wl
         residual = weight * lack_wl + stiffness * pad
         self.add_terms(residual, *terms, weight=weight)
-        self.worst = max(self.worst, lack_wl.max(initial=-np.inf))
+        self._lacks.append(lack_wl)

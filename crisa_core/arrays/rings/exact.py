@@ -50,7 +50,7 @@ class ExactModel(RingModel):
         self._first_member = count.cumsum() - count
         self._spoke = 2 * np.pi * (np.arange(count.sum()) - self._first_member[self._member]) / count[self._member]
         self._membership = (self._member[:, None] == np.arange(self.size)).astype(np.float32)
-        self._least_wl = self.placement.spacing_wl / (2 * np.sin(np.pi / np.maximum(count, 2)))
+        self.keep_above(self.placement.spacing_wl / (2 * np.sin(np.pi / np.maximum(count, 2))))
         inner, outer = np.triu_indices(self.size, 1)
         self._pairs = inner[outer - inner <= 2], outer[outer - inner <= 2]
         self._period = 2 * np.pi / np.lcm(count[self._pairs[0]], count[self._pairs[1]])
@@ -65,14 +65,14 @@ class ExactModel(RingModel):
         width = self._table.shape[1]
         column = np.minimum(self._columns_per_wl * radius_wl, width - 1.001)
         left = column.astype(int)
-        at, flat = left[:, self._ring] + self._order * width, self._table.ravel()
-        first = flat[at]
-        slope = flat[at + 1] - first
-        return first + slope * (column - left).astype(np.float32)[:, self._ring], slope
+        at, flat = left.take(self._ring, axis=1) + self._order * width, self._table.ravel()
+        first = flat.take(at)
+        slope = flat[1:].take(at) - first
+        return first + slope * (column - left).astype(np.float32).take(self._ring, axis=1), slope
 
     def add_rows(self, penalty: Penalty) -> None:
         radius_wl, rotation, phase = self.unpack(penalty.x)
-        self.add_bands(penalty, radius_wl, self._least_wl)
+        self.add_bands(penalty, radius_wl)
         self._add_gaps(penalty, radius_wl, rotation)
         bessel, slope = self._harmonics(radius_wl)
         spin = np.exp(1j * self._order * rotation[self._ring]).astype(np.complex64)
@@ -99,15 +99,14 @@ class ExactModel(RingModel):
         # A lobe can peak half a step from its row, where the field may be this much higher.
         change = np.abs(steady - np.concatenate([steady[:1], steady[:-1]]))
         between = np.maximum(change[:-1], change[1:])[upper.row] / 2
-        lowest = upper.level + np.minimum(upper.slope, 0) * (upper.end - upper.start)
-        near = lowest + penalty.levels[beam] - penalty.slack_share(upper.room) * penalty.slack - 1.4 * NEAR
+        near = upper.lowest + penalty.levels[beam] - penalty.slack_share(upper.room) * penalty.slack - 1.4 * NEAR
         bound = np.exp(np.minimum(near, 30))
-        if upper.noise.any():
+        if self.guard and upper.noise.any():
             built = np.exp(np.minimum(near + upper.built - upper.level, 30))
             bound = np.minimum(bound, built - penalty.clearance(upper.noise, upper.room, spread))
         alarm = np.maximum(bound - between, 0)
         ceiling = np.abs(steady) + np.abs(bessel) @ (np.abs(strength) * is_ripple)
-        watched = np.flatnonzero(ceiling[upper.row] > alarm)
+        watched = (ceiling[upper.row] > alarm).nonzero()[0]
         terms = bessel[: max(upper.row[watched].max(initial=0), lower.row.max()) + 3]
         parts = terms * np.array([strength.real, strength.imag])[:, None]
         scan = Scan(parts @ around, self._first_awake, self.grid.step)

@@ -15,6 +15,8 @@ from ...requirements.compiled import requirements_of
 from ...requirements.operating import OperatingPoint
 
 _SAMPLES_PER_LOBE = 4
+# Where a lobe's peak is looked for, in steps from its row.
+STEPS = np.linspace(-0.5, 0.5, 21, dtype=np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +41,18 @@ class Cells:
     ) -> Samples:
         """At points that lie `offset` steps into their cells."""
         starts, changes = self._lines
-        bound, built, room, noise, *_ = values = starts.take(cell, axis=1) + changes.take(cell, axis=1) * offset
-        return Samples(level, bound, room, values[4:], built, noise, slopes)
+        values = starts.take(cell, axis=1) + changes.take(cell, axis=1) * offset
+        return Samples(level, values[0], values[2], values[4:], values[1], values[3], slopes)
+
+    @cached_property
+    def at_steps(self) -> tuple[RealArray, BoolArray]:
+        """For each cell and each of STEPS: (the bound over its level at `start`, whether that lies outside the cell)."""
+        start, end, slope = (each[:, None].astype(np.float32) for each in (self.start, self.end, self.slope))
+        return slope * (STEPS - start), (start - 0.03 > STEPS) | (end + 0.03 < STEPS)
+
+    @cached_property
+    def lowest(self) -> RealArray:
+        return self.level + np.minimum(self.slope, 0) * (self.end - self.start)
 
     @cached_property
     def _lines(self) -> tuple[RealArray, RealArray]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...model import ComplexArray, Design, RealArray, Rings
 from ...refine.model import LEVEL_STEP, PHASE_STEP, Model
-from ...refine.penalty import Penalty
+from ...refine.penalty import Columns, Penalty
 from ...requirements.compiled import requirements_of
 from ..protocol import Aim
 from .grid import grid_for
@@ -22,7 +22,7 @@ class RingModel(Model):
         super().__init__(
             len(needs.cases),
             for_margin=aim.for_margin,
-            guard=aim.guard,
+            guard=aim.guard * design.conditions.has_errors,
             radius=size,
             around=size,
             phase=rings.phase_deg.size,
@@ -30,10 +30,12 @@ class RingModel(Model):
         self.cases, self.placement, self.start, self.size = needs.cases, needs.placement, rings, size
         self.grid, self.is_centre = grid_for(design, rings.radius_wl.max()), rings.radius_wl == 0
         self.table_radius_wl = design.aperture_radius_wl * design.conditions.reach
-        self._inner_wl, self._outer_wl = allowed_radii_wl(self.placement, rings)
+        inner_wl, self._outer_wl = allowed_radii_wl(self.placement, rings)
+        self._inner_wl = np.where(self.is_centre, -1.0, inner_wl)
         self.radii, self.arounds, phases = map(self.variables.columns, ("radius", "around", "phase"))
         self._band_terms = np.tile(self.radii, 2), np.repeat([-1.0, 1.0], self.size)
-        self.columns = [np.concatenate([self.radii, self.arounds, own]) for own in phases.reshape(-1, size)]
+        others = [np.concatenate([self.radii, self.arounds, own]) for own in phases.reshape(-1, size)[1:]]
+        self.columns: list[Columns] = [slice(3 * size), *others]
         self.x = self.variables.pack(radius=rings.radius_wl, around=around, phase=np.radians(rings.phase_deg))
         radius_step = _RADIUS_STEP * max(rings.radius_wl.max() / size, self.placement.spacing_wl)
         moving = {"radius": radius_step * ~self.is_centre, "around": around_step * ~self.is_centre}
@@ -41,14 +43,16 @@ class RingModel(Model):
 
     def unpack(self, x: RealArray) -> tuple[RealArray, RealArray, RealArray]:
         """(radii, counts or rotations, phases in radians for each beam)."""
-        radius_wl, around, phase = (x[self.variables[name]] for name in ("radius", "around", "phase"))
-        return np.abs(radius_wl), around, phase.reshape(-1, self.size)
+        stretch = self.variables
+        return np.abs(x[stretch["radius"]]), x[stretch["around"]], x[stretch["phase"]].reshape(-1, self.size)
 
     def start_weights(self) -> ComplexArray:
         return self.start.count * self.start.used * np.exp(1j * np.radians(self.start.phase_deg))
 
-    def add_bands(self, penalty: Penalty, radius_wl: RealArray, least_wl: RealArray | float = 0.0) -> None:
-        """Keeps each ring in its free band, and no smaller than `least_wl`."""
-        inner_wl = np.where(self.is_centre, -1.0, np.maximum(self._inner_wl, least_wl))
-        lack_wl = np.concatenate([inner_wl - radius_wl, radius_wl - self._outer_wl])
+    def keep_above(self, least_wl: RealArray) -> None:
+        self._inner_wl = np.where(self.is_centre, -1.0, np.maximum(self._inner_wl, least_wl))
+
+    def add_bands(self, penalty: Penalty, radius_wl: RealArray) -> None:
+        """Keeps each ring in its free band."""
+        lack_wl = np.concatenate([self._inner_wl - radius_wl, radius_wl - self._outer_wl])
         penalty.add_placement(self.placement, lack_wl, self._band_terms)

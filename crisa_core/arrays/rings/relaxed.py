@@ -1,7 +1,6 @@
 """Refinement with real counts: the J0 pattern, give or take a smooth estimate of the ripple over φ."""
 
 from dataclasses import replace
-from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +26,7 @@ class _Terms(NamedTuple):
 
     radius_wl: RealArray
     counts: RealArray
+    wavenumber: RealArray
     z: RealArray
     bessel: RealArray
     ripple: RealArray
@@ -34,12 +34,33 @@ class _Terms(NamedTuple):
     ripple_by_z: RealArray
 
 
+class _FieldSlopes:
+    """The derivatives of one beam's |J0 pattern|. A floor on directivity needs every row, so then all share them."""
+
+    def __init__(self, terms: _Terms, turn: ComplexArray, direction: ComplexArray, *, has_floor: bool) -> None:
+        self._terms, self._turn, self._direction, self._has_floor = terms, turn, direction, has_floor
+        self._on_every_row: RealArray | None = None
+
+    def _on(self, rows: IntArray | slice) -> RealArray:
+        terms, along = self._terms, self._direction[rows].conj()[:, None] * self._turn
+        by_radius, there = -j1(terms.z[rows]) * terms.wavenumber[rows] * terms.counts, terms.bessel[rows]
+        return np.concatenate([along.real * by_radius, along.real * there, -along.imag * there * terms.counts], axis=1)
+
+    def __call__(self, rows: IntArray) -> RealArray:
+        if not self._has_floor:
+            return self._on(rows)
+        if self._on_every_row is None:
+            self._on_every_row = self._on(slice(None))
+        return self._on_every_row.take(rows, axis=0)
+
+
 class RelaxedModel(RingModel):
     def __init__(self, design: Design, rings: Rings, crest: float, aim: Aim) -> None:
         count_step = 0.2 * (rings.count + rings.count.mean())
         super().__init__(design, rings, rings.count, count_step, aim)
         self._crest, self._aim = crest, aim
-        self._ripple = ripple_table(self.table_radius_wl)
+        self._ripple, ring = ripple_table(self.table_radius_wl), np.flatnonzero(~self.is_centre)
+        self._off_centre = ring, self.radii[ring], self.arounds[ring]
         # Each cell is sampled once: on its grid row if that lies in it, and corners where they are.
         u, self._points = [self.grid.u], []
         for pair in zip(self.grid.upper, self.grid.lower, strict=True):
@@ -67,40 +88,38 @@ class RelaxedModel(RingModel):
             penalty.add_terms(_SLACK_STIFFNESS * surplus, (self.variables["slack"].start, _SLACK_STIFFNESS))
         count = np.maximum(count, 0.01)
         z = self._wavenumber * radius_wl
-        terms = _Terms(radius_wl, count, z, j0(z), *bilinear(self._ripple, count, z / RIPPLE_STEP))
+        terms = _Terms(radius_wl, count, self._wavenumber, z, j0(z), *bilinear(self._ripple, count, z / RIPPLE_STEP))
         for beam, turn in enumerate(np.exp(1j * phase) * self.start.used):
             self._add_beam(penalty, beam, turn, terms)
 
     def _add_beam(self, penalty: Penalty, beam: int, turn: ComplexArray, terms: _Terms) -> None:
-        radius_wl, count, z, bessel, ripple, ripple_by_count, ripple_by_z = terms
+        radius_wl, count, wavenumber, _, bessel, ripple, ripple_by_count, ripple_by_z = terms
         by_radii, by_counts = self.variables["radius"], self.variables["around"]
         driven, weights = count * self.start.used[beam], count * turn
         field = bessel @ weights.real + 1j * (bessel @ weights.imag)
         size, spread = np.abs(field) + 1e-9, np.sqrt(ripple**2 @ driven**2) + 1e-9
-
-        def field_slopes(rows: IntArray) -> RealArray:
-            along = (field[rows] / size[rows]).conj()[:, None] * turn
-            by_radius, there = -j1(z[rows]) * self._wavenumber[rows] * count, bessel[rows]
-            return np.concatenate([along.real * by_radius, along.real * there, -along.imag * there * count], axis=1)
+        case = self.cases[beam]
+        field_slopes = _FieldSlopes(terms, turn, field / size, has_floor=case.floor_dbi is not None)
 
         def samples(points: tuple[Samples, IntArray], crest: float) -> Samples:
             bounds, all_rows = points
-            value = np.maximum(size[all_rows] + crest * spread[all_rows], 0.1 * size[all_rows])
+            value = np.maximum((steady := size[all_rows]) + crest * spread[all_rows], 0.1 * steady)
 
             def slopes(index: IntArray) -> RealArray:
                 rows = all_rows[index]
-                total, share = field_slopes(rows), ripple[rows] * driven * (crest / spread[rows])[:, None]
-                total[:, by_radii] += share * ripple_by_z[rows] * self._wavenumber[rows] * (count / RIPPLE_STEP)
-                total[:, by_counts] += share * (ripple[rows] + count * ripple_by_count[rows])
+                total, there = field_slopes(rows), ripple.take(rows, axis=0)
+                share, by_z = there * driven * (crest / spread[rows])[:, None], ripple_by_z.take(rows, axis=0)
+                total[:, by_radii] += share * by_z * wavenumber.take(rows, axis=0) * (count / RIPPLE_STEP)
+                total[:, by_counts] += share * (there + count * ripple_by_count.take(rows, axis=0))
                 return total / value[index, None]
 
-            return bounds._replace(level=np.log(value), slopes=slopes)
+            return Samples(np.log(value), bounds.bound, bounds.room, bounds.taper, bounds.built, bounds.noise, slopes)
 
         upper, lower = self._points[beam]
         lows = samples(lower, -self._crest)
         total = driven.sum() + 1e-9
         by_count = np.concatenate([0 * count, self.start.used[beam] / (2 * total), 0 * count])
-        excitations, case, rows = Spread(np.sqrt(total), by_count), self.cases[beam], np.arange(len(self.grid.u))
+        excitations, rows = Spread(np.sqrt(total), by_count), np.arange(len(self.grid.u))
         penalty.add_mask(beam, self.columns[beam], samples(upper, self._crest), lows, excitations)
 
         def radiated(index: int) -> Radiated:
@@ -108,26 +127,25 @@ class RelaxedModel(RingModel):
             lost, lost_by_count, lost_by_radius = bilinear(table, count, radius_wl / POWER_STEP_WL)
 
             def slopes() -> RealArray:
-                found = (2 * self.grid.power_weights[index] * size[rows]) @ on_every_row()
+                found = (2 * self.grid.power_weights[index] * size[rows]) @ field_slopes(rows)
                 found[by_radii] += driven**2 * lost_by_radius / POWER_STEP_WL
                 found[by_counts] += 2 * driven * lost + driven**2 * lost_by_count
                 return found
 
             return self.grid.power_weights[index] @ size[rows] ** 2 + driven**2 @ lost, slopes
 
-        on_every_row = cache(partial(field_slopes, rows))
         penalty.add_floors(case, self.columns[beam], lows, excitations, radiated)
 
     def _add_placement(self, penalty: Penalty, radius_wl: RealArray, count: RealArray) -> None:
-        placement, ring = self.placement, ~self.is_centre
+        placement, (ring, radii, counts) = self.placement, self._off_centre
         self.add_bands(penalty, radius_wl)
         gaps = placement.spacing_wl - (radius_wl[1:] - radius_wl[:-1]), (self.radii[:-1], 1.0), (self.radii[1:], -1.0)
         penalty.add_placement(placement, *gaps)
         half_angle = np.pi / np.maximum(count[ring], LEAST_COUNT)
         least_wl = placement.spacing_wl / (2 * np.sin(half_angle))
-        by_count = self.arounds[ring], least_wl * half_angle**2 / (np.pi * np.tan(half_angle))
-        penalty.add_placement(placement, least_wl - radius_wl[ring], (self.radii[ring], -1.0), by_count)
-        penalty.add_terms(LEAST_COUNT - count[ring], (self.arounds[ring], -1.0))
+        by_count = counts, least_wl * half_angle**2 / (np.pi * np.tan(half_angle))
+        penalty.add_placement(placement, least_wl - radius_wl[ring], (radii, -1.0), by_count)
+        penalty.add_terms(LEAST_COUNT - count[ring], (counts, -1.0))
         excess, by_each = np.array([count.sum() / self._aim.elements - 1]), _TOTAL_STIFFNESS / self._aim.elements
         penalty.add(_TOTAL_STIFFNESS * excess, lambda block: block[:, self.variables["around"]].fill(by_each))
 

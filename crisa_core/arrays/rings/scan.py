@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import BoolArray, IntArray, RealArray
-from .grid import Cells
+from .grid import STEPS, Cells
 
 _LOBES_PER_CELL = 3
-_ROWS = np.arange(-2, 3)
-_STEPS = np.linspace(-0.5, 0.5, 21, dtype=np.float32)
-_QUARTIC = (np.vander(_STEPS, 5) @ np.linalg.inv(np.vander(_ROWS, 5))).T.astype(np.float32)
+_ROWS, _BESIDE = np.arange(-2, 3), np.arange(-1, 2)[:, None]
+_QUARTIC = (np.vander(STEPS, 5) @ np.linalg.inv(np.vander(_ROWS, 5))).T.astype(np.float32)
 
 
 class Lobes(NamedTuple):
@@ -38,7 +37,7 @@ class Scan:
     def peaks(self, cells: Cells, index: IntArray, alarm: RealArray, most: int) -> Lobes:
         """The highest few lobes above `alarm` in each of the cells that `index` names."""
         awake = cells.row[index] >= self._first_awake
-        power = self._power[cells.row[index[awake]]]
+        power = self._power.take(cells.row[index[awake]], axis=0)
         is_peak = _are_peaks(power) & (power > alarm[awake, None].astype(np.float32) ** 2)
         return self._locate(cells, index, awake, power, is_peak, 1, most)
 
@@ -65,26 +64,31 @@ class Scan:
         most: int,
     ) -> Lobes:
         azimuths = power.shape[1]
-        line, column = np.divmod(np.flatnonzero(is_lobe), azimuths)
-        before, here, after = np.sqrt(power[line, (column + _ROWS[1:4, None]) % azimuths])
-        shift = (after - before) / (2 * (2 * here - before - after) + sign * 1e-12)
-        height = sign * (here + shift * (after - before) / 4)
-        order = np.argsort(line - height / (2.1 * np.abs(height).max(initial=1.0)))
-        order = order[np.arange(len(order)) - np.searchsorted(line, line) < _LOBES_PER_CELL]
+        line, column = np.divmod(is_lobe.ravel().nonzero()[0], azimuths)
+        before, here, after = np.sqrt(power.take(line * azimuths + (column + _BESIDE) % azimuths))
+        shift = (rise := after - before) / (2 * (2 * here - before - after) + sign * 1e-12)
+        height = sign * (here + shift * rise / 4)
+        order = (line - height / (2.1 * np.abs(height).max(initial=1.0))).argsort()
+        # The lines are in order, so a lobe is among the first few of its line if the one so many before is on another.
+        is_among_highest = np.ones(len(line), bool)
+        is_among_highest[_LOBES_PER_CELL:] = line[_LOBES_PER_CELL:] != line[:-_LOBES_PER_CELL]
+        order = order[is_among_highest]
         quiet = np.zeros(len(index) - len(power), int)
         cell = np.concatenate([index[~awake], index[awake][line[order]]])
         column, shift = np.concatenate([quiet, column[order]]), np.concatenate([quiet, shift[order]])
         steps, excess = self._along_u(cells, cell, column, sign)
-        keep = np.argpartition(-excess, most)[:most] if len(cell) > most else slice(None)
+        if len(cell) > most:
+            keep = np.argpartition(sign * cells.level[cell] - excess.max(axis=1), most)[:most]
+            cell, column, shift, steps = cell[keep], column[keep], shift[keep], steps[keep]
         u, phi = (cells.row[cell] + steps) * self._step, (column + shift) * (2 * np.pi / azimuths)
-        return Lobes(cell[keep], (steps - cells.start[cell])[keep], u[keep], phi[keep])
+        return Lobes(cell, steps - cells.start[cell], u, phi)
 
     def _along_u(self, cells: Cells, cell: IntArray, column: IntArray, sign: int) -> tuple[RealArray, RealArray]:
-        """(steps from the row, excess over the bound) at the worst place in each cell."""
+        """(steps from the row to the worst place in each cell; the excess at STEPS, less the cell's level)."""
         field = self._parts[:, np.abs(cells.row[cell, None] + _ROWS), column[:, None]] @ _QUARTIC
-        start, end, slope = (each[cell, None].astype(np.float32) for each in (cells.start, cells.end, cells.slope))
-        excess = sign * (0.5 * np.log(field[0] ** 2 + field[1] ** 2 + 1e-18) - slope * (_STEPS - start))
-        excess[(start - 0.03 > _STEPS) | (end + 0.03 < _STEPS)] = -np.inf
-        best = excess.argmax(axis=1)
-        steps = np.clip(_STEPS[best], cells.start[cell], cells.end[cell])
-        return steps, excess[np.arange(len(cell)), best] - sign * cells.level[cell]
+        rise, is_outside = cells.at_steps
+        field *= field
+        excess = 0.5 * np.log(field[0] + field[1] + 1e-18) - rise.take(cell, axis=0)
+        excess *= sign
+        excess[is_outside.take(cell, axis=0)] = -np.inf
+        return np.minimum(np.maximum(STEPS[excess.argmax(axis=1)], cells.start[cell]), cells.end[cell]), excess

@@ -78,8 +78,8 @@ def bilinear(table: RealArray, row: RealArray, column: RealArray) -> tuple[RealA
     row, column = np.minimum(row, height - 1.001), np.minimum(column, width - 1.001)
     top, left = row.astype(int), column.astype(int)
     down, right, flat, at = row - top, column - left, table.ravel(), top * width + left
-    corner, below = flat[at], flat[at + width]
-    slope, slope_below = flat[at + 1] - corner, flat[at + width + 1] - below
+    corner, below = flat.take(at), flat[width:].take(at)
+    slope, slope_below = flat[1:].take(at) - corner, flat[width + 1 :].take(at) - below
     first = corner + slope * right
     by_row = below + slope_below * right - first
     return first + down * by_row, by_row, slope + down * (slope_below - slope)
