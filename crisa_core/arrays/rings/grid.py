@@ -46,7 +46,7 @@ class Cells:
 
     @cached_property
     def at_steps(self) -> tuple[RealArray, BoolArray]:
-        """For each cell and each of STEPS: (the bound over its level at `start`, whether that lies outside the cell)."""
+        """For each cell and each of STEPS: (the bound over its level at `start`, whether that is off the cell)."""
         start, end, slope = (each[:, None].astype(np.float32) for each in (self.start, self.end, self.slope))
         return slope * (STEPS - start), (start - 0.03 > STEPS) | (end + 0.03 < STEPS)
 
