@@ -71,6 +71,16 @@ def test_a_dense_ring_radiates_j0():
         )
 
 
+@pytest.mark.parametrize("radius_wl", [0.02, 0.3, 1.7, 9, 41, 140])
+def test_elements_on_the_rim_have_their_closed_form_mean_at_any_radius(radius_wl):
+    """They have the highest harmonics in φ, and the fastest change with θ, that any layout of their size has."""
+    theta = np.append(np.random.default_rng(0).uniform(0, 90, 60), [0, 90])
+    pair = layout_of(radius_wl * np.array([-0.8, 0.8]), radius_wl * np.array([-0.6, 0.6]), np.array([1, -1]))
+    found = Pattern(pair, Isotropic()).envelope(theta)
+    mean = 2 - 2 * j0(4 * np.pi * radius_wl * np.sin(np.radians(theta)))
+    np.testing.assert_allclose(10 ** (found.mean_db / 10), mean, atol=3e-4)
+
+
 def test_the_envelope_holds_every_cut_and_touches_some():
     layout, theta = random_layout(2), np.linspace(0, 90, 31)
     cuts = np.array([phi_cut(layout, Isotropic(), theta, phi) for phi in np.arange(0, 360, 0.25)])
