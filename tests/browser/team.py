@@ -39,7 +39,7 @@ def site(mode, folder, **environment):
         parts = SimpleNamespace(cache=folder / "cache")
         if mode == "celery":
             port = free_port()
-            environment["CRISA_REDIS_URL"] = f"redis://127.0.0.1:{port}/0"
+            environment["CRISA_REDIS_URL"] = parts.redis_url = f"redis://127.0.0.1:{port}/0"
 
             def start_redis():
                 parts.redis = stack.enter_context(redis_server(port, folder))

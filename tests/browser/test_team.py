@@ -23,7 +23,7 @@ from tests.browser.conftest import solved_design
 from tests.browser.driver import User, profile
 from tests.browser.team import Caller, health_watch, job_processes, mask_of_user, site
 from tests.designs import design_data
-from tests.programs import answers, wait_until, web_server
+from tests.programs import PATIENCE_S, answers, wait_until, web_server
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +34,7 @@ def local(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def celery(tmp_path_factory):
-    with site("celery", tmp_path_factory.mktemp("celery"), CRISA_SILENCE_S=3) as parts:
+    with site("celery", tmp_path_factory.mktemp("celery"), CRISA_SILENCE_S=PATIENCE_S) as parts:
         yield parts
 
 
@@ -199,9 +199,16 @@ def test_a_killed_celery_worker_and_a_new_one_that_spawns_its_processes(celery, 
     user = visit(celery)
     start_long_search(user)
     os.killpg(celery.worker.pid, signal.SIGKILL)
-    told(user, "No worker")
-    celery.start_worker(CRISA_START_METHOD="spawn", CRISA_MAX_JOBS=1)
-    retry_and_stop(user)
+    # A server that soon gives up a silent job answers only while the worker is dead: a live one may just be slow.
+    with web_server(celery.cache, CRISA_REDIS_URL=celery.redis_url, CRISA_SILENCE_S=1) as impatient:
+        user.page.route(
+            "**/_dash-update-component*",
+            lambda route: route.continue_(url=route.request.url.replace(celery.web.url, impatient.url)),
+        )
+        told(user, "No worker")
+        user.page.unroute_all(behavior="wait")
+        celery.start_worker(CRISA_START_METHOD="spawn", CRISA_MAX_JOBS=1)
+        retry_and_stop(user)
     assert user.faults == []
 
 
