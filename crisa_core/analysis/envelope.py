@@ -57,10 +57,8 @@ def _row_peaks(values: RealArray) -> RealArray:
     wrapped = np.hstack([values[:, -1:], values, values[:, :1]])
     row, column = np.divmod(np.flatnonzero((values >= wrapped[:, :-2]) & (values >= wrapped[:, 2:])), values.shape[1])
     before, peak, after = wrapped[row, column + np.arange(3)[:, None]]
-    lifted, highest = (
-        peak + (after - before) ** 2 / (8 * np.maximum(2 * peak - before - after, 1e-30)),
-        values.max(axis=1),
-    )
+    lifted = peak + (after - before) ** 2 / (8 * np.maximum(2 * peak - before - after, 1e-30))
+    highest = values.max(axis=1)
     np.maximum.at(highest, row, lifted)
     return highest
 

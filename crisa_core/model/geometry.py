@@ -32,7 +32,7 @@ class _Arrangement(Checked):
         return False
 
     @property
-    def repeats(self) -> int:
+    def fold(self) -> int:
         """How many times the positions must repeat around the centre."""
         return 1
 
@@ -62,7 +62,7 @@ class Free(_Arrangement):
     symmetry: Annotated[Count, Field(ge=1, le=MAX_SYMMETRY)] = 1  # the layout repeats so many times around its centre
 
     @property
-    def repeats(self) -> int:
+    def fold(self) -> int:
         return self.symmetry
 
     def in_words(self) -> str:

@@ -31,6 +31,8 @@ _ROUNDING = 5e-5
 _FLOWN_PAD = 2e-3
 # The beam has far fewer independent places than the sidelobes, so its bounds need only this share of the guard.
 _GUARD_IN_THE_BEAM = 0.7
+# Errors take at most this share of a field, which keeps its log finite.
+_MOST_LOST = 0.9
 
 
 def _unheeded(*_: object) -> None:
@@ -179,8 +181,9 @@ class Penalty:
 
     def _as_built(self, samples: Samples, spread: Spread, sign: int) -> Samples:
         field, clearance = np.exp(samples.level), self.clearance(samples.noise, samples.room, spread)
-        erring = sign * (clearance if sign > 0 else np.minimum(clearance, 0.9 * field))
-        share = (field / (field + erring))[:, None]
+        is_capped = (sign < 0) & (clearance > _MOST_LOST * field)
+        erring = sign * np.where(is_capped, _MOST_LOST * field, clearance)
+        share = np.where(is_capped, 1, field / (field + erring))[:, None]
 
         def slopes(index: IntArray) -> RealArray:
             return share[index] * samples.slopes(index) + (1 - share[index]) * spread.slopes

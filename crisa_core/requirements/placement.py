@@ -55,7 +55,7 @@ class Placement:
         self.spacing_wl, self.radius_wl = design.spacing_in_force_wl, design.aperture_radius_wl
         self.keep_out_wl, self.free_bands_wl = design.keep_out_wl, design.free_bands_wl()
         self.common_wl, self._beams, self._arrangement = design.common_range_wl, len(design.beams), design.arrangement
-        self.strips, self.symmetry = design.keep_out_strips, design.arrangement.repeats
+        self.strips, self.symmetry = design.keep_out_strips, design.arrangement.fold
         self.phase_bits = design.conditions.phase_bits
         self._width_wl, self._is_held_by_size = design.element.width_wl, design.element.width_wl > design.min_spacing_wl
 

@@ -20,6 +20,8 @@ from tests.rings.test_models import RINGS
 
 FLOORED, COSINE = FLAT_TOP | {"min_directivity_dbi": 14}, {"kind": "cosine", "exponent": 1}
 FLOWN = {"band_percent": 6, "scan_deg": 15, "errors": {"phase_deg": 5, "position_wl": 0.01}}
+# So large that they would swamp the field in the beam.
+SWAMPED = {"errors": {"phase_deg": 30, "amplitude_db": 3}}
 RNG = np.random.default_rng(0)
 
 
@@ -49,10 +51,11 @@ def fit_model():
         (lambda: ExactModel(design(FLOORED, element=COSINE, conditions=FLOWN), RINGS, Aim(48)), 0.03),
         (lambda: RelaxedModel(design(FLOORED, element=COSINE, conditions=FLOWN), RINGS, 1.0, Aim(60)), 0.03),
         (lambda: RelaxedModel(design(FLOORED, element=COSINE), RINGS, 1.0, Aim(60)), 0.03),
+        (lambda: RelaxedModel(design(FLOORED, conditions=SWAMPED), RINGS, 1.0, Aim(60, guard=20)), 0.03),
         (line_model, 0.01),
         (fit_model, 0.002),
     ],
-    ids=["exact rings", "exact, flown", "relaxed, flown", "relaxed rings", "line", "fit"],
+    ids=["exact rings", "exact, flown", "relaxed, flown", "relaxed rings", "relaxed, swamped", "line", "fit"],
 )
 def test_the_gradient_of_the_penalty_equals_finite_differences(make, within, monkeypatch):
     monkeypatch.setattr(penalty, "PLACEMENT_STIFFNESS", 1.0)

@@ -42,7 +42,8 @@ class Cells:
         """At points that lie `offset` steps into their cells."""
         starts, changes = self._lines
         values = starts.take(cell, axis=1) + changes.take(cell, axis=1) * offset
-        return Samples(level, values[0], values[2], values[4:], values[1], values[3], slopes)
+        (bound, built, room, noise), taper = values[:4], values[4:]
+        return Samples(level, bound, room, taper, built, noise, slopes)
 
     @cached_property
     def at_steps(self) -> tuple[RealArray, BoolArray]:

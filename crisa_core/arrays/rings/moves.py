@@ -54,6 +54,30 @@ def _relocate(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     return _add(placement, _drop(placement, rings, rng), rng)
 
 
+def _merge(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """Two neighbours become one ring between them. Close ones are the likeliest."""
+    if len(rings) == 1:
+        return rings
+    odds = 1 / (np.diff(rings.radius_wl) + 0.1 * placement.spacing_wl) ** 2
+    inner = rng.choice(len(odds), p=odds / odds.sum())
+    pair = slice(inner, inner + 2)
+    merged, count = rings.take(np.arange(len(rings)) != inner), rings.count[pair]
+    merged.radius_wl[inner], merged.count[inner] = np.average(rings.radius_wl[pair], weights=count), count.sum()
+    merged.phase_deg[:, inner] = np.angle(np.exp(1j * np.radians(rings.phase_deg[:, pair])) @ count, deg=True)
+    return merged
+
+
+def _slide(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """All rings from one outwards move in or out together, by up to a pitch."""
+    is_moved = (np.arange(len(rings)) >= rng.integers(len(rings))) & (rings.radius_wl > 0)
+    shift_wl = rng.choice([-1, 1]) * rng.uniform(0.3, 1) * _pitch_wl(placement, rings)
+    return replace(rings, radius_wl=np.abs(rings.radius_wl + is_moved * shift_wl)).sorted()
+
+
+def _stretch(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    return replace(rings, radius_wl=rings.radius_wl * np.exp(rng.normal(0, 0.08)))
+
+
 def _toggle_centre(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     """Swap a centre element for a small ring, or the other way, or add one."""
     has_centre = rings.radius_wl[0] == 0
@@ -135,6 +159,7 @@ def _spin(placement: Placement, rings: Rings, rng: Generator) -> Rings:
 
 RESHAPING: dict[RingMove, float] = {
     _unchanged: 1, _shake: 2, _drop: 1.5, _add: 2, _relocate: 2, _toggle_centre: 1, _rephase: 1.5,
+    _merge: 1.5, _slide: 1.5, _stretch: 1,
 }  # fmt: skip
 RETOUCHING: dict[RingMove, float] = {_shift: 5, _match: 2, _spin: 1.5}
 
