@@ -31,8 +31,9 @@ class Population:
         self.members: list[Member] = []
 
     def credit(self, elements: int) -> float:
-        efolds = float(np.log(self.goal / elements)) if self.goal else 0.0
-        return min(self._tuning.credit_per_efold * efolds, self._tuning.most_credit)
+        """A draft that is too large pays the full price, or its ample slack would win it every trial."""
+        tuning, efolds = self._tuning, float(np.log(self.goal / elements)) if self.goal else 0.0
+        return min((tuning.credit_per_efold if efolds > 0 else tuning.slack_per_efold) * efolds, tuning.most_credit)
 
     def score(self, draft: Draft[Any]) -> float:
         return draft.slack + self.credit(draft.elements)
