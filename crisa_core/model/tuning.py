@@ -14,7 +14,7 @@ from .result import Effort
 class Tuning:
     # The budgets of work. A faithful search keeps to the source that it is given.
     faithful: float = 450
-    quick: float = 1_800
+    quick: float = 1_600
     default: float = 21_000
     thorough: float = 150_000
     work_per_further_beam: float = 1.7  # as a share of the first one's: a trial costs more, and more are needed
@@ -26,8 +26,8 @@ class Tuning:
     trials_under_way: tuple[int, int] = 4, 12  # at first, and at most
 
     # What a trial does: a fresh start, or else a new shape of a member, or else a retouch.
-    fresh_share: tuple[float, float] = 0.03, 0.5  # always, and more at full boldness
-    reshape_share: tuple[float, float] = 0.25, 0.45
+    fresh_share: tuple[float, float] = 0.015, 0.35  # always, and more at full boldness
+    reshape_share: tuple[float, float] = 0.35, 0.5
     small_sources_first: float = 3.0  # at full boldness, a source's odds fall with this power of its radius
     slack_per_efold: float = 0.4  # what e times the elements typically buys
     passing_slack: float = 0.012  # a penalty overrates slack by about this
@@ -41,7 +41,7 @@ class Tuning:
     patience: float = 8  # most of it within this many trials
     fatigue: float = 0.04  # in promises: what e times the trials count against a member, so that others get a turn
     entry: float = 2.0  # a new shape is dropped once it trails the best by this many promises
-    credit_per_efold: float = 0.15  # slack credited for being smaller than the goal
+    credit_per_efold: float = 0.25  # slack credited for being smaller than the goal
     most_credit: float = 0.05  # modest, since many shapes gain nothing from more elements
     margin_per_slack: float = 0.1  # once layouts compete on margin, differences are this much smaller
 
@@ -52,8 +52,8 @@ class Tuning:
     guard_step: float = 0.04  # a smaller correction waits, since each one means refining the members again
 
     # Rings.
-    hops: int = 3  # moves that a new shape tries on the cheap model, of which the best is polished
-    hop_slack_per_efold: float = 0.12  # the price of elements in that choice
+    hops: int = 4  # moves that a new shape tries on the cheap model, of which the best is polished
+    hop_slack_per_efold: float = 0.2  # the price of elements in that choice
     crest_spread: float = 0.14  # of the log of the ripple's crest factor, from trial to trial
     crest_gain: float = 1.5  # how fast a lineage corrects that factor from its exact results
 

@@ -68,6 +68,13 @@ class Model(ABC):
         self.x, self._damping, self.evaluations = found.x, found.damping, self.evaluations + found.evaluations
         return -found.value / stage.reward
 
+    def strict(self, gain: float) -> float:
+        """From the gain of a descent for slack alone, what would be left with no violation at all.
+
+        To first order, removing the violations of a quadratic penalty costs that penalty once more.
+        """
+        return 2 * gain - float(self.x[self.variables["slack"].start])
+
     def fix_phases(self, bits: int, beams: int, stage: Stage, least_gain: float = -np.inf, turn: float = 0) -> float:
         """Fixes the phases on a shifter's grid, the nearest first, and lets all else make up for it. Gives the gain.
 

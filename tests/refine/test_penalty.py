@@ -11,6 +11,7 @@ from crisa_core.arrays.rings.relaxed import RelaxedModel
 from crisa_core.model.templates import flat_top, pencil, two_sided
 from crisa_core.numerics.hinge import minimise
 from crisa_core.refine import penalty
+from crisa_core.refine.model import Model, Stage
 from crisa_core.refine.variables import Variables
 from crisa_core.requirements.compiled import requirements_of
 from crisa_core.sources.array_pencil import steering
@@ -105,3 +106,17 @@ def test_it_keeps_to_its_budget_and_gives_up_on_a_goal_out_of_reach():
     problem = on_the_disc, [0.1, -0.2], [-3e-3, -4e-3]
     assert descend(*problem, evaluations=3).evaluations == 3
     assert descend(*problem, give_up_above=-10).evaluations == 5 < descend(*problem).evaluations
+
+
+def test_the_strict_gain_of_a_soft_descent_is_the_minimax():
+    class Bounded(Model):
+        """The slack may pass neither 0.3 + a nor 0.1 - a, so it is at most 0.2."""
+
+        def add_rows(self, penalty):
+            for limit, sign in (0.3, 1.0), (0.1, -1.0):
+                penalty.add_terms(np.array([penalty.slack - limit - sign * penalty.x[0]]), (0, -sign), (2, 1.0))
+
+    model = Bounded(1, for_margin=False, guard=0, a=1)
+    model.x, model.scale = np.zeros(3), np.ones(3)
+    gain = model.descend(Stage(0.1, 200, 1e-12, 1.0))
+    assert (gain, model.strict(gain)) == pytest.approx((0.225, 0.2), abs=1e-5)

@@ -5,7 +5,11 @@ import pytest
 
 from benchmarks.generator import generate
 from crisa_core import InputError, preset, synthesise
+from crisa_core.arrays.protocol import Draft
 from crisa_core.io.layout_csv import layout_csv
+from crisa_core.model.layout import Rings
+from crisa_core.model.tuning import TUNING
+from crisa_core.search.population import Population
 from tests import brute
 from tests.designs import FLAT_TOP, NOTCHED_RING, PENCIL, STEEP, assert_judged_truly, design
 
@@ -140,3 +144,11 @@ def test_a_hopeless_design_still_gives_a_layout_that_fits(wanted, elements):
 def test_an_impossible_count_is_refused(elements, words):
     with pytest.raises(InputError, match=words):
         synthesise(design(), elements=elements)
+
+
+def test_a_member_far_too_large_does_not_outrank_one_that_nearly_passes():
+    population = Population(TUNING)
+    population.goal = 200
+    for count, slack in (1000, 0.35), (190, -0.01):
+        population.offer(Draft(Rings.of(np.array([count / 10]), np.array([count]), np.zeros(1)), slack))
+    assert [each.elements for each in population.ranked()] == [190, 1000]

@@ -28,7 +28,7 @@ _FILL_FACTORS, _FIRST_FILL = (0.2, 0.3, 0.42, 0.56, 0.75), (0.12, 0.6)
 # A sector has at least so many elements. Past this radius, only a symmetric layout is quick enough to refine.
 _LEAST_IN_SECTOR, _LARGE_WL = 12, 30.0
 # Of the usual budget, and past that radius, where the budget has grown already and the rings have taken long.
-_WORK_SHARES = 1.5, 0.7
+_WORK_SHARES = 1.4, 0.55
 # Rings that miss by more than this are no start.
 _USEFUL_MISS_DB = 3.0
 # A change of count by more than this share is spread evenly.

@@ -193,12 +193,16 @@ def polish(design: Design, rings: Rings, aim: Aim) -> Draft[Rings]:
     """The radii, rotations and phases of most slack for these counts."""
     model, bits, passes = ExactModel(design, rings, aim), design.conditions.phase_bits, False
     slack = model.descend(_ROUGH_FOR_MARGIN if aim.for_margin else _ROUGH, aim.least_slack)
+    strict_slack = model.strict(slack)
     is_promising = slack > aim.least_slack and (slack > 0 or aim.for_margin)
     if bits and (is_promising or not np.isfinite(aim.least_slack)):
         slack, passes = _on_the_grid(model, bits, aim)
     elif is_promising and not (passes := not aim.for_margin and model.passes()):
         model.descend(_FINE)
         passes = model.passes()
+    if not (passes or bits or aim.for_margin):
+        # A shape that can never hold the ripple would otherwise seem to be always just short of passing.
+        slack = strict_slack
     radius_wl, rotation, phase = model.unpack(model.x)
     rings = replace(rings, radius_wl=radius_wl, rotation_deg=np.degrees(rotation), phase_deg=np.degrees(phase))
     return Draft(rings.sorted(), slack, passes, model.work)
