@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 from .analysis.verdict import check
 from .model import Design, Layout, Result
@@ -113,7 +113,8 @@ def _all_remedies(
                     unmet.append(dial)
         # These change several things at once, and would only ask more than one that was found.
         if len(unmet) == len(tried):
-            yield from islice(filter(None, mapper(trier.mildest, last_resorts)), 1)
+            tries = (mapper(attempt, last_resorts) for attempt in (trier.mildest, trier.at_length))
+            yield from islice(filter(None, chain.from_iterable(tries)), 1)
 
 
 def remedies(

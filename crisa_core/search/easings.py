@@ -262,7 +262,8 @@ class _Dials:
             self._dial(*hardware),
             self._dial(*hardware, sidelobes, (self._on_beam(_lower_floor), sidelobes[1])),
         ]
-        return [*together, self._dial((lambda design, _: _as_it_is(design, self._report), [0]))]
+        as_it_is = self._dial((lambda design, _: _as_it_is(design, self._report), [0]))
+        return [dial for dial in (*together, as_it_is) if dial]
 
 
 def dials(design: Design, report: Report) -> tuple[list[Dial], list[Dial]]:
