@@ -75,7 +75,7 @@ def tapers() -> None:
 
 
 def generated(seeds: range = range(100, 140)) -> None:
-    """Quick searches. The search's constants were tuned on seeds below 20."""
+    """Quick searches. The search's constants were tuned on seeds below 50, and seeds 100 to 119 chose among sets."""
     header("Design", "Radius (λ)", "Element", "Elements", "Verdict", "Margin (dB)", "Seconds")
     solved = []
     for seed in seeds:

@@ -23,6 +23,10 @@ _QUIET = [
     "NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,Translate",
 ]
 _VIEWPORT = {"width": 1366, "height": 768}
+# A notice fades by the clock, which a slow test may not beat.
+_KEEP_LAST_NOTICE = """new MutationObserver(() => {
+    window.lastNotice = document.getElementById("notice")?.textContent || window.lastNotice;
+}).observe(document, {childList: true, subtree: true})"""
 # For each profile, the tabs that users have left. One that has compiled the scripts opens the app in half the time.
 _spare_tabs = defaultdict(list)
 
@@ -41,6 +45,7 @@ def profile(browser, url, **options):
     context.add_init_script(
         f"addEventListener('load', async () => {{ try {{ window.crisa = await {ENTRY}; }} catch {{}} }})"
     )
+    context.add_init_script(_KEEP_LAST_NOTICE)
     return context
 
 
@@ -136,10 +141,13 @@ class User:
         self.field(label).fill(str(text))
         self.field(label).press("Enter")
 
+    def notified(self, words):
+        self.page.wait_for_function("words => window.lastNotice?.includes(words)", arg=words)
+
     def keep(self, name):
         self.press("Keep…")
         self.type("Keep as", name)
-        expect(self.page.locator("#notice")).to_contain_text("Kept as")
+        self.notified(f"Kept as “{name}”")
 
     def figure(self, name):
         return float(

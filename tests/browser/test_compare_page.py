@@ -87,7 +87,7 @@ def test_the_table_fills_sorts_and_pins_up_to_four(comparing):
     for _ in range(2):
         comparing.page.locator("#equivalents td button", has_text="Pin").first.click()
     expect(comparing.page.locator(".pin")).to_have_count(4)
-    expect(comparing.page.locator("#notice")).to_contain_text("unpin one")
+    comparing.notified("unpin one")
     comparing.press("Unpin B")
     expect(comparing.page.locator(".pin")).to_have_count(3)
 

@@ -63,7 +63,7 @@ def test_bad_input_is_named_and_loses_nothing(solved):
     expect(solved.verdict).to_contain_text("Radius is 500 λ, past the limit of 150 λ")
     expect(solved.field("Radius")).to_have_attribute("aria-invalid", "true")
     solved.upload("Open…", "broken.json", b"{")
-    expect(solved.page.locator("#notice")).to_contain_text("not valid JSON")
+    solved.notified("not valid JSON")
     solved.press("Undo")
     solved.settle()
     assert solved.figure("Elements") == elements

@@ -68,7 +68,7 @@ def test_masks_and_layouts_ask_where_they_must(user):
         shows(user, "Min. directivity", 29.36 if name == "both-units.csv" else 16.52)
     user.type("Frequency", 24)
     load(user, "Load layout…", "both-units.csv")
-    expect(user.page.locator("#notice")).to_contain_text("disagree at 24 GHz")
+    user.notified("disagree at 24 GHz")
     user.press("its metric size")
     shows(user, "Min. directivity", 30.88)
 

@@ -96,7 +96,7 @@ def test_a_failed_study_is_in_the_verdict_the_report_and_the_export(user):
         expect(user.verdict).to_contain_text("Fails as built")
         assert b"Yield 0% of 5 builds" in user.export("report")
         user.export("hfss")
-        expect(user.page.locator("#notice")).to_contain_text("only as drawn")
+        user.notified("only as drawn")
         user.page.reload()
 
 
@@ -109,7 +109,7 @@ def test_check_only_judges_and_a_miss_is_not_exported_in_silence(user):
     assert user.csv() == before
     user.press("Dismiss")
     user.export("hfss")
-    expect(user.page.locator("#notice")).to_contain_text("The exported layout misses its design")
+    user.notified("The exported layout misses its design")
 
 
 def test_quantised_phases_end_with_their_design(user):

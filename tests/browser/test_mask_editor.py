@@ -55,7 +55,7 @@ def test_points_are_added_and_deleted(solved):
     solved.press("Delete point")
     solved.press("Delete point")
     assert solved.mask()["lower_db"] == [[11, -1]]
-    expect(solved.page.locator("#notice")).to_contain_text("at least one point")
+    solved.notified("at least one point")
 
 
 def test_arrow_keys_nudge_and_undo_and_redo_follow(solved):
@@ -119,7 +119,7 @@ def test_the_table_keeps_in_step_and_takes_pasted_rows(solved):
     expect(solved.handle("lower", 1)).to_have_attribute("aria-label", "Lower point 2: 7.5°, -1 dB")
     angle.fill("120")
     angle.press("Enter")
-    expect(solved.page.locator("#notice")).to_contain_text("120°")
+    solved.notified("120°")
     solved.page.evaluate("navigator.clipboard.writeText('0\\t\u22122,5\\r\\n5\\t-1,5\\r\\n10\\t-1\\r\\n')")
     solved.page.get_by_label("Lower point 1 angle").focus()
     solved.page.keyboard.press("Control+v")

@@ -40,7 +40,7 @@ def test_a_specification_in_millimetres_leads_by_the_advice_to_a_layout_that_mee
         max(np.hypot(float(row["x_mm"]), float(row["y_mm"])) for row in rows)
         <= float(solved.field("Radius").input_value()) + 1e-3
     )
-    expect(solved.page.locator("#notice")).to_contain_text(f"the designed layout of “Test”, {promised} elements")
+    solved.notified(f"the designed layout of “Test”, {promised} elements")
     expect(solved.page.locator("#layout-plot")).to_contain_text("x (mm)")
     assert "Radius (mm)" in solved.export("report").decode()
 

@@ -24,6 +24,7 @@ _FLIPS_PER_LENGTH = 4
 _SHAKE_WL, _SHAKE = 0.2, 0.5
 _PITCHES_WL = 0.5, 1.0
 _PENCIL_PHASE_ODDS = 0.15
+_SLACK_SPENT = 0.2, 0.8
 _WORK_SHARE = 2.0  # a trial costs several of those of rings
 
 
@@ -75,7 +76,11 @@ class SparseLine(Geometry[Layout]):
             )
             return Draft(taper_line(self.design, sources, count, amplitude_only=rng.random() < 0.4), work=5 + count / 5)
         layout, index = parent.shape, np.arange(parent.elements)
-        count = min(aim.elements, parent.elements) if move == "reshape" and aim.shrink else aim.elements
+        count = aim.elements
+        if move == "reshape" and aim.shrink:
+            # Refinement sheds no elements, and trials are dear, so a new shape spends its parent's slack at once.
+            efolds = rng.uniform(*_SLACK_SPENT) * max(parent.slack, 0) / self.tuning.slack_per_efold
+            count = min(count, math.ceil(parent.elements * math.exp(-efolds)))
         # It is stretched to another count, or robbed of random elements.
         is_stretched = count > len(layout) or rng.random() < 0.5
         places = np.linspace(0, index[-1], count) if is_stretched else np.sort(rng.choice(index, count, replace=False))
