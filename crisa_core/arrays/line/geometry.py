@@ -24,7 +24,7 @@ _FLIPS_PER_LENGTH = 4
 _SHAKE_WL, _SHAKE = 0.2, 0.5
 _PITCHES_WL = 0.5, 1.0
 _PENCIL_PHASE_ODDS = 0.15
-_SLACK_SPENT = 0.2, 0.8
+_SLACK_SPENT = 0.2, 0.8  # the share of its parent's slack that a new shape trades for elements
 _WORK_SHARE = 2.0  # a trial costs several of those of rings
 
 
