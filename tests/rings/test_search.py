@@ -149,6 +149,6 @@ def test_an_impossible_count_is_refused(elements, words):
 def test_a_member_far_too_large_does_not_outrank_one_that_nearly_passes():
     population = Population(TUNING)
     population.goal = 200
-    for count, slack in (1000, 0.35), (190, -0.01):
+    for count, slack in (1000, 0.5), (190, -0.01):
         population.offer(Draft(Rings.of(np.array([count / 10]), np.array([count]), np.zeros(1)), slack))
     assert [each.elements for each in population.ranked()] == [190, 1000]
