@@ -26,6 +26,7 @@ _ROOT = Path(__file__).parent.parent
 _RELEASE = os.environ.get("CRISA_BENCHMARK_COMMIT", "8a6dc71")
 _ABLATION_WORK, _ABLATION_SEEDS = 7000, range(15)
 _CHANGES: dict[str, dict[str, Any]] = {
+    "One rounding": {"roundings": 1},
     "One hop": {"hops": 1},
     "A fixed crest factor": {"crest_spread": 0, "crest_gain": 0},
     "No credit for size": {"credit_per_efold": 0},

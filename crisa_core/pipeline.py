@@ -5,10 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from .analysis.builds import VERDICT_SEED, random_builds, verdict_builds
-from .analysis.verdict import builds_work, verdict_work
 from .arrays import geometry_of
 from .arrays.protocol import Draft, Geometry, Start
 from .model import Design, Effort, InputError, Layout, Listener, Method, Progress, Result
@@ -19,35 +15,13 @@ from .options import check_options, checked_start, is_searched, usable_feeds, wi
 from .search.advice import advised
 from .search.feeds import search_feeds
 from .search.forerun import search_after_forerunner
-from .search.guard import is_worth_a_verdict
 from .search.rounded import search_then_round
 from .search.search import ALL_BUT_DONE, Search, best_draft
 from .search.tradeoff import trace
-from .search.trial import Outcome, Trial
+from .search.trial import attempt
 from .sources.best import circular_source
 from .sources.flips import FlipSet
 from .sources.source import Source, SourceFamily
-
-
-def attempt(trial: Trial) -> Outcome:
-    """One trial of the search: a start or a move, then refinement, then the verdict if that is worth having."""
-    geometry, aim, draft, work = trial.geometry, trial.aim, trial.parent, 1.0
-    if trial.move != "polish" or not isinstance(draft, Draft):
-        draft = geometry.propose(trial.move, draft, aim, np.random.default_rng(trial.seed))
-        work += draft.work
-        if -np.inf < draft.slack < aim.least_slack or draft.elements > aim.elements:
-            return Outcome(work)
-    draft = geometry.refine(draft, aim)
-    work, design, failed_share = work + draft.work, geometry.design, None
-    if trial.check_above is not None and not (draft.passes and draft.slack > trial.check_above):
-        return Outcome(work, draft)
-    if trial.check_above is not None and (errors := design.conditions.errors).describe():
-        builds = random_builds(design, draft.layout(), verdict_builds(errors) // 2, VERDICT_SEED + 1 + trial.seed)
-        work, failed_share = work + builds_work(draft.layout()), 1 - float(builds.passes.mean())
-        if not is_worth_a_verdict(errors, failed_share):
-            return Outcome(work, draft, None, failed_share)
-    result = draft.judged(design)
-    return Outcome(work + verdict_work(design, result.layout), draft, result, failed_share)
 
 
 def solve(

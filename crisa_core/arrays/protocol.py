@@ -18,8 +18,9 @@ from ..sources.source import SourceFamily
 
 # A source for each beam, all of one size.
 Start = Sequence[SourceFamily]
-# Fresh from a start; or from a parent: a new shape, its own shape at another count, a small change, or none.
-Move = Literal["fresh", "reshape", "resize", "retouch", "polish"]
+# Fresh from a start; or from a parent: a new shape, its own less what it needs least, its own at another count,
+# a small change, or none. A geometry that cannot prune resizes.
+Move = Literal["fresh", "reshape", "prune", "resize", "retouch", "polish"]
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,7 @@ class Tuning:
     # Rings.
     hops: int = 4  # moves that a new shape tries on the cheap model, of which the best is polished
     hop_slack_per_efold: float = 0.2  # the price of elements in that choice
+    roundings: int = 12  # ways to make its counts whole, of which the likeliest is polished
     crest_spread: float = 0.14  # of the log of the ripple's crest factor, from trial to trial
     crest_gain: float = 1.5  # how fast a lineage corrects that factor from its exact results
 

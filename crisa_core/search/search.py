@@ -5,9 +5,10 @@ and the budget is counted in work, so the result depends on neither the clock no
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..numerics.workers import Mapper
 from .archive import Archive
 from .guard import corrected_guard
 from .population import Member, Population
-from .trial import Outcome, Run, Trial
+from .trial import Outcome, Run, Trial, attempt
 
 # The fraction that is reported once the budget is spent.
 ALL_BUT_DONE = 0.99
@@ -32,8 +33,12 @@ _FIRST_MEMBERS, _FIRST_TRIALS = 4, 12
 _THRIFTY_TRIALS = 4
 # When the measure of the members changes, so many of them are measured again.
 _KEPT_MEMBERS = 6
-# A start that misses is mended in rounds. Each reshapes it with this multiple of its elements, and retouches it.
-_GROWTHS, _RETOUCH_GROWTHS = (1.08, 1.12, 1.16, 1.22, 1.3), (1.016, 1.04)
+# A start that misses is tried with these multiples of its elements: first hastily, then reshaped and retouched too.
+_GROWTHS, _RETOUCH_GROWTHS = (1.07, 1.13, 1.19, 1.26), (1.016, 1.04)
+# A hasty trial is given up when this is out of its reach.
+_HOPELESS_SLACK = -0.005
+# The first trials from a start go one by one until so much work is done, and then so many at a time.
+_SOLO_WORK, _MENDING_BATCH = 250, 4
 _SHAPING: tuple[Move, ...] = "resize", "reshape"
 
 
@@ -103,21 +108,39 @@ class Search:
             )
             self._record(Outcome(0, result=judged))
 
-        def trial(move: Move, parent: Draft[Any], elements: float) -> Trial:
-            # Until something meets, a layout is wanted sooner than a small one.
-            aim = Aim(min(int(np.ceil(elements)), self._most), shrink=self._fewest and bool(self._archive.passing))
-            return Trial(self._geometry, move, parent, aim, self._seed(), -np.inf)
+        steps = self._slimming(draft) if self._archive.passing else self._mending(draft)
+        while trials := list(islice(steps, 1 if self._work < _SOLO_WORK else _MENDING_BATCH)):
+            # A lone trial is done here, sooner than a worker would be ready for it.
+            self._admit(self._run(trials) if trials[1:] else [self._record(attempt(trials[0]))])
 
-        # Even a draft that is too large is a parent, since its children are cut to size.
-        elements = draft.elements if self._fewest else self._most
-        own = [trial("polish", draft, draft.elements)] * (draft.elements <= self._most)
-        self._admit(self._run([*own, trial("resize", draft, elements * (1 if self._archive.passing else _GROWTHS[0]))]))
-        for growth in _GROWTHS[1:]:
-            if self._archive.passing or not self._population.members or self._work > self._budget:
-                break
-            parent = self._population.ranked()[0]
-            trials = [trial("retouch", parent, parent.elements * each) for each in _RETOUCH_GROWTHS]
-            self._admit(self._run([*trials, *(trial(move, parent, elements * growth) for move in _SHAPING)]))
+    def _step(
+        self, move: Move, parent: Draft[Any], elements: float, *, shrink: bool = False, least_slack: float = -np.inf
+    ) -> Trial:
+        aim = Aim(min(int(np.ceil(elements)), self._most), shrink=shrink, least_slack=least_slack, guard=self._guard)
+        return Trial(self._geometry, move, parent, aim, self._seed(), -np.inf)
+
+    def _slimming(self, start: Draft[Any]) -> Iterator[Trial]:
+        """The first trials from a start that meets."""
+        if self._fewest:
+            yield self._step("prune", start, self._goal(), least_slack=_HOPELESS_SLACK)
+        yield self._step("polish", start, start.elements)
+        yield self._step("resize", start, self._goal(), shrink=self._fewest)
+
+    def _mending(self, start: Draft[Any]) -> Iterator[Trial]:
+        """Trials with more and more elements, until one meets. A layout is wanted sooner than a small one."""
+        elements = start.elements if self._fewest else self._most
+        if start.elements <= self._most:
+            yield self._step("polish", start, start.elements)
+        for is_hasty, growth in product((True, False), _GROWTHS):
+            if self._archive.passing or self._work > self._budget:
+                return
+            # Even a start that is too large is a parent, since its children are cut to size.
+            parent = next(iter(self._population.ranked()), start)
+            if is_hasty:
+                yield self._step("resize", parent, elements * growth, least_slack=_HOPELESS_SLACK)
+            else:
+                yield from (self._step("retouch", parent, parent.elements * each) for each in _RETOUCH_GROWTHS)
+                yield from (self._step(move, parent, elements * growth) for move in _SHAPING)
 
     def _adapt(self) -> None:
         self._correct_guard()

@@ -23,6 +23,8 @@ _ROUGH, _ROUGH_FOR_MARGIN, _FINE = Stage(0.1, 60, 1.5e-3, 1.0), Stage(0.1, 60, 2
 _FIXING, _STIFF = Stage(0.015, 10, 3e-4, 0.1), Stage(0.001, 25, 1e-4, 0.03)
 # With this much slack before its phases are fixed, a layout is worth rounding in several ways.
 _WORTH_TURNS, _TURNS = 0.003, (0.0, 0.5, 0.25, 0.75)
+# A finer descent seldom finds more than this beyond the strict slack of a rough one.
+_STRICT_DOUBT = 0.004
 
 
 class ExactModel(RingModel):
@@ -168,6 +170,11 @@ class ExactModel(RingModel):
         penalty.add_placement(self.placement, self.placement.spacing_wl - gap_wl, *by_radii, *by_rotations)
 
 
+def _stiffened(model: ExactModel, slack: float) -> float:
+    """A fine descent leaves a slight violation, which a draft with slack to spare can trade away."""
+    return model.descend(_STIFF) if slack > 0 and not model.passes() else slack
+
+
 def _on_the_grid(model: ExactModel, bits: int, aim: Aim) -> tuple[float, bool]:
     """(slack, whether it passes) with the phases fixed.
 
@@ -179,9 +186,7 @@ def _on_the_grid(model: ExactModel, bits: int, aim: Aim) -> tuple[float, bool]:
     best = -np.inf, free_x
     for turn in _TURNS if free_slack > _WORTH_TURNS else _TURNS[:1]:
         model.x, model.scale = free_x, free_scale.copy()
-        slack = model.fix_phases(bits, len(model.cases), _FIXING, turn=turn)
-        if slack > 0 and not model.passes():
-            slack = model.descend(_STIFF)
+        slack = _stiffened(model, model.fix_phases(bits, len(model.cases), _FIXING, turn=turn))
         best = max(best, (slack, model.x), key=lambda each: each[0])
         if model.passes() and not aim.for_margin:
             return slack, True
@@ -197,8 +202,11 @@ def polish(design: Design, rings: Rings, aim: Aim) -> Draft[Rings]:
     is_promising = slack > aim.least_slack and (slack > 0 or aim.for_margin)
     if bits and (is_promising or not np.isfinite(aim.least_slack)):
         slack, passes = _on_the_grid(model, bits, aim)
-    elif is_promising and not (passes := not aim.for_margin and model.passes()):
+    elif is_promising and aim.for_margin:
         model.descend(_FINE)
+        passes = model.passes()
+    elif is_promising and not (passes := model.passes()) and strict_slack > -_STRICT_DOUBT:
+        _stiffened(model, model.descend(_FINE))
         passes = model.passes()
     if not (passes or bits or aim.for_margin):
         # A shape that can never hold the ripple would otherwise seem to be always just short of passing.

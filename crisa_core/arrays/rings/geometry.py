@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from ...model import InputError, Layout, Method, Rings
 from ...model.limits import MAX_ELEMENTS
+from ...refine.model import Stage
 from ...sources.best import circular_source
 from ...sources.common import common_sources
 from ...sources.equivalents import smoothest
@@ -17,7 +18,8 @@ from ..protocol import Aim, Draft, Geometry, Move, Start
 from . import moves
 from .exact import polish
 from .packing import capacity, make_fit, ring_capacity
-from .relaxed import relax
+from .parity import likeliest
+from .relaxed import BOLD, BRIEF, USUAL, relax
 from .shared_taper import shared_taper
 from .starts import fresh_rings, source_ladder
 from .taper import amplitude_taper, complex_taper, with_local_phases
@@ -29,6 +31,13 @@ _FILL_FACTORS = 0.2, 0.3, 0.42, 0.56, 0.75
 _CREST_RANGE, _MOST_CREST_CORRECTION = (0.6, 1.8), 0.2
 # The relaxed model is expected to promise this much more slack than the exact one finds.
 _USUAL_ROUNDING_LOSS = 0.01
+_ROUNDING_WORK = 0.15
+
+
+def _best_of(drafts: Sequence[Draft[Rings]], slack_per_efold: float = 0) -> Draft[Rings]:
+    """At this price of elements. It bears the work of them all."""
+    best = max(drafts, key=lambda each: each.slack - slack_per_efold * np.log(each.shape.count.sum()))
+    return replace(best, work=sum(each.work for each in drafts))
 
 
 class ConcentricRings(Geometry[Rings]):
@@ -65,25 +74,31 @@ class ConcentricRings(Geometry[Rings]):
             np.exp(rng.normal(0, tuning.crest_spread))
         )
 
-        def settle(rings: Rings, *, bold: bool = False) -> Draft[Rings]:
+        def settle(rings: Rings, stages: Sequence[Stage] = USUAL, aim: Aim = aim) -> Draft[Rings]:
             # The relaxed model grows the count if that pays, so the start need only be near.
             elements = min(aim.elements, rings.elements + 3 if aim.shrink else int(1.6 * rings.elements) + 3)
-            return relax(self.design, make_fit(placement, rings, elements), aim, crest=crest, bold=bold)
+            return relax(self.design, make_fit(placement, rings, elements), aim, crest, stages)
+
+        def settle_or_split(rings: Rings) -> Draft[Rings]:
+            # Where rings are full, more elements are of no use without another ring.
+            return _best_of([settle(rings), settle(moves.split(placement, rings, rng))])
 
         def hop(rings: Rings) -> Draft[Rings]:
             return settle(moves.pick(moves.RESHAPING, rng)(placement, rings, rng))
 
         if not isinstance(parent, Draft):
-            return settle(fresh_rings(placement, parent, aim, rng), bold=True)
+            return settle(fresh_rings(placement, parent, aim, rng), BOLD)
         if move == "resize":
-            return settle(parent.shape)
+            return settle_or_split(parent.shape) if aim.elements > parent.elements else settle(parent.shape)
+        if move == "prune":
+            thrifty = replace(aim, shrink=True, least_slack=-np.inf)
+            glances = [settle(each, BRIEF, thrifty) for each in moves.less_one_ring(parent.shape)]
+            best = _best_of(glances, tuning.hop_slack_per_efold)
+            return _best_of([best, settle_or_split(best.shape)])
         best = hop(parent.shape)
         for _ in range(tuning.hops - 1):
             other = hop((best if best.slack > aim.least_slack else parent).shape)
-            better = max(
-                best, other, key=lambda it: it.slack - tuning.hop_slack_per_efold * np.log(it.shape.count.sum())
-            )
-            best = replace(better, work=best.work + other.work)
+            best = _best_of([best, other], tuning.hop_slack_per_efold)
         return best
 
     def propose(self, move: Move, parent: Start | Draft[Rings], aim: Aim, rng: Generator) -> Draft[Rings]:
@@ -92,7 +107,11 @@ class ConcentricRings(Geometry[Rings]):
                 moves.retouched(self.placement, parent.shape, aim.elements, rng), calibration=parent.calibration
             )
         relaxed = self._relaxed(move, parent, aim, rng)
-        return replace(relaxed, shape=moves.rounded(self.placement, relaxed.shape, aim.elements, rng))
+        if relaxed.slack < aim.least_slack:
+            return relaxed
+        options = moves.roundings(self.placement, relaxed.shape, aim.elements, rng, self.tuning.roundings)
+        shape = likeliest(self.design, relaxed.shape, options)
+        return replace(relaxed, shape=shape, work=relaxed.work + _ROUNDING_WORK * len(options))
 
     def refine(self, draft: Draft[Rings], aim: Aim) -> Draft[Rings]:
         polished, crest = polish(self.design, draft.shape, aim), draft.calibration
@@ -102,4 +121,4 @@ class ConcentricRings(Geometry[Rings]):
         return replace(polished, calibration=float(np.clip(crest, *_CREST_RANGE)))
 
     def eased_slack(self, draft: Draft[Rings], elements: int) -> float:
-        return max(relax(self.design, draft.shape, Aim(elements), crest=1.0, bold=bold).slack for bold in (False, True))
+        return max(relax(self.design, draft.shape, Aim(elements), 1.0, stages).slack for stages in (USUAL, BOLD))

@@ -10,11 +10,17 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ...model import IntArray, Rings
+from ...model import IntArray, RealArray, Rings
 from ...requirements.placement import Placement
 from .packing import apportion, make_fit, ring_capacity
 
 RingMove = Callable[[Placement, Rings, Generator], Rings]
+
+# Before it is rounded, a count moves by up to so many elements in the first few tries, and then by this times its root.
+_CLOSE_ROUNDING, _CLOSE_ROUNDINGS, _WIDE_ROUNDING = 0.3, 2, 0.2
+# The odds that a ring is split go with this power of how full it is.
+_FULLNESS_POWER = 8
+_STRETCH_SPREAD = 0.08  # of the log of the radii
 
 
 def _pitch_wl(placement: Placement, rings: Rings) -> float:
@@ -50,6 +56,23 @@ def _add(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     return grown.sorted()
 
 
+def split(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    """A ring becomes two, of which the new one lies inside it. Full ones are by far the likeliest."""
+    fullness = rings.count / ring_capacity(rings.radius_wl, placement.spacing_wl) * (rings.radius_wl > 0)
+    odds = fullness**_FULLNESS_POWER + 1e-30
+    ring = rng.choice(len(rings), p=odds / odds.sum())
+    grown = rings.take(np.insert(np.arange(len(rings)), ring, ring))
+    grown = replace(grown, count=grown.count.astype(float))
+    grown.radius_wl[ring] = (rings.radius_wl[ring] + (rings.radius_wl[ring - 1] if ring else 0)) / 2
+    grown.count[[ring, ring + 1]] *= [0.55, 0.75]
+    return grown
+
+
+def less_one_ring(rings: Rings) -> list[Rings]:
+    """With each ring left out in turn, unless it is the only one."""
+    return [rings.take(others) for others in ~np.eye(len(rings), dtype=bool)] if len(rings) > 1 else [rings]
+
+
 def _relocate(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     return _add(placement, _drop(placement, rings, rng), rng)
 
@@ -75,7 +98,7 @@ def _slide(placement: Placement, rings: Rings, rng: Generator) -> Rings:
 
 
 def _stretch(placement: Placement, rings: Rings, rng: Generator) -> Rings:
-    return replace(rings, radius_wl=rings.radius_wl * np.exp(rng.normal(0, 0.08)))
+    return replace(rings, radius_wl=rings.radius_wl * np.exp(rng.normal(0, _STRETCH_SPREAD)))
 
 
 def _toggle_centre(placement: Placement, rings: Rings, rng: Generator) -> Rings:
@@ -175,13 +198,18 @@ def retouched(placement: Placement, rings: Rings, elements: int, rng: Generator)
     return resize(placement, rings, elements, rng)
 
 
-def rounded(placement: Placement, rings: Rings, elements: int, rng: Generator) -> Rings:
-    """Whole counts for real ones, with random rotations."""
+def roundings(placement: Placement, rings: Rings, elements: int, rng: Generator, options: int) -> list[Rings]:
+    """Whole counts for real ones, in several ways, with random rotations. The first keep closest to the real ones."""
     total = min(elements, int(np.ceil(rings.count.sum() - 0.2)))
     rings = rings.take(np.sort(np.argsort(-rings.count)[: max(total // 2, 1)]))
+    rings = replace(rings, rotation_deg=rng.uniform(0, 360, len(rings)))
     # A ring may take an element too many, since polishing can still widen it a little.
     widened_wl = rings.radius_wl * 1.01 + 0.03 * placement.spacing_wl * (rings.radius_wl > 0)
-    shares = rings.count + rng.uniform(-0.3, 0.3, len(rings))
-    count = apportion(shares, total, ring_capacity(widened_wl, placement.spacing_wl))
-    whole = replace(rings, count=count, rotation_deg=rng.uniform(0, 360, len(rings)))
-    return whole if ((count > 1) | (rings.radius_wl == 0)).all() else make_fit(placement, whole, total)
+    most, wide = ring_capacity(widened_wl, placement.spacing_wl), _WIDE_ROUNDING * np.sqrt(rings.count)
+
+    def rounded(spread: RealArray | float) -> Rings:
+        count = apportion(rings.count + spread * rng.uniform(-1, 1, len(rings)), total, most)
+        whole = replace(rings, count=count)
+        return whole if ((count > 1) | (rings.radius_wl == 0)).all() else make_fit(placement, whole, total)
+
+    return [rounded(_CLOSE_ROUNDING if index < _CLOSE_ROUNDINGS else wide) for index in range(options)]

@@ -1,5 +1,6 @@
 """Refinement with real counts: the J0 pattern, give or take a smooth estimate of the ripple over φ."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,7 +16,11 @@ from .model import RingModel
 from .tables import POWER_STEP_WL, RIPPLE_STEP, bilinear, ripple_power_table, ripple_table
 
 LEAST_COUNT = 2.0
-_BOLD, _USUAL = Stage(2.0, 25, 0.02, 3.0), Stage(0.1, 50, 3e-3, 0.3)
+USUAL = (Stage(0.1, 50, 3e-3, 0.3),)
+# It first fits the mask in least squares, which escapes shallow minima.
+BOLD = Stage(2.0, 25, 0.02, 3.0), *USUAL
+# Just enough to tell which of several shapes is worth the usual descent.
+BRIEF = (USUAL[0]._replace(evaluations=5),)
 # When shrinking: the slack that rounding the counts may cost, and the slack that is paid for e times fewer elements.
 _ENOUGH_SLACK, _SHRINK_REWARD = 0.03, 0.2
 _SLACK_STIFFNESS, _TOTAL_STIFFNESS = 10.0, 30.0
@@ -150,17 +155,16 @@ class RelaxedModel(RingModel):
         penalty.add(_TOTAL_STIFFNESS * excess, lambda block: block[:, self.variables["around"]].fill(by_each))
 
 
-def relax(design: Design, rings: Rings, aim: Aim, *, crest: float, bold: bool) -> Draft[Rings]:
+def relax(design: Design, rings: Rings, aim: Aim, crest: float, stages: Sequence[Stage]) -> Draft[Rings]:
     """The real counts, radii and phases of most slack.
 
     `crest` is the peak of the ripple over φ against the root sum of squares of its harmonics.
-    A `bold` run first fits the mask in least squares, which escapes shallow minima.
     """
     model, total = RelaxedModel(design, rings, crest, aim), rings.count.sum()
     model.cost[model.arounds] = price = _SHRINK_REWARD / total * aim.shrink
-    if bold:
-        model.descend(_BOLD)
-    gain = model.descend(_USUAL, aim.least_slack - price * total)
+    for stage in stages[:-1]:
+        model.descend(stage)
+    gain = model.descend(stages[-1], aim.least_slack - price * total)
     radius_wl, count, phase = model.unpack(model.x)
     rings = replace(rings, radius_wl=radius_wl, count=np.maximum(count, 1), phase_deg=np.degrees(phase))
     work = model.evaluations * len(model.cases) * (0.4 + len(model.grid.u) * model.size / 9000)
