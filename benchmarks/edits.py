@@ -1,5 +1,6 @@
 """How soon an edit is answered from the layout on show, and the layouts that the presets ship with."""
 
+import math
 import time
 from pathlib import Path
 
@@ -35,7 +36,10 @@ def _onward(design: Design, start: Layout) -> list[tuple[float, int]]:
 
 
 def edits() -> None:
-    header("Preset", "Drag (dB)", "Default count", "First count", "After (s)", "Cold quick (s)", "Its count", "Onward")
+    header(
+        "Preset", "Drag (dB)", "Default count", "Quick count", "After (s)",
+        "First count", "After (s)", "First within 10 %", "After (s)", "Share of quick", "Last count",
+    )  # fmt: skip
     for name in "earth", "europe", "flat-top-3deg":
         saved = preset_file(name)
         start, _ = layout_from_dict(saved["layout"] if isinstance(saved, dict) else None)
@@ -45,7 +49,8 @@ def edits() -> None:
             cold_s = time.perf_counter() - began
             heard = _onward(_dragged(preset(name), change_db + 1e-6), start)  # a design that no table was made for
             usual = len(synthesise(design).layout)
-            row(name, change_db, usual, heard[0][1], heard[0][0], cold_s, cold, heard[-1][1])
+            near_s, near = next((each for each in heard if each[1] <= 1.1 * usual), (math.inf, None))
+            row(name, change_db, usual, cold, cold_s, *heard[0][::-1], near, near_s, near_s / cold_s, heard[-1][1])
 
 
 def presets() -> None:
