@@ -95,3 +95,16 @@ def test_a_quick_search_that_nearly_meets_goes_on_as_long_as_a_default_one(slack
 
     Search(geometry, None, "quick", run, lambda _: None).run(geometry.starts)
     assert (sum(spent) >= geometry.tuning.default) == goes_on
+
+
+def mended(wanted, start):
+    """The layouts that meet, from only the first steps. No worker is needed for them."""
+    heard = []
+    Search(geometry_of(wanted), None, "quick", lambda _: pytest.fail("It needed workers."), heard.append).mend(start)
+    return [step.best for step in heard if step.best]
+
+
+def test_a_looser_mask_sheds_a_whole_ring_in_the_first_steps():
+    best = mended(earth(-18.5), saved("earth"))[-1]
+    brute.assert_meets(earth(-18.5).to_dict(), layout_csv(best.layout))
+    assert len(best.layout) < 0.96 * len(saved("earth"))

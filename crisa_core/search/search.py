@@ -5,10 +5,10 @@ and the budget is counted in work, so the result depends on neither the clock no
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice, product
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..model import Layout, Listener, Method, Progress, Result
 from ..numerics.workers import Mapper
 from .archive import Archive
 from .guard import corrected_guard
+from .onward import mending, slimming
 from .population import Member, Population
 from .trial import Outcome, Run, Trial, attempt
 
@@ -33,13 +34,8 @@ _FIRST_MEMBERS, _FIRST_TRIALS = 4, 12
 _THRIFTY_TRIALS = 4
 # When the measure of the members changes, so many of them are measured again.
 _KEPT_MEMBERS = 6
-# A start that misses is tried with these multiples of its elements: first hastily, then reshaped and retouched too.
-_GROWTHS, _RETOUCH_GROWTHS = (1.07, 1.13, 1.19, 1.26), (1.016, 1.04)
-# A hasty trial is given up when this is out of its reach.
-_HOPELESS_SLACK = -0.005
 # The first trials from a start go one by one until so much work is done, and then so many at a time.
-_SOLO_WORK, _MENDING_BATCH = 250, 4
-_SHAPING: tuple[Move, ...] = "resize", "reshape"
+_SOLO_WORK, _BATCH = 250, 4
 
 
 class Search:
@@ -66,6 +62,7 @@ class Search:
         if start is not None:
             self.mend(start)
             # The rest is a whole search, with one member and perhaps a count to beat.
+            self._population.goal = self._goal() if self._archive.passing and self._fewest else None
             self._population.keep_best()
             self._work, self._work_at_last_gain, self._trials = 0.0, 0.0, 0
         self._starts = find_starts()
@@ -108,39 +105,15 @@ class Search:
             )
             self._record(Outcome(0, result=judged))
 
-        steps = self._slimming(draft) if self._archive.passing else self._mending(draft)
-        while trials := list(islice(steps, 1 if self._work < _SOLO_WORK else _MENDING_BATCH)):
+        steps = (
+            slimming(draft, self._goal(), fewest=self._fewest)
+            if self._archive.passing
+            else mending(draft, self._most, self._archive, self._population, fewest=self._fewest)
+        )
+        trials = (Trial(self._geometry, *step, self._seed(), -np.inf) for step in steps)
+        while self._work <= self._budget and (batch := list(islice(trials, 1 if self._work < _SOLO_WORK else _BATCH))):
             # A lone trial is done here, sooner than a worker would be ready for it.
-            self._admit(self._run(trials) if trials[1:] else [self._record(attempt(trials[0]))])
-
-    def _step(
-        self, move: Move, parent: Draft[Any], elements: float, *, shrink: bool = False, least_slack: float = -np.inf
-    ) -> Trial:
-        aim = Aim(min(int(np.ceil(elements)), self._most), shrink=shrink, least_slack=least_slack, guard=self._guard)
-        return Trial(self._geometry, move, parent, aim, self._seed(), -np.inf)
-
-    def _slimming(self, start: Draft[Any]) -> Iterator[Trial]:
-        """The first trials from a start that meets."""
-        if self._fewest:
-            yield self._step("prune", start, self._goal(), least_slack=_HOPELESS_SLACK)
-        yield self._step("polish", start, start.elements)
-        yield self._step("resize", start, self._goal(), shrink=self._fewest)
-
-    def _mending(self, start: Draft[Any]) -> Iterator[Trial]:
-        """Trials with more and more elements, until one meets. A layout is wanted sooner than a small one."""
-        elements = start.elements if self._fewest else self._most
-        if start.elements <= self._most:
-            yield self._step("polish", start, start.elements)
-        for is_hasty, growth in product((True, False), _GROWTHS):
-            if self._archive.passing or self._work > self._budget:
-                return
-            # Even a start that is too large is a parent, since its children are cut to size.
-            parent = next(iter(self._population.ranked()), start)
-            if is_hasty:
-                yield self._step("resize", parent, elements * growth, least_slack=_HOPELESS_SLACK)
-            else:
-                yield from (self._step("retouch", parent, parent.elements * each) for each in _RETOUCH_GROWTHS)
-                yield from (self._step(move, parent, elements * growth) for move in _SHAPING)
+            self._admit(self._run(batch) if batch[1:] else [self._record(attempt(self._guarded(batch[0])))])
 
     def _adapt(self) -> None:
         self._correct_guard()
@@ -227,8 +200,11 @@ class Search:
     def _seed(self) -> int:
         return int(self._rng.integers(2**62))
 
+    def _guarded(self, trial: Trial) -> Trial:
+        return replace(trial, aim=replace(trial.aim, guard=self._guard))
+
     def _launch(self, trials: list[Trial]) -> Iterable[Outcome]:
-        return self._run_trials([replace(each, aim=replace(each.aim, guard=self._guard)) for each in trials])
+        return self._run_trials([self._guarded(each) for each in trials])
 
     def _record(self, outcome: Outcome) -> Outcome:
         self._work, self._trials, goal = self._work + outcome.work, self._trials + 1, self._goal()

@@ -15,7 +15,7 @@ WANTED = design(keep_out_wl=[[1.5, 1.9]])
 PLACEMENT = requirements_of(WANTED).placement
 
 
-@pytest.mark.parametrize("move", moves.RESHAPING, ids=lambda move: move.__name__)
+@pytest.mark.parametrize("move", [*moves.RESHAPING, moves.split], ids=lambda move: move.__name__)
 @pytest.mark.parametrize("kept", [[0], [2], [0, 1], [0, 1, 2, 3, 4]], ids=str)
 def test_a_reshaped_table_fits_and_its_parent_is_untouched(move, kept):
     parent = RINGS.take(np.array(kept))
@@ -35,3 +35,10 @@ def test_two_rings_merge_at_their_centre_of_weight_with_the_phase_of_their_sum()
     merged = moves._merge(PLACEMENT, pair, np.random.default_rng(0))
     assert (merged.radius_wl.tolist(), merged.count.tolist()) == ([1.75], [24])
     assert merged.phase_deg[0, 0] == pytest.approx(np.degrees(np.arctan(3)))
+
+
+def test_the_ring_that_is_split_is_the_full_one():
+    rings = Rings.of(np.array([1.0, 2.0, 3.0]), np.array([4, 25, 10]), np.array([0.0, 40.0, 90.0]))
+    for seed in range(10):
+        grown = moves.split(PLACEMENT, rings, np.random.default_rng(seed))
+        assert (grown.radius_wl.tolist(), grown.phase_deg[0].tolist()) == ([1, 1.5, 2, 3], [0, 40, 40, 90])
