@@ -17,16 +17,27 @@ Step = tuple[Move, Draft[Any], Aim]
 
 # A start that misses is tried with these multiples of its elements: first hastily, then reshaped and retouched too.
 _GROWTHS, _RETOUCH_GROWTHS = (1.07, 1.13, 1.19, 1.26), (1.016, 1.04)
+# One that meets is pruned, and then cut to this share of the best count so far by each of these moves.
+_SLIMMED_SHARE = 0.983
+_SLIMMING_MOVES: tuple[Move, ...] = "resize", "retouch", "resize", "retouch"
 # A hasty trial is given up when this is out of its reach.
 _HOPELESS_SLACK = -0.005
 
 
-def slimming(start: Draft[Any], goal: int, *, fewest: bool) -> Iterator[Step]:
-    """From a start that meets."""
-    if fewest:
-        yield "prune", start, Aim(goal, least_slack=_HOPELESS_SLACK)
+def slimming(start: Draft[Any], archive: Archive) -> Iterator[Step]:
+    """From a start that meets, towards fewer elements."""
+    yield "prune", start, Aim(max(start.elements - 1, 1), least_slack=_HOPELESS_SLACK)
+    for move in _SLIMMING_MOVES:
+        best = Draft.of(archive.result())
+        yield move, best, Aim(max(int(_SLIMMED_SHARE * best.elements), 1), least_slack=_HOPELESS_SLACK)
+    # Should all those be given up, the search still has the start as a member.
     yield "polish", start, Aim(start.elements)
-    yield "resize", start, Aim(goal, shrink=fewest)
+
+
+def filling(start: Draft[Any], elements: int) -> Iterator[Step]:
+    """From a start that meets, towards a given count."""
+    yield "polish", start, Aim(start.elements)
+    yield "resize", start, Aim(elements)
 
 
 def mending(start: Draft[Any], most: int, archive: Archive, population: Population, *, fewest: bool) -> Iterator[Step]:

@@ -18,7 +18,7 @@ from ..model import Layout, Listener, Method, Progress, Result
 from ..numerics.workers import Mapper
 from .archive import Archive
 from .guard import corrected_guard
-from .onward import mending, slimming
+from .onward import filling, mending, slimming
 from .population import Member, Population
 from .trial import Outcome, Run, Trial, attempt
 
@@ -105,11 +105,10 @@ class Search:
             )
             self._record(Outcome(0, result=judged))
 
-        steps = (
-            slimming(draft, self._goal(), fewest=self._fewest)
-            if self._archive.passing
-            else mending(draft, self._most, self._archive, self._population, fewest=self._fewest)
-        )
+        if self._archive.passing:
+            steps = slimming(draft, self._archive) if self._fewest else filling(draft, self._most)
+        else:
+            steps = mending(draft, self._most, self._archive, self._population, fewest=self._fewest)
         trials = (Trial(self._geometry, *step, self._seed(), -np.inf) for step in steps)
         while self._work <= self._budget and (batch := list(islice(trials, 1 if self._work < _SOLO_WORK else _BATCH))):
             # A lone trial is done here, sooner than a worker would be ready for it.
