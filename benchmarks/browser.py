@@ -16,7 +16,7 @@ from .measure import header, row
 # Notes when the pointer is released, and when each thing that a user waits for first happens after that.
 _STOPWATCH = """([plot, trace]) => {
     const drawn = document.querySelector(`#${plot} .js-plotly-plot`);
-    const curve = () => String(drawn._fullData.findLast(each => each.name === trace)?.y);
+    const curve = () => String(drawn._fullData.findLast(each => !trace || each.name === trace)?.y);
     const before = curve(), watch = window.watch = {};
     addEventListener("pointerup", () => watch.start = performance.now(), {once: true, capture: true});
     const look = () => {
@@ -40,7 +40,7 @@ def _timed_drag(user: Any, across: float) -> dict[str, float]:
 
 def _timed_flip(user: Any, root: int) -> float:
     roots = user.traces("roots-plot")["Roots of A"]
-    user.page.evaluate(_STOPWATCH, ["compare-amplitude-plot", "A"])
+    user.page.evaluate(_STOPWATCH, ["compare-amplitude-plot", None])  # the flip is tried in the last column
     user.click_plot("roots-plot", roots["x"][root], roots["y"][root])
     user.page.wait_for_function("watch.drawn")
     user.page.wait_for_function("!crisa.session.jobs.columns.busy")
