@@ -42,3 +42,10 @@ def test_the_ring_that_is_split_is_the_full_one():
     for seed in range(10):
         grown = moves.split(PLACEMENT, rings, np.random.default_rng(seed))
         assert (grown.radius_wl.tolist(), grown.phase_deg[0].tolist()) == ([1, 1.5, 2, 3], [0, 40, 40, 90])
+
+
+def test_of_many_rings_only_the_sparsest_are_left_out():
+    radius_wl = np.arange(1.0, 41)
+    rings = Rings.of(radius_wl, np.where(radius_wl % 2, 12 * radius_wl, 20).astype(int), np.zeros(40))
+    left_out = [set(radius_wl) - set(each.radius_wl) for each in moves.less_one_ring(rings)]
+    assert left_out == [{radius} for radius in range(10, 41, 2)]

@@ -20,6 +20,8 @@ RingMove = Callable[[Placement, Rings, Generator], Rings]
 _CLOSE_ROUNDING, _CLOSE_ROUNDINGS, _WIDE_ROUNDING = 0.3, 2, 0.2
 # The odds that a ring is split go with this power of how full it is.
 _FULLNESS_POWER = 8
+# Trying to do without every ring of a large array would take longer than a search.
+_MOST_LEFT_OUT = 16
 _STRETCH_SPREAD = 0.08  # of the log of the radii
 
 
@@ -69,8 +71,11 @@ def split(placement: Placement, rings: Rings, rng: Generator) -> Rings:
 
 
 def less_one_ring(rings: Rings) -> list[Rings]:
-    """With each ring left out in turn, unless it is the only one."""
-    return [rings.take(others) for others in ~np.eye(len(rings), dtype=bool)] if len(rings) > 1 else [rings]
+    """With each of the sparsest rings left out in turn, unless it is the only one."""
+    if len(rings) == 1:
+        return [rings]
+    sparsest = np.argsort(-rings.radius_wl / rings.count, kind="stable")[:_MOST_LEFT_OUT]
+    return [rings.take(np.arange(len(rings)) != ring) for ring in sorted(sparsest)]
 
 
 def _relocate(placement: Placement, rings: Rings, rng: Generator) -> Rings:
