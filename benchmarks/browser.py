@@ -16,7 +16,7 @@ from .measure import header, row
 # Notes when the pointer is released, and when each thing that a user waits for first happens after that.
 _STOPWATCH = """([plot, trace]) => {
     const drawn = document.querySelector(`#${plot} .js-plotly-plot`);
-    const curve = () => String(drawn._fullData.findLast(each => !trace || each.name === trace)?.y);
+    const curve = () => String(drawn._fullData.findLast(each => each.name === trace)?.y);
     const before = curve(), watch = window.watch = {};
     addEventListener("pointerup", () => watch.start = performance.now(), {once: true, capture: true});
     const look = () => {
@@ -39,8 +39,8 @@ def _timed_drag(user: Any, across: float) -> dict[str, float]:
 
 
 def _timed_flip(user: Any, root: int) -> float:
-    roots = user.traces("roots-plot")["Roots of A"]
-    user.page.evaluate(_STOPWATCH, ["compare-amplitude-plot", None])  # the flip is tried in the last column
+    roots = next(trace for name, trace in user.traces("roots-plot").items() if name.startswith("Roots of"))
+    user.page.evaluate(_STOPWATCH, ["compare-amplitude-plot", "B"])
     user.click_plot("roots-plot", roots["x"][root], roots["y"][root])
     user.page.wait_for_function("watch.drawn")
     user.page.wait_for_function("!crisa.session.jobs.columns.busy")
@@ -58,6 +58,9 @@ def latency() -> None:
         back = [_timed_drag(user, -step) for _ in range(5)]
         user.page.get_by_role("link", name="Compare").click()
         user.page.wait_for_function("crisa.session.jobs.scores.status === 'done'")
+        for letter in "CB":  # a flip is tried in the first free column
+            user.press(f"Unpin {letter}")
+        user.page.wait_for_function("!crisa.session.jobs.columns.busy")
         user.drawn()
         flips = [_timed_flip(user, root) for root in (0, 1, 2, 0, 1)]
         header("From release, on the earth preset", "Median of 5 (s)")
