@@ -58,11 +58,11 @@ def latency() -> None:
         back = [_timed_drag(user, -step) for _ in range(5)]
         user.page.get_by_role("link", name="Compare").click()
         user.page.wait_for_function("crisa.session.jobs.scores.status === 'done'")
-        for letter in "CB":  # a flip is tried in the first free column
-            user.press(f"Unpin {letter}")
+        while (pins := user.page.locator(".pin").count()) > 1:  # a flip is tried in the first free column
+            user.press(f"Unpin {'ABC'[pins - 1]}")
         user.page.wait_for_function("!crisa.session.jobs.columns.busy")
         user.drawn()
-        flips = [_timed_flip(user, root) for root in (0, 1, 2, 0, 1)]
+        flips = [_timed_flip(user, root) for root in (0, 1, 0, 1, 0)]  # the others are too near the axis to tell
         header("From release, on the earth preset", "Median of 5 (s)")
         for name, times in {
             "New source pattern drawn": [each["drawn"] for each in new],
