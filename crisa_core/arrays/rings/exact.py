@@ -107,7 +107,9 @@ class ExactModel(RingModel):
             built = np.exp(np.minimum(near + upper.built - upper.level, 30))
             bound = np.minimum(bound, built - penalty.clearance(upper.noise, upper.room, spread))
         alarm = np.maximum(bound - between, 0)
-        ceiling = np.abs(steady) + np.abs(bessel) @ (np.abs(strength) * is_ripple)
+        # Both factors are finite, but with few columns BLAS can set a stray flag, which numpy would warn of.
+        with np.errstate(invalid="ignore", over="ignore"):
+            ceiling = np.abs(steady) + np.abs(bessel) @ (np.abs(strength) * is_ripple)
         watched = (ceiling[upper.row] > alarm).nonzero()[0]
         terms = bessel[: max(upper.row[watched].max(initial=0), lower.row.max()) + 3]
         parts = terms * np.array([strength.real, strength.imag])[:, None]
