@@ -3,75 +3,96 @@
 import statistics
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+from crisa_core import parse_design, synthesise
 from tests import brute
 from tests.browser.driver import User, chromium, profile
 from tests.browser.team import health_watch, mask_of_user, site
 from tests.programs import web_server
 
-from .measure import header, row
+from .edits import DRAGGED_PRESETS, DRAGS_DB
+from .measure import header, row, seconds
 
-# Notes when the pointer is released, and when each thing that a user waits for first happens after that.
-_STOPWATCH = """([plot, trace]) => {
-    const drawn = document.querySelector(`#${plot} .js-plotly-plot`);
-    const curve = () => String(drawn._fullData.findLast(each => each.name === trace)?.y);
-    const before = curve(), watch = window.watch = {};
-    addEventListener("pointerup", () => watch.start = performance.now(), {once: true, capture: true});
+# Notes when the pointer is released, and how long after that each of some conditions first holds, in their order.
+_STOPWATCH = """([plot, conditions]) => {
+    const watch = window.watch = [], curves = () => document.querySelector(`#${plot} .js-plotly-plot`).data;
+    const before = curves(), isRedrawn = () => curves() !== before;
+    let start;
+    addEventListener("pointerup", () => start = performance.now(), {once: true, capture: true});
     const look = () => {
-        const now = (performance.now() - watch.start) / 1000, verdict = document.querySelector("#verdict");
-        if (now && curve() !== before) watch.drawn ??= now;
-        if (now && watch.drawn && !crisa.session.stale && crisa.session.shown.result.meets) watch.layout ??= now;
-        if (now && watch.layout && verdict.dataset.state === "meets") watch.done ??= now;
-        if (window.watch === watch) requestAnimationFrame(look);
+        if (start && eval(conditions[watch.length])) watch.push((performance.now() - start) / 1000);
+        if (watch.length < conditions.length) requestAnimationFrame(look);
     };
     look();
 }"""
+_IS_CHECKED = "!crisa.session.stale && crisa.session.shown.result.meets"
+_IS_DRAWN = "isRedrawn() && !document.querySelector('.plot[data-dash-is-loading=true]')"
 
 
-def _timed_drag(user: Any, across: float) -> dict[str, float]:
-    user.page.evaluate(_STOPWATCH, ["pattern-plot", "Source"])
-    user.drag(user.handle("upper", 2), across, 0)
-    user.page.wait_for_function("watch.done")
+def _timed(user: Any, act: Callable[[], None], plot: str, *conditions: str) -> list[float]:
+    user.page.evaluate(_STOPWATCH, [plot, conditions])
+    act()
+    user.page.wait_for_function(f"watch.length === {len(conditions)}")
+    user.rest()
     user.drawn()
-    return dict(user.page.evaluate("watch"))
+    return list(user.page.evaluate("watch"))
 
 
-def _timed_flip(user: Any, root: int) -> float:
-    roots = next(trace for name, trace in user.traces("roots-plot").items() if name.startswith("Roots of"))
-    user.page.evaluate(_STOPWATCH, ["compare-amplitude-plot", "B"])
-    user.click_plot("roots-plot", roots["x"][root], roots["y"][root])
-    user.page.wait_for_function("watch.drawn")
-    user.page.wait_for_function("!crisa.session.jobs.columns.busy")
+def _drag_sidelobes(user: Any, change_db: float) -> None:
+    """Moves the nearest stretch of the sidelobe bound."""
+    (from_deg, level), (to_deg, _) = [point for point in user.mask()["upper_db"] if point[1] < -3][:2]
+    theta_deg = min((from_deg + to_deg) / 2, from_deg + 2)
+    # It overshoots first, since a pixel or two count as a click.
+    user.drag(user.pixel("pattern-plot", theta_deg, level), 0, 10, release=False)
+    user.page.mouse.move(*user.pixel("pattern-plot", theta_deg, level + change_db))
+    user.page.mouse.up()
+
+
+def _drags(user: Any) -> None:
+    header(
+        "Preset", "Drag (dB)", "Checked layout (s)", "Plots drawn (s)", "Search ended (s)", "Quick, from nothing (s)"
+    )
+    for name, change_db in product(DRAGGED_PRESETS, DRAGS_DB):
+        user.page.goto(f"/?preset={name}")
+        user.settle()
+        user.field("Snap").uncheck()
+        drag = partial(_drag_sidelobes, user, change_db)
+        times = _timed(user, drag, "pattern-plot", _IS_CHECKED, _IS_DRAWN, "!crisa.session.jobs.array.busy")
+        row(name, change_db, *times, seconds(partial(synthesise, parse_design(user.design()), effort="quick")))
+
+
+def _flips(user: Any) -> None:
+    user.page.goto("/?preset=earth")
+    user.settle()
+    user.page.get_by_role("link", name="Compare").click()
+    user.page.wait_for_function("crisa.session.jobs.scores.status === 'done'")
+    while (pins := user.page.locator(".pin").count()) > 1:  # a flip is tried in the first free column
+        user.press(f"Unpin {'ABC'[pins - 1]}")
+    user.rest()
     user.drawn()
-    return float(user.page.evaluate("watch.drawn"))
+    times = []
+    for root in 0, 1, 0, 1, 0:  # the others are too near the axis to tell
+        roots = next(trace for name, trace in user.traces("roots-plot").items() if name.startswith("Roots of"))
+        click = partial(user.click_plot, "roots-plot", roots["x"][root], roots["y"][root])
+        times += _timed(user, click, "compare-amplitude-plot", "isRedrawn()")
+    header("On the earth preset", "Median of 5 (s)")
+    row("Root flip redrawn", statistics.median(times))
 
 
 def latency() -> None:
-    with tempfile.TemporaryDirectory() as cache, web_server(cache) as server, chromium() as browser:
+    with (
+        tempfile.TemporaryDirectory() as cache,
+        web_server(cache, CRISA_WORK_SHARE=1) as server,
+        chromium() as browser,
+    ):
         user = User(browser, server.url)
-        user.page.goto("/?preset=earth")
-        user.settle()
-        step = user.pixel("pattern-plot", 0.4, 0)[0] - user.pixel("pattern-plot", 0, 0)[0]
-        new = [_timed_drag(user, step) for _ in range(5)]
-        back = [_timed_drag(user, -step) for _ in range(5)]
-        user.page.get_by_role("link", name="Compare").click()
-        user.page.wait_for_function("crisa.session.jobs.scores.status === 'done'")
-        while (pins := user.page.locator(".pin").count()) > 1:  # a flip is tried in the first free column
-            user.press(f"Unpin {'ABC'[pins - 1]}")
-        user.page.wait_for_function("!crisa.session.jobs.columns.busy")
-        user.drawn()
-        flips = [_timed_flip(user, root) for root in (0, 1, 0, 1, 0)]  # the others are too near the axis to tell
-        header("From release, on the earth preset", "Median of 5 (s)")
-        for name, times in {
-            "New source pattern drawn": [each["drawn"] for each in new],
-            "First checked layout, as the mask is loosened": [each["layout"] for each in new],
-            "Quick search finished": [each["done"] for each in new],
-            "First checked layout, as the mask is tightened again": [each["layout"] for each in back],
-            "Root flip redrawn": flips,
-        }.items():
-            row(name, statistics.median(times))
+        _drags(user)
+        _flips(user)
 
 
 def _edit_together(browser: Any, url: str) -> float:

@@ -12,7 +12,7 @@ from crisa_core.model import Progress
 
 from .measure import header, row
 
-_DRAGS_DB = 1.0, -0.3, -1.0
+DRAGGED_PRESETS, DRAGS_DB = ("earth", "europe", "flat-top-3deg"), (1.0, -0.3, -1.0)
 
 
 def _dragged(design: Design, change_db: float) -> Design:
@@ -40,10 +40,10 @@ def edits() -> None:
         "Preset", "Drag (dB)", "Default count", "Quick count", "After (s)",
         "First count", "After (s)", "First within 10 %", "After (s)", "Share of quick", "Last count",
     )  # fmt: skip
-    for name in "earth", "europe", "flat-top-3deg":
+    for name in DRAGGED_PRESETS:
         saved = preset_file(name)
         start, _ = layout_from_dict(saved["layout"] if isinstance(saved, dict) else None)
-        for change_db in _DRAGS_DB:
+        for change_db in DRAGS_DB:
             design, began = _dragged(preset(name), change_db), time.perf_counter()
             cold = len(synthesise(design, effort="quick").layout)
             cold_s = time.perf_counter() - began

@@ -22,7 +22,7 @@ PATH, NAME = "/alternatives", "Alternatives"
 _Overlaid = RootModel[Annotated[list[object], Field(max_length=len(LETTERS))]]
 
 
-def layout(**_: str) -> Component:
+def layout() -> Component:
     keep = button("Keep the open design…", "keep")
     listing = card([html.H2("Kept in this browser"), keep], html.Div(id="kept", className="scroll"), name="kept")
     level = row("Level", choice("view.unit", {"mask": "normalised", "dbi": "dBi"}))

@@ -81,7 +81,7 @@ def _settings() -> Component:
     return html.Aside(groups, className="settings", **aria(label="Settings"))
 
 
-def layout(**_: str) -> Component:
+def layout() -> Component:
     inputs = {
         "source": ("Excitations", graph("excitations-plot")),
         "points": ("Mask points", mask_table()),

@@ -63,7 +63,7 @@ def _settings() -> Component:
     return html.Aside(groups, className="settings", **aria(label="Settings"))
 
 
-def layout(**_: str) -> Component:
+def layout() -> Component:
     findings = html.Div(
         id="findings", className="scroll", role="status", **data(empty="Set the tolerances on the left, then Run.")
     )

@@ -32,7 +32,7 @@ def _strip(name: str, title: str, *controls: Component) -> Component:
     return card(head, graph(f"compare-{name}-plot"), name=f"strip {name}-strip")
 
 
-def layout(**_: str) -> Component:
+def layout() -> Component:
     methods = {"amplitude": "Amplitude only", "complex": "Complex", "refined": "Refined"}
     recipe = [
         switch("Method", "compare.method", methods),

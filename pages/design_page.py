@@ -74,7 +74,7 @@ def _settings() -> Component:
     return html.Aside(groups, className="settings", **aria(label="Settings"))
 
 
-def layout(**_: str) -> Component:
+def layout() -> Component:
     inputs = {
         "source": ("Source", graph("source-plot")),
         "points": ("Mask points", mask_table()),

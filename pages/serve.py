@@ -1,6 +1,7 @@
 """The `crisa-web` command."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -9,9 +10,11 @@ from importlib.util import find_spec
 from typing import Any
 
 from flask import Flask
+from plotly.io.json import to_json_plotly
 from threadpoolctl import threadpool_limits
 from werkzeug.serving import run_simple
 
+from .figures.theme import ARRAY, figure, line
 from .jobs.settings import APP_MODULE
 
 
@@ -21,11 +24,14 @@ def load_server() -> Flask:
 
 
 def preloaded_server() -> Flask:
-    """With the slow imports done, so that they are free in every process that is forked later."""
+    """With the slow imports and plotly's first figure done, so that they are free in every process forked later."""
     server = load_server()
     for name in "cvxpy", "scipy.interpolate", "scipy.ndimage", "scipy.spatial":
         import_module(name)
+    to_json_plotly(figure([line([0], [0], "", ARRAY)], "", ""))
     threadpool_limits(1)
+    # Otherwise the collector would walk, and so copy, all of this in each of those processes.
+    gc.freeze()
     return server
 
 

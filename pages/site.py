@@ -8,6 +8,7 @@ from flask import Flask, Response
 from flask_compress import Compress
 
 from . import actions, alternatives_page, arrays_page, check_page, compare_page, design_page
+from .components.markup import packed
 from .components.shell import shell
 from .jobs.callbacks import register_jobs
 from .jobs.managers import manager
@@ -40,10 +41,9 @@ def build_app(name: str, assets: Path) -> dash.Dash:
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     for page in PAGES:
-        dash.register_page(
-            page.__name__, path=page.PATH, name=page.NAME, title=f"{page.NAME} · CRISA", layout=page.layout
-        )
-    app.layout = shell([(page.NAME, app.get_relative_path(page.PATH)) for page in PAGES])
+        layout = packed(page.layout())
+        dash.register_page(page.__name__, path=page.PATH, name=page.NAME, title=f"{page.NAME} · CRISA", layout=layout)
+    app.layout = packed(shell([(page.NAME, app.get_relative_path(page.PATH)) for page in PAGES]))
     register_jobs(app)
 
     server, prefix = app.server, app.config.routes_pathname_prefix

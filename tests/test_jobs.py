@@ -44,6 +44,21 @@ def test_a_message_that_is_read_the_moment_it_is_written_is_no_fault(monkeypatch
     assert taken == [7]
 
 
+def test_a_message_that_is_written_while_the_last_is_read_is_not_lost(monkeypatch):
+    manager, get = LocalManager(), store.get
+
+    def get_and_be_overtaken(key):
+        value = get(key)
+        store.set(manager._make_progress_key("job"), ["second"])
+        return value
+
+    store.set(manager._make_progress_key("job"), ["first"])
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "get", get_and_be_overtaken)
+        first = manager.get_progress("job")
+    assert [first, manager.get_progress("job"), manager.get_progress("job")] == [["first"], ["second"], None]
+
+
 def test_a_full_disk_is_named_as_such(monkeypatch):
     def refuse(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -71,6 +86,13 @@ def test_at_the_time_limit_a_job_keeps_its_best_value(monkeypatch):
 
 def order(client, ticket=1):
     return Order(client=client, ticket=ticket, payload={})
+
+
+def test_a_job_that_was_not_looked_up_first_still_stops_the_older_ones_of_its_page():
+    last = Run("array", order("page", 2), lambda _: None).complete(lambda _: Task(1, "long", lambda _: 7))
+    assert last["value"] == 7
+    assert order("page", 1).is_superseded("array")
+    assert not order("another page", 1).is_superseded("array")
 
 
 def test_a_search_stops_only_when_nobody_can_want_it():

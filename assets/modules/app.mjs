@@ -1,5 +1,5 @@
 // The one workspace and session of this tab, and the lists to which each part of the page adds itself.
-import { notify } from "./dom.mjs";
+import { notify, unpack } from "./dom.mjs";
 import { Session } from "./logic/session.mjs";
 import { Shelf } from "./logic/shelf.mjs";
 import { inPageTerms } from "./logic/words.mjs";
@@ -15,7 +15,7 @@ export const setters = {};
 /** @type {Record<string, import("./logic/types.d.ts").Page>} By route. */
 export const pages = {};
 /** @type {(() => void)[]} */
-export const painters = [];
+export const painters = [unpack];
 
 export const page = () => pages[route()] ?? pages["/"];
 
@@ -40,7 +40,8 @@ export const order = (payload) => ({ client, ticket: ++lastTicket, payload });
 
 function post(job, payload) {
   const data = order(payload);
-  dash_clientside.set_props(`${job}-request`, { data });
+  // A search from a start is hardly ever in the cache, and the user is waiting for it.
+  dash_clientside.set_props(`${job}-${payload?.start ? "order" : "request"}`, { data });
   return data.ticket;
 }
 

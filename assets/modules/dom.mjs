@@ -15,6 +15,14 @@ export const make = (tag, properties = {}, ...children) => {
   return element;
 };
 
+/** Fills the elements whose content `pages/components/markup.py` has packed. */
+export const unpack = () => {
+  for (const host of $$("[data-markup]")) {
+    host.innerHTML = host.dataset.markup;
+    delete host.dataset.markup;
+  }
+};
+
 /** Patches in only what has changed, so that a button is not replaced under a finger or the keyboard's focus. */
 function patch(old, fresh) {
   if (old.nodeName !== fresh.nodeName || old.childNodes.length !== fresh.childNodes.length)

@@ -35,6 +35,7 @@ setInterval(() => {
 }, 1000);
 
 actions.stop = () => {
+  session.source.endHeadStart();
   for (const name of page().jobs) session.jobs[name].stop();
   paint();
 };

@@ -37,9 +37,9 @@ def layout_table() -> Component:
     return html.Div(id="layout-table", className="scroll result", tabIndex="0")
 
 
-@drawing(Output("pattern-plot", "figure"), *(Input(name, "data") for name in ("solved", "shown", "parent", "view")))
+@drawing(Output("pattern-plot", "figure"), *(Input(name, "data") for name in ("limit", "shown", "parent", "view")))
 def draw_pattern(solved: object, shown_data: object, parent_data: object, view_data: object) -> go.Figure:
-    """`solved` is the newest design whose source is in the cache. The layout may still be an older design's."""
+    """`solved` is the newest design whose source is cached and wanted. The layout may be an older design's."""
     view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
     design = shown.design if shown and not solved else parse_design(solved)
     beam = beam_of(design, view.beam)

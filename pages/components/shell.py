@@ -11,7 +11,7 @@ from .controls import aria, button, data, entry, row
 
 # The workspace in the browser writes these, and the figure callbacks read them.
 _STORES = (
-    *("view", "element", "solved", "parent", "common", "shown", "tradeoff", "study", "horns", "assessed"),
+    *("view", "element", "solved", "limit", "parent", "common", "shown", "tradeoff", "study", "horns", "assessed"),
     *("compared", "compared-column", "compared-solid", "compared-arrays", "overlaid", "redraw", "unsolved"),
 )
 

@@ -66,6 +66,9 @@ class FolderCache(FileSystemCache):
         write_atomically(self._get_filename(key), expiry + pickle.dumps(value))
         return True
 
+    def rename(self, key: str, new_key: str) -> None:
+        os.replace(self._get_filename(key), self._get_filename(new_key))
+
 
 class Store:
     """flask-caching, made to treat a damaged entry as a miss and to recover a deleted folder."""
@@ -127,6 +130,15 @@ class Store:
     def delete(self, key: str) -> None:
         with suppress(Exception):
             self._open().delete(key)
+
+    def take(self, key: str) -> Any:
+        """In a folder: gets and deletes a value, but never one that is written in the meantime."""
+        with suppress(Exception):
+            self._open().rename(key, taken_key := f"{key} taken")
+            value = self.get(taken_key)
+            self.delete(taken_key)
+            return value
+        return None
 
     def remember(self, key: str, compute: Callable[[], Value]) -> Value:
         """The cached value, computed and kept on a miss. A cache that cannot be written only costs time."""

@@ -1,8 +1,8 @@
 """Wires each kind of job into Dash.
 
 The browser writes a request. An ordinary callback checks it and answers from the cache, and only on
-a miss passes it on to a background callback. Every message carries the request's ticket, by which
-the browser drops stale ones.
+a miss passes it on to a background callback. A request that is all but sure to miss goes straight
+there. Every message carries the request's ticket, by which the browser drops stale ones.
 """
 
 from collections.abc import Callable
@@ -18,8 +18,9 @@ from .messages import Message, failure, refusal
 from .orders import Order
 from .runner import Run
 
-# A search takes seconds, and every poll costs the browser and the server a little of them.
-_POLL_MS = {"array": 150, "scores": 400, "study": 250, "budget": 400, "remedies": 400, "horns": 700}
+# Every poll costs the browser and the server a little, so slow jobs are polled less often.
+_USUAL_POLL_MS = 100
+_POLL_MS = {"scores": 400, "study": 250, "budget": 400, "remedies": 400, "horns": 700}
 _REPLIES = "answer", "progress", "done"
 
 
@@ -65,7 +66,7 @@ def _register(app: Dash, name: str) -> None:
         Output(f"{name}-done", "data"),
         Input(f"{name}-order", "data"),
         background=True,
-        interval=_POLL_MS.get(name, 100),
+        interval=_POLL_MS.get(name, _USUAL_POLL_MS),
         progress=[Output(f"{name}-progress", "data")],
         prevent_initial_call=True,
     )

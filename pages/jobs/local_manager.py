@@ -77,6 +77,9 @@ class LocalManager(DiskcacheManager):
     def job_running(self, job: str) -> bool:
         return True  # `get_result` tells of a death; Dash would pass over it in silence
 
+    def get_progress(self, key: str) -> Any:
+        return store.take(self._make_progress_key(key))  # Dash would lose a message that comes as it reads the last
+
     def get_result(self, key: str, job: str | None) -> Any:
         alive = job and is_alive(int(job.split()[0]))
         result = super().get_result(key, job)

@@ -1,5 +1,6 @@
 """Runs Dash's background callbacks on Celery workers, through Redis."""
 
+import json
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -70,9 +71,15 @@ class QueueManager(CeleryManager):
     def job_running(self, job: str) -> bool:
         return True  # `get_result` tells of a death; Dash would pass over it in silence
 
+    def _take_progress(self, key: str) -> Any:
+        """In one step. Dash takes two, and loses a message that comes between them."""
+        name = self._make_progress_key(key)
+        text, _ = self.handle.backend.client.pipeline().get(name).delete(name).execute()
+        return text and json.loads(text)
+
     def get_progress(self, key: str) -> Any:
         with _outage_ignored():
-            progress, state = super().get_progress(key), store.get(f"{key}-state")
+            progress, state = self._take_progress(key), store.get(f"{key}-state")
             if state and progress:
                 store.set(f"{key}-state", state | {"started": True, "heard_at": time.time()})
             elif state and not state["started"] and time.time() - state["heard_at"] > 0.5:

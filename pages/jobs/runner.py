@@ -139,6 +139,7 @@ class Run:
         """Do the job, and give its last message."""
         ticket, before = self._order.ticket, signal.signal(signal.SIGINT, self._interrupt)
         try:
+            self._order.supersede(self._name)
             threading.Thread(target=self._watch, daemon=True).start()
             value = self._work(prepare(self._order.payload or {}))
             self._over.set()

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import test, { mock } from "node:test";
 import { Session } from "../../assets/modules/logic/session.mjs";
+import { HEAD_START_MS } from "../../assets/modules/logic/source.mjs";
 import { digest } from "../../assets/modules/logic/values.mjs";
 import { Workspace } from "../../assets/modules/logic/workspace.mjs";
 
@@ -12,11 +13,11 @@ const OTHER = { ...LAYOUT, rotation_deg: LAYOUT.rotation_deg.map(() => 0) };
 /** A tab with no page: its requests are noted, and `answer` plays the server. */
 function tab({ stored = null, page = {}, full = false } = {}) {
   const storage = { getItem: () => stored, setItem: (_, text) => (full ? assert.fail() : (stored = text)) };
-  const [workspace, requests, faults] = [new Workspace(() => [storage]), [], []];
+  const [workspace, requests, faults, stores] = [new Workspace(() => [storage]), [], [], {}];
   const session = new Session(workspace, {
     page: () => ({ jobs: ["array", "source"], ...page }),
     post: (job, payload) => requests.push({ job, payload }),
-    setStore: () => {},
+    setStore: (name, data) => (stores[name] = data ?? null),
     checkDesign: async () => {},
     paint: () => {},
   });
@@ -36,7 +37,7 @@ function tab({ stored = null, page = {}, full = false } = {}) {
       value: { layout, meets: true, elements: 9, run: "a" },
     });
   const set = (path, value) => workspace.edit(() => workspace.put(path, value));
-  return { workspace, session, array, answer, set, requests, faults, stored: () => stored };
+  return { workspace, session, array, answer, set, requests, faults, stores, stored: () => stored };
 }
 
 test("a finished search becomes the document's layout, and a reload only checks it", () => {
@@ -201,9 +202,10 @@ test("a fault that may pass is tried again from the best so far, twice; any othe
   const open = tab();
   const fail = (may_pass) => {
     open.array.receive({ ticket: open.array.ticket, status: "failed", text: "Lost.", may_pass });
-    const [status, sent] = [open.array.status, open.requests.length];
+    const searches = () => open.requests.filter(({ job }) => job === "array").length;
+    const [status, sent] = [open.array.status, searches()];
     mock.timers.tick(60000);
-    return [status, open.requests.length - sent];
+    return [status, searches() - sent];
   };
   open.answer(OTHER, "running");
   assert.deepEqual([fail(true), fail(true), fail(true)].flat(), ["waiting", 1, "waiting", 1, "failed", 0]);
@@ -222,4 +224,42 @@ test("pins that the first release stored stay those of the whole aperture", () =
     [compare.pins, compare.radius_wl, compare.subject.radius_wl],
     [[[], [1]], ...Array(2).fill(design.aperture_radius_wl)],
   );
+});
+
+/** Plays the server's answer to a job other than the search. */
+const finish = (job, value) => job.receive({ ticket: job.ticket, status: "done", value });
+
+test("after an edit the source waits for the first layout, but not for long", (context) => {
+  context.mock.timers.enable({ apis: ["setTimeout"] });
+  const { answer, set, session } = tab();
+  const askedRadius = () => session.jobs.source.payload?.design.aperture_radius_wl;
+  assert.equal(askedRadius(), 3.5);
+  answer(LAYOUT);
+  set("design.aperture_radius_wl", 4);
+  assert.equal(askedRadius(), undefined);
+  answer(OTHER, "running");
+  assert.equal(askedRadius(), 4);
+  set("design.aperture_radius_wl", 2);
+  context.mock.timers.tick(HEAD_START_MS - 1);
+  set("design.name", "No new search");
+  assert.equal(askedRadius(), undefined);
+  context.mock.timers.tick(1);
+  assert.equal(askedRadius(), 2);
+});
+
+test("an edit redraws nothing until there is news, and no older source is drawn with a newer layout", (context) => {
+  context.mock.timers.enable({ apis: ["setTimeout"] });
+  const { answer, set, session, stores } = tab({ page: { jobs: ["array", "source", "parent"] } });
+  set("view.limit", true);
+  finish(session.jobs.source, { feasible: true });
+  answer(LAYOUT);
+  finish(session.jobs.parent, { radius_wl: 3, flipped: [] });
+  const before = structuredClone(stores);
+  assert.deepEqual([before.limit.aperture_radius_wl, before.parent.origin.radius_wl], [3.5, 3]);
+  set("design.aperture_radius_wl", 4);
+  assert.deepEqual(stores, before);
+  answer(OTHER, "running");
+  assert.deepEqual([stores.shown.layout, stores.limit, stores.parent], [OTHER, null, null]);
+  finish(session.jobs.source, { feasible: true });
+  assert.deepEqual([stores.solved.aperture_radius_wl, stores.limit.aperture_radius_wl], [4, 4]);
 });

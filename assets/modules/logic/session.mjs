@@ -1,7 +1,8 @@
-// Keeps the server's results in step with the open design: the source first, then the array.
+// Keeps the server's results in step with the open design.
 import { elementOf, hasSource, isCircular, isIsophoric } from "./design.mjs";
 import { Job } from "./job.mjs";
 import { Offers } from "./offers.mjs";
+import { Source } from "./source.mjs";
 import { digest, same } from "./values.mjs";
 
 /** @import { Page, Shown } from "./types.d.ts" */
@@ -35,7 +36,7 @@ export class Session {
   constructor(workspace, outside) {
     this.#workspace = workspace;
     this.#outside = outside;
-    this.defineJob("source", (job) => outside.setStore("solved", job.payload.design));
+    this.source = new Source(this, workspace, outside);
     // The start is no part of the question: it is the best so far at the moment of sending.
     const withStart = (payload) => (payload?.effort ? { ...workspace.document.onward, ...payload } : payload);
     this.jobs.array = new Job(
@@ -104,10 +105,17 @@ export class Session {
   }
 
   #show(shown) {
+    if (!same(shown?.design, this.shown?.design)) this.#outside.setStore("parent", null);
     this.shown = shown;
     this.#label();
+    this.#drawTradeoff();
+  }
+
+  #drawTradeoff() {
+    const { shown } = this;
     const points = shown?.tradeoff?.map(({ layout, ...point }) => point) ?? [];
-    this.#outside.setStore("tradeoff", shown && { points, elements: shown.result.elements });
+    const isInView = shown && this.#workspace.document.tabs.right === "tradeoff";
+    this.#outside.setStore("tradeoff", isInView ? { points, elements: shown.result.elements } : null);
   }
 
   #onArray(job) {
@@ -122,7 +130,7 @@ export class Session {
     if (job.busy) {
       document.onward = { effort, start: layout, resume: run };
       this.#workspace.save();
-      return;
+      return this.source.sync();
     }
     // From now on the document holds its layout, and a reload or an undo only checks it.
     Object.assign(document, { layout, found, onward: null });
@@ -170,16 +178,16 @@ export class Session {
       this.#workspace.document,
       this.#workspace.physics,
     ];
-    const [{ source, array, common, study }, { setStore }, page] = [this.jobs, this.#outside, this.#outside.page()];
+    const [{ array, common, study }, { setStore }, page] = [this.jobs, this.#outside, this.#outside.page()];
     const [layout, needs] = [page.layout?.() ?? own, (job) => page.jobs.includes(job)];
     const unit = { mm_per_wl: this.#workspace.ruler.mmPerWl };
     if (!page.hasOwnView) setStore("view", { ...view, ...unit });
     const element = { element: elementOf(named, layout), frequency_ghz: named.frequency_ghz, ...unit };
     setStore("element", tabs.left === "element" ? element : null);
     this.#label();
-    source.want(hasSource(design) && needs("source") ? { design } : null);
-    if (!source.payload) setStore("solved", null);
+    this.#drawTradeoff();
     array.want(layout ? { design, layout } : { ...this.#question, effort: onward?.effort ?? "quick" });
+    this.source.sync();
     common.want(needs("common") && hasSource(design) && design.beams.length > 1 ? { design } : null);
     if (!common.busy) setStore("common", common.value && named);
     study.want(needs("study") && tabs.right === "study" ? { design, beam: view.beam } : null);
@@ -192,7 +200,8 @@ export class Session {
     parent.want(
       final && needs("parent") && isCircular(design) && hasSource(design) ? { design, layout, beam: view.beam } : null,
     );
-    setStore("parent", parent.value && { design, beam: view.beam, origin: parent.value });
+    // An older layout keeps its source for as long as it is on show, which spares two plots a redraw after each edit.
+    if (!this.stale) setStore("parent", parent.value && { design, beam: view.beam, origin: parent.value });
     this.offers.sync(final, needs);
     setStore("horns", this.offers.hornPoints);
     page.sync?.();
@@ -202,7 +211,8 @@ export class Session {
   /** Forgets the results of another document. */
   reset() {
     this.#show(null);
-    for (const name of ["solved", "study", "assessed"]) this.#outside.setStore(name, null);
+    this.source.endHeadStart();
+    for (const name of ["solved", "limit", "study", "assessed"]) this.#outside.setStore(name, null);
     for (const job of Object.values(this.jobs)) job.want(null);
   }
 
