@@ -15,6 +15,7 @@ from ...requirements.compiled import requirements_of
 from ...requirements.operating import OperatingPoint
 
 _SAMPLES_PER_LOBE = 4
+_SIDELOBE_ROOM = 0.9
 # Where a lobe's peak is looked for, in steps from its row.
 STEPS = np.linspace(-0.5, 0.5, 21, dtype=np.float32)
 
@@ -50,6 +51,10 @@ class Cells:
         """For each cell and each of STEPS: (the bound over its level at `start`, whether that is off the cell)."""
         start, end, slope = (each[:, None].astype(np.float32) for each in (self.start, self.end, self.slope))
         return slope * (STEPS - start), (start - 0.03 > STEPS) | (end + 0.03 < STEPS)
+
+    @cached_property
+    def is_sidelobe(self) -> BoolArray:
+        return self.room > _SIDELOBE_ROOM
 
     @cached_property
     def lowest(self) -> RealArray:

@@ -9,6 +9,7 @@ from ...requirements.compiled import requirements_of
 from ..protocol import Aim
 from .grid import grid_for
 from .packing import allowed_radii_wl
+from .tables import table_radius_wl
 
 # A unit step moves a ring by this share of the pitch between rings.
 _RADIUS_STEP = 1 / 3
@@ -29,7 +30,7 @@ class RingModel(Model):
         )
         self.cases, self.placement, self.start, self.size = needs.cases, needs.placement, rings, size
         self.grid, self.is_centre = grid_for(design, rings.radius_wl.max()), rings.radius_wl == 0
-        self.table_radius_wl = design.aperture_radius_wl * design.conditions.reach
+        self.table_radius_wl = table_radius_wl(design)
         inner_wl, self._outer_wl = allowed_radii_wl(self.placement, rings)
         self._inner_wl = np.where(self.is_centre, -1.0, inner_wl)
         self.radii, self.arounds, phases = map(self.variables.columns, ("radius", "around", "phase"))

@@ -23,6 +23,8 @@ _FULLNESS_POWER = 8
 # Trying to do without every ring of a large array would take longer than a search.
 _MOST_LEFT_OUT = 16
 _STRETCH_SPREAD = 0.08  # of the log of the radii
+# When a ring gets a twin, these shares of its count go to itself and to the twin.
+_KEPT_SHARE, _TWIN_SHARE = 0.75, 0.55
 
 
 def _pitch_wl(placement: Placement, rings: Rings) -> float:
@@ -53,7 +55,7 @@ def _add(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     grown = rings.take(np.append(np.arange(len(rings)), twin))
     grown = replace(grown, count=grown.count.astype(float))
     grown.radius_wl[-1] = radius_wl
-    grown.count[[twin, -1]] *= [0.75, 0.55]
+    grown.count[[twin, -1]] *= [_KEPT_SHARE, _TWIN_SHARE]
     grown.phase_deg[:, -1] += rng.normal(0, rng.choice([10, 90]), len(grown.phase_deg))
     return grown.sorted()
 
@@ -66,7 +68,7 @@ def split(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     grown = rings.take(np.insert(np.arange(len(rings)), ring, ring))
     grown = replace(grown, count=grown.count.astype(float))
     grown.radius_wl[ring] = (rings.radius_wl[ring] + (rings.radius_wl[ring - 1] if ring else 0)) / 2
-    grown.count[[ring, ring + 1]] *= [0.55, 0.75]
+    grown.count[[ring, ring + 1]] *= [_TWIN_SHARE, _KEPT_SHARE]
     return grown
 
 

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import j0
 
-from ...model import Design, RealArray, Rings
+from ...model import Design, IntArray, RealArray, Rings
 from .grid import grid_for
-from .tables import RIPPLE_STEP, ripple_table
+from .tables import RIPPLE_STEP, ripple_table, table_radius_wl
 
 # The peak of the ripple along one direction of the complex plane, against its root sum of squares there.
 _CREST = 1.6
@@ -22,20 +22,28 @@ _SHARPNESS = 12
 _STRAYING = 1.0
 
 
-def _sidelobe_excess(design: Design, rings: Rings, counts: RealArray) -> RealArray:
+def ripple_of(design: Design, z: RealArray, counts: IntArray) -> RealArray:
+    """The root sum of squares of a ring's harmonics, at [row of counts, row of z, ring]."""
+    table = ripple_table(table_radius_wl(design))
+    row, column = np.minimum(counts, len(table) - 1), np.minimum(np.rint(z / RIPPLE_STEP), table.shape[1] - 1)
+    return np.asarray(counts[:, None] * table[row[:, None], column.astype(int)])
+
+
+def straying(rings: Rings, counts: RealArray) -> RealArray:
+    """For each row of counts, the rms share by which it differs from the rings' own."""
+    return np.asarray(np.sqrt(((counts - rings.count) ** 2 / rings.count).sum(axis=1) / rings.count.sum()))
+
+
+def _sidelobe_excess(design: Design, rings: Rings, counts: IntArray) -> RealArray:
     """For each row of counts, the sidelobes over their bound, in nepers and but for a constant."""
     grid = grid_for(design, rings.radius_wl.max())
-    table = ripple_table(design.aperture_radius_wl * design.conditions.reach)
     z = 2 * np.pi * grid.u[:, None] * rings.radius_wl
-    row, column = np.minimum(counts, len(table) - 1), np.minimum(np.rint(z / RIPPLE_STEP), table.shape[1] - 1)
-    power = (counts[:, None] * table[row[:, None], column.astype(int)]) ** 2
-    excess = np.zeros(len(counts))
+    power, excess = ripple_of(design, z, counts) ** 2, np.zeros(len(counts))
     for cells, turn in zip(grid.upper, rings.used * np.exp(1j * np.radians(rings.phase_deg)), strict=True):
         steady = np.abs(((j0(z) @ (rings.count * turn))[:, None] * _DIRECTIONS).real)
         along = ((turn * 1j ** (counts % 4))[:, :, None] * _DIRECTIONS).real
         peak = (steady + _CREST * np.sqrt(power @ along**2)).max(axis=2) + 1e-9
-        is_sidelobe = cells.room > 0.9
-        over = np.log(peak[:, cells.row[is_sidelobe]]) - cells.level[is_sidelobe]
+        over = np.log(peak[:, cells.row[cells.is_sidelobe]]) - cells.level[cells.is_sidelobe]
         excess += np.logaddexp.reduce(_SHARPNESS * over, axis=1, initial=-1e3) / _SHARPNESS
     return excess
 
@@ -45,5 +53,4 @@ def likeliest(design: Design, rings: Rings, options: Sequence[Rings]) -> Rings:
     if len(options) == 1 or any(len(each) != len(rings) for each in options):
         return options[0]
     counts = np.array([each.count for each in options])
-    straying = np.sqrt(((counts - rings.count) ** 2 / rings.count).sum(axis=1) / rings.count.sum())
-    return options[int((_sidelobe_excess(design, rings, counts) + _STRAYING * straying).argmin())]
+    return options[int((_sidelobe_excess(design, rings, counts) + _STRAYING * straying(rings, counts)).argmin())]

@@ -8,13 +8,18 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from ...model import RealArray
+from ...model import Design, RealArray
 from ...requirements.cases import Case
 from ...requirements.operating import OperatingPoint
 
 BESSEL_STEP = 0.05
 RIPPLE_STEP = 0.25
 POWER_STEP_WL = 0.1
+
+
+def table_radius_wl(design: Design) -> float:
+    """The radius out to which a design needs the tables."""
+    return design.aperture_radius_wl * design.conditions.reach
 
 
 def highest_order(z: RealArray | float) -> RealArray:
