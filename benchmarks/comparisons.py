@@ -27,6 +27,7 @@ _RELEASE = os.environ.get("CRISA_BENCHMARK_COMMIT", "8a6dc71")
 _ABLATION_WORK, _ABLATION_SEEDS = 7000, range(15)
 _CHANGES: dict[str, dict[str, Any]] = {
     "One rounding": {"roundings": 1},
+    "No symmetric counts": {"symmetric_share": (0, 0), "symmetric_retouches": 0},
     "One hop": {"hops": 1},
     "A fixed crest factor": {"crest_spread": 0, "crest_gain": 0},
     "No credit for size": {"credit_per_efold": 0},

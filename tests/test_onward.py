@@ -8,6 +8,7 @@ import pytest
 
 from crisa_core import InputError, check, load_layout, pipeline, preset, synthesise
 from crisa_core.arrays import geometry_of
+from crisa_core.arrays.protocol import Draft
 from crisa_core.cli import main
 from crisa_core.io.design_file import preset_file, preset_names
 from crisa_core.io.layout_csv import layout_csv
@@ -20,6 +21,12 @@ from tests.designs import design, layout_of
 
 def saved(name):
     return layout_from_dict(preset_file(name)["layout"])[0]
+
+
+def flat_top(tighter_db):
+    (beam,) = preset("flat-top-3deg").to_dict()["beams"]
+    upper_db = [[angle, level - tighter_db * (level < -3)] for angle, level in beam["upper_db"]]
+    return preset("flat-top-3deg").replace(beams=[beam | {"upper_db": upper_db}])
 
 
 def earth(sidelobe_db):
@@ -97,6 +104,35 @@ def test_a_quick_search_that_nearly_meets_goes_on_as_long_as_a_default_one(slack
     assert (sum(spent) >= geometry.tuning.default) == goes_on
 
 
+@pytest.mark.full_effort
+@pytest.mark.parametrize(
+    ("name", "slack", "goes_on"), [("europe", -0.01, True), ("europe", -0.2, False), ("earth", -0.01, False)]
+)
+def test_a_quick_search_persists_while_a_far_smaller_draft_nearly_meets(name, slack, goes_on):
+    geometry, spent = geometry_of(preset("earth")), []
+    best, other = geometry.adopt(saved("earth")), Draft(saved(name).as_rings(), slack)
+
+    def run(trials):
+        spent.extend(100 for _ in trials)
+        return [Outcome(100, other, best.judged(preset("earth")) if len(spent) == 1 else None) for _ in trials]
+
+    Search(geometry, None, "quick", run, lambda _: None).run(geometry.starts)
+    assert (sum(spent) >= geometry.tuning.persistence) == goes_on
+
+
+def test_a_start_that_meets_is_a_parent_even_if_every_first_step_is_given_up(monkeypatch):
+    geometry, parents = geometry_of(preset("earth")), []
+
+    def run(trials):
+        parents.extend(trial.parent for trial in trials)
+        assert len(parents) < 1000, "With no member, the search would never end."
+        return [Outcome(20) for _ in trials]
+
+    monkeypatch.setattr("crisa_core.search.search.attempt", lambda _: Outcome(20))
+    result = Search(geometry, None, "quick", run, lambda _: None).run(geometry.starts, saved("earth"))
+    assert {each.elements for each in parents if isinstance(each, Draft)} == {len(result.layout), len(saved("earth"))}
+
+
 def mended(wanted, start):
     """The layouts that meet, from only the first steps. No worker is needed for them."""
     heard = []
@@ -108,3 +144,10 @@ def test_a_looser_mask_sheds_a_whole_ring_in_the_first_steps():
     best = mended(earth(-18.5), saved("earth"))[-1]
     brute.assert_meets(earth(-18.5).to_dict(), layout_csv(best.layout))
     assert len(best.layout) < 0.96 * len(saved("earth"))
+
+
+def test_a_tighter_mask_steps_a_symmetry_up_in_the_first_steps():
+    first = mended(flat_top(0.3), saved("flat-top-3deg"))[0]
+    brute.assert_meets(flat_top(0.3).to_dict(), layout_csv(first.layout))
+    assert len(first.layout) < 1.1 * len(saved("flat-top-3deg"))
+    assert first.rings.count[-2:].tolist() == (saved("flat-top-3deg").as_rings().count[-2:] + 2).tolist()

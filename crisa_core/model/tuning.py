@@ -22,6 +22,7 @@ class Tuning:
     overtime: float = 1.6  # but never past this multiple of it
     persistence: float = 6_000  # however small the budget, so much is spent before settling for a miss,
     near_miss_slack: float = 0.05  # and the default budget, if the best draft lacks no more slack than this
+    far_smaller_share: float = 0.6  # it also persists while a draft with this share of the count is such a near miss
     least_boldness: float = 0.75  # until something meets
     trials_under_way: tuple[int, int] = 4, 12  # at first, and at most
 
@@ -55,6 +56,10 @@ class Tuning:
     hops: int = 4  # moves that a new shape tries on the cheap model, of which the best is polished
     hop_slack_per_efold: float = 0.2  # the price of elements in that choice
     roundings: int = 12  # ways to make its counts whole, of which the likeliest is polished
+    symmetric_share: tuple[float, float] = 0.3, 0.75  # of new shapes get symmetric counts; of a symmetric parent's
+    symmetric_crest: float = 0.8  # such counts lower the ripple's crest factor to this share,
+    symmetric_doubt: float = 0.05  # and are tried unless they then cost more slack than this
+    symmetric_retouches: float = 0.5  # this share of retouches leaves a symmetry whole
     crest_spread: float = 0.14  # of the log of the ripple's crest factor, from trial to trial
     crest_gain: float = 1.5  # how fast a lineage corrects that factor from its exact results
 

@@ -30,7 +30,6 @@ def slimming(start: Draft[Any], archive: Archive) -> Iterator[Step]:
     for move in _SLIMMING_MOVES:
         best = Draft.of(archive.result())
         yield move, best, Aim(max(int(_SLIMMED_SHARE * best.elements), 1), least_slack=_HOPELESS_SLACK)
-    # Should all those be given up, the search still has the start as a member.
     yield "polish", start, Aim(start.elements)
 
 

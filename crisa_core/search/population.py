@@ -47,6 +47,9 @@ class Population:
     def best_score(self) -> float:
         return max((self.score(member.draft) for member in self.members), default=-np.inf)
 
+    def best_slack(self, most_elements: float) -> float:
+        return max((each.draft.slack for each in self.members if each.draft.elements <= most_elements), default=-np.inf)
+
     def entry_score(self) -> float:
         """Below this a new shape has no prospect."""
         return self.best_score() - self._tuning.entry * self._promise if len(self.members) >= _CROWD else -np.inf

@@ -90,7 +90,9 @@ class Search:
             return budget if self._faithful else max(tuning.overtime * budget, least)
         if self._faithful or not self._fewest:
             return budget
-        return float(np.clip(self._work_at_last_gain + tuning.wait * budget, budget, tuning.overtime * budget))
+        usual = float(np.clip(self._work_at_last_gain + tuning.wait * budget, budget, tuning.overtime * budget))
+        smaller = self._population.best_slack(tuning.far_smaller_share * self._goal())
+        return max(usual, tuning.persistence) if smaller > -tuning.near_miss_slack else usual
 
     def _window(self) -> int:
         """How many trials are under way. Few at first, when each outcome changes the plans most."""
@@ -105,7 +107,7 @@ class Search:
             )
             self._record(Outcome(0, result=judged))
 
-        if self._archive.passing:
+        if does_meet := bool(self._archive.passing):
             steps = slimming(draft, self._archive) if self._fewest else filling(draft, self._most)
         else:
             steps = mending(draft, self._most, self._archive, self._population, fewest=self._fewest)
@@ -113,6 +115,9 @@ class Search:
         while self._work <= self._budget and (batch := list(islice(trials, 1 if self._work < _SOLO_WORK else _BATCH))):
             # A lone trial is done here, sooner than a worker would be ready for it.
             self._admit(self._run(batch) if batch[1:] else [self._record(attempt(self._guarded(batch[0])))])
+        if does_meet:
+            # It is a member even if every step was given up, or the budget ended before it was polished.
+            self._population.offer(replace(draft, slack=0.0, passes=True))
 
     def _adapt(self) -> None:
         self._correct_guard()

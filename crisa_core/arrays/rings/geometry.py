@@ -22,6 +22,7 @@ from .parity import likeliest
 from .relaxed import BOLD, BRIEF, USUAL, relax
 from .shared_taper import shared_taper
 from .starts import fresh_rings, source_ladder
+from .symmetry import joined, order_of, parted, reorderings, sharing, symmetrised
 from .taper import amplitude_taper, complex_taper, with_local_phases
 
 _TAPERS = {"complex": complex_taper, "amplitude": amplitude_taper}
@@ -68,11 +69,10 @@ class ConcentricRings(Geometry[Rings]):
             raise InputError("start is not made of labelled, even rings with one excitation each; give a ring layout.")
         return Draft(make_fit(self.placement, rings, rings.elements) if self.placement.misplaces(layout) else rings)
 
-    def _relaxed(self, move: Move, parent: Start | Draft[Rings], aim: Aim, rng: Generator) -> Draft[Rings]:
+    def _relaxed(
+        self, move: Move, parent: Start | Draft[Rings], aim: Aim, crest: float, rng: Generator
+    ) -> Draft[Rings]:
         tuning, placement = self.tuning, self.placement
-        crest = (parent.calibration if isinstance(parent, Draft) else 1.0) * float(
-            np.exp(rng.normal(0, tuning.crest_spread))
-        )
 
         def settle(rings: Rings, stages: Sequence[Stage] = USUAL, aim: Aim = aim) -> Draft[Rings]:
             # The relaxed model grows the count if that pays, so the start need only be near.
@@ -101,17 +101,66 @@ class ConcentricRings(Geometry[Rings]):
             best = _best_of([best, other], tuning.hop_slack_per_efold)
         return best
 
+    def _retouched(self, rings: Rings, elements: int, rng: Generator) -> Rings:
+        tied, rest = parted(rings, order_of(rings))
+        has_leeway = len(tied) > 0 and len(rest) > 1 and tied.elements < elements
+        if has_leeway and rng.random() < self.tuning.symmetric_retouches:
+            return joined(tied, moves.retouched(self.placement, rest, elements - tied.elements, rng))
+        return moves.retouched(self.placement, rings, elements, rng)
+
+    def _rounded(self, relaxed: Draft[Rings], order: int, aim: Aim, rng: Generator) -> Draft[Rings]:
+        """With whole counts. Those that are multiples of a symmetry's order stay."""
+        tied, rest = parted(relaxed.shape, order)
+        if not len(rest) or tied.elements >= aim.elements:
+            return replace(relaxed, shape=tied)
+        options = moves.roundings(self.placement, rest, aim.elements - tied.elements, rng, self.tuning.roundings)
+        shape = likeliest(self.design, relaxed.shape, [joined(tied, each) for each in options])
+        return replace(relaxed, shape=shape, work=relaxed.work + _ROUNDING_WORK * len(options))
+
+    def _held(self, rings: Rings, order: int, aim: Aim, crest: float) -> Draft[Rings]:
+        """Settled on the relaxed model, with the counts of a symmetry as they are."""
+        return relax(self.design, rings, aim, crest * self.tuning.symmetric_crest, USUAL, sharing(rings, order))
+
+    def _symmetric(self, relaxed: Draft[Rings], aim: Aim, crest: float, rng: Generator) -> Draft[Rings]:
+        """With symmetric counts, or with the usual ones if those cost too much."""
+        rings, order = symmetrised(self.design, self.placement, relaxed.shape, aim.elements, rng)
+        if order:
+            least_slack = max(aim.least_slack, relaxed.slack - self.tuning.symmetric_doubt)
+            held = self._held(rings, order, replace(aim, least_slack=least_slack), crest)
+            work = relaxed.work + held.work
+            if held.slack > least_slack:
+                return self._rounded(replace(held, work=work, calibration=crest), order, aim, rng)
+            relaxed = replace(relaxed, work=work)
+        return self._rounded(relaxed, 0, aim, rng)
+
+    def _reordered(self, parent: Draft[Rings], aim: Aim, rng: Generator) -> Draft[Rings] | None:
+        """A symmetric parent at another count, if it can keep its shape."""
+        doubting, work = replace(aim, least_slack=aim.least_slack - self.tuning.symmetric_doubt), 0.0
+        for rings, order in reorderings(parent.shape, aim.elements):
+            held = self._held(rings, order, doubting, parent.calibration)
+            work += held.work
+            if held.slack > doubting.least_slack:
+                # Its slack is left open, since the relaxed model cannot see what cancels.
+                return self._rounded(Draft(held.shape, work=work, calibration=parent.calibration), order, aim, rng)
+        return None
+
     def propose(self, move: Move, parent: Start | Draft[Rings], aim: Aim, rng: Generator) -> Draft[Rings]:
-        if isinstance(parent, Draft) and move == "retouch":
-            return Draft(
-                moves.retouched(self.placement, parent.shape, aim.elements, rng), calibration=parent.calibration
-            )
-        relaxed = self._relaxed(move, parent, aim, rng)
+        tuning, crest, is_heir = self.tuning, 1.0, False
+        if isinstance(parent, Draft):
+            if move == "retouch":
+                return Draft(self._retouched(parent.shape, aim.elements, rng), calibration=parent.calibration)
+            # A trial that never gives up could not tell when a symmetry no longer serves.
+            if move == "resize" and np.isfinite(aim.least_slack) and (draft := self._reordered(parent, aim, rng)):
+                return draft
+            crest, is_heir = parent.calibration, move != "resize" and order_of(parent.shape) > 0
+        crest *= float(np.exp(rng.normal(0, tuning.crest_spread)))
+        # A fresh shape takes up no symmetry, since it must first show its own worth.
+        is_symmetric = (is_heir or move == "reshape") and rng.random() < tuning.symmetric_share[is_heir]
+        eased = tuning.symmetric_crest if is_symmetric and is_heir else 1.0
+        relaxed = self._relaxed(move, parent, aim, eased * crest, rng)
         if relaxed.slack < aim.least_slack:
             return relaxed
-        options = moves.roundings(self.placement, relaxed.shape, aim.elements, rng, self.tuning.roundings)
-        shape = likeliest(self.design, relaxed.shape, options)
-        return replace(relaxed, shape=shape, work=relaxed.work + _ROUNDING_WORK * len(options))
+        return self._symmetric(relaxed, aim, crest, rng) if is_symmetric else self._rounded(relaxed, 0, aim, rng)
 
     def refine(self, draft: Draft[Rings], aim: Aim) -> Draft[Rings]:
         polished, crest = polish(self.design, draft.shape, aim), draft.calibration

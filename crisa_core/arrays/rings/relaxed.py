@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import j0, j1
 
-from ...model import ComplexArray, Design, IntArray, RealArray, Rings
+from ...model import BoolArray, ComplexArray, Design, IntArray, RealArray, Rings
 from ...refine.model import Stage
 from ...refine.penalty import Penalty, Radiated, Samples, Spread
 from ..protocol import Aim, Draft
@@ -155,13 +155,18 @@ class RelaxedModel(RingModel):
         penalty.add(_TOTAL_STIFFNESS * excess, lambda block: block[:, self.variables["around"]].fill(by_each))
 
 
-def relax(design: Design, rings: Rings, aim: Aim, crest: float, stages: Sequence[Stage]) -> Draft[Rings]:
+def relax(
+    design: Design, rings: Rings, aim: Aim, crest: float, stages: Sequence[Stage], is_held: BoolArray | None = None
+) -> Draft[Rings]:
     """The real counts, radii and phases of most slack.
 
     `crest` is the peak of the ripple over φ against the root sum of squares of its harmonics.
+    Held rings keep their counts.
     """
     model, total = RelaxedModel(design, rings, crest, aim), rings.count.sum()
     model.cost[model.arounds] = price = _SHRINK_REWARD / total * aim.shrink
+    if is_held is not None:
+        model.scale[model.arounds[is_held]] = 0
     for stage in stages[:-1]:
         model.descend(stage)
     gain = model.descend(stages[-1], aim.least_slack - price * total)
