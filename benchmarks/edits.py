@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import crisa_core
-from crisa_core import Design, Layout, preset, synthesise
+from crisa_core import Design, Layout, check, preset, synthesise
 from crisa_core.io.design_file import design_text, preset_file
 from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.model import Progress
@@ -43,6 +43,7 @@ def edits() -> None:
     for name in DRAGGED_PRESETS:
         saved = preset_file(name)
         start, _ = layout_from_dict(saved["layout"] if isinstance(saved, dict) else None)
+        check(preset(name), start)  # as on opening; it loads parts of scipy, which neither search should be charged for
         for change_db in DRAGS_DB:
             design, began = _dragged(preset(name), change_db), time.perf_counter()
             cold = len(synthesise(design, effort="quick").layout)
