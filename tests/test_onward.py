@@ -90,18 +90,35 @@ def test_the_tradeoff_is_worked_out_once_and_only_when_it_is_read(monkeypatch):
     assert len(traced) == 1
 
 
-@pytest.mark.full_effort
-@pytest.mark.parametrize(("slack", "goes_on"), [(-0.01, True), (-0.2, False)])
-def test_a_quick_search_that_nearly_meets_goes_on_as_long_as_a_default_one(slack, goes_on):
-    geometry, spent = geometry_of(preset("earth")), []
+def seeds_tried(effort, slack, lucky_seed=None):
+    """(the seeds of a search's trials, its result). Each trial misses by this slack, but for the lucky one."""
+    geometry, seeds = geometry_of(preset("earth")), []
     draft = replace(geometry.adopt(saved("earth")), slack=slack)
+    miss, hit = draft.judged(earth(-30)), draft.judged(preset("earth"))
 
     def run(trials):
-        spent.extend(500 for _ in trials)
-        return [Outcome(500, draft, draft.judged(earth(-30)) if len(spent) == 1 else None) for _ in trials]
+        seeds.extend(trial.seed for trial in trials)
+        return [Outcome(100, draft, hit if trial.seed == lucky_seed else miss) for trial in trials]
 
-    Search(geometry, None, "quick", run, lambda _: None).run(geometry.starts)
-    assert (sum(spent) >= geometry.tuning.default) == goes_on
+    return seeds, Search(geometry, None, effort, run, lambda _: None).run(geometry.starts)
+
+
+@pytest.mark.full_effort
+@pytest.mark.parametrize(("slack", "goes_on"), [(-0.01, True), (-0.2, False)])
+def test_a_quick_search_that_nearly_meets_makes_every_trial_of_a_default_one(slack, goes_on):
+    (usual, _), (quick, _) = seeds_tried("default", slack), seeds_tried("quick", slack)
+    assert (quick[-len(usual) :] == usual) == goes_on
+    assert (len(quick) >= len(usual)) == goes_on
+
+
+@pytest.mark.full_effort
+def test_a_quick_search_ends_at_the_trial_that_makes_a_default_one_meet():
+    usual, _ = seeds_tried("default", -0.01)
+    lucky_seed = usual[len(usual) * 3 // 4]
+    quick, result = seeds_tried("quick", -0.01, lucky_seed)
+    assert result.report.meets
+    under_way_at_most = geometry_of(preset("earth")).tuning.trials_under_way[1]
+    assert len(quick) - quick.index(lucky_seed) <= under_way_at_most + 1  # and the last polish
 
 
 @pytest.mark.full_effort

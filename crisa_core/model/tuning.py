@@ -21,7 +21,7 @@ class Tuning:
     wait: float = 0.35  # after each gain, the search goes on for this share of its budget,
     overtime: float = 1.6  # but never past this multiple of it
     persistence: float = 6_000  # however small the budget, so much is spent before settling for a miss,
-    near_miss_slack: float = 0.05  # and the default budget, if the best draft lacks no more slack than this
+    near_miss_slack: float = 0.05  # a quick search becomes a default one if its best draft lacks no more than this
     far_smaller_share: float = 0.6  # it also persists while a draft with this share of the count is such a near miss
     least_boldness: float = 0.75  # until something meets
     trials_under_way: tuple[int, int] = 4, 12  # at first, and at most

@@ -46,18 +46,32 @@ class Search:
         self._run_trials, self._progress = run, progress
         self._fewest, self._faithful = elements is None, effort == "faithful"
         self._most = elements or geometry.capacity()
-        self._budget = getattr(self._tuning, effort) * geometry.work_share()
-        self._budget *= 1 + self._tuning.work_per_further_beam * (len(geometry.design.beams) - 1)
-        self._rng, self._archive = np.random.default_rng(0), Archive(geometry.design, fewest=self._fewest)
-        self._population, self._for_margin = Population(self._tuning), False
+        self._archive, self._fraction = Archive(geometry.design, fewest=self._fewest), 0.0
+        self._ends_once_met = False
+        self._reset(effort)
+
+    def _reset(self, effort: str) -> None:
+        """Everything that steers the trials."""
+        self._effort, self._budget = effort, getattr(self._tuning, effort) * self._geometry.work_share()
+        self._budget *= 1 + self._tuning.work_per_further_beam * (len(self._geometry.design.beams) - 1)
+        self._rng, self._population, self._for_margin = np.random.default_rng(0), Population(self._tuning), False
         self._work, self._work_at_last_gain, self._trials = 0.0, 0.0, 0
         self._guard, self._failed_shares = self._tuning.guard, list[float]()
-        self._fraction, self._task = 0.0, "Looking for a first layout"
+        self._task = "Looking for a first layout"
         self._starts: Sequence[Start] = []
         # Each is the outcome to come, and the member that it may replace.
         self._under_way: deque[tuple[Iterable[Outcome], Member | None]] = deque()
 
     def run(self, find_starts: Callable[[], Sequence[Start]], start: Layout | None = None) -> Result:
+        """A quick search that nearly meets makes the very trials of a default one, until it does."""
+        self._spend_budget(find_starts, start)
+        if self._is_quick_near_miss():
+            starts, self._ends_once_met = self._starts, True
+            self._reset("default")
+            self._spend_budget(lambda: starts, start)
+        return self._archive.result()
+
+    def _spend_budget(self, find_starts: Callable[[], Sequence[Start]], start: Layout | None) -> None:
         """A start is mended first, since that gives a layout long before the sources are found."""
         if start is not None:
             self.mend(start)
@@ -75,19 +89,23 @@ class Search:
             self._take_oldest()
         self._take_all()
         self._finish()
-        return self._archive.result()
 
     def mend(self, start: Layout) -> None:
         """Only the first steps from a start. The listener hears what comes of them."""
         self._begin_from(self._geometry.adopt(start))
 
+    def _is_quick_near_miss(self) -> bool:
+        is_quick_miss = self._effort == "quick" and not self._archive.passing
+        return is_quick_miss and self._population.best_score() > -self._tuning.near_miss_slack
+
     def _end(self) -> float:
         """The work at which to stop. A search that has long found nothing ends early, and one that gains goes on."""
         tuning, budget = self._tuning, self._budget
         if not self._archive.passing:
-            is_near = self._population.best_score() > -tuning.near_miss_slack
-            least = max(tuning.persistence, tuning.default * is_near)
+            least = 0 if self._is_quick_near_miss() else tuning.persistence
             return budget if self._faithful else max(tuning.overtime * budget, least)
+        if self._ends_once_met:
+            return 0
         if self._faithful or not self._fewest:
             return budget
         usual = float(np.clip(self._work_at_last_gain + tuning.wait * budget, budget, tuning.overtime * budget))
@@ -220,7 +238,8 @@ class Search:
         best = self._archive.passing
         message = f"Best so far: {best.report.elements} elements" if best else self._task
         if self._starts:
-            self._fraction = min(max(self._fraction, self._work / max(self._end(), 1)), ALL_BUT_DONE)
+            expected_work = max(self._end(), self._tuning.default * self._is_quick_near_miss(), 1)
+            self._fraction = min(max(self._fraction, self._work / expected_work), ALL_BUT_DONE)
         self._progress(Progress(self._fraction, message, best))
         return outcome
 
