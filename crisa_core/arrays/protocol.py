@@ -88,6 +88,10 @@ class Geometry(ABC, Generic[Shape]):
         """Of the search's usual budget."""
         return 1.0
 
+    def is_worth_mending(self, inherited: Layout) -> bool:
+        """Whether a forerunner's layout is a better start than none."""
+        return True
+
     def with_design(self, design: Design) -> Self:
         return type(self)(design, self.tuning)
 

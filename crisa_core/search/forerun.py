@@ -41,6 +41,7 @@ def search_after_forerunner(
 
     if start is not None:
         Search(geometry, elements, "quick", run, stages.stage(0, 0.02)).mend(start)
+    mended = stages.archive.passing
     most = elements and min(elements, simpler.capacity())
     before = solve(simpler, most, effort, stages.stage(0.02, 0.35, "Trying rings first", inherited), None)
     if as_it_stands := inherited(before):
@@ -48,6 +49,8 @@ def search_after_forerunner(
     # Rings that meet as rings are worth mending, if they are the smaller.
     best = stages.archive.passing
     options = [best.layout if best else None, geometry.inherit(before) if before.report.meets or not best else None]
+    if not geometry.is_worth_mending(before.layout):
+        options = [mended.layout if mended else None]
     first = min(filter(None, options), key=len, default=start)
     stages.keep(Search(geometry, elements, effort, run, stages.stage(0.35, 0.99)).run(geometry.starts, first))
     result = stages.archive.result()

@@ -70,6 +70,10 @@ class FreePositions(Geometry[Layout]):
             return None
         return replace(layout, phase_deg=layout.phase_deg + np.degrees(steering_phase(self.design, layout.place_wl)))
 
+    def is_worth_mending(self, inherited: Layout) -> bool:
+        """Large rings would use up the budget, which symmetric starts spend far better."""
+        return inherited.radius_wl <= _LARGE_WL or not self._may_fold
+
     def _filled(self, start: Start) -> float:
         return np.pi * (min(start[0].radius_wl, self.placement.radius_wl) / max(self.placement.spacing_wl, 0.5)) ** 2
 
