@@ -28,4 +28,5 @@ def test_large_rings_that_meet_are_kept_but_not_refined(monkeypatch, large_wl, i
         geometry, geometry.forerunner(), lambda *_: rings, None, "quick", map, lambda _: None, None
     )
     assert [each is not None for each in starts] == [is_start]
-    assert result.report.meets and len(result.layout) == len(layout)
+    assert result.report.meets
+    assert len(result.layout) == len(layout)
