@@ -14,6 +14,7 @@ from pages.jobs.board import Board
 from pages.jobs.cache import CacheError, Store, store
 from pages.jobs.local_manager import LocalManager
 from pages.jobs.orders import Order
+from pages.jobs.queue_manager import QueueManager, celery_app
 from pages.jobs.results import Unsolved, source_family
 from pages.jobs.runner import Run
 from pages.jobs.secret import share_secret
@@ -57,6 +58,23 @@ def test_a_message_that_is_written_while_the_last_is_read_is_not_lost(monkeypatc
         patch.setattr(store, "get", get_and_be_overtaken)
         first = manager.get_progress("job")
     assert [first, manager.get_progress("job"), manager.get_progress("job")] == [["first"], ["second"], None]
+
+
+def test_a_message_that_reaches_redis_while_the_last_is_read_is_not_lost(monkeypatch, tmp_path):
+    monkeypatch.setattr(settings, "REDIS_URL", f"redis://127.0.0.1:{(port := free_port())}/0")
+    manager, read_reply = QueueManager(celery_app(settings.REDIS_URL)), Redis.parse_response
+    name = manager._make_progress_key("job")
+
+    def read_and_be_overtaken(*args, **options):
+        reply = read_reply(*args, **options)
+        if "first" in repr(reply):
+            worker.set(name, '["second"]')
+        return reply
+
+    with redis_server(port, tmp_path), Redis(port=port, host="127.0.0.1") as worker:
+        worker.set(name, '["first"]')
+        monkeypatch.setattr(Redis, "parse_response", read_and_be_overtaken)
+        assert [manager.get_progress("job") for _ in range(3)] == [["first"], ["second"], None]
 
 
 def test_a_full_disk_is_named_as_such(monkeypatch):
