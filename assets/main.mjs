@@ -1,6 +1,7 @@
 // The entry point, and the only script that Dash loads. Nothing starts until Dash calls `navigate`.
 import "./modules/advice.mjs";
 import "./modules/beams.mjs";
+import "./modules/compliance.mjs";
 import "./modules/conditions.mjs";
 import "./modules/feeds.mjs";
 import "./modules/files.mjs";

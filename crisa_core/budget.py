@@ -1,89 +1,175 @@
 """The price of each condition, for bargaining: the margin that it takes from a layout, and the elements that it costs.
 
-Counts come from short searches onward from that layout, so each saving is one that was found and checked.
-A longer search may find more.
+Counts come from short searches, so each saving is one that was found and checked, and a longer search may find more.
+All are measured from one baseline: the fewest elements that those searches found under every condition.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from .analysis.builds import VERDICT_SEED, random_builds, verdict_builds
-from .analysis.verdict import check
-from .model import Conditions, Design, InputError, Layout, Listener, Progress, Result
+from .analysis.builds import VERDICT_SEED, verdict_builds
+from .analysis.verdict import judge_as_drawn, judge_with_builds, refuse_unjudgeable
+from .model import Conditions, Design, InputError, Layout, Listener, Progress, Result, rounded
 from .model.limits import MAX_PHASE_BITS
 from .model.tuning import Tuning
 from .pipeline import tuned_synthesis
+
+# Of a quick search: the share for choosing phases again at a given count.
+_REPHASING_SHARE = 0.2
+_ONE_MORE_BIT = "bit"
+
+
+def _counted(elements: int) -> str:
+    return f"{elements} element{'' if elements == 1 else 's'}"
 
 
 @dataclass(frozen=True)
 class Price:
     condition: str  # in words
-    margin_db: float | None  # what the layout would gain without it
+    margin_db: float | None  # what the layout would gain without it; None where that was not worked out
     elements: int | None  # None where the count is not free, or no layout was found to compare
     is_offer: bool = False  # it is something more to buy, and the figures are what it would save
+    elements_then: int | None = None  # without the condition, or with the offer
 
     def summary(self) -> str:
-        parts = [f"{self.elements} element{'s' * (self.elements != 1)}"] * bool(self.elements)
-        parts += [] if self.margin_db is None else [f"{self.margin_db:.2f} dB of margin"]
-        verb, amount = "saves" if self.is_offer else "costs", " and ".join(parts) or "nothing that was found"
-        # Finding no saving does not show that there is none.
-        unfound = "; a short search saved no elements" * (self.elements == 0)
-        return f"{self.condition[0].upper()}{self.condition[1:]}: {verb} {amount}{unfound}."
+        amounts = []
+        if self.elements:
+            amounts.append(_counted(self.elements))
+        if self.margin_db is not None:
+            amounts.append(f"{self.margin_db:.2f} dB of margin")
+        parts = [f"{'saves' if self.is_offer else 'costs'} {' and '.join(amounts)}"] if amounts else []
+        if self.elements == 0:
+            # Finding no saving does not show that there is none.
+            parts.append("a short search saved no elements")
+        elif self.elements_then:
+            parts.append(f"{self.elements_then} meet {'with' if self.is_offer else 'without'} it")
+        if self.margin_db is None:
+            parts.append("its price in margin was not worked out")
+        return f"{self.condition[0].upper()}{self.condition[1:]}: {'; '.join(parts)}."
 
 
-def _margin_db(design: Design, layout: Layout) -> float:
-    return check(design.under(design.conditions.without("errors", "phase_bits")), layout).margin_db
+@dataclass(frozen=True)
+class Budget:
+    baseline: str  # in words
+    baseline_elements: int | None
+    prices: list[Price]
+
+    def lines(self) -> list[str]:
+        return [self.baseline, *(each.summary() for each in self.prices)]
 
 
-def _taken_by_errors_db(design: Design, layout: Layout) -> float:
-    """From the asked share of builds, unscanned."""
-    errors, unscanned = design.conditions.errors, design.under(design.conditions.without("scan_deg"))
-    builds = random_builds(design, layout, verdict_builds(errors), VERDICT_SEED)
-    return _margin_db(unscanned, layout) - float(np.percentile(builds.margin_db, 100 - errors.yield_percent))
+class _Pricer:
+    def __init__(self, design: Design, layout: Layout, tuning: Tuning, workers: int | None) -> None:
+        self._design = design
+        self._layout = layout
+        self._tuning = tuning
+        self._workers = workers
+        self._is_fixed = design.arrangement.is_fixed
+
+    def search(self, conditions: Conditions, start: Layout, elements: int | None = None) -> Result:
+        short = self._tuning.brief(_REPHASING_SHARE if elements else 1)
+        onward = None if self._is_fixed else start
+        design = self._design.under(conditions)
+        return tuned_synthesis(design, short, elements, "quick", workers=self._workers, start=onward)
+
+    def count(self, result: Result) -> int | None:
+        if self._is_fixed:
+            return result.fewest_elements
+        return len(result.layout) if result.report.meets else None
+
+    def drawn_margin_db(self, conditions: Conditions) -> float:
+        return judge_as_drawn(self._design.under(conditions), self._layout).margin_db
+
+    def taken_by_errors_db(self) -> float:
+        """From the asked share of builds, over the band and the cone."""
+        errors = self._design.conditions.errors
+        report, builds = judge_with_builds(self._design, self._layout, verdict_builds(errors), VERDICT_SEED)
+        built_db = np.percentile(builds.margin_db, 100 - errors.yield_percent) if builds else report.margin_db
+        return report.margin_db - float(built_db)
+
+    def taken_by_bits_db(self, eased: dict[str, Conditions]) -> dict[str, float]:
+        """Rounded phases cannot be unrounded, so they are chosen again at this count, each time from the last.
+
+        What the rounding of steered tables takes is not worked out.
+        """
+        conditions = self._design.conditions
+        if conditions.rounds_steering or not conditions.phase_bits:
+            return {}
+        layout = self._layout
+        margins_db = {}
+        best_db = self.drawn_margin_db(conditions)
+        for name in "all", _ONE_MORE_BIT, "phase_bits":
+            if name == "all" or name in eased:
+                count = None if self._is_fixed else len(layout)
+                result = self.search(eased.get(name, conditions).without("errors"), layout, count)
+                if result.report.margin_db > best_db:
+                    best_db = result.report.margin_db
+                    layout = result.layout
+                margins_db[name] = best_db
+        return {name: margin_db - margins_db["all"] for name, margin_db in margins_db.items()}
+
+    def baseline(self, elements: int | None) -> str:
+        given = _counted(len(self._layout))
+        if elements:
+            found = f"{_counted(elements)} under all the conditions, from short searches"
+            return f"Baseline: {found}. This layout has {given}."
+        if self._is_fixed and not self._design.is_line:
+            return f"The positions are fixed, so no count was tried. Margins are those of these {given}."
+        return f"A short search found no layout under all the conditions, so no saving is counted from these {given}."
 
 
-def price_conditions(
-    design: Design, layout: Layout, tuning: Tuning, workers: int | None, progress: Listener
-) -> list[Price]:
-    """Raises InputError or SolverError."""
-    design = design.fed_by(layout.feed).without_choice()
-    conditions, is_fixed = design.conditions, design.arrangement.is_fixed
-    if not (words := conditions.in_words()):
-        raise InputError("The design has no conditions to price; add a band, a scan, phase bits or errors.")
-    changes = {name: conditions.without(name) for name in words}
+def _eased(conditions: Conditions) -> tuple[dict[str, Conditions], dict[str, str]]:
+    """(the conditions after each change, that change in words), by name."""
+    words = conditions.in_words()
+    eased = {name: conditions.without(name) for name in words}
     if (bits := conditions.phase_bits) and bits < MAX_PHASE_BITS:
-        words["bit"], changes["bit"] = "one more bit", conditions.model_copy(update={"phase_bits": bits + 1})
-    check(design.under(Conditions()), layout)  # refuses a layout that lacks a beam
+        words[_ONE_MORE_BIT] = "one more bit"
+        eased[_ONE_MORE_BIT] = conditions.model_copy(update={"phase_bits": bits + 1})
+    return eased, words
 
-    def search(eased: Conditions, start: Layout, elements: int | None = None) -> Result:
-        short = tuning.brief(0.2 if elements else 1)
-        return tuned_synthesis(
-            design.under(eased), short, elements, "quick", workers=workers, start=None if is_fixed else start
-        )
 
-    def count(result: Result) -> int | None:
-        return result.fewest_elements if is_fixed else len(result.layout) if result.report.meets else None
+def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: int | None, progress: Listener) -> Budget:
+    """Raises InputError or SolverError."""
+    refuse_unjudgeable(design, layout)
+    design = design.fed_by(layout.feed).without_choice()
+    conditions = design.conditions
+    eased, words = _eased(conditions)
+    if not eased:
+        raise InputError("The design has no conditions to price; add a band, a scan, phase bits or errors.")
+    pricer = _Pricer(design, layout, tuning, workers)
 
-    def margin_with(eased: Conditions) -> float:
-        """Rounded phases cannot be unrounded, so they are chosen again."""
-        return search(eased.without("errors"), base.layout, len(base.layout)).report.margin_db
-
-    # What a further search saves by itself is no part of any price.
     progress(Progress(0.0, "Searching on under all the conditions"))
-    base, prices = search(conditions, layout), []
-    rounded_db = margin_with(conditions) if bits and not is_fixed else None
-    for step, (name, eased) in enumerate(changes.items(), start=1):
-        progress(Progress(step / (len(changes) + 1), f"Pricing {words[name]}"))
-        if name in ("phase_bits", "bit"):
-            taken_db = None if rounded_db is None else margin_with(eased) - rounded_db
-        elif name == "errors":
-            taken_db = _taken_by_errors_db(design, layout)
-        else:
-            taken_db = _margin_db(design.under(eased), layout) - _margin_db(design, layout)
-        with_it, without = count(base), count(search(eased, base.layout))
-        saved = max(with_it - without, 0) if with_it and without else None
-        prices.append(
-            Price(words[name], None if taken_db is None else round(max(taken_db, 0), 3), saved, name == "bit")
-        )
-    return prices
+    base = pricer.search(conditions, layout)
+    found: dict[str, Result] = {}
+    # Exact phases can do whatever one more bit does, so they go on from its layout.
+    for step, name in enumerate(sorted(eased, key=lambda name: name == "phase_bits"), start=1):
+        progress(Progress(step / (len(eased) + 2), f"Pricing {words[name]}"))
+        start = found.get(_ONE_MORE_BIT, base) if name == "phase_bits" else base
+        found[name] = pricer.search(eased[name], start.layout)
+    counts = {name: pricer.count(result) for name, result in found.items()}
+
+    # A search may only have come upon a better shape, which is no part of any price. So the baseline gets it too.
+    progress(Progress((len(eased) + 1) / (len(eased) + 2), "Trying the best shapes under all the conditions"))
+    with_all = pricer.count(base)
+    smallest = min(counts, key=lambda name: counts[name] or np.inf)
+    for name in () if design.arrangement.is_fixed else dict.fromkeys([smallest, _ONE_MORE_BIT]):
+        if (count := counts.get(name)) and count < (with_all or np.inf):
+            again = pricer.count(pricer.search(conditions, found[name].layout))
+            with_all = min(filter(None, [with_all, again]), default=None)
+
+    taken_db = pricer.taken_by_bits_db(eased)
+    for name in eased.keys() & {"band_percent", "scan_deg"}:
+        taken_db[name] = pricer.drawn_margin_db(eased[name]) - pricer.drawn_margin_db(conditions)
+    if conditions.has_errors:
+        taken_db["errors"] = pricer.taken_by_errors_db()
+
+    prices = []
+    for name in eased:
+        # Whatever meets a stricter design meets this one.
+        stricter = [with_all, counts.get(_ONE_MORE_BIT) if name == "phase_bits" else None]
+        then = min(filter(None, [counts[name], *stricter]), default=None)
+        saved = with_all - then if with_all and then else None
+        margin_db = rounded(max(taken_db[name], 0)) if name in taken_db else None
+        prices.append(Price(words[name], margin_db, saved, name == _ONE_MORE_BIT, then))
+    return Budget(pricer.baseline(with_all), with_all, prices)

@@ -23,9 +23,7 @@ def _horn_designs(design: Design) -> list[Design]:
         # A least spacing that only repeats the horn's size goes with it.
         spacing_wl = min(design.min_spacing_wl, size_wl) if design.min_spacing_wl <= now_wl else design.min_spacing_wl
         with suppress(InputError):  # past a limit
-            designs.append(
-                design.replace(element={"kind": "circular", "diameter_wl": size_wl}, min_spacing_wl=spacing_wl)
-            )
+            designs.append(design.replace(element=design.element.horn_of(size_wl), min_spacing_wl=spacing_wl))
     return designs
 
 

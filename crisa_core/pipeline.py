@@ -17,6 +17,7 @@ from .search.feeds import search_feeds
 from .search.forerun import search_after_forerunner
 from .search.rounded import search_then_round
 from .search.search import ALL_BUT_DONE, Search, best_draft
+from .search.steered import search_with_tables
 from .search.tradeoff import trace
 from .search.trial import attempt
 from .sources.best import circular_source
@@ -33,6 +34,13 @@ def solve(
     def part(other: Geometry[Any], count: int | None, how_long: str, listen: Listener, onward: Layout | None) -> Result:
         return solve(other, other.starts, count, how_long, method, mapper, listen, onward, is_fed=True)
 
+    def stand_in(design: Design, how_long: str, listen: Listener, onward: Layout | None) -> Result:
+        other = geometry.with_design(design)
+        starts = find_starts if effort == "faithful" else other.starts
+        return solve(other, starts, elements, how_long, method, mapper, listen, onward)
+
+    if geometry.design.conditions.rounds_steering and is_searched(geometry.design, method):
+        return search_with_tables(geometry.design, stand_in, elements, effort, progress, start)
     if geometry.design.feeds and not is_fed:
         choices = [geometry.with_design(each) for each in usable_feeds(geometry.design, elements)]
         return search_feeds(geometry.design, choices, part, elements, effort, progress, start)

@@ -5,10 +5,11 @@ import binascii
 import inspect
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Annotated
 
 import numpy as np
 from flask import Blueprint, request
-from pydantic import RootModel
+from pydantic import Field, RootModel
 
 from .jobs.cache import CacheError
 from .jobs.exports import design_file, exported
@@ -20,9 +21,11 @@ from .services import (
     TEMPLATES,
     AmbiguousInput,
     Bound,
+    Checked,
     InputError,
     Layout,
     Mask,
+    Number,
     SolverError,
     Units,
     arcsine_deg,
@@ -145,8 +148,14 @@ def _read_layout(body: Fields) -> Fields:
     return {"layout": layout_to_dict(read.layout, rings), "note": read.note} | frequencies
 
 
+class _Replaced(Checked):
+    diameter_wl: Annotated[Number, Field(gt=0, le=50)] | None  # of the element that an import takes the place of
+
+
 def _read_element(body: Fields) -> Fields:
-    element = read_element(_content(body), units := _units(body))
+    units = _units(body)
+    replaced = validated(_Replaced, {"diameter_wl": body.get("diameter_wl")})
+    element = read_element(_content(body), units).in_place_of(replaced.diameter_wl)
     return {"element": element.model_dump(exclude_none=True), "note": element_summary(element, units.frequency_ghz)}
 
 

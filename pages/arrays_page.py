@@ -24,7 +24,7 @@ from .components.settings import (
     strips_row,
 )
 from .components.templates import template_dialog
-from .components.verdict import advice_panel, verdict
+from .components.verdict import advice_panel, compliance_panel, verdict
 from .figures.columns import roots_figure
 from .figures.source import excitations_figure
 from .figures.theme import notice
@@ -86,6 +86,7 @@ def layout() -> Component:
         "source": ("Excitations", graph("excitations-plot")),
         "points": ("Mask points", mask_table()),
         "element": ("Element", element_panel()),
+        "compliance": ("Compliance", compliance_panel()),
     }
     outputs = {
         "table": ("Elements", layout_table()),

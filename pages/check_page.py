@@ -10,9 +10,9 @@ from .components.drawing import drawing
 from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
-from .components.settings import beam_list, design_group, element_rows, radius_row, spacing_row, strips_row
+from .components.settings import beam_list, design_group, element_rows, floor_row, radius_row, spacing_row, strips_row
 from .components.templates import template_dialog
-from .components.verdict import verdict
+from .components.verdict import compliance_panel, verdict
 from .figures.theme import notice
 from .figures.tolerances import spread_figure, sweep_figure
 from .services import parse_design, preset_names, validated
@@ -23,7 +23,7 @@ PATH, NAME = "/check", "Check"
 
 
 def _settings() -> Component:
-    def tolerance(label: str, name: str, unit: str, placeholder: str = "0") -> Component:
+    def tolerance(label: str, name: str, unit: str, placeholder: str = "none") -> Component:
         return row(label, entry(f"tolerances.{name}", placeholder=placeholder), unit)
 
     sources = [
@@ -42,7 +42,7 @@ def _settings() -> Component:
             tolerance("Phase shifters", "bits", "bits", "exact"),
             tolerance("Phase error, rms", "phase_error_deg", "°"),
             tolerance("Gain error, rms", "amplitude_error_db", "dB"),
-            length("Place error, rms", "tolerances.position_error_wl", placeholder="0"),
+            length("Place error, rms", "tolerances.position_error_wl", placeholder="none"),
             tolerance("Failed elements", "failed_percent", "%"),
             tolerance("Random builds", "trials", " ", "100"),
             tolerance("Bandwidth", "band_percent", "%"),
@@ -56,7 +56,7 @@ def _settings() -> Component:
             spacing_row(),
             *element_rows(),
             strips_row(),
-            row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),
+            floor_row(),
         ),
         conditions_group(),
     ]
@@ -65,12 +65,13 @@ def _settings() -> Component:
 
 def layout() -> Component:
     findings = html.Div(
-        id="findings", className="scroll", role="status", **data(empty="Set the tolerances on the left, then Run.")
+        id="findings", className="scroll", role="status", **data(empty="Set trial conditions on the left, then Run.")
     )
     inputs = {
         "source": ("Findings", findings),
         "points": ("Mask points", mask_table()),
         "element": ("Element", element_panel()),
+        "compliance": ("Compliance", compliance_panel()),
     }
     outputs = {
         "table": ("Table", layout_table()),

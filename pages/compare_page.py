@@ -146,7 +146,7 @@ def draw_arrays(ready: object, view_data: object) -> list[object]:
     for shown in filter(None, _arrays(comparison, made)):
         report = shown.report.beams[0]
         traces = source_traces(design, 0, family, scale)
-        traces += array_traces(design, 0, shown.layout, report, Scale.of(view, report))
+        traces += array_traces(design, 0, shown.layout, shown.report, Scale.of(view, report))
         cuts.append(pattern_figure(design, 0, traces, Scale.of(view, report)))
         layouts.append(layout_figure(design, 0, shown.layout, view.ruler))
         maps.append(uv_figure(design, 0, shown.layout, report, scale))

@@ -24,7 +24,7 @@ from .components.settings import (
     strips_row,
 )
 from .components.templates import template_dialog
-from .components.verdict import advice_panel, verdict
+from .components.verdict import advice_panel, compliance_panel, verdict
 from .figures.source import amplitudes_figure, source_figure, study_figure
 from .figures.theme import notice
 from .figures.tradeoff import horns_figure, tradeoff_figure
@@ -79,6 +79,7 @@ def layout() -> Component:
         "source": ("Source", graph("source-plot")),
         "points": ("Mask points", mask_table()),
         "element": ("Element", element_panel()),
+        "compliance": ("Compliance", compliance_panel()),
     }
     outputs = {
         "table": ("Table", layout_table()),

@@ -14,11 +14,13 @@ from crisa_core import (
     preset,
     uv_pattern,
 )
+from crisa_core.analysis.compliance import table_verdict
 from crisa_core.analysis.envelope import Envelope, Pattern
 from crisa_core.analysis.findings import Findings, findings
 from crisa_core.analysis.profile import FlownBeam, mask_angles, sampler
 from crisa_core.analysis.room import Room
-from crisa_core.analysis.tolerances import Tolerances, assess
+from crisa_core.analysis.study import Study, study
+from crisa_core.analysis.tables import table_for
 from crisa_core.arrays import geometry_of
 from crisa_core.budget import price_conditions
 from crisa_core.feed_study import feed_study
@@ -31,7 +33,7 @@ from crisa_core.io.link import from_link, to_link
 from crisa_core.io.mask_table import read_bounds, read_mask
 from crisa_core.io.patterns.reader import read_element
 from crisa_core.io.patterns.summary import dbi_offset_db, element_summary
-from crisa_core.io.phase_table import Steering, steering_warning
+from crisa_core.io.phase_table import Steering
 from crisa_core.io.saved_layout import Flipped, Origin, layout_from_dict, layout_to_dict, origin_of
 from crisa_core.model.element import Element, Isotropic
 from crisa_core.model.errors import AmbiguousInput
@@ -79,10 +81,10 @@ __all__ = [  # noqa: RUF022
     # Files
     "EXPORTS", "Flipped", "Origin", "Steering", "Units", "dbi_offset_db", "element_summary", "export", "from_link",
     "json_text", "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_file",
-    "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "steering_warning",
-    "to_link", "write_atomically",
+    "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "table_for",
+    "table_verdict", "to_link", "write_atomically",
     # Patterns and verdicts
-    "Envelope", "Findings", "FlownBeam", "OperatingPoint", "Pattern", "Room", "Tolerances", "assess", "check", "cone",
+    "Envelope", "Findings", "FlownBeam", "OperatingPoint", "Pattern", "Room", "Study", "check", "study", "cone",
     "cut_angles", "findings", "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "uv_pattern",
     # Sources
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",

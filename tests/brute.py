@@ -36,7 +36,7 @@ def element(spec, theta_deg, phi_deg=0):
         return spec(np.abs(theta_deg), phi_deg + 180 * np.less(theta_deg, 0))
     theta = np.radians(np.abs(theta_deg))
     if spec["kind"] == "circular":
-        x = np.pi * spec["diameter_wl"] * np.sin(theta) + 1e-12
+        x = np.pi * spec["diameter_wl"] * np.sqrt(spec.get("efficiency_percent", 100) / 100) * np.sin(theta) + 1e-12
         return 2 * j1(x) / x
     if spec["kind"] == "grid":
         return _grid_element(spec, theta_deg, phi_deg)

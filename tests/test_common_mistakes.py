@@ -34,10 +34,11 @@ def test_a_db_column_is_not_read_as_linear():
 
 def test_an_exact_null_neither_warns_nor_spoils_a_scale():
     layout, scale = layout_of([-0.25, 0.25], [0.0, 0.0], [1, -1]), Scale(View(floor_db=-40))
-    report = check(design(PENCIL), layout).beams[0]
+    verdict = check(design(PENCIL), layout)
+    report = verdict.beams[0]
     (heatmap, *_), traces = (
         uv_figure(design(PENCIL), 0, layout, report, scale).data,
-        array_traces(design(PENCIL), 0, layout, report, scale),
+        array_traces(design(PENCIL), 0, layout, verdict, scale),
     )
     assert np.isfinite(report.margin_db)
     assert heatmap.zmin == -40 <= np.nanmin(heatmap.z)

@@ -119,7 +119,7 @@ def test_each_fast_build_has_the_margin_of_plain_sums_and_on_average_no_more(err
     wanted, count = design(SPOT, element=HORN, conditions={"errors": errors}), 25
     fast, (gains, moved_wl) = (
         builds.random_builds(wanted, RINGS, count, 3),
-        builds._draw(RINGS, wanted.conditions.errors, count, 3),
+        builds.draw(RINGS, wanted.conditions.errors, count, 3),
     )
     sums = [
         brute.judge_at(wanted.to_dict(), layout_csv(RINGS), spoil=gains[:, at], moved=moved_wl[:, at])[0]
@@ -211,7 +211,7 @@ def test_the_source_stage_and_the_advice_use_the_conditions():
         (FLAT_TOP, {"scan_deg": 60}, "scan_deg is 60, which takes the coverage past the horizon; make it less than 54"),
         (PENCIL, {"phase_bits": 0}, "conditions.phase_bits is 0"),
         (PENCIL, {"errors": {"yield_percent": 100}}, "yield_percent is 100, past the limit of 99"),
-        (PENCIL, {"errors": {"position_wl": 0.5}}, "past the limit of 0.1"),
+        (PENCIL, {"errors": {"position_wl": 1.5}}, "past the limit of 1"),
     ],
 )
 def test_a_contradiction_is_named_before_any_search(beam, conditions, words):

@@ -57,7 +57,7 @@ function prices(host) {
   if (!Object.keys(stated()).length) return [host.dataset.empty];
   if (!budget.payload) return ["Waiting for the layout."];
   if (!budget.value) return [budget.busy ? `${budget.text || "Starting"}…` : budget.text];
-  return [...budget.value.prices, "Each saving was found by a short search, and checked."];
+  return [...budget.value.prices, "Each saving was found by a short search, and checked. A longer one may find more."];
 }
 
 painters.push(() => {

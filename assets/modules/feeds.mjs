@@ -8,8 +8,13 @@ import { tidy } from "./logic/values.mjs";
 const NAMES = { circular: "Horn", isotropic: "Isotropic", cosine: "cos^q θ", table: "Pattern", grid: "Pattern" };
 
 const design = () => workspace.document.design;
-const horn = (diameter) => ({ kind: "circular", diameter_wl: diameter });
-const loadPattern = async () => readFile("element", await chooseFile("", MOST_MB.pattern));
+const loadPattern = async (more) => readFile("element", await chooseFile("", MOST_MB.pattern), more);
+
+/** A new horn is as efficient as those that the design has. */
+function horn(diameter) {
+  const efficiency = (design().feeds ?? [design().element]).find((each) => each?.efficiency_percent)?.efficiency_percent;
+  return { kind: "circular", diameter_wl: diameter, ...(efficiency && { efficiency_percent: efficiency }) };
+}
 
 function useOne(element) {
   delete design().feeds;
@@ -32,7 +37,8 @@ setters["?element-kind"] = (kind) => {
 
 Object.assign(actions, {
   async "load-element"() {
-    const { element, note } = await loadPattern();
+    const diameter = design().element?.diameter_wl;
+    const { element, note } = await loadPattern(diameter > 0 ? { diameter_wl: diameter } : {});
     workspace.edit(({ tabs }) => {
       useOne(element);
       tabs.left = "element";
@@ -65,6 +71,24 @@ function feedRow(feed, index) {
         target.value.trim() ? KINDS.length.parse(target.value, ruler) : undefined,
       ),
     );
+  const rate = ({ target }) =>
+    workspace.edit(() =>
+      workspace.put(
+        `design.feeds.${index}.efficiency_percent`,
+        target.value.trim() ? KINDS.number.parse(target.value, ruler) : undefined,
+      ),
+    );
+  const efficiency = [
+    make("input", {
+      value: feed.efficiency_percent ?? "",
+      placeholder: "100",
+      className: "efficiency",
+      title: "Aperture efficiency",
+      ariaLabel: `Efficiency of feed ${index + 1}`,
+      onchange: rate,
+    }),
+    make("small", {}, "%"),
+  ];
   const remove = () =>
     workspace.edit(() => {
       design().feeds.splice(index, 1);
@@ -78,6 +102,7 @@ function feedRow(feed, index) {
     make("span", { className: isUsed ? "used" : "" }, `${index + 1}. ${NAMES[feed.kind]}${isUsed ? ", in use" : ""}`),
     make("input", { value, placeholder: "size", ariaLabel: `Diameter of feed ${index + 1}`, onchange: resize }),
     make("small", {}, ruler.unit),
+    ...(feed.kind === "circular" ? efficiency : []),
     make("button", { ariaLabel: `Remove feed ${index + 1}`, onclick: remove }, "×"),
   );
 }

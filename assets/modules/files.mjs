@@ -66,8 +66,9 @@ export async function save(request, { remark = "", name = request.layout && layo
     layout_name: name ? name[0].toUpperCase() + name.slice(1) : "",
     stem: (request.format !== "design" && page().fileStem?.()) || "",
   };
-  // A source must be solved, which is work for a job.
-  const file = await (request.format === "source" ? session.jobs.export.result(named) : call("export", named));
+  // A source must be solved and a table's codes sought, which is work for a job.
+  const isLong = ["source", "phases"].includes(request.format);
+  const file = await (isLong ? session.jobs.export.result(named) : call("export", named));
   const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(file.content), (each) => each.charCodeAt(0))]));
   make("a", { href, download: file.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);

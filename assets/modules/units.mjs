@@ -1,7 +1,6 @@
 // The switch between wavelengths and millimetres, and the notes on lengths.
-import { conditions, page, painters, setters, workspace } from "./app.mjs";
+import { conditions, page, painters, session, setters, workspace } from "./app.mjs";
 import { $$ } from "./dom.mjs";
-import { elementOf } from "./logic/design.mjs";
 import { setFrequency } from "./logic/frequency.mjs";
 
 conditions.unit = () => (workspace.ruler.mmPerWl ? "mm" : "wl");
@@ -12,14 +11,21 @@ Object.assign(setters, {
     setFrequency(document, frequency, { keepsLayout: Boolean(page().keptLayout) }),
 });
 
-function notes({ design, layout }, ruler) {
-  const [{ aperture_radius_wl: radius, min_spacing_wl: spacing = 0 }, element] = [design, elementOf(design, layout)];
-  const width = element?.diameter_wl > 0 ? element.diameter_wl : 0;
+/** The diameter of the element in use. Until a layout picks one of several feeds, it is that of the largest. */
+function elementWidth(design) {
+  if (!session.stale) return session.shown.result.element_diameter_wl ?? 0;
+  return Math.max(0, ...(design.feeds ?? [design.element]).map((each) => Number(each?.diameter_wl) || 0));
+}
+
+function notes({ design }, ruler) {
+  const { aperture_radius_wl: radius, min_spacing_wl: spacing = 0 } = design;
+  const width = elementWidth(design);
+  const horns = design.feeds && session.stale ? " the largest horns" : " the horns";
   return {
     "#what-stays": `If the frequency changes, sizes in ${ruler.unit} stay`,
-    "#spacing-in-force": width > spacing ? `${ruler.text(width)} is in force, or horns would overlap` : "",
+    "#spacing-in-force": width > spacing && !(design.feeds && session.stale) ? `${ruler.text(width)} is in force, or horns would overlap` : "",
     "#size-across":
-      radius > 0 ? `To the centres; ${ruler.text(2 * radius + width)} across${width ? " the horns" : ""}` : "",
+      radius > 0 ? `To the centres; ${ruler.text(2 * radius + width)} across${width ? horns : ""}` : "",
   };
 }
 

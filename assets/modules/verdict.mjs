@@ -8,6 +8,7 @@ import { inPageTerms, keysOf } from "./logic/words.mjs";
 const TITLES = { running: "Working", meets: "Meets", misses: "Misses", infeasible: "Infeasible", error: "Error" };
 
 const SIDELOBES = "Sidelobe/peak";
+const DIRECTIVITY = "Min. directivity";
 
 const beamOf = (result) => result.beams[workspace.document.view.beam] ?? result.beams[0];
 
@@ -32,7 +33,9 @@ function describe(result, { briefly = false } = {}) {
   if (!result.conditions.length)
     return briefly ? `${checked}.` : `${checked}. ${tightest} ${sidelobeNote(result)}`.trim();
   const yields = result.yield_interval_percent ? ` The yield is ${result.yield_interval_percent.join(" to ")} %.` : "";
-  return `${checked}, for ${result.conditions.join("; ")}.${yields}`;
+  const together = result.conditions.length > 1 ? ", all at once" : "";
+  const tables = result.tables ? ` Rounded tables meet at all ${result.tables.steerings} steerings tried.` : "";
+  return `${checked}, for ${result.conditions.join("; ")}${together}.${yields}${tables}`;
 }
 
 /** [θ, dB] of a tightest place that the pattern plot does not show, if there is one. */
@@ -87,6 +90,13 @@ function designVerdict() {
       text: `It meets the design only as drawn. ${failed.join(" ")}`,
       result,
     };
+  if (result.meets && page().hasUntriedConditions?.())
+    return {
+      state: "untried",
+      title: "Meets as drawn",
+      text: `The trial conditions on the left are not applied until you Run. ${describe(result, { briefly: true })}`,
+      result,
+    };
   const quick = current.effort === "quick" && session.canGoOn && "A quick count: Fewest elements may beat it.";
   const horn = result.meets && session.offers.betterHorn;
   const saving =
@@ -107,20 +117,26 @@ function figures(result) {
       Math.abs(beam.margin_db) < 0.01 ? 3 : 2,
       " dB",
     ),
-    "Min. directivity": shown(beam.min_directivity_dbi, 2, " dBi"),
+    [DIRECTIVITY]: shown(beam.min_directivity_dbi, 2, " dBi"),
     ...(result.yield_percent != null && { Yield: shown(result.yield_percent, 1, " %") }),
-    // These are of one frequency and steering, so under conditions they make way.
+    Ripple: shown(beam.ripple_db, 2, " dB"),
+    [SIDELOBES]: shown(beam.sidelobe_db, 1, " dB"),
+    // Conditions take more words, so these make way. The beamwidth is of one frequency and steering, besides.
     ...(!result.conditions.length && {
-      Ripple: shown(beam.ripple_db, 2, " dB"),
-      [SIDELOBES]: shown(beam.sidelobe_db, 1, " dB"),
       Beamwidth: shown(beam.beamwidth_deg, 2, "°"),
+      Spacing: result.min_spacing_wl == null ? "none" : workspace.ruler.text(result.min_spacing_wl),
     }),
-    Spacing: result.min_spacing_wl == null ? "none" : workspace.ruler.text(result.min_spacing_wl),
   };
-  const peak = beam.peak_directivity_dbi - beam.dbi_offset_db + beam.mask_offset_db;
+  const peak = beam.peak_directivity_dbi - beam.dbi_offset_db + Math.max(beam.mask_offset_db, beam.coverage_offset_db);
   const help = `The highest sidelobe, measured from the peak. On the normalised plot the peak stands at ${shown(peak, 1, " dB")}.`;
   return Object.entries(pairs).map(([name, value]) =>
-    make("div", name === SIDELOBES ? { title: help } : {}, make("dt", {}, name), make("dd", {}, value)),
+    make(
+      "div",
+      name === SIDELOBES ? { title: help } : {},
+      make("dt", {}, name),
+      make("dd", {}, value),
+      ...(name === DIRECTIVITY ? [make("dd", { className: "assumed" }, "front half-space")] : []),
+    ),
   );
 }
 

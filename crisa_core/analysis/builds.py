@@ -1,10 +1,14 @@
-"""Many random builds of a layout at once, unscanned, at the middle and both ends of the band.
+"""Monte Carlo realisations of a layout as built. A build passes only if it meets over the whole band and cone.
 
-Errors add a small field, so only the places that come within a few of its rms of the tightest need
-summing. Those sums are one matrix product; errors of position enter by a Taylor series.
+One build keeps its errors at every operating point, and those only move about in its array factor
+
+    AF(w) = Σ_n weight_n · gain_n · exp(+j 2π (place_n + displacement_n) · w).
+
+So one matrix product, (places, elements) by (elements, builds), serves them all. See `watch.py` for the places.
 """
 
 import math
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -13,29 +17,50 @@ from scipy.special import betaincinv
 
 from ..model import NEPERS_PER_DB, BoolArray, ComplexArray, Design, Errors, Layout, RealArray, power_db
 from ..requirements.compiled import requirements_of
-from ..requirements.operating import OperatingPoint, ratios
+from ..requirements.operating import OperatingPoint
 from .coupling import radiated_powers
+from .field import waves
 from .flight import Flight
+from .tables import Table
+from .watch import Watched, watch_of
 
 VERDICT_SEED = 0  # a search draws from other seeds
 _CONFIDENCE = 0.95
 # The verdict expects this many failures of a layout that has just the asked yield.
 _EXPECTED_FAILURES, _LEAST_BUILDS = 80, 400
-# A place is summed if so many rms would lift it over where the tightest usually is.
-_RARE_RMS, _USUAL_RMS = 3.5, 0.5
 # Errors move each peak off its sample, which hides up to 0.15 of the margins' own spread.
 _SAMPLING_ALLOWANCE = 0.2
 _TERMS_PER_BLOCK = 1_000_000
+_NO_BEAM_DB = -100.0
+# Displacements enter by a Taylor series. Past this order it is quicker to sum each build on its own.
+_HIGHEST_ORDER = 8
+# Steering changes a build's radiated power almost as it does that of the drawn layout. The difference is taken to be
+# within the change that its errors make, this many times over, and only builds that near the floor are summed exactly.
+_POWER_DOUBT = 2.0
+
+
+class Draws(NamedTuple):
+    """The errors of some builds, (elements, builds)."""
+
+    gains: ComplexArray
+    moved_wl: ComplexArray  # x + jy
 
 
 class Builds(NamedTuple):
-    margin_db: RealArray  # of each build: the least of any beam and frequency
+    margin_db: RealArray  # of each build: the least of any beam and operating point
     passes: BoolArray  # whether it meets every mask and floor
+
+    @property
+    def yield_percent(self) -> float:
+        return round(100 * float(self.passes.mean()), 1)
 
     def interval_percent(self) -> tuple[float, float]:
         """Of the true yield, by the exact method of Clopper and Pearson."""
-        good, bad, tail = int(self.passes.sum()), int((~self.passes).sum()), (1 - _CONFIDENCE) / 2
-        low, high = betaincinv(good, bad + 1, tail) if good else 0, betaincinv(good + 1, bad, 1 - tail) if bad else 1
+        good = int(self.passes.sum())
+        bad = len(self.passes) - good
+        tail = (1 - _CONFIDENCE) / 2
+        low = betaincinv(good, bad + 1, tail) if good else 0
+        high = betaincinv(good + 1, bad, 1 - tail) if bad else 1
         return math.floor(1000 * low) / 10, math.ceil(1000 * high) / 10
 
 
@@ -43,76 +68,99 @@ def verdict_builds(errors: Errors) -> int:
     return max(round(100 * _EXPECTED_FAILURES / (100 - errors.yield_percent)), _LEAST_BUILDS)
 
 
-def _draw(layout: Layout, errors: Errors, count: int, seed: int) -> tuple[ComplexArray, ComplexArray]:
-    """(each element's gain, its displacement), a column for each build. The order of the elements plays no part."""
+def draw(layout: Layout, errors: Errors, count: int, seed: int) -> Draws:
+    """The order of the elements plays no part."""
     rng = np.random.default_rng(seed)
     rank = np.lexsort(np.round([layout.x_wl + 1.234e-4, layout.y_wl + 1.234e-4], 3)).argsort()
     gain, phase, x, y = rng.standard_normal((4, len(layout), count), np.float32)[:, rank]
     is_alive = 100 * rng.random((len(layout), count), np.float32)[rank] >= errors.failed_percent
     gains = is_alive * np.exp(errors.amplitude_db * NEPERS_PER_DB * gain + 1j * np.radians(errors.phase_deg) * phase)
-    return gains.astype(np.complex64), errors.position_wl * (x + 1j * y)
+    return Draws(gains.astype(np.complex64), errors.position_wl * (x + 1j * y))
 
 
-def _places_at_risk(flight: Flight, frequencies: list[float]) -> ComplexArray:
-    grid, grid_db = flight.grid[0].ravel(), flight.grid[1].ravel()
-    others = np.concatenate([flight.peaks, *(ratio * np.append(flight.edges, flight.circles) for ratio in frequencies)])
-    places, factor_db = np.append(grid, others), np.append(grid_db, flight.factor_db(others))
-    noise = (
-        np.linalg.norm(flight.weights) * flight.case.conditions.errors.noise(np.abs(places)) / 10 ** (factor_db / 20)
-    )
-    at_risk = np.zeros(len(places), bool)
-    for ratio in frequencies:
-        room = flight.room(places, ratio, 0j, factor_db)
-        usual_db, rare_db = (room.headroom_db() - 20 * np.log10(1 + rms * noise) for rms in (_USUAL_RMS, _RARE_RMS))
-        at_risk |= (rare_db <= usual_db.min()) | np.isfinite(room.lower_db)
-    return np.unique(places[at_risk].round(14))
-
-
-def _powers(flight: Flight, places: ComplexArray, weights: ComplexArray, moved_wl: ComplexArray) -> RealArray:
-    """|AF|² at each place (rows) in each build."""
-    cycles = np.outer(places.conj(), flight.place_wl).real
-    waves = np.exp(2j * np.pi * (cycles - np.rint(cycles)).astype(np.float32)).astype(np.complex64)
-    field = waves @ weights
+def built_powers(flight: Flight, places: ComplexArray, draws: Draws) -> RealArray:
+    """|AF|², (places, builds)."""
+    weights = draws.gains * flight.weights[:, None].astype(np.complex64)
     widest_phase = 2 * np.pi * flight.case.conditions.errors.position_wl * np.abs(places).max()
     order = math.ceil(1 + 6 * widest_phase) if widest_phase else 0
+    if order > _HIGHEST_ORDER:
+        builds = zip(weights.T, draws.moved_wl.T, strict=True)
+        field = np.transpose([own @ waves(flight.place_wl + moved_wl, places) for own, moved_wl in builds])
+        return field.real**2 + field.imag**2
+    drawn = waves(flight.place_wl, places).T
+    field = drawn @ weights
     for along, across in (pair for pair in product(range(order + 1), repeat=2) if 0 < sum(pair) <= order):
         size = (2j * np.pi) ** (along + across) / (math.factorial(along) * math.factorial(across))
         factor = (size * places.real**along * places.imag**across).astype(np.complex64)
-        field += factor[:, None] * (waves @ (weights * moved_wl.real**along * moved_wl.imag**across))
+        field += factor[:, None] * (drawn @ (weights * draws.moved_wl.real**along * draws.moved_wl.imag**across))
     return field.real**2 + field.imag**2
 
 
-def _beam_builds(flight: Flight, gains: ComplexArray, moved_wl: ComplexArray) -> Builds:
-    case, weights = flight.case, gains * flight.weights[:, None].astype(np.complex64)
-    frequencies, count = ratios(case.conditions, 3), gains.shape[1]
-    places = _places_at_risk(flight, frequencies)
-    # For each frequency and build: the most power over the upper bound, the least over the lower, and the least.
-    over, under, least = np.full((3, len(frequencies), count), [[[0.0]], [[np.inf]], [[np.inf]]])
-    for block in np.array_split(places, 1 + len(places) * max(count, len(gains)) // _TERMS_PER_BLOCK):
-        power = _powers(flight, block, weights, moved_wl)
-        for row, ratio in enumerate(frequencies):
-            _, lower, upper, taper = (10 ** (each[:, None] / 10) for each in case.seen(block, ratio, 0j))
-            over[row] = np.maximum(over[row], (power * (taper / upper).astype(np.float32)).max(axis=0))
-            covered = (power * taper.astype(np.float32))[lower[:, 0] > 0]
-            under[row] = np.minimum(under[row], (covered / lower[lower[:, 0] > 0]).min(axis=0, initial=np.inf))
-            least[row] = np.minimum(least[row], covered.min(axis=0, initial=np.inf))
-    margin_db = (power_db(under) - power_db(over)).min(axis=0) / 2
+def _scaled(power: RealArray, start: int, watched: Watched) -> RealArray:
+    """The watched rows of a block of powers that begins at `start`."""
+    own = slice(*np.searchsorted(watched.rows, [start, start + len(power)]))
+    rows = power[watched.rows[own] - start]
+    rows *= watched.scale[own, None]
+    return rows
+
+
+def _radiated_db(flight: Flight, point: OperatingPoint, gains: ComplexArray) -> RealArray:
+    """Of each column of gains. An element that varies with φ counts at its mean."""
+    steered = flight.weights * np.exp(-2j * np.pi * (flight.place_wl.conj() * point.shift).real)
+    blur_wl = point.ratio * flight.case.conditions.errors.position_wl
+    element = flight.case.element.at_frequency(point.ratio)
+    return power_db(radiated_powers(element, point.ratio * flight.place_wl, gains * steered[:, None], blur_wl))
+
+
+def _keeps_floor(flight: Flight, points: list[OperatingPoint], least_db: RealArray, gains: ComplexArray) -> BoolArray:
+    """For each build, from its least level in the coverage at each operating point, (points, builds)."""
+    keeps = np.ones(gains.shape[1], bool)
+    if flight.case.floor_dbi is None:
+        return keeps
+    first = points[0]
+    change_db = _radiated_db(flight, first, gains) - flight.radiated_db(first.ratio, np.array([first.shift]))
+    doubt_db = _POWER_DOUBT * np.abs(change_db).max()
+    for point, level_db in zip(points, least_db, strict=True):
+        room_db = level_db - flight.exact_radiated_db(point) - flight.case.floor_dbi
+        keeps &= room_db - change_db > -doubt_db
+        if len(unsure := np.flatnonzero(keeps & (room_db - change_db < doubt_db))):
+            drawn_db = flight.radiated_db(point.ratio, np.array([point.shift]))
+            keeps[unsure] = room_db[unsure] >= _radiated_db(flight, point, gains[:, unsure]) - drawn_db
+    return keeps
+
+
+def _flown_builds(flight: Flight, draws: Draws) -> Builds:
+    watch = watch_of(flight)
+    shape = len(watch.points), draws.gains.shape[1]
+    over_upper = np.zeros(shape)
+    over_lower = np.full(shape, np.inf)
+    least = np.full(shape, np.inf)
+    block = 1 + _TERMS_PER_BLOCK // max(draws.gains.shape)
+    for start in range(0, len(watch.places), block):
+        power = built_powers(flight, watch.places[start : start + block], draws)
+        for row in range(len(watch.points)):
+            highest = _scaled(power, start, watch.over_upper[row]).max(axis=0, initial=0)
+            over_upper[row] = np.maximum(over_upper[row], highest)
+            lowest = _scaled(power, start, watch.over_lower[row]).min(axis=0, initial=np.inf)
+            over_lower[row] = np.minimum(over_lower[row], lowest)
+            weakest = _scaled(power, start, watch.in_coverage[row]).min(axis=0, initial=np.inf)
+            least[row] = np.minimum(least[row], weakest)
+    margin_db = (power_db(over_lower) - power_db(over_upper)).min(axis=0) / 2
+    # With every element dead, or with its coverage past the horizon, a build has no beam.
+    has_beam = draws.gains.any(axis=0) & np.isfinite(over_lower).all(axis=0)
+    margin_db = np.where(has_beam, margin_db, _NO_BEAM_DB)
     margin_db -= _SAMPLING_ALLOWANCE * margin_db.clip(-10).std()
-    passes = margin_db >= case.spare_margin_db
-    for ratio, level in zip(frequencies if case.floor_dbi is not None else [], least, strict=False):
-        blur_wl, point = ratio * case.conditions.errors.position_wl, OperatingPoint(ratio)
-        power = radiated_powers(case.element.at_frequency(ratio), ratio * flight.place_wl, weights, blur_wl)
-        correction_db = flight.exact_radiated_db(point) - flight.radiated_db(ratio, np.zeros(1, complex))[0]
-        passes &= power_db(level / power) - correction_db >= case.floor_dbi
-    return Builds(margin_db, passes)
+    keeps_floor = _keeps_floor(flight, watch.points, power_db(least), draws.gains)
+    return Builds(margin_db, (margin_db >= flight.case.spare_margin_db) & keeps_floor)
 
 
-def random_builds(design: Design, layout: Layout, count: int, seed: int) -> Builds:
-    """An element's errors are the same for every beam."""
-    unscanned = design.under(design.conditions.without("scan_deg"))
-    gains, moved_wl = _draw(layout, design.conditions.errors, count, seed)
-    cases = enumerate(requirements_of(unscanned).cases)
-    margins_db, passes = zip(
-        *(_beam_builds(Flight(case, layout, beam), gains, moved_wl) for beam, case in cases), strict=True
-    )
-    return Builds(np.min(margins_db, axis=0), np.all(passes, axis=0))
+def random_builds(design: Design, layout: Layout, count: int, seed: int, tables: Sequence[Table] = ()) -> Builds:
+    """An element's errors are the same for every beam. Builds fly the `tables`, or without any are steered exactly."""
+    draws = draw(layout, design.conditions.errors, count, seed)
+    flights: Iterable[Flight]
+    if tables:
+        flights = (flight for table in tables for flight in table.flights(layout))
+    else:
+        flights = (Flight(case, layout, beam) for beam, case in enumerate(requirements_of(design).cases))
+    flown = [_flown_builds(flight, draws) for flight in flights]
+    return Builds(np.min([each.margin_db for each in flown], axis=0), np.all([each.passes for each in flown], axis=0))

@@ -10,6 +10,8 @@ from ..model import ComplexArray, Element, RealArray, sine
 from .envelope import half_space_quadrature
 
 _PAIRS_PER_BLOCK = 2_000_000
+# A verdict asks for one array at many steerings, so the matrix of an array up to this size is kept.
+_MOST_KEPT_ELEMENTS = 800
 
 
 @lru_cache(maxsize=32)
@@ -25,12 +27,22 @@ def pair_kernel(element: Element, reach_wl: int, blur_wl: float = 0.0) -> "scipy
     return scipy.interpolate.CubicSpline(distance_wl, j0(2 * np.pi * np.outer(distance_wl, sine(theta_deg))) @ weights)
 
 
+@lru_cache(maxsize=12)
+def _kept_matrix(kernel: "scipy.interpolate.CubicSpline", place_bytes: bytes) -> RealArray:
+    place_wl = np.frombuffer(place_bytes, complex)
+    return kernel(np.abs(place_wl[:, None] - place_wl))
+
+
 def radiated_powers(element: Element, place_wl: ComplexArray, weights: ComplexArray, blur_wl: float = 0.0) -> RealArray:
-    """Over 4π, for each column of excitations."""
+    """Over 4π, for each column of excitations, (elements, columns)."""
     reach_wl = 8 * (1 + int(np.abs(place_wl - place_wl.mean()).max() / 4))  # in steps, so that kernels are reused
-    kernel, parts = pair_kernel(element, reach_wl, blur_wl), np.hstack([weights.real, weights.imag])
+    kernel = pair_kernel(element, reach_wl, blur_wl)
+    parts = np.hstack([weights.real, weights.imag])
     # An element's own power does not depend on where it is.
     total = (pair_kernel(element, reach_wl, 0.0)(0) - kernel(0)) * (parts**2).sum(axis=0)
-    for rows in np.array_split(np.arange(len(place_wl)), 1 + len(place_wl) ** 2 // _PAIRS_PER_BLOCK):
-        total += (parts[rows] * (kernel(np.abs(place_wl[rows, None] - place_wl)) @ parts)).sum(axis=0)
+    if len(place_wl) <= _MOST_KEPT_ELEMENTS:
+        total += (parts * (_kept_matrix(kernel, place_wl.astype(complex).tobytes()) @ parts)).sum(axis=0)
+    else:
+        for rows in np.array_split(np.arange(len(place_wl)), 1 + len(place_wl) ** 2 // _PAIRS_PER_BLOCK):
+            total += (parts[rows] * (kernel(np.abs(place_wl[rows, None] - place_wl)) @ parts)).sum(axis=0)
     return np.maximum(total.reshape(2, -1).sum(axis=0), 1e-30)

@@ -16,6 +16,14 @@ def _cos_sin(cycles: RealArray) -> tuple[RealArray, RealArray]:
     return np.cos(angle), np.sin(angle)
 
 
+def waves(place_wl: ComplexArray, directions: ComplexArray) -> ComplexArray:
+    """exp(+j 2π (x u + y v)) in single precision, (elements, directions), from x + jy and u + jv."""
+    cycles = np.outer(place_wl.real, directions.real) + np.outer(place_wl.imag, directions.imag)
+    found = np.empty(cycles.shape, np.complex64)
+    found.real, found.imag = _cos_sin(cycles)
+    return found
+
+
 def grid_factor(x_wl: RealArray, y_wl: RealArray, weights: ComplexArray, u: RealArray, v: RealArray) -> ComplexArray:
     """The array factor on the grid (-v[::-1], v) × (-u[::-1], u), indexed [v, u].
 

@@ -1,20 +1,18 @@
-"""The studies of `tolerances.py` in words, and whether the layout passes them."""
+"""A study in words, and whether the layout passes it."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from ..model import Checked, Design
-from .tolerances import Tolerances
+from ..model import Checked, Conditions, Design, Report
+from .study import Studied, Study
 
-# A study of errors passes when this share of the builds do.
-USUAL_YIELD = 0.9
-
+_LONGEST_SENTENCE = 800
 _ERROR_NAMES = {"phase_deg": "phase error", "amplitude_db": "gain error", "position_wl": "place error"}
 _ERROR_NAMES["failed_percent"] = "failure of elements"
 
-Sentence = Annotated[str, Field(max_length=400)]
+Sentence = Annotated[str, Field(max_length=_LONGEST_SENTENCE)]
 
 
 class Finding(Checked):
@@ -26,7 +24,7 @@ class Finding(Checked):
 class Findings(Checked):
     """What a report and a verdict need to know of the studies."""
 
-    asked: Tolerances
+    asked: Study
     lines: Annotated[tuple[Finding, ...], Field(max_length=10)]
 
     @property
@@ -42,25 +40,58 @@ def _sweep(design: Design, title: str, unit: str, points: list[dict[str, Any]]) 
     return Finding(text=text, passes=passes)
 
 
-def _lines(design: Design, found: dict[str, Any]) -> Iterator[Finding]:
+def _quantised(part: dict[str, Any], is_alone: bool) -> Finding:
+    text = (
+        f"{part['bits']}-bit phases: margin {part['margin_db']:.2f} dB re-optimised, "
+        f"{part['rounded_margin_db']:.2f} dB plainly rounded."
+    )
+    if part["margin_db"] >= 0 and not part["meets"]:
+        text += " Another requirement is missed."
+    if not is_alone:
+        text += " The other studies use the re-optimised phases."
+    return Finding(text=text, passes=part["meets"])
+
+
+def _yield(part: dict[str, Any], report: Report, conditions: Conditions) -> Finding:
+    """A study may have few builds, so the share that it found decides, and it says how sure that is."""
+    row = next(each for each in report.compliance if each.kind == "yield")
+    margins = part["margin_db"]
+    text = f"Yield {row.where}; margin {margins['p5']:.2f} to {margins['p95']:.2f} dB (5th to 95th percentile)."
+    passes = 100 * part["yield"] >= conditions.errors.yield_percent
+    if passes and not row.meets:
+        text += f" It would take more builds to be sure of {conditions.errors.yield_percent:g} %."
+    return Finding(text=text, passes=passes)
+
+
+def _together(report: Report, is_yield_met: bool) -> Finding:
+    text = f"With {'; '.join(report.conditions)}, all at once: "
+    missed = [row for row in report.compliance if not row.meets and not (row.kind == "yield" and is_yield_met)]
+    if missed:
+        told = [row.shortfall for row in missed if row.shortfall]
+        return Finding(text=f"{text}it misses. {' '.join(told[:2])}"[:_LONGEST_SENTENCE], passes=False)
+    text += f"least margin {report.margin_db:.2f} dB"
+    if report.tables:
+        text += f", and {report.tables.margin_db:.2f} dB in the rounded tables at {report.tables.steerings} steerings"
+    return Finding(text=f"{text}.", passes=True)
+
+
+def _lines(studied: Studied, report: Report) -> Iterator[Finding]:
+    design = studied.design
+    found = studied.sections
+    is_yield_met = True
     if part := found.get("quantised"):
-        text = (
-            f"{part['bits']}-bit phases: margin {part['margin_db']:.2f} dB re-optimised, "
-            f"{part['rounded_margin_db']:.2f} dB plainly rounded."
-        )
-        text += " Another requirement is missed." * (part["margin_db"] >= 0 and not part["meets"])
-        text += " The other studies use the re-optimised phases." * (len(found) > 1)
-        yield Finding(text=text, passes=part["meets"])
+        yield _quantised(part, is_alone=len(found) == 1)
     if part := found.get("errors"):
-        margins = part["margin_db"]
-        text = (
-            f"Yield {part['yield']:.0%} of {part['trials']} builds; margin {margins['p5']:.2f} to "
-            f"{margins['p95']:.2f} dB (5th to 95th percentile)."
-        )
-        yield Finding(text=text, passes=part["yield"] >= USUAL_YIELD)
-    for name, title, unit in ("band", "Over the band", " %"), ("scan", "Under scan", "°"):
+        line = _yield(part, report, design.conditions)
+        is_yield_met = line.passes
+        yield line
+    for name, title, unit in ("band", "Over the band alone", " %"), ("scan", "Under scan alone", "°"):
         if name in found:
             yield _sweep(design, title, unit, found[name])
+    if studied.contradiction:
+        yield Finding(text=f"No layout can meet these conditions: {studied.contradiction}", passes=False)
+    elif len(report.conditions) > 1:
+        yield _together(report, is_yield_met)
 
 
 def _dominant(found: dict[str, Any]) -> Finding:
@@ -83,7 +114,8 @@ def _dominant(found: dict[str, Any]) -> Finding:
     )
 
 
-def findings(design: Design, asked: Tolerances, found: dict[str, Any]) -> Findings:
-    """From what `assess` found."""
-    lines = list(_lines(design, found))
-    return Findings(asked=asked, lines=(*lines, *([] if all(each.passes for each in lines) else [_dominant(found)])))
+def findings(asked: Study, studied: Studied) -> Findings:
+    lines = list(_lines(studied, studied.report)) if studied.report else []
+    if not all(line.passes for line in lines):
+        lines.append(_dominant(studied.sections))
+    return Findings(asked=asked, lines=tuple(lines))

@@ -6,39 +6,98 @@ mask, and the horizon or a corner of the element's pattern in real space.
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import NULL_DB, SHARP_BEND_DB_PER_DEG, ComplexArray, Layout, RealArray, power_db, sine, wrap_deg
+from ..model import (
+    NULL_DB,
+    SHARP_BEND_DB_PER_DEG,
+    BoolArray,
+    ComplexArray,
+    IntArray,
+    Layout,
+    RealArray,
+    power_db,
+    sine,
+    wrap_deg,
+)
 from ..requirements.cases import Case
 from ..requirements.directions import element_circles, mask_edges
 from ..requirements.operating import OperatingPoint, lattice, ratios
 from .coupling import radiated_powers
 from .envelope import Pattern, recentred
 from .field import FactorSampler, grid_factor
+from .gauges import PEAK, SIDELOBE, Gauges, Reading
 from .room import Room
 
 _SAMPLES_PER_LOBE = {"grid": 6, "edge": 8, "coverage": 30, "line": 40}
 _STENCIL = (np.arange(-1, 2)[:, None] + 1j * np.arange(-1, 2)).ravel()
-_MEASURES = Room.headroom_db, Room.footroom_db, Room.covered_db
 # Before each zoom, a sample may be this far from the truth, so whatever is this near to the tightest goes on.
 _DOUBTS_DB = 0.8, 0.2, 0.06, 0.02
-_LEAST_ZOOMED, _MOST_ZOOMED = 12, 1500
-# A lobe further than this below the tightest, wherever that was tried, never matters.
+# The beam is smooth, so its samples are this many times closer to the truth than a lobe's.
+_BEAM_SMOOTHNESS = 8
+_LEAST_ZOOMED, _MOST_ZOOMED = 8, 1500
+# A lobe further than this below the tightest of its stretch, wherever that was tried, never matters.
 _HARMLESS_DB = 3.0
+# The peak and the sidelobes are only reported, so fewer lobes are followed for them.
+_REPORTED_LOBES = 24
+
+
+class Judged(NamedTuple):
+    reading: Reading
+    places: list[ComplexArray]  # for each gauge, its tightest places in the array factor, tightest first
+
+
+# The tables of one layout all ask for the same places.
+@lru_cache(maxsize=8)
+def _edges(case: Case, radius_wl: float) -> ComplexArray:
+    if case.is_line:
+        return sine(case.mask.corners_deg()[:, None] + [-1e-6, 0, 1e-6]).ravel() + 0j
+    edges = mask_edges(case.mask, radius_wl, _SAMPLES_PER_LOBE["edge"])
+    # A zoom cannot follow the curved edge of the coverage from inside, so that edge is sampled finely.
+    fine = mask_edges(case.mask, radius_wl, _SAMPLES_PER_LOBE["coverage"])
+    edges = np.append(edges, fine[np.isfinite(case.mask_db(fine)[1])])
+    return edges[np.abs(edges) < 1 - 1e-9] if case.mask.is_round else edges
+
+
+@lru_cache(maxsize=8)
+def _covered_grid(case: Case, step: float) -> ComplexArray:
+    """The points of an even grid that lie in the coverage."""
+    reach = sine(np.abs(case.mask.coverage_deg()).max()) if case.mask.is_round else 1
+    axis = step * np.arange(-int(reach / step), int(reach / step) + 1)
+    places = axis + 0j if case.is_line else (axis + 1j * axis[:, None]).ravel()
+    places = places[np.abs(places) <= 1]
+    return places[np.isfinite(case.mask_db(places)[1])]
 
 
 class Flight:
-    def __init__(self, case: Case, layout: Layout, beam: int) -> None:
-        self.case, self._layout, self._beam = case, layout, beam
+    def __init__(
+        self,
+        case: Case,
+        layout: Layout,
+        beam: int,
+        *,
+        shift: complex | None = None,
+        main_lobe_deg: tuple[float, float] | None = None,
+    ) -> None:
+        """With `shift` it flies at that steering alone. Without `main_lobe_deg` it measures no sidelobes."""
+        self.case = case
+        self.shift = shift
+        self.gauges = Gauges(case.mask)
+        self._layout = layout
+        self._beam = beam
+        self._main_lobe_deg = main_lobe_deg
         x_wl, y_wl = recentred(layout.x_wl, layout.y_wl)
-        self.place_wl, self.weights, self._reach = x_wl + 1j * y_wl, layout.weights(beam), case.conditions.reach
+        self.place_wl = x_wl + 1j * y_wl
+        self.weights = layout.weights(beam)
         self.radius_wl = max(float(np.abs(self.place_wl).max()), 1.0)
+        self._reach = case.conditions.reach
         self._factor = FactorSampler(x_wl * self._reach, y_wl * self._reach, self.weights)
-        self._step = 1 / (2 * self.radius_wl * _SAMPLES_PER_LOBE["line" if case.is_line else "grid"])
+        resolved_wl = self.radius_wl + case.element.detail_wl
+        self.step = 1 / (2 * resolved_wl * _SAMPLES_PER_LOBE["line" if case.is_line else "grid"])
         self._stencil = np.arange(-1, 2) + 0j if case.is_line else _STENCIL
 
     def factor_db(self, place: ComplexArray) -> RealArray:
@@ -52,10 +111,22 @@ class Flight:
         level_db = element_db + (self.factor_db(place) if factor_db is None else factor_db)
         return Room(angle_deg, level_db, level_db, lower_db, upper_db)
 
+    def gauged(
+        self, place: ComplexArray, ratio: float, shift: ComplexArray | complex, factor_db: RealArray | None = None
+    ) -> tuple[Room, RealArray]:
+        """(the room at some places, every gauge's value there)."""
+        room = self.room(place, ratio, shift, factor_db)
+        if self._main_lobe_deg is None:
+            return room, self.gauges.values_db(room)
+        # The main lobe stands still in the array factor.
+        angle_deg = self.case.angle_deg(place)
+        first_deg, last_deg = self._main_lobe_deg
+        return room, self.gauges.values_db(room, (angle_deg <= first_deg) | (angle_deg >= last_deg))
+
     @cached_property
     def grid(self) -> tuple[ComplexArray, RealArray]:
         """(even places out to the farthest that is ever seen, the array factor there in dB), as rows of v."""
-        half = np.arange(0, self._reach + 2 * self._step, self._step)
+        half = np.arange(0, self._reach + 2 * self.step, self.step)
         across = half[: 1 if self.case.is_line else None]
         factor = grid_factor(self.place_wl.real, self.place_wl.imag, self.weights, half, across)
         u, v = (np.concatenate([-each[:0:-1], each]) for each in (half, across))
@@ -65,43 +136,67 @@ class Flight:
         self, places: ComplexArray, measure: Callable[[ComplexArray], RealArray], zoom: int
     ) -> tuple[ComplexArray, RealArray]:
         """Each place moves to the least of its neighbours, which are nearer with each `zoom`."""
-        around = places[:, None] + self._step / 2**zoom * self._stencil
+        around = places[:, None] + self.step / 2**zoom * self._stencil
         values = measure(around)
         return around[np.arange(len(places)), values.argmin(axis=1)], values.min(axis=1)
 
-    def _facing(self, place: ComplexArray) -> tuple[float, ComplexArray]:
-        """The frequency and the steering that bring each place nearest to boresight, where elements are strongest."""
-        conditions = self.case.conditions
-        return 1 + conditions.half_band, -conditions.scan * np.exp(1j * np.angle(place)).round(12)
+    def facing(self, place: ComplexArray) -> ComplexArray:
+        """The steering that brings each place nearest to boresight, where elements are strongest."""
+        if self.shift is not None:
+            return np.full(place.shape, self.shift)
+        return -self.case.conditions.scan * np.exp(1j * np.angle(place)).round(12)
+
+    @property
+    def _top_ratio(self) -> float:
+        return 1 + self.case.conditions.half_band
 
     def _faced_db(self, place: ComplexArray, factor_db: RealArray | None = None) -> RealArray:
-        (ratio, shift), factor_db = self._facing(place), self.factor_db(place) if factor_db is None else factor_db
-        towards = (place + shift) / ratio
-        element = self.case.element.at_frequency(ratio).field_uv(towards.real, towards.imag)
+        factor_db = self.factor_db(place) if factor_db is None else factor_db
+        towards = (place + self.facing(place)) / self._top_ratio
+        element = self.case.element.at_frequency(self._top_ratio).field_uv(towards.real, towards.imag)
         return np.where(np.abs(towards) <= 1, factor_db + power_db(element**2), NULL_DB)
 
+    def _near_tightest(self, values_db: RealArray, within_db: float) -> BoolArray:
+        """Which samples have within so much of the least headroom in their own stretch."""
+        headroom_db = values_db[self.gauges.upper]
+        return (headroom_db < headroom_db.min(axis=1, initial=np.inf, keepdims=True) + within_db).any(axis=0)
+
     def _maxima(self, level_db: Callable[[ComplexArray], RealArray], grid_db: RealArray) -> ComplexArray:
-        """Those that come near a bound somewhere in the band and the scan."""
-        (places, factor_db), conditions = self.grid, self.case.conditions
-        is_peak = (grid_db == scipy.ndimage.maximum_filter(grid_db, 3)) & (np.abs(places) < self._reach + self._step)
-        places, factor_db, matters = places[is_peak], factor_db[is_peak], np.zeros(is_peak.sum(), bool)
+        """Those that come near a bound somewhere in the band and the scan, and the highest."""
+        places, factor_db = self.grid
+        conditions = self.case.conditions
+        is_peak = (grid_db == scipy.ndimage.maximum_filter(grid_db, 3)) & (np.abs(places) < self._reach + self.step)
+        places = places[is_peak]
+        factor_db = factor_db[is_peak]
         # A narrow notch can meet any lobe on its way across the band.
-        unscanned = [(ratio, 0j) for ratio in ratios(conditions, self.frequencies)]
-        scanned: list[tuple[float, Any]] = [*lattice(conditions, self.case.is_line, 2, 8), self._facing(places)]
-        for point in [*scanned, *unscanned]:
-            headroom_db = self.room(places, *point, factor_db).headroom_db()
-            matters |= headroom_db < headroom_db.min(initial=np.inf) + _HARMLESS_DB
+        points: list[tuple[float, Any]] = [(each, self.shift or 0j) for each in ratios(conditions, self.frequencies)]
+        if conditions.scan_deg and self.shift is None:
+            points += [*lattice(conditions, self.case.is_line, 2, 8), (self._top_ratio, self.facing(places))]
+        matters = np.zeros(len(places), bool)
+        for point in points:
+            _, values_db = self.gauged(places, *point, factor_db)
+            matters |= self._near_tightest(values_db, _HARMLESS_DB)
+            matters[np.argsort(values_db[[PEAK, SIDELOBE]])[:, :_REPORTED_LOBES]] = True
         places = places[matters]
-        for zoom in 1, 2, 3:
+        # For many operating points it pays to find each peak once. One steering leaves that to `judged`.
+        for zoom in (1, 2, 3) if self.shift is None else ():
             places, _ = self._zoomed(places, lambda around: -level_db(around), zoom)
         return places
 
     @cached_property
     def peaks(self) -> ComplexArray:
-        """The lobes of the array factor, and those of the pattern at the steering that faces them; tightest first."""
-        found = [self._maxima(self.factor_db, self.grid[1]), self._maxima(self._faced_db, self._faced_db(*self.grid))]
-        places = np.unique(np.concatenate(found))
-        return places[np.argsort(self.room(places, *self._facing(places)).headroom_db())]
+        """The lobes of the array factor, and those of the pattern at the steering that faces them."""
+        found = [self._maxima(self._faced_db, self._faced_db(*self.grid))]
+        if self.shift is None or self.case.conditions.band_percent:
+            found.append(self._maxima(self.factor_db, self.grid[1]))
+        return np.unique(np.concatenate(found))
+
+    def likeliest_peaks(self, count: int) -> ComplexArray:
+        """So many for each stretch of the upper bound and for the sidelobes: the tightest when they are faced."""
+        _, values_db = self.gauged(self.peaks, self._top_ratio, self.facing(self.peaks))
+        rows_db = values_db[[*self.gauges.upper, SIDELOBE]]
+        first = np.argsort(rows_db)[:, :count]
+        return self.peaks[np.unique(first[np.isfinite(np.take_along_axis(rows_db, first, axis=1))])]
 
     @cached_property
     def frequencies(self) -> int:
@@ -113,24 +208,22 @@ class Flight:
     @cached_property
     def edges(self) -> ComplexArray:
         """As offsets from the steering. There is none at 90°, past which the bounds carry on."""
-        if self.case.is_line:
-            return sine(self.case.mask.corners_deg()[:, None] + [-1e-6, 0, 1e-6]).ravel() + 0j
-        edges = mask_edges(self.case.mask, self.radius_wl, _SAMPLES_PER_LOBE["edge"])
-        # A zoom cannot follow the curved edge of the coverage from inside, so that edge is sampled finely.
-        fine = mask_edges(self.case.mask, self.radius_wl, _SAMPLES_PER_LOBE["coverage"])
-        edges = np.append(edges, fine[np.isfinite(self.case.mask_db(fine)[1])])
-        return edges[(np.abs(edges) < 1 - 1e-9) | (not self.case.mask.is_round)]
+        return _edges(self.case, self.radius_wl)
 
     @cached_property
     def _offsets(self) -> ComplexArray:
         """The edges, the coverage, and wherever the pattern comes near a sloping bound."""
-        places, factor_db = self.grid[0].ravel(), self.grid[1].ravel()
-        room = self.room(places, 1.0, 0j, factor_db)
-        is_near = room.headroom_db() < room.headroom_db().min() + 2 * _HARMLESS_DB
+        mask = self.case.mask
+        offsets = np.append(self.edges, _covered_grid(self.case, self.step))
+        if not any(each.has_sloping_upper() for each in (mask, mask.mask_y) if each):
+            return offsets
+        places = self.grid[0].ravel()
+        room, values_db = self.gauged(places, 1.0, 0j, self.grid[1].ravel())
+        is_near = self._near_tightest(values_db, 2 * _HARMLESS_DB)
         is_near[is_near] = np.any(
             [self.case.mask_db(places[is_near] + step)[2] != room.upper_db[is_near] for step in (1e-7, 1e-7j)], axis=0
         )
-        return np.concatenate([self.edges, places[is_near | np.isfinite(room.lower_db)]])
+        return np.append(offsets, places[is_near])
 
     @cached_property
     def circles(self) -> ComplexArray:
@@ -139,31 +232,51 @@ class Flight:
             return np.outer([1, -1], sine([*self.case.element.corners_deg(), 90])).ravel() + 0j
         return element_circles(self.case.element, self.radius_wl, 4, SHARP_BEND_DB_PER_DEG)
 
-    def tightest(self, point: OperatingPoint) -> tuple[Room, list[ComplexArray]]:
-        """(the room at one operating point, its tightest places by each measure in `_MEASURES`, tightest first)."""
+    @cached_property
+    def _coarse_edges(self) -> ComplexArray:
+        """Each edge of the mask on its own line only, since there the stricter side holds."""
+        if self.case.is_line:
+            return sine(self.case.mask.corners_deg()) + 0j
+        return mask_edges(self.case.mask, self.radius_wl, _SAMPLES_PER_LOBE["grid"], both_sides=False)
 
-        def in_sight(place: ComplexArray) -> ComplexArray:
-            towards = point.towards(place)
-            return np.where(
-                np.abs(towards) > 1, point.ratio * towards / np.maximum(np.abs(towards), 1) - point.shift, place
-            )
+    def moving_places(self, point: OperatingPoint) -> ComplexArray:
+        """Where the mask's edges and `circles` fall in the array factor: what an even grid of it would miss."""
+        return np.append(point.place_of(self._coarse_edges), point.ratio * self.circles - point.shift)
 
+    def _worth_zooming(self, gauge_of: IntArray, values_db: RealArray, doubt_db: float) -> IntArray:
+        """The indices of the samples that may yet turn out the least of their gauge, tightest first."""
+        kept = []
+        for gauge in range(self.gauges.count):
+            own = np.flatnonzero(gauge_of == gauge)
+            own = own[np.argsort(values_db[own], kind="stable")]
+            within_db = doubt_db if gauge in self.gauges.upper else doubt_db / _BEAM_SMOOTHNESS
+            near = np.count_nonzero(values_db[own] < values_db[own[:1]] + within_db)
+            kept.append(own[: min(max(near, _LEAST_ZOOMED), _MOST_ZOOMED)])
+        return np.concatenate(kept)
+
+    def judged(self, point: OperatingPoint) -> Judged:
+        """The gauges at one operating point, each zoomed in to its least."""
         places = np.concatenate([self.peaks, point.place_of(self._offsets), point.ratio * self.circles - point.shift])
-        room, found = self.room(places, *point), []
-        for measure in _MEASURES:
-            values = measure(room)
-            # All but the peaks lie in order along curves, where only a dip can be tightest.
-            is_dip = (values <= np.roll(values, 1)) & (values <= np.roll(values, -1)) | (
-                np.arange(len(places)) < len(self.peaks)
-            )
-            ends, values = places[is_dip], values[is_dip]
-            for zoom, doubt_db in enumerate(_DOUBTS_DB, start=1):
-                # The beam is smooth, so its samples are far closer to the truth than a lobe's.
-                is_near = values < values.min() + doubt_db / (1 if measure is Room.headroom_db else 8)
-                kept = np.argsort(values)[: np.clip(is_near.sum(), _LEAST_ZOOMED, _MOST_ZOOMED)]
-                ends, values = self._zoomed(ends[kept], lambda it: measure(self.room(in_sight(it), *point)), zoom)  # noqa: B023
-            found.append(in_sight(ends[np.argsort(values)]))
-        return self.room(np.concatenate(found), *point), found
+        _, values_db = self.gauged(places, *point)
+        # All but the peaks lie in order along curves, where only a dip can be tightest.
+        is_dip = (values_db <= np.roll(values_db, 1, axis=1)) & (values_db <= np.roll(values_db, -1, axis=1))
+        is_dip[:, : len(self.peaks)] = True
+        gauge_of, sample = np.nonzero(is_dip & np.isfinite(values_db))
+        places = places[sample]
+        least_db = values_db[gauge_of, sample]
+
+        def own_gauge_db(around: ComplexArray) -> RealArray:
+            return self.gauged(_in_sight(around, point), *point)[1][gauge_of, np.arange(len(around))]
+
+        for zoom, doubt_db in enumerate(_DOUBTS_DB, start=1):
+            kept = self._worth_zooming(gauge_of, least_db, doubt_db)
+            gauge_of = gauge_of[kept]
+            places, least_db = self._zoomed(places[kept], own_gauge_db, zoom)
+        order = np.argsort(least_db, kind="stable")
+        gauge_of = gauge_of[order]
+        places = _in_sight(places[order], point)
+        reading = Reading.of(self.gauges, point, *self.gauged(places, *point), -self.exact_radiated_db(point))
+        return Judged(reading, [places[gauge_of == gauge] for gauge in range(self.gauges.count)])
 
     def radiated_db(self, ratio: float, shifts: ComplexArray) -> RealArray:
         """The power over 4π at each steering. For an element that varies with φ, see `exact_radiated_db`."""
@@ -174,6 +287,13 @@ class Flight:
         if not self.case.element.azimuths_deg:
             return float(self.radiated_db(point.ratio, np.array([point.shift]))[0])
         return -Pattern(operated(self._layout, point), self.case.element, self._beam).dbi_offset_db()
+
+
+def _in_sight(place: ComplexArray, point: OperatingPoint) -> ComplexArray:
+    """Places beyond the horizon are drawn in to it."""
+    towards = point.towards(place)
+    on_horizon = point.ratio * towards / np.maximum(np.abs(towards), 1) - point.shift
+    return np.where(np.abs(towards) > 1, on_horizon, place)
 
 
 def operated(layout: Layout, point: OperatingPoint) -> Layout:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model import IntArray, Mask
+from ..model import IntArray, Mask, RealArray
 from .envelope import Envelope
 
 _NOISE_DB, _SHOULDER_DB = 1e-3, 5.0
@@ -19,22 +19,33 @@ def _flanks(envelope: Envelope, mask: Mask) -> tuple[IntArray, IntArray]:
     return np.arange(peak, -1, -1), np.arange(peak, len(envelope.theta_deg))
 
 
-def sidelobe_db(envelope: Envelope, mask: Mask) -> float | None:
-    """The highest level past the first dip on either side of the coverage, against the peak.
+def _first_dip(flank_db: RealArray, peak_db: float) -> int | None:
+    """The index at which a flank of the beam first rises again. A dip on the beam's own shoulder does not count."""
+    has_fallen = (flank_db < np.maximum.accumulate(flank_db) - _NOISE_DB) & (flank_db < peak_db - _SHOULDER_DB)
+    if not has_fallen.any():
+        return None
+    start = int(has_fallen.argmax())
+    has_risen = flank_db[start:] > np.minimum.accumulate(flank_db[start:]) + _NOISE_DB
+    return start + int(has_risen.argmax()) if has_risen.any() else None
 
-    A dip on the beam's own shoulder does not count.
-    """
-    inside, high = _inside(envelope, mask), envelope.high_db
-    lobes = []
-    for flank in high[inside[0] :: -1], high[inside[-1] :]:
-        falling = np.flatnonzero(
-            (flank < np.maximum.accumulate(flank) - _NOISE_DB) & (flank < high[inside].max() - _SHOULDER_DB)
-        )
-        flank = flank[falling[0] :] if len(falling) else flank[:0]
-        rising = np.flatnonzero(flank > np.minimum.accumulate(flank) + _NOISE_DB)
-        if len(rising):
-            lobes.append(flank[rising[0] :].max())
-    return float(max(lobes) - high.max()) if lobes else None
+
+def main_lobe_deg(envelope: Envelope, mask: Mask) -> tuple[float, float]:
+    """The angles just past the first dip on either side of the coverage; ∓inf on a side that has none."""
+    inside = _inside(envelope, mask)
+    peak_db = envelope.high_db[inside].max()
+    before = _first_dip(envelope.high_db[inside[0] :: -1], peak_db)
+    after = _first_dip(envelope.high_db[inside[-1] :], peak_db)
+    return (
+        -np.inf if before is None else float(envelope.theta_deg[inside[0] - before]),
+        np.inf if after is None else float(envelope.theta_deg[inside[-1] + after]),
+    )
+
+
+def sidelobe_db(envelope: Envelope, mask: Mask) -> float | None:
+    """The highest level outside the main lobe, against the peak."""
+    first_deg, last_deg = main_lobe_deg(envelope, mask)
+    lobes_db = envelope.high_db[(envelope.theta_deg <= first_deg) | (envelope.theta_deg >= last_deg)]
+    return float(lobes_db.max() - envelope.high_db.max()) if len(lobes_db) else None
 
 
 def beamwidth_deg(envelope: Envelope, mask: Mask) -> float | None:

@@ -10,7 +10,7 @@ from ..model import BeamReport, Design, Layout, Mask, RealArray, power_db, sine
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..requirements.directions import cone, cut_angles, theta_samples
-from ..requirements.operating import OperatingPoint, lattice
+from ..requirements.operating import OperatingPoint, lattice, shift_of
 from .envelope import Envelope, Pattern
 from .field import phi_cut
 from .flight import Flight
@@ -72,9 +72,8 @@ class FlownBeam:
 
     def __init__(self, design: Design, beam: int, layout: Layout, report: BeamReport, *, across: bool) -> None:
         self._flight, self._across = Flight(requirements_of(design).cases[beam], layout, beam), across
-        theta_deg, phi_deg = report.tightest_steering_deg
-        worst = 1 + report.tightest_frequency_percent / 100, complex(sine(theta_deg) * np.exp(1j * np.radians(phi_deg)))
-        self.extremes = [OperatingPoint(*worst), *lattice(design.conditions, design.is_line, 2, 3)]
+        worst = OperatingPoint(1 + report.tightest_frequency_percent / 100, shift_of(*report.tightest_steering_deg))
+        self.extremes = [worst, *lattice(design.conditions, design.is_line, 2, 3)]
 
     def level_db(self, point: OperatingPoint, u: RealArray, v: RealArray) -> RealArray:
         """20 log10 |field| at offsets from the steering."""
@@ -83,9 +82,7 @@ class FlownBeam:
 
     def placed(self, report: BeamReport, point: OperatingPoint) -> BeamReport:
         """The report, with the offsets of one operating point."""
-        room, _ = self._flight.tightest(point)
-        offset_db = float(room.headroom_db().min() - room.footroom_db().min()) / 2
-        return replace(report, mask_offset_db=offset_db, dbi_offset_db=-self._flight.exact_radiated_db(point))
+        return replace(report, **self._flight.judged(point).reading.offsets_db())
 
     def envelope(self, point: OperatingPoint, angle_deg: RealArray) -> Envelope:
         flight = self._flight

@@ -35,8 +35,3 @@ class Room(NamedTuple):
     def covered_db(self) -> RealArray:
         """The least level where there is a lower bound, and +inf elsewhere."""
         return np.where(np.isfinite(self.lower_db), self.low_db, np.inf)
-
-    def ripple_db(self) -> float:
-        """The peak-to-peak departure from the shape of the lower bound."""
-        covered = np.isfinite(self.lower_db)
-        return float((self.high_db - self.lower_db)[covered].max() - self.footroom_db().min())

@@ -1,35 +1,38 @@
 """Judges any layout against a design. It shares no shortcut with the search."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ..model import (
+    Beam,
     BeamReport,
+    Compliance,
     Design,
-    Imported,
     InputError,
     Layout,
-    Mask,
     RealArray,
     Report,
     Result,
-    Tabulated,
-    arcsine_deg,
+    rounded,
 )
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
-from ..requirements.consistency import idle_fields
+from ..requirements.consistency import refuse_contradictory_requirements
+from ..requirements.operating import OperatingPoint
 from ..requirements.placement import is_isophoric, least_spacing_wl
 from . import metrics
-from .builds import VERDICT_SEED, random_builds, verdict_builds
+from .assumptions import assumptions
+from .builds import VERDICT_SEED, Builds, random_builds, verdict_builds
+from .compliance import BeamRows, table_report, tables_row, yield_row
 from .envelope import Envelope, Pattern
 from .flight import Flight
-from .planar import planar_room
+from .gauges import PEAK, Gauges, Reading
 from .profile import mask_angles, sampler
 from .room import Room
-from .worst_case import worst_case
+from .tables import cone_tables
+from .worst_case import flown_readings
 
 _NEAR_WORST_DB = 1.0
 
@@ -47,114 +50,138 @@ def _dips(theta_deg: RealArray, room_db: RealArray) -> RealArray:
     return np.concatenate([theta_deg[index] + move for move in (np.clip(shift, *span), *span / 2)])
 
 
-def resolve(sample: Callable[[RealArray], Envelope], mask: Mask, theta_deg: RealArray) -> Envelope:
+def resolve(sample: Callable[[RealArray], Envelope], mask: Beam, theta_deg: RealArray) -> Envelope:
     """Sample a pattern on a grid and at the mask's corners, then home in on the tightest places."""
+    gauges = Gauges(mask)
     found = sample(np.unique(np.concatenate([theta_deg, mask.corners_deg(), np.linspace(*mask.coverage_deg(), 25)])))
     for _ in range(2):
-        room = Room.of(found, mask)
-        dips = [
-            _dips(found.theta_deg, each)
-            for each in (room.headroom_db(), room.footroom_db(), room.covered_db(), -room.high_db)
-        ]
+        rows_db = gauges.values_db(Room.of(found, mask))
+        dips = [_dips(found.theta_deg, each) for each in rows_db if np.isfinite(each.min())]
         found = found.merged(sample(np.unique(np.concatenate(dips))))
     return found
 
 
-def judge_beam(found: Envelope, case: Case, dbi_offset_db: float, room: Room | None = None) -> BeamReport:
-    """The verdict on a resolved envelope. A mask that is not round brings its own `room`."""
-    beam = case.mask
-    room = room or Room.of(found, beam)
-    theta, headroom, footroom = room.angle_deg, room.headroom_db(), room.footroom_db()
-    margin_db = _rounded(room.margin_db())
-    directivity_dbi = _rounded(room.covered_db().min() + dbi_offset_db)
-    sidelobe_db, beamwidth_deg = metrics.sidelobe_db(found, beam), metrics.beamwidth_deg(found, beam)
+def read_envelope(found: Envelope, mask: Beam, dbi_offset_db: float) -> Reading:
+    """The gauges of a resolved envelope in a round mask."""
+    gauges = Gauges(mask)
+    room = Room.of(found, mask)
+    return Reading.of(gauges, OperatingPoint(), room, gauges.values_db(room), dbi_offset_db)
+
+
+def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamReport:
+    """The envelope and the first reading are at the design's frequency, unscanned."""
+    nominal = readings[0]
+    gauges = nominal.gauges
+    least_db = np.column_stack([each.least_db for each in readings])
+    tightest = min(readings, key=lambda each: each.margin_db)
+    margin_db = rounded(tightest.margin_db)
+    directivity_dbi = rounded(min(each.directivity_dbi for each in readings))
+    sidelobe_db = metrics.sidelobe_db(found, case.mask)
+    beamwidth_deg = metrics.beamwidth_deg(found, case.mask)
+    theta_deg, phi_deg = tightest.point.steering_deg
     return BeamReport(
-        name=beam.name,
+        name=case.mask.name,
         meets=margin_db >= case.spare_margin_db and not case.lacks_directivity(directivity_dbi),
         margin_db=margin_db,
-        tightest_upper_deg=_rounded(theta[headroom.argmin()]),
-        tightest_lower_deg=_rounded(theta[footroom.argmin()]),
+        tightest_upper_deg=rounded(tightest.tightest_deg(gauges.upper)),
+        tightest_lower_deg=rounded(tightest.tightest_deg(gauges.lower)),
         min_directivity_dbi=directivity_dbi,
-        peak_directivity_dbi=_rounded(room.high_db.max() + dbi_offset_db),
-        ripple_db=_rounded(room.ripple_db()),
-        sidelobe_db=None if sidelobe_db is None else _rounded(sidelobe_db),
-        beamwidth_deg=None if beamwidth_deg is None else _rounded(beamwidth_deg),
-        mask_offset_db=_rounded((headroom.min() - footroom.min()) / 2),
-        dbi_offset_db=_rounded(dbi_offset_db),
+        peak_directivity_dbi=rounded(nominal.dbi_offset_db - nominal.least_db[PEAK]),
+        ripple_db=rounded(gauges.ripple_db(least_db).max()),
+        sidelobe_db=None if sidelobe_db is None else rounded(max(sidelobe_db, gauges.sidelobe_db(least_db).max())),
+        beamwidth_deg=None if beamwidth_deg is None else rounded(beamwidth_deg),
+        tightest_frequency_percent=rounded(tightest.point.frequency_percent),
+        tightest_steering_deg=(rounded(theta_deg), rounded(phi_deg)),
+        **nominal.offsets_db(),
     )
 
 
-def _as_flown(nominal: BeamReport, flight: Flight) -> BeamReport:
-    """With the worst figures over the band and the scan."""
-    (tightest, weakest), case = worst_case(flight), flight.case
-    margin_db = min(_rounded(tightest.margin_db), nominal.margin_db)
-    directivity_dbi = min(_rounded(weakest.directivity_dbi), nominal.min_directivity_dbi)
-    room, (ratio, shift) = tightest.room, tightest.point
+def _read_beam(design: Design, layout: Layout, beam: int) -> tuple[Envelope, list[Reading]]:
+    """As `beam_report` takes them."""
+    case = requirements_of(design).cases[beam]
+    pattern = Pattern(layout, case.element, beam)
+    angles_deg = mask_angles(design, beam, pattern.radius_wl)
+    found = resolve(sampler(design, beam, layout, pattern), case.mask, angles_deg)
+    readings = [read_envelope(found, case.mask, pattern.dbi_offset_db())] if case.mask.is_round else []
+    if case.conditions.moves_pattern:
+        flight = Flight(case, layout, beam, main_lobe_deg=metrics.main_lobe_deg(found, case.mask))
+        readings = readings or [flight.judged(OperatingPoint()).reading]
+        readings += flown_readings(flight)
+    return found, readings or [Flight(case, layout, beam).judged(OperatingPoint()).reading]
+
+
+def _with_row(report: Report, row: Compliance) -> Report:
+    shortfalls = (*report.shortfalls, row.shortfall) if row.shortfall else report.shortfalls
     return replace(
-        nominal,
-        meets=margin_db >= case.spare_margin_db and not case.lacks_directivity(directivity_dbi),
-        margin_db=margin_db,
-        min_directivity_dbi=directivity_dbi,
-        tightest_upper_deg=_rounded(room.angle_deg[room.headroom_db().argmin()]),
-        tightest_lower_deg=_rounded(room.angle_deg[room.footroom_db().argmin()]),
-        tightest_frequency_percent=_rounded(100 * (ratio - 1)),
-        tightest_steering_deg=(_rounded(float(arcsine_deg(abs(shift)))), _rounded(np.angle(shift, deg=True) % 360)),
+        report, meets=report.meets and row.meets, shortfalls=shortfalls, compliance=(*report.compliance, row)
     )
 
 
-def _with_yield(design: Design, layout: Layout, report: Report) -> Report:
-    errors = design.conditions.errors
-    builds = random_builds(design, layout, verdict_builds(errors), VERDICT_SEED)
-    found, (low, high) = round(100 * float(builds.passes.mean()), 1), builds.interval_percent()
-    report = replace(report, yield_percent=found, yield_interval_percent=(low, high))
-    if low >= errors.yield_percent:
-        return report
-    short = f"The yield is {found:g} % of {len(builds.passes)} builds ({low:g} to {high:g} %), "
-    short += f"{'under' if found < errors.yield_percent else 'not surely'} the {errors.yield_percent:g} % asked for."
-    return replace(report, meets=False, shortfalls=(*report.shortfalls, short))
-
-
-def _rounded(value: float) -> float:
-    return round(float(value), 3) + 0.0  # adding zero turns -0.0 into 0.0
-
-
-def _beam_shortfalls(case: Case, subject: str, report: BeamReport) -> Iterator[str]:
-    where = (
-        f"tightest at {report.tightest_upper_deg:.1f}° on the upper bound "
-        f"and {report.tightest_lower_deg:.1f}° on the lower"
+def judge_as_drawn(design: Design, layout: Layout) -> Report:
+    """Over the band and the cone, with exact steering and no errors. `design` has the layout's feed in use."""
+    needs = requirements_of(design)
+    beams = []
+    rows = []
+    for index, case in enumerate(needs.cases):
+        found, readings = _read_beam(design, layout, index)
+        beams.append(beam_report(case, found, readings))
+        rows += BeamRows(case, readings, index + 1, len(needs.cases)).rows()
+    placed = needs.placement.compliance(layout)
+    spacing_wl = least_spacing_wl(layout)
+    return Report(
+        meets=all(row.meets for row in placed) and all(beam.meets for beam in beams),
+        elements=len(layout),
+        rings=len(np.unique(layout.ring[layout.ring > 0])),
+        radius_wl=round(layout.radius_wl, 5),
+        min_spacing_wl=None if spacing_wl is None else round(spacing_wl, 5),
+        isophoric=is_isophoric(layout),
+        beams=tuple(beams),
+        shortfalls=tuple(row.shortfall for row in placed + rows if row.shortfall),
+        notes=tuple(assumptions(design, layout)),
+        conditions=tuple(design.conditions.in_words().values()),
+        element_diameter_wl=design.element.width_wl or None,
+        compliance=tuple(rows + placed),
     )
-    if case.conditions.band_percent:
-        where += f", at {report.tightest_frequency_percent:+.2g} % in frequency"
-    if case.conditions.scan_deg:
-        where += ", steered to θ {:.1f}°, φ {:.0f}°".format(*report.tightest_steering_deg)
-    if report.margin_db < 0:
-        yield f"{subject} leaves its mask by {-report.margin_db:.3g} dB, {where}."
-    elif report.margin_db < case.spare_margin_db:
-        yield f"{subject} has {report.margin_db:g} dB of the {case.spare_margin_db:g} dB of spare margin, {where}."
-    if case.lacks_directivity(report.min_directivity_dbi):
-        yield f"{subject} has {report.min_directivity_dbi:g} dBi, under the floor of {case.floor_dbi:g} dBi."
 
 
-def _notes(design: Design, layout: Layout) -> Iterator[str]:
-    yield from (f"{name} applies only to {use}, so it had no effect." for name, use in idle_fields(design))
-    if design.feeds:
-        size = f", {design.element.width_wl:.4g} λ across" * bool(design.element.width_wl)
-        unnamed = " The layout names no feed." * (layout.feed is None and len(design.feeds) > 1)
-        yield f"The elements are feed {design.feed} of {len(design.feeds)}{size}.{unnamed}"
-    if isinstance(design.element, Tabulated) and design.element.phi_spread_db > 0.05:
-        yield f"The element pattern varies with φ by up to {design.element.phi_spread_db:g} dB, and is averaged over φ."
-    if design.conditions.band_percent and isinstance(design.element, Imported):
-        yield "The element's pattern is taken to hold across the band."
-    if isinstance(design.element, Imported) and design.element.assumed:
-        yield design.element.assumed
-    if design.arrangement.in_rings and len(layout) > 1 and not layout.ring.all():
-        yield "The layout names no rings, so its elements were free to lie anywhere."
+def judge_with_builds(design: Design, layout: Layout, count: int, seed: int) -> tuple[Report, Builds | None]:
+    """The verdict under all the conditions; and with errors, the `count` builds that it rests on."""
+    design = design.fed_by(layout.feed)
+    conditions = design.conditions
+    report = judge_as_drawn(design, layout)
+    tables = []
+    if conditions.rounds_steering and all(beam.meets for beam in report.beams):
+        tables = cone_tables(design, layout)
+        report = replace(_with_row(report, tables_row(tables, design)), tables=table_report(tables))
+    elif conditions.rounds_steering:
+        note = "The rounded tables were not judged, since the exact steering already misses."
+        report = replace(report, notes=(*report.notes, note))
+    if not conditions.has_errors:
+        return report, None
+    builds = random_builds(design, layout, count, seed, tables)
+    report = _with_row(report, yield_row(builds, conditions))
+    return replace(report, yield_percent=builds.yield_percent, yield_interval_percent=builds.interval_percent()), builds
+
+
+def judge(design: Design, layout: Layout) -> Report:
+    """`check`, for a design that is known to be sound."""
+    return judge_with_builds(design, layout, verdict_builds(design.conditions.errors), VERDICT_SEED)[0]
+
+
+def refuse_unjudgeable(design: Design, layout: Layout) -> None:
+    """Raises InputError if the layout lacks a beam, or if the design's requirements contradict one another."""
+    if layout.beams < len(design.beams):
+        raise InputError(
+            f"The design has {len(design.beams)} beams but the layout has phases for {layout.beams}; "
+            f"add the column phase_deg_{layout.beams + 1}."
+        )
+    refuse_contradictory_requirements(design.fed_by(layout.feed))
 
 
 def check(design: Design, layout: Layout) -> Report:
     """Judge a layout on its full pattern, element included, at every φ, under all the design's conditions.
 
-    A line is judged in the plane that holds it.
+    A line is judged in the plane that holds it. Raises InputError if the design contradicts itself.
 
     Parameters
     ----------
@@ -173,36 +200,8 @@ def check(design: Design, layout: Layout) -> Report:
     >>> crisa.check(crisa.preset("pencil"), pair).meets
     False
     """
-    if layout.beams < len(design.beams):
-        raise InputError(
-            f"The design has {len(design.beams)} beams but the layout has phases for {layout.beams}; "
-            f"add the column phase_deg_{layout.beams + 1}."
-        )
-    design = design.fed_by(layout.feed)
-    needs = requirements_of(design)
-    beams, shortfalls = [], needs.placement.shortfalls(layout)
-    for index, case in enumerate(needs.cases):
-        pattern, mask = Pattern(layout, case.element, index), case.mask
-        found = resolve(sampler(design, index, layout, pattern), mask, mask_angles(design, index, pattern.radius_wl))
-        room = None if mask.is_round else planar_room(mask, pattern)
-        beams.append(judge_beam(found, case, pattern.dbi_offset_db(), room))
-        if case.conditions.moves_pattern:
-            beams[-1] = _as_flown(beams[-1], Flight(case, layout, index))
-        shortfalls += _beam_shortfalls(case, f"Beam {index + 1}" if len(needs.cases) > 1 else "The pattern", beams[-1])
-    spacing_wl = least_spacing_wl(layout)
-    report = Report(
-        meets=not shortfalls,
-        elements=len(layout),
-        rings=len(np.unique(layout.ring[layout.ring > 0])),
-        radius_wl=round(layout.radius_wl, 5),
-        min_spacing_wl=None if spacing_wl is None else round(spacing_wl, 5),
-        isophoric=is_isophoric(layout),
-        beams=tuple(beams),
-        shortfalls=tuple(shortfalls),
-        notes=tuple(_notes(design, layout)),
-        conditions=tuple(design.conditions.in_words().values()),
-    )
-    return _with_yield(design, layout, report) if design.conditions.has_errors else report
+    refuse_unjudgeable(design, layout)
+    return judge(design, layout)
 
 
 def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
@@ -212,6 +211,8 @@ def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
         return True, True, report.margin_db
     floors = [(beam.min_directivity_dbi, judged) for beam, judged in zip(design.beams, report.beams, strict=True)]
     spare_db = [judged.min_directivity_dbi - floor_dbi for floor_dbi, judged in floors if floor_dbi is not None]
+    if report.tables:
+        spare_db.append(report.tables.margin_db)
     if report.yield_interval_percent:
         # A yield of none ranks like a miss by 0.1 dB, and so a real miss still counts for more.
         spare_db.append((report.yield_interval_percent[0] - design.conditions.errors.yield_percent) / 1000)
@@ -226,7 +227,8 @@ def verdict_work(design: Design, layout: Layout) -> float:
     """What `check` costs, in the search's units."""
     conditions, area = design.conditions, layout.radius_wl**2
     flown = (30 + area / 4) * (bool(conditions.band_percent) + 3 * bool(conditions.scan_deg))
-    return len(design.beams) * (8 + area / 18 + flown + builds_work(layout) * 2 * conditions.has_errors)
+    built = 2 * builds_work(layout) if conditions.has_errors else 0
+    return len(design.beams) * (8 + area / 18 + flown + built)
 
 
 def builds_work(layout: Layout) -> float:

@@ -1,91 +1,92 @@
-"""The worst frequency and steering of a beam.
+"""The frequencies and steerings at which each figure of a beam is worst.
 
 A few operating points are judged in full. Their tightest places are then followed over a dense lattice of
-all the others, which shows where to judge next; and once more over a finer lattice around the worst so far.
+all the others, which shows where to judge next; and once more over a finer lattice around the least margin.
 """
 
-from collections.abc import Iterable
 from itertools import product, starmap
-from typing import NamedTuple
 
 import numpy as np
 
 from ..model import ComplexArray, RealArray
 from ..requirements.operating import OperatingPoint, lattice, ratios, shifts
-from .flight import Flight
-from .room import Room
+from .flight import Flight, Judged
+from .gauges import COVERED, Reading
 
 _STEERINGS = 12, 24, 48  # on each circle of the dense lattice
-# Of the tightest places at each judged point, so many are followed.
-_FOLLOWED_LOBES, _FOLLOWED_EDGES = 12, 2
+# Of each gauge's tightest places at each judged point, so many are followed as lobes, and so many as edges.
+_FOLLOWED_LOBES, _FOLLOWED_EDGES = 8, 2
 # Some lobes are tight at only a few steerings, so the likeliest are followed too.
 _FOLLOWED_PEAKS = 200
+# So many points are judged in full for the margin, and for the directivity. Each other figure gets one.
 _JUDGED_FOR_MARGIN, _JUDGED_FOR_DIRECTIVITY = 5, 2
+# No two that are judged for one figure are nearer in steering than this share of the scan.
+_APART = 0.3
 _AROUND = np.linspace(-1, 1, 5)
 
 
-class Judged(NamedTuple):
-    point: OperatingPoint
-    room: Room
-    places: list[ComplexArray]  # as from `Flight.tightest`
-    margin_db: float
-    directivity_dbi: float
-
-
-def judge_at(flight: Flight, point: OperatingPoint) -> Judged:
-    room, places = flight.tightest(point)
-    figures = room.margin_db(), room.covered_db().min() - flight.exact_radiated_db(point)
-    # Scanned wholly past the horizon, a beam has no figures at all.
-    return Judged(point, room, places, *np.nan_to_num(figures, posinf=-99, nan=-99).tolist())
-
-
 def _estimates(flight: Flight, judged: list[Judged], ratio: float, shifts: ComplexArray) -> RealArray:
-    """Rows of margin and of directivity at each steering, from the places that were tightest elsewhere."""
-    tight = [each.places[0][:_FOLLOWED_LOBES] for each in judged]
-    lobes = np.unique(np.concatenate([flight.peaks[:_FOLLOWED_PEAKS], *tight]).round(4))
+    """(figures, steerings), from the places that were tightest elsewhere. Less is worse, and the margin comes first."""
+    gauges = flight.gauges
+    tight = [each.places[gauge][:_FOLLOWED_LOBES] for each in judged for gauge in gauges.upper]
+    lobes = np.unique(np.concatenate([flight.likeliest_peaks(_FOLLOWED_PEAKS), *tight]).round(4))
     offsets = [
-        each.point.towards(places[:_FOLLOWED_EDGES]) - each.point.shift for each in judged for places in each.places
+        each.reading.point.towards(places[:_FOLLOWED_EDGES]) - each.reading.point.shift
+        for each in judged
+        for places in each.places
     ]
     moving = ratio * (np.unique(np.concatenate(offsets).round(13)) + shifts[:, None]) - shifts[:, None]
-    still = flight.room(lobes, ratio, shifts[:, None], flight.factor_db(lobes))
-    room = flight.room(moving, ratio, shifts[:, None])
-    headroom_db = np.minimum(still.headroom_db().min(axis=1), room.headroom_db().min(axis=1))
-    directivity_dbi = room.covered_db().min(axis=1) - flight.radiated_db(ratio, shifts)
-    return np.array([(headroom_db + room.footroom_db().min(axis=1)) / 2, directivity_dbi])
-
-
-def _suspects(
-    flight: Flight, judged: list[Judged], ratios: Iterable[float], shifts: ComplexArray, apart: float
-) -> list[OperatingPoint]:
-    """The worst points of a lattice by their estimates, no two of one kind nearer in steering than `apart`."""
-    points = list(starmap(OperatingPoint, product(ratios := list(ratios), shifts.tolist())))
-    estimates, chosen = np.hstack([_estimates(flight, judged, ratio, shifts) for ratio in ratios]), []
-    for row, count in zip(estimates, (_JUDGED_FOR_MARGIN, _JUDGED_FOR_DIRECTIVITY), strict=True):
-        kind: list[OperatingPoint] = []
-        for point in (points[index] for index in np.argsort(row, kind="stable")):
-            if len(kind) < count and all(abs(point.shift - each.shift) >= apart for each in kind):
-                kind.append(point)
-        chosen += kind
-    return [point for point in dict.fromkeys(chosen) if point not in [each.point for each in judged]]
-
-
-def worst_case(flight: Flight) -> tuple[Judged, Judged]:
-    """(where the margin is least, where the directivity is least)."""
-    conditions, is_line = flight.case.conditions, flight.case.is_line
-    first = [
-        *lattice(conditions.without("scan_deg"), is_line, flight.frequencies, 1),
-        *lattice(conditions, is_line, 2, 8),
-    ]
-    judged = [judge_at(flight, point) for point in dict.fromkeys(first)]
-    frequencies, apart = ratios(conditions, flight.frequencies), 0.3 * conditions.scan
-    suspects = _suspects(flight, judged, frequencies, shifts(conditions, is_line, *_STEERINGS), apart)
-    judged += [judge_at(flight, point) for point in suspects]
-    worst = min(judged, key=lambda each: each.margin_db).point
-    near_ratios = worst.ratio + _AROUND * conditions.half_band / (flight.frequencies - 1)
-    near = worst.shift + conditions.scan / 8 * (_AROUND if is_line else (_AROUND[:, None] + 1j * _AROUND).ravel())
-    near = np.unique(near * np.minimum(conditions.scan / np.maximum(np.abs(near), 1e-12), 1))
-    suspects = _suspects(
-        flight, judged, np.unique(near_ratios.clip(frequencies[0], frequencies[-1])).tolist(), near, np.inf
+    _, on_lobes_db = flight.gauged(lobes, ratio, shifts[:, None], flight.factor_db(lobes))
+    _, on_edges_db = flight.gauged(moving, ratio, shifts[:, None])
+    least_db = gauges.least_db(np.concatenate([on_lobes_db, on_edges_db], axis=-1))
+    return np.array(
+        [
+            gauges.margin_db(least_db),
+            least_db[COVERED] - flight.radiated_db(ratio, shifts),
+            -gauges.ripple_db(least_db),
+            -gauges.sidelobe_db(least_db),
+            *gauges.stretch_room_db(least_db)[gauges.upper],
+        ]
     )
-    judged += [judge_at(flight, point) for point in suspects]
-    return min(judged, key=lambda each: each.margin_db), min(judged, key=lambda each: each.directivity_dbi)
+
+
+def _worst_points(points: list[OperatingPoint], estimate: RealArray, count: int, apart: float) -> list[OperatingPoint]:
+    chosen: list[OperatingPoint] = []
+    for index in np.argsort(estimate, kind="stable"):
+        if all(abs(points[index].shift - each.shift) >= apart for each in chosen):
+            chosen.append(points[index])
+        if len(chosen) == count:
+            break
+    return chosen
+
+
+def _judge_suspects(
+    flight: Flight, judged: list[Judged], ratios: list[float], shifts: ComplexArray, apart: float
+) -> None:
+    """Adds the worst points of a lattice, by their estimates."""
+    points = list(starmap(OperatingPoint, product(ratios, shifts.tolist())))
+    margin, directivity, *others = np.hstack([_estimates(flight, judged, ratio, shifts) for ratio in ratios])
+    suspects = _worst_points(points, margin, _JUDGED_FOR_MARGIN, apart)
+    suspects += _worst_points(points, directivity, _JUDGED_FOR_DIRECTIVITY, apart)
+    suspects += [points[estimate.argmin()] for estimate in others if np.isfinite(estimate.min())]
+    known = {each.reading.point for each in judged}
+    judged += [flight.judged(point) for point in dict.fromkeys(suspects) if point not in known]
+
+
+def flown_readings(flight: Flight) -> list[Reading]:
+    """Readings over the band and the scan, among which is the worst of every figure."""
+    conditions = flight.case.conditions
+    is_line = flight.case.is_line
+    frequencies = ratios(conditions, flight.frequencies)
+    first = [*map(OperatingPoint, frequencies), *lattice(conditions, is_line, 2, 8)]
+    judged = [flight.judged(point) for point in dict.fromkeys(first)]
+    _judge_suspects(flight, judged, frequencies, shifts(conditions, is_line, *_STEERINGS), _APART * conditions.scan)
+
+    worst = min(judged, key=lambda each: each.reading.margin_db).reading.point
+    near_ratios = worst.ratio + _AROUND * conditions.half_band / (flight.frequencies - 1)
+    near_ratios = np.unique(near_ratios.clip(frequencies[0], frequencies[-1]))
+    around = _AROUND if is_line else (_AROUND[:, None] + 1j * _AROUND).ravel()
+    near_shifts = worst.shift + conditions.scan / 8 * around
+    near_shifts = np.unique(near_shifts * np.minimum(conditions.scan / np.maximum(np.abs(near_shifts), 1e-12), 1))
+    _judge_suspects(flight, judged, near_ratios.tolist(), near_shifts, np.inf)
+    return [each.reading for each in judged]

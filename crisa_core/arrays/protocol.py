@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, Self, TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from ..analysis.verdict import check
+from ..analysis.verdict import judge
 from ..model import Design, InputError, Layout, Method, Result, Rings, on_shifter_grid
 from ..model.tuning import TUNING, Tuning
 from ..requirements.compiled import requirements_of
@@ -58,13 +58,18 @@ class Draft(Generic[Shape]):
     def layout(self) -> Layout:
         return self.shape.layout() if isinstance(self.shape, Rings) else self.shape
 
-    def judged(self, design: Design) -> Result:
-        """Phases that are not yet on the shifters' grid are rounded."""
-        shape, bits = self.shape, design.conditions.phase_bits
-        shape = replace(shape, phase_deg=on_shifter_grid(shape.phase_deg, bits)) if bits else shape
+    def finished(self, design: Design) -> tuple[Layout, Rings | None]:
+        """As it would be built. Phases that are not yet on the shifters' grid are rounded."""
+        shape = self.shape
+        if bits := design.conditions.phase_bits:
+            shape = replace(shape, phase_deg=on_shifter_grid(shape.phase_deg, bits))
         rings = shape.referenced() if isinstance(shape, Rings) else None
-        layout = replace(Draft(rings).layout() if rings else Draft(shape).layout(), feed=design.feed)
-        return Result(layout, check(design, layout), rings)
+        layout = rings.layout() if rings else Draft(shape).layout()
+        return replace(layout, feed=design.feed), rings
+
+    def judged(self, design: Design) -> Result:
+        layout, rings = self.finished(design)
+        return Result(layout, judge(design, layout), rings)
 
     def resembles(self, other: "Draft[Shape]") -> bool:
         """Whether no ring or element is more than a third of a pitch from its fellow."""

@@ -4,8 +4,9 @@ import sys
 from collections.abc import Sequence
 
 from ..model import AmbiguousInput, InputError, SolverError
-from .arguments import build_parser, flag
+from .arguments import build_parser
 from .commands import MISSES
+from .inputs import flag
 
 _BAD_INPUT, _BROKEN_PIPE = 2, 141
 

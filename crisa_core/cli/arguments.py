@@ -10,6 +10,7 @@ from ..model import Effort, InputError, Method
 from ..numerics.workers import available_cores
 from ..version import __version__
 from . import commands
+from .inputs import flag
 
 _UNITS = {
     "length_unit": ("wl", "mm", "cm", "m", "in"),
@@ -18,7 +19,7 @@ _UNITS = {
     "encoding": tuple(CODE_PAGES),
     "theta_from": ("boresight", "horizon"),
 }
-_TOLERANCES = {
+_TRIAL_CONDITIONS = {
     "phase_error_deg": (float, "rms phase error"),
     "amplitude_error_db": (float, "rms amplitude error"),
     "position_error_wl": (float, "rms position error along each axis"),
@@ -35,10 +36,6 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see '{self.prog} --help'.")
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool = False) -> None:
     command.add_argument("design", metavar="DESIGN.json")
     if layout:
@@ -47,8 +44,10 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
         command.add_argument(
             "--bits", type=int, help="quantise the phases for shifters of this many bits, and re-optimise"
         )
-        group = command.add_argument_group("will it survive being built?")
-        for name, (kind, text) in _TOLERANCES.items():
+        group = command.add_argument_group(
+            "trial conditions, which are laid over the design's own and judged all at once"
+        )
+        for name, (kind, text) in _TRIAL_CONDITIONS.items():
             group.add_argument(flag(name), type=kind, metavar="X", help=text)
     command.add_argument(
         "--workers", type=int, default=available_cores(), metavar="N", help="processes; any number gives one result"
@@ -57,6 +56,7 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
     changes.add_argument(
         "--element-file", metavar="FILE", help="a pattern from GRASP, CST, HFSS, FEKO, NEC or MSI, or a table"
     )
+    changes.add_argument("--element-diameter-wl", type=float, metavar="D", help="the room that each element takes up")
     changes.add_argument("--mask-file", metavar="FILE", help="a table of θ, upper and lower bound, for the first beam")
     changes.add_argument("--frequency-ghz", type=float, metavar="F")
     changes.add_argument("--spare-margin-db", type=float, metavar="DB", help="margin to keep in hand")
@@ -107,7 +107,9 @@ def build_parser() -> argparse.ArgumentParser:
     export.set_defaults(run=commands.export_command)
     _add_inputs(export, layout=True, studies=True)
     _add_out(export)
-    export.add_argument("--steer-deg", type=float, nargs=2, metavar=("THETA", "PHI"), help="for the format phases")
+    export.add_argument(
+        "--steer-deg", type=float, nargs=2, metavar=("THETA", "PHI"), help="for phases, solvers' arrays and patterns"
+    )
     export.add_argument(
         "--format", choices=list(EXPORTS), nargs="+", required=True, metavar="FORMAT", help=", ".join(EXPORTS)
     )

@@ -6,29 +6,26 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import cast
 
+from ..analysis.compliance import table_verdict
 from ..analysis.findings import Findings, findings
-from ..analysis.tolerances import Tolerances, assess
-from ..analysis.verdict import check
+from ..analysis.study import Studied, Study, study
+from ..analysis.tables import table_for
+from ..analysis.verdict import check, judge, refuse_unjudgeable
 from ..budget import price_conditions
-from ..io.columns import Units
-from ..io.design_file import json_text, load_design
-from ..io.exports import beams_of, export
-from ..io.files import read_bytes, write_atomically
-from ..io.layout_reader import read_layout
-from ..io.mask_table import read_mask
-from ..io.patterns.reader import read_element
-from ..io.patterns.summary import element_summary, frequency_warning
-from ..io.phase_table import Steering, steering_warning
-from ..model import Design, Layout, Progress, Report, Result, SolverError, Validated, validated
-from ..model.limits import MAX_PATTERN_FILE_BYTES
+from ..io.design_file import json_text
+from ..io.exports import EXPORTS, beams_of, export
+from ..io.files import write_atomically
+from ..io.phase_table import Steering
+from ..model import Design, InputError, Layout, Progress, Report, Result, SolverError
 from ..model.tuning import TUNING
 from ..numerics.workers import task_mapper
-from ..options import check_options, with_count
+from ..options import check_options, checked_start, is_searched, with_count
 from ..pipeline import best_source, has_tradeoff, tradeoff_of, tuned_synthesis
 from ..remedies import Remedy, remedies
 from ..sources.common import common_sources
+from .inputs import flag, options_of, read_inputs
 
 MEETS, MISSES = 0, 1
 # The report only outlines the trade-off: a count to either side, and those that the search came across.
@@ -50,60 +47,32 @@ class _Watcher:
             print(f"\r{line:<79}\r", end="", file=sys.stderr, flush=True)
 
 
-def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+def _read_both(arguments: Namespace) -> tuple[Design, Layout]:
+    """Every refusal comes before this says what it read, so that a refusal is the only line on standard error."""
+    inputs = read_inputs(arguments, arguments.layout)
+    layout = cast(Layout, inputs.layout)
+    refuse_unjudgeable(inputs.design, layout)
+    _asked_study(inputs.design, arguments)
+    _say(inputs.remarks)
+    return inputs.design.fed_by(layout.feed), layout
 
 
-def _options(model: type[Validated], arguments: Namespace) -> Validated:
-    return validated(model, _given(arguments, model.model_fields))
-
-
-def _units(design: Design, arguments: Namespace) -> Units:
-    return _options(Units, arguments).model_copy(update={"frequency_ghz": design.frequency_ghz})
-
-
-def _read_design(arguments: Namespace) -> Design:
-    design = load_design(arguments.design, encoding=arguments.encoding)
-    design = design.replace(**_given(arguments, ("frequency_ghz", "spare_margin_db")))
-    changes: dict[str, Any] = {}
-    if arguments.element_file:
-        content = read_bytes(arguments.element_file, MAX_PATTERN_FILE_BYTES)
-        changes["element"] = read_element(content, _units(design, arguments)).model_dump()
-    if arguments.mask_file:
-        first, *others = design.to_dict()["beams"]
-        changes["beams"] = [first | read_mask(read_bytes(arguments.mask_file), _units(design, arguments)), *others]
-    return design.replace(**changes)
-
-
-def _say_what_was_read(design: Design, arguments: Namespace, note: str = "") -> None:
-    """Once every input is accepted, so that a refusal stays the only line on standard error."""
-    if arguments.element_file:
-        element = f"Element: {element_summary(design.element, design.frequency_ghz)}"
-    else:
-        element = frequency_warning(design.element, design.frequency_ghz)
-    for line in filter(None, [element, note]):
+def _say(remarks: Iterable[str]) -> None:
+    for line in remarks:
         print(f"crisa: {line}", file=sys.stderr)
 
 
-def _read_both(arguments: Namespace) -> tuple[Design, Layout, Report]:
-    design = _read_design(arguments)
-    read = read_layout(read_bytes(arguments.layout), _units(design, arguments))
-    _options(Tolerances, arguments)
-    report = check(design, read.layout)
-    _say_what_was_read(design, arguments, read.note)
-    return design.fed_by(read.layout.feed), read.layout, report
-
-
-def _figures(report: Report) -> Iterable[str]:
+def _figures(design: Design, report: Report) -> Iterable[str]:
     for number, beam in enumerate(report.beams, start=1):
         figures = [
             f"margin {beam.margin_db:.2f} dB",
-            f"directivity {beam.min_directivity_dbi:.2f} to {beam.peak_directivity_dbi:.2f} dBi",
+            f"directivity {beam.min_directivity_dbi:.2f} to {beam.peak_directivity_dbi:.2f} dBi (front half-space)",
             f"ripple {beam.ripple_db:.2f} dB",
             "" if beam.sidelobe_db is None else f"sidelobes {beam.sidelobe_db:.1f} dB from the peak",
             "" if beam.beamwidth_deg is None else f"beamwidth {beam.beamwidth_deg:.2f}°",
         ]
         yield f"  beam {number}: {', '.join(filter(None, figures))}"
+    yield from (f"  {design.ruler.reworded(row.summary())}" for row in report.compliance)
 
 
 def _write(folder: Path, files: dict[str, bytes]) -> str:
@@ -136,14 +105,22 @@ def _write_remedies(folder: Path, result: Result, found: list[Remedy]) -> list[s
     return ["Each of these changes was checked, with a layout from a short search:", *lines] if found else []
 
 
+def _idle_search_flags(design: Design, arguments: Namespace) -> Iterable[str]:
+    if design.arrangement.is_fixed and arguments.method != "refined":
+        yield "--method had no effect: fixed positions have one method."
+    if not is_searched(design, arguments.method) and arguments.effort != "default":
+        yield "--effort had no effect: it applies to the refined method, with positions that are not fixed."
+
+
 def design_command(arguments: Namespace) -> int:
-    design, watcher = _read_design(arguments), _Watcher()
+    design, start, remarks = read_inputs(arguments, arguments.start)
+    watcher = _Watcher()
     options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
     check_options(design, **options)
     design = with_count(design, arguments.elements)
-    start = read_layout(read_bytes(arguments.start), _units(design, arguments)).layout if arguments.start else None
+    start = start and checked_start(design, arguments.method, start)
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
-    _say_what_was_read(design, arguments)
+    _say([*remarks, *_idle_search_flags(design, arguments)])
     is_stopped = False
     try:
         result = tuned_synthesis(design, TUNING, **options, workers=arguments.workers, progress=watcher, start=start)
@@ -160,7 +137,7 @@ def design_command(arguments: Namespace) -> int:
     formats = ["csv", "design", "report"] + ["rings"] * bool(result.layout.as_rings())
     files = dict(export(name, design, result.layout) for name in formats)
     written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
-    print(design.ruler.reworded(result.summary()), *_figures(result.report), written, sep="\n", flush=True)
+    print(design.ruler.reworded(result.summary()), *_figures(design, result.report), written, sep="\n", flush=True)
     if not result.report.meets and not is_stopped:
         for line in _write_remedies(arguments.out, result, _remedies(design, result, arguments, watcher)):
             print(line)
@@ -173,54 +150,84 @@ def design_command(arguments: Namespace) -> int:
     return MEETS if result.report.meets else MISSES
 
 
-def _studied(design: Design, layout: Layout, arguments: Namespace) -> tuple[Layout, dict[str, Any], Findings]:
-    """(the layout as it would be built, the studies that the flags ask for, and those in words)."""
-    asked, watcher = _options(Tolerances, arguments), _Watcher()
+def _asked_study(design: Design, arguments: Namespace) -> Study:
+    asked = options_of(Study, arguments)
+    if asked.sets_builds and not asked.laid_over(design.conditions).has_errors:
+        name = "trials" if "trials" in asked.model_fields_set else "seed"
+        raise InputError(
+            f"{flag(name)} applies to random builds; give an error, such as --phase-error-deg, or drop it."
+        )
+    return asked
+
+
+def _studied(design: Design, layout: Layout, arguments: Namespace) -> tuple[Studied, Findings]:
+    asked = _asked_study(design, arguments)
+    watcher = _Watcher()
     with task_mapper(arguments.workers) as mapper:
-        built, found = assess(design, layout, asked, mapper, watcher)
+        studied = study(design, layout, asked, mapper, watcher)
     watcher.show("")
-    return built, found, findings(design, asked, found)
+    return studied, findings(asked, studied)
 
 
-def _in_words(report: Report, studies: Findings) -> list[str]:
-    warning = ["It meets only as drawn: it fails as built."] * (report.meets and not studies.passes)
-    return [report.summary(), *report.notes, *_figures(report), *(line.text for line in studies.lines), *warning]
+def _in_words(design: Design, report: Report, studies: Findings) -> list[str]:
+    lines = [report.summary(), *report.notes, *_figures(design, report), *(line.text for line in studies.lines)]
+    if report.meets and not studies.passes:
+        lines.append("It meets only as drawn: it fails as built.")
+    return lines
 
 
 def check_command(arguments: Namespace) -> int:
-    """The verdict and the exit status are those of the layout as given; the studies only add to the report."""
-    design, layout, report = _read_both(arguments)
-    _, found, studies = _studied(design, layout, arguments)
+    """The verdict and the exit status are those of the layout as given; a study only adds to the report."""
+    design, layout = _read_both(arguments)
+    report = check(design, layout)
+    studied, studies = _studied(design, layout, arguments)
     if arguments.json:
-        passes = {"passes_studies": studies.passes} if found else {}
-        print(json_text(report.to_dict() | found | passes, ascii_only=True), end="")
+        passes = {"passes_studies": studies.passes} if studied.sections else {}
+        print(json_text(report.to_dict() | studied.sections | passes, ascii_only=True), end="")
     else:
-        print(*_in_words(report, studies), sep="\n")
+        print(*_in_words(design, report, studies), sep="\n")
     return MEETS if report.meets else MISSES
 
 
 def budget_command(arguments: Namespace) -> int:
-    (design, layout, report), watcher = _read_both(arguments), _Watcher()
-    prices = price_conditions(design, layout, TUNING, arguments.workers, watcher)
+    design, layout = _read_both(arguments)
+    report = check(design, layout)
+    watcher = _Watcher()
+    budget = price_conditions(design, layout, TUNING, arguments.workers, watcher)
     watcher.show("")
     if arguments.json:
-        print(json_text(report.to_dict() | {"prices": [asdict(each) for each in prices]}, ascii_only=True), end="")
+        print(json_text(report.to_dict() | asdict(budget), ascii_only=True), end="")
     else:
-        print(report.summary(), *(each.summary() for each in prices), sep="\n")
+        print(report.summary(), *budget.lines(), sep="\n")
     return MEETS if report.meets else MISSES
+
+
+def _refuse_idle_export_flags(arguments: Namespace) -> None:
+    chosen = [EXPORTS[name] for name in arguments.format]
+    if arguments.steer_deg and not any(each.can_steer for each in chosen):
+        names = ", ".join(name for name, each in EXPORTS.items() if each.can_steer)
+        raise InputError(f"--steer-deg applies only to the formats {names}; add one of them, or drop it.")
+    if arguments.bits and not any(each.holds_phases for each in chosen):
+        raise InputError("--bits changes the phases, which none of these formats holds; add csv, or drop it.")
 
 
 def export_command(arguments: Namespace) -> int:
-    steer_deg = _options(Steering, arguments).steer_deg
-    design, layout, _ = _read_both(arguments)
-    layout, _, studies = _studied(design, layout, arguments)
-    report = check(design, layout)
+    steer_deg = options_of(Steering, arguments).steer_deg
+    _refuse_idle_export_flags(arguments)
+    design, layout = _read_both(arguments)
+    studied, studies = _studied(design, layout, arguments)
+    layout = studied.layout
+    report = judge(design, layout)
+    is_steered = bool(arguments.steer_deg) or "phases" in arguments.format
+    table = table_for(studied.design, layout, steer_deg) if is_steered else None
     wanted = [(name, beam) for name in arguments.format for beam in beams_of(name, layout)]
-    files = dict(export(name, design, layout, beam, findings=studies, steer_deg=steer_deg) for name, beam in wanted)
+    files = dict(export(name, design, layout, beam, findings=studies, table=table) for name, beam in wanted)
     written = _write(arguments.out, files)
-    print(*_in_words(report, studies), written, sep="\n")
-    if "phases" in arguments.format and (warning := steering_warning(design, layout, steer_deg)):
-        print(f"crisa: {warning}", file=sys.stderr)
+    print(*_in_words(design, report, studies), *([table_verdict(table)] if table else []), written, sep="\n")
+    if arguments.steer_deg and (unsteered := [name for name in arguments.format if not EXPORTS[name].can_steer]):
+        _say([f"--steer-deg does not apply to {', '.join(unsteered)}, which holds the layout unsteered."])
     if not report.meets:
-        print("crisa: the exported layout misses its design.", file=sys.stderr)
-    return MEETS if report.meets else MISSES
+        _say(["the exported layout misses its design."])
+    elif table and not table.meets:
+        _say([table_verdict(table)])
+    return MEETS if report.meets and (table is None or table.meets) else MISSES

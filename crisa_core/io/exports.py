@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..analysis.findings import Findings
+from ..analysis.tables import Table
 from ..analysis.verdict import check
 from ..model import Design, InputError, Layout
 from ..model.geometry import Linear
@@ -32,7 +33,7 @@ class Subject:
     beam: int = 0  # for a format that holds only one
     origin: Origin | None = None
     findings: Findings | None = None
-    steer_deg: tuple[float, float] = (0.0, 0.0)  # θ and φ, for the phase table
+    table: Table | None = None  # for a format that can be steered; its phases are then those of `layout`
     layout_name: str = ""
 
     @property
@@ -47,6 +48,8 @@ class Export:
     title: str
     file_name: str  # {} stands for the beam, in a format that holds only one
     make: Callable[[Subject], str | bytes]
+    can_steer: bool = False  # it holds excitations or a pattern for another tool, and is not read back as a layout
+    holds_phases: bool = True
 
 
 def _ring_table(it: Subject) -> str:
@@ -79,24 +82,44 @@ def _report(it: Subject) -> str:
     return report_html(it.design, it.layout, check(it.design, it.layout), it.findings, it.layout_name)
 
 
+def _phases(it: Subject) -> str:
+    return phase_table(it.layout, it.beam, it.table.bits if it.table else it.design.conditions.phase_bits)
+
+
+def _for_solver(write: Callable[[Layout, int, float], str]) -> Callable[[Subject], str]:
+    return lambda it: write(it.layout, it.beam, it.frequency_ghz)
+
+
+def _drawing(it: Subject) -> str | bytes:
+    return dxf_file(it.design, it.layout, it.frequency_ghz)
+
+
+def _matlab(it: Subject) -> bytes:
+    return matlab_file(it.layout, it.frequency_ghz)
+
+
+def _cuts(it: Subject) -> str:
+    return cut_file(it.design, it.layout, it.beam)
+
+
+def _grid(it: Subject) -> str:
+    return grid_file(it.design, it.layout, it.beam, it.frequency_ghz)
+
+
 EXPORTS = {
     "csv": Export("Layout CSV", "layout.csv", lambda it: layout_csv(it.layout, it.design.frequency_ghz)),
     "design": Export("Design file", "design.json", lambda it: design_text(it.design, it.layout, it.layout.as_rings())),
     "report": Export("Report (HTML)", "report.html", _report),
     "rings": Export("Ring table (CSV)", "rings.csv", _ring_table),
-    "phases": Export(
-        "Phase table (CSV)", "phases{}.csv", lambda it: phase_table(it.design, it.layout, it.beam, it.steer_deg)
-    ),
-    "source": Export("Source profile (CSV)", "source.csv", _source),
-    "cst": Export("CST array (.tsv)", "cst{}.tsv", lambda it: cst_file(it.layout, it.beam, it.frequency_ghz)),
-    "hfss": Export("HFSS custom array", "hfss{}.txt", lambda it: hfss_file(it.layout, it.beam, it.frequency_ghz)),
-    "feko": Export("FEKO array", "feko{}.csv", lambda it: feko_file(it.layout, it.beam, it.frequency_ghz)),
-    "dxf": Export("Drawing (.dxf)", "layout.dxf", lambda it: dxf_file(it.design, it.layout, it.frequency_ghz)),
-    "matlab": Export("MATLAB (.mat)", "layout.mat", lambda it: matlab_file(it.layout, it.frequency_ghz)),
-    "cut": Export("GRASP cuts (.cut)", "pattern{}.cut", lambda it: cut_file(it.design, it.layout, it.beam)),
-    "grd": Export(
-        "GRASP uv grid (.grd)", "pattern{}.grd", lambda it: grid_file(it.design, it.layout, it.beam, it.frequency_ghz)
-    ),
+    "phases": Export("Phase table (CSV)", "phases{}.csv", _phases, can_steer=True),
+    "source": Export("Source profile (CSV)", "source.csv", _source, holds_phases=False),
+    "cst": Export("CST array (.tsv)", "cst{}.tsv", _for_solver(cst_file), can_steer=True),
+    "hfss": Export("HFSS custom array", "hfss{}.txt", _for_solver(hfss_file), can_steer=True),
+    "feko": Export("FEKO array", "feko{}.csv", _for_solver(feko_file), can_steer=True),
+    "dxf": Export("Drawing (.dxf)", "layout.dxf", _drawing, holds_phases=False),
+    "matlab": Export("MATLAB (.mat)", "layout.mat", _matlab, can_steer=True),
+    "cut": Export("GRASP cuts (.cut)", "pattern{}.cut", _cuts, can_steer=True),
+    "grd": Export("GRASP uv grid (.grd)", "pattern{}.grd", _grid, can_steer=True),
 }
 
 
@@ -108,17 +131,16 @@ def export(
     *,
     origin: Origin | None = None,
     findings: Findings | None = None,
-    steer_deg: tuple[float, float] = (0.0, 0.0),
+    table: Table | None = None,
     layout_name: str = "",
 ) -> tuple[str, bytes]:
-    """(file name, contents). Raises InputError."""
+    """(file name, contents). A format that can be steered takes the phases of `table`. Raises InputError."""
     if not isinstance(name, str) or name not in EXPORTS:
         raise InputError(f"There is no format {name!r:.40}; choose from {', '.join(EXPORTS)}.")
     if not 0 <= beam < layout.beams:
         raise InputError(f"The layout has no beam {beam + 1}; choose from 1 to {layout.beams}.")
-    content = EXPORTS[name].make(
-        Subject(design.fed_by(layout.feed), layout, beam, origin, findings, steer_deg, layout_name)
-    )
+    shown = table.set_in(layout) if table and EXPORTS[name].can_steer else layout
+    content = EXPORTS[name].make(Subject(design.fed_by(layout.feed), shown, beam, origin, findings, table, layout_name))
     file_name = EXPORTS[name].file_name.format(f"-beam-{beam + 1}" if layout.beams > 1 else "")
     return file_name, content.encode() if isinstance(content, str) else content
 

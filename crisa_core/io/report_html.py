@@ -16,6 +16,7 @@ th,td{border-bottom:1px solid #d5dbe1;padding:3px 14px 3px 0;text-align:left;ver
 th{white-space:nowrap;min-width:9em}h3{margin-bottom:0}h2,h3{break-after:avoid}svg,tr{break-inside:avoid}
 .pair{display:flex;flex-wrap:wrap}.numbers :is(th,td){text-align:right;min-width:0;font-variant-numeric:tabular-nums}
 .numbers tr:first-child{font-weight:700}
+.compliance th{min-width:0}.compliance td+td:not(:last-child){white-space:nowrap}
 svg{max-width:100%;height:auto;font-size:12px}h1,h2{overflow-wrap:anywhere}.meets{color:#00795a}.misses{color:#b3123f}"""
 
 
@@ -83,7 +84,8 @@ def _mask_table(beam: Beam) -> str:
             "Lower bound along y": beam.mask_y and _stretches(beam.mask_y.lower_db),
             "Steered to": beam.steer_deg and "θ {:g}°, φ {:g}°".format(*beam.steer_deg),
             "Notches": "; ".join(notches),
-            "Directivity floor": beam.min_directivity_dbi is not None and f"{beam.min_directivity_dbi:g} dBi",
+            "Directivity floor": beam.min_directivity_dbi is not None
+            and f"{beam.min_directivity_dbi:g} dBi (front half-space)",
         }
     )
 
@@ -96,12 +98,22 @@ def _figures_table(report: BeamReport) -> str:
             "Margin": f"{_signed(report.margin_db, 3)} dB to each bound, with the pattern centred in its mask",
             "Tightest": f"At {upper_deg}° on the upper bound, and at {lower_deg}° on the lower",
             "Directivity": f"At least {_signed(report.min_directivity_dbi)} dBi over the coverage, "
-            f"and {_signed(report.peak_directivity_dbi)} dBi at the peak",
+            f"and {_signed(report.peak_directivity_dbi)} dBi at the peak (front half-space)",
             "Ripple": f"{report.ripple_db:.2f} dB, peak to peak",
             "Highest sidelobe": report.sidelobe_db is not None and f"{_signed(report.sidelobe_db, 1)} dB from the peak",
             "Beamwidth": report.beamwidth_deg and f"{report.beamwidth_deg:.2f}° at half power",
         }
     )
+
+
+def _compliance_table(design: Design, report: Report) -> str:
+    lines = ["<tr><th>Requirement<th>Required<th>Achieved<th>Margin<th>Verdict<th>Where it is worst"]
+    for row in report.compliance:
+        figures = [row.figure(each).replace("-", "−") for each in (row.required, row.achieved, row.margin)]
+        cells = [row.requirement, *figures, "Meets" if row.meets else "Misses", row.where]
+        text = "".join(f"<td>{escape(design.ruler.reworded(cell))}" for cell in cells)
+        lines.append(f"<tr{'' if row.meets else ' class=misses'}>{text}")
+    return f"<h2>Compliance</h2><table class=compliance>{''.join(lines)}</table>"
 
 
 def _ring_table(design: Design, rings: Rings) -> str:
@@ -161,10 +173,11 @@ def report_html(
     }
     parts = [
         f"<h1>{title}</h1>{_verdict(summary, report.meets and not fails_as_built)}",
+        _compliance_table(design, report),
         _rows(built),
         *(f"<p>{escape(ruler.reworded(note))}</p>" for note in report.notes),
-        "<p>Margins and least directivities are the worst over the band and the scan. Plots and other figures are "
-        "unscanned, at the design's frequency.</p>" * design.conditions.moves_pattern,
+        "<p>Margins, least directivities, ripple and sidelobes are the worst over the band and the scan. Plots and "
+        "other figures are unscanned, at the design's frequency.</p>" * design.conditions.moves_pattern,
         _studies(design, findings) if findings and findings.lines else "",
         f"<h2>Requirements</h2>{_requirements(design)}",
     ]

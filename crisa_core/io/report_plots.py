@@ -138,7 +138,7 @@ def pattern_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -
             for points, colour in bounds.values()
         ]
         body += [
-            frame.line(found.theta_deg[shown], level[shown] + report.mask_offset_db, colour, 1.2)
+            frame.line(found.theta_deg[shown], level[shown] + report.drawn_offset_db, colour, 1.2)
             for level, colour in curves.values()
         ]
         legend = _legend({name: colour for name, (_, colour) in (curves | bounds).items()}, _LEFT + frame.width)

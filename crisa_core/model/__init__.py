@@ -1,5 +1,6 @@
 """The values that every other part speaks in."""
 
+from .compliance import Compliance
 from .conditions import Conditions, Errors
 from .design import Beam, Design, SourceLimits, parse_design
 from .element import (
@@ -19,7 +20,7 @@ from .errors import AmbiguousInput, InputError, SolverError
 from .layout import Layout, Rings, checked_layout
 from .mask import SAME_ANGLE_DEG, Bound, Mask
 from .messages import Validated, validated
-from .report import BeamReport, Report
+from .report import BeamReport, Report, TableReport
 from .result import Effort, Listener, Method, Progress, Result
 from .ruler import Ruler
 from .strip import Strip
@@ -37,6 +38,7 @@ from .values import (
     arcsine_deg,
     on_shifter_grid,
     power_db,
+    rounded,
     sine,
     wavelength_mm,
     wrap_deg,

@@ -8,14 +8,22 @@ from pydantic import Field
 from .limits import MAX_PHASE_BITS
 from .values import NEPERS_PER_DB, Checked, Count, Number, RealArray, sine
 
+PhaseErrorDeg = Annotated[Number, Field(ge=0, le=180)]
+AmplitudeErrorDb = Annotated[Number, Field(ge=0, le=20)]
+PositionErrorWl = Annotated[Number, Field(ge=0, le=1)]  # along each axis
+FailedPercent = Annotated[Number, Field(ge=0, le=90)]
+BandPercent = Annotated[Number, Field(ge=0, le=100)]  # the whole width
+ScanDeg = Annotated[Number, Field(ge=0, le=80)]
+PhaseBits = Annotated[Count, Field(ge=1, le=MAX_PHASE_BITS)]
+
 
 class Errors(Checked):
     """Independent normal errors at each element, as rms values, and dead elements."""
 
-    phase_deg: Annotated[Number, Field(ge=0, le=45)] = 0.0
-    amplitude_db: Annotated[Number, Field(ge=0, le=6)] = 0.0
-    position_wl: Annotated[Number, Field(ge=0, le=0.1)] = 0.0  # along each axis
-    failed_percent: Annotated[Number, Field(ge=0, le=50)] = 0.0
+    phase_deg: PhaseErrorDeg = 0.0
+    amplitude_db: AmplitudeErrorDb = 0.0
+    position_wl: PositionErrorWl = 0.0
+    failed_percent: FailedPercent = 0.0
     yield_percent: Annotated[Number, Field(ge=1, le=99)] = 90.0
 
     def variances(self, u: RealArray | float) -> dict[str, RealArray | float]:
@@ -32,15 +40,19 @@ class Errors(Checked):
         return np.sqrt(sum(self.variances(np.abs(u)).values()) + np.zeros(np.shape(u)))
 
     def describe(self) -> str:
-        sizes = {"° of phase": self.phase_deg, " dB of gain": self.amplitude_db, " λ of place": self.position_wl}
-        sizes["% dead"] = self.failed_percent
-        return ", ".join(f"{size:g}{' ' * (unit[0] == '%')}{unit}" for unit, size in sizes.items() if size)
+        sizes = {
+            "° of phase": self.phase_deg,
+            " dB of gain": self.amplitude_db,
+            " λ of place": self.position_wl,
+            " % dead": self.failed_percent,
+        }
+        return ", ".join(f"{size:g}{unit}" for unit, size in sizes.items() if size)
 
 
 class Conditions(Checked):
-    band_percent: Annotated[Number, Field(ge=0, le=60)] = 0.0  # the whole width
-    scan_deg: Annotated[Number, Field(ge=0, le=80)] = 0.0
-    phase_bits: Annotated[Count, Field(ge=1, le=MAX_PHASE_BITS)] | None = None
+    band_percent: BandPercent = 0.0
+    scan_deg: ScanDeg = 0.0
+    phase_bits: PhaseBits | None = None
     errors: Errors = Errors()
 
     @property
@@ -65,15 +77,28 @@ class Conditions(Checked):
     def has_errors(self) -> bool:
         return bool(self.errors.describe())
 
+    @property
+    def rounds_steering(self) -> bool:
+        """Whether each steering flies a table of its own, rounded for the shifters."""
+        return bool(self.phase_bits and self.scan_deg)
+
+    @property
+    def rounding_rms_rad(self) -> float:
+        """Of a phase that is plainly rounded to the shifters' nearest step."""
+        return 2 * np.pi / 2**self.phase_bits / 12**0.5 if self.phase_bits else 0.0
+
     def without(self, *names: str) -> "Conditions":
         return self.model_copy(update={name: getattr(Conditions(), name) for name in names})
 
     def in_words(self) -> dict[str, str]:
         """Those that are in force, by field."""
-        words = {
-            "band_percent": f"a {self.band_percent:g} % band" * bool(self.band_percent),
-            "scan_deg": f"scan to {self.scan_deg:g}°" * bool(self.scan_deg),
-            "phase_bits": f"{self.phase_bits}-bit phases" * bool(self.phase_bits),
-            "errors": f"{self.errors.yield_percent:g} % yield with {self.errors.describe()}" * self.has_errors,
-        }
-        return {name: text for name, text in words.items() if text}
+        words = {}
+        if self.band_percent:
+            words["band_percent"] = f"a {self.band_percent:g} % band"
+        if self.scan_deg:
+            words["scan_deg"] = f"scan to {self.scan_deg:g}°"
+        if self.phase_bits:
+            words["phase_bits"] = f"{self.phase_bits}-bit phases"
+        if self.has_errors:
+            words["errors"] = f"{self.errors.yield_percent:g} % yield with {self.errors.describe()}"
+        return words

@@ -1,15 +1,15 @@
 """Element patterns. Only the `grid` kind varies with φ."""
 
 from functools import lru_cache
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 from scipy.special import j1
 
 from .limits import MAX_LEVEL_DB
-from .values import Checked, IntArray, Number, RealArray, arcsine_deg, sine
+from .values import Checked, IntArray, Number, RealArray, arcsine_deg, power_db, sine
 
 MAX_TABLE_POINTS = 901
 MAX_GRID_POINTS = 40_000
@@ -17,7 +17,13 @@ MAX_GRID_POINTS = 40_000
 _SLIGHT_BEND_DB_PER_DEG = 0.01
 # A search samples only these, and leaves the rest to the verdict.
 SHARP_BEND_DB_PER_DEG = 0.3
+# A dipole or a patch has no more directivity than this, and may stand half a wavelength from the next.
+_MOST_SMALL_ELEMENT_DBI = 10.5
+_DIRECTIVITY_SAMPLES = 3600
+# A small aperture does a little better than the rule for large ones.
+_LEAST_SHARE_OF_WIDTH = 0.85
 
+_Diameter = Annotated[Number, Field(gt=0, le=50)]
 _Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
 _Remark = Annotated[str, Field(max_length=600)]
 
@@ -32,9 +38,37 @@ class _Pattern(Checked):
     """What every element tells those who sample it. The defaults suit a broad, smooth pattern with no size."""
 
     @property
+    def stated_diameter_wl(self) -> float | None:
+        return getattr(self, "diameter_wl", None)
+
+    @property
+    def directivity_dbi(self) -> float:
+        """At its peak, counting the front half-space."""
+        return _directivity_dbi(self)
+
+    @property
+    def least_width_wl(self) -> float:
+        """No aperture of diameter d has more directivity than (π d)². A small element has no such limit."""
+        if self.directivity_dbi <= _MOST_SMALL_ELEMENT_DBI:
+            return 0.0
+        return float(np.floor(100 * 10 ** (self.directivity_dbi / 20) / np.pi) / 100)
+
+    def could_be(self, diameter_wl: float) -> bool:
+        """Whether an aperture of this size could have this pattern."""
+        return diameter_wl >= _LEAST_SHARE_OF_WIDTH * self.least_width_wl
+
+    @property
+    def is_size_inferred(self) -> bool:
+        return self.stated_diameter_wl is None and self.least_width_wl > 0
+
+    @property
     def width_wl(self) -> float:
         """How far apart two centres must be for the elements not to overlap."""
-        return 0.0
+        return self.stated_diameter_wl or self.least_width_wl
+
+    def horn_of(self, diameter_wl: float) -> dict[str, Any]:
+        """The fields of a circular horn of another size, which is as efficient as this element if this is one."""
+        return {"kind": "circular", "diameter_wl": diameter_wl}
 
     @property
     def detail_wl(self) -> float:
@@ -72,6 +106,15 @@ class _Pattern(Checked):
         return self.field_at(arcsine_deg(np.hypot(u, v)), phi_deg)
 
 
+@lru_cache(maxsize=64)
+def _directivity_dbi(element: _Pattern) -> float:
+    step_deg = 90 / _DIRECTIVITY_SAMPLES
+    theta_deg = (np.arange(_DIRECTIVITY_SAMPLES) + 0.5) * step_deg
+    radiated = element.field(theta_deg) ** 2 @ sine(theta_deg) * np.radians(step_deg) / 2
+    peak = element.field_range(np.append(theta_deg, [0, *element.corners_deg()]))[1].max()
+    return float(power_db(peak**2 / radiated))
+
+
 class Isotropic(_Pattern):
     kind: Literal["isotropic"] = "isotropic"
 
@@ -82,6 +125,7 @@ class Isotropic(_Pattern):
 class Cosine(_Pattern):
     kind: Literal["cosine"] = "cosine"
     exponent: Annotated[Number, Field(ge=0, le=1000)]
+    diameter_wl: _Diameter | None = None  # the room that it takes up
 
     @property
     def detail_wl(self) -> float:
@@ -93,11 +137,19 @@ class Cosine(_Pattern):
 
 class Circular(_Pattern):
     kind: Literal["circular"] = "circular"
-    diameter_wl: Annotated[Number, Field(gt=0, le=50)]
+    diameter_wl: _Diameter
+    # A horn that is not uniformly lit has the pattern of a smaller one that is.
+    efficiency_percent: Annotated[Number, Field(ge=10, le=100)] = 100.0
 
-    @property
-    def width_wl(self) -> float:
-        return self.diameter_wl
+    @model_serializer(mode="wrap")
+    def _without_full_efficiency(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        fields: dict[str, Any] = dump(self)
+        if self.efficiency_percent == 100:
+            fields.pop("efficiency_percent", None)
+        return fields
+
+    def horn_of(self, diameter_wl: float) -> dict[str, Any]:
+        return self.model_dump() | {"diameter_wl": diameter_wl}
 
     @property
     def detail_wl(self) -> float:
@@ -107,7 +159,8 @@ class Circular(_Pattern):
         return self.model_copy(update={"diameter_wl": self.diameter_wl * ratio})
 
     def field(self, theta_deg: ArrayLike) -> RealArray:
-        return jinc(np.pi * self.diameter_wl * sine(theta_deg))
+        lit_diameter_wl = self.diameter_wl * (self.efficiency_percent / 100) ** 0.5
+        return jinc(np.pi * lit_diameter_wl * sine(theta_deg))
 
 
 class Imported(_Pattern):
@@ -116,11 +169,13 @@ class Imported(_Pattern):
     origin: _Remark | None = None  # the format and the quantity
     assumed: _Remark | None = None  # what the file left open
     frequency_ghz: Annotated[Number, Field(gt=0)] | None = None
-    diameter_wl: Annotated[Number, Field(gt=0, le=50)] | None = None  # its size, which no pattern file states
+    diameter_wl: _Diameter | None = None  # its size, which no pattern file states
 
-    @property
-    def width_wl(self) -> float:
-        return self.diameter_wl or 0.0
+    def in_place_of(self, diameter_wl: float | None) -> Self:
+        """With the size of the element that it replaces, unless that is too small to have this pattern."""
+        if diameter_wl and self.could_be(diameter_wl):
+            return self.model_copy(update={"diameter_wl": diameter_wl})
+        return self
 
 
 def _check_thetas(angles_deg: RealArray, name: str) -> None:

@@ -1,5 +1,6 @@
 """A mask: piecewise-linear upper and lower bounds on a pattern, in dB against θ."""
 
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -41,15 +42,21 @@ def _check_points(points: _Points) -> _Points:
 Bound = Annotated[_Points, BeforeValidator(_check_shape), AfterValidator(_check_points)]
 
 
-def _upper_level(points: RealArray, theta_deg: ArrayLike) -> RealArray:
-    """An upper bound at each θ: the lowest level at a step, and +inf outside its range."""
-    theta = np.asarray(theta_deg, dtype=float)
-    angles, levels = points.T
-    level = np.interp(theta, angles, levels, left=np.inf, right=np.inf)
+@lru_cache(maxsize=64)
+def _as_arrays(points: _Points, sign: int) -> tuple[RealArray, ...]:
+    """(angles, levels times `sign`, the distinct angles, the lowest of those levels at each)."""
+    angles, levels = np.array(points).T
     corners, first = np.unique(angles, return_index=True)
-    strictest = np.minimum.reduceat(levels, first)
+    return angles.copy(), sign * levels, corners, np.minimum.reduceat(sign * levels, first)
+
+
+def _strictest_level(points: _Points, sign: int, theta_deg: ArrayLike) -> RealArray:
+    """An upper bound (`sign` 1) or a lower one (-1) at each θ: the stricter level at a step, and none outside it."""
+    theta = np.asarray(theta_deg, dtype=float)
+    angles, levels, corners, strictest = _as_arrays(points, sign)
+    level = np.interp(theta, angles, levels, left=np.inf, right=np.inf)
     nearest = np.minimum(np.searchsorted(corners, theta - SAME_ANGLE_DEG), len(corners) - 1)
-    return np.where(np.abs(corners[nearest] - theta) <= SAME_ANGLE_DEG, strictest[nearest], level)
+    return sign * np.where(np.abs(corners[nearest] - theta) <= SAME_ANGLE_DEG, strictest[nearest], level)
 
 
 class Mask(Checked):
@@ -71,11 +78,11 @@ class Mask(Checked):
 
     def upper(self, theta_deg: ArrayLike) -> RealArray:
         """The upper bound in dB; +inf where there is none."""
-        return _upper_level(np.array(self.upper_db), theta_deg)
+        return _strictest_level(self.upper_db, 1, theta_deg)
 
     def lower(self, theta_deg: ArrayLike) -> RealArray:
         """The lower bound in dB; -inf where there is none."""
-        return -_upper_level(np.array(self.lower_db) * [1, -1], theta_deg)
+        return _strictest_level(self.lower_db, -1, theta_deg)
 
     def corners_deg(self) -> RealArray:
         """Every angle at which a bound starts, bends, steps or ends."""
@@ -93,6 +100,9 @@ class Mask(Checked):
         """The narrowest gap between the bounds: twice the most margin that any pattern can have."""
         theta = self.corners_deg()
         return float((self.upper(theta) - self.lower(theta)).min())
+
+    def has_sloping_upper(self) -> bool:
+        return any(start[0] != end[0] and start[1] != end[1] for start, end in pairwise(self.upper_db))
 
     def is_symmetric(self) -> bool:
         """Whether it is the same on both sides of boresight."""

@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from .compliance import Compliance
+
 
 @dataclass(frozen=True)
 class BeamReport:
@@ -18,9 +20,27 @@ class BeamReport:
     beamwidth_deg: float | None  # full width at half power; None when it never falls that far
     mask_offset_db: float  # add to 20 log10 |field| to centre the pattern in its mask
     dbi_offset_db: float  # add to 20 log10 |field| to get dBi
-    # With a band or scan, the margin, the tightest places and the minimum directivity are the worst, and this is where.
+    # With a band or scan, the margin, the least directivity, the ripple and the sidelobes are each the worst.
+    # This is where the margin is.
     tightest_frequency_percent: float = 0.0
     tightest_steering_deg: tuple[float, float] = (0.0, 0.0)  # θ and φ
+    coverage_offset_db: float = 0.0  # add to 20 log10 |field| to rest the coverage on the lower bound
+
+    @property
+    def drawn_offset_db(self) -> float:
+        """A pattern that fits is drawn in the middle of its mask. One that does not shows the whole of its miss."""
+        return max(self.mask_offset_db, self.coverage_offset_db)
+
+
+@dataclass(frozen=True)
+class TableReport:
+    """Of the tables of codes that steer the beams across the cone, each judged over the band."""
+
+    steerings: int
+    misses: int  # how many of them
+    margin_db: float  # the least
+    min_directivity_dbi: float
+    tightest_steering_deg: tuple[float, float]  # θ and φ
 
 
 @dataclass(frozen=True)
@@ -46,6 +66,9 @@ class Report:
     conditions: tuple[str, ...] = ()  # those that it covers, in words
     yield_percent: float | None = None  # of random builds
     yield_interval_percent: tuple[float, float] | None = None  # at 95 % confidence; the lower end decides
+    element_diameter_wl: float | None = None  # as stated, or the least for its directivity; None if it has no size
+    tables: TableReport | None = None  # with both phase bits and a scan
+    compliance: tuple[Compliance, ...] = ()  # a row for each requirement
 
     @property
     def margin_db(self) -> float:
@@ -60,10 +83,19 @@ class Report:
         count = f"{self.elements} element{'s' * (self.elements != 1)}"
         if not self.meets:
             return f"Misses with {count}. " + " ".join(self.shortfalls)
-        figures = f"margin {self.margin_db:.2f} dB, minimum directivity {self.min_directivity_dbi:.2f} dBi"
+        figures = (
+            f"margin {self.margin_db:.2f} dB, minimum directivity {self.min_directivity_dbi:.2f} dBi (front half-space)"
+        )
+        if self.tables:
+            figures += (
+                f", margin of the rounded tables {self.tables.margin_db:.2f} dB at {self.tables.steerings} steerings"
+            )
         if self.yield_interval_percent:
             figures += f", yield {self.yield_percent:g} % " + "({:g} to {:g} %)".format(*self.yield_interval_percent)
-        covered = f" That covers {'; '.join(self.conditions)}." * bool(self.conditions)
+        covered = ""
+        if self.conditions:
+            together = ", all at once" if len(self.conditions) > 1 else ""
+            covered = f" That covers {'; '.join(self.conditions)}{together}."
         return f"Meets with {count}: {figures}.{covered}"
 
     def to_dict(self) -> dict[str, Any]:

@@ -57,3 +57,8 @@ def on_shifter_grid(phase_deg: ArrayLike, bits: int) -> RealArray:
 
 def wavelength_mm(frequency_ghz: float) -> float:
     return _LIGHT_MM_GHZ / frequency_ghz
+
+
+def rounded(figure: float | RealArray) -> float:
+    """As a report gives it."""
+    return round(float(figure), 3) + 0.0  # adding zero turns -0.0 into 0.0

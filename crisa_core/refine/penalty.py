@@ -6,7 +6,7 @@ mask, and `slack`, the room that is demanded of every requirement.
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,6 @@ class Samples(NamedTuple):
     bound: RealArray  # with the spare margin taken off
     room: RealArray  # as in FieldBounds
     taper: RealArray  # the element's level: a row for each floor point
-    built: RealArray  # the bound that must hold with errors too
     noise: RealArray  # as in FieldBounds
     # From indices of points to the derivatives of `level` by the beam's own variables.
     slopes: Callable[[IntArray], RealArray]
@@ -74,10 +73,10 @@ def both_bounds(
 ) -> list[Samples]:
     """[along the upper bound, along the lower], from a field at all the samples."""
     level, taper, spare = np.log(np.abs(field)), bounds.taper_db * NEPERS_PER_DB, spare_db * NEPERS_PER_DB
-    built, at = (bounds.built_db - bounds.lower_db.max()) * NEPERS_PER_DB, np.flatnonzero(bounds.covered)
-    lows = level[at], np.log(bounds.lower[at]) + spare, bounds.room[at], taper[:, at], built[0, at] + spare
+    at = np.flatnonzero(bounds.covered)
+    lows = level[at], np.log(bounds.lower[at]) + spare, bounds.room[at], taper[:, at]
     return [
-        Samples(level, np.log(bounds.upper) - spare, bounds.room, taper, built[1] - spare, bounds.noise, slopes),
+        Samples(level, np.log(bounds.upper) - spare, bounds.room, taper, bounds.noise, slopes),
         Samples(*lows, bounds.noise[at], lambda index: slopes(at[index])),
     ]
 
@@ -191,16 +190,15 @@ class Penalty:
         def pull(index: IntArray, by_level: RealArray) -> None:
             samples.pull(index, share[index, 0] * by_level)
 
-        erred = samples._replace(level=np.log(field + erring), bound=samples.built, slopes=slopes)
+        erred = samples._replace(level=np.log(field + erring), slopes=slopes)
         return erred if samples.pull is _unheeded else erred._replace(pull=pull)
 
     def add_mask(self, beam: int, columns: Columns, highs: Samples, lows: Samples, spread: Spread) -> None:
         """`columns` are the beam's own variables."""
-        pairs = [(highs, lows)]
         if self._guard and (highs.noise.any() or lows.noise.any()):
-            pairs.append((self._as_built(highs, spread, 1), self._as_built(lows, spread, -1)))
-        for over, under in pairs:
-            self._excesses.append((self._add_bound(beam, columns, over, 1), self._add_bound(beam, columns, under, -1)))
+            highs = self._as_built(highs, spread, 1)
+            lows = self._as_built(lows, spread, -1)
+        self._excesses.append((self._add_bound(beam, columns, highs, 1), self._add_bound(beam, columns, lows, -1)))
 
     def add_floors(
         self,
@@ -212,11 +210,16 @@ class Penalty:
         pull_power: Callable[[int, float], None] = _unheeded,
     ) -> None:
         """The floor on directivity, if there is one. The last two take the index of a floor point."""
-        for index, point in enumerate(case.floor_points if case.floor_dbi is not None else ()):
-            is_built = self._guard and case.conditions.has_errors and not point.shift
-            samples = self._as_built(lows, spread, -1) if is_built else lows
-            floor = cast(float, case.floor_dbi) * NEPERS_PER_DB + _FLOWN_PAD * case.conditions.moves_pattern
-            self._add_floor(floor, columns, samples, samples.taper[index], radiated(index), partial(pull_power, index))
+        if case.floor_dbi is None:
+            return
+        conditions = case.conditions
+        floor = case.floor_dbi * NEPERS_PER_DB
+        if conditions.moves_pattern:
+            floor += _FLOWN_PAD
+        if self._guard and conditions.has_errors:
+            lows = self._as_built(lows, spread, -1)
+        for index in range(len(case.floor_points)):
+            self._add_floor(floor, columns, lows, lows.taper[index], radiated(index), partial(pull_power, index))
 
     def _add_floor(
         self, floor: float, columns: Columns, lows: Samples, taper: RealArray, radiated: Radiated,

@@ -25,7 +25,6 @@ class FieldBounds:
     upper_db: RealArray  # +inf where there is none
     taper_db: RealArray  # the element's level, which directivity counts: a row for each of the case's floor points
     room: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
-    built_db: RealArray  # rows of the lower and upper bounds that hold with errors too: unscanned
     noise: RealArray  # as `Errors.noise`
 
     @cached_property

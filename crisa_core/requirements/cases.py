@@ -71,14 +71,31 @@ class Case:
     def lacks_directivity(self, directivity_dbi: float) -> bool:
         return self.floor_dbi is not None and directivity_dbi < self.floor_dbi
 
+    @cached_property
+    def coverage_edges(self) -> ComplexArray:
+        """A few points along them, as offsets from the steering."""
+        edges = sine(self.mask.corners_deg()) + 0j if self.is_line else mask_edges(self.mask, 4, 4)
+        return edges[np.isfinite(self.mask_db(edges)[1])]
+
+    def keeps_coverage(self, shift: complex) -> bool:
+        """Whether all of the coverage is above the horizon at a steering."""
+        return bool(np.abs(self.coverage_edges + shift).max() <= _HORIZON)
+
+    def angle_deg(self, offset: ComplexArray) -> RealArray:
+        """The angle at which the mask is read, at offsets from the steering. Past 90° it stays there."""
+        if self.mask.is_round:
+            return arcsine_deg(offset.real if self.is_line else np.abs(offset))
+        own = offset.ravel() / np.maximum(np.abs(offset.ravel()), 1)
+        return mask_angle_deg(self.mask, own.real, own.imag).reshape(offset.shape)
+
     def mask_db(self, offset: ComplexArray) -> tuple[RealArray, RealArray, RealArray]:
         """(the mask's angle, lower bound, upper bound) at offsets from the steering. Past 90° they carry on."""
+        angle_deg = self.angle_deg(offset)
         if self.mask.is_round:
-            angle_deg = arcsine_deg(offset.real if self.is_line else np.abs(offset))
             return angle_deg, self.mask.lower(angle_deg), self.mask.upper(angle_deg)
         own = offset.ravel() / np.maximum(np.abs(offset.ravel()), 1)
-        found = mask_angle_deg(self.mask, own.real, own.imag), *bounds_db(self.mask, own.real, own.imag)
-        return found[0].reshape(offset.shape), found[1].reshape(offset.shape), found[2].reshape(offset.shape)
+        lower_db, upper_db = bounds_db(self.mask, own.real, own.imag)
+        return angle_deg, lower_db.reshape(offset.shape), upper_db.reshape(offset.shape)
 
     def seen(self, place: ComplexArray, ratio: float, shift: ComplexArray | complex) -> tuple[RealArray, ...]:
         """(the mask's angle, lower bound, upper bound, element's level) at places in the array factor.
@@ -142,14 +159,14 @@ class Case:
             lower_db, upper_db = np.maximum(lower_db, least_db - taper_db), np.minimum(upper_db, most_db - taper_db)
         return _Fold(lower_db, upper_db, 0 * place.real, 0 * place.real)
 
-    def _bounds(self, place: ComplexArray, flown: _Fold, built: _Fold, taper_db: list[RealArray]) -> FieldBounds:
+    def _bounds(self, place: ComplexArray, flown: _Fold, taper_db: list[RealArray]) -> FieldBounds:
         (lower_db, upper_db), top_db = flown[:2], self.mask.top_db()
         # Just outside the coverage the pattern is still as high as the beam.
         under_db = np.where(np.isinf(lower_db) & (upper_db >= top_db), top_db, lower_db)
         room = np.clip((upper_db - under_db - 2 * self.spare_margin_db) / _NARROW_GAP_DB, 0, 1)
-        (least_db, most_db), built_db = flown.on_factor_db(), built.on_factor_db().clip(-FAR_DB, FAR_DB)
+        least_db, most_db = flown.on_factor_db()
         noise = self.conditions.errors.noise(np.abs(place))
-        return FieldBounds(place.real, place.imag, least_db, most_db, np.array(taper_db), room, built_db, noise)
+        return FieldBounds(place.real, place.imag, least_db, most_db, np.array(taper_db), room, noise)
 
     def _floor_taper_db(self, place: RealArray, point: OperatingPoint) -> RealArray:
         turns = [1] if self.is_line or not point.shift else np.exp(1j * np.linspace(0, np.pi, 5))
@@ -164,13 +181,12 @@ class Case:
         conditions, place = self.conditions, self.conditions.reach * sine(theta_deg)
         if conditions.moves_pattern:
             flown = self._radial_fold(place, lattice(conditions, self.is_line, 3, 8, 8, 12, 16))
-            built = self._radial_fold(place, lattice(conditions.without("scan_deg"), self.is_line, 3, 1))
-            return self._bounds(place, flown, built, [self._floor_taper_db(place, each) for each in self.floor_points])
+            return self._bounds(place, flown, [self._floor_taper_db(place, each) for each in self.floor_points])
         fields = [self.element.field_at(theta_deg, 0)] * 2 if self.is_line else self.element.field_range(theta_deg)
         fold = _Fold(
             self.mask.lower(theta_deg), self.mask.upper(theta_deg), *_level_db(fields)[:: -1 if lenient else 1]
         )
-        return self._bounds(place, fold, fold, [fold.low_db])
+        return self._bounds(place, fold, [fold.low_db])
 
     def along(self, steps: int, *, lenient: bool = False) -> FieldBounds:
         """At so many even steps in u from boresight to each horizon, with the corners and the coverage."""
@@ -202,10 +218,9 @@ class Case:
         conditions, u, v = self.conditions, place.real, place.imag
         if not conditions.moves_pattern:
             fold = _Fold(*bounds_db(self.mask, u, v), *[_level_db(self.element.field_uv(u, v))] * 2)
-            return self._bounds(place, fold, fold, [fold.low_db])
+            return self._bounds(place, fold, [fold.low_db])
         flown = self._planar_fold(place, lattice(conditions, False, 3, 8, 24))
-        built = self._planar_fold(place, lattice(conditions.without("scan_deg"), False, 3, 1))
-        return self._bounds(place, flown, built, [flown.low_db])
+        return self._bounds(place, flown, [flown.low_db])
 
     def radiation(self, point: OperatingPoint, samples: int) -> tuple[RealArray, RealArray]:
         """(rising |w|, weights) such that Σ weights · |AF|², as a mean around each circle, is the power over 4π."""

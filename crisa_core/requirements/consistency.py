@@ -1,6 +1,6 @@
 """Requirements that contradict one another, and fields that the design gives nothing to act on.
 
-Such a design still opens, so that it can be mended. Only a search refuses it.
+Such a design still opens, so that it can be mended. A search and a verdict refuse it.
 """
 
 from collections.abc import Iterator
@@ -8,11 +8,11 @@ from itertools import product
 
 import numpy as np
 
-from ..model import Beam, Design, InputError, Isotropic, arcsine_deg, sine
+from ..model import Beam, Design, InputError, Isotropic, arcsine_deg
 from ..model.geometry import Free
 from ..model.limits import MAX_FREE_RADIUS_WL
 from .cases import Case
-from .directions import bounds_db, directions, mask_edges
+from .directions import bounds_db, directions
 from .operating import lattice
 
 _ROUNDING_DB = 1e-9
@@ -42,10 +42,8 @@ def _least_gap_db(beam: Beam) -> float:
 
 
 def _refuse_conditions(case: Case, whose: str) -> None:
-    conditions, edges = case.conditions, mask_edges(case.mask, 4, 4)
-    edges = sine(case.mask.corners_deg()) + 0j if case.is_line else edges
-    _, lower_db, _ = case.mask_db(edges)
-    covered = edges[np.isfinite(lower_db)]
+    conditions = case.conditions
+    covered = case.coverage_edges
     if (room := 1 - np.abs(covered).max()) < conditions.scan - _ROUNDING_DB:
         raise InputError(
             f"conditions.scan_deg is {conditions.scan_deg:g}, which takes {whose} coverage past the horizon; "
@@ -65,10 +63,8 @@ def _refuse_conditions(case: Case, whose: str) -> None:
             )
 
 
-def refuse_contradictions(design: Design) -> None:
-    """Raises InputError if no search could honour the design."""
-    for name, use in idle_fields(design):
-        raise InputError(f"{name} applies only to {use}; remove it.")
+def refuse_contradictory_requirements(design: Design) -> None:
+    """Raises InputError if no layout could meet the design, wherever it came from."""
     for index, gap_db in enumerate(map(_least_gap_db, design.beams)):
         if gap_db < -_ROUNDING_DB:
             raise InputError(f"beams[{index}] has notches that cut {-gap_db:.3g} dB into its lower bound; move them.")
@@ -80,6 +76,13 @@ def refuse_contradictions(design: Design) -> None:
                 f"spare_margin_db is {design.spare_margin_db:g}, but {whose} ripple band is only {gap_db:.3g} dB; "
                 f"make it less than {gap_db / 2:.3g}, or widen the band."
             )
+
+
+def refuse_contradictions(design: Design) -> None:
+    """Raises InputError if no search could honour the design."""
+    for name, use in idle_fields(design):
+        raise InputError(f"{name} applies only to {use}; remove it.")
+    refuse_contradictory_requirements(design)
     if design.keep_out_strips and not design.arrangement.is_fixed and not isinstance(design.geometry, Free):
         mend = "remove them" if design.is_line else "choose those, or remove the strips"
         raise InputError(f"keep_out_strips need free positions; {mend}.")
@@ -90,6 +93,7 @@ def refuse_contradictions(design: Design) -> None:
         )
     if design.arrangement.is_circular and design.free_bands_wl()[-1][1] < design.spacing_in_force_wl / 2:
         raise InputError(
-            f"element.diameter_wl is {design.element.width_wl:g}, which leaves no room for a ring; "
+            f"element.diameter_wl {'must be at least' if design.element.is_size_inferred else 'is'} "
+            f"{design.element.width_wl:g}, which leaves no room for a ring; "
             "reduce it, or raise aperture_radius_wl."
         )

@@ -64,8 +64,8 @@ def bounds_db(beam: Beam, u: RealArray, v: RealArray) -> tuple[RealArray, RealAr
     return lower, upper
 
 
-def _with_sides(angles_deg: RealArray) -> RealArray:
-    return (angles_deg[:, None] + _SIDES_DEG).ravel()
+def _with_sides(angles_deg: RealArray, sides_deg: RealArray = _SIDES_DEG) -> RealArray:
+    return (angles_deg[:, None] + sides_deg).ravel()
 
 
 def _half_side(element: Element, radius_wl: float, per_lobe: float) -> int:
@@ -87,23 +87,25 @@ def _visible(parts: list[tuple[RealArray, ...]]) -> tuple[RealArray, RealArray]:
     return u[visible], v[visible]
 
 
-def _cones(beam: Beam, half: int) -> list[tuple[RealArray, ...]]:
+def _cones(beam: Beam, half: int, sides_deg: RealArray = _SIDES_DEG) -> list[tuple[RealArray, ...]]:
     """The edges of a mask that is drawn around an axis, and of its notches."""
-    sides = [] if beam.mask_y else [np.abs(_with_sides(np.array([each]))) for each in beam.corners_deg()]
+    corners_deg = np.empty(0) if beam.mask_y else beam.corners_deg()
     parts: list[tuple[RealArray, ...]] = [
-        cone(beam.axis_deg, each, 1 + int(9 * half * sine(each[1]))) for each in sides
+        cone(beam.axis_deg, np.abs(each + sides_deg), 1 + int(9 * half * sine(abs(each)))) for each in corners_deg
     ]
     for theta_deg, phi_deg, radius_deg, _ in beam.notches:
         parts.append(cone((theta_deg, phi_deg), np.array([0, radius_deg]), 8 + int(9 * half * sine(radius_deg))))
     return parts
 
 
-def mask_edges(beam: Beam, radius_wl: float, per_lobe: float) -> ComplexArray:
-    """u + jv along every edge of a mask, on both of its sides."""
+def mask_edges(beam: Beam, radius_wl: float, per_lobe: float, *, both_sides: bool = True) -> ComplexArray:
+    """u + jv along every edge of a mask, and just to either side of it."""
     half = _half_side(Isotropic(), radius_wl, per_lobe)
-    parts, axis = _cones(beam, half), np.arange(-half, half + 1) / half
+    sides_deg = _SIDES_DEG if both_sides else np.zeros(1)
+    parts = _cones(beam, half, sides_deg)
     if beam.mask_y:
-        along, across = (sine(_with_sides(mask.corners_deg())) for mask in (beam, beam.mask_y))
+        axis = np.arange(-half, half + 1) / half
+        along, across = (sine(_with_sides(mask.corners_deg(), sides_deg)) for mask in (beam, beam.mask_y))
         parts += [tuple(np.meshgrid(along, np.append(axis, across))), tuple(np.meshgrid(axis, across))]
     u, v = _visible(parts)
     return u + 1j * v

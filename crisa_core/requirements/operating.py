@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import ComplexArray, Conditions
+from ..model import ComplexArray, Conditions, arcsine_deg, sine
 
 
 class OperatingPoint(NamedTuple):
@@ -24,6 +24,21 @@ class OperatingPoint(NamedTuple):
     def place_of(self, offset: ComplexArray) -> ComplexArray:
         """The place in the array factor that is seen at an offset from the steered axis."""
         return self.ratio * (offset + self.shift) - self.shift
+
+    @property
+    def frequency_percent(self) -> float:
+        """Off the design's frequency."""
+        return 100 * (self.ratio - 1)
+
+    @property
+    def steering_deg(self) -> tuple[float, float]:
+        """θ and φ."""
+        return float(arcsine_deg(abs(self.shift))), float(np.angle(self.shift, deg=True).round(9) % 360)
+
+
+def shift_of(theta_deg: float, phi_deg: float) -> complex:
+    """A steering as u + jv."""
+    return complex(sine(theta_deg) * np.exp(1j * np.radians(phi_deg)))
 
 
 def ratios(conditions: Conditions, count: int) -> list[float]:

@@ -49,7 +49,7 @@ def _easings(design: Design, result: Result, elements: int | None, count: int) -
     closer_wl = max(design.spacing_in_force_wl / _EASING, 0.01)
     closer = design.replace(min_spacing_wl=closer_wl)
     if design.element.width_wl > closer_wl:
-        smaller = closer.replace(element={"kind": "circular", "diameter_wl": closer_wl})
+        smaller = closer.replace(element=design.element.horn_of(closer_wl))
         yield "the spacing binds, and the elements' diameter holds it: try smaller ones.", smaller, count
     else:
         yield "the least spacing binds: the elements would need to be closer.", closer, count
@@ -112,7 +112,10 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
                     return f"Most likely the condition of {words} binds: a source would do without it, but the {missed}"
             return f"Most likely the {size} binds: the {source_miss(design, beam, family)}"
         if case.lacks_directivity(best_dbi := family.report.min_directivity_dbi):
-            return f"Most likely the directivity floor binds: the best continuous source gives only {best_dbi:.2f} dBi."
+            return (
+                "Most likely the directivity floor binds: "
+                f"the best continuous source gives only {best_dbi:.2f} dBi (front half-space)."
+            )
     if not refined:
         return "An unrefined taper does not guarantee the mask; the refined method may meet it."
     return _binding(geometry, result, elements)

@@ -139,7 +139,7 @@ def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
         yield f"Allow a least spacing of {sizes}", fields
     elif isinstance(design.element, Circular):
         sizes = f"{ruler.text(closer_wl)} (now {ruler.text(design.element.width_wl)})"
-        yield f"Use horns of {sizes}", fields | {"element": {"kind": "circular", "diameter_wl": closer_wl}}
+        yield f"Use horns of {sizes}", fields | {"element": design.element.horn_of(closer_wl)}
 
 
 def _larger(design: Design, ratio: float) -> Iterator[_Setting]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from ..analysis.verdict import check
+from ..analysis.verdict import judge
 from ..arrays.protocol import Geometry
 from ..model import Layout, Listener, Result
 from .search import Search
@@ -13,7 +13,7 @@ from .trial import Run
 
 def _saving(simpler: Geometry[Any], before: Result, start: Layout | None, elements: int) -> str:
     counts = [len(before.layout)] * before.report.meets
-    if start and start.as_rings() and check(simpler.design, start).meets:
+    if start and start.as_rings() and judge(simpler.design, start).meets:
         counts.append(len(start))
     if not counts:
         return "A search of rings found none that meets."

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..analysis.coupling import radiated_powers
 from ..analysis.envelope import Envelope, Pattern, half_space_quadrature
 from ..analysis.room import Room
-from ..analysis.verdict import judge_beam, resolve
+from ..analysis.verdict import beam_report, read_envelope, resolve
 from ..model import (
     Beam,
     BeamReport,
@@ -93,7 +93,8 @@ class Source:
             theta_deg, weights = half_space_quadrature(self.radius_wl, design.element)
             offset_db = -power_db(weights @ 10 ** (sample(theta_deg).mean_db / 10))
         case = replace(Case.of(design, beam), spare_margin_db=0, is_line=isinstance(self.basis, LineBasis))
-        nominal = judge_beam(resolve(sample, beam, angles_deg), case, float(offset_db))
+        found = resolve(sample, beam, angles_deg)
+        nominal = beam_report(case, found, [read_envelope(found, beam, float(offset_db))])
         return self._as_flown(nominal, case) if case.conditions.moves_pattern else nominal
 
     def _radiated_db(self, case: Case, point: OperatingPoint) -> float:

@@ -48,7 +48,7 @@ def draw_pattern(solved: object, shown_data: object, parent_data: object, view_d
     if shown and beam >= len(shown.report.beams):
         shown = None
     scale = Scale.of(view, shown.report.beams[beam] if shown else limit.report if limit else None)
-    traces = array_traces(shown.design, beam, shown.layout, shown.report.beams[beam], scale) if shown else []
+    traces = array_traces(shown.design, beam, shown.layout, shown.report, scale) if shown else []
     if is_behind := not shown or physics(shown.design) != physics(design):
         traces = [trace.update(opacity=0.25, hoverinfo="skip") for trace in traces if trace.mode != "markers"]
     elif parent := parent_of(parent_data, shown, beam):

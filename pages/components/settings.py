@@ -61,15 +61,16 @@ def objective_row() -> Component:
 def element_rows() -> list[Component]:
     kinds = {"isotropic": "Isotropic", "cosine": "cos^q θ", "circular": "Circular aperture", "file": "From a file…"}
     feeds = [button("Add horn", "add-horn"), button("Add pattern…", "add-pattern")]
+    has_size = "design.element.kind=circular|cosine|table|grid"
+    efficiency = entry("design.element.efficiency_percent", placeholder="100")
     return [
         row("Element", choice("?element-kind", kinds | {"feeds": "The best of several"})),
         html.Div([html.Div(id="feeds"), html.Div(feeds, className="actions")], **data(when="design.feeds")),
         row(
             "Exponent q", entry("design.element.exponent"), " ", hint="Of the field", when="design.element.kind=cosine"
         ),
-        length(
-            "Diameter", "design.element.diameter_wl", when="design.element.kind=circular|table|grid", placeholder="none"
-        ),
+        length("Diameter", "design.element.diameter_wl", when=has_size, placeholder="none"),
+        row("Efficiency", efficiency, "%", hint="Of the aperture", when="design.element.kind=circular"),
         html.Div(
             button("Load another pattern…", "load-element"),
             className="actions",
@@ -96,6 +97,11 @@ def planar_mask_rows() -> list[Component]:
     ]
 
 
+def floor_row() -> Component:
+    floor = entry("design.beams.@.min_directivity_dbi", placeholder="none")
+    return row("Directivity floor", floor, "dBi", hint="Over the front half-space")
+
+
 def beams_group(*more: Component) -> Component:
     """The selected beam and its requirements. `assets/modules/beams.mjs` fills the list."""
     actions = [
@@ -107,7 +113,7 @@ def beams_group(*more: Component) -> Component:
         "Beams",
         beam_list(),
         row("Beam name", entry("design.beams.@.name", "name"), when="?several"),
-        row("Directivity floor", entry("design.beams.@.min_directivity_dbi", placeholder="none"), "dBi"),
+        floor_row(),
         row("Spare margin", entry("design.spare_margin_db", placeholder="0"), "dB"),
         objective_row(),
         *more,

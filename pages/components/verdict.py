@@ -26,3 +26,8 @@ def verdict() -> Component:
 def advice_panel() -> Component:
     """`assets/modules/advice.mjs` fills it."""
     return html.Div(id="advice", className="scroll", role="status")
+
+
+def compliance_panel() -> Component:
+    """`assets/modules/compliance.mjs` fills it."""
+    return html.Div(id="compliance", className="scroll result")

@@ -25,4 +25,10 @@ def element_figure(element: Element) -> go.Figure:
         ]
     top_dbi = float(high.max()) + 2
     limits = {"xaxis_range": [-90, 90], "xaxis_dtick": 30, "yaxis_range": [top_dbi - _RANGE_DB, top_dbi]}
-    return figure(traces, "θ (°)", "dBi", legend={"x": 1.02, "y": 1, "yanchor": "top", "orientation": "v"}, **limits)
+    return figure(
+        traces,
+        "θ (°)",
+        "dBi, front half-space",
+        legend={"x": 1.02, "y": 1, "yanchor": "top", "orientation": "v"},
+        **limits,
+    )

@@ -16,6 +16,7 @@ from ..services import (
     Mask,
     Pattern,
     RealArray,
+    Report,
     Room,
     SourceFamily,
     mask_angles,
@@ -32,6 +33,8 @@ _MISS_MARKERS = {
     "Array": {"symbol": "x", "size": 9, "color": FAULT, "line": {"color": "white", "width": 0.8}},
     "Source": {"symbol": "circle-open", "size": 9, "color": SOURCE, "line": {"width": 1.5}},
 }
+# A coverage that rests on its bound is not marked as leaving it.
+_ROUNDING_DB = 2e-3
 
 
 @dataclass(frozen=True)
@@ -43,11 +46,11 @@ class Scale:
 
     @classmethod
     def of(cls, view: View, report: BeamReport | None) -> "Scale":
-        return cls(view, report.dbi_offset_db - report.mask_offset_db if report and view.unit == "dbi" else 0.0)
+        return cls(view, report.dbi_offset_db - report.drawn_offset_db if report and view.unit == "dbi" else 0.0)
 
     @property
     def title(self) -> str:
-        return "Directivity (dBi)" if self.view.unit == "dbi" else "Level (dB)"
+        return "Directivity (dBi, front half-space)" if self.view.unit == "dbi" else "Level (dB)"
 
     @property
     def floor(self) -> float:
@@ -59,7 +62,7 @@ class Scale:
 
     def place(self, level_db: RealArray, report: BeamReport) -> RealArray:
         """From 20 log10 |field| to the axis, with nulls held just under the floor."""
-        offset_db = report.dbi_offset_db if self.view.unit == "dbi" else report.mask_offset_db
+        offset_db = report.dbi_offset_db if self.view.unit == "dbi" else report.drawn_offset_db
         return np.maximum(level_db + offset_db, self.floor - 5)
 
 
@@ -118,7 +121,7 @@ def violations(
     places: list[tuple[float, float, float]] = []
     for excess, level in (over, high), (under, low):
         padded = np.pad(excess, 1, constant_values=-np.inf)
-        worst = np.flatnonzero((excess > 0) & (excess >= padded[:-2]) & (excess > padded[2:]))
+        worst = np.flatnonzero((excess > _ROUNDING_DB) & (excess >= padded[:-2]) & (excess > padded[2:]))
         places += zip(theta_deg[worst], level[worst], excess[worst], strict=True)
     if not places:
         return []
@@ -160,18 +163,19 @@ def _placed(
     if is_separable and scale.view.unit == "mask":
         # One axis of a separable pattern has a level of its own against its own bounds.
         room = Room.of(found, mask)
-        report = replace(
-            report, mask_offset_db=float(np.nanmin(room.headroom_db()) - np.nanmin(room.footroom_db())) / 2
-        )
+        centred_db = float(np.nanmin(room.headroom_db()) - np.nanmin(room.footroom_db())) / 2
+        report = replace(report, mask_offset_db=centred_db, coverage_offset_db=centred_db)
     levels = scale.place(np.array([found.low_db, found.high_db]), report)
     return np.where(found.high_db > NULL_DB, levels, np.nan) if is_flown else levels
 
 
-def array_traces(design: Design, beam: int, layout: Layout, report: BeamReport, scale: Scale) -> list[go.Scatter]:
+def array_traces(design: Design, beam: int, layout: Layout, verdict: Report, scale: Scale) -> list[go.Scatter]:
     """The range over all φ and the chosen cuts at one operating point, over that of all; and where the mask is left."""
+    report = verdict.beams[beam]
+    missed = [row for row in verdict.compliance if row.beam == beam + 1 and row.span_deg and not row.meets]
     view, pattern, own = scale.view, Pattern(layout, design.element, beam), design.beams[beam]
     mask, is_cut, point = shown_mask(design, beam, view), design.is_two_sided(beam), view.operating_point(design)
-    tightest = [report.tightest_upper_deg, report.tightest_lower_deg]
+    tightest = [report.tightest_upper_deg, report.tightest_lower_deg, *(row.angle_deg or 0 for row in missed)]
     theta_deg = np.unique(np.append(plot_angles(design, beam, mask, pattern.radius_wl, view), tightest))
     place = partial(
         _placed, mask=mask, scale=scale, is_separable=own.mask_y is not None, is_flown=design.conditions.moves_pattern
@@ -204,7 +208,13 @@ def array_traces(design: Design, beam: int, layout: Layout, report: BeamReport, 
         traces.append(line(theta_deg, high, "Array", ARRAY, 2.2, hovertemplate=_HOVER, legendrank=1))
     elif view.envelope:
         traces += [each.update(legendrank=1) for each in _band(theta_deg, low, high, "Array, all φ", ARRAY, 2.2)]
-    return traces + (violations(mask, theta_deg, least, most, scale, "Array") if report.margin_db < 0 else [])
+    if report.margin_db >= 0:
+        return traces
+    # The curves are of a few operating points, and each row of the verdict knows the worst of all.
+    worst = {"lower": least.copy(), "upper": most.copy()}
+    for row in missed:
+        worst[row.kind][np.searchsorted(theta_deg, row.angle_deg or 0)] = row.achieved + scale.shift_db
+    return traces + violations(mask, theta_deg, worst["lower"], worst["upper"], scale, "Array")
 
 
 def level_range(mask: Mask, scale: Scale) -> list[float]:

@@ -9,6 +9,8 @@ from ..services import Ruler
 from ..stores import Figures, Horns, Tradeoff
 from .theme import ARRAY, FAULT, MUTED, line, two_panels
 
+LEAST_DIRECTIVITY = "Min. directivity (dBi,<br>front half-space)"
+
 
 def margin_and_directivity(x: list[float], points: Sequence[Figures], x_title: str, **style: Any) -> go.Figure:
     """Both figures of merit against anything."""
@@ -17,7 +19,7 @@ def margin_and_directivity(x: list[float], points: Sequence[Figures], x_title: s
         [line(x, margins, "Margin", ARRAY, 1, mode="lines+markers", **style)],
         [line(x, gains, "Min. directivity", ARRAY, 1, mode="lines+markers", **style)],
         x_title,
-        ("Margin (dB)", "Min. directivity (dBi)"),
+        ("Margin (dB)", LEAST_DIRECTIVITY),
         yaxis={"zeroline": True, "zerolinecolor": MUTED},
     )
 
@@ -61,5 +63,5 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
         ],
         [line(sizes, [point.min_directivity_dbi or 0 for _, point in found], "Min. directivity", ARRAY, 1, **style)],
         f"Horn diameter ({ruler.unit})",
-        ("Elements", "Min. directivity (dBi)"),
+        ("Elements", LEAST_DIRECTIVITY),
     )

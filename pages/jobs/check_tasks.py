@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from ..services import (
-    Tolerances,
-    assess,
+    Study,
     available_cores,
     findings,
     layout_from_dict,
     layout_to_dict,
     parse_design,
+    study,
     task_mapper,
     validated,
 )
@@ -23,19 +23,17 @@ _FEW_TRIALS = 300
 def assess_task(payload: Fields) -> Task:
     design = parse_design(payload.get("design"))
     layout_from_dict(payload.get("layout"))
-    asked = validated(Tolerances, payload.get("tolerances"))
-    identity = [physics(design), payload["layout"], asked.model_dump()]
+    asked = validated(Study, payload.get("tolerances"))
+    identity = [physics(design), payload["layout"], asked.model_dump(exclude_unset=True)]
 
     def run(publish: Publish) -> Fields:
         shown = judged(payload)  # refuses a layout that lacks a beam
         with task_mapper(available_cores()) as mapper:
-            built, found = assess(
-                shown.design, shown.layout, asked, mapper, lambda step: publish(step.fraction, step.message)
-            )
-        quantised = layout_to_dict(replace(built, feed=shown.layout.feed)) if asked.bits else None
+            studied = study(shown.design, shown.layout, asked, mapper, lambda it: publish(it.fraction, it.message))
+        quantised = layout_to_dict(replace(studied.layout, feed=shown.layout.feed)) if asked.bits else None
         return {
-            "findings": findings(design, asked, found).model_dump(mode="json"),
-            "found": found,
+            "findings": findings(asked, studied).model_dump(mode="json"),
+            "found": studied.sections,
             "quantised": quantised,
         }
 

@@ -58,7 +58,10 @@ def source_task(payload: Fields) -> Task:
         worst = families[beam]
         if worst.feasible:
             least_dbi = min(family.report.min_directivity_dbi for family in families)
-            return {"feasible": True, "text": f"A continuous source meets the mask, with {least_dbi:.2f} dBi."}
+            return {
+                "feasible": True,
+                "text": f"A continuous source meets the mask, with {least_dbi:.2f} dBi (front half-space).",
+            }
         text = f"The {source_miss(design, beam, worst)}"
         publish(0.3, "Testing whether any array could do", {"feasible": False, "text": text})
         proof = ""
@@ -210,9 +213,9 @@ def budget_task(payload: Fields) -> Task:
     layout, _ = layout_from_dict(payload.get("layout"))
 
     def run(publish: Publish) -> Fields:
-        prices = price_conditions(
+        budget = price_conditions(
             design, layout, settings.TUNING, available_cores(), lambda step: publish(step.fraction, step.message)
         )
-        return {"prices": [each.summary() for each in prices]}
+        return {"prices": budget.lines()}
 
     return Task([physics(design), payload["layout"], settings.TUNING.quick], "long", run)

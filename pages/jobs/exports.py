@@ -1,4 +1,4 @@
-"""Files to download. Most are made at once, and those that need a solver in a job."""
+"""Files to download. Most are made at once, and those that need a solver or a search in a job."""
 
 import base64
 from typing import Annotated
@@ -15,7 +15,8 @@ from ..services import (
     layout_from_dict,
     parse_design,
     safe_stem,
-    steering_warning,
+    table_for,
+    table_verdict,
     validated,
 )
 from ..view import beam_of
@@ -55,15 +56,17 @@ def exported(body: Fields) -> Fields:
     else:
         shown, beam = judged(body), beam_of(design, body.get("beam"))
         findings = validated(Findings, body["findings"], "findings") if body.get("findings") else None
-        is_table = body.get("format") == "phases"
-        steer_deg = validated(Steering, {"steer_deg": (is_table and body.get("steer_deg")) or (0, 0)}).steer_deg
+        table = None
+        if body.get("format") == "phases":
+            steer_deg = validated(Steering, {"steer_deg": body.get("steer_deg") or (0, 0)}).steer_deg
+            table = table_for(shown.design, shown.layout, steer_deg)
         name, content = export(
             body.get("format"), design, shown.layout, beam,
-            origin=shown.origin, findings=findings, steer_deg=steer_deg, layout_name=names.layout_name,
+            origin=shown.origin, findings=findings, table=table, layout_name=names.layout_name,
         )  # fmt: skip
-        warning = _warning(shown.report, findings) or (
-            steering_warning(shown.design, shown.layout, steer_deg) if is_table else ""
-        )
+        warning = _warning(shown.report, findings)
+        if table and not table.meets:
+            warning = f"{table_verdict(table)} {warning}".strip()
     return {
         "name": f"{safe_stem(names.stem or design.name)}{count}-{name}",
         "content": base64.b64encode(content).decode(),

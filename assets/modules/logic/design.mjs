@@ -70,14 +70,25 @@ export function framing({ upper_db: upper, lower_db: lower }, zoom, twoSided) {
 /** The elements of a saved layout. */
 export const countOf = (layout) => (layout.count ? layout.count.reduce((sum, each) => sum + each) : layout.x_wl.length);
 
-/** Such as "±0.5 dB to 4°; −22 dB from 7°". */
+// A longer list of levels is cut short, and says so.
+const MOST_LEVELS_IN_BRIEF = 4;
+
+/** Such as "±0.5 dB to 4°; −22 dB from 7°; −30 dB from 20°". A level that is reached by a slope says "by". */
 export function maskInBrief(mask) {
-  const [edge, top] = [mask.lower_db.at(-1)[0], Math.max(...mask.lower_db.map(([, each]) => each))];
+  const edge = mask.lower_db.at(-1)[0];
+  const top = Math.max(...mask.lower_db.map(([, each]) => each));
   const ripple = tidy((level(mask, "upper_db", edge) - level(mask, "lower_db", edge)) / 2);
-  const first = mask.upper_db.find(([angle, each]) => angle >= edge && each < top - 3);
+  const first = mask.upper_db.findIndex(([angle, each]) => angle >= edge && each < top - 3);
+  const beyond = first < 0 ? [] : mask.upper_db.slice(first);
+  const levels = beyond.flatMap(([angle, each], at) => {
+    const [angleBefore, levelBefore] = beyond[at - 1] ?? [angle];
+    return each === levelBefore ? [] : [`${each} dB ${angle === angleBefore ? "from" : "by"} ${angle}°`];
+  });
+  const untold = levels.length - MOST_LEVELS_IN_BRIEF;
   const parts = [
     edge && `${Number.isFinite(ripple) ? `±${ripple} dB ` : ""}to ${edge}°`,
-    first && `${first[1]} dB from ${first[0]}°`,
+    ...levels.slice(0, MOST_LEVELS_IN_BRIEF),
+    untold > 0 && `and ${untold} more`,
   ];
   return parts.filter(Boolean).join("; ").replaceAll("-", "\u2212");
 }

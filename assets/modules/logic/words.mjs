@@ -7,6 +7,7 @@ export const LABELS = {
   min_spacing_wl: "Least spacing",
   frequency_ghz: "Frequency",
   diameter_wl: "Diameter",
+  efficiency_percent: "Efficiency",
   exponent: "Exponent q",
   keep_out_wl: "Keep-out radii",
   keep_out_strips: "Keep-out strips",

@@ -19,7 +19,7 @@ const blank = () => ({
   onward: null,
   uploaded: null,
   studied: null,
-  tolerances: { bits: 5, phase_error_deg: 3, amplitude_error_db: 0.3, band_percent: 4, scan_deg: 5 },
+  tolerances: {},
   search: { effort: "default" },
   view: {
     beam: 0,

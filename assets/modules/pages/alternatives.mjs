@@ -15,7 +15,7 @@ const HEADS = [
   "Verdict",
   "Elements",
   "Margin (dB)",
-  "Min. dir. (dBi)",
+  "Min. dir. (dBi, front half-space)",
   "Radius",
   "Spacing",
   "Mask",

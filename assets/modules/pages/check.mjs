@@ -2,6 +2,7 @@
 import { actions, conditions, pages, paint, painters, session, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
 import { chooseFile, layoutName, readFile } from "../files.mjs";
+import { withStudy } from "../logic/conditions.mjs";
 import { digest, same } from "../logic/values.mjs";
 import { setStore } from "../server.mjs";
 
@@ -37,6 +38,10 @@ function originOf({ note = "", drawn_at_ghz: drawn = 0 }) {
 pages["/check"] = {
   jobs: ["array", "assess"],
   layout: uploadedLayout,
+  hasUntriedConditions() {
+    const asked = withStudy({}, workspace.document.tolerances);
+    return Object.keys(asked).length > 0 && !same(asked, withStudy({}, session.findings?.asked ?? {}));
+  },
   layoutName: () => workspace.document.uploaded?.name,
   fileStem() {
     const { uploaded } = workspace.document;
@@ -67,6 +72,8 @@ Object.assign(actions, {
   assess() {
     if (session.stale || session.jobs.array.busy)
       throw new Error("The layout is not ready; wait for the search, or stop it.");
+    if (!Object.keys(withStudy(workspace.physics.conditions, workspace.document.tolerances)).length)
+      throw new Error("There is nothing to try; fill in shifters, an error, a bandwidth or a scan.");
     assess.start(structuredClone(request()));
     paint();
   },

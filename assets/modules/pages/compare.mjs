@@ -21,7 +21,7 @@ const COLUMNS = [
   ["Turns", (row) => row.winding_turns, 2, "How far the phase turns, to and fro; fewer turns are easier to follow"],
   ["Count", (row) => row.result?.elements, 0, "Elements, once discretised"],
   ["Margin (dB)", (row) => row.result?.beams[0].margin_db, 2, "Against the mask, once discretised"],
-  ["Dir. (dBi)", (row) => row.result?.beams[0].min_directivity_dbi, 1, "Minimum directivity, once discretised"],
+  ["Dir. (dBi)", (row) => row.result?.beams[0].min_directivity_dbi, 1, "Minimum directivity over the front half-space, once discretised"],
 ];
 
 let sorting = { column: 3, sign: 1 };
@@ -191,7 +191,7 @@ function heading(flipped, index) {
   };
   const figures =
     result &&
-    `${result.elements} elements, ${result.beams[0].margin_db.toFixed(2)} dB, ${result.beams[0].min_directivity_dbi.toFixed(1)} dBi`;
+    `${result.elements} elements, ${result.beams[0].margin_db.toFixed(2)} dB, ${result.beams[0].min_directivity_dbi.toFixed(1)} dBi (front half-space)`;
   return make(
     "div",
     { className: `pin series-${index}${index === state().trial ? " trial" : ""}` },

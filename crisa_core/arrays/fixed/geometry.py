@@ -50,7 +50,11 @@ class EvenLine(FixedPositions):
     def remark(self, result: Result) -> Result:
         if result.report.meets and len(self.design.beams) > 1:
             return result
-        if (fewest := fewest_on_line(self.design, self._line.spacing_wl, self.capacity())) is None:
+        fewest = fewest_on_line(self.design, self._line.spacing_wl, self.capacity())
+        if result.report.meets:
+            # The hunt over counts may step past this line, which is known to meet.
+            fewest = min(fewest or len(result.layout), len(result.layout))
+        if fewest is None:
             is_fitted = self.design.conditions.has_errors or self.design.conditions.phase_bits
             size = "" if is_fitted else f" of up to {self.capacity()} elements"
             advice = f"No line{size} at this spacing was found to meet the design."

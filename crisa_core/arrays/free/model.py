@@ -12,7 +12,7 @@ from ...refine.penalty import Penalty, Radiated, Samples, Spread
 from ...requirements.compiled import requirements_of
 from ..protocol import Aim
 from .room import Room
-from .sampling import Sites, sampling_for
+from .sampling import ELEMENT_GAINS, LOWER, NOISE, ROOM, UPPER, Sites, sampling_for
 from .sector import Sector
 
 # Elements may spread to the next of these steps in radius beyond this headroom, so that samplings are reused.
@@ -43,14 +43,14 @@ class _Beam:
         self.by_level, self.by_power = np.zeros(len(self.field), np.float32), dict[int, float]()
 
     def samples(self, at: IntArray, side: int) -> Samples:
-        """Along the lower bound (0) or the upper (1)."""
+        """Along the bound that `side` names: LOWER or UPPER."""
         limits = self.sites.limits[:, at].astype(float)
 
         def pull(index: IntArray, by_level: RealArray) -> None:
             self.by_level[at[index]] += by_level
 
         level = np.log(self.size[at].astype(float) + 1e-9)
-        return Samples(level, limits[side], limits[4], limits[6:], limits[2 + side], limits[5], _no_jacobian, pull)
+        return Samples(level, limits[side], limits[ROOM], limits[ELEMENT_GAINS], limits[NOISE], _no_jacobian, pull)
 
     def radiated(self, power_weights: RealArray, point: int) -> Radiated:
         return float(power_weights[point] @ np.abs(self.grid.ravel()) ** 2), _no_jacobian
@@ -121,8 +121,9 @@ class FreeModel(GradientModel):
         for index, (case, beam) in enumerate(zip(self._cases, self._beams, strict=True)):
             alarm = beam.sites.ceiling * np.float32(np.exp(min(penalty.levels[index] - max(penalty.slack, 0.01), 30)))
             if case.conditions.has_errors:
-                alarm = alarm - penalty.clearance(beam.sites.limits[5], beam.sites.limits[4], self._spread)
-            highs, lows = beam.samples(np.flatnonzero(beam.size > alarm), 1), beam.samples(beam.sites.covered, 0)
+                alarm = alarm - penalty.clearance(beam.sites.limits[NOISE], beam.sites.limits[ROOM], self._spread)
+            highs = beam.samples(np.flatnonzero(beam.size > alarm), UPPER)
+            lows = beam.samples(beam.sites.covered, LOWER)
             lows = lows._replace(weight=max(1.0, np.sqrt(_LOWER_ROWS / len(lows.level))))
             penalty.add_mask(index, none, highs, lows, self._spread)
             if case.floor_dbi is not None:

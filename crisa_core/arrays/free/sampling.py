@@ -30,6 +30,11 @@ _FINE_PLACES = (_FINE[:, None] + 1j * _FINE).ravel()
 _FAR, _STEP_IN_A_BOUND = 30.0, 0.3  # in nepers
 
 
+# The rows of a table of limits, in nepers. There is one of the element's gain for each floor point.
+LOWER, UPPER, ROOM, NOISE = range(4)
+ELEMENT_GAINS = slice(4, None)
+
+
 def is_round(case: Case) -> bool:
     return case.mask.is_round and not case.element.azimuths_deg
 
@@ -43,9 +48,9 @@ def _radial_table(case: Case, rows: int) -> tuple[RealArray, RealArray]:
 
 
 def _limits(case: Case, bounds: FieldBounds) -> RealArray:
-    """Rows, in nepers: the lower and upper bounds, the same as built, the room, the noise, and the tapers."""
-    spare_db = np.array([[1], [-1], [1], [-1]]) * case.spare_margin_db
-    levels_db = np.vstack([bounds.lower_db, bounds.upper_db, bounds.built_db]) + spare_db - case.mask.top_db()
+    """A table of limits, with a column for each of the bounds' places."""
+    spare_db = np.array([[1], [-1]]) * case.spare_margin_db
+    levels_db = np.vstack([bounds.lower_db, bounds.upper_db]) + spare_db - case.mask.top_db()
     tapers = np.broadcast_to(bounds.taper_db, (len(case.floor_points), len(bounds.u))) * NEPERS_PER_DB
     return np.vstack(
         [np.clip(levels_db * NEPERS_PER_DB, -_FAR, _FAR), bounds.room, bounds.noise, tapers], dtype=np.float32
@@ -59,7 +64,7 @@ def limits_at(case: Case, place: ComplexArray, radius_wl: float) -> RealArray:
     limits = _limits(case, case.at_places(place))
     if case.conditions.moves_pattern:
         # The fold has taken the element out, and directivity needs it back.
-        limits[6:] = [case.seen(place, *point)[3] * NEPERS_PER_DB for point in case.floor_points]
+        limits[ELEMENT_GAINS] = [case.seen(place, *point)[3] * NEPERS_PER_DB for point in case.floor_points]
     return limits
 
 
@@ -105,12 +110,12 @@ class Sites:
 
     @cached_property
     def covered(self) -> IntArray:
-        return np.flatnonzero(self.limits[0] > -_FAR)
+        return np.flatnonzero(self.limits[LOWER] > -_FAR)
 
     @cached_property
     def ceiling(self) -> RealArray:
-        """The stricter of the upper bounds, as a field."""
-        return np.exp(np.minimum(self.limits[1], self.limits[3])).astype(np.float32)
+        """The upper bound, as a field."""
+        return np.exp(self.limits[UPPER]).astype(np.float32)
 
     @cached_property
     def to_grid(self) -> "scipy.sparse.csc_array":
@@ -172,7 +177,7 @@ class Sampling:
         width, on_grid, found = len(self.transform.v), sites.on_grid, []
         around = (np.arange(-1, 2)[:, None] * width + np.arange(-1, 2)).ravel()
         power = np.abs(grid.ravel()) ** 2
-        for sign, bound in (1, np.log(sites.ceiling[: len(on_grid)])), (-1, sites.limits[0, : len(on_grid)]):
+        for sign, bound in (1, np.log(sites.ceiling[: len(on_grid)])), (-1, sites.limits[LOWER, : len(on_grid)]):
             is_near = sign * (np.log(power[on_grid] + 1e-20) / 2 - level - bound) > -within
             bounds = np.full(len(power), np.nan)
             bounds[on_grid] = bound

@@ -104,8 +104,7 @@ class ExactModel(RingModel):
         near = upper.lowest + penalty.levels[beam] - penalty.slack_share(upper.room) * penalty.slack - 1.4 * NEAR
         bound = np.exp(np.minimum(near, 30))
         if self.guard and upper.noise.any():
-            built = np.exp(np.minimum(near + upper.built - upper.level, 30))
-            bound = np.minimum(bound, built - penalty.clearance(upper.noise, upper.room, spread))
+            bound = bound - penalty.clearance(upper.noise, upper.room, spread)
         alarm = np.maximum(bound - between, 0)
         # Both factors are finite, but with few columns BLAS can set a stray flag, which numpy would warn of.
         with np.errstate(invalid="ignore", over="ignore"):

@@ -31,8 +31,6 @@ class Cells:
     slope: RealArray  # for each step
     taper: RealArray  # the element pattern at `start`: a row for each floor point
     taper_slope: RealArray
-    built: RealArray  # the bound that must hold with errors too, at `start`
-    built_slope: RealArray
     noise: RealArray
     room: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
     is_corner: BoolArray  # a corner of the mask: a cell with no length
@@ -43,8 +41,8 @@ class Cells:
         """At points that lie `offset` steps into their cells."""
         starts, changes = self._lines
         values = starts.take(cell, axis=1) + changes.take(cell, axis=1) * offset
-        (bound, built, room, noise), taper = values[:4], values[4:]
-        return Samples(level, bound, room, taper, built, noise, slopes)
+        (bound, room, noise), taper = values[:3], values[3:]
+        return Samples(level, bound, room, taper, noise, slopes)
 
     @cached_property
     def at_steps(self) -> tuple[RealArray, BoolArray]:
@@ -63,8 +61,8 @@ class Cells:
     @cached_property
     def _lines(self) -> tuple[RealArray, RealArray]:
         """All that `samples` reads, in one table of values and one of their slopes."""
-        starts = np.vstack([self.level, self.built, self.room, self.noise, self.taper])
-        return starts, np.vstack([self.slope, self.built_slope, 0 * self.room, 0 * self.noise, self.taper_slope])
+        starts = np.vstack([self.level, self.room, self.noise, self.taper])
+        return starts, np.vstack([self.slope, 0 * self.room, 0 * self.noise, self.taper_slope])
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +102,7 @@ def _cells(case: Case, u: RealArray, *, upper: bool) -> Cells:
         farther = np.where(np.abs(first) > np.abs(last), first, last)
         return np.where(is_whole, first, farther), is_whole * (last - first) / np.maximum(end - start, 1e-6)
 
-    lines = *straight(bound_db), *straight(found.taper_db), *straight(found.built_db[int(upper)] + spare_db)
+    lines = *straight(bound_db), *straight(found.taper_db)
     return Cells(row, start, end, *lines, found.noise[1, kept], found.room[0, kept], (ends_deg[0] == ends_deg[1])[kept])
 
 

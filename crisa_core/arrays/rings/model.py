@@ -23,7 +23,7 @@ class RingModel(Model):
         super().__init__(
             len(needs.cases),
             for_margin=aim.for_margin,
-            guard=aim.guard * design.conditions.has_errors,
+            guard=aim.guard if design.conditions.has_errors else 0.0,
             radius=size,
             around=size,
             phase=rings.phase_deg.size,

@@ -118,7 +118,7 @@ class RelaxedModel(RingModel):
                 total[:, by_counts] += share * (there + count * ripple_by_count.take(rows, axis=0))
                 return total / value[index, None]
 
-            return Samples(np.log(value), bounds.bound, bounds.room, bounds.taper, bounds.built, bounds.noise, slopes)
+            return Samples(np.log(value), bounds.bound, bounds.room, bounds.taper, bounds.noise, slopes)
 
         upper, lower = self._points[beam]
         lows = samples(lower, -self._crest)

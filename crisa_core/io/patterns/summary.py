@@ -25,12 +25,16 @@ def frequency_warning(element: Element, design_ghz: float | None) -> str:
 
 
 def _name(element: Element) -> str:
+    if isinstance(element, Circular):
+        return f"Circular aperture, {element.diameter_wl:g} λ across, {element.efficiency_percent:g} % efficient"
     if isinstance(element, Imported):
         frequency = f"at {element.frequency_ghz:g} GHz" if element.frequency_ghz else "frequency not stated"
-        return f"{element.origin or 'Table'}; {frequency}" + f"; {element.width_wl:g} λ across" * bool(element.width_wl)
-    if isinstance(element, Circular):
-        return f"Circular aperture, {element.diameter_wl:g} λ across"
-    return f"Field of cos^{element.exponent:g} θ" if isinstance(element, Cosine) else "Isotropic"
+        name = f"{element.origin or 'Table'}; {frequency}"
+    else:
+        name = f"Field of cos^{element.exponent:g} θ" if isinstance(element, Cosine) else "Isotropic"
+    if element.is_size_inferred:
+        return f"{name}; taken as {element.width_wl:g} λ across, the least for its directivity"
+    return f"{name}; {element.width_wl:g} λ across" if element.width_wl else name
 
 
 def element_summary(element: Element, design_ghz: float | None) -> str:

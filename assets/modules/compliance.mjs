@@ -1,0 +1,27 @@
+// The compliance table: a row for each requirement, with those that miss first.
+import { painters, session, workspace } from "./app.mjs";
+import { $, fill, make } from "./dom.mjs";
+
+function figure(value, unit) {
+  if (unit === "λ") return workspace.ruler.text(value);
+  const number = unit.startsWith("dB") ? value.toFixed(2) : String(Number(value.toPrecision(3)));
+  const gap = unit && unit !== "°" ? " " : "";
+  return `${number.replace("-", "\u2212")}${gap}${unit}`;
+}
+
+function tableRow({ requirement, required, achieved, unit, meets, where }) {
+  const name = make("td", {}, `${meets ? "" : "Misses: "}${workspace.ruler.reworded(requirement)}`);
+  if (where) name.append(make("small", {}, where));
+  const figures = [required, achieved].map((value) => make("td", {}, figure(value, unit)));
+  return make("tr", { className: meets ? "" : "fails" }, name, ...figures);
+}
+
+painters.push(() => {
+  const host = $("#compliance");
+  if (!host || !workspace.document.design) return;
+  const rows = session.shown?.result.compliance;
+  if (!rows) return fill(host, make("p", {}, "Waiting for the layout."));
+  const head = make("tr", {}, ...["Requirement", "Required", "Achieved"].map((text) => make("th", {}, text)));
+  const ordered = [...rows.filter((row) => !row.meets), ...rows.filter((row) => row.meets)];
+  fill(host, make("table", {}, make("thead", {}, head), make("tbody", {}, ...ordered.map(tableRow))));
+});

@@ -1,0 +1,248 @@
+"""Codes for digital phase shifters, chosen to suit the mask.
+
+The wanted phases are in steps of the shifter. Each element takes a whole step near its wanted phase,
+plus an offset that is common to all and so changes nothing. The cost of a choice is
+
+    the highest of power / ceiling  ×  the highest of floor / power,
+
+over a grid of the array factor and the mask's edges, in dB: twice the miss. Each "highest" is softened, so that
+lowering any of several tight lobes counts. Codes move one at a time for as long as the cost falls.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import ComplexArray, IntArray, RealArray, power_db
+from ..requirements.operating import OperatingPoint
+from .field import FactorSampler, grid_factor, waves
+from .flight import Flight
+
+_SAMPLES_PER_LOBE, _SAMPLES_PER_LOBE_OF_A_LINE = 5, 12
+# The softened highest of some ratios of power is their norm of this order. A soft cost has fewer traps, so it leads.
+_SHARPNESSES = 8, 24
+# A code stays within so many steps of its wanted phase.
+_FARTHEST_STEPS = 1.5
+# A shortfall of directivity weighs this many times as much as one against the mask, and is made up with room to spare.
+_FLOOR_WEIGHT, _FLOOR_PAD_DB = 3.0, 0.01
+# Between two looks at the whole pattern, so many codes move, judged at so many of the tightest samples of each bound.
+_MOVES_PER_ROUND, _WATCHED = 24, 600
+# The slope of the cost picks so many moves, which are then tried exactly.
+_TRIED_MOVES = 16
+_MOST_ROUNDS = 25
+_LEAST_GAIN_DB = 1e-3
+_COMMON_OFFSETS = 16
+# A further attempt rounds this share of the codes afresh, at random.
+_SHAKEN_SHARE = 0.3
+_TINY = np.float32(1e-20)
+
+
+class _Side(NamedTuple):
+    """One bound on the power. It holds where (power · scale) ** sign is at most 1."""
+
+    samples: IntArray
+    scale: RealArray
+    sign: int
+    is_floor: bool = False  # on directivity, where room is worth nothing
+
+    def excess(self, power: RealArray) -> RealArray:
+        """From the power at its own samples, which run along the last axis."""
+        ratio = power * self.scale + _TINY
+        return ratio if self.sign > 0 else 1 / ratio
+
+    def cost_db(self, excess: RealArray, sharpness: int) -> RealArray:
+        highest = excess.max(axis=-1, keepdims=True)
+        if self.is_floor:
+            return _FLOOR_WEIGHT * np.maximum(power_db(highest[..., 0]), 0)
+        return power_db(highest[..., 0]) + power_db(_shares(excess / highest, sharpness).sum(axis=-1)) / sharpness
+
+    def tightest(self, power: RealArray) -> "_Side":
+        if len(self.samples) <= _WATCHED:
+            return self
+        kept = np.argpartition(-self.excess(power[self.samples]), _WATCHED)[:_WATCHED]
+        return self._replace(samples=self.samples[kept], scale=self.scale[kept])
+
+
+def _shares(relative: RealArray, sharpness: int) -> RealArray:
+    # The clip keeps the powers out of the denormal range, where they are slow.
+    return np.maximum(relative, 0.1) ** sharpness
+
+
+class _Choice(NamedTuple):
+    codes: RealArray
+    field: ComplexArray  # at every sample
+    watched: list[_Side]
+
+    def _excesses(self) -> Iterator[tuple[_Side, RealArray]]:
+        return ((side, side.excess(np.abs(self.field[side.samples]) ** 2)) for side in self.watched)
+
+    def cost_db(self, sharpness: int = _SHARPNESSES[-1]) -> float:
+        return sum(float(side.cost_db(excess, sharpness)) for side, excess in self._excesses())
+
+    def margin_db(self) -> float:
+        """On the samples; -inf if the directivity falls short."""
+        if any(side.is_floor and excess.max() > 1 for side, excess in self._excesses()):
+            return -np.inf
+        return -sum(float(power_db(excess.max())) for side, excess in self._excesses() if not side.is_floor) / 2
+
+
+class _Mask:
+    """One beam's bounds at some operating points, folded onto samples of the array factor."""
+
+    def __init__(self, flight: Flight, points: list[OperatingPoint], bits: int) -> None:
+        self._flight = flight
+        self._radians_per_step = 2 * np.pi / 2**bits
+        case = flight.case
+        # Codes hold the steering, so the array factor of the codes is the flight's, moved by that steering.
+        self._shift = flight.shift or 0j
+        reach = 1 + case.conditions.half_band if flight.shift is not None else case.conditions.reach
+        step = 1 / (2 * flight.radius_wl * (_SAMPLES_PER_LOBE_OF_A_LINE if case.is_line else _SAMPLES_PER_LOBE))
+        self._half_u = np.arange(0, reach + step, step)
+        self._half_v = self._half_u[:1] if case.is_line else self._half_u
+        u, v = (np.concatenate([-each[:0:-1], each]) for each in (self._half_u, self._half_v))
+        grid = (u + 1j * v[:, None]).ravel()
+        self._reach = case.conditions.reach + case.conditions.scan
+        self._off_grid = np.unique(np.concatenate([flight.moving_places(point) for point in points])) + self._shift
+        self._places = np.append(grid, self._off_grid)
+        self.sides = self._folded(points)
+
+    def _folded(self, points: list[OperatingPoint]) -> list[_Side]:
+        """Each operating point is given the level that it has with exact phases."""
+        flight = self._flight
+        place = self._places - self._shift
+        ceiling_db = np.full(len(place), np.inf)
+        lower_db = np.full(len(place), -np.inf)
+        floor_db = np.full(len(place), -np.inf)
+        for point in points:
+            _, least_db, most_db, element_db = flight.case.seen(place, *point)
+            covered = np.flatnonzero(np.isfinite(least_db))
+            level_db = (flight.factor_db(place[covered]) + element_db[covered] - least_db[covered]).min()
+            ceiling_db = np.minimum(ceiling_db, most_db - element_db + level_db)
+            lower_db = np.maximum(lower_db, least_db - element_db + level_db)
+            if flight.case.floor_dbi is not None:
+                # Rounding hardly changes the radiated power, so a floor on directivity is one on the level.
+                needed_db = flight.case.floor_dbi + _FLOOR_PAD_DB + flight.exact_radiated_db(point)
+                floor_db[covered] = np.maximum(floor_db[covered], needed_db - element_db[covered])
+        sides = []
+        for bound_db, sign, is_floor in (ceiling_db, 1, False), (lower_db, -1, False), (floor_db, -1, True):
+            if len(samples := np.flatnonzero(np.isfinite(bound_db))):
+                scale = 10 ** (-bound_db[samples].clip(-100, 200) / 10)
+                sides.append(_Side(samples, scale.astype(np.float32), sign, is_floor))
+        return sides
+
+    def weights(self, codes: RealArray) -> ComplexArray:
+        return np.abs(self._flight.weights) * np.exp(1j * self._radians_per_step * codes)
+
+    def waves(self, samples: IntArray) -> ComplexArray:
+        """(elements, samples)."""
+        return waves(self._flight.place_wl, self._places[samples])
+
+    def _field(self, elements: IntArray, weights: ComplexArray) -> ComplexArray:
+        place_wl = self._flight.place_wl[elements]
+        on_grid = grid_factor(place_wl.real, place_wl.imag, weights, self._half_u, self._half_v)
+        if len(elements) <= _MOVES_PER_ROUND:
+            off_grid: ComplexArray = np.dot(weights.astype(np.complex64), waves(place_wl, self._off_grid))
+        else:
+            sampler = FactorSampler(self._reach * place_wl.real, self._reach * place_wl.imag, weights)
+            off_grid = sampler(self._off_grid.real / self._reach, self._off_grid.imag / self._reach)
+        return np.append(on_grid.ravel(), off_grid)
+
+    def judged(self, codes: RealArray, before: _Choice | None = None) -> _Choice:
+        """With `before`, only the codes that differ from it are summed."""
+        if before is None:
+            field = self._field(np.arange(len(codes)), self.weights(codes))
+        else:
+            moved = np.flatnonzero(codes != before.codes)
+            field = self._field(moved, (self.weights(codes) - self.weights(before.codes))[moved])
+            field = np.add(before.field, field, dtype=field.dtype)
+        power = field.real**2 + field.imag**2
+        return _Choice(codes, field, [side.tightest(power) for side in self.sides])
+
+
+def _moved(mask: _Mask, choice: _Choice, wanted: RealArray, moves: int, sharpness: int) -> RealArray:
+    """The codes after up to so many moves, each of which lowers the cost at the watched samples."""
+    samples = np.concatenate([side.samples for side in choice.watched])
+    ends = np.cumsum([len(side.samples) for side in choice.watched])
+    parts = [(side, slice(end - len(side.samples), end)) for side, end in zip(choice.watched, ends, strict=True)]
+    element_waves = mask.waves(samples)
+    field = choice.field[samples]
+    codes = choice.codes.copy()
+    cost_db = choice.cost_db(sharpness)
+    for _ in range(moves):
+        power = field.real**2 + field.imag**2 + _TINY
+        by_log_power = np.zeros(len(field), np.float32)
+        for side, part in parts:
+            excess = side.excess(power[part])
+            shares = _shares(excess / excess.max(), sharpness)
+            weight = _FLOOR_WEIGHT * float(excess.max() > 1) if side.is_floor else 1.0
+            by_log_power[part] = side.sign * weight * shares / shares.sum()
+        others = codes + np.array([[1], [-1]])
+        changes = (mask.weights(others) - mask.weights(codes)).astype(np.complex64)
+        slopes = (changes * (element_waves @ (by_log_power / power * field.conj()))).real
+        slopes[np.abs(others - wanted) > _FARTHEST_STEPS] = np.inf
+        tried = np.argsort(slopes.ravel(), kind="stable")[: min(_TRIED_MOVES, len(codes))]
+        way, element = np.divmod(tried, len(codes))
+        fields = field + changes[way, element, None] * element_waves[element]
+        powers = fields.real**2 + fields.imag**2
+        costs_db = np.sum([side.cost_db(side.excess(powers[:, part]), sharpness) for side, part in parts], axis=0)
+        best = int(costs_db.argmin())
+        if costs_db[best] > cost_db - _LEAST_GAIN_DB:
+            break
+        field = fields[best]
+        cost_db = costs_db[best]
+        codes[element[best]] = others[way[best], element[best]]
+    return codes
+
+
+def _descended(mask: _Mask, choice: _Choice, wanted: RealArray, enough_db: float) -> _Choice:
+    start = choice
+    for sharpness in _SHARPNESSES:
+        moves = _MOVES_PER_ROUND
+        for _ in range(_MOST_ROUNDS):
+            if choice.margin_db() >= enough_db:
+                return choice
+            codes = _moved(mask, choice, wanted, moves, sharpness)
+            if (codes == choice.codes).all():
+                break
+            tried = mask.judged(codes, choice)
+            if tried.cost_db(sharpness) < choice.cost_db(sharpness):
+                choice = tried
+            else:
+                # A lobe that was not watched has risen.
+                moves //= 3
+    return min(choice, start, key=_Choice.cost_db)
+
+
+def _diffused(steps: RealArray) -> RealArray:
+    """Rounds in order and carries each error forward, so that a ring's mean phase stays as it was."""
+    return np.floor(steps) + np.diff(np.rint((steps % 1).cumsum()), prepend=0)
+
+
+def _least_rounded(wanted: RealArray, amplitude: RealArray) -> RealArray:
+    """With the common offset that brings the phases nearest to whole steps."""
+    shifted = wanted + np.arange(_COMMON_OFFSETS)[:, None] / _COMMON_OFFSETS
+    return shifted[((shifted - np.rint(shifted)) ** 2 @ amplitude**2).argmin()]
+
+
+def better_codes(
+    flight: Flight, points: list[OperatingPoint], wanted: RealArray, bits: int, *, attempts: int, enough_db: float
+) -> Iterator[RealArray]:
+    """Codes, (N,), for `wanted`: the phases in steps, with the flight's steering in them.
+
+    The first attempt gives some, and each later one only if it does better. A descent ends at a margin of `enough_db`.
+    """
+    mask = _Mask(flight, points, bits)
+    shifted = _least_rounded(wanted, np.abs(flight.weights))
+    starts = [(wanted, np.rint(wanted)), (shifted, np.rint(shifted)), (shifted, _diffused(shifted))]
+    wanted, start = min(((phases, mask.judged(codes)) for phases, codes in starts), key=lambda it: it[1].cost_db())
+    best = _descended(mask, start, wanted, enough_db)
+    yield best.codes
+    rng = np.random.default_rng(0)
+    for _ in range(attempts - 1):
+        dithered = np.floor(wanted + rng.random(len(wanted)))
+        shaken = np.where(rng.random(len(wanted)) < _SHAKEN_SHARE, dithered, best.codes)
+        tried = _descended(mask, mask.judged(shaken), wanted, np.inf)
+        if tried.cost_db() < best.cost_db():
+            best = tried
+            yield best.codes

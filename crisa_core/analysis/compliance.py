@@ -1,0 +1,226 @@
+"""The rows of the compliance table that come from a pattern: each requirement at its worst operating point.
+
+A pattern's level against its mask is free. The rows take it from the coverage, which rests on the lower bound, so
+a sidelobe's row shows its whole shortfall: twice what `margin_db` shows.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..model import Compliance, Conditions, Design, TableReport, rounded
+from ..model.compliance import Kind
+from ..requirements.cases import Case
+from ..requirements.operating import OperatingPoint
+from .builds import Builds
+from .gauges import COVERED, RIPPLE_TOP, Reading
+from .tables import Table
+
+# The verdict's sentence tells of so many stretches of one mask. The table has them all.
+_STRETCHES_TOLD = 2
+
+
+def point_in_words(point: OperatingPoint, conditions: Conditions) -> list[str]:
+    words = []
+    if conditions.band_percent:
+        words.append(f"at {rounded(point.frequency_percent):+.3g} % in frequency")
+    if point.shift:
+        words.append("steered to θ {:.1f}°, φ {:.0f}°".format(*point.steering_deg))
+    elif conditions.scan_deg:
+        words.append("unsteered")
+    return words
+
+
+def _room_db(whole_db: float) -> float:
+    """A row's room, which counts as none just where the margin, half of it, rounds to none."""
+    return max(rounded(whole_db), 0.0) if rounded(whole_db / 2) >= 0 else rounded(whole_db)
+
+
+class BeamRows:
+    def __init__(self, case: Case, readings: list[Reading], number: int, beams: int) -> None:
+        """`readings` hold the worst of every figure of the beam of this `number`, counted from 1."""
+        self._case = case
+        self._readings = readings
+        self._gauges = readings[0].gauges
+        self._least_db = np.column_stack([each.least_db for each in readings])
+        self._number = number
+        self._subject = f"Beam {number}" if beams > 1 else "The pattern"
+        self._prefix = f"Beam {number}: " if beams > 1 else ""
+
+    def _where(self, reading: Reading, *places: str) -> str:
+        return ", ".join([*places, *point_in_words(reading.point, self._case.conditions)])
+
+    def _row(self, kind: Kind, words: str, figures: tuple[float, float], room: float, where: str) -> Compliance:
+        required, achieved = map(rounded, figures)
+        unit = "dBi" if kind == "directivity" else "dB"
+        return Compliance(
+            kind, self._prefix + words, required, achieved, unit, room, room >= 0, where, "", self._number
+        )
+
+    def _stretches(self) -> Iterator[tuple[Compliance, bool]]:
+        """Each with whether it is in the coverage."""
+        stretches = self._gauges.stretches
+        rooms_db = self._gauges.stretch_room_db(self._least_db)
+        for gauge, stretch in enumerate([*stretches.upper, *stretches.lower]):
+            if not np.isfinite(rooms_db[gauge].min()):
+                continue  # it is never in sight, or notches cover it
+            reading = self._readings[rooms_db[gauge].argmin()]
+            room_db = _room_db(rooms_db[gauge].min())
+            angle_deg = rounded(reading.tightest.angle_deg[gauge])
+            if stretch.bound == "upper":
+                bound_db = reading.tightest.upper_db[gauge]
+                figures = bound_db, bound_db - room_db
+            else:
+                bound_db = reading.tightest.lower_db[gauge]
+                figures = bound_db, bound_db + room_db
+            where = self._where(reading, f"at {angle_deg:.1f}°")
+            if stretch.bound == "lower" and room_db == 0:
+                where = f"sets the level, at {angle_deg:.1f}°"
+            row = self._row(stretch.bound, stretch.words, figures, room_db, where)
+            yield replace(row, span_deg=stretch.span_deg, angle_deg=angle_deg), stretch.is_covered
+
+    def _ripple(self) -> Iterator[Compliance]:
+        rooms_db = self._gauges.ripple_room_db(self._least_db)
+        if not np.isfinite(rooms_db.min()):
+            return
+        reading = self._readings[rooms_db.argmin()]
+        ripple_db = float(self._gauges.ripple_db(reading.least_db))
+        room_db = _room_db(rooms_db.min())
+        highest = f"highest at {reading.tightest.angle_deg[RIPPLE_TOP]:.1f}°"
+        where = self._where(reading, f"{highest} and lowest at {reading.tightest_deg(self._gauges.lower):.1f}°")
+        row = self._row("ripple", "Ripple in the coverage", (ripple_db + room_db, ripple_db), room_db, where)
+        miss = f"{self._subject} has {ripple_db:.3g} dB of ripple where its mask allows {row.required:.3g} dB, {where}."
+        yield row if row.meets else replace(row, shortfall=miss)
+
+    def _mask(self) -> list[Compliance]:
+        """A coverage that does not fit is told of once, by its ripple."""
+        stretches = list(self._stretches())
+        missed = [row for row, is_covered in stretches if not (row.meets or is_covered)]
+        told = sorted(missed, key=lambda row: row.margin)[:_STRETCHES_TOLD]
+        rows = []
+        for row, _ in stretches:
+            miss = (
+                f"{self._subject} leaves its mask by {-row.margin:.3g} dB {row.where}: "
+                f"it reaches {row.achieved:.4g} dB, where the upper bound is {row.required:.4g} dB."
+            )
+            rows.append(replace(row, shortfall=miss) if row in told else row)
+        return [*rows, *self._ripple()]
+
+    def _margin_row(self, kind: Kind, words: str, readings: list[Reading]) -> Compliance:
+        reading = min(readings, key=lambda each: each.margin_db)
+        margin_db = rounded(reading.margin_db)
+        spare_db = self._case.spare_margin_db
+        upper_deg = reading.tightest_deg(self._gauges.upper)
+        lower_deg = reading.tightest_deg(self._gauges.lower)
+        where = self._where(
+            reading, f"tightest at {upper_deg:.1f}° on the upper bound and {lower_deg:.1f}° on the lower"
+        )
+        row = self._row(kind, words, (spare_db, margin_db), rounded(margin_db - spare_db), where)
+        return replace(row, meets=margin_db >= spare_db)
+
+    def _margin(self, is_told: bool) -> Iterator[Compliance]:
+        row = self._margin_row("margin", "Spare margin", self._readings)
+        if not (row.meets or is_told):
+            miss = f"{self._subject} has {row.achieved:g} dB of the {row.required:g} dB of spare margin, {row.where}."
+            yield replace(row, shortfall=miss)
+        elif row.required:
+            yield row
+
+    def _directivity(self) -> Iterator[Compliance]:
+        if (floor_dbi := self._case.floor_dbi) is None:
+            return
+        reading = min(self._readings, key=lambda each: each.directivity_dbi)
+        found_dbi = rounded(reading.directivity_dbi)
+        where = self._where(reading, f"at {reading.tightest.angle_deg[COVERED]:.1f}°")
+        words = "Least directivity in the coverage (front half-space)"
+        row = self._row("directivity", words, (floor_dbi, found_dbi), rounded(found_dbi - floor_dbi), where)
+        if self._case.lacks_directivity(found_dbi):
+            miss = f"{self._subject} has {found_dbi:g} dBi (front half-space), under the floor of {floor_dbi:g} dBi."
+            row = replace(row, meets=False, shortfall=miss)
+        yield row
+
+    def _conditions(self) -> Iterator[Compliance]:
+        words = self._case.conditions.in_words()
+        if "band_percent" in words:
+            unsteered = [each for each in self._readings if not each.point.shift]
+            yield self._margin_row("band", f"Margin over {words['band_percent']}", unsteered)
+        if "scan_deg" in words:
+            over = " over the band" if "band_percent" in words else ""
+            yield self._margin_row("scan", f"Margin under {words['scan_deg']}{over}", self._readings)
+
+    def rows(self) -> list[Compliance]:
+        mask = self._mask()
+        is_told = any(row.shortfall for row in mask)
+        return [*mask, *self._margin(is_told), *self._directivity(), *self._conditions()]
+
+
+def table_report(tables: list[Table]) -> TableReport:
+    worst = min(tables, key=lambda each: (each.meets, each.margin_db))
+    return TableReport(
+        steerings=len(tables),
+        misses=sum(not each.meets for each in tables),
+        margin_db=min(each.margin_db for each in tables),
+        min_directivity_dbi=min(beam.directivity_dbi for each in tables for beam in each.beams),
+        tightest_steering_deg=worst.steering_deg,
+    )
+
+
+def table_in_words(table: Table) -> str:
+    """The figures of its worst beam."""
+    number, beam = min(enumerate(table.beams, start=1), key=lambda it: (it[1].meets, it[1].margin_db))
+    whose = f" in beam {number}" if len(table.beams) > 1 else ""
+    subject = "the table for θ {:g}°, φ {:g}°".format(*table.steering_deg)
+    if not beam.is_in_sight:
+        return f"{subject} takes the coverage past the horizon{whose}"
+    over = " over the band" if beam.case.conditions.band_percent else ""
+    figures = f"a margin of {beam.margin_db:.3g} dB and {beam.directivity_dbi:.2f} dBi (front half-space)"
+    return f"{subject} has {figures}{whose}{over}"
+
+
+def table_verdict(table: Table) -> str:
+    words = table_in_words(table)
+    return f"{words[0].upper()}{words[1:]}, so it {'meets' if table.meets else 'misses'} the design."
+
+
+def tables_row(tables: list[Table], design: Design) -> Compliance:
+    bits = design.conditions.phase_bits
+    spare_margin_db = design.spare_margin_db
+    report = table_report(tables)
+    worst = next(each for each in tables if each.steering_deg == report.tightest_steering_deg)
+    miss = f"Rounded to {bits} bits, {report.misses} of {report.steerings} steerings miss: {table_in_words(worst)}."
+    return Compliance(
+        "tables",
+        f"Margin of the {bits}-bit tables, at {report.steerings} steerings",
+        spare_margin_db,
+        report.margin_db,
+        "dB",
+        rounded(report.margin_db - spare_margin_db),
+        not report.misses,
+        "steered to θ {:g}°, φ {:g}°".format(*report.tightest_steering_deg),
+        miss if report.misses else "",
+    )
+
+
+def yield_row(builds: Builds, conditions: Conditions) -> Compliance:
+    """The lower end of the yield's interval decides."""
+    errors = conditions.errors
+    low, high = builds.interval_percent()
+    spans = {"band": conditions.band_percent, "cone": conditions.scan_deg}
+    over = " and ".join(name for name, size in spans.items() if size)
+    over = f", each over the whole {over}" if over else ""
+    found = f"{builds.yield_percent:g} % of {len(builds.passes)} builds ({low:g} to {high:g} %){over}"
+    meets = low >= errors.yield_percent
+    verdict = "under" if builds.yield_percent < errors.yield_percent else "not surely"
+    miss = f"The yield is {found}, {verdict} the {errors.yield_percent:g} % asked for."
+    return Compliance(
+        "yield",
+        f"Yield with {errors.describe()}, at 95 % confidence",
+        errors.yield_percent,
+        low,
+        "%",
+        rounded(low - errors.yield_percent),
+        meets,
+        found,
+        "" if meets else miss,
+    )

@@ -1,0 +1,125 @@
+"""Every figure of a pattern in its mask, as the least of some measure over the pattern's samples.
+
+A gauge is one such measure, in dB, and +inf where it does not apply. There is one for the headroom in each stretch
+of the upper bound, one for the footroom in each stretch of the lower, and the four that are named below.
+Arrays of them have a row for each gauge. Since each is a least value, one search finds them all.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model import Beam, BoolArray, IntArray, RealArray, rounded
+from ..requirements.operating import OperatingPoint
+from ..requirements.stretches import Stretches
+from .room import Room
+
+# The last rows: the level in the coverage; and the negatives of the level anywhere, of the level over the
+# lower bound, and of the level outside the main lobe.
+COVERED, PEAK, RIPPLE_TOP, SIDELOBE = range(-4, 0)
+_OUT_OF_SIGHT_DB = -200.0
+
+
+class Gauges:
+    """The methods that take `least_db`, (gauges, ...), give a figure for each of its columns."""
+
+    def __init__(self, mask: Beam) -> None:
+        self.stretches = Stretches(mask)
+        uppers = len(self.stretches.upper)
+        lowers = len(self.stretches.lower)
+        self.upper = np.arange(uppers)
+        self.lower = uppers + np.arange(lowers)
+        self.count = uppers + lowers + 4
+        self._upper_in_coverage = self.upper[[each.is_covered for each in self.stretches.upper]]
+
+    def values_db(self, room: Room, is_sidelobe: BoolArray | bool = False) -> RealArray:
+        """(gauges, the shape of the samples)."""
+        upper_index = self.stretches.upper_index(room.angle_deg, room.lower_db, room.upper_db)
+        lower_index = self.stretches.lower_index(room.angle_deg)
+        headroom_db = room.headroom_db()
+        footroom_db = room.footroom_db()
+        rows = [np.where(upper_index == index, headroom_db, np.inf) for index in range(len(self.upper))]
+        rows += [np.where(lower_index == index, footroom_db, np.inf) for index in range(len(self.lower))]
+        rows.append(room.covered_db())
+        rows.append(-room.high_db)
+        rows.append(np.where(np.isfinite(room.lower_db), room.lower_db - room.high_db, np.inf))
+        rows.append(np.where(is_sidelobe, -room.high_db, np.inf))
+        return np.array(rows)
+
+    def least_db(self, values_db: RealArray) -> RealArray:
+        """Over the samples, which run along the last axis. A coverage that is wholly out of sight has no level."""
+        least_db = values_db.min(axis=-1)
+        is_lost = np.isinf(least_db[COVERED])
+        of_level = [*self.lower, COVERED]
+        least_db[of_level] = np.where(is_lost, _OUT_OF_SIGHT_DB, least_db[of_level])
+        least_db[RIPPLE_TOP] = np.where(is_lost, -_OUT_OF_SIGHT_DB, least_db[RIPPLE_TOP])
+        return least_db
+
+    def headroom_db(self, least_db: RealArray) -> RealArray:
+        return least_db[self.upper].min(axis=0)
+
+    def footroom_db(self, least_db: RealArray) -> RealArray:
+        return least_db[self.lower].min(axis=0)
+
+    def margin_db(self, least_db: RealArray) -> RealArray:
+        return (self.headroom_db(least_db) + self.footroom_db(least_db)) / 2
+
+    def ripple_db(self, least_db: RealArray) -> RealArray:
+        """The peak-to-peak departure from the shape of the lower bound."""
+        return -least_db[RIPPLE_TOP] - self.footroom_db(least_db)
+
+    def ripple_room_db(self, least_db: RealArray) -> RealArray:
+        """How much more ripple the bounds would allow; +inf if the coverage has no upper bound."""
+        return least_db[self._upper_in_coverage].min(axis=0, initial=np.inf) + self.footroom_db(least_db)
+
+    def sidelobe_db(self, least_db: RealArray) -> RealArray:
+        """Against the peak; -inf if there is none."""
+        return least_db[PEAK] - least_db[SIDELOBE]
+
+    def coverage_offset_db(self, least_db: RealArray) -> RealArray:
+        """What to add to the pattern to rest its coverage on the lower bound, or to centre one that does not fit."""
+        return np.minimum(self.ripple_room_db(least_db), 0) / 2 - self.footroom_db(least_db)
+
+    def stretch_room_db(self, least_db: RealArray) -> RealArray:
+        """The room in each upper and then each lower stretch, with the level that the coverage sets."""
+        offset_db = self.coverage_offset_db(least_db)
+        return np.concatenate([least_db[self.upper] - offset_db, least_db[self.lower] + offset_db])
+
+
+class Reading(NamedTuple):
+    """A pattern's gauges at one operating point."""
+
+    gauges: Gauges
+    point: OperatingPoint
+    least_db: RealArray  # (gauges,)
+    tightest: Room  # (gauges,): the sample at which each is least
+    dbi_offset_db: float
+
+    @classmethod
+    def of(
+        cls, gauges: Gauges, point: OperatingPoint, room: Room, values_db: RealArray, dbi_offset_db: float
+    ) -> "Reading":
+        at = values_db.argmin(axis=1)
+        return cls(gauges, point, gauges.least_db(values_db), Room(*(each[at] for each in room)), dbi_offset_db)
+
+    @property
+    def margin_db(self) -> float:
+        return float(self.gauges.margin_db(self.least_db))
+
+    @property
+    def directivity_dbi(self) -> float:
+        """The least in the coverage."""
+        return float(self.least_db[COVERED]) + self.dbi_offset_db
+
+    def offsets_db(self) -> dict[str, Any]:
+        """The fields of a `BeamReport` that set the pattern's level."""
+        centred_db = (self.gauges.headroom_db(self.least_db) - self.gauges.footroom_db(self.least_db)) / 2
+        return {
+            "mask_offset_db": rounded(centred_db),
+            "coverage_offset_db": rounded(self.gauges.coverage_offset_db(self.least_db)),
+            "dbi_offset_db": rounded(self.dbi_offset_db),
+        }
+
+    def tightest_deg(self, rows: IntArray) -> float:
+        """The mask's angle at which the least of some gauges is least."""
+        return float(self.tightest.angle_deg[rows[self.least_db[rows].argmin()]])

@@ -1,0 +1,178 @@
+"""A study: the verdict on a layout under trial conditions, with sweeps that show what each of them does alone."""
+
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from ..model import (
+    Checked,
+    Conditions,
+    Count,
+    Design,
+    InputError,
+    Layout,
+    Listener,
+    Progress,
+    Report,
+    Result,
+    power_db,
+    sine,
+)
+from ..model import conditions as sizes
+from ..numerics.workers import Mapper
+from ..requirements.compiled import requirements_of
+from ..requirements.consistency import refuse_contradictory_requirements
+from ..requirements.directions import cut_angles
+from ..requirements.operating import OperatingPoint
+from .builds import Builds, built_powers, draw
+from .flight import Flight, operated
+from .tables import coded_layouts
+from .verdict import judge_as_drawn, judge_with_builds, standing
+
+_BAND_POINTS = 9
+_SCAN_POINTS = 6
+_PERCENTILES = {"p5": 5, "p50": 50, "p95": 95}
+
+
+class Study(Checked):
+    """Trial conditions under the names of their flags. Each that is not zero replaces the design's own."""
+
+    bits: sizes.PhaseBits | None = None
+    phase_error_deg: sizes.PhaseErrorDeg = 0.0
+    amplitude_error_db: sizes.AmplitudeErrorDb = 0.0
+    position_error_wl: sizes.PositionErrorWl = 0.0
+    failed_percent: sizes.FailedPercent = 0.0
+    trials: Annotated[Count, Field(ge=1, le=5000)] = 100  # random builds
+    seed: Annotated[Count, Field(ge=0, le=2**53)] = 0
+    band_percent: sizes.BandPercent = 0.0
+    scan_deg: sizes.ScanDeg = 0.0
+
+    def laid_over(self, own: Conditions) -> Conditions:
+        errors = {
+            "phase_deg": self.phase_error_deg,
+            "amplitude_db": self.amplitude_error_db,
+            "position_wl": self.position_error_wl,
+            "failed_percent": self.failed_percent,
+        }
+        others = {"band_percent": self.band_percent, "scan_deg": self.scan_deg, "phase_bits": self.bits}
+        changed = own.errors.model_copy(update={name: size for name, size in errors.items() if size})
+        return own.model_copy(update={name: size for name, size in others.items() if size} | {"errors": changed})
+
+    @property
+    def sets_builds(self) -> bool:
+        return bool(self.model_fields_set & {"trials", "seed"})
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """The worst beam's figures at one value of whatever is varied."""
+
+    at: float
+    margin_db: float
+    min_directivity_dbi: float
+    meets: bool  # every beam keeps its mask and its floor on directivity
+
+    @classmethod
+    def of(cls, at: float, report: Report, *, is_sound: bool = True) -> "SweepPoint":
+        meets = is_sound and all(beam.meets for beam in report.beams)
+        return cls(at, report.margin_db, report.min_directivity_dbi, meets)
+
+
+class Studied(NamedTuple):
+    design: Design  # under the trial conditions
+    layout: Layout  # with any trial bits, its phases are on their grid
+    report: Report | None  # under all of those conditions at once; None if nothing was asked
+    contradiction: str  # why no layout could meet them, if that is so
+    sections: dict[str, Any]  # JSON values, as docs/formats.md lists them
+
+
+def _contradiction(design: Design) -> str:
+    try:
+        refuse_contradictory_requirements(design)
+    except InputError as refusal:
+        return str(refusal)
+    return ""
+
+
+def _quantised(design: Design, layout: Layout) -> tuple[Layout, dict[str, Any]]:
+    """(the layout with the best codes that were found, the section that compares them)."""
+    plain, tuned = (Result(each, judge_as_drawn(design, each)) for each in coded_layouts(design, layout))
+    best = max(plain, tuned, key=partial(standing, design))
+    return best.layout, {
+        "bits": design.conditions.phase_bits,
+        "unquantised_margin_db": judge_as_drawn(design, layout).margin_db,
+        "rounded_margin_db": plain.report.margin_db,
+        "margin_db": best.report.margin_db,
+        "meets": best.report.meets,
+    }
+
+
+def _built_cuts(design: Design, layout: Layout, report: Report, asked: Study) -> dict[str, Any]:
+    """The spread of each beam's cut at φ = 0 over the builds, in mask dB, at the design's frequency and unscanned."""
+    theta_deg = cut_angles(layout.radius_wl, design.element, 8 if layout.radius_wl < 40 else 4)
+    draws = draw(layout, design.conditions.errors, asked.trials, asked.seed)
+    element_gain = design.element.field_at(theta_deg, 0) ** 2
+    curves: dict[str, Any] = {f"{name}_db": [] for name in [*_PERCENTILES, "mean"]}
+    for beam, case in enumerate(requirements_of(design).cases):
+        powers = built_powers(Flight(case, layout, beam), sine(theta_deg) + 0j, draws)
+        levels = [*np.percentile(powers, list(_PERCENTILES.values()), axis=1), powers.mean(axis=1)]
+        for rows, level in zip(curves.values(), levels, strict=True):
+            rows.append((power_db(level * element_gain) + report.beams[beam].mask_offset_db).round(3).tolist())
+    return {"theta_deg": theta_deg.round(4).tolist()} | curves
+
+
+def _errors(design: Design, layout: Layout, report: Report, builds: Builds, asked: Study) -> dict[str, Any]:
+    tightest_deg = min(report.beams, key=lambda beam: beam.margin_db).tightest_upper_deg
+    # An error of place scatters nothing to boresight, which would leave no share to give.
+    variances = design.conditions.errors.variances(abs(float(sine(tightest_deg))) + 1e-3)
+    return {
+        "trials": asked.trials,
+        "yield": float(builds.passes.mean()),
+        "shares": {name: round(float(each / sum(variances.values())), 3) for name, each in variances.items()},
+        "margin_db": {name: round(float(np.percentile(builds.margin_db, at)), 3) for name, at in _PERCENTILES.items()},
+        "cut": _built_cuts(design, layout, report, asked),
+    }
+
+
+def at_frequency(design: Design, layout: Layout, offset_percent: float) -> SweepPoint:
+    """The hardware stays as it is: phases hold, while positions and a circular element grow in wavelengths."""
+    ratio = 1 + offset_percent / 100
+    changes = {"element": design.element.at_frequency(ratio), "feeds": (), "conditions": Conditions()}
+    report = judge_as_drawn(design.model_copy(update=changes), operated(layout, OperatingPoint(ratio)))
+    return SweepPoint.of(offset_percent, report)
+
+
+def under_scan(design: Design, layout: Layout, scan_deg: float) -> SweepPoint:
+    """The worst of any exact steering out to this angle."""
+    scanned = design.under(Conditions(scan_deg=scan_deg))
+    return SweepPoint.of(scan_deg, judge_as_drawn(scanned, layout), is_sound=not _contradiction(scanned))
+
+
+def study(
+    design: Design, layout: Layout, asked: Study, mapper: Mapper = map, progress: Listener = lambda _: None
+) -> Studied:
+    design = design.fed_by(layout.feed)
+    design = design.under(asked.laid_over(design.conditions))
+    if not (asked.laid_over(Conditions()).in_words() or (asked.sets_builds and design.conditions.has_errors)):
+        return Studied(design, layout, None, "", {})
+    sections: dict[str, Any] = {}
+    if asked.bits:
+        progress(Progress(0.0, "Choosing the codes"))
+        layout, sections["quantised"] = _quantised(design, layout)
+    progress(Progress(0.2, "Judging under all the conditions at once"))
+    report, builds = judge_with_builds(design, layout, asked.trials, asked.seed)
+    if builds:
+        sections["errors"] = _errors(design, layout, report, builds, asked)
+    sweeps = {
+        "band": (at_frequency, np.linspace(-0.5, 0.5, _BAND_POINTS) * asked.band_percent),
+        "scan": (under_scan, np.linspace(0, asked.scan_deg, _SCAN_POINTS)),
+    }
+    for name, (judge, values) in sweeps.items():
+        if values.any():
+            progress(Progress(0.8, f"Sweeping the {name}"))
+            points = mapper(partial(judge, design, layout), values.round(6).tolist())
+            sections[name] = [asdict(point) for point in points]
+    return Studied(design, layout, report, _contradiction(design), sections)

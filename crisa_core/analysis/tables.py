@@ -1,0 +1,173 @@
+"""Tables of phases: what the shifters are set to for one steering, and how well each table meets the design.
+
+Steering to s takes 360° · (x s_u + y s_v) from each element's phase. Digital shifters must round that, differently
+at each steering, so with both bits and a scan it is these tables that fly, and not the exact steering.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model import Design, Layout, RealArray, arcsine_deg, rounded, wrap_deg
+from ..requirements.cases import Case
+from ..requirements.compiled import requirements_of
+from ..requirements.operating import OperatingPoint, lattice, ratios, shift_of
+from .codes import better_codes
+from .flight import Flight, operated
+from .gauges import Reading
+
+# A verdict allows each table few attempts, and an export many. So the steerings between those that the verdict
+# judged have that much more search in hand.
+_ATTEMPTS_IN_A_VERDICT, _ATTEMPTS_FOR_AN_EXPORT = 2, 60
+_ATTEMPTS_FOR_A_LAYOUT = 6
+# With this much more than the spare margin, on samples that may hide a part of it, a table is good enough.
+_AMPLE_DB = 0.5
+_ON_THE_RIM, _INSIDE = 24, 18
+# Near boresight the steps of many elements line up, and make a lobe. These are shares of the scan.
+_NEAR_BORESIGHT = 0.01, 0.025, 0.05, 0.1, 0.18
+_GOLDEN_ANGLE_DEG = 137.508
+_ON_THE_GRID_STEPS = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class BeamTable:
+    phase_deg: RealArray  # (N,), with the steering in them
+    case: Case
+    readings: list[Reading]  # across the band
+
+    @property
+    def margin_db(self) -> float:
+        return rounded(min(each.margin_db for each in self.readings))
+
+    @property
+    def directivity_dbi(self) -> float:
+        return rounded(min(each.directivity_dbi for each in self.readings))
+
+    @property
+    def is_in_sight(self) -> bool:
+        return self.case.keeps_coverage(self.readings[0].point.shift)
+
+    @property
+    def meets(self) -> bool:
+        fits_mask = self.margin_db >= self.case.spare_margin_db
+        return self.is_in_sight and fits_mask and not self.case.lacks_directivity(self.directivity_dbi)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    steering_deg: tuple[float, float]  # θ and φ
+    beams: list[BeamTable]
+
+    @property
+    def meets(self) -> bool:
+        return all(beam.meets for beam in self.beams)
+
+    @property
+    def margin_db(self) -> float:
+        return min(beam.margin_db for beam in self.beams)
+
+    @property
+    def bits(self) -> int | None:
+        return self.beams[0].case.conditions.phase_bits
+
+    def set_in(self, layout: Layout) -> Layout:
+        """The layout with this table's phases. Any beam that the design does not have is plainly rounded."""
+        steered = operated(layout, OperatingPoint(1.0, shift_of(*self.steering_deg))).quantised(self.bits)
+        phase_deg = steered.phase_deg.copy()
+        phase_deg[: len(self.beams)] = [beam.phase_deg for beam in self.beams]
+        return replace(layout, phase_deg=phase_deg)
+
+    def flights(self, layout: Layout) -> Iterator[Flight]:
+        shift = shift_of(*self.steering_deg)
+        return (_flight(each.case, layout, beam, shift, each.phase_deg) for beam, each in enumerate(self.beams))
+
+
+def _flight(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> Flight:
+    """A table flies as an array whose own phases hold the rounding, and which is then steered exactly."""
+    steered = replace(layout, amplitude=layout.amplitude[beam], phase_deg=phase_deg)
+    return Flight(case, operated(steered, OperatingPoint(1.0, -shift)), 0, shift=shift)
+
+
+def _flown(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> BeamTable:
+    flight = _flight(case, layout, beam, shift, phase_deg)
+    points = [OperatingPoint(ratio, shift) for ratio in ratios(case.conditions, flight.frequencies)]
+    return BeamTable(phase_deg, case, [flight.judged(point).reading for point in points])
+
+
+def _is_on_grid(steps: RealArray) -> bool:
+    return bool(np.abs(steps - np.rint(steps)).max() < _ON_THE_GRID_STEPS)
+
+
+def _beam_table(case: Case, layout: Layout, beam: int, shift: complex, attempts: int) -> BeamTable:
+    conditions = case.conditions
+    exact_deg = operated(layout, OperatingPoint(1.0, shift)).phase_deg[beam]
+    if not conditions.phase_bits:
+        return _flown(case, layout, beam, shift, exact_deg)
+    step_deg = 360 / 2**conditions.phase_bits
+    wanted = exact_deg / step_deg
+    if _is_on_grid(wanted) or not case.keeps_coverage(shift):
+        return _flown(case, layout, beam, shift, wrap_deg(np.rint(wanted) * step_deg))
+    flight = Flight(case, layout, beam, shift=shift)
+    points = [OperatingPoint(ratio, shift) for ratio in ratios(conditions, 3)]
+    # Errors need all the margin that there is.
+    enough_db = np.inf if conditions.has_errors else case.spare_margin_db + _AMPLE_DB
+    tables = []
+    for codes in better_codes(flight, points, wanted, conditions.phase_bits, attempts=attempts, enough_db=enough_db):
+        tables.append(_flown(case, layout, beam, shift, wrap_deg(codes * step_deg)))
+        if tables[-1].meets:
+            break
+    return max(tables, key=lambda each: (each.meets, each.margin_db))
+
+
+def table_for(
+    design: Design, layout: Layout, steering_deg: tuple[float, float], attempts: int = _ATTEMPTS_FOR_AN_EXPORT
+) -> Table:
+    """The table for one steering, judged over the design's band. The steering may lie outside the design's cone."""
+    scan_deg = max(design.conditions.scan_deg, abs(steering_deg[0]))
+    design = design.under(design.conditions.model_copy(update={"scan_deg": scan_deg}))
+    shift = shift_of(*steering_deg)
+    cases = enumerate(requirements_of(design).cases)
+    return Table(steering_deg, [_beam_table(case, layout, beam, shift, attempts) for beam, case in cases])
+
+
+def verdict_steerings_deg(design: Design) -> list[tuple[float, float]]:
+    """Boresight, the rim, and a spiral between. Most are on the rim, where the exact steering has least room."""
+    inside = np.sqrt((np.arange(_INSIDE) + 1) / (_INSIDE + 1))
+    shares = np.concatenate([[0], _NEAR_BORESIGHT, inside])
+    phi_deg = _GOLDEN_ANGLE_DEG * np.arange(len(shares)) % 360
+    if design.is_line:
+        # Its rim is two points, so the steerings crowd towards them.
+        shares = np.append(shares, 1 - 0.01 * (np.arange(_ON_THE_RIM) // 2))
+        phi_deg = 180.0 * (np.arange(len(shares)) % 2)
+    else:
+        shares = np.append(shares, np.ones(_ON_THE_RIM))
+        phi_deg = np.append(phi_deg, 360 * np.arange(_ON_THE_RIM) / _ON_THE_RIM)
+    # Round figures, so that a user can export the very table that the verdict names.
+    theta_deg = np.minimum(arcsine_deg(shares * design.conditions.scan).round(2), design.conditions.scan_deg)
+    return list(dict.fromkeys(zip(theta_deg.tolist(), phi_deg.round().tolist(), strict=True)))
+
+
+def cone_tables(design: Design, layout: Layout) -> list[Table]:
+    """The tables that a verdict judges."""
+    return [table_for(design, layout, each, _ATTEMPTS_IN_A_VERDICT) for each in verdict_steerings_deg(design)]
+
+
+def coded_layouts(design: Design, layout: Layout) -> list[Layout]:
+    """The layout with its own phases on the grid of the design's shifters: plainly rounded, then to suit the masks."""
+    conditions = design.conditions
+    plain = layout.quantised(conditions.phase_bits)
+    if not conditions.phase_bits:
+        return [plain, plain]
+    step_deg = 360 / 2**conditions.phase_bits
+    phase_deg = plain.phase_deg.copy()
+    points = lattice(conditions, design.is_line, 3, 12)
+    for beam, case in enumerate(requirements_of(design).cases):
+        wanted = layout.phase_deg[beam] / step_deg
+        if not _is_on_grid(wanted) and all(case.keeps_coverage(point.shift) for point in points):
+            flight = Flight(case, layout, beam)
+            *_, codes = better_codes(
+                flight, points, wanted, conditions.phase_bits, attempts=_ATTEMPTS_FOR_A_LAYOUT, enough_db=np.inf
+            )
+            phase_deg[beam] = wrap_deg(codes * step_deg)
+    return [plain, replace(layout, phase_deg=phase_deg)]

@@ -1,0 +1,104 @@
+"""The design and the layout that a command's files and flags describe."""
+
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from ..io.columns import Units
+from ..io.design_file import load_design
+from ..io.files import read_bytes
+from ..io.layout_csv import layout_csv
+from ..io.layout_reader import read_layout
+from ..io.mask_table import read_mask
+from ..io.patterns.reader import read_element
+from ..io.patterns.summary import element_summary, frequency_warning
+from ..model import Design, InputError, Isotropic, Layout, Validated, validated
+from ..model.limits import MAX_PATTERN_FILE_BYTES
+
+# Each flag that says how to read a file, and the files that it can apply to.
+_READING_FLAGS = {
+    "length_unit": ("layout",),
+    "angle_unit": ("layout", "element_file", "mask_file"),
+    "level_unit": ("layout", "element_file", "mask_file"),
+    "theta_from": ("element_file", "mask_file"),
+    "pattern_ghz": ("element_file",),
+    "pattern_set": ("element_file",),
+    "level_column": ("element_file",),
+    "sheet": ("layout", "element_file", "mask_file"),
+    "encoding": ("design",),
+}
+
+
+class Inputs(NamedTuple):
+    design: Design
+    layout: Layout | None
+    remarks: list[str]  # on what was read
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def options_of(model: type[Validated], arguments: Namespace) -> Validated:
+    return validated(model, _given(arguments, model.model_fields))
+
+
+def _with_diameter(design: Design, diameter_wl: float) -> Design:
+    if design.feeds or isinstance(design.element, Isotropic):
+        has = "a choice of feeds" if design.feeds else "an isotropic element"
+        raise InputError(f"--element-diameter-wl does not apply to {has}; give --element-file too, or drop it.")
+    return design.replace(element=design.to_dict()["element"] | {"diameter_wl": diameter_wl})
+
+
+def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
+    design = load_design(arguments.design, encoding=arguments.encoding)
+    design = design.replace(**_given(arguments, ("frequency_ghz", "spare_margin_db")))
+    units = options_of(Units, arguments).model_copy(update={"frequency_ghz": design.frequency_ghz})
+    read = read_layout(read_bytes(layout_path), units) if layout_path else None
+    if arguments.element_file:
+        element = read_element(read_bytes(arguments.element_file, MAX_PATTERN_FILE_BYTES), units)
+        replaced = design.fed_by(read.layout.feed if read else None).element
+        design = design.replace(element=element.in_place_of(replaced.stated_diameter_wl).model_dump())
+    if arguments.element_diameter_wl is not None:
+        design = _with_diameter(design, arguments.element_diameter_wl)
+    if arguments.mask_file:
+        first, *others = design.to_dict()["beams"]
+        design = design.replace(beams=[first | read_mask(read_bytes(arguments.mask_file), units), *others])
+    if arguments.element_file:
+        of_element = f"Element: {element_summary(design.element, design.frequency_ghz)}"
+    else:
+        of_element = frequency_warning(design.element, design.frequency_ghz)
+    remarks = [of_element, read.note if read else ""]
+    return Inputs(design, read.layout if read else None, [each for each in remarks if each])
+
+
+def _refuse_flags_without_a_file(arguments: Namespace, layout_path: str | None) -> None:
+    paths = vars(arguments) | {"layout": layout_path}
+    for name in _given(arguments, _READING_FLAGS):
+        if not any(paths[file] for file in _READING_FLAGS[name]):
+            files = " or ".join("--start" if file == "layout" else flag(file) for file in _READING_FLAGS[name])
+            raise InputError(f"{flag(name)} says how to read a file, and there is none; give {files}, or drop it.")
+
+
+def _content(inputs: Inputs) -> tuple[Design, str | None]:
+    return inputs.design, layout_csv(inputs.layout) if inputs.layout else None
+
+
+def _idle_flags(arguments: Namespace, layout_path: str | None, inputs: Inputs) -> Iterator[str]:
+    """Those without which the files read the same."""
+    for name in _given(arguments, _READING_FLAGS):
+        with suppress(InputError):
+            if _content(_read(Namespace(**vars(arguments) | {name: None}), layout_path)) == _content(inputs):
+                yield f"{flag(name)} had no effect: the files read the same without it."
+
+
+def read_inputs(arguments: Namespace, layout_path: str | None) -> Inputs:
+    """Raises InputError."""
+    _refuse_flags_without_a_file(arguments, layout_path)
+    inputs = _read(arguments, layout_path)
+    return inputs._replace(remarks=[*inputs.remarks, *_idle_flags(arguments, layout_path, inputs)])

@@ -1,0 +1,88 @@
+"""A search for a layout whose rounded steering tables meet the design.
+
+Tables are too dear to choose at every trial. So the search answers a stand-in, which steers exactly and has a random
+error of phase in place of the rounding. Its layout is then judged on real tables, and if those miss, the search
+goes on with more of that error.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..analysis.verdict import judge
+from ..model import NEPERS_PER_DB, Conditions, Design, Layout, Listener, Progress, Result
+from .stages import Stages
+
+# Well-chosen codes cost about as much as a random error of this share of plain rounding's rms.
+_FIRST_SHARE = 0.16
+# The share grows by this factor after a miss, and shrinks by it if the tables had this much to spare.
+_GROWTH, _AMPLE_DB = 1.5, 0.15
+_MOST_ROUNDS = 6
+# Each round takes this part of the time that is left.
+_QUICK_PART, _LONG_PART = 0.25, 0.8
+
+# A search of a design with some effort, for a listener, and from a start.
+Solve = Callable[[Design, str, Listener, Layout | None], Result]
+
+
+class _ExactlySteered(Conditions):
+    """The layout's own phases are on the shifters' grid, but the steering is not rounded."""
+
+    @property
+    def rounds_steering(self) -> bool:
+        return False
+
+
+def _stand_in(design: Design, share: float) -> Design:
+    conditions = design.conditions
+    phase_deg = float(np.hypot(conditions.errors.phase_deg, share * np.degrees(conditions.rounding_rms_rad)))
+    errors = conditions.errors.model_copy(update={"phase_deg": phase_deg})
+    # No choice of codes wins back the power that rounding scatters out of the beam.
+    lost_db = conditions.rounding_rms_rad**2 / 2 / NEPERS_PER_DB
+    beams = tuple(
+        beam
+        if beam.min_directivity_dbi is None
+        else beam.model_copy(update={"min_directivity_dbi": beam.min_directivity_dbi + lost_db})
+        for beam in design.beams
+    )
+    exact = _ExactlySteered.model_validate(dict(conditions) | {"errors": errors})
+    return design.model_copy(update={"beams": beams, "conditions": exact})
+
+
+def _has_ample_room(design: Design, result: Result) -> bool:
+    tables = result.report.tables
+    if design.conditions.has_errors or not (tables and result.report.meets):
+        return False
+    return tables.margin_db > design.spare_margin_db + _AMPLE_DB
+
+
+def search_with_tables(
+    design: Design, solve: Solve, elements: int | None, effort: str, progress: Listener, start: Layout | None
+) -> Result:
+    """A long search follows a quick one, which shows how much error stands for this design's rounding."""
+    stages = Stages(design, elements, progress)
+    if start and len(start) <= (elements or len(start)) and (report := judge(design, start)).meets:
+        stages.keep(Result(start, report, start.as_rings()))
+    share = _FIRST_SHARE
+    done = 0.0
+    for whole_effort in ["quick", effort] if effort in ("default", "thorough") else [effort]:
+        step_effort = whole_effort
+        onward = start
+        for _ in range(_MOST_ROUNDS):
+            begin = done
+            done += (0.98 - done) * (_LONG_PART if step_effort in ("default", "thorough") else _QUICK_PART)
+            listen = stages.stage(begin, done, "Searching, with room for the rounding")
+            found = solve(_stand_in(design, share), step_effort, listen, onward)
+            progress(Progress(done, "Judging the rounded tables", stages.archive.passing))
+            flown = replace(found, report=judge(design, found.layout), advice="", tradeoff=())
+            stages.keep(flown)
+            progress(Progress(done, "Judged the rounded tables", stages.archive.passing))
+            if flown.report.meets or not found.report.meets:
+                break
+            share *= _GROWTH
+            step_effort = "faithful" if effort == "faithful" else "quick"
+            onward = found.layout
+        if _has_ample_room(design, flown):
+            share /= _GROWTH
+    return stages.archive.result()
