@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from . import advice, browser, comparisons, conditions, edits, hardware, kernels, pictures, search
+from . import advice, browser, comparisons, conditions, edits, hardware, kernels, pictures, search, together
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "cases": search.cases,
@@ -14,6 +14,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "generated": search.generated,
     "conditions": conditions.cases,
     "generated-conditions": conditions.generated,
+    "together": together.audit,
     "edits": edits.edits,
     "hardware": hardware.cases,
     "free-steps": hardware.steps,

@@ -78,7 +78,7 @@ def generate(seed: int) -> Design:
     return design
 
 
-def with_conditions(design: Design, seed: int) -> Design:
+def with_conditions(design: Design, seed: int, fewest_bits: int = 5) -> Design:
     """With each kind of condition as likely as not, and at least one."""
     rng, widest_u = np.random.default_rng([seed, 1]), float(np.sin(np.radians(design.beams[0].coverage_deg()[1])))
     errors = {"phase_deg": round(rng.uniform(0.5, 3), 1), "amplitude_db": round(rng.uniform(0.05, 0.3), 2)}
@@ -88,7 +88,7 @@ def with_conditions(design: Design, seed: int) -> Design:
     offered = {
         "band_percent": round(rng.uniform(1, 6), 1),
         "scan_deg": round(most_deg * rng.uniform(0.1, 0.5), 1),
-        "phase_bits": int(rng.integers(5, 9)),
+        "phase_bits": int(rng.integers(fewest_bits, 9)),
         "errors": errors,
     }
     chosen = (rng.random(len(offered)) < 0.5) | (np.arange(len(offered)) == seed % len(offered))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from .arrays import geometry_of
@@ -34,10 +34,10 @@ def solve(
     def part(other: Geometry[Any], count: int | None, how_long: str, listen: Listener, onward: Layout | None) -> Result:
         return solve(other, other.starts, count, how_long, method, mapper, listen, onward, is_fed=True)
 
+    same_starts = cache(find_starts)
+
     def stand_in(design: Design, how_long: str, listen: Listener, onward: Layout | None) -> Result:
-        other = geometry.with_design(design)
-        starts = find_starts if effort == "faithful" else other.starts
-        return solve(other, starts, elements, how_long, method, mapper, listen, onward)
+        return solve(geometry.with_design(design), same_starts, elements, how_long, method, mapper, listen, onward)
 
     if geometry.design.conditions.rounds_steering and is_searched(geometry.design, method):
         return search_with_tables(geometry.design, stand_in, elements, effort, progress, start)

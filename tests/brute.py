@@ -188,7 +188,7 @@ def judge_plane(design, text, beam=0):
     return ((upper - level_db).min() + (level_db - lower).min()) / 2
 
 
-def judge_at(design, text, ratio=1.0, shift=0j, beam=0, spoil=1, moved=0):
+def judge_at(design, text, ratio=1.0, shift=0j, beam=0, spoil=1, moved=0, azimuths_per_wl=90):
     """(margin, minimum directivity) of a round mask or a line at one frequency and steering, on a plain polar grid."""
     (x, y, weights), mask, spec = read(text, beam), design["beams"][beam], design["element"]
     weights = weights * spoil * np.exp(-2j * np.pi * (x * shift.real + y * shift.imag))
@@ -200,7 +200,7 @@ def judge_at(design, text, ratio=1.0, shift=0j, beam=0, spoil=1, moved=0):
         offsets = (places - shift).real
     else:
         reach = np.hypot(x, y).max()
-        turns = np.exp(2j * np.pi * np.arange(int(90 * reach)) / int(90 * reach))
+        turns = np.exp(2j * np.pi * np.arange(int(azimuths_per_wl * reach)) / int(azimuths_per_wl * reach))
         radii = np.append(np.linspace(0, 1 + abs(shift), int(36 * reach)), corners)
         places = np.append(shift + np.outer(radii, turns), turns)
         offsets = np.abs(places - shift)

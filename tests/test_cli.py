@@ -41,7 +41,7 @@ def test_design_writes_a_layout_that_check_and_brute_force_accept(saved, tmp_pat
 
 def test_check_fails_the_published_layout(capsys):
     assert main(["check", str(ROOT / "crisa_core/presets/flat-top-3deg.json"), str(DATA / "published-578.csv")]) == 1
-    assert "leaves its mask by 0.8" in capsys.readouterr().out
+    assert "Misses with 578 elements. The pattern leaves its mask by 1.67 dB at 65.7°" in capsys.readouterr().out
 
 
 def test_an_infeasible_design_exits_with_1_and_still_writes_its_nearest_miss(saved, tmp_path, capsys):

@@ -11,8 +11,10 @@ from scipy.stats import binom, binomtest
 
 from crisa_core import InputError, best_source, check, synthesise
 from crisa_core.analysis import builds
+from crisa_core.analysis.tables import table_for
 from crisa_core.budget import Price
 from crisa_core.cli import main
+from crisa_core.io.exports import export
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.model.layout import Rings
 from crisa_core.model.templates import flat_top, two_sided
@@ -122,7 +124,9 @@ def test_each_fast_build_has_the_margin_of_plain_sums_and_on_average_no_more(err
         builds.draw(RINGS, wanted.conditions.errors, count, 3),
     )
     sums = [
-        brute.judge_at(wanted.to_dict(), layout_csv(RINGS), spoil=gains[:, at], moved=moved_wl[:, at])[0]
+        brute.judge_at(
+            wanted.to_dict(), layout_csv(RINGS), spoil=gains[:, at], moved=moved_wl[:, at], azimuths_per_wl=270
+        )[0]
         for at in range(count)
     ]
     assert fast.margin_db == pytest.approx(sums, abs=0.4 * np.std(sums))
@@ -219,28 +223,56 @@ def test_a_contradiction_is_named_before_any_search(beam, conditions, words):
         synthesise(design(beam, conditions=conditions), progress=pytest.fail)
 
 
-def test_the_commands_price_each_condition_and_export_the_codes(tmp_path, capsys, monkeypatch):
+def test_prices_share_one_baseline_and_agree_with_one_another(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    data = design_data(SPOT, aperture_radius_wl=2.5, conditions={"scan_deg": 40, "phase_bits": 3})
+    data = design_data(EASY, aperture_radius_wl=2.5, conditions={"band_percent": 20, "phase_bits": 3})
     (tmp_path / "in.json").write_text(json.dumps(data))
     assert main(["design", "in.json", "--effort", "quick", "--workers", "1"]) == 0
     capsys.readouterr()
     assert main(["budget", "in.json", "out/layout.csv", "--json", "--workers", "1"]) == 0
     report, text = json.loads(capsys.readouterr().out), (tmp_path / "out/layout.csv").read_text()
-    scan, bits, offer = report["prices"]
-    assert [each["condition"] for each in (scan, bits, offer)] == ["scan to 40°", "3-bit phases", "one more bit"]
-    assert scan["margin_db"] == pytest.approx(brute.judge(data, text)[0] - report["beams"][0]["margin_db"], abs=0.02)
-    assert 0 < scan["elements"] < report["elements"]
-    main(["export", "in.json", "out/layout.csv", "--format", "phases", "--steer-deg", "30", "90"])
-    rows, (_, y, weights) = (
-        list(csv.DictReader(io.StringIO((tmp_path / "out/phases.csv").read_text()))),
-        brute.read(text),
-    )
-    assert [int(row["code"]) for row in rows] == (np.rint((np.angle(weights) - np.pi * y) / (np.pi / 4)) % 8).tolist()
-    # Rounding the steering to three bits is no part of the verdict, so the export says what it does.
-    assert "With the phases of this table, beam 1 misses" in capsys.readouterr().err
+    band, bits, offer = prices = report["prices"]
+    assert [each["condition"] for each in prices] == ["a 20 % band", "3-bit phases", "one more bit"]
+    assert band["margin_db"] == pytest.approx(brute.judge(data, text)[0] - report["beams"][0]["margin_db"], abs=0.02)
+    assert {each["elements"] + each["elements_then"] for each in prices} == {report["baseline_elements"]}
+    assert report["baseline_elements"] <= report["elements"]
+    assert offer["elements"] <= bits["elements"]
+    assert offer["margin_db"] <= bits["margin_db"]
+
+
+def test_a_search_designs_for_the_rounding_of_tables_at_steerings_that_it_never_tried():
+    wanted = design(SPOT, aperture_radius_wl=2.5, conditions={"scan_deg": 40, "phase_bits": 3})
+    result = synthesise(wanted, effort="quick")
+    assert (result.report.meets, result.report.tables.misses) == (True, 0)
+    layout, rng = result.layout, np.random.default_rng(3)
+    for theta_deg in [40, 40, *rng.uniform(0, 40, 4)]:
+        phi_deg = rng.uniform(0, 360)
+        _, content = export("phases", wanted, layout, table=table_for(wanted, layout, (theta_deg, phi_deg)))
+        codes = np.array([int(row["code"]) for row in csv.DictReader(io.StringIO(content.decode()))])
+        shift = np.sin(np.radians(theta_deg)) * np.exp(1j * np.radians(phi_deg))
+        exact = layout.weights() * np.exp(-2j * np.pi * (layout.place_wl.conj() * shift).real)
+        rounding = np.exp(2j * np.pi * codes / 8) / exact
+        assert brute.judge_at(wanted.to_dict(), layout_csv(layout), 1, shift, spoil=rounding)[0] >= -0.003
+
+
+@pytest.mark.parametrize("element", [{"kind": "isotropic"}, {"kind": "circular", "diameter_wl": 0.6}])
+def test_a_build_keeps_its_errors_over_the_band_and_the_cone(element):
+    conditions = {"band_percent": 6, "scan_deg": 25, "errors": {"phase_deg": 8, "amplitude_db": 0.5}}
+    wanted, count = design(SPOT, element=element, conditions=conditions), 8
+    fast = builds.random_builds(wanted, RINGS, count, 3).margin_db
+    gains, _ = builds.draw(RINGS, wanted.conditions.errors, count, 3)
+    rim = np.sin(np.radians(25)) * np.exp(2j * np.pi * (np.arange(16) + 0.37) / 16)
+    data, text = wanted.to_dict(), layout_csv(RINGS)
+    sums = [
+        min(brute.judge_at(data, text, *point, spoil=spoil)[0] for point in product([0.97, 1.03], rim))
+        for spoil in gains.T
+    ]
+    assert fast.mean() <= np.mean(sums)
+    assert fast == pytest.approx(sums, abs=0.15)
 
 
 def test_a_price_that_no_search_found_is_not_called_zero():
-    assert Price("scan to 5°", 0.05, 21).summary() == "Scan to 5°: costs 21 elements and 0.05 dB of margin."
+    scan = Price("scan to 5°", 0.05, 21, elements_then=100)
+    assert scan.summary() == "Scan to 5°: costs 21 elements and 0.05 dB of margin; 100 meet without it."
     assert Price("scan", 0.05, 0).summary() == "Scan: costs 0.05 dB of margin; a short search saved no elements."
+    assert Price("bits", None, None).summary() == "Bits: its price in margin was not worked out."

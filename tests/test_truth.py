@@ -71,7 +71,7 @@ def test_the_sidelobes_of_a_large_element_are_judged():
 
 
 def test_a_search_designs_for_a_spike_in_the_element():
-    wanted = design(PENCIL, element=SPIKE)
+    wanted = design(PENCIL, element=SPIKE | {"diameter_wl": 0.5})
     brute.assert_meets(wanted.to_dict(), layout_csv(synthesise(wanted, effort="quick").layout))
 
 
@@ -229,6 +229,8 @@ def test_the_commands_tell_of_a_layout_that_fails_as_built_or_misses(tmp_path, c
     assert main([*export, "report", "--phase-error-deg", "60", "--trials", "5"]) == 0
     assert "fails as built" in capsys.readouterr().out
     page = (tmp_path / "report.html").read_text()
-    assert ("Fails as built" in page, "Yield 0% of 5 builds" in page) == (True, True)
-    assert main([*export, "hfss", "--frequency-ghz", "20", "--spare-margin-db", "1"]) == 1
+    assert ("Fails as built" in page, "Yield 0 % of 5 builds" in page) == (True, True)
+    assert main([*export, "hfss", "--frequency-ghz", "20", "--spare-margin-db", "0.1"]) == 0
+    (tmp_path / "in.csv").write_text("radius_wl,count,phase_deg\n4,9,0\n")
+    assert main([*export, "hfss", "--frequency-ghz", "20"]) == 1
     assert "exported layout misses" in capsys.readouterr().err

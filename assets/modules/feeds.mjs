@@ -12,7 +12,9 @@ const loadPattern = async (more) => readFile("element", await chooseFile("", MOS
 
 /** A new horn is as efficient as those that the design has. */
 function horn(diameter) {
-  const efficiency = (design().feeds ?? [design().element]).find((each) => each?.efficiency_percent)?.efficiency_percent;
+  const efficiency = (design().feeds ?? [design().element]).find(
+    (each) => each?.efficiency_percent,
+  )?.efficiency_percent;
   return { kind: "circular", diameter_wl: diameter, ...(efficiency && { efficiency_percent: efficiency }) };
 }
 

@@ -23,9 +23,11 @@ function notes({ design }, ruler) {
   const horns = design.feeds && session.stale ? " the largest horns" : " the horns";
   return {
     "#what-stays": `If the frequency changes, sizes in ${ruler.unit} stay`,
-    "#spacing-in-force": width > spacing && !(design.feeds && session.stale) ? `${ruler.text(width)} is in force, or horns would overlap` : "",
-    "#size-across":
-      radius > 0 ? `To the centres; ${ruler.text(2 * radius + width)} across${width ? horns : ""}` : "",
+    "#spacing-in-force":
+      width > spacing && !(design.feeds && session.stale)
+        ? `${ruler.text(width)} is in force, or horns would overlap`
+        : "",
+    "#size-across": radius > 0 ? `To the centres; ${ruler.text(2 * radius + width)} across${width ? horns : ""}` : "",
   };
 }
 

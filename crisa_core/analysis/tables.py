@@ -24,6 +24,7 @@ _ATTEMPTS_FOR_A_LAYOUT = 6
 # With this much more than the spare margin, on samples that may hide a part of it, a table is good enough.
 _AMPLE_DB = 0.5
 _ON_THE_RIM, _INSIDE = 24, 18
+_GLANCED = 5
 # Near boresight the steps of many elements line up, and make a lobe. These are shares of the scan.
 _NEAR_BORESIGHT = 0.01, 0.025, 0.05, 0.1, 0.18
 _GOLDEN_ANGLE_DEG = 137.508
@@ -151,6 +152,12 @@ def verdict_steerings_deg(design: Design) -> list[tuple[float, float]]:
 def cone_tables(design: Design, layout: Layout) -> list[Table]:
     """The tables that a verdict judges."""
     return [table_for(design, layout, each, _ATTEMPTS_IN_A_VERDICT) for each in verdict_steerings_deg(design)]
+
+
+def has_missing_table(design: Design, layout: Layout) -> bool:
+    """A quick look at a few of the verdict's tables, on the rim. False proves nothing."""
+    few = verdict_steerings_deg(design)[:: -_ON_THE_RIM // _GLANCED][:_GLANCED]
+    return not all(table_for(design, layout, each, _ATTEMPTS_IN_A_VERDICT).meets for each in few)
 
 
 def coded_layouts(design: Design, layout: Layout) -> list[Layout]:

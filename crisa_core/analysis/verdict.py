@@ -127,6 +127,7 @@ def judge_as_drawn(design: Design, layout: Layout) -> Report:
         beams.append(beam_report(case, found, readings))
         rows += BeamRows(case, readings, index + 1, len(needs.cases)).rows()
     placed = needs.placement.compliance(layout)
+    worst_first = sorted(rows, key=lambda row: (row.beam, row.kind == "directivity", row.margin))
     spacing_wl = least_spacing_wl(layout)
     return Report(
         meets=all(row.meets for row in placed) and all(beam.meets for beam in beams),
@@ -136,7 +137,7 @@ def judge_as_drawn(design: Design, layout: Layout) -> Report:
         min_spacing_wl=None if spacing_wl is None else round(spacing_wl, 5),
         isophoric=is_isophoric(layout),
         beams=tuple(beams),
-        shortfalls=tuple(row.shortfall for row in placed + rows if row.shortfall),
+        shortfalls=tuple(row.shortfall for row in placed + worst_first if row.shortfall),
         notes=tuple(assumptions(design, layout)),
         conditions=tuple(design.conditions.in_words().values()),
         element_diameter_wl=design.element.width_wl or None,
@@ -156,7 +157,7 @@ def judge_with_builds(design: Design, layout: Layout, count: int, seed: int) -> 
     elif conditions.rounds_steering:
         note = "The rounded tables were not judged, since the exact steering already misses."
         report = replace(report, notes=(*report.notes, note))
-    if not conditions.has_errors:
+    if not conditions.needs_builds:
         return report, None
     builds = random_builds(design, layout, count, seed, tables)
     report = _with_row(report, yield_row(builds, conditions))
@@ -227,10 +228,13 @@ def verdict_work(design: Design, layout: Layout) -> float:
     """What `check` costs, in the search's units."""
     conditions, area = design.conditions, layout.radius_wl**2
     flown = (30 + area / 4) * (bool(conditions.band_percent) + 3 * bool(conditions.scan_deg))
-    built = 2 * builds_work(layout) if conditions.has_errors else 0
+    built = 2 * builds_work(design, layout) if conditions.needs_builds else 0
     return len(design.beams) * (8 + area / 18 + flown + built)
 
 
-def builds_work(layout: Layout) -> float:
+def builds_work(design: Design, layout: Layout) -> float:
     """Of half the verdict's usual builds."""
-    return 30 + layout.radius_wl * len(layout) / 30
+    scanning = 0
+    if design.conditions.scan_deg:
+        scanning = 150 if design.conditions.band_percent else 50
+    return 30 + scanning + layout.radius_wl * len(layout) / 30

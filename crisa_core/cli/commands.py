@@ -198,7 +198,7 @@ def budget_command(arguments: Namespace) -> int:
     if arguments.json:
         print(json_text(report.to_dict() | asdict(budget), ascii_only=True), end="")
     else:
-        print(report.summary(), *budget.lines(), sep="\n")
+        print(report.summary(), *_figures(design, report), *budget.lines(), sep="\n")
     return MEETS if report.meets else MISSES
 
 

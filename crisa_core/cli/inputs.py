@@ -86,12 +86,17 @@ def _refuse_flags_without_a_file(arguments: Namespace, layout_path: str | None) 
 
 
 def _content(inputs: Inputs) -> tuple[Design, str | None]:
-    return inputs.design, layout_csv(inputs.layout) if inputs.layout else None
+    """All that a verdict can depend on. The frequency shows only where lengths are in millimetres."""
+    design = inputs.design
+    if design.show_lengths_in != "mm":
+        design = design.model_copy(update={"frequency_ghz": None})
+    return design, layout_csv(inputs.layout) if inputs.layout else None
 
 
 def _idle_flags(arguments: Namespace, layout_path: str | None, inputs: Inputs) -> Iterator[str]:
     """Those without which the files read the same."""
-    for name in _given(arguments, _READING_FLAGS):
+    writes_files = hasattr(arguments, "out")  # which hold the frequency
+    for name in _given(arguments, _READING_FLAGS if writes_files else [*_READING_FLAGS, "frequency_ghz"]):
         with suppress(InputError):
             if _content(_read(Namespace(**vars(arguments) | {name: None}), layout_path)) == _content(inputs):
                 yield f"{flag(name)} had no effect: the files read the same without it."

@@ -78,6 +78,11 @@ class Conditions(Checked):
         return bool(self.errors.describe())
 
     @property
+    def needs_builds(self) -> bool:
+        """Whether a verdict rests on random builds."""
+        return self.has_errors
+
+    @property
     def rounds_steering(self) -> bool:
         """Whether each steering flies a table of its own, rounded for the shifters."""
         return bool(self.phase_bits and self.scan_deg)

@@ -118,7 +118,9 @@ class Search:
         return int(np.clip(affordable, *self._tuning.trials_under_way))
 
     def _begin_from(self, draft: Draft[Any]) -> None:
-        if draft.elements <= self._most:
+        # Where no builds test the room for errors, only refinement can tell whether a start has it.
+        is_judgeable = self._conditions.needs_builds or not self._conditions.has_errors
+        if draft.elements <= self._most and is_judgeable:
             judged = draft.judged(self._geometry.design)
             self._task = "Mending the last layout." + "".join(
                 f" As it stands: {each}" for each in judged.report.shortfalls[:1]

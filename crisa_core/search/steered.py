@@ -10,15 +10,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..analysis.tables import has_missing_table
 from ..analysis.verdict import judge
 from ..model import NEPERS_PER_DB, Conditions, Design, Layout, Listener, Progress, Result
 from .stages import Stages
 
 # Well-chosen codes cost about as much as a random error of this share of plain rounding's rms.
-_FIRST_SHARE = 0.16
+_FIRST_SHARE = 0.3
 # The share grows by this factor after a miss, and shrinks by it if the tables had this much to spare.
 _GROWTH, _AMPLE_DB = 1.5, 0.15
-_MOST_ROUNDS = 6
+_MOST_ROUNDS = 5
+_LONG = "default", "thorough"
 # Each round takes this part of the time that is left.
 _QUICK_PART, _LONG_PART = 0.25, 0.8
 
@@ -28,6 +30,12 @@ Solve = Callable[[Design, str, Listener, Layout | None], Result]
 
 class _ExactlySteered(Conditions):
     """The layout's own phases are on the shifters' grid, but the steering is not rounded."""
+
+    has_real_errors: bool  # the search leaves room for the others, and that is all
+
+    @property
+    def needs_builds(self) -> bool:
+        return self.has_real_errors
 
     @property
     def rounds_steering(self) -> bool:
@@ -46,7 +54,9 @@ def _stand_in(design: Design, share: float) -> Design:
         else beam.model_copy(update={"min_directivity_dbi": beam.min_directivity_dbi + lost_db})
         for beam in design.beams
     )
-    exact = _ExactlySteered.model_validate(dict(conditions) | {"errors": errors})
+    exact = _ExactlySteered.model_validate(
+        dict(conditions) | {"errors": errors, "has_real_errors": conditions.has_errors}
+    )
     return design.model_copy(update={"beams": beams, "conditions": exact})
 
 
@@ -66,21 +76,26 @@ def search_with_tables(
         stages.keep(Result(start, report, start.as_rings()))
     share = _FIRST_SHARE
     done = 0.0
-    for whole_effort in ["quick", effort] if effort in ("default", "thorough") else [effort]:
+    for whole_effort in ["quick", effort] if effort in _LONG else [effort]:
         step_effort = whole_effort
         onward = start
-        for _ in range(_MOST_ROUNDS):
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
             begin = done
-            done += (0.98 - done) * (_LONG_PART if step_effort in ("default", "thorough") else _QUICK_PART)
+            done += (0.98 - done) * (_LONG_PART if step_effort in _LONG else _QUICK_PART)
             listen = stages.stage(begin, done, "Searching, with room for the rounding")
             found = solve(_stand_in(design, share), step_effort, listen, onward)
             progress(Progress(done, "Judging the rounded tables", stages.archive.passing))
-            flown = replace(found, report=judge(design, found.layout), advice="", tradeoff=())
-            stages.keep(flown)
-            progress(Progress(done, "Judged the rounded tables", stages.archive.passing))
-            if flown.report.meets or not found.report.meets:
-                break
-            share *= _GROWTH
+            is_last = not (rounds_left and found.report.meets)
+            if is_last or not has_missing_table(design.fed_by(found.layout.feed), found.layout):
+                flown = replace(found, report=judge(design, found.layout), advice="", tradeoff=())
+                stages.keep(flown)
+                progress(Progress(done, "Judged the rounded tables", stages.archive.passing))
+                if is_last or flown.report.meets:
+                    break
+                # Every table that was glanced at meets, so the miss is a near one.
+                share *= _GROWTH**0.5
+            else:
+                share *= _GROWTH
             step_effort = "faithful" if effort == "faithful" else "quick"
             onward = found.layout
         if _has_ample_room(design, flown):

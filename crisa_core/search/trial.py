@@ -47,9 +47,10 @@ def attempt(trial: Trial) -> Outcome:
     work, design, failed_share = work + draft.work, geometry.design, None
     if trial.check_above is not None and not (draft.passes and draft.slack > trial.check_above):
         return Outcome(work, draft)
-    if trial.check_above is not None and (errors := design.conditions.errors).describe():
+    if trial.check_above is not None and design.conditions.needs_builds:
+        errors = design.conditions.errors
         builds = random_builds(design, draft.layout(), verdict_builds(errors) // 2, VERDICT_SEED + 1 + trial.seed)
-        work, failed_share = work + builds_work(draft.layout()), 1 - float(builds.passes.mean())
+        work, failed_share = work + builds_work(design, draft.layout()), 1 - float(builds.passes.mean())
         if not is_worth_a_verdict(errors, failed_share):
             return Outcome(work, draft, None, failed_share)
     result = draft.judged(design)

@@ -21,7 +21,12 @@ const COLUMNS = [
   ["Turns", (row) => row.winding_turns, 2, "How far the phase turns, to and fro; fewer turns are easier to follow"],
   ["Count", (row) => row.result?.elements, 0, "Elements, once discretised"],
   ["Margin (dB)", (row) => row.result?.beams[0].margin_db, 2, "Against the mask, once discretised"],
-  ["Dir. (dBi)", (row) => row.result?.beams[0].min_directivity_dbi, 1, "Minimum directivity over the front half-space, once discretised"],
+  [
+    "Dir. (dBi)",
+    (row) => row.result?.beams[0].min_directivity_dbi,
+    1,
+    "Minimum directivity over the front half-space, once discretised",
+  ],
 ];
 
 let sorting = { column: 3, sign: 1 };
