@@ -47,11 +47,16 @@ def test_an_ambiguous_unit_is_asked_and_metric_lengths_follow_the_frequency(chec
 
 
 def test_the_studies_run_and_the_quantised_phases_are_exported(checking):
-    checking.type("Phase shifters", 4)
-    checking.type("Random builds", 20)
+    checking.press("Run")
+    checking.notified("There is nothing to try")
+    trial = {"Phase shifters": 4, "Phase error, rms": 3, "Random builds": 20, "Bandwidth": 4, "Scan to": 5}
+    for label, text in trial.items():
+        checking.type(label, text)
+    checking.settle("untried")
+    expect(checking.verdict).to_contain_text("not applied until you Run")
     checking.press("Run")
     expect(checking.page.locator("#findings p")).to_contain_text(
-        ["4-bit phases", "of 20 builds", "Over the band", "Under scan"]
+        ["4-bit phases", "of 20 builds", "Over the band", "Under scan", "all at once"]
     )
     expect(checking.page.locator("#errors-plot")).to_contain_text("5 to 95")
     checking.press("Scan")
@@ -60,6 +65,17 @@ def test_the_studies_run_and_the_quantised_phases_are_exported(checking):
     expect(checking.page.locator("#layout-origin")).to_contain_text("4-bit")
     expect(checking.verdict).not_to_have_attribute("data-state", "running")
     assert all(float(line.split(",")[5]) % 22.5 == 0 for line in checking.csv().splitlines()[1:])
+
+
+def test_the_compliance_table_puts_a_missed_sidelobe_first_and_only_that_is_marked(user):
+    data = solved_design()
+    data["beams"] = [data["beams"][0] | {"upper_db": [[0, 1], [24, 1], [24, -17], [90, -17]]}]
+    user.open(data, "/check")
+    user.settle("misses")
+    user.press("Compliance")
+    expect(user.page.locator("#compliance .fails")).to_contain_text(["Upper bound from 24° to 90°"])
+    expect(user.page.locator("#compliance tbody tr").first).to_contain_text("−17.00 dB")
+    user.eventually(lambda: min(user.traces("pattern-plot")["Array misses"]["x"]) >= 24)
 
 
 def test_an_element_from_a_file_is_designed_for(solved):

@@ -15,7 +15,8 @@ from tests.test_conditions import SPOT
 def test_one_button_leads_from_a_failing_study_to_a_layout_that_passes_it(user):
     user.open(solved_design(), "/check")
     user.settle()
-    for label, text in ("Phase error, rms", 2), ("Gain error, rms", 0.1), ("Random builds", 30), ("Scan to", 3):
+    trial = {"Phase error, rms": 2, "Gain error, rms": 0.1, "Random builds": 30, "Bandwidth": 4, "Scan to": 3}
+    for label, text in trial.items():
         user.type(label, text)
     user.press("Run")
     expect(user.verdict).to_contain_text("Fails as built")
@@ -23,7 +24,8 @@ def test_one_button_leads_from_a_failing_study_to_a_layout_that_passes_it(user):
     user.press("Design for these")
     user.page.wait_for_selector("#design-page")
     user.settle()
-    expect(user.verdict).to_contain_text("for a 4 % band; scan to 3°; 5-bit phases; 90 % yield")
+    expect(user.verdict).to_contain_text("for a 4 % band; scan to 3°; 90 % yield")
+    expect(user.verdict.locator("dt")).to_contain_text(["Ripple", "Sidelobe/peak"])
     expect(user.field("Scan cone")).to_have_value("3")
     assert brute.judge_at(user.design(), user.csv(), 1.02, np.sin(np.radians(3)) * np.exp(1j))[0] >= -0.003
     user.page.get_by_role("link", name="Check").click()
@@ -34,7 +36,7 @@ def test_one_button_leads_from_a_failing_study_to_a_layout_that_passes_it(user):
 
 
 def test_the_band_in_ghz_the_sliders_the_price_and_the_phase_table(user):
-    user.open(design_data(SPOT, aperture_radius_wl=2.5, frequency_ghz=20, conditions={"scan_deg": 30, "phase_bits": 6}))
+    user.open(design_data(SPOT, aperture_radius_wl=2.5, frequency_ghz=20, conditions={"scan_deg": 30}))
     user.type("Band, as a width", 2)
     expect(user.field("Band")).to_have_value("10")
     user.settle()
@@ -52,11 +54,10 @@ def test_the_band_in_ghz_the_sliders_the_price_and_the_phase_table(user):
 
     user.eventually(shows_that_point)
     user.press("Price")
-    expect(user.page.locator("#prices p")).to_contain_text(
-        ["A 10 % band: costs", "Scan to 30°: costs", "6-bit", "One more bit: saves"]
-    )
+    expect(user.page.locator("#prices p")).to_contain_text(["Baseline: ", "A 10 % band: costs", "Scan to 30°: costs"])
     user.type("Steer the table to", "30, 0")
     rows = list(csv.DictReader(io.StringIO(user.download(lambda: user.press("Export the phase table"))[1].decode())))
     x, _, weights = brute.read(text)
-    assert [int(row["code"]) for row in rows] == (np.rint((np.angle(weights) - np.pi * x) * 32 / np.pi) % 64).tolist()
+    steered = np.exp(1j * np.radians([float(row["phase_deg"]) for row in rows]))
+    assert np.abs(steered - weights * np.exp(-1j * np.pi * x)).max() < 1e-5
     assert user.design() == wanted

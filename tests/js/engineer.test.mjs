@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import test from "node:test";
+import { maskInBrief } from "../../assets/modules/logic/design.mjs";
 import { KINDS } from "../../assets/modules/logic/field-kinds.mjs";
 import { firstPins, tried, whyBest } from "../../assets/modules/logic/flips.mjs";
 import { setFrequency } from "../../assets/modules/logic/frequency.mjs";
@@ -122,4 +123,21 @@ test("the shelf is shared by tabs, keeps names apart, and says when it is full",
   );
   const full = new Shelf(() => ({ getItem: () => "{", setItem: () => assert.fail() }));
   assert.throws(() => full.keep(design, {}, {}), /no room/);
+});
+
+test("a mask in brief has every step of its sidelobes", () => {
+  const upper_db = [
+    [0, 0.5],
+    [7, 0.5],
+    [7, -22],
+    [20, -22],
+    [20, -30],
+    [60, -30],
+    [90, -35],
+  ];
+  const lower_db = [
+    [0, -0.5],
+    [4, -0.5],
+  ];
+  assert.equal(maskInBrief({ upper_db, lower_db }), "±0.5 dB to 4°; −22 dB from 7°; −30 dB from 20°; −35 dB by 90°");
 });

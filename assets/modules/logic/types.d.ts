@@ -48,6 +48,7 @@ export type Page = {
   /** A layout to judge in place of the document's, and one to keep through an edit. */
   layout?: () => Layout | null;
   keptLayout?: () => Layout | null;
+  hasUntriedConditions?: () => boolean;
   verdict?: () => Fields;
   /** What the layout on show is called, where that is not the designed one. */
   layoutName?: (index?: number) => string | undefined;
