@@ -148,6 +148,12 @@ def _read_layout(body: Fields) -> Fields:
     return {"layout": layout_to_dict(read.layout, rings), "note": read.note} | frequencies
 
 
+def _read_mask(body: Fields) -> Fields:
+    fields, note = read_mask(_content(body), _units(body))
+    floor_dbi = fields.pop("min_directivity_dbi", None)
+    return {"mask": validated(Mask, fields).model_dump(), "floor_dbi": floor_dbi, "note": note}
+
+
 class _Replaced(Checked):
     diameter_wl: Annotated[Number, Field(gt=0, le=50)] | None  # of the element that an import takes the place of
 
@@ -177,7 +183,7 @@ ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "reshape": lambda body: _reshaped(validated(Mask, body.get("mask")), body),
     "read-layout": _read_layout,
     "read-element": _read_element,
-    "read-mask": lambda body: validated(Mask, read_mask(_content(body), _units(body))).model_dump(),
+    "read-mask": _read_mask,
     "flip": _flip,
     "new-beam": _new_beam,
     "bound": _bound,

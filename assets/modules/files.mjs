@@ -128,11 +128,13 @@ Object.assign(actions, {
   export: exportAs,
 
   async "load-mask"() {
-    const mask = await readFile("mask", await chooseFile());
+    const { mask, floor_dbi: floor, note } = await readFile("mask", await chooseFile());
     workspace.edit(() => {
       Object.assign(workspace.mask, mask);
+      if (floor !== null) workspace.beam.min_directivity_dbi = floor;
       workspace.frame({ floor: true });
     });
+    notify(note);
   },
 
   async link() {

@@ -17,7 +17,7 @@ _UNITS = {
     "angle_unit": ("deg", "rad"),
     "level_unit": ("db", "linear", "power"),
     "encoding": tuple(CODE_PAGES),
-    "theta_from": ("boresight", "horizon"),
+    "theta_from": ("boresight", "horizon", "az-el", "back"),
 }
 _TRIAL_CONDITIONS = {
     "phase_error_deg": (float, "rms phase error"),

@@ -66,14 +66,15 @@ def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
         design = design.replace(element=element.in_place_of(replaced.stated_diameter_wl).model_dump())
     if arguments.element_diameter_wl is not None:
         design = _with_diameter(design, arguments.element_diameter_wl)
-    if arguments.mask_file:
+    mask = read_mask(read_bytes(arguments.mask_file), units) if arguments.mask_file else None
+    if mask:
         first, *others = design.to_dict()["beams"]
-        design = design.replace(beams=[first | read_mask(read_bytes(arguments.mask_file), units), *others])
+        design = design.replace(beams=[first | mask.fields, *others])
     if arguments.element_file:
         of_element = f"Element: {element_summary(design.element, design.frequency_ghz)}"
     else:
         of_element = frequency_warning(design.element, design.frequency_ghz)
-    remarks = [of_element, read.note if read else ""]
+    remarks = [of_element, mask.note if mask else "", read.note if read else ""]
     return Inputs(design, read.layout if read else None, [each for each in remarks if each])
 
 
@@ -106,4 +107,5 @@ def read_inputs(arguments: Namespace, layout_path: str | None) -> Inputs:
     """Raises InputError."""
     _refuse_flags_without_a_file(arguments, layout_path)
     inputs = _read(arguments, layout_path)
-    return inputs._replace(remarks=[*inputs.remarks, *_idle_flags(arguments, layout_path, inputs)])
+    last = " ".join([*inputs.remarks[-1:], *_idle_flags(arguments, layout_path, inputs)])
+    return inputs._replace(remarks=[*inputs.remarks[:-1], last] if last else [])

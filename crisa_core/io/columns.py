@@ -18,7 +18,7 @@ class Units(Checked):
     length_unit: Literal["wl", "mm", "cm", "m", "in"] | None = None
     angle_unit: Literal["deg", "rad"] | None = None
     level_unit: Literal["db", "linear", "power"] | None = None
-    theta_from: Literal["boresight", "horizon"] | None = None
+    theta_from: Literal["boresight", "horizon", "az-el", "back"] | None = None
     frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None  # the design's
     # A page gives its answers as text, so these are not strict. All but the first count from 1.
     pattern_ghz: Annotated[float, Field(gt=0, le=1e6)] | None = None
@@ -163,7 +163,7 @@ class Reading:
 
     def theta_deg(self, column: Column, *, may_be_elevation: bool, radians_within: float) -> RealArray:
         angle_deg = self.angle_deg(column, radians_within=radians_within)
-        if may_be_elevation and not self.units.theta_from:
+        if may_be_elevation and self.units.theta_from not in ("boresight", "horizon"):
             choices = {"boresight": "from boresight", "horizon": "up from the horizon"}
             raise self._ask(column, "could be measured from boresight or from the horizon", "theta_from", choices)
         return 90 - angle_deg if self.units.theta_from == "horizon" else angle_deg

@@ -9,7 +9,7 @@ from ..model import AmbiguousInput, InputError, IntArray, Layout, RealArray, Rin
 from ..model.limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FEEDS
 from .columns import Column, Reading, Units
 from .files import PathLike, read_bytes
-from .layout_columns import Columns, layout_table
+from .layout_columns import Columns, is_constant, is_serial, layout_table
 from .matlab import is_matlab, read_matlab
 from .patterns.samples import stated_ghz
 from .table import Table
@@ -17,6 +17,10 @@ from .text import plain_text
 
 # Columns in wavelengths and in metric units agree if they differ by less than this share of the array's size.
 _SAME_SIZE = 1e-3
+# Heights that differ by no more than this shift no phase by 2°, and are rounding or survey noise.
+_FLAT_WITHIN_WL = 0.005
+# Such as Antenna_ID, stationName or "Part no."
+_LABEL = re.compile(r"(?:(?<![A-Za-z])(?i:id|no|nr|number|index|name|serial)|(?<=[a-z])(?:ID|Id|No|Name))\W*$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,11 +116,33 @@ class _LayoutTable:
         amplitude = np.array([first if each is None else each for each in amplitudes])
         return np.abs(amplitude), np.array([self.angle_deg("phase", beam) for beam in beams]) + 180 * (amplitude < 0)
 
+    def _may_be_excitation(self, index: int) -> bool:
+        name = self.table.header[index].strip("# ") if self.table.header else ""
+        if not name or _LABEL.search(name) or not self.table.holds_numbers(index):
+            return False
+        return not is_serial(self.table, index)
+
+    def _check_flat(self, height: Column) -> None:
+        if is_constant(self.table, height.index):
+            return
+        # The z of a layout is in the unit of its x, unless it says otherwise.
+        across = self.column("x")
+        unit = height.unit or (across.unit if across else None)
+        spread_wl = float(np.ptp(self.read.length_wl(replace(height, unit=unit)).clip(-1e9, 1e9)))
+        if spread_wl > _FLAT_WITHIN_WL:
+            unnamed = "" if self.table.header else f" If column {height.index + 1} is no z, name the columns."
+            raise InputError(
+                f"The elements differ in z by {spread_wl:.3g} λ, and CRISA judges flat arrays only; "
+                f"give them one z.{unnamed}"
+            )
+        if spread_wl > 1e-9:
+            self.notes.append(f"The elements differ in z by {spread_wl:.2g} λ, which is taken as flat.")
+
     def _refuse_unknown_columns(self) -> None:
         """Missing amplitudes count as 1 and missing phases as 0, but not while they may be there under another name."""
         unknown = [each.index for (meaning, _), found in self.columns.items() if not meaning for each in found]
         for index in unknown:
-            if self.table.header and self.table.header[index].strip("# ") and self.table.holds_numbers(index):
+            if self._may_be_excitation(index):
                 raise InputError(
                     f"Column {self.table.name(index)} is not known; name it amplitude or phase_deg if it is "
                     "one, or else remove it."
@@ -137,8 +163,8 @@ class _LayoutTable:
         if self.column("x"):
             if not self.column("y"):
                 self._refuse_unknown_columns()
-            if (height := self.column("z")) and len(np.unique(self.table.numbers(height.index)[0].round(9))) > 1:
-                raise InputError("The elements differ in z, and CRISA judges flat arrays only; give them one z.")
+            if height := self.column("z"):
+                self._check_flat(height)
             self._note_rotations()
             return checked_layout(self.length_wl("x"), self.length_wl("y"), *self.excitations(), self.whole("ring"))
         if self.column("radius") and self.column("count"):

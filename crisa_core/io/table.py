@@ -1,21 +1,22 @@
 """The one reader for tables of numbers, as people and programs really save them.
 
-It finds the delimiter, the header and the decimal mark, and passes over titles, comments, empty rows
-and totals. What the columns mean is for `columns.py`.
+It finds the header and the rows, and passes over titles, preambles, comments, empty rows and totals.
+How a line parts into numbers is for `cells.py`, and what the columns mean for `columns.py`.
 """
 
-import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from ..model import Array, InputError, RealArray
+from .cells import DELIMITERS, NUMBER, count_numbers, decimal_mark_of, delimiter_of, split, value_of
 
 _MAX_LINES = 200_000
 _MAX_LINE_LENGTH = 400_000
@@ -24,14 +25,28 @@ _BULK_CHARACTERS = 200_000
 _HEAD_LINES = 60
 # For titles and comments.
 _SPARE_LINES = 500
-_NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]{0,40}|[.,]\d{1,40})(?:[eEdD][-+]?\d{1,3})?) ?([^\d\s.,+-]{0,12})")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 # A spreadsheet's #DIV/0! or #N/A is a bad cell, not a comment.
 _COMMENT = re.compile(r'[ "]*(#(?![A-Z/0]+[!?]|N/[AV])|!|%|//)')
+# Such as "# Columns:" before the names.
+_COMMENT_LEAD = re.compile(r'^[ "]*[#!%/]+ *(?:\w+(?: \w+)?: +)?')
 _FOOTER = re.compile(r"(grand )?(total|sum|note|source|end)s?\b", re.IGNORECASE)
-_SPACED_CELL = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]{0,20}[)\]])?|\S+")
+# A line of a preamble, such as "Grid size: 64, 64".
+_SETTING = re.compile(r'[^"]*[^\W\d][^"]*[:=]')
+_ASSIGNMENT = re.compile(r"\s*[\w ]{1,40}\s=\s+[-+.\d]")
+_LONGEST_UNIT = 16
+_OTHER_FORMATS = {
+    r"\A\s*<(\?xml|[A-Za-z!])": "XML or HTML",
+    r'\A\s*(\{\s*"|\[\s*[\[{])': "JSON",
+    r"\A%PDF": "a PDF",
+    r"\A.HDF": "HDF5",
+    r"\A.NUMPY": "a NumPy array",
+    r"\A\s*0\nSECTION": "a DXF drawing",
+    r"\x00": "not text",
+}
 
+Line = tuple[int, str]  # (line number, text)
 Row = tuple[int, list[str]]  # (line number, cells)
+IsHeader = Callable[[list[str]], bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +54,9 @@ class Table:
     header: list[str] | None
     rows: list[Row]
     notes: list[str]  # the lines above the data
-    decimal_mark: str
     delimiter: str
     bulk: RealArray | None = None  # every number of a long table, whose `rows` are then only the first few
+    _marks_read: dict[str, tuple[int, str]] = field(default_factory=dict)  # as `_marks`, of the columns read so far
 
     def __len__(self) -> int:
         return len(self.rows if self.bulk is None else self.bulk)
@@ -57,76 +72,62 @@ class Table:
         return ((line, cells[column] if column < len(cells) else "") for line, cells in self.rows)
 
     def holds_numbers(self, column: int) -> bool:
-        return any(_NUMBER.fullmatch(cell) for _, cell in self.cells(column))
+        return any(NUMBER.fullmatch(cell) for _, cell in self.cells(column))
+
+    def _marks(self, column: int) -> dict[str, tuple[int, str]]:
+        """For each decimal mark that a column shows, the first line and number that show it."""
+        found: dict[str, tuple[int, str]] = {}
+        for line, cell in self.cells(column):
+            if (match := NUMBER.fullmatch(cell)) and (mark := decimal_mark_of(match[1])):
+                found.setdefault(mark, (line, match[1]))
+        return found
+
+    @cached_property
+    def decimal_marks(self) -> set[str]:
+        return {mark for column in range(self.width) for mark in self._marks(column)}
+
+    def _decimal_mark(self, column: int) -> str:
+        """The columns that are read must agree on it. Others may hold names, such as "1,1"."""
+        own = self._marks(column)
+        for mark, shown in own.items():
+            self._marks_read.setdefault(mark, shown)
+        if len(self._marks_read) > 1:
+            comma_line, comma = self._marks_read[","]
+            point_line, point = self._marks_read["."]
+            raise InputError(
+                f"Line {comma_line} has {comma} and line {point_line} has {point}; use one decimal mark throughout."
+            )
+        return next(iter(own), "." if "." in self.decimal_marks else ",")
+
+    def peek(self, column: int) -> RealArray | None:
+        """The values of a column that may not be wanted; None if they are not all numbers."""
+        with suppress(InputError):
+            return replace(self, _marks_read={}).numbers(column)[0]
+        return None
 
     def numbers(self, column: int, *, blanks: bool = False) -> tuple[RealArray, Array]:
         """(values, the unit written after each). With `blanks`, an empty cell is NaN. Raises InputError."""
         if self.bulk is not None:
             return self.bulk[:, column], np.full(len(self), "")
-        values, units = [], []
+        mark = self._decimal_mark(column)
+        values = []
+        units = []
         for line, cell in self.cells(column):
-            value, unit = (np.nan, "") if blanks and cell in ("", "-") else self._number(line, column, cell)
+            value, unit = (np.nan, "") if blanks and cell in ("", "-") else self._number(line, column, cell, mark)
             values.append(value)
             units.append(unit)
         return np.array(values), np.array(units)
 
-    def _number(self, line: int, column: int, cell: str) -> tuple[float, str]:
+    def _number(self, line: int, column: int, cell: str, decimal_mark: str) -> tuple[float, str]:
         if cell.lower() in ("-inf", "-infinity"):
             return -np.inf, ""
-        if match := _NUMBER.fullmatch(cell):
-            digits = re.sub(f"[' {'.' if self.decimal_mark == ',' else ','}]", "", match[1])
-            try:
-                return float(digits.replace(",", ".").lower().replace("d", "e")), match[2]
-            except ValueError:
-                pass
+        if match := NUMBER.fullmatch(cell):
+            return value_of(match[1], decimal_mark), match[2]
         found = f"{cell!r:.40}" if cell else "nothing"
         raise InputError(f"Line {line} has {found} in column {self.name(column)}; give a number there.")
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    try:
-        reader = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
-        cells = _SPACED_CELL.findall(line) if delimiter == " " else next(reader)
-    except csv.Error:
-        cells = [line]
-    cells = [cell.strip().removeprefix("=").strip("\"' ") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _count_numbers(cells: list[str]) -> int:
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The first that cuts most lines into two numbers or more. Commas come late, since they may be decimal marks."""
-    sample = lines[:40] + lines[40:][-40:]
-    scores = {each: sum(_count_numbers(_split(line, each)) >= 2 for line in sample) for each in "\t;|, "}
-    if not any(scores.values()):
-        scores = {each: sum(each in line for line in sample) for each in scores}
-    # In "1,5 2,5" the commas are decimal marks, though cutting at them gives numbers too.
-    if all(re.fullmatch(r"\s*([-+]?\d+(,\d+)?\s+)+[-+]?\d+(,\d+)?\s*", line) for line in sample[-3:]) and scores[" "]:
-        scores[","] = 0
-    return next(each for each, score in scores.items() if score >= 0.6 * max(scores.values()))
-
-
-def _decimal_mark(rows: list[Row]) -> str:
-    marked = [(line, match[1].strip()) for line, cells in rows for match in map(_NUMBER.fullmatch, cells) if match]
-    commas, points = ([(line, text) for line, text in marked if mark in text] for mark in ",.")
-    if both := [text for _, text in commas if "." in text]:
-        return "," if both[0].rindex(",") > both[0].rindex(".") else "."
-    if not commas or (points and all(_GROUPED.fullmatch(text) for _, text in commas)):
-        return "."
-    if points:
-        raise InputError(
-            f"Line {commas[0][0]} has {commas[0][1]} and line {points[0][0]} has {points[0][1]}; use one "
-            "decimal mark throughout."
-        )
-    return ","
-
-
-def _lines(text: str, most: int) -> list[tuple[int, str]]:
+def _lines(text: str, most: int) -> list[Line]:
     """The first lines that hold anything, with their numbers."""
     numbered = enumerate(io.StringIO(text), 1)
     lines = list(islice(((number, line.rstrip("\n")) for number, line in numbered if line.strip(' \t\n;,|"')), most))
@@ -137,61 +138,119 @@ def _lines(text: str, most: int) -> list[tuple[int, str]]:
     return lines
 
 
+def _names(line: str, delimiter: str, is_header: IsHeader) -> list[str] | None:
+    """The names in a line, if it is a header."""
+    names = split(line, delimiter)
+    # "Start = -90 deg" is a setting, though it names an angle.
+    could_be = count_numbers(names) < len(names) and not _ASSIGNMENT.match(line)
+    return names if could_be and is_header(names) else None
+
+
+def _header_at(lines: list[Line], is_header: IsHeader) -> int | None:
+    """The index of the line that names the columns, outside any comment: the first that has a row close under it."""
+    plain = [(at, line) for at, (_, line) in enumerate(lines[:_SPARE_LINES]) if not _COMMENT.match(line)]
+    for place, (at, line) in enumerate(plain):
+        if not re.search(r"[^\W\deEdD]|[eEdD](?![-+]?\d)", line):
+            continue
+        # A row of units, and a rule, may come between.
+        under = [each for _, each in plain[place + 1 : place + 4]]
+        for delimiter in DELIMITERS:
+            if _names(line, delimiter, is_header) and any(count_numbers(split(each, delimiter)) for each in under):
+                return at
+    return None
+
+
+def _commented_header(notes: list[str], width: int, delimiter: str, is_header: IsHeader) -> list[str] | None:
+    """The last comment that has a name for each column. It may part them in a way of its own."""
+    for note in filter(_COMMENT.match, reversed(notes)):
+        for each in (delimiter, *DELIMITERS):
+            names = _names(_COMMENT_LEAD.sub("", note), each, is_header)
+            if names and len(names) == width:
+                return names
+    return None
+
+
 def _unknown_header(notes: list[str], width: int, delimiter: str) -> list[str] | None:
     """A line with a word above each column names them, even if none of the names is known."""
-    names = _split(notes[-1], delimiter) if notes and not _COMMENT.match(notes[-1]) else []
-    return names if len(names) == width > 1 and not _count_numbers(names) else None
+    names = split(notes[-1], delimiter) if notes and not _COMMENT.match(notes[-1]) else []
+    return names if len(names) == width > 1 and not count_numbers(names) else None
 
 
-def _parse(lines: list[tuple[int, str]], is_header: Callable[[list[str]], bool]) -> Table:
-    is_comment = {number: bool(_COMMENT.match(line)) for number, line in lines}
-    delimiter = _delimiter([line for number, line in lines if not is_comment[number]])
-    header, notes, rows = None, [], list[Row]()
-    for number, line in lines:
-        cells = _split(line, delimiter)
-        names = [re.sub(r"^[#!%/]+\s*(?=\S)", "", cell) for cell in cells if cell != "#" or delimiter != " "]
-        is_words = not rows and not is_comment[number] and not _count_numbers(cells) and line.strip("-=_ \t|")
-        if not rows and _count_numbers(names) < len(names) and is_header(names):
-            header = names
-        elif header and is_words and max(map(len, cells), default=0) < 16:
-            # A row of units under the names.
-            header = [f"{name} {unit}" for name, unit in zip(header, cells + [""] * len(header), strict=False)]
-        elif is_comment[number] or (not rows and _count_numbers(cells) < (1 if header else 2)):
+def _is_footer(cells: list[str]) -> bool:
+    return bool(_FOOTER.match(" ".join(cells).strip())) or (len(cells) <= 1 and not count_numbers(cells))
+
+
+def _unpadded(header: list[str] | None, rows: list[Row]) -> tuple[list[str] | None, list[Row]]:
+    """Tabs that only line the columns up leave empty cells. Without those, every row is as wide as the header."""
+    names = [name for name in header or () if name]
+    packed = [(number, [cell for cell in cells if cell]) for number, cells in rows]
+    widths = {len(cells) for _, cells in packed} | ({len(names)} if header else set())
+    return (names or None, packed) if len(widths) == 1 else (header, rows)
+
+
+def _parse(lines: list[Line], is_header: IsHeader) -> Table:
+    header_at = _header_at(lines, is_header)
+    first = 0 if header_at is None else header_at
+    delimiter = delimiter_of([line for _, line in lines[first:] if not _COMMENT.match(line)])
+    header = None
+    notes = [line for _, line in lines[:first]]
+    rows: list[Row] = []
+    for number, line in lines[first:]:
+        cells = split(line, delimiter)
+        numbers = count_numbers(cells)
+        if _COMMENT.match(line):
             notes.append(line)
-        elif names != header:
+        elif rows:
+            if cells != header:
+                rows.append((number, cells))
+        elif names := _names(line, delimiter, is_header):
+            header = names
+        elif header and not numbers and line.strip("-=_ \t|") and max(map(len, cells), default=0) < _LONGEST_UNIT:
+            header = [f"{name} {unit}" for name, unit in zip(header, cells + [""] * len(header), strict=False)]
+        elif numbers < (1 if header else 2) or (not header and _SETTING.match(line)):
+            notes.append(line)
+        else:
             rows.append((number, cells))
-    while rows and (
-        _FOOTER.match(" ".join(rows[-1][1]).strip()) or (len(rows[-1][1]) <= 1 and not _count_numbers(rows[-1][1]))
-    ):
+    while rows and _is_footer(rows[-1][1]):
         rows.pop()
     if not rows:
         raise InputError("The file holds no table of numbers; save it as CSV, as tab-separated text or as .xlsx.")
-    width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
+    if delimiter == "\t":
+        header, rows = _unpadded(header, rows)
+    widths = Counter(len(cells) for _, cells in rows)
+    width = widths.most_common(1)[0][0]
+    header = header or _commented_header(notes, max(widths), delimiter, is_header)
     header = header or _unknown_header(notes, width, delimiter)
     for number, cells in rows:
-        if len(cells) > (len(header) if header else max(width, 3)) and _count_numbers(cells[-1:]):
+        if len(cells) > (len(header) if header else max(width, 3)) and count_numbers(cells[-1:]):
             raise InputError(
                 f"Line {number} has more cells than there are columns; mend it, or if its commas are decimal "
                 "commas, separate cells by semicolons."
             )
-    return Table(header, rows, notes, _decimal_mark(rows), delimiter)
+    return Table(header, rows, notes, delimiter)
 
 
-def _in_bulk(text: str, is_header: Callable[[list[str]], bool]) -> Table | None:
+def _in_bulk(text: str, is_header: IsHeader) -> Table | None:
     with suppress(ValueError):  # the reading cell by cell will take it, or say what is wrong
         head = _parse(_lines(text, _HEAD_LINES), is_header)
-        if head.decimal_mark == "," and "." in text[-_BULK_CHARACTERS // 2 :]:
+        has_commas = head.delimiter != "," and "," in text[-_BULK_CHARACTERS // 2 :]
+        if has_commas and ("." in head.decimal_marks or "." in text[-_BULK_CHARACTERS // 2 :]):
             return None
-        file = io.StringIO(text.replace(",", ".") if head.decimal_mark == "," else text)
-        delimiter, skipped = head.delimiter.strip(" ") or None, head.rows[0][0] - 1
-        bulk = np.loadtxt(file, delimiter=delimiter, skiprows=skipped, comments=None, quotechar='"', ndmin=2)
+        file = io.StringIO(text.replace(",", ".") if has_commas else text)
+        delimiter = head.delimiter.strip(" ") or None
+        bulk = np.loadtxt(
+            file, delimiter=delimiter, skiprows=head.rows[0][0] - 1, comments=None, quotechar='"', ndmin=2
+        )
         if bulk.shape[1] == head.width and (bulk < np.inf).all():
             return replace(head, bulk=bulk)
     return None
 
 
-def read_table(text: str, is_header: Callable[[list[str]], bool], *, most_rows: int | None = None) -> Table:
+def read_table(text: str, is_header: IsHeader, *, most_rows: int | None = None) -> Table:
     """`is_header` recognises the row that names the columns; there may be none. Raises InputError."""
+    for mark, kind in _OTHER_FORMATS.items():
+        if re.search(mark, text[:_BULK_CHARACTERS]):
+            raise InputError(f"The file is {kind}, which is not read; export its table as CSV or as .xlsx.")
     if not most_rows and len(text) > _BULK_CHARACTERS and (table := _in_bulk(text, is_header)):
         return table
     most_rows = most_rows or _MAX_LINES

@@ -22,12 +22,16 @@ def _sheets(content: bytes) -> dict[str, str]:
     # Sizes come first, since a small archive can unpack to a huge one.
     if sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist()) > _MOST_UNPACKED_BYTES:
         raise InputError("The spreadsheet is too large; save its table as CSV.")
-    sheets, cells = {}, 0
+    sheets = {}
+    cells = characters = 0
     for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
         sheet.reset_dimensions()  # some programs state them wrongly
         lines = []
         for row in sheet.iter_rows(values_only=True):
-            if (cells := cells + len(row) + 1) > _MOST_CELLS:
+            cells += len(row) + 1
+            # Every cell may repeat one long string, which the archive holds only once.
+            characters += sum(len(cell) for cell in row if isinstance(cell, str))
+            if cells > _MOST_CELLS or characters > MAX_FILE_BYTES:
                 raise InputError("The spreadsheet is too large; save its table as CSV.")
             lines.append("\t".join("" if cell is None else " ".join(str(cell).split()) for cell in row))
         if sheet.sheet_state == "visible" and any(line.strip() for line in lines):

@@ -41,7 +41,7 @@ def element(text, **units):
 READERS = {
     "layout": (LAYOUT, layout),
     "rings": (RINGS, layout),
-    "mask": (MASK, lambda content: read_mask(content, Units())),
+    "mask": (MASK, lambda content: read_mask(content, Units()).fields),
     "element": (ELEMENT, lambda content: read_element(content, Units()).points_db),
 }
 
@@ -109,7 +109,7 @@ def test_a_file_saved_another_way_reads_the_same(reader, way):
 
 def test_the_clean_files_read_rightly():
     assert layout(LAYOUT) == [[0.5, -0.75, 3], [-1.25, 2, 0.125], [1, 0.5, 0.25], [-146.5, 30, 2.5]]
-    assert read_mask(MASK.encode(), Units()) == {
+    assert read_mask(MASK.encode(), Units()).fields == {
         "upper_db": [[0, 0.5], [3.25, 0.5], [5.5, 0.5], [5.5, -20.5], [90, -15]],
         "lower_db": [[0, -0.5], [3.25, -0.5]],
     }
@@ -151,7 +151,7 @@ def test_a_ring_table_as_a_paper_prints_it():
         (layout, "x_wl,y_wl,phase\n1,2,3.1", "angle_unit"),
         (layout, "x_wl,y_wl,amplitude,phase_deg\n1,2,-3,0\n2,2,0,0", "level_unit"),
         (
-            lambda text, **units: read_mask(text.encode(), Units(**units)),
+            lambda text, **units: read_mask(text.encode(), Units(**units)).fields,
             "theta,upper,lower\n0,2,1\n90,0.1,",
             "level_unit",
         ),

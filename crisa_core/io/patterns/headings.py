@@ -18,7 +18,9 @@ def _by_word(**spellings: str) -> dict[str, str]:
 
 
 _ANGLES = _by_word(**THETA_NAMES, phi="phi φ azimuth az azim phiangle azimuthangle cut")
-_QUANTITIES = _by_word(gain="gain", directivity="directivity dir", power="power", field="e h field")
+_QUANTITIES = _by_word(
+    gain="gain", directivity="directivity dir", power="power", field="e h field", loss="loss attenuation atten"
+)
 _PARTS = _by_word(
     total="total tot",
     θ="theta θ",
@@ -37,6 +39,7 @@ _UNITS = _by_word(db="db dbi dbic dbv dbm dbw", linear="linear lin", volts="v mv
 _SIZES = "level pattern magnitude mag amplitude amp abs"
 _PIECES = _by_word(real="re real", imaginary="im imag imaginary")
 _FILLERS = "realized realised system normalized normalised normalize relative rel in pol polar plane far m sr at"
+_FILLERS += " sim simulated meas measured"
 _NO_LEVELS = re.compile(r"phase|\b(c?ang|arg|ax|axial|ar|tilt|index)\b|ratio")
 _KNOWN = [*_QUANTITIES, *_PARTS, *_UNITS, *_PIECES, *_SIZES.split(), *_FILLERS.split()]
 # Long words may be run together. A short one must stand alone, or else it would be found inside any word.
@@ -67,6 +70,7 @@ class Heading:
     frequency_ghz: float | None = None  # of a whole column of levels; of a column of frequencies, its unit
     variables: str = ""  # of a parametric sweep
     is_report: bool = False  # in the style of HFSS
+    family: str = ""  # its words but for the cut and the frequency, which the other cuts of one pattern share
 
     @property
     def column(self) -> Column:
@@ -98,7 +102,9 @@ def _level(index: int, text: str) -> Heading:
     is_report = bool(re.search(r"\[\s*\]|(Gain|Dir|\brE)(Total|Theta|Phi|[LR]HCP|L3[XY]|[XYZ]\b)", text))
     logarithm = re.search(r"dB([12])0", text)
     text = re.sub(r"(Gain|Dir|\brE)(?=[XYZ]\b)", r"\1Axis", text)
-    text = re.sub(r"\brE(?=[A-Z])", "field ", re.sub(r"dB[12]0|dB(?=[A-Z])", " db ", text)).replace("L3", " ludwig")
+    text = re.sub(r"\brE(?=[A-Z]|phi|theta)", "field ", re.sub(r"dB[12]0|dB(?=[A-Z])", " db ", text)).replace(
+        "L3", " ludwig"
+    )
     spaced = re.sub(r"[\W_]+", " ", re.sub(r"(?<=\))_\d+", "", text).lower())  # HFSS numbers a repeated trace
     words = _WORD.findall(spaced)
     is_plane = "plane" in words and bool({"e", "h"} & set(words))
@@ -110,10 +116,14 @@ def _level(index: int, text: str) -> Heading:
     )
     is_known = is_named and not _WORD.sub("", spaced).strip() and not (part in ("θ", "φ") and not quantity)
     role: Role = "other" if _NO_LEVELS.search(spaced) else "level" if is_known else "unknown"
-    unit = _level_unit(stated, quantity, is_report and is_known)
+    if {"loss", "attenuation", "atten"} & set(words):
+        quantity = "loss"
+    unit = _level_unit(stated or ("db" if quantity == "loss" else ""), quantity, is_report and is_known)
     db_scale = (2 if quantity == "field" else 1) / int(logarithm[1]) if logarithm and quantity else 1.0
     piece = _first(_PIECES, words)
-    named = Heading(index, role, unit, quantity or "level", part, piece, db_scale, is_report=is_report)
+    named = Heading(
+        index, role, unit, quantity or "level", part, piece, db_scale, is_report=is_report, family=spaced.strip()
+    )
     return replace(named, cut=cut, is_plane=is_plane, frequency_ghz=frequency_ghz, variables=variables)
 
 

@@ -7,9 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from ...model import AmbiguousInput, InputError, IntArray, RealArray
+from ...model import AmbiguousInput, BoolArray, InputError, IntArray, RealArray
 from ..columns import LEVEL_UNITS, Reading, Units
 from ..table import Table, read_table
+from .axes import ask_for_axes, disagrees_at_pole, from_az_el, is_az_el
+from .compound import VARIATION, with_plain_cells
 from .headings import Heading, headings
 from .samples import BOTH_POLARISATIONS, Block, Samples, stated_ghz
 
@@ -32,11 +34,9 @@ def _levels(table: Table, found: list[Heading], units: Units) -> list[Heading]:
     """The columns that may give the level: the one that the user chose with its other cuts, or all that are known."""
     usable = [each for each in found if each.role in ("level", "unknown") and table.holds_numbers(each.index)]
     if chosen := next((each for each in usable if each.index + 1 == units.level_column), None):
-        if chosen.role == "unknown" or not (chosen.cut or chosen.frequency_ghz):
+        if not (chosen.cut or chosen.frequency_ghz):
             return [chosen]
-        return [
-            each for each in usable if (each.role, each.quantity, each.part) == ("level", chosen.quantity, chosen.part)
-        ]
+        return [each for each in usable if (each.cut or each.frequency_ghz) and each.family == chosen.family]
     if not usable:
         raise InputError("The element table has no column of levels; add one, such as gain_db.")
     known = [each for each in usable if each.role == "level"]
@@ -110,6 +110,9 @@ class _PatternTable:
             raise InputError(f"Column {self.table.name(wrong.index)} is linear but goes below zero; mark it as dB.")
         powers = [read.field(each.column, usual=None, blanks=True).clip(-1e50, 1e50) ** 2 for each in stated]
         scales = [each.db_scale if each.unit == "db" else 1 for each in stated]
+        if not has_sign:
+            # A loss is a gain with its sign turned. One that goes below zero has been turned already.
+            scales = [-scale if each.quantity == "loss" else scale for each, scale in zip(stated, scales, strict=True)]
         return [power**scale for power, scale in zip(powers, scales, strict=True)], LEVEL_UNITS[stated[0].unit or "db"]
 
     def _theta_deg(self, cut: Heading, power: RealArray) -> RealArray:
@@ -139,18 +142,46 @@ class _PatternTable:
             cuts[str(each.cut)].append(each)
         sums = [_summed(self.table, rivals) for rivals in cuts.values()]
         powers, unit = self._powers([each for columns, _ in sums for each in columns])
-        parts, remaining = [], iter(powers)
-        for columns, _ in sums:
-            power = np.sum([next(remaining) for _ in columns], axis=0)
-            part = np.array([self._theta_deg(columns[0], power), self._phi_deg(columns[0]), power])
-            parts.append(part[:, rows & ~np.isnan(power)])
-        (theta_deg, phi_deg, power), ((first, *_), polarisation) = np.hstack(parts), sums[0]
-        if len(sums) > 1 and np.isnan(phi_deg).any():
-            raise _choose(self.table, "Some columns of levels have no φ", [columns[0] for columns, _ in sums])
+        remaining = iter(powers)
+        cut_powers = [np.sum([next(remaining) for _ in columns], axis=0) for columns, _ in sums]
+        (first, *_), polarisation = sums[0]
         name = self.table.header[first.index].split(" - ")[0][:40] if self.table.header else "the second column"
         quantity = f"{first.quantity} from {name}, read as {unit}, {polarisation}"
+        if len(sums) == 1 and (turned := self._over_az_el(first, cut_powers[0], rows, quantity)):
+            return turned
+        parts = []
+        for (columns, _), power in zip(sums, cut_powers, strict=True):
+            part = np.array([self._theta_deg(columns[0], power), self._phi_deg(columns[0]), power])
+            parts.append(part[:, rows & ~np.isnan(power)])
+        theta_deg, phi_deg, power = np.hstack(parts)
+        if np.isnan(phi_deg).any():
+            if len(sums) > 1:
+                raise _choose(self.table, "Some columns of levels have no φ", [columns[0] for columns, _ in sums])
+            return Samples(theta_deg, None, power, quantity)
+        # One linear component alone does change with φ at the pole, and cuts in columns may each have their own level.
+        may_disagree = len(sums) > 1 or (first.part in ("θ", "φ") and len(sums[0][0]) == 1)
+        if not (may_disagree or self.units.theta_from) and disagrees_at_pole(theta_deg, power):
+            doubt = "The element's pattern has several levels at θ = 0, so its axes may be other ones"
+            raise ask_for_axes(doubt, "az-el", "horizon", "boresight")
         assumed = "The element's E plane is taken to lie at φ = 0°." if first.is_plane else ""
-        return Samples(theta_deg, None if np.isnan(phi_deg).any() else phi_deg, power, quantity, assumed)
+        return Samples(theta_deg, phi_deg, power, quantity, assumed)
+
+    def _over_az_el(self, level: Heading, power: RealArray, rows: BoolArray, quantity: str) -> Samples | None:
+        """The pattern, if its two angles are an azimuth and an elevation from boresight."""
+        up = self._axis(level, "theta", "elevation")
+        across = self._axis(level, "phi")
+        if level.cut or not (up and across) or (up.role != "elevation" and self.units.theta_from != "az-el"):
+            return None
+        read, up = self._angle_reader(up)
+        kept = rows & ~np.isnan(power)
+        elevation_deg = read.angle_deg(up.column, radians_within=np.pi)[kept]
+        azimuth_deg = self._phi_deg(level)[kept]
+        if not (power[kept].any() and is_az_el(azimuth_deg, elevation_deg, power[kept], self.units.theta_from)):
+            if not self.units.theta_from:
+                doubt = f"Column {self.table.name(up.index)} could be measured from boresight or from the horizon"
+                raise ask_for_axes(doubt, "boresight", "horizon", "az-el")
+            return None
+        return from_az_el(azimuth_deg, elevation_deg, Samples(elevation_deg, azimuth_deg, power[kept], quantity))
 
     def _frequencies_ghz(self, level: Heading) -> RealArray:
         """Of each row; 0 where none is stated."""
@@ -165,7 +196,8 @@ class _PatternTable:
     def blocks(self, levels: list[Heading]) -> Iterator[Block]:
         """One for each frequency, and in a report for each value of the variables in its first columns."""
         first = levels[0]
-        swept = [each for each in self.found[: first.index] if first.is_report and each.role == "unknown"]
+        swept = [each for each in self.found[: first.index] if each.role == "unknown"]
+        swept = [each for each in swept if first.is_report or each.family == VARIATION]
         swept = [each for each in swept if self.table.holds_numbers(each.index)]
         keys = [self._frequencies_ghz(first), *(self.table.numbers(each.index)[0] for each in swept)]
         which = np.zeros(len(self.table), int)
@@ -179,7 +211,7 @@ class _PatternTable:
 
 def table_blocks(text: str, units: Units) -> tuple[str, list[Block]]:
     """(the name of the format, its patterns). Raises InputError."""
-    table = read_table(text, _is_header)
+    table = with_plain_cells(read_table(text, _is_header))
     if not table.header and table.width != 2:
         raise InputError(
             "The file is neither a known solver's format nor a table with named columns; "

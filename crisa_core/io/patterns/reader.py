@@ -8,7 +8,8 @@ from ...model import AmbiguousInput, Gridded, InputError, Tabulated, validated
 from ...model.limits import MAX_PATTERN_FILE_BYTES
 from ..columns import Units
 from ..text import plain_text
-from . import cst, feko, grasp, hfss, msi, nec
+from . import cst, feko, grasp, hfss, msi, nec, nsma
+from .axes import facing_forwards
 from .hemisphere import hemisphere
 from .plain import table_blocks
 from .samples import Block
@@ -21,6 +22,7 @@ _FORMATS = (
     ("CST far-field source", cst.recognises_source, cst.source_blocks),
     ("CST far-field text", cst.recognises_text, cst.text_blocks),
     ("NEC output", nec.recognises, nec.blocks),
+    ("NSMA", nsma.recognises, nsma.blocks),
     ("MSI", msi.recognises, msi.blocks),
     ("HFSS far-field data", hfss.recognises, hfss.blocks),
     (_GRASP, grasp.recognises, grasp.blocks),
@@ -71,7 +73,7 @@ def read_element(content: bytes, units: Units) -> Tabulated | Gridded:
             f"The file has {len(blocks)} patterns that no frequency tells apart", "pattern_set", choices
         )
     block = blocks[number - 1]
-    samples = block.read()
+    samples = facing_forwards(block.read(), units)
     pattern = hemisphere(samples)
     fields, remark = element_fields(pattern)
     which = f"The element's file has {len(blocks)} sets of cuts, and set {number} is used." * (name == _GRASP)
