@@ -13,10 +13,12 @@ import numpy as np
 from numpy.random import Generator
 from scipy.stats import binomtest
 
-from crisa_core import Design, Layout, synthesise
+from crisa_core import Design, Layout
 from crisa_core.analysis.tables import table_for
 from crisa_core.io.exports import export
 from crisa_core.model import ComplexArray
+from crisa_core.model.tuning import TUNING
+from crisa_core.pipeline import tuned_synthesis
 
 from . import direct
 from .generator import generate, with_conditions
@@ -24,7 +26,7 @@ from .measure import header, row
 
 _DESIGNS, _FIRST_SEED = 30, 300
 # Plain sums over builds grow with the fourth power of the radius.
-_WIDEST_RADIUS_WL = 16
+_WIDEST_RADIUS_WL = 12
 _STEERINGS, _STEERINGS_FOR_BUILDS, _BUILDS = 12, 4, 60
 _ROUNDING_DB = 0.005
 
@@ -92,7 +94,8 @@ def audit() -> None:
     met = contradicted = 0
     for design in islice(_designs(), _DESIGNS):
         start = time.perf_counter()
-        result = synthesise(design, effort="quick")
+        # A miss puts nothing to the test, so the search does not persist after one.
+        result = tuned_synthesis(design, TUNING.brief(1), effort="quick")
         cells = [design.name, "; ".join(result.report.conditions), len(result.layout), result.state]
         cells.append(time.perf_counter() - start)
         if not result.report.meets:

@@ -25,7 +25,7 @@ _Overlaid = RootModel[Annotated[list[object], Field(max_length=len(LETTERS))]]
 def layout() -> Component:
     keep = button("Keep the open design…", "keep")
     listing = card([html.H2("Kept in this browser"), keep], html.Div(id="kept", className="scroll"), name="kept")
-    level = row("Level", choice("view.unit", {"mask": "normalised", "dbi": "dBi, front half-space"}))
+    level = row("Level", choice("view.unit", {"mask": "normalised", "dbi": "dBi"}))
     head = [html.H2("Patterns: the highest over φ, with each mask dotted"), level, zoom_switch()]
     patterns = card([*head, image_buttons("the patterns")], graph("overlay-plot"), name="patterns")
     layouts = card([html.H2("Layouts"), image_buttons("the layouts")], graph("overlay-layouts-plot"), name="layouts")

@@ -101,7 +101,7 @@ function feedRow(feed, index) {
   return make(
     "div",
     { className: "feed" },
-    make("span", { className: isUsed ? "used" : "" }, `${index + 1}. ${NAMES[feed.kind]}${isUsed ? ", in use" : ""}`),
+    make("span", { className: isUsed ? "used" : "" }, `${index + 1}. ${isUsed ? "In use" : NAMES[feed.kind]}`),
     make("input", { value, placeholder: "size", ariaLabel: `Diameter of feed ${index + 1}`, onchange: resize }),
     make("small", {}, ruler.unit),
     ...(feed.kind === "circular" ? efficiency : []),

@@ -11,8 +11,7 @@ _SLIGHT_SPREAD_DB = 0.05
 
 def _of_element(element: Element) -> Iterator[str]:
     if isinstance(element, Circular):
-        lit = ", uniformly lit, which no real horn is" if element.efficiency_percent == 100 else ""
-        yield f"The elements' aperture efficiency is taken as {element.efficiency_percent:g} %{lit}."
+        yield f"Aperture efficiency is taken as {element.efficiency_percent:g} %."
     if isinstance(element, Tabulated) and element.phi_spread_db > _SLIGHT_SPREAD_DB:
         yield f"The element pattern varies with φ by up to {element.phi_spread_db:g} dB, and is averaged over φ."
     if isinstance(element, Imported) and element.assumed:

@@ -35,6 +35,8 @@ _LEAST_GAIN_DB = 1e-3
 _COMMON_OFFSETS = 16
 # A further attempt rounds this share of the codes afresh, at random.
 _SHAKEN_SHARE = 0.3
+# With errors, each bound moves in by so many rms of their field, but by no more than this share of itself.
+_ERROR_BACK_OFF_RMS, _ERROR_BACK_OFF_IN_THE_BEAM_RMS, _MOST_BACKED_OFF = 2.2, 1.5, 0.8
 _TINY = np.float32(1e-20)
 
 
@@ -67,6 +69,12 @@ class _Side(NamedTuple):
 def _shares(relative: RealArray, sharpness: int) -> RealArray:
     # The clip keeps the powers out of the denormal range, where they are slow.
     return np.maximum(relative, 0.1) ** sharpness
+
+
+def _moved_by(bound_db: RealArray, field: RealArray) -> RealArray:
+    """A bound with a field added to it. It stays infinite where there is none."""
+    share = field / 10 ** (bound_db.clip(-200, 200) / 20)
+    return bound_db + 20 * np.log10(1 + np.maximum(share, -_MOST_BACKED_OFF))
 
 
 class _Choice(NamedTuple):
@@ -124,6 +132,12 @@ class _Mask:
                 # Rounding hardly changes the radiated power, so a floor on directivity is one on the level.
                 needed_db = flight.case.floor_dbi + _FLOOR_PAD_DB + flight.exact_radiated_db(point)
                 floor_db[covered] = np.maximum(floor_db[covered], needed_db - element_db[covered])
+        # Errors scatter one field everywhere, so a deep bound needs far more of its margin than a shallow one.
+        scattered = np.linalg.norm(flight.weights) * flight.case.conditions.errors.noise(np.abs(place))
+        if scattered.any():
+            ceiling_db = _moved_by(ceiling_db, -_ERROR_BACK_OFF_RMS * scattered)
+            lower_db = _moved_by(lower_db, _ERROR_BACK_OFF_IN_THE_BEAM_RMS * scattered)
+            floor_db = _moved_by(floor_db, _ERROR_BACK_OFF_IN_THE_BEAM_RMS * scattered)
         sides = []
         for bound_db, sign, is_floor in (ceiling_db, 1, False), (lower_db, -1, False), (floor_db, -1, True):
             if len(samples := np.flatnonzero(np.isfinite(bound_db))):

@@ -102,7 +102,7 @@ class BeamRows:
         for row, _ in stretches:
             miss = (
                 f"{self._subject} leaves its mask by {-row.margin:.3g} dB {row.where}: "
-                f"it reaches {row.achieved:.4g} dB, where the upper bound is {row.required:.4g} dB."
+                f"{row.achieved:.4g} dB against a bound of {row.required:.4g} dB."
             )
             rows.append(replace(row, shortfall=miss) if row in told else row)
         return [*rows, *self._ripple()]

@@ -111,8 +111,7 @@ def _beam_table(case: Case, layout: Layout, beam: int, shift: complex, attempts:
         return _flown(case, layout, beam, shift, wrap_deg(np.rint(wanted) * step_deg))
     flight = Flight(case, layout, beam, shift=shift)
     points = [OperatingPoint(ratio, shift) for ratio in ratios(conditions, 3)]
-    # Errors need all the margin that there is.
-    enough_db = np.inf if conditions.has_errors else case.spare_margin_db + _AMPLE_DB
+    enough_db = case.spare_margin_db + _AMPLE_DB
     tables = []
     for codes in better_codes(flight, points, wanted, conditions.phase_bits, attempts=attempts, enough_db=enough_db):
         tables.append(_flown(case, layout, beam, shift, wrap_deg(codes * step_deg)))
