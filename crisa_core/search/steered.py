@@ -19,6 +19,8 @@ from .stages import Stages
 _FIRST_SHARE = 0.3
 # The share grows by this factor after a miss, and shrinks by it if the tables had this much to spare.
 _GROWTH, _AMPLE_DB = 1.5, 0.15
+# A build must pass with every table, so real errors count for more too. That grows with this power of the share.
+_FIRST_ERROR_SCALE, _ERROR_SCALE_POWER = 1.08, 0.4
 _MOST_ROUNDS = 5
 _LONG = "default", "thorough"
 # Each round takes this part of the time that is left.
@@ -44,8 +46,15 @@ class _ExactlySteered(Conditions):
 
 def _stand_in(design: Design, share: float) -> Design:
     conditions = design.conditions
-    phase_deg = float(np.hypot(conditions.errors.phase_deg, share * np.degrees(conditions.rounding_rms_rad)))
-    errors = conditions.errors.model_copy(update={"phase_deg": phase_deg})
+    real = conditions.errors
+    scale = _FIRST_ERROR_SCALE * (share / _FIRST_SHARE) ** _ERROR_SCALE_POWER
+    sizes = {
+        "phase_deg": float(np.hypot(scale * real.phase_deg, share * np.degrees(conditions.rounding_rms_rad))),
+        "amplitude_db": scale * real.amplitude_db,
+        "position_wl": scale * real.position_wl,
+        "failed_percent": min(scale**2 * real.failed_percent, (100 + real.failed_percent) / 2),
+    }
+    errors = real.model_copy(update=sizes)
     # No choice of codes wins back the power that rounding scatters out of the beam.
     lost_db = conditions.rounding_rms_rad**2 / 2 / NEPERS_PER_DB
     beams = tuple(
