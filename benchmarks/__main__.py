@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from . import advice, browser, comparisons, conditions, edits, hardware, kernels, pictures, search, together
+from . import advice, browser, comparisons, conditions, edits, hardware, kernels, pictures, scale, search, together
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "cases": search.cases,
@@ -28,6 +28,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "team": browser.team,
     "patterns": kernels.patterns,
     "limits": kernels.limits,
+    "growth": scale.growth,
+    "edges": scale.edges,
 }
 USUAL = ["cases", "tapers", "sources", "uv"]
 

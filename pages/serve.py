@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from werkzeug.serving import run_simple
 
 from .figures.theme import ARRAY, figure, line
+from .hosts import trust_listening_address
 from .jobs.settings import APP_MODULE
 
 
@@ -63,6 +64,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     if not 0 < arguments.port < 65536 or arguments.workers < 1:
         parser.error("--port must be from 1 to 65535, and --workers at least 1")
     server = preloaded_server()
+    trust_listening_address(server, arguments.host)
     prefix = os.environ.get("DASH_URL_BASE_PATHNAME", "/")
     print(f"CRISA is at http://{arguments.host}:{arguments.port}{prefix}", flush=True)
     if sys.platform != "win32" and find_spec("gunicorn"):

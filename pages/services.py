@@ -43,7 +43,7 @@ from crisa_core.model.limits import MAX_BEAMS, MAX_FILE_BYTES, MAX_PATTERN_FILE_
 from crisa_core.model.mask import Bound, Mask
 from crisa_core.model.messages import validated
 from crisa_core.model.report import BeamReport
-from crisa_core.model.result import Effort, Method, Progress
+from crisa_core.model.result import Effort, Listener, Method, Progress
 from crisa_core.model.ruler import Ruler
 from crisa_core.model.templates import TEMPLATES, flat_top, from_template, one_sided, pencil, recognise, two_sided
 from crisa_core.model.tuning import Tuning
@@ -84,8 +84,8 @@ __all__ = [  # noqa: RUF022
     "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "table_for",
     "table_verdict", "to_link", "write_atomically",
     # Patterns and verdicts
-    "Envelope", "Findings", "FlownBeam", "OperatingPoint", "Pattern", "Room", "Study", "check", "study", "cone",
-    "cut_angles", "findings", "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "uv_pattern",
+    "Envelope", "Findings", "FlownBeam", "Listener", "OperatingPoint", "Pattern", "Room", "Study", "check", "cone",
+    "cut_angles", "findings", "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "study", "uv_pattern",
     # Sources
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",
     "radius_study", "shortlist", "smoothest", "with_root_flipped", "Annuli", "aligned", "parent_source",

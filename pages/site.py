@@ -10,19 +10,23 @@ from flask_compress import Compress
 from . import actions, alternatives_page, arrays_page, check_page, compare_page, design_page
 from .components.markup import packed
 from .components.shell import shell
+from .hosts import refuse_other_hosts
 from .jobs.callbacks import register_jobs
 from .jobs.managers import manager
 from .jobs.secret import share_secret
 from .services import MAX_FILE_BYTES
 
 PAGES = [design_page, compare_page, check_page, alternatives_page, arrays_page]
-_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
+_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'"
 
 
 def _compress_scripts(server: Flask) -> None:
     """They are nearly all of the first page. Answers to callbacks are not worth the time."""
     server.config["COMPRESS_MIMETYPES"] = ["text/javascript", "application/javascript", "text/css", "text/html"]
     server.config["COMPRESS_LEVEL"] = 3  # of gzip, for browsers that take nothing quicker
+    # Compression changes a file's ETag, so it must be compared again, or no browser's copy would ever do.
+    files = [rule.endpoint for rule in server.url_map.iter_rules() if rule.endpoint.endswith("static")]
+    server.config["COMPRESS_STREAMING_ENDPOINT_CONDITIONAL"] = files
     Compress(server)
 
 
@@ -52,13 +56,16 @@ def build_app(name: str, assets: Path) -> dash.Dash:
     # Base64 and JSON make an upload about a third larger than its file.
     server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_FILE_BYTES
     server.register_blueprint(actions.blueprint, url_prefix=f"{prefix}_crisa")
-    for path in {"/healthz", f"{prefix}healthz"}:
+    health_paths = {"/healthz", f"{prefix}healthz"}
+    refuse_other_hosts(server, health_paths)
+    for path in health_paths:
         server.add_url_rule(path, path, lambda: Response("ok\n", mimetype="text/plain"))
 
     @server.after_request
     def stay_on_this_server(response: Response) -> Response:
         response.headers["Content-Security-Policy"] = _POLICY
         response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers["X-Frame-Options"] = "DENY"
         return response
 
     return app

@@ -22,6 +22,9 @@ _PROCESSES_PER_SLOT = 3
 def _serve_lane(lane: str) -> None:
     processes = settings.SLOTS[lane] * (1 if lane == "preview" else _PROCESSES_PER_SLOT)
     options = ["--queues", lane, "--concurrency", str(processes), "--hostname", f"{lane}-{os.getpid()}@%h"]
+    if lane != "preview":
+        # A search lowers its process's priority, which only root could raise again for the next one.
+        options += ["--max-tasks-per-child", "1"]
     manager.handle.worker_main(
         ["--quiet", "worker", *options, "--without-gossip", "--without-mingle", "--without-heartbeat"]
     )

@@ -22,7 +22,7 @@ from crisa_core.model.tuning import TUNING
 from crisa_core.pipeline import tuned_synthesis
 from crisa_core.sources.best import smallest_radius_wl
 from tests import brute
-from tests.designs import FLAT_TOP, PENCIL, design, design_data, layout_of
+from tests.designs import FLAT_TOP, PENCIL, design, design_data, layout_of, random_layout
 
 HORN = {"kind": "circular", "diameter_wl": 0.5}
 EASY = {"upper_db": [[0, 1.2], [27, 1.2], [27, -12], [90, -12]], "lower_db": [[0, -1.2], [10, -1.2]]}
@@ -276,3 +276,39 @@ def test_a_price_that_no_search_found_is_not_called_zero():
     assert scan.summary() == "Scan to 5°: costs 21 elements and 0.05 dB of margin; 100 meet without it."
     assert Price("scan", 0.05, 0).summary() == "Scan: costs 0.05 dB of margin; a short search saved no elements."
     assert Price("bits", None, None).summary() == "Bits: its price in margin was not worked out."
+
+
+@pytest.mark.parametrize("element", [{"kind": "isotropic"}, HORN])
+def test_a_large_arrays_integrals_agree_with_the_sum_over_pairs(element, monkeypatch):
+    conditions = {"band_percent": 6, "scan_deg": 30, "errors": {"phase_deg": 8, "failed_percent": 3}}
+    layout = random_layout(2, count=300, radius_wl=7)
+    mask = {"upper_db": [[30, 9], [90, 9]], "lower_db": [[0, 0]]}
+    least_dbi = check(design(mask, element=element, conditions=conditions), layout).min_directivity_dbi
+    wanted = design(mask | {"min_directivity_dbi": least_dbi - 0.2}, element=element, conditions=conditions)
+    paired = check(wanted, layout)
+    monkeypatch.setattr("crisa_core.analysis.flight.MOST_PAIRED_ELEMENTS", 0)
+    large = check(wanted, layout)
+    assert large.min_directivity_dbi == pytest.approx(paired.min_directivity_dbi, abs=0.01)
+    assert 5 < paired.yield_percent < 95
+    assert paired.yield_percent - 30 < large.yield_percent <= paired.yield_percent + 2
+
+
+@pytest.mark.parametrize(
+    ("count", "radius_wl", "conditions", "words"),
+    [
+        (20_000, 80, {"errors": {"phase_deg": 1, "yield_percent": 99}}, "past the limit of 16000000 elements"),
+        (50, 140, {"scan_deg": 60}, "past the limit of 96.46 λ"),
+        (3001, 30, {"scan_deg": 5, "phase_bits": 5}, "past the limit of 3000 elements"),
+    ],
+)
+def test_a_check_that_would_take_too_long_is_refused_before_any_work(count, radius_wl, conditions, words):
+    with pytest.raises(InputError, match=words):
+        check(design(SPOT, conditions=conditions), random_layout(0, count, radius_wl), progress=pytest.fail)
+
+
+def test_a_check_tells_how_far_it_has_come():
+    heard = []
+    check(design(SPOT, conditions={"scan_deg": 5, "errors": {"phase_deg": 1}}), RINGS, progress=heard.append)
+    fractions = [each.fraction for each in heard]
+    assert fractions == sorted(fractions)
+    assert (fractions[0], heard[-1].message) == (0, "Judging random builds")

@@ -6,6 +6,8 @@ import { goHome } from "./navigation.mjs";
 import { call } from "./server.mjs";
 
 export const MOST_MB = { pattern: 150, other: 10 };
+// Past this, programs that carry links begin to cut them.
+const LONGEST_SAFE_LINK = 8000;
 // More choices than this go in a list.
 const MOST_BUTTONS = 5;
 
@@ -145,7 +147,12 @@ Object.assign(actions, {
       () => false,
     );
     const field = make("input", { value, readOnly: true, id: "link-text", ariaLabel: "Link" });
-    notify(copied ? "Link copied." : "Copy this link:", { extra: [field] });
+    const warning =
+      value.length > LONGEST_SAFE_LINK
+        ? `It has ${value.length} characters, and mail or chat may cut it short; Save design is safer.`
+        : "";
+    const words = copied ? ["Link copied.", warning] : [warning, "Copy this link:"];
+    notify(words.filter(Boolean).join(" "), { extra: [field] });
     field.select();
   },
 

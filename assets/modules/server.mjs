@@ -2,6 +2,11 @@
 import { $ } from "./dom.mjs";
 
 const written = {};
+const TOO_LARGE = 413;
+
+const tooLarge = (body) =>
+  `The server, or a proxy before it, takes no upload as large as this one of ${Math.ceil(body.length / 1e6)} MB; ` +
+  "use a smaller file, or have that limit raised.";
 
 /** Writes a Dash store, unless it already holds this. */
 export const setStore = (id, data) => {
@@ -19,7 +24,8 @@ export const call = async (name, body) => {
   let answer;
   try {
     const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-    answer = await (await fetch(`${prefix()}_crisa/${name}`, request)).json();
+    const response = await fetch(`${prefix()}_crisa/${name}`, request);
+    answer = response.status === TOO_LARGE ? { error: tooLarge(request.body) } : await response.json();
   } catch {
     throw new Error("The server did not answer. Your design is still here; try again.");
   }

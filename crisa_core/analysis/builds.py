@@ -15,10 +15,25 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaincinv
 
-from ..model import NEPERS_PER_DB, BoolArray, ComplexArray, Design, Errors, Layout, RealArray, power_db
+from ..model import (
+    NEPERS_PER_DB,
+    BoolArray,
+    ComplexArray,
+    Design,
+    Errors,
+    InputError,
+    Layout,
+    Listener,
+    Progress,
+    RealArray,
+    part_of,
+    power_db,
+    unheard,
+)
+from ..model.limits import MAX_BUILD_TERMS
 from ..requirements.compiled import requirements_of
 from ..requirements.operating import OperatingPoint
-from .coupling import radiated_powers
+from .coupling import pair_kernel, radiated_powers
 from .field import waves
 from .flight import Flight
 from .tables import Table
@@ -31,6 +46,8 @@ _EXPECTED_FAILURES, _LEAST_BUILDS = 80, 400
 # Errors move each peak off its sample, which hides up to 0.15 of the margins' own spread.
 _SAMPLING_ALLOWANCE = 0.2
 _TERMS_PER_BLOCK = 1_000_000
+_LEAST_PLACES_PER_BLOCK = 400
+_BUILDING = "Judging random builds"
 _NO_BEAM_DB = -100.0
 # Displacements enter by a Taylor series. Past this order it is quicker to sum each build on its own.
 _HIGHEST_ORDER = 8
@@ -78,11 +95,25 @@ def draw(layout: Layout, errors: Errors, count: int, seed: int) -> Draws:
     return Draws(gains.astype(np.complex64), errors.position_wl * (x + 1j * y))
 
 
+def _taylor_order(flight: Flight, places: ComplexArray) -> int:
+    widest_phase = 2 * np.pi * flight.case.conditions.errors.position_wl * np.abs(places).max()
+    return math.ceil(1 + 6 * widest_phase) if widest_phase else 0
+
+
+def _refuse_too_many_terms(flight: Flight, places: ComplexArray, draws: Draws) -> None:
+    order = min(_taylor_order(flight, places), _HIGHEST_ORDER)
+    terms = len(places) * draws.gains.size * (order + 1) * (order + 2) / 2
+    if terms > MAX_BUILD_TERMS:
+        raise InputError(
+            f"The random builds need {terms:.2g} terms, past the limit of {MAX_BUILD_TERMS:g}; "
+            "lower conditions.errors.yield_percent, or drop conditions.errors.position_wl."
+        )
+
+
 def built_powers(flight: Flight, places: ComplexArray, draws: Draws) -> RealArray:
     """|AF|², (places, builds)."""
     weights = draws.gains * flight.weights[:, None].astype(np.complex64)
-    widest_phase = 2 * np.pi * flight.case.conditions.errors.position_wl * np.abs(places).max()
-    order = math.ceil(1 + 6 * widest_phase) if widest_phase else 0
+    order = _taylor_order(flight, places)
     if order > _HIGHEST_ORDER:
         builds = zip(weights.T, draws.moved_wl.T, strict=True)
         field = np.transpose([own @ waves(flight.place_wl + moved_wl, places) for own, moved_wl in builds])
@@ -112,10 +143,30 @@ def _radiated_db(flight: Flight, point: OperatingPoint, gains: ComplexArray) -> 
     return power_db(radiated_powers(element, point.ratio * flight.place_wl, gains * steered[:, None], blur_wl))
 
 
+def _mean_radiated_db(flight: Flight, point: OperatingPoint, gains: ComplexArray) -> RealArray:
+    """The same for a large array: what a build's errors have in common scales its power, and the rest is scattered.
+
+    What that leaves out falls with the root of the count, and is allowed for.
+    """
+    own_power = (np.abs(flight.weights) ** 2).astype(np.float32)
+    shares = own_power / own_power.sum()
+    common = np.abs(shares @ gains) ** 2
+    scattered = shares @ (gains.real**2 + gains.imag**2) - common
+    scattered += (2 * np.pi * point.ratio * flight.case.conditions.errors.position_wl) ** 2
+    uncoupled = own_power.sum() * pair_kernel(flight.case.element.at_frequency(point.ratio), 8)(0)
+    drawn = 10 ** (flight.exact_radiated_db(point) / 10)
+    left_out = np.sqrt(np.maximum(scattered, 0) * (shares @ shares))
+    return power_db(drawn * common * (1 + left_out) + uncoupled * scattered)
+
+
 def _keeps_floor(flight: Flight, points: list[OperatingPoint], least_db: RealArray, gains: ComplexArray) -> BoolArray:
     """For each build, from its least level in the coverage at each operating point, (points, builds)."""
     keeps = np.ones(gains.shape[1], bool)
     if flight.case.floor_dbi is None:
+        return keeps
+    if not flight.is_paired:
+        for point, level_db in zip(points, least_db, strict=True):
+            keeps &= level_db - _mean_radiated_db(flight, point, gains) >= flight.case.floor_dbi
         return keeps
     first = points[0]
     change_db = _radiated_db(flight, first, gains) - flight.radiated_db(first.ratio, np.array([first.shift]))
@@ -129,14 +180,17 @@ def _keeps_floor(flight: Flight, points: list[OperatingPoint], least_db: RealArr
     return keeps
 
 
-def _flown_builds(flight: Flight, draws: Draws) -> Builds:
+def _flown_builds(flight: Flight, draws: Draws, progress: Listener) -> Builds:
+    progress(Progress(0.0, _BUILDING))
     watch = watch_of(flight)
+    _refuse_too_many_terms(flight, watch.places, draws)
     shape = len(watch.points), draws.gains.shape[1]
     over_upper = np.zeros(shape)
     over_lower = np.full(shape, np.inf)
     least = np.full(shape, np.inf)
-    block = 1 + _TERMS_PER_BLOCK // max(draws.gains.shape)
+    block = max(_TERMS_PER_BLOCK // max(draws.gains.shape), _LEAST_PLACES_PER_BLOCK)
     for start in range(0, len(watch.places), block):
+        progress(Progress(start / len(watch.places), _BUILDING))
         power = built_powers(flight, watch.places[start : start + block], draws)
         for row in range(len(watch.points)):
             highest = _scaled(power, start, watch.over_upper[row]).max(axis=0, initial=0)
@@ -154,7 +208,9 @@ def _flown_builds(flight: Flight, draws: Draws) -> Builds:
     return Builds(margin_db, (margin_db >= flight.case.spare_margin_db) & keeps_floor)
 
 
-def random_builds(design: Design, layout: Layout, count: int, seed: int, tables: Sequence[Table] = ()) -> Builds:
+def random_builds(
+    design: Design, layout: Layout, count: int, seed: int, tables: Sequence[Table] = (), progress: Listener = unheard
+) -> Builds:
     """An element's errors are the same for every beam. Builds fly the `tables`, or without any are steered exactly."""
     draws = draw(layout, design.conditions.errors, count, seed)
     flights: Iterable[Flight]
@@ -162,5 +218,9 @@ def random_builds(design: Design, layout: Layout, count: int, seed: int, tables:
         flights = (flight for table in tables for flight in table.flights(layout))
     else:
         flights = (Flight(case, layout, beam) for beam, case in enumerate(requirements_of(design).cases))
-    flown = [_flown_builds(flight, draws) for flight in flights]
+    total = len(design.beams) * max(len(tables), 1)
+    flown = [
+        _flown_builds(flight, draws, part_of(progress, done / total, (done + 1) / total))
+        for done, flight in enumerate(flights)
+    ]
     return Builds(np.min([each.margin_db for each in flown], axis=0), np.all([each.passes for each in flown], axis=0))

@@ -11,7 +11,8 @@ from .envelope import half_space_quadrature
 
 _PAIRS_PER_BLOCK = 2_000_000
 # A verdict asks for one array at many steerings, so the matrix of an array up to this size is kept.
-_MOST_KEPT_ELEMENTS = 800
+# For larger ones it has `radiation.py`.
+MOST_PAIRED_ELEMENTS = 2500
 
 
 @lru_cache(maxsize=32)
@@ -27,7 +28,7 @@ def pair_kernel(element: Element, reach_wl: int, blur_wl: float = 0.0) -> "scipy
     return scipy.interpolate.CubicSpline(distance_wl, j0(2 * np.pi * np.outer(distance_wl, sine(theta_deg))) @ weights)
 
 
-@lru_cache(maxsize=12)
+@lru_cache(maxsize=6)
 def _kept_matrix(kernel: "scipy.interpolate.CubicSpline", place_bytes: bytes) -> RealArray:
     place_wl = np.frombuffer(place_bytes, complex)
     return kernel(np.abs(place_wl[:, None] - place_wl))
@@ -40,7 +41,7 @@ def radiated_powers(element: Element, place_wl: ComplexArray, weights: ComplexAr
     parts = np.hstack([weights.real, weights.imag])
     # An element's own power does not depend on where it is.
     total = (pair_kernel(element, reach_wl, 0.0)(0) - kernel(0)) * (parts**2).sum(axis=0)
-    if len(place_wl) <= _MOST_KEPT_ELEMENTS:
+    if len(place_wl) <= MOST_PAIRED_ELEMENTS:
         total += (parts * (_kept_matrix(kernel, place_wl.astype(complex).tobytes()) @ parts)).sum(axis=0)
     else:
         for rows in np.array_split(np.arange(len(place_wl)), 1 + len(place_wl) ** 2 // _PAIRS_PER_BLOCK):

@@ -27,10 +27,11 @@ from ..model import (
 from ..requirements.cases import Case
 from ..requirements.directions import element_circles, mask_edges
 from ..requirements.operating import OperatingPoint, lattice, ratios
-from .coupling import radiated_powers
+from .coupling import MOST_PAIRED_ELEMENTS, radiated_powers
 from .envelope import Pattern, recentred
 from .field import FactorSampler, grid_factor
 from .gauges import PEAK, SIDELOBE, Gauges, Reading
+from .radiation import CoarsePower, integrated
 from .room import Room
 
 _SAMPLES_PER_LOBE = {"grid": 6, "edge": 8, "coverage": 30, "line": 40}
@@ -278,12 +279,27 @@ class Flight:
         reading = Reading.of(self.gauges, point, *self.gauged(places, *point), -self.exact_radiated_db(point))
         return Judged(reading, [places[gauge_of == gauge] for gauge in range(self.gauges.count)])
 
+    @property
+    def is_paired(self) -> bool:
+        """Whether its radiated power is a sum over pairs of elements, or else an integral."""
+        return self.case.is_line or len(self.place_wl) <= MOST_PAIRED_ELEMENTS
+
+    @cached_property
+    def _coarse_power(self) -> CoarsePower:
+        return CoarsePower(*self.grid, self.step)
+
     def radiated_db(self, ratio: float, shifts: ComplexArray) -> RealArray:
-        """The power over 4π at each steering. For an element that varies with φ, see `exact_radiated_db`."""
+        """The power over 4π at each steering. It is an estimate for a large array, or an element that varies with φ."""
+        if not self.is_paired:
+            return power_db(
+                [self._coarse_power.estimate(self.case.element, OperatingPoint(ratio, it)) for it in shifts]
+            )
         steered = self.weights[:, None] * np.exp(-2j * np.pi * np.outer(self.place_wl.conj(), shifts).real)
         return power_db(radiated_powers(self.case.element.at_frequency(ratio), ratio * self.place_wl, steered))
 
     def exact_radiated_db(self, point: OperatingPoint) -> float:
+        if not self.is_paired:
+            return float(power_db(integrated(self.factor_db, self.case.element, self.radius_wl, point)))
         if not self.case.element.azimuths_deg:
             return float(self.radiated_db(point.ratio, np.array([point.shift]))[0])
         return -Pattern(operated(self._layout, point), self.case.element, self._beam).dbi_offset_db()

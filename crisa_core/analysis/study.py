@@ -18,8 +18,10 @@ from ..model import (
     Progress,
     Report,
     Result,
+    part_of,
     power_db,
     sine,
+    unheard,
 )
 from ..model import conditions as sizes
 from ..numerics.workers import Mapper
@@ -29,6 +31,7 @@ from ..requirements.directions import cut_angles
 from ..requirements.operating import OperatingPoint
 from .builds import Builds, built_powers, draw
 from .flight import Flight, operated
+from .size import refuse_oversize
 from .tables import coded_layouts
 from .verdict import judge_as_drawn, judge_with_builds, standing
 
@@ -151,19 +154,17 @@ def under_scan(design: Design, layout: Layout, scan_deg: float) -> SweepPoint:
     return SweepPoint.of(scan_deg, judge_as_drawn(scanned, layout), is_sound=not _contradiction(scanned))
 
 
-def study(
-    design: Design, layout: Layout, asked: Study, mapper: Mapper = map, progress: Listener = lambda _: None
-) -> Studied:
+def study(design: Design, layout: Layout, asked: Study, mapper: Mapper = map, progress: Listener = unheard) -> Studied:
     design = design.fed_by(layout.feed)
     design = design.under(asked.laid_over(design.conditions))
     if not (asked.laid_over(Conditions()).in_words() or (asked.sets_builds and design.conditions.has_errors)):
         return Studied(design, layout, None, "", {})
+    refuse_oversize(design.conditions, layout, asked.trials)
     sections: dict[str, Any] = {}
     if asked.bits:
         progress(Progress(0.0, "Choosing the codes"))
         layout, sections["quantised"] = _quantised(design, layout)
-    progress(Progress(0.2, "Judging under all the conditions at once"))
-    report, builds = judge_with_builds(design, layout, asked.trials, asked.seed)
+    report, builds = judge_with_builds(design, layout, asked.trials, asked.seed, part_of(progress, 0.2, 0.8))
     if builds:
         sections["errors"] = _errors(design, layout, report, builds, asked)
     sweeps = {

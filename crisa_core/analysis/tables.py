@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model import Design, Layout, RealArray, arcsine_deg, rounded, wrap_deg
+from ..model import Design, Layout, Listener, Progress, RealArray, arcsine_deg, rounded, wrap_deg
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..requirements.operating import OperatingPoint, lattice, ratios, shift_of
@@ -148,9 +148,14 @@ def verdict_steerings_deg(design: Design) -> list[tuple[float, float]]:
     return list(dict.fromkeys(zip(theta_deg.tolist(), phi_deg.round().tolist(), strict=True)))
 
 
-def cone_tables(design: Design, layout: Layout) -> list[Table]:
+def cone_tables(design: Design, layout: Layout, progress: Listener) -> list[Table]:
     """The tables that a verdict judges."""
-    return [table_for(design, layout, each, _ATTEMPTS_IN_A_VERDICT) for each in verdict_steerings_deg(design)]
+    steerings_deg = verdict_steerings_deg(design)
+    tables: list[Table] = []
+    for each in steerings_deg:
+        progress(Progress(len(tables) / len(steerings_deg), "Judging the rounded tables"))
+        tables.append(table_for(design, layout, each, _ATTEMPTS_IN_A_VERDICT))
+    return tables
 
 
 def has_missing_table(design: Design, layout: Layout) -> bool:

@@ -12,10 +12,14 @@ from ..model import (
     Design,
     InputError,
     Layout,
+    Listener,
+    Progress,
     RealArray,
     Report,
     Result,
+    part_of,
     rounded,
+    unheard,
 )
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
@@ -31,6 +35,7 @@ from .flight import Flight
 from .gauges import PEAK, Gauges, Reading
 from .profile import mask_angles, sampler
 from .room import Room
+from .size import refuse_oversize
 from .tables import cone_tables
 from .worst_case import flown_readings
 
@@ -96,9 +101,10 @@ def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamRep
     )
 
 
-def _read_beam(design: Design, layout: Layout, beam: int) -> tuple[Envelope, list[Reading]]:
+def _read_beam(design: Design, layout: Layout, beam: int, progress: Listener) -> tuple[Envelope, list[Reading]]:
     """As `beam_report` takes them."""
     case = requirements_of(design).cases[beam]
+    progress(Progress(0.0, "Judging the pattern"))
     pattern = Pattern(layout, case.element, beam)
     angles_deg = mask_angles(design, beam, pattern.radius_wl)
     found = resolve(sampler(design, beam, layout, pattern), case.mask, angles_deg)
@@ -106,7 +112,7 @@ def _read_beam(design: Design, layout: Layout, beam: int) -> tuple[Envelope, lis
     if case.conditions.moves_pattern:
         flight = Flight(case, layout, beam, main_lobe_deg=metrics.main_lobe_deg(found, case.mask))
         readings = readings or [flight.judged(OperatingPoint()).reading]
-        readings += flown_readings(flight)
+        readings += flown_readings(flight, progress)
     return found, readings or [Flight(case, layout, beam).judged(OperatingPoint()).reading]
 
 
@@ -117,13 +123,14 @@ def _with_row(report: Report, row: Compliance) -> Report:
     )
 
 
-def judge_as_drawn(design: Design, layout: Layout) -> Report:
+def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard) -> Report:
     """Over the band and the cone, with exact steering and no errors. `design` has the layout's feed in use."""
     needs = requirements_of(design)
     beams = []
     rows = []
     for index, case in enumerate(needs.cases):
-        found, readings = _read_beam(design, layout, index)
+        own_part = part_of(progress, index / len(needs.cases), (index + 1) / len(needs.cases))
+        found, readings = _read_beam(design, layout, index, own_part)
         beams.append(beam_report(case, found, readings))
         rows += BeamRows(case, readings, index + 1, len(needs.cases)).rows()
     placed = needs.placement.compliance(layout)
@@ -145,21 +152,24 @@ def judge_as_drawn(design: Design, layout: Layout) -> Report:
     )
 
 
-def judge_with_builds(design: Design, layout: Layout, count: int, seed: int) -> tuple[Report, Builds | None]:
+def judge_with_builds(
+    design: Design, layout: Layout, count: int, seed: int, progress: Listener = unheard
+) -> tuple[Report, Builds | None]:
     """The verdict under all the conditions; and with errors, the `count` builds that it rests on."""
     design = design.fed_by(layout.feed)
     conditions = design.conditions
-    report = judge_as_drawn(design, layout)
+    steps = 1 + conditions.rounds_steering + conditions.needs_builds
+    report = judge_as_drawn(design, layout, part_of(progress, 0, 1 / steps))
     tables = []
     if conditions.rounds_steering and all(beam.meets for beam in report.beams):
-        tables = cone_tables(design, layout)
+        tables = cone_tables(design, layout, part_of(progress, 1 / steps, 2 / steps))
         report = replace(_with_row(report, tables_row(tables, design)), tables=table_report(tables))
     elif conditions.rounds_steering:
         note = "The rounded tables were not judged, since the exact steering already misses."
         report = replace(report, notes=(*report.notes, note))
     if not conditions.needs_builds:
         return report, None
-    builds = random_builds(design, layout, count, seed, tables)
+    builds = random_builds(design, layout, count, seed, tables, part_of(progress, 1 - 1 / steps, 1))
     report = _with_row(report, yield_row(builds, conditions))
     return replace(report, yield_percent=builds.yield_percent, yield_interval_percent=builds.interval_percent()), builds
 
@@ -170,16 +180,17 @@ def judge(design: Design, layout: Layout) -> Report:
 
 
 def refuse_unjudgeable(design: Design, layout: Layout) -> None:
-    """Raises InputError if the layout lacks a beam, or if the design's requirements contradict one another."""
+    """Raises InputError if the layout lacks a beam or is too large, or if the design contradicts itself."""
     if layout.beams < len(design.beams):
         raise InputError(
             f"The design has {len(design.beams)} beams but the layout has phases for {layout.beams}; "
             f"add the column phase_deg_{layout.beams + 1}."
         )
     refuse_contradictory_requirements(design.fed_by(layout.feed))
+    refuse_oversize(design.conditions, layout, verdict_builds(design.conditions.errors))
 
 
-def check(design: Design, layout: Layout) -> Report:
+def check(design: Design, layout: Layout, *, progress: Listener | None = None) -> Report:
     """Judge a layout on its full pattern, element included, at every φ, under all the design's conditions.
 
     A line is judged in the plane that holds it. Raises InputError if the design contradicts itself.
@@ -190,6 +201,8 @@ def check(design: Design, layout: Layout) -> Report:
         What the layout must satisfy.
     layout
         Any elements, with phases for each beam of the design.
+    progress
+        Hears how far a long check has come.
 
     Returns
     -------
@@ -202,7 +215,8 @@ def check(design: Design, layout: Layout) -> Report:
     False
     """
     refuse_unjudgeable(design, layout)
-    return judge(design, layout)
+    builds = verdict_builds(design.conditions.errors)
+    return judge_with_builds(design, layout, builds, VERDICT_SEED, progress or unheard)[0]
 
 
 def standing(design: Design, result: Result) -> tuple[bool, bool, float]:

@@ -8,7 +8,7 @@ from itertools import product, starmap
 
 import numpy as np
 
-from ..model import ComplexArray, RealArray
+from ..model import ComplexArray, Listener, Progress, RealArray
 from ..requirements.operating import OperatingPoint, lattice, ratios, shifts
 from .flight import Flight, Judged
 from .gauges import COVERED, Reading
@@ -22,6 +22,7 @@ _FOLLOWED_PEAKS = 200
 _JUDGED_FOR_MARGIN, _JUDGED_FOR_DIRECTIVITY = 5, 2
 # No two that are judged for one figure are nearer in steering than this share of the scan.
 _APART = 0.3
+_FIRST_PART = 0.7  # of the time
 _AROUND = np.linspace(-1, 1, 5)
 
 
@@ -73,13 +74,17 @@ def _judge_suspects(
     judged += [flight.judged(point) for point in dict.fromkeys(suspects) if point not in known]
 
 
-def flown_readings(flight: Flight) -> list[Reading]:
+def flown_readings(flight: Flight, progress: Listener) -> list[Reading]:
     """Readings over the band and the scan, among which is the worst of every figure."""
     conditions = flight.case.conditions
     is_line = flight.case.is_line
     frequencies = ratios(conditions, flight.frequencies)
-    first = [*map(OperatingPoint, frequencies), *lattice(conditions, is_line, 2, 8)]
-    judged = [flight.judged(point) for point in dict.fromkeys(first)]
+    first = dict.fromkeys([*map(OperatingPoint, frequencies), *lattice(conditions, is_line, 2, 8)])
+    judged: list[Judged] = []
+    for point in first:
+        progress(Progress(_FIRST_PART * len(judged) / len(first), "Judging the band and the scan"))
+        judged.append(flight.judged(point))
+    progress(Progress(_FIRST_PART, "Looking for the worst frequency and steering"))
     _judge_suspects(flight, judged, frequencies, shifts(conditions, is_line, *_STEERINGS), _APART * conditions.scan)
 
     worst = min(judged, key=lambda each: each.reading.margin_db).reading.point

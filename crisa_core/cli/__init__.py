@@ -28,6 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             f"Cannot write {error.filename or 'the output'}: {error.strerror}; choose another place.",
             _BAD_INPUT,
         )
+    except MemoryError:
+        message, status = "The job is too large for this machine's memory; use a smaller layout.", _BAD_INPUT
     except SolverError as error:
         message, status = str(error), MISSES
     except KeyboardInterrupt:

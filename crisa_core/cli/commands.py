@@ -12,7 +12,7 @@ from ..analysis.compliance import table_verdict
 from ..analysis.findings import Findings, findings
 from ..analysis.study import Studied, Study, study
 from ..analysis.tables import table_for
-from ..analysis.verdict import check, judge, refuse_unjudgeable
+from ..analysis.verdict import check, refuse_unjudgeable
 from ..budget import price_conditions
 from ..io.design_file import json_text
 from ..io.exports import EXPORTS, beams_of, export
@@ -160,6 +160,13 @@ def _asked_study(design: Design, arguments: Namespace) -> Study:
     return asked
 
 
+def _checked(design: Design, layout: Layout) -> Report:
+    watcher = _Watcher()
+    report = check(design, layout, progress=watcher)
+    watcher.show("")
+    return report
+
+
 def _studied(design: Design, layout: Layout, arguments: Namespace) -> tuple[Studied, Findings]:
     asked = _asked_study(design, arguments)
     watcher = _Watcher()
@@ -179,7 +186,7 @@ def _in_words(design: Design, report: Report, studies: Findings) -> list[str]:
 def check_command(arguments: Namespace) -> int:
     """The verdict and the exit status are those of the layout as given; a study only adds to the report."""
     design, layout = _read_both(arguments)
-    report = check(design, layout)
+    report = _checked(design, layout)
     studied, studies = _studied(design, layout, arguments)
     if arguments.json:
         passes = {"passes_studies": studies.passes} if studied.sections else {}
@@ -191,7 +198,7 @@ def check_command(arguments: Namespace) -> int:
 
 def budget_command(arguments: Namespace) -> int:
     design, layout = _read_both(arguments)
-    report = check(design, layout)
+    report = _checked(design, layout)
     watcher = _Watcher()
     budget = price_conditions(design, layout, TUNING, arguments.workers, watcher)
     watcher.show("")
@@ -217,7 +224,7 @@ def export_command(arguments: Namespace) -> int:
     design, layout = _read_both(arguments)
     studied, studies = _studied(design, layout, arguments)
     layout = studied.layout
-    report = judge(design, layout)
+    report = _checked(design, layout)
     is_steered = bool(arguments.steer_deg) or "phases" in arguments.format
     table = table_for(studied.design, layout, steer_deg) if is_steered else None
     wanted = [(name, beam) for name in arguments.format for beam in beams_of(name, layout)]

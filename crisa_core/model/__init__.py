@@ -21,7 +21,7 @@ from .layout import Layout, Rings, checked_layout
 from .mask import SAME_ANGLE_DEG, Bound, Mask
 from .messages import Validated, validated
 from .report import BeamReport, Report, TableReport
-from .result import Effort, Listener, Method, Progress, Result
+from .result import Effort, Listener, Method, Progress, Result, part_of, unheard
 from .ruler import Ruler
 from .strip import Strip
 from .values import (

@@ -1,7 +1,7 @@
 """What a synthesis returns, and what it says on the way."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from .layout import Layout, Rings
@@ -67,3 +67,12 @@ class Progress:
 
 
 Listener = Callable[[Progress], None]
+
+
+def unheard(_: Progress) -> None:
+    """The listener of work that nobody follows."""
+
+
+def part_of(progress: Listener, begin: float, end: float) -> Listener:
+    """A listener for one step, which takes this part of the whole."""
+    return lambda step: progress(replace(step, fraction=begin + (end - begin) * step.fraction))

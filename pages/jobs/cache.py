@@ -5,7 +5,6 @@ import inspect
 import json
 import os
 import pickle
-import struct
 import time
 import zlib
 from collections.abc import Callable
@@ -15,7 +14,7 @@ from typing import Any, TypeVar
 
 from flask import Flask
 from flask_caching import Cache
-from flask_caching.backends import FileSystemCache
+from flask_caching.backends.base import BaseCache
 
 from ..services import parse_design, write_atomically
 from . import settings
@@ -57,17 +56,34 @@ def private_folder(name: str) -> Path:
     return folder
 
 
-class FolderCache(FileSystemCache):
-    """Its parent looks at a file after writing it, and so reports a failure if a quick reader has already taken it."""
+class FolderCache(BaseCache):
+    """A file for each entry: a pickle of (when it expires, its value).
 
-    def set(self, key: str, value: Any, timeout: Any = None, mgmt_element: bool = False) -> bool:
+    flask-caching's own looks at a file after writing it, and so reports a failure if a quick reader has already
+    taken it. Nor can it take an entry in one step.
+    """
+
+    @staticmethod
+    def _path(key: str) -> Path:
+        return settings.CACHE_DIR / "entries" / hashlib.sha256(key.encode()).hexdigest()
+
+    def get(self, key: str) -> Any:
+        with suppress(FileNotFoundError):
+            expires_at, value = pickle.loads(self._path(key).read_bytes())
+            return value if time.time() < expires_at else None
+        return None
+
+    def set(self, key: str, value: Any, timeout: Any = None) -> bool:
         """Raises OSError, which has the true cause."""
-        expiry = struct.pack("I", self._normalize_timeout(timeout))
-        write_atomically(self._get_filename(key), expiry + pickle.dumps(value))
+        write_atomically(self._path(key), pickle.dumps((time.time() + (timeout or _KEEP_S), value)))
+        return True
+
+    def delete(self, key: str) -> bool:
+        self._path(key).unlink(missing_ok=True)
         return True
 
     def rename(self, key: str, new_key: str) -> None:
-        os.replace(self._get_filename(key), self._get_filename(new_key))
+        os.replace(self._path(key), self._path(new_key))
 
 
 class Store:
@@ -88,11 +104,8 @@ class Store:
                 "CACHE_KEY_PREFIX": "crisa:",
             }
         else:
-            config = {
-                "CACHE_TYPE": f"{__name__}.FolderCache",
-                "CACHE_DIR": str(private_folder("entries")),
-                "CACHE_THRESHOLD": 0,
-            }
+            private_folder("entries")  # made anew if it has been deleted, and refused if others can reach it
+            config = {"CACHE_TYPE": f"{__name__}.FolderCache"}
         if self._backend is None:
             # Jobs run outside any request, so the cache has a Flask app of its own.
             with Flask(__name__).app_context() as context:

@@ -130,7 +130,7 @@ def _check_task(design: Design, payload: Fields) -> Task:
     layout_from_dict(payload["layout"])
 
     def run(publish: Publish) -> Fields:
-        shown = judged(payload)
+        shown = judged(payload, lambda step: publish(step.fraction, step.message))
         return {**result_value(Result(shown.layout, shown.report, shown.rings)), "layout": payload["layout"]}
 
     return Task([physics(design), payload["layout"]], "preview", run)

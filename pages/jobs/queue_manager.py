@@ -18,6 +18,7 @@ from .catalogue import TASKS
 from .messages import LOST, WAITING, failure, ticket_of
 
 WORKER_ALIVE_KEY = key_of("a worker is alive")
+_TIME_LIMITS_IN_ALL = 4
 
 
 def celery_app(url: str) -> Celery:
@@ -25,6 +26,8 @@ def celery_app(url: str) -> Celery:
     app.conf.update(
         task_ignore_result=True,  # Dash keeps results under keys of its own
         result_expires=3600,
+        # A job keeps its own limit. This is the last resort, and leaves time to follow a search and to wait for a slot.
+        task_time_limit=_TIME_LIMITS_IN_ALL * settings.TIME_LIMIT_S + 60,
         worker_disable_prefetch=True,  # a job that waits must be free to go to any worker
         worker_prefetch_multiplier=1,
         worker_pool_start_method=settings.START_METHOD,

@@ -15,6 +15,7 @@ from ..services import (
     InputError,
     Layout,
     Linear,
+    Listener,
     Origin,
     Report,
     Rings,
@@ -112,10 +113,10 @@ def keep_verdict(design: Design, saved_layout: object, report: Report) -> None:
     store.remember(_verdict_key(design, layout_from_dict(saved_layout)[0]), lambda: report)
 
 
-def judged(data: object) -> Shown:
+def judged(data: object, progress: Listener | None = None) -> Shown:
     """From {"design": ..., "layout": ...}. Raises InputError."""
     if not isinstance(data, dict) or not data.get("layout"):
         raise InputError("There is no layout yet; wait for one, or mend the design.")
     design, (layout, rings) = parse_design(data.get("design")), layout_from_dict(data["layout"])
-    report = store.remember(_verdict_key(design, layout), lambda: check(design, layout))
+    report = store.remember(_verdict_key(design, layout), lambda: check(design, layout, progress=progress))
     return Shown(design.fed_by(layout.feed), layout, rings, report, origin_of(data["layout"]))

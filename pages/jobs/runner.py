@@ -1,6 +1,7 @@
 """The life of one job: follow a search that is already running, or else wait for a slot, work and report."""
 
 import _thread
+import faulthandler
 import logging
 import os
 import signal
@@ -9,6 +10,8 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import cast
+
+import psutil
 
 from ..services import InputError, SolverError
 from . import settings
@@ -25,9 +28,10 @@ _HEARTBEAT_S = 1.0
 _FIRST_TURN_S = 20.0
 # The rate of progress is measured over at least this long.
 _LEAST_RATE_S = 3.0
-# A job that nobody wants, and that is stuck in a solver for this long, ends its process.
+# A job that must stop, and that is stuck in native code for this long, ends its process.
 _STUCK_S = 5.0
 _STOPPED = "Stopped."
+_STANDARD_ERROR = 2
 
 
 class _Interrupted(BaseException):
@@ -74,8 +78,11 @@ class Run:
 
     def _begin_in(self, lane: str) -> None:
         self._began_at = float("inf")
+        faulthandler.cancel_dump_traceback_later()
         self._seat.take(lane)
         self._began_at = time.monotonic()
+        # Native code that holds the interpreter's lock would hold up `_watch` too. This timer needs no lock.
+        faulthandler.dump_traceback_later(settings.TIME_LIMIT_S + 3 * _STUCK_S, exit=True, file=_STANDARD_ERROR)
         self._rate_from = self._began_at, self._message["fraction"]
 
     def _is_wanted(self) -> bool:
@@ -97,11 +104,27 @@ class Run:
                 self._why = f"Stopped at the server's time limit of {settings.TIME_LIMIT_S:g} s."
             if self._why:
                 _thread.interrupt_main()
-                if self._why == _STOPPED and not self._over.wait(_STUCK_S):
-                    os._exit(1)
+                if not self._over.wait(_STUCK_S):
+                    self._abandon()
                 return
             with suppress(Exception):  # the job meets the same fault when it next reports
                 self._update()
+
+    def _last_message(self) -> Message:
+        """Of a job that was stopped."""
+        if "value" not in self._message:
+            text = f"{self._why or _STOPPED} There was no result yet."
+            return failure(self._order.ticket, text, may_pass=self._why == _STOPPED)
+        return {**self._message, "status": "stopped", "text": self._why}
+
+    def _abandon(self) -> None:
+        """Tells the page, and ends the process with its helpers, which share its slot."""
+        with suppress(Exception):
+            if self._why != _STOPPED:
+                self._send([self._last_message()])
+            for helper in psutil.Process().children(recursive=True):
+                helper.kill()
+        os._exit(1)
 
     def _interrupt(self, *_: object) -> None:
         if not self._over.is_set():
@@ -145,11 +168,7 @@ class Run:
             self._over.set()
             return {"ticket": ticket, "status": "done", "value": value}
         except _Interrupted:
-            if "value" not in self._message:
-                return failure(
-                    ticket, f"{self._why or _STOPPED} There was no result yet.", may_pass=self._why == _STOPPED
-                )
-            return {**self._message, "status": "stopped", "text": self._why}
+            return self._last_message()
         except InputError as error:
             return refusal(ticket, str(error))
         except (SolverError, CacheError) as error:
@@ -160,6 +179,7 @@ class Run:
             return failure(ticket, text, may_pass=isinstance(error, OSError | MemoryError))
         finally:
             self._over.set()
+            faulthandler.cancel_dump_traceback_later()
             self._seat.leave()
             with self._sending:
                 if self._board:

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 
 from tests.io import pattern_files
 from tests.io.test_samples import ELEMENTS_DBI, SAMPLES
+from tests.io.test_tables import ELEMENTS_DBI as TABLE_ELEMENTS_DBI
+from tests.io.test_tables import PENCIL_MASKS, SQUARES, TABLES
 
 
 def load(user, button, name):
@@ -89,3 +91,56 @@ def test_a_large_file_with_a_pattern_that_varies_with_phi_survives_a_reload_and_
     user.page.goto(link)
     expect(user.field("Element")).to_have_value("file")
     assert user.design()["element"] == element
+
+
+def test_tables_as_people_write_them(user):
+    def load_table(button, name):
+        user.upload(button, name, (TABLES / name).read_bytes())
+
+    open_check(user, "pencil.json", "rings-279.csv")
+    user.press("Mask points")
+    for name in PENCIL_MASKS:
+        load(user, "Load a mask…", "mask-dbi.csv")
+        shows(user, "Margin", 0.45)
+        load_table("Load a mask…", name)
+        shows(user, "Margin", 0.2)
+    load_table("Load a mask…", "mask-in-dbi.csv")
+    user.notified("directivity floor of 39 dBi")
+    expect(user.verdict).to_contain_text("under the floor of 39 dBi")
+    for name in SQUARES:
+        load(user, "Load layout…", "one.csv")
+        shows(user, "Elements", 1)
+        load_table("Load layout…", name)
+        if name in ("xyz-no-header.txt", "id-column.csv"):
+            user.press("wavelengths")
+        shows(user, "Elements", 16)
+        shows(user, "Spacing", 0.6)
+    load_table("Load layout…", "mics.xml")
+    user.notified("XML")
+
+    open_check(user, "pencil.json", "one.csv")
+    for name, directivity_dbi in (TABLE_ELEMENTS_DBI | {"faces-backwards.csv": 10}).items():
+        user.field("Element").select_option("isotropic")
+        shows(user, "Min. directivity", 3.01)
+        choose_element(user, name, (TABLES / name).read_bytes())
+        if name == "faces-backwards.csv":
+            user.press("boresight at 180°")
+        shows(user, "Min. directivity", directivity_dbi)
+
+
+def test_an_upload_that_a_proxy_turns_away_says_so(user):
+    open_check(user, "pencil.json", "one.csv")
+    user.page.route("**/_crisa/read-layout", lambda route: route.fulfill(status=413, body="<h1>Too large</h1>"))
+    load(user, "Load layout…", "one.csv")
+    user.notified("takes no upload as large")
+    user.page.unroute("**/_crisa/read-layout")
+    user.faults.clear()  # the browser logs that status
+
+
+def test_a_very_long_link_comes_with_a_warning(user):
+    place = np.random.default_rng(0).uniform(-3, 3, (2, 700)).tolist()
+    layout = {"x_wl": place[0], "y_wl": place[1], "ring": [0] * 700, "amplitude": [[1] * 700], "phase_deg": [[0] * 700]}
+    user.open(json.loads((SAMPLES / "pencil.json").read_text()) | {"layout": layout}, "/check")
+    user.settle("misses")
+    user.press("Copy link")
+    user.notified("may cut it short")

@@ -195,6 +195,22 @@ def test_an_unwritable_cache_folder(local, visit):
     assert user.faults == []
 
 
+def test_a_celery_process_that_a_search_has_niced_takes_no_further_job(celery, visit):
+    def niced():
+        with suppress(psutil.NoSuchProcess):
+            worker = psutil.Process(celery.worker.pid)
+            # Previews all run one step down.
+            return [each for each in worker.children(recursive=True) if each.nice() > worker.nice() + 1]
+        return None
+
+    user = visit(celery)
+    start_long_search(user)
+    wait_until(niced)
+    user.press("Stop")
+    user.settle()
+    wait_until(lambda: niced() == [])
+
+
 def test_a_killed_celery_worker_and_a_new_one_that_spawns_its_processes(celery, visit):
     user = visit(celery)
     start_long_search(user)

@@ -263,3 +263,12 @@ test("an edit redraws nothing until there is news, and no older source is drawn 
   finish(session.jobs.source, { feasible: true });
   assert.deepEqual([stores.solved.aperture_radius_wl, stores.limit.aperture_radius_wl], [4, 4]);
 });
+
+test("a layout that a search brings and that cannot be stored is told of", () => {
+  const { answer, faults } = tab({ full: true });
+  for (const status of ["running", "done"]) {
+    faults.length = 0;
+    answer(LAYOUT, status);
+    assert.ok(faults.includes("full"), status);
+  }
+});

@@ -221,17 +221,16 @@ export class Workspace {
   changed() {
     const { design, view } = this.document;
     if (design && view.beam >= design.beams.length) view.beam = 0;
-    if (!this.save()) this.hooks.cannotStore();
+    this.save();
     this.hooks.changed();
   }
 
-  /** Whether it could. */
+  /** Tells the user if it cannot. */
   save() {
     try {
       for (const storage of this.#storages()) storage.setItem(STORAGE_KEY, JSON.stringify(this.#state));
-      return true;
     } catch {
-      return false;
+      this.hooks.cannotStore();
     }
   }
 

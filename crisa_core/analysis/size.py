@@ -1,0 +1,29 @@
+"""The largest layouts that a verdict takes under each kind of condition. Past these it would run for too long."""
+
+from ..model import Conditions, InputError, Layout
+from ..model.limits import MAX_ELEMENT_BUILDS, MAX_FLOWN_RADIUS_WL, MAX_TABLE_ELEMENTS, MAX_TABLE_RADIUS_WL
+from .envelope import reach_wl
+
+
+def refuse_oversize(conditions: Conditions, layout: Layout, builds: int) -> None:
+    """Raises InputError."""
+    radius_wl = reach_wl(layout.x_wl, layout.y_wl)
+    is_plane = bool(layout.y_wl.any())
+    most_wl = MAX_FLOWN_RADIUS_WL / conditions.reach
+    if conditions.moves_pattern and is_plane and radius_wl > most_wl:
+        raise InputError(
+            f"The layout's radius of {radius_wl:.4g} λ is past the limit of {most_wl:.4g} λ for this band and scan; "
+            "narrow conditions.band_percent or conditions.scan_deg."
+        )
+    if conditions.has_errors and len(layout) * builds > MAX_ELEMENT_BUILDS:
+        raise InputError(
+            f"{builds} random builds of {len(layout)} elements are past the limit of {MAX_ELEMENT_BUILDS} elements "
+            "in all; lower conditions.errors.yield_percent, or ask for fewer trials."
+        )
+    if conditions.rounds_steering and (
+        len(layout) > MAX_TABLE_ELEMENTS or (is_plane and radius_wl > MAX_TABLE_RADIUS_WL)
+    ):
+        raise InputError(
+            f"Rounded steering tables are past the limit of {MAX_TABLE_ELEMENTS} elements within "
+            f"{MAX_TABLE_RADIUS_WL} λ; drop conditions.phase_bits, and add its rounding to the phase error."
+        )
