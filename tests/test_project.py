@@ -20,7 +20,7 @@ LAYERS = [
     "pages.components",
     "pages.figures",
     "pages.jobs",
-    "pages.view pages.stores pages.browser",
+    "pages.view pages.stores pages.browser pages.hosts",
     "pages.services",
     "crisa_core",
     "crisa_core.cli",
