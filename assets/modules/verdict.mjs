@@ -92,7 +92,8 @@ function designVerdict() {
     };
   if (result.meets && page().hasUntriedConditions?.())
     return {
-      state: "untried",
+      state: "meets",
+      isUntried: true,
       title: "Meets as drawn",
       text: `The trial conditions on the left are not applied until you Run. ${describe(result, { briefly: true })}`,
       result,
@@ -189,6 +190,7 @@ painters.push(() => {
   if (!same(bar.words, words)) $(".words", bar).replaceChildren(make("strong", {}, words[0]), make("p", {}, words[1]));
   bar.words = words;
   bar.dataset.state = verdict.state;
+  bar.classList.toggle("untried", Boolean(verdict.isUntried));
   $(".figures", bar).replaceChildren(...(verdict.result ? figures(verdict.result) : []));
   $(".bar", bar).style.width = busy ? `${3 + 97 * busy.fraction}%` : "0";
   const place = ["meets", "misses", "infeasible"].includes(verdict.state) && hiddenPlace();

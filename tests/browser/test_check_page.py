@@ -52,7 +52,7 @@ def test_the_studies_run_and_the_quantised_phases_are_exported(checking):
     trial = {"Phase shifters": 4, "Phase error, rms": 3, "Random builds": 20, "Bandwidth": 4, "Scan to": 5}
     for label, text in trial.items():
         checking.type(label, text)
-    checking.settle("untried")
+    expect(checking.page.locator("#verdict.untried")).to_contain_text("Meets as drawn")
     expect(checking.verdict).to_contain_text("not applied until you Run")
     checking.press("Run")
     expect(checking.page.locator("#findings p")).to_contain_text(

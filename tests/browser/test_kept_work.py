@@ -94,7 +94,7 @@ def test_a_failed_study_is_in_the_verdict_the_report_and_the_export(user):
     for _ in range(2):
         user.settle("misses")
         expect(user.verdict).to_contain_text("Fails as built")
-        assert b"Yield 0% of 5 builds" in user.export("report")
+        assert b"Yield 0 % of 5 builds" in user.export("report")
         user.export("hfss")
         user.notified("only as drawn")
         user.page.reload()
