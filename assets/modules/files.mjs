@@ -133,7 +133,7 @@ Object.assign(actions, {
     const { mask, floor_dbi: floor, note } = await readFile("mask", await chooseFile());
     workspace.edit(() => {
       Object.assign(workspace.mask, mask);
-      if (floor !== null) workspace.beam.min_directivity_dbi = floor;
+      if (floor !== null) workspace.put("design.beams.@.min_directivity_dbi", floor);
       workspace.frame({ floor: true });
     });
     notify(note);
