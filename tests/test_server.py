@@ -3,8 +3,10 @@
 import re
 import subprocess
 import sys
+import time
 import tomllib
 from http.client import HTTPConnection
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
@@ -12,9 +14,9 @@ from flask import Flask
 
 from crisa_core.model.limits import MAX_PATTERN_FILE_BYTES
 from pages import hosts
-from pages.jobs import settings
-from pages.jobs.queue_manager import celery_app
-from tests.programs import PATIENCE_S, ROOT, web_server
+from pages.jobs import cache, settings
+from tests.browser.team import redis_server
+from tests.programs import PATIENCE_S, ROOT, free_port, running, wait_until, web_server
 
 
 @pytest.fixture(scope="module")
@@ -78,8 +80,48 @@ def test_libraries_whose_insides_are_used_have_an_upper_bound():
     assert all("<" in each for each in needed if each.startswith(("dash", "plotly", "gunicorn")))
 
 
-def test_celery_has_a_hard_limit_beyond_the_jobs_own():
-    assert celery_app("redis://127.0.0.1:1/0").conf.task_time_limit > settings.TIME_LIMIT_S
+def test_the_folder_cache_forgets_what_has_expired_and_owes_nothing_to_another_library(tmp_path, monkeypatch):
+    monkeypatch.setattr(settings, "CACHE_DIR", tmp_path)
+    monkeypatch.setattr(settings, "REDIS_URL", None)
+    monkeypatch.setattr("cachelib.FileSystemCache.get", None)
+    monkeypatch.setattr("cachelib.FileSystemCache.set", None)
+    store = cache.Store()
+    store.set("brief", [1], lifetime_s=1000)
+    store.set("lasting", [2])
+    assert store.get("brief") == [1]
+    later = time.time() + 2000
+    monkeypatch.setattr(cache, "time", SimpleNamespace(time=lambda: later))
+    assert (store.get("brief"), store.get("lasting")) == (None, [2])
+
+
+FROZEN_WORKER = """
+import os, pathlib, signal, sys
+from pages.jobs import queue_manager
+
+queue_manager._HARD_LIMIT_GRACE_S = 0
+app = queue_manager.celery_app(sys.argv[1])
+app.conf.imports = []
+
+@app.task
+def freeze():
+    os.kill(os.getpid(), signal.SIGSTOP)
+
+@app.task
+def touch():
+    pathlib.Path(sys.argv[2]).touch()
+
+freeze.delay()
+touch.delay()
+app.worker_main(["--quiet", "worker", "--concurrency", "1", "--without-gossip", "--without-mingle"])
+"""
+
+
+def test_celery_frees_the_process_of_a_job_that_is_frozen_past_all_its_own_limits(tmp_path):
+    port = free_port()
+    next_job_ran = tmp_path / "next"
+    command = [sys.executable, "-c", FROZEN_WORKER, f"redis://127.0.0.1:{port}/0", next_job_ran]
+    with redis_server(port, tmp_path), running(command, CRISA_TIME_LIMIT_S=0.5, C_FORCE_ROOT=1):
+        assert wait_until(next_job_ran.exists)
 
 
 STUCK_JOB = """

@@ -19,6 +19,9 @@ from .messages import LOST, WAITING, failure, ticket_of
 
 WORKER_ALIVE_KEY = key_of("a worker is alive")
 _TIME_LIMITS_IN_ALL = 4
+_HARD_LIMIT_GRACE_S = 60
+# A spawned process builds the whole app before it reports. Celery's own 4 s would kill and replace it for ever.
+_START_UP_S = 300
 
 
 def celery_app(url: str) -> Celery:
@@ -27,7 +30,8 @@ def celery_app(url: str) -> Celery:
         task_ignore_result=True,  # Dash keeps results under keys of its own
         result_expires=3600,
         # A job keeps its own limit. This is the last resort, and leaves time to follow a search and to wait for a slot.
-        task_time_limit=_TIME_LIMITS_IN_ALL * settings.TIME_LIMIT_S + 60,
+        task_time_limit=_TIME_LIMITS_IN_ALL * settings.TIME_LIMIT_S + _HARD_LIMIT_GRACE_S,
+        worker_proc_alive_timeout=_START_UP_S,
         worker_disable_prefetch=True,  # a job that waits must be free to go to any worker
         worker_prefetch_multiplier=1,
         worker_pool_start_method=settings.START_METHOD,

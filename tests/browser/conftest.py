@@ -1,3 +1,4 @@
+from copy import deepcopy
 from functools import cache
 
 import pytest
@@ -35,10 +36,14 @@ def user(browser, server, warm_profile):
 
 
 @cache
-def solved_design():
-    """A small flat top with its layout, which opens without a search."""
+def _solved_once():
     result = tuned_synthesis(design(name="Test"), TUNING.with_work(WORK_SHARE), effort="quick", workers=1)
     return design(name="Test").to_dict() | {"layout": layout_to_dict(result.layout, result.rings)}
+
+
+def solved_design():
+    """A small flat top with its layout, which opens without a search. Each caller has a copy of its own."""
+    return deepcopy(_solved_once())
 
 
 @pytest.fixture

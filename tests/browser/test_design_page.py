@@ -43,7 +43,7 @@ def test_a_count_and_a_method_can_be_set_and_a_miss_is_marked(solved):
     solved.settle("misses")
     assert solved.figure("Elements") == 30
     assert solved.figure("Margin") == pytest.approx(brute.judge(solved.design(), solved.csv())[0], abs=0.03)
-    expect(solved.verdict).to_contain_text("leaves its mask by")
+    expect(solved.verdict).to_contain_text("of ripple where its mask allows 2 dB")
     assert solved.traces("pattern-plot")["Array misses"]["x"]
 
 

@@ -1,6 +1,7 @@
 """What must hold on every page."""
 
 import re
+from contextlib import suppress
 
 import pytest
 from playwright.sync_api import expect
@@ -38,6 +39,8 @@ def test_nothing_is_clipped_and_every_control_is_named_and_in_reach_of_the_keybo
     for width, height in (1920, 1080), (900, 768), (1366, 768):
         user.page.set_viewport_size({"width": width, "height": height})
         user.drawn()
+        with suppress(AssertionError):  # plots take their new size some time after the window
+            user.eventually(lambda: user.page.evaluate(CLIPPED) == [])
         assert user.page.evaluate(CLIPPED) == [], width
     assert user.page.evaluate(UNNAMED) == []
     count = user.page.evaluate(f"(window.unreached = new Set({CONTROLS})).size")

@@ -62,5 +62,5 @@ def test_a_better_horn_is_pointed_out_and_adopted_and_the_search_can_choose(user
     user.settle()
     wanted = user.design()
     assert wanted["layout"]["feed"] > 1
-    expect(user.page.locator(".feed .used")).to_contain_text(f"{wanted['layout']['feed']}. Horn, in use")
+    expect(user.page.locator(".feed .used")).to_contain_text(f"{wanted['layout']['feed']}. In use")
     brute.assert_meets(wanted, user.csv())

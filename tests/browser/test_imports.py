@@ -128,6 +128,21 @@ def test_tables_as_people_write_them(user):
         shows(user, "Min. directivity", directivity_dbi)
 
 
+def test_a_station_in_metres_and_horns_that_overlap(user):
+    user.open(json.loads((SAMPLES / "pencil.json").read_text()) | {"layout": ONE, "frequency_ghz": 0.15}, "/check")
+    user.upload("Load layout…", "station.txt", (TABLES / "station.txt").read_bytes())
+    shows(user, "Elements", 4)
+    assert user.design()["layout"]["x_wl"][1] - user.design()["layout"]["x_wl"][0] == pytest.approx(0.7505, abs=1e-4)
+
+    user.open(json.loads((TABLES / "horns.json").read_text()) | {"layout": ONE}, "/check")
+    user.upload("Load layout…", "grid-24.csv", (TABLES / "grid-24.csv").read_bytes())
+    shows(user, "Elements", 24)
+    choose_element(user, "cos2.csv", (TABLES / "cos2.csv").read_bytes())
+    expect(user.page.locator("#element-words")).to_contain_text("10.00 dBi at boresight")
+    user.settle("misses")
+    expect(user.verdict).to_contain_text("so they overlap")
+
+
 def test_an_upload_that_a_proxy_turns_away_says_so(user):
     open_check(user, "pencil.json", "one.csv")
     user.page.route("**/_crisa/read-layout", lambda route: route.fulfill(status=413, body="<h1>Too large</h1>"))
