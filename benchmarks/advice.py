@@ -8,7 +8,7 @@ import numpy as np
 from crisa_core import Design, save_layout, synthesise
 from crisa_core.io.design_file import design_text
 from crisa_core.model.tuning import TUNING
-from crisa_core.remedies import remedies
+from crisa_core.studies.remedies import remedies
 
 from .generator import generate
 from .measure import header, row
@@ -18,7 +18,8 @@ _LARGEST_WL = 16
 
 
 def _hardened(design: Design, seed: int) -> tuple[str, Design]:
-    (beam,), rng = design.to_dict()["beams"], np.random.default_rng([seed, 2])
+    (beam,) = design.to_dict()["beams"]
+    rng = np.random.default_rng([seed, 2])
     deeper_db = float(rng.integers(7, 14))
     deeper = [[angle, level - deeper_db * (level < -5)] for angle, level in beam["upper_db"]]
     ways: dict[str, dict[str, object]] = {
@@ -39,7 +40,9 @@ def offers(wanted: int = 15) -> None:
         way, design = _hardened(easy, seed)
         if (miss := synthesise(design, effort="quick")).report.meets:
             continue
-        start, times, found = time.perf_counter(), [], []
+        start = time.perf_counter()
+        times = []
+        found = []
         for number, each in enumerate(remedies(design, miss, TUNING, None, None), start=1):
             (out := OUT / "advice" / f"{seed}-{number}").mkdir(parents=True, exist_ok=True)
             (out / "design.json").write_text(design_text(each.design), encoding="utf-8")

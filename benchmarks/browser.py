@@ -110,8 +110,10 @@ def _edit_together(browser: Any, url: str) -> float:
     taken = time.perf_counter() - start
     layouts = [user.csv() for user in users]
     for number, (user, layout) in enumerate(zip(users, layouts, strict=True)):
-        wanted, own = user.design(), mask_of_user(number)
-        (beam,), (own_beam,) = wanted["beams"], own["beams"]
+        wanted = user.design()
+        own = mask_of_user(number)
+        (beam,) = wanted["beams"]
+        (own_beam,) = own["beams"]
         assert (wanted["name"], beam["upper_db"]) == (own["name"], own_beam["upper_db"])
         assert beam["lower_db"][1][0] < own_beam["lower_db"][1][0]
         brute.assert_meets(wanted, layout)

@@ -24,7 +24,8 @@ from .search import CASES
 
 _ROOT = Path(__file__).parent.parent
 _RELEASE = os.environ.get("CRISA_BENCHMARK_COMMIT", "8a6dc71")
-_ABLATION_WORK, _ABLATION_SEEDS = 7000, range(15)
+_ABLATION_WORK = 7000
+_ABLATION_SEEDS = range(15)
 _CHANGES: dict[str, dict[str, Any]] = {
     "One rounding": {"roundings": 1},
     "No symmetric counts": {"symmetric_share": (0, 0), "symmetric_retouches": 0},
@@ -76,7 +77,8 @@ def _beside_release(designs: list[Design], effort: str, released: Path) -> None:
     header(f"At the {effort} effort", f"Elements at {_RELEASE}", "Now", f"Seconds at {_RELEASE}", "Now")
     found = []
     for design in designs:
-        then, now = _search(released, design, effort), _search(_ROOT, design, effort)
+        then = _search(released, design, effort)
+        now = _search(_ROOT, design, effort)
         found.append((then[0], now[0], then[1], now[1]))
         row(design.name, *found[-1])
     counts_then, counts_now, times_then, times_now = map(list, zip(*found, strict=True))

@@ -56,7 +56,8 @@ def generated(seeds: range = range(100, 130)) -> None:
     prices = []
     for seed in seeds:
         bare = synthesise(generate(seed), effort="quick")
-        design, start = with_conditions(generate(seed), seed), time.perf_counter()
+        design = with_conditions(generate(seed), seed)
+        start = time.perf_counter()
         result = synthesise(design, effort="quick")
         (out := OUT / "conditions" / str(seed)).mkdir(parents=True, exist_ok=True)
         (out / "design.json").write_text(design_text(design), encoding="utf-8")

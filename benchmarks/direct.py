@@ -28,9 +28,9 @@ def _element_power(design: Design, ratio: float, sin_theta: RealArray) -> RealAr
     return np.maximum(1 - sin_theta**2, 0) ** (element.exponent if isinstance(element, Cosine) else 0)
 
 
-def _radiated(design: Design, ratio: float, place_wl: ComplexArray, weights: ComplexArray) -> float:
+def _radiated(design: Design, ratio: float, position_wl: ComplexArray, weights: ComplexArray) -> float:
     """Over 4π, as a sum over pairs."""
-    apart_wl = np.abs(place_wl[:, None] - place_wl)
+    apart_wl = np.abs(position_wl[:, None] - position_wl)
     nodes, spans = np.polynomial.legendre.leggauss(40 + int(5 * apart_wl.max()))
     sin_theta = np.sin((nodes + 1) * np.pi / 4)
     distance_wl = np.arange(0, apart_wl.max() + 0.02, 0.02)
@@ -43,17 +43,17 @@ def _waves(coordinate_wl: RealArray, u: RealArray) -> ComplexArray:
     return np.exp(2j * np.pi * np.outer(u, coordinate_wl)).astype(np.complex64)
 
 
-def figures(design: Design, place_wl: ComplexArray, weights: ComplexArray, ratio: float, shift: complex) -> Figures:
+def figures(design: Design, position_wl: ComplexArray, weights: ComplexArray, ratio: float, shift: complex) -> Figures:
     """Of the first beam at one frequency. `weights` hold the steering, and the mask moves to `shift`."""
     mask = design.beams[0]
-    place_wl = ratio * place_wl
-    across = int(4 * _SAMPLES_PER_LOBE * np.abs(place_wl).max()) + 21
+    position_wl = ratio * position_wl
+    across = int(4 * _SAMPLES_PER_LOBE * np.abs(position_wl).max()) + 21
     axis = np.linspace(-1, 1, across)
-    grid = (_waves(place_wl.imag, axis) * weights.astype(np.complex64)) @ _waves(place_wl.real, axis).T
+    grid = (_waves(position_wl.imag, axis) * weights.astype(np.complex64)) @ _waves(position_wl.real, axis).T
     edges = np.sin(np.radians(mask.corners_deg()))
     circles = [shift + edge * np.exp(2j * np.pi * np.linspace(0, 1, 2 + int(3 * across * edge))) for edge in edges[:-1]]
     curves = np.concatenate([*circles, np.exp(2j * np.pi * np.linspace(0, 1, 2 * across))])
-    on_curves = (_waves(place_wl.real, curves.real) * _waves(place_wl.imag, curves.imag)) @ weights
+    on_curves = (_waves(position_wl.real, curves.real) * _waves(position_wl.imag, curves.imag)) @ weights
     towards = np.append(axis + 1j * axis[:, None], curves)
     is_seen = np.abs(towards) <= 1 + 1e-12
     towards = towards[is_seen]
@@ -63,4 +63,4 @@ def figures(design: Design, place_wl: ComplexArray, weights: ComplexArray, ratio
     lower_db = mask.lower(angle_deg)
     margin_db = ((mask.upper(angle_deg) - level_db).min() + (level_db - lower_db).min()) / 2
     least_db = level_db[np.isfinite(lower_db)].min()
-    return Figures(float(margin_db), float(least_db - 10 * np.log10(_radiated(design, ratio, place_wl, weights))))
+    return Figures(float(margin_db), float(least_db - 10 * np.log10(_radiated(design, ratio, position_wl, weights))))

@@ -12,7 +12,8 @@ from crisa_core.model import Progress
 
 from .measure import header, row
 
-DRAGGED_PRESETS, DRAGS_DB = ("earth", "europe", "flat-top-3deg"), (1.0, -0.3, -1.0)
+DRAGGED_PRESETS = ("earth", "europe", "flat-top-3deg")
+DRAGS_DB = (1.0, -0.3, -1.0)
 
 
 def _dragged(design: Design, change_db: float) -> Design:
@@ -25,7 +26,8 @@ def _dragged(design: Design, change_db: float) -> Design:
 
 def _onward(design: Design, start: Layout) -> list[tuple[float, int]]:
     """(seconds, count) of each layout that meets."""
-    heard, began = [], time.perf_counter()
+    heard = []
+    began = time.perf_counter()
 
     def listen(step: Progress) -> None:
         if step.best and step.best.report.meets:
@@ -45,7 +47,8 @@ def edits() -> None:
         start, _ = layout_from_dict(saved["layout"] if isinstance(saved, dict) else None)
         check(preset(name), start)  # as on opening; it loads parts of scipy, which neither search should be charged for
         for change_db in DRAGS_DB:
-            design, began = _dragged(preset(name), change_db), time.perf_counter()
+            design = _dragged(preset(name), change_db)
+            began = time.perf_counter()
             cold = len(synthesise(design, effort="quick").layout)
             cold_s = time.perf_counter() - began
             heard = _onward(_dragged(preset(name), change_db + 1e-6), start)  # a design that no table was made for

@@ -26,9 +26,12 @@ def _beam(kind: str, rng: Generator, lobe_u: float) -> tuple[dict[str, object], 
     def angle(lobes: float) -> float:
         return round(float(np.degrees(np.arcsin(min(lobes * lobe_u, 0.97)))), 2)
 
-    ripple, near = round(rng.uniform(0.4, 1), 2), -round(rng.uniform(15, 23), 1)
-    far, edge = near + round(rng.uniform(0, 7), 1), rng.uniform(1.3, 3.2)
-    lower, top = [[0, -ripple], [angle(edge), -ripple]], [[0, ripple]]
+    ripple = round(rng.uniform(0.4, 1), 2)
+    near = -round(rng.uniform(15, 23), 1)
+    far = near + round(rng.uniform(0, 7), 1)
+    edge = rng.uniform(1.3, 3.2)
+    lower = [[0, -ripple], [angle(edge), -ripple]]
+    top = [[0, ripple]]
     if kind == "isoflux":
         dip = round(rng.uniform(1, 3), 1)
         lower = [[0, -dip - ripple], [angle(0.6 * edge), -0.7 * dip - ripple], [angle(edge), -ripple]]
@@ -40,11 +43,16 @@ def _beam(kind: str, rng: Generator, lobe_u: float) -> tuple[dict[str, object], 
     stop = edge + rng.uniform(1.4, 2.2)
     top.append([angle(stop), ripple])
     if kind == "stepped pencil":
-        near, stop, lower, top = near - 6, rng.uniform(1.6, 2.2), [[0, 0]], []
+        near = near - 6
+        stop = rng.uniform(1.6, 2.2)
+        lower = [[0, 0]]
+        top = []
     step = stop + rng.uniform(3, 8)
     upper = [*top, [angle(stop), near]]
     if kind == "notch":
-        start, end, deep = angle(stop + 1), angle(stop + 2.2), near - round(rng.uniform(6, 12), 1)
+        start = angle(stop + 1)
+        end = angle(stop + 2.2)
+        deep = near - round(rng.uniform(6, 12), 1)
         upper += [[start, near], [start, deep], [end, deep], [end, near]]
     upper += [[angle(step), near], [angle(step), far], [90, far]]
     return {"name": kind, "upper_db": upper, "lower_db": lower}, stop * lobe_u
@@ -80,7 +88,8 @@ def generate(seed: int) -> Design:
 
 def with_conditions(design: Design, seed: int, fewest_bits: int = 5) -> Design:
     """With each kind of condition as likely as not, and at least one."""
-    rng, widest_u = np.random.default_rng([seed, 1]), float(np.sin(np.radians(design.beams[0].coverage_deg()[1])))
+    rng = np.random.default_rng([seed, 1])
+    widest_u = float(np.sin(np.radians(design.beams[0].coverage_deg()[1])))
     errors = {"phase_deg": round(rng.uniform(0.5, 3), 1), "amplitude_db": round(rng.uniform(0.05, 0.3), 2)}
     errors |= {"position_wl": float(rng.choice([0, 0.005])), "failed_percent": float(rng.choice([0, 0, 0.2]))}
     # Large elements scan badly, and nobody would ask it of them.

@@ -54,7 +54,8 @@ def cases() -> None:
         (out := OUT / "hardware" / name).mkdir(parents=True, exist_ok=True)
         (out / "in.json").write_text(design_text(design), encoding="utf-8")
         taken_s, peak_mb, _ = run_python("-m", "crisa_core.cli", "design", str(out / "in.json"), "--out", str(out))
-        report, earth_s = json.loads((out / "report.json").read_text(encoding="utf-8")), earth_s or taken_s
+        report = json.loads((out / "report.json").read_text(encoding="utf-8"))
+        earth_s = earth_s or taken_s
         remark = " ".join([report["advice"], *report["notes"]])
         row(name, report["elements"], report["state"], round(taken_s), taken_s / earth_s, peak_mb, remark)
 
@@ -64,9 +65,10 @@ def steps(density: float = 2.0) -> None:
     """One step of a refinement, with no symmetry, free phases and a floor on directivity: the dearest kind."""
     header("Elements", "Radius (λ)", "Step (ms)", "Peak memory (MB)")
     for count in 200, 632, 2000:
-        index, radius_wl = np.arange(count), float(np.sqrt(count / density / np.pi))
-        place_wl = radius_wl * np.sqrt((index + 0.5) / count) * np.exp(2.39996j * index)
-        sector = Sector(place_wl, np.random.default_rng(0).normal(0, 0.1, (1, count)))
+        index = np.arange(count)
+        radius_wl = float(np.sqrt(count / density / np.pi))
+        position_wl = radius_wl * np.sqrt((index + 0.5) / count) * np.exp(2.39996j * index)
+        sector = Sector(position_wl, np.random.default_rng(0).normal(0, 0.1, (1, count)))
         design = _pencil(radius_wl, 0.5, float(np.degrees(np.arcsin(0.8 / radius_wl))), -30, geometry=_FREE)
         design = design.replace(beams=[design.to_dict()["beams"][0] | {"min_directivity_dbi": 25}])
         best_source(design, radius_wl=2, persist=False)  # loads the libraries, which are no part of a step
@@ -80,7 +82,8 @@ def steps(density: float = 2.0) -> None:
 
 def _with_hardware(design: Design, seed: int) -> Design:
     """Strips for an even seed, and feeds for an odd one."""
-    rng, spacing_wl = np.random.default_rng([seed, 3]), design.spacing_in_force_wl
+    rng = np.random.default_rng([seed, 3])
+    spacing_wl = design.spacing_in_force_wl
     if seed % 2:
         sizes_wl = np.round(spacing_wl * np.array([1, rng.uniform(1.2, 1.6), rng.uniform(1.7, 2.4)]), 2)
         return design.replace(feeds=[{"kind": "circular", "diameter_wl": size} for size in sizes_wl.tolist()])
@@ -99,7 +102,8 @@ def generated(wanted: int = 20, largest_wl: float = 9) -> None:
     header("Design", "With", "Elements", "Verdict", "Seconds")
     seeds = (seed for seed in range(300, 1000) if generate(seed).aperture_radius_wl <= largest_wl)
     for _, seed in zip(range(wanted), seeds, strict=False):
-        design, start = _with_hardware(generate(seed), seed), time.perf_counter()
+        design = _with_hardware(generate(seed), seed)
+        start = time.perf_counter()
         result = synthesise(design, effort="quick")
         (out := OUT / "hardware" / str(seed)).mkdir(parents=True, exist_ok=True)
         (out / "design.json").write_text(design_text(design), encoding="utf-8")

@@ -32,7 +32,8 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 def run_python(*arguments: str) -> tuple[float, int, str]:
     """(seconds, peak MB, output) of a fresh interpreter. Memory is the sum of the resident sets of its processes."""
-    start, peak = time.perf_counter(), 0
+    start = time.perf_counter()
+    peak = 0
     with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as child:
         while child.poll() is None:
             with suppress(psutil.Error):

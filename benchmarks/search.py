@@ -35,7 +35,8 @@ crisa_core.synthesise(crisa_core.preset(sys.argv[1]), progress=lambda step: step
 def _search(effort: str) -> None:
     header("Case", "Published", "Elements", "Meets", "Margin (dB)", "Directivity (dBi)", "First (s)", "All (s)", "MB")
     for name, published in CASES.items():
-        path, out = Path(crisa_core.__file__).parent / "presets" / f"{name}.json", OUT / effort / name
+        path = Path(crisa_core.__file__).parent / "presets" / f"{name}.json"
+        out = OUT / effort / name
         taken, peak_mb, _ = run_python(
             "-m", "crisa_core.cli", "design", str(path), "--out", str(out), "--effort", effort
         )
@@ -79,7 +80,9 @@ def generated(seeds: range = range(100, 140)) -> None:
     header("Design", "Radius (λ)", "Element", "Elements", "Verdict", "Margin (dB)", "Seconds")
     solved = []
     for seed in seeds:
-        design, start, out = generate(seed), time.perf_counter(), OUT / "generated" / str(seed)
+        design = generate(seed)
+        start = time.perf_counter()
+        out = OUT / "generated" / str(seed)
         result = synthesise(design, effort="quick")
         taken = time.perf_counter() - start
         out.mkdir(parents=True, exist_ok=True)

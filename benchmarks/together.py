@@ -24,10 +24,13 @@ from . import direct
 from .generator import generate, with_conditions
 from .measure import header, row
 
-_DESIGNS, _FIRST_SEED = 30, 300
+_DESIGNS = 30
+_FIRST_SEED = 300
 # Plain sums over builds grow with the fourth power of the radius.
 _WIDEST_RADIUS_WL = 12
-_STEERINGS, _STEERINGS_FOR_BUILDS, _BUILDS = 12, 4, 60
+_STEERINGS = 12
+_STEERINGS_FOR_BUILDS = 4
+_BUILDS = 60
 _ROUNDING_DB = 0.005
 
 _Steered = tuple[complex, ComplexArray]  # a steering as u + jv, and the weights of its exported table
@@ -63,9 +66,9 @@ def _build_passes(design: Design, layout: Layout, tables: list[_Steered], rng: G
     gain, phase, x, y = rng.normal(size=(4, len(layout)))
     spoil = 10 ** (errors.amplitude_db * gain / 20) * np.exp(1j * np.radians(errors.phase_deg * phase))
     spoil *= 100 * rng.random(len(layout)) >= errors.failed_percent
-    place_wl = layout.place_wl + errors.position_wl * (x + 1j * y)
+    position_wl = layout.position_wl + errors.position_wl * (x + 1j * y)
     return all(
-        direct.figures(design, place_wl, weights * spoil, ratio, shift).meets(design, 0)
+        direct.figures(design, position_wl, weights * spoil, ratio, shift).meets(design, 0)
         for shift, weights in tables
         for ratio in _ratios(design, 2)
     )
@@ -76,7 +79,7 @@ def _audit(design: Design, layout: Layout) -> tuple[float, str, bool]:
     rng = np.random.default_rng(len(layout))
     tables = _exported(design, layout, rng)
     found = [
-        direct.figures(design, layout.place_wl, weights, ratio, shift)
+        direct.figures(design, layout.position_wl, weights, ratio, shift)
         for shift, weights in tables
         for ratio in _ratios(design, 3)
     ]

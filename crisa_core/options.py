@@ -41,7 +41,8 @@ def check_options(design: Design, elements: object, effort: object, method: obje
 
 def usable_feeds(design: Design, elements: object) -> list[Design]:
     """The design with each feed in use that a search can take. Raises InputError if there is none."""
-    usable, refusals = [], []
+    usable = []
+    refusals = []
     for fed in map(design.fed_by, range(1, len(design.feeds) + 1)):
         try:
             check_options(fed.without_choice(), elements, "quick", "refined")

@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import Any
 
 from .arrays import geometry_of
-from .arrays.protocol import Draft, Geometry, Start
+from .arrays.protocol import Candidate, Geometry, Start
 from .model import Design, Effort, InputError, Layout, Listener, Method, Progress, Result
 from .model.limits import MAX_RADIUS_WL
 from .model.tuning import TUNING, Tuning
@@ -14,9 +14,9 @@ from .numerics.workers import Mapper, one_blas_thread, task_mapper
 from .options import check_options, checked_start, is_searched, usable_feeds, with_count
 from .search.advice import advised
 from .search.feeds import search_feeds
-from .search.forerun import search_after_forerunner
+from .search.presearch import search_after_presearch
 from .search.rounded import search_then_round
-from .search.search import ALL_BUT_DONE, Search, best_draft
+from .search.search import ALL_BUT_DONE, Search, best_unrefined
 from .search.steered import search_with_tables
 from .search.tradeoff import trace
 from .search.trial import attempt
@@ -31,13 +31,15 @@ def solve(
 ) -> Result:  # fmt: skip
     """Picks the kind of search. Some kinds are made of other searches, which come back here."""
 
-    def part(other: Geometry[Any], count: int | None, how_long: str, listen: Listener, onward: Layout | None) -> Result:
-        return solve(other, other.starts, count, how_long, method, mapper, listen, onward, is_fed=True)
+    def part(
+        other: Geometry[Any], count: int | None, how_long: str, listen: Listener, warm_start: Layout | None
+    ) -> Result:
+        return solve(other, other.starts, count, how_long, method, mapper, listen, warm_start, is_fed=True)
 
     same_starts = cache(find_starts)
 
-    def stand_in(design: Design, how_long: str, listen: Listener, onward: Layout | None) -> Result:
-        return solve(geometry.with_design(design), same_starts, elements, how_long, method, mapper, listen, onward)
+    def stand_in(design: Design, how_long: str, listen: Listener, warm_start: Layout | None) -> Result:
+        return solve(geometry.with_design(design), same_starts, elements, how_long, method, mapper, listen, warm_start)
 
     if geometry.design.conditions.rounds_steering and is_searched(geometry.design, method):
         return search_with_tables(geometry.design, stand_in, elements, effort, progress, start)
@@ -45,10 +47,10 @@ def solve(
         choices = [geometry.with_design(each) for each in usable_feeds(geometry.design, elements)]
         return search_feeds(geometry.design, choices, part, elements, effort, progress, start)
     if not is_searched(geometry.design, method):
-        return best_draft(geometry, find_starts(), elements, method, mapper, progress)
+        return best_unrefined(geometry, find_starts(), elements, method, mapper, progress)
     run = partial(mapper, attempt)
-    if effort != "faithful" and (simpler := geometry.forerunner()):
-        return search_after_forerunner(geometry, simpler, part, elements, effort, run, progress, start)
+    if effort != "faithful" and (simpler := geometry.presearch_geometry()):
+        return search_after_presearch(geometry, simpler, part, elements, effort, run, progress, start)
     if geometry.design.conditions.phase_bits and start is None and effort in ("default", "thorough"):
         return search_then_round(geometry, elements, effort, run, progress)
     return Search(geometry, elements, effort, run, progress).run(find_starts, start)
@@ -135,7 +137,7 @@ def synthesise(
 def realise(design: Design, source: Source, *, method: Method, elements: int | None) -> Result:
     """The layout that one chosen source gives, for a design with one beam. Refinement stays close to that source."""
     if design.arrangement.is_fixed:
-        return Draft(source.line()).judged(design)
+        return Candidate(source.line()).judged(design)
     start = [SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))]
     with task_mapper(1) as mapper:
         return solve(geometry_of(design), lambda: [start], elements, "faithful", method, mapper, lambda _: None)

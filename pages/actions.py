@@ -66,7 +66,8 @@ def _content(body: Fields) -> bytes:
 
 def _document(data: object) -> Fields:
     """The checked contents of a design file, with its layout apart."""
-    design, layout = parse_design(data), data.get("layout") if isinstance(data, dict) else None
+    design = parse_design(data)
+    layout = data.get("layout") if isinstance(data, dict) else None
     if layout is not None:
         layout_from_dict(layout)
     return {"design": design.to_dict(), "layout": layout}
@@ -82,7 +83,8 @@ def _preset(body: Fields) -> Fields:
 
 def _bound(body: Fields) -> Fields:
     """One bound of a mask, with any pasted rows after its first points. Or both bounds."""
-    name, points = body.get("bound"), body.get("points")
+    name = body.get("bound")
+    points = body.get("points")
     if name not in ("upper_db", "lower_db") or not isinstance(points, list):
         raise InputError("The mask's table is out of step; reload the page.")
     if body.get("pasted") is not None:

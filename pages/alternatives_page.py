@@ -18,7 +18,8 @@ from .jobs.results import judged
 from .services import Ruler, validated
 from .view import parse_view
 
-PATH, NAME = "/alternatives", "Alternatives"
+PATH = "/alternatives"
+NAME = "Alternatives"
 _Overlaid = RootModel[Annotated[list[object], Field(max_length=len(LETTERS))]]
 
 

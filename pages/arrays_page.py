@@ -32,7 +32,8 @@ from .jobs.results import judged
 from .services import line_roots, preset_names
 from .view import beam_of, parse_view
 
-PATH, NAME = "/arrays", "Lines and grids"
+PATH = "/arrays"
+NAME = "Lines and grids"
 
 
 def _is(*kinds: str) -> str:
@@ -111,7 +112,8 @@ def layout() -> Component:
 def draw_excitations(shown_data: object, view_data: object) -> list[go.Figure]:
     if not shown_data:
         return [notice(NO_LAYOUT)] * 2
-    shown, view = judged(shown_data), parse_view(view_data)
+    shown = judged(shown_data)
+    view = parse_view(view_data)
     beam = beam_of(shown.design, view.beam)
     roots = notice("Only an evenly spaced line has roots.")
     if shown.has_roots:

@@ -19,7 +19,8 @@ from .services import parse_design, preset_names, validated
 from .stores import Findings
 from .view import beam_of, parse_view
 
-PATH, NAME = "/check", "Check"
+PATH = "/check"
+NAME = "Check"
 
 
 def _settings() -> Component:
@@ -92,7 +93,8 @@ def layout() -> Component:
     Input("view", "data"),
 )
 def draw_findings(assessed: object, view_data: object) -> list[go.Figure]:
-    found, view = validated(Findings, assessed or {}), parse_view(view_data)
+    found = validated(Findings, assessed or {})
+    view = parse_view(view_data)
     spread, band, scan = (
         notice(f"Set {what} on the left, then Run.") for what in ("an error", "a bandwidth", "a scan angle")
     )

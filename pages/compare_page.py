@@ -21,7 +21,8 @@ from .services import validated
 from .stores import Columns
 from .view import parse_view
 
-PATH, NAME = "/compare", "Compare flips"
+PATH = "/compare"
+NAME = "Compare flips"
 _LEGEND = "★ Design's. Range: of the amplitude. Span and turns: of the phase. Less is easier to follow."
 _FLIP = "A flip mirrors one root. The pattern stays the same, but the source changes, and so does the array."
 _WAITING = "Discretising…"
@@ -89,7 +90,8 @@ def draw_roots(compared: object, column: object) -> go.Figure:
     column = column if type(column) is int and 0 <= column < len(comparison.choices.pins) else 0
     flips = comparison.family.flips
     flips = flips.rebased(flips.choice(comparison.choices.pins[column]))
-    name, telling = f"Roots of {columns.LETTERS[column]}", flips.choice(flips.telling())
+    name = f"Roots of {columns.LETTERS[column]}"
+    telling = flips.choice(flips.telling())
     return columns.roots_figure(flips.roots, flips.mirrored, telling, name, column=column, on_circle=flips.reverses)
 
 
@@ -136,13 +138,14 @@ def draw_cumulatives(compared: object, ready: object, solid: object, view_data: 
 def draw_arrays(ready: object, view_data: object) -> list[object]:
     """`ready` changes only when all its layouts are ready, so a flip does not wait behind these plots."""
     made = validated(Columns, ready)
-    comparison, view = (
-        Comparison.parse(made.compared),
-        parse_view(view_data).model_copy(update={"surface": False}),
-    )
-    design, family = comparison.design, comparison.family
+    comparison = Comparison.parse(made.compared)
+    view = parse_view(view_data).model_copy(update={"surface": False})
+    design = comparison.design
+    family = comparison.family
     scale = Scale.of(view, family.report)
-    cuts, layouts, maps = [], [], []
+    cuts = []
+    layouts = []
+    maps = []
     for shown in filter(None, _arrays(comparison, made)):
         report = shown.report.beams[0]
         traces = source_traces(design, 0, family, scale)

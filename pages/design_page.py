@@ -33,7 +33,8 @@ from .services import Annuli, aligned, closest_flips, parse_design, preset_names
 from .stores import Horns, Study, Tradeoff
 from .view import beam_of, parse_view
 
-PATH, NAME = "/", "Design"
+PATH = "/"
+NAME = "Design"
 
 
 def _settings() -> Component:
@@ -109,7 +110,8 @@ def draw_source(
     solved: object, common: object, shown_data: object, parent_data: object, view_data: object
 ) -> go.Figure:
     """`common` is the newest design of several beams whose shared sources are in the cache, with the beams' names."""
-    view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
+    view = parse_view(view_data)
+    shown = judged(shown_data) if shown_data else None
     if not solved:
         return notice("A source is shown once there is one,<br>for masks that are round.")
     design = parse_design(common if common and view.overlay else solved)

@@ -16,14 +16,10 @@ from crisa_core import (
 )
 from crisa_core.analysis.compliance import table_verdict
 from crisa_core.analysis.envelope import Envelope, Pattern
-from crisa_core.analysis.findings import Findings, findings
-from crisa_core.analysis.profile import FlownBeam, mask_angles, sampler
-from crisa_core.analysis.room import Room
-from crisa_core.analysis.study import Study, study
+from crisa_core.analysis.levels import Levels
+from crisa_core.analysis.profile import ScannedBeam, mask_angles, sampler
 from crisa_core.analysis.tables import table_for
 from crisa_core.arrays import geometry_of
-from crisa_core.budget import price_conditions
-from crisa_core.feed_study import feed_study
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import json_text, parse_json, preset_file, preset_names
 from crisa_core.io.exports import EXPORTS, export
@@ -65,7 +61,6 @@ from crisa_core.model.values import (
 from crisa_core.numerics.workers import available_cores, task_mapper
 from crisa_core.options import check_options, is_searched
 from crisa_core.pipeline import realise, tradeoff_of, tuned_synthesis
-from crisa_core.remedies import MOST_REMEDIES, remedies
 from crisa_core.requirements.directions import cone, cut_angles
 from crisa_core.requirements.operating import OperatingPoint
 from crisa_core.requirements.placement import least_spacing_wl
@@ -75,7 +70,12 @@ from crisa_core.sources.equivalents import described, shortlist, smoothest
 from crisa_core.sources.line import line_roots, with_root_flipped
 from crisa_core.sources.parent import Annuli, aligned, parent_source
 from crisa_core.sources.source import Source, SourceFamily
-from crisa_core.sources.study import radius_study
+from crisa_core.studies.feeds import feed_study
+from crisa_core.studies.findings import Findings, findings
+from crisa_core.studies.prices import price_conditions
+from crisa_core.studies.radius import radius_study
+from crisa_core.studies.remedies import MOST_REMEDIES, remedies
+from crisa_core.studies.tolerances import Study, study
 
 __all__ = [  # noqa: RUF022
     # Files
@@ -84,7 +84,7 @@ __all__ = [  # noqa: RUF022
     "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "table_for",
     "table_verdict", "to_link", "write_atomically",
     # Patterns and verdicts
-    "Envelope", "Findings", "FlownBeam", "Listener", "OperatingPoint", "Pattern", "Room", "Study", "check", "cone",
+    "Envelope", "Findings", "ScannedBeam", "Listener", "OperatingPoint", "Pattern", "Levels", "Study", "check", "cone",
     "cut_angles", "findings", "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "study", "uv_pattern",
     # Sources
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",

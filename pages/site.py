@@ -50,7 +50,8 @@ def build_app(name: str, assets: Path) -> dash.Dash:
     app.layout = packed(shell([(page.NAME, app.get_relative_path(page.PATH)) for page in PAGES]))
     register_jobs(app)
 
-    server, prefix = app.server, app.config.routes_pathname_prefix
+    server = app.server
+    prefix = app.config.routes_pathname_prefix
     share_secret(server)
     _compress_scripts(server)
     # Base64 and JSON make an upload about a third larger than its file.

@@ -1,4 +1,4 @@
-"""The `crisa-worker` command: one Celery worker for each lane of jobs."""
+"""The `crisa-worker` command: one Celery worker for each queue of jobs."""
 
 import argparse
 import multiprocessing
@@ -19,10 +19,10 @@ _QUEUES = "preview", "quick", "long"
 _PROCESSES_PER_SLOT = 3
 
 
-def _serve_lane(lane: str) -> None:
-    processes = settings.SLOTS[lane] * (1 if lane == "preview" else _PROCESSES_PER_SLOT)
-    options = ["--queues", lane, "--concurrency", str(processes), "--hostname", f"{lane}-{os.getpid()}@%h"]
-    if lane != "preview":
+def _serve_queue(queue: str) -> None:
+    processes = settings.SLOTS[queue] * (1 if queue == "preview" else _PROCESSES_PER_SLOT)
+    options = ["--queues", queue, "--concurrency", str(processes), "--hostname", f"{queue}-{os.getpid()}@%h"]
+    if queue != "preview":
         # A search lowers its process's priority, which only root could raise again for the next one.
         options += ["--max-tasks-per-child", "1"]
     manager.handle.worker_main(
@@ -39,21 +39,21 @@ def main() -> None:
     from .jobs.queue_manager import WORKER_ALIVE_KEY
 
     preloaded_server()  # building the app registers its jobs
-    lanes = [multiprocessing.get_context("fork").Process(target=_serve_lane, args=(lane,)) for lane in _QUEUES]
-    for lane in lanes:
-        lane.start()
+    queues = [multiprocessing.get_context("fork").Process(target=_serve_queue, args=(queue,)) for queue in _QUEUES]
+    for queue in queues:
+        queue.start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     try:
-        # If one lane dies they all end, so that whatever supervises this command can start it afresh.
-        while not wait([lane.sentinel for lane in lanes], _HEARTBEAT_S):
+        # If one queue dies they all end, so that whatever supervises this command can start it afresh.
+        while not wait([queue.sentinel for queue in queues], _HEARTBEAT_S):
             with suppress(CacheError):
                 store.set(WORKER_ALIVE_KEY, True, lifetime_s=4 * _HEARTBEAT_S)
         raise SystemExit("A Celery worker has died.")
     except KeyboardInterrupt:
         pass
     finally:
-        for lane in lanes:
-            lane.terminate()
+        for queue in queues:
+            queue.terminate()
 
 
 if __name__ == "__main__":

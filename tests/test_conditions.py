@@ -10,9 +10,8 @@ import pytest
 from scipy.stats import binom, binomtest
 
 from crisa_core import InputError, best_source, check, synthesise
-from crisa_core.analysis import builds
+from crisa_core.analysis import monte_carlo
 from crisa_core.analysis.tables import table_for
-from crisa_core.budget import Price
 from crisa_core.cli import main
 from crisa_core.io.exports import export
 from crisa_core.io.layout_csv import layout_csv
@@ -21,6 +20,7 @@ from crisa_core.model.templates import flat_top, two_sided
 from crisa_core.model.tuning import TUNING
 from crisa_core.pipeline import tuned_synthesis
 from crisa_core.sources.best import smallest_radius_wl
+from crisa_core.studies.prices import Price
 from tests import brute
 from tests.designs import FLAT_TOP, PENCIL, design, design_data, layout_of, random_layout
 
@@ -120,8 +120,8 @@ def test_the_lower_end_of_the_interval_decides():
 def test_each_fast_build_has_the_margin_of_plain_sums_and_on_average_no_more(errors):
     wanted, count = design(SPOT, element=HORN, conditions={"errors": errors}), 25
     fast, (gains, moved_wl) = (
-        builds.random_builds(wanted, RINGS, count, 3),
-        builds.draw(RINGS, wanted.conditions.errors, count, 3),
+        monte_carlo.random_builds(wanted, RINGS, count, 3),
+        monte_carlo.draw(RINGS, wanted.conditions.errors, count, 3),
     )
     sums = [
         brute.judge_at(
@@ -250,7 +250,7 @@ def test_a_search_designs_for_the_rounding_of_tables_at_steerings_that_it_never_
         _, content = export("phases", wanted, layout, table=table_for(wanted, layout, (theta_deg, phi_deg)))
         codes = np.array([int(row["code"]) for row in csv.DictReader(io.StringIO(content.decode()))])
         shift = np.sin(np.radians(theta_deg)) * np.exp(1j * np.radians(phi_deg))
-        exact = layout.weights() * np.exp(-2j * np.pi * (layout.place_wl.conj() * shift).real)
+        exact = layout.weights() * np.exp(-2j * np.pi * (layout.position_wl.conj() * shift).real)
         rounding = np.exp(2j * np.pi * codes / 8) / exact
         assert brute.judge_at(wanted.to_dict(), layout_csv(layout), 1, shift, spoil=rounding)[0] >= -0.003
 
@@ -259,8 +259,8 @@ def test_a_search_designs_for_the_rounding_of_tables_at_steerings_that_it_never_
 def test_a_build_keeps_its_errors_over_the_band_and_the_cone(element):
     conditions = {"band_percent": 6, "scan_deg": 25, "errors": {"phase_deg": 8, "amplitude_db": 0.5}}
     wanted, count = design(SPOT, element=element, conditions=conditions), 8
-    fast = builds.random_builds(wanted, RINGS, count, 3).margin_db
-    gains, _ = builds.draw(RINGS, wanted.conditions.errors, count, 3)
+    fast = monte_carlo.random_builds(wanted, RINGS, count, 3).margin_db
+    gains, _ = monte_carlo.draw(RINGS, wanted.conditions.errors, count, 3)
     rim = np.sin(np.radians(25)) * np.exp(2j * np.pi * (np.arange(16) + 0.37) / 16)
     data, text = wanted.to_dict(), layout_csv(RINGS)
     sums = [
@@ -286,7 +286,7 @@ def test_a_large_arrays_integrals_agree_with_the_sum_over_pairs(element, monkeyp
     least_dbi = check(design(mask, element=element, conditions=conditions), layout).min_directivity_dbi
     wanted = design(mask | {"min_directivity_dbi": least_dbi - 0.2}, element=element, conditions=conditions)
     paired = check(wanted, layout)
-    monkeypatch.setattr("crisa_core.analysis.flight.MOST_PAIRED_ELEMENTS", 0)
+    monkeypatch.setattr("crisa_core.analysis.scanned.MOST_PAIRED_ELEMENTS", 0)
     large = check(wanted, layout)
     assert large.min_directivity_dbi == pytest.approx(paired.min_directivity_dbi, abs=0.01)
     assert 5 < paired.yield_percent < 95

@@ -8,7 +8,7 @@ from crisa_core import preset
 from crisa_core.arrays import geometry_of
 from crisa_core.io.design_file import preset_file
 from crisa_core.io.saved_layout import layout_from_dict
-from crisa_core.search.forerun import search_after_forerunner
+from crisa_core.search.presearch import search_after_presearch
 from crisa_core.search.search import Search
 
 
@@ -16,7 +16,7 @@ from crisa_core.search.search import Search
 def test_large_rings_that_meet_are_kept_but_not_refined(monkeypatch, large_wl, is_start):
     geometry, starts = geometry_of(preset("earth").replace(geometry={"kind": "free"})), []
     layout, _ = layout_from_dict(preset_file("earth")["layout"])
-    rings = geometry.forerunner().adopt(layout).judged(preset("earth"))
+    rings = geometry.presearch_geometry().adopt(layout).judged(preset("earth"))
 
     def find_nothing(_search, _find_starts, start):
         starts.append(start)
@@ -24,8 +24,8 @@ def test_large_rings_that_meet_are_kept_but_not_refined(monkeypatch, large_wl, i
 
     monkeypatch.setattr("crisa_core.arrays.free.geometry._LARGE_WL", large_wl)
     monkeypatch.setattr(Search, "run", find_nothing)
-    result = search_after_forerunner(
-        geometry, geometry.forerunner(), lambda *_: rings, None, "quick", map, lambda _: None, None
+    result = search_after_presearch(
+        geometry, geometry.presearch_geometry(), lambda *_: rings, None, "quick", map, lambda _: None, None
     )
     assert [each is not None for each in starts] == [is_start]
     assert result.report.meets

@@ -10,7 +10,6 @@ from flask import Flask
 from redis import Redis
 
 from pages.jobs import settings
-from pages.jobs.board import Board
 from pages.jobs.cache import CacheError, Store, store
 from pages.jobs.local_manager import LocalManager
 from pages.jobs.orders import Order
@@ -19,6 +18,7 @@ from pages.jobs.results import Unsolved, source_family
 from pages.jobs.runner import Run
 from pages.jobs.secret import share_secret
 from pages.jobs.slots import Seat
+from pages.jobs.status import JobStatus
 from pages.jobs.task import Task
 from tests.browser.team import redis_server
 from tests.designs import design
@@ -114,10 +114,10 @@ def test_a_job_that_was_not_looked_up_first_still_stops_the_older_ones_of_its_pa
 
 
 def test_a_search_stops_only_when_nobody_can_want_it():
-    run, board = Run("array", order("first"), lambda _: None), Board("key")
+    run, board = Run("array", order("first"), lambda _: None), JobStatus("key")
     order("first", 2).leave()
     assert not run._is_wanted()
-    run._board = board
+    run._status = board
     assert run._is_wanted()
     for client in "second", "third":
         board.follow(order(client))
@@ -134,8 +134,8 @@ def test_a_search_gets_its_first_layout_with_every_slot_taken_and_then_gives_way
     newcomer.take("first")
 
     def one_moves_on(_):
-        seat = long_search if long_search.lane else newcomer
-        events.append(f"waited for the {seat.lane} lane")
+        seat = long_search if long_search.queue else newcomer
+        events.append(f"waited for the {seat.queue} lane")
         seat.leave()
 
     def work(publish):

@@ -8,7 +8,7 @@ import pytest
 
 from crisa_core import InputError, check, load_layout, pipeline, preset, synthesise
 from crisa_core.arrays import geometry_of
-from crisa_core.arrays.protocol import Draft
+from crisa_core.arrays.protocol import Candidate
 from crisa_core.cli import main
 from crisa_core.io.design_file import preset_file, preset_names
 from crisa_core.io.layout_csv import layout_csv
@@ -93,12 +93,12 @@ def test_the_tradeoff_is_worked_out_once_and_only_when_it_is_read(monkeypatch):
 def seeds_tried(effort, slack, lucky_seed=None):
     """(the seeds of a search's trials, its result). Each trial misses by this slack, but for the lucky one."""
     geometry, seeds = geometry_of(preset("earth")), []
-    draft = replace(geometry.adopt(saved("earth")), slack=slack)
-    miss, hit = draft.judged(earth(-30)), draft.judged(preset("earth"))
+    candidate = replace(geometry.adopt(saved("earth")), slack=slack)
+    miss, hit = candidate.judged(earth(-30)), candidate.judged(preset("earth"))
 
     def run(trials):
         seeds.extend(trial.seed for trial in trials)
-        return [Outcome(100, draft, hit if trial.seed == lucky_seed else miss) for trial in trials]
+        return [Outcome(100, candidate, hit if trial.seed == lucky_seed else miss) for trial in trials]
 
     return seeds, Search(geometry, None, effort, run, lambda _: None).run(geometry.starts)
 
@@ -127,7 +127,7 @@ def test_a_quick_search_ends_at_the_trial_that_makes_a_default_one_meet():
 )
 def test_a_quick_search_persists_while_a_far_smaller_draft_nearly_meets(name, slack, goes_on):
     geometry, spent = geometry_of(preset("earth")), []
-    best, other = geometry.adopt(saved("earth")), Draft(saved(name).as_rings(), slack)
+    best, other = geometry.adopt(saved("earth")), Candidate(saved(name).as_rings(), slack)
 
     def run(trials):
         spent.extend(100 for _ in trials)
@@ -147,10 +147,13 @@ def test_a_start_that_meets_is_a_parent_even_if_every_first_step_is_given_up(mon
 
     monkeypatch.setattr("crisa_core.search.search.attempt", lambda _: Outcome(20))
     result = Search(geometry, None, "quick", run, lambda _: None).run(geometry.starts, saved("earth"))
-    assert {each.elements for each in parents if isinstance(each, Draft)} == {len(result.layout), len(saved("earth"))}
+    assert {each.elements for each in parents if isinstance(each, Candidate)} == {
+        len(result.layout),
+        len(saved("earth")),
+    }
 
 
-def mended(wanted, start):
+def repaired(wanted, start):
     """The layouts that meet, from only the first steps. No worker is needed for them."""
     heard = []
     Search(geometry_of(wanted), None, "quick", lambda _: pytest.fail("It needed workers."), heard.append).mend(start)
@@ -158,13 +161,13 @@ def mended(wanted, start):
 
 
 def test_a_looser_mask_sheds_a_whole_ring_in_the_first_steps():
-    best = mended(earth(-18.5), saved("earth"))[-1]
+    best = repaired(earth(-18.5), saved("earth"))[-1]
     brute.assert_meets(earth(-18.5).to_dict(), layout_csv(best.layout))
     assert len(best.layout) < 0.96 * len(saved("earth"))
 
 
 def test_a_tighter_mask_steps_a_symmetry_up_in_the_first_steps():
-    first = mended(flat_top(0.3), saved("flat-top-3deg"))[0]
+    first = repaired(flat_top(0.3), saved("flat-top-3deg"))[0]
     brute.assert_meets(flat_top(0.3).to_dict(), layout_csv(first.layout))
     assert len(first.layout) < 1.1 * len(saved("flat-top-3deg"))
     assert first.rings.count[-2:].tolist() == (saved("flat-top-3deg").as_rings().count[-2:] + 2).tolist()

@@ -26,7 +26,7 @@ LAYERS = [
     "crisa_core.cli",
     "crisa_core.io",
     "crisa_core.budget crisa_core.remedies crisa_core.feed_study",
-    "crisa_core.probe",
+    "crisa_core.studies.feasibility",
     "crisa_core.pipeline",
     "crisa_core.options crisa_core.search",
     "crisa_core.arrays",

@@ -16,10 +16,10 @@ from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.model import Design, Ruler
 from crisa_core.model.templates import TEMPLATES, recognise
 from crisa_core.model.tuning import TUNING
-from crisa_core.remedies import remedies
 from crisa_core.requirements.compiled import requirements_of
-from crisa_core.search.easings import dials
 from crisa_core.sources.parent import Annuli, aligned, parent_source
+from crisa_core.studies.relaxations import dials
+from crisa_core.studies.remedies import remedies
 from tests import brute
 from tests.designs import FLAT_TOP, NOTCHED_RING, PENCIL, design, design_data, random_layout
 from tests.programs import ROOT, WORK_SHARE

@@ -1,7 +1,7 @@
 // The one workspace and session of this tab, and the lists to which each part of the page adds itself.
 import { notify, unpack } from "./dom.mjs";
 import { Session } from "./logic/session.mjs";
-import { Shelf } from "./logic/shelf.mjs";
+import { SavedDesigns } from "./logic/saved-designs.mjs";
 import { inPageTerms } from "./logic/words.mjs";
 import { Workspace } from "./logic/workspace.mjs";
 import { call, route, setStore } from "./server.mjs";
@@ -46,7 +46,7 @@ function post(job, payload) {
 }
 
 export const workspace = new Workspace(() => [sessionStorage, localStorage]);
-export const shelf = new Shelf(() => localStorage);
+export const savedDesigns = new SavedDesigns(() => localStorage);
 export const session = new Session(workspace, {
   page,
   post,

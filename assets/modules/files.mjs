@@ -1,5 +1,5 @@
 // Opening and saving: presets, design files, links, exports and pictures.
-import { actions, page, session, shelf, workspace } from "./app.mjs";
+import { actions, page, session, savedDesigns, workspace } from "./app.mjs";
 import { $$, make, notify } from "./dom.mjs";
 import { countOf } from "./logic/design.mjs";
 import { goHome } from "./navigation.mjs";
@@ -54,14 +54,14 @@ export const readFile = async (what, file, more = {}) => {
 
 /** The layout in words: by the name under which it was loaded or kept, or else by its design's. */
 export function layoutName({ design, layout }) {
-  const [own, kept] = [page().layoutName?.(), shelf.find(design, layout)?.design.name];
+  const [own, kept] = [page().layoutName?.(), savedDesigns.find(design, layout)?.design.name];
   const designed = `the designed layout${design.name ? ` of “${design.name}”` : ""}`;
   return `${own ?? (kept ? `the kept layout “${kept}”` : designed)}, ${countOf(layout)} elements`;
 }
 
 /** Exports a design and its layout, and says which layout that was. */
 export async function save(request, { remark = "", name = request.layout && layoutName(request) } = {}) {
-  const kept = request.layout && shelf.find(request.design, request.layout);
+  const kept = request.layout && savedDesigns.find(request.design, request.layout);
   const named = {
     ...request,
     design: kept ? { ...request.design, name: kept.design.name } : request.design,

@@ -17,17 +17,20 @@ import numpy as np
 from ..model import ComplexArray, IntArray, RealArray, power_db
 from ..requirements.operating import OperatingPoint
 from .field import FactorSampler, grid_factor, waves
-from .flight import Flight
+from .scanned import ScannedPattern
 
-_SAMPLES_PER_LOBE, _SAMPLES_PER_LOBE_OF_A_LINE = 5, 12
+_SAMPLES_PER_LOBE = 5
+_SAMPLES_PER_LOBE_OF_A_LINE = 12
 # The softened highest of some ratios of power is their norm of this order. A soft cost has fewer traps, so it leads.
 _SHARPNESSES = 8, 24
 # A code stays within so many steps of its wanted phase.
 _FARTHEST_STEPS = 1.5
 # A shortfall of directivity weighs this many times as much as one against the mask, and is made up with room to spare.
-_FLOOR_WEIGHT, _FLOOR_PAD_DB = 3.0, 0.01
+_FLOOR_WEIGHT = 3.0
+_FLOOR_PAD_DB = 0.01
 # Between two looks at the whole pattern, so many codes move, judged at so many of the tightest samples of each bound.
-_MOVES_PER_ROUND, _WATCHED = 24, 600
+_MOVES_PER_ROUND = 24
+_WATCHED = 600
 # The slope of the cost picks so many moves, which are then tried exactly.
 _TRIED_MOVES = 16
 _MOST_ROUNDS = 25
@@ -36,7 +39,9 @@ _COMMON_OFFSETS = 16
 # A further attempt rounds this share of the codes afresh, at random.
 _SHAKEN_SHARE = 0.3
 # With errors, each bound moves in by so many rms of their field, but by no more than this share of itself.
-_ERROR_BACK_OFF_RMS, _ERROR_BACK_OFF_IN_THE_BEAM_RMS, _MOST_BACKED_OFF = 2.2, 1.5, 0.8
+_ERROR_BACK_OFF_RMS = 2.2
+_ERROR_BACK_OFF_IN_THE_BEAM_RMS = 1.5
+_MOST_BACKED_OFF = 0.8
 _TINY = np.float32(1e-20)
 
 
@@ -98,42 +103,42 @@ class _Choice(NamedTuple):
 class _Mask:
     """One beam's bounds at some operating points, folded onto samples of the array factor."""
 
-    def __init__(self, flight: Flight, points: list[OperatingPoint], bits: int) -> None:
-        self._flight = flight
+    def __init__(self, scanned: ScannedPattern, points: list[OperatingPoint], bits: int) -> None:
+        self._scanned = scanned
         self._radians_per_step = 2 * np.pi / 2**bits
-        case = flight.case
-        # Codes hold the steering, so the array factor of the codes is the flight's, moved by that steering.
-        self._shift = flight.shift or 0j
-        reach = 1 + case.conditions.half_band if flight.shift is not None else case.conditions.reach
-        step = 1 / (2 * flight.radius_wl * (_SAMPLES_PER_LOBE_OF_A_LINE if case.is_line else _SAMPLES_PER_LOBE))
+        case = scanned.case
+        # Codes hold the steering, so the array factor of the codes is the scanned pattern's, moved by that steering.
+        self._shift = scanned.shift or 0j
+        reach = 1 + case.conditions.half_band if scanned.shift is not None else case.conditions.reach
+        step = 1 / (2 * scanned.radius_wl * (_SAMPLES_PER_LOBE_OF_A_LINE if case.is_line else _SAMPLES_PER_LOBE))
         self._half_u = np.arange(0, reach + step, step)
         self._half_v = self._half_u[:1] if case.is_line else self._half_u
         u, v = (np.concatenate([-each[:0:-1], each]) for each in (self._half_u, self._half_v))
         grid = (u + 1j * v[:, None]).ravel()
         self._reach = case.conditions.reach + case.conditions.scan
-        self._off_grid = np.unique(np.concatenate([flight.moving_places(point) for point in points])) + self._shift
-        self._places = np.append(grid, self._off_grid)
+        self._off_grid = np.unique(np.concatenate([scanned.moving_uv(point) for point in points])) + self._shift
+        self._uv = np.append(grid, self._off_grid)
         self.sides = self._folded(points)
 
     def _folded(self, points: list[OperatingPoint]) -> list[_Side]:
         """Each operating point is given the level that it has with exact phases."""
-        flight = self._flight
-        place = self._places - self._shift
-        ceiling_db = np.full(len(place), np.inf)
-        lower_db = np.full(len(place), -np.inf)
-        floor_db = np.full(len(place), -np.inf)
+        scanned = self._scanned
+        uv = self._uv - self._shift
+        ceiling_db = np.full(len(uv), np.inf)
+        lower_db = np.full(len(uv), -np.inf)
+        floor_db = np.full(len(uv), -np.inf)
         for point in points:
-            _, least_db, most_db, element_db = flight.case.seen(place, *point)
+            _, least_db, most_db, element_db = scanned.case.seen(uv, *point)
             covered = np.flatnonzero(np.isfinite(least_db))
-            level_db = (flight.factor_db(place[covered]) + element_db[covered] - least_db[covered]).min()
+            level_db = (scanned.factor_db(uv[covered]) + element_db[covered] - least_db[covered]).min()
             ceiling_db = np.minimum(ceiling_db, most_db - element_db + level_db)
             lower_db = np.maximum(lower_db, least_db - element_db + level_db)
-            if flight.case.floor_dbi is not None:
+            if scanned.case.floor_dbi is not None:
                 # Rounding hardly changes the radiated power, so a floor on directivity is one on the level.
-                needed_db = flight.case.floor_dbi + _FLOOR_PAD_DB + flight.exact_radiated_db(point)
+                needed_db = scanned.case.floor_dbi + _FLOOR_PAD_DB + scanned.exact_radiated_db(point)
                 floor_db[covered] = np.maximum(floor_db[covered], needed_db - element_db[covered])
         # Errors scatter one field everywhere, so a deep bound needs far more of its margin than a shallow one.
-        scattered = np.linalg.norm(flight.weights) * flight.case.conditions.errors.noise(np.abs(place))
+        scattered = np.linalg.norm(scanned.weights) * scanned.case.conditions.errors.noise(np.abs(uv))
         if scattered.any():
             ceiling_db = _moved_by(ceiling_db, -_ERROR_BACK_OFF_RMS * scattered)
             lower_db = _moved_by(lower_db, _ERROR_BACK_OFF_IN_THE_BEAM_RMS * scattered)
@@ -146,19 +151,19 @@ class _Mask:
         return sides
 
     def weights(self, codes: RealArray) -> ComplexArray:
-        return np.abs(self._flight.weights) * np.exp(1j * self._radians_per_step * codes)
+        return np.abs(self._scanned.weights) * np.exp(1j * self._radians_per_step * codes)
 
     def waves(self, samples: IntArray) -> ComplexArray:
         """(elements, samples)."""
-        return waves(self._flight.place_wl, self._places[samples])
+        return waves(self._scanned.position_wl, self._uv[samples])
 
     def _field(self, elements: IntArray, weights: ComplexArray) -> ComplexArray:
-        place_wl = self._flight.place_wl[elements]
-        on_grid = grid_factor(place_wl.real, place_wl.imag, weights, self._half_u, self._half_v)
+        position_wl = self._scanned.position_wl[elements]
+        on_grid = grid_factor(position_wl.real, position_wl.imag, weights, self._half_u, self._half_v)
         if len(elements) <= _MOVES_PER_ROUND:
-            off_grid: ComplexArray = np.dot(weights.astype(np.complex64), waves(place_wl, self._off_grid))
+            off_grid: ComplexArray = np.dot(weights.astype(np.complex64), waves(position_wl, self._off_grid))
         else:
-            sampler = FactorSampler(self._reach * place_wl.real, self._reach * place_wl.imag, weights)
+            sampler = FactorSampler(self._reach * position_wl.real, self._reach * position_wl.imag, weights)
             off_grid = sampler(self._off_grid.real / self._reach, self._off_grid.imag / self._reach)
         return np.append(on_grid.ravel(), off_grid)
 
@@ -240,14 +245,20 @@ def _least_rounded(wanted: RealArray, amplitude: RealArray) -> RealArray:
 
 
 def better_codes(
-    flight: Flight, points: list[OperatingPoint], wanted: RealArray, bits: int, *, attempts: int, enough_db: float
+    scanned: ScannedPattern,
+    points: list[OperatingPoint],
+    wanted: RealArray,
+    bits: int,
+    *,
+    attempts: int,
+    enough_db: float,
 ) -> Iterator[RealArray]:
-    """Codes, (N,), for `wanted`: the phases in steps, with the flight's steering in them.
+    """Codes, (N,), for `wanted`: the phases in steps, with the scanned pattern's steering in them.
 
     The first attempt gives some, and each later one only if it does better. A descent ends at a margin of `enough_db`.
     """
-    mask = _Mask(flight, points, bits)
-    shifted = _least_rounded(wanted, np.abs(flight.weights))
+    mask = _Mask(scanned, points, bits)
+    shifted = _least_rounded(wanted, np.abs(scanned.weights))
     starts = [(wanted, np.rint(wanted)), (shifted, np.rint(shifted)), (shifted, _diffused(shifted))]
     wanted, start = min(((phases, mask.judged(codes)) for phases, codes in starts), key=lambda it: it[1].cost_db())
     best = _descended(mask, start, wanted, enough_db)

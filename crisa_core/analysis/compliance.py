@@ -13,8 +13,8 @@ from ..model import Compliance, Conditions, Design, TableReport, rounded
 from ..model.compliance import Kind
 from ..requirements.cases import Case
 from ..requirements.operating import OperatingPoint
-from .builds import Builds
 from .gauges import COVERED, RIPPLE_TOP, Reading
+from .monte_carlo import Builds
 from .tables import Table
 
 # The verdict's sentence tells of so many stretches of one mask. The table has them all.
@@ -32,7 +32,7 @@ def point_in_words(point: OperatingPoint, conditions: Conditions) -> list[str]:
     return words
 
 
-def _room_db(whole_db: float) -> float:
+def _clearance_db(whole_db: float) -> float:
     """A row's room, which counts as none just where the margin, half of it, rounds to none."""
     return max(rounded(whole_db), 0.0) if rounded(whole_db / 2) >= 0 else rounded(whole_db)
 
@@ -51,45 +51,45 @@ class BeamRows:
     def _where(self, reading: Reading, *places: str) -> str:
         return ", ".join([*places, *point_in_words(reading.point, self._case.conditions)])
 
-    def _row(self, kind: Kind, words: str, figures: tuple[float, float], room: float, where: str) -> Compliance:
+    def _row(self, kind: Kind, words: str, figures: tuple[float, float], levels: float, where: str) -> Compliance:
         required, achieved = map(rounded, figures)
         unit = "dBi" if kind == "directivity" else "dB"
         return Compliance(
-            kind, self._prefix + words, required, achieved, unit, room, room >= 0, where, "", self._number
+            kind, self._prefix + words, required, achieved, unit, levels, levels >= 0, where, "", self._number
         )
 
     def _stretches(self) -> Iterator[tuple[Compliance, bool]]:
         """Each with whether it is in the coverage."""
         stretches = self._gauges.stretches
-        rooms_db = self._gauges.stretch_room_db(self._least_db)
+        clearances_db = self._gauges.stretch_clearance_db(self._least_db)
         for gauge, stretch in enumerate([*stretches.upper, *stretches.lower]):
-            if not np.isfinite(rooms_db[gauge].min()):
+            if not np.isfinite(clearances_db[gauge].min()):
                 continue  # it is never in sight, or notches cover it
-            reading = self._readings[rooms_db[gauge].argmin()]
-            room_db = _room_db(rooms_db[gauge].min())
+            reading = self._readings[clearances_db[gauge].argmin()]
+            clearance_db = _clearance_db(clearances_db[gauge].min())
             angle_deg = rounded(reading.tightest.angle_deg[gauge])
             if stretch.bound == "upper":
                 bound_db = reading.tightest.upper_db[gauge]
-                figures = bound_db, bound_db - room_db
+                figures = bound_db, bound_db - clearance_db
             else:
                 bound_db = reading.tightest.lower_db[gauge]
-                figures = bound_db, bound_db + room_db
+                figures = bound_db, bound_db + clearance_db
             where = self._where(reading, f"at {angle_deg:.1f}°")
-            if stretch.bound == "lower" and room_db == 0:
+            if stretch.bound == "lower" and clearance_db == 0:
                 where = f"sets the level, at {angle_deg:.1f}°"
-            row = self._row(stretch.bound, stretch.words, figures, room_db, where)
+            row = self._row(stretch.bound, stretch.words, figures, clearance_db, where)
             yield replace(row, span_deg=stretch.span_deg, angle_deg=angle_deg), stretch.is_covered
 
     def _ripple(self) -> Iterator[Compliance]:
-        rooms_db = self._gauges.ripple_room_db(self._least_db)
-        if not np.isfinite(rooms_db.min()):
+        clearances_db = self._gauges.ripple_clearance_db(self._least_db)
+        if not np.isfinite(clearances_db.min()):
             return
-        reading = self._readings[rooms_db.argmin()]
+        reading = self._readings[clearances_db.argmin()]
         ripple_db = float(self._gauges.ripple_db(reading.least_db))
-        room_db = _room_db(rooms_db.min())
+        clearance_db = _clearance_db(clearances_db.min())
         highest = f"highest at {reading.tightest.angle_deg[RIPPLE_TOP]:.1f}°"
         where = self._where(reading, f"{highest} and lowest at {reading.tightest_deg(self._gauges.lower):.1f}°")
-        row = self._row("ripple", "Ripple in the coverage", (ripple_db + room_db, ripple_db), room_db, where)
+        row = self._row("ripple", "Ripple in the coverage", (ripple_db + clearance_db, ripple_db), clearance_db, where)
         miss = f"{self._subject} has {ripple_db:.3g} dB of ripple where its mask allows {row.required:.3g} dB, {where}."
         yield row if row.meets else replace(row, shortfall=miss)
 

@@ -41,7 +41,8 @@ def half_space_quadrature(radius_wl: float, element: Element) -> tuple[RealArray
 
     Each smooth stretch of the element's pattern has a Gauss rule of its own.
     """
-    edges_deg, parts = [0, *element.corners_deg(), 90], []
+    edges_deg = [0, *element.corners_deg(), 90]
+    parts = []
     # A table's stretch that is steep in dB is far from a polynomial in power.
     climbs_db = np.abs(np.diff(power_db(element.field(edges_deg) ** 2))) * (len(edges_deg) > 2)
     for (start, end), climb_db in zip(pairwise(edges_deg), climbs_db, strict=True):
@@ -97,9 +98,11 @@ class Pattern:
 
         It takes a fifth of the circles that a verdict looks at, and holds as closely as the samples on them do.
         """
-        reach, azimuths = 2 * np.pi * self.radius_wl, 2 * self._harmonics_within(1)
+        reach = 2 * np.pi * self.radius_wl
+        azimuths = 2 * self._harmonics_within(1)
         circles = fft.next_fast_len(int(reach / 2 + 2.5 * np.cbrt(reach)) + 3)
-        u, phi = np.cos((np.arange(circles) + 0.5) * np.pi / (2 * circles)), 2 * np.pi * np.arange(azimuths) / azimuths
+        u = np.cos((np.arange(circles) + 0.5) * np.pi / (2 * circles))
+        phi = 2 * np.pi * np.arange(azimuths) / azimuths
         around = self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))
         # A negative u lies half a turn further round.
         across = np.vstack([around, np.roll(around[::-1], azimuths // 2, axis=1)])
@@ -110,29 +113,33 @@ class Pattern:
     def _spectrum(self, u: RealArray) -> ComplexArray:
         """The harmonics in φ of the array factor on circles of radius u, in the order of a Fourier transform."""
         terms = np.cos(np.outer(np.arccos(u), np.arange(len(self._series)))).astype(np.float32)
-        columns, floats = 2 * self._harmonics_within(float(np.abs(u).max())), self._series.view(np.float32)
+        columns = 2 * self._harmonics_within(float(np.abs(u).max()))
+        floats = self._series.view(np.float32)
         return np.hstack([terms @ floats[:, :columns], terms @ floats[:, -columns:]]).view(np.complex64)
 
     def _extremes(self, theta_deg: RealArray) -> list[RealArray]:
         """The least, mean and greatest power over φ."""
-        element, u = self.element, sine(theta_deg)
+        element = self.element
+        u = sine(theta_deg)
         spectrum = self._spectrum(u)
         count = max(_UPSAMPLING * spectrum.shape[1], _LEAST_AZIMUTHS * bool(element.azimuths_deg))
         rising, falling = np.hsplit(spectrum, 2)
         gap = np.zeros((len(spectrum), count - spectrum.shape[1]), spectrum.dtype)
         power = np.abs(fft.ifft(np.hstack([rising, gap, falling]), norm="forward")) ** 2
         if not element.azimuths_deg:
-            taper = element.field(theta_deg) ** 2
-            return [-_row_peaks(-power) * taper, power.mean(axis=1) * taper, _row_peaks(power) * taper]
+            element_gain = element.field(theta_deg) ** 2
+            return [
+                -_row_peaks(-power) * element_gain,
+                power.mean(axis=1) * element_gain,
+                _row_peaks(power) * element_gain,
+            ]
         power = power * element.field_at(theta_deg[:, None], 360 * np.arange(count) / count) ** 2
         # The element's pattern has a corner at each of its cuts, which even samples may miss.
         phi = np.radians(element.azimuths_deg)
         corners = np.abs(self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))) ** 2
         corners = corners * element.field_at(theta_deg[:, None], element.azimuths_deg) ** 2
-        low, high = (
-            np.minimum(-_row_peaks(-power), corners.min(axis=1)),
-            np.maximum(_row_peaks(power), corners.max(axis=1)),
-        )
+        low = np.minimum(-_row_peaks(-power), corners.min(axis=1))
+        high = np.maximum(_row_peaks(power), corners.max(axis=1))
         return [low, power.mean(axis=1), high]
 
     def envelope(self, theta_deg: ArrayLike) -> Envelope:

@@ -16,9 +16,9 @@ def _cos_sin(cycles: RealArray) -> tuple[RealArray, RealArray]:
     return np.cos(angle), np.sin(angle)
 
 
-def waves(place_wl: ComplexArray, directions: ComplexArray) -> ComplexArray:
+def waves(position_wl: ComplexArray, directions: ComplexArray) -> ComplexArray:
     """exp(+j 2π (x u + y v)) in single precision, (elements, directions), from x + jy and u + jv."""
-    cycles = np.outer(place_wl.real, directions.real) + np.outer(place_wl.imag, directions.imag)
+    cycles = np.outer(position_wl.real, directions.real) + np.outer(position_wl.imag, directions.imag)
     found = np.empty(cycles.shape, np.complex64)
     found.real, found.imag = _cos_sin(cycles)
     return found
@@ -107,16 +107,17 @@ def uv_pattern(
     axis = np.concatenate([-half[:0:-1], half])
     # A round element needs only one quadrant.
     side = axis if element.azimuths_deg else half
-    taper_db = np.where(
+    element_gain_db = np.where(
         np.hypot(side, side[:, None]) <= 1, power_db(element.field_uv(side, side[:, None]) ** 2), np.nan
     )
-    taper_db = np.pad(taper_db.astype(np.float32), (len(axis) - len(side), 0), mode="reflect")
-    return axis, power_db(factor.real**2 + factor.imag**2) + taper_db
+    element_gain_db = np.pad(element_gain_db.astype(np.float32), (len(axis) - len(side), 0), mode="reflect")
+    return axis, power_db(factor.real**2 + factor.imag**2) + element_gain_db
 
 
 def cut_field(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> ComplexArray:
     """The complex field along one φ cut. A negative θ lies at φ + 180°."""
-    u, phi = sine(np.atleast_1d(theta_deg)), np.radians(phi_deg)
+    u = sine(np.atleast_1d(theta_deg))
+    phi = np.radians(phi_deg)
     factor = direct_factor(layout.x_wl, layout.y_wl, layout.weights(beam), u * np.cos(phi), u * np.sin(phi))
     return factor * element.field_at(theta_deg, phi_deg)
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..model import Beam, BoolArray, IntArray, RealArray, rounded
 from ..requirements.operating import OperatingPoint
 from ..requirements.stretches import Stretches
-from .room import Room
+from .levels import Levels
 
 # The last rows: the level in the coverage; and the negatives of the level anywhere, of the level over the
 # lower bound, and of the level outside the main lobe.
@@ -32,18 +32,18 @@ class Gauges:
         self.count = uppers + lowers + 4
         self._upper_in_coverage = self.upper[[each.is_covered for each in self.stretches.upper]]
 
-    def values_db(self, room: Room, is_sidelobe: BoolArray | bool = False) -> RealArray:
+    def values_db(self, levels: Levels, is_sidelobe: BoolArray | bool = False) -> RealArray:
         """(gauges, the shape of the samples)."""
-        upper_index = self.stretches.upper_index(room.angle_deg, room.lower_db, room.upper_db)
-        lower_index = self.stretches.lower_index(room.angle_deg)
-        headroom_db = room.headroom_db()
-        footroom_db = room.footroom_db()
+        upper_index = self.stretches.upper_index(levels.angle_deg, levels.lower_db, levels.upper_db)
+        lower_index = self.stretches.lower_index(levels.angle_deg)
+        headroom_db = levels.headroom_db()
+        footroom_db = levels.footroom_db()
         rows = [np.where(upper_index == index, headroom_db, np.inf) for index in range(len(self.upper))]
         rows += [np.where(lower_index == index, footroom_db, np.inf) for index in range(len(self.lower))]
-        rows.append(room.covered_db())
-        rows.append(-room.high_db)
-        rows.append(np.where(np.isfinite(room.lower_db), room.lower_db - room.high_db, np.inf))
-        rows.append(np.where(is_sidelobe, -room.high_db, np.inf))
+        rows.append(levels.covered_db())
+        rows.append(-levels.high_db)
+        rows.append(np.where(np.isfinite(levels.lower_db), levels.lower_db - levels.high_db, np.inf))
+        rows.append(np.where(is_sidelobe, -levels.high_db, np.inf))
         return np.array(rows)
 
     def least_db(self, values_db: RealArray) -> RealArray:
@@ -68,7 +68,7 @@ class Gauges:
         """The peak-to-peak departure from the shape of the lower bound."""
         return -least_db[RIPPLE_TOP] - self.footroom_db(least_db)
 
-    def ripple_room_db(self, least_db: RealArray) -> RealArray:
+    def ripple_clearance_db(self, least_db: RealArray) -> RealArray:
         """How much more ripple the bounds would allow; +inf if the coverage has no upper bound."""
         return least_db[self._upper_in_coverage].min(axis=0, initial=np.inf) + self.footroom_db(least_db)
 
@@ -78,9 +78,9 @@ class Gauges:
 
     def coverage_offset_db(self, least_db: RealArray) -> RealArray:
         """What to add to the pattern to rest its coverage on the lower bound, or to centre one that does not fit."""
-        return np.minimum(self.ripple_room_db(least_db), 0) / 2 - self.footroom_db(least_db)
+        return np.minimum(self.ripple_clearance_db(least_db), 0) / 2 - self.footroom_db(least_db)
 
-    def stretch_room_db(self, least_db: RealArray) -> RealArray:
+    def stretch_clearance_db(self, least_db: RealArray) -> RealArray:
         """The room in each upper and then each lower stretch, with the level that the coverage sets."""
         offset_db = self.coverage_offset_db(least_db)
         return np.concatenate([least_db[self.upper] - offset_db, least_db[self.lower] + offset_db])
@@ -92,15 +92,15 @@ class Reading(NamedTuple):
     gauges: Gauges
     point: OperatingPoint
     least_db: RealArray  # (gauges,)
-    tightest: Room  # (gauges,): the sample at which each is least
+    tightest: Levels  # (gauges,): the sample at which each is least
     dbi_offset_db: float
 
     @classmethod
     def of(
-        cls, gauges: Gauges, point: OperatingPoint, room: Room, values_db: RealArray, dbi_offset_db: float
+        cls, gauges: Gauges, point: OperatingPoint, levels: Levels, values_db: RealArray, dbi_offset_db: float
     ) -> "Reading":
         at = values_db.argmin(axis=1)
-        return cls(gauges, point, gauges.least_db(values_db), Room(*(each[at] for each in room)), dbi_offset_db)
+        return cls(gauges, point, gauges.least_db(values_db), Levels(*(each[at] for each in levels)), dbi_offset_db)
 
     @property
     def margin_db(self) -> float:

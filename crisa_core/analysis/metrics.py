@@ -5,7 +5,8 @@ import numpy as np
 from ..model import IntArray, Mask, RealArray
 from .envelope import Envelope
 
-_NOISE_DB, _SHOULDER_DB = 1e-3, 5.0
+_NOISE_DB = 1e-3
+_SHOULDER_DB = 5.0
 
 
 def _inside(envelope: Envelope, mask: Mask) -> IntArray:
@@ -51,7 +52,8 @@ def sidelobe_db(envelope: Envelope, mask: Mask) -> float | None:
 def beamwidth_deg(envelope: Envelope, mask: Mask) -> float | None:
     """The width between the half-power points outside the coverage's peak, on the mean over φ."""
     # Power is nearly straight where it halves, so it interpolates well.
-    power, theta = 10 ** (envelope.mean_db / 10), envelope.theta_deg
+    power = 10 ** (envelope.mean_db / 10)
+    theta = envelope.theta_deg
     flanks = _flanks(envelope, mask)
     half = power[flanks[0][0]] / 2
     edges: list[float | None] = []

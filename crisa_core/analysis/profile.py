@@ -13,7 +13,7 @@ from ..requirements.directions import cone, cut_angles, theta_samples
 from ..requirements.operating import OperatingPoint, lattice, shift_of
 from .envelope import Envelope, Pattern
 from .field import phi_cut
-from .flight import Flight
+from .scanned import ScannedPattern
 
 
 def mask_angles(design: Design, beam: int, radius_wl: float, per_lobe: float = 6) -> RealArray:
@@ -67,23 +67,24 @@ def sampler(design: Design, beam: int, layout: Layout, pattern: Pattern, *, acro
     return pattern.envelope if is_plain else _sampler(case, pattern.level_db, pattern.radius_wl, across, 4)
 
 
-class FlownBeam:
+class ScannedBeam:
     """A beam at operating points, against the angles of its mask. Each point has its own level in that mask."""
 
     def __init__(self, design: Design, beam: int, layout: Layout, report: BeamReport, *, across: bool) -> None:
-        self._flight, self._across = Flight(requirements_of(design).cases[beam], layout, beam), across
+        self._scanned = ScannedPattern(requirements_of(design).cases[beam], layout, beam)
+        self._across = across
         worst = OperatingPoint(1 + report.tightest_frequency_percent / 100, shift_of(*report.tightest_steering_deg))
         self.extremes = [worst, *lattice(design.conditions, design.is_line, 2, 3)]
 
     def level_db(self, point: OperatingPoint, u: RealArray, v: RealArray) -> RealArray:
         """20 log10 |field| at offsets from the steering."""
-        level_db = self._flight.room(point.place_of(u + 1j * v), *point).high_db
+        level_db = self._scanned.levels(point.uv_of(u + 1j * v), *point).high_db
         return np.where(np.abs(u + 1j * v + point.shift) <= 1 + 1e-9, level_db, np.nan)
 
     def placed(self, report: BeamReport, point: OperatingPoint) -> BeamReport:
         """The report, with the offsets of one operating point."""
-        return replace(report, **self._flight.judged(point).reading.offsets_db())
+        return replace(report, **self._scanned.judged(point).reading.offsets_db())
 
     def envelope(self, point: OperatingPoint, angle_deg: RealArray) -> Envelope:
-        flight = self._flight
-        return _sampler(flight.case, partial(self.level_db, point), flight.radius_wl, self._across, 3)(angle_deg)
+        scanned = self._scanned
+        return _sampler(scanned.case, partial(self.level_db, point), scanned.radius_wl, self._across, 3)(angle_deg)

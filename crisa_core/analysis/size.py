@@ -1,7 +1,7 @@
 """The largest layouts that a verdict takes under each kind of condition. Past these it would run for too long."""
 
 from ..model import Conditions, InputError, Layout
-from ..model.limits import MAX_ELEMENT_BUILDS, MAX_FLOWN_RADIUS_WL, MAX_TABLE_ELEMENTS, MAX_TABLE_RADIUS_WL
+from ..model.limits import MAX_ELEMENT_BUILDS, MAX_SCANNED_RADIUS_WL, MAX_TABLE_ELEMENTS, MAX_TABLE_RADIUS_WL
 from .envelope import reach_wl
 
 
@@ -9,7 +9,7 @@ def refuse_oversize(conditions: Conditions, layout: Layout, builds: int) -> None
     """Raises InputError."""
     radius_wl = reach_wl(layout.x_wl, layout.y_wl)
     is_plane = bool(layout.y_wl.any())
-    most_wl = MAX_FLOWN_RADIUS_WL / conditions.reach
+    most_wl = MAX_SCANNED_RADIUS_WL / conditions.reach
     if conditions.moves_pattern and is_plane and radius_wl > most_wl:
         raise InputError(
             f"The layout's radius of {radius_wl:.4g} λ is past the limit of {most_wl:.4g} λ for this band and scan; "

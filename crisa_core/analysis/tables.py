@@ -14,16 +14,18 @@ from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..requirements.operating import OperatingPoint, lattice, ratios, shift_of
 from .codes import better_codes
-from .flight import Flight, operated
 from .gauges import Reading
+from .scanned import ScannedPattern, operated
 
 # A verdict allows each table few attempts, and an export many. So the steerings between those that the verdict
 # judged have that much more search in hand.
-_ATTEMPTS_IN_A_VERDICT, _ATTEMPTS_FOR_AN_EXPORT = 2, 60
+_ATTEMPTS_IN_A_VERDICT = 2
+_ATTEMPTS_FOR_AN_EXPORT = 60
 _ATTEMPTS_FOR_A_LAYOUT = 6
 # With this much more than the spare margin, on samples that may hide a part of it, a table is good enough.
 _AMPLE_DB = 0.5
-_ON_THE_RIM, _INSIDE = 24, 18
+_ON_THE_RIM = 24
+_INSIDE = 18
 _GLANCED = 5
 # Near boresight the steps of many elements line up, and make a lobe. These are shares of the scan.
 _NEAR_BORESIGHT = 0.01, 0.025, 0.05, 0.1, 0.18
@@ -79,21 +81,21 @@ class Table:
         phase_deg[: len(self.beams)] = [beam.phase_deg for beam in self.beams]
         return replace(layout, phase_deg=phase_deg)
 
-    def flights(self, layout: Layout) -> Iterator[Flight]:
+    def scanned_patterns(self, layout: Layout) -> Iterator[ScannedPattern]:
         shift = shift_of(*self.steering_deg)
-        return (_flight(each.case, layout, beam, shift, each.phase_deg) for beam, each in enumerate(self.beams))
+        return (_scanned(each.case, layout, beam, shift, each.phase_deg) for beam, each in enumerate(self.beams))
 
 
-def _flight(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> Flight:
+def _scanned(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> ScannedPattern:
     """A table flies as an array whose own phases hold the rounding, and which is then steered exactly."""
     steered = replace(layout, amplitude=layout.amplitude[beam], phase_deg=phase_deg)
-    return Flight(case, operated(steered, OperatingPoint(1.0, -shift)), 0, shift=shift)
+    return ScannedPattern(case, operated(steered, OperatingPoint(1.0, -shift)), 0, shift=shift)
 
 
-def _flown(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> BeamTable:
-    flight = _flight(case, layout, beam, shift, phase_deg)
-    points = [OperatingPoint(ratio, shift) for ratio in ratios(case.conditions, flight.frequencies)]
-    return BeamTable(phase_deg, case, [flight.judged(point).reading for point in points])
+def _judged(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> BeamTable:
+    scanned = _scanned(case, layout, beam, shift, phase_deg)
+    points = [OperatingPoint(ratio, shift) for ratio in ratios(case.conditions, scanned.frequencies)]
+    return BeamTable(phase_deg, case, [scanned.judged(point).reading for point in points])
 
 
 def _is_on_grid(steps: RealArray) -> bool:
@@ -104,17 +106,17 @@ def _beam_table(case: Case, layout: Layout, beam: int, shift: complex, attempts:
     conditions = case.conditions
     exact_deg = operated(layout, OperatingPoint(1.0, shift)).phase_deg[beam]
     if not conditions.phase_bits:
-        return _flown(case, layout, beam, shift, exact_deg)
+        return _judged(case, layout, beam, shift, exact_deg)
     step_deg = 360 / 2**conditions.phase_bits
     wanted = exact_deg / step_deg
     if _is_on_grid(wanted) or not case.keeps_coverage(shift):
-        return _flown(case, layout, beam, shift, wrap_deg(np.rint(wanted) * step_deg))
-    flight = Flight(case, layout, beam, shift=shift)
+        return _judged(case, layout, beam, shift, wrap_deg(np.rint(wanted) * step_deg))
+    scanned = ScannedPattern(case, layout, beam, shift=shift)
     points = [OperatingPoint(ratio, shift) for ratio in ratios(conditions, 3)]
     enough_db = case.spare_margin_db + _AMPLE_DB
     tables = []
-    for codes in better_codes(flight, points, wanted, conditions.phase_bits, attempts=attempts, enough_db=enough_db):
-        tables.append(_flown(case, layout, beam, shift, wrap_deg(codes * step_deg)))
+    for codes in better_codes(scanned, points, wanted, conditions.phase_bits, attempts=attempts, enough_db=enough_db):
+        tables.append(_judged(case, layout, beam, shift, wrap_deg(codes * step_deg)))
         if tables[-1].meets:
             break
     return max(tables, key=lambda each: (each.meets, each.margin_db))
@@ -176,9 +178,9 @@ def coded_layouts(design: Design, layout: Layout) -> list[Layout]:
     for beam, case in enumerate(requirements_of(design).cases):
         wanted = layout.phase_deg[beam] / step_deg
         if not _is_on_grid(wanted) and all(case.keeps_coverage(point.shift) for point in points):
-            flight = Flight(case, layout, beam)
+            scanned = ScannedPattern(case, layout, beam)
             *_, codes = better_codes(
-                flight, points, wanted, conditions.phase_bits, attempts=_ATTEMPTS_FOR_A_LAYOUT, enough_db=np.inf
+                scanned, points, wanted, conditions.phase_bits, attempts=_ATTEMPTS_FOR_A_LAYOUT, enough_db=np.inf
             )
             phase_deg[beam] = wrap_deg(codes * step_deg)
     return [plain, replace(layout, phase_deg=phase_deg)]

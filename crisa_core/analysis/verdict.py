@@ -28,28 +28,28 @@ from ..requirements.operating import OperatingPoint
 from ..requirements.placement import is_isophoric, least_spacing_wl
 from . import metrics
 from .assumptions import assumptions
-from .builds import VERDICT_SEED, Builds, random_builds, verdict_builds
 from .compliance import BeamRows, table_report, tables_row, yield_row
 from .envelope import Envelope, Pattern
-from .flight import Flight
 from .gauges import PEAK, Gauges, Reading
+from .levels import Levels
+from .monte_carlo import VERDICT_SEED, Builds, random_builds, verdict_builds
 from .profile import mask_angles, sampler
-from .room import Room
+from .scanned import ScannedPattern
 from .size import refuse_oversize
 from .tables import cone_tables
-from .worst_case import flown_readings
+from .worst_case import worst_readings
 
 _NEAR_WORST_DB = 1.0
 
 
-def _dips(theta_deg: RealArray, room_db: RealArray) -> RealArray:
+def _dips(theta_deg: RealArray, clearance_db: RealArray) -> RealArray:
     """Where a parabola puts each sampled dip in the room that could turn out to be the worst."""
-    index = np.flatnonzero(room_db < room_db.min() + _NEAR_WORST_DB)
-    padded = np.pad(room_db, 1, constant_values=np.inf)
-    index = index[(padded[index] >= room_db[index]) & (padded[index + 2] >= room_db[index])]
-    sides = np.clip([index - 1, index + 1], 0, len(room_db) - 1)
+    index = np.flatnonzero(clearance_db < clearance_db.min() + _NEAR_WORST_DB)
+    padded = np.pad(clearance_db, 1, constant_values=np.inf)
+    index = index[(padded[index] >= clearance_db[index]) & (padded[index + 2] >= clearance_db[index])]
+    sides = np.clip([index - 1, index + 1], 0, len(clearance_db) - 1)
     span = theta_deg[sides] - theta_deg[index]
-    rise = np.minimum(room_db[sides] - room_db[index], 100)
+    rise = np.minimum(clearance_db[sides] - clearance_db[index], 100)
     shift = (rise[0] * span[1] ** 2 - rise[1] * span[0] ** 2) / (2 * (rise[0] * span[1] - rise[1] * span[0]) + 1e-30)
     # Beside a step the parabola misleads, so the midpoints are tried too.
     return np.concatenate([theta_deg[index] + move for move in (np.clip(shift, *span), *span / 2)])
@@ -60,7 +60,7 @@ def resolve(sample: Callable[[RealArray], Envelope], mask: Beam, theta_deg: Real
     gauges = Gauges(mask)
     found = sample(np.unique(np.concatenate([theta_deg, mask.corners_deg(), np.linspace(*mask.coverage_deg(), 25)])))
     for _ in range(2):
-        rows_db = gauges.values_db(Room.of(found, mask))
+        rows_db = gauges.values_db(Levels.of(found, mask))
         dips = [_dips(found.theta_deg, each) for each in rows_db if np.isfinite(each.min())]
         found = found.merged(sample(np.unique(np.concatenate(dips))))
     return found
@@ -69,8 +69,8 @@ def resolve(sample: Callable[[RealArray], Envelope], mask: Beam, theta_deg: Real
 def read_envelope(found: Envelope, mask: Beam, dbi_offset_db: float) -> Reading:
     """The gauges of a resolved envelope in a round mask."""
     gauges = Gauges(mask)
-    room = Room.of(found, mask)
-    return Reading.of(gauges, OperatingPoint(), room, gauges.values_db(room), dbi_offset_db)
+    levels = Levels.of(found, mask)
+    return Reading.of(gauges, OperatingPoint(), levels, gauges.values_db(levels), dbi_offset_db)
 
 
 def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamReport:
@@ -110,10 +110,10 @@ def _read_beam(design: Design, layout: Layout, beam: int, progress: Listener) ->
     found = resolve(sampler(design, beam, layout, pattern), case.mask, angles_deg)
     readings = [read_envelope(found, case.mask, pattern.dbi_offset_db())] if case.mask.is_round else []
     if case.conditions.moves_pattern:
-        flight = Flight(case, layout, beam, main_lobe_deg=metrics.main_lobe_deg(found, case.mask))
-        readings = readings or [flight.judged(OperatingPoint()).reading]
-        readings += flown_readings(flight, progress)
-    return found, readings or [Flight(case, layout, beam).judged(OperatingPoint()).reading]
+        scanned = ScannedPattern(case, layout, beam, main_lobe_deg=metrics.main_lobe_deg(found, case.mask))
+        readings = readings or [scanned.judged(OperatingPoint()).reading]
+        readings += worst_readings(scanned, progress)
+    return found, readings or [ScannedPattern(case, layout, beam).judged(OperatingPoint()).reading]
 
 
 def _with_row(report: Report, row: Compliance) -> Report:
@@ -240,7 +240,8 @@ def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
 
 def verdict_work(design: Design, layout: Layout) -> float:
     """What `check` costs, in the search's units."""
-    conditions, area = design.conditions, layout.radius_wl**2
+    conditions = design.conditions
+    area = layout.radius_wl**2
     flown = (30 + area / 4) * (bool(conditions.band_percent) + 3 * bool(conditions.scan_deg))
     built = 2 * builds_work(design, layout) if conditions.needs_builds else 0
     return len(design.beams) * (8 + area / 18 + flown + built)

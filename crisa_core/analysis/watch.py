@@ -1,7 +1,7 @@
-"""The places in the array factor at which a build's errors could decide its margin.
+"""The points in the array factor at which a build's errors could decide its margin.
 
-Errors add a small field whose rms is known. So a place needs summing, at an operating point, only if a rare error
-there would leave less margin than the tightest place of all usually has.
+Errors add a small field whose rms is known. So a point needs summing, at an operating point, only if a rare error
+there would leave less margin than the tightest point of all usually has.
 """
 
 from typing import NamedTuple
@@ -11,28 +11,30 @@ import scipy  # its submodules load on first use, which keeps start-up short
 
 from ..model import ComplexArray, IntArray, RealArray, arcsine_deg, power_db
 from ..requirements.operating import OperatingPoint, lattice, ratios
-from .flight import Flight
-from .room import Room
+from .levels import Levels
+from .scanned import ScannedPattern
 
-_RARE_RMS, _USUAL_RMS = 3.5, 0.5
+_RARE_RMS = 3.5
+_USUAL_RMS = 0.5
 _FREQUENCIES = 3
-_STEERINGS_HALFWAY, _STEERINGS_ON_THE_RIM = 6, 12
+_STEERINGS_HALFWAY = 6
+_STEERINGS_ON_THE_RIM = 12
 _ELEMENT_SAMPLES = 2000
 # Errors take at most this share of a field, which keeps its log finite.
 _MOST_LOST = 0.99
 
-_Sampled = tuple[ComplexArray, RealArray]  # places, and the array factor there in dB
+_Sampled = tuple[ComplexArray, RealArray]  # points, and the array factor there in dB
 
 
 class Watched(NamedTuple):
-    """Some places, as rising indices into all that are watched, and what their |array factor|² is multiplied by."""
+    """Some points, as rising indices into all that are watched, and what their |array factor|² is multiplied by."""
 
     rows: IntArray
     scale: RealArray
 
 
 class Watch(NamedTuple):
-    places: ComplexArray
+    uv: ComplexArray
     points: list[OperatingPoint]
     # For each operating point, the power: over the upper bound, over the lower bound, and itself in the coverage.
     over_upper: list[Watched]
@@ -41,11 +43,11 @@ class Watch(NamedTuple):
 
 
 class _Seen(NamedTuple):
-    """Places at one operating point."""
+    """Points at one operating point."""
 
-    places: ComplexArray
+    uv: ComplexArray
     factor_db: RealArray
-    room: Room
+    levels: Levels
     noise: RealArray  # the errors' rms over the array factor
 
     def lifted_db(self, rms: float) -> RealArray:
@@ -53,95 +55,95 @@ class _Seen(NamedTuple):
         return 20 * np.log10(1 + np.maximum(rms * self.noise, -_MOST_LOST))
 
     def headroom_db(self, rms: float) -> RealArray:
-        return self.room.headroom_db() - self.lifted_db(rms)
+        return self.levels.headroom_db() - self.lifted_db(rms)
 
     def footroom_db(self, rms: float) -> RealArray:
-        return self.room.footroom_db() + self.lifted_db(-rms)
+        return self.levels.footroom_db() + self.lifted_db(-rms)
 
     def covered_db(self, rms: float) -> RealArray:
-        return self.room.covered_db() + self.lifted_db(-rms)
+        return self.levels.covered_db() + self.lifted_db(-rms)
 
 
-def _operating_points(flight: Flight) -> list[OperatingPoint]:
-    conditions = flight.case.conditions
-    if flight.shift is not None:
-        return [OperatingPoint(ratio, flight.shift) for ratio in ratios(conditions, _FREQUENCIES)]
-    return lattice(conditions, flight.case.is_line, _FREQUENCIES, _STEERINGS_HALFWAY, _STEERINGS_ON_THE_RIM)
+def _operating_points(scanned: ScannedPattern) -> list[OperatingPoint]:
+    conditions = scanned.case.conditions
+    if scanned.shift is not None:
+        return [OperatingPoint(ratio, scanned.shift) for ratio in ratios(conditions, _FREQUENCIES)]
+    return lattice(conditions, scanned.case.is_line, _FREQUENCIES, _STEERINGS_HALFWAY, _STEERINGS_ON_THE_RIM)
 
 
-def _noise(flight: Flight, places: ComplexArray, factor_db: RealArray) -> RealArray:
-    scattered = np.linalg.norm(flight.weights) * flight.case.conditions.errors.noise(np.abs(places))
+def _noise(scanned: ScannedPattern, uv: ComplexArray, factor_db: RealArray) -> RealArray:
+    scattered = np.linalg.norm(scanned.weights) * scanned.case.conditions.errors.noise(np.abs(uv))
     return scattered / 10 ** (factor_db / 20)
 
 
-def _seen(flight: Flight, point: OperatingPoint, still: _Sampled, moving: _Sampled) -> _Seen:
-    """`still` are the places that every operating point shares, and `moving` are this one's own."""
-    places = np.append(still[0], moving[0])
+def _seen(scanned: ScannedPattern, point: OperatingPoint, still: _Sampled, moving: _Sampled) -> _Seen:
+    """`still` are the points that every operating point shares, and `moving` are this one's own."""
+    uv = np.append(still[0], moving[0])
     factor_db = np.append(still[1], moving[1])
-    shift = np.full(len(places), point.shift)
-    if point.shift and flight.shift is None:
+    shift = np.full(len(uv), point.shift)
+    if point.shift and scanned.shift is None:
         # A steering on the rim stands for its whole sector of it, so a sidelobe is seen from the one that faces it.
-        facing = flight.facing(still[0])
-        sector = np.pi / _STEERINGS_ON_THE_RIM * flight.case.conditions.scan
+        facing = scanned.facing(still[0])
+        sector = np.pi / _STEERINGS_ON_THE_RIM * scanned.case.conditions.scan
         faced = np.flatnonzero(np.abs(facing - point.shift) <= sector)
-        faced = faced[np.isinf(flight.case.seen(places[faced], *point)[1])]
+        faced = faced[np.isinf(scanned.case.seen(uv[faced], *point)[1])]
         shift[faced] = facing[faced]
-    room = flight.room(places, point.ratio, shift, factor_db)
-    return _Seen(places, factor_db, room, _noise(flight, places, factor_db))
+    levels = scanned.levels(uv, point.ratio, shift, factor_db)
+    return _Seen(uv, factor_db, levels, _noise(scanned, uv, factor_db))
 
 
-def _strongest_element_db(flight: Flight, places: ComplexArray) -> RealArray:
-    """No operating point sees a place through more of the element's pattern than this."""
-    conditions = flight.case.conditions
+def _strongest_element_db(scanned: ScannedPattern, uv: ComplexArray) -> RealArray:
+    """No operating point sees a point through more of the element's pattern than this."""
+    conditions = scanned.case.conditions
     reach = np.linspace(0, 1, _ELEMENT_SAMPLES)
-    elements = [flight.case.element.at_frequency(ratio) for ratio in ratios(conditions, _FREQUENCIES)]
+    elements = [scanned.case.element.at_frequency(ratio) for ratio in ratios(conditions, _FREQUENCIES)]
     field = np.max([element.field_range(arcsine_deg(reach))[1] for element in elements], axis=0)
     outwards_db = power_db(np.maximum.accumulate(field[::-1])[::-1] ** 2)
-    offset = np.abs(places) - conditions.scan if flight.shift is None else np.abs(places + flight.shift)
+    offset = np.abs(uv) - conditions.scan if scanned.shift is None else np.abs(uv + scanned.shift)
     return np.interp(offset / (1 + conditions.half_band) - reach[1], reach, outwards_db, right=-np.inf)
 
 
-def _grid_at_risk(flight: Flight, least_headroom_db: float) -> _Sampled:
-    """All the places of the grid that any operating point could need, and some more."""
-    places, factor_db = flight.grid
-    conditions = flight.case.conditions
-    _, lower_db, upper_db = flight.case.mask_db(places)
+def _grid_at_risk(scanned: ScannedPattern, least_headroom_db: float) -> _Sampled:
+    """All the points of the grid that any operating point could need, and some more."""
+    uv, factor_db = scanned.grid
+    conditions = scanned.case.conditions
+    _, lower_db, upper_db = scanned.case.mask_db(uv)
     # Across the band the mask slides over the array factor by up to so many steps of the grid.
-    slide = conditions.half_band / (1 - conditions.half_band) * conditions.reach / flight.step
+    slide = conditions.half_band / (1 - conditions.half_band) * conditions.reach / scanned.step
     width = 1 + 2 * int(np.ceil(slide))
     upper_db = scipy.ndimage.minimum_filter(upper_db, width)
     is_covered = scipy.ndimage.maximum_filter(np.isfinite(lower_db), width)
-    rare_db = factor_db + 20 * np.log10(1 + _RARE_RMS * _noise(flight, places, factor_db))
-    is_kept = is_covered | (upper_db - rare_db - _strongest_element_db(flight, places) <= least_headroom_db)
-    return places[is_kept], factor_db[is_kept]
+    rare_db = factor_db + 20 * np.log10(1 + _RARE_RMS * _noise(scanned, uv, factor_db))
+    is_kept = is_covered | (upper_db - rare_db - _strongest_element_db(scanned, uv) <= least_headroom_db)
+    return uv[is_kept], factor_db[is_kept]
 
 
-def watch_of(flight: Flight) -> Watch:
-    points = _operating_points(flight)
-    peaks = flight.peaks, flight.factor_db(flight.peaks)
-    moving = [(places, flight.factor_db(places)) for places in map(flight.moving_places, points)]
-    outlines = [_seen(flight, point, peaks, own) for point, own in zip(points, moving, strict=True)]
-    # Twice the margin that a build usually has. A place that cannot bring it lower is safe.
+def watch_of(scanned: ScannedPattern) -> Watch:
+    points = _operating_points(scanned)
+    peaks = scanned.peaks, scanned.factor_db(scanned.peaks)
+    moving = [(uv, scanned.factor_db(uv)) for uv in map(scanned.moving_uv, points)]
+    outlines = [_seen(scanned, point, peaks, own) for point, own in zip(points, moving, strict=True)]
+    # Twice the margin that a build usually has. A point that cannot bring it lower is safe.
     usual_db = min(each.headroom_db(_USUAL_RMS).min() + each.footroom_db(0).min() for each in outlines)
-    grid, grid_db = _grid_at_risk(flight, usual_db - min(each.footroom_db(_USUAL_RMS).min() for each in outlines))
+    grid, grid_db = _grid_at_risk(scanned, usual_db - min(each.footroom_db(_USUAL_RMS).min() for each in outlines))
     still = np.append(peaks[0], grid), np.append(peaks[1], grid_db)
 
-    found = []  # (places, scale in dB): three for each operating point
+    found = []  # (points, scale in dB): three for each operating point
     for point, own in zip(points, moving, strict=True):
-        seen = _seen(flight, point, still, own)
-        room = seen.room
-        element_db = room.high_db - seen.factor_db
+        seen = _seen(scanned, point, still, own)
+        levels = seen.levels
+        element_db = levels.high_db - seen.factor_db
         is_high = seen.headroom_db(_RARE_RMS) + seen.footroom_db(2 * _USUAL_RMS).min() <= usual_db
-        is_covered = np.isfinite(room.lower_db)
+        is_covered = np.isfinite(levels.lower_db)
         is_low = is_covered & (seen.footroom_db(_RARE_RMS) <= seen.footroom_db(-_USUAL_RMS).min())
         is_weak = is_covered & (seen.covered_db(_RARE_RMS) <= seen.covered_db(-_USUAL_RMS).min())
-        for is_watched, bound_db in (is_high, room.upper_db), (is_low, room.lower_db), (is_weak, 0):
-            found.append((seen.places[is_watched].round(12), (element_db - bound_db)[is_watched]))
+        for is_watched, bound_db in (is_high, levels.upper_db), (is_low, levels.lower_db), (is_weak, 0):
+            found.append((seen.uv[is_watched].round(12), (element_db - bound_db)[is_watched]))
 
-    places = np.unique(np.concatenate([each for each, _ in found]))
+    uv = np.unique(np.concatenate([each for each, _ in found]))
     watched = []
     for own, scale_db in found:
-        index = np.searchsorted(places, own)
+        index = np.searchsorted(uv, own)
         order = np.argsort(index)
         watched.append(Watched(index[order], (10 ** (scale_db[order] / 10)).astype(np.float32)))
-    return Watch(places, points, watched[0::3], watched[1::3], watched[2::3])
+    return Watch(uv, points, watched[0::3], watched[1::3], watched[2::3])

@@ -1,6 +1,6 @@
 """The frequencies and steerings at which each figure of a beam is worst.
 
-A few operating points are judged in full. Their tightest places are then followed over a dense lattice of
+A few operating points are judged in full. Their tightest points are then followed over a dense lattice of
 all the others, which shows where to judge next; and once more over a finer lattice around the least margin.
 """
 
@@ -10,43 +10,43 @@ import numpy as np
 
 from ..model import ComplexArray, Listener, Progress, RealArray
 from ..requirements.operating import OperatingPoint, lattice, ratios, shifts
-from .flight import Flight, Judged
 from .gauges import COVERED, Reading
+from .scanned import Judged, ScannedPattern
 
 _STEERINGS = 12, 24, 48  # on each circle of the dense lattice
-# Of each gauge's tightest places at each judged point, so many are followed as lobes, and so many as edges.
-_FOLLOWED_LOBES, _FOLLOWED_EDGES = 8, 2
+# Of each gauge's tightest points at each judged point, so many are followed as lobes, and so many as edges.
+_FOLLOWED_LOBES = 8
+_FOLLOWED_EDGES = 2
 # Some lobes are tight at only a few steerings, so the likeliest are followed too.
 _FOLLOWED_PEAKS = 200
 # So many points are judged in full for the margin, and for the directivity. Each other figure gets one.
-_JUDGED_FOR_MARGIN, _JUDGED_FOR_DIRECTIVITY = 5, 2
+_JUDGED_FOR_MARGIN = 5
+_JUDGED_FOR_DIRECTIVITY = 2
 # No two that are judged for one figure are nearer in steering than this share of the scan.
 _APART = 0.3
 _FIRST_PART = 0.7  # of the time
 _AROUND = np.linspace(-1, 1, 5)
 
 
-def _estimates(flight: Flight, judged: list[Judged], ratio: float, shifts: ComplexArray) -> RealArray:
-    """(figures, steerings), from the places that were tightest elsewhere. Less is worse, and the margin comes first."""
-    gauges = flight.gauges
-    tight = [each.places[gauge][:_FOLLOWED_LOBES] for each in judged for gauge in gauges.upper]
-    lobes = np.unique(np.concatenate([flight.likeliest_peaks(_FOLLOWED_PEAKS), *tight]).round(4))
+def _estimates(scanned: ScannedPattern, judged: list[Judged], ratio: float, shifts: ComplexArray) -> RealArray:
+    """(figures, steerings), from the points that were tightest elsewhere. Less is worse, and the margin comes first."""
+    gauges = scanned.gauges
+    tight = [each.uv[gauge][:_FOLLOWED_LOBES] for each in judged for gauge in gauges.upper]
+    lobes = np.unique(np.concatenate([scanned.likeliest_peaks(_FOLLOWED_PEAKS), *tight]).round(4))
     offsets = [
-        each.reading.point.towards(places[:_FOLLOWED_EDGES]) - each.reading.point.shift
-        for each in judged
-        for places in each.places
+        each.reading.point.towards(uv[:_FOLLOWED_EDGES]) - each.reading.point.shift for each in judged for uv in each.uv
     ]
     moving = ratio * (np.unique(np.concatenate(offsets).round(13)) + shifts[:, None]) - shifts[:, None]
-    _, on_lobes_db = flight.gauged(lobes, ratio, shifts[:, None], flight.factor_db(lobes))
-    _, on_edges_db = flight.gauged(moving, ratio, shifts[:, None])
+    _, on_lobes_db = scanned.gauged(lobes, ratio, shifts[:, None], scanned.factor_db(lobes))
+    _, on_edges_db = scanned.gauged(moving, ratio, shifts[:, None])
     least_db = gauges.least_db(np.concatenate([on_lobes_db, on_edges_db], axis=-1))
     return np.array(
         [
             gauges.margin_db(least_db),
-            least_db[COVERED] - flight.radiated_db(ratio, shifts),
+            least_db[COVERED] - scanned.radiated_db(ratio, shifts),
             -gauges.ripple_db(least_db),
             -gauges.sidelobe_db(least_db),
-            *gauges.stretch_room_db(least_db)[gauges.upper],
+            *gauges.stretch_clearance_db(least_db)[gauges.upper],
         ]
     )
 
@@ -62,36 +62,36 @@ def _worst_points(points: list[OperatingPoint], estimate: RealArray, count: int,
 
 
 def _judge_suspects(
-    flight: Flight, judged: list[Judged], ratios: list[float], shifts: ComplexArray, apart: float
+    scanned: ScannedPattern, judged: list[Judged], ratios: list[float], shifts: ComplexArray, apart: float
 ) -> None:
     """Adds the worst points of a lattice, by their estimates."""
     points = list(starmap(OperatingPoint, product(ratios, shifts.tolist())))
-    margin, directivity, *others = np.hstack([_estimates(flight, judged, ratio, shifts) for ratio in ratios])
+    margin, directivity, *others = np.hstack([_estimates(scanned, judged, ratio, shifts) for ratio in ratios])
     suspects = _worst_points(points, margin, _JUDGED_FOR_MARGIN, apart)
     suspects += _worst_points(points, directivity, _JUDGED_FOR_DIRECTIVITY, apart)
     suspects += [points[estimate.argmin()] for estimate in others if np.isfinite(estimate.min())]
     known = {each.reading.point for each in judged}
-    judged += [flight.judged(point) for point in dict.fromkeys(suspects) if point not in known]
+    judged += [scanned.judged(point) for point in dict.fromkeys(suspects) if point not in known]
 
 
-def flown_readings(flight: Flight, progress: Listener) -> list[Reading]:
+def worst_readings(scanned: ScannedPattern, progress: Listener) -> list[Reading]:
     """Readings over the band and the scan, among which is the worst of every figure."""
-    conditions = flight.case.conditions
-    is_line = flight.case.is_line
-    frequencies = ratios(conditions, flight.frequencies)
+    conditions = scanned.case.conditions
+    is_line = scanned.case.is_line
+    frequencies = ratios(conditions, scanned.frequencies)
     first = dict.fromkeys([*map(OperatingPoint, frequencies), *lattice(conditions, is_line, 2, 8)])
     judged: list[Judged] = []
     for point in first:
         progress(Progress(_FIRST_PART * len(judged) / len(first), "Judging the band and the scan"))
-        judged.append(flight.judged(point))
+        judged.append(scanned.judged(point))
     progress(Progress(_FIRST_PART, "Looking for the worst frequency and steering"))
-    _judge_suspects(flight, judged, frequencies, shifts(conditions, is_line, *_STEERINGS), _APART * conditions.scan)
+    _judge_suspects(scanned, judged, frequencies, shifts(conditions, is_line, *_STEERINGS), _APART * conditions.scan)
 
     worst = min(judged, key=lambda each: each.reading.margin_db).reading.point
-    near_ratios = worst.ratio + _AROUND * conditions.half_band / (flight.frequencies - 1)
+    near_ratios = worst.ratio + _AROUND * conditions.half_band / (scanned.frequencies - 1)
     near_ratios = np.unique(near_ratios.clip(frequencies[0], frequencies[-1]))
     around = _AROUND if is_line else (_AROUND[:, None] + 1j * _AROUND).ravel()
     near_shifts = worst.shift + conditions.scan / 8 * around
     near_shifts = np.unique(near_shifts * np.minimum(conditions.scan / np.maximum(np.abs(near_shifts), 1e-12), 1))
-    _judge_suspects(flight, judged, near_ratios.tolist(), near_shifts, np.inf)
+    _judge_suspects(scanned, judged, near_ratios.tolist(), near_shifts, np.inf)
     return [each.reading for each in judged]

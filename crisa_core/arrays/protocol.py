@@ -31,14 +31,14 @@ class Aim:
     for_margin: bool = False  # see Penalty
     shrink: bool = False  # shed elements once there is slack to spare
     least_slack: float = -np.inf  # give up when this is out of reach
-    guard: float = TUNING.guard  # see Penalty
+    back_off: float = TUNING.back_off  # see Penalty
 
 
 Shape = TypeVar("Shape", Rings, Layout)
 
 
 @dataclass(frozen=True, eq=False)
-class Draft(Generic[Shape]):
+class Candidate(Generic[Shape]):
     """An array on its way to a verdict."""
 
     shape: Shape
@@ -48,8 +48,8 @@ class Draft(Generic[Shape]):
     calibration: float = 1.0  # of the geometry's cheap model, which descendants inherit
 
     @classmethod
-    def of(cls, result: Result) -> "Draft[Any]":
-        return Draft(result.rings) if result.rings else Draft(result.layout)
+    def of(cls, result: Result) -> "Candidate[Any]":
+        return Candidate(result.rings) if result.rings else Candidate(result.layout)
 
     @property
     def elements(self) -> int:
@@ -64,26 +64,27 @@ class Draft(Generic[Shape]):
         if bits := design.conditions.phase_bits:
             shape = replace(shape, phase_deg=on_shifter_grid(shape.phase_deg, bits))
         rings = shape.referenced() if isinstance(shape, Rings) else None
-        layout = rings.layout() if rings else Draft(shape).layout()
+        layout = rings.layout() if rings else Candidate(shape).layout()
         return replace(layout, feed=design.feed), rings
 
     def judged(self, design: Design) -> Result:
         layout, rings = self.finished(design)
         return Result(layout, judge(design, layout), rings)
 
-    def resembles(self, other: "Draft[Shape]") -> bool:
+    def resembles(self, other: "Candidate[Shape]") -> bool:
         """Whether no ring or element is more than a third of a pitch from its fellow."""
         ours, theirs = (
-            each.radius_wl if isinstance(each, Rings) else each.place_wl for each in (self.shape, other.shape)
+            each.radius_wl if isinstance(each, Rings) else each.position_wl for each in (self.shape, other.shape)
         )
         return len(ours) == len(theirs) and np.abs(ours - theirs).max() < 0.3 * np.abs(ours).max() / len(ours) + 1e-9
 
 
 class Geometry(ABC, Generic[Shape]):
-    """Fixed positions need only `drafts`. A geometry that is searched has all the rest."""
+    """Fixed positions need only `candidates`. A geometry that is searched has all the rest."""
 
     def __init__(self, design: Design, tuning: Tuning) -> None:
-        self.design, self.tuning = design, tuning
+        self.design = design
+        self.tuning = tuning
 
     @property
     def placement(self) -> Placement:
@@ -93,8 +94,8 @@ class Geometry(ABC, Generic[Shape]):
         """Of the search's usual budget."""
         return 1.0
 
-    def is_worth_mending(self, inherited: Layout) -> bool:
-        """Whether a forerunner's layout is a better start than none."""
+    def is_worth_repairing(self, inherited: Layout) -> bool:
+        """Whether a pre-search geometry's layout is a better start than none."""
         return True
 
     def with_design(self, design: Design) -> Self:
@@ -113,32 +114,32 @@ class Geometry(ABC, Generic[Shape]):
         return [()]
 
     @abstractmethod
-    def drafts(self, start: Start, elements: int | None, method: Method) -> Iterable[Draft[Shape]]:
+    def candidates(self, start: Start, elements: int | None, method: Method) -> Iterable[Candidate[Shape]]:
         """Arrays straight from the sources, with no search."""
 
-    def adopt(self, layout: Layout) -> Draft[Shape]:
+    def adopt(self, layout: Layout) -> Candidate[Shape]:
         """The nearest array that fits, to search on from. Raises InputError."""
         raise NotImplementedError
 
-    def propose(self, move: Move, parent: Start | Draft[Shape], aim: Aim, rng: Generator) -> Draft[Shape]:
+    def propose(self, move: Move, parent: Start | Candidate[Shape], aim: Aim, rng: Generator) -> Candidate[Shape]:
         """A random array to refine. One whose slack is known to be under the aim's least is dropped."""
         raise NotImplementedError
 
-    def refine(self, draft: Draft[Shape], aim: Aim) -> Draft[Shape]:
+    def refine(self, candidate: Candidate[Shape], aim: Aim) -> Candidate[Shape]:
         """The nearby array of most slack, with the same count."""
         raise NotImplementedError
 
-    def forerunner(self) -> "Geometry[Any] | None":
+    def presearch_geometry(self) -> "Geometry[Any] | None":
         """A simpler geometry that is searched first."""
         return None
 
     def inherit(self, result: Result) -> Layout | None:
-        """A start from the forerunner's result, if it is of any use."""
+        """A start from the pre-search geometry's result, if it is of any use."""
         raise NotImplementedError
 
-    def eased_slack(self, draft: Draft[Shape], elements: int) -> float:
-        """An estimate of the slack near a draft, with up to so many elements."""
-        return self.refine(draft, Aim(elements)).slack
+    def slack_near(self, candidate: Candidate[Shape], elements: int) -> float:
+        """An estimate of the slack near a candidate, with up to so many elements."""
+        return self.refine(candidate, Aim(elements)).slack
 
     def margin_bound_db(self, beam: int) -> float | None:
         """No layout has more margin than this, if it is under the spare margin. None if that cannot be worked out."""

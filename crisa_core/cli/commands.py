@@ -9,11 +9,8 @@ from pathlib import Path
 from typing import cast
 
 from ..analysis.compliance import table_verdict
-from ..analysis.findings import Findings, findings
-from ..analysis.study import Studied, Study, study
 from ..analysis.tables import table_for
 from ..analysis.verdict import check, refuse_unjudgeable
-from ..budget import price_conditions
 from ..io.design_file import json_text
 from ..io.exports import EXPORTS, beams_of, export
 from ..io.files import write_atomically
@@ -23,11 +20,15 @@ from ..model.tuning import TUNING
 from ..numerics.workers import task_mapper
 from ..options import check_options, checked_start, is_searched, with_count
 from ..pipeline import best_source, has_tradeoff, tradeoff_of, tuned_synthesis
-from ..remedies import Remedy, remedies
 from ..sources.common import common_sources
+from ..studies.findings import Findings, findings
+from ..studies.prices import price_conditions
+from ..studies.remedies import Remedy, remedies
+from ..studies.tolerances import Studied, Study, study
 from .inputs import flag, options_of, read_inputs
 
-MEETS, MISSES = 0, 1
+MEETS = 0
+MISSES = 1
 # The report only outlines the trade-off: a count to either side, and those that the search came across.
 _OUTLINE_RATIOS = ((0.88, 1.15),)
 
@@ -95,7 +96,9 @@ def _remedies(design: Design, miss: Result, arguments: Namespace, watcher: _Watc
 
 def _write_remedies(folder: Path, result: Result, found: list[Remedy]) -> list[str]:
     """Each gets a design file and a layout, which the report lists. Gives the lines to print."""
-    files, entries, lines = dict[str, bytes](), [], []
+    files = dict[str, bytes]()
+    entries = []
+    lines = []
     for number, each in enumerate(found, start=1):
         names = {"design": f"change-{number}.json", "csv": f"change-{number}.csv"}
         files |= {name: export(kind, each.design, each.result.layout)[1] for kind, name in names.items()}
@@ -130,7 +133,8 @@ def design_command(arguments: Namespace) -> int:
     except KeyboardInterrupt:
         if watcher.best is None:
             raise
-        result, is_stopped = watcher.best, True
+        result = watcher.best
+        is_stopped = True
         print("Stopped; keeping the best layout so far.")
     finally:
         watcher.show("")

@@ -97,7 +97,8 @@ class Reading:
     """
 
     def __init__(self, table: Table, units: Units) -> None:
-        self.table, self.units = table, units
+        self.table = table
+        self.units = units
         self.is_metric = False
 
     def _values(self, column: Column, known: Collection[str], blanks: bool = False) -> tuple[RealArray, Array]:
@@ -135,7 +136,8 @@ class Reading:
             raise InputError(
                 f"Column {self.table.name(column.index)} is metric, which needs a frequency; set frequency_ghz."
             )
-        self.is_metric, per_mm = True, 1 / wavelength_mm(self.units.frequency_ghz)
+        self.is_metric = True
+        per_mm = 1 / wavelength_mm(self.units.frequency_ghz)
         return values * [1.0 if unit == "wl" else _MILLIMETRES[str(unit)] * per_mm for unit in stated]
 
     def angle_deg(self, column: Column, *, radians_within: float = 2 * np.pi) -> RealArray:

@@ -12,11 +12,12 @@ def dxf_file(design: Design, layout: Layout, frequency_ghz: float) -> str:
     """An element with no size of its own has only its centre. The aperture and the keep-outs bound the centres."""
     import ezdxf  # it takes half a second to load
 
-    drawing, mm = ezdxf.new("R2010", units=ezdxf.units.MM), wavelength_mm(frequency_ghz)
+    drawing = ezdxf.new("R2010", units=ezdxf.units.MM)
+    mm = wavelength_mm(frequency_ghz)
     for name, colour in _LAYERS.items():
         drawing.layers.add(name, color=colour)
     sheet = drawing.modelspace()
-    for centre in (mm * layout.place_wl).tolist():
+    for centre in (mm * layout.position_wl).tolist():
         sheet.add_point((centre.real, centre.imag), {"layer": "CENTRES"})
         if design.element.width_wl:
             sheet.add_circle((centre.real, centre.imag), mm * design.element.width_wl / 2, {"layer": "HORNS"})

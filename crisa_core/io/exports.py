@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..analysis.findings import Findings
 from ..analysis.tables import Table
 from ..analysis.verdict import check
 from ..model import Design, InputError, Layout
@@ -13,6 +12,7 @@ from ..sources.basis import LineBasis
 from ..sources.common import common_sources
 from ..sources.equivalents import smoothest
 from ..sources.source import Source
+from ..studies.findings import Findings
 from .design_file import design_text
 from .dxf import dxf_file
 from .grasp import cut_file, grid_file
@@ -61,10 +61,12 @@ def _ring_table(it: Subject) -> str:
 
 
 def _sources(it: Subject) -> list[Source]:
-    design, beams = it.design, range(len(it.design.beams))
+    design = it.design
+    beams = range(len(it.design.beams))
     if isinstance(design.geometry, Linear) and len(it.layout) == design.geometry.elements:
         # An even line is its own source, whichever roots have been flipped.
-        basis, order = LineBasis(len(it.layout), design.geometry.spacing_wl), it.layout.x_wl.argsort()
+        basis = LineBasis(len(it.layout), design.geometry.spacing_wl)
+        order = it.layout.x_wl.argsort()
         return [Source(basis, basis.coefficients(it.layout.weights(beam)[order])) for beam in beams]
     if it.origin and len(beams) == 1:
         return [best_source(design, radius_wl=it.origin.radius_wl).source(it.origin.flipped)]

@@ -66,12 +66,12 @@ def needs_code_page(content: bytes) -> bool:
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Leave either the old file or the whole new one, whenever the process dies."""
     target = Path(path)
-    draft = target.with_name(f".{target.name}.{os.getpid()}.{threading.get_ident()}.part")
+    candidate = target.with_name(f".{target.name}.{os.getpid()}.{threading.get_ident()}.part")
     try:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
-        draft.replace(target)
+        candidate.write_bytes(content.encode() if isinstance(content, str) else content)
+        candidate.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        candidate.unlink(missing_ok=True)
 
 
 def safe_stem(name: str) -> str:

@@ -10,7 +10,9 @@ from ..analysis.envelope import Pattern
 from ..analysis.field import cut_field, grid_factor
 from ..model import ComplexArray, Design, Layout
 
-_LUDWIG_3, _FIXED_PHI, _UV_GRID = 3, 1, 1
+_LUDWIG_3 = 3
+_FIXED_PHI = 1
+_UV_GRID = 1
 
 
 def _rows(field: ComplexArray, design: Design, layout: Layout, beam: int) -> list[str]:
@@ -21,7 +23,8 @@ def _rows(field: ComplexArray, design: Design, layout: Layout, beam: int) -> lis
 def cut_file(design: Design, layout: Layout, beam: int) -> str:
     """Polar cuts from -90° to 90°, every 15° of φ."""
     step_deg = 0.25 if layout.radius_wl < 15 else 0.1 if layout.radius_wl < 50 else 0.05
-    theta_deg, phis_deg = np.linspace(-90, 90, round(180 / step_deg) + 1), range(0, 180, 15)
+    theta_deg = np.linspace(-90, 90, round(180 / step_deg) + 1)
+    phis_deg = range(0, 180, 15)
     cuts = np.array([cut_field(layout, design.element, theta_deg, phi, beam=beam) for phi in phis_deg])
     rows = _rows(cuts, design, layout, beam)
     lines = []

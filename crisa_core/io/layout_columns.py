@@ -163,7 +163,8 @@ def layout_table(text: str, units: Units) -> tuple[Table, Columns, str]:
     )
     is_east_north = bool(table.header and _is_east_north(table.header))
     if table.header:
-        found, note = (_east_north(table.header) if is_east_north else _WORDS.find(table.header)), ""
+        found = _east_north(table.header) if is_east_north else _WORDS.find(table.header)
+        note = ""
     else:
         found, note = _without_header(table)
     if unit := _stated_length_unit(table):

@@ -54,11 +54,11 @@ def rings_csv(rings: Rings, frequency_ghz: float | None = None, feed: int | None
 
 
 def source_csv(sources: Sequence[Source], coordinate: str, frequency_ghz: float | None = None) -> str:
-    place_wl = sources[0].samples_wl()
-    profiles = np.array([source.profile(place_wl) for source in sources])
+    position_wl = sources[0].samples_wl()
+    profiles = np.array([source.profile(position_wl) for source in sources])
     excitations = _excitations(np.abs(profiles) / np.abs(profiles).max(), np.angle(profiles, deg=True))
     return csv_text(
-        {f"{coordinate}_wl": place_wl} | excitations | _millimetres(frequency_ghz, **{coordinate: place_wl})
+        {f"{coordinate}_wl": position_wl} | excitations | _millimetres(frequency_ghz, **{coordinate: position_wl})
     )
 
 

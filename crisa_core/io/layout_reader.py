@@ -38,15 +38,19 @@ def _with_stated_frequency(table: Table, units: Units) -> Units:
 
 class _LayoutTable:
     def __init__(self, table: Table, columns: Columns, units: Units) -> None:
-        self.table, self.columns, self.read = table, columns, Reading(table, _with_stated_frequency(table, units))
+        self.table = table
+        self.columns = columns
+        self.read = Reading(table, _with_stated_frequency(table, units))
         self.zeros = np.zeros(len(table))
-        self.drawn_at_ghz, self.notes = self._drawn_at_ghz(), list[str]()
+        self.drawn_at_ghz = self._drawn_at_ghz()
+        self.notes = list[str]()
         self._prefers_metric = False
         self._settle_units()
 
     def _drawn_at_ghz(self) -> float | None:
         """The frequency at which the columns in wavelengths and the metric ones agree, if there are both."""
-        read, pairs = Reading(self.table, Units(frequency_ghz=1.0)), []
+        read = Reading(self.table, Units(frequency_ghz=1.0))
+        pairs = []
         for found in (self.columns.get((meaning, 0), []) for meaning in ("x", "y", "radius")):
             stated = sorted((each for each in found if each.unit), key=lambda each: each.unit != "wl")
             if len(stated) > 1 and stated[0].unit == "wl":
@@ -55,7 +59,8 @@ class _LayoutTable:
         return float(in_wl / at_1_ghz) if in_wl > 1e-6 and at_1_ghz > 1e-12 else None
 
     def _settle_units(self) -> None:
-        units, drawn_ghz = self.read.units, self.drawn_at_ghz
+        units = self.read.units
+        drawn_ghz = self.drawn_at_ghz
         if not drawn_ghz or not units.frequency_ghz or abs(units.frequency_ghz / drawn_ghz - 1) <= _SAME_SIZE:
             return
         doubt = f"The mm and λ columns disagree at {units.frequency_ghz:g} GHz: they are for {drawn_ghz:.4g} GHz"
@@ -189,7 +194,8 @@ class _LayoutTable:
         return int(feeds[0])
 
     def _rings(self) -> Layout:
-        count, (amplitude, phase_deg) = self.whole("count"), self.excitations()
+        count = self.whole("count")
+        (amplitude, phase_deg) = self.excitations()
         if count.sum() > MAX_ELEMENTS:
             raise InputError(
                 f"The rings hold {count.sum()} elements, past the limit of {MAX_ELEMENTS}; use a smaller layout."
@@ -209,7 +215,8 @@ def read_layout(content: bytes, units: Units) -> ReadLayout:
         return ReadLayout(*read_matlab(content, units.frequency_ghz))
     text_table, columns, note = layout_table(plain_text(content, units.sheet), units)
     table = _LayoutTable(text_table, columns, units)
-    layout, has_phases = replace(table.layout(), feed=table.feed()), table.column("phase") or table.column("real")
+    layout = replace(table.layout(), feed=table.feed())
+    has_phases = table.column("phase") or table.column("real")
     notes = [note, *table.notes, "" if has_phases else "The layout has no column of phases, so all are taken as 0."]
     metric_at_ghz = table.read.units.frequency_ghz if table.read.is_metric else None
     return ReadLayout(

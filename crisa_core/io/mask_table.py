@@ -96,7 +96,8 @@ def _as_pencil(upper: Points, is_in_dbi: bool) -> tuple[Points, Points]:
             raise InputError("The mask is in dBi and says nothing of the beam; add a lower bound, or a point at 0°.")
         return upper, [[0.0, 0.0]]
     at_top = [index for index, (_, level) in enumerate(upper) if level == top_db]
-    first_deg, last_deg = upper[at_top[0]][0], upper[at_top[-1]][0]
+    first_deg = upper[at_top[0]][0]
+    last_deg = upper[at_top[-1]][0]
     peak_deg = 0.0 if first_deg <= 0 <= last_deg else (first_deg + last_deg) / 2
     if first_deg < last_deg and at_top == list(range(at_top[0], at_top[-1] + 1)):
         lifted = [[first_deg, top_db + _CLEAR_OF_THE_PEAK_DB], [last_deg, top_db + _CLEAR_OF_THE_PEAK_DB]]

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from itertools import pairwise
 
-from ..analysis.findings import Findings
 from ..model import Beam, BeamReport, Bound, Design, Layout, Report, Rings, wavelength_mm, wrap_deg
+from ..studies.findings import Findings
 from ..version import __version__
 from .patterns.summary import element_summary
 from .report_plots import layout_svg, pattern_svg, uv_svg
@@ -51,7 +51,8 @@ def _bands(design: Design, bands: Iterable[tuple[float, float]]) -> str:
 
 
 def _requirements(design: Design) -> str:
-    stated, ruler = design.to_dict(), design.ruler
+    stated = design.to_dict()
+    ruler = design.ruler
     has_spacing = "min_spacing_wl" in stated or design.element.width_wl
     return _rows(
         {
@@ -159,7 +160,9 @@ def _studies(design: Design, findings: Findings) -> str:
 def report_html(
     design: Design, layout: Layout, report: Report, findings: Findings | None = None, layout_name: str = ""
 ) -> str:
-    title, rings, ruler = escape(design.name or "Antenna array"), layout.as_rings(), design.ruler
+    title = escape(design.name or "Antenna array")
+    rings = layout.as_rings()
+    ruler = design.ruler
     fails_as_built = findings is not None and not findings.passes
     summary = ruler.reworded(report.summary())
     if report.meets and fails_as_built:

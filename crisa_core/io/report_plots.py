@@ -15,8 +15,13 @@ from ..analysis.profile import mask_angles, sampler
 from ..model import BeamReport, Design, IntArray, Layout, RealArray, wrap_deg
 from ..requirements.placement import least_spacing_wl
 
-_LEFT, _TOP, _BOTTOM, _RIGHT, _BAR_RIGHT = 52, 28, 40, 18, 78
-_SQUARE, _LEGEND_PITCH = 310, 135
+_LEFT = 52
+_TOP = 28
+_BOTTOM = 40
+_RIGHT = 18
+_BAR_RIGHT = 78
+_SQUARE = 310
+_LEGEND_PITCH = 135
 _GRID = "#dde2e7"
 _UV_RANGE_DB = 45
 _LEVEL_COLOURS = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]])
@@ -56,7 +61,8 @@ class _Frame:
 
     def colour_bar(self, colours: IntArray, title: str, ticks: Sequence[int]) -> str:
         """To the right of the plot, from the first tick to the last."""
-        left, ramp = _LEFT + self.width + 10, _shade(colours, np.linspace(1, 0, 64)[:, None])
+        left = _LEFT + self.width + 10
+        ramp = _shade(colours, np.linspace(1, 0, 64)[:, None])
         heights = _TOP + self.height * (ticks[-1] - np.array(ticks)) / np.ptp(ticks)
         return (
             f'<g class="colour-bar">{_image(ramp, left, 12, self.height)}'
@@ -65,7 +71,8 @@ class _Frame:
         )
 
     def svg(self, body: str, title: str, x_title: str, y_title: str, *, legend: str = "", bar: str = "") -> str:
-        bottom, width = _TOP + self.height, _LEFT + self.width + (_BAR_RIGHT if bar else _RIGHT)
+        bottom = _TOP + self.height
+        width = _LEFT + self.width + (_BAR_RIGHT if bar else _RIGHT)
         texts = [
             *(_text(self.x(tick), bottom + 15, "middle", f"{tick:g}") for tick in _ticks(*self.x_range)),
             *(_text(_LEFT - 5, self.y(tick) + 4, "end", f"{tick:g}") for tick in _ticks(*self.y_range)),
@@ -111,7 +118,8 @@ def _ticks(low: float, high: float) -> RealArray:
 
 def pattern_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -> str:
     """The whole range, and then the beam alone."""
-    mask, pattern = design.beams[beam], Pattern(layout, design.element, beam)
+    mask = design.beams[beam]
+    pattern = Pattern(layout, design.element, beam)
     start, end = mask.coverage_deg()
     reach = (end - start) / 2 + (report.beamwidth_deg or 30) / 2
     first = -90 if design.is_two_sided(beam) else 0
@@ -119,7 +127,8 @@ def pattern_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -
     found = sampler(design, beam, layout, pattern)(
         np.unique(np.append(mask_angles(design, beam, pattern.radius_wl, 8), near))
     )
-    top, lowest = mask.top_db(), min(level for _, level in mask.upper_db + mask.lower_db)
+    top = mask.top_db()
+    lowest = min(level for _, level in mask.upper_db + mask.lower_db)
     plots: list[str] = []
     for x_range, y_range in (
         ((first, 90), (lowest - 15, top + 4)),
@@ -151,7 +160,8 @@ def layout_svg(design: Design, beam: int, layout: Layout) -> str:
     ruler = design.ruler
     size = float(ruler(design.element.width_wl or least_spacing_wl(layout) or 0.5))
     reach = float(ruler(layout.radius_wl)) + size
-    frame, shares = _Frame(_SQUARE, _SQUARE, (-reach, reach), (-reach, reach)), layout.amplitude[beam]
+    frame = _Frame(_SQUARE, _SQUARE, (-reach, reach), (-reach, reach))
+    shares = layout.amplitude[beam]
     radii = np.maximum(_SQUARE / 4 * size / reach * np.sqrt(shares / shares.max()), 1)
     colours = _shade(_PHASE_COLOURS, wrap_deg(layout.phase_deg[beam]) / 360 + 0.5)
     discs = zip(frame.x(ruler(layout.x_wl)), frame.y(ruler(layout.y_wl)), radii, colours, strict=True)

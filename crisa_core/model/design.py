@@ -190,7 +190,8 @@ class Design(Checked):
 
     def free_bands_wl(self) -> list[tuple[float, float]]:
         """The ranges of radius that may hold element centres, from the centre outwards."""
-        bands, start = [], 0.0
+        bands = []
+        start = 0.0
         for inner, outer in sorted(self.keep_out_wl):
             if start < min(inner, self.aperture_radius_wl):
                 bands.append((start, min(inner, self.aperture_radius_wl)))

@@ -248,7 +248,8 @@ class Gridded(Imported):
         return _bends_deg(np.array(self.theta_deg), _as_array(self.level_db), least_bend_db_per_deg)
 
     def _cut_power(self, cut: IntArray, theta_deg: ArrayLike) -> RealArray:
-        levels_db, (before, share) = _as_array(self.level_db), _between(np.array(self.theta_deg), np.abs(theta_deg))
+        levels_db = _as_array(self.level_db)
+        (before, share) = _between(np.array(self.theta_deg), np.abs(theta_deg))
         return 10 ** ((levels_db[cut, before] * (1 - share) + levels_db[cut, before + 1] * share) / 10)
 
     def _every_cut_power(self, theta_deg: ArrayLike) -> RealArray:

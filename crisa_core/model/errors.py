@@ -34,7 +34,9 @@ class AmbiguousInput(InputError):
     """A file can be read in more than one way. Setting `option` to a key of `choices` settles it."""
 
     def __init__(self, doubt: str, option: str, choices: Mapping[str, str]) -> None:
-        self.doubt, self.option, self.choices = doubt, option, dict(choices)
+        self.doubt = doubt
+        self.option = option
+        self.choices = dict(choices)
         super().__init__(f"{doubt}; say so in the file, or set {option} to {self.listed(' or ')}.")
 
     def listed(self, joint: str) -> str:

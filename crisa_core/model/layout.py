@@ -79,9 +79,14 @@ class Layout:
         return len(self.phase_deg)
 
     @property
-    def place_wl(self) -> ComplexArray:
-        """x + jy."""
+    def position_wl(self) -> ComplexArray:
+        """x + jy, (N,)."""
         return self.x_wl + 1j * self.y_wl
+
+    @property
+    def place_wl(self) -> ComplexArray:
+        """The released name of `position_wl`."""
+        return self.position_wl
 
     @property
     def radius_wl(self) -> float:
@@ -90,11 +95,11 @@ class Layout:
     def uneven_rings(self, tolerance_wl: float) -> IntArray:
         """The labels of the rings that are not evenly filled circles about the origin."""
         labels, first, member, count = np.unique(self.ring, return_index=True, return_inverse=True, return_counts=True)
-        place = self.place_wl
+        position = self.position_wl
         # Seen from its ring's first element, an even ring's every element is an n-th root of unity.
-        turns = np.angle(place * place[first][member].conj()) * count[member] / (2 * np.pi)
-        along_wl = np.abs(turns - np.rint(turns)) * np.abs(place) * 2 * np.pi / count[member]
-        is_off = np.abs(np.abs(place) - np.abs(place[first])[member]) + along_wl > tolerance_wl
+        turns = np.angle(position * position[first][member].conj()) * count[member] / (2 * np.pi)
+        along_wl = np.abs(turns - np.rint(turns)) * np.abs(position) * 2 * np.pi / count[member]
+        is_off = np.abs(np.abs(position) - np.abs(position[first])[member]) + along_wl > tolerance_wl
         filled = np.unique(member + 1j * (np.rint(turns) % count[member])).real.astype(int)
         return labels[(labels > 0) & ((np.bincount(member, is_off) > 0) | (np.bincount(filled) < count))]
 
@@ -103,12 +108,13 @@ class Layout:
         if not self.ring.all() or len(self.uneven_rings(1e-4)):
             return None
         _, first, member, count = np.unique(self.ring, return_index=True, return_inverse=True, return_counts=True)
-        place, amplitude = self.place_wl, self.amplitude[:, first]
+        position = self.position_wl
+        amplitude = self.amplitude[:, first]
         is_alike = all((each == each[:, first][:, member]).all() for each in (self.amplitude, self.phase_deg))
         if not (is_alike and np.isin(amplitude, (0, 1)).all()):
             return None
-        rotation_deg = np.angle(place[first], deg=True).round(9) % (360 / count)
-        return Rings(np.abs(place[first]), count, rotation_deg, self.phase_deg[:, first], amplitude > 0).sorted()
+        rotation_deg = np.angle(position[first], deg=True).round(9) % (360 / count)
+        return Rings(np.abs(position[first]), count, rotation_deg, self.phase_deg[:, first], amplitude > 0).sorted()
 
     def quantised(self, bits: int | None) -> "Layout":
         """With each phase rounded to the nearest that a shifter of so many bits can set."""
@@ -126,7 +132,7 @@ class Rings:
     """M evenly filled circles of equal-amplitude elements, with a phase for each of B beams."""
 
     radius_wl: RealArray  # (M,), rising
-    count: Array  # (M,), real while relaxed; a centre element is a ring of one at radius 0
+    count: Array  # (M,), fractional in the fractional model; a centre element is a ring of one at radius 0
     rotation_deg: RealArray  # (M,), the azimuth of each ring's first element
     phase_deg: RealArray  # (B, M)
     used: BoolArray  # (B, M), whether a beam drives a ring
@@ -163,8 +169,8 @@ class Rings:
 
     def layout(self) -> Layout:
         ring = np.repeat(np.arange(len(self)), self.count)
-        place = np.arange(len(ring)) - (np.cumsum(self.count) - self.count)[ring]
-        azimuth = np.radians(self.rotation_deg[ring]) + 2 * np.pi * place / self.count[ring]
+        number_in_ring = np.arange(len(ring)) - (np.cumsum(self.count) - self.count)[ring]
+        azimuth = np.radians(self.rotation_deg[ring]) + 2 * np.pi * number_in_ring / self.count[ring]
         position = self.radius_wl[ring] * np.exp(1j * azimuth)
         phase_deg = wrap_deg(self.phase_deg * self.used)[:, ring]
         return Layout(position.real, position.imag, self.used[:, ring].astype(float), phase_deg, ring + 1)

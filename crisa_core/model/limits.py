@@ -18,7 +18,8 @@ MAX_STRIPS = 20
 # Free positions are refined on a uv grid, whose memory grows with the square of this.
 MAX_FREE_RADIUS_WL = 80
 # Of a verdict under conditions. The first is the radius times how far out in u the array factor is ever seen.
-MAX_FLOWN_RADIUS_WL = 180
+MAX_SCANNED_RADIUS_WL = 180
 MAX_ELEMENT_BUILDS = 16_000_000  # elements times random builds
 MAX_BUILD_TERMS = 1e12  # those, times the directions in which their errors could matter
-MAX_TABLE_ELEMENTS, MAX_TABLE_RADIUS_WL = 3000, 50
+MAX_TABLE_ELEMENTS = 3000
+MAX_TABLE_RADIUS_WL = 50

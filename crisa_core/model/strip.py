@@ -19,9 +19,9 @@ class Strip(Checked):
         """Places in the aperture are x + jy."""
         return complex(1j * np.exp(1j * np.radians(self.angle_deg)))
 
-    def across_wl(self, place_wl: ComplexArray) -> RealArray:
+    def across_wl(self, position_wl: ComplexArray) -> RealArray:
         """The signed distance from its middle."""
-        return (place_wl * self.normal.conjugate()).real - self.offset_wl
+        return (position_wl * self.normal.conjugate()).real - self.offset_wl
 
     def corners_wl(self, radius_wl: float) -> ComplexArray:
         """Of a rectangle that covers it within a radius."""

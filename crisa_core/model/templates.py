@@ -82,7 +82,8 @@ def notch(
     notch_db: float = -30,
 ) -> Mask:
     _rising(edge_deg=edge_deg, sidelobe_deg=sidelobe_deg, notch_start_deg=notch_start_deg, notch_end_deg=notch_end_deg)
-    start_deg, end_deg = notch_start_deg, notch_end_deg
+    start_deg = notch_start_deg
+    end_deg = notch_end_deg
     dip = [(start_deg, sidelobe_db), (start_deg, notch_db), (end_deg, notch_db), (end_deg, sidelobe_db)]
     return _shaped(
         [(0, 0), (edge_deg, 0)], ripple_db, sidelobe_deg, [(sidelobe_deg, sidelobe_db), *dip, (90, sidelobe_db)]
@@ -102,7 +103,8 @@ def cosecant(
     shape = list(
         zip(theta_deg, -20 * np.log10(np.sin(np.radians(theta_deg)) / np.sin(np.radians(start_deg))), strict=True)
     )
-    far_deg, near_deg = end_deg + transition_deg, start_deg - transition_deg
+    far_deg = end_deg + transition_deg
+    near_deg = start_deg - transition_deg
     side = _shaped(shape, ripple_db, far_deg, [(far_deg, sidelobe_db), (90, sidelobe_db)])
     return _mask(
         [(-90, sidelobe_db), (near_deg, sidelobe_db), (near_deg, ripple_db), *side.upper_db], list(side.lower_db)
@@ -154,20 +156,26 @@ def one_sided(mask: Mask) -> Mask:
 
 def recognise(mask: Mask) -> tuple[str, dict[str, float]]:
     """(the template that is most like a mask, the numbers of any template that can be read off it)."""
-    (start_deg, edge_deg), top_db = mask.coverage_deg(), mask.top_db()
+    (start_deg, edge_deg) = mask.coverage_deg()
+    top_db = mask.top_db()
     half_gap_db = mask.least_gap_db() / 2
-    numbers, kind = {"edge_deg": edge_deg}, "pencil" if mask.is_pencil() else "flat_top"
+    numbers = {"edge_deg": edge_deg}
+    kind = "pencil" if mask.is_pencil() else "flat_top"
     if not mask.is_pencil():
-        numbers["ripple_db"], top_db = half_gap_db, top_db + half_gap_db
+        numbers["ripple_db"] = half_gap_db
+        top_db = top_db + half_gap_db
     if start_deg > 0 and mask.corners_deg()[0] < 0:
-        numbers, kind = numbers | {"start_deg": start_deg, "end_deg": edge_deg}, "cosecant"
+        numbers = numbers | {"start_deg": start_deg, "end_deg": edge_deg}
+        kind = "cosecant"
     sidelobes = [
         (angle, level - top_db) for angle, level in mask.upper_db if angle >= edge_deg and level < top_db - _OPEN_DB
     ]
     if sidelobes:
-        (first_deg, first_db), lowest_db = sidelobes[0], min(level for _, level in sidelobes)
+        (first_deg, first_db) = sidelobes[0]
+        lowest_db = min(level for _, level in sidelobes)
         numbers |= {"sidelobe_deg": first_deg, "sidelobe_db": first_db, "transition_deg": first_deg - edge_deg}
         if kind == "flat_top" and lowest_db < min(first_db, sidelobes[-1][1]):
-            dip_deg, kind = [angle for angle, level in sidelobes if level == lowest_db], "notch"
+            dip_deg = [angle for angle, level in sidelobes if level == lowest_db]
+            kind = "notch"
             numbers |= {"notch_start_deg": dip_deg[0], "notch_end_deg": dip_deg[-1], "notch_db": lowest_db}
     return kind, {name: round(value, 3) + 0.0 for name, value in numbers.items()}

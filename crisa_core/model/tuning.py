@@ -21,8 +21,10 @@ class Tuning:
     wait: float = 0.35  # after each gain, the search goes on for this share of its budget,
     overtime: float = 1.6  # but never past this multiple of it
     persistence: float = 6_000  # however small the budget, so much is spent before settling for a miss,
-    near_miss_slack: float = 0.05  # a quick search becomes a default one if its best draft lacks no more than this
-    far_smaller_share: float = 0.6  # it also persists while a draft with this share of the count is such a near miss
+    near_miss_slack: float = 0.05  # a quick search becomes a default one if its best candidate lacks no more than this
+    far_smaller_share: float = (
+        0.6  # it also persists while a candidate with this share of the count is such a near miss
+    )
     least_boldness: float = 0.75  # until something meets
     trials_under_way: tuple[int, int] = 4, 12  # at first, and at most
 
@@ -47,10 +49,10 @@ class Tuning:
     margin_per_slack: float = 0.1  # once layouts compete on margin, differences are this much smaller
 
     # Conditions.
-    guard: float = 1.8  # at first, the pattern keeps this many rms of its errors clear of a sidelobe bound
-    guard_gain: float = 0.6  # the share of a measured correction that is applied
-    guard_samples: int = 2  # so many layouts are built at random before each correction
-    guard_step: float = 0.04  # a smaller correction waits, since each one means refining the members again
+    back_off: float = 1.8  # at first, the pattern keeps this many rms of its errors clear of a sidelobe bound
+    back_off_gain: float = 0.6  # the share of a measured correction that is applied
+    back_off_samples: int = 2  # so many layouts are built at random before each correction
+    back_off_step: float = 0.04  # a smaller correction waits, since each one means refining the members again
 
     # Rings.
     hops: int = 4  # moves that a new shape tries on the cheap model, of which the best is polished

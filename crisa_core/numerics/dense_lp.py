@@ -22,11 +22,14 @@ def _longest_step(values: RealArray, change: RealArray) -> float:
 
 def _interior_point(cost: RealArray, rows: RealArray, least: RealArray) -> RealArray | None:
     # Starting far outside costs a few steps; starting too near the boundary can cost hundreds.
-    point, slack = np.zeros(len(cost)), np.full(len(least), _START)
+    point = np.zeros(len(cost))
+    slack = np.full(len(least), _START)
     dual = np.full(len(least), _START * (1 + float(np.linalg.norm(cost))))
     value = np.inf
     for _ in range(_MAX_STEPS):
-        primal_error, dual_error, gap = rows @ point - slack - least, dual @ rows - cost, slack @ dual
+        primal_error = rows @ point - slack - least
+        dual_error = dual @ rows - cost
+        gap = slack @ dual
         value, before = float(cost @ point), value
         if gap < _GAP and np.abs(primal_error).max() < 1e-9 and abs(value - before) < _GAP / 10:
             return point
@@ -38,15 +41,18 @@ def _interior_point(cost: RealArray, rows: RealArray, least: RealArray) -> RealA
             return None
         centring = np.zeros(len(least))
         for _corrected in False, True:
-            pull = (centring - dual * (slack + primal_error)) / slack
-            move = cho_solve(factor, dual_error + pull @ rows, check_finite=False)
+            adjoint = (centring - dual * (slack + primal_error)) / slack
+            move = cho_solve(factor, dual_error + adjoint @ rows, check_finite=False)
             slack_move = rows @ move + primal_error
             dual_move = (centring - dual * (slack + slack_move)) / slack
-            primal_step, dual_step = _longest_step(slack, slack_move), _longest_step(dual, dual_move)
+            primal_step = _longest_step(slack, slack_move)
+            dual_step = _longest_step(dual, dual_move)
             gap_after = (slack + primal_step * slack_move) @ (dual + dual_step * dual_move)
             target = max((gap_after / gap) ** 3 * gap, _GAP / 4) / len(least)
             centring = target - primal_step * dual_step * slack_move * dual_move
-        point, slack, dual = point + primal_step * move, slack + primal_step * slack_move, dual + dual_step * dual_move
+        point = point + primal_step * move
+        slack = slack + primal_step * slack_move
+        dual = dual + dual_step * dual_move
     return None
 
 

@@ -20,7 +20,8 @@ _MAX_NEWTON_STEPS = 12
 # A Newton step that adds less than this share to the gain is the last.
 _SETTLED = 0.01
 # The pace of a descent is its gain over so many evaluations, and it may yet gain this multiple of that.
-_PACE_EVALUATIONS, _HOPE = 4, 2.0
+_PACE_EVALUATIONS = 4
+_HOPE = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +41,12 @@ def _best_step(
     cost: RealArray, residual: RealArray, penalty: float, jacobian: RealArray, damping: float
 ) -> tuple[RealArray, float]:
     """Newton's method on the linearised problem, which is piecewise quadratic. Gives (step, the penalty after)."""
-    step, after, value, active = np.zeros(len(cost)), residual, penalty, residual > 0
-    downhill, penalty_after = -cost, penalty
+    step = np.zeros(len(cost))
+    after = residual
+    value = penalty
+    active = residual > 0
+    downhill = -cost
+    penalty_after = penalty
     for _ in range(_MAX_NEWTON_STEPS):
         rows = jacobian.compress(active, axis=0)
         normal = rows.T.dot(rows)
@@ -54,9 +59,13 @@ def _best_step(
         for _ in range(8):
             trial = float(target.dot(cost + 0.5 * damping * target)) + (trial_penalty := _penalty(reached))
             if trial < value:
-                step, after, value, penalty_after = target, reached, trial, trial_penalty
+                step = target
+                after = reached
+                value = trial
+                penalty_after = trial_penalty
                 break
-            target, reached = step + 0.35 * (target - step), after + 0.35 * (reached - after)
+            target = step + 0.35 * (target - step)
+            reached = after + 0.35 * (reached - after)
         if 0 < before - value < _SETTLED * (penalty - value):
             break
         active = reached > 0
@@ -79,10 +88,13 @@ def minimise(
     It stops when steps gain less than `tolerance`, or when at its present pace it cannot get below
     `give_up_above`.
     """
-    x, (residual, jacobian_at) = start, rows_at(start)
+    x = start
+    (residual, jacobian_at) = rows_at(start)
     value = float(cost @ x) + (penalty := _penalty(residual))
-    jacobian, scaled_cost = None, cost * scale
-    history, used = [value], 1
+    jacobian = None
+    scaled_cost = cost * scale
+    history = [value]
+    used = 1
     while used < evaluations:
         jacobian = jacobian_at() * scale if jacobian is None else jacobian
         step, penalty_after = _best_step(scaled_cost, residual, penalty, jacobian, damping)
@@ -96,8 +108,12 @@ def minimise(
         quality = gained / max(promised, 1e-300)
         damping *= 0.4 if quality > 0.6 else 1.0 if quality > 0.25 else 2.0 if quality > 0 else 4.0
         if gained > 0:
-            x, residual, penalty, value = trial, trial_residual, trial_penalty, value - gained
-            jacobian_at, jacobian = trial_jacobian_at, None
+            x = trial
+            residual = trial_residual
+            penalty = trial_penalty
+            value = value - gained
+            jacobian_at = trial_jacobian_at
+            jacobian = None
         history.append(value)
         if len(history) > _PACE_EVALUATIONS:
             pace = history[-1 - _PACE_EVALUATIONS] - value

@@ -10,24 +10,27 @@ from .model import Model, Stage
 
 _MEMORY = 12
 # The pace of a descent is its gain over so many steps, and it may yet gain this multiple of that.
-_PACE_STEPS, _HOPE = 25, 4.0
+_PACE_STEPS = 25
+_HOPE = 4.0
 
 
 class GradientModel(Model):
     near = 0.0
 
     @abstractmethod
-    def add_pulled(self, gradient: RealArray) -> None:
-        """Adds what the last penalty told it through `pull`."""
+    def add_adjoint(self, gradient: RealArray) -> None:
+        """Adds what the last penalty told it through `adjoint`."""
 
     def value_and_gradient(self, x: RealArray) -> tuple[float, RealArray]:
         value, gradient = self.penalty(x).gradient()
-        self.add_pulled(gradient)
+        self.add_adjoint(gradient)
         self.evaluations += 1
         return value, gradient
 
     def descend(self, stage: Stage, least_gain: float = -np.inf) -> float:
-        start, cost, losses = self.x, self.cost, list[float]()
+        start = self.x
+        cost = self.cost
+        losses = list[float]()
 
         def loss(steps: RealArray) -> tuple[float, RealArray]:
             value, gradient = self.value_and_gradient(x := start + steps * self.scale)

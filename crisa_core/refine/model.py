@@ -22,7 +22,8 @@ class Stage(NamedTuple):
 
 
 # The size of a unit step in a phase, in radians, and in a level or the slack.
-PHASE_STEP, LEVEL_STEP = 0.6, 3.0
+PHASE_STEP = 0.6
+LEVEL_STEP = 3.0
 _DAMPING_CARRIED = 0.3
 # Phases are fixed on a shifter's grid in steps, until these shares of them are.
 _FIXED_SHARES = 0.3, 0.55, 0.75, 0.9, 1.0
@@ -34,10 +35,13 @@ class Model(ABC):
     x: RealArray  # where it stands
     scale: RealArray  # the size of a unit step in each variable
 
-    def __init__(self, beams: int, *, for_margin: bool, guard: float, **sizes: int) -> None:
-        self.variables, self.for_margin = Variables(**sizes, level=beams, slack=1), for_margin
+    def __init__(self, beams: int, *, for_margin: bool, back_off: float, **sizes: int) -> None:
+        self.variables = Variables(**sizes, level=beams, slack=1)
+        self.for_margin = for_margin
         self.cost = self.variables.pack(slack=-1)
-        self.evaluations, self._damping, self.guard = 0, 1.0, guard
+        self.evaluations = 0
+        self._damping = 1.0
+        self.back_off = back_off
 
     @abstractmethod
     def add_rows(self, penalty: Penalty) -> None:
@@ -45,7 +49,7 @@ class Model(ABC):
 
     def penalty(self, x: RealArray) -> Penalty:
         self.add_rows(
-            penalty := Penalty(self.variables, x, for_margin=self.for_margin, guard=self.guard, near=self.near)
+            penalty := Penalty(self.variables, x, for_margin=self.for_margin, back_off=self.back_off, near=self.near)
         )
         return penalty
 
@@ -65,7 +69,9 @@ class Model(ABC):
             damping=stage.damping or self._damping * _DAMPING_CARRIED,
             give_up_above=-least_gain * stage.reward,
         )
-        self.x, self._damping, self.evaluations = found.x, found.damping, self.evaluations + found.evaluations
+        self.x = found.x
+        self._damping = found.damping
+        self.evaluations = self.evaluations + found.evaluations
         return -found.value / stage.reward
 
     def strict(self, gain: float) -> float:
@@ -80,7 +86,8 @@ class Model(ABC):
 
         `turn` is a share of a step that is added to every phase first, so that they round another way.
         """
-        columns, step = self.variables.columns("phase").reshape(beams, -1), 2 * np.pi / 2**bits
+        columns = self.variables.columns("phase").reshape(beams, -1)
+        step = 2 * np.pi / 2**bits
 
         def rounding(phase: RealArray) -> RealArray:
             return step * np.rint(phase / step) - phase

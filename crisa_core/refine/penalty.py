@@ -21,16 +21,16 @@ from .variables import Variables
 NEAR = 0.14
 _MOST_ROWS = 2500
 # Where the bounds are close, a row weighs as if it had at least this room.
-_LEAST_ROOM = 0.1
+_LEAST_OPENNESS = 0.1
 # A fault in placement of one spacing weighs like this many nepers.
 PLACEMENT_STIFFNESS = 30.0
 # The penalty leaves a slight violation, so these rows aim a little inside: in spacings, and in nepers.
 _PLACEMENT_PAD = _DIRECTIVITY_PAD = 3e-4
 _ROUNDING = 5e-5
 # The least directivity may lie between the floor points, or at one azimuth of a steering.
-_FLOWN_PAD = 2e-3
-# The beam has far fewer independent places than the sidelobes, so its bounds need only this share of the guard.
-_GUARD_IN_THE_BEAM = 0.7
+_SCAN_PAD = 2e-3
+# The beam has far fewer independent places than the sidelobes, so its bounds need only this share of the back-off.
+_BACK_OFF_IN_THE_BEAM = 0.7
 # Errors take at most this share of a field, which keeps its log finite.
 _MOST_LOST = 0.9
 
@@ -44,17 +44,17 @@ class Samples(NamedTuple):
 
     level: RealArray
     bound: RealArray  # with the spare margin taken off
-    room: RealArray  # as in FieldBounds
-    taper: RealArray  # the element's level: a row for each floor point
+    openness: RealArray  # as in FieldBounds
+    element_gain: RealArray  # the element's level: a row for each floor point
     noise: RealArray  # as in FieldBounds
     # From indices of points to the derivatives of `level` by the beam's own variables.
     slopes: Callable[[IntArray], RealArray]
     # Where those would be too many: it is told the derivatives of the penalty by `level` at some points.
-    pull: Callable[[IntArray, RealArray], None] = _unheeded
+    adjoint: Callable[[IntArray, RealArray], None] = _unheeded
     weight: float = 1.0  # of each row, where a few must stand against many
 
 
-class Spread(NamedTuple):
+class ExcitationNorm(NamedTuple):
     """The root sum of squares of a beam's excitations, which errors scale with, and the derivatives of its log."""
 
     size: float
@@ -64,7 +64,7 @@ class Spread(NamedTuple):
 # The variables of one beam. A slice is faster to fill, where they lie together.
 Columns = IntArray | slice
 # Takes the violations of some rows, and adds to a gradient their products with those rows' derivatives.
-_Pull = Callable[[RealArray, RealArray], None]
+_Adjoint = Callable[[RealArray, RealArray], None]
 Radiated = tuple[float, Callable[[], RealArray]]  # the power over 4π, and a function that gives its derivatives
 
 
@@ -72,11 +72,13 @@ def both_bounds(
     bounds: FieldBounds, field: ComplexArray, slopes: Callable[[IntArray], RealArray], spare_db: float
 ) -> list[Samples]:
     """[along the upper bound, along the lower], from a field at all the samples."""
-    level, taper, spare = np.log(np.abs(field)), bounds.taper_db * NEPERS_PER_DB, spare_db * NEPERS_PER_DB
+    level = np.log(np.abs(field))
+    element_gain = bounds.element_gain_db * NEPERS_PER_DB
+    spare = spare_db * NEPERS_PER_DB
     at = np.flatnonzero(bounds.covered)
-    lows = level[at], np.log(bounds.lower[at]) + spare, bounds.room[at], taper[:, at]
+    lows = level[at], np.log(bounds.lower[at]) + spare, bounds.openness[at], element_gain[:, at]
     return [
-        Samples(level, np.log(bounds.upper) - spare, bounds.room, taper, bounds.noise, slopes),
+        Samples(level, np.log(bounds.upper) - spare, bounds.openness, element_gain, bounds.noise, slopes),
         Samples(*lows, bounds.noise[at], lambda index: slopes(at[index])),
     ]
 
@@ -87,17 +89,22 @@ class Penalty:
 
     With `for_margin` the slack is the mask margin itself, and directivity is a plain floor. Otherwise the
     slack goes where elements can be traded for it: to sidelobes and directivity, and hardly to a narrow ripple band.
-    With errors, the pattern keeps `guard` rms of their field clear of each bound.
+    With errors, the pattern keeps `back_off` rms of their field clear of each bound.
     """
 
-    def __init__(self, variables: Variables, x: RealArray, *, for_margin: bool, guard: float, near: float) -> None:
-        self._variables, self._for_margin, self._guard, self._near = variables, for_margin, guard, near
+    def __init__(self, variables: Variables, x: RealArray, *, for_margin: bool, back_off: float, near: float) -> None:
+        self._variables = variables
+        self._for_margin = for_margin
+        self._back_off = back_off
+        self._near = near
         self._slack_column = variables["slack"].start
-        self.x, self.levels, self.slack = x, x[variables["level"]], x[self._slack_column]
+        self.x = x
+        self.levels = x[variables["level"]]
+        self.slack = x[self._slack_column]
         # With no slack: each pair of bounds, and what else is lacking. Few penalties are ever asked for their worst.
         self._excesses: list[tuple[RealArray, RealArray]] = []
         self._lacks: list[RealArray] = []
-        self._blocks: list[tuple[RealArray, Callable[[RealArray], None], _Pull]] = []
+        self._blocks: list[tuple[RealArray, Callable[[RealArray], None], _Adjoint]] = []
 
     @property
     def worst(self) -> float:
@@ -105,12 +112,12 @@ class Penalty:
         masks = [sum(each.max() if len(each) else -self._near for each in pair) - _ROUNDING for pair in self._excesses]
         return float(max([*masks, *(lack.max(initial=-np.inf) for lack in self._lacks)], default=-np.inf))
 
-    def add(self, residual: RealArray, fill: Callable[[RealArray], None], pull: _Pull = _unheeded) -> None:
+    def add(self, residual: RealArray, fill: Callable[[RealArray], None], adjoint: _Adjoint = _unheeded) -> None:
         """`fill` writes the derivatives into a block of zeros, one row for each residual.
 
         Neither function may refer to the penalty: that cycle would keep whole patterns alive until the next collection.
         """
-        self._blocks.append((residual, fill, pull))
+        self._blocks.append((residual, fill, adjoint))
 
     def add_terms(
         self, residual: RealArray, *terms: tuple[IntArray | int, RealArray | float], weight: float = 1.0
@@ -122,24 +129,26 @@ class Penalty:
             for columns, derivatives in terms:
                 block[rows, columns] = weight * derivatives
 
-        def pull(excess: RealArray, gradient: RealArray) -> None:
+        def adjoint(excess: RealArray, gradient: RealArray) -> None:
             for columns, derivatives in terms:
                 np.add.at(gradient, columns, weight * derivatives * excess)
 
-        self.add(residual, fill, pull)
+        self.add(residual, fill, adjoint)
 
     def gradient(self) -> tuple[float, RealArray]:
-        """(the penalty, its gradient), less the part that the model is told through `pull` and adds itself."""
-        value, gradient = 0.0, np.zeros(self._variables.size)
-        for residual, _, pull in self._blocks:
+        """(the penalty, its gradient), less the part that the model is told through `adjoint` and adds itself."""
+        value = 0.0
+        gradient = np.zeros(self._variables.size)
+        for residual, _, adjoint in self._blocks:
             if (excess := np.maximum(residual, 0)).any():
                 value += 0.5 * float(excess @ excess)
-                pull(excess, gradient)
+                adjoint(excess, gradient)
         return value, gradient
 
     def rows(self) -> Rows:
         def jacobian() -> RealArray:
-            matrix, start = np.zeros((len(residuals), self._variables.size)), 0
+            matrix = np.zeros((len(residuals), self._variables.size))
+            start = 0
             for residual, fill, _ in self._blocks:
                 if len(residual):
                     fill(matrix[start : start + len(residual)])
@@ -149,55 +158,58 @@ class Penalty:
         residuals = np.concatenate([residual for residual, *_ in self._blocks])
         return residuals, jacobian
 
-    def slack_share(self, room: RealArray) -> RealArray:
-        return np.minimum(room * 1e3, 1) if self._for_margin else room
+    def slack_share(self, openness: RealArray) -> RealArray:
+        return np.minimum(openness * 1e3, 1) if self._for_margin else openness
 
     def _add_bound(self, beam: int, columns: Columns, samples: Samples, sign: int) -> RealArray:
-        excess, share = sign * (samples.level - samples.bound - self.levels[beam]), self.slack_share(samples.room)
+        excess = sign * (samples.level - samples.bound - self.levels[beam])
+        share = self.slack_share(samples.openness)
         residual = excess + share * self.slack
         (near,) = (residual > -self._near).nonzero()
-        if len(near) > _MOST_ROWS and samples.pull is _unheeded:
+        if len(near) > _MOST_ROWS and samples.adjoint is _unheeded:
             near = near[np.argpartition(-residual[near], _MOST_ROWS)[:_MOST_ROWS]]
-        weight = samples.weight / np.sqrt(np.maximum(samples.room[near], _LEAST_ROOM))
-        level_column, slack_column = self._variables["level"].start + beam, self._slack_column
+        weight = samples.weight / np.sqrt(np.maximum(samples.openness[near], _LEAST_OPENNESS))
+        level_column = self._variables["level"].start + beam
+        slack_column = self._slack_column
 
         def fill(block: RealArray) -> None:
             block[:, columns] = samples.slopes(near) * (sign * weight)[:, None]
             block[:, level_column] = -sign * weight
             block[:, slack_column] = share[near] * weight
 
-        def pull(excess: RealArray, gradient: RealArray) -> None:
-            samples.pull(near, by_level := sign * weight * excess)
+        def adjoint(excess: RealArray, gradient: RealArray) -> None:
+            samples.adjoint(near, by_level := sign * weight * excess)
             gradient[level_column] -= by_level.sum()
             gradient[slack_column] += sign * (share[near] @ by_level)
 
-        self.add(weight * residual[near], fill, pull)
+        self.add(weight * residual[near], fill, adjoint)
         return excess
 
-    def clearance(self, noise: RealArray, room: RealArray, spread: Spread) -> RealArray:
+    def clearance(self, noise: RealArray, openness: RealArray, norm: ExcitationNorm) -> RealArray:
         """The field to keep clear of a bound."""
-        return self._guard * (_GUARD_IN_THE_BEAM + (1 - _GUARD_IN_THE_BEAM) * room) * noise * spread.size
+        return self._back_off * (_BACK_OFF_IN_THE_BEAM + (1 - _BACK_OFF_IN_THE_BEAM) * openness) * noise * norm.size
 
-    def _as_built(self, samples: Samples, spread: Spread, sign: int) -> Samples:
-        field, clearance = np.exp(samples.level), self.clearance(samples.noise, samples.room, spread)
+    def _as_built(self, samples: Samples, norm: ExcitationNorm, sign: int) -> Samples:
+        field = np.exp(samples.level)
+        clearance = self.clearance(samples.noise, samples.openness, norm)
         is_capped = (sign < 0) & (clearance > _MOST_LOST * field)
         erring = sign * np.where(is_capped, _MOST_LOST * field, clearance)
         share = np.where(is_capped, 1, field / (field + erring))[:, None]
 
         def slopes(index: IntArray) -> RealArray:
-            return share[index] * samples.slopes(index) + (1 - share[index]) * spread.slopes
+            return share[index] * samples.slopes(index) + (1 - share[index]) * norm.slopes
 
-        def pull(index: IntArray, by_level: RealArray) -> None:
-            samples.pull(index, share[index, 0] * by_level)
+        def adjoint(index: IntArray, by_level: RealArray) -> None:
+            samples.adjoint(index, share[index, 0] * by_level)
 
         erred = samples._replace(level=np.log(field + erring), slopes=slopes)
-        return erred if samples.pull is _unheeded else erred._replace(pull=pull)
+        return erred if samples.adjoint is _unheeded else erred._replace(adjoint=adjoint)
 
-    def add_mask(self, beam: int, columns: Columns, highs: Samples, lows: Samples, spread: Spread) -> None:
+    def add_mask(self, beam: int, columns: Columns, highs: Samples, lows: Samples, norm: ExcitationNorm) -> None:
         """`columns` are the beam's own variables."""
-        if self._guard and (highs.noise.any() or lows.noise.any()):
-            highs = self._as_built(highs, spread, 1)
-            lows = self._as_built(lows, spread, -1)
+        if self._back_off and (highs.noise.any() or lows.noise.any()):
+            highs = self._as_built(highs, norm, 1)
+            lows = self._as_built(lows, norm, -1)
         self._excesses.append((self._add_bound(beam, columns, highs, 1), self._add_bound(beam, columns, lows, -1)))
 
     def add_floors(
@@ -205,9 +217,9 @@ class Penalty:
         case: Case,
         columns: Columns,
         lows: Samples,
-        spread: Spread,
+        norm: ExcitationNorm,
         radiated: Callable[[int], Radiated],
-        pull_power: Callable[[int, float], None] = _unheeded,
+        power_adjoint: Callable[[int, float], None] = _unheeded,
     ) -> None:
         """The floor on directivity, if there is one. The last two take the index of a floor point."""
         if case.floor_dbi is None:
@@ -215,18 +227,21 @@ class Penalty:
         conditions = case.conditions
         floor = case.floor_dbi * NEPERS_PER_DB
         if conditions.moves_pattern:
-            floor += _FLOWN_PAD
-        if self._guard and conditions.has_errors:
-            lows = self._as_built(lows, spread, -1)
+            floor += _SCAN_PAD
+        if self._back_off and conditions.has_errors:
+            lows = self._as_built(lows, norm, -1)
         for index in range(len(case.floor_points)):
-            self._add_floor(floor, columns, lows, lows.taper[index], radiated(index), partial(pull_power, index))
+            self._add_floor(
+                floor, columns, lows, lows.element_gain[index], radiated(index), partial(power_adjoint, index)
+            )
 
     def _add_floor(
-        self, floor: float, columns: Columns, lows: Samples, taper: RealArray, radiated: Radiated,
-        pull_power: Callable[[float], None],
+        self, floor: float, columns: Columns, lows: Samples, element_gain: RealArray, radiated: Radiated,
+        power_adjoint: Callable[[float], None],
     ) -> None:  # fmt: skip
-        power, power_slopes = max(radiated[0], 1e-9), radiated[1]
-        lack = floor + 0.5 * np.log(power) - lows.level - taper
+        power = max(radiated[0], 1e-9)
+        power_slopes = radiated[1]
+        lack = floor + 0.5 * np.log(power) - lows.level - element_gain
         share, weight = (0.0, 5.0 * lows.weight) if self._for_margin else (1.0, 1.5 * lows.weight)
         residual = lack + _DIRECTIVITY_PAD + share * self.slack
         (near,) = (residual > -self._near).nonzero()
@@ -236,12 +251,12 @@ class Penalty:
             block[:, columns] = weight * (0.5 / power * power_slopes() - lows.slopes(near))
             block[:, slack_column] = weight * share
 
-        def pull(excess: RealArray, gradient: RealArray) -> None:
-            lows.pull(near, -weight * excess)
-            pull_power(0.5 / power * weight * excess.sum())
+        def adjoint(excess: RealArray, gradient: RealArray) -> None:
+            lows.adjoint(near, -weight * excess)
+            power_adjoint(0.5 / power * weight * excess.sum())
             gradient[slack_column] += weight * share * excess.sum()
 
-        self.add(weight * residual[near], fill, pull)
+        self.add(weight * residual[near], fill, adjoint)
         self._lacks.append(lack)
 
     def add_placement(

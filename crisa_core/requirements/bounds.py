@@ -17,14 +17,16 @@ FAR_DB = 1e4
 
 @dataclass(frozen=True, eq=False)
 class FieldBounds:
-    """Over a band and under scan, these are the strictest bounds at each place, and u and v may pass 1."""
+    """Over a band and under scan, these are the strictest bounds at each point, and u and v may pass 1."""
 
     u: RealArray
     v: RealArray
     lower_db: RealArray  # -inf where there is no bound
     upper_db: RealArray  # +inf where there is none
-    taper_db: RealArray  # the element's level, which directivity counts: a row for each of the case's floor points
-    room: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
+    element_gain_db: (
+        RealArray  # the element's level, which directivity counts: a row for each of the case's floor points
+    )
+    openness: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
     noise: RealArray  # as `Errors.noise`
 
     @cached_property

@@ -21,7 +21,8 @@ _STEP_DB = 6.0
 
 def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
     """(field, what it applies to) for each that is set but can have no effect."""
-    limits, ring_beams = design.source, design.beams if design.arrangement.is_circular else ()
+    limits = design.source
+    ring_beams = design.beams if design.arrangement.is_circular else ()
     if not any(beam.is_pencil() for beam in ring_beams):
         if limits.hole_radius_wl:
             yield "source.hole_radius_wl", "pencil beams from rings"
@@ -51,8 +52,9 @@ def _refuse_conditions(case: Case, whose: str) -> None:
         )
     # Each frequency has a level of its own, but no two can differ by more than the ripple band.
     for first, second in product(lattice(conditions, case.is_line, 2, 4), repeat=2):
-        place = first.place_of(covered)
-        (angle_deg, lower_db, *_), upper_db = case.seen(place, *first), case.seen(place, *second)[2]
+        uv = first.uv_of(covered)
+        (angle_deg, lower_db, *_) = case.seen(uv, *first)
+        upper_db = case.seen(uv, *second)[2]
         if (
             first.ratio != second.ratio
             and (clash := lower_db - upper_db > min(_least_gap_db(case.mask), _STEP_DB)).any()

@@ -25,14 +25,16 @@ def cut_angles(radius_wl: float, element: Element, per_lobe: float) -> RealArray
 def _frame(theta_deg: float, phi_deg: float) -> RealArray:
     """Rows: two directions across an axis, and the axis."""
     theta, phi = np.radians([theta_deg, phi_deg])
-    outward, up = np.array([np.cos(phi), np.sin(phi), 0]), np.array([0, 0, 1])
+    outward = np.array([np.cos(phi), np.sin(phi), 0])
+    up = np.array([0, 0, 1])
     axis = np.sin(theta) * outward + np.cos(theta) * up
     return np.array([np.cos(theta) * outward - np.sin(theta) * up, np.cross(up, outward), axis])
 
 
 def cone(axis_deg: tuple[float, float], angle_deg: RealArray, count: int) -> tuple[RealArray, RealArray]:
     """(u, v) around an axis, a row for each angle from it; NaN below the horizon."""
-    around, angle = 2 * np.pi * np.arange(count) / count, np.radians(angle_deg)[:, None]
+    around = 2 * np.pi * np.arange(count) / count
+    angle = np.radians(angle_deg)[:, None]
     parts = np.broadcast_arrays(np.sin(angle) * np.cos(around), np.sin(angle) * np.sin(around), np.cos(angle))
     u, v, height = np.einsum("aij,ab->bij", parts, _frame(*axis_deg))
     return np.where(height > -1e-12, u, np.nan), np.where(height > -1e-12, v, np.nan)
@@ -51,9 +53,11 @@ def mask_angle_deg(beam: Beam, u: RealArray, v: RealArray) -> RealArray:
 def bounds_db(beam: Beam, u: RealArray, v: RealArray) -> tuple[RealArray, RealArray]:
     """(lower, upper) at visible directions."""
     angle_deg = mask_angle_deg(beam, u, v)
-    lower, upper = beam.lower(angle_deg), beam.upper(angle_deg)
+    lower = beam.lower(angle_deg)
+    upper = beam.upper(angle_deg)
     if across := beam.mask_y:
-        lower, other = lower + across.lower(arcsine_deg(v)), across.upper(arcsine_deg(v))
+        lower = lower + across.lower(arcsine_deg(v))
+        other = across.upper(arcsine_deg(v))
         # Where only one axis has an upper bound, the other counts at the level of its beam.
         both = np.where(np.isinf(upper), beam.top_db(), upper) + np.where(np.isinf(other), across.top_db(), other)
         upper = np.where(np.isinf(upper) & np.isinf(other), np.inf, both)
@@ -115,7 +119,8 @@ def directions(
     beam: Beam, element: Element, radius_wl: float, per_lobe: float, *least_bend: float
 ) -> tuple[RealArray, RealArray]:
     """(u, v): a square grid over the visible disc, with `element_circles` and every edge of the mask."""
-    half, circles = _half_side(element, radius_wl, per_lobe), element_circles(element, radius_wl, per_lobe, *least_bend)
+    half = _half_side(element, radius_wl, per_lobe)
+    circles = element_circles(element, radius_wl, per_lobe, *least_bend)
     axes = [np.arange(-half, half + 1) / half] * 2
     if beam.mask_y:
         axes = [np.append(axes[0], sine(_with_sides(mask.corners_deg()))) for mask in (beam, beam.mask_y)]

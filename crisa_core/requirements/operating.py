@@ -2,7 +2,7 @@
 
 At the frequency ratio f, steered to s, the field towards u is element(u, f) · AF(f u - s), and the mask
 is read at u - s. So every operating point is a bound on the one array factor AF(w), with w = f u - s.
-Places in the uv plane are complex numbers here.
+Points in the uv plane are complex numbers here.
 """
 
 from itertools import product, starmap
@@ -17,12 +17,12 @@ class OperatingPoint(NamedTuple):
     ratio: float = 1.0  # of the frequency to the design's
     shift: complex = 0j  # the steering
 
-    def towards(self, place: ComplexArray) -> ComplexArray:
-        """The direction in which a place in the array factor is seen."""
-        return (place + self.shift) / self.ratio
+    def towards(self, uv: ComplexArray) -> ComplexArray:
+        """The direction in which a point in the array factor is seen."""
+        return (uv + self.shift) / self.ratio
 
-    def place_of(self, offset: ComplexArray) -> ComplexArray:
-        """The place in the array factor that is seen at an offset from the steered axis."""
+    def uv_of(self, offset: ComplexArray) -> ComplexArray:
+        """The point in the array factor that is seen at an offset from the steered axis."""
         return self.ratio * (offset + self.shift) - self.shift
 
     @property

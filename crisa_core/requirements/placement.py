@@ -40,7 +40,7 @@ def _spread_db(amplitude: RealArray) -> float:
 
 def _turned_onto(layout: Layout, fold: int) -> tuple[RealArray, IntArray]:
     """After a turn by 1/fold: (how far each element is from the nearest as they were, which one that is)."""
-    turned = layout.place_wl * np.exp(2j * np.pi / fold)
+    turned = layout.position_wl * np.exp(2j * np.pi / fold)
     tree = scipy.spatial.KDTree(np.column_stack([layout.x_wl, layout.y_wl]))
     apart_wl, index = tree.query(np.column_stack([turned.real, turned.imag]))
     return apart_wl, index
@@ -54,16 +54,19 @@ def repeats(layout: Layout, fold: int, tolerance_wl: float = _SHAPE_TOLERANCE_WL
 
 def _strays(sites: RealArray, layout: Layout) -> int:
     """How many elements lie on none of the fixed positions. The whole layout may be shifted, and may leave some out."""
-    places = np.column_stack([layout.x_wl, layout.y_wl])
-    tree, shifts = scipy.spatial.KDTree(sites), (0, sites.min(axis=0) - places.min(axis=0))
-    return min(int((tree.query(places + shift)[0] > _SHAPE_TOLERANCE_WL).sum()) for shift in shifts)
+    positions_wl = np.column_stack([layout.x_wl, layout.y_wl])
+    tree = scipy.spatial.KDTree(sites)
+    shifts = (0, sites.min(axis=0) - positions_wl.min(axis=0))
+    return min(int((tree.query(positions_wl + shift)[0] > _SHAPE_TOLERANCE_WL).sum()) for shift in shifts)
 
 
-def _length(kind: Kind, words: str, required_wl: float, achieved_wl: float, room_wl: float, miss: str) -> Compliance:
-    meets = bool(room_wl >= -TOLERANCE_WL)
-    room_wl = max(room_wl, 0.0) if meets else room_wl
+def _length(
+    kind: Kind, words: str, required_wl: float, achieved_wl: float, clearance_wl: float, miss: str
+) -> Compliance:
+    meets = bool(clearance_wl >= -TOLERANCE_WL)
+    clearance_wl = max(clearance_wl, 0.0) if meets else clearance_wl
     figures = round(required_wl, 5), round(achieved_wl, 5)
-    return Compliance(kind, words, *figures, "λ", round(room_wl, 5), meets, shortfall="" if meets else miss)
+    return Compliance(kind, words, *figures, "λ", round(clearance_wl, 5), meets, shortfall="" if meets else miss)
 
 
 def _none(kind: Kind, words: str, found: SupportsFloat, miss: str, unit: str = "", tolerance: float = 0) -> Compliance:
@@ -76,12 +79,18 @@ def _none(kind: Kind, words: str, found: SupportsFloat, miss: str, unit: str = "
 
 class Placement:
     def __init__(self, design: Design) -> None:
-        self.spacing_wl, self.radius_wl = design.spacing_in_force_wl, design.aperture_radius_wl
-        self.keep_out_wl, self.free_bands_wl = design.keep_out_wl, design.free_bands_wl()
-        self.common_wl, self._beams, self._arrangement = design.common_range_wl, len(design.beams), design.arrangement
-        self.strips, self.symmetry = design.keep_out_strips, design.arrangement.fold
+        self.spacing_wl = design.spacing_in_force_wl
+        self.radius_wl = design.aperture_radius_wl
+        self.keep_out_wl = design.keep_out_wl
+        self.free_bands_wl = design.free_bands_wl()
+        self.common_wl = design.common_range_wl
+        self._beams = len(design.beams)
+        self._arrangement = design.arrangement
+        self.strips = design.keep_out_strips
+        self.symmetry = design.arrangement.fold
         self.phase_bits = design.conditions.phase_bits
-        self._width_wl, self._is_held_by_size = design.element.width_wl, design.element.width_wl > design.min_spacing_wl
+        self._width_wl = design.element.width_wl
+        self._is_held_by_size = design.element.width_wl > design.min_spacing_wl
 
     def is_common(self, x_wl: RealArray, y_wl: RealArray) -> BoolArray:
         """Which elements must serve every beam alike."""
@@ -92,19 +101,19 @@ class Placement:
             limit = "their diameter" if self._is_held_by_size else "the least spacing"
             overlap = ", so they overlap" if spacing_wl < self._width_wl - TOLERANCE_WL else ""
             miss = f"Elements are {spacing_wl:.4f} λ apart, closer than {limit} of {self.spacing_wl:g} λ{overlap}."
-            room_wl = spacing_wl - self.spacing_wl
-            yield _length("spacing", "Least spacing of centres", self.spacing_wl, spacing_wl, room_wl, miss)
+            clearance_wl = spacing_wl - self.spacing_wl
+            yield _length("spacing", "Least spacing of centres", self.spacing_wl, spacing_wl, clearance_wl, miss)
         # Fixed positions need no radius, and then it stands at its limit.
         if self.radius_wl < MAX_RADIUS_WL or not self._arrangement.is_fixed or layout.radius_wl > MAX_RADIUS_WL:
             miss = f"Elements reach {layout.radius_wl:.4f} λ, past the aperture radius of {self.radius_wl:g} λ."
-            room_wl = self.radius_wl - layout.radius_wl
-            yield _length("radius", "Greatest radius of centres", self.radius_wl, layout.radius_wl, room_wl, miss)
+            clearance_wl = self.radius_wl - layout.radius_wl
+            yield _length("radius", "Greatest radius of centres", self.radius_wl, layout.radius_wl, clearance_wl, miss)
         for inner, outer in self.keep_out_wl:
             inside = np.count_nonzero(in_band(np.hypot(layout.x_wl, layout.y_wl), inner, outer))
             band = f"keep-out band from {inner:g} to {outer:g} λ"
             yield _none("keep_out", f"Elements in the {band}", inside, f"The {band} holds {inside} of the elements.")
         for number, strip in enumerate(self.strips, start=1):
-            inside = np.count_nonzero(np.abs(strip.across_wl(layout.place_wl)) < strip.width_wl / 2 - TOLERANCE_WL)
+            inside = np.count_nonzero(np.abs(strip.across_wl(layout.position_wl)) < strip.width_wl / 2 - TOLERANCE_WL)
             miss = f"Keep-out strip {number} holds {inside} of the elements."
             yield _none("keep_out", f"Elements in keep-out strip {number}", inside, miss)
 

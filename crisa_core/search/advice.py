@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from ..arrays.protocol import Draft, Geometry
+from ..arrays.protocol import Candidate, Geometry
 from ..model import BeamReport, Bound, Conditions, Design, Result, SolverError, SourceLimits, power_db
 from ..model.limits import MAX_RADIUS_WL
 from ..requirements.compiled import requirements_of
 from ..sources.source import FEASIBLE_WITHIN_DB, SourceFamily
 
-_EASING = 1.25
-# Easing a requirement must win at least this much slack for it to count as binding.
+_RELAXATION = 1.25
+# Relaxing a requirement must win at least this much slack for it to count as binding.
 _LEAST_GAIN = 0.01
 
 
@@ -30,7 +30,8 @@ def _stretch(points: Bound, angle_deg: float) -> str:
 
 
 def _mask_binds(design: Design, beam: int, report: BeamReport) -> str:
-    mask, whose = design.beams[beam], f" of beam {beam + 1}" if len(design.beams) > 1 else ""
+    mask = design.beams[beam]
+    whose = f" of beam {beam + 1}" if len(design.beams) > 1 else ""
     return (
         f"the upper bound{whose} {_stretch(mask.upper_db, report.tightest_upper_deg)}, "
         f"against the lower bound {_stretch(mask.lower_db, report.tightest_lower_deg)}"
@@ -42,11 +43,11 @@ def source_miss(design: Design, beam: int, family: SourceFamily) -> str:
     return f"best continuous source misses by {-family.report.margin_db:.2f} dB, on {where}."
 
 
-def _easings(design: Design, result: Result, elements: int | None, count: int) -> Iterator[tuple[str, Design, int]]:
-    """(what is eased, the eased design, its count)."""
+def _relaxations(design: Design, result: Result, elements: int | None, count: int) -> Iterator[tuple[str, Design, int]]:
+    """(what is relaxed, the relaxed design, its count)."""
     if elements:
-        yield "the element count binds: allow more, or search for the fewest.", design, int(_EASING * count) + 1
-    closer_wl = max(design.spacing_in_force_wl / _EASING, 0.01)
+        yield "the element count binds: allow more, or search for the fewest.", design, int(_RELAXATION * count) + 1
+    closer_wl = max(design.spacing_in_force_wl / _RELAXATION, 0.01)
     closer = design.replace(min_spacing_wl=closer_wl)
     if design.element.width_wl > closer_wl:
         smaller = closer.replace(element=design.element.horn_of(closer_wl))
@@ -54,7 +55,7 @@ def _easings(design: Design, result: Result, elements: int | None, count: int) -
     else:
         yield "the least spacing binds: the elements would need to be closer.", closer, count
     if result.report.radius_wl > 0.98 * design.aperture_radius_wl:
-        wider = design.replace(aperture_radius_wl=min(design.aperture_radius_wl * _EASING, MAX_RADIUS_WL))
+        wider = design.replace(aperture_radius_wl=min(design.aperture_radius_wl * _RELAXATION, MAX_RADIUS_WL))
         yield "the radius binds: the outermost elements are at the rim.", wider, count
     for name, words in design.conditions.without("phase_bits").in_words().items():
         yield f"the condition of {words} binds: ease it.", design.under(design.conditions.without(name)), count
@@ -68,15 +69,17 @@ def _easings(design: Design, result: Result, elements: int | None, count: int) -
 
 
 def _binding(geometry: Geometry[Any], result: Result, elements: int | None) -> str:
-    """Eases each requirement in turn, and sees which gains most."""
-    design, draft, most = geometry.design, Draft.of(result), elements or geometry.capacity()
+    """Relaxes each requirement in turn, and sees which gains most."""
+    design = geometry.design
+    candidate = Candidate.of(result)
+    most = elements or geometry.capacity()
     worst = int(np.argmin([beam.margin_db for beam in result.report.beams]))
     mask = _mask_binds(design, worst, result.report.beams[worst])
     slack, sentence = max(
-        (geometry.with_design(eased).eased_slack(draft, count), text)
-        for text, eased, count in _easings(design, result, elements, most)
+        (geometry.with_design(relaxed).slack_near(candidate, count), text)
+        for text, relaxed, count in _relaxations(design, result, elements, most)
     )
-    if slack < geometry.eased_slack(draft, most) + _LEAST_GAIN:
+    if slack < geometry.slack_near(candidate, most) + _LEAST_GAIN:
         return f"Most likely the mask binds: {mask}."
     return f"Most likely {sentence}" + (f" The tightest stretch is {mask}." if result.report.margin_db < 0 else "")
 
@@ -106,8 +109,8 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
         if not family.feasible:
             size = "length" if case.is_line else "radius"
             for name, words in case.conditions.without("phase_bits", "errors").in_words().items():
-                eased = geometry.with_design(design.under(case.conditions.without(name)))
-                if eased.source(beam, design.aperture_radius_wl).feasible:
+                relaxed = geometry.with_design(design.under(case.conditions.without(name)))
+                if relaxed.source(beam, design.aperture_radius_wl).feasible:
                     missed = source_miss(design, beam, family)
                     return f"Most likely the condition of {words} binds: a source would do without it, but the {missed}"
             return f"Most likely the {size} binds: the {source_miss(design, beam, family)}"
@@ -136,7 +139,8 @@ def infeasibility(geometry: Geometry[Any]) -> str:
 
 def advised(geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool) -> Result:
     """The result with its advice. No failure here costs the layout."""
-    design, is_fixed = geometry.design, geometry.design.arrangement.is_fixed
+    design = geometry.design
+    is_fixed = geometry.design.arrangement.is_fixed
     if design.feeds:
         result = advised(
             geometry.with_design(design.fed_by(result.layout.feed).without_choice()), result, elements, refined=refined

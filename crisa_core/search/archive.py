@@ -8,12 +8,14 @@ from ..model import Design, Result
 
 class Archive:
     def __init__(self, design: Design, *, fewest: bool) -> None:
-        self._design, self._fewest = design, fewest
+        self._design = design
+        self._fewest = fewest
         self._by_count: dict[int, tuple[tuple[bool, bool, float], Result]] = {}
         self._result: Result | None = None
 
     def offer(self, result: Result) -> None:
-        rank, rival = standing(self._design, result), self._by_count.get(len(result.layout))
+        rank = standing(self._design, result)
+        rival = self._by_count.get(len(result.layout))
         if rival is None or rank > rival[0]:
             self._by_count[len(result.layout)] = rank, result
             self._result = None

@@ -14,7 +14,8 @@ from .stages import Part, Stages
 
 _SCOUTING_SHARE = 0.7  # of a quick search
 # So many feeds get the full search, if their brief count is within this multiple of the best.
-_MOST_FINALISTS, _PROMISING = 2, 1.15
+_MOST_FINALISTS = 2
+_PROMISING = 1.15
 
 
 class _Scouted(NamedTuple):
@@ -31,8 +32,9 @@ def _scout(
     span: tuple[float, float],
     start: Layout | None,
 ) -> _Scouted:
-    """A geometry that has a forerunner is scouted with that, which is quicker."""
-    simpler, aside = geometry.forerunner(), f"Trying feed {geometry.design.feed}"
+    """A geometry that has a pre-search geometry is scouted with that, which is quicker."""
+    simpler = geometry.presearch_geometry()
+    aside = f"Trying feed {geometry.design.feed}"
     scout = type(simpler or geometry)((simpler or geometry).design, geometry.tuning.brief(_SCOUTING_SHARE))
     if simpler:
         most = elements and min(elements, simpler.capacity())
@@ -43,8 +45,8 @@ def _scout(
 
 def _finalists(design: Design, scouted: list[_Scouted], *, fewest: bool) -> list[_Scouted]:
     def rank(each: _Scouted) -> tuple[float, ...]:
-        meets, fits, room_db = standing(design, each.result)
-        return meets, fits, -len(each.result.layout) * (meets and fewest), room_db
+        meets, fits, clearance_db = standing(design, each.result)
+        return meets, fits, -len(each.result.layout) * (meets and fewest), clearance_db
 
     best, *others = sorted(scouted, key=rank, reverse=True)[:_MOST_FINALISTS]
     most = _PROMISING * len(best.result.layout) if fewest and best.result.report.meets else np.inf
@@ -62,8 +64,10 @@ def search_feeds(
     start: Layout | None,
 ) -> Result:
     """`choices` has a geometry for each feed. That of the start comes first, so that there is soon a layout."""
-    stages, scouted = Stages(design, elements, progress), list[_Scouted]()
-    own_feed, scouting = start and (start.feed or 1), 0.7 if effort == "quick" else 0.3
+    stages = Stages(design, elements, progress)
+    scouted = list[_Scouted]()
+    own_feed = start and (start.feed or 1)
+    scouting = 0.7 if effort == "quick" else 0.3
     ordered = sorted(choices, key=lambda each: each.design.feed != own_feed)
     for geometry, span in zip(ordered, pairwise(np.linspace(0, scouting, len(choices) + 1).tolist()), strict=True):
         with suppress(SolverError):  # other feeds can stand in
@@ -77,9 +81,9 @@ def search_feeds(
     finalists += [
         each
         for each in scouted
-        if start and each.start is start and each.geometry.forerunner() and each not in finalists
+        if start and each.start is start and each.geometry.presearch_geometry() and each not in finalists
     ]
     spans = pairwise(np.linspace(scouting, 0.98, len(finalists) + 1).tolist())
-    for (geometry, _, onward), span in zip(finalists, spans, strict=True):
-        stages.keep(solve(geometry, elements, effort, stages.stage(*span), onward))
+    for (geometry, _, warm_start), span in zip(finalists, spans, strict=True):
+        stages.keep(solve(geometry, elements, effort, stages.stage(*span), warm_start))
     return stages.archive.result()

@@ -1,4 +1,4 @@
-"""The drafts that the search is working on, and which of them deserves the next trial."""
+"""The candidates that the search is working on, and which of them deserves the next trial."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ..arrays.protocol import Draft
+from ..arrays.protocol import Candidate
 from ..model.tuning import Tuning
 
 # With fewer members than this, any new shape is welcome.
@@ -17,7 +17,7 @@ _LUCK = 0.15
 
 @dataclass(eq=False)
 class Member:
-    draft: Draft[Any]
+    candidate: Candidate[Any]
     stride: float  # the most by which a retouch changes the log of its count
     trials: int = 0
 
@@ -26,54 +26,59 @@ class Population:
     """Members differ in shape. `unit` scales every difference of slack that counts."""
 
     def __init__(self, tuning: Tuning, unit: float = 1.0) -> None:
-        self._tuning, self._promise = tuning, tuning.promise * unit
+        self._tuning = tuning
+        self._promise = tuning.promise * unit
         self.goal: int | None = None  # the count to reach, once a larger one has passed
         self.members: list[Member] = []
 
     def credit(self, elements: int) -> float:
-        """A draft that is too large pays the full price, or its ample slack would win it every trial."""
-        tuning, efolds = self._tuning, float(np.log(self.goal / elements)) if self.goal else 0.0
+        """A candidate that is too large pays the full price, or its ample slack would win it every trial."""
+        tuning = self._tuning
+        efolds = float(np.log(self.goal / elements)) if self.goal else 0.0
         return min((tuning.credit_per_efold if efolds > 0 else tuning.slack_per_efold) * efolds, tuning.most_credit)
 
-    def score(self, draft: Draft[Any]) -> float:
-        return draft.slack + self.credit(draft.elements)
+    def score(self, candidate: Candidate[Any]) -> float:
+        return candidate.slack + self.credit(candidate.elements)
 
-    def ranked(self) -> list[Draft[Any]]:
-        return sorted((member.draft for member in self.members), key=lambda draft: -self.score(draft))
+    def ranked(self) -> list[Candidate[Any]]:
+        return sorted((member.candidate for member in self.members), key=lambda candidate: -self.score(candidate))
 
     def keep_best(self) -> None:
-        self.members = sorted(self.members, key=lambda each: -self.score(each.draft))[:1]
+        self.members = sorted(self.members, key=lambda each: -self.score(each.candidate))[:1]
 
     def best_score(self) -> float:
-        return max((self.score(member.draft) for member in self.members), default=-np.inf)
+        return max((self.score(member.candidate) for member in self.members), default=-np.inf)
 
     def best_slack(self, most_elements: float) -> float:
-        return max((each.draft.slack for each in self.members if each.draft.elements <= most_elements), default=-np.inf)
+        return max(
+            (each.candidate.slack for each in self.members if each.candidate.elements <= most_elements), default=-np.inf
+        )
 
     def entry_score(self) -> float:
         """Below this a new shape has no prospect."""
         return self.best_score() - self._tuning.entry * self._promise if len(self.members) >= _CROWD else -np.inf
 
-    def offer(self, draft: Draft[Any], parent: Member | None = None) -> None:
-        """Keep a draft if it is a new shape, improves on a member of its shape, or is its parent at a new count."""
-        rival = parent or next((each for each in self.members if each.draft.resembles(draft)), None)
+    def offer(self, candidate: Candidate[Any], parent: Member | None = None) -> None:
+        """Keep a candidate if it is a new shape, improves on a member of its shape, or is its parent at a new count."""
+        rival = parent or next((each for each in self.members if each.candidate.resembles(candidate)), None)
         if rival is None:
-            self.members.append(Member(draft, self._tuning.stride))
-        elif self.score(draft) > self.score(rival.draft):
-            rival.draft = draft
-        elif parent and parent.draft.elements != draft.elements:
+            self.members.append(Member(candidate, self._tuning.stride))
+        elif self.score(candidate) > self.score(rival.candidate):
+            rival.candidate = candidate
+        elif parent and parent.candidate.elements != candidate.elements:
             # A parent that is too large must give way, but not to a child that went too far.
-            is_due = self.goal is not None and parent.draft.elements > self.goal == draft.elements
-            if draft.elements < parent.draft.elements and (is_due or draft.slack > -self._promise):
-                parent.draft = draft
+            is_due = self.goal is not None and parent.candidate.elements > self.goal == candidate.elements
+            if candidate.elements < parent.candidate.elements and (is_due or candidate.slack > -self._promise):
+                parent.candidate = candidate
             else:
-                parent.stride = abs(np.log(draft.elements / parent.draft.elements)) / 2
+                parent.stride = abs(np.log(candidate.elements / parent.candidate.elements)) / 2
 
     def _hope(self, member: Member, promise: float) -> float:
         """What a member has not made good in many trials, it most likely never will."""
-        credit, fading = self.credit(member.draft.elements), 1 / (1 + member.trials / self._tuning.patience)
+        credit = self.credit(member.candidate.elements)
+        fading = 1 / (1 + member.trials / self._tuning.patience)
         fatigue = -self._tuning.fatigue * self._promise * float(np.log(fading))
-        return member.draft.slack + min(credit, credit * fading) + promise * fading - fatigue
+        return member.candidate.slack + min(credit, credit * fading) + promise * fading - fatigue
 
     def choose(self, rng: Generator, boldness: float) -> Member:
         """The most promising member, give or take chance."""

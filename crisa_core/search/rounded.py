@@ -1,6 +1,6 @@
 """A long search for phases on a shifter's grid.
 
-Rounding blurs the comparison of shapes, so the shape is sought with free phases first, and then rounded and mended.
+Rounding blurs the comparison of shapes, so the shape is sought with free phases first, and then rounded and repaired.
 """
 
 from typing import Any
@@ -15,7 +15,8 @@ from .trial import Run
 def search_then_round(
     geometry: Geometry[Any], elements: int | None, effort: str, run: Run, progress: Listener
 ) -> Result:
-    design, stages = geometry.design, Stages(geometry.design, elements, progress)
+    design = geometry.design
+    stages = Stages(geometry.design, elements, progress)
     # A quick search comes first, so that there is soon a layout to show, or to keep if the user stops.
     starts = geometry.starts()
     Search(geometry, elements, "quick", run, stages.stage(0, 0.05)).run(lambda: starts)

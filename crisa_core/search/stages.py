@@ -14,7 +14,8 @@ Part = Callable[[Geometry[Any], int | None, str, Listener, Layout | None], Resul
 
 class Stages:
     def __init__(self, design: Design, elements: int | None, progress: Listener) -> None:
-        self.archive, self._progress = Archive(design, fewest=elements is None), progress
+        self.archive = Archive(design, fewest=elements is None)
+        self._progress = progress
 
     def keep(self, result: Result) -> None:
         for each in (result, *result.tradeoff):
@@ -30,7 +31,8 @@ class Stages:
         def listen(step: Progress) -> None:
             nonlocal heard
             if step.best and step.best.layout is not heard:
-                heard, best = step.best.layout, replace(step.best, tradeoff=())
+                heard = step.best.layout
+                best = replace(step.best, tradeoff=())
                 if result := convert(best) if convert else None if aside else best:
                     self.archive.offer(result)
             self._progress(Progress(begin + (end - begin) * step.fraction, aside or step.message, self.archive.passing))

@@ -18,13 +18,16 @@ from .stages import Stages
 # Well-chosen codes cost about as much as a random error of this share of plain rounding's rms.
 _FIRST_SHARE = 0.3
 # The share grows by this factor after a miss, and shrinks by it if the tables had this much to spare.
-_GROWTH, _AMPLE_DB = 1.5, 0.15
+_GROWTH = 1.5
+_AMPLE_DB = 0.15
 # A build must pass with every table, so real errors count for more too. That grows with this power of the share.
-_FIRST_ERROR_SCALE, _ERROR_SCALE_POWER = 1.08, 0.4
+_FIRST_ERROR_SCALE = 1.08
+_ERROR_SCALE_POWER = 0.4
 _MOST_ROUNDS = 5
 _LONG = "default", "thorough"
 # Each round takes this part of the time that is left.
-_QUICK_PART, _LONG_PART = 0.25, 0.8
+_QUICK_PART = 0.25
+_LONG_PART = 0.8
 
 # A search of a design with some effort, for a listener, and from a start.
 Solve = Callable[[Design, str, Listener, Layout | None], Result]
@@ -87,12 +90,12 @@ def search_with_tables(
     done = 0.0
     for whole_effort in ["quick", effort] if effort in _LONG else [effort]:
         step_effort = whole_effort
-        onward = start
+        warm_start = start
         for rounds_left in reversed(range(_MOST_ROUNDS)):
             begin = done
             done += (0.98 - done) * (_LONG_PART if step_effort in _LONG else _QUICK_PART)
             listen = stages.stage(begin, done, "Searching, with room for the rounding")
-            found = solve(_stand_in(design, share), step_effort, listen, onward)
+            found = solve(_stand_in(design, share), step_effort, listen, warm_start)
             progress(Progress(done, "Judging the rounded tables", stages.archive.passing))
             is_last = not (rounds_left and found.report.meets)
             if is_last or not has_missing_table(design.fed_by(found.layout.feed), found.layout):
@@ -106,7 +109,7 @@ def search_with_tables(
             else:
                 share *= _GROWTH
             step_effort = "faithful" if effort == "faithful" else "quick"
-            onward = found.layout
+            warm_start = found.layout
         if _has_ample_room(design, flown):
             share /= _GROWTH
     return stages.archive.result()

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.builds import VERDICT_SEED, random_builds, verdict_builds
+from ..analysis.monte_carlo import VERDICT_SEED, random_builds, verdict_builds
 from ..analysis.verdict import builds_work, verdict_work
-from ..arrays.protocol import Aim, Draft, Geometry, Move, Start
+from ..arrays.protocol import Aim, Candidate, Geometry, Move, Start
 from ..model import Result
-from .guard import is_worth_a_verdict
+from .back_off import is_worth_a_verdict
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
     geometry: Geometry[Any]
     move: Move
-    parent: Start | Draft[Any]
+    parent: Start | Candidate[Any]
     aim: Aim
     seed: int
     check_above: float | None = None  # check in full only what seems to pass with more slack; None checks anything
@@ -26,7 +26,7 @@ class Trial:
 @dataclass(frozen=True, eq=False)
 class Outcome:
     work: float
-    draft: Draft[Any] | None = None  # None when the trial was given up early
+    candidate: Candidate[Any] | None = None  # None when the trial was given up early
     result: Result | None = None
     failed_share: float | None = None  # of the trial's own random builds, if it made any
 
@@ -37,21 +37,27 @@ Run = Callable[[list[Trial]], Iterable[Outcome]]
 
 def attempt(trial: Trial) -> Outcome:
     """One trial of the search: a start or a move, then refinement, then the verdict if that is worth having."""
-    geometry, aim, draft, work = trial.geometry, trial.aim, trial.parent, 1.0
-    if trial.move != "polish" or not isinstance(draft, Draft):
-        draft = geometry.propose(trial.move, draft, aim, np.random.default_rng(trial.seed))
-        work += draft.work
-        if -np.inf < draft.slack < aim.least_slack or draft.elements > aim.elements:
+    geometry = trial.geometry
+    aim = trial.aim
+    candidate = trial.parent
+    work = 1.0
+    if trial.move != "polish" or not isinstance(candidate, Candidate):
+        candidate = geometry.propose(trial.move, candidate, aim, np.random.default_rng(trial.seed))
+        work += candidate.work
+        if -np.inf < candidate.slack < aim.least_slack or candidate.elements > aim.elements:
             return Outcome(work)
-    draft = geometry.refine(draft, aim)
-    work, design, failed_share = work + draft.work, geometry.design, None
-    if trial.check_above is not None and not (draft.passes and draft.slack > trial.check_above):
-        return Outcome(work, draft)
+    candidate = geometry.refine(candidate, aim)
+    work = work + candidate.work
+    design = geometry.design
+    failed_share = None
+    if trial.check_above is not None and not (candidate.passes and candidate.slack > trial.check_above):
+        return Outcome(work, candidate)
     if trial.check_above is not None and design.conditions.needs_builds:
         errors = design.conditions.errors
-        builds = random_builds(design, draft.layout(), verdict_builds(errors) // 2, VERDICT_SEED + 1 + trial.seed)
-        work, failed_share = work + builds_work(design, draft.layout()), 1 - float(builds.passes.mean())
+        builds = random_builds(design, candidate.layout(), verdict_builds(errors) // 2, VERDICT_SEED + 1 + trial.seed)
+        work = work + builds_work(design, candidate.layout())
+        failed_share = 1 - float(builds.passes.mean())
         if not is_worth_a_verdict(errors, failed_share):
-            return Outcome(work, draft, None, failed_share)
-    result = draft.judged(design)
-    return Outcome(work + verdict_work(design, result.layout), draft, result, failed_share)
+            return Outcome(work, candidate, None, failed_share)
+    result = candidate.judged(design)
+    return Outcome(work + verdict_work(design, result.layout), candidate, result, failed_share)

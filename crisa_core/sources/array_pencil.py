@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..analysis.coupling import pair_kernel
+from ..analysis.pair_power import pair_kernel
 from ..model import ComplexArray, Design, IntArray, RealArray, power_db
 from ..numerics.convex import solve_convex
 from ..requirements.bounds import MOST_POWER_RATIO, FieldBounds
@@ -47,14 +47,17 @@ def array_pencil(
     """
     import cvxpy as cp  # slow to import, so only pencil beams pay
 
-    count, distance_wl = len(x_wl), np.hypot(x_wl - x_wl[:, None], y_wl - y_wl[:, None])
+    count = len(x_wl)
+    distance_wl = np.hypot(x_wl - x_wl[:, None], y_wl - y_wl[:, None])
     kernel = pair_kernel(design.element, int(distance_wl.max()) + 1)(distance_wl)
     levels, modes = np.linalg.eigh(kernel / kernel[0, 0])
     # An array that is its own mirror image has a best field that is real, which halves the unknowns.
     is_real = np.allclose([x_wl, y_wl], [-x_wl[::-1], -y_wl[::-1]], rtol=0, atol=1e-9)
     modes = ((1 - 1j) * modes + (1 + 1j) * modes[::-1]) / 2 if is_real else modes
     # In these variables the aperture power is a sum of squares, which is 1 for a uniform array with a peak of 1.
-    to_weights, y, reach = modes / np.sqrt(count), cp.Variable(count, complex=not is_real), cp.Variable()
+    to_weights = modes / np.sqrt(count)
+    y = cp.Variable(count, complex=not is_real)
+    reach = cp.Variable()
 
     def field(index: IntArray, unit: RealArray | float = 1.0) -> cp.Expression:
         rows = steering(x_wl, y_wl, bounds.u[index], bounds.v[index]) @ to_weights / unit
@@ -62,14 +65,17 @@ def array_pencil(
 
     peak = field(np.array([bounds.lower.argmax()]))
     aim = (peak if is_real else cp.real(peak)) == reach
-    cell, enough = 1 / (1.5 * max(distance_wl.max(), 1)), 10 ** (design.spare_margin_db / 10)
+    cell = 1 / (1.5 * max(distance_wl.max(), 1))
+    enough = 10 ** (design.spare_margin_db / 10)
     capped = np.array([bounds.upper.argmin()])
     for power_limit in _POWER_LIMITS:
         if design.objective == "peak":
-            cost, most_reach = 1e-6 * cp.sum_squares(y) - reach, _MOST_PEAK
+            cost = 1e-6 * cp.sum_squares(y) - reach
+            most_reach = _MOST_PEAK
         else:
             radiated = cp.sum_squares(cp.multiply(np.sqrt(np.maximum(levels, 0) + _TIE_BREAK / power_limit), y))
-            cost, most_reach = radiated - _REACH_REWARD * reach, enough * 10 ** (SAMPLING_PAD_DB / 10)
+            cost = radiated - _REACH_REWARD * reach
+            most_reach = enough * 10 ** (SAMPLING_PAD_DB / 10)
         limits = [aim, reach <= most_reach, cp.norm(y) <= np.sqrt(power_limit) * reach]
         for _ in range(_MAX_ROUNDS):
             under_bound = cp.abs(field(capped, bounds.upper[capped, None])) <= 1

@@ -15,7 +15,8 @@ _RADIUS_STEP_WL = 0.05
 
 @one_blas_thread()
 def circular_source(design: Design, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
-    mask, limits = design.beams[beam], design.source
+    mask = design.beams[beam]
+    limits = design.source
     if not mask.is_pencil():
         return shaped_source(design, mask, radius_wl, persist=persist)
     real = pencil_source(design, mask, radius_wl)

@@ -41,14 +41,16 @@ def _traits_of(family: SourceFamily) -> Callable[[BoolArray], Traits]:
 
 def smoothest(family: SourceFamily, count: int) -> list[Source]:
     """The sources whose cumulative curves wind least, which are the easiest to follow with a polygon."""
-    flips, traits_of = family.flips, _traits_of(family)
+    flips = family.flips
+    traits_of = _traits_of(family)
     choices = search_flips(lambda batch: traits_of(batch).winding_turns, len(flips), flips.free(), keep=count)
     return [Source(family.basis, flips.coefficients(choice)) for choice in choices]
 
 
 def _varied(family: SourceFamily, free: IntArray) -> BoolArray:
     """The best few by each trait, and then, one by one, whichever source is least like those already chosen."""
-    flips, traits_of = family.flips, _traits_of(family)
+    flips = family.flips
+    traits_of = _traits_of(family)
     leaders = [
         search_flips(lambda batch, name=name: getattr(traits_of(batch), name), len(flips), free, keep=4)  # type: ignore[misc]
         for name in _TRAITS

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model import NEPERS_PER_DB, BoolArray, ComplexArray, IntArray, RealArray
 from ..refine.model import Model, Stage
-from ..refine.penalty import Penalty, Samples, Spread, both_bounds
+from ..refine.penalty import ExcitationNorm, Penalty, Samples, both_bounds
 from ..requirements.bounds import FieldBounds
 
 # Slack is worth this much more than directivity, until there is enough of it.
@@ -46,12 +46,14 @@ class FitModel(Model):
         shared: BoolArray,
         power: RealArray,
         margin_db: float,
-        guard: float = 0.0,
+        back_off: float = 0.0,
     ) -> None:
         beams, size = start.shape
         own = size + np.arange((beams - 1) * (~shared).sum()).reshape(beams - 1, (~shared).sum())
-        super().__init__(beams, for_margin=True, guard=guard, amplitude=size + own.size, phase=start.size)
-        self._targets, self._power, self._wanted = targets, power, margin_db * NEPERS_PER_DB
+        super().__init__(beams, for_margin=True, back_off=back_off, amplitude=size + own.size, phase=start.size)
+        self._targets = targets
+        self._power = power
+        self._wanted = margin_db * NEPERS_PER_DB
         self._amplitude_of = np.tile(np.arange(size), (beams, 1))
         self._amplitude_of[1:, ~shared] = own
         self._phase_of = self.variables.columns("phase").reshape(beams, size)
@@ -83,8 +85,11 @@ class FitModel(Model):
 
     def add_rows(self, penalty: Penalty) -> None:
         for beam, (highs, lows) in enumerate(self.samples(penalty.x)):
-            penalty.add_mask(beam, np.append(self._amplitude_of[beam], self._phase_of[beam]), highs, lows, Spread(1.0))
-        amplitude, stiffness = penalty.x[self._amplitude_of], _LIMIT_STIFFNESS
+            penalty.add_mask(
+                beam, np.append(self._amplitude_of[beam], self._phase_of[beam]), highs, lows, ExcitationNorm(1.0)
+            )
+        amplitude = penalty.x[self._amplitude_of]
+        stiffness = _LIMIT_STIFFNESS
         by_amplitude = zip(self._amplitude_of.T, (2 * stiffness * amplitude * self._power).T, strict=True)
         penalty.add_terms(stiffness * (amplitude**2 @ self._power - 1), *by_amplitude)
         penalty.add_terms(
@@ -99,15 +104,15 @@ def fit_excitations(
     power: RealArray,
     margin_db: float,
     *,
-    guard: float = 0.0,
+    back_off: float = 0.0,
     bits: int | None = None,
 ) -> Fit:
     """From `start` (B, n) to the most directive excitations nearby with this margin, or to the nearest miss.
 
     Amplitudes are equal between beams where `shared` (n,) is true. The aperture power is `power` · amplitude².
-    `guard` is as in Penalty, and with `bits` the phases end on a shifter's grid.
+    `back_off` is as in Penalty, and with `bits` the phases end on a shifter's grid.
     """
-    model = FitModel(targets, start / np.sqrt(np.abs(start) ** 2 @ power)[:, None], shared, power, margin_db, guard)
+    model = FitModel(targets, start / np.sqrt(np.abs(start) ** 2 @ power)[:, None], shared, power, margin_db, back_off)
     for stage in _STAGES:
         model.descend(stage)
     if bits:

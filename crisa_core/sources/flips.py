@@ -60,7 +60,8 @@ class FlipSet:
 
     def rebased(self, choice: BoolArray) -> "FlipSet":
         """The same sources, with this choice as the one that has no root flipped."""
-        roots, mirrored = np.where(choice, self.mirrored, self.roots), np.where(choice, self.roots, self.mirrored)
+        roots = np.where(choice, self.mirrored, self.roots)
+        mirrored = np.where(choice, self.roots, self.mirrored)
         turns_rad = np.where(choice[:, None], -self.turns_rad, self.turns_rad)
         return FlipSet(self.coefficients(choice), roots, mirrored, turns_rad, self.effect, self.reverses)
 
@@ -107,7 +108,8 @@ def _descend(cost: Callable[[BoolArray], RealArray], size: int, free: IntArray) 
     singles = np.eye(size, dtype=bool)[free]
     first, second = np.triu_indices(min(len(free), 20), 1)
     moves = np.vstack([np.zeros(size, bool), singles, singles[first] ^ singles[second]])
-    seen, costs = [], []
+    seen = []
+    costs = []
     for restart in range(_RESTARTS):
         choice = singles[rng.random(len(free)) < (0.5 if restart else 0)].any(axis=0)
         while True:

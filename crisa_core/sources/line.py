@@ -50,7 +50,8 @@ def _factorise(basis: LineBasis, y: RealArray) -> FlipSet:
 
 
 def _shaped(basis: LineBasis, bounds: FieldBounds, margin_db: float) -> FlipSet:
-    count, lowest = basis.count, min(1.0, bounds.upper.min()) ** 2
+    count = basis.count
+    lowest = min(1.0, bounds.upper.min()) ** 2
     least_power = max(np.trapezoid(bounds.lower**2, bounds.u) * basis.spacing_wl, 1 / count)
     power = np.eye(2 * count - 1)[0] / least_power
     program = PowerProgram(_harmonics(2 * np.pi * basis.spacing_wl * bounds.u, count), power, bounds, margin_db)
@@ -71,7 +72,8 @@ def line_source(design: Design, beam: Beam, count: int, spacing_wl: float) -> So
     """The excitations of least power in the mask, or the nearest to it."""
     basis = LineBasis(count, spacing_wl)
     if beam.is_single_direction() or count == 1:
-        bounds, x_wl = line_bounds(design, beam, basis.radius_wl, 2 * _SAMPLES_PER_LOBE), basis.x_wl
+        bounds = line_bounds(design, beam, basis.radius_wl, 2 * _SAMPLES_PER_LOBE)
+        x_wl = basis.x_wl
         field = steering(x_wl, 0 * x_wl, bounds.u, bounds.v)
         flips = FlipSet.unique(basis.coefficients(array_pencil(design, x_wl, 0 * x_wl, bounds, field.dot)[0]))
     else:

@@ -17,12 +17,15 @@ def enclosing_radius(points: RealArray) -> RealArray:
     any to the farthest, by as much as makes their distances equal.
     """
     points = points - points.mean(axis=1, keepdims=True)
-    gram, each = points @ points.transpose(0, 2, 1), np.arange(len(points))
-    weights, lengths = np.full(gram.shape[:2], 1 / gram.shape[1]), np.einsum("sii->si", gram)
+    gram = points @ points.transpose(0, 2, 1)
+    each = np.arange(len(points))
+    weights = np.full(gram.shape[:2], 1 / gram.shape[1])
+    lengths = np.einsum("sii->si", gram)
     for _ in range(_STEPS):
-        pull = np.einsum("sij,sj->si", gram, weights)
-        squares = np.maximum(lengths - 2 * pull + (weights * pull).sum(axis=1, keepdims=True), 0)
-        far, near = squares.argmax(axis=1), np.where(weights > 0, squares, np.inf).argmin(axis=1)
+        adjoint = np.einsum("sij,sj->si", gram, weights)
+        squares = np.maximum(lengths - 2 * adjoint + (weights * adjoint).sum(axis=1, keepdims=True), 0)
+        far = squares.argmax(axis=1)
+        near = np.where(weights > 0, squares, np.inf).argmin(axis=1)
         gap = squares[each, far] - squares[each, near]
         if (gap <= 1e-5 * squares[each, far]).all():
             break

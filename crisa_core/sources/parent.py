@@ -33,7 +33,8 @@ class Annuli:
 
     @classmethod
     def of(cls, layout: Layout, beam: int) -> "Annuli":
-        rho_wl, weights = np.hypot(layout.x_wl, layout.y_wl), layout.weights(beam)
+        rho_wl = np.hypot(layout.x_wl, layout.y_wl)
+        weights = layout.weights(beam)
         bands = np.floor(rho_wl / (rho_wl.max() + 1e-9) * np.ceil(np.sqrt(len(layout)) / 1.5))
         member = np.unique(rho_wl.round(3) if layout.as_rings() else bands, return_inverse=True)[1]
         radius_wl = np.bincount(member, rho_wl) / np.bincount(member)
@@ -55,7 +56,8 @@ def _likeness(family: SourceFamily, annuli: Annuli) -> Callable[[ComplexArray], 
     reach = min(1.0, len(annuli.count) / (2 * annuli.edges_wl[-1]))
     u = reach * np.linspace(0, 1, 16 + 8 * len(annuli.count))
     array = np.sqrt(u) * (j0(2 * np.pi * np.outer(u, annuli.radius_wl)) @ annuli.weight)
-    array, basis = array / (np.linalg.norm(array) + 1e-30), family.basis.field(u).T * np.sqrt(u)
+    array = array / (np.linalg.norm(array) + 1e-30)
+    basis = family.basis.field(u).T * np.sqrt(u)
 
     def overlap(coefficients: ComplexArray) -> ComplexArray:
         fields = coefficients @ basis
@@ -65,7 +67,8 @@ def _likeness(family: SourceFamily, annuli: Annuli) -> Callable[[ComplexArray], 
 
 
 def _closest_flip(family: SourceFamily, annuli: Annuli) -> tuple[float, list[int]]:
-    flips, overlap = family.flips, _likeness(family, annuli)
+    flips = family.flips
+    overlap = _likeness(family, annuli)
 
     def unlikeness(choices: BoolArray) -> RealArray:
         return -np.abs(overlap(flips.coefficients(choices))).max(axis=-1)
@@ -79,7 +82,8 @@ def parent_source(
     layout: Layout, beam: int, most_wl: float, family_of: Callable[[float], SourceFamily]
 ) -> tuple[float, list[int]]:
     """(radius, flipped roots). `family_of` gives the best source of a radius. Raises SolverError."""
-    annuli, found = Annuli.of(layout, beam), []
+    annuli = Annuli.of(layout, beam)
+    found = []
     radii_wl = np.minimum(annuli.edges_wl[-1] * np.array(_RADIUS_SHARES), most_wl).clip(_LEAST_RADIUS_WL, MAX_RADIUS_WL)
     for radius_wl in sorted({float(f"{each:.3g}") for each in radii_wl}):
         with suppress(SolverError):  # other radii can stand in
@@ -95,5 +99,6 @@ def aligned(family: SourceFamily, flipped: list[int], annuli: Annuli) -> Source:
     coefficients = family.source(flipped).coefficients
     straight, mirrored = _likeness(family, annuli)(coefficients)
     if abs(mirrored) > abs(straight):
-        coefficients, straight = coefficients.conj(), mirrored.conjugate()
+        coefficients = coefficients.conj()
+        straight = mirrored.conjugate()
     return Source(family.basis, coefficients * np.exp(-1j * np.angle(straight)))

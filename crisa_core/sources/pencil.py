@@ -36,14 +36,17 @@ def _solve(basis: Basis, bounds: FieldBounds, margin_db: float, dynamic_range_db
     # Scaled so that a uniform source with a field of 1 has a sum of squares of 1.
     scale = 1 / (np.pi * basis.radius_wl * np.sqrt(2 * basis.power_weights()))
     field = basis.field(bounds.u) * scale
-    y, reach = cp.Variable(len(scale)), cp.Variable()
+    y = cp.Variable(len(scale))
+    reach = cp.Variable()
     limits = [reach <= 10 ** (margin_db / 10)]
     if dynamic_range_db is not None:
         rho_wl = basis.centres_wl if isinstance(basis, AnnulusBasis) else np.linspace(0, basis.radius_wl, 8 * y.size)
-        profile, least = (basis.profile(rho_wl) * scale * basis.radius_wl**2 / 2) @ y, cp.Variable()
+        profile = (basis.profile(rho_wl) * scale * basis.radius_wl**2 / 2) @ y
+        least = cp.Variable()
         limits += [profile >= least, profile <= least * 10 ** (dynamic_range_db / 20)]
     # At first only the edge of coverage is held up. The after-check adds any direction that falls short.
-    capped, held = bounds.upper == bounds.upper.min(), bounds.u == bounds.u[bounds.covered].max()
+    capped = bounds.upper == bounds.upper.min()
+    held = bounds.u == bounds.u[bounds.covered].max()
     capped &= np.arange(len(capped)) == capped.argmax()
     for _ in range(_MAX_ROUNDS):
         share = (field[capped] / bounds.upper[capped, None]) @ y
@@ -54,7 +57,8 @@ def _solve(basis: Basis, bounds: FieldBounds, margin_db: float, dynamic_range_db
         under = _peaks(np.where(bounds.covered, reach.value - values / np.maximum(bounds.lower, 1e-30), -1)) & ~held
         if not (over.any() or under.any()):
             break
-        capped, held = capped | over, held | under
+        capped = capped | over
+        held = held | under
     return np.asarray(y.value) * scale
 
 

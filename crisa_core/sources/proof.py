@@ -13,8 +13,8 @@ from ..analysis.envelope import reach_wl
 from ..model import ComplexArray, Design, RealArray
 from ..requirements.bounds import MOST_POWER_RATIO, FieldBounds
 from ..requirements.compiled import requirements_of
-from ..sources.array_pencil import steering
-from ..sources.power_program import PowerProgram
+from .array_pencil import steering
+from .power_program import PowerProgram
 
 # Fewer samples only relax the test, so it stays a proof.
 _SAMPLES_PER_LOBE = {"plane": 1.6, "line": 12}
@@ -42,7 +42,8 @@ def _rows(differences: ComplexArray, u: RealArray, v: RealArray, *, is_even: boo
 
 def even_line_bound_db(design: Design, beam: int, count: int, spacing_wl: float) -> float:
     """Of an evenly spaced line. Where the mask is the same on both sides of boresight, so is the best pattern."""
-    case, differences = requirements_of(design).cases[beam], spacing_wl * np.arange(1, count) + 0j
+    case = requirements_of(design).cases[beam]
+    differences = spacing_wl * np.arange(1, count) + 0j
     is_even = not case.is_line or (case.mask.is_symmetric() and not case.element.azimuths_deg)
     steps = 50 + int(_SAMPLES_PER_LOBE["line"] * count * spacing_wl)
     bounds = replace(case, is_line=not is_even).along(steps, lenient=True)
@@ -54,10 +55,11 @@ def even_line_bound_db(design: Design, beam: int, count: int, spacing_wl: float)
 
 def positions_bound_db(design: Design, beam: int, x_wl: RealArray, y_wl: RealArray) -> float | None:
     """Of elements at these positions. None if the test is too large to run."""
-    place, kind = x_wl + 1j * y_wl, "line" if design.is_line else "plane"
-    if len(place) > _MOST_DIFFERENCES[kind]:
+    position_wl = x_wl + 1j * y_wl
+    kind = "line" if design.is_line else "plane"
+    if len(position_wl) > _MOST_DIFFERENCES[kind]:
         return None
-    differences = np.unique((place - place[:, None]).round(6))
+    differences = np.unique((position_wl - position_wl[:, None]).round(6))
     differences = differences[len(differences) // 2 + 1 :]
     if len(differences) > _MOST_DIFFERENCES[kind]:
         return None

@@ -29,7 +29,8 @@ class _Bracket:
     """R(s) as a linear function of the scaled variables y = (A, B) / scale."""
 
     def __init__(self, basis: DiniBasis, bounds: FieldBounds) -> None:
-        self.basis, self.poles = basis, basis.nodes**2
+        self.basis = basis
+        self.poles = basis.nodes**2
         levels = bounds.natural_level(basis.nodes / (2 * np.pi * basis.radius_wl))
         self._natural = (levels / basis.node_values) ** 2
         self.scale = np.concatenate([self._natural, self._natural[1:] / np.diff(self.poles)])
@@ -62,10 +63,14 @@ class _Bracket:
     def roots(self, y: RealArray) -> ComplexArray:
         """The zeros of s² R(s), as eigenvalues: a Jordan block for each double pole, plus a rank-one term."""
         all_a, b = np.split(y * self.scale, [len(self.poles)])
-        a, poles, gaps = all_a[1:], self.poles[1:], np.diff(self.poles)
+        a = all_a[1:]
+        poles = self.poles[1:]
+        gaps = np.diff(self.poles)
         at_infinity = all_a.sum() + b @ poles
-        double, simple = a * poles**2, 2 * a * poles + b * poles**2
-        first, second = np.arange(0, 2 * len(poles), 2), np.arange(1, 2 * len(poles), 2)
+        double = a * poles**2
+        simple = 2 * a * poles + b * poles**2
+        first = np.arange(0, 2 * len(poles), 2)
+        second = np.arange(1, 2 * len(poles), 2)
         matrix = np.diag(np.repeat(poles, 2))
         matrix[first, second] = gaps
         matrix[second] -= np.column_stack([double / gaps, simple]).ravel() / at_infinity
@@ -123,7 +128,8 @@ def shaped_source(design: Design, beam: Beam, radius_wl: float, *, persist: bool
     bounds = Case.of(design, beam).along(199 + int(2 * _SAMPLES_PER_LOBE * radius_wl))
     wanted_db = min(design.spare_margin_db + SAMPLING_PAD_DB, beam.least_gap_db() / 2)
     most = max(2, int(np.ceil(2 * radius_wl)))
-    order, before_db = min(_first_order(bounds, radius_wl), most), -np.inf
+    order = min(_first_order(bounds, radius_wl), most)
+    before_db = -np.inf
     max_q = design.source.max_q or (_SUPERDIRECTIVE_Q if persist and radius_wl >= 1 else None)
     while True:
         basis = DiniBasis(radius_wl, order)
@@ -132,4 +138,5 @@ def shaped_source(design: Design, beam: Beam, radius_wl: float, *, persist: bool
         hopeless = margin_db + 3 * (margin_db - before_db) < -0.05
         if margin_db >= -1e-3 or order == most or hopeless or not persist:
             return SourceFamily(basis, flips, Source(basis, flips.samples).judge(design, beam))
-        order, before_db = min(2 * order, most), margin_db
+        order = min(2 * order, most)
+        before_db = margin_db

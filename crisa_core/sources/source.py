@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.coupling import radiated_powers
 from ..analysis.envelope import Envelope, Pattern, half_space_quadrature
-from ..analysis.room import Room
+from ..analysis.levels import Levels
+from ..analysis.pair_power import radiated_powers
 from ..analysis.verdict import beam_report, read_envelope, resolve
 from ..model import (
     Beam,
@@ -65,11 +65,11 @@ class Source:
     def envelope(self, element: Element, theta_deg: RealArray) -> Envelope:
         """The pattern, element included. It varies with φ only as the element does. A line has its one cut."""
         if isinstance(self.basis, LineBasis):
-            tapers = [element.field_at(theta_deg, 0)] * 3
+            element_gains = [element.field_at(theta_deg, 0)] * 3
         else:
             low, high = element.field_range(theta_deg)
-            tapers = [low, element.field(theta_deg), high]
-        return Envelope(theta_deg, *power_db(np.abs(self.field(theta_deg) * tapers) ** 2))
+            element_gains = [low, element.field(theta_deg), high]
+        return Envelope(theta_deg, *power_db(np.abs(self.field(theta_deg) * element_gains) ** 2))
 
     def q(self) -> float:
         """The power in invisible directions over the power in visible ones."""
@@ -85,7 +85,8 @@ class Source:
         sample = partial(self.envelope, design.element)
         angles_deg = theta_samples(self.radius_wl, design.element)
         if isinstance(self.basis, LineBasis):
-            x_wl, angles_deg = self.basis.x_wl, np.append(-angles_deg, angles_deg)
+            x_wl = self.basis.x_wl
+            angles_deg = np.append(-angles_deg, angles_deg)
             offset_db = Pattern(self.line(), design.element).dbi_offset_db() - power_db(
                 np.abs(self.profile(x_wl)).max() ** 2
             )
@@ -95,7 +96,7 @@ class Source:
         case = replace(Case.of(design, beam), spare_margin_db=0, is_line=isinstance(self.basis, LineBasis))
         found = resolve(sample, beam, angles_deg)
         nominal = beam_report(case, found, [read_envelope(found, beam, float(offset_db))])
-        return self._as_flown(nominal, case) if case.conditions.moves_pattern else nominal
+        return self._over_band_and_scan(nominal, case) if case.conditions.moves_pattern else nominal
 
     def _radiated_db(self, case: Case, point: OperatingPoint) -> float:
         if isinstance(self.basis, LineBasis):
@@ -105,14 +106,14 @@ class Source:
         place, weights = case.radiation(point, 2000 + int(40 * self.radius_wl))
         return float(power_db(weights @ np.abs(self.basis.field(place) @ self.coefficients) ** 2))
 
-    def _as_flown(self, nominal: BeamReport, case: Case) -> BeamReport:
+    def _over_band_and_scan(self, nominal: BeamReport, case: Case) -> BeamReport:
         """Against the bounds of all the operating points, folded into one mask."""
         bounds = case.along(400 + int(128 * self.radius_wl))
         level_db = power_db(np.abs(self.basis.field(bounds.u) @ self.coefficients) ** 2)
-        room = Room(arcsine_deg(bounds.u), level_db, level_db, bounds.lower_db, bounds.upper_db)
-        floors = zip(case.floor_points, (room.covered_db() + bounds.taper_db).min(axis=1), strict=True)
+        levels = Levels(arcsine_deg(bounds.u), level_db, level_db, bounds.lower_db, bounds.upper_db)
+        floors = zip(case.floor_points, (levels.covered_db() + bounds.element_gain_db).min(axis=1), strict=True)
         directivity_dbi = round(min(least_db - self._radiated_db(case, point) for point, least_db in floors), 3)
-        margin_db = round(room.margin_db(), 3)
+        margin_db = round(levels.margin_db(), 3)
         meets = margin_db >= 0 and not case.lacks_directivity(directivity_dbi)
         return replace(nominal, meets=meets, margin_db=margin_db, min_directivity_dbi=float(directivity_dbi))
 

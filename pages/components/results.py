@@ -40,7 +40,8 @@ def layout_table() -> Component:
 @drawing(Output("pattern-plot", "figure"), *(Input(name, "data") for name in ("limit", "shown", "parent", "view")))
 def draw_pattern(solved: object, shown_data: object, parent_data: object, view_data: object) -> go.Figure:
     """`solved` is the newest design whose source is cached and wanted. The layout may be an older design's."""
-    view, shown = parse_view(view_data), judged(shown_data) if shown_data else None
+    view = parse_view(view_data)
+    shown = judged(shown_data) if shown_data else None
     design = shown.design if shown and not solved else parse_design(solved)
     beam = beam_of(design, view.beam)
     design = shown.design if shown and physics(shown.design) == physics(design) else design  # with its feed in use
@@ -63,7 +64,8 @@ def draw_pattern(solved: object, shown_data: object, parent_data: object, view_d
 def draw_uv(shown_data: object, view_data: object) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
-    shown, view = judged(shown_data), parse_view(view_data)
+    shown = judged(shown_data)
+    view = parse_view(view_data)
     beam = beam_of(shown.design, view.beam)
     report = shown.report.beams[beam]
     return uv_figure(shown.design, beam, shown.layout, report, Scale.of(view, report))
@@ -73,7 +75,8 @@ def draw_uv(shown_data: object, view_data: object) -> go.Figure:
 def draw_layout(shown_data: object, view_data: object) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
-    shown, view = judged(shown_data), parse_view(view_data)
+    shown = judged(shown_data)
+    view = parse_view(view_data)
     return layout_figure(shown.design, beam_of(shown.design, view.beam), shown.layout, view.ruler)
 
 
@@ -81,7 +84,8 @@ def _columns(shown: Shown, beam: int, ruler: Ruler) -> dict[str, list[str]]:
     def text(values: Array, decimals: int) -> list[str]:
         return [f"{value:.{decimals}f}" for value in np.round(values[:_MOST_ROWS], decimals) + 0.0]
 
-    rings, layout = shown.rings, shown.layout
+    rings = shown.rings
+    layout = shown.layout
     lengths = {"Radius": rings.radius_wl} if rings else {"x": layout.x_wl, "y": layout.y_wl}
     columns = {"Ring" if rings else "Element": text(np.arange(1, len(rings or layout) + 1), 0)}
     columns |= {f"{name} ({ruler.unit})": text(ruler(values), 3) for name, values in lengths.items()}
@@ -101,7 +105,8 @@ def _columns(shown: Shown, beam: int, ruler: Ruler) -> dict[str, list[str]]:
 def fill_table(shown_data: object, view_data: object) -> object:
     if not shown_data:
         return html.P(NO_LAYOUT)
-    shown, view = judged(shown_data), parse_view(view_data)
+    shown = judged(shown_data)
+    view = parse_view(view_data)
     columns = _columns(shown, beam_of(shown.design, view.beam), view.ruler)
     # Dash draws each component slowly, so a cell is a whole column.
     body = html.Tr([html.Td("\n".join(cells)) for cells in columns.values()])

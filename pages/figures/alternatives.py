@@ -15,9 +15,12 @@ from .theme import SERIES, as_text, figure, line
 
 def overlay_figure(alternatives: Sequence[Shown], view: View) -> go.Figure:
     """Each one's first beam, unscanned."""
-    traces, ranges = [], []
+    traces = []
+    ranges = []
     for shown, letter, colour in zip(alternatives, LETTERS, SERIES, strict=False):
-        design, mask, report = shown.design, shown.design.beams[0], shown.report.beams[0]
+        design = shown.design
+        mask = shown.design.beams[0]
+        report = shown.report.beams[0]
         scale = Scale.of(view.model_copy(update={"top_db": mask.top_db()}), report)
         pattern = Pattern(shown.layout, design.element)
         theta_deg = plot_angles(design, 0, mask, pattern.radius_wl, view)

@@ -19,7 +19,8 @@ _LEAST_ROOM = 0.85  # in the sizes of a label
 def _label_sides(now: ComplexArray, other: ComplexArray, telling: BoolArray, unit: complex) -> list[str]:
     """For each root the side on which its label is clearest, or "" if none is clear. `unit` is a label's size."""
     spots = [each.real / unit.real + 1j * each.imag / unit.imag for each in (now, other)]
-    taken, sides = list(np.concatenate([each[telling] for each in spots])), [""] * len(now)
+    taken = list(np.concatenate([each[telling] for each in spots]))
+    sides = [""] * len(now)
     for index in np.flatnonzero(telling):
         room = {side: np.abs(np.array(taken) - spots[0][index] - step).min() for side, step in _SIDES.items()}
         if room[side := max(room, key=lambda each: round(min(room[each], 1), 2))] > _LEAST_ROOM:
@@ -39,7 +40,8 @@ def roots_figure(
         "hovertemplate": "Root %{text}: click to flip<extra></extra>",
     }
     size = np.where(telling, 12, 6)
-    hollow, filled = {"color": MUTED, "symbol": "circle-open"}, {"color": SERIES[column], "opacity": 1}
+    hollow = {"color": MUTED, "symbol": "circle-open"}
+    filled = {"color": SERIES[column], "opacity": 1}
     traces = [
         go.Scatter(x=compact(roots.real), y=compact(roots.imag), name=label, marker=marker | {"size": size}, **shared)
         for roots, label, marker in ((other, "If flipped", hollow), (now, name, filled))
@@ -91,7 +93,8 @@ def side_by_side(figures: Sequence[go.Figure | None], columns: int) -> dict[str,
     traces = []
     for place, (index, panel) in enumerate(panels.items()):
         x, y = (f"{axis}{index + 1 if index else ''}" for axis in "xy")
-        old_x, old_y = panel["layout"]["xaxis"], panel["layout"]["yaxis"]
+        old_x = panel["layout"]["xaxis"]
+        old_y = panel["layout"]["yaxis"]
         domain = [index / columns + _GUTTER, (index + 1) / columns - _GUTTER]
         tied = {"scaleanchor": x} if "scaleanchor" in old_y else {"matches": "y" if index and 0 in panels else None}
         layout[f"xaxis{x[1:]}"] = old_x | {"domain": domain, "anchor": y, "range": ranges["x"]}
@@ -115,7 +118,8 @@ def _coordinate(source: Source, ruler: Ruler) -> str:
 def profile_panels(sources: Sequence[Source], ruler: Ruler, *, phase: bool) -> list[go.Figure]:
     """Each source's amplitude or phase, over faint copies of the others'."""
     curves = [profile_curves(source) for source in sources]
-    position, values = ruler(curves[0][0]), [curve[2 if phase else 1] for curve in curves]
+    position = ruler(curves[0][0])
+    values = [curve[2 if phase else 1] for curve in curves]
     span = [np.min(values) - 15, np.max(values) + 15] if phase else [0, 1.05]
     axes = {"xaxis_range": [position[0], position[-1]], "yaxis_range": span, "showlegend": False}
     ghosts = [line(position, each, LETTERS[index], "#d5dbe1", 1, hoverinfo="skip") for index, each in enumerate(values)]
@@ -164,7 +168,8 @@ def cumulative_panel(source: Source, steps: tuple[RealArray, ComplexArray] | Non
 def cumulative_scenes(
     sources: Sequence[Source], steps: Sequence[tuple[RealArray, ComplexArray] | None], columns: int, ruler: Ruler
 ) -> go.Figure:
-    traces, scenes = [], {}
+    traces = []
+    scenes = {}
     for index, (source, step) in enumerate(zip(sources, steps, strict=True)):
         scene = f"scene{index + 1 if index else ''}"
         styles = ("Source", SERIES[index], "lines"), ("Array", ARRAY, "lines+markers")

@@ -10,7 +10,8 @@ _RANGE_DB = 40
 
 def element_figure(element: Element) -> go.Figure:
     """The two principal cuts in dBi, over the band that all cuts fill."""
-    theta_deg, offset_db = cut_angles(5, element, 6), dbi_offset_db(element)
+    theta_deg = cut_angles(5, element, 6)
+    offset_db = dbi_offset_db(element)
     low, high, along_x, along_y = (
         power_db(field**2) + offset_db
         for field in (*element.field_range(theta_deg), *(element.field_at(theta_deg, phi) for phi in (0, 90)))

@@ -40,8 +40,10 @@ def _limits(design: Design, rim_wl: float, ruler: Ruler) -> list[dict[str, objec
 
 
 def layout_figure(design: Design, beam: int, layout: Layout, ruler: Ruler) -> go.Figure:
-    centres, phase_deg = layout.x_wl + 1j * layout.y_wl, wrap_deg(layout.phase_deg[beam])
-    diameter_wl, corners = _diameter_wl(design, layout), 14 if len(layout) < 1500 else 6
+    centres = layout.x_wl + 1j * layout.y_wl
+    phase_deg = wrap_deg(layout.phase_deg[beam])
+    diameter_wl = _diameter_wl(design, layout)
+    corners = 14 if len(layout) < 1500 else 6
     # Where amplitudes differ, the area of a disc shows its own.
     share = layout.amplitude[beam] / layout.amplitude[beam].max()
     sizes_wl = diameter_wl * np.sqrt(np.where(share > 0, share, 1))
@@ -82,7 +84,8 @@ def layout_figure(design: Design, beam: int, layout: Layout, ruler: Ruler) -> go
     reach_wl = 1.03 * max(rim_wl, layout.radius_wl + diameter_wl / 2)
     for number, strip in enumerate(design.keep_out_strips):
         # The editor hides these by `uid`, and draws its own.
-        outline, look = ruler(strip.corners_wl(2 * reach_wl)), {"fill": "toself", "fillcolor": tint(MUTED, 0.25)}
+        outline = ruler(strip.corners_wl(2 * reach_wl))
+        look = {"fill": "toself", "fillcolor": tint(MUTED, 0.25)}
         traces.insert(
             0, line(outline.real, outline.imag, "Strip", MUTED, 0, uid=f"strip{number}", hoverinfo="skip", **look)
         )

@@ -11,13 +11,13 @@ from ..services import (
     BeamReport,
     Design,
     Envelope,
-    FlownBeam,
     Layout,
+    Levels,
     Mask,
     Pattern,
     RealArray,
     Report,
-    Room,
+    ScannedBeam,
     SourceFamily,
     mask_angles,
     phi_cut,
@@ -25,7 +25,7 @@ from ..services import (
     sine,
 )
 from ..view import View
-from .theme import ARRAY, CUTS, FAULT, FLOWN, LOWER, SOURCE, UPPER, compact, figure, line, tint
+from .theme import ARRAY, CUTS, FAULT, LOWER, SCANNED, SOURCE, UPPER, compact, figure, line, tint
 
 _FAR_DB = 400
 _HOVER = "θ %{x:.2f}°, %{y:.2f}"
@@ -117,7 +117,8 @@ def violations(
     mask: Mask, theta_deg: RealArray, low: RealArray, high: RealArray, scale: Scale, whose: str
 ) -> list[go.Scatter]:
     """A mark at the worst point of each stretch that leaves the mask. Levels are on the axis."""
-    over, under = high - scale.shift_db - mask.upper(theta_deg), mask.lower(theta_deg) - low + scale.shift_db
+    over = high - scale.shift_db - mask.upper(theta_deg)
+    under = mask.lower(theta_deg) - low + scale.shift_db
     places: list[tuple[float, float, float]] = []
     for excess, level in (over, high), (under, low):
         padded = np.pad(excess, 1, constant_values=-np.inf)
@@ -126,7 +127,8 @@ def violations(
     if not places:
         return []
     theta, level, excess = map(compact, zip(*places, strict=True))
-    name, marker = f"{whose} misses", _MISS_MARKERS[whose]
+    name = f"{whose} misses"
+    marker = _MISS_MARKERS[whose]
     hover = "θ %{x:.2f}°: out by %{customdata:.2f} dB"
     return [
         go.Scatter(x=theta, y=level, customdata=excess, name=name, mode="markers", marker=marker, hovertemplate=hover)
@@ -157,30 +159,36 @@ def _band(
 
 
 def _placed(
-    found: Envelope, mask: Mask, report: BeamReport, scale: Scale, *, is_separable: bool, is_flown: bool
+    found: Envelope, mask: Mask, report: BeamReport, scale: Scale, *, is_separable: bool, is_scanned: bool
 ) -> RealArray:
     """Rows of the lowest and the highest level, on the axis. Past the horizon of a scanned beam they are NaN."""
     if is_separable and scale.view.unit == "mask":
         # One axis of a separable pattern has a level of its own against its own bounds.
-        room = Room.of(found, mask)
-        centred_db = float(np.nanmin(room.headroom_db()) - np.nanmin(room.footroom_db())) / 2
+        levels = Levels.of(found, mask)
+        centred_db = float(np.nanmin(levels.headroom_db()) - np.nanmin(levels.footroom_db())) / 2
         report = replace(report, mask_offset_db=centred_db, coverage_offset_db=centred_db)
     levels = scale.place(np.array([found.low_db, found.high_db]), report)
-    return np.where(found.high_db > NULL_DB, levels, np.nan) if is_flown else levels
+    return np.where(found.high_db > NULL_DB, levels, np.nan) if is_scanned else levels
 
 
 def array_traces(design: Design, beam: int, layout: Layout, verdict: Report, scale: Scale) -> list[go.Scatter]:
     """The range over all φ and the chosen cuts at one operating point, over that of all; and where the mask is left."""
     report = verdict.beams[beam]
     missed = [row for row in verdict.compliance if row.beam == beam + 1 and row.span_deg and not row.meets]
-    view, pattern, own = scale.view, Pattern(layout, design.element, beam), design.beams[beam]
-    mask, is_cut, point = shown_mask(design, beam, view), design.is_two_sided(beam), view.operating_point(design)
+    view = scale.view
+    pattern = Pattern(layout, design.element, beam)
+    own = design.beams[beam]
+    mask = shown_mask(design, beam, view)
+    is_cut = design.is_two_sided(beam)
+    point = view.operating_point(design)
     tightest = [report.tightest_upper_deg, report.tightest_lower_deg, *(row.angle_deg or 0 for row in missed)]
     theta_deg = np.unique(np.append(plot_angles(design, beam, mask, pattern.radius_wl, view), tightest))
     place = partial(
-        _placed, mask=mask, scale=scale, is_separable=own.mask_y is not None, is_flown=design.conditions.moves_pattern
+        _placed, mask=mask, scale=scale, is_separable=own.mask_y is not None, is_scanned=design.conditions.moves_pattern
     )
-    flown = FlownBeam(design, beam, layout, report, across=mask is not own) if design.conditions.moves_pattern else None
+    flown = (
+        ScannedBeam(design, beam, layout, report, across=mask is not own) if design.conditions.moves_pattern else None
+    )
     shown = flown.placed(report, point) if flown else report
     found = (
         flown.envelope(point, theta_deg)
@@ -193,8 +201,9 @@ def array_traces(design: Design, beam: int, layout: Layout, verdict: Report, sca
         others = np.array(
             [place(flown.envelope(each, theta_deg), report=flown.placed(report, each)) for each in flown.extremes]
         )
-        least, most = np.fmin.reduce([low, *others[:, 0]]), np.fmax.reduce([high, *others[:, 1]])
-        traces += _band(theta_deg, least, most, "Band and scan", FLOWN, 1)
+        least = np.fmin.reduce([low, *others[:, 0]])
+        most = np.fmax.reduce([high, *others[:, 1]])
+        traces += _band(theta_deg, least, most, "Band and scan", SCANNED, 1)
     for phi_deg, colour in zip(() if is_cut or own.steer_deg else view.cuts_deg, CUTS, strict=False):
         along = sine(theta_deg) * np.exp(1j * np.radians(phi_deg))
         level_db = (
@@ -224,7 +233,8 @@ def level_range(mask: Mask, scale: Scale) -> list[float]:
 
 
 def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: Scale) -> go.Figure:
-    view, mask = scale.view, shown_mask(design, beam, scale.view)
+    view = scale.view
+    mask = shown_mask(design, beam, scale.view)
     origin = "the steered axis" if design.beams[beam].steer_deg else "boresight"
     plane = f", along {'x' if mask is design.beams[beam] else 'y'}" if design.is_two_sided(beam) else ""
     return figure(

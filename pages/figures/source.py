@@ -104,7 +104,8 @@ def study_figure(study: Study, ruler: Ruler) -> go.Figure:
     if smallest_wl := study.smallest_radius_wl:
         marks.append((smallest_wl, f"smallest {ruler.text(smallest_wl)}", ARRAY, 0))
     for mark_wl, text, colour, height in marks:
-        x, dotted = float(ruler(mark_wl)), {"color": colour, "width": 1, "dash": "dot"}
+        x = float(ruler(mark_wl))
+        dotted = {"color": colour, "width": 1, "dash": "dot"}
         drawn.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line=dotted)
         drawn.add_annotation(x=x, y=height, yref="paper", text=text, showarrow=False, xanchor="left", font_color=colour)
     return drawn

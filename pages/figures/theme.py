@@ -10,8 +10,12 @@ from plotly.colors import cyclical
 
 from ..services import RealArray
 
-UPPER, LOWER, SOURCE, ARRAY, FAULT = "#D55E00", "#0072B2", "#009E73", "#1f2933", "#b3123f"
-FLOWN = "#b07a00"
+UPPER = "#D55E00"
+LOWER = "#0072B2"
+SOURCE = "#009E73"
+ARRAY = "#1f2933"
+FAULT = "#b3123f"
+SCANNED = "#b07a00"
 MUTED = "#7b8794"
 SERIES = ("#7b4fa3", "#2b8cbe", "#b5568a", "#8a6d3b", "#e69f00", "#5f6b76", "#b8a900", "#004b6b")
 # Cuts are drawn beside the bounds, so none is blue or orange.

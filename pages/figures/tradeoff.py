@@ -14,7 +14,8 @@ LEAST_DIRECTIVITY = "Min. directivity (dBi,<br>front half-space)"
 
 def margin_and_directivity(x: list[float], points: Sequence[Figures], x_title: str, **style: Any) -> go.Figure:
     """Both figures of merit against anything."""
-    margins, gains = [point.margin_db for point in points], [point.min_directivity_dbi for point in points]
+    margins = [point.margin_db for point in points]
+    gains = [point.min_directivity_dbi for point in points]
     return two_panels(
         [line(x, margins, "Margin", ARRAY, 1, mode="lines+markers", **style)],
         [line(x, gains, "Min. directivity", ARRAY, 1, mode="lines+markers", **style)],

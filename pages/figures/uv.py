@@ -19,7 +19,8 @@ def _edges_deg(points: Bound) -> list[float]:
 
 def _outline(design: Design, beam: int, bound: str) -> ComplexArray:
     """The edges of one bound in the uv plane, as complex points with NaN between the lines."""
-    mask, gap = design.beams[beam], [np.nan]
+    mask = design.beams[beam]
+    gap = [np.nan]
     edges_deg = np.array(_edges_deg(getattr(mask, bound)))
     if not design.is_two_sided(beam):
         cones = [(mask.axis_deg, edges_deg)] + [

@@ -172,10 +172,11 @@ class Store:
                 with suppress(FileNotFoundError):
                     entries.append((path.stat().st_mtime, max(path.stat().st_size, _BLOCK_BYTES), path))
             # A tenth is left for what each process may write before it next trims.
-            room, self._untrimmed_bytes = 0.9 * settings.CACHE_BYTES, 0
+            free_bytes = 0.9 * settings.CACHE_BYTES
+            self._untrimmed_bytes = 0
             for written_at, size, path in sorted(entries, reverse=True):
                 is_being_written = path.suffix == ".part" and written_at > time.time() - _LONGEST_WRITE_S
-                if (room := room - size) < 0 and not is_being_written:
+                if (free_bytes := free_bytes - size) < 0 and not is_being_written:
                     path.unlink(missing_ok=True)
 
 

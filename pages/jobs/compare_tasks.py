@@ -103,7 +103,8 @@ def scores_task(payload: Fields) -> Task:
     comparison = Comparison.parse(payload)
 
     def run(publish: Publish) -> list[Fields]:
-        rows, scores = shortlist(comparison.family)[0], list[Fields]()
+        rows = shortlist(comparison.family)[0]
+        scores = list[Fields]()
         for row in rows:
             scores.append(
                 {name: value for name, value in comparison.column(row["flipped"]).items() if name != "layout"}

@@ -39,7 +39,7 @@ from . import settings
 from .cache import key_of
 from .messages import Fields
 from .results import judged, keep_verdict, physics, shared_sources, source_family
-from .task import Lane, Publish, Task
+from .task import Publish, Queue, Task
 
 
 class _Options(Checked):
@@ -74,9 +74,11 @@ def source_task(payload: Fields) -> Task:
 
 def parent_task(payload: Fields) -> Task:
     """Finds the source that a layout descends from. The figures then take its family from the cache."""
-    design, (layout, _) = parse_design(payload.get("design")), layout_from_dict(payload.get("layout"))
+    design = parse_design(payload.get("design"))
+    (layout, _) = layout_from_dict(payload.get("layout"))
     design = design.fed_by(layout.feed)
-    beam, named = beam_of(design, payload.get("beam")), origin_of(payload["layout"])
+    beam = beam_of(design, payload.get("beam"))
+    named = origin_of(payload["layout"])
 
     def run(publish: Publish) -> Fields:
         if named and len(design.beams) == 1:
@@ -97,10 +99,8 @@ def common_task(payload: Fields) -> Task:
 
 def solve_task(payload: Fields) -> Task:
     """Puts back a source that a plot found missing from the cache. No two payloads are the same, so it always runs."""
-    design, radius_wl = (
-        parse_design(payload.get("design")),
-        validated(Origin, {"radius_wl": payload.get("radius_wl")}).radius_wl,
-    )
+    design = parse_design(payload.get("design"))
+    radius_wl = validated(Origin, {"radius_wl": payload.get("radius_wl")}).radius_wl
 
     def run(publish: Publish) -> bool:
         for beam in range(len(design.beams)):
@@ -177,9 +177,9 @@ def array_task(payload: Fields) -> Task:
             tuned_synthesis(design, settings.TUNING, **dict(options), workers=cores, progress=listen, start=start)
         )
 
-    lane: Lane = "quick" if options.effort == "quick" else "long"
+    queue: Queue = "quick" if options.effort == "quick" else "long"
     resumes = [question, payload["resume"]] if payload.get("resume") else None
-    return Task([question, run_name], lane, run, is_search=True, resumes=resumes)
+    return Task([question, run_name], queue, run, is_search=True, resumes=resumes)
 
 
 def tradeoff_task(payload: Fields) -> Task:

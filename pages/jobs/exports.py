@@ -26,7 +26,8 @@ from .task import Task
 
 
 def design_file(body: Fields) -> Fields:
-    design, layout = parse_design(body.get("design")), body.get("layout")
+    design = parse_design(body.get("design"))
+    layout = body.get("layout")
     if layout is not None:
         layout_from_dict(layout)
     return design.to_dict() | ({"layout": layout} if layout else {})
@@ -47,14 +48,17 @@ class _Names(Checked):
 
 def exported(body: Fields) -> Fields:
     """The file's name tells layouts apart by their count."""
-    design, warning = parse_design(body.get("design")), ""
+    design = parse_design(body.get("design"))
+    warning = ""
     names = validated(_Names, {name: body[name] for name in _Names.model_fields if name in body})
     count = f"-{len(layout_from_dict(body['layout'])[0])}" if body.get("layout") else ""
     if body.get("format") == "design":
         # A design is worth saving before it has a layout.
-        name, content = "design.json", json_text(design_file(body)).encode()
+        name = "design.json"
+        content = json_text(design_file(body)).encode()
     else:
-        shown, beam = judged(body), beam_of(design, body.get("beam"))
+        shown = judged(body)
+        beam = beam_of(design, body.get("beam"))
         findings = validated(Findings, body["findings"], "findings") if body.get("findings") else None
         table = None
         if body.get("format") == "phases":

@@ -15,9 +15,9 @@ from dash import DiskcacheManager
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
 from . import settings
-from .board import is_alive
 from .cache import CacheError, store
 from .messages import LOST, failure, ticket_of
+from .status import is_alive
 
 _CONTEXT: Any = multiprocessing.get_context(settings.START_METHOD)
 
@@ -60,7 +60,8 @@ class LocalManager(DiskcacheManager):
     """
 
     def __init__(self) -> None:
-        self.handle, self.expire = store, None
+        self.handle = store
+        self.expire = None
         BaseBackgroundCallbackManager.__init__(self, None)
 
     def call_job_fn(self, key: str, job_fn: Any, args: list[Any], context: Any) -> str:

@@ -38,8 +38,10 @@ def remedies_task(payload: Fields) -> Task:
     asked = validated(_Miss, {name: payload.get(name) for name in _Miss.model_fields})
 
     def run(publish: Publish) -> Fields:
-        shown, found = judged(payload), list[Fields]()
-        miss, cores = Result(shown.layout, shown.report), available_cores()
+        shown = judged(payload)
+        found = list[Fields]()
+        miss = Result(shown.layout, shown.report)
+        cores = available_cores()
         for each in remedies(design, miss, settings.TUNING, asked.elements, cores, is_final=bool(asked.is_final)):
             found.append(_offer(each.design, each.result) | {"change": each.change, "most_elements": each.elements})
             publish(len(found) / (MOST_REMEDIES + 1), "", {"changes": list(found)})

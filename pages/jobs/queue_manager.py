@@ -57,19 +57,20 @@ _NO_WORKER = "No worker took the job. Start crisa-worker, of this same version, 
 
 
 class QueueManager(CeleryManager):
-    """Dash's manager, with a queue for each lane, and with word of jobs that wait, die or cannot start.
+    """Dash's manager, with a queue for each queue, and with word of jobs that wait, die or cannot start.
 
     A job's handle is its ticket. What the web servers know of it is in the cache, beside its result.
     """
 
     def call_job_fn(self, key: str, job_fn: Any, args: list[Any], context: Any) -> str:
-        request, lane = args[0], "preview"
+        request = args[0]
+        queue = "preview"
         with suppress(InputError, KeyError, TypeError, AttributeError):  # the job itself refuses bad input
-            lane = TASKS[context["outputs_list"]["id"].removesuffix("-done")](request["payload"]).lane
+            queue = TASKS[context["outputs_list"]["id"].removesuffix("-done")](request["payload"]).queue
         ticket = ticket_of(request)
         with _outage_ignored():
             store.set(f"{key}-state", {"ticket": ticket, "started": False, "heard_at": time.time()})
-            job_fn.apply_async((key, self._make_progress_key(key), args, {}), queue=lane)
+            job_fn.apply_async((key, self._make_progress_key(key), args, {}), queue=queue)
         return str(ticket)
 
     def terminate_job(self, job: str | None) -> None:
@@ -86,7 +87,8 @@ class QueueManager(CeleryManager):
 
     def get_progress(self, key: str) -> Any:
         with _outage_ignored():
-            progress, state = self._take_progress(key), store.get(f"{key}-state")
+            progress = self._take_progress(key)
+            state = store.get(f"{key}-state")
             if state and progress:
                 store.set(f"{key}-state", state | {"started": True, "heard_at": time.time()})
             elif state and not state["started"] and time.time() - state["heard_at"] > 0.5:

@@ -54,10 +54,8 @@ def _solved(key: str, solve: Callable[[], Value], **payload: object) -> Value:
 
 def source_family(design: Design, beam: int, radius_wl: float | None = None) -> SourceFamily:
     design = design.without_choice()
-    key, solve = (
-        key_of("family", physics(design), beam, radius_wl),
-        partial(best_source, design, beam, radius_wl=radius_wl),
-    )
+    key = key_of("family", physics(design), beam, radius_wl)
+    solve = partial(best_source, design, beam, radius_wl=radius_wl)
     return _solved(key, solve, design=design.to_dict(), radius_wl=radius_wl)
 
 
@@ -117,6 +115,7 @@ def judged(data: object, progress: Listener | None = None) -> Shown:
     """From {"design": ..., "layout": ...}. Raises InputError."""
     if not isinstance(data, dict) or not data.get("layout"):
         raise InputError("There is no layout yet; wait for one, or mend the design.")
-    design, (layout, rings) = parse_design(data.get("design")), layout_from_dict(data["layout"])
+    design = parse_design(data.get("design"))
+    (layout, rings) = layout_from_dict(data["layout"])
     report = store.remember(_verdict_key(design, layout), lambda: check(design, layout, progress=progress))
     return Shown(design.fed_by(layout.feed), layout, rings, report, origin_of(data["layout"]))

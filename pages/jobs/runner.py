@@ -15,11 +15,11 @@ import psutil
 
 from ..services import InputError, SolverError
 from . import settings
-from .board import Board, is_alive
 from .cache import CacheError, store
 from .messages import WAITING, Fields, Message, failure, refusal
 from .orders import Order
 from .slots import Seat
+from .status import JobStatus, is_alive
 from .task import Task
 
 _TICK_S = 0.1
@@ -40,18 +40,25 @@ class _Interrupted(BaseException):
 
 class Run:
     def __init__(self, name: str, order: Order, send: Callable[[list[Message]], None]) -> None:
-        self._name, self._order, self._send = name, order, send
+        self._name = name
+        self._order = order
+        self._send = send
         self._message: Message = {"ticket": order.ticket, "status": "running", "text": "", "fraction": 0, "revision": 0}
-        self._sent_at, self._began_at, self._why = 0.0, float("inf"), ""
-        self._sending, self._over = threading.Lock(), threading.Event()
+        self._sent_at = 0.0
+        self._began_at = float("inf")
+        self._why = ""
+        self._sending = threading.Lock()
+        self._over = threading.Event()
         self._seat = Seat(lambda: self._update(status="waiting", text=WAITING))
-        self._board: Board | None = None  # of the search that this job itself runs
-        self._lane, self._rate_from = "", (float("inf"), 0.0)
+        self._status: JobStatus | None = None  # of the search that this job itself runs
+        self._queue = ""
+        self._rate_from = (float("inf"), 0.0)
 
     def _update(self, **changes: object) -> None:
         """Sends a change of status, and all up to the first value, at once. The rest goes with the next heartbeat."""
         with self._sending:
-            before, self._message = self._message, cast(Message, self._message | changes)
+            before = self._message
+            self._message = cast(Message, self._message | changes)
             is_early = "value" not in before and ("value" in changes or before["text"] != self._message["text"])
             if (
                 is_early
@@ -59,27 +66,28 @@ class Run:
                 or time.monotonic() - self._sent_at > _HEARTBEAT_S
             ):
                 self._sent_at = time.monotonic()
-                if self._board:
-                    self._board.post(self._message)
+                if self._status:
+                    self._status.post(self._message)
                 self._send([self._message])
 
     def _left_s(self, fraction: float) -> float | None:
-        taken_s, done = time.monotonic() - self._rate_from[0], fraction - self._rate_from[1]
+        taken_s = time.monotonic() - self._rate_from[0]
+        done = fraction - self._rate_from[1]
         return round(taken_s * (1 - fraction) / done) if taken_s > _LEAST_RATE_S and done > 0 else None
 
     def publish(self, fraction: float, text: str, value: object = None) -> None:
         news = {} if value is None else {"value": value, "revision": self._message["revision"] + 1}
         self._update(fraction=fraction, text=text, left_s=self._left_s(fraction), **news)
-        if self._seat.lane == "first" and (news or time.monotonic() - self._began_at > _FIRST_TURN_S):
-            self._begin_in(self._lane)
-        if self._board and self._seat.lane != "first":
+        if self._seat.queue == "first" and (news or time.monotonic() - self._began_at > _FIRST_TURN_S):
+            self._begin_in(self._queue)
+        if self._status and self._seat.queue != "first":
             self._seat.give_way()
             self._update(status="running", text=text)
 
-    def _begin_in(self, lane: str) -> None:
+    def _begin_in(self, queue: str) -> None:
         self._began_at = float("inf")
         faulthandler.cancel_dump_traceback_later()
-        self._seat.take(lane)
+        self._seat.take(queue)
         self._began_at = time.monotonic()
         # Native code that holds the interpreter's lock would hold up `_watch` too. This timer needs no lock.
         faulthandler.dump_traceback_later(settings.TIME_LIMIT_S + 3 * _STUCK_S, exit=True, file=_STANDARD_ERROR)
@@ -87,12 +95,12 @@ class Run:
 
     def _is_wanted(self) -> bool:
         """A search whose pages have merely gone goes on, since they may come back."""
-        orders = [self._order, *(self._board.followers() if self._board else [])]
+        orders = [self._order, *(self._status.followers() if self._status else [])]
         dropped = [each.is_superseded(self._name) for each in orders]
         is_awaited = any(
             not is_dropped and not each.has_left() for each, is_dropped in zip(orders, dropped, strict=True)
         )
-        return is_awaited or (self._board is not None and not any(dropped))
+        return is_awaited or (self._status is not None and not any(dropped))
 
     def _watch(self) -> None:
         while not self._over.wait(_TICK_S):
@@ -130,26 +138,31 @@ class Run:
         if not self._over.is_set():
             raise _Interrupted
 
-    def _follow(self, board: Board) -> None:
+    def _follow(self, status: JobStatus) -> None:
         """Passes on another job's messages, until it ends or falls silent."""
-        beat, heard_at, revision = 0, time.monotonic(), None
-        if board.read():
-            board.follow(self._order)
-        while (post := board.read()) and time.monotonic() - heard_at < settings.SILENCE_S:
+        beat = 0
+        heard_at = time.monotonic()
+        revision = None
+        if status.read():
+            status.follow(self._order)
+        while (post := status.read()) and time.monotonic() - heard_at < settings.SILENCE_S:
             if post.beat != beat:
                 news: dict[str, object] = {**post.message, "ticket": self._order.ticket}
                 news["revision"] = self._message["revision"] + (post.message["revision"] != revision)
-                beat, heard_at, revision = post.beat, time.monotonic(), post.message["revision"]
+                beat = post.beat
+                heard_at = time.monotonic()
+                revision = post.message["revision"]
                 self._update(**news)
             time.sleep(_TICK_S)
 
     def _work(self, task: Task) -> object:
         for key in task.keys(self._name) if task.is_search else []:
-            self._follow(Board(key))
+            self._follow(JobStatus(key))
             if (value := task.cached(self._name)) is not None:
                 return value
-        self._board, self._lane = Board(task.key(self._name)) if task.is_search else None, task.lane
-        self._begin_in("first" if task.is_search else task.lane)
+        self._status = JobStatus(task.key(self._name)) if task.is_search else None
+        self._queue = task.queue
+        self._begin_in("first" if task.is_search else task.queue)
         if not self._is_wanted():
             raise _Interrupted
         self._update(status="running", text="")
@@ -160,7 +173,8 @@ class Run:
 
     def complete(self, prepare: Callable[[Fields], Task]) -> Message:
         """Do the job, and give its last message."""
-        ticket, before = self._order.ticket, signal.signal(signal.SIGINT, self._interrupt)
+        ticket = self._order.ticket
+        before = signal.signal(signal.SIGINT, self._interrupt)
         try:
             self._order.supersede(self._name)
             threading.Thread(target=self._watch, daemon=True).start()
@@ -182,7 +196,7 @@ class Run:
             faulthandler.cancel_dump_traceback_later()
             self._seat.leave()
             with self._sending:
-                if self._board:
-                    self._board.clear()
-                self._board = None
+                if self._status:
+                    self._status.clear()
+                self._status = None
             signal.signal(signal.SIGINT, before)

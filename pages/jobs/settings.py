@@ -36,5 +36,5 @@ APP_MODULE = __name__.removesuffix("pages.jobs.settings") + "app"
 TUNING = Tuning().with_work(_number("CRISA_WORK_SHARE", 1))
 
 _JOBS = max(1, int(_number("CRISA_MAX_JOBS", max(2, available_cores() // 2))))
-# Each lane has slots of its own, so that long searches cannot starve the work behind a live edit.
+# Each queue has slots of its own, so that long searches cannot starve the work behind a live edit.
 SLOTS = {"first": _JOBS, "preview": 2 * _JOBS, "quick": _JOBS, "long": _JOBS}

@@ -11,21 +11,21 @@ from filelock import BaseFileLock, FileLock, Timeout
 from . import settings
 from .cache import private_folder
 
-# Enough to rank the lanes. Much more would starve a search on a machine that is busy with other programs.
+# Enough to rank the queues. Much more would starve a search on a machine that is busy with other programs.
 _NICENESS = {"first": 0, "preview": 1, "quick": 4, "long": 8}
 _POLL_S = 0.05
 
 
-def _try(lane: str, number: int) -> BaseFileLock | None:
-    lock = FileLock(private_folder("slots") / f"{lane}-{number}", blocking=False)
+def _try(queue: str, number: int) -> BaseFileLock | None:
+    lock = FileLock(private_folder("slots") / f"{queue}-{number}", blocking=False)
     with suppress(Timeout):
         lock.acquire()
         return lock
     return None
 
 
-def _is_free(lane: str, number: int) -> bool:
-    if lock := _try(lane, number):
+def _is_free(queue: str, number: int) -> bool:
+    if lock := _try(queue, number):
         lock.release()
     return lock is not None
 
@@ -34,21 +34,24 @@ class Seat:
     """The slot that one job holds, if any."""
 
     def __init__(self, on_wait: Callable[[], None]) -> None:
-        self.lane, self._on_wait, self._looked_at = "", on_wait, 0.0
+        self.queue = ""
+        self._on_wait = on_wait
+        self._looked_at = 0.0
         self._lock: BaseFileLock | None = None
 
     def _wait(self) -> None:
         self._on_wait()
         time.sleep(_POLL_S)
 
-    def take(self, lane: str) -> None:
+    def take(self, queue: str) -> None:
         self.leave()
-        while not (lock := next(filter(None, (_try(lane, each) for each in range(settings.SLOTS[lane]))), None)):
+        while not (lock := next(filter(None, (_try(queue, each) for each in range(settings.SLOTS[queue]))), None)):
             self._wait()
-        self.lane, self._lock = lane, lock
+        self.queue = queue
+        self._lock = lock
         for process in [psutil.Process(), *psutil.Process().children()] if hasattr(os, "nice") else []:
             with suppress(psutil.Error):
-                process.nice(max(_NICENESS[lane], process.nice()))
+                process.nice(max(_NICENESS[queue], process.nice()))
 
     def give_way(self) -> None:
         """Waits for as long as any search has yet to find its first layout."""
@@ -60,4 +63,5 @@ class Seat:
     def leave(self) -> None:
         if self._lock:
             self._lock.release()
-        self.lane, self._lock = "", None
+        self.queue = ""
+        self._lock = None

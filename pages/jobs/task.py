@@ -6,7 +6,7 @@ from typing import Literal, Protocol
 
 from .cache import key_of, store
 
-Lane = Literal["preview", "quick", "long"]
+Queue = Literal["preview", "quick", "long"]
 
 
 class Publish(Protocol):
@@ -17,7 +17,7 @@ class Publish(Protocol):
 @dataclass(frozen=True)
 class Task:
     identity: object  # JSON values that determine the result
-    lane: Lane
+    queue: Queue
     run: Callable[[Publish], object]  # gives JSON values
     # A search gets to its first value ahead of all others' improvements, and goes on when its tab has gone.
     is_search: bool = False

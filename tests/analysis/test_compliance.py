@@ -88,7 +88,7 @@ def test_the_rows_agree_with_the_verdict(seed):
         {"upper_db": [[20, -4], [90, -4]], "lower_db": [[0, 0]], "notches": [[40, 90, 5, -rng.uniform(5, 25)]]},
     ]
     wanted = design(masks[seed % 3], geometry={"kind": "free"}, min_spacing_wl=0.01, spare_margin_db=seed % 2 / 2)
-    place = random_layout(seed).place_wl
+    place = random_layout(seed).position_wl
     layout = layout_of(place.real, place.imag, np.ones(40))
     report = check(wanted, layout)
     assert report.meets == all(row.meets for row in report.compliance) == (not report.shortfalls)

@@ -17,7 +17,7 @@ from playwright.sync_api import expect
 
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.saved_layout import layout_from_dict
-from pages.jobs.board import is_alive
+from pages.jobs.status import is_alive
 from tests import brute
 from tests.browser.conftest import solved_design
 from tests.browser.driver import User, profile

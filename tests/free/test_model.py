@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from crisa_core.arrays.free.constraints import fitted
 from crisa_core.arrays.free.model import FreeModel
-from crisa_core.arrays.free.room import fitted
 from crisa_core.arrays.free.sampling import Sampling
 from crisa_core.arrays.free.sector import Sector
 from crisa_core.arrays.free.transform import GridTransform
@@ -30,8 +30,8 @@ def test_the_transform_and_its_interpolation_give_the_plain_sum(spread):
     sector, step = scatter(0, 60, 9, spread=spread), 1 / (2 * 6 * 9)
     weights = np.exp(1j * sector.phase[0]) if spread else np.ones(60)
     transform = GridTransform(9, step * np.arange(-5, 120), step * np.arange(-40, 41))
-    field = transform.field(transform.footprints(sector.place_wl), weights)
-    x, y = sector.place_wl.real, sector.place_wl.imag
+    field = transform.field(transform.footprints(sector.position_wl), weights)
+    x, y = sector.position_wl.real, sector.position_wl.imag
     assert (
         np.abs(field - brute.field(x, y, weights, *np.meshgrid(transform.u, transform.v, indexing="ij"))).max() < 5e-3
     )
@@ -46,7 +46,7 @@ def test_the_transform_and_its_interpolation_give_the_plain_sum(spread):
 def test_the_grid_weighs_the_power_that_is_radiated(fold, element):
     wanted, layout = design(FLOOR, geometry=FREE, element=element), scatter(2, 40 // fold, 3.5, fold).layout()
     sampling = Sampling(wanted, 3.5, 3, fold)
-    field = sampling.transform.field(sampling.transform.footprints(layout.place_wl), layout.weights())
+    field = sampling.transform.field(sampling.transform.footprints(layout.position_wl), layout.weights())
     power = sampling.power_weights[0] @ np.abs(field.ravel()) ** 2
     assert power == pytest.approx(brute.radiated(wanted.to_dict(), layout_csv(layout)), rel=1e-3)
 
@@ -88,6 +88,6 @@ def test_a_layout_gives_back_its_symmetry_and_can_be_made_to_fit(fold):
     assert placement.shortfalls(layout) == []
     found = Sector.of(layout)
     assert (found.fold, found.elements) == (fold, 30)
-    assert np.sort_complex(found.layout().place_wl.round(6)) == pytest.approx(
-        np.sort_complex(layout.place_wl.round(6)), abs=2e-6
+    assert np.sort_complex(found.layout().position_wl.round(6)) == pytest.approx(
+        np.sort_complex(layout.position_wl.round(6)), abs=2e-6
     )

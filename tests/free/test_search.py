@@ -10,12 +10,12 @@ import pytest
 
 from crisa_core import InputError, check, load_layout, parse_design, preset, synthesise
 from crisa_core.cli import main
-from crisa_core.feed_study import feed_study
 from crisa_core.io.design_file import preset_file
 from crisa_core.io.exports import export
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.model.tuning import TUNING
+from crisa_core.studies.feeds import feed_study
 from tests import brute
 from tests.designs import FLAT_TOP, PENCIL, design, design_data, random_layout
 from tests.programs import WORK_SHARE
@@ -51,7 +51,7 @@ def test_the_same_input_gives_the_same_free_layout_on_any_number_of_cores():
 
 @pytest.mark.parametrize("fold", [3, 4])
 def test_symmetry_is_kept(fold):
-    place = met(design(PENCIL, geometry=FREE | {"symmetry": fold})).layout.place_wl
+    place = met(design(PENCIL, geometry=FREE | {"symmetry": fold})).layout.position_wl
     assert np.abs(place * np.exp(2j * np.pi / fold) - place[:, None]).min(axis=0).max() < 1e-6
 
 

@@ -5,7 +5,7 @@ import { KINDS } from "../../assets/modules/logic/field-kinds.mjs";
 import { firstPins, tried, whyBest } from "../../assets/modules/logic/flips.mjs";
 import { setFrequency } from "../../assets/modules/logic/frequency.mjs";
 import { Ruler } from "../../assets/modules/logic/lengths.mjs";
-import { Shelf } from "../../assets/modules/logic/shelf.mjs";
+import { SavedDesigns } from "../../assets/modules/logic/saved-designs.mjs";
 import { inPageTerms } from "../../assets/modules/logic/words.mjs";
 
 // At this frequency a wavelength is 10 mm.
@@ -110,10 +110,10 @@ test("the winner meets with the fewest elements, and its reason is true of it", 
   assert.deepEqual(firstPins([b, twin, a, c], [1]), [[1], [0], []]);
 });
 
-test("the shelf is shared by tabs, keeps names apart, and says when it is full", () => {
+test("saved designs are shared by tabs, keep names apart, and say when storage is full", () => {
   let stored = null;
   const storage = () => ({ getItem: () => stored, setItem: (_, text) => (stored = text) });
-  const [one, other, design] = [new Shelf(storage), new Shelf(storage), { name: "A", beams: [] }];
+  const [one, other, design] = [new SavedDesigns(storage), new SavedDesigns(storage), { name: "A", beams: [] }];
   one.keep(design, { count: [1] }, {});
   other.keep(design, { count: [2] }, {});
   one.keep({ ...design, name: "B" }, { count: [1] }, {});
@@ -121,7 +121,7 @@ test("the shelf is shared by tabs, keeps names apart, and says when it is full",
     other.entries.map((each) => each.design.name),
     ["B", "A (2)"],
   );
-  const full = new Shelf(() => ({ getItem: () => "{", setItem: () => assert.fail() }));
+  const full = new SavedDesigns(() => ({ getItem: () => "{", setItem: () => assert.fail() }));
   assert.throws(() => full.keep(design, {}, {}), /no room/);
 });
 

@@ -7,7 +7,7 @@ from scipy.optimize import nnls
 from crisa_core.arrays.line.refine import LineModel
 from crisa_core.arrays.protocol import Aim
 from crisa_core.arrays.rings.exact import ExactModel
-from crisa_core.arrays.rings.relaxed import RelaxedModel
+from crisa_core.arrays.rings.fractional import FractionalModel
 from crisa_core.model.templates import flat_top, pencil, two_sided
 from crisa_core.numerics.hinge import minimise
 from crisa_core.refine import penalty
@@ -20,7 +20,7 @@ from tests.designs import FLAT_TOP, PENCIL, design, layout_of
 from tests.rings.test_models import RINGS
 
 FLOORED, COSINE = FLAT_TOP | {"min_directivity_dbi": 14}, {"kind": "cosine", "exponent": 1}
-FLOWN = {"band_percent": 6, "scan_deg": 15, "errors": {"phase_deg": 5, "position_wl": 0.01}}
+SCANNED = {"band_percent": 6, "scan_deg": 15, "errors": {"phase_deg": 5, "position_wl": 0.01}}
 # So large that they would swamp the field in the beam.
 SWAMPED = {"errors": {"phase_deg": 30, "amplitude_db": 3}}
 RNG = np.random.default_rng(0)
@@ -31,7 +31,7 @@ def line_model():
         two_sided(flat_top(12, 1, 25, -15)).model_dump() | {"min_directivity_dbi": 12},
         two_sided(pencil()).model_dump(),
     ]
-    wanted = design(*beams, element=COSINE, geometry={"kind": "sparse-linear"}, conditions=FLOWN)
+    wanted = design(*beams, element=COSINE, geometry={"kind": "sparse-linear"}, conditions=SCANNED)
     x_wl = np.array([-3.6, -2.1, -1.7, -0.6, 0.1, 0.9, 1.8, 3.0])
     return LineModel(wanted, layout_of(x_wl, 0 * x_wl, np.exp(1j * RNG.normal(0, 0.5, (2, 8)))), Aim(8))
 
@@ -49,10 +49,10 @@ def fit_model():
     ("make", "within"),
     [
         (lambda: ExactModel(design(FLOORED, element=COSINE), RINGS, Aim(48)), 0.03),
-        (lambda: ExactModel(design(FLOORED, element=COSINE, conditions=FLOWN), RINGS, Aim(48)), 0.03),
-        (lambda: RelaxedModel(design(FLOORED, element=COSINE, conditions=FLOWN), RINGS, 1.0, Aim(60)), 0.03),
-        (lambda: RelaxedModel(design(FLOORED, element=COSINE), RINGS, 1.0, Aim(60)), 0.03),
-        (lambda: RelaxedModel(design(FLOORED, conditions=SWAMPED), RINGS, 1.0, Aim(60, guard=20)), 0.03),
+        (lambda: ExactModel(design(FLOORED, element=COSINE, conditions=SCANNED), RINGS, Aim(48)), 0.03),
+        (lambda: FractionalModel(design(FLOORED, element=COSINE, conditions=SCANNED), RINGS, 1.0, Aim(60)), 0.03),
+        (lambda: FractionalModel(design(FLOORED, element=COSINE), RINGS, 1.0, Aim(60)), 0.03),
+        (lambda: FractionalModel(design(FLOORED, conditions=SWAMPED), RINGS, 1.0, Aim(60, back_off=20)), 0.03),
         (line_model, 0.01),
         (fit_model, 0.002),
     ],
@@ -116,7 +116,7 @@ def test_the_strict_gain_of_a_soft_descent_is_the_minimax():
             for limit, sign in (0.3, 1.0), (0.1, -1.0):
                 penalty.add_terms(np.array([penalty.slack - limit - sign * penalty.x[0]]), (0, -sign), (2, 1.0))
 
-    model = Bounded(1, for_margin=False, guard=0, a=1)
+    model = Bounded(1, for_margin=False, back_off=0, a=1)
     model.x, model.scale = np.zeros(3), np.ones(3)
     gain = model.descend(Stage(0.1, 200, 1e-12, 1.0))
     assert (gain, model.strict(gain)) == pytest.approx((0.225, 0.2), abs=1e-5)

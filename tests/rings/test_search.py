@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.generator import generate
 from crisa_core import InputError, preset, synthesise
-from crisa_core.arrays.protocol import Draft
+from crisa_core.arrays.protocol import Candidate
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.model.layout import Rings
 from crisa_core.model.tuning import TUNING
@@ -150,5 +150,5 @@ def test_a_member_far_too_large_does_not_outrank_one_that_nearly_passes():
     population = Population(TUNING)
     population.goal = 200
     for count, slack in (1000, 0.5), (190, -0.01):
-        population.offer(Draft(Rings.of(np.array([count / 10]), np.array([count]), np.zeros(1)), slack))
+        population.offer(Candidate(Rings.of(np.array([count / 10]), np.array([count]), np.zeros(1)), slack))
     assert [each.elements for each in population.ranked()] == [190, 1000]

@@ -5,8 +5,8 @@ import pytest
 
 from crisa_core import preset
 from crisa_core.arrays import geometry_of
-from crisa_core.arrays.protocol import Aim, Draft
-from crisa_core.arrays.rings.relaxed import USUAL, relax
+from crisa_core.arrays.protocol import Aim, Candidate
+from crisa_core.arrays.rings.fractional import USUAL, settle_fractional
 from crisa_core.arrays.rings.symmetry import joined, order_of, parted, reorderings, symmetrised
 from crisa_core.model.layout import Rings
 from tests import brute
@@ -65,14 +65,14 @@ def test_a_symmetry_steps_to_the_orders_that_a_count_allows(counts, elements, or
 
 def test_held_rings_keep_their_counts_while_the_rest_settle():
     start = rings_of(1, 6, 12, 21, 21, 21, 21, 21)
-    settled = relax(WANTED, start, Aim(140), 0.8, USUAL, start.count == 21).shape
+    settled = settle_fractional(WANTED, start, Aim(140), 0.8, USUAL, start.count == 21).shape
     assert settled.count[3:].tolist() == [21] * 5
     assert settled.count[1:3].sum() > 19
 
 
 @pytest.mark.parametrize("move", ["reshape", "prune", "resize", "retouch"])
 def test_every_move_from_a_symmetric_parent_gives_whole_rings_in_order(move):
-    geometry, parent = geometry_of(WANTED), Draft(rings_of(1, 10, 15, 21, 21, 21, 21, 21))
+    geometry, parent = geometry_of(WANTED), Candidate(rings_of(1, 10, 15, 21, 21, 21, 21, 21))
     for seed, elements in enumerate([20, 106, 128, 131, 150]):
         rings = geometry.propose(move, parent, Aim(elements, least_slack=-1e3), np.random.default_rng(seed)).shape
         assert len(rings.layout()) == rings.count.sum() <= elements

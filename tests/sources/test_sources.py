@@ -9,7 +9,7 @@ from crisa_core.numerics import dense_lp
 from crisa_core.sources.best import smallest_radius_wl
 from crisa_core.sources.equivalents import described, shortlist
 from crisa_core.sources.flips import all_choices, search_flips
-from crisa_core.sources.study import radius_study
+from crisa_core.studies.radius import radius_study
 from tests import brute
 from tests.designs import FLAT_TOP, NOTCHED_RING, PENCIL, STEEP, design
 

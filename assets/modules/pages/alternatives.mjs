@@ -1,9 +1,9 @@
 // Keeping a design, and the page that lists and overlays the kept ones.
-import { actions, page, pages, paint, painters, run, session, shelf, workspace } from "../app.mjs";
+import { actions, page, pages, paint, painters, run, session, savedDesigns, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
 import { elementOf, framing, isLine, maskInBrief } from "../logic/design.mjs";
 import { Ruler } from "../logic/lengths.mjs";
-import { STORAGE_KEY } from "../logic/shelf.mjs";
+import { STORAGE_KEY } from "../logic/saved-designs.mjs";
 import { goHome } from "../navigation.mjs";
 import { setStore } from "../server.mjs";
 
@@ -27,7 +27,7 @@ const HEADS = [
 let ticked = null;
 
 function overlaid() {
-  const { entries } = shelf;
+  const { entries } = savedDesigns;
   return ticked ? entries.filter(({ id }) => ticked.includes(id)) : entries.slice(-LETTERS.length);
 }
 
@@ -62,7 +62,7 @@ pages["/alternatives"] = {
 Object.assign(actions, {
   keep() {
     const { design, layout } = candidate();
-    const name = shelf.find(design, layout)?.design.name ?? shelf.freeName(design.name || "Alternative");
+    const name = savedDesigns.find(design, layout)?.design.name ?? savedDesigns.freeName(design.name || "Alternative");
     workspace.edit(({ keeping }) => (keeping.name = name));
     $("#keep-dialog").showModal();
     $("#keep-dialog textarea").select();
@@ -74,9 +74,9 @@ Object.assign(actions, {
     const { meets, elements, radius_wl, min_spacing_wl, conditions } = result;
     const figures = { meets, elements, radius_wl, min_spacing_wl, conditions };
     Object.assign(figures, { margin_db: least("margin_db"), min_directivity_dbi: least("min_directivity_dbi") });
-    const kept = shelf.keep({ ...design, name: workspace.document.keeping.name ?? "Alternative" }, layout, figures);
+    const kept = savedDesigns.keep({ ...design, name: workspace.document.keeping.name ?? "Alternative" }, layout, figures);
     ticked = null;
-    notify(`Kept as “${kept.design.name}”. Alternatives now lists ${shelf.entries.length}.`);
+    notify(`Kept as “${kept.design.name}”. Alternatives now lists ${savedDesigns.entries.length}.`);
     workspace.changed();
   },
   "tick-kept"(id) {
@@ -87,7 +87,7 @@ Object.assign(actions, {
     if (isFull) throw new Error("Four alternatives are overlaid; untick one first.");
   },
   "rename-kept"({ design, layout, figures }, name) {
-    shelf.keep({ ...design, name: name.trim() || design.name }, layout, figures);
+    savedDesigns.keep({ ...design, name: name.trim() || design.name }, layout, figures);
     workspace.changed();
   },
   "open-kept"({ design, layout }) {
@@ -96,7 +96,7 @@ Object.assign(actions, {
     notify(`Opened “${design.name}”. Undo returns to the design that was open.`);
   },
   "remove-kept"({ id, design, layout, figures }) {
-    shelf.remove(id);
+    savedDesigns.remove(id);
     const restore = () => {
       run("rename-kept", { design, layout, figures }, design.name);
       notify("");
@@ -145,7 +145,7 @@ painters.push(() => {
   const host = $("#kept");
   if (!host) return;
   const shown = overlaid();
-  const rows = shelf.entries.map((entry) => rowOf(entry, shown.indexOf(entry)));
+  const rows = savedDesigns.entries.map((entry) => rowOf(entry, shown.indexOf(entry)));
   const head = make("thead", {}, make("tr", {}, ...HEADS.map((text) => make("th", {}, text))));
   fill(host, rows.length ? make("table", {}, head, make("tbody", {}, ...rows)) : make("p", {}, EMPTY));
 });

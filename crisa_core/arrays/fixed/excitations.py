@@ -21,7 +21,7 @@ from ...sources.source import SAMPLING_PAD_DB
 
 _STARTS = 4
 # Tried in turn against errors; see Penalty.
-_GUARDS = 1.6, 2.2, 2.9
+_BACK_OFFS = 1.6, 2.2, 2.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +64,15 @@ def _options(design: Design, beam: int, x_wl: RealArray, y_wl: RealArray) -> _Op
             to_weights = to_weights * (profile @ across.samples)[:, None]
         return _Options(flips, to_weights, False)
     # A circular source of the same area, steered, is the start for a round mask.
-    place = x_wl - x_wl.mean() + 1j * (y_wl - y_wl.mean())
-    radius_wl = max(np.sqrt(2 * np.mean(np.abs(place) ** 2)) * 1.05, 0.5)
+    position_wl = x_wl - x_wl.mean() + 1j * (y_wl - y_wl.mean())
+    radius_wl = max(np.sqrt(2 * np.mean(np.abs(position_wl) ** 2)) * 1.05, 0.5)
     family = shaped_source(design.model_copy(update={"element": Isotropic()}), mask, radius_wl, persist=False)
-    tilt = np.exp(-2j * np.pi * sine(mask.axis_deg[0]) * (place * np.exp(-1j * np.radians(mask.axis_deg[1]))).real)
-    return _Options(family.flips, family.basis.profile(np.minimum(np.abs(place), radius_wl)) * tilt[:, None], False)
+    tilt = np.exp(
+        -2j * np.pi * sine(mask.axis_deg[0]) * (position_wl * np.exp(-1j * np.radians(mask.axis_deg[1]))).real
+    )
+    return _Options(
+        family.flips, family.basis.profile(np.minimum(np.abs(position_wl), radius_wl)) * tilt[:, None], False
+    )
 
 
 def _starts(options: list[_Options]) -> Iterator[ComplexArray]:
@@ -76,7 +80,8 @@ def _starts(options: list[_Options]) -> Iterator[ComplexArray]:
     if len(options) > 1:
         picks = nearest_flips([each.flips for each in options], [each.to_weights for each in options], keep=_STARTS)
     else:
-        flips, to_weights = options[0].flips, options[0].to_weights
+        flips = options[0].flips
+        to_weights = options[0].to_weights
 
         def unevenness(choices: BoolArray) -> RealArray:
             power = np.abs(flips.coefficients(choices) @ to_weights.T) ** 2
@@ -89,8 +94,12 @@ def _starts(options: list[_Options]) -> Iterator[ComplexArray]:
         )
 
 
-def _fitted(design: Design, x_wl: RealArray, y_wl: RealArray, start: ComplexArray, guard: float = 0.0) -> ComplexArray:
-    needs, radius_wl, count = requirements_of(design), reach_wl(x_wl, y_wl), len(x_wl)
+def _fitted(
+    design: Design, x_wl: RealArray, y_wl: RealArray, start: ComplexArray, back_off: float = 0.0
+) -> ComplexArray:
+    needs = requirements_of(design)
+    radius_wl = reach_wl(x_wl, y_wl)
+    count = len(x_wl)
     # A real start sits on a saddle of the fit, and a slight, fixed scatter tips it off.
     weights = start * np.exp(0.03j * np.sin(np.arange(count) ** 2))
     # Between the samples of a plane a lobe can hide more than between those of a line.
@@ -99,11 +108,9 @@ def _fitted(design: Design, x_wl: RealArray, y_wl: RealArray, start: ComplexArra
     for per_lobe in samplings:
         sampled = [case.everywhere(radius_wl, per_lobe) for case in needs.cases]
         targets = [Target(steering(x_wl, y_wl, each.u, each.v).astype(np.complex64), each) for each in sampled]
-        shared, bits = (
-            needs.placement.is_common(x_wl, y_wl),
-            design.conditions.phase_bits if per_lobe == samplings[-1] else None,
-        )
-        fit = fit_excitations(targets, weights, shared, np.ones(count), pad_db, guard=guard, bits=bits)
+        shared = needs.placement.is_common(x_wl, y_wl)
+        bits = design.conditions.phase_bits if per_lobe == samplings[-1] else None
+        fit = fit_excitations(targets, weights, shared, np.ones(count), pad_db, back_off=back_off, bits=bits)
         weights = fit.excitations
         if fit.margin_db < -0.5:
             break
@@ -140,7 +147,7 @@ def candidates(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iterator[Com
     conditions = design.conditions
     found = _exact_or_fitted(design.under(conditions.without("phase_bits")), x_wl, y_wl)
     yield (first := next(found))
-    guards = _GUARDS if conditions.has_errors else [0.0] * bool(conditions.phase_bits or conditions.moves_pattern)
+    back_offs = _BACK_OFFS if conditions.has_errors else [0.0] * bool(conditions.phase_bits or conditions.moves_pattern)
     if len(x_wl) <= MAX_FREE_ELEMENTS:
-        yield from (_fitted(design, x_wl, y_wl, first, guard) for guard in guards)
+        yield from (_fitted(design, x_wl, y_wl, first, back_off) for back_off in back_offs)
     yield from found

@@ -11,15 +11,15 @@ from ...model.limits import MAX_FREE_ELEMENTS
 from ...sources.line import line_source
 from ...sources.proof import even_line_bound_db, positions_bound_db
 from ...sources.source import SourceFamily
-from ..protocol import Draft, Geometry, Start
+from ..protocol import Candidate, Geometry, Start
 from .excitations import best_pencil, candidates
 from .line_count import fewest_on_line
 
 
 class FixedPositions(Geometry[Layout]):
-    def drafts(self, start: Start, elements: int | None, method: Method) -> Iterator[Draft[Layout]]:
+    def candidates(self, start: Start, elements: int | None, method: Method) -> Iterator[Candidate[Layout]]:
         x_wl, y_wl = self.design.arrangement.positions_wl()
-        found = (Draft(Layout.of(x_wl, y_wl, weights)) for weights in candidates(self.design, x_wl, y_wl))
+        found = (Candidate(Layout.of(x_wl, y_wl, weights)) for weights in candidates(self.design, x_wl, y_wl))
         yield next(found)
         with suppress(SolverError):  # the first stands
             yield from found

@@ -7,7 +7,7 @@ from ...model import Conditions, Design, Layout
 from ...sources.line import line_source
 from ...sources.proof import even_line_bound_db
 from ...sources.source import FEASIBLE_WITHIN_DB
-from ..protocol import Draft
+from ..protocol import Candidate
 from .excitations import candidates
 
 _MOST_FITTED = 64
@@ -15,11 +15,13 @@ _MOST_FITTED = 64
 
 def _first(holds: Callable[[int], bool], least: int, most: int) -> int | None:
     """The first count from `least` to `most` that holds. Small counts are cheap to try, so the steps start small."""
-    low, step = least, 1
+    low = least
+    step = 1
     while not holds(high := min(low + step - 1, most)):
         if high == most:
             return None
-        low, step = high + 1, 2 * step
+        low = high + 1
+        step = 2 * step
     return low + bisect_left(range(low, high), True, key=holds)
 
 
@@ -29,7 +31,8 @@ def fewest_on_line(design: Design, spacing_wl: float, most: int) -> int | None:
     A longer line can always do what a shorter one does, by leaving its ends unfed.
     """
 
-    bare, conditions = design.under(Conditions()), design.conditions
+    bare = design.under(Conditions())
+    conditions = design.conditions
 
     def is_not_ruled_out(count: int) -> bool:
         bounds_db = (even_line_bound_db(bare, beam, count, spacing_wl) for beam in range(len(design.beams)))
@@ -43,7 +46,7 @@ def fewest_on_line(design: Design, spacing_wl: float, most: int) -> int | None:
         line = design.replace(geometry={"kind": "linear", "elements": count, "spacing_wl": spacing_wl})
         x_wl, y_wl = line.arrangement.positions_wl()
         return any(
-            Draft(Layout.of(x_wl, y_wl, each)).judged(line).report.meets for each in candidates(line, x_wl, y_wl)
+            Candidate(Layout.of(x_wl, y_wl, each)).judged(line).report.meets for each in candidates(line, x_wl, y_wl)
         )
 
     least = _first(is_not_ruled_out, 1, most)

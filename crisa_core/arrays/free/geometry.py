@@ -13,27 +13,29 @@ from ...model.limits import MAX_ELEMENTS, MAX_SYMMETRY
 from ...requirements.compiled import requirements_of
 from ...sources.equivalents import random_source, smoothest
 from ...sources.source import SourceFamily
-from ..protocol import Aim, Draft, Geometry, Move, Start
+from ..protocol import Aim, Candidate, Geometry, Move, Start
 from ..rings.geometry import ConcentricRings
 from . import moves
+from .constraints import fitted
 from .model import FreeModel
 from .refine import ROUGH_PER_LOBE, refine_free, rough_slack
-from .room import fitted
 from .sampling import is_round
 from .sector import Sector
 from .starts import hexagonal_density, steering_phase, sunflower
 
 # Of the elements that would fill a source: the shares that a plain sunflower tries, and a first guess's range.
-_FILL_FACTORS, _FIRST_FILL = (0.2, 0.3, 0.42, 0.56, 0.75), (0.12, 0.6)
+_FILL_FACTORS = (0.2, 0.3, 0.42, 0.56, 0.75)
+_FIRST_FILL = (0.12, 0.6)
 # A sector has at least so many elements. Past this radius, only a symmetric layout is quick enough to refine.
-_LEAST_IN_SECTOR, _LARGE_WL = 12, 30.0
+_LEAST_IN_SECTOR = 12
+_LARGE_WL = 30.0
 # Of the usual budget, and past that radius, where the budget has grown already and the rings have taken long.
 _WORK_SHARES = 1.4, 0.55
 # Rings that miss by more than this are no start.
 _USEFUL_MISS_DB = 3.0
 # A change of count by more than this share is spread evenly.
 _FEW = 0.04
-_EASED_GROWTH = 1.15
+_NEAR_GROWTH = 1.15
 
 
 class FreePositions(Geometry[Layout]):
@@ -61,35 +63,36 @@ class FreePositions(Geometry[Layout]):
     def margin_bound_db(self, beam: int) -> float | None:
         return super().margin_bound_db(beam) if self.design.beams[beam].is_round else None
 
-    def forerunner(self) -> Geometry[Any]:
+    def presearch_geometry(self) -> Geometry[Any]:
         return self._rings
 
     def inherit(self, result: Result) -> Layout | None:
-        layout, report = result.layout, result.report
+        layout = result.layout
+        report = result.report
         if not report.meets and (report.margin_db < -_USEFUL_MISS_DB or layout.radius_wl > _LARGE_WL):
             return None
-        return replace(layout, phase_deg=layout.phase_deg + np.degrees(steering_phase(self.design, layout.place_wl)))
+        return replace(layout, phase_deg=layout.phase_deg + np.degrees(steering_phase(self.design, layout.position_wl)))
 
-    def is_worth_mending(self, inherited: Layout) -> bool:
+    def is_worth_repairing(self, inherited: Layout) -> bool:
         """Large rings would use up the budget, which symmetric starts spend far better."""
         return inherited.radius_wl <= _LARGE_WL or not self._may_fold
 
     def _filled(self, start: Start) -> float:
         return np.pi * (min(start[0].radius_wl, self.placement.radius_wl) / max(self.placement.spacing_wl, 0.5)) ** 2
 
-    def _draft(self, sector: Sector) -> Draft[Layout]:
-        return Draft(fitted(self.placement, sector).layout())
+    def _candidate(self, sector: Sector) -> Candidate[Layout]:
+        return Candidate(fitted(self.placement, sector).layout())
 
-    def drafts(self, start: Start, elements: int | None, method: Method) -> Iterator[Draft[Layout]]:
+    def candidates(self, start: Start, elements: int | None, method: Method) -> Iterator[Candidate[Layout]]:
         sources = [smoothest(family, 1)[0] for family in start]
         for count in [elements] if elements else [int(fill * self._filled(start)) + 1 for fill in _FILL_FACTORS]:
-            yield self._draft(sunflower(self.design, self.placement, sources, count, self.placement.symmetry))
+            yield self._candidate(sunflower(self.design, self.placement, sources, count, self.placement.symmetry))
 
-    def adopt(self, layout: Layout) -> Draft[Layout]:
+    def adopt(self, layout: Layout) -> Candidate[Layout]:
         layout = replace(layout, ring=0 * layout.ring)
         if not self.placement.shortfalls(layout):
-            return Draft(layout)
-        return self._draft(moves.refolded(Sector.of(layout), self.placement.symmetry))
+            return Candidate(layout)
+        return self._candidate(moves.refolded(Sector.of(layout), self.placement.symmetry))
 
     def _folds(self, elements: int, radius_wl: float) -> list[int]:
         """A real pattern repeats twice as often as an odd layout, so odd symmetries do most with their variables."""
@@ -104,10 +107,8 @@ class FreePositions(Geometry[Layout]):
             low, high = _FIRST_FILL if aim.shrink else (_FIRST_FILL[1] / 2, _FILL_FACTORS[-1])
             count = min(4 + self._filled(start) * np.exp(rng.uniform(np.log(low), np.log(high))), count)
         count = max(int(min(count, 4 + self._filled(start))), 1)
-        fold, sources = (
-            int(rng.choice(self._folds(count, start[0].radius_wl))),
-            [random_source(each, rng) for each in start],
-        )
+        fold = int(rng.choice(self._folds(count, start[0].radius_wl)))
+        sources = [random_source(each, rng) for each in start]
         sector = sunflower(self.design, self.placement, sources, count, fold, pedestal=rng.uniform(0, 0.3))
         return moves.shaken(sector, rng.uniform(0.02, 0.2), rng)
 
@@ -121,9 +122,9 @@ class FreePositions(Geometry[Layout]):
         unwanted = FreeModel(self.design, sector, aim, ROUGH_PER_LOBE).unwanted() if is_few else None
         return moves.without(sector, -change, unwanted, rng)
 
-    def propose(self, move: Move, parent: Start | Draft[Layout], aim: Aim, rng: Generator) -> Draft[Layout]:
-        if not isinstance(parent, Draft):
-            return Draft(self._fresh(parent, aim, rng).layout(), work=5)
+    def propose(self, move: Move, parent: Start | Candidate[Layout], aim: Aim, rng: Generator) -> Candidate[Layout]:
+        if not isinstance(parent, Candidate):
+            return Candidate(self._fresh(parent, aim, rng).layout(), work=5)
         sector = moves.refolded(Sector.of(parent.shape), self.placement.symmetry)
         # Less symmetry allows finer steps in the count, and costs more.
         if parent.shape.radius_wl < _LARGE_WL and rng.random() < 0.3:
@@ -132,13 +133,15 @@ class FreePositions(Geometry[Layout]):
             aim = replace(aim, elements=min(aim.elements, parent.elements)) if aim.shrink else aim
             sector = self._with_count(sector, replace(aim, elements=int(aim.elements * rng.uniform(0.95, 1))), rng)
         share = rng.uniform(0.1, 0.4) if move == "reshape" else rng.uniform(0.01, 0.12)
-        return Draft(moves.shaken(self._with_count(sector, aim, rng), share, rng).layout(), work=10)
+        return Candidate(moves.shaken(self._with_count(sector, aim, rng), share, rng).layout(), work=10)
 
-    def refine(self, draft: Draft[Layout], aim: Aim) -> Draft[Layout]:
+    def refine(self, candidate: Candidate[Layout], aim: Aim) -> Candidate[Layout]:
         # One that has had no work since it was last refined is only polished.
-        is_settled = aim.for_margin and not draft.work
-        return refine_free(self.design, Sector.of(draft.shape), aim, is_settled=is_settled)
+        is_settled = aim.for_margin and not candidate.work
+        return refine_free(self.design, Sector.of(candidate.shape), aim, is_settled=is_settled)
 
-    def eased_slack(self, draft: Draft[Layout], elements: int) -> float:
-        count = min(elements, int(_EASED_GROWTH * draft.elements) + 1)
-        return rough_slack(self.design, self._with_count(Sector.of(draft.shape), Aim(count), np.random.default_rng(0)))
+    def slack_near(self, candidate: Candidate[Layout], elements: int) -> float:
+        count = min(elements, int(_NEAR_GROWTH * candidate.elements) + 1)
+        return rough_slack(
+            self.design, self._with_count(Sector.of(candidate.shape), Aim(count), np.random.default_rng(0))
+        )

@@ -14,16 +14,16 @@ from .sector import Sector
 _SITES_TRIED = 12
 
 
-def _distances_wl(sector: Sector, place_wl: ComplexArray, rank: int) -> RealArray:
+def _distances_wl(sector: Sector, position_wl: ComplexArray, rank: int) -> RealArray:
     """From each place to the nearest element (1), or to the next (2)."""
-    whole = sector.unfolded(1).place_wl
+    whole = sector.unfolded(1).position_wl
     tree = scipy.spatial.cKDTree(np.column_stack([whole.real, whole.imag]))
-    return np.minimum(tree.query(np.stack([place_wl.real, place_wl.imag], axis=-1), [rank])[0][..., 0], 1e3)
+    return np.minimum(tree.query(np.stack([position_wl.real, position_wl.imag], axis=-1), [rank])[0][..., 0], 1e3)
 
 
 def _evenly(sector: Sector, count: int, rng: Generator) -> IntArray:
     """So many elements, spread over the radii as all are. The centre is never one."""
-    order = np.argsort(np.abs(sector.place_wl), kind="stable")[sector.has_centre :]
+    order = np.argsort(np.abs(sector.position_wl), kind="stable")[sector.has_centre :]
     return order[((np.arange(count) + rng.random()) * len(order) / count).astype(int)]
 
 
@@ -39,21 +39,23 @@ def without(sector: Sector, count: int, unwanted: RealArray | None, rng: Generat
 
 def with_more(placement: Placement, sector: Sector, count: int, rng: Generator) -> Sector:
     parents = _evenly(sector, count, rng)
-    reach_wl = np.minimum(_distances_wl(sector, sector.place_wl[parents], 2), placement.radius_wl)[:, None]
+    reach_wl = np.minimum(_distances_wl(sector, sector.position_wl[parents], 2), placement.radius_wl)[:, None]
     shape = count, _SITES_TRIED
-    sites = sector.place_wl[parents, None] + reach_wl * rng.uniform(0.5, 1.2, shape) * np.exp(
+    sites = sector.position_wl[parents, None] + reach_wl * rng.uniform(0.5, 1.2, shape) * np.exp(
         2j * np.pi * rng.random(shape)
     )
     sites /= np.maximum(np.abs(sites) / placement.radius_wl, 1)
     added = sites[np.arange(count), _distances_wl(sector, sites, 1).argmax(axis=1)]
-    return replace(sector.take(np.append(np.arange(len(sector)), parents)), place_wl=np.append(sector.place_wl, added))
+    return replace(
+        sector.take(np.append(np.arange(len(sector)), parents)), position_wl=np.append(sector.position_wl, added)
+    )
 
 
 def shaken(sector: Sector, share: float, rng: Generator) -> Sector:
     """Each element moves by about this share of the way to its neighbour."""
-    step_wl = share * np.minimum(_distances_wl(sector, sector.place_wl, 2), 2 + np.abs(sector.place_wl).max())
+    step_wl = share * np.minimum(_distances_wl(sector, sector.position_wl, 2), 2 + np.abs(sector.position_wl).max())
     step_wl[: sector.has_centre] = 0
-    return replace(sector, place_wl=sector.place_wl + step_wl * (rng.normal(size=(len(sector), 2)) @ [1, 1j]))
+    return replace(sector, position_wl=sector.position_wl + step_wl * (rng.normal(size=(len(sector), 2)) @ [1, 1j]))
 
 
 def refolded(sector: Sector, fold: int) -> Sector:
@@ -61,5 +63,5 @@ def refolded(sector: Sector, fold: int) -> Sector:
     if sector.fold % fold == 0:
         return sector
     whole = sector.unfolded(1)
-    around = np.argsort(np.where(np.abs(whole.place_wl) > 1e-9, np.angle(whole.place_wl), np.inf), kind="stable")
+    around = np.argsort(np.where(np.abs(whole.position_wl) > 1e-9, np.angle(whole.position_wl), np.inf), kind="stable")
     return replace(whole.take(around[: max(len(whole) // fold, 1)]), fold=fold)

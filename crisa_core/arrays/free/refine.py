@@ -5,33 +5,43 @@ import numpy as np
 from ...model import Design, Layout
 from ...refine.model import Stage
 from ...requirements.compiled import requirements_of
-from ..protocol import Aim, Draft
+from ..protocol import Aim, Candidate
+from .constraints import fitted
 from .model import FreeModel
-from .room import fitted
 from .sector import Sector
 
-ROUGH_PER_LOBE, _FINE_PER_LOBE = 3, 6
-_ROUGH, _MIDDLE, _FINE = Stage(10, 500, 1e-3, None), Stage(1, 400, 5e-4, None), Stage(0.12, 120, 3e-4, None)
+ROUGH_PER_LOBE = 3
+_FINE_PER_LOBE = 6
+_ROUGH = Stage(10, 500, 1e-3, None)
+_MIDDLE = Stage(1, 400, 5e-4, None)
+_FINE = Stage(0.12, 120, 3e-4, None)
 # The stiffness of the placement in each. While it is soft, elements can squeeze past one another.
-_SOFT, _FIRM, _STIFF = 3.0, 5.0, 8.0
-_FIXING, _ESTIMATE = Stage(1, 60, 5e-4, None), Stage(10, 80, 1e-3, None)
+_SOFT = 3.0
+_FIRM = 5.0
+_STIFF = 8.0
+_FIXING = Stage(1, 60, 5e-4, None)
+_ESTIMATE = Stage(10, 80, 1e-3, None)
 # The finer samples take about this much of the middle descent's slack.
 _USUAL_LOSS = 0.003
-# A draft that is given up after the rough descent is marked down by this.
+# A candidate that is given up after the rough descent is marked down by this.
 _ROUGH_FLATTERS = 0.03
 # Lobes within this many nepers of a bound are sampled at their peaks, anew before each of so many descents.
-_NEAR_LOBES, _FINE_ROUNDS = 0.15, 4
+_NEAR_LOBES = 0.15
+_FINE_ROUNDS = 4
 # One descent takes no more work than this, unless that is fewer evaluations than this.
-_MOST_WORK, _LEAST_EVALUATIONS = 6000, 60
+_MOST_WORK = 6000
+_LEAST_EVALUATIONS = 60
 
 
 class _Descents:
     def __init__(self, model: FreeModel) -> None:
-        self.model, self.work = model, 10.0
+        self.model = model
+        self.work = 10.0
 
     def run(self, stage: Stage, stiffness: float, least_gain: float = -np.inf) -> float:
         model = self.model
-        model.stiffness, model.evaluations = stiffness, 0
+        model.stiffness = stiffness
+        model.evaluations = 0
         affordable = max(int(_MOST_WORK / model.work_per_evaluation), _LEAST_EVALUATIONS)
         gain = model.descend(stage._replace(evaluations=min(stage.evaluations, affordable)), least_gain)
         self.work += model.evaluations * model.work_per_evaluation
@@ -49,10 +59,11 @@ class _Descents:
         return self.model.passes()
 
 
-def refine_free(design: Design, sector: Sector, aim: Aim, *, is_settled: bool = False) -> Draft[Layout]:
+def refine_free(design: Design, sector: Sector, aim: Aim, *, is_settled: bool = False) -> Candidate[Layout]:
     """One that `is_settled` has been refined before, and skips the rough descent."""
     model = FreeModel(design, sector, aim, _FINE_PER_LOBE if is_settled else ROUGH_PER_LOBE)
-    descents, passes = _Descents(model), False
+    descents = _Descents(model)
+    passes = False
     slack = np.inf if is_settled else descents.run(_ROUGH, _SOFT, aim.least_slack)
     if slack > aim.least_slack:
         model.sample(_FINE_PER_LOBE)
@@ -66,7 +77,7 @@ def refine_free(design: Design, sector: Sector, aim: Aim, *, is_settled: bool = 
     if slack > max(_USUAL_LOSS, aim.least_slack) or (aim.for_margin and slack > aim.least_slack):
         passes = descents.fit(to_the_end=aim.for_margin)
     layout = fitted(requirements_of(design).placement, model.sector()).layout()
-    return Draft(layout, slack, passes, descents.work)
+    return Candidate(layout, slack, passes, descents.work)
 
 
 def rough_slack(design: Design, sector: Sector) -> float:

@@ -18,7 +18,8 @@ from ...requirements.directions import mask_edges
 from .transform import GridTransform
 
 # The grid runs on past the directions that it serves by so many steps, and with a floor on directivity so many lobes.
-_BORDER, _FLOOR_BORDER_LOBES = 4, 2
+_BORDER = 4
+_FLOOR_BORDER_LOBES = 2
 # An edge is a line, so it can be sampled finely: at this share of the square of the grid's samples for each lobe.
 _EDGE_FINENESS = 0.7
 _TABLE_ROWS_PER_LOBE = 64
@@ -26,12 +27,14 @@ _TABLE_ROWS_PER_LOBE = 64
 _FINE = np.linspace(-0.75, 0.75, 13)
 _PARABOLAS = np.array([_FINE * (_FINE - 1) / 2, 1 - _FINE**2, _FINE * (_FINE + 1) / 2])
 _SURFACES = np.kron(_PARABOLAS, _PARABOLAS).astype(np.float32)
-_FINE_PLACES = (_FINE[:, None] + 1j * _FINE).ravel()
-_FAR, _STEP_IN_A_BOUND = 30.0, 0.3  # in nepers
+_FINE_UV = (_FINE[:, None] + 1j * _FINE).ravel()
+# in nepers
+_FAR = 30.0
+_STEP_IN_A_BOUND = 0.3
 
 
 # The rows of a table of limits, in nepers. There is one of the element's gain for each floor point.
-LOWER, UPPER, ROOM, NOISE = range(4)
+LOWER, UPPER, OPENNESS, NOISE = range(4)
 ELEMENT_GAINS = slice(4, None)
 
 
@@ -48,23 +51,23 @@ def _radial_table(case: Case, rows: int) -> tuple[RealArray, RealArray]:
 
 
 def _limits(case: Case, bounds: FieldBounds) -> RealArray:
-    """A table of limits, with a column for each of the bounds' places."""
+    """A table of limits, with a column for each of the bounds' points."""
     spare_db = np.array([[1], [-1]]) * case.spare_margin_db
     levels_db = np.vstack([bounds.lower_db, bounds.upper_db]) + spare_db - case.mask.top_db()
-    tapers = np.broadcast_to(bounds.taper_db, (len(case.floor_points), len(bounds.u))) * NEPERS_PER_DB
+    tapers = np.broadcast_to(bounds.element_gain_db, (len(case.floor_points), len(bounds.u))) * NEPERS_PER_DB
     return np.vstack(
-        [np.clip(levels_db * NEPERS_PER_DB, -_FAR, _FAR), bounds.room, bounds.noise, tapers], dtype=np.float32
+        [np.clip(levels_db * NEPERS_PER_DB, -_FAR, _FAR), bounds.openness, bounds.noise, tapers], dtype=np.float32
     )
 
 
-def limits_at(case: Case, place: ComplexArray, radius_wl: float) -> RealArray:
+def limits_at(case: Case, uv: ComplexArray, radius_wl: float) -> RealArray:
     if is_round(case):
         reach, table = _radial_table(case, 2 ** int(np.log2(4 * _TABLE_ROWS_PER_LOBE * max(radius_wl, 4))))
-        return table[:, np.searchsorted((reach[1:] + reach[:-1]) / 2, np.abs(place))]
-    limits = _limits(case, case.at_places(place))
+        return table[:, np.searchsorted((reach[1:] + reach[:-1]) / 2, np.abs(uv))]
+    limits = _limits(case, case.at_uv(uv))
     if case.conditions.moves_pattern:
         # The fold has taken the element out, and directivity needs it back.
-        limits[ELEMENT_GAINS] = [case.seen(place, *point)[3] * NEPERS_PER_DB for point in case.floor_points]
+        limits[ELEMENT_GAINS] = [case.seen(uv, *point)[3] * NEPERS_PER_DB for point in case.floor_points]
     return limits
 
 
@@ -81,7 +84,7 @@ def _edges(case: Case, radius_wl: float, per_lobe: float) -> ComplexArray:
     return np.unique(np.append(circles[0], own).round(12))
 
 
-def _power_weights(case: Case, place: ComplexArray, radius_wl: float, step: float) -> RealArray:
+def _power_weights(case: Case, uv: ComplexArray, radius_wl: float, step: float) -> RealArray:
     """For each floor point, weights on the grid whose sum with |AF|² is the radiated power over 4π.
 
     They transform the kernel between pairs of elements, faded out beyond the greatest distance that there is.
@@ -90,13 +93,14 @@ def _power_weights(case: Case, place: ComplexArray, radius_wl: float, step: floa
     apart_wl = (nodes + 1) * (2 * radius_wl + 1)
     areas = 2 * np.pi * apart_wl * spans * (2 * radius_wl + 1)
     fade = erfc(5 * (apart_wl - 3 * radius_wl - 1) / (2 * radius_wl + 2)) / 2
-    reach = np.arange(0, np.abs(place).max() + step, step / 8)
-    waves, rows = j0(2 * np.pi * np.outer(reach, apart_wl)), []
+    reach = np.arange(0, np.abs(uv).max() + step, step / 8)
+    waves = j0(2 * np.pi * np.outer(reach, apart_wl))
+    rows = []
     for point in case.floor_points:
         seen_at, weights = case.radiation(point, 400 + int(24 * radius_wl))
         kernel = j0(2 * np.pi * np.outer(apart_wl, seen_at)) @ weights
         density = waves @ (kernel * fade * areas)
-        rows.append(np.interp(np.abs(place), reach, density) * step**2)
+        rows.append(np.interp(np.abs(uv), reach, density) * step**2)
     return np.array(rows, np.float32)
 
 
@@ -124,18 +128,20 @@ class Sites:
     def field(self, grid: ComplexArray) -> ComplexArray:
         return np.concatenate([grid.ravel()[self.on_grid], self.between @ grid.ravel()])
 
-    def spread(self, pulls: ComplexArray) -> ComplexArray:
+    def adjoint(self, by_field: ComplexArray) -> ComplexArray:
         """The reverse of `field`, flattened."""
-        grid = self.to_grid @ pulls[len(self.on_grid) :]
-        grid[self.on_grid] += pulls[: len(self.on_grid)]
+        grid = self.to_grid @ by_field[len(self.on_grid) :]
+        grid[self.on_grid] += by_field[: len(self.on_grid)]
         return grid
 
 
 class Sampling:
     def __init__(self, design: Design, radius_wl: float, per_lobe: float, sectors: int) -> None:
         """The pattern repeats `sectors` times around boresight."""
-        self.cases, self.radius_wl = requirements_of(design).cases, radius_wl
-        self._step, self._reach = 1 / (2 * per_lobe * (radius_wl + design.element.detail_wl)), design.conditions.reach
+        self.cases = requirements_of(design).cases
+        self.radius_wl = radius_wl
+        self._step = 1 / (2 * per_lobe * (radius_wl + design.element.detail_wl))
+        self._reach = design.conditions.reach
         self._half_angle = np.pi / (sectors if all(map(is_round, self.cases)) else 1)
         has_floor = any(case.floor_dbi is not None for case in self.cases)
         # The power needs every direction, or else one of each opposite pair.
@@ -145,28 +151,30 @@ class Sampling:
         left, right, top = (
             int(self._reach * each / self._step) + border for each in (span > 2, 1, np.sin(min(span, np.pi / 2)))
         )
-        u, v = self._step * np.arange(-left, right + 1), self._step * np.arange(-top, top + 1)
-        self.transform, self._place = GridTransform(radius_wl, u, v), (u[:, None] + 1j * v).ravel()
-        on_grid = np.flatnonzero(self._is_served(self._place))
+        u = self._step * np.arange(-left, right + 1)
+        v = self._step * np.arange(-top, top + 1)
+        self.transform = GridTransform(radius_wl, u, v)
+        self._uv = (u[:, None] + 1j * v).ravel()
+        on_grid = np.flatnonzero(self._is_served(self._uv))
         self.sites = [self._sites(case, on_grid, _EDGE_FINENESS * per_lobe**2) for case in self.cases]
         if has_floor:
-            share = 1 + np.sign(self._place.real) * is_halved
-            self.power_weights = _power_weights(self.cases[0], self._place, radius_wl, self._step) * share.astype(
+            share = 1 + np.sign(self._uv.real) * is_halved
+            self.power_weights = _power_weights(self.cases[0], self._uv, radius_wl, self._step) * share.astype(
                 np.float32
             )
 
-    def _is_served(self, place: ComplexArray) -> BoolArray:
+    def _is_served(self, uv: ComplexArray) -> BoolArray:
         # A lobe on the sector's side has its neighbours too.
         turn = np.exp(-1j * self._half_angle)
-        in_sector = (np.abs(np.angle(place)) <= self._half_angle) | (
-            (((place.real + 1j * np.abs(place.imag)) * turn).imag <= self._step / 2) & (place.real > -self._step / 2)
+        in_sector = (np.abs(np.angle(uv)) <= self._half_angle) | (
+            (((uv.real + 1j * np.abs(uv.imag)) * turn).imag <= self._step / 2) & (uv.real > -self._step / 2)
         )
-        return in_sector & (np.abs(place) <= self._reach + 1e-12)
+        return in_sector & (np.abs(uv) <= self._reach + 1e-12)
 
     def _sites(self, case: Case, on_grid: IntArray, edge_per_lobe: float) -> Sites:
         edges = _edges(case, self.radius_wl, edge_per_lobe)
         edges = edges[self._is_served(edges)]
-        limits = limits_at(case, np.append(self._place[on_grid], edges), self.radius_wl)
+        limits = limits_at(case, np.append(self._uv[on_grid], edges), self.radius_wl)
         return Sites(on_grid, self.transform.interpolation(edges), limits)
 
     def with_lobes(self, beam: int, sites: Sites, grid: ComplexArray, level: float, within: float, most: int) -> Sites:
@@ -174,7 +182,9 @@ class Sampling:
 
         Of each kind it adds the `most` that are tightest.
         """
-        width, on_grid, found = len(self.transform.v), sites.on_grid, []
+        width = len(self.transform.v)
+        on_grid = sites.on_grid
+        found = []
         around = (np.arange(-1, 2)[:, None] * width + np.arange(-1, 2)).ravel()
         power = np.abs(grid.ravel()) ** 2
         for sign, bound in (1, np.log(sites.ceiling[: len(on_grid)])), (-1, sites.limits[LOWER, : len(on_grid)]):
@@ -189,13 +199,13 @@ class Sampling:
             is_crest = (height[:, 4] >= height[:, [1, 7]].max(axis=1)) | (height[:, 4] >= height[:, [3, 5]].max(axis=1))
             surfaces = (height[is_crest] * np.exp(-2 * bound[is_near][is_crest, None])).astype(np.float32) @ _SURFACES
             tightest = np.argsort(-surfaces.max(axis=1), kind="stable")[:most]
-            offsets = self._step * _FINE_PLACES[surfaces[tightest].argmax(axis=1)]
-            found.append(self._place[cells[is_crest, 4][tightest]] + offsets)
-        place = np.concatenate(found)
-        if not len(place := place[np.abs(place) <= self._reach]):
+            offsets = self._step * _FINE_UV[surfaces[tightest].argmax(axis=1)]
+            found.append(self._uv[cells[is_crest, 4][tightest]] + offsets)
+        uv = np.concatenate(found)
+        if not len(uv := uv[np.abs(uv) <= self._reach]):
             return sites
-        between = scipy.sparse.vstack([sites.between, self.transform.interpolation(place)], format="csr")
-        return Sites(on_grid, between, np.hstack([sites.limits, limits_at(self.cases[beam], place, self.radius_wl)]))
+        between = scipy.sparse.vstack([sites.between, self.transform.interpolation(uv)], format="csr")
+        return Sites(on_grid, between, np.hstack([sites.limits, limits_at(self.cases[beam], uv, self.radius_wl)]))
 
 
 sampling_for = lru_cache(maxsize=4)(Sampling)

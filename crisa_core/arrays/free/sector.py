@@ -13,7 +13,7 @@ from ...requirements.placement import repeats
 class Sector:
     """With a fold of 1 it is the whole layout. With more, the first element may be the one at the centre."""
 
-    place_wl: ComplexArray  # (M,), x + jy
+    position_wl: ComplexArray  # (M,), x + jy
     phase: RealArray  # (B, M), in radians
     fold: int = 1
     has_centre: bool = False
@@ -21,8 +21,9 @@ class Sector:
     @classmethod
     def of(cls, layout: Layout) -> "Sector":
         """With the most symmetry that the positions and the phases have."""
-        place_wl, phase = layout.place_wl, np.radians(layout.phase_deg)
-        is_centre = np.abs(place_wl) < 1e-9
+        position_wl = layout.position_wl
+        phase = np.radians(layout.phase_deg)
+        is_centre = np.abs(position_wl) < 1e-9
         for fold in range(min(MAX_SYMMETRY, len(layout)), 1, -1):
             if (len(layout) - is_centre.sum()) % fold or (onto := repeats(layout, fold, 1e-5)) is None:
                 continue
@@ -31,13 +32,13 @@ class Sector:
                 for _ in range(fold):
                     lowest = np.minimum(lowest, lowest[onto])
                 first = np.unique(lowest)
-                return cls(place_wl, phase, fold, bool(is_centre.any())).take(
+                return cls(position_wl, phase, fold, bool(is_centre.any())).take(
                     first[np.argsort(~is_centre[first], kind="stable")]
                 )
-        return cls(place_wl, phase)
+        return cls(position_wl, phase)
 
     def __len__(self) -> int:
-        return len(self.place_wl)
+        return len(self.position_wl)
 
     @property
     def elements(self) -> int:
@@ -49,7 +50,7 @@ class Sector:
         return not self.phase.any()
 
     def take(self, index: Array) -> "Sector":
-        return replace(self, place_wl=self.place_wl[index], phase=self.phase[:, index])
+        return replace(self, position_wl=self.position_wl[index], phase=self.phase[:, index])
 
     def copies(self) -> tuple[Array, ComplexArray]:
         """For every element: (which of the sector's it copies, turned by what). The sector's own come first."""
@@ -63,11 +64,11 @@ class Sector:
         member, turn = self.copies()
         count = self.has_centre + (len(self) - self.has_centre) * self.fold // fold
         return Sector(
-            (self.place_wl[member] * turn)[:count], self.phase[:, member[:count]], fold, self.has_centre and fold > 1
+            (self.position_wl[member] * turn)[:count], self.phase[:, member[:count]], fold, self.has_centre and fold > 1
         )
 
     def layout(self) -> Layout:
         """The innermost element is the reference of phase."""
         whole = self.unfolded(1)
-        phase = whole.phase - whole.phase[:, [np.abs(whole.place_wl).argmin()]]
-        return Layout.of(whole.place_wl.real, whole.place_wl.imag, np.exp(1j * phase))
+        phase = whole.phase - whole.phase[:, [np.abs(whole.position_wl).argmin()]]
+        return Layout.of(whole.position_wl.real, whole.position_wl.imag, np.exp(1j * phase))

@@ -28,23 +28,21 @@ def _radii_wl(placement: Placement, source: Source, shares: RealArray, elements:
         [(rho_wl >= inner) & (rho_wl <= outer + placement.spacing_wl / 2) for inner, outer in placement.free_bands_wl],
         axis=0,
     )
-    density, area = (
-        (amplitude + pedestal * amplitude.mean()) * (is_free + 1e-9),
-        2 * np.pi * (rho_wl + 1e-9) * rho_wl[1],
-    )
+    density = (amplitude + pedestal * amplitude.mean()) * (is_free + 1e-9)
+    area = 2 * np.pi * (rho_wl + 1e-9) * rho_wl[1]
     for _ in range(8):
         density = np.minimum(density * elements / (density @ area), _MOST_FILL * hexagonal_density(placement))
     return np.interp(shares, np.cumsum(density * area) / (density @ area), rho_wl).clip(0, placement.radius_wl)
 
 
-def steering_phase(design: Design, place_wl: ComplexArray) -> RealArray:
+def steering_phase(design: Design, position_wl: ComplexArray) -> RealArray:
     """For each beam, the phases that point it along its own axis."""
     axes = []
     for beam in design.beams:
         theta_deg, phi_deg = beam.axis_deg
         middles = [sine(mask.coverage_deg()).mean() for mask in (beam, beam.mask_y)] if beam.mask_y else [0, 0]
         axes.append(sine(theta_deg) * np.exp(1j * np.radians(phi_deg)) + complex(*middles))
-    return -2 * np.pi * np.outer(np.conj(axes), place_wl).real
+    return -2 * np.pi * np.outer(np.conj(axes), position_wl).real
 
 
 def sunflower(
@@ -62,10 +60,10 @@ def sunflower(
     index = np.arange(max(elements // fold, 1))
     count = fold * len(index) + is_centred
     rho_wl = _radii_wl(placement, sources[0], (fold * (index + 0.5) + is_centred) / count, count, pedestal)
-    place_wl = np.append([0j] * is_centred, rho_wl * np.exp(2j * np.pi * turn * index / fold))
-    phase = np.array([np.angle(each.profile(np.minimum(np.abs(place_wl), each.radius_wl))) for each in sources])
+    position_wl = np.append([0j] * is_centred, rho_wl * np.exp(2j * np.pi * turn * index / fold))
+    phase = np.array([np.angle(each.profile(np.minimum(np.abs(position_wl), each.radius_wl))) for each in sources])
     phase *= np.array([[not beam.is_single_direction()] for beam in design.beams])
-    return Sector(place_wl, phase + steering_phase(design, place_wl), fold, is_centred)
+    return Sector(position_wl, phase + steering_phase(design, position_wl), fold, is_centred)
 
 
 def has_room_at_centre(placement: Placement) -> bool:

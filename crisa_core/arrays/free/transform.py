@@ -12,7 +12,8 @@ from scipy.special import roots_legendre
 
 from ...model import ComplexArray, IntArray, RealArray
 
-_TAPS, _OVERSAMPLING = 6, 1.5
+_TAPS = 6
+_OVERSAMPLING = 1.5
 _SHARPNESS = 0.97 * np.pi * _TAPS * (1 - 0.5 / _OVERSAMPLING)
 _OFFSETS = np.arange(_TAPS)
 # Of each node of an interpolation, the others.
@@ -32,18 +33,21 @@ class Footprints(NamedTuple):
 
     cell: IntArray  # (N, taps, taps)
     share: RealArray  # (2, N, taps), along x and y
-    slope: RealArray  # of `share`, by the element's place
+    slope: RealArray  # of `share`, by the element's position
 
 
 class GridTransform:
     def __init__(self, radius_wl: float, u: RealArray, v: RealArray) -> None:
         """For elements within a radius, and even axes of one step."""
-        self.u, self.v, self._radius_wl = u, v, radius_wl
+        self.u = u
+        self.v = v
+        self._radius_wl = radius_wl
         self._pitch_wl = 1 / (2 * _OVERSAMPLING * max(np.abs(u).max(), np.abs(v).max()))
         self._half = int(radius_wl / self._pitch_wl) + _TAPS // 2 + 1
         self._side = 2 * self._half + 1
         self._patch = _OFFSETS[:, None] * self._side + _OFFSETS
-        self._along_u, self._along_v = self._waves(u), np.ascontiguousarray(self._waves(v).T)
+        self._along_u = self._waves(u)
+        self._along_v = np.ascontiguousarray(self._waves(v).T)
         self._back_v = np.ascontiguousarray(self._along_v.conj().view(np.float32).T)
 
     def _waves(self, axis: RealArray) -> ComplexArray:
@@ -57,9 +61,9 @@ class GridTransform:
         """The multiplications in one transform."""
         return self._side * len(self.v) * (self._side // 2 + len(self.u))
 
-    def footprints(self, place_wl: ComplexArray) -> Footprints:
+    def footprints(self, position_wl: ComplexArray) -> Footprints:
         """An element that has strayed off the lattice counts as lying at its edge."""
-        both_wl = np.array([place_wl.real, place_wl.imag])
+        both_wl = np.array([position_wl.real, position_wl.imag])
         at = both_wl.clip(-self._radius_wl, self._radius_wl) / self._pitch_wl + self._half
         first = np.ceil(at - _TAPS / 2).astype(int)
         share, slope = _kernel((at - first)[..., None] - _OFFSETS)
@@ -83,23 +87,26 @@ class GridTransform:
             return self._along_u @ ((lattice(weights.real) + 1j * lattice(weights.imag)) @ self._along_v)
         return self._along_u @ (lattice(weights.real) @ self._along_v.view(np.float32)).view(np.complex64)
 
-    def back(self, prints: Footprints, weights: ComplexArray, pulls: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+    def adjoint(
+        self, prints: Footprints, weights: ComplexArray, by_field: ComplexArray
+    ) -> tuple[ComplexArray, ComplexArray]:
         """The derivatives of Re Σ pulls · field: (by x + j by y, by the log of the amplitude - j by the phase)."""
-        half_way = self._along_u.T @ pulls
+        half_way = self._along_u.T @ by_field
         lattice = half_way @ self._along_v.T if np.iscomplexobj(weights) else half_way.view(np.float32) @ self._back_v
         patches = lattice.ravel()[prints.cell]
         level, sloped = (np.einsum("nij,nj->ni", patches, each[1]) for each in (prints.share, prints.slope))
-        by_x, by_y = (level * prints.slope[0]).sum(axis=1), (sloped * prints.share[0]).sum(axis=1)
+        by_x = (level * prints.slope[0]).sum(axis=1)
+        by_y = (sloped * prints.share[0]).sum(axis=1)
         return (weights * by_x).real + 1j * (weights * by_y).real, weights * (level * prints.share[0]).sum(axis=1)
 
-    def interpolation(self, place: ComplexArray) -> "scipy.sparse.csr_array":
-        """Takes the flattened field to its values at places u + jv, at least three steps inside the grid."""
-        at = np.array([place.real - self.u[0], place.imag - self.v[0]]) / (self.u[1] - self.u[0])
+    def interpolation(self, uv: ComplexArray) -> "scipy.sparse.csr_array":
+        """Takes the flattened field to its values at points u + jv, at least three steps inside the grid."""
+        at = np.array([uv.real - self.u[0], uv.imag - self.v[0]]) / (self.u[1] - self.u[0])
         first = np.floor(at).astype(int) - (_TAPS // 2 - 1)
         shares = (((at - first)[..., None, None] - _OTHERS) / (_OFFSETS[:, None] - _OTHERS)).prod(axis=-1)
         columns = (first[0] * len(self.v) + first[1])[:, None, None] + _OFFSETS[:, None] * len(self.v) + _OFFSETS
         values = (shares[0][:, :, None] * shares[1][:, None]).astype(np.complex64)
-        rows = _TAPS**2 * np.arange(len(place) + 1, dtype=np.int32)
+        rows = _TAPS**2 * np.arange(len(uv) + 1, dtype=np.int32)
         return scipy.sparse.csr_array(
-            (values.ravel(), columns.ravel().astype(np.int32), rows), (len(place), len(self.u) * len(self.v))
+            (values.ravel(), columns.ravel().astype(np.int32), rows), (len(uv), len(self.u) * len(self.v))
         )

@@ -13,7 +13,7 @@ from ...model.limits import MAX_FREE_ELEMENTS
 from ...sources.equivalents import random_source, smoothest
 from ...sources.line import line_source
 from ...sources.source import SourceFamily
-from ..protocol import Aim, Draft, Geometry, Move, Start
+from ..protocol import Aim, Candidate, Geometry, Move, Start
 from .refine import refine_line
 from .taper import spaced, taper_line
 
@@ -21,7 +21,8 @@ _LENGTHS = 1.0, 0.85, 0.7, 0.55, 0.4  # of the sources, against the aperture
 _HOPELESS_DB = -0.3
 _FLIPS_PER_LENGTH = 4
 # At full shake: the spread of positions, and of phases in radians.
-_SHAKE_WL, _SHAKE = 0.2, 0.5
+_SHAKE_WL = 0.2
+_SHAKE = 0.5
 _PITCHES_WL = 0.5, 1.0
 _PENCIL_PHASE_ODDS = 0.15
 _SLACK_SPENT = 0.2, 0.8  # the share of its parent's slack that a new shape trades for elements
@@ -51,31 +52,32 @@ class SparseLine(Geometry[Layout]):
             raise SolverError("The solver found no source of any length; try a slightly different mask.")
         return starts
 
-    def drafts(self, start: Start, elements: int | None, method: Method) -> Iterator[Draft[Layout]]:
+    def candidates(self, start: Start, elements: int | None, method: Method) -> Iterator[Candidate[Layout]]:
         filling = np.ceil(2 * start[0].radius_wl / np.geomspace(*_PITCHES_WL, 5)).clip(1, self.capacity()).astype(int)
         flips = [smoothest(family, _FLIPS_PER_LENGTH) for family in start]
         for rank, count in product(range(max(map(len, flips))), [elements] if elements else np.unique(filling)):
             sources = [each[rank % len(each)] for each in flips]
-            yield Draft(taper_line(self.design, sources, count, amplitude_only=method == "amplitude"))
+            yield Candidate(taper_line(self.design, sources, count, amplitude_only=method == "amplitude"))
 
-    def adopt(self, layout: Layout) -> Draft[Layout]:
+    def adopt(self, layout: Layout) -> Candidate[Layout]:
         order = np.argsort(layout.x_wl)[: self.capacity()]
         weights = np.exp(1j * np.radians(layout.phase_deg[:, order]))
-        return Draft(Layout.of(spaced(self.placement, layout.x_wl[order]), np.zeros(len(order)), weights))
+        return Candidate(Layout.of(spaced(self.placement, layout.x_wl[order]), np.zeros(len(order)), weights))
 
     def _phases_pay(self, rng: Generator) -> bool:
         """A pencil is usually best in phase, and once its phases are shaken they seldom find their way back."""
         return not all(beam.is_single_direction() for beam in self.design.beams) or rng.random() < _PENCIL_PHASE_ODDS
 
-    def propose(self, move: Move, parent: Start | Draft[Layout], aim: Aim, rng: Generator) -> Draft[Layout]:
-        if not isinstance(parent, Draft):
+    def propose(self, move: Move, parent: Start | Candidate[Layout], aim: Aim, rng: Generator) -> Candidate[Layout]:
+        if not isinstance(parent, Candidate):
             guess = min(2 * parent[0].radius_wl / rng.uniform(*_PITCHES_WL), aim.elements * rng.uniform(0.88, 1))
-            sources, count = (
-                [random_source(family, rng) for family in parent],
-                math.ceil(guess) if aim.shrink else aim.elements,
+            sources = [random_source(family, rng) for family in parent]
+            count = math.ceil(guess) if aim.shrink else aim.elements
+            return Candidate(
+                taper_line(self.design, sources, count, amplitude_only=rng.random() < 0.4), work=5 + count / 5
             )
-            return Draft(taper_line(self.design, sources, count, amplitude_only=rng.random() < 0.4), work=5 + count / 5)
-        layout, index = parent.shape, np.arange(parent.elements)
+        layout = parent.shape
+        index = np.arange(parent.elements)
         count = aim.elements
         if move == "reshape" and aim.shrink:
             # Refinement sheds no elements, and trials are dear, so a new shape spends its parent's slack at once.
@@ -88,7 +90,7 @@ class SparseLine(Geometry[Layout]):
         x_wl = np.interp(places, index, layout.x_wl) + shake * rng.normal(0, _SHAKE_WL, count)
         phases = np.array([np.interp(places, index, each) for each in np.unwrap(np.radians(layout.phase_deg))])
         weights = np.exp(1j * (phases + self._phases_pay(rng) * shake * rng.normal(0, _SHAKE, phases.shape)))
-        return Draft(Layout.of(spaced(self.placement, np.sort(x_wl)), 0 * x_wl, weights))
+        return Candidate(Layout.of(spaced(self.placement, np.sort(x_wl)), 0 * x_wl, weights))
 
-    def refine(self, draft: Draft[Layout], aim: Aim) -> Draft[Layout]:
-        return refine_line(self.design, draft.shape, aim)
+    def refine(self, candidate: Candidate[Layout], aim: Aim) -> Candidate[Layout]:
+        return refine_line(self.design, candidate.shape, aim)

@@ -4,13 +4,13 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ...analysis.coupling import pair_kernel
+from ...analysis.pair_power import pair_kernel
 from ...model import Design, IntArray, Layout, RealArray
 from ...refine.model import LEVEL_STEP, PHASE_STEP, Model, Stage
-from ...refine.penalty import Penalty, Radiated, Samples, Spread, both_bounds
+from ...refine.penalty import ExcitationNorm, Penalty, Radiated, Samples, both_bounds
 from ...requirements.compiled import requirements_of
 from ...sources.line import line_bounds
-from ..protocol import Aim, Draft
+from ..protocol import Aim, Candidate
 from .taper import spaced
 
 # (samples for each lobe, the descent, the slack below which it is the last)
@@ -29,15 +29,20 @@ class LineModel(Model):
     near = 0.2
 
     def __init__(self, design: Design, layout: Layout, aim: Aim) -> None:
-        needs, count = requirements_of(design), len(layout)
+        needs = requirements_of(design)
+        count = len(layout)
         super().__init__(
-            len(needs.cases), for_margin=aim.for_margin, guard=aim.guard, position=count, phase=layout.phase_deg.size
+            len(needs.cases),
+            for_margin=aim.for_margin,
+            back_off=aim.back_off,
+            position=count,
+            phase=layout.phase_deg.size,
         )
-        self._design, self._cases, self._placement = design, needs.cases, needs.placement
-        self._positions, self._phases = (
-            self.variables.columns("position"),
-            self.variables.columns("phase").reshape(-1, count),
-        )
+        self._design = design
+        self._cases = needs.cases
+        self._placement = needs.placement
+        self._positions = self.variables.columns("position")
+        self._phases = self.variables.columns("phase").reshape(-1, count)
         self.x = self.variables.pack(position=layout.x_wl, phase=np.radians(layout.phase_deg))
         self.scale = self.variables.pack(
             position=_POSITION_STEP_WL, phase=PHASE_STEP, level=LEVEL_STEP, slack=LEVEL_STEP
@@ -65,7 +70,8 @@ class LineModel(Model):
         ratio, shift = self._cases[0].floor_points[index]
         kernel = pair_kernel(self._design.element.at_frequency(ratio), int(2 * ratio * self._placement.radius_wl) + 1)
         apart_wl = x_wl[:, None] - x_wl
-        turn, distance_wl = phase[:, None] - phase - 2 * np.pi * shift.real * apart_wl, ratio * np.abs(apart_wl)
+        turn = phase[:, None] - phase - 2 * np.pi * shift.real * apart_wl
+        distance_wl = ratio * np.abs(apart_wl)
         coupling = kernel(distance_wl)
 
         def slopes() -> RealArray:
@@ -76,21 +82,26 @@ class LineModel(Model):
         return float((coupling * np.cos(turn)).sum()), slopes
 
     def add_rows(self, penalty: Penalty) -> None:
-        placement, positions, x_wl = self._placement, self._positions, penalty.x[self._positions]
+        placement = self._placement
+        positions = self._positions
+        x_wl = penalty.x[self._positions]
         for beam, (case, phases) in enumerate(zip(self._cases, self._phases, strict=True)):
-            columns, (highs, lows) = np.append(positions, phases), self._samples(penalty.x, beam)
-            spread = Spread(np.sqrt(len(x_wl)))
-            penalty.add_mask(beam, columns, highs, lows, spread)
-            penalty.add_floors(case, columns, lows, spread, partial(self._radiated, x_wl, penalty.x[phases]))
+            columns = np.append(positions, phases)
+            (highs, lows) = self._samples(penalty.x, beam)
+            norm = ExcitationNorm(np.sqrt(len(x_wl)))
+            penalty.add_mask(beam, columns, highs, lows, norm)
+            penalty.add_floors(case, columns, lows, norm, partial(self._radiated, x_wl, penalty.x[phases]))
         penalty.add_placement(
             placement, placement.spacing_wl - np.diff(x_wl), (positions[:-1], 1.0), (positions[1:], -1.0)
         )
-        ends, outward = positions[[0, -1]], np.array([-1.0, 1.0])
+        ends = positions[[0, -1]]
+        outward = np.array([-1.0, 1.0])
         penalty.add_placement(placement, outward * penalty.x[ends] - placement.radius_wl, (ends, outward))
 
 
-def refine_line(design: Design, layout: Layout, aim: Aim) -> Draft[Layout]:
-    model, work = LineModel(design, layout, aim), 0.0
+def refine_line(design: Design, layout: Layout, aim: Aim) -> Candidate[Layout]:
+    model = LineModel(design, layout, aim)
+    work = 0.0
     for per_lobe, stage, last_below in _STAGES:
         model.sample(per_lobe)
         model.evaluations = 0
@@ -105,4 +116,4 @@ def refine_line(design: Design, layout: Layout, aim: Aim) -> Draft[Layout]:
     placed = Layout.of(
         spaced(requirements_of(design).placement, x_wl), layout.y_wl, np.exp(1j * phase.reshape(layout.beams, -1))
     )
-    return Draft(placed, slack, slack > -0.002, work)
+    return Candidate(placed, slack, slack > -0.002, work)

@@ -32,7 +32,8 @@ def _corners(curve: ComplexArray, side: float, count: int) -> list[int]:
 
 def polygon(curve: ComplexArray, count: int) -> IntArray:
     """Sample indices of the corners of the polygon with `count` equal sides from one end of a curve to the other."""
-    short, long = 0.0, np.abs(np.diff(curve)).sum() / count
+    short = 0.0
+    long = np.abs(np.diff(curve)).sum() / count
     for _ in range(16):
         side = (short + long) / 2
         short, long = (side, long) if len(_corners(curve, side, count)) > count else (short, side)

@@ -11,18 +11,22 @@ import numpy as np
 
 from ...model import ComplexArray, Design, IntArray, RealArray, Rings
 from ...refine.model import Stage
-from ...refine.penalty import NEAR, Penalty, Radiated, Samples, Spread
-from ..protocol import Aim, Draft
+from ...refine.penalty import NEAR, ExcitationNorm, Penalty, Radiated, Samples
+from ..protocol import Aim, Candidate
 from .grid import Cells
 from .model import RingModel
 from .scan import Lobes, Scan
 from .tables import BESSEL_STEP, bessel_table, highest_order
 
 _SAMPLES_PER_CYCLE = 5
-_ROUGH, _ROUGH_FOR_MARGIN, _FINE = Stage(0.1, 60, 1.5e-3, 1.0), Stage(0.1, 60, 2e-4, 1.0), Stage(0.008, 25, 2e-4, None)
-_FIXING, _STIFF = Stage(0.015, 10, 3e-4, 0.1), Stage(0.001, 25, 1e-4, 0.03)
+_ROUGH = Stage(0.1, 60, 1.5e-3, 1.0)
+_ROUGH_FOR_MARGIN = Stage(0.1, 60, 2e-4, 1.0)
+_FINE = Stage(0.008, 25, 2e-4, None)
+_FIXING = Stage(0.015, 10, 3e-4, 0.1)
+_STIFF = Stage(0.001, 25, 1e-4, 0.03)
 # With this much slack before its phases are fixed, a layout is worth rounding in several ways.
-_WORTH_TURNS, _TURNS = 0.003, (0.0, 0.5, 0.25, 0.75)
+_WORTH_TURNS = 0.003
+_TURNS = (0.0, 0.5, 0.25, 0.75)
 # A finer descent seldom finds more than this beyond the strict slack of a rough one.
 _STRICT_DOUBT = 0.004
 
@@ -30,7 +34,8 @@ _STRICT_DOUBT = 0.004
 class ExactModel(RingModel):
     def __init__(self, design: Design, rings: Rings, aim: Aim) -> None:
         super().__init__(design, rings, np.radians(rings.rotation_deg), 1.5 / rings.count, aim)
-        count, u = rings.count, self.grid.u
+        count = rings.count
+        u = self.grid.u
         self._table = bessel_table(self.table_radius_wl)
         self._columns_per_wl = 2 * np.pi * u[:, None] / BESSEL_STEP
         reach = np.minimum(
@@ -43,7 +48,8 @@ class ExactModel(RingModel):
         self._coherent = (self._order[:, None] == self._order) * np.where(self._order, 0.5, 1)
         self._azimuths = 32 + _SAMPLES_PER_CYCLE * int(self._order.max())
         angle = np.outer(self._order, np.arange(self._azimuths) * 2 * np.pi / self._azimuths)
-        self._cos, self._sin = np.cos(angle).astype(np.float32), np.sin(angle).astype(np.float32)
+        self._cos = np.cos(angle).astype(np.float32)
+        self._sin = np.sin(angle).astype(np.float32)
         # Nearer boresight than this row, the pattern is the same at every φ.
         wakes = highest_order(2 * np.pi * np.outer(u, rings.radius_wl)) - 1 > np.where(self.is_centre, np.inf, count)
         self._first_awake = int(np.append(wakes.any(axis=1), True).argmax())
@@ -60,14 +66,15 @@ class ExactModel(RingModel):
         steady = self._harmonics(rings.radius_wl)[0][:, self._order == 0] @ self.start_weights().T
         for beam, (cells, column) in enumerate(zip(self.grid.lower, self.variables.columns("level"), strict=True)):
             excess = np.log(np.abs(steady[cells.row, beam]) + 1e-9) - cells.level + cells.slope * cells.start
-            self.x[column] = np.median(excess) - min(float(np.median(cells.room)), 0.1) / 3
+            self.x[column] = np.median(excess) - min(float(np.median(cells.openness)), 0.1) / 3
 
     def _harmonics(self, radius_wl: RealArray) -> tuple[RealArray, RealArray]:
         """J_h(z) for every row and term, and its slope for each column of the table."""
         width = self._table.shape[1]
         column = np.minimum(self._columns_per_wl * radius_wl, width - 1.001)
         left = column.astype(int)
-        at, flat = left.take(self._ring, axis=1) + self._order * width, self._table.ravel()
+        at = left.take(self._ring, axis=1) + self._order * width
+        flat = self._table.ravel()
         first = flat.take(at)
         slope = flat[1:].take(at) - first
         return first + slope * (column - left).astype(np.float32).take(self._ring, axis=1), slope
@@ -83,28 +90,35 @@ class ExactModel(RingModel):
         outward = np.array([np.cos(azimuth), np.sin(azimuth)], np.float32)
         for beam, turn in enumerate(np.exp(1j * phase) * self.start.used):
             strength = (self._strength * turn[self._ring]).astype(np.complex64)
-            spread = Spread(np.sqrt(self.start.count @ self.start.used[beam]))
-            peaks, dips = self._lobes(penalty, beam, spread, bessel, strength, around)
+            norm = ExcitationNorm(np.sqrt(self.start.count @ self.start.used[beam]))
+            peaks, dips = self._lobes(penalty, beam, norm, bessel, strength, around)
             highs = self._samples(self.grid.upper[beam], peaks, radius_wl, outward, turn)
             lows = self._samples(self.grid.lower[beam], dips, radius_wl, outward, turn)
-            penalty.add_mask(beam, self.columns[beam], highs, lows, spread)
+            penalty.add_mask(beam, self.columns[beam], highs, lows, norm)
             radiated = partial(self._radiated, bessel, slope, strength, spin)
-            penalty.add_floors(self.cases[beam], self.columns[beam], lows, spread, radiated)
+            penalty.add_floors(self.cases[beam], self.columns[beam], lows, norm, radiated)
 
     def _lobes(
-        self, penalty: Penalty, beam: int, spread: Spread, bessel: RealArray, strength: ComplexArray, around: RealArray
+        self,
+        penalty: Penalty,
+        beam: int,
+        norm: ExcitationNorm,
+        bessel: RealArray,
+        strength: ComplexArray,
+        around: RealArray,
     ) -> list[Lobes]:
         """The peaks near the upper bound, and the dips along the lower one."""
-        upper, lower = self.grid.upper[beam], self.grid.lower[beam]
+        upper = self.grid.upper[beam]
+        lower = self.grid.lower[beam]
         is_ripple = self._order > 0
         steady = bessel @ (strength * ~is_ripple)
         # A lobe can peak half a step from its row, where the field may be this much higher.
         change = np.abs(steady - np.concatenate([steady[:1], steady[:-1]]))
         between = np.maximum(change[:-1], change[1:])[upper.row] / 2
-        near = upper.lowest + penalty.levels[beam] - penalty.slack_share(upper.room) * penalty.slack - 1.4 * NEAR
+        near = upper.lowest + penalty.levels[beam] - penalty.slack_share(upper.openness) * penalty.slack - 1.4 * NEAR
         bound = np.exp(np.minimum(near, 30))
-        if self.guard and upper.noise.any():
-            bound = bound - penalty.clearance(upper.noise, upper.room, spread)
+        if self.back_off and upper.noise.any():
+            bound = bound - penalty.clearance(upper.noise, upper.openness, norm)
         alarm = np.maximum(bound - between, 0)
         # Both factors are finite, but with few columns BLAS can set a stray flag, which numpy would warn of.
         with np.errstate(invalid="ignore", over="ignore"):
@@ -124,15 +138,19 @@ class ExactModel(RingModel):
         cell, offset, u, phi = points
         wave = (2 * np.pi * u * np.array([np.cos(phi), np.sin(phi)])).T.astype(np.float32)
         path = wave @ (outward * radius_wl[self._member].astype(np.float32))
-        cos, sin = np.cos(path), np.sin(path)
+        cos = np.cos(path)
+        sin = np.sin(path)
         by_ring = (cos @ self._membership + 1j * (sin @ self._membership)) * turn
         field = by_ring.sum(axis=1) + 1e-9
 
         def slopes(index: IntArray) -> RealArray:
             moments = (outward.T[:, :, None] * self._membership[:, None]).reshape(-1, 2 * self.size)
             along = 1j * (cos[index] @ moments) - sin[index] @ moments
-            along_x, along_y = along[:, : self.size], along[:, self.size :]
-            wave_x, wave_y, share = wave[index, :1], wave[index, 1:], turn / field[index, None]
+            along_x = along[:, : self.size]
+            along_y = along[:, self.size :]
+            wave_x = wave[index, :1]
+            wave_y = wave[index, 1:]
+            share = turn / field[index, None]
             by_radius = (share * (wave_x * along_x + wave_y * along_y)).real
             by_rotation = (share * (wave_y * along_x - wave_x * along_y)).real * radius_wl
             return np.concatenate([by_radius, by_rotation, -(by_ring[index] / field[index, None]).imag], axis=1)
@@ -145,7 +163,8 @@ class ExactModel(RingModel):
         """The radiated power and its derivatives. Only terms of one order interfere."""
         weighted = bessel * self.grid.power_weights[point][:, None].astype(np.float32)
         overlap = bessel.T @ weighted
-        phases, turns = strength[:, None] * strength.conj() * self._coherent, spin[:, None] * spin.conj()
+        phases = strength[:, None] * strength.conj() * self._coherent
+        turns = spin[:, None] * spin.conj()
         coupling = phases.real * turns.real
 
         def slopes() -> RealArray:
@@ -160,7 +179,9 @@ class ExactModel(RingModel):
         """The least distance between neighbouring rings. Staggered rings can lie closer than the spacing."""
         inner, outer = self._pairs
         twist = (rotation[inner] - rotation[outer] + self._period / 2) % self._period - self._period / 2
-        first, second, cos = radius_wl[inner], radius_wl[outer], np.cos(twist)
+        first = radius_wl[inner]
+        second = radius_wl[outer]
+        cos = np.cos(twist)
         gap_wl = np.sqrt(np.maximum(first**2 + second**2 - 2 * first * second * cos, 1e-12))
         by_twist = first * second * np.sin(twist) / gap_wl
         by_radii = (
@@ -172,7 +193,7 @@ class ExactModel(RingModel):
 
 
 def _stiffened(model: ExactModel, slack: float) -> float:
-    """A fine descent leaves a slight violation, which a draft with slack to spare can trade away."""
+    """A fine descent leaves a slight violation, which a candidate with slack to spare can trade away."""
     return model.descend(_STIFF) if slack > 0 and not model.passes() else slack
 
 
@@ -181,12 +202,15 @@ def _on_the_grid(model: ExactModel, bits: int, aim: Aim) -> tuple[float, bool]:
 
     A rough descent trades ripple for slack, which fixed phases cannot trade back, so these descents are fine ones.
     """
-    free_slack, free_x, free_scale = model.descend(_FINE), model.x, model.scale
+    free_slack = model.descend(_FINE)
+    free_x = model.x
+    free_scale = model.scale
     if free_slack < 0 and not aim.for_margin and np.isfinite(aim.least_slack):
         return free_slack, False
     best = -np.inf, free_x
     for turn in _TURNS if free_slack > _WORTH_TURNS else _TURNS[:1]:
-        model.x, model.scale = free_x, free_scale.copy()
+        model.x = free_x
+        model.scale = free_scale.copy()
         slack = _stiffened(model, model.fix_phases(bits, len(model.cases), _FIXING, turn=turn))
         best = max(best, (slack, model.x), key=lambda each: each[0])
         if model.passes() and not aim.for_margin:
@@ -195,9 +219,11 @@ def _on_the_grid(model: ExactModel, bits: int, aim: Aim) -> tuple[float, bool]:
     return slack, model.passes()
 
 
-def polish(design: Design, rings: Rings, aim: Aim) -> Draft[Rings]:
+def polish(design: Design, rings: Rings, aim: Aim) -> Candidate[Rings]:
     """The radii, rotations and phases of most slack for these counts."""
-    model, bits, passes = ExactModel(design, rings, aim), design.conditions.phase_bits, False
+    model = ExactModel(design, rings, aim)
+    bits = design.conditions.phase_bits
+    passes = False
     slack = model.descend(_ROUGH_FOR_MARGIN if aim.for_margin else _ROUGH, aim.least_slack)
     strict_slack = model.strict(slack)
     is_promising = slack > aim.least_slack and (slack > 0 or aim.for_margin)
@@ -214,4 +240,4 @@ def polish(design: Design, rings: Rings, aim: Aim) -> Draft[Rings]:
         slack = strict_slack
     radius_wl, rotation, phase = model.unpack(model.x)
     rings = replace(rings, radius_wl=radius_wl, rotation_deg=np.degrees(rotation), phase_deg=np.degrees(phase))
-    return Draft(rings.sorted(), slack, passes, model.work)
+    return Candidate(rings.sorted(), slack, passes, model.work)

@@ -1,4 +1,4 @@
-"""Concentric rings. A new shape is first settled on the relaxed model, and then polished on the exact one."""
+"""Concentric rings. A new shape is first settled on the fractional model, and then polished on the exact one."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,12 +14,12 @@ from ...sources.best import circular_source
 from ...sources.common import common_sources
 from ...sources.equivalents import smoothest
 from ...sources.source import SourceFamily
-from ..protocol import Aim, Draft, Geometry, Move, Start
+from ..protocol import Aim, Candidate, Geometry, Move, Start
 from . import moves
 from .exact import polish
+from .fractional import BOLD, BRIEF, USUAL, settle_fractional
 from .packing import capacity, make_fit, ring_capacity
 from .parity import likeliest
-from .relaxed import BOLD, BRIEF, USUAL, relax
 from .shared_taper import shared_taper
 from .starts import fresh_rings, source_ladder
 from .symmetry import joined, order_of, parted, reorderings, sharing, symmetrised
@@ -29,16 +29,17 @@ _TAPERS = {"complex": complex_taper, "amplitude": amplitude_taper}
 _FLIPS_PER_RADIUS = 3
 # Of the elements that fill a source, the shares that an unrefined taper tries.
 _FILL_FACTORS = 0.2, 0.3, 0.42, 0.56, 0.75
-_CREST_RANGE, _MOST_CREST_CORRECTION = (0.6, 1.8), 0.2
-# The relaxed model is expected to promise this much more slack than the exact one finds.
+_CREST_RANGE = (0.6, 1.8)
+_MOST_CREST_CORRECTION = 0.2
+# The fractional model is expected to promise this much more slack than the exact one finds.
 _USUAL_ROUNDING_LOSS = 0.01
 _ROUNDING_WORK = 0.15
 
 
-def _best_of(drafts: Sequence[Draft[Rings]], slack_per_efold: float = 0) -> Draft[Rings]:
+def _best_of(candidates: Sequence[Candidate[Rings]], slack_per_efold: float = 0) -> Candidate[Rings]:
     """At this price of elements. It bears the work of them all."""
-    best = max(drafts, key=lambda each: each.slack - slack_per_efold * np.log(each.shape.count.sum()))
-    return replace(best, work=sum(each.work for each in drafts))
+    best = max(candidates, key=lambda each: each.slack - slack_per_efold * np.log(each.shape.count.sum()))
+    return replace(best, work=sum(each.work for each in candidates))
 
 
 class ConcentricRings(Geometry[Rings]):
@@ -51,42 +52,44 @@ class ConcentricRings(Geometry[Rings]):
     def starts(self) -> Sequence[Start]:
         return source_ladder(self.design)
 
-    def drafts(self, start: Start, elements: int | None, method: Method) -> Iterator[Draft[Rings]]:
-        placement, pitch_wl = self.placement, max(self.placement.spacing_wl, 0.5)
+    def candidates(self, start: Start, elements: int | None, method: Method) -> Iterator[Candidate[Rings]]:
+        placement = self.placement
+        pitch_wl = max(self.placement.spacing_wl, 0.5)
         full = ring_capacity(np.arange(0, min(start[0].radius_wl, placement.radius_wl), pitch_wl), pitch_wl).sum()
         counts = [elements] if elements else [min(int(np.ceil(fill * full)), MAX_ELEMENTS) for fill in _FILL_FACTORS]
         if len(start) == 1:
             for source, count in product(smoothest(start[0], _FLIPS_PER_RADIUS), counts):
-                yield Draft(_TAPERS[method](placement, source, count).rings)
+                yield Candidate(_TAPERS[method](placement, source, count).rings)
             return
         sources = [each.source for each in common_sources(self.design, start)]
         for count in counts:
             rings = make_fit(placement, shared_taper(placement, sources, count, shares=np.ones(len(sources))), count)
-            yield Draft(rings if method == "complex" else with_local_phases(rings, sources))
+            yield Candidate(rings if method == "complex" else with_local_phases(rings, sources))
 
-    def adopt(self, layout: Layout) -> Draft[Rings]:
+    def adopt(self, layout: Layout) -> Candidate[Rings]:
         if not (rings := layout.as_rings()):
             raise InputError("start is not made of labelled, even rings with one excitation each; give a ring layout.")
-        return Draft(make_fit(self.placement, rings, rings.elements) if self.placement.misplaces(layout) else rings)
+        return Candidate(make_fit(self.placement, rings, rings.elements) if self.placement.misplaces(layout) else rings)
 
-    def _relaxed(
-        self, move: Move, parent: Start | Draft[Rings], aim: Aim, crest: float, rng: Generator
-    ) -> Draft[Rings]:
-        tuning, placement = self.tuning, self.placement
+    def _fractional(
+        self, move: Move, parent: Start | Candidate[Rings], aim: Aim, crest: float, rng: Generator
+    ) -> Candidate[Rings]:
+        tuning = self.tuning
+        placement = self.placement
 
-        def settle(rings: Rings, stages: Sequence[Stage] = USUAL, aim: Aim = aim) -> Draft[Rings]:
-            # The relaxed model grows the count if that pays, so the start need only be near.
+        def settle(rings: Rings, stages: Sequence[Stage] = USUAL, aim: Aim = aim) -> Candidate[Rings]:
+            # The fractional model grows the count if that pays, so the start need only be near.
             elements = min(aim.elements, rings.elements + 3 if aim.shrink else int(1.6 * rings.elements) + 3)
-            return relax(self.design, make_fit(placement, rings, elements), aim, crest, stages)
+            return settle_fractional(self.design, make_fit(placement, rings, elements), aim, crest, stages)
 
-        def settle_or_split(rings: Rings) -> Draft[Rings]:
+        def settle_or_split(rings: Rings) -> Candidate[Rings]:
             # Where rings are full, more elements are of no use without another ring.
             return _best_of([settle(rings), settle(moves.split(placement, rings, rng))])
 
-        def hop(rings: Rings) -> Draft[Rings]:
+        def hop(rings: Rings) -> Candidate[Rings]:
             return settle(moves.pick(moves.RESHAPING, rng)(placement, rings, rng))
 
-        if not isinstance(parent, Draft):
+        if not isinstance(parent, Candidate):
             return settle(fresh_rings(placement, parent, aim, rng), BOLD)
         if move == "resize":
             return settle_or_split(parent.shape) if aim.elements > parent.elements else settle(parent.shape)
@@ -108,66 +111,76 @@ class ConcentricRings(Geometry[Rings]):
             return joined(tied, moves.retouched(self.placement, rest, elements - tied.elements, rng))
         return moves.retouched(self.placement, rings, elements, rng)
 
-    def _rounded(self, relaxed: Draft[Rings], order: int, aim: Aim, rng: Generator) -> Draft[Rings]:
+    def _rounded(self, fractional: Candidate[Rings], order: int, aim: Aim, rng: Generator) -> Candidate[Rings]:
         """With whole counts. Those that are multiples of a symmetry's order stay."""
-        tied, rest = parted(relaxed.shape, order)
+        tied, rest = parted(fractional.shape, order)
         if not len(rest) or tied.elements >= aim.elements:
-            return replace(relaxed, shape=tied)
+            return replace(fractional, shape=tied)
         options = moves.roundings(self.placement, rest, aim.elements - tied.elements, rng, self.tuning.roundings)
-        shape = likeliest(self.design, relaxed.shape, [joined(tied, each) for each in options])
-        return replace(relaxed, shape=shape, work=relaxed.work + _ROUNDING_WORK * len(options))
+        shape = likeliest(self.design, fractional.shape, [joined(tied, each) for each in options])
+        return replace(fractional, shape=shape, work=fractional.work + _ROUNDING_WORK * len(options))
 
-    def _held(self, rings: Rings, order: int, aim: Aim, crest: float) -> Draft[Rings]:
-        """Settled on the relaxed model, with the counts of a symmetry as they are."""
-        return relax(self.design, rings, aim, crest * self.tuning.symmetric_crest, USUAL, sharing(rings, order))
+    def _held(self, rings: Rings, order: int, aim: Aim, crest: float) -> Candidate[Rings]:
+        """Settled on the fractional model, with the counts of a symmetry as they are."""
+        return settle_fractional(
+            self.design, rings, aim, crest * self.tuning.symmetric_crest, USUAL, sharing(rings, order)
+        )
 
-    def _symmetric(self, relaxed: Draft[Rings], aim: Aim, crest: float, rng: Generator) -> Draft[Rings]:
+    def _symmetric(self, fractional: Candidate[Rings], aim: Aim, crest: float, rng: Generator) -> Candidate[Rings]:
         """With symmetric counts, or with the usual ones if those cost too much."""
-        rings, order = symmetrised(self.design, self.placement, relaxed.shape, aim.elements, rng)
+        rings, order = symmetrised(self.design, self.placement, fractional.shape, aim.elements, rng)
         if order:
-            least_slack = max(aim.least_slack, relaxed.slack - self.tuning.symmetric_doubt)
+            least_slack = max(aim.least_slack, fractional.slack - self.tuning.symmetric_doubt)
             held = self._held(rings, order, replace(aim, least_slack=least_slack), crest)
-            work = relaxed.work + held.work
+            work = fractional.work + held.work
             if held.slack > least_slack:
                 return self._rounded(replace(held, work=work, calibration=crest), order, aim, rng)
-            relaxed = replace(relaxed, work=work)
-        return self._rounded(relaxed, 0, aim, rng)
+            fractional = replace(fractional, work=work)
+        return self._rounded(fractional, 0, aim, rng)
 
-    def _reordered(self, parent: Draft[Rings], aim: Aim, rng: Generator) -> Draft[Rings] | None:
+    def _reordered(self, parent: Candidate[Rings], aim: Aim, rng: Generator) -> Candidate[Rings] | None:
         """A symmetric parent at another count, if it can keep its shape."""
-        doubting, work = replace(aim, least_slack=aim.least_slack - self.tuning.symmetric_doubt), 0.0
+        doubting = replace(aim, least_slack=aim.least_slack - self.tuning.symmetric_doubt)
+        work = 0.0
         for rings, order in reorderings(parent.shape, aim.elements):
             held = self._held(rings, order, doubting, parent.calibration)
             work += held.work
             if held.slack > doubting.least_slack:
-                # Its slack is left open, since the relaxed model cannot see what cancels.
-                return self._rounded(Draft(held.shape, work=work, calibration=parent.calibration), order, aim, rng)
+                # Its slack is left open, since the fractional model cannot see what cancels.
+                return self._rounded(Candidate(held.shape, work=work, calibration=parent.calibration), order, aim, rng)
         return None
 
-    def propose(self, move: Move, parent: Start | Draft[Rings], aim: Aim, rng: Generator) -> Draft[Rings]:
-        tuning, crest, is_heir = self.tuning, 1.0, False
-        if isinstance(parent, Draft):
+    def propose(self, move: Move, parent: Start | Candidate[Rings], aim: Aim, rng: Generator) -> Candidate[Rings]:
+        tuning = self.tuning
+        crest = 1.0
+        is_heir = False
+        if isinstance(parent, Candidate):
             if move == "retouch":
-                return Draft(self._retouched(parent.shape, aim.elements, rng), calibration=parent.calibration)
+                return Candidate(self._retouched(parent.shape, aim.elements, rng), calibration=parent.calibration)
             # A trial that never gives up could not tell when a symmetry no longer serves.
-            if move == "resize" and np.isfinite(aim.least_slack) and (draft := self._reordered(parent, aim, rng)):
-                return draft
-            crest, is_heir = parent.calibration, move != "resize" and order_of(parent.shape) > 0
+            if move == "resize" and np.isfinite(aim.least_slack) and (candidate := self._reordered(parent, aim, rng)):
+                return candidate
+            crest = parent.calibration
+            is_heir = move != "resize" and order_of(parent.shape) > 0
         crest *= float(np.exp(rng.normal(0, tuning.crest_spread)))
         # A fresh shape takes up no symmetry, since it must first show its own worth.
         is_symmetric = (is_heir or move == "reshape") and rng.random() < tuning.symmetric_share[is_heir]
-        eased = tuning.symmetric_crest if is_symmetric and is_heir else 1.0
-        relaxed = self._relaxed(move, parent, aim, eased * crest, rng)
-        if relaxed.slack < aim.least_slack:
-            return relaxed
-        return self._symmetric(relaxed, aim, crest, rng) if is_symmetric else self._rounded(relaxed, 0, aim, rng)
+        crest_share = tuning.symmetric_crest if is_symmetric and is_heir else 1.0
+        fractional = self._fractional(move, parent, aim, crest_share * crest, rng)
+        if fractional.slack < aim.least_slack:
+            return fractional
+        return self._symmetric(fractional, aim, crest, rng) if is_symmetric else self._rounded(fractional, 0, aim, rng)
 
-    def refine(self, draft: Draft[Rings], aim: Aim) -> Draft[Rings]:
-        polished, crest = polish(self.design, draft.shape, aim), draft.calibration
-        if np.isfinite(draft.slack):
-            correction = self.tuning.crest_gain * (draft.slack - polished.slack - _USUAL_ROUNDING_LOSS)
+    def refine(self, candidate: Candidate[Rings], aim: Aim) -> Candidate[Rings]:
+        polished = polish(self.design, candidate.shape, aim)
+        crest = candidate.calibration
+        if np.isfinite(candidate.slack):
+            correction = self.tuning.crest_gain * (candidate.slack - polished.slack - _USUAL_ROUNDING_LOSS)
             crest *= np.exp(np.clip(correction, -_MOST_CREST_CORRECTION, _MOST_CREST_CORRECTION))
         return replace(polished, calibration=float(np.clip(crest, *_CREST_RANGE)))
 
-    def eased_slack(self, draft: Draft[Rings], elements: int) -> float:
-        return max(relax(self.design, draft.shape, Aim(elements), 1.0, stages).slack for stages in (USUAL, BOLD))
+    def slack_near(self, candidate: Candidate[Rings], elements: int) -> float:
+        return max(
+            settle_fractional(self.design, candidate.shape, Aim(elements), 1.0, stages).slack
+            for stages in (USUAL, BOLD)
+        )

@@ -15,7 +15,7 @@ from ...requirements.compiled import requirements_of
 from ...requirements.operating import OperatingPoint
 
 _SAMPLES_PER_LOBE = 4
-_SIDELOBE_ROOM = 0.9
+_SIDELOBE_OPENNESS = 0.9
 # Where a lobe's peak is looked for, in steps from its row.
 STEPS = np.linspace(-0.5, 0.5, 21, dtype=np.float32)
 
@@ -29,10 +29,10 @@ class Cells:
     end: RealArray
     level: RealArray  # the bound over the element pattern, at `start`
     slope: RealArray  # for each step
-    taper: RealArray  # the element pattern at `start`: a row for each floor point
-    taper_slope: RealArray
+    element_gain: RealArray  # the element pattern at `start`: a row for each floor point
+    element_gain_slope: RealArray
     noise: RealArray
-    room: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
+    openness: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
     is_corner: BoolArray  # a corner of the mask: a cell with no length
 
     def samples(
@@ -41,8 +41,9 @@ class Cells:
         """At points that lie `offset` steps into their cells."""
         starts, changes = self._lines
         values = starts.take(cell, axis=1) + changes.take(cell, axis=1) * offset
-        (bound, room, noise), taper = values[:3], values[3:]
-        return Samples(level, bound, room, taper, noise, slopes)
+        (bound, openness, noise) = values[:3]
+        element_gain = values[3:]
+        return Samples(level, bound, openness, element_gain, noise, slopes)
 
     @cached_property
     def at_steps(self) -> tuple[RealArray, BoolArray]:
@@ -52,7 +53,7 @@ class Cells:
 
     @cached_property
     def is_sidelobe(self) -> BoolArray:
-        return self.room > _SIDELOBE_ROOM
+        return self.openness > _SIDELOBE_OPENNESS
 
     @cached_property
     def lowest(self) -> RealArray:
@@ -61,8 +62,8 @@ class Cells:
     @cached_property
     def _lines(self) -> tuple[RealArray, RealArray]:
         """All that `samples` reads, in one table of values and one of their slopes."""
-        starts = np.vstack([self.level, self.room, self.noise, self.taper])
-        return starts, np.vstack([self.slope, 0 * self.room, 0 * self.noise, self.taper_slope])
+        starts = np.vstack([self.level, self.openness, self.noise, self.element_gain])
+        return starts, np.vstack([self.slope, 0 * self.openness, 0 * self.noise, self.element_gain_slope])
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,8 @@ class Grid:
 
 
 def _cells(case: Case, u: RealArray, *, upper: bool) -> Cells:
-    step, corners_deg = u[1], case.corners_deg()
+    step = u[1]
+    corners_deg = case.corners_deg()
     # Bounds are straight in θ, which near the horizon is far from straight in u.
     cuts_deg = np.unique(
         np.concatenate(
@@ -102,15 +104,18 @@ def _cells(case: Case, u: RealArray, *, upper: bool) -> Cells:
         farther = np.where(np.abs(first) > np.abs(last), first, last)
         return np.where(is_whole, first, farther), is_whole * (last - first) / np.maximum(end - start, 1e-6)
 
-    lines = *straight(bound_db), *straight(found.taper_db)
-    return Cells(row, start, end, *lines, found.noise[1, kept], found.room[0, kept], (ends_deg[0] == ends_deg[1])[kept])
+    lines = *straight(bound_db), *straight(found.element_gain_db)
+    return Cells(
+        row, start, end, *lines, found.noise[1, kept], found.openness[0, kept], (ends_deg[0] == ends_deg[1])[kept]
+    )
 
 
 def _power_weights(case: Case, point: OperatingPoint, u: RealArray) -> RealArray:
     """Integrates the quintic through the six nearest samples. The mean power is even in u."""
     fine_u, fine_weights = case.radiation(point, 16 * len(u) + 2000)
     first = np.minimum((fine_u / u[1]).astype(int) - 2, len(u) - 6)
-    offset, nodes = fine_u / u[1] - first, np.arange(6)
+    offset = fine_u / u[1] - first
+    nodes = np.arange(6)
     weights = np.zeros(len(u))
     for node in nodes:
         others = nodes[nodes != node]
@@ -121,7 +126,8 @@ def _power_weights(case: Case, point: OperatingPoint, u: RealArray) -> RealArray
 
 @lru_cache(maxsize=32)
 def _grid(design: Design, steps: int) -> Grid:
-    reach, cases = design.conditions.reach, requirements_of(design).cases
+    reach = design.conditions.reach
+    cases = requirements_of(design).cases
     # Lobes are picked on the rows, so the farthest place that is seen must be one.
     steps = math.ceil(steps * reach)
     u = np.arange(steps + 3) * reach / steps

@@ -19,17 +19,22 @@ class RingModel(Model):
     """The variables are each ring's `radius`, its count or rotation (`around`), and its `phase` for each beam."""
 
     def __init__(self, design: Design, rings: Rings, around: RealArray, around_step: RealArray, aim: Aim) -> None:
-        needs, size = requirements_of(design), len(rings)
+        needs = requirements_of(design)
+        size = len(rings)
         super().__init__(
             len(needs.cases),
             for_margin=aim.for_margin,
-            guard=aim.guard if design.conditions.has_errors else 0.0,
+            back_off=aim.back_off if design.conditions.has_errors else 0.0,
             radius=size,
             around=size,
             phase=rings.phase_deg.size,
         )
-        self.cases, self.placement, self.start, self.size = needs.cases, needs.placement, rings, size
-        self.grid, self.is_centre = grid_for(design, rings.radius_wl.max()), rings.radius_wl == 0
+        self.cases = needs.cases
+        self.placement = needs.placement
+        self.start = rings
+        self.size = size
+        self.grid = grid_for(design, rings.radius_wl.max())
+        self.is_centre = rings.radius_wl == 0
         self.table_radius_wl = table_radius_wl(design)
         inner_wl, self._outer_wl = allowed_radii_wl(self.placement, rings)
         self._inner_wl = np.where(self.is_centre, -1.0, inner_wl)

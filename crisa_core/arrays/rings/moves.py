@@ -1,6 +1,6 @@
 """Random changes to a ring table.
 
-A reshaping move changes the rings themselves, and the relaxed model then finds their counts. A
+A reshaping move changes the rings themselves, and the fractional model then finds their counts. A
 retouching move changes a few counts or rotations, and goes straight to the exact model.
 """
 
@@ -17,14 +17,17 @@ from .packing import apportion, make_fit, ring_capacity
 RingMove = Callable[[Placement, Rings, Generator], Rings]
 
 # Before it is rounded, a count moves by up to so many elements in the first few tries, and then by this times its root.
-_CLOSE_ROUNDING, _CLOSE_ROUNDINGS, _WIDE_ROUNDING = 0.3, 2, 0.2
+_CLOSE_ROUNDING = 0.3
+_CLOSE_ROUNDINGS = 2
+_WIDE_ROUNDING = 0.2
 # The odds that a ring is split go with this power of how full it is.
 _FULLNESS_POWER = 8
 # Trying to do without every ring of a large array would take longer than a search.
 _MOST_LEFT_OUT = 16
 _STRETCH_SPREAD = 0.08  # of the log of the radii
 # When a ring gets a twin, these shares of its count go to itself and to the twin.
-_KEPT_SHARE, _TWIN_SHARE = 0.75, 0.55
+_KEPT_SHARE = 0.75
+_TWIN_SHARE = 0.55
 
 
 def _pitch_wl(placement: Placement, rings: Rings) -> float:
@@ -91,8 +94,10 @@ def _merge(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     odds = 1 / (np.diff(rings.radius_wl) + 0.1 * placement.spacing_wl) ** 2
     inner = rng.choice(len(odds), p=odds / odds.sum())
     pair = slice(inner, inner + 2)
-    merged, count = rings.take(np.arange(len(rings)) != inner), rings.count[pair]
-    merged.radius_wl[inner], merged.count[inner] = np.average(rings.radius_wl[pair], weights=count), count.sum()
+    merged = rings.take(np.arange(len(rings)) != inner)
+    count = rings.count[pair]
+    merged.radius_wl[inner] = np.average(rings.radius_wl[pair], weights=count)
+    merged.count[inner] = count.sum()
     merged.phase_deg[:, inner] = np.angle(np.exp(1j * np.radians(rings.phase_deg[:, pair])) @ count, deg=True)
     return merged
 
@@ -119,7 +124,9 @@ def _toggle_centre(placement: Placement, rings: Rings, rng: Generator) -> Rings:
 
 def _rephase(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     """Scatter one beam's phases and leave the rest, or switch one of its rings on or off where that is allowed."""
-    beam, phase_deg, used = rng.integers(len(rings.phase_deg)), rings.phase_deg.copy(), rings.used.copy()
+    beam = rng.integers(len(rings.phase_deg))
+    phase_deg = rings.phase_deg.copy()
+    used = rings.used.copy()
     if placement.common_wl and rng.random() < 0.6:
         used[beam, rng.integers(len(rings))] ^= True
     else:
@@ -147,7 +154,8 @@ def resize(
     placement: Placement, rings: Rings, elements: int, rng: Generator, *, spare: IntArray | None = None
 ) -> Rings:
     """Add or remove elements on random rings, other than those in `spare`, to reach a total."""
-    count, lack = rings.count.copy(), elements - rings.elements
+    count = rings.count.copy()
+    lack = elements - rings.elements
     most = count + np.maximum(_room(placement, rings), 0)
     if abs(lack) > len(rings):
         return _with_count(
@@ -164,7 +172,8 @@ def resize(
 
 def _shift(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     """Change one ring's count; the others make up the total."""
-    ring, count = rng.integers(len(rings), size=1), rings.count.copy()
+    ring = rng.integers(len(rings), size=1)
+    count = rings.count.copy()
     change = rng.choice([1, 1, 1, 2, 2, 3]) * rng.choice([-1, 1])
     count[ring] += np.where(change <= _room(placement, rings)[ring], change, -abs(change))
     return resize(placement, _with_count(placement, rings, count, rng), rings.elements, rng, spare=ring)
@@ -172,7 +181,8 @@ def _shift(placement: Placement, rings: Rings, rng: Generator) -> Rings:
 
 def _match(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     """Give two rings of like count the same count: their harmonics can then cancel, and they can interleave."""
-    ring, count = rng.integers(len(rings)), rings.count.copy()
+    ring = rng.integers(len(rings))
+    count = rings.count.copy()
     distance = np.abs(count - count[ring]) + rng.uniform(0, 3, len(count))
     distance[ring] = np.inf
     pair = np.array([ring, distance.argmin()])
@@ -212,7 +222,8 @@ def roundings(placement: Placement, rings: Rings, elements: int, rng: Generator,
     rings = replace(rings, rotation_deg=rng.uniform(0, 360, len(rings)))
     # A ring may take an element too many, since polishing can still widen it a little.
     widened_wl = rings.radius_wl * 1.01 + 0.03 * placement.spacing_wl * (rings.radius_wl > 0)
-    most, wide = ring_capacity(widened_wl, placement.spacing_wl), _WIDE_ROUNDING * np.sqrt(rings.count)
+    most = ring_capacity(widened_wl, placement.spacing_wl)
+    wide = _WIDE_ROUNDING * np.sqrt(rings.count)
 
     def rounded(spread: RealArray | float) -> Rings:
         count = apportion(rings.count + spread * rng.uniform(-1, 1, len(rings)), total, most)

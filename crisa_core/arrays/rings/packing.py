@@ -97,6 +97,8 @@ def make_fit(placement: Placement, rings: Rings, elements: int) -> Rings:
     is_centre = radius_wl < spacing_wl / 2
     keep = np.isfinite(radius_wl) & (~is_centre | has_centre(placement))
     if not keep.any():
-        keep[-1], is_centre[-1], radius_wl[-1] = True, False, placement.free_bands_wl[-1][1]
+        keep[-1] = True
+        is_centre[-1] = False
+        radius_wl[-1] = placement.free_bands_wl[-1][1]
     rings = shared_where_due(placement, replace(rings, radius_wl=np.where(is_centre, 0, radius_wl)).take(keep))
     return replace(rings, count=apportion(rings.count, elements, ring_capacity(rings.radius_wl, spacing_wl)))

@@ -1,7 +1,7 @@
 """A cheap guess at which whole counts suit a set of rings.
 
 The ripple of a ring of n elements has the phase j^n, so that of an odd ring is in quadrature with that of an even
-one. The peak over φ thus depends on which counts are odd, and the relaxed model, with its real counts, cannot see that.
+one. The peak over φ thus depends on which counts are odd, and the fractional model, with its real counts, cannot see that.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,8 @@ _STRAYING = 1.0
 def ripple_of(design: Design, z: RealArray, counts: IntArray) -> RealArray:
     """The root sum of squares of a ring's harmonics, at [row of counts, row of z, ring]."""
     table = ripple_table(table_radius_wl(design))
-    row, column = np.minimum(counts, len(table) - 1), np.minimum(np.rint(z / RIPPLE_STEP), table.shape[1] - 1)
+    row = np.minimum(counts, len(table) - 1)
+    column = np.minimum(np.rint(z / RIPPLE_STEP), table.shape[1] - 1)
     return np.asarray(counts[:, None] * table[row[:, None], column.astype(int)])
 
 
@@ -38,7 +39,8 @@ def _sidelobe_excess(design: Design, rings: Rings, counts: IntArray) -> RealArra
     """For each row of counts, the sidelobes over their bound, in nepers and but for a constant."""
     grid = grid_for(design, rings.radius_wl.max())
     z = 2 * np.pi * grid.u[:, None] * rings.radius_wl
-    power, excess = ripple_of(design, z, counts) ** 2, np.zeros(len(counts))
+    power = ripple_of(design, z, counts) ** 2
+    excess = np.zeros(len(counts))
     for cells, turn in zip(grid.upper, rings.used * np.exp(1j * np.radians(rings.phase_deg)), strict=True):
         steady = np.abs(((j0(z) @ (rings.count * turn))[:, None] * _DIRECTIONS).real)
         along = ((turn * 1j ** (counts % 4))[:, :, None] * _DIRECTIONS).real

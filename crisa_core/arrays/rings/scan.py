@@ -8,7 +8,8 @@ from ...model import BoolArray, IntArray, RealArray
 from .grid import STEPS, Cells
 
 _LOBES_PER_CELL = 3
-_ROWS, _BESIDE = np.arange(-2, 3), np.arange(-1, 2)[:, None]
+_ROWS = np.arange(-2, 3)
+_BESIDE = np.arange(-1, 2)[:, None]
 _QUARTIC = (np.vander(STEPS, 5) @ np.linalg.inv(np.vander(_ROWS, 5))).T.astype(np.float32)
 
 
@@ -31,7 +32,9 @@ class Scan:
     """`parts` holds the real and imaginary field, [part, row, azimuth]. Rows before `first_awake` are even in φ."""
 
     def __init__(self, parts: RealArray, first_awake: int, step: float) -> None:
-        self._parts, self._first_awake, self._step = parts, first_awake, step
+        self._parts = parts
+        self._first_awake = first_awake
+        self._step = step
         self._power = np.einsum("pij,pij->ij", parts, parts)
 
     def peaks(self, cells: Cells, index: IntArray, alarm: RealArray, most: int) -> Lobes:
@@ -75,12 +78,17 @@ class Scan:
         order = order[is_among_highest]
         quiet = np.zeros(len(index) - len(power), int)
         cell = np.concatenate([index[~awake], index[awake][line[order]]])
-        column, shift = np.concatenate([quiet, column[order]]), np.concatenate([quiet, shift[order]])
+        column = np.concatenate([quiet, column[order]])
+        shift = np.concatenate([quiet, shift[order]])
         steps, excess = self._along_u(cells, cell, column, sign)
         if len(cell) > most:
             keep = np.argpartition(sign * cells.level[cell] - excess.max(axis=1), most)[:most]
-            cell, column, shift, steps = cell[keep], column[keep], shift[keep], steps[keep]
-        u, phi = (cells.row[cell] + steps) * self._step, (column + shift) * (2 * np.pi / azimuths)
+            cell = cell[keep]
+            column = column[keep]
+            shift = shift[keep]
+            steps = steps[keep]
+        u = (cells.row[cell] + steps) * self._step
+        phi = (column + shift) * (2 * np.pi / azimuths)
         return Lobes(cell, steps - cells.start[cell], u, phi)
 
     def _along_u(self, cells: Cells, cell: IntArray, column: IntArray, sign: int) -> tuple[RealArray, RealArray]:

@@ -14,7 +14,8 @@ Zone = tuple[RealArray, list[int]]  # (samples of radius, the beams that use its
 
 def _zones(radius_wl: float, common_wl: tuple[float, float] | None, beams: int, samples: int) -> Iterator[Zone]:
     inner_wl, outer_wl = np.minimum(common_wl or (0, radius_wl), radius_wl)
-    everyone, each = [list(range(beams))], [[beam] for beam in range(beams)]
+    everyone = [list(range(beams))]
+    each = [[beam] for beam in range(beams)]
     for start, end, owners in (inner_wl, outer_wl, everyone), (0, inner_wl, each), (outer_wl, radius_wl, each):
         if end - start > 0.01 * radius_wl:
             yield from ((np.linspace(start, end, samples), group) for group in owners)

@@ -41,7 +41,8 @@ def _shortfall_db(design: Design, families: Start) -> float:
 def source_ladder(design: Design) -> list[Start]:
     """Sources from about the smallest radius that works upwards; the largest ones if none works."""
     ladder: list[Start] = []
-    enough_wl, skip = np.inf, 0
+    enough_wl = np.inf
+    skip = 0
     radii_wl = list(_radii_wl(design))
     for step, radius_wl in enumerate(radii_wl):
         if radius_wl > enough_wl:

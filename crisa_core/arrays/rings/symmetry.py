@@ -2,7 +2,7 @@
 
 If the rings whose ripple nears a bound all hold multiples of k elements, the far sidelobes repeat k times around the
 circle. There are then k times fewer of them to keep down, and the harmonics of different rings can cancel. That can be
-worth counts that are far from those of the relaxed model. An even k gains less, since its ripple is in phase with J0.
+worth counts that are far from those of the fractional model. An even k gains less, since its ripple is in phase with J0.
 """
 
 from collections.abc import Iterator
@@ -32,7 +32,8 @@ _JITTER = 0.1
 # The other rings may have to give up this share of their elements.
 _SPARE_SHARE = 0.1
 # Against straying: what e times the order is worth, and how much chance counts.
-_WORTH_PER_EFOLD, _LUCK = 0.1, 0.03
+_WORTH_PER_EFOLD = 0.1
+_LUCK = 0.03
 
 
 def order_of(rings: Rings) -> int:
@@ -80,7 +81,8 @@ def _loudness(design: Design, rings: Rings) -> RealArray:
     """The highest share of a sidelobe bound that each ring's ripple reaches."""
     grid = grid_for(design, rings.radius_wl.max())
     z = 2 * np.pi * grid.u[:, None] * rings.radius_wl
-    ripple, loudness = ripple_of(design, z, np.rint(rings.count).astype(int)[None])[0], np.zeros(len(rings))
+    ripple = ripple_of(design, z, np.rint(rings.count).astype(int)[None])[0]
+    loudness = np.zeros(len(rings))
     for upper, lower, used, phase_deg in zip(grid.upper, grid.lower, rings.used, rings.phase_deg, strict=True):
         beam = np.abs(j0(z[lower.row]) @ (rings.count * used * np.exp(1j * np.radians(phase_deg)))) + 1e-9
         bound = np.exp(upper.level + np.median(np.log(beam) - lower.level))[upper.is_sidelobe, None]
@@ -90,7 +92,8 @@ def _loudness(design: Design, rings: Rings) -> RealArray:
 
 def symmetrised(design: Design, placement: Placement, rings: Rings, elements: int, rng: Generator) -> tuple[Rings, int]:
     """From real counts: (the rings with multiples of an order on the loud ones, that order, or 0 if none will do)."""
-    loudness, count = _loudness(design, rings), rings.count
+    loudness = _loudness(design, rings)
+    count = rings.count
     is_loud = (loudness > rng.uniform(*_LOUD_SHARE)) & (rings.radius_wl > 0)
     order = np.arange(_LEAST_ORDER, count[is_loud].max(initial=0) + 2, 2)[:, None]
     whole = order * np.maximum(np.rint(count / order + rng.uniform(-_JITTER, _JITTER, (len(order), len(count)))), 1)

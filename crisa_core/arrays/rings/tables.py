@@ -80,11 +80,18 @@ def ripple_power_table(radius_wl: float, case: Case, point: OperatingPoint) -> R
 def bilinear(table: RealArray, row: RealArray, column: RealArray) -> tuple[RealArray, RealArray, RealArray]:
     """The table between its entries, with its slopes along rows and along columns."""
     height, width = table.shape
-    row, column = np.minimum(row, height - 1.001), np.minimum(column, width - 1.001)
-    top, left = row.astype(int), column.astype(int)
-    down, right, flat, at = row - top, column - left, table.ravel(), top * width + left
-    corner, below = flat.take(at), flat[width:].take(at)
-    slope, slope_below = flat[1:].take(at) - corner, flat[width + 1 :].take(at) - below
+    row = np.minimum(row, height - 1.001)
+    column = np.minimum(column, width - 1.001)
+    top = row.astype(int)
+    left = column.astype(int)
+    down = row - top
+    right = column - left
+    flat = table.ravel()
+    at = top * width + left
+    corner = flat.take(at)
+    below = flat[width:].take(at)
+    slope = flat[1:].take(at) - corner
+    slope_below = flat[width + 1 :].take(at) - below
     first = corner + slope * right
     by_row = below + slope_below * right - first
     return first + down * by_row, by_row, slope + down * (slope_below - slope)

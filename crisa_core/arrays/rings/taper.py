@@ -34,7 +34,8 @@ def _march(rho_wl: RealArray, cumulative: ComplexArray, volume: float, spacing_w
     """Sample indices of the ring edges, for cells of this volume and this radial over azimuthal size."""
     edges = [0]
     while edges[-1] < len(rho_wl) - 1:
-        inner, outer = edges[-1], slice(edges[-1] + 1, None)
+        inner = edges[-1]
+        outer = slice(edges[-1] + 1, None)
         width_wl = rho_wl[outer] - rho_wl[inner]
         square = aspect * np.pi * (rho_wl[outer] + rho_wl[inner]) / width_wl
         filled = np.abs(cumulative[outer] - cumulative[inner]) / (volume * square)

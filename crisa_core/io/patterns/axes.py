@@ -13,7 +13,8 @@ _ANGLE_DECIMALS = 4
 # A peak this near to azimuth and elevation 0 shows that boresight is there.
 _NEAR_ORIGIN_DEG = 45
 # The grid over θ and φ that takes the place of one over azimuth and elevation.
-_THETA_STEP_DEG, _PHI_STEP_DEG = 1.0, 2.5
+_THETA_STEP_DEG = 1.0
+_PHI_STEP_DEG = 2.5
 # A pattern is taken to face backwards if it is this much stronger there.
 _STRONGER_BEHIND_DB = 3.0
 # Cuts that pass through one direction disagree if their powers there differ by this share of the peak.

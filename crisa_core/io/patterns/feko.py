@@ -20,7 +20,8 @@ def _keys(header: str) -> dict[str, str]:
 
 
 def _read(header: str, body: str) -> Samples:
-    keys, quoted = _keys(header), [line for line in header.lower().split("\n") if re.match(r'#\s*"', line)]
+    keys = _keys(header)
+    quoted = [line for line in header.lower().split("\n") if re.match(r'#\s*"', line)]
     names = re.findall(r'"([^"]*)"', quoted[0]) if quoted else []
     if [name.strip("'") for name in names[:2]] != ["theta", "phi"]:
         raise InputError("The FEKO far field is not in Theta and Phi; request it in spherical coordinates.")

@@ -12,7 +12,8 @@ from .samples import Block, Samples, number_rows, stated_ghz
 
 _REAL = r"[-+]?[\d.,]+(?:[eEdD][-+]?\d+)?"
 _HEAD = re.compile(rf"\s*{_REAL}\s+{_REAL}\s+\d{{1,7}}\s+{_REAL}\s+-?\d{{1,2}}\s+\d\s+[23]\s*")
-_POLAR, _CONICAL = 1, 2
+_POLAR = 1
+_CONICAL = 2
 _TOTAL_POWER = 9
 # By ICOMP. Those from 5 to 8 are ratios of two components.
 _QUANTITIES = {
@@ -53,13 +54,17 @@ def recognises(head: str) -> bool:
 
 def _cuts(text: str) -> list[_Cut]:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    cuts, title, at = list[_Cut](), "", 0
+    cuts = list[_Cut]()
+    title = ""
+    at = 0
     while at < len(lines):
-        (number, line), at = lines[at], at + 1
+        (number, line) = lines[at]
+        at = at + 1
         if _HEAD.fullmatch(line):
             head = number_rows(line, 7, f"Line {number}")[0]
             cuts.append(_Cut(number, title, head, [row for _, row in lines[at : at + int(head[2])]]))
-            title, at = "", at + int(head[2])
+            title = ""
+            at = at + int(head[2])
         elif title and cuts:
             raise InputError(f"Line {number} is not the head of a cut, so a count before it is wrong; export it again.")
         else:

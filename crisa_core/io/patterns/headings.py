@@ -92,13 +92,15 @@ def _level_unit(stated: str, quantity: str, is_report: bool) -> str | None:
 
 
 def _level(index: int, text: str) -> Heading:
-    frequency_ghz, text = stated_ghz(text), _FREQUENCY.sub(" ", text)
+    frequency_ghz = stated_ghz(text)
+    text = _FREQUENCY.sub(" ", text)
     cut = {
         "theta" if name.lower() in ("theta", "θ") else "phi": float((angle or bare).replace(",", "."))
         for name, angle, _, bare in _CUT.findall(text)
     }
     text = _CUT.sub(" ", text)
-    variables, text = " ".join(_VARIABLE.findall(text)).replace("'", ""), _VARIABLE.sub(" ", text)
+    variables = " ".join(_VARIABLE.findall(text)).replace("'", "")
+    text = _VARIABLE.sub(" ", text)
     is_report = bool(re.search(r"\[\s*\]|(Gain|Dir|\brE)(Total|Theta|Phi|[LR]HCP|L3[XY]|[XYZ]\b)", text))
     logarithm = re.search(r"dB([12])0", text)
     text = re.sub(r"(Gain|Dir|\brE)(?=[XYZ]\b)", r"\1Axis", text)
@@ -109,7 +111,8 @@ def _level(index: int, text: str) -> Heading:
     words = _WORD.findall(spaced)
     is_plane = "plane" in words and bool({"e", "h"} & set(words))
     if is_plane:
-        cut, words = cut or {"phi": 90.0 * ("h" in words)}, [word for word in words if word not in ("e", "h")]
+        cut = cut or {"phi": 90.0 * ("h" in words)}
+        words = [word for word in words if word not in ("e", "h")]
     quantity, stated, part = (_first(each, words) for each in (_QUANTITIES, _UNITS, _PARTS))
     is_named = (
         quantity or cut or frequency_ghz or set(words) & {*_SIZES.split(), "db", "dbi"} or part not in ("", "θ", "φ")

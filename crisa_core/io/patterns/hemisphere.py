@@ -12,15 +12,19 @@ DEEPEST_DB = -100.0
 _ANGLE_DECIMALS = 4
 _MOST_ANGLES = 3601
 # A cut must come this near to boresight and to the horizon.
-_BORESIGHT_GAP_DEG, _HORIZON_GAP_DEG = 3.0, 1.0
+_BORESIGHT_GAP_DEG = 3.0
+_HORIZON_GAP_DEG = 1.0
 # Two levels for one direction that differ by this share of the peak power are not of one pattern.
 _CLASH = 0.02
 # Samples this close are of a smooth pattern, and are joined by a curve in finer steps. Others are joined as typed.
-_SMOOTH_WITHIN_DEG, _THETA_STEP_DEG, _PHI_STEP_DEG = 10.0, 1.0, 2.5
+_SMOOTH_WITHIN_DEG = 10.0
+_THETA_STEP_DEG = 1.0
+_PHI_STEP_DEG = 2.5
 # With a gap in φ this wide, the verdict says what was assumed.
 _WIDE_GAP_DEG = 44.0
 # Between two cuts, the curve stays within these multiples of their powers.
-_UNDERSHOOT, _OVERSHOOT = 0.25, 1.5
+_UNDERSHOOT = 0.25
+_OVERSHOOT = 1.5
 
 Cuts = dict[float, tuple[RealArray, RealArray]]  # by φ: rising θ from boresight, and the power there
 
@@ -96,7 +100,8 @@ def _gaps_deg(phi_deg: RealArray) -> RealArray:
 
 def _mirrored(rows: dict[float, RealArray]) -> tuple[dict[float, RealArray], list[str]]:
     """(the cuts, with mirror images wherever whole sectors are missing; the planes of those mirrors)."""
-    gaps_deg, planes = np.sort(_gaps_deg(np.array(sorted(rows)))), list[str]()
+    gaps_deg = np.sort(_gaps_deg(np.array(sorted(rows))))
+    planes = list[str]()
     hole_deg = max(1.5 * gaps_deg[(len(gaps_deg) - 1) // 2], _WIDE_GAP_DEG)
     for plane, twice_deg in ("xz", 0), ("yz", 180):
         phi_deg = np.array(sorted(rows))
@@ -106,13 +111,15 @@ def _mirrored(rows: dict[float, RealArray]) -> tuple[dict[float, RealArray], lis
             for phi, row in images.items()
             if phi not in rows and _gaps_deg(phi_deg)[np.searchsorted(phi_deg, phi) - 1] > hole_deg
         }
-        rows, planes = rows | in_holes, planes + [plane] * bool(in_holes)
+        rows = rows | in_holes
+        planes = planes + [plane] * bool(in_holes)
     return rows, planes
 
 
 def _around(phi_deg: RealArray, power: RealArray) -> tuple[RealArray, RealArray]:
     """Finer cuts. Power is a short Fourier series in φ, which evenly spaced cuts fix."""
-    closed_deg, gaps_deg = np.append(phi_deg, phi_deg[0] + 360), _gaps_deg(phi_deg)
+    closed_deg = np.append(phi_deg, phi_deg[0] + 360)
+    gaps_deg = _gaps_deg(phi_deg)
     if gaps_deg.max() <= _PHI_STEP_DEG:
         return phi_deg, power
     fine_deg = _subdivided(closed_deg, _PHI_STEP_DEG, 360)[:-1]

@@ -38,7 +38,9 @@ def _read(text: str) -> Samples:
         name.upper(): number_rows(body, 2, f"The {name} cut", int(count)) for name, count, body in _CUT.findall(text)
     }
     theta_deg, phi_deg = (each.ravel() for each in np.meshgrid(np.arange(91.0), np.arange(0.0, 360, 2)))
-    x, y, z = sine(theta_deg) * sine(90 - phi_deg), sine(theta_deg) * sine(phi_deg), sine(90 - theta_deg)
+    x = sine(theta_deg) * sine(90 - phi_deg)
+    y = sine(theta_deg) * sine(phi_deg)
+    z = sine(90 - theta_deg)
     losses_db = [
         _loss_db(cuts, "HORIZONTAL", -np.degrees(np.arctan2(x.round(12), z + 1e-12))),
         _loss_db(cuts, "VERTICAL", -np.degrees(np.arcsin(y))),

@@ -80,7 +80,9 @@ class _PatternTable:
     """The user's unit comes before the heading's, unless the numbers cannot be in it: it may be for another file."""
 
     def __init__(self, table: Table, found: list[Heading], units: Units) -> None:
-        self.table, self.found, self.units = table, found, units
+        self.table = table
+        self.found = found
+        self.units = units
 
     def _axis(self, level: Heading, *roles: str) -> Heading | None:
         """A report may repeat its angles before each trace, so the last before the level is its own."""
@@ -221,7 +223,8 @@ def table_blocks(text: str, units: Units) -> tuple[str, list[Block]]:
     if not any(each.role in ("theta", "elevation") or "theta" in each.cut for each in found):
         names = ", ".join(table.name(each.index) for each in found[:4])
         raise InputError(f"The element table has no column of θ among {names}; name it theta_deg in the header.")
-    pattern, groups = _PatternTable(table, found, units), defaultdict(list)
+    pattern = _PatternTable(table, found, units)
+    groups = defaultdict(list)
     for each in (levels := _levels(table, found, units)):
         groups[each.frequency_ghz, each.variables].append(each)
     blocks = [block for columns in groups.values() for block in pattern.blocks(columns)]

@@ -39,7 +39,8 @@ def _name(element: Element) -> str:
 
 def element_summary(element: Element, design_ghz: float | None) -> str:
     """Its format, quantity, frequency and directivity, with anything that was assumed or looks wrong. One line."""
-    theta_deg, offset_db = theta_samples(0, element), dbi_offset_db(element)
+    theta_deg = theta_samples(0, element)
+    offset_db = dbi_offset_db(element)
     boresight_dbi = float(power_db(element.field(0.0) ** 2)) + offset_db
     high_dbi = power_db(element.field_range(theta_deg)[1] ** 2) + offset_db
     parts = [f"{_name(element)}; {boresight_dbi:.2f} dBi at boresight, counting the front half-space."]

@@ -32,7 +32,8 @@ def _needed(
     tolerance_db: float,
 ) -> IntArray:
     """Which rows to keep, by the rule of Douglas and Peucker: split each stretch at its worst error."""
-    kept, stretches = {0, len(angles_deg) - 1}, [(0, len(angles_deg) - 1)]
+    kept = {0, len(angles_deg) - 1}
+    stretches = [(0, len(angles_deg) - 1)]
     while stretches:
         first, last = stretches.pop()
         share = (angles_deg[first : last + 1, None] - angles_deg[first]) / (angles_deg[last] - angles_deg[first])
@@ -45,7 +46,8 @@ def _needed(
 
 def element_fields(pattern: Hemisphere) -> tuple[dict[str, Any], str]:
     """(the fields of a `table` element, or of a `grid` if it varies with φ; a remark if detail had to go)."""
-    level_db, tolerance_db = pattern.level_db, _TOLERANCE_DB
+    level_db = pattern.level_db
+    tolerance_db = _TOLERANCE_DB
     mean_db = power_db((10 ** (level_db / 10)).mean(axis=0))
     if _error_db(level_db, mean_db).max() <= 2 * _TOLERANCE_DB:
         level_db = (mean_db - mean_db.max())[None]
@@ -56,10 +58,8 @@ def element_fields(pattern: Hemisphere) -> tuple[dict[str, Any], str]:
         if max(len(thetas), len(phis)) <= MAX_TABLE_POINTS and len(thetas) * len(phis) <= MAX_GRID_POINTS:
             break
         tolerance_db *= 2
-    theta_deg, kept_db = (
-        pattern.theta_deg[thetas].tolist(),
-        (level_db[np.ix_(phis, thetas)].round(4 if len(phis) == 1 else 3) + 0.0).tolist(),
-    )
+    theta_deg = pattern.theta_deg[thetas].tolist()
+    kept_db = (level_db[np.ix_(phis, thetas)].round(4 if len(phis) == 1 else 3) + 0.0).tolist()
     remark = f"The element pattern is too detailed to keep whole, and may be out by {2 * tolerance_db:.2g} dB."
     fields: dict[str, Any] = (
         {"kind": "table", "points_db": list(zip(theta_deg, kept_db[0], strict=True))}

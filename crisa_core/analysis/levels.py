@@ -8,7 +8,7 @@ from ..model import Mask, RealArray
 from .envelope import Envelope
 
 
-class Room(NamedTuple):
+class Levels(NamedTuple):
     """Samples of a pattern's least and greatest level, with the bounds there."""
 
     angle_deg: RealArray
@@ -18,7 +18,7 @@ class Room(NamedTuple):
     upper_db: RealArray
 
     @classmethod
-    def of(cls, found: Envelope, mask: Mask) -> "Room":
+    def of(cls, found: Envelope, mask: Mask) -> "Levels":
         return cls(
             found.theta_deg, found.low_db, found.high_db, mask.lower(found.theta_deg), mask.upper(found.theta_deg)
         )

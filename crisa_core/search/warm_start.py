@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays.protocol import Aim, Draft, Move
+from ..arrays.protocol import Aim, Candidate, Move
 from .archive import Archive
 from .population import Population
 
-Step = tuple[Move, Draft[Any], Aim]
+Step = tuple[Move, Candidate[Any], Aim]
 
 # A start that misses is tried with these multiples of its elements: first hastily, then reshaped and retouched too.
-_GROWTHS, _RETOUCH_GROWTHS = (1.07, 1.13, 1.19, 1.26), (1.016, 1.04)
+_GROWTHS = (1.07, 1.13, 1.19, 1.26)
+_RETOUCH_GROWTHS = (1.016, 1.04)
 # One that meets is pruned, and then cut to this share of the best count so far by each of these moves.
 _SLIMMED_SHARE = 0.983
 _SLIMMING_MOVES: tuple[Move, ...] = "resize", "retouch", "resize", "retouch"
@@ -24,22 +25,24 @@ _SLIMMING_MOVES: tuple[Move, ...] = "resize", "retouch", "resize", "retouch"
 _HOPELESS_SLACK = -0.005
 
 
-def slimming(start: Draft[Any], archive: Archive) -> Iterator[Step]:
+def slimming(start: Candidate[Any], archive: Archive) -> Iterator[Step]:
     """From a start that meets, towards fewer elements."""
     yield "prune", start, Aim(max(start.elements - 1, 1), least_slack=_HOPELESS_SLACK)
     for move in _SLIMMING_MOVES:
-        best = Draft.of(archive.result())
+        best = Candidate.of(archive.result())
         yield move, best, Aim(max(int(_SLIMMED_SHARE * best.elements), 1), least_slack=_HOPELESS_SLACK)
     yield "polish", start, Aim(start.elements)
 
 
-def filling(start: Draft[Any], elements: int) -> Iterator[Step]:
+def filling(start: Candidate[Any], elements: int) -> Iterator[Step]:
     """From a start that meets, towards a given count."""
     yield "polish", start, Aim(start.elements)
     yield "resize", start, Aim(elements)
 
 
-def mending(start: Draft[Any], most: int, archive: Archive, population: Population, *, fewest: bool) -> Iterator[Step]:
+def repairing(
+    start: Candidate[Any], most: int, archive: Archive, population: Population, *, fewest: bool
+) -> Iterator[Step]:
     """With more and more elements, until one meets. A layout is wanted sooner than a small one."""
 
     def grown(elements: int, growth: float) -> int:
@@ -51,7 +54,8 @@ def mending(start: Draft[Any], most: int, archive: Archive, population: Populati
         if archive.passing:
             return
         # Even a start that is too large is a parent, since its children are cut to size.
-        parent, elements = next(iter(population.ranked()), start), grown(start.elements, growth) if fewest else most
+        parent = next(iter(population.ranked()), start)
+        elements = grown(start.elements, growth) if fewest else most
         if is_hasty:
             yield "resize", parent, Aim(elements, least_slack=_HOPELESS_SLACK)
             continue

@@ -29,21 +29,23 @@ def pair_kernel(element: Element, reach_wl: int, blur_wl: float = 0.0) -> "scipy
 
 
 @lru_cache(maxsize=6)
-def _kept_matrix(kernel: "scipy.interpolate.CubicSpline", place_bytes: bytes) -> RealArray:
-    place_wl = np.frombuffer(place_bytes, complex)
-    return kernel(np.abs(place_wl[:, None] - place_wl))
+def _kept_matrix(kernel: "scipy.interpolate.CubicSpline", position_bytes: bytes) -> RealArray:
+    position_wl = np.frombuffer(position_bytes, complex)
+    return kernel(np.abs(position_wl[:, None] - position_wl))
 
 
-def radiated_powers(element: Element, place_wl: ComplexArray, weights: ComplexArray, blur_wl: float = 0.0) -> RealArray:
+def radiated_powers(
+    element: Element, position_wl: ComplexArray, weights: ComplexArray, blur_wl: float = 0.0
+) -> RealArray:
     """Over 4π, for each column of excitations, (elements, columns)."""
-    reach_wl = 8 * (1 + int(np.abs(place_wl - place_wl.mean()).max() / 4))  # in steps, so that kernels are reused
+    reach_wl = 8 * (1 + int(np.abs(position_wl - position_wl.mean()).max() / 4))  # in steps, so that kernels are reused
     kernel = pair_kernel(element, reach_wl, blur_wl)
     parts = np.hstack([weights.real, weights.imag])
     # An element's own power does not depend on where it is.
     total = (pair_kernel(element, reach_wl, 0.0)(0) - kernel(0)) * (parts**2).sum(axis=0)
-    if len(place_wl) <= MOST_PAIRED_ELEMENTS:
-        total += (parts * (_kept_matrix(kernel, place_wl.astype(complex).tobytes()) @ parts)).sum(axis=0)
+    if len(position_wl) <= MOST_PAIRED_ELEMENTS:
+        total += (parts * (_kept_matrix(kernel, position_wl.astype(complex).tobytes()) @ parts)).sum(axis=0)
     else:
-        for rows in np.array_split(np.arange(len(place_wl)), 1 + len(place_wl) ** 2 // _PAIRS_PER_BLOCK):
-            total += (parts[rows] * (kernel(np.abs(place_wl[rows, None] - place_wl)) @ parts)).sum(axis=0)
+        for rows in np.array_split(np.arange(len(position_wl)), 1 + len(position_wl) ** 2 // _PAIRS_PER_BLOCK):
+            total += (parts[rows] * (kernel(np.abs(position_wl[rows, None] - position_wl)) @ parts)).sum(axis=0)
     return np.maximum(total.reshape(2, -1).sum(axis=0), 1e-30)

@@ -37,20 +37,20 @@ def integrated(
 class CoarsePower:
     """An array factor's power gathered into cells. It ranks many steerings quickly, and is only an estimate."""
 
-    def __init__(self, places: ComplexArray, factor_db: RealArray, step: float) -> None:
+    def __init__(self, uv: ComplexArray, factor_db: RealArray, step: float) -> None:
         """From an even, square grid."""
-        starts = np.arange(0, len(places), 1 + len(places) // _CELLS_ACROSS)
+        starts = np.arange(0, len(uv), 1 + len(uv) // _CELLS_ACROSS)
 
         def gathered(values: ArrayLike) -> RealArray:
             return np.add.reduceat(np.add.reduceat(values, starts, axis=0), starts, axis=1).ravel()
 
-        counts = np.outer(*[np.diff(starts, append=len(places))] * 2).ravel()
-        self._places = (gathered(places.real) + 1j * gathered(places.imag)) / counts
+        counts = np.outer(*[np.diff(starts, append=len(uv))] * 2).ravel()
+        self._uv = (gathered(uv.real) + 1j * gathered(uv.imag)) / counts
         self._power = gathered(10 ** (factor_db / 10)) * step**2
         self._cell = step * float(np.sqrt(counts.max()))
 
     def estimate(self, element: Element, point: OperatingPoint) -> float:
-        towards = point.towards(self._places)
+        towards = point.towards(self._uv)
         is_seen = np.abs(towards) < 1
         towards = towards[is_seen]
         # A cell's solid angle grows as 1 / cos θ, which is held to its mean over the last cell.

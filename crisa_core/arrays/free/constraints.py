@@ -13,7 +13,8 @@ from .sector import Sector
 
 # Neighbours are listed out to this many spacings past the least, and again once they may have changed.
 _SKIN = 0.6
-_PUSHES, _OVERSHOOT = 300, 1e-4
+_PUSHES = 300
+_OVERSHOOT = 1e-4
 
 
 class Lack(NamedTuple):
@@ -23,28 +24,34 @@ class Lack(NamedTuple):
     terms: list[tuple[IntArray, ComplexArray]]
 
 
-class Room:
+class Constraints:
     """For the elements of one sector, all of whose copies must fit."""
 
     def __init__(self, placement: Placement, sector: Sector, radius_wl: float) -> None:
-        self._placement, self._radius_wl, self._size = placement, min(radius_wl, placement.radius_wl), len(sector)
+        self._placement = placement
+        self._radius_wl = min(radius_wl, placement.radius_wl)
+        self._size = len(sector)
         self.member, self.turn = sector.copies()
-        self._listed_at, self._pairs = np.full(len(sector), np.inf + 0j), np.empty((2, 0), int)
+        self._listed_at = np.full(len(sector), np.inf + 0j)
+        self._pairs = np.empty((2, 0), int)
 
-    def _neighbours(self, own_wl: ComplexArray, place_wl: ComplexArray) -> IntArray:
+    def _neighbours(self, own_wl: ComplexArray, position_wl: ComplexArray) -> IntArray:
         spacing_wl = self._placement.spacing_wl
         if np.abs(own_wl - self._listed_at).max() > 0.45 * _SKIN * spacing_wl:
-            tree = scipy.spatial.cKDTree(np.column_stack([place_wl.real, place_wl.imag]))
+            tree = scipy.spatial.cKDTree(np.column_stack([position_wl.real, position_wl.imag]))
             pairs = tree.query_pairs((1 + _SKIN) * spacing_wl, output_type="ndarray")
-            self._listed_at, self._pairs = own_wl, pairs[pairs[:, 0] < self._size].T
+            self._listed_at = own_wl
+            self._pairs = pairs[pairs[:, 0] < self._size].T
         return self._pairs
 
     def _lacks(self, own_wl: ComplexArray) -> Iterator[tuple[RealArray, IntArray, ComplexArray, IntArray | None]]:
-        placement, place_wl = self._placement, own_wl[self.member] * self.turn
-        first, second = self._neighbours(own_wl, place_wl)
-        apart = place_wl[second] - place_wl[first] + 1e-12
+        placement = self._placement
+        position_wl = own_wl[self.member] * self.turn
+        first, second = self._neighbours(own_wl, position_wl)
+        apart = position_wl[second] - position_wl[first] + 1e-12
         yield placement.spacing_wl - np.abs(apart), first, apart, second
-        rho_wl, own = np.abs(own_wl), np.arange(self._size)
+        rho_wl = np.abs(own_wl)
+        own = np.arange(self._size)
         yield rho_wl - self._radius_wl, own, own_wl, None
         for inner, outer in placement.keep_out_wl:
             # An element leaves a band by its nearer side, unless that is no way out.
@@ -56,10 +63,10 @@ class Room:
             )
             yield depth_wl.min(axis=0), own, own_wl * (1 - 2 * depth_wl.argmin(axis=0)), None
         for strip in placement.strips:
-            across_wl = strip.across_wl(place_wl)
+            across_wl = strip.across_wl(position_wl)
             yield (
                 strip.width_wl / 2 - np.abs(across_wl),
-                np.arange(len(place_wl)),
+                np.arange(len(position_wl)),
                 -np.copysign(1, across_wl) * strip.normal,
                 None,
             )
@@ -77,14 +84,15 @@ class Room:
 
 def fitted(placement: Placement, sector: Sector) -> Sector:
     """Pushed apart and into the room that is allowed. Too dense a crowd may be left overlapping."""
-    room, place_wl = Room(placement, sector, np.inf), sector.place_wl
+    constraints = Constraints(placement, sector, np.inf)
+    position_wl = sector.position_wl
     for _ in range(_PUSHES):
-        if not (lacks := list(room.lacks(place_wl, 0.0))):
+        if not (lacks := list(constraints.lacks(position_wl, 0.0))):
             break
         push = np.zeros(len(sector), complex)
         for length_wl, terms in lacks:
             for member, way in terms:
                 np.add.at(push, member, way * (length_wl + _OVERSHOOT * placement.spacing_wl) / len(terms))
         push[: sector.has_centre] = 0
-        place_wl = place_wl - push
-    return replace(sector, place_wl=place_wl)
+        position_wl = position_wl - push
+    return replace(sector, position_wl=position_wl)

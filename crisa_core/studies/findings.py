@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from ..model import Checked, Conditions, Design, Report
-from .study import Studied, Study
+from .tolerances import Studied, Study
 
 _LONGEST_SENTENCE = 800
 _ERROR_NAMES = {"phase_deg": "phase error", "amplitude_db": "gain error", "position_wl": "place error"}
@@ -33,7 +33,8 @@ class Findings(Checked):
 
 
 def _sweep(design: Design, title: str, unit: str, points: list[dict[str, Any]]) -> Finding:
-    worst, passes = min(points, key=lambda point: point["margin_db"]), all(point["meets"] for point in points)
+    worst = min(points, key=lambda point: point["margin_db"])
+    passes = all(point["meets"] for point in points)
     text = f"{title}: least margin {worst['margin_db']:.2f} dB, at {worst['at']:g}{unit}."
     if not passes and worst["margin_db"] >= design.spare_margin_db:
         text += " The directivity falls under its floor."
@@ -103,7 +104,8 @@ def _dominant(found: dict[str, Any]) -> Finding:
         margins_db[f"{_ERROR_NAMES[name]}, with {share:.0%} of the scattered power"] = part["margin_db"]["p5"]
     if part := found.get("quantised"):
         # The other studies start from these phases, so each counts only for what it takes beyond them.
-        before_db, after_db = part["unquantised_margin_db"], part["margin_db"]
+        before_db = part["unquantised_margin_db"]
+        after_db = part["margin_db"]
         margins_db = {name: each - after_db + before_db for name, each in margins_db.items()} | {
             "phase shifters": after_db
         }

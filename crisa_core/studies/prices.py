@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .analysis.builds import VERDICT_SEED, verdict_builds
-from .analysis.verdict import judge_as_drawn, judge_with_builds, refuse_unjudgeable
-from .model import Conditions, Design, InputError, Layout, Listener, Progress, Result, rounded
-from .model.limits import MAX_PHASE_BITS
-from .model.tuning import Tuning
-from .pipeline import tuned_synthesis
+from ..analysis.monte_carlo import VERDICT_SEED, verdict_builds
+from ..analysis.verdict import judge_as_drawn, judge_with_builds, refuse_unjudgeable
+from ..model import Conditions, Design, InputError, Layout, Listener, Progress, Result, rounded
+from ..model.limits import MAX_PHASE_BITS
+from ..model.tuning import Tuning
+from ..pipeline import tuned_synthesis
 
 # Of a quick search: the share for choosing phases again at a given count.
 _REPHASING_SHARE = 0.2
@@ -69,9 +69,9 @@ class _Pricer:
 
     def search(self, conditions: Conditions, start: Layout, elements: int | None = None) -> Result:
         short = self._tuning.brief(_REPHASING_SHARE if elements else 1)
-        onward = None if self._is_fixed else start
+        warm_start = None if self._is_fixed else start
         design = self._design.under(conditions)
-        return tuned_synthesis(design, short, elements, "quick", workers=self._workers, start=onward)
+        return tuned_synthesis(design, short, elements, "quick", workers=self._workers, start=warm_start)
 
     def count(self, result: Result) -> int | None:
         if self._is_fixed:
@@ -88,7 +88,7 @@ class _Pricer:
         built_db = np.percentile(builds.margin_db, 100 - errors.yield_percent) if builds else report.margin_db
         return report.margin_db - float(built_db)
 
-    def taken_by_bits_db(self, eased: dict[str, Conditions]) -> dict[str, float]:
+    def taken_by_bits_db(self, relaxed: dict[str, Conditions]) -> dict[str, float]:
         """Rounded phases cannot be unrounded, so they are chosen again at this count, each time from the last.
 
         What the rounding of steered tables takes is not worked out.
@@ -100,9 +100,9 @@ class _Pricer:
         margins_db = {}
         best_db = self.drawn_margin_db(conditions)
         for name in "all", _ONE_MORE_BIT, "phase_bits":
-            if name == "all" or name in eased:
+            if name == "all" or name in relaxed:
                 count = None if self._is_fixed else len(layout)
-                result = self.search(eased.get(name, conditions).without("errors"), layout, count)
+                result = self.search(relaxed.get(name, conditions).without("errors"), layout, count)
                 if result.report.margin_db > best_db:
                     best_db = result.report.margin_db
                     layout = result.layout
@@ -119,14 +119,14 @@ class _Pricer:
         return f"A short search found no layout under all the conditions, so no saving is counted from these {given}."
 
 
-def _eased(conditions: Conditions) -> tuple[dict[str, Conditions], dict[str, str]]:
+def _relaxed(conditions: Conditions) -> tuple[dict[str, Conditions], dict[str, str]]:
     """(the conditions after each change, that change in words), by name."""
     words = conditions.in_words()
-    eased = {name: conditions.without(name) for name in words}
+    relaxed = {name: conditions.without(name) for name in words}
     if (bits := conditions.phase_bits) and bits < MAX_PHASE_BITS:
         words[_ONE_MORE_BIT] = "one more bit"
-        eased[_ONE_MORE_BIT] = conditions.model_copy(update={"phase_bits": bits + 1})
-    return eased, words
+        relaxed[_ONE_MORE_BIT] = conditions.model_copy(update={"phase_bits": bits + 1})
+    return relaxed, words
 
 
 def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: int | None, progress: Listener) -> Budget:
@@ -134,8 +134,8 @@ def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: in
     refuse_unjudgeable(design, layout)
     design = design.fed_by(layout.feed).without_choice()
     conditions = design.conditions
-    eased, words = _eased(conditions)
-    if not eased:
+    relaxed, words = _relaxed(conditions)
+    if not relaxed:
         raise InputError("The design has no conditions to price; add a band, a scan, phase bits or errors.")
     pricer = _Pricer(design, layout, tuning, workers)
 
@@ -143,14 +143,14 @@ def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: in
     base = pricer.search(conditions, layout)
     found: dict[str, Result] = {}
     # Exact phases can do whatever one more bit does, so they go on from its layout.
-    for step, name in enumerate(sorted(eased, key=lambda name: name == "phase_bits"), start=1):
-        progress(Progress(step / (len(eased) + 2), f"Pricing {words[name]}"))
+    for step, name in enumerate(sorted(relaxed, key=lambda name: name == "phase_bits"), start=1):
+        progress(Progress(step / (len(relaxed) + 2), f"Pricing {words[name]}"))
         start = found.get(_ONE_MORE_BIT, base) if name == "phase_bits" else base
-        found[name] = pricer.search(eased[name], start.layout)
+        found[name] = pricer.search(relaxed[name], start.layout)
     counts = {name: pricer.count(result) for name, result in found.items()}
 
     # A search may only have come upon a better shape, which is no part of any price. So the baseline gets it too.
-    progress(Progress((len(eased) + 1) / (len(eased) + 2), "Trying the best shapes under all the conditions"))
+    progress(Progress((len(relaxed) + 1) / (len(relaxed) + 2), "Trying the best shapes under all the conditions"))
     with_all = pricer.count(base)
     smallest = min(counts, key=lambda name: counts[name] or np.inf)
     for name in () if design.arrangement.is_fixed else dict.fromkeys([smallest, _ONE_MORE_BIT]):
@@ -158,14 +158,14 @@ def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: in
             again = pricer.count(pricer.search(conditions, found[name].layout))
             with_all = min(filter(None, [with_all, again]), default=None)
 
-    taken_db = pricer.taken_by_bits_db(eased)
-    for name in eased.keys() & {"band_percent", "scan_deg"}:
-        taken_db[name] = pricer.drawn_margin_db(eased[name]) - pricer.drawn_margin_db(conditions)
+    taken_db = pricer.taken_by_bits_db(relaxed)
+    for name in relaxed.keys() & {"band_percent", "scan_deg"}:
+        taken_db[name] = pricer.drawn_margin_db(relaxed[name]) - pricer.drawn_margin_db(conditions)
     if conditions.has_errors:
         taken_db["errors"] = pricer.taken_by_errors_db()
 
     prices = []
-    for name in eased:
+    for name in relaxed:
         # Whatever meets a stricter design meets this one.
         stricter = [with_all, counts.get(_ONE_MORE_BIT) if name == "phase_bits" else None]
         then = min(filter(None, [counts[name], *stricter]), default=None)

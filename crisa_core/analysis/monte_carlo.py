@@ -4,7 +4,7 @@ One build keeps its errors at every operating point, and those only move about i
 
     AF(w) = Σ_n weight_n · gain_n · exp(+j 2π (place_n + displacement_n) · w).
 
-So one matrix product, (places, elements) by (elements, builds), serves them all. See `watch.py` for the places.
+So one matrix product, (points, elements) by (elements, builds), serves them all. See `watch.py` for the points.
 """
 
 import math
@@ -33,20 +33,21 @@ from ..model import (
 from ..model.limits import MAX_BUILD_TERMS
 from ..requirements.compiled import requirements_of
 from ..requirements.operating import OperatingPoint
-from .coupling import pair_kernel, radiated_powers
 from .field import waves
-from .flight import Flight
+from .pair_power import pair_kernel, radiated_powers
+from .scanned import ScannedPattern
 from .tables import Table
 from .watch import Watched, watch_of
 
 VERDICT_SEED = 0  # a search draws from other seeds
 _CONFIDENCE = 0.95
 # The verdict expects this many failures of a layout that has just the asked yield.
-_EXPECTED_FAILURES, _LEAST_BUILDS = 80, 400
+_EXPECTED_FAILURES = 80
+_LEAST_BUILDS = 400
 # Errors move each peak off its sample, which hides up to 0.15 of the margins' own spread.
 _SAMPLING_ALLOWANCE = 0.2
 _TERMS_PER_BLOCK = 1_000_000
-_LEAST_PLACES_PER_BLOCK = 400
+_LEAST_POINTS_PER_BLOCK = 400
 _BUILDING = "Judging random builds"
 _NO_BEAM_DB = -100.0
 # Displacements enter by a Taylor series. Past this order it is quicker to sum each build on its own.
@@ -95,14 +96,14 @@ def draw(layout: Layout, errors: Errors, count: int, seed: int) -> Draws:
     return Draws(gains.astype(np.complex64), errors.position_wl * (x + 1j * y))
 
 
-def _taylor_order(flight: Flight, places: ComplexArray) -> int:
-    widest_phase = 2 * np.pi * flight.case.conditions.errors.position_wl * np.abs(places).max()
+def _taylor_order(scanned: ScannedPattern, uv: ComplexArray) -> int:
+    widest_phase = 2 * np.pi * scanned.case.conditions.errors.position_wl * np.abs(uv).max()
     return math.ceil(1 + 6 * widest_phase) if widest_phase else 0
 
 
-def _refuse_too_many_terms(flight: Flight, places: ComplexArray, draws: Draws) -> None:
-    order = min(_taylor_order(flight, places), _HIGHEST_ORDER)
-    terms = len(places) * draws.gains.size * (order + 1) * (order + 2) / 2
+def _refuse_too_many_terms(scanned: ScannedPattern, uv: ComplexArray, draws: Draws) -> None:
+    order = min(_taylor_order(scanned, uv), _HIGHEST_ORDER)
+    terms = len(uv) * draws.gains.size * (order + 1) * (order + 2) / 2
     if terms > MAX_BUILD_TERMS:
         raise InputError(
             f"The random builds need {terms:.2g} terms, past the limit of {MAX_BUILD_TERMS:g}; "
@@ -110,19 +111,19 @@ def _refuse_too_many_terms(flight: Flight, places: ComplexArray, draws: Draws) -
         )
 
 
-def built_powers(flight: Flight, places: ComplexArray, draws: Draws) -> RealArray:
-    """|AF|², (places, builds)."""
-    weights = draws.gains * flight.weights[:, None].astype(np.complex64)
-    order = _taylor_order(flight, places)
+def built_powers(scanned: ScannedPattern, uv: ComplexArray, draws: Draws) -> RealArray:
+    """|AF|², (points, builds)."""
+    weights = draws.gains * scanned.weights[:, None].astype(np.complex64)
+    order = _taylor_order(scanned, uv)
     if order > _HIGHEST_ORDER:
         builds = zip(weights.T, draws.moved_wl.T, strict=True)
-        field = np.transpose([own @ waves(flight.place_wl + moved_wl, places) for own, moved_wl in builds])
+        field = np.transpose([own @ waves(scanned.position_wl + moved_wl, uv) for own, moved_wl in builds])
         return field.real**2 + field.imag**2
-    drawn = waves(flight.place_wl, places).T
+    drawn = waves(scanned.position_wl, uv).T
     field = drawn @ weights
     for along, across in (pair for pair in product(range(order + 1), repeat=2) if 0 < sum(pair) <= order):
         size = (2j * np.pi) ** (along + across) / (math.factorial(along) * math.factorial(across))
-        factor = (size * places.real**along * places.imag**across).astype(np.complex64)
+        factor = (size * uv.real**along * uv.imag**across).astype(np.complex64)
         field += factor[:, None] * (drawn @ (weights * draws.moved_wl.real**along * draws.moved_wl.imag**across))
     return field.real**2 + field.imag**2
 
@@ -135,63 +136,65 @@ def _scaled(power: RealArray, start: int, watched: Watched) -> RealArray:
     return rows
 
 
-def _radiated_db(flight: Flight, point: OperatingPoint, gains: ComplexArray) -> RealArray:
+def _radiated_db(scanned: ScannedPattern, point: OperatingPoint, gains: ComplexArray) -> RealArray:
     """Of each column of gains. An element that varies with φ counts at its mean."""
-    steered = flight.weights * np.exp(-2j * np.pi * (flight.place_wl.conj() * point.shift).real)
-    blur_wl = point.ratio * flight.case.conditions.errors.position_wl
-    element = flight.case.element.at_frequency(point.ratio)
-    return power_db(radiated_powers(element, point.ratio * flight.place_wl, gains * steered[:, None], blur_wl))
+    steered = scanned.weights * np.exp(-2j * np.pi * (scanned.position_wl.conj() * point.shift).real)
+    blur_wl = point.ratio * scanned.case.conditions.errors.position_wl
+    element = scanned.case.element.at_frequency(point.ratio)
+    return power_db(radiated_powers(element, point.ratio * scanned.position_wl, gains * steered[:, None], blur_wl))
 
 
-def _mean_radiated_db(flight: Flight, point: OperatingPoint, gains: ComplexArray) -> RealArray:
+def _mean_radiated_db(scanned: ScannedPattern, point: OperatingPoint, gains: ComplexArray) -> RealArray:
     """The same for a large array: what a build's errors have in common scales its power, and the rest is scattered.
 
     What that leaves out falls with the root of the count, and is allowed for.
     """
-    own_power = (np.abs(flight.weights) ** 2).astype(np.float32)
+    own_power = (np.abs(scanned.weights) ** 2).astype(np.float32)
     shares = own_power / own_power.sum()
     common = np.abs(shares @ gains) ** 2
     scattered = shares @ (gains.real**2 + gains.imag**2) - common
-    scattered += (2 * np.pi * point.ratio * flight.case.conditions.errors.position_wl) ** 2
-    uncoupled = own_power.sum() * pair_kernel(flight.case.element.at_frequency(point.ratio), 8)(0)
-    drawn = 10 ** (flight.exact_radiated_db(point) / 10)
+    scattered += (2 * np.pi * point.ratio * scanned.case.conditions.errors.position_wl) ** 2
+    uncoupled = own_power.sum() * pair_kernel(scanned.case.element.at_frequency(point.ratio), 8)(0)
+    drawn = 10 ** (scanned.exact_radiated_db(point) / 10)
     left_out = np.sqrt(np.maximum(scattered, 0) * (shares @ shares))
     return power_db(drawn * common * (1 + left_out) + uncoupled * scattered)
 
 
-def _keeps_floor(flight: Flight, points: list[OperatingPoint], least_db: RealArray, gains: ComplexArray) -> BoolArray:
+def _keeps_floor(
+    scanned: ScannedPattern, points: list[OperatingPoint], least_db: RealArray, gains: ComplexArray
+) -> BoolArray:
     """For each build, from its least level in the coverage at each operating point, (points, builds)."""
     keeps = np.ones(gains.shape[1], bool)
-    if flight.case.floor_dbi is None:
+    if scanned.case.floor_dbi is None:
         return keeps
-    if not flight.is_paired:
+    if not scanned.is_paired:
         for point, level_db in zip(points, least_db, strict=True):
-            keeps &= level_db - _mean_radiated_db(flight, point, gains) >= flight.case.floor_dbi
+            keeps &= level_db - _mean_radiated_db(scanned, point, gains) >= scanned.case.floor_dbi
         return keeps
     first = points[0]
-    change_db = _radiated_db(flight, first, gains) - flight.radiated_db(first.ratio, np.array([first.shift]))
+    change_db = _radiated_db(scanned, first, gains) - scanned.radiated_db(first.ratio, np.array([first.shift]))
     doubt_db = _POWER_DOUBT * np.abs(change_db).max()
     for point, level_db in zip(points, least_db, strict=True):
-        room_db = level_db - flight.exact_radiated_db(point) - flight.case.floor_dbi
-        keeps &= room_db - change_db > -doubt_db
-        if len(unsure := np.flatnonzero(keeps & (room_db - change_db < doubt_db))):
-            drawn_db = flight.radiated_db(point.ratio, np.array([point.shift]))
-            keeps[unsure] = room_db[unsure] >= _radiated_db(flight, point, gains[:, unsure]) - drawn_db
+        clearance_db = level_db - scanned.exact_radiated_db(point) - scanned.case.floor_dbi
+        keeps &= clearance_db - change_db > -doubt_db
+        if len(unsure := np.flatnonzero(keeps & (clearance_db - change_db < doubt_db))):
+            drawn_db = scanned.radiated_db(point.ratio, np.array([point.shift]))
+            keeps[unsure] = clearance_db[unsure] >= _radiated_db(scanned, point, gains[:, unsure]) - drawn_db
     return keeps
 
 
-def _flown_builds(flight: Flight, draws: Draws, progress: Listener) -> Builds:
+def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> Builds:
     progress(Progress(0.0, _BUILDING))
-    watch = watch_of(flight)
-    _refuse_too_many_terms(flight, watch.places, draws)
+    watch = watch_of(scanned)
+    _refuse_too_many_terms(scanned, watch.uv, draws)
     shape = len(watch.points), draws.gains.shape[1]
     over_upper = np.zeros(shape)
     over_lower = np.full(shape, np.inf)
     least = np.full(shape, np.inf)
-    block = max(_TERMS_PER_BLOCK // max(draws.gains.shape), _LEAST_PLACES_PER_BLOCK)
-    for start in range(0, len(watch.places), block):
-        progress(Progress(start / len(watch.places), _BUILDING))
-        power = built_powers(flight, watch.places[start : start + block], draws)
+    block = max(_TERMS_PER_BLOCK // max(draws.gains.shape), _LEAST_POINTS_PER_BLOCK)
+    for start in range(0, len(watch.uv), block):
+        progress(Progress(start / len(watch.uv), _BUILDING))
+        power = built_powers(scanned, watch.uv[start : start + block], draws)
         for row in range(len(watch.points)):
             highest = _scaled(power, start, watch.over_upper[row]).max(axis=0, initial=0)
             over_upper[row] = np.maximum(over_upper[row], highest)
@@ -204,8 +207,8 @@ def _flown_builds(flight: Flight, draws: Draws, progress: Listener) -> Builds:
     has_beam = draws.gains.any(axis=0) & np.isfinite(over_lower).all(axis=0)
     margin_db = np.where(has_beam, margin_db, _NO_BEAM_DB)
     margin_db -= _SAMPLING_ALLOWANCE * margin_db.clip(-10).std()
-    keeps_floor = _keeps_floor(flight, watch.points, power_db(least), draws.gains)
-    return Builds(margin_db, (margin_db >= flight.case.spare_margin_db) & keeps_floor)
+    keeps_floor = _keeps_floor(scanned, watch.points, power_db(least), draws.gains)
+    return Builds(margin_db, (margin_db >= scanned.case.spare_margin_db) & keeps_floor)
 
 
 def random_builds(
@@ -213,14 +216,16 @@ def random_builds(
 ) -> Builds:
     """An element's errors are the same for every beam. Builds fly the `tables`, or without any are steered exactly."""
     draws = draw(layout, design.conditions.errors, count, seed)
-    flights: Iterable[Flight]
+    scanned_patterns: Iterable[ScannedPattern]
     if tables:
-        flights = (flight for table in tables for flight in table.flights(layout))
+        scanned_patterns = (scanned for table in tables for scanned in table.scanned_patterns(layout))
     else:
-        flights = (Flight(case, layout, beam) for beam, case in enumerate(requirements_of(design).cases))
+        scanned_patterns = (
+            ScannedPattern(case, layout, beam) for beam, case in enumerate(requirements_of(design).cases)
+        )
     total = len(design.beams) * max(len(tables), 1)
     flown = [
-        _flown_builds(flight, draws, part_of(progress, done / total, (done + 1) / total))
-        for done, flight in enumerate(flights)
+        _beam_builds(scanned, draws, part_of(progress, done / total, (done + 1) / total))
+        for done, scanned in enumerate(scanned_patterns)
     ]
     return Builds(np.min([each.margin_db for each in flown], axis=0), np.all([each.passes for each in flown], axis=0))

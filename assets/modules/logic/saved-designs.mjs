@@ -9,7 +9,7 @@ const STORAGE_VERSION = 1;
 
 const idOf = (design, layout) => digest([physicsOf(design), design.frequency_ghz, layout]);
 
-export class Shelf {
+export class SavedDesigns {
   #storage;
   #read = { text: null, entries: [] };
 

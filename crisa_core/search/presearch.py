@@ -22,7 +22,7 @@ def _saving(simpler: Geometry[Any], before: Result, start: Layout | None, elemen
     return f"A search of rings found {min(counts)}; free positions {verb}."
 
 
-def search_after_forerunner(
+def search_after_presearch(
     geometry: Geometry[Any],
     simpler: Geometry[Any],
     solve: Part,
@@ -32,25 +32,28 @@ def search_after_forerunner(
     progress: Listener,
     start: Layout | None,
 ) -> Result:
-    design, stages = geometry.design, Stages(geometry.design, elements, progress)
+    design = geometry.design
+    stages = Stages(geometry.design, elements, progress)
 
     def inherited(result: Result) -> Result | None:
         layout = geometry.inherit(result)
-        draft = layout and geometry.adopt(layout)
-        return draft.judged(design) if draft and draft.elements <= (elements or draft.elements) else None
+        candidate = layout and geometry.adopt(layout)
+        return (
+            candidate.judged(design) if candidate and candidate.elements <= (elements or candidate.elements) else None
+        )
 
     if start is not None:
-        Search(geometry, elements, "quick", run, stages.stage(0, 0.02)).mend(start)
-    mended = stages.archive.passing
+        Search(geometry, elements, "quick", run, stages.stage(0, 0.02)).repair(start)
+    repaired = stages.archive.passing
     most = elements and min(elements, simpler.capacity())
     before = solve(simpler, most, effort, stages.stage(0.02, 0.35, "Trying rings first", inherited), None)
     if as_it_stands := inherited(before):
         stages.keep(as_it_stands)
-    # Rings that meet as rings are worth mending, if they are the smaller.
+    # Rings that meet as rings are worth repairing, if they are the smaller.
     best = stages.archive.passing
     options = [best.layout if best else None, geometry.inherit(before) if before.report.meets or not best else None]
-    if not geometry.is_worth_mending(before.layout):
-        options = [mended.layout if mended else None]
+    if not geometry.is_worth_repairing(before.layout):
+        options = [repaired.layout if repaired else None]
     first = min(filter(None, options), key=len, default=start)
     stages.keep(Search(geometry, elements, effort, run, stages.stage(0.35, 0.99)).run(geometry.starts, first))
     result = stages.archive.result()

@@ -7,6 +7,11 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from ..analysis.monte_carlo import Builds, built_powers, draw
+from ..analysis.scanned import ScannedPattern, operated
+from ..analysis.size import refuse_oversize
+from ..analysis.tables import coded_layouts
+from ..analysis.verdict import judge_as_drawn, judge_with_builds, standing
 from ..model import (
     Checked,
     Conditions,
@@ -29,11 +34,6 @@ from ..requirements.compiled import requirements_of
 from ..requirements.consistency import refuse_contradictory_requirements
 from ..requirements.directions import cut_angles
 from ..requirements.operating import OperatingPoint
-from .builds import Builds, built_powers, draw
-from .flight import Flight, operated
-from .size import refuse_oversize
-from .tables import coded_layouts
-from .verdict import judge_as_drawn, judge_with_builds, standing
 
 _BAND_POINTS = 9
 _SCAN_POINTS = 6
@@ -120,7 +120,7 @@ def _built_cuts(design: Design, layout: Layout, report: Report, asked: Study) ->
     element_gain = design.element.field_at(theta_deg, 0) ** 2
     curves: dict[str, Any] = {f"{name}_db": [] for name in [*_PERCENTILES, "mean"]}
     for beam, case in enumerate(requirements_of(design).cases):
-        powers = built_powers(Flight(case, layout, beam), sine(theta_deg) + 0j, draws)
+        powers = built_powers(ScannedPattern(case, layout, beam), sine(theta_deg) + 0j, draws)
         levels = [*np.percentile(powers, list(_PERCENTILES.values()), axis=1), powers.mean(axis=1)]
         for rows, level in zip(curves.values(), levels, strict=True):
             rows.append((power_db(level * element_gain) + report.beams[beam].mask_offset_db).round(3).tolist())

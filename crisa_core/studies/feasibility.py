@@ -5,13 +5,13 @@ from typing import cast
 
 from numpy.linalg import LinAlgError
 
-from .arrays import geometry_of
-from .model import Design, InputError, Layout, Progress, Result, SolverError
-from .model.tuning import Tuning
-from .numerics.workers import task_mapper
-from .options import check_options
-from .pipeline import solve
-from .search.search import ALL_BUT_DONE
+from ..arrays import geometry_of
+from ..model import Design, InputError, Layout, Progress, Result, SolverError
+from ..model.tuning import Tuning
+from ..numerics.workers import task_mapper
+from ..options import check_options
+from ..pipeline import solve
+from ..search.search import ALL_BUT_DONE
 
 
 class _Settled(Exception):

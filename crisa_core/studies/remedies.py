@@ -5,18 +5,21 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
-from .analysis.verdict import check
-from .model import Design, Layout, Result
-from .model.tuning import Tuning
-from .numerics.workers import task_mapper
-from .options import is_searched
-from .probe import passing_layout
-from .search.easings import Change, Dial, dials
+from ..analysis.verdict import check
+from ..model import Design, Layout, Result
+from ..model.tuning import Tuning
+from ..numerics.workers import task_mapper
+from ..options import is_searched
+from .feasibility import passing_layout
+from .relaxations import Change, Dial, dials
 
 MOST_REMEDIES = 3
 # Of a quick search's budget: to tell whether a setting can be met, to try again from a layout or afresh, and to
 # bring its count down.
-_PROBE_SHARE, _RETRY_SHARE, _LAST_TRY_SHARE, _COUNT_SHARE = 0.4, 0.8, 2.0, 0.6
+_PROBE_SHARE = 0.4
+_RETRY_SHARE = 0.8
+_LAST_TRY_SHARE = 2.0
+_COUNT_SHARE = 0.6
 # So many of the dials that never met get that last try.
 _LAST_TRIES = 2
 
@@ -76,9 +79,11 @@ class _Trier:
         while dial:
             middle = len(dial) // 2
             if result := self.meets(dial[middle]):
-                best, dial = (dial[middle], result), dial[:middle]
+                best = (dial[middle], result)
+                dial = dial[:middle]
             else:
-                failed, dial = failed + dial[: middle + 1], dial[middle + 1 :]
+                failed = failed + dial[: middle + 1]
+                dial = dial[middle + 1 :]
         if best is None:
             return None
         # A brief search often fails where a layout is known to lie near, so the milder settings get a longer one.
@@ -105,7 +110,8 @@ def _all_remedies(
     with task_mapper(workers) as mapper:
         # A dial that meets at its middle setting asks less than one that does not, and so comes first.
         for attempt, most in (trier.by_middle, None), (trier.past_middle, None), (trier.at_length, _LAST_TRIES):
-            batch, unmet = unmet[:most], unmet[len(unmet[:most]) :]
+            batch = unmet[:most]
+            unmet = unmet[len(unmet[:most]) :]
             for dial, remedy in zip(batch, mapper(attempt, batch), strict=True):
                 if remedy:
                     yield remedy

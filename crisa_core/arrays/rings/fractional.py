@@ -9,8 +9,8 @@ from scipy.special import j0, j1
 
 from ...model import BoolArray, ComplexArray, Design, IntArray, RealArray, Rings
 from ...refine.model import Stage
-from ...refine.penalty import Penalty, Radiated, Samples, Spread
-from ..protocol import Aim, Draft
+from ...refine.penalty import ExcitationNorm, Penalty, Radiated, Samples
+from ..protocol import Aim, Candidate
 from .grid import Cells
 from .model import RingModel
 from .tables import POWER_STEP_WL, RIPPLE_STEP, bilinear, ripple_power_table, ripple_table
@@ -22,8 +22,10 @@ BOLD = Stage(2.0, 25, 0.02, 3.0), *USUAL
 # Just enough to tell which of several shapes is worth the usual descent.
 BRIEF = (USUAL[0]._replace(evaluations=5),)
 # When shrinking: the slack that rounding the counts may cost, and the slack that is paid for e times fewer elements.
-_ENOUGH_SLACK, _SHRINK_REWARD = 0.03, 0.2
-_SLACK_STIFFNESS, _TOTAL_STIFFNESS = 10.0, 30.0
+_ENOUGH_SLACK = 0.03
+_SHRINK_REWARD = 0.2
+_SLACK_STIFFNESS = 10.0
+_TOTAL_STIFFNESS = 30.0
 
 
 class _Terms(NamedTuple):
@@ -43,12 +45,17 @@ class _FieldSlopes:
     """The derivatives of one beam's |J0 pattern|. A floor on directivity needs every row, so then all share them."""
 
     def __init__(self, terms: _Terms, turn: ComplexArray, direction: ComplexArray, *, has_floor: bool) -> None:
-        self._terms, self._turn, self._direction, self._has_floor = terms, turn, direction, has_floor
+        self._terms = terms
+        self._turn = turn
+        self._direction = direction
+        self._has_floor = has_floor
         self._on_every_row: RealArray | None = None
 
     def _on(self, rows: IntArray | slice) -> RealArray:
-        terms, along = self._terms, self._direction[rows].conj()[:, None] * self._turn
-        by_radius, there = -j1(terms.z[rows]) * terms.wavenumber[rows] * terms.counts, terms.bessel[rows]
+        terms = self._terms
+        along = self._direction[rows].conj()[:, None] * self._turn
+        by_radius = -j1(terms.z[rows]) * terms.wavenumber[rows] * terms.counts
+        there = terms.bessel[rows]
         return np.concatenate([along.real * by_radius, along.real * there, -along.imag * there * terms.counts], axis=1)
 
     def __call__(self, rows: IntArray) -> RealArray:
@@ -59,15 +66,18 @@ class _FieldSlopes:
         return self._on_every_row.take(rows, axis=0)
 
 
-class RelaxedModel(RingModel):
+class FractionalModel(RingModel):
     def __init__(self, design: Design, rings: Rings, crest: float, aim: Aim) -> None:
         count_step = 0.2 * (rings.count + rings.count.mean())
         super().__init__(design, rings, rings.count, count_step, aim)
-        self._crest, self._aim = crest, aim
-        self._ripple, ring = ripple_table(self.table_radius_wl), np.flatnonzero(~self.is_centre)
+        self._crest = crest
+        self._aim = aim
+        self._ripple = ripple_table(self.table_radius_wl)
+        ring = np.flatnonzero(~self.is_centre)
         self._off_centre = ring, self.radii[ring], self.arounds[ring]
         # Each cell is sampled once: on its grid row if that lies in it, and corners where they are.
-        u, self._points = [self.grid.u], []
+        u = [self.grid.u]
+        self._points = []
         for pair in zip(self.grid.upper, self.grid.lower, strict=True):
             self._points.append([self._sample(cells, u) for cells in pair])
         self._wavenumber = 2 * np.pi * np.concatenate(u)[:, None]
@@ -82,7 +92,8 @@ class RelaxedModel(RingModel):
         on_row = np.flatnonzero((cells.start <= 0) & (cells.end > 0))
         rows = np.concatenate([cells.row[on_row], sum(map(len, u)) + np.arange(len(corners))])
         u.append((cells.row[corners] + cells.start[corners]) * self.grid.step)
-        cell, offset = np.concatenate([on_row, corners]), np.append(-cells.start[on_row], np.zeros(len(corners)))
+        cell = np.concatenate([on_row, corners])
+        offset = np.append(-cells.start[on_row], np.zeros(len(corners)))
         return cells.samples(cell, offset, 0 * offset, np.zeros_like), rows
 
     def add_rows(self, penalty: Penalty) -> None:
@@ -99,10 +110,13 @@ class RelaxedModel(RingModel):
 
     def _add_beam(self, penalty: Penalty, beam: int, turn: ComplexArray, terms: _Terms) -> None:
         radius_wl, count, wavenumber, _, bessel, ripple, ripple_by_count, ripple_by_z = terms
-        by_radii, by_counts = self.variables["radius"], self.variables["around"]
-        driven, weights = count * self.start.used[beam], count * turn
+        by_radii = self.variables["radius"]
+        by_counts = self.variables["around"]
+        driven = count * self.start.used[beam]
+        weights = count * turn
         field = bessel @ weights.real + 1j * (bessel @ weights.imag)
-        size, spread = np.abs(field) + 1e-9, np.sqrt(ripple**2 @ driven**2) + 1e-9
+        size = np.abs(field) + 1e-9
+        spread = np.sqrt(ripple**2 @ driven**2) + 1e-9
         case = self.cases[beam]
         field_slopes = _FieldSlopes(terms, turn, field / size, has_floor=case.floor_dbi is not None)
 
@@ -112,19 +126,22 @@ class RelaxedModel(RingModel):
 
             def slopes(index: IntArray) -> RealArray:
                 rows = all_rows[index]
-                total, there = field_slopes(rows), ripple.take(rows, axis=0)
-                share, by_z = there * driven * (crest / spread[rows])[:, None], ripple_by_z.take(rows, axis=0)
+                total = field_slopes(rows)
+                there = ripple.take(rows, axis=0)
+                share = there * driven * (crest / spread[rows])[:, None]
+                by_z = ripple_by_z.take(rows, axis=0)
                 total[:, by_radii] += share * by_z * wavenumber.take(rows, axis=0) * (count / RIPPLE_STEP)
                 total[:, by_counts] += share * (there + count * ripple_by_count.take(rows, axis=0))
                 return total / value[index, None]
 
-            return Samples(np.log(value), bounds.bound, bounds.room, bounds.taper, bounds.noise, slopes)
+            return Samples(np.log(value), bounds.bound, bounds.openness, bounds.element_gain, bounds.noise, slopes)
 
         upper, lower = self._points[beam]
         lows = samples(lower, -self._crest)
         total = driven.sum() + 1e-9
         by_count = np.concatenate([0 * count, self.start.used[beam] / (2 * total), 0 * count])
-        excitations, rows = Spread(np.sqrt(total), by_count), np.arange(len(self.grid.u))
+        excitations = ExcitationNorm(np.sqrt(total), by_count)
+        rows = np.arange(len(self.grid.u))
         penalty.add_mask(beam, self.columns[beam], samples(upper, self._crest), lows, excitations)
 
         def radiated(index: int) -> Radiated:
@@ -142,7 +159,8 @@ class RelaxedModel(RingModel):
         penalty.add_floors(case, self.columns[beam], lows, excitations, radiated)
 
     def _add_placement(self, penalty: Penalty, radius_wl: RealArray, count: RealArray) -> None:
-        placement, (ring, radii, counts) = self.placement, self._off_centre
+        placement = self.placement
+        (ring, radii, counts) = self._off_centre
         self.add_bands(penalty, radius_wl)
         gaps = placement.spacing_wl - (radius_wl[1:] - radius_wl[:-1]), (self.radii[:-1], 1.0), (self.radii[1:], -1.0)
         penalty.add_placement(placement, *gaps)
@@ -151,19 +169,21 @@ class RelaxedModel(RingModel):
         by_count = counts, least_wl * half_angle**2 / (np.pi * np.tan(half_angle))
         penalty.add_placement(placement, least_wl - radius_wl[ring], (radii, -1.0), by_count)
         penalty.add_terms(LEAST_COUNT - count[ring], (counts, -1.0))
-        excess, by_each = np.array([count.sum() / self._aim.elements - 1]), _TOTAL_STIFFNESS / self._aim.elements
+        excess = np.array([count.sum() / self._aim.elements - 1])
+        by_each = _TOTAL_STIFFNESS / self._aim.elements
         penalty.add(_TOTAL_STIFFNESS * excess, lambda block: block[:, self.variables["around"]].fill(by_each))
 
 
-def relax(
+def settle_fractional(
     design: Design, rings: Rings, aim: Aim, crest: float, stages: Sequence[Stage], is_held: BoolArray | None = None
-) -> Draft[Rings]:
+) -> Candidate[Rings]:
     """The real counts, radii and phases of most slack.
 
     `crest` is the peak of the ripple over φ against the root sum of squares of its harmonics.
     Held rings keep their counts.
     """
-    model, total = RelaxedModel(design, rings, crest, aim), rings.count.sum()
+    model = FractionalModel(design, rings, crest, aim)
+    total = rings.count.sum()
     model.cost[model.arounds] = price = _SHRINK_REWARD / total * aim.shrink
     if is_held is not None:
         model.scale[model.arounds[is_held]] = 0
@@ -173,4 +193,4 @@ def relax(
     radius_wl, count, phase = model.unpack(model.x)
     rings = replace(rings, radius_wl=radius_wl, count=np.maximum(count, 1), phase_deg=np.degrees(phase))
     work = model.evaluations * len(model.cases) * (0.4 + len(model.grid.u) * model.size / 9000)
-    return Draft(rings.sorted(), gain + price * count.sum(), work=work, calibration=crest)
+    return Candidate(rings.sorted(), gain + price * count.sum(), work=work, calibration=crest)

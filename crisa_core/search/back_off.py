@@ -9,7 +9,7 @@ from ..model.tuning import Tuning
 _AIM = 0.55
 # With more than this share of them, a layout is not worth a verdict.
 _HOPELESS = 0.85
-_GUARD_RANGE = 0.5, 5.0
+_BACK_OFF_RANGE = 0.5, 5.0
 _LEAST_SHARE_OF_AIM = 0.1
 
 
@@ -17,9 +17,9 @@ def is_worth_a_verdict(errors: Errors, failed_share: float) -> bool:
     return failed_share <= _HOPELESS * (1 - errors.yield_percent / 100)
 
 
-def corrected_guard(guard: float, failed_shares: list[float], errors: Errors, tuning: Tuning) -> float:
+def corrected_back_off(back_off: float, failed_shares: list[float], errors: Errors, tuning: Tuning) -> float:
     """Failures fall about as exp(-guard²)."""
     aim = _AIM * (1 - errors.yield_percent / 100)
     rates = -np.log(1 - np.clip(failed_shares, _LEAST_SHARE_OF_AIM * aim, 0.99))
-    change = tuning.guard_gain * float(np.median(np.log(rates / -np.log(1 - aim))))
-    return float(np.sqrt(np.clip(guard**2 + change, *np.square(_GUARD_RANGE))))
+    change = tuning.back_off_gain * float(np.median(np.log(rates / -np.log(1 - aim))))
+    return float(np.sqrt(np.clip(back_off**2 + change, *np.square(_BACK_OFF_RANGE))))

@@ -25,9 +25,11 @@ class Post(NamedTuple):
     pid: int
 
 
-class Board:
+class JobStatus:
     def __init__(self, task_key: str) -> None:
-        self._post_key, self._followers_key, self._beat = key_of("post", task_key), key_of("followers", task_key), 0
+        self._post_key = key_of("post", task_key)
+        self._followers_key = key_of("followers", task_key)
+        self._beat = 0
 
     def post(self, message: Message) -> None:
         self._beat += 1

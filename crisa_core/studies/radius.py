@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model import Design, Listener, Progress, SolverError
 from ..model.limits import MAX_RADIUS_WL
-from .best import circular_source, smallest_radius_wl
+from ..sources.best import circular_source, smallest_radius_wl
 
 _POINTS = 15
 

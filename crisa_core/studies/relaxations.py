@@ -15,10 +15,14 @@ from ..model.limits import MAX_PHASE_BITS
 # Seven settings take three trials to bisect. Both kinds grow with the size of the miss.
 _STEPS_DB = 0.7, 1.5, 2.2, 3, 4, 6, 9
 _RATIOS = 1.03, 1.06, 1.1, 1.17, 1.3, 1.55, 2.0
-_LEAST_BOLDNESS, _MOST_BOLDNESS = 0.5, 3.0
+_LEAST_BOLDNESS = 0.5
+_MOST_BOLDNESS = 3.0
 # Past these, a change to the mask would ask for another antenna: a step in ripple, in a floor and in an edge, and a
 # level of sidelobes under the beam.
-_MOST_RIPPLE_STEP_DB, _MOST_FLOOR_STEP_DB, _MOST_EDGE_RATIO, _LEAST_SIDELOBE_DB = 1.5, 7.0, 1.8, 9.0
+_MOST_RIPPLE_STEP_DB = 1.5
+_MOST_FLOOR_STEP_DB = 7.0
+_MOST_EDGE_RATIO = 1.8
+_LEAST_SIDELOBE_DB = 9.0
 # Free positions are slow to try, and seldom make up more than this.
 _MOST_FREEDOM_DB = 1.5
 # A circular guide any narrower is cut off.
@@ -68,16 +72,19 @@ def _sidelobe_points(beam: Beam) -> list[int]:
 
 def _tightest_level(beam: Beam, report: BeamReport) -> list[int]:
     """The points at the level that is tightest, unless that is the lowest level, which is raised in any case."""
-    points, level_db = _sidelobe_points(beam), float(beam.upper(report.tightest_upper_deg))
+    points = _sidelobe_points(beam)
+    level_db = float(beam.upper(report.tightest_upper_deg))
     is_lowest = all(beam.upper_db[index][1] >= level_db for index in points)
     return [] if is_lowest else [index for index in points if beam.upper_db[index][1] == level_db]
 
 
 def _later_sidelobes(beam: Beam, ratio: float) -> Iterator[_Setting]:
     """On both sides of the coverage, the sidelobes start further out. Corners that the edge passes are dropped."""
-    (first, last), low = beam.coverage_deg(), [beam.upper_db[index][0] for index in _sidelobe_points(beam)]
+    (first, last) = beam.coverage_deg()
+    low = [beam.upper_db[index][0] for index in _sidelobe_points(beam)]
     middle = (first + last) / 2 if first or beam.corners_deg()[0] < 0 else 0.0
-    points, moves = list(beam.upper_db), []
+    points = list(beam.upper_db)
+    moves = []
     for sign, end in (-1, first), (1, last):
         if beyond := [angle for angle in low if sign * angle >= sign * end and angle != middle]:
             old = min(beyond, key=lambda angle: sign * angle)
@@ -109,7 +116,8 @@ def _shifted(points: Bound, step_db: float, above_db: float = -math.inf) -> list
 
 
 def _wider_ripple(beam: Beam, step_db: float) -> Iterator[_Setting]:
-    half_db, step_db = beam.least_gap_db() / 2, round(step_db / 5, 2)
+    half_db = beam.least_gap_db() / 2
+    step_db = round(step_db / 5, 2)
     if math.isfinite(half_db) and step_db <= _MOST_RIPPLE_STEP_DB and not beam.is_single_direction():
         lowest_db = min(level for _, level in beam.lower_db)
         bounds = {
@@ -129,11 +137,13 @@ def _lower_floor(beam: Beam, step_db: float) -> Iterator[_Setting]:
 
 
 def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
-    ruler, now_wl = design.ruler, design.spacing_in_force_wl
+    ruler = design.ruler
+    now_wl = design.spacing_in_force_wl
     closer_wl = ruler.rounded_wl(max(now_wl / ratio, _LEAST_HORN_WL * (design.element.width_wl > _LEAST_HORN_WL)), 2)
     if design.arrangement.is_fixed or closer_wl >= now_wl:
         return
-    sizes, fields = f"{ruler.text(closer_wl)} (now {ruler.text(now_wl)})", {}
+    sizes = f"{ruler.text(closer_wl)} (now {ruler.text(now_wl)})"
+    fields = {}
     fields["min_spacing_wl"] = min(design.min_spacing_wl, closer_wl)
     if design.element.width_wl <= closer_wl:
         yield f"Allow a least spacing of {sizes}", fields
@@ -143,7 +153,8 @@ def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
 
 
 def _larger(design: Design, ratio: float) -> Iterator[_Setting]:
-    ruler, now_wl = design.ruler, design.aperture_radius_wl
+    ruler = design.ruler
+    now_wl = design.aperture_radius_wl
     if not design.arrangement.is_fixed and (larger_wl := ruler.rounded_wl(now_wl * ratio, 2)) > now_wl:
         words = f"Allow a {'half length' if design.is_line else 'radius'} of {ruler.text(larger_wl)}"
         yield f"{words} (now {ruler.text(now_wl)})", {"aperture_radius_wl": larger_wl}
@@ -151,15 +162,18 @@ def _larger(design: Design, ratio: float) -> Iterator[_Setting]:
 
 def _condition(name: str, design: Design, share: float) -> Iterator[_Setting]:
     stated = design.conditions.model_dump()
-    eased: object
+    relaxed: object
     if name == "errors":
-        eased = {key: size if key == "yield_percent" else _tidy(size * share, 2) for key, size in stated[name].items()}
+        relaxed = {
+            key: size if key == "yield_percent" else _tidy(size * share, 2) for key, size in stated[name].items()
+        }
     elif name == "phase_bits":
-        eased = min(stated[name] + 1 + _SHARES.index(share), MAX_PHASE_BITS)
+        relaxed = min(stated[name] + 1 + _SHARES.index(share), MAX_PHASE_BITS)
     else:
-        eased = _tidy(stated[name] * share, 2)
-    conditions = design.conditions.model_validate(stated | {name: eased})
-    now, then = design.conditions.in_words()[name], conditions.in_words().get(name)
+        relaxed = _tidy(stated[name] * share, 2)
+    conditions = design.conditions.model_validate(stated | {name: relaxed})
+    now = design.conditions.in_words()[name]
+    then = conditions.in_words().get(name)
     yield f"Design for {then} (now {now})" if then else f"Do without {now}", {"conditions": conditions.model_dump()}
 
 
@@ -183,7 +197,8 @@ def _freed(design: Design, miss_db: float) -> Iterator[_Setting]:
 
 def _as_it_is(design: Design, report: Report) -> Iterator[_Setting]:
     """What the present layout would meet, if that is near."""
-    beams, parts = design.to_dict()["beams"], []
+    beams = design.to_dict()["beams"]
+    parts = []
     for number, (fields, beam, judged) in enumerate(zip(beams, design.beams, report.beams, strict=True), start=1):
         whose = f" of beam {number}" * (len(beams) > 1)
         if (lack_db := design.spare_margin_db - judged.margin_db) > 0:
@@ -201,9 +216,11 @@ class _Dials:
     """For the beam that misses most. The settings grow bolder with the size of its miss."""
 
     def __init__(self, design: Design, report: Report) -> None:
-        self._design, self._report = design, report
+        self._design = design
+        self._report = report
         self._index = min(range(len(design.beams)), key=lambda at: (report.beams[at].meets, report.beams[at].margin_db))
-        self._beam, self._judged = design.beams[self._index], report.beams[self._index]
+        self._beam = design.beams[self._index]
+        self._judged = report.beams[self._index]
         self._lack_dbi = (self._beam.min_directivity_dbi or -math.inf) - self._judged.min_directivity_dbi
         boldness = min(max(_LEAST_BOLDNESS, -self._judged.margin_db, self._lack_dbi / 2), _MOST_BOLDNESS)
         self._steps_db = [math.ceil(2 * boldness * each) / 2 for each in _STEPS_DB]
@@ -212,7 +229,8 @@ class _Dials:
 
     def _on_beam(self, turn: Callable[[Beam, float], Iterator[_Setting]]) -> _Turn:
         def on_design(design: Design, amount: float) -> Iterator[_Setting]:
-            index, beams = self._index, design.to_dict()["beams"]
+            index = self._index
+            beams = design.to_dict()["beams"]
             for words, fields in turn(design.beams[index], amount):
                 beams[index] |= fields
                 yield f"Beam {index + 1}: " * (len(beams) > 1) + words, {"beams": beams}
@@ -226,7 +244,8 @@ class _Dials:
         """Each setting makes all the turns, by their amounts of one rank."""
         changes: dict[str, Change] = {}
         for amounts in zip(*(amounts for _, amounts in turns), strict=True):
-            design, parts = self._design, list[str]()
+            design = self._design
+            parts = list[str]()
             for (turn, _), amount in zip(turns, amounts, strict=True):
                 with suppress(InputError):  # past a limit
                     for words, fields in turn(design, amount):
@@ -237,7 +256,9 @@ class _Dials:
         return list(changes.values())
 
     def singly(self) -> list[Dial]:
-        steps_db, ratios, floor = self._steps_db, self._ratios, (self._on_beam(_lower_floor), self._steps_db)
+        steps_db = self._steps_db
+        ratios = self._ratios
+        floor = (self._on_beam(_lower_floor), self._steps_db)
         turns: list[tuple[_Turn, Sequence[float]]] = [
             *[floor] * (self._lack_dbi > 0),
             (self._raising(_sidelobe_points), steps_db),
