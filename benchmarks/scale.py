@@ -20,7 +20,7 @@ _ERRORS = {"phase_deg": 2, "amplitude_db": 0.2}
 _SCAN = {"scan_deg": 10, "band_percent": 2}
 _SPACE_PER_ELEMENT_WL2 = 1.0
 # Errors this large could matter in nearly every direction, which comes just under MAX_BUILD_TERMS.
-_TERMS_EDGE_ELEMENTS = 1850
+_TERMS_EDGE_ELEMENTS = 2020
 _TERMS_EDGE_ERRORS = {"phase_deg": 40, "position_wl": 0.03}
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 

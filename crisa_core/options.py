@@ -7,8 +7,7 @@ import numpy as np
 
 from .arrays import geometry_of
 from .model import Design, Effort, InputError, Layout, Method
-from .model.geometry import Linear
-from .model.limits import MAX_ELEMENTS, MAX_FREE_ELEMENTS
+from .model.limits import MAX_ELEMENTS
 from .requirements.consistency import refuse_contradictions
 
 
@@ -16,7 +15,7 @@ def check_options(design: Design, elements: object, effort: object, method: obje
     """Raises InputError unless `synthesise` can take these."""
     for name, value, choices in ("effort", effort, get_args(Effort)), ("method", method, get_args(Method)):
         if value not in choices:
-            raise InputError(f"{name} is {value!r:.40}; use one of {', '.join(choices)}.")
+            raise InputError.of(name, f"is {value!r:.40}; use one of {', '.join(choices)}.")
     if len(design.feeds) > 1:
         usable_feeds(design, elements)
         return
@@ -24,19 +23,10 @@ def check_options(design: Design, elements: object, effort: object, method: obje
     if elements is None:
         return
     if not isinstance(elements, int | np.integer) or isinstance(elements, bool) or elements < 1:
-        raise InputError(f"elements is {elements!r:.40}; give a whole number of 1 or more.")
+        raise InputError.of("elements", f"is {elements!r:.40}; give a whole number of 1 or more.")
     if elements > MAX_ELEMENTS:
-        raise InputError(f"elements is {elements}, past the limit of {MAX_ELEMENTS}; ask for fewer.")
-    if not (most := geometry_of(design).capacity()):
-        raise InputError("elements does not apply to these fixed positions; change the geometry instead.")
-    if design.is_line and elements > MAX_FREE_ELEMENTS:
-        raise InputError(f"elements is {elements}, past the limit of {MAX_FREE_ELEMENTS} for a line; ask for fewer.")
-    if elements > most:
-        holds = "rings hold" if design.arrangement.in_rings else f"a {'line' if design.is_line else 'disc'} holds"
-        raise InputError(
-            f"elements is {elements}, but {holds} only {most} at this spacing within "
-            f"{design.aperture_radius_wl:g} λ; ask for fewer, or change the spacing or the radius."
-        )
+        raise InputError.of("elements", f"is {elements}, past the limit of {MAX_ELEMENTS}; ask for fewer.")
+    geometry_of(design).refuse_count(int(elements))
 
 
 def usable_feeds(design: Design, elements: object) -> list[Design]:
@@ -54,15 +44,9 @@ def usable_feeds(design: Design, elements: object) -> list[Design]:
     return usable
 
 
-def with_count(design: Design, elements: int | None) -> Design:
-    """The design that a search with `elements` answers: on an even line, that count replaces the geometry's."""
-    if isinstance(design.geometry, Linear) and elements:
-        return design.replace(geometry=dict(design.geometry) | {"elements": elements})
-    return design
-
-
 def is_searched(design: Design, method: object) -> bool:
-    return method == "refined" and not design.arrangement.is_fixed
+    """Whether this method makes trials for this design, and so takes an effort and a warm start."""
+    return method == "refined" and geometry_of(design).is_searched
 
 
 def checked_start(design: Design, method: Method, start: object) -> Layout:

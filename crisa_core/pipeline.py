@@ -1,83 +1,86 @@
-"""The pipeline: requirements → sources → starts → refinement → search → verdict → advice."""
+"""The pipeline: requirements → sources → starts → refinement → search → verdict → advice.
 
-from collections.abc import Callable, Sequence
+`synthesise` checks its input and calls `solve`, whose steps stand below in the order in which they run. Each takes one
+complication off the request, and hands what is left to the next, as often as it needs to.
+"""
+
 from dataclasses import replace
-from functools import cache, partial
-from typing import Any
+from functools import partial
 
 from .arrays import geometry_of
-from .arrays.protocol import Candidate, Geometry, Start
-from .model import Design, Effort, InputError, Layout, Listener, Method, Progress, Result
+from .arrays.protocol import Candidate
+from .model import Design, Effort, InputError, Layout, Listener, Method, Progress, Result, unheard
 from .model.limits import MAX_RADIUS_WL
 from .model.tuning import TUNING, Tuning
-from .numerics.workers import Mapper, one_blas_thread, task_mapper
-from .options import check_options, checked_start, is_searched, usable_feeds, with_count
+from .numerics.workers import one_blas_thread, task_mapper
+from .options import check_options, checked_start, is_searched, usable_feeds
 from .search.advice import advised
 from .search.feeds import search_feeds
 from .search.presearch import search_after_presearch
+from .search.request import Request
 from .search.rounded import search_then_round
-from .search.search import ALL_BUT_DONE, Search, best_unrefined
+from .search.search import ALL_BUT_DONE
 from .search.steered import search_with_tables
 from .search.tradeoff import trace
 from .search.trial import attempt
-from .sources.best import circular_source
+from .search.unrefined import best_unrefined
 from .sources.flips import FlipSet
 from .sources.source import Source, SourceFamily
 
 
-def solve(
-    geometry: Geometry[Any], find_starts: Callable[[], Sequence[Start]], elements: int | None, effort: str,
-    method: Method, mapper: Mapper, progress: Listener, start: Layout | None = None, *, is_fed: bool = False,
-) -> Result:  # fmt: skip
-    """Picks the kind of search. Some kinds are made of other searches, which come back here."""
+def solve(request: Request) -> Result:
+    """The best layout for a request, with its verdict but no advice."""
+    if request.design.conditions.rounds_steering and is_searched(request.design, request.method):
+        return search_with_tables(request, _with_exact_steering)
+    return _with_exact_steering(request)
 
-    def part(
-        other: Geometry[Any], count: int | None, how_long: str, listen: Listener, warm_start: Layout | None
-    ) -> Result:
-        return solve(other, other.starts, count, how_long, method, mapper, listen, warm_start, is_fed=True)
 
-    same_starts = cache(find_starts)
+def _with_exact_steering(request: Request) -> Result:
+    if request.design.feeds:
+        return search_feeds(request, usable_feeds(request.design, request.elements), _with_one_feed)
+    return _with_one_feed(request)
 
-    def stand_in(design: Design, how_long: str, listen: Listener, warm_start: Layout | None) -> Result:
-        return solve(geometry.with_design(design), same_starts, elements, how_long, method, mapper, listen, warm_start)
 
-    if geometry.design.conditions.rounds_steering and is_searched(geometry.design, method):
-        return search_with_tables(geometry.design, stand_in, elements, effort, progress, start)
-    if geometry.design.feeds and not is_fed:
-        choices = [geometry.with_design(each) for each in usable_feeds(geometry.design, elements)]
-        return search_feeds(geometry.design, choices, part, elements, effort, progress, start)
-    if not is_searched(geometry.design, method):
-        return best_unrefined(geometry, find_starts(), elements, method, mapper, progress)
-    run = partial(mapper, attempt)
-    if effort != "faithful" and (simpler := geometry.presearch_geometry()):
-        return search_after_presearch(geometry, simpler, part, elements, effort, run, progress, start)
-    if geometry.design.conditions.phase_bits and start is None and effort in ("default", "thorough"):
-        return search_then_round(geometry, elements, effort, run, progress)
-    return Search(geometry, elements, effort, run, progress).run(find_starts, start)
+def _with_one_feed(request: Request) -> Result:
+    if not is_searched(request.design, request.method):
+        return best_unrefined(request)
+    simpler = request.geometry.presearch_geometry()
+    if simpler and request.effort != "faithful":
+        return search_after_presearch(request, simpler, search_then_round)
+    return search_then_round(request)
 
 
 def tuned_synthesis(
-    design: Design, tuning: Tuning, elements: int | None = None, effort: Effort = "default", method: Method = "refined",
-    workers: int | None = None, progress: Listener = lambda _: None, start: Layout | None = None,
-) -> Result:  # fmt: skip
-    """The result's trade-off has only the layouts that were met on the way; `tradeoff_of` adds more."""
+    design: Design,
+    tuning: Tuning,
+    *,
+    elements: int | None = None,
+    effort: Effort = "default",
+    method: Method = "refined",
+    workers: int | None = None,
+    progress: Listener = unheard,
+    start: Layout | None = None,
+) -> Result:
+    """`synthesise`, with other budgets. Its trade-off has only the layouts met on the way; `tradeoff_of` adds more."""
     check_options(design, elements, effort, method)
-    start = None if start is None else checked_start(design, method, start)
+    if start is not None:
+        start = checked_start(design, method, start)
     elements = int(elements) if elements else None
-    geometry = geometry_of(with_count(design, elements), tuning)
+    geometry = geometry_of(design.with_count(elements), tuning)
     with task_mapper(workers) as mapper:
         progress(Progress(0.0, "Finding continuous sources" if start is None else "Going on from the layout"))
-        result = solve(geometry, geometry.starts, elements, effort, method, mapper, progress, start)
+        result = solve(Request(geometry, mapper, elements, effort, method, progress, start))
         progress(Progress(ALL_BUT_DONE, "Working out the advice", result))
         return advised(geometry, result, elements, refined=method == "refined")
 
 
 def has_tradeoff(design: Design, result: Result, elements: int | None, method: Method) -> bool:
+    """Whether other counts are worth trying beside this result."""
     return result.report.meets and not elements and is_searched(design, method)
 
 
 def tradeoff_of(
-    design: Design, best: Result, tuning: Tuning, workers: int | None, progress: Listener = lambda _: None
+    design: Design, best: Result, tuning: Tuning, workers: int | None, progress: Listener = unheard
 ) -> tuple[Result, ...]:
     """The best layouts at counts around that of a searched result."""
     geometry = geometry_of(design.fed_by(best.layout.feed), tuning)
@@ -128,7 +131,16 @@ def synthesise(
     >>> crisa.synthesise(crisa.preset("pencil").replace(aperture_radius_wl=6), effort="quick").state
     'meets'
     """
-    result = tuned_synthesis(design, TUNING, elements, effort, method, workers, progress or (lambda _: None), start)
+    result = tuned_synthesis(
+        design,
+        TUNING,
+        elements=elements,
+        effort=effort,
+        method=method,
+        workers=workers,
+        progress=progress or unheard,
+        start=start,
+    )
     if not has_tradeoff(design, result, elements, method):
         return result
     return replace(result, tradeoff=partial(tradeoff_of, design, result, TUNING, workers))
@@ -136,11 +148,12 @@ def synthesise(
 
 def realise(design: Design, source: Source, *, method: Method, elements: int | None) -> Result:
     """The layout that one chosen source gives, for a design with one beam. Refinement stays close to that source."""
-    if design.arrangement.is_fixed:
-        return Candidate(source.line()).judged(design)
-    start = [SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))]
+    geometry = geometry_of(design)
+    if layout := geometry.as_layout(source):
+        return Candidate(layout).judged(design)
+    family = SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))
     with task_mapper(1) as mapper:
-        return solve(geometry_of(design), lambda: [start], elements, "faithful", method, mapper, lambda _: None)
+        return solve(Request(geometry, mapper, elements, "faithful", method, sources=lambda: [[family]]))
 
 
 @one_blas_thread()
@@ -169,7 +182,6 @@ def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None
     if not -len(design.beams) <= beam < len(design.beams):
         raise InputError(f"beam is {beam}, but the design has {len(design.beams)}, counted from 0; choose one.")
     if radius_wl is not None and not 0 <= radius_wl <= 2 * MAX_RADIUS_WL:
-        raise InputError(f"radius_wl is {radius_wl}; give a positive radius within the limit of {MAX_RADIUS_WL} λ.")
-    if design.arrangement.is_circular and not persist:
-        return circular_source(design.for_rings(), beam, radius_wl or design.aperture_radius_wl, persist=False)
-    return geometry_of(design).source(beam, radius_wl or design.aperture_radius_wl)
+        complaint = f"is {radius_wl} λ; give a positive radius within the limit of {MAX_RADIUS_WL} λ."
+        raise InputError.of("radius_wl", complaint)
+    return geometry_of(design).source(beam, radius_wl or design.aperture_radius_wl, persist=persist)

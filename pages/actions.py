@@ -7,7 +7,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated
 
-import numpy as np
 from flask import Blueprint, request
 from pydantic import Field, RootModel
 
@@ -46,6 +45,7 @@ from .services import (
     read_layout,
     read_mask,
     recognise,
+    space_of,
     to_link,
     two_sided,
     validated,
@@ -100,10 +100,9 @@ def _new_beam(body: Fields) -> Fields:
     """A pencil beam with gentle sidelobes, which the aperture can easily form."""
     design = parse_design(body.get("design"))
     edge_deg = max(abs(angle) for beam in design.beams for angle in beam.coverage_deg())
-    fixed_wl = np.hypot(*design.arrangement.positions_wl()).max() + 0.1 if design.arrangement.is_fixed else None
-    sidelobe_deg = max(float(arcsine_deg(1.1 / (fixed_wl or design.aperture_radius_wl))), edge_deg)
+    sidelobe_deg = max(float(arcsine_deg(1.1 / max(design.outer_radius_wl, 0.1))), edge_deg)
     mask = pencil(sidelobe_deg=round(min(sidelobe_deg, 80), 1), sidelobe_db=-16)
-    return (two_sided(mask) if design.is_line else mask).model_dump()
+    return (two_sided(mask) if space_of(design).first_angle_deg < 0 else mask).model_dump()
 
 
 def _reshaped(mask: Mask, body: Fields) -> Fields:
@@ -152,8 +151,8 @@ def _read_layout(body: Fields) -> Fields:
 
 def _read_mask(body: Fields) -> Fields:
     fields, note = read_mask(_content(body), _units(body))
-    floor_dbi = fields.pop("min_directivity_dbi", None)
-    return {"mask": validated(Mask, fields).model_dump(), "floor_dbi": floor_dbi, "note": note}
+    level_unit = fields.pop("level_unit")
+    return {"mask": validated(Mask, fields).model_dump(), "level_unit": level_unit, "note": note}
 
 
 class _Replaced(Checked):
@@ -208,6 +207,8 @@ def act(name: str) -> tuple[Fields, int]:
             "error": str(error),
             "ask": {"doubt": error.doubt, "option": error.option, "choices": error.choices},
         }, 200
-    except (InputError, SolverError) as error:
+    except InputError as error:
+        return {"error": str(error), "refusal": error.to_dict()}, 200
+    except SolverError as error:
         # Bad input is an ordinary answer, which the page shows.
         return {"error": str(error)}, 200

@@ -10,7 +10,15 @@ from .components.drawing import drawing
 from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
 from .components.results import layout_card, layout_table, uv_card
-from .components.settings import beam_list, design_group, element_rows, floor_row, radius_row, spacing_row, strips_row
+from .components.settings import (
+    beam_list,
+    design_group,
+    directivity_rows,
+    element_rows,
+    radius_row,
+    spacing_row,
+    strips_row,
+)
 from .components.templates import template_dialog
 from .components.verdict import compliance_panel, verdict
 from .figures.theme import notice
@@ -57,7 +65,7 @@ def _settings() -> Component:
             spacing_row(),
             *element_rows(),
             strips_row(),
-            floor_row(),
+            directivity_rows(),
         ),
         conditions_group(),
     ]

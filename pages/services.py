@@ -33,7 +33,6 @@ from crisa_core.io.phase_table import Steering
 from crisa_core.io.saved_layout import Flipped, Origin, layout_from_dict, layout_to_dict, origin_of
 from crisa_core.model.element import Element, Isotropic
 from crisa_core.model.errors import AmbiguousInput
-from crisa_core.model.geometry import Linear
 from crisa_core.model.layout import Rings
 from crisa_core.model.limits import MAX_BEAMS, MAX_FILE_BYTES, MAX_PATTERN_FILE_BYTES, MAX_RADIUS_WL
 from crisa_core.model.mask import Bound, Mask
@@ -41,6 +40,7 @@ from crisa_core.model.messages import validated
 from crisa_core.model.report import BeamReport
 from crisa_core.model.result import Effort, Listener, Method, Progress
 from crisa_core.model.ruler import Ruler
+from crisa_core.model.study import Findings, Study
 from crisa_core.model.templates import TEMPLATES, flat_top, from_template, one_sided, pencil, recognise, two_sided
 from crisa_core.model.tuning import Tuning
 from crisa_core.model.values import (
@@ -61,9 +61,13 @@ from crisa_core.model.values import (
 from crisa_core.numerics.workers import available_cores, task_mapper
 from crisa_core.options import check_options, is_searched
 from crisa_core.pipeline import realise, tradeoff_of, tuned_synthesis
-from crisa_core.requirements.directions import cone, cut_angles
+from crisa_core.requirements.cases import Case
+from crisa_core.requirements.directions import cut_angles
+from crisa_core.requirements.masks import mask_of
+from crisa_core.requirements.masks.protocol import BeamMask, Profile, Side
 from crisa_core.requirements.operating import OperatingPoint
 from crisa_core.requirements.placement import least_spacing_wl
+from crisa_core.requirements.space import space_of
 from crisa_core.search.advice import infeasibility, source_miss
 from crisa_core.sources.common import CommonSource, closest_flips, common_sources
 from crisa_core.sources.equivalents import described, shortlist, smoothest
@@ -71,11 +75,11 @@ from crisa_core.sources.line import line_roots, with_root_flipped
 from crisa_core.sources.parent import Annuli, aligned, parent_source
 from crisa_core.sources.source import Source, SourceFamily
 from crisa_core.studies.feeds import feed_study
-from crisa_core.studies.findings import Findings, findings
+from crisa_core.studies.findings import findings
 from crisa_core.studies.prices import price_conditions
 from crisa_core.studies.radius import radius_study
 from crisa_core.studies.remedies import MOST_REMEDIES, remedies
-from crisa_core.studies.tolerances import Study, study
+from crisa_core.studies.tolerances import study
 
 __all__ = [  # noqa: RUF022
     # Files
@@ -84,14 +88,15 @@ __all__ = [  # noqa: RUF022
     "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "table_for",
     "table_verdict", "to_link", "write_atomically",
     # Patterns and verdicts
-    "Envelope", "Findings", "ScannedBeam", "Listener", "OperatingPoint", "Pattern", "Levels", "Study", "check", "cone",
+    "Envelope", "Findings", "ScannedBeam", "Listener", "OperatingPoint", "Pattern", "Levels", "Study", "check",
     "cut_angles", "findings", "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "study", "uv_pattern",
+    "BeamMask", "Case", "Profile", "Side", "mask_of", "space_of",
     # Sources
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",
     "radius_study", "shortlist", "smoothest", "with_root_flipped", "Annuli", "aligned", "parent_source",
     # Values
     "AmbiguousInput", "Array", "BeamReport", "BoolArray", "Bound", "Checked", "ComplexArray", "Count",
-    "Design", "Effort", "Element", "InputError", "Isotropic", "Layout", "Linear", "MAX_BEAMS", "MAX_FILE_BYTES",
+    "Design", "Effort", "Element", "InputError", "Isotropic", "Layout", "MAX_BEAMS", "MAX_FILE_BYTES",
     "MAX_PATTERN_FILE_BYTES", "MAX_RADIUS_WL", "Mask", "Method", "NULL_DB", "Number", "Progress", "RealArray", "Report",
     "Result", "Rings", "SolverError", "TEMPLATES", "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided",
     "parse_design", "pencil", "power_db", "sine", "two_sided", "validated", "wavelength_mm", "wrap_deg",

@@ -1,12 +1,10 @@
 """How the user wants the results drawn. It comes from the browser, so it is checked."""
 
-import cmath
-import math
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from .services import Count, Design, Number, OperatingPoint, Ruler, sine, validated
+from .services import Count, Design, Number, OperatingPoint, Ruler, sine, space_of, validated
 
 Angle = Annotated[Number, Field(ge=-90, le=90)]
 
@@ -39,7 +37,7 @@ class View(BaseModel):
         return Ruler(self.mm_per_wl)
 
     def operating_point(self, design: Design) -> OperatingPoint:
-        turn = 1 if design.is_line else cmath.exp(1j * math.radians(self.azimuth_deg))
+        turn = space_of(design).towards(self.azimuth_deg)
         shift = complex(sine(self.scan * design.conditions.scan_deg) * turn)
         return OperatingPoint(1 + self.frequency * design.conditions.half_band, shift)
 

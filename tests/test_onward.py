@@ -13,10 +13,16 @@ from crisa_core.cli import main
 from crisa_core.io.design_file import preset_file, preset_names
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.saved_layout import layout_from_dict
+from crisa_core.search.request import Request
 from crisa_core.search.search import Search
 from crisa_core.search.trial import Outcome
 from tests import brute
 from tests.designs import design, layout_of
+
+
+def request(geometry, run, effort="quick", **more):
+    """`run` stands in for the workers: it takes trials, and gives their outcomes."""
+    return Request(geometry, lambda _, trials: run(trials), effort=effort, **more)
 
 
 def saved(name):
@@ -100,7 +106,7 @@ def seeds_tried(effort, slack, lucky_seed=None):
         seeds.extend(trial.seed for trial in trials)
         return [Outcome(100, candidate, hit if trial.seed == lucky_seed else miss) for trial in trials]
 
-    return seeds, Search(geometry, None, effort, run, lambda _: None).run(geometry.starts)
+    return seeds, Search(request(geometry, run, effort)).run()
 
 
 @pytest.mark.full_effort
@@ -133,7 +139,7 @@ def test_a_quick_search_persists_while_a_far_smaller_draft_nearly_meets(name, sl
         spent.extend(100 for _ in trials)
         return [Outcome(100, other, best.judged(preset("earth")) if len(spent) == 1 else None) for _ in trials]
 
-    Search(geometry, None, "quick", run, lambda _: None).run(geometry.starts)
+    Search(request(geometry, run)).run()
     assert (sum(spent) >= geometry.tuning.persistence) == goes_on
 
 
@@ -146,7 +152,7 @@ def test_a_start_that_meets_is_a_parent_even_if_every_first_step_is_given_up(mon
         return [Outcome(20) for _ in trials]
 
     monkeypatch.setattr("crisa_core.search.search.attempt", lambda _: Outcome(20))
-    result = Search(geometry, None, "quick", run, lambda _: None).run(geometry.starts, saved("earth"))
+    result = Search(request(geometry, run, start=saved("earth"))).run()
     assert {each.elements for each in parents if isinstance(each, Candidate)} == {
         len(result.layout),
         len(saved("earth")),
@@ -156,7 +162,9 @@ def test_a_start_that_meets_is_a_parent_even_if_every_first_step_is_given_up(mon
 def repaired(wanted, start):
     """The layouts that meet, from only the first steps. No worker is needed for them."""
     heard = []
-    Search(geometry_of(wanted), None, "quick", lambda _: pytest.fail("It needed workers."), heard.append).mend(start)
+    Search(request(geometry_of(wanted), lambda _: pytest.fail("It needed workers."), progress=heard.append)).repair(
+        start
+    )
     return [step.best for step in heard if step.best]
 
 

@@ -1,7 +1,7 @@
 // The one workspace and session of this tab, and the lists to which each part of the page adds itself.
 import { notify, unpack } from "./dom.mjs";
-import { Session } from "./logic/session.mjs";
 import { SavedDesigns } from "./logic/saved-designs.mjs";
+import { Session } from "./logic/session.mjs";
 import { inPageTerms } from "./logic/words.mjs";
 import { Workspace } from "./logic/workspace.mjs";
 import { call, route, setStore } from "./server.mjs";
@@ -28,7 +28,8 @@ export async function run(action, ...parameters) {
   try {
     await actions[action](...parameters);
   } catch (error) {
-    notify(error.isOfDesignFile ? error.message : inPageTerms(error.message, workspace.ruler), { fault: true });
+    const fault = { text: error.message, refusal: error.refusal };
+    notify(error.isOfDesignFile ? fault.text : inPageTerms(fault, workspace.ruler), { fault: true });
   }
 }
 

@@ -1,9 +1,9 @@
 // The list of beams, each with its own verdict.
-import { actions, conditions, painters, session, workspace } from "./app.mjs";
+import { actions, conditions, painters, session, setters, workspace } from "./app.mjs";
 import { $, fill, make } from "./dom.mjs";
+import { MOST_BEAMS } from "./logic/design.mjs";
+import { raised, topOf } from "./logic/mask-rules.mjs";
 import { call } from "./server.mjs";
-
-const MOST_BEAMS = 8;
 
 const beams = () => workspace.document.design.beams;
 const nameOf = (beam, index) => beam.name || `Beam ${index + 1}`;
@@ -19,6 +19,23 @@ function append(beam) {
 }
 
 conditions.several = () => workspace.document.design?.beams.length > 1;
+
+conditions["level-unit"] = () => workspace.beam.level_unit ?? "db";
+
+/** What takes the selected beam's bounds to dBi, so that they stay where they are against the pattern on show. */
+function stepToDbi(beam, index) {
+  const report = !session.stale && session.shown.result.beams[index];
+  if (!report) return (Number(beam.min_directivity_dbi) || 0) - topOf(beam);
+  const drawnOffsetDb = Math.max(report.mask_offset_db, report.coverage_offset_db);
+  return Math.round(100 * (report.dbi_offset_db - drawnOffsetDb)) / 100;
+}
+
+setters["?level-unit"] = (unit, { view }) => {
+  const { beam } = workspace;
+  Object.assign(beam, raised(beam, unit === "dbi" ? stepToDbi(beam, view.beam) : -topOf(beam)));
+  workspace.put("design.beams.@.level_unit", unit === "dbi" ? unit : undefined);
+  workspace.frame();
+};
 
 Object.assign(actions, {
   "add-beam": async () =>

@@ -1,5 +1,5 @@
 // Opening and saving: presets, design files, links, exports and pictures.
-import { actions, page, session, savedDesigns, workspace } from "./app.mjs";
+import { actions, page, savedDesigns, session, workspace } from "./app.mjs";
 import { $$, make, notify } from "./dom.mjs";
 import { countOf } from "./logic/design.mjs";
 import { goHome } from "./navigation.mjs";
@@ -130,10 +130,11 @@ Object.assign(actions, {
   export: exportAs,
 
   async "load-mask"() {
-    const { mask, floor_dbi: floor, note } = await readFile("mask", await chooseFile());
+    const { mask, level_unit: unit, note } = await readFile("mask", await chooseFile());
     workspace.edit(() => {
       Object.assign(workspace.mask, mask);
-      if (floor !== null) workspace.put("design.beams.@.min_directivity_dbi", floor);
+      if (workspace.mask === workspace.beam || unit === "dbi")
+        workspace.put("design.beams.@.level_unit", unit === "dbi" ? unit : undefined);
       workspace.frame({ floor: true });
     });
     notify(note);

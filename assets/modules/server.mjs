@@ -31,6 +31,7 @@ export const call = async (name, body) => {
   }
   // A fault in a design file is mended in that file, so it keeps the file's own names.
   const isOfDesignFile = ["read-design", "open-link"].includes(name);
-  if (answer.error) throw Object.assign(new Error(answer.error), { ask: answer.ask, isOfDesignFile });
+  if (answer.error)
+    throw Object.assign(new Error(answer.error), { ask: answer.ask, refusal: answer.refusal, isOfDesignFile });
   return answer;
 };

@@ -81,7 +81,7 @@ function designVerdict() {
   // The Advice tab has checked changes, and so the guess at the cause goes there.
   const advice = result.meets || !page().jobs.includes("remedies") ? current.advice : "See Advice.";
   if (current.infeasible)
-    return { state: "infeasible", text: `${current.advice.split(". ")[0]}. ${describe(result)}`, result };
+    return { state: "infeasible", text: `${current.proof ?? current.advice} ${describe(result)}`, result };
   const failed = session.findings?.lines.filter((line) => !line.passes).map((line) => line.text) ?? [];
   if (result.meets && failed.length)
     return {
@@ -141,9 +141,9 @@ function figures(result) {
   );
 }
 
-/** Marks the input that a refusal starts with, and gives the refusal in the page's words. */
-function blame(text) {
-  const keys = keysOf(text);
+/** Marks the input that is refused, and gives the fault in the page's words. */
+function blame(fault) {
+  const keys = keysOf(fault.refusal?.field);
   const inputs = $$(".entry input").filter(
     (input) =>
       input.name.split(".").pop() === keys.at(-1) &&
@@ -155,7 +155,7 @@ function blame(text) {
     input.setAttribute("aria-invalid", true);
   }
   const label = inputs[0]?.closest("label").querySelector(".label").textContent;
-  return inPageTerms(text, workspace.ruler, { beams: workspace.document.design.beams.length, label });
+  return inPageTerms(fault, workspace.ruler, { beams: workspace.document.design.beams.length, label });
 }
 
 painters.push(() => {
@@ -166,7 +166,7 @@ painters.push(() => {
   const jobs = page()
     .jobs.filter((name) => !isQuiet(name))
     .map((name) => session.jobs[name]);
-  const faults = [...jobs, { status: session.labels.fault && "refused", text: session.labels.fault }];
+  const faults = [...jobs, session.labels.fault].filter(Boolean);
   const [fault, busy] = [
     faults.find((job) => job.status === "refused" || job.status === "failed"),
     jobs.find((job) => job.busy),
@@ -182,7 +182,7 @@ painters.push(() => {
     Object.assign(verdict, {
       state: "error",
       title: "",
-      text: blame(fault.text),
+      text: blame(fault),
       retry: fault.status === "failed",
     });
   else if (busy?.status === "waiting" && verdict.state === "running") verdict.title = "Waiting";
@@ -198,7 +198,7 @@ painters.push(() => {
     hidden: !place,
     textContent: place ? `Out of view: go to ${place[0].toFixed(1)}°` : "",
   });
-  $("#free-positions").hidden = !(fault && /need free positions; choose|choose free positions/.test(fault.text));
+  $("#free-positions").hidden = fault?.refusal?.code !== "needs-free-positions";
   $("#stop").hidden = !busy;
   $("#retry").hidden = !verdict.retry;
 });

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..model import Circular, Design, Element, Imported, Layout, Tabulated
-from ..requirements.consistency import idle_fields
+from ..model.unusable import idle_fields
 
 # A table that averages a pattern over φ hides little if that varies by less than this.
 _SLIGHT_SPREAD_DB = 0.05
@@ -29,6 +29,7 @@ def _of_element(element: Element) -> Iterator[str]:
 
 
 def assumptions(design: Design, layout: Layout) -> Iterator[str]:
+    """A sentence for each thing that the verdict on this layout takes for granted."""
     yield from (f"{name} applies only to {use}, so it had no effect." for name, use in idle_fields(design))
     if design.feeds:
         size = f", {design.element.width_wl:.4g} λ across" if design.element.width_wl else ""
@@ -37,5 +38,6 @@ def assumptions(design: Design, layout: Layout) -> Iterator[str]:
     yield from _of_element(design.element)
     if design.conditions.band_percent and isinstance(design.element, Imported):
         yield "The element's pattern is taken to hold across the band."
-    if design.arrangement.in_rings and len(layout) > 1 and not layout.ring.all():
-        yield "The layout names no rings, so its elements were free to lie anywhere."
+    if any(beam.level_unit == "dbi" for beam in design.beams):
+        yield "Bounds in dBi are held against directivity into the front half-space, with no losses."
+    yield from design.arrangement.assumptions(layout)

@@ -15,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import ComplexArray, IntArray, RealArray, power_db
+from ..requirements.directions import mirrored
 from ..requirements.operating import OperatingPoint
 from .field import FactorSampler, grid_factor, waves
 from .scanned import ScannedPattern
 
-_SAMPLES_PER_LOBE = 5
-_SAMPLES_PER_LOBE_OF_A_LINE = 12
+_SAMPLES_PER_LOBE = {1: 12, 2: 5}  # by the space's dimensions
 # The softened highest of some ratios of power is their norm of this order. A soft cost has fewer traps, so it leads.
 _SHARPNESSES = 8, 24
 # A code stays within so many steps of its wanted phase.
@@ -51,7 +51,7 @@ class _Side(NamedTuple):
     samples: IntArray
     scale: RealArray
     sign: int
-    is_floor: bool = False  # on directivity, where room is worth nothing
+    is_limit: bool = False  # on directivity: it must hold by itself, and more clearance is worth nothing
 
     def excess(self, power: RealArray) -> RealArray:
         """From the power at its own samples, which run along the last axis."""
@@ -60,15 +60,27 @@ class _Side(NamedTuple):
 
     def cost_db(self, excess: RealArray, sharpness: int) -> RealArray:
         highest = excess.max(axis=-1, keepdims=True)
-        if self.is_floor:
+        if self.is_limit:
             return _FLOOR_WEIGHT * np.maximum(power_db(highest[..., 0]), 0)
         return power_db(highest[..., 0]) + power_db(_shares(excess / highest, sharpness).sum(axis=-1)) / sharpness
+
+    def weight(self, excess: RealArray) -> float:
+        """Of this side's slope in that of the whole cost."""
+        if not self.is_limit:
+            return 1.0
+        return _FLOOR_WEIGHT if excess.max() > 1 else 0.0
 
     def tightest(self, power: RealArray) -> "_Side":
         if len(self.samples) <= _WATCHED:
             return self
         kept = np.argpartition(-self.excess(power[self.samples]), _WATCHED)[:_WATCHED]
         return self._replace(samples=self.samples[kept], scale=self.scale[kept])
+
+
+def _side(bound_db: RealArray, sign: int, *, is_limit: bool = False) -> _Side:
+    samples = np.flatnonzero(np.isfinite(bound_db))
+    scale = 10 ** (-bound_db[samples].clip(-100, 200) / 10)
+    return _Side(samples, scale.astype(np.float32), sign, is_limit)
 
 
 def _shares(relative: RealArray, sharpness: int) -> RealArray:
@@ -95,9 +107,9 @@ class _Choice(NamedTuple):
 
     def margin_db(self) -> float:
         """On the samples; -inf if the directivity falls short."""
-        if any(side.is_floor and excess.max() > 1 for side, excess in self._excesses()):
+        if any(side.is_limit and excess.max() > 1 for side, excess in self._excesses()):
             return -np.inf
-        return -sum(float(power_db(excess.max())) for side, excess in self._excesses() if not side.is_floor) / 2
+        return -sum(float(power_db(excess.max())) for side, excess in self._excesses() if not side.is_limit) / 2
 
 
 class _Mask:
@@ -110,55 +122,60 @@ class _Mask:
         # Codes hold the steering, so the array factor of the codes is the scanned pattern's, moved by that steering.
         self._shift = scanned.shift or 0j
         reach = 1 + case.conditions.half_band if scanned.shift is not None else case.conditions.reach
-        step = 1 / (2 * scanned.radius_wl * (_SAMPLES_PER_LOBE_OF_A_LINE if case.is_line else _SAMPLES_PER_LOBE))
+        step = 1 / (2 * scanned.radiator.radius_wl * _SAMPLES_PER_LOBE[case.space.dimensions])
         self._half_u = np.arange(0, reach + step, step)
-        self._half_v = self._half_u[:1] if case.is_line else self._half_u
-        u, v = (np.concatenate([-each[:0:-1], each]) for each in (self._half_u, self._half_v))
-        grid = (u + 1j * v[:, None]).ravel()
+        self._half_v = case.space.v_axis(self._half_u)
+        grid = (mirrored(self._half_u) + 1j * mirrored(self._half_v)[:, None]).ravel()
         self._reach = case.conditions.reach + case.conditions.scan
         self._off_grid = np.unique(np.concatenate([scanned.moving_uv(point) for point in points])) + self._shift
         self._uv = np.append(grid, self._off_grid)
         self.sides = self._folded(points)
 
     def _folded(self, points: list[OperatingPoint]) -> list[_Side]:
-        """Each operating point is given the level that it has with exact phases."""
-        scanned = self._scanned
+        """Each operating point is given the level that it has with exact phases.
+
+        Rounding hardly changes the radiated power, so a limit on directivity is one on the level.
+        """
+        radiator = self._scanned.radiator
+        case = radiator.case
         uv = self._uv - self._shift
-        ceiling_db = np.full(len(uv), np.inf)
+        upper_db = np.full(len(uv), np.inf)
         lower_db = np.full(len(uv), -np.inf)
         floor_db = np.full(len(uv), -np.inf)
         for point in points:
-            _, least_db, most_db, element_db = scanned.case.seen(uv, *point)
-            covered = np.flatnonzero(np.isfinite(least_db))
-            level_db = (scanned.factor_db(uv[covered]) + element_db[covered] - least_db[covered]).min()
-            ceiling_db = np.minimum(ceiling_db, most_db - element_db + level_db)
-            lower_db = np.maximum(lower_db, least_db - element_db + level_db)
-            if scanned.case.floor_dbi is not None:
-                # Rounding hardly changes the radiated power, so a floor on directivity is one on the level.
-                needed_db = scanned.case.floor_dbi + _FLOOR_PAD_DB + scanned.exact_radiated_db(point)
-                floor_db[covered] = np.maximum(floor_db[covered], needed_db - element_db[covered])
+            bounds = case.seen(uv, *point)
+            gain_db = radiator.element_gain_db(uv, *point)
+            covered = np.flatnonzero(np.isfinite(bounds.lower_db))
+            if case.level.is_free:
+                level_db = (radiator.factor_db(uv[covered]) + gain_db[covered] - bounds.lower_db[covered]).min()
+            else:
+                level_db = radiator.exact_radiated_db(point)
+            upper_db = np.minimum(upper_db, bounds.upper_db - gain_db + level_db)
+            lower_db = np.maximum(lower_db, bounds.lower_db - gain_db + level_db)
+            if case.floor_dbi is not None:
+                needed_db = case.floor_dbi + _FLOOR_PAD_DB + radiator.exact_radiated_db(point)
+                floor_db[covered] = np.maximum(floor_db[covered], needed_db - gain_db[covered])
         # Errors scatter one field everywhere, so a deep bound needs far more of its margin than a shallow one.
-        scattered = np.linalg.norm(scanned.weights) * scanned.case.conditions.errors.noise(np.abs(uv))
+        scattered = np.linalg.norm(radiator.drives) * case.conditions.errors.noise(np.abs(uv))
         if scattered.any():
-            ceiling_db = _moved_by(ceiling_db, -_ERROR_BACK_OFF_RMS * scattered)
+            upper_db = _moved_by(upper_db, -_ERROR_BACK_OFF_RMS * scattered)
             lower_db = _moved_by(lower_db, _ERROR_BACK_OFF_IN_THE_BEAM_RMS * scattered)
             floor_db = _moved_by(floor_db, _ERROR_BACK_OFF_IN_THE_BEAM_RMS * scattered)
-        sides = []
-        for bound_db, sign, is_floor in (ceiling_db, 1, False), (lower_db, -1, False), (floor_db, -1, True):
-            if len(samples := np.flatnonzero(np.isfinite(bound_db))):
-                scale = 10 ** (-bound_db[samples].clip(-100, 200) / 10)
-                sides.append(_Side(samples, scale.astype(np.float32), sign, is_floor))
-        return sides
+        sides = [_side(upper_db, 1), _side(lower_db, -1), _side(floor_db, -1, is_limit=True)]
+        if not case.level.is_free:
+            inside_db = case.spare_margin_db + _FLOOR_PAD_DB
+            sides += [_side(upper_db - inside_db, 1, is_limit=True), _side(lower_db + inside_db, -1, is_limit=True)]
+        return [side for side in sides if len(side.samples)]
 
     def weights(self, codes: RealArray) -> ComplexArray:
-        return np.abs(self._scanned.weights) * np.exp(1j * self._radians_per_step * codes)
+        return np.abs(self._scanned.radiator.drives) * np.exp(1j * self._radians_per_step * codes)
 
     def waves(self, samples: IntArray) -> ComplexArray:
         """(elements, samples)."""
-        return waves(self._scanned.position_wl, self._uv[samples])
+        return waves(self._scanned.radiator.position_wl, self._uv[samples])
 
     def _field(self, elements: IntArray, weights: ComplexArray) -> ComplexArray:
-        position_wl = self._scanned.position_wl[elements]
+        position_wl = self._scanned.radiator.position_wl[elements]
         on_grid = grid_factor(position_wl.real, position_wl.imag, weights, self._half_u, self._half_v)
         if len(elements) <= _MOVES_PER_ROUND:
             off_grid: ComplexArray = np.dot(weights.astype(np.complex64), waves(position_wl, self._off_grid))
@@ -194,7 +211,7 @@ def _moved(mask: _Mask, choice: _Choice, wanted: RealArray, moves: int, sharpnes
         for side, part in parts:
             excess = side.excess(power[part])
             shares = _shares(excess / excess.max(), sharpness)
-            weight = _FLOOR_WEIGHT * float(excess.max() > 1) if side.is_floor else 1.0
+            weight = side.weight(excess)
             by_log_power[part] = side.sign * weight * shares / shares.sum()
         others = codes + np.array([[1], [-1]])
         changes = (mask.weights(others) - mask.weights(codes)).astype(np.complex64)
@@ -258,7 +275,7 @@ def better_codes(
     The first attempt gives some, and each later one only if it does better. A descent ends at a margin of `enough_db`.
     """
     mask = _Mask(scanned, points, bits)
-    shifted = _least_rounded(wanted, np.abs(scanned.weights))
+    shifted = _least_rounded(wanted, np.abs(scanned.radiator.drives))
     starts = [(wanted, np.rint(wanted)), (shifted, np.rint(shifted)), (shifted, _diffused(shifted))]
     wanted, start = min(((phases, mask.judged(codes)) for phases, codes in starts), key=lambda it: it[1].cost_db())
     best = _descended(mask, start, wanted, enough_db)

@@ -1,7 +1,7 @@
 """The rows of the compliance table that come from a pattern: each requirement at its worst operating point.
 
-A pattern's level against its mask is free. The rows take it from the coverage, which rests on the lower bound, so
-a sidelobe's row shows its whole shortfall: twice what `margin_db` shows.
+Where a pattern's level against its mask is free, the rows take it from the coverage, which rests on the lower bound.
+A sidelobe's row then shows its whole shortfall: twice what `margin_db` shows.
 """
 
 from collections.abc import Iterator
@@ -32,8 +32,8 @@ def point_in_words(point: OperatingPoint, conditions: Conditions) -> list[str]:
     return words
 
 
-def _clearance_db(whole_db: float) -> float:
-    """A row's room, which counts as none just where the margin, half of it, rounds to none."""
+def _rounded_as_a_half(whole_db: float) -> float:
+    """A row's clearance, which counts as none just where the margin, half of it, rounds to none."""
     return max(rounded(whole_db), 0.0) if rounded(whole_db / 2) >= 0 else rounded(whole_db)
 
 
@@ -44,29 +44,34 @@ class BeamRows:
         self._readings = readings
         self._gauges = readings[0].gauges
         self._least_db = np.column_stack([each.least_db for each in readings])
+        self._dbi_offset_db = np.array([each.dbi_offset_db for each in readings])
         self._number = number
         self._subject = f"Beam {number}" if beams > 1 else "The pattern"
         self._prefix = f"Beam {number}: " if beams > 1 else ""
 
+    def _rounded_clearance_db(self, clearance_db: float) -> float:
+        return _rounded_as_a_half(clearance_db) if self._case.level.is_free else rounded(clearance_db)
+
     def _where(self, reading: Reading, *places: str) -> str:
         return ", ".join([*places, *point_in_words(reading.point, self._case.conditions)])
 
-    def _row(self, kind: Kind, words: str, figures: tuple[float, float], levels: float, where: str) -> Compliance:
+    def _row(self, kind: Kind, words: str, figures: tuple[float, float], clearance: float, where: str) -> Compliance:
         required, achieved = map(rounded, figures)
-        unit = "dBi" if kind == "directivity" else "dB"
+        level_unit = self._case.level.unit
+        unit = {"directivity": "dBi", "upper": level_unit, "lower": level_unit}.get(kind, "dB")
         return Compliance(
-            kind, self._prefix + words, required, achieved, unit, levels, levels >= 0, where, "", self._number
+            kind, self._prefix + words, required, achieved, unit, clearance, clearance >= 0, where, "", self._number
         )
 
     def _stretches(self) -> Iterator[tuple[Compliance, bool]]:
         """Each with whether it is in the coverage."""
         stretches = self._gauges.stretches
-        clearances_db = self._gauges.stretch_clearance_db(self._least_db)
+        clearances_db = self._gauges.stretch_clearance_db(self._least_db, self._dbi_offset_db)
         for gauge, stretch in enumerate([*stretches.upper, *stretches.lower]):
             if not np.isfinite(clearances_db[gauge].min()):
                 continue  # it is never in sight, or notches cover it
             reading = self._readings[clearances_db[gauge].argmin()]
-            clearance_db = _clearance_db(clearances_db[gauge].min())
+            clearance_db = self._rounded_clearance_db(clearances_db[gauge].min())
             angle_deg = rounded(reading.tightest.angle_deg[gauge])
             if stretch.bound == "upper":
                 bound_db = reading.tightest.upper_db[gauge]
@@ -75,7 +80,7 @@ class BeamRows:
                 bound_db = reading.tightest.lower_db[gauge]
                 figures = bound_db, bound_db + clearance_db
             where = self._where(reading, f"at {angle_deg:.1f}°")
-            if stretch.bound == "lower" and clearance_db == 0:
+            if self._case.level.is_free and stretch.bound == "lower" and clearance_db == 0:
                 where = f"sets the level, at {angle_deg:.1f}°"
             row = self._row(stretch.bound, stretch.words, figures, clearance_db, where)
             yield replace(row, span_deg=stretch.span_deg, angle_deg=angle_deg), stretch.is_covered
@@ -86,7 +91,7 @@ class BeamRows:
             return
         reading = self._readings[clearances_db.argmin()]
         ripple_db = float(self._gauges.ripple_db(reading.least_db))
-        clearance_db = _clearance_db(clearances_db.min())
+        clearance_db = _rounded_as_a_half(clearances_db.min())
         highest = f"highest at {reading.tightest.angle_deg[RIPPLE_TOP]:.1f}°"
         where = self._where(reading, f"{highest} and lowest at {reading.tightest_deg(self._gauges.lower):.1f}°")
         row = self._row("ripple", "Ripple in the coverage", (ripple_db + clearance_db, ripple_db), clearance_db, where)
@@ -96,16 +101,18 @@ class BeamRows:
     def _mask(self) -> list[Compliance]:
         """A coverage that does not fit is told of once, by its ripple."""
         stretches = list(self._stretches())
-        missed = [row for row, is_covered in stretches if not (row.meets or is_covered)]
+        ripple = list(self._ripple())
+        has_too_much_ripple = not all(row.meets for row in ripple)
+        missed = [row for row, is_covered in stretches if not (row.meets or (is_covered and has_too_much_ripple))]
         told = sorted(missed, key=lambda row: row.margin)[:_STRETCHES_TOLD]
         rows = []
         for row, _ in stretches:
             miss = (
                 f"{self._subject} leaves its mask by {-row.margin:.3g} dB {row.where}: "
-                f"{row.achieved:.4g} dB against a bound of {row.required:.4g} dB."
+                f"{row.achieved:.4g} {row.unit} against a bound of {row.required:.4g} {row.unit}."
             )
             rows.append(replace(row, shortfall=miss) if row in told else row)
-        return [*rows, *self._ripple()]
+        return [*rows, *ripple]
 
     def _margin_row(self, kind: Kind, words: str, readings: list[Reading]) -> Compliance:
         reading = min(readings, key=lambda each: each.margin_db)

@@ -1,4 +1,9 @@
-"""The lowest, mean and highest power over φ at each θ."""
+"""The lowest, mean and highest power over φ at each θ, of like elements at any positions.
+
+On a circle of radius u the array factor is a short Fourier series, AF = Σ_m c_m(u) exp(j m φ), and each c_m is a short
+Chebyshev series in u. A few circles fix them all; any other circle then costs one inverse FFT. Angles are (T,), in
+degrees, and so are the levels, in dB.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -44,7 +49,8 @@ def half_space_quadrature(radius_wl: float, element: Element) -> tuple[RealArray
     edges_deg = [0, *element.corners_deg(), 90]
     parts = []
     # A table's stretch that is steep in dB is far from a polynomial in power.
-    climbs_db = np.abs(np.diff(power_db(element.field(edges_deg) ** 2))) * (len(edges_deg) > 2)
+    is_table = len(edges_deg) > 2
+    climbs_db = np.abs(np.diff(power_db(element.field(edges_deg) ** 2))) if is_table else np.zeros(1)
     for (start, end), climb_db in zip(pairwise(edges_deg), climbs_db, strict=True):
         share = (end - start) / 90
         nodes, weights = _gauss_rule(3 + int(climb_db / 6 + share * (61 + 5 * (radius_wl + element.detail_wl))))
@@ -83,9 +89,10 @@ class Pattern:
         self.element = element
         self._factor = FactorSampler(x_wl, y_wl, layout.weights(beam))
 
-    def level_db(self, u: RealArray, v: RealArray) -> RealArray:
-        """20 log10 |field| at visible directions."""
-        return power_db(np.abs(self._factor(u, v) * self.element.field_uv(u, v)) ** 2)
+    def level_db(self, uv: ComplexArray) -> RealArray:
+        """20 log10 |field| at visible directions, u + jv."""
+        field = self._factor(uv.real, uv.imag) * self.element.field_uv(uv.real, uv.imag)
+        return power_db(np.abs(field) ** 2)
 
     def _harmonics_within(self, u: float) -> int:
         """On circles up to this radius, the array factor has no harmonic in φ of this order or more."""
@@ -122,7 +129,9 @@ class Pattern:
         element = self.element
         u = sine(theta_deg)
         spectrum = self._spectrum(u)
-        count = max(_UPSAMPLING * spectrum.shape[1], _LEAST_AZIMUTHS * bool(element.azimuths_deg))
+        count = _UPSAMPLING * spectrum.shape[1]
+        if element.azimuths_deg:
+            count = max(count, _LEAST_AZIMUTHS)
         rising, falling = np.hsplit(spectrum, 2)
         gap = np.zeros((len(spectrum), count - spectrum.shape[1]), spectrum.dtype)
         power = np.abs(fft.ifft(np.hstack([rising, gap, falling]), norm="forward")) ** 2

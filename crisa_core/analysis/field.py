@@ -1,4 +1,7 @@
-"""The field of any layout: element(θ, φ) · Σ w exp(+j 2π (x u + y v))."""
+"""The field of any layout: element(θ, φ) · Σ w exp(+j 2π (x u + y v)).
+
+The sum is the array factor. Positions x and y are (N,), in wavelengths, and the excitations w are complex, (N,).
+"""
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model import Beam, BoolArray, IntArray, RealArray, rounded
+from ..model import BoolArray, IntArray, RealArray, rounded
+from ..requirements.level import Decibels
+from ..requirements.masks.protocol import BeamMask
 from ..requirements.operating import OperatingPoint
-from ..requirements.stretches import Stretches
 from .levels import Levels
 
 # The last rows: the level in the coverage; and the negatives of the level anywhere, of the level over the
@@ -21,10 +22,14 @@ _OUT_OF_SIGHT_DB = -200.0
 
 
 class Gauges:
-    """The methods that take `least_db`, (gauges, ...), give a figure for each of its columns."""
+    """The methods that take `least_db`, (gauges, ...), give a figure for each of its columns.
 
-    def __init__(self, mask: Beam) -> None:
-        self.stretches = Stretches(mask)
+    `dbi_offset_db` takes the level of each column to dBi.
+    """
+
+    def __init__(self, mask: BeamMask) -> None:
+        self.level = mask.level
+        self.stretches = mask.stretches()
         uppers = len(self.stretches.upper)
         lowers = len(self.stretches.lower)
         self.upper = np.arange(uppers)
@@ -56,13 +61,19 @@ class Gauges:
         return least_db
 
     def headroom_db(self, least_db: RealArray) -> RealArray:
+        """The least under the upper bound."""
         return least_db[self.upper].min(axis=0)
 
     def footroom_db(self, least_db: RealArray) -> RealArray:
+        """The least over the lower bound."""
         return least_db[self.lower].min(axis=0)
 
-    def margin_db(self, least_db: RealArray) -> RealArray:
-        return (self.headroom_db(least_db) + self.footroom_db(least_db)) / 2
+    def _covered_headroom_db(self, least_db: RealArray) -> RealArray:
+        return least_db[self._upper_in_coverage].min(axis=0, initial=np.inf)
+
+    def margin_db(self, least_db: RealArray, dbi_offset_db: Decibels) -> RealArray:
+        """The least clearance from either bound."""
+        return self.level.margin_db(self.headroom_db(least_db), self.footroom_db(least_db), dbi_offset_db)
 
     def ripple_db(self, least_db: RealArray) -> RealArray:
         """The peak-to-peak departure from the shape of the lower bound."""
@@ -70,19 +81,20 @@ class Gauges:
 
     def ripple_clearance_db(self, least_db: RealArray) -> RealArray:
         """How much more ripple the bounds would allow; +inf if the coverage has no upper bound."""
-        return least_db[self._upper_in_coverage].min(axis=0, initial=np.inf) + self.footroom_db(least_db)
+        return self._covered_headroom_db(least_db) + self.footroom_db(least_db)
 
     def sidelobe_db(self, least_db: RealArray) -> RealArray:
         """Against the peak; -inf if there is none."""
         return least_db[PEAK] - least_db[SIDELOBE]
 
-    def coverage_offset_db(self, least_db: RealArray) -> RealArray:
-        """What to add to the pattern to rest its coverage on the lower bound, or to centre one that does not fit."""
-        return np.minimum(self.ripple_clearance_db(least_db), 0) / 2 - self.footroom_db(least_db)
+    def coverage_offset_db(self, least_db: RealArray, dbi_offset_db: Decibels) -> RealArray:
+        """What the rows of compliance add to the pattern. See `Level.resting_offset_db`."""
+        headroom_db = self._covered_headroom_db(least_db)
+        return self.level.resting_offset_db(headroom_db, self.footroom_db(least_db), dbi_offset_db)
 
-    def stretch_clearance_db(self, least_db: RealArray) -> RealArray:
-        """The room in each upper and then each lower stretch, with the level that the coverage sets."""
-        offset_db = self.coverage_offset_db(least_db)
+    def stretch_clearance_db(self, least_db: RealArray, dbi_offset_db: Decibels) -> RealArray:
+        """The clearance in each upper and then each lower stretch, with that offset."""
+        offset_db = self.coverage_offset_db(least_db, dbi_offset_db)
         return np.concatenate([least_db[self.upper] - offset_db, least_db[self.lower] + offset_db])
 
 
@@ -99,12 +111,13 @@ class Reading(NamedTuple):
     def of(
         cls, gauges: Gauges, point: OperatingPoint, levels: Levels, values_db: RealArray, dbi_offset_db: float
     ) -> "Reading":
+        """From samples, (M,), and every gauge's value at them, (gauges, M)."""
         at = values_db.argmin(axis=1)
         return cls(gauges, point, gauges.least_db(values_db), Levels(*(each[at] for each in levels)), dbi_offset_db)
 
     @property
     def margin_db(self) -> float:
-        return float(self.gauges.margin_db(self.least_db))
+        return float(self.gauges.margin_db(self.least_db, self.dbi_offset_db))
 
     @property
     def directivity_dbi(self) -> float:
@@ -113,10 +126,12 @@ class Reading(NamedTuple):
 
     def offsets_db(self) -> dict[str, Any]:
         """The fields of a `BeamReport` that set the pattern's level."""
-        centred_db = (self.gauges.headroom_db(self.least_db) - self.gauges.footroom_db(self.least_db)) / 2
+        headroom_db = self.gauges.headroom_db(self.least_db)
+        footroom_db = self.gauges.footroom_db(self.least_db)
+        centred_db = self.gauges.level.centred_offset_db(headroom_db, footroom_db, self.dbi_offset_db)
         return {
             "mask_offset_db": rounded(centred_db),
-            "coverage_offset_db": rounded(self.gauges.coverage_offset_db(self.least_db)),
+            "coverage_offset_db": rounded(self.gauges.coverage_offset_db(self.least_db, self.dbi_offset_db)),
             "dbi_offset_db": rounded(self.dbi_offset_db),
         }
 

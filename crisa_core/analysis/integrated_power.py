@@ -39,12 +39,15 @@ class CoarsePower:
 
     def __init__(self, uv: ComplexArray, factor_db: RealArray, step: float) -> None:
         """From an even, square grid."""
-        starts = np.arange(0, len(uv), 1 + len(uv) // _CELLS_ACROSS)
+        cell_starts = np.arange(0, len(uv), 1 + len(uv) // _CELLS_ACROSS)
 
         def gathered(values: ArrayLike) -> RealArray:
-            return np.add.reduceat(np.add.reduceat(values, starts, axis=0), starts, axis=1).ravel()
+            """The sum in each cell."""
+            by_rows = np.add.reduceat(values, cell_starts, axis=0)
+            return np.add.reduceat(by_rows, cell_starts, axis=1).ravel()
 
-        counts = np.outer(*[np.diff(starts, append=len(uv))] * 2).ravel()
+        cell_sides = np.diff(cell_starts, append=len(uv))
+        counts = np.outer(cell_sides, cell_sides).ravel()
         self._uv = (gathered(uv.real) + 1j * gathered(uv.imag)) / counts
         self._power = gathered(10 ** (factor_db / 10)) * step**2
         self._cell = step * float(np.sqrt(counts.max()))

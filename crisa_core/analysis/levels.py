@@ -1,4 +1,4 @@
-"""How much room a pattern has in its mask."""
+"""Samples of a pattern, with the bounds of its mask there. All are in dB, and have any one shape."""
 
 from typing import NamedTuple
 
@@ -19,17 +19,21 @@ class Levels(NamedTuple):
 
     @classmethod
     def of(cls, found: Envelope, mask: Mask) -> "Levels":
+        """Of an envelope over φ, in bounds that depend on its angle alone."""
         return cls(
             found.theta_deg, found.low_db, found.high_db, mask.lower(found.theta_deg), mask.upper(found.theta_deg)
         )
 
     def headroom_db(self) -> RealArray:
+        """How far each sample is under the upper bound."""
         return self.upper_db - self.high_db
 
     def footroom_db(self) -> RealArray:
+        """How far each sample is over the lower bound."""
         return self.low_db - self.lower_db
 
     def margin_db(self) -> float:
+        """With the pattern's level free."""
         return float(self.headroom_db().min() + self.footroom_db().min()) / 2
 
     def covered_db(self) -> RealArray:

@@ -2,7 +2,7 @@
 
 One build keeps its errors at every operating point, and those only move about in its array factor
 
-    AF(w) = Σ_n weight_n · gain_n · exp(+j 2π (place_n + displacement_n) · w).
+    AF(w) = Σ_n weight_n · gain_n · exp(+j 2π (position_n + displacement_n) · w).
 
 So one matrix product, (points, elements) by (elements, builds), serves them all. See `watch.py` for the points.
 """
@@ -35,6 +35,7 @@ from ..requirements.compiled import requirements_of
 from ..requirements.operating import OperatingPoint
 from .field import waves
 from .pair_power import pair_kernel, radiated_powers
+from .radiator import Radiator, radiator_of
 from .scanned import ScannedPattern
 from .tables import Table
 from .watch import Watched, watch_of
@@ -96,13 +97,13 @@ def draw(layout: Layout, errors: Errors, count: int, seed: int) -> Draws:
     return Draws(gains.astype(np.complex64), errors.position_wl * (x + 1j * y))
 
 
-def _taylor_order(scanned: ScannedPattern, uv: ComplexArray) -> int:
-    widest_phase = 2 * np.pi * scanned.case.conditions.errors.position_wl * np.abs(uv).max()
+def _taylor_order(radiator: Radiator, uv: ComplexArray) -> int:
+    widest_phase = 2 * np.pi * radiator.case.conditions.errors.position_wl * np.abs(uv).max()
     return math.ceil(1 + 6 * widest_phase) if widest_phase else 0
 
 
-def _refuse_too_many_terms(scanned: ScannedPattern, uv: ComplexArray, draws: Draws) -> None:
-    order = min(_taylor_order(scanned, uv), _HIGHEST_ORDER)
+def _refuse_too_many_terms(radiator: Radiator, uv: ComplexArray, draws: Draws) -> None:
+    order = min(_taylor_order(radiator, uv), _HIGHEST_ORDER)
     terms = len(uv) * draws.gains.size * (order + 1) * (order + 2) / 2
     if terms > MAX_BUILD_TERMS:
         raise InputError(
@@ -111,15 +112,15 @@ def _refuse_too_many_terms(scanned: ScannedPattern, uv: ComplexArray, draws: Dra
         )
 
 
-def built_powers(scanned: ScannedPattern, uv: ComplexArray, draws: Draws) -> RealArray:
+def built_powers(radiator: Radiator, uv: ComplexArray, draws: Draws) -> RealArray:
     """|AF|², (points, builds)."""
-    weights = draws.gains * scanned.weights[:, None].astype(np.complex64)
-    order = _taylor_order(scanned, uv)
+    weights = draws.gains * radiator.drives[:, None].astype(np.complex64)
+    order = _taylor_order(radiator, uv)
     if order > _HIGHEST_ORDER:
         builds = zip(weights.T, draws.moved_wl.T, strict=True)
-        field = np.transpose([own @ waves(scanned.position_wl + moved_wl, uv) for own, moved_wl in builds])
+        field = np.transpose([own @ waves(radiator.position_wl + moved_wl, uv) for own, moved_wl in builds])
         return field.real**2 + field.imag**2
-    drawn = waves(scanned.position_wl, uv).T
+    drawn = waves(radiator.position_wl, uv).T
     field = drawn @ weights
     for along, across in (pair for pair in product(range(order + 1), repeat=2) if 0 < sum(pair) <= order):
         size = (2j * np.pi) ** (along + across) / (math.factorial(along) * math.factorial(across))
@@ -136,57 +137,69 @@ def _scaled(power: RealArray, start: int, watched: Watched) -> RealArray:
     return rows
 
 
-def _radiated_db(scanned: ScannedPattern, point: OperatingPoint, gains: ComplexArray) -> RealArray:
+def _radiated_db(radiator: Radiator, point: OperatingPoint, gains: ComplexArray) -> RealArray:
     """Of each column of gains. An element that varies with φ counts at its mean."""
-    steered = scanned.weights * np.exp(-2j * np.pi * (scanned.position_wl.conj() * point.shift).real)
-    blur_wl = point.ratio * scanned.case.conditions.errors.position_wl
-    element = scanned.case.element.at_frequency(point.ratio)
-    return power_db(radiated_powers(element, point.ratio * scanned.position_wl, gains * steered[:, None], blur_wl))
+    steered = radiator.steered(point.shift)
+    blur_wl = point.ratio * radiator.case.conditions.errors.position_wl
+    element = radiator.case.element.at_frequency(point.ratio)
+    return power_db(radiated_powers(element, point.ratio * radiator.position_wl, gains * steered[:, None], blur_wl))
 
 
-def _mean_radiated_db(scanned: ScannedPattern, point: OperatingPoint, gains: ComplexArray) -> RealArray:
+def _mean_radiated_db(radiator: Radiator, point: OperatingPoint, gains: ComplexArray) -> RealArray:
     """The same for a large array: what a build's errors have in common scales its power, and the rest is scattered.
 
     What that leaves out falls with the root of the count, and is allowed for.
     """
-    own_power = (np.abs(scanned.weights) ** 2).astype(np.float32)
+    own_power = (np.abs(radiator.drives) ** 2).astype(np.float32)
     shares = own_power / own_power.sum()
     common = np.abs(shares @ gains) ** 2
     scattered = shares @ (gains.real**2 + gains.imag**2) - common
-    scattered += (2 * np.pi * point.ratio * scanned.case.conditions.errors.position_wl) ** 2
-    uncoupled = own_power.sum() * pair_kernel(scanned.case.element.at_frequency(point.ratio), 8)(0)
-    drawn = 10 ** (scanned.exact_radiated_db(point) / 10)
+    scattered += (2 * np.pi * point.ratio * radiator.case.conditions.errors.position_wl) ** 2
+    uncoupled = own_power.sum() * pair_kernel(radiator.case.element.at_frequency(point.ratio), 8)(0)
+    drawn = 10 ** (radiator.exact_radiated_db(point) / 10)
     left_out = np.sqrt(np.maximum(scattered, 0) * (shares @ shares))
     return power_db(drawn * common * (1 + left_out) + uncoupled * scattered)
 
 
+def _built_radiated_db(radiator: Radiator, points: list[OperatingPoint], gains: ComplexArray) -> RealArray:
+    """(points, builds)."""
+    if not radiator.is_paired:
+        return np.array([_mean_radiated_db(radiator, point, gains) for point in points])
+    rows = []
+    for point in points:
+        change_db = _radiated_db(radiator, point, gains) - radiator.radiated_db(point.ratio, np.array([point.shift]))
+        rows.append(radiator.exact_radiated_db(point) + change_db)
+    return np.array(rows)
+
+
 def _keeps_floor(
-    scanned: ScannedPattern, points: list[OperatingPoint], least_db: RealArray, gains: ComplexArray
+    radiator: Radiator, points: list[OperatingPoint], least_db: RealArray, gains: ComplexArray
 ) -> BoolArray:
     """For each build, from its least level in the coverage at each operating point, (points, builds)."""
     keeps = np.ones(gains.shape[1], bool)
-    if scanned.case.floor_dbi is None:
+    if radiator.case.floor_dbi is None:
         return keeps
-    if not scanned.is_paired:
+    if not radiator.is_paired:
         for point, level_db in zip(points, least_db, strict=True):
-            keeps &= level_db - _mean_radiated_db(scanned, point, gains) >= scanned.case.floor_dbi
+            keeps &= level_db - _mean_radiated_db(radiator, point, gains) >= radiator.case.floor_dbi
         return keeps
     first = points[0]
-    change_db = _radiated_db(scanned, first, gains) - scanned.radiated_db(first.ratio, np.array([first.shift]))
+    change_db = _radiated_db(radiator, first, gains) - radiator.radiated_db(first.ratio, np.array([first.shift]))
     doubt_db = _POWER_DOUBT * np.abs(change_db).max()
     for point, level_db in zip(points, least_db, strict=True):
-        clearance_db = level_db - scanned.exact_radiated_db(point) - scanned.case.floor_dbi
+        clearance_db = level_db - radiator.exact_radiated_db(point) - radiator.case.floor_dbi
         keeps &= clearance_db - change_db > -doubt_db
         if len(unsure := np.flatnonzero(keeps & (clearance_db - change_db < doubt_db))):
-            drawn_db = scanned.radiated_db(point.ratio, np.array([point.shift]))
-            keeps[unsure] = clearance_db[unsure] >= _radiated_db(scanned, point, gains[:, unsure]) - drawn_db
+            drawn_db = radiator.radiated_db(point.ratio, np.array([point.shift]))
+            keeps[unsure] = clearance_db[unsure] >= _radiated_db(radiator, point, gains[:, unsure]) - drawn_db
     return keeps
 
 
 def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> Builds:
     progress(Progress(0.0, _BUILDING))
+    radiator = scanned.radiator
     watch = watch_of(scanned)
-    _refuse_too_many_terms(scanned, watch.uv, draws)
+    _refuse_too_many_terms(radiator, watch.uv, draws)
     shape = len(watch.points), draws.gains.shape[1]
     over_upper = np.zeros(shape)
     over_lower = np.full(shape, np.inf)
@@ -194,7 +207,7 @@ def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> B
     block = max(_TERMS_PER_BLOCK // max(draws.gains.shape), _LEAST_POINTS_PER_BLOCK)
     for start in range(0, len(watch.uv), block):
         progress(Progress(start / len(watch.uv), _BUILDING))
-        power = built_powers(scanned, watch.uv[start : start + block], draws)
+        power = built_powers(radiator, watch.uv[start : start + block], draws)
         for row in range(len(watch.points)):
             highest = _scaled(power, start, watch.over_upper[row]).max(axis=0, initial=0)
             over_upper[row] = np.maximum(over_upper[row], highest)
@@ -202,12 +215,15 @@ def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> B
             over_lower[row] = np.minimum(over_lower[row], lowest)
             weakest = _scaled(power, start, watch.in_coverage[row]).min(axis=0, initial=np.inf)
             least[row] = np.minimum(least[row], weakest)
-    margin_db = (power_db(over_lower) - power_db(over_upper)).min(axis=0) / 2
+    level = radiator.case.level
+    # A free level needs no power, which is dear to find for every build at every operating point.
+    dbi_offset_db = 0.0 if level.is_free else -_built_radiated_db(radiator, watch.points, draws.gains)
+    margin_db = level.margin_db(-power_db(over_upper), power_db(over_lower), dbi_offset_db).min(axis=0)
     # With every element dead, or with its coverage past the horizon, a build has no beam.
     has_beam = draws.gains.any(axis=0) & np.isfinite(over_lower).all(axis=0)
     margin_db = np.where(has_beam, margin_db, _NO_BEAM_DB)
     margin_db -= _SAMPLING_ALLOWANCE * margin_db.clip(-10).std()
-    keeps_floor = _keeps_floor(scanned, watch.points, power_db(least), draws.gains)
+    keeps_floor = _keeps_floor(radiator, watch.points, power_db(least), draws.gains)
     return Builds(margin_db, (margin_db >= scanned.case.spare_margin_db) & keeps_floor)
 
 
@@ -221,7 +237,7 @@ def random_builds(
         scanned_patterns = (scanned for table in tables for scanned in table.scanned_patterns(layout))
     else:
         scanned_patterns = (
-            ScannedPattern(case, layout, beam) for beam, case in enumerate(requirements_of(design).cases)
+            ScannedPattern(radiator_of(case, layout, beam)) for beam, case in enumerate(requirements_of(design).cases)
         )
     total = len(design.beams) * max(len(tables), 1)
     flown = [

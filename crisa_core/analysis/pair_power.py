@@ -1,4 +1,9 @@
-"""The radiated power of any array as a sum over pairs of elements."""
+"""The radiated power of like elements at any positions, as a sum over pairs.
+
+    power / 4π = Σ_i Σ_k w_i conj(w_k) K(|r_i - r_k|),    K(d) = ½ ∫ element(θ)² J0(2π d sin θ) sin θ dθ
+
+from 0 to 90°. Positions r are x + jy in wavelengths, (N,), and excitations w are (N, columns).
+"""
 
 from functools import lru_cache
 
@@ -11,7 +16,7 @@ from .envelope import half_space_quadrature
 
 _PAIRS_PER_BLOCK = 2_000_000
 # A verdict asks for one array at many steerings, so the matrix of an array up to this size is kept.
-# For larger ones it has `radiation.py`.
+# For larger ones it has `integrated_power.py`.
 MOST_PAIRED_ELEMENTS = 2500
 
 
@@ -32,6 +37,13 @@ def pair_kernel(element: Element, reach_wl: int, blur_wl: float = 0.0) -> "scipy
 def _kept_matrix(kernel: "scipy.interpolate.CubicSpline", position_bytes: bytes) -> RealArray:
     position_wl = np.frombuffer(position_bytes, complex)
     return kernel(np.abs(position_wl[:, None] - position_wl))
+
+
+def power_matrix(element: Element, position_wl: ComplexArray, shift: complex) -> ComplexArray:
+    """K, (N, N), such that wᴴ K w is the power over 4π once the excitations w are steered to `shift`."""
+    apart_wl = position_wl[:, None] - position_wl
+    kernel = pair_kernel(element, int(np.abs(apart_wl).max()) + 1)
+    return kernel(np.abs(apart_wl)) * np.exp(2j * np.pi * (apart_wl.conj() * shift).real)
 
 
 def radiated_powers(

@@ -13,9 +13,11 @@ from ..model import Design, Layout, Listener, Progress, RealArray, arcsine_deg, 
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..requirements.operating import OperatingPoint, lattice, ratios, shift_of
+from ..requirements.space import space_of
 from .codes import better_codes
 from .gauges import Reading
-from .scanned import ScannedPattern, operated
+from .radiator import operated, radiator_of
+from .scanned import ScannedPattern
 
 # A verdict allows each table few attempts, and an export many. So the steerings between those that the verdict
 # judged have that much more search in hand.
@@ -29,7 +31,6 @@ _INSIDE = 18
 _GLANCED = 5
 # Near boresight the steps of many elements line up, and make a lobe. These are shares of the scan.
 _NEAR_BORESIGHT = 0.01, 0.025, 0.05, 0.1, 0.18
-_GOLDEN_ANGLE_DEG = 137.508
 _ON_THE_GRID_STEPS = 1e-3
 
 
@@ -89,7 +90,8 @@ class Table:
 def _scanned(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> ScannedPattern:
     """A table flies as an array whose own phases hold the rounding, and which is then steered exactly."""
     steered = replace(layout, amplitude=layout.amplitude[beam], phase_deg=phase_deg)
-    return ScannedPattern(case, operated(steered, OperatingPoint(1.0, -shift)), 0, shift=shift)
+    unsteered = operated(steered, OperatingPoint(1.0, -shift))
+    return ScannedPattern(radiator_of(case, unsteered, 0), shift=shift)
 
 
 def _judged(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> BeamTable:
@@ -111,7 +113,7 @@ def _beam_table(case: Case, layout: Layout, beam: int, shift: complex, attempts:
     wanted = exact_deg / step_deg
     if _is_on_grid(wanted) or not case.keeps_coverage(shift):
         return _judged(case, layout, beam, shift, wrap_deg(np.rint(wanted) * step_deg))
-    scanned = ScannedPattern(case, layout, beam, shift=shift)
+    scanned = ScannedPattern(radiator_of(case, layout, beam), shift=shift)
     points = [OperatingPoint(ratio, shift) for ratio in ratios(conditions, 3)]
     enough_db = case.spare_margin_db + _AMPLE_DB
     tables = []
@@ -136,15 +138,7 @@ def table_for(
 def verdict_steerings_deg(design: Design) -> list[tuple[float, float]]:
     """Boresight, the rim, and a spiral between. Most are on the rim, where the exact steering has least room."""
     inside = np.sqrt((np.arange(_INSIDE) + 1) / (_INSIDE + 1))
-    shares = np.concatenate([[0], _NEAR_BORESIGHT, inside])
-    phi_deg = _GOLDEN_ANGLE_DEG * np.arange(len(shares)) % 360
-    if design.is_line:
-        # Its rim is two points, so the steerings crowd towards them.
-        shares = np.append(shares, 1 - 0.01 * (np.arange(_ON_THE_RIM) // 2))
-        phi_deg = 180.0 * (np.arange(len(shares)) % 2)
-    else:
-        shares = np.append(shares, np.ones(_ON_THE_RIM))
-        phi_deg = np.append(phi_deg, 360 * np.arange(_ON_THE_RIM) / _ON_THE_RIM)
+    shares, phi_deg = space_of(design).with_rim(np.concatenate([[0], _NEAR_BORESIGHT, inside]), _ON_THE_RIM)
     # Round figures, so that a user can export the very table that the verdict names.
     theta_deg = np.minimum(arcsine_deg(shares * design.conditions.scan).round(2), design.conditions.scan_deg)
     return list(dict.fromkeys(zip(theta_deg.tolist(), phi_deg.round().tolist(), strict=True)))
@@ -174,11 +168,11 @@ def coded_layouts(design: Design, layout: Layout) -> list[Layout]:
         return [plain, plain]
     step_deg = 360 / 2**conditions.phase_bits
     phase_deg = plain.phase_deg.copy()
-    points = lattice(conditions, design.is_line, 3, 12)
+    points = lattice(conditions, space_of(design), 3, 12)
     for beam, case in enumerate(requirements_of(design).cases):
         wanted = layout.phase_deg[beam] / step_deg
         if not _is_on_grid(wanted) and all(case.keeps_coverage(point.shift) for point in points):
-            scanned = ScannedPattern(case, layout, beam)
+            scanned = ScannedPattern(radiator_of(case, layout, beam))
             *_, codes = better_codes(
                 scanned, points, wanted, conditions.phase_bits, attempts=_ATTEMPTS_FOR_A_LAYOUT, enough_db=np.inf
             )

@@ -1,12 +1,11 @@
 """Judges any layout against a design. It shares no shortcut with the search."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model import (
-    Beam,
     BeamReport,
     Compliance,
     Design,
@@ -24,6 +23,7 @@ from ..model import (
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..requirements.consistency import refuse_contradictory_requirements
+from ..requirements.masks.protocol import BeamMask
 from ..requirements.operating import OperatingPoint
 from ..requirements.placement import is_isophoric, least_spacing_wl
 from . import metrics
@@ -33,17 +33,20 @@ from .envelope import Envelope, Pattern
 from .gauges import PEAK, Gauges, Reading
 from .levels import Levels
 from .monte_carlo import VERDICT_SEED, Builds, random_builds, verdict_builds
-from .profile import mask_angles, sampler
+from .profile import Sampler, mask_angles, sampler
+from .radiator import radiator_of
 from .scanned import ScannedPattern
 from .size import refuse_oversize
 from .tables import cone_tables
-from .worst_case import worst_readings
+from .worst_case import readings_one_by_one, worst_readings
 
+# A sampled dip this near to the worst could turn out to be the worst.
 _NEAR_WORST_DB = 1.0
+_COVERAGE_SAMPLES = 25
 
 
 def _dips(theta_deg: RealArray, clearance_db: RealArray) -> RealArray:
-    """Where a parabola puts each sampled dip in the room that could turn out to be the worst."""
+    """Where a parabola puts each sampled dip in the clearance that could turn out to be the worst."""
     index = np.flatnonzero(clearance_db < clearance_db.min() + _NEAR_WORST_DB)
     padded = np.pad(clearance_db, 1, constant_values=np.inf)
     index = index[(padded[index] >= clearance_db[index]) & (padded[index + 2] >= clearance_db[index])]
@@ -55,21 +58,22 @@ def _dips(theta_deg: RealArray, clearance_db: RealArray) -> RealArray:
     return np.concatenate([theta_deg[index] + move for move in (np.clip(shift, *span), *span / 2)])
 
 
-def resolve(sample: Callable[[RealArray], Envelope], mask: Beam, theta_deg: RealArray) -> Envelope:
-    """Sample a pattern on a grid and at the mask's corners, then home in on the tightest places."""
+def resolve(sample: Sampler, mask: BeamMask, theta_deg: RealArray) -> Envelope:
+    """Sample a pattern at these angles and at the mask's corners, then home in on the tightest places."""
     gauges = Gauges(mask)
-    found = sample(np.unique(np.concatenate([theta_deg, mask.corners_deg(), np.linspace(*mask.coverage_deg(), 25)])))
+    covered_deg = np.linspace(*mask.beam.coverage_deg(), _COVERAGE_SAMPLES)
+    found = sample(np.unique(np.concatenate([theta_deg, mask.beam.corners_deg(), covered_deg])))
     for _ in range(2):
-        rows_db = gauges.values_db(Levels.of(found, mask))
+        rows_db = gauges.values_db(Levels.of(found, mask.beam))
         dips = [_dips(found.theta_deg, each) for each in rows_db if np.isfinite(each.min())]
         found = found.merged(sample(np.unique(np.concatenate(dips))))
     return found
 
 
-def read_envelope(found: Envelope, mask: Beam, dbi_offset_db: float) -> Reading:
-    """The gauges of a resolved envelope in a round mask."""
+def read_envelope(found: Envelope, mask: BeamMask, dbi_offset_db: float) -> Reading:
+    """The gauges of a resolved envelope in a radial mask."""
     gauges = Gauges(mask)
-    levels = Levels.of(found, mask)
+    levels = Levels.of(found, mask.beam)
     return Reading.of(gauges, OperatingPoint(), levels, gauges.values_db(levels), dbi_offset_db)
 
 
@@ -81,11 +85,11 @@ def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamRep
     tightest = min(readings, key=lambda each: each.margin_db)
     margin_db = rounded(tightest.margin_db)
     directivity_dbi = rounded(min(each.directivity_dbi for each in readings))
-    sidelobe_db = metrics.sidelobe_db(found, case.mask)
-    beamwidth_deg = metrics.beamwidth_deg(found, case.mask)
+    sidelobe_db = metrics.sidelobe_db(found, case.beam)
+    beamwidth_deg = metrics.beamwidth_deg(found, case.beam)
     theta_deg, phi_deg = tightest.point.steering_deg
     return BeamReport(
-        name=case.mask.name,
+        name=case.beam.name,
         meets=margin_db >= case.spare_margin_db and not case.lacks_directivity(directivity_dbi),
         margin_db=margin_db,
         tightest_upper_deg=rounded(tightest.tightest_deg(gauges.upper)),
@@ -97,23 +101,32 @@ def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamRep
         beamwidth_deg=None if beamwidth_deg is None else rounded(beamwidth_deg),
         tightest_frequency_percent=rounded(tightest.point.frequency_percent),
         tightest_steering_deg=(rounded(theta_deg), rounded(phi_deg)),
+        level_unit=case.beam.level_unit,
         **nominal.offsets_db(),
     )
 
 
-def _read_beam(design: Design, layout: Layout, beam: int, progress: Listener) -> tuple[Envelope, list[Reading]]:
+def _read_beam(case: Case, layout: Layout, beam: int, progress: Listener) -> tuple[Envelope, list[Reading]]:
     """As `beam_report` takes them."""
-    case = requirements_of(design).cases[beam]
     progress(Progress(0.0, "Judging the pattern"))
     pattern = Pattern(layout, case.element, beam)
-    angles_deg = mask_angles(design, beam, pattern.radius_wl)
-    found = resolve(sampler(design, beam, layout, pattern), case.mask, angles_deg)
-    readings = [read_envelope(found, case.mask, pattern.dbi_offset_db())] if case.mask.is_round else []
+    angles_deg = mask_angles(case.mask.profile(), case.element, pattern.radius_wl)
+    found = resolve(sampler(case, layout, beam, pattern), case.mask, angles_deg)
+    main_lobe_deg = metrics.main_lobe_deg(found, case.beam) if case.conditions.moves_pattern else None
+    if not case.field_model.is_one_factor:
+        return found, readings_one_by_one(case, layout, beam, main_lobe_deg)
+
+    readings = []
+    if case.mask.radial:
+        readings.append(read_envelope(found, case.mask, pattern.dbi_offset_db()))
+        if not case.conditions.moves_pattern:
+            return found, readings
+    scanned = ScannedPattern(radiator_of(case, layout, beam), main_lobe_deg=main_lobe_deg)
+    if not readings:
+        readings.append(scanned.judged(OperatingPoint()).reading)
     if case.conditions.moves_pattern:
-        scanned = ScannedPattern(case, layout, beam, main_lobe_deg=metrics.main_lobe_deg(found, case.mask))
-        readings = readings or [scanned.judged(OperatingPoint()).reading]
         readings += worst_readings(scanned, progress)
-    return found, readings or [ScannedPattern(case, layout, beam).judged(OperatingPoint()).reading]
+    return found, readings
 
 
 def _with_row(report: Report, row: Compliance) -> Report:
@@ -130,7 +143,7 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
     rows = []
     for index, case in enumerate(needs.cases):
         own_part = part_of(progress, index / len(needs.cases), (index + 1) / len(needs.cases))
-        found, readings = _read_beam(design, layout, index, own_part)
+        found, readings = _read_beam(case, layout, index, own_part)
         beams.append(beam_report(case, found, readings))
         rows += BeamRows(case, readings, index + 1, len(needs.cases)).rows()
     placed = needs.placement.compliance(layout)
@@ -158,7 +171,7 @@ def judge_with_builds(
     """The verdict under all the conditions; and with errors, the `count` builds that it rests on."""
     design = design.fed_by(layout.feed)
     conditions = design.conditions
-    steps = 1 + conditions.rounds_steering + conditions.needs_builds
+    steps = [True, conditions.rounds_steering, conditions.needs_builds].count(True)
     report = judge_as_drawn(design, layout, part_of(progress, 0, 1 / steps))
     tables = []
     if conditions.rounds_steering and all(beam.meets for beam in report.beams):
@@ -219,36 +232,47 @@ def check(design: Design, layout: Layout, *, progress: Listener | None = None) -
     return judge_with_builds(design, layout, builds, VERDICT_SEED, progress or unheard)[0]
 
 
-def standing(design: Design, result: Result) -> tuple[bool, bool, float]:
-    """Sorts results from worst to best: by whether they meet, whether they fit, then by the room in dB."""
+class Standing(NamedTuple):
+    """Sorts results from worst to best."""
+
+    meets: bool
+    fits: bool  # it keeps the limits on positions and excitations
+    margin_db: float  # the least of any requirement
+
+
+def standing(design: Design, result: Result) -> Standing:
+    """How a judged layout compares with others for the same design."""
     report = result.report
     if report.meets:
-        return True, True, report.margin_db
-    floors = [(beam.min_directivity_dbi, judged) for beam, judged in zip(design.beams, report.beams, strict=True)]
-    spare_db = [judged.min_directivity_dbi - floor_dbi for floor_dbi, judged in floors if floor_dbi is not None]
+        return Standing(True, True, report.margin_db)
+    margins_db = [report.margin_db]
+    for beam, judged in zip(design.beams, report.beams, strict=True):
+        if beam.min_directivity_dbi is not None:
+            margins_db.append(judged.min_directivity_dbi - beam.min_directivity_dbi)
     if report.tables:
-        spare_db.append(report.tables.margin_db)
+        margins_db.append(report.tables.margin_db)
     if report.yield_interval_percent:
         # A yield of none ranks like a miss by 0.1 dB, and so a real miss still counts for more.
-        spare_db.append((report.yield_interval_percent[0] - design.conditions.errors.yield_percent) / 1000)
-    return (
-        False,
-        not requirements_of(design.fed_by(result.layout.feed)).placement.shortfalls(result.layout),
-        min([report.margin_db, *spare_db]),
-    )
+        margins_db.append((report.yield_interval_percent[0] - design.conditions.errors.yield_percent) / 1000)
+    placement = requirements_of(design.fed_by(result.layout.feed)).placement
+    return Standing(False, not placement.shortfalls(result.layout), min(margins_db))
 
 
 def verdict_work(design: Design, layout: Layout) -> float:
     """What `check` costs, in the search's units."""
     conditions = design.conditions
     area = layout.radius_wl**2
-    flown = (30 + area / 4) * (bool(conditions.band_percent) + 3 * bool(conditions.scan_deg))
+    sweeps = 0
+    if conditions.band_percent:
+        sweeps += 1
+    if conditions.scan_deg:
+        sweeps += 3
     built = 2 * builds_work(design, layout) if conditions.needs_builds else 0
-    return len(design.beams) * (8 + area / 18 + flown + built)
+    return len(design.beams) * (8 + area / 18 + (30 + area / 4) * sweeps + built)
 
 
 def builds_work(design: Design, layout: Layout) -> float:
-    """Of half the verdict's usual builds."""
+    """What half the verdict's usual builds cost, in the search's units."""
     scanning = 0
     if design.conditions.scan_deg:
         scanning = 150 if design.conditions.band_percent else 50

@@ -4,6 +4,7 @@ Errors add a small field whose rms is known. So a point needs summing, at an ope
 there would leave less margin than the tightest point of all usually has.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -68,11 +69,11 @@ def _operating_points(scanned: ScannedPattern) -> list[OperatingPoint]:
     conditions = scanned.case.conditions
     if scanned.shift is not None:
         return [OperatingPoint(ratio, scanned.shift) for ratio in ratios(conditions, _FREQUENCIES)]
-    return lattice(conditions, scanned.case.is_line, _FREQUENCIES, _STEERINGS_HALFWAY, _STEERINGS_ON_THE_RIM)
+    return lattice(conditions, scanned.case.space, _FREQUENCIES, _STEERINGS_HALFWAY, _STEERINGS_ON_THE_RIM)
 
 
 def _noise(scanned: ScannedPattern, uv: ComplexArray, factor_db: RealArray) -> RealArray:
-    scattered = np.linalg.norm(scanned.weights) * scanned.case.conditions.errors.noise(np.abs(uv))
+    scattered = np.linalg.norm(scanned.radiator.drives) * scanned.case.conditions.errors.noise(np.abs(uv))
     return scattered / 10 ** (factor_db / 20)
 
 
@@ -86,7 +87,7 @@ def _seen(scanned: ScannedPattern, point: OperatingPoint, still: _Sampled, movin
         facing = scanned.facing(still[0])
         sector = np.pi / _STEERINGS_ON_THE_RIM * scanned.case.conditions.scan
         faced = np.flatnonzero(np.abs(facing - point.shift) <= sector)
-        faced = faced[np.isinf(scanned.case.seen(uv[faced], *point)[1])]
+        faced = faced[np.isinf(scanned.case.seen(uv[faced], *point).lower_db)]
         shift[faced] = facing[faced]
     levels = scanned.levels(uv, point.ratio, shift, factor_db)
     return _Seen(uv, factor_db, levels, _noise(scanned, uv, factor_db))
@@ -105,11 +106,11 @@ def _strongest_element_db(scanned: ScannedPattern, uv: ComplexArray) -> RealArra
 
 def _grid_at_risk(scanned: ScannedPattern, least_headroom_db: float) -> _Sampled:
     """All the points of the grid that any operating point could need, and some more."""
-    uv, factor_db = scanned.grid
+    uv, factor_db = scanned.radiator.grid
     conditions = scanned.case.conditions
-    _, lower_db, upper_db = scanned.case.mask_db(uv)
+    _, lower_db, upper_db = scanned.case.mask.at(uv)
     # Across the band the mask slides over the array factor by up to so many steps of the grid.
-    slide = conditions.half_band / (1 - conditions.half_band) * conditions.reach / scanned.step
+    slide = conditions.half_band / (1 - conditions.half_band) * conditions.reach / scanned.radiator.step
     width = 1 + 2 * int(np.ceil(slide))
     upper_db = scipy.ndimage.minimum_filter(upper_db, width)
     is_covered = scipy.ndimage.maximum_filter(np.isfinite(lower_db), width)
@@ -118,32 +119,59 @@ def _grid_at_risk(scanned: ScannedPattern, least_headroom_db: float) -> _Sampled
     return uv[is_kept], factor_db[is_kept]
 
 
-def watch_of(scanned: ScannedPattern) -> Watch:
-    points = _operating_points(scanned)
-    peaks = scanned.peaks, scanned.factor_db(scanned.peaks)
-    moving = [(uv, scanned.factor_db(uv)) for uv in map(scanned.moving_uv, points)]
-    outlines = [_seen(scanned, point, peaks, own) for point, own in zip(points, moving, strict=True)]
-    # Twice the margin that a build usually has. A point that cannot bring it lower is safe.
-    usual_db = min(each.headroom_db(_USUAL_RMS).min() + each.footroom_db(0).min() for each in outlines)
-    grid, grid_db = _grid_at_risk(scanned, usual_db - min(each.footroom_db(_USUAL_RMS).min() for each in outlines))
-    still = np.append(peaks[0], grid), np.append(peaks[1], grid_db)
+def _headrooms_at_risk_db(outlines: list[_Seen], is_level_free: bool) -> tuple[float, Callable[[_Seen], float]]:
+    """With more headroom than this after a rare error, a point is safe: (at any operating point, at a given one)."""
 
-    found = []  # (points, scale in dB): three for each operating point
+    def usual_headroom_db(seen: _Seen) -> float:
+        return float(seen.headroom_db(_USUAL_RMS).min())
+
+    if not is_level_free:
+        return max(map(usual_headroom_db, outlines)), usual_headroom_db
+
+    # Headroom and footroom trade against each other, and this is twice the margin that a build usually has.
+    usual_db = min(usual_headroom_db(each) + each.footroom_db(0).min() for each in outlines)
+    least_footroom_db = min(each.footroom_db(_USUAL_RMS).min() for each in outlines)
+    return usual_db - least_footroom_db, lambda seen: usual_db - seen.footroom_db(2 * _USUAL_RMS).min()
+
+
+def _at_risk(seen: _Seen, headroom_db: float) -> list[_Sampled]:
+    """(points, what to add to the array factor there in dB): for the upper bound, the lower, and the coverage."""
+    levels = seen.levels
+    element_db = levels.high_db - seen.factor_db
+    is_covered = np.isfinite(levels.lower_db)
+    is_high = seen.headroom_db(_RARE_RMS) <= headroom_db
+    is_low = is_covered & (seen.footroom_db(_RARE_RMS) <= seen.footroom_db(-_USUAL_RMS).min())
+    is_weak = is_covered & (seen.covered_db(_RARE_RMS) <= seen.covered_db(-_USUAL_RMS).min())
+    return [
+        (seen.uv[is_high].round(12), (element_db - levels.upper_db)[is_high]),
+        (seen.uv[is_low].round(12), (element_db - levels.lower_db)[is_low]),
+        (seen.uv[is_weak].round(12), element_db[is_weak]),
+    ]
+
+
+def _watched(all_uv: ComplexArray, own_uv: ComplexArray, scale_db: RealArray) -> Watched:
+    index = np.searchsorted(all_uv, own_uv)
+    order = np.argsort(index)
+    return Watched(index[order], (10 ** (scale_db[order] / 10)).astype(np.float32))
+
+
+def watch_of(scanned: ScannedPattern) -> Watch:
+    """The points at which the builds of one beam must be summed, and how each operating point reads them."""
+    factor_db = scanned.radiator.factor_db
+    points = _operating_points(scanned)
+    peaks = scanned.peaks, factor_db(scanned.peaks)
+    moving = [(uv, factor_db(uv)) for uv in map(scanned.moving_uv, points)]
+    outlines = [_seen(scanned, point, peaks, own) for point, own in zip(points, moving, strict=True)]
+    anywhere_db, at_point_db = _headrooms_at_risk_db(outlines, scanned.case.level.is_free)
+    grid_uv, grid_db = _grid_at_risk(scanned, anywhere_db)
+    still = np.append(peaks[0], grid_uv), np.append(peaks[1], grid_db)
+
+    by_point = []
     for point, own in zip(points, moving, strict=True):
         seen = _seen(scanned, point, still, own)
-        levels = seen.levels
-        element_db = levels.high_db - seen.factor_db
-        is_high = seen.headroom_db(_RARE_RMS) + seen.footroom_db(2 * _USUAL_RMS).min() <= usual_db
-        is_covered = np.isfinite(levels.lower_db)
-        is_low = is_covered & (seen.footroom_db(_RARE_RMS) <= seen.footroom_db(-_USUAL_RMS).min())
-        is_weak = is_covered & (seen.covered_db(_RARE_RMS) <= seen.covered_db(-_USUAL_RMS).min())
-        for is_watched, bound_db in (is_high, levels.upper_db), (is_low, levels.lower_db), (is_weak, 0):
-            found.append((seen.uv[is_watched].round(12), (element_db - bound_db)[is_watched]))
-
-    uv = np.unique(np.concatenate([each for each, _ in found]))
-    watched = []
-    for own, scale_db in found:
-        index = np.searchsorted(uv, own)
-        order = np.argsort(index)
-        watched.append(Watched(index[order], (10 ** (scale_db[order] / 10)).astype(np.float32)))
-    return Watch(uv, points, watched[0::3], watched[1::3], watched[2::3])
+        by_point.append(_at_risk(seen, at_point_db(seen)))
+    all_uv = np.unique(np.concatenate([uv for risks in by_point for uv, _ in risks]))
+    over_upper, over_lower, in_coverage = (
+        [_watched(all_uv, *each) for each in risks] for risks in zip(*by_point, strict=True)
+    )
+    return Watch(all_uv, points, over_upper, over_lower, in_coverage)

@@ -8,9 +8,11 @@ from itertools import product, starmap
 
 import numpy as np
 
-from ..model import ComplexArray, Listener, Progress, RealArray
-from ..requirements.operating import OperatingPoint, lattice, ratios, shifts
+from ..model import ComplexArray, Layout, Listener, Progress, RealArray
+from ..requirements.cases import Case
+from ..requirements.operating import OperatingPoint, lattice, ratios
 from .gauges import COVERED, Reading
+from .radiator import radiator_of
 from .scanned import Judged, ScannedPattern
 
 _STEERINGS = 12, 24, 48  # on each circle of the dense lattice
@@ -25,6 +27,8 @@ _JUDGED_FOR_DIRECTIVITY = 2
 # No two that are judged for one figure are nearer in steering than this share of the scan.
 _APART = 0.3
 _FIRST_PART = 0.7  # of the time
+# Without one array factor: the frequencies, and the steerings on each circle, that are each judged in full.
+_FULL_LATTICE = 5, 6, 12
 _AROUND = np.linspace(-1, 1, 5)
 
 
@@ -37,16 +41,17 @@ def _estimates(scanned: ScannedPattern, judged: list[Judged], ratio: float, shif
         each.reading.point.towards(uv[:_FOLLOWED_EDGES]) - each.reading.point.shift for each in judged for uv in each.uv
     ]
     moving = ratio * (np.unique(np.concatenate(offsets).round(13)) + shifts[:, None]) - shifts[:, None]
-    _, on_lobes_db = scanned.gauged(lobes, ratio, shifts[:, None], scanned.factor_db(lobes))
+    _, on_lobes_db = scanned.gauged(lobes, ratio, shifts[:, None], scanned.radiator.factor_db(lobes))
     _, on_edges_db = scanned.gauged(moving, ratio, shifts[:, None])
     least_db = gauges.least_db(np.concatenate([on_lobes_db, on_edges_db], axis=-1))
+    dbi_offset_db = -scanned.radiator.radiated_db(ratio, shifts)
     return np.array(
         [
-            gauges.margin_db(least_db),
-            least_db[COVERED] - scanned.radiated_db(ratio, shifts),
+            gauges.margin_db(least_db, dbi_offset_db),
+            least_db[COVERED] + dbi_offset_db,
             -gauges.ripple_db(least_db),
             -gauges.sidelobe_db(least_db),
-            *gauges.stretch_clearance_db(least_db)[gauges.upper],
+            *gauges.stretch_clearance_db(least_db, dbi_offset_db)[gauges.upper],
         ]
     )
 
@@ -77,21 +82,33 @@ def _judge_suspects(
 def worst_readings(scanned: ScannedPattern, progress: Listener) -> list[Reading]:
     """Readings over the band and the scan, among which is the worst of every figure."""
     conditions = scanned.case.conditions
-    is_line = scanned.case.is_line
+    space = scanned.case.space
     frequencies = ratios(conditions, scanned.frequencies)
-    first = dict.fromkeys([*map(OperatingPoint, frequencies), *lattice(conditions, is_line, 2, 8)])
+    first = dict.fromkeys([*map(OperatingPoint, frequencies), *lattice(conditions, space, 2, 8)])
     judged: list[Judged] = []
     for point in first:
         progress(Progress(_FIRST_PART * len(judged) / len(first), "Judging the band and the scan"))
         judged.append(scanned.judged(point))
     progress(Progress(_FIRST_PART, "Looking for the worst frequency and steering"))
-    _judge_suspects(scanned, judged, frequencies, shifts(conditions, is_line, *_STEERINGS), _APART * conditions.scan)
+    _judge_suspects(
+        scanned, judged, frequencies, space.steerings(conditions.scan, *_STEERINGS), _APART * conditions.scan
+    )
 
     worst = min(judged, key=lambda each: each.reading.margin_db).reading.point
     near_ratios = worst.ratio + _AROUND * conditions.half_band / (scanned.frequencies - 1)
     near_ratios = np.unique(near_ratios.clip(frequencies[0], frequencies[-1]))
-    around = _AROUND if is_line else (_AROUND[:, None] + 1j * _AROUND).ravel()
-    near_shifts = worst.shift + conditions.scan / 8 * around
+    near_shifts = worst.shift + conditions.scan / 8 * space.grid(_AROUND)
     near_shifts = np.unique(near_shifts * np.minimum(conditions.scan / np.maximum(np.abs(near_shifts), 1e-12), 1))
     _judge_suspects(scanned, judged, near_ratios.tolist(), near_shifts, np.inf)
     return [each.reading for each in judged]
+
+
+def readings_one_by_one(
+    case: Case, layout: Layout, beam: int, main_lobe_deg: tuple[float, float] | None
+) -> list[Reading]:
+    """For a field model whose lobes cannot be followed from one operating point to the next. The nominal is first."""
+    readings = []
+    for point in dict.fromkeys([OperatingPoint(), *lattice(case.conditions, case.space, *_FULL_LATTICE)]):
+        radiator = radiator_of(case, layout, beam, point)
+        readings.append(ScannedPattern(radiator, shift=point.shift, main_lobe_deg=main_lobe_deg).judged(point).reading)
+    return readings

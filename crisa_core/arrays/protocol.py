@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Generic, Literal, Self, TypeVar
 
 import numpy as np
@@ -10,11 +11,15 @@ from numpy.random import Generator
 
 from ..analysis.verdict import judge
 from ..model import Design, InputError, Layout, Method, Result, Rings, on_shifter_grid
+from ..model.limits import MAX_FREE_ELEMENTS
 from ..model.tuning import TUNING, Tuning
+from ..numerics.workers import Mapper
 from ..requirements.compiled import requirements_of
 from ..requirements.placement import Placement
+from ..sources.common import CommonSource
+from ..sources.equivalents import smoothest
 from ..sources.proof import aperture_bound_db
-from ..sources.source import SourceFamily
+from ..sources.source import Source, SourceFamily
 
 # A source for each beam, all of one size.
 Start = Sequence[SourceFamily]
@@ -32,6 +37,11 @@ class Aim:
     shrink: bool = False  # shed elements once there is slack to spare
     least_slack: float = -np.inf  # give up when this is out of reach
     back_off: float = TUNING.back_off  # see Penalty
+
+    @property
+    def may_give_up(self) -> bool:
+        """Whether there is any slack under which a result is of no use."""
+        return self.least_slack > -np.inf
 
 
 Shape = TypeVar("Shape", Rings, Layout)
@@ -82,6 +92,9 @@ class Candidate(Generic[Shape]):
 class Geometry(ABC, Generic[Shape]):
     """Fixed positions need only `candidates`. A geometry that is searched has all the rest."""
 
+    is_searched = True  # by the refined method
+    holder = "a line holds"  # of elements, in a refusal
+
     def __init__(self, design: Design, tuning: Tuning) -> None:
         self.design = design
         self.tuning = tuning
@@ -99,15 +112,56 @@ class Geometry(ABC, Generic[Shape]):
         return True
 
     def with_design(self, design: Design) -> Self:
+        """The same kind of geometry, for another design."""
         return type(self)(design, self.tuning)
+
+    def with_tuning(self, tuning: Tuning) -> Self:
+        """The same, with other budgets."""
+        return type(self)(self.design, tuning)
+
+    def is_quick_to_solve(self) -> bool:
+        """Whether many changes to the design can be tried in turn."""
+        return True
 
     def capacity(self) -> int:
         """The most elements that may be asked for; 0 if the count is not free."""
         return 0
 
-    def source(self, beam: int, radius_wl: float) -> SourceFamily:
-        """The best continuous source of one beam."""
+    def refuse_count(self, elements: int) -> None:
+        """Raises InputError unless so many elements may be asked for."""
+        design = self.design
+        if not (most := self.capacity()):
+            raise InputError.of("elements", "does not apply to these fixed positions; change the geometry instead.")
+        if design.is_line and elements > MAX_FREE_ELEMENTS:
+            complaint = f"is {elements}, past the limit of {MAX_FREE_ELEMENTS} for a line; ask for fewer."
+            raise InputError.of("elements", complaint)
+        if elements > most:
+            raise InputError.of(
+                "elements",
+                f"is {elements}, but {self.holder} only {most} at this spacing within "
+                f"{design.aperture_radius_wl:g} λ; ask for fewer, or change the spacing or the radius.",
+            )
+
+    def source(self, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
+        """The best continuous source of one beam. Without `persist` it may be only a quick start for a search."""
         raise InputError("Only rings and evenly spaced or sparse lines have equivalent sources; choose one of those.")
+
+    def sources_of(self, layout: Layout) -> list[Source]:
+        """A continuous source for each beam, to show beside a layout whose own is not known."""
+        beams = range(len(self.design.beams))
+        return [smoothest(self.source(beam, self.design.aperture_radius_wl), 1)[0] for beam in beams]
+
+    def common_sources(self) -> list[CommonSource]:
+        """The best sources of several beams with one amplitude, if this geometry follows such sources."""
+        return []
+
+    def as_layout(self, source: Source) -> Layout | None:
+        """The layout that a source already is, if it needs no taper."""
+        return None
+
+    def is_own_source(self, layout: Layout) -> bool:
+        """Whether a layout's excitations are themselves a source, whose roots can be flipped."""
+        return False
 
     def starts(self) -> Sequence[Start]:
         """Sources worth following, from the smallest up."""
@@ -116,6 +170,14 @@ class Geometry(ABC, Generic[Shape]):
     @abstractmethod
     def candidates(self, start: Start, elements: int | None, method: Method) -> Iterable[Candidate[Shape]]:
         """Arrays straight from the sources, with no search."""
+
+    def unrefined_results(self, start: Start, elements: int | None, method: Method, mapper: Mapper) -> Iterable[Result]:
+        """`candidates`, each with its verdict."""
+        return mapper(partial(Candidate.judged, design=self.design), self.candidates(start, elements, method))
+
+    def can_adopt(self, layout: Layout) -> bool:
+        """Whether `adopt` takes this layout."""
+        return True
 
     def adopt(self, layout: Layout) -> Candidate[Shape]:
         """The nearest array that fits, to search on from. Raises InputError."""
@@ -146,5 +208,13 @@ class Geometry(ABC, Generic[Shape]):
         return aperture_bound_db(self.design, beam)
 
     def remark(self, result: Result) -> Result:
-        """The result with any advice that only this geometry can give."""
+        """The result with any advice that only this geometry can give, whether it meets or not."""
         return result
+
+    def final_advice(self, result: Result) -> str:
+        """Why a result misses, if that is plain and nothing more need be worked out."""
+        return ""
+
+    def own_guess(self, result: Result) -> str | None:
+        """Why a result most likely misses, if this geometry knows better than the usual guesses."""
+        return None

@@ -11,20 +11,21 @@ from typing import cast
 from ..analysis.compliance import table_verdict
 from ..analysis.tables import table_for
 from ..analysis.verdict import check, refuse_unjudgeable
+from ..arrays import geometry_of
 from ..io.design_file import json_text
 from ..io.exports import EXPORTS, beams_of, export
 from ..io.files import write_atomically
 from ..io.phase_table import Steering
 from ..model import Design, InputError, Layout, Progress, Report, Result, SolverError
+from ..model.study import Findings, Study
 from ..model.tuning import TUNING
-from ..numerics.workers import task_mapper
-from ..options import check_options, checked_start, is_searched, with_count
-from ..pipeline import best_source, has_tradeoff, tradeoff_of, tuned_synthesis
-from ..sources.common import common_sources
-from ..studies.findings import Findings, findings
+from ..numerics.workers import one_blas_thread, task_mapper
+from ..options import check_options, checked_start, is_searched
+from ..pipeline import has_tradeoff, tradeoff_of, tuned_synthesis
+from ..studies.findings import findings
 from ..studies.prices import price_conditions
 from ..studies.remedies import Remedy, remedies
-from ..studies.tolerances import Studied, Study, study
+from ..studies.tolerances import Studied, study
 from .inputs import flag, options_of, read_inputs
 
 MEETS = 0
@@ -109,7 +110,7 @@ def _write_remedies(folder: Path, result: Result, found: list[Remedy]) -> list[s
 
 
 def _idle_search_flags(design: Design, arguments: Namespace) -> Iterable[str]:
-    if design.arrangement.is_fixed and arguments.method != "refined":
+    if not is_searched(design, "refined") and arguments.method != "refined":
         yield "--method had no effect: fixed positions have one method."
     if not is_searched(design, arguments.method) and arguments.effort != "default":
         yield "--effort had no effect: it applies to the refined method, with positions that are not fixed."
@@ -120,7 +121,7 @@ def design_command(arguments: Namespace) -> int:
     watcher = _Watcher()
     options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
     check_options(design, **options)
-    design = with_count(design, arguments.elements)
+    design = design.with_count(arguments.elements)
     start = start and checked_start(design, arguments.method, start)
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
     _say([*remarks, *_idle_search_flags(design, arguments)])
@@ -145,10 +146,8 @@ def design_command(arguments: Namespace) -> int:
     if not result.report.meets and not is_stopped:
         for line in _write_remedies(arguments.out, result, _remedies(design, result, arguments, watcher)):
             print(line)
-    if len(design.beams) > 1 and design.arrangement.in_rings:
-        with suppress(SolverError):  # this is only a remark, and the layout stands without it
-            design = design.fed_by(result.layout.feed)
-            shared = common_sources(design, [best_source(design, beam) for beam in range(len(design.beams))])
+    with suppress(SolverError), one_blas_thread():  # this is only a remark, and the layout stands without it
+        if shared := geometry_of(design.fed_by(result.layout.feed)).common_sources():
             losses = [f"beam {number} {each.summary()}" for number, each in enumerate(shared, start=1)]
             print(f"As continuous sources with a common amplitude: {'; '.join(losses)}.")
     return MEETS if result.report.meets else MISSES

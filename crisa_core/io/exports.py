@@ -5,14 +5,10 @@ from dataclasses import dataclass
 
 from ..analysis.tables import Table
 from ..analysis.verdict import check
+from ..arrays import geometry_of
 from ..model import Design, InputError, Layout
-from ..model.geometry import Linear
-from ..pipeline import best_source
-from ..sources.basis import LineBasis
-from ..sources.common import common_sources
-from ..sources.equivalents import smoothest
-from ..sources.source import Source
-from ..studies.findings import Findings
+from ..model.study import Findings
+from ..numerics.workers import one_blas_thread
 from .design_file import design_text
 from .dxf import dxf_file
 from .grasp import cut_file, grid_file
@@ -33,7 +29,7 @@ class Subject:
     beam: int = 0  # for a format that holds only one
     origin: Origin | None = None
     findings: Findings | None = None
-    table: Table | None = None  # for a format that can be steered; its phases are then those of `layout`
+    bits: int | None = None  # of the shifters whose codes the phases are
     layout_name: str = ""
 
     @property
@@ -60,24 +56,15 @@ def _ring_table(it: Subject) -> str:
     return rings_csv(rings, it.design.frequency_ghz, it.layout.feed)
 
 
-def _sources(it: Subject) -> list[Source]:
-    design = it.design
-    beams = range(len(it.design.beams))
-    if isinstance(design.geometry, Linear) and len(it.layout) == design.geometry.elements:
-        # An even line is its own source, whichever roots have been flipped.
-        basis = LineBasis(len(it.layout), design.geometry.spacing_wl)
-        order = it.layout.x_wl.argsort()
-        return [Source(basis, basis.coefficients(it.layout.weights(beam)[order])) for beam in beams]
-    if it.origin and len(beams) == 1:
-        return [best_source(design, radius_wl=it.origin.radius_wl).source(it.origin.flipped)]
-    families = [best_source(design, beam) for beam in beams]
-    if len(families) > 1 and design.arrangement.is_circular:
-        return [each.source for each in common_sources(design.for_rings(), families)]
-    return [smoothest(each, 1)[0] for each in families]
-
-
+@one_blas_thread()
 def _source(it: Subject) -> str:
-    return source_csv(_sources(it), "x" if it.design.is_line else "radius", it.design.frequency_ghz)
+    geometry = geometry_of(it.design)
+    if it.origin and len(it.design.beams) == 1 and not geometry.is_own_source(it.layout):
+        radius_wl = it.origin.radius_wl or it.design.aperture_radius_wl
+        sources = [geometry.source(0, radius_wl).source(it.origin.flipped)]
+    else:
+        sources = geometry.sources_of(it.layout)
+    return source_csv(sources, it.design.arrangement.coordinate_name, it.design.frequency_ghz)
 
 
 def _report(it: Subject) -> str:
@@ -85,7 +72,7 @@ def _report(it: Subject) -> str:
 
 
 def _phases(it: Subject) -> str:
-    return phase_table(it.layout, it.beam, it.table.bits if it.table else it.design.conditions.phase_bits)
+    return phase_table(it.layout, it.beam, it.bits)
 
 
 def _for_solver(write: Callable[[Layout, int, float], str]) -> Callable[[Subject], str]:
@@ -142,7 +129,8 @@ def export(
     if not 0 <= beam < layout.beams:
         raise InputError(f"The layout has no beam {beam + 1}; choose from 1 to {layout.beams}.")
     shown = table.set_in(layout) if table and EXPORTS[name].can_steer else layout
-    content = EXPORTS[name].make(Subject(design.fed_by(layout.feed), shown, beam, origin, findings, table, layout_name))
+    bits = table.bits if table else design.conditions.phase_bits
+    content = EXPORTS[name].make(Subject(design.fed_by(layout.feed), shown, beam, origin, findings, bits, layout_name))
     file_name = EXPORTS[name].file_name.format(f"-beam-{beam + 1}" if layout.beams > 1 else "")
     return file_name, content.encode() if isinstance(content, str) else content
 

@@ -119,17 +119,14 @@ def read_mask(content: bytes, units: Units) -> ReadMask:
     if any(abs(angle_deg) > 90 for points in given for angle_deg, _ in points):
         notes.append("The mask is cut at 90°, since only the front half-space is judged.")
     is_in_dbi = _is_in_dbi(table)
-    floor: dict[str, float] = {}
+    if lower and is_in_dbi:
+        notes.insert(0, "The mask is in dBi, so it bounds the directivity (front half-space).")
+        return ReadMask({"upper_db": upper, "lower_db": lower, "level_unit": "dbi"}, " ".join(notes))
     if not lower:
         upper, lower = _as_pencil(upper, is_in_dbi)
         notes.append(f"The mask has no lower bound, so it is read as a pencil beam at {lower[0][0]:g}°.")
-    elif is_in_dbi:
-        floor["min_directivity_dbi"] = min(level for _, level in lower)
-        notes.append(f"Its lower bound gives a directivity floor of {floor['min_directivity_dbi']:g} dBi.")
     if is_in_dbi:
-        top_dbi = max(level for _, level in lower)
+        top_dbi = lower[0][1]
         upper, lower = ([[angle, round(level - top_dbi, 6)] for angle, level in each] for each in (upper, lower))
-        notes.insert(
-            0, f"The mask is in dBi: its bounds hold as a shape, with {top_dbi:g} dBi as 0 dB, and not as levels."
-        )
-    return ReadMask({"upper_db": upper, "lower_db": lower} | floor, " ".join(notes))
+        notes.append(f"It is in dBi, but asks for no gain: it holds as a shape, with {top_dbi:g} dBi as the peak.")
+    return ReadMask({"upper_db": upper, "lower_db": lower, "level_unit": "db"}, " ".join(notes))

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from itertools import pairwise
 
-from ..model import Beam, BeamReport, Bound, Design, Layout, Report, Rings, wavelength_mm, wrap_deg
-from ..studies.findings import Findings
+from ..model import BeamReport, Bound, Design, Layout, Report, Rings, wavelength_mm, wrap_deg
+from ..model.study import Findings
+from ..requirements.masks import mask_of
+from ..requirements.masks.protocol import BeamMask
 from ..version import __version__
 from .patterns.summary import element_summary
 from .report_plots import layout_svg, pattern_svg, uv_svg
@@ -36,14 +38,14 @@ def _signed(value: float, decimals: int = 2) -> str:
     return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 
-def _stretches(bound: Bound) -> str:
+def _stretches(bound: Bound, unit: str) -> str:
     """Such as "−20 dB from 14° to 90°"."""
     parts = [
-        f"{first:g}{f' to {last:g}' * (last != first)} dB from {start:g}° to {end:g}°"
+        f"{first:g}{'' if last == first else f' to {last:g}'} {unit} from {start:g}° to {end:g}°"
         for (start, first), (end, last) in pairwise(bound)
         if end > start
     ]
-    return "; ".join(parts or [f"{bound[0][1]:g} dB at {bound[0][0]:g}°"]).replace("-", "−")
+    return "; ".join(parts or [f"{bound[0][1]:g} {unit} at {bound[0][0]:g}°"]).replace("-", "−")
 
 
 def _bands(design: Design, bands: Iterable[tuple[float, float]]) -> str:
@@ -73,30 +75,28 @@ def _requirements(design: Design) -> str:
     )
 
 
-def _mask_table(beam: Beam) -> str:
-    notches = (
-        f"{level:g} dB within {radius:g}° of θ {theta:g}°, φ {phi:g}°" for theta, phi, radius, level in beam.notches
-    )
-    return _rows(
-        {
-            "Upper bound": _stretches(beam.upper_db),
-            "Lower bound": _stretches(beam.lower_db),
-            "Upper bound along y": beam.mask_y and _stretches(beam.mask_y.upper_db),
-            "Lower bound along y": beam.mask_y and _stretches(beam.mask_y.lower_db),
-            "Steered to": beam.steer_deg and "θ {:g}°, φ {:g}°".format(*beam.steer_deg),
-            "Notches": "; ".join(notches),
-            "Directivity floor": beam.min_directivity_dbi is not None
-            and f"{beam.min_directivity_dbi:g} dBi (front half-space)",
-        }
-    )
+def _mask_table(mask: BeamMask) -> str:
+    beam = mask.beam
+    rows: dict[str, object] = {}
+    for name, points in mask.named_bounds().items():
+        rows[name] = _stretches(points, mask.level.unit)
+    if not mask.level.is_free:
+        rows["Levels"] = "Directivity (front half-space)"
+    rows |= mask.in_words()
+    if beam.min_directivity_dbi is not None:
+        rows["Directivity floor"] = f"{beam.min_directivity_dbi:g} dBi (front half-space)"
+    return _rows(rows)
 
 
 def _figures_table(report: BeamReport) -> str:
+    margin_is = (
+        "to the nearer bound" if report.level_unit == "dbi" else "to each bound, with the pattern centred in its mask"
+    )
     upper_deg, lower_deg = (_signed(each, 1) for each in (report.tightest_upper_deg, report.tightest_lower_deg))
     return _rows(
         {
             "Verdict": "Meets" if report.meets else "Misses",
-            "Margin": f"{_signed(report.margin_db, 3)} dB to each bound, with the pattern centred in its mask",
+            "Margin": f"{_signed(report.margin_db, 3)} dB {margin_is}",
             "Tightest": f"At {upper_deg}° on the upper bound, and at {lower_deg}° on the lower",
             "Directivity": f"At least {_signed(report.min_directivity_dbi)} dBi over the coverage, "
             f"and {_signed(report.peak_directivity_dbi)} dBi at the peak (front half-space)",
@@ -119,7 +119,7 @@ def _compliance_table(design: Design, report: Report) -> str:
 
 def _ring_table(design: Design, rings: Rings) -> str:
     head = ["Ring", f"Radius ({design.ruler.unit})", "Elements", "Rotation (°)"]
-    head += [f"Phase{f', beam {beam + 1}' * (len(rings.used) > 1)} (°)" for beam in range(len(rings.used))]
+    head += [f"Phase{f', beam {beam + 1}' if len(rings.used) > 1 else ''} (°)" for beam in range(len(rings.used))]
     phases = [
         [_signed(phase) if used else "off" for phase, used in zip(*pair, strict=True)]
         for pair in zip(wrap_deg(rings.phase_deg), rings.used, strict=True)
@@ -187,7 +187,7 @@ def report_html(
     for index, (beam, judged) in enumerate(zip(design.beams, report.beams, strict=True)):
         name = f"Beam {index + 1}" if len(design.beams) > 1 else "The beam"
         parts += [f"<h2>{name}{': ' * bool(beam.name)}{escape(beam.name)}</h2>"]
-        parts += [f"<h3>Required</h3>{_mask_table(beam)}<h3>Achieved</h3>{_figures_table(judged)}"]
+        parts += [f"<h3>Required</h3>{_mask_table(mask_of(design, index))}<h3>Achieved</h3>{_figures_table(judged)}"]
         parts += [pattern_svg(design, index, layout, judged)]
         parts += [f"<div class=pair>{layout_svg(design, index, layout)}{uv_svg(design, index, layout)}</div>"]
     parts += [_ring_table(design, rings)] if rings else []

@@ -13,6 +13,7 @@ from ..analysis.envelope import Pattern
 from ..analysis.field import uv_pattern
 from ..analysis.profile import mask_angles, sampler
 from ..model import BeamReport, Design, IntArray, Layout, RealArray, wrap_deg
+from ..requirements.cases import Case
 from ..requirements.placement import least_spacing_wl
 
 _LEFT = 52
@@ -122,10 +123,12 @@ def pattern_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -
     pattern = Pattern(layout, design.element, beam)
     start, end = mask.coverage_deg()
     reach = (end - start) / 2 + (report.beamwidth_deg or 30) / 2
-    first = -90 if design.is_two_sided(beam) else 0
+    case = Case.of(design, beam)
+    profile = case.mask.profile()
+    first = profile.first_deg
     near = np.linspace(max(start - reach, first), min(end + reach, 90), 300)
-    found = sampler(design, beam, layout, pattern)(
-        np.unique(np.append(mask_angles(design, beam, pattern.radius_wl, 8), near))
+    found = sampler(case, layout, beam, pattern)(
+        np.unique(np.append(mask_angles(profile, design.element, pattern.radius_wl, 8), near))
     )
     top = mask.top_db()
     lowest = min(level for _, level in mask.upper_db + mask.lower_db)
@@ -137,7 +140,8 @@ def pattern_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -
         frame = _Frame(800, 240, x_range, y_range)
         shown = (found.theta_deg >= x_range[0]) & (found.theta_deg <= x_range[1])
         curves = {"Lowest over φ": (found.low_db, "#9aa5b1"), "Highest over φ": (found.high_db, "#1f2933")}
-        curves = {"Array": curves["Highest over φ"]} if design.is_two_sided(beam) else curves
+        if profile.is_single_cut:
+            curves = {"Array": curves["Highest over φ"]}
         bounds = {
             "Upper bound": (np.array(mask.upper_db), "#D55E00"),
             "Lower bound": (np.array(mask.lower_db), "#0072B2"),
@@ -152,7 +156,7 @@ def pattern_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -
         ]
         legend = _legend({name: colour for name, (_, colour) in (curves | bounds).items()}, _LEFT + frame.width)
         title = "The beam in its mask" if plots else "The whole pattern"
-        plots.append(frame.svg("".join(body), title, "θ from boresight (°)", "Level (dB)", legend=legend))
+        plots.append(frame.svg("".join(body), title, profile.title, f"Level ({case.level.unit})", legend=legend))
     return "".join(plots)
 
 

@@ -2,7 +2,7 @@
 
 from .compliance import Compliance
 from .conditions import Conditions, Errors
-from .design import Beam, Design, SourceLimits, parse_design
+from .design import Beam, Design, MaskKind, SourceLimits, parse_design
 from .element import (
     MAX_GRID_POINTS,
     MAX_TABLE_POINTS,
@@ -20,7 +20,7 @@ from .errors import AmbiguousInput, InputError, SolverError
 from .layout import Layout, Rings, checked_layout
 from .mask import SAME_ANGLE_DEG, Bound, Mask
 from .messages import Validated, validated
-from .report import BeamReport, Report, TableReport
+from .report import BeamReport, Report, TableReport, counted
 from .result import Effort, Listener, Method, Progress, Result, part_of, unheard
 from .ruler import Ruler
 from .strip import Strip

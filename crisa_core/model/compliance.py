@@ -1,7 +1,10 @@
 """How far one requirement is met."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, SupportsFloat
+
+# Numbers in files are rounded, so a limit on a length may be passed by this much.
+TOLERANCE_WL = 5e-5
 
 Kind = Literal[
     "upper", "lower", "ripple", "margin", "directivity",  # of a beam's pattern
@@ -37,3 +40,24 @@ class Compliance:
         figures = f"required {self.figure(self.required)}, achieved {self.figure(self.achieved)}"
         place = f" ({self.where})" if self.where else ""
         return f"{'meets ' if self.meets else 'MISSES'}  {self.requirement}: {figures}{place}"
+
+
+def length_row(
+    kind: Kind, requirement: str, required_wl: float, achieved_wl: float, clearance_wl: float, miss: str
+) -> Compliance:
+    """A row for a limit on a length. `miss` is the sentence that it gets if the clearance is negative."""
+    required_wl = round(required_wl, 5)
+    achieved_wl = round(achieved_wl, 5)
+    if clearance_wl >= -TOLERANCE_WL:
+        return Compliance(kind, requirement, required_wl, achieved_wl, "λ", round(max(clearance_wl, 0.0), 5), True)
+    return Compliance(kind, requirement, required_wl, achieved_wl, "λ", round(clearance_wl, 5), False, shortfall=miss)
+
+
+def none_allowed_row(
+    kind: Kind, requirement: str, found: SupportsFloat, miss: str, unit: str = "", tolerance: float = 0
+) -> Compliance:
+    """A row for something of which there must be none. `miss` is the sentence that it gets if some is found."""
+    if float(found) <= tolerance:
+        return Compliance(kind, requirement, 0, 0, unit, 0, True)
+    amount = round(float(found), 5)
+    return Compliance(kind, requirement, 0, amount, unit, -amount, False, shortfall=miss)

@@ -83,6 +83,11 @@ class Conditions(Checked):
         return self.has_errors
 
     @property
+    def is_checked_by_the_verdict(self) -> bool:
+        """Whether a verdict tests all of them. Only a search's stand-in has errors that no builds test."""
+        return self.needs_builds or not self.has_errors
+
+    @property
     def rounds_steering(self) -> bool:
         """Whether each steering flies a table of its own, rounded for the shifters."""
         return bool(self.phase_bits and self.scan_deg)

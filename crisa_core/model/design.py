@@ -8,28 +8,30 @@ from pydantic import Field, model_validator
 from .conditions import Conditions
 from .element import Element, Isotropic
 from .errors import InputError
-from .geometry import Grid, InRings, SparseLinear, Stated
+from .geometry import Grid, InRings, Linear, SparseLinear, Stated
 from .limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FEEDS, MAX_FREE_ELEMENTS, MAX_LEVEL_DB, MAX_RADIUS_WL, MAX_STRIPS
 from .mask import Mask
 from .messages import validated
 from .ruler import Ruler
 from .strip import Strip
 from .templates import one_sided
-from .values import Checked, Name, Number, sine, wavelength_mm
+from .values import Checked, Name, Number, wavelength_mm
 
 FORMAT_VERSION = 1
-_SIZES = "aperture_radius_wl", "min_spacing_wl"
 
 Theta = Annotated[Number, Field(ge=0, le=90)]
 Phi = Annotated[Number, Field(ge=-360, le=360)]
 Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
 Radius = Annotated[Number, Field(ge=0, le=MAX_RADIUS_WL)]
+MaskKind = Literal["round", "line", "steered", "separable"]  # `requirements/masks/` has a class for each
 
 
 class Beam(Mask):
     """On a plane, unless it is in rings, the mask may be steered, notched, or the product of two."""
 
     name: Name = ""
+    # "db": the pattern may stand at any level against the bounds. "dbi": they bound its directivity.
+    level_unit: Literal["db", "dbi"] = "db"
     min_directivity_dbi: Annotated[Number, Field(ge=-100, le=100)] | None = None
     steer_deg: tuple[Theta, Phi] | None = None  # the axis from which the bounds' angles are measured
     notches: Annotated[tuple[tuple[Theta, Phi, Theta, Level], ...], Field(max_length=50)] = ()  # (θ, φ, radius, dB)
@@ -40,6 +42,7 @@ class Beam(Mask):
 
     @property
     def axis_deg(self) -> tuple[float, float]:
+        """θ and φ of the axis from which the bounds' angles are measured."""
         return self.steer_deg or (0.0, 0.0)
 
     def about_boresight(self) -> "Beam":
@@ -59,6 +62,16 @@ class Beam(Mask):
     def is_round(self) -> bool:
         """Whether the mask is the same at every φ."""
         return not (self.steer_deg or self.notches or self.mask_y)
+
+    def as_shape(self) -> "Beam":
+        """With a free level. Of bounds in dBi, only the least directivity that they ask for is kept, as a floor."""
+        if self.level_unit == "db":
+            return self
+        masks = [self, self.mask_y] if self.mask_y else [self]
+        floor_dbi = sum(min(level for _, level in mask.lower_db) for mask in masks)
+        if self.min_directivity_dbi is not None:
+            floor_dbi = max(floor_dbi, self.min_directivity_dbi)
+        return self.model_copy(update={"level_unit": "db", "min_directivity_dbi": floor_dbi})
 
 
 class SourceLimits(Checked):
@@ -103,64 +116,68 @@ class Design(Checked):
     @model_validator(mode="after")
     def _take_first_feed(self) -> Self:
         if self.feeds and "element" in self.model_fields_set:
-            raise ValueError("feeds stands in place of element; remove one of them")
+            raise InputError.of("feeds", "stands in place of element; remove one of them.")
         if self.feeds:
             vars(self)["element"] = self.feeds[0]
         return self
 
     @model_validator(mode="after")
     def _check_geometry(self) -> Self:
-        if not self.arrangement.is_fixed:
-            for name in _SIZES:
-                if name not in self.model_fields_set:
-                    raise ValueError(f"{name} is missing; add it")
-        else:
-            count = self.geometry.columns * self.geometry.rows if isinstance(self.geometry, Grid) else 0
-            if count > (most := MAX_ELEMENTS if self.is_separable else MAX_FREE_ELEMENTS):
-                raise ValueError(f"geometry has {count} elements, past the limit of {most} for this mask; use fewer")
-            if (reach_wl := np.hypot(*self.arrangement.positions_wl()).max()) > self.aperture_radius_wl + 1e-9:
-                raise ValueError(
-                    f"geometry reaches {reach_wl:.4g} λ, past the limit of {self.aperture_radius_wl:g} λ; shrink it"
+        for name in self.arrangement.limited_by:
+            if name not in self.model_fields_set:
+                raise InputError.of(name, "is missing; add it.")
+        if isinstance(self.geometry, Grid):
+            count = self.geometry.columns * self.geometry.rows
+            most = MAX_ELEMENTS if self.is_separable else MAX_FREE_ELEMENTS
+            if count > most:
+                raise InputError.of(
+                    "geometry", f"has {count} elements, past the limit of {most} for this mask; use fewer."
                 )
+        if self.outer_radius_wl > self.aperture_radius_wl + 1e-9:
+            complaint = f"reaches {self.outer_radius_wl:.4g} λ, past the limit of {self.aperture_radius_wl:g} λ"
+            raise InputError.of("geometry", f"{complaint}; shrink it.")
         if isinstance(self.geometry, SparseLinear) and self.keep_out_wl:
-            raise ValueError("keep_out_wl does not apply to a sparse line; remove it")
+            raise InputError.of("keep_out_wl", "does not apply to a sparse line; remove it.")
         return self
 
     @model_validator(mode="after")
     def _check_masks(self) -> Self:
         for index, beam in enumerate(self.beams):
-            if not beam.is_round and (self.is_line or self.arrangement.in_rings):
-                raise ValueError(
-                    f"beams[{index}] has steer_deg, notches or mask_y, which need a planar geometry; "
-                    + ("remove them" if self.is_line else "choose free positions, or remove them")
+            field = f"beams[{index}]"
+            not_round = "has steer_deg, notches or mask_y, which need a planar geometry"
+            if self.is_line and not beam.is_round:
+                raise InputError.of(field, f"{not_round}; remove them.")
+            if self.arrangement.in_rings and not beam.is_round:
+                raise InputError.of(
+                    field, f"{not_round}; choose free positions, or remove them.", "needs-free-positions"
                 )
             if beam.mask_y and beam.steer_deg:
-                raise ValueError(
-                    f"beams[{index}] has both mask_y and steer_deg; steer it by shifting its bounds instead"
-                )
-            if beam.mask_y and np.hypot(*(sine(np.abs(mask.coverage_deg()).max()) for mask in (beam, beam.mask_y))) > 1:
-                raise ValueError(f"beams[{index}] covers directions beyond the horizon; narrow its lower bounds")
+                raise InputError.of(field, "has both mask_y and steer_deg; steer it by shifting its bounds instead.")
+            if beam.mask_y and np.hypot(beam.coverage_reach(), beam.mask_y.coverage_reach()) > 1:
+                raise InputError.of(field, "covers directions beyond the horizon; narrow its lower bounds.")
             if beam.steer_deg and beam.steer_deg[0] + beam.coverage_deg()[1] > 90:
-                raise ValueError(f"beams[{index}] covers directions beyond the horizon; reduce steer_deg")
-            if (first := beam.corners_deg()[0]) < 0 and not self.is_two_sided(index):
-                raise ValueError(f"beams[{index}] has a point at {first:g}°; a round mask runs from 0 to 90°")
+                raise InputError.of(field, "covers directions beyond the horizon; reduce steer_deg.")
+            first_deg = beam.corners_deg()[0]
+            if first_deg < 0 and not self.is_two_sided(index):
+                raise InputError.of(field, f"has a point at {first_deg:g}°; a round mask runs from 0 to 90°.")
         return self
 
     @model_validator(mode="after")
     def _check_radii(self) -> Self:
         for inner, outer in self.keep_out_wl:
             if inner >= outer:
-                raise ValueError(f"keep_out_wl has the band [{inner:g}, {outer:g}]; put the smaller radius first")
+                raise InputError.of(
+                    "keep_out_wl", f"has the band [{inner:g}, {outer:g}]; put the smaller radius first."
+                )
         if not any(outer >= self.min_spacing_wl / 2 for _, outer in self.free_bands_wl()):
-            raise ValueError(
-                "aperture_radius_wl, min_spacing_wl and keep_out_wl leave no room for a ring; relax one of them"
+            raise InputError(
+                "aperture_radius_wl, min_spacing_wl and keep_out_wl leave no room for a ring; relax one of them."
             )
         if self.common_range_wl and not self.common_range_wl[0] < min(self.common_range_wl[1], self.aperture_radius_wl):
-            raise ValueError(
-                "common_range_wl is empty; give [inner, outer] with inner the smaller, within the aperture"
-            )
+            complaint = "is empty; give [inner, outer] with inner the smaller, within the aperture."
+            raise InputError.of("common_range_wl", complaint)
         if self.source.hole_radius_wl >= self.aperture_radius_wl:
-            raise ValueError("source.hole_radius_wl covers the aperture; make it less than aperture_radius_wl")
+            raise InputError.of("source.hole_radius_wl", "covers the aperture; make it less than aperture_radius_wl.")
         return self
 
     @property
@@ -188,6 +205,27 @@ class Design(Checked):
         """Whether a beam's angles run from -90° to 90° along x, and not from 0 around an axis."""
         return self.is_line or self.beams[beam].mask_y is not None
 
+    def mask_kind(self, beam: int) -> MaskKind:
+        """How the bounds of a beam, counted from 0, are laid over the directions."""
+        if self.is_line:
+            return "line"
+        if self.beams[beam].mask_y:
+            return "separable"
+        return "round" if self.beams[beam].is_round else "steered"
+
+    @property
+    def outer_radius_wl(self) -> float:
+        """How far from the centre an element can be: the aperture's radius, or the reach of fixed positions."""
+        if self.arrangement.is_fixed:
+            return float(np.hypot(*self.arrangement.positions_wl()).max())
+        return self.aperture_radius_wl
+
+    def with_count(self, elements: int | None) -> "Design":
+        """The design that a search for so many elements answers: on an even line, they replace the geometry's."""
+        if isinstance(self.geometry, Linear) and elements:
+            return self.replace(geometry=dict(self.geometry) | {"elements": elements})
+        return self
+
     def free_bands_wl(self) -> list[tuple[float, float]]:
         """The ranges of radius that may hold element centres, from the centre outwards."""
         bands = []
@@ -203,8 +241,7 @@ class Design(Checked):
     def to_dict(self) -> dict[str, Any]:
         """The design as JSON values, without the options that are not in use."""
         data = self.model_dump(mode="json", exclude_defaults=True)
-        if not self.arrangement.is_fixed:
-            data |= {name: getattr(self, name) for name in _SIZES}
+        data |= {name: getattr(self, name) for name in self.arrangement.limited_by}
         elements = [each.model_dump(mode="json", exclude_none=True) for each in self.feeds or [self.element]]
         data.pop("element", None)
         return data | ({"feeds": elements} if self.feeds else {"element": elements[0]})
@@ -234,6 +271,7 @@ class Design(Checked):
         return self.model_copy(update={"geometry": None, "keep_out_strips": (), "beams": beams})
 
     def under(self, conditions: Conditions) -> "Design":
+        """With other conditions."""
         return self.model_copy(update={"conditions": conditions})
 
     def replace(self, **changes: Any) -> "Design":

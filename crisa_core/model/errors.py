@@ -1,8 +1,12 @@
 """The ways in which work ends without a result."""
 
 from collections.abc import Mapping
+from typing import Any, Literal, Self
 
 _MOST_LISTED = 8
+
+# What a program may act on. A refusal with no code is only to be read.
+Code = Literal["", "not-a-number", "needs-free-positions"]
 
 
 class InputError(ValueError):
@@ -12,8 +16,25 @@ class InputError(ValueError):
     --------
     >>> crisa.preset("earth").replace(aperture_radius_wl=500)
     Traceback (most recent call last):
-    crisa_core.model.errors.InputError: aperture_radius_wl is 500, past the limit of 150; reduce it.
+    crisa_core.model.errors.InputError: aperture_radius_wl is 500 λ, past the limit of 150 λ; reduce it.
     """
+
+    field: str = ""  # its path in the design file, or the name of an option; empty if no one field is at fault
+    code: Code = ""
+    value: str = ""  # what was given, where the code needs it
+
+    @classmethod
+    def of(cls, field: str, complaint: str, code: Code = "", value: str = "") -> Self:
+        """A refusal of one field. Its sentence is the field's name and then the complaint."""
+        error = cls(f"{field} {complaint}".strip())
+        error.field = field
+        error.code = code
+        error.value = value
+        return error
+
+    def to_dict(self) -> dict[str, Any]:
+        """All that a page needs to act on it, so that nothing depends on the sentence."""
+        return {"field": self.field, "code": self.code, "value": self.value}
 
 
 class SolverError(RuntimeError):

@@ -1,10 +1,13 @@
 """How a design arranges its elements."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from . import shapes
+from .compliance import Compliance
+from .layout import Layout
 from .limits import MAX_FREE_ELEMENTS, MAX_RADIUS_WL, MAX_SYMMETRY
 from .values import Checked, Count, Number, RealArray
 
@@ -17,19 +20,42 @@ Coordinates = Annotated[
 
 
 def centred(count: int, spacing_wl: float) -> RealArray:
+    """So many evenly spaced coordinates about 0, (count,)."""
     return (np.arange(count) - (count - 1) / 2) * spacing_wl
 
 
 class _Arrangement(Checked):
     """What the rest of the program may ask of a geometry without knowing its kind."""
 
+    # These flags, and `is_line`, tell kinds apart. They are for `model/` and `arrays/`.
     in_rings: ClassVar[bool] = False
     is_circular: ClassVar[bool] = False  # it fills a circular aperture, and follows a circular source
     is_fixed: ClassVar[bool] = False  # its positions are given and its amplitudes are free, or else the reverse
 
+    # The fields of the design that limit where its elements go. A design must state them.
+    limited_by: ClassVar[tuple[str, ...]] = ("aperture_radius_wl", "min_spacing_wl")
+    # The `geometry` of a design file that can do all that this one can, and more.
+    freer: ClassVar[dict[str, Any] | None] = None
+    all_of_its_kind: ClassVar[str] = "Arrays of this size"  # what a proof of infeasibility covers, in words
+
     @property
     def is_line(self) -> bool:
         return False
+
+    @property
+    def dimensions(self) -> int:
+        """1 for a line, which is judged only in the plane that holds it; else 2."""
+        return 1 if self.is_line else 2
+
+    @property
+    def radius_in_words(self) -> str:
+        """What `aperture_radius_wl` is to this geometry."""
+        return "half length" if self.is_line else "radius"
+
+    @property
+    def coordinate_name(self) -> str:
+        """What its continuous source is a function of."""
+        return "x" if self.is_line else "radius"
 
     @property
     def fold(self) -> int:
@@ -40,7 +66,16 @@ class _Arrangement(Checked):
         """(x, y) of the fixed positions, if there are any."""
         return np.empty(0), np.empty(0)
 
+    def shape_rows(self, layout: Layout) -> list[Compliance]:
+        """Whether a layout has this geometry's shape."""
+        raise NotImplementedError
+
+    def assumptions(self, layout: Layout) -> list[str]:
+        """What `shape_rows` had to leave unchecked, in words."""
+        return []
+
     def in_words(self) -> str:
+        """For a report."""
         raise NotImplementedError
 
 
@@ -48,7 +83,17 @@ class InRings(_Arrangement):
     """Equal amplitudes on evenly filled circles. A design file says this by having no `geometry`."""
 
     kind: Literal["rings"] = "rings"
-    in_rings = is_circular = True
+    in_rings = True
+    is_circular = True
+    freer: ClassVar[dict[str, Any]] = {"kind": "free"}
+
+    def shape_rows(self, layout: Layout) -> list[Compliance]:
+        return [shapes.in_even_rings(layout)] if layout.ring.any() else []
+
+    def assumptions(self, layout: Layout) -> list[str]:
+        if len(layout) == 1 or layout.ring.all():
+            return []
+        return ["The layout names no rings, so its elements were free to lie anywhere."]
 
     def in_words(self) -> str:
         return "Concentric rings of equal amplitude"
@@ -65,16 +110,28 @@ class Free(_Arrangement):
     def fold(self) -> int:
         return self.symmetry
 
+    def shape_rows(self, layout: Layout) -> list[Compliance]:
+        return [shapes.symmetric(layout, self.symmetry)] if self.symmetry > 1 else []
+
     def in_words(self) -> str:
-        return "Free positions of equal amplitude" + f", with {self.symmetry}-fold symmetry" * (self.symmetry > 1)
+        symmetry = f", with {self.symmetry}-fold symmetry" if self.symmetry > 1 else ""
+        return f"Free positions of equal amplitude{symmetry}"
 
 
 class _Fixed(_Arrangement):
     is_fixed = True
+    limited_by = ()
+    all_of_its_kind = "Any excitations of these elements"
 
     @property
     def is_line(self) -> bool:
-        return not self.positions_wl()[1].any()
+        _, y_wl = self.positions_wl()
+        return not y_wl.any()
+
+    def shape_rows(self, layout: Layout) -> list[Compliance]:
+        if self.is_line and (off_the_line := shapes.on_a_line(layout)):
+            return off_the_line
+        return [shapes.on_sites(layout, *self.positions_wl())]
 
 
 class Linear(_Fixed):
@@ -91,14 +148,18 @@ class Linear(_Fixed):
         return f"A line of {self.elements} elements, {self.spacing_wl:g} λ apart, with free amplitudes"
 
 
-class Grid(_Arrangement):
+class Grid(_Fixed):
     """A rectangle of evenly spaced elements, with free amplitudes. x runs fastest."""
 
     kind: Literal["grid"]
-    is_fixed = True
     columns: Side
     rows: Side
     spacing_wl: Pitch
+
+    @property
+    def is_line(self) -> bool:
+        """Even a single row is judged over the whole half-space."""
+        return False
 
     def positions_wl(self) -> tuple[RealArray, RealArray]:
         x_wl, y_wl = np.meshgrid(centred(self.columns, self.spacing_wl), centred(self.rows, self.spacing_wl))
@@ -137,6 +198,9 @@ class SparseLinear(_Arrangement):
     @property
     def is_line(self) -> bool:
         return True
+
+    def shape_rows(self, layout: Layout) -> list[Compliance]:
+        return shapes.on_a_line(layout)
 
     def in_words(self) -> str:
         return "A sparse line of equal amplitude"

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from .limits import MAX_BOUND_POINTS, MAX_LEVEL_DB
-from .values import Checked, Number, RealArray
+from .values import Checked, Number, RealArray, sine
 
 SAME_ANGLE_DEG = 1e-9
 
@@ -92,6 +92,10 @@ class Mask(Checked):
         """The range of θ that has a lower bound."""
         return self.lower_db[0][0], self.lower_db[-1][0]
 
+    def coverage_reach(self) -> float:
+        """The sine of the coverage's widest angle."""
+        return float(sine(np.abs(self.coverage_deg()).max()))
+
     def top_db(self) -> float:
         """The highest level of the lower bound, which stands for the level of the beam."""
         return max(level for _, level in self.lower_db)
@@ -102,6 +106,7 @@ class Mask(Checked):
         return float((self.upper(theta) - self.lower(theta)).min())
 
     def has_sloping_upper(self) -> bool:
+        """Whether any piece of the upper bound is neither level nor a step."""
         return any(start[0] != end[0] and start[1] != end[1] for start, end in pairwise(self.upper_db))
 
     def is_symmetric(self) -> bool:
@@ -112,6 +117,7 @@ class Mask(Checked):
         )
 
     def is_single_direction(self) -> bool:
+        """Whether the coverage is one angle."""
         return self.lower_db[0][0] == self.lower_db[-1][0]
 
     def is_pencil(self) -> bool:

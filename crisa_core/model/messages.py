@@ -1,5 +1,6 @@
 """Turns pydantic's validation errors into one plain sentence."""
 
+import re
 import reprlib
 from typing import TypeVar
 
@@ -31,19 +32,34 @@ _TEMPLATES = {
     "union_tag_not_found": 'has no "kind"; add one',
     "value_error": "{error}",
 }
+_LIMIT = re.compile(r"\{(gt|ge|le):g\}")
 
 
-def _describe(error: ValidationError, field: str) -> str:
+def _with_unit(template: str) -> str:
+    """For a length. A value and a limit get their unit, so that a page can show them in its own."""
+    if not _LIMIT.search(template):
+        return template
+    return _LIMIT.sub(r"\g<0> λ", template).replace("{value}", "{value} λ")
+
+
+def _refusal(error: ValidationError, field: str) -> InputError:
     """The first fault, as 'field: what is wrong; how to mend it'."""
     faults = error.errors()
     # A misspelt field is also a missing one, and the misspelling is the better clue.
     fault = next((each for each in faults if each["type"] == "extra_forbidden"), faults[0])
+    context = fault.get("ctx", {})
+    if isinstance(own := context.get("error"), InputError):
+        return own
     path = "".join(f"[{part}]" if isinstance(part, int) else f".{part:.60}" for part in fault["loc"])
-    path = (field + path).lstrip(".")
+    path = " ".join((field + path).lstrip(".").split())
     shown = "empty" if fault["input"] is None else reprlib.repr(fault["input"])[:40]
     template = _TEMPLATES.get(fault["type"], "is not valid: {message}")
-    text = template.format(value=shown, message=fault["msg"], **fault.get("ctx", {}))
-    return " ".join(f"{path} {text}.".split())
+    if path.rstrip("[]0123456789").endswith("_wl"):
+        template = _with_unit(template)
+    complaint = " ".join(template.format(value=shown, message=fault["msg"], **context).split()) + "."
+    if fault["type"] == "float_type" and isinstance(fault["input"], str):
+        return InputError.of(path, complaint, "not-a-number", fault["input"][:40])
+    return InputError.of(path, complaint)
 
 
 def validated(model: type[Validated], data: object, field: str = "") -> Validated:
@@ -51,4 +67,4 @@ def validated(model: type[Validated], data: object, field: str = "") -> Validate
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise InputError(_describe(error, field)) from None
+        raise _refusal(error, field) from None

@@ -6,6 +6,11 @@ from typing import Any
 from .compliance import Compliance
 
 
+def counted(elements: int) -> str:
+    """A count of elements, in words."""
+    return "1 element" if elements == 1 else f"{elements} elements"
+
+
 @dataclass(frozen=True)
 class BeamReport:
     name: str
@@ -25,6 +30,7 @@ class BeamReport:
     tightest_frequency_percent: float = 0.0
     tightest_steering_deg: tuple[float, float] = (0.0, 0.0)  # θ and φ
     coverage_offset_db: float = 0.0  # add to 20 log10 |field| to rest the coverage on the lower bound
+    level_unit: str = "db"  # as the beam's. With "dbi" the level is not free, and all three offsets are the same.
 
     @property
     def drawn_offset_db(self) -> float:
@@ -80,7 +86,7 @@ class Report:
 
     def summary(self) -> str:
         """The verdict in words."""
-        count = f"{self.elements} element{'s' * (self.elements != 1)}"
+        count = counted(self.elements)
         if not self.meets:
             return f"Misses with {count}. " + " ".join(self.shortfalls)
         figures = (

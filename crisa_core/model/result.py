@@ -39,10 +39,11 @@ class Result:
     layout: Layout
     report: Report
     rings: Rings | None = None
-    infeasible: bool = False  # it misses, and so does the best continuous source of this size
+    infeasible: bool = False  # it misses, and no array of this size can meet the mask
     advice: str = ""  # after a miss: the requirement that binds, and what would do
     tradeoff: _OnFirstUse = _OnFirstUse()
     fewest_elements: int | None = None  # for an evenly spaced line: the fewest that can meet the mask
+    proof: str = ""  # the sentence of the advice that proves it infeasible
 
     @property
     def state(self) -> State:
@@ -55,7 +56,7 @@ class Result:
         """The report, with the advice and the trade-off."""
         figures = "elements", "meets", "margin_db", "min_directivity_dbi"
         tradeoff = [{name: getattr(each.report, name) for name in figures} for each in self.tradeoff]
-        words = {"state": self.state, "advice": self.advice}
+        words = {"state": self.state, "advice": self.advice, "proof": self.proof}
         return self.report.to_dict() | words | {"tradeoff": tradeoff, "fewest_elements": self.fewest_elements}
 
 

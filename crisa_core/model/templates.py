@@ -21,7 +21,7 @@ def _rising(**angles_deg: float) -> None:
     named = [("boresight", 0.0), *angles_deg.items(), ("the horizon", 90.0)]
     for (first, low), (second, high) in pairwise(named):
         if not low < high:
-            raise InputError(f"{second} ({high:g}°) must lie beyond {first} ({low:g}°); change one of them.")
+            raise InputError.of(second, f"({high:g}°) must lie beyond {first} ({low:g}°); change one of them.")
 
 
 def _mask(upper: Points, lower: Points) -> Mask:
@@ -33,7 +33,7 @@ def _mask(upper: Points, lower: Points) -> Mask:
 
 def _shaped(shape: Points, ripple_db: float, sidelobe_deg: float, sidelobes: Points) -> Mask:
     if ripple_db <= 0:
-        raise InputError(f"ripple_db is {ripple_db:g}; make it more than 0.")
+        raise InputError.of("ripple_db", f"is {ripple_db:g}; make it more than 0.")
     top = [(angle, level + ripple_db) for angle, level in shape]
     if top[-1][1] == top[-2][1]:
         top.pop()
@@ -139,7 +139,7 @@ def from_template(kind: object, numbers: object) -> Mask:
         if name not in inspect.signature(TEMPLATES[kind]).parameters:
             raise InputError(f"{name!r:.40} is not part of this template; remove it.")
         if type(value) not in (int, float) or abs(value) > 1e7 or not math.isfinite(value):
-            raise InputError(f"{name} is {value!r:.40}; give a number of ordinary size.")
+            raise InputError.of(name, f"is {value!r:.40}; give a number of ordinary size.")
     return TEMPLATES[kind](**numbers)
 
 

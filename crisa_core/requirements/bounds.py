@@ -1,4 +1,9 @@
-"""A mask as limits on the array factor at some directions, with the element's pattern divided out."""
+"""A mask as limits on the array factor AF at M points, with the element's pattern divided out.
+
+    lower_db ≤ 20 log10 |AF(u, v)| - level ≤ upper_db
+
+where `level` is one number for the whole beam. Every array is (M,), but for the element's gain.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,25 +28,29 @@ class FieldBounds:
     v: RealArray
     lower_db: RealArray  # -inf where there is no bound
     upper_db: RealArray  # +inf where there is none
-    element_gain_db: (
-        RealArray  # the element's level, which directivity counts: a row for each of the case's floor points
-    )
+    element_gain_db: RealArray  # (power points, M): the element's gain, which directivity counts
     openness: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
     noise: RealArray  # as `Errors.noise`
 
     @cached_property
     def covered(self) -> BoolArray:
+        """Which points have a lower bound."""
         return np.isfinite(self.lower_db)
+
+    @cached_property
+    def top_db(self) -> float:
+        """The highest level of the lower bound."""
+        return float(self.lower_db.max())
 
     @cached_property
     def lower(self) -> RealArray:
         """As a field, with its top at 1."""
-        return 10 ** ((self.lower_db - self.lower_db.max()) / 20)
+        return 10 ** ((self.lower_db - self.top_db) / 20)
 
     @cached_property
     def upper(self) -> RealArray:
         """As a field on the scale of `lower`, and finite."""
-        upper_db = self.upper_db - self.lower_db.max()
+        upper_db = self.upper_db - self.top_db
         return 10 ** (np.minimum(upper_db, max(_CEILING_DB, upper_db.min())) / 20)
 
     def natural_level(self, u: RealArray) -> RealArray:

@@ -16,4 +16,6 @@ class Requirements:
 
 @lru_cache(maxsize=32)
 def requirements_of(design: Design) -> Requirements:
-    return Requirements(tuple(Case.of(design, beam) for beam in design.beams), Placement(design))
+    """All that a design requires, in the form that the verdict and the searches read."""
+    cases = tuple(Case.of(design, beam) for beam in range(len(design.beams)))
+    return Requirements(cases, Placement(design))

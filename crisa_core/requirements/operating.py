@@ -2,7 +2,13 @@
 
 At the frequency ratio f, steered to s, the field towards u is element(u, f) · AF(f u - s), and the mask
 is read at u - s. So every operating point is a bound on the one array factor AF(w), with w = f u - s.
-Points in the uv plane are complex numbers here.
+
+All of these are complex numbers, and the code has one name for each:
+
+    towards   u, a direction in real space
+    shift     s, the steering
+    offset    u - s, where the mask is read
+    uv        w, a point of the array factor; unsteered at the design's frequency, it is the direction too
 """
 
 from itertools import product, starmap
@@ -11,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import ComplexArray, Conditions, arcsine_deg, sine
+from .space import Space
 
 
 class OperatingPoint(NamedTuple):
@@ -18,11 +25,11 @@ class OperatingPoint(NamedTuple):
     shift: complex = 0j  # the steering
 
     def towards(self, uv: ComplexArray) -> ComplexArray:
-        """The direction in which a point in the array factor is seen."""
+        """The direction in which each point of the array factor is seen."""
         return (uv + self.shift) / self.ratio
 
     def uv_of(self, offset: ComplexArray) -> ComplexArray:
-        """The point in the array factor that is seen at an offset from the steered axis."""
+        """The point of the array factor that is seen at each offset from the steered axis."""
         return self.ratio * (offset + self.shift) - self.shift
 
     @property
@@ -42,19 +49,11 @@ def shift_of(theta_deg: float, phi_deg: float) -> complex:
 
 
 def ratios(conditions: Conditions, count: int) -> list[float]:
+    """So many frequencies from one end of the band to the other, as ratios to the design's; just 1 with no band."""
     return sorted(set((1 + conditions.half_band * np.linspace(-1, 1, count)).tolist()))
 
 
-def shifts(conditions: Conditions, is_line: bool, *counts: int) -> ComplexArray:
-    """Boresight, and evenly spaced circles of so many steerings out to the rim. A line has only their ends."""
-    radii = conditions.scan * np.arange(1, len(counts) + 1) / len(counts)
-    if is_line:
-        return np.unique(conditions.scan * np.linspace(-1, 1, 1 + 2 * max(counts[-1] // 2, 1))) + 0j
-    circles = [
-        radius * np.exp(2j * np.pi * np.arange(count) / count) for radius, count in zip(radii, counts, strict=True)
-    ]
-    return np.concatenate([[0j], *(circles if conditions.scan else [])])
-
-
-def lattice(conditions: Conditions, is_line: bool, frequencies: int, *counts: int) -> list[OperatingPoint]:
-    return list(starmap(OperatingPoint, product(ratios(conditions, frequencies), shifts(conditions, is_line, *counts))))
+def lattice(conditions: Conditions, space: Space, frequencies: int, *steerings: int) -> list[OperatingPoint]:
+    """So many frequencies, each at boresight and on circles of so many steerings out to the rim of the scan."""
+    shifts = space.steerings(conditions.scan, *steerings)
+    return list(starmap(OperatingPoint, product(ratios(conditions, frequencies), shifts)))

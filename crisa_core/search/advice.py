@@ -9,7 +9,7 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from ..arrays.protocol import Candidate, Geometry
-from ..model import BeamReport, Bound, Conditions, Design, Result, SolverError, SourceLimits, power_db
+from ..model import BeamReport, Bound, Conditions, Design, Result, SolverError, SourceLimits
 from ..model.limits import MAX_RADIUS_WL
 from ..requirements.compiled import requirements_of
 from ..sources.source import FEASIBLE_WITHIN_DB, SourceFamily
@@ -84,30 +84,25 @@ def _binding(geometry: Geometry[Any], result: Result, elements: int | None) -> s
     return f"Most likely {sentence}" + (f" The tightest stretch is {mask}." if result.report.margin_db < 0 else "")
 
 
-def _uneven_element(design: Design) -> str:
-    """A sentence if the element's variation with φ alone fills some beam's ripple band."""
-    for mask in design.beams:
-        theta_deg = np.linspace(*mask.coverage_deg(), 50)
-        low, high = design.element.field_range(theta_deg)
-        spread_db = power_db(high**2) - power_db(low**2)
-        over_db = spread_db - (mask.upper(theta_deg) - mask.lower(theta_deg) - 2 * design.spare_margin_db)
-        if over_db[worst := over_db.argmax()] > 0:
-            return (
-                f"Most likely the element binds: at {theta_deg[worst]:.3g}° it varies with φ by "
-                f"{spread_db[worst]:.2f} dB, more than the ripple band allows, and rings are designed as round."
-            )
-    return ""
+def _is_too_directive(design: Design, result: Result, beam: int) -> bool:
+    """Whether bounds in dBi would hold the pattern if only it stood lower."""
+    if design.beams[beam].level_unit != "dbi":
+        return False
+    rows = [row for row in result.report.compliance if row.beam == beam + 1]
+    headroom_db, footroom_db = (min(row.margin for row in rows if row.kind == kind) for kind in ("upper", "lower"))
+    return headroom_db < 0 < headroom_db + footroom_db
 
 
 def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool) -> str:
-    if geometry.design.arrangement.in_rings and (sentence := _uneven_element(geometry.design)):
-        return sentence
+    own_guess = geometry.own_guess(result)
+    if own_guess is not None:
+        return own_guess
     # A limit on the source says nothing of the array.
     design = geometry.design.model_copy(update={"source": SourceLimits()})
     for beam, case in enumerate(requirements_of(design).cases):
         family = geometry.with_design(design).source(beam, design.aperture_radius_wl)
         if not family.feasible:
-            size = "length" if case.is_line else "radius"
+            size = design.arrangement.radius_in_words
             for name, words in case.conditions.without("phase_bits", "errors").in_words().items():
                 relaxed = geometry.with_design(design.under(case.conditions.without(name)))
                 if relaxed.source(beam, design.aperture_radius_wl).feasible:
@@ -119,6 +114,8 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
                 "Most likely the directivity floor binds: "
                 f"the best continuous source gives only {best_dbi:.2f} dBi (front half-space)."
             )
+    if any(_is_too_directive(design, result, beam) for beam in range(len(design.beams))):
+        return "Most likely the upper bound's level binds: the pattern has the mask's shape, but more directivity."
     if not refined:
         return "An unrefined taper does not guarantee the mask; the refined method may meet it."
     return _binding(geometry, result, elements)
@@ -130,9 +127,9 @@ def infeasibility(geometry: Geometry[Any]) -> str:
     for beam in range(len(design.beams)):
         bound_db = geometry.margin_bound_db(beam)
         if bound_db is not None and bound_db < design.spare_margin_db - FEASIBLE_WITHIN_DB:
-            who = "Any excitations of these elements" if design.arrangement.is_fixed else "Arrays of this size"
+            who = design.arrangement.all_of_its_kind
             what = f"beam {beam + 1}" if len(design.beams) > 1 else "the mask"
-            spare = " with its spare margin" * bool(design.spare_margin_db)
+            spare = " with its spare margin" if design.spare_margin_db else ""
             return f"{who} miss {what}{spare} by at least {design.spare_margin_db - bound_db:.2f} dB."
     return ""
 
@@ -140,24 +137,22 @@ def infeasibility(geometry: Geometry[Any]) -> str:
 def advised(geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool) -> Result:
     """The result with its advice. No failure here costs the layout."""
     design = geometry.design
-    is_fixed = geometry.design.arrangement.is_fixed
     if design.feeds:
-        result = advised(
-            geometry.with_design(design.fed_by(result.layout.feed).without_choice()), result, elements, refined=refined
-        )
-        # A proof is of one element only.
-        is_of_one = len(design.feeds) > 1 and not result.report.meets
-        return replace(result, infeasible=False, advice=f"With this feed: {result.advice}") if is_of_one else result
-    if is_fixed and geometry.placement.misplaces(result.layout):
-        return replace(
-            result, advice="No excitations can mend where the elements lie; change the geometry or the limit."
-        )
-    try:
-        if (result := geometry.remark(result)).report.meets:
+        with_its_feed = geometry.with_design(design.fed_by(result.layout.feed).without_choice())
+        result = advised(with_its_feed, result, elements, refined=refined)
+        if len(design.feeds) == 1 or result.report.meets:
             return result
-        proof = "" if result.report.margin_db >= geometry.design.spare_margin_db else infeasibility(geometry)
-        guess = result.advice if is_fixed else _guess(geometry, result, elements, refined=refined)
+        # A proof is of one element only.
+        return replace(result, infeasible=False, proof="", advice=f"With this feed: {result.advice}")
+    if final_advice := geometry.final_advice(result):
+        return replace(result, advice=final_advice)
+    try:
+        result = geometry.remark(result)
+        if result.report.meets:
+            return result
+        proof = "" if result.report.margin_db >= design.spare_margin_db else infeasibility(geometry)
+        guess = _guess(geometry, result, elements, refined=refined)
     except (SolverError, LinAlgError):
         return replace(result, advice="A solver failed while working out the advice; the layout and its verdict stand.")
     advice = f"{proof} {guess}".strip() or "These are the best excitations found; others may do better."
-    return replace(result, infeasible=bool(proof), advice=advice)
+    return replace(result, infeasible=bool(proof), proof=proof, advice=advice)

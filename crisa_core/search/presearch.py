@@ -1,63 +1,75 @@
-"""A search that follows that of a simpler geometry, and so never ends with more elements."""
+"""Free positions are searched after rings, the simpler geometry, and so never end with more elements."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..analysis.verdict import judge
 from ..arrays.protocol import Geometry
-from ..model import Layout, Listener, Result
-from .search import Search
-from .stages import Part, Stages
-from .trial import Run
+from ..model import Layout, Result
+from .request import Request, Solve
+from .search import Search, search
+from .stages import Stages
 
 
-def _saving(simpler: Geometry[Any], before: Result, start: Layout | None, elements: int) -> str:
-    counts = [len(before.layout)] * before.report.meets
+def presearch_request(request: Request, simpler: Geometry[Any]) -> Request:
+    """The same question for the simpler geometry, which may hold fewer elements."""
+    elements = min(request.elements, simpler.capacity()) if request.elements else None
+    return replace(request.for_geometry(simpler), elements=elements)
+
+
+def _inherited(request: Request, presearched: Result) -> Result | None:
+    """The pre-search's layout as it stands, judged by the request's own design."""
+    layout = request.geometry.inherit(presearched)
+    if layout is None:
+        return None
+    candidate = request.geometry.adopt(layout)
+    if request.elements and candidate.elements > request.elements:
+        return None
+    return candidate.judged(request.design)
+
+
+def _warm_start(request: Request, presearched: Result, repaired: Result | None, best: Result | None) -> Layout | None:
+    """The smallest layout that is worth going on from. `repaired` came of the request's own start."""
+    if not request.geometry.is_worth_repairing(presearched.layout):
+        return repaired.layout if repaired else request.start
+    options = [best.layout] if best else []
+    # Rings that meet as rings are worth repairing, if they are the smaller.
+    if (presearched.report.meets or not best) and (inherited := request.geometry.inherit(presearched)):
+        options.append(inherited)
+    return min(options, key=len, default=request.start)
+
+
+def _saving(simpler: Geometry[Any], presearched: Result, start: Layout | None, elements: int) -> str:
+    counts = []
+    if presearched.report.meets:
+        counts.append(len(presearched.layout))
     if start and start.as_rings() and judge(simpler.design, start).meets:
         counts.append(len(start))
     if not counts:
         return "A search of rings found none that meets."
     saved = min(counts) - elements
-    verb = f"save {saved}" if saved > 0 else f"take {-saved} more" if saved else "save none"
-    return f"A search of rings found {min(counts)}; free positions {verb}."
+    outcome = f"save {saved or 'none'}" if saved >= 0 else f"take {-saved} more"
+    return f"A search of rings found {min(counts)}; free positions {outcome}."
 
 
-def search_after_presearch(
-    geometry: Geometry[Any],
-    simpler: Geometry[Any],
-    solve: Part,
-    elements: int | None,
-    effort: str,
-    run: Run,
-    progress: Listener,
-    start: Layout | None,
-) -> Result:
-    design = geometry.design
-    stages = Stages(geometry.design, elements, progress)
-
-    def inherited(result: Result) -> Result | None:
-        layout = geometry.inherit(result)
-        candidate = layout and geometry.adopt(layout)
-        return (
-            candidate.judged(design) if candidate and candidate.elements <= (elements or candidate.elements) else None
-        )
-
-    if start is not None:
-        Search(geometry, elements, "quick", run, stages.stage(0, 0.02)).repair(start)
+def search_after_presearch(request: Request, simpler: Geometry[Any], solve_simpler: Solve) -> Result:
+    """The best layout of either search, with advice that says what the second one saved."""
+    design = request.design
+    stages = Stages(request)
+    if request.start is not None:
+        Search(replace(request, effort="quick", progress=stages.stage(0, 0.02))).repair(request.start)
     repaired = stages.archive.passing
-    most = elements and min(elements, simpler.capacity())
-    before = solve(simpler, most, effort, stages.stage(0.02, 0.35, "Trying rings first", inherited), None)
-    if as_it_stands := inherited(before):
+
+    listen = stages.aside(0.02, 0.35, "Trying rings first", partial(_inherited, request))
+    presearched = solve_simpler(replace(presearch_request(request, simpler), progress=listen))
+    if as_it_stands := _inherited(request, presearched):
         stages.keep(as_it_stands)
-    # Rings that meet as rings are worth repairing, if they are the smaller.
-    best = stages.archive.passing
-    options = [best.layout if best else None, geometry.inherit(before) if before.report.meets or not best else None]
-    if not geometry.is_worth_repairing(before.layout):
-        options = [repaired.layout if repaired else None]
-    first = min(filter(None, options), key=len, default=start)
-    stages.keep(Search(geometry, elements, effort, run, stages.stage(0.35, 0.99)).run(geometry.starts, first))
+
+    start = _warm_start(request, presearched, repaired, stages.archive.passing)
+    stages.keep(search(replace(request, progress=stages.stage(0.35, 0.99), start=start, sources=None)))
     result = stages.archive.result()
-    is_same_question = simpler.design.beams == design.beams and not design.keep_out_strips and not elements
+    is_same_question = simpler.design.beams == design.beams and not design.keep_out_strips and not request.elements
     if result.report.meets and is_same_question:
-        return replace(result, advice=_saving(simpler, before, start, len(result.layout)))
+        return replace(result, advice=_saving(simpler, presearched, request.start, len(result.layout)))
     return result

@@ -2,39 +2,48 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-from ..arrays.protocol import Geometry
-from ..model import Design, Layout, Listener, Progress, Result
+from ..model import Listener, Progress, Result, part_of
 from .archive import Archive
+from .request import Request
 
-# One of those searches. It takes the geometry, the count, the effort, a listener and a start.
-Part = Callable[[Geometry[Any], int | None, str, Listener, Layout | None], Result]
+# From a layout for another question to one for the user's own, if it gives any.
+Convert = Callable[[Result], Result | None]
+
+
+def _as_it_is(result: Result) -> Result:
+    return result
+
+
+def _of_no_use(_: Result) -> None:
+    return None
 
 
 class Stages:
-    def __init__(self, design: Design, elements: int | None, progress: Listener) -> None:
-        self.archive = Archive(design, fewest=elements is None)
-        self._progress = progress
+    def __init__(self, request: Request) -> None:
+        self.archive = Archive(request.design, fewest=request.elements is None)
+        self._progress = request.progress
 
     def keep(self, result: Result) -> None:
+        """Takes in what a search has ended with."""
         for each in (result, *result.tradeoff):
             self.archive.offer(replace(each, tradeoff=()))
 
-    def stage(
-        self, begin: float, end: float, aside: str = "", convert: Callable[[Result], Result | None] | None = None
-    ) -> Listener:
-        """For a search that takes this part of the time. One that is described by an `aside` answers another
-        question, so its layouts count only once they are converted."""
-        heard = None
+    def stage(self, begin: float, end: float, message: str = "") -> Listener:
+        """The listener for a search that takes this part of the time. `message` replaces the search's own."""
+        return self.aside(begin, end, message, _as_it_is)
+
+    def aside(self, begin: float, end: float, message: str, convert: Convert = _of_no_use) -> Listener:
+        """The same for a search that answers another question, so that its layouts count only once converted."""
+        tell = part_of(self._progress, begin, end)
+        last_layout = None
 
         def listen(step: Progress) -> None:
-            nonlocal heard
-            if step.best and step.best.layout is not heard:
-                heard = step.best.layout
-                best = replace(step.best, tradeoff=())
-                if result := convert(best) if convert else None if aside else best:
+            nonlocal last_layout
+            if step.best and step.best.layout is not last_layout:
+                last_layout = step.best.layout
+                if result := convert(replace(step.best, tradeoff=())):
                     self.archive.offer(result)
-            self._progress(Progress(begin + (end - begin) * step.fraction, aside or step.message, self.archive.passing))
+            tell(Progress(step.fraction, message or step.message, self.archive.passing))
 
         return listen

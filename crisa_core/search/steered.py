@@ -5,14 +5,15 @@ error of phase in place of the rounding. Its layout is then judged on real table
 goes on with more of that error.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from ..analysis.tables import has_missing_table
 from ..analysis.verdict import judge
-from ..model import NEPERS_PER_DB, Conditions, Design, Layout, Listener, Progress, Result
+from ..model import NEPERS_PER_DB, Conditions, Design, Layout, Progress, Result
+from .request import LONG_EFFORTS, Request, SearchEffort, Solve
 from .stages import Stages
 
 # Well-chosen codes cost about as much as a random error of this share of plain rounding's rms.
@@ -24,13 +25,9 @@ _AMPLE_DB = 0.15
 _FIRST_ERROR_SCALE = 1.08
 _ERROR_SCALE_POWER = 0.4
 _MOST_ROUNDS = 5
-_LONG = "default", "thorough"
 # Each round takes this part of the time that is left.
 _QUICK_PART = 0.25
 _LONG_PART = 0.8
-
-# A search of a design with some effort, for a listener, and from a start.
-Solve = Callable[[Design, str, Listener, Layout | None], Result]
 
 
 class _ExactlySteered(Conditions):
@@ -79,37 +76,66 @@ def _has_ample_room(design: Design, result: Result) -> bool:
     return tables.margin_db > design.spare_margin_db + _AMPLE_DB
 
 
-def search_with_tables(
-    design: Design, solve: Solve, elements: int | None, effort: str, progress: Listener, start: Layout | None
-) -> Result:
-    """A long search follows a quick one, which shows how much error stands for this design's rounding."""
-    stages = Stages(design, elements, progress)
-    if start and len(start) <= (elements or len(start)) and (report := judge(design, start)).meets:
-        stages.keep(Result(start, report, start.as_rings()))
-    share = _FIRST_SHARE
-    done = 0.0
-    for whole_effort in ["quick", effort] if effort in _LONG else [effort]:
-        step_effort = whole_effort
-        warm_start = start
-        for rounds_left in reversed(range(_MOST_ROUNDS)):
-            begin = done
-            done += (0.98 - done) * (_LONG_PART if step_effort in _LONG else _QUICK_PART)
-            listen = stages.stage(begin, done, "Searching, with room for the rounding")
-            found = solve(_stand_in(design, share), step_effort, listen, warm_start)
-            progress(Progress(done, "Judging the rounded tables", stages.archive.passing))
-            is_last = not (rounds_left and found.report.meets)
-            if is_last or not has_missing_table(design.fed_by(found.layout.feed), found.layout):
-                flown = replace(found, report=judge(design, found.layout), advice="", tradeoff=())
-                stages.keep(flown)
-                progress(Progress(done, "Judged the rounded tables", stages.archive.passing))
-                if is_last or flown.report.meets:
-                    break
-                # Every table that was glanced at meets, so the miss is a near one.
-                share *= _GROWTH**0.5
+class _Rounds:
+    """Searches of the stand-in, each with more error than the last, until the real tables meet."""
+
+    def __init__(self, request: Request, solve: Solve) -> None:
+        self._request = replace(request, sources=cache(request.find_starts))
+        self._solve = solve
+        self.stages = Stages(request)
+        self._share = _FIRST_SHARE
+        self._done = 0.0
+
+    def _search_stand_in(self, effort: SearchEffort, start: Layout | None) -> Result:
+        begin = self._done
+        self._done += (0.98 - begin) * (_LONG_PART if effort in LONG_EFFORTS else _QUICK_PART)
+        geometry = self._request.geometry.with_design(_stand_in(self._request.design, self._share))
+        listen = self.stages.aside(begin, self._done, "Searching, with room for the rounding")
+        return self._solve(replace(self._request, geometry=geometry, effort=effort, progress=listen, start=start))
+
+    def _tell(self, message: str) -> None:
+        self._request.progress(Progress(self._done, message, self.stages.archive.passing))
+
+    def _with_real_tables(self, found: Result) -> Result:
+        result = replace(found, report=judge(self._request.design, found.layout), advice="", tradeoff=())
+        self.stages.keep(result)
+        self._tell("Judged the rounded tables")
+        return result
+
+    def _until_met(self, effort: SearchEffort) -> Result:
+        """Only the first round has this effort. The others go on from its layout."""
+        start = self._request.start
+        for _ in range(_MOST_ROUNDS - 1):
+            found = self._search_stand_in(effort, start)
+            self._tell("Judging the rounded tables")
+            if not found.report.meets:
+                return self._with_real_tables(found)
+            if has_missing_table(self._request.design.fed_by(found.layout.feed), found.layout):
+                self._share *= _GROWTH
+            elif (result := self._with_real_tables(found)).report.meets:
+                return result
             else:
-                share *= _GROWTH
-            step_effort = "faithful" if effort == "faithful" else "quick"
-            warm_start = found.layout
-        if _has_ample_room(design, flown):
-            share /= _GROWTH
-    return stages.archive.result()
+                # Every table that was glanced at meets, so the miss is a near one.
+                self._share *= _GROWTH**0.5
+            start = found.layout
+            if effort in LONG_EFFORTS:
+                effort = "quick"
+        return self._with_real_tables(self._search_stand_in(effort, start))
+
+    def run(self, effort: SearchEffort) -> None:
+        if _has_ample_room(self._request.design, self._until_met(effort)):
+            self._share /= _GROWTH
+
+
+def search_with_tables(request: Request, solve: Solve) -> Result:
+    """`solve` takes the stand-in. A long search follows a quick one, which shows how much error stands for rounding."""
+    rounds = _Rounds(request, solve)
+    start = request.start
+    if start and len(start) <= (request.elements or len(start)):
+        report = judge(request.design, start)
+        if report.meets:
+            rounds.stages.keep(Result(start, report, start.as_rings()))
+    if request.effort in LONG_EFFORTS:
+        rounds.run("quick")
+    rounds.run(request.effort)
+    return rounds.stages.archive.result()

@@ -9,7 +9,7 @@ import numpy as np
 from ..analysis.monte_carlo import VERDICT_SEED, random_builds, verdict_builds
 from ..analysis.verdict import builds_work, verdict_work
 from ..arrays.protocol import Aim, Candidate, Geometry, Move, Start
-from ..model import Result
+from ..model import Design, Layout, Result
 from .back_off import is_worth_a_verdict
 
 
@@ -35,29 +35,36 @@ class Outcome:
 Run = Callable[[list[Trial]], Iterable[Outcome]]
 
 
+def _failed_share(design: Design, layout: Layout, seed: int) -> float:
+    """Of half the verdict's builds, drawn from a seed that the verdict does not use."""
+    count = verdict_builds(design.conditions.errors) // 2
+    return 1 - float(random_builds(design, layout, count, VERDICT_SEED + 1 + seed).passes.mean())
+
+
 def attempt(trial: Trial) -> Outcome:
     """One trial of the search: a start or a move, then refinement, then the verdict if that is worth having."""
     geometry = trial.geometry
-    aim = trial.aim
-    candidate = trial.parent
-    work = 1.0
-    if trial.move != "polish" or not isinstance(candidate, Candidate):
-        candidate = geometry.propose(trial.move, candidate, aim, np.random.default_rng(trial.seed))
-        work += candidate.work
-        if -np.inf < candidate.slack < aim.least_slack or candidate.elements > aim.elements:
-            return Outcome(work)
-    candidate = geometry.refine(candidate, aim)
-    work = work + candidate.work
     design = geometry.design
+    work = 1.0
+    candidate = trial.parent
+    if trial.move != "polish" or not isinstance(candidate, Candidate):
+        candidate = geometry.propose(trial.move, candidate, trial.aim, np.random.default_rng(trial.seed))
+        work += candidate.work
+        is_hopeless = -np.inf < candidate.slack < trial.aim.least_slack
+        if is_hopeless or candidate.elements > trial.aim.elements:
+            return Outcome(work)
+
+    candidate = geometry.refine(candidate, trial.aim)
+    work += candidate.work
+
     failed_share = None
-    if trial.check_above is not None and not (candidate.passes and candidate.slack > trial.check_above):
-        return Outcome(work, candidate)
-    if trial.check_above is not None and design.conditions.needs_builds:
-        errors = design.conditions.errors
-        builds = random_builds(design, candidate.layout(), verdict_builds(errors) // 2, VERDICT_SEED + 1 + trial.seed)
-        work = work + builds_work(design, candidate.layout())
-        failed_share = 1 - float(builds.passes.mean())
-        if not is_worth_a_verdict(errors, failed_share):
-            return Outcome(work, candidate, None, failed_share)
+    if trial.check_above is not None:
+        if not (candidate.passes and candidate.slack > trial.check_above):
+            return Outcome(work, candidate)
+        if design.conditions.needs_builds:
+            failed_share = _failed_share(design, candidate.layout(), trial.seed)
+            work += builds_work(design, candidate.layout())
+            if not is_worth_a_verdict(design.conditions.errors, failed_share):
+                return Outcome(work, candidate, None, failed_share)
     result = candidate.judged(design)
     return Outcome(work + verdict_work(design, result.layout), candidate, result, failed_share)

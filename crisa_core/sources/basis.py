@@ -7,12 +7,18 @@ field, all in closed form. `power_weights` takes squared coefficients to ∫ |fi
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import j0, j1, jn_zeros
 
-from ..model import ComplexArray, RealArray, jinc
+from ..analysis.envelope import Pattern, half_space_quadrature
+from ..analysis.radiator import operated
+from ..model import ComplexArray, Element, Layout, RealArray, jinc, power_db, sine
 from ..model.geometry import centred
+from ..requirements.cases import Case
+from ..requirements.operating import OperatingPoint
+from ..requirements.space import CUT, DISC, Space
 
 
 @lru_cache(maxsize=64)
@@ -20,11 +26,41 @@ def _dini_nodes(order: int) -> RealArray:
     return np.concatenate([[0], jn_zeros(1, order)])
 
 
-@dataclass(frozen=True)
-class DiniBasis:
-    """J0(γ_n ρ/a), with γ_n the zeros of J1. Coefficient n is the field at 2π a u = γ_n."""
+class _Circular:
+    """What the bases of a circular source share."""
 
     coordinate = "Radius (λ)"
+    space: ClassVar[Space] = DISC
+
+    radius_wl: float
+
+    def field(self, u: RealArray) -> RealArray:
+        """(points, coefficients)."""
+        raise NotImplementedError
+
+    def samples_wl(self, coefficients: int) -> RealArray:
+        """Radii that resolve the profile of so many coefficients."""
+        return np.linspace(0, self.radius_wl, 201 + 4 * coefficients)
+
+    def element_fields(self, element: Element, theta_deg: RealArray) -> list[RealArray]:
+        """The element's least, rms and greatest field over φ, at each θ."""
+        least, greatest = element.field_range(theta_deg)
+        return [least, element.field(theta_deg), greatest]
+
+    def radiated_db(self, coefficients: ComplexArray, case: Case, point: OperatingPoint) -> float:
+        """The power over 4π at an operating point."""
+        if case.conditions.moves_pattern:
+            u, weights = case.radiation(point, 2000 + int(40 * self.radius_wl))
+        else:
+            theta_deg, weights = half_space_quadrature(self.radius_wl, case.element)
+            u = sine(theta_deg)
+            weights = weights * case.element.field(theta_deg) ** 2
+        return float(power_db(weights @ np.abs(self.field(u) @ coefficients) ** 2))
+
+
+@dataclass(frozen=True)
+class DiniBasis(_Circular):
+    """J0(γ_n ρ/a), with γ_n the zeros of J1. Coefficient n is the field at 2π a u = γ_n."""
 
     radius_wl: float
     order: int
@@ -54,10 +90,8 @@ class DiniBasis:
 
 
 @dataclass(frozen=True, eq=False)
-class AnnulusBasis:
+class AnnulusBasis(_Circular):
     """Constant between consecutive edges, for sources with a hole or a part that is prescribed."""
-
-    coordinate = DiniBasis.coordinate
 
     edges_wl: RealArray
 
@@ -70,9 +104,8 @@ class AnnulusBasis:
         ]
         return cls(np.unique(np.concatenate(parts)))
 
-    @property
-    def radius_wl(self) -> float:
-        return float(self.edges_wl[-1])
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "radius_wl", float(self.edges_wl[-1]))
 
     @property
     def centres_wl(self) -> RealArray:
@@ -100,6 +133,7 @@ class LineBasis:
     """
 
     coordinate = "x (λ)"
+    space: ClassVar[Space] = CUT
 
     count: int
     spacing_wl: float
@@ -135,6 +169,20 @@ class LineBasis:
 
     def power_weights(self) -> RealArray:
         return np.full(self.count, 1 / self.count)
+
+    def samples_wl(self, coefficients: int) -> RealArray:
+        return self.x_wl
+
+    def element_fields(self, element: Element, theta_deg: RealArray) -> list[RealArray]:
+        """A line has its one cut."""
+        return [element.field_at(theta_deg, 0)] * 3
+
+    def radiated_db(self, coefficients: ComplexArray, case: Case, point: OperatingPoint) -> float:
+        weights = self.weights @ coefficients
+        line = operated(Layout.of(self.x_wl, np.zeros(self.count), weights), point)
+        unit_db = -Pattern(line, case.element.at_frequency(point.ratio)).dbi_offset_db()
+        # The layout's largest amplitude is 1.
+        return unit_db + float(power_db(np.abs(weights).max() ** 2))
 
 
 Basis = DiniBasis | AnnulusBasis | LineBasis

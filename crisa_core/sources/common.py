@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model import BeamReport, Design
 from ..requirements.compiled import requirements_of
+from ..requirements.folding import bounds_along
 from .basis import AnnulusBasis
 from .fit import Fit, Target, fit_excitations
 from .nearest import nearest_flips
@@ -46,7 +47,7 @@ def common_sources(design: Design, families: Sequence[SourceFamily]) -> list[Com
     basis = AnnulusBasis.spanning(0, inner_wl, outer_wl, radius_wl, width_wl=width_wl)
     shared = (inner_wl < basis.centres_wl) & (basis.centres_wl < outer_wl)
     steps = 149 + int(2 * _SAMPLES_PER_LOBE * radius_wl)
-    all_bounds = [case.along(steps) for case in requirements_of(design).cases]
+    all_bounds = [bounds_along(case, steps) for case in requirements_of(design).cases]
     targets = [Target(basis.field(bounds.u), bounds) for bounds in all_bounds]
     wanted_db = design.spare_margin_db + 2 * SAMPLING_PAD_DB
     # A real source sits on a saddle of the fit, since no phase has a slope there. A slight curve tips it off.

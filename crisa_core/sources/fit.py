@@ -5,13 +5,17 @@ It serves whatever has no convex program: phase-only reconfiguration, and planar
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..model import NEPERS_PER_DB, BoolArray, ComplexArray, IntArray, RealArray
+from ..refine.beam_rows import BeamRows
 from ..refine.model import Model, Stage
-from ..refine.penalty import ExcitationNorm, Penalty, Samples, both_bounds
+from ..refine.penalty import Penalty
+from ..refine.samples import ExcitationNorm, Radiated, Samples, both_bounds
 from ..requirements.bounds import FieldBounds
+from ..requirements.cases import Case
 
 # Slack is worth this much more than directivity, until there is enough of it.
 _SLACK_PRIORITY = 12.0
@@ -26,6 +30,18 @@ class Target:
 
     field: ComplexArray
     bounds: FieldBounds
+    # For bounds in dBi: the case, and at each of its power points a matrix K, (n, n), with wᴴ K w the power over 4π.
+    case: Case | None = None
+    power_matrices: Sequence[ComplexArray] = ()
+
+
+def _radiated(target: Target, amplitude: RealArray, turn: ComplexArray, point: int) -> Radiated:
+    by_amplitude = (target.power_matrices[point] @ (amplitude * turn)).conj() * turn
+
+    def slopes() -> RealArray:
+        return 2 * np.append(by_amplitude.real, -by_amplitude.imag * amplitude)
+
+    return Radiated(float(by_amplitude.real @ amplitude), slopes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +80,16 @@ class FitModel(Model):
         self.x[self.variables["level"]] = [
             np.median(lows.level - lows.bound) - 0.03 for _, lows in self.samples(self.x)
         ]
-        self.cost = self.variables.pack(level=-1 / (_SLACK_PRIORITY * beams), slack=-1)
+        # Bounds in dBi say themselves what directivity is wanted.
+        level_costs = [0 if target.case else -1 / (_SLACK_PRIORITY * beams) for target in targets]
+        self.cost = self.variables.pack(level=level_costs, slack=-1)
         self.scale = self.variables.pack(phase=1, level=5, slack=5)
         self.scale[self._amplitude_of] = np.sqrt(1 / (size * power))
 
     def excitations(self, x: RealArray) -> ComplexArray:
         return x[self._amplitude_of] * np.exp(1j * x[self._phase_of])
 
-    def _beam_samples(self, target: Target, amplitude: RealArray, turn: ComplexArray) -> list[Samples]:
+    def _beam_samples(self, target: Target, amplitude: RealArray, turn: ComplexArray) -> tuple[Samples, Samples]:
         field = target.field @ (amplitude * turn).astype(np.result_type(target.field, np.complex64)) + 1e-14
 
         def slopes(index: IntArray) -> RealArray:
@@ -80,14 +98,17 @@ class FitModel(Model):
 
         return both_bounds(target.bounds, field, slopes, 0.0)
 
-    def samples(self, x: RealArray) -> Iterator[list[Samples]]:
+    def samples(self, x: RealArray) -> Iterator[tuple[Samples, Samples]]:
         return map(self._beam_samples, self._targets, x[self._amplitude_of], np.exp(1j * x[self._phase_of]))
 
     def add_rows(self, penalty: Penalty) -> None:
         for beam, (highs, lows) in enumerate(self.samples(penalty.x)):
-            penalty.add_mask(
-                beam, np.append(self._amplitude_of[beam], self._phase_of[beam]), highs, lows, ExcitationNorm(1.0)
-            )
+            target = self._targets[beam]
+            columns = np.append(self._amplitude_of[beam], self._phase_of[beam])
+            turn = np.exp(1j * penalty.x[self._phase_of[beam]])
+            radiated = partial(_radiated, target, penalty.x[self._amplitude_of[beam]], turn)
+            rows = BeamRows(penalty, beam, columns, ExcitationNorm(1.0), target.case, radiated, target.bounds.top_db)
+            rows.add(highs, lows)
         amplitude = penalty.x[self._amplitude_of]
         stiffness = _LIMIT_STIFFNESS
         by_amplitude = zip(self._amplitude_of.T, (2 * stiffness * amplitude * self._power).T, strict=True)

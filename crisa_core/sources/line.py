@@ -4,13 +4,13 @@ With ψ = 2π d u, the power pattern of N elements is a trigonometric polynomial
 Fejér-Riesz theorem, every such polynomial that is never negative is the pattern of some N elements.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..model import Beam, ComplexArray, Design, RealArray, SolverError
 from ..requirements.bounds import FieldBounds
 from ..requirements.cases import Case
+from ..requirements.folding import bounds_along
+from ..requirements.space import CUT
 from .array_pencil import array_pencil, steering
 from .basis import LineBasis
 from .flips import FlipSet
@@ -23,7 +23,8 @@ _MAX_CUT_ROUNDS = 6
 
 
 def line_bounds(design: Design, beam: Beam, radius_wl: float, per_lobe: float = _SAMPLES_PER_LOBE) -> FieldBounds:
-    return replace(Case.of(design, beam), is_line=True).along(150 + int(2 * per_lobe * radius_wl))
+    """A beam's bounds along the cut of a line of this half length."""
+    return bounds_along(Case.for_source(design, beam, CUT), 150 + int(2 * per_lobe * radius_wl))
 
 
 def _harmonics(psi: RealArray, count: int) -> RealArray:

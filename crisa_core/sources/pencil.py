@@ -6,6 +6,7 @@ from ..model import Beam, BoolArray, Design, RealArray
 from ..numerics.convex import solve_convex
 from ..requirements.bounds import FieldBounds
 from ..requirements.cases import Case
+from ..requirements.folding import bounds_along
 from .basis import AnnulusBasis, Basis, DiniBasis
 from .flips import FlipSet
 from .source import SAMPLING_PAD_DB, Source, SourceFamily
@@ -64,7 +65,7 @@ def _solve(basis: Basis, bounds: FieldBounds, margin_db: float, dynamic_range_db
 
 def pencil_source(design: Design, beam: Beam, radius_wl: float) -> SourceFamily:
     """The real source of least aperture power in the mask, or the nearest to it."""
-    bounds = Case.of(design, beam).along(199 + int(2 * _SAMPLES_PER_LOBE * radius_wl))
+    bounds = bounds_along(Case.for_source(design, beam), 199 + int(2 * _SAMPLES_PER_LOBE * radius_wl))
     basis = _basis(design, radius_wl)
     wanted_db = min(design.spare_margin_db + SAMPLING_PAD_DB, beam.least_gap_db() / 2)
     coefficients = _solve(basis, bounds, wanted_db, design.source.dynamic_range_db).astype(complex)

@@ -5,20 +5,22 @@ negative. A linear program finds the most margin that such a sum can have. It do
 excitations. It knows nothing of equal amplitudes, so passing it does not prove that a layout exists.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..analysis.envelope import reach_wl
 from ..model import ComplexArray, Design, RealArray
 from ..requirements.bounds import MOST_POWER_RATIO, FieldBounds
+from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
+from ..requirements.folding import bounds_along, bounds_everywhere
+from ..requirements.space import CUT, DISC, space_of
 from .array_pencil import steering
 from .power_program import PowerProgram
 
 # Fewer samples only relax the test, so it stays a proof.
-_SAMPLES_PER_LOBE = {"plane": 1.6, "line": 12}
-_MOST_DIFFERENCES = {"plane": 330, "line": 1000}
+_PER_LOBE_ON_A_LINE = 12
+_PER_LOBE_EVERYWHERE = 1.6
+_MOST_DIFFERENCES = {1: 1000, 2: 330}  # by the space's dimensions
 # Differences this far apart stand in for all those that free positions can have.
 _DIFFERENCE_STEP_WL = 0.4
 # The program aims this far past the margin that is wanted, and no further.
@@ -37,16 +39,19 @@ def _most_margin_db(design: Design, rows: RealArray, bounds: FieldBounds, never_
 
 def _rows(differences: ComplexArray, u: RealArray, v: RealArray, *, is_even: bool = False) -> RealArray:
     waves = steering(differences.real, differences.imag, u, v)
-    return np.hstack([np.ones((len(u), 1)), 2 * waves.real] + [2 * waves.imag] * (not is_even))
+    columns = [np.ones((len(u), 1)), 2 * waves.real]
+    if not is_even:
+        columns.append(2 * waves.imag)
+    return np.hstack(columns)
 
 
 def even_line_bound_db(design: Design, beam: int, count: int, spacing_wl: float) -> float:
     """Of an evenly spaced line. Where the mask is the same on both sides of boresight, so is the best pattern."""
-    case = requirements_of(design).cases[beam]
+    mask = design.beams[beam]
     differences = spacing_wl * np.arange(1, count) + 0j
-    is_even = not case.is_line or (case.mask.is_symmetric() and not case.element.azimuths_deg)
-    steps = 50 + int(_SAMPLES_PER_LOBE["line"] * count * spacing_wl)
-    bounds = replace(case, is_line=not is_even).along(steps, lenient=True)
+    is_even = space_of(design).is_even(mask, design.element)
+    steps = 50 + int(_PER_LOBE_ON_A_LINE * count * spacing_wl)
+    bounds = bounds_along(Case.for_source(design, mask, DISC if is_even else CUT), steps, lenient=True)
     unseen = np.arange(1, 0.5 / spacing_wl, 1 / steps)
     unseen = unseen if is_even else np.append(unseen, -unseen)
     rows, beyond = (_rows(differences, each, 0 * each, is_even=is_even) for each in (bounds.u, unseen))
@@ -56,14 +61,14 @@ def even_line_bound_db(design: Design, beam: int, count: int, spacing_wl: float)
 def positions_bound_db(design: Design, beam: int, x_wl: RealArray, y_wl: RealArray) -> float | None:
     """Of elements at these positions. None if the test is too large to run."""
     position_wl = x_wl + 1j * y_wl
-    kind = "line" if design.is_line else "plane"
-    if len(position_wl) > _MOST_DIFFERENCES[kind]:
+    most = _MOST_DIFFERENCES[space_of(design).dimensions]
+    if len(position_wl) > most:
         return None
     differences = np.unique((position_wl - position_wl[:, None]).round(6))
     differences = differences[len(differences) // 2 + 1 :]
-    if len(differences) > _MOST_DIFFERENCES[kind]:
+    if len(differences) > most:
         return None
-    bounds = requirements_of(design).cases[beam].everywhere(reach_wl(x_wl, y_wl), _SAMPLES_PER_LOBE["plane"])
+    bounds = bounds_everywhere(requirements_of(design).cases[beam], reach_wl(x_wl, y_wl), _PER_LOBE_EVERYWHERE)
     rows = _rows(differences, bounds.u, bounds.v)
     # No lag of an autocorrelation exceeds the first.
     unit = np.eye(rows.shape[1])

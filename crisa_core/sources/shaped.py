@@ -12,6 +12,7 @@ import numpy as np
 from ..model import Beam, ComplexArray, Design, RealArray, SolverError, sine
 from ..requirements.bounds import FieldBounds
 from ..requirements.cases import Case
+from ..requirements.folding import bounds_along
 from .basis import DiniBasis
 from .flips import FlipSet
 from .power_program import PowerProgram, control_points
@@ -125,7 +126,7 @@ def shaped_source(design: Design, beam: Beam, radius_wl: float, *, persist: bool
     It starts with few terms. With `persist` it takes more, up to the edge of visible space, while
     they might still reach the mask; and unless the design says otherwise, it may not be superdirective.
     """
-    bounds = Case.of(design, beam).along(199 + int(2 * _SAMPLES_PER_LOBE * radius_wl))
+    bounds = bounds_along(Case.for_source(design, beam), 199 + int(2 * _SAMPLES_PER_LOBE * radius_wl))
     wanted_db = min(design.spare_margin_db + SAMPLING_PAD_DB, beam.least_gap_db() / 2)
     most = max(2, int(np.ceil(2 * radius_wl)))
     order = min(_first_order(bounds, radius_wl), most)

@@ -6,9 +6,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.envelope import Envelope, Pattern, half_space_quadrature
+from ..analysis.envelope import Envelope, half_space_quadrature
 from ..analysis.levels import Levels
-from ..analysis.pair_power import radiated_powers
 from ..analysis.verdict import beam_report, read_envelope, resolve
 from ..model import (
     Beam,
@@ -25,8 +24,9 @@ from ..model import (
 )
 from ..requirements.cases import Case
 from ..requirements.directions import theta_samples
+from ..requirements.folding import bounds_along
 from ..requirements.operating import OperatingPoint
-from .basis import Basis, LineBasis
+from .basis import Basis
 from .flips import FlipSet
 
 # The programs see samples of the mask, so they aim this far inside it.
@@ -45,10 +45,8 @@ class Source:
         return self.basis.radius_wl
 
     def samples_wl(self) -> RealArray:
-        """Places that resolve the profile."""
-        if isinstance(self.basis, LineBasis):
-            return self.basis.x_wl
-        return np.linspace(0, self.radius_wl, 201 + 4 * len(self.coefficients))
+        """Coordinates that resolve the profile."""
+        return self.basis.samples_wl(len(self.coefficients))
 
     def profile(self, rho_wl: RealArray) -> ComplexArray:
         """The complex aperture field f(ρ)."""
@@ -64,12 +62,8 @@ class Source:
 
     def envelope(self, element: Element, theta_deg: RealArray) -> Envelope:
         """The pattern, element included. It varies with φ only as the element does. A line has its one cut."""
-        if isinstance(self.basis, LineBasis):
-            element_gains = [element.field_at(theta_deg, 0)] * 3
-        else:
-            low, high = element.field_range(theta_deg)
-            element_gains = [low, element.field(theta_deg), high]
-        return Envelope(theta_deg, *power_db(np.abs(self.field(theta_deg) * element_gains) ** 2))
+        fields = self.field(theta_deg) * self.basis.element_fields(element, theta_deg)
+        return Envelope(theta_deg, *power_db(np.abs(fields) ** 2))
 
     def q(self) -> float:
         """The power in invisible directions over the power in visible ones."""
@@ -82,40 +76,25 @@ class Source:
         return Layout.of(self.samples_wl(), 0 * self.samples_wl(), self.profile(self.samples_wl()))
 
     def judge(self, design: Design, beam: Beam) -> BeamReport:
-        sample = partial(self.envelope, design.element)
-        angles_deg = theta_samples(self.radius_wl, design.element)
-        if isinstance(self.basis, LineBasis):
-            x_wl = self.basis.x_wl
-            angles_deg = np.append(-angles_deg, angles_deg)
-            offset_db = Pattern(self.line(), design.element).dbi_offset_db() - power_db(
-                np.abs(self.profile(x_wl)).max() ** 2
-            )
-        else:
-            theta_deg, weights = half_space_quadrature(self.radius_wl, design.element)
-            offset_db = -power_db(weights @ 10 ** (sample(theta_deg).mean_db / 10))
-        case = replace(Case.of(design, beam), spare_margin_db=0, is_line=isinstance(self.basis, LineBasis))
-        found = resolve(sample, beam, angles_deg)
-        nominal = beam_report(case, found, [read_envelope(found, beam, float(offset_db))])
+        """Against the shape of a beam's bounds in θ, with no spare margin."""
+        case = Case.for_source(design, beam, self.basis.space).without_spare_margin()
+        angles_deg = case.space.both_sides(theta_samples(self.radius_wl, design.element))
+        found = resolve(partial(self.envelope, design.element), case.mask, angles_deg)
+        dbi_offset_db = -self.basis.radiated_db(self.coefficients, case, OperatingPoint())
+        nominal = beam_report(case, found, [read_envelope(found, case.mask, dbi_offset_db)])
         return self._over_band_and_scan(nominal, case) if case.conditions.moves_pattern else nominal
-
-    def _radiated_db(self, case: Case, point: OperatingPoint) -> float:
-        if isinstance(self.basis, LineBasis):
-            weights = self.profile(self.basis.x_wl) * np.exp(-2j * np.pi * point.shift.real * self.basis.x_wl)
-            element = case.element.at_frequency(point.ratio)
-            return float(power_db(radiated_powers(element, point.ratio * self.basis.x_wl, weights[:, None]))[0])
-        place, weights = case.radiation(point, 2000 + int(40 * self.radius_wl))
-        return float(power_db(weights @ np.abs(self.basis.field(place) @ self.coefficients) ** 2))
 
     def _over_band_and_scan(self, nominal: BeamReport, case: Case) -> BeamReport:
         """Against the bounds of all the operating points, folded into one mask."""
-        bounds = case.along(400 + int(128 * self.radius_wl))
+        bounds = bounds_along(case, 400 + int(128 * self.radius_wl))
         level_db = power_db(np.abs(self.basis.field(bounds.u) @ self.coefficients) ** 2)
         levels = Levels(arcsine_deg(bounds.u), level_db, level_db, bounds.lower_db, bounds.upper_db)
-        floors = zip(case.floor_points, (levels.covered_db() + bounds.element_gain_db).min(axis=1), strict=True)
-        directivity_dbi = round(min(least_db - self._radiated_db(case, point) for point, least_db in floors), 3)
+        least_db = (levels.covered_db() + bounds.element_gain_db).min(axis=1)
+        radiated_db = [self.basis.radiated_db(self.coefficients, case, point) for point in case.power_points]
+        directivity_dbi = round(float((least_db - radiated_db).min()), 3)
         margin_db = round(levels.margin_db(), 3)
         meets = margin_db >= 0 and not case.lacks_directivity(directivity_dbi)
-        return replace(nominal, meets=meets, margin_db=margin_db, min_directivity_dbi=float(directivity_dbi))
+        return replace(nominal, meets=meets, margin_db=margin_db, min_directivity_dbi=directivity_dbi)
 
 
 def visible_quadrature(radius_wl: float) -> tuple[RealArray, RealArray]:

@@ -1,4 +1,4 @@
-"""A brief search on one core, for those who try many designs."""
+"""A feasibility check: a brief search on one core, for the studies that try many designs."""
 
 from contextlib import suppress
 from typing import cast
@@ -11,6 +11,7 @@ from ..model.tuning import Tuning
 from ..numerics.workers import task_mapper
 from ..options import check_options
 from ..pipeline import solve
+from ..search.request import Request
 from ..search.search import ALL_BUT_DONE
 
 
@@ -34,8 +35,9 @@ def passing_layout(
     try:
         with suppress(InputError, SolverError, LinAlgError), task_mapper(1) as mapper:
             check_options(design, elements, "quick", "refined")
-            geometry = geometry_of(design, tuning)
-            result = solve(geometry, geometry.starts, elements, "quick", "refined", mapper, listen, start)
+            result = solve(
+                Request(geometry_of(design, tuning), mapper, elements, "quick", progress=listen, start=start)
+            )
             return result if result.report.meets else None
     except _Settled as settled:
         return cast(Result | None, settled.args[0])

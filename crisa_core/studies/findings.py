@@ -1,35 +1,14 @@
 """A study in words, and whether the layout passes it."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field
+from ..model import Conditions, Design, Report
+from ..model.study import LONGEST_SENTENCE, Finding, Findings, Study
+from .tolerances import Studied
 
-from ..model import Checked, Conditions, Design, Report
-from .tolerances import Studied, Study
-
-_LONGEST_SENTENCE = 800
 _ERROR_NAMES = {"phase_deg": "phase error", "amplitude_db": "gain error", "position_wl": "place error"}
 _ERROR_NAMES["failed_percent"] = "failure of elements"
-
-Sentence = Annotated[str, Field(max_length=_LONGEST_SENTENCE)]
-
-
-class Finding(Checked):
-    text: Sentence
-    passes: bool
-    is_remark: bool = False  # on the studies, and not one of them
-
-
-class Findings(Checked):
-    """What a report and a verdict need to know of the studies."""
-
-    asked: Study
-    lines: Annotated[tuple[Finding, ...], Field(max_length=10)]
-
-    @property
-    def passes(self) -> bool:
-        return all(line.passes for line in self.lines)
 
 
 def _sweep(design: Design, title: str, unit: str, points: list[dict[str, Any]]) -> Finding:
@@ -69,7 +48,7 @@ def _together(report: Report, is_yield_met: bool) -> Finding:
     missed = [row for row in report.compliance if not row.meets and not (row.kind == "yield" and is_yield_met)]
     if missed:
         told = [row.shortfall for row in missed if row.shortfall]
-        return Finding(text=f"{text}it misses. {' '.join(told[:2])}"[:_LONGEST_SENTENCE], passes=False)
+        return Finding(text=f"{text}it misses. {' '.join(told[:2])}"[:LONGEST_SENTENCE], passes=False)
     text += f"least margin {report.margin_db:.2f} dB"
     if report.tables:
         text += f", and {report.tables.margin_db:.2f} dB in the rounded tables at {report.tables.steerings} steerings"

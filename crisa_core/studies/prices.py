@@ -10,7 +10,8 @@ import numpy as np
 
 from ..analysis.monte_carlo import VERDICT_SEED, verdict_builds
 from ..analysis.verdict import judge_as_drawn, judge_with_builds, refuse_unjudgeable
-from ..model import Conditions, Design, InputError, Layout, Listener, Progress, Result, rounded
+from ..arrays import geometry_of
+from ..model import Conditions, Design, InputError, Layout, Listener, Progress, Result, counted, rounded
 from ..model.limits import MAX_PHASE_BITS
 from ..model.tuning import Tuning
 from ..pipeline import tuned_synthesis
@@ -18,10 +19,6 @@ from ..pipeline import tuned_synthesis
 # Of a quick search: the share for choosing phases again at a given count.
 _REPHASING_SHARE = 0.2
 _ONE_MORE_BIT = "bit"
-
-
-def _counted(elements: int) -> str:
-    return f"{elements} element{'' if elements == 1 else 's'}"
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,7 @@ class Price:
     def summary(self) -> str:
         amounts = []
         if self.elements:
-            amounts.append(_counted(self.elements))
+            amounts.append(counted(self.elements))
         if self.margin_db is not None:
             amounts.append(f"{self.margin_db:.2f} dB of margin")
         parts = [f"{'saves' if self.is_offer else 'costs'} {' and '.join(amounts)}"] if amounts else []
@@ -65,16 +62,19 @@ class _Pricer:
         self._layout = layout
         self._tuning = tuning
         self._workers = workers
-        self._is_fixed = design.arrangement.is_fixed
+        self._geometry = geometry_of(design)
+        self.is_searched = self._geometry.is_searched
 
     def search(self, conditions: Conditions, start: Layout, elements: int | None = None) -> Result:
         short = self._tuning.brief(_REPHASING_SHARE if elements else 1)
-        warm_start = None if self._is_fixed else start
+        warm_start = start if self.is_searched else None
         design = self._design.under(conditions)
-        return tuned_synthesis(design, short, elements, "quick", workers=self._workers, start=warm_start)
+        return tuned_synthesis(
+            design, short, elements=elements, effort="quick", workers=self._workers, start=warm_start
+        )
 
     def count(self, result: Result) -> int | None:
-        if self._is_fixed:
+        if not self.is_searched:
             return result.fewest_elements
         return len(result.layout) if result.report.meets else None
 
@@ -101,7 +101,7 @@ class _Pricer:
         best_db = self.drawn_margin_db(conditions)
         for name in "all", _ONE_MORE_BIT, "phase_bits":
             if name == "all" or name in relaxed:
-                count = None if self._is_fixed else len(layout)
+                count = len(layout) if self.is_searched else None
                 result = self.search(relaxed.get(name, conditions).without("errors"), layout, count)
                 if result.report.margin_db > best_db:
                     best_db = result.report.margin_db
@@ -110,11 +110,11 @@ class _Pricer:
         return {name: margin_db - margins_db["all"] for name, margin_db in margins_db.items()}
 
     def baseline(self, elements: int | None) -> str:
-        given = _counted(len(self._layout))
+        given = counted(len(self._layout))
         if elements:
-            found = f"{_counted(elements)} under all the conditions, from short searches"
+            found = f"{counted(elements)} under all the conditions, from short searches"
             return f"Baseline: {found}. This layout has {given}."
-        if self._is_fixed and not self._design.is_line:
+        if not self._geometry.capacity():
             return f"The positions are fixed, so no count was tried. Margins are those of these {given}."
         return f"A short search found no layout under all the conditions, so no saving is counted from these {given}."
 
@@ -153,7 +153,7 @@ def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: in
     progress(Progress((len(relaxed) + 1) / (len(relaxed) + 2), "Trying the best shapes under all the conditions"))
     with_all = pricer.count(base)
     smallest = min(counts, key=lambda name: counts[name] or np.inf)
-    for name in () if design.arrangement.is_fixed else dict.fromkeys([smallest, _ONE_MORE_BIT]):
+    for name in dict.fromkeys([smallest, _ONE_MORE_BIT]) if pricer.is_searched else ():
         if (count := counts.get(name)) and count < (with_all or np.inf):
             again = pricer.count(pricer.search(conditions, found[name].layout))
             with_all = min(filter(None, [with_all, again]), default=None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Design, Listener, Progress, SolverError
+from ..model import Design, Listener, Progress, SolverError, unheard
 from ..model.limits import MAX_RADIUS_WL
 from ..sources.best import circular_source, smallest_radius_wl
 
@@ -27,7 +27,7 @@ class RadiusStudy:
     points: tuple[StudyPoint, ...]
 
 
-def radius_study(design: Design, beam: int = 0, *, progress: Listener = lambda _: None) -> RadiusStudy:
+def radius_study(design: Design, beam: int = 0, *, progress: Listener = unheard) -> RadiusStudy:
     """Sources from a little under the smallest feasible radius to well past it and past the aperture."""
     progress(Progress(0.0, "Finding the smallest feasible radius"))
     smallest_wl = smallest_radius_wl(design, beam)

@@ -1,4 +1,4 @@
-"""The ways to ease a design that misses. Each is a dial: one kind of change, from mildest to boldest."""
+"""The ways to relax a design that misses. Each is a dial: one kind of change, from mildest to boldest."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -62,7 +62,8 @@ def _raised(beam: Beam, chosen: list[int], step_db: float) -> Iterator[_Setting]
     points = [(angle, level_db if index in lifted else level) for index, (angle, level) in enumerate(beam.upper_db)]
     runs = [list(run) for is_lifted, run in groupby(range(len(points)), lifted.__contains__) if is_lifted]
     where = " and ".join(f"from {points[run[0]][0]:g}° to {points[run[-1]][0]:g}°" for run in runs[:2])
-    where += ", and elsewhere," * (len(runs) > 2)
+    if len(runs) > 2:
+        where += ", and elsewhere,"
     yield f"Raise the upper bound {where} to {_db(level_db)} (now {_db(lowest_db)})", {"upper_db": points}
 
 
@@ -89,7 +90,7 @@ def _later_sidelobes(beam: Beam, ratio: float) -> Iterator[_Setting]:
         if beyond := [angle for angle in low if sign * angle >= sign * end and angle != middle]:
             old = min(beyond, key=lambda angle: sign * angle)
             new = _tidy(middle + (old - middle) * ratio)
-            if sign * new >= sign * beam.upper_db[-(sign > 0)][0]:
+            if sign * new >= sign * beam.upper_db[-1 if sign > 0 else 0][0]:
                 return
             passed = [at for at, (angle, _) in enumerate(points) if sign * old <= sign * angle <= sign * new]
             levels = [max(points[at][1] for at in passed), round(float(beam.upper(new + sign * 1e-6)), 3)]
@@ -112,7 +113,7 @@ def _narrower_coverage(beam: Beam, ratio: float) -> Iterator[_Setting]:
 
 
 def _shifted(points: Bound, step_db: float, above_db: float = -math.inf) -> list[tuple[float, float]]:
-    return [(angle, round(level + step_db * (level > above_db), 3)) for angle, level in points]
+    return [(angle, round(level + step_db if level > above_db else level, 3)) for angle, level in points]
 
 
 def _wider_ripple(beam: Beam, step_db: float) -> Iterator[_Setting]:
@@ -139,8 +140,9 @@ def _lower_floor(beam: Beam, step_db: float) -> Iterator[_Setting]:
 def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
     ruler = design.ruler
     now_wl = design.spacing_in_force_wl
-    closer_wl = ruler.rounded_wl(max(now_wl / ratio, _LEAST_HORN_WL * (design.element.width_wl > _LEAST_HORN_WL)), 2)
-    if design.arrangement.is_fixed or closer_wl >= now_wl:
+    least_wl = _LEAST_HORN_WL if design.element.width_wl > _LEAST_HORN_WL else 0
+    closer_wl = ruler.rounded_wl(max(now_wl / ratio, least_wl), 2)
+    if "min_spacing_wl" not in design.arrangement.limited_by or closer_wl >= now_wl:
         return
     sizes = f"{ruler.text(closer_wl)} (now {ruler.text(now_wl)})"
     fields = {}
@@ -155,8 +157,9 @@ def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
 def _larger(design: Design, ratio: float) -> Iterator[_Setting]:
     ruler = design.ruler
     now_wl = design.aperture_radius_wl
-    if not design.arrangement.is_fixed and (larger_wl := ruler.rounded_wl(now_wl * ratio, 2)) > now_wl:
-        words = f"Allow a {'half length' if design.is_line else 'radius'} of {ruler.text(larger_wl)}"
+    larger_wl = ruler.rounded_wl(now_wl * ratio, 2)
+    if "aperture_radius_wl" in design.arrangement.limited_by and larger_wl > now_wl:
+        words = f"Allow a {design.arrangement.radius_in_words} of {ruler.text(larger_wl)}"
         yield f"{words} (now {ruler.text(now_wl)})", {"aperture_radius_wl": larger_wl}
 
 
@@ -191,8 +194,8 @@ def _no_keep_outs(design: Design, _: float) -> Iterator[_Setting]:
 
 
 def _freed(design: Design, miss_db: float) -> Iterator[_Setting]:
-    if design.arrangement.in_rings and miss_db < _MOST_FREEDOM_DB:
-        yield "Free the positions from rings", {"geometry": {"kind": "free"}}
+    if design.arrangement.freer and miss_db < _MOST_FREEDOM_DB:
+        yield "Free the positions from rings", {"geometry": design.arrangement.freer}
 
 
 def _as_it_is(design: Design, report: Report) -> Iterator[_Setting]:
@@ -200,7 +203,7 @@ def _as_it_is(design: Design, report: Report) -> Iterator[_Setting]:
     beams = design.to_dict()["beams"]
     parts = []
     for number, (fields, beam, judged) in enumerate(zip(beams, design.beams, report.beams, strict=True), start=1):
-        whose = f" of beam {number}" * (len(beams) > 1)
+        whose = f" of beam {number}" if len(beams) > 1 else ""
         if (lack_db := design.spare_margin_db - judged.margin_db) > 0:
             drop_db = math.ceil(20 * lack_db + 0.1) / 10
             fields["lower_db"] = _shifted(beam.lower_db, -drop_db)
@@ -233,7 +236,7 @@ class _Dials:
             beams = design.to_dict()["beams"]
             for words, fields in turn(design.beams[index], amount):
                 beams[index] |= fields
-                yield f"Beam {index + 1}: " * (len(beams) > 1) + words, {"beams": beams}
+                yield f"Beam {index + 1}: {words}" if len(beams) > 1 else words, {"beams": beams}
 
         return on_design
 
@@ -260,7 +263,7 @@ class _Dials:
         ratios = self._ratios
         floor = (self._on_beam(_lower_floor), self._steps_db)
         turns: list[tuple[_Turn, Sequence[float]]] = [
-            *[floor] * (self._lack_dbi > 0),
+            *([floor] if self._lack_dbi > 0 else []),
             (self._raising(_sidelobe_points), steps_db),
             (_closer, ratios),
             (_larger, ratios),
@@ -270,7 +273,7 @@ class _Dials:
             (self._raising(partial(_tightest_level, report=self._judged)), steps_db),
             (_less_spare, _SHARES),
             (_no_keep_outs, [0]),
-            *[floor] * (self._lack_dbi <= 0),
+            *([] if self._lack_dbi > 0 else [floor]),
             (self._on_beam(_wider_ripple), steps_db),
             (self._on_beam(_narrower_coverage), self._edge_ratios),
         ]

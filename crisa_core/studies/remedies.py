@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from ..analysis.verdict import check
-from ..model import Design, Layout, Result
+from ..arrays import geometry_of
+from ..model import Design, Layout, Result, counted
 from ..model.tuning import Tuning
 from ..numerics.workers import task_mapper
 from ..options import is_searched
@@ -32,7 +33,7 @@ class Remedy:
     elements: int | None  # the limit on the count that still holds
 
     def summary(self) -> str:
-        return f"{self.change}: meets with {(count := len(self.result.layout))} element{'s' * (count != 1)}."
+        return f"{self.change}: meets with {counted(len(self.result.layout))}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +48,7 @@ class _Trier:
         design = change.design
         if (report := check(design, self.layout)).meets:
             return Result(self.layout, report, self.layout.as_rings())
-        # A fit to fixed positions on a plane takes too long to repeat.
-        if design.is_line or is_searched(design, "refined"):
+        if geometry_of(design).is_quick_to_solve():
             return passing_layout(design, self.tuning.brief(_PROBE_SHARE), self.elements, first=True)
         return None
 

@@ -2,20 +2,17 @@
 
 from dataclasses import asdict, dataclass
 from functools import partial
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import Field
 
 from ..analysis.monte_carlo import Builds, built_powers, draw
-from ..analysis.scanned import ScannedPattern, operated
+from ..analysis.radiator import operated, radiator_of
 from ..analysis.size import refuse_oversize
 from ..analysis.tables import coded_layouts
 from ..analysis.verdict import judge_as_drawn, judge_with_builds, standing
 from ..model import (
-    Checked,
     Conditions,
-    Count,
     Design,
     InputError,
     Layout,
@@ -28,7 +25,7 @@ from ..model import (
     sine,
     unheard,
 )
-from ..model import conditions as sizes
+from ..model.study import Study
 from ..numerics.workers import Mapper
 from ..requirements.compiled import requirements_of
 from ..requirements.consistency import refuse_contradictory_requirements
@@ -38,35 +35,6 @@ from ..requirements.operating import OperatingPoint
 _BAND_POINTS = 9
 _SCAN_POINTS = 6
 _PERCENTILES = {"p5": 5, "p50": 50, "p95": 95}
-
-
-class Study(Checked):
-    """Trial conditions under the names of their flags. Each that is not zero replaces the design's own."""
-
-    bits: sizes.PhaseBits | None = None
-    phase_error_deg: sizes.PhaseErrorDeg = 0.0
-    amplitude_error_db: sizes.AmplitudeErrorDb = 0.0
-    position_error_wl: sizes.PositionErrorWl = 0.0
-    failed_percent: sizes.FailedPercent = 0.0
-    trials: Annotated[Count, Field(ge=1, le=5000)] = 100  # random builds
-    seed: Annotated[Count, Field(ge=0, le=2**53)] = 0
-    band_percent: sizes.BandPercent = 0.0
-    scan_deg: sizes.ScanDeg = 0.0
-
-    def laid_over(self, own: Conditions) -> Conditions:
-        errors = {
-            "phase_deg": self.phase_error_deg,
-            "amplitude_db": self.amplitude_error_db,
-            "position_wl": self.position_error_wl,
-            "failed_percent": self.failed_percent,
-        }
-        others = {"band_percent": self.band_percent, "scan_deg": self.scan_deg, "phase_bits": self.bits}
-        changed = own.errors.model_copy(update={name: size for name, size in errors.items() if size})
-        return own.model_copy(update={name: size for name, size in others.items() if size} | {"errors": changed})
-
-    @property
-    def sets_builds(self) -> bool:
-        return bool(self.model_fields_set & {"trials", "seed"})
 
 
 @dataclass(frozen=True)
@@ -120,7 +88,7 @@ def _built_cuts(design: Design, layout: Layout, report: Report, asked: Study) ->
     element_gain = design.element.field_at(theta_deg, 0) ** 2
     curves: dict[str, Any] = {f"{name}_db": [] for name in [*_PERCENTILES, "mean"]}
     for beam, case in enumerate(requirements_of(design).cases):
-        powers = built_powers(ScannedPattern(case, layout, beam), sine(theta_deg) + 0j, draws)
+        powers = built_powers(radiator_of(case, layout, beam), sine(theta_deg) + 0j, draws)
         levels = [*np.percentile(powers, list(_PERCENTILES.values()), axis=1), powers.mean(axis=1)]
         for rows, level in zip(curves.values(), levels, strict=True):
             rows.append((power_db(level * element_gain) + report.beams[beam].mask_offset_db).round(3).tolist())

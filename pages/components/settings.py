@@ -97,9 +97,15 @@ def planar_mask_rows() -> list[Component]:
     ]
 
 
-def floor_row() -> Component:
+def directivity_rows() -> Component:
     floor = entry("design.beams.@.min_directivity_dbi", placeholder="none")
-    return row("Directivity floor", floor, "dBi", hint="Over the front half-space")
+    units = {"db": "dB, at any level", "dbi": "dBi"}
+    return html.Div(
+        [
+            row("Bounds in", choice("?level-unit", units)),
+            row("Directivity floor", floor, "dBi", hint="Over the front half-space"),
+        ]
+    )
 
 
 def beams_group(*more: Component) -> Component:
@@ -113,7 +119,7 @@ def beams_group(*more: Component) -> Component:
         "Beams",
         beam_list(),
         row("Beam name", entry("design.beams.@.name", "name"), when="?several"),
-        floor_row(),
+        directivity_rows(),
         row("Spare margin", entry("design.spare_margin_db", placeholder="0"), "dB"),
         objective_row(),
         *more,

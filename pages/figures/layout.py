@@ -15,7 +15,9 @@ def _diameter_wl(design: Design, layout: Layout) -> float:
     """An element with no size of its own is drawn as large as the spacing allows."""
     if design.element.width_wl:
         return design.element.width_wl
-    return (least_spacing_wl(layout) or 0.5) if design.arrangement.is_fixed else design.min_spacing_wl
+    if "min_spacing_wl" in design.arrangement.limited_by:
+        return design.min_spacing_wl
+    return least_spacing_wl(layout) or 0.5
 
 
 def _discs(centres: RealArray, diameters: RealArray, corners: int) -> tuple[RealArray, RealArray]:

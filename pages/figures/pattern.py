@@ -1,7 +1,6 @@
 """The mask, with patterns drawn over it."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
@@ -9,17 +8,22 @@ import plotly.graph_objects as go
 from ..services import (
     NULL_DB,
     BeamReport,
+    Case,
     Design,
+    Element,
     Envelope,
     Layout,
     Levels,
     Mask,
+    OperatingPoint,
     Pattern,
+    Profile,
     RealArray,
     Report,
     ScannedBeam,
     SourceFamily,
     mask_angles,
+    mask_of,
     phi_cut,
     sampler,
     sine,
@@ -28,6 +32,9 @@ from ..view import View
 from .theme import ARRAY, CUTS, FAULT, LOWER, SCANNED, SOURCE, UPPER, compact, figure, line, tint
 
 _FAR_DB = 400
+# Angles across the plot. Each of the second kind costs a whole circle of directions.
+_SHOWN_ON_A_CUT = 1201
+_SHOWN_AROUND_AN_AXIS = 300
 _HOVER = "θ %{x:.2f}°, %{y:.2f}"
 _MISS_MARKERS = {
     "Array": {"symbol": "x", "size": 9, "color": FAULT, "line": {"color": "white", "width": 0.8}},
@@ -43,14 +50,18 @@ class Scale:
 
     view: View
     shift_db: float = 0.0
+    is_in_dbi: bool = False
 
     @classmethod
     def of(cls, view: View, report: BeamReport | None) -> "Scale":
-        return cls(view, report.dbi_offset_db - report.drawn_offset_db if report and view.unit == "dbi" else 0.0)
+        """In dBi if the user asks for that or the mask is, once there is a report to set the level."""
+        if report and "dbi" in (view.unit, report.level_unit):
+            return cls(view, report.dbi_offset_db - report.drawn_offset_db, is_in_dbi=True)
+        return cls(view, is_in_dbi=view.unit == "dbi")
 
     @property
     def title(self) -> str:
-        return "Directivity (dBi, front half-space)" if self.view.unit == "dbi" else "Level (dB)"
+        return "Directivity (dBi, front half-space)" if self.is_in_dbi else "Level (dB)"
 
     @property
     def floor(self) -> float:
@@ -62,19 +73,17 @@ class Scale:
 
     def place(self, level_db: RealArray, report: BeamReport) -> RealArray:
         """From 20 log10 |field| to the axis, with nulls held just under the floor."""
-        offset_db = report.dbi_offset_db if self.view.unit == "dbi" else report.drawn_offset_db
+        offset_db = report.dbi_offset_db if self.is_in_dbi else report.drawn_offset_db
         return np.maximum(level_db + offset_db, self.floor - 5)
 
 
-def shown_mask(design: Design, beam: int, view: View) -> Mask:
-    return (view.axis == "y" and design.beams[beam].mask_y) or design.beams[beam]
-
-
-def plot_angles(design: Design, beam: int, mask: Mask, radius_wl: float, view: View) -> RealArray:
+def plot_angles(profile: Profile, element: Element, radius_wl: float, view: View) -> RealArray:
     """Fine over the range on show, and enough for every lobe elsewhere."""
-    is_cut = design.is_two_sided(beam)
-    shown = np.linspace(*view.theta_deg, 1201) if is_cut else np.linspace(*view.theta_deg, 300).clip(0)
-    return np.unique(np.concatenate([mask_angles(design, beam, radius_wl, 6), shown, mask.corners_deg()]))
+    points = _SHOWN_ON_A_CUT if profile.is_single_cut else _SHOWN_AROUND_AN_AXIS
+    shown_deg = np.linspace(*view.theta_deg, points).clip(profile.first_deg)
+    return np.unique(
+        np.concatenate([mask_angles(profile, element, radius_wl), shown_deg, profile.bounds.corners_deg()])
+    )
 
 
 def mask_traces(mask: Mask, scale: Scale) -> list[go.Scatter]:
@@ -140,12 +149,13 @@ def source_traces(
 ) -> list[go.Scatter]:
     """The pattern that all a family's sources share. The limit is that of the whole aperture."""
     mask = design.beams[beam]
-    theta_deg = plot_angles(design, beam, mask, family.radius_wl, scale.view)
+    theta_deg = plot_angles(mask_of(design, beam).profile(), design.element, family.radius_wl, scale.view)
     level = scale.place(family.source().envelope(design.element, theta_deg).mean_db, family.report)
     name, dash = ("Aperture's limit", "dot") if is_limit else ("Source", "solid")
     trace = line(theta_deg, level, name, SOURCE, 1.1, dash=dash, hovertemplate=_HOVER, legendrank=1100)
     # The source's own place in the mask decides where it misses, whatever the axis shows.
-    own_scale = Scale.of(scale.view, family.report)
+    own_shift_db = family.report.dbi_offset_db - family.report.drawn_offset_db if scale.is_in_dbi else 0.0
+    own_scale = replace(scale, shift_db=own_shift_db)
     return [trace] + ([] if family.feasible else violations(mask, theta_deg, level, level, own_scale, "Source"))
 
 
@@ -158,72 +168,90 @@ def _band(
     ]
 
 
-def _placed(
-    found: Envelope, mask: Mask, report: BeamReport, scale: Scale, *, is_separable: bool, is_scanned: bool
-) -> RealArray:
-    """Rows of the lowest and the highest level, on the axis. Past the horizon of a scanned beam they are NaN."""
-    if is_separable and scale.view.unit == "mask":
-        # One axis of a separable pattern has a level of its own against its own bounds.
-        levels = Levels.of(found, mask)
-        centred_db = float(np.nanmin(levels.headroom_db()) - np.nanmin(levels.footroom_db())) / 2
-        report = replace(report, mask_offset_db=centred_db, coverage_offset_db=centred_db)
-    levels = scale.place(np.array([found.low_db, found.high_db]), report)
-    return np.where(found.high_db > NULL_DB, levels, np.nan) if is_scanned else levels
+class _ArrayCurves:
+    """One beam of a layout along its mask's profile, with levels on the plot's axis."""
+
+    def __init__(
+        self, case: Case, layout: Layout, beam: int, report: BeamReport, scale: Scale, marked_deg: list[float]
+    ) -> None:
+        """`marked_deg` are angles that must be among those drawn."""
+        self._case = case
+        self._layout = layout
+        self._beam = beam
+        self._report = report
+        self._scale = scale
+        self._pattern = Pattern(layout, case.element, beam)
+        self.profile = case.mask.profile(scale.view.axis)
+        angles_deg = plot_angles(self.profile, case.element, self._pattern.radius_wl, scale.view)
+        self.theta_deg = np.unique(np.append(angles_deg, marked_deg))
+        self.scanned = None
+        if case.conditions.moves_pattern:
+            self.scanned = ScannedBeam(case, layout, beam, report, scale.view.axis)
+
+    def report_at(self, point: OperatingPoint) -> BeamReport:
+        """With the level that the pattern has against its mask at an operating point."""
+        return self.scanned.placed(self._report, point) if self.scanned else self._report
+
+    def _envelope(self, point: OperatingPoint) -> Envelope:
+        if self.scanned:
+            return self.scanned.envelope(point, self.theta_deg)
+        return sampler(self._case, self._layout, self._beam, self._pattern, self._scale.view.axis)(self.theta_deg)
+
+    def extremes(self, point: OperatingPoint, report: BeamReport) -> RealArray:
+        """Rows of the lowest and the highest level. Past the horizon of a scanned beam they are NaN."""
+        found = self._envelope(point)
+        scale = self._scale
+        if self.profile.has_own_level and scale.view.unit == "mask":
+            levels = Levels.of(found, self.profile.bounds)
+            centred_db = float(np.nanmin(levels.headroom_db()) - np.nanmin(levels.footroom_db())) / 2
+            report = replace(report, mask_offset_db=centred_db, coverage_offset_db=centred_db)
+            scale = replace(scale, is_in_dbi=False)
+        rows = scale.place(np.array([found.low_db, found.high_db]), report)
+        return np.where(found.high_db > NULL_DB, rows, np.nan) if self.scanned else rows
+
+    def cut(self, point: OperatingPoint, report: BeamReport, phi_deg: float) -> RealArray:
+        """The level along one azimuth."""
+        if self.scanned:
+            level_db = self.scanned.level_db(point, sine(self.theta_deg) * np.exp(1j * np.radians(phi_deg)))
+        else:
+            level_db = phi_cut(self._layout, self._case.element, self.theta_deg, phi_deg, beam=self._beam)
+        return self._scale.place(level_db, report)
 
 
 def array_traces(design: Design, beam: int, layout: Layout, verdict: Report, scale: Scale) -> list[go.Scatter]:
     """The range over all φ and the chosen cuts at one operating point, over that of all; and where the mask is left."""
     report = verdict.beams[beam]
     missed = [row for row in verdict.compliance if row.beam == beam + 1 and row.span_deg and not row.meets]
-    view = scale.view
-    pattern = Pattern(layout, design.element, beam)
-    own = design.beams[beam]
-    mask = shown_mask(design, beam, view)
-    is_cut = design.is_two_sided(beam)
-    point = view.operating_point(design)
-    tightest = [report.tightest_upper_deg, report.tightest_lower_deg, *(row.angle_deg or 0 for row in missed)]
-    theta_deg = np.unique(np.append(plot_angles(design, beam, mask, pattern.radius_wl, view), tightest))
-    place = partial(
-        _placed, mask=mask, scale=scale, is_separable=own.mask_y is not None, is_scanned=design.conditions.moves_pattern
-    )
-    flown = (
-        ScannedBeam(design, beam, layout, report, across=mask is not own) if design.conditions.moves_pattern else None
-    )
-    shown = flown.placed(report, point) if flown else report
-    found = (
-        flown.envelope(point, theta_deg)
-        if flown
-        else sampler(design, beam, layout, pattern, across=mask is not own)(theta_deg)
-    )
-    (least, most) = (low, high) = place(found, report=shown)
+    tightest_deg = [report.tightest_upper_deg, report.tightest_lower_deg, *(row.angle_deg or 0 for row in missed)]
+    curves = _ArrayCurves(Case.of(design, beam), layout, beam, report, scale, tightest_deg)
+    theta_deg = curves.theta_deg
+    point = scale.view.operating_point(design)
+    shown = curves.report_at(point)
+    low, high = curves.extremes(point, shown)
+
     traces = []
-    if flown:
-        others = np.array(
-            [place(flown.envelope(each, theta_deg), report=flown.placed(report, each)) for each in flown.extremes]
-        )
-        least = np.fmin.reduce([low, *others[:, 0]])
-        most = np.fmax.reduce([high, *others[:, 1]])
-        traces += _band(theta_deg, least, most, "Band and scan", SCANNED, 1)
-    for phi_deg, colour in zip(() if is_cut or own.steer_deg else view.cuts_deg, CUTS, strict=False):
-        along = sine(theta_deg) * np.exp(1j * np.radians(phi_deg))
-        level_db = (
-            flown.level_db(point, along.real, along.imag)
-            if flown
-            else phi_cut(layout, design.element, theta_deg, phi_deg, beam=beam)
-        )
-        traces.append(line(theta_deg, scale.place(level_db, shown), f"φ {phi_deg:g}°", colour, 1, hovertemplate=_HOVER))
+    worst = {"lower": low.copy(), "upper": high.copy()}
+    if curves.scanned:
+        for other in curves.scanned.extremes:
+            other_low, other_high = curves.extremes(other, curves.report_at(other))
+            worst = {"lower": np.fmin(worst["lower"], other_low), "upper": np.fmax(worst["upper"], other_high)}
+        traces += _band(theta_deg, worst["lower"], worst["upper"], "Band and scan", SCANNED, 1)
+    if curves.profile.has_phi_cuts:
+        for phi_deg, colour in zip(scale.view.cuts_deg, CUTS, strict=False):
+            level = curves.cut(point, shown, phi_deg)
+            traces.append(line(theta_deg, level, f"φ {phi_deg:g}°", colour, 1, hovertemplate=_HOVER))
     # The array is the main curve: it is drawn last, and named first.
-    if is_cut:
+    if curves.profile.is_single_cut:
         traces.append(line(theta_deg, high, "Array", ARRAY, 2.2, hovertemplate=_HOVER, legendrank=1))
-    elif view.envelope:
+    elif scale.view.envelope:
         traces += [each.update(legendrank=1) for each in _band(theta_deg, low, high, "Array, all φ", ARRAY, 2.2)]
     if report.margin_db >= 0:
         return traces
+
     # The curves are of a few operating points, and each row of the verdict knows the worst of all.
-    worst = {"lower": least.copy(), "upper": most.copy()}
     for row in missed:
         worst[row.kind][np.searchsorted(theta_deg, row.angle_deg or 0)] = row.achieved + scale.shift_db
-    return traces + violations(mask, theta_deg, worst["lower"], worst["upper"], scale, "Array")
+    return traces + violations(curves.profile.bounds, theta_deg, worst["lower"], worst["upper"], scale, "Array")
 
 
 def level_range(mask: Mask, scale: Scale) -> list[float]:
@@ -234,15 +262,16 @@ def level_range(mask: Mask, scale: Scale) -> list[float]:
 
 def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: Scale) -> go.Figure:
     view = scale.view
-    mask = shown_mask(design, beam, scale.view)
-    origin = "the steered axis" if design.beams[beam].steer_deg else "boresight"
-    plane = f", along {'x' if mask is design.beams[beam] else 'y'}" if design.is_two_sided(beam) else ""
+    mask = mask_of(design, beam)
+    profile = mask.profile(view.axis)
+    if not mask.level.is_free:
+        scale = replace(scale, is_in_dbi=view.unit == "dbi" or not profile.has_own_level)
     return figure(
-        mask_traces(mask, scale) + traces,
-        f"θ from {origin}{plane} (°)",
+        mask_traces(profile.bounds, scale) + traces,
+        profile.title,
         scale.title,
         xaxis_range=list(view.theta_deg),
-        yaxis_range=level_range(mask, scale),
+        yaxis_range=level_range(profile.bounds, scale),
         meta={"shift_db": scale.shift_db},  # the mask editor reads this
         uirevision=f"{view.framing} {view.unit} {view.floor_db}",
         legend_traceorder="normal",

@@ -44,7 +44,7 @@ def look_up(name: str, request: object) -> tuple[Message | NoUpdate, object]:
             return no_update, no_update
         value = TASKS[name](order.payload).cached(name)
     except InputError as error:
-        return refusal(order.ticket, str(error)), no_update
+        return refusal(order.ticket, error), no_update
     except CacheError as error:
         return failure(order.ticket, str(error)), no_update
     if value is None:

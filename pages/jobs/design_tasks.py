@@ -141,7 +141,7 @@ def _start(design: Design, method: Method, saved: object) -> Layout | None:
     if not saved or not is_searched(design, method):
         return None
     layout, _ = layout_from_dict(saved)
-    return layout if layout.as_rings() or not design.arrangement.in_rings else None
+    return layout if geometry_of(design).can_adopt(layout) else None
 
 
 def array_task(payload: Fields) -> Task:

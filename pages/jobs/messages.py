@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Literal, NotRequired, TypedDict
 
+from ..services import InputError
+
 # JSON values. What comes from the browser is `object` until it has been checked.
 Fields = Mapping[str, object]
 
@@ -16,6 +18,7 @@ class Message(TypedDict):
     revision: NotRequired[int]  # rises with each new value
     left_s: NotRequired[float | None]  # at the rate so far
     may_pass: NotRequired[bool]  # of a failure: the page tries again by itself
+    refusal: NotRequired[Fields]  # what the page acts on, since the text is only to be read
 
 
 WAITING = "Waiting: the server is busy with other jobs."
@@ -27,9 +30,9 @@ def failure(ticket: int, text: str, *, may_pass: bool = True) -> Message:
     return {"ticket": ticket, "status": "failed", "text": text, "may_pass": may_pass}
 
 
-def refusal(ticket: int, text: str) -> Message:
+def refusal(ticket: int, error: InputError) -> Message:
     """The input is at fault."""
-    return {"ticket": ticket, "status": "refused", "text": text}
+    return {"ticket": ticket, "status": "refused", "text": str(error), "refusal": error.to_dict()}
 
 
 def ticket_of(request: object) -> int:

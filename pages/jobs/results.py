@@ -14,7 +14,6 @@ from ..services import (
     Design,
     InputError,
     Layout,
-    Linear,
     Listener,
     Origin,
     Report,
@@ -23,6 +22,7 @@ from ..services import (
     best_source,
     check,
     common_sources,
+    geometry_of,
     layout_from_dict,
     origin_of,
     parse_design,
@@ -97,7 +97,7 @@ class Shown:
     @property
     def has_roots(self) -> bool:
         """Whether it is the evenly spaced line that its design describes."""
-        return isinstance(self.design.geometry, Linear) and len(self.layout) <= self.design.geometry.elements
+        return geometry_of(self.design).is_own_source(self.layout)
 
 
 def _verdict_key(design: Design, layout: Layout) -> str:

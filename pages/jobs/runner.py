@@ -184,7 +184,7 @@ class Run:
         except _Interrupted:
             return self._last_message()
         except InputError as error:
-            return refusal(ticket, str(error))
+            return refusal(ticket, error)
         except (SolverError, CacheError) as error:
             return failure(ticket, str(error), may_pass=isinstance(error, CacheError))
         except Exception as error:

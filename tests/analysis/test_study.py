@@ -7,9 +7,10 @@ from crisa_core import check, synthesise
 from crisa_core.analysis.monte_carlo import draw
 from crisa_core.cli import main
 from crisa_core.io.layout_csv import layout_csv
+from crisa_core.model.study import Study
 from crisa_core.model.templates import flat_top, pencil, two_sided
 from crisa_core.studies.findings import findings
-from crisa_core.studies.tolerances import Study, at_frequency, study, under_scan
+from crisa_core.studies.tolerances import at_frequency, study, under_scan
 from tests import brute
 from tests.designs import design, design_data, layout_of, random_layout
 from tests.programs import ROOT

@@ -62,7 +62,7 @@ def test_masks_and_layouts_ask_where_they_must(user):
     user.press("linear field")
     shows(user, "Margin", -4.31)
     load(user, "Load a mask…", "mask-dbi.csv")
-    shows(user, "Margin", 0.45)
+    shows(user, "Margin", 0.36)
     user.press("Undo")
     user.press("Undo")
     for name in "hfss-exportelement.txt", "both-units.csv", "enu.csv":
@@ -101,12 +101,12 @@ def test_tables_as_people_write_them(user):
     user.press("Mask points")
     for name in PENCIL_MASKS:
         load(user, "Load a mask…", "mask-dbi.csv")
-        shows(user, "Margin", 0.45)
+        shows(user, "Margin", 0.36)
         load_table("Load a mask…", name)
         shows(user, "Margin", 0.2)
     load_table("Load a mask…", "mask-in-dbi.csv")
-    user.notified("directivity floor of 39 dBi")
-    expect(user.verdict).to_contain_text("under the floor of 39 dBi")
+    user.notified("bounds the directivity")
+    expect(user.verdict).to_contain_text("against a bound of 40 dBi")
     for name in SQUARES:
         load(user, "Load layout…", "one.csv")
         shows(user, "Elements", 1)

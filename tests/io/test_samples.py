@@ -64,7 +64,7 @@ def test_an_element_gives_its_own_directivity_and_one_line_says_what_was_read(ch
         ("tight.json rings-279.csv --element-file table-0-180.csv", "margin_db", -0.17),
         ("pencil.json one.csv --element-file gain-linear.csv --level-unit power", "beamwidth_deg", 65.53),
         ("pencil.json rings-279.csv --mask-file mask-linear.csv --level-unit linear", "margin_db", -4.31),
-        ("pencil.json rings-279.csv --mask-file mask-dbi.csv", "margin_db", 0.45),
+        ("pencil.json rings-279.csv --mask-file mask-dbi.csv", "margin_db", 0.36),
         ("pencil-20ghz.json both-units.csv", "min_directivity_dbi", 29.36),
         ("pencil-20ghz.json both-units.csv --frequency-ghz 24 --length-unit wl", "min_directivity_dbi", 29.36),
         ("pencil-20ghz.json both-units.csv --frequency-ghz 24 --length-unit mm", "min_directivity_dbi", 30.88),

@@ -125,10 +125,12 @@ def test_a_mask_is_the_pencil_that_it_holds(check, name):
     assert (status, report["beams"][0]["margin_db"]) == pytest.approx((0, 0.2), abs=0.01)
 
 
-def test_a_mask_in_dbi_keeps_its_level_as_a_floor(check):
+def test_a_mask_in_dbi_keeps_its_levels(check):
     status, report, errors = check(SAMPLES / "rings-279.csv", "--mask-file", TABLES / "mask-in-dbi.csv")
     (missed,) = (row for row in report["compliance"] if not row["meets"])
-    assert (status, missed["kind"], missed["required"], "as a shape" in errors) == (1, "directivity", 39, True)
+    assert (status, missed["kind"], missed["required"], missed["unit"]) == (1, "lower", 40, "dBi")
+    assert missed["achieved"] == pytest.approx(report["beams"][0]["peak_directivity_dbi"], abs=0.002)
+    assert "bounds the directivity" in errors
 
 
 def test_a_slope_that_runs_past_the_horizon_is_cut_on_it():

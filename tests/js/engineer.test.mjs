@@ -57,8 +57,11 @@ test("millimetres stay through a new frequency, even a mistyped one, and wavelen
 
 test("a metric length waits for the frequency", () => {
   const document = work({ aperture_radius_wl: KINDS.length.parse("20 cm", new Ruler({})), min_spacing_wl: 0.5 });
-  const refusal = "aperture_radius_wl is '20 cm'; give a number.";
-  assert.equal(inPageTerms(refusal, new Ruler({})), "Radius is '20 cm'; fill in Frequency.");
+  const refusal = { field: "aperture_radius_wl", code: "not-a-number", value: "20 cm" };
+  assert.equal(
+    inPageTerms({ text: "Any words at all.", refusal }, new Ruler({})),
+    "Radius is '20 cm'; fill in Frequency.",
+  );
   setFrequency(document, GHZ);
   assert.deepEqual(document.design, {
     aperture_radius_wl: 20,
@@ -70,14 +73,14 @@ test("a metric length waits for the frequency", () => {
 
 test("refusals use the page's labels and unit", () => {
   const pairs = {
-    "element.circular.diameter_wl is 60, past the limit of 50; reduce it.":
+    "element.circular.diameter_wl is 60 λ, past the limit of 50 λ; reduce it.":
       "Diameter is 600 mm, past the limit of 500 mm; reduce it.",
     "This format needs a frequency; set frequency_ghz.": "This format needs a frequency; set Frequency.",
     "beams[0] has lower_db 1 dB above upper_db at 3°; mend it.":
       "The mask has the lower bound 1 dB above the upper bound at 3°; mend it.",
     "The band from 1 to 2.5 λ has no x_wl column.": "The band from 10 to 25 mm has no x_wl column.",
   };
-  for (const [text, shown] of Object.entries(pairs)) assert.equal(inPageTerms(text, metric), shown);
+  for (const [text, shown] of Object.entries(pairs)) assert.equal(inPageTerms({ text }, metric), shown);
 });
 
 test("only the trial column is ever overwritten", () => {

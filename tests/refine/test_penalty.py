@@ -14,6 +14,7 @@ from crisa_core.refine import penalty
 from crisa_core.refine.model import Model, Stage
 from crisa_core.refine.variables import Variables
 from crisa_core.requirements.compiled import requirements_of
+from crisa_core.requirements.folding import bounds_everywhere
 from crisa_core.sources.array_pencil import steering
 from crisa_core.sources.fit import FitModel, Target
 from tests.designs import FLAT_TOP, PENCIL, design, layout_of
@@ -38,7 +39,7 @@ def line_model():
 
 def fit_model():
     x_wl, y_wl = RNG.uniform(-1, 1, (2, 7))
-    sampled = [case.everywhere(1.5, 2) for case in requirements_of(design(FLAT_TOP, PENCIL)).cases]
+    sampled = [bounds_everywhere(case, 1.5, 2) for case in requirements_of(design(FLAT_TOP, PENCIL)).cases]
     targets = [Target(steering(x_wl, y_wl, each.u, each.v), each) for each in sampled]
     start = RNG.uniform(0.3, 0.6, (2, 7)) * np.exp(1j * RNG.normal(0, 0.4, (2, 7)))
     return FitModel(targets, start, np.arange(7) < 4, np.ones(7), -1.0)

@@ -6,7 +6,7 @@ from scipy.special import jv
 
 from crisa_core import check
 from crisa_core.arrays.protocol import Aim
-from crisa_core.arrays.rings.exact import polish
+from crisa_core.arrays.rings.polish import polish
 from crisa_core.arrays.rings.tables import BESSEL_STEP, bessel_table
 from crisa_core.model.layout import Rings
 from tests.designs import design

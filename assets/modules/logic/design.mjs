@@ -3,6 +3,8 @@ import { inForce } from "./conditions.mjs";
 import { level } from "./mask-rules.mjs";
 import { clamp, same, tidy } from "./values.mjs";
 
+export const MOST_BEAMS = 8;
+
 /**
  * A design less its names, its frequency, its unit and whatever stands at its default, none of which changes a result.
  * @param {import('./types.d.ts').Design} design
@@ -76,13 +78,14 @@ const MOST_LEVELS_IN_BRIEF = 4;
 /** Such as "±0.5 dB to 4°; −22 dB from 7°; −30 dB from 20°". A level that is reached by a slope says "by". */
 export function maskInBrief(mask) {
   const edge = mask.lower_db.at(-1)[0];
+  const unit = mask.level_unit === "dbi" ? "dBi" : "dB";
   const top = Math.max(...mask.lower_db.map(([, each]) => each));
   const ripple = tidy((level(mask, "upper_db", edge) - level(mask, "lower_db", edge)) / 2);
   const first = mask.upper_db.findIndex(([angle, each]) => angle >= edge && each < top - 3);
   const beyond = first < 0 ? [] : mask.upper_db.slice(first);
   const levels = beyond.flatMap(([angle, each], at) => {
     const [angleBefore, levelBefore] = beyond[at - 1] ?? [angle];
-    return each === levelBefore ? [] : [`${each} dB ${angle === angleBefore ? "from" : "by"} ${angle}°`];
+    return each === levelBefore ? [] : [`${each} ${unit} ${angle === angleBefore ? "from" : "by"} ${angle}°`];
   });
   const untold = levels.length - MOST_LEVELS_IN_BRIEF;
   const parts = [

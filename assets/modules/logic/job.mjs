@@ -8,6 +8,8 @@ export class Job {
   /** @type {import('./types.d.ts').Status} */
   status = "idle";
   text = "";
+  /** @type {import('./types.d.ts').Refusal | undefined} */
+  refusal = undefined;
   fraction = 0;
   leftS = null;
   payload = null;
@@ -45,6 +47,7 @@ export class Job {
       revision: 0,
       retries: 0,
       text: "",
+      refusal: undefined,
       fraction: 0,
       leftS: null,
       status: payload ? "running" : "idle",
@@ -56,8 +59,12 @@ export class Job {
   result(payload) {
     this.start(payload);
     return new Promise((resolve, reject) => {
-      this.#onEnd = () => (this.status === "done" ? resolve(this.value) : reject(new Error(this.text)));
+      this.#onEnd = () => (this.status === "done" ? resolve(this.value) : reject(this.#error()));
     });
+  }
+
+  #error() {
+    return Object.assign(new Error(this.text), { refusal: this.refusal });
   }
 
   #retryLater(message) {
@@ -98,8 +105,8 @@ export class Job {
       this.#retryLater(message);
       return true;
     }
-    const { status, text = "", fraction = 1, left_s: leftS = null } = message;
-    Object.assign(this, { status, text, fraction, leftS });
+    const { status, text = "", fraction = 1, left_s: leftS = null, refusal } = message;
+    Object.assign(this, { status, text, fraction, leftS, refusal });
     if (message.value && (!this.busy || message.revision > this.revision)) {
       Object.assign(this, { value: message.value, revision: message.revision });
       this.onValue(this);

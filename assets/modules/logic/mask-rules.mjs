@@ -2,8 +2,8 @@
 import { clamp, tidy } from "./values.mjs";
 
 export const BOUNDS = ["upper_db", "lower_db"];
-const MOST_POINTS = 500;
-const MOST_DB = 200;
+export const MOST_POINTS = 500;
+export const MOST_DB = 200;
 
 /** A bound's level at θ. At a step the stricter side holds; outside its range there is none. */
 export function level(mask, bound, theta) {
@@ -17,6 +17,15 @@ export function level(mask, bound, theta) {
   });
   return sign * strictest;
 }
+
+/** The highest level of the lower bound, which stands for the level of the beam. */
+export const topOf = (mask) => Math.max(...mask.lower_db.map(([, value]) => value));
+
+/** Both bounds, so many dB higher. */
+export const raised = (mask, stepDb) =>
+  Object.fromEntries(
+    BOUNDS.map((bound) => [bound, mask[bound].map(([angle, value]) => [angle, tidy(value + stepDb)])]),
+  );
 
 /** How far the lower bound rises above the upper, in dB; 0 if it does not. */
 export function crossing(mask) {

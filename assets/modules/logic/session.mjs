@@ -16,7 +16,7 @@ export class Session {
   /** @type {Shown | null} While work runs it may be an older design's. */
   shown = null;
   /** Names and the frequency need no job, so the frequency is checked apart. */
-  labels = { asked: null, fault: "" };
+  labels = { asked: null, fault: null };
   /** @type {Record<string, Job>} */
   jobs = {};
   #redraws = 0;
@@ -88,9 +88,10 @@ export class Session {
     const [{ design }, labels] = [this.#workspace.document, this.labels];
     const frequency = design?.frequency_ghz;
     if (labels.asked === frequency) return;
-    Object.assign(labels, { asked: frequency, fault: "" });
-    const refuse = ({ message }) => {
-      if (labels.asked === frequency && message.startsWith("frequency")) labels.fault = message;
+    Object.assign(labels, { asked: frequency, fault: null });
+    const refuse = ({ message, refusal }) => {
+      if (labels.asked === frequency && refusal?.field === "frequency_ghz")
+        labels.fault = { status: "refused", text: message, refusal };
     };
     if (frequency !== undefined) this.#outside.checkDesign(design).catch(refuse).then(this.#outside.paint);
   }
@@ -120,9 +121,9 @@ export class Session {
 
   #onArray(job) {
     const { document } = this.#workspace;
-    const { layout, tradeoff, advice, state, fewest_elements: fewest, run, ...result } = job.value;
+    const { layout, tradeoff, advice, proof, state, fewest_elements: fewest, run, ...result } = job.value;
     const { design, effort, layout: given } = job.payload;
-    const searched = { tradeoff, advice, fewest, effort, infeasible: state === "infeasible" };
+    const searched = { tradeoff, advice, proof, fewest, effort, infeasible: state === "infeasible" };
     const found = given ? (same(given, document.layout) ? document.found : null) : searched;
     this.#show({ design, layout, result, ...found });
     if (!job.busy) this.#turnToAdvice(!result.meets);

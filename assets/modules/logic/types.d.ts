@@ -23,6 +23,9 @@ export type WorkDocument = {
 
 export type Status = "idle" | "running" | "waiting" | "done" | "stopped" | "refused" | "failed";
 /** What a job tells the browser, as in `pages/jobs/messages.py`. */
+/** What the page acts on when input is refused. See `InputError`. */
+export type Refusal = { field: string; code: "" | "not-a-number" | "needs-free-positions"; value: string };
+
 export type Message = {
   ticket: number;
   status: Status;
@@ -31,6 +34,7 @@ export type Message = {
   revision?: number;
   left_s?: number | null;
   may_pass?: boolean;
+  refusal?: Refusal;
   value?: any;
 };
 

@@ -17,6 +17,7 @@ export const LABELS = {
   symmetry: "Symmetry",
   common_range_wl: "Common range",
   spare_margin_db: "Spare margin",
+  level_unit: "Bounds in",
   min_directivity_dbi: "Directivity floor",
   upper_db: "the upper bound",
   lower_db: "the lower bound",
@@ -56,31 +57,29 @@ export const LABELS = {
 };
 
 const PATH = /(?<![\w'"])[a-z]\w*(?:\[\d+\])*(?:\.[a-z]\w*(?:\[\d+\])*)*/g;
-const LIMITS = /\b(is|limit of|at least|more than) (-?\d[\d.]*(?:e[-+]?\d+)?)(?=[,;]|\.$| *$)/g;
 
-/** The names in the path that a refusal starts with. */
-export const keysOf = (text) =>
-  text
-    .split(" ")[0]
-    .replace(/\[\d+\]/g, "")
-    .split(".");
+/** The names in the path of a field. */
+export const keysOf = (path = "") => path.replace(/\[\d+\]/g, "").split(".");
+
+/** A length that the page could not read was sent as text, and only the page knows why. */
+function unreadLength({ field, value }, ruler) {
+  const mend = isMetric(value) && !ruler.wavelengthMm ? "fill in Frequency" : "give a length, in mm, cm, m, in or λ";
+  return `${field} is '${value}'; ${mend}.`;
+}
 
 /**
- * @param {string} text A refusal from the server.
+ * A fault from the server, with the page's labels for its fields and the page's unit for its lengths.
+ * @param {{text: string, refusal?: import("./types.d.ts").Refusal}} fault
  * @param {import("./lengths.mjs").Ruler} ruler
- * @param {{beams?: number, label?: string}} page `label` is that of the field which the refusal starts with.
+ * @param {{beams?: number, label?: string}} page `label` is that of the field which is refused.
  */
-export function inPageTerms(text, ruler, { beams = 1, label = "" } = {}) {
-  const isLength = keysOf(text).at(-1).endsWith("_wl");
-  const typed = text.match(/ is '(.*)'; give a/)?.[1];
-  if (isLength && typed) {
-    const mend = isMetric(typed) && !ruler.wavelengthMm ? "fill in Frequency" : "give a length, in mm, cm, m, in or λ";
-    text = text.replace(/give a [^']*$/, `${mend}.`);
-  } else if (isLength) text = text.replace(LIMITS, "$1 $2 λ");
-  const named = text.replace(PATH, (path, at) => {
+export function inPageTerms({ text, refusal }, ruler, { beams = 1, label = "" } = {}) {
+  const isLength = keysOf(refusal?.field).at(-1).endsWith("_wl");
+  if (isLength && refusal.code === "not-a-number") text = unreadLength(refusal, ruler);
+  const named = text.replace(PATH, (path) => {
     const [keys, beam] = [keysOf(path), path.match(/^beams\[(\d)\]/)?.[1]];
     const own =
-      (!at && label) ||
+      (path === refusal?.field && label) ||
       LABELS[keys.slice(-2).join(".")] ||
       (keys.length > 1 || path.includes("_") ? LABELS[keys.at(-1)] : "");
     if (beam === undefined) return own || path;

@@ -83,6 +83,11 @@ export class Workspace {
     return (this.document.view.axis === "y" && this.beam?.mask_y) || this.beam;
   }
 
+  /** Of the selected beam's bounds. */
+  get levelUnit() {
+    return this.beam?.level_unit === "dbi" ? "dBi" : "dB";
+  }
+
   get physics() {
     return physicsOf(this.document.design);
   }
@@ -113,6 +118,8 @@ export class Workspace {
         const defaults = blank();
         // Older releases marked quantised phases only by their name.
         if (/^re-optimised \d+-bit phases$/.test(document.uploaded?.name)) document.uploaded.quantised = true;
+        const [, file_name, phases] = document.uploaded?.name?.match(/^(.*) with (re-optimised \d+-bit phases)$/) ?? [];
+        if (phases) Object.assign(document.uploaded, { file_name, phases });
         // Their pins, which had no trial column, were of the whole aperture's source unless they had a radius.
         const { compare, design } = document;
         if (compare?.subject && !("trial" in compare) && !compare.radius_wl && isCircular(design))

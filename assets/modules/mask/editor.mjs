@@ -34,7 +34,7 @@ function readout(text) {
 
 function readPoint(/** @type {number[]} */ [theta, level], label = "") {
   const inDbi = overlay.axes.shift ? ` (${(level + overlay.axes.shift).toFixed(2)} dBi)` : "";
-  readout(`${label}θ ${Number(theta.toFixed(3))}°, ${Number(level.toFixed(2))} dB${inDbi}`);
+  readout(`${label}θ ${Number(theta.toFixed(3))}°, ${Number(level.toFixed(2))} ${workspace.levelUnit}${inDbi}`);
 }
 
 function redraw(preview) {

@@ -94,12 +94,13 @@ export class MaskOverlay {
         const place = [clamp(places[index][0], x, x + width), clamp(places[index][1], y, y + height)];
         const beyond = Math.abs(place[0] - places[index][0]) > 1;
         const isSelected = selected?.bound === bound && selected.index === index;
+        const [theta, level] = mask[bound][index];
         set(handle, {
           class: `mask-handle${beyond ? " beyond" : ""}${isSelected ? " selected" : ""}`,
           transform: `translate(${place})`,
           "data-bound": bound,
           "data-index": index,
-          "aria-label": `${NAMES[bound]} point ${index + 1}: ${mask[bound][index][0]}°, ${mask[bound][index][1]} dB`,
+          "aria-label": `${NAMES[bound]} point ${index + 1}: ${theta}°, ${level} ${mask.level_unit === "dbi" ? "dBi" : "dB"}`,
         });
       });
     }

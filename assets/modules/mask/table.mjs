@@ -73,7 +73,13 @@ function makeRow(bound, row) {
 function makeTable(bound) {
   const add = make("button", { ariaLabel: `Add a row to the ${TITLES[bound].toLowerCase()} bound` }, "+");
   add.onclick = () => run("add-row", bound);
-  const head = make("tr", {}, make("th", {}, `${TITLES[bound]} θ (°)`), make("th", {}, "dB"), make("th", {}, add));
+  const head = make(
+    "tr",
+    {},
+    make("th", {}, `${TITLES[bound]} θ (°)`),
+    make("th", { className: "level" }),
+    make("th", {}, add),
+  );
   return make("table", { className: bound }, make("thead", {}, head), make("tbody"));
 }
 
@@ -86,6 +92,7 @@ export const paintMaskTable = (mask) => {
       ...rules.BOUNDS.map(makeTable),
       make("small", {}, "Paste spreadsheet rows into a cell to replace that row and all below it. ", load),
     );
+  for (const heading of $$("th.level", host)) heading.textContent = workspace.levelUnit;
   for (const bound of rules.BOUNDS) {
     const body = $(`.${bound} tbody`, host);
     while (body.rows.length > mask[bound].length) body.lastChild.remove();

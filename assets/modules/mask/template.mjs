@@ -1,6 +1,7 @@
 // The dialog that makes a mask from a few numbers. It opens on those of the present mask.
 import { actions, workspace } from "../app.mjs";
 import { $ } from "../dom.mjs";
+import { raised, topOf } from "../logic/mask-rules.mjs";
 import { inPageTerms } from "../logic/words.mjs";
 import { call } from "../server.mjs";
 
@@ -29,13 +30,15 @@ Object.assign(actions, {
     try {
       const mask = await call("template", templateAsked());
       workspace.edit(() => {
-        Object.assign(workspace.mask, mask);
+        // A template stands at 0 dB, and a mask in dBi keeps the level that it has.
+        const stepDb = workspace.levelUnit === "dBi" ? topOf(workspace.mask) - topOf(mask) : 0;
+        Object.assign(workspace.mask, raised(mask, stepDb));
         workspace.frame({ floor: true });
       });
       fault.textContent = "";
       button.closest("dialog").close();
     } catch (error) {
-      fault.textContent = inPageTerms(error.message, workspace.ruler);
+      fault.textContent = inPageTerms({ text: error.message, refusal: error.refusal }, workspace.ruler);
     }
   },
 });

@@ -1,5 +1,5 @@
 // Keeping a design, and the page that lists and overlays the kept ones.
-import { actions, page, pages, paint, painters, run, session, savedDesigns, workspace } from "../app.mjs";
+import { actions, page, pages, paint, painters, run, savedDesigns, session, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
 import { elementOf, framing, isLine, maskInBrief } from "../logic/design.mjs";
 import { Ruler } from "../logic/lengths.mjs";
@@ -74,7 +74,11 @@ Object.assign(actions, {
     const { meets, elements, radius_wl, min_spacing_wl, conditions } = result;
     const figures = { meets, elements, radius_wl, min_spacing_wl, conditions };
     Object.assign(figures, { margin_db: least("margin_db"), min_directivity_dbi: least("min_directivity_dbi") });
-    const kept = savedDesigns.keep({ ...design, name: workspace.document.keeping.name ?? "Alternative" }, layout, figures);
+    const kept = savedDesigns.keep(
+      { ...design, name: workspace.document.keeping.name ?? "Alternative" },
+      layout,
+      figures,
+    );
     ticked = null;
     notify(`Kept as “${kept.design.name}”. Alternatives now lists ${savedDesigns.entries.length}.`);
     workspace.changed();

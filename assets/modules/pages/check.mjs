@@ -45,7 +45,9 @@ pages["/check"] = {
   layoutName: () => workspace.document.uploaded?.name,
   fileStem() {
     const { uploaded } = workspace.document;
-    return uploaded && !uploaded.quantised ? uploaded.name.replace(/\.\w+(?= with |$)/, "") : undefined;
+    if (!uploaded || uploaded.quantised) return undefined;
+    const stem = (uploaded.file_name ?? uploaded.name).replace(/\.\w+$/, "");
+    return uploaded.phases ? `${stem} with ${uploaded.phases}` : stem;
   },
   // While a search is still running, its best so far is the layout that is being checked.
   keptLayout: () =>
@@ -88,7 +90,9 @@ Object.assign(actions, {
       if (!file) document.uploaded = { name: phases, layout, quantised: true };
       else
         document.uploaded = {
-          name: `${file.name.replace(/ with re-optimised .*/, "")} with ${phases}`,
+          name: `${file.file_name ?? file.name} with ${phases}`,
+          file_name: file.file_name ?? file.name,
+          phases,
           layout,
           metric_at_ghz: file.metric_at_ghz && document.design.frequency_ghz,
         };

@@ -1,16 +1,20 @@
 """Excitations for fixed positions: exact where a convex program exists, and a local fit elsewhere."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...analysis.envelope import reach_wl
 from ...analysis.field import FactorSampler
+from ...analysis.pair_power import power_matrix
 from ...model import Beam, BoolArray, ComplexArray, Design, Isotropic, RealArray, sine
 from ...model.geometry import Grid, Linear
 from ...model.limits import MAX_FREE_ELEMENTS
+from ...requirements.bounds import FieldBounds
+from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
+from ...requirements.folding import bounds_everywhere
 from ...sources.array_pencil import array_pencil, steering
 from ...sources.fit import Target, fit_excitations
 from ...sources.flips import FlipSet, search_flips
@@ -35,7 +39,7 @@ class _Options:
 
 def best_pencil(design: Design, beam: int, x_wl: RealArray, y_wl: RealArray) -> tuple[ComplexArray, float]:
     """(excitations, margin in dB), as from `array_pencil`."""
-    bounds = requirements_of(design).cases[beam].everywhere(reach_wl(x_wl, y_wl), 20)
+    bounds = bounds_everywhere(requirements_of(design).cases[beam], reach_wl(x_wl, y_wl), 20)
     reach = design.conditions.reach
 
     def factor(weights: ComplexArray) -> ComplexArray:
@@ -94,6 +98,19 @@ def _starts(options: list[_Options]) -> Iterator[ComplexArray]:
         )
 
 
+def _target(case: Case, x_wl: RealArray, y_wl: RealArray, bounds: FieldBounds) -> Target:
+    field = steering(x_wl, y_wl, bounds.u, bounds.v).astype(np.complex64)
+    if case.level.is_free:
+        return Target(field, bounds)
+    # The floor is left to the verdict here too, since a plane's folded bounds keep no gain for each power point.
+    mask = replace(case.mask, beam=case.beam.model_copy(update={"min_directivity_dbi": None}))
+    matrices = [
+        power_matrix(case.element.at_frequency(ratio), ratio * (x_wl + 1j * y_wl), shift / ratio)
+        for ratio, shift in case.power_points
+    ]
+    return Target(field, bounds, replace(case, mask=mask), matrices)
+
+
 def _fitted(
     design: Design, x_wl: RealArray, y_wl: RealArray, start: ComplexArray, back_off: float = 0.0
 ) -> ComplexArray:
@@ -106,8 +123,7 @@ def _fitted(
     pad_db = design.spare_margin_db + (2 if design.is_line else 4) * SAMPLING_PAD_DB
     samplings = (6,) if design.is_line else (2.5, 7)
     for per_lobe in samplings:
-        sampled = [case.everywhere(radius_wl, per_lobe) for case in needs.cases]
-        targets = [Target(steering(x_wl, y_wl, each.u, each.v).astype(np.complex64), each) for each in sampled]
+        targets = [_target(case, x_wl, y_wl, bounds_everywhere(case, radius_wl, per_lobe)) for case in needs.cases]
         shared = needs.placement.is_common(x_wl, y_wl)
         bits = design.conditions.phase_bits if per_lobe == samplings[-1] else None
         fit = fit_excitations(targets, weights, shared, np.ones(count), pad_db, back_off=back_off, bits=bits)
@@ -142,12 +158,16 @@ def _exact_or_fitted(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iterat
         yield from (_fitted(design, x_wl, y_wl, start) for start in _starts(options))
 
 
-def candidates(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iterator[ComplexArray]:
+def excitations_to_try(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iterator[ComplexArray]:
     """Excitations (B, N) with amplitudes common to all beams. Later ones are for when earlier ones miss."""
     conditions = design.conditions
     found = _exact_or_fitted(design.under(conditions.without("phase_bits")), x_wl, y_wl)
     yield (first := next(found))
-    back_offs = _BACK_OFFS if conditions.has_errors else [0.0] * bool(conditions.phase_bits or conditions.moves_pattern)
+    back_offs: tuple[float, ...] = ()
+    if conditions.has_errors:
+        back_offs = _BACK_OFFS
+    elif conditions.phase_bits or conditions.moves_pattern or any(beam.level_unit == "dbi" for beam in design.beams):
+        back_offs = (0.0,)
     if len(x_wl) <= MAX_FREE_ELEMENTS:
         yield from (_fitted(design, x_wl, y_wl, first, back_off) for back_off in back_offs)
     yield from found

@@ -8,18 +8,47 @@ from typing import cast
 from ...model import Layout, Method, Result, SolverError
 from ...model.geometry import Linear
 from ...model.limits import MAX_FREE_ELEMENTS
+from ...numerics.workers import Mapper
+from ...sources.basis import LineBasis
 from ...sources.line import line_source
 from ...sources.proof import even_line_bound_db, positions_bound_db
-from ...sources.source import SourceFamily
+from ...sources.source import Source, SourceFamily
 from ..protocol import Candidate, Geometry, Start
-from .excitations import best_pencil, candidates
+from .excitations import best_pencil, excitations_to_try
 from .line_count import fewest_on_line
 
 
 class FixedPositions(Geometry[Layout]):
+    is_searched = False
+
+    def is_quick_to_solve(self) -> bool:
+        """A fit on a plane takes too long to repeat."""
+        return self.design.is_line
+
+    def unrefined_results(self, start: Start, elements: int | None, method: Method, mapper: Mapper) -> Iterator[Result]:
+        """Each candidate is a long fit, and is made only if other excitations could do better than the last."""
+        for candidate in self.candidates(start, elements, method):
+            result = candidate.judged(self.design)
+            yield result
+            has_good_patterns = all(beam.meets for beam in result.report.beams)
+            if result.report.meets or (has_good_patterns and self.placement.misplaces(result.layout)):
+                return
+
+    def as_layout(self, source: Source) -> Layout:
+        return source.line()
+
+    def final_advice(self, result: Result) -> str:
+        if self.placement.misplaces(result.layout):
+            return "No excitations can mend where the elements lie; change the geometry or the limit."
+        return ""
+
+    def own_guess(self, result: Result) -> str:
+        """Nothing but the mask can bind, so there is only the remark."""
+        return result.advice
+
     def candidates(self, start: Start, elements: int | None, method: Method) -> Iterator[Candidate[Layout]]:
         x_wl, y_wl = self.design.arrangement.positions_wl()
-        found = (Candidate(Layout.of(x_wl, y_wl, weights)) for weights in candidates(self.design, x_wl, y_wl))
+        found = (Candidate(Layout.of(x_wl, y_wl, weights)) for weights in excitations_to_try(self.design, x_wl, y_wl))
         yield next(found)
         with suppress(SolverError):  # the first stands
             yield from found
@@ -41,8 +70,20 @@ class EvenLine(FixedPositions):
     def capacity(self) -> int:
         return min(MAX_FREE_ELEMENTS, int(2 * self.placement.radius_wl / self._line.spacing_wl + 1e-9) + 1)
 
-    def source(self, beam: int, radius_wl: float) -> SourceFamily:
+    def source(self, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
         return line_source(self.design, self.design.beams[beam], self._line.elements, self._line.spacing_wl)
+
+    def is_own_source(self, layout: Layout) -> bool:
+        return len(layout) <= self._line.elements
+
+    def sources_of(self, layout: Layout) -> list[Source]:
+        """An even line is its own source, whichever roots have been flipped."""
+        if len(layout) != self._line.elements:
+            return super().sources_of(layout)
+        basis = LineBasis(len(layout), self._line.spacing_wl)
+        order = layout.x_wl.argsort()
+        beams = range(len(self.design.beams))
+        return [Source(basis, basis.coefficients(layout.weights(beam)[order])) for beam in beams]
 
     def margin_bound_db(self, beam: int) -> float:
         return even_line_bound_db(self.design, beam, self._line.elements, self._line.spacing_wl)

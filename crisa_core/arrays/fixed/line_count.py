@@ -8,7 +8,7 @@ from ...sources.line import line_source
 from ...sources.proof import even_line_bound_db
 from ...sources.source import FEASIBLE_WITHIN_DB
 from ..protocol import Candidate
-from .excitations import candidates
+from .excitations import excitations_to_try
 
 _MOST_FITTED = 64
 
@@ -46,7 +46,8 @@ def fewest_on_line(design: Design, spacing_wl: float, most: int) -> int | None:
         line = design.replace(geometry={"kind": "linear", "elements": count, "spacing_wl": spacing_wl})
         x_wl, y_wl = line.arrangement.positions_wl()
         return any(
-            Candidate(Layout.of(x_wl, y_wl, each)).judged(line).report.meets for each in candidates(line, x_wl, y_wl)
+            Candidate(Layout.of(x_wl, y_wl, each)).judged(line).report.meets
+            for each in excitations_to_try(line, x_wl, y_wl)
         )
 
     least = _first(is_not_ruled_out, 1, most)

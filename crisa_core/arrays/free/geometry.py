@@ -12,14 +12,14 @@ from ...model import Layout, Method, Result
 from ...model.limits import MAX_ELEMENTS, MAX_SYMMETRY
 from ...requirements.compiled import requirements_of
 from ...sources.equivalents import random_source, smoothest
-from ...sources.source import SourceFamily
+from ...sources.source import Source, SourceFamily
 from ..protocol import Aim, Candidate, Geometry, Move, Start
 from ..rings.geometry import ConcentricRings
 from . import moves
 from .constraints import fitted
+from .limits import has_round_limits
 from .model import FreeModel
 from .refine import ROUGH_PER_LOBE, refine_free, rough_slack
-from .sampling import is_round
 from .sector import Sector
 from .starts import hexagonal_density, steering_phase, sunflower
 
@@ -30,7 +30,8 @@ _FIRST_FILL = (0.12, 0.6)
 _LEAST_IN_SECTOR = 12
 _LARGE_WL = 30.0
 # Of the usual budget, and past that radius, where the budget has grown already and the rings have taken long.
-_WORK_SHARES = 1.4, 0.55
+_WORK_SHARE = 1.4
+_LARGE_WORK_SHARE = 0.55
 # Rings that miss by more than this are no start.
 _USEFUL_MISS_DB = 3.0
 # A change of count by more than this share is spread evenly.
@@ -39,8 +40,10 @@ _NEAR_GROWTH = 1.15
 
 
 class FreePositions(Geometry[Layout]):
+    holder = "a disc holds"
+
     def work_share(self) -> float:
-        return _WORK_SHARES[self.placement.radius_wl > _LARGE_WL]
+        return _LARGE_WORK_SHARE if self.placement.radius_wl > _LARGE_WL else _WORK_SHARE
 
     @cached_property
     def _rings(self) -> ConcentricRings:
@@ -48,14 +51,17 @@ class FreePositions(Geometry[Layout]):
 
     @property
     def _may_fold(self) -> bool:
-        return not self.placement.strips and all(map(is_round, requirements_of(self.design).cases))
+        return not self.placement.strips and all(map(has_round_limits, requirements_of(self.design).cases))
 
     def capacity(self) -> int:
         area = np.pi * (self.placement.radius_wl + self.placement.spacing_wl / 2) ** 2
         return min(max(int(area * hexagonal_density(self.placement)), self._rings.capacity()), MAX_ELEMENTS)
 
-    def source(self, beam: int, radius_wl: float) -> SourceFamily:
-        return self._rings.source(beam, radius_wl)
+    def source(self, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
+        return self._rings.source(beam, radius_wl, persist=persist)
+
+    def sources_of(self, layout: Layout) -> list[Source]:
+        return self._rings.sources_of(layout)
 
     def starts(self) -> Sequence[Start]:
         return self._rings.starts()
@@ -115,7 +121,8 @@ class FreePositions(Geometry[Layout]):
     def _with_count(self, sector: Sector, aim: Aim, rng: Generator) -> Sector:
         if sector.has_centre and aim.elements % sector.fold == 0 and len(sector) > 1:
             sector = replace(sector.take(np.arange(1, len(sector))), has_centre=False)
-        change = max((aim.elements - sector.has_centre) // sector.fold, 1) - (len(sector) - sector.has_centre)
+        centres = 1 if sector.has_centre else 0
+        change = max((aim.elements - centres) // sector.fold, 1) - (len(sector) - centres)
         if change >= 0:
             return moves.with_more(self.placement, sector, change, rng) if change else sector
         is_few = -change <= max(_FEW * len(sector), 2)

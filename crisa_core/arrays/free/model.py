@@ -1,4 +1,14 @@
-"""Refinement of free positions: every place and phase of one sector."""
+"""The pattern of free positions, and its gradient by every position and phase of one sector.
+
+The forward pass has three steps, and the gradient takes their adjoints in the reverse order:
+
+    positions and phases  →  the array factor on a uv grid      `GridTransform.field`
+    the grid              →  the field F at a beam's sites      `Sites.field`
+    F                     →  levels, ln |F|, and the penalty    `BeamRows`
+
+With d ln|F| = Re(conj(F) dF) / |F|², a derivative g by a level becomes conj(F) g / |F|² by the field.
+The sector has S elements, and its copies make up all N. Lengths are in wavelengths, and phases in radians.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -7,29 +17,39 @@ from math import lcm
 import numpy as np
 
 from ...model import ComplexArray, Design, IntArray, RealArray
+from ...refine.beam_rows import BeamRows
 from ...refine.gradient import GradientModel
-from ...refine.penalty import ExcitationNorm, Penalty, Radiated, Samples
+from ...refine.penalty import Penalty
+from ...refine.samples import ExcitationNorm, Radiated, Samples
 from ...requirements.compiled import requirements_of
 from ..protocol import Aim
 from .constraints import Constraints
-from .sampling import ELEMENT_GAINS, LOWER, NOISE, OPENNESS, UPPER, Sites, sampling_for
+from .sampling import Sites, sampling_for
 from .sector import Sector
 
 # Elements may spread to the next of these steps in radius beyond this headroom, so that samplings are reused.
 _RADIUS_RATIO = 1.12
 _HEADROOM = 1.04
+# The penalty lets elements stray a little past their limit, so the sampling serves this multiple of it.
+_STRAYING = 1.02
 _UNIT_STEP = 0.03
-# However few rows the lower bound has, they weigh like this many.
-_LOWER_ROWS = 100
-# Against a typical sidelobe's field: a place's step in wavelengths, and a phase's in radians.
+# Against a typical sidelobe's field: a position's step in wavelengths, and a phase's in radians.
 _POSITION_STEP = 0.45
 _PHASE_STEP = 1.4
+# That sidelobe is at most this share of the beam, and this multiple of a random array's field.
+_MOST_SIDELOBE = 0.2
+_MOST_OVER_RANDOM = 2.5
+# However few rows the lower bound has, they weigh like this many.
+_LOWER_ROWS = 100
+# A site gets a row if it is within the slack of its upper bound, or at least within this.
+_LEAST_WATCHED = 0.01
 # The penalty leaves a slight overlap, so it aims this many spacings clear.
 _CLEAR = 1e-3
 # No more lobes than variables can bind, but a ridge has many samples.
 _LOBES_PER_VARIABLE = 8
 # With this much demanded, every tight lobe has its say.
 _DEMANDING_SLACK = 0.1
+_NO_COLUMNS = np.empty(0, int)
 
 
 def _no_jacobian(*_: object) -> RealArray:
@@ -37,154 +57,200 @@ def _no_jacobian(*_: object) -> RealArray:
 
 
 class _Beam:
-    """One beam's field at one point of a descent, which collects what the penalty pulls on it."""
+    """One beam's field at one point of a descent. It collects the penalty's derivatives by its levels and powers."""
 
     def __init__(self, sites: Sites, grid: ComplexArray) -> None:
         self.sites = sites
         self.grid = grid
         self.field = sites.field(grid)
         self.size = np.abs(self.field)
-        self.by_level = np.zeros(len(self.field), np.float32)
-        self.by_power = dict[int, float]()
+        self.level = 0.0  # against its mask, once the penalty has it
+        self._by_level = np.zeros(len(self.field), np.float32)
+        self._by_power: dict[int, float] = {}
 
-    def samples(self, at: IntArray, side: int) -> Samples:
-        """Along the bound that `side` names: LOWER or UPPER."""
-        limits = self.sites.limits[:, at].astype(float)
+    def samples(self, index: IntArray, bound: RealArray) -> Samples:
+        """At some of the sites. `bound` is one side of their limits."""
+        limits = self.sites.limits
 
-        def adjoint(index: IntArray, by_level: RealArray) -> None:
-            self.by_level[at[index]] += by_level
+        def adjoint(rows: IntArray, by_level: RealArray) -> None:
+            self._by_level[index[rows]] += by_level
 
-        level = np.log(self.size[at].astype(float) + 1e-9)
         return Samples(
-            level, limits[side], limits[OPENNESS], limits[ELEMENT_GAINS], limits[NOISE], _no_jacobian, adjoint
+            level=np.log(self.size[index].astype(float) + 1e-9),
+            bound=bound[index].astype(float),
+            openness=limits.openness[index].astype(float),
+            element_gain=limits.element_gain[:, index].astype(float),
+            noise=limits.noise[index].astype(float),
+            slopes=_no_jacobian,
+            adjoint=adjoint,
         )
 
-    def radiated(self, power_weights: RealArray, point: int) -> Radiated:
-        return float(power_weights[point] @ np.abs(self.grid.ravel()) ** 2), _no_jacobian
+    def lows(self) -> Samples:
+        """Along the whole of the lower bound."""
+        return self.samples(self.sites.covered, self.sites.limits.lower)
 
-    def power_adjoint(self, point: int, by_power: float) -> None:
-        self.by_power[point] = float(by_power)
+    def radiated(self, power_weights: RealArray, point: int) -> Radiated:
+        def adjoint(by_power: float) -> None:
+            self._by_power[point] = self._by_power.get(point, 0.0) + float(by_power)
+
+        return Radiated(float(power_weights[point] @ np.abs(self.grid.ravel()) ** 2), _no_jacobian, adjoint)
+
+    def by_grid(self, power_weights: RealArray) -> ComplexArray:
+        """All that it has collected, as derivatives by the array factor on the grid."""
+        by_field = self.field.conj() * (self._by_level / (self.size**2 + np.float32(1e-12)))
+        by_grid = self.sites.field_adjoint(by_field)
+        for point, by_power in self._by_power.items():
+            by_grid += np.float32(2 * by_power) * power_weights[point] * self.grid.ravel().conj()
+        return by_grid.reshape(self.grid.shape)
+
+
+def _allowed_radius_wl(design: Design, sector: Sector) -> float:
+    """The least of the aperture's radius over a power of _RADIUS_RATIO that leaves the sector some headroom."""
+    needed_wl = _HEADROOM * np.abs(sector.position_wl).max() + design.spacing_in_force_wl / 2
+    steps = max(np.floor(np.log(design.aperture_radius_wl / needed_wl) / np.log(_RADIUS_RATIO)), 0)
+    return float(design.aperture_radius_wl / _RADIUS_RATIO**steps)
 
 
 class FreeModel(GradientModel):
-    """`stiffness` is that of the placement."""
+    """The variables are `x`, `y` and `phase`. A sector that is all in phase stays so, and has none of the last."""
 
     def __init__(self, design: Design, sector: Sector, aim: Aim, per_lobe: float) -> None:
         needs = requirements_of(design)
         size = len(sector)
-        phases = 0 if sector.is_real else sector.phase.size
+        phases = np.empty(0) if sector.is_real else sector.phase
         super().__init__(
-            len(needs.cases), for_margin=aim.for_margin, back_off=aim.back_off, x=size, y=size, phase=phases
+            len(needs.cases), for_margin=aim.for_margin, back_off=aim.back_off, x=size, y=size, phase=phases.size
         )
+        self.stiffness = 1.0  # of the rows of placement
         self._design = design
         self._cases = needs.cases
         self._placement = needs.placement
         self._start = sector
         self._is_real = sector.is_real
         self._size = size
-        reach_wl = _HEADROOM * np.abs(sector.position_wl).max() + self._placement.spacing_wl / 2
-        steps = max(np.floor(np.log(design.aperture_radius_wl / reach_wl) / np.log(_RADIUS_RATIO)), 0)
-        self._radius_wl = design.aperture_radius_wl / _RADIUS_RATIO**steps
+        self._radius_wl = _allowed_radius_wl(design, sector)
         self._constraints = Constraints(self._placement, sector, self._radius_wl)
-        self.stiffness = 1.0
         self._norm = ExcitationNorm(np.sqrt(sector.elements))
-        self.x = self.variables.pack(
-            x=sector.position_wl.real, y=sector.position_wl.imag, phase=sector.phase.ravel()[:phases]
-        )
+        self.x = self.variables.pack(x=sector.position_wl.real, y=sector.position_wl.imag, phase=phases)
+
         self.sample(per_lobe)
         self._evaluate(self.x)
-        lows = [each.samples(each.sites.covered, 0) for each in self._beams]
+        lows = [beam.lows() for beam in self._beams]
         levels = np.array([np.median(each.level - each.bound) for each in lows])
         self.x[self.variables["level"]] = levels
-        # A unit step in any variable changes a typical sidelobe by about as much.
-        sidelobe = np.exp(levels[0]) * min(float(np.median(self._sites[0].ceiling)), 0.2)
-        step = np.clip(sidelobe, 1, 2.5 * self._norm.size) / np.sqrt(sector.fold)
-        moves = step * _POSITION_STEP * (np.arange(size) >= sector.has_centre)
-        self.scale = _UNIT_STEP * self.variables.pack(x=moves, y=moves, phase=_PHASE_STEP * step, level=1, slack=1)
+        self.scale = self._unit_steps(levels[0])
+
+    def _unit_steps(self, level: float) -> RealArray:
+        """A unit step in any variable changes a typical sidelobe by about as much."""
+        sidelobe = np.exp(level) * min(float(np.median(self._sites[0].ceiling)), _MOST_SIDELOBE)
+        step = np.clip(sidelobe, 1, _MOST_OVER_RANDOM * self._norm.size) / np.sqrt(self._start.fold)
+        moves_wl = np.full(self._size, step * _POSITION_STEP)
+        if self._start.has_centre:
+            moves_wl[0] = 0
+        return _UNIT_STEP * self.variables.pack(x=moves_wl, y=moves_wl, phase=_PHASE_STEP * step, level=1, slack=1)
 
     def sample(self, per_lobe: float) -> None:
+        """From now on the grid has so many samples for each lobe, and no lobes have been added."""
+        # The pattern of real excitations is the same on opposite sides of boresight.
         sectors = lcm(self._start.fold, 2) if self._is_real else self._start.fold
-        self._sampling = sampling_for(self._design, self._radius_wl * 1.02, per_lobe, sectors)
+        self._sampling = sampling_for(self._design, self._radius_wl * _STRAYING, per_lobe, sectors)
         self._sites = list(self._sampling.sites)
 
     @property
     def work_per_evaluation(self) -> float:
-        points = sum(each.limits.shape[1] for each in self._sites)
+        """In the search's units."""
+        points = sum(map(len, self._sites))
         each_beam = 0.2 + self._start.elements / 1500 + self._sampling.transform.products / 5e6
         return 0.15 + len(self._cases) * each_beam + points / 5e4
 
     def sector(self) -> Sector:
-        phase = self._start.phase if self._is_real else self.x[self.variables["phase"]].reshape(-1, self._size)
+        """Where the descent stands."""
+        phase = self._start.phase if self._is_real else self._phases(self.x)
         return replace(self._start, position_wl=self._positions_wl(self.x), phase=phase)
 
     def _positions_wl(self, x: RealArray) -> ComplexArray:
         return x[self.variables["x"]] + 1j * x[self.variables["y"]]
 
+    def _phases(self, x: RealArray) -> RealArray:
+        """(beams, S), as a view."""
+        return x[self.variables["phase"]].reshape(-1, self._size)
+
     def _evaluate(self, x: RealArray) -> None:
+        """The forward pass, as far as each beam's field."""
         transform = self._sampling.transform
         member = self._constraints.member
-        self._prints = transform.footprints(self._positions_wl(x)[member] * self._constraints.turn)
+        self._footprints = transform.footprints(self._positions_wl(x)[member] * self._constraints.turn)
         if self._is_real:
             self._weights = np.ones((len(self._cases), len(member)))
         else:
-            self._weights = np.exp(1j * x[self.variables["phase"]].reshape(-1, self._size))[:, member]
-        grids = (transform.field(self._prints, weights) for weights in self._weights)
-        self._beams = list(map(_Beam, self._sites, grids))
+            self._weights = np.exp(1j * self._phases(x))[:, member]
+        self._beams = [
+            _Beam(sites, transform.field(self._footprints, weights))
+            for sites, weights in zip(self._sites, self._weights, strict=True)
+        ]
+
+    def _add_beam(self, penalty: Penalty, index: int) -> None:
+        case = self._cases[index]
+        beam = self._beams[index]
+        limits = beam.sites.limits
+        radiated = partial(beam.radiated, self._sampling.power_weights)
+        rows = BeamRows(penalty, index, _NO_COLUMNS, self._norm, case, radiated, case.beam.top_db())
+        beam.level = rows.level
+
+        alarm_level = min(rows.level - max(penalty.slack, _LEAST_WATCHED), 30)
+        alarm = beam.sites.ceiling * np.float32(np.exp(alarm_level))
+        if case.conditions.has_errors:
+            alarm = alarm - rows.scattered_field(limits.noise, limits.openness)
+        highs = beam.samples(np.flatnonzero(beam.size > alarm), limits.upper)
+        lows = beam.lows()
+        rows.add(highs, lows._replace(weight=max(1.0, np.sqrt(_LOWER_ROWS / len(lows.level)))))
+
+    def _add_placement(self, penalty: Penalty) -> None:
+        clear_wl = _CLEAR * self._placement.spacing_wl
+        for lack in self._constraints.lacks(self._positions_wl(penalty.x), clear_wl):
+            terms = []
+            for member, way in lack.terms:
+                terms.append((member, way.real))
+                terms.append((self._size + member, way.imag))
+            length_wl = lack.length_wl - clear_wl
+            penalty.add_placement(self._placement, length_wl, *terms, stiffness=self.stiffness, pad=_CLEAR)
 
     def add_rows(self, penalty: Penalty) -> None:
         self._evaluate(penalty.x)
-        none = np.empty(0, int)
-        for index, (case, beam) in enumerate(zip(self._cases, self._beams, strict=True)):
-            alarm = beam.sites.ceiling * np.float32(np.exp(min(penalty.levels[index] - max(penalty.slack, 0.01), 30)))
-            if case.conditions.has_errors:
-                alarm = alarm - penalty.clearance(beam.sites.limits[NOISE], beam.sites.limits[OPENNESS], self._norm)
-            highs = beam.samples(np.flatnonzero(beam.size > alarm), UPPER)
-            lows = beam.samples(beam.sites.covered, LOWER)
-            lows = lows._replace(weight=max(1.0, np.sqrt(_LOWER_ROWS / len(lows.level))))
-            penalty.add_mask(index, none, highs, lows, self._norm)
-            if case.floor_dbi is not None:
-                radiated = partial(beam.radiated, self._sampling.power_weights)
-                penalty.add_floors(case, none, lows, self._norm, radiated, beam.power_adjoint)
-        clear_wl = _CLEAR * self._placement.spacing_wl
-        for length_wl, ends in self._constraints.lacks(self._positions_wl(penalty.x), clear_wl):
-            terms = [term for member, way in ends for term in ((member, way.real), (self._size + member, way.imag))]
-            penalty.add_placement(self._placement, length_wl - clear_wl, *terms, stiffness=self.stiffness, pad=_CLEAR)
+        for index in range(len(self._cases)):
+            self._add_beam(penalty, index)
+        self._add_placement(penalty)
 
     def _adjoint(self, index: int) -> tuple[ComplexArray, ComplexArray]:
-        """As `GridTransform.adjoint`, summed over the copies of each element."""
-        beam = self._beams[index]
-        member = self._constraints.member
-        by_field = beam.sites.adjoint(beam.field.conj() * (beam.by_level / (beam.size**2 + np.float32(1e-12))))
-        for point, by_power in beam.by_power.items():
-            by_field += np.float32(2 * by_power) * self._sampling.power_weights[point] * beam.grid.ravel().conj()
-        by_position, by_weight = self._sampling.transform.adjoint(
-            self._prints, self._weights[index], by_field.reshape(beam.grid.shape)
-        )
+        """One beam's derivatives as `GridTransform.adjoint` gives them, summed over the copies of each element."""
+        by_grid = self._beams[index].by_grid(self._sampling.power_weights)
+        by_position, by_weight = self._sampling.transform.adjoint(self._footprints, self._weights[index], by_grid)
         if self._start.fold == 1:
             return by_position, by_weight
-        summed = np.zeros((2, self._size), complex)
-        np.add.at(summed[0], member, by_position * self._constraints.turn.conj())
-        np.add.at(summed[1], member, by_weight + 0j)
-        return summed[0], summed[1]
+        member = self._constraints.member
+        by_own_position = np.zeros(self._size, complex)
+        by_own_weight = np.zeros(self._size, complex)
+        np.add.at(by_own_position, member, by_position * self._constraints.turn.conj())
+        np.add.at(by_own_weight, member, by_weight + 0j)
+        return by_own_position, by_own_weight
 
     def add_adjoint(self, gradient: RealArray) -> None:
-        by_phase = gradient[self.variables["phase"]].reshape(-1, self._size)
         for index in range(len(self._beams)):
             by_position, by_weight = self._adjoint(index)
             gradient[self.variables["x"]] += by_position.real
             gradient[self.variables["y"]] += by_position.imag
             if not self._is_real:
-                by_phase[index] -= by_weight.imag
+                self._phases(gradient)[index] -= by_weight.imag
 
     def unwanted(self) -> RealArray:
-        """For each element of the sector, how fast the penalty would fall as it faded."""
+        """For each element of the sector, (S,), how fast the penalty would fall as it faded."""
         self.penalty(self.x + self.variables.pack(slack=_DEMANDING_SLACK)).gradient()
-        return np.sum([self._adjoint(index)[1].real for index in range(len(self._beams))], axis=0)
+        by_weights = [self._adjoint(index)[1] for index in range(len(self._beams))]
+        return np.sum(np.real(by_weights), axis=0)
 
     def add_lobes(self, within: float) -> None:
-        """From now on the peaks and dips near a bound are sampled where they now lie."""
-        self._evaluate(self.x)
-        levels = self.x[self.variables["level"]]
+        """From now on the peaks and dips within so many nepers of a bound are sampled where they now lie."""
+        self.penalty(self.x)
         most = _LOBES_PER_VARIABLE * self.variables.size
         for index, beam in enumerate(self._beams):
-            self._sites[index] = self._sampling.with_lobes(index, beam.sites, beam.grid, levels[index], within, most)
+            self._sites[index] = self._sampling.with_lobes(index, beam.sites, beam.grid, beam.level, within, most)

@@ -1,211 +1,206 @@
-"""The directions at which free positions are refined: a uv grid, the mask's edges, and lobes between the grid's points.
+"""The points at which free positions are refined: a uv grid, the mask's edges, and lobes between the grid's points.
 
-Where the pattern repeats around boresight, only one sector of it is sampled.
+The array factor is computed on the grid, [u, v], and a sparse matrix interpolates it to the others. Where the pattern
+repeats around boresight, only one sector of it is sampled. Points are u + jv, and levels are in nepers.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 from scipy.special import erfc, j0, roots_legendre
 
-from ...model import NEPERS_PER_DB, BoolArray, ComplexArray, Design, IntArray, RealArray, arcsine_deg, sine
-from ...requirements.bounds import FieldBounds
+from ...model import BoolArray, ComplexArray, Design, IntArray, RealArray, sine
 from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
-from ...requirements.directions import mask_edges
+from ...requirements.directions import circle
+from ...requirements.folding import folded_corners_deg, folded_edges
+from .limits import FAR, Limits, has_round_limits, limits_at
 from .transform import GridTransform
 
-# The grid runs on past the directions that it serves by so many steps, and with a floor on directivity so many lobes.
-_BORDER = 4
-_FLOOR_BORDER_LOBES = 2
+# The grid runs on past the points that it serves by so many steps, and where power counts, by so many lobes more.
+_BORDER_STEPS = 4
+_POWER_BORDER_LOBES = 2
 # An edge is a line, so it can be sampled finely: at this share of the square of the grid's samples for each lobe.
 _EDGE_FINENESS = 0.7
-_TABLE_ROWS_PER_LOBE = 64
-# A lobe's peak is sought at these offsets from a point of the grid, on parabolas through that and its neighbours.
+# A mask's own edges come with both their sides, so they take fewer.
+_OWN_EDGE_COARSENESS = 1.5
+
+# A lobe's peak is sought at these offsets from a point of the grid, in steps, on parabolas through its neighbours.
 _FINE = np.linspace(-0.75, 0.75, 13)
 _PARABOLAS = np.array([_FINE * (_FINE - 1) / 2, 1 - _FINE**2, _FINE * (_FINE + 1) / 2])
-_SURFACES = np.kron(_PARABOLAS, _PARABOLAS).astype(np.float32)
+_SURFACES = np.kron(_PARABOLAS, _PARABOLAS).astype(np.float32)  # from a patch of 3 by 3 to all those offsets
 _FINE_UV = (_FINE[:, None] + 1j * _FINE).ravel()
-# in nepers
-_FAR = 30.0
+# In a flattened patch: its middle, and the neighbours of that along u and along v.
+_MIDDLE = 4
+_ALONG_U = [1, 7]
+_ALONG_V = [3, 5]
+# Neighbours whose bounds differ by more than this lie on two sides of a step.
 _STEP_IN_A_BOUND = 0.3
 
 
-# The rows of a table of limits, in nepers. There is one of the element's gain for each floor point.
-LOWER, UPPER, OPENNESS, NOISE = range(4)
-ELEMENT_GAINS = slice(4, None)
-
-
-def is_round(case: Case) -> bool:
-    return case.mask.is_round and not case.element.azimuths_deg
-
-
-@lru_cache(maxsize=16)
-def _radial_table(case: Case, rows: int) -> tuple[RealArray, RealArray]:
-    """(rising |w|, the limits there). A corner has a row of its own, and one close to either side."""
-    corners = sine(case.corners_deg())
-    share = np.unique(np.concatenate([np.linspace(0, 1, rows), corners - 1e-7, corners, corners + 1e-7]).clip(0, 1))
-    return share * case.conditions.reach, _limits(case, case.at_angles(arcsine_deg(share)))
-
-
-def _limits(case: Case, bounds: FieldBounds) -> RealArray:
-    """A table of limits, with a column for each of the bounds' points."""
-    spare_db = np.array([[1], [-1]]) * case.spare_margin_db
-    levels_db = np.vstack([bounds.lower_db, bounds.upper_db]) + spare_db - case.mask.top_db()
-    tapers = np.broadcast_to(bounds.element_gain_db, (len(case.floor_points), len(bounds.u))) * NEPERS_PER_DB
-    return np.vstack(
-        [np.clip(levels_db * NEPERS_PER_DB, -_FAR, _FAR), bounds.openness, bounds.noise, tapers], dtype=np.float32
-    )
-
-
-def limits_at(case: Case, uv: ComplexArray, radius_wl: float) -> RealArray:
-    if is_round(case):
-        reach, table = _radial_table(case, 2 ** int(np.log2(4 * _TABLE_ROWS_PER_LOBE * max(radius_wl, 4))))
-        return table[:, np.searchsorted((reach[1:] + reach[:-1]) / 2, np.abs(uv))]
-    limits = _limits(case, case.at_uv(uv))
-    if case.conditions.moves_pattern:
-        # The fold has taken the element out, and directivity needs it back.
-        limits[ELEMENT_GAINS] = [case.seen(uv, *point)[3] * NEPERS_PER_DB for point in case.floor_points]
-    return limits
-
-
 def _edges(case: Case, radius_wl: float, per_lobe: float) -> ComplexArray:
+    """The folded mask's edges, and the farthest circle that is ever seen."""
     reach = case.conditions.reach
-    radii = np.append(reach * sine(case.corners_deg()), reach) if is_round(case) else np.array([reach])
-    counts = 1 + (4 * np.pi * per_lobe * (radius_wl + case.element.detail_wl) * radii).astype(int)
-    circles = [
-        radius * np.exp(2j * np.pi * np.arange(count) / count) for radius, count in zip(radii, counts, strict=True)
-    ]
-    if is_round(case):
-        return np.concatenate(circles)
-    own = (case.edges if case.conditions.moves_pattern else partial(mask_edges, case.mask))(radius_wl, per_lobe / 1.5)
-    return np.unique(np.append(circles[0], own).round(12))
+
+    def sampled_circle(radius: float) -> ComplexArray:
+        return circle(radius, 1 + int(4 * np.pi * per_lobe * (radius_wl + case.element.detail_wl) * radius))
+
+    if has_round_limits(case):
+        radii = np.append(reach * sine(folded_corners_deg(case)), reach)
+        return np.concatenate([sampled_circle(radius) for radius in radii])
+    own = folded_edges(case, radius_wl, per_lobe / _OWN_EDGE_COARSENESS)
+    return np.unique(np.append(sampled_circle(reach), own).round(12))
 
 
 def _power_weights(case: Case, uv: ComplexArray, radius_wl: float, step: float) -> RealArray:
-    """For each floor point, weights on the grid whose sum with |AF|² is the radiated power over 4π.
+    """(power points, grid points): weights whose sum with |AF|² is the radiated power over 4π.
 
-    They transform the kernel between pairs of elements, faded out beyond the greatest distance that there is.
+    They are the Hankel transform of the kernel between pairs of elements. That kernel is faded out beyond the greatest
+    distance that there is, which changes no power and makes the weights smooth.
     """
     nodes, spans = roots_legendre(20 + int(np.pi * case.conditions.reach * (4 * radius_wl + 2)))
     apart_wl = (nodes + 1) * (2 * radius_wl + 1)
     areas = 2 * np.pi * apart_wl * spans * (2 * radius_wl + 1)
     fade = erfc(5 * (apart_wl - 3 * radius_wl - 1) / (2 * radius_wl + 2)) / 2
-    reach = np.arange(0, np.abs(uv).max() + step, step / 8)
-    waves = j0(2 * np.pi * np.outer(reach, apart_wl))
+    radii = np.arange(0, np.abs(uv).max() + step, step / 8)
+    waves = j0(2 * np.pi * np.outer(radii, apart_wl))
     rows = []
-    for point in case.floor_points:
+    for point in case.power_points:
         seen_at, weights = case.radiation(point, 400 + int(24 * radius_wl))
         kernel = j0(2 * np.pi * np.outer(apart_wl, seen_at)) @ weights
         density = waves @ (kernel * fade * areas)
-        rows.append(np.interp(np.abs(uv), reach, density) * step**2)
+        rows.append(np.interp(np.abs(uv), radii, density) * step**2)
     return np.array(rows, np.float32)
 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Where one beam is held to its bounds: first at points of the grid, and then between them."""
+    """The M points at which one beam is held to its bounds: first some of the grid's, and then some between them."""
 
-    on_grid: IntArray
-    between: "scipy.sparse.csr_array"  # from the grid
-    limits: RealArray  # as `limits_at`
+    on_grid: IntArray  # indices into the flattened grid
+    between: "scipy.sparse.csr_array"  # interpolates the flattened grid
+    limits: Limits
+
+    def __len__(self) -> int:
+        return len(self.limits.upper)
 
     @cached_property
     def covered(self) -> IntArray:
-        return np.flatnonzero(self.limits[LOWER] > -_FAR)
+        """The indices of those with a lower bound."""
+        return np.flatnonzero(self.limits.lower > -FAR)
 
     @cached_property
     def ceiling(self) -> RealArray:
-        """The upper bound, as a field."""
-        return np.exp(self.limits[UPPER]).astype(np.float32)
+        """The upper bound as a field, (M,)."""
+        return np.exp(self.limits.upper)
 
     @cached_property
-    def to_grid(self) -> "scipy.sparse.csc_array":
+    def _to_grid(self) -> "scipy.sparse.csc_array":
         return self.between.T
 
     def field(self, grid: ComplexArray) -> ComplexArray:
+        """(M,), from the array factor on the grid."""
         return np.concatenate([grid.ravel()[self.on_grid], self.between @ grid.ravel()])
 
-    def adjoint(self, by_field: ComplexArray) -> ComplexArray:
-        """The reverse of `field`, flattened."""
-        grid = self.to_grid @ by_field[len(self.on_grid) :]
-        grid[self.on_grid] += by_field[: len(self.on_grid)]
-        return grid
+    def field_adjoint(self, by_field: ComplexArray) -> ComplexArray:
+        """From derivatives by the field here, (M,), to those by the flattened grid."""
+        by_grid = self._to_grid @ by_field[len(self.on_grid) :]
+        by_grid[self.on_grid] += by_field[: len(self.on_grid)]
+        return by_grid
 
 
 class Sampling:
     def __init__(self, design: Design, radius_wl: float, per_lobe: float, sectors: int) -> None:
-        """The pattern repeats `sectors` times around boresight."""
-        self.cases = requirements_of(design).cases
-        self.radius_wl = radius_wl
+        """For an array of this radius, whose pattern repeats `sectors` times around boresight."""
+        self._cases = requirements_of(design).cases
+        self._radius_wl = radius_wl
         self._step = 1 / (2 * per_lobe * (radius_wl + design.element.detail_wl))
         self._reach = design.conditions.reach
-        self._half_angle = np.pi / (sectors if all(map(is_round, self.cases)) else 1)
-        has_floor = any(case.floor_dbi is not None for case in self.cases)
+        if not all(map(has_round_limits, self._cases)):
+            sectors = 1
+        self._half_angle = np.pi / sectors  # of the sector that is served, about the u axis
+
+        needs_power = any(case.needs_power for case in self._cases)
         # The power needs every direction, or else one of each opposite pair.
-        is_halved = sectors % 2 == 0 and self._half_angle < np.pi
-        span = (np.pi / 2 if is_halved else np.pi) if has_floor else self._half_angle
-        border = _BORDER + int(_FLOOR_BORDER_LOBES * per_lobe * has_floor)
-        left, right, top = (
-            int(self._reach * each / self._step) + border for each in (span > 2, 1, np.sin(min(span, np.pi / 2)))
-        )
-        u = self._step * np.arange(-left, right + 1)
-        v = self._step * np.arange(-top, top + 1)
+        is_halved = sectors % 2 == 0
+        if needs_power:
+            border = _BORDER_STEPS + int(_POWER_BORDER_LOBES * per_lobe)
+            u, v = self._axes(np.pi / 2 if is_halved else np.pi, border)
+        else:
+            u, v = self._axes(self._half_angle, _BORDER_STEPS)
         self.transform = GridTransform(radius_wl, u, v)
         self._uv = (u[:, None] + 1j * v).ravel()
+
         on_grid = np.flatnonzero(self._is_served(self._uv))
-        self.sites = [self._sites(case, on_grid, _EDGE_FINENESS * per_lobe**2) for case in self.cases]
-        if has_floor:
-            share = 1 + np.sign(self._uv.real) * is_halved
-            self.power_weights = _power_weights(self.cases[0], self._uv, radius_wl, self._step) * share.astype(
-                np.float32
-            )
+        self.sites = [self._sites(case, on_grid, _EDGE_FINENESS * per_lobe**2) for case in self._cases]
+        self.power_weights: RealArray = np.empty((0, len(self._uv)), np.float32)
+        if needs_power:
+            self.power_weights = _power_weights(self._cases[0], self._uv, radius_wl, self._step)
+            if is_halved:
+                self.power_weights *= (1 + np.sign(self._uv.real)).astype(np.float32)
+
+    def _axes(self, half_angle: float, border: int) -> tuple[RealArray, RealArray]:
+        """Of a grid that holds a sector, and so many steps more."""
+        right = int(self._reach / self._step) + border
+        left = right if half_angle > np.pi / 2 else border
+        top = int(self._reach * np.sin(min(half_angle, np.pi / 2)) / self._step) + border
+        return self._step * np.arange(-left, right + 1), self._step * np.arange(-top, top + 1)
 
     def _is_served(self, uv: ComplexArray) -> BoolArray:
+        is_inside = np.abs(np.angle(uv)) <= self._half_angle
         # A lobe on the sector's side has its neighbours too.
-        turn = np.exp(-1j * self._half_angle)
-        in_sector = (np.abs(np.angle(uv)) <= self._half_angle) | (
-            (((uv.real + 1j * np.abs(uv.imag)) * turn).imag <= self._step / 2) & (uv.real > -self._step / 2)
-        )
-        return in_sector & (np.abs(uv) <= self._reach + 1e-12)
+        past_the_side = ((uv.real + 1j * np.abs(uv.imag)) * np.exp(-1j * self._half_angle)).imag
+        is_beside = (past_the_side <= self._step / 2) & (uv.real > -self._step / 2)
+        return (is_inside | is_beside) & (np.abs(uv) <= self._reach + 1e-12)
 
     def _sites(self, case: Case, on_grid: IntArray, edge_per_lobe: float) -> Sites:
-        edges = _edges(case, self.radius_wl, edge_per_lobe)
+        edges = _edges(case, self._radius_wl, edge_per_lobe)
         edges = edges[self._is_served(edges)]
-        limits = limits_at(case, np.append(self._uv[on_grid], edges), self.radius_wl)
+        limits = limits_at(case, np.append(self._uv[on_grid], edges), self._radius_wl)
         return Sites(on_grid, self.transform.interpolation(edges), limits)
+
+    def _extremes(
+        self, power: RealArray, on_grid: IntArray, bound: RealArray, is_near: BoolArray, sign: int, most: int
+    ) -> ComplexArray:
+        """The `most` tightest peaks (`sign` 1) or dips (-1) of the power against a bound, beside the near points."""
+        width = len(self.transform.v)
+        patch = (np.arange(-1, 2)[:, None] * width + np.arange(-1, 2)).ravel()
+        patches = on_grid[is_near, None] + patch
+        own_bound = bound[is_near, None]
+        bound_everywhere = np.full(len(power), np.nan)
+        bound_everywhere[on_grid] = bound
+        # Past a step in the bound, or past the horizon, a point counts as having its neighbour's bound.
+        rise = bound_everywhere[patches] - own_bound
+        rise = np.where(np.abs(rise) < _STEP_IN_A_BOUND, rise, 0)
+        height = sign * power[patches] * np.exp(-2 * rise)
+
+        # A ridge is a crest along one axis only.
+        is_crest = height[:, _MIDDLE] >= np.minimum(height[:, _ALONG_U].max(axis=1), height[:, _ALONG_V].max(axis=1))
+        surfaces = (height[is_crest] * np.exp(-2 * own_bound[is_crest])).astype(np.float32) @ _SURFACES
+        tightest = np.argsort(-surfaces.max(axis=1), kind="stable")[:most]
+        offsets = self._step * _FINE_UV[surfaces[tightest].argmax(axis=1)]
+        return self._uv[patches[is_crest, _MIDDLE][tightest]] + offsets
 
     def with_lobes(self, beam: int, sites: Sites, grid: ComplexArray, level: float, within: float, most: int) -> Sites:
         """Adds the peaks and dips that lie between points of the grid, and within so many nepers of a bound.
 
-        Of each kind it adds the `most` that are tightest.
+        `grid` is the array factor, and `level` is the beam's against its mask. Of each kind the `most` tightest count.
         """
-        width = len(self.transform.v)
         on_grid = sites.on_grid
-        found = []
-        around = (np.arange(-1, 2)[:, None] * width + np.arange(-1, 2)).ravel()
         power = np.abs(grid.ravel()) ** 2
-        for sign, bound in (1, np.log(sites.ceiling[: len(on_grid)])), (-1, sites.limits[LOWER, : len(on_grid)]):
-            is_near = sign * (np.log(power[on_grid] + 1e-20) / 2 - level - bound) > -within
-            bounds = np.full(len(power), np.nan)
-            bounds[on_grid] = bound
-            cells = on_grid[is_near, None] + around
-            # Past a step in the bound, or past the horizon, a point counts as having its neighbour's bound.
-            relative = bounds[cells] - bound[is_near, None]
-            relative = np.where(np.abs(relative) < _STEP_IN_A_BOUND, relative, 0)
-            height = sign * power[cells] * np.exp(-2 * relative)
-            is_crest = (height[:, 4] >= height[:, [1, 7]].max(axis=1)) | (height[:, 4] >= height[:, [3, 5]].max(axis=1))
-            surfaces = (height[is_crest] * np.exp(-2 * bound[is_near][is_crest, None])).astype(np.float32) @ _SURFACES
-            tightest = np.argsort(-surfaces.max(axis=1), kind="stable")[:most]
-            offsets = self._step * _FINE_UV[surfaces[tightest].argmax(axis=1)]
-            found.append(self._uv[cells[is_crest, 4][tightest]] + offsets)
-        uv = np.concatenate(found)
-        if not len(uv := uv[np.abs(uv) <= self._reach]):
+        in_mask = np.log(power[on_grid] + 1e-20) / 2 - level
+        upper = np.log(sites.ceiling[: len(on_grid)])
+        lower = sites.limits.lower[: len(on_grid)]
+        peaks = self._extremes(power, on_grid, upper, in_mask - upper > -within, 1, most)
+        dips = self._extremes(power, on_grid, lower, lower - in_mask > -within, -1, most)
+        uv = np.append(peaks, dips)
+        uv = uv[np.abs(uv) <= self._reach]
+        if not len(uv):
             return sites
         between = scipy.sparse.vstack([sites.between, self.transform.interpolation(uv)], format="csr")
-        return Sites(on_grid, between, np.hstack([sites.limits, limits_at(self.cases[beam], uv, self.radius_wl)]))
+        return Sites(on_grid, between, sites.limits.joined(limits_at(self._cases[beam], uv, self._radius_wl)))
 
 
 sampling_for = lru_cache(maxsize=4)(Sampling)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model import Array, ComplexArray, Layout, RealArray
 from ...model.limits import MAX_SYMMETRY
-from ...requirements.placement import repeats
+from ...model.shapes import repeats
 
 
 @dataclass(frozen=True, eq=False)

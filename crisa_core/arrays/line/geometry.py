@@ -36,7 +36,7 @@ class SparseLine(Geometry[Layout]):
     def capacity(self) -> int:
         return min(int(2 * self.placement.radius_wl / self.placement.spacing_wl + 1e-9) + 1, MAX_FREE_ELEMENTS)
 
-    def source(self, beam: int, radius_wl: float) -> SourceFamily:
+    def source(self, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
         count = min(math.ceil(4 * radius_wl) + 1, MAX_FREE_ELEMENTS)
         return line_source(self.design, self.design.beams[beam], count, 2 * radius_wl / (count - 1))
 
@@ -89,7 +89,8 @@ class SparseLine(Geometry[Layout]):
         shake = rng.uniform(0, 1) * (1 if move == "reshape" else 0.5)
         x_wl = np.interp(places, index, layout.x_wl) + shake * rng.normal(0, _SHAKE_WL, count)
         phases = np.array([np.interp(places, index, each) for each in np.unwrap(np.radians(layout.phase_deg))])
-        weights = np.exp(1j * (phases + self._phases_pay(rng) * shake * rng.normal(0, _SHAKE, phases.shape)))
+        phase_shake = shake if self._phases_pay(rng) else 0.0
+        weights = np.exp(1j * (phases + phase_shake * rng.normal(0, _SHAKE, phases.shape)))
         return Candidate(Layout.of(spaced(self.placement, np.sort(x_wl)), 0 * x_wl, weights))
 
     def refine(self, candidate: Candidate[Layout], aim: Aim) -> Candidate[Layout]:

@@ -1,4 +1,8 @@
-"""Refinement of a sparse line on its exact pattern: positions and phases."""
+"""Refinement of a sparse line on its exact pattern, by its positions x, in wavelengths, and phases ψ, in radians.
+
+AF(u) = Σ_n term_n,    term_n = exp(j (2π x_n u + ψ_n))
+∂ ln|AF| / ∂ψ_n = -Im(term_n / AF),    and that times 2π u by x_n
+"""
 
 from functools import lru_cache, partial
 
@@ -6,8 +10,10 @@ import numpy as np
 
 from ...analysis.pair_power import pair_kernel
 from ...model import Design, IntArray, Layout, RealArray
+from ...refine.beam_rows import BeamRows
 from ...refine.model import LEVEL_STEP, PHASE_STEP, Model, Stage
-from ...refine.penalty import ExcitationNorm, Penalty, Radiated, Samples, both_bounds
+from ...refine.penalty import Penalty
+from ...refine.samples import ExcitationNorm, Radiated, Samples, both_bounds
 from ...requirements.compiled import requirements_of
 from ...sources.line import line_bounds
 from ..protocol import Aim, Candidate
@@ -52,9 +58,9 @@ class LineModel(Model):
         self.x[self.variables["level"]] = [np.median(each.level - each.bound) for each in lows]
 
     def sample(self, per_lobe: int) -> None:
-        self.bounds = [_bounds(self._design, case.mask, self._placement.radius_wl, per_lobe) for case in self._cases]
+        self.bounds = [_bounds(self._design, case.beam, self._placement.radius_wl, per_lobe) for case in self._cases]
 
-    def _samples(self, x: RealArray, beam: int) -> list[Samples]:
+    def _samples(self, x: RealArray, beam: int) -> tuple[Samples, Samples]:
         wavenumber = 2 * np.pi * self.bounds[beam].u[:, None]
         angle = (wavenumber * x[self._positions] + x[self._phases[beam]]).astype(np.float32)
         terms = np.cos(angle) + 1j * np.sin(angle)
@@ -67,19 +73,19 @@ class LineModel(Model):
         return both_bounds(self.bounds[beam], field, slopes, self._cases[beam].spare_margin_db)
 
     def _radiated(self, x_wl: RealArray, phase: RealArray, index: int) -> Radiated:
-        ratio, shift = self._cases[0].floor_points[index]
+        ratio, shift = self._cases[0].power_points[index]
         kernel = pair_kernel(self._design.element.at_frequency(ratio), int(2 * ratio * self._placement.radius_wl) + 1)
         apart_wl = x_wl[:, None] - x_wl
         turn = phase[:, None] - phase - 2 * np.pi * shift.real * apart_wl
         distance_wl = ratio * np.abs(apart_wl)
-        coupling = kernel(distance_wl)
+        overlap = kernel(distance_wl)
 
         def slopes() -> RealArray:
-            by_phase = -(coupling * np.sin(turn)).sum(axis=1)
+            by_phase = -(overlap * np.sin(turn)).sum(axis=1)
             by_distance = (ratio * kernel(distance_wl, 1) * np.sign(apart_wl) * np.cos(turn)).sum(axis=1)
             return 2 * np.append(by_distance - 2 * np.pi * shift.real * by_phase, by_phase)
 
-        return float((coupling * np.cos(turn)).sum()), slopes
+        return Radiated(float((overlap * np.cos(turn)).sum()), slopes)
 
     def add_rows(self, penalty: Penalty) -> None:
         placement = self._placement
@@ -89,8 +95,8 @@ class LineModel(Model):
             columns = np.append(positions, phases)
             (highs, lows) = self._samples(penalty.x, beam)
             norm = ExcitationNorm(np.sqrt(len(x_wl)))
-            penalty.add_mask(beam, columns, highs, lows, norm)
-            penalty.add_floors(case, columns, lows, norm, partial(self._radiated, x_wl, penalty.x[phases]))
+            radiated = partial(self._radiated, x_wl, penalty.x[phases])
+            BeamRows(penalty, beam, columns, norm, case, radiated, self.bounds[beam].top_db).add(highs, lows)
         penalty.add_placement(
             placement, placement.spacing_wl - np.diff(x_wl), (positions[:-1], 1.0), (positions[1:], -1.0)
         )

@@ -1,4 +1,11 @@
-"""Refinement with real counts: the J0 pattern, give or take a smooth estimate of the ripple over φ."""
+"""The pattern of rings whose counts may be fractions: the J0 pattern, give or take a smooth estimate of its ripple.
+
+    |AF| ≈ |Σ_m n_m exp(jψ_m) J_0(z_m)|  ±  crest · √(Σ_m n_m² ripple(n_m, z_m)²),    z_m = 2π r_m u
+
+Ring m has n elements at the radius r, in wavelengths, with the phase ψ. `ripple` is a tabulated envelope of the
+harmonics in φ of one element's share, and `crest` is how far their sum peaks over its rms. Arrays are (points in u,
+rings). Counts, radii and phases are all variables, so this model can move elements from ring to ring.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,8 +15,10 @@ import numpy as np
 from scipy.special import j0, j1
 
 from ...model import BoolArray, ComplexArray, Design, IntArray, RealArray, Rings
+from ...refine.beam_rows import BeamRows
 from ...refine.model import Stage
-from ...refine.penalty import ExcitationNorm, Penalty, Radiated, Samples
+from ...refine.penalty import Penalty
+from ...refine.samples import ExcitationNorm, Radiated, Samples
 from ..protocol import Aim, Candidate
 from .grid import Cells
 from .model import RingModel
@@ -42,13 +51,13 @@ class _Terms(NamedTuple):
 
 
 class _FieldSlopes:
-    """The derivatives of one beam's |J0 pattern|. A floor on directivity needs every row, so then all share them."""
+    """The derivatives of one beam's |J0 pattern|. The radiated power needs every row, so then all share them."""
 
-    def __init__(self, terms: _Terms, turn: ComplexArray, direction: ComplexArray, *, has_floor: bool) -> None:
+    def __init__(self, terms: _Terms, turn: ComplexArray, direction: ComplexArray, *, needs_power: bool) -> None:
         self._terms = terms
         self._turn = turn
         self._direction = direction
-        self._has_floor = has_floor
+        self._needs_power = needs_power
         self._on_every_row: RealArray | None = None
 
     def _on(self, rows: IntArray | slice) -> RealArray:
@@ -59,7 +68,7 @@ class _FieldSlopes:
         return np.concatenate([along.real * by_radius, along.real * there, -along.imag * there * terms.counts], axis=1)
 
     def __call__(self, rows: IntArray) -> RealArray:
-        if not self._has_floor:
+        if not self._needs_power:
             return self._on(rows)
         if self._on_every_row is None:
             self._on_every_row = self._on(slice(None))
@@ -118,7 +127,7 @@ class FractionalModel(RingModel):
         size = np.abs(field) + 1e-9
         spread = np.sqrt(ripple**2 @ driven**2) + 1e-9
         case = self.cases[beam]
-        field_slopes = _FieldSlopes(terms, turn, field / size, has_floor=case.floor_dbi is not None)
+        field_slopes = _FieldSlopes(terms, turn, field / size, needs_power=case.needs_power)
 
         def samples(points: tuple[Samples, IntArray], crest: float) -> Samples:
             bounds, all_rows = points
@@ -142,10 +151,9 @@ class FractionalModel(RingModel):
         by_count = np.concatenate([0 * count, self.start.used[beam] / (2 * total), 0 * count])
         excitations = ExcitationNorm(np.sqrt(total), by_count)
         rows = np.arange(len(self.grid.u))
-        penalty.add_mask(beam, self.columns[beam], samples(upper, self._crest), lows, excitations)
 
         def radiated(index: int) -> Radiated:
-            table = ripple_power_table(self.placement.radius_wl, case, case.floor_points[index])
+            table = ripple_power_table(self.placement.radius_wl, case, case.power_points[index])
             lost, lost_by_count, lost_by_radius = bilinear(table, count, radius_wl / POWER_STEP_WL)
 
             def slopes() -> RealArray:
@@ -154,9 +162,10 @@ class FractionalModel(RingModel):
                 found[by_counts] += 2 * driven * lost + driven**2 * lost_by_count
                 return found
 
-            return self.grid.power_weights[index] @ size[rows] ** 2 + driven**2 @ lost, slopes
+            return Radiated(self.grid.power_weights[index] @ size[rows] ** 2 + driven**2 @ lost, slopes)
 
-        penalty.add_floors(case, self.columns[beam], lows, excitations, radiated)
+        beam_rows = BeamRows(penalty, beam, self.columns[beam], excitations, case, radiated)
+        beam_rows.add(samples(upper, self._crest), lows)
 
     def _add_placement(self, penalty: Penalty, radius_wl: RealArray, count: RealArray) -> None:
         placement = self.placement
@@ -184,7 +193,7 @@ def settle_fractional(
     """
     model = FractionalModel(design, rings, crest, aim)
     total = rings.count.sum()
-    model.cost[model.arounds] = price = _SHRINK_REWARD / total * aim.shrink
+    model.cost[model.arounds] = price = _SHRINK_REWARD / total if aim.shrink else 0.0
     if is_held is not None:
         model.scale[model.arounds[is_held]] = 0
     for stage in stages[:-1]:

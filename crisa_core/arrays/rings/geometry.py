@@ -7,19 +7,19 @@ from itertools import product
 import numpy as np
 from numpy.random import Generator
 
-from ...model import InputError, Layout, Method, Rings
+from ...model import Design, InputError, Layout, Method, Result, Rings, power_db
 from ...model.limits import MAX_ELEMENTS
 from ...refine.model import Stage
 from ...sources.best import circular_source
-from ...sources.common import common_sources
+from ...sources.common import CommonSource, common_sources
 from ...sources.equivalents import smoothest
-from ...sources.source import SourceFamily
+from ...sources.source import Source, SourceFamily
 from ..protocol import Aim, Candidate, Geometry, Move, Start
 from . import moves
-from .exact import polish
 from .fractional import BOLD, BRIEF, USUAL, settle_fractional
 from .packing import capacity, make_fit, ring_capacity
 from .parity import likeliest
+from .polish import polish
 from .shared_taper import shared_taper
 from .starts import fresh_rings, source_ladder
 from .symmetry import joined, order_of, parted, reorderings, sharing, symmetrised
@@ -42,12 +42,45 @@ def _best_of(candidates: Sequence[Candidate[Rings]], slack_per_efold: float = 0)
     return replace(best, work=sum(each.work for each in candidates))
 
 
+def _uneven_element(design: Design) -> str | None:
+    """A sentence if the element's variation with φ alone fills some beam's ripple band."""
+    for mask in design.beams:
+        theta_deg = np.linspace(*mask.coverage_deg(), 50)
+        low, high = design.element.field_range(theta_deg)
+        spread_db = power_db(high**2) - power_db(low**2)
+        over_db = spread_db - (mask.upper(theta_deg) - mask.lower(theta_deg) - 2 * design.spare_margin_db)
+        worst = over_db.argmax()
+        if over_db[worst] > 0:
+            return (
+                f"Most likely the element binds: at {theta_deg[worst]:.3g}° it varies with φ by "
+                f"{spread_db[worst]:.2f} dB, more than the ripple band allows, and rings are designed as round."
+            )
+    return None
+
+
 class ConcentricRings(Geometry[Rings]):
+    holder = "rings hold"
+
     def capacity(self) -> int:
         return min(capacity(self.placement), MAX_ELEMENTS)
 
-    def source(self, beam: int, radius_wl: float) -> SourceFamily:
-        return circular_source(self.design, beam, radius_wl)
+    def source(self, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
+        return circular_source(self.design, beam, radius_wl, persist=persist)
+
+    def common_sources(self) -> list[CommonSource]:
+        beams = range(len(self.design.beams))
+        if len(beams) == 1:
+            return []
+        return common_sources(self.design, [self.source(beam, self.design.aperture_radius_wl) for beam in beams])
+
+    def sources_of(self, layout: Layout) -> list[Source]:
+        return [each.source for each in self.common_sources()] or super().sources_of(layout)
+
+    def own_guess(self, result: Result) -> str | None:
+        return _uneven_element(self.design)
+
+    def can_adopt(self, layout: Layout) -> bool:
+        return layout.as_rings() is not None
 
     def starts(self) -> Sequence[Start]:
         return source_ladder(self.design)
@@ -158,13 +191,15 @@ class ConcentricRings(Geometry[Rings]):
             if move == "retouch":
                 return Candidate(self._retouched(parent.shape, aim.elements, rng), calibration=parent.calibration)
             # A trial that never gives up could not tell when a symmetry no longer serves.
-            if move == "resize" and np.isfinite(aim.least_slack) and (candidate := self._reordered(parent, aim, rng)):
+            if move == "resize" and aim.may_give_up and (candidate := self._reordered(parent, aim, rng)):
                 return candidate
             crest = parent.calibration
             is_heir = move != "resize" and order_of(parent.shape) > 0
         crest *= float(np.exp(rng.normal(0, tuning.crest_spread)))
         # A fresh shape takes up no symmetry, since it must first show its own worth.
-        is_symmetric = (is_heir or move == "reshape") and rng.random() < tuning.symmetric_share[is_heir]
+        of_new_shapes, of_heirs = tuning.symmetric_share
+        odds = of_heirs if is_heir else of_new_shapes
+        is_symmetric = (is_heir or move == "reshape") and rng.random() < odds
         crest_share = tuning.symmetric_crest if is_symmetric and is_heir else 1.0
         fractional = self._fractional(move, parent, aim, crest_share * crest, rng)
         if fractional.slack < aim.least_slack:

@@ -8,10 +8,11 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ...model import NEPERS_PER_DB, SAME_ANGLE_DEG, BoolArray, Design, IntArray, RealArray, arcsine_deg
-from ...refine.penalty import Samples
+from ...refine.samples import Samples
 from ...requirements.bounds import FAR_DB
 from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
+from ...requirements.folding import bounds_at_angles, folded_corners_deg
 from ...requirements.operating import OperatingPoint
 
 _SAMPLES_PER_LOBE = 4
@@ -29,7 +30,7 @@ class Cells:
     end: RealArray
     level: RealArray  # the bound over the element pattern, at `start`
     slope: RealArray  # for each step
-    element_gain: RealArray  # the element pattern at `start`: a row for each floor point
+    element_gain: RealArray  # the element pattern at `start`: a row for each power point
     element_gain_slope: RealArray
     noise: RealArray
     openness: RealArray  # 1 for a sidelobe, down to 0 where the two bounds touch
@@ -69,7 +70,7 @@ class Cells:
 @dataclass(frozen=True, eq=False)
 class Grid:
     u: RealArray  # even steps from 0 to two steps past the farthest that is seen
-    power_weights: list[RealArray]  # for each floor point: Σ weights · mean |array factor|² is the power over 4π
+    power_weights: list[RealArray]  # for each power point: Σ weights · mean |array factor|² is the power over 4π
     upper: list[Cells]  # for each beam
     lower: list[Cells]
 
@@ -80,7 +81,7 @@ class Grid:
 
 def _cells(case: Case, u: RealArray, *, upper: bool) -> Cells:
     step = u[1]
-    corners_deg = case.corners_deg()
+    corners_deg = folded_corners_deg(case)
     # Bounds are straight in θ, which near the horizon is far from straight in u.
     cuts_deg = np.unique(
         np.concatenate(
@@ -90,7 +91,7 @@ def _cells(case: Case, u: RealArray, *, upper: bool) -> Cells:
     wide = np.diff(cuts_deg) > 10 * SAME_ANGLE_DEG
     ends_deg = np.array([cuts_deg[:-1][wide] + 3 * SAME_ANGLE_DEG, cuts_deg[1:][wide] - 3 * SAME_ANGLE_DEG])
     ends_deg = np.hstack([ends_deg, [corners_deg, corners_deg]])
-    found = case.at_angles(ends_deg)
+    found = bounds_at_angles(case, ends_deg)
     spare_db = -case.spare_margin_db if upper else case.spare_margin_db
     bound_db = (found.upper_db if upper else found.lower_db) + spare_db
     kept = np.isfinite(bound_db).all(axis=0)
@@ -132,7 +133,7 @@ def _grid(design: Design, steps: int) -> Grid:
     steps = math.ceil(steps * reach)
     u = np.arange(steps + 3) * reach / steps
     upper, lower = ([_cells(case, u, upper=side) for case in cases] for side in (True, False))
-    return Grid(u, [_power_weights(cases[0], point, u) for point in cases[0].floor_points], upper, lower)
+    return Grid(u, [_power_weights(cases[0], point, u) for point in cases[0].power_points], upper, lower)
 
 
 def grid_for(design: Design, radius_wl: float) -> Grid:

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...model import ComplexArray, Design, RealArray, Rings
 from ...refine.model import LEVEL_STEP, PHASE_STEP, Model
-from ...refine.penalty import Columns, Penalty
+from ...refine.penalty import Penalty
+from ...refine.samples import Columns
 from ...requirements.compiled import requirements_of
 from ..protocol import Aim
 from .grid import grid_for

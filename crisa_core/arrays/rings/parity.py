@@ -1,7 +1,7 @@
 """A cheap guess at which whole counts suit a set of rings.
 
 The ripple of a ring of n elements has the phase j^n, so that of an odd ring is in quadrature with that of an even
-one. The peak over φ thus depends on which counts are odd, and the fractional model, with its real counts, cannot see that.
+one. The peak over φ thus depends on which counts are odd, which the fractional model cannot see.
 """
 
 from collections.abc import Sequence

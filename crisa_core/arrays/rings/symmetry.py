@@ -2,7 +2,7 @@
 
 If the rings whose ripple nears a bound all hold multiples of k elements, the far sidelobes repeat k times around the
 circle. There are then k times fewer of them to keep down, and the harmonics of different rings can cancel. That can be
-worth counts that are far from those of the fractional model. An even k gains less, since its ripple is in phase with J0.
+worth counts that are far from the fractional model's. An even k gains less, since its ripple is in phase with J0.
 """
 
 from collections.abc import Iterator

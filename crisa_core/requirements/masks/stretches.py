@@ -1,12 +1,14 @@
 """A mask cut into stretches, each of which is one requirement: a sidelobe level, a skirt, the coverage, a notch."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
-from ..model import SAME_ANGLE_DEG, Beam, Bound, IntArray, RealArray
+from ...model import SAME_ANGLE_DEG, Beam, Bound, IntArray, RealArray
 
 # A bound with more straight pieces than this is a curve, and is cut only at its steps.
 _MOST_STRETCHES = 8
@@ -43,25 +45,28 @@ def _named(bound: Literal["upper", "lower"], span_deg: tuple[float, float], is_c
     return Stretch(bound, f"{bound.capitalize()} bound {place}", span_deg, is_covered)
 
 
-class Stretches:
+class Stretches(ABC):
     """The stretches of one beam's mask, and which of them holds each sample of a pattern."""
+
+    upper: list[Stretch]
+    lower: list[Stretch]
+
+    @abstractmethod
+    def upper_index(self, angle_deg: RealArray, lower_db: RealArray, upper_db: RealArray) -> IntArray:
+        """The index in `upper` of each sample, from its angle in the mask and the bounds that hold there."""
+
+    @abstractmethod
+    def lower_index(self, angle_deg: RealArray) -> IntArray:
+        """The index in `lower` of each sample."""
+
+
+class AngleStretches(Stretches):
+    """Ranges of the mask's one angle, cut at its corners and at the edges of its coverage."""
 
     def __init__(self, mask: Beam) -> None:
         self._mask = mask
-        self._notch_levels_db = sorted({level_db for *_, level_db in mask.notches})
-        has_width = not mask.is_single_direction()
-        if mask.mask_y:
-            # Its bounds depend on two angles, so only the coverage is told from the rest.
-            upper = [Stretch("upper", "Upper bounds outside the coverage", None, False)]
-            if has_width:
-                upper.append(Stretch("upper", "Upper bounds in the coverage", None, True))
-            self.lower = [Stretch("lower", "Lower bounds", None, True)]
-        else:
-            upper = self._cut_upper(has_width)
-            self.lower = self._cut_lower()
-        self._first_notch = len(upper)
-        notches = [Stretch("upper", f"Notches at {level_db:g} dB", None, False) for level_db in self._notch_levels_db]
-        self.upper = upper + notches
+        self.upper = self._cut_upper(has_width=not mask.is_single_direction())
+        self.lower = self._cut_lower()
 
     def _cut_upper(self, has_width: bool) -> list[Stretch]:
         mask = self._mask
@@ -88,20 +93,34 @@ class Stretches:
         return [_named("lower", span_deg, True) for span_deg in _spans_deg(cuts_deg)]
 
     def upper_index(self, angle_deg: RealArray, lower_db: RealArray, upper_db: RealArray) -> IntArray:
-        """The index in `upper` of each sample, from its angle in the mask and the bounds that hold there."""
-        if self._mask.mask_y:
-            index = np.minimum(np.isfinite(lower_db), self._first_notch - 1)
-        else:
-            index = np.searchsorted(self._upper_cuts_deg, angle_deg)
-        for number, level_db in enumerate(self._notch_levels_db):
+        return np.searchsorted(self._upper_cuts_deg, angle_deg)
+
+    def lower_index(self, angle_deg: RealArray) -> IntArray:
+        return np.searchsorted(self._lower_cuts_deg, angle_deg)
+
+
+class NotchedStretches(Stretches):
+    """Other stretches, and one more for the notches of each level."""
+
+    def __init__(
+        self, plain: Stretches, beam: Beam, unnotched_db: Callable[[RealArray], RealArray] | None = None
+    ) -> None:
+        """`unnotched_db` gives the upper bound at each angle, which tells a notch from a bound at the same level."""
+        self._plain = plain
+        self._unnotched_db = unnotched_db
+        self._levels_db = sorted({level_db for *_, level_db in beam.notches})
+        notches = [Stretch("upper", f"Notches at {level_db:g} dB", None, False) for level_db in self._levels_db]
+        self.upper = plain.upper + notches
+        self.lower = plain.lower
+
+    def upper_index(self, angle_deg: RealArray, lower_db: RealArray, upper_db: RealArray) -> IntArray:
+        index = self._plain.upper_index(angle_deg, lower_db, upper_db)
+        for number, level_db in enumerate(self._levels_db, start=len(self._plain.upper)):
             is_notched = upper_db == level_db
-            if not self._mask.mask_y:
-                is_notched &= self._mask.upper(angle_deg) > level_db
-            index = np.where(is_notched, self._first_notch + number, index)
+            if self._unnotched_db:
+                is_notched &= self._unnotched_db(angle_deg) > level_db
+            index = np.where(is_notched, number, index)
         return index
 
     def lower_index(self, angle_deg: RealArray) -> IntArray:
-        """The index in `lower` of each sample."""
-        if self._mask.mask_y:
-            return np.zeros(angle_deg.shape, int)
-        return np.searchsorted(self._lower_cuts_deg, angle_deg)
+        return self._plain.lower_index(angle_deg)

@@ -1,0 +1,57 @@
+"""Fields that a design's geometry gives nothing to act on, or that no search of that geometry can honour.
+
+Such a design still opens, so that it can be mended.
+"""
+
+from collections.abc import Iterator
+
+from .design import Design
+from .errors import InputError
+from .geometry import Free
+from .limits import MAX_FREE_RADIUS_WL
+
+
+def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
+    """(field, what it applies to) for each that is set but can have no effect."""
+    limits = design.source
+    ring_beams = design.beams if design.arrangement.is_circular else ()
+    if not any(beam.is_pencil() for beam in ring_beams):
+        if limits.hole_radius_wl:
+            yield "source.hole_radius_wl", "pencil beams from rings"
+        if limits.dynamic_range_db is not None:
+            yield "source.dynamic_range_db", "pencil beams from rings"
+    if limits.max_q is not None and all(beam.is_single_direction() for beam in ring_beams):
+        yield "source.max_q", "shaped beams from rings"
+    has_fixed_pencil = design.arrangement.is_fixed and any(beam.is_single_direction() for beam in design.beams)
+    if design.objective == "peak" and not has_fixed_pencil:
+        yield "objective", "pencil beams from fixed positions"
+
+
+def refuse_idle_fields(design: Design) -> None:
+    """Raises InputError for the first of `idle_fields`."""
+    for name, use in idle_fields(design):
+        raise InputError.of(name, f"applies only to {use}; remove it.")
+
+
+def refuse_unsearchable_geometry(design: Design) -> None:
+    """Raises InputError if the design's geometry cannot be searched within its strips, radius or element size."""
+    arrangement = design.arrangement
+    is_free = isinstance(arrangement, Free)
+    if design.keep_out_strips and not (arrangement.is_fixed or is_free):
+        if design.is_line:
+            raise InputError.of("keep_out_strips", "need free positions; remove them.")
+        complaint = "need free positions; choose those, or remove the strips."
+        raise InputError.of("keep_out_strips", complaint, "needs-free-positions")
+    if is_free and design.aperture_radius_wl > MAX_FREE_RADIUS_WL:
+        raise InputError.of(
+            "aperture_radius_wl",
+            f"is {design.aperture_radius_wl:g} λ, past the limit of {MAX_FREE_RADIUS_WL} λ, "
+            "when positions are free; reduce it, or use rings.",
+        )
+    if arrangement.is_circular and design.free_bands_wl()[-1][1] < design.spacing_in_force_wl / 2:
+        verb = "must be at least" if design.element.is_size_inferred else "is"
+        raise InputError.of(
+            "element.diameter_wl",
+            f"{verb} {design.element.width_wl:g} λ, which leaves no room for a ring; "
+            "reduce it, or raise aperture_radius_wl.",
+        )
