@@ -12,7 +12,7 @@ run: .venv/run.stamp
 # For every day: all but the browser and the longer searches.
 check: .venv/test.stamp
 	$(BIN)/ruff check .
-	$(PYTEST) --ignore tests/browser --ignore tests/rings/test_search.py -m "not full_effort"
+	$(PYTEST) --ignore tests/browser --ignore tests/arrays/rings/test_search.py -m "not full_effort"
 
 test: .venv/test.stamp system-packages
 	$(PYTEST)

@@ -3,7 +3,20 @@
 import argparse
 from collections.abc import Callable
 
-from . import advice, browser, comparisons, conditions, edits, hardware, kernels, pictures, scale, search, together
+from . import (
+    advice,
+    browser,
+    comparisons,
+    conditions,
+    edits,
+    figures,
+    hardware,
+    kernels,
+    pictures,
+    scale,
+    search,
+    together,
+)
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "cases": search.cases,
@@ -21,6 +34,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "generated-hardware": hardware.generated,
     "advice": advice.offers,
     "pictures": pictures.take,
+    "figures": figures.draw,
     "presets": edits.presets,
     "ablation": comparisons.ablation,
     "release": comparisons.release,

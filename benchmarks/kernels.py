@@ -14,7 +14,7 @@ from crisa_core.io.patterns.reader import read_element
 from crisa_core.model.element import Isotropic
 from crisa_core.model.templates import flat_top
 from tests.io import pattern_files
-from tests.test_limits import oversize_cases, refusal
+from tests.model.test_limits import oversize_cases, refusal
 
 from .measure import header, row, seconds
 

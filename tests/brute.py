@@ -56,10 +56,10 @@ def bound(points, theta_deg, sign):
 
 
 def margin_db(beam, theta_deg, low_db, high_db):
-    return (
-        (bound(beam["upper_db"], theta_deg, 1) - high_db).min()
-        + (low_db - bound(beam["lower_db"], theta_deg, -1)).min()
-    ) / 2
+    """For bounds in dBi, the levels must be in dBi too."""
+    over = (bound(beam["upper_db"], theta_deg, 1) - high_db).min()
+    under = (low_db - bound(beam["lower_db"], theta_deg, -1)).min()
+    return min(over, under) if beam.get("level_unit") == "dbi" else (over + under) / 2
 
 
 def _knots(spec):
@@ -104,9 +104,8 @@ def judge(design, text, beam=0):
     low, mean, high = np.transpose(rows) + 1e-30
     radiated = np.trapezoid(mean * np.sin(np.radians(theta_deg)), np.radians(theta_deg)) / 2
     covered = np.isfinite(bound(mask["lower_db"], theta_deg, -1))
-    return margin_db(mask, theta_deg, 10 * np.log10(low), 10 * np.log10(high)), 10 * np.log10(
-        low[covered].min() / radiated
-    )
+    low_dbi, high_dbi = 10 * np.log10(np.array([low, high]) / radiated)
+    return margin_db(mask, theta_deg, low_dbi, high_dbi), low_dbi[covered].min()
 
 
 def least_spacing(x, y):
@@ -210,6 +209,5 @@ def judge_at(design, text, ratio=1.0, shift=0j, beam=0, spoil=1, moved=0, azimut
     level_db = 20 * np.log10(np.abs((np.cos(path) @ weights + 1j * (np.sin(path) @ weights)) * taper) + 1e-30)
     theta_deg = np.degrees(np.arcsin(offsets.clip(-1, 1)))
     covered = np.isfinite(bound(mask["lower_db"], theta_deg, -1))
-    return margin_db(mask, theta_deg, level_db, level_db), level_db[covered].min() - 10 * np.log10(
-        _power(spec, x, y, weights)
-    )
+    level_dbi = level_db - 10 * np.log10(_power(spec, x, y, weights))
+    return margin_db(mask, theta_deg, level_dbi, level_dbi), level_dbi[covered].min()

@@ -12,6 +12,7 @@ from tests import brute
 DATA = Path(__file__).parent / "data"
 
 FLAT_TOP = {"upper_db": [[0, 1], [24, 1], [24, -13], [90, -13]], "lower_db": [[0, -1], [11, -1]]}
+IN_DBI = {"level_unit": "dbi", "upper_db": [[0, 17], [24, 17], [24, 3], [90, 3]], "lower_db": [[0, 14.5], [11, 14.5]]}
 PENCIL = {"upper_db": [[13, -19], [90, -19]], "lower_db": [[0, 0]]}
 # ±0.25 dB out to u = 0.25, and -35 dB from u = 0.35.
 STEEP = {"upper_db": [[0, 0.25], [20.487, 0.25], [20.487, -35], [90, -35]], "lower_db": [[0, -0.25], [14.478, -0.25]]}

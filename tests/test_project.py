@@ -82,6 +82,34 @@ def test_the_app_has_one_door_to_the_core_and_the_search_knows_no_geometry():
     assert {name.split(".")[2] for name in used if name.startswith("crisa_core.arrays")} == {"protocol"}
 
 
+KIND_FLAGS = {"is_line", "is_fixed", "is_circular", "in_rings", "is_round", "is_two_sided", "is_separable", "mask_kind"}
+KIND_FIELDS = {"geometry", "mask_y", "steer_deg", "notches"}
+KINDS = {"Linear", "Grid", "Positions", "SparseLinear", "Free", "InRings", "LineBasis", "CUT", "DISC", "dimensions"}
+
+
+def kind_tests(path):
+    """The lines that read a flag of a geometry or a mask, branch on one of its fields, or compare its class."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Attribute) and node.attr in KIND_FLAGS:
+            yield node.lineno
+        is_comparison = isinstance(node, ast.Compare) or ast.unparse(getattr(node, "func", ast.Pass())) == "isinstance"
+        if is_comparison and KINDS & set(re.findall(r"\w+", ast.unparse(node))):
+            yield node.lineno
+        tested = [getattr(node, "test", None), *(node.values if isinstance(node, ast.BoolOp) else [])]
+        tested.append(node.left if isinstance(node, ast.Compare) else None)
+        for each in filter(None, tested):
+            field = re.fullmatch(r"(?:not )?(?!arguments|request)[\w.\[\]]+\.(\w+)(?:\.kind)?", ast.unparse(each))
+            if field and field[1] in KIND_FIELDS:
+                yield each.lineno
+
+
+def test_the_kind_of_a_geometry_or_a_mask_is_seldom_asked_outside_its_own_folders():
+    outside = [path for path in SOURCES if not {"arrays", "model"} & set(path.relative_to(ROOT).parts)]
+    places = {f"{path.relative_to(ROOT)}:{line}" for path in outside for line in kind_tests(path)}
+    assert len(places) <= 10, sorted(places)
+    assert len(set(kind_tests(ROOT / "crisa_core/model/design.py"))) > 10
+
+
 @pytest.mark.parametrize("name", sorted(set(crisa_core.__all__) - {"__version__"}))
 def test_a_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -10,7 +10,7 @@ const design = () => workspace.document.design;
 const stated = () => inForce(design()?.conditions);
 
 Object.assign(conditions, {
-  flown: () => stated().band_percent || stated().scan_deg,
+  "has-operating-points": () => stated().band_percent || stated().scan_deg,
   priced: () => Object.keys(stated()).length > 0 || workspace.document.tabs.right === "price",
   errs: () => stated().errors,
   "scans-a-cone": () => stated().scan_deg && !isLine(design()),

@@ -25,7 +25,7 @@ _SAMPLES_PER_LOBE = {1: 12, 2: 5}  # by the space's dimensions
 _SHARPNESSES = 8, 24
 # A code stays within so many steps of its wanted phase.
 _FARTHEST_STEPS = 1.5
-# A shortfall of directivity weighs this many times as much as one against the mask, and is made up with room to spare.
+# A shortfall of directivity weighs this many times as much as one against the mask, and is made up with a pad.
 _FLOOR_WEIGHT = 3.0
 _FLOOR_PAD_DB = 0.01
 # Between two looks at the whole pattern, so many codes move, judged at so many of the tightest samples of each bound.

@@ -157,12 +157,14 @@ class BeamRows:
             yield self._margin_row("scan", f"Margin under {words['scan_deg']}{over}", self._readings)
 
     def rows(self) -> list[Compliance]:
+        """Those of the mask, then the spare margin, the directivity and the conditions."""
         mask = self._mask()
         is_told = any(row.shortfall for row in mask)
         return [*mask, *self._margin(is_told), *self._directivity(), *self._conditions()]
 
 
 def table_report(tables: list[Table]) -> TableReport:
+    """The worst figures of the tables that a verdict judged."""
     worst = min(tables, key=lambda each: (each.meets, each.margin_db))
     return TableReport(
         steerings=len(tables),
@@ -186,11 +188,13 @@ def table_in_words(table: Table) -> str:
 
 
 def table_verdict(table: Table) -> str:
+    """One sentence on whether a table meets the design."""
     words = table_in_words(table)
     return f"{words[0].upper()}{words[1:]}, so it {'meets' if table.meets else 'misses'} the design."
 
 
 def tables_row(tables: list[Table], design: Design) -> Compliance:
+    """The row for all the tables that a verdict judged."""
     bits = design.conditions.phase_bits
     spare_margin_db = design.spare_margin_db
     report = table_report(tables)

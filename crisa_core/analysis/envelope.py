@@ -33,6 +33,7 @@ class Envelope:
     high_db: RealArray
 
     def merged(self, other: "Envelope") -> "Envelope":
+        """At the angles of both, in rising order."""
         theta_deg, index = np.unique(np.concatenate([self.theta_deg, other.theta_deg]), return_index=True)
         pairs = (self.low_db, other.low_db), (self.mean_db, other.mean_db), (self.high_db, other.high_db)
         return Envelope(theta_deg, *(np.concatenate(pair)[index] for pair in pairs))
@@ -152,6 +153,7 @@ class Pattern:
         return [low, power.mean(axis=1), high]
 
     def envelope(self, theta_deg: ArrayLike) -> Envelope:
+        """At these angles from boresight, 0 to 90°."""
         theta = np.atleast_1d(np.asarray(theta_deg, dtype=float))
         starts = range(0, len(theta), _ROWS_PER_BLOCK)
         return Envelope(

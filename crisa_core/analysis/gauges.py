@@ -117,6 +117,7 @@ class Reading(NamedTuple):
 
     @property
     def margin_db(self) -> float:
+        """The least clearance from either bound."""
         return float(self.gauges.margin_db(self.least_db, self.dbi_offset_db))
 
     @property

@@ -53,6 +53,7 @@ class CoarsePower:
         self._cell = step * float(np.sqrt(counts.max()))
 
     def estimate(self, element: Element, point: OperatingPoint) -> float:
+        """The power over 4π, with this element at this operating point."""
         towards = point.towards(self._uv)
         is_seen = np.abs(towards) < 1
         towards = towards[is_seen]

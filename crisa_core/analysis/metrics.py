@@ -1,4 +1,8 @@
-"""Figures of merit, read off an envelope."""
+"""Figures of merit, read off an envelope.
+
+Levels are 20 log10 |field| at rising angles, in degrees. The main lobe is the coverage, out to the first dip on either
+side.
+"""
 
 import numpy as np
 

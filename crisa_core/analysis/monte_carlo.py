@@ -71,6 +71,7 @@ class Builds(NamedTuple):
 
     @property
     def yield_percent(self) -> float:
+        """The share of these builds that pass."""
         return round(100 * float(self.passes.mean()), 1)
 
     def interval_percent(self) -> tuple[float, float]:
@@ -84,6 +85,7 @@ class Builds(NamedTuple):
 
 
 def verdict_builds(errors: Errors) -> int:
+    """How many a verdict draws: more for a higher yield, so that its interval can decide."""
     return max(round(100 * _EXPECTED_FAILURES / (100 - errors.yield_percent)), _LEAST_BUILDS)
 
 
@@ -93,7 +95,8 @@ def draw(layout: Layout, errors: Errors, count: int, seed: int) -> Draws:
     rank = np.lexsort(np.round([layout.x_wl + 1.234e-4, layout.y_wl + 1.234e-4], 3)).argsort()
     gain, phase, x, y = rng.standard_normal((4, len(layout), count), np.float32)[:, rank]
     is_alive = 100 * rng.random((len(layout), count), np.float32)[rank] >= errors.failed_percent
-    gains = is_alive * np.exp(errors.amplitude_db * NEPERS_PER_DB * gain + 1j * np.radians(errors.phase_deg) * phase)
+    gains = np.exp(errors.amplitude_db * NEPERS_PER_DB * gain + 1j * np.radians(errors.phase_deg) * phase)
+    gains[~is_alive] = 0
     return Draws(gains.astype(np.complex64), errors.position_wl * (x + 1j * y))
 
 
@@ -230,7 +233,7 @@ def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> B
 def random_builds(
     design: Design, layout: Layout, count: int, seed: int, tables: Sequence[Table] = (), progress: Listener = unheard
 ) -> Builds:
-    """An element's errors are the same for every beam. Builds fly the `tables`, or without any are steered exactly."""
+    """An element's errors are the same for every beam. Builds use the `tables`, or without any are steered exactly."""
     draws = draw(layout, design.conditions.errors, count, seed)
     scanned_patterns: Iterable[ScannedPattern]
     if tables:
@@ -240,8 +243,10 @@ def random_builds(
             ScannedPattern(radiator_of(case, layout, beam)) for beam, case in enumerate(requirements_of(design).cases)
         )
     total = len(design.beams) * max(len(tables), 1)
-    flown = [
+    by_beam = [
         _beam_builds(scanned, draws, part_of(progress, done / total, (done + 1) / total))
         for done, scanned in enumerate(scanned_patterns)
     ]
-    return Builds(np.min([each.margin_db for each in flown], axis=0), np.all([each.passes for each in flown], axis=0))
+    return Builds(
+        np.min([each.margin_db for each in by_beam], axis=0), np.all([each.passes for each in by_beam], axis=0)
+    )

@@ -1,7 +1,7 @@
 """Tables of phases: what the shifters are set to for one steering, and how well each table meets the design.
 
 Steering to s takes 360° · (x s_u + y s_v) from each element's phase. Digital shifters must round that, differently
-at each steering, so with both bits and a scan it is these tables that fly, and not the exact steering.
+at each steering, so with both bits and a scan it is these tables that count, and not the exact steering.
 """
 
 from collections.abc import Iterator
@@ -42,18 +42,22 @@ class BeamTable:
 
     @property
     def margin_db(self) -> float:
+        """The least over the band."""
         return rounded(min(each.margin_db for each in self.readings))
 
     @property
     def directivity_dbi(self) -> float:
+        """The least over the coverage and the band."""
         return rounded(min(each.directivity_dbi for each in self.readings))
 
     @property
     def is_in_sight(self) -> bool:
+        """Whether the coverage stays above the horizon."""
         return self.case.keeps_coverage(self.readings[0].point.shift)
 
     @property
     def meets(self) -> bool:
+        """Whether it keeps its mask and its floor, in sight."""
         fits_mask = self.margin_db >= self.case.spare_margin_db
         return self.is_in_sight and fits_mask and not self.case.lacks_directivity(self.directivity_dbi)
 
@@ -65,14 +69,17 @@ class Table:
 
     @property
     def meets(self) -> bool:
+        """Whether every beam does, over the band."""
         return all(beam.meets for beam in self.beams)
 
     @property
     def margin_db(self) -> float:
+        """The least of any beam."""
         return min(beam.margin_db for beam in self.beams)
 
     @property
     def bits(self) -> int | None:
+        """Of the shifters; None if phases are exact."""
         return self.beams[0].case.conditions.phase_bits
 
     def set_in(self, layout: Layout) -> Layout:
@@ -83,12 +90,13 @@ class Table:
         return replace(layout, phase_deg=phase_deg)
 
     def scanned_patterns(self, layout: Layout) -> Iterator[ScannedPattern]:
+        """Each beam of the layout with this table's phases."""
         shift = shift_of(*self.steering_deg)
         return (_scanned(each.case, layout, beam, shift, each.phase_deg) for beam, each in enumerate(self.beams))
 
 
 def _scanned(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> ScannedPattern:
-    """A table flies as an array whose own phases hold the rounding, and which is then steered exactly."""
+    """A table is judged as an array whose own phases hold the rounding, and which is then steered exactly."""
     steered = replace(layout, amplitude=layout.amplitude[beam], phase_deg=phase_deg)
     unsteered = operated(steered, OperatingPoint(1.0, -shift))
     return ScannedPattern(radiator_of(case, unsteered, 0), shift=shift)
@@ -136,7 +144,7 @@ def table_for(
 
 
 def verdict_steerings_deg(design: Design) -> list[tuple[float, float]]:
-    """Boresight, the rim, and a spiral between. Most are on the rim, where the exact steering has least room."""
+    """Boresight, the rim, and a spiral between. Most are on the rim, where the exact steering has least margin."""
     inside = np.sqrt((np.arange(_INSIDE) + 1) / (_INSIDE + 1))
     shares, phi_deg = space_of(design).with_rim(np.concatenate([[0], _NEAR_BORESIGHT, inside]), _ON_THE_RIM)
     # Round figures, so that a user can export the very table that the verdict names.

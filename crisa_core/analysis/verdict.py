@@ -1,4 +1,9 @@
-"""Judges any layout against a design. It shares no shortcut with the search."""
+"""Judges any layout against a design. It shares no shortcut with the search.
+
+For each beam it finds `Reading`s: the least headroom and footroom in every stretch of the mask, at the nominal
+operating point and at the worst ones of the band and the scan. The margin, the ripple, the directivity and the rows of
+compliance all come from those. Rounded steering tables and random builds are judged after that, and add a row each.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple

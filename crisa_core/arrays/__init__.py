@@ -21,4 +21,5 @@ _BY_KIND: dict[str, type[Geometry[Any]]] = {
 
 
 def geometry_of(design: Design, tuning: Tuning = TUNING) -> Geometry[Any]:
+    """The geometry of a design, which searches with these budgets."""
     return _BY_KIND[design.arrangement.kind](design, tuning)

@@ -59,13 +59,16 @@ class Candidate(Generic[Shape]):
 
     @classmethod
     def of(cls, result: Result) -> "Candidate[Any]":
+        """A judged layout, to search on from."""
         return Candidate(result.rings) if result.rings else Candidate(result.layout)
 
     @property
     def elements(self) -> int:
+        """Its count. That of fractional rings is rounded."""
         return self.shape.elements if isinstance(self.shape, Rings) else len(self.shape)
 
     def layout(self) -> Layout:
+        """Its elements, with their phases as they stand."""
         return self.shape.layout() if isinstance(self.shape, Rings) else self.shape
 
     def finished(self, design: Design) -> tuple[Layout, Rings | None]:
@@ -78,6 +81,7 @@ class Candidate(Generic[Shape]):
         return replace(layout, feed=design.feed), rings
 
     def judged(self, design: Design) -> Result:
+        """As it would be built, with its verdict."""
         layout, rings = self.finished(design)
         return Result(layout, judge(design, layout), rings)
 
@@ -101,6 +105,7 @@ class Geometry(ABC, Generic[Shape]):
 
     @property
     def placement(self) -> Placement:
+        """The design's limits on positions and excitations."""
         return requirements_of(self.design).placement
 
     def work_share(self) -> float:

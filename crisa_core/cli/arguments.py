@@ -74,6 +74,7 @@ def _add_out(command: argparse.ArgumentParser) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of every command. Each sets `run` to its function in `commands.py`."""
     parser = _Parser(
         prog="crisa",
         description="Sparse arrays from a power mask.",

@@ -117,6 +117,7 @@ def _idle_search_flags(design: Design, arguments: Namespace) -> Iterable[str]:
 
 
 def design_command(arguments: Namespace) -> int:
+    """`crisa design`. Gives the exit status."""
     design, start, remarks = read_inputs(arguments, arguments.start)
     watcher = _Watcher()
     options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
@@ -139,7 +140,9 @@ def design_command(arguments: Namespace) -> int:
         print("Stopped; keeping the best layout so far.")
     finally:
         watcher.show("")
-    formats = ["csv", "design", "report"] + ["rings"] * bool(result.layout.as_rings())
+    formats = ["csv", "design", "report"]
+    if result.layout.as_rings():
+        formats.append("rings")
     files = dict(export(name, design, result.layout) for name in formats)
     written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
     print(design.ruler.reworded(result.summary()), *_figures(design, result.report), written, sep="\n", flush=True)
@@ -200,6 +203,7 @@ def check_command(arguments: Namespace) -> int:
 
 
 def budget_command(arguments: Namespace) -> int:
+    """`crisa budget`. Gives the exit status."""
     design, layout = _read_both(arguments)
     report = _checked(design, layout)
     watcher = _Watcher()
@@ -222,6 +226,7 @@ def _refuse_idle_export_flags(arguments: Namespace) -> None:
 
 
 def export_command(arguments: Namespace) -> int:
+    """`crisa export`. Gives the exit status."""
     steer_deg = options_of(Steering, arguments).steer_deg
     _refuse_idle_export_flags(arguments)
     design, layout = _read_both(arguments)

@@ -37,6 +37,7 @@ class Inputs(NamedTuple):
 
 
 def flag(name: str) -> str:
+    """The flag for an option's name."""
     return "--" + name.replace("_", "-")
 
 
@@ -45,6 +46,7 @@ def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 
 def options_of(model: type[Validated], arguments: Namespace) -> Validated:
+    """The flags that were given for a model's fields, checked. Raises InputError."""
     return validated(model, _given(arguments, model.model_fields))
 
 

@@ -46,6 +46,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def count_numbers(cells: list[str]) -> int:
+    """How many of these cells are numbers."""
     return sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
 
 

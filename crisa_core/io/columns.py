@@ -79,6 +79,7 @@ class Vocabulary:
         self._meaning_of = {name: meaning for meaning, spellings in names.items() for name in spellings.split()}
 
     def is_header(self, cells: list[str]) -> bool:
+        """Whether a row names at least two known columns."""
         return sum(parse_name(cell)[0] in self._meaning_of for cell in cells[:50] if len(cell) < 60) >= 2
 
     def find(self, header: list[str]) -> dict[tuple[str, int], list[Column]]:
@@ -117,6 +118,7 @@ class Reading:
         return AmbiguousInput(f"Column {self.table.name(column.index)} {doubt}", option, choices)
 
     def length_wl(self, column: Column) -> RealArray:
+        """A column of lengths, in wavelengths. Raises AmbiguousInput if its unit is not known."""
         values, units = self._values(column, ["wl", *_MILLIMETRES])
         # A bare zero is the same in any unit.
         stated = [
@@ -141,6 +143,7 @@ class Reading:
         return values * [1.0 if unit == "wl" else _MILLIMETRES[str(unit)] * per_mm for unit in stated]
 
     def angle_deg(self, column: Column, *, radians_within: float = 2 * np.pi) -> RealArray:
+        """A column of angles, in degrees. Bare numbers that all lie within `radians_within` are asked about."""
         values, units = self._values(column, ("deg", "rad"))
         bare = np.abs(values[units == ""]).max(initial=0)
         if not self.units.angle_unit and 0 < bare <= 1.001 * radians_within:
@@ -156,7 +159,9 @@ class Reading:
         given = values[~np.isnan(values)]
         has_sign = (given < 0).any() or not given.any()
         # Only dB goes below zero; but in a column that should be linear, that may as well be a phase of 180°.
-        assumed = self.units.level_unit or ("db" if has_sign and usual != "linear" else None if has_sign else usual)
+        if has_sign:
+            usual = None if usual == "linear" else "db"
+        assumed = self.units.level_unit or usual
         if assumed is None and (units[~np.isnan(values)] == "").any():
             raise self._ask(column, "could be in dB or linear", "level_unit", LEVEL_UNITS)
         kinds = np.where(units == "", assumed or "", units)
@@ -164,6 +169,7 @@ class Reading:
         return np.where(kinds == "db", 10 ** (np.minimum(values, 1000) / 20), linear)
 
     def theta_deg(self, column: Column, *, may_be_elevation: bool, radians_within: float) -> RealArray:
+        """A column of angles from boresight. One that may be an elevation is asked about."""
         angle_deg = self.angle_deg(column, radians_within=radians_within)
         if may_be_elevation and self.units.theta_from not in ("boresight", "horizon"):
             choices = {"boresight": "from boresight", "horizon": "up from the horizon"}

@@ -18,6 +18,7 @@ _FLAT_LIST = re.compile(r"\[\n\s+([-+.\deE,\s]+?)\n\s+\]")
 
 
 def parse_json(content: bytes, encoding: object = None) -> object:
+    """The JSON values of a file's bytes. Raises InputError."""
     if encoding not in list(CODE_PAGES):
         if len(content) <= MAX_FILE_BYTES and needs_code_page(content):
             raise AmbiguousInput("The file is not UTF-8, and does not state its code page", "encoding", CODE_PAGES)

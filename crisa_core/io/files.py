@@ -33,6 +33,7 @@ codecs.register_error("crisa-western", _as_western)
 
 
 def read_bytes(path: PathLike, most_bytes: int = MAX_FILE_BYTES) -> bytes:
+    """At most one byte past the limit, so that `check_size` can tell. Raises InputError."""
     try:
         with open(path, "rb") as file:
             return file.read(most_bytes + 1)
@@ -41,6 +42,7 @@ def read_bytes(path: PathLike, most_bytes: int = MAX_FILE_BYTES) -> bytes:
 
 
 def check_size(content: bytes, most_bytes: int) -> None:
+    """Raises InputError if a file is past this limit."""
     if len(content) > most_bytes:
         raise InputError(f"The file is past the limit of {most_bytes // 1_000_000} MB; use a smaller one.")
 

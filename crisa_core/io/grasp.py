@@ -13,6 +13,9 @@ from ..model import ComplexArray, Design, Layout
 _LUDWIG_3 = 3
 _FIXED_PHI = 1
 _UV_GRID = 1
+# For layouts under each radius, in wavelengths.
+_CUT_STEPS_DEG = {15: 0.25, 50: 0.1, np.inf: 0.05}
+_HALF_GRID_POINTS = {15: 101, 40: 201, np.inf: 401}
 
 
 def _rows(field: ComplexArray, design: Design, layout: Layout, beam: int) -> list[str]:
@@ -22,7 +25,7 @@ def _rows(field: ComplexArray, design: Design, layout: Layout, beam: int) -> lis
 
 def cut_file(design: Design, layout: Layout, beam: int) -> str:
     """Polar cuts from -90° to 90°, every 15° of φ."""
-    step_deg = 0.25 if layout.radius_wl < 15 else 0.1 if layout.radius_wl < 50 else 0.05
+    step_deg = next(step_deg for radius_wl, step_deg in _CUT_STEPS_DEG.items() if layout.radius_wl < radius_wl)
     theta_deg = np.linspace(-90, 90, round(180 / step_deg) + 1)
     phis_deg = range(0, 180, 15)
     cuts = np.array([cut_field(layout, design.element, theta_deg, phi, beam=beam) for phi in phis_deg])
@@ -36,11 +39,12 @@ def cut_file(design: Design, layout: Layout, beam: int) -> str:
 
 def grid_file(design: Design, layout: Layout, beam: int, frequency_ghz: float) -> str:
     """The whole uv square, with zeros outside the visible disc."""
-    half = np.linspace(0, 1, 101 if layout.radius_wl < 15 else 201 if layout.radius_wl < 40 else 401)
+    points = next(count for radius_wl, count in _HALF_GRID_POINTS.items() if layout.radius_wl < radius_wl)
+    half = np.linspace(0, 1, points)
     axis = np.concatenate([-half[:0:-1], half])
     reach = np.hypot(axis[:, None], axis)
-    taper = design.element.field_uv(axis, axis[:, None]) * (reach <= 1)
-    field = grid_factor(layout.x_wl, layout.y_wl, layout.weights(beam), half, half) * taper
+    element_field = np.where(reach <= 1, design.element.field_uv(axis, axis[:, None]), 0)
+    field = grid_factor(layout.x_wl, layout.y_wl, layout.weights(beam), half, half) * element_field
     head = ["Field data in grid", "SOURCE_FIELD_NAME: crisa", "FREQUENCIES [GHz]:", f"  {frequency_ghz:.10E}", "++++"]
     head += ["1", f"1 {_LUDWIG_3} 2 {_UV_GRID}", "0 0", "-1 -1 1 1", f"{len(axis)} {len(axis)} 0"]
     return "\n".join(head + _rows(field, design, layout, beam)) + "\n"

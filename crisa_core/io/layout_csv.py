@@ -14,6 +14,7 @@ def number_text(value: float) -> str:
 
 
 def csv_text(columns: Mapping[str, Array]) -> str:
+    """A header of these names, and a row for each index of the columns."""
     rows = (",".join(map(number_text, row)) for row in zip(*columns.values(), strict=True))
     return "\n".join([",".join(columns), *rows]) + "\n"
 
@@ -37,6 +38,7 @@ def _feed(feed: int | None, rows: int) -> dict[str, Array]:
 
 
 def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
+    """A row for each element. A frequency adds the positions in mm."""
     places = {"element": np.arange(1, len(layout) + 1), "ring": layout.ring, "x_wl": layout.x_wl, "y_wl": layout.y_wl}
     metric = _millimetres(frequency_ghz, x=layout.x_wl, y=layout.y_wl)
     return csv_text(
@@ -45,6 +47,7 @@ def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
 
 
 def rings_csv(rings: Rings, frequency_ghz: float | None = None, feed: int | None = None) -> str:
+    """A row for each ring. A frequency adds the radii in mm."""
     places = {name: getattr(rings, name) for name in ("radius_wl", "count", "rotation_deg")}
     places = {"ring": np.arange(1, len(rings) + 1)} | places
     excitations = _excitations(rings.used.astype(float), wrap_deg(rings.phase_deg))
@@ -54,6 +57,7 @@ def rings_csv(rings: Rings, frequency_ghz: float | None = None, feed: int | None
 
 
 def source_csv(sources: Sequence[Source], coordinate: str, frequency_ghz: float | None = None) -> str:
+    """The profile of each beam's source against `coordinate`, which names the first column."""
     position_wl = sources[0].samples_wl()
     profiles = np.array([source.profile(position_wl) for source in sources])
     excitations = _excitations(np.abs(profiles) / np.abs(profiles).max(), np.angle(profiles, deg=True))

@@ -119,7 +119,8 @@ class _LayoutTable:
             self._refuse_unknown_columns()
         first = self.zeros + 1 if amplitudes[0] is None else amplitudes[0]
         amplitude = np.array([first if each is None else each for each in amplitudes])
-        return np.abs(amplitude), np.array([self.angle_deg("phase", beam) for beam in beams]) + 180 * (amplitude < 0)
+        phase_deg = np.array([self.angle_deg("phase", beam) for beam in beams])
+        return np.abs(amplitude), phase_deg + np.where(amplitude < 0, 180, 0)
 
     def _may_be_excitation(self, index: int) -> bool:
         name = self.table.header[index].strip("# ") if self.table.header else ""

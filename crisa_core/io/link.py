@@ -10,6 +10,7 @@ from .design_file import parse_json
 
 
 def to_link(data: object) -> str:
+    """A design file's JSON values, packed for the fragment of a URL."""
     packed = zlib.compress(json.dumps(data, separators=(",", ":")).encode(), 9)
     return base64.urlsafe_b64encode(packed).decode().rstrip("=")
 

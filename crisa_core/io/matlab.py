@@ -23,6 +23,7 @@ _FLAT_WITHIN_WL = 1e-6
 
 
 def matlab_file(layout: Layout, frequency_ghz: float) -> bytes:
+    """A MAT file with the positions in metres, and each beam's weights."""
     positions_m = np.array([layout.x_wl, layout.y_wl, 0 * layout.x_wl]) * wavelength_mm(frequency_ghz) / 1000
     weights = np.array([layout.weights(beam) for beam in range(layout.beams)]).T
     file = io.BytesIO()
@@ -33,6 +34,7 @@ def matlab_file(layout: Layout, frequency_ghz: float) -> bytes:
 
 
 def is_matlab(content: bytes) -> bool:
+    """Whether these bytes begin a MAT file."""
     return content.startswith(b"MATLAB ") and content[126:128] in (b"IM", b"MI")
 
 

@@ -160,6 +160,7 @@ def _studies(design: Design, findings: Findings) -> str:
 def report_html(
     design: Design, layout: Layout, report: Report, findings: Findings | None = None, layout_name: str = ""
 ) -> str:
+    """A page that stands alone, on a layout and its verdict, with the findings of any study."""
     title = escape(design.name or "Antenna array")
     rings = layout.as_rings()
     ruler = design.ruler
@@ -167,10 +168,11 @@ def report_html(
     summary = ruler.reworded(report.summary())
     if report.meets and fails_as_built:
         summary = f"Fails as built; see the studies below. As drawn: {summary}"
+    in_how_many_rings = f" in {report.rings} rings" if report.rings > 1 else ""
+    amplitudes = ", of equal amplitude" if report.isophoric else ""
     built = {
         "Layout": layout_name,
-        "Elements": f"{len(layout)}{f' in {report.rings} rings' * (report.rings > 1)}"
-        + ", of equal amplitude" * report.isophoric,
+        "Elements": f"{len(layout)}{in_how_many_rings}{amplitudes}",
         "Farthest centre": f"{ruler.text(report.radius_wl)} from the middle",
         "Closest centres": report.min_spacing_wl is not None and f"{ruler.text(report.min_spacing_wl)} apart",
     }
@@ -186,7 +188,7 @@ def report_html(
     ]
     for index, (beam, judged) in enumerate(zip(design.beams, report.beams, strict=True)):
         name = f"Beam {index + 1}" if len(design.beams) > 1 else "The beam"
-        parts += [f"<h2>{name}{': ' * bool(beam.name)}{escape(beam.name)}</h2>"]
+        parts += [f"<h2>{name}{': ' if beam.name else ''}{escape(beam.name)}</h2>"]
         parts += [f"<h3>Required</h3>{_mask_table(mask_of(design, index))}<h3>Achieved</h3>{_figures_table(judged)}"]
         parts += [pattern_svg(design, index, layout, judged)]
         parts += [f"<div class=pair>{layout_svg(design, index, layout)}{uv_svg(design, index, layout)}</div>"]

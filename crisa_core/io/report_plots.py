@@ -161,6 +161,7 @@ def pattern_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -
 
 
 def layout_svg(design: Design, beam: int, layout: Layout) -> str:
+    """The elements, coloured by one beam's phases."""
     ruler = design.ruler
     size = float(ruler(design.element.width_wl or least_spacing_wl(layout) or 0.5))
     reach = float(ruler(layout.radius_wl)) + size
@@ -194,6 +195,7 @@ def _png(pixels: IntArray) -> str:
 
 
 def uv_svg(design: Design, beam: int, layout: Layout) -> str:
+    """One beam's pattern over every visible direction."""
     level_db = uv_pattern(layout, design.element, beam=beam)[1][::-1]
     pixels = _shade(_LEVEL_COLOURS, 1 + np.nan_to_num(level_db - np.nanmax(level_db)) / _UV_RANGE_DB)
     pixels[np.isnan(level_db)] = 255

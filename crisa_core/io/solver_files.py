@@ -12,6 +12,7 @@ def _elements(layout: Layout, beam: int, per_wavelength: float) -> Iterator[list
 
 
 def cst_file(layout: Layout, beam: int, frequency_ghz: float) -> str:
+    """One beam as a CST array table, in metres."""
     head = [
         "# unit: meters",
         f"# design frequency: {frequency_ghz * 1e9:.0f} Hz",
@@ -25,6 +26,7 @@ def cst_file(layout: Layout, beam: int, frequency_ghz: float) -> str:
 
 
 def hfss_file(layout: Layout, beam: int, frequency_ghz: float) -> str:
+    """One beam as an HFSS custom array, in mm."""
     # Bare numbers would be model units and radians, so every length and phase has its suffix.
     rows = [
         f"{x}mm {y}mm 0mm {size} {phase}deg"

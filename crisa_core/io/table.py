@@ -63,15 +63,19 @@ class Table:
 
     @property
     def width(self) -> int:
+        """The most cells in any row."""
         return max(max(len(cells) for _, cells in self.rows), len(self.header or ()))
 
     def name(self, column: int) -> str:
+        """A column as a refusal names it."""
         return repr(self.header[column][:40]) if self.header and column < len(self.header) else str(column + 1)
 
     def cells(self, column: int) -> Iterator[tuple[int, str]]:
+        """(line number, text) of each cell in a column."""
         return ((line, cells[column] if column < len(cells) else "") for line, cells in self.rows)
 
     def holds_numbers(self, column: int) -> bool:
+        """Whether any cell of a column is a number."""
         return any(NUMBER.fullmatch(cell) for _, cell in self.cells(column))
 
     def _marks(self, column: int) -> dict[str, tuple[int, str]]:

@@ -37,6 +37,7 @@ class Compliance:
         return f"{value + 0.0:{digits}}{gap}{self.unit}"
 
     def summary(self) -> str:
+        """The row as one line of text."""
         figures = f"required {self.figure(self.required)}, achieved {self.figure(self.achieved)}"
         place = f" ({self.where})" if self.where else ""
         return f"{'meets ' if self.meets else 'MISSES'}  {self.requirement}: {figures}{place}"

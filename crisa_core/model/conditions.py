@@ -40,6 +40,7 @@ class Errors(Checked):
         return np.sqrt(sum(self.variances(np.abs(u)).values()) + np.zeros(np.shape(u)))
 
     def describe(self) -> str:
+        """Those that are not zero, in words."""
         sizes = {
             "° of phase": self.phase_deg,
             " dB of gain": self.amplitude_db,
@@ -57,6 +58,7 @@ class Conditions(Checked):
 
     @property
     def half_band(self) -> float:
+        """From the design's frequency to either end of the band, as a share of it."""
         return self.band_percent / 200
 
     @property
@@ -71,10 +73,12 @@ class Conditions(Checked):
 
     @property
     def moves_pattern(self) -> bool:
+        """Whether there is more than one operating point."""
         return bool(self.band_percent or self.scan_deg)
 
     @property
     def has_errors(self) -> bool:
+        """Whether any error is not zero."""
         return bool(self.errors.describe())
 
     @property
@@ -89,7 +93,7 @@ class Conditions(Checked):
 
     @property
     def rounds_steering(self) -> bool:
-        """Whether each steering flies a table of its own, rounded for the shifters."""
+        """Whether each steering has a table of its own, rounded for the shifters."""
         return bool(self.phase_bits and self.scan_deg)
 
     @property
@@ -98,6 +102,7 @@ class Conditions(Checked):
         return 2 * np.pi / 2**self.phase_bits / 12**0.5 if self.phase_bits else 0.0
 
     def without(self, *names: str) -> "Conditions":
+        """With the fields of these names at their defaults."""
         return self.model_copy(update={name: getattr(Conditions(), name) for name in names})
 
     def in_words(self) -> dict[str, str]:

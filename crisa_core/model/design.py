@@ -187,18 +187,22 @@ class Design(Checked):
 
     @property
     def ruler(self) -> Ruler:
+        """Converts lengths to the unit that the user reads."""
         return Ruler(wavelength_mm(self.frequency_ghz) if self.frequency_ghz and self.show_lengths_in == "mm" else None)
 
     @property
     def arrangement(self) -> InRings | Stated:
+        """Its geometry, which is rings if the file states none."""
         return self.geometry or InRings()
 
     @property
     def is_line(self) -> bool:
+        """Whether every element lies on the x axis."""
         return self.arrangement.is_line
 
     @property
     def is_separable(self) -> bool:
+        """Whether every mask is just the product of two."""
         return all(beam.mask_y and not beam.notches for beam in self.beams)
 
     def is_two_sided(self, beam: int) -> bool:

@@ -39,6 +39,7 @@ class _Pattern(Checked):
 
     @property
     def stated_diameter_wl(self) -> float | None:
+        """None if the design gives it no size."""
         return getattr(self, "diameter_wl", None)
 
     @property
@@ -59,6 +60,7 @@ class _Pattern(Checked):
 
     @property
     def is_size_inferred(self) -> bool:
+        """Whether `width_wl` comes from its directivity."""
         return self.stated_diameter_wl is None and self.least_width_wl > 0
 
     @property
@@ -102,6 +104,7 @@ class _Pattern(Checked):
         return self.field(np.abs(theta_deg))
 
     def field_uv(self, u: RealArray, v: RealArray) -> RealArray:
+        """The field at direction cosines, which broadcast. Past the horizon it is as on it."""
         phi_deg = np.degrees(np.arctan2(v, u)) if self.azimuths_deg else 0.0
         return self.field_at(arcsine_deg(np.hypot(u, v)), phi_deg)
 

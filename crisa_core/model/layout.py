@@ -76,6 +76,7 @@ class Layout:
 
     @property
     def beams(self) -> int:
+        """How many it has excitations for."""
         return len(self.phase_deg)
 
     @property
@@ -90,6 +91,7 @@ class Layout:
 
     @property
     def radius_wl(self) -> float:
+        """Of the element that is farthest from the origin."""
         return float(np.hypot(self.x_wl, self.y_wl).max())
 
     def uneven_rings(self, tolerance_wl: float) -> IntArray:
@@ -151,6 +153,7 @@ class Rings:
 
     @property
     def elements(self) -> int:
+        """In all the rings."""
         return round(float(self.count.sum()))
 
     def take(self, index: Array) -> "Rings":
@@ -159,15 +162,17 @@ class Rings:
         return Rings(*(column[..., index] for column in columns))
 
     def sorted(self) -> "Rings":
+        """From the centre outwards."""
         return self.take(np.argsort(self.radius_wl, kind="stable"))
 
     def referenced(self) -> "Rings":
         """The same array, with each beam's innermost ring at a phase of 0°, and no rotation at the centre."""
         innermost = np.where(self.used, self.radius_wl, np.inf).argmin(axis=1, keepdims=True)
         phase_deg = wrap_deg(self.phase_deg - np.take_along_axis(self.phase_deg, innermost, axis=1))
-        return replace(self, phase_deg=phase_deg, rotation_deg=self.rotation_deg * (self.radius_wl > 0) + 0.0)
+        return replace(self, phase_deg=phase_deg, rotation_deg=np.where(self.radius_wl > 0, self.rotation_deg, 0) + 0.0)
 
     def layout(self) -> Layout:
+        """Every element of whole rings."""
         ring = np.repeat(np.arange(len(self)), self.count)
         number_in_ring = np.arange(len(ring)) - (np.cumsum(self.count) - self.count)[ring]
         azimuth = np.radians(self.rotation_deg[ring]) + 2 * np.pi * number_in_ring / self.count[ring]

@@ -78,10 +78,12 @@ class Report:
 
     @property
     def margin_db(self) -> float:
+        """The least of any beam."""
         return min(beam.margin_db for beam in self.beams)
 
     @property
     def min_directivity_dbi(self) -> float:
+        """The least in any beam's coverage."""
         return min(beam.min_directivity_dbi for beam in self.beams)
 
     def summary(self) -> str:
@@ -105,4 +107,5 @@ class Report:
         return f"Meets with {count}: {figures}.{covered}"
 
     def to_dict(self) -> dict[str, Any]:
+        """As JSON values."""
         return asdict(self)

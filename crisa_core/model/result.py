@@ -47,9 +47,13 @@ class Result:
 
     @property
     def state(self) -> State:
-        return "meets" if self.report.meets else "infeasible" if self.infeasible else "misses"
+        """The verdict in a word."""
+        if self.report.meets:
+            return "meets"
+        return "infeasible" if self.infeasible else "misses"
 
     def summary(self) -> str:
+        """The verdict, the advice and the assumptions, in words."""
         return " ".join(filter(None, [self.report.summary(), self.advice, *self.report.notes]))
 
     def to_dict(self) -> dict[str, Any]:

@@ -17,16 +17,18 @@ class Ruler:
 
     @property
     def unit(self) -> str:
+        """Its symbol."""
         return "mm" if self.mm_per_wl else "λ"
 
     def __call__(self, length_wl: ArrayLike) -> RealArray:
         return np.multiply(length_wl, self.mm_per_wl or 1.0)
 
     def text(self, length_wl: float) -> str:
+        """A length with its unit, to four digits."""
         return f"{self._number(length_wl)} {self.unit}"
 
     def _number(self, length_wl: float) -> str:
-        return f"{float(f'{self(length_wl):.4g}'):g}"
+        return np.format_float_positional(self(length_wl), precision=4, fractional=False, trim="-")
 
     def rounded_wl(self, length_wl: float, digits: int) -> float:
         """The nearest length that reads as so many significant digits."""

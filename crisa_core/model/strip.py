@@ -29,5 +29,6 @@ class Strip(Checked):
         return self.normal * (across + 1j * radius_wl * np.array([-1, 1, 1, -1]))
 
     def in_words(self) -> str:
+        """For a report."""
         side = f"{abs(self.offset_wl):.4g} λ to the {'left' if self.offset_wl > 0 else 'right'} of"
         return f"{self.width_wl:.4g} λ wide at {self.angle_deg:g}°, {side if self.offset_wl else 'through'} the centre"

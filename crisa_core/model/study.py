@@ -27,6 +27,7 @@ class Study(Checked):
     scan_deg: sizes.ScanDeg = 0.0
 
     def laid_over(self, own: Conditions) -> Conditions:
+        """A design's own conditions, with these in their place."""
         errors = {
             "phase_deg": self.phase_error_deg,
             "amplitude_db": self.amplitude_error_db,
@@ -39,6 +40,7 @@ class Study(Checked):
 
     @property
     def sets_builds(self) -> bool:
+        """Whether the number of builds or their seed was given."""
         return bool(self.model_fields_set & {"trials", "seed"})
 
 
@@ -56,4 +58,5 @@ class Findings(Checked):
 
     @property
     def passes(self) -> bool:
+        """Whether every study passed."""
         return all(line.passes for line in self.lines)

@@ -41,6 +41,7 @@ def _shaped(shape: Points, ripple_db: float, sidelobe_deg: float, sidelobes: Poi
 
 
 def flat_top(edge_deg: float = 9, ripple_db: float = 0.5, sidelobe_deg: float = 14, sidelobe_db: float = -20) -> Mask:
+    """A level coverage of ± `ripple_db` out to an edge, and one level of sidelobes."""
     _rising(edge_deg=edge_deg, sidelobe_deg=sidelobe_deg)
     return _shaped([(0, 0), (edge_deg, 0)], ripple_db, sidelobe_deg, [(sidelobe_deg, sidelobe_db), (90, sidelobe_db)])
 
@@ -81,6 +82,7 @@ def notch(
     notch_end_deg: float = 25,
     notch_db: float = -30,
 ) -> Mask:
+    """A flat top, with a deeper range among its sidelobes."""
     _rising(edge_deg=edge_deg, sidelobe_deg=sidelobe_deg, notch_start_deg=notch_start_deg, notch_end_deg=notch_end_deg)
     start_deg = notch_start_deg
     end_deg = notch_end_deg

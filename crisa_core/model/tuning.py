@@ -1,6 +1,6 @@
 """The numbers that steer the search. `python -m benchmarks ablation` measures what each heuristic is worth.
 
-Slack is the room, in nepers, that a layout has in all its requirements at once. A unit of work takes
+Slack is the clearance, in nepers, that a layout has in all its requirements at once. A unit of work takes
 about a millisecond of one core. Boldness falls from 1 to 0 as the budget is spent.
 """
 

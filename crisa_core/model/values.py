@@ -38,10 +38,12 @@ def power_db(power: ArrayLike) -> RealArray:
 
 
 def sine(angle_deg: ArrayLike) -> RealArray:
+    """Of angles in degrees."""
     return np.sin(np.radians(angle_deg))
 
 
 def arcsine_deg(u: ArrayLike) -> RealArray:
+    """In degrees. Past ±1 it stays at ±90°."""
     return np.degrees(np.arcsin(np.clip(u, -1, 1)))
 
 
@@ -51,11 +53,13 @@ def wrap_deg(angle_deg: ArrayLike) -> RealArray:
 
 
 def on_shifter_grid(phase_deg: ArrayLike, bits: int) -> RealArray:
+    """The nearest phases that a shifter of so many bits can set."""
     step_deg = 360 / 2**bits
     return wrap_deg(np.rint(np.divide(phase_deg, step_deg)) * step_deg)
 
 
 def wavelength_mm(frequency_ghz: float) -> float:
+    """In free space."""
     return _LIGHT_MM_GHZ / frequency_ghz
 
 

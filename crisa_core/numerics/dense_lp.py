@@ -41,8 +41,8 @@ def _interior_point(cost: RealArray, rows: RealArray, least: RealArray) -> RealA
             return None
         centring = np.zeros(len(least))
         for _corrected in False, True:
-            adjoint = (centring - dual * (slack + primal_error)) / slack
-            move = cho_solve(factor, dual_error + adjoint @ rows, check_finite=False)
+            pull = (centring - dual * (slack + primal_error)) / slack
+            move = cho_solve(factor, dual_error + pull @ rows, check_finite=False)
             slack_move = rows @ move + primal_error
             dual_move = (centring - dual * (slack + slack_move)) / slack
             primal_step = _longest_step(slack, slack_move)

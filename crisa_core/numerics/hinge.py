@@ -22,6 +22,9 @@ _SETTLED = 0.01
 # The pace of a descent is its gain over so many evaluations, and it may yet gain this multiple of that.
 _PACE_EVALUATIONS = 4
 _HOPE = 2.0
+# By the share of its promised gain that a step has exceeded.
+_DAMPING_FACTORS = {0.6: 0.4, 0.25: 1.0, 0.0: 2.0}
+_DAMPING_AFTER_A_LOSS = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +109,9 @@ def minimise(
         gained = value - float(cost.dot(trial)) - (trial_penalty := _penalty(trial_residual))
         used += 1
         quality = gained / max(promised, 1e-300)
-        damping *= 0.4 if quality > 0.6 else 1.0 if quality > 0.25 else 2.0 if quality > 0 else 4.0
+        damping *= next(
+            (factor for least, factor in _DAMPING_FACTORS.items() if quality > least), _DAMPING_AFTER_A_LOSS
+        )
         if gained > 0:
             x = trial
             residual = trial_residual

@@ -20,6 +20,7 @@ _CAN_FORK = sys.platform == "linux"
 
 
 def available_cores() -> int:
+    """How many workers to use by default."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _MOST_WORKERS)
 

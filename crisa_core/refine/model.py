@@ -1,4 +1,8 @@
-"""The base of every model that is refined: it names its variables, and adds its rows to the penalty."""
+"""The base of every model that is refined: it names its variables, and adds its rows to the penalty.
+
+All its variables are one vector `x`. A descent minimises ½ Σ max(row, 0)² + reward · cost · x, in steps that are
+measured in `scale`. The cost is -1 on the slack, so the gain of a descent is in nepers.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -48,6 +52,7 @@ class Model(ABC):
         """Adds every row, at the point `penalty.x`."""
 
     def penalty(self, x: RealArray) -> Penalty:
+        """Every row at the point `x`."""
         self.add_rows(
             penalty := Penalty(self.variables, x, for_margin=self.for_margin, back_off=self.back_off, near=self.near)
         )

@@ -18,6 +18,7 @@ class Variables:
         return self._slices[name]
 
     def columns(self, name: str) -> IntArray:
+        """The indices of one named stretch."""
         return np.arange(self[name].start, self[name].stop)
 
     def pack(self, **values: ArrayLike) -> RealArray:

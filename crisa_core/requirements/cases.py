@@ -59,14 +59,17 @@ class Case:
 
     @property
     def space(self) -> Space:
+        """Where its pattern is judged."""
         return self.mask.space
 
     @property
     def level(self) -> Level:
+        """How its pattern's level is set against the bounds."""
         return self.mask.level
 
     @property
     def element(self) -> Element:
+        """The pattern that is divided out of the mask."""
         return self.field_model.element
 
     @property

@@ -11,6 +11,7 @@ from numpy.linalg import LinAlgError
 from ..arrays.protocol import Candidate, Geometry
 from ..model import BeamReport, Bound, Conditions, Design, Result, SolverError, SourceLimits
 from ..model.limits import MAX_RADIUS_WL
+from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..sources.source import FEASIBLE_WITHIN_DB, SourceFamily
 
@@ -39,6 +40,7 @@ def _mask_binds(design: Design, beam: int, report: BeamReport) -> str:
 
 
 def source_miss(design: Design, beam: int, family: SourceFamily) -> str:
+    """By how much and where a beam's source misses, as the end of a sentence."""
     where = _mask_binds(design, beam, family.report)
     return f"best continuous source misses by {-family.report.margin_db:.2f} dB, on {where}."
 
@@ -109,9 +111,11 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
                     missed = source_miss(design, beam, family)
                     return f"Most likely the condition of {words} binds: a source would do without it, but the {missed}"
             return f"Most likely the {size} binds: the {source_miss(design, beam, family)}"
-        if case.lacks_directivity(best_dbi := family.report.min_directivity_dbi):
+        best_dbi = family.report.min_directivity_dbi
+        if Case.for_source(design, case.beam).lacks_directivity(best_dbi):
+            what = "directivity floor" if case.lacks_directivity(best_dbi) else "lower bound's level"
             return (
-                "Most likely the directivity floor binds: "
+                f"Most likely the {what} binds: "
                 f"the best continuous source gives only {best_dbi:.2f} dBi (front half-space)."
             )
     if any(_is_too_directive(design, result, beam) for beam in range(len(design.beams))):

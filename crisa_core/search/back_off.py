@@ -14,6 +14,7 @@ _LEAST_SHARE_OF_AIM = 0.1
 
 
 def is_worth_a_verdict(errors: Errors, failed_share: float) -> bool:
+    """Whether a layout might have the yield, when this share of a trial's own builds failed."""
     return failed_share <= _HOPELESS * (1 - errors.yield_percent / 100)
 
 

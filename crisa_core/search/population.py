@@ -38,18 +38,23 @@ class Population:
         return min((tuning.credit_per_efold if efolds > 0 else tuning.slack_per_efold) * efolds, tuning.most_credit)
 
     def score(self, candidate: Candidate[Any]) -> float:
+        """Its slack, with credit for being small."""
         return candidate.slack + self.credit(candidate.elements)
 
     def ranked(self) -> list[Candidate[Any]]:
+        """The members' candidates, best first."""
         return sorted((member.candidate for member in self.members), key=lambda candidate: -self.score(candidate))
 
     def keep_best(self) -> None:
+        """Drops every member but one."""
         self.members = sorted(self.members, key=lambda each: -self.score(each.candidate))[:1]
 
     def best_score(self) -> float:
+        """-inf with no members."""
         return max((self.score(member.candidate) for member in self.members), default=-np.inf)
 
     def best_slack(self, most_elements: float) -> float:
+        """Of the members with at most so many elements; -inf if there is none."""
         return max(
             (each.candidate.slack for each in self.members if each.candidate.elements <= most_elements), default=-np.inf
         )

@@ -27,6 +27,7 @@ class Request:
 
     @property
     def design(self) -> Design:
+        """The geometry's."""
         return self.geometry.design
 
     def find_starts(self) -> Sequence[Start]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..analysis.tables import has_missing_table
 from ..analysis.verdict import judge
-from ..model import NEPERS_PER_DB, Conditions, Design, Layout, Progress, Result
+from ..model import NEPERS_PER_DB, Beam, Conditions, Design, Layout, Progress, Result
 from .request import LONG_EFFORTS, Request, SearchEffort, Solve
 from .stages import Stages
 
@@ -44,6 +44,17 @@ class _ExactlySteered(Conditions):
         return False
 
 
+def _with_more_gain(beam: Beam, step_db: float) -> Beam:
+    changes: dict[str, object] = {}
+    if beam.min_directivity_dbi is not None:
+        changes["min_directivity_dbi"] = beam.min_directivity_dbi + step_db
+    if beam.level_unit == "dbi":
+        # Unsteered, nothing is lost, so the upper bound stays.
+        step_db = min(step_db, beam.least_gap_db() / 2)
+        changes["lower_db"] = tuple((angle_deg, level_db + step_db) for angle_deg, level_db in beam.lower_db)
+    return beam.model_copy(update=changes)
+
+
 def _stand_in(design: Design, share: float) -> Design:
     conditions = design.conditions
     real = conditions.errors
@@ -57,12 +68,7 @@ def _stand_in(design: Design, share: float) -> Design:
     errors = real.model_copy(update=sizes)
     # No choice of codes wins back the power that rounding scatters out of the beam.
     lost_db = conditions.rounding_rms_rad**2 / 2 / NEPERS_PER_DB
-    beams = tuple(
-        beam
-        if beam.min_directivity_dbi is None
-        else beam.model_copy(update={"min_directivity_dbi": beam.min_directivity_dbi + lost_db})
-        for beam in design.beams
-    )
+    beams = tuple(_with_more_gain(beam, lost_db) for beam in design.beams)
     exact = _ExactlySteered.model_validate(
         dict(conditions) | {"errors": errors, "has_real_errors": conditions.has_errors}
     )

@@ -1,4 +1,10 @@
-"""The best pencil beam of elements at fixed positions: a second-order cone program."""
+"""The best pencil beam of elements at fixed positions: a second-order cone program.
+
+    minimise wᴴ K w    subject to    AF(beam) = reach,    |AF(u_i)| ≤ upper_i
+
+over the complex excitations w, (N,). K is the matrix of radiated power, and the bounds are fields, with the lower one
+at 1. `reach` is a variable with a large reward, so there is always a solution, and its size gives the margin.
+"""
 
 from collections.abc import Callable
 

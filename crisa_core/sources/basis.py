@@ -67,10 +67,12 @@ class DiniBasis(_Circular):
 
     @cached_property
     def nodes(self) -> RealArray:
+        """γ_n, (order + 1,)."""
         return _dini_nodes(self.order)
 
     @cached_property
     def node_values(self) -> RealArray:
+        """J0(γ_n)."""
         return j0(self.nodes)
 
     def field(self, u: RealArray) -> RealArray:
@@ -109,6 +111,7 @@ class AnnulusBasis(_Circular):
 
     @property
     def centres_wl(self) -> RealArray:
+        """The middle radius of each annulus."""
         return (self.edges_wl[:-1] + self.edges_wl[1:]) / 2
 
     def field(self, u: RealArray) -> RealArray:
@@ -140,14 +143,17 @@ class LineBasis:
 
     @cached_property
     def x_wl(self) -> RealArray:
+        """Of the elements, (count,)."""
         return centred(self.count, self.spacing_wl)
 
     @property
     def radius_wl(self) -> float:
+        """Half its length."""
         return max(self.count - 1, 0.01) * self.spacing_wl / 2
 
     @cached_property
     def nodes(self) -> ComplexArray:
+        """The roots of unity, (count,)."""
         return np.exp(2j * np.pi * np.arange(self.count) / self.count)
 
     @cached_property
@@ -156,6 +162,7 @@ class LineBasis:
         return np.fft.fft(np.eye(self.count), norm="forward")
 
     def coefficients(self, weights: ComplexArray) -> ComplexArray:
+        """From excitations, (count,)."""
         return np.fft.ifft(weights, norm="forward")
 
     def field(self, u: RealArray) -> ComplexArray:

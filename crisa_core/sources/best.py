@@ -15,6 +15,7 @@ _RADIUS_STEP_WL = 0.05
 
 @one_blas_thread()
 def circular_source(design: Design, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
+    """The most directive source of this radius for a beam, counted from 0, or the nearest miss. See `best_source`."""
     mask = design.beams[beam]
     limits = design.source
     if not mask.is_pencil():

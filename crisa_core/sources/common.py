@@ -25,6 +25,7 @@ class CommonSource:
     loss_db: float  # of minimum directivity, against this beam's own best source
 
     def summary(self) -> str:
+        """What the common amplitude costs this beam, as the end of a sentence."""
         miss = f" and misses by {-self.report.margin_db:.2f} dB" if self.report.margin_db < -FEASIBLE_WITHIN_DB else ""
         return f"loses {self.loss_db:.2f} dB{miss}"
 

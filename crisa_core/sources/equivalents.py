@@ -86,6 +86,7 @@ def shortlist(family: SourceFamily) -> tuple[list[dict[str, Any]], int]:
 
 
 def random_source(family: SourceFamily, rng: Generator) -> Source:
+    """One of the family, with a random share of its roots flipped."""
     free = family.flips.free()
     # Flipping few roots or most of them keeps the phase smooth, which is what tapers well.
     return family.source(free[rng.random(len(free)) < rng.choice([0.0, 0.2, 0.5, 1.0])])

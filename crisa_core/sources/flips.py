@@ -1,4 +1,8 @@
-"""Zero flips: the choices of roots that leave a power pattern unchanged, and a search over them."""
+"""Zero flips: the choices of roots that leave a power pattern unchanged, and a search over them.
+
+A field with a zero at z has the same size at every real u if that zero moves to its mirror image. Only the field's
+phase changes, so each flip adds a fixed turn, in radians, to every sample of the field.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -56,6 +60,7 @@ class FlipSet:
         return np.isin(np.arange(len(self)), flipped)
 
     def coefficients(self, choices: BoolArray) -> ComplexArray:
+        """The field's samples, (..., n), for choices of flips, (..., K)."""
         return self.samples * np.exp(1j * (choices @ self.turns_rad))
 
     def rebased(self, choice: BoolArray) -> "FlipSet":

@@ -1,4 +1,8 @@
-"""For several beams, the zero flips whose amplitudes lie closest together."""
+"""For several beams, the zero flips whose amplitudes lie closest together.
+
+Each beam's amplitude, at unit power, is a point in a space with one axis for each sample of the aperture. The best
+choice is the one whose points fit in the smallest sphere.
+"""
 
 from collections.abc import Sequence
 
@@ -22,8 +26,8 @@ def enclosing_radius(points: RealArray) -> RealArray:
     weights = np.full(gram.shape[:2], 1 / gram.shape[1])
     lengths = np.einsum("sii->si", gram)
     for _ in range(_STEPS):
-        adjoint = np.einsum("sij,sj->si", gram, weights)
-        squares = np.maximum(lengths - 2 * adjoint + (weights * adjoint).sum(axis=1, keepdims=True), 0)
+        along_centre = np.einsum("sij,sj->si", gram, weights)
+        squares = np.maximum(lengths - 2 * along_centre + (weights * along_centre).sum(axis=1, keepdims=True), 0)
         far = squares.argmax(axis=1)
         near = np.where(weights > 0, squares, np.inf).argmin(axis=1)
         gap = squares[each, far] - squares[each, near]

@@ -33,6 +33,7 @@ class Annuli:
 
     @classmethod
     def of(cls, layout: Layout, beam: int) -> "Annuli":
+        """One beam of a layout, gathered by radius."""
         rho_wl = np.hypot(layout.x_wl, layout.y_wl)
         weights = layout.weights(beam)
         bands = np.floor(rho_wl / (rho_wl.max() + 1e-9) * np.ceil(np.sqrt(len(layout)) / 1.5))

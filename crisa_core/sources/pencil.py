@@ -1,4 +1,10 @@
-"""The most directive real source of a pencil beam: a quadratic program."""
+"""The most directive real source of a pencil beam: a quadratic program.
+
+    minimise Σ y_n²    subject to    |F(u_i)| ≤ upper_i,    F(u_j) ≥ reach · lower_j
+
+The field F is linear in y, the basis's coefficients scaled so that Σ y² is the aperture power. The bounds are fields.
+`reach` is a variable with a large reward, so there is always a solution, and its size gives the margin.
+"""
 
 import numpy as np
 

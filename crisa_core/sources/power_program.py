@@ -1,4 +1,9 @@
-"""The linear program for a power pattern in a mask, whatever the geometry."""
+"""The linear program for a power pattern in a mask, whatever the geometry.
+
+    minimise power · y - reward · reach    subject to    reach · lower² ≤ rows @ y ≤ upper²
+
+`rows`, (points, variables), takes y to the power pattern at the bounds' points. The margin is 5 log10(reach) dB.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""A continuous circular source, its verdict, and the family of sources that share its pattern."""
+"""A continuous circular source, its verdict, and the family of sources that share its pattern.
+
+    F(u) = ∫ f(ρ) J0(2π u ρ) ρ dρ
+
+with ρ in wavelengths. A source is a vector of coefficients in a basis, and an evenly spaced line is one too.
+"""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -42,6 +47,7 @@ class Source:
 
     @property
     def radius_wl(self) -> float:
+        """For a line, half its length."""
         return self.basis.radius_wl
 
     def samples_wl(self) -> RealArray:
@@ -113,6 +119,7 @@ class SourceFamily:
 
     @property
     def radius_wl(self) -> float:
+        """For a line, half its length."""
         return self.basis.radius_wl
 
     @property

@@ -96,6 +96,7 @@ def _dominant(found: dict[str, Any]) -> Finding:
 
 
 def findings(asked: Study, studied: Studied) -> Findings:
+    """A sentence for each study that was made, and one on what costs most if any fails."""
     lines = list(_lines(studied, studied.report)) if studied.report else []
     if not all(line.passes for line in lines):
         lines.append(_dominant(studied.sections))

@@ -30,6 +30,7 @@ class Price:
     elements_then: int | None = None  # without the condition, or with the offer
 
     def summary(self) -> str:
+        """The price as one sentence."""
         amounts = []
         if self.elements:
             amounts.append(counted(self.elements))
@@ -47,12 +48,13 @@ class Price:
 
 
 @dataclass(frozen=True)
-class Budget:
+class Prices:
     baseline: str  # in words
     baseline_elements: int | None
     prices: list[Price]
 
     def lines(self) -> list[str]:
+        """The baseline and each price, in words."""
         return [self.baseline, *(each.summary() for each in self.prices)]
 
 
@@ -129,7 +131,7 @@ def _relaxed(conditions: Conditions) -> tuple[dict[str, Conditions], dict[str, s
     return relaxed, words
 
 
-def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: int | None, progress: Listener) -> Budget:
+def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: int | None, progress: Listener) -> Prices:
     """Raises InputError or SolverError."""
     refuse_unjudgeable(design, layout)
     design = design.fed_by(layout.feed).without_choice()
@@ -172,4 +174,4 @@ def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: in
         saved = with_all - then if with_all and then else None
         margin_db = rounded(max(taken_db[name], 0)) if name in taken_db else None
         prices.append(Price(words[name], margin_db, saved, name == _ONE_MORE_BIT, then))
-    return Budget(pricer.baseline(with_all), with_all, prices)
+    return Prices(pricer.baseline(with_all), with_all, prices)

@@ -33,6 +33,7 @@ class Remedy:
     elements: int | None  # the limit on the count that still holds
 
     def summary(self) -> str:
+        """The change and its count, as one sentence."""
         return f"{self.change}: meets with {counted(len(self.result.layout))}."
 
 

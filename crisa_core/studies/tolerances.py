@@ -123,6 +123,7 @@ def under_scan(design: Design, layout: Layout, scan_deg: float) -> SweepPoint:
 
 
 def study(design: Design, layout: Layout, asked: Study, mapper: Mapper = map, progress: Listener = unheard) -> Studied:
+    """Judges a layout under the trial conditions, and makes the sweeps on `mapper`. Raises InputError."""
     design = design.fed_by(layout.feed)
     design = design.under(asked.laid_over(design.conditions))
     if not (asked.laid_over(Conditions()).in_words() or (asked.sets_builds and design.conditions.has_errors)):

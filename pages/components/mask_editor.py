@@ -42,7 +42,13 @@ def mask_editor() -> Component:
         slider("Steered by", "view.scan", -1, 1, 0.1, when="design.conditions.scan_deg"),
         slider("towards φ", "view.azimuth_deg", 0, 345, 15, when="?scans-a-cone"),
     ]
-    return card(head, plot, html.Footer(sliders, className="sliders", **data(when="?flown")), foot, name="pattern")
+    return card(
+        head,
+        plot,
+        html.Footer(sliders, className="sliders", **data(when="?has-operating-points")),
+        foot,
+        name="pattern",
+    )
 
 
 def mask_table() -> Component:

@@ -48,7 +48,8 @@ def draw_pattern(solved: object, shown_data: object, parent_data: object, view_d
     limit = source_family(design, beam) if solved else None
     if shown and beam >= len(shown.report.beams):
         shown = None
-    scale = Scale.of(view, shown.report.beams[beam] if shown else limit.report if limit else None)
+    source_report = limit.report if limit else None
+    scale = Scale.of(view, shown.report.beams[beam] if shown else source_report)
     traces = array_traces(shown.design, beam, shown.layout, shown.report, scale) if shown else []
     if is_behind := not shown or physics(shown.design) != physics(design):
         traces = [trace.update(opacity=0.25, hoverinfo="skip") for trace in traces if trace.mode != "markers"]

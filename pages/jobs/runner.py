@@ -148,7 +148,8 @@ class Run:
         while (post := status.read()) and time.monotonic() - heard_at < settings.SILENCE_S:
             if post.beat != beat:
                 news: dict[str, object] = {**post.message, "ticket": self._order.ticket}
-                news["revision"] = self._message["revision"] + (post.message["revision"] != revision)
+                is_new_value = post.message["revision"] != revision
+                news["revision"] = self._message["revision"] + (1 if is_new_value else 0)
                 beat = post.beat
                 heard_at = time.monotonic()
                 revision = post.message["revision"]

@@ -6,8 +6,8 @@ import pytest
 from crisa_core import check
 from crisa_core.io.layout_csv import layout_csv
 from tests import brute
+from tests.arrays.test_lines_and_grids import even, fixed
 from tests.designs import NOTCHED_RING, design, layout_of, random_layout
-from tests.test_arrays import even, fixed
 
 # The first sidelobe of a long, uniform line stands 13.26 dB under its peak.
 LINE = layout_of((np.arange(60) - 29.5) / 2, np.zeros(60), np.ones(60))

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests import brute
 from tests.browser.conftest import solved_design
 from tests.designs import design_data
-from tests.test_conditions import SPOT
+from tests.search.test_conditions import SPOT
 
 
 def test_one_button_leads_from_a_failing_study_to_a_layout_that_passes_it(user):

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import brute
+from tests.arrays.free.test_search import NARROW, horns
 from tests.designs import design_data
-from tests.free.test_search import NARROW, horns
 
 
 def strips(user):

@@ -151,3 +151,15 @@ def test_ten_quick_drags_end_on_the_result_of_the_last(solved):
     brute.assert_meets(wanted, layout)
     solved.page.wait_for_timeout(1500)
     assert solved.csv() == layout
+
+
+def test_bounds_in_dbi_stay_where_they_were_drawn_and_are_then_held_as_levels(solved):
+    directivity_dbi = solved.figure("Min. directivity")
+    solved.field("Bounds in").select_option("dbi")
+    solved.settle()
+    beam = solved.design()["beams"][0]
+    assert (beam["level_unit"], beam["lower_db"][0][1]) == ("dbi", pytest.approx(directivity_dbi, abs=0.3))
+    expect(solved.page.locator("#pattern-plot .ytitle")).to_contain_text("dBi")
+    brute.assert_meets(solved.design(), solved.csv())
+    solved.field("Bounds in").select_option("db")
+    assert ("level_unit" in solved.mask(), solved.mask()["lower_db"][0][1]) == (False, 0)

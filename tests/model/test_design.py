@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -75,3 +76,20 @@ def test_a_preset_survives_saving(name):
 
 def test_free_bands_leave_out_overlapping_keep_outs():
     assert design(keep_out_wl=[[2, 2.5], [0, 1], [2.2, 3]]).free_bands_wl() == [(1, 2), (3, 3.5)]
+
+
+@pytest.mark.parametrize(
+    ("changes", "field", "code"),
+    [
+        ({"aperture_radius_wl": "20 cm"}, "aperture_radius_wl", "not-a-number"),
+        ({"conditions": {"scan_deg": 99}}, "conditions.scan_deg", ""),
+        ({"keep_out_wl": [[2, 1]]}, "keep_out_wl", ""),
+        ({"beams": [FLAT_TOP | {"steer_deg": [9, 0]}]}, "beams[0]", "needs-free-positions"),
+    ],
+)
+def test_a_refusal_gives_its_field_and_code_apart_from_its_sentence(changes, field, code):
+    with pytest.raises(InputError) as refusal:
+        design(**changes)
+    # It must also survive the way back from a worker.
+    sent = pickle.loads(pickle.dumps(refusal.value))
+    assert (sent.field, sent.code, str(sent).split()[0]) == (field, code, field)

@@ -1,15 +1,14 @@
-"""Every model's derivatives against finite differences, and the descent against closed forms."""
+"""Every model's derivatives against finite differences."""
 
 import numpy as np
 import pytest
-from scipy.optimize import nnls
 
+from crisa_core.analysis.pair_power import power_matrix
 from crisa_core.arrays.line.refine import LineModel
 from crisa_core.arrays.protocol import Aim
 from crisa_core.arrays.rings.exact import ExactModel
 from crisa_core.arrays.rings.fractional import FractionalModel
 from crisa_core.model.templates import flat_top, pencil, two_sided
-from crisa_core.numerics.hinge import minimise
 from crisa_core.refine import penalty
 from crisa_core.refine.model import Model, Stage
 from crisa_core.refine.variables import Variables
@@ -17,8 +16,8 @@ from crisa_core.requirements.compiled import requirements_of
 from crisa_core.requirements.folding import bounds_everywhere
 from crisa_core.sources.array_pencil import steering
 from crisa_core.sources.fit import FitModel, Target
-from tests.designs import FLAT_TOP, PENCIL, design, layout_of
-from tests.rings.test_models import RINGS
+from tests.arrays.rings.test_models import RINGS
+from tests.designs import FLAT_TOP, IN_DBI, PENCIL, design, layout_of
 
 FLOORED, COSINE = FLAT_TOP | {"min_directivity_dbi": 14}, {"kind": "cosine", "exponent": 1}
 SCANNED = {"band_percent": 6, "scan_deg": 15, "errors": {"phase_deg": 5, "position_wl": 0.01}}
@@ -45,6 +44,16 @@ def fit_model():
     return FitModel(targets, start, np.arange(7) < 4, np.ones(7), -1.0)
 
 
+def fit_model_in_dbi():
+    x_wl, y_wl = RNG.uniform(-1, 1, (2, 7))
+    (case,) = requirements_of(design(IN_DBI, conditions={"scan_deg": 10})).cases
+    bounds = bounds_everywhere(case, 1.5, 1)
+    matrices = [power_matrix(case.element, x_wl + 1j * y_wl, point.shift) for point in case.power_points]
+    start = RNG.uniform(0.3, 0.6, (1, 7)) * np.exp(1j * RNG.normal(0, 0.4, (1, 7)))
+    target = Target(steering(x_wl, y_wl, bounds.u, bounds.v), bounds, case, matrices)
+    return FitModel([target], start, np.ones(7, bool), np.ones(7), -1.0)
+
+
 # The ring models interpolate tables and pick lobes, so their derivatives are only nearly those of their values.
 @pytest.mark.parametrize(
     ("make", "within"),
@@ -56,8 +65,22 @@ def fit_model():
         (lambda: FractionalModel(design(FLOORED, conditions=SWAMPED), RINGS, 1.0, Aim(60, back_off=20)), 0.03),
         (line_model, 0.01),
         (fit_model, 0.002),
+        (lambda: ExactModel(design(IN_DBI, element=COSINE, conditions=SCANNED), RINGS, Aim(48)), 0.03),
+        (lambda: FractionalModel(design(IN_DBI, element=COSINE), RINGS, 1.0, Aim(60)), 0.03),
+        (fit_model_in_dbi, 0.002),
     ],
-    ids=["exact rings", "exact, flown", "relaxed, flown", "relaxed rings", "relaxed, swamped", "line", "fit"],
+    ids=[
+        "exact rings",
+        "exact, scanned",
+        "fractional, scanned",
+        "fractional rings",
+        "fractional, swamped",
+        "line",
+        "fit",
+        "exact, in dBi",
+        "fractional, in dBi",
+        "fit, in dBi",
+    ],
 )
 def test_the_gradient_of_the_penalty_equals_finite_differences(make, within, monkeypatch):
     monkeypatch.setattr(penalty, "PLACEMENT_STIFFNESS", 1.0)
@@ -77,36 +100,6 @@ def test_variables_are_packed_by_name():
     variables = Variables(radius=2, phase=4, slack=1)
     assert variables.pack(phase=[[1, 2], [3, 4]], slack=9).tolist() == [0, 0, 1, 2, 3, 4, 9]
     assert variables.columns("phase").tolist() == [2, 3, 4, 5]
-
-
-def descend(rows_at, start, cost, **options):
-    settings = {"evaluations": 200, "tolerance": 1e-16, "damping": 1.0} | options
-    return minimise(rows_at, np.array(start, float), np.array(cost), np.ones(len(start)), **settings)
-
-
-def on_the_disc(x):
-    return np.array([x @ x - 1]), lambda: 2 * x[None]
-
-
-def test_a_small_cost_ends_on_the_edge_of_the_disc():
-    assert descend(on_the_disc, [0.1, -0.2], [-3e-3, -4e-3], damping=1e-2).x == pytest.approx([0.6, 0.8], abs=2e-3)
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_linear_rows_reach_the_optimum_of_the_dual_problem(seed):
-    rng = np.random.default_rng(seed)
-    matrix, limit = rng.normal(size=(30, 4)), rng.normal(0.5, 1, 30)
-    cost = -rng.random(30) @ matrix
-    # The dual: the least ½|y + limit|² over y >= 0 with matrixᵀ y = -cost.
-    forces = nnls(np.vstack([np.eye(30), 1e5 * matrix.T]), np.append(-limit, -1e5 * cost))[0]
-    found = descend(lambda x: (matrix @ x - limit, lambda: matrix), np.zeros(4), cost)
-    assert np.maximum(matrix @ found.x - limit, 0) == pytest.approx(forces, abs=1e-5)
-
-
-def test_it_keeps_to_its_budget_and_gives_up_on_a_goal_out_of_reach():
-    problem = on_the_disc, [0.1, -0.2], [-3e-3, -4e-3]
-    assert descend(*problem, evaluations=3).evaluations == 3
-    assert descend(*problem, give_up_above=-10).evaluations == 5 < descend(*problem).evaluations
 
 
 def test_the_strict_gain_of_a_soft_descent_is_the_minimax():

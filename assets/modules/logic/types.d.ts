@@ -2,7 +2,13 @@
 
 export type Point = [number, number];
 export type Mask = { upper_db: Point[]; lower_db: Point[] };
-export type Beam = Mask & { name?: string; mask_y?: Mask; steer_deg?: Point; notches?: number[][] };
+export type Beam = Mask & {
+  name?: string;
+  level_unit?: "db" | "dbi";
+  mask_y?: Mask;
+  steer_deg?: Point;
+  notches?: number[][];
+};
 export type Design = { beams: Beam[]; name?: string; frequency_ghz?: number; geometry?: Fields; [field: string]: any };
 export type Layout = { amplitude: number[][]; phase_deg: number[][]; source?: object; [column: string]: any };
 export type Fields = Record<string, any>;

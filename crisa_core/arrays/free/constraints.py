@@ -1,4 +1,9 @@
-"""Where free elements may lie: how far each is from fitting, and a way to make them fit."""
+"""Where free elements may lie: how far each is from fitting, and a way to make them fit.
+
+Each limit is a length that must not be positive, in wavelengths: the least spacing less a distance, a radius less the
+aperture's, or the depth inside a keep-out band or strip. Positions are x + jy, and so is the unit vector along which a
+length grows.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -83,7 +88,7 @@ class Constraints:
 
 
 def fitted(placement: Placement, sector: Sector) -> Sector:
-    """Pushed apart and into the room that is allowed. Too dense a crowd may be left overlapping."""
+    """Pushed apart and within every limit. Too dense a crowd may be left overlapping."""
     constraints = Constraints(placement, sector, np.inf)
     position_wl = sector.position_wl
     for _ in range(_PUSHES):
@@ -93,6 +98,6 @@ def fitted(placement: Placement, sector: Sector) -> Sector:
         for length_wl, terms in lacks:
             for member, way in terms:
                 np.add.at(push, member, way * (length_wl + _OVERSHOOT * placement.spacing_wl) / len(terms))
-        push[: sector.has_centre] = 0
+        push[: sector.centres] = 0
         position_wl = position_wl - push
     return replace(sector, position_wl=position_wl)

@@ -121,7 +121,7 @@ class FreePositions(Geometry[Layout]):
     def _with_count(self, sector: Sector, aim: Aim, rng: Generator) -> Sector:
         if sector.has_centre and aim.elements % sector.fold == 0 and len(sector) > 1:
             sector = replace(sector.take(np.arange(1, len(sector))), has_centre=False)
-        centres = 1 if sector.has_centre else 0
+        centres = sector.centres
         change = max((aim.elements - centres) // sector.fold, 1) - (len(sector) - centres)
         if change >= 0:
             return moves.with_more(self.placement, sector, change, rng) if change else sector

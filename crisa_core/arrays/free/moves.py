@@ -1,4 +1,7 @@
-"""Changes to a sector of free elements."""
+"""Changes to a sector of free elements.
+
+Each takes a `Sector` and gives another, which may not fit yet. Positions are x + jy, in wavelengths.
+"""
 
 from dataclasses import replace
 
@@ -10,12 +13,12 @@ from ...model import ComplexArray, IntArray, RealArray
 from ...requirements.placement import Placement
 from .sector import Sector
 
-# A new element goes to the emptiest of so many places beside its parent.
+# A new element goes to the emptiest of so many spots beside its parent.
 _SITES_TRIED = 12
 
 
 def _distances_wl(sector: Sector, position_wl: ComplexArray, rank: int) -> RealArray:
-    """From each place to the nearest element (1), or to the next (2)."""
+    """From each position to the nearest element (1), or to the next (2)."""
     whole = sector.unfolded(1).position_wl
     tree = scipy.spatial.cKDTree(np.column_stack([whole.real, whole.imag]))
     return np.minimum(tree.query(np.stack([position_wl.real, position_wl.imag], axis=-1), [rank])[0][..., 0], 1e3)
@@ -23,7 +26,7 @@ def _distances_wl(sector: Sector, position_wl: ComplexArray, rank: int) -> RealA
 
 def _evenly(sector: Sector, count: int, rng: Generator) -> IntArray:
     """So many elements, spread over the radii as all are. The centre is never one."""
-    order = np.argsort(np.abs(sector.position_wl), kind="stable")[sector.has_centre :]
+    order = np.argsort(np.abs(sector.position_wl), kind="stable")[sector.centres :]
     return order[((np.arange(count) + rng.random()) * len(order) / count).astype(int)]
 
 
@@ -33,11 +36,12 @@ def without(sector: Sector, count: int, unwanted: RealArray | None, rng: Generat
         dropped = _evenly(sector, count, rng)
     else:
         score = unwanted + 0.5 * unwanted.std() * rng.normal(size=len(sector))
-        dropped = sector.has_centre + np.argsort(-score[sector.has_centre :])[:count]
+        dropped = sector.centres + np.argsort(-score[sector.centres :])[:count]
     return sector.take(np.delete(np.arange(len(sector)), dropped))
 
 
 def with_more(placement: Placement, sector: Sector, count: int, rng: Generator) -> Sector:
+    """With `count` more elements, each in the emptiest spot beside a parent, whose phases it takes."""
     parents = _evenly(sector, count, rng)
     reach_wl = np.minimum(_distances_wl(sector, sector.position_wl[parents], 2), placement.radius_wl)[:, None]
     shape = count, _SITES_TRIED
@@ -54,7 +58,7 @@ def with_more(placement: Placement, sector: Sector, count: int, rng: Generator) 
 def shaken(sector: Sector, share: float, rng: Generator) -> Sector:
     """Each element moves by about this share of the way to its neighbour."""
     step_wl = share * np.minimum(_distances_wl(sector, sector.position_wl, 2), 2 + np.abs(sector.position_wl).max())
-    step_wl[: sector.has_centre] = 0
+    step_wl[: sector.centres] = 0
     return replace(sector, position_wl=sector.position_wl + step_wl * (rng.normal(size=(len(sector), 2)) @ [1, 1j]))
 
 

@@ -81,4 +81,5 @@ def refine_free(design: Design, sector: Sector, aim: Aim, *, is_settled: bool = 
 
 
 def rough_slack(design: Design, sector: Sector) -> float:
+    """The slack after one short descent: an estimate, for the advice."""
     return _Descents(FreeModel(design, sector, Aim(sector.elements), ROUGH_PER_LOBE)).run(_ESTIMATE, _SOFT)

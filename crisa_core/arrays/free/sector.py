@@ -1,4 +1,7 @@
-"""A layout as one sector of elements that repeats around the centre."""
+"""A layout as one sector of elements that repeats around the centre.
+
+Copy c of an element at z = x + jy lies at z · exp(j 2π c / fold), with the same phases.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -42,7 +45,13 @@ class Sector:
 
     @property
     def elements(self) -> int:
-        return self.fold * (len(self) - self.has_centre) + self.has_centre
+        """Of the whole layout."""
+        return self.centres + self.fold * (len(self) - self.centres)
+
+    @property
+    def centres(self) -> int:
+        """How many of its elements have no copies: 1 or 0."""
+        return 1 if self.has_centre else 0
 
     @property
     def is_real(self) -> bool:
@@ -50,11 +59,12 @@ class Sector:
         return not self.phase.any()
 
     def take(self, index: Array) -> "Sector":
+        """With only the elements that an index selects."""
         return replace(self, position_wl=self.position_wl[index], phase=self.phase[:, index])
 
     def copies(self) -> tuple[Array, ComplexArray]:
         """For every element: (which of the sector's it copies, turned by what). The sector's own come first."""
-        others = np.arange(self.has_centre, len(self))
+        others = np.arange(self.centres, len(self))
         turns = np.exp(2j * np.pi * np.arange(1, self.fold) / self.fold)
         member = np.concatenate([np.arange(len(self)), np.tile(others, self.fold - 1)])
         return member, np.concatenate([np.ones(len(self)), np.repeat(turns, len(others))])
@@ -62,7 +72,7 @@ class Sector:
     def unfolded(self, fold: int) -> "Sector":
         """The same layout, held only to a symmetry that divides its own."""
         member, turn = self.copies()
-        count = self.has_centre + (len(self) - self.has_centre) * self.fold // fold
+        count = self.centres + (len(self) - self.centres) * self.fold // fold
         return Sector(
             (self.position_wl[member] * turn)[:count], self.phase[:, member[:count]], fold, self.has_centre and fold > 1
         )

@@ -1,4 +1,8 @@
-"""Sunflowers: spirals of elements that follow a source's density and phase."""
+"""Sunflowers: spirals of elements that follow a source's density and phase.
+
+Element k lies at the radius that holds the share (k + ½) / N of ∫ |f| ρ dρ, at k times the golden angle, and takes the
+phase of the source f there. Lengths are in wavelengths, and phases in radians, (beams, elements).
+"""
 
 from collections.abc import Sequence
 
@@ -28,7 +32,7 @@ def _radii_wl(placement: Placement, source: Source, shares: RealArray, elements:
         [(rho_wl >= inner) & (rho_wl <= outer + placement.spacing_wl / 2) for inner, outer in placement.free_bands_wl],
         axis=0,
     )
-    density = (amplitude + pedestal * amplitude.mean()) * (is_free + 1e-9)
+    density = (amplitude + pedestal * amplitude.mean()) * np.where(is_free, 1 + 1e-9, 1e-9)
     area = 2 * np.pi * (rho_wl + 1e-9) * rho_wl[1]
     for _ in range(8):
         density = np.minimum(density * elements / (density @ area), _MOST_FILL * hexagonal_density(placement))
@@ -58,13 +62,16 @@ def sunflower(
     """At most so many elements, and at least one for each fold. Their density follows the first source."""
     is_centred = fold > 1 and elements % fold > 0 and elements > fold and has_room_at_centre(placement)
     index = np.arange(max(elements // fold, 1))
-    count = fold * len(index) + is_centred
-    rho_wl = _radii_wl(placement, sources[0], (fold * (index + 0.5) + is_centred) / count, count, pedestal)
-    position_wl = np.append([0j] * is_centred, rho_wl * np.exp(2j * np.pi * turn * index / fold))
+    centres = 1 if is_centred else 0
+    count = fold * len(index) + centres
+    rho_wl = _radii_wl(placement, sources[0], (fold * (index + 0.5) + centres) / count, count, pedestal)
+    position_wl = np.append(np.zeros(centres), rho_wl * np.exp(2j * np.pi * turn * index / fold))
     phase = np.array([np.angle(each.profile(np.minimum(np.abs(position_wl), each.radius_wl))) for each in sources])
-    phase *= np.array([[not beam.is_single_direction()] for beam in design.beams])
+    # A pencil is in phase.
+    phase[[beam.is_single_direction() for beam in design.beams]] = 0
     return Sector(position_wl, phase + steering_phase(design, position_wl), fold, is_centred)
 
 
 def has_room_at_centre(placement: Placement) -> bool:
+    """Whether no band or strip keeps an element from the centre."""
     return has_centre(placement) and all(abs(strip.offset_wl) >= strip.width_wl / 2 for strip in placement.strips)

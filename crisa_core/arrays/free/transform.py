@@ -90,7 +90,7 @@ class GridTransform:
     def adjoint(
         self, prints: Footprints, weights: ComplexArray, by_field: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
-        """The derivatives of Re Σ pulls · field: (by x + j by y, by the log of the amplitude - j by the phase)."""
+        """The derivatives of Re Σ by_field · field: (by x + j by y, by the log of the amplitude - j by the phase)."""
         half_way = self._along_u.T @ by_field
         lattice = half_way @ self._along_v.T if np.iscomplexobj(weights) else half_way.view(np.float32) @ self._back_v
         patches = lattice.ravel()[prints.cell]

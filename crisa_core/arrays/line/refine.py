@@ -106,6 +106,7 @@ class LineModel(Model):
 
 
 def refine_line(design: Design, layout: Layout, aim: Aim) -> Candidate[Layout]:
+    """The positions and phases of most slack near those of `layout`, with the same count."""
     model = LineModel(design, layout, aim)
     work = 0.0
     for per_lobe, stage, last_below in _STAGES:

@@ -54,10 +54,12 @@ class Cells:
 
     @cached_property
     def is_sidelobe(self) -> BoolArray:
+        """Which cells have no lower bound anywhere near."""
         return self.openness > _SIDELOBE_OPENNESS
 
     @cached_property
     def lowest(self) -> RealArray:
+        """The least level of the bound in each cell."""
         return self.level + np.minimum(self.slope, 0) * (self.end - self.start)
 
     @cached_property
@@ -76,6 +78,7 @@ class Grid:
 
     @property
     def step(self) -> float:
+        """Between rows, in u."""
         return float(self.u[1])
 
 
@@ -103,7 +106,8 @@ def _cells(case: Case, u: RealArray, *, upper: bool) -> Cells:
         first, last = np.moveaxis(ends_db[..., kept], -2, 0) * NEPERS_PER_DB
         is_whole = np.abs([first, last]).max(axis=0) < FAR_DB * NEPERS_PER_DB / 2
         farther = np.where(np.abs(first) > np.abs(last), first, last)
-        return np.where(is_whole, first, farther), is_whole * (last - first) / np.maximum(end - start, 1e-6)
+        slope = (last - first) / np.maximum(end - start, 1e-6)
+        return np.where(is_whole, first, farther), np.where(is_whole, slope, 0)
 
     lines = *straight(bound_db), *straight(found.element_gain_db)
     return Cells(

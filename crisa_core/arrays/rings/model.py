@@ -1,4 +1,4 @@
-"""What the relaxed and the exact model of a ring array share."""
+"""What the fractional and the exact model of a ring array share."""
 
 import numpy as np
 
@@ -45,8 +45,13 @@ class RingModel(Model):
         self.columns: list[Columns] = [slice(3 * size), *others]
         self.x = self.variables.pack(radius=rings.radius_wl, around=around, phase=np.radians(rings.phase_deg))
         radius_step = _RADIUS_STEP * max(rings.radius_wl.max() / size, self.placement.spacing_wl)
-        moving = {"radius": radius_step * ~self.is_centre, "around": around_step * ~self.is_centre}
-        self.scale = self.variables.pack(**moving, phase=PHASE_STEP, level=LEVEL_STEP, slack=LEVEL_STEP)
+        self.scale = self.variables.pack(
+            radius=np.where(self.is_centre, 0, radius_step),
+            around=np.where(self.is_centre, 0, around_step),
+            phase=PHASE_STEP,
+            level=LEVEL_STEP,
+            slack=LEVEL_STEP,
+        )
 
     def unpack(self, x: RealArray) -> tuple[RealArray, RealArray, RealArray]:
         """(radii, counts or rotations, phases in radians for each beam)."""
@@ -54,9 +59,11 @@ class RingModel(Model):
         return np.abs(x[stretch["radius"]]), x[stretch["around"]], x[stretch["phase"]].reshape(-1, self.size)
 
     def start_weights(self) -> ComplexArray:
+        """Each ring's count times its excitation, (beams, rings), before any descent."""
         return self.start.count * self.start.used * np.exp(1j * np.radians(self.start.phase_deg))
 
     def keep_above(self, least_wl: RealArray) -> None:
+        """Gives each ring a least radius of its own, (rings,)."""
         self._inner_wl = np.where(self.is_centre, -1.0, np.maximum(self._inner_wl, least_wl))
 
     def add_bands(self, penalty: Penalty, radius_wl: RealArray) -> None:

@@ -38,7 +38,7 @@ def _shake(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     size = rng.uniform(0.1, 1)
     radius_wl = rings.radius_wl + size * 0.35 * _pitch_wl(placement, rings) * rng.normal(size=len(rings))
     phase_deg = rings.phase_deg + size * 35 * rng.normal(size=rings.phase_deg.shape)
-    return replace(rings, radius_wl=np.abs(radius_wl) * (rings.radius_wl > 0), phase_deg=phase_deg)
+    return replace(rings, radius_wl=np.where(rings.radius_wl > 0, np.abs(radius_wl), 0), phase_deg=phase_deg)
 
 
 def _drop(placement: Placement, rings: Rings, rng: Generator) -> Rings:
@@ -65,7 +65,8 @@ def _add(placement: Placement, rings: Rings, rng: Generator) -> Rings:
 
 def split(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     """A ring becomes two, of which the new one lies inside it. Full ones are by far the likeliest."""
-    fullness = rings.count / ring_capacity(rings.radius_wl, placement.spacing_wl) * (rings.radius_wl > 0)
+    fullness = rings.count / ring_capacity(rings.radius_wl, placement.spacing_wl)
+    fullness[rings.radius_wl == 0] = 0
     odds = fullness**_FULLNESS_POWER + 1e-30
     ring = rng.choice(len(rings), p=odds / odds.sum())
     grown = rings.take(np.insert(np.arange(len(rings)), ring, ring))
@@ -106,7 +107,7 @@ def _slide(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     """All rings from one outwards move in or out together, by up to a pitch."""
     is_moved = (np.arange(len(rings)) >= rng.integers(len(rings))) & (rings.radius_wl > 0)
     shift_wl = rng.choice([-1, 1]) * rng.uniform(0.3, 1) * _pitch_wl(placement, rings)
-    return replace(rings, radius_wl=np.abs(rings.radius_wl + is_moved * shift_wl)).sorted()
+    return replace(rings, radius_wl=np.abs(rings.radius_wl + np.where(is_moved, shift_wl, 0))).sorted()
 
 
 def _stretch(placement: Placement, rings: Rings, rng: Generator) -> Rings:
@@ -205,11 +206,13 @@ RETOUCHING: dict[RingMove, float] = {_shift: 5, _match: 2, _spin: 1.5}
 
 
 def pick(moves: dict[RingMove, float], rng: Generator) -> RingMove:
+    """One of these moves, by its odds."""
     odds = np.array(list(moves.values()))
     return list(moves)[rng.choice(len(odds), p=odds / odds.sum())]
 
 
 def retouched(placement: Placement, rings: Rings, elements: int, rng: Generator) -> Rings:
+    """The same shape with a small change, at this count."""
     if rings.elements == elements or rng.random() < 0.3:
         rings = pick(RETOUCHING, rng)(placement, rings, rng)
     return resize(placement, rings, elements, rng)
@@ -221,7 +224,7 @@ def roundings(placement: Placement, rings: Rings, elements: int, rng: Generator,
     rings = rings.take(np.sort(np.argsort(-rings.count)[: max(total // 2, 1)]))
     rings = replace(rings, rotation_deg=rng.uniform(0, 360, len(rings)))
     # A ring may take an element too many, since polishing can still widen it a little.
-    widened_wl = rings.radius_wl * 1.01 + 0.03 * placement.spacing_wl * (rings.radius_wl > 0)
+    widened_wl = np.where(rings.radius_wl > 0, rings.radius_wl * 1.01 + 0.03 * placement.spacing_wl, 0)
     most = ring_capacity(widened_wl, placement.spacing_wl)
     wide = _WIDE_ROUNDING * np.sqrt(rings.count)
 

@@ -1,4 +1,8 @@
-"""What fits: the least spacing, the aperture and the keep-out bands, as they bear on rings."""
+"""What fits: the least spacing, the aperture and the keep-out bands, as they bear on rings.
+
+A ring of n elements at the radius r has neighbours 2 r sin(π / n) apart. Arrays are (rings,), and lengths are in
+wavelengths.
+"""
 
 from dataclasses import replace
 
@@ -34,6 +38,7 @@ def capacity(placement: Placement) -> int:
 
 
 def has_centre(placement: Placement) -> bool:
+    """Whether an element may lie at the centre."""
     return placement.free_bands_wl[0][0] == 0
 
 

@@ -1,4 +1,8 @@
-"""Finds the lobes of a polar scan that matter to a bound, to a fraction of a sample."""
+"""Finds the lobes of a polar scan that matter to a bound, to a fraction of a sample.
+
+The scan has a row for each step in u, and a column for each azimuth. A parabola through three columns places a lobe
+in φ, and a quartic through five rows places it in u.
+"""
 
 from typing import NamedTuple
 

@@ -1,5 +1,6 @@
 """Fresh starts for the search: sources of several radii and flips, tapered into rings."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -20,6 +21,8 @@ _RADIUS_RATIO = 0.87
 _NEAR_MISS_DB = 0.5
 # Past this multiple of the smallest radius that works, a source only spreads elements thinner.
 _USEFUL_SPAN = 2.4
+# For each of these by which a source misses, one further radius is passed over.
+_SKIPPING_SHORTFALLS_DB = 3, 6
 
 
 def _radii_wl(design: Design) -> Iterator[float]:
@@ -32,10 +35,13 @@ def _radii_wl(design: Design) -> Iterator[float]:
 
 
 def _shortfall_db(design: Design, families: Start) -> float:
-    return max(
-        max(-family.report.margin_db, (beam.min_directivity_dbi or -np.inf) - family.report.min_directivity_dbi)
-        for beam, family in zip(design.beams, families, strict=True)
-    )
+    """The most by which any beam's source misses its mask, or the directivity that the mask or its floor asks for."""
+    shortfalls_db = []
+    for beam, family in zip(design.beams, families, strict=True):
+        shortfalls_db.append(-family.report.margin_db)
+        if floor_dbi := beam.as_shape().min_directivity_dbi:
+            shortfalls_db.append(floor_dbi - family.report.min_directivity_dbi)
+    return max(shortfalls_db)
 
 
 def source_ladder(design: Design) -> list[Start]:
@@ -54,7 +60,7 @@ def source_ladder(design: Design) -> list[Start]:
                 [circular_source(design, beam, radius_wl, persist=False) for beam in range(len(design.beams))]
             )
             shortfall_db = _shortfall_db(design, ladder[-1])
-            skip = step + 1 + (shortfall_db > 3) + (shortfall_db > 6)
+            skip = step + 1 + bisect_left(_SKIPPING_SHORTFALLS_DB, shortfall_db)
             if shortfall_db < 0.05:
                 enough_wl = min(enough_wl, _USEFUL_SPAN * radius_wl)
     if not ladder:

@@ -56,6 +56,7 @@ def parted(rings: Rings, order: int) -> tuple[Rings, Rings]:
 
 
 def joined(tied: Rings, rest: Rings) -> Rings:
+    """The rings of both, from the centre outwards."""
     pairs = zip(vars(tied).values(), vars(rest).values(), strict=True)
     return Rings(*(np.concatenate(pair, axis=-1) for pair in pairs)).sorted()
 
@@ -97,11 +98,12 @@ def symmetrised(design: Design, placement: Placement, rings: Rings, elements: in
     is_loud = (loudness > rng.uniform(*_LOUD_SHARE)) & (rings.radius_wl > 0)
     order = np.arange(_LEAST_ORDER, count[is_loud].max(initial=0) + 2, 2)[:, None]
     whole = order * np.maximum(np.rint(count / order + rng.uniform(-_JITTER, _JITTER, (len(order), len(count)))), 1)
-    whole -= order * (whole > ring_capacity(_WIDENING * rings.radius_wl, placement.spacing_wl))
+    is_overfull = whole > ring_capacity(_WIDENING * rings.radius_wl, placement.spacing_wl)
+    whole = np.where(is_overfull, whole - order, whole)
     is_tied = is_loud & (whole > 0) & (count > _LEAST_SHARE_OF_ORDER * order)
     counts = np.where(is_tied, whole, count)
     excess = counts.sum(axis=1) - elements
-    is_possible = (is_tied.sum(axis=1) > 1) & (excess <= _SPARE_SHARE * (count * ~is_tied).sum(axis=1))
+    is_possible = (is_tied.sum(axis=1) > 1) & (excess <= _SPARE_SHARE * np.where(is_tied, 0, count).sum(axis=1))
     if not is_possible.any():
         return rings, 0
     worth = _WORTH_PER_EFOLD * np.log(order[:, 0]) * (is_tied @ loudness**2 / (loudness**2).sum()) ** 2

@@ -30,6 +30,7 @@ THETA_CHOICES = {
 
 
 def ask_for_axes(doubt: str, *answers: str) -> AmbiguousInput:
+    """The question to raise, with these values of `theta_from` as its choices."""
     return AmbiguousInput(doubt, "theta_from", {each: THETA_CHOICES[each] for each in answers})
 
 

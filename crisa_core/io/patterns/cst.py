@@ -17,6 +17,7 @@ _COUNTS = re.compile(r"\n[ \t]*(\d{1,7})[ \t]+(\d{1,7})[ \t]*(?=\n)")
 
 
 def recognises_text(head: str) -> bool:
+    """Whether a file that begins so is an exported far-field table."""
     return bool(_HEADER.search(head))
 
 
@@ -51,6 +52,7 @@ def text_blocks(text: str) -> list[Block]:
 
 
 def recognises_source(head: str) -> bool:
+    """Whether a file that begins so is a far-field source."""
     return bool(re.search(r"CST Farfield Source|#phi samples", head, re.IGNORECASE))
 
 

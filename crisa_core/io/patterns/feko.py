@@ -12,6 +12,7 @@ _FIELDS = "re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)"
 
 
 def recognises(head: str) -> bool:
+    """Whether a file that begins with this text is of this format."""
     return bool(re.search(r"^##\s*File Type:", head, re.MULTILINE | re.IGNORECASE))
 
 
@@ -41,6 +42,7 @@ def _read(header: str, body: str) -> Samples:
 
 
 def blocks(text: str) -> list[Block]:
+    """The patterns in the file, each with its frequency and a function that reads it. Raises InputError."""
     _, *parts = _HEADER.split("\n" + text)
     if not (kind := _keys(parts[0]).get("file type", "")).lower().startswith("far"):
         raise InputError(f"The FEKO file holds {kind!r:.40}; export a far field.")

@@ -48,6 +48,7 @@ class _Cut:
 
 
 def recognises(head: str) -> bool:
+    """Whether a file that begins with this text is of this format."""
     lines = [line for line in head.split("\n") if line.strip()][:6]
     return any(_HEAD.fullmatch(line) and len(after.split()) in (4, 6) for line, after in pairwise(lines))
 

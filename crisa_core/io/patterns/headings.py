@@ -74,6 +74,7 @@ class Heading:
 
     @property
     def column(self) -> Column:
+        """For reading its values."""
         return Column(self.index, self.unit)
 
 
@@ -111,14 +112,16 @@ def _level(index: int, text: str) -> Heading:
     words = _WORD.findall(spaced)
     is_plane = "plane" in words and bool({"e", "h"} & set(words))
     if is_plane:
-        cut = cut or {"phi": 90.0 * ("h" in words)}
+        cut = cut or {"phi": 90.0 if "h" in words else 0.0}
         words = [word for word in words if word not in ("e", "h")]
     quantity, stated, part = (_first(each, words) for each in (_QUANTITIES, _UNITS, _PARTS))
     is_named = (
         quantity or cut or frequency_ghz or set(words) & {*_SIZES.split(), "db", "dbi"} or part not in ("", "θ", "φ")
     )
     is_known = is_named and not _WORD.sub("", spaced).strip() and not (part in ("θ", "φ") and not quantity)
-    role: Role = "other" if _NO_LEVELS.search(spaced) else "level" if is_known else "unknown"
+    role: Role = "level" if is_known else "unknown"
+    if _NO_LEVELS.search(spaced):
+        role = "other"
     if {"loss", "attenuation", "atten"} & set(words):
         quantity = "loss"
     unit = _level_unit(stated or ("db" if quantity == "loss" else ""), quantity, is_report and is_known)
@@ -131,6 +134,7 @@ def _level(index: int, text: str) -> Heading:
 
 
 def heading(index: int, text: str) -> Heading:
+    """What the column at this index holds, from the text at its head."""
     text = text[:300]
     name, _, unit = parse_name(text)
     if name in _ANGLES and not re.search(r"\d", text) and unit in (None, "deg", "rad"):

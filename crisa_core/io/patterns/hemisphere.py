@@ -112,7 +112,8 @@ def _mirrored(rows: dict[float, RealArray]) -> tuple[dict[float, RealArray], lis
             if phi not in rows and _gaps_deg(phi_deg)[np.searchsorted(phi_deg, phi) - 1] > hole_deg
         }
         rows = rows | in_holes
-        planes = planes + [plane] * bool(in_holes)
+        if in_holes:
+            planes = [*planes, plane]
     return rows, planes
 
 
@@ -139,14 +140,13 @@ def _around(phi_deg: RealArray, power: RealArray) -> tuple[RealArray, RealArray]
 def _symmetry(given_deg: list[float], planes: list[str], phi_deg: RealArray) -> str:
     cuts_deg = sorted({round(phi % 180, 2) for phi in given_deg})
     if len(cuts_deg) == 1:
-        sides = ", blending from one side to the other" * (len(given_deg) > 1)
+        sides = ", blending from one side to the other" if len(given_deg) > 1 else ""
         return f"The element's file has one cut, which is taken to hold at every φ (rotational symmetry){sides}."
     if not planes and _gaps_deg(phi_deg).max() < _WIDE_GAP_DEG:
         return ""
     cuts = f"cuts at φ = {', '.join(f'{phi:g}°' for phi in cuts_deg)}" if len(cuts_deg) < 5 else f"{len(cuts_deg)} cuts"
-    mirror = (
-        f"mirror symmetry in the {' and '.join(planes)} plane{'s' * (len(planes) > 1)}" if planes else "no symmetry"
-    )
+    noun = "planes" if len(planes) > 1 else "plane"
+    mirror = f"mirror symmetry in the {' and '.join(planes)} {noun}" if planes else "no symmetry"
     return f"The element's file has only {cuts}: {mirror} is assumed, and a smooth change between them."
 
 

@@ -19,6 +19,7 @@ _FREQUENCY = re.compile(rf"\n[ \t]*[Ff](?i:requency){_GAP}(\S+)")
 
 
 def recognises(head: str) -> bool:
+    """Whether a file that begins with this text is of this format."""
     return bool(_HEAD.match(head))
 
 
@@ -30,6 +31,7 @@ def _read(sweeps: str, body: str) -> Samples:
 
 
 def blocks(text: str) -> list[Block]:
+    """The patterns in the file, each with its frequency and a function that reads it. Raises InputError."""
     head = _HEAD.match(text)
     assert head is not None
     sweeps, rest = (part.replace(",", " ").replace(";", " ") for part in (head[1], text[head.end() :]))

@@ -22,6 +22,7 @@ _ASSUMED = (
 
 
 def recognises(head: str) -> bool:
+    """Whether a file that begins with this text is of this format."""
     return bool(_CUT.search(head))
 
 
@@ -52,5 +53,6 @@ def _read(text: str) -> Samples:
 
 
 def blocks(text: str) -> list[Block]:
+    """The patterns in the file, each with its frequency and a function that reads it. Raises InputError."""
     stated = re.search(r"^FREQUENCY[ \t]+([\d.,]+)[ \t]*(\w*)[ \t]*$", text, re.MULTILINE | re.IGNORECASE)
     return [Block(partial(_read, text), stated_ghz(f"{stated[1]} {stated[2] or 'MHz'}") if stated else None)]

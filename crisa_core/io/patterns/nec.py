@@ -18,6 +18,7 @@ _TABLE = re.compile(r"^(?:[ \t]*-?\d*\.\d.*\n+)+", re.MULTILINE)
 
 
 def recognises(head: str) -> bool:
+    """Whether a file that begins with this text is of this format."""
     return bool(re.search("NUMERICAL ELECTROMAGNETICS? CODE|STRUCTURE SPECIFICATION|- RADIATION PATTERNS -", head))
 
 

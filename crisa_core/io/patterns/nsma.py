@@ -13,6 +13,7 @@ _ASSUMED = "The element's azimuth cut is taken as the xz plane, and its elevatio
 
 
 def recognises(head: str) -> bool:
+    """Whether a file that begins with this text is of this format."""
     return bool(re.search(r"^REVNUM:", head, re.MULTILINE) or re.search(r"^PATCUT:", head, re.MULTILINE))
 
 
@@ -46,6 +47,7 @@ def _read(text: str, is_linear: bool) -> Samples:
 
 
 def blocks(text: str) -> list[Block]:
+    """The patterns in the file, each with its frequency and a function that reads it. Raises InputError."""
     is_linear = _value(text, "GUNITS").endswith("/LIN")
     parts = re.split(r"^(?=PATFRE:)", text, flags=re.MULTILINE)
     return [

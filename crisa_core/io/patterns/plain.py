@@ -105,7 +105,9 @@ class _PatternTable:
         is_complex = all(each.piece for each in columns)
         has_sign = not is_complex and any((self._values(each) < 0).any() for each in columns)
         given = self.units.level_unit if self.units.level_unit == "db" or not has_sign else None
-        usual = "linear" if is_complex else "db" if has_sign else None
+        usual = "db" if has_sign else None
+        if is_complex:
+            usual = "linear"
         read = Reading(self.table, Units(level_unit=given or usual))  # type: ignore[arg-type]
         stated = [replace(each, unit=given or each.unit or usual) for each in columns]
         if has_sign and (wrong := next((each for each in stated if each.unit != "db"), None)):

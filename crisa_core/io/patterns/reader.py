@@ -76,10 +76,14 @@ def read_element(content: bytes, units: Units) -> Tabulated | Gridded:
     samples = facing_forwards(block.read(), units)
     pattern = hemisphere(samples)
     fields, remark = element_fields(pattern)
-    which = f"The element's file has {len(blocks)} sets of cuts, and set {number} is used." * (name == _GRASP)
+    which = ""
+    if len(blocks) > 1:
+        if name == _GRASP:
+            which = f"The element's file has {len(blocks)} sets of cuts, and set {number} is used."
+        name += f", set {number} of {len(blocks)}"
     fields |= {
-        "origin": f"{name}{f', set {number} of {len(blocks)}' * (len(blocks) > 1)}; {samples.quantity}",
-        "assumed": " ".join(filter(None, [which * (len(blocks) > 1), *pattern.assumed, remark])) or None,
+        "origin": f"{name}; {samples.quantity}",
+        "assumed": " ".join(filter(None, [which, *pattern.assumed, remark])) or None,
         "frequency_ghz": block.frequency_ghz and float(f"{block.frequency_ghz:.9g}"),
     }
     return (

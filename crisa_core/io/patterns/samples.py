@@ -62,10 +62,12 @@ def number_rows(text: str, columns: int, where: str, count: int | None = None) -
 
 
 def number(text: str, where: str) -> float:
+    """One number. `where` names its place in the file, for a refusal."""
     return float(number_rows(text, 1, where, 1)[0, 0])
 
 
 def from_db(level_db: RealArray) -> RealArray:
+    """The power of each level."""
     return 10 ** (level_db.clip(-1000, 1000) / 10)
 
 

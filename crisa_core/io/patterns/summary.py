@@ -18,6 +18,7 @@ def dbi_offset_db(element: Element) -> float:
 
 
 def frequency_warning(element: Element, design_ghz: float | None) -> str:
+    """A sentence if an imported pattern is of another frequency than the design's, and else nothing."""
     pattern_ghz = element.frequency_ghz if isinstance(element, Imported) else None
     if pattern_ghz and design_ghz and abs(pattern_ghz / design_ghz - 1) > SAME_FREQUENCY:
         return f"The element pattern is for {pattern_ghz:g} GHz, but the design is at {design_ghz:g} GHz."

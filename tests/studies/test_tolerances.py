@@ -12,9 +12,9 @@ from crisa_core.model.templates import flat_top, pencil, two_sided
 from crisa_core.studies.findings import findings
 from crisa_core.studies.tolerances import at_frequency, study, under_scan
 from tests import brute
+from tests.arrays.test_lines_and_grids import even, fixed
 from tests.designs import design, design_data, layout_of, random_layout
 from tests.programs import ROOT
-from tests.test_arrays import even, fixed
 
 LINE = layout_of(np.arange(16) / 2, np.zeros(16), np.ones(16))
 LINE_DESIGN = fixed(even(16), two_sided(pencil(0, 8, -12)).model_dump())

@@ -8,8 +8,8 @@ from crisa_core.arrays.rings.packing import make_fit
 from crisa_core.model.layout import Rings
 from crisa_core.requirements.compiled import requirements_of
 from tests import brute
+from tests.arrays.rings.test_models import RINGS
 from tests.designs import design
-from tests.rings.test_models import RINGS
 
 WANTED = design(keep_out_wl=[[1.5, 1.9]])
 PLACEMENT = requirements_of(WANTED).placement

@@ -14,9 +14,9 @@ from crisa_core.model.layout import Rings
 from crisa_core.model.templates import flat_top, pencil, two_sided
 from crisa_core.sources import power_program
 from tests import brute
+from tests.arrays.test_lines_and_grids import even, fixed, grid
 from tests.designs import FLAT_TOP, PENCIL, STEEP, design, design_data, layout_of
 from tests.programs import ROOT
-from tests.test_arrays import even, fixed, grid
 
 LOOSE = {"upper_db": [[0, 3], [90, 3]], "lower_db": [[0, 0]]}
 ONE = Rings.of(np.zeros(1), np.ones(1, int), np.zeros(1)).layout()

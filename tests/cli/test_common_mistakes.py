@@ -15,9 +15,9 @@ from pages.figures.pattern import Scale, array_traces
 from pages.figures.uv import uv_figure
 from pages.view import View
 from tests import brute
+from tests.arrays.test_lines_and_grids import even, fixed
 from tests.designs import PENCIL, design, layout_of, random_layout
 from tests.io.test_exports import steered
-from tests.test_arrays import even, fixed
 
 
 def test_half_the_field_is_six_db_down():

@@ -12,7 +12,7 @@ from crisa_core.arrays.protocol import Aim
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.requirements.compiled import requirements_of
 from tests import brute
-from tests.designs import FLAT_TOP, PENCIL, design
+from tests.designs import FLAT_TOP, IN_DBI, PENCIL, design
 
 FREE = {"kind": "free"}
 # Its coverage is so narrow that no scatter has a null in it, where the penalty is not smooth.
@@ -55,6 +55,7 @@ def test_the_grid_weighs_the_power_that_is_radiated(fold, element):
     ("wanted", "sector"),
     [
         (design(PENCIL, geometry=FREE), scatter(3, 12, 3, 5, spread=0)),
+        (design(IN_DBI | {"lower_db": [[0, 15], [4, 15]]}, geometry=FREE), scatter(7, 40, 3)),
         (design(FLOOR, PENCIL, geometry=FREE, keep_out_wl=[[1, 1.4]]), scatter(4, 20, 3.7, 2, beams=2)),
         (
             design(FLOOR, geometry=FREE, conditions={"band_percent": 4, "scan_deg": 6, "errors": {"phase_deg": 3}}),
