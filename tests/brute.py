@@ -42,6 +42,7 @@ def element(spec, theta_deg, phi_deg=0):
         return _grid_element(spec, theta_deg, phi_deg)
     if spec["kind"] == "table":
         return 10 ** (np.interp(np.abs(theta_deg), *np.transpose(spec["points_db"])) / 20)
+    assert spec["kind"] in ("isotropic", "cosine")
     return np.cos(theta) ** spec.get("exponent", 0)
 
 

@@ -37,7 +37,7 @@ def _rounded_as_a_half(whole_db: float) -> float:
     return max(rounded(whole_db), 0.0) if rounded(whole_db / 2) >= 0 else rounded(whole_db)
 
 
-class BeamRows:
+class BeamCompliance:
     def __init__(self, case: Case, readings: list[Reading], number: int, beams: int) -> None:
         """`readings` hold the worst of every figure of the beam of this `number`, counted from 1."""
         self._case = case
@@ -55,10 +55,10 @@ class BeamRows:
     def _where(self, reading: Reading, *places: str) -> str:
         return ", ".join([*places, *point_in_words(reading.point, self._case.conditions)])
 
-    def _row(self, kind: Kind, words: str, figures: tuple[float, float], clearance: float, where: str) -> Compliance:
+    def _row(
+        self, kind: Kind, words: str, figures: tuple[float, float], unit: str, clearance: float, where: str
+    ) -> Compliance:
         required, achieved = map(rounded, figures)
-        level_unit = self._case.level.unit
-        unit = {"directivity": "dBi", "upper": level_unit, "lower": level_unit}.get(kind, "dB")
         return Compliance(
             kind, self._prefix + words, required, achieved, unit, clearance, clearance >= 0, where, "", self._number
         )
@@ -82,7 +82,7 @@ class BeamRows:
             where = self._where(reading, f"at {angle_deg:.1f}°")
             if self._case.level.is_free and stretch.bound == "lower" and clearance_db == 0:
                 where = f"sets the level, at {angle_deg:.1f}°"
-            row = self._row(stretch.bound, stretch.words, figures, clearance_db, where)
+            row = self._row(stretch.bound, stretch.words, figures, self._case.level.unit, clearance_db, where)
             yield replace(row, span_deg=stretch.span_deg, angle_deg=angle_deg), stretch.is_covered
 
     def _ripple(self) -> Iterator[Compliance]:
@@ -94,7 +94,9 @@ class BeamRows:
         clearance_db = _rounded_as_a_half(clearances_db.min())
         highest = f"highest at {reading.tightest.angle_deg[RIPPLE_TOP]:.1f}°"
         where = self._where(reading, f"{highest} and lowest at {reading.tightest_deg(self._gauges.lower):.1f}°")
-        row = self._row("ripple", "Ripple in the coverage", (ripple_db + clearance_db, ripple_db), clearance_db, where)
+        row = self._row(
+            "ripple", "Ripple in the coverage", (ripple_db + clearance_db, ripple_db), "dB", clearance_db, where
+        )
         miss = f"{self._subject} has {ripple_db:.3g} dB of ripple where its mask allows {row.required:.3g} dB, {where}."
         yield row if row.meets else replace(row, shortfall=miss)
 
@@ -123,7 +125,7 @@ class BeamRows:
         where = self._where(
             reading, f"tightest at {upper_deg:.1f}° on the upper bound and {lower_deg:.1f}° on the lower"
         )
-        row = self._row(kind, words, (spare_db, margin_db), rounded(margin_db - spare_db), where)
+        row = self._row(kind, words, (spare_db, margin_db), "dB", rounded(margin_db - spare_db), where)
         return replace(row, meets=margin_db >= spare_db)
 
     def _margin(self, is_told: bool) -> Iterator[Compliance]:
@@ -141,7 +143,7 @@ class BeamRows:
         found_dbi = rounded(reading.directivity_dbi)
         where = self._where(reading, f"at {reading.tightest.angle_deg[COVERED]:.1f}°")
         words = "Least directivity in the coverage (front half-space)"
-        row = self._row("directivity", words, (floor_dbi, found_dbi), rounded(found_dbi - floor_dbi), where)
+        row = self._row("directivity", words, (floor_dbi, found_dbi), "dBi", rounded(found_dbi - floor_dbi), where)
         if self._case.lacks_directivity(found_dbi):
             miss = f"{self._subject} has {found_dbi:g} dBi (front half-space), under the floor of {floor_dbi:g} dBi."
             row = replace(row, meets=False, shortfall=miss)

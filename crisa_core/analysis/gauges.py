@@ -125,6 +125,11 @@ class Reading(NamedTuple):
         """The least in the coverage."""
         return float(self.least_db[COVERED]) + self.dbi_offset_db
 
+    @property
+    def peak_dbi(self) -> float:
+        """The greatest directivity in any direction."""
+        return self.dbi_offset_db - float(self.least_db[PEAK])
+
     def offsets_db(self) -> dict[str, Any]:
         """The fields of a `BeamReport` that set the pattern's level."""
         headroom_db = self.gauges.headroom_db(self.least_db)

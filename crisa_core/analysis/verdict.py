@@ -33,9 +33,9 @@ from ..requirements.operating import OperatingPoint
 from ..requirements.placement import is_isophoric, least_spacing_wl
 from . import metrics
 from .assumptions import assumptions
-from .compliance import BeamRows, table_report, tables_row, yield_row
+from .compliance import BeamCompliance, table_report, tables_row, yield_row
 from .envelope import Envelope, Pattern
-from .gauges import PEAK, Gauges, Reading
+from .gauges import Gauges, Reading
 from .levels import Levels
 from .monte_carlo import VERDICT_SEED, Builds, random_builds, verdict_builds
 from .profile import Sampler, mask_angles, sampler
@@ -100,7 +100,7 @@ def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamRep
         tightest_upper_deg=rounded(tightest.tightest_deg(gauges.upper)),
         tightest_lower_deg=rounded(tightest.tightest_deg(gauges.lower)),
         min_directivity_dbi=directivity_dbi,
-        peak_directivity_dbi=rounded(nominal.dbi_offset_db - nominal.least_db[PEAK]),
+        peak_directivity_dbi=rounded(nominal.peak_dbi),
         ripple_db=rounded(gauges.ripple_db(least_db).max()),
         sidelobe_db=None if sidelobe_db is None else rounded(max(sidelobe_db, gauges.sidelobe_db(least_db).max())),
         beamwidth_deg=None if beamwidth_deg is None else rounded(beamwidth_deg),
@@ -149,8 +149,10 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
     for index, case in enumerate(needs.cases):
         own_part = part_of(progress, index / len(needs.cases), (index + 1) / len(needs.cases))
         found, readings = _read_beam(case, layout, index, own_part)
-        beams.append(beam_report(case, found, readings))
-        rows += BeamRows(case, readings, index + 1, len(needs.cases)).rows()
+        beam = beam_report(case, found, readings)
+        own_rows = BeamCompliance(case, readings, index + 1, len(needs.cases)).rows()
+        beams.append(replace(beam, meets=beam.meets and all(row.meets for row in own_rows)))
+        rows += own_rows
     placed = needs.placement.compliance(layout)
     worst_first = sorted(rows, key=lambda row: (row.beam, row.kind == "directivity", row.margin))
     spacing_wl = least_spacing_wl(layout)

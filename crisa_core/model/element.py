@@ -90,6 +90,10 @@ class _Pattern(Checked):
         """The field at each θ. Where it varies with φ, this is its root mean square."""
         raise NotImplementedError
 
+    def in_words(self) -> str:
+        """What it is, for the pages and the report. Its size is left out."""
+        raise NotImplementedError
+
     def at_frequency(self, ratio: float) -> Self:
         """At this multiple of the design's frequency. Only a circular aperture is known to change."""
         return self
@@ -124,6 +128,9 @@ class Isotropic(_Pattern):
     def field(self, theta_deg: ArrayLike) -> RealArray:
         return np.ones(np.shape(theta_deg))
 
+    def in_words(self) -> str:
+        return "Isotropic"
+
 
 class Cosine(_Pattern):
     kind: Literal["cosine"] = "cosine"
@@ -136,6 +143,9 @@ class Cosine(_Pattern):
 
     def field(self, theta_deg: ArrayLike) -> RealArray:
         return np.clip(np.cos(np.radians(theta_deg)), 0, 1) ** self.exponent
+
+    def in_words(self) -> str:
+        return f"Field of cos^{self.exponent:g} θ"
 
 
 class Circular(_Pattern):
@@ -165,6 +175,9 @@ class Circular(_Pattern):
         lit_diameter_wl = self.diameter_wl * (self.efficiency_percent / 100) ** 0.5
         return jinc(np.pi * lit_diameter_wl * sine(theta_deg))
 
+    def in_words(self) -> str:
+        return f"Circular aperture, {self.efficiency_percent:g} % efficient"
+
 
 class Imported(_Pattern):
     """A pattern that may have come from a file, with what was understood of that file."""
@@ -173,6 +186,10 @@ class Imported(_Pattern):
     assumed: _Remark | None = None  # what the file left open
     frequency_ghz: Annotated[Number, Field(gt=0)] | None = None
     diameter_wl: _Diameter | None = None  # its size, which no pattern file states
+
+    def in_words(self) -> str:
+        frequency = f"at {self.frequency_ghz:g} GHz" if self.frequency_ghz else "frequency not stated"
+        return f"{self.origin or 'Table'}; {frequency}"
 
     def in_place_of(self, diameter_wl: float | None) -> Self:
         """With the size of the element that it replaces, unless that is too small to have this pattern."""

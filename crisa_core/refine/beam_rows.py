@@ -4,6 +4,9 @@
     lower bound    lower + level - ln |AF| + share · slack
     directivity    floor + ½ ln power - ln |AF| - element gain + slack
 
+`share` is the bounds' openness there. When the slack is the margin it is 1, and the floor takes no slack. Each row is
+then multiplied by a weight: 1 / √openness on a bound, so that a narrow ripple band holds, and a constant on the floor.
+
 A free level is a variable. For bounds in dBi it is ½ ln power instead: the least over band and scan for the upper
 bound, and the greatest for the lower. With errors, |AF| is first moved towards each bound by their scattered field.
 """
@@ -189,7 +192,11 @@ class BeamRows:
         self._penalty.require_that(shortfall)
 
     def add(self, highs: Samples, lows: Samples) -> None:
-        """Adds every row, from samples along the upper bound and along the lower."""
+        """Adds every row, from samples along the upper bound and along the lower.
+
+        A model may leave out whatever cannot bind: `highs` may be only the peaks that come near the upper bound, and
+        `lows` only the dips of the coverage. So neither need hold the pattern's own peak.
+        """
         if self._penalty.back_off and (highs.noise.any() or lows.noise.any()):
             highs = self._with_errors(highs, _UPPER)
             lows = self._with_errors(lows, _LOWER)

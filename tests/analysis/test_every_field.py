@@ -193,6 +193,8 @@ JUDGED = {
     "conditions": conditions,
     "beams": lambda case: not case.meets({"beams": case.data["beams"] * 2}),
     "min_directivity_dbi": directivity_floor,
+    # Any of these arrays has far more than the 2 dBi of its upper bound.
+    "level_unit": lambda case: not case.meets(case.with_beam(level_unit="dbi")),
     "upper_db": lambda case: follows_the_pattern(case, case.with_beam(upper_db=[[6, -30], [90, -30]])),
     "lower_db": lambda case: follows_the_pattern(case, case.with_beam(lower_db=[[0, 1.9], [9, 1.9]])),
     "steer_deg": lambda case: follows_the_pattern(case, case.with_beam(steer_deg=[14, 90], lower_db=[[0, 1.9]])),

@@ -2,14 +2,14 @@
 
 Ring m has n elements at the radius r, the first of them at the azimuth α, and all with the phase ψ. With z = 2π r u,
 
-    AF_m(u, φ) = exp(jψ) Σ_k exp(j z cos(φ - α - 2πk/n))                        the sum over its elements
+    AF_m(u, φ) = Σ_i term_i,    term_i = exp(jψ) exp(j z cos(φ - α - 2πi/n))    the sum over its elements
                = exp(jψ) n [J_0(z) + 2 Σ_q j^(qn) J_qn(z) cos(qn (φ - α))]      the same, by harmonics in φ
 
 The second form is quick on a whole polar scan, which finds the lobes that come near a bound. The first is then summed
-at each of those lobes, and gives the derivatives. With p_k the phase of element k in it, and k = 2π (u, v):
+at each of those lobes, and gives the derivatives. With the wavevector k = 2π (u, v), and each element's unit vectors:
 
-    ∂ ln|AF| / ∂r = Re(Σ_k j exp(j p_k) k · radial_k / AF)
-    ∂ ln|AF| / ∂α = Re(Σ_k j exp(j p_k) k · tangential_k / AF) r
+    ∂ ln|AF| / ∂r = Re(Σ_i j term_i k · radial_i / AF)
+    ∂ ln|AF| / ∂α = Re(Σ_i j term_i k · tangential_i / AF) r
     ∂ ln|AF| / ∂ψ = -Im(AF_m / AF)
 
 A lobe's peak moves as the variables do, but to first order that leaves its height alone, so it needs no term.
@@ -83,7 +83,7 @@ class ExactModel(RingModel):
         self._add_gaps(penalty, radius_wl, rotation)
         bessel = self._harmonics.at(radius_wl)
         spin = self._harmonics.spin(rotation)
-        around = self._harmonics.around(spin)
+        cosines = self._harmonics.cosines(spin)
         azimuth = self._unturned_azimuth + rotation[self._ring_of]
         radial = np.array([np.cos(azimuth), np.sin(azimuth)], np.float32)  # (2, N), unit vectors
 
@@ -92,7 +92,7 @@ class ExactModel(RingModel):
             norm = ExcitationNorm(np.sqrt(self.start.count @ self.start.used[beam]))
             radiated = partial(self._radiated, bessel, strength, spin)
             rows = BeamRows(penalty, beam, self.columns[beam], norm, self.cases[beam], radiated)
-            peaks, dips = self._lobes(rows, penalty.slack, beam, bessel.value, strength, around)
+            peaks, dips = self._lobes(rows, penalty.slack, beam, bessel.value, strength, cosines)
             highs = self._samples(self.grid.upper[beam], peaks, radius_wl, radial, drive)
             lows = self._samples(self.grid.lower[beam], dips, radius_wl, radial, drive)
             rows.add(highs, lows)
@@ -109,7 +109,7 @@ class ExactModel(RingModel):
         return np.maximum(field - between_rows, 0)
 
     def _lobes(
-        self, rows: BeamRows, slack: float, beam: int, bessel: RealArray, strength: ComplexArray, around: RealArray
+        self, rows: BeamRows, slack: float, beam: int, bessel: RealArray, strength: ComplexArray, cosines: RealArray
     ) -> tuple[Lobes, Lobes]:
         """(the peaks near the upper bound, the dips along the lower one)."""
         upper = self.grid.upper[beam]
@@ -125,12 +125,12 @@ class ExactModel(RingModel):
         # A peak is placed from two rows to either side.
         row_count = max(upper.row[watched].max(initial=0), lower.row.max()) + 3
         terms = bessel[:row_count] * np.array([strength.real, strength.imag])[:, None]
-        scan = Scan(terms @ around, self._harmonics.first_rippled_row, self.grid.step)
+        scan = Scan(terms @ cosines, self._harmonics.first_rippled_row, self.grid.step)
         peaks = scan.peaks(upper, watched, alarm[watched], self._most_lobes)
         dips = scan.dips(lower, self._most_lobes)
 
         summed = (len(peaks.u) + len(dips.u)) * (len(self._ring_of) + 300) * (1 + self.size / 30)
-        scanned = terms.shape[1] * around.shape[1] * (len(strength) + 100)
+        scanned = terms.shape[1] * cosines.shape[1] * (len(strength) + 100)
         self.work += 0.7 + summed / 4e5 + scanned / 3e7
         return peaks, dips
 
@@ -146,7 +146,7 @@ class ExactModel(RingModel):
         field = ring_field.sum(axis=1) + _TINY_FIELD
 
         def slopes(index: IntArray) -> RealArray:
-            # Σ_k j exp(j p_k) radial_k for each lobe and ring: its x parts, and then its y parts.
+            # Σ_i j term_i radial_i, less the ring's phase, for each lobe and ring: its x parts, and then its y parts.
             radial_by_ring = (radial.T[:, :, None] * self._is_in_ring[:, None]).reshape(-1, 2 * self.size)
             moment = 1j * (cos[index] @ radial_by_ring) - sin[index] @ radial_by_ring
             moment_x = moment[:, : self.size]
@@ -162,7 +162,12 @@ class ExactModel(RingModel):
         return cells.samples(lobes.cell, lobes.offset, np.log(np.abs(field)), slopes)
 
     def _radiated(self, bessel: BesselTerms, strength: ComplexArray, spin: ComplexArray, point: int) -> Radiated:
-        """Σ over pairs of harmonics, (H, H), of their overlap in u. Only those of one order interfere."""
+        """The power over 4π, as a sum over the pairs of harmonics g, h that have one order m:
+
+            Σ Re(strength_g conj(strength_h)) · cos(m (α_g - α_h)) · c_m · Σ_u weight(u) J_m(z_g) J_m(z_h)
+
+        c_m is the mean of cos² over φ: 1 for m = 0, and else ½. The last sum is the pair's `overlap`.
+        """
         harmonics = self._harmonics
         weighted = bessel.value * self.grid.power_weights[point][:, None].astype(np.float32)
         overlap = bessel.value.T @ weighted

@@ -5,6 +5,9 @@
 Ring m has n elements at the radius r, in wavelengths, with the phase ψ. `ripple` is a tabulated envelope of the
 harmonics in φ of one element's share, and `crest` is how far their sum peaks over its rms. Arrays are (points in u,
 rings). Counts, radii and phases are all variables, so this model can move elements from ring to ring.
+
+Where the ripple swamps the coverage, the field is held at a tenth of the J0 pattern so that its log stays finite. The
+slopes there are still those of the difference, and so only point the way.
 """
 
 from collections.abc import Sequence

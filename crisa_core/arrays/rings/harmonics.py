@@ -79,6 +79,6 @@ class Harmonics:
         """exp(j order α), (H,), from the rotation of each ring, (M,)."""
         return np.exp(1j * self.order * rotation[self._ring]).astype(np.complex64)
 
-    def around(self, spin: ComplexArray) -> RealArray:
+    def cosines(self, spin: ComplexArray) -> RealArray:
         """cos(order (φ - α)), (H, A)."""
         return self._cos * spin.real[:, None] + self._sin * spin.imag[:, None]

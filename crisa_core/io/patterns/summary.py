@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...analysis.envelope import half_space_quadrature
-from ...model import Circular, Cosine, Element, Imported, power_db
+from ...model import Element, Imported, power_db
 from ...requirements.directions import theta_samples
 from .reader import SAME_FREQUENCY
 
@@ -26,13 +26,7 @@ def frequency_warning(element: Element, design_ghz: float | None) -> str:
 
 
 def _name(element: Element) -> str:
-    if isinstance(element, Circular):
-        return f"Circular aperture, {element.diameter_wl:g} λ across, {element.efficiency_percent:g} % efficient"
-    if isinstance(element, Imported):
-        frequency = f"at {element.frequency_ghz:g} GHz" if element.frequency_ghz else "frequency not stated"
-        name = f"{element.origin or 'Table'}; {frequency}"
-    else:
-        name = f"Field of cos^{element.exponent:g} θ" if isinstance(element, Cosine) else "Isotropic"
+    name = element.in_words()
     if element.is_size_inferred:
         return f"{name}; taken as {element.width_wl:g} λ across, the least for its directivity"
     return f"{name}; {element.width_wl:g} λ across" if element.width_wl else name
