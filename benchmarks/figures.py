@@ -1,5 +1,7 @@
 """Draws the three figures of docs/method.md, from the preset flat-top-wide."""
 
+from typing import Any, cast
+
 import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
@@ -29,7 +31,7 @@ def _curve(x: np.ndarray, y: np.ndarray, name: str, colour: str, *, in_legend: b
 def _add_mask(figure: go.Figure, design: Design) -> None:
     beam = design.beams[0]
     for name, points, colour in ("Upper bound", beam.upper_db, UPPER), ("Lower bound", beam.lower_db, LOWER):
-        angles_deg, levels_db = np.transpose(points)
+        angles_deg, levels_db = np.array(points).T
         figure.add_trace(_curve(angles_deg, levels_db, name, colour), row=1, col=1)
     figure.update_xaxes(title="θ (°)", row=1, col=1).update_yaxes(**_LEVEL_AXIS, row=1, col=1)
 
@@ -81,12 +83,13 @@ def _refinement(design: Design, tapered: Layout, searched: Layout) -> go.Figure:
 
 def draw() -> None:
     design = preset(_PRESET)
-    searched, _ = layout_from_dict(preset_file(_PRESET)["layout"])
-    family = best_source(design, radius_wl=searched.radius_wl)
-    source = smoothest(family, 1)[0]
+    searched, _ = layout_from_dict(cast(Any, preset_file(_PRESET))["layout"])
+    source = smoothest(best_source(design, radius_wl=searched.radius_wl), 1)[0]
+    # A larger source has more zeros in its beam, and so its flips differ more.
+    larger = best_source(design, radius_wl=2 * searched.radius_wl)
     taper = complex_taper(requirements_of(design).placement, source, len(searched))
     figures = {
-        "flips": _flips(design, family, source),
+        "flips": _flips(design, larger, smoothest(larger, 1)[0]),
         "taper": _taper(source, taper.edges_wl, taper.rings.layout()),
         "refinement": _refinement(design, taper.rings.layout(), searched),
     }

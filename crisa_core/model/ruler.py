@@ -28,7 +28,7 @@ class Ruler:
         return f"{self._number(length_wl)} {self.unit}"
 
     def _number(self, length_wl: float) -> str:
-        return np.format_float_positional(self(length_wl), precision=4, fractional=False, trim="-")
+        return np.format_float_positional(float(self(length_wl)), precision=4, fractional=False, trim="-")
 
     def rounded_wl(self, length_wl: float, digits: int) -> float:
         """The nearest length that reads as so many significant digits."""

@@ -14,7 +14,7 @@ def view_controls() -> list[Component]:
         row("φ cuts", entry("view.cuts_deg", "numbers", "none"), "°", when="?around"),
         row("All φ", entry("view.envelope", "checkbox"), when="?around"),
         row("Floor", entry("view.floor_db"), "dB"),
-        row("Level", choice("view.unit", {"mask": "normalised", "dbi": "dBi"})),
+        row("Level", choice("view.unit", {"mask": "normalised", "dbi": "dBi"}), when="?level-unit=db"),
     ]
 
 

@@ -112,6 +112,12 @@ class User:
         assert found == state, self.verdict.inner_text()
         self.drawn()
 
+    def settle_early(self):
+        """Ends a search at its first layout that meets, as Stop would, unless it has ended by itself."""
+        self.page.wait_for_function("!crisa.session.stale && crisa.session.shown.result.meets")
+        self.page.evaluate("crisa.session.jobs.array.busy && document.getElementById('stop').click()")
+        self.settle()
+
     def eventually(self, condition):
         """Plots are drawn some time after the verdict, and may be blank or half done until then."""
 

@@ -7,7 +7,7 @@ from crisa_core.io.design_file import preset_file
 from tests import brute
 from tests.browser.conftest import solved_design
 from tests.browser.driver import User
-from tests.designs import STEEP, design_data
+from tests.designs import design_data
 
 
 def test_drag_a_bound_and_download_a_layout_that_meets_it(user):
@@ -40,15 +40,16 @@ def test_the_page_opens_on_a_solved_preset(user):
 def test_a_count_and_a_method_can_be_set_and_a_miss_is_marked(solved):
     solved.field("Method").select_option("amplitude")
     solved.type("Elements", 30)
-    solved.settle("misses")
-    assert solved.figure("Elements") == 30
+    # The search for advice goes on for much longer, and is not waited for.
+    solved.eventually(lambda: solved.figure("Elements") == 30)
+    expect(solved.verdict).to_have_attribute("data-state", "misses")
     assert solved.figure("Margin") == pytest.approx(brute.judge(solved.design(), solved.csv())[0], abs=0.03)
     expect(solved.verdict).to_contain_text("of ripple where its mask allows 2 dB")
-    assert solved.traces("pattern-plot")["Array misses"]["x"]
+    solved.eventually(lambda: solved.traces("pattern-plot")["Array misses"]["x"])
 
 
 def test_an_infeasible_mask_is_proved_so_and_still_has_a_way_forward(user):
-    user.open(design_data(STEEP))
+    user.open(design_data({"upper_db": [[14, -20], [90, -20]], "lower_db": [[0, 0]]}, aperture_radius_wl=1.5))
     expect(user.verdict).to_have_attribute("data-state", "infeasible")
     expect(user.verdict).to_contain_text("by at least")
     user.page.locator("#advice button").first.click()

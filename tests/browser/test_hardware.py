@@ -25,16 +25,14 @@ def test_a_strip_is_drawn_dragged_and_honoured_once_positions_are_free(solved):
     drag_on_layout(solved, (0, 1), (0.4, -0.8))
     assert strips(solved) == [{"angle_deg": 0, "offset_wl": pytest.approx(-0.8, abs=0.05), "width_wl": 0.75}]
     solved.press("Use free positions")
-    expect(solved.verdict).to_have_attribute("data-state", "meets")
-    solved.settle()
+    solved.settle_early()
     wanted = solved.design()
     assert (wanted["geometry"], wanted["keep_out_strips"]) == ({"kind": "free"}, strips(solved))
     brute.assert_meets(wanted, solved.csv())
     solved.drag(solved.page.locator(".strip-end").last, 0, -60)
     assert 5 < strips(solved)[0]["angle_deg"] < 45
     solved.type("Keep-out strips", "90, 1.5, 0.6")
-    solved.rest()
-    solved.drawn()
+    solved.settle_early()
     solved.page.mouse.dblclick(*solved.pixel("layout-plot", -1.5, 0))
     expect(solved.field("Keep-out strips")).to_have_value("")
     expect(solved.verdict).to_contain_text("A search of rings found")

@@ -110,6 +110,7 @@ def test_a_file_saved_another_way_reads_the_same(reader, way):
 def test_the_clean_files_read_rightly():
     assert layout(LAYOUT) == [[0.5, -0.75, 3], [-1.25, 2, 0.125], [1, 0.5, 0.25], [-146.5, 30, 2.5]]
     assert read_mask(MASK.encode(), Units()).fields == {
+        "level_unit": "db",
         "upper_db": [[0, 0.5], [3.25, 0.5], [5.5, 0.5], [5.5, -20.5], [90, -15]],
         "lower_db": [[0, -0.5], [3.25, -0.5]],
     }

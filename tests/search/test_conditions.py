@@ -286,7 +286,7 @@ def test_a_large_arrays_integrals_agree_with_the_sum_over_pairs(element, monkeyp
     least_dbi = check(design(mask, element=element, conditions=conditions), layout).min_directivity_dbi
     wanted = design(mask | {"min_directivity_dbi": least_dbi - 0.2}, element=element, conditions=conditions)
     paired = check(wanted, layout)
-    monkeypatch.setattr("crisa_core.analysis.scanned.MOST_PAIRED_ELEMENTS", 0)
+    monkeypatch.setattr("crisa_core.analysis.radiator._MOST_PAIRED", {2: 0})
     large = check(wanted, layout)
     assert large.min_directivity_dbi == pytest.approx(paired.min_directivity_dbi, abs=0.01)
     assert 5 < paired.yield_percent < 95

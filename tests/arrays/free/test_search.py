@@ -74,9 +74,9 @@ def test_masks_that_are_not_round_are_met(more):
 
 
 def test_conditions_hold_with_free_positions():
-    wanted = design(
-        geometry=FREE, keep_out_strips=STRIPS, conditions={"band_percent": 4, "scan_deg": 6, "phase_bits": 5}
-    )
+    spot = {"upper_db": [[26, -13], [90, -13]], "lower_db": [[0, 0]]}
+    conditions = {"band_percent": 4, "scan_deg": 6, "phase_bits": 5}
+    wanted = design(spot, geometry=FREE, aperture_radius_wl=2, keep_out_strips=STRIPS, conditions=conditions)
     layout = met(wanted).layout
     assert not (layout.phase_deg % 11.25).any()
     for ratio, turn in zip([0.98, 1.02] * 3, range(6), strict=True):
