@@ -15,6 +15,9 @@ from .theme import SERIES, as_text, figure, line
 
 def overlay_figure(alternatives: Sequence[Shown], view: View) -> go.Figure:
     """Each one's first beam, unscanned."""
+    # They share one axis, and bounds in dBi can be drawn on no other.
+    if any(shown.design.beams[0].level_unit == "dbi" for shown in alternatives):
+        view = view.model_copy(update={"unit": "dbi"})
     traces = []
     ranges = []
     for shown, letter, colour in zip(alternatives, LETTERS, SERIES, strict=False):
