@@ -72,19 +72,13 @@ def test_bad_input_exits_with_2_and_one_line(saved, tmp_path, capsys, content, m
     assert not (tmp_path / "out").exists()
 
 
+def design_command(design_path, out, *flags, python_flags=()):
+    return [sys.executable, *python_flags, "-m", "crisa_core.cli", "design", design_path, "--out", out, *flags]
+
+
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_layout(saved, tmp_path):
     screen, terminal = pty.openpty()
-    command = [
-        sys.executable,
-        "-m",
-        "crisa_core.cli",
-        "design",
-        saved(design_data()),
-        "--out",
-        tmp_path,
-        "--effort",
-        "thorough",
-    ]
+    command = design_command(saved(design_data()), tmp_path, "--effort", "thorough")
     with subprocess.Popen(
         command,
         cwd=ROOT,
@@ -106,18 +100,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_layout(saved, tmp_p
 def test_a_closed_pipe_costs_no_result(saved, tmp_path):
     reader, writer = os.pipe()
     os.close(reader)
-    command = [
-        sys.executable,
-        "-u",
-        "-m",
-        "crisa_core.cli",
-        "design",
-        saved(design_data()),
-        "--out",
-        tmp_path,
-        "--method",
-        "complex",
-    ]
+    command = design_command(saved(design_data()), tmp_path, "--method", "complex", python_flags=["-u"])
     done = subprocess.run(command, cwd=ROOT, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr, (tmp_path / "layout.csv").exists()) == (141, b"", True)
