@@ -115,7 +115,7 @@ class _OneFactor(Radiator):
         element = self.case.element
         if not self.is_paired:
             return power_db([self._coarse_power.estimate(element, OperatingPoint(ratio, shift)) for shift in shifts])
-        steered = self.drives[:, None] * np.exp(-2j * np.pi * np.outer(self.position_wl.conj(), shifts).real)
+        steered = np.stack([self.steered(shift) for shift in shifts], axis=1)
         return power_db(radiated_powers(element.at_frequency(ratio), ratio * self.position_wl, steered))
 
     def exact_radiated_db(self, point: OperatingPoint) -> float:
