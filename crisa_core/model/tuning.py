@@ -12,6 +12,8 @@ from .result import Effort
 
 @dataclass(frozen=True)
 class Tuning:
+    seed: int = 0
+
     # The budgets of work. A faithful search keeps to the source that it is given.
     faithful: float = 450
     quick: float = 1_600
@@ -28,7 +30,16 @@ class Tuning:
     least_boldness: float = 0.75  # until something meets
     trials_under_way: tuple[int, int] = 4, 12  # at first, and at most
 
+    # The second look, for a far smaller shape than the first search has settled on.
+    second_look_share: float = 0.15  # of the first search's budget,
+    least_second_look: float = 450  # but at least this much work
+    second_look_goal: float = 0.93  # it seeks a layout with at most this share of the best count
+    far_smaller_in_second_look: float = 0.8  # while a candidate with this share of it nearly meets,
+    second_look_overtime: float = 3.0  # it goes on to this multiple of its budget
+    follow_up_per_efold: float = 3.0  # what it finds is searched on with this share of the budget, by its gain
+
     # What a trial does: a fresh start, or else a new shape of a member, or else a retouch.
+    first_trials: tuple[int, int] = 4, 12  # all are fresh starts, until there are so many members or trials
     fresh_share: tuple[float, float] = 0.015, 0.35  # always, and more at full boldness
     reshape_share: tuple[float, float] = 0.35, 0.5
     small_sources_first: float = 3.0  # at full boldness, a source's odds fall with this power of its radius
@@ -55,6 +66,7 @@ class Tuning:
     back_off_step: float = 0.04  # a smaller correction waits, since each one means refining the members again
 
     # Rings.
+    signed_share: float = 0.0  # of fresh starts are signed rings, and not a taper of the most directive source
     hops: int = 4  # moves that a new shape tries on the cheap model, of which the best is polished
     hop_slack_per_efold: float = 0.2  # the price of elements in that choice
     roundings: int = 12  # ways to make its counts whole, of which the likeliest is polished
@@ -67,8 +79,21 @@ class Tuning:
 
     def with_work(self, share: float) -> "Tuning":
         """With every budget scaled. Persistence scales less, or a small budget would miss what is easily met."""
-        budgets = {name: share * getattr(self, name) for name in ("faithful", *get_args(Effort))}
+        names = "faithful", *get_args(Effort), "least_second_look"
+        budgets = {name: share * getattr(self, name) for name in names}
         return replace(self, **budgets | {"persistence": share**0.5 * self.persistence})
+
+    def for_second_look(self) -> "Tuning":
+        """More fresh starts, of every family, and more credit for being small."""
+        return replace(
+            self,
+            seed=self.seed + 1,
+            first_trials=(10, 16),
+            fresh_share=(0.15, 0.35),
+            small_sources_first=1.5,
+            signed_share=0.5,
+            most_credit=0.1,
+        )
 
     def brief(self, share: float) -> "Tuning":
         """For one search among many: its budget is scaled, and it does not persist after a miss."""

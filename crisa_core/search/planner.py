@@ -18,9 +18,6 @@ from .trial import Trial
 
 # A new shape has at most this multiple of its parent's elements.
 _MOST_GROWTH = 1.4
-# At first every trial is a fresh start, until there are so many members or trials.
-_FIRST_MEMBERS = 4
-_FIRST_TRIALS = 12
 # Until something meets: so many trials shed the elements that they can spare, and after them only this share.
 _THRIFTY_TRIALS = 4
 _THRIFTY_SHARE = 0.4
@@ -41,7 +38,7 @@ class Planner:
         self._is_faithful = request.effort == "faithful"
         self._archive = archive
         self._budget = budget
-        self._rng = np.random.default_rng(0)
+        self._rng = np.random.default_rng(self._tuning.seed)
         self.starts: Sequence[Start] = []
         self.population = Population(self._tuning)
         self.for_margin = False
@@ -71,7 +68,8 @@ class Planner:
 
     def _lacks_members(self) -> bool:
         members = len(self.population.members)
-        return members == 0 or (members < _FIRST_MEMBERS and self._budget.trials < _FIRST_TRIALS)
+        enough_members, enough_trials = self._tuning.first_trials
+        return members == 0 or (members < enough_members and self._budget.trials < enough_trials)
 
     def _lavish(self, goal: int) -> Trial:
         """Large sources with no thrift are the likeliest to meet at all."""

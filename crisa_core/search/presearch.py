@@ -8,7 +8,8 @@ from ..analysis.verdict import judge
 from ..arrays.protocol import Geometry
 from ..model import Layout, Result
 from .request import Request, Solve
-from .search import Search, search
+from .search import Search
+from .second_look import search
 from .stages import Stages
 
 

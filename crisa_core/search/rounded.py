@@ -8,7 +8,7 @@ from functools import cache
 
 from ..model import Result
 from .request import LONG_EFFORTS, Request
-from .search import search
+from .second_look import search
 from .stages import Stages
 
 

@@ -6,14 +6,14 @@ budget is counted in work, so the result depends on neither the clock nor the nu
 """
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ..arrays.protocol import Aim, Candidate
+from ..arrays.protocol import Aim, Candidate, Start
 from ..model import Layout, Progress, Result
 from .archive import Archive
 from .back_off import corrected_back_off
@@ -66,15 +66,21 @@ class Search:
         """The best layout. A quick search that nearly meets makes the very trials of a default one, until it does."""
         # A warm start comes first, since it gives a layout long before the sources are found.
         self._warm_up()
-        starts = self._planner.starts = self._request.find_starts()
-        self._spend_budget()
+        starts = self._request.find_starts()
+        self._search_from(starts)
         if self._is_quick_near_miss():
             self._ends_once_met = True
             self._reset("default")
             self._warm_up()
-            self._planner.starts = starts
-            self._spend_budget()
+            self._search_from(starts)
         return self._archive.result()
+
+    def _take_over(self, earlier: "Search", work: float) -> None:
+        """Goes on from another search's sources and layouts, with this budget."""
+        self._archive = earlier._archive
+        self._reset(self._effort)
+        self._planner.starts = earlier._planner.starts
+        self._budget.total = work
 
     def _warm_up(self) -> None:
         """What follows this is a whole search, with one member and perhaps a count to beat."""
@@ -86,9 +92,14 @@ class Search:
         self._population.keep_best()
         self._budget.restart()
 
-    def _spend_budget(self) -> None:
-        largest_source = self._planner.starts[-1][0]
+    def _search_from(self, starts: Sequence[Start]) -> None:
+        self._planner.starts = starts
+        largest_source = starts[-1][0]
         self._budget.allow_for(largest_source.radius_wl)
+        self._spend_budget()
+        self._finish()
+
+    def _spend_budget(self) -> None:
         while not self._population.members or self._budget.spent < self._last_work():
             self._adapt()
             while len(self._under_way) < self._budget.trials_under_way():
@@ -96,7 +107,6 @@ class Search:
                 self._under_way.append((self._launch([trial]), rival))
             self._take_oldest()
         self._take_all()
-        self._finish()
 
     def _goal(self) -> int:
         """The most elements that a useful layout can have."""
@@ -183,14 +193,18 @@ class Search:
         if abs(back_off - self._back_off) <= self._tuning.back_off_step:
             return
         self._take_all()
+        self._back_off = back_off
+        self._failed_shares = []
+        self._refine_afresh(self._population.ranked()[:_KEPT_MEMBERS])
+
+    def _refine_afresh(self, candidates: list[Candidate[Any]]) -> None:
+        """They become the only members."""
         trials = []
-        for candidate in self._population.ranked()[:_KEPT_MEMBERS]:
+        for candidate in candidates:
             aim = Aim(candidate.elements, self._planner.for_margin)
             # One that is no smaller than the best layout needs no verdict.
             check_above = -np.inf if candidate.elements <= self._goal() else np.inf
             trials.append(Trial(self._geometry, "polish", candidate, aim, self._planner.seed(), check_above))
-        self._back_off = back_off
-        self._failed_shares = []
         self._population.members = []
         self._admit(self._run(trials))
 
@@ -256,8 +270,3 @@ class Search:
         best = self._archive.passing
         message = f"Best so far: {best.report.elements} elements" if best else self._task
         self._request.progress(Progress(self._fraction, message, best))
-
-
-def search(request: Request) -> Result:
-    """One plain search, of one geometry with one element."""
-    return Search(request).run()

@@ -60,6 +60,7 @@ def _uneven_element(design: Design) -> str | None:
 
 class ConcentricRings(Geometry[Rings]):
     holder = "rings hold"
+    loses_shapes = True
 
     def capacity(self) -> int:
         return min(capacity(self.placement), MAX_ELEMENTS)
@@ -123,7 +124,7 @@ class ConcentricRings(Geometry[Rings]):
             return settle(moves.pick(moves.RESHAPING, rng)(placement, rings, rng))
 
         if not isinstance(parent, Candidate):
-            return settle(fresh_rings(placement, parent, aim, rng), BOLD)
+            return settle(fresh_rings(self.design, parent, aim, tuning.signed_share, rng), BOLD)
         if move == "resize":
             return settle_or_split(parent.shape) if aim.elements > parent.elements else settle(parent.shape)
         if move == "prune":

@@ -9,12 +9,15 @@ import numpy as np
 from numpy.random import Generator
 
 from ...model import Design, Rings, SolverError
+from ...requirements.compiled import requirements_of
 from ...requirements.placement import Placement
 from ...sources.best import circular_source
 from ...sources.common import closest_flips
 from ...sources.equivalents import random_source
 from ..protocol import Aim, Start
+from .packing import ring_capacity
 from .shared_taper import shared_taper
+from .signed import signed_rings, without_thin_rings
 from .taper import follow_curve
 
 _RADIUS_RATIO = 0.87
@@ -23,6 +26,15 @@ _NEAR_MISS_DB = 0.5
 _USEFUL_SPAN = 2.4
 # For each of these by which a source misses, one further radius is passed over.
 _SKIPPING_SHORTFALLS_DB = 3, 6
+# Signed rings are drawn from these ranges: their reach over the source's radius, their pitch over the least, the share
+# of their room that is filled, and the nepers that they keep under the sidelobe bounds, for their ripple.
+_SIGNED_REACH = 0.9, 1.1
+_SIGNED_PITCH = 1.0, 1.35
+_SIGNED_FILL = 0.2, 0.8
+_MOST_CLEARANCE = 0.3
+_MOST_SIGNED_RINGS = 30
+_MERGED_SHARE = 0.5
+_SIGNED_SCATTER_DEG = 8
 
 
 def _radii_wl(design: Design) -> Iterator[float]:
@@ -69,7 +81,39 @@ def source_ladder(design: Design) -> list[Start]:
     return [closest_flips(each)[0] if len(each) > 1 else each for each in useful]
 
 
-def fresh_rings(placement: Placement, families: Start, aim: Aim, rng: Generator) -> Rings:
+def _signed(design: Design, outer_wl: float, aim: Aim, rng: Generator) -> Rings | None:
+    """Signed rings out to about this radius, at a random pitch and count. None if the program gives none."""
+    needs = requirements_of(design)
+    placement = needs.placement
+    outer_wl *= rng.uniform(*_SIGNED_REACH)
+    pitch_wl = max(placement.spacing_wl, 0.5, outer_wl / _MOST_SIGNED_RINGS) * rng.uniform(*_SIGNED_PITCH)
+    bands = [np.arange(inner, min(outer, outer_wl), pitch_wl) for inner, outer in placement.free_bands_wl]
+    radius_wl = np.concatenate(bands)
+    if not len(radius_wl):
+        return None
+    room = ring_capacity(radius_wl, placement.spacing_wl)
+    elements = min(4 + room.sum() * np.exp(rng.uniform(*np.log(_SIGNED_FILL))), aim.elements)
+    try:
+        rings = signed_rings(needs.cases[0], radius_wl, room, elements, rng.uniform(0, _MOST_CLEARANCE))
+    except SolverError:  # a taper stands in
+        return None
+    if rings is None:
+        return None
+    if rng.random() < _MERGED_SHARE:
+        rings = without_thin_rings(needs.cases[0], rings, pitch_wl)
+    # From phases of exactly 0° and 180°, no slope leads to any others.
+    return replace(rings, phase_deg=rings.phase_deg + rng.normal(0, _SIGNED_SCATTER_DEG, rings.phase_deg.shape))
+
+
+def fresh_rings(design: Design, families: Start, aim: Aim, signed_share: float, rng: Generator) -> Rings:
+    """Rings with real counts, about as large as these sources. With one beam, this share of them are signed rings."""
+    is_signed = signed_share > 0 and len(families) == 1 and rng.random() < signed_share
+    if is_signed and (rings := _signed(design, families[0].radius_wl, aim, rng)):
+        return rings
+    return _tapered(requirements_of(design).placement, families, aim, rng)
+
+
+def _tapered(placement: Placement, families: Start, aim: Aim, rng: Generator) -> Rings:
     """Rings with real counts from a random flip. When shrinking, the count is a random guess too."""
     # Several beams often do best from the flips that suit one another, which the ladder has put first.
     as_given = len(families) > 1 and rng.random() < 0.4
