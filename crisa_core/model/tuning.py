@@ -60,12 +60,16 @@ class Tuning:
     margin_per_slack: float = 0.1  # once layouts compete on margin, differences are this much smaller
 
     # Conditions.
+    work_for_builds: float = 1_600  # with errors, every budget gains this: a few verdicts would use up a quick one
+    growth_for_yield: float = 1.3  # until something meets: at most this multiple of a count that lacks only the yield
+    ample_slack: float = 0.025  # that a layout with more than this has its yield says nothing of the back-off
     back_off: float = 1.8  # at first, the pattern keeps this many rms of its errors clear of a sidelobe bound
     back_off_gain: float = 0.6  # the share of a measured correction that is applied
     back_off_samples: int = 2  # so many layouts are built at random before each correction
     back_off_step: float = 0.04  # a smaller correction waits, since each one means refining the members again
 
     # Rings.
+    full_start_share: float = 0.0  # of fresh starts take all the elements that they may, and shed none
     signed_share: float = 0.0  # of fresh starts are signed rings, and not a taper of the most directive source
     hops: int = 4  # moves that a new shape tries on the cheap model, of which the best is polished
     hop_slack_per_efold: float = 0.2  # the price of elements in that choice
@@ -79,7 +83,7 @@ class Tuning:
 
     def with_work(self, share: float) -> "Tuning":
         """With every budget scaled. Persistence scales less, or a small budget would miss what is easily met."""
-        names = "faithful", *get_args(Effort), "least_second_look"
+        names = "faithful", *get_args(Effort), "least_second_look", "work_for_builds"
         budgets = {name: share * getattr(self, name) for name in names}
         return replace(self, **budgets | {"persistence": share**0.5 * self.persistence})
 
@@ -91,6 +95,7 @@ class Tuning:
             first_trials=(10, 16),
             fresh_share=(0.15, 0.35),
             small_sources_first=1.5,
+            full_start_share=0.4,
             signed_share=0.5,
             most_credit=0.1,
         )

@@ -1,5 +1,6 @@
 """The checked layouts of a search: the best at each count, and the best of all."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -35,6 +36,11 @@ class Archive:
     def passing(self) -> Result | None:
         """The best layout, if it meets the design."""
         return self.result() if self._by_count and self.result().report.meets else None
+
+    @property
+    def least_count(self) -> float:
+        """Of the layouts that meet; inf if none does."""
+        return min((count for count, entry in self._by_count.items() if entry.standing.meets), default=math.inf)
 
     def _smallest_first(self) -> list[_Entry]:
         return [self._by_count[count] for count in sorted(self._by_count)]

@@ -82,9 +82,13 @@ class Planner:
         power = 0.5
         if self._seeks_fewest:
             power += self._tuning.small_sources_first * boldness**8
+        is_full = self._tuning.full_start_share > 0 and self._rng.random() < self._tuning.full_start_share
+        if is_full:
+            power = 0
         odds = np.array([start[0].radius_wl for start in self.starts]) ** -power
         start = self.starts[int(self._rng.choice(len(odds), p=odds / odds.sum()))]
-        return self._trial("fresh", start, goal, self.population.entry_score())
+        trial = self._trial("fresh", start, goal, self.population.entry_score())
+        return replace(trial, aim=replace(trial.aim, shrink=False)) if is_full else trial
 
     def _reshaped(self, parent: Candidate[Any], goal: int) -> Trial:
         elements = goal

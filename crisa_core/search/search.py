@@ -113,6 +113,11 @@ class Search:
         best = self._archive.passing
         if best and self._seeks_fewest:
             return max(best.report.elements - 1, 1)
+        if self._seeks_fewest and self._geometry.design.conditions.needs_builds:
+            # The builds of a lavish layout cost much, and are not needed once a small one lacks only the yield.
+            counts = [each.elements for each in self._population.ranked() if each.passes]
+            if counts:
+                return min(int(self._tuning.growth_for_yield * min(counts)) + 1, self._most_elements)
         return self._most_elements
 
     def _is_quick_near_miss(self) -> bool:
@@ -252,12 +257,13 @@ class Search:
                 self._population.offer(outcome.candidate, rival)
 
     def _record(self, outcome: Outcome) -> Outcome:
-        goal_before = self._goal()
+        count_before = self._archive.least_count
         if outcome.result:
             self._archive.offer(outcome.result)
         if outcome.failed_share is not None:
             self._failed_shares.append(outcome.failed_share)
-        self._budget.spend(outcome.work, is_gain=self._goal() < goal_before)
+        is_gain = self._seeks_fewest and self._archive.least_count < count_before
+        self._budget.spend(outcome.work, is_gain=is_gain)
         self._tell_progress()
         return outcome
 

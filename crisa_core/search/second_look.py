@@ -23,11 +23,6 @@ _LEFT_BEHIND = 3
 _MOST_FOLLOW_UP_SHARE = 0.7
 
 
-def _count(search: Search) -> int | None:
-    best = search._archive.passing
-    return best.report.elements if best else None
-
-
 class _SecondLook(Search):
     def __init__(self, request: Request, first: Search, to_beat: int) -> None:
         geometry = request.geometry.with_tuning(request.geometry.tuning.for_second_look())
@@ -43,7 +38,7 @@ class _SecondLook(Search):
         return max(int(self._tuning.second_look_goal * self._to_beat), 1)
 
     def _last_work(self) -> float:
-        if _count(self) != self._to_beat:
+        if self._archive.least_count < self._to_beat:
             return 0
         if self._population.best_slack(self._far_smaller) > -self._tuning.near_miss_slack:
             return self._tuning.second_look_overtime * self._budget.total

@@ -28,7 +28,7 @@ class Outcome:
     work: float
     candidate: Candidate[Any] | None = None  # None when the trial was given up early
     result: Result | None = None
-    failed_share: float | None = None  # of the trial's own random builds, if it made any
+    failed_share: float | None = None  # of the trial's own random builds, if they say anything of the back-off
 
 
 # Starts trials, on other cores if there are any, and gives their outcomes in order as they are asked for.
@@ -66,5 +66,7 @@ def attempt(trial: Trial) -> Outcome:
             work += builds_work(design, candidate.layout())
             if not is_worth_a_verdict(design.conditions.errors, failed_share):
                 return Outcome(work, candidate, None, failed_share)
+            if candidate.slack > geometry.tuning.ample_slack:
+                failed_share = None
     result = candidate.judged(design)
     return Outcome(work + verdict_work(design, result.layout), candidate, result, failed_share)
