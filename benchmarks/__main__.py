@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from . import (
     advice,
+    audit,
     browser,
     comparisons,
     conditions,
@@ -25,6 +26,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "uv": kernels.uv,
     "thorough": search.thorough,
     "generated": search.generated,
+    "audit": audit.audit,
     "conditions": conditions.cases,
     "generated-conditions": conditions.generated,
     "together": together.audit,

@@ -16,6 +16,7 @@ from .numerics.workers import one_blas_thread, task_mapper
 from .options import check_options, checked_start, is_searched, usable_feeds
 from .search.advice import advised
 from .search.feeds import search_feeds
+from .search.from_start import search_with_and_without_start
 from .search.presearch import search_after_presearch
 from .search.request import Request
 from .search.rounded import search_then_round
@@ -30,6 +31,13 @@ from .sources.source import Source, SourceFamily
 
 def solve(request: Request) -> Result:
     """The best layout for a request, with its verdict but no advice."""
+    geometry = request.geometry
+    if request.start is not None and geometry.loses_shapes and geometry.tuning.start_share < 1:
+        return search_with_and_without_start(request, _with_its_start)
+    return _with_its_start(request)
+
+
+def _with_its_start(request: Request) -> Result:
     if request.design.conditions.rounds_steering and is_searched(request.design, request.method):
         return search_with_tables(request, _with_exact_steering)
     return _with_exact_steering(request)
@@ -119,6 +127,7 @@ def synthesise(
         Hears of each better layout, and may raise to stop the search.
     start
         A layout to search on from. If it meets the design, the result has no more elements.
+        Rings never end worse for it than they would without it.
 
     Returns
     -------

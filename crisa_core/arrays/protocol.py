@@ -97,7 +97,7 @@ class Geometry(ABC, Generic[Shape]):
     """Fixed positions need only `candidates`. A geometry that is searched has all the rest."""
 
     is_searched = True  # by the refined method
-    loses_shapes = False  # whether a search may settle far from its best shape, and so takes a second look
+    loses_shapes = False  # whether a search may settle far from the best shape, and must guard against that
     holder = "a line holds"  # of elements, in a refusal
 
     def __init__(self, design: Design, tuning: Tuning) -> None:

@@ -30,6 +30,10 @@ class Tuning:
     least_boldness: float = 0.75  # until something meets
     trials_under_way: tuple[int, int] = 4, 12  # at first, and at most
 
+    # A layout to search on from.
+    start_share: float = 0.3  # of the budget is its own, before a search from nothing; at 1 there is no such search
+    least_repair: float = 0  # its first steps may take this much work, or else the whole budget
+
     # The second look, for a far smaller shape than the first search has settled on.
     second_look_share: float = 0.15  # of the first search's budget,
     least_second_look: float = 450  # but at least this much work
@@ -101,8 +105,12 @@ class Tuning:
         )
 
     def brief(self, share: float) -> "Tuning":
-        """For one search among many: its budget is scaled, and it does not persist after a miss."""
-        return replace(self.with_work(share), persistence=0, near_miss_slack=-float("inf"))
+        """For one search among many: its budget is scaled, it does not persist after a miss, and it trusts a start."""
+        return replace(self.with_work(share), persistence=0, near_miss_slack=-float("inf"), start_share=1)
+
+    def for_a_start(self) -> "Tuning":
+        """For the short search that a start has to itself. The search that follows it takes the second look."""
+        return replace(self.brief(self.start_share), least_repair=self.quick, second_look_share=0)
 
 
 TUNING = Tuning()

@@ -150,7 +150,7 @@ class Search:
         does_meet = self._archive.passing is not None
         steps = self._first_steps(candidate)
         trials = (Trial(self._geometry, *step, self._planner.seed(), -np.inf) for step in steps)
-        while self._budget.spent <= self._budget.total:
+        while self._budget.spent <= max(self._budget.total, self._tuning.least_repair):
             batch = list(islice(trials, 1 if self._budget.spent < _SOLO_WORK else _BATCH))
             if not batch:
                 break

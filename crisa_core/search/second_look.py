@@ -68,7 +68,9 @@ class _FollowUp(Search):
 
 def search(request: Request) -> Result:
     """One plain search, of one geometry with one element."""
-    if not request.geometry.loses_shapes or request.elements or request.effort == "faithful":
+    geometry = request.geometry
+    is_open = request.elements is None and request.effort != "faithful"
+    if not (is_open and geometry.loses_shapes and geometry.tuning.second_look_share):
         return Search(request).run()
 
     def during(begin: float, end: float) -> Request:
@@ -85,5 +87,5 @@ def search(request: Request) -> Result:
     gain_efolds = np.log(settled.report.elements / found.report.elements)
     if gain_efolds == 0:
         return found
-    share = min(request.geometry.tuning.follow_up_per_efold * gain_efolds, _MOST_FOLLOW_UP_SHARE)
+    share = min(geometry.tuning.follow_up_per_efold * gain_efolds, _MOST_FOLLOW_UP_SHARE)
     return _FollowUp(during(_SECOND_ENDS, ALL_BUT_DONE), second, share * first._budget.total).run()

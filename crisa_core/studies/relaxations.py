@@ -258,26 +258,31 @@ class _Dials:
                 changes["; ".join(parts)] = Change("; ".join(parts), design)
         return list(changes.values())
 
-    def singly(self) -> list[Dial]:
-        steps_db = self._steps_db
-        ratios = self._ratios
-        floor = (self._on_beam(_lower_floor), self._steps_db)
-        turns: list[tuple[_Turn, Sequence[float]]] = [
-            *([floor] if self._lack_dbi > 0 else []),
-            (self._raising(_sidelobe_points), steps_db),
-            (_closer, ratios),
-            (_larger, ratios),
-            (_freed, [-self._report.margin_db]),
-            *((partial(_condition, name), _SHARES) for name in self._design.conditions.in_words()),
-            (self._on_beam(_later_sidelobes), self._edge_ratios),
-            (self._raising(partial(_tightest_level, report=self._judged)), steps_db),
-            (_less_spare, _SHARES),
-            (_no_keep_outs, [0]),
-            *([] if self._lack_dbi > 0 else [floor]),
-            (self._on_beam(_wider_ripple), steps_db),
-            (self._on_beam(_narrower_coverage), self._edge_ratios),
-        ]
+    def _singly(self, turns: list[tuple[_Turn, Sequence[float]]]) -> list[Dial]:
         return [dial for turn in turns if (dial := self._dial(turn))]
+
+    def of_hardware(self) -> list[Dial]:
+        ratios = self._ratios
+        return self._singly(
+            [(_closer, ratios), (_larger, ratios), (_freed, [-self._report.margin_db]), (_no_keep_outs, [0])]
+        )
+
+    def of_specification(self) -> list[Dial]:
+        steps_db = self._steps_db
+        floor = (self._on_beam(_lower_floor), steps_db)
+        return self._singly(
+            [
+                *([floor] if self._lack_dbi > 0 else []),
+                (self._raising(_sidelobe_points), steps_db),
+                *((partial(_condition, name), _SHARES) for name in self._design.conditions.in_words()),
+                (self._on_beam(_later_sidelobes), self._edge_ratios),
+                (self._raising(partial(_tightest_level, report=self._judged)), steps_db),
+                (_less_spare, _SHARES),
+                *([] if self._lack_dbi > 0 else [floor]),
+                (self._on_beam(_wider_ripple), steps_db),
+                (self._on_beam(_narrower_coverage), self._edge_ratios),
+            ]
+        )
 
     def last_resorts(self) -> list[Dial]:
         hardware = (_larger, self._ratios), (_closer, np.sqrt(self._ratios).tolist())
@@ -290,7 +295,15 @@ class _Dials:
         return [dial for dial in (*together, as_it_is) if dial]
 
 
-def dials(design: Design, report: Report) -> tuple[list[Dial], list[Dial]]:
-    """(those that change one thing, in the order that an engineer would try them; last resorts), after this verdict."""
+class Dials(NamedTuple):
+    """Each list is in the order in which an engineer would try it."""
+
+    hardware: list[Dial]  # these leave the specification as it is
+    specification: list[Dial]
+    last_resorts: list[Dial]  # these change several things at once
+
+
+def dials(design: Design, report: Report) -> Dials:
+    """Those that apply after this verdict."""
     found = _Dials(design, report)
-    return found.singly(), found.last_resorts()
+    return Dials(found.of_hardware(), found.of_specification(), found.last_resorts())

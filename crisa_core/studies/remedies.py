@@ -1,6 +1,6 @@
 """Changes that make a design meet. Each comes with a layout that was found for it and checked."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -9,7 +9,7 @@ from ..analysis.verdict import check
 from ..arrays import geometry_of
 from ..model import Design, Layout, Result, counted
 from ..model.tuning import Tuning
-from ..numerics.workers import task_mapper
+from ..numerics.workers import Mapper, task_mapper
 from ..options import is_searched
 from .feasibility import passing_layout
 from .relaxations import Change, Dial, dials
@@ -96,6 +96,19 @@ class _Trier:
         return Remedy(words, design, result, self.elements)
 
 
+def _each_tried(
+    mapper: Mapper, attempt: Callable[[Dial], Remedy | None], batch: list[Dial]
+) -> Generator[Remedy, None, list[Dial]]:
+    """Yields the remedies as they are found, and returns the dials that gave none."""
+    unmet = []
+    for dial, remedy in zip(batch, mapper(attempt, batch), strict=True):
+        if remedy:
+            yield remedy
+        else:
+            unmet.append(dial)
+    return unmet
+
+
 def _all_remedies(
     design: Design, miss: Result, tuning: Tuning, elements: int | None, workers: int | None, is_final: bool
 ) -> Generator[Remedy, None, None]:
@@ -106,20 +119,17 @@ def _all_remedies(
             yield remedy
             if not elements:
                 return
-    tried, last_resorts = dials(design, miss.report)
-    unmet = tried
+    hardware, specification, last_resorts = dials(design, miss.report)
+    unmet: list[Dial] = []
     with task_mapper(workers) as mapper:
-        # A dial that meets at its middle setting asks less than one that does not, and so comes first.
-        for attempt, most in (trier.by_middle, None), (trier.past_middle, None), (trier.at_length, _LAST_TRIES):
-            batch = unmet[:most]
-            unmet = unmet[len(unmet[:most]) :]
-            for dial, remedy in zip(batch, mapper(attempt, batch), strict=True):
-                if remedy:
-                    yield remedy
-                else:
-                    unmet.append(dial)
-        # These change several things at once, and would only ask more than one that was found.
-        if len(unmet) == len(tried):
+        # A dial that meets at its middle setting asks less than one that does not, and so comes first in its group.
+        for group in hardware, specification:
+            left = yield from _each_tried(mapper, trier.by_middle, group)
+            unmet += yield from _each_tried(mapper, trier.past_middle, left)
+        left = yield from _each_tried(mapper, trier.at_length, unmet[:_LAST_TRIES])
+        unmet = left + unmet[_LAST_TRIES:]
+        # These would only ask more than one that was found.
+        if len(unmet) == len(hardware) + len(specification):
             tries = (mapper(attempt, last_resorts) for attempt in (trier.mildest, trier.at_length))
             yield from islice(filter(None, chain.from_iterable(tries)), 1)
 
@@ -129,6 +139,7 @@ def remedies(
 ) -> Iterator[Remedy]:
     """Up to three, as they are found. Each is the mildest setting of its kind that a short search met.
 
+    Changes to the hardware are tried before those to the specification.
     Unless the miss `is_final`, the end of a refined search, the design is first tried as it stands.
     """
     design = design.fed_by(miss.layout.feed).without_choice()

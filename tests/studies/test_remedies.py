@@ -73,7 +73,9 @@ def test_a_poor_layout_of_a_sound_design_needs_no_change_to_it():
 )
 def test_every_setting_eases_the_design_and_tightens_nothing(wanted):
     theta_deg, layout = np.linspace(-90, 90, 3601), synthesise(design(PENCIL, PENCIL), method="complex").layout
-    found, last_resorts = dials(wanted, check(wanted.under(type(wanted.conditions)()), layout))
+    hardware, specification, last_resorts = dials(wanted, check(wanted.under(type(wanted.conditions)()), layout))
+    found = hardware + specification
+    assert all(eased.beams == wanted.beams for dial in hardware for _, eased in dial)
     assert len(found) >= 4
     for words, eased in (change for dial in found + last_resorts for change in dial):
         assert eased != wanted, words
