@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 
 from .arrays import geometry_of
-from .arrays.protocol import Candidate
 from .model import Design, Effort, InputError, Layout, Listener, Method, Progress, Result, unheard
 from .model.limits import MAX_RADIUS_WL
 from .model.tuning import TUNING, Tuning
@@ -25,8 +24,7 @@ from .search.steered import search_with_tables
 from .search.tradeoff import trace
 from .search.trial import attempt
 from .search.unrefined import best_unrefined
-from .sources.flips import FlipSet
-from .sources.source import Source, SourceFamily
+from .sources.source import SourceFamily
 
 
 def solve(request: Request) -> Result:
@@ -153,16 +151,6 @@ def synthesise(
     if not has_tradeoff(design, result, elements, method):
         return result
     return replace(result, tradeoff=partial(tradeoff_of, design, result, TUNING, workers))
-
-
-def realise(design: Design, source: Source, *, method: Method, elements: int | None) -> Result:
-    """The layout that one chosen source gives, for a design with one beam. Refinement stays close to that source."""
-    geometry = geometry_of(design)
-    if layout := geometry.as_layout(source):
-        return Candidate(layout).judged(design)
-    family = SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))
-    with task_mapper(1) as mapper:
-        return solve(Request(geometry, mapper, elements, "faithful", method, sources=lambda: [[family]]))
 
 
 @one_blas_thread()

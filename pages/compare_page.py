@@ -56,8 +56,8 @@ def layout() -> Component:
     )
     strips = [
         html.Div(id="pins", role="group", **aria(label="Pinned sources")),
-        _strip("layout", "Layout"),
         _strip("amplitude", "Source amplitude"),
+        _strip("layout", "Layout"),
         _strip("cuts", "One pattern, different arrays", *view_controls(), zoom_switch()),
         _strip("phase", "Source phase"),
         _strip(
@@ -91,7 +91,7 @@ def draw_roots(compared: object, column: object) -> go.Figure:
     flips = comparison.family.flips
     flips = flips.rebased(flips.choice(comparison.choices.pins[column]))
     name = f"Roots of {columns.LETTERS[column]}"
-    telling = flips.choice(flips.telling())
+    telling = flips.choice(flips.distinct())
     return columns.roots_figure(flips.roots, flips.mirrored, telling, name, column=column, on_circle=flips.reverses)
 
 

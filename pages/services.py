@@ -60,7 +60,7 @@ from crisa_core.model.values import (
 )
 from crisa_core.numerics.workers import available_cores, task_mapper
 from crisa_core.options import check_options, is_searched
-from crisa_core.pipeline import realise, tradeoff_of, tuned_synthesis
+from crisa_core.pipeline import tradeoff_of, tuned_synthesis
 from crisa_core.requirements.cases import Case
 from crisa_core.requirements.directions import cut_angles
 from crisa_core.requirements.masks import mask_of
@@ -76,6 +76,7 @@ from crisa_core.sources.parent import Annuli, aligned, parent_source
 from crisa_core.sources.source import Source, SourceFamily
 from crisa_core.studies.feeds import feed_study
 from crisa_core.studies.findings import findings
+from crisa_core.studies.flip_layouts import GLANCE, LAST_ROUND, SEPARATE_ROUNDS, FlipStudy
 from crisa_core.studies.prices import price_conditions
 from crisa_core.studies.radius import radius_study
 from crisa_core.studies.remedies import MOST_REMEDIES, remedies
@@ -103,6 +104,6 @@ __all__ = [  # noqa: RUF022
     "Ruler", "recognise",
     # Work
     "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "is_searched",
-    "price_conditions", "realise", "source_miss", "task_mapper", "tradeoff_of", "tuned_synthesis",
-    "MOST_REMEDIES", "remedies", "feed_study",
+    "price_conditions", "source_miss", "task_mapper", "tradeoff_of", "tuned_synthesis",
+    "MOST_REMEDIES", "remedies", "feed_study", "FlipStudy", "GLANCE", "LAST_ROUND", "SEPARATE_ROUNDS",
 ]  # fmt: skip

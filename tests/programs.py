@@ -17,7 +17,7 @@ ROOT = Path(__file__).parent.parent
 # How long any wait may last. It only ends a test that would hang, so no slow machine should ever reach it.
 PATIENCE_S = float(os.environ.get("CRISA_TEST_PATIENCE_S", 600))
 # Of each search's budget, unless a test is marked `full_effort`.
-WORK_SHARE = float(os.environ.get("CRISA_TEST_WORK_SHARE", 0.25))
+WORK_SHARE = float(os.environ.get("CRISA_TEST_WORK_SHARE", 0.1))
 
 
 def require(*names):

@@ -35,7 +35,9 @@ class Planner:
         self._geometry = request.geometry
         self._tuning = request.geometry.tuning
         self._seeks_fewest = request.elements is None
-        self._is_faithful = request.effort == "faithful"
+        self._kinship = request.kinship
+        # With no way to tell when a shape has left its source, a faithful search tries no new ones.
+        self._may_reshape = request.effort != "faithful" or request.kinship is not None
         self._archive = archive
         self._budget = budget
         self._rng = np.random.default_rng(self._tuning.seed)
@@ -94,8 +96,8 @@ class Planner:
         elements = goal
         if self._seeks_fewest:
             elements = min(int(_MOST_GROWTH * parent.elements) + 1, goal)
-        move: Move = "resize" if self._is_faithful else "reshape"
-        return self._trial(move, parent, elements, self.population.entry_score())
+        move: Move = "reshape" if self._may_reshape else "resize"
+        return replace(self._trial(move, parent, elements, self.population.entry_score()), kinship=self._kinship)
 
     def _just_passing_count(self, parent: Member) -> int:
         """As many elements as would leave a member with no slack to spare, within its stride."""

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from ..arrays.protocol import Geometry, Start
 from ..model import Design, Effort, Layout, Listener, Method, Result, unheard
 from ..numerics.workers import Mapper
+from ..sources.parent import Kinship
 from .trial import Outcome, Trial, attempt
 
 # A faithful search is short, and keeps to the source that it is given.
@@ -24,6 +25,7 @@ class Request:
     progress: Listener = unheard
     start: Layout | None = None  # a warm start
     sources: Callable[[], Sequence[Start]] | None = None  # in place of the geometry's own
+    kinship: Kinship | None = None  # the source that every new shape must still follow
 
     @property
     def design(self) -> Design:

@@ -82,8 +82,6 @@ def search(request: Request) -> Result:
         return settled
     second = _SecondLook(during(_FIRST_ENDS, _SECOND_ENDS), first, settled.report.elements)
     found = second.run()
-    import os
-    if os.environ.get("DBG"): print(f"[{settled.report.elements}>{found.report.elements} {first._budget.spent:.0f}+{second._budget.spent:.0f}]",end=" ")
     gain_efolds = np.log(settled.report.elements / found.report.elements)
     if gain_efolds == 0:
         return found

@@ -10,6 +10,7 @@ from ..analysis.monte_carlo import VERDICT_SEED, random_builds, verdict_builds
 from ..analysis.verdict import builds_work, verdict_work
 from ..arrays.protocol import Aim, Candidate, Geometry, Move, Start
 from ..model import Design, Layout, Result
+from ..sources.parent import Kinship
 from .back_off import is_worth_a_verdict
 
 
@@ -21,6 +22,7 @@ class Trial:
     aim: Aim
     seed: int
     check_above: float | None = None  # check in full only what seems to pass with more slack; None checks anything
+    kinship: Kinship | None = None  # a result that no longer follows this source is dropped
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,8 @@ def attempt(trial: Trial) -> Outcome:
 
     candidate = geometry.refine(candidate, trial.aim)
     work += candidate.work
+    if trial.kinship and not trial.kinship.holds(candidate.layout()):
+        return Outcome(work)
 
     failed_share = None
     if trial.check_above is not None:

@@ -75,12 +75,12 @@ def described(family: SourceFamily, choices: BoolArray) -> list[dict[str, Any]]:
 
 
 def shortlist(family: SourceFamily) -> tuple[list[dict[str, Any]], int]:
-    """(sources with their traits, least winding first; how many different ones there are).
+    """(distinct sources with their traits, least winding first; how many distinct ones there are).
 
-    Mirror images count once. Roots that barely matter are left alone, unless there are no others.
+    Each stands for its mirror image too, and for the flips that barely differ from it.
     """
     flips = family.flips
-    free = flips.free() if len(flips.free()) else np.argsort(-flips.effect, kind="stable")[1:2]
+    free = flips.distinct()[1:]
     choices = all_choices(len(flips), free) if 2 ** len(free) <= _FEW else _varied(family, free)
     return sorted(described(family, choices), key=lambda row: row["winding_turns"]), 2 ** len(free)
 

@@ -14,6 +14,8 @@ from ..model import BoolArray, ComplexArray, IntArray, RealArray
 
 EXHAUSTIVE_BITS = 12
 _LEAST_EFFECT = 2e-4
+# A flip with less effect than this changes the count of a layout by far less than a search's own scatter.
+_DISTINCT_EFFECT = 0.01
 _RESTARTS = 12
 
 
@@ -74,6 +76,10 @@ class FlipSet:
         """Indices of the roots whose flip visibly changes the source, strongest first."""
         order = np.argsort(-self.effect, kind="stable")
         return order[self.effect[order] > _LEAST_EFFECT]
+
+    def distinct(self) -> IntArray:
+        """Those of `telling` whose flip gives a plainly different source."""
+        return self.telling()[: np.count_nonzero(self.effect > _DISTINCT_EFFECT)]
 
     def free(self) -> IntArray:
         """`telling` less its strongest root: flipping every root only mirrors the source, so one can stay."""

@@ -79,6 +79,25 @@ def _closest_flip(family: SourceFamily, annuli: Annuli) -> tuple[float, list[int
     return likeness, np.flatnonzero(best[0]).tolist()
 
 
+@dataclass(frozen=True, eq=False)
+class Kinship:
+    """A source among its flips."""
+
+    family: SourceFamily
+    flipped: list[int]
+
+    def holds(self, layout: Layout) -> bool:
+        """Whether a layout follows this source more closely than any distinct one that is one flip away."""
+        flips = self.family.flips
+        distinct = flips.distinct()
+        if len(distinct) < 2:
+            return True
+        own = flips.choice(self.flipped)
+        choices = np.vstack([own, own ^ np.eye(len(flips), dtype=bool)[distinct]])
+        overlaps = _likeness(self.family, Annuli.of(layout, 0))(flips.coefficients(choices))
+        return bool(np.abs(overlaps).max(axis=-1).argmax() == 0)
+
+
 def parent_source(
     layout: Layout, beam: int, most_wl: float, family_of: Callable[[float], SourceFamily]
 ) -> tuple[float, list[int]]:

@@ -19,6 +19,7 @@ TASKS: dict[str, Callable[[Fields], Task]] = {
     "budget": design_tasks.budget_task,
     "family": compare_tasks.family_task,
     "columns": compare_tasks.columns_task,
+    "improve": compare_tasks.improve_task,
     "scores": compare_tasks.scores_task,
     "assess": check_tasks.assess_task,
     "export": exports.export_task,

@@ -7,22 +7,29 @@ from typing import Annotated
 from pydantic import Field
 
 from ..services import (
+    GLANCE,
+    LAST_ROUND,
     MAX_RADIUS_WL,
+    SEPARATE_ROUNDS,
     Checked,
     Count,
     Design,
     Flipped,
+    FlipStudy,
     Method,
     Number,
     SourceFamily,
+    available_cores,
     check_options,
     described,
+    is_searched,
+    layout_from_dict,
     layout_to_dict,
     parse_design,
-    realise,
     shortlist,
     validated,
 )
+from . import settings
 from .cache import key_of, store
 from .messages import Fields
 from .results import physics, source_family
@@ -57,23 +64,46 @@ class Comparison:
 
     @property
     def identity(self) -> object:
-        return [physics(self.design), self.choices.model_dump()]
+        return [physics(self.design), self.choices.model_dump(), settings.TUNING.faithful]
 
-    def column(self, flipped: list[int]) -> Fields:
-        """The layout that one source gives, with its report."""
+    def _round(self, flipped: list[int], number: int, start: Fields | None = None) -> Fields:
+        """One round's layout for one source, with its report. `start` is an earlier round to go on from."""
+        choices = self.choices
 
         def discretise() -> Fields:
-            source = self.family.source(flipped)
-            result = realise(self.design, source, method=self.choices.method, elements=self.choices.elements)
+            study = FlipStudy(self.design, self.family, choices.method, choices.elements, settings.TUNING)
+            workers = 1 if number == GLANCE else available_cores()
+            result = study.layout(flipped, number, workers, layout_from_dict(start["layout"])[0] if start else None)
             (row,) = described(self.family, self.family.flips.choice(flipped)[None])
-            origin = {"radius_wl": self.choices.radius_wl, "flipped": row["flipped"]}
+            origin = {"radius_wl": choices.radius_wl, "flipped": row["flipped"]}
             return row | {
                 "layout": layout_to_dict(result.layout, result.rings) | {"source": origin},
                 "result": result.report.to_dict(),
+                "rank": study.rank(result),
             }
 
-        settings = self.choices.model_dump(exclude={"pins"})
-        return store.remember(key_of("column", physics(self.design), settings, sorted(flipped)), discretise)
+        recipe = [physics(self.design), choices.model_dump(exclude={"pins"}), settings.TUNING.faithful]
+        return store.remember(key_of("column", recipe, sorted(flipped), number), discretise)
+
+    @property
+    def last_round(self) -> int:
+        """A taper is the same every time, and so needs no more than the glance."""
+        return LAST_ROUND if is_searched(self.design, self.choices.method) else GLANCE
+
+    def column(self, flipped: list[int], last_round: int = GLANCE) -> Fields:
+        """The best layout of one source's rounds up to this one, with the figures of its separate searches."""
+        separate = [self._round(flipped, number) for number in SEPARATE_ROUNDS if number <= last_round]
+        best = max([self._round(flipped, GLANCE), *separate], key=_rank)
+        if last_round == LAST_ROUND:
+            best = max(best, self._round(flipped, LAST_ROUND, best if best["result"]["meets"] else None), key=_rank)
+        return best | {
+            "runs": [{"rank": each["rank"], "elements": each["result"]["elements"]} for each in separate],
+            "is_final": last_round == self.last_round,
+        }
+
+
+def _rank(found: Fields) -> list[float]:
+    return list(found["rank"])
 
 
 def family_task(payload: Fields) -> Task:
@@ -84,7 +114,8 @@ def family_task(payload: Fields) -> Task:
         family = comparison.family
         rows, distinct = shortlist(family)
         verdict = {"feasible": family.feasible, "margin_db": family.report.margin_db}
-        return {"rows": rows, "roots": len(family.flips), "distinct": str(distinct)} | verdict
+        roots = {"roots": len(family.flips), "distinct_roots": family.flips.distinct().tolist()}
+        return {"rows": rows, "distinct": str(distinct)} | roots | verdict
 
     return Task(comparison.identity, "preview", run)
 
@@ -96,6 +127,21 @@ def columns_task(payload: Fields) -> Task:
         return [comparison.column(flipped) for flipped in comparison.choices.pins]
 
     return Task(comparison.identity, "preview", run)
+
+
+def improve_task(payload: Fields) -> Task:
+    """The columns after each further round. They are told together, so that they have always had the same effort."""
+    comparison = Comparison.parse(payload)
+
+    def run(publish: Publish) -> list[Fields]:
+        columns = list[Fields]()
+        rounds = comparison.last_round + 1
+        for number in range(rounds):
+            columns = [comparison.column(flipped, number) for flipped in comparison.choices.pins]
+            publish((number + 1) / rounds, "", columns if number != GLANCE else None)
+        return columns
+
+    return Task(comparison.identity, "long", run)
 
 
 def scores_task(payload: Fields) -> Task:

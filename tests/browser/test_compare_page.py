@@ -3,6 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from crisa_core.io.design_file import preset_file
 from tests import brute
 from tests.designs import PENCIL, design_data
 
@@ -31,9 +32,9 @@ def panels(user, plot, name):
 
 
 def test_the_sources_share_a_pattern_while_their_arrays_differ(comparing):
-    first, second, _ = panels(comparing, "compare-cuts-plot", "Source")
+    first, second, *_ = panels(comparing, "compare-cuts-plot", "Source")
     assert first == pytest.approx(second, abs=1e-3)
-    first, second, _ = panels(comparing, "compare-cuts-plot", "Array, all φ")
+    first, second, *_ = panels(comparing, "compare-cuts-plot", "Array, all φ")
     assert first != second
     assert len(panels(comparing, "compare-cumulative-plot", "Array")) == 3
     comparing.field("3D").check()
@@ -65,15 +66,29 @@ def test_a_click_on_a_root_tries_its_flip_and_overwrites_no_pin(comparing):
     expect(heading).to_have_value("2 3")
 
 
-def test_it_starts_from_the_source_of_the_design_and_says_which_column_wins(solved):
-    solved.eventually(lambda: solved.traces("source-plot")["Density"])
-    radius_wl = solved.traces("source-plot")["Amplitude"]["x"][-1]
-    solved.page.get_by_role("link", name="Compare").click()
-    expect(solved.page.locator(".pin").first).to_contain_text("★")
-    expect(solved.verdict).to_contain_text(re.compile("wins, with|None of these meets"))
-    solved.eventually(lambda: solved.traces("compare-amplitude-plot")["A"]["x"][-1] == pytest.approx(radius_wl))
-    box = solved.page.locator("#compare-layout-plot").bounding_box()
-    assert box["y"] + box["height"] < 768
+def test_it_starts_from_the_source_of_the_design_whose_column_is_never_worse(user):
+    user.open(preset_file("earth"))
+    user.settle()
+    elements = user.figure("Elements")
+    user.eventually(lambda: user.traces("source-plot")["Density"])
+    radius_wl = user.traces("source-plot")["Amplitude"]["x"][-1]
+    user.page.get_by_role("link", name="Compare").click()
+    star, other = (user.page.locator(".pin").nth(index) for index in (0, 1))
+    expect(star).to_contain_text("★")
+    expect(user.verdict).to_contain_text(re.compile("wins, with|No clear winner|None of these meets"))
+    # Of this pattern's flips, only one gives a plainly different source.
+    expect(user.verdict).to_contain_text("2 distinct sources")
+    expect(user.page.locator(".pin")).to_have_count(2)
+    expect(star).to_contain_text(f"Meets: {elements:.0f} elements")
+    expect(star).to_contain_text("Design's layout. With equal effort:")
+    brute.assert_meets(preset_file("earth"), user.download(lambda: user.press("Export A as CSV"))[1].decode())
+    verdict, count = re.match(r"(\w+): (\d+)", other.locator("p").inner_text()).groups()
+    cost = f"costs {int(count) - elements:.0f} more element" if verdict == "Meets" else "Design's layout meets"
+    expect(other.locator(".cost")).to_contain_text(cost)
+    user.eventually(lambda: user.traces("compare-amplitude-plot")["A"]["x"][-1] == pytest.approx(radius_wl))
+    for name in "amplitude", "layout", "cuts":
+        box = user.page.locator(f"#compare-{name}-plot").bounding_box()
+        assert box["y"] + box["height"] <= 768, name
 
 
 def test_the_table_fills_sorts_and_pins_up_to_four(comparing):

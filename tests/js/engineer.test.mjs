@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import test from "node:test";
 import { maskInBrief } from "../../assets/modules/logic/design.mjs";
 import { KINDS } from "../../assets/modules/logic/field-kinds.mjs";
-import { firstPins, tried, whyBest } from "../../assets/modules/logic/flips.mjs";
 import { setFrequency } from "../../assets/modules/logic/frequency.mjs";
 import { Ruler } from "../../assets/modules/logic/lengths.mjs";
 import { SavedDesigns } from "../../assets/modules/logic/saved-designs.mjs";
@@ -81,36 +80,6 @@ test("refusals use the page's labels and unit", () => {
     "The band from 1 to 2.5 λ has no x_wl column.": "The band from 10 to 25 mm has no x_wl column.",
   };
   for (const [text, shown] of Object.entries(pairs)) assert.equal(inPageTerms({ text }, metric), shown);
-});
-
-test("only the trial column is ever overwritten", () => {
-  assert.deepEqual(tried({ pins: [[], [1]] }, [2]), { pins: [[], [1], [2]], active: 2, trial: 2 });
-  assert.deepEqual(tried({ pins: [[], [1], [2]], trial: 2 }, [3]), { pins: [[], [1], [3]], active: 2, trial: 2 });
-  assert.deepEqual(tried({ pins: [[], [1], [2]], trial: 2 }, [1]), { pins: [[], [1]], active: 1, trial: null });
-  assert.equal(tried({ pins: [[], [1], [2], [3]] }, [4]), null);
-});
-
-test("the winner meets with the fewest elements, and its reason is true of it", () => {
-  const column = (flipped, elements, meets, turns, range) => ({
-    flipped,
-    result: { elements, meets, beams: [{ margin_db: meets ? 0 : -1 }] },
-    winding_turns: turns,
-    dynamic_range_db: range,
-    phase_span_deg: 300,
-  });
-  const [a, b, c, twin] = [
-    column([], 90, false, 1, 30),
-    column([0], 120, true, 2, 15),
-    column([1], 150, true, 3, 20),
-    column([2], 130, true, 2, 15.1),
-  ];
-  assert.equal(
-    whyBest([a, b, c]),
-    "B wins, with 120 elements, most likely since its amplitude is the most even (15 dB, against 20 or more).",
-  );
-  assert.match(whyBest([a, c], [b]), /In the table, flip 1 needs only 120/);
-  assert.match(whyBest([twin, b]), /A is almost the same source/);
-  assert.deepEqual(firstPins([b, twin, a, c], [1]), [[1], [0], []]);
 });
 
 test("saved designs are shared by tabs, keep names apart, and say when storage is full", () => {

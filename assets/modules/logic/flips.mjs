@@ -12,18 +12,22 @@ const TRAITS = {
 
 const ALIKE = 0.96;
 
-const areTwins = (a, b) =>
-  Object.keys(TRAITS).every((trait) => Math.min(a[trait], b[trait]) >= ALIKE * Math.max(a[trait], b[trait]));
+/**
+ * The flip that stands for all those that barely differ from this one. `roots` are those whose flips are distinct,
+ * strongest first. Flipping them all only mirrors the source, so the first is never flipped.
+ */
+export function grouped(flipped, roots) {
+  const isMirrored = flipped.includes(roots[0]);
+  return roots.filter((root) => flipped.includes(root) !== isMirrored).sort((a, b) => a - b);
+}
 
-/** The flips to pin at first: the leader, and then those that differ most plainly from the ones before them. */
-export function firstPins(rows, leader, count = 3) {
-  const isLeader = (row) => same(row.flipped, leader);
-  const ordered = [...rows.filter(isLeader), ...rows.filter((row) => !isLeader(row))];
-  const isNew = (row, index) => !ordered.slice(0, index).some((each) => areTwins(each, row));
-  const flips = [...ordered.filter(isNew), ...ordered.filter((row, index) => !isNew(row, index))].map(
-    (row) => row.flipped,
-  );
-  return (leader && !rows.some(isLeader) ? [leader, ...flips] : flips).slice(0, count);
+export const areTwins = (a, b, roots) => same(grouped(a, roots), grouped(b, roots));
+
+/** The flips to pin at first: the leader, and then other sources in the table's order. */
+export function firstPins({ rows, distinct_roots: roots }, leader, count = 3) {
+  const flips = rows.map((row) => row.flipped);
+  if (!leader) return flips.slice(0, count);
+  return [grouped(leader, roots), ...flips.filter((each) => !areTwins(each, leader, roots))].slice(0, count);
 }
 
 export const names = (flipped) => (flipped.length ? flipped.map((index) => index + 1).join(" ") : "none");
@@ -44,40 +48,75 @@ export function tried({ pins, trial = null }, flipped) {
   return kept.length < LETTERS.length ? { pins: [...kept, flipped], active: kept.length, trial: kept.length } : null;
 }
 
-const isBetter = (a, b) =>
-  a.meets !== b.meets
-    ? a.meets
-    : a.meets && a.elements !== b.elements
-      ? a.elements < b.elements
-      : a.beams[0].margin_db > b.beams[0].margin_db;
-
-/** A sentence on the best of the columns. Its reason is a guess, and is worded as one. */
-function bestColumn(columns) {
-  const best = columns.reduce((leader, each) => (isBetter(each.result, leader.result) ? each : leader));
-  const [others, letter] = [columns.filter((each) => each !== best), LETTERS[columns.indexOf(best)]];
-  if (!others.length) return "";
-  if (!best.result.meets) return `None of these meets; ${letter} comes nearest.`;
-  const isTied = others.some(({ result }) => result.meets && result.elements === best.result.elements);
-  const wins = `${letter} wins, with ${isTied ? "the most margin at " : ""}${best.result.elements} elements`;
-  const [twin, unlike] = [others.find((each) => areTwins(each, best)), others.filter((each) => !areTwins(each, best))];
-  const luck = twin ? ` ${LETTERS[columns.indexOf(twin)]} is almost the same source, so that gap is mostly luck.` : "";
-  if (!unlike.length) return `${wins}.${luck}`;
-  const rival = (trait) => Math.min(...unlike.map((each) => each[trait]));
-  const [trait] = Object.keys(TRAITS).sort((a, b) => best[a] / rival(a) - best[b] / rival(b));
-  return best[trait] < ALIKE * rival(trait)
-    ? `${wins}, most likely since ${TRAITS[trait](best[trait], rival(trait))}.${luck}`
-    : `${wins}; no one trait of its source explains why.${luck}`;
+/** Ranks are lists of numbers from the server, and the first that differs decides. */
+function outranks(a, b) {
+  const index = a.rank.findIndex((value, at) => value !== b.rank[at]);
+  return index >= 0 && a.rank[index] > b.rank[index];
 }
 
-/** The same, with a word on any row of the table that beats them all. */
-export function whyBest(columns, rows = []) {
+/** Whether each separate search of one source beat each of another's. A taper has none, and no scatter. */
+const isClearlyBetter = (a, b) => a.runs.every((own) => b.runs.every((other) => outranks(own, other)));
+
+function scatter(column, letter) {
+  const counts = column.runs.filter(({ rank: [meets] }) => meets).map((run) => run.elements);
+  if (!counts.length) return `missed for ${letter}`;
+  const [least, most] = [Math.min(...counts), Math.max(...counts)];
+  const misses = counts.length < column.runs.length ? " or a miss" : "";
+  return `gave ${least === most ? least : `${least} to ${most}`}${misses} for ${letter}`;
+}
+
+/** A guess at why a source wins, worded as one. */
+function reason(best, rivals) {
+  const rival = (trait) => Math.min(...rivals.map((each) => each[trait]));
+  const [trait] = Object.keys(TRAITS).sort((a, b) => best[a] / rival(a) - best[b] / rival(b));
+  return best[trait] < ALIKE * rival(trait)
+    ? `, most likely since ${TRAITS[trait](best[trait], rival(trait))}.`
+    : "; no one trait of its source explains why.";
+}
+
+/** A sentence on the best of the columns, which have had equal effort. It names a winner only beyond the scatter. */
+export function bestColumn(columns, roots) {
+  if (columns.length < 2) return "";
+  if (!columns.every((each) => each.is_final)) return "Searching on, with equal effort for each column.";
+  const letter = (column) => LETTERS[columns.indexOf(column)];
+  const best = columns.reduce((leader, each) => (outranks(each, leader) ? each : leader));
+  if (!best.result.meets) return `None of these meets; ${letter(best)} comes nearest.`;
+  const rivals = columns.filter((each) => !areTwins(each.flipped, best.flipped, roots));
+  if (!rivals.length) return "These sources barely differ, so any gap between them is luck.";
+  const close = rivals.find((each) => !outranks(best, each) || !isClearlyBetter(best, each));
+  const isTied = rivals.some(({ result }) => result.meets && result.elements === best.result.elements);
+  if (!close) {
+    const figure = `${isTied ? "the most margin at " : ""}${best.result.elements} elements`;
+    return `${letter(best)} wins, with ${figure}${reason(best, rivals)}`;
+  }
+  if (!best.runs.length) return `${letter(best)} and ${letter(close)} tie.`;
+  if (isTied) return `No clear winner: ${letter(best)} and ${letter(close)} differ by no more than their searches do.`;
+  return `No clear winner: separate searches ${scatter(best, letter(best))}, and ${scatter(close, letter(close))}.`;
+}
+
+/** A sentence on any row of the table that beats every column, though it has had only a glance. */
+export function betterRow(columns, rows) {
   const beats = (row) =>
     row.result.meets && columns.every(({ result }) => !result.meets || row.result.elements < result.elements);
   const [better] = rows.filter(beats).sort((a, b) => a.result.elements - b.result.elements);
-  if (!better) return bestColumn(columns);
-  const twin = columns.findIndex((each) => areTwins(each, better));
-  const like = twin < 0 ? "" : `, almost the same source as ${LETTERS[twin]},`;
-  return `Of the columns: ${bestColumn(columns)} In the table, flip ${names(better.flipped)}${like} needs only ${better.result.elements}.`;
+  return better ? `In the table, flip ${names(better.flipped)} needs only ${better.result.elements}.` : "";
+}
+
+/** Whether a layout that meets is better than a column's own. With a given count, margin decides. */
+export function improves(result, column, elements) {
+  if (!result.meets || result.elements > (elements ?? Infinity)) return false;
+  if (!column.result.meets) return true;
+  return elements
+    ? result.beams[0].margin_db > column.result.beams[0].margin_db
+    : result.elements < column.result.elements;
+}
+
+/** What it would cost to take a column's layout in place of Design's, or "". */
+export function costOfUse(result, designs) {
+  if (!designs?.meets) return "";
+  if (!result.meets) return "Design's layout meets";
+  const more = result.elements - designs.elements;
+  return more > 0 ? `costs ${more} more element${more > 1 ? "s" : ""}` : "";
 }
 
 /** Why a column misses: what falls short, and a guess at the cause. */

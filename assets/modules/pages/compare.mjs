@@ -3,7 +3,19 @@ import { actions, page, pages, paint, painters, run, session, workspace } from "
 import { $, fill, make, notify } from "../dom.mjs";
 import { save } from "../files.mjs";
 import { elementOf, isCircular } from "../logic/design.mjs";
-import { firstPins, LETTERS, names, toggled, tried, whyBest, whyMisses } from "../logic/flips.mjs";
+import {
+  areTwins,
+  bestColumn,
+  betterRow,
+  costOfUse,
+  firstPins,
+  improves,
+  LETTERS,
+  names,
+  toggled,
+  tried,
+  whyMisses,
+} from "../logic/flips.mjs";
 import { same } from "../logic/values.mjs";
 import { goHome } from "../navigation.mjs";
 import { setStore } from "../server.mjs";
@@ -19,7 +31,7 @@ const COLUMNS = [
   ["Range (dB)", (row) => row.dynamic_range_db, 1, "Dynamic range of the amplitude"],
   ["Span (°)", (row) => row.phase_span_deg, 0, "From the least phase to the greatest"],
   ["Turns", (row) => row.winding_turns, 2, "How far the phase turns, to and fro; fewer turns are easier to follow"],
-  ["Count", (row) => row.result?.elements, 0, "Elements, once discretised"],
+  ["Count", (row) => row.result?.elements, 0, "Elements, once discretised. Only pinned sources get more than a glance"],
   ["Margin (dB)", (row) => row.result?.beams[0].margin_db, 2, "Against the mask, once discretised"],
   [
     "Dir. (dBi)",
@@ -43,25 +55,41 @@ const isWaiting = () =>
   isCircular(workspace.physics) && !state().radius_wl && (session.jobs.array.busy || session.jobs.parent.busy);
 const subject = () => ({ design: design(), radius_wl: state().radius_wl ?? parent()?.radius_wl ?? undefined });
 const atDesignsRadius = () => parent() && (parent().radius_wl ?? undefined) === subject().radius_wl;
-const isDesigns = (flipped) => atDesignsRadius() && same(flipped, parent().flipped);
+const distinctRoots = () => family.value?.distinct_roots ?? [];
+const isDesigns = (flipped) => atDesignsRadius() && areTwins(flipped, parent().flipped, distinctRoots());
 const recipe = () => ({ ...subject(), method: state().method, elements: state().elements });
 
 const family = session.defineJob("family", (job) => {
   // Roots are numbered for one source, so another source starts with its own pins.
   if (!same(state().subject, job.payload)) {
-    const pins = firstPins(job.value.rows, atDesignsRadius() ? parent().flipped : null);
+    const pins = firstPins(job.value, atDesignsRadius() ? parent().flipped : null);
     Object.assign(state(), { subject: job.payload, pins, active: 0, trial: null });
   }
   workspace.changed();
 });
 const scores = session.defineJob("scores", () => {});
-const columns = session.defineJob("columns", (job) => {
-  const layouts = job.value.map(({ flipped, layout }) => ({ flipped, layout }));
-  setStore("compared-arrays", { compared: job.payload, layouts });
-  workspace.changed();
-});
+const columns = session.defineJob("columns", () => workspace.changed());
+const improve = session.defineJob("improve", () => workspace.changed());
 
-const column = (index) => columns.value?.[index];
+/** The columns as their own searches have left them. */
+const searched = () => (columns.value && same(improve.payload, columns.payload) && improve.value) || columns.value;
+
+/** The Design page's layout and verdict, if they are for the very design that is compared. */
+function designs() {
+  const { beams, geometry } = workspace.physics;
+  if (session.stale || beams.length > 1 || geometry) return null;
+  const { feed, ...layout } = session.shown.layout;
+  return layout.count ? { layout, result: session.shown.result } : null;
+}
+
+/** A column as it is shown. The one of Design's source has Design's layout, if that is the better. */
+function column(index) {
+  const [own, theirs] = [searched()?.[index], designs()];
+  const isRival = own && theirs && state().method === "refined" && isDesigns(own.flipped);
+  return isRival && improves(theirs.result, own, state().elements) ? { ...own, ...theirs, isFromDesign: true } : own;
+}
+
+const shownColumns = () => (searched() ?? []).map((_, index) => column(index));
 
 function change(edit) {
   edit(state());
@@ -71,23 +99,33 @@ function change(edit) {
 /** How the columns stand to the Design page's layout. */
 function besideDesign() {
   if (!parent() || session.stale) return "";
-  const [{ elements }, radius] = [
-    session.shown.result,
-    workspace.ruler.text(parent().radius_wl ?? design().aperture_radius_wl),
-  ];
+  const { elements } = session.shown.result;
+  const radius = workspace.ruler.text(parent().radius_wl ?? design().aperture_radius_wl);
   return atDesignsRadius()
-    ? `★ is the source (${radius}) of Design's ${elements} elements, from a longer search.`
+    ? `★ is the source (${radius}) of Design's ${elements} elements.`
     : `Design's ${elements} elements follow a source of ${radius}.`;
 }
 
+function sourcesInWords({ distinct, rows, roots }) {
+  if (!roots) return "This beam has one best source.";
+  if (rows.length === 1) return "This beam has one distinct source: its flips barely change it.";
+  const shown = Number(distinct) > rows.length ? `; the table lists a varied ${rows.length} of them` : "";
+  return `${distinct} distinct sources share one pattern${shown}.`;
+}
+
 pages["/compare"] = {
-  jobs: ["family", "columns", "scores", "parent"],
+  jobs: ["family", "columns", "improve", "scores", "parent"],
 
   sync() {
     family.want(isWaiting() ? null : subject());
     const ready = family.value && same(state().subject, subject());
     const pinned = ready ? { ...recipe(), pins: state().pins } : null;
     columns.want(pinned);
+    improve.want(columns.value?.some((each) => !each.is_final) ? pinned : null);
+    if (columns.value) {
+      const layouts = shownColumns().map(({ flipped, layout }) => ({ flipped, layout }));
+      setStore("compared-arrays", { compared: pinned, layouts });
+    }
     // The pinned columns come first.
     if (!ready || columns.value || !same(scores.payload, recipe()))
       scores.want(ready && columns.value ? recipe() : null);
@@ -106,17 +144,20 @@ pages["/compare"] = {
         text: busy ? "Finding the source and its roots." : "Stopped.",
         retry: !busy,
       };
-    const { feasible, margin_db: margin, distinct, rows } = family.value;
-    const shown = Number(distinct) > rows.length ? `; the table lists a varied ${rows.length} of them` : "";
-    const count = rows.length > 1 ? `${distinct} sources share one pattern${shown}.` : "This beam has one best source.";
+    const { feasible, margin_db: margin } = family.value;
+    const count = sourcesInWords(family.value);
     const miss = feasible ? "" : ` That pattern misses the mask by ${(-margin).toFixed(2)} dB; try a larger radius.`;
     const [result, letter] = [column(state().active)?.result, LETTERS[state().active]];
     if (!result) return { state: busy ? "running" : "error", text: count + miss, retry: !busy };
+    const isCutShort = !improve.busy && !searched().every((each) => each.is_final);
+    const best = isCutShort ? "Stopped before the columns could be compared." : bestColumn(searched(), distinctRoots());
     const word = result.meets ? "meets" : "misses";
     return {
       state: word,
       title: `${letter} ${result.meets ? "meets" : "misses"}`,
-      text: [count + miss, whyBest(columns.value, scores.value ?? []), besideDesign()].join(" "),
+      text: [count + miss, best, betterRow(shownColumns(), scores.value ?? []), besideDesign()]
+        .filter(Boolean)
+        .join(" "),
       result,
     };
   },
@@ -184,6 +225,16 @@ Object.assign(actions, {
 const button = (text, ariaLabel, onclick, properties = {}) =>
   make("button", { ariaLabel, onclick, ...properties }, text);
 
+function remark(index) {
+  const shown = column(index);
+  if (shown?.isFromDesign) {
+    const { meets, elements } = searched()[index].result;
+    return `Design's layout. With equal effort: ${meets ? elements : "a miss"}.`;
+  }
+  if (!shown || shown.result.meets) return "";
+  return whyMisses(shown, /** @type {any} */ ({ ...state(), ...family.value }));
+}
+
 function heading(flipped, index) {
   const [letter, result] = [LETTERS[index], column(index)?.result];
   const select = () => change((compare) => (compare.active = index));
@@ -221,11 +272,7 @@ function heading(flipped, index) {
       { className: result ? (result.meets ? "meets" : "misses") : "" },
       result ? `${result.meets ? "Meets" : "Misses"}: ${figures}` : "Discretising…",
     ),
-    make(
-      "small",
-      {},
-      result && !result.meets ? whyMisses(column(index), /** @type {any} */ ({ ...state(), ...family.value })) : "",
-    ),
+    make("small", {}, remark(index)),
     make(
       "div",
       {},
@@ -234,17 +281,22 @@ function heading(flipped, index) {
         : []),
       button("CSV", `Export ${letter} as CSV`, () => run("export-column", index)),
       button("Use in design", `Use ${letter} in the design`, () => run("adopt-column", index)),
+      make(
+        "small",
+        { className: "cost" },
+        result ? costOfUse(result, session.stale ? null : session.shown.result) : "",
+      ),
     ),
   );
 }
 
 function table() {
+  const known = [...shownColumns(), ...(scores.value ?? [])];
   const rows = family.value.rows.map((row) => ({
     ...row,
-    result: scores.value?.find((each) => same(each.flipped, row.flipped))?.result,
+    result: known.find((each) => same(each.flipped, row.flipped))?.result,
   }));
-  for (const pinned of columns.value ?? [])
-    if (!rows.some((row) => same(row.flipped, pinned.flipped))) rows.push(pinned);
+  for (const pinned of shownColumns()) if (!rows.some((row) => same(row.flipped, pinned.flipped))) rows.push(pinned);
   const key = (row) => sorting.sign * COLUMNS[sorting.column][1](row);
   rows.sort((a, b) => (Number.isNaN(key(a)) ? 1 : Number.isNaN(key(b)) ? -1 : key(a) - key(b)));
   const heads = COLUMNS.map(([name, , , title], index) => {
@@ -295,6 +347,9 @@ painters.push(() => {
     parent(),
     family.ticket,
     columns.status,
+    improve.revision,
+    improve.status,
+    session.stale || session.shown.result.elements,
     scores.revision,
     scores.status,
   ];

@@ -1,0 +1,63 @@
+"""The layouts that one source gives, for comparing the flips of a pattern.
+
+A search's count scatters from seed to seed, often by more than two sources differ. So after a first glance, each source
+gets several searches that share nothing, and then a longer one that goes on from the best of them.
+"""
+
+from dataclasses import dataclass, replace
+
+from ..analysis.verdict import standing
+from ..arrays import geometry_of
+from ..arrays.protocol import Candidate
+from ..model import Design, Layout, Method, Result
+from ..model.tuning import Tuning
+from ..numerics.workers import task_mapper
+from ..pipeline import solve
+from ..search.request import Request
+from ..sources.flips import FlipSet
+from ..sources.parent import Kinship
+from ..sources.source import SourceFamily
+
+GLANCE = 0
+SEPARATE_ROUNDS = 1, 2, 3
+LAST_ROUND = 4
+# Of the glance's budget: for each separate search, and for the last one.
+_SEPARATE_SHARE = 3
+_LAST_SHARE = 9
+
+
+def _share(round_number: int) -> float:
+    if round_number == GLANCE:
+        return 1
+    return _LAST_SHARE if round_number == LAST_ROUND else _SEPARATE_SHARE
+
+
+@dataclass(frozen=True, eq=False)
+class FlipStudy:
+    """Of a design with one beam."""
+
+    design: Design
+    family: SourceFamily
+    method: Method
+    elements: int | None
+    tuning: Tuning
+
+    def layout(self, flipped: list[int], round_number: int, workers: int, start: Layout | None = None) -> Result:
+        """One round's layout for the source with these roots flipped. A refined one keeps to that source."""
+        design = self.design
+        source = self.family.source(flipped)
+        budget = _share(round_number) * self.tuning.faithful
+        geometry = geometry_of(design, replace(self.tuning, faithful=budget, seed=round_number, start_share=1))
+        if layout := geometry.as_layout(source):
+            return Candidate(layout).judged(design)
+        alone = SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))
+        kinship = Kinship(self.family, flipped) if design.arrangement.is_circular else None
+        with task_mapper(workers) as mapper:
+            request = Request(geometry, mapper, self.elements, "faithful", self.method, start=start, kinship=kinship)
+            return solve(replace(request, sources=lambda: [[alone]]))
+
+    def rank(self, result: Result) -> list[float]:
+        """Of two layouts, the one whose list sorts later is the better."""
+        meets, fits, margin_db = standing(self.design, result)
+        smallness = -len(result.layout) if meets and self.elements is None else 0
+        return [float(meets), float(fits), smallness, margin_db]

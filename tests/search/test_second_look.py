@@ -1,0 +1,43 @@
+"""A search must not settle on the first shape that meets, nor on a poor start."""
+
+import pytest
+
+from crisa_core import synthesise
+from crisa_core.io.layout_csv import layout_csv
+from tests import brute
+from tests.designs import PENCIL, design
+
+# A core in phase with two rings in antiphase meets this with about 65 elements. A wide array needs over 200.
+RING_AS_BUILT = design(
+    {
+        "upper_db": [[0, -11], [2.6, -11], [2.6, 1], [14.7, 1], [14.7, -14], [90, -14]],
+        "lower_db": [[6.9, -1], [10.4, -1]],
+        "min_directivity_dbi": 15.5,
+    },
+    aperture_radius_wl=9.8,
+    min_spacing_wl=0.58,
+    element={"kind": "cosine", "exponent": 1},
+    conditions={"errors": {"phase_deg": 3, "amplitude_db": 0.3, "failed_percent": 0.5, "yield_percent": 70}},
+)
+
+
+@pytest.mark.full_effort
+def test_a_small_shape_is_found_though_a_large_one_meets_first():
+    heard = []
+    result = synthesise(RING_AS_BUILT, effort="quick", progress=heard.append)
+    brute.assert_meets(RING_AS_BUILT.to_dict(), layout_csv(result.layout))
+    assert len(result.layout) < 100
+    fractions = [step.fraction for step in heard]
+    assert fractions == sorted(fractions)
+    counts = [len(step.best.layout) for step in heard if step.best]
+    assert counts == sorted(counts, reverse=True)
+
+
+def test_a_poor_start_gives_an_early_layout_and_spoils_nothing():
+    wanted = design(PENCIL)
+    poor = synthesise(wanted, elements=120, effort="quick").layout
+    heard = []
+    result = synthesise(wanted, effort="quick", start=poor, progress=heard.append)
+    assert len(next(step.best.layout for step in heard if step.best)) == len(poor)
+    assert len(result.layout) <= len(synthesise(wanted, effort="quick").layout) < 0.7 * len(poor)
+    brute.assert_meets(wanted.to_dict(), layout_csv(result.layout))
