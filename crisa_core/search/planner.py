@@ -35,7 +35,6 @@ class Planner:
         self._geometry = request.geometry
         self._tuning = request.geometry.tuning
         self._seeks_fewest = request.elements is None
-        self._kinship = request.kinship
         # With no way to tell when a shape has left its source, a faithful search tries no new ones.
         self._may_reshape = request.effort != "faithful" or request.kinship is not None
         self._archive = archive
@@ -97,7 +96,7 @@ class Planner:
         if self._seeks_fewest:
             elements = min(int(_MOST_GROWTH * parent.elements) + 1, goal)
         move: Move = "reshape" if self._may_reshape else "resize"
-        return replace(self._trial(move, parent, elements, self.population.entry_score()), kinship=self._kinship)
+        return self._trial(move, parent, elements, self.population.entry_score())
 
     def _just_passing_count(self, parent: Member) -> int:
         """As many elements as would leave a member with no slack to spare, within its stride."""

@@ -25,7 +25,7 @@ class Request:
     progress: Listener = unheard
     start: Layout | None = None  # a warm start
     sources: Callable[[], Sequence[Start]] | None = None  # in place of the geometry's own
-    kinship: Kinship | None = None  # the source that every new shape must still follow
+    kinship: Kinship | None = None  # the source that its candidates must go on following
 
     @property
     def design(self) -> Design:

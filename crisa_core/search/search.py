@@ -156,7 +156,7 @@ class Search:
                 break
             if len(batch) == 1:
                 # A lone trial is done here, sooner than a worker would be ready for it.
-                self._admit([self._record(attempt(self._backed_off(batch[0])))])
+                self._admit([self._record(attempt(self._prepared(batch[0])))])
             else:
                 self._admit(self._run(batch))
         if does_meet:
@@ -234,11 +234,14 @@ class Search:
         trials = [Trial(self._geometry, "polish", each, Aim(each.elements, for_margin), seed=0) for each in candidates]
         return self._run(trials)
 
-    def _backed_off(self, trial: Trial) -> Trial:
-        return replace(trial, aim=replace(trial.aim, back_off=self._back_off))
+    def _prepared(self, trial: Trial) -> Trial:
+        """With the back-off, and any source to keep to. Past the budget that is let go, so that there is a result."""
+        is_held = trial.move != "polish" and self._budget.share_left > 0
+        kinship = self._request.kinship if is_held else None
+        return replace(trial, aim=replace(trial.aim, back_off=self._back_off), kinship=kinship)
 
     def _launch(self, trials: list[Trial]) -> Iterable[Outcome]:
-        return self._request.run([self._backed_off(trial) for trial in trials])
+        return self._request.run([self._prepared(trial) for trial in trials])
 
     def _run(self, trials: list[Trial]) -> list[Outcome]:
         return [self._record(outcome) for outcome in self._launch(trials)]

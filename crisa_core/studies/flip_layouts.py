@@ -42,6 +42,14 @@ class FlipStudy:
     elements: int | None
     tuning: Tuning
 
+    def _kinship(self, flipped: list[int]) -> Kinship | None:
+        return Kinship(self.family, flipped) if self.design.arrangement.is_circular else None
+
+    def has_strayed(self, flipped: list[int], result: Result) -> bool:
+        """Whether a layout has come to follow another flip, as it may if a search finds none that follows its own."""
+        kinship = self._kinship(flipped)
+        return kinship is not None and not kinship.holds(result.layout)
+
     def layout(self, flipped: list[int], round_number: int, workers: int, start: Layout | None = None) -> Result:
         """One round's layout for the source with these roots flipped. A refined one keeps to that source."""
         design = self.design
@@ -51,13 +59,13 @@ class FlipStudy:
         if layout := geometry.as_layout(source):
             return Candidate(layout).judged(design)
         alone = SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))
-        kinship = Kinship(self.family, flipped) if design.arrangement.is_circular else None
+        kinship = self._kinship(flipped)
         with task_mapper(workers) as mapper:
             request = Request(geometry, mapper, self.elements, "faithful", self.method, start=start, kinship=kinship)
             return solve(replace(request, sources=lambda: [[alone]]))
 
-    def rank(self, result: Result) -> list[float]:
-        """Of two layouts, the one whose list sorts later is the better."""
+    def rank(self, flipped: list[int], result: Result) -> list[float]:
+        """Of two layouts, the one whose list sorts later is the better. One that has strayed counts for least."""
         meets, fits, margin_db = standing(self.design, result)
         smallness = -len(result.layout) if meets and self.elements is None else 0
-        return [float(meets), float(fits), smallness, margin_db]
+        return [float(not self.has_strayed(flipped, result)), float(meets), float(fits), smallness, margin_db]

@@ -79,7 +79,8 @@ class Comparison:
             return row | {
                 "layout": layout_to_dict(result.layout, result.rings) | {"source": origin},
                 "result": result.report.to_dict(),
-                "rank": study.rank(result),
+                "rank": study.rank(flipped, result),
+                "has_strayed": study.has_strayed(flipped, result),
             }
 
         recipe = [physics(self.design), choices.model_dump(exclude={"pins"}), settings.TUNING.faithful]
@@ -95,11 +96,16 @@ class Comparison:
         separate = [self._round(flipped, number) for number in SEPARATE_ROUNDS if number <= last_round]
         best = max([self._round(flipped, GLANCE), *separate], key=_rank)
         if last_round == LAST_ROUND:
-            best = max(best, self._round(flipped, LAST_ROUND, best if best["result"]["meets"] else None), key=_rank)
+            best = max(best, self._round(flipped, LAST_ROUND, best if _count(best) else None), key=_rank)
         return best | {
-            "runs": [{"rank": each["rank"], "elements": each["result"]["elements"]} for each in separate],
+            "runs": [{"rank": each["rank"], "elements": _count(each)} for each in separate],
             "is_final": last_round == self.last_round,
         }
+
+
+def _count(found: Fields) -> int | None:
+    """None unless it meets, and follows its own source."""
+    return found["result"]["elements"] if found["result"]["meets"] and not found["has_strayed"] else None
 
 
 def _rank(found: Fields) -> list[float]:

@@ -58,11 +58,11 @@ function outranks(a, b) {
 const isClearlyBetter = (a, b) => a.runs.every((own) => b.runs.every((other) => outranks(own, other)));
 
 function scatter(column, letter) {
-  const counts = column.runs.filter(({ rank: [meets] }) => meets).map((run) => run.elements);
-  if (!counts.length) return `missed for ${letter}`;
+  const counts = column.runs.map((run) => run.elements).filter(Boolean);
+  if (!counts.length) return `only misses for ${letter}`;
   const [least, most] = [Math.min(...counts), Math.max(...counts)];
   const misses = counts.length < column.runs.length ? " or a miss" : "";
-  return `gave ${least === most ? least : `${least} to ${most}`}${misses} for ${letter}`;
+  return `${least === most ? least : `${least} to ${most}`}${misses} for ${letter}`;
 }
 
 /** A guess at why a source wins, worded as one. */
@@ -80,7 +80,8 @@ export function bestColumn(columns, roots) {
   if (!columns.every((each) => each.is_final)) return "Searching on, with equal effort for each column.";
   const letter = (column) => LETTERS[columns.indexOf(column)];
   const best = columns.reduce((leader, each) => (outranks(each, leader) ? each : leader));
-  if (!best.result.meets) return `None of these meets; ${letter(best)} comes nearest.`;
+  if (columns.every((each) => !each.result.meets)) return `None of these meets; ${letter(best)} comes nearest.`;
+  if (!best.result.meets || best.has_strayed) return "No clear winner: no layout both meets and follows its source.";
   const rivals = columns.filter((each) => !areTwins(each.flipped, best.flipped, roots));
   if (!rivals.length) return "These sources barely differ, so any gap between them is luck.";
   const close = rivals.find((each) => !outranks(best, each) || !isClearlyBetter(best, each));
@@ -91,13 +92,13 @@ export function bestColumn(columns, roots) {
   }
   if (!best.runs.length) return `${letter(best)} and ${letter(close)} tie.`;
   if (isTied) return `No clear winner: ${letter(best)} and ${letter(close)} differ by no more than their searches do.`;
-  return `No clear winner: separate searches ${scatter(best, letter(best))}, and ${scatter(close, letter(close))}.`;
+  return `No clear winner: separate searches gave ${scatter(best, letter(best))}, and ${scatter(close, letter(close))}.`;
 }
 
 /** A sentence on any row of the table that beats every column, though it has had only a glance. */
 export function betterRow(columns, rows) {
   const beats = (row) =>
-    row.result.meets && columns.every(({ result }) => !result.meets || row.result.elements < result.elements);
+    row.result.meets && !row.has_strayed && columns.every(({ result }) => !result.meets || row.result.elements < result.elements);
   const [better] = rows.filter(beats).sort((a, b) => a.result.elements - b.result.elements);
   return better ? `In the table, flip ${names(better.flipped)} needs only ${better.result.elements}.` : "";
 }

@@ -231,6 +231,7 @@ function remark(index) {
     const { meets, elements } = searched()[index].result;
     return `Design's layout. With equal effort: ${meets ? elements : "a miss"}.`;
   }
+  if (shown?.has_strayed) return "This layout has come to follow another flip more closely.";
   if (!shown || shown.result.meets) return "";
   return whyMisses(shown, /** @type {any} */ ({ ...state(), ...family.value }));
 }
