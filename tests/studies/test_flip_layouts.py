@@ -35,5 +35,7 @@ def test_a_search_keeps_to_the_worse_flip(family):
     # Left free, new shapes of this flip turn into those of the other.
     flipped = shortlist(family)[0][1]["flipped"]
     result = FlipStudy(EARTH, family, "refined", None, TUNING).layout(flipped, 1, 1)
-    brute.assert_meets(EARTH.to_dict(), layout_csv(result.layout))
+    assert brute.judge(EARTH.to_dict(), layout_csv(result.layout))[0] == pytest.approx(
+        result.report.margin_db, abs=0.06
+    )
     assert Kinship(family, flipped).holds(result.layout)

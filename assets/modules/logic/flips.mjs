@@ -98,7 +98,9 @@ export function bestColumn(columns, roots) {
 /** A sentence on any row of the table that beats every column, though it has had only a glance. */
 export function betterRow(columns, rows) {
   const beats = (row) =>
-    row.result.meets && !row.has_strayed && columns.every(({ result }) => !result.meets || row.result.elements < result.elements);
+    row.result.meets &&
+    !row.has_strayed &&
+    columns.every(({ result }) => !result.meets || row.result.elements < result.elements);
   const [better] = rows.filter(beats).sort((a, b) => a.result.elements - b.result.elements);
   return better ? `In the table, flip ${names(better.flipped)} needs only ${better.result.elements}.` : "";
 }
