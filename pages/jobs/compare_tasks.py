@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -35,6 +35,9 @@ from .messages import Fields
 from .results import physics, source_family
 from .task import Publish, Task
 
+# A source's traits, with one layout of it, as JSON values.
+_Round = dict[str, Any]
+
 
 class _Choices(Checked):
     radius_wl: Annotated[Number, Field(ge=0.1, le=MAX_RADIUS_WL)] | None = None
@@ -66,11 +69,11 @@ class Comparison:
     def identity(self) -> object:
         return [physics(self.design), self.choices.model_dump(), settings.TUNING.faithful]
 
-    def _round(self, flipped: list[int], number: int, start: Fields | None = None) -> Fields:
+    def _round(self, flipped: list[int], number: int, start: _Round | None = None) -> _Round:
         """One round's layout for one source, with its report. `start` is an earlier round to go on from."""
         choices = self.choices
 
-        def discretise() -> Fields:
+        def discretise() -> _Round:
             study = FlipStudy(self.design, self.family, choices.method, choices.elements, settings.TUNING)
             workers = 1 if number == GLANCE else available_cores()
             result = study.layout(flipped, number, workers, layout_from_dict(start["layout"])[0] if start else None)
@@ -103,12 +106,12 @@ class Comparison:
         }
 
 
-def _count(found: Fields) -> int | None:
+def _count(found: _Round) -> int | None:
     """None unless it meets, and follows its own source."""
     return found["result"]["elements"] if found["result"]["meets"] and not found["has_strayed"] else None
 
 
-def _rank(found: Fields) -> list[float]:
+def _rank(found: _Round) -> list[float]:
     return list(found["rank"])
 
 

@@ -9,10 +9,13 @@ A count follows ∫|f|, whereas the most directive source has the least ∫|f|²
 flip of that source has: it leaves most rings empty, and often gives a full core with a few rings far outside it.
 """
 
+from functools import partial
+
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import j0
 
-from ...model import RealArray, Rings, sine
+from ...model import IntArray, RealArray, Rings, sine
 from ...numerics.dense_lp import solve_lp
 from ...requirements.cases import Case
 from ...requirements.folding import bounds_along
@@ -30,44 +33,56 @@ _LEAST_ROUND_COUNT = 3
 _BESIDE_PITCHES = 1.5
 
 
-def _signed_counts(case: Case, radius_wl: RealArray, room: RealArray, elements: int, clearance: float) -> RealArray:
-    """(rings,). The variables are the counts, their sizes, the beam's height, and the breach times that height."""
+def _rows(
+    rings: int,
+    number: int,
+    *,
+    counts: ArrayLike = 0,
+    sizes: ArrayLike = 0,
+    height: ArrayLike = 0,
+    breach: ArrayLike = 0,
+) -> RealArray:
+    """So many rows. The variables are the counts, their sizes, the beam's height, and the breach times that height."""
+    block = np.zeros((number, 2 * rings + 2))
+    block[:, :rings] = counts
+    block[:, rings:-2] = sizes
+    block[:, -2] = height
+    block[:, -1] = breach
+    return block
+
+
+def _signed_counts(case: Case, radius_wl: RealArray, room: IntArray, elements: float, clearance: float) -> RealArray:
+    """(rings,). The program's own counts are shares of `elements`."""
     steps = max(int(2 * _SAMPLES_PER_LOBE * radius_wl.max()), _LEAST_SAMPLES)
     bounds = bounds_along(case, steps)
     covered = bounds.covered
     bessel = j0(2 * np.pi * np.outer(bounds.u, radius_wl))
     give = np.maximum(bounds.openness, _LEAST_OPENNESS)
     upper = bounds.upper * np.exp(-clearance * bounds.openness)
+    by_upper = bessel / upper[:, None]
+    by_lower = bessel[covered] / bounds.lower[covered, None]
     rings = len(radius_wl)
     each = np.eye(rings)
+    rows = partial(_rows, rings)
 
-    def rows(count: int, counts=0.0, sizes=0.0, height=0.0, breach=0.0) -> RealArray:
-        block = np.zeros((count, 2 * rings + 2))
-        block[:, :rings] = counts
-        block[:, rings:-2] = sizes
-        block[:, -2] = height
-        block[:, -1] = breach
-        return block
-
-    # Counts are shares of `elements`. Each row is at least the value beside it.
-    over = bessel / upper[:, None]
-    under = bessel[covered] / bounds.lower[covered, None]
-    program = [
-        (rows(len(over), counts=-over, height=1, breach=give), 0),
-        (rows(len(over), counts=over, height=1, breach=give), 0),
-        (rows(len(under), counts=under, height=-1, breach=give[covered]), 0),
-        (rows(rings, counts=each, sizes=each), 0),
-        (rows(rings, counts=-each, sizes=each), 0),
-        (rows(rings, sizes=-each), -room / elements),
-        (rows(1, sizes=-1), -1),
-        (rows(1, breach=1), 0),
-    ]
+    never_negative = np.vstack(
+        [
+            rows(len(by_upper), counts=-by_upper, height=1, breach=give),
+            rows(len(by_upper), counts=by_upper, height=1, breach=give),
+            rows(len(by_lower), counts=by_lower, height=-1, breach=give[covered]),
+            rows(rings, counts=each, sizes=each),
+            rows(rings, counts=-each, sizes=each),
+            rows(1, breach=1),
+        ]
+    )
+    limited = np.vstack([rows(rings, sizes=each), rows(1, sizes=1)])
+    limits = np.append(room / elements, 1)
     cost = rows(1, height=-1, breach=_BREACH_PRICE)[0]
-    least = np.concatenate([np.broadcast_to(value, len(block)) for block, value in program])
-    return elements * solve_lp(cost, np.vstack([block for block, _ in program]), least)[:rings]
+    least = np.append(np.zeros(len(never_negative)), -limits)
+    return elements * solve_lp(cost, np.vstack([never_negative, -limited]), least)[:rings]
 
 
-def signed_rings(case: Case, radius_wl: RealArray, room: RealArray, elements: int, clearance: float) -> Rings | None:
+def signed_rings(case: Case, radius_wl: RealArray, room: IntArray, elements: float, clearance: float) -> Rings | None:
     """Those of the rings at these radii that the program fills, with real counts; None if it fills none.
 
     `room` is the most elements for each, and `clearance` is kept under the sidelobe bounds, in nepers.
