@@ -42,6 +42,11 @@ class Archive:
         """Of the layouts that meet; inf if none does."""
         return min((count for count, entry in self._by_count.items() if entry.standing.meets), default=math.inf)
 
+    def in_words(self) -> str:
+        """For a listener; empty until a layout meets."""
+        best = self.passing
+        return f"Best so far: {best.report.elements} elements" if best else ""
+
     def _smallest_first(self) -> list[_Entry]:
         return [self._by_count[count] for count in sorted(self._by_count)]
 

@@ -42,7 +42,7 @@ class Search:
         self._tuning = request.geometry.tuning
         self._seeks_fewest = request.elements is None
         self._most_elements = request.elements or request.geometry.capacity()
-        self._archive = Archive(request.design, fewest=self._seeks_fewest)
+        self.archive = Archive(request.design, fewest=self._seeks_fewest)
         self._fraction = 0.0
         self._ends_once_met = False
         self._reset(request.effort)
@@ -50,17 +50,17 @@ class Search:
     def _reset(self, effort: SearchEffort) -> None:
         """Everything that steers the trials. The archive stays."""
         self._effort = effort
-        self._budget = Budget(self._geometry, effort)
-        self._planner = Planner(self._request, self._archive, self._budget)
-        self._back_off = self._tuning.back_off
+        self.budget = Budget(self._geometry, effort)
+        self.planner = Planner(self._request, self.archive, self.budget)
+        self.back_off = self._tuning.back_off
         self._failed_shares: list[float] = []
         self._task = "Looking for a first layout"
         # Each is the outcome to come, and the member that it may replace.
         self._under_way: deque[tuple[Iterable[Outcome], Member | None]] = deque()
 
     @property
-    def _population(self) -> Population:
-        return self._planner.population
+    def population(self) -> Population:
+        return self.planner.population
 
     def run(self) -> Result:
         """The best layout. A quick search that nearly meets makes the very trials of a default one, until it does."""
@@ -73,72 +73,72 @@ class Search:
             self._reset("default")
             self._warm_up()
             self._search_from(starts)
-        return self._archive.result()
+        return self.archive.result()
 
     def _take_over(self, earlier: "Search", work: float) -> None:
         """Goes on from another search's sources and layouts, with this budget."""
-        self._archive = earlier._archive
+        self.archive = earlier.archive
         self._reset(self._effort)
-        self._planner.starts = earlier._planner.starts
-        self._budget.total = work
+        self.planner.starts = earlier.planner.starts
+        self.budget.total = work
 
     def _warm_up(self) -> None:
         """What follows this is a whole search, with one member and perhaps a count to beat."""
         if self._request.start is None:
             return
         self.repair(self._request.start)
-        if self._archive.passing and self._seeks_fewest:
-            self._population.goal = self._goal()
-        self._population.keep_best()
-        self._budget.restart()
+        if self.archive.passing and self._seeks_fewest:
+            self.population.goal = self._goal()
+        self.population.keep_best()
+        self.budget.restart()
 
     def _search_from(self, starts: Sequence[Start]) -> None:
-        self._planner.starts = starts
+        self.planner.starts = starts
         largest_source = starts[-1][0]
-        self._budget.allow_for(largest_source.radius_wl)
+        self.budget.allow_for(largest_source.radius_wl)
         self._spend_budget()
         self._finish()
 
     def _spend_budget(self) -> None:
-        while not self._population.members or self._budget.spent < self._last_work():
+        while self.budget.spent < self._last_work() or not (self.population.members or self.archive.passing):
             self._adapt()
-            while len(self._under_way) < self._budget.trials_under_way():
-                trial, rival = self._planner.plan(self._goal())
+            while len(self._under_way) < self.budget.trials_under_way():
+                trial, rival = self.planner.plan(self._goal())
                 self._under_way.append((self._launch([trial]), rival))
             self._take_oldest()
         self._take_all()
 
     def _goal(self) -> int:
         """The most elements that a useful layout can have."""
-        best = self._archive.passing
+        best = self.archive.passing
         if best and self._seeks_fewest:
             return max(best.report.elements - 1, 1)
         if self._seeks_fewest and self._geometry.design.conditions.needs_builds:
             # The builds of a lavish layout cost much, and are not needed once a small one lacks only the yield.
-            counts = [each.elements for each in self._population.ranked() if each.passes]
+            counts = [each.elements for each in self.population.ranked() if each.passes]
             if counts:
                 return min(int(self._tuning.growth_for_yield * min(counts)) + 1, self._most_elements)
         return self._most_elements
 
     def _is_quick_near_miss(self) -> bool:
-        is_quick_miss = self._effort == "quick" and not self._archive.passing
-        return is_quick_miss and self._population.best_score() > -self._tuning.near_miss_slack
+        is_quick_miss = self._effort == "quick" and not self.archive.passing
+        return is_quick_miss and self.population.best_score() > -self._tuning.near_miss_slack
 
     def _last_work(self) -> float:
         """The work at which to stop, as things stand."""
         tuning = self._tuning
-        budget = self._budget
+        budget = self.budget
         if self._effort == "faithful":
             return budget.total
         if self._is_quick_near_miss():
             return budget.with_overtime
-        if not self._archive.passing:
+        if not self.archive.passing:
             return max(budget.with_overtime, tuning.persistence)
         if self._ends_once_met:
             return 0
         if not self._seeks_fewest:
             return budget.total
-        far_smaller_slack = self._population.best_slack(tuning.far_smaller_share * self._goal())
+        far_smaller_slack = self.population.best_slack(tuning.far_smaller_share * self._goal())
         if far_smaller_slack > -tuning.near_miss_slack:
             return max(budget.after_last_gain, tuning.persistence)
         return budget.after_last_gain
@@ -147,11 +147,11 @@ class Search:
         """Only the first steps from a warm start. The listener hears what comes of them."""
         candidate = self._geometry.adopt(start)
         self._judge_as_it_stands(candidate)
-        does_meet = self._archive.passing is not None
+        does_meet = self.archive.passing is not None
         steps = self._first_steps(candidate)
-        trials = (Trial(self._geometry, *step, self._planner.seed(), -np.inf) for step in steps)
-        while self._budget.spent <= max(self._budget.total, self._tuning.least_repair):
-            batch = list(islice(trials, 1 if self._budget.spent < _SOLO_WORK else _BATCH))
+        trials = (Trial(self._geometry, *step, self.planner.seed(), -np.inf) for step in steps)
+        while self.budget.spent <= max(self.budget.total, self._tuning.least_repair):
+            batch = list(islice(trials, 1 if self.budget.spent < _SOLO_WORK else _BATCH))
             if not batch:
                 break
             if len(batch) == 1:
@@ -161,7 +161,7 @@ class Search:
                 self._admit(self._run(batch))
         if does_meet:
             # It is a member even if every step was given up, or the budget ended before it was polished.
-            self._population.offer(replace(candidate, slack=0.0, passes=True))
+            self.population.offer(replace(candidate, slack=0.0, passes=True))
 
     def _judge_as_it_stands(self, candidate: Candidate[Any]) -> None:
         design = self._geometry.design
@@ -174,19 +174,19 @@ class Search:
         self._record(Outcome(0, result=result))
 
     def _first_steps(self, start: Candidate[Any]) -> Iterator[Step]:
-        if not self._archive.passing:
-            return repairing(start, self._most_elements, self._archive, self._population, fewest=self._seeks_fewest)
+        if not self.archive.passing:
+            return repairing(start, self._most_elements, self.archive, self.population, fewest=self._seeks_fewest)
         if self._seeks_fewest:
-            return slimming(start, self._archive)
+            return slimming(start, self.archive)
         return filling(start, self._most_elements)
 
     def _adapt(self) -> None:
         self._correct_back_off()
-        if not self._archive.passing:
+        if not self.archive.passing:
             return
         if self._seeks_fewest:
-            self._population.goal = self._goal()
-        elif not self._planner.for_margin:
+            self.population.goal = self._goal()
+        elif not self.planner.for_margin:
             self._turn_to_margin()
 
     def _correct_back_off(self) -> None:
@@ -194,39 +194,39 @@ class Search:
         if len(self._failed_shares) < self._tuning.back_off_samples:
             return
         errors = self._geometry.design.conditions.errors
-        back_off = corrected_back_off(self._back_off, self._failed_shares, errors, self._tuning)
-        if abs(back_off - self._back_off) <= self._tuning.back_off_step:
+        back_off = corrected_back_off(self.back_off, self._failed_shares, errors, self._tuning)
+        if abs(back_off - self.back_off) <= self._tuning.back_off_step:
             return
         self._take_all()
-        self._back_off = back_off
+        self.back_off = back_off
         self._failed_shares = []
-        self._refine_afresh(self._population.ranked()[:_KEPT_MEMBERS])
+        self._refine_afresh(self.population.ranked()[:_KEPT_MEMBERS])
 
     def _refine_afresh(self, candidates: list[Candidate[Any]]) -> None:
         """They become the only members."""
         trials = []
         for candidate in candidates:
-            aim = Aim(candidate.elements, self._planner.for_margin)
+            aim = Aim(candidate.elements, self.planner.for_margin)
             # One that is no smaller than the best layout needs no verdict.
             check_above = -np.inf if candidate.elements <= self._goal() else np.inf
-            trials.append(Trial(self._geometry, "polish", candidate, aim, self._planner.seed(), check_above))
-        self._population.members = []
+            trials.append(Trial(self._geometry, "polish", candidate, aim, self.planner.seed(), check_above))
+        self.population.members = []
         self._admit(self._run(trials))
 
     def _turn_to_margin(self) -> None:
         """The count is met, so from here on layouts compete on their margin."""
         self._take_all()
-        outcomes = self._polish(self._population.ranked()[:_KEPT_MEMBERS], for_margin=True)
-        self._planner.population = Population(self._tuning, self._tuning.margin_per_slack)
-        self._planner.for_margin = True
+        outcomes = self._polish(self.population.ranked()[:_KEPT_MEMBERS], for_margin=True)
+        self.planner.population = Population(self._tuning, self._tuning.margin_per_slack)
+        self.planner.for_margin = True
         self._admit(outcomes)
 
     def _finish(self) -> None:
         """Turn the best layout's slack into margin; without one, bring the nearest misses to a verdict."""
-        if best := self._archive.passing:
+        if best := self.archive.passing:
             self._polish([Candidate.of(best)], for_margin=True)
             return
-        nearest = self._population.ranked()[:_NEAREST_MISSES]
+        nearest = self.population.ranked()[:_NEAREST_MISSES]
         self._polish(nearest, for_margin=False)
         self._polish(nearest, for_margin=True)
 
@@ -236,9 +236,9 @@ class Search:
 
     def _prepared(self, trial: Trial) -> Trial:
         """With the back-off, and any source to keep to. Past the budget that is let go, so that there is a result."""
-        is_held = trial.move != "polish" and self._budget.share_left > 0
+        is_held = trial.move != "polish" and self.budget.share_left > 0
         kinship = self._request.kinship if is_held else None
-        return replace(trial, aim=replace(trial.aim, back_off=self._back_off), kinship=kinship)
+        return replace(trial, aim=replace(trial.aim, back_off=self.back_off), kinship=kinship)
 
     def _launch(self, trials: list[Trial]) -> Iterable[Outcome]:
         return self._request.run([self._prepared(trial) for trial in trials])
@@ -257,25 +257,23 @@ class Search:
     def _admit(self, outcomes: Iterable[Outcome], rival: Member | None = None) -> None:
         for outcome in outcomes:
             if outcome.candidate:
-                self._population.offer(outcome.candidate, rival)
+                self.population.offer(outcome.candidate, rival)
 
     def _record(self, outcome: Outcome) -> Outcome:
-        count_before = self._archive.least_count
+        count_before = self.archive.least_count
         if outcome.result:
-            self._archive.offer(outcome.result)
+            self.archive.offer(outcome.result)
         if outcome.failed_share is not None:
             self._failed_shares.append(outcome.failed_share)
-        is_gain = self._seeks_fewest and self._archive.least_count < count_before
-        self._budget.spend(outcome.work, is_gain=is_gain)
+        is_gain = self._seeks_fewest and self.archive.least_count < count_before
+        self.budget.spend(outcome.work, is_gain=is_gain)
         self._tell_progress()
         return outcome
 
     def _tell_progress(self) -> None:
-        if self._planner.starts:
+        if self.planner.starts:
             expected_work = max(self._last_work(), 1)
             if self._is_quick_near_miss():
                 expected_work = max(expected_work, self._tuning.default)
-            self._fraction = min(max(self._fraction, self._budget.spent / expected_work), ALL_BUT_DONE)
-        best = self._archive.passing
-        message = f"Best so far: {best.report.elements} elements" if best else self._task
-        self._request.progress(Progress(self._fraction, message, best))
+            self._fraction = min(max(self._fraction, self.budget.spent / expected_work), ALL_BUT_DONE)
+        self._request.progress(Progress(self._fraction, self.archive.in_words() or self._task, self.archive.passing))

@@ -28,42 +28,42 @@ class _SecondLook(Search):
         geometry = request.geometry.with_tuning(request.geometry.tuning.for_second_look())
         super().__init__(replace(request, geometry=geometry))
         tuning = self._tuning
-        self._take_over(first, max(tuning.second_look_share * first._budget.total, tuning.least_second_look))
+        self._take_over(first, max(tuning.second_look_share * first.budget.total, tuning.least_second_look))
         self._to_beat = to_beat
         self._far_smaller = tuning.far_smaller_in_second_look * to_beat
-        small = [each for each in first._population.ranked() if each.elements <= self._far_smaller]
+        small = [each for each in first.population.ranked() if each.elements <= self._far_smaller]
         self._left_behind = small[:_LEFT_BEHIND]
 
     def _goal(self) -> int:
         return max(int(self._tuning.second_look_goal * self._to_beat), 1)
 
     def _last_work(self) -> float:
-        if self._archive.least_count < self._to_beat:
+        if self.archive.least_count < self._to_beat:
             return 0
-        if self._population.best_slack(self._far_smaller) > -self._tuning.near_miss_slack:
-            return self._tuning.second_look_overtime * self._budget.total
-        return self._budget.total
+        if self.population.best_slack(self._far_smaller) > -self._tuning.near_miss_slack:
+            return self._tuning.second_look_overtime * self.budget.total
+        return self.budget.total
 
     def run(self) -> Result:
         """It ends with the first layout that is smaller."""
         self._adapt()
         self._refine_afresh(self._left_behind)
         self._spend_budget()
-        return self._archive.result()
+        return self.archive.result()
 
 
 class _FollowUp(Search):
     def __init__(self, request: Request, second: Search, work: float) -> None:
         super().__init__(request)
         self._take_over(second, work)
-        self._back_off = second._back_off
-        self._population.members = second._population.members
+        self.back_off = second.back_off
+        self.population.members = second.population.members
 
     def run(self) -> Result:
         """A usual search, among the members that it has taken over."""
         self._spend_budget()
         self._finish()
-        return self._archive.result()
+        return self.archive.result()
 
 
 def search(request: Request) -> Result:
@@ -86,4 +86,4 @@ def search(request: Request) -> Result:
     if gain_efolds == 0:
         return found
     share = min(geometry.tuning.follow_up_per_efold * gain_efolds, _MOST_FOLLOW_UP_SHARE)
-    return _FollowUp(during(_SECOND_ENDS, ALL_BUT_DONE), second, share * first._budget.total).run()
+    return _FollowUp(during(_SECOND_ENDS, ALL_BUT_DONE), second, share * first.budget.total).run()

@@ -44,6 +44,6 @@ class Stages:
                 last_layout = step.best.layout
                 if result := convert(replace(step.best, tradeoff=())):
                     self.archive.offer(result)
-            tell(Progress(step.fraction, message or step.message, self.archive.passing))
+            tell(Progress(step.fraction, message or self.archive.in_words() or step.message, self.archive.passing))
 
         return listen

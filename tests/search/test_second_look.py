@@ -39,5 +39,14 @@ def test_a_poor_start_gives_an_early_layout_and_spoils_nothing():
     heard = []
     result = synthesise(wanted, effort="quick", start=poor, progress=heard.append)
     assert len(next(step.best.layout for step in heard if step.best)) == len(poor)
+    assert all(f"{len(step.best.layout)} elements" in step.message for step in heard[:-1] if step.best)
     assert len(result.layout) <= len(synthesise(wanted, effort="quick").layout) < 0.7 * len(poor)
     brute.assert_meets(wanted.to_dict(), layout_csv(result.layout))
+
+
+@pytest.mark.parametrize("keep_out_wl", [[], [[0, 0.6]]])
+def test_it_ends_when_no_smaller_array_can_exist(keep_out_wl):
+    wanted = design({"upper_db": [[0, 10], [90, 10]], "lower_db": [[0, 0]]}, keep_out_wl=keep_out_wl)
+    result = synthesise(wanted, effort="quick")
+    assert result.report.meets
+    assert len(result.layout) <= 2
