@@ -35,7 +35,7 @@ def take() -> None:
         user.settle("misses")
         _take(user, "example-advice")
         print(user.verdict.inner_text(), user.page.locator("#advice").inner_text(), sep="\n")
-        for number, name in enumerate(["Higher sidelobes", "Smaller horns"]):
+        for number, name in enumerate(["Smaller horns", "Higher sidelobes"]):
             user.page.locator("#advice button").nth(number).click()
             user.settle()
             user.keep(name)

@@ -18,8 +18,10 @@ settings.load_profile("seeded")
 def small_searches(request, monkeypatch):
     """Searches have a share of their budget, and one core, since the tests themselves run side by side."""
     if not request.node.get_closest_marker("full_effort"):
+        marker = request.node.get_closest_marker("least_work_share")
+        share = max(WORK_SHARE, *marker.args) if marker else WORK_SHARE
         for module in pipeline, commands:
-            monkeypatch.setattr(module, "TUNING", module.TUNING.with_work(WORK_SHARE))
+            monkeypatch.setattr(module, "TUNING", module.TUNING.with_work(share))
     monkeypatch.setattr("crisa_core.numerics.workers.available_cores", lambda: 1)
     with one_blas_thread():
         yield

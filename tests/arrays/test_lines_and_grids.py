@@ -96,6 +96,7 @@ def test_factorisation_holds_on_a_long_line_with_deep_sidelobes(monkeypatch):
         assert brute.margin_db(beam, theta, level_db, level_db) >= 0
 
 
+@pytest.mark.least_work_share(0.25)
 @pytest.mark.parametrize("name", ["linear-asymmetric", "linear-steered", "cosecant-and-pencil", "sparse-flat-top"])
 def test_a_line_preset_passes_brute_force(name):
     wanted = preset(name)

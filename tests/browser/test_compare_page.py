@@ -75,7 +75,7 @@ def test_it_starts_from_the_source_of_the_design_whose_column_is_never_worse(use
     user.page.get_by_role("link", name="Compare").click()
     star, other = (user.page.locator(".pin").nth(index) for index in (0, 1))
     expect(star).to_contain_text("★")
-    expect(user.verdict).to_contain_text(re.compile("wins, with|No clear winner|None of these meets"))
+    expect(user.verdict).to_contain_text(re.compile("wins at equal effort|No clear winner|None of these meets"))
     # Of this pattern's flips, only one gives a plainly different source.
     expect(user.verdict).to_contain_text("2 distinct sources")
     expect(user.page.locator(".pin")).to_have_count(2)
@@ -83,7 +83,7 @@ def test_it_starts_from_the_source_of_the_design_whose_column_is_never_worse(use
     expect(star).to_contain_text("Design's layout. With equal effort:")
     brute.assert_meets(preset_file("earth"), user.download(lambda: user.press("Export A as CSV"))[1].decode())
     verdict, count = re.match(r"(\w+): (\d+)", other.locator("p").inner_text()).groups()
-    cost = f"costs {int(count) - elements:.0f} more element" if verdict == "Meets" else "Design's layout meets"
+    cost = f"costs {int(count) - elements:.0f} more element" if verdict == "Meets" else "would lose a layout that meets"
     expect(other.locator(".cost")).to_contain_text(cost)
     user.eventually(lambda: user.traces("compare-amplitude-plot")["A"]["x"][-1] == pytest.approx(radius_wl))
     for name in "amplitude", "layout", "cuts":

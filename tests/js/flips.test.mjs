@@ -50,7 +50,7 @@ test("a winner is named only beyond the scatter of separate searches", () => {
   const leader = column([0], 120, [124, 126, 131], 15);
   assert.equal(
     bestColumn([column([], null, [null, null, null]), leader, column([1], 130, [132, 140, null])], ROOTS),
-    "B wins, with 120 elements, most likely since its amplitude is the most even (15 dB, against 20 or more).",
+    "B wins at equal effort, with 120 elements, most likely since its amplitude is the most even (15 dB, against 20 or more).",
   );
   assert.equal(
     bestColumn([leader, column([1], 125, [129, 140, null])], ROOTS),
@@ -79,6 +79,6 @@ test("Design's layout stands in for a worse one, and what a column would cost is
   );
   assert.deepEqual(
     [result(131), result(120), result(119), result(90, false)].map((each) => costOfUse(each, result(119))),
-    ["costs 12 more elements", "costs 1 more element", "", "Design's layout meets"],
+    ["costs 12 more elements", "costs 1 more element", "", "would lose a layout that meets"],
   );
 });

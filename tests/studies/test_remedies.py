@@ -27,12 +27,14 @@ from tests.programs import ROOT, WORK_SHARE
 TIGHT = {"upper_db": [[0, 0.5], [20, 0.5], [20, -26], [90, -26]], "lower_db": [[0, -0.5], [11, -0.5]]}
 
 
+@pytest.mark.least_work_share(0.25)
 def test_the_command_prints_changes_and_writes_a_layout_that_meets_each(tmp_path, capsys):
     horns = {"element": {"kind": "circular", "diameter_wl": 0.55}, "frequency_ghz": 20, "show_lengths_in": "mm"}
     (tmp_path / "in.json").write_text(json.dumps(design_data(TIGHT, **horns)))
     assert main(["design", str(tmp_path / "in.json"), "--out", str(tmp_path), "--effort", "quick"]) == 1
     printed, changes = capsys.readouterr().out, json.loads((tmp_path / "report.json").read_text())["changes"]
     assert 2 <= len(changes) <= 3
+    assert changes[0]["change"].startswith("Use horns of")
     assert "λ" not in printed
     for each in changes:
         text = (tmp_path / each["csv"]).read_text()

@@ -88,7 +88,7 @@ export function bestColumn(columns, roots) {
   const isTied = rivals.some(({ result }) => result.meets && result.elements === best.result.elements);
   if (!close) {
     const figure = `${isTied ? "the most margin at " : ""}${best.result.elements} elements`;
-    return `${letter(best)} wins, with ${figure}${reason(best, rivals)}`;
+    return `${letter(best)} wins at equal effort, with ${figure}${reason(best, rivals)}`;
   }
   if (!best.runs.length) return `${letter(best)} and ${letter(close)} tie.`;
   if (isTied) return `No clear winner: ${letter(best)} and ${letter(close)} differ by no more than their searches do.`;
@@ -117,7 +117,7 @@ export function improves(result, column, elements) {
 /** What it would cost to take a column's layout in place of Design's, or "". */
 export function costOfUse(result, designs) {
   if (!designs?.meets) return "";
-  if (!result.meets) return "Design's layout meets";
+  if (!result.meets) return "would lose a layout that meets";
   const more = result.elements - designs.elements;
   return more > 0 ? `costs ${more} more element${more > 1 ? "s" : ""}` : "";
 }

@@ -273,7 +273,6 @@ function heading(flipped, index) {
       { className: result ? (result.meets ? "meets" : "misses") : "" },
       result ? `${result.meets ? "Meets" : "Misses"}: ${figures}` : "Discretising…",
     ),
-    make("small", {}, remark(index)),
     make(
       "div",
       {},
@@ -287,6 +286,7 @@ function heading(flipped, index) {
         { className: "cost" },
         result ? costOfUse(result, session.stale ? null : session.shown.result) : "",
       ),
+      make("small", {}, remark(index)),
     ),
   );
 }
@@ -357,5 +357,6 @@ painters.push(() => {
   if (!family.value || !state().pins || JSON.stringify(inputs) === drawn) return;
   drawn = JSON.stringify(inputs);
   fill($("#pins"), make("div", {}, ...state().pins.map(heading)));
+  host.style.setProperty("--pins-height", `${$("#pins").offsetHeight}px`);
   fill($("#equivalents"), table());
 });
