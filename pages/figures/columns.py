@@ -123,7 +123,7 @@ def profile_panels(sources: Sequence[Source], ruler: Ruler, *, phase: bool) -> l
     span = [np.min(values) - 15, np.max(values) + 15] if phase else [0, 1.05]
     axes = {"xaxis_range": [position[0], position[-1]], "yaxis_range": span, "showlegend": False}
     ghosts = [line(position, each, LETTERS[index], "#d5dbe1", 1, hoverinfo="skip") for index, each in enumerate(values)]
-    titles: tuple[str, str] = _coordinate(sources[0], ruler), "Phase (°)" if phase else "Amplitude"
+    titles: tuple[str, str] = _coordinate(sources[0], ruler), "Phase (°)" if phase else "Field"
     return [
         figure([*ghosts, line(position, each, LETTERS[index], SERIES[index], 2)], *titles, **axes)
         for index, each in enumerate(values)
