@@ -21,7 +21,7 @@ _PROBE_SHARE = 0.4
 _RETRY_SHARE = 0.8
 _LAST_TRY_SHARE = 2.0
 _COUNT_SHARE = 0.6
-# So many of the dials that never met get that last try.
+# In each group, so many of the dials that never met get that last try.
 _LAST_TRIES = 2
 
 
@@ -72,7 +72,7 @@ class _Trier:
     def at_length(self, dial: Dial) -> Remedy | None:
         """The boldest setting again, with a longer search."""
         result = self._longer(dial[-1].design, None)
-        return self.mildest([], (dial[-1], result)) if result else None
+        return self._eased(dial[:-1], (dial[-1], result)) if result else None
 
     def mildest(self, dial: Dial, best: tuple[Change, Result] | None = None) -> Remedy | None:
         """Bisects a dial. `best` is a bolder setting that is known to meet."""
@@ -85,8 +85,10 @@ class _Trier:
             else:
                 failed = failed + dial[: middle + 1]
                 dial = dial[middle + 1 :]
-        if best is None:
-            return None
+        return self._eased(failed, best) if best else None
+
+    def _eased(self, failed: Dial, best: tuple[Change, Result]) -> Remedy:
+        """`failed` are the settings that are milder than the best, and that a brief search did not meet."""
         # A brief search often fails where a layout is known to lie near, so the milder settings get a longer one.
         while failed and (result := self._longer(failed[-1].design, best[1].layout)):
             best = failed.pop(), result
@@ -120,16 +122,16 @@ def _all_remedies(
             if not elements:
                 return
     hardware, specification, last_resorts = dials(design, miss.report)
-    unmet: list[Dial] = []
+    unmet = 0
     with task_mapper(workers) as mapper:
         # A dial that meets at its middle setting asks less than one that does not, and so comes first in its group.
         for group in hardware, specification:
             left = yield from _each_tried(mapper, trier.by_middle, group)
-            unmet += yield from _each_tried(mapper, trier.past_middle, left)
-        left = yield from _each_tried(mapper, trier.at_length, unmet[:_LAST_TRIES])
-        unmet = left + unmet[_LAST_TRIES:]
+            left = yield from _each_tried(mapper, trier.past_middle, left)
+            tried_at_length = yield from _each_tried(mapper, trier.at_length, left[:_LAST_TRIES])
+            unmet += len(tried_at_length) + len(left[_LAST_TRIES:])
         # These would only ask more than one that was found.
-        if len(unmet) == len(hardware) + len(specification):
+        if unmet == len(hardware) + len(specification):
             tries = (mapper(attempt, last_resorts) for attempt in (trier.mildest, trier.at_length))
             yield from islice(filter(None, chain.from_iterable(tries)), 1)
 
