@@ -12,6 +12,8 @@ from numpy.random import Generator
 from crisa_core.model.design import Design, parse_design
 from crisa_core.pipeline import best_source
 
+from .generator import random_element
+
 FAMILIES = "flat top", "isoflux", "notch", "ring", "stepped pencil", "slope", "dimple", "blocked centre"
 _NEEDED_RADIUS_WL = 3, 11
 _OVERSIZE = 1.0, 2.0
@@ -57,17 +59,6 @@ def _sidelobes(family: str, rng: Generator, start: float) -> Bound:
     return [*bound, (step, near_db), (step, far_db)]
 
 
-def _element(rng: Generator, widest_u: float) -> tuple[dict[str, Any], float]:
-    """(an element, the least spacing)."""
-    kind = rng.choice(["isotropic", "cosine", "circular"])
-    if kind == "circular":
-        diameter_wl = round(float(np.clip(rng.uniform(0.12, 0.25) / widest_u, 0.5, 2)), 2)
-        return {"kind": "circular", "diameter_wl": diameter_wl}, diameter_wl
-    if kind == "cosine":
-        return {"kind": "cosine", "exponent": round(rng.uniform(0.5, 2), 1)}, round(rng.uniform(0.5, 0.65), 2)
-    return {"kind": "isotropic"}, 0.5
-
-
 def _drawn(family: str, rng: Generator) -> dict[str, Any] | None:
     """The fields of a design; None if its beam is too wide."""
     needed_wl = float(np.exp(rng.uniform(*np.log(_NEEDED_RADIUS_WL))))
@@ -83,7 +74,9 @@ def _drawn(family: str, rng: Generator) -> dict[str, Any] | None:
     def in_degrees(bound: Bound) -> list[list[float]]:
         return [[round(float(np.degrees(np.arcsin(at * lobe_u))), 2), round(db, 2)] for at, db in bound]
 
-    element, spacing_wl = _element(rng, stop * lobe_u)
+    element, spacing_wl = random_element(
+        rng, stop * lobe_u, width_in_lobes=(0.12, 0.25), most_diameter_wl=2, most_exponent=2, most_spacing_wl=0.65
+    )
     fields = {
         "aperture_radius_wl": round(needed_wl * rng.uniform(*_OVERSIZE), 1),
         "min_spacing_wl": spacing_wl,

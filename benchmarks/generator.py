@@ -9,14 +9,23 @@ from crisa_core.pipeline import best_source
 KINDS = ("flat top", "isoflux", "notch", "ring", "stepped pencil")
 
 
-def _element(rng: Generator, widest_u: float) -> tuple[dict[str, object], float]:
+def random_element(
+    rng: Generator,
+    widest_u: float,
+    *,
+    width_in_lobes: tuple[float, float] = (0.08, 0.2),
+    most_diameter_wl: float = 2.5,
+    most_exponent: float = 3,
+    most_spacing_wl: float = 0.7,
+) -> tuple[dict[str, object], float]:
     """An element whose own beam is wider than the mask's, and the spacing that goes with it."""
     kind = rng.choice(["isotropic", "cosine", "circular"])
     if kind == "circular":
-        diameter_wl = round(float(np.clip(rng.uniform(0.08, 0.2) / widest_u, 0.5, 2.5)), 2)
+        diameter_wl = round(float(np.clip(rng.uniform(*width_in_lobes) / widest_u, 0.5, most_diameter_wl)), 2)
         return {"kind": "circular", "diameter_wl": diameter_wl}, diameter_wl
     if kind == "cosine":
-        return {"kind": "cosine", "exponent": round(rng.uniform(0.5, 3), 1)}, round(rng.uniform(0.5, 0.7), 2)
+        exponent = round(rng.uniform(0.5, most_exponent), 1)
+        return {"kind": "cosine", "exponent": exponent}, round(rng.uniform(0.5, most_spacing_wl), 2)
     return {"kind": "isotropic"}, 0.5
 
 
@@ -65,7 +74,7 @@ def generate(seed: int) -> Design:
     while True:
         radius_wl = round(float(np.exp(rng.uniform(np.log(3), np.log(40)))), 1)
         beam, widest_u = _beam(kind, rng, 1 / (2 * radius_wl))
-        element, spacing_wl = _element(rng, widest_u)
+        element, spacing_wl = random_element(rng, widest_u)
         design = parse_design(
             {
                 "format": "crisa-design",
