@@ -17,6 +17,13 @@ class _Entry(NamedTuple):
         return self.standing >= other.standing and is_as_directive
 
 
+def ranking(design: Design, result: Result, *, fewest: bool) -> tuple[float, ...]:
+    """Of two results, the one that sorts later is the better. With `fewest`, count outranks margin if it meets."""
+    meets, fits, margin_db = standing(design, result)
+    smallness = -len(result.layout) if meets and fewest else 0
+    return float(meets), float(fits), smallness, margin_db
+
+
 class Archive:
     def __init__(self, design: Design, *, fewest: bool) -> None:
         self._design = design

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.verdict import standing
 from ..arrays.protocol import Geometry
 from ..model import Design, Layout, Result, SolverError
+from .archive import ranking
 from .presearch import presearch_request
 from .request import Request, Solve
 from .stages import Stages
@@ -54,9 +54,7 @@ def _scout(request: Request, solve: Solve, stages: Stages, span: _Span) -> _Scou
 
 def _finalists(request: Request, scouted: list[_Scouted]) -> list[_Scouted]:
     def rank(each: _Scouted) -> tuple[float, ...]:
-        meets, fits, margin_db = standing(request.design, each.result)
-        smallness = -len(each.result.layout) if meets and request.elements is None else 0
-        return meets, fits, smallness, margin_db
+        return ranking(request.design, each.result, fewest=request.elements is None)
 
     best, *others = sorted(scouted, key=rank, reverse=True)[:_MOST_FINALISTS]
     is_met = best.result.report.meets

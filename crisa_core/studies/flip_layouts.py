@@ -6,13 +6,13 @@ gets several searches that share nothing, and then a longer one that goes on fro
 
 from dataclasses import dataclass, replace
 
-from ..analysis.verdict import standing
 from ..arrays import geometry_of
 from ..arrays.protocol import Candidate
 from ..model import Design, Layout, Method, Result
 from ..model.tuning import Tuning
 from ..numerics.workers import task_mapper
 from ..pipeline import solve
+from ..search.archive import ranking
 from ..search.request import Request
 from ..sources.flips import FlipSet
 from ..sources.parent import Kinship
@@ -66,6 +66,5 @@ class FlipStudy:
 
     def rank(self, flipped: list[int], result: Result) -> list[float]:
         """Of two layouts, the one whose list sorts later is the better. One that has strayed counts for least."""
-        meets, fits, margin_db = standing(self.design, result)
-        smallness = -len(result.layout) if meets and self.elements is None else 0
-        return [float(not self.has_strayed(flipped, result)), float(meets), float(fits), smallness, margin_db]
+        is_true_to_its_source = not self.has_strayed(flipped, result)
+        return [float(is_true_to_its_source), *ranking(self.design, result, fewest=self.elements is None)]
