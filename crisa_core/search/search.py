@@ -33,6 +33,9 @@ _SOLO_WORK = 250
 _BATCH = 4
 # If nothing meets, so many of the nearest misses get a verdict.
 _NEAREST_MISSES = 2
+# At the end, so many of the members that are smaller than the best layout are tried with these shares of the back-off.
+_SPARE_YIELD_MEMBERS = 3
+_SPARE_YIELD_BACK_OFFS = 0.94, 0.85
 
 
 class Search:
@@ -221,8 +224,21 @@ class Search:
         self.planner.for_margin = True
         self._admit(outcomes)
 
+    def _spend_spare_yield(self) -> None:
+        """The back-off aims well inside the yield, so a member that just fails with it may yet pass the verdict."""
+        usual_back_off = self.back_off
+        near = [each for each in self.population.ranked() if each.slack > -self._tuning.near_miss_slack]
+        for share in _SPARE_YIELD_BACK_OFFS:
+            self.back_off = share * usual_back_off
+            smaller = [each for each in near if each.elements < self.archive.least_count][:_SPARE_YIELD_MEMBERS]
+            seed = self.planner.seed()
+            self._run([Trial(self._geometry, "polish", each, Aim(each.elements), seed, -np.inf) for each in smaller])
+        self.back_off = usual_back_off
+
     def _finish(self) -> None:
         """Turn the best layout's slack into margin; without one, bring the nearest misses to a verdict."""
+        if self.archive.passing and self._seeks_fewest and self._geometry.design.conditions.needs_builds:
+            self._spend_spare_yield()
         if best := self.archive.passing:
             self._polish([Candidate.of(best)], for_margin=True)
             return
