@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import geometry_of
 from .model import Design, Effort, InputError, Layout, Method
-from .model.limits import MAX_ELEMENTS
+from .model.limits import MAX_ELEMENTS, MAX_FREE_RADIUS_WL, MAX_REGION_ELEMENTS
 from .requirements.consistency import refuse_contradictions
 
 
@@ -16,6 +16,8 @@ def check_options(design: Design, elements: object, effort: object, method: obje
     for name, value, choices in ("effort", effort, get_args(Effort)), ("method", method, get_args(Method)):
         if value not in choices:
             raise InputError.of(name, f"is {value!r:.40}; use one of {', '.join(choices)}.")
+    if design.has_regions and method != "refined":
+        raise InputError.of("method", f"is {method!r}, but regions have no source to taper; use refined.")
     if len(design.feeds) > 1:
         usable_feeds(design, elements)
         return
@@ -59,3 +61,17 @@ def checked_start(design: Design, method: Method, start: object) -> Layout:
         )
     beams = np.minimum(np.arange(len(design.beams)), start.beams - 1)
     return replace(start, amplitude=start.amplitude[beams], phase_deg=start.phase_deg[beams])
+
+
+def checked_to_hold(design: Design, elements: object, start: Layout | None) -> Layout:
+    """The start whose positions are to be held. Raises InputError."""
+    if not geometry_of(design).can_hold_positions:
+        raise InputError.of("hold_positions", "applies only to a design with regions on the Earth; leave it out.")
+    if start is None:
+        raise InputError.of("hold_positions", "needs a layout to hold; give one as the start.")
+    if elements is not None:
+        raise InputError.of("elements", "does not apply when the positions are held; leave it out.")
+    if len(start) > MAX_REGION_ELEMENTS or start.radius_wl > MAX_FREE_RADIUS_WL:
+        limits = f"{MAX_REGION_ELEMENTS} elements within {MAX_FREE_RADIUS_WL} λ"
+        raise InputError.of("start", f"is past the limit of {limits} for new phases; use a smaller layout.")
+    return start

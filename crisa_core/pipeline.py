@@ -12,12 +12,13 @@ from .model import Design, Effort, InputError, Layout, Listener, Method, Progres
 from .model.limits import MAX_RADIUS_WL
 from .model.tuning import TUNING, Tuning
 from .numerics.workers import one_blas_thread, task_mapper
-from .options import check_options, checked_start, is_searched, usable_feeds
-from .search.advice import advised
+from .options import check_options, checked_start, checked_to_hold, is_searched, usable_feeds
+from .search.advice import advised, advised_when_held
 from .search.feeds import search_feeds
 from .search.from_start import search_with_and_without_start
-from .search.presearch import search_after_presearch
-from .search.request import Request
+from .search.presearch import search_after_presearch, search_then_price
+from .search.rephase import rephased, with_rephased_start
+from .search.request import LONG_EFFORTS, Request
 from .search.rounded import search_then_round
 from .search.search import ALL_BUT_DONE
 from .search.steered import search_with_tables
@@ -30,6 +31,8 @@ from .sources.source import SourceFamily
 def solve(request: Request) -> Result:
     """The best layout for a request, with its verdict but no advice."""
     geometry = request.geometry
+    if request.start is not None and geometry.can_hold_positions:
+        request = with_rephased_start(request, request.start)
     if request.start is not None and geometry.loses_shapes and geometry.tuning.start_share < 1:
         return search_with_and_without_start(request, _with_its_start)
     return _with_its_start(request)
@@ -53,6 +56,9 @@ def _with_one_feed(request: Request) -> Result:
     simpler = request.geometry.presearch_geometry()
     if simpler and request.effort != "faithful":
         return search_after_presearch(request, simpler, search_then_round)
+    priced = request.geometry.geometry_to_price()
+    if priced and request.effort in LONG_EFFORTS and request.elements is None:
+        return search_then_price(request, priced, search_then_round)
     return search_then_round(request)
 
 
@@ -66,11 +72,18 @@ def tuned_synthesis(
     workers: int | None = None,
     progress: Listener = unheard,
     start: Layout | None = None,
+    hold_positions: bool = False,
 ) -> Result:
     """`synthesise`, with other budgets. Its trade-off has only the layouts met on the way; `tradeoff_of` adds more."""
     check_options(design, elements, effort, method)
     if start is not None:
         start = checked_start(design, method, start)
+    if hold_positions:
+        held = checked_to_hold(design, elements, start)
+        with task_mapper(workers) as mapper:
+            geometry = geometry_of(design.fed_by(held.feed), tuning)
+            result = rephased(Request(geometry, mapper, len(held), effort, method, progress), held)
+        return advised_when_held(geometry, result)
     elements = int(elements) if elements else None
     geometry = geometry_of(design.with_count(elements), tuning)
     with task_mapper(workers) as mapper:
@@ -104,6 +117,7 @@ def synthesise(
     workers: int | None = None,
     progress: Listener | None = None,
     start: Layout | None = None,
+    hold_positions: bool = False,
 ) -> Result:
     """Find the layout with the fewest elements that meets a design.
 
@@ -126,6 +140,8 @@ def synthesise(
     start
         A layout to search on from. If it meets the design, the result has no more elements.
         Rings never end worse for it than they would without it.
+    hold_positions
+        For regions on the Earth: the elements of `start` stay where they are, and only get new phases.
 
     Returns
     -------
@@ -147,8 +163,9 @@ def synthesise(
         workers=workers,
         progress=progress or unheard,
         start=start,
+        hold_positions=hold_positions,
     )
-    if not has_tradeoff(design, result, elements, method):
+    if hold_positions or not has_tradeoff(design, result, elements, method):
         return result
     return replace(result, tradeoff=partial(tradeoff_of, design, result, TUNING, workers))
 
@@ -178,6 +195,8 @@ def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None
     """
     if not -len(design.beams) <= beam < len(design.beams):
         raise InputError(f"beam is {beam}, but the design has {len(design.beams)}, counted from 0; choose one.")
+    if design.has_regions:
+        raise InputError.of("beams", "have regions, which no continuous source is found for; use synthesise.")
     if radius_wl is not None and not 0 <= radius_wl <= 2 * MAX_RADIUS_WL:
         complaint = f"is {radius_wl} λ; give a positive radius within the limit of {MAX_RADIUS_WL} λ."
         raise InputError.of("radius_wl", complaint)

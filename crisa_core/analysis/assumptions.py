@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 from ..model import Circular, Design, Element, Imported, Layout, Tabulated
 from ..model.unusable import idle_fields
+from ..requirements.earth.footprint import footprint_of
+from ..requirements.earth.outlines import goes_the_short_way
+from ..requirements.placement import is_isophoric
 
 # A table that averages a pattern over φ hides little if that varies by less than this.
 _SLIGHT_SPREAD_DB = 0.05
@@ -28,6 +31,23 @@ def _of_element(element: Element) -> Iterator[str]:
         )
 
 
+def _of_regions(design: Design, layout: Layout) -> Iterator[str]:
+    loss_db = design.amplifier.loss_db
+    yield f"Gain is directivity into the front half-space, {f'less {loss_db:g} dB' if loss_db else 'with no loss'}."
+    if design.amplifier.power_w and not is_isophoric(layout):
+        yield "The EIRP takes every amplifier at its full power, though the amplitudes differ."
+    for beam in range(len(design.beams)):
+        if (footprint := footprint_of(design, beam)) is None:
+            continue
+        for index, (region, shape) in enumerate(zip(footprint.beam.regions, footprint.shapes, strict=True)):
+            if shape.is_empty:
+                yield f"{region.title(index)}: none of it is in sight, so it had no effect."
+            if any(map(goes_the_short_way, region.polygons + region.holes)):
+                yield f"{region.title(index)}: a side of over 180° of longitude is taken across the date line."
+        if footprint.beam.upper_db and not footprint.beam.has_mask and footprint.beam.level_unit == "db":
+            yield "An upper bound with no lower one is measured from the least gain in the served regions."
+
+
 def assumptions(design: Design, layout: Layout) -> Iterator[str]:
     """A sentence for each thing that the verdict on this layout takes for granted."""
     yield from (f"{name} applies only to {use}, so it had no effect." for name, use in idle_fields(design))
@@ -40,4 +60,6 @@ def assumptions(design: Design, layout: Layout) -> Iterator[str]:
         yield "The element's pattern is taken to hold across the band."
     if any(beam.level_unit == "dbi" for beam in design.beams):
         yield "Bounds in dBi are held against directivity into the front half-space, with no losses."
+    if design.has_regions:
+        yield from dict.fromkeys(_of_regions(design, layout))
     yield from design.arrangement.assumptions(layout)

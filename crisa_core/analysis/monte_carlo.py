@@ -31,14 +31,18 @@ from ..model import (
     unheard,
 )
 from ..model.limits import MAX_BUILD_TERMS
+from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
-from ..requirements.operating import OperatingPoint
+from ..requirements.earth.footprint import Footprint
+from ..requirements.earth.zones import Zone
+from ..requirements.operating import OperatingPoint, ratios
 from .field import waves
 from .pair_power import pair_kernel, radiated_powers
 from .radiator import Radiator, radiator_of
+from .regions import LEAST, RegionPattern, driven_elements, limit_margin_db, region_patterns, sign_of
 from .scanned import ScannedPattern
 from .tables import Table
-from .watch import Watched, watch_of
+from .watch import BUILT_FREQUENCIES, Watched, watch_of, watched_in
 
 VERDICT_SEED = 0  # a search draws from other seeds
 _CONFIDENCE = 0.95
@@ -198,6 +202,11 @@ def _keeps_floor(
     return keeps
 
 
+def _with_allowance_db(margin_db: RealArray) -> RealArray:
+    """Less what the samples may hide."""
+    return margin_db - _SAMPLING_ALLOWANCE * margin_db.clip(-10).std()
+
+
 def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> Builds:
     progress(Progress(0.0, _BUILDING))
     radiator = scanned.radiator
@@ -224,10 +233,41 @@ def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> B
     margin_db = level.margin_db(-power_db(over_upper), power_db(over_lower), dbi_offset_db).min(axis=0)
     # With every element dead, or with its coverage past the horizon, a build has no beam.
     has_beam = draws.gains.any(axis=0) & np.isfinite(over_lower).all(axis=0)
-    margin_db = np.where(has_beam, margin_db, _NO_BEAM_DB)
-    margin_db -= _SAMPLING_ALLOWANCE * margin_db.clip(-10).std()
+    margin_db = _with_allowance_db(np.where(has_beam, margin_db, _NO_BEAM_DB))
     keeps_floor = _keeps_floor(radiator, watch.points, power_db(least), draws.gains)
     return Builds(margin_db, (margin_db >= scanned.case.spare_margin_db) & keeps_floor)
+
+
+def _built_extreme_db(pattern: RegionPattern, zone: Zone, sign: int, draws: Draws) -> RealArray:
+    """The least or the greatest 20 log10 |field| of each build in a zone, less the zone's relief."""
+    radiator = pattern.radiator
+    uv, scale_db = watched_in(pattern, zone, sign)
+    _refuse_too_many_terms(radiator, uv, draws)
+    signed_db = np.full(draws.gains.shape[1], np.inf)
+    for block in np.array_split(np.arange(len(uv)), 1 + len(uv) * max(draws.gains.shape) // _TERMS_PER_BLOCK):
+        power = built_powers(radiator, uv[block], draws) * 10 ** (scale_db[block, None] / 10)
+        tightest = power.min(axis=0) if sign == LEAST else power.max(axis=0)
+        signed_db = np.minimum(signed_db, sign * power_db(tightest))
+    return sign * signed_db
+
+
+def _region_builds(case: Case, footprint: Footprint, layout: Layout, beam: int, draws: Draws) -> Builds:
+    """A build's own gain errors and dead elements change the power that its amplifiers give, and so its EIRP."""
+    is_driven = layout.amplitude[beam] > 0
+    drawn_elements = driven_elements(layout, beam)
+    power_change_db = power_db((np.abs(draws.gains[is_driven]) ** 2).mean(axis=0))
+    margins_db = [np.full(draws.gains.shape[1], -_NO_BEAM_DB)]
+    for pattern in region_patterns(case, layout, beam, ratios(case.conditions, BUILT_FREQUENCIES), footprint.reach):
+        (radiated_db,) = _built_radiated_db(pattern.radiator, [OperatingPoint(pattern.ratio)], draws.gains)
+        wanted = dict.fromkeys((limit.zone, sign_of(limit)) for limit in footprint.limits)
+        levels_dbi = {each: _built_extreme_db(pattern, *each, draws) - radiated_db for each in wanted}
+        served_dbi = [level_dbi for (_, sign), level_dbi in levels_dbi.items() if sign == LEAST]
+        edge_dbi = np.min(served_dbi, axis=0, initial=np.inf)
+        for limit in footprint.limits:
+            level_dbi = levels_dbi[limit.zone, sign_of(limit)] + (power_change_db if limit.unit == "dBW" else 0)
+            margins_db.append(np.asarray(limit_margin_db(limit, footprint, drawn_elements, level_dbi, edge_dbi)))
+    margin_db = _with_allowance_db(np.where(draws.gains.any(axis=0), np.min(margins_db, axis=0), _NO_BEAM_DB))
+    return Builds(margin_db, margin_db >= case.spare_margin_db)
 
 
 def random_builds(
@@ -235,18 +275,20 @@ def random_builds(
 ) -> Builds:
     """An element's errors are the same for every beam. Builds use the `tables`, or without any are steered exactly."""
     draws = draw(layout, design.conditions.errors, count, seed)
+    cases = list(enumerate(requirements_of(design).cases))
     scanned_patterns: Iterable[ScannedPattern]
     if tables:
         scanned_patterns = (scanned for table in tables for scanned in table.scanned_patterns(layout))
     else:
         scanned_patterns = (
-            ScannedPattern(radiator_of(case, layout, beam)) for beam, case in enumerate(requirements_of(design).cases)
+            ScannedPattern(radiator_of(case, layout, beam)) for beam, case in cases if case.mask.is_present
         )
     total = len(design.beams) * max(len(tables), 1)
     by_beam = [
         _beam_builds(scanned, draws, part_of(progress, done / total, (done + 1) / total))
         for done, scanned in enumerate(scanned_patterns)
     ]
+    by_beam += [_region_builds(case, case.footprint, layout, beam, draws) for beam, case in cases if case.footprint]
     return Builds(
         np.min([each.margin_db for each in by_beam], axis=0), np.all([each.passes for each in by_beam], axis=0)
     )

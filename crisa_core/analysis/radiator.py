@@ -73,8 +73,12 @@ class Radiator(ABC):
 
     @cached_property
     def grid(self) -> tuple[ComplexArray, RealArray]:
-        """(even points out to the farthest that is ever seen, the factor there in dB), each (v, u)."""
-        half_u = np.arange(0, self.case.conditions.reach + 2 * self.step, self.step)
+        """`grid_out_to` the farthest point that is ever seen."""
+        return self.grid_out_to(self.case.conditions.reach)
+
+    def grid_out_to(self, reach: float) -> tuple[ComplexArray, RealArray]:
+        """(even points out to this far along u and v, the factor there in dB), each (v, u)."""
+        half_u = np.arange(0, reach + 2 * self.step, self.step)
         half_v = self.case.space.v_axis(half_u)
         uv = mirrored(half_u) + 1j * mirrored(half_v)[:, None]
         return uv, power_db(np.abs(self._grid_factor(half_u, half_v)).astype(float) ** 2)

@@ -2,7 +2,8 @@
 
 For each beam it finds `Reading`s: the least headroom and footroom in every stretch of the mask, at the nominal
 operating point and at the worst ones of the band and the scan. The margin, the ripple, the directivity and the rows of
-compliance all come from those. Rounded steering tables and random builds are judged after that, and add a row each.
+compliance all come from those. Regions on the Earth add rows of their own. Rounded steering tables and random builds
+are judged after that, and add a row each.
 """
 
 from dataclasses import replace
@@ -40,6 +41,7 @@ from .levels import Levels
 from .monte_carlo import VERDICT_SEED, Builds, random_builds, verdict_builds
 from .profile import Sampler, mask_angles, sampler
 from .radiator import radiator_of
+from .region_report import RegionReport
 from .scanned import ScannedPattern
 from .size import refuse_oversize
 from .tables import cone_tables
@@ -134,6 +136,24 @@ def _read_beam(case: Case, layout: Layout, beam: int, progress: Listener) -> tup
     return found, readings
 
 
+def _judge_beam(design: Design, layout: Layout, beam: int, progress: Listener) -> tuple[BeamReport, list[Compliance]]:
+    """Against its mask and its regions. It has at least one of the two."""
+    case = requirements_of(design).cases[beam]
+    report = None
+    rows = []
+    if case.mask.is_present:
+        found, readings = _read_beam(case, layout, beam, progress)
+        report = beam_report(case, found, readings)
+        rows += BeamCompliance(case, readings, beam + 1, len(design.beams)).rows()
+    if case.footprint:
+        progress(Progress(0.0, "Judging the regions"))
+        regions = RegionReport(case, case.footprint, layout, beam, len(design.beams))
+        report = regions.beam_report(report)
+        rows += regions.rows()
+    assert report is not None
+    return replace(report, meets=report.meets and all(row.meets for row in rows)), rows
+
+
 def _with_row(report: Report, row: Compliance) -> Report:
     shortfalls = (*report.shortfalls, row.shortfall) if row.shortfall else report.shortfalls
     return replace(
@@ -146,12 +166,10 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
     needs = requirements_of(design)
     beams = []
     rows = []
-    for index, case in enumerate(needs.cases):
+    for index in range(len(needs.cases)):
         own_part = part_of(progress, index / len(needs.cases), (index + 1) / len(needs.cases))
-        found, readings = _read_beam(case, layout, index, own_part)
-        beam = beam_report(case, found, readings)
-        own_rows = BeamCompliance(case, readings, index + 1, len(needs.cases)).rows()
-        beams.append(replace(beam, meets=beam.meets and all(row.meets for row in own_rows)))
+        beam, own_rows = _judge_beam(design, layout, index, own_part)
+        beams.append(beam)
         rows += own_rows
     placed = needs.placement.compliance(layout)
     worst_first = sorted(rows, key=lambda row: (row.beam, row.kind == "directivity", row.margin))

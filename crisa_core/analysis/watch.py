@@ -11,13 +11,16 @@ import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
 from ..model import ComplexArray, IntArray, RealArray, arcsine_deg, power_db
+from ..requirements.earth.zones import Zone
 from ..requirements.operating import OperatingPoint, lattice, ratios
 from .levels import Levels
+from .radiator import Radiator
+from .regions import RegionPattern
 from .scanned import ScannedPattern
 
 _RARE_RMS = 3.5
 _USUAL_RMS = 0.5
-_FREQUENCIES = 3
+BUILT_FREQUENCIES = 3
 _STEERINGS_HALFWAY = 6
 _STEERINGS_ON_THE_RIM = 12
 _ELEMENT_SAMPLES = 2000
@@ -43,6 +46,11 @@ class Watch(NamedTuple):
     in_coverage: list[Watched]
 
 
+def _lifted_db(error: RealArray) -> RealArray:
+    """What an error in phase with the field, as a share of it, adds to the level."""
+    return 20 * np.log10(1 + np.maximum(error, -_MOST_LOST))
+
+
 class _Seen(NamedTuple):
     """Points at one operating point."""
 
@@ -53,7 +61,7 @@ class _Seen(NamedTuple):
 
     def lifted_db(self, rms: float) -> RealArray:
         """What so many rms of error add to the level."""
-        return 20 * np.log10(1 + np.maximum(rms * self.noise, -_MOST_LOST))
+        return _lifted_db(rms * self.noise)
 
     def headroom_db(self, rms: float) -> RealArray:
         return self.levels.headroom_db() - self.lifted_db(rms)
@@ -68,12 +76,12 @@ class _Seen(NamedTuple):
 def _operating_points(scanned: ScannedPattern) -> list[OperatingPoint]:
     conditions = scanned.case.conditions
     if scanned.shift is not None:
-        return [OperatingPoint(ratio, scanned.shift) for ratio in ratios(conditions, _FREQUENCIES)]
-    return lattice(conditions, scanned.case.space, _FREQUENCIES, _STEERINGS_HALFWAY, _STEERINGS_ON_THE_RIM)
+        return [OperatingPoint(ratio, scanned.shift) for ratio in ratios(conditions, BUILT_FREQUENCIES)]
+    return lattice(conditions, scanned.case.space, BUILT_FREQUENCIES, _STEERINGS_HALFWAY, _STEERINGS_ON_THE_RIM)
 
 
-def _noise(scanned: ScannedPattern, uv: ComplexArray, factor_db: RealArray) -> RealArray:
-    scattered = np.linalg.norm(scanned.radiator.drives) * scanned.case.conditions.errors.noise(np.abs(uv))
+def _noise(radiator: Radiator, uv: ComplexArray, factor_db: RealArray) -> RealArray:
+    scattered = np.linalg.norm(radiator.drives) * radiator.case.conditions.errors.noise(np.abs(uv))
     return scattered / 10 ** (factor_db / 20)
 
 
@@ -90,14 +98,14 @@ def _seen(scanned: ScannedPattern, point: OperatingPoint, still: _Sampled, movin
         faced = faced[np.isinf(scanned.case.seen(uv[faced], *point).lower_db)]
         shift[faced] = facing[faced]
     levels = scanned.levels(uv, point.ratio, shift, factor_db)
-    return _Seen(uv, factor_db, levels, _noise(scanned, uv, factor_db))
+    return _Seen(uv, factor_db, levels, _noise(scanned.radiator, uv, factor_db))
 
 
 def _strongest_element_db(scanned: ScannedPattern, uv: ComplexArray) -> RealArray:
     """No operating point sees a point through more of the element's pattern than this."""
     conditions = scanned.case.conditions
     reach = np.linspace(0, 1, _ELEMENT_SAMPLES)
-    elements = [scanned.case.element.at_frequency(ratio) for ratio in ratios(conditions, _FREQUENCIES)]
+    elements = [scanned.case.element.at_frequency(ratio) for ratio in ratios(conditions, BUILT_FREQUENCIES)]
     field = np.max([element.field_range(arcsine_deg(reach))[1] for element in elements], axis=0)
     outwards_db = power_db(np.maximum.accumulate(field[::-1])[::-1] ** 2)
     offset = np.abs(uv) - conditions.scan if scanned.shift is None else np.abs(uv + scanned.shift)
@@ -114,7 +122,7 @@ def _grid_at_risk(scanned: ScannedPattern, least_headroom_db: float) -> _Sampled
     width = 1 + 2 * int(np.ceil(slide))
     upper_db = scipy.ndimage.minimum_filter(upper_db, width)
     is_covered = scipy.ndimage.maximum_filter(np.isfinite(lower_db), width)
-    rare_db = factor_db + 20 * np.log10(1 + _RARE_RMS * _noise(scanned, uv, factor_db))
+    rare_db = factor_db + 20 * np.log10(1 + _RARE_RMS * _noise(scanned.radiator, uv, factor_db))
     is_kept = is_covered | (upper_db - rare_db - _strongest_element_db(scanned, uv) <= least_headroom_db)
     return uv[is_kept], factor_db[is_kept]
 
@@ -175,3 +183,20 @@ def watch_of(scanned: ScannedPattern) -> Watch:
         [_watched(all_uv, *each) for each in risks] for risks in zip(*by_point, strict=True)
     )
     return Watch(all_uv, points, over_upper, over_lower, in_coverage)
+
+
+def watched_in(pattern: RegionPattern, zone: Zone, sign: int) -> _Sampled:
+    """For the least or the greatest level in a zone: (points, what to add to the array factor there in dB)."""
+    radiator = pattern.radiator
+    inner, inner_db = pattern.grid_over(zone)
+    is_inside = zone.contains(inner)
+    others = np.append(zone.rough_edges(radiator.step), pattern.extreme(zone, sign).towards)
+    towards = np.append(inner[is_inside], others)
+    factor_db = np.append(inner_db[is_inside], radiator.factor_db(pattern.ratio * others))
+    uv = pattern.ratio * towards
+    scale_db = radiator.element_gain_db(uv, pattern.ratio, 0j) - zone.relief_db(towards)
+    noise = _noise(radiator, uv, factor_db)
+    rare_db = sign * (factor_db + scale_db + _lifted_db(-sign * _RARE_RMS * noise))
+    usual_db = sign * (factor_db + scale_db + _lifted_db(sign * _USUAL_RMS * noise))
+    is_at_risk = rare_db <= usual_db.min()
+    return uv[is_at_risk], scale_db[is_at_risk]

@@ -4,6 +4,8 @@ from typing import Any
 
 from ..model import Design
 from ..model.tuning import TUNING, Tuning
+from .contoured.free import ContouredFree
+from .contoured.rings import ContouredRings
 from .fixed.geometry import EvenLine, FixedPositions
 from .free.geometry import FreePositions
 from .line.geometry import SparseLine
@@ -18,8 +20,9 @@ _BY_KIND: dict[str, type[Geometry[Any]]] = {
     "grid": FixedPositions,
     "positions": FixedPositions,
 }
+_FOR_REGIONS: dict[str, type[Geometry[Any]]] = _BY_KIND | {"rings": ContouredRings, "free": ContouredFree}
 
 
 def geometry_of(design: Design, tuning: Tuning = TUNING) -> Geometry[Any]:
     """The geometry of a design, which searches with these budgets."""
-    return _BY_KIND[design.arrangement.kind](design, tuning)
+    return (_FOR_REGIONS if design.has_regions else _BY_KIND)[design.arrangement.kind](design, tuning)

@@ -37,6 +37,7 @@ class Aim:
     shrink: bool = False  # shed elements once there is slack to spare
     least_slack: float = -np.inf  # give up when this is out of reach
     back_off: float = TUNING.back_off  # see Penalty
+    holds_positions: bool = False  # only the phases change; for a geometry that `can_hold_positions`
 
     @property
     def may_give_up(self) -> bool:
@@ -98,6 +99,7 @@ class Geometry(ABC, Generic[Shape]):
 
     is_searched = True  # by the refined method
     loses_shapes = False  # whether a search may settle far from the best shape, and must guard against that
+    can_hold_positions = False  # whether it can find new phases for a layout as it is built
     holder = "a line holds"  # of elements, in a refusal
 
     def __init__(self, design: Design, tuning: Tuning) -> None:
@@ -199,6 +201,10 @@ class Geometry(ABC, Generic[Shape]):
 
     def presearch_geometry(self) -> "Geometry[Any] | None":
         """A simpler geometry that is searched first."""
+        return None
+
+    def geometry_to_price(self) -> "Geometry[Any] | None":
+        """One that is easier to build, and is searched briefly after a long search, to say what it would cost."""
         return None
 
     def inherit(self, result: Result) -> Layout | None:

@@ -7,7 +7,7 @@ from typing import Literal, SupportsFloat
 TOLERANCE_WL = 5e-5
 
 Kind = Literal[
-    "upper", "lower", "ripple", "margin", "directivity",  # of a beam's pattern
+    "upper", "lower", "ripple", "margin", "directivity", "region",  # of a beam's pattern
     "spacing", "radius", "keep_out", "shape", "amplitude", "phase_bits",  # of the hardware
     "band", "scan", "tables", "yield",  # under the conditions
 ]  # fmt: skip
@@ -29,10 +29,12 @@ class Compliance:
     beam: int | None = None  # counted from 1
     span_deg: tuple[float, float] | None = None  # the stretch of the mask
     angle_deg: float | None = None  # where in that stretch it is worst
+    region: int | None = None  # of the beam's regions, counted from 1
+    place_deg: tuple[float, float] | None = None  # where on the Earth it is worst: longitude and latitude
 
     def figure(self, value: float) -> str:
         """One of its numbers, with the unit."""
-        digits = {"dB": ".2f", "dBi": ".2f", "λ": ".4g"}.get(self.unit, ".3g")
+        digits = {"dB": ".2f", "dBi": ".2f", "dBW": ".2f", "λ": ".4g"}.get(self.unit, ".3g")
         gap = "" if self.unit in ("", "°") else " "
         return f"{value + 0.0:{digits}}{gap}{self.unit}"
 

@@ -1,4 +1,4 @@
-"""The conditions under which a layout must meet its design: band, scan, phase shifters and build errors."""
+"""The conditions under which a layout must meet its design: band, scan, phase shifters, errors and pointing."""
 
 from typing import Annotated
 
@@ -55,6 +55,7 @@ class Conditions(Checked):
     scan_deg: ScanDeg = 0.0
     phase_bits: PhaseBits | None = None
     errors: Errors = Errors()
+    pointing_deg: Annotated[Number, Field(ge=0, le=10)] = 0.0  # every region on the Earth grows by this
 
     @property
     def half_band(self) -> float:
@@ -114,6 +115,8 @@ class Conditions(Checked):
             words["scan_deg"] = f"scan to {self.scan_deg:g}°"
         if self.phase_bits:
             words["phase_bits"] = f"{self.phase_bits}-bit phases"
+        if self.pointing_deg:
+            words["pointing_deg"] = f"a pointing error of {self.pointing_deg:g}°"
         if self.has_errors:
             words["errors"] = f"{self.errors.yield_percent:g} % yield with {self.errors.describe()}"
         return words

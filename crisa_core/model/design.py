@@ -3,15 +3,26 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from .conditions import Conditions
 from .element import Element, Isotropic
 from .errors import InputError
 from .geometry import Grid, InRings, Linear, SparseLinear, Stated
-from .limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FEEDS, MAX_FREE_ELEMENTS, MAX_LEVEL_DB, MAX_RADIUS_WL, MAX_STRIPS
-from .mask import Mask
+from .limits import (
+    MAX_BEAMS,
+    MAX_DESIGN_POINTS,
+    MAX_ELEMENTS,
+    MAX_FEEDS,
+    MAX_FREE_ELEMENTS,
+    MAX_LEVEL_DB,
+    MAX_RADIUS_WL,
+    MAX_REGIONS,
+    MAX_STRIPS,
+)
+from .mask import NO_BOUND, Mask
 from .messages import validated
+from .regions import Amplifier, Orbit, Region
 from .ruler import Ruler
 from .strip import Strip
 from .templates import one_sided
@@ -23,11 +34,14 @@ Theta = Annotated[Number, Field(ge=0, le=90)]
 Phi = Annotated[Number, Field(ge=-360, le=360)]
 Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
 Radius = Annotated[Number, Field(ge=0, le=MAX_RADIUS_WL)]
-MaskKind = Literal["round", "line", "steered", "separable"]  # `requirements/masks/` has a class for each
+MaskKind = Literal["round", "line", "steered", "separable", "none"]  # `requirements/masks/` has a class for each
 
 
 class Beam(Mask):
-    """On a plane, unless it is in rings, the mask may be steered, notched, or the product of two."""
+    """On a plane, unless it is in rings, the mask may be steered, notched, or the product of two.
+
+    A beam with regions may do without the lower bound, or without both.
+    """
 
     name: Name = ""
     # "db": the pattern may stand at any level against the bounds. "dbi": they bound its directivity.
@@ -36,9 +50,42 @@ class Beam(Mask):
     steer_deg: tuple[Theta, Phi] | None = None  # the axis from which the bounds' angles are measured
     notches: Annotated[tuple[tuple[Theta, Phi, Theta, Level], ...], Field(max_length=50)] = ()  # (θ, φ, radius, dB)
     mask_y: Mask | None = None  # bounds along y, which add in dB to those along x
+    regions: Annotated[tuple[Region, ...], Field(max_length=MAX_REGIONS)] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _excuse_bounds(cls, data: object) -> object:
+        if not (isinstance(data, dict) and data.get("regions")):
+            return data
+        excused = ["lower_db"] if "lower_db" in data else ["lower_db", "upper_db"]
+        return dict.fromkeys(excused, NO_BOUND) | data
+
+    @model_serializer(mode="wrap")
+    def _leave_out_missing_bounds(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {name: value for name, value in handler(self).items() if value or name not in Mask.model_fields}
+
+    @model_validator(mode="after")
+    def _check_regions(self) -> Self:
+        needs_service = any(each.isolation_db is not None or each.beyond_deg for each in self.regions)
+        if (needs_service or not self.has_mask) and not any(each.is_served for each in self.regions):
+            raise ValueError("serves no region; give one a floor, min_gain_dbi or min_eirp_dbw")
+        if not self.has_mask and not self.is_round:
+            raise ValueError("has steer_deg, notches or mask_y, which need both bounds; add them, or remove those")
+        if not self.has_mask and self.min_directivity_dbi is not None:
+            raise ValueError("has min_directivity_dbi, which needs a lower bound; give a region min_gain_dbi instead")
+        return self
+
+    @property
+    def has_mask(self) -> bool:
+        """Whether it has both bounds. An upper bound alone is held like a region, over the whole sky."""
+        return bool(self.lower_db)
 
     def is_single_direction(self) -> bool:
-        return super().is_single_direction() and (self.mask_y is None or self.mask_y.is_single_direction())
+        return (
+            self.has_mask
+            and super().is_single_direction()
+            and (self.mask_y is None or self.mask_y.is_single_direction())
+        )
 
     @property
     def axis_deg(self) -> tuple[float, float]:
@@ -108,6 +155,8 @@ class Design(Checked):
     keep_out_wl: Annotated[tuple[tuple[Radius, Radius], ...], Field(max_length=100)] = ()
     keep_out_strips: Annotated[tuple[Strip, ...], Field(max_length=MAX_STRIPS)] = ()
     conditions: Conditions = Conditions()
+    orbit: Orbit | None = None  # from which regions are seen
+    amplifier: Amplifier = Amplifier()
     spare_margin_db: Annotated[Number, Field(ge=0, le=20)] = 0.0
     common_range_wl: tuple[Radius, Radius] | None = None  # outside it, beams may have rings of their own
     source: SourceLimits = SourceLimits()
@@ -157,9 +206,24 @@ class Design(Checked):
                 raise InputError.of(field, "covers directions beyond the horizon; narrow its lower bounds.")
             if beam.steer_deg and beam.steer_deg[0] + beam.coverage_deg()[1] > 90:
                 raise InputError.of(field, "covers directions beyond the horizon; reduce steer_deg.")
-            first_deg = beam.corners_deg()[0]
+            first_deg = beam.corners_deg().min(initial=0)
             if first_deg < 0 and not self.is_two_sided(index):
                 raise InputError.of(field, f"has a point at {first_deg:g}°; a round mask runs from 0 to 90°.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_regions(self) -> Self:
+        regions = [region for beam in self.beams for region in beam.regions]
+        if not regions:
+            return self
+        if self.orbit is None:
+            raise InputError.of("orbit", "is missing, and regions are seen from it; add its longitude_deg.")
+        if self.is_line:
+            raise InputError.of("geometry", "is a line, which cannot shape a beam to a region; choose a planar one.")
+        if self.amplifier.power_w is None and any(region.has_eirp for region in regions):
+            raise InputError.of("amplifier.power_w", "is missing, and an EIRP needs it; give each element's power.")
+        if (points := sum(region.points for region in regions)) > MAX_DESIGN_POINTS:
+            raise InputError(f"The regions have {points} points, past the limit of {MAX_DESIGN_POINTS}; simplify them.")
         return self
 
     @model_validator(mode="after")
@@ -201,6 +265,11 @@ class Design(Checked):
         return self.arrangement.is_line
 
     @property
+    def has_regions(self) -> bool:
+        """Whether any beam is held to regions on the Earth."""
+        return any(beam.regions for beam in self.beams)
+
+    @property
     def is_separable(self) -> bool:
         """Whether every mask is just the product of two."""
         return all(beam.mask_y and not beam.notches for beam in self.beams)
@@ -211,6 +280,8 @@ class Design(Checked):
 
     def mask_kind(self, beam: int) -> MaskKind:
         """How the bounds of a beam, counted from 0, are laid over the directions."""
+        if not self.beams[beam].has_mask:
+            return "none"
         if self.is_line:
             return "line"
         if self.beams[beam].mask_y:

@@ -23,3 +23,10 @@ MAX_ELEMENT_BUILDS = 16_000_000  # elements times random builds
 MAX_BUILD_TERMS = 1e12  # those, times the directions in which their errors could matter
 MAX_TABLE_ELEMENTS = 3000
 MAX_TABLE_RADIUS_WL = 50
+# Of regions on the Earth: in one beam, in one region, and in a whole design.
+MAX_REGIONS = 50
+MAX_OUTLINES = 500
+MAX_REGION_POINTS = 5000
+MAX_DESIGN_POINTS = 20_000
+MAX_ALTITUDE_KM = 500_000
+MAX_REGION_ELEMENTS = 2500  # in a search, which sums their power over pairs

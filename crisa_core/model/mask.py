@@ -16,7 +16,16 @@ SAME_ANGLE_DEG = 1e-9
 _Points = tuple[tuple[Number, Number], ...]
 
 
+class _NoBound(tuple[()]):
+    """Stands for a bound that a beam with regions leaves out. No file can hold it, so an empty list is still refused."""
+
+
+NO_BOUND = _NoBound()
+
+
 def _check_shape(points: object) -> object:
+    if points is NO_BOUND:
+        return ()
     if not isinstance(points, list | tuple) or not points:
         raise ValueError("needs a list of at least one [angle, dB] point")
     if len(points) > MAX_BOUND_POINTS:
@@ -53,6 +62,8 @@ def _as_arrays(points: _Points, sign: int) -> tuple[RealArray, ...]:
 def _strictest_level(points: _Points, sign: int, theta_deg: ArrayLike) -> RealArray:
     """An upper bound (`sign` 1) or a lower one (-1) at each θ: the stricter level at a step, and none outside it."""
     theta = np.asarray(theta_deg, dtype=float)
+    if not points:
+        return np.full(theta.shape, sign * np.inf)
     angles, levels, corners, strictest = _as_arrays(points, sign)
     level = np.interp(theta, angles, levels, left=np.inf, right=np.inf)
     nearest = np.minimum(np.searchsorted(corners, theta - SAME_ANGLE_DEG), len(corners) - 1)
@@ -69,7 +80,7 @@ class Mask(Checked):
     def _check_crossing(self) -> Self:
         theta = self.corners_deg()
         excess = self.lower(theta) - self.upper(theta)
-        if excess.max() > 1e-9:
+        if excess.max(initial=0) > 1e-9:
             raise ValueError(
                 f"has lower_db {excess.max():.3g} dB above upper_db at {theta[excess.argmax()]:g}°; "
                 "lower the one or raise the other"

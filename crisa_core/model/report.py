@@ -31,6 +31,9 @@ class BeamReport:
     tightest_steering_deg: tuple[float, float] = (0.0, 0.0)  # θ and φ
     coverage_offset_db: float = 0.0  # add to 20 log10 |field| to rest the coverage on the lower bound
     level_unit: str = "db"  # as the beam's. With "dbi" the level is not free, and all three offsets are the same.
+    # The least over the band in the regions that it serves, if it has any. The EIRP needs the amplifiers' power.
+    min_gain_dbi: float | None = None
+    min_eirp_dbw: float | None = None
 
     @property
     def drawn_offset_db(self) -> float:
@@ -94,6 +97,8 @@ class Report:
         figures = (
             f"margin {self.margin_db:.2f} dB, minimum directivity {self.min_directivity_dbi:.2f} dBi (front half-space)"
         )
+        if gains_dbi := [beam.min_gain_dbi for beam in self.beams if beam.min_gain_dbi is not None]:
+            figures = f"margin {self.margin_db:.2f} dB, least gain in the served regions {min(gains_dbi):.2f} dBi"
         if self.tables:
             figures += (
                 f", margin of the rounded tables {self.tables.margin_db:.2f} dB at {self.tables.steerings} steerings"

@@ -104,6 +104,21 @@ class Tuning:
             most_credit=0.1,
         )
 
+    def for_regions(self) -> "Tuning":
+        """Trials are few and dear, shapes differ little, and more elements buy little slack. So counts move boldly."""
+        return replace(
+            self,
+            slack_per_efold=0.15,
+            credit_per_efold=0.1,
+            passing_slack=0.006,
+            stride=0.3,
+            promise=0.025,
+            fresh_share=(0.05, 0.4),
+            reshape_share=(0.25, 0.0),
+            lavish_share=0.25,
+            trials_under_way=(2, 4),
+        )
+
     def brief(self, share: float) -> "Tuning":
         """For one search among many: its budget is scaled, it does not persist after a miss, and it trusts a start."""
         return replace(self.with_work(share), persistence=0, near_miss_slack=-float("inf"), start_share=1)

@@ -9,12 +9,13 @@ from .design import Design
 from .errors import InputError
 from .geometry import Free
 from .limits import MAX_FREE_RADIUS_WL
+from .regions import Amplifier
 
 
 def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
     """(field, what it applies to) for each that is set but can have no effect."""
     limits = design.source
-    ring_beams = design.beams if design.arrangement.is_circular else ()
+    ring_beams = design.beams if design.arrangement.is_circular and not design.has_regions else ()
     if not any(beam.is_pencil() for beam in ring_beams):
         if limits.hole_radius_wl:
             yield "source.hole_radius_wl", "pencil beams from rings"
@@ -25,12 +26,30 @@ def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
     has_fixed_pencil = design.arrangement.is_fixed and any(beam.is_single_direction() for beam in design.beams)
     if design.objective == "peak" and not has_fixed_pencil:
         yield "objective", "pencil beams from fixed positions"
+    if not design.has_regions:
+        of_regions = {
+            "orbit": design.orbit,
+            "amplifier": design.amplifier != Amplifier(),
+            "conditions.pointing_deg": design.conditions.pointing_deg,
+        }
+        yield from ((name, "regions on the Earth") for name, is_set in of_regions.items() if is_set)
 
 
 def refuse_idle_fields(design: Design) -> None:
     """Raises InputError for the first of `idle_fields`."""
     for name, use in idle_fields(design):
         raise InputError.of(name, f"applies only to {use}; remove it.")
+
+
+def _refuse_unsearchable_regions(design: Design) -> None:
+    if design.arrangement.is_fixed:
+        complaint = "has fixed positions with free amplitudes, which are not designed for regions"
+        raise InputError.of("geometry", f"{complaint}; choose free positions, and hold those of a layout.")
+    if design.arrangement.fold > 1:
+        raise InputError.of("geometry.symmetry", "does not apply to regions, which have none; remove it.")
+    if design.aperture_radius_wl > MAX_FREE_RADIUS_WL:
+        complaint = f"is {design.aperture_radius_wl:g} λ, past the limit of {MAX_FREE_RADIUS_WL} λ for regions"
+        raise InputError.of("aperture_radius_wl", f"{complaint}; reduce it.")
 
 
 def refuse_unsearchable_geometry(design: Design) -> None:
@@ -42,6 +61,8 @@ def refuse_unsearchable_geometry(design: Design) -> None:
             raise InputError.of("keep_out_strips", "need free positions; remove them.")
         complaint = "need free positions; choose those, or remove the strips."
         raise InputError.of("keep_out_strips", complaint, "needs-free-positions")
+    if design.has_regions:
+        _refuse_unsearchable_regions(design)
     if is_free and design.aperture_radius_wl > MAX_FREE_RADIUS_WL:
         raise InputError.of(
             "aperture_radius_wl",

@@ -84,6 +84,12 @@ class BeamRows:
         self._upper_level = _Level(nepers.min() - pad, self._powers[nepers.argmin()])
         self._lower_level = _Level(nepers.max() + pad, self._powers[nepers.argmax()])
 
+    def tie_to(self, radiated: Radiated, top_db: float) -> None:
+        """The bounds are in dBi, at one frequency, where the beam radiates this power."""
+        nepers = 0.5 * float(np.log(max(radiated.power, _LEAST_POWER))) + top_db * NEPERS_PER_DB
+        self._upper_level = _Level(nepers - _DIRECTIVITY_PAD, radiated)
+        self._lower_level = _Level(nepers + _DIRECTIVITY_PAD, radiated)
+
     @property
     def level(self) -> float:
         """What is added to the upper bound. A model needs it to find the lobes that come near."""

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..model import Beam, ComplexArray, Conditions, Design, Element, RealArray, arcsine_deg, power_db, sine
 from .directions import HORIZON
+from .earth.footprint import Footprint, footprint_of
 from .field_model import FieldModel, field_model_of
 from .level import Level
 from .masks import mask_of
@@ -36,11 +37,13 @@ class Case:
     field_model: FieldModel
     spare_margin_db: float
     conditions: Conditions
+    footprint: Footprint | None = None  # its regions on the Earth, which hold beside any mask
 
     @classmethod
     def of(cls, design: Design, beam: int) -> "Case":
         """Of one of a design's beams, counted from 0."""
-        return cls(mask_of(design, beam), field_model_of(design), design.spare_margin_db, design.conditions)
+        mask = mask_of(design, beam)
+        return cls(mask, field_model_of(design), design.spare_margin_db, design.conditions, footprint_of(design, beam))
 
     @classmethod
     def for_source(cls, design: Design, beam: Beam, space: Space | None = None) -> "Case":

@@ -5,8 +5,10 @@ from itertools import product
 import numpy as np
 
 from ..model import Design, InputError, arcsine_deg
+from ..model.limits import MAX_ELEMENTS
 from ..model.unusable import refuse_idle_fields, refuse_unsearchable_geometry
 from .cases import Case
+from .earth.refusals import refuse_impossible_regions
 from .operating import lattice
 
 _ROUNDING_DB = 1e-9
@@ -41,10 +43,28 @@ def _refuse_closed_transition(case: Case, whose: str) -> None:
             )
 
 
+def refuse_steered_regions(design: Design, field: str) -> None:
+    """Raises InputError, which names the field that asks for a steering, if the design has regions."""
+    if design.has_regions:
+        complaint = "does not apply to regions, which stay put on the Earth"
+        raise InputError.of(field, f"{complaint}; remove it, and give each coverage a beam of its own.")
+
+
+def _most_elements(design: Design) -> int:
+    """No more could fit: each takes up a disc as wide as the spacing."""
+    return min(int((2 * design.outer_radius_wl / design.min_spacing_wl + 1) ** 2), MAX_ELEMENTS)
+
+
 def refuse_contradictory_requirements(design: Design) -> None:
     """Raises InputError if no layout could meet the design, wherever it came from."""
+    if design.conditions.scan_deg:
+        refuse_steered_regions(design, "conditions.scan_deg")
     for index in range(len(design.beams)):
         case = Case.of(design, index)
+        if case.footprint:
+            refuse_impossible_regions(case.footprint, index, _most_elements(design))
+        if not case.mask.is_present:
+            continue
         gap_db = case.mask.least_gap_db()
         if gap_db < -_ROUNDING_DB:
             complaint = f"has notches that cut {-gap_db:.3g} dB into its lower bound; move them."

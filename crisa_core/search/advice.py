@@ -76,12 +76,19 @@ def _binding(geometry: Geometry[Any], result: Result, elements: int | None) -> s
     candidate = Candidate.of(result)
     most = elements or geometry.capacity()
     worst = int(np.argmin([beam.margin_db for beam in result.report.beams]))
-    mask = _mask_binds(design, worst, result.report.beams[worst])
     slack, sentence = max(
         (geometry.with_design(relaxed).slack_near(candidate, count), text)
         for text, relaxed, count in _relaxations(design, result, elements, most)
     )
-    if slack < geometry.slack_near(candidate, most) + _LEAST_GAIN:
+    is_the_pattern = slack < geometry.slack_near(candidate, most) + _LEAST_GAIN
+    if design.beams[worst].regions:
+        return (
+            "Most likely the levels bind: ease the one that misses most."
+            if is_the_pattern
+            else f"Most likely {sentence}"
+        )
+    mask = _mask_binds(design, worst, result.report.beams[worst])
+    if is_the_pattern:
         return f"Most likely the mask binds: {mask}."
     return f"Most likely {sentence}" + (f" The tightest stretch is {mask}." if result.report.margin_db < 0 else "")
 
@@ -99,6 +106,8 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
     own_guess = geometry.own_guess(result)
     if own_guess is not None:
         return own_guess
+    if geometry.design.has_regions:
+        return _binding(geometry, result, elements)
     # A limit on the source says nothing of the array.
     design = geometry.design.model_copy(update={"source": SourceLimits()})
     for beam, case in enumerate(requirements_of(design).cases):
@@ -160,3 +169,11 @@ def advised(geometry: Geometry[Any], result: Result, elements: int | None, *, re
         return replace(result, advice="A solver failed while working out the advice; the layout and its verdict stand.")
     advice = f"{proof} {guess}".strip() or "These are the best excitations found; others may do better."
     return replace(result, infeasible=bool(proof), proof=proof, advice=advice)
+
+
+def advised_when_held(geometry: Geometry[Any], result: Result) -> Result:
+    """For a layout whose positions were held."""
+    if result.report.meets:
+        return replace(result, advice="The positions were held, and only the phases are new.")
+    held = "These are the best phases found with the positions held; others may do better."
+    return replace(result, advice=f"{held} {geometry.own_guess(result) or ''}".strip())

@@ -11,6 +11,8 @@ _AIM = 0.55
 _HOPELESS = 0.85
 _BACK_OFF_RANGE = 0.5, 5.0
 _LEAST_SHARE_OF_AIM = 0.1
+# Trials that have no search to correct them take these shares of the usual back-off in turn.
+BACK_OFFS_TO_TRY = 1.0, 1.25, 0.75
 
 
 def is_worth_a_verdict(errors: Errors, failed_share: float) -> bool:

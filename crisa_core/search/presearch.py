@@ -1,4 +1,8 @@
-"""Free positions are searched after rings, the simpler geometry, and so never end with more elements."""
+"""A search of rings beside one of free positions, which says what the freedom saves.
+
+For a mask the rings come first, so free positions never end with more elements. For regions, rings are the harder
+search and no help as a start, so they come last.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -8,9 +12,13 @@ from ..analysis.verdict import judge
 from ..arrays.protocol import Geometry
 from ..model import Layout, Result
 from .request import Request, Solve
-from .search import Search
+from .search import ALL_BUT_DONE, Search
 from .second_look import search
 from .stages import Stages
+
+# Rings that are only priced get this share of their usual budget, and begin at this fraction of the progress.
+_PRICING_SHARE = 0.15
+_PRICING_BEGINS = 0.85
 
 
 def presearch_request(request: Request, simpler: Geometry[Any]) -> Request:
@@ -74,3 +82,20 @@ def search_after_presearch(request: Request, simpler: Geometry[Any], solve_simpl
     if result.report.meets and is_same_question:
         return replace(result, advice=_saving(simpler, presearched, request.start, len(result.layout)))
     return result
+
+
+def search_then_price(request: Request, simpler: Geometry[Any], solve: Solve) -> Result:
+    """The best layout of the request's own geometry, with advice that says what a short search of the other needs."""
+    stages = Stages(request)
+    stages.keep(solve(replace(request, progress=stages.stage(0, _PRICING_BEGINS))))
+    result = stages.archive.result()
+    if not result.report.meets:
+        return result
+    brief = simpler.with_tuning(simpler.tuning.brief(_PRICING_SHARE))
+    listen = stages.aside(_PRICING_BEGINS, ALL_BUT_DONE, "Trying rings, to say what they cost")
+    priced = search(replace(request.for_geometry(brief), progress=listen))
+    if priced.report.meets:
+        stages.keep(request.geometry.adopt(priced.layout).judged(request.design))
+    result = stages.archive.result()
+    saving = _saving(simpler, priced, None, len(result.layout))
+    return replace(result, advice=saving.replace("A search", "A short search"))

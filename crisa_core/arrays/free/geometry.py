@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from .limits import has_round_limits
 from .model import FreeModel
 from .refine import ROUGH_PER_LOBE, refine_free, rough_slack
 from .sector import Sector
-from .starts import hexagonal_density, steering_phase, sunflower
+from .starts import most_in_a_disc, steering_phase, sunflower
 
 # Of the elements that would fill a source: the shares that a plain sunflower tries, and a first guess's range.
 _FILL_FACTORS = (0.2, 0.3, 0.42, 0.56, 0.75)
@@ -54,8 +54,7 @@ class FreePositions(Geometry[Layout]):
         return not self.placement.strips and all(map(has_round_limits, requirements_of(self.design).cases))
 
     def capacity(self) -> int:
-        area = np.pi * (self.placement.radius_wl + self.placement.spacing_wl / 2) ** 2
-        return min(max(int(area * hexagonal_density(self.placement)), self._rings.capacity()), MAX_ELEMENTS)
+        return min(max(most_in_a_disc(self.placement), self._rings.capacity()), MAX_ELEMENTS)
 
     def source(self, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
         return self._rings.source(beam, radius_wl, persist=persist)
@@ -145,10 +144,9 @@ class FreePositions(Geometry[Layout]):
     def refine(self, candidate: Candidate[Layout], aim: Aim) -> Candidate[Layout]:
         # One that has had no work since it was last refined is only polished.
         is_settled = aim.for_margin and not candidate.work
-        return refine_free(self.design, Sector.of(candidate.shape), aim, is_settled=is_settled)
+        return refine_free(partial(FreeModel, self.design, Sector.of(candidate.shape), aim), aim, is_settled=is_settled)
 
     def slack_near(self, candidate: Candidate[Layout], elements: int) -> float:
         count = min(elements, int(_NEAR_GROWTH * candidate.elements) + 1)
-        return rough_slack(
-            self.design, self._with_count(Sector.of(candidate.shape), Aim(count), np.random.default_rng(0))
-        )
+        sector = self._with_count(Sector.of(candidate.shape), Aim(count), np.random.default_rng(0))
+        return rough_slack(partial(FreeModel, self.design, sector, Aim(sector.elements)))

@@ -3,7 +3,7 @@
 The forward pass has three steps, and the gradient takes their adjoints in the reverse order:
 
     positions and phases  →  the array factor on a uv grid      `GridTransform.field`
-    the grid              →  the field F at a beam's sites      `Sites.field`
+    the grid              →  the field F at a demand's sites    `Sites.field`
     F                     →  levels, ln |F|, and the penalty    `BeamRows`
 
 With d ln|F| = Re(conj(F) dF) / |F|², a derivative g by a level becomes conj(F) g / |F|² by the field.
@@ -11,19 +11,21 @@ The sector has S elements, and its copies make up all N. Lengths are in waveleng
 """
 
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from math import lcm
 
 import numpy as np
 
-from ...model import ComplexArray, Design, IntArray, RealArray
+from ...model import ComplexArray, Design, IntArray, Layout, RealArray
 from ...refine.beam_rows import BeamRows
 from ...refine.gradient import GradientModel
 from ...refine.penalty import Penalty
 from ...refine.samples import ExcitationNorm, Radiated, Samples
 from ...requirements.compiled import requirements_of
 from ..protocol import Aim
-from .constraints import Constraints
+from .constraints import Constraints, fitted
+from .demands import Demand, RegionDemand, demands_of
+from .pairs import Pairs
 from .sampling import Sites, sampling_for
 from .sector import Sector
 
@@ -56,15 +58,15 @@ def _no_jacobian(*_: object) -> RealArray:
     raise NotImplementedError
 
 
-class _Beam:
-    """One beam's field at one point of a descent. It collects the penalty's derivatives by its levels and powers."""
+class _Field:
+    """At one demand's sites, at one point of a descent. It collects the penalty's derivatives by levels and powers."""
 
     def __init__(self, sites: Sites, grid: ComplexArray) -> None:
         self.sites = sites
         self.grid = grid
         self.field = sites.field(grid)
         self.size = np.abs(self.field)
-        self.level = 0.0  # against its mask, once the penalty has it
+        self.level = 0.0  # against its bounds, once the penalty has it
         self._by_level = np.zeros(len(self.field), np.float32)
         self._by_power: dict[int, float] = {}
 
@@ -104,56 +106,61 @@ class _Beam:
         return by_grid.reshape(self.grid.shape)
 
 
-def _allowed_radius_wl(design: Design, sector: Sector) -> float:
-    """The least of the aperture's radius over a power of _RADIUS_RATIO that leaves the sector some headroom."""
-    needed_wl = _HEADROOM * np.abs(sector.position_wl).max() + design.spacing_in_force_wl / 2
-    steps = max(np.floor(np.log(design.aperture_radius_wl / needed_wl) / np.log(_RADIUS_RATIO)), 0)
-    return float(design.aperture_radius_wl / _RADIUS_RATIO**steps)
-
-
 class FreeModel(GradientModel):
-    """The variables are `x`, `y` and `phase`. A sector that is all in phase stays so, and has none of the last."""
+    """The variables are `x`, `y` and `phase`. A sector that is all in phase stays so, and has none of the last.
+
+    Each demand has a `level`.
+    """
 
     def __init__(self, design: Design, sector: Sector, aim: Aim, per_lobe: float) -> None:
         needs = requirements_of(design)
         size = len(sector)
-        phases = np.empty(0) if sector.is_real else sector.phase
-        super().__init__(
-            len(needs.cases), for_margin=aim.for_margin, back_off=aim.back_off, x=size, y=size, phase=phases.size
-        )
+        self.is_real = sector.is_real and not design.has_regions
+        self._radius_wl = self._sampled_radius_wl(design, sector)
+        phases = np.empty(0) if self.is_real else sector.phase
+        demands = len(demands_of(design, self._radius_wl * _STRAYING, sector.elements))
+        super().__init__(demands, for_margin=aim.for_margin, back_off=aim.back_off, x=size, y=size, phase=phases.size)
         self.stiffness = 1.0  # of the rows of placement
-        self._design = design
-        self._cases = needs.cases
+        self.design = design
         self._placement = needs.placement
         self._start = sector
-        self._is_real = sector.is_real
         self._size = size
-        self._radius_wl = _allowed_radius_wl(design, sector)
         self._constraints = Constraints(self._placement, sector, self._radius_wl)
         self._norm = ExcitationNorm(np.sqrt(sector.elements))
         self.x = self.variables.pack(x=sector.position_wl.real, y=sector.position_wl.imag, phase=phases)
 
         self.sample(per_lobe)
         self._evaluate(self.x)
-        lows = [beam.lows() for beam in self._beams]
-        levels = np.array([np.median(each.level - each.bound) for each in lows])
+        lows = [field.lows() for field in self._fields]
+        levels = np.array([np.median(each.level - each.bound) if len(each.level) else 0 for each in lows])
         self.x[self.variables["level"]] = levels
         self.scale = self._unit_steps(levels[0])
+
+    @staticmethod
+    def _sampled_radius_wl(design: Design, sector: Sector) -> float:
+        """The least of the aperture's radius over a power of _RADIUS_RATIO that leaves the sector some headroom."""
+        needed_wl = _HEADROOM * np.abs(sector.position_wl).max() + design.spacing_in_force_wl / 2
+        steps = max(np.floor(np.log(design.aperture_radius_wl / needed_wl) / np.log(_RADIUS_RATIO)), 0)
+        return float(design.aperture_radius_wl / _RADIUS_RATIO**steps)
+
+    def _position_steps_wl(self) -> RealArray:
+        """For each element, the move that changes a sidelobe about as much as _PHASE_STEP does."""
+        moves_wl = np.full(self._size, _POSITION_STEP)
+        moves_wl[: self._start.centres] = 0
+        return moves_wl
 
     def _unit_steps(self, level: float) -> RealArray:
         """A unit step in any variable changes a typical sidelobe by about as much."""
         sidelobe = np.exp(level) * min(float(np.median(self._sites[0].ceiling)), _MOST_SIDELOBE)
         step = np.clip(sidelobe, 1, _MOST_OVER_RANDOM * self._norm.size) / np.sqrt(self._start.fold)
-        moves_wl = np.full(self._size, step * _POSITION_STEP)
-        if self._start.has_centre:
-            moves_wl[0] = 0
+        moves_wl = step * self._position_steps_wl()
         return _UNIT_STEP * self.variables.pack(x=moves_wl, y=moves_wl, phase=_PHASE_STEP * step, level=1, slack=1)
 
     def sample(self, per_lobe: float) -> None:
         """From now on the grid has so many samples for each lobe, and no lobes have been added."""
         # The pattern of real excitations is the same on opposite sides of boresight.
-        sectors = lcm(self._start.fold, 2) if self._is_real else self._start.fold
-        self._sampling = sampling_for(self._design, self._radius_wl * _STRAYING, per_lobe, sectors)
+        sectors = lcm(self._start.fold, 2) if self.is_real else self._start.fold
+        self._sampling = sampling_for(self.design, self._radius_wl * _STRAYING, per_lobe, sectors, self._start.elements)
         self._sites = list(self._sampling.sites)
 
     @property
@@ -161,12 +168,19 @@ class FreeModel(GradientModel):
         """In the search's units."""
         points = sum(map(len, self._sites))
         each_beam = 0.2 + self._start.elements / 1500 + self._sampling.transform.products / 5e6
-        return 0.15 + len(self._cases) * each_beam + points / 5e4
+        work = 0.15 + len(self.design.beams) * each_beam + points / 5e4
+        if self.design.has_regions:
+            work += len(self._sites) * (0.05 + self._start.elements**2 / 5e5)
+        return work
 
     def sector(self) -> Sector:
         """Where the descent stands."""
-        phase = self._start.phase if self._is_real else self._phases(self.x)
+        phase = self._start.phase if self.is_real else self._phases(self.x)
         return replace(self._start, position_wl=self._positions_wl(self.x), phase=phase)
+
+    def layout(self) -> Layout:
+        """The same, with any slight overlap pushed apart."""
+        return fitted(self._placement, self.sector()).layout()
 
     def _positions_wl(self, x: RealArray) -> ComplexArray:
         return x[self.variables["x"]] + 1j * x[self.variables["y"]]
@@ -176,34 +190,53 @@ class FreeModel(GradientModel):
         return x[self.variables["phase"]].reshape(-1, self._size)
 
     def _evaluate(self, x: RealArray) -> None:
-        """The forward pass, as far as each beam's field."""
+        """The forward pass, as far as each demand's field."""
         transform = self._sampling.transform
         member = self._constraints.member
-        self._footprints = transform.footprints(self._positions_wl(x)[member] * self._constraints.turn)
-        if self._is_real:
-            self._weights = np.ones((len(self._cases), len(member)))
+        position_wl = self._positions_wl(x)[member] * self._constraints.turn
+        self._footprints = transform.footprints(position_wl)
+        if self.is_real:
+            self._weights = np.ones((len(self.design.beams), len(member)))
         else:
             self._weights = np.exp(1j * self._phases(x))[:, member]
-        self._beams = [
-            _Beam(sites, transform.field(self._footprints, weights))
-            for sites, weights in zip(self._sites, self._weights, strict=True)
-        ]
+        grids = [transform.field(self._footprints, weights) for weights in self._weights]
+        demands = self._sampling.demands
+        self._fields = [_Field(sites, grids[each.beam]) for each, sites in zip(demands, self._sites, strict=True)]
+        # For each beam, the penalty's derivatives by its power as a sum over pairs, by frequency.
+        self._by_pair_power: list[dict[float, float]] = [{} for _ in grids]
+        if self.design.has_regions:
+            self._pairs = Pairs(self.design.element, position_wl, self._radius_wl * _STRAYING)
 
-    def _add_beam(self, penalty: Penalty, index: int) -> None:
-        case = self._cases[index]
-        beam = self._beams[index]
-        limits = beam.sites.limits
-        radiated = partial(beam.radiated, self._sampling.power_weights)
-        rows = BeamRows(penalty, index, _NO_COLUMNS, self._norm, case, radiated, case.beam.top_db())
-        beam.level = rows.level
+    def _pair_power(self, beam: int, ratio: float) -> Radiated:
+        by_ratio = self._by_pair_power[beam]
+
+        def adjoint(by_power: float) -> None:
+            by_ratio[ratio] = by_ratio.get(ratio, 0.0) + float(by_power)
+
+        return Radiated(self._pairs.power(self._weights[beam], ratio), _no_jacobian, adjoint)
+
+    def _rows(self, penalty: Penalty, index: int, demand: Demand) -> BeamRows:
+        if not isinstance(demand, RegionDemand):
+            radiated = partial(self._fields[index].radiated, self._sampling.power_weights)
+            return BeamRows(penalty, index, _NO_COLUMNS, self._norm, demand.case, radiated, demand.case.beam.top_db())
+        rows = BeamRows(penalty, index, _NO_COLUMNS, self._norm)
+        if not demand.is_isolation:
+            rows.tie_to(self._pair_power(demand.beam, demand.ratio), demand.top_db)
+        return rows
+
+    def _add_demand(self, penalty: Penalty, index: int, demand: Demand) -> None:
+        field = self._fields[index]
+        limits = field.sites.limits
+        rows = self._rows(penalty, index, demand)
+        field.level = rows.level
 
         alarm_level = min(rows.level - max(penalty.slack, _LEAST_WATCHED), 30)
-        alarm = beam.sites.ceiling * np.float32(np.exp(alarm_level))
-        if case.conditions.has_errors:
+        alarm = field.sites.ceiling * np.float32(np.exp(alarm_level))
+        if demand.case.conditions.has_errors:
             alarm = alarm - rows.scattered_field(limits.noise, limits.openness)
-        highs = beam.samples(np.flatnonzero(beam.size > alarm), limits.upper)
-        lows = beam.lows()
-        rows.add(highs, lows._replace(weight=max(1.0, np.sqrt(_LOWER_ROWS / len(lows.level)))))
+        highs = field.samples(np.flatnonzero(field.size > alarm), limits.upper)
+        lows = field.lows()
+        rows.add(highs, lows._replace(weight=max(1.0, np.sqrt(_LOWER_ROWS / max(len(lows.level), 1)))))
 
     def _add_placement(self, penalty: Penalty) -> None:
         clear_wl = _CLEAR * self._placement.spacing_wl
@@ -217,14 +250,20 @@ class FreeModel(GradientModel):
 
     def add_rows(self, penalty: Penalty) -> None:
         self._evaluate(penalty.x)
-        for index in range(len(self._cases)):
-            self._add_beam(penalty, index)
+        for index, demand in enumerate(self._sampling.demands):
+            self._add_demand(penalty, index, demand)
         self._add_placement(penalty)
 
     def _adjoint(self, index: int) -> tuple[ComplexArray, ComplexArray]:
         """One beam's derivatives as `GridTransform.adjoint` gives them, summed over the copies of each element."""
-        by_grid = self._beams[index].by_grid(self._sampling.power_weights)
-        by_position, by_weight = self._sampling.transform.adjoint(self._footprints, self._weights[index], by_grid)
+        sampling = self._sampling
+        own = [field for field, demand in zip(self._fields, sampling.demands, strict=True) if demand.beam == index]
+        by_grid = reduce(np.add, (field.by_grid(sampling.power_weights) for field in own))
+        by_position, by_weight = sampling.transform.adjoint(self._footprints, self._weights[index], by_grid)
+        if by_power := self._by_pair_power[index]:
+            pairs_by_position, pairs_by_weight = self._pairs.adjoint(self._weights[index], by_power)
+            by_position = by_position + pairs_by_position
+            by_weight = by_weight + pairs_by_weight
         if self._start.fold == 1:
             return by_position, by_weight
         member = self._constraints.member
@@ -235,22 +274,24 @@ class FreeModel(GradientModel):
         return by_own_position, by_own_weight
 
     def add_adjoint(self, gradient: RealArray) -> None:
-        for index in range(len(self._beams)):
+        for index in range(len(self.design.beams)):
             by_position, by_weight = self._adjoint(index)
             gradient[self.variables["x"]] += by_position.real
             gradient[self.variables["y"]] += by_position.imag
-            if not self._is_real:
+            if not self.is_real:
                 self._phases(gradient)[index] -= by_weight.imag
 
     def unwanted(self) -> RealArray:
         """For each element of the sector, (S,), how fast the penalty would fall as it faded."""
         self.penalty(self.x + self.variables.pack(slack=_DEMANDING_SLACK)).gradient()
-        by_weights = [self._adjoint(index)[1] for index in range(len(self._beams))]
+        by_weights = [self._adjoint(index)[1] for index in range(len(self.design.beams))]
         return np.sum(np.real(by_weights), axis=0)
 
     def add_lobes(self, within: float) -> None:
         """From now on the peaks and dips within so many nepers of a bound are sampled where they now lie."""
         self.penalty(self.x)
         most = _LOBES_PER_VARIABLE * self.variables.size
-        for index, beam in enumerate(self._beams):
-            self._sites[index] = self._sampling.with_lobes(index, beam.sites, beam.grid, beam.level, within, most)
+        self._sites = [
+            self._sampling.with_lobes(demand, field.sites, field.grid, field.level, within, most)
+            for demand, field in zip(self._sampling.demands, self._fields, strict=True)
+        ]

@@ -1,14 +1,13 @@
 """The descents of one trial: a rough one that finds the shape, and finer ones that fit it to the mask."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ...model import Design, Layout
+from ...model import Layout
 from ...refine.model import Stage
-from ...requirements.compiled import requirements_of
 from ..protocol import Aim, Candidate
-from .constraints import fitted
 from .model import FreeModel
-from .sector import Sector
 
 ROUGH_PER_LOBE = 3
 _FINE_PER_LOBE = 6
@@ -20,6 +19,7 @@ _SOFT = 3.0
 _FIRM = 5.0
 _STIFF = 8.0
 _FIXING = Stage(1, 60, 5e-4, None)
+_SKETCH = Stage(10, 250, 3e-3, None)
 _ESTIMATE = Stage(10, 80, 1e-3, None)
 # The finer samples take about this much of the middle descent's slack.
 _USUAL_LOSS = 0.003
@@ -59,16 +59,17 @@ class _Descents:
         return self.model.passes()
 
 
-def refine_free(design: Design, sector: Sector, aim: Aim, *, is_settled: bool = False) -> Candidate[Layout]:
-    """One that `is_settled` has been refined before, and skips the rough descent."""
-    model = FreeModel(design, sector, aim, _FINE_PER_LOBE if is_settled else ROUGH_PER_LOBE)
+def refine_free(model_for: Callable[[float], FreeModel], aim: Aim, *, is_settled: bool = False) -> Candidate[Layout]:
+    """`model_for` takes the samples for each lobe. An array that `is_settled` skips the rough descent."""
+    model = model_for(_FINE_PER_LOBE if is_settled else ROUGH_PER_LOBE)
+    design = model.design
     descents = _Descents(model)
     passes = False
     slack = np.inf if is_settled else descents.run(_ROUGH, _SOFT, aim.least_slack)
     if slack > aim.least_slack:
         model.sample(_FINE_PER_LOBE)
         slack = descents.run(_MIDDLE, _FIRM, aim.least_slack)
-        if (bits := design.conditions.phase_bits) and not sector.is_real and slack > aim.least_slack:
+        if (bits := design.conditions.phase_bits) and not model.is_real and slack > aim.least_slack:
             model.evaluations = 0
             slack = model.fix_phases(bits, len(design.beams), _FIXING, aim.least_slack)
             descents.work += model.evaluations * model.work_per_evaluation
@@ -76,10 +77,16 @@ def refine_free(design: Design, sector: Sector, aim: Aim, *, is_settled: bool = 
         slack -= _ROUGH_FLATTERS
     if slack > max(_USUAL_LOSS, aim.least_slack) or (aim.for_margin and slack > aim.least_slack):
         passes = descents.fit(to_the_end=aim.for_margin)
-    layout = fitted(requirements_of(design).placement, model.sector()).layout()
-    return Candidate(layout, slack, passes, descents.work)
+    return Candidate(model.layout(), slack, passes, descents.work)
 
 
-def rough_slack(design: Design, sector: Sector) -> float:
+def roughed_out(model_for: Callable[[float], FreeModel]) -> Candidate[Layout]:
+    """After a short rough descent alone, which finds the shape but does not fit it."""
+    descents = _Descents(model_for(ROUGH_PER_LOBE))
+    slack = descents.run(_SKETCH, _SOFT)
+    return Candidate(descents.model.layout(), slack, work=descents.work)
+
+
+def rough_slack(model_for: Callable[[float], FreeModel]) -> float:
     """The slack after one short descent: an estimate, for the advice."""
-    return _Descents(FreeModel(design, sector, Aim(sector.elements), ROUGH_PER_LOBE)).run(_ESTIMATE, _SOFT)
+    return _Descents(model_for(ROUGH_PER_LOBE)).run(_ESTIMATE, _SOFT)

@@ -1,7 +1,8 @@
 """The points at which free positions are refined: a uv grid, the mask's edges, and lobes between the grid's points.
 
 The array factor is computed on the grid, [u, v], and a sparse matrix interpolates it to the others. Where the pattern
-repeats around boresight, only one sector of it is sampled. Points are u + jv, and levels are in nepers.
+repeats around boresight, only one sector of it is sampled; and for regions alone, only a box around them.
+Points are u + jv, and levels are in nepers.
 """
 
 from dataclasses import dataclass
@@ -11,12 +12,10 @@ import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 from scipy.special import erfc, j0, roots_legendre
 
-from ...model import BoolArray, ComplexArray, Design, IntArray, RealArray, sine
+from ...model import BoolArray, ComplexArray, Design, IntArray, RealArray
 from ...requirements.cases import Case
-from ...requirements.compiled import requirements_of
-from ...requirements.directions import circle
-from ...requirements.folding import folded_corners_deg, folded_edges
-from .limits import FAR, Limits, has_round_limits, limits_at
+from .demands import Demand, demands_of
+from .limits import FAR, Limits, has_round_limits
 from .transform import GridTransform
 
 # The grid runs on past the points that it serves by so many steps, and where power counts, by so many lobes more.
@@ -24,8 +23,6 @@ _BORDER_STEPS = 4
 _POWER_BORDER_LOBES = 2
 # An edge is a line, so it can be sampled finely: at this share of the square of the grid's samples for each lobe.
 _EDGE_FINENESS = 0.7
-# A mask's own edges come with both their sides, so they take fewer.
-_OWN_EDGE_COARSENESS = 1.5
 
 # A lobe's peak is sought at these offsets from a point of the grid, in steps, on parabolas through its neighbours.
 _FINE = np.linspace(-0.75, 0.75, 13)
@@ -38,20 +35,6 @@ _ALONG_U = [1, 7]
 _ALONG_V = [3, 5]
 # Neighbours whose bounds differ by more than this lie on two sides of a step.
 _STEP_IN_A_BOUND = 0.3
-
-
-def _edges(case: Case, radius_wl: float, per_lobe: float) -> ComplexArray:
-    """The folded mask's edges, and the farthest circle that is ever seen."""
-    reach = case.conditions.reach
-
-    def sampled_circle(radius: float) -> ComplexArray:
-        return circle(radius, 1 + int(4 * np.pi * per_lobe * (radius_wl + case.element.detail_wl) * radius))
-
-    if has_round_limits(case):
-        radii = np.append(reach * sine(folded_corners_deg(case)), reach)
-        return np.concatenate([sampled_circle(radius) for radius in radii])
-    own = folded_edges(case, radius_wl, per_lobe / _OWN_EDGE_COARSENESS)
-    return np.unique(np.append(sampled_circle(reach), own).round(12))
 
 
 def _power_weights(case: Case, uv: ComplexArray, radius_wl: float, step: float) -> RealArray:
@@ -77,7 +60,7 @@ def _power_weights(case: Case, uv: ComplexArray, radius_wl: float, step: float) 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """The M points at which one beam is held to its bounds: first some of the grid's, and then some between them."""
+    """The M points at which one demand is held: first some of the grid's, and then some between them."""
 
     on_grid: IntArray  # indices into the flattened grid
     between: "scipy.sparse.csr_array"  # interpolates the flattened grid
@@ -112,32 +95,35 @@ class Sites:
 
 
 class Sampling:
-    def __init__(self, design: Design, radius_wl: float, per_lobe: float, sectors: int) -> None:
-        """For an array of this radius, whose pattern repeats `sectors` times around boresight."""
-        self._cases = requirements_of(design).cases
+    def __init__(self, design: Design, radius_wl: float, per_lobe: float, sectors: int, elements: int = 1) -> None:
+        """For an array of this radius and count, whose pattern repeats `sectors` times around boresight."""
+        self.demands = demands_of(design, radius_wl, elements)
+        cases = [demand.case for demand in self.demands]
         self._radius_wl = radius_wl
         self._step = 1 / (2 * per_lobe * (radius_wl + design.element.detail_wl))
         self._reach = design.conditions.reach
-        if not all(map(has_round_limits, self._cases)):
+        if design.has_regions or not all(map(has_round_limits, cases)):
             sectors = 1
         self._half_angle = np.pi / sectors  # of the sector that is served, about the u axis
 
-        needs_power = any(case.needs_power for case in self._cases)
+        needs_power = any(case.needs_power for case in cases if case.mask.is_present)
         # The power needs every direction, or else one of each opposite pair.
         is_halved = sectors % 2 == 0
         if needs_power:
             border = _BORDER_STEPS + int(_POWER_BORDER_LOBES * per_lobe)
             u, v = self._axes(np.pi / 2 if is_halved else np.pi, border)
-        else:
+        elif any(demand.box is None for demand in self.demands):
             u, v = self._axes(self._half_angle, _BORDER_STEPS)
+        else:
+            u, v = self._axes_around(np.array([demand.box for demand in self.demands]))
         self.transform = GridTransform(radius_wl, u, v)
         self._uv = (u[:, None] + 1j * v).ravel()
 
         on_grid = np.flatnonzero(self._is_served(self._uv))
-        self.sites = [self._sites(case, on_grid, _EDGE_FINENESS * per_lobe**2) for case in self._cases]
+        self.sites = [self._sites(demand, on_grid, _EDGE_FINENESS * per_lobe**2) for demand in self.demands]
         self.power_weights: RealArray = np.empty((0, len(self._uv)), np.float32)
         if needs_power:
-            self.power_weights = _power_weights(self._cases[0], self._uv, radius_wl, self._step)
+            self.power_weights = _power_weights(cases[0], self._uv, radius_wl, self._step)
             if is_halved:
                 self.power_weights *= (1 + np.sign(self._uv.real)).astype(np.float32)
 
@@ -148,6 +134,16 @@ class Sampling:
         top = int(self._reach * np.sin(min(half_angle, np.pi / 2)) / self._step) + border
         return self._step * np.arange(-left, right + 1), self._step * np.arange(-top, top + 1)
 
+    def _axes_around(self, corners: ComplexArray) -> tuple[RealArray, RealArray]:
+        """Of a grid that holds these points, with a border."""
+
+        def axis(values: RealArray) -> RealArray:
+            first = np.floor(values.min() / self._step) - _BORDER_STEPS
+            last = np.ceil(values.max() / self._step) + _BORDER_STEPS
+            return self._step * np.arange(first, last + 1)
+
+        return axis(corners.real), axis(corners.imag)
+
     def _is_served(self, uv: ComplexArray) -> BoolArray:
         is_inside = np.abs(np.angle(uv)) <= self._half_angle
         # A lobe on the sector's side has its neighbours too.
@@ -155,11 +151,15 @@ class Sampling:
         is_beside = (past_the_side <= self._step / 2) & (uv.real > -self._step / 2)
         return (is_inside | is_beside) & (np.abs(uv) <= self._reach + 1e-12)
 
-    def _sites(self, case: Case, on_grid: IntArray, edge_per_lobe: float) -> Sites:
-        edges = _edges(case, self._radius_wl, edge_per_lobe)
-        edges = edges[self._is_served(edges)]
-        limits = limits_at(case, np.append(self._uv[on_grid], edges), self._radius_wl)
-        return Sites(on_grid, self.transform.interpolation(edges), limits)
+    def _sites(self, demand: Demand, on_grid: IntArray, edge_per_lobe: float) -> Sites:
+        limits = demand.limits_at(self._uv[on_grid], self._radius_wl)
+        if demand.box is not None:
+            bounded = np.flatnonzero((limits.lower > -FAR) | (limits.upper < FAR))
+            on_grid = on_grid[bounded]
+            limits = limits.take(bounded)
+        edges, edge_limits = demand.edges(self._radius_wl, edge_per_lobe)
+        served = np.flatnonzero(self._is_served(edges))
+        return Sites(on_grid, self.transform.interpolation(edges[served]), limits.joined(edge_limits.take(served)))
 
     def _extremes(
         self, power: RealArray, on_grid: IntArray, bound: RealArray, is_near: BoolArray, sign: int, most: int
@@ -183,10 +183,12 @@ class Sampling:
         offsets = self._step * _FINE_UV[surfaces[tightest].argmax(axis=1)]
         return self._uv[patches[is_crest, _MIDDLE][tightest]] + offsets
 
-    def with_lobes(self, beam: int, sites: Sites, grid: ComplexArray, level: float, within: float, most: int) -> Sites:
+    def with_lobes(
+        self, demand: Demand, sites: Sites, grid: ComplexArray, level: float, within: float, most: int
+    ) -> Sites:
         """Adds the peaks and dips that lie between points of the grid, and within so many nepers of a bound.
 
-        `grid` is the array factor, and `level` is the beam's against its mask. Of each kind the `most` tightest count.
+        `grid` is the array factor, and `level` is its own against the bounds. Of each kind the `most` tightest count.
         """
         on_grid = sites.on_grid
         power = np.abs(grid.ravel()) ** 2
@@ -200,7 +202,12 @@ class Sampling:
         if not len(uv):
             return sites
         between = scipy.sparse.vstack([sites.between, self.transform.interpolation(uv)], format="csr")
-        return Sites(on_grid, between, sites.limits.joined(limits_at(self._cases[beam], uv, self._radius_wl)))
+        return Sites(on_grid, between, sites.limits.joined(demand.limits_at(uv, self._radius_wl)))
 
 
-sampling_for = lru_cache(maxsize=4)(Sampling)
+_kept = lru_cache(maxsize=4)(Sampling)
+
+
+def sampling_for(design: Design, radius_wl: float, per_lobe: float, sectors: int, elements: int) -> Sampling:
+    """As `Sampling`, and shared. Only an EIRP depends on the count, so without one any count will do."""
+    return _kept(design, radius_wl, per_lobe, sectors, elements if design.amplifier.power_w else 1)

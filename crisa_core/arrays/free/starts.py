@@ -14,7 +14,7 @@ from ...sources.source import Source
 from ..rings.packing import has_centre
 from .sector import Sector
 
-_GOLDEN_TURN = (3 - np.sqrt(5)) / 2
+GOLDEN_TURN = (3 - np.sqrt(5)) / 2
 # The densest that a start is, against a hexagonal packing at the least spacing.
 _MOST_FILL = 0.9
 
@@ -57,7 +57,7 @@ def sunflower(
     fold: int = 1,
     *,
     pedestal: float = 0.0,
-    turn: float = _GOLDEN_TURN,
+    turn: float = GOLDEN_TURN,
 ) -> Sector:
     """At most so many elements, and at least one for each fold. Their density follows the first source."""
     is_centred = fold > 1 and elements % fold > 0 and elements > fold and has_room_at_centre(placement)
@@ -75,3 +75,8 @@ def sunflower(
 def has_room_at_centre(placement: Placement) -> bool:
     """Whether no band or strip keeps an element from the centre."""
     return has_centre(placement) and all(abs(strip.offset_wl) >= strip.width_wl / 2 for strip in placement.strips)
+
+
+def most_in_a_disc(placement: Placement) -> int:
+    """The elements of a hexagonal packing of the whole aperture."""
+    return int(np.pi * (placement.radius_wl + placement.spacing_wl / 2) ** 2 * hexagonal_density(placement))

@@ -1,6 +1,7 @@
 """One file for each way to lay bounds over the directions, behind `BeamMask`. This is the one place that chooses."""
 
 from ...model import Design, MaskKind
+from .absent import AbsentMask
 from .protocol import BeamMask
 from .radial import LineMask, RoundMask
 from .separable import SeparableMask
@@ -11,6 +12,7 @@ _BY_KIND: dict[MaskKind, type[BeamMask]] = {
     "line": LineMask,
     "steered": SteeredMask,
     "separable": SeparableMask,
+    "none": AbsentMask,
 }
 
 

@@ -53,6 +53,7 @@ class BeamMask(ABC):
     beam: Beam  # as the design file states it
 
     space: ClassVar[Space] = DISC
+    is_present: ClassVar[bool] = True  # one that is not has no stretches and no profile
 
     @property
     def level(self) -> Level:

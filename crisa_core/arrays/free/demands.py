@@ -1,0 +1,158 @@
+"""What a design demands of the array factor of free positions. A demand is one pair of bounds, with one level.
+
+A mask is one demand, folded over band and scan. Regions are up to two at each of a few frequencies: their floors and
+ceilings, whose level the radiated power sets; and their isolations, under a free level that the served regions keep.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model import NEPERS_PER_DB, ComplexArray, Design, RealArray, sine
+from ...requirements.cases import Case, gain_db_of
+from ...requirements.compiled import requirements_of
+from ...requirements.directions import HORIZON, circle
+from ...requirements.earth.footprint import Footprint, Limit
+from ...requirements.folding import folded_corners_deg, folded_edges
+from ...requirements.operating import ratios
+from .limits import FAR, Limits, has_round_limits, limits_at
+
+# A mask's own edges come with both their sides, so they take fewer.
+_OWN_EDGE_COARSENESS = 1.5
+# Between the frequencies at which regions are held, an edge moves by less than a lobe over this.
+_FREQUENCIES_PER_LOBE = 1.5
+_MOST_FREQUENCIES = 7
+# A region's edge takes this share of the samples that a mask's does. Its corners are sampled besides.
+_REGION_EDGE_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Demand(ABC):
+    beam: int
+    case: Case
+
+    @property
+    def box(self) -> tuple[complex, complex] | None:
+        """The corners of a rectangle outside which it bounds nothing; None if it may bound anything."""
+        return None
+
+    @abstractmethod
+    def limits_at(self, uv: ComplexArray, radius_wl: float) -> Limits:
+        """At points of the array factor, (M,), for an array of this radius."""
+
+    @abstractmethod
+    def edges(self, radius_wl: float, per_lobe: float) -> tuple[ComplexArray, Limits]:
+        """(points along every line on which a bound steps, the limits there)."""
+
+
+class MaskDemand(Demand):
+    def limits_at(self, uv: ComplexArray, radius_wl: float) -> Limits:
+        return limits_at(self.case, uv, radius_wl)
+
+    def _edge_points(self, radius_wl: float, per_lobe: float) -> ComplexArray:
+        """The folded mask's edges, and the farthest circle that is ever seen."""
+        case = self.case
+        reach = case.conditions.reach
+
+        def sampled_circle(radius: float) -> ComplexArray:
+            return circle(radius, 1 + int(4 * np.pi * per_lobe * (radius_wl + case.element.detail_wl) * radius))
+
+        if has_round_limits(case):
+            radii = np.append(reach * sine(folded_corners_deg(case)), reach)
+            return np.concatenate([sampled_circle(radius) for radius in radii])
+        own = folded_edges(case, radius_wl, per_lobe / _OWN_EDGE_COARSENESS)
+        return np.unique(np.append(sampled_circle(reach), own).round(12))
+
+    def edges(self, radius_wl: float, per_lobe: float) -> tuple[ComplexArray, Limits]:
+        uv = self._edge_points(radius_wl, per_lobe)
+        return uv, self.limits_at(uv, radius_wl)
+
+
+@dataclass(frozen=True)
+class RegionDemand(Demand):
+    footprint: Footprint
+    ratio: float  # of the frequency
+    is_isolation: bool
+    elements: int  # which an EIRP depends on
+
+    def _bounds_db(self) -> Iterator[tuple[Limit, float]]:
+        """Each limit that takes part, with the bound that it sets on the pattern."""
+        spare_db = self.case.spare_margin_db
+        for limit in self.footprint.limits:
+            directivity_dbi = limit.level - limit.offset_db(self.footprint.amplifier, self.elements)
+            if limit.bound == "floor":
+                yield limit, 0.0 if self.is_isolation else directivity_dbi + spare_db
+            elif limit.bound == "isolation" and self.is_isolation:
+                yield limit, -limit.level - spare_db
+            elif limit.bound == "ceiling" and not self.is_isolation:
+                yield limit, directivity_dbi - spare_db
+
+    @property
+    def top_db(self) -> float:
+        """The highest floor, which is taken off all its bounds."""
+        return max((bound_db for limit, bound_db in self._bounds_db() if limit.bound == "floor"), default=0.0)
+
+    @property
+    def box(self) -> tuple[complex, complex]:
+        corners = self.ratio * np.array([limit.zone.box for limit, _ in self._bounds_db()])
+        return complex(corners.real.min(), corners.imag.min()), complex(corners.real.max(), corners.imag.max())
+
+    def _limits(self, towards: ComplexArray, lower_db: RealArray, upper_db: RealArray) -> Limits:
+        element = self.case.element.at_frequency(self.ratio)
+        gain_db = gain_db_of(element.field_uv(towards.real, towards.imag))
+        lower, upper = (
+            ((each - self.top_db - gain_db) * NEPERS_PER_DB).clip(-FAR, FAR) for each in (lower_db, upper_db)
+        )
+        # An isolation's slack is all demanded where it is isolated, and none where it is served.
+        openness = np.where(self.is_isolation & np.isfinite(lower_db), 0, 1)
+        noise = self.case.conditions.errors.noise(self.ratio * np.abs(towards))
+        parts = lower, upper, openness, noise, NEPERS_PER_DB * gain_db[None]
+        return Limits(*(np.asarray(part, np.float32) for part in parts))
+
+    def _strictest_db(self, towards: ComplexArray, edge_of: Limit | None = None) -> tuple[RealArray, RealArray]:
+        """(lower, upper) in some directions. Those on an edge are held only to the limit whose edge it is."""
+        lower_db = np.full(len(towards), -np.inf)
+        upper_db = np.full(len(towards), np.inf)
+        for limit, bound_db in self._bounds_db():
+            if edge_of not in (None, limit):
+                continue
+            holds = np.abs(towards) <= HORIZON if edge_of else limit.zone.contains(towards)
+            own_db = bound_db + limit.zone.relief_db(towards[holds])
+            if limit.bound == "floor":
+                lower_db[holds] = np.maximum(lower_db[holds], own_db)
+            else:
+                upper_db[holds] = np.minimum(upper_db[holds], own_db)
+        return lower_db, upper_db
+
+    def limits_at(self, uv: ComplexArray, radius_wl: float) -> Limits:
+        towards = uv / self.ratio
+        return self._limits(towards, *self._strictest_db(towards))
+
+    def edges(self, radius_wl: float, per_lobe: float) -> tuple[ComplexArray, Limits]:
+        step = 1 / (2 * radius_wl * per_lobe * _REGION_EDGE_SHARE)
+        by_limit = [(limit.zone.rough_edges(step), limit) for limit, _ in self._bounds_db()]
+        towards = np.concatenate([edge for edge, _ in by_limit])
+        lower_db, upper_db = np.hstack([self._strictest_db(edge, limit) for edge, limit in by_limit])
+        return self.ratio * towards, self._limits(towards, lower_db, upper_db)
+
+
+def _of_regions(beam: int, case: Case, footprint: Footprint, radius_wl: float, elements: int) -> Iterator[Demand]:
+    count = footprint.frequencies(case.conditions.half_band, radius_wl, _FREQUENCIES_PER_LOBE)
+    for ratio in ratios(case.conditions, min(count, _MOST_FREQUENCIES)):
+        if footprint.limits_of("floor") or footprint.limits_of("ceiling"):
+            yield RegionDemand(beam, case, footprint, ratio, False, elements)
+        if footprint.limits_of("isolation"):
+            yield RegionDemand(beam, case, footprint, ratio, True, elements)
+
+
+def demands_of(design: Design, radius_wl: float, elements: int) -> list[Demand]:
+    """Of every beam, for an array of this radius and count."""
+    demands: list[Demand] = []
+    for beam, case in enumerate(requirements_of(design).cases):
+        if case.mask.is_present:
+            demands.append(MaskDemand(beam, case))
+        if case.footprint:
+            demands += _of_regions(beam, case, case.footprint, radius_wl, elements)
+    return demands

@@ -1,0 +1,68 @@
+"""The radiated power as a sum over pairs of elements, with its adjoint. It needs no grid over the whole sky.
+
+    power / 4π = Σ_i Σ_k Re(w_i conj(w_k)) K(|r_i - r_k|)
+
+`analysis/pair_power.py` has the kernel K. Positions r are x + jy, (N,), and excitations w are complex, (N,).
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ...analysis.pair_power import pair_kernel
+from ...model import ComplexArray, Element, RealArray
+
+_STEP_WL = 0.02
+
+
+@lru_cache(maxsize=32)
+def _table(element: Element, ratio: float, reach_wl: int) -> tuple[RealArray, RealArray]:
+    """(K at even steps of distance, its rise to the next), at this multiple of the design's frequency."""
+    kernel = pair_kernel(element.at_frequency(ratio), int(ratio * reach_wl) + 2)
+    values = kernel(ratio * np.arange(0, reach_wl + 2 * _STEP_WL, _STEP_WL))
+    return values[:-1].astype(np.float32), np.diff(values).astype(np.float32)
+
+
+class Pairs:
+    """Of the elements at one point of a descent."""
+
+    def __init__(self, element: Element, position_wl: ComplexArray, radius_wl: float) -> None:
+        """Elements that have strayed past `radius_wl` count as no farther apart than that allows."""
+        self._element = element
+        self._position_wl = position_wl
+        self._reach_wl = 16 * (1 + int(radius_wl / 8))  # in steps, so that tables are reused
+        x, y = (np.asarray(each / _STEP_WL, np.float32) for each in (position_wl.real, position_wl.imag))
+        self._steps = np.minimum(np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2), self._reach_wl / _STEP_WL)
+        whole_steps = np.floor(self._steps)
+        self._row = whole_steps.astype(np.intp)
+        self._rest = self._steps - whole_steps
+        self._by_ratio: dict[float, tuple[RealArray, RealArray]] = {}
+
+    def _kernel(self, ratio: float) -> tuple[RealArray, RealArray]:
+        """(K, its rise in one step), each (N, N)."""
+        if ratio not in self._by_ratio:
+            values, rises = _table(self._element, ratio, self._reach_wl)
+            rise = rises.take(self._row)
+            self._by_ratio[ratio] = values.take(self._row) + rise * self._rest, rise
+        return self._by_ratio[ratio]
+
+    def _coupled(self, weights: ComplexArray, ratio: float) -> ComplexArray:
+        """K w."""
+        parts = np.asarray(weights, np.complex64).view(np.float32).reshape(-1, 2)
+        return (self._kernel(ratio)[0] @ parts).view(np.complex64)[:, 0]
+
+    def power(self, weights: ComplexArray, ratio: float) -> float:
+        """Over 4π."""
+        return float(np.vdot(weights, self._coupled(weights, ratio)).real)
+
+    def adjoint(self, weights: ComplexArray, by_power: dict[float, float]) -> tuple[ComplexArray, ComplexArray]:
+        """From derivatives by the power at some frequencies, to those that `GridTransform.adjoint` gives."""
+        by_weight = sum(2 * each * weights * self._coupled(weights, ratio).conj() for ratio, each in by_power.items())
+        rise = sum(np.float32(each) * self._kernel(ratio)[1] for ratio, each in by_power.items())
+        parts = np.asarray(weights, np.complex64).view(np.float32).reshape(-1, 2)
+        # Each pair pulls along the line between them.
+        pull = (parts @ parts.T.copy()) * rise / np.maximum(self._steps, 1)
+        position_wl = self._position_wl
+        sums = pull @ np.array([np.ones(len(pull)), position_wl.real, position_wl.imag], np.float32).T
+        by_position = 2 / _STEP_WL**2 * (sums[:, 0] * position_wl - sums[:, 1] - 1j * sums[:, 2])
+        return by_position, np.asarray(by_weight)

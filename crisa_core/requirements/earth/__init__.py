@@ -1,0 +1,1 @@
+"""Regions on the Earth, as the array sees them."""

@@ -1,0 +1,68 @@
+"""New phases for a layout whose positions are held: a built array is given a new coverage.
+
+With the positions held, no beam depends on another, so each is searched on its own.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..analysis.verdict import standing
+from ..arrays.protocol import Aim, Candidate, Move
+from ..model import Layout, Progress, Result
+from .back_off import BACK_OFFS_TO_TRY
+from .request import Request, SearchEffort
+from .trial import Trial, attempt
+
+# Beside the trial from the layout's own phases, so many start afresh.
+_FRESH_TRIALS: dict[SearchEffort, int] = {"faithful": 0, "quick": 3, "default": 15, "thorough": 63}
+
+
+def _trials(request: Request, layout: Layout, beam: int, fresh_trials: int) -> list[Trial]:
+    design = request.design.model_copy(update={"beams": (request.design.beams[beam],)})
+    geometry = request.geometry.with_design(design)
+    own = Candidate(replace(layout, amplitude=np.ones(len(layout)), phase_deg=layout.phase_deg[beam]))
+    moves = list[Move](["polish"] + ["reshape"] * fresh_trials)
+    trials = []
+    for index, move in enumerate(moves):
+        back_off = geometry.tuning.back_off * BACK_OFFS_TO_TRY[index % len(BACK_OFFS_TO_TRY)]
+        aim = Aim(len(layout), for_margin=True, back_off=back_off, holds_positions=True)
+        trials.append(Trial(geometry, move, own, aim, geometry.tuning.seed + index))
+    return trials
+
+
+def _rephased(request: Request, layout: Layout, fresh_trials: int) -> Result:
+    beams = len(request.design.beams)
+    phases_deg = []
+    for beam in range(beams):
+        trials = _trials(request, layout, beam, fresh_trials)
+        results = []
+        # A lone trial is done here, sooner than a worker would be ready for it.
+        for outcome in request.run(trials) if fresh_trials else map(attempt, trials):
+            results += [outcome.result] if outcome.result else []
+            request.progress(Progress((beam + len(results) / len(trials)) / beams, "Finding phases"))
+        best = max(results, key=partial(standing, trials[0].geometry.design))
+        if beams == 1:
+            return best
+        phases_deg.append(best.layout.phase_deg[0])
+    together = replace(layout, amplitude=np.ones(len(layout)), phase_deg=np.array(phases_deg))
+    return Candidate(together).judged(request.design)
+
+
+def rephased(request: Request, layout: Layout) -> Result:
+    """The best phases that the request's effort finds. If the layout's own are better, they stay."""
+    found = _rephased(request, layout, _FRESH_TRIALS[request.effort])
+    as_built = Candidate(layout).judged(request.design)
+    return max(found, as_built, key=partial(standing, request.design))
+
+
+def with_rephased_start(request: Request, start: Layout) -> Request:
+    """After an edit, new phases come far sooner than a new layout. The listener hears of them, even if they miss."""
+    adopted = request.geometry.adopt(start)
+    result = adopted.judged(request.design)
+    if not result.report.meets:
+        quiet = replace(request, progress=lambda _: request.progress(Progress(0.0, "Finding new phases")))
+        result = max(result, _rephased(quiet, adopted.shape, 0), key=partial(standing, request.design))
+    request.progress(Progress(0.0, "Found new phases for the same positions", result))
+    return replace(request, start=result.layout)
