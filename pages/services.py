@@ -18,7 +18,7 @@ from crisa_core.analysis.compliance import table_verdict
 from crisa_core.analysis.envelope import Envelope, Pattern
 from crisa_core.analysis.levels import Levels
 from crisa_core.analysis.profile import ScannedBeam, mask_angles, sampler
-from crisa_core.analysis.tables import table_for
+from crisa_core.analysis.tables import table_to_export
 from crisa_core.arrays import geometry_of
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import json_text, parse_json, preset_file, preset_names
@@ -86,7 +86,7 @@ __all__ = [  # noqa: RUF022
     # Files
     "EXPORTS", "Flipped", "Origin", "Steering", "Units", "dbi_offset_db", "element_summary", "export", "from_link",
     "json_text", "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_file",
-    "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "table_for",
+    "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "table_to_export",
     "table_verdict", "to_link", "write_atomically",
     # Patterns and verdicts
     "Envelope", "Findings", "ScannedBeam", "Listener", "OperatingPoint", "Pattern", "Levels", "Study", "check",

@@ -12,6 +12,7 @@ import numpy as np
 from ..model import Design, Layout, Listener, Progress, RealArray, arcsine_deg, rounded, wrap_deg
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
+from ..requirements.consistency import refuse_steered_regions
 from ..requirements.operating import OperatingPoint, lattice, ratios, shift_of
 from ..requirements.space import space_of
 from .codes import better_codes
@@ -132,6 +133,13 @@ def _beam_table(case: Case, layout: Layout, beam: int, shift: complex, attempts:
     return max(tables, key=lambda each: (each.meets, each.margin_db))
 
 
+def table_to_export(design: Design, layout: Layout, steering_deg: tuple[float, float]) -> Table | None:
+    """None for regions, whose only table is the layout's own. Raises InputError if those are steered."""
+    if steering_deg[0]:
+        refuse_steered_regions(design, "steer_deg")
+    return None if design.has_regions else table_for(design, layout, steering_deg)
+
+
 def table_for(
     design: Design, layout: Layout, steering_deg: tuple[float, float], attempts: int = _ATTEMPTS_FOR_AN_EXPORT
 ) -> Table:
@@ -172,7 +180,7 @@ def coded_layouts(design: Design, layout: Layout) -> list[Layout]:
     """The layout with its own phases on the grid of the design's shifters: plainly rounded, then to suit the masks."""
     conditions = design.conditions
     plain = layout.quantised(conditions.phase_bits)
-    if not conditions.phase_bits:
+    if not conditions.phase_bits or design.has_regions:
         return [plain, plain]
     step_deg = 360 / 2**conditions.phase_bits
     phase_deg = plain.phase_deg.copy()

@@ -18,6 +18,7 @@ _UNITS = {
     "level_unit": ("db", "linear", "power"),
     "encoding": tuple(CODE_PAGES),
     "theta_from": ("boresight", "horizon", "az-el", "back"),
+    "column_order": ("lon-lat", "lat-lon"),
 }
 _TRIAL_CONDITIONS = {
     "phase_error_deg": (float, "rms phase error"),
@@ -58,6 +59,11 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
     )
     changes.add_argument("--element-diameter-wl", type=float, metavar="D", help="the room that each element takes up")
     changes.add_argument("--mask-file", metavar="FILE", help="a table of θ, upper and lower bound, for the first beam")
+    changes.add_argument(
+        "--region-file",
+        metavar="FILE",
+        help="GeoJSON, KML, GXT or a table: the outline of the first beam's first region",
+    )
     changes.add_argument("--frequency-ghz", type=float, metavar="F")
     changes.add_argument("--spare-margin-db", type=float, metavar="DB", help="margin to keep in hand")
     units = command.add_argument_group("for files that do not say")
@@ -66,6 +72,7 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
     units.add_argument("--pattern-ghz", type=float, metavar="F", help="the element's frequency, if not the design's")
     units.add_argument("--pattern-set", type=int, metavar="N", help="which of the element file's patterns, from 1")
     units.add_argument("--level-column", type=int, metavar="N", help="the element table's column of levels, from 1")
+    units.add_argument("--area", metavar="N", help="which of the region file's areas, from 1; or all")
     units.add_argument("--sheet", type=int, metavar="N", help="which of a spreadsheet's tables, from 1")
 
 
@@ -89,6 +96,9 @@ def build_parser() -> argparse.ArgumentParser:
     _add_out(design)
     design.add_argument("--elements", type=int, metavar="N", help="the best layout with at most N elements")
     design.add_argument("--start", metavar="LAYOUT", help="search onward from this layout")
+    design.add_argument(
+        "--hold-positions", action="store_true", help="for regions: keep the start's positions, and find only phases"
+    )
     design.add_argument("--effort", choices=get_args(Effort), default="default", help="how long to search")
     design.add_argument(
         "--method", choices=get_args(Method), default="refined", help="the last two are unrefined tapers"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import cast
 
 from ..analysis.compliance import table_verdict
-from ..analysis.tables import table_for
+from ..analysis.tables import table_to_export
 from ..analysis.verdict import check, refuse_unjudgeable
 from ..arrays import geometry_of
 from ..io.design_file import json_text
@@ -20,7 +20,7 @@ from ..model import Design, InputError, Layout, Progress, Report, Result, Solver
 from ..model.study import Findings, Study
 from ..model.tuning import TUNING
 from ..numerics.workers import one_blas_thread, task_mapper
-from ..options import check_options, checked_start, is_searched
+from ..options import check_options, checked_start, checked_to_hold, is_searched
 from ..pipeline import has_tradeoff, tradeoff_of, tuned_synthesis
 from ..studies.findings import findings
 from ..studies.prices import price_conditions
@@ -72,6 +72,8 @@ def _figures(design: Design, report: Report) -> Iterable[str]:
             f"ripple {beam.ripple_db:.2f} dB",
             "" if beam.sidelobe_db is None else f"sidelobes {beam.sidelobe_db:.1f} dB from the peak",
             "" if beam.beamwidth_deg is None else f"beamwidth {beam.beamwidth_deg:.2f}°",
+            "" if beam.min_gain_dbi is None else f"least gain {beam.min_gain_dbi:.2f} dBi",
+            "" if beam.min_eirp_dbw is None else f"least EIRP {beam.min_eirp_dbw:.2f} dBW",
         ]
         yield f"  beam {number}: {', '.join(filter(None, figures))}"
     yield from (f"  {design.ruler.reworded(row.summary())}" for row in report.compliance)
@@ -124,12 +126,17 @@ def design_command(arguments: Namespace) -> int:
     check_options(design, **options)
     design = design.with_count(arguments.elements)
     start = start and checked_start(design, arguments.method, start)
+    is_held = arguments.hold_positions
+    if is_held:
+        checked_to_hold(design, arguments.elements, start)
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
-    _say([*remarks, *_idle_search_flags(design, arguments)])
+    _say([*remarks, *_idle_search_flags(design, arguments), *geometry_of(design).warnings()])
     is_stopped = False
     try:
-        result = tuned_synthesis(design, TUNING, **options, workers=arguments.workers, progress=watcher, start=start)
-        if has_tradeoff(design, result, arguments.elements, arguments.method):
+        result = tuned_synthesis(
+            design, TUNING, **options, workers=arguments.workers, progress=watcher, start=start, hold_positions=is_held
+        )
+        if not is_held and has_tradeoff(design, result, arguments.elements, arguments.method):
             outline = replace(TUNING, tradeoff_ratios=_OUTLINE_RATIOS)
             result = replace(result, tradeoff=tradeoff_of(design, result, outline, arguments.workers))
     except KeyboardInterrupt:
@@ -146,7 +153,7 @@ def design_command(arguments: Namespace) -> int:
     files = dict(export(name, design, result.layout) for name in formats)
     written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
     print(design.ruler.reworded(result.summary()), *_figures(design, result.report), written, sep="\n", flush=True)
-    if not result.report.meets and not is_stopped:
+    if not (result.report.meets or is_stopped or is_held):
         for line in _write_remedies(arguments.out, result, _remedies(design, result, arguments, watcher)):
             print(line)
     with suppress(SolverError), one_blas_thread():  # this is only a remark, and the layout stands without it
@@ -234,7 +241,7 @@ def export_command(arguments: Namespace) -> int:
     layout = studied.layout
     report = _checked(design, layout)
     is_steered = bool(arguments.steer_deg) or "phases" in arguments.format
-    table = table_for(studied.design, layout, steer_deg) if is_steered else None
+    table = table_to_export(studied.design, layout, steer_deg) if is_steered else None
     wanted = [(name, beam) for name in arguments.format for beam in beams_of(name, layout)]
     files = dict(export(name, design, layout, beam, findings=studies, table=table) for name, beam in wanted)
     written = _write(arguments.out, files)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..io.columns import Units
 from ..io.design_file import load_design
+from ..io.earth.reader import read_region
 from ..io.files import read_bytes
 from ..io.layout_csv import layout_csv
 from ..io.layout_reader import read_layout
@@ -25,7 +26,9 @@ _READING_FLAGS = {
     "pattern_ghz": ("element_file",),
     "pattern_set": ("element_file",),
     "level_column": ("element_file",),
-    "sheet": ("layout", "element_file", "mask_file"),
+    "sheet": ("layout", "element_file", "mask_file", "region_file"),
+    "column_order": ("region_file",),
+    "area": ("region_file",),
     "encoding": ("design",),
 }
 
@@ -57,6 +60,20 @@ def _with_diameter(design: Design, diameter_wl: float) -> Design:
     return design.replace(element=design.to_dict()["element"] | {"diameter_wl": diameter_wl})
 
 
+def _with_region(design: Design, path: str, units: Units) -> tuple[Design, str]:
+    """(the design with a file's outline for its first region, a remark on what was read)."""
+    first, *others = design.to_dict()["beams"]
+    if not first.get("regions"):
+        raise InputError("--region-file gives a region its outline, and the first beam has none; add one with a level.")
+    fields, remark = read_region(read_bytes(path), units)
+    region, *further = first["regions"]
+    levels = {name: value for name, value in region.items() if name not in ("polygons", "holes", "beyond_deg")}
+    outlined = levels | fields | {"name": fields["name"] or region.get("name", "")}
+    points = sum(map(len, fields["polygons"] + fields.get("holes", [])))
+    words = f"Region: {outlined['name'] or 'an outline'}, {points} points. {remark}"
+    return design.replace(beams=[first | {"regions": [outlined, *further]}, *others]), words.strip()
+
+
 def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
     design = load_design(arguments.design, encoding=arguments.encoding)
     design = design.replace(**_given(arguments, ("frequency_ghz", "spare_margin_db")))
@@ -72,11 +89,14 @@ def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
     if mask:
         first, *others = design.to_dict()["beams"]
         design = design.replace(beams=[first | mask.fields, *others])
+    of_region = ""
+    if arguments.region_file:
+        design, of_region = _with_region(design, arguments.region_file, units)
     if arguments.element_file:
         of_element = f"Element: {element_summary(design.element, design.frequency_ghz)}"
     else:
         of_element = frequency_warning(design.element, design.frequency_ghz)
-    remarks = [of_element, mask.note if mask else "", read.note if read else ""]
+    remarks = [of_element, of_region, mask.note if mask else "", read.note if read else ""]
     return Inputs(design, read.layout if read else None, [each for each in remarks if each])
 
 

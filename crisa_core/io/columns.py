@@ -25,6 +25,8 @@ class Units(Checked):
     pattern_set: PositiveInt | None = None
     level_column: PositiveInt | None = None
     sheet: PositiveInt | None = None
+    column_order: Literal["lon-lat", "lat-lon"] | None = None
+    area: Annotated[str, Field(max_length=10)] | None = None  # of a map file's areas: its number, or "all"
 
 
 _SPELLINGS = {

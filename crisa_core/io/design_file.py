@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from ..model import AmbiguousInput, Design, InputError, Layout, Rings, parse_design
-from ..model.limits import MAX_BEAMS, MAX_BOUND_POINTS, MAX_FILE_BYTES
+from ..model.limits import MAX_BEAMS, MAX_BOUND_POINTS, MAX_DESIGN_POINTS, MAX_FILE_BYTES
 from .files import CODE_PAGES, PathLike, decode, needs_code_page, read_bytes
 from .saved_layout import layout_to_dict
 
@@ -13,7 +13,7 @@ _PRESETS = Path(__file__).parent.parent / "presets"
 # A Unicode minus, or a whole string, in which one is left as it is.
 _PASTED_MINUS = re.compile(r'"(?:[^"\\]|\\.)*+"|\u2212')
 # No design within the limits has this many lists, and counting them is far quicker than parsing.
-_MOST_LISTS = 6 * MAX_BEAMS * MAX_BOUND_POINTS
+_MOST_LISTS = 6 * MAX_BEAMS * MAX_BOUND_POINTS + 2 * MAX_DESIGN_POINTS
 _FLAT_LIST = re.compile(r"\[\n\s+([-+.\deE,\s]+?)\n\s+\]")
 
 
@@ -28,9 +28,14 @@ def parse_json(content: bytes, encoding: object = None) -> object:
         text = _PASTED_MINUS.sub(lambda match: "-" if match[0] == "\u2212" else match[0], text)
     if text.count("[") > _MOST_LISTS:
         raise InputError(
-            f"The file is far past the limit of {MAX_BEAMS} beams or the limit of {MAX_BOUND_POINTS} points a bound; "
-            "remove some."
+            f"The file is far past the limit of {MAX_BEAMS} beams, the limit of {MAX_BOUND_POINTS} points a bound "
+            f"or the limit of {MAX_DESIGN_POINTS} in regions; remove some."
         )
+    return json_values(text)
+
+
+def json_values(text: str) -> object:
+    """Raises InputError."""
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -75,7 +80,7 @@ def json_text(data: object, *, ascii_only: bool = False) -> str:
 
 
 def preset_names(folder: str = "") -> list[str]:
-    """Ring designs, or with the folder "arrays" those of other geometries."""
+    """Ring designs; or with the folder "arrays" those of other geometries, and with "maps" those with regions."""
     return sorted(path.stem for path in (_PRESETS / folder).glob("*.json"))
 
 

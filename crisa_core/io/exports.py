@@ -11,6 +11,10 @@ from ..model.study import Findings
 from ..numerics.workers import one_blas_thread
 from .design_file import design_text
 from .dxf import dxf_file
+from .earth.contours import GroundPattern
+from .earth.geojson import contours_geojson
+from .earth.gxt import contours_gxt
+from .earth.kml import contours_kml
 from .grasp import cut_file, grid_file
 from .layout_csv import layout_csv, rings_csv, source_csv
 from .matlab import matlab_file
@@ -46,6 +50,7 @@ class Export:
     make: Callable[[Subject], str | bytes]
     can_steer: bool = False  # it holds excitations or a pattern for another tool, and is not read back as a layout
     holds_phases: bool = True
+    needs_orbit: bool = False
 
 
 def _ring_table(it: Subject) -> str:
@@ -58,6 +63,8 @@ def _ring_table(it: Subject) -> str:
 
 @one_blas_thread()
 def _source(it: Subject) -> str:
+    if it.design.has_regions:
+        raise InputError("A layout for regions follows no continuous source; export the layout CSV instead.")
     geometry = geometry_of(it.design)
     if it.origin and len(it.design.beams) == 1 and not geometry.is_own_source(it.layout):
         radius_wl = it.origin.radius_wl or it.design.aperture_radius_wl
@@ -95,6 +102,24 @@ def _grid(it: Subject) -> str:
     return grid_file(it.design, it.layout, it.beam, it.frequency_ghz)
 
 
+def _ground_pattern(it: Subject) -> GroundPattern:
+    if it.beam >= len(it.design.beams):
+        raise InputError(f"The design has no beam {it.beam + 1}; remove the layout's further phases.")
+    return GroundPattern(it.design, it.layout, it.beam)
+
+
+def _gxt(it: Subject) -> str:
+    return contours_gxt(_ground_pattern(it), it.design.name, it.beam)
+
+
+def _geojson(it: Subject) -> str:
+    return contours_geojson(_ground_pattern(it))
+
+
+def _kml(it: Subject) -> bytes:
+    return contours_kml(_ground_pattern(it), it.design.name)
+
+
 EXPORTS = {
     "csv": Export("Layout CSV", "layout.csv", lambda it: layout_csv(it.layout, it.design.frequency_ghz)),
     "design": Export("Design file", "design.json", lambda it: design_text(it.design, it.layout, it.layout.as_rings())),
@@ -109,6 +134,9 @@ EXPORTS = {
     "matlab": Export("MATLAB (.mat)", "layout.mat", _matlab, can_steer=True),
     "cut": Export("GRASP cuts (.cut)", "pattern{}.cut", _cuts, can_steer=True),
     "grd": Export("GRASP uv grid (.grd)", "pattern{}.grd", _grid, can_steer=True),
+    "gxt": Export("Contours (GXT)", "contours{}.gxt", _gxt, needs_orbit=True),
+    "geojson": Export("Contours (GeoJSON)", "contours{}.geojson", _geojson, needs_orbit=True),
+    "kml": Export("Contours (KML)", "contours{}.kml", _kml, needs_orbit=True),
 }
 
 

@@ -4,11 +4,14 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from itertools import pairwise
 
-from ..model import BeamReport, Bound, Design, Layout, Report, Rings, wavelength_mm, wrap_deg
+from ..model import BeamReport, Bound, Design, Layout, Region, Report, Rings, wavelength_mm, wrap_deg
 from ..model.study import Findings
+from ..requirements.earth.footprint import KINDS
+from ..requirements.level import LEVELS
 from ..requirements.masks import mask_of
 from ..requirements.masks.protocol import BeamMask
 from ..version import __version__
+from .earth.report_map import map_svg
 from .patterns.summary import element_summary
 from .report_plots import layout_svg, pattern_svg, uv_svg
 
@@ -16,6 +19,7 @@ _STYLE = """body{font:14px/1.4 system-ui,sans-serif;color:#1f2933;max-width:900p
 table{border-collapse:collapse;margin:.6em 0}
 th,td{border-bottom:1px solid #d5dbe1;padding:3px 14px 3px 0;text-align:left;vertical-align:top}
 th{white-space:nowrap;min-width:9em}h3{margin-bottom:0}h2,h3{break-after:avoid}svg,tr{break-inside:avoid}
+figure{margin:1em 0;break-inside:avoid}figcaption{font-size:12px}
 .pair{display:flex;flex-wrap:wrap}.numbers :is(th,td){text-align:right;min-width:0;font-variant-numeric:tabular-nums}
 .numbers tr:first-child{font-weight:700}
 .compliance th{min-width:0}.compliance td+td:not(:last-child){white-space:nowrap}
@@ -60,6 +64,8 @@ def _requirements(design: Design) -> str:
         {
             "Frequency": design.frequency_ghz
             and f"{design.frequency_ghz:g} GHz, a wavelength of {wavelength_mm(design.frequency_ghz):.4g} mm",
+            "Satellite": design.orbit and design.orbit.in_words(),
+            "Amplifiers": design.has_regions and design.amplifier.in_words(),
             "Geometry": ruler.reworded(design.arrangement.in_words()),
             "Element": ruler.reworded(element_summary(design.element, design.frequency_ghz)),
             "Aperture": "aperture_radius_wl" in stated
@@ -75,17 +81,35 @@ def _requirements(design: Design) -> str:
     )
 
 
+def _region_in_words(region: Region) -> str:
+    levels = [f"{KINDS[name].words} {level:g} {KINDS[name].unit}" for name, level in region.levels.items()]
+    place = f"Beyond {region.beyond_deg:g}° from the served regions" if region.beyond_deg else "Within its outline"
+    return f"{place}: {'; '.join(levels)}".replace("-", "−")
+
+
 def _mask_table(mask: BeamMask) -> str:
     beam = mask.beam
     rows: dict[str, object] = {}
     for name, points in mask.named_bounds().items():
-        rows[name] = _stretches(points, mask.level.unit)
-    if not mask.level.is_free:
+        rows[name] = points and _stretches(points, LEVELS[beam.level_unit].unit)
+    if beam.level_unit == "dbi":
         rows["Levels"] = "Directivity (front half-space)"
     rows |= mask.in_words()
     if beam.min_directivity_dbi is not None:
         rows["Directivity floor"] = f"{beam.min_directivity_dbi:g} dBi (front half-space)"
-    return _rows(rows)
+    regions = _table((region.title(index), _region_in_words(region)) for index, region in enumerate(beam.regions))
+    return _rows(rows) + (regions if beam.regions else "")
+
+
+def _region_figures_table(report: BeamReport) -> str:
+    return _rows(
+        {
+            "Verdict": "Meets" if report.meets else "Misses",
+            "Margin": f"{_signed(report.margin_db, 3)} dB, the least of any requirement",
+            "Least gain": report.min_gain_dbi is not None and f"{_signed(report.min_gain_dbi)} dBi where it serves",
+            "Least EIRP": report.min_eirp_dbw is not None and f"{_signed(report.min_eirp_dbw)} dBW where it serves",
+        }
+    )
 
 
 def _figures_table(report: BeamReport) -> str:
@@ -189,8 +213,13 @@ def report_html(
     for index, (beam, judged) in enumerate(zip(design.beams, report.beams, strict=True)):
         name = f"Beam {index + 1}" if len(design.beams) > 1 else "The beam"
         parts += [f"<h2>{name}{': ' if beam.name else ''}{escape(beam.name)}</h2>"]
-        parts += [f"<h3>Required</h3>{_mask_table(mask_of(design, index))}<h3>Achieved</h3>{_figures_table(judged)}"]
-        parts += [pattern_svg(design, index, layout, judged)]
+        parts += [f"<h3>Required</h3>{_mask_table(mask_of(design, index))}<h3>Achieved</h3>"]
+        if beam.regions:
+            parts += [_region_figures_table(judged), map_svg(design, index, layout, report.compliance)]
+        else:
+            parts += [_figures_table(judged)]
+        if beam.has_mask:
+            parts += [pattern_svg(design, index, layout, judged)]
         parts += [f"<div class=pair>{layout_svg(design, index, layout)}{uv_svg(design, index, layout)}</div>"]
     parts += [_ring_table(design, rings)] if rings else []
     parts.append(

@@ -220,7 +220,7 @@ class Design(Checked):
             raise InputError.of("orbit", "is missing, and regions are seen from it; add its longitude_deg.")
         if self.is_line:
             raise InputError.of("geometry", "is a line, which cannot shape a beam to a region; choose a planar one.")
-        if self.amplifier.power_w is None and any(region.has_eirp for region in regions):
+        if self.amplifier.power_w is None and self.has_eirp:
             raise InputError.of("amplifier.power_w", "is missing, and an EIRP needs it; give each element's power.")
         if (points := sum(region.points for region in regions)) > MAX_DESIGN_POINTS:
             raise InputError(f"The regions have {points} points, past the limit of {MAX_DESIGN_POINTS}; simplify them.")
@@ -268,6 +268,11 @@ class Design(Checked):
     def has_regions(self) -> bool:
         """Whether any beam is held to regions on the Earth."""
         return any(beam.regions for beam in self.beams)
+
+    @property
+    def has_eirp(self) -> bool:
+        """Whether any level of a region depends on the amplifiers' power, and so on the count."""
+        return any(region.has_eirp for beam in self.beams for region in beam.regions)
 
     @property
     def is_separable(self) -> bool:

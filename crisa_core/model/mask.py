@@ -17,7 +17,7 @@ _Points = tuple[tuple[Number, Number], ...]
 
 
 class _NoBound(tuple[()]):
-    """Stands for a bound that a beam with regions leaves out. No file can hold it, so an empty list is still refused."""
+    """A bound that a beam with regions leaves out. No file can hold it, so an empty list is still refused."""
 
 
 NO_BOUND = _NoBound()

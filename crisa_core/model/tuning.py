@@ -19,6 +19,7 @@ class Tuning:
     quick: float = 1_600
     default: float = 21_000
     thorough: float = 150_000
+    quick_share: float = 1.0  # of a quick budget, for a geometry whose few first trials would use it up
     work_per_further_beam: float = 1.7  # as a share of the first one's: a trial costs more, and more are needed
     wait: float = 0.35  # after each gain, the search goes on for this share of its budget,
     overtime: float = 1.6  # but never past this multiple of it
@@ -104,19 +105,25 @@ class Tuning:
             most_credit=0.1,
         )
 
-    def for_regions(self) -> "Tuning":
-        """Trials are few and dear, shapes differ little, and more elements buy little slack. So counts move boldly."""
+    def for_regions(self, *, has_eirp: bool) -> "Tuning":
+        """Trials are few and dear, and shapes differ little, so counts move boldly. An EIRP gains twice by them."""
+        slack_per_efold = 0.55 if has_eirp else 0.25
         return replace(
             self,
-            slack_per_efold=0.15,
-            credit_per_efold=0.1,
-            passing_slack=0.006,
-            stride=0.3,
-            promise=0.025,
-            fresh_share=(0.05, 0.4),
-            reshape_share=(0.25, 0.0),
-            lavish_share=0.25,
+            quick_share=2.5,
+            work_per_further_beam=0.0,
+            overtime=1.15,
             trials_under_way=(2, 4),
+            first_trials=(2, 4),
+            fresh_share=(0.03, 0.4),
+            reshape_share=(0.2, 0.0),
+            lavish_share=0.25,
+            slack_per_efold=slack_per_efold,
+            credit_per_efold=0.8 * slack_per_efold,
+            passing_slack=0.005,
+            stride=0.3,
+            promise=0.015,
+            members=6,
         )
 
     def brief(self, share: float) -> "Tuning":

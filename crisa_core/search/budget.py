@@ -20,6 +20,8 @@ class Budget:
         self._tuning = geometry.tuning
         further_beams = len(geometry.design.beams) - 1
         self.total: float = getattr(self._tuning, effort) * geometry.work_share()
+        if effort == "quick":
+            self.total *= self._tuning.quick_share
         self.total *= 1 + self._tuning.work_per_further_beam * further_beams
         if geometry.design.conditions.needs_builds and effort != "faithful":
             self.total += self._tuning.work_for_builds

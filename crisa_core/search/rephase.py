@@ -23,7 +23,7 @@ def _trials(request: Request, layout: Layout, beam: int, fresh_trials: int) -> l
     design = request.design.model_copy(update={"beams": (request.design.beams[beam],)})
     geometry = request.geometry.with_design(design)
     own = Candidate(replace(layout, amplitude=np.ones(len(layout)), phase_deg=layout.phase_deg[beam]))
-    moves = list[Move](["polish"] + ["reshape"] * fresh_trials)
+    moves = list[Move](["polish"]) + list[Move](["reshape"]) * fresh_trials
     trials = []
     for index, move in enumerate(moves):
         back_off = geometry.tuning.back_off * BACK_OFFS_TO_TRY[index % len(BACK_OFFS_TO_TRY)]

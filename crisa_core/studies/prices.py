@@ -161,7 +161,7 @@ def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: in
             with_all = min(filter(None, [with_all, again]), default=None)
 
     taken_db = pricer.taken_by_bits_db(relaxed)
-    for name in relaxed.keys() & {"band_percent", "scan_deg"}:
+    for name in relaxed.keys() & {"band_percent", "scan_deg", "pointing_deg"}:
         taken_db[name] = pricer.drawn_margin_db(relaxed[name]) - pricer.drawn_margin_db(conditions)
     if conditions.has_errors:
         taken_db["errors"] = pricer.taken_by_errors_db()

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..model import Beam, BeamReport, Bound, Circular, Design, InputError, Report
 from ..model.limits import MAX_PHASE_BITS
+from .region_relaxations import as_achieved, looser_ceilings, lower_floors, wider_gaps
 
 # Seven settings take three trials to bisect. Both kinds grow with the size of the miss.
 _STEPS_DB = 0.7, 1.5, 2.2, 3, 4, 6, 9
@@ -198,6 +199,19 @@ def _freed(design: Design, miss_db: float) -> Iterator[_Setting]:
         yield "Free the positions from rings", {"geometry": design.arrangement.freer}
 
 
+def _regions_as_they_are(design: Design, report: Report) -> Iterator[_Setting]:
+    """What the present layout would meet."""
+    beams = design.to_dict()["beams"]
+    parts = []
+    for number, (fields, beam) in enumerate(zip(beams, design.beams, strict=True), start=1):
+        rows = [row for row in report.compliance if row.beam == number]
+        for words, changed in as_achieved(beam, rows, design.spare_margin_db):
+            fields |= changed
+            parts.append(f"Beam {number}: {words}" if len(beams) > 1 else words)
+    if parts:
+        yield "; ".join(parts), {"beams": beams}
+
+
 def _as_it_is(design: Design, report: Report) -> Iterator[_Setting]:
     """What the present layout would meet, if that is near."""
     beams = design.to_dict()["beams"]
@@ -253,13 +267,16 @@ class _Dials:
                 with suppress(InputError):  # past a limit
                     for words, fields in turn(design, amount):
                         design = design.replace(**fields)
-                        parts.append(words[0].lower() + words[1:] if parts else words)
+                        parts.append(words[0].lower() + words[1:] if parts and not design.has_regions else words)
             if parts:
                 changes["; ".join(parts)] = Change("; ".join(parts), design)
         return list(changes.values())
 
     def _singly(self, turns: list[tuple[_Turn, Sequence[float]]]) -> list[Dial]:
         return [dial for turn in turns if (dial := self._dial(turn))]
+
+    def _of_conditions(self) -> list[tuple[_Turn, Sequence[float]]]:
+        return [(partial(_condition, name), _SHARES) for name in self._design.conditions.in_words()]
 
     def of_hardware(self) -> list[Dial]:
         ratios = self._ratios
@@ -274,7 +291,7 @@ class _Dials:
             [
                 *([floor] if self._lack_dbi > 0 else []),
                 (self._raising(_sidelobe_points), steps_db),
-                *((partial(_condition, name), _SHARES) for name in self._design.conditions.in_words()),
+                *self._of_conditions(),
                 (self._on_beam(_later_sidelobes), self._edge_ratios),
                 (self._raising(partial(_tightest_level, report=self._judged)), steps_db),
                 (_less_spare, _SHARES),
@@ -295,6 +312,39 @@ class _Dials:
         return [dial for dial in (*together, as_it_is) if dial]
 
 
+class _RegionDials(_Dials):
+    """For a design with regions, where the beam that misses most may have no mask."""
+
+    def _tightest_spared(self) -> list[int]:
+        """The region whose ceiling or isolation misses most, unless it is the only one that has either."""
+        regions = self._beam.regions
+        rows = [row for row in self._report.compliance if row.beam == self._index + 1 and row.region]
+        spared = [(row.margin, row.region - 1) for row in rows if row.region and not regions[row.region - 1].is_served]
+        return [min(spared)[1]] if len(spared) > 1 else []
+
+    def of_specification(self) -> list[Dial]:
+        steps_db = self._steps_db
+        of_regions = self._singly(
+            [
+                *((self._on_beam(partial(looser_ceilings, only=each)), steps_db) for each in self._tightest_spared()),
+                (self._on_beam(lower_floors), steps_db),
+                (self._on_beam(looser_ceilings), steps_db),
+                (self._on_beam(wider_gaps), self._edge_ratios),
+            ]
+        )
+        return of_regions + (
+            super().of_specification()
+            if self._beam.has_mask
+            else self._singly([*self._of_conditions(), (_less_spare, _SHARES)])
+        )
+
+    def last_resorts(self) -> list[Dial]:
+        steps_db = self._steps_db
+        together = self._dial((self._on_beam(looser_ceilings), steps_db), (self._on_beam(lower_floors), steps_db))
+        as_it_is = self._dial((lambda design, _: _regions_as_they_are(design, self._report), [0]))
+        return [dial for dial in (together, as_it_is) if dial]
+
+
 class Dials(NamedTuple):
     """Each list is in the order in which an engineer would try it."""
 
@@ -305,5 +355,5 @@ class Dials(NamedTuple):
 
 def dials(design: Design, report: Report) -> Dials:
     """Those that apply after this verdict."""
-    found = _Dials(design, report)
+    found = (_RegionDials if design.has_regions else _Dials)(design, report)
     return Dials(found.of_hardware(), found.of_specification(), found.last_resorts())

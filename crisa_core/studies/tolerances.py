@@ -28,7 +28,7 @@ from ..model import (
 from ..model.study import Study
 from ..numerics.workers import Mapper
 from ..requirements.compiled import requirements_of
-from ..requirements.consistency import refuse_contradictory_requirements
+from ..requirements.consistency import refuse_contradictory_requirements, refuse_steered_regions
 from ..requirements.directions import cut_angles
 from ..requirements.operating import OperatingPoint
 
@@ -108,10 +108,15 @@ def _errors(design: Design, layout: Layout, report: Report, builds: Builds, aske
     }
 
 
+def _only_pointing(design: Design) -> Conditions:
+    """A sweep drops every other condition. This one is a part of where the regions lie."""
+    return Conditions(pointing_deg=design.conditions.pointing_deg)
+
+
 def at_frequency(design: Design, layout: Layout, offset_percent: float) -> SweepPoint:
     """The hardware stays as it is: phases hold, while positions and a circular element grow in wavelengths."""
     ratio = 1 + offset_percent / 100
-    changes = {"element": design.element.at_frequency(ratio), "feeds": (), "conditions": Conditions()}
+    changes = {"element": design.element.at_frequency(ratio), "feeds": (), "conditions": _only_pointing(design)}
     report = judge_as_drawn(design.model_copy(update=changes), operated(layout, OperatingPoint(ratio)))
     return SweepPoint.of(offset_percent, report)
 
@@ -128,6 +133,8 @@ def study(design: Design, layout: Layout, asked: Study, mapper: Mapper = map, pr
     design = design.under(asked.laid_over(design.conditions))
     if not (asked.laid_over(Conditions()).in_words() or (asked.sets_builds and design.conditions.has_errors)):
         return Studied(design, layout, None, "", {})
+    if asked.scan_deg:
+        refuse_steered_regions(design, "scan_deg")
     refuse_oversize(design.conditions, layout, asked.trials)
     sections: dict[str, Any] = {}
     if asked.bits:

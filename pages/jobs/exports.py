@@ -15,7 +15,7 @@ from ..services import (
     layout_from_dict,
     parse_design,
     safe_stem,
-    table_for,
+    table_to_export,
     table_verdict,
     validated,
 )
@@ -63,7 +63,7 @@ def exported(body: Fields) -> Fields:
         table = None
         if body.get("format") == "phases":
             steer_deg = validated(Steering, {"steer_deg": body.get("steer_deg") or (0, 0)}).steer_deg
-            table = table_for(shown.design, shown.layout, steer_deg)
+            table = table_to_export(shown.design, shown.layout, steer_deg)
         name, content = export(
             body.get("format"), design, shown.layout, beam,
             origin=shown.origin, findings=findings, table=table, layout_name=names.layout_name,

@@ -26,7 +26,7 @@ def _too_weak(design: Design, footprint: Footprint) -> Iterator[str]:
     elements = most_in_a_disc(requirements_of(design).placement)
     needed_dbi = footprint.needed_directivity_dbi(elements)
     for limit, floor_dbi in zip(footprint.limits_of("floor"), needed_dbi, strict=True):
-        middle = np.mean(limit.zone.box)
+        middle = np.array(sum(limit.zone.box) / 2)
         scan_loss_db = power_db(design.element.field_uv(middle.real, middle.imag) ** 2)
         lack_db = floor_dbi - (design.element.directivity_dbi + power_db(elements) + scan_loss_db)
         if lack_db > 0:

@@ -11,10 +11,10 @@ from numpy.random import Generator
 
 from ...model import ComplexArray, Design, IntArray, Layout, Method, RealArray, Result
 from ...model.tuning import Tuning
-from ..free.refine import refine_free, rough_slack
 from ..protocol import Aim, Candidate, Geometry, Move, Start
 from .advice import foreseen
 from .models import ContouredModel, HeldModel
+from .refine import refine_contoured, sketched
 from .starts import apertures, fresh_phases, steering_phase, sunflower_wl
 
 # A start has these shares of the elements that would fill its aperture: as a first guess, and with no thrift. Once
@@ -36,7 +36,7 @@ class Contoured(Geometry[Layout]):
     moving_model: type[ContouredModel]
 
     def __init__(self, design: Design, tuning: Tuning) -> None:
-        super().__init__(design, tuning.for_regions())
+        super().__init__(design, tuning.for_regions(has_eirp=design.has_eirp))
 
     @abstractmethod
     def _changed(self, layout: Layout, elements: int, *, is_bold: bool, rng: Generator) -> Layout:
@@ -85,15 +85,18 @@ class Contoured(Geometry[Layout]):
         model = HeldModel if aim.holds_positions else self.moving_model
         # One that has had no work since it was last refined is only polished.
         is_settled = aim.for_margin and not candidate.work and not aim.holds_positions
-        return refine_free(partial(model, self.design, candidate.shape, aim), aim, is_settled=is_settled)
+        return refine_contoured(partial(model, self.design, aim), candidate.shape, aim, is_settled=is_settled)
 
     def slack_near(self, candidate: Candidate[Layout], elements: int) -> float:
         count = min(elements, int(_NEAR_GROWTH * candidate.elements) + 1)
         layout = self._neighbour(candidate.shape, count, is_bold=False, rng=np.random.default_rng(0))
-        return rough_slack(partial(self.moving_model, self.design, layout, Aim(count)))
+        return sketched(partial(self.moving_model, self.design, Aim(count)), layout).slack
 
     def margin_bound_db(self, beam: int) -> float | None:
         return None
+
+    def warnings(self) -> list[str]:
+        return [self.design.ruler.reworded(each) for each in foreseen(self.design)]
 
     def own_guess(self, result: Result) -> str | None:
         return next(foreseen(self.design), None)

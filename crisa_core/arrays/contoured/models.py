@@ -11,9 +11,7 @@ from ..free.model import FreeModel
 from ..free.sector import Sector
 from ..protocol import Aim
 
-# A move counts for as much as a phase does only far from boresight, and regions are seldom there. So positions take
-# steps as if they were seen at no less than this in u.
-_USUAL_REACH = 1.0
+# A move turns the phase in proportion to u, so positions take longer steps where the regions span less of it.
 _LEAST_REACH = 0.05
 
 
@@ -23,25 +21,26 @@ def sector_of(layout: Layout) -> Sector:
 
 
 class ContouredModel(FreeModel):
-    def __init__(self, design: Design, layout: Layout, aim: Aim, per_lobe: float) -> None:
+    # The best arrays have a few elements far outside their core.
+    headroom = 1.15
+
+    def __init__(self, design: Design, aim: Aim, layout: Layout, per_lobe: float) -> None:
         self._layout = layout
         super().__init__(design, sector_of(layout), aim, per_lobe)
 
     def _position_steps_wl(self) -> RealArray:
         transform = self._sampling.transform
-        reach = max(np.ptp(transform.u) / 2, np.ptp(transform.v) / 2, _LEAST_REACH)
-        return super()._position_steps_wl() * max(_USUAL_REACH / reach, 1)
+        reach = float(np.max([np.ptp(transform.u) / 2, np.ptp(transform.v) / 2, _LEAST_REACH]))
+        return super()._position_steps_wl() / min(reach, 1)
 
-    def _in_place(self) -> Layout:
-        """Where the descent stands, with the start's own ring labels."""
-        return replace(self.sector().layout(), ring=self._layout.ring)
+    def layout_as_it_stands(self) -> Layout:
+        return replace(super().layout_as_it_stands(), ring=self._layout.ring)
 
 
 class HeldModel(ContouredModel):
     """Only the phases change. The positions are as built, whether or not they fit the design."""
 
-    @staticmethod
-    def _sampled_radius_wl(design: Design, sector: Sector) -> float:
+    def _sampled_radius_wl(self, design: Design, sector: Sector) -> float:
         return float(np.ceil(np.abs(sector.position_wl).max() + 0.1))
 
     def _position_steps_wl(self) -> RealArray:
@@ -51,19 +50,19 @@ class HeldModel(ContouredModel):
         pass
 
     def layout(self) -> Layout:
-        return self._in_place()
+        return self.layout_as_it_stands()
 
 
 class RingedModel(ContouredModel):
     """The first element of each ring leads it: its position sets the ring's radius and rotation."""
 
-    def __init__(self, design: Design, layout: Layout, aim: Aim, per_lobe: float) -> None:
+    def __init__(self, design: Design, aim: Aim, layout: Layout, per_lobe: float) -> None:
         _, first, ring, count = np.unique(layout.ring, return_index=True, return_inverse=True, return_counts=True)
         self._leader = first[ring]
         self._count = count[ring]
         turns = np.angle(layout.position_wl * layout.position_wl[self._leader].conj()) / (2 * np.pi)
         self._turn = np.exp(2j * np.pi * np.rint(turns * self._count) / self._count)
-        super().__init__(design, layout, aim, per_lobe)
+        super().__init__(design, aim, layout, per_lobe)
 
     def _position_steps_wl(self) -> RealArray:
         may_move = (self._leader == np.arange(len(self._leader))) & (self._layout.position_wl != 0)
@@ -81,7 +80,7 @@ class RingedModel(ContouredModel):
 
     def layout(self) -> Layout:
         """Any slight overlap is mended by growing the whole array, which keeps its rings."""
-        layout = self._in_place()
+        layout = self.layout_as_it_stands()
         growth = max(self._placement.spacing_wl / (least_spacing_wl(layout) or np.inf), 1)
         growth = min(growth, self._placement.radius_wl / max(layout.radius_wl, 1e-9))
         return replace(layout, x_wl=growth * layout.x_wl, y_wl=growth * layout.y_wl)

@@ -10,12 +10,12 @@ from numpy.random import Generator
 from ...model import ComplexArray, InputError, Layout, RealArray, Rings
 from ...model.limits import MAX_REGION_ELEMENTS
 from ...requirements.earth.outlines import as_pairs
-from ..free.refine import roughed_out
 from ..protocol import Aim, Candidate
 from ..rings import moves
 from ..rings.packing import capacity, make_fit, ring_capacity
 from .geometry import Contoured, layout_of
 from .models import ContouredModel, RingedModel
+from .refine import sketched
 
 _WORK_SHARE = 2.0  # of the usual budget
 # A start's innermost ring has one of these counts, and each other gathers a band of radii so many spacings wide.
@@ -84,7 +84,7 @@ class ContouredRings(Contoured):
     def _fresh(self, radius_wl: float, aim: Aim, rng: Generator) -> Candidate[Layout]:
         """Rings cannot pass elements to one another, so free positions first find how many each radius needs."""
         sunflower = super()._fresh(radius_wl, aim, rng)
-        free = roughed_out(partial(ContouredModel, self.design, sunflower.shape, aim))
+        free = sketched(partial(ContouredModel, self.design, aim), sunflower.shape)
         unsteered = self._steered(free.shape, -1)
         in_rings = self._placed(self._nearest_rings(unsteered, rng), len(unsteered), unsteered)
         return Candidate(self._steered(in_rings, 1), work=sunflower.work + free.work)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -144,9 +144,9 @@ class FreePositions(Geometry[Layout]):
     def refine(self, candidate: Candidate[Layout], aim: Aim) -> Candidate[Layout]:
         # One that has had no work since it was last refined is only polished.
         is_settled = aim.for_margin and not candidate.work
-        return refine_free(partial(FreeModel, self.design, Sector.of(candidate.shape), aim), aim, is_settled=is_settled)
+        return refine_free(self.design, Sector.of(candidate.shape), aim, is_settled=is_settled)
 
     def slack_near(self, candidate: Candidate[Layout], elements: int) -> float:
         count = min(elements, int(_NEAR_GROWTH * candidate.elements) + 1)
         sector = self._with_count(Sector.of(candidate.shape), Aim(count), np.random.default_rng(0))
-        return rough_slack(partial(FreeModel, self.design, sector, Aim(sector.elements)))
+        return rough_slack(self.design, sector)

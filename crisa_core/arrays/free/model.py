@@ -29,9 +29,8 @@ from .pairs import Pairs
 from .sampling import Sites, sampling_for
 from .sector import Sector
 
-# Elements may spread to the next of these steps in radius beyond this headroom, so that samplings are reused.
+# Elements may spread to the next of these steps in radius beyond a model's headroom, so that samplings are reused.
 _RADIUS_RATIO = 1.12
-_HEADROOM = 1.04
 # The penalty lets elements stray a little past their limit, so the sampling serves this multiple of it.
 _STRAYING = 1.02
 _UNIT_STEP = 0.03
@@ -112,6 +111,8 @@ class FreeModel(GradientModel):
     Each demand has a `level`.
     """
 
+    headroom = 1.04  # elements may spread to at least this multiple of their first radius
+
     def __init__(self, design: Design, sector: Sector, aim: Aim, per_lobe: float) -> None:
         needs = requirements_of(design)
         size = len(sector)
@@ -136,10 +137,9 @@ class FreeModel(GradientModel):
         self.x[self.variables["level"]] = levels
         self.scale = self._unit_steps(levels[0])
 
-    @staticmethod
-    def _sampled_radius_wl(design: Design, sector: Sector) -> float:
+    def _sampled_radius_wl(self, design: Design, sector: Sector) -> float:
         """The least of the aperture's radius over a power of _RADIUS_RATIO that leaves the sector some headroom."""
-        needed_wl = _HEADROOM * np.abs(sector.position_wl).max() + design.spacing_in_force_wl / 2
+        needed_wl = self.headroom * np.abs(sector.position_wl).max() + design.spacing_in_force_wl / 2
         steps = max(np.floor(np.log(design.aperture_radius_wl / needed_wl) / np.log(_RADIUS_RATIO)), 0)
         return float(design.aperture_radius_wl / _RADIUS_RATIO**steps)
 
@@ -177,6 +177,10 @@ class FreeModel(GradientModel):
         """Where the descent stands."""
         phase = self._start.phase if self.is_real else self._phases(self.x)
         return replace(self._start, position_wl=self._positions_wl(self.x), phase=phase)
+
+    def layout_as_it_stands(self) -> Layout:
+        """The same, as a layout."""
+        return self.sector().layout()
 
     def layout(self) -> Layout:
         """The same, with any slight overlap pushed apart."""

@@ -1,13 +1,13 @@
 """The descents of one trial: a rough one that finds the shape, and finer ones that fit it to the mask."""
 
-from collections.abc import Callable
 
 import numpy as np
 
-from ...model import Layout
+from ...model import Design, Layout
 from ...refine.model import Stage
 from ..protocol import Aim, Candidate
 from .model import FreeModel
+from .sector import Sector
 
 ROUGH_PER_LOBE = 3
 _FINE_PER_LOBE = 6
@@ -19,26 +19,28 @@ _SOFT = 3.0
 _FIRM = 5.0
 _STIFF = 8.0
 _FIXING = Stage(1, 60, 5e-4, None)
-_SKETCH = Stage(10, 250, 3e-3, None)
 _ESTIMATE = Stage(10, 80, 1e-3, None)
 # The finer samples take about this much of the middle descent's slack.
 _USUAL_LOSS = 0.003
 # A candidate that is given up after the rough descent is marked down by this.
 _ROUGH_FLATTERS = 0.03
 # Lobes within this many nepers of a bound are sampled at their peaks, anew before each of so many descents.
-_NEAR_LOBES = 0.15
+NEAR_LOBES = 0.15
 _FINE_ROUNDS = 4
 # One descent takes no more work than this, unless that is fewer evaluations than this.
 _MOST_WORK = 6000
 _LEAST_EVALUATIONS = 60
 
 
-class _Descents:
+class Descents:
+    """Of one model in turn, with the work that they have taken."""
+
     def __init__(self, model: FreeModel) -> None:
         self.model = model
         self.work = 10.0
 
     def run(self, stage: Stage, stiffness: float, least_gain: float = -np.inf) -> float:
+        """With this stiffness of the placement. Gives the gain."""
         model = self.model
         model.stiffness = stiffness
         model.evaluations = 0
@@ -47,46 +49,44 @@ class _Descents:
         self.work += model.evaluations * model.work_per_evaluation
         return gain
 
-    def fit(self, *, to_the_end: bool) -> bool:
+    def fix_phases(self, bits: int, stage: Stage, least_gain: float) -> float:
+        """As `Model.fix_phases`."""
+        model = self.model
+        model.evaluations = 0
+        gain = model.fix_phases(bits, len(model.design.beams), stage, least_gain)
+        self.work += model.evaluations * model.work_per_evaluation
+        return gain
+
+    def fit(self, stage: Stage, stiffness: float, *, to_the_end: bool) -> bool:
         """Whether it passes, with every near lobe sampled at its peak."""
-        self.model.add_lobes(_NEAR_LOBES)
+        self.model.add_lobes(NEAR_LOBES)
         for _ in range(_FINE_ROUNDS):
-            gain = self.run(_FINE, _STIFF)
-            self.model.add_lobes(_NEAR_LOBES)
+            gain = self.run(stage, stiffness)
+            self.model.add_lobes(NEAR_LOBES)
             self.work += 10 * self.model.work_per_evaluation
             if not to_the_end and (self.model.passes() or gain < 0):
                 break
         return self.model.passes()
 
 
-def refine_free(model_for: Callable[[float], FreeModel], aim: Aim, *, is_settled: bool = False) -> Candidate[Layout]:
-    """`model_for` takes the samples for each lobe. An array that `is_settled` skips the rough descent."""
-    model = model_for(_FINE_PER_LOBE if is_settled else ROUGH_PER_LOBE)
-    design = model.design
-    descents = _Descents(model)
+def refine_free(design: Design, sector: Sector, aim: Aim, *, is_settled: bool = False) -> Candidate[Layout]:
+    """One that `is_settled` has been refined before, and skips the rough descent."""
+    model = FreeModel(design, sector, aim, _FINE_PER_LOBE if is_settled else ROUGH_PER_LOBE)
+    descents = Descents(model)
     passes = False
     slack = np.inf if is_settled else descents.run(_ROUGH, _SOFT, aim.least_slack)
     if slack > aim.least_slack:
         model.sample(_FINE_PER_LOBE)
         slack = descents.run(_MIDDLE, _FIRM, aim.least_slack)
         if (bits := design.conditions.phase_bits) and not model.is_real and slack > aim.least_slack:
-            model.evaluations = 0
-            slack = model.fix_phases(bits, len(design.beams), _FIXING, aim.least_slack)
-            descents.work += model.evaluations * model.work_per_evaluation
+            slack = descents.fix_phases(bits, _FIXING, aim.least_slack)
     else:
         slack -= _ROUGH_FLATTERS
     if slack > max(_USUAL_LOSS, aim.least_slack) or (aim.for_margin and slack > aim.least_slack):
-        passes = descents.fit(to_the_end=aim.for_margin)
+        passes = descents.fit(_FINE, _STIFF, to_the_end=aim.for_margin)
     return Candidate(model.layout(), slack, passes, descents.work)
 
 
-def roughed_out(model_for: Callable[[float], FreeModel]) -> Candidate[Layout]:
-    """After a short rough descent alone, which finds the shape but does not fit it."""
-    descents = _Descents(model_for(ROUGH_PER_LOBE))
-    slack = descents.run(_SKETCH, _SOFT)
-    return Candidate(descents.model.layout(), slack, work=descents.work)
-
-
-def rough_slack(model_for: Callable[[float], FreeModel]) -> float:
+def rough_slack(design: Design, sector: Sector) -> float:
     """The slack after one short descent: an estimate, for the advice."""
-    return _Descents(model_for(ROUGH_PER_LOBE)).run(_ESTIMATE, _SOFT)
+    return Descents(FreeModel(design, sector, Aim(sector.elements), ROUGH_PER_LOBE)).run(_ESTIMATE, _SOFT)

@@ -210,4 +210,4 @@ _kept = lru_cache(maxsize=4)(Sampling)
 
 def sampling_for(design: Design, radius_wl: float, per_lobe: float, sectors: int, elements: int) -> Sampling:
     """As `Sampling`, and shared. Only an EIRP depends on the count, so without one any count will do."""
-    return _kept(design, radius_wl, per_lobe, sectors, elements if design.amplifier.power_w else 1)
+    return _kept(design, radius_wl, per_lobe, sectors, elements if design.has_eirp else 1)

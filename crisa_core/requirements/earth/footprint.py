@@ -31,7 +31,7 @@ class _Kind(NamedTuple):
     unit: str
 
 
-_KINDS = {
+KINDS = {
     "min_gain_dbi": _Kind("floor", "least gain", "dBi"),
     "min_eirp_dbw": _Kind("floor", "least EIRP", "dBW"),
     "max_gain_dbi": _Kind("ceiling", "greatest gain", "dBi"),
@@ -105,7 +105,7 @@ class Footprint:
                 continue
             zone = Patch(shape)
             for name, level in region.levels.items():
-                bound, words, unit = _KINDS[name]
+                bound, words, unit = KINDS[name]
                 limits.append(Limit(zone, bound, level, unit, region.title(index), words, index))
         if self.beam.upper_db and not self.beam.has_mask:
             is_relative = self.beam.level_unit == "db"

@@ -6,6 +6,7 @@ all the way round. An outline that circles the Earth encloses the nearer pole.
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -15,9 +16,9 @@ from shapely.affinity import translate
 from ...model import ComplexArray, RealArray
 from .view import View
 
-Shape = shapely.Geometry
+Shape: TypeAlias = shapely.Geometry
 
-_CHART = shapely.box(-180, -90, 180, 90)
+CHART = shapely.box(-180, -90, 180, 90)
 # Sides bend in uv, so they are cut into steps: of at most this, and of this for each km of a low altitude.
 _MOST_STEP_DEG = 0.1
 _STEP_DEG_PER_KM = 1e-4
@@ -65,7 +66,7 @@ def _filled(outline_deg: ArrayLike) -> Shape:
     first, last = (int((each + 180) // 360) for each in (points[:, 0].min(), points[:, 0].max()))
     if first == last == 0:
         return shape
-    return united(_CHART.intersection(translate(shape, -360 * turn)) for turn in range(first, last + 1))
+    return united(CHART.intersection(translate(shape, -360 * turn)) for turn in range(first, last + 1))
 
 
 def charted(polygons_deg: Sequence[ArrayLike], holes_deg: Sequence[ArrayLike] = ()) -> Shape:

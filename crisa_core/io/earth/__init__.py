@@ -1,0 +1,1 @@
+"""Outlines that come in, and contours that go out."""

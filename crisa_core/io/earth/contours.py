@@ -1,0 +1,90 @@
+"""A beam's gain or EIRP over the Earth, at the design's frequency, and its contours."""
+
+from typing import NamedTuple
+
+import contourpy
+import numpy as np
+import shapely
+
+from ...analysis.regions import driven_elements, region_patterns
+from ...model import ComplexArray, Design, InputError, Layout, RealArray
+from ...requirements.compiled import requirements_of
+from ...requirements.earth.outlines import as_directions, earth_in_uv
+from ...requirements.earth.view import view_from
+from ...requirements.earth.zones import Patch
+
+# The grid over the Earth has so many samples to a lobe, and between so many along a side.
+_SAMPLES_PER_LOBE = 10
+_SIDE = 160, 480
+# Contours are drawn this far under the whole dB below the peak.
+_STEPS_DOWN_DB = 0, 1, 2, 3, 5, 10, 15, 20, 25, 30
+# Near the limb a short step in uv is a long one on the ground, so lines are cut into this share of the grid's step.
+_LINE_STEP = 0.5
+
+
+class Contour(NamedTuple):
+    level: float
+    lines_deg: list[RealArray]  # each (points, 2), longitude and latitude; a closed one repeats its first point
+
+
+class GroundPattern:
+    def __init__(self, design: Design, layout: Layout, beam: int, *, as_eirp: bool = True) -> None:
+        """It is an EIRP only if the amplifiers' power is known. Raises InputError."""
+        if design.orbit is None:
+            raise InputError.of("orbit", "is missing, and contours on the Earth need it; use a design with regions.")
+        design = design.fed_by(layout.feed)
+        self.view = view_from(design.orbit)
+        self._earth = Patch(earth_in_uv(self.view))
+        is_eirp = as_eirp and design.amplifier.power_w is not None
+        self.quantity, self.unit = ("EIRP", "dBW") if is_eirp else ("Gain", "dBi")
+        self._offset_db = -design.amplifier.loss_db
+        if is_eirp:
+            self._offset_db += design.amplifier.total_dbw(driven_elements(layout, beam))
+        (self._pattern,) = region_patterns(requirements_of(design).cases[beam], layout, beam, [1.0], 0)
+        low, high = self._earth.box
+        side = int(np.clip(2 * layout.radius_wl * _SAMPLES_PER_LOBE * (high - low).real, *_SIDE))
+        self.u = np.linspace(low.real, high.real, side)
+        self.v = np.linspace(low.imag, high.imag, side)
+        uv = self.u + 1j * self.v[:, None]
+        self.level = self._level_at(uv)  # (v, u)
+        on_earth = np.where(self._earth.contains(uv), self.level, -np.inf)
+        self.peak, self.peak_deg = self._peak_near(complex(uv.ravel()[on_earth.argmax()]))
+
+    def _level_at(self, uv: ComplexArray) -> RealArray:
+        return self._pattern.level_dbi(uv / np.maximum(np.abs(uv), 1)) + self._offset_db
+
+    def _peak_near(self, uv: complex) -> tuple[float, RealArray]:
+        steps = (self.u[1] - self.u[0]) * np.linspace(-1, 1, 21)
+        around = (uv + steps + 1j * steps[:, None]).ravel()
+        level = np.where(self._earth.contains(around), self._level_at(around), -np.inf)
+        return float(level.max()), self.view.place_deg(around[level.argmax()])
+
+    @property
+    def usual_levels(self) -> list[float]:
+        """Whole numbers, close together near the peak."""
+        return [float(np.floor(self.peak) - step_db) for step_db in _STEPS_DOWN_DB]
+
+    def contours(self, levels: list[float]) -> list[Contour]:
+        """Of those levels that the pattern has on the Earth. A line that is not closed ends on the limb."""
+        tracer = contourpy.contour_generator(self.u, self.v, self.level, line_type="Separate")
+        found = []
+        for level in levels:
+            lines = shapely.MultiLineString([np.asarray(line) for line in tracer.lines(level) if len(line) > 1])
+            on_earth = shapely.line_merge(lines.intersection(self._earth.shape))
+            fine = shapely.get_parts(on_earth.segmentize(_LINE_STEP * (self.u[1] - self.u[0])))
+            if len(fine):
+                found.append(Contour(level, [self.view.place_deg(as_directions(line)) for line in fine]))
+        return found
+
+
+def cut_at_the_date_line(line_deg: RealArray) -> list[RealArray]:
+    """Its pieces, each of which stays between -180° and 180°."""
+    pieces = np.split(line_deg, 1 + np.flatnonzero(np.abs(np.diff(line_deg[:, 0])) > 180))
+    for index in range(len(pieces) - 1):
+        before, after = pieces[index][-1], pieces[index + 1][0]
+        edge_deg = np.copysign(180, before[0])
+        share = abs(edge_deg - before[0]) / max(360 - abs(after[0] - before[0]), 1e-12)
+        latitude_deg = before[1] + share * (after[1] - before[1])
+        pieces[index] = np.vstack([pieces[index], [edge_deg, latitude_deg]])
+        pieces[index + 1] = np.vstack([[-edge_deg, latitude_deg], pieces[index + 1]])
+    return pieces

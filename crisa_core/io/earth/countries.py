@@ -1,0 +1,89 @@
+"""Natural Earth's countries, at 1:50m. `countries-50m.txt` has their credit."""
+
+import json
+import unicodedata
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...model import InputError, RealArray
+from ...requirements.earth.outlines import Shape, charted, polygons_of, united
+from .areas import Area
+
+CREDIT = "Outlines: Natural Earth"
+# Parts of a country that lie within this of one another are picked together.
+_NEAR_DEG = 6.0
+_OTHER_NAMES = {"usa": "United States of America", "us": "United States of America", "uk": "United Kingdom"}
+
+
+@cache
+def _atlas() -> tuple[list[RealArray], list[dict[str, Any]]]:
+    """(every stretch of coast or border, the countries that are made of them). This is TopoJSON."""
+    topology = json.loads(Path(__file__).with_name("countries-50m.json").read_text(encoding="utf-8"))
+    scale, offset = topology["transform"]["scale"], topology["transform"]["translate"]
+    arcs = [(np.cumsum(steps, axis=0) * scale + offset).round(5) for steps in topology["arcs"]]
+    return arcs, topology["objects"]["countries"]["geometries"]
+
+
+def _ring_deg(indices: list[int]) -> RealArray:
+    """A negative index takes its stretch backwards."""
+    arcs, _ = _atlas()
+    return np.vstack([arcs[index] if index >= 0 else arcs[~index][::-1] for index in indices])
+
+
+def _ground(geometry: dict[str, Any]) -> Shape:
+    polygons = [geometry["arcs"]] if geometry["type"] == "Polygon" else geometry["arcs"]
+    parts = []
+    for rings in polygons:
+        # Antarctica's first ring is the pole itself, which has no area.
+        outer, *holes = [ring for ring in map(_ring_deg, rings) if np.abs(ring[:, 1]).min() < 89.9]
+        parts.append(charted([outer], holes))
+    return united(parts)
+
+
+@cache
+def countries() -> list[Area]:
+    """In the order of their names."""
+    _, geometries = _atlas()
+    return sorted((Area(each["properties"]["name"], _ground(each)) for each in geometries), key=lambda each: each.name)
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKD", name.strip().lower()).encode("ascii", "ignore").decode()
+
+
+def country_named(name: str) -> Area:
+    """By its name, or by a part of it that no other has. Raises InputError."""
+    by_name = {_plain(each["properties"]["name"]): each for each in _atlas()[1]}
+    wanted = _plain(_OTHER_NAMES.get(_plain(name), name))
+    matches = [wanted] if wanted in by_name else [each for each in by_name if wanted and wanted in each]
+    if len(matches) == 1:
+        return Area(by_name[matches[0]]["properties"]["name"], _ground(by_name[matches[0]]))
+    near = [by_name[each]["properties"]["name"] for each in (matches or get_close_matches(wanted, by_name))[:4]]
+    mend = f"try {' or '.join(near)}" if near else "choose one from the list, or click it on the map"
+    raise InputError(f"No one country is called {name!r:.60}; {mend}.")
+
+
+def _apart_deg(first: Shape, second: Shape) -> float:
+    """On the chart, or across the date line."""
+    turned = (
+        shapely.transform(second, lambda place, turn=turn: place + np.array([turn, 0])) for turn in (0, 360, -360)
+    )
+    return float(min(first.distance(each) for each in turned))
+
+
+def homeland(country: Area, place_deg: tuple[float, float] | None = None) -> tuple[Area, int]:
+    """(its part at a place, or its largest, with all that are near; how many far parts that leaves out)."""
+    parts = polygons_of(country.ground)
+    first = max(parts, key=lambda part: -part.distance(shapely.Point(place_deg)) if place_deg else part.area)
+    taken = [first]
+    far = [part for part in parts if part is not first]
+    for part in taken:
+        is_near = [_apart_deg(part.convex_hull, other.convex_hull) < _NEAR_DEG for other in far]
+        taken += [other for other, near in zip(far, is_near, strict=True) if near]
+        far = [other for other, near in zip(far, is_near, strict=True) if not near]
+    return Area(country.name, united(taken)), len(far)
