@@ -1,7 +1,5 @@
 """Quick requests that need no job: opening, saving and making masks. The routes are private to the app."""
 
-import base64
-import binascii
 import inspect
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +13,7 @@ from .jobs.exports import design_file, exported
 from .jobs.messages import Fields
 from .jobs.orders import Order
 from .jobs.results import judged
+from .map_actions import MAP_ACTIONS
 from .services import (
     MAX_PATTERN_FILE_BYTES,
     TEMPLATES,
@@ -51,17 +50,11 @@ from .services import (
     validated,
     with_root_flipped,
 )
+from .uploads import content_of, units_of
 
 _OneBound = RootModel[Bound]
 
 blueprint = Blueprint("actions", __name__)
-
-
-def _content(body: Fields) -> bytes:
-    try:
-        return base64.b64decode(str(body.get("content")), validate=True)
-    except (binascii.Error, ValueError):
-        raise InputError("The upload arrived damaged; try it again.") from None
 
 
 def _document(data: object) -> Fields:
@@ -138,19 +131,15 @@ def _export(body: Fields) -> Fields:
     return exported(body)
 
 
-def _units(body: Fields) -> Units:
-    return validated(Units, body.get("units", {}))
-
-
 def _read_layout(body: Fields) -> Fields:
-    read = read_layout(_content(body), _units(body))
+    read = read_layout(content_of(body), units_of(body))
     rings = read.layout.as_rings() if body.get("as_rings") else None
     frequencies = {"metric_at_ghz": read.metric_at_ghz, "drawn_at_ghz": read.drawn_at_ghz}
     return {"layout": layout_to_dict(read.layout, rings), "note": read.note} | frequencies
 
 
 def _read_mask(body: Fields) -> Fields:
-    fields, note = read_mask(_content(body), _units(body))
+    fields, note = read_mask(content_of(body), units_of(body))
     level_unit = fields.pop("level_unit")
     return {"mask": validated(Mask, fields).model_dump(), "level_unit": level_unit, "note": note}
 
@@ -160,9 +149,9 @@ class _Replaced(Checked):
 
 
 def _read_element(body: Fields) -> Fields:
-    units = _units(body)
+    units = units_of(body)
     replaced = validated(_Replaced, {"diameter_wl": body.get("diameter_wl")})
-    element = read_element(_content(body), units).in_place_of(replaced.diameter_wl)
+    element = read_element(content_of(body), units).in_place_of(replaced.diameter_wl)
     return {"element": element.model_dump(exclude_none=True), "note": element_summary(element, units.frequency_ghz)}
 
 
@@ -176,7 +165,7 @@ def _leave(body: Fields) -> Fields:
 ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "preset": _preset,
     "check-design": lambda body: {"name": parse_design(body.get("design")).name},
-    "read-design": lambda body: _document(parse_json(_content(body), body.get("encoding"))),
+    "read-design": lambda body: _document(parse_json(content_of(body), body.get("encoding"))),
     "open-link": lambda body: _document(from_link(str(body.get("text")))),
     "link": lambda body: {"text": to_link(design_file(body))},
     "template": lambda body: _reshaped(from_template(body.get("kind"), body.get("numbers")), body),
@@ -190,6 +179,7 @@ ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "bound": _bound,
     "export": _export,
     "leave": _leave,
+    **MAP_ACTIONS,
 }
 
 

@@ -7,10 +7,10 @@ from dash import Input, Output, html
 from dash.development.base_component import Component
 from pydantic import Field, RootModel
 
-from .components.controls import button, card, choice, graph, image_buttons, row
+from .components.controls import button, card, choice, data, graph, image_buttons, row
 from .components.drawing import drawing
 from .components.mask_editor import zoom_switch
-from .figures.alternatives import overlay_figure
+from .figures.alternatives import footprints_figure, overlay_figure
 from .figures.columns import LETTERS, side_by_side
 from .figures.layout import layout_figure
 from .figures.theme import SERIES, notice
@@ -27,7 +27,12 @@ def layout() -> Component:
     keep = button("Keep the open design…", "keep")
     listing = card([html.H2("Kept in this browser"), keep], html.Div(id="kept", className="scroll"), name="kept")
     level = row("Level", choice("view.unit", {"mask": "normalised", "dbi": "dBi"}))
-    head = [html.H2("Patterns: the highest over φ, with each mask dotted"), level, zoom_switch()]
+    head = [
+        html.H2("Patterns: the highest over φ, with each mask dotted", **data(when="?overlays-masks")),
+        html.H2("Footprints: the contour of each least gain, with its regions dotted", **data(when="?overlays-maps")),
+        html.Span(level, **data(when="?overlays-masks")),
+        html.Span(zoom_switch(), **data(when="?overlays-masks")),
+    ]
     patterns = card([*head, image_buttons("the patterns")], graph("overlay-plot"), name="patterns")
     layouts = card([html.H2("Layouts"), image_buttons("the layouts")], graph("overlay-layouts-plot"), name="layouts")
     return html.Div([listing, patterns, layouts], className="workbench", id="alternatives-page")
@@ -48,4 +53,6 @@ def draw_alternatives(overlaid: object, view_data: object) -> list[go.Figure | d
     panels = [layout_figure(each.design, 0, each.layout, each.design.ruler if in_mm else Ruler()) for each in shown]
     for panel, letter, colour in zip(panels, LETTERS, SERIES, strict=False):
         panel.update_xaxes(title={"text": f"<b>{letter}</b>: {panel.layout.xaxis.title.text}", "font_color": colour})
-    return [overlay_figure(shown, parse_view(view_data)), side_by_side(panels, max(len(panels), 2))]
+    has_masks = any(each.design.beams[0].has_mask for each in shown)
+    overlay = overlay_figure(shown, parse_view(view_data)) if has_masks else footprints_figure(shown)
+    return [overlay, side_by_side(panels, max(len(panels), 2))]

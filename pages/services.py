@@ -22,6 +22,11 @@ from crisa_core.analysis.tables import table_to_export
 from crisa_core.arrays import geometry_of
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import json_text, parse_json, preset_file, preset_names
+from crisa_core.io.earth.areas import Area, enclosed, places_deg
+from crisa_core.io.earth.contours import GroundPattern
+from crisa_core.io.earth.countries import CREDIT, country_named, homeland, outlines_to_draw
+from crisa_core.io.earth.picking import MOST_PICKED_POINTS, drafted, middle_longitude_deg, spot
+from crisa_core.io.earth.reader import MOST_FILE_POINTS, read_area
 from crisa_core.io.exports import EXPORTS, export
 from crisa_core.io.files import safe_stem, write_atomically
 from crisa_core.io.layout_reader import read_layout
@@ -37,6 +42,7 @@ from crisa_core.model.layout import Rings
 from crisa_core.model.limits import MAX_BEAMS, MAX_FILE_BYTES, MAX_PATTERN_FILE_BYTES, MAX_RADIUS_WL
 from crisa_core.model.mask import Bound, Mask
 from crisa_core.model.messages import validated
+from crisa_core.model.regions import Orbit, Place
 from crisa_core.model.report import BeamReport
 from crisa_core.model.result import Effort, Listener, Method, Progress
 from crisa_core.model.ruler import Ruler
@@ -59,7 +65,7 @@ from crisa_core.model.values import (
     wrap_deg,
 )
 from crisa_core.numerics.workers import available_cores, task_mapper
-from crisa_core.options import check_options, is_searched
+from crisa_core.options import check_options, checked_to_hold, is_searched
 from crisa_core.pipeline import tradeoff_of, tuned_synthesis
 from crisa_core.requirements.cases import Case
 from crisa_core.requirements.directions import cut_angles
@@ -92,6 +98,10 @@ __all__ = [  # noqa: RUF022
     "Envelope", "Findings", "ScannedBeam", "Listener", "OperatingPoint", "Pattern", "Levels", "Study", "check",
     "cut_angles", "findings", "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "study", "uv_pattern",
     "BeamMask", "Case", "Profile", "Side", "mask_of", "space_of",
+    # The Earth
+    "Area", "CREDIT", "GroundPattern", "MOST_FILE_POINTS", "MOST_PICKED_POINTS", "Orbit", "Place", "country_named",
+    "drafted", "enclosed", "homeland", "middle_longitude_deg", "outlines_to_draw", "places_deg",
+    "read_area", "spot",
     # Sources
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",
     "radius_study", "shortlist", "smoothest", "with_root_flipped", "Annuli", "aligned", "parent_source",
@@ -105,5 +115,5 @@ __all__ = [  # noqa: RUF022
     # Work
     "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "is_searched",
     "price_conditions", "source_miss", "task_mapper", "tradeoff_of", "tuned_synthesis",
-    "MOST_REMEDIES", "remedies", "feed_study", "FlipStudy", "GLANCE", "LAST_ROUND", "SEPARATE_ROUNDS",
+    "checked_to_hold", "MOST_REMEDIES", "remedies", "feed_study", "FlipStudy", "GLANCE", "LAST_ROUND", "SEPARATE_ROUNDS",
 ]  # fmt: skip

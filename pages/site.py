@@ -7,7 +7,7 @@ import dash
 from flask import Flask, Response
 from flask_compress import Compress
 
-from . import actions, alternatives_page, arrays_page, check_page, compare_page, design_page
+from . import actions, alternatives_page, arrays_page, check_page, compare_page, design_page, map_page
 from .components.markup import packed
 from .components.shell import shell
 from .hosts import refuse_other_hosts
@@ -16,7 +16,7 @@ from .jobs.managers import manager
 from .jobs.secret import share_secret
 from .services import MAX_FILE_BYTES
 
-PAGES = [design_page, compare_page, check_page, alternatives_page, arrays_page]
+PAGES = [design_page, map_page, compare_page, check_page, alternatives_page, arrays_page]
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'"
 
 

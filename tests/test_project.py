@@ -17,6 +17,8 @@ LAYERS = [
     "pages.worker",
     "pages.serve pages.site pages.web_worker",
     "pages.design_page pages.compare_page pages.check_page pages.alternatives_page pages.arrays_page pages.actions",
+    "pages.map_page pages.map_actions",
+    "pages.uploads",
     "pages.components",
     "pages.figures",
     "pages.jobs",

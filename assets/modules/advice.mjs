@@ -30,7 +30,8 @@ painters.push(() => {
   if (!host || !workspace.document.design) return;
   const { remedies } = session.jobs;
   const offers = isMissed() ? (remedies.value?.changes ?? []) : [];
-  const words = isMissed() ? status(remedies) : "Waiting for the search.";
+  let words = isMissed() ? status(remedies) : "Waiting for the search.";
+  if (isMissed() && workspace.document.options.hold_positions) words = "Free the positions to be offered changes.";
   const guess = isMissed() ? workspace.ruler.reworded(session.shown.advice ?? "") : "";
   fill(host, make("div", {}, make("ul", {}, ...offers.map(offer)), make("small", {}, words), make("small", {}, guess)));
 });

@@ -38,6 +38,7 @@ setters["?level-unit"] = (unit, { view }) => {
 };
 
 Object.assign(actions, {
+  "append-beam": append,
   "add-beam": async () =>
     append({ name: `Beam ${beams().length + 1}`, ...(await call("new-beam", { design: workspace.physics })) }),
   "copy-beam": () =>

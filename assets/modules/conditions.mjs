@@ -1,6 +1,6 @@
 // The conditions' controls, the readouts of the sliders, and the price of each condition.
 import { actions, conditions, painters, session, setters, workspace } from "./app.mjs";
-import { $, $$, fill, make } from "./dom.mjs";
+import { $, $$, fill, make, openOnFirstUse } from "./dom.mjs";
 import { inForce, withStudy } from "./logic/conditions.mjs";
 import { isLine } from "./logic/design.mjs";
 import { tidy } from "./logic/values.mjs";
@@ -63,10 +63,9 @@ function prices(host) {
 painters.push(() => {
   if (!design()) return;
   for (const output of $$("[data-readout]")) output.textContent = readouts()[output.dataset.readout];
-  // The group opens by itself when a design brings conditions, so that none is in force unseen.
-  const [group, hasAny] = [$(".group.conditions"), Object.keys(stated()).length > 0];
-  if (group && hasAny && !group.hadAny) group.open = true;
-  if (group) group.hadAny = hasAny;
+  // The map keeps the pointing error with the satellite.
+  const { pointing_deg, ...inGroup } = stated();
+  openOnFirstUse($(".group.conditions"), Object.keys(inGroup).length > 0);
   const host = $("#prices");
   if (host) fill(host, make("div", {}, ...prices(host).map((text) => make("p", {}, workspace.ruler.reworded(text)))));
 });

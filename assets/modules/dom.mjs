@@ -15,6 +15,13 @@ export const make = (tag, properties = {}, ...children) => {
   return element;
 };
 
+/** A group opens by itself when a design brings what it holds, so that nothing is in force unseen. */
+export const openOnFirstUse = (group, isInUse) => {
+  if (!group) return;
+  if (isInUse && !group.wasInUse) group.open = true;
+  group.wasInUse = isInUse;
+};
+
 /** Fills the elements whose content `pages/components/markup.py` has packed. */
 export const unpack = () => {
   for (const host of $$("[data-markup]")) {
@@ -31,6 +38,12 @@ function patch(old, fresh) {
   for (const { name, value } of fresh.attributes) old.setAttribute(name, value);
   Object.assign(old, { onclick: fresh.onclick, onchange: fresh.onchange });
   if (old.nodeName === "INPUT" && !old.typing) Object.assign(old, { value: fresh.value, checked: fresh.checked });
+  if (old.nodeName === "SELECT" && old.outerHTML + old.value !== fresh.outerHTML + fresh.value) {
+    const { value } = fresh;
+    old.replaceChildren(...fresh.childNodes);
+    return (old.value = value);
+  }
+  if ("disabled" in fresh) old.disabled = fresh.disabled;
   for (const [index, child] of [...fresh.childNodes].entries()) patch(old.childNodes[index], child);
 }
 

@@ -119,12 +119,13 @@ async function exportAs(format) {
 
 const open = (opened) => {
   workspace.open(opened);
-  if (![undefined, workspace.active].includes(page().kind)) goHome();
+  const cannotShow = page().needsMask && workspace.active === "map";
+  if (cannotShow || ![undefined, workspace.active].includes(page().kind)) goHome();
   notify("");
 };
 
 Object.assign(actions, {
-  preset: async (name) => open(await call("preset", { name })),
+  preset: async (name) => (name === "new" && page().blank ? page().blank() : open(await call("preset", { name }))),
   open: async () => open(await readFile("design", await chooseFile(".json"))),
   "open-link": async (text) => open(await call("open-link", { text })),
   export: exportAs,

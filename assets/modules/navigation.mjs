@@ -21,6 +21,7 @@ export const navigate = async () => {
     addEventListener("hashchange", navigate);
   }
   if (kind) workspace.activate(kind);
+  else if (page().needsMask && workspace.active === "map") workspace.activate("rings");
   if (link) await run("open-link", link[1]);
   else if (query.has("preset")) await run("preset", query.get("preset"));
   // Otherwise a reload would open the link again, over the user's edits.

@@ -2,6 +2,7 @@
 import { actions, conditions, page, painters, session, workspace } from "./app.mjs";
 import { $, $$, make } from "./dom.mjs";
 import { level } from "./logic/mask-rules.mjs";
+import { idleBeam } from "./logic/regions.mjs";
 import { same } from "./logic/values.mjs";
 import { inPageTerms, keysOf } from "./logic/words.mjs";
 
@@ -27,7 +28,8 @@ const sidelobeNote = (result) => {
 function describe(result, { briefly = false } = {}) {
   const { tightest_upper_deg: upper, tightest_lower_deg: lower } = beamOf(result);
   if (!result.meets) return result.shortfalls.join(" ");
-  const where = workspace.twoSided && !conditions.planar() ? "from −90° to 90°" : "at every φ";
+  let where = workspace.twoSided && !conditions.planar() ? "from −90° to 90°" : "at every φ";
+  if (workspace.beam.regions) [where, briefly] = ["over every region", true];
   const tightest = `Tightest at ${upper.toFixed(1)}° (upper) and ${lower.toFixed(1)}° (lower).`;
   const checked = `${result.beams.length > 1 ? "Every beam checked" : "Checked"} ${where}`;
   if (!result.conditions.length)
@@ -68,18 +70,30 @@ function designVerdict() {
   const current = session.stale ? null : session.shown;
   const proof = current?.result.meets ? "" : source.value?.proof;
   const result = session.shown?.result;
+  const idle = idleBeam(workspace.document.design);
+  if (idle >= 0) {
+    const whose = conditions.several() ? `Beam ${idle + 1}` : "The beam";
+    const text = `${whose} serves nothing yet. Pick a country on the map, draw a region, or add a spot.`;
+    return { state: "error", title: "No coverage", isUntried: true, text };
+  }
   if (array.busy || !array.payload) {
     const isFound = current && array.value && !array.payload.layout && result.meets;
     const doing = isFound && array.status === "running" ? "Looking for better." : array.text;
-    const sofar = isFound ? `Best so far: ${result.elements} elements, checked.` : source.value?.text;
-    const text = [proof, sofar, doing, array.status === "running" && timeLeft(array.leftS)].filter(Boolean).join(" ");
+    let sofar = isFound ? `Best so far: ${result.elements} elements, checked.` : source.value?.text;
+    if (current && array.value && !result.meets && workspace.beam.regions)
+      sofar = `With new phases alone it misses. ${result.shortfalls[0]}`;
+    const warnings = isFound ? [] : (page().warnings?.() ?? []);
+    const text = [proof, sofar, ...warnings.slice(0, 1), doing, array.status === "running" && timeLeft(array.leftS)]
+      .filter(Boolean)
+      .join(" ");
     return { state: proof ? "infeasible" : "running", text, result };
   }
   if (!current)
     return { state: "error", title: "Stopped", text: "Stopped before there was a layout.", retry: true, result };
   if (proof) return { state: "infeasible", text: `${proof} The nearest layout is shown.`, result };
   // The Advice tab has checked changes, and so the guess at the cause goes there.
-  const advice = result.meets || !page().jobs.includes("remedies") ? current.advice : "See Advice.";
+  const offersChanges = page().jobs.includes("remedies") && !workspace.document.options.hold_positions;
+  const advice = result.meets || !offersChanges ? current.advice : "See Advice.";
   if (current.infeasible)
     return { state: "infeasible", text: `${current.proof ?? current.advice} ${describe(result)}`, result };
   const failed = session.findings?.lines.filter((line) => !line.passes).map((line) => line.text) ?? [];
@@ -111,6 +125,7 @@ function figures(result) {
   const beam = beamOf(result);
   const shown = (value, decimals, unit) =>
     value == null ? "none" : `${value.toFixed(decimals).replace("-", "\u2212")}${unit}`;
+  const isOnEarth = beam.min_gain_dbi != null;
   const pairs = {
     Elements: shown(result.elements, 0, ""),
     [result.beams.length > 1 ? `Margin, beam ${result.beams.indexOf(beam) + 1}` : "Margin"]: shown(
@@ -118,15 +133,18 @@ function figures(result) {
       Math.abs(beam.margin_db) < 0.01 ? 3 : 2,
       " dB",
     ),
-    [DIRECTIVITY]: shown(beam.min_directivity_dbi, 2, " dBi"),
+    ...(isOnEarth
+      ? { "Least gain": shown(beam.min_gain_dbi, 2, " dBi") }
+      : { [DIRECTIVITY]: shown(beam.min_directivity_dbi, 2, " dBi") }),
+    ...(beam.min_eirp_dbw != null && { "Least EIRP": shown(beam.min_eirp_dbw, 2, " dBW") }),
     ...(result.yield_percent != null && { Yield: shown(result.yield_percent, 1, " %") }),
-    Ripple: shown(beam.ripple_db, 2, " dB"),
-    [SIDELOBES]: shown(beam.sidelobe_db, 1, " dB"),
+    ...(!isOnEarth && { Ripple: shown(beam.ripple_db, 2, " dB"), [SIDELOBES]: shown(beam.sidelobe_db, 1, " dB") }),
     // Conditions take more words, so these make way. The beamwidth is of one frequency and steering, besides.
-    ...(!result.conditions.length && {
-      Beamwidth: shown(beam.beamwidth_deg, 2, "°"),
-      Spacing: result.min_spacing_wl == null ? "none" : workspace.ruler.text(result.min_spacing_wl),
-    }),
+    ...(!result.conditions.length &&
+      !isOnEarth && {
+        Beamwidth: shown(beam.beamwidth_deg, 2, "°"),
+        Spacing: result.min_spacing_wl == null ? "none" : workspace.ruler.text(result.min_spacing_wl),
+      }),
   };
   const peak = beam.peak_directivity_dbi - beam.dbi_offset_db + Math.max(beam.mask_offset_db, beam.coverage_offset_db);
   const help = `The highest sidelobe, measured from the peak. On the normalised plot the peak stands at ${shown(peak, 1, " dB")}.`;

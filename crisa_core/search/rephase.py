@@ -41,8 +41,9 @@ def _rephased(request: Request, layout: Layout, fresh_trials: int) -> Result:
         # A lone trial is done here, sooner than a worker would be ready for it.
         for outcome in request.run(trials) if fresh_trials else map(attempt, trials):
             results += [outcome.result] if outcome.result else []
-            request.progress(Progress((beam + len(results) / len(trials)) / beams, "Finding phases"))
-        best = max(results, key=partial(standing, trials[0].geometry.design))
+            best = max(results, key=partial(standing, trials[0].geometry.design))
+            fraction = (beam + len(results) / len(trials)) / beams
+            request.progress(Progress(fraction, "Finding phases", best if beams == 1 else None))
         if beams == 1:
             return best
         phases_deg.append(best.layout.phase_deg[0])

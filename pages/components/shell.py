@@ -17,7 +17,13 @@ _STORES = (
 
 
 def _formats() -> list[Component]:
-    others = [html.Option(each.title, value=name) for name, each in EXPORTS.items() if name not in ("csv", "design")]
+    when = {name: "?on-earth" for name, each in EXPORTS.items() if each.needs_orbit}
+    when |= dict.fromkeys(["rings", "source"], "?off-earth")
+    others = [
+        html.Option(each.title, value=name, **data(when=when.get(name)))
+        for name, each in EXPORTS.items()
+        if name not in ("csv", "design")
+    ]
     return [html.Option("Export as…", value=""), *others]
 
 

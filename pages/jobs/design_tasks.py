@@ -19,6 +19,7 @@ from ..services import (
     SolverError,
     available_cores,
     check_options,
+    checked_to_hold,
     geometry_of,
     infeasibility,
     is_searched,
@@ -46,6 +47,7 @@ class _Options(Checked):
     elements: Count | None
     effort: Effort
     method: Method
+    hold_positions: bool | None
 
 
 def source_task(payload: Fields) -> Task:
@@ -152,6 +154,8 @@ def array_task(payload: Fields) -> Task:
     options = validated(_Options, {name: payload.get(name) for name in _Options.model_fields})
     check_options(design, options.elements, options.effort, options.method)
     start = _start(design, options.method, payload.get("start"))
+    if options.hold_positions:
+        start = checked_to_hold(design, options.elements, layout_from_dict(payload.get("start"))[0])
     question = [physics(design), options.model_dump(), settings.TUNING.quick]
     run_name = key_of(start and layout_to_dict(start))
 

@@ -1,6 +1,7 @@
 // What can be told from a design alone.
 import { inForce } from "./conditions.mjs";
 import { level } from "./mask-rules.mjs";
+import { hasRegions } from "./regions.mjs";
 import { clamp, same, tidy } from "./values.mjs";
 
 export const MOST_BEAMS = 8;
@@ -20,6 +21,7 @@ export function physicsOf({ name, frequency_ghz, show_lengths_in, beams, source,
     notches: [],
     source: {},
     conditions: {},
+    amplifier: {},
   };
   const pared = (fields) =>
     Object.fromEntries(Object.entries(fields).filter(([key, value]) => !same(value, defaults[key])));
@@ -41,9 +43,14 @@ export const isIsophoric = (design) => [undefined, "free", "sparse-linear"].incl
 /** Whether it fills a circular aperture, as on the Design page. */
 export const isCircular = (design) => [undefined, "free"].includes(design.geometry?.kind);
 
+/** The kind of document, and so the page, that edits it. */
+export const kindOf = (design) => (hasRegions(design) ? "map" : isCircular(design) ? "rings" : "arrays");
+
 /** Only a mask that is round, or a line's, has a source to show. */
 export const hasSource = (design) =>
-  isIsophoric(design) && !design.beams.some((beam) => beam.steer_deg?.length || beam.notches?.length || beam.mask_y);
+  isIsophoric(design) &&
+  !hasRegions(design) &&
+  !design.beams.some((beam) => beam.steer_deg?.length || beam.notches?.length || beam.mask_y);
 
 /** The element that a layout is made of. */
 export const elementOf = (design, layout) => design.feeds?.[(layout?.feed ?? 1) - 1] ?? design.element;

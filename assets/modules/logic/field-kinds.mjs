@@ -25,6 +25,17 @@ export const KINDS = {
         .slice(0, 8),
     format: (values) => values.join(", "),
   },
+  place: {
+    parse: (text) =>
+      orText(
+        text,
+        text
+          .trim()
+          .split(/\s*;\s*|,?\s+|,/)
+          .map(parseNumber),
+      ),
+    format: (values) => values.join(", "),
+  },
   rows: {
     parse: (text) =>
       orText(

@@ -28,7 +28,8 @@ export class Offers {
       ...physics,
       ...(ruler.mmPerWl && { frequency_ghz: document.design.frequency_ghz, show_lengths_in: "mm" }),
     };
-    const isMissed = layout && tabs.right === "advice" && !this.#session.shown.result.meets;
+    // Every change that is offered would move the elements.
+    const isMissed = layout && tabs.right === "advice" && !options.hold_positions && !this.#session.shown.result.meets;
     const asked = { elements: options.elements, is_final: Boolean(found?.effort) && options.method === "refined" };
     this.remedies.want(needs("remedies") && isMissed ? { design, layout, ...asked } : null);
     // Other horns are tried unasked, but only for rings, which are quick, and once the user has paused.

@@ -1,7 +1,8 @@
 // Keeps the server's results in step with the open design.
-import { elementOf, hasSource, isCircular, isIsophoric } from "./design.mjs";
+import { elementOf, hasSource, isCircular, isIsophoric, kindOf } from "./design.mjs";
 import { Job } from "./job.mjs";
 import { Offers } from "./offers.mjs";
+import { idleBeam } from "./regions.mjs";
 import { Source } from "./source.mjs";
 import { digest, same } from "./values.mjs";
 
@@ -157,7 +158,8 @@ export class Session {
   /** Whether a longer search, or one for other counts, could go on from the layout on show. */
   get canGoOn() {
     const { design, options, layout } = this.#workspace.document;
-    const isSearched = isIsophoric(design) && options.method === "refined" && !options.elements;
+    const isSearched =
+      isIsophoric(design) && options.method === "refined" && !options.elements && !options.hold_positions;
     return Boolean(isSearched && layout && !this.stale && this.shown.result.meets);
   }
 
@@ -185,9 +187,11 @@ export class Session {
     if (!page.hasOwnView) setStore("view", { ...view, ...unit });
     const element = { element: elementOf(named, layout), frequency_ghz: named.frequency_ghz, ...unit };
     setStore("element", tabs.left === "element" ? element : null);
+    if (this.shown && design.beams.every((beam) => beam.regions?.length === 0)) this.#show(null);
     this.#label();
     this.#drawTradeoff();
-    array.want(layout ? { design, layout } : { ...this.#question, effort: onward?.effort ?? "quick" });
+    const search = { ...this.#question, effort: onward?.effort ?? "quick" };
+    array.want(idleBeam(design) >= 0 ? null : layout ? { design, layout } : search);
     this.source.sync();
     common.want(needs("common") && hasSource(design) && design.beams.length > 1 ? { design } : null);
     if (!common.busy) setStore("common", common.value && named);
@@ -225,7 +229,7 @@ export class Session {
         if (aim === "fewest") delete document.options.elements;
         const start = aim === "afresh" ? null : (document.layout ?? document.onward?.start);
         Object.assign(document, { layout: null, found: null, onward: { effort: document.search.effort, start } });
-        if (aim === "fewest" && isCircular(document.design)) document.tabs.right = "tradeoff";
+        if (aim === "fewest" && kindOf(document.design) === "rings") document.tabs.right = "tradeoff";
       },
       { keep: null },
     );

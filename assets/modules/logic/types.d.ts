@@ -8,6 +8,8 @@ export type Beam = Mask & {
   mask_y?: Mask;
   steer_deg?: Point;
   notches?: number[][];
+  /** With these it may lack either bound. */
+  regions?: Fields[];
 };
 export type Design = { beams: Beam[]; name?: string; frequency_ghz?: number; geometry?: Fields; [field: string]: any };
 export type Layout = { amplitude: number[][]; phase_deg: number[][]; source?: object; [column: string]: any };
@@ -25,7 +27,7 @@ export type WorkDocument = {
   /** On the Check page: a layout that stands in for the designed one, and the last study. */
   uploaded: Fields | null;
   studied: Fields | null;
-} & Record<"tolerances" | "search" | "view" | "tabs" | "compare" | "export" | "keeping" | "template", Fields>;
+} & Record<"tolerances" | "search" | "view" | "tabs" | "compare" | "map" | "export" | "keeping" | "template", Fields>;
 
 export type Status = "idle" | "running" | "waiting" | "done" | "stopped" | "refused" | "failed";
 /** What a job tells the browser, as in `pages/jobs/messages.py`. */
@@ -52,6 +54,12 @@ export type Page = {
   jobs: string[];
   kind?: string;
   preset?: string;
+  /** Opens its own kind of new design. */
+  blank?: () => void;
+  /** It cannot show a design with regions. */
+  needsMask?: boolean;
+  /** What looks out of reach, to say while a search runs. */
+  warnings?: () => string[];
   /** Its `sync` sets the view of the plots. */
   hasOwnView?: boolean;
   sync?: () => void;

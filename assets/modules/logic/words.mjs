@@ -49,6 +49,19 @@ export const LABELS = {
   sidelobe_deg: "Sidelobes from",
   sidelobe_db: "Sidelobe level",
   altitude_km: "Orbit altitude",
+  longitude_deg: "Longitude",
+  latitude_deg: "Latitude",
+  aim_deg: "Aim",
+  pointing_deg: "Pointing error",
+  power_w: "Power per element",
+  loss_db: "Loss",
+  min_gain_dbi: "the least gain",
+  min_eirp_dbw: "the least EIRP",
+  max_gain_dbi: "the greatest gain",
+  max_eirp_dbw: "the greatest EIRP",
+  isolation_db: "the isolation",
+  beyond_deg: "the gap",
+  width_deg: "Width",
   elevation_deg: "Least elevation",
   transition_deg: "Transition width",
   notch_start_deg: "Notch from",
@@ -83,6 +96,9 @@ export function inPageTerms({ text, refusal }, ruler, { beams = 1, label = "" } 
       LABELS[keys.slice(-2).join(".")] ||
       (keys.length > 1 || path.includes("_") ? LABELS[keys.at(-1)] : "");
     if (beam === undefined) return own || path;
+    const region = path.match(/\.regions\[(\d+)\]/)?.[1];
+    if (region)
+      return `${own ? `${own} of ` : ""}region ${Number(region) + 1}${beams > 1 ? ` of beam ${Number(beam) + 1}` : ""}`;
     return beams > 1 ? `${own ? `${own} of beam` : "Beam"} ${Number(beam) + 1}` : own || "The mask";
   });
   return ruler.reworded(named.charAt(0).toUpperCase() + named.slice(1));

@@ -1,5 +1,5 @@
 // The user's work: one document for each kind of array, with undo, kept across reloads.
-import { framing, isCircular, isLine, physicsOf } from "./design.mjs";
+import { framing, isCircular, isLine, kindOf, physicsOf } from "./design.mjs";
 import { Ruler } from "./lengths.mjs";
 import { canonical, clamp, same } from "./values.mjs";
 
@@ -38,10 +38,13 @@ const blank = () => ({
   },
   tabs: { left: "source", right: "table", check: "table" },
   compare: { method: "refined", active: 0 },
+  map: { tool: "pick", role: "serve", projection: "satellite", spot_deg: 1, framing: 0 },
   export: {},
   keeping: {},
   template: { kind: "flat_top" },
 });
+
+const isBeam = (beam) => beam.regions?.length >= 0 || (beam.upper_db.length >= 0 && beam.lower_db.length >= 0);
 
 const question = ({ design = null, options = null }) => design && canonical([physicsOf(design), options]);
 
@@ -114,7 +117,7 @@ export class Workspace {
       );
       if (saved.version !== STORAGE_VERSION) return;
       for (const [kind, document] of Object.entries(saved.documents)) {
-        if (!document.design?.beams.every((beam) => beam.upper_db.length >= 0 && beam.lower_db.length >= 0)) continue;
+        if (!document.design?.beams.every(isBeam)) continue;
         const defaults = blank();
         // Older releases marked quantised phases only by their name.
         if (/^re-optimised \d+-bit phases$/.test(document.uploaded?.name)) document.uploaded.quantised = true;
@@ -195,13 +198,14 @@ export class Workspace {
    * @param {{design?: Design, layout?: Layout | null}} opened
    */
   open({ design, layout = null }) {
-    this.activate(isCircular(design) ? "rings" : "arrays");
+    this.activate(kindOf(design));
     const replace = (document) => {
       Object.assign(document, { design, layout, found: null, onward: { effort: "quick" }, options: blank().options });
       // A loaded layout may be tried against several designs, but not against one that brings its own.
       if (layout || document.uploaded?.quantised) document.uploaded = null;
       Object.assign(document.view, { beam: 0, zoom: "beam", lengths_at_ghz: undefined });
       delete document.compare.radius_wl;
+      document.map = { ...blank().map, projection: document.map.projection };
       this.frame({ floor: true });
     };
     this.edit(replace, { keep: null });
@@ -211,8 +215,10 @@ export class Workspace {
   frame({ floor = false } = {}) {
     const { view } = this.document;
     if (view.zoom === "place") view.zoom = "beam";
+    view.framing++;
+    if (!this.mask.lower_db) return;
     const { floor_db, ...range } = framing(this.mask, view.zoom, this.twoSided);
-    Object.assign(view, range, { framing: view.framing + 1 }, floor && { floor_db });
+    Object.assign(view, range, floor && { floor_db });
   }
 
   /** Moves the θ range to an angle, and lowers the floor if a level there needs it. */

@@ -1,8 +1,9 @@
 // Keeping a design, and the page that lists and overlays the kept ones.
-import { actions, page, pages, paint, painters, run, savedDesigns, session, workspace } from "../app.mjs";
+import { actions, conditions, page, pages, paint, painters, run, savedDesigns, session, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
 import { elementOf, framing, isLine, maskInBrief } from "../logic/design.mjs";
 import { Ruler } from "../logic/lengths.mjs";
+import { regionsInBrief } from "../logic/regions.mjs";
 import { STORAGE_KEY } from "../logic/saved-designs.mjs";
 import { goHome } from "../navigation.mjs";
 import { setStore } from "../server.mjs";
@@ -31,6 +32,11 @@ function overlaid() {
   return ticked ? entries.filter(({ id }) => ticked.includes(id)) : entries.slice(-LETTERS.length);
 }
 
+const withMasks = () => overlaid().filter(({ design }) => design.beams[0].lower_db);
+
+conditions["overlays-maps"] = () => overlaid().length > 0 && !withMasks().length;
+conditions["overlays-masks"] = () => !conditions["overlays-maps"]();
+
 /** The layout on show, once it has a verdict. */
 function candidate() {
   const shown = page().onShow?.() ?? (session.stale ? null : { ...session.shown, design: workspace.document.design });
@@ -46,9 +52,11 @@ pages["/alternatives"] = {
       "overlaid",
       shown.map(({ design, layout }) => ({ design, layout })),
     );
-    if (!shown.length) return;
+    if (!withMasks().length) return;
     const zoom = workspace.document.view.zoom === "place" ? "beam" : workspace.document.view.zoom;
-    const frames = shown.map(({ design }) => framing(design.beams[0], zoom, isLine(design) || design.beams[0].mask_y));
+    const frames = withMasks().map(({ design }) =>
+      framing(design.beams[0], zoom, isLine(design) || design.beams[0].mask_y),
+    );
     const angles = frames.flatMap((each) => each.theta_deg);
     const [theta_deg, floor_db] = [
       [Math.min(...angles), Math.max(...angles)],
@@ -138,7 +146,7 @@ function rowOf(entry, index) {
     figures.min_directivity_dbi.toFixed(2),
     ruler.text(figures.radius_wl),
     figures.min_spacing_wl ? ruler.text(figures.min_spacing_wl) : "",
-    maskInBrief(design.beams[0]),
+    design.beams[0].regions ? regionsInBrief(design.beams[0]) : maskInBrief(design.beams[0]),
     ruler.reworded([...stated, ...figures.conditions].filter(Boolean).join("; ")) || "none",
     make("span", {}, button("Open", "open-kept"), " ", button("Remove", "remove-kept")),
   ];

@@ -37,6 +37,7 @@ function originOf({ note = "", drawn_at_ghz: drawn = 0 }) {
 
 pages["/check"] = {
   jobs: ["array", "assess"],
+  needsMask: true,
   layout: uploadedLayout,
   hasUntriedConditions() {
     const asked = withStudy({}, workspace.document.tolerances);

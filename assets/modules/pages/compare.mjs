@@ -115,6 +115,7 @@ function sourcesInWords({ distinct, rows, roots }) {
 
 pages["/compare"] = {
   jobs: ["family", "columns", "improve", "scores", "parent"],
+  needsMask: true,
 
   sync() {
     family.want(isWaiting() ? null : subject());

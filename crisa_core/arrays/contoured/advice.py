@@ -41,4 +41,5 @@ def foreseen(design: Design) -> Iterator[str]:
     for case in requirements_of(design).cases:
         if case.footprint:
             yield from _too_steep(design, case.footprint)
-            yield from _too_weak(design, case.footprint)
+            # With a choice of feeds, another may be stronger.
+            yield from () if design.feeds else _too_weak(design, case.footprint)

@@ -15,7 +15,7 @@ from .geometry import Contoured
 from .models import ContouredModel, sector_of
 from .rings import ContouredRings
 
-_WORK_SHARE = 2.0
+_WORK_SHARE = 1.6  # of the usual budget
 # Each element is shaken by about this share of the way to its neighbour: in a retouch, and for a new shape.
 _SHAKE = 0.01, 0.1
 _BOLD_SHAKE = 0.1, 0.35

@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from ...model import ComplexArray, Design, IntArray, Layout, Method, RealArray, Result
 from ...model.tuning import Tuning
+from ...requirements.consistency import refuse_contradictory_requirements
 from ..protocol import Aim, Candidate, Geometry, Move, Start
 from .advice import foreseen
 from .models import ContouredModel, HeldModel
@@ -79,7 +80,11 @@ class Contoured(Geometry[Layout]):
             return Candidate(self._with_fresh_phases(parent.shape, list(range(parent.shape.beams)), rng), work=1)
         is_bold = move == "reshape"
         elements = min(aim.elements, parent.elements) if is_bold and aim.shrink else aim.elements
-        return Candidate(self._neighbour(parent.shape, elements, is_bold=is_bold, rng=rng), work=_SHAPING_WORK)
+        layout = self._neighbour(parent.shape, elements, is_bold=is_bold, rng=rng)
+        if is_bold and layout.beams > 1:
+            # The other beams hold the positions steady while one tries another way to spread its power.
+            layout = self._with_fresh_phases(layout, [int(rng.integers(layout.beams))], rng)
+        return Candidate(layout, work=_SHAPING_WORK)
 
     def refine(self, candidate: Candidate[Layout], aim: Aim) -> Candidate[Layout]:
         model = HeldModel if aim.holds_positions else self.moving_model
@@ -96,6 +101,7 @@ class Contoured(Geometry[Layout]):
         return None
 
     def warnings(self) -> list[str]:
+        refuse_contradictory_requirements(self.design)
         return [self.design.ruler.reworded(each) for each in foreseen(self.design)]
 
     def own_guess(self, result: Result) -> str | None:

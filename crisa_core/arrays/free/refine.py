@@ -1,6 +1,5 @@
 """The descents of one trial: a rough one that finds the shape, and finer ones that fit it to the mask."""
 
-
 import numpy as np
 
 from ...model import Design, Layout

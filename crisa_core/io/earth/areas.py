@@ -75,9 +75,14 @@ def _outline(ring: ArrayLike) -> list[list[float]]:
     return (np.round(shapely.get_coordinates(ring)[:-1], _DECIMALS) + 0.0).tolist()
 
 
-def region_fields(area: Area, most_points: int) -> tuple[dict[str, Any], str]:
-    """(the name and the outlines of a region in a design file, a remark if they had to be simplified)."""
+def region_fields(area: Area, most_points: int, within: Shape | None = None) -> tuple[dict[str, Any], str]:
+    """(the name and the outlines of a region in a design file, a remark if they had to be simplified).
+
+    They do not grow past `within`.
+    """
     ground, reach_km = simplified_outwards(area.ground, most_points)
+    if within is not None:
+        ground = united([ground.intersection(within)])
     polygons = sorted(polygons_of(ground.segmentize(_LONGEST_SIDE_DEG)), key=lambda each: -each.area)
     fields: dict[str, Any] = {"name": area.name[:200], "polygons": [_outline(each.exterior) for each in polygons]}
     if holes := [_outline(hole) for each in polygons for hole in each.interiors]:

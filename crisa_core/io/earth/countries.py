@@ -17,6 +17,8 @@ from .areas import Area
 CREDIT = "Outlines: Natural Earth"
 # Parts of a country that lie within this of one another are picked together.
 _NEAR_DEG = 6.0
+_DRAWN_TOLERANCE_DEG = 0.03
+_DRAWN_STEP_DEG = 2.0
 _OTHER_NAMES = {"usa": "United States of America", "us": "United States of America", "uk": "United Kingdom"}
 
 
@@ -87,3 +89,13 @@ def homeland(country: Area, place_deg: tuple[float, float] | None = None) -> tup
         taken += [other for other, near in zip(far, is_near, strict=True) if near]
         far = [other for other, near in zip(far, is_near, strict=True) if not near]
     return Area(country.name, united(taken)), len(far)
+
+
+def outlines_to_draw() -> list[dict[str, Any]]:
+    """Each country's name and rings, as flat lists of longitude and latitude in hundredths of a degree."""
+    found = []
+    for name, ground in countries():
+        rings = shapely.get_rings(polygons_of(ground.simplify(_DRAWN_TOLERANCE_DEG).segmentize(_DRAWN_STEP_DEG)))
+        points = [np.rint(100 * shapely.get_coordinates(ring)).astype(int).ravel().tolist() for ring in rings]
+        found.append({"name": name, "rings": points})
+    return found

@@ -15,7 +15,7 @@ from .kml import read_kml, unzipped_kml
 from .place_table import read_place_table
 
 # A file's outline is simplified to so many points.
-MOST_POINTS = 1000
+MOST_FILE_POINTS = 1000
 _ALL = "all"
 
 
@@ -50,6 +50,11 @@ def _chosen(areas: list[Area], choice: str | None) -> Area:
     raise AmbiguousInput(f"The file holds {len(areas)} areas", "area", choices)
 
 
+def read_area(content: bytes, units: Units) -> Area:
+    """The one that `units` chooses, if there are several. Raises InputError."""
+    return _chosen(read_areas(content, units), units.area)
+
+
 def read_region(content: bytes, units: Units) -> tuple[dict[str, Any], str]:
     """As `region_fields` gives it. Raises InputError."""
-    return region_fields(_chosen(read_areas(content, units), units.area), MOST_POINTS)
+    return region_fields(read_area(content, units), MOST_FILE_POINTS)

@@ -13,13 +13,14 @@ import numpy as np
 import shapely
 
 from ...model import Amplifier, Beam, Design, Orbit, RealArray, Region, sine
-from .outlines import Shape, charted, earth_in_uv, in_uv, united
+from .outlines import Shape, as_directions, charted, earth_in_uv, in_uv, united
 from .view import View, view_from
 from .zones import Patch, Sky, Zone
 
 # Sides in a quarter of a circle, where a shape is grown.
 _ROUNDNESS = 32
 _VISIBLE = shapely.Point(0, 0).buffer(1, quad_segs=512)
+_OFF_THE_LIMB = 1e-4  # in uv
 _MOST_FREQUENCIES = 33
 
 Bound = Literal["floor", "ceiling", "isolation"]
@@ -121,6 +122,16 @@ class Footprint:
     def served(self) -> Shape:
         """All that has a floor, grown by the pointing error."""
         return united(shape for shape, region in zip(self.shapes, self.beam.regions, strict=True) if region.is_served)
+
+    def far_borders_deg(self) -> list[RealArray]:
+        """Lines on the ground at which each region that lies beyond the served ones begins, to draw."""
+        well_inside = earth_in_uv(self.view).buffer(-_OFF_THE_LIMB)
+        lines = []
+        for shape, region in zip(self.shapes, self.beam.regions, strict=True):
+            if region.beyond_deg and not shape.is_empty:
+                border = shapely.line_merge(shape.boundary.intersection(well_inside))
+                lines += [self.view.place_deg(as_directions(each)) for each in shapely.get_parts(border)]
+        return lines
 
     @property
     def reach(self) -> float:

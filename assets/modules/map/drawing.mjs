@@ -1,0 +1,98 @@
+// What lies over the land: regions, contours, worst points and the handles that can be dragged.
+
+import { isServed } from "../logic/regions.mjs";
+import { svg } from "../plot-overlay.mjs";
+
+// A contour this far under the peak is one of the sidelobes. A label needs a line this long, in pixels.
+const SIDELOBE_DB = 7;
+const LEAST_LABELLED = 70;
+// Of two handles that are closer than this, in pixels, one waits for a closer zoom.
+const LEAST_HANDLE_GAP = 7;
+
+const pathOf = (pixels) => `M${pixels.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ")}`;
+const isOn = (chart, pixel, inset = 0) => pixel.every((each, axis) => each > inset && each < chart.size[axis] - inset);
+const at = ([x, y]) => `translate(${x.toFixed(1)} ${y.toFixed(1)})`;
+
+export function regionShapes(chart, regions, selected) {
+  return regions.flatMap((region, index) => {
+    if (!region.polygons) return [];
+    const outlines = [...region.polygons, ...(region.holes ?? [])];
+    const d = outlines.map((outline) => `${pathOf(chart.outline(outline))}Z`).join("");
+    const role = isServed(region) ? "served" : "spared";
+    return svg("path", {
+      class: `map-region ${role}${index === selected ? " selected" : ""}`,
+      d,
+      "data-region": index,
+    });
+  });
+}
+
+/** Each level takes another side of its line, so that the labels of close contours stand apart. */
+function label(chart, pixels, level, turn) {
+  const shown = pixels.filter((each) => isOn(chart, each, 12));
+  const spans = [0, 1].map((axis) => {
+    const values = shown.map((each) => each[axis]);
+    return Math.max(...values) - Math.min(...values);
+  });
+  if (!(spans[0] + spans[1] > LEAST_LABELLED)) return [];
+  const along = ([x, y]) => x * Math.cos(0.9 * turn) - y * Math.sin(0.9 * turn);
+  const spot = shown.reduce((best, each) => (along(each) > along(best) ? each : best));
+  return svg("text", { transform: at(spot) }, String(level).replace("-", "\u2212"));
+}
+
+export function contourShapes(chart, { contours, peak, borders }) {
+  const shapes = contours.flatMap(({ level, lines }, turn) => {
+    const drawn = lines.map((line) => chart.pixels(line)).filter((line) => line.some((each) => isOn(chart, each)));
+    const path = svg("path", { d: drawn.map(pathOf).join(""), "data-level": level });
+    const labels = drawn.flatMap((line) => label(chart, line, level, turn));
+    return svg("g", { class: `map-contour${level < peak - SIDELOBE_DB ? " low" : ""}` }, path, ...labels);
+  });
+  const d = borders.map((line) => pathOf(chart.pixels(line))).join("");
+  return [...shapes, svg("path", { class: "map-border", d })];
+}
+
+/** A cross where each of a beam's rows of compliance is worst. */
+export const worstShapes = (chart, rows) =>
+  rows.map(({ place_deg: place, meets, requirement, achieved, unit }) =>
+    svg(
+      "path",
+      { class: `map-worst ${meets ? "meets" : "misses"}`, d: "M-4-4l8 8m0-8l-8 8", transform: at(chart.pixel(place)) },
+      svg("title", {}, `${requirement}: ${achieved.toFixed(2)} ${unit}`),
+    ),
+  );
+
+export function handleShapes(chart, region) {
+  const handles = [];
+  for (const list of ["polygons", "holes"])
+    for (const [outline, places] of (region?.[list] ?? []).entries()) {
+      let last = [-Infinity, -Infinity];
+      for (const [point, place] of places.entries()) {
+        const pixel = chart.pixel(place);
+        if (!isOn(chart, pixel) || Math.hypot(pixel[0] - last[0], pixel[1] - last[1]) < LEAST_HANDLE_GAP) continue;
+        last = pixel;
+        const where = { "data-list": list, "data-outline": outline, "data-point": point };
+        handles.push(svg("circle", { class: "map-handle", r: 3.5, transform: at(pixel), ...where }));
+      }
+    }
+  return handles;
+}
+
+function marker(name, pixel, d, title) {
+  const parts = [svg("circle", { r: 10 }), svg("path", { d }), svg("title", {}, title)];
+  return svg("g", { class: "map-marker", "data-marker": name, transform: at(pixel) }, ...parts);
+}
+
+export const orbitShapes = (chart, below, aim) => [
+  marker(
+    "slot",
+    chart.pixel(below),
+    "M-3-3h6v6h-6zM-10-2h5v4h-5zM5-2h5v4h-5z",
+    "The point under the satellite: drag it",
+  ),
+  ...(aim ? [marker("aim", chart.pixel(aim), "M-8 0h5m6 0h5M0-8v5m0 6v5", "Where the array points: drag it")] : []),
+];
+
+export const sketchShapes = (chart, places) => [
+  svg("path", { class: "map-sketch", d: places.length ? `${pathOf(chart.outline(places))}Z` : "" }),
+  ...places.map((place) => svg("circle", { class: "map-sketch", r: 3, transform: at(chart.pixel(place)) })),
+];

@@ -1,0 +1,231 @@
+// The map under the pointer: pan and zoom, picking, drawing and dragging. Nothing is sent until release.
+import { actions, painters, run, session, workspace } from "../app.mjs";
+import { $, make } from "../dom.mjs";
+import { near, placeInWords } from "../logic/earth.mjs";
+import { viewFromAbove } from "../logic/regions.mjs";
+import { canonical, clamp } from "../logic/values.mjs";
+import { svg } from "../plot-overlay.mjs";
+import { Chart } from "./chart.mjs";
+import { contourShapes, handleShapes, orbitShapes, regionShapes, sketchShapes, worstShapes } from "./drawing.mjs";
+import { atlas, countryAt, footprint, levelInWords } from "./footprint.mjs";
+import { moveAim, moveSlot, selectRegion } from "./regions.mjs";
+
+// In pixels: a press that moves less than the first is a click, and one within the second of a side is on it.
+const LEAST_DRAG = 4;
+const NEAR_A_SIDE = 8;
+const ZOOM_PER_PIXEL = 0.002;
+const HINTS = {
+  pick: "Click a country to add it. Click a region to drag it or its corners. Scroll to zoom.",
+  draw: "Click each corner, and then the first one again. Esc gives up.",
+  spot: "Click the middle of the spot.",
+};
+
+/** @type {Chart | null} */
+let chart = null;
+/** What the chart was made for, what it was fitted to, and what the land was last drawn for. */
+const made = { chart: "", fit: "", land: "" };
+/** The press that is under way. Its `regions` and `orbit` are those on show until it is released. */
+let press = null;
+let sketch = [];
+
+const settings = () => workspace.document.map;
+const regions = () => press?.regions ?? workspace.beam.regions ?? [];
+const rounded = (place, decimals = 3) => place.map((each) => Number(each.toFixed(decimals)));
+const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+const isPlace = (value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite);
+
+function pixelOf(event) {
+  const { left, top } = $("#map").getBoundingClientRect();
+  return [event.clientX - left, event.clientY - top];
+}
+
+function updateChart(host) {
+  const { aim_deg, ...orbit } = workspace.document.design.orbit ?? {};
+  const [view, { projection, framing, fit }] = [viewFromAbove(orbit), settings()];
+  if (view && made.chart !== canonical([orbit, projection])) {
+    chart = new Chart(view, projection === "chart");
+    Object.assign(made, { chart: canonical([orbit, projection]), fit: "" });
+  }
+  if (!chart) return;
+  chart.size = [host.clientWidth, host.clientHeight];
+  const wanted = canonical([framing, workspace.document.view.framing, chart.size]);
+  if (made.fit !== wanted) chart.fit(fit === "earth" ? [] : regions().flatMap((each) => each.polygons?.flat() ?? []));
+  made.fit = wanted;
+}
+
+function worstRows() {
+  const rows = session.stale ? [] : session.shown.result.compliance;
+  return rows.filter((row) => row.place_deg && row.beam === workspace.document.view.beam + 1);
+}
+
+function draw() {
+  const host = $("#map");
+  if (!host || !workspace.document.design || workspace.active !== "map") return;
+  if (!host.firstChild) mount(host);
+  updateChart(host);
+  if (!chart || !host.clientWidth) return;
+  const land = canonical([made.chart, chart.centre, chart.scale, chart.size, Boolean(atlas.value)]);
+  if (made.land !== land) chart.drawLand($("canvas", host), atlas.value?.countries);
+  made.land = land;
+  const { orbit } = workspace.document.design;
+  const aim = press?.aim ?? orbit?.aim_deg;
+  const isBehind = session.stale || !footprint.isCurrent || press?.regions;
+  const contours = footprint.value ? contourShapes(chart, footprint.value) : [];
+  $("svg", host).replaceChildren(
+    ...regionShapes(chart, regions(), settings().selected),
+    svg("g", { id: "map-contours", class: isBehind ? "behind" : "" }, ...contours),
+    ...worstShapes(chart, worstRows()),
+    ...orbitShapes(chart, press?.below ?? chart.view.below, isPlace(aim) ? aim : null),
+    ...handleShapes(chart, settings().tool === "pick" ? regions()[settings().selected] : null),
+    ...sketchShapes(chart, settings().tool === "draw" ? sketch : []),
+  );
+  host.dataset.tool = settings().tool;
+  $("#map-levels").textContent = footprint.value ? `Contours in ${footprint.value.unit}` : "";
+  if (!host.matches(":hover")) $("#map-readout").textContent = HINTS[settings().tool];
+}
+
+function readOut(place) {
+  const words = place ? [placeInWords(place), countryAt(place), levelInWords(place)].filter(Boolean) : [];
+  $("#map-readout").textContent = words.join("  ·  ") || HINTS[settings().tool];
+}
+
+function onDown(event) {
+  if (event.button || !chart) return;
+  const { list, outline, point, region, marker } =
+    event.target.closest("[data-marker]")?.dataset ?? event.target.dataset;
+  const pixel = pixelOf(event);
+  const hit = settings().tool === "pick" ? { list, outline, point, region, marker } : {};
+  press = { ...hit, from: pixel, last: pixel, hasMoved: false };
+  $("#map").setPointerCapture(event.pointerId);
+}
+
+/** The regions, with the selected one changed. */
+function changed(change) {
+  const copy = structuredClone(workspace.beam.regions);
+  change(copy[settings().selected]);
+  return copy;
+}
+
+function shifted(region, from, to) {
+  const [east, north] = [near(to[0], from[0]) - from[0], to[1] - from[1]];
+  for (const outline of [...region.polygons, ...(region.holes ?? [])]) {
+    // The whole outline takes one turn off, so that its sides keep their way round.
+    const turn = near(outline[0][0] + east, 0) - outline[0][0];
+    for (const [index, place] of outline.entries())
+      outline[index] = rounded([place[0] + turn, clamp(place[1] + north, -90, 90)], 5);
+  }
+}
+
+function drag(pixel) {
+  const [place, from] = [chart.place(pixel), chart.place(press.from)];
+  const isMovingRegion = from && Number(press.region) === settings().selected;
+  if (!(press.marker || press.list || isMovingRegion)) chart.pan([pixel[0] - press.last[0], pixel[1] - press.last[1]]);
+  else if (!place) return;
+  else if (press.marker === "aim") press.aim = rounded(place, 1);
+  // A satellite over the equator stays over it.
+  else if (press.marker) press.below = rounded([place[0], chart.view.below[1] ? place[1] : 0], 1);
+  else if (press.list)
+    press.regions = changed((each) => (each[press.list][press.outline][press.point] = rounded(place)));
+  else press.regions = changed((each) => shifted(each, from, place));
+}
+
+function onMove(event) {
+  if (!chart) return;
+  const pixel = pixelOf(event);
+  readOut(chart.place(pixel));
+  if (!press || !(press.hasMoved || distance(pixel, press.from) >= LEAST_DRAG)) return;
+  drag(pixel);
+  Object.assign(press, { last: pixel, hasMoved: true });
+  draw();
+}
+
+function finishSketch() {
+  const points = sketch;
+  sketch = [];
+  run("add-outline", points);
+}
+
+function click({ region, list, marker, from: pixel }) {
+  const place = chart.place(pixel);
+  if (list || marker) return;
+  if (region !== undefined) return selectRegion(Number(region));
+  if (!place) return selectRegion(undefined);
+  if (settings().tool === "spot") return run("add-spot", rounded(place));
+  if (settings().tool === "pick")
+    return countryAt(place) ? run("add-country", countryAt(place), rounded(place)) : selectRegion(undefined);
+  const isAt = (corner) => corner && distance(chart.pixel(corner), pixel) < NEAR_A_SIDE;
+  if (sketch.length >= 3 && (isAt(sketch[0]) || isAt(sketch.at(-1)))) finishSketch();
+  else if (!isAt(sketch.at(-1))) sketch.push(rounded(place));
+}
+
+function onUp() {
+  const ended = press;
+  press = null;
+  if (!ended) return;
+  if (!ended.hasMoved) click(ended);
+  else if (ended.regions) workspace.edit(() => (workspace.beam.regions = ended.regions));
+  else if (ended.aim) moveAim(ended.aim);
+  else if (ended.below) moveSlot(ended.below);
+  draw();
+}
+
+/** How far a pixel is from the line between two others. */
+function distanceToSide(pixel, from, to) {
+  const side = [to[0] - from[0], to[1] - from[1]];
+  const along = ((pixel[0] - from[0]) * side[0] + (pixel[1] - from[1]) * side[1]) / (side[0] ** 2 + side[1] ** 2 || 1);
+  return distance(pixel, [from[0] + clamp(along, 0, 1) * side[0], from[1] + clamp(along, 0, 1) * side[1]]);
+}
+
+/** On a corner of the selected region it takes that corner out, and on a side it adds one. */
+function onDoubleClick(event) {
+  const [pixel, region] = [pixelOf(event), regions()[settings().selected]];
+  if (settings().tool !== "pick" || !region?.polygons || !chart.place(pixel)) return;
+  const sides = [...region.polygons, ...(region.holes ?? [])].flatMap((outline) =>
+    outline.map((place, index) => {
+      const [from, to] = [chart.pixel(place), chart.pixel(outline[(index + 1) % outline.length])];
+      return { outline, index, toCorner: distance(pixel, from), toSide: distanceToSide(pixel, from, to) };
+    }),
+  );
+  const nearest = (key) => sides.reduce((best, each) => (each[key] < best[key] ? each : best));
+  const [corner, side] = [nearest("toCorner"), nearest("toSide")];
+  workspace.edit(() => {
+    if (corner.toCorner < LEAST_DRAG + 1) corner.outline.splice(corner.index, corner.outline.length > 3 ? 1 : 0);
+    else if (side.toSide < NEAR_A_SIDE) side.outline.splice(side.index + 1, 0, rounded(chart.place(pixel)));
+  });
+}
+
+function onKey({ key }) {
+  if (key === "Escape") [press, sketch] = [null, []];
+  else if (key === "Enter" && sketch.length) finishSketch();
+  else if (["Delete", "Backspace"].includes(key) && regions()[settings().selected])
+    run("remove-region", settings().selected);
+  else if (["+", "-"].includes(key)) chart?.zoom([chart.size[0] / 2, chart.size[1] / 2], key === "+" ? 1.4 : 1 / 1.4);
+  draw();
+}
+
+function onWheel(event) {
+  event.preventDefault();
+  chart?.zoom(pixelOf(event), Math.exp(-ZOOM_PER_PIXEL * event.deltaY));
+  draw();
+}
+
+function mount(host) {
+  host.append(make("canvas"), svg("svg"));
+  Object.assign(made, { land: "", fit: "" });
+  host.addEventListener("pointerdown", onDown);
+  host.addEventListener("pointermove", onMove);
+  host.addEventListener("pointerup", onUp);
+  host.addEventListener("pointercancel", () => onKey({ key: "Escape" }));
+  host.addEventListener("pointerleave", () => readOut(null));
+  host.addEventListener("dblclick", onDoubleClick);
+  host.addEventListener("keydown", onKey);
+  host.addEventListener("wheel", onWheel, { passive: false });
+  new ResizeObserver(draw).observe(host);
+}
+
+actions["fit-map"] = (fit) => workspace.edit(({ map }) => Object.assign(map, { fit, framing: map.framing + 1 }));
+
+/** Where a place is, in pixels from the map's corner. */
+export const pixelOnMap = (place) => chart?.pixel(place);
+
+painters.push(draw);

@@ -1,0 +1,79 @@
+// What the map has from the server: the countries, the contours of the layout on show, and early warnings.
+import { conditions, paint, session, setters, workspace } from "../app.mjs";
+import { notify } from "../dom.mjs";
+import { View } from "../logic/earth.mjs";
+import { idleBeam, isInside, levelTowards } from "../logic/regions.mjs";
+import { canonical } from "../logic/values.mjs";
+import { call } from "../server.mjs";
+
+/** The newest answer of one of the server's actions. Until the next one comes, the last one stays. */
+class Latest {
+  value = null;
+  /** The question that `value` answers. */
+  of = null;
+  #asked = "null";
+  #isUnderWay = false;
+
+  constructor(action, onFault) {
+    this.action = action;
+    this.onFault = onFault;
+  }
+
+  get isCurrent() {
+    return canonical(this.of) === this.#asked;
+  }
+
+  want(question) {
+    this.#asked = canonical(question);
+    if (question === null) Object.assign(this, { value: null, of: null });
+    else if (!this.#isUnderWay && !this.isCurrent) this.#ask();
+  }
+
+  /** One at a time, since a search may find layouts faster than they are drawn. */
+  async #ask() {
+    const question = JSON.parse(this.#asked);
+    this.#isUnderWay = true;
+    const value = await call(this.action, question).catch(this.onFault);
+    this.#isUnderWay = false;
+    Object.assign(this, { value, of: question });
+    this.want(JSON.parse(this.#asked));
+    paint();
+  }
+}
+
+const say = (error) => void notify(error.message, { fault: true });
+
+export const atlas = new Latest("countries", say);
+export const footprint = new Latest("footprint", say);
+// The verdict tells of a design that is refused.
+export const warnings = new Latest("warnings", () => null);
+
+conditions["has-power"] = () => workspace.document.design.amplifier?.power_w > 0;
+conditions.quantity = () => {
+  const isInEirp = workspace.beam.regions?.some((region) => "min_eirp_dbw" in region);
+  return workspace.document.map.quantity ?? (isInEirp ? "eirp" : "gain");
+};
+setters["?quantity"] = (quantity, { map }) => (map.quantity = quantity);
+
+export function syncFootprint() {
+  const [{ shown }, { design, view }] = [session, workspace.document];
+  const isIdle = idleBeam(design) >= 0;
+  atlas.want({});
+  warnings.want(isIdle ? null : { design: workspace.physics });
+  const question = shown && { design: shown.design, layout: shown.layout, beam: view.beam };
+  const hasBeam = shown && view.beam < shown.design.beams.length && idleBeam(design) !== view.beam;
+  footprint.want(hasBeam ? { ...question, as_eirp: conditions.quantity() === "eirp" } : null);
+}
+
+export const countryAt = (place) => atlas.value?.countries.find(({ rings }) => isInside(rings, place))?.name;
+
+/** Such as "EIRP 61.2 dBW"; empty where there is none. */
+export function levelInWords(place) {
+  if (!footprint.value) return "";
+  const { grid, quantity, unit } = footprint.value;
+  const view = new View(footprint.of.design.orbit);
+  if (typeof grid.hundredths === "string")
+    grid.hundredths = new Int16Array(Uint8Array.from(atob(grid.hundredths), (each) => each.charCodeAt(0)).buffer);
+  const level = view.sees(place) ? levelTowards(grid, view.uv(place)) : undefined;
+  return level === undefined ? "" : `${quantity} ${level.toFixed(1).replace("-", "\u2212")} ${unit}`;
+}

@@ -1,0 +1,204 @@
+// The list of a beam's regions, the ways to add one, and the satellite's slot and aim.
+import { actions, painters, run, session, setters, workspace } from "../app.mjs";
+import { $, fill, make, notify } from "../dom.mjs";
+import { chooseFile, readFile } from "../files.mjs";
+import { KINDS } from "../logic/field-kinds.mjs";
+import { centreOf, isServed, LEVELS, levelAs, levelsOf, titleOf, USUAL_ISOLATION_DB } from "../logic/regions.mjs";
+import { same } from "../logic/values.mjs";
+import { call } from "../server.mjs";
+import { atlas } from "./footprint.mjs";
+
+const EMPTY = "No regions yet. Click a country on the map, or type its name above the map.";
+// Until there is a layout, an EIRP is worked out for so many elements.
+const USUAL_ELEMENTS = 100;
+// The rest of the Earth starts this many beamwidths of the whole aperture away.
+const REST_BEAMWIDTHS = 2.2;
+
+const design = () => workspace.document.design;
+const regions = () => workspace.beam.regions ?? [];
+
+export const selectRegion = (index) => workspace.edit(({ map }) => (map.selected = index));
+
+/** An edit after which an aim that the user has not placed goes to the middle of the coverage. */
+const editCoverage = (change) =>
+  workspace.edit((document) => {
+    change(document);
+    if (document.map.aim_follows) workspace.put("design.orbit.aim_deg", centreOf(document.design));
+  });
+
+function setAim(aim, document) {
+  document.map.aim_follows = aim === undefined;
+  workspace.put("design.orbit.aim_deg", aim ?? centreOf(document.design));
+}
+
+function setLongitude(longitude, document) {
+  document.map.slot_follows = false;
+  workspace.put("design.orbit.longitude_deg", longitude);
+}
+
+Object.assign(setters, { "design.orbit.aim_deg": setAim, "design.orbit.longitude_deg": setLongitude });
+
+export const moveAim = (aim) => workspace.edit((document) => setAim(aim, document));
+export const moveSlot = ([longitude, latitude]) =>
+  workspace.edit((document) => {
+    setLongitude(longitude, document);
+    workspace.put("design.orbit.latitude_deg", latitude || undefined);
+  });
+
+/** What a new region must suit. The first of a beam is always served. */
+function setting() {
+  const [{ orbit, aperture_radius_wl }, { role, slot_follows: follows }] = [design(), workspace.document.map];
+  const isFirst = !regions().some(isServed);
+  const moves_slot = Boolean(follows) && design().beams.every((beam) => !beam.regions?.length);
+  return { orbit, aperture_radius_wl, is_served: isFirst || role === "serve", moves_slot };
+}
+
+/** A further served region asks for what the first does. */
+function firstLevel(isToServe, gainDbi) {
+  if (!isToServe) return { isolation_db: USUAL_ISOLATION_DB };
+  const first = regions().find(isServed);
+  const name = first && levelsOf(first)[0];
+  return first ? { [name]: first[name] } : { min_gain_dbi: gainDbi };
+}
+
+async function addRegion(ask, otherName = "") {
+  const asked = setting();
+  const { region, gain_dbi: gainDbi, longitude_deg: longitude, note } = await ask(asked);
+  const known = regions().findIndex((each) => same(each.polygons, region.polygons));
+  if (known >= 0) return selectRegion(known);
+  const added = { ...region, name: region.name || otherName, ...firstLevel(asked.is_served, gainDbi) };
+  editCoverage(({ map }) => {
+    design().orbit.longitude_deg = longitude;
+    workspace.beam.regions = [...regions(), added];
+    Object.assign(map, { selected: regions().length - 1, tool: "pick" });
+    if (!asked.place_deg) Object.assign(map, { fit: undefined, framing: map.framing + 1 });
+  });
+  const moved = asked.moves_slot && longitude !== asked.orbit.longitude_deg;
+  notify([moved && "The satellite moved to its longitude.", note].filter(Boolean).join(" "));
+}
+
+Object.assign(actions, {
+  "add-country": (name, place_deg) => addRegion((asked) => call("country", Object.assign(asked, { name, place_deg }))),
+  "add-spot": (place_deg) =>
+    addRegion((asked) =>
+      call("spot", Object.assign(asked, { place_deg, width_deg: workspace.document.map.spot_deg, moves_slot: false })),
+    ),
+  "add-outline": (points) =>
+    addRegion((asked) => call("outline", Object.assign(asked, { points, place_deg: points[0], moves_slot: false }))),
+  async "load-region"() {
+    const file = await chooseFile();
+    await addRegion((asked) => readFile("region", file, asked), file.name.replace(/\.\w+$/, "").slice(0, 200));
+  },
+  "add-rest"() {
+    if (!regions().some(isServed))
+      throw new Error("Add a region to serve first; the rest is all that lies away from it.");
+    const beamwidthDeg = 90 / Math.PI / design().aperture_radius_wl || 1;
+    const beyond_deg = Number((REST_BEAMWIDTHS * beamwidthDeg).toPrecision(2));
+    workspace.edit(() => regions().push({ name: "The rest of the Earth", beyond_deg, isolation_db: 18 }));
+  },
+  "remove-region": (index) =>
+    editCoverage(({ map }) => {
+      regions().splice(index, 1);
+      map.selected = undefined;
+    }),
+});
+
+function beamLevels() {
+  const result = session.shown?.result;
+  const powerW = Number(design().amplifier?.power_w) || 1;
+  return {
+    edgeDbi: result?.beams[workspace.document.view.beam]?.min_gain_dbi ?? undefined,
+    toEirpDb: 10 * Math.log10((result?.elements ?? USUAL_ELEMENTS) * powerW),
+  };
+}
+
+/** Text that is no number is kept as it is, and the server names it. */
+const numberInput = (value, ariaLabel, set) =>
+  make("input", {
+    value: value ?? "",
+    ariaLabel,
+    className: "level",
+    onchange: ({ target }) => workspace.edit(() => set(KINDS.number.parse(target.value))),
+  });
+
+function levelLine(index, name) {
+  const region = regions()[index];
+  const title = titleOf(region, index);
+  const setRole = ({ target: { value: to } }) =>
+    editCoverage(() => {
+      const own = regions()[index];
+      if (to) own[to] = levelAs(to, name, own[name], beamLevels());
+      delete own[name];
+    });
+  const roles = Object.entries(LEVELS).map(([value, [words]]) => {
+    const isBarred =
+      value !== name && (value in region || (region.beyond_deg !== undefined && value.startsWith("min")));
+    return make("option", { value, disabled: isBarred }, words);
+  });
+  const none = levelsOf(region).length > 1 ? [make("option", { value: "" }, "No such level")] : [];
+  const role = make("select", { ariaLabel: `Role of ${title}`, onchange: setRole }, ...roles, ...none);
+  role.value = name;
+  const level = numberInput(region[name], `Level of ${title}`, (value) => (regions()[index][name] = value));
+  return make("div", { className: "line" }, role, level, make("small", {}, LEVELS[name][1]));
+}
+
+function regionBlock(region, index) {
+  const title = titleOf(region, index);
+  const rename = ({ target }) => workspace.edit(() => (regions()[index].name = target.value.trim()));
+  const name = make("input", { value: region.name ?? "", placeholder: title, maxLength: 200, onchange: rename });
+  name.ariaLabel = `Name of region ${index + 1}`;
+  const ceiling = ["max_gain_dbi", "max_eirp_dbw"].find((each) => !(each in region));
+  const addCeiling = () =>
+    workspace.edit(
+      () =>
+        (regions()[index][ceiling] =
+          levelAs(ceiling, ceiling, undefined, beamLevels()) + (isServed(region) ? USUAL_ISOLATION_DB + 3 : 0)),
+    );
+  const buttons = [
+    make(
+      "button",
+      { title: "Add a ceiling", ariaLabel: `Add a ceiling to ${title}`, onclick: addCeiling, disabled: !ceiling },
+      "+",
+    ),
+    make("button", { title: "Remove", ariaLabel: `Remove ${title}`, onclick: () => run("remove-region", index) }, "×"),
+  ];
+  const lines = levelsOf(region).map((each) => levelLine(index, each));
+  if ("beyond_deg" in region) {
+    const gap = numberInput(region.beyond_deg, `Gap to ${title}`, (value) => (regions()[index].beyond_deg = value));
+    lines.push(
+      make("div", { className: "line" }, make("span", {}, "Gap from the coverage"), gap, make("small", {}, "°")),
+    );
+  }
+  const className = `region ${isServed(region) ? "served" : "spared"}`;
+  return make("div", { className }, make("div", { className: "line" }, name, ...buttons), ...lines);
+}
+
+/** An upper bound or a mask can come only from a design file, and is said to be there. */
+function maskNote() {
+  const { upper_db: upper, lower_db: lower } = workspace.beam;
+  return upper
+    ? [make("small", {}, `The design file also gives this beam ${lower ? "a mask" : "an upper bound"}.`)]
+    : [];
+}
+
+function paintCountryName(host) {
+  const add = ({ target }) => {
+    if (target.value.trim()) run("add-country", target.value);
+    target.value = "";
+  };
+  if (!host.firstChild) {
+    const input = make("input", { placeholder: "Add a country…", ariaLabel: "Add a country", onchange: add });
+    input.setAttribute("list", "country-names");
+    host.append(input, make("datalist", { id: "country-names" }));
+  }
+  if (atlas.value && !host.lastChild.firstChild)
+    host.lastChild.append(...atlas.value.countries.map(({ name }) => make("option", { value: name })));
+}
+
+painters.push(() => {
+  const host = $("#regions");
+  if (!host || !design()) return;
+  paintCountryName($("#country-name"));
+  const blocks = regions().length ? regions().map(regionBlock) : [make("small", {}, EMPTY)];
+  fill(host, make("div", {}, ...blocks, ...maskNote()));
+});

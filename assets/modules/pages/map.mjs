@@ -1,0 +1,69 @@
+// The map page.
+import { actions, conditions, pages, painters, session, setters, workspace } from "../app.mjs";
+import { $, notify, openOnFirstUse } from "../dom.mjs";
+import { chooseFile, readFile } from "../files.mjs";
+import { syncFootprint, warnings } from "../map/footprint.mjs";
+import "../map/editor.mjs";
+
+const design = () => workspace.document.design;
+
+/** An array that suits a country from the geostationary orbit, with nothing to serve yet. */
+const blankDesign = () => ({
+  format: "crisa-design",
+  version: 1,
+  aperture_radius_wl: 40,
+  min_spacing_wl: 0.5,
+  element: { kind: "circular", diameter_wl: 3 },
+  geometry: { kind: "free" },
+  orbit: { longitude_deg: 0 },
+  amplifier: { power_w: 2 },
+  beams: [{ regions: [] }],
+});
+
+pages["/map"] = {
+  kind: "map",
+  preset: "conus",
+  jobs: ["array", "tradeoff", "budget", "remedies"],
+  sync: syncFootprint,
+  warnings: () => (warnings.isCurrent && warnings.value?.warnings) || [],
+  blank() {
+    workspace.open({ design: blankDesign() });
+    workspace.edit(({ map }) => Object.assign(map, { aim_follows: true, slot_follows: true, role: "serve" }));
+  },
+};
+
+Object.assign(conditions, {
+  "on-earth": () => workspace.active === "map",
+  "off-earth": () => workspace.active !== "map",
+  hold: () => Boolean(workspace.document.options.hold_positions),
+  moves: () => !conditions.hold(),
+});
+
+function hold(layout, document) {
+  const onward = { effort: "quick", start: layout };
+  Object.assign(document, { options: { method: "refined", hold_positions: true }, layout: null, found: null, onward });
+}
+
+setters["?hold"] = (isHeld, document) => {
+  const layout = document.layout ?? document.onward?.start;
+  if (!isHeld) delete document.options.hold_positions;
+  else if (layout) hold(layout, document);
+  else notify("There is no layout to hold yet; wait for one, or load one.", { fault: true });
+};
+
+Object.assign(actions, {
+  async "load-held"() {
+    const { layout, note } = await readFile("layout", await chooseFile());
+    notify(`${note} Its positions are held.`.trim());
+    session.jobs.array.want(null);
+    workspace.edit((document) => hold(layout, document));
+  },
+  "add-map-beam": () => actions["append-beam"]({ name: `Beam ${design().beams.length + 1}`, regions: [] }),
+});
+
+painters.push(() => {
+  if (!$("#map-page") || !design()) return;
+  const { orbit = {}, keep_out_wl: radii, keep_out_strips: strips, spare_margin_db: spare } = design();
+  const inUse = { orbit: orbit.altitude_km || orbit.latitude_deg, more: radii?.length || strips?.length || spare };
+  for (const [name, isInUse] of Object.entries(inUse)) openOnFirstUse($(`.group.${name}`), Boolean(isInUse));
+});
