@@ -63,12 +63,12 @@ def checked_start(design: Design, method: Method, start: object) -> Layout:
     return replace(start, amplitude=start.amplitude[beams], phase_deg=start.phase_deg[beams])
 
 
-def checked_to_hold(design: Design, elements: object, start: Layout | None) -> Layout:
-    """The start whose positions are to be held. Raises InputError."""
+def checked_to_hold(design: Design, elements: object, start: Layout | None, name: str = "hold_positions") -> Layout:
+    """The start whose positions are to be held. `name` is that of the option which asks for it. Raises InputError."""
     if not geometry_of(design).can_hold_positions:
-        raise InputError.of("hold_positions", "applies only to a design with regions on the Earth; leave it out.")
+        raise InputError.of(name, "applies only to a design with regions on the Earth; leave it out.")
     if start is None:
-        raise InputError.of("hold_positions", "needs a layout to hold; give one as the start.")
+        raise InputError.of(name, "needs a layout to hold; give one as the start.")
     if elements is not None:
         raise InputError.of("elements", "does not apply when the positions are held; leave it out.")
     if len(start) > MAX_REGION_ELEMENTS or start.radius_wl > MAX_FREE_RADIUS_WL:

@@ -115,5 +115,6 @@ __all__ = [  # noqa: RUF022
     # Work
     "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "is_searched",
     "price_conditions", "source_miss", "task_mapper", "tradeoff_of", "tuned_synthesis",
-    "checked_to_hold", "MOST_REMEDIES", "remedies", "feed_study", "FlipStudy", "GLANCE", "LAST_ROUND", "SEPARATE_ROUNDS",
+    "checked_to_hold",
+    "MOST_REMEDIES", "remedies", "feed_study", "FlipStudy", "GLANCE", "LAST_ROUND", "SEPARATE_ROUNDS",
 ]  # fmt: skip

@@ -31,6 +31,24 @@ def design(*beams, **fields):
     return parse_design(design_data(*beams, **fields))
 
 
+# From 10° E: a quadrilateral about as large as France and Germany, and another over Egypt.
+HOME = [[-2, 43], [14, 45], [13, 54], [0, 50]]
+NEIGHBOUR = [[25, 22], [36, 22], [34, 31], [25, 31]]
+
+
+def map_data(*regions, **fields):
+    """A small design with regions, which some twenty horns meet."""
+    usual = [{"name": "Home", "polygons": [HOME], "min_gain_dbi": 30}, {"polygons": [NEIGHBOUR], "isolation_db": 15}]
+    hardware = {"aperture_radius_wl": 14, "min_spacing_wl": 3, "element": {"kind": "circular", "diameter_wl": 3}}
+    placed = {"geometry": {"kind": "free"}, "orbit": {"longitude_deg": 10, "aim_deg": [7, 47]}}
+    data = design_data({"regions": list(regions) or usual}, **hardware, **placed) | fields
+    return {name: value for name, value in data.items() if value is not None}
+
+
+def map_design(*regions, **fields):
+    return parse_design(map_data(*regions, **fields))
+
+
 def layout_of(x_wl, y_wl, weights):
     weights = np.atleast_2d(weights)
     return Layout(

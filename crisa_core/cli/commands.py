@@ -128,7 +128,7 @@ def design_command(arguments: Namespace) -> int:
     start = start and checked_start(design, arguments.method, start)
     is_held = arguments.hold_positions
     if is_held:
-        checked_to_hold(design, arguments.elements, start)
+        checked_to_hold(design, arguments.elements, start, "--hold-positions")
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
     _say([*remarks, *_idle_search_flags(design, arguments), *geometry_of(design).warnings()])
     is_stopped = False

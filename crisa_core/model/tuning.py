@@ -46,6 +46,7 @@ class Tuning:
     # What a trial does: a fresh start, or else a new shape of a member, or else a retouch.
     first_trials: tuple[int, int] = 4, 12  # all are fresh starts, until there are so many members or trials
     fresh_share: tuple[float, float] = 0.015, 0.35  # always, and more at full boldness
+    fresh_follows_best: bool = False  # it takes the count at which the best member would just pass, and not the goal
     reshape_share: tuple[float, float] = 0.35, 0.5
     small_sources_first: float = 3.0  # at full boldness, a source's odds fall with this power of its radius
     slack_per_efold: float = 0.4  # what e times the elements typically buys
@@ -115,11 +116,13 @@ class Tuning:
             overtime=1.15,
             trials_under_way=(2, 4),
             first_trials=(2, 4),
-            fresh_share=(0.02, 0.25),
+            fresh_share=(0.25, 0.15),
+            fresh_follows_best=True,
             reshape_share=(0.35, 0.0),
             lavish_share=0.25,
             slack_per_efold=slack_per_efold,
-            credit_per_efold=0.8 * slack_per_efold,
+            credit_per_efold=slack_per_efold,
+            most_credit=0.5,
             passing_slack=0.007,
             stride=0.3,
             promise=0.015,

@@ -80,6 +80,9 @@ class Planner:
 
     def _fresh(self, goal: int, boldness: float) -> Trial:
         """Small sources are cheap to try and need few elements, so they come first."""
+        if self._tuning.fresh_follows_best and self._seeks_fewest and self._archive.passing and self.population.members:
+            best = max(self.population.members, key=lambda each: self.population.score(each.candidate))
+            goal = min(self._just_passing_count(best), goal)
         power = 0.5
         if self._seeks_fewest:
             power += self._tuning.small_sources_first * boldness**8

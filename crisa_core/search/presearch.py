@@ -17,7 +17,7 @@ from .second_look import search
 from .stages import Stages
 
 # Rings that are only priced get this share of their usual budget, and begin at this fraction of the progress.
-_PRICING_SHARE = 0.15
+_PRICING_SHARE = 0.22
 _PRICING_BEGINS = 0.85
 
 

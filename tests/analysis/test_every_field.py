@@ -9,7 +9,7 @@ from crisa_core import Design, InputError, Layout, check, parse_design, synthesi
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.model.design import Beam, SourceLimits
 from crisa_core.model.layout import Rings
-from tests import brute
+from tests import brute, brute_earth
 from tests.designs import design_data
 
 KINDS = ["rings", "sparse-linear", "linear", "grid", "positions", "positions on a line", "free"]
@@ -164,6 +164,21 @@ def conditions(case):
     return case.meets(tight) and not any(case.meets(tight | {"conditions": condition}) for condition in each)
 
 
+def regions(case):
+    """A ceiling over a patch of ground under the beam. A line is refused, since it is judged along one cut only."""
+    patch = {"polygons": [[[-1, -1], [1, -1], [1, 1], [-1, 1]]]}
+
+    def with_ceiling(gain_dbi):
+        return case.with_beam(regions=[patch | {"max_gain_dbi": gain_dbi}]) | {"orbit": {"longitude_deg": 0}}
+
+    if case.is_line:
+        with pytest.raises(InputError, match="is a line"):
+            parse_design(case.data | with_ceiling(0))
+        return True
+    (room_db,), _ = brute_earth.rooms_db(case.data | with_ceiling(0), case.text, beam=1)
+    return turns_at(case, with_ceiling, -float(room_db), -1)
+
+
 def never_ignored(changes, name):
     """These shape no layout of the case, so a search refuses them and a verdict says that they had no effect."""
 
@@ -207,6 +222,9 @@ JUDGED = {
             lower_db=[[0, 1.9], [2, 1.9]],
         ),
     ),
+    "orbit": never_ignored({"orbit": {"longitude_deg": 5}}, "orbit"),
+    "amplifier": never_ignored({"amplifier": {"loss_db": 1}}, "amplifier"),
+    "regions": regions,
     "objective": never_ignored({"objective": "peak"}, "objective"),
     "hole_radius_wl": never_ignored({"source": {"hole_radius_wl": 1}}, "source.hole_radius_wl"),
     "dynamic_range_db": never_ignored({"source": {"dynamic_range_db": 9}}, "source.dynamic_range_db"),

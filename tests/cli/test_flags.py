@@ -10,7 +10,7 @@ import pytest
 from crisa_core.cli import main
 from crisa_core.cli.arguments import build_parser
 from crisa_core.io.exports import EXPORTS
-from tests.designs import design_data
+from tests.designs import design_data, map_data
 
 # Any number of workers gives one result, which is tested with the search.
 EXEMPT = {"--help", "--workers"}
@@ -26,6 +26,7 @@ FILES = {
             show_lengths_in="mm",
         )
     ),
+    "map.json": json.dumps(map_data()),
     "in.csv": "radius_wl,count,phase_deg\n0.3,3,0\n0.85,7,17\n",
     "element.csv": "theta_deg,gain_db\n" + "".join(f"{theta},{-theta / 5}\n" for theta in range(0, 91, 5)),
     "mask.csv": "theta_deg,upper_db,lower_db\n0,3,0\n2,3,0\n40,3,\n40,-8,\n90,-8,\n",
@@ -42,7 +43,7 @@ def values_for(action, rng):
     """A value in the usual range, or the last of the choices."""
     flag = action.option_strings[-1]
     named = {"--element-file": "element.csv", "--mask-file": "mask.csv", "--start": "in.csv", "--out": "elsewhere"}
-    named |= {"--method": "refined", "--format": "rings"}
+    named |= {"--region-file": "mask.csv", "--method": "refined", "--format": "rings"}
     ranges = {"--element-diameter-wl": (0.6, 0.8), "--position-error-wl": (0.01, 0.05), "--frequency-ghz": (20, 30)}
     if action.nargs == 0:
         return []
@@ -91,7 +92,7 @@ def test_each_flag_changes_the_outcome_or_is_refused(outcome, command):
 @pytest.mark.parametrize("flags", [["--steer-deg", "12", "40"], ["--bits", "2"]])
 @pytest.mark.parametrize("name", EXPORTS)
 def test_each_format_takes_the_steering_and_the_bits_or_refuses_them(outcome, name, flags):
-    command = ["export", "in.json", "in.csv", "--format", name]
+    command = ["export", "map.json" if EXPORTS[name].needs_orbit else "in.json", "in.csv", "--format", name]
     status, _, errors, files = outcome(*command, *flags)
     if status == 2:
         assert flags[0] in errors or "export the layout CSV instead" in errors

@@ -23,6 +23,7 @@ function earthFixedKm(place, heightKm = 0) {
   return [fromAxisKm * Math.cos(RADIANS * place[0]), fromAxisKm * Math.sin(RADIANS * place[0]), northKm];
 }
 
+/** @param {number[]} point On the unit sphere. */
 const placeOf = ([x, y, z]) => [
   Math.atan2(y, x) / RADIANS,
   Math.atan2(z / POLE_KM, Math.hypot(x, y) / EQUATOR_KM) / RADIANS,
@@ -75,7 +76,7 @@ export class View {
     return [dot(ray, this.#frame[0]), dot(ray, this.#frame[1])];
   }
 
-  /** Where a direction meets the Earth; null if it passes it. */
+  /** Where a direction meets the Earth; null if it passes it. @param {number[]} direction */
   place([u, v]) {
     if (u * u + v * v >= 1) return null;
     const [across, down, boresight] = this.#frame;

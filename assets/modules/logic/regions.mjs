@@ -41,7 +41,7 @@ export function centreOf(design) {
 
 /**
  * The level with which a region takes another role, so that it asks for about as much as before.
- * @param {{edgeDbi?: number, toEirpDb: number}} beam Its least gain where it serves, and what takes gain to EIRP.
+ * `edgeDbi` is the beam's least gain where it serves, and `toEirpDb` takes gain to EIRP.
  */
 export function levelAs(to, from, level, { edgeDbi = USUAL_GAIN_DBI, toEirpDb }) {
   const stepDb = (name) => (name.endsWith("dbw") ? toEirpDb : 0);

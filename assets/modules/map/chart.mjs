@@ -46,6 +46,7 @@ export class Chart {
     });
   }
 
+  /** @type {(point: number[]) => number[]} */
   #toPixel = ([x, y]) => [
     (x - this.centre[0]) * this.scale + this.size[0] / 2,
     (y - this.centre[1]) * this.scale + this.size[1] / 2,

@@ -26,6 +26,8 @@ _MOST_RELOCATED = 0.06
 class ContouredFree(Contoured):
     holder = "a disc holds"
     moving_model = ContouredModel
+    usual_fill = 0.3, 0.52
+    sizes = 0.9, 1.6
 
     def work_share(self) -> float:
         return _WORK_SHARE

@@ -18,11 +18,9 @@ from .models import ContouredModel, HeldModel
 from .refine import refine_contoured, sketched
 from .starts import apertures, fresh_phases, steering_phase, sunflower_wl
 
-# A start has these shares of the elements that would fill its aperture: as a first guess, and with no thrift. Once
-# there is a count to beat, it has these shares of that.
-_FIRST_FILL = 0.55, 0.85
+# With no thrift, a start has these shares of the elements that would fill its aperture.
 _LAVISH_FILL = 0.7, 0.95
-_OF_THE_GOAL = 0.88, 1.0
+_REPHASED_SHARE = 0.4  # of the new shapes for several beams
 _SHAPING_WORK = 10
 _NEAR_GROWTH = 1.15
 
@@ -35,6 +33,9 @@ def layout_of(position_wl: ComplexArray, phase: RealArray, ring: IntArray) -> La
 class Contoured(Geometry[Layout]):
     can_hold_positions = True
     moving_model: type[ContouredModel]
+    # A start has these shares of the elements that would fill its aperture. One that is fuller jams as it settles.
+    usual_fill: tuple[float, float]
+    sizes: tuple[float, float]  # apertures are tried between these multiples of the radius that seems to be needed
 
     def __init__(self, design: Design, tuning: Tuning) -> None:
         super().__init__(design, tuning.for_regions(has_eirp=design.has_eirp))
@@ -45,17 +46,23 @@ class Contoured(Geometry[Layout]):
 
     def starts(self) -> Sequence[Start]:
         # The search asks a start only for its radius.
-        return [cast(Start, [aperture]) for aperture in apertures(self.design)]
+        return [cast(Start, [aperture]) for aperture in apertures(self.design, self.sizes)]
 
     def candidates(self, start: Start, elements: int | None, method: Method) -> Iterator[Candidate[Layout]]:
         raise NotImplementedError
 
     def _fresh(self, radius_wl: float, aim: Aim, rng: Generator) -> Candidate[Layout]:
         """A sunflower of about this radius, with a phase that spreads each beam over its coverage."""
-        full = np.pi * (radius_wl / max(self.placement.spacing_wl, 0.5) + 0.5) ** 2
-        count = full * rng.uniform(*(_FIRST_FILL if aim.shrink else _LAVISH_FILL))
+        pitch_wl = max(self.placement.spacing_wl, 0.5)
+        fill = rng.uniform(*(self.usual_fill if aim.shrink else _LAVISH_FILL))
+        count = fill * np.pi * (radius_wl / pitch_wl + 0.5) ** 2
         if aim.elements < self.capacity():
-            count = min(full * _LAVISH_FILL[1], aim.elements * (rng.uniform(*_OF_THE_GOAL) if aim.shrink else 1))
+            # There is a count to reach, so the radius follows from that.
+            count = aim.elements
+            fill = rng.uniform(*self.usual_fill)
+            radius_wl = np.clip(
+                pitch_wl * (np.sqrt(count / fill / np.pi) - 0.5), pitch_wl / 2, self.placement.radius_wl
+            )
         position_wl = sunflower_wl(self.placement, radius_wl, int(np.clip(count, 1, aim.elements)), rng)
         layout = layout_of(position_wl, fresh_phases(self.design, position_wl, rng), np.zeros(len(position_wl), int))
         return Candidate(layout, work=_SHAPING_WORK)
@@ -81,7 +88,7 @@ class Contoured(Geometry[Layout]):
         is_bold = move == "reshape"
         elements = min(aim.elements, parent.elements) if is_bold and aim.shrink else aim.elements
         layout = self._neighbour(parent.shape, elements, is_bold=is_bold, rng=rng)
-        if is_bold and layout.beams > 1:
+        if is_bold and layout.beams > 1 and rng.random() < _REPHASED_SHARE:
             # The other beams hold the positions steady while one tries another way to spread its power.
             layout = self._with_fresh_phases(layout, [int(rng.integers(layout.beams))], rng)
         return Candidate(layout, work=_SHAPING_WORK)

@@ -17,7 +17,7 @@ from .geometry import Contoured, layout_of
 from .models import ContouredModel, RingedModel
 from .refine import sketched
 
-_WORK_SHARE = 2.0  # of the usual budget
+_WORK_SHARE = 1.8  # of the usual budget
 # A start's innermost ring has one of these counts, and each other gathers a band of radii so many spacings wide.
 _INNERMOST_COUNTS = 1, 3, 4, 5
 _BAND_WIDTH = 0.9, 1.3
@@ -45,6 +45,9 @@ def _phases_at(layout: Layout, position_wl: ComplexArray) -> RealArray:
 class ContouredRings(Contoured):
     holder = "rings hold"
     moving_model = RingedModel
+    # Rings can follow neither an oblong coverage nor a ragged one, so they need a larger and fuller aperture.
+    usual_fill = 0.6, 0.85
+    sizes = 1.45, 1.7
 
     def work_share(self) -> float:
         return _WORK_SHARE

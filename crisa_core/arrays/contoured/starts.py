@@ -30,8 +30,6 @@ _SCATTER_RAD = 0.05
 # The radius that holds a share s of a start's elements is s to this power, of the whole: ½ spreads them evenly.
 _CROWDING = 0.5, 0.62
 _RADIUS_RATIO = 0.88
-# Apertures are tried between these multiples of the radius that seems to be needed.
-_SIZES = 0.7, 1.6
 # A shaped beam needs an aperture with about this multiple of its directivity.
 _OVERSIZE = 2.5
 
@@ -53,7 +51,7 @@ def sunflower_wl(placement: Placement, radius_wl: float, elements: int, rng: Gen
     index = np.arange(elements)
     innermost_wl = placement.free_bands_wl[0][0]
     shares = ((index + 0.5) / elements) ** (2 * rng.uniform(*_CROWDING))
-    rho_wl = np.sqrt(innermost_wl**2 + shares * (radius_wl**2 - innermost_wl**2))
+    rho_wl = np.sqrt(innermost_wl**2 + shares * radius_wl**2).clip(max=placement.radius_wl)
     position_wl = rho_wl * np.exp(2j * np.pi * (GOLDEN_TURN * index + rng.random()))
     return fitted(placement, Sector(position_wl, np.zeros((1, elements)))).position_wl
 
@@ -105,7 +103,7 @@ def fresh_phases(design: Design, position_wl: ComplexArray, rng: Generator) -> R
 def _needed_radius_wl(design: Design, case: Case) -> float:
     """A guess, from the beam's highest floor and its steepest transition."""
     if not case.footprint:
-        return design.aperture_radius_wl / _SIZES[1]
+        return design.aperture_radius_wl / 2
     radii_wl = np.geomspace(design.spacing_in_force_wl / 2, design.aperture_radius_wl, 60)
     for radius_wl in radii_wl:
         elements = max(int(np.pi * (radius_wl / max(design.spacing_in_force_wl, 0.5)) ** 2), 1)
@@ -115,11 +113,10 @@ def _needed_radius_wl(design: Design, case: Case) -> float:
     return max([float(radius_wl), *(each.needed_radius_wl for each in transitions(case.footprint))])
 
 
-def apertures(design: Design) -> list[Aperture]:
-    """Those worth trying, from the smallest up."""
+def apertures(design: Design, sizes: tuple[float, float]) -> list[Aperture]:
+    """From the smallest up, between these multiples of the radius that seems to be needed."""
     needed_wl = max(_needed_radius_wl(design, case) for case in requirements_of(design).cases)
-    innermost_wl = design.free_bands_wl()[0][0]
-    largest_wl = min(innermost_wl + _SIZES[1] * needed_wl, design.aperture_radius_wl)
-    smallest_wl = min(innermost_wl + _SIZES[0] * needed_wl, _RADIUS_RATIO * largest_wl)
+    largest_wl = min(sizes[1] * needed_wl, design.aperture_radius_wl)
+    smallest_wl = min(sizes[0] * needed_wl, _RADIUS_RATIO * largest_wl)
     steps = round(np.log(smallest_wl / largest_wl) / np.log(_RADIUS_RATIO))
     return [Aperture(largest_wl * _RADIUS_RATIO**step) for step in range(steps, -1, -1)]

@@ -1,4 +1,4 @@
-"""A first draft of a region, from a country, a spot or a drawn outline: fit to be served, with a level to start from."""
+"""A first draft of a region, from a country, a spot or an outline: fit to be served, with a level to start from."""
 
 from typing import Any, NamedTuple
 

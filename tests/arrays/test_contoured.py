@@ -1,0 +1,165 @@
+"""Searches for regions: in rings and at free positions, under each condition, and with the positions held."""
+
+import json
+from functools import cache
+
+import numpy as np
+import pytest
+
+from crisa_core import InputError, check, load_layout, parse_design, save_layout, synthesise
+from crisa_core.arrays import geometry_of
+from crisa_core.arrays.contoured.models import ContouredModel, HeldModel, RingedModel
+from crisa_core.arrays.protocol import Aim
+from crisa_core.cli import main
+from crisa_core.io.layout_csv import layout_csv
+from crisa_core.model.tuning import TUNING
+from crisa_core.pipeline import tuned_synthesis
+from crisa_core.studies.remedies import remedies
+from tests import brute, brute_earth
+from tests.designs import HOME, NEIGHBOUR, design, map_data, map_design
+
+SERVED = {"name": "Home", "polygons": [HOME], "min_gain_dbi": 30}
+ELSEWHERE = {"name": "Elsewhere", "polygons": [[[15, 40], [28, 38], [27, 47], [17, 47]]], "min_gain_dbi": 28}
+SHORT = TUNING.brief(0.2)
+
+
+def searched(data, **options):
+    return tuned_synthesis(parse_design(data), SHORT, **{"effort": "quick", "workers": 1} | options)
+
+
+@cache
+def built():
+    return searched(map_data()).layout
+
+
+@pytest.mark.parametrize("model", [ContouredModel, RingedModel, HeldModel])
+def test_the_gradient_is_that_of_the_penalty(model):
+    regions = [SERVED | {"min_eirp_dbw": 52, "max_gain_dbi": 31}, {"beyond_deg": 3, "isolation_db": 25}]
+    beams = [{"regions": regions}, {"regions": [ELSEWHERE], "upper_db": [[12, -20], [90, -20]]}]
+    conditions = {"band_percent": 5, "errors": {"phase_deg": 3}}
+    wanted = map_design(beams=beams, geometry=None, amplifier={"power_w": 2}, conditions=conditions)
+    geometry = geometry_of(wanted)
+    rng = np.random.default_rng(1)
+    layout = geometry.propose("fresh", geometry.starts()[0], Aim(25), rng).shape
+    made = model(wanted, Aim(25), layout, 3)
+    made.x = made.x + made.variables.pack(slack=0.1)
+    gradient = made.value_and_gradient(made.x)[1]
+    for _ in range(3):
+        step = 0.02 * made.scale * rng.normal(size=len(made.x))
+        change = made.value_and_gradient(made.x + step)[0] - made.value_and_gradient(made.x - step)[0]
+        assert gradient @ step == pytest.approx(change / 2, rel=0.02)
+
+
+HORNS = [{"kind": "circular", "diameter_wl": each} for each in (2, 3.5)]
+VARIANTS = {
+    "free": {},
+    "rings": {"geometry": None},
+    "band and pointing": {"conditions": {"band_percent": 6, "pointing_deg": 0.15}, "spare_margin_db": 0.2},
+    "bits": {"conditions": {"phase_bits": 4}},
+    "bits in rings": {"conditions": {"phase_bits": 5}, "geometry": None},
+    "feeds": {"element": None, "feeds": HORNS, "min_spacing_wl": 2},
+    "strips and a hole": {
+        "keep_out_strips": [{"angle_deg": 0, "offset_wl": 3, "width_wl": 4}],
+        "keep_out_wl": [[0, 2]],
+    },
+    "two beams": {"beams": [{"regions": [SERVED]}, {"regions": [ELSEWHERE]}]},
+}
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_a_search_meets_by_plain_sums(name):
+    data = map_data(**VARIANTS[name])
+    result = searched(data)
+    layout = result.layout
+    assert result.state == "meets", result.summary()
+    brute_earth.assert_meets(data, layout_csv(layout))
+    # 30 dBi takes at least 11 horns of 3 λ, all in phase.
+    assert 8 <= len(layout) <= 45
+    assert layout.ring.all() == ("geometry" not in data)
+    if bits := data.get("conditions", {}).get("phase_bits"):
+        steps = layout.phase_deg * 2**bits / 360
+        assert steps == pytest.approx(np.rint(steps), abs=1e-6)
+    if "keep_out_strips" in data:
+        assert np.abs(layout.y_wl - 3).min() > 2 - 1e-4
+    for ring in set(layout.ring) - {0}:
+        own = layout.position_wl[layout.ring == ring]
+        assert np.ptp(np.abs(own)) < 1e-6
+        assert len(own) == 1 or abs(own.sum()) < 1e-6
+
+
+def test_a_search_with_errors_has_its_yield_in_plain_builds():
+    data = map_data(conditions={"errors": {"phase_deg": 5, "yield_percent": 80}})
+    result = searched(data)
+    gains = np.exp(1j * np.radians(np.random.default_rng(3).normal(0, 5, (len(result.layout), 600))))
+    assert result.state == "meets"
+    assert np.mean(brute_earth.rooms_db(data, layout_csv(result.layout), gains=gains)[0].min(axis=0) > 0) > 0.78
+
+
+def test_a_mask_beside_regions_bounds_what_spills_past_the_earth():
+    mask = {"upper_db": [[12, -9], [90, -9]], "lower_db": [[0, 0]]}
+    data = map_data(beams=[{"regions": [SERVED], **mask}])
+    result = searched(data)
+    assert result.state == "meets"
+    brute_earth.assert_meets(data, layout_csv(result.layout))
+    assert brute.judge(data, layout_csv(result.layout))[0] > -0.01
+
+
+def test_the_layout_is_the_same_on_any_number_of_cores():
+    assert layout_csv(searched(map_data(), workers=2).layout) == layout_csv(built())
+
+
+def test_a_long_search_says_what_rings_would_cost():
+    result = tuned_synthesis(map_design(SERVED), TUNING.brief(0.03), workers=1)
+    assert "A short search of rings found" in result.advice
+
+
+def test_after_an_edit_new_phases_come_first_for_the_same_positions():
+    heard = []
+    moved = map_data(SERVED | {"polygons": [[[-4, 42], *HOME[1:]]]}, {"polygons": [NEIGHBOUR], "isolation_db": 15})
+    result = searched(moved, start=built(), progress=lambda step: heard.append(step.best))
+    first = next(filter(None, heard))
+    assert first.layout.position_wl == pytest.approx(built().position_wl)
+    assert first.report.margin_db > check(parse_design(moved), built()).margin_db
+    assert result.state == "meets"
+
+
+@pytest.mark.parametrize(("floor_dbi", "status"), [(28, 0), (36, 1)])
+def test_a_built_array_gets_new_phases_or_is_told_how_far_it_falls_short(tmp_path, capsys, floor_dbi, status):
+    data = map_data(ELSEWHERE | {"min_gain_dbi": floor_dbi})
+    (tmp_path / "new.json").write_text(json.dumps(data))
+    save_layout(tmp_path / "built.csv", built())
+    flags = ["--start", str(tmp_path / "built.csv"), "--hold-positions", "--effort", "quick", "--out", str(tmp_path)]
+    assert main(["design", str(tmp_path / "new.json"), *flags, "--workers", "1"]) == status
+    assert load_layout(tmp_path / "layout.csv").position_wl == pytest.approx(built().position_wl, abs=1e-6)
+    (room_db,), _ = brute_earth.rooms_db(data, (tmp_path / "layout.csv").read_text())
+    assert json.loads((tmp_path / "report.json").read_text())["beams"][0]["margin_db"] == pytest.approx(
+        room_db, abs=0.02
+    )
+    assert room_db > brute_earth.rooms_db(data, layout_csv(built()))[0][0] + 1
+    assert ("the least gain misses by" in capsys.readouterr().out) == bool(status)
+
+
+def test_what_cannot_be_held_or_searched_is_refused():
+    refusals = [
+        (design(), {"start": built(), "hold_positions": True}, "only to a design with regions"),
+        (map_design(), {"hold_positions": True}, "needs a layout to hold"),
+        (map_design(), {"method": "complex"}, "no source to taper"),
+        (map_design(geometry={"kind": "free", "symmetry": 3}), {}, "symmetry does not apply"),
+        (map_design(geometry={"kind": "grid", "columns": 3, "rows": 3, "spacing_wl": 3}), {}, "has fixed positions"),
+        (map_design(geometry=None), {"start": built()}, "not made of labelled, even rings"),
+    ]
+    for wanted, options, words in refusals:
+        with pytest.raises(InputError, match=words):
+            synthesise(wanted, **options)
+
+
+def test_an_isolation_close_to_the_coverage_is_foreseen_and_the_changes_offered_meet():
+    close = {"name": "Next door", "polygons": [[[20, 44], [30, 44], [30, 52], [20, 52]]], "isolation_db": 27}
+    wanted = map_design(SERVED, close, aperture_radius_wl=9)
+    (warning,) = geometry_of(wanted).warnings()
+    assert warning.startswith("Most likely the gap binds: Next door lies only 0.")
+    miss = searched(wanted.to_dict())
+    assert (miss.state, miss.advice) == ("misses", warning)
+    remedy = next(remedies(wanted, miss, TUNING.with_work(0.1), None, 1))
+    brute_earth.assert_meets(remedy.design.to_dict(), layout_csv(remedy.result.layout))
+    assert geometry_of(map_design()).warnings() == []
