@@ -265,8 +265,9 @@ def _region_builds(case: Case, footprint: Footprint, layout: Layout, beam: int, 
         edge_dbi = np.min(served_dbi, axis=0, initial=np.inf)
         for limit in footprint.limits:
             level_dbi = levels_dbi[limit.zone, sign_of(limit)] + (power_change_db if limit.unit == "dBW" else 0)
-            margins_db.append(np.asarray(limit_margin_db(limit, footprint, drawn_elements, level_dbi, edge_dbi)))
-    margin_db = _with_allowance_db(np.where(draws.gains.any(axis=0), np.min(margins_db, axis=0), _NO_BEAM_DB))
+            own_db = np.asarray(limit_margin_db(limit, footprint, drawn_elements, level_dbi, edge_dbi))
+            margins_db.append(_with_allowance_db(own_db))
+    margin_db = np.where(draws.gains.any(axis=0), np.min(margins_db, axis=0), _NO_BEAM_DB)
     return Builds(margin_db, margin_db >= case.spare_margin_db)
 
 

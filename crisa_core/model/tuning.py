@@ -119,7 +119,7 @@ class Tuning:
             fresh_share=(0.25, 0.15),
             fresh_follows_best=True,
             reshape_share=(0.35, 0.0),
-            lavish_share=0.25,
+            lavish_share=0.5,
             slack_per_efold=slack_per_efold,
             credit_per_efold=slack_per_efold,
             most_credit=0.5,

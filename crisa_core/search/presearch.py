@@ -96,6 +96,5 @@ def search_then_price(request: Request, simpler: Geometry[Any], solve: Solve) ->
     priced = search(replace(request.for_geometry(brief), progress=listen))
     if priced.report.meets:
         stages.keep(request.geometry.adopt(priced.layout).judged(request.design))
-    result = stages.archive.result()
-    saving = _saving(simpler, priced, None, len(result.layout))
-    return replace(result, advice=saving.replace("A search", "A short search"))
+    found = f"needed {len(priced.layout)} elements" if priced.report.meets else "found no layout"
+    return replace(stages.archive.result(), advice=f"In rings, a short search {found}; a long one may do better.")

@@ -110,12 +110,12 @@ def test_the_layout_is_the_same_on_any_number_of_cores():
 
 def test_a_long_search_says_what_rings_would_cost():
     result = tuned_synthesis(map_design(SERVED), TUNING.brief(0.03), workers=1)
-    assert "A short search of rings found" in result.advice
+    assert "In rings, a short search needed" in result.advice
 
 
 def test_after_an_edit_new_phases_come_first_for_the_same_positions():
     heard = []
-    moved = map_data(SERVED | {"polygons": [[[-4, 42], *HOME[1:]]]}, {"polygons": [NEIGHBOUR], "isolation_db": 15})
+    moved = map_data(SERVED | {"polygons": [[[-14, 34], *HOME[1:]]]}, {"polygons": [NEIGHBOUR], "isolation_db": 15})
     result = searched(moved, start=built(), progress=lambda step: heard.append(step.best))
     first = next(filter(None, heard))
     assert first.layout.position_wl == pytest.approx(built().position_wl)
@@ -154,12 +154,12 @@ def test_what_cannot_be_held_or_searched_is_refused():
 
 
 def test_an_isolation_close_to_the_coverage_is_foreseen_and_the_changes_offered_meet():
-    close = {"name": "Next door", "polygons": [[[20, 44], [30, 44], [30, 52], [20, 52]]], "isolation_db": 27}
+    close = {"name": "Next door", "polygons": [[[23, 44], [30, 44], [30, 52], [23, 52]]], "isolation_db": 27}
     wanted = map_design(SERVED, close, aperture_radius_wl=9)
     (warning,) = geometry_of(wanted).warnings()
-    assert warning.startswith("Most likely the gap binds: Next door lies only 0.")
+    assert warning.startswith("Most likely the gap binds: Next door lies only ")
     miss = searched(wanted.to_dict())
     assert (miss.state, miss.advice) == ("misses", warning)
-    remedy = next(remedies(wanted, miss, TUNING.with_work(0.1), None, 1))
+    remedy = next(remedies(wanted, miss, TUNING.with_work(0.05), None, 1))
     brute_earth.assert_meets(remedy.design.to_dict(), layout_csv(remedy.result.layout))
     assert geometry_of(map_design()).warnings() == []

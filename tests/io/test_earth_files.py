@@ -134,6 +134,9 @@ def test_the_atlas_knows_its_countries():
     assert by_name["Italy"].contains(shapely.Point(12.5, 41.95))
     assert not by_name["South Africa"].contains(shapely.Point(28.2, -29.6))  # Lesotho
     assert by_name["Antarctica"].contains(shapely.Point(0, -89.5))
+    # The land is some 29 % of the Earth, and more of a flat chart. Fiji lies on both sides of the date line.
+    assert sum(ground.area for ground in by_name.values()) / (360 * 180) == pytest.approx(0.33, abs=0.01)
+    assert by_name["Fiji"].area < 2
     assert by_name["Russia"].contains(shapely.Point(-175, 67))
     mainland, far_parts = homeland(country_named("usa"))
     assert mainland.ground.bounds == pytest.approx((-124.7, 24.5, -67, 49.4), abs=0.2)

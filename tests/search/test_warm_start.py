@@ -42,7 +42,7 @@ def earth(sidelobe_db):
     )
 
 
-@pytest.mark.parametrize("name", [*preset_names(), *preset_names("arrays")])
+@pytest.mark.parametrize("name", [*preset_names(), *preset_names("arrays"), *preset_names("maps")])
 def test_each_preset_ships_a_layout_that_meets_it(name):
     assert check(preset(name), saved(name)).meets
 

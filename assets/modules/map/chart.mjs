@@ -14,10 +14,10 @@ const ROOM = 1.3;
 const LEAST_SHARE = 0.16;
 const MOST_ZOOM = 400;
 
-function* graticule() {
+function* graticule(middle) {
   const steps = (from, to) => Array.from({ length: (to - from) / 2 + 1 }, (_, index) => from + 2 * index);
   for (let east = -180; east < 180; east += 10) yield steps(-80, 80).map((north) => [east, north]);
-  for (let north = -80; north <= 80; north += 10) yield steps(-180, 180).map((east) => [east, north]);
+  for (let north = -80; north <= 80; north += 10) yield steps(-178, 182).map((east) => [middle + east, north]);
 }
 
 export class Chart {
@@ -169,7 +169,7 @@ export class Chart {
     ];
     paint([this.isFlat ? sheet : limb], SEA, BORDER);
     paint(
-      [...graticule()].map((line) => this.#planeLine(line)),
+      [...graticule(this.view.below[0])].map((line) => this.#planeLine(line)),
       "",
       GRATICULE,
     );

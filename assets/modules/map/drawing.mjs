@@ -6,12 +6,19 @@ import { svg } from "../plot-overlay.mjs";
 // A contour this far under the peak is one of the sidelobes. A label needs a line this long, in pixels.
 const SIDELOBE_DB = 7;
 const LEAST_LABELLED = 70;
-// Of two handles that are closer than this, in pixels, one waits for a closer zoom.
+// Of two handles that are closer than this, in pixels, one waits for a closer zoom. So do all of a small region.
 const LEAST_HANDLE_GAP = 7;
+const LEAST_HANDLED = 110;
 
 const pathOf = (pixels) => `M${pixels.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ")}`;
 const isOn = (chart, pixel, inset = 0) => pixel.every((each, axis) => each > inset && each < chart.size[axis] - inset);
 const at = ([x, y]) => `translate(${x.toFixed(1)} ${y.toFixed(1)})`;
+
+/** The width and the height of some pixels, added. */
+function sizeOf(pixels) {
+  const span = (values) => Math.max(...values) - Math.min(...values);
+  return span(pixels.map(([x]) => x)) + span(pixels.map(([, y]) => y));
+}
 
 export function regionShapes(chart, regions, selected) {
   return regions.flatMap((region, index) => {
@@ -30,11 +37,7 @@ export function regionShapes(chart, regions, selected) {
 /** Each level takes another side of its line, so that the labels of close contours stand apart. */
 function label(chart, pixels, level, turn) {
   const shown = pixels.filter((each) => isOn(chart, each, 12));
-  const spans = [0, 1].map((axis) => {
-    const values = shown.map((each) => each[axis]);
-    return Math.max(...values) - Math.min(...values);
-  });
-  if (!(spans[0] + spans[1] > LEAST_LABELLED)) return [];
+  if (!(sizeOf(shown) > LEAST_LABELLED)) return [];
   const along = ([x, y]) => x * Math.cos(0.9 * turn) - y * Math.sin(0.9 * turn);
   const spot = shown.reduce((best, each) => (along(each) > along(best) ? each : best));
   return svg("text", { transform: at(spot) }, String(level).replace("-", "\u2212"));
@@ -63,8 +66,10 @@ export const worstShapes = (chart, rows) =>
 
 export function handleShapes(chart, region) {
   const handles = [];
+  if (!region?.polygons || sizeOf(region.polygons.flat().map((each) => chart.pixel(each))) < LEAST_HANDLED)
+    return handles;
   for (const list of ["polygons", "holes"])
-    for (const [outline, places] of (region?.[list] ?? []).entries()) {
+    for (const [outline, places] of (region[list] ?? []).entries()) {
       let last = [-Infinity, -Infinity];
       for (const [point, place] of places.entries()) {
         const pixel = chart.pixel(place);

@@ -15,8 +15,9 @@ const LEAST_DRAG = 4;
 const NEAR_A_SIDE = 8;
 const ZOOM_PER_PIXEL = 0.002;
 const HINTS = {
-  pick: "Click a country to add it. Click a region to drag it or its corners. Scroll to zoom.",
-  draw: "Click each corner, and then the first one again. Esc gives up.",
+  pick: "Click a country to add it, or a region to edit it.",
+  edit: "Drag it or a corner. Double-click adds or removes one.",
+  draw: "Click each corner, then the first again. Esc gives up.",
   spot: "Click the middle of the spot.",
 };
 
@@ -33,6 +34,8 @@ const regions = () => press?.regions ?? workspace.beam.regions ?? [];
 const rounded = (place, decimals = 3) => place.map((each) => Number(each.toFixed(decimals)));
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 const isPlace = (value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite);
+
+const hint = () => HINTS[settings().tool === "pick" && regions()[settings().selected] ? "edit" : settings().tool];
 
 function pixelOf(event) {
   const { left, top } = $("#map").getBoundingClientRect();
@@ -81,12 +84,12 @@ function draw() {
   );
   host.dataset.tool = settings().tool;
   $("#map-levels").textContent = footprint.value ? `Contours in ${footprint.value.unit}` : "";
-  if (!host.matches(":hover")) $("#map-readout").textContent = HINTS[settings().tool];
+  if (!host.matches(":hover")) $("#map-readout").textContent = hint();
 }
 
 function readOut(place) {
   const words = place ? [placeInWords(place), countryAt(place), levelInWords(place)].filter(Boolean) : [];
-  $("#map-readout").textContent = words.join("  ·  ") || HINTS[settings().tool];
+  $("#map-readout").textContent = words.join("  ·  ") || hint();
 }
 
 function onDown(event) {

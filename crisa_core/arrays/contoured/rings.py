@@ -47,7 +47,7 @@ class ContouredRings(Contoured):
     moving_model = RingedModel
     # Rings can follow neither an oblong coverage nor a ragged one, so they need a larger and fuller aperture.
     usual_fill = 0.6, 0.85
-    sizes = 1.45, 1.7
+    sizes = 0.95, 1.7
 
     def work_share(self) -> float:
         return _WORK_SHARE

@@ -34,7 +34,10 @@ def _atlas() -> tuple[list[RealArray], list[dict[str, Any]]]:
 def _ring_deg(indices: list[int]) -> RealArray:
     """A negative index takes its stretch backwards."""
     arcs, _ = _atlas()
-    return np.vstack([arcs[index] if index >= 0 else arcs[~index][::-1] for index in indices])
+    ring_deg = np.vstack([arcs[index] if index >= 0 else arcs[~index][::-1] for index in indices])
+    # In this atlas every side goes the short way, even from -180° to 180°.
+    ring_deg[:, 0] = np.unwrap(ring_deg[:, 0], period=360)
+    return ring_deg[:-1]
 
 
 def _ground(geometry: dict[str, Any]) -> Shape:

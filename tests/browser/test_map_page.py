@@ -1,0 +1,165 @@
+"""The map page, with real clicks and drags."""
+
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from crisa_core.io.design_file import preset_file
+from tests import brute, brute_earth
+from tests.designs import HOME, map_data
+
+
+def at(user, place):
+    """Where a place is on the screen."""
+    corner = user.page.locator("#map").bounding_box()
+    x, y = user.page.evaluate("place => crisa.pixelOnMap(place)", place)
+    return corner["x"] + x, corner["y"] + y
+
+
+def click(user, place):
+    user.page.mouse.click(*at(user, place))
+
+
+def drag(user, place, to):
+    start, end = np.array([at(user, place), at(user, to)])
+    user.drag(start.tolist(), *(end - start))
+
+
+def regions(user):
+    return user.page.evaluate("crisa.workspace.beam.regions")
+
+
+def has_regions(user, count):
+    user.page.wait_for_function("count => crisa.workspace.beam.regions.length === count", arg=count)
+
+
+def set_level(user, name, role, level):
+    user.page.get_by_label(f"Role of {name}").select_option(role)
+    user.page.get_by_label(f"Level of {name}").fill(str(level))
+    user.page.get_by_label(f"Level of {name}").press("Enter")
+
+
+def footprint_is_drawn(user):
+    expect(user.page.locator("#map-contours:not(.behind) .map-contour").first).to_be_attached()
+
+
+def test_from_an_empty_page_to_a_csv_by_picking_a_country_and_typing_an_eirp(user):
+    page = user.page
+    page.goto("/map")
+    user.settle()
+    assert user.figure("Elements") == len(preset_file("conus")["layout"]["x_wl"])
+    page.locator("#preset").select_option("new")
+    expect(user.verdict).to_contain_text("serves nothing yet")
+    expect(page.locator("#country-names option").first).to_be_attached()
+
+    click(user, [-3.5, 40])
+    has_regions(user, 1)
+    set_level(user, "Spain", "min_eirp_dbw", 48)
+    user.press("to isolate")
+    page.get_by_label("Add a country").fill("egypt")
+    page.get_by_label("Add a country").press("Enter")
+    has_regions(user, 2)
+    user.settle()
+    data, text = user.design(), user.csv()
+    spain, egypt = data["beams"][0]["regions"]
+    assert (spain["min_eirp_dbw"], egypt["name"], egypt["isolation_db"]) == (48, "Egypt", 20)
+    assert data["orbit"]["longitude_deg"] == -4
+    assert data["orbit"]["aim_deg"] == pytest.approx([-2.5, 39.5], abs=1)
+    brute_earth.assert_meets(data, text)
+
+    footprint_is_drawn(user)
+    page.mouse.move(*at(user, [-3.7, 40.4]))
+    uv = brute_earth.directions(data["orbit"], [[-3.7, 40.4]])
+    x, y, weights = brute.read(text)
+    eirp_dbw = brute_earth.directivity_dbi(data["element"], x, y, weights, uv)[0] + 10 * np.log10(2 * len(x))
+    _, country, level = page.locator("#map-readout").inner_text().split("  ·  ")
+    assert (country, level.split()[0]) == ("Spain", "EIRP")
+    assert float(level.split()[1]) == pytest.approx(eirp_dbw, abs=0.15)
+    expect(page.locator(".map-worst")).to_have_count(2)
+    assert json.loads(user.export("geojson"))["features"][0]["properties"]["unit"] == "dBW"
+
+    page.reload()
+    user.settle()
+    assert user.csv() == text
+
+
+def test_corners_regions_the_aim_and_the_slot_are_dragged_and_undone(user):
+    user.open(map_data(), "/")
+    user.page.wait_for_url("**/map")
+    user.settle()
+    click(user, [6, 49])
+    drag(user, HOME[0], [-6, 39])
+    assert regions(user)[0]["polygons"][0][0] == pytest.approx([-6, 39], abs=0.3)
+    user.settle()
+    brute_earth.assert_meets(user.design(), user.csv())
+    footprint_is_drawn(user)
+
+    user.page.mouse.dblclick(*np.mean([at(user, HOME[1]), at(user, HOME[2])], axis=0))
+    assert len(regions(user)[0]["polygons"][0]) == 5
+    user.press("Lon, lat")
+    drag(user, [3, 49], [1, 48])
+    assert regions(user)[0]["polygons"][0][1] == pytest.approx([12, 44], abs=0.3)
+    drag(user, [7, 47], [5, 45])
+    user.press("Earth")
+    drag(user, [10, 0], [20, 3])
+    orbit = user.design()["orbit"]
+    assert [orbit["longitude_deg"], *orbit["aim_deg"]] == pytest.approx([20, 5, 45], abs=0.5)
+    assert "latitude_deg" not in orbit
+
+    for _ in range(5):
+        user.press("Undo")
+    assert user.design()["beams"] == map_data()["beams"]
+
+
+def test_regions_are_drawn_spotted_and_read_from_files_and_a_refusal_names_its_region(user):
+    page = user.page
+    user.open(map_data(), "/map")
+    user.settle()
+    user.press("Earth")
+    user.press("to isolate")
+    user.press("Draw")
+    corners = [[-30, 0], [-20, 0], [-25, 10]]
+    for corner in [*corners, corners[0]]:
+        click(user, corner)
+    has_regions(user, 3)
+    assert np.array(sorted(regions(user)[2]["polygons"][0])) == pytest.approx(np.array(sorted(corners)), abs=0.4)
+    user.press("Spot")
+    click(user, [25, -20])
+    has_regions(user, 4)
+    user.upload("From a file…", "<b>site.txt", b"-20 -10\n-20 0\n-28 -5\n")
+    user.press("latitude, then longitude")
+    has_regions(user, 5)
+    assert [region["name"] for region in regions(user)[3:]] == ["Spot of 1°", "<b>site"]
+    assert sorted(regions(user)[4]["polygons"][0]) == [[-10, -20], [-5, -28], [0, -20]]
+
+    user.type("Longitude", 100)
+    user.settle("error")
+    expect(user.verdict).to_contain_text("Aim is 7.00° E, 47.00° N, which the satellite cannot see")
+    user.type("Aim: lon, lat", "90, 10")
+    expect(user.verdict).to_contain_text("Region 1 (Home) reaches 2.00° W, 43.00° N")
+
+
+def test_a_loaded_layout_is_rephased_with_its_positions_held_and_kept(user):
+    page = user.page
+    user.open(map_data({"name": "Home", "polygons": [HOME], "min_gain_dbi": 28}), "/map")
+    user.settle()
+    x, y = (axis.ravel() for axis in np.meshgrid(3.1 * np.arange(-2, 3), 3.1 * np.arange(-2, 3)))
+    rows = "".join(f"{across},{up},{90 * number}\n" for number, (across, up) in enumerate(zip(x, y, strict=True)))
+    user.upload("Re-phase a layout…", "built.csv", f"x_wl,y_wl,phase_deg\n{rows}".encode())
+    expect(user.verdict).to_contain_text("The positions were held")
+    brute_earth.assert_meets(user.design(), user.csv())
+    user.keep("Built")
+
+    set_level(user, "Home", "min_gain_dbi", 36)
+    expect(user.verdict).to_contain_text("best phases found with the positions held")
+    user.settle("misses")
+    assert np.array(brute.read(user.csv())[:2]) == pytest.approx(np.array([x, y]), abs=1e-6)
+
+    page.get_by_role("link", name="Alternatives").click()
+    expect(page.locator("#kept")).to_contain_text("Home: gain ≥ 28 dBi")
+    user.eventually(lambda: "Regions of A" in user.traces("overlay-plot"))
+    page.get_by_role("link", name="Check").click()
+    user.settle()
+    assert "upper_db" in user.mask()
