@@ -38,7 +38,7 @@ def _satellite() -> Component:
     return group(
         "Satellite",
         row("Longitude", entry("design.orbit.longitude_deg"), "° E"),
-        row("Aim: lon, lat", entry("design.orbit.aim_deg", "place", "centre"), "°"),
+        row("Aim", entry("design.orbit.aim_deg", "place", "centre"), "°", hint="Longitude, latitude"),
         row("Pointing error", entry("design.conditions.pointing_deg", placeholder="none"), "°"),
         row("Power per element", entry("design.amplifier.power_w", placeholder="none"), "W"),
         row("Loss", entry("design.amplifier.loss_db", placeholder="0"), "dB"),

@@ -1,5 +1,5 @@
 // The one workspace and session of this tab, and the lists to which each part of the page adds itself.
-import { notify, unpack } from "./dom.mjs";
+import { $, notify, unpack } from "./dom.mjs";
 import { SavedDesigns } from "./logic/saved-designs.mjs";
 import { Session } from "./logic/session.mjs";
 import { inPageTerms } from "./logic/words.mjs";
@@ -21,6 +21,8 @@ export const page = () => pages[route()] ?? pages["/"];
 
 /** Brings everything that the scripts draw into step with the workspace. */
 export function paint() {
+  // A page for masks stays for a moment after a design with regions has opened.
+  if (workspace.active === "map" && $(".workbench:not(#map-page, #alternatives-page)")) return;
   for (const painter of painters) painter();
 }
 

@@ -266,7 +266,8 @@ def _region_builds(case: Case, footprint: Footprint, layout: Layout, beam: int, 
         for limit in footprint.limits:
             level_dbi = levels_dbi[limit.zone, sign_of(limit)] + (power_change_db if limit.unit == "dBW" else 0)
             own_db = np.asarray(limit_margin_db(limit, footprint, drawn_elements, level_dbi, edge_dbi))
-            margins_db.append(_with_allowance_db(own_db))
+            # The beam is smooth where it serves, so only lobes can hide between samples.
+            margins_db.append(own_db if limit.bound == "floor" else _with_allowance_db(own_db))
     margin_db = np.where(draws.gains.any(axis=0), np.min(margins_db, axis=0), _NO_BEAM_DB)
     return Builds(margin_db, margin_db >= case.spare_margin_db)
 

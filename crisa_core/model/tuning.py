@@ -40,7 +40,8 @@ class Tuning:
     least_second_look: float = 450  # but at least this much work
     second_look_goal: float = 0.93  # it seeks a layout with at most this share of the best count
     far_smaller_in_second_look: float = 0.8  # while a candidate with this share of it nearly meets,
-    second_look_overtime: float = 3.0  # it goes on to this multiple of its budget
+    second_look_overtime: float = 3.0  # it goes on to this multiple of its budget,
+    long_second_look_share: float = 0.16  # or after a long search, to this share of the work that that took
     follow_up_per_efold: float = 3.0  # what it finds is searched on with this share of the budget, by its gain
 
     # What a trial does: a fresh start, or else a new shape of a member, or else a retouch.

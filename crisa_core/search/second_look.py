@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..model import Result, part_of
-from .request import Request
+from .request import LONG_EFFORTS, Request
 from .search import ALL_BUT_DONE, Search
 
 # Progress stands at these fractions when the first search and the second look end.
@@ -29,6 +29,9 @@ class _SecondLook(Search):
         super().__init__(replace(request, geometry=geometry))
         tuning = self._tuning
         self._take_over(first, max(tuning.second_look_share * first.budget.total, tuning.least_second_look))
+        self._most_work = tuning.second_look_overtime * self.budget.total
+        if request.effort in LONG_EFFORTS:
+            self._most_work = max(tuning.long_second_look_share * first.budget.spent, self.budget.total)
         self._to_beat = to_beat
         self._far_smaller = tuning.far_smaller_in_second_look * to_beat
         small = [each for each in first.population.ranked() if each.elements <= self._far_smaller]
@@ -41,7 +44,7 @@ class _SecondLook(Search):
         if self.archive.least_count < self._to_beat:
             return 0
         if self.population.best_slack(self._far_smaller) > -self._tuning.near_miss_slack:
-            return self._tuning.second_look_overtime * self.budget.total
+            return self._most_work
         return self.budget.total
 
     def run(self) -> Result:

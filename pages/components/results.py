@@ -9,7 +9,7 @@ from ..figures.layout import layout_figure
 from ..figures.pattern import Scale, array_traces, pattern_figure, source_traces
 from ..figures.theme import notice
 from ..figures.uv import uv_figure
-from ..jobs.results import Shown, judged, parent_of, physics, source_family
+from ..jobs.results import Shown, judged, judged_in_its_mask, parent_of, physics, source_family
 from ..services import Array, Ruler, parse_design, wrap_deg
 from ..view import beam_of, parse_view
 from .controls import button, card, entry, graph, image_buttons, row
@@ -41,7 +41,7 @@ def layout_table() -> Component:
 def draw_pattern(solved: object, shown_data: object, parent_data: object, view_data: object) -> go.Figure:
     """`solved` is the newest design whose source is cached and wanted. The layout may be an older design's."""
     view = parse_view(view_data)
-    shown = judged(shown_data) if shown_data else None
+    shown = judged_in_its_mask(shown_data) if shown_data else None
     design = shown.design if shown and not solved else parse_design(solved)
     beam = beam_of(design, view.beam)
     design = shown.design if shown and physics(shown.design) == physics(design) else design  # with its feed in use
@@ -65,7 +65,7 @@ def draw_pattern(solved: object, shown_data: object, parent_data: object, view_d
 def draw_uv(shown_data: object, view_data: object) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
-    shown = judged(shown_data)
+    shown = judged_in_its_mask(shown_data)
     view = parse_view(view_data)
     beam = beam_of(shown.design, view.beam)
     report = shown.report.beams[beam]

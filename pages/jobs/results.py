@@ -119,3 +119,11 @@ def judged(data: object, progress: Listener | None = None) -> Shown:
     (layout, rings) = layout_from_dict(data["layout"])
     report = store.remember(_verdict_key(design, layout), lambda: check(design, layout, progress=progress))
     return Shown(design.fed_by(layout.feed), layout, rings, report, origin_of(data["layout"]))
+
+
+def judged_in_its_mask(data: object) -> Shown:
+    """For the plots of a mask, which may still be on the page when a design with regions opens. Raises InputError."""
+    shown = judged(data)
+    if shown.design.has_regions:
+        raise InputError("A design with regions is drawn on the map; open that page.")
+    return shown

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.browser.conftest import solved_design
 from tests.browser.driver import User
 
-ROUTES = ["/", "/compare", "/check", "/alternatives", "/arrays"]
+ROUTES = ["/", "/compare", "/check", "/alternatives", "/arrays", "/map"]
 
 CONTROLS = """[...document.querySelectorAll("button, input, select, textarea, summary, a, [tabindex='0']")]
     .filter(control => control.checkVisibility({visibilityProperty: true}) && !control.disabled)
@@ -30,7 +30,10 @@ CLIPPED = """[document.documentElement, ...document.querySelectorAll(
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_nothing_is_clipped_and_every_control_is_named_and_in_reach_of_the_keyboard(user, route):
-    user.open(solved_design(), route.replace("alternatives", "")) if route != "/arrays" else user.page.goto(route)
+    if route in ("/arrays", "/map"):
+        user.page.goto(route)
+    else:
+        user.open(solved_design(), route.replace("alternatives", ""))
     user.settle()
     if route == "/alternatives":
         user.keep("First")

@@ -114,7 +114,6 @@ def test_corners_regions_the_aim_and_the_slot_are_dragged_and_undone(user):
 
 
 def test_regions_are_drawn_spotted_and_read_from_files_and_a_refusal_names_its_region(user):
-    page = user.page
     user.open(map_data(), "/map")
     user.settle()
     user.press("Earth")
@@ -136,8 +135,8 @@ def test_regions_are_drawn_spotted_and_read_from_files_and_a_refusal_names_its_r
 
     user.type("Longitude", 100)
     user.settle("error")
-    expect(user.verdict).to_contain_text("Aim is 7.00° E, 47.00° N, which the satellite cannot see")
-    user.type("Aim: lon, lat", "90, 10")
+    expect(user.verdict).to_contain_text("is 7.00° E, 47.00° N, which the satellite cannot see")
+    user.type("Aim", "90, 10")
     expect(user.verdict).to_contain_text("Region 1 (Home) reaches 2.00° W, 43.00° N")
 
 

@@ -2,7 +2,7 @@
 
 export type Point = [number, number];
 export type Mask = { upper_db: Point[]; lower_db: Point[] };
-export type Beam = Partial<Mask> & {
+export type Beam = Mask & {
   name?: string;
   level_unit?: "db" | "dbi";
   mask_y?: Mask;

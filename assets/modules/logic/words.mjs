@@ -51,7 +51,7 @@ export const LABELS = {
   altitude_km: "Orbit altitude",
   longitude_deg: "Longitude",
   latitude_deg: "Latitude",
-  aim_deg: "Aim",
+  aim_deg: "The aim",
   pointing_deg: "Pointing error",
   power_w: "Power per element",
   loss_db: "Loss",

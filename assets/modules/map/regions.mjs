@@ -127,8 +127,9 @@ function levelLine(index, name) {
   const setRole = ({ target: { value: to } }) =>
     editCoverage(() => {
       const own = regions()[index];
-      if (to) own[to] = levelAs(to, name, own[name], beamLevels());
+      const level = own[name];
       delete own[name];
+      if (to) own[to] = to === name ? level : levelAs(to, name, level, beamLevels());
     });
   const roles = Object.entries(LEVELS).map(([value, [words]]) => {
     const isBarred =

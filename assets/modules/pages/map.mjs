@@ -7,7 +7,7 @@ import "../map/editor.mjs";
 
 const design = () => workspace.document.design;
 
-/** An array that suits a country from the geostationary orbit, with nothing to serve yet. */
+/** An array that suits a country from the geostationary orbit, with nothing to serve yet. @returns {any} */
 const blankDesign = () => ({
   format: "crisa-design",
   version: 1,
