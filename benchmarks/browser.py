@@ -3,13 +3,14 @@
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from crisa_core import parse_design, synthesise
+from crisa_core import parse_design, preset, synthesise
 from tests import brute
 from tests.browser.driver import User, chromium, profile
 from tests.browser.team import health_watch, mask_of_user, site
@@ -31,7 +32,14 @@ _STOPWATCH = """([plot, conditions]) => {
     look();
 }"""
 _IS_CHECKED = "!crisa.session.stale && crisa.session.shown.result.meets"
+_REPHASED = "crisa.session.stale", "!crisa.session.stale", "document.querySelector('#map-contours:not(.behind) path')"
 _IS_DRAWN = "isRedrawn() && !document.querySelector('.plot[data-dash-is-loading=true]')"
+
+
+@contextmanager
+def _user() -> Iterator[Any]:
+    with tempfile.TemporaryDirectory() as cache, web_server(cache, CRISA_WORK_SHARE=1) as server, chromium() as browser:
+        yield User(browser, server.url)
 
 
 def _timed(user: Any, act: Callable[[], None], plot: str, *conditions: str) -> list[float]:
@@ -84,15 +92,32 @@ def _flips(user: Any) -> None:
     row("Root flip redrawn", statistics.median(times))
 
 
+def _map_drags(user: Any) -> None:
+    """Each corner is dragged out to sea, from the preset's own layout."""
+    earth_s = seconds(partial(synthesise, preset("earth")))
+    header("Corner of conus", "New phases and verdict (s)", "Contours drawn (s)", "Over a default earth search")
+    outline = preset("conus").beams[0].regions[0].polygons[0]
+    for name, (east_deg, north_deg) in {"West": (-3, 0), "South": (1, -3), "East": (3, -1)}.items():
+        user.page.goto("/map?preset=conus")
+        user.settle()
+        user.page.mouse.click(*user.on_map([-100, 42]))
+        corner = max(outline, key=lambda place: east_deg * place[0] + north_deg * place[1])
+        start, end = (user.on_map([corner[0] + share * east_deg, corner[1] + share * north_deg]) for share in (0, 1))
+        drag = partial(user.drag, start, end[0] - start[0], end[1] - start[1])
+        *_, phases_s, contours_s = _timed(user, drag, "layout-plot", *_REPHASED)
+        row(name, phases_s, contours_s, contours_s / earth_s)
+
+
+def map_latency() -> None:
+    with _user() as user:
+        _map_drags(user)
+
+
 def latency() -> None:
-    with (
-        tempfile.TemporaryDirectory() as cache,
-        web_server(cache, CRISA_WORK_SHARE=1) as server,
-        chromium() as browser,
-    ):
-        user = User(browser, server.url)
+    with _user() as user:
         _drags(user)
         _flips(user)
+        _map_drags(user)
 
 
 def _edit_together(browser: Any, url: str) -> float:

@@ -3,6 +3,7 @@
 import json
 import time
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 
@@ -37,7 +38,6 @@ def cases() -> None:
     feeds = preset("europe-feeds")
     real_horns = [each | {"efficiency_percent": 83} for each in feeds.to_dict()["feeds"]]
     designs = {
-        "earth": preset("earth"),
         "europe-feeds": feeds,
         "europe-feeds-83": feeds.replace(feeds=real_horns),
         "flat-top-heat-pipes": preset("flat-top-heat-pipes"),
@@ -48,10 +48,15 @@ def cases() -> None:
         "plane-600": _pencil(60, 2.5, 0.774, -21.7, geometry=_FREE),
         "line-78": _line(36.5, 1.075, -25.6),
     }
+    beside_earth(designs, OUT / "hardware")
+
+
+def beside_earth(designs: dict[str, Design], folder: Path) -> None:
+    """A default `crisa design` of each, timed against that of the earth preset."""
     header("Case", "Elements", "Verdict", "Seconds", "Against earth", "MB", "Remark")
     earth_s = None
-    for name, design in designs.items():
-        (out := OUT / "hardware" / name).mkdir(parents=True, exist_ok=True)
+    for name, design in ({"earth": preset("earth")} | designs).items():
+        (out := folder / name).mkdir(parents=True, exist_ok=True)
         (out / "in.json").write_text(design_text(design), encoding="utf-8")
         taken_s, peak_mb, _ = run_python("-m", "crisa_core.cli", "design", str(out / "in.json"), "--out", str(out))
         report = json.loads((out / "report.json").read_text(encoding="utf-8"))

@@ -43,3 +43,6 @@ def take() -> None:
         user.page.get_by_role("link", name="Alternatives").click()
         user.press("Dismiss")
         _take(user, "example-alternatives")
+        user.page.goto("/map?preset=conus")
+        user.settle()
+        _take(user, "footprint")

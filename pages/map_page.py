@@ -122,6 +122,7 @@ def layout() -> Component:
     outputs = {
         "table": ("Table", layout_table()),
         "tradeoff": ("Trade-off", graph("tradeoff-plot")),
+        "horns": ("Horns", graph("horns-plot")),
         "price": ("Price", price_panel()),
         "advice": ("Advice", advice_panel()),
     }

@@ -2,9 +2,9 @@
 import { painters, session, workspace } from "./app.mjs";
 import { $, fill, make } from "./dom.mjs";
 
-function figure(value, unit) {
+function figure(value, unit, decimals) {
   if (unit === "λ") return workspace.ruler.text(value);
-  const number = unit.startsWith("dB") ? value.toFixed(2) : String(Number(value.toPrecision(3)));
+  const number = unit.startsWith("dB") ? value.toFixed(decimals) : String(Number(value.toPrecision(3)));
   const gap = unit && unit !== "°" ? " " : "";
   return `${number.replace("-", "\u2212")}${gap}${unit}`;
 }
@@ -12,7 +12,9 @@ function figure(value, unit) {
 function tableRow({ requirement, required, achieved, unit, meets, where }) {
   const name = make("td", {}, `${meets ? "" : "Misses: "}${workspace.ruler.reworded(requirement)}`);
   if (where) name.append(make("small", {}, where));
-  const figures = [required, achieved].map((value) => make("td", {}, figure(value, unit)));
+  // A miss must show in the figures, however slight.
+  const decimals = !meets && Math.abs(required - achieved) < 0.01 ? 3 : 2;
+  const figures = [required, achieved].map((value) => make("td", {}, figure(value, unit, decimals)));
   return make("tr", { className: meets ? "" : "fails" }, name, ...figures);
 }
 

@@ -78,10 +78,12 @@ function designVerdict() {
   }
   if (array.busy || !array.payload) {
     const isFound = current && array.value && !array.payload.layout && result.meets;
-    const doing = isFound && array.status === "running" ? "Looking for better." : array.text;
+    let doing = isFound && array.status === "running" ? "Looking for better." : array.text;
     let sofar = isFound ? `Best so far: ${result.elements} elements, checked.` : source.value?.text;
-    if (current && array.value && !result.meets && workspace.beam.regions)
+    if (current && array.value && !result.meets && workspace.beam.regions) {
       sofar = `With new phases alone it misses. ${result.shortfalls[0]}`;
+      if (array.status === "running" && !workspace.document.options.hold_positions) doing = "Trying other layouts.";
+    }
     const warnings = isFound ? [] : (page().warnings?.() ?? []);
     const text = [proof, sofar, ...warnings.slice(0, 1), doing, array.status === "running" && timeLeft(array.leftS)]
       .filter(Boolean)
@@ -116,8 +118,11 @@ function designVerdict() {
   const horn = result.meets && session.offers.betterHorn;
   const saving =
     horn && `Horns of ${workspace.ruler.text(horn.diameter_wl)} need only ${horn.elements} elements: see Horns.`;
+  // For regions the study of horns is too slow to run unasked.
+  const hint =
+    workspace.beam.regions && session.canGoOn && !session.jobs.horns.value && "Other horns may need fewer: see Horns.";
   const checked = describe(result, { briefly: Boolean(saving || advice || result.notes.length) });
-  const text = [array.text, checked, saving || quick, advice, ...result.notes].filter(Boolean).join(" ");
+  const text = [array.text, checked, saving || quick, hint, advice, ...result.notes].filter(Boolean).join(" ");
   return { state: result.meets ? "meets" : "misses", text, result };
 }
 
@@ -172,8 +177,10 @@ function blame(fault) {
     input.closest("details")?.setAttribute("open", "");
     input.setAttribute("aria-invalid", true);
   }
+  const { beams } = workspace.document.design;
+  const regionName = (beam, index) => beams[beam]?.regions?.[index]?.name;
   const label = inputs[0]?.closest("label").querySelector(".label").textContent;
-  return inPageTerms(fault, workspace.ruler, { beams: workspace.document.design.beams.length, label });
+  return inPageTerms(fault, workspace.ruler, { beams: beams.length, label, regionName });
 }
 
 painters.push(() => {

@@ -34,6 +34,8 @@ def _of_element(element: Element) -> Iterator[str]:
 def _of_regions(design: Design, layout: Layout) -> Iterator[str]:
     loss_db = design.amplifier.loss_db
     yield f"Gain is directivity into the front half-space, {f'less {loss_db:g} dB' if loss_db else 'with no loss'}."
+    if any(region.isolation_db is not None for beam in design.beams for region in beam.regions):
+        yield "Isolation is from the least gain that is served."
     if design.amplifier.power_w and not is_isophoric(layout):
         yield "The EIRP takes every amplifier at its full power, though the amplitudes differ."
     for beam in range(len(design.beams)):

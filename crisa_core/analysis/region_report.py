@@ -57,13 +57,15 @@ class RegionReport:
             longitude_deg, latitude_deg = self._footprint.view.place_deg(worst.towards)
             row = replace(row, region=limit.region + 1, place_deg=(rounded(longitude_deg), rounded(latitude_deg)))
             place = f"at {place_in_words(longitude_deg, latitude_deg)}"
+            if self._footprint.pointing_deg:
+                place += ", mispointed"
         where = ", ".join([place, *point_in_words(OperatingPoint(worst.ratio), self._case.conditions)])
         if row.meets:
             return replace(row, where=where)
         lack = f"misses by {-margin_db:.3g} dB"
         if margin_db >= 0:
             lack = f"has {margin_db:g} dB of the {spare_db:g} dB of spare margin"
-        figures = f"{achieved:.4g} {limit.unit} against {required:.4g} {limit.unit}"
+        figures = f"{achieved:g} {limit.unit} against {required:g} {limit.unit}"
         miss = f"{self._prefix}{limit.title}: the {limit.words} {lack} {where}: {figures}."
         return replace(row, where=where, shortfall=miss)
 

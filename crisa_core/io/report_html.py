@@ -1,6 +1,7 @@
 """One self-contained HTML page with a design's requirements, its verdict and its plots."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from html import escape
 from itertools import pairwise
 
@@ -83,8 +84,8 @@ def _requirements(design: Design) -> str:
 
 def _region_in_words(region: Region) -> str:
     levels = [f"{KINDS[name].words} {level:g} {KINDS[name].unit}" for name, level in region.levels.items()]
-    place = f"Beyond {region.beyond_deg:g}° from the served regions" if region.beyond_deg else "Within its outline"
-    return f"{place}: {'; '.join(levels)}".replace("-", "−")
+    place = f"Beyond {region.beyond_deg:g}° from the served regions" if region.beyond_deg else "Its outline"
+    return f"{place}, grown by any pointing error: {'; '.join(levels)}".replace("-", "−")
 
 
 def _mask_table(mask: BeamMask) -> str:
@@ -134,7 +135,10 @@ def _figures_table(report: BeamReport) -> str:
 def _compliance_table(design: Design, report: Report) -> str:
     lines = ["<tr><th>Requirement<th>Required<th>Achieved<th>Margin<th>Verdict<th>Where it is worst"]
     for row in report.compliance:
-        figures = [row.figure(each).replace("-", "−") for each in (row.required, row.achieved, row.margin)]
+        # A difference of two levels is in plain dB.
+        margin = replace(row, unit="dB") if row.unit.startswith("dB") else row
+        figures = [row.figure(row.required), row.figure(row.achieved), margin.figure(row.margin)]
+        figures = [each.replace("-", "−") for each in figures]
         cells = [row.requirement, *figures, "Meets" if row.meets else "Misses", row.where]
         text = "".join(f"<td>{escape(design.ruler.reworded(cell))}" for cell in cells)
         lines.append(f"<tr{'' if row.meets else ' class=misses'}>{text}")
@@ -197,6 +201,8 @@ def report_html(
     built = {
         "Layout": layout_name,
         "Elements": f"{len(layout)}{in_how_many_rings}{amplitudes}",
+        "RF power": design.amplifier.power_w and f"{len(layout) * design.amplifier.power_w:g} W in all",
+        "Axes": design.has_regions and "z points at the aim, x east and y south",
         "Farthest centre": f"{ruler.text(report.radius_wl)} from the middle",
         "Closest centres": report.min_spacing_wl is not None and f"{ruler.text(report.min_spacing_wl)} apart",
     }

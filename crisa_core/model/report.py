@@ -99,6 +99,8 @@ class Report:
         )
         if gains_dbi := [beam.min_gain_dbi for beam in self.beams if beam.min_gain_dbi is not None]:
             figures = f"margin {self.margin_db:.2f} dB, least gain in the served regions {min(gains_dbi):.2f} dBi"
+        if eirps_dbw := [beam.min_eirp_dbw for beam in self.beams if beam.min_eirp_dbw is not None]:
+            figures += f", least EIRP {min(eirps_dbw):.2f} dBW"
         if self.tables:
             figures += (
                 f", margin of the rounded tables {self.tables.margin_db:.2f} dB at {self.tables.steerings} steerings"

@@ -163,3 +163,4 @@ def test_an_isolation_close_to_the_coverage_is_foreseen_and_the_changes_offered_
     remedy = next(remedies(wanted, miss, TUNING.with_work(0.05), None, 1))
     brute_earth.assert_meets(remedy.design.to_dict(), layout_csv(remedy.result.layout))
     assert geometry_of(map_design()).warnings() == []
+    assert "40 dBi over Home is out of reach" in geometry_of(map_design(SERVED | {"min_gain_dbi": 40})).warnings()[0]

@@ -174,6 +174,12 @@ class User:
             return [left + xaxis._offset + xaxis.d2p(x), top + yaxis._offset + yaxis.d2p(y)]; }"""
         return self.page.locator(f"#{plot} .js-plotly-plot").evaluate(script, [x, y])
 
+    def on_map(self, place):
+        """Where a longitude and latitude are on the screen."""
+        corner = self.page.locator("#map").bounding_box()
+        x, y = self.page.evaluate("place => crisa.pixelOnMap(place)", place)
+        return corner["x"] + x, corner["y"] + y
+
     def click_plot(self, plot, x, y):
         self.page.mouse.move(*self.pixel(plot, x, y), steps=2)
         self.page.wait_for_timeout(100)

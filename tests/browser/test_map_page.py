@@ -11,19 +11,12 @@ from tests import brute, brute_earth
 from tests.designs import HOME, map_data
 
 
-def at(user, place):
-    """Where a place is on the screen."""
-    corner = user.page.locator("#map").bounding_box()
-    x, y = user.page.evaluate("place => crisa.pixelOnMap(place)", place)
-    return corner["x"] + x, corner["y"] + y
-
-
 def click(user, place):
-    user.page.mouse.click(*at(user, place))
+    user.page.mouse.click(*user.on_map(place))
 
 
 def drag(user, place, to):
-    start, end = np.array([at(user, place), at(user, to)])
+    start, end = np.array([user.on_map(place), user.on_map(to)])
     user.drag(start.tolist(), *(end - start))
 
 
@@ -70,7 +63,7 @@ def test_from_an_empty_page_to_a_csv_by_picking_a_country_and_typing_an_eirp(use
     brute_earth.assert_meets(data, text)
 
     footprint_is_drawn(user)
-    page.mouse.move(*at(user, [-3.7, 40.4]))
+    page.mouse.move(*user.on_map([-3.7, 40.4]))
     uv = brute_earth.directions(data["orbit"], [[-3.7, 40.4]])
     x, y, weights = brute.read(text)
     eirp_dbw = brute_earth.directivity_dbi(data["element"], x, y, weights, uv)[0] + 10 * np.log10(2 * len(x))
@@ -96,7 +89,7 @@ def test_corners_regions_the_aim_and_the_slot_are_dragged_and_undone(user):
     brute_earth.assert_meets(user.design(), user.csv())
     footprint_is_drawn(user)
 
-    user.page.mouse.dblclick(*np.mean([at(user, HOME[1]), at(user, HOME[2])], axis=0))
+    user.page.mouse.dblclick(*np.mean([user.on_map(HOME[1]), user.on_map(HOME[2])], axis=0))
     assert len(regions(user)[0]["polygons"][0]) == 5
     user.press("Lon, lat")
     drag(user, [3, 49], [1, 48])

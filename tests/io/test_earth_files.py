@@ -106,6 +106,7 @@ def test_a_gxt_gives_its_service_areas_and_its_contours():
         ('{"type": "Polygon", "coordinates": 4}', "where a list belongs"),
         ('{"type": "FeatureCollection", "features": []}', "no outline"),
         ('{"format": "crisa-design"}', "not GeoJSON"),
+        ("<kml><Placemark><Point><coordinates/></Point></Placemark></kml>", "no outline"),
         ("<kml><Placemark>", "not valid KML"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><kml/>', "defines entities"),
         ("lon,lat\n1,2\n3,4\n", "fewer than three points"),
@@ -141,8 +142,9 @@ def test_the_atlas_knows_its_countries():
     mainland, far_parts = homeland(country_named("usa"))
     assert mainland.ground.bounds == pytest.approx((-124.7, 24.5, -67, 49.4), abs=0.2)
     assert far_parts > 0
-    with pytest.raises(InputError, match="try Italy"):
-        country_named("Italia")
+    for typed, meant in ("Itali", "Italy"), ("Lybia", "Libya"):
+        with pytest.raises(InputError, match=f"try {meant}"):
+            country_named(typed)
 
 
 def test_a_picked_country_is_cut_to_what_the_satellite_sees_and_a_spot_has_its_width():

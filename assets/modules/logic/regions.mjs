@@ -5,7 +5,7 @@ import { View } from "./earth.mjs";
 export const LEVELS = {
   min_gain_dbi: ["Serve: gain ≥", "dBi"],
   min_eirp_dbw: ["Serve: EIRP ≥", "dBW"],
-  isolation_db: ["Isolate by", "dB"],
+  isolation_db: ["Isolate: down ≥", "dB"],
   max_gain_dbi: ["Limit: gain ≤", "dBi"],
   max_eirp_dbw: ["Limit: EIRP ≤", "dBW"],
 };
@@ -56,7 +56,7 @@ export function levelAs(to, from, level, { edgeDbi = USUAL_GAIN_DBI, toEirpDb })
 export function regionsInBrief({ regions }) {
   const words = (region, name) => {
     const [role, unit] = LEVELS[name];
-    return `${role.replace(/^\w+: /, "").replace("Isolate by", "down")} ${region[name]} ${unit}`;
+    return `${role.replace(/^\w+: /, "")} ${region[name]} ${unit}`;
   };
   const parts = regions.map(
     (region, index) =>

@@ -84,9 +84,9 @@ function unreadLength({ field, value }, ruler) {
  * A fault from the server, with the page's labels for its fields and the page's unit for its lengths.
  * @param {{text: string, refusal?: import("./types.d.ts").Refusal}} fault
  * @param {import("./lengths.mjs").Ruler} ruler
- * @param {{beams?: number, label?: string}} page `label` is that of the field which is refused.
+ * @param {{beams?: number, label?: string, regionName?: (beam: string, index: string) => string}} page `label` is that of the field which is refused.
  */
-export function inPageTerms({ text, refusal }, ruler, { beams = 1, label = "" } = {}) {
+export function inPageTerms({ text, refusal }, ruler, { beams = 1, label = "", regionName = () => "" } = {}) {
   const isLength = keysOf(refusal?.field).at(-1).endsWith("_wl");
   if (isLength && refusal.code === "not-a-number") text = unreadLength(refusal, ruler);
   const named = text.replace(PATH, (path) => {
@@ -97,8 +97,11 @@ export function inPageTerms({ text, refusal }, ruler, { beams = 1, label = "" } 
       (keys.length > 1 || path.includes("_") ? LABELS[keys.at(-1)] : "");
     if (beam === undefined) return own || path;
     const region = path.match(/\.regions\[(\d+)\]/)?.[1];
-    if (region)
-      return `${own ? `${own} of ` : ""}region ${Number(region) + 1}${beams > 1 ? ` of beam ${Number(beam) + 1}` : ""}`;
+    if (region) {
+      // A refusal of the region as a whole gives its name itself.
+      const name = (own && regionName(beam, region)) || `region ${Number(region) + 1}`;
+      return `${own ? `${own} of ` : ""}${name}${beams > 1 ? ` of beam ${Number(beam) + 1}` : ""}`;
+    }
     return beams > 1 ? `${own ? `${own} of beam` : "Beam"} ${Number(beam) + 1}` : own || "The mask";
   });
   return ruler.reworded(named.charAt(0).toUpperCase() + named.slice(1));

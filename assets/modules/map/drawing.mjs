@@ -6,6 +6,7 @@ import { svg } from "../plot-overlay.mjs";
 // A contour this far under the peak is one of the sidelobes. A label needs a line this long, in pixels.
 const SIDELOBE_DB = 7;
 const LEAST_LABELLED = 70;
+const LABEL_GAP = 20;
 // Of two handles that are closer than this, in pixels, one waits for a closer zoom. So do all of a small region.
 const LEAST_HANDLE_GAP = 7;
 const LEAST_HANDLED = 110;
@@ -35,19 +36,22 @@ export function regionShapes(chart, regions, selected) {
 }
 
 /** Each level takes another side of its line, so that the labels of close contours stand apart. */
-function label(chart, pixels, level, turn) {
-  const shown = pixels.filter((each) => isOn(chart, each, 12));
+function label(chart, pixels, level, turn, taken) {
+  const isFree = ([x, y]) => taken.every((other) => Math.hypot(x - other[0], y - other[1]) > LABEL_GAP);
+  const shown = pixels.filter((each) => isOn(chart, each, 12) && isFree(each));
   if (!(sizeOf(shown) > LEAST_LABELLED)) return [];
   const along = ([x, y]) => x * Math.cos(0.9 * turn) - y * Math.sin(0.9 * turn);
   const spot = shown.reduce((best, each) => (along(each) > along(best) ? each : best));
+  taken.push(spot);
   return svg("text", { transform: at(spot) }, String(level).replace("-", "\u2212"));
 }
 
 export function contourShapes(chart, { contours, peak, borders }) {
+  const taken = [];
   const shapes = contours.flatMap(({ level, lines }, turn) => {
     const drawn = lines.map((line) => chart.pixels(line)).filter((line) => line.some((each) => isOn(chart, each)));
     const path = svg("path", { d: drawn.map(pathOf).join(""), "data-level": level });
-    const labels = drawn.flatMap((line) => label(chart, line, level, turn));
+    const labels = drawn.flatMap((line) => label(chart, line, level, turn, taken));
     return svg("g", { class: `map-contour${level < peak - SIDELOBE_DB ? " low" : ""}` }, path, ...labels);
   });
   const d = borders.map((line) => pathOf(chart.pixels(line))).join("");

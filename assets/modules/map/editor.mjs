@@ -12,7 +12,7 @@ import { moveAim, moveSlot, selectRegion } from "./regions.mjs";
 
 // In pixels: a press that moves less than the first is a click, and one within the second of a side is on it.
 const LEAST_DRAG = 4;
-const NEAR_A_SIDE = 8;
+const NEAR_A_SIDE = 6;
 const ZOOM_PER_PIXEL = 0.002;
 const HINTS = {
   pick: "Click a country to add it, or a region to edit it.",
@@ -150,7 +150,8 @@ function finishSketch() {
 
 function click({ region, list, marker, from: pixel }) {
   const place = chart.place(pixel);
-  if (list || marker) return;
+  // A click on a side may be the first of two.
+  if (list || marker || edgeAt(pixel).side) return;
   if (region !== undefined) return selectRegion(Number(region));
   if (!place) return selectRegion(undefined);
   if (settings().tool === "spot") return run("add-spot", rounded(place));
@@ -179,21 +180,28 @@ function distanceToSide(pixel, from, to) {
   return distance(pixel, [from[0] + clamp(along, 0, 1) * side[0], from[1] + clamp(along, 0, 1) * side[1]]);
 }
 
-/** On a corner of the selected region it takes that corner out, and on a side it adds one. */
-function onDoubleClick(event) {
-  const [pixel, region] = [pixelOf(event), regions()[settings().selected]];
-  if (settings().tool !== "pick" || !region?.polygons || !chart.place(pixel)) return;
-  const sides = [...region.polygons, ...(region.holes ?? [])].flatMap((outline) =>
+/** The corner, or else the side, of the selected region that is at a pixel. */
+function edgeAt(pixel) {
+  const region = settings().tool === "pick" && regions()[settings().selected];
+  const edges = [...(region?.polygons ?? []), ...(region?.holes ?? [])].flatMap((outline) =>
     outline.map((place, index) => {
       const [from, to] = [chart.pixel(place), chart.pixel(outline[(index + 1) % outline.length])];
       return { outline, index, toCorner: distance(pixel, from), toSide: distanceToSide(pixel, from, to) };
     }),
   );
-  const nearest = (key) => sides.reduce((best, each) => (each[key] < best[key] ? each : best));
-  const [corner, side] = [nearest("toCorner"), nearest("toSide")];
+  const nearest = (key, most) => edges.filter((each) => each[key] <= most).sort((a, b) => a[key] - b[key])[0];
+  const corner = nearest("toCorner", LEAST_DRAG);
+  return { corner, side: corner ? undefined : nearest("toSide", NEAR_A_SIDE) };
+}
+
+/** On a corner it takes that corner out, and on a side it adds one. */
+function onDoubleClick(event) {
+  const pixel = pixelOf(event);
+  const [{ corner, side }, place] = [edgeAt(pixel), chart.place(pixel)];
+  if (corner || side) press = null;
   workspace.edit(() => {
-    if (corner.toCorner < LEAST_DRAG + 1) corner.outline.splice(corner.index, corner.outline.length > 3 ? 1 : 0);
-    else if (side.toSide < NEAR_A_SIDE) side.outline.splice(side.index + 1, 0, rounded(chart.place(pixel)));
+    if (corner?.outline.length > 3) corner.outline.splice(corner.index, 1);
+    if (side && place) side.outline.splice(side.index + 1, 0, rounded(place));
   });
 }
 
@@ -220,7 +228,8 @@ function mount(host) {
   host.addEventListener("pointerup", onUp);
   host.addEventListener("pointercancel", () => onKey({ key: "Escape" }));
   host.addEventListener("pointerleave", () => readOut(null));
-  host.addEventListener("dblclick", onDoubleClick);
+  // What lies under the pointer is drawn anew between two clicks, so the browser sends no dblclick.
+  host.addEventListener("mousedown", (event) => event.detail === 2 && onDoubleClick(event));
   host.addEventListener("keydown", onKey);
   host.addEventListener("wheel", onWheel, { passive: false });
   new ResizeObserver(draw).observe(host);

@@ -1,6 +1,6 @@
 // What the map has from the server: the countries, the contours of the layout on show, and early warnings.
-import { conditions, paint, session, setters, workspace } from "../app.mjs";
-import { notify } from "../dom.mjs";
+import { conditions, paint, painters, session, setters, workspace } from "../app.mjs";
+import { $, notify } from "../dom.mjs";
 import { View } from "../logic/earth.mjs";
 import { idleBeam, isInside, levelTowards } from "../logic/regions.mjs";
 import { canonical } from "../logic/values.mjs";
@@ -55,7 +55,9 @@ conditions.quantity = () => {
 };
 setters["?quantity"] = (quantity, { map }) => (map.quantity = quantity);
 
-export function syncFootprint() {
+// Each better layout of a search is painted, and so has its contours asked for.
+painters.push(() => {
+  if (!$("#map") || workspace.active !== "map" || !workspace.document.design) return;
   const [{ shown }, { design, view }] = [session, workspace.document];
   const isIdle = idleBeam(design) >= 0;
   atlas.want({});
@@ -63,7 +65,7 @@ export function syncFootprint() {
   const question = shown && { design: shown.design, layout: shown.layout, beam: view.beam };
   const hasBeam = shown && view.beam < shown.design.beams.length && idleBeam(design) !== view.beam;
   footprint.want(hasBeam ? { ...question, as_eirp: conditions.quantity() === "eirp" } : null);
-}
+});
 
 export const countryAt = (place) => atlas.value?.countries.find(({ rings }) => isInside(rings, place))?.name;
 

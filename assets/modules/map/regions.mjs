@@ -9,6 +9,7 @@ import { call } from "../server.mjs";
 import { atlas } from "./footprint.mjs";
 
 const EMPTY = "No regions yet. Click a country on the map, or type its name above the map.";
+const ROLE_HELP = "An isolation is measured down from the least gain in the served regions";
 // Until there is a layout, an EIRP is worked out for so many elements.
 const USUAL_ELEMENTS = 100;
 // The rest of the Earth starts this many beamwidths of the whole aperture away.
@@ -63,6 +64,7 @@ function firstLevel(isToServe, gainDbi) {
 
 async function addRegion(ask, otherName = "") {
   const asked = setting();
+  notify("");
   const { region, gain_dbi: gainDbi, longitude_deg: longitude, note } = await ask(asked);
   const known = regions().findIndex((each) => same(each.polygons, region.polygons));
   if (known >= 0) return selectRegion(known);
@@ -117,6 +119,7 @@ const numberInput = (value, ariaLabel, set) =>
   make("input", {
     value: value ?? "",
     ariaLabel,
+    ariaInvalid: String(typeof value !== "number"),
     className: "level",
     onchange: ({ target }) => workspace.edit(() => set(KINDS.number.parse(target.value))),
   });
@@ -137,7 +140,12 @@ function levelLine(index, name) {
     return make("option", { value, disabled: isBarred }, words);
   });
   const none = levelsOf(region).length > 1 ? [make("option", { value: "" }, "No such level")] : [];
-  const role = make("select", { ariaLabel: `Role of ${title}`, onchange: setRole }, ...roles, ...none);
+  const role = make(
+    "select",
+    { title: ROLE_HELP, ariaLabel: `Role of ${title}`, onchange: setRole },
+    ...roles,
+    ...none,
+  );
   role.value = name;
   const level = numberInput(region[name], `Level of ${title}`, (value) => (regions()[index][name] = value));
   return make("div", { className: "line" }, role, level, make("small", {}, LEVELS[name][1]));

@@ -2,7 +2,7 @@
 import { actions, conditions, pages, painters, session, setters, workspace } from "../app.mjs";
 import { $, notify, openOnFirstUse } from "../dom.mjs";
 import { chooseFile, readFile } from "../files.mjs";
-import { syncFootprint, warnings } from "../map/footprint.mjs";
+import { warnings } from "../map/footprint.mjs";
 import "../map/editor.mjs";
 
 const design = () => workspace.document.design;
@@ -23,8 +23,7 @@ const blankDesign = () => ({
 pages["/map"] = {
   kind: "map",
   preset: "conus",
-  jobs: ["array", "tradeoff", "budget", "remedies"],
-  sync: syncFootprint,
+  jobs: ["array", "tradeoff", "budget", "remedies", "horns"],
   warnings: () => (warnings.isCurrent && warnings.value?.warnings) || [],
   blank() {
     workspace.open({ design: blankDesign() });

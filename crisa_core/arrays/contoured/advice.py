@@ -5,10 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...model import Design, power_db
+from ...model.limits import MAX_REGION_ELEMENTS
 from ...requirements.compiled import requirements_of
 from ...requirements.earth.footprint import Footprint
 from ...requirements.earth.gaps import transitions
+from ...requirements.earth.zones import Patch, Zone, even_beam_dbi
 from ..free.starts import most_in_a_disc
+
+# A beam spreads at least this many lobes past the edge that it serves.
+_EDGE_LOBES = 0.5
 
 
 def _too_steep(design: Design, footprint: Footprint) -> Iterator[str]:
@@ -21,18 +26,23 @@ def _too_steep(design: Design, footprint: Footprint) -> Iterator[str]:
             )
 
 
+def _likely_directivity_dbi(design: Design, zone: Zone, elements: int) -> float:
+    """No more than that of every element in phase, nor than that of an even beam which just covers the zone."""
+    middle = np.array(sum(zone.box) / 2)
+    scan_loss_db = power_db(design.element.field_uv(middle.real, middle.imag) ** 2)
+    in_phase_dbi = float(design.element.directivity_dbi + power_db(elements) + scan_loss_db)
+    assert isinstance(zone, Patch)
+    return min(in_phase_dbi, even_beam_dbi(zone.shape, design.aperture_radius_wl, _EDGE_LOBES))
+
+
 def _too_weak(design: Design, footprint: Footprint) -> Iterator[str]:
-    """With every element in phase, and towards the middle of the region."""
-    elements = most_in_a_disc(requirements_of(design).placement)
-    needed_dbi = footprint.needed_directivity_dbi(elements)
-    for limit, floor_dbi in zip(footprint.limits_of("floor"), needed_dbi, strict=True):
-        middle = np.array(sum(limit.zone.box) / 2)
-        scan_loss_db = power_db(design.element.field_uv(middle.real, middle.imag) ** 2)
-        lack_db = floor_dbi - (design.element.directivity_dbi + power_db(elements) + scan_loss_db)
-        if lack_db > 0:
+    elements = min(most_in_a_disc(requirements_of(design).placement), MAX_REGION_ELEMENTS)
+    for limit in footprint.limits_of("floor"):
+        most = _likely_directivity_dbi(design, limit.zone, elements) + limit.offset_db(footprint.amplifier, elements)
+        if limit.level > most:
             yield (
-                f"Most likely the floor of {limit.title} binds: even {elements} elements, all in phase, "
-                f"would fall about {lack_db:.1f} dB short there."
+                f"Most likely {limit.level:g} {limit.unit} over {limit.title} is out of reach: the {elements} "
+                f"elements that fill this aperture would give at most about {most:.1f} {limit.unit}."
             )
 
 

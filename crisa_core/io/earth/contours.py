@@ -18,6 +18,7 @@ _SAMPLES_PER_LOBE = 10
 _SIDE = 160, 480
 # Contours are drawn this far under the whole dB below the peak.
 _STEPS_DOWN_DB = 0, 1, 2, 3, 5, 10, 15, 20, 25, 30
+_CLEAR_OF_THE_PEAK_DB = 0.1
 # Near the limb a short step in uv is a long one on the ground, so lines are cut into this share of the grid's step.
 _LINE_STEP = 0.5
 
@@ -62,7 +63,7 @@ class GroundPattern:
     @property
     def usual_levels(self) -> list[float]:
         """Whole numbers, close together near the peak."""
-        return [float(np.floor(self.peak) - step_db) for step_db in _STEPS_DOWN_DB]
+        return [float(np.floor(self.peak - _CLEAR_OF_THE_PEAK_DB) - step_db) for step_db in _STEPS_DOWN_DB]
 
     def contours(self, levels: list[float]) -> list[Contour]:
         """Of those levels that the pattern has on the Earth. A line that is not closed ends on the limb."""

@@ -2,7 +2,7 @@
 
 import json
 import unicodedata
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -61,6 +61,12 @@ def _plain(name: str) -> str:
     return unicodedata.normalize("NFKD", name.strip().lower()).encode("ascii", "ignore").decode()
 
 
+def _spelt_like(wanted: str, names: list[str]) -> list[str]:
+    """The likeliest first. Letters are often swapped, so their order counts for less than their being there."""
+    near = get_close_matches(wanted, names, n=20, cutoff=0.55)
+    return sorted(near, key=lambda name: -SequenceMatcher(None, wanted, name).quick_ratio())[:3]
+
+
 def country_named(name: str) -> Area:
     """By its name, or by a part of it that no other has. Raises InputError."""
     by_name = {_plain(each["properties"]["name"]): each for each in _atlas()[1]}
@@ -68,7 +74,7 @@ def country_named(name: str) -> Area:
     matches = [wanted] if wanted in by_name else [each for each in by_name if wanted and wanted in each]
     if len(matches) == 1:
         return Area(by_name[matches[0]]["properties"]["name"], _ground(by_name[matches[0]]))
-    near = [by_name[each]["properties"]["name"] for each in (matches or get_close_matches(wanted, by_name))[:4]]
+    near = [by_name[each]["properties"]["name"] for each in (matches or _spelt_like(wanted, list(by_name)))[:4]]
     mend = f"try {' or '.join(near)}" if near else "choose one from the list, or click it on the map"
     raise InputError(f"No one country is called {name!r:.60}; {mend}.")
 

@@ -30,6 +30,8 @@ def _grounds(geometry: object) -> Iterator[Shape]:
         for each in _items(geometry.get("geometries")):
             yield from _grounds(each)
         return
+    if kind.removeprefix("Multi") not in ("Point", "LineString", "Polygon"):
+        raise InputError(f"{_WHAT} has the unknown type {kind!r:.30}; correct its spelling.")
     coordinates = _items(geometry.get("coordinates"))
     for part in filter(None, coordinates if kind.startswith("Multi") else [coordinates]):
         if kind.endswith("Point"):

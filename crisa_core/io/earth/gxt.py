@@ -20,7 +20,7 @@ from .contours import GroundPattern
 
 MARK = re.compile(r"^\s*\[\s*(FormatInfo|GeoMain|COHeader|SAHeader)\s*\]", re.IGNORECASE | re.MULTILINE)
 # The contours that a filing asks for.
-_UNDER_THE_PEAK_DB = -2, -4, -6, -10, -20
+_UNDER_THE_PEAK_DB = -2, -4, -6, -10, -20, -30
 # An end of an open contour counts as on the limb from this share of the way out to it.
 _AT_THE_LIMB = 0.97
 _UV_STEP = 2e-4

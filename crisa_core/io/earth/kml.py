@@ -35,16 +35,21 @@ def _places_deg(holder: Element) -> RealArray:
 
 def _grounds(placemark: Element) -> Iterator[Shape]:
     """A line counts as an outline, which is closed. A point beside an outline is only where its label stands."""
-    polygons = placemark.findall(".//{*}Polygon")
+
+    def filled(kind: str) -> list[Element]:
+        found = placemark.findall(f".//{{*}}{kind}")
+        return [each for each in found if (each.findtext(".//{*}coordinates") or "").strip()]
+
+    polygons = filled("Polygon")
     for polygon in polygons:
         for outer in polygon.findall("{*}outerBoundaryIs"):
             holes = polygon.findall("{*}innerBoundaryIs/{*}LinearRing")
             yield enclosed(_places_deg(outer), [_places_deg(hole) for hole in holes], "A polygon of the KML")
-    lines = placemark.findall(".//{*}LineString") + ([] if polygons else placemark.findall(".//{*}LinearRing"))
+    lines = filled("LineString") + ([] if polygons else filled("LinearRing"))
     for line in lines:
         yield enclosed(_places_deg(line), [], "A line of the KML")
     if not polygons and not lines:
-        yield from (sites(_places_deg(point)) for point in placemark.findall(".//{*}Point"))
+        yield from (sites(_places_deg(point)) for point in filled("Point"))
 
 
 def read_kml(text: str) -> list[Area]:

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ...model import InputError, Orbit, RealArray, power_db, sine
+from ...model import InputError, Orbit, RealArray, sine
 from ...requirements.earth.outlines import Shape, as_directions, earth_in_uv, in_uv, on_the_chart, polygons_of, united
 from ...requirements.earth.view import View, view_from
+from ...requirements.earth.zones import even_beam_dbi
 from .areas import Area, region_fields
 
 # A picked outline has at most so many points, so that each can be dragged.
@@ -62,6 +63,5 @@ def drafted(area: Area, orbit: Orbit, radius_wl: float, most_points: int, *, is_
             raise InputError(f"The satellite cannot see {area.name or 'that outline'}; move the satellite first.")
         fields, remark = region_fields(Area(area.name, seen), most_points, within=in_sight.simplify(0.05))
         remark = f"The part that the satellite cannot see was cut off. {remark}".strip()
-    spread = in_uv(view, area.ground).buffer(_SPREAD_LOBES / (2 * radius_wl))
-    even_dbi = float(power_db(4 * np.pi / max(spread.area, 1e-9)))
+    even_dbi = even_beam_dbi(in_uv(view, area.ground), radius_wl, _SPREAD_LOBES)
     return Draft(fields, remark, float(np.floor(even_dbi - _UNDER_AN_EVEN_BEAM_DB)))

@@ -18,8 +18,9 @@ _ROOM = 1.5
 _LEAST_SHARE = 0.22
 _SERVED = "#0072B2"
 _SPARED = "#D55E00"
-# A contour that is shorter than this, in pixels, has no label.
-_LEAST_LABELLED = 120
+# A contour that is shorter than this, in pixels, has no label. Labels stand this far apart.
+_LEAST_LABELLED = 60
+_LABEL_GAP = 20
 
 
 class _Map:
@@ -27,6 +28,7 @@ class _Map:
         assert design.orbit is not None
         # From straight above, so that the aim does not tilt the map.
         self.view = view_from(design.orbit.model_copy(update={"aim_deg": None}))
+        self._labelled: list[complex] = []
         regions = design.beams[beam].regions
         self.regions = [(each, in_uv(self.view, charted(each.polygons, each.holes))) for each in regions]
         uv = np.concatenate([as_directions(shape) for _, shape in self.regions])
@@ -53,9 +55,11 @@ class _Map:
         """On a contour. Each `turn` takes another side, so that labels of close contours stand apart."""
         at = self.pixels(uv)
         at = at[(np.abs(at.real - _WIDTH / 2) < _WIDTH / 2 - 15) & (np.abs(at.imag - _HEIGHT / 2) < _HEIGHT / 2 - 15)]
-        if len(at) < 2 or np.ptp(at.real) + np.ptp(at.imag) < _LEAST_LABELLED / 2:
+        at = at[(np.abs(at[:, None] - self._labelled) > _LABEL_GAP).all(axis=1)]
+        if len(at) < 2 or np.ptp(at.real) + np.ptp(at.imag) < _LEAST_LABELLED:
             return ""
         spot = at[(at * np.exp(0.9j * turn)).real.argmax()]
+        self._labelled.append(spot)
         return f'<text x="{spot.real:.0f}" y="{spot.imag + 3:.0f}">{text}</text>'
 
 

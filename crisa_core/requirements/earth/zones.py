@@ -6,9 +6,14 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...model import BoolArray, ComplexArray, Mask, RealArray, arcsine_deg, sine
+from ...model import BoolArray, ComplexArray, Mask, RealArray, arcsine_deg, power_db, sine
 from ..directions import circle
 from .outlines import Shape, as_directions, polygons_of
+
+
+def even_beam_dbi(shape: Shape, radius_wl: float, spread_lobes: float) -> float:
+    """4π / Ω, for a beam that covers a shape in uv and so many lobes of this aperture around it."""
+    return float(power_db(4 * np.pi / max(shape.buffer(spread_lobes / (2 * radius_wl)).area, 1e-12)))
 
 
 class Zone(ABC):
