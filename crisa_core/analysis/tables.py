@@ -180,7 +180,7 @@ def coded_layouts(design: Design, layout: Layout) -> list[Layout]:
     """The layout with its own phases on the grid of the design's shifters: plainly rounded, then to suit the masks."""
     conditions = design.conditions
     plain = layout.quantised(conditions.phase_bits)
-    if not conditions.phase_bits or design.has_regions:
+    if not conditions.phase_bits:
         return [plain, plain]
     step_deg = 360 / 2**conditions.phase_bits
     phase_deg = plain.phase_deg.copy()

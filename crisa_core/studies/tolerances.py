@@ -26,11 +26,14 @@ from ..model import (
     unheard,
 )
 from ..model.study import Study
+from ..model.tuning import TUNING
 from ..numerics.workers import Mapper
+from ..pipeline import tuned_synthesis
 from ..requirements.compiled import requirements_of
 from ..requirements.consistency import refuse_contradictory_requirements, refuse_steered_regions
 from ..requirements.directions import cut_angles
 from ..requirements.operating import OperatingPoint
+from ..requirements.placement import is_isophoric
 
 _BAND_POINTS = 9
 _SCAN_POINTS = 6
@@ -68,9 +71,20 @@ def _contradiction(design: Design) -> str:
     return ""
 
 
+def _coded(design: Design, layout: Layout) -> list[Layout]:
+    """As `coded_layouts`. Regions get new phases with the positions held. Raises InputError if they cannot."""
+    if not design.has_regions:
+        return coded_layouts(design, layout)
+    if not is_isophoric(layout):
+        raise InputError.of("bits", "can be tried on regions only with equal amplitudes; round the phases yourself.")
+    as_drawn = design.under(design.conditions.without("errors"))
+    held = tuned_synthesis(as_drawn, TUNING, effort="quick", workers=1, start=layout, hold_positions=True)
+    return [layout.quantised(design.conditions.phase_bits), held.layout]
+
+
 def _quantised(design: Design, layout: Layout) -> tuple[Layout, dict[str, Any]]:
     """(the layout with the best codes that were found, the section that compares them)."""
-    plain, tuned = (Result(each, judge_as_drawn(design, each)) for each in coded_layouts(design, layout))
+    plain, tuned = (Result(each, judge_as_drawn(design, each)) for each in _coded(design, layout))
     best = max(plain, tuned, key=partial(standing, design))
     return best.layout, {
         "bits": design.conditions.phase_bits,

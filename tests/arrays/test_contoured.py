@@ -12,9 +12,11 @@ from crisa_core.arrays.contoured.models import ContouredModel, HeldModel, Ringed
 from crisa_core.arrays.protocol import Aim
 from crisa_core.cli import main
 from crisa_core.io.layout_csv import layout_csv
+from crisa_core.model.study import Study
 from crisa_core.model.tuning import TUNING
 from crisa_core.pipeline import tuned_synthesis
 from crisa_core.studies.remedies import remedies
+from crisa_core.studies.tolerances import study
 from tests import brute, brute_earth
 from tests.designs import HOME, NEIGHBOUR, design, map_data, map_design
 
@@ -137,6 +139,17 @@ def test_a_built_array_gets_new_phases_or_is_told_how_far_it_falls_short(tmp_pat
     )
     assert room_db > brute_earth.rooms_db(data, layout_csv(built()))[0][0] + 1
     assert ("the least gain misses by" in capsys.readouterr().out) == bool(status)
+
+
+def test_trial_shifters_get_phases_that_beat_plain_rounding():
+    studied = study(map_design(), built(), Study(bits=2))
+    summed_db = [
+        brute_earth.rooms_db(map_data(), layout_csv(each))[0].min() for each in (built().quantised(2), studied.layout)
+    ]
+    section = studied.sections["quantised"]
+    assert [section["rounded_margin_db"], section["margin_db"]] == pytest.approx(summed_db, abs=0.05)
+    assert summed_db[1] > summed_db[0]
+    assert studied.layout.phase_deg % 90 == pytest.approx(0)
 
 
 def test_what_cannot_be_held_or_searched_is_refused():

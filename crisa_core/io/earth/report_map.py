@@ -78,7 +78,7 @@ def map_svg(design: Design, beam: int, layout: Layout, rows: tuple[Compliance, .
     labels = []
     for turn, (level, lines_deg) in enumerate(pattern.contours(pattern.usual_levels)):
         lines = [chart.view.uv(line) for line in lines_deg]
-        colour = "#1f2933" if level > pattern.peak - 7 else "#8793a0"
+        colour = "#1f2933" if level > pattern.peak - 7 else "#9b7fb5"
         parts.append(f'<path d="{"".join(map(chart.line, lines))}" fill="none" stroke="{colour}" stroke-width=".8"/>')
         labels += [chart.label(line, f"{level:g}", turn) for line in lines]
     for row in rows:
