@@ -82,11 +82,7 @@ def _binding(geometry: Geometry[Any], result: Result, elements: int | None) -> s
     )
     is_the_pattern = slack < geometry.slack_near(candidate, most) + _LEAST_GAIN
     if design.beams[worst].regions:
-        return (
-            "Most likely the levels bind: ease the one that misses most."
-            if is_the_pattern
-            else f"Most likely {sentence}"
-        )
+        return f"Most likely {'the levels bind: ease the one that misses most.' if is_the_pattern else sentence}"
     mask = _mask_binds(design, worst, result.report.beams[worst])
     if is_the_pattern:
         return f"Most likely the mask binds: {mask}."
@@ -174,6 +170,6 @@ def advised(geometry: Geometry[Any], result: Result, elements: int | None, *, re
 def advised_when_held(geometry: Geometry[Any], result: Result) -> Result:
     """For a layout whose positions were held."""
     if result.report.meets:
-        return replace(result, advice="The positions were held, and only the phases are new.")
+        return replace(result, advice="The positions were held.")
     held = "These are the best phases found with the positions held; others may do better."
     return replace(result, advice=f"{held} {geometry.own_guess(result) or ''}".strip())

@@ -60,10 +60,15 @@ def rephased(request: Request, layout: Layout) -> Result:
 
 def with_rephased_start(request: Request, start: Layout) -> Request:
     """After an edit, new phases come far sooner than a new layout. The listener hears of them, even if they miss."""
-    adopted = request.geometry.adopt(start)
-    result = adopted.judged(request.design)
+    design = request.design
+    is_too_large = len(start) > (request.elements or request.geometry.capacity())
+    if is_too_large or (start.feed or 0) > len(design.feeds) > 0:
+        return request
+    geometry = request.geometry.with_design(design.fed_by(start.feed))
+    adopted = geometry.adopt(start)
+    result = adopted.judged(geometry.design)
     if not result.report.meets:
-        quiet = replace(request, progress=lambda _: request.progress(Progress(0.0, "Finding new phases")))
-        result = max(result, _rephased(quiet, adopted.shape, 0), key=partial(standing, request.design))
+        own = replace(request, geometry=geometry, progress=lambda _: request.progress(Progress(0, "Finding phases")))
+        result = max(result, _rephased(own, adopted.layout(), 0), key=partial(standing, design))
     request.progress(Progress(0.0, "Found new phases for the same positions", result))
     return replace(request, start=result.layout)

@@ -1,6 +1,7 @@
 """Searches for regions: in rings and at free positions, under each condition, and with the positions held."""
 
 import json
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,9 +10,10 @@ import pytest
 from crisa_core import InputError, check, load_layout, parse_design, save_layout, synthesise
 from crisa_core.arrays import geometry_of
 from crisa_core.arrays.contoured.models import ContouredModel, HeldModel, RingedModel
-from crisa_core.arrays.protocol import Aim
+from crisa_core.arrays.protocol import Aim, Candidate
 from crisa_core.cli import main
 from crisa_core.io.layout_csv import layout_csv
+from crisa_core.model import Rings
 from crisa_core.model.study import Study
 from crisa_core.model.tuning import TUNING
 from crisa_core.pipeline import tuned_synthesis
@@ -139,6 +141,26 @@ def test_a_built_array_gets_new_phases_or_is_told_how_far_it_falls_short(tmp_pat
     )
     assert room_db > brute_earth.rooms_db(data, layout_csv(built()))[0][0] + 1
     assert ("the least gain misses by" in capsys.readouterr().out) == bool(status)
+
+
+def test_a_start_keeps_its_feed_and_one_that_is_too_large_is_never_shown():
+    data = map_data(element=None, feeds=[HORNS[0], {"kind": "circular", "diameter_wl": 3}], min_spacing_wl=2)
+    heard = []
+    searched(data, start=replace(built(), feed=2), progress=lambda step: heard.append(step.best))
+    first = next(filter(None, heard))
+    assert (first.layout.feed, first.state, len(first.layout)) == (2, "meets", len(built()))
+
+    heard = []
+    miss = searched(map_data(), start=built(), elements=5, progress=lambda step: heard.append(step.best))
+    assert {len(each.layout) for each in [miss, *filter(None, heard)]} == {5}
+    assert miss.advice.startswith("Most likely the element count binds")
+
+
+def test_rings_that_are_all_in_phase_are_a_start_like_any_other():
+    rings = Rings.of(np.array([0, 3.1, 6.2]), np.array([1, 6, 12]), np.zeros(3))
+    geometry = geometry_of(map_design(SERVED, geometry=None))
+    smaller = geometry.refine(geometry.propose("retouch", Candidate(rings), Aim(18), np.random.default_rng(0)), Aim(18))
+    assert (smaller.elements, smaller.passes) == (18, True)
 
 
 def test_trial_shifters_get_phases_that_beat_plain_rounding():

@@ -60,9 +60,8 @@ class Contoured(Geometry[Layout]):
             # There is a count to reach, so the radius follows from that.
             count = aim.elements
             fill = rng.uniform(*self.usual_fill)
-            radius_wl = np.clip(
-                pitch_wl * (np.sqrt(count / fill / np.pi) - 0.5), pitch_wl / 2, self.placement.radius_wl
-            )
+            needed_wl = pitch_wl * (np.sqrt(count / fill / np.pi) - 0.5)
+            radius_wl = np.clip(needed_wl, pitch_wl / 2, self.placement.radius_wl)
         position_wl = sunflower_wl(self.placement, radius_wl, int(np.clip(count, 1, aim.elements)), rng)
         layout = layout_of(position_wl, fresh_phases(self.design, position_wl, rng), np.zeros(len(position_wl), int))
         return Candidate(layout, work=_SHAPING_WORK)
@@ -83,11 +82,13 @@ class Contoured(Geometry[Layout]):
     def propose(self, move: Move, parent: Start | Candidate[Layout], aim: Aim, rng: Generator) -> Candidate[Layout]:
         if not isinstance(parent, Candidate):
             return self._fresh(parent[0].radius_wl, aim, rng)
+        # A layout whose rings happen to have one phase each may come as a table of rings.
+        layout = parent.layout()
         if aim.holds_positions:
-            return Candidate(self._with_fresh_phases(parent.shape, list(range(parent.shape.beams)), rng), work=1)
+            return Candidate(self._with_fresh_phases(layout, list(range(layout.beams)), rng), work=1)
         is_bold = move == "reshape"
         elements = min(aim.elements, parent.elements) if is_bold and aim.shrink else aim.elements
-        layout = self._neighbour(parent.shape, elements, is_bold=is_bold, rng=rng)
+        layout = self._neighbour(layout, elements, is_bold=is_bold, rng=rng)
         if is_bold and layout.beams > 1 and rng.random() < _REPHASED_SHARE:
             # The other beams hold the positions steady while one tries another way to spread its power.
             layout = self._with_fresh_phases(layout, [int(rng.integers(layout.beams))], rng)
@@ -97,11 +98,11 @@ class Contoured(Geometry[Layout]):
         model = HeldModel if aim.holds_positions else self.moving_model
         # One that has had no work since it was last refined is only polished.
         is_settled = aim.for_margin and not candidate.work and not aim.holds_positions
-        return refine_contoured(partial(model, self.design, aim), candidate.shape, aim, is_settled=is_settled)
+        return refine_contoured(partial(model, self.design, aim), candidate.layout(), aim, is_settled=is_settled)
 
     def slack_near(self, candidate: Candidate[Layout], elements: int) -> float:
         count = min(elements, int(_NEAR_GROWTH * candidate.elements) + 1)
-        layout = self._neighbour(candidate.shape, count, is_bold=False, rng=np.random.default_rng(0))
+        layout = self._neighbour(candidate.layout(), count, is_bold=False, rng=np.random.default_rng(0))
         return sketched(partial(self.moving_model, self.design, Aim(count)), layout).slack
 
     def margin_bound_db(self, beam: int) -> float | None:
