@@ -1,8 +1,8 @@
 """How far the search's counts are from the best known, on designs that it was not tuned on.
 
 The best known count of a design is the least of many searches: at every effort, from several seeds, and of tighter
-neighbours, whose layouts meet the design too. That takes hours, so each count is kept in out/benchmarks/audit, and an
-audit that was stopped goes on where it was. The counts that are judged are always those of the present code.
+neighbours, whose layouts meet the design too. That takes hours, so each count is kept in `audit-counts`, and an
+audit that was stopped goes on where it was. No search reads those. The counts that are judged are always those of the present code.
 """
 
 import hashlib
@@ -29,7 +29,8 @@ from crisa_core.requirements.compiled import requirements_of
 from .audit_designs import audit_design
 from .measure import header, row
 
-_OUT = Path("out/benchmarks/audit")
+_KEPT = Path(__file__).with_name("audit-counts")
+_OTHER_CODE = "other code"
 # The search was tuned on seeds below 100.
 _FIRST_SEED = int(os.environ.get("CRISA_AUDIT_FIRST_SEED", 1000))
 _DESIGNS = int(os.environ.get("CRISA_AUDIT_DESIGNS", 40))
@@ -81,17 +82,30 @@ def _present_code() -> str:
     return _digest("".join(path.read_text(encoding="utf-8") for path in paths))
 
 
+def _read(path: Path) -> dict[str, float]:
+    """A file has null for a miss. Of the judged runs of other code, only the least count still matters."""
+    kept: dict[str, float] = {}
+    for name, found in (json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}).items():
+        is_of_other_code = " at " in name and not name.endswith(_present_code())
+        name = _OTHER_CODE if is_of_other_code else name
+        kept[name] = min(kept.get(name, math.inf), found or math.inf)
+    return kept
+
+
 def _counts(seed: int) -> dict[str, float]:
     """By the name of each run that was ever made; inf for a miss. Those of the present code have plain names."""
     design = audit_design(seed)
-    path = _OUT / f"{seed}-{_digest(json.dumps(design.to_dict()))}.json"
-    kept: dict[str, float] = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
+    path = _KEPT / f"{seed}-{_digest(json.dumps(design.to_dict()))}.json"
+    kept = _read(path)
 
     def count_of(name: str, run: _Run) -> float:
         if name not in kept:
             layout = run(design)
             kept[name] = len(layout) if check(design, layout).meets else math.inf
-            path.write_text(json.dumps(kept), encoding="utf-8")
+            path.write_text(
+                json.dumps({key: None if each == math.inf else each for key, each in kept.items()}) + "\n",
+                encoding="utf-8",
+            )
         return kept[name]
 
     judged = {name: count_of(f"{name} at {_present_code()}", run) for name, run in _JUDGED.items()}
@@ -111,7 +125,7 @@ def _audited() -> Iterator[tuple[int, dict[str, float]]]:
 
 
 def audit() -> None:
-    _OUT.mkdir(parents=True, exist_ok=True)
+    _KEPT.mkdir(parents=True, exist_ok=True)
     header("Design", "Best known", *_JUDGED)
     ratios: dict[str, list[float]] = {"Default": [], "Quick": [], "Quick from a random start, over quick": []}
     set_aside = 0

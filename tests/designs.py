@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 
 from crisa_core import Layout, parse_design
+from crisa_core.io.exports import EXPORTS
 from crisa_core.io.layout_csv import layout_csv
 from tests import brute
 
+# The formats that any design has. Contours need an orbit.
+MASK_EXPORTS = {name for name, each in EXPORTS.items() if not each.needs_orbit}
 DATA = Path(__file__).parent / "data"
 
 FLAT_TOP = {"upper_db": [[0, 1], [24, 1], [24, -13], [90, -13]], "lower_db": [[0, -1], [11, -1]]}

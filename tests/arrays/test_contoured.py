@@ -164,10 +164,12 @@ def test_rings_that_are_all_in_phase_are_a_start_like_any_other():
 
 
 def test_trial_shifters_get_phases_that_beat_plain_rounding():
-    studied = study(map_design(), built(), Study(bits=2))
-    summed_db = [
-        brute_earth.rooms_db(map_data(), layout_csv(each))[0].min() for each in (built().quantised(2), studied.layout)
-    ]
+    """The beam is steered off the aim, so that its phases run through every step."""
+    data = map_data(ELSEWHERE)
+    steered = searched(data, start=built(), hold_positions=True).layout
+    studied = study(parse_design(data), steered, Study(bits=2))
+    layouts = steered.quantised(2), studied.layout
+    summed_db = [brute_earth.rooms_db(data, layout_csv(each))[0].min() for each in layouts]
     section = studied.sections["quantised"]
     assert [section["rounded_margin_db"], section["margin_db"]] == pytest.approx(summed_db, abs=0.05)
     assert summed_db[1] > summed_db[0]

@@ -7,7 +7,7 @@ from crisa_core import preset
 from crisa_core.io.exports import EXPORTS
 from tests import brute
 from tests.browser.conftest import solved_design
-from tests.designs import DATA
+from tests.designs import DATA, MASK_EXPORTS
 
 
 def export_as(user, name):
@@ -99,7 +99,7 @@ def test_a_name_stays_text_in_every_page_and_download(user):
         user.settle()
         expect(user.page.locator("main b")).to_have_count(0)
     expect(user.field("Name")).to_have_value(name)
-    for kind in EXPORTS.keys() - {"csv", "design"}:
+    for kind in MASK_EXPORTS - {"csv", "design"}:
         file_name, content = export_as(user, kind)
         assert file_name == f"{stem}-{sum(data['layout']['count'])}-{EXPORTS[kind].file_name.format('')}"
         assert len(content) > 50

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import re
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -16,7 +17,17 @@ from crisa_core.io.files import safe_stem
 from crisa_core.io.layout_reader import read_layout
 from crisa_core.version import __version__
 from tests import brute
-from tests.designs import DATA, FLAT_TOP, PENCIL, design, design_data, layout_of, random_layout
+from tests.designs import (
+    DATA,
+    FLAT_TOP,
+    MASK_EXPORTS,
+    PENCIL,
+    design,
+    design_data,
+    layout_of,
+    map_design,
+    random_layout,
+)
 
 WAVELENGTH_M = 0.299792458 / 20
 DESIGN = preset("flat-top-3deg").replace(frequency_ghz=20)
@@ -107,9 +118,12 @@ def test_the_report_stands_alone():
 @pytest.mark.parametrize("name", ["=1+1", "<b>x</b>", "../..\\x\n"])
 def test_a_name_stays_text_in_every_export(name):
     wanted = design(FLAT_TOP | {"name": name}, name=name, frequency_ghz=20)
+    on_earth = map_design(name=name)
     for kind in EXPORTS:
-        content = export(kind, wanted, PUBLISHED)[1]
-        if kind == "design":
+        content = export(kind, *((wanted, PUBLISHED) if kind in MASK_EXPORTS else (on_earth, random_layout(0))))[1]
+        if kind == "kml":
+            assert ElementTree.fromstring(content).findtext("{*}Document/{*}name") == f"{name}: Gain"
+        elif kind == "design":
             assert json.loads(content)["name"] == name
         elif kind == "report":
             assert b"<b>x" not in content
@@ -139,7 +153,7 @@ def test_the_command_writes_every_format_and_a_file_for_each_beam(tmp_path, caps
     ]
     assert main([*command, "--format", "csv"]) == 2
     assert "--length-unit wl|mm" in capsys.readouterr().err
-    assert main([*command, "--length-unit", "wl", "--bits", "3", "--format", *EXPORTS.keys() - {"rings"}]) == 1
+    assert main([*command, "--length-unit", "wl", "--bits", "3", "--format", *MASK_EXPORTS - {"rings"}]) == 1
     assert {"cst-beam-2.tsv", "pattern-beam-1.grd", "layout.mat", "source.csv"} <= {
         path.name for path in tmp_path.iterdir()
     }
