@@ -2,7 +2,8 @@
 
 The best known count of a design is the least of many searches: at every effort, from several seeds, and of tighter
 neighbours, whose layouts meet the design too. That takes hours, so each count is kept in `audit-counts`, and an
-audit that was stopped goes on where it was. No search reads those. The counts that are judged are always those of the present code.
+audit that was stopped goes on where it was. No search reads those.
+The counts that are judged are always those of the present code.
 """
 
 import hashlib
