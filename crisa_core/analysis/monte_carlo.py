@@ -39,7 +39,7 @@ from ..requirements.operating import OperatingPoint, ratios
 from .field import waves
 from .pair_power import pair_kernel, radiated_powers
 from .radiator import Radiator, radiator_of
-from .regions import LEAST, RegionPattern, driven_elements, limit_margin_db, region_patterns, sign_of
+from .regions import LEAST, RegionPattern, driven_elements, limit_margin_db, region_patterns, sign_of, wanted_extremes
 from .scanned import ScannedPattern
 from .tables import Table
 from .watch import BUILT_FREQUENCIES, Watched, watch_of, watched_in
@@ -256,10 +256,10 @@ def _region_builds(case: Case, footprint: Footprint, layout: Layout, beam: int, 
     is_driven = layout.amplitude[beam] > 0
     drawn_elements = driven_elements(layout, beam)
     power_change_db = power_db((np.abs(draws.gains[is_driven]) ** 2).mean(axis=0))
+    wanted = wanted_extremes(footprint)
     margins_db = [np.full(draws.gains.shape[1], -_NO_BEAM_DB)]
     for pattern in region_patterns(case, layout, beam, ratios(case.conditions, BUILT_FREQUENCIES), footprint.reach):
         (radiated_db,) = _built_radiated_db(pattern.radiator, [OperatingPoint(pattern.ratio)], draws.gains)
-        wanted = dict.fromkeys((limit.zone, sign_of(limit)) for limit in footprint.limits)
         levels_dbi = {each: _built_extreme_db(pattern, *each, draws) - radiated_db for each in wanted}
         served_dbi = [level_dbi for (_, sign), level_dbi in levels_dbi.items() if sign == LEAST]
         edge_dbi = np.min(served_dbi, axis=0, initial=np.inf)

@@ -160,14 +160,18 @@ def sign_of(limit: Limit) -> int:
     return LEAST if limit.bound == "floor" else GREATEST
 
 
+def wanted_extremes(footprint: Footprint) -> list[tuple[Zone, int]]:
+    """Each (zone, LEAST or GREATEST) that decides a limit, once."""
+    return list(dict.fromkeys((limit.zone, sign_of(limit)) for limit in footprint.limits))
+
+
 def driven_elements(layout: Layout, beam: int) -> int:
     """How many amplifiers a beam uses."""
     return int(np.count_nonzero(layout.amplitude[beam]))
 
 
 def _reading(pattern: RegionPattern, footprint: Footprint, elements: int) -> RegionReading:
-    wanted = dict.fromkeys((limit.zone, sign_of(limit)) for limit in footprint.limits)
-    extremes = {each: pattern.extreme(*each) for each in wanted}
+    extremes = {each: pattern.extreme(*each) for each in wanted_extremes(footprint)}
     served = [extremes[limit.zone, LEAST] for limit in footprint.limits_of("floor")]
     edge = min(served, key=lambda each: each.level_dbi, default=None)
     clearances = []

@@ -52,7 +52,7 @@ export function levelAs(to, from, level, { edgeDbi = USUAL_GAIN_DBI, toEirpDb })
   return Math.round(to === "isolation_db" ? edgeDbi - gainDbi : gainDbi + stepDb(to));
 }
 
-/** Such as "Italy: EIRP ≥ 61 dBW; Egypt: isolate by 27 dB". */
+/** Such as "Italy: EIRP ≥ 61 dBW; Egypt: down ≥ 27 dB". */
 export function regionsInBrief({ regions }) {
   const words = (region, name) => {
     const [role, unit] = LEVELS[name];

@@ -23,6 +23,11 @@ def _table(element: Element, ratio: float, reach_wl: int) -> tuple[RealArray, Re
     return values[:-1].astype(np.float32), np.diff(values).astype(np.float32)
 
 
+def _real_and_imaginary(weights: ComplexArray) -> RealArray:
+    """As columns, (N, 2), since real products are the quicker."""
+    return np.asarray(weights, np.complex64).view(np.float32).reshape(-1, 2)
+
+
 class Pairs:
     """Of the elements at one point of a descent."""
 
@@ -48,8 +53,8 @@ class Pairs:
 
     def _coupled(self, weights: ComplexArray, ratio: float) -> ComplexArray:
         """K w."""
-        parts = np.asarray(weights, np.complex64).view(np.float32).reshape(-1, 2)
-        return (self._kernel(ratio)[0] @ parts).view(np.complex64)[:, 0]
+        kernel, _ = self._kernel(ratio)
+        return (kernel @ _real_and_imaginary(weights)).view(np.complex64)[:, 0]
 
     def power(self, weights: ComplexArray, ratio: float) -> float:
         """Over 4π."""
@@ -59,10 +64,12 @@ class Pairs:
         """From derivatives by the power at some frequencies, to those that `GridTransform.adjoint` gives."""
         by_weight = sum(2 * each * weights * self._coupled(weights, ratio).conj() for ratio, each in by_power.items())
         rise = sum(np.float32(each) * self._kernel(ratio)[1] for ratio, each in by_power.items())
-        parts = np.asarray(weights, np.complex64).view(np.float32).reshape(-1, 2)
-        # Each pair pulls along the line between them.
-        pull = (parts @ parts.T.copy()) * rise / np.maximum(self._steps, 1)
+        parts = _real_and_imaginary(weights)
+        in_phase = parts @ parts.T.copy()  # Re(w_i conj(w_k))
+        # Each pair pulls along the line between them, so element i gets Σ_k pull_ik (r_i - r_k).
+        pull = in_phase * rise / np.maximum(self._steps, 1)
         position_wl = self._position_wl
-        sums = pull @ np.array([np.ones(len(pull)), position_wl.real, position_wl.imag], np.float32).T
-        by_position = 2 / _STEP_WL**2 * (sums[:, 0] * position_wl - sums[:, 1] - 1j * sums[:, 2])
+        ones_x_y = np.array([np.ones(len(pull)), position_wl.real, position_wl.imag], np.float32).T
+        total_pull, pull_x, pull_y = (pull @ ones_x_y).T
+        by_position = 2 / _STEP_WL**2 * (total_pull * position_wl - pull_x - 1j * pull_y)
         return by_position, np.asarray(by_weight)

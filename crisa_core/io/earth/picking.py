@@ -55,13 +55,13 @@ def _well_in_sight(view: View) -> Shape:
 def drafted(area: Area, orbit: Orbit, radius_wl: float, most_points: int, *, is_served: bool) -> Draft:
     """Of a region that is to be served, the part that is out of sight is cut off. Raises InputError."""
     view = _facing(orbit, None)
-    fields, remark = region_fields(area, most_points)
-    in_sight = _well_in_sight(view)
-    if is_served and not in_sight.covers(area.ground):
+    if is_served and not (in_sight := _well_in_sight(view)).covers(area.ground):
         seen = united([area.ground.intersection(in_sight)])
         if seen.is_empty:
             raise InputError(f"The satellite cannot see {area.name or 'that outline'}; move the satellite first.")
         fields, remark = region_fields(Area(area.name, seen), most_points, within=in_sight.simplify(0.05))
         remark = f"The part that the satellite cannot see was cut off. {remark}".strip()
+    else:
+        fields, remark = region_fields(area, most_points)
     even_dbi = even_beam_dbi(in_uv(view, area.ground), radius_wl, _SPREAD_LOBES)
     return Draft(fields, remark, float(np.floor(even_dbi - _UNDER_AN_EVEN_BEAM_DB)))

@@ -21,6 +21,8 @@ _SPARED = "#D55E00"
 # A contour that is shorter than this, in pixels, has no label. Labels stand this far apart.
 _LEAST_LABELLED = 60
 _LABEL_GAP = 20
+# A contour this far under the peak is one of the sidelobes.
+_SIDELOBE_DB = 7
 
 
 class _Map:
@@ -78,7 +80,7 @@ def map_svg(design: Design, beam: int, layout: Layout, rows: tuple[Compliance, .
     labels = []
     for turn, (level, lines_deg) in enumerate(pattern.contours(pattern.usual_levels)):
         lines = [chart.view.uv(line) for line in lines_deg]
-        colour = "#1f2933" if level > pattern.peak - 7 else "#9b7fb5"
+        colour = "#1f2933" if level > pattern.peak - _SIDELOBE_DB else "#9b7fb5"
         parts.append(f'<path d="{"".join(map(chart.line, lines))}" fill="none" stroke="{colour}" stroke-width=".8"/>')
         labels += [chart.label(line, f"{level:g}", turn) for line in lines]
     for row in rows:
