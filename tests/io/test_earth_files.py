@@ -224,3 +224,16 @@ def test_the_command_takes_a_region_from_a_file(tmp_path, capsys, monkeypatch):
     assert "--column-order lon-lat|lat-lon" in capsys.readouterr().err
     assert main([*command, "--column-order", "lat-lon"]) == 0
     assert json.loads(capsys.readouterr().out)["compliance"][0]["place_deg"] == pytest.approx([15, -5], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "<kml><Placemark><name>Road</name><LineString><coordinates>9,9 8,8</coordinates></LineString></Placemark>"
+        "<Placemark><LineString><coordinates>0,0 4,0 4,3</coordinates></LineString></Placemark></kml>",
+        '{"type": "MultiLineString", "coordinates": [[[9, 9], [8, 8]], [[0, 0], [4, 0], [4, 3]]]}',
+    ],
+)
+def test_a_line_of_two_points_does_not_spoil_its_file(text):
+    (area,) = read_areas(text.encode(), Units())
+    assert area.ground.area == pytest.approx(6)

@@ -50,9 +50,18 @@ def sites(points_deg: RealArray) -> Shape:
     return charted([(point + corners).clip([-360, -90], [360, 90]) for point in points_deg])
 
 
+def _can_enclose(points_deg: RealArray) -> bool:
+    return len(np.unique(points_deg, axis=0)) >= 3
+
+
+def closed_line(line_deg: RealArray) -> Shape:
+    """The inside of a line whose ends are joined. A mere stroke has none, and does not spoil the rest of its file."""
+    return charted([line_deg] if _can_enclose(line_deg) else [])
+
+
 def enclosed(outer_deg: RealArray, holes_deg: Sequence[RealArray], what: str) -> Shape:
     """The inside of one outline, less its holes. Raises InputError."""
-    if len(np.unique(outer_deg, axis=0)) < 3:
+    if not _can_enclose(outer_deg):
         raise InputError(f"{what} has fewer than three points, so it encloses nothing; add some.")
     return charted([outer_deg], [hole for hole in holes_deg if len(hole) >= 3])
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model import InputError
 from ...requirements.earth.outlines import Shape, united
-from .areas import Area, enclosed, places_deg, sites
+from .areas import Area, closed_line, enclosed, places_deg, sites
 from .contours import GroundPattern, cut_at_the_date_line
 
 _NAME_KEYS = "name", "title", "admin", "name_en", "label"
@@ -36,9 +36,11 @@ def _grounds(geometry: object) -> Iterator[Shape]:
     for part in filter(None, coordinates if kind.startswith("Multi") else [coordinates]):
         if kind.endswith("Point"):
             yield sites(places_deg([part], _WHAT))
-            continue
-        outer, *holes = (places_deg(ring, _WHAT) for ring in (_items(part) if kind.endswith("Polygon") else [part]))
-        yield enclosed(outer, holes, f"An outline of the GeoJSON's {kind:.30}")
+        elif kind.endswith("LineString"):
+            yield closed_line(places_deg(part, _WHAT))
+        else:
+            outer, *holes = (places_deg(ring, _WHAT) for ring in _items(part))
+            yield enclosed(outer, holes, f"An outline of the GeoJSON's {kind:.30}")
 
 
 def _name(feature: dict[str, Any]) -> str:

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement
 from ...model import InputError, RealArray
 from ...model.limits import MAX_FILE_BYTES
 from ...requirements.earth.outlines import Shape, united
-from .areas import Area, enclosed, places_deg, sites
+from .areas import Area, closed_line, enclosed, places_deg, sites
 from .contours import GroundPattern, cut_at_the_date_line
 
 _NAMESPACE = "http://www.opengis.net/kml/2.2"
@@ -47,7 +47,7 @@ def _grounds(placemark: Element) -> Iterator[Shape]:
             yield enclosed(_places_deg(outer), [_places_deg(hole) for hole in holes], "A polygon of the KML")
     lines = filled("LineString") + ([] if polygons else filled("LinearRing"))
     for line in lines:
-        yield enclosed(_places_deg(line), [], "A line of the KML")
+        yield closed_line(_places_deg(line))
     if not polygons and not lines:
         yield from (sites(_places_deg(point)) for point in filled("Point"))
 
