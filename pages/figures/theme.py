@@ -96,8 +96,9 @@ def two_panels(
 ) -> go.Figure:
     """Two quantities against one, side by side. On two axes of one panel, either curve could hide the other."""
     traces = [*left, *(trace.update(xaxis="x2", yaxis="y2") for trace in right)]
-    second = {"xaxis2": {"domain": [0.59, 1], "anchor": "y2", "matches": "x", "title_text": x_title}}
-    second |= {"yaxis2": {"anchor": "x2", "title_text": y_titles[1]}}
-    return figure(traces, x_title, y_titles[0], xaxis_domain=[0, 0.41], showlegend=False, **second).update_layout(
+    second: dict[str, Any] = {"xaxis2": {"domain": [0.54, 1], "anchor": "y2", "matches": "x", "title_text": x_title}}
+    # On the outer side, since the gap of a narrow card has no room for a title.
+    second |= {"yaxis2": {"anchor": "x2", "side": "right", "automargin": True, "title_text": y_titles[1]}}
+    return figure(traces, x_title, y_titles[0], xaxis_domain=[0, 0.46], showlegend=False, **second).update_layout(
         **layout
     )
