@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from .arrays import geometry_of
+from .arrays import can_mix, geometry_of
 from .model import Design, Effort, InputError, Layout, Method
 from .model.limits import MAX_ELEMENTS, MAX_FREE_RADIUS_WL, MAX_REGION_ELEMENTS
 from .requirements.consistency import refuse_contradictions
@@ -19,6 +19,9 @@ def check_options(design: Design, elements: object, effort: object, method: obje
     if design.has_regions and method != "refined":
         raise InputError.of("method", f"is {method!r}, but regions have no source to taper; use refined.")
     if len(design.feeds) > 1:
+        if design.max_feed_kinds > 1 and not can_mix(design):
+            limit = f"rings or free positions within {MAX_FREE_RADIUS_WL} λ"
+            raise InputError.of("max_feed_kinds", f"is {design.max_feed_kinds}, but only {limit} mix feeds; make it 1.")
         usable_feeds(design, elements)
         return
     refuse_contradictions(design)

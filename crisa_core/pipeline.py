@@ -16,6 +16,7 @@ from .options import check_options, checked_start, checked_to_hold, is_searched,
 from .search.advice import advised, advised_when_held
 from .search.feeds import search_feeds
 from .search.from_start import search_with_and_without_start
+from .search.mixing import search_mixes
 from .search.presearch import search_after_presearch, search_then_price
 from .search.rephase import rephased, with_rephased_start
 from .search.request import LONG_EFFORTS, Request
@@ -45,9 +46,13 @@ def _with_its_start(request: Request) -> Result:
 
 
 def _with_exact_steering(request: Request) -> Result:
-    if request.design.feeds:
-        return search_feeds(request, usable_feeds(request.design, request.elements), _with_one_feed)
-    return _with_one_feed(request)
+    design = request.design
+    if design.mix or not design.feeds:
+        return _with_one_feed(request)
+    choices = usable_feeds(design, request.elements)
+    if design.max_feed_kinds > 1 and len(choices) > 1 and request.method == "refined":
+        return search_mixes(request, choices, _with_one_feed)
+    return search_feeds(request, choices, _with_one_feed)
 
 
 def _with_one_feed(request: Request) -> Result:
@@ -103,7 +108,7 @@ def tradeoff_of(
 ) -> tuple[Result, ...]:
     """The best layouts at counts around that of a searched result."""
     geometry = geometry_of(design.fed_by(best.layout.feed), tuning)
-    known = [each for each in best.tradeoff if each.layout.feed == best.layout.feed]
+    known = [each for each in best.tradeoff if each.layout.feeds_used == best.layout.feeds_used]
     with task_mapper(workers) as mapper:
         return trace(geometry, best, known, partial(mapper, attempt), progress)
 

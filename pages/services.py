@@ -27,7 +27,7 @@ from crisa_core.io.earth.contours import GroundPattern
 from crisa_core.io.earth.countries import CREDIT, country_named, homeland, outlines_to_draw
 from crisa_core.io.earth.picking import MOST_PICKED_POINTS, drafted, middle_longitude_deg, spot
 from crisa_core.io.earth.reader import MOST_FILE_POINTS, read_area
-from crisa_core.io.exports import EXPORTS, export
+from crisa_core.io.exports import EXPORTS, export, splitting_note
 from crisa_core.io.files import safe_stem, write_atomically
 from crisa_core.io.layout_reader import read_layout
 from crisa_core.io.link import from_link, to_link
@@ -42,6 +42,7 @@ from crisa_core.model.layout import Rings
 from crisa_core.model.limits import MAX_BEAMS, MAX_FILE_BYTES, MAX_PATTERN_FILE_BYTES, MAX_RADIUS_WL
 from crisa_core.model.mask import Bound, Mask
 from crisa_core.model.messages import validated
+from crisa_core.model.mix import widths_wl
 from crisa_core.model.regions import Orbit, Place
 from crisa_core.model.report import BeamReport
 from crisa_core.model.result import Effort, Listener, Method, Progress
@@ -92,7 +93,8 @@ __all__ = [  # noqa: RUF022
     # Files
     "EXPORTS", "Flipped", "Origin", "Steering", "Units", "dbi_offset_db", "element_summary", "export", "from_link",
     "json_text", "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_file",
-    "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "table_to_export",
+    "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "splitting_note",
+    "table_to_export",
     "table_verdict", "to_link", "write_atomically",
     # Patterns and verdicts
     "Envelope", "Findings", "ScannedBeam", "Listener", "OperatingPoint", "Pattern", "Levels", "Study", "check",
@@ -110,7 +112,8 @@ __all__ = [  # noqa: RUF022
     "Design", "Effort", "Element", "InputError", "Isotropic", "Layout", "MAX_BEAMS", "MAX_FILE_BYTES",
     "MAX_PATTERN_FILE_BYTES", "MAX_RADIUS_WL", "Mask", "Method", "NULL_DB", "Number", "Progress", "RealArray", "Report",
     "Result", "Rings", "SolverError", "TEMPLATES", "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided",
-    "parse_design", "pencil", "power_db", "sine", "two_sided", "validated", "wavelength_mm", "wrap_deg",
+    "parse_design", "pencil", "power_db", "sine", "two_sided", "validated", "wavelength_mm", "widths_wl",
+    "wrap_deg",
     "Ruler", "recognise",
     # Work
     "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "is_searched",

@@ -72,7 +72,8 @@ class Columns(BaseModel):
 
 
 class HornPoint(BaseModel):
-    diameter_wl: Number
+    diameter_wl: Number  # of a mix, the mean
+    mix_wl: Annotated[list[Number], Field(max_length=100)] = []  # the diameters of a mix
     elements: Count | None = None  # None where no layout was found
     min_directivity_dbi: Number | None = None
 

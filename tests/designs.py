@@ -1,5 +1,6 @@
 """Small designs for tests."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from crisa_core import Layout, parse_design
 from crisa_core.io.exports import EXPORTS
 from crisa_core.io.layout_csv import layout_csv
+from crisa_core.model import Rings
 from tests import brute
 
 # The formats that any design has. Contours need an orbit.
@@ -63,6 +65,30 @@ def random_layout(seed, count=40, radius_wl=3.0):
     rng = np.random.default_rng(seed)
     place = radius_wl * np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count))
     return layout_of(place.real, place.imag, rng.uniform(0.5, 1, count) * np.exp(1j * rng.normal(0, 0.5, count)))
+
+
+def horns(*diameters_wl):
+    return [{"kind": "circular", "diameter_wl": each} for each in diameters_wl]
+
+
+SPOT = {"upper_db": [[11, -15], [40, -15], [40, -10], [90, -10]], "lower_db": [[0, 0], [4, 0]]}
+
+
+def mixed_data(*beams, **fields):
+    """A small spot beam, with a choice of horns to mix."""
+    hardware = {"aperture_radius_wl": 5, "feeds": horns(0.7, 1, 1.4), "max_feed_kinds": 3, "geometry": {"kind": "free"}}
+    data = design_data(*beams or [SPOT | {"min_directivity_dbi": 21}], **hardware) | {"element": None} | fields
+    return {name: value for name, value in data.items() if value is not None}
+
+
+def mixed_design(*beams, **fields):
+    return parse_design(mixed_data(*beams, **fields))
+
+
+def mixed_rings():
+    """1, 6 and 11 horns of the three sizes of `mixed_data`, which just fit."""
+    rings = Rings.of(np.array([0, 1.05, 2.5]), np.array([1, 6, 11]), np.array([0, 10, -5.0]))
+    return replace(rings, feed=np.array([1, 2, 3])).layout()
 
 
 def assert_judged_truly(wanted, result):

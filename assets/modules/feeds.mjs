@@ -2,6 +2,7 @@
 import { actions, conditions, painters, run, session, setters, workspace } from "./app.mjs";
 import { $, fill, make, notify } from "./dom.mjs";
 import { chooseFile, MOST_MB, readFile } from "./files.mjs";
+import { feedsOf } from "./logic/design.mjs";
 import { KINDS } from "./logic/field-kinds.mjs";
 import { tidy } from "./logic/values.mjs";
 
@@ -20,6 +21,7 @@ function horn(diameter) {
 
 function useOne(element) {
   delete design().feeds;
+  delete design().max_feed_kinds;
   design().element = element;
 }
 
@@ -97,7 +99,7 @@ function feedRow(feed, index) {
       if (design().feeds.length < 2) useOne(design().feeds[0] ?? feed);
     });
   const value = typeof feed.diameter_wl === "number" ? ruler.number(feed.diameter_wl) : (feed.diameter_wl ?? "");
-  const isUsed = !session.stale && session.shown.layout.feed === index + 1;
+  const isUsed = !session.stale && session.shown.layout.feed && feedsOf(session.shown.layout).includes(index + 1);
   return make(
     "div",
     { className: "feed" },

@@ -1,6 +1,7 @@
 // The switch between wavelengths and millimetres, and the notes on lengths.
 import { conditions, page, painters, session, setters, workspace } from "./app.mjs";
 import { $$ } from "./dom.mjs";
+import { feedsOf } from "./logic/design.mjs";
 import { setFrequency } from "./logic/frequency.mjs";
 
 conditions.unit = () => (workspace.ruler.mmPerWl ? "mm" : "wl");
@@ -20,13 +21,11 @@ function elementWidth(design) {
 function notes({ design }, ruler) {
   const { aperture_radius_wl: radius, min_spacing_wl: spacing = 0 } = design;
   const width = elementWidth(design);
-  const horns = design.feeds && session.stale ? " the largest horns" : " the horns";
+  const isOneSize = !design.feeds || (!session.stale && feedsOf(session.shown.layout).length === 1);
+  const horns = !isOneSize ? " the largest horns" : " the horns";
   return {
     "#what-stays": `If the frequency changes, sizes in ${ruler.unit} stay`,
-    "#spacing-in-force":
-      width > spacing && !(design.feeds && session.stale)
-        ? `${ruler.text(width)} is in force, or horns would overlap`
-        : "",
+    "#spacing-in-force": width > spacing && isOneSize ? `${ruler.text(width)} is in force, or horns would overlap` : "",
     "#size-across": radius > 0 ? `To the centres; ${ruler.text(2 * radius + width)} across${width ? horns : ""}` : "",
   };
 }

@@ -116,8 +116,9 @@ function designVerdict() {
     };
   const quick = current.effort === "quick" && session.canGoOn && "A quick count: Fewest elements may beat it.";
   const horn = result.meets && session.offers.betterHorn;
+  const sizes = horn && (horn.mix_wl ?? [horn.diameter_wl]).map((each) => workspace.ruler.text(each)).join(", ");
   const saving =
-    horn && `Horns of ${workspace.ruler.text(horn.diameter_wl)} need only ${horn.elements} elements: see Horns.`;
+    horn && `${horn.mix_wl ? "Mixed horns" : "Horns"} of ${sizes} need only ${horn.elements} elements: see Horns.`;
   // For regions the study of horns is too slow to run unasked.
   const hint =
     workspace.beam.regions && session.canGoOn && !session.jobs.horns.value && "Other horns may need fewer: see Horns.";

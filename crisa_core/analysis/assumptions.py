@@ -1,8 +1,11 @@
 """What a verdict had to assume, in words."""
 
 from collections.abc import Iterator
+from itertools import chain
 
-from ..model import Circular, Design, Element, Imported, Layout, Tabulated
+import numpy as np
+
+from ..model import Circular, Design, Element, Imported, Layout, Mix, Tabulated, listed
 from ..model.unusable import idle_fields
 from ..requirements.earth.footprint import footprint_of
 from ..requirements.earth.outlines import goes_the_short_way
@@ -31,6 +34,17 @@ def _of_element(element: Element) -> Iterator[str]:
         )
 
 
+def _of_mix(mix: Mix, layout: Layout) -> Iterator[str]:
+    parts = []
+    for number, feed in zip(mix.numbers, mix.feeds, strict=True):
+        size = f" ({feed.width_wl:.4g} λ across)" if feed.width_wl else ""
+        parts.append(f"{np.count_nonzero(layout.feeds == number)} of feed {number}{size}")
+    yield f"The elements are {listed(parts)}."
+    yield "Every feed is taken to radiate the same power, from a phase centre in the same plane."
+    if any(isinstance(each, Imported) for each in mix.feeds):
+        yield "An imported pattern has no phase, so its sidelobes are taken to be in phase with its beam."
+
+
 def _of_regions(design: Design, layout: Layout) -> Iterator[str]:
     loss_db = design.amplifier.loss_db
     yield f"Gain is directivity into the front half-space, {f'less {loss_db:g} dB' if loss_db else 'with no loss'}."
@@ -53,12 +67,17 @@ def _of_regions(design: Design, layout: Layout) -> Iterator[str]:
 def assumptions(design: Design, layout: Layout) -> Iterator[str]:
     """A sentence for each thing that the verdict on this layout takes for granted."""
     yield from (f"{name} applies only to {use}, so it had no effect." for name, use in idle_fields(design))
-    if design.feeds:
+    if design.mix:
+        yield from _of_mix(design.mix, layout)
+    elif design.feeds:
         size = f", {design.element.width_wl:.4g} λ across" if design.element.width_wl else ""
         unnamed = " The layout names no feed." if layout.feed is None and len(design.feeds) > 1 else ""
         yield f"The elements are feed {design.feed} of {len(design.feeds)}{size}.{unnamed}"
-    yield from _of_element(design.element)
-    if design.conditions.band_percent and isinstance(design.element, Imported):
+    elif layout.is_mixed:
+        yield "The design lists no feeds, so every element is taken to be its one element."
+    elements = design.mix.feeds if design.mix else [design.element]
+    yield from dict.fromkeys(chain.from_iterable(map(_of_element, elements)))
+    if design.conditions.band_percent and any(isinstance(each, Imported) for each in elements):
         yield "The element's pattern is taken to hold across the band."
     if any(beam.level_unit == "dbi" for beam in design.beams):
         yield "Bounds in dBi are held against directivity into the front half-space, with no losses."

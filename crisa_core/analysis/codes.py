@@ -129,6 +129,8 @@ class _Mask:
         self._reach = case.conditions.reach + case.conditions.scan
         self._off_grid = np.unique(np.concatenate([scanned.moving_uv(point) for point in points])) + self._shift
         self._uv = np.append(grid, self._off_grid)
+        # A mix is taken at the tapers of the design's frequency and this steering. The verdict has the rest.
+        self._tapers = scanned.radiator.tapers(self._uv - self._shift, 1.0, self._shift)
         self.sides = self._folded(points)
 
     def _folded(self, points: list[OperatingPoint]) -> list[_Side]:
@@ -147,7 +149,7 @@ class _Mask:
             gain_db = radiator.element_gain_db(uv, *point)
             covered = np.flatnonzero(np.isfinite(bounds.lower_db))
             if case.level.is_free:
-                level_db = (radiator.factor_db(uv[covered]) + gain_db[covered] - bounds.lower_db[covered]).min()
+                level_db = (radiator.level_db(uv[covered], *point) - bounds.lower_db[covered]).min()
             else:
                 level_db = radiator.exact_radiated_db(point)
             upper_db = np.minimum(upper_db, bounds.upper_db - gain_db + level_db)
@@ -172,9 +174,23 @@ class _Mask:
 
     def waves(self, samples: IntArray) -> ComplexArray:
         """(elements, samples)."""
-        return waves(self._scanned.radiator.position_wl, self._uv[samples])
+        radiator = self._scanned.radiator
+        element_waves = waves(radiator.position_wl, self._uv[samples])
+        if self._tapers is not None:
+            element_waves *= self._tapers[samples].T[radiator.group]
+        return element_waves
 
     def _field(self, elements: IntArray, weights: ComplexArray) -> ComplexArray:
+        group = self._scanned.radiator.group
+        if group is None or self._tapers is None:
+            return self._factor(elements, weights)
+        field = np.zeros(len(self._uv), np.complex64)
+        for index in np.unique(group[elements]):
+            own = group[elements] == index
+            field += self._tapers[:, index] * self._factor(elements[own], weights[own])
+        return field
+
+    def _factor(self, elements: IntArray, weights: ComplexArray) -> ComplexArray:
         position_wl = self._scanned.radiator.position_wl[elements]
         on_grid = grid_factor(position_wl.real, position_wl.imag, weights, self._half_u, self._half_v)
         if len(elements) <= _MOVES_PER_ROUND:

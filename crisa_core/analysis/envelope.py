@@ -1,4 +1,4 @@
-"""The lowest, mean and highest power over φ at each θ, of like elements at any positions.
+"""The lowest, mean and highest power over φ at each θ, of elements at any positions.
 
 On a circle of radius u the array factor is a short Fourier series, AF = Σ_m c_m(u) exp(j m φ), and each c_m is a short
 Chebyshev series in u. A few circles fix them all; any other circle then costs one inverse FFT. Angles are (T,), in
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.special import roots_legendre
 
-from ..model import ComplexArray, Element, Layout, RealArray, power_db, sine
+from ..model import ComplexArray, Element, Layout, RealArray, groups_of, power_db, sine
 from .field import FactorSampler
 
 _ROWS_PER_BLOCK = 48
@@ -81,23 +81,16 @@ def reach_wl(x_wl: RealArray, y_wl: RealArray) -> float:
     return float(np.hypot(*recentred(x_wl, y_wl)).max())
 
 
-class Pattern:
-    """One beam of a layout, ready to be sampled over the whole front half-space."""
+class _Factor:
+    """The array factor of some elements, on circles about boresight."""
 
-    def __init__(self, layout: Layout, element: Element, beam: int = 0) -> None:
-        x_wl, y_wl = recentred(layout.x_wl, layout.y_wl)
-        self.radius_wl = float(np.hypot(x_wl, y_wl).max())
-        self.element = element
-        self._factor = FactorSampler(x_wl, y_wl, layout.weights(beam))
-
-    def level_db(self, uv: ComplexArray) -> RealArray:
-        """20 log10 |field| at visible directions, u + jv."""
-        field = self._factor(uv.real, uv.imag) * self.element.field_uv(uv.real, uv.imag)
-        return power_db(np.abs(field) ** 2)
+    def __init__(self, x_wl: RealArray, y_wl: RealArray, weights: ComplexArray, radius_wl: float) -> None:
+        self.at = FactorSampler(x_wl, y_wl, weights)
+        self._radius_wl = radius_wl
 
     def _harmonics_within(self, u: float) -> int:
         """On circles up to this radius, the array factor has no harmonic in φ of this order or more."""
-        reach = 2 * np.pi * self.radius_wl * u
+        reach = 2 * np.pi * self._radius_wl * u
         return int(fft.next_fast_len(int(reach + 3 * np.cbrt(reach)) + 4))
 
     @cached_property
@@ -106,48 +99,82 @@ class Pattern:
 
         It takes a fifth of the circles that a verdict looks at, and holds as closely as the samples on them do.
         """
-        reach = 2 * np.pi * self.radius_wl
+        reach = 2 * np.pi * self._radius_wl
         azimuths = 2 * self._harmonics_within(1)
         circles = fft.next_fast_len(int(reach / 2 + 2.5 * np.cbrt(reach)) + 3)
         u = np.cos((np.arange(circles) + 0.5) * np.pi / (2 * circles))
         phi = 2 * np.pi * np.arange(azimuths) / azimuths
-        around = self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))
+        around = self.at(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))
         # A negative u lies half a turn further round.
         across = np.vstack([around, np.roll(around[::-1], azimuths // 2, axis=1)])
         series = fft.dct(fft.fft(across, norm="forward"), axis=0, norm="forward")
         series[1:] *= 2
         return series
 
-    def _spectrum(self, u: RealArray) -> ComplexArray:
+    def spectrum(self, u: RealArray) -> ComplexArray:
         """The harmonics in φ of the array factor on circles of radius u, in the order of a Fourier transform."""
         terms = np.cos(np.outer(np.arccos(u), np.arange(len(self._series)))).astype(np.float32)
         columns = 2 * self._harmonics_within(float(np.abs(u).max()))
         floats = self._series.view(np.float32)
         return np.hstack([terms @ floats[:, :columns], terms @ floats[:, -columns:]]).view(np.complex64)
 
+
+def _around(spectrum: ComplexArray, least_count: int) -> ComplexArray:
+    """A field at even azimuths, from its harmonics."""
+    count = max(_UPSAMPLING * spectrum.shape[1], least_count)
+    rising, falling = np.hsplit(spectrum, 2)
+    gap = np.zeros((len(spectrum), count - spectrum.shape[1]), spectrum.dtype)
+    return fft.ifft(np.hstack([rising, gap, falling]), norm="forward")
+
+
+class Pattern:
+    """One beam of a layout, ready to be sampled over the whole front half-space."""
+
+    def __init__(self, layout: Layout, element: Element, beam: int = 0) -> None:
+        x_wl, y_wl = recentred(layout.x_wl, layout.y_wl)
+        self.radius_wl = float(np.hypot(x_wl, y_wl).max())
+        self.element = element
+        weights = layout.weights(beam)
+        self._groups = [
+            (own, _Factor(x_wl[members], y_wl[members], scale * weights[members], self.radius_wl))
+            for own, members, scale in groups_of(element, layout)
+        ]
+
+    def level_db(self, uv: ComplexArray) -> RealArray:
+        """20 log10 |field| at visible directions, u + jv."""
+        field = sum(factor.at(uv.real, uv.imag) * own.field_uv(uv.real, uv.imag) for own, factor in self._groups)
+        return power_db(np.abs(field) ** 2)
+
+    def _round_spectrum(self, theta_deg: RealArray) -> tuple[ComplexArray, RealArray]:
+        """Of round elements: (harmonics in φ, what their power is multiplied by)."""
+        u = sine(theta_deg)
+        if len(self._groups) == 1:
+            ((own, factor),) = self._groups
+            return factor.spectrum(u), own.field(theta_deg) ** 2
+        parts = [factor.spectrum(u) * own.field(theta_deg)[:, None].astype(np.float32) for own, factor in self._groups]
+        return np.sum(parts, axis=0), np.ones(len(u))
+
+    def _round_extremes(self, theta_deg: RealArray) -> list[RealArray]:
+        spectrum, element_gain = self._round_spectrum(theta_deg)
+        power = np.abs(_around(spectrum, 0)) ** 2
+        return [-_row_peaks(-power) * element_gain, power.mean(axis=1) * element_gain, _row_peaks(power) * element_gain]
+
     def _extremes(self, theta_deg: RealArray) -> list[RealArray]:
         """The least, mean and greatest power over φ."""
-        element = self.element
+        if not (cuts_deg := self.element.azimuths_deg):
+            return self._round_extremes(theta_deg)
         u = sine(theta_deg)
-        spectrum = self._spectrum(u)
-        count = _UPSAMPLING * spectrum.shape[1]
-        if element.azimuths_deg:
-            count = max(count, _LEAST_AZIMUTHS)
-        rising, falling = np.hsplit(spectrum, 2)
-        gap = np.zeros((len(spectrum), count - spectrum.shape[1]), spectrum.dtype)
-        power = np.abs(fft.ifft(np.hstack([rising, gap, falling]), norm="forward")) ** 2
-        if not element.azimuths_deg:
-            element_gain = element.field(theta_deg) ** 2
-            return [
-                -_row_peaks(-power) * element_gain,
-                power.mean(axis=1) * element_gain,
-                _row_peaks(power) * element_gain,
-            ]
-        power = power * element.field_at(theta_deg[:, None], 360 * np.arange(count) / count) ** 2
-        # The element's pattern has a corner at each of its cuts, which even samples may miss.
-        phi = np.radians(element.azimuths_deg)
-        corners = np.abs(self._factor(np.outer(u, np.cos(phi)), np.outer(u, np.sin(phi)))) ** 2
-        corners = corners * element.field_at(theta_deg[:, None], element.azimuths_deg) ** 2
+        # An element's pattern has a corner at each of its cuts, which even samples may miss.
+        on_cuts = np.outer(u, np.exp(1j * np.radians(cuts_deg)))
+        fields = []
+        corner_fields = []
+        for own, factor in self._groups:
+            around = _around(factor.spectrum(u), _LEAST_AZIMUTHS)
+            phi_deg = 360 * np.arange(around.shape[1]) / around.shape[1]
+            fields.append(around * own.field_at(theta_deg[:, None], phi_deg))
+            corner_fields.append(factor.at(on_cuts.real, on_cuts.imag) * own.field_at(theta_deg[:, None], cuts_deg))
+        power = np.abs(sum(fields)) ** 2
+        corners = np.abs(sum(corner_fields)) ** 2
         low = np.minimum(-_row_peaks(-power), corners.min(axis=1))
         high = np.maximum(_row_peaks(power), corners.max(axis=1))
         return [low, power.mean(axis=1), high]
@@ -165,6 +192,6 @@ class Pattern:
         theta_deg, weights = half_space_quadrature(self.radius_wl, self.element)
         if self.element.azimuths_deg:
             return -float(power_db(weights @ 10 ** (self.envelope(theta_deg).mean_db / 10)))
-        blocks = np.array_split(sine(theta_deg), 1 + len(theta_deg) // _ROWS_PER_BLOCK)
-        mean = np.concatenate([(np.abs(self._spectrum(u)) ** 2).sum(axis=1) for u in blocks])
-        return -float(power_db(weights @ (mean * self.element.field(theta_deg) ** 2)))
+        blocks_deg = np.array_split(theta_deg, 1 + len(theta_deg) // _ROWS_PER_BLOCK)
+        means = [(np.abs(spectrum) ** 2).sum(axis=1) * gain for spectrum, gain in map(self._round_spectrum, blocks_deg)]
+        return -float(power_db(weights @ np.concatenate(means)))

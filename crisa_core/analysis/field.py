@@ -7,7 +7,7 @@ import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 from numpy.typing import ArrayLike
 
-from ..model import ComplexArray, Element, Layout, RealArray, power_db, sine
+from ..model import ComplexArray, Element, Layout, RealArray, groups_of, power_db, sine
 
 _ELEMENTS_PER_BLOCK = 1024
 _TERMS_PER_BLOCK = 1_000_000
@@ -77,6 +77,19 @@ class FactorSampler:
         return scipy.ndimage.map_coordinates(self._grid, [row, column], order=self._ORDER, prefilter=False)
 
 
+def grid_field(layout: Layout, element: Element, beam: int, half: RealArray) -> ComplexArray:
+    """The field on the square grid (-half[::-1], half), indexed [v, u]. Past the horizon, elements are as on it."""
+    axis = np.concatenate([-half[:0:-1], half])
+    # A round element needs only one quadrant.
+    side = axis if element.azimuths_deg else half
+    field = np.zeros((len(axis), len(axis)), np.complex64)
+    for own, members, scale in groups_of(element, layout):
+        own_field = (scale * own.field_uv(side, side[:, None])).astype(np.float32)
+        factor = grid_factor(layout.x_wl[members], layout.y_wl[members], layout.weights(beam)[members], half, half)
+        field += factor * np.pad(own_field, (len(axis) - len(side), 0), mode="reflect")
+    return field
+
+
 def uv_pattern(
     layout: Layout, element: Element, *, beam: int = 0, points: int = 401, extent: float = 1.0
 ) -> tuple[RealArray, RealArray]:
@@ -85,7 +98,8 @@ def uv_pattern(
     Parameters
     ----------
     layout, element
-        The array, and the pattern of one element, such as `design.element`.
+        The array, and the pattern of its elements: `design.element`, or with a list of feeds,
+        `design.fed_by(layout.feed).element`.
     beam
         Counted from 0.
     points
@@ -106,23 +120,23 @@ def uv_pattern(
     0.0 6.02
     """
     half = np.linspace(0, extent, points // 2 + 1)
-    factor = grid_factor(layout.x_wl, layout.y_wl, layout.weights(beam), half, half)
     axis = np.concatenate([-half[:0:-1], half])
-    # A round element needs only one quadrant.
-    side = axis if element.azimuths_deg else half
-    element_gain_db = np.where(
-        np.hypot(side, side[:, None]) <= 1, power_db(element.field_uv(side, side[:, None]) ** 2), np.nan
-    )
-    element_gain_db = np.pad(element_gain_db.astype(np.float32), (len(axis) - len(side), 0), mode="reflect")
-    return axis, power_db(factor.real**2 + factor.imag**2) + element_gain_db
+    field = grid_field(layout, element, beam, half)
+    level_db = power_db(field.real**2 + field.imag**2)
+    level_db[np.hypot(axis, axis[:, None]) > 1] = np.nan
+    return axis, level_db
 
 
 def cut_field(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> ComplexArray:
     """The complex field along one φ cut. A negative θ lies at φ + 180°."""
     u = sine(np.atleast_1d(theta_deg))
     phi = np.radians(phi_deg)
-    factor = direct_factor(layout.x_wl, layout.y_wl, layout.weights(beam), u * np.cos(phi), u * np.sin(phi))
-    return factor * element.field_at(theta_deg, phi_deg)
+    fields = []
+    for own, members, scale in groups_of(element, layout):
+        weights = scale * layout.weights(beam)[members]
+        factor = direct_factor(layout.x_wl[members], layout.y_wl[members], weights, u * np.cos(phi), u * np.sin(phi))
+        fields.append(factor * own.field_at(theta_deg, phi_deg))
+    return np.sum(fields, axis=0)
 
 
 def phi_cut(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> RealArray:
@@ -131,7 +145,8 @@ def phi_cut(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: flo
     Parameters
     ----------
     layout, element
-        The array, and the pattern of one element, such as `design.element`.
+        The array, and the pattern of its elements: `design.element`, or with a list of feeds,
+        `design.fed_by(layout.feed).element`.
     theta_deg, phi_deg
         Angles along the cut, and its azimuth. A negative θ lies at φ + 180°.
     beam

@@ -17,11 +17,13 @@ from scipy.special import betaincinv
 
 from ..model import (
     NEPERS_PER_DB,
+    Array,
     BoolArray,
     ComplexArray,
     Design,
     Errors,
     InputError,
+    IntArray,
     Layout,
     Listener,
     Progress,
@@ -37,7 +39,7 @@ from ..requirements.earth.footprint import Footprint
 from ..requirements.earth.zones import Zone
 from ..requirements.operating import OperatingPoint, ratios
 from .field import waves
-from .pair_power import pair_kernel, radiated_powers
+from .pair_power import pair_kernel
 from .radiator import Radiator, radiator_of
 from .regions import LEAST, RegionPattern, driven_elements, limit_margin_db, region_patterns, sign_of, wanted_extremes
 from .scanned import ScannedPattern
@@ -119,27 +121,48 @@ def _refuse_too_many_terms(radiator: Radiator, uv: ComplexArray, draws: Draws) -
         )
 
 
-def built_powers(radiator: Radiator, uv: ComplexArray, draws: Draws) -> RealArray:
-    """|AF|², (points, builds)."""
-    weights = draws.gains * radiator.drives[:, None].astype(np.complex64)
+def _built_factor(radiator: Radiator, members: IntArray | slice, uv: ComplexArray, draws: Draws) -> ComplexArray:
+    """Of some of the elements, (points, builds)."""
+    position_wl = radiator.position_wl[members]
+    moved_wl = draws.moved_wl[members]
+    weights = draws.gains[members] * radiator.drives[members, None].astype(np.complex64)
     order = _taylor_order(radiator, uv)
     if order > _HIGHEST_ORDER:
-        builds = zip(weights.T, draws.moved_wl.T, strict=True)
-        field = np.transpose([own @ waves(radiator.position_wl + moved_wl, uv) for own, moved_wl in builds])
-        return field.real**2 + field.imag**2
-    drawn = waves(radiator.position_wl, uv).T
+        builds = zip(weights.T, moved_wl.T, strict=True)
+        return np.transpose([own @ waves(position_wl + own_moved_wl, uv) for own, own_moved_wl in builds])
+    drawn = waves(position_wl, uv).T
     field = drawn @ weights
     for along, across in (pair for pair in product(range(order + 1), repeat=2) if 0 < sum(pair) <= order):
         size = (2j * np.pi) ** (along + across) / (math.factorial(along) * math.factorial(across))
         factor = (size * uv.real**along * uv.imag**across).astype(np.complex64)
-        field += factor[:, None] * (drawn @ (weights * draws.moved_wl.real**along * draws.moved_wl.imag**across))
+        field += factor[:, None] * (drawn @ (weights * moved_wl.real**along * moved_wl.imag**across))
+    return field
+
+
+def _built_factors(radiator: Radiator, uv: ComplexArray, draws: Draws) -> Array:
+    """Of like elements, |AF|², (points, builds). Of a mix, the factor of each group, (points, groups, builds)."""
+    factors = [_built_factor(radiator, members, uv, draws) for members in radiator.members]
+    return factors[0].real ** 2 + factors[0].imag ** 2 if radiator.group is None else np.stack(factors, axis=1)
+
+
+def _tapered_power(built: Array, tapers: RealArray | None) -> RealArray:
+    """From `_built_factors`, (points, builds)."""
+    if tapers is None:
+        return built
+    field = (tapers[:, None].astype(np.complex64) @ built)[:, 0]
     return field.real**2 + field.imag**2
 
 
-def _scaled(power: RealArray, start: int, watched: Watched) -> RealArray:
-    """The watched rows of a block of powers that begins at `start`."""
-    own = slice(*np.searchsorted(watched.rows, [start, start + len(power)]))
-    rows = power[watched.rows[own] - start]
+def built_powers(radiator: Radiator, uv: ComplexArray, draws: Draws) -> RealArray:
+    """|field|², (points, builds), unsteered at the design's frequency."""
+    power = _tapered_power(_built_factors(radiator, uv, draws), radiator.tapers(uv, 1.0, 0j))
+    return power * 10 ** (radiator.element_gain_db(uv, 1.0, 0j)[:, None] / 10)
+
+
+def _scaled(built: Array, start: int, watched: Watched) -> RealArray:
+    """The power in the watched rows of a block of `_built_factors` that begins at `start`."""
+    own = slice(*np.searchsorted(watched.rows, [start, start + len(built)]))
+    rows = _tapered_power(built[watched.rows[own] - start], None if watched.tapers is None else watched.tapers[own])
     rows *= watched.scale[own, None]
     return rows
 
@@ -148,8 +171,7 @@ def _radiated_db(radiator: Radiator, point: OperatingPoint, gains: ComplexArray)
     """Of each column of gains. An element that varies with φ counts at its mean."""
     steered = radiator.steered(point.shift)
     blur_wl = point.ratio * radiator.case.conditions.errors.position_wl
-    element = radiator.case.element.at_frequency(point.ratio)
-    return power_db(radiated_powers(element, point.ratio * radiator.position_wl, gains * steered[:, None], blur_wl))
+    return radiator.powers_db(point.ratio, gains * steered[:, None], blur_wl)
 
 
 def _mean_radiated_db(radiator: Radiator, point: OperatingPoint, gains: ComplexArray) -> RealArray:
@@ -219,13 +241,13 @@ def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> B
     block = max(_TERMS_PER_BLOCK // max(draws.gains.shape), _LEAST_POINTS_PER_BLOCK)
     for start in range(0, len(watch.uv), block):
         progress(Progress(start / len(watch.uv), _BUILDING))
-        power = built_powers(radiator, watch.uv[start : start + block], draws)
+        built = _built_factors(radiator, watch.uv[start : start + block], draws)
         for row in range(len(watch.points)):
-            highest = _scaled(power, start, watch.over_upper[row]).max(axis=0, initial=0)
+            highest = _scaled(built, start, watch.over_upper[row]).max(axis=0, initial=0)
             over_upper[row] = np.maximum(over_upper[row], highest)
-            lowest = _scaled(power, start, watch.over_lower[row]).min(axis=0, initial=np.inf)
+            lowest = _scaled(built, start, watch.over_lower[row]).min(axis=0, initial=np.inf)
             over_lower[row] = np.minimum(over_lower[row], lowest)
-            weakest = _scaled(power, start, watch.in_coverage[row]).min(axis=0, initial=np.inf)
+            weakest = _scaled(built, start, watch.in_coverage[row]).min(axis=0, initial=np.inf)
             least[row] = np.minimum(least[row], weakest)
     level = radiator.case.level
     # A free level needs no power, which is dear to find for every build at every operating point.
@@ -241,11 +263,13 @@ def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> B
 def _built_extreme_db(pattern: RegionPattern, zone: Zone, sign: int, draws: Draws) -> RealArray:
     """The least or the greatest 20 log10 |field| of each build in a zone, less the zone's relief."""
     radiator = pattern.radiator
-    uv, scale_db = watched_in(pattern, zone, sign)
+    at_risk = watched_in(pattern, zone, sign)
+    uv = at_risk.uv
     _refuse_too_many_terms(radiator, uv, draws)
     signed_db = np.full(draws.gains.shape[1], np.inf)
     for block in np.array_split(np.arange(len(uv)), 1 + len(uv) * max(draws.gains.shape) // _TERMS_PER_BLOCK):
-        power = built_powers(radiator, uv[block], draws) * 10 ** (scale_db[block, None] / 10)
+        own = at_risk.take(block)
+        power = _tapered_power(_built_factors(radiator, own.uv, draws), own.tapers) * 10 ** (own.scale_db[:, None] / 10)
         tightest = power.min(axis=0) if sign == LEAST else power.max(axis=0)
         signed_db = np.minimum(signed_db, sign * power_db(tightest))
     return sign * signed_db

@@ -51,8 +51,9 @@ def sampler(case: Case, layout: Layout, beam: int, pattern: Pattern, axis: Axis 
         level_db = phi_cut(layout, case.element, theta_deg, 0, beam=beam)
         return Envelope(theta_deg, level_db, level_db, level_db)
 
-    if not case.field_model.is_one_factor:
-        return partial(_sampled, profile, radiator_of(case, layout, beam).level_db, density)
+    if case.field_model.couples:
+        level_db = partial(radiator_of(case, layout, beam).level_db, ratio=1.0, shift=0j)
+        return partial(_sampled, profile, level_db, density)
     if case.mask.radial is None:
         return partial(_sampled, profile, pattern.level_db, density)
     # These two are exact, so that the verdict may rest on them.

@@ -1,9 +1,12 @@
 """What one beam of a layout radiates, under its case's field model. See `requirements/operating.py` for the terms.
 
-    20 log10 |field| = factor_db(w) + element_gain_db(w, f, s)
+    20 log10 |field| = factor_db(w, f, s) + element_gain_db(w, f, s)
 
-Like elements that do not couple have one array factor for every frequency f and steering s, which is the fast path.
-Any other field model is summed group by group at one operating point, and its factor is then the whole field.
+Like elements have one array factor for every frequency f and steering s. A mix of feeds has one for each group, and
+they add up with tapers: each feed's field over the root mean square of all the elements' fields, which is the gain.
+Either way, what is dear to sum does not depend on f and s. It is called `factors`, and only its radiator can read it.
+
+Elements that couple have other currents at each operating point, so their radiator holds at only one.
 """
 
 from abc import ABC, abstractmethod
@@ -12,7 +15,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model import ComplexArray, Isotropic, Layout, RealArray, power_db, wrap_deg
+from ..model import Array, ComplexArray, IntArray, Layout, Mix, RealArray, groups_of, power_db, wrap_deg
 from ..requirements.cases import Case
 from ..requirements.directions import mirrored
 from ..requirements.operating import OperatingPoint
@@ -26,149 +29,204 @@ _SAMPLES_PER_LOBE = {1: 40, 2: 6}
 # A line's power over the whole half-space is not in its one cut, so it is always summed over pairs.
 _MOST_PAIRED = {1: np.inf, 2: MOST_PAIRED_ELEMENTS}
 _NOMINAL = OperatingPoint()
+# For more points than this, which only a whole grid has, round feeds are looked up in a table of so many rows.
+_MOST_EXACT_POINTS = 200_000
+_TABLE_ROWS = 2**16
+_TINY_FIELD = 1e-15
+
+Factors = Array  # its first axes are those of its points
+Shift = ComplexArray | complex  # a steering, or one for each point
 
 
 class Radiator(ABC):
+    group: IntArray | None = None  # of each element, in a mix
+
     def __init__(self, case: Case, layout: Layout, beam: int) -> None:
         self.case = case
+        self._layout = layout
+        self._beam = beam
         x_wl, y_wl = recentred(layout.x_wl, layout.y_wl)
         self.position_wl = x_wl + 1j * y_wl  # (N,), about the array's own middle
         self.drives = layout.weights(beam)  # (N,), unsteered
+        self.members = [each.members for each in groups_of(case.element, layout)]
         self.radius_wl = max(float(np.abs(self.position_wl).max()), 1.0)
         resolved_wl = self.radius_wl + case.element.detail_wl
         self.step = 1 / (2 * resolved_wl * _SAMPLES_PER_LOBE[case.space.dimensions])  # of the grid, in u
 
     @abstractmethod
-    def _factor(self, uv: ComplexArray) -> ComplexArray:
-        """At points that are given as shares of the conditions' reach."""
+    def _kept(self, by_group: list[ComplexArray]) -> Factors:
+        """From the array factor of each group."""
 
     @abstractmethod
-    def _grid_factor(self, half_u: RealArray, half_v: RealArray) -> ComplexArray:
-        """As `grid_factor`."""
+    def factor_db(self, factors: Factors, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
+        """At an operating point, from the factors at these points. `uv` and `shift` broadcast."""
 
     @abstractmethod
-    def element_gain_db(self, uv: ComplexArray, ratio: float, shift: ComplexArray | complex) -> RealArray:
-        """What to add to the factor at these points, at an operating point. `uv` and `shift` broadcast."""
+    def most_factor_db(self, factors: Factors) -> RealArray:
+        """With the strongest element's gain added to this, no operating point has a higher level."""
 
     @abstractmethod
-    def exact_radiated_db(self, point: OperatingPoint) -> float:
-        """The power into the front half-space, over 4π. The pattern's level less this is in dBi."""
+    def element_gain_db(self, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
+        """What to add to the factor at these points, at an operating point."""
 
-    def radiated_db(self, ratio: float, shifts: ComplexArray) -> RealArray:
-        """The same at each of many steerings, (S,). It may be an estimate."""
-        return np.array([self.exact_radiated_db(OperatingPoint(ratio, shift)) for shift in shifts])
+    def tapers(self, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray | None:
+        """What the array factor of each group is multiplied by, along a last axis; None for like elements."""
+        return None
 
-    def factor_db(self, uv: ComplexArray) -> RealArray:
+    def level_db(self, uv: ComplexArray, ratio: float, shift: Shift, factors: Factors | None = None) -> RealArray:
+        """20 log10 |field| at an operating point. `factors` saves summing them there again."""
+        if factors is None:
+            factors = self.factors(uv)
+        return self.element_gain_db(uv, ratio, shift) + self.factor_db(factors, uv, ratio, shift)
+
+    @cached_property
+    def _samplers(self) -> list[FactorSampler]:
+        """They take points as shares of the conditions' reach."""
+        scaled_wl = self.position_wl * self.case.conditions.reach
+        return [FactorSampler(scaled_wl.real[own], scaled_wl.imag[own], self.drives[own]) for own in self.members]
+
+    def factors(self, uv: ComplexArray) -> Factors:
         """At points of any shape. One that is farther out than any that is ever seen is drawn in."""
         within_reach = uv / np.maximum(np.abs(uv), self.case.conditions.reach)
-        return power_db(np.abs(self._factor(within_reach)).astype(float) ** 2)
+        return self._kept([sample(within_reach.real, within_reach.imag) for sample in self._samplers])
 
-    def level_db(self, towards: ComplexArray) -> RealArray:
-        """20 log10 |field| in some directions, unsteered at the design's frequency."""
-        return self.factor_db(towards) + self.element_gain_db(towards, *_NOMINAL)
+    @cached_property
+    def grid(self) -> tuple[ComplexArray, Factors]:
+        """`grid_out_to` the farthest point that is ever seen."""
+        return self.grid_out_to(self.case.conditions.reach)
+
+    def grid_out_to(self, reach: float) -> tuple[ComplexArray, Factors]:
+        """(even points out to this far along u and v, the factors there), each (v, u)."""
+        half_u = np.arange(0, reach + 2 * self.step, self.step)
+        half_v = self.case.space.v_axis(half_u)
+        uv = mirrored(half_u) + 1j * mirrored(half_v)[:, None]
+        x_wl, y_wl = self.position_wl.real, self.position_wl.imag
+        return uv, self._kept(
+            [grid_factor(x_wl[own], y_wl[own], self.drives[own], half_u, half_v) for own in self.members]
+        )
 
     def steered(self, shift: complex) -> ComplexArray:
         """The drives, (N,), with a steering in their phases."""
         return self.drives * np.exp(-2j * np.pi * (self.position_wl.conj() * shift).real)
 
-    @cached_property
-    def grid(self) -> tuple[ComplexArray, RealArray]:
-        """`grid_out_to` the farthest point that is ever seen."""
-        return self.grid_out_to(self.case.conditions.reach)
-
-    def grid_out_to(self, reach: float) -> tuple[ComplexArray, RealArray]:
-        """(even points out to this far along u and v, the factor there in dB), each (v, u)."""
-        half_u = np.arange(0, reach + 2 * self.step, self.step)
-        half_v = self.case.space.v_axis(half_u)
-        uv = mirrored(half_u) + 1j * mirrored(half_v)[:, None]
-        return uv, power_db(np.abs(self._grid_factor(half_u, half_v)).astype(float) ** 2)
-
     @property
     def is_paired(self) -> bool:
         """Whether it is small enough for its power to be a sum over pairs of elements, and not an integral."""
-        return len(self.position_wl) <= _MOST_PAIRED[self.case.space.dimensions]
+        return True
 
-    def _sampler(self, position_wl: ComplexArray, currents: ComplexArray) -> FactorSampler:
-        """It takes points as shares of the conditions' reach."""
-        reach = self.case.conditions.reach
-        return FactorSampler(position_wl.real * reach, position_wl.imag * reach, currents)
+    def powers_db(self, ratio: float, drives: ComplexArray, blur_wl: float = 0.0) -> RealArray:
+        """As `radiated_powers`, of each column of drives."""
+        element = self.case.element.at_frequency(ratio)
+        return power_db(radiated_powers(element, ratio * self.position_wl, drives, blur_wl, self.group))
+
+    def radiated_db(self, ratio: float, shifts: ComplexArray) -> RealArray:
+        """`exact_radiated_db` at each of many steerings, (S,). It may be an estimate."""
+        return self.powers_db(ratio, np.stack([self.steered(shift) for shift in shifts], axis=1))
+
+    def exact_radiated_db(self, point: OperatingPoint) -> float:
+        """The power into the front half-space, over 4π. The pattern's level less this is in dBi."""
+        element = self.case.element
+        if element.azimuths_deg:
+            return -Pattern(
+                operated(self._layout, point), element.at_frequency(point.ratio), self._beam
+            ).dbi_offset_db()
+        return float(self.radiated_db(point.ratio, np.array([point.shift]))[0])
 
 
-class _OneFactor(Radiator):
-    def __init__(self, case: Case, layout: Layout, beam: int) -> None:
-        super().__init__(case, layout, beam)
-        self._layout = layout
-        self._beam = beam
-        self._sample = self._sampler(self.position_wl, self.drives)
+class _Alike(Radiator):
+    """Its factors are its one array factor, in dB."""
 
-    def _factor(self, uv: ComplexArray) -> ComplexArray:
-        return self._sample(uv.real, uv.imag)
+    def _kept(self, by_group: list[ComplexArray]) -> Factors:
+        return power_db(np.abs(by_group[0]).astype(float) ** 2)
 
-    def _grid_factor(self, half_u: RealArray, half_v: RealArray) -> ComplexArray:
-        return grid_factor(self.position_wl.real, self.position_wl.imag, self.drives, half_u, half_v)
+    def factor_db(self, factors: Factors, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
+        return factors
 
-    def element_gain_db(self, uv: ComplexArray, ratio: float, shift: ComplexArray | complex) -> RealArray:
+    def most_factor_db(self, factors: Factors) -> RealArray:
+        return factors
+
+    def element_gain_db(self, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
         return self.case.element_gain_db(uv, ratio, shift)
+
+    @property
+    def is_paired(self) -> bool:
+        return len(self.position_wl) <= _MOST_PAIRED[self.case.space.dimensions]
 
     @cached_property
     def _coarse_power(self) -> CoarsePower:
         return CoarsePower(*self.grid, self.step)
 
     def radiated_db(self, ratio: float, shifts: ComplexArray) -> RealArray:
-        """An estimate for a large array, or for an element that varies with φ."""
+        if self.is_paired:
+            return super().radiated_db(ratio, shifts)
         element = self.case.element
-        if not self.is_paired:
-            return power_db([self._coarse_power.estimate(element, OperatingPoint(ratio, shift)) for shift in shifts])
-        steered = np.stack([self.steered(shift) for shift in shifts], axis=1)
-        return power_db(radiated_powers(element.at_frequency(ratio), ratio * self.position_wl, steered))
+        return power_db([self._coarse_power.estimate(element, OperatingPoint(ratio, shift)) for shift in shifts])
 
     def exact_radiated_db(self, point: OperatingPoint) -> float:
-        element = self.case.element
-        if not self.is_paired:
-            return float(power_db(integrated(self.factor_db, element, self.radius_wl, point)))
-        if element.azimuths_deg:
-            return -Pattern(operated(self._layout, point), element, self._beam).dbi_offset_db()
-        return float(self.radiated_db(point.ratio, np.array([point.shift]))[0])
+        if self.is_paired:
+            return super().exact_radiated_db(point)
+        return float(power_db(integrated(self.factors, self.case.element, self.radius_wl, point)))
 
 
-class _SummedGroups(Radiator):
-    """It holds only at the operating point that it was made for."""
+class _Mixed(Radiator):
+    """Its factors are the complex array factor of each group, along a last axis."""
 
-    def __init__(self, case: Case, layout: Layout, beam: int, point: OperatingPoint) -> None:
+    def __init__(self, case: Case, mix: Mix, layout: Layout, beam: int) -> None:
         super().__init__(case, layout, beam)
-        self._point = point
-        currents = case.field_model.currents(layout, self.steered(point.shift), point.ratio)
-        # The factor's argument holds the steering, so it is taken out of the currents again.
-        currents = currents * np.exp(2j * np.pi * (self.position_wl.conj() * point.shift).real)
-        self._groups = [
-            (element.at_frequency(point.ratio), self._sampler(self.position_wl[members], currents[members]))
-            for element, members in case.field_model.groups(layout)
-        ]
+        self._mix = mix
+        self.group = mix.group_of(layout.feeds)
+        own_power = np.bincount(self.group, np.abs(self.drives) ** 2, len(mix.feeds))
+        self._shares = (own_power / own_power.sum()).astype(np.float32)
 
-    def _factor(self, uv: ComplexArray) -> ComplexArray:
-        towards = self._point.towards(uv * self.case.conditions.reach)
-        fields = [
-            element.field_uv(towards.real, towards.imag) * sample(uv.real, uv.imag) for element, sample in self._groups
-        ]
-        return np.sum(fields, axis=0)
+    def _kept(self, by_group: list[ComplexArray]) -> Factors:
+        return np.stack(by_group, axis=-1)
 
-    def _grid_factor(self, half_u: RealArray, half_v: RealArray) -> ComplexArray:
-        uv = mirrored(half_u) + 1j * mirrored(half_v)[:, None]
-        return self._factor(uv / np.maximum(np.abs(uv), self.case.conditions.reach))
+    def _fields(self, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
+        """Of each feed, along a last axis."""
+        mix = self._mix.at_frequency(ratio)
+        towards = (uv + shift) / ratio
+        if towards.size <= _MOST_EXACT_POINTS or mix.azimuths_deg:
+            return mix.fields_uv(towards.real, towards.imag)
+        table = mix.fields_uv(np.linspace(0, 1, _TABLE_ROWS + 1), np.zeros(1)).astype(np.float32)
+        return table.take((np.abs(towards) * _TABLE_ROWS + 0.5).astype(np.int32), axis=0, mode="clip")
 
-    def element_gain_db(self, uv: ComplexArray, ratio: float, shift: ComplexArray | complex) -> RealArray:
-        return np.zeros(np.broadcast(uv, shift).shape)
+    def _rms(self, fields: RealArray) -> RealArray:
+        return np.sqrt(fields**2 @ self._shares) + _TINY_FIELD
 
-    def exact_radiated_db(self, point: OperatingPoint) -> float:
-        detail_wl = max(element.detail_wl for element, _ in self._groups)
-        return float(power_db(integrated(self.factor_db, Isotropic(), self.radius_wl + detail_wl, point)))
+    def tapers(self, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
+        fields = self._fields(uv, ratio, shift)
+        return fields / self._rms(fields)[..., None]
+
+    def factor_db(self, factors: Factors, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
+        return _summed_db(factors, self.tapers(uv, ratio, shift))
+
+    def most_factor_db(self, factors: Factors) -> RealArray:
+        return power_db(np.abs(factors).sum(axis=-1) ** 2)
+
+    def element_gain_db(self, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
+        return power_db(self._rms(self._fields(uv, ratio, shift)) ** 2)
+
+    def level_db(self, uv: ComplexArray, ratio: float, shift: Shift, factors: Factors | None = None) -> RealArray:
+        return _summed_db(self.factors(uv) if factors is None else factors, self._fields(uv, ratio, shift))
+
+
+def _summed_db(factors: ComplexArray, weights: RealArray) -> RealArray:
+    field = sum(factors[..., group] * weights[..., group] for group in range(factors.shape[-1]))
+    return power_db(np.abs(field).astype(float) ** 2)
+
+
+def _with_currents(case: Case, layout: Layout, beam: int, point: OperatingPoint) -> Layout:
+    """One beam, whose excitations are the currents at an operating point. The steering is taken out of them again."""
+    steering = np.exp(-2j * np.pi * (layout.position_wl.conj() * point.shift).real)
+    currents = case.field_model.currents(layout, layout.weights(beam) * steering, point.ratio) / steering
+    return replace(layout, amplitude=np.abs(currents), phase_deg=np.angle(currents, deg=True))
 
 
 def radiator_of(case: Case, layout: Layout, beam: int, point: OperatingPoint = _NOMINAL) -> Radiator:
-    """Of one beam, counted from 0. It holds at `point`, and if the field model has one factor, at every other."""
-    if case.field_model.is_one_factor:
-        return _OneFactor(case, layout, beam)
-    return _SummedGroups(case, layout, beam, point)
+    """Of one beam, counted from 0. It holds at `point`, and unless the elements couple, at every other."""
+    if case.field_model.couples:
+        layout, beam = _with_currents(case, layout, beam, point), 0
+    return _Mixed(case, case.mix, layout, beam) if case.mix else _Alike(case, layout, beam)
 
 
 def operated(layout: Layout, point: OperatingPoint) -> Layout:

@@ -16,7 +16,7 @@ from ..requirements.cases import Case
 from ..requirements.earth.footprint import Footprint, Limit
 from ..requirements.earth.zones import Zone
 from ..requirements.operating import OperatingPoint, ratios
-from .radiator import Radiator, radiator_of
+from .radiator import Factors, Radiator, radiator_of
 
 LEAST = 1
 GREATEST = -1
@@ -69,39 +69,36 @@ def _edge_step(radiator: Radiator) -> float:
 class RegionPattern:
     """At one frequency."""
 
-    def __init__(self, radiator: Radiator, ratio: float, grid: tuple[ComplexArray, RealArray]) -> None:
+    def __init__(self, radiator: Radiator, ratio: float, grid: tuple[ComplexArray, Factors]) -> None:
         """`grid` is the radiator's own, out to the farthest zone."""
         self.radiator = radiator
         self.ratio = ratio
         self.dbi_offset_db = -radiator.exact_radiated_db(OperatingPoint(ratio))
         self._grid = grid
 
-    def level_dbi(self, towards: ComplexArray, factor_db: RealArray | None = None) -> RealArray:
-        """The directivity in some directions. `factor_db` saves summing the factor there again."""
-        uv = self.ratio * towards
-        if factor_db is None:
-            factor_db = self.radiator.factor_db(uv)
-        return factor_db + self.radiator.element_gain_db(uv, self.ratio, 0j) + self.dbi_offset_db
+    def level_dbi(self, towards: ComplexArray, factors: Factors | None = None) -> RealArray:
+        """The directivity in some directions. `factors` saves summing them there again."""
+        return self.radiator.level_db(self.ratio * towards, self.ratio, 0j, factors) + self.dbi_offset_db
 
-    def grid_over(self, zone: Zone) -> tuple[ComplexArray, RealArray]:
-        """(the directions of the grid within the zone's box, the factor there in dB), each (v, u)."""
-        uv, factor_db = self._grid
+    def grid_over(self, zone: Zone) -> tuple[ComplexArray, Factors]:
+        """(the directions of the grid within the zone's box, the factors there), each (v, u)."""
+        uv, factors = self._grid
         low, high = (self.ratio * corner for corner in zone.box)
         columns = slice(*np.searchsorted(uv[0].real, [low.real, high.real]))
         rows = slice(*np.searchsorted(uv[:, 0].imag, [low.imag, high.imag]))
-        return uv[rows, columns] / self.ratio, factor_db[rows, columns]
+        return uv[rows, columns] / self.ratio, factors[rows, columns]
 
-    def _signed_db(self, zone: Zone, sign: int, towards: ComplexArray, factor_db: RealArray | None = None) -> RealArray:
+    def _signed_db(self, zone: Zone, sign: int, towards: ComplexArray, factors: Factors | None = None) -> RealArray:
         """What is least where the zone is tightest."""
-        return sign * (self.level_dbi(towards, factor_db) - zone.relief_db(towards))
+        return sign * (self.level_dbi(towards, factors) - zone.relief_db(towards))
 
     def _inner_dips(self, zone: Zone, sign: int) -> tuple[ComplexArray, RealArray]:
-        towards, factor_db = self.grid_over(zone)
+        towards, factors = self.grid_over(zone)
         is_inside = zone.contains(towards)
         if not is_inside.any():
             return np.empty(0, complex), np.empty(0)
         signed_db = np.full(towards.shape, np.inf)
-        signed_db[is_inside] = self._signed_db(zone, sign, towards[is_inside], factor_db[is_inside])
+        signed_db[is_inside] = self._signed_db(zone, sign, towards[is_inside], factors[is_inside])
         is_dip = signed_db == scipy.ndimage.minimum_filter(signed_db, 3)
         is_dip &= signed_db < signed_db.min() + _DOUBT_DB
         return towards[is_dip], signed_db[is_dip]
@@ -136,10 +133,10 @@ class RegionPattern:
 
 
 def region_patterns(case: Case, layout: Layout, beam: int, band: list[float], reach: float) -> Iterator[RegionPattern]:
-    """At each of these frequencies, out to this far from boresight. With one array factor they share a grid."""
+    """At each of these frequencies, out to this far from boresight. Unless the elements couple, they share a grid."""
     shared = None
     for ratio in band:
-        if shared is None or not case.field_model.is_one_factor:
+        if shared is None or case.field_model.couples:
             radiator = radiator_of(case, layout, beam, OperatingPoint(ratio))
             shared = radiator, radiator.grid_out_to(max(band) * reach)
         yield RegionPattern(shared[0], ratio, shared[1])

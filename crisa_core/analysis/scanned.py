@@ -17,7 +17,7 @@ from ..requirements.masks.protocol import ON_THE_EDGE_DEG, BeamMask
 from ..requirements.operating import OperatingPoint, lattice, ratios
 from .gauges import PEAK, SIDELOBE, Gauges, Reading
 from .levels import Levels
-from .radiator import Radiator
+from .radiator import Factors, Radiator, Shift
 
 # Samples for each lobe: along any edge of the mask, along that of its coverage, and where they are only a start.
 _PER_LOBE_ON_EDGES = 8
@@ -36,6 +36,9 @@ _HARMLESS_DB = 3.0
 _REPORTED_LOBES = 24
 # An edge this near to 90° does not move against the lobes.
 _AT_THE_HORIZON = 0.999
+# The lobes of a mix are sought again wherever its feeds' patterns have slid by this much in u, over their radius.
+_SLIDE_PER_VIEW = 0.1
+_MOST_VIEWS = 12
 
 
 class Judged(NamedTuple):
@@ -61,6 +64,10 @@ def _covered_grid(mask: BeamMask, step: float) -> ComplexArray:
     return uv[np.isfinite(mask.at(uv).lower_db)]
 
 
+def _is_peak(grid_db: RealArray) -> BoolArray:
+    return np.equal(grid_db, scipy.ndimage.maximum_filter(grid_db, 3))
+
+
 def _in_sight(uv: ComplexArray, point: OperatingPoint) -> ComplexArray:
     """Points beyond the horizon are drawn in to it."""
     towards = point.towards(uv)
@@ -80,21 +87,17 @@ class ScannedPattern:
         self._main_lobe_deg = main_lobe_deg
         self._neighbours = self.case.space.grid(np.array([-1.0, 0.0, 1.0]))
 
-    def levels(
-        self, uv: ComplexArray, ratio: float, shift: ComplexArray | complex, factor_db: RealArray | None = None
-    ) -> Levels:
-        """The pattern and its bounds at some points. `factor_db` saves summing the factor there again."""
-        if factor_db is None:
-            factor_db = self.radiator.factor_db(uv)
+    def levels(self, uv: ComplexArray, ratio: float, shift: Shift, factors: Factors | None = None) -> Levels:
+        """The pattern and its bounds at some points. `factors` saves summing them there again."""
         bounds = self.case.seen(uv, ratio, shift)
-        level_db = self.radiator.element_gain_db(uv, ratio, shift) + factor_db
+        level_db = self.radiator.level_db(uv, ratio, shift, factors)
         return Levels(bounds.angle_deg, level_db, level_db, bounds.lower_db, bounds.upper_db)
 
     def gauged(
-        self, uv: ComplexArray, ratio: float, shift: ComplexArray | complex, factor_db: RealArray | None = None
+        self, uv: ComplexArray, ratio: float, shift: Shift, factors: Factors | None = None
     ) -> tuple[Levels, RealArray]:
         """(`levels` at some points, every gauge's value there)."""
-        levels = self.levels(uv, ratio, shift, factor_db)
+        levels = self.levels(uv, ratio, shift, factors)
         if self._main_lobe_deg is None:
             return levels, self.gauges.values_db(levels)
         # The main lobe stands still in the array factor.
@@ -121,13 +124,11 @@ class ScannedPattern:
     def _top_ratio(self) -> float:
         return 1 + self.case.conditions.half_band
 
-    def _faced_db(self, uv: ComplexArray, factor_db: RealArray | None = None) -> RealArray:
+    def _faced_db(self, uv: ComplexArray, factors: Factors | None = None) -> RealArray:
         """The level at each point, at the top of the band and the steering that faces it."""
-        if factor_db is None:
-            factor_db = self.radiator.factor_db(uv)
         shift = self.facing(uv)
         is_visible = np.abs((uv + shift) / self._top_ratio) <= 1
-        return np.where(is_visible, factor_db + self.radiator.element_gain_db(uv, self._top_ratio, shift), NULL_DB)
+        return np.where(is_visible, self.radiator.level_db(uv, self._top_ratio, shift, factors), NULL_DB)
 
     def _near_tightest(self, values_db: RealArray, within_db: float) -> BoolArray:
         """Which samples have within so much of the least headroom in their own stretch."""
@@ -135,14 +136,13 @@ class ScannedPattern:
         least_db = headroom_db.min(axis=1, initial=np.inf, keepdims=True)
         return (headroom_db < least_db + within_db).any(axis=0)
 
-    def _maxima(self, level_db: Callable[[ComplexArray], RealArray], grid_db: RealArray) -> ComplexArray:
-        """The peaks of a level that come near a bound somewhere in the band and the scan, and the highest."""
-        uv, factor_db = self.radiator.grid
+    def _that_matter(self, is_peak: BoolArray) -> ComplexArray:
+        """Those points of the grid that come near a bound somewhere in the band and the scan, and the highest."""
+        uv, factors = self.radiator.grid
         conditions = self.case.conditions
-        is_peak = grid_db == scipy.ndimage.maximum_filter(grid_db, 3)
-        is_peak &= np.abs(uv) < conditions.reach + self.radiator.step
+        is_peak = is_peak & (np.abs(uv) < conditions.reach + self.radiator.step)
         uv = uv[is_peak]
-        factor_db = factor_db[is_peak]
+        factors = factors[is_peak]
 
         # A narrow notch can meet any lobe on its way across the band.
         points: list[tuple[float, Any]] = [(each, self.shift or 0j) for each in ratios(conditions, self.frequencies)]
@@ -151,11 +151,14 @@ class ScannedPattern:
             points.append((self._top_ratio, self.facing(uv)))
         matters = np.zeros(len(uv), bool)
         for point in points:
-            _, values_db = self.gauged(uv, *point, factor_db)
+            _, values_db = self.gauged(uv, *point, factors)
             matters |= self._near_tightest(values_db, _HARMLESS_DB)
             matters[np.argsort(values_db[[PEAK, SIDELOBE]])[:, :_REPORTED_LOBES]] = True
-        uv = uv[matters]
+        return uv[matters]
 
+    def _maxima(self, level_db: Callable[[ComplexArray], RealArray], grid_db: RealArray) -> ComplexArray:
+        """The peaks of a level that matter."""
+        uv = self._that_matter(_is_peak(grid_db))
         # For many operating points it pays to find each peak once. One steering leaves that to `judged`.
         if self.shift is None:
             for zoom in 1, 2, 3:
@@ -165,11 +168,28 @@ class ScannedPattern:
     @cached_property
     def peaks(self) -> ComplexArray:
         """The lobes of the array factor, and those of the pattern at the steering that faces them."""
-        uv, factor_db = self.radiator.grid
-        found = [self._maxima(self._faced_db, self._faced_db(uv, factor_db))]
-        if self.shift is None or self.case.conditions.band_percent:
-            found.append(self._maxima(self.radiator.factor_db, factor_db))
+        uv, factors = self.radiator.grid
+        found = [self._maxima(self._faced_db, self._faced_db(uv, factors))]
+        if self.radiator.group is not None:
+            found.append(self._wandering_peaks())
+        elif self.shift is None or self.case.conditions.band_percent:
+            found.append(self._maxima(self.radiator.factors, factors))
         return np.unique(np.concatenate(found))
+
+    def _wandering_peaks(self) -> ComplexArray:
+        """The lobes of a mix move a little as the feeds' patterns slide over them, so they are sought all the way."""
+        uv, factors = self.radiator.grid
+        conditions = self.case.conditions
+        is_steered = self.shift is None and conditions.scan_deg > 0
+        slide = 2 * (conditions.half_band + conditions.scan * is_steered)
+        views = min(int(np.ceil(slide * max(self.case.element.detail_wl, 1) / _SLIDE_PER_VIEW)), _MOST_VIEWS)
+        facing = self.facing(uv)
+        is_peak = np.zeros(uv.shape, bool)
+        # From facing each point at the top of the band, which has been searched, to turning away at the bottom.
+        for share in np.linspace(1, -1, views + 1)[1:]:
+            shift = share * facing if is_steered else facing
+            is_peak |= _is_peak(self.radiator.level_db(uv, 1 + share * conditions.half_band, shift, factors))
+        return self._that_matter(is_peak)
 
     def likeliest_peaks(self, count: int) -> ComplexArray:
         """So many for each stretch of the upper bound and for the sidelobes: the tightest when they are faced."""
@@ -189,9 +209,9 @@ class ScannedPattern:
 
     def _near_a_slope(self) -> ComplexArray:
         """The points of the grid at which the pattern comes near an upper bound that slopes there."""
-        uv, factor_db = self.radiator.grid
+        uv, factors = self.radiator.grid
         uv = uv.ravel()
-        levels, values_db = self.gauged(uv, 1.0, 0j, factor_db.ravel())
+        levels, values_db = self.gauged(uv, 1.0, 0j, factors.reshape(len(uv), *factors.shape[2:]))
         is_near = self._near_tightest(values_db, 2 * _HARMLESS_DB)
         uv = uv[is_near]
         upper_db = levels.upper_db[is_near]

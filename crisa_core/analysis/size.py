@@ -1,13 +1,26 @@
 """The largest layouts that a verdict takes under each kind of condition. Past these it would run for too long."""
 
 from ..model import Conditions, InputError, Layout
-from ..model.limits import MAX_ELEMENT_BUILDS, MAX_SCANNED_RADIUS_WL, MAX_TABLE_ELEMENTS, MAX_TABLE_RADIUS_WL
+from ..model.compliance import TOLERANCE_WL
+from ..model.limits import (
+    MAX_ELEMENT_BUILDS,
+    MAX_FREE_RADIUS_WL,
+    MAX_MIXED_ELEMENTS,
+    MAX_SCANNED_RADIUS_WL,
+    MAX_TABLE_ELEMENTS,
+    MAX_TABLE_RADIUS_WL,
+)
 from .envelope import reach_wl
 
 
 def refuse_oversize(conditions: Conditions, layout: Layout, builds: int) -> None:
     """Raises InputError."""
     radius_wl = reach_wl(layout.x_wl, layout.y_wl)
+    if layout.is_mixed and (len(layout) > MAX_MIXED_ELEMENTS or layout.radius_wl > MAX_FREE_RADIUS_WL + TOLERANCE_WL):
+        raise InputError(
+            f"A layout of several feeds is past the limit of {MAX_MIXED_ELEMENTS} elements within "
+            f"{MAX_FREE_RADIUS_WL} λ; use a smaller one, or one feed."
+        )
     is_plane = bool(layout.y_wl.any())
     most_wl = MAX_SCANNED_RADIUS_WL / conditions.reach
     if conditions.moves_pattern and is_plane and radius_wl > most_wl:

@@ -145,7 +145,7 @@ def table_for(
 ) -> Table:
     """The table for one steering, judged over the design's band. The steering may lie outside the design's cone."""
     scan_deg = max(design.conditions.scan_deg, abs(steering_deg[0]))
-    design = design.under(design.conditions.model_copy(update={"scan_deg": scan_deg}))
+    design = design.fed_by(layout.feed).under(design.conditions.model_copy(update={"scan_deg": scan_deg}))
     shift = shift_of(*steering_deg)
     cases = enumerate(requirements_of(design).cases)
     return Table(steering_deg, [_beam_table(case, layout, beam, shift, attempts) for beam, case in cases])

@@ -25,6 +25,7 @@ from ..model import (
     part_of,
     rounded,
     unheard,
+    widths_wl,
 )
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
@@ -120,7 +121,7 @@ def _read_beam(case: Case, layout: Layout, beam: int, progress: Listener) -> tup
     angles_deg = mask_angles(case.mask.profile(), case.element, pattern.radius_wl)
     found = resolve(sampler(case, layout, beam, pattern), case.mask, angles_deg)
     main_lobe_deg = metrics.main_lobe_deg(found, case.beam) if case.conditions.moves_pattern else None
-    if not case.field_model.is_one_factor:
+    if case.field_model.couples:
         return found, readings_one_by_one(case, layout, beam, main_lobe_deg)
 
     readings = []
@@ -185,7 +186,7 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
         shortfalls=tuple(row.shortfall for row in placed + worst_first if row.shortfall),
         notes=tuple(assumptions(design, layout)),
         conditions=tuple(design.conditions.in_words().values()),
-        element_diameter_wl=design.element.width_wl or None,
+        element_diameter_wl=float(widths_wl(design.element, layout).max()) or None,
         compliance=tuple(rows + placed),
     )
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import ComplexArray, IntArray, RealArray, arcsine_deg, power_db
+from ..model import Array, ComplexArray, IntArray, RealArray, arcsine_deg, power_db
 from ..requirements.earth.zones import Zone
 from ..requirements.operating import OperatingPoint, lattice, ratios
 from .levels import Levels
-from .radiator import Radiator
+from .radiator import Factors, Radiator
 from .regions import RegionPattern
 from .scanned import ScannedPattern
 
@@ -27,7 +27,19 @@ _ELEMENT_SAMPLES = 2000
 # Errors take at most this share of a field, which keeps its log finite.
 _MOST_LOST = 0.99
 
-_Sampled = tuple[ComplexArray, RealArray]  # points, and the array factor there in dB
+_Sampled = tuple[ComplexArray, Factors]  # points, and the radiator's factors there
+
+
+class AtRisk(NamedTuple):
+    """Some points, as one operating point reads them."""
+
+    uv: ComplexArray
+    scale_db: RealArray  # what to add to the array factor
+    tapers: RealArray | None  # as `Radiator.tapers`
+
+    def take(self, index: Array) -> "AtRisk":
+        """Those that an index or a boolean array selects."""
+        return AtRisk(self.uv[index], self.scale_db[index], None if self.tapers is None else self.tapers[index])
 
 
 class Watched(NamedTuple):
@@ -35,6 +47,7 @@ class Watched(NamedTuple):
 
     rows: IntArray
     scale: RealArray
+    tapers: RealArray | None  # as `Radiator.tapers`
 
 
 class Watch(NamedTuple):
@@ -58,6 +71,7 @@ class _Seen(NamedTuple):
     factor_db: RealArray
     levels: Levels
     noise: RealArray  # the errors' rms over the array factor
+    tapers: RealArray | None
 
     def lifted_db(self, rms: float) -> RealArray:
         """What so many rms of error add to the level."""
@@ -88,7 +102,7 @@ def _noise(radiator: Radiator, uv: ComplexArray, factor_db: RealArray) -> RealAr
 def _seen(scanned: ScannedPattern, point: OperatingPoint, still: _Sampled, moving: _Sampled) -> _Seen:
     """`still` are the points that every operating point shares, and `moving` are this one's own."""
     uv = np.append(still[0], moving[0])
-    factor_db = np.append(still[1], moving[1])
+    factors = np.concatenate([still[1], moving[1]])
     shift = np.full(len(uv), point.shift)
     if point.shift and scanned.shift is None:
         # A steering on the rim stands for its whole sector of it, so a sidelobe is seen from the one that faces it.
@@ -97,8 +111,10 @@ def _seen(scanned: ScannedPattern, point: OperatingPoint, still: _Sampled, movin
         faced = np.flatnonzero(np.abs(facing - point.shift) <= sector)
         faced = faced[np.isinf(scanned.case.seen(uv[faced], *point).lower_db)]
         shift[faced] = facing[faced]
-    levels = scanned.levels(uv, point.ratio, shift, factor_db)
-    return _Seen(uv, factor_db, levels, _noise(scanned.radiator, uv, factor_db))
+    radiator = scanned.radiator
+    levels = scanned.levels(uv, point.ratio, shift, factors)
+    factor_db = radiator.factor_db(factors, uv, point.ratio, shift)
+    return _Seen(uv, factor_db, levels, _noise(radiator, uv, factor_db), radiator.tapers(uv, point.ratio, shift))
 
 
 def _strongest_element_db(scanned: ScannedPattern, uv: ComplexArray) -> RealArray:
@@ -114,7 +130,8 @@ def _strongest_element_db(scanned: ScannedPattern, uv: ComplexArray) -> RealArra
 
 def _grid_at_risk(scanned: ScannedPattern, least_headroom_db: float) -> _Sampled:
     """All the points of the grid that any operating point could need, and some more."""
-    uv, factor_db = scanned.radiator.grid
+    uv, factors = scanned.radiator.grid
+    factor_db = scanned.radiator.most_factor_db(factors)
     conditions = scanned.case.conditions
     _, lower_db, upper_db = scanned.case.mask.at(uv)
     # Across the band the mask slides over the array factor by up to so many steps of the grid.
@@ -124,7 +141,7 @@ def _grid_at_risk(scanned: ScannedPattern, least_headroom_db: float) -> _Sampled
     is_covered = scipy.ndimage.maximum_filter(np.isfinite(lower_db), width)
     rare_db = factor_db + 20 * np.log10(1 + _RARE_RMS * _noise(scanned.radiator, uv, factor_db))
     is_kept = is_covered | (upper_db - rare_db - _strongest_element_db(scanned, uv) <= least_headroom_db)
-    return uv[is_kept], factor_db[is_kept]
+    return uv[is_kept], factors[is_kept]
 
 
 def _headrooms_at_risk_db(outlines: list[_Seen], is_level_free: bool) -> tuple[float, Callable[[_Seen], float]]:
@@ -142,61 +159,60 @@ def _headrooms_at_risk_db(outlines: list[_Seen], is_level_free: bool) -> tuple[f
     return usual_db - least_footroom_db, lambda seen: usual_db - seen.footroom_db(2 * _USUAL_RMS).min()
 
 
-def _at_risk(seen: _Seen, headroom_db: float) -> list[_Sampled]:
-    """(points, what to add to the array factor there in dB): for the upper bound, the lower, and the coverage."""
+def _at_risk(seen: _Seen, headroom_db: float) -> list[AtRisk]:
+    """For the upper bound, the lower, and the coverage."""
     levels = seen.levels
     element_db = levels.high_db - seen.factor_db
     is_covered = np.isfinite(levels.lower_db)
     is_high = seen.headroom_db(_RARE_RMS) <= headroom_db
     is_low = is_covered & (seen.footroom_db(_RARE_RMS) <= seen.footroom_db(-_USUAL_RMS).min())
     is_weak = is_covered & (seen.covered_db(_RARE_RMS) <= seen.covered_db(-_USUAL_RMS).min())
-    return [
-        (seen.uv[is_high].round(12), (element_db - levels.upper_db)[is_high]),
-        (seen.uv[is_low].round(12), (element_db - levels.lower_db)[is_low]),
-        (seen.uv[is_weak].round(12), element_db[is_weak]),
-    ]
+    scaled = (element_db - levels.upper_db, is_high), (element_db - levels.lower_db, is_low), (element_db, is_weak)
+    risks = [AtRisk(seen.uv, scale_db, seen.tapers).take(is_at_risk) for scale_db, is_at_risk in scaled]
+    return [each._replace(uv=each.uv.round(12)) for each in risks]
 
 
-def _watched(all_uv: ComplexArray, own_uv: ComplexArray, scale_db: RealArray) -> Watched:
-    index = np.searchsorted(all_uv, own_uv)
+def _watched(all_uv: ComplexArray, own: AtRisk) -> Watched:
+    index = np.searchsorted(all_uv, own.uv)
     order = np.argsort(index)
-    return Watched(index[order], (10 ** (scale_db[order] / 10)).astype(np.float32))
+    _, scale_db, tapers = own.take(order)
+    return Watched(index[order], (10 ** (scale_db / 10)).astype(np.float32), tapers)
 
 
 def watch_of(scanned: ScannedPattern) -> Watch:
     """The points at which the builds of one beam must be summed, and how each operating point reads them."""
-    factor_db = scanned.radiator.factor_db
+    factors = scanned.radiator.factors
     points = _operating_points(scanned)
-    peaks = scanned.peaks, factor_db(scanned.peaks)
-    moving = [(uv, factor_db(uv)) for uv in map(scanned.moving_uv, points)]
+    peaks = scanned.peaks, factors(scanned.peaks)
+    moving = [(uv, factors(uv)) for uv in map(scanned.moving_uv, points)]
     outlines = [_seen(scanned, point, peaks, own) for point, own in zip(points, moving, strict=True)]
     anywhere_db, at_point_db = _headrooms_at_risk_db(outlines, scanned.case.level.is_free)
-    grid_uv, grid_db = _grid_at_risk(scanned, anywhere_db)
-    still = np.append(peaks[0], grid_uv), np.append(peaks[1], grid_db)
+    grid_uv, grid_factors = _grid_at_risk(scanned, anywhere_db)
+    still = np.append(peaks[0], grid_uv), np.concatenate([peaks[1], grid_factors])
 
     by_point = []
     for point, own in zip(points, moving, strict=True):
         seen = _seen(scanned, point, still, own)
         by_point.append(_at_risk(seen, at_point_db(seen)))
-    all_uv = np.unique(np.concatenate([uv for risks in by_point for uv, _ in risks]))
+    all_uv = np.unique(np.concatenate([each.uv for risks in by_point for each in risks]))
     over_upper, over_lower, in_coverage = (
-        [_watched(all_uv, *each) for each in risks] for risks in zip(*by_point, strict=True)
+        [_watched(all_uv, each) for each in risks] for risks in zip(*by_point, strict=True)
     )
     return Watch(all_uv, points, over_upper, over_lower, in_coverage)
 
 
-def watched_in(pattern: RegionPattern, zone: Zone, sign: int) -> _Sampled:
-    """For the least or the greatest level in a zone: (points, what to add to the array factor there in dB)."""
+def watched_in(pattern: RegionPattern, zone: Zone, sign: int) -> AtRisk:
+    """For the least or the greatest level in a zone."""
     radiator = pattern.radiator
-    inner, inner_db = pattern.grid_over(zone)
+    inner, inner_factors = pattern.grid_over(zone)
     is_inside = zone.contains(inner)
     others = np.append(zone.rough_edges(radiator.step), pattern.extreme(zone, sign).towards)
     towards = np.append(inner[is_inside], others)
-    factor_db = np.append(inner_db[is_inside], radiator.factor_db(pattern.ratio * others))
+    factors = np.concatenate([inner_factors[is_inside], radiator.factors(pattern.ratio * others)])
     uv = pattern.ratio * towards
+    factor_db = radiator.factor_db(factors, uv, pattern.ratio, 0j)
     scale_db = radiator.element_gain_db(uv, pattern.ratio, 0j) - zone.relief_db(towards)
     noise = _noise(radiator, uv, factor_db)
     rare_db = sign * (factor_db + scale_db + _lifted_db(-sign * _RARE_RMS * noise))
     usual_db = sign * (factor_db + scale_db + _lifted_db(sign * _USUAL_RMS * noise))
-    is_at_risk = rare_db <= usual_db.min()
-    return uv[is_at_risk], scale_db[is_at_risk]
+    return AtRisk(uv, scale_db, radiator.tapers(uv, pattern.ratio, 0j)).take(rare_db <= usual_db.min())

@@ -27,7 +27,7 @@ _JUDGED_FOR_DIRECTIVITY = 2
 # No two that are judged for one figure are nearer in steering than this share of the scan.
 _APART = 0.3
 _FIRST_PART = 0.7  # of the time
-# Without one array factor: the frequencies, and the steerings on each circle, that are each judged in full.
+# For elements that couple: the frequencies, and the steerings on each circle, that are each judged in full.
 _FULL_LATTICE = 5, 6, 12
 _AROUND = np.linspace(-1, 1, 5)
 
@@ -41,7 +41,7 @@ def _estimates(scanned: ScannedPattern, judged: list[Judged], ratio: float, shif
         each.reading.point.towards(uv[:_FOLLOWED_EDGES]) - each.reading.point.shift for each in judged for uv in each.uv
     ]
     moving = ratio * (np.unique(np.concatenate(offsets).round(13)) + shifts[:, None]) - shifts[:, None]
-    _, on_lobes_db = scanned.gauged(lobes, ratio, shifts[:, None], scanned.radiator.factor_db(lobes))
+    _, on_lobes_db = scanned.gauged(lobes, ratio, shifts[:, None], scanned.radiator.factors(lobes))
     _, on_edges_db = scanned.gauged(moving, ratio, shifts[:, None])
     least_db = gauges.least_db(np.concatenate([on_lobes_db, on_edges_db], axis=-1))
     dbi_offset_db = -scanned.radiator.radiated_db(ratio, shifts)

@@ -79,7 +79,9 @@ class Candidate(Generic[Shape]):
             shape = replace(shape, phase_deg=on_shifter_grid(shape.phase_deg, bits))
         rings = shape.referenced() if isinstance(shape, Rings) else None
         layout = rings.layout() if rings else Candidate(shape).layout()
-        return replace(layout, feed=design.feed), rings
+        if design.mix:
+            return layout, rings or layout.as_rings()
+        return replace(layout, feed=design.feed), rings and replace(rings, feed=None)
 
     def judged(self, design: Design) -> Result:
         """As it would be built, with its verdict."""

@@ -13,7 +13,7 @@ from ..analysis.tables import table_to_export
 from ..analysis.verdict import check, refuse_unjudgeable
 from ..arrays import geometry_of
 from ..io.design_file import json_text
-from ..io.exports import EXPORTS, beams_of, export
+from ..io.exports import EXPORTS, beams_of, export, export_files, splitting_note
 from ..io.files import write_atomically
 from ..io.phase_table import Steering
 from ..model import Design, InputError, Layout, Progress, Report, Result, SolverError
@@ -114,6 +114,8 @@ def _write_remedies(folder: Path, result: Result, found: list[Remedy]) -> list[s
 def _idle_search_flags(design: Design, arguments: Namespace) -> Iterable[str]:
     if not is_searched(design, "refined") and arguments.method != "refined":
         yield "--method had no effect: fixed positions have one method."
+    if design.max_feed_kinds > 1 and len(design.feeds) > 1 and arguments.method != "refined":
+        yield "max_feed_kinds had no effect: only the refined method mixes feeds."
     if not is_searched(design, arguments.method) and arguments.effort != "default":
         yield "--effort had no effect: it applies to the refined method, with positions that are not fixed."
 
@@ -151,6 +153,8 @@ def design_command(arguments: Namespace) -> int:
     if result.layout.as_rings():
         formats.append("rings")
     files = dict(export(name, design, result.layout) for name in formats)
+    for fewer in result.fewer_kinds:
+        files[f"layout-kinds-{len(fewer.layout.feeds_used)}.csv"] = export("csv", design, fewer.layout)[1]
     written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
     print(design.ruler.reworded(result.summary()), *_figures(design, result.report), written, sep="\n", flush=True)
     if not (result.report.meets or is_stopped or is_held):
@@ -243,8 +247,11 @@ def export_command(arguments: Namespace) -> int:
     is_steered = bool(arguments.steer_deg) or "phases" in arguments.format
     table = table_to_export(studied.design, layout, steer_deg) if is_steered else None
     wanted = [(name, beam) for name in arguments.format for beam in beams_of(name, layout)]
-    files = dict(export(name, design, layout, beam, findings=studies, table=table) for name, beam in wanted)
+    files: dict[str, bytes] = {}
+    for name, beam in wanted:
+        files |= export_files(name, design, layout, beam, findings=studies, table=table)
     written = _write(arguments.out, files)
+    _say(filter(None, (splitting_note(name, layout) for name in arguments.format)))
     print(*_in_words(design, report, studies), *([table_verdict(table)] if table else []), written, sep="\n")
     if arguments.steer_deg and (unsteered := [name for name in arguments.format if not EXPORTS[name].can_steer]):
         _say([f"--steer-deg does not apply to {', '.join(unsteered)}, which holds the layout unsteered."])

@@ -14,7 +14,7 @@ from ..io.layout_reader import read_layout
 from ..io.mask_table import read_mask
 from ..io.patterns.reader import read_element
 from ..io.patterns.summary import element_summary, frequency_warning
-from ..model import Design, InputError, Isotropic, Layout, Validated, validated
+from ..model import Design, InputError, Isotropic, Layout, Mix, Validated, validated
 from ..model.limits import MAX_PATTERN_FILE_BYTES
 
 # Each flag that says how to read a file, and the files that it can apply to.
@@ -82,6 +82,10 @@ def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
     if arguments.element_file:
         element = read_element(read_bytes(arguments.element_file, MAX_PATTERN_FILE_BYTES), units)
         replaced = design.fed_by(read.layout.feed if read else None).element
+        if isinstance(replaced, Mix):
+            raise InputError(
+                "--element-file gives one pattern, but the layout mixes feeds; list each in feeds instead."
+            )
         design = design.replace(element=element.in_place_of(replaced.stated_diameter_wl).model_dump())
     if arguments.element_diameter_wl is not None:
         design = _with_diameter(design, arguments.element_diameter_wl)

@@ -2,7 +2,7 @@
 
 import io
 
-from ..model import Design, Layout, wavelength_mm
+from ..model import Design, Layout, wavelength_mm, widths_wl
 
 # Each layer, with its colour in AutoCAD's index.
 _LAYERS = {"HORNS": 7, "CENTRES": 8, "APERTURE": 5, "KEEP_OUT": 1}
@@ -16,17 +16,21 @@ def dxf_file(design: Design, layout: Layout, frequency_ghz: float) -> str:
     mm = wavelength_mm(frequency_ghz)
     for name, colour in _LAYERS.items():
         drawing.layers.add(name, color=colour)
+    for number in design.mix.numbers if design.mix else ():
+        drawing.layers.add(f"HORNS_FEED_{number}", color=_LAYERS["HORNS"])
     sheet = drawing.modelspace()
-    for centre in (mm * layout.position_wl).tolist():
+    diameters_wl = widths_wl(design.element, layout)
+    for centre, diameter_wl, feed in zip((mm * layout.position_wl).tolist(), diameters_wl, layout.feeds, strict=True):
         sheet.add_point((centre.real, centre.imag), {"layer": "CENTRES"})
-        if design.element.width_wl:
-            sheet.add_circle((centre.real, centre.imag), mm * design.element.width_wl / 2, {"layer": "HORNS"})
+        if diameter_wl:
+            layer = f"HORNS_FEED_{feed}" if design.mix else "HORNS"
+            sheet.add_circle((centre.real, centre.imag), mm * diameter_wl / 2, {"layer": layer})
     has_aperture = "aperture_radius_wl" in design.to_dict()
     if has_aperture:
         sheet.add_circle((0, 0), mm * design.aperture_radius_wl, {"layer": "APERTURE"})
     for radius_wl in filter(None, (each for band in design.keep_out_wl for each in band)):
         sheet.add_circle((0, 0), mm * radius_wl, {"layer": "KEEP_OUT"})
-    reach_wl = (design.aperture_radius_wl if has_aperture else layout.radius_wl) + design.element.width_wl / 2
+    reach_wl = (design.aperture_radius_wl if has_aperture else layout.radius_wl) + diameters_wl.max() / 2
     for strip in design.keep_out_strips:
         corners = [(each.real, each.imag) for each in (mm * strip.corners_wl(reach_wl)).tolist()]
         sheet.add_lwpolyline(corners, close=True, dxfattribs={"layer": "KEEP_OUT"})

@@ -1,12 +1,15 @@
 """Every export by name, for the app and the command line alike."""
 
+import io
+import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from ..analysis.tables import Table
 from ..analysis.verdict import check
 from ..arrays import geometry_of
-from ..model import Design, InputError, Layout
+from ..model import Design, InputError, Layout, listed
 from ..model.study import Findings
 from ..numerics.workers import one_blas_thread
 from .design_file import design_text
@@ -51,6 +54,7 @@ class Export:
     can_steer: bool = False  # it holds excitations or a pattern for another tool, and is not read back as a layout
     holds_phases: bool = True
     needs_orbit: bool = False
+    holds_one_feed: bool = False  # so a mix of feeds gets a file for each
 
 
 def _ring_table(it: Subject) -> str:
@@ -127,9 +131,9 @@ EXPORTS = {
     "rings": Export("Ring table (CSV)", "rings.csv", _ring_table),
     "phases": Export("Phase table (CSV)", "phases{}.csv", _phases, can_steer=True),
     "source": Export("Source profile (CSV)", "source.csv", _source, holds_phases=False),
-    "cst": Export("CST array (.tsv)", "cst{}.tsv", _for_solver(cst_file), can_steer=True),
-    "hfss": Export("HFSS custom array", "hfss{}.txt", _for_solver(hfss_file), can_steer=True),
-    "feko": Export("FEKO array", "feko{}.csv", _for_solver(feko_file), can_steer=True),
+    "cst": Export("CST array (.tsv)", "cst{}.tsv", _for_solver(cst_file), can_steer=True, holds_one_feed=True),
+    "hfss": Export("HFSS custom array", "hfss{}.txt", _for_solver(hfss_file), can_steer=True, holds_one_feed=True),
+    "feko": Export("FEKO array", "feko{}.csv", _for_solver(feko_file), can_steer=True, holds_one_feed=True),
     "dxf": Export("Drawing (.dxf)", "layout.dxf", _drawing, holds_phases=False),
     "matlab": Export("MATLAB (.mat)", "layout.mat", _matlab, can_steer=True),
     "cut": Export("GRASP cuts (.cut)", "pattern{}.cut", _cuts, can_steer=True),
@@ -140,7 +144,7 @@ EXPORTS = {
 }
 
 
-def export(
+def export_files(
     name: object,
     design: Design,
     layout: Layout,
@@ -150,17 +154,46 @@ def export(
     findings: Findings | None = None,
     table: Table | None = None,
     layout_name: str = "",
-) -> tuple[str, bytes]:
-    """(file name, contents). A format that can be steered takes the phases of `table`. Raises InputError."""
+) -> dict[str, bytes]:
+    """Each file of a format, by its name. One that can be steered takes the phases of `table`. Raises InputError."""
     if not isinstance(name, str) or name not in EXPORTS:
         raise InputError(f"There is no format {name!r:.40}; choose from {', '.join(EXPORTS)}.")
     if not 0 <= beam < layout.beams:
         raise InputError(f"The layout has no beam {beam + 1}; choose from 1 to {layout.beams}.")
     shown = table.set_in(layout) if table and EXPORTS[name].can_steer else layout
     bits = table.bits if table else design.conditions.phase_bits
-    content = EXPORTS[name].make(Subject(design.fed_by(layout.feed), shown, beam, origin, findings, bits, layout_name))
-    file_name = EXPORTS[name].file_name.format(f"-beam-{beam + 1}" if layout.beams > 1 else "")
-    return file_name, content.encode() if isinstance(content, str) else content
+    parts = {"": shown}
+    if splitting_note(name, layout):
+        parts = {f"-feed-{feed}": shown.take(shown.feeds == feed) for feed in layout.feeds_used}
+    of_beam = f"-beam-{beam + 1}" if layout.beams > 1 else ""
+    files = {}
+    for of_feed, part in parts.items():
+        content = EXPORTS[name].make(Subject(design.fed_by(part.feed), part, beam, origin, findings, bits, layout_name))
+        files[EXPORTS[name].file_name.format(of_beam + of_feed)] = (
+            content.encode() if isinstance(content, str) else content
+        )
+    return files
+
+
+def export(name: object, design: Design, layout: Layout, beam: int = 0, **options: Any) -> tuple[str, bytes]:
+    """`export_files` as one file, (its name, its contents). Several are zipped. Raises InputError."""
+    files = export_files(name, design, layout, beam, **options)
+    if len(files) == 1:
+        return files.popitem()
+    with zipfile.ZipFile(archive := io.BytesIO(), "w") as zipped:
+        for file_name, content in files.items():
+            zipped.writestr(zipfile.ZipInfo(file_name), content)
+    return f"{name}{f'-beam-{beam + 1}' if layout.beams > 1 else ''}.zip", archive.getvalue()
+
+
+def splitting_note(name: str, layout: Layout) -> str:
+    """What the user must know if a layout is split into several files, and else nothing."""
+    if not (layout.is_mixed and EXPORTS[name].holds_one_feed):
+        return ""
+    return (
+        f"A {name.upper()} array has one kind of element, so feeds {listed(layout.feeds_used)} have a file each. "
+        "Load them all about one origin, and give every port the same power."
+    )
 
 
 def beams_of(name: str, layout: Layout) -> range:

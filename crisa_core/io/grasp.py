@@ -7,7 +7,7 @@ zero, and scaled as GRASP does, so that its squared size is the directivity.
 import numpy as np
 
 from ..analysis.envelope import Pattern
-from ..analysis.field import cut_field, grid_factor
+from ..analysis.field import cut_field, grid_field
 from ..model import ComplexArray, Design, Layout
 
 _LUDWIG_3 = 3
@@ -43,8 +43,7 @@ def grid_file(design: Design, layout: Layout, beam: int, frequency_ghz: float) -
     half = np.linspace(0, 1, points)
     axis = np.concatenate([-half[:0:-1], half])
     reach = np.hypot(axis[:, None], axis)
-    element_field = np.where(reach <= 1, design.element.field_uv(axis, axis[:, None]), 0)
-    field = grid_factor(layout.x_wl, layout.y_wl, layout.weights(beam), half, half) * element_field
+    field = np.where(reach <= 1, grid_field(layout, design.element, beam, half), 0).astype(complex)
     head = ["Field data in grid", "SOURCE_FIELD_NAME: crisa", "FREQUENCIES [GHz]:", f"  {frequency_ghz:.10E}", "++++"]
     head += ["1", f"1 {_LUDWIG_3} 2 {_UV_GRID}", "0 0", "-1 -1 1 1", f"{len(axis)} {len(axis)} 0"]
     return "\n".join(head + _rows(field, design, layout, beam)) + "\n"

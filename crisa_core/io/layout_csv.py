@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..model import Array, Layout, RealArray, Rings, wavelength_mm, wrap_deg
+from ..model import Array, IntArray, Layout, RealArray, Rings, wavelength_mm, wrap_deg
 from ..sources.source import Source
 from .files import PathLike, write_atomically
 
@@ -33,8 +33,8 @@ def _millimetres(frequency_ghz: float | None, **lengths_wl: RealArray) -> dict[s
     return {f"{name}_mm": each * wavelength_mm(frequency_ghz) for name, each in lengths_wl.items() if frequency_ghz}
 
 
-def _feed(feed: int | None, rows: int) -> dict[str, Array]:
-    return {"feed": np.full(rows, feed)} if feed else {}
+def _feed(feed: int | IntArray | None, rows: int) -> dict[str, Array]:
+    return {} if feed is None else {"feed": np.full(rows, feed)}
 
 
 def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
@@ -46,8 +46,9 @@ def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
     )
 
 
-def rings_csv(rings: Rings, frequency_ghz: float | None = None, feed: int | None = None) -> str:
-    """A row for each ring. A frequency adds the radii in mm."""
+def rings_csv(rings: Rings, frequency_ghz: float | None = None, feed: int | IntArray | None = None) -> str:
+    """A row for each ring. A frequency adds the radii in mm. `feed` is that of their layout."""
+    feed = feed if rings.feed is None else rings.feed
     places = {name: getattr(rings, name) for name in ("radius_wl", "count", "rotation_deg")}
     places = {"ring": np.arange(1, len(rings) + 1)} | places
     excitations = _excitations(rings.used.astype(float), wrap_deg(rings.phase_deg))

@@ -182,17 +182,15 @@ class _LayoutTable:
             return checked_layout(place.real, place.imag, *self.excitations(), self.whole("ring"))
         raise InputError("The layout needs the columns x and y, or radius and count; name them so in its header.")
 
-    def feed(self) -> int | None:
-        """A column of that name which numbers every row, or holds text, only labels the elements."""
+    def feed(self, layout: Layout) -> IntArray | None:
+        """Of each element. A column of that name which numbers every element, or holds text, only labels them."""
         if not (column := self.column("feed")) or not self.table.holds_numbers(column.index):
             return None
-        feeds = np.unique(self.table.numbers(column.index, blanks=True)[0])
-        if len(feeds) == len(self.table) > 2 or not np.isin(feeds, range(1, MAX_FEEDS + 1)).all():
+        feeds = self.table.numbers(column.index, blanks=True)[0]
+        if len(np.unique(feeds)) == len(layout) > 2 or not np.isin(feeds, range(1, MAX_FEEDS + 1)).all():
             return None
-        if len(feeds) > 1:
-            listed = ", ".join(f"{each:g}" for each in feeds)
-            raise InputError(f"The layout mixes the feeds {listed}, but an array has one feed throughout; choose one.")
-        return int(feeds[0])
+        has_a_row_for_each_ring = len(feeds) < len(layout)
+        return feeds.astype(int)[layout.ring - 1] if has_a_row_for_each_ring else feeds.astype(int)
 
     def _rings(self) -> Layout:
         count = self.whole("count")
@@ -216,7 +214,8 @@ def read_layout(content: bytes, units: Units) -> ReadLayout:
         return ReadLayout(*read_matlab(content, units.frequency_ghz))
     text_table, columns, note = layout_table(plain_text(content, units.sheet), units)
     table = _LayoutTable(text_table, columns, units)
-    layout = replace(table.layout(), feed=table.feed())
+    layout = table.layout()
+    layout = replace(layout, feed=table.feed(layout))
     has_phases = table.column("phase") or table.column("real")
     notes = [note, *table.notes, "" if has_phases else "The layout has no column of phases, so all are taken as 0."]
     metric_at_ghz = table.read.units.frequency_ghz if table.read.is_metric else None

@@ -5,14 +5,15 @@ and its elements face +x by default, so the file also has `steering_weights` and
 """
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import ComplexArray, InputError, Layout, checked_layout, wavelength_mm
-from ..model.limits import MAX_BEAMS, MAX_ELEMENTS
+from ..model import ComplexArray, InputError, IntArray, Layout, checked_layout, wavelength_mm
+from ..model.limits import MAX_BEAMS, MAX_ELEMENTS, MAX_FEEDS
 
-_NAMES = "positions", "weights", "steering_weights", "frequency"
+_NAMES = "positions", "weights", "steering_weights", "frequency", "feed"
 # By the axis along which the elements do not spread: (the axes that become x and y, a note). Each is a pure rotation.
 _PLANES = {
     2: ((0, 1), ""),
@@ -29,6 +30,8 @@ def matlab_file(layout: Layout, frequency_ghz: float) -> bytes:
     file = io.BytesIO()
     normals_deg = np.tile([[0.0], [90.0]], len(layout))  # azimuth and elevation
     variables = {"positions": positions_m, "weights": weights, "frequency": frequency_ghz * 1e9}
+    if layout.is_mixed:
+        variables["feed"] = layout.feeds.astype(float)
     scipy.io.savemat(file, variables | {"steering_weights": weights.conj(), "normals": normals_deg})
     return file.getvalue()
 
@@ -61,6 +64,13 @@ def _with_rows(matrix: ComplexArray | None, rows: int, refusal: str) -> ComplexA
     return matrix if len(matrix) == rows else matrix.T
 
 
+def _feeds(numbers: ComplexArray | None, elements: int) -> IntArray | None:
+    """A variable of that name is passed over unless it holds the number of a feed for each element."""
+    if numbers is None or numbers.size != elements or not np.isin(numbers, range(1, MAX_FEEDS + 1)).all():
+        return None
+    return numbers.real.astype(int).ravel()
+
+
 def read_matlab(content: bytes, frequency_ghz: float | None) -> tuple[Layout, float, str]:
     """(the layout, the frequency at which it is in wavelengths, a note on what was assumed). Raises InputError."""
     found = _variables(content)
@@ -79,7 +89,7 @@ def read_matlab(content: bytes, frequency_ghz: float | None) -> tuple[Layout, fl
         if np.ptp(positions_wl[normal]) < _FLAT_WITHIN_WL:
             excitations = np.abs(weights), np.angle(weights, deg=True)
             layout = checked_layout(positions_wl[across], positions_wl[up], *excitations, np.zeros(weights.shape[1]))
-            return layout, frequency_ghz, note
+            return replace(layout, feed=_feeds(found.get("feed"), len(layout))), frequency_ghz, note
     raise InputError(
         "The MATLAB array is not flat in the xy, yz or xz plane, and CRISA judges flat arrays only; flatten it."
     )

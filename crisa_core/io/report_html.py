@@ -57,6 +57,20 @@ def _bands(design: Design, bands: Iterable[tuple[float, float]]) -> str:
     return "; ".join(f"from {design.ruler.text(inner)} to {design.ruler.text(outer)}" for inner, outer in bands)
 
 
+def _spacing_in_words(design: Design) -> str:
+    if design.mix:
+        return f"The mean of two feeds' diameters, and at least {design.ruler.text(design.min_spacing_wl)}"
+    return f"{design.ruler.text(design.spacing_in_force_wl)} between centres"
+
+
+def _parts_table(design: Design, layout: Layout) -> str:
+    rows: list[tuple[object, ...]] = [("Feed", "Count", "What it is")]
+    for number in layout.feeds_used:
+        summary = element_summary(design.feeds[number - 1], design.frequency_ghz)
+        rows.append((number, (layout.feeds == number).sum(), design.ruler.reworded(summary)))
+    return f"<h2>Parts</h2>{_table(rows)}"
+
+
 def _requirements(design: Design) -> str:
     stated = design.to_dict()
     ruler = design.ruler
@@ -68,10 +82,11 @@ def _requirements(design: Design) -> str:
             "Satellite": design.orbit and design.orbit.in_words(),
             "Amplifiers": design.has_regions and design.amplifier.in_words(),
             "Geometry": ruler.reworded(design.arrangement.in_words()),
-            "Element": ruler.reworded(element_summary(design.element, design.frequency_ghz)),
+            "Element": not design.mix and ruler.reworded(element_summary(design.element, design.frequency_ghz)),
+            "Kinds of feed": design.max_feed_kinds > 1 and f"At most {design.max_feed_kinds} of {len(design.feeds)}",
             "Aperture": "aperture_radius_wl" in stated
             and f"Element centres within {ruler.text(design.aperture_radius_wl)} of the middle",
-            "Least spacing": has_spacing and f"{ruler.text(design.spacing_in_force_wl)} between centres",
+            "Least spacing": has_spacing and _spacing_in_words(design),
             "Radii that every beam shares": design.common_range_wl and _bands(design, [design.common_range_wl]),
             "Radii with no element": _bands(design, design.keep_out_wl),
             "Strips with no element": ruler.reworded("; ".join(each.in_words() for each in design.keep_out_strips)),
@@ -156,7 +171,9 @@ def _ring_table(design: Design, rings: Rings) -> str:
     rotations = [
         f"{turn:.2f}" if radius else "" for turn, radius in zip(rings.rotation_deg, rings.radius_wl, strict=True)
     ]
-    rows = zip(range(1, len(rings) + 1), radii, rings.count, rotations, *phases, strict=True)
+    feeds = [] if rings.feed is None else [rings.feed]
+    head += ["Feed"] * len(feeds)
+    rows = zip(range(1, len(rings) + 1), radii, rings.count, rotations, *phases, *feeds, strict=True)
     note = "<p>The elements of a ring are evenly spaced. Its rotation is the azimuth of its first element.</p>"
     return f"<h2>Rings</h2>{note}<div class=numbers>{_table([head, *rows])}</div>"
 
@@ -214,6 +231,7 @@ def report_html(
         "<p>Margins, least directivities, ripple and sidelobes are the worst over the band and the scan. Plots and "
         "other figures are unscanned, at the design's frequency.</p>" * design.conditions.moves_pattern,
         _studies(design, findings) if findings and findings.lines else "",
+        _parts_table(design, layout) if design.feeds and layout.feeds_used else "",
         f"<h2>Requirements</h2>{_requirements(design)}",
     ]
     for index, (beam, judged) in enumerate(zip(design.beams, report.beams, strict=True)):

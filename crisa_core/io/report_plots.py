@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..analysis.envelope import Pattern
 from ..analysis.field import uv_pattern
 from ..analysis.profile import mask_angles, sampler
-from ..model import BeamReport, Design, IntArray, Layout, RealArray, wrap_deg
+from ..model import BeamReport, Design, IntArray, Layout, RealArray, widths_wl, wrap_deg
 from ..requirements.cases import Case
 from ..requirements.placement import least_spacing_wl
 
@@ -163,8 +163,9 @@ def pattern_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -
 def layout_svg(design: Design, beam: int, layout: Layout) -> str:
     """The elements, coloured by one beam's phases."""
     ruler = design.ruler
-    size = float(ruler(design.element.width_wl or least_spacing_wl(layout) or 0.5))
-    reach = float(ruler(layout.radius_wl)) + size
+    own_wl = widths_wl(design.element, layout)
+    size = ruler(np.where(own_wl > 0, own_wl, least_spacing_wl(layout) or 0.5))
+    reach = float(ruler(layout.radius_wl) + size.max())
     frame = _Frame(_SQUARE, _SQUARE, (-reach, reach), (-reach, reach))
     shares = layout.amplitude[beam]
     radii = np.maximum(_SQUARE / 4 * size / reach * np.sqrt(shares / shares.max()), 1)

@@ -20,6 +20,7 @@ from .errors import AmbiguousInput, InputError, SolverError
 from .layout import Layout, Rings, checked_layout
 from .mask import SAME_ANGLE_DEG, Bound, Mask
 from .messages import Validated, validated
+from .mix import Group, Mix, groups_of, listed, widths_wl
 from .regions import Amplifier, Orbit, Region, place_in_words
 from .report import BeamReport, Report, TableReport, counted
 from .result import Effort, Listener, Method, Progress, Result, part_of, unheard

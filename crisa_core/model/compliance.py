@@ -8,7 +8,7 @@ TOLERANCE_WL = 5e-5
 
 Kind = Literal[
     "upper", "lower", "ripple", "margin", "directivity", "region",  # of a beam's pattern
-    "spacing", "radius", "keep_out", "shape", "amplitude", "phase_bits",  # of the hardware
+    "spacing", "radius", "keep_out", "shape", "feeds", "amplitude", "phase_bits",  # of the hardware
     "band", "scan", "tables", "yield",  # under the conditions
 ]  # fmt: skip
 

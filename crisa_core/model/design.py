@@ -22,11 +22,12 @@ from .limits import (
 )
 from .mask import NO_BOUND, Mask
 from .messages import validated
+from .mix import Mix
 from .regions import Amplifier, Orbit, Region
 from .ruler import Ruler
 from .strip import Strip
 from .templates import one_sided
-from .values import Checked, Name, Number, wavelength_mm
+from .values import Checked, Count, IntArray, Name, Number, wavelength_mm
 
 FORMAT_VERSION = 1
 
@@ -147,8 +148,9 @@ class Design(Checked):
     # Fixed positions need neither of these, and then they stand at their limits.
     aperture_radius_wl: Annotated[Number, Field(ge=0.1, le=MAX_RADIUS_WL)] = MAX_RADIUS_WL
     min_spacing_wl: Annotated[Number, Field(ge=0.01, le=MAX_RADIUS_WL)] = 0.01
-    element: Element = Isotropic()  # with `feeds`, the one in use
-    feeds: Annotated[tuple[Element, ...], Field(max_length=MAX_FEEDS)] = ()  # a search picks one for the whole array
+    element: Element = Isotropic()  # with `feeds`, the one in use, or the `Mix` of those that are
+    feeds: Annotated[tuple[Element, ...], Field(max_length=MAX_FEEDS)] = ()  # from which a search picks
+    max_feed_kinds: Annotated[Count, Field(ge=1, le=MAX_FEEDS)] = 1  # how many of them one array may mix
     beams: Annotated[tuple[Beam, ...], Field(min_length=1, max_length=MAX_BEAMS)]
     frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
     show_lengths_in: Literal["wl", "mm"] = "wl"  # in pages and reports; the fields here stay in wavelengths
@@ -320,28 +322,49 @@ class Design(Checked):
 
     def to_dict(self) -> dict[str, Any]:
         """The design as JSON values, without the options that are not in use."""
-        data = self.model_dump(mode="json", exclude_defaults=True)
+        data = self.model_dump(mode="json", exclude_defaults=True, exclude={"element"})
         data |= {name: getattr(self, name) for name in self.arrangement.limited_by}
         elements = [each.model_dump(mode="json", exclude_none=True) for each in self.feeds or [self.element]]
-        data.pop("element", None)
         return data | ({"feeds": elements} if self.feeds else {"element": elements[0]})
 
-    def fed_by(self, feed: int | None) -> "Design":
-        """With one of its feeds in use, counted from 1. At first that is the first. Raises InputError."""
-        if not (self.feeds and feed):
+    def fed_by(self, feed: int | IntArray | None) -> "Design":
+        """With the feeds of a layout in use, counted from 1. At first that is the first. Raises InputError."""
+        if not self.feeds or feed is None or not np.any(feed):
             return self
-        if feed > len(self.feeds):
-            raise InputError(f"The layout uses feed {feed}, but the design has {len(self.feeds)}; correct its feed.")
-        return self.model_copy(update={"element": self.feeds[feed - 1]})
+        mixed = self.mixing(feed)
+        assert mixed.mix is not None
+        return mixed if len(mixed.mix.feeds) > 1 else self.model_copy(update={"element": mixed.mix.feeds[0]})
+
+    def mixing(self, feed: int | IntArray) -> "Design":
+        """With a `Mix` of these feeds as its element, even of just one. Raises InputError."""
+        numbers = tuple(np.unique(feed).tolist())
+        if numbers[-1] > len(self.feeds):
+            raise InputError(
+                f"The layout uses feed {numbers[-1]}, but the design has {len(self.feeds)}; correct its feed."
+            )
+        mix = Mix(numbers=numbers, feeds=tuple(self.feeds[number - 1] for number in numbers))
+        return self.model_copy(update={"element": mix})
+
+    @property
+    def mix(self) -> Mix | None:
+        """Its element, while several feeds are in use."""
+        element: object = self.element
+        return element if isinstance(element, Mix) else None
 
     @property
     def feed(self) -> int | None:
-        """The one in use."""
-        return self.feeds.index(self.element) + 1 if self.feeds else None
+        """The one in use, if there is just one."""
+        return self.feeds.index(self.element) + 1 if self.feeds and not self.mix else None
 
     def without_choice(self) -> "Design":
-        """With the feed in use as its one element."""
-        return self.model_copy(update={"feeds": ()})
+        """With the feed in use as its one element. A mix keeps its feeds, whose numbers its layouts hold."""
+        return self if self.mix else self.model_copy(update={"feeds": (), "max_feed_kinds": 1})
+
+    def for_sources(self) -> "Design":
+        """With one element. That of a mix is its smallest feed, whose broad pattern hides least of a source's own."""
+        if not self.mix:
+            return self.without_choice()
+        return self.fed_by(self.mix.numbers[int(self.mix.widths_wl.argmin())]).without_choice()
 
     def for_rings(self) -> "Design":
         """The nearest design that rings can take: with no strips, and each mask round about boresight."""
@@ -362,6 +385,7 @@ class Design(Checked):
             data.pop("element", None)
         elif "element" in changes:
             data.pop("feeds", None)
+            data.pop("max_feed_kinds", None)
         return parse_design(data | changes)
 
 

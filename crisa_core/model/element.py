@@ -14,12 +14,13 @@ from .values import Checked, IntArray, Number, RealArray, arcsine_deg, power_db,
 MAX_TABLE_POINTS = 901
 MAX_GRID_POINTS = 40_000
 # Between samples 2° apart, a bend this slight hides 0.005 dB at most.
-_SLIGHT_BEND_DB_PER_DEG = 0.01
+SLIGHT_BEND_DB_PER_DEG = 0.01
 # A search samples only these, and leaves the rest to the verdict.
 SHARP_BEND_DB_PER_DEG = 0.3
 # A dipole or a patch has no more directivity than this, and may stand half a wavelength from the next.
 _MOST_SMALL_ELEMENT_DBI = 10.5
 _DIRECTIVITY_SAMPLES = 3600
+_SAMPLED_DEG = (np.arange(_DIRECTIVITY_SAMPLES) + 0.5) * 90 / _DIRECTIVITY_SAMPLES
 # A small aperture does a little better than the rule for large ones.
 _LEAST_SHARE_OF_WIDTH = 0.85
 
@@ -34,7 +35,7 @@ def jinc(x: ArrayLike) -> RealArray:
     return 2 * j1(safe) / safe
 
 
-class _Pattern(Checked):
+class ElementPattern(Checked):
     """What every element tells those who sample it. The defaults suit a broad, smooth pattern with no size."""
 
     @property
@@ -77,7 +78,7 @@ class _Pattern(Checked):
         """The radius of an aperture whose lobes are as narrow as this pattern's."""
         return 0.0
 
-    def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> RealArray:
+    def corners_deg(self, least_bend_db_per_deg: float = SLIGHT_BEND_DB_PER_DEG) -> RealArray:
         """The angles at which the pattern's slope jumps, which even sampling would miss."""
         return np.empty(0)
 
@@ -113,16 +114,20 @@ class _Pattern(Checked):
         return self.field_at(arcsine_deg(np.hypot(u, v)), phi_deg)
 
 
+@lru_cache(maxsize=512)
+def radiated_power(element: ElementPattern) -> float:
+    """Into the front half-space, over 4π."""
+    step = np.pi / 2 / _DIRECTIVITY_SAMPLES
+    return float(element.field(_SAMPLED_DEG) ** 2 @ sine(_SAMPLED_DEG) * step / 2)
+
+
 @lru_cache(maxsize=64)
-def _directivity_dbi(element: _Pattern) -> float:
-    step_deg = 90 / _DIRECTIVITY_SAMPLES
-    theta_deg = (np.arange(_DIRECTIVITY_SAMPLES) + 0.5) * step_deg
-    radiated = element.field(theta_deg) ** 2 @ sine(theta_deg) * np.radians(step_deg) / 2
-    peak = element.field_range(np.append(theta_deg, [0, *element.corners_deg()]))[1].max()
-    return float(power_db(peak**2 / radiated))
+def _directivity_dbi(element: ElementPattern) -> float:
+    peak = element.field_range(np.append(_SAMPLED_DEG, [0, *element.corners_deg()]))[1].max()
+    return float(power_db(peak**2 / radiated_power(element)))
 
 
-class Isotropic(_Pattern):
+class Isotropic(ElementPattern):
     kind: Literal["isotropic"] = "isotropic"
 
     def field(self, theta_deg: ArrayLike) -> RealArray:
@@ -132,7 +137,7 @@ class Isotropic(_Pattern):
         return "Isotropic"
 
 
-class Cosine(_Pattern):
+class Cosine(ElementPattern):
     kind: Literal["cosine"] = "cosine"
     exponent: Annotated[Number, Field(ge=0, le=1000)]
     diameter_wl: _Diameter | None = None  # the room that it takes up
@@ -148,7 +153,7 @@ class Cosine(_Pattern):
         return f"Field of cos^{self.exponent:g} θ"
 
 
-class Circular(_Pattern):
+class Circular(ElementPattern):
     kind: Literal["circular"] = "circular"
     diameter_wl: _Diameter
     # A horn that is not uniformly lit has the pattern of a smaller one that is.
@@ -179,7 +184,7 @@ class Circular(_Pattern):
         return f"Circular aperture, {self.efficiency_percent:g} % efficient"
 
 
-class Imported(_Pattern):
+class Imported(ElementPattern):
     """A pattern that may have come from a file, with what was understood of that file."""
 
     origin: _Remark | None = None  # the format and the quantity
@@ -221,7 +226,7 @@ class Tabulated(Imported):
         _check_thetas(np.array(self.points_db)[:, 0], "points_db")
         return self
 
-    def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> RealArray:
+    def corners_deg(self, least_bend_db_per_deg: float = SLIGHT_BEND_DB_PER_DEG) -> RealArray:
         angles, levels = np.array(self.points_db).T
         return _bends_deg(angles, levels, least_bend_db_per_deg)
 
@@ -264,7 +269,7 @@ class Gridded(Imported):
     def azimuths_deg(self) -> tuple[float, ...]:
         return self.phi_deg
 
-    def corners_deg(self, least_bend_db_per_deg: float = _SLIGHT_BEND_DB_PER_DEG) -> RealArray:
+    def corners_deg(self, least_bend_db_per_deg: float = SLIGHT_BEND_DB_PER_DEG) -> RealArray:
         return _bends_deg(np.array(self.theta_deg), _as_array(self.level_db), least_bend_db_per_deg)
 
     def _cut_power(self, cut: IntArray, theta_deg: ArrayLike) -> RealArray:

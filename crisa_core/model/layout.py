@@ -18,6 +18,19 @@ def _finite(name: str, values: ArrayLike) -> RealArray:
     raise InputError(f"The layout's {name} holds a value that is not finite, not real or too large; correct it.")
 
 
+def _checked_feed(feed: object, count: int) -> int | IntArray | None:
+    """One number, unless the elements differ."""
+    if feed is None:
+        return None
+    with suppress(ValueError):
+        numbers = np.asarray(feed)
+        if numbers.dtype.kind in "iu" and numbers.shape in ((), (count,)) and (numbers >= 1).all():
+            return numbers if np.ptp(numbers) else int(numbers.flat[0])
+    raise InputError(
+        f"The layout's feed is {feed!r:.20}; give a whole number, counted from 1, or one for each element."
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """N elements and their excitations for B beams. Raises InputError.
@@ -31,7 +44,7 @@ class Layout:
     ring
         (N,), counted from 1; 0 in an array without rings.
     feed
-        Which of a design's `feeds` all the elements are, counted from 1.
+        Which of a design's `feeds` the elements are, counted from 1: one number for all, or (N,) where they differ.
 
     Examples
     --------
@@ -45,12 +58,10 @@ class Layout:
     amplitude: RealArray  # (B, N), linear; 0 where a beam leaves an element unused
     phase_deg: RealArray  # (B, N)
     ring: IntArray  # (N,), counted from 1; 0 in an array without rings
-    feed: int | None = None
+    feed: int | IntArray | None = None  # an array only where the elements differ
 
     def __post_init__(self) -> None:
         columns = {field.name: _finite(field.name, getattr(self, field.name)) for field in fields(self)[:-1]}
-        if self.feed is not None and not (isinstance(self.feed, int | np.integer) and self.feed >= 1):
-            raise InputError(f"The layout's feed is {self.feed!r:.20}; give a whole number, counted from 1.")
         columns["ring"], columns["phase_deg"] = columns["ring"].astype(int), np.atleast_2d(columns["phase_deg"])
         if columns["x_wl"].ndim != 1 or not (count := columns["x_wl"].size):
             raise InputError("The layout has no list of elements; give x_wl a value for each.")
@@ -61,6 +72,7 @@ class Layout:
             if values.shape != (shape := table if name in ("amplitude", "phase_deg") else table[1:]):
                 raise InputError(f"The layout's {name} has the shape {values.shape}; give it the shape {shape}.")
             object.__setattr__(self, name, values)
+        object.__setattr__(self, "feed", _checked_feed(self.feed, count))
         if not self.amplitude.any(axis=1).all():
             raise InputError("The layout's amplitude is zero throughout a beam; drive at least one element.")
 
@@ -78,6 +90,27 @@ class Layout:
     def beams(self) -> int:
         """How many it has excitations for."""
         return len(self.phase_deg)
+
+    @property
+    def feeds(self) -> IntArray:
+        """The feed of each element, (N,). Where the layout names none, that is the first."""
+        return np.broadcast_to(1 if self.feed is None else self.feed, len(self))
+
+    @property
+    def feeds_used(self) -> tuple[int, ...]:
+        """The numbers of its feeds, rising; none if it names none."""
+        return () if self.feed is None else tuple(np.unique(self.feed).tolist())
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether its elements are of several feeds."""
+        return isinstance(self.feed, np.ndarray)
+
+    def take(self, index: Array) -> "Layout":
+        """The elements that an index or a boolean array selects."""
+        columns: tuple[Array, ...] = self.x_wl, self.y_wl, self.amplitude, self.phase_deg, self.ring
+        x_wl, y_wl, amplitude, phase_deg, ring = (column[..., index] for column in columns)
+        return Layout(x_wl, y_wl, amplitude, phase_deg, ring, None if self.feed is None else self.feeds[index])
 
     @property
     def position_wl(self) -> ComplexArray:
@@ -106,17 +139,20 @@ class Layout:
         return labels[(labels > 0) & ((np.bincount(member, is_off) > 0) | (np.bincount(filled) < count))]
 
     def as_rings(self) -> "Rings | None":
-        """The ring table, if the labelled rings are even circles, each with one phase and an amplitude of 1 or 0."""
+        """The ring table, if the labelled rings are even circles, each with one feed and one phase, and on or off."""
         if not self.ring.all() or len(self.uneven_rings(1e-4)):
             return None
         _, first, member, count = np.unique(self.ring, return_index=True, return_inverse=True, return_counts=True)
         position = self.position_wl
         amplitude = self.amplitude[:, first]
-        is_alike = all((each == each[:, first][:, member]).all() for each in (self.amplitude, self.phase_deg))
+        shared: tuple[Array, ...] = self.amplitude, self.phase_deg, self.feeds
+        is_alike = all((each == each[..., first][..., member]).all() for each in shared)
         if not (is_alike and np.isin(amplitude, (0, 1)).all()):
             return None
         rotation_deg = np.angle(position[first], deg=True).round(9) % (360 / count)
-        return Rings(np.abs(position[first]), count, rotation_deg, self.phase_deg[:, first], amplitude > 0).sorted()
+        feed = self.feeds[first] if self.is_mixed else None
+        phase_deg = self.phase_deg[:, first]
+        return Rings(np.abs(position[first]), count, rotation_deg, phase_deg, amplitude > 0, feed).sorted()
 
     def quantised(self, bits: int | None) -> "Layout":
         """With each phase rounded to the nearest that a shifter of so many bits can set."""
@@ -138,6 +174,7 @@ class Rings:
     rotation_deg: RealArray  # (M,), the azimuth of each ring's first element
     phase_deg: RealArray  # (B, M)
     used: BoolArray  # (B, M), whether a beam drives a ring
+    feed: IntArray | None = None  # (M,), where the rings differ in it
 
     @classmethod
     def of(
@@ -156,10 +193,15 @@ class Rings:
         """In all the rings."""
         return round(float(self.count.sum()))
 
+    @property
+    def columns(self) -> tuple[Array, ...]:
+        """Its fields but the feed, each with the rings along its last axis."""
+        return self.radius_wl, self.count, self.rotation_deg, self.phase_deg, self.used
+
     def take(self, index: Array) -> "Rings":
         """The rings that an index or a boolean array selects."""
-        columns: tuple[Array, ...] = self.radius_wl, self.count, self.rotation_deg, self.phase_deg, self.used
-        return Rings(*(column[..., index] for column in columns))
+        radius_wl, count, rotation_deg, phase_deg, used = (column[..., index] for column in self.columns)
+        return Rings(radius_wl, count, rotation_deg, phase_deg, used, None if self.feed is None else self.feed[index])
 
     def sorted(self) -> "Rings":
         """From the centre outwards."""
@@ -178,7 +220,8 @@ class Rings:
         azimuth = np.radians(self.rotation_deg[ring]) + 2 * np.pi * number_in_ring / self.count[ring]
         position = self.radius_wl[ring] * np.exp(1j * azimuth)
         phase_deg = wrap_deg(self.phase_deg * self.used)[:, ring]
-        return Layout(position.real, position.imag, self.used[:, ring].astype(float), phase_deg, ring + 1)
+        feed = None if self.feed is None else self.feed[ring]
+        return Layout(position.real, position.imag, self.used[:, ring].astype(float), phase_deg, ring + 1, feed)
 
 
 def checked_layout(x_wl: RealArray, y_wl: RealArray, amplitude: RealArray, phase_deg: RealArray, ring: Array) -> Layout:

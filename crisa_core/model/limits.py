@@ -14,6 +14,7 @@ MAX_FREE_ELEMENTS = 512
 MAX_PHASE_BITS = 16
 MAX_SYMMETRY = 24
 MAX_FEEDS = 16
+MAX_MIXED_ELEMENTS = 2500  # of several feeds, whose power is a sum over pairs
 MAX_STRIPS = 20
 # Free positions are refined on a uv grid, whose memory grows with the square of this.
 MAX_FREE_RADIUS_WL = 80

@@ -75,7 +75,7 @@ class Report:
     conditions: tuple[str, ...] = ()  # those that it covers, in words
     yield_percent: float | None = None  # of random builds
     yield_interval_percent: tuple[float, float] | None = None  # at 95 % confidence; the lower end decides
-    element_diameter_wl: float | None = None  # as stated, or the least for its directivity; None if it has no size
+    element_diameter_wl: float | None = None  # the largest, as stated or inferred; None if elements have no size
     tables: TableReport | None = None  # with both phase bits and a scan
     compliance: tuple[Compliance, ...] = ()  # a row for each requirement
 

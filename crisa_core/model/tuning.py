@@ -7,6 +7,7 @@ about a millisecond of one core. Boldness falls from 1 to 0 as the budget is spe
 from dataclasses import dataclass, replace
 from typing import get_args
 
+from .limits import MAX_FEEDS
 from .result import Effort
 
 
@@ -75,9 +76,12 @@ class Tuning:
     back_off_samples: int = 2  # so many layouts are built at random before each correction
     back_off_step: float = 0.04  # a smaller correction waits, since each one means refining the members again
 
+    most_feed_kinds: int = MAX_FEEDS  # a search may be held to fewer than its design allows
+
     # Rings.
     full_start_share: float = 0.0  # of fresh starts take all the elements that they may, and shed none
     signed_share: float = 0.0  # of fresh starts are signed rings, and not a taper of the most directive source
+    fresh_tries: int = 1  # starts that a fresh trial settles on the cheap model, of which the best is polished
     hops: int = 4  # moves that a new shape tries on the cheap model, of which the best is polished
     hop_slack_per_efold: float = 0.2  # the price of elements in that choice
     roundings: int = 12  # ways to make its counts whole, of which the likeliest is polished
@@ -128,6 +132,34 @@ class Tuning:
             stride=0.3,
             promise=0.015,
             members=6,
+        )
+
+    def for_a_mix(self) -> "Tuning":
+        """Beside those for regions. Fewer elements can be larger ones, so a count buys less."""
+        slack_per_efold = min(self.slack_per_efold, 0.35)
+        return replace(
+            self,
+            slack_per_efold=slack_per_efold,
+            credit_per_efold=slack_per_efold,
+            first_trials=(6, 12),
+            fresh_share=(0.25, 0.5),
+            lavish_share=0.2,
+            small_sources_first=0,
+        )
+
+    def for_mixed_rings(self) -> "Tuning":
+        """Exact trials are dear, so a new shape tries more moves on the cheap model first."""
+        return replace(
+            self,
+            fresh_tries=6,
+            hops=8,
+            hop_slack_per_efold=0.35,
+            quick_share=2.0,
+            trials_under_way=(2, 6),
+            members=10,
+            most_credit=0.15,
+            reshape_share=(0.5, 0.4),
+            small_sources_first=0,
         )
 
     def brief(self, share: float) -> "Tuning":

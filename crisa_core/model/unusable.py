@@ -26,6 +26,8 @@ def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
     has_fixed_pencil = design.arrangement.is_fixed and any(beam.is_single_direction() for beam in design.beams)
     if design.objective == "peak" and not has_fixed_pencil:
         yield "objective", "pencil beams from fixed positions"
+    if design.max_feed_kinds > 1 and not design.feeds:
+        yield "max_feed_kinds", "a list of feeds"
     if not design.has_regions:
         of_regions = {
             "orbit": design.orbit,

@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model import Beam, ComplexArray, Conditions, Design, Element, RealArray, arcsine_deg, power_db, sine
+from ..model import Beam, ComplexArray, Conditions, Design, Element, Mix, RealArray, arcsine_deg, power_db, sine
 from .directions import HORIZON
 from .earth.footprint import Footprint, footprint_of
 from .field_model import FieldModel, field_model_of
@@ -74,6 +74,12 @@ class Case:
     def element(self) -> Element:
         """The pattern that is divided out of the mask."""
         return self.field_model.element
+
+    @property
+    def mix(self) -> Mix | None:
+        """Its element, while several feeds are in use."""
+        element: object = self.element
+        return element if isinstance(element, Mix) else None
 
     @property
     def floor_dbi(self) -> float | None:

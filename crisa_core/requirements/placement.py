@@ -1,11 +1,13 @@
 """The requirements that need no pattern: where elements may lie, and which excitations they may have."""
 
 from collections.abc import Iterator
+from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import BoolArray, Compliance, Design, Layout, RealArray, power_db, wrap_deg
+from ..model import BoolArray, Compliance, Design, IntArray, Layout, RealArray, power_db, wrap_deg
 from ..model.compliance import TOLERANCE_WL, length_row, none_allowed_row
 from ..model.limits import MAX_RADIUS_WL
 
@@ -36,6 +38,13 @@ def _spread_db(amplitude: RealArray) -> float:
     return float(np.ptp(power_db(amplitude**2)))
 
 
+class Pair(NamedTuple):
+    """Two elements."""
+
+    apart_wl: float
+    touching_wl: float  # at this distance their rims would meet
+
+
 class Placement:
     """One design's limits on positions and excitations. Lengths are in wavelengths."""
 
@@ -50,20 +59,70 @@ class Placement:
         self.strips = design.keep_out_strips
         self.symmetry = design.arrangement.fold
         self.phase_bits = design.conditions.phase_bits
-        self._width_wl = design.element.width_wl
-        self._is_held_by_size = design.element.width_wl > design.min_spacing_wl
+        self._element = design.element
+        self._stated_spacing_wl = design.min_spacing_wl
+        self._most_kinds = design.max_feed_kinds if design.feeds else 1
+        # Of each feed, by its number, while several are in use.
+        self._feed_widths_wl = np.array([0, *(each.width_wl for each in design.feeds)]) if design.mix else None
+
+    def apart_wl(self, feed: IntArray | None, other: IntArray | None) -> RealArray | float:
+        """How far apart elements of these feeds must be. Like elements need not name theirs."""
+        if self._feed_widths_wl is None:
+            return self.spacing_wl
+        return np.maximum((self._feed_widths_wl[feed] + self._feed_widths_wl[other]) / 2, self._stated_spacing_wl)
+
+    def pitch_wl(self, feed: IntArray | None) -> RealArray | float:
+        """The same, among elements of one feed."""
+        return self.apart_wl(feed, feed)
+
+    def tightest_pair(self, layout: Layout) -> Pair | None:
+        """The two elements with the least room between them; None for a single element."""
+        if (nearest_wl := least_spacing_wl(layout)) is None:
+            return None
+        if self._feed_widths_wl is None:
+            return Pair(nearest_wl, self._element.width_wl)
+        points = np.column_stack([layout.x_wl, layout.y_wl])
+        pairs = []
+        for feed, other in combinations_with_replacement(np.unique(layout.feeds), 2):
+            tree = scipy.spatial.KDTree(points[layout.feeds == other])
+            apart_wl = tree.query(points[layout.feeds == feed], k=[2 if feed == other else 1])[0].min()
+            pairs.append(Pair(float(apart_wl), float(self._feed_widths_wl[[feed, other]].mean())))
+        return min(pairs, key=lambda pair: pair.apart_wl - self.needed_wl(pair))
+
+    def needed_wl(self, pair: Pair) -> float:
+        """How far apart two elements must be."""
+        return max(pair.touching_wl, self._stated_spacing_wl)
 
     def is_common(self, x_wl: RealArray, y_wl: RealArray) -> BoolArray:
         """Which elements must serve every beam alike."""
         return in_band(np.hypot(x_wl, y_wl), *(self.common_wl or (0, np.inf)))
 
+    def _spacing(self, pair: Pair, *, is_mixed: bool) -> Compliance:
+        needed_wl = self.needed_wl(pair)
+        limit = "the least spacing"
+        if pair.touching_wl > self._stated_spacing_wl:
+            limit = "their mean diameter" if is_mixed else "their diameter"
+        overlap = ", so they overlap" if pair.apart_wl < pair.touching_wl - TOLERANCE_WL else ""
+        miss = f"Elements are {pair.apart_wl:.4f} λ apart, closer than {limit} of {needed_wl:g} λ{overlap}."
+        requirement = "Spacing of the tightest pair" if is_mixed else "Least spacing of centres"
+        return length_row("spacing", requirement, needed_wl, pair.apart_wl, pair.apart_wl - needed_wl, miss)
+
+    def _feeds(self, layout: Layout) -> Iterator[Compliance]:
+        kinds = max(len(layout.feeds_used), 1)
+        most = self._most_kinds
+        if kinds > 1 or most > 1:
+            miss = f"The layout mixes {kinds} kinds of feed, but the design allows {most}." if kinds > most else ""
+            yield Compliance("feeds", "Kinds of feed", most, kinds, "", most - kinds, kinds <= most, shortfall=miss)
+        if kinds > 1 and self._arrangement.in_rings and layout.ring.any():
+            named = layout.ring > 0
+            ring_of_each_pairing = np.unique([layout.ring[named], layout.feeds[named]], axis=1)[0]
+            mixed = np.flatnonzero(np.bincount(ring_of_each_pairing) > 1)
+            miss = f"Ring {mixed[0]} has more than one kind of feed." if len(mixed) else ""
+            yield none_allowed_row("feeds", "Rings with more than one kind of feed", len(mixed), miss)
+
     def _positions(self, layout: Layout) -> Iterator[Compliance]:
-        if (spacing_wl := least_spacing_wl(layout)) is not None:
-            limit = "their diameter" if self._is_held_by_size else "the least spacing"
-            overlap = ", so they overlap" if spacing_wl < self._width_wl - TOLERANCE_WL else ""
-            miss = f"Elements are {spacing_wl:.4f} λ apart, closer than {limit} of {self.spacing_wl:g} λ{overlap}."
-            clearance_wl = spacing_wl - self.spacing_wl
-            yield length_row("spacing", "Least spacing of centres", self.spacing_wl, spacing_wl, clearance_wl, miss)
+        if pair := self.tightest_pair(layout):
+            yield self._spacing(pair, is_mixed=layout.is_mixed)
         # Fixed positions need no radius, and then it stands at its limit.
         is_limited = "aperture_radius_wl" in self._arrangement.limited_by or self.radius_wl < MAX_RADIUS_WL
         if is_limited or layout.radius_wl > MAX_RADIUS_WL:
@@ -136,6 +195,7 @@ class Placement:
         return [
             *self._positions(layout),
             *self._arrangement.shape_rows(layout),
+            *self._feeds(layout),
             *self._amplitudes(layout),
             *self._phases(layout),
         ]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
+from ..arrays import geometry_of
 from ..arrays.protocol import Candidate, Geometry
 from ..model import BeamReport, Bound, Conditions, Design, Result, SolverError, SourceLimits
 from ..model.limits import MAX_RADIUS_WL
@@ -51,7 +52,7 @@ def _relaxations(design: Design, result: Result, elements: int | None, count: in
         yield "the element count binds: allow more, or search for the fewest.", design, int(_RELAXATION * count) + 1
     closer_wl = max(design.spacing_in_force_wl / _RELAXATION, 0.01)
     closer = design.replace(min_spacing_wl=closer_wl)
-    if design.element.width_wl > closer_wl:
+    if design.element.width_wl > closer_wl and not design.mix:
         smaller = closer.replace(element=design.element.horn_of(closer_wl))
         yield "the spacing binds, and the elements' diameter holds it: try smaller ones.", smaller, count
     else:
@@ -76,8 +77,9 @@ def _binding(geometry: Geometry[Any], result: Result, elements: int | None) -> s
     candidate = Candidate.of(result)
     most = elements or geometry.capacity()
     worst = int(np.argmin([beam.margin_db for beam in result.report.beams]))
+    feeds = np.array(design.mix.numbers) if design.mix else None
     slack, sentence = max(
-        (geometry.with_design(relaxed).slack_near(candidate, count), text)
+        (geometry.with_design(relaxed.fed_by(feeds)).slack_near(candidate, count), text)
         for text, relaxed, count in _relaxations(design, result, elements, most)
     )
     is_the_pattern = slack < geometry.slack_near(candidate, most) + _LEAST_GAIN
@@ -143,11 +145,20 @@ def infeasibility(geometry: Geometry[Any]) -> str:
     return ""
 
 
+def _advised_of_a_mix(geometry: Geometry[Any], result: Result, elements: int | None) -> Result:
+    if result.report.meets:
+        return result
+    mixed = geometry_of(geometry.design.fed_by(result.layout.feed), geometry.tuning)
+    return replace(result, advice=f"With these feeds: {_binding(mixed, result, elements)}")
+
+
 def advised(geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool) -> Result:
     """The result with its advice. No failure here costs the layout."""
     design = geometry.design
+    if design.feeds and result.layout.is_mixed:
+        return _advised_of_a_mix(geometry, result, elements)
     if design.feeds:
-        with_its_feed = geometry.with_design(design.fed_by(result.layout.feed).without_choice())
+        with_its_feed = geometry_of(design.fed_by(result.layout.feed).without_choice(), geometry.tuning)
         result = advised(with_its_feed, result, elements, refined=refined)
         if len(design.feeds) == 1 or result.report.meets:
             return result

@@ -66,24 +66,48 @@ def _finalists(request: Request, scouted: list[_Scouted]) -> list[_Scouted]:
     return finalists + [each for each in unused if each not in finalists]
 
 
-def search_feeds(request: Request, choices: Sequence[Design], solve: Solve) -> Result:
-    """`choices` are the design with each usable feed. That of a warm start comes first, for an early layout."""
-    stages = Stages(request)
-    own_feed = (request.start.feed or 1) if request.start else None
-    scouting_time = _SCOUTING_TIME_IF_QUICK if request.effort == "quick" else _SCOUTING_TIME
-    ordered = sorted(choices, key=lambda design: design.feed != own_feed)
-    scouted = []
-    for design, span in zip(ordered, _spans(0, scouting_time, len(choices)), strict=True):
-        fed = request.for_geometry(request.geometry.with_design(design))
-        if design.feed == own_feed:
-            fed = replace(fed, start=request.start)
-        with suppress(SolverError):  # other feeds can stand in
-            scouted.append(_scout(fed, solve, stages, span))
-    if not scouted:
-        raise SolverError("The solver found no source with any feed; try a slightly different mask.")
+class OneFeedSearch:
+    """Its two steps may have other work between them. Each takes the part of the time that it is given."""
 
-    finalists = _finalists(request, scouted)
-    for finalist, span in zip(finalists, _spans(scouting_time, 0.98, len(finalists)), strict=True):
-        fed = request.for_geometry(finalist.geometry)
-        stages.keep(solve(replace(fed, progress=stages.stage(*span), start=finalist.start)))
+    def __init__(self, request: Request, solve: Solve, stages: Stages) -> None:
+        self._request = request
+        self._solve = solve
+        self._stages = stages
+        self._scouted: list[_Scouted] = []
+
+    def scout(self, choices: Sequence[Design], begin: float, end: float) -> None:
+        """`choices` are the design with each usable feed. That of a warm start comes first, for an early layout."""
+        request = self._request
+        start = request.start
+        own_feed = int(start.feeds[0]) if start and not start.is_mixed else None
+        ordered = sorted(choices, key=lambda design: design.feed != own_feed)
+        for design, span in zip(ordered, _spans(begin, end, len(choices)), strict=True):
+            fed = request.for_geometry(request.geometry.with_design(design))
+            if design.feed == own_feed:
+                fed = replace(fed, start=start)
+            with suppress(SolverError):  # other feeds can stand in
+                self._scouted.append(_scout(fed, self._solve, self._stages, span))
+        if not self._scouted:
+            raise SolverError("The solver found no source with any feed; try a slightly different mask.")
+
+    @property
+    def scouted_count(self) -> int | None:
+        """The fewest elements with which the scouting met its design."""
+        return min((len(each.result.layout) for each in self._scouted if each.result.report.meets), default=None)
+
+    def finish(self, begin: float, end: float) -> None:
+        """The full search with each of the most promising feeds."""
+        finalists = _finalists(self._request, self._scouted)
+        for finalist, span in zip(finalists, _spans(begin, end, len(finalists)), strict=True):
+            fed = self._request.for_geometry(finalist.geometry)
+            self._stages.keep(self._solve(replace(fed, progress=self._stages.stage(*span), start=finalist.start)))
+
+
+def search_feeds(request: Request, choices: Sequence[Design], solve: Solve) -> Result:
+    """The best layout with any one of the `choices`, which are the design with each usable feed."""
+    stages = Stages(request)
+    scouting_time = _SCOUTING_TIME_IF_QUICK if request.effort == "quick" else _SCOUTING_TIME
+    one_feed = OneFeedSearch(request, solve, stages)
+    one_feed.scout(choices, 0, scouting_time)
+    one_feed.finish(scouting_time, 0.98)
     return stages.archive.result()

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..analysis.verdict import standing
+from ..arrays import geometry_of
 from ..arrays.protocol import Aim, Candidate, Move
 from ..model import Layout, Progress, Result
 from .back_off import BACK_OFFS_TO_TRY
@@ -62,9 +63,9 @@ def with_rephased_start(request: Request, start: Layout) -> Request:
     """After an edit, new phases come far sooner than a new layout. The listener hears of them, even if they miss."""
     design = request.design
     is_too_large = len(start) > (request.elements or request.geometry.capacity())
-    if is_too_large or (start.feed or 0) > len(design.feeds) > 0:
+    if is_too_large or max(start.feeds_used, default=0) > len(design.feeds) > 0:
         return request
-    geometry = request.geometry.with_design(design.fed_by(start.feed))
+    geometry = geometry_of(design.fed_by(start.feed), request.geometry.tuning)
     adopted = geometry.adopt(start)
     result = adopted.judged(geometry.design)
     if not result.report.meets:

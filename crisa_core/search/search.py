@@ -45,6 +45,8 @@ class Search:
         self._tuning = request.geometry.tuning
         self._seeks_fewest = request.elements is None
         self._most_elements = request.elements or request.geometry.capacity()
+        if request.to_beat:
+            self._most_elements = min(self._most_elements, max(request.to_beat - 1, 1))
         self.archive = Archive(request.design, fewest=self._seeks_fewest)
         self._fraction = 0.0
         self._ends_once_met = False

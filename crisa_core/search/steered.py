@@ -103,7 +103,9 @@ class _Rounds:
         self._request.progress(Progress(self._done, message, self.stages.archive.passing))
 
     def _with_real_tables(self, found: Result) -> Result:
-        result = replace(found, report=judge(self._request.design, found.layout), advice="", tradeoff=())
+        result = replace(
+            found, report=judge(self._request.design, found.layout), advice="", tradeoff=(), fewer_kinds=()
+        )
         self.stages.keep(result)
         self._tell("Judged the rounded tables")
         return result

@@ -1,17 +1,28 @@
-"""What each size of horn needs: a brief search with each, under the design's conditions."""
+"""What each size of horn needs: a brief search with each, and one with a mix, under the design's conditions."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from ..model import Design, InputError, Result
+import numpy as np
+
+from ..arrays import can_mix, geometry_of
+from ..model import Design, InputError, Result, SolverError
 from ..model.tuning import Tuning
-from ..numerics.workers import task_mapper
+from ..numerics.workers import Mapper, task_mapper
+from ..options import usable_feeds
+from ..pipeline import solve
+from ..search.request import Request
 from .feasibility import passing_layout
 
 # Against the present size.
 _SIZES = 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0
 _SHARE = 0.5  # of a quick search
+_MIXING_SHARE = 2.0
+# Each kind of feed must be qualified for flight, so a mix has at most so many, and must save more than this share.
+_OFFERED_KINDS = 3
+_LEAST_SAVING = 0.1
 
 
 def _horn_designs(design: Design) -> list[Design]:
@@ -28,10 +39,41 @@ def _horn_designs(design: Design) -> list[Design]:
     return designs
 
 
+def _with_a_choice(design: Design, singles: list[Design]) -> Design:
+    """The design with the feeds of the study to mix."""
+    kinds = design.max_feed_kinds if design.feeds and design.max_feed_kinds > 1 else _OFFERED_KINDS
+    if design.feeds:
+        return design.replace(max_feed_kinds=kinds)
+    feeds = [each.to_dict()["element"] for each in singles]
+    return design.replace(
+        feeds=feeds, max_feed_kinds=kinds, min_spacing_wl=min(each.min_spacing_wl for each in singles)
+    )
+
+
+def _better_mix(design: Design, tuning: Tuning, mapper: Mapper, to_beat: int | None) -> Result | None:
+    """A mix that meets with fewer elements than this, if a short search finds one."""
+    with suppress(InputError, SolverError):
+        numbers = np.array([each.feed for each in usable_feeds(design, None)])
+        geometry = geometry_of(design.mixing(numbers), tuning.brief(_MIXING_SHARE))
+        result = solve(Request(geometry, mapper, effort="quick", to_beat=to_beat))
+        return result if result.report.meets and result.layout.is_mixed else None
+    return None
+
+
 def feed_study(design: Design, tuning: Tuning, workers: int | None) -> Iterator[tuple[float, Design, Result | None]]:
-    """(the share that is done, the design with one horn, a layout that meets it if one was found)."""
+    """(the share that is done, the design with one horn, a layout that meets it if one was found).
+
+    Last comes a design with a mix of feeds, if one was found that saves enough on the best of those.
+    """
     designs = _horn_designs(design)
     search = partial(passing_layout, tuning=tuning.brief(_SHARE), elements=None)
+    counts = []
     with task_mapper(workers) as mapper:
         for index, result in enumerate(mapper(search, designs)):
-            yield (index + 1) / len(designs), designs[index], result
+            counts += [len(result.layout)] if result else []
+            yield (index + 1) / (len(designs) + 1), designs[index], result
+        if len(designs) < 2 or not can_mix(mixing := _with_a_choice(design, designs)):
+            return
+        to_beat = math.ceil((1 - _LEAST_SAVING) * min(counts)) if counts else None
+        if mixed := _better_mix(mixing, tuning, mapper, to_beat):
+            yield 1.0, mixing.fed_by(mixed.layout.feed), mixed

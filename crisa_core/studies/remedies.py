@@ -46,7 +46,7 @@ class _Trier:
     elements: int | None
 
     def meets(self, change: Change) -> Result | None:
-        design = change.design
+        design = change.design.fed_by(self.layout.feed)
         if (report := check(design, self.layout)).meets:
             return Result(self.layout, report, self.layout.as_rings())
         if geometry_of(design).is_quick_to_solve():
@@ -54,6 +54,7 @@ class _Trier:
         return None
 
     def _longer(self, design: Design, start: Layout | None) -> Result | None:
+        design = design.fed_by(self.layout.feed)
         if not is_searched(design, "refined"):
             return None
         return passing_layout(
@@ -94,7 +95,8 @@ class _Trier:
             best = failed.pop(), result
         (words, design), result = best
         if is_searched(design, "refined") and not self.elements:
-            result = passing_layout(design, self.tuning.brief(_COUNT_SHARE), None, result.layout) or result
+            fed = design.fed_by(self.layout.feed)
+            result = passing_layout(fed, self.tuning.brief(_COUNT_SHARE), None, result.layout) or result
         return Remedy(words, design, result, self.elements)
 
 
@@ -145,7 +147,8 @@ def remedies(
     Unless the miss `is_final`, the end of a refined search, the design is first tried as it stands.
     """
     design = design.fed_by(miss.layout.feed).without_choice()
-    miss = replace(miss, layout=replace(miss.layout, feed=None))
+    if not design.mix:
+        miss = replace(miss, layout=replace(miss.layout, feed=None))
     elements = elements if is_searched(design, "refined") else None
     with closing(_all_remedies(design, miss, tuning, elements, workers, is_final)) as found:
         yield from islice(found, MOST_REMEDIES)

@@ -99,13 +99,12 @@ def _built_cuts(design: Design, layout: Layout, report: Report, asked: Study) ->
     """The spread of each beam's cut at φ = 0 over the builds, in mask dB, at the design's frequency and unscanned."""
     theta_deg = cut_angles(layout.radius_wl, design.element, 8 if layout.radius_wl < 40 else 4)
     draws = draw(layout, design.conditions.errors, asked.trials, asked.seed)
-    element_gain = design.element.field_at(theta_deg, 0) ** 2
     curves: dict[str, Any] = {f"{name}_db": [] for name in [*_PERCENTILES, "mean"]}
     for beam, case in enumerate(requirements_of(design).cases):
         powers = built_powers(radiator_of(case, layout, beam), sine(theta_deg) + 0j, draws)
         levels = [*np.percentile(powers, list(_PERCENTILES.values()), axis=1), powers.mean(axis=1)]
         for rows, level in zip(curves.values(), levels, strict=True):
-            rows.append((power_db(level * element_gain) + report.beams[beam].mask_offset_db).round(3).tolist())
+            rows.append((power_db(level) + report.beams[beam].mask_offset_db).round(3).tolist())
     return {"theta_deg": theta_deg.round(4).tolist()} | curves
 
 
@@ -130,7 +129,11 @@ def _only_pointing(design: Design) -> Conditions:
 def at_frequency(design: Design, layout: Layout, offset_percent: float) -> SweepPoint:
     """The hardware stays as it is: phases hold, while positions and a circular element grow in wavelengths."""
     ratio = 1 + offset_percent / 100
-    changes = {"element": design.element.at_frequency(ratio), "feeds": (), "conditions": _only_pointing(design)}
+    changes = {
+        "element": design.element.at_frequency(ratio),
+        "feeds": design.without_choice().feeds,
+        "conditions": _only_pointing(design),
+    }
     report = judge_as_drawn(design.model_copy(update=changes), operated(layout, OperatingPoint(ratio)))
     return SweepPoint.of(offset_percent, report)
 

@@ -67,6 +67,13 @@ def element_rows() -> list[Component]:
         row("Element", choice("?element-kind", kinds | {"feeds": "The best of several"})),
         html.Div([html.Div(id="feeds"), html.Div(feeds, className="actions")], **data(when="design.feeds")),
         row(
+            "Kinds in one array",
+            entry("design.max_feed_kinds", placeholder="1"),
+            " ",
+            hint="At most. Mixed sizes may need fewer elements",
+            when="design.feeds",
+        ),
+        row(
             "Exponent q", entry("design.element.exponent"), " ", hint="Of the field", when="design.element.kind=cosine"
         ),
         length("Diameter", "design.element.diameter_wl", when=has_size, placeholder="none"),

@@ -4,20 +4,20 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from ..services import Design, Layout, RealArray, Ruler, least_spacing_wl, wrap_deg
+from ..services import Design, Layout, RealArray, Ruler, least_spacing_wl, widths_wl, wrap_deg
 from .theme import ARRAY, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
 
 _SHADES = 48
 _COLOURS = sample_colorscale(PHASE_SCALE, np.arange(_SHADES) / _SHADES)
 
 
-def _diameter_wl(design: Design, layout: Layout) -> float:
+def _diameters_wl(design: Design, layout: Layout) -> RealArray:
     """An element with no size of its own is drawn as large as the spacing allows."""
-    if design.element.width_wl:
-        return design.element.width_wl
-    if "min_spacing_wl" in design.arrangement.limited_by:
-        return design.min_spacing_wl
-    return least_spacing_wl(layout) or 0.5
+    own_wl = widths_wl(design.element, layout)
+    if own_wl.all():
+        return own_wl
+    is_limited = "min_spacing_wl" in design.arrangement.limited_by
+    return np.where(own_wl > 0, own_wl, design.min_spacing_wl if is_limited else least_spacing_wl(layout) or 0.5)
 
 
 def _discs(centres: RealArray, diameters: RealArray, corners: int) -> tuple[RealArray, RealArray]:
@@ -44,11 +44,11 @@ def _limits(design: Design, rim_wl: float, ruler: Ruler) -> list[dict[str, objec
 def layout_figure(design: Design, beam: int, layout: Layout, ruler: Ruler) -> go.Figure:
     centres = layout.x_wl + 1j * layout.y_wl
     phase_deg = wrap_deg(layout.phase_deg[beam])
-    diameter_wl = _diameter_wl(design, layout)
+    diameters_wl = _diameters_wl(design, layout)
     corners = 14 if len(layout) < 1500 else 6
     # Where amplitudes differ, the area of a disc shows its own.
     share = layout.amplitude[beam] / layout.amplitude[beam].max()
-    sizes_wl = diameter_wl * np.sqrt(np.where(share > 0, share, 1))
+    sizes_wl = diameters_wl * np.sqrt(np.where(share > 0, share, 1))
     # Markers keep their size in pixels, so the discs are polygons: one trace for each shade.
     shade = np.where(layout.amplitude[beam] > 0, np.rint((phase_deg + 180) / 360 * _SHADES) % _SHADES, -1).astype(int)
     traces = [
@@ -83,7 +83,7 @@ def layout_figure(design: Design, beam: int, layout: Layout, ruler: Ruler) -> go
         if design.aperture_radius_wl < 1.5 * layout.radius_wl and design.arrangement.is_circular
         else 0
     )
-    reach_wl = 1.03 * max(rim_wl, layout.radius_wl + diameter_wl / 2)
+    reach_wl = 1.03 * max(rim_wl, layout.radius_wl + diameters_wl.max() / 2)
     for number, strip in enumerate(design.keep_out_strips):
         # The editor hides these by `uid`, and draws its own.
         outline = ruler(strip.corners_wl(2 * reach_wl))

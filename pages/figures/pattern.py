@@ -150,7 +150,7 @@ def source_traces(
     """The pattern that all a family's sources share. The limit is that of the whole aperture."""
     mask = design.beams[beam]
     theta_deg = plot_angles(mask_of(design, beam).profile(), design.element, family.radius_wl, scale.view)
-    level = scale.place(family.source().envelope(design.element, theta_deg).mean_db, family.report)
+    level = scale.place(family.source().envelope(design.for_sources().element, theta_deg).mean_db, family.report)
     name, dash = ("Aperture's limit", "dot") if is_limit else ("Source", "solid")
     trace = line(theta_deg, level, name, SOURCE, 1.1, dash=dash, hovertemplate=_HOVER, legendrank=1100)
     # The source's own place in the mask decides where it misses, whatever the axis shows.

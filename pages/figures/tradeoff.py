@@ -6,7 +6,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from ..services import Ruler
-from ..stores import Figures, Horns, Tradeoff
+from ..stores import Figures, HornPoint, Horns, Tradeoff
 from .theme import ARRAY, FAULT, MUTED, line, two_panels
 
 LEAST_DIRECTIVITY = "Min. directivity (dBi,<br>front half-space)"
@@ -40,9 +40,24 @@ def tradeoff_figure(tradeoff: Tradeoff) -> go.Figure:
     return margin_and_directivity([point.elements for point in points], points, "Elements", **style)
 
 
+def _star(index: int, mix: HornPoint, value: float, ruler: Ruler) -> go.Scatter:
+    sizes = ", ".join(f"{each:.4g}" for each in ruler(mix.mix_wl))
+    style = {
+        "mode": "markers+text",
+        "text": ["Mixed"],
+        "textposition": "middle right",
+        "customdata": [index],
+        "marker": {"symbol": "star", "size": 14, "color": ARRAY},
+        "hovertemplate": f"A mix of {sizes} {ruler.unit}: %{{y:.4g}}; click to adopt<extra></extra>",
+    }
+    return line(ruler([mix.diameter_wl]), [value], "Mixed", ARRAY, **style)
+
+
 def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
-    """A size that found no layout is a cross on the axis."""
-    found = sorted((pair for pair in enumerate(horns.points) if pair[1].elements), key=lambda pair: pair[1].diameter_wl)
+    """A size that found no layout is a cross on the axis. A mix is a star, at its mean diameter."""
+    singles = [(index, point) for index, point in enumerate(horns.points) if point.elements and not point.mix_wl]
+    found = sorted(singles, key=lambda pair: pair[1].diameter_wl)
+    mixes = [(index, point) for index, point in enumerate(horns.points) if point.mix_wl]
     sizes = ruler([point.diameter_wl for _, point in found])
     style = {
         "mode": "lines+markers",
@@ -61,8 +76,12 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
         [
             line(sizes, [point.elements or 0 for _, point in found], "Elements", ARRAY, 1, **style),
             line(unmet, 0 * unmet, "None found", FAULT, **crosses),
+            *(_star(index, point, point.elements or 0, ruler) for index, point in mixes),
         ],
-        [line(sizes, [point.min_directivity_dbi or 0 for _, point in found], "Min. directivity", ARRAY, 1, **style)],
+        [
+            line(sizes, [point.min_directivity_dbi or 0 for _, point in found], "Min. directivity", ARRAY, 1, **style),
+            *(_star(index, point, point.min_directivity_dbi or 0, ruler) for index, point in mixes),
+        ],
         f"Horn diameter ({ruler.unit})",
         ("Elements", LEAST_DIRECTIVITY),
     )

@@ -15,6 +15,7 @@ from ..services import (
     layout_from_dict,
     parse_design,
     safe_stem,
+    splitting_note,
     table_to_export,
     table_verdict,
     validated,
@@ -49,7 +50,7 @@ class _Names(Checked):
 def exported(body: Fields) -> Fields:
     """The file's name tells layouts apart by their count."""
     design = parse_design(body.get("design"))
-    warning = ""
+    warning = note = ""
     names = validated(_Names, {name: body[name] for name in _Names.model_fields if name in body})
     count = f"-{len(layout_from_dict(body['layout'])[0])}" if body.get("layout") else ""
     if body.get("format") == "design":
@@ -68,6 +69,7 @@ def exported(body: Fields) -> Fields:
             body.get("format"), design, shown.layout, beam,
             origin=shown.origin, findings=findings, table=table, layout_name=names.layout_name,
         )  # fmt: skip
+        note = splitting_note(str(body["format"]), shown.layout)
         warning = _warning(shown.report, findings)
         if table and not table.meets:
             warning = f"{table_verdict(table)} {warning}".strip()
@@ -75,6 +77,7 @@ def exported(body: Fields) -> Fields:
         "name": f"{safe_stem(names.stem or design.name)}{count}-{name}",
         "content": base64.b64encode(content).decode(),
         "warning": design.ruler.reworded(warning),
+        "note": note,
     }
 
 

@@ -13,6 +13,7 @@ from ..services import (
     parse_design,
     remedies,
     validated,
+    widths_wl,
 )
 from . import settings
 from .messages import Fields
@@ -56,7 +57,11 @@ def horns_task(payload: Fields) -> Task:
     def run(publish: Publish) -> Fields:
         points = list[Fields]()
         for done, each, result in feed_study(design, settings.TUNING, available_cores()):
-            points.append({"diameter_wl": each.element.width_wl} | (_offer(each, result) if result else {}))
+            sizes: dict[str, object] = {"diameter_wl": each.element.width_wl}
+            if each.mix and result:
+                mean_wl = float(widths_wl(each.mix, result.layout).mean())
+                sizes = {"diameter_wl": mean_wl, "mix_wl": sorted(each.mix.widths_wl.tolist())}
+            points.append(sizes | (_offer(each, result) if result else {}))
             publish(done, "", {"points": list(points)})
         return {"points": points}
 

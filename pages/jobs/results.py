@@ -53,7 +53,7 @@ def _solved(key: str, solve: Callable[[], Value], **payload: object) -> Value:
 
 
 def source_family(design: Design, beam: int, radius_wl: float | None = None) -> SourceFamily:
-    design = design.without_choice()
+    design = design.for_sources()
     key = key_of("family", physics(design), beam, radius_wl)
     solve = partial(best_source, design, beam, radius_wl=radius_wl)
     return _solved(key, solve, design=design.to_dict(), radius_wl=radius_wl)
@@ -78,7 +78,7 @@ def parent_of(data: object, shown: "Shown | None", beam: int) -> Parent | None:
 
 
 def shared_sources(design: Design) -> list[CommonSource]:
-    design = design.for_rings().without_choice()
+    design = design.for_rings().for_sources()
     families = [source_family(design, beam) for beam in range(len(design.beams))]
     solve = partial(common_sources, design, families)
     return _solved(key_of("common", physics(design)), solve, design=design.to_dict(), shared=True)
@@ -103,7 +103,13 @@ class Shown:
 def _verdict_key(design: Design, layout: Layout) -> str:
     numbers = np.vstack([layout.x_wl, layout.y_wl, layout.ring, layout.amplitude, layout.phase_deg]) + 0.0
     names = [beam.name for beam in design.beams]
-    return key_of("report", physics(design), names, layout.feed, hashlib.sha256(numbers.tobytes()).hexdigest())
+    return key_of(
+        "report",
+        physics(design),
+        names,
+        np.asarray(layout.feed).tolist(),
+        hashlib.sha256(numbers.tobytes()).hexdigest(),
+    )
 
 
 def keep_verdict(design: Design, saved_layout: object, report: Report) -> None:

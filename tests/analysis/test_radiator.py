@@ -1,4 +1,4 @@
-"""Any field model is judged as plain sums judge it: here, two kinds of element that couple."""
+"""Any field model is judged as plain sums judge it: here, elements that couple."""
 
 from dataclasses import dataclass
 
@@ -6,14 +6,12 @@ import numpy as np
 import pytest
 
 from crisa_core import check
-from crisa_core.model import Circular
 from crisa_core.requirements import cases
 from crisa_core.requirements.compiled import requirements_of
-from crisa_core.requirements.field_model import FieldModel, Group
+from crisa_core.requirements.field_model import FieldModel
 from tests import brute
 from tests.designs import FLAT_TOP, design, random_layout
 
-SIZES_WL = 0.5, 1.1
 LAYOUT = random_layout(2, 16, 1.5)
 BEAM = FLAT_TOP | {"lower_db": [[0, -1], [5, -1]]}
 
@@ -25,10 +23,7 @@ def coupling(ratio):
 
 @dataclass(frozen=True)
 class CoupledPairs(FieldModel):
-    is_one_factor = False
-
-    def groups(self, layout):
-        return [Group(Circular(diameter_wl=size), np.arange(at, len(layout), 2)) for at, size in enumerate(SIZES_WL)]
+    couples = True
 
     def currents(self, layout, drives, ratio):
         return coupling(ratio) @ drives
@@ -40,12 +35,7 @@ def by_sums(ratio, shift):
     currents = coupling(ratio) @ (LAYOUT.weights() * np.exp(-2j * np.pi * (x * shift.real + y * shift.imag)))
 
     def power(towards):
-        theta_deg = np.degrees(np.arcsin(np.minimum(np.abs(towards), 1)))
-        field = 0
-        for at, size in enumerate(SIZES_WL):
-            factor = brute.field(ratio * x[at::2], ratio * y[at::2], currents[at::2], towards.real, towards.imag)
-            field = field + factor * brute.element({"kind": "circular", "diameter_wl": ratio * size}, theta_deg)
-        return np.abs(field) ** 2
+        return np.abs(brute.field(ratio * x, ratio * y, currents, towards.real, towards.imag)) ** 2
 
     turns = np.exp(2j * np.pi * np.arange(240) / 240)
     theta = (np.arange(200) + 0.5) * np.pi / 400

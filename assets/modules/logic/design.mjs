@@ -53,7 +53,16 @@ export const hasSource = (design) =>
   !design.beams.some((beam) => beam.steer_deg?.length || beam.notches?.length || beam.mask_y);
 
 /** The element that a layout is made of. */
-export const elementOf = (design, layout) => design.feeds?.[(layout?.feed ?? 1) - 1] ?? design.element;
+export const elementOf = (design, layout) => design.feeds?.[mainFeedOf(design, layout) - 1] ?? design.element;
+
+/** The numbers of the feeds that a layout uses, rising. */
+export const feedsOf = (layout) => [...new Set([layout?.feed ?? 1].flat())].sort((a, b) => a - b);
+
+/** The feed for which a layout's sources are found: in a mix, the smallest. */
+export function mainFeedOf(design, layout) {
+  const size = (number) => Number(design.feeds?.[number - 1]?.diameter_wl) || 0;
+  return feedsOf(layout).reduce((least, each) => (size(each) < size(least) ? each : least));
+}
 
 /** The θ range and the levels that suit a mask. */
 export function framing({ upper_db: upper, lower_db: lower }, zoom, twoSided) {

@@ -1,10 +1,11 @@
 // Other designs that are offered beside a finished layout: remedies for a miss, and other sizes of horn.
-import { elementOf } from "./design.mjs";
+import { elementOf, feedsOf } from "./design.mjs";
 import { same } from "./values.mjs";
 
 const PAUSE_MS = 4000;
-// A horn is pointed out if it needs less than this share of the elements.
+// A horn is pointed out if it needs less than this share of the elements, and likewise a mix of horns.
 const WORTH_SAYING = 0.8;
+const WORTH_MIXING = 0.9;
 
 export class Offers {
   #pause = { question: null, isOver: false, timer: undefined };
@@ -51,7 +52,7 @@ export class Offers {
 
   get #diameter() {
     const { design, layout } = this.#workspace.document;
-    return Number(elementOf(design, layout)?.diameter_wl) || 0;
+    return feedsOf(layout).length > 1 ? 0 : Number(elementOf(design, layout)?.diameter_wl) || 0;
   }
 
   /** For the plot. */
@@ -63,9 +64,10 @@ export class Offers {
   /** The study's best horn, if it saves much beside the layout on show. */
   get betterHorn() {
     if (this.#session.stale) return undefined;
-    const most = WORTH_SAYING * this.#session.shown.result.elements;
+    const { elements } = this.#session.shown.result;
     const better = this.horns.value?.points.filter(
-      (each) => each.diameter_wl !== this.#diameter && each.elements < most,
+      (each) =>
+        each.diameter_wl !== this.#diameter && each.elements < (each.mix_wl ? WORTH_MIXING : WORTH_SAYING) * elements,
     );
     return better?.sort((a, b) => a.elements - b.elements)[0];
   }

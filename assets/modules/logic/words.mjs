@@ -8,6 +8,7 @@ export const LABELS = {
   frequency_ghz: "Frequency",
   diameter_wl: "Diameter",
   efficiency_percent: "Efficiency",
+  max_feed_kinds: "Kinds in one array",
   exponent: "Exponent q",
   keep_out_wl: "Keep-out radii",
   keep_out_strips: "Keep-out strips",

@@ -1,7 +1,7 @@
 // Keeping a design, and the page that lists and overlays the kept ones.
 import { actions, conditions, page, pages, paint, painters, run, savedDesigns, session, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
-import { elementOf, framing, isLine, maskInBrief } from "../logic/design.mjs";
+import { elementOf, feedsOf, framing, isLine, maskInBrief } from "../logic/design.mjs";
 import { Ruler } from "../logic/lengths.mjs";
 import { regionsInBrief } from "../logic/regions.mjs";
 import { STORAGE_KEY } from "../logic/saved-designs.mjs";
@@ -130,7 +130,10 @@ function rowOf(entry, index) {
   const rename = ({ target }) => run("rename-kept", entry, target.value);
   const button = (text, action) =>
     make("button", { ariaLabel: `${text} ${name}`, onclick: () => run(action, entry) }, text);
-  const horn = Number(elementOf(design, entry.layout)?.diameter_wl?.toPrecision(6));
+  const horn = feedsOf(entry.layout)
+    .map((feed) => Number(elementOf(design, { feed })?.diameter_wl?.toPrecision(6)))
+    .filter(Boolean)
+    .join(", ");
   const stated = [
     design.frequency_ghz && `${design.frequency_ghz} GHz`,
     horn && `horns of ${horn} λ`,

@@ -2,7 +2,7 @@
 import { actions, page, pages, paint, painters, run, session, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
 import { save } from "../files.mjs";
-import { elementOf, isCircular } from "../logic/design.mjs";
+import { elementOf, isCircular, mainFeedOf } from "../logic/design.mjs";
 import {
   areTwins,
   bestColumn,
@@ -46,7 +46,7 @@ let drawn;
 
 const state = () => workspace.document.compare;
 function design() {
-  const [{ feeds, ...physics }, { view, layout }] = [workspace.physics, workspace.document];
+  const [{ feeds, max_feed_kinds, ...physics }, { view, layout }] = [workspace.physics, workspace.document];
   return { ...physics, element: elementOf(workspace.physics, layout), beams: [physics.beams[view.beam]] };
 }
 /** The source of the Design page's layout, whose radius is compared unless the user gives another. */
@@ -216,9 +216,9 @@ Object.assign(actions, {
     if (workspace.document.design.beams.length > 1)
       throw new Error("This layout is for one beam, and the design has several; export it instead.");
     const { layout } = page().onShow(index);
-    workspace.edit((document) =>
-      Object.assign(document, { layout: { ...layout, feed: document.layout?.feed }, found: null }),
-    );
+    const { design: own, layout: before } = workspace.document;
+    const feed = before?.feed && mainFeedOf(own, before);
+    workspace.edit((document) => Object.assign(document, { layout: { ...layout, feed }, found: null }));
     goHome();
   },
 });

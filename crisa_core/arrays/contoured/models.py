@@ -6,7 +6,6 @@ import numpy as np
 
 from ...model import ComplexArray, Design, Layout, RealArray
 from ...refine.penalty import Penalty
-from ...requirements.placement import least_spacing_wl
 from ..free.model import FreeModel
 from ..free.sector import Sector
 from ..protocol import Aim
@@ -17,7 +16,7 @@ _LEAST_REACH = 0.05
 
 def sector_of(layout: Layout) -> Sector:
     """With no symmetry, whatever the layout has."""
-    return Sector(layout.position_wl, np.radians(layout.phase_deg))
+    return Sector(layout.position_wl, np.radians(layout.phase_deg), feed=None if layout.feed is None else layout.feeds)
 
 
 class ContouredModel(FreeModel):
@@ -26,7 +25,10 @@ class ContouredModel(FreeModel):
 
     def __init__(self, design: Design, aim: Aim, layout: Layout, per_lobe: float) -> None:
         self._layout = layout
-        super().__init__(design, sector_of(layout), aim, per_lobe)
+        super().__init__(design, self._sector_of(layout), aim, per_lobe)
+
+    def _sector_of(self, layout: Layout) -> Sector:
+        return sector_of(layout)
 
     def _position_steps_wl(self) -> RealArray:
         transform = self._sampling.transform
@@ -81,6 +83,7 @@ class RingedModel(ContouredModel):
     def layout(self) -> Layout:
         """Any slight overlap is mended by growing the whole array, which keeps its rings."""
         layout = self.layout_as_it_stands()
-        growth = max(self._placement.spacing_wl / (least_spacing_wl(layout) or np.inf), 1)
+        pair = self._placement.tightest_pair(layout)
+        growth = max(self._placement.needed_wl(pair) / (pair.apart_wl or np.inf), 1) if pair else 1
         growth = min(growth, self._placement.radius_wl / max(layout.radius_wl, 1e-9))
         return replace(layout, x_wl=growth * layout.x_wl, y_wl=growth * layout.y_wl)

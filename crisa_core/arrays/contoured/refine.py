@@ -20,6 +20,7 @@ _FINE_PER_LOBE = 5
 # Each descent, with the stiffness of its placement.
 _LOOSE = Stage(2, 400, 1e-3, None), 0.3
 _ROUGH = Stage(1, 400, 3e-4, None), 1.0
+_FIRM = Stage(1, 150, 1e-3, None), 3.0
 _MIDDLE = Stage(0.2, 250, 2e-4, None), 2.0
 _FINE = Stage(0.03, 150, 1e-4, None), 3.0
 _FIXING = Stage(0.2, 80, 2e-4, None)
@@ -31,9 +32,11 @@ _ROUGH_FLATTERS = 0.008
 _LEAST_TO_FIT = 0.001
 
 
-def _shaped(model_for: ModelFor, layout: Layout, aim: Aim) -> tuple[Descents, float]:
+def _shaped(model_for: ModelFor, layout: Layout, aim: Aim, *, is_loose: bool) -> tuple[Descents, float]:
     """After the rough descents, with their gain."""
     descents = Descents(model_for(layout, _ROUGH_PER_LOBE))
+    if not is_loose:
+        return descents, descents.run(*_FIRM, aim.least_slack) - _ROUGH_FLATTERS
     slack = descents.run(*_LOOSE, aim.least_slack - _LOOSE_DOUBT)
     if slack > aim.least_slack - _LOOSE_DOUBT:
         # A model lets its elements spread only a little, so a new one takes over.
@@ -42,12 +45,14 @@ def _shaped(model_for: ModelFor, layout: Layout, aim: Aim) -> tuple[Descents, fl
     return descents, slack - _ROUGH_FLATTERS
 
 
-def refine_contoured(model_for: ModelFor, layout: Layout, aim: Aim, *, is_settled: bool) -> Candidate[Layout]:
-    """A layout that `is_settled` has been refined before, and skips the rough descents."""
+def refine_contoured(
+    model_for: ModelFor, layout: Layout, aim: Aim, *, is_settled: bool, is_loose: bool = True
+) -> Candidate[Layout]:
+    """A layout that `is_settled` skips the rough descents. Unless it `is_loose`, its elements need not squeeze past."""
     if is_settled:
         descents = Descents(model_for(layout, _FINE_PER_LOBE))
     else:
-        descents, slack = _shaped(model_for, layout, aim)
+        descents, slack = _shaped(model_for, layout, aim, is_loose=is_loose)
         if slack < aim.least_slack:
             return Candidate(descents.model.layout(), slack, False, descents.work)
         descents.model.sample(_FINE_PER_LOBE)

@@ -29,17 +29,24 @@ _BOLD_SPREAD = 0.15
 _NEIGHBOURS = 3
 
 
-def _rings_of(layout: Layout) -> Rings | None:
+def rings_of(layout: Layout) -> Rings | None:
     """Its positions alone, if they are labelled, even rings."""
     return replace(layout, amplitude=np.ones(len(layout)), phase_deg=np.zeros(len(layout))).as_rings()
 
 
-def _phases_at(layout: Layout, position_wl: ComplexArray) -> RealArray:
+def phases_at(layout: Layout, position_wl: ComplexArray) -> RealArray:
     """Interpolated from a layout's own, in radians."""
     ranks = 1 + np.arange(min(_NEIGHBOURS, len(layout)))
     apart_wl, nearest = scipy.spatial.cKDTree(as_pairs(layout.position_wl)).query(as_pairs(position_wl), ranks)
     phasors = np.exp(1j * np.radians(layout.phase_deg))
     return np.angle((phasors[:, nearest] / (apart_wl**2 + 1e-9)).sum(axis=-1))
+
+
+def jittered(rings: Rings, *, is_bold: bool, rng: Generator) -> Rings:
+    """With other counts, which are not whole; and for a new shape, other rotations."""
+    count = rings.count * np.exp(rng.normal(0, _BOLD_SPREAD if is_bold else _SPREAD, len(rings)))
+    rotation_deg = rings.rotation_deg + is_bold * rng.uniform(0, 360, len(rings))
+    return replace(rings, count=count, rotation_deg=rotation_deg)
 
 
 class ContouredRings(Contoured):
@@ -56,10 +63,10 @@ class ContouredRings(Contoured):
         return min(capacity(self.placement), MAX_REGION_ELEMENTS)
 
     def can_adopt(self, layout: Layout) -> bool:
-        return _rings_of(layout) is not None
+        return rings_of(layout) is not None
 
     def adopt(self, layout: Layout) -> Candidate[Layout]:
-        if not (rings := _rings_of(layout)):
+        if not (rings := rings_of(layout)):
             raise InputError("start is not made of labelled, even rings; give a ring layout, or free the positions.")
         if not self.placement.misplaces(layout):
             return Candidate(layout)
@@ -67,7 +74,7 @@ class ContouredRings(Contoured):
 
     def _placed(self, rings: Rings, elements: int, phased_like: Layout) -> Layout:
         placed = make_fit(self.placement, rings, elements).layout()
-        return layout_of(placed.position_wl, _phases_at(phased_like, placed.position_wl), placed.ring)
+        return layout_of(placed.position_wl, phases_at(phased_like, placed.position_wl), placed.ring)
 
     def _nearest_rings(self, layout: Layout, rng: Generator) -> Rings:
         """Rings that spread about as many elements over the radii as any layout does. None is closer than fits."""
@@ -93,10 +100,8 @@ class ContouredRings(Contoured):
         return Candidate(self._steered(in_rings, 1), work=sunflower.work + free.work)
 
     def _changed(self, layout: Layout, elements: int, *, is_bold: bool, rng: Generator) -> Layout:
-        rings = _rings_of(layout)
+        rings = rings_of(layout)
         assert rings is not None
         if is_bold and rng.random() < _RESHAPED_SHARE:
             rings = moves.split(self.placement, rings, rng)
-        count = rings.count * np.exp(rng.normal(0, _BOLD_SPREAD if is_bold else _SPREAD, len(rings)))
-        rotation_deg = rings.rotation_deg + is_bold * rng.uniform(0, 360, len(rings))
-        return self._placed(replace(rings, count=count, rotation_deg=rotation_deg), elements, layout)
+        return self._placed(jittered(rings, is_bold=is_bold, rng=rng), elements, layout)

@@ -37,16 +37,20 @@ class Constraints:
         self._radius_wl = min(radius_wl, placement.radius_wl)
         self._size = len(sector)
         self.member, self.turn = sector.copies()
+        self._feed = np.ones(len(self.member), int) if sector.feed is None else sector.feed[self.member]
+        self._widest_wl = float(np.max(placement.apart_wl(self._feed, self._feed)))
+        self._apart_wl: RealArray | float = 0.0  # that each listed pair must be
         self._listed_at = np.full(len(sector), np.inf + 0j)
         self._pairs = np.empty((2, 0), int)
 
     def _neighbours(self, own_wl: ComplexArray, position_wl: ComplexArray) -> IntArray:
-        spacing_wl = self._placement.spacing_wl
+        spacing_wl = self._widest_wl
         if np.abs(own_wl - self._listed_at).max() > 0.45 * _SKIN * spacing_wl:
             tree = scipy.spatial.cKDTree(np.column_stack([position_wl.real, position_wl.imag]))
             pairs = tree.query_pairs((1 + _SKIN) * spacing_wl, output_type="ndarray")
             self._listed_at = own_wl
             self._pairs = pairs[pairs[:, 0] < self._size].T
+            self._apart_wl = self._placement.apart_wl(*self._feed[self._pairs])
         return self._pairs
 
     def _lacks(self, own_wl: ComplexArray) -> Iterator[tuple[RealArray, IntArray, ComplexArray, IntArray | None]]:
@@ -54,7 +58,7 @@ class Constraints:
         position_wl = own_wl[self.member] * self.turn
         first, second = self._neighbours(own_wl, position_wl)
         apart = position_wl[second] - position_wl[first] + 1e-12
-        yield placement.spacing_wl - np.abs(apart), first, apart, second
+        yield self._apart_wl - np.abs(apart), first, apart, second
         rho_wl = np.abs(own_wl)
         own = np.arange(self._size)
         yield rho_wl - self._radius_wl, own, own_wl, None

@@ -2,21 +2,25 @@
 
 A mask is one demand, folded over band and scan. Regions are up to two at each of a few frequencies: their floors and
 ceilings, whose level the radiated power sets; and their isolations, under a free level that the served regions keep.
+
+Like elements are divided out of the bounds. A mix of feeds cannot be, so its bounds are on the whole field, in each of
+a few views: operating points that differ for each point of the array factor, such as the steering that faces it.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model import NEPERS_PER_DB, ComplexArray, Design, RealArray, sine
+from ...model import NEPERS_PER_DB, ComplexArray, Design, Isotropic, Mix, RealArray, sine
 from ...requirements.cases import Case, gain_db_of
 from ...requirements.compiled import requirements_of
 from ...requirements.directions import HORIZON, circle
 from ...requirements.earth.footprint import Footprint, Limit
+from ...requirements.field_model import FieldModel
 from ...requirements.folding import folded_corners_deg, folded_edges
-from ...requirements.operating import ratios
+from ...requirements.operating import OperatingPoint, ratios
 from .limits import FAR, Limits, has_round_limits, limits_at
 
 # A mask's own edges come with both their sides, so they take fewer.
@@ -26,6 +30,9 @@ _FREQUENCIES_PER_LOBE = 1.5
 _MOST_FREQUENCIES = 7
 # A region's edge takes this share of the samples that a mask's does. Its corners are sampled besides.
 _REGION_EDGE_SHARE = 0.5
+# From one view to the next, the feeds' patterns slide by this much in u, over their radius and the samples to a lobe.
+_SLIDE_PER_VIEW = 0.25
+_MOST_VIEWS = 12
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,10 @@ class Demand(ABC):
         return None
 
     @abstractmethod
+    def feed_fields(self, mix: Mix, uv: ComplexArray, per_lobe: float) -> RealArray:
+        """What the array factor of each feed is multiplied by in each view, (views, feeds, M)."""
+
+    @abstractmethod
     def limits_at(self, uv: ComplexArray, radius_wl: float) -> Limits:
         """At points of the array factor, (M,), for an array of this radius."""
 
@@ -49,7 +60,27 @@ class Demand(ABC):
 
 class MaskDemand(Demand):
     def limits_at(self, uv: ComplexArray, radius_wl: float) -> Limits:
-        return limits_at(self.case, uv, radius_wl)
+        case = self.case
+        if not case.mix:
+            return limits_at(case, uv, radius_wl)
+        bare = limits_at(replace(case, field_model=FieldModel(Isotropic())), uv, radius_wl)
+        # Each view has had its scan loss taken out, and directivity needs it back.
+        scan_losses = (case.scan_losses_db * NEPERS_PER_DB).astype(np.float32)
+        return bare._replace(element_gain=bare.element_gain + scan_losses[:, None])
+
+    def feed_fields(self, mix: Mix, uv: ComplexArray, per_lobe: float) -> RealArray:
+        """The views run round the rim of the scan and up the band, from turning away from each point to facing it."""
+        conditions = self.case.conditions
+        slide = 2 * (conditions.scan + conditions.half_band)
+        steps = min(int(np.ceil(slide * max(mix.detail_wl, 1) * per_lobe / _SLIDE_PER_VIEW)), _MOST_VIEWS)
+        outwards = conditions.scan * np.exp(1j * np.angle(uv))
+        views = []
+        for share in np.linspace(-1, 1, steps + 1):
+            ratio = 1 + share * conditions.half_band
+            towards = (uv + outwards * np.exp(1j * np.arccos(-share))) / ratio
+            loss_db = self.case.scan_loss_db(OperatingPoint(ratio, conditions.scan)) if steps else 0
+            views.append(mix.at_frequency(ratio).fields_uv(towards.real, towards.imag).T / 10 ** (loss_db / 20))
+        return np.array(views, np.float32, order="C")
 
     def _edge_points(self, radius_wl: float, per_lobe: float) -> ComplexArray:
         """The folded mask's edges, and the farthest circle that is ever seen."""
@@ -100,7 +131,7 @@ class RegionDemand(Demand):
         return complex(corners.real.min(), corners.imag.min()), complex(corners.real.max(), corners.imag.max())
 
     def _limits(self, towards: ComplexArray, lower_db: RealArray, upper_db: RealArray) -> Limits:
-        element = self.case.element.at_frequency(self.ratio)
+        element = Isotropic() if self.case.mix else self.case.element.at_frequency(self.ratio)
         gain_db = gain_db_of(element.field_uv(towards.real, towards.imag))
         lower, upper = (
             ((each - self.top_db - gain_db) * NEPERS_PER_DB).clip(-FAR, FAR) for each in (lower_db, upper_db)
@@ -125,6 +156,10 @@ class RegionDemand(Demand):
             else:
                 upper_db[holds] = np.minimum(upper_db[holds], own_db)
         return lower_db, upper_db
+
+    def feed_fields(self, mix: Mix, uv: ComplexArray, per_lobe: float) -> RealArray:
+        towards = uv / self.ratio
+        return np.array([mix.at_frequency(self.ratio).fields_uv(towards.real, towards.imag).T], np.float32, order="C")
 
     def limits_at(self, uv: ComplexArray, radius_wl: float) -> Limits:
         towards = uv / self.ratio

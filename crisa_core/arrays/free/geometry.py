@@ -9,25 +9,22 @@ import numpy as np
 from numpy.random import Generator
 
 from ...model import Layout, Method, Result
-from ...model.limits import MAX_ELEMENTS, MAX_SYMMETRY
-from ...requirements.compiled import requirements_of
+from ...model.limits import MAX_ELEMENTS
 from ...sources.equivalents import random_source, smoothest
 from ...sources.source import Source, SourceFamily
 from ..protocol import Aim, Candidate, Geometry, Move, Start
 from ..rings.geometry import ConcentricRings
 from . import moves
 from .constraints import fitted
-from .limits import has_round_limits
 from .model import FreeModel
 from .refine import ROUGH_PER_LOBE, refine_free, rough_slack
 from .sector import Sector
-from .starts import most_in_a_disc, steering_phase, sunflower
+from .starts import folds_for, may_fold, most_in_a_disc, steering_phase, sunflower
 
 # Of the elements that would fill a source: the shares that a plain sunflower tries, and a first guess's range.
 _FILL_FACTORS = (0.2, 0.3, 0.42, 0.56, 0.75)
 _FIRST_FILL = (0.12, 0.6)
-# A sector has at least so many elements. Past this radius, only a symmetric layout is quick enough to refine.
-_LEAST_IN_SECTOR = 12
+# Past this radius, only a symmetric layout is quick enough to refine.
 _LARGE_WL = 30.0
 # Of the usual budget, and past that radius, where the budget has grown already and the rings have taken long.
 _WORK_SHARE = 1.4
@@ -48,10 +45,6 @@ class FreePositions(Geometry[Layout]):
     @cached_property
     def _rings(self) -> ConcentricRings:
         return ConcentricRings(self.design.for_rings(), self.tuning)
-
-    @property
-    def _may_fold(self) -> bool:
-        return not self.placement.strips and all(map(has_round_limits, requirements_of(self.design).cases))
 
     def capacity(self) -> int:
         return min(max(most_in_a_disc(self.placement), self._rings.capacity()), MAX_ELEMENTS)
@@ -80,7 +73,7 @@ class FreePositions(Geometry[Layout]):
 
     def is_worth_repairing(self, inherited: Layout) -> bool:
         """Large rings would use up the budget, which symmetric starts spend far better."""
-        return inherited.radius_wl <= _LARGE_WL or not self._may_fold
+        return inherited.radius_wl <= _LARGE_WL or not may_fold(self.design)
 
     def _filled(self, start: Start) -> float:
         return np.pi * (min(start[0].radius_wl, self.placement.radius_wl) / max(self.placement.spacing_wl, 0.5)) ** 2
@@ -100,10 +93,7 @@ class FreePositions(Geometry[Layout]):
         return self._candidate(moves.refolded(Sector.of(layout), self.placement.symmetry))
 
     def _folds(self, elements: int, radius_wl: float) -> list[int]:
-        """A real pattern repeats twice as often as an odd layout, so odd symmetries do most with their variables."""
-        least = self.placement.symmetry
-        most = min(elements // _LEAST_IN_SECTOR, MAX_SYMMETRY) if self._may_fold else least
-        folds = list(range(least, max(most, least) + 1, 2 * least))
+        folds = folds_for(self.design, elements)
         return folds[len(folds) // 3 :] if radius_wl > _LARGE_WL else folds
 
     def _fresh(self, start: Start, aim: Aim, rng: Generator) -> Sector:
@@ -118,10 +108,7 @@ class FreePositions(Geometry[Layout]):
         return moves.shaken(sector, rng.uniform(0.02, 0.2), rng)
 
     def _with_count(self, sector: Sector, aim: Aim, rng: Generator) -> Sector:
-        if sector.has_centre and aim.elements % sector.fold == 0 and len(sector) > 1:
-            sector = replace(sector.take(np.arange(1, len(sector))), has_centre=False)
-        centres = sector.centres
-        change = max((aim.elements - centres) // sector.fold, 1) - (len(sector) - centres)
+        sector, change = moves.towards_count(sector, aim.elements)
         if change >= 0:
             return moves.with_more(self.placement, sector, change, rng) if change else sector
         is_few = -change <= max(_FEW * len(sector), 2)

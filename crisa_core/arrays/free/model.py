@@ -3,11 +3,11 @@
 The forward pass has three steps, and the gradient takes their adjoints in the reverse order:
 
     positions and phases  →  the array factor on a uv grid      `GridTransform.field`
-    the grid              →  the field F at a demand's sites    `Sites.field`
+    the grid              →  the field F at a demand's sites    `Field`
     F                     →  levels, ln |F|, and the penalty    `BeamRows`
 
-With d ln|F| = Re(conj(F) dF) / |F|², a derivative g by a level becomes conj(F) g / |F|² by the field.
-The sector has S elements, and its copies make up all N. Lengths are in wavelengths, and phases in radians.
+A mix of feeds has a grid for each. The sector has S elements, and its copies make up all N.
+Lengths are in wavelengths, and phases in radians.
 """
 
 from dataclasses import replace
@@ -20,12 +20,15 @@ from ...model import ComplexArray, Design, IntArray, Layout, RealArray
 from ...refine.beam_rows import BeamRows
 from ...refine.gradient import GradientModel
 from ...refine.penalty import Penalty
-from ...refine.samples import ExcitationNorm, Radiated, Samples
+from ...refine.samples import ExcitationNorm, Radiated
 from ...requirements.compiled import requirements_of
+from ...requirements.operating import OperatingPoint
 from ..protocol import Aim
 from .constraints import Constraints, fitted
 from .demands import Demand, RegionDemand, demands_of
+from .fields import Field, LikeField, MixedField, Views, no_jacobian
 from .pairs import Pairs
+from .reach import reach_of
 from .sampling import Sites, sampling_for
 from .sector import Sector
 
@@ -53,58 +56,6 @@ _DEMANDING_SLACK = 0.1
 _NO_COLUMNS = np.empty(0, int)
 
 
-def _no_jacobian(*_: object) -> RealArray:
-    raise NotImplementedError
-
-
-class _Field:
-    """At one demand's sites, at one point of a descent. It collects the penalty's derivatives by levels and powers."""
-
-    def __init__(self, sites: Sites, grid: ComplexArray) -> None:
-        self.sites = sites
-        self.grid = grid
-        self.field = sites.field(grid)
-        self.size = np.abs(self.field)
-        self.level = 0.0  # against its bounds, once the penalty has it
-        self._by_level = np.zeros(len(self.field), np.float32)
-        self._by_power: dict[int, float] = {}
-
-    def samples(self, index: IntArray, bound: RealArray) -> Samples:
-        """At some of the sites. `bound` is one side of their limits."""
-        limits = self.sites.limits
-
-        def adjoint(rows: IntArray, by_level: RealArray) -> None:
-            self._by_level[index[rows]] += by_level
-
-        return Samples(
-            level=np.log(self.size[index].astype(float) + 1e-9),
-            bound=bound[index].astype(float),
-            openness=limits.openness[index].astype(float),
-            element_gain=limits.element_gain[:, index].astype(float),
-            noise=limits.noise[index].astype(float),
-            slopes=_no_jacobian,
-            adjoint=adjoint,
-        )
-
-    def lows(self) -> Samples:
-        """Along the whole of the lower bound."""
-        return self.samples(self.sites.covered, self.sites.limits.lower)
-
-    def radiated(self, power_weights: RealArray, point: int) -> Radiated:
-        def adjoint(by_power: float) -> None:
-            self._by_power[point] = self._by_power.get(point, 0.0) + float(by_power)
-
-        return Radiated(float(power_weights[point] @ np.abs(self.grid.ravel()) ** 2), _no_jacobian, adjoint)
-
-    def by_grid(self, power_weights: RealArray) -> ComplexArray:
-        """All that it has collected, as derivatives by the array factor on the grid."""
-        by_field = self.field.conj() * (self._by_level / (self.size**2 + np.float32(1e-12)))
-        by_grid = self.sites.field_adjoint(by_field)
-        for point, by_power in self._by_power.items():
-            by_grid += np.float32(2 * by_power) * power_weights[point] * self.grid.ravel().conj()
-        return by_grid.reshape(self.grid.shape)
-
-
 class FreeModel(GradientModel):
     """The variables are `x`, `y` and `phase`. A sector that is all in phase stays so, and has none of the last.
 
@@ -114,6 +65,8 @@ class FreeModel(GradientModel):
     headroom = 1.04  # elements may spread to at least this multiple of their first radius
 
     def __init__(self, design: Design, sector: Sector, aim: Aim, per_lobe: float) -> None:
+        if design.mix and sector.feed is not None:
+            design = design.mixing(sector.feed)
         needs = requirements_of(design)
         size = len(sector)
         self.is_real = sector.is_real and not design.has_regions
@@ -127,6 +80,15 @@ class FreeModel(GradientModel):
         self._start = sector
         self._size = size
         self._constraints = Constraints(self._placement, sector, self._radius_wl)
+        self._reach = reach_of(design, sector.layout()) if design.mix else np.inf
+        # Of every element in a mix, and the members of each group.
+        self._group: IntArray | None = None
+        self._members: list[IntArray | slice] = [slice(None)]
+        if design.mix and sector.feed is not None:
+            self._group = design.mix.group_of(sector.feed[self._constraints.member])
+            self._members = [np.flatnonzero(self._group == each) for each in range(len(design.mix.feeds))]
+        needs_power = any(case.needs_power for case in needs.cases)
+        self._sums_pairs = design.has_regions or (needs_power and design.mix is not None)
         self._norm = ExcitationNorm(np.sqrt(sector.elements))
         self.x = self.variables.pack(x=sector.position_wl.real, y=sector.position_wl.imag, phase=phases)
 
@@ -160,8 +122,16 @@ class FreeModel(GradientModel):
         """From now on the grid has so many samples for each lobe, and no lobes have been added."""
         # The pattern of real excitations is the same on opposite sides of boresight.
         sectors = lcm(self._start.fold, 2) if self.is_real else self._start.fold
-        self._sampling = sampling_for(self.design, self._radius_wl * _STRAYING, per_lobe, sectors, self._start.elements)
-        self._sites = list(self._sampling.sites)
+        radius_wl = self._radius_wl * _STRAYING
+        self._sampling = sampling_for(self.design, radius_wl, per_lobe, sectors, self._start.elements, self._reach)
+        self._use_sites(list(self._sampling.sites))
+
+    def _use_sites(self, sites: list[Sites]) -> None:
+        self._sites = sites
+        self._views: list[Views] = []
+        if self._group is not None:
+            shares = np.bincount(self._group) / len(self._group)
+            self._views = [Views.of(self._sampling, index, each, shares) for index, each in enumerate(sites)]
 
     @property
     def work_per_evaluation(self) -> float:
@@ -169,13 +139,16 @@ class FreeModel(GradientModel):
         points = sum(map(len, self._sites))
         each_beam = 0.2 + self._start.elements / 1500 + self._sampling.transform.products / 5e6
         work = 0.15 + len(self.design.beams) * each_beam + points / 5e4
-        if self.design.has_regions:
+        if self._views:
+            each_further_grid = len(self.design.beams) * (0.15 + self._sampling.transform.products / 5e6) + points / 1e5
+            work += (len(self._members) - 1) * each_further_grid + sum(each.at_sites.size for each in self._views) / 5e5
+        if self._sums_pairs:
             work += len(self._sites) * (0.05 + self._start.elements**2 / 5e5)
         return work
 
     def sector(self) -> Sector:
         """Where the descent stands."""
-        phase = self._start.phase if self.is_real else self._phases(self.x)
+        phase = self._start.phase if self.is_real else self._element_phases(self.x)
         return replace(self._start, position_wl=self._positions_wl(self.x), phase=phase)
 
     def layout_as_it_stands(self) -> Layout:
@@ -193,39 +166,56 @@ class FreeModel(GradientModel):
         """(beams, S), as a view."""
         return x[self.variables["phase"]].reshape(-1, self._size)
 
+    def _element_phases(self, x: RealArray) -> RealArray:
+        """Those that the elements take, (beams, S)."""
+        return self._phases(x)
+
     def _evaluate(self, x: RealArray) -> None:
         """The forward pass, as far as each demand's field."""
         transform = self._sampling.transform
         member = self._constraints.member
         position_wl = self._positions_wl(x)[member] * self._constraints.turn
-        self._footprints = transform.footprints(position_wl)
+        footprints = transform.footprints(position_wl)
+        self._footprints = [footprints.take(own) for own in self._members]
         if self.is_real:
             self._weights = np.ones((len(self.design.beams), len(member)))
         else:
-            self._weights = np.exp(1j * self._phases(x))[:, member]
-        grids = [transform.field(self._footprints, weights) for weights in self._weights]
-        demands = self._sampling.demands
-        self._fields = [_Field(sites, grids[each.beam]) for each, sites in zip(demands, self._sites, strict=True)]
-        # For each beam, the penalty's derivatives by its power as a sum over pairs, by frequency.
-        self._by_pair_power: list[dict[float, float]] = [{} for _ in grids]
-        if self.design.has_regions:
-            self._pairs = Pairs(self.design.element, position_wl, self._radius_wl * _STRAYING)
+            self._weights = np.exp(1j * self._element_phases(x))[:, member]
+        groups = list(zip(self._footprints, self._members, strict=True))
+        grids = [[transform.field(prints, weights[own]) for prints, own in groups] for weights in self._weights]
+        self._fields = [self._field(index, grids[each.beam]) for index, each in enumerate(self._sampling.demands)]
+        # For each beam, the penalty's derivatives by its power as a sum over pairs.
+        self._by_pair_power: list[dict[OperatingPoint, float]] = [{} for _ in grids]
+        if self._sums_pairs:
+            self._pairs = Pairs(self.design.element, position_wl, self._radius_wl * _STRAYING, self._group)
 
-    def _pair_power(self, beam: int, ratio: float) -> Radiated:
-        by_ratio = self._by_pair_power[beam]
+    def _field(self, index: int, grids: list[ComplexArray]) -> Field:
+        sites = self._sites[index]
+        return MixedField(sites, grids, self._views[index]) if self._views else LikeField(sites, grids)
+
+    def _pair_power(self, beam: int, point: OperatingPoint) -> Radiated:
+        by_point = self._by_pair_power[beam]
 
         def adjoint(by_power: float) -> None:
-            by_ratio[ratio] = by_ratio.get(ratio, 0.0) + float(by_power)
+            by_point[point] = by_point.get(point, 0.0) + float(by_power)
 
-        return Radiated(self._pairs.power(self._weights[beam], ratio), _no_jacobian, adjoint)
+        return Radiated(self._pairs.power(self._weights[beam], point), no_jacobian, adjoint)
+
+    def _mask_power(self, index: int, point: int) -> Radiated:
+        """For one demand, at one of its case's power points."""
+        field = self._fields[index]
+        if isinstance(field, LikeField):
+            return field.radiated(self._sampling.power_weights, point)
+        demand = self._sampling.demands[index]
+        return self._pair_power(demand.beam, demand.case.power_points[point])
 
     def _rows(self, penalty: Penalty, index: int, demand: Demand) -> BeamRows:
         if not isinstance(demand, RegionDemand):
-            radiated = partial(self._fields[index].radiated, self._sampling.power_weights)
+            radiated = partial(self._mask_power, index)
             return BeamRows(penalty, index, _NO_COLUMNS, self._norm, demand.case, radiated, demand.case.beam.top_db())
         rows = BeamRows(penalty, index, _NO_COLUMNS, self._norm)
         if not demand.is_isolation:
-            rows.tie_to(self._pair_power(demand.beam, demand.ratio), demand.top_db)
+            rows.tie_to(self._pair_power(demand.beam, OperatingPoint(demand.ratio)), demand.top_db)
         return rows
 
     def _add_demand(self, penalty: Penalty, index: int, demand: Demand) -> None:
@@ -237,8 +227,8 @@ class FreeModel(GradientModel):
         alarm_level = min(rows.level - max(penalty.slack, _LEAST_WATCHED), 30)
         alarm = field.sites.ceiling * np.float32(np.exp(alarm_level))
         if demand.case.conditions.has_errors:
-            alarm = alarm - rows.scattered_field(limits.noise, limits.openness)
-        highs = field.samples(np.flatnonzero(field.size > alarm), limits.upper)
+            alarm = alarm - rows.scattered_field(field.noise, limits.openness)
+        highs = field.highs(np.flatnonzero(field.size > alarm))
         lows = field.lows()
         rows.add(highs, lows._replace(weight=max(1.0, np.sqrt(_LOWER_ROWS / max(len(lows.level), 1)))))
 
@@ -262,8 +252,13 @@ class FreeModel(GradientModel):
         """One beam's derivatives as `GridTransform.adjoint` gives them, summed over the copies of each element."""
         sampling = self._sampling
         own = [field for field, demand in zip(self._fields, sampling.demands, strict=True) if demand.beam == index]
-        by_grid = reduce(np.add, (field.by_grid(sampling.power_weights) for field in own))
-        by_position, by_weight = sampling.transform.adjoint(self._footprints, self._weights[index], by_grid)
+        by_grids = zip(*(field.by_grids(sampling.power_weights) for field in own), strict=True)
+        weights = self._weights[index]
+        by_position: ComplexArray = np.empty(len(weights), complex)
+        by_weight: ComplexArray = np.empty(len(weights), weights.dtype)
+        for prints, members, parts in zip(self._footprints, self._members, by_grids, strict=True):
+            by_grid = reduce(np.add, parts)
+            by_position[members], by_weight[members] = sampling.transform.adjoint(prints, weights[members], by_grid)
         if by_power := self._by_pair_power[index]:
             pairs_by_position, pairs_by_weight = self._pairs.adjoint(self._weights[index], by_power)
             by_position = by_position + pairs_by_position
@@ -295,7 +290,8 @@ class FreeModel(GradientModel):
         """From now on the peaks and dips within so many nepers of a bound are sampled where they now lie."""
         self.penalty(self.x)
         most = _LOBES_PER_VARIABLE * self.variables.size
-        self._sites = [
-            self._sampling.with_lobes(demand, field.sites, field.grid, field.level, within, most)
+        sites = [
+            self._sampling.with_lobes(demand, field.sites, field.grid_powers(), field.level, within, most)
             for demand, field in zip(self._sampling.demands, self._fields, strict=True)
         ]
+        self._use_sites(sites)

@@ -30,6 +30,14 @@ def _evenly(sector: Sector, count: int, rng: Generator) -> IntArray:
     return order[((np.arange(count) + rng.random()) * len(order) / count).astype(int)]
 
 
+def towards_count(sector: Sector, elements: int) -> tuple[Sector, int]:
+    """(without its centre if the count has no room for one, how many it must gain to have at most so many in all)."""
+    if sector.has_centre and elements % sector.fold == 0 and len(sector) > 1:
+        sector = replace(sector.take(np.arange(1, len(sector))), has_centre=False)
+    centres = sector.centres
+    return sector, max((elements - centres) // sector.fold, 1) - (len(sector) - centres)
+
+
 def without(sector: Sector, count: int, unwanted: RealArray | None, rng: Generator) -> Sector:
     """Less those that are missed least, give or take chance; or else less an even choice."""
     if unwanted is None:

@@ -8,19 +8,25 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import j0
 
 from ...analysis.pair_power import pair_kernel
-from ...model import ComplexArray, Element, RealArray
+from ...model import ComplexArray, Element, IntArray, RealArray
+from ...requirements.operating import OperatingPoint
 
 _STEP_WL = 0.02
 
 
 @lru_cache(maxsize=32)
-def _table(element: Element, ratio: float, reach_wl: int) -> tuple[RealArray, RealArray]:
-    """(K at even steps of distance, its rise to the next), at this multiple of the design's frequency."""
-    kernel = pair_kernel(element.at_frequency(ratio), int(ratio * reach_wl) + 2)
-    values = kernel(ratio * np.arange(0, reach_wl + 2 * _STEP_WL, _STEP_WL))
-    return values[:-1].astype(np.float32), np.diff(values).astype(np.float32)
+def _table(element: Element, point: OperatingPoint, reach_wl: int) -> tuple[RealArray, RealArray]:
+    """(K at even steps of distance, its rise to the next), as the mean over every azimuth of a steering.
+
+    A mix has a value for each pair of its feeds, along two more axes.
+    """
+    kernel = pair_kernel(element.at_frequency(point.ratio), int(point.ratio * reach_wl) + 2)
+    distance_wl = np.arange(0, reach_wl + 2 * _STEP_WL, _STEP_WL)
+    values = (kernel(point.ratio * distance_wl).T * j0(2 * np.pi * abs(point.shift) * distance_wl)).T
+    return values[:-1].astype(np.float32, order="C"), np.diff(values, axis=0).astype(np.float32, order="C")
 
 
 def _real_and_imaginary(weights: ComplexArray) -> RealArray:
@@ -31,8 +37,13 @@ def _real_and_imaginary(weights: ComplexArray) -> RealArray:
 class Pairs:
     """Of the elements at one point of a descent."""
 
-    def __init__(self, element: Element, position_wl: ComplexArray, radius_wl: float) -> None:
-        """Elements that have strayed past `radius_wl` count as no farther apart than that allows."""
+    def __init__(
+        self, element: Element, position_wl: ComplexArray, radius_wl: float, group: IntArray | None = None
+    ) -> None:
+        """Elements that have strayed past `radius_wl` count as no farther apart than that allows.
+
+        For a mix, `group` is that of each element, and none is empty.
+        """
         self._element = element
         self._position_wl = position_wl
         self._reach_wl = 16 * (1 + int(radius_wl / 8))  # in steps, so that tables are reused
@@ -40,30 +51,35 @@ class Pairs:
         self._steps = np.minimum(np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2), self._reach_wl / _STEP_WL)
         whole_steps = np.floor(self._steps)
         self._row = whole_steps.astype(np.intp)
+        if group is not None:
+            groups = group.max() + 1
+            self._row = (self._row * groups + group[:, None]) * groups + group
         self._rest = self._steps - whole_steps
-        self._by_ratio: dict[float, tuple[RealArray, RealArray]] = {}
+        self._by_point: dict[OperatingPoint, tuple[RealArray, RealArray]] = {}
 
-    def _kernel(self, ratio: float) -> tuple[RealArray, RealArray]:
+    def _kernel(self, point: OperatingPoint) -> tuple[RealArray, RealArray]:
         """(K, its rise in one step), each (N, N)."""
-        if ratio not in self._by_ratio:
-            values, rises = _table(self._element, ratio, self._reach_wl)
+        if point not in self._by_point:
+            values, rises = _table(self._element, point, self._reach_wl)
             rise = rises.take(self._row)
-            self._by_ratio[ratio] = values.take(self._row) + rise * self._rest, rise
-        return self._by_ratio[ratio]
+            self._by_point[point] = values.take(self._row) + rise * self._rest, rise
+        return self._by_point[point]
 
-    def _coupled(self, weights: ComplexArray, ratio: float) -> ComplexArray:
+    def _coupled(self, weights: ComplexArray, point: OperatingPoint) -> ComplexArray:
         """K w."""
-        kernel, _ = self._kernel(ratio)
+        kernel, _ = self._kernel(point)
         return (kernel @ _real_and_imaginary(weights)).view(np.complex64)[:, 0]
 
-    def power(self, weights: ComplexArray, ratio: float) -> float:
+    def power(self, weights: ComplexArray, point: OperatingPoint) -> float:
         """Over 4π."""
-        return float(np.vdot(weights, self._coupled(weights, ratio)).real)
+        return float(np.vdot(weights, self._coupled(weights, point)).real)
 
-    def adjoint(self, weights: ComplexArray, by_power: dict[float, float]) -> tuple[ComplexArray, ComplexArray]:
-        """From derivatives by the power at some frequencies, to those that `GridTransform.adjoint` gives."""
-        by_weight = sum(2 * each * weights * self._coupled(weights, ratio).conj() for ratio, each in by_power.items())
-        rise = sum(np.float32(each) * self._kernel(ratio)[1] for ratio, each in by_power.items())
+    def adjoint(
+        self, weights: ComplexArray, by_power: dict[OperatingPoint, float]
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """From derivatives by the power at some operating points, to those that `GridTransform.adjoint` gives."""
+        by_weight = sum(2 * each * weights * self._coupled(weights, point).conj() for point, each in by_power.items())
+        rise = sum(np.float32(each) * self._kernel(point)[1] for point, each in by_power.items())
         parts = _real_and_imaginary(weights)
         in_phase = parts @ parts.T.copy()  # Re(w_i conj(w_k))
         # Each pair pulls along the line between them, so element i gets Σ_k pull_ik (r_i - r_k).

@@ -65,6 +65,7 @@ class Sites:
     on_grid: IntArray  # indices into the flattened grid
     between: "scipy.sparse.csr_array"  # interpolates the flattened grid
     limits: Limits
+    uv_between: ComplexArray
 
     def __len__(self) -> int:
         return len(self.limits.upper)
@@ -95,18 +96,23 @@ class Sites:
 
 
 class Sampling:
-    def __init__(self, design: Design, radius_wl: float, per_lobe: float, sectors: int, elements: int = 1) -> None:
-        """For an array of this radius and count, whose pattern repeats `sectors` times around boresight."""
+    def __init__(
+        self, design: Design, radius_wl: float, per_lobe: float, sectors: int, elements: int = 1, reach: float = np.inf
+    ) -> None:
+        """For an array of this radius and count, whose pattern repeats `sectors` times, out to at most this reach."""
         self.demands = demands_of(design, radius_wl, elements)
         cases = [demand.case for demand in self.demands]
+        self._mix = design.mix
+        self._per_lobe = per_lobe
         self._radius_wl = radius_wl
         self._step = 1 / (2 * per_lobe * (radius_wl + design.element.detail_wl))
-        self._reach = design.conditions.reach
+        self._reach = min(reach, design.conditions.reach)
         if design.has_regions or not all(map(has_round_limits, cases)):
             sectors = 1
         self._half_angle = np.pi / sectors  # of the sector that is served, about the u axis
 
-        needs_power = any(case.needs_power for case in cases if case.mask.is_present)
+        # The power of a mix is summed over pairs.
+        needs_power = not design.mix and any(case.needs_power for case in cases if case.mask.is_present)
         # The power needs every direction, or else one of each opposite pair.
         is_halved = sectors % 2 == 0
         if needs_power:
@@ -126,6 +132,16 @@ class Sampling:
             self.power_weights = _power_weights(cases[0], self._uv, radius_wl, self._step)
             if is_halved:
                 self.power_weights *= (1 + np.sign(self._uv.real)).astype(np.float32)
+
+    def feed_fields(self, demand: int, uv: ComplexArray) -> RealArray:
+        """As `Demand.feed_fields`, for a design with a mix."""
+        assert self._mix is not None
+        return self.demands[demand].feed_fields(self._mix, uv, self._per_lobe)
+
+    @cached_property
+    def feed_fields_on_grid(self) -> list[RealArray]:
+        """For each demand."""
+        return [self.feed_fields(index, self._uv) for index in range(len(self.demands))]
 
     def _axes(self, half_angle: float, border: int) -> tuple[RealArray, RealArray]:
         """Of a grid that holds a sector, and so many steps more."""
@@ -159,7 +175,8 @@ class Sampling:
             limits = limits.take(bounded)
         edges, edge_limits = demand.edges(self._radius_wl, edge_per_lobe)
         served = np.flatnonzero(self._is_served(edges))
-        return Sites(on_grid, self.transform.interpolation(edges[served]), limits.joined(edge_limits.take(served)))
+        between = self.transform.interpolation(edges[served])
+        return Sites(on_grid, between, limits.joined(edge_limits.take(served)), edges[served])
 
     def _extremes(
         self, power: RealArray, on_grid: IntArray, bound: RealArray, is_near: BoolArray, sign: int, most: int
@@ -184,30 +201,33 @@ class Sampling:
         return self._uv[patches[is_crest, _MIDDLE][tightest]] + offsets
 
     def with_lobes(
-        self, demand: Demand, sites: Sites, grid: ComplexArray, level: float, within: float, most: int
+        self, demand: Demand, sites: Sites, powers: tuple[RealArray, RealArray], level: float, within: float, most: int
     ) -> Sites:
         """Adds the peaks and dips that lie between points of the grid, and within so many nepers of a bound.
 
-        `grid` is the array factor, and `level` is its own against the bounds. Of each kind the `most` tightest count.
+        `powers` are a field's on the grid, and `level` is its own against the bounds. Of each kind the `most` tightest
+        count.
         """
         on_grid = sites.on_grid
-        power = np.abs(grid.ravel()) ** 2
-        in_mask = np.log(power[on_grid] + 1e-20) / 2 - level
+        highest, lowest = (np.log(power[on_grid] + 1e-20) / 2 - level for power in powers)
         upper = np.log(sites.ceiling[: len(on_grid)])
         lower = sites.limits.lower[: len(on_grid)]
-        peaks = self._extremes(power, on_grid, upper, in_mask - upper > -within, 1, most)
-        dips = self._extremes(power, on_grid, lower, lower - in_mask > -within, -1, most)
+        peaks = self._extremes(powers[0], on_grid, upper, highest - upper > -within, 1, most)
+        dips = self._extremes(powers[1], on_grid, lower, lower - lowest > -within, -1, most)
         uv = np.append(peaks, dips)
         uv = uv[np.abs(uv) <= self._reach]
         if not len(uv):
             return sites
         between = scipy.sparse.vstack([sites.between, self.transform.interpolation(uv)], format="csr")
-        return Sites(on_grid, between, sites.limits.joined(demand.limits_at(uv, self._radius_wl)))
+        limits = sites.limits.joined(demand.limits_at(uv, self._radius_wl))
+        return Sites(on_grid, between, limits, np.append(sites.uv_between, uv))
 
 
 _kept = lru_cache(maxsize=4)(Sampling)
 
 
-def sampling_for(design: Design, radius_wl: float, per_lobe: float, sectors: int, elements: int) -> Sampling:
+def sampling_for(
+    design: Design, radius_wl: float, per_lobe: float, sectors: int, elements: int, reach: float
+) -> Sampling:
     """As `Sampling`, and shared. Only an EIRP depends on the count, so without one any count will do."""
-    return _kept(design, radius_wl, per_lobe, sectors, elements if design.has_eirp else 1)
+    return _kept(design, radius_wl, per_lobe, sectors, elements if design.has_eirp else 1, reach)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model import Array, ComplexArray, Layout, RealArray
+from ...model import Array, ComplexArray, IntArray, Layout, RealArray
 from ...model.limits import MAX_SYMMETRY
 from ...model.shapes import repeats
 
@@ -20,25 +20,28 @@ class Sector:
     phase: RealArray  # (B, M), in radians
     fold: int = 1
     has_centre: bool = False
+    feed: IntArray | None = None  # (M,), if the layout names its feeds
 
     @classmethod
     def of(cls, layout: Layout) -> "Sector":
-        """With the most symmetry that the positions and the phases have."""
+        """With the most symmetry that the positions, the phases and the feeds have."""
         position_wl = layout.position_wl
         phase = np.radians(layout.phase_deg)
+        feed = None if layout.feed is None else layout.feeds
         is_centre = np.abs(position_wl) < 1e-9
         for fold in range(min(MAX_SYMMETRY, len(layout)), 1, -1):
             if (len(layout) - is_centre.sum()) % fold or (onto := repeats(layout, fold, 1e-5)) is None:
                 continue
-            if np.abs(np.exp(1j * phase[:, onto]) - np.exp(1j * phase)).max() < 1e-6:
+            phases_repeat = np.abs(np.exp(1j * phase[:, onto]) - np.exp(1j * phase)).max() < 1e-6
+            if phases_repeat and (layout.feeds[onto] == layout.feeds).all():
                 lowest = np.arange(len(layout))
                 for _ in range(fold):
                     lowest = np.minimum(lowest, lowest[onto])
                 first = np.unique(lowest)
-                return cls(position_wl, phase, fold, bool(is_centre.any())).take(
+                return cls(position_wl, phase, fold, bool(is_centre.any()), feed).take(
                     first[np.argsort(~is_centre[first], kind="stable")]
                 )
-        return cls(position_wl, phase)
+        return cls(position_wl, phase, feed=feed)
 
     def __len__(self) -> int:
         return len(self.position_wl)
@@ -60,7 +63,8 @@ class Sector:
 
     def take(self, index: Array) -> "Sector":
         """With only the elements that an index selects."""
-        return replace(self, position_wl=self.position_wl[index], phase=self.phase[:, index])
+        feed = None if self.feed is None else self.feed[index]
+        return replace(self, position_wl=self.position_wl[index], phase=self.phase[:, index], feed=feed)
 
     def copies(self) -> tuple[Array, ComplexArray]:
         """For every element: (which of the sector's it copies, turned by what). The sector's own come first."""
@@ -73,12 +77,12 @@ class Sector:
         """The same layout, held only to a symmetry that divides its own."""
         member, turn = self.copies()
         count = self.centres + (len(self) - self.centres) * self.fold // fold
-        return Sector(
-            (self.position_wl[member] * turn)[:count], self.phase[:, member[:count]], fold, self.has_centre and fold > 1
-        )
+        copies = self.take(member[:count])
+        position_wl = copies.position_wl * turn[:count]
+        return replace(copies, position_wl=position_wl, fold=fold, has_centre=self.has_centre and fold > 1)
 
     def layout(self) -> Layout:
         """The innermost element is the reference of phase."""
         whole = self.unfolded(1)
         phase = whole.phase - whole.phase[:, [np.abs(whole.position_wl).argmin()]]
-        return Layout.of(whole.position_wl.real, whole.position_wl.imag, np.exp(1j * phase))
+        return replace(Layout.of(whole.position_wl.real, whole.position_wl.imag, np.exp(1j * phase)), feed=whole.feed)

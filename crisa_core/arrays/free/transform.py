@@ -35,6 +35,10 @@ class Footprints(NamedTuple):
     share: RealArray  # (2, N, taps), along x and y
     slope: RealArray  # of `share`, by the element's position
 
+    def take(self, index: IntArray | slice) -> "Footprints":
+        """Of some of the elements."""
+        return Footprints(self.cell[index], self.share[:, index], self.slope[:, index])
+
 
 class GridTransform:
     def __init__(self, radius_wl: float, u: RealArray, v: RealArray) -> None:

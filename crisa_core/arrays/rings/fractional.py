@@ -22,6 +22,8 @@ from ...refine.beam_rows import BeamRows
 from ...refine.model import Stage
 from ...refine.penalty import Penalty
 from ...refine.samples import ExcitationNorm, Radiated, Samples
+from ...requirements.cases import Case
+from ...requirements.operating import OperatingPoint
 from ..protocol import Aim, Candidate
 from .grid import Cells
 from .model import RingModel
@@ -47,6 +49,7 @@ class _Terms(NamedTuple):
     counts: RealArray
     wavenumber: RealArray
     z: RealArray
+    taper: RealArray | None  # of a mix of feeds; the terms below have it in them
     bessel: RealArray
     ripple: RealArray
     ripple_by_count: RealArray
@@ -67,6 +70,8 @@ class _FieldSlopes:
         terms = self._terms
         along = self._direction[rows].conj()[:, None] * self._turn
         by_radius = -j1(terms.z[rows]) * terms.wavenumber[rows] * terms.counts
+        if terms.taper is not None:
+            by_radius *= terms.taper[rows]
         there = terms.bessel[rows]
         return np.concatenate([along.real * by_radius, along.real * there, -along.imag * there * terms.counts], axis=1)
 
@@ -87,16 +92,26 @@ class FractionalModel(RingModel):
         self._ripple = ripple_table(self.table_radius_wl)
         ring = np.flatnonzero(~self.is_centre)
         self._off_centre = ring, self.radii[ring], self.arounds[ring]
+        feed = np.ones(len(rings), int) if rings.feed is None else rings.feed
+        self._gaps_wl = self.placement.apart_wl(feed[:-1], feed[1:])
+        self._pitches_wl = self.placement.pitch_wl(feed[ring])
         # Each cell is sampled once: on its grid row if that lies in it, and corners where they are.
         u = [self.grid.u]
         self._points = []
         for pair in zip(self.grid.upper, self.grid.lower, strict=True):
             self._points.append([self._sample(cells, u) for cells in pair])
         self._wavenumber = 2 * np.pi * np.concatenate(u)[:, None]
-        field = np.abs(j0(self._wavenumber * rings.radius_wl) @ self.start_weights().T) + 1e-9
+        self._taper = self._tapers(u)
+        bessel = j0(self._wavenumber * rings.radius_wl) * (1 if self._taper is None else self._taper)
+        field = np.abs(bessel @ self.start_weights().T) + 1e-9
         self.x[self.variables["level"]] = [
             np.mean(np.log(field[rows, beam]) - lows.bound) for beam, (_, (lows, rows)) in enumerate(self._points)
         ]
+
+    @property
+    def rows(self) -> int:
+        """About how many values of u it sums at."""
+        return len(self.grid.u)
 
     def _sample(self, cells: Cells, u: list[RealArray]) -> tuple[Samples, IntArray]:
         """(the bounds, with no level or slopes yet; their rows). Appends the corners to the list of u."""
@@ -108,6 +123,16 @@ class FractionalModel(RingModel):
         offset = np.append(-cells.start[on_row], np.zeros(len(corners)))
         return cells.samples(cell, offset, 0 * offset, np.zeros_like), rows
 
+    def _tapers(self, u: list[RealArray]) -> RealArray | None:
+        """What each ring's field is multiplied by: on the grid, then along each beam's upper and lower bounds."""
+        return None
+
+    def _ripple_power(
+        self, case: Case, point: OperatingPoint, count: RealArray, radius_wl: RealArray
+    ) -> Sequence[RealArray]:
+        """What each ring's ripple radiates, over its count squared, with the slopes by count and by radius."""
+        return bilinear(ripple_power_table(self.placement.radius_wl, case, point), count, radius_wl / POWER_STEP_WL)
+
     def add_rows(self, penalty: Penalty) -> None:
         radius_wl, count, phase = self.unpack(penalty.x)
         self._add_placement(penalty, radius_wl, count)
@@ -116,12 +141,15 @@ class FractionalModel(RingModel):
             penalty.add_terms(_SLACK_STIFFNESS * surplus, (self.variables["slack"].start, _SLACK_STIFFNESS))
         count = np.maximum(count, 0.01)
         z = self._wavenumber * radius_wl
-        terms = _Terms(radius_wl, count, self._wavenumber, z, j0(z), *bilinear(self._ripple, count, z / RIPPLE_STEP))
+        parts = [j0(z), *bilinear(self._ripple, count, z / RIPPLE_STEP)]
+        if self._taper is not None:
+            parts = [part * self._taper for part in parts]
+        terms = _Terms(radius_wl, count, self._wavenumber, z, self._taper, *parts)
         for beam, turn in enumerate(np.exp(1j * phase) * self.start.used):
             self._add_beam(penalty, beam, turn, terms)
 
     def _add_beam(self, penalty: Penalty, beam: int, turn: ComplexArray, terms: _Terms) -> None:
-        radius_wl, count, wavenumber, _, bessel, ripple, ripple_by_count, ripple_by_z = terms
+        radius_wl, count, wavenumber, _, _, bessel, ripple, ripple_by_count, ripple_by_z = terms
         by_radii = self.variables["radius"]
         by_counts = self.variables["around"]
         driven = count * self.start.used[beam]
@@ -156,8 +184,7 @@ class FractionalModel(RingModel):
         rows = np.arange(len(self.grid.u))
 
         def radiated(index: int) -> Radiated:
-            table = ripple_power_table(self.placement.radius_wl, case, case.power_points[index])
-            lost, lost_by_count, lost_by_radius = bilinear(table, count, radius_wl / POWER_STEP_WL)
+            lost, lost_by_count, lost_by_radius = self._ripple_power(case, case.power_points[index], count, radius_wl)
 
             def slopes() -> RealArray:
                 found = (2 * self.grid.power_weights[index] * size[rows]) @ field_slopes(rows)
@@ -174,10 +201,10 @@ class FractionalModel(RingModel):
         placement = self.placement
         (ring, radii, counts) = self._off_centre
         self.add_bands(penalty, radius_wl)
-        gaps = placement.spacing_wl - (radius_wl[1:] - radius_wl[:-1]), (self.radii[:-1], 1.0), (self.radii[1:], -1.0)
+        gaps = self._gaps_wl - (radius_wl[1:] - radius_wl[:-1]), (self.radii[:-1], 1.0), (self.radii[1:], -1.0)
         penalty.add_placement(placement, *gaps)
         half_angle = np.pi / np.maximum(count[ring], LEAST_COUNT)
-        least_wl = placement.spacing_wl / (2 * np.sin(half_angle))
+        least_wl = self._pitches_wl / (2 * np.sin(half_angle))
         by_count = counts, least_wl * half_angle**2 / (np.pi * np.tan(half_angle))
         penalty.add_placement(placement, least_wl - radius_wl[ring], (radii, -1.0), by_count)
         penalty.add_terms(LEAST_COUNT - count[ring], (counts, -1.0))
@@ -187,14 +214,20 @@ class FractionalModel(RingModel):
 
 
 def settle_fractional(
-    design: Design, rings: Rings, aim: Aim, crest: float, stages: Sequence[Stage], is_held: BoolArray | None = None
+    design: Design,
+    rings: Rings,
+    aim: Aim,
+    crest: float,
+    stages: Sequence[Stage],
+    is_held: BoolArray | None = None,
+    kind: type[FractionalModel] = FractionalModel,
 ) -> Candidate[Rings]:
     """The real counts, radii and phases of most slack.
 
     `crest` is the peak of the ripple over φ against the root sum of squares of its harmonics.
     Held rings keep their counts.
     """
-    model = FractionalModel(design, rings, crest, aim)
+    model = kind(design, rings, crest, aim)
     total = rings.count.sum()
     model.cost[model.arounds] = price = _SHRINK_REWARD / total if aim.shrink else 0.0
     if is_held is not None:
@@ -204,5 +237,5 @@ def settle_fractional(
     gain = model.descend(stages[-1], aim.least_slack - price * total)
     radius_wl, count, phase = model.unpack(model.x)
     rings = replace(rings, radius_wl=radius_wl, count=np.maximum(count, 1), phase_deg=np.degrees(phase))
-    work = model.evaluations * len(model.cases) * (0.4 + len(model.grid.u) * model.size / 9000)
+    work = model.evaluations * len(model.cases) * (0.4 + model.rows * model.size / 9000)
     return Candidate(rings.sorted(), gain + price * count.sum(), work=work, calibration=crest)

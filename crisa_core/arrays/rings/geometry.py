@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.random import Generator
 
-from ...model import Design, InputError, Layout, Method, Result, Rings, power_db
+from ...model import BoolArray, Design, InputError, Layout, Method, Result, Rings, power_db
 from ...model.limits import MAX_ELEMENTS
 from ...refine.model import Stage
 from ...sources.best import circular_source
@@ -16,7 +16,7 @@ from ...sources.equivalents import smoothest
 from ...sources.source import Source, SourceFamily
 from ..protocol import Aim, Candidate, Geometry, Move, Start
 from . import moves
-from .fractional import BOLD, BRIEF, USUAL, settle_fractional
+from .fractional import BOLD, BRIEF, USUAL, FractionalModel, settle_fractional
 from .packing import capacity, make_fit, ring_capacity
 from .parity import likeliest
 from .polish import polish
@@ -61,6 +61,7 @@ def _uneven_element(design: Design) -> str | None:
 class ConcentricRings(Geometry[Rings]):
     holder = "rings hold"
     loses_shapes = True
+    fractional_model = FractionalModel
 
     def capacity(self) -> int:
         return min(capacity(self.placement), MAX_ELEMENTS)
@@ -105,6 +106,20 @@ class ConcentricRings(Geometry[Rings]):
             raise InputError("start is not made of labelled, even rings with one excitation each; give a ring layout.")
         return Candidate(make_fit(self.placement, rings, rings.elements) if self.placement.misplaces(layout) else rings)
 
+    def _settled(
+        self, rings: Rings, aim: Aim, crest: float, stages: Sequence[Stage], is_held: BoolArray | None = None
+    ) -> Candidate[Rings]:
+        return settle_fractional(self.design, rings, aim, crest, stages, is_held, self.fractional_model)
+
+    def _fresh(self, start: Start, aim: Aim, rng: Generator) -> Rings:
+        return fresh_rings(self.design, start, aim, self.tuning.signed_share, rng)
+
+    def _reshaped(self, rings: Rings, rng: Generator) -> Rings:
+        return moves.pick(moves.RESHAPING, rng)(self.placement, rings, rng)
+
+    def _polished(self, rings: Rings, aim: Aim) -> Candidate[Rings]:
+        return polish(self.design, rings, aim)
+
     def _fractional(
         self, move: Move, parent: Start | Candidate[Rings], aim: Aim, crest: float, rng: Generator
     ) -> Candidate[Rings]:
@@ -114,17 +129,18 @@ class ConcentricRings(Geometry[Rings]):
         def settle(rings: Rings, stages: Sequence[Stage] = USUAL, aim: Aim = aim) -> Candidate[Rings]:
             # The fractional model grows the count if that pays, so the start need only be near.
             elements = min(aim.elements, rings.elements + 3 if aim.shrink else int(1.6 * rings.elements) + 3)
-            return settle_fractional(self.design, make_fit(placement, rings, elements), aim, crest, stages)
+            return self._settled(make_fit(placement, rings, elements), aim, crest, stages)
 
         def settle_or_split(rings: Rings) -> Candidate[Rings]:
             # Where rings are full, more elements are of no use without another ring.
             return _best_of([settle(rings), settle(moves.split(placement, rings, rng))])
 
         def hop(rings: Rings) -> Candidate[Rings]:
-            return settle(moves.pick(moves.RESHAPING, rng)(placement, rings, rng))
+            return settle(self._reshaped(rings, rng))
 
         if not isinstance(parent, Candidate):
-            return settle(fresh_rings(self.design, parent, aim, tuning.signed_share, rng), BOLD)
+            starts = [settle(self._fresh(parent, aim, rng), BOLD) for _ in range(tuning.fresh_tries)]
+            return _best_of(starts, tuning.hop_slack_per_efold)
         if move == "resize":
             return settle_or_split(parent.shape) if aim.elements > parent.elements else settle(parent.shape)
         if move == "prune":
@@ -156,9 +172,7 @@ class ConcentricRings(Geometry[Rings]):
 
     def _held(self, rings: Rings, order: int, aim: Aim, crest: float) -> Candidate[Rings]:
         """Settled on the fractional model, with the counts of a symmetry as they are."""
-        return settle_fractional(
-            self.design, rings, aim, crest * self.tuning.symmetric_crest, USUAL, sharing(rings, order)
-        )
+        return self._settled(rings, aim, crest * self.tuning.symmetric_crest, USUAL, sharing(rings, order))
 
     def _symmetric(self, fractional: Candidate[Rings], aim: Aim, crest: float, rng: Generator) -> Candidate[Rings]:
         """With symmetric counts, or with the usual ones if those cost too much."""
@@ -208,7 +222,7 @@ class ConcentricRings(Geometry[Rings]):
         return self._symmetric(fractional, aim, crest, rng) if is_symmetric else self._rounded(fractional, 0, aim, rng)
 
     def refine(self, candidate: Candidate[Rings], aim: Aim) -> Candidate[Rings]:
-        polished = polish(self.design, candidate.shape, aim)
+        polished = self._polished(candidate.shape, aim)
         crest = candidate.calibration
         if np.isfinite(candidate.slack):
             correction = self.tuning.crest_gain * (candidate.slack - polished.slack - _USUAL_ROUNDING_LOSS)
@@ -216,7 +230,4 @@ class ConcentricRings(Geometry[Rings]):
         return replace(polished, calibration=float(np.clip(crest, *_CREST_RANGE)))
 
     def slack_near(self, candidate: Candidate[Rings], elements: int) -> float:
-        return max(
-            settle_fractional(self.design, candidate.shape, Aim(elements), 1.0, stages).slack
-            for stages in (USUAL, BOLD)
-        )
+        return max(self._settled(candidate.shape, Aim(elements), 1.0, stages).slack for stages in (USUAL, BOLD))

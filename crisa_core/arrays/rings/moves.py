@@ -65,7 +65,7 @@ def _add(placement: Placement, rings: Rings, rng: Generator) -> Rings:
 
 def split(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     """A ring becomes two, of which the new one lies inside it. Full ones are by far the likeliest."""
-    fullness = rings.count / ring_capacity(rings.radius_wl, placement.spacing_wl)
+    fullness = rings.count / ring_capacity(rings.radius_wl, placement.pitch_wl(rings.feed))
     fullness[rings.radius_wl == 0] = 0
     odds = fullness**_FULLNESS_POWER + 1e-30
     ring = rng.choice(len(rings), p=odds / odds.sum())
@@ -148,7 +148,8 @@ def _with_count(placement: Placement, rings: Rings, count: IntArray, rng: Genera
 
 def _room(placement: Placement, rings: Rings) -> IntArray:
     """How many more elements each ring could take if it grew a little."""
-    return ring_capacity(rings.radius_wl * 1.02 + 0.04 * placement.spacing_wl, placement.spacing_wl) - rings.count
+    pitch_wl = placement.pitch_wl(rings.feed)
+    return ring_capacity(rings.radius_wl * 1.02 + 0.04 * pitch_wl, pitch_wl) - rings.count
 
 
 def resize(
@@ -224,8 +225,9 @@ def roundings(placement: Placement, rings: Rings, elements: int, rng: Generator,
     rings = rings.take(np.sort(np.argsort(-rings.count)[: max(total // 2, 1)]))
     rings = replace(rings, rotation_deg=rng.uniform(0, 360, len(rings)))
     # A ring may take an element too many, since polishing can still widen it a little.
-    widened_wl = np.where(rings.radius_wl > 0, rings.radius_wl * 1.01 + 0.03 * placement.spacing_wl, 0)
-    most = ring_capacity(widened_wl, placement.spacing_wl)
+    pitch_wl = placement.pitch_wl(rings.feed)
+    widened_wl = np.where(rings.radius_wl > 0, rings.radius_wl * 1.01 + 0.03 * pitch_wl, 0)
+    most = ring_capacity(widened_wl, pitch_wl)
     wide = _WIDE_ROUNDING * np.sqrt(rings.count)
 
     def rounded(spread: RealArray | float) -> Rings:

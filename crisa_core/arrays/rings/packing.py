@@ -13,7 +13,7 @@ from ...model import IntArray, RealArray, Rings
 from ...requirements.placement import Placement
 
 
-def ring_capacity(radius_wl: ArrayLike, spacing_wl: float) -> IntArray:
+def ring_capacity(radius_wl: ArrayLike, spacing_wl: RealArray | float) -> IntArray:
     """The most elements that a ring of this radius holds."""
     half_angle_sine = spacing_wl / np.maximum(2 * np.asarray(radius_wl), 1e-12)
     around = np.floor(np.pi / np.arcsin(np.minimum(half_angle_sine, 1)) + 1e-9)
@@ -106,4 +106,5 @@ def make_fit(placement: Placement, rings: Rings, elements: int) -> Rings:
         is_centre[-1] = False
         radius_wl[-1] = placement.free_bands_wl[-1][1]
     rings = shared_where_due(placement, replace(rings, radius_wl=np.where(is_centre, 0, radius_wl)).take(keep))
-    return replace(rings, count=apportion(rings.count, elements, ring_capacity(rings.radius_wl, spacing_wl)))
+    most = ring_capacity(rings.radius_wl, placement.pitch_wl(rings.feed))
+    return replace(rings, count=apportion(rings.count, elements, most))

@@ -57,8 +57,10 @@ def parted(rings: Rings, order: int) -> tuple[Rings, Rings]:
 
 def joined(tied: Rings, rest: Rings) -> Rings:
     """The rings of both, from the centre outwards."""
-    pairs = zip(vars(tied).values(), vars(rest).values(), strict=True)
-    return Rings(*(np.concatenate(pair, axis=-1) for pair in pairs)).sorted()
+    pairs = zip(tied.columns, rest.columns, strict=True)
+    radius_wl, count, rotation_deg, phase_deg, used = (np.concatenate(pair, axis=-1) for pair in pairs)
+    feed = None if tied.feed is None or rest.feed is None else np.append(tied.feed, rest.feed)
+    return Rings(radius_wl, count, rotation_deg, phase_deg, used, feed).sorted()
 
 
 def reorderings(rings: Rings, elements: int) -> Iterator[tuple[Rings, int]]:
@@ -98,7 +100,7 @@ def symmetrised(design: Design, placement: Placement, rings: Rings, elements: in
     is_loud = (loudness > rng.uniform(*_LOUD_SHARE)) & (rings.radius_wl > 0)
     order = np.arange(_LEAST_ORDER, count[is_loud].max(initial=0) + 2, 2)[:, None]
     whole = order * np.maximum(np.rint(count / order + rng.uniform(-_JITTER, _JITTER, (len(order), len(count)))), 1)
-    is_overfull = whole > ring_capacity(_WIDENING * rings.radius_wl, placement.spacing_wl)
+    is_overfull = whole > ring_capacity(_WIDENING * rings.radius_wl, placement.pitch_wl(rings.feed))
     whole = np.where(is_overfull, whole - order, whole)
     is_tied = is_loud & (whole > 0) & (count > _LEAST_SHARE_OF_ORDER * order)
     counts = np.where(is_tied, whole, count)
