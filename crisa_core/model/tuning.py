@@ -54,6 +54,7 @@ class Tuning:
     slack_per_efold: float = 0.4  # what e times the elements typically buys
     passing_slack: float = 0.012  # a penalty overrates slack by about this
     stride: float = 0.1  # at first, a retouch changes the log of a count by at most this
+    leap: float = 0.0  # at full boldness, a layout is of use only with this share fewer elements than the best
     lavish_share: float = 0.35  # until something meets: fresh starts from large sources, with any count
     tradeoff_ratios: tuple[tuple[float, float], ...] = (0.95, 1.06), (0.88, 1.15), (0.8, 1.3), (0.7, 1.55)
 
@@ -141,6 +142,7 @@ class Tuning:
             self,
             slack_per_efold=slack_per_efold,
             credit_per_efold=slack_per_efold,
+            leap=0.08,
             first_trials=(6, 12),
             fresh_share=(0.25, 0.5),
             lavish_share=0.2,
@@ -151,6 +153,7 @@ class Tuning:
         """Exact trials are dear, so a new shape tries more moves on the cheap model first."""
         return replace(
             self,
+            leap=0.15,
             fresh_tries=6,
             hops=8,
             hop_slack_per_efold=0.35,

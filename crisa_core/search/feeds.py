@@ -95,12 +95,15 @@ class OneFeedSearch:
         """The fewest elements with which the scouting met its design."""
         return min((len(each.result.layout) for each in self._scouted if each.result.report.meets), default=None)
 
-    def finish(self, begin: float, end: float) -> None:
+    def finish(self, begin: float, end: float) -> list[Result]:
         """The full search with each of the most promising feeds."""
         finalists = _finalists(self._request, self._scouted)
+        results = []
         for finalist, span in zip(finalists, _spans(begin, end, len(finalists)), strict=True):
             fed = self._request.for_geometry(finalist.geometry)
-            self._stages.keep(self._solve(replace(fed, progress=self._stages.stage(*span), start=finalist.start)))
+            results.append(self._solve(replace(fed, progress=self._stages.stage(*span), start=finalist.start)))
+            self._stages.keep(results[-1])
+        return results
 
 
 def search_feeds(request: Request, choices: Sequence[Design], solve: Solve) -> Result:

@@ -1,10 +1,10 @@
 """The search for an array of several feeds.
 
-Each kind must be qualified for flight, so short searches then go on from the best mix with one kind fewer at a time,
-to say what each saves. The search that the design would have had without mixing is made too, unless a mix is far ahead
-of its scouting.
+Each kind must be qualified for flight, so short searches with fewer kinds follow, to say what each saves. The search
+that the design would have had without mixing is made too, unless a mix is far ahead of its scouting.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
@@ -22,19 +22,22 @@ from .stages import Stages
 _SCOUTED = 0.25
 _MIXED = 0.65
 _FEWER_TRIED = 0.85
-# The searches with fewer kinds than are allowed have this share of the budget between them.
-_FEWER_KINDS_SHARE = 0.3
 # A mixed start comes first, for an early layout, with this share of the budget.
 _START_SHARE = 0.05
-# A full search with one feed gains up to a fifth on its scouting. A mix with this share of that count is out of reach.
+# The searches with fewer kinds have this share between them. Each looks up to this multiple of the last one's count.
+_FEWER_KINDS_SHARE = 0.45
+_GROWTH_PER_KIND = 1.3
+# A full search with one feed may gain a fifth on its scouting. A mix with this share of that count is out of its reach.
 _FAR_AHEAD = 0.6
+
+_Span = tuple[float, float]
 
 
 def _kinds(result: Result) -> int:
     return len(result.layout.feeds_used)
 
 
-class _Ladder:
+class _Mixes:
     """The searches of a mix, and the best layout with each number of kinds."""
 
     def __init__(self, request: Request, numbers: list[int], solve: Solve, stages: Stages) -> None:
@@ -45,16 +48,19 @@ class _Ladder:
         self._sources = cache(geometry_of(self._design, request.geometry.tuning).starts)
         self._fewest: dict[int, Result] = {}
 
-    def note(self, result: Result) -> None:
+    def note(self, result: Result | None) -> None:
         """Keeps the layouts of a search that meet with fewer elements than any other of as many kinds."""
-        for each in (result, *result.tradeoff):
+        for each in (result, *result.tradeoff) if result else ():
             rival = self._fewest.get(_kinds(each))
             if each.report.meets and (rival is None or len(each.layout) < len(rival.layout)):
                 self._fewest[_kinds(each)] = replace(each, tradeoff=(), advice="")
 
-    def search(
-        self, kinds: int, share: float, span: tuple[float, float], to_beat: int | None, start: Layout | None
-    ) -> None:
+    def smallest(self, most_kinds: int) -> Result | None:
+        """Of the layouts that meet with at most so many kinds."""
+        allowed = [self._fewest[kinds] for kinds in sorted(self._fewest) if kinds <= most_kinds]
+        return min(allowed, key=lambda each: len(each.layout), default=None)
+
+    def search(self, kinds: int, share: float, span: _Span, to_beat: int | None, start: Layout | None = None) -> None:
         """With at most so many kinds, and this share of the budget. A start sets a count to beat by itself."""
         request = self._request
         tuning = replace(request.geometry.tuning, most_feed_kinds=kinds)
@@ -73,34 +79,40 @@ class _Ladder:
         self._stages.keep(found)
         self.note(found)
 
-    def smallest(self, most_kinds: int) -> Layout | None:
-        """Of the layouts that meet with at most so many kinds."""
-        return min((each.layout for kinds, each in self._fewest.items() if kinds <= most_kinds), key=len, default=None)
+    def search_with_fewer_kinds(self, mixed: Result) -> None:
+        """One fewer at a time."""
+        fewer_kinds = range(_kinds(mixed) - 1, 0, -1)
+        spans = pairwise(np.linspace(_MIXED, _FEWER_TRIED, len(fewer_kinds) + 1).tolist())
+        count = len(mixed.layout)
+        for kinds, span in zip(fewer_kinds, spans, strict=True):
+            count = math.ceil(_GROWTH_PER_KIND * count)
+            self.search(kinds, _FEWER_KINDS_SHARE / len(fewer_kinds), span, self._or_fewer(count, kinds))
+            count = self._or_fewer(count, kinds)
 
-    def steps(self, best: Result) -> tuple[Result, ...]:
-        """Layouts with fewer kinds than the best, each with fewer elements than any that has fewer kinds still."""
-        steps: list[Result] = []
-        for kinds in sorted(each for each in self._fewest if each < _kinds(best)):
-            if not steps or len(self._fewest[kinds].layout) < len(steps[-1].layout):
-                steps.append(self._fewest[kinds])
-        return tuple(steps)
+    def _or_fewer(self, count: int, kinds: int) -> int:
+        smallest = self.smallest(kinds)
+        return min(len(smallest.layout), count) if smallest else count
 
 
-def _savings(best: Result, fewer_kinds: Sequence[Result], most_kinds: int) -> str:
-    first, *_ = steps = [*fewer_kinds, best]
-    if _kinds(first) == 1:
-        sentences = [f"With one kind of feed, the search found {len(first.layout)} elements."]
-    else:
-        fewer = "one kind" if _kinds(first) == 2 else f"fewer than {_kinds(first)} kinds"
-        sentences = [f"With {fewer} of feed, the search found no layout that meets."]
+def _savings(best: Result, by_kinds: Sequence[Result | None], most_kinds: int) -> str:
+    """`by_kinds` has the smallest layout with at most one kind, two, and so on, short of the best's own."""
+    counts = [each and len(each.layout) for each in [*by_kinds, best]]
+    sentences = []
+    if by_kinds:
+        needs = [
+            f"{f'{count} elements' if count else 'no layout'} with {'one kind of feed' if kinds == 1 else kinds}"
+            for kinds, count in enumerate(counts[:-1], start=1)
+        ]
+        sentences.append(f"Short searches found {listed(needs)}.")
     savings = [
-        f"{_kinds(after)} kinds save {len(before.layout) - len(after.layout)}{' more' if before is not first else ''}"
-        for before, after in pairwise(steps)
+        f"{before - after} by having {kinds} kinds"
+        for kinds, (before, after) in enumerate(pairwise(counts), start=2)
+        if before and after
     ]
     if savings:
-        sentences.append(f"By short searches, {listed(savings)}.")
+        sentences.append(f"So the array saves {listed(savings)}.")
     if _kinds(best) < most_kinds:
-        sentences.append("The search found no saving in a further kind.")
+        sentences.append(f"The search found no saving in {'a further kind' if by_kinds else 'a second kind of feed'}.")
     return " ".join(sentences)
 
 
@@ -113,26 +125,26 @@ def search_mixes(request: Request, choices: Sequence[Design], solve: Solve) -> R
     stages = Stages(request)
     numbers = [each.feed for each in choices if each.feed]
     most_kinds = min(request.design.max_feed_kinds, len(numbers))
-    ladder = _Ladder(request, numbers, solve, stages)
+    mixes = _Mixes(request, numbers, solve, stages)
     start = request.start if request.start and request.start.is_mixed else None
     if start:
-        ladder.search(most_kinds, _START_SHARE, (0, 0), None, start)
-        start = ladder.smallest(most_kinds) or start
+        mixes.search(most_kinds, _START_SHARE, (0, 0), None, start)
+        start = mended.layout if (mended := mixes.smallest(most_kinds)) else start
     one_feed = OneFeedSearch(request, solve, stages)
     one_feed.scout(choices, 0, _SCOUTED)
-    ladder.search(most_kinds, 1, (_SCOUTED, _MIXED), one_feed.scouted_count, start)
-
-    if request.elements is None and (mixed := ladder.smallest(most_kinds)):
-        fewer_kinds = range(len(mixed.feeds_used) - 1, 0, -1)
-        spans = pairwise(np.linspace(_MIXED, _FEWER_TRIED, len(fewer_kinds) + 1).tolist())
-        for kinds, span in zip(fewer_kinds, spans, strict=True):
-            ladder.search(kinds, _FEWER_KINDS_SHARE / len(fewer_kinds), span, None, ladder.smallest(kinds + 1) or mixed)
+    mixes.note(stages.archive.passing)
+    mixes.search(most_kinds, 1, (_SCOUTED, _MIXED), one_feed.scouted_count, start)
+    if request.elements is None and (mixed := mixes.smallest(most_kinds)):
+        mixes.search_with_fewer_kinds(mixed)
     if request.elements or not _is_far_ahead(stages.archive.passing, one_feed.scouted_count):
-        one_feed.finish(_FEWER_TRIED, 0.98)
+        for found in one_feed.finish(_FEWER_TRIED, 0.98):
+            mixes.note(found)
 
     best = stages.archive.result()
-    if request.elements or not best.report.meets:
+    if request.elements or not (smallest := mixes.smallest(most_kinds)):
         return best
-    ladder.note(best)
-    steps = ladder.steps(best)
-    return replace(best, advice=_savings(best, steps, most_kinds), fewer_kinds=steps)
+    # Of two layouts with one count, that with fewer kinds is the cheaper.
+    best = replace(smallest, tradeoff=best.tradeoff) if _kinds(smallest) < _kinds(best) else best
+    by_kinds = [mixes.smallest(kinds) for kinds in range(1, _kinds(best))]
+    fewer_kinds = tuple(dict.fromkeys(filter(None, by_kinds)))
+    return replace(best, advice=_savings(best, by_kinds, most_kinds), fewer_kinds=fewer_kinds)

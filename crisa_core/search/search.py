@@ -117,7 +117,8 @@ class Search:
         """The most elements that a useful layout can have."""
         best = self.archive.passing
         if best and self._seeks_fewest:
-            return max(best.report.elements - 1, 1)
+            leap = self._tuning.leap * max(self.budget.share_left, 0) * best.report.elements
+            return max(best.report.elements - 1 - int(leap), 1)
         if self._seeks_fewest and self._geometry.design.conditions.needs_builds:
             # The builds of a lavish layout cost much, and are not needed once a small one lacks only the yield.
             counts = [each.elements for each in self.population.ranked() if each.passes]

@@ -88,7 +88,8 @@ def test_each_build_is_judged_as_a_mix():
     gains = draw(layout, design.conditions.errors, 5, seed=3).gains
     by_sums = np.array([brute_mixed.judge_at(data, layout, spoil=each)[0] for each in gains.T])
     # Builds are summed on samples, with an allowance for what those hide.
-    assert builds.margin_db == pytest.approx(by_sums, abs=0.2 * by_sums.std())
+    assert (builds.margin_db <= by_sums + 0.01).all()
+    assert builds.margin_db == pytest.approx(by_sums, abs=0.1)
 
 
 def test_a_rounded_table_is_judged_as_a_mix_and_beats_plain_rounding():

@@ -35,7 +35,7 @@ def test_the_gradient_is_that_of_the_penalty(kind, data):
     model = kind(parse_design(data).mixing(ALL), Aim(18), mixed_rings(), 4)
     rng = np.random.default_rng(0)
     x = model.x + 0.3 * model.scale * rng.normal(size=len(model.x))
-    step = 0.02 * model.scale * rng.normal(size=len(x))
+    step = 0.005 * model.scale * rng.normal(size=len(x))
     change = (model.value_and_gradient(x + step)[0] - model.value_and_gradient(x - step)[0]) / 2
     assert model.value_and_gradient(x)[1] @ step == pytest.approx(change, rel=0.03)
 

@@ -19,7 +19,7 @@ from .starts import sized_sunflower
 _SHAKE = 0.01, 0.1
 _BOLD_SHAKE = 0.05, 0.25
 _RESIZED_SHARE = 0.5  # of the retouches that keep the count change some feeds too
-_UNFOLDED_SHARE = 0.3  # of the changes give up a symmetry, which allows finer steps in the count
+_UNFOLDED_SHARE = 0.2  # of the changes give up a symmetry, which allows finer steps in the count
 
 
 def _feeds_of(sector: Sector) -> IntArray:
@@ -38,7 +38,9 @@ class MixedFree(Mixed):
         return Candidate(fitted(self.placement, moves.refolded(Sector.of(layout), self.placement.symmetry)).layout())
 
     def _fresh_layout(self, start: Start, elements: int, rng: Generator) -> Layout:
-        fold = int(rng.choice(folds_for(self.design, elements)))
+        folds = folds_for(self.design, elements)
+        # Symmetric starts are several times quicker and nearly as good, and a later change may unfold them.
+        fold = int(rng.choice(folds[len(folds) // 3 :]))
         sector = sized_sunflower(self.design, self._sizes, start, elements, fold, rng)
         return moves.shaken(sector, rng.uniform(*_SHAKE), rng).layout()
 
