@@ -1,10 +1,11 @@
 """Several sizes of horn in one array: what each further size saves, and generated designs beside direct sums."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
-from crisa_core import Design, Layout, parse_design, preset, synthesise
+from crisa_core import Design, Layout, check, parse_design, preset, synthesise
 from crisa_core.model import RealArray
 from crisa_core.requirements.operating import lattice
 from crisa_core.requirements.space import space_of
@@ -14,7 +15,7 @@ from .hardware import beside_earth
 from .measure import header, row
 from .search import OUT
 
-_SAMPLES_PER_LOBE = 20
+_SAMPLES_PER_LOBE = 16
 
 
 def _horns(*diameters_wl: float) -> list[dict[str, object]]:
@@ -26,9 +27,7 @@ def cases() -> None:
     designs = {
         "spots": spots,
         "spots-rings": spots.replace(geometry=None),
-        "spots-two-kinds": spots.replace(max_feed_kinds=2),
         "spots-one-kind": spots.replace(max_feed_kinds=1),
-        "flat-top-wide-mixed": preset("flat-top-wide").replace(feeds=_horns(0.5, 0.75, 1), max_feed_kinds=3),
         "europe-feeds-mixed": preset("europe-feeds").replace(max_feed_kinds=3),
     }
     beside_earth(designs, OUT / "mixed")
@@ -62,17 +61,18 @@ def mixed_design(seed: int) -> Design:
     return parse_design({"format": "crisa-design", "version": 1, "beams": [beam]} | fields)
 
 
-def _by_direct_sums(design: Design, layout: Layout) -> RealArray:
-    """(margin, least directivity), each the worst of a lattice of operating points."""
+def _departures_db(design: Design, layout: Layout) -> RealArray:
+    """Of the verdict's margin and least directivity, from the worst of a lattice of operating points."""
     found = []
-    for ratio, shift in lattice(design.conditions, space_of(design), 3, 6, 24):
+    for ratio, shift in lattice(design.conditions, space_of(design), 3, 24):
         steered = layout.weights() * np.exp(-2j * np.pi * (layout.position_wl.conj() * shift).real)
         found.append(direct.figures(design, layout.position_wl, steered, ratio, shift, layout.feeds, _SAMPLES_PER_LOBE))
-    return np.min(found, axis=0)
+    report = check(design, layout)
+    return np.array([report.margin_db, report.min_directivity_dbi]) - np.min(found, axis=0)
 
 
 def generated(seeds: range = range(100, 115)) -> None:
-    """Quick searches. The last two columns are the verdict less direct sums."""
+    """Quick searches. The last two columns are the verdict's greatest departures from direct sums."""
     header("Design", "Geometry", "One size", "Mixed", "Kinds", "Verdict", "Seconds", "Margin (dB)", "Directivity (dB)")
     for seed in seeds:
         design = mixed_design(seed)
@@ -80,8 +80,10 @@ def generated(seeds: range = range(100, 115)) -> None:
         start = time.perf_counter()
         mixed = synthesise(design, effort="quick")
         taken_s = time.perf_counter() - start
-        judged = mixed.report.margin_db, mixed.report.min_directivity_dbi
-        errors_db = [f"{each:.3f}" for each in judged - _by_direct_sums(design, mixed.layout)]
+        # The best layout may have one size, so its elements are also judged with sizes at random.
+        shuffled = replace(mixed.layout, feed=np.random.default_rng(seed).integers(1, 5, len(mixed.layout)))
+        departures_db = np.abs([_departures_db(design, each) for each in (mixed.layout, shuffled)])
+        errors_db = [f"{each:.3f}" for each in departures_db.max(axis=0)]
         one_size = len(single.layout) if single.report.meets else "misses"
         kinds = len(mixed.layout.feeds_used)
         row(design.name, design.arrangement.kind, one_size, len(mixed.layout), kinds, mixed.state, taken_s, *errors_db)

@@ -85,6 +85,13 @@ def mixed_design(*beams, **fields):
     return parse_design(mixed_data(*beams, **fields))
 
 
+def worth_mixing(**fields):
+    """Rings of the small horn need about 80 elements, those of the large one miss, and a mix needs about 64."""
+    upper_db = [[0, 1.5], [15, 1.5], [15, -17], [50, -17], [50, -10], [90, -10]]
+    beam = {"upper_db": upper_db, "lower_db": [[0, 0], [6, 0]], "min_directivity_dbi": 17}
+    return mixed_data(beam, feeds=horns(0.8, 1.8), geometry=None, aperture_radius_wl=6, **fields)
+
+
 def mixed_rings():
     """1, 6 and 11 horns of the three sizes of `mixed_data`, which just fit."""
     rings = Rings.of(np.array([0, 1.05, 2.5]), np.array([1, 6, 11]), np.array([0, 10, -5.0]))

@@ -42,7 +42,7 @@ def test_the_nominal_figures(feeds):
     assert (report.margin_db, report.min_directivity_dbi) == pytest.approx(brute_mixed.judge_at(data, layout), abs=0.02)
 
 
-@pytest.mark.parametrize("seed, feeds", list(enumerate(FEEDS.values())), ids=FEEDS)
+@pytest.mark.parametrize(("seed", "feeds"), list(enumerate(FEEDS.values())), ids=FEEDS)
 def test_the_worst_of_band_and_scan(seed, feeds):
     data, layout = mixed_data(feeds=feeds, conditions={"band_percent": 8, "scan_deg": 9}), random_mix(seed)
     beam = check(parse_design(data), layout).beams[0]
@@ -116,7 +116,7 @@ def test_gain_on_the_earth():
     assert row.achieved == pytest.approx(level_dbi(towards), abs=0.02)
 
 
-@pytest.mark.parametrize("apart_wl, meets", [(1.05, True), (1.04, False)])
+@pytest.mark.parametrize(("apart_wl", "meets"), [(1.05, True), (1.04, False)])
 def test_two_horns_keep_the_mean_of_their_diameters_apart(apart_wl, meets):
     """The nearest pair is of small horns, which fit."""
     layout = Layout([-0.7, 0, apart_wl], [0, 0, 0], [1, 1, 1], [0, 0, 0], [0, 0, 0], feed=[1, 1, 3])

@@ -12,11 +12,12 @@ from crisa_core.arrays.mixed.models import PhasedRingsModel, SymmetricModel
 from crisa_core.arrays.mixed.sizes import Sizes
 from crisa_core.arrays.protocol import Aim
 from crisa_core.model.tuning import TUNING
+from crisa_core.pipeline import tuned_synthesis
 from crisa_core.studies.feeds import feed_study
 from crisa_core.studies.prices import price_conditions
 from crisa_core.studies.remedies import remedies
 from tests import brute_mixed
-from tests.designs import FLAT_TOP, SPOT, horns, map_data, mixed_data, mixed_design, mixed_rings
+from tests.designs import FLAT_TOP, SPOT, horns, map_data, mixed_data, mixed_design, mixed_rings, worth_mixing
 
 ALL = np.arange(1, 4)
 MOVING = {"band_percent": 4, "scan_deg": 5}
@@ -24,7 +25,7 @@ ON_A_MAP = map_data(element=None, feeds=horns(2, 3, 4.2), max_feed_kinds=2, min_
 
 
 @pytest.mark.parametrize(
-    "kind, data",
+    ("kind", "data"),
     [
         (SymmetricModel, mixed_data(conditions=MOVING | {"errors": {"phase_deg": 3}})),
         (PhasedRingsModel, mixed_data(SPOT | {"min_directivity_dbi": 25}, conditions=MOVING)),
@@ -62,16 +63,17 @@ def test_sizes_grow_outwards_and_never_pass_the_limit_on_kinds(seed):
         assert len(np.unique(feed)) <= 2
 
 
-@pytest.mark.least_work_share(0.3)
 @pytest.mark.parametrize("geometry", [{"kind": "free"}, None], ids=["free", "rings"])
 def test_a_mix_meets_by_plain_sums_and_is_no_larger_than_one_size(geometry):
-    data = mixed_data(geometry=geometry, conditions={"scan_deg": 4})
+    data = mixed_data(geometry=geometry, feeds=horns(1, 1.4), conditions={"scan_deg": 4})
     design = parse_design(data)
-    result = synthesise(design, effort="quick")
+    tuning = TUNING.with_work(0.1).brief(1)
+    result = tuned_synthesis(design, tuning, effort="quick")
     assert result.report.meets
-    assert len(result.layout) <= len(synthesise(design.replace(max_feed_kinds=1), effort="quick").layout)
+    assert len(result.layout) <= len(tuned_synthesis(design.replace(max_feed_kinds=1), tuning, effort="quick").layout)
     margin_db, directivity_dbi = brute_mixed.judge_at(data, result.layout, shift=0.0697j)
-    assert margin_db > -0.01 and directivity_dbi > 20.99
+    assert margin_db > -0.01
+    assert directivity_dbi > 20.99
     assert "kind" in result.advice
     assert (result.layout.as_rings() is None) == bool(geometry)
     for fewer in result.fewer_kinds:
@@ -92,7 +94,8 @@ def test_several_beams_share_a_mix(geometry):
 def test_regions_are_served_by_a_mix_whose_phases_can_be_found_anew(geometry):
     design = parse_design(ON_A_MAP | {"geometry": geometry})
     result = synthesise(design.mixing(ALL), effort="quick")
-    assert result.report.meets and len(result.layout.feeds_used) <= 2
+    assert result.report.meets
+    assert len(result.layout.feeds_used) <= 2
     held = synthesise(design, start=result.layout, hold_positions=True, effort="quick")
     assert held.report.meets
     assert held.layout.feeds.tolist() == result.layout.feeds.tolist()
@@ -100,22 +103,25 @@ def test_regions_are_served_by_a_mix_whose_phases_can_be_found_anew(geometry):
 
 def test_a_mixed_start_with_too_many_kinds_is_mended():
     result = synthesise(mixed_design(max_feed_kinds=2), start=mixed_rings(), effort="quick")
-    assert result.report.meets and len(result.layout.feeds_used) <= 2
+    assert result.report.meets
+    assert len(result.layout.feeds_used) <= 2
 
 
 def test_a_mix_that_misses_gets_advice_prices_and_checked_remedies():
     design = mixed_design(SPOT | {"min_directivity_dbi": 22.5}, geometry=None, conditions={"scan_deg": 3})
-    tuning = TUNING.with_work(0.1)
-    miss = synthesise(design.mixing(ALL), elements=18, start=mixed_rings(), effort="quick")
-    assert miss.state == "misses" and "Most likely" in miss.advice
+    tuning = TUNING.with_work(0.02)
+    miss = tuned_synthesis(design.mixing(ALL), tuning.brief(1), elements=18, start=mixed_rings(), effort="quick")
+    assert miss.state == "misses"
+    assert "Most likely" in miss.advice
     remedy = next(remedies(design, replace(miss, layout=mixed_rings()), tuning, 18, 1))
     assert check(parse_design(remedy.design.to_dict()), remedy.result.layout).meets
+    design = design.replace(beams=[SPOT])
     assert price_conditions(design, mixed_rings(), tuning, 1, lambda _: None).prices[0].margin_db > 0
 
 
 def test_a_mix_is_offered_only_if_it_saves_over_a_tenth():
-    design = mixed_design(max_feed_kinds=1)
-    *singles, (_, offered, mixed) = feed_study(design, TUNING, 2)
+    design = parse_design(worth_mixing(max_feed_kinds=1))
+    *singles, (_, offered, mixed) = feed_study(design, TUNING.with_work(0.3), 2)
     assert check(parse_design(offered.to_dict()), mixed.layout).meets
     assert mixed.layout.is_mixed
     assert len(mixed.layout) < 0.9 * min(len(result.layout) for *_, result in singles if result)

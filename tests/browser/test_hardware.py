@@ -1,11 +1,15 @@
 """Strips, free positions and the choice of a horn, in the page."""
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from crisa_core.io.saved_layout import layout_to_dict
 from tests import brute
 from tests.arrays.free.test_search import NARROW, horns
-from tests.designs import design_data
+from tests.browser.driver import User
+from tests.designs import design_data, mixed_data, mixed_rings, worth_mixing
+from tests.programs import web_server
 
 
 def strips(user):
@@ -62,3 +66,52 @@ def test_a_better_horn_is_pointed_out_and_adopted_and_the_search_can_choose(user
     assert wanted["layout"]["feed"] > 1
     expect(user.page.locator(".feed .used")).to_contain_text(f"{wanted['layout']['feed']}. In use")
     brute.assert_meets(wanted, user.csv())
+
+
+def test_a_mix_is_drawn_at_its_sizes_judged_on_its_kinds_and_exported_by_size(user):
+    mix = mixed_rings()
+    beam = {"upper_db": [[20, -5], [90, -5]], "lower_db": [[0, 0], [2, 0]]}
+    saved = layout_to_dict(mix, mix.as_rings())
+    user.open(mixed_data(beam, geometry=None, frequency_ghz=20, layout=saved))
+    user.settle()
+    expect(user.verdict).to_contain_text("1 of feed 1 (0.7 λ across), 6 of feed 2 (1 λ across) and 11 of feed 3")
+    expect(user.page.locator(".feed .used")).to_have_count(3)
+    expect(user.field("Kinds in one array")).to_have_value("3")
+    reach = user.page.evaluate(
+        "Math.max(...document.querySelector('#layout-plot .js-plotly-plot')._fullData"
+        ".flatMap((trace) => [...trace.x].filter(Number.isFinite)))"
+    )
+    assert reach == pytest.approx(2.5 + 1.4 / 2, abs=1e-3)
+    assert [line.split(",")[-1] for line in user.csv().splitlines()] == ["feed", *map(str, mix.feed)]
+    user.export("cst")
+    user.notified("feeds 1, 2 and 3 have a file each")
+    user.type("Kinds in one array", "2")
+    user.settle_early()
+    assert len(set(np.ravel(user.design()["layout"]["feed"]))) <= 2
+
+
+@pytest.fixture
+def patient_user(browser, tmp_path):
+    """Whose searches have enough of their budget to find a mix."""
+    with web_server(tmp_path, CRISA_WORK_SHARE=0.3) as server:
+        user = User(browser, server.url)
+        yield user
+        user.close()
+
+
+def test_the_horns_tab_offers_a_mix(patient_user):
+    user = patient_user
+    user.open(worth_mixing(max_feed_kinds=1))
+    user.settle()
+    user.press("Horns")
+    expect(user.verdict).to_contain_text("Mixed horns of 0.8 λ, 1.8 λ need only")
+    user.settle()
+    x, y = user.page.evaluate(
+        "(({ x, y }) => [x[0], y[0]])(document.querySelector('#horns-plot .js-plotly-plot')._fullData"
+        ".find((trace) => trace.name === 'Mixed'))"
+    )
+    user.click_plot("horns-plot", x, y)
+    expect(user.field("Kinds in one array")).to_have_value("3")
+    user.settle()
+    assert user.figure("Elements") == y
+    assert sorted(set(user.design()["layout"]["feed"])) == [1, 2]

@@ -65,7 +65,7 @@ def test_grasp_cuts_hold_the_mixed_directivity():
     assert 20 * np.log10(np.abs(field)) == pytest.approx(by_sums, abs=0.01)
 
 
-@pytest.mark.parametrize("name, suffix", [("cst", "tsv"), ("hfss", "txt"), ("feko", "csv")])
+@pytest.mark.parametrize(("name", "suffix"), [("cst", "tsv"), ("hfss", "txt"), ("feko", "csv")])
 def test_a_solver_gets_a_file_for_each_size_and_that_is_said(name, suffix, tmp_path, capsys):
     (tmp_path / "design.json").write_text(json.dumps(DESIGN.to_dict()))
     (tmp_path / "layout.csv").write_bytes(export("csv", DESIGN, LAYOUT)[1])
