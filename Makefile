@@ -33,6 +33,7 @@ system-packages:
 	command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
 	    || command -v google-chrome >/dev/null || missing=chromium; \
 	command -v redis-server >/dev/null || missing="$$missing redis-server"; \
+	command -v nec2c >/dev/null || missing="$$missing nec2c"; \
 	if [ -n "$$missing" ] && [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
 	    apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y $$missing; \
 	fi

@@ -3,6 +3,7 @@ import "./modules/advice.mjs";
 import "./modules/beams.mjs";
 import "./modules/compliance.mjs";
 import "./modules/conditions.mjs";
+import "./modules/coupling.mjs";
 import "./modules/feeds.mjs";
 import "./modules/files.mjs";
 import "./modules/mask/editor.mjs";

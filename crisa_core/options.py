@@ -5,6 +5,7 @@ from typing import get_args
 
 import numpy as np
 
+from .analysis.size import refuse_too_many_coupled
 from .arrays import can_mix, geometry_of
 from .model import Design, Effort, InputError, Layout, Method
 from .model.limits import MAX_ELEMENTS, MAX_FREE_RADIUS_WL, MAX_REGION_ELEMENTS
@@ -16,6 +17,8 @@ def check_options(design: Design, elements: object, effort: object, method: obje
     for name, value, choices in ("effort", effort, get_args(Effort)), ("method", method, get_args(Method)):
         if value not in choices:
             raise InputError.of(name, f"is {value!r:.40}; use one of {', '.join(choices)}.")
+    if design.coupling and method != "refined" and is_searched(design, "refined"):
+        raise InputError.of("method", f"is {method!r}, but a taper knows nothing of coupling; use refined.")
     if design.has_regions and method != "refined":
         raise InputError.of("method", f"is {method!r}, but regions have no source to taper; use refined.")
     if len(design.feeds) > 1:
@@ -69,11 +72,12 @@ def checked_start(design: Design, method: Method, start: object) -> Layout:
 def checked_to_hold(design: Design, elements: object, start: Layout | None, name: str = "hold_positions") -> Layout:
     """The start whose positions are to be held. `name` is that of the option which asks for it. Raises InputError."""
     if not geometry_of(design).can_hold_positions:
-        raise InputError.of(name, "applies only to a design with regions on the Earth; leave it out.")
+        raise InputError.of(name, "applies only to a design with regions on the Earth, or with coupling; leave it out.")
     if start is None:
         raise InputError.of(name, "needs a layout to hold; give one as the start.")
     if elements is not None:
         raise InputError.of("elements", "does not apply when the positions are held; leave it out.")
+    refuse_too_many_coupled(design, start)
     if len(start) > MAX_REGION_ELEMENTS or start.radius_wl > MAX_FREE_RADIUS_WL:
         limits = f"{MAX_REGION_ELEMENTS} elements within {MAX_FREE_RADIUS_WL} λ"
         raise InputError.of("start", f"is past the limit of {limits} for new phases; use a smaller layout.")

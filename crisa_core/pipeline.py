@@ -146,7 +146,7 @@ def synthesise(
         A layout to search on from. If it meets the design, the result has no more elements.
         Rings never end worse for it than they would without it.
     hold_positions
-        For regions on the Earth: the elements of `start` stay where they are, and only get new phases.
+        For regions or coupling: the elements of `start` stay where they are, and only get new phases.
 
     Returns
     -------
@@ -205,4 +205,4 @@ def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None
     if radius_wl is not None and not 0 <= radius_wl <= 2 * MAX_RADIUS_WL:
         complaint = f"is {radius_wl} λ; give a positive radius within the limit of {MAX_RADIUS_WL} λ."
         raise InputError.of("radius_wl", complaint)
-    return geometry_of(design).source(beam, radius_wl or design.aperture_radius_wl, persist=persist)
+    return geometry_of(design.uncoupled()).source(beam, radius_wl or design.aperture_radius_wl, persist=persist)

@@ -8,6 +8,7 @@ from typing import Annotated
 from flask import Blueprint, request
 from pydantic import Field, RootModel
 
+from .coupling_actions import COUPLING_ACTIONS
 from .jobs.cache import CacheError
 from .jobs.exports import design_file, exported
 from .jobs.messages import Fields
@@ -180,12 +181,13 @@ ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "export": _export,
     "leave": _leave,
     **MAP_ACTIONS,
+    **COUPLING_ACTIONS,
 }
 
 
 @blueprint.post("/<name>")
 def act(name: str) -> tuple[Fields, int]:
-    if name == "read-element":
+    if name in ("read-element", *COUPLING_ACTIONS):
         request.max_content_length = 2 * MAX_PATTERN_FILE_BYTES
     body = request.get_json(silent=True)
     if name not in ACTIONS or not isinstance(body, dict):

@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 
 from .components.conditions import conditions_group
 from .components.controls import aria, button, data, entry, graph, group, length, row, tabs
+from .components.coupling import COUPLING_TABS, coupling_group, coupling_panels
 from .components.drawing import drawing
 from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
@@ -68,6 +69,7 @@ def _settings() -> Component:
             directivity_rows(),
         ),
         conditions_group(),
+        coupling_group(can_hold=False),
     ]
     return html.Aside(groups, className="settings", **aria(label="Settings"))
 
@@ -87,8 +89,12 @@ def layout() -> Component:
         "errors": ("Errors", graph("errors-plot")),
         "band": ("Band", graph("band-plot")),
         "scan": ("Scan", graph("scan-plot")),
+        **coupling_panels(),
     }
-    cards = [tabs("Findings", "tabs.left", inputs, name="left"), tabs("Results", "tabs.check", outputs, name="right")]
+    cards = [
+        tabs("Findings", "tabs.left", inputs, name="left"),
+        tabs("Results", "tabs.check", outputs, name="right", **COUPLING_TABS),
+    ]
     parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog()]
     return html.Div(parts, className="workbench", id="check-page")
 

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 from .browser import on_plot_click
 from .components.conditions import conditions_group, price_panel
 from .components.controls import aria, entry, graph, group, length, row, switch, tabs
+from .components.coupling import COUPLING_TABS, coupling_group, coupling_panels
 from .components.drawing import drawing
 from .components.element import element_panel
 from .components.mask_editor import mask_editor, mask_table
@@ -61,6 +62,7 @@ def _settings() -> Component:
             row("Overlay amplitudes", entry("view.overlay", "checkbox"), when="?several"),
         ),
         conditions_group(),
+        coupling_group(can_hold=True),
         group(
             "Array",
             html.Div(
@@ -89,10 +91,11 @@ def layout() -> Component:
         "horns": ("Horns", graph("horns-plot")),
         "price": ("Price", price_panel()),
         "advice": ("Advice", advice_panel()),
+        **coupling_panels(),
     }
     cards = [
         tabs("Source", "tabs.left", inputs, name="left"),
-        tabs("Results", "tabs.right", outputs, name="right", **RESULT_TABS),
+        tabs("Results", "tabs.right", outputs, name="right", **RESULT_TABS, **COUPLING_TABS),
     ]
     parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog()]
     return html.Div(parts, className="workbench", id="design-page")

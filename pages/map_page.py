@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from .components.conditions import conditions_group, price_panel
 from .components.controls import aria, button, card, choice, data, entry, graph, group, length, row, switch, tabs
+from .components.coupling import COUPLING_TABS, coupling_group, coupling_panels
 from .components.results import RESULT_TABS, layout_card, layout_table
 from .components.settings import beam_list, design_group, element_rows, radius_row, spacing_row, strips_row
 from .components.verdict import advice_panel, compliance_panel, verdict
@@ -89,6 +90,7 @@ def _settings() -> Component:
         _satellite(),
         _array(),
         conditions_group(can_scan=False),
+        coupling_group(can_hold=False),
         html.Div(search, className="actions search"),
     ]
     return html.Aside(groups, className="settings", **aria(label="Settings"))
@@ -125,11 +127,12 @@ def layout() -> Component:
         "horns": ("Horns", graph("horns-plot")),
         "price": ("Price", price_panel()),
         "advice": ("Advice", advice_panel()),
+        **coupling_panels(),
     }
     cards = [
         _map_card(),
         layout_card(),
         card([html.H2("Compliance")], compliance_panel(), name="left"),
-        tabs("Results", "tabs.right", outputs, name="right", **RESULT_TABS),
+        tabs("Results", "tabs.right", outputs, name="right", **RESULT_TABS, **COUPLING_TABS),
     ]
     return html.Div([_settings(), verdict(), *cards], className="workbench", id="map-page")

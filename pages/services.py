@@ -21,6 +21,7 @@ from crisa_core.analysis.profile import ScannedBeam, mask_angles, sampler
 from crisa_core.analysis.tables import table_to_export
 from crisa_core.arrays import geometry_of
 from crisa_core.io.columns import Units
+from crisa_core.io.coupling_file import read_coupling
 from crisa_core.io.design_file import json_text, parse_json, preset_file, preset_names
 from crisa_core.io.earth.areas import Area, enclosed, places_deg
 from crisa_core.io.earth.contours import GroundPattern
@@ -35,7 +36,9 @@ from crisa_core.io.mask_table import read_bounds, read_mask
 from crisa_core.io.patterns.reader import read_element
 from crisa_core.io.patterns.summary import dbi_offset_db, element_summary
 from crisa_core.io.phase_table import Steering
+from crisa_core.io.sample_array import sample_array
 from crisa_core.io.saved_layout import Flipped, Origin, layout_from_dict, layout_to_dict, origin_of
+from crisa_core.model.coupling import Coupling
 from crisa_core.model.element import Element, Isotropic
 from crisa_core.model.errors import AmbiguousInput
 from crisa_core.model.layout import Rings
@@ -70,6 +73,8 @@ from crisa_core.options import check_options, checked_to_hold, is_searched
 from crisa_core.pipeline import tradeoff_of, tuned_synthesis
 from crisa_core.requirements.cases import Case
 from crisa_core.requirements.directions import cut_angles
+from crisa_core.requirements.field_model import as_radiated
+from crisa_core.requirements.impedance import impedances_at
 from crisa_core.requirements.masks import mask_of
 from crisa_core.requirements.masks.protocol import BeamMask, Profile, Side
 from crisa_core.requirements.operating import OperatingPoint
@@ -81,6 +86,7 @@ from crisa_core.sources.equivalents import described, shortlist, smoothest
 from crisa_core.sources.line import line_roots, with_root_flipped
 from crisa_core.sources.parent import Annuli, aligned, parent_source
 from crisa_core.sources.source import Source, SourceFamily
+from crisa_core.studies.far_field import compare_far_field
 from crisa_core.studies.feeds import feed_study
 from crisa_core.studies.findings import findings
 from crisa_core.studies.flip_layouts import GLANCE, LAST_ROUND, SEPARATE_ROUNDS, FlipStudy
@@ -95,6 +101,8 @@ __all__ = [  # noqa: RUF022
     "json_text", "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_file",
     "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "splitting_note",
     "table_to_export",
+    # Coupling
+    "Coupling", "as_radiated", "compare_far_field", "impedances_at", "read_coupling", "sample_array",
     "table_verdict", "to_link", "write_atomically",
     # Patterns and verdicts
     "Envelope", "Findings", "ScannedBeam", "Listener", "OperatingPoint", "Pattern", "Levels", "Study", "check",

@@ -81,3 +81,16 @@ class HornPoint(BaseModel):
 class Horns(BaseModel):
     points: Annotated[list[HornPoint], Field(max_length=100)]
     now_wl: Number
+
+
+_Curve = Annotated[list[Number], Field(max_length=2000)]
+
+
+class FarField(BaseModel):
+    """As a `Comparison` has it."""
+
+    theta_deg: _Curve
+    solver_dbi: tuple[_Curve, _Curve]
+    own_dbi: tuple[_Curve, _Curve]
+    difference_dbi: _Curve
+    note: str

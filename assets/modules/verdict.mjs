@@ -144,9 +144,11 @@ function figures(result) {
       : { [DIRECTIVITY]: shown(beam.min_directivity_dbi, 2, " dBi") }),
     ...(beam.min_eirp_dbw != null && { "Least EIRP": shown(beam.min_eirp_dbw, 2, " dBW") }),
     ...(result.yield_percent != null && { Yield: shown(result.yield_percent, 1, " %") }),
+    ...(result.active_reflection_db != null && { Reflection: shown(result.active_reflection_db, 1, " dB") }),
     ...(!isOnEarth && { Ripple: shown(beam.ripple_db, 2, " dB"), [SIDELOBES]: shown(beam.sidelobe_db, 1, " dB") }),
     // Conditions take more words, so these make way. The beamwidth is of one frequency and steering, besides.
     ...(!result.conditions.length &&
+      result.active_reflection_db == null &&
       !isOnEarth && {
         Beamwidth: shown(beam.beamwidth_deg, 2, "°"),
         Spacing: result.min_spacing_wl == null ? "none" : workspace.ruler.text(result.min_spacing_wl),

@@ -5,14 +5,20 @@ from itertools import chain
 
 import numpy as np
 
-from ..model import Circular, Design, Element, Imported, Layout, Mix, Tabulated, listed
+from ..model import Circular, Coupling, Design, Element, Imported, Layout, Mix, Tabulated, listed
 from ..model.unusable import idle_fields
 from ..requirements.earth.footprint import footprint_of
 from ..requirements.earth.outlines import goes_the_short_way
-from ..requirements.placement import is_isophoric
+from ..requirements.impedance import impedances_at
+from ..requirements.placement import is_isophoric, least_spacing_wl
+from .pair_power import pair_kernel
 
 # A table that averages a pattern over φ hides little if that varies by less than this.
 _SLIGHT_SPREAD_DB = 0.05
+_CLOSER_THAN_SAMPLED = 0.98
+# Coupling is mentioned where two elements share more than this of their power, up to this distance.
+_NOTABLE_OVERLAP = 0.05
+_FARTHEST_COUPLED_WL = 4
 
 
 def _of_element(element: Element) -> Iterator[str]:
@@ -43,6 +49,36 @@ def _of_mix(mix: Mix, layout: Layout) -> Iterator[str]:
     yield "Every feed is taken to radiate the same power, from a phase centre in the same plane."
     if any(isinstance(each, Imported) for each in mix.feeds):
         yield "An imported pattern has no phase, so its sidelobes are taken to be in phase with its beam."
+
+
+def _of_coupling(design: Design, coupling: Coupling, layout: Layout) -> Iterator[str]:
+    is_simulated = impedances_at(coupling, 1.0).ports_of(layout.position_wl) is not None
+    how = (
+        "as this very layout was simulated"
+        if is_simulated
+        else f"by a model of {len(coupling.x_wl)} that were simulated"
+    )
+    yield (
+        f"The elements couple, {how}. Each keeps its lone pattern and has a source that matches the file's ports; "
+        f"a solver's currents may differ by about {coupling.error_percent:.2g} %."
+    )
+    if doubt := coupling.doubt():
+        yield doubt
+    if (least_spacing_wl(layout) or np.inf) < _CLOSER_THAN_SAMPLED * coupling.closest_wl:
+        yield f"Some elements are closer than the sample's {coupling.closest_wl:.3g} λ, so their coupling is a guess."
+    if design.conditions.half_band > min(1 - coupling.fits[0].ratio, coupling.fits[-1].ratio - 1) + 1e-6:
+        yield "The coupling was not simulated at the band's ends, so an element's own impedance is taken to hold there."
+    if design.frequency_ghz and abs((coupling.frequency_ghz or design.frequency_ghz) / design.frequency_ghz - 1) > 1e-3:
+        yield f"The coupling is for {coupling.frequency_ghz:g} GHz, but the design is at {design.frequency_ghz:g} GHz."
+
+
+def _may_couple(design: Design, layout: Layout) -> bool:
+    """Whether the patterns of its closest elements overlap enough for them to change each other's currents."""
+    spacing_wl = least_spacing_wl(layout)
+    if spacing_wl is None or spacing_wl > _FARTHEST_COUPLED_WL:
+        return False
+    kernel = pair_kernel(design.for_sources().element, 8)
+    return bool(np.abs(kernel(spacing_wl + np.linspace(0, 0.5, 11))).max() > _NOTABLE_OVERLAP * kernel(0))
 
 
 def _of_regions(design: Design, layout: Layout) -> Iterator[str]:
@@ -79,6 +115,10 @@ def assumptions(design: Design, layout: Layout) -> Iterator[str]:
     yield from dict.fromkeys(chain.from_iterable(map(_of_element, elements)))
     if design.conditions.band_percent and any(isinstance(each, Imported) for each in elements):
         yield "The element's pattern is taken to hold across the band."
+    if design.coupling:
+        yield from _of_coupling(design, design.coupling, layout)
+    elif _may_couple(design, layout):
+        yield "Uncoupled: elements this close may couple. To find out, export the sample array, and simulate it."
     if any(beam.level_unit == "dbi" for beam in design.beams):
         yield "Bounds in dBi are held against directivity into the front half-space, with no losses."
     if design.has_regions:

@@ -170,7 +170,9 @@ class _Mask:
         return [side for side in sides if len(side.samples)]
 
     def weights(self, codes: RealArray) -> ComplexArray:
-        return np.abs(self._scanned.radiator.drives) * np.exp(1j * self._radians_per_step * codes)
+        """Coupling is taken to change each current as it does with exact phases."""
+        radiator = self._scanned.radiator
+        return np.abs(radiator.drives) * np.exp(1j * (self._radians_per_step * codes + radiator.coupled_phase))
 
     def waves(self, samples: IntArray) -> ComplexArray:
         """(elements, samples)."""

@@ -40,11 +40,11 @@ from ..requirements.earth.zones import Zone
 from ..requirements.operating import OperatingPoint, ratios
 from .field import waves
 from .pair_power import pair_kernel
-from .radiator import Radiator, radiator_of
+from .radiator import Radiator
 from .regions import LEAST, RegionPattern, driven_elements, limit_margin_db, region_patterns, sign_of, wanted_extremes
-from .scanned import ScannedPattern
+from .scanned import Patterns, ScannedPattern
 from .tables import Table
-from .watch import BUILT_FREQUENCIES, Watched, watch_of, watched_in
+from .watch import BUILT_FREQUENCIES, Watched, built_points, watch_of, watched_in
 
 VERDICT_SEED = 0  # a search draws from other seeds
 _CONFIDENCE = 0.95
@@ -69,6 +69,10 @@ class Draws(NamedTuple):
 
     gains: ComplexArray
     moved_wl: ComplexArray  # x + jy
+
+    def of_currents(self, radiator: Radiator) -> "Draws":
+        """Coupling spreads an error in one drive over many currents. A small move is taken not to change that."""
+        return self._replace(gains=radiator.current_gains(self.gains))
 
 
 class Builds(NamedTuple):
@@ -155,7 +159,8 @@ def _tapered_power(built: Array, tapers: RealArray | None) -> RealArray:
 
 def built_powers(radiator: Radiator, uv: ComplexArray, draws: Draws) -> RealArray:
     """|field|², (points, builds), unsteered at the design's frequency."""
-    power = _tapered_power(_built_factors(radiator, uv, draws), radiator.tapers(uv, 1.0, 0j))
+    built = _built_factors(radiator, uv, draws.of_currents(radiator))
+    power = _tapered_power(built, radiator.tapers(uv, 1.0, 0j))
     return power * 10 ** (radiator.element_gain_db(uv, 1.0, 0j)[:, None] / 10)
 
 
@@ -229,9 +234,10 @@ def _with_allowance_db(margin_db: RealArray) -> RealArray:
     return margin_db - _SAMPLING_ALLOWANCE * margin_db.clip(-10).std()
 
 
-def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> Builds:
+def _scanned_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> Builds:
     progress(Progress(0.0, _BUILDING))
     radiator = scanned.radiator
+    draws = draws.of_currents(radiator)
     watch = watch_of(scanned)
     _refuse_too_many_terms(radiator, watch.uv, draws)
     shape = len(watch.points), draws.gains.shape[1]
@@ -260,6 +266,21 @@ def _beam_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> B
     return Builds(margin_db, (margin_db >= scanned.case.spare_margin_db) & keeps_floor)
 
 
+def _worst_of(builds: Sequence[Builds]) -> Builds:
+    """The same builds, judged in several ways."""
+    return Builds(np.min([each.margin_db for each in builds], axis=0), np.all([each.passes for each in builds], axis=0))
+
+
+def _beam_builds(patterns: Patterns, draws: Draws, progress: Listener) -> Builds:
+    """Coupled elements have a pattern of their own at each operating point."""
+    points = built_points(patterns.case, patterns.shift)
+    points = points if patterns.case.field_model.couples else points[:1]
+    parts = (part_of(progress, done / len(points), (done + 1) / len(points)) for done in range(len(points)))
+    return _worst_of(
+        [_scanned_builds(patterns.at(point), draws, part) for point, part in zip(points, parts, strict=True)]
+    )
+
+
 def _built_extreme_db(pattern: RegionPattern, zone: Zone, sign: int, draws: Draws) -> RealArray:
     """The least or the greatest 20 log10 |field| of each build in a zone, less the zone's relief."""
     radiator = pattern.radiator
@@ -283,8 +304,9 @@ def _region_builds(case: Case, footprint: Footprint, layout: Layout, beam: int, 
     wanted = wanted_extremes(footprint)
     margins_db = [np.full(draws.gains.shape[1], -_NO_BEAM_DB)]
     for pattern in region_patterns(case, layout, beam, ratios(case.conditions, BUILT_FREQUENCIES), footprint.reach):
-        (radiated_db,) = _built_radiated_db(pattern.radiator, [OperatingPoint(pattern.ratio)], draws.gains)
-        levels_dbi = {each: _built_extreme_db(pattern, *each, draws) - radiated_db for each in wanted}
+        currents = draws.of_currents(pattern.radiator)
+        (radiated_db,) = _built_radiated_db(pattern.radiator, [OperatingPoint(pattern.ratio)], currents.gains)
+        levels_dbi = {each: _built_extreme_db(pattern, *each, currents) - radiated_db for each in wanted}
         served_dbi = [level_dbi for (_, sign), level_dbi in levels_dbi.items() if sign == LEAST]
         edge_dbi = np.min(served_dbi, axis=0, initial=np.inf)
         for limit in footprint.limits:
@@ -302,19 +324,15 @@ def random_builds(
     """An element's errors are the same for every beam. Builds use the `tables`, or without any are steered exactly."""
     draws = draw(layout, design.conditions.errors, count, seed)
     cases = list(enumerate(requirements_of(design).cases))
-    scanned_patterns: Iterable[ScannedPattern]
+    of_masks: Iterable[Patterns]
     if tables:
-        scanned_patterns = (scanned for table in tables for scanned in table.scanned_patterns(layout))
+        of_masks = (patterns for table in tables for patterns in table.patterns(layout))
     else:
-        scanned_patterns = (
-            ScannedPattern(radiator_of(case, layout, beam)) for beam, case in cases if case.mask.is_present
-        )
+        of_masks = (Patterns(case, layout, beam) for beam, case in cases if case.mask.is_present)
     total = len(design.beams) * max(len(tables), 1)
     by_beam = [
-        _beam_builds(scanned, draws, part_of(progress, done / total, (done + 1) / total))
-        for done, scanned in enumerate(scanned_patterns)
+        _beam_builds(patterns, draws, part_of(progress, done / total, (done + 1) / total))
+        for done, patterns in enumerate(of_masks)
     ]
     by_beam += [_region_builds(case, case.footprint, layout, beam, draws) for beam, case in cases if case.footprint]
-    return Builds(
-        np.min([each.margin_db for each in by_beam], axis=0), np.all([each.passes for each in by_beam], axis=0)
-    )
+    return _worst_of(by_beam)

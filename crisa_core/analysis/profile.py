@@ -13,8 +13,7 @@ from ..requirements.masks.protocol import Axis, Profile
 from ..requirements.operating import OperatingPoint, lattice, shift_of
 from .envelope import Envelope, Pattern
 from .field import phi_cut
-from .radiator import radiator_of
-from .scanned import ScannedPattern
+from .scanned import Patterns
 
 Sampler = Callable[[RealArray], Envelope]  # from the profile's angles
 _Level = Callable[[ComplexArray], RealArray]  # from directions to dB, or to NaN where nothing is seen
@@ -43,7 +42,10 @@ def _sampled(profile: Profile, level_db: _Level, density: float, angle_deg: Real
 
 
 def sampler(case: Case, layout: Layout, beam: int, pattern: Pattern, axis: Axis = "x") -> Sampler:
-    """The envelope of one beam along its mask's profile, at the design's frequency and unsteered."""
+    """The envelope of one beam along its mask's profile, at the design's frequency and unsteered.
+
+    The layout is `as_radiated`, and the pattern is its own.
+    """
     profile = case.mask.profile(axis)
     density = 2 * pattern.radius_wl * _PER_LOBE_JUDGED
 
@@ -51,9 +53,6 @@ def sampler(case: Case, layout: Layout, beam: int, pattern: Pattern, axis: Axis 
         level_db = phi_cut(layout, case.element, theta_deg, 0, beam=beam)
         return Envelope(theta_deg, level_db, level_db, level_db)
 
-    if case.field_model.couples:
-        level_db = partial(radiator_of(case, layout, beam).level_db, ratio=1.0, shift=0j)
-        return partial(_sampled, profile, level_db, density)
     if case.mask.radial is None:
         return partial(_sampled, profile, pattern.level_db, density)
     # These two are exact, so that the verdict may rest on them.
@@ -64,21 +63,21 @@ class ScannedBeam:
     """A beam at operating points, against the angles of its mask, to draw."""
 
     def __init__(self, case: Case, layout: Layout, beam: int, report: BeamReport, axis: Axis) -> None:
-        self._scanned = ScannedPattern(radiator_of(case, layout, beam))
+        self._patterns = Patterns(case, layout, beam)
         self._profile = case.mask.profile(axis)
         worst = OperatingPoint(1 + report.tightest_frequency_percent / 100, shift_of(*report.tightest_steering_deg))
         self.extremes = [worst, *lattice(case.conditions, case.space, 2, 3)]
 
     def level_db(self, point: OperatingPoint, offset: ComplexArray) -> RealArray:
         """20 log10 |field| at offsets from the steering; NaN past the horizon."""
-        level_db = self._scanned.levels(point.uv_of(offset), *point).high_db
+        level_db = self._patterns.at(point).levels(point.uv_of(offset), *point).high_db
         return np.where(np.abs(offset + point.shift) <= HORIZON, level_db, np.nan)
 
     def placed(self, report: BeamReport, point: OperatingPoint) -> BeamReport:
         """The report, with the offsets that set the pattern's level at one operating point."""
-        return replace(report, **self._scanned.judged(point).reading.offsets_db())
+        return replace(report, **self._patterns.reading(point).offsets_db())
 
     def envelope(self, point: OperatingPoint, angle_deg: RealArray) -> Envelope:
         """Along the profile. An angle that is wholly past the horizon has NULL_DB."""
-        density = 2 * self._scanned.radiator.radius_wl * _PER_LOBE_DRAWN
+        density = 2 * self._patterns.at(point).radiator.radius_wl * _PER_LOBE_DRAWN
         return _sampled(self._profile, partial(self.level_db, point), density, angle_deg)

@@ -18,6 +18,7 @@ import numpy as np
 from ..model import Array, ComplexArray, IntArray, Layout, Mix, RealArray, groups_of, power_db, wrap_deg
 from ..requirements.cases import Case
 from ..requirements.directions import mirrored
+from ..requirements.field_model import steered_drives
 from ..requirements.operating import OperatingPoint
 from .envelope import Pattern, recentred
 from .field import FactorSampler, grid_factor
@@ -40,6 +41,8 @@ Shift = ComplexArray | complex  # a steering, or one for each point
 
 class Radiator(ABC):
     group: IntArray | None = None  # of each element, in a mix
+    point: OperatingPoint | None = None  # the only one at which it holds, if its elements couple
+    coupled_phase: RealArray | float = 0.0  # of each element's current, less that of its drive
 
     def __init__(self, case: Case, layout: Layout, beam: int) -> None:
         self.case = case
@@ -109,6 +112,10 @@ class Radiator(ABC):
         """The drives, (N,), with a steering in their phases."""
         return self.drives * np.exp(-2j * np.pi * (self.position_wl.conj() * shift).real)
 
+    def current_gains(self, gains: ComplexArray) -> ComplexArray:
+        """From the errors in the drives of some builds, (N, builds), to those in the currents."""
+        return gains
+
     @property
     def is_paired(self) -> bool:
         """Whether it is small enough for its power to be a sum over pairs of elements, and not an integral."""
@@ -168,6 +175,22 @@ class _Alike(Radiator):
         return float(power_db(integrated(self.factors, self.case.element, self.radius_wl, point)))
 
 
+class _Coupled(_Alike):
+    """What it calls drives are the currents at its one operating point."""
+
+    def __init__(self, case: Case, layout: Layout, beam: int, point: OperatingPoint) -> None:
+        super().__init__(case, case.field_model.as_radiated(layout, point), beam)
+        self.point = point
+        self.coupled_phase = np.angle(self.drives) - np.radians(layout.phase_deg[beam])
+        self._ratio = point.ratio
+        self._steered_drives = steered_drives(layout, beam, point.shift)[:, None]
+
+    def current_gains(self, gains: ComplexArray) -> ComplexArray:
+        drives = self._steered_drives * np.column_stack([np.ones(len(gains)), gains])
+        currents = self.case.field_model.currents(self._layout, drives, self._ratio)
+        return (currents[:, 1:] / (currents[:, :1] + _TINY_FIELD)).astype(np.complex64)
+
+
 class _Mixed(Radiator):
     """Its factors are the complex array factor of each group, along a last axis."""
 
@@ -215,17 +238,10 @@ def _summed_db(factors: ComplexArray, weights: RealArray) -> RealArray:
     return power_db(np.abs(field).astype(float) ** 2)
 
 
-def _with_currents(case: Case, layout: Layout, beam: int, point: OperatingPoint) -> Layout:
-    """One beam, whose excitations are the currents at an operating point. The steering is taken out of them again."""
-    steering = np.exp(-2j * np.pi * (layout.position_wl.conj() * point.shift).real)
-    currents = case.field_model.currents(layout, layout.weights(beam) * steering, point.ratio) / steering
-    return replace(layout, amplitude=np.abs(currents), phase_deg=np.angle(currents, deg=True))
-
-
 def radiator_of(case: Case, layout: Layout, beam: int, point: OperatingPoint = _NOMINAL) -> Radiator:
     """Of one beam, counted from 0. It holds at `point`, and unless the elements couple, at every other."""
     if case.field_model.couples:
-        layout, beam = _with_currents(case, layout, beam, point), 0
+        return _Coupled(case, layout, beam, point)
     return _Mixed(case, case.mix, layout, beam) if case.mix else _Alike(case, layout, beam)
 
 

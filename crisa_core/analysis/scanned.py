@@ -6,18 +6,19 @@ and the tightest are zoomed in on. Points are complex arrays, u + jv; gauges are
 """
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import NULL_DB, SHARP_BEND_DB_PER_DEG, BoolArray, ComplexArray, IntArray, RealArray
+from ..model import NULL_DB, SHARP_BEND_DB_PER_DEG, BoolArray, ComplexArray, IntArray, Layout, RealArray
+from ..requirements.cases import Case
 from ..requirements.masks.protocol import ON_THE_EDGE_DEG, BeamMask
 from ..requirements.operating import OperatingPoint, lattice, ratios
 from .gauges import PEAK, SIDELOBE, Gauges, Reading
 from .levels import Levels
-from .radiator import Factors, Radiator, Shift
+from .radiator import Factors, Radiator, Shift, radiator_of
 
 # Samples for each lobe: along any edge of the mask, along that of its coverage, and where they are only a start.
 _PER_LOBE_ON_EDGES = 8
@@ -280,3 +281,34 @@ class ScannedPattern:
         uv = _in_sight(uv[order], point)
         reading = Reading.of(self.gauges, point, *self.gauged(uv, *point), -self.radiator.exact_radiated_db(point))
         return Judged(reading, [uv[gauge_of == gauge] for gauge in range(self.gauges.count)])
+
+
+class Patterns:
+    """One beam's `ScannedPattern` for any operating point. Unless the elements couple, one serves for all."""
+
+    def __init__(
+        self,
+        case: Case,
+        layout: Layout,
+        beam: int,
+        shift: complex | None = None,
+        main_lobe_deg: tuple[float, float] | None = None,
+    ) -> None:
+        """With `shift`, they are for that steering alone."""
+        self.case = case
+        self._radiator_at = partial(radiator_of, case, layout, beam)
+        self.shift = shift
+        self._main_lobe_deg = main_lobe_deg
+        self._last: ScannedPattern | None = None
+
+    def at(self, point: OperatingPoint) -> ScannedPattern:
+        """One that holds there."""
+        if self._last is None or self._last.radiator.point not in (None, point):
+            radiator = self._radiator_at(point)
+            shift = point.shift if radiator.point else self.shift
+            self._last = ScannedPattern(radiator, shift=shift, main_lobe_deg=self._main_lobe_deg)
+        return self._last
+
+    def reading(self, point: OperatingPoint) -> Reading:
+        """Its gauges there."""
+        return self.at(point).judged(point).reading

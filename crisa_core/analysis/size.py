@@ -1,8 +1,9 @@
 """The largest layouts that a verdict takes under each kind of condition. Past these it would run for too long."""
 
-from ..model import Conditions, InputError, Layout
+from ..model import Conditions, Design, InputError, Layout
 from ..model.compliance import TOLERANCE_WL
 from ..model.limits import (
+    MAX_COUPLED_ELEMENTS,
     MAX_ELEMENT_BUILDS,
     MAX_FREE_RADIUS_WL,
     MAX_MIXED_ELEMENTS,
@@ -11,6 +12,15 @@ from ..model.limits import (
     MAX_TABLE_RADIUS_WL,
 )
 from .envelope import reach_wl
+
+
+def refuse_too_many_coupled(design: Design, layout: Layout) -> None:
+    """Raises InputError."""
+    if design.coupling and len(layout) > MAX_COUPLED_ELEMENTS:
+        raise InputError(
+            f"The layout has {len(layout)} elements, past the limit of {MAX_COUPLED_ELEMENTS} with coupling; "
+            "use a smaller one, or remove the coupling."
+        )
 
 
 def refuse_oversize(conditions: Conditions, layout: Layout, builds: int) -> None:

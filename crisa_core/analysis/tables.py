@@ -18,7 +18,7 @@ from ..requirements.space import space_of
 from .codes import better_codes
 from .gauges import Reading
 from .radiator import operated, radiator_of
-from .scanned import ScannedPattern
+from .scanned import Patterns, ScannedPattern
 
 # A verdict allows each table few attempts, and an export many. So the steerings between those that the verdict
 # judged have that much more search in hand.
@@ -90,23 +90,23 @@ class Table:
         phase_deg[: len(self.beams)] = [beam.phase_deg for beam in self.beams]
         return replace(layout, phase_deg=phase_deg)
 
-    def scanned_patterns(self, layout: Layout) -> Iterator[ScannedPattern]:
+    def patterns(self, layout: Layout) -> Iterator[Patterns]:
         """Each beam of the layout with this table's phases."""
         shift = shift_of(*self.steering_deg)
-        return (_scanned(each.case, layout, beam, shift, each.phase_deg) for beam, each in enumerate(self.beams))
+        return (_patterns(each.case, layout, beam, shift, each.phase_deg) for beam, each in enumerate(self.beams))
 
 
-def _scanned(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> ScannedPattern:
+def _patterns(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> Patterns:
     """A table is judged as an array whose own phases hold the rounding, and which is then steered exactly."""
     steered = replace(layout, amplitude=layout.amplitude[beam], phase_deg=phase_deg)
     unsteered = operated(steered, OperatingPoint(1.0, -shift))
-    return ScannedPattern(radiator_of(case, unsteered, 0), shift=shift)
+    return Patterns(case, unsteered, 0, shift)
 
 
 def _judged(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> BeamTable:
-    scanned = _scanned(case, layout, beam, shift, phase_deg)
-    points = [OperatingPoint(ratio, shift) for ratio in ratios(case.conditions, scanned.frequencies)]
-    return BeamTable(phase_deg, case, [scanned.judged(point).reading for point in points])
+    patterns = _patterns(case, layout, beam, shift, phase_deg)
+    band = ratios(case.conditions, patterns.at(OperatingPoint(1.0, shift)).frequencies)
+    return BeamTable(phase_deg, case, [patterns.reading(OperatingPoint(ratio, shift)) for ratio in band])
 
 
 def _is_on_grid(steps: RealArray) -> bool:
@@ -122,7 +122,7 @@ def _beam_table(case: Case, layout: Layout, beam: int, shift: complex, attempts:
     wanted = exact_deg / step_deg
     if _is_on_grid(wanted) or not case.keeps_coverage(shift):
         return _judged(case, layout, beam, shift, wrap_deg(np.rint(wanted) * step_deg))
-    scanned = ScannedPattern(radiator_of(case, layout, beam), shift=shift)
+    scanned = Patterns(case, layout, beam, shift).at(OperatingPoint(1.0, shift))
     points = [OperatingPoint(ratio, shift) for ratio in ratios(conditions, 3)]
     enough_db = case.spare_margin_db + _AMPLE_DB
     tables = []

@@ -41,16 +41,18 @@ from .gauges import Gauges, Reading
 from .levels import Levels
 from .monte_carlo import VERDICT_SEED, Builds, random_builds, verdict_builds
 from .profile import Sampler, mask_angles, sampler
-from .radiator import radiator_of
+from .reflection import reflection_rows, worst_reflection
 from .region_report import RegionReport
-from .scanned import ScannedPattern
-from .size import refuse_oversize
+from .scanned import Patterns
+from .size import refuse_oversize, refuse_too_many_coupled
 from .tables import cone_tables
 from .worst_case import readings_one_by_one, worst_readings
 
 # A sampled dip this near to the worst could turn out to be the worst.
 _NEAR_WORST_DB = 1.0
 _COVERAGE_SAMPLES = 25
+# With coupling each operating point is judged in full. By (band, scan), that costs as much as so many sweeps.
+_COUPLED_SWEEPS = {(False, False): 0, (True, False): 4, (False, True): 25, (True, True): 50}
 
 
 def _dips(theta_deg: RealArray, clearance_db: RealArray) -> RealArray:
@@ -117,23 +119,24 @@ def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamRep
 def _read_beam(case: Case, layout: Layout, beam: int, progress: Listener) -> tuple[Envelope, list[Reading]]:
     """As `beam_report` takes them."""
     progress(Progress(0.0, "Judging the pattern"))
-    pattern = Pattern(layout, case.element, beam)
+    radiating = case.field_model.as_radiated(layout)
+    pattern = Pattern(radiating, case.element, beam)
     angles_deg = mask_angles(case.mask.profile(), case.element, pattern.radius_wl)
-    found = resolve(sampler(case, layout, beam, pattern), case.mask, angles_deg)
+    found = resolve(sampler(case, radiating, beam, pattern), case.mask, angles_deg)
     main_lobe_deg = metrics.main_lobe_deg(found, case.beam) if case.conditions.moves_pattern else None
-    if case.field_model.couples:
-        return found, readings_one_by_one(case, layout, beam, main_lobe_deg)
 
     readings = []
     if case.mask.radial:
         readings.append(read_envelope(found, case.mask, pattern.dbi_offset_db()))
         if not case.conditions.moves_pattern:
             return found, readings
-    scanned = ScannedPattern(radiator_of(case, layout, beam), main_lobe_deg=main_lobe_deg)
+    patterns = Patterns(case, layout, beam, main_lobe_deg=main_lobe_deg)
     if not readings:
-        readings.append(scanned.judged(OperatingPoint()).reading)
-    if case.conditions.moves_pattern:
-        readings += worst_readings(scanned, progress)
+        readings.append(patterns.reading(OperatingPoint()))
+    if case.conditions.moves_pattern and case.field_model.couples:
+        readings += readings_one_by_one(patterns, progress)
+    elif case.conditions.moves_pattern:
+        readings += worst_readings(patterns.at(OperatingPoint()), progress)
     return found, readings
 
 
@@ -172,7 +175,8 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
         beam, own_rows = _judge_beam(design, layout, index, own_part)
         beams.append(beam)
         rows += own_rows
-    placed = needs.placement.compliance(layout)
+    reflection = worst_reflection(design, layout)
+    placed = [*reflection_rows(design, reflection), *needs.placement.compliance(layout)]
     worst_first = sorted(rows, key=lambda row: (row.beam, row.kind == "directivity", row.margin))
     spacing_wl = least_spacing_wl(layout)
     return Report(
@@ -188,6 +192,7 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
         conditions=tuple(design.conditions.in_words().values()),
         element_diameter_wl=float(widths_wl(design.element, layout).max()) or None,
         compliance=tuple(rows + placed),
+        active_reflection_db=reflection.level_db if reflection else None,
     )
 
 
@@ -226,6 +231,7 @@ def refuse_unjudgeable(design: Design, layout: Layout) -> None:
             f"add the column phase_deg_{layout.beams + 1}."
         )
     refuse_contradictory_requirements(design.fed_by(layout.feed))
+    refuse_too_many_coupled(design, layout)
     refuse_oversize(design.conditions, layout, verdict_builds(design.conditions.errors))
 
 
@@ -275,6 +281,7 @@ def standing(design: Design, result: Result) -> Standing:
     for beam, judged in zip(design.beams, report.beams, strict=True):
         if beam.min_directivity_dbi is not None:
             margins_db.append(judged.min_directivity_dbi - beam.min_directivity_dbi)
+    margins_db += [row.margin for row in report.compliance if row.kind == "reflection"]
     if report.tables:
         margins_db.append(report.tables.margin_db)
     if report.yield_interval_percent:
@@ -293,6 +300,8 @@ def verdict_work(design: Design, layout: Layout) -> float:
         sweeps += 1
     if conditions.scan_deg:
         sweeps += 3
+    if design.coupling:
+        sweeps = _COUPLED_SWEEPS[bool(conditions.band_percent), bool(conditions.scan_deg)]
     built = 2 * builds_work(design, layout) if conditions.needs_builds else 0
     return len(design.beams) * (8 + area / 18 + (30 + area / 4) * sweeps + built)
 

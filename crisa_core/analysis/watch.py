@@ -11,6 +11,7 @@ import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
 from ..model import Array, ComplexArray, IntArray, RealArray, arcsine_deg, power_db
+from ..requirements.cases import Case
 from ..requirements.earth.zones import Zone
 from ..requirements.operating import OperatingPoint, lattice, ratios
 from .levels import Levels
@@ -87,11 +88,12 @@ class _Seen(NamedTuple):
         return self.levels.covered_db() + self.lifted_db(-rms)
 
 
-def _operating_points(scanned: ScannedPattern) -> list[OperatingPoint]:
-    conditions = scanned.case.conditions
-    if scanned.shift is not None:
-        return [OperatingPoint(ratio, scanned.shift) for ratio in ratios(conditions, BUILT_FREQUENCIES)]
-    return lattice(conditions, scanned.case.space, BUILT_FREQUENCIES, _STEERINGS_HALFWAY, _STEERINGS_ON_THE_RIM)
+def built_points(case: Case, shift: complex | None) -> list[OperatingPoint]:
+    """The operating points at which builds are judged: at one steering, or over the whole scan."""
+    conditions = case.conditions
+    if shift is not None:
+        return [OperatingPoint(ratio, shift) for ratio in ratios(conditions, BUILT_FREQUENCIES)]
+    return lattice(conditions, case.space, BUILT_FREQUENCIES, _STEERINGS_HALFWAY, _STEERINGS_ON_THE_RIM)
 
 
 def _noise(radiator: Radiator, uv: ComplexArray, factor_db: RealArray) -> RealArray:
@@ -182,7 +184,8 @@ def _watched(all_uv: ComplexArray, own: AtRisk) -> Watched:
 def watch_of(scanned: ScannedPattern) -> Watch:
     """The points at which the builds of one beam must be summed, and how each operating point reads them."""
     factors = scanned.radiator.factors
-    points = _operating_points(scanned)
+    only_point = scanned.radiator.point
+    points = [only_point] if only_point else built_points(scanned.case, scanned.shift)
     peaks = scanned.peaks, factors(scanned.peaks)
     moving = [(uv, factors(uv)) for uv in map(scanned.moving_uv, points)]
     outlines = [_seen(scanned, point, peaks, own) for point, own in zip(points, moving, strict=True)]

@@ -4,16 +4,16 @@ A few operating points are judged in full. Their tightest points are then follow
 all the others, which shows where to judge next; and once more over a finer lattice around the least margin.
 """
 
-from itertools import product, starmap
+from itertools import chain, product, starmap
+from operator import attrgetter
 
 import numpy as np
 
-from ..model import ComplexArray, Layout, Listener, Progress, RealArray
+from ..model import ComplexArray, Listener, Progress, RealArray
 from ..requirements.cases import Case
 from ..requirements.operating import OperatingPoint, lattice, ratios
 from .gauges import COVERED, Reading
-from .radiator import radiator_of
-from .scanned import Judged, ScannedPattern
+from .scanned import Judged, Patterns, ScannedPattern
 
 _STEERINGS = 12, 24, 48  # on each circle of the dense lattice
 # Of each gauge's tightest points at each judged point, so many are followed as lobes, and so many as edges.
@@ -28,7 +28,9 @@ _JUDGED_FOR_DIRECTIVITY = 2
 _APART = 0.3
 _FIRST_PART = 0.7  # of the time
 # For elements that couple: the frequencies, and the steerings on each circle, that are each judged in full.
-_FULL_LATTICE = 5, 6, 12
+_FULL_LATTICE = 3, 6, 16
+# The worst of those then has its neighbours judged, at the half band and the scan over each of these.
+_FINENESSES = 3, 8
 _AROUND = np.linspace(-1, 1, 5)
 
 
@@ -103,12 +105,29 @@ def worst_readings(scanned: ScannedPattern, progress: Listener) -> list[Reading]
     return [each.reading for each in judged]
 
 
-def readings_one_by_one(
-    case: Case, layout: Layout, beam: int, main_lobe_deg: tuple[float, float] | None
-) -> list[Reading]:
-    """For a field model whose lobes cannot be followed from one operating point to the next. The nominal is first."""
-    readings = []
-    for point in dict.fromkeys([OperatingPoint(), *lattice(case.conditions, case.space, *_FULL_LATTICE)]):
-        radiator = radiator_of(case, layout, beam, point)
-        readings.append(ScannedPattern(radiator, shift=point.shift, main_lobe_deg=main_lobe_deg).judged(point).reading)
-    return readings
+def _neighbours(case: Case, point: OperatingPoint, fineness: int) -> list[OperatingPoint]:
+    """To either side in frequency and in steering, within the band and the scan."""
+    conditions = case.conditions
+    near_ratios = (point.ratio + conditions.half_band / fineness * np.array([-1, 1])).clip(
+        1 - conditions.half_band, 1 + conditions.half_band
+    )
+    shifts = point.shift + conditions.scan / fineness * case.space.grid(np.array([-1.0, 0.0, 1.0]))
+    shifts = shifts * np.minimum(conditions.scan / np.maximum(np.abs(shifts), 1e-12), 1)
+    return [point._replace(ratio=each) for each in near_ratios.tolist()] + [
+        point._replace(shift=each) for each in shifts.tolist()
+    ]
+
+
+def readings_one_by_one(patterns: Patterns, progress: Listener) -> list[Reading]:
+    """`worst_readings` for coupled elements, whose lobes cannot be followed from one operating point to the next."""
+    case = patterns.case
+    points = lattice(case.conditions, case.space, *_FULL_LATTICE)
+    readings: dict[OperatingPoint, Reading] = {}
+    for point in points:
+        progress(Progress(_FIRST_PART * len(readings) / len(points), "Judging the band and the scan"))
+        readings[point] = patterns.reading(point)
+    for fineness in _FINENESSES:
+        worst = [min(readings.values(), key=attrgetter(name)).point for name in ("margin_db", "directivity_dbi")]
+        for point in chain.from_iterable(_neighbours(case, each, fineness) for each in worst):
+            readings[point] = readings.get(point) or patterns.reading(point)
+    return list(readings.values())

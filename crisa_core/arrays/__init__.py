@@ -7,6 +7,7 @@ from ..model.limits import MAX_FREE_RADIUS_WL
 from ..model.tuning import TUNING, Tuning
 from .contoured.free import ContouredFree
 from .contoured.rings import ContouredRings
+from .coupled import CoupledFree, CoupledRings
 from .fixed.geometry import EvenLine, FixedPositions
 from .free.geometry import FreePositions
 from .line.geometry import SparseLine
@@ -25,6 +26,7 @@ _BY_KIND: dict[str, type[Geometry[Any]]] = {
     "positions": FixedPositions,
 }
 _FOR_REGIONS: dict[str, type[Geometry[Any]]] = _BY_KIND | {"rings": ContouredRings, "free": ContouredFree}
+_FOR_COUPLING: dict[str, type[Geometry[Any]]] = {"rings": CoupledRings, "free": CoupledFree}
 _FOR_A_MIX: dict[str, type[Geometry[Any]]] = {"rings": MixedRings, "free": MixedFree}
 _FOR_A_MIX_ON_REGIONS: dict[str, type[Geometry[Any]]] = _FOR_A_MIX | {"rings": MixedRegionRings}
 
@@ -39,4 +41,6 @@ def geometry_of(design: Design, tuning: Tuning = TUNING) -> Geometry[Any]:
     """The geometry of a design, which searches with these budgets."""
     if design.mix and design.arrangement.kind in _FOR_A_MIX:
         return (_FOR_A_MIX_ON_REGIONS if design.has_regions else _FOR_A_MIX)[design.arrangement.kind](design, tuning)
+    if design.coupling and not design.has_regions and design.arrangement.kind in _FOR_COUPLING:
+        return _FOR_COUPLING[design.arrangement.kind](design, tuning)
     return (_FOR_REGIONS if design.has_regions else _BY_KIND)[design.arrangement.kind](design, tuning)

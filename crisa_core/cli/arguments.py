@@ -58,6 +58,12 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
         "--element-file", metavar="FILE", help="a pattern from GRASP, CST, HFSS, FEKO, NEC or MSI, or a table"
     )
     changes.add_argument("--element-diameter-wl", type=float, metavar="D", help="the room that each element takes up")
+    changes.add_argument(
+        "--coupling-file", metavar="FILE", help="the Touchstone file of an array of the elements, or NEC's output"
+    )
+    changes.add_argument(
+        "--coupling-layout", metavar="LAYOUT", help="that array, in the order of its ports (default: the layout itself)"
+    )
     changes.add_argument("--mask-file", metavar="FILE", help="a table of θ, upper and lower bound, for the first beam")
     changes.add_argument(
         "--region-file",
@@ -97,7 +103,9 @@ def build_parser() -> argparse.ArgumentParser:
     design.add_argument("--elements", type=int, metavar="N", help="the best layout with at most N elements")
     design.add_argument("--start", metavar="LAYOUT", help="search onward from this layout")
     design.add_argument(
-        "--hold-positions", action="store_true", help="for regions: keep the start's positions, and find only phases"
+        "--hold-positions",
+        action="store_true",
+        help="for regions or coupling: keep the start's positions, and find only phases",
     )
     design.add_argument("--effort", choices=get_args(Effort), default="default", help="how long to search")
     design.add_argument(
@@ -108,6 +116,9 @@ def build_parser() -> argparse.ArgumentParser:
     check.set_defaults(run=commands.check_command)
     _add_inputs(check, layout=True, studies=True)
     check.add_argument("--json", action="store_true", help="print the report as JSON")
+    check.add_argument(
+        "--far-field", nargs="+", metavar="FILE", help="a solver's pattern of the whole array, for each beam"
+    )
 
     budget = choices.add_parser("budget", help="price each of a design's conditions in margin and elements")
     budget.set_defaults(run=commands.budget_command)

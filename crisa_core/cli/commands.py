@@ -12,16 +12,19 @@ from ..analysis.compliance import table_verdict
 from ..analysis.tables import table_to_export
 from ..analysis.verdict import check, refuse_unjudgeable
 from ..arrays import geometry_of
+from ..io.columns import Units
 from ..io.design_file import json_text
 from ..io.exports import EXPORTS, beams_of, export, export_files, splitting_note
-from ..io.files import write_atomically
+from ..io.files import read_bytes, write_atomically
 from ..io.phase_table import Steering
 from ..model import Design, InputError, Layout, Progress, Report, Result, SolverError
+from ..model.limits import MAX_PATTERN_FILE_BYTES
 from ..model.study import Findings, Study
 from ..model.tuning import TUNING
 from ..numerics.workers import one_blas_thread, task_mapper
 from ..options import check_options, checked_start, checked_to_hold, is_searched
 from ..pipeline import has_tradeoff, tradeoff_of, tuned_synthesis
+from ..studies.far_field import Comparison, compare_far_field
 from ..studies.findings import findings
 from ..studies.prices import price_conditions
 from ..studies.remedies import Remedy, remedies
@@ -200,17 +203,30 @@ def _in_words(design: Design, report: Report, studies: Findings) -> list[str]:
     return lines
 
 
+def _far_fields(design: Design, layout: Layout, arguments: Namespace) -> list[Comparison]:
+    paths = arguments.far_field or []
+    if len(paths) > len(design.beams):
+        raise InputError(
+            f"--far-field has {len(paths)} files, but the design has {len(design.beams)} beams; give fewer."
+        )
+    units = options_of(Units, arguments).model_copy(update={"frequency_ghz": design.frequency_ghz})
+    contents = (read_bytes(path, MAX_PATTERN_FILE_BYTES) for path in paths)
+    return [compare_far_field(design, layout, beam, content, units) for beam, content in enumerate(contents)]
+
+
 def check_command(arguments: Namespace) -> int:
-    """The verdict and the exit status are those of the layout as given; a study only adds to the report."""
+    """The exit status is that of the layout as given, and of any far field; a study only adds to the report."""
     design, layout = _read_both(arguments)
+    far_fields = _far_fields(design, layout, arguments)
     report = _checked(design, layout)
     studied, studies = _studied(design, layout, arguments)
     if arguments.json:
         passes = {"passes_studies": studies.passes} if studied.sections else {}
-        print(json_text(report.to_dict() | studied.sections | passes, ascii_only=True), end="")
+        solved = {"far_field": [each.to_dict() for each in far_fields]} if far_fields else {}
+        print(json_text(report.to_dict() | studied.sections | passes | solved, ascii_only=True), end="")
     else:
-        print(*_in_words(design, report, studies), sep="\n")
-    return MEETS if report.meets else MISSES
+        print(*_in_words(design, report, studies), *(each.summary() for each in far_fields), sep="\n")
+    return MEETS if report.meets and all(each.meets for each in far_fields) else MISSES
 
 
 def budget_command(arguments: Namespace) -> int:

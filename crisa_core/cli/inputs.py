@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..io.columns import Units
+from ..io.coupling_file import read_coupling
 from ..io.design_file import load_design
 from ..io.earth.reader import read_region
 from ..io.files import read_bytes
@@ -19,7 +20,7 @@ from ..model.limits import MAX_PATTERN_FILE_BYTES
 
 # Each flag that says how to read a file, and the files that it can apply to.
 _READING_FLAGS = {
-    "length_unit": ("layout",),
+    "length_unit": ("layout", "coupling_layout"),
     "angle_unit": ("layout", "element_file", "mask_file"),
     "level_unit": ("layout", "element_file", "mask_file"),
     "theta_from": ("element_file", "mask_file"),
@@ -74,6 +75,15 @@ def _with_region(design: Design, path: str, units: Units) -> tuple[Design, str]:
     return design.replace(beams=[first | {"regions": [outlined, *further]}, *others]), words.strip()
 
 
+def _with_coupling(design: Design, arguments: Namespace, layout: Layout | None, units: Units) -> Design:
+    if arguments.coupling_layout:
+        layout = read_layout(read_bytes(arguments.coupling_layout), units).layout
+    if layout is None:
+        raise InputError("--coupling-file needs the positions of its ports; give --coupling-layout.")
+    content = read_bytes(arguments.coupling_file, MAX_PATTERN_FILE_BYTES)
+    return design.replace(coupling=read_coupling(content, arguments.coupling_file, design, layout).model_dump())
+
+
 def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
     design = load_design(arguments.design, encoding=arguments.encoding)
     design = design.replace(**_given(arguments, ("frequency_ghz", "spare_margin_db")))
@@ -89,6 +99,8 @@ def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
         design = design.replace(element=element.in_place_of(replaced.stated_diameter_wl).model_dump())
     if arguments.element_diameter_wl is not None:
         design = _with_diameter(design, arguments.element_diameter_wl)
+    if arguments.coupling_file:
+        design = _with_coupling(design, arguments, read.layout if read else None, units)
     mask = read_mask(read_bytes(arguments.mask_file), units) if arguments.mask_file else None
     if mask:
         first, *others = design.to_dict()["beams"]
@@ -100,12 +112,19 @@ def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
         of_element = f"Element: {element_summary(design.element, design.frequency_ghz)}"
     else:
         of_element = frequency_warning(design.element, design.frequency_ghz)
-    remarks = [of_element, of_region, mask.note if mask else "", read.note if read else ""]
+    of_coupling = f"Coupling: {design.coupling.in_words()}" if arguments.coupling_file and design.coupling else ""
+    remarks = [of_element, of_coupling, of_region, mask.note if mask else "", read.note if read else ""]
     return Inputs(design, read.layout if read else None, [each for each in remarks if each])
 
 
 def _refuse_flags_without_a_file(arguments: Namespace, layout_path: str | None) -> None:
+    if arguments.coupling_layout and not arguments.coupling_file:
+        raise InputError(
+            "--coupling-layout gives the ports of a file, and there is none; give --coupling-file, or drop it."
+        )
     paths = vars(arguments) | {"layout": layout_path}
+    if getattr(arguments, "far_field", None):
+        paths["element_file"] = arguments.far_field  # it is read in the same way
     for name in _given(arguments, _READING_FLAGS):
         if not any(paths[file] for file in _READING_FLAGS[name]):
             files = " or ".join("--start" if file == "layout" else flag(file) for file in _READING_FLAGS[name])
@@ -122,6 +141,8 @@ def _content(inputs: Inputs) -> tuple[Design, str | None]:
 
 def _idle_flags(arguments: Namespace, layout_path: str | None, inputs: Inputs) -> Iterator[str]:
     """Those without which the files read the same."""
+    if getattr(arguments, "far_field", None):
+        return
     writes_files = hasattr(arguments, "out")  # which hold the frequency
     for name in _given(arguments, _READING_FLAGS if writes_files else [*_READING_FLAGS, "frequency_ghz"]):
         with suppress(InputError):

@@ -3,8 +3,10 @@
 import io
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from ..analysis.tables import Table
 from ..analysis.verdict import check
@@ -12,6 +14,7 @@ from ..arrays import geometry_of
 from ..model import Design, InputError, Layout, listed
 from ..model.study import Findings
 from ..numerics.workers import one_blas_thread
+from ..requirements.operating import ratios
 from .design_file import design_text
 from .dxf import dxf_file
 from .earth.contours import GroundPattern
@@ -21,8 +24,10 @@ from .earth.kml import contours_kml
 from .grasp import cut_file, grid_file
 from .layout_csv import layout_csv, rings_csv, source_csv
 from .matlab import matlab_file
+from .nec_deck import pattern_deck, ports_deck
 from .phase_table import phase_table
 from .report_html import report_html
+from .sample_array import sample_array
 from .saved_layout import Origin
 from .solver_files import cst_file, feko_file, hfss_file
 
@@ -50,7 +55,7 @@ class Subject:
 class Export:
     title: str
     file_name: str  # {} stands for the beam, in a format that holds only one
-    make: Callable[[Subject], str | bytes]
+    make: Callable[[Subject], str | bytes | dict[str, str]]  # one file, or several by their names
     can_steer: bool = False  # it holds excitations or a pattern for another tool, and is not read back as a layout
     holds_phases: bool = True
     needs_orbit: bool = False
@@ -98,6 +103,22 @@ def _matlab(it: Subject) -> bytes:
     return matlab_file(it.layout, it.frequency_ghz)
 
 
+def _nec_ports(it: Subject) -> str:
+    return ports_deck(it.layout, it.frequency_ghz, ratios(it.design.conditions, 3))
+
+
+def _sample(it: Subject) -> dict[str, str]:
+    sample = replace(it, layout=sample_array(it.design))
+    return {
+        "sample.csv": layout_csv(sample.layout, it.frequency_ghz),
+        "sample-cst.tsv": cst_file(sample.layout, 0, it.frequency_ghz),
+        "sample-hfss.txt": hfss_file(sample.layout, 0, it.frequency_ghz),
+        "sample-feko.csv": feko_file(sample.layout, 0, it.frequency_ghz),
+        "sample-ports.nec": _nec_ports(sample),
+        "lone-dipole.nec": pattern_deck(Layout.of(np.zeros(1), np.zeros(1), np.ones(1)), 0, it.frequency_ghz),
+    }
+
+
 def _cuts(it: Subject) -> str:
     return cut_file(it.design, it.layout, it.beam)
 
@@ -134,6 +155,9 @@ EXPORTS = {
     "cst": Export("CST array (.tsv)", "cst{}.tsv", _for_solver(cst_file), can_steer=True, holds_one_feed=True),
     "hfss": Export("HFSS custom array", "hfss{}.txt", _for_solver(hfss_file), can_steer=True, holds_one_feed=True),
     "feko": Export("FEKO array", "feko{}.csv", _for_solver(feko_file), can_steer=True, holds_one_feed=True),
+    "nec": Export("NEC dipoles: far field", "dipoles{}.nec", _for_solver(pattern_deck), can_steer=True),
+    "nec-ports": Export("NEC dipoles: ports", "ports.nec", _nec_ports, holds_phases=False),
+    "sample": Export("Sample array for coupling", "sample.zip", _sample, holds_phases=False),
     "dxf": Export("Drawing (.dxf)", "layout.dxf", _drawing, holds_phases=False),
     "matlab": Export("MATLAB (.mat)", "layout.mat", _matlab, can_steer=True),
     "cut": Export("GRASP cuts (.cut)", "pattern{}.cut", _cuts, can_steer=True),
@@ -142,6 +166,10 @@ EXPORTS = {
     "geojson": Export("Contours (GeoJSON)", "contours{}.geojson", _geojson, needs_orbit=True),
     "kml": Export("Contours (KML)", "contours{}.kml", _kml, needs_orbit=True),
 }
+
+
+def _of_beam(layout: Layout, beam: int) -> str:
+    return f"-beam-{beam + 1}" if layout.beams > 1 else ""
 
 
 def export_files(
@@ -165,13 +193,12 @@ def export_files(
     parts = {"": shown}
     if splitting_note(name, layout):
         parts = {f"-feed-{feed}": shown.take(shown.feeds == feed) for feed in layout.feeds_used}
-    of_beam = f"-beam-{beam + 1}" if layout.beams > 1 else ""
-    files = {}
+    of_beam = _of_beam(layout, beam)
+    files: dict[str, bytes] = {}
     for of_feed, part in parts.items():
         content = EXPORTS[name].make(Subject(design.fed_by(part.feed), part, beam, origin, findings, bits, layout_name))
-        files[EXPORTS[name].file_name.format(of_beam + of_feed)] = (
-            content.encode() if isinstance(content, str) else content
-        )
+        named = content if isinstance(content, dict) else {EXPORTS[name].file_name.format(of_beam + of_feed): content}
+        files |= {file_name: each.encode() if isinstance(each, str) else each for file_name, each in named.items()}
     return files
 
 
@@ -183,7 +210,7 @@ def export(name: object, design: Design, layout: Layout, beam: int = 0, **option
     with zipfile.ZipFile(archive := io.BytesIO(), "w") as zipped:
         for file_name, content in files.items():
             zipped.writestr(zipfile.ZipInfo(file_name), content)
-    return f"{name}{f'-beam-{beam + 1}' if layout.beams > 1 else ''}.zip", archive.getvalue()
+    return f"{name}{_of_beam(layout, beam)}.zip", archive.getvalue()
 
 
 def splitting_note(name: str, layout: Layout) -> str:

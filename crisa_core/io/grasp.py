@@ -9,6 +9,7 @@ import numpy as np
 from ..analysis.envelope import Pattern
 from ..analysis.field import cut_field, grid_field
 from ..model import ComplexArray, Design, Layout
+from ..requirements.field_model import as_radiated
 
 _LUDWIG_3 = 3
 _FIXED_PHI = 1
@@ -25,6 +26,7 @@ def _rows(field: ComplexArray, design: Design, layout: Layout, beam: int) -> lis
 
 def cut_file(design: Design, layout: Layout, beam: int) -> str:
     """Polar cuts from -90° to 90°, every 15° of φ."""
+    layout = as_radiated(design, layout)
     step_deg = next(step_deg for radius_wl, step_deg in _CUT_STEPS_DEG.items() if layout.radius_wl < radius_wl)
     theta_deg = np.linspace(-90, 90, round(180 / step_deg) + 1)
     phis_deg = range(0, 180, 15)
@@ -39,6 +41,7 @@ def cut_file(design: Design, layout: Layout, beam: int) -> str:
 
 def grid_file(design: Design, layout: Layout, beam: int, frequency_ghz: float) -> str:
     """The whole uv square, with zeros outside the visible disc."""
+    layout = as_radiated(design, layout)
     points = next(count for radius_wl, count in _HALF_GRID_POINTS.items() if layout.radius_wl < radius_wl)
     half = np.linspace(0, 1, points)
     axis = np.concatenate([-half[:0:-1], half])

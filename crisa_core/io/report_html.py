@@ -84,6 +84,7 @@ def _requirements(design: Design) -> str:
             "Geometry": ruler.reworded(design.arrangement.in_words()),
             "Element": not design.mix and ruler.reworded(element_summary(design.element, design.frequency_ghz)),
             "Kinds of feed": design.max_feed_kinds > 1 and f"At most {design.max_feed_kinds} of {len(design.feeds)}",
+            "Coupling": design.coupling and ruler.reworded(design.coupling.in_words()),
             "Aperture": "aperture_radius_wl" in stated
             and f"Element centres within {ruler.text(design.aperture_radius_wl)} of the middle",
             "Least spacing": has_spacing and _spacing_in_words(design),
@@ -220,6 +221,8 @@ def report_html(
         "Elements": f"{len(layout)}{in_how_many_rings}{amplitudes}",
         "RF power": design.amplifier.power_w and f"{len(layout) * design.amplifier.power_w:g} W in all",
         "Axes": design.has_regions and "z points at the aim, x east and y south",
+        "Active reflection": report.active_reflection_db is not None
+        and f"Up to {_signed(report.active_reflection_db, 1)} dB",
         "Farthest centre": f"{ruler.text(report.radius_wl)} from the middle",
         "Closest centres": report.min_spacing_wl is not None and f"{ruler.text(report.min_spacing_wl)} apart",
     }
@@ -246,8 +249,7 @@ def report_html(
             parts += [pattern_svg(design, index, layout, judged)]
         parts += [f"<div class=pair>{layout_svg(design, index, layout)}{uv_svg(design, index, layout)}</div>"]
     parts += [_ring_table(design, rings)] if rings else []
-    parts.append(
-        f"<p>Made by CRISA {__version__}. Directivity counts the front half-space. Mutual coupling is not modelled.</p>"
-    )
+    uncoupled = "" if design.coupling else " Mutual coupling is not modelled."
+    parts.append(f"<p>Made by CRISA {__version__}. Directivity counts the front half-space.{uncoupled}</p>")
     head = f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
     return "\n".join([head, *parts, "</html>\n"])

@@ -14,6 +14,7 @@ from ..analysis.field import uv_pattern
 from ..analysis.profile import mask_angles, sampler
 from ..model import BeamReport, Design, IntArray, Layout, RealArray, widths_wl, wrap_deg
 from ..requirements.cases import Case
+from ..requirements.field_model import as_radiated
 from ..requirements.placement import least_spacing_wl
 
 _LEFT = 52
@@ -120,6 +121,7 @@ def _ticks(low: float, high: float) -> RealArray:
 def pattern_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -> str:
     """The whole range, and then the beam alone."""
     mask = design.beams[beam]
+    layout = as_radiated(design, layout)
     pattern = Pattern(layout, design.element, beam)
     start, end = mask.coverage_deg()
     reach = (end - start) / 2 + (report.beamwidth_deg or 30) / 2
@@ -197,7 +199,7 @@ def _png(pixels: IntArray) -> str:
 
 def uv_svg(design: Design, beam: int, layout: Layout) -> str:
     """One beam's pattern over every visible direction."""
-    level_db = uv_pattern(layout, design.element, beam=beam)[1][::-1]
+    level_db = uv_pattern(as_radiated(design, layout), design.element, beam=beam)[1][::-1]
     pixels = _shade(_LEVEL_COLOURS, 1 + np.nan_to_num(level_db - np.nanmax(level_db)) / _UV_RANGE_DB)
     pixels[np.isnan(level_db)] = 255
     frame = _Frame(_SQUARE, _SQUARE, (-1, 1), (-1, 1))

@@ -2,6 +2,7 @@
 
 from .compliance import Compliance
 from .conditions import Conditions, Errors
+from .coupling import Coupling, CouplingFit
 from .design import Beam, Design, MaskKind, SourceLimits, parse_design
 from .element import (
     MAX_GRID_POINTS,

@@ -7,7 +7,7 @@ from typing import Literal, SupportsFloat
 TOLERANCE_WL = 5e-5
 
 Kind = Literal[
-    "upper", "lower", "ripple", "margin", "directivity", "region",  # of a beam's pattern
+    "upper", "lower", "ripple", "margin", "directivity", "region", "reflection",  # of a beam's pattern
     "spacing", "radius", "keep_out", "shape", "feeds", "amplitude", "phase_bits",  # of the hardware
     "band", "scan", "tables", "yield",  # under the conditions
 ]  # fmt: skip

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from .conditions import Conditions
+from .coupling import Coupling
 from .element import Element, Isotropic
 from .errors import InputError
 from .geometry import Grid, InRings, Linear, SparseLinear, Stated
@@ -151,6 +152,8 @@ class Design(Checked):
     element: Element = Isotropic()  # with `feeds`, the one in use, or the `Mix` of those that are
     feeds: Annotated[tuple[Element, ...], Field(max_length=MAX_FEEDS)] = ()  # from which a search picks
     max_feed_kinds: Annotated[Count, Field(ge=1, le=MAX_FEEDS)] = 1  # how many of them one array may mix
+    coupling: Coupling | None = None
+    max_active_reflection_db: Annotated[Number, Field(ge=-60, le=0)] | None = None  # at any port
     beams: Annotated[tuple[Beam, ...], Field(min_length=1, max_length=MAX_BEAMS)]
     frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
     show_lengths_in: Literal["wl", "mm"] = "wl"  # in pages and reports; the fields here stay in wavelengths
@@ -168,6 +171,8 @@ class Design(Checked):
     def _take_first_feed(self) -> Self:
         if self.feeds and "element" in self.model_fields_set:
             raise InputError.of("feeds", "stands in place of element; remove one of them.")
+        if self.feeds and self.coupling:
+            raise InputError.of("coupling", "is of one element, and not of a list of feeds; remove one of them.")
         if self.feeds:
             vars(self)["element"] = self.feeds[0]
         return self
@@ -360,10 +365,14 @@ class Design(Checked):
         """With the feed in use as its one element. A mix keeps its feeds, whose numbers its layouts hold."""
         return self if self.mix else self.model_copy(update={"feeds": (), "max_feed_kinds": 1})
 
+    def uncoupled(self) -> "Design":
+        """With elements that do not couple."""
+        return self.model_copy(update={"coupling": None, "max_active_reflection_db": None}) if self.coupling else self
+
     def for_sources(self) -> "Design":
-        """With one element. That of a mix is its smallest feed, whose broad pattern hides least of a source's own."""
+        """With one, uncoupled element. That of a mix is its smallest feed, whose broad pattern hides least."""
         if not self.mix:
-            return self.without_choice()
+            return self.without_choice().uncoupled()
         return self.fed_by(self.mix.numbers[int(self.mix.widths_wl.argmin())]).without_choice()
 
     def for_rings(self) -> "Design":

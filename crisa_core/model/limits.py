@@ -15,6 +15,9 @@ MAX_PHASE_BITS = 16
 MAX_SYMMETRY = 24
 MAX_FEEDS = 16
 MAX_MIXED_ELEMENTS = 2500  # of several feeds, whose power is a sum over pairs
+# Elements that couple, in a layout and in a sample array: each step of a search solves for all their currents.
+MAX_COUPLED_ELEMENTS = 600
+MAX_PORTS = 400
 MAX_STRIPS = 20
 # Free positions are refined on a uv grid, whose memory grows with the square of this.
 MAX_FREE_RADIUS_WL = 80

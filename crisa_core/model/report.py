@@ -78,6 +78,7 @@ class Report:
     element_diameter_wl: float | None = None  # the largest, as stated or inferred; None if elements have no size
     tables: TableReport | None = None  # with both phase bits and a scan
     compliance: tuple[Compliance, ...] = ()  # a row for each requirement
+    active_reflection_db: float | None = None  # with coupling: the worst of any port, beam, frequency and steering
 
     @property
     def margin_db(self) -> float:
@@ -101,6 +102,8 @@ class Report:
             figures = f"margin {self.margin_db:.2f} dB, least gain in the served regions {min(gains_dbi):.2f} dBi"
         if eirps_dbw := [beam.min_eirp_dbw for beam in self.beams if beam.min_eirp_dbw is not None]:
             figures += f", least EIRP {min(eirps_dbw):.2f} dBW"
+        if self.active_reflection_db is not None:
+            figures += f", active reflection up to {self.active_reflection_db:.1f} dB"
         if self.tables:
             figures += (
                 f", margin of the rounded tables {self.tables.margin_db:.2f} dB at {self.tables.steerings} steerings"

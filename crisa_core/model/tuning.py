@@ -150,6 +150,10 @@ class Tuning:
             small_sources_first=0,
         )
 
+    def for_coupling(self) -> "Tuning":
+        """Beside those for regions. Uncoupled rings are a good start, so most trials go on from them."""
+        return replace(self, quick_share=2.0, first_trials=(1, 2), fresh_share=(0.1, 0.2), lavish_share=0.2, stride=0.1)
+
     def for_mixed_rings(self) -> "Tuning":
         """Exact trials are dear, so a new shape tries more moves on the cheap model first."""
         return replace(

@@ -26,6 +26,8 @@ def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
     has_fixed_pencil = design.arrangement.is_fixed and any(beam.is_single_direction() for beam in design.beams)
     if design.objective == "peak" and not has_fixed_pencil:
         yield "objective", "pencil beams from fixed positions"
+    if design.max_active_reflection_db is not None and not design.coupling:
+        yield "max_active_reflection_db", "a design with coupling"
     if design.max_feed_kinds > 1 and not design.feeds:
         yield "max_feed_kinds", "a list of feeds"
     if not design.has_regions:
@@ -65,6 +67,11 @@ def refuse_unsearchable_geometry(design: Design) -> None:
         raise InputError.of("keep_out_strips", complaint, "needs-free-positions")
     if design.has_regions:
         _refuse_unsearchable_regions(design)
+    if design.coupling and arrangement.fold > 1:
+        raise InputError.of("geometry.symmetry", "is not kept in a search with coupling; remove it.")
+    if design.coupling and not (arrangement.is_circular and design.aperture_radius_wl <= MAX_FREE_RADIUS_WL):
+        complaint = f"is designed for only in rings or at free positions, within {MAX_FREE_RADIUS_WL} λ"
+        raise InputError.of("coupling", f"{complaint}; remove it, and add it again to check the layout.")
     if is_free and design.aperture_radius_wl > MAX_FREE_RADIUS_WL:
         raise InputError.of(
             "aperture_radius_wl",

@@ -82,6 +82,17 @@ class Case:
         return element if isinstance(element, Mix) else None
 
     @property
+    def has_noise(self) -> bool:
+        """Whether a search must keep clear of the bounds, for build errors or for those of the model of coupling."""
+        return self.conditions.has_errors or self.field_model.couples
+
+    def noise(self, u: RealArray) -> RealArray:
+        """As `Errors.noise`, with the error of the model of coupling."""
+        noise = self.conditions.errors.noise(u)
+        coupling = self.field_model.coupling
+        return np.hypot(noise, coupling.error_percent / 100) if coupling else noise
+
+    @property
     def floor_dbi(self) -> float | None:
         """The least directivity that is allowed in the coverage."""
         return self.beam.min_directivity_dbi

@@ -88,7 +88,7 @@ def _bounds(case: Case, uv: ComplexArray, fold: _Fold, element_gain_db: list[Rea
         upper_db=fold.upper_db - fold.most_gain_db,
         element_gain_db=np.array(element_gain_db),
         openness=np.clip((gap_db - 2 * case.spare_margin_db) / _NARROW_GAP_DB, 0, 1),
-        noise=case.conditions.errors.noise(np.abs(uv)),
+        noise=case.noise(np.abs(uv)),
     )
 
 

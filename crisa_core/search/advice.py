@@ -62,6 +62,10 @@ def _relaxations(design: Design, result: Result, elements: int | None, count: in
         yield "the radius binds: the outermost elements are at the rim.", wider, count
     for name, words in design.conditions.without("phase_bits").in_words().items():
         yield f"the condition of {words} binds: ease it.", design.under(design.conditions.without(name)), count
+    if design.max_active_reflection_db is not None:
+        yield "the limit on the active reflection binds: ease it.", design.replace(max_active_reflection_db=None), count
+    elif design.coupling:
+        yield "the coupling binds: try a wider spacing, or an element that couples less.", design.uncoupled(), count
     if design.keep_out_wl:
         yield "the keep-out bands bind: narrow or move them.", design.replace(keep_out_wl=[]), count
     if design.keep_out_strips:
@@ -104,7 +108,7 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
     own_guess = geometry.own_guess(result)
     if own_guess is not None:
         return own_guess
-    if geometry.design.has_regions:
+    if geometry.design.has_regions or geometry.design.coupling:
         return _binding(geometry, result, elements)
     # A limit on the source says nothing of the array.
     design = geometry.design.model_copy(update={"source": SourceLimits()})

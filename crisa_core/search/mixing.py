@@ -96,7 +96,7 @@ class _Mixes:
 
 def _savings(best: Result, by_kinds: Sequence[Result | None], most_kinds: int) -> str:
     """`by_kinds` has the smallest layout with at most one kind, two, and so on, short of the best's own."""
-    counts = [each and len(each.layout) for each in [*by_kinds, best]]
+    counts = [len(each.layout) if each else None for each in [*by_kinds, best]]
     sentences = []
     if by_kinds:
         needs = [
@@ -107,7 +107,7 @@ def _savings(best: Result, by_kinds: Sequence[Result | None], most_kinds: int) -
     savings = [
         f"{before - after} by having {kinds} kinds"
         for kinds, (before, after) in enumerate(pairwise(counts), start=2)
-        if before and after
+        if before and after and after < before
     ]
     if savings:
         sentences.append(f"So the array saves {listed(savings)}.")

@@ -79,7 +79,9 @@ def search_after_presearch(request: Request, simpler: Geometry[Any], solve_simpl
     stages.keep(search(replace(request, progress=stages.stage(0.35, 0.99), start=start, sources=None)))
     result = stages.archive.result()
     is_same_question = simpler.design.beams == design.beams and not design.keep_out_strips and not request.elements
-    if result.report.meets and is_same_question:
+    if result.report.meets and design.coupling and presearched.report.meets and not request.elements:
+        return replace(result, advice=f"Without coupling, rings would need {len(presearched.layout)} elements.")
+    if result.report.meets and is_same_question and not design.coupling:
         return replace(result, advice=_saving(simpler, presearched, request.start, len(result.layout)))
     return result
 

@@ -32,6 +32,7 @@ from ..pipeline import tuned_synthesis
 from ..requirements.compiled import requirements_of
 from ..requirements.consistency import refuse_contradictory_requirements, refuse_steered_regions
 from ..requirements.directions import cut_angles
+from ..requirements.field_model import field_model_of
 from ..requirements.operating import OperatingPoint
 from ..requirements.placement import is_isophoric
 
@@ -134,7 +135,8 @@ def at_frequency(design: Design, layout: Layout, offset_percent: float) -> Sweep
         "feeds": design.without_choice().feeds,
         "conditions": _only_pointing(design),
     }
-    report = judge_as_drawn(design.model_copy(update=changes), operated(layout, OperatingPoint(ratio)))
+    radiating = field_model_of(design).as_radiated(layout, OperatingPoint(ratio))
+    report = judge_as_drawn(design.uncoupled().model_copy(update=changes), operated(radiating, OperatingPoint(ratio)))
     return SweepPoint.of(offset_percent, report)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..jobs.results import Shown
-from ..services import Case, GroundPattern, Pattern, RealArray, sampler
+from ..services import Case, GroundPattern, Pattern, RealArray, as_radiated, sampler
 from ..view import View
 from .columns import LETTERS
 from .pattern import Scale, level_range, plot_angles
@@ -27,10 +27,11 @@ def overlay_figure(alternatives: Sequence[Shown], view: View) -> go.Figure:
             continue
         report = shown.report.beams[0]
         scale = Scale.of(view.model_copy(update={"top_db": mask.top_db()}), report)
-        pattern = Pattern(shown.layout, design.element)
+        radiating = as_radiated(design, shown.layout)
+        pattern = Pattern(radiating, design.element)
         case = Case.of(design, 0)
         theta_deg = plot_angles(case.mask.profile(), design.element, pattern.radius_wl, view)
-        level = scale.place(sampler(case, shown.layout, 0, pattern)(theta_deg).high_db, report)
+        level = scale.place(sampler(case, radiating, 0, pattern)(theta_deg).high_db, report)
         traces.append(line(theta_deg, level, f"{letter}: {as_text(design.name)}", colour, 1.8, legendgroup=letter))
         for angles, levels in (np.array(points).T for points in (mask.upper_db, mask.lower_db)):
             quiet = {"dash": "dot", "legendgroup": letter, "showlegend": False, "hoverinfo": "skip"}

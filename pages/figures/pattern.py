@@ -176,11 +176,11 @@ class _ArrayCurves:
     ) -> None:
         """`marked_deg` are angles that must be among those drawn."""
         self._case = case
-        self._layout = layout
+        self._layout = case.field_model.as_radiated(layout)
         self._beam = beam
         self._report = report
         self._scale = scale
-        self._pattern = Pattern(layout, case.element, beam)
+        self._pattern = Pattern(self._layout, case.element, beam)
         self.profile = case.mask.profile(scale.view.axis)
         angles_deg = plot_angles(self.profile, case.element, self._pattern.radius_wl, scale.view)
         self.theta_deg = np.unique(np.append(angles_deg, marked_deg))

@@ -48,7 +48,7 @@ def _star(index: int, mix: HornPoint, value: float, ruler: Ruler) -> go.Scatter:
         "textposition": "middle right",
         "customdata": [index],
         "marker": {"symbol": "star", "size": 14, "color": ARRAY},
-        "hovertemplate": f"A mix of {sizes} {ruler.unit}: %{{y:.4g}}; click to adopt<extra></extra>",
+        "hovertemplate": f"A mix of {sizes} {ruler.unit}: %{{y:.4~g}}; click to adopt<extra></extra>",
     }
     return line(ruler([mix.diameter_wl]), [value], "Mixed", ARRAY, **style)
 

@@ -9,6 +9,7 @@ export const LABELS = {
   diameter_wl: "Diameter",
   efficiency_percent: "Efficiency",
   max_feed_kinds: "Kinds in one array",
+  max_active_reflection_db: "Active reflection",
   exponent: "Exponent q",
   keep_out_wl: "Keep-out radii",
   keep_out_strips: "Keep-out strips",

@@ -46,7 +46,10 @@ let drawn;
 
 const state = () => workspace.document.compare;
 function design() {
-  const [{ feeds, max_feed_kinds, ...physics }, { view, layout }] = [workspace.physics, workspace.document];
+  const [{ feeds, max_feed_kinds, coupling, max_active_reflection_db, ...physics }, { view, layout }] = [
+    workspace.physics,
+    workspace.document,
+  ];
   return { ...physics, element: elementOf(workspace.physics, layout), beams: [physics.beams[view.beam]] };
 }
 /** The source of the Design page's layout, whose radius is compared unless the user gives another. */

@@ -6,7 +6,6 @@ from typing import Any
 from numpy.random import Generator
 
 from ...model import Layout
-from ...model.limits import MAX_REGION_ELEMENTS
 from ..free import moves
 from ..free.constraints import fitted
 from ..free.starts import most_in_a_disc
@@ -33,7 +32,7 @@ class ContouredFree(Contoured):
         return _WORK_SHARE
 
     def capacity(self) -> int:
-        return min(max(most_in_a_disc(self.placement), 1), MAX_REGION_ELEMENTS)
+        return min(max(most_in_a_disc(self.placement), 1), self._most_elements)
 
     def geometry_to_price(self) -> Geometry[Any] | None:
         if self.design.keep_out_strips or not all(beam.is_round for beam in self.design.beams):

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...model import ComplexArray, Design, IntArray, Layout, Method, RealArray, Result
+from ...model.limits import MAX_COUPLED_ELEMENTS, MAX_REGION_ELEMENTS
 from ...model.tuning import Tuning
 from ...requirements.consistency import refuse_contradictory_requirements
 from ..protocol import Aim, Candidate, Geometry, Move, Start
@@ -39,6 +40,10 @@ class Contoured(Geometry[Layout]):
 
     def __init__(self, design: Design, tuning: Tuning) -> None:
         super().__init__(design, tuning.for_regions(has_eirp=design.has_eirp))
+
+    @property
+    def _most_elements(self) -> int:
+        return MAX_COUPLED_ELEMENTS if self.design.coupling else MAX_REGION_ELEMENTS
 
     @abstractmethod
     def _changed(self, layout: Layout, elements: int, *, is_bold: bool, rng: Generator) -> Layout:

@@ -42,6 +42,8 @@ class ContouredModel(FreeModel):
 class HeldModel(ContouredModel):
     """Only the phases change. The positions are as built, whether or not they fit the design."""
 
+    holds_positions = True
+
     def _sampled_radius_wl(self, design: Design, sector: Sector) -> float:
         return float(np.ceil(np.abs(sector.position_wl).max() + 0.1))
 

@@ -8,7 +8,6 @@ import scipy  # its submodules load on first use, which keeps start-up short
 from numpy.random import Generator
 
 from ...model import ComplexArray, InputError, Layout, RealArray, Rings
-from ...model.limits import MAX_REGION_ELEMENTS
 from ...requirements.earth.outlines import as_pairs
 from ..protocol import Aim, Candidate
 from ..rings import moves
@@ -60,7 +59,7 @@ class ContouredRings(Contoured):
         return _WORK_SHARE
 
     def capacity(self) -> int:
-        return min(capacity(self.placement), MAX_REGION_ELEMENTS)
+        return min(capacity(self.placement), self._most_elements)
 
     def can_adopt(self, layout: Layout) -> bool:
         return rings_of(layout) is not None

@@ -2,6 +2,7 @@
 
 A mask is one demand, folded over band and scan. Regions are up to two at each of a few frequencies: their floors and
 ceilings, whose level the radiated power sets; and their isolations, under a free level that the served regions keep.
+Coupled elements have other currents at each operating point, so their mask is a demand at each of a few.
 
 Like elements are divided out of the bounds. A mix of feeds cannot be, so its bounds are on the whole field, in each of
 a few views: operating points that differ for each point of the array factor, such as the steering that faces it.
@@ -20,7 +21,7 @@ from ...requirements.directions import HORIZON, circle
 from ...requirements.earth.footprint import Footprint, Limit
 from ...requirements.field_model import FieldModel
 from ...requirements.folding import folded_corners_deg, folded_edges
-from ...requirements.operating import OperatingPoint, ratios
+from ...requirements.operating import OperatingPoint, lattice, ratios
 from .limits import FAR, Limits, has_round_limits, limits_at
 
 # A mask's own edges come with both their sides, so they take fewer.
@@ -33,12 +34,19 @@ _REGION_EDGE_SHARE = 0.5
 # From one view to the next, the feeds' patterns slide by this much in u, over their radius and the samples to a lobe.
 _SLIDE_PER_VIEW = 0.25
 _MOST_VIEWS = 12
+_COUPLED_LATTICE = 2, 6  # frequencies, and steerings on the rim
 
 
 @dataclass(frozen=True)
 class Demand(ABC):
     beam: int
     case: Case
+    point: OperatingPoint  # at which the currents of coupled elements are found
+
+    @property
+    def excitation(self) -> tuple[int, OperatingPoint]:
+        """Demands with the same one share their currents."""
+        return self.beam, self.point
 
     @property
     def box(self) -> tuple[complex, complex] | None:
@@ -138,7 +146,7 @@ class RegionDemand(Demand):
         )
         # An isolation's slack is all demanded where it is isolated, and none where it is served.
         openness = np.where(self.is_isolation & np.isfinite(lower_db), 0, 1)
-        noise = self.case.conditions.errors.noise(self.ratio * np.abs(towards))
+        noise = self.case.noise(self.ratio * np.abs(towards))
         parts = lower, upper, openness, noise, NEPERS_PER_DB * gain_db[None]
         return Limits(*(np.asarray(part, np.float32) for part in parts))
 
@@ -176,10 +184,18 @@ class RegionDemand(Demand):
 def _of_regions(beam: int, case: Case, footprint: Footprint, radius_wl: float, elements: int) -> Iterator[Demand]:
     count = footprint.frequencies(case.conditions.half_band, radius_wl, _FREQUENCIES_PER_LOBE)
     for ratio in ratios(case.conditions, min(count, _MOST_FREQUENCIES)):
+        point = OperatingPoint(ratio if case.field_model.couples else 1.0)
         if footprint.limits_of("floor") or footprint.limits_of("ceiling"):
-            yield RegionDemand(beam, case, footprint, ratio, False, elements)
+            yield RegionDemand(beam, case, point, footprint, ratio, False, elements)
         if footprint.limits_of("isolation"):
-            yield RegionDemand(beam, case, footprint, ratio, True, elements)
+            yield RegionDemand(beam, case, point, footprint, ratio, True, elements)
+
+
+def _coupled_points(case: Case) -> list[OperatingPoint]:
+    """The currents of each must keep the whole of the folded mask, which leaves room for those between."""
+    if not case.field_model.couples:
+        return [OperatingPoint()]
+    return lattice(case.conditions, case.space, *_COUPLED_LATTICE)
 
 
 def demands_of(design: Design, radius_wl: float, elements: int) -> list[Demand]:
@@ -187,7 +203,7 @@ def demands_of(design: Design, radius_wl: float, elements: int) -> list[Demand]:
     demands: list[Demand] = []
     for beam, case in enumerate(requirements_of(design).cases):
         if case.mask.is_present:
-            demands.append(MaskDemand(beam, case))
+            demands += [MaskDemand(beam, case, point) for point in _coupled_points(case)]
         if case.footprint:
             demands += _of_regions(beam, case, case.footprint, radius_wl, elements)
     return demands

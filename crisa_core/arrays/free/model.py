@@ -1,8 +1,9 @@
 """The pattern of free positions, and its gradient by every position and phase of one sector.
 
-The forward pass has three steps, and the gradient takes their adjoints in the reverse order:
+The forward pass has four steps, and the gradient takes their adjoints in the reverse order:
 
-    positions and phases  →  the array factor on a uv grid      `GridTransform.field`
+    positions and phases  →  currents, if the elements couple   `Currents`
+    those                 →  the array factor on a uv grid      `GridTransform.field`
     the grid              →  the field F at a demand's sites    `Field`
     F                     →  levels, ln |F|, and the penalty    `BeamRows`
 
@@ -25,6 +26,7 @@ from ...requirements.compiled import requirements_of
 from ...requirements.operating import OperatingPoint
 from ..protocol import Aim
 from .constraints import Constraints, fitted
+from .currents import Currents, Excitation
 from .demands import Demand, RegionDemand, demands_of
 from .fields import Field, LikeField, MixedField, Views, no_jacobian
 from .pairs import Pairs
@@ -63,13 +65,14 @@ class FreeModel(GradientModel):
     """
 
     headroom = 1.04  # elements may spread to at least this multiple of their first radius
+    holds_positions = False
 
     def __init__(self, design: Design, sector: Sector, aim: Aim, per_lobe: float) -> None:
         if design.mix and sector.feed is not None:
             design = design.mixing(sector.feed)
         needs = requirements_of(design)
         size = len(sector)
-        self.is_real = sector.is_real and not design.has_regions
+        self.is_real = sector.is_real and not design.has_regions and not design.coupling
         self._radius_wl = self._sampled_radius_wl(design, sector)
         phases = np.empty(0) if self.is_real else sector.phase
         demands = len(demands_of(design, self._radius_wl * _STRAYING, sector.elements))
@@ -124,6 +127,7 @@ class FreeModel(GradientModel):
         sectors = lcm(self._start.fold, 2) if self.is_real else self._start.fold
         radius_wl = self._radius_wl * _STRAYING
         self._sampling = sampling_for(self.design, radius_wl, per_lobe, sectors, self._start.elements, self._reach)
+        self._excitations = list(dict.fromkeys(each.excitation for each in self._sampling.demands))
         self._use_sites(list(self._sampling.sites))
 
     def _use_sites(self, sites: list[Sites]) -> None:
@@ -138,10 +142,16 @@ class FreeModel(GradientModel):
         """In the search's units."""
         points = sum(map(len, self._sites))
         each_beam = 0.2 + self._start.elements / 1500 + self._sampling.transform.products / 5e6
-        work = 0.15 + len(self.design.beams) * each_beam + points / 5e4
+        work = 0.15 + len(self._excitations) * each_beam + points / 5e4
         if self._views:
             each_further_grid = len(self.design.beams) * (0.15 + self._sampling.transform.products / 5e6) + points / 1e5
             work += (len(self._members) - 1) * each_further_grid + sum(each.at_sites.size for each in self._views) / 5e5
+        if self.design.coupling:
+            pairs = self._start.elements**2 / 2
+            frequencies = len({point.ratio for _, point in self._excitations})
+            work += (
+                frequencies * pairs * (1 / 8e3 + self._start.elements / 4e6) + len(self._excitations) * pairs / 2.5e4
+            )
         if self._sums_pairs:
             work += len(self._sites) * (0.05 + self._start.elements**2 / 5e5)
         return work
@@ -178,14 +188,18 @@ class FreeModel(GradientModel):
         footprints = transform.footprints(position_wl)
         self._footprints = [footprints.take(own) for own in self._members]
         if self.is_real:
-            self._weights = np.ones((len(self.design.beams), len(member)))
+            drives = np.ones((len(self.design.beams), len(member)))
         else:
-            self._weights = np.exp(1j * self._element_phases(x))[:, member]
+            drives = np.exp(1j * self._element_phases(x))[:, member]
+        self._currents = Currents(self.design, position_wl, drives, self._excitations, is_held=self.holds_positions)
         groups = list(zip(self._footprints, self._members, strict=True))
-        grids = [[transform.field(prints, weights[own]) for prints, own in groups] for weights in self._weights]
-        self._fields = [self._field(index, grids[each.beam]) for index, each in enumerate(self._sampling.demands)]
-        # For each beam, the penalty's derivatives by its power as a sum over pairs.
-        self._by_pair_power: list[dict[OperatingPoint, float]] = [{} for _ in grids]
+        grids = {
+            excitation: [transform.field(prints, currents[own]) for prints, own in groups]
+            for excitation, currents in self._currents.of.items()
+        }
+        self._fields = [self._field(index, grids[each.excitation]) for index, each in enumerate(self._sampling.demands)]
+        # For each excitation, the penalty's derivatives by its power as a sum over pairs.
+        self._by_pair_power: dict[Excitation, dict[OperatingPoint, float]] = {each: {} for each in grids}
         if self._sums_pairs:
             self._pairs = Pairs(self.design.element, position_wl, self._radius_wl * _STRAYING, self._group)
 
@@ -193,13 +207,13 @@ class FreeModel(GradientModel):
         sites = self._sites[index]
         return MixedField(sites, grids, self._views[index]) if self._views else LikeField(sites, grids)
 
-    def _pair_power(self, beam: int, point: OperatingPoint) -> Radiated:
-        by_point = self._by_pair_power[beam]
+    def _pair_power(self, excitation: Excitation, point: OperatingPoint) -> Radiated:
+        by_point = self._by_pair_power[excitation]
 
         def adjoint(by_power: float) -> None:
             by_point[point] = by_point.get(point, 0.0) + float(by_power)
 
-        return Radiated(self._pairs.power(self._weights[beam], point), no_jacobian, adjoint)
+        return Radiated(self._pairs.power(self._currents.of[excitation], point), no_jacobian, adjoint)
 
     def _mask_power(self, index: int, point: int) -> Radiated:
         """For one demand, at one of its case's power points."""
@@ -207,7 +221,7 @@ class FreeModel(GradientModel):
         if isinstance(field, LikeField):
             return field.radiated(self._sampling.power_weights, point)
         demand = self._sampling.demands[index]
-        return self._pair_power(demand.beam, demand.case.power_points[point])
+        return self._pair_power(demand.excitation, demand.case.power_points[point])
 
     def _rows(self, penalty: Penalty, index: int, demand: Demand) -> BeamRows:
         if not isinstance(demand, RegionDemand):
@@ -215,7 +229,7 @@ class FreeModel(GradientModel):
             return BeamRows(penalty, index, _NO_COLUMNS, self._norm, demand.case, radiated, demand.case.beam.top_db())
         rows = BeamRows(penalty, index, _NO_COLUMNS, self._norm)
         if not demand.is_isolation:
-            rows.tie_to(self._pair_power(demand.beam, OperatingPoint(demand.ratio)), demand.top_db)
+            rows.tie_to(self._pair_power(demand.excitation, OperatingPoint(demand.ratio)), demand.top_db)
         return rows
 
     def _add_demand(self, penalty: Penalty, index: int, demand: Demand) -> None:
@@ -226,7 +240,7 @@ class FreeModel(GradientModel):
 
         alarm_level = min(rows.level - max(penalty.slack, _LEAST_WATCHED), 30)
         alarm = field.sites.ceiling * np.float32(np.exp(alarm_level))
-        if demand.case.conditions.has_errors:
+        if demand.case.has_noise:
             alarm = alarm - rows.scattered_field(field.noise, limits.openness)
         highs = field.highs(np.flatnonzero(field.size > alarm))
         lows = field.lows()
@@ -246,23 +260,31 @@ class FreeModel(GradientModel):
         self._evaluate(penalty.x)
         for index, demand in enumerate(self._sampling.demands):
             self._add_demand(penalty, index, demand)
+        self._currents.add_rows(penalty)
         self._add_placement(penalty)
 
-    def _adjoint(self, index: int) -> tuple[ComplexArray, ComplexArray]:
-        """One beam's derivatives as `GridTransform.adjoint` gives them, summed over the copies of each element."""
+    def _excitation_adjoint(self, excitation: Excitation) -> tuple[ComplexArray, ComplexArray]:
+        """Derivatives as `GridTransform.adjoint` gives them, by the position and the drive of every element."""
         sampling = self._sampling
-        own = [field for field, demand in zip(self._fields, sampling.demands, strict=True) if demand.beam == index]
+        pairs = zip(self._fields, sampling.demands, strict=True)
+        own = [field for field, demand in pairs if demand.excitation == excitation]
         by_grids = zip(*(field.by_grids(sampling.power_weights) for field in own), strict=True)
-        weights = self._weights[index]
+        weights = self._currents.of[excitation]
         by_position: ComplexArray = np.empty(len(weights), complex)
         by_weight: ComplexArray = np.empty(len(weights), weights.dtype)
         for prints, members, parts in zip(self._footprints, self._members, by_grids, strict=True):
             by_grid = reduce(np.add, parts)
             by_position[members], by_weight[members] = sampling.transform.adjoint(prints, weights[members], by_grid)
-        if by_power := self._by_pair_power[index]:
-            pairs_by_position, pairs_by_weight = self._pairs.adjoint(self._weights[index], by_power)
+        if by_power := self._by_pair_power[excitation]:
+            pairs_by_position, pairs_by_weight = self._pairs.adjoint(weights, by_power)
             by_position = by_position + pairs_by_position
             by_weight = by_weight + pairs_by_weight
+        return self._currents.adjoint(excitation, by_position, by_weight)
+
+    def _adjoint(self, beam: int) -> tuple[ComplexArray, ComplexArray]:
+        """The same for one beam, summed over its excitations and over the copies of each element."""
+        parts = [self._excitation_adjoint(each) for each in self._excitations if each[0] == beam]
+        by_position, by_weight = (reduce(np.add, each) for each in zip(*parts, strict=True))
         if self._start.fold == 1:
             return by_position, by_weight
         member = self._constraints.member

@@ -6,6 +6,7 @@ from ...analysis.field import direct_factor
 from ...model import NEPERS_PER_DB, Design, Layout, groups_of
 from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
+from ...requirements.operating import OperatingPoint
 from .demands import MaskDemand
 
 _RADII = 400
@@ -30,7 +31,7 @@ def _level(case: Case, layout: Layout, beam: int) -> float:
 
 def _beam_reach(case: Case, layout: Layout, beam: int) -> float:
     assert case.mix is not None
-    demand = MaskDemand(beam, case)
+    demand = MaskDemand(beam, case, OperatingPoint())
     radii = np.linspace(0, case.conditions.reach, _RADII)
     counts = np.bincount(case.mix.group_of(layout.feeds))
     all_in_phase = (counts @ np.abs(demand.feed_fields(case.mix, radii + 0j, _VIEWS_PER_LOBE))).max(axis=0)

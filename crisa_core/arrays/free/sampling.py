@@ -107,7 +107,7 @@ class Sampling:
         self._radius_wl = radius_wl
         self._step = 1 / (2 * per_lobe * (radius_wl + design.element.detail_wl))
         self._reach = min(reach, design.conditions.reach)
-        if design.has_regions or not all(map(has_round_limits, cases)):
+        if design.has_regions or design.coupling or not all(map(has_round_limits, cases)):
             sectors = 1
         self._half_angle = np.pi / sectors  # of the sector that is served, about the u axis
 

@@ -105,6 +105,7 @@ def may_fold(design: Design) -> bool:
     return (
         not design.keep_out_strips
         and not design.has_regions
+        and not design.coupling
         and all(map(has_round_limits, requirements_of(design).cases))
     )
 

@@ -44,7 +44,7 @@ class MixedFractionalModel(FractionalModel):
 
     def _extreme_fields(self, u: RealArray, *, is_upper: bool) -> RealArray:
         """Of each feed, (u, feeds), in the view in which that is greatest or least."""
-        fields = MaskDemand(0, self.cases[0]).feed_fields(self._mix, u + 0j, _VIEWS_PER_LOBE)
+        fields = MaskDemand(0, self.cases[0], OperatingPoint()).feed_fields(self._mix, u + 0j, _VIEWS_PER_LOBE)
         view = np.abs(fields).argmax(axis=0) if is_upper else np.abs(fields).argmin(axis=0)
         return np.take_along_axis(fields, view[None], axis=0)[0].T
 

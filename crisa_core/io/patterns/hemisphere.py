@@ -35,6 +35,7 @@ class Hemisphere:
     phi_deg: RealArray
     level_db: RealArray  # [φ, θ], with the peak at 0
     assumed: list[str]
+    step_deg: float = 0.0  # the file's own widest, in θ
 
 
 def _refuse_clashes(theta_deg: RealArray, phi_deg: RealArray, power: RealArray) -> None:
@@ -175,4 +176,4 @@ def hemisphere(samples: Samples) -> Hemisphere:
         assumed.append(f"Of the element's {len(cuts)} half cuts, {len(cuts) - len(whole)} stop short and are left out.")
     phi_deg, power = _around(phi_deg, np.array([rows[phi] for phi in phi_deg]))
     level_db = np.maximum(power_db(power / power.max()), DEEPEST_DB)
-    return Hemisphere(theta_deg, phi_deg, level_db, [each for each in assumed if each])
+    return Hemisphere(theta_deg, phi_deg, level_db, [each for each in assumed if each], float(step_deg))

@@ -1,6 +1,7 @@
 """Recognises a pattern file by its content, and reads the pattern that the design needs."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..columns import Units
 from ..text import plain_text
 from . import cst, feko, grasp, hfss, msi, nec, nsma
 from .axes import facing_forwards
-from .hemisphere import hemisphere
+from .hemisphere import Hemisphere, hemisphere
 from .plain import table_blocks
 from .samples import Block
 from .thinning import element_fields
@@ -61,8 +62,15 @@ def _at_frequency(blocks: list[Block], units: Units) -> list[Block]:
     raise AmbiguousInput(f"The file has patterns at {len(held_ghz)} frequencies, and {lack}", "pattern_ghz", choices)
 
 
-def read_element(content: bytes, units: Units) -> Tabulated | Gridded:
-    """The pattern over the front half-space, with its peak at 0 dB. Raises InputError, or AmbiguousInput."""
+class ReadPattern(NamedTuple):
+    pattern: Hemisphere
+    origin: str  # the format and the quantity
+    assumed: list[str]
+    frequency_ghz: float | None
+
+
+def read_pattern(content: bytes, units: Units) -> ReadPattern:
+    """Over the front half-space, with its peak at 0 dB. Raises InputError, or AmbiguousInput."""
     name, blocks = _blocks(plain_text(content, units.sheet, MAX_PATTERN_FILE_BYTES), units)
     blocks = _at_frequency(blocks, units)
     # GRASP's sets have no names to choose by, and the first is the one that was asked for first.
@@ -75,17 +83,23 @@ def read_element(content: bytes, units: Units) -> Tabulated | Gridded:
     block = blocks[number - 1]
     samples = facing_forwards(block.read(), units)
     pattern = hemisphere(samples)
-    fields, remark = element_fields(pattern)
     which = ""
     if len(blocks) > 1:
         if name == _GRASP:
             which = f"The element's file has {len(blocks)} sets of cuts, and set {number} is used."
         name += f", set {number} of {len(blocks)}"
-    fields |= {
-        "origin": f"{name}; {samples.quantity}",
-        "assumed": " ".join(filter(None, [which, *pattern.assumed, remark])) or None,
-        "frequency_ghz": block.frequency_ghz and float(f"{block.frequency_ghz:.9g}"),
-    }
+    frequency_ghz = block.frequency_ghz and float(f"{block.frequency_ghz:.9g}")
+    return ReadPattern(
+        pattern, f"{name}; {samples.quantity}", list(filter(None, [which, *pattern.assumed])), frequency_ghz
+    )
+
+
+def read_element(content: bytes, units: Units) -> Tabulated | Gridded:
+    """`read_pattern`, thinned to what a design can hold. Raises InputError, or AmbiguousInput."""
+    read = read_pattern(content, units)
+    fields, remark = element_fields(read.pattern)
+    assumed = " ".join(filter(None, [*read.assumed, remark])) or None
+    fields |= {"origin": read.origin, "assumed": assumed, "frequency_ghz": read.frequency_ghz}
     return (
         validated(Gridded, fields, "element") if fields["kind"] == "grid" else validated(Tabulated, fields, "element")
     )

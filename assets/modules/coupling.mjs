@@ -1,0 +1,85 @@
+// A solver's results: the matrix that says how the elements couple, and the far field of the whole array.
+import { actions, conditions, page, painters, session, workspace } from "./app.mjs";
+import { make, notify } from "./dom.mjs";
+import { chooseFile, MOST_MB, readFile } from "./files.mjs";
+import { digest } from "./logic/values.mjs";
+import { setStore } from "./server.mjs";
+
+/** What the last far field was compared with. It is too large to keep, so a reload forgets it. */
+let farFieldOf = null;
+
+const subject = () => ({
+  design: workspace.physics,
+  layout: session.shown?.layout,
+  beam: workspace.document.view.beam,
+});
+const layoutOnShow = () => (session.stale ? null : session.shown.layout);
+
+function showTab(tabs, name) {
+  tabs[page().layout ? "check" : "right"] = name;
+}
+
+/** Asks whose ports a file has, and gives their layout; or null, for the sample array. */
+function askForPorts(file) {
+  return new Promise((resolve, reject) => {
+    const fromFile = async () => (await readFile("layout", await chooseFile())).layout;
+    const choices = {
+      "The sample array": async () => null,
+      ...(layoutOnShow() && { "The layout on show": async () => layoutOnShow() }),
+      "A layout from a file…": fromFile,
+    };
+    const extra = Object.entries(choices).map(([text, choose]) =>
+      make("button", { onclick: () => choose().then(resolve, reject) }, text),
+    );
+    notify(`${file.name}: which array was simulated?`, { extra });
+    extra[0].focus();
+  });
+}
+
+conditions["far-field"] = () => farFieldOf !== null && !session.stale && farFieldOf === digest(subject());
+
+Object.assign(actions, {
+  async "load-coupling"() {
+    const file = await chooseFile("", MOST_MB.pattern);
+    const layout = await askForPorts(file);
+    const design = { ...workspace.document.design, coupling: undefined };
+    const { coupling, note } = await readFile("coupling", file, { design, layout });
+    // The layout stays, so that the verdict shows what coupling does to it.
+    const keep = layoutOnShow();
+    workspace.edit(
+      (document) => {
+        document.design.coupling = coupling;
+        showTab(document.tabs, "coupling");
+      },
+      { keep },
+    );
+    const next = page().layout ? "" : " Search again, or tick Hold the positions for new phases alone.";
+    notify(`${note}${keep ? next : ""}`);
+  },
+
+  "remove-coupling": () =>
+    workspace.edit(({ design, options, tabs }) => {
+      for (const card of ["right", "check"]) if (tabs[card] === "coupling") tabs[card] = "table";
+      delete design.coupling;
+      delete design.max_active_reflection_db;
+      if (workspace.active !== "map") delete options.hold_positions;
+    }),
+
+  async "load-far-field"() {
+    if (session.stale) throw new Error("There is no layout to compare it with yet; wait for one.");
+    const compared = subject();
+    const file = await chooseFile("", MOST_MB.pattern);
+    const { meets, ...found } = await readFile("far-field", file, { ...compared, design: workspace.document.design });
+    farFieldOf = digest(compared);
+    setStore("far-field", found);
+    workspace.edit(({ tabs }) => showTab(tabs, "far-field"));
+    notify(found.note, { fault: !meets });
+  },
+});
+
+painters.push(() => {
+  const { document, ruler } = workspace;
+  const { coupling } = document.design ?? {};
+  const isInView = coupling && [document.tabs.right, document.tabs.check].includes("coupling");
+  setStore("coupling", isInView ? { coupling, mm_per_wl: ruler.mmPerWl } : null);
+});

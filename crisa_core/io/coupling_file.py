@@ -1,0 +1,142 @@
+"""Reads the scattering matrix of an array: a Touchstone file, or what NEC prints for a deck from `nec_deck.py`."""
+
+import io
+import re
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis.coupling_fit import Matrix, fitted_coupling
+from ..model import ComplexArray, Coupling, Design, InputError, Layout, RealArray
+from ..model.limits import MAX_PATTERN_FILE_BYTES, MAX_PORTS
+from ..requirements.operating import ratios
+from .nec_deck import SOURCE_OHMS
+from .patterns import nec
+from .patterns.reader import SAME_FREQUENCY
+from .text import plain_text
+
+# Between two frequencies that are at most this share apart, a matrix is interpolated.
+_WIDEST_STEP = 0.03
+_NUMBER = r"\s*([-+]?\d\.\d+E[-+]\d+)"
+_NEC_SOURCE = re.compile(rf"^\s*(\d+)\s+(\d+){_NUMBER * 2}", re.MULTILINE)
+_NEC_CURRENT = re.compile(rf"^\s*(\d+)\s+\d+(?:\s*-?\d*\.\d+){{4}}{_NUMBER * 2}", re.MULTILINE)
+_NEC_FREQUENCY = re.compile(r"FREQUENCY\s*[=:]\s*(\d[.\d]*(?:E[-+]\d+)?)\s*(?i:MHZ)")
+
+
+class Network(NamedTuple):
+    origin: str
+    frequency_ghz: RealArray  # rising
+    scattering: ComplexArray  # (frequencies, ports, ports)
+
+
+def _touchstone(text: str, name: str, ports: int) -> Network:
+    """The first version states the number of its ports only in its name, so a file with another name has `ports`."""
+    # Its `Network` would unpickle a file, so only the parser of text is used. It takes half a second to load.
+    from skrf.io.touchstone import Touchstone
+
+    if not re.search(r"^\s*#", text, re.MULTILINE):
+        raise InputError("The coupling file has no Touchstone option line, which begins with #; export it as .sNp.")
+    stated = re.search(r"^\s*\[number of ports\]\s*(\d{1,9})", text, re.I | re.M) or re.search(
+        r"\.[sghyz](\d{1,9})p$", name, re.I
+    )
+    ports = int(stated[1]) if stated else ports
+    if not 1 <= ports <= MAX_PORTS:
+        raise InputError(
+            f"The coupling file has {ports} ports, and the limit is {MAX_PORTS}; simulate a smaller array."
+        )
+    file = io.StringIO(text)
+    file.name = f"array.s{ports}p"
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            touchstone = Touchstone(file)
+            frequency_hz, scattering = touchstone.get_sparameter_arrays()
+    except Exception:  # it raises many kinds on a damaged file
+        raise InputError(
+            f"The coupling file is not a whole Touchstone matrix of {ports} ports; export it again, and name it .sNp "
+            "for its N ports."
+        ) from None
+    if not len(frequency_hz) or not (np.isfinite(scattering).all() and np.isfinite(frequency_hz).all()):
+        raise InputError("The coupling file has no values, or some that are not numbers; export it again.")
+    if any(mode != "S" for mode in touchstone.port_modes):
+        raise InputError("The coupling file has mixed-mode ports; export it with one single-ended port to an element.")
+    order = np.argsort(frequency_hz, kind="stable")
+    return Network("A Touchstone file", frequency_hz[order] / 1e9, scattering[order])
+
+
+def _nec_matrix(section: str) -> ComplexArray:
+    """Each port is driven in turn, and all have the deck's load."""
+    runs = [run.partition("CURRENTS AND LOCATION") for run in section.split("ANTENNA INPUT PARAMETERS")[1:]]
+    sources = [_NEC_SOURCE.findall(head) for head, _, _ in runs]
+    if not runs or any(len(each) != 1 for each in sources):
+        raise InputError("The NEC output does not drive one port at a time; run the deck that is exported for ports.")
+    columns = []
+    for (_, _, table), ((_, _, *volts),) in zip(runs, sources, strict=True):
+        currents = {
+            segment: complex(float(real), float(imaginary)) for segment, real, imaginary in _NEC_CURRENT.findall(table)
+        }
+        try:
+            columns.append([currents[each[0][1]] / complex(*map(float, volts)) for each in sources])
+        except (KeyError, ZeroDivisionError):
+            raise InputError(
+                "The NEC output lacks the currents of some ports, so it may be cut short; run it again."
+            ) from None
+    return np.eye(len(runs)) - 2 * SOURCE_OHMS * np.array(columns).T
+
+
+def _nec_output(text: str) -> Network:
+    _, *parts = _NEC_FREQUENCY.split(text)
+    loads = re.findall(r"DATA CARD No:\s*\d+ LD\s+4(?:\s+\d+){3}\s+(\d\S*)", text)
+    if not parts or not loads or any(float(each) != SOURCE_OHMS for each in loads):
+        raise InputError(
+            f"The NEC output's ports lack loads of {SOURCE_OHMS} Ω; run the deck that is exported for ports."
+        )
+    sections: dict[float, str] = {}
+    for frequency_mhz, section in zip(map(float, parts[::2]), parts[1::2], strict=True):
+        sections[frequency_mhz] = sections.get(frequency_mhz, "") + section
+    matrices = [_nec_matrix(sections[each]) for each in sorted(sections)]
+    if len({each.shape for each in matrices}) > 1:
+        raise InputError("The NEC output has fewer ports at one frequency, so it may be cut short; run it again.")
+    return Network("NEC's output", np.array(sorted(sections)) / 1e3, np.array(matrices))
+
+
+def read_network(content: bytes, name: str, ports: int) -> Network:
+    """`name` is the file's, and `ports` is how many are expected. Raises InputError."""
+    text = plain_text(content, None, MAX_PATTERN_FILE_BYTES)
+    return _nec_output(text) if nec.recognises(text[:5000]) else _touchstone(text, name, ports)
+
+
+def _matrix_at(network: Network, frequency_ghz: float) -> ComplexArray | None:
+    held_ghz = network.frequency_ghz
+    nearest = np.abs(held_ghz - frequency_ghz).argmin()
+    if abs(held_ghz[nearest] / frequency_ghz - 1) <= SAME_FREQUENCY:
+        return network.scattering[nearest]
+    above = int(np.searchsorted(held_ghz, frequency_ghz))
+    if not 0 < above < len(held_ghz) or held_ghz[above] - held_ghz[above - 1] > _WIDEST_STEP * frequency_ghz:
+        return None
+    share = (frequency_ghz - held_ghz[above - 1]) / (held_ghz[above] - held_ghz[above - 1])
+    return (1 - share) * network.scattering[above - 1] + share * network.scattering[above]
+
+
+def read_coupling(content: bytes, name: str, design: Design, simulated: Layout) -> Coupling:
+    """From the file of an array of the design's elements, whose ports are in this layout's order. Raises InputError."""
+    if design.feeds:
+        raise InputError.of("feeds", "cannot have coupling, which is of one element; choose one element instead.")
+    network = read_network(content, name, len(simulated))
+    held_ghz = network.frequency_ghz
+    if design.frequency_ghz is None and len(held_ghz) > 1:
+        raise InputError.of("frequency_ghz", "is missing, and the coupling file has several frequencies; add it.")
+    frequency_ghz = design.frequency_ghz or float(held_ghz[0])
+    found = (
+        {ratio: _matrix_at(network, ratio * frequency_ghz) for ratio in ratios(design.conditions, 3)}
+        if frequency_ghz > 0
+        else {}
+    )
+    if found.get(1.0) is None:
+        nearest_ghz = held_ghz[np.abs(held_ghz - frequency_ghz).argmin()]
+        raise InputError(
+            f"The coupling file has nothing at {frequency_ghz:g} GHz: its nearest is {nearest_ghz:g} GHz; "
+            "simulate at the design's frequency, or correct frequency_ghz."
+        )
+    matrices = [Matrix(ratio, matrix) for ratio, matrix in found.items() if matrix is not None]
+    return fitted_coupling(design.element, simulated.position_wl, matrices, network.origin, frequency_ghz)

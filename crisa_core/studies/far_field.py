@@ -1,0 +1,165 @@
+"""A solver's far field of the whole array: its verdict, and how it differs from CRISA's own pattern.
+
+The far field is taken as the pattern of a single element, so that the usual verdict judges it.
+"""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ..analysis.envelope import Pattern
+from ..analysis.regions import driven_elements
+from ..analysis.verdict import judge_as_drawn, refuse_unjudgeable
+from ..io.columns import Units
+from ..io.patterns.hemisphere import Hemisphere
+from ..io.patterns.reader import SAME_FREQUENCY, ReadPattern, read_pattern
+from ..model import (
+    Compliance,
+    Conditions,
+    Design,
+    Gridded,
+    InputError,
+    Layout,
+    RealArray,
+    Report,
+    power_db,
+    rounded,
+    sine,
+)
+from ..requirements.field_model import as_radiated
+
+# With fewer samples than this to a lobe, a file may miss the peaks.
+_LEAST_SAMPLES_PER_LOBE = 4
+# Levels are compared in dB down to this far under the peak.
+_BEAM_DB = 3.0
+_MOST_DRAWN_ANGLES = 600
+
+
+class _WholeArray(Gridded):
+    radius_wl: float
+
+    @property
+    def detail_wl(self) -> float:
+        return self.radius_wl
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Of one beam, unsteered at the design's frequency. Levels are in dBi, counting the front half-space."""
+
+    origin: str
+    meets: bool
+    margin_db: float
+    own_margin_db: float  # CRISA's, under the same conditions
+    beam_difference_db: float  # the greatest, in the beam
+    error_db: float  # the rms difference of the two fields over the sky, against the peak
+    compliance: tuple[Compliance, ...]
+    notes: tuple[str, ...]
+    # At each θ: the least and the greatest over φ of the solver's and of CRISA's, and the greatest difference of field.
+    theta_deg: list[float]
+    solver_dbi: list[list[float]]
+    own_dbi: list[list[float]]
+    difference_dbi: list[float]
+
+    def summary(self) -> str:
+        """In words."""
+        verdict = (
+            f"The solver's far field {'meets' if self.meets else 'misses'}, with a margin of {self.margin_db:.2f} dB"
+        )
+        own = f"where CRISA has {self.own_margin_db:.2f} dB, unsteered at the design's frequency."
+        apart = (
+            f"The two differ by up to {self.beam_difference_db:.2f} dB in the beam, and over the sky by a field of "
+            f"{self.error_db:.1f} dB rms from the peak."
+        )
+        return " ".join(
+            [verdict, own, *(row.shortfall for row in self.compliance if row.shortfall), apart, *self.notes]
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON values."""
+        return asdict(self)
+
+
+def _read(content: bytes, units: Units) -> ReadPattern:
+    """The readers speak of an element."""
+    try:
+        return read_pattern(content, units)
+    except InputError as refusal:
+        refusal.args = (str(refusal).replace("element pattern", "far field"),)
+        raise
+
+
+def _notes(design: Design, layout: Layout, read: ReadPattern) -> list[str]:
+    notes = [each.replace("element's", "far field's") for each in read.assumed]
+    if (
+        design.frequency_ghz
+        and abs((read.frequency_ghz or design.frequency_ghz) / design.frequency_ghz - 1) > SAME_FREQUENCY
+    ):
+        notes.append(f"It is for {read.frequency_ghz:g} GHz, but the design is at {design.frequency_ghz:g} GHz.")
+    lobe_deg = np.degrees(1 / (2 * max(layout.radius_wl, 0.5)))
+    if read.pattern.step_deg > lobe_deg / _LEAST_SAMPLES_PER_LOBE:
+        notes.append(
+            f"Its steps of {read.pattern.step_deg:.3g}° in θ may miss the peaks of lobes that are {lobe_deg:.2g}° wide, "
+            "so its margin may be too high."
+        )
+    return notes
+
+
+def _in_dbi(level_db: RealArray, theta_deg: RealArray, phi_deg: RealArray) -> RealArray:
+    """From levels, [φ, θ]."""
+    gaps_deg = np.diff(phi_deg, append=phi_deg[0] + 360)
+    mean = (gaps_deg + np.roll(gaps_deg, 1)) / 720 @ 10 ** (level_db / 10)
+    return level_db - power_db(np.trapezoid(mean * sine(theta_deg), np.radians(theta_deg)) / 2)
+
+
+def _judged(design: Design, layout: Layout, beam: int, pattern: Hemisphere) -> Report:
+    """Only its rows of the beam mean anything."""
+    whole_array = _WholeArray.model_construct(
+        theta_deg=tuple(pattern.theta_deg.tolist()),
+        phi_deg=tuple(pattern.phi_deg.tolist()),
+        level_db=tuple(map(tuple, pattern.level_db.tolist())),
+        radius_wl=layout.radius_wl,
+    )
+    power_w = design.amplifier.power_w
+    amplifier = design.amplifier.model_copy(update={"power_w": power_w and power_w * driven_elements(layout, beam)})
+    changes = {"element": whole_array, "feeds": (), "beams": (design.beams[beam],), "amplifier": amplifier}
+    return judge_as_drawn(
+        design.uncoupled().model_copy(update=changes), Layout.of(np.zeros(1), np.zeros(1), np.ones(1))
+    )
+
+
+def compare_far_field(design: Design, layout: Layout, beam: int, content: bytes, units: Units) -> Comparison:
+    """`content` is a file with the far field of this beam, counted from 0. Raises InputError, or AmbiguousInput."""
+    refuse_unjudgeable(design, layout)
+    read = _read(content, units)
+    theta_deg, phi_deg = read.pattern.theta_deg, read.pattern.phi_deg
+    nominal = design.fed_by(layout.feed).under(Conditions(pointing_deg=design.conditions.pointing_deg))
+    own_report = judge_as_drawn(nominal, layout).beams[beam]
+
+    report = _judged(nominal, layout, beam, read.pattern)
+
+    directions = np.outer(np.exp(1j * np.radians(phi_deg)), sine(theta_deg))
+    own_db = Pattern(as_radiated(nominal, layout), nominal.element, beam).level_db(directions)
+    solver_dbi, own_dbi = (_in_dbi(each, theta_deg, phi_deg) for each in (read.pattern.level_db, own_db))
+    difference = 10 ** (solver_dbi / 20) - 10 ** (own_dbi / 20)
+    mean_square = np.trapezoid((difference**2).mean(axis=0) * sine(theta_deg), np.radians(theta_deg))
+    drawn = slice(None, None, 1 + len(theta_deg) // _MOST_DRAWN_ANGLES)
+
+    def extremes(level_dbi: RealArray) -> list[list[float]]:
+        return [each[drawn].round(3).tolist() for each in (level_dbi.min(axis=0), level_dbi.max(axis=0))]
+
+    return Comparison(
+        origin=read.origin,
+        meets=report.beams[0].meets,
+        margin_db=report.margin_db,
+        own_margin_db=own_report.margin_db,
+        beam_difference_db=rounded(np.abs(solver_dbi - own_dbi)[own_dbi > own_dbi.max() - _BEAM_DB].max()),
+        error_db=rounded(power_db(mean_square) - own_dbi.max()),
+        compliance=tuple(row for row in report.compliance if row.beam),
+        notes=tuple(_notes(design, layout, read)),
+        theta_deg=theta_deg[drawn].tolist(),
+        solver_dbi=extremes(solver_dbi),
+        own_dbi=extremes(own_dbi),
+        difference_dbi=extremes(power_db(difference**2))[1],
+    )
