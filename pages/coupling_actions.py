@@ -15,7 +15,7 @@ def _simulated(design: Design, body: Fields) -> Layout:
 def _read_coupling(body: Fields) -> Fields:
     design = parse_design(body.get("design"))
     coupling = read_coupling(content_of(body), str(body.get("name")), design, _simulated(design, body))
-    return {"coupling": coupling.model_dump(mode="json"), "note": design.ruler.reworded(coupling.in_words())}
+    return {"coupling": coupling.model_dump(mode="json"), "doubt": coupling.doubt()}
 
 
 def _read_far_field(body: Fields) -> Fields:

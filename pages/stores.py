@@ -1,8 +1,8 @@
 """Results that the browser hands back to be drawn. Like all that comes from it, they are checked first."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from .services import MAX_BEAMS, Count, Number
 
@@ -94,3 +94,9 @@ class FarField(BaseModel):
     own_dbi: tuple[_Curve, _Curve]
     difference_dbi: _Curve
     note: str
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        if len({len(each) for each in (self.theta_deg, *self.solver_dbi, *self.own_dbi, self.difference_dbi)}) > 1:
+            raise ValueError("has curves of different lengths; load it again")
+        return self

@@ -1,4 +1,4 @@
-"""Runs NEC-2, and reads what it prints with none of the product's code."""
+"""Runs NEC-2, and reads what it prints with none of the product's code. At the end is a design of its dipoles."""
 
 import re
 import subprocess
@@ -8,8 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
+from crisa_core import parse_design
+from crisa_core.io.columns import Units
+from crisa_core.io.coupling_file import read_coupling
+from crisa_core.io.exports import export_files
+from crisa_core.io.patterns.reader import read_element
+from crisa_core.io.sample_array import sample_array
 from tests import brute
-from tests.programs import need
+from tests.designs import design, layout_of
+from tests.programs import require
 
 OHMS = 75
 
@@ -18,7 +25,7 @@ OHMS = 75
 def run_nec(deck):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "a.nec").write_text(deck)
-        subprocess.run([need("nec2c"), "-i", "a.nec", "-o", "a.out"], check=True, cwd=folder)
+        subprocess.run([require("nec2c"), "-i", "a.nec", "-o", "a.out"], check=True, cwd=folder)
         return Path(folder, "a.out").read_text()
 
 
@@ -53,7 +60,36 @@ def touchstone(matrices_by_ghz):
     return "\n".join(lines) + "\n"
 
 
+def far_field(text):
+    """(θ, φ, total gain in dB)."""
+    return np.array([(row[0], row[1], row[4]) for row in _rows(text, "RADIATION PATTERNS")[0]], float).T
+
+
 def margin_db(beam, text):
     """Of a round mask, on NEC's own samples."""
-    theta_deg, level_db = np.array([(row[0], row[4]) for row in _rows(text, "RADIATION PATTERNS")[0]], float).T
+    theta_deg, _, level_db = far_field(text)
     return brute.margin_db(beam, theta_deg, level_db, level_db)
+
+
+@cache
+def dipole_data():
+    """A design whose element is NEC's dipole, coupled as NEC finds the sample array to be."""
+    plain = design(frequency_ghz=1, min_spacing_wl=0.55, geometry={"kind": "free"}, conditions={"band_percent": 4})
+    decks = export_files("sample", plain, sample_array(plain))
+    element = read_element(run_nec(decks["lone-dipole.nec"].decode()).encode(), Units())
+    uncoupled = plain.replace(element=element.model_dump())
+    ports = run_nec(decks["sample-ports.nec"].decode()).encode()
+    coupling = read_coupling(ports, "sample.out", uncoupled, sample_array(plain))
+    return uncoupled.replace(coupling=coupling.model_dump(), conditions={}).to_dict()
+
+
+def dipoles(*beams, **fields):
+    return parse_design(dipole_data() | ({"beams": list(beams)} if beams else {}) | fields)
+
+
+def spiral(count, pitch_wl=0.6, seed=0):
+    """Of equal amplitudes and slightly random phases, with no two dipoles touching."""
+    index = np.arange(count)
+    position_wl = 0.65 * pitch_wl * np.sqrt(index + 0.5) * np.exp(2.39996j * index)
+    phases = np.random.default_rng(seed).normal(0, 0.2, count)
+    return layout_of(position_wl.real, position_wl.imag, np.exp(1j * phases))

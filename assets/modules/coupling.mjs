@@ -5,8 +5,8 @@ import { chooseFile, MOST_MB, readFile } from "./files.mjs";
 import { digest } from "./logic/values.mjs";
 import { setStore } from "./server.mjs";
 
-/** What the last far field was compared with. It is too large to keep, so a reload forgets it. */
-let farFieldOf = null;
+/** The last far field, and what it was compared with. A reload forgets it. */
+let farField = { of: null, found: null };
 
 const subject = () => ({
   design: workspace.physics,
@@ -36,14 +36,23 @@ function askForPorts(file) {
   });
 }
 
-conditions["far-field"] = () => farFieldOf !== null && !session.stale && farFieldOf === digest(subject());
+/** Within an edit. Coupling is of one element, so it goes when that is replaced. */
+export function removeCoupling({ design, options, tabs }) {
+  if (!design.coupling) return;
+  for (const card of ["right", "check"]) if (tabs[card] === "coupling") tabs[card] = "table";
+  delete design.coupling;
+  delete design.max_active_reflection_db;
+  if (workspace.active !== "map") delete options.hold_positions;
+}
+
+conditions["far-field"] = () => farField.of !== null && !session.stale && farField.of === digest(subject());
 
 Object.assign(actions, {
   async "load-coupling"() {
     const file = await chooseFile("", MOST_MB.pattern);
     const layout = await askForPorts(file);
     const design = { ...workspace.document.design, coupling: undefined };
-    const { coupling, note } = await readFile("coupling", file, { design, layout });
+    const { coupling, doubt } = await readFile("coupling", file, { design, layout });
     // The layout stays, so that the verdict shows what coupling does to it.
     const keep = layoutOnShow();
     workspace.edit(
@@ -53,33 +62,27 @@ Object.assign(actions, {
       },
       { keep },
     );
-    const next = page().layout ? "" : " Search again, or tick Hold the positions for new phases alone.";
-    notify(`${note}${keep ? next : ""}`);
+    const next = keep && !page().layout ? " Search again, or tick Hold the positions for new phases alone." : "";
+    notify(`The coupling is loaded. ${doubt}`.trim() + next, { fault: Boolean(doubt) });
   },
 
-  "remove-coupling": () =>
-    workspace.edit(({ design, options, tabs }) => {
-      for (const card of ["right", "check"]) if (tabs[card] === "coupling") tabs[card] = "table";
-      delete design.coupling;
-      delete design.max_active_reflection_db;
-      if (workspace.active !== "map") delete options.hold_positions;
-    }),
+  "remove-coupling": () => workspace.edit(removeCoupling),
 
   async "load-far-field"() {
     if (session.stale) throw new Error("There is no layout to compare it with yet; wait for one.");
     const compared = subject();
     const file = await chooseFile("", MOST_MB.pattern);
     const { meets, ...found } = await readFile("far-field", file, { ...compared, design: workspace.document.design });
-    farFieldOf = digest(compared);
-    setStore("far-field", found);
+    farField = { of: digest(compared), found };
     workspace.edit(({ tabs }) => showTab(tabs, "far-field"));
-    notify(found.note, { fault: !meets });
+    if (!meets) notify("The solver's far field misses the design: see Solver.", { fault: true });
   },
 });
 
 painters.push(() => {
   const { document, ruler } = workspace;
-  const { coupling } = document.design ?? {};
+  const coupling = document.design?.coupling;
   const isInView = coupling && [document.tabs.right, document.tabs.check].includes("coupling");
   setStore("coupling", isInView ? { coupling, mm_per_wl: ruler.mmPerWl } : null);
+  setStore("far-field", conditions["far-field"]() ? farField.found : null);
 });

@@ -1,5 +1,6 @@
 // The element: one kind, or several feeds for the search to pick from; and what other sizes of horn would save.
 import { actions, conditions, painters, run, session, setters, workspace } from "./app.mjs";
+import { removeCoupling } from "./coupling.mjs";
 import { $, fill, make, notify } from "./dom.mjs";
 import { chooseFile, MOST_MB, readFile } from "./files.mjs";
 import { feedsOf } from "./logic/design.mjs";
@@ -20,6 +21,7 @@ function horn(diameter) {
 }
 
 function useOne(element) {
+  removeCoupling(workspace.document);
   delete design().feeds;
   delete design().max_feed_kinds;
   design().element = element;
@@ -37,6 +39,7 @@ setters["?element-kind"] = (kind) => {
     return useOne(kind === "circular" ? horn(size) : { kind, ...(kind === "cosine" && { exponent: 1 }) });
   design().feeds = [design().element?.diameter_wl ? design().element : horn(size), horn(1.5 * size), horn(2 * size)];
   delete design().element;
+  removeCoupling(workspace.document);
 };
 
 Object.assign(actions, {

@@ -64,10 +64,8 @@ class Comparison:
 
     def summary(self) -> str:
         """In words."""
-        verdict = (
-            f"The solver's far field {'meets' if self.meets else 'misses'}, with a margin of {self.margin_db:.2f} dB"
-        )
-        own = f"where CRISA has {self.own_margin_db:.2f} dB, unsteered at the design's frequency."
+        verdict = f"The solver's far field {'meets' if self.meets else 'misses'}, unsteered at the design's frequency."
+        own = f"Its margin is {self.margin_db:.2f} dB, and CRISA's {self.own_margin_db:.2f} dB."
         apart = (
             f"The two differ by up to {self.beam_difference_db:.2f} dB in the beam, and over the sky by a field of "
             f"{self.error_db:.1f} dB rms from the peak."
@@ -100,7 +98,7 @@ def _notes(design: Design, layout: Layout, read: ReadPattern) -> list[str]:
     lobe_deg = np.degrees(1 / (2 * max(layout.radius_wl, 0.5)))
     if read.pattern.step_deg > lobe_deg / _LEAST_SAMPLES_PER_LOBE:
         notes.append(
-            f"Its steps of {read.pattern.step_deg:.3g}° in θ may miss the peaks of lobes that are {lobe_deg:.2g}° wide, "
+            f"Its steps of {read.pattern.step_deg:.3g}° in θ may miss the peaks of lobes {lobe_deg:.2g}° wide, "
             "so its margin may be too high."
         )
     return notes

@@ -65,6 +65,7 @@ def feed_study(design: Design, tuning: Tuning, workers: int | None) -> Iterator[
 
     Last comes a design with a mix of feeds, if one was found that saves enough on the best of those.
     """
+    design = design.uncoupled()  # another horn would couple in another way
     designs = _horn_designs(design)
     search = partial(passing_layout, tuning=tuning.brief(_SHARE), elements=None)
     counts = []

@@ -150,7 +150,7 @@ def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
     fields["min_spacing_wl"] = min(design.min_spacing_wl, closer_wl)
     if design.element.width_wl <= closer_wl:
         yield f"Allow a least spacing of {sizes}", fields
-    elif isinstance(design.element, Circular):
+    elif isinstance(design.element, Circular) and not design.coupling:
         sizes = f"{ruler.text(closer_wl)} (now {ruler.text(design.element.width_wl)})"
         yield f"Use horns of {sizes}", fields | {"element": design.element.horn_of(closer_wl)}
 

@@ -48,7 +48,7 @@ def coupling_group(*, can_hold: bool) -> Component:
 def coupling_panels() -> dict[str, tuple[str, Component]]:
     def panel(name: str) -> Component:
         return html.Div(
-            [graph(f"{name}-plot"), html.P(id=f"{name}-words", tabIndex="0")],
+            [graph(f"{name}-plot"), html.P(id=f"{name}-words", tabIndex="0", className="words")],
             className="panel",
             **data(when=COUPLING_TABS[name]),
         )

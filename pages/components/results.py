@@ -5,12 +5,14 @@ import plotly.graph_objects as go
 from dash import Input, Output, html
 from dash.development.base_component import Component
 
+from ..figures.coupling import far_field_traces
 from ..figures.layout import layout_figure
 from ..figures.pattern import Scale, array_traces, pattern_figure, source_traces
 from ..figures.theme import notice
 from ..figures.uv import uv_figure
 from ..jobs.results import Shown, judged, judged_in_its_mask, parent_of, physics, source_family
-from ..services import Array, Ruler, parse_design, wrap_deg
+from ..services import Array, Ruler, parse_design, validated, wrap_deg
+from ..stores import FarField
 from ..view import beam_of, parse_view
 from .controls import button, card, entry, graph, image_buttons, row
 from .drawing import drawing
@@ -37,8 +39,13 @@ def layout_table() -> Component:
     return html.Div(id="layout-table", className="scroll result", tabIndex="0")
 
 
-@drawing(Output("pattern-plot", "figure"), *(Input(name, "data") for name in ("limit", "shown", "parent", "view")))
-def draw_pattern(solved: object, shown_data: object, parent_data: object, view_data: object) -> go.Figure:
+@drawing(
+    Output("pattern-plot", "figure"),
+    *(Input(name, "data") for name in ("limit", "shown", "parent", "far-field", "view")),
+)
+def draw_pattern(
+    solved: object, shown_data: object, parent_data: object, far_field: object, view_data: object
+) -> go.Figure:
     """`solved` is the newest design whose source is cached and wanted. The layout may be an older design's."""
     view = parse_view(view_data)
     shown = judged_in_its_mask(shown_data) if shown_data else None
@@ -55,6 +62,9 @@ def draw_pattern(solved: object, shown_data: object, parent_data: object, view_d
         traces = [trace.update(opacity=0.25, hoverinfo="skip") for trace in traces if trace.mode != "markers"]
     elif parent := parent_of(parent_data, shown, beam):
         traces = source_traces(design, beam, parent.family, scale) + traces
+    is_nominal = view.operating_point(design) == (1, 0)
+    if far_field and shown and not is_behind and is_nominal and design.mask_kind(beam) == "round":
+        traces += far_field_traces(validated(FarField, far_field), shown.report.beams[beam], scale)
     # Until there is a layout, the limit is the first sign of what the mask allows.
     if limit and (view.limit or is_behind):
         traces = source_traces(design, beam, limit, scale, is_limit=True) + traces

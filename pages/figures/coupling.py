@@ -3,13 +3,13 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from ..services import Coupling, Ruler, impedances_at, power_db
+from ..services import BeamReport, Coupling, Ruler, impedances_at, power_db
 from ..stores import FarField
+from .pattern import Scale
 from .theme import ARRAY, FAULT, MUTED, SERIES, figure, line, tint
 
 _MOST_PAIRS = 1500  # the nearest
 _RANGE_DB = 50
-_BESIDE = {"x": 1.02, "y": 1, "yanchor": "top", "orientation": "v"}
 
 
 def fit_figure(coupling: Coupling, ruler: Ruler) -> go.Figure:
@@ -30,7 +30,18 @@ def fit_figure(coupling: Coupling, ruler: Ruler) -> go.Figure:
         level_db = np.maximum(power_db(np.abs(mutual / impedances.own.real) ** 2), -100)
         marker = {"symbol": symbol, "color": colour, "size": 7 if name == "Simulated" else 4}
         traces.append(line(ruler(distance_wl[drawn]), level_db, name, colour, mode="markers", marker=marker))
-    return figure(traces, f"Distance ({ruler.unit})", "Mutual impedance (dB)", legend=_BESIDE)
+    return figure(traces, f"Distance ({ruler.unit})", "|z| (dB)")
+
+
+def far_field_traces(compared: FarField, report: BeamReport, scale: Scale) -> list[go.Scatter]:
+    """For the plot of the mask, at the directivity that the array's own curves are drawn at."""
+    curves = [*compared.solver_dbi, compared.difference_dbi]
+    low, high, difference = scale.place(np.array(curves) - report.dbi_offset_db, report)
+    return [
+        line(compared.theta_deg, low, "Lowest, solver", SERIES[0], 0.8, dash="dash", showlegend=False),
+        line(compared.theta_deg, high, "Solver", SERIES[0], 1.5, dash="dash"),
+        line(compared.theta_deg, difference, "Difference", MUTED, 1.2, dash="dot"),
+    ]
 
 
 def far_field_figure(compared: FarField) -> go.Figure:
@@ -43,4 +54,4 @@ def far_field_figure(compared: FarField) -> go.Figure:
         ]
     traces.append(line(compared.theta_deg, compared.difference_dbi, "Difference", MUTED, 1.2, dash="dot"))
     top_dbi = max(compared.solver_dbi[1], default=0) + 3
-    return figure(traces, "θ (°)", "dBi, front half-space", legend=_BESIDE, yaxis_range=[top_dbi - _RANGE_DB, top_dbi])
+    return figure(traces, "θ (°)", "dBi", yaxis_range=[top_dbi - _RANGE_DB, top_dbi])

@@ -133,6 +133,40 @@ def feeds(case):
     ]
 
 
+def max_feed_kinds(case):
+    wanted = parse_design(case.data).replace(feeds=2 * [case.data["element"]])
+    layout = replace(case.layout, feed=1 + (case.radius == case.radius.min()))
+    return [check(wanted.replace(max_feed_kinds=most), layout).meets for most in (1, 2)] == [False, True]
+
+
+def coupled(case):
+    """(the change that couples each pair by 20 exp(-j k d) / (k d)², the currents, the reflections)."""
+    terms = [[0, 0]] * 5 + [[20, 0]] + [[0, 0]] * 14
+    sample = {"x_wl": [0, 0.1], "y_wl": [0, 0], "fits": [{"own": [1, 0], "terms": terms, "sample": [[1, 0]] * 3}]}
+    figures = {f"{name}_percent": 1 for name in ("residual", "mismatch", "change", "error")}
+    identity = np.eye(len(case.layout))
+    kd = 2 * np.pi * np.abs(case.layout.position_wl[:, None] - case.layout.position_wl) + identity
+    drives = np.array([case.layout.weights(beam) for beam in (0, 1)])
+    currents = np.linalg.solve(np.where(identity, 2, 20 * np.exp(-1j * kd) / kd**2), 2 * drives.T).T
+    return {"coupling": sample | figures}, currents, 1 - currents / drives
+
+
+def coupling(case):
+    changes, currents, _ = coupled(case)
+    radiating = replace(case.layout, amplitude=np.abs(currents), phase_deg=np.angle(currents, deg=True))
+    with_drives_db = case.margin_db({})
+    case.text = layout_csv(radiating)
+    margin_db = check(parse_design(case.data | changes), case.layout).margin_db
+    return margin_db == pytest.approx(case.margin_db({}), abs=0.06) and abs(margin_db - with_drives_db) > 0.002
+
+
+def active_reflection(case):
+    changes, _, reflections = coupled(case)
+    report = check(parse_design(case.data | changes | {"max_active_reflection_db": -50}), case.layout)
+    worst_db = 20 * np.log10(np.abs(reflections).max())
+    return not report.meets and report.active_reflection_db == pytest.approx(worst_db, abs=0.01)
+
+
 def common_range(case):
     layout = case.turned_off(case.radius.argmax())
     verdicts = [case.meets({"common_range_wl": [0, case.radius.max() + side]}, layout) for side in (-STEP, STEP)]
@@ -203,6 +237,9 @@ JUDGED = {
     "keep_out_wl": keep_out,
     "keep_out_strips": strips,
     "feeds": feeds,
+    "max_feed_kinds": max_feed_kinds,
+    "coupling": coupling,
+    "max_active_reflection_db": active_reflection,
     "common_range_wl": common_range,
     "geometry": geometry,
     "conditions": conditions,

@@ -34,7 +34,8 @@ export class Offers {
     const asked = { elements: options.elements, is_final: Boolean(found?.effort) && options.method === "refined" };
     this.remedies.want(needs("remedies") && isMissed ? { design, layout, ...asked } : null);
     // Other horns are tried unasked, but only for rings, which are quick, and once the user has paused.
-    const isWorthTrying = !design.geometry && design.element?.kind === "circular" && this.#session.canGoOn;
+    const isWorthTrying =
+      !design.geometry && !design.coupling && design.element?.kind === "circular" && this.#session.canGoOn;
     const isWanted = needs("horns") && (tabs.right === "horns" || (isWorthTrying && this.#hasPausedOn(design)));
     this.horns.want(isWanted ? { design } : null);
   }

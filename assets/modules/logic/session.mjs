@@ -227,6 +227,7 @@ export class Session {
     this.#workspace.edit(
       (document) => {
         if (aim === "fewest") delete document.options.elements;
+        if (aim !== "margin") delete document.options.hold_positions;
         const start = aim === "afresh" ? null : (document.layout ?? document.onward?.start);
         Object.assign(document, { layout: null, found: null, onward: { effort: document.search.effort, start } });
         if (aim === "fewest" && kindOf(document.design) === "rings") document.tabs.right = "tradeoff";

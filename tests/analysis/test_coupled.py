@@ -1,0 +1,116 @@
+"""The verdict on coupled dipoles, against NEC-2."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from crisa_core import InputError, check
+from crisa_core.analysis.monte_carlo import draw, random_builds
+from crisa_core.analysis.radiator import operated
+from crisa_core.analysis.tables import table_for
+from crisa_core.io.columns import Units
+from crisa_core.io.coupling_file import read_coupling
+from crisa_core.io.nec_deck import pattern_deck, ports_deck
+from crisa_core.requirements.field_model import field_model_of
+from crisa_core.requirements.operating import OperatingPoint, shift_of
+from crisa_core.studies.far_field import compare_far_field
+from tests import brute, solver
+from tests.designs import design, horns
+
+BEAM = {"upper_db": [[34, -12], [90, -12]], "lower_db": [[0, 0], [4, 0]]}
+LAYOUT = solver.spiral(26)
+
+
+def in_nec(layout, ratio=1.0):
+    """Off the design's frequency, the same wires are driven."""
+    return solver.run_nec(pattern_deck(layout, 0, 1).replace("FR 0 1 0 0 1000 ", f"FR 0 1 0 0 {1000 * ratio} "))
+
+
+def steered(layout, shift):
+    return operated(layout, OperatingPoint(1.0, shift))
+
+
+def test_the_margin_and_the_reflections_are_necs():
+    coupled = solver.dipoles(BEAM)
+    report = check(coupled, LAYOUT)
+    margin_db = solver.margin_db(BEAM, in_nec(LAYOUT))
+    assert report.margin_db == pytest.approx(margin_db, abs=0.15)
+    assert abs(check(coupled.uncoupled(), LAYOUT).margin_db - margin_db) > 0.3
+    reflections = np.abs(solver.reflections(in_nec(LAYOUT)))
+    assert np.abs(field_model_of(coupled).reflected(LAYOUT, LAYOUT.weights(), 1)) == pytest.approx(
+        reflections, abs=0.02
+    )
+    assert 10 ** (report.active_reflection_db / 20) == pytest.approx(reflections.max(), abs=0.02)
+    assert "by a model of 19 that were simulated" in " ".join(report.notes)
+
+
+def test_the_worst_reflection_of_band_and_scan_is_necs_and_may_be_required():
+    conditions = {"band_percent": 4, "scan_deg": 20}
+    report = check(solver.dipoles(BEAM, conditions=conditions, max_active_reflection_db=-12), LAYOUT)
+    row = next(row for row in report.compliance if row.kind == "reflection")
+    assert not row.meets
+    assert row.shortfall in report.shortfalls
+    percent, theta_deg, phi_deg = (
+        float(row.where.split(mark)[1].split()[0].strip("°,")) for mark in (", at ", "θ ", "φ ")
+    )
+    worst = np.abs(solver.reflections(in_nec(steered(LAYOUT, shift_of(theta_deg, phi_deg)), 1 + percent / 100))).max()
+    assert 10 ** (row.achieved / 20) == pytest.approx(worst, abs=0.02)
+
+
+def nec_margin_db(layout, shift, ratio=1.0):
+    """Of a layout whose phases hold this steering."""
+    theta_deg, phi_deg, level_db = solver.far_field(in_nec(layout, ratio))
+    offset = np.sin(np.radians(theta_deg)) * np.exp(1j * np.radians(phi_deg)) - shift
+    return brute.margin_db(BEAM, np.degrees(np.arcsin(np.minimum(np.abs(offset), 1))), level_db, level_db)
+
+
+def test_the_worst_margin_of_band_and_scan_is_necs():
+    beam = check(solver.dipoles(BEAM, conditions={"band_percent": 4, "scan_deg": 15}), LAYOUT).beams[0]
+    shift = shift_of(*beam.tightest_steering_deg)
+    found_db = nec_margin_db(steered(LAYOUT, shift), shift, 1 + beam.tightest_frequency_percent / 100)
+    assert beam.margin_db == pytest.approx(found_db, abs=0.25)
+    assert beam.margin_db < nec_margin_db(steered(LAYOUT, 0.25j), 0.25j) + 0.25
+
+
+def test_a_rounded_table_is_judged_with_its_own_currents():
+    layout = LAYOUT.quantised(3)
+    table = table_for(solver.dipoles(BEAM, conditions={"scan_deg": 15, "phase_bits": 3}), layout, (12, 70), attempts=2)
+    assert table.margin_db == pytest.approx(nec_margin_db(table.set_in(layout), shift_of(12, 70)), abs=0.25)
+
+
+def test_the_errors_of_a_build_pass_through_the_coupling():
+    coupled = solver.dipoles(BEAM, conditions={"errors": {"phase_deg": 15}})
+    builds = random_builds(coupled, LAYOUT, 6, seed=1)
+    gains = draw(LAYOUT, coupled.conditions.errors, 6, seed=1).gains
+    each_built = [replace(LAYOUT, phase_deg=LAYOUT.phase_deg + np.angle(each, deg=True)) for each in gains.T]
+    margins_db = np.array([check(solver.dipoles(BEAM), each).margin_db for each in each_built])
+    assert builds.margin_db + 0.2 * margins_db.std() == pytest.approx(margins_db, abs=0.1)
+
+
+def test_the_very_layout_is_judged_on_its_own_matrix_in_any_order():
+    output = solver.run_nec(ports_deck(LAYOUT, 1, [1]))
+    coupling = read_coupling(output.encode(), "a.out", solver.dipoles(), LAYOUT)
+    own = solver.dipoles(BEAM, coupling=coupling.model_dump())
+    backwards = LAYOUT.take(np.arange(26)[::-1])
+    reflected = field_model_of(own).reflected(backwards, backwards.weights(), 1)
+    assert np.abs(reflected)[::-1] == pytest.approx(np.abs(solver.reflections(in_nec(LAYOUT))), abs=1e-3)
+    assert "as this very layout was simulated" in " ".join(check(own, backwards).notes)
+
+
+def test_what_the_verdict_cannot_know_is_said():
+    assert "closer than the sample's 0.55 λ" in " ".join(check(solver.dipoles(BEAM), solver.spiral(9, 0.5)).notes)
+    assert check(design(BEAM), LAYOUT).notes[0].startswith("Uncoupled: ")
+    assert "Uncoupled" not in " ".join(check(design(BEAM, element=horns(3)[0]), solver.spiral(9, 3)).notes)
+    with pytest.raises(InputError, match="past the limit of 600 with coupling"):
+        check(solver.dipoles(BEAM), solver.spiral(601))
+
+
+def test_a_far_field_is_judged_and_compared():
+    output = in_nec(LAYOUT)
+    coupled = compare_far_field(solver.dipoles(BEAM), LAYOUT, 0, output.encode(), Units())
+    assert coupled.margin_db == pytest.approx(solver.margin_db(BEAM, output), abs=0.03)
+    assert coupled.beam_difference_db < 0.1
+    uncoupled = compare_far_field(solver.dipoles(BEAM).uncoupled(), LAYOUT, 0, output.encode(), Units())
+    assert uncoupled.margin_db == coupled.margin_db
+    assert uncoupled.error_db > coupled.error_db + 10

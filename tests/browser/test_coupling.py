@@ -1,0 +1,42 @@
+"""A solver's results, in the page."""
+
+import io
+import zipfile
+
+from playwright.sync_api import expect
+
+from crisa_core.io.saved_layout import layout_to_dict
+from tests import solver
+
+BEAM = {"upper_db": [[34, -12], [90, -12]], "lower_db": [[0, 0], [4, 0]]}
+
+
+def test_coupling_is_loaded_judged_rephased_and_checked_in_the_solver(user):
+    layout = solver.spiral(26)
+    user.open(solver.dipoles(BEAM).uncoupled().to_dict() | {"layout": layout_to_dict(layout)})
+    expect(user.verdict).to_contain_text("Uncoupled")
+    uncoupled_db = user.figure("Margin")
+    user.page.get_by_text("Coupling", exact=True).first.click()
+    _, sample = user.download(lambda: user.press("Export sample"))
+    deck = zipfile.ZipFile(io.BytesIO(sample)).read("sample-ports.nec").decode()
+    user.upload("Load matrix…", "sample.s19p", solver.touchstone({1: solver.scattering(solver.run_nec(deck))}).encode())
+    user.press("The sample array")
+    expect(user.verdict).to_contain_text("The elements couple, by a model of 19")
+    expect(user.page.locator("#coupling-words")).to_contain_text("The model is within")
+    user.eventually(lambda: len(user.traces("coupling-plot")["Residual"]["x"]) == 171)
+    coupled_db = user.figure("Margin")
+    assert abs(coupled_db - uncoupled_db) > 0.3
+
+    user.field("Hold the positions").check()
+    expect(user.verdict).to_contain_text("The positions were held")
+    user.settle()
+    assert user.figure("Margin") > coupled_db + 0.3
+    assert user.design()["layout"]["x_wl"] == layout.x_wl.tolist()
+    user.upload("Load a solver's far field…", "array.out", solver.run_nec(user.export("nec").decode()).encode())
+    expect(user.page.locator("#far-field-words")).to_contain_text("The solver's far field meets")
+    user.eventually(lambda: {"CRISA", "Solver", "Difference"} <= set(user.traces("far-field-plot")))
+    user.eventually(lambda: "Solver" in user.traces("pattern-plot"))
+    user.press("Remove the coupling")
+    expect(user.page.locator("#far-field-words")).to_be_hidden()
+    user.eventually(lambda: "Solver" not in user.traces("pattern-plot"))
+    expect(user.verdict).to_contain_text("Uncoupled")
