@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import ComplexArray, Coupling, Element, InputError, RealArray, sine, validated
+from ..model import ComplexArray, Coupling, Element, InputError, validated
 from ..model.coupling import HARMONICS, POWERS, as_pairs
 from ..requirements.impedance import model_terms, symmetric
-from .envelope import half_space_quadrature
+from .pair_power import overlap_matrix
 
 # The terms that are tried, from the simplest: the powers, and how many of the harmonics.
 _SHAPES = ((2, 3), 2), ((1, 2), 2), ((2, 3, 4), 2), ((2, 3, 4), 3), ((1, 2, 3), 3), ((2, 3, 4), 5), ((1, 2, 3), 5)
@@ -26,7 +26,6 @@ _LEAST_SINGULAR_VALUE = 1e-5
 _TURN_STEP_DEG = 5
 # The residual is the sharper sign of the right turn, and counts this many times as much as the overlap.
 _RESIDUAL_WEIGHT = 4.0
-_MOST_OVERLAPS = 600  # of the nearest pairs
 # A matrix may pass these by its rounding.
 _MOST_GAIN = 1.01
 _MOST_ASYMMETRY = 0.02
@@ -52,20 +51,6 @@ class _Fitted(NamedTuple):
     mismatch: float
 
 
-def _overlaps(element: Element, apart_wl: ComplexArray) -> RealArray:
-    """Of the patterns of two elements so far apart, as a share of one element's power."""
-    reach_wl = float(np.abs(apart_wl).max())
-    theta_deg, weights = half_space_quadrature(reach_wl / 2, element)
-    azimuths = 48 + int(8 * reach_wl)
-    phi_deg = 360 * np.arange(azimuths) / azimuths
-    total = np.zeros(len(apart_wl) + 1)
-    along_wl = np.outer(np.append(apart_wl, 0).conj(), np.exp(1j * np.radians(phi_deg))).real
-    for angle_deg, weight in zip(theta_deg, weights, strict=True):
-        power = element.field_at(np.full(azimuths, angle_deg), phi_deg) ** 2
-        total += weight * np.cos(2 * np.pi * sine(angle_deg) * along_wl) @ power
-    return total[:-1] / total[-1]
-
-
 def _share(error: ComplexArray, whole: ComplexArray) -> float:
     return float(np.linalg.norm(error) / (np.linalg.norm(whole) + 1e-12))
 
@@ -77,8 +62,8 @@ class _Fitter:
         self._scattering = (matrix.scattering + matrix.scattering.T) / 2
         self._pairs = np.triu_indices(len(position_wl), 1)
         apart_wl = position_wl[self._pairs[0]] - position_wl[self._pairs[1]]
-        self._nearest = np.argsort(np.abs(apart_wl), kind="stable")[:_MOST_OVERLAPS]
-        self._overlaps = _overlaps(element.at_frequency(matrix.ratio), matrix.ratio * apart_wl[self._nearest])
+        overlaps = overlap_matrix(element.at_frequency(matrix.ratio), matrix.ratio * position_wl).real
+        self._overlaps = overlaps[self._pairs] / overlaps[0, 0]
         self._terms = model_terms(apart_wl, matrix.ratio)
         # A regular array repeats its pairs, which then say nothing new.
         different = len(np.unique((apart_wl**2).round(2)))
@@ -115,7 +100,7 @@ class _Fitter:
         mutual = impedances[self._pairs]
         terms, residual = self._best_terms(mutual)
         resistance = max(float(np.diagonal(impedances).real.mean()), 1e-9)
-        mismatch = _share(mutual.real[self._nearest] / resistance - self._overlaps, self._overlaps)
+        mismatch = _share(mutual.real / resistance - self._overlaps, self._overlaps)
         return _Fitted(line_deg % 180, impedances, terms, residual, mismatch)
 
     def best(self) -> _Fitted:

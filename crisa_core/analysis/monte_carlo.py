@@ -323,7 +323,7 @@ def random_builds(
 ) -> Builds:
     """An element's errors are the same for every beam. Builds use the `tables`, or without any are steered exactly."""
     draws = draw(layout, design.conditions.errors, count, seed)
-    cases = list(enumerate(requirements_of(design).cases))
+    cases = list(enumerate(requirements_of(design.fed_by(layout.feed)).cases))
     of_masks: Iterable[Patterns]
     if tables:
         of_masks = (patterns for table in tables for patterns in table.patterns(layout))

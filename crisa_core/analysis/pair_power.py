@@ -15,8 +15,10 @@ from scipy.special import j0
 
 from ..model import ComplexArray, Element, IntArray, Mix, RealArray, sine
 from .envelope import half_space_quadrature
+from .field import waves
 
 _PAIRS_PER_BLOCK = 2_000_000
+_SPARE_AZIMUTHS = 72
 # A verdict asks for one array at many steerings, so the matrix of an array up to this size is kept.
 # For larger ones it has `integrated_power.py`.
 MOST_PAIRED_ELEMENTS = 2500
@@ -61,6 +63,26 @@ def _kept_mixed_matrix(kernel: "scipy.interpolate.CubicSpline", position_bytes: 
         rows, columns = np.ix_(group == first, group == second)
         matrix[rows, columns] = own(np.abs(position_wl[rows] - position_wl[columns]))
     return matrix
+
+
+@lru_cache(maxsize=8)
+def _kept_overlaps(element: Element, position_bytes: bytes) -> ComplexArray:
+    position_wl = np.frombuffer(position_bytes, complex)
+    position_wl = position_wl - position_wl.mean()
+    radius_wl = float(np.abs(position_wl).max())
+    matrix = np.zeros((len(position_wl), len(position_wl)), complex)
+    for theta_deg, weight in zip(*half_space_quadrature(radius_wl, element), strict=True):
+        azimuths = _SPARE_AZIMUTHS + int(4.2 * np.pi * radius_wl * sine(theta_deg))
+        phi_deg = 360 * np.arange(azimuths) / azimuths
+        field = element.field_at(np.full(azimuths, theta_deg), phi_deg).astype(np.float32)
+        fields = field * waves(position_wl, sine(theta_deg) * np.exp(1j * np.radians(phi_deg)))
+        matrix += weight / azimuths * (fields.conj() @ fields.T)
+    return matrix
+
+
+def overlap_matrix(element: Element, position_wl: ComplexArray) -> ComplexArray:
+    """K, (N, N), such that wᴴ K w is the power over 4π. It is exact for an element that varies with φ, and dear."""
+    return _kept_overlaps(element, position_wl.astype(complex).tobytes())
 
 
 def power_matrix(element: Element, position_wl: ComplexArray, shift: complex) -> ComplexArray:

@@ -23,7 +23,7 @@ from ..requirements.operating import OperatingPoint
 from .envelope import Pattern, recentred
 from .field import FactorSampler, grid_factor
 from .integrated_power import CoarsePower, integrated
-from .pair_power import MOST_PAIRED_ELEMENTS, radiated_powers
+from .pair_power import MOST_PAIRED_ELEMENTS, overlap_matrix, radiated_powers
 
 # Of the even grid, by the space's dimensions.
 _SAMPLES_PER_LOBE = {1: 40, 2: 6}
@@ -184,6 +184,14 @@ class _Coupled(_Alike):
         self.coupled_phase = np.angle(self.drives) - np.radians(layout.phase_deg[beam])
         self._ratio = point.ratio
         self._steered_drives = steered_drives(layout, beam, point.shift)[:, None]
+
+    def exact_radiated_db(self, point: OperatingPoint) -> float:
+        """There is a radiator for each steering, and they share one matrix."""
+        if not (self.case.element.azimuths_deg and self.case.conditions.scan_deg):
+            return super().exact_radiated_db(point)
+        currents = self.steered(point.shift)
+        overlaps = overlap_matrix(self.case.element, point.ratio * self.position_wl)
+        return float(power_db((currents.conj() @ overlaps @ currents).real))
 
     def current_gains(self, gains: ComplexArray) -> ComplexArray:
         drives = self._steered_drives * np.column_stack([np.ones(len(gains)), gains])

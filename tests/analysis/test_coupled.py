@@ -7,11 +7,12 @@ import pytest
 
 from crisa_core import InputError, check
 from crisa_core.analysis.monte_carlo import draw, random_builds
-from crisa_core.analysis.radiator import operated
+from crisa_core.analysis.radiator import operated, radiator_of
 from crisa_core.analysis.tables import table_for
 from crisa_core.io.columns import Units
 from crisa_core.io.coupling_file import read_coupling
 from crisa_core.io.nec_deck import pattern_deck, ports_deck
+from crisa_core.requirements.cases import Case
 from crisa_core.requirements.field_model import field_model_of
 from crisa_core.requirements.operating import OperatingPoint, shift_of
 from crisa_core.studies.far_field import compare_far_field
@@ -71,6 +72,15 @@ def test_the_worst_margin_of_band_and_scan_is_necs():
     found_db = nec_margin_db(steered(LAYOUT, shift), shift, 1 + beam.tightest_frequency_percent / 100)
     assert beam.margin_db == pytest.approx(found_db, abs=0.25)
     assert beam.margin_db < nec_margin_db(steered(LAYOUT, 0.25j), 0.25j) + 0.25
+
+
+def test_the_power_under_a_scan_is_the_integral_of_the_pattern():
+    scanned = solver.dipoles(BEAM, conditions={"scan_deg": 15})
+    point = OperatingPoint(1.0, 0.1 + 0.2j)
+    radiating = steered(field_model_of(scanned).as_radiated(LAYOUT, point), point.shift)
+    integrated_db = -check(solver.dipoles(BEAM).uncoupled(), radiating).beams[0].dbi_offset_db
+    radiator = radiator_of(Case.of(scanned, 0), LAYOUT, 0, point)
+    assert radiator.exact_radiated_db(point) == pytest.approx(integrated_db, abs=0.005)
 
 
 def test_a_rounded_table_is_judged_with_its_own_currents():

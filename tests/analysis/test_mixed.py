@@ -83,7 +83,8 @@ def test_plots_have_the_mixed_pattern():
 
 def test_each_build_is_judged_as_a_mix():
     data = mixed_data(SPOT, conditions={"errors": {"phase_deg": 8, "amplitude_db": 0.5}})
-    design, layout = parse_design(data).fed_by(np.arange(1, 4)), mixed_rings()
+    # As in a search, more feeds are in use than this layout has.
+    design, layout = parse_design(data).replace(feeds=horns(0.7, 1, 1.4, 2)).mixing(np.arange(1, 5)), mixed_rings()
     builds = random_builds(design, layout, 5, seed=3)
     gains = draw(layout, design.conditions.errors, 5, seed=3).gains
     by_sums = np.array([brute_mixed.judge_at(data, layout, spoil=each)[0] for each in gains.T])
