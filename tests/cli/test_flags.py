@@ -15,6 +15,16 @@ from tests.designs import design_data, map_data
 # Any number of workers gives one result, which is tested with the search.
 EXEMPT = {"--help", "--workers"}
 SPOT = {"upper_db": [[35, -9], [90, -9]], "lower_db": [[0, 0]]}
+
+
+def touchstone_of_point_sources():
+    """For the layout below. Their mutual impedance is j exp(-j k d) / (k d)."""
+    at_wl = np.concatenate([radius * np.exp(2j * np.pi * np.arange(n) / n) for radius, n in ((0.3, 3), (0.85, 7))])
+    kd = 2 * np.pi * np.abs(at_wl[:, None] - at_wl) + np.eye(10)
+    impedance = np.where(np.eye(10), 1.2, 1j * np.exp(-1j * kd) / kd)
+    return "# GHz Z RI R 50\n10 " + "".join(f"{each.real:.6f} {each.imag:.6f}\n" for each in impedance.ravel())
+
+
 FILES = {
     "in.json": json.dumps(
         design_data(
@@ -29,6 +39,7 @@ FILES = {
     "map.json": json.dumps(map_data()),
     "in.csv": "radius_wl,count,phase_deg\n0.3,3,0\n0.85,7,17\n",
     "element.csv": "theta_deg,gain_db\n" + "".join(f"{theta},{-theta / 5}\n" for theta in range(0, 91, 5)),
+    "in.s10p": touchstone_of_point_sources(),
     "mask.csv": "theta_deg,upper_db,lower_db\n0,3,0\n2,3,0\n40,3,\n40,-8,\n90,-8,\n",
 }
 COMMANDS = {
@@ -44,6 +55,7 @@ def values_for(action, rng):
     flag = action.option_strings[-1]
     named = {"--element-file": "element.csv", "--mask-file": "mask.csv", "--start": "in.csv", "--out": "elsewhere"}
     named |= {"--region-file": "mask.csv", "--method": "refined", "--format": "rings"}
+    named |= {"--coupling-file": "in.s10p", "--coupling-layout": "in.csv", "--far-field": "element.csv"}
     ranges = {"--element-diameter-wl": (0.6, 0.8), "--position-error-wl": (0.01, 0.05), "--frequency-ghz": (20, 30)}
     if action.nargs == 0:
         return []
