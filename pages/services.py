@@ -36,6 +36,8 @@ from crisa_core.io.mask_table import read_bounds, read_mask
 from crisa_core.io.patterns.reader import read_element
 from crisa_core.io.patterns.summary import dbi_offset_db, element_summary
 from crisa_core.io.phase_table import Steering
+from crisa_core.io.report.plots import PHASE_COLOURS
+from crisa_core.io.report.stamp import Stamp
 from crisa_core.io.sample_array import sample_array
 from crisa_core.io.saved_layout import Flipped, Origin, layout_from_dict, layout_to_dict, origin_of
 from crisa_core.model.coupling import Coupling
@@ -100,7 +102,7 @@ __all__ = [  # noqa: RUF022
     "EXPORTS", "Flipped", "Origin", "Steering", "Units", "dbi_offset_db", "element_summary", "export", "from_link",
     "json_text", "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_file",
     "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "splitting_note",
-    "table_to_export",
+    "table_to_export", "PHASE_COLOURS", "Stamp",
     # Coupling
     "Coupling", "as_radiated", "compare_far_field", "impedances_at", "read_coupling", "sample_array",
     "table_verdict", "to_link", "write_atomically",

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..model import Circular, Coupling, Design, Element, Imported, Layout, Mix, Tabulated, listed
+from ..model import Circular, Conditions, Coupling, Design, Element, Imported, Layout, Mix, Tabulated, listed
 from ..model.unusable import idle_fields
 from ..requirements.earth.footprint import footprint_of
 from ..requirements.earth.outlines import goes_the_short_way
@@ -98,6 +98,45 @@ def _of_regions(design: Design, layout: Layout) -> Iterator[str]:
                 yield f"{region.title(index)}: a side of over 180° of longitude is taken across the date line."
         if footprint.beam.upper_db and not footprint.beam.has_mask and footprint.beam.level_unit == "db":
             yield "An upper bound with no lower one is measured from the least gain in the served regions."
+
+
+def _of_conditions(conditions: Conditions) -> Iterator[str]:
+    if conditions.band_percent:
+        yield "Across the band, the drives keep their amplitudes and phases: there are no true time delays."
+    else:
+        yield "There is one frequency: no band was judged."
+    if conditions.scan_deg:
+        yield "The beam is steered by a linear phase, set at the design's frequency. Its mask moves with it in uv."
+    else:
+        yield "The beam is not scanned."
+    if not conditions.phase_bits:
+        yield "Any phase can be set: the shifters have no steps."
+    if conditions.has_errors:
+        yield (
+            "Errors are normal and independent from element to element, and a build keeps its own at every frequency "
+            "and steering. They count only in the yield; every other figure is of the array as drawn."
+        )
+    else:
+        yield "Every element works, and has exactly its phase, amplitude and place."
+
+
+def standing_assumptions(design: Design) -> Iterator[str]:
+    """What every verdict on such a design rests on. A report states them beside the `assumptions`."""
+    yield "The pattern is the far field of elements in one plane, all turned alike. No structure blocks or scatters it."
+    yield "Element patterns are scalar: polarisation and cross-polar levels are not judged."
+    if not design.coupling:
+        yield "Mutual coupling is not modelled: each element keeps its lone pattern, and is matched."
+    yield "Directivity counts the power that is radiated into the front half-space, and has no losses."
+    if any(beam.has_mask and beam.level_unit == "db" for beam in design.beams):
+        yield (
+            "A mask in dB may stand at any level, at each frequency and steering. The compliance table rests the "
+            "coverage on the lower bound, so a sidelobe there shows twice the margin of the centred pattern."
+        )
+    if design.has_regions:
+        yield "The Earth is the WGS 84 ellipsoid, with no atmosphere."
+        if not design.conditions.pointing_deg:
+            yield "The antenna points exactly at its aim."
+    yield from _of_conditions(design.conditions)
 
 
 def assumptions(design: Design, layout: Layout) -> Iterator[str]:

@@ -24,7 +24,7 @@ _STRETCHES_TOLD = 2
 def point_in_words(point: OperatingPoint, conditions: Conditions) -> list[str]:
     words = []
     if conditions.band_percent:
-        words.append(f"at {rounded(point.frequency_percent):+.3g} % in frequency")
+        words.append(f"at {rounded(point.frequency_percent):+.4g} % in frequency")
     if point.shift:
         words.append("steered to θ {:.1f}°, φ {:.0f}°".format(*point.steering_deg))
     elif conditions.scan_deg:

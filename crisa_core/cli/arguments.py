@@ -86,6 +86,13 @@ def _add_out(command: argparse.ArgumentParser) -> None:
     command.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="where to write (default: out)")
 
 
+def _add_stamp(command: argparse.ArgumentParser) -> None:
+    stamp = command.add_argument_group("for the head of the HTML report")
+    stamp.add_argument("--author", metavar="TEXT")
+    stamp.add_argument("--revision", metavar="TEXT")
+    stamp.add_argument("--date", metavar="YYYY-MM-DD", help="default: today")
+
+
 def build_parser() -> argparse.ArgumentParser:
     """The parser of every command. Each sets `run` to its function in `commands.py`."""
     parser = _Parser(
@@ -100,6 +107,7 @@ def build_parser() -> argparse.ArgumentParser:
     design.set_defaults(run=commands.design_command)
     _add_inputs(design, layout=False)
     _add_out(design)
+    _add_stamp(design)
     design.add_argument("--elements", type=int, metavar="N", help="the best layout with at most N elements")
     design.add_argument("--start", metavar="LAYOUT", help="search onward from this layout")
     design.add_argument(
@@ -129,6 +137,7 @@ def build_parser() -> argparse.ArgumentParser:
     export.set_defaults(run=commands.export_command)
     _add_inputs(export, layout=True, studies=True)
     _add_out(export)
+    _add_stamp(export)
     export.add_argument(
         "--steer-deg", type=float, nargs=2, metavar=("THETA", "PHI"), help="for phases, solvers' arrays and patterns"
     )

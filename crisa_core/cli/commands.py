@@ -17,6 +17,7 @@ from ..io.design_file import json_text
 from ..io.exports import EXPORTS, beams_of, export, export_files, splitting_note
 from ..io.files import read_bytes, write_atomically
 from ..io.phase_table import Steering
+from ..io.report.stamp import Stamp
 from ..model import Design, InputError, Layout, Progress, Report, Result, SolverError
 from ..model.limits import MAX_PATTERN_FILE_BYTES
 from ..model.study import Findings, Study
@@ -125,6 +126,7 @@ def _idle_search_flags(design: Design, arguments: Namespace) -> Iterable[str]:
 
 def design_command(arguments: Namespace) -> int:
     """`crisa design`. Gives the exit status."""
+    stamp = options_of(Stamp, arguments)
     design, start, remarks = read_inputs(arguments, arguments.start)
     watcher = _Watcher()
     options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
@@ -155,7 +157,7 @@ def design_command(arguments: Namespace) -> int:
     formats = ["csv", "design", "report"]
     if result.layout.as_rings():
         formats.append("rings")
-    files = dict(export(name, design, result.layout) for name in formats)
+    files = dict(export(name, design, result.layout, stamp=stamp) for name in formats)
     for fewer in result.fewer_kinds:
         files[f"layout-kinds-{len(fewer.layout.feeds_used)}.csv"] = export("csv", design, fewer.layout)[1]
     written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
@@ -250,11 +252,15 @@ def _refuse_idle_export_flags(arguments: Namespace) -> None:
         raise InputError(f"--steer-deg applies only to the formats {names}; add one of them, or drop it.")
     if arguments.bits and not any(each.holds_phases for each in chosen):
         raise InputError("--bits changes the phases, which none of these formats holds; add csv, or drop it.")
+    for name in Stamp.model_fields:
+        if getattr(arguments, name) and "report" not in arguments.format:
+            raise InputError(f"{flag(name)} applies only to the format report; add that, or drop it.")
 
 
 def export_command(arguments: Namespace) -> int:
     """`crisa export`. Gives the exit status."""
     steer_deg = options_of(Steering, arguments).steer_deg
+    stamp = options_of(Stamp, arguments)
     _refuse_idle_export_flags(arguments)
     design, layout = _read_both(arguments)
     studied, studies = _studied(design, layout, arguments)
@@ -265,7 +271,7 @@ def export_command(arguments: Namespace) -> int:
     wanted = [(name, beam) for name in arguments.format for beam in beams_of(name, layout)]
     files: dict[str, bytes] = {}
     for name, beam in wanted:
-        files |= export_files(name, design, layout, beam, findings=studies, table=table)
+        files |= export_files(name, design, layout, beam, findings=studies, table=table, stamp=stamp)
     written = _write(arguments.out, files)
     _say(filter(None, (splitting_note(name, layout) for name in arguments.format)))
     print(*_in_words(design, report, studies), *([table_verdict(table)] if table else []), written, sep="\n")

@@ -26,7 +26,8 @@ from .layout_csv import layout_csv, rings_csv, source_csv
 from .matlab import matlab_file
 from .nec_deck import pattern_deck, ports_deck
 from .phase_table import phase_table
-from .report_html import report_html
+from .report.page import report_html
+from .report.stamp import Stamp
 from .sample_array import sample_array
 from .saved_layout import Origin
 from .solver_files import cst_file, feko_file, hfss_file
@@ -43,6 +44,7 @@ class Subject:
     findings: Findings | None = None
     bits: int | None = None  # of the shifters whose codes the phases are
     layout_name: str = ""
+    stamp: Stamp | None = None  # of a report
 
     @property
     def frequency_ghz(self) -> float:
@@ -84,7 +86,9 @@ def _source(it: Subject) -> str:
 
 
 def _report(it: Subject) -> str:
-    return report_html(it.design, it.layout, check(it.design, it.layout), it.findings, it.layout_name)
+    return report_html(
+        it.design, it.layout, check(it.design, it.layout), it.stamp or Stamp(), it.findings, it.layout_name
+    )
 
 
 def _phases(it: Subject) -> str:
@@ -182,6 +186,7 @@ def export_files(
     findings: Findings | None = None,
     table: Table | None = None,
     layout_name: str = "",
+    stamp: Stamp | None = None,
 ) -> dict[str, bytes]:
     """Each file of a format, by its name. One that can be steered takes the phases of `table`. Raises InputError."""
     if not isinstance(name, str) or name not in EXPORTS:
@@ -196,7 +201,8 @@ def export_files(
     of_beam = _of_beam(layout, beam)
     files: dict[str, bytes] = {}
     for of_feed, part in parts.items():
-        content = EXPORTS[name].make(Subject(design.fed_by(part.feed), part, beam, origin, findings, bits, layout_name))
+        subject = Subject(design.fed_by(part.feed), part, beam, origin, findings, bits, layout_name, stamp)
+        content = EXPORTS[name].make(subject)
         named = content if isinstance(content, dict) else {EXPORTS[name].file_name.format(of_beam + of_feed): content}
         files |= {file_name: each.encode() if isinstance(each, str) else each for file_name, each in named.items()}
     return files

@@ -259,7 +259,8 @@ class Design(Checked):
     @property
     def ruler(self) -> Ruler:
         """Converts lengths to the unit that the user reads."""
-        return Ruler(wavelength_mm(self.frequency_ghz) if self.frequency_ghz and self.show_lengths_in == "mm" else None)
+        mm_per_wl = wavelength_mm(self.frequency_ghz) if self.frequency_ghz and self.show_lengths_in == "mm" else None
+        return Ruler(mm_per_wl, self.frequency_ghz)
 
     @property
     def arrangement(self) -> InRings | Stated:

@@ -9,12 +9,13 @@ from .tolerances import Studied
 
 _ERROR_NAMES = {"phase_deg": "phase error", "amplitude_db": "gain error", "position_wl": "place error"}
 _ERROR_NAMES["failed_percent"] = "failure of elements"
+_SWEEPS = {"band": ("Over the band alone", "{:+.4g} % in frequency"), "scan": ("Under scan alone", "{:g}°")}
 
 
-def _sweep(design: Design, title: str, unit: str, points: list[dict[str, Any]]) -> Finding:
+def _sweep(design: Design, title: str, place: str, points: list[dict[str, Any]]) -> Finding:
     worst = min(points, key=lambda point: point["margin_db"])
     passes = all(point["meets"] for point in points)
-    text = f"{title}: least margin {worst['margin_db']:.2f} dB, at {worst['at']:g}{unit}."
+    text = f"{title}: least margin {worst['margin_db']:.2f} dB, at {place.format(worst['at'])}."
     if not passes and worst["margin_db"] >= design.spare_margin_db:
         text += " The directivity falls under its floor."
     return Finding(text=text, passes=passes)
@@ -65,9 +66,9 @@ def _lines(studied: Studied, report: Report) -> Iterator[Finding]:
         line = _yield(part, report, design.conditions)
         is_yield_met = line.passes
         yield line
-    for name, title, unit in ("band", "Over the band alone", " %"), ("scan", "Under scan alone", "°"):
+    for name, (title, place) in _SWEEPS.items():
         if name in found:
-            yield _sweep(design, title, unit, found[name])
+            yield _sweep(design, title, place, found[name])
     if studied.contradiction:
         yield Finding(text=f"No layout can meet these conditions: {studied.contradiction}", passes=False)
     elif len(report.conditions) > 1:

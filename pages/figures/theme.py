@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
-from plotly.colors import cyclical
 
-from ..services import RealArray
+from ..services import PHASE_COLOURS, RealArray
 
 UPPER = "#D55E00"
 LOWER = "#0072B2"
@@ -20,7 +19,7 @@ MUTED = "#7b8794"
 SERIES = ("#7b4fa3", "#2b8cbe", "#b5568a", "#8a6d3b", "#e69f00", "#5f6b76", "#b8a900", "#004b6b")
 # Cuts are drawn beside the bounds, so none is blue or orange.
 CUTS = ("#a678d1", "#d17fae", "#a89060", "#8795a3", "#b8a900", "#6b4f8f", "#8f4f6b", "#5f6b3b")
-PHASE_SCALE = cyclical.Twilight
+PHASE_SCALE = [f"rgb({red},{green},{blue})" for red, green, blue in PHASE_COLOURS]
 LEVEL_SCALE = "Viridis"
 
 _AXIS = {

@@ -9,6 +9,7 @@ from ..services import (
     Checked,
     Findings,
     Report,
+    Stamp,
     Steering,
     export,
     json_text,
@@ -68,6 +69,7 @@ def exported(body: Fields) -> Fields:
         name, content = export(
             body.get("format"), design, shown.layout, beam,
             origin=shown.origin, findings=findings, table=table, layout_name=names.layout_name,
+            stamp=validated(Stamp, body.get("stamp") or {}),
         )  # fmt: skip
         note = splitting_note(str(body["format"]), shown.layout)
         warning = _warning(shown.report, findings)

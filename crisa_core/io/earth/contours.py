@@ -1,4 +1,4 @@
-"""A beam's gain or EIRP over the Earth, at the design's frequency, and its contours."""
+"""A beam's gain or EIRP over the Earth, and its contours."""
 
 from typing import NamedTuple
 
@@ -29,8 +29,8 @@ class Contour(NamedTuple):
 
 
 class GroundPattern:
-    def __init__(self, design: Design, layout: Layout, beam: int, *, as_eirp: bool = True) -> None:
-        """It is an EIRP only if the amplifiers' power is known. Raises InputError."""
+    def __init__(self, design: Design, layout: Layout, beam: int, *, as_eirp: bool = True, ratio: float = 1.0) -> None:
+        """At `ratio` times the design's frequency. An EIRP needs the amplifiers' power. Raises InputError."""
         if design.orbit is None:
             raise InputError.of("orbit", "is missing, and contours on the Earth need it; use a design with regions.")
         design = design.fed_by(layout.feed)
@@ -41,7 +41,7 @@ class GroundPattern:
         self._offset_db = -design.amplifier.loss_db
         if is_eirp:
             self._offset_db += design.amplifier.total_dbw(driven_elements(layout, beam))
-        (self._pattern,) = region_patterns(requirements_of(design).cases[beam], layout, beam, [1.0], 0)
+        (self._pattern,) = region_patterns(requirements_of(design).cases[beam], layout, beam, [ratio], 0)
         low, high = self._earth.box
         side = int(np.clip(2 * layout.radius_wl * _SAMPLES_PER_LOBE * (high - low).real, *_SIDE))
         self.u = np.linspace(low.real, high.real, side)

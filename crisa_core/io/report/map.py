@@ -8,11 +8,11 @@ import shapely
 from ...model import ComplexArray, Compliance, Design, Layout
 from ...requirements.earth.outlines import Shape, as_directions, as_pairs, charted, in_uv, polygons_of
 from ...requirements.earth.view import view_from
-from .contours import GroundPattern
-from .countries import CREDIT, countries
+from ..earth.contours import GroundPattern
+from ..earth.countries import CREDIT, countries
 
-_WIDTH = 800
-_HEIGHT = 480
+_WIDTH = 690
+_HEIGHT = 380
 # The map spans this multiple of the regions that have outlines, and at least this share of the Earth.
 _ROOM = 1.5
 _LEAST_SHARE = 0.22
@@ -65,10 +65,10 @@ class _Map:
         return f'<text x="{spot.real:.0f}" y="{spot.imag + 3:.0f}">{text}</text>'
 
 
-def map_svg(design: Design, beam: int, layout: Layout, rows: tuple[Compliance, ...]) -> str:
-    """With a cross at the worst point of each of the beam's rows of compliance."""
+def map_figure(design: Design, beam: int, layout: Layout, rows: tuple[Compliance, ...], ratio: float) -> str:
+    """At `ratio` times the design's frequency, with a cross at the worst point of each of the beam's rows."""
     chart = _Map(design, beam)
-    pattern = GroundPattern(design, layout, beam)
+    pattern = GroundPattern(design, layout, beam, ratio=ratio)
     land = "".join(chart.area(in_uv(chart.view, each.ground.simplify(0.02))) for each in countries())
     parts = [
         f'<path d="{chart.line(chart.view.limb())}Z" fill="#eaf2f8" stroke="#7b8794"/>',
@@ -89,8 +89,11 @@ def map_svg(design: Design, beam: int, layout: Layout, rows: tuple[Compliance, .
             cross = f"M{at.real - 4:.1f} {at.imag - 4:.1f}l8 8m0 -8l-8 8"
             parts.append(f'<path d="{cross}" stroke="{"#00795a" if row.meets else "#b3123f"}" stroke-width="2.5"/>')
     halo = 'text-anchor="middle" font-size="10" stroke="white" stroke-width="3" paint-order="stroke"'
-    title = f"{pattern.quantity} in {pattern.unit} at the design's frequency, as the satellite sees it"
-    legend = f"Served regions are blue, and spared ones orange. A cross marks each worst point. {CREDIT}."
+    frequency = design.ruler.reworded(f"at {100 * (ratio - 1):+.4g} % in frequency")
+    if ratio == 1 and not design.frequency_ghz:
+        frequency = "at the design's frequency"
+    title = f"{pattern.quantity} in {pattern.unit} {frequency}, as the satellite sees it"
+    legend = f"Served regions are blue, and spared ones orange. A cross marks each worst point over any band. {CREDIT}."
     return (
         f'<figure><svg role="img" aria-label="{escape(title)}" width="{_WIDTH}" height="{_HEIGHT}" '
         f'viewBox="0 0 {_WIDTH} {_HEIGHT}" fill-rule="evenodd">{"".join(parts)}<g {halo}>{"".join(labels)}</g>'

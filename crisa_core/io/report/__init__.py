@@ -1,0 +1,1 @@
+"""The HTML report for a design review. `page.py` puts it together."""

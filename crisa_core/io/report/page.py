@@ -1,0 +1,110 @@
+"""One self-contained HTML page, which prints on A4: the compliance table first, and then all that it rests on."""
+
+from html import escape
+
+from ...analysis.assumptions import standing_assumptions
+from ...model import Design, Layout, Report
+from ...model.study import Findings
+from ...requirements.masks import mask_of
+from ...requirements.operating import ratios
+from ...version import __version__
+from . import achieved, required
+from .map import map_figure
+from .markup import numbered, verdict
+from .pattern import pattern_figures
+from .plots import layout_svg, uv_svg
+from .stamp import Stamp
+
+_STYLE = """
+@page { size: A4; margin: 15mm 14mm 17mm;
+  @bottom-right { content: "Page " counter(page) " of " counter(pages); font: 8pt system-ui, sans-serif; } }
+body { font: 12px/1.35 system-ui, sans-serif; color: #1f2933; max-width: 692px; margin: 2em auto; }
+@media print { body { margin: 0; } }
+h1 { font-size: 21px; margin: 0; }
+h2 { font-size: 15px; margin: 1.3em 0 0.3em; border-bottom: 1px solid #7b8794; }
+h3 { font-size: 13px; margin: 0.9em 0 0; }
+h1, h2, .stamp { overflow-wrap: anywhere; }
+h2, h3, .key { break-after: avoid; }
+figure, tr, li, .facts { break-inside: avoid; }
+p, ol, figure, table { margin: 0.5em 0; }
+.stamp, .key { color: #52606d; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { border-bottom: 1px solid #d5dbe1; padding: 2px 10px 2px 0; text-align: left; vertical-align: top; }
+.facts, .compliance { width: 100%; }
+.facts th { width: 11em; }
+.compliance td + td:not(:last-child) { white-space: nowrap; }
+.compliance :is(th, td):is(:nth-child(2), :nth-child(3), :nth-child(4)), .numbers :is(th, td) { text-align: right; }
+svg { max-width: 100%; height: auto; font-size: 11px; }
+figure:has(> svg + svg) > svg { zoom: 0.99; }
+.meets { color: #00795a; }
+.misses { color: #b3123f; }
+"""
+
+
+def _stamp(stamp: Stamp) -> str:
+    parts = [
+        stamp.date.isoformat(),
+        stamp.author and f"Author: {stamp.author}",
+        stamp.revision and f"Revision: {stamp.revision}",
+        f"CRISA {__version__}",
+    ]
+    return f"<p class=stamp>{escape(' · '.join(filter(None, parts)))}</p>"
+
+
+def _summary(design: Design, report: Report, findings: Findings | None) -> str:
+    summary = design.ruler.reworded(report.summary())
+    if report.meets and findings and not findings.passes:
+        return verdict(f"Fails as built; see the further trials below. As drawn: {summary}", passes=False)
+    return verdict(summary, report.meets)
+
+
+def _beam(design: Design, layout: Layout, report: Report, index: int) -> str:
+    beam = design.beams[index]
+    judged = report.beams[index]
+    parts = ["<h3>Required</h3>", required.beam_table(mask_of(design, index)), "<h3>Achieved</h3>"]
+    if beam.regions:
+        parts.append(achieved.region_figures_table(judged))
+        centre_first = sorted(ratios(design.conditions, 3), key=lambda ratio: ratio != 1)
+        parts += [map_figure(design, index, layout, report.compliance, ratio) for ratio in centre_first]
+    else:
+        parts.append(achieved.figures_table(judged))
+    if beam.has_mask:
+        if design.conditions.moves_pattern:
+            parts.append("<p>The margin, least directivity, ripple and sidelobe are the worst over band and scan.</p>")
+        parts += ["<h3>Patterns</h3>", pattern_figures(design, index, layout, judged)]
+    parts.append(f"<figure>{layout_svg(design, index, layout)}{uv_svg(design, index, layout, judged)}</figure>")
+    return "".join(parts)
+
+
+def _beam_title(design: Design, index: int) -> str:
+    title = f"Beam {index + 1}" if len(design.beams) > 1 else "The beam"
+    name = design.beams[index].name
+    return f"{title}: {name}" if name else title
+
+
+def report_html(
+    design: Design, layout: Layout, report: Report, stamp: Stamp, findings: Findings | None, layout_name: str
+) -> str:
+    """A page that stands alone, on a layout and its verdict, with the findings of any study."""
+    title = escape(design.name or "Antenna array")
+    rings = layout.as_rings()
+    assumed = [*report.notes, *standing_assumptions(design)]
+    sections = {
+        "Compliance": achieved.compliance_table(design, report),
+        "Yield": achieved.yield_table(design, report),
+        "Further trials": findings and findings.lines and achieved.studies(design, findings),
+        "What the verdict assumes": numbered(map(design.ruler.reworded, assumed)),
+        "The array": achieved.layout_table(design, layout, report, layout_name),
+        "Parts": design.feeds and layout.feeds_used and achieved.parts_table(design, layout),
+        "Requirements": required.design_table(design),
+        **{_beam_title(design, index): _beam(design, layout, report, index) for index in range(len(design.beams))},
+        "Rings": rings and achieved.ring_table(design, rings),
+    }
+    return "\n".join(
+        [
+            f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>',
+            f"<main><h1>{title}</h1>{_stamp(stamp)}{_summary(design, report, findings)}",
+            *(f"<h2>{escape(heading)}</h2>{content}" for heading, content in sections.items() if content),
+            "</main></html>\n",
+        ]
+    )

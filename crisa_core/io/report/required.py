@@ -1,0 +1,78 @@
+"""What the design asks for."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+from ...model import Bound, Design, Region, wavelength_mm
+from ...requirements.earth.footprint import KINDS
+from ...requirements.level import LEVELS
+from ...requirements.masks.protocol import BeamMask
+from ..patterns.summary import element_summary
+from .markup import facts, table
+
+
+def _stretches(bound: Bound, unit: str) -> str:
+    """Such as "−20 dB from 14° to 90°"."""
+    parts = [
+        f"{first:g}{'' if last == first else f' to {last:g}'} {unit} from {start:g}° to {end:g}°"
+        for (start, first), (end, last) in pairwise(bound)
+        if end > start
+    ]
+    return "; ".join(parts or [f"{bound[0][1]:g} {unit} at {bound[0][0]:g}°"]).replace("-", "−")
+
+
+def _bands(design: Design, bands: Iterable[tuple[float, float]]) -> str:
+    return "; ".join(f"from {design.ruler.text(inner)} to {design.ruler.text(outer)}" for inner, outer in bands)
+
+
+def _spacing_in_words(design: Design) -> str:
+    if design.mix:
+        return f"The mean of two feeds' diameters, and at least {design.ruler.text(design.min_spacing_wl)}"
+    return f"{design.ruler.text(design.spacing_in_force_wl)} between centres"
+
+
+def design_table(design: Design) -> str:
+    stated = design.to_dict()
+    ruler = design.ruler
+    has_spacing = "min_spacing_wl" in stated or design.element.width_wl
+    return facts(
+        {
+            "Frequency": design.frequency_ghz
+            and f"{design.frequency_ghz:g} GHz, a wavelength of {wavelength_mm(design.frequency_ghz):.4g} mm",
+            "Satellite": design.orbit and design.orbit.in_words(),
+            "Amplifiers": design.has_regions and design.amplifier.in_words(),
+            "Geometry": ruler.reworded(design.arrangement.in_words()),
+            "Element": not design.mix and ruler.reworded(element_summary(design.element, design.frequency_ghz)),
+            "Kinds of feed": design.max_feed_kinds > 1 and f"At most {design.max_feed_kinds} of {len(design.feeds)}",
+            "Coupling": design.coupling and ruler.reworded(design.coupling.in_words()),
+            "Aperture": "aperture_radius_wl" in stated
+            and f"Element centres within {ruler.text(design.aperture_radius_wl)} of the middle",
+            "Least spacing": has_spacing and _spacing_in_words(design),
+            "Radii that every beam shares": design.common_range_wl and _bands(design, [design.common_range_wl]),
+            "Radii with no element": _bands(design, design.keep_out_wl),
+            "Strips with no element": ruler.reworded("; ".join(each.in_words() for each in design.keep_out_strips)),
+            "Spare margin": design.spare_margin_db and f"{design.spare_margin_db:g} dB",
+            "Conditions": ruler.reworded("; ".join(design.conditions.in_words().values()))
+            or "None: one frequency, no scan, and no build errors",
+        }
+    )
+
+
+def _region_in_words(region: Region) -> str:
+    levels = [f"{KINDS[name].words} {level:g} {KINDS[name].unit}" for name, level in region.levels.items()]
+    place = f"Beyond {region.beyond_deg:g}° from the served regions" if region.beyond_deg else "Its outline"
+    return f"{place}, grown by any pointing error: {'; '.join(levels)}".replace("-", "−")
+
+
+def beam_table(mask: BeamMask) -> str:
+    beam = mask.beam
+    rows: dict[str, object] = {}
+    for name, points in mask.named_bounds().items():
+        rows[name] = points and _stretches(points, LEVELS[beam.level_unit].unit)
+    if beam.level_unit == "dbi":
+        rows["Levels"] = "Directivity (front half-space)"
+    rows |= mask.in_words()
+    if beam.min_directivity_dbi is not None:
+        rows["Directivity floor"] = f"{beam.min_directivity_dbi:g} dBi (front half-space)"
+    regions = [(region.title(index), _region_in_words(region)) for index, region in enumerate(beam.regions)]
+    return facts(rows) + (table(["Region", "Requirement"], regions) if regions else "")
