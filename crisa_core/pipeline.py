@@ -87,15 +87,17 @@ def tuned_synthesis(
         held = checked_to_hold(design, elements, start)
         with task_mapper(workers) as mapper:
             geometry = geometry_of(design.fed_by(held.feed), tuning)
-            result = rephased(Request(geometry, mapper, len(held), effort, method, progress), held)
+            result = rephased(
+                Request(geometry, mapper, len(held), effort, method, progress, geometry_of=geometry_of), held
+            )
         return advised_when_held(geometry, result)
     elements = int(elements) if elements else None
     geometry = geometry_of(design.with_count(elements), tuning)
     with task_mapper(workers) as mapper:
         progress(Progress(0.0, "Finding continuous sources" if start is None else "Going on from the layout"))
-        result = solve(Request(geometry, mapper, elements, effort, method, progress, start))
+        result = solve(Request(geometry, mapper, elements, effort, method, progress, start, geometry_of=geometry_of))
         progress(Progress(ALL_BUT_DONE, "Working out the advice", result))
-        return advised(geometry, result, elements, refined=method == "refined")
+        return advised(geometry, result, elements, refined=method == "refined", geometry_of=geometry_of)
 
 
 def has_tradeoff(design: Design, result: Result, elements: int | None, method: Method) -> bool:

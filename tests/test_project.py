@@ -17,7 +17,7 @@ LAYERS = [
     "pages.worker",
     "pages.serve pages.site pages.web_worker",
     "pages.design_page pages.compare_page pages.check_page pages.alternatives_page pages.arrays_page pages.actions",
-    "pages.map_page pages.map_actions",
+    "pages.map_page pages.map_actions pages.coupling_actions",
     "pages.uploads",
     "pages.components",
     "pages.figures",

@@ -1,7 +1,7 @@
 """What the pipeline asks of a geometry."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic, Literal, Self, TypeVar
@@ -236,3 +236,7 @@ class Geometry(ABC, Generic[Shape]):
     def own_guess(self, result: Result) -> str | None:
         """Why a result most likely misses, if this geometry knows better than the usual guesses."""
         return None
+
+
+# Gives a design's geometry. A search is handed one, since a change of feeds can change the geometry's kind.
+GeometryOf = Callable[[Design, Tuning], Geometry[Any]]

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from ..arrays import geometry_of
-from ..arrays.protocol import Candidate, Geometry
+from ..arrays.protocol import Candidate, Geometry, GeometryOf
 from ..model import BeamReport, Bound, Conditions, Design, Result, SolverError, SourceLimits
 from ..model.limits import MAX_RADIUS_WL
 from ..requirements.cases import Case
@@ -149,21 +148,23 @@ def infeasibility(geometry: Geometry[Any]) -> str:
     return ""
 
 
-def _advised_of_a_mix(geometry: Geometry[Any], result: Result, elements: int | None) -> Result:
+def _advised_of_a_mix(geometry: Geometry[Any], result: Result, elements: int | None, geometry_of: GeometryOf) -> Result:
     if result.report.meets:
         return result
     mixed = geometry_of(geometry.design.fed_by(result.layout.feed), geometry.tuning)
     return replace(result, advice=f"With these feeds: {_binding(mixed, result, elements)}")
 
 
-def advised(geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool) -> Result:
+def advised(
+    geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool, geometry_of: GeometryOf
+) -> Result:
     """The result with its advice. No failure here costs the layout."""
     design = geometry.design
     if design.feeds and result.layout.is_mixed:
-        return _advised_of_a_mix(geometry, result, elements)
+        return _advised_of_a_mix(geometry, result, elements, geometry_of)
     if design.feeds:
         with_its_feed = geometry_of(design.fed_by(result.layout.feed).without_choice(), geometry.tuning)
-        result = advised(with_its_feed, result, elements, refined=refined)
+        result = advised(with_its_feed, result, elements, refined=refined, geometry_of=geometry_of)
         if len(design.feeds) == 1 or result.report.meets:
             return result
         # A proof is of one element only.

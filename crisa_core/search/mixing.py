@@ -12,7 +12,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import geometry_of
 from ..model import Design, Layout, Result, listed
 from .feeds import OneFeedSearch
 from .request import Request, Solve
@@ -45,7 +44,7 @@ class _Mixes:
         self._solve = solve
         self._stages = stages
         self._design = request.design.mixing(np.array(numbers))
-        self._sources = cache(geometry_of(self._design, request.geometry.tuning).starts)
+        self._sources = cache(request.geometry_of(self._design, request.geometry.tuning).starts)
         self._fewest: dict[int, Result] = {}
 
     def note(self, result: Result | None) -> None:
@@ -64,7 +63,7 @@ class _Mixes:
         """With at most so many kinds, and this share of the budget. A start sets a count to beat by itself."""
         request = self._request
         tuning = replace(request.geometry.tuning, most_feed_kinds=kinds)
-        geometry = geometry_of(self._design, tuning.brief(share) if share < 1 else tuning)
+        geometry = request.geometry_of(self._design, tuning.brief(share) if share < 1 else tuning)
         if start and not geometry.can_adopt(start):
             start = None
         asked = replace(

@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from ..analysis.verdict import standing
-from ..arrays import geometry_of
 from ..arrays.protocol import Aim, Candidate, Move
 from ..model import Layout, Progress, Result
 from .back_off import BACK_OFFS_TO_TRY
@@ -65,7 +64,7 @@ def with_rephased_start(request: Request, start: Layout) -> Request:
     is_too_large = len(start) > (request.elements or request.geometry.capacity())
     if is_too_large or max(start.feeds_used, default=0) > len(design.feeds) > 0:
         return request
-    geometry = geometry_of(design.fed_by(start.feed), request.geometry.tuning)
+    geometry = request.geometry_of(design.fed_by(start.feed), request.geometry.tuning)
     adopted = geometry.adopt(start)
     result = adopted.judged(geometry.design)
     if not result.report.meets:

@@ -1,10 +1,10 @@
 """One question for a search."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from ..arrays.protocol import Geometry, Start
+from ..arrays.protocol import Geometry, GeometryOf, Start
 from ..model import Design, Effort, Layout, Listener, Method, Result, unheard
 from ..numerics.workers import Mapper
 from ..sources.parent import Kinship
@@ -27,6 +27,7 @@ class Request:
     sources: Callable[[], Sequence[Start]] | None = None  # in place of the geometry's own
     to_beat: int | None = None  # in a search for the fewest, a count that another search has met the design with
     kinship: Kinship | None = None  # the source that its candidates must go on following
+    geometry_of: GeometryOf = field(kw_only=True)
 
     @property
     def design(self) -> Design:

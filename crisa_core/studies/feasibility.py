@@ -36,7 +36,15 @@ def passing_layout(
         with suppress(InputError, SolverError, LinAlgError), task_mapper(1) as mapper:
             check_options(design, elements, "quick", "refined")
             result = solve(
-                Request(geometry_of(design, tuning), mapper, elements, "quick", progress=listen, start=start)
+                Request(
+                    geometry_of(design, tuning),
+                    mapper,
+                    elements,
+                    "quick",
+                    progress=listen,
+                    start=start,
+                    geometry_of=geometry_of,
+                )
             )
             return result if result.report.meets else None
     except _Settled as settled:

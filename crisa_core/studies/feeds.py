@@ -55,7 +55,7 @@ def _better_mix(design: Design, tuning: Tuning, mapper: Mapper, to_beat: int | N
     with suppress(InputError, SolverError):
         numbers = np.array([each.feed for each in usable_feeds(design, None)])
         geometry = geometry_of(design.mixing(numbers), tuning.brief(_MIXING_SHARE))
-        result = solve(Request(geometry, mapper, effort="quick", to_beat=to_beat))
+        result = solve(Request(geometry, mapper, effort="quick", to_beat=to_beat, geometry_of=geometry_of))
         return result if result.report.meets and result.layout.is_mixed else None
     return None
 

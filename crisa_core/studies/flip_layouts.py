@@ -61,7 +61,16 @@ class FlipStudy:
         alone = SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))
         kinship = self._kinship(flipped)
         with task_mapper(workers) as mapper:
-            request = Request(geometry, mapper, self.elements, "faithful", self.method, start=start, kinship=kinship)
+            request = Request(
+                geometry,
+                mapper,
+                self.elements,
+                "faithful",
+                self.method,
+                start=start,
+                kinship=kinship,
+                geometry_of=geometry_of,
+            )
             return solve(replace(request, sources=lambda: [[alone]]))
 
     def rank(self, flipped: list[int], result: Result) -> list[float]:

@@ -25,7 +25,7 @@ def test_large_rings_that_meet_are_kept_but_not_refined(monkeypatch, large_wl, i
     monkeypatch.setattr("crisa_core.arrays.free.geometry._LARGE_WL", large_wl)
     monkeypatch.setattr("crisa_core.search.presearch.search", find_nothing)
     result = search_after_presearch(
-        Request(geometry, map, effort="quick"), geometry.presearch_geometry(), lambda _: rings
+        Request(geometry, map, effort="quick", geometry_of=geometry_of), geometry.presearch_geometry(), lambda _: rings
     )
     assert [each is not None for each in starts] == [is_start]
     assert result.report.meets

@@ -22,7 +22,7 @@ from tests.designs import design, layout_of
 
 def request(geometry, run, effort="quick", **more):
     """`run` stands in for the workers: it takes trials, and gives their outcomes."""
-    return Request(geometry, lambda _, trials: run(trials), effort=effort, **more)
+    return Request(geometry, lambda _, trials: run(trials), effort=effort, geometry_of=geometry_of, **more)
 
 
 def saved(name):
