@@ -10,6 +10,7 @@ COPY pyproject.toml README.md app.py ./
 COPY crisa_core crisa_core
 COPY pages pages
 COPY assets assets
+COPY docs docs
 RUN pip install --no-cache-dir ".[team]"
 
 USER crisa

@@ -8,6 +8,7 @@ import "./modules/feeds.mjs";
 import "./modules/files.mjs";
 import "./modules/mask/editor.mjs";
 import "./modules/mask/template.mjs";
+import "./modules/menus.mjs";
 import "./modules/pages/alternatives.mjs";
 import "./modules/pages/arrays.mjs";
 import "./modules/pages/check.mjs";

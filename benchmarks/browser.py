@@ -68,7 +68,7 @@ def _drags(user: Any) -> None:
     for name, change_db in product(DRAGGED_PRESETS, DRAGS_DB):
         user.page.goto(f"/?preset={name}")
         user.settle()
-        user.field("Snap").uncheck()
+        user.field("Snap to round numbers").uncheck()
         drag = partial(_drag_sidelobes, user, change_db)
         times = _timed(user, drag, "pattern-plot", _IS_CHECKED, _IS_DRAWN, "!crisa.session.jobs.array.busy")
         row(name, change_db, *times, seconds(partial(synthesise, parse_design(user.design()), effort="quick")))

@@ -21,13 +21,13 @@ def take() -> None:
         user.page.goto("/")
         user.settle()
         _take(user, "screenshot")
-        user.page.locator("#preset").select_option("new")
+        user.choose_preset("new")
         user.eventually(lambda: user.field("Radius").input_value() == "10")
         for label, text in ("Name", "Ka-band flat top"), ("Frequency", 20), ("Radius", "192.5 mm"):
             user.type(label, text)
         user.field("Element").select_option("circular")
         user.type("Diameter", 15)
-        user.press("Template…")
+        user.press("Mask from numbers…")
         for label, number in _TEMPLATE.items():
             user.type(label, number)
         user.press("Apply")

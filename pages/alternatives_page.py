@@ -7,7 +7,15 @@ from dash import Input, Output, html
 from dash.development.base_component import Component
 from pydantic import Field, RootModel
 
-from .components.controls import button, card, choice, data, graph, image_buttons, row
+from .components.controls import (
+    button,
+    card,
+    choice,
+    data,
+    graph,
+    plot_options,
+    row,
+)
 from .components.drawing import drawing
 from .components.mask_editor import zoom_switch
 from .figures.alternatives import footprints_figure, overlay_figure
@@ -25,7 +33,9 @@ _Overlaid = RootModel[Annotated[list[object], Field(max_length=len(LETTERS))]]
 
 def layout() -> Component:
     keep = button("Keep the open design…", "keep")
-    listing = card([html.H2("Kept in this browser"), keep], html.Div(id="kept", className="scroll"), name="kept")
+    listing = card(
+        [html.H2("Kept in this browser"), keep], html.Div(id="kept", className="scroll"), name="kept", topic="kept"
+    )
     level = row("Level", choice("view.unit", {"mask": "normalised", "dbi": "dBi"}))
     head = [
         html.H2("Patterns: the highest over φ, with each mask dotted", **data(when="?overlays-masks")),
@@ -33,8 +43,8 @@ def layout() -> Component:
         html.Span(level, **data(when="?overlays-masks")),
         html.Span(zoom_switch(), **data(when="?overlays-masks")),
     ]
-    patterns = card([*head, image_buttons("the patterns")], graph("overlay-plot"), name="patterns")
-    layouts = card([html.H2("Layouts"), image_buttons("the layouts")], graph("overlay-layouts-plot"), name="layouts")
+    patterns = card([*head, plot_options("the patterns")], graph("overlay-plot"), name="patterns")
+    layouts = card([html.H2("Layouts"), plot_options("the layouts")], graph("overlay-layouts-plot"), name="layouts")
     return html.Div([listing, patterns, layouts], className="workbench", id="alternatives-page")
 
 

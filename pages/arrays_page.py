@@ -6,25 +6,39 @@ from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from .browser import on_plot_click
-from .components.conditions import conditions_group, price_panel
-from .components.controls import aria, button, choice, entry, graph, group, length, row, tabs
+from .components.conditions import conditions_fold, price_tab
+from .components.controls import (
+    Tab,
+    actions,
+    button,
+    choice,
+    entry,
+    fold,
+    graph,
+    group,
+    length,
+    row,
+    tabs,
+)
 from .components.drawing import drawing
-from .components.element import element_panel
-from .components.mask_editor import mask_editor, mask_table
-from .components.results import NO_LAYOUT, RESULT_TABS, layout_card, layout_table, uv_card
+from .components.element import element_tab
+from .components.mask_editor import mask_editor, points_tab
+from .components.results import NO_LAYOUT, layout_card, table_tab, uv_card
 from .components.settings import (
-    beams_group,
+    beam_list,
+    beams_fold,
     design_group,
-    element_rows,
+    element_fold,
     planar_mask_rows,
     search_buttons,
     search_rows,
-    source_group,
+    settings,
+    source_fold,
     spacing_row,
     strips_row,
 )
 from .components.templates import template_dialog
-from .components.verdict import advice_panel, compliance_panel, verdict
+from .components.verdict import advice_tab, compliance_tab, verdict
 from .figures.columns import roots_figure
 from .figures.source import excitations_figure
 from .figures.theme import notice
@@ -41,65 +55,54 @@ def _is(*kinds: str) -> str:
 
 
 def _settings() -> Component:
-    kinds = {
-        "linear": "Even line",
-        "grid": "Grid",
-        "positions": "From a file",
-        "sparse-linear": "Sparse line",
-    }
-    geometry = [
-        row("Kind", choice("design.geometry.kind", kinds)),
+    kinds = {"linear": "Even line", "grid": "Grid", "sparse-linear": "Sparse line", "positions": "From a file"}
+    geometry = group(
+        "Geometry",
+        row("Kind", choice("design.geometry.kind", kinds, positions=_is("positions"))),
         row("Elements", entry("design.geometry.elements"), " ", when=_is("linear")),
         row("Columns", entry("design.geometry.columns"), " ", when=_is("grid")),
         row("Rows", entry("design.geometry.rows"), " ", when=_is("grid")),
         length("Spacing", "design.geometry.spacing_wl", when=_is("linear", "grid")),
         length("Half length", "design.aperture_radius_wl", when=_is("sparse-linear")),
         spacing_row(when=_is("sparse-linear")),
-        *element_rows(),
-        strips_row(when="design.keep_out_strips"),
-        html.Div(
-            [
-                button("Fewest elements", "adopt-fewest", when=_is("linear"), className="primary"),
-                button("Load positions…", "load-positions", when=_is("positions")),
-            ],
-            className="actions",
+        actions(
+            button("Fewest elements", "adopt-fewest", when=_is("linear"), className="primary"),
+            button("Load positions…", "load-positions"),
         ),
-    ]
-    beams = beams_group(
-        row("Mask", choice("?mask-kind", {"round": "Round", "separable": "Separable"}), when="?planar"),
-        *planar_mask_rows(),
+        topic="geometry",
     )
+    mask = row("Mask", choice("?mask-kind", {"round": "Round", "separable": "Separable"}), when="?planar")
     rule = row("Place at", choice("design.geometry.rule", {"median": "Median", "barycentre": "Barycentre"}))
-    groups = [
-        design_group(preset_names("arrays")),
-        group("Geometry", *geometry),
-        beams,
-        conditions_group(),
-        group("Array", rule, *search_rows(), when=_is("sparse-linear")),
-        source_group(when="design.source"),  # only so that those of a file can be removed
+    return settings(
+        design_group(preset_names("arrays"), beam_list()),
+        geometry,
+        element_fold(strips_row(when="design.keep_out_strips")),
+        beams_fold(mask, *planar_mask_rows()),
+        conditions_fold(),
+        fold("Search", "search", rule, *search_rows(), topic="search", when=_is("sparse-linear")),
+        source_fold(when="design.source"),  # only so that those of a file can be removed
         search_buttons(when=_is("sparse-linear")),
-    ]
-    return html.Aside(groups, className="settings", **aria(label="Settings"))
+    )
 
 
 def layout() -> Component:
     inputs = {
-        "source": ("Excitations", graph("excitations-plot")),
-        "points": ("Mask points", mask_table()),
-        "element": ("Element", element_panel()),
-        "compliance": ("Compliance", compliance_panel()),
+        "source": Tab("Excitations", graph("excitations-plot"), "excitations"),
+        "points": points_tab(),
+        "element": element_tab(),
+        "compliance": compliance_tab(),
     }
     outputs = {
-        "table": ("Elements", layout_table()),
-        "roots": ("Roots", graph("line-roots-plot")),
-        "price": ("Price", price_panel()),
-        "advice": ("Advice", advice_panel()),
+        "table": table_tab(),
+        "roots": Tab("Roots", graph("line-roots-plot"), "line-roots"),
+        "price": price_tab(),
+        "advice": advice_tab(),
     }
     cards = [
         tabs("Excitations", "tabs.left", inputs, name="left"),
-        tabs("Results", "tabs.right", outputs, name="right", **RESULT_TABS),
+        tabs("Results", "tabs.right", outputs, name="right"),
     ]
-    parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog(two_sided=True)]
+    parts = [verdict(), mask_editor(), _settings(), *cards, layout_card(), uv_card(), template_dialog(two_sided=True)]
     return html.Div(parts, className="workbench", id="arrays-page")
 
 

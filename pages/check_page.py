@@ -4,24 +4,36 @@ import plotly.graph_objects as go
 from dash import Input, Output, html
 from dash.development.base_component import Component
 
-from .components.conditions import conditions_group
-from .components.controls import aria, button, data, entry, graph, group, length, row, tabs
-from .components.coupling import COUPLING_TABS, coupling_group, coupling_panels
+from .components.conditions import condition_rows, steering_rows
+from .components.controls import (
+    Tab,
+    actions,
+    button,
+    data,
+    fold,
+    graph,
+    group,
+    switch,
+    tabs,
+)
+from .components.coupling import coupling_fold, coupling_tabs
 from .components.drawing import drawing
-from .components.element import element_panel
-from .components.mask_editor import mask_editor, mask_table
-from .components.results import layout_card, layout_table, uv_card
+from .components.element import element_tab
+from .components.help import help_line
+from .components.mask_editor import mask_editor, points_tab
+from .components.results import layout_card, table_tab, uv_card
 from .components.settings import (
     beam_list,
     design_group,
     directivity_rows,
-    element_rows,
-    radius_row,
+    element_fold,
+    settings,
+    size_rows,
     spacing_row,
     strips_row,
 )
 from .components.templates import template_dialog
-from .components.verdict import compliance_panel, verdict
+from .components.verdict import compliance_tab, verdict
 from .figures.theme import notice
 from .figures.tolerances import spread_figure, sweep_figure
 from .services import parse_design, preset_names, validated
@@ -32,70 +44,57 @@ PATH = "/check"
 NAME = "Check"
 
 
-def _settings() -> Component:
-    def tolerance(label: str, name: str, unit: str, placeholder: str = "none") -> Component:
-        return row(label, entry(f"tolerances.{name}", placeholder=placeholder), unit)
-
-    sources = [
-        button("Load layout…", "load-layout", className="primary"),
-        button("Use the designed one", "unload-layout", when="uploaded"),
-    ]
-    actions = [
+def _conditions() -> Component:
+    """The form of the design page, for a trial or for the design itself."""
+    whose = switch("Whose conditions", "?whose-conditions", {"trial": "For a trial", "design": "Of the design"})
+    buttons = actions(
         button("Run", "assess", className="primary"),
         button("Use quantised", "adopt-quantised", when="?quantised", title="Show and export the re-optimised phases"),
         button("Design for these", "design-for-study", when="?failed-study", title="Make them conditions, and search"),
-    ]
-    groups = [
-        group("Layout", html.Small(id="layout-origin"), html.Div(sources, className="actions"), beam_list()),
-        group(
-            "Will it survive being built?",
-            tolerance("Phase shifters", "bits", "bits", "exact"),
-            tolerance("Phase error, rms", "phase_error_deg", "°"),
-            tolerance("Gain error, rms", "amplitude_error_db", "dB"),
-            length("Place error, rms", "tolerances.position_error_wl", placeholder="none"),
-            tolerance("Failed elements", "failed_percent", "%"),
-            tolerance("Random builds", "trials", " ", "100"),
-            tolerance("Bandwidth", "band_percent", "%"),
-            tolerance("Scan to", "scan_deg", "°"),
-            html.Div(actions, className="actions"),
-        ),
-        design_group(preset_names()),
-        group(
-            "Requirements",
-            radius_row(),
-            spacing_row(),
-            *element_rows(),
-            strips_row(),
-            directivity_rows(),
-        ),
-        conditions_group(),
-        coupling_group(can_hold=False),
-    ]
-    return html.Aside(groups, className="settings", **aria(label="Settings"))
+    )
+    trial = [*condition_rows(is_trial=True), buttons, help_line("trial")]
+    own = [*condition_rows(), steering_rows(), help_line("conditions")]
+    return group(
+        "Conditions",
+        html.Div(whose, className="row wide"),
+        html.Div(trial, **data(when="?whose-conditions=trial")),
+        html.Div(own, **data(when="?whose-conditions=design")),
+    )
+
+
+def _settings() -> Component:
+    sources = actions(
+        button("Load layout…", "load-layout", className="primary"),
+        button("Use the designed one", "unload-layout", when="uploaded"),
+    )
+    return settings(
+        group("Layout", html.Small(id="layout-origin"), sources, beam_list(), topic="check"),
+        _conditions(),
+        design_group(preset_names(), *size_rows()),
+        element_fold(spacing_row(), strips_row()),
+        fold("Beam", "beams", *directivity_rows(), topic="beams"),
+        coupling_fold(can_hold=False),
+    )
 
 
 def layout() -> Component:
-    findings = html.Div(
-        id="findings", className="scroll", role="status", **data(empty="Set trial conditions on the left, then Run.")
-    )
+    empty = "Set conditions for a trial on the left, then Run."
+    findings = html.Div(id="findings", className="scroll", role="status", tabIndex="0", **data(empty=empty))
     inputs = {
-        "source": ("Findings", findings),
-        "points": ("Mask points", mask_table()),
-        "element": ("Element", element_panel()),
-        "compliance": ("Compliance", compliance_panel()),
+        "source": Tab("Findings", findings, "findings"),
+        "points": points_tab(),
+        "element": element_tab(),
+        "compliance": compliance_tab(),
     }
     outputs = {
-        "table": ("Table", layout_table()),
-        "errors": ("Errors", graph("errors-plot")),
-        "band": ("Band", graph("band-plot")),
-        "scan": ("Scan", graph("scan-plot")),
-        **coupling_panels(),
+        "table": table_tab(),
+        "errors": Tab("Errors", graph("errors-plot"), "errors"),
+        "band": Tab("Band", graph("band-plot"), "band"),
+        "scan": Tab("Scan", graph("scan-plot"), "scan"),
+        **coupling_tabs(),
     }
-    cards = [
-        tabs("Findings", "tabs.left", inputs, name="left"),
-        tabs("Results", "tabs.check", outputs, name="right", **COUPLING_TABS),
-    ]
-    parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog()]
+    cards = [tabs("Findings", "tabs.left", inputs, name="left"), tabs("Results", "tabs.check", outputs, name="right")]
+    parts = [verdict(), mask_editor(), _settings(), *cards, layout_card(), uv_card(), template_dialog()]
     return html.Div(parts, className="workbench", id="check-page")
 
 
@@ -110,7 +109,7 @@ def draw_findings(assessed: object, view_data: object) -> list[go.Figure]:
     found = validated(Findings, assessed or {})
     view = parse_view(view_data)
     spread, band, scan = (
-        notice(f"Set {what} on the left, then Run.") for what in ("an error", "a bandwidth", "a scan angle")
+        notice(f"Set {what} on the left, then Run.") for what in ("an error", "a band", "a scan cone")
     )
     if found.errors:
         design = parse_design(found.design)

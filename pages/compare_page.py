@@ -1,14 +1,28 @@
 """The page at `/compare`: equivalent sources side by side, and the arrays that they give."""
 
+from collections.abc import Sequence
+
 import plotly.graph_objects as go
 from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from .browser import on_plot_click
-from .components.controls import aria, card, data, entry, graph, image_buttons, length, row, switch
+from .components.controls import (
+    aria,
+    card,
+    data,
+    entry,
+    graph,
+    length,
+    plot_options,
+    row,
+    switch,
+)
 from .components.drawing import drawing
 from .components.mask_editor import view_controls, zoom_switch
-from .components.settings import beam_list
+from .components.settings import (
+    beam_list,
+)
 from .components.verdict import verdict
 from .figures import columns
 from .figures.layout import layout_figure
@@ -23,13 +37,11 @@ from .view import parse_view
 
 PATH = "/compare"
 NAME = "Compare flips"
-_LEGEND = "★ Design's. Range: of the amplitude. Span and turns: of the phase. Less is easier to follow."
-_FLIP = "A flip mirrors one root. The pattern stays the same, but the source changes, and so does the array."
 _WAITING = "Discretising…"
 
 
-def _strip(name: str, title: str, *controls: Component) -> Component:
-    head = [html.H2(title), *controls, image_buttons(f"the {name} row")]
+def _strip(name: str, title: str, *controls: Component, options: Sequence[Component] = ()) -> Component:
+    head = [html.H2(title), *controls, plot_options(f"the {name} row", *options)]
     return card(head, graph(f"compare-{name}-plot"), name=f"strip {name}-strip")
 
 
@@ -42,26 +54,28 @@ def layout() -> Component:
     ]
     settings = html.Div([beam_list(), html.Div(recipe, **data(when="?isophoric"))], className="toolbar")
     roots = card(
-        [html.H2("Roots: click one to try its flip"), image_buttons("the roots")],
-        html.P(_FLIP),
+        [html.H2("Roots: click one to try its flip"), plot_options("the roots")],
         graph("roots-plot"),
         name="roots",
+        topic="roots",
     )
     table = card(
         [html.H2("Equivalent sources")],
         settings,
         html.Div(id="equivalents", className="scroll"),
-        html.Footer(html.Small(_LEGEND)),
         name="equivalents",
+        topic="equivalents",
     )
     strips = [
         html.Div(id="pins", role="group", **aria(label="Pinned sources")),
         _strip("amplitude", "Source amplitude"),
         _strip("layout", "Layout"),
-        _strip("cuts", "One pattern, different arrays", *view_controls(), zoom_switch()),
+        _strip("cuts", "One pattern, different arrays", zoom_switch(), options=view_controls()),
         _strip("phase", "Source phase"),
         _strip(
-            "cumulative", "Cumulative curve S and the array's polygon", row("3D", entry("compare.solid", "checkbox"))
+            "cumulative",
+            "Cumulative curve S and the array's polygon",
+            options=[row("3D", entry("compare.solid", "checkbox"))],
         ),
         _strip("uv", "uv pattern"),
     ]

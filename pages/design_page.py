@@ -5,27 +5,39 @@ from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from .browser import on_plot_click
-from .components.conditions import conditions_group, price_panel
-from .components.controls import aria, entry, graph, group, length, row, switch, tabs
-from .components.coupling import COUPLING_TABS, coupling_group, coupling_panels
+from .components.conditions import conditions_fold, price_tab
+from .components.controls import (
+    Tab,
+    entry,
+    fold,
+    graph,
+    length,
+    row,
+    tabs,
+)
+from .components.coupling import coupling_fold, coupling_tabs
 from .components.drawing import drawing
-from .components.element import element_panel
-from .components.mask_editor import mask_editor, mask_table
-from .components.results import RESULT_TABS, layout_card, layout_table, uv_card
+from .components.element import element_tab
+from .components.mask_editor import mask_editor, points_tab
+from .components.results import layout_card, table_tab, uv_card
 from .components.settings import (
-    beams_group,
+    beam_list,
+    beams_fold,
     design_group,
-    element_rows,
+    element_fold,
     planar_mask_rows,
-    radius_row,
+    positions_row,
+    radii_row,
     search_buttons,
     search_rows,
-    source_group,
+    settings,
+    size_rows,
+    source_fold,
     spacing_row,
     strips_row,
 )
 from .components.templates import template_dialog
-from .components.verdict import advice_panel, compliance_panel, verdict
+from .components.verdict import advice_tab, compliance_tab, verdict
 from .figures.source import amplitudes_figure, source_figure, study_figure
 from .figures.theme import notice
 from .figures.tradeoff import horns_figure, tradeoff_figure
@@ -39,65 +51,45 @@ NAME = "Design"
 
 
 def _settings() -> Component:
-    groups = [
-        design_group(preset_names(), with_new=True),
-        group(
-            "Aperture",
-            radius_row(),
-            spacing_row(),
-            *element_rows(),
-            length("Keep-out radii", "design.keep_out_wl", "bands", placeholder="0-1, 4-4.5"),
-            strips_row(when="?shows-strips"),
-        ),
-        beams_group(
-            length(
-                "Common range",
-                "design.common_range_wl",
-                "band",
-                placeholder="all",
-                hint="Outside it, rings need not be shared",
-                when="?several",
-            ),
-            *planar_mask_rows(),
-            row("Overlay amplitudes", entry("view.overlay", "checkbox"), when="?several"),
-        ),
-        conditions_group(),
-        coupling_group(can_hold=True),
-        group(
-            "Array",
-            html.Div(
-                switch("Positions", "?positions", {"rings": "In rings", "free": "Free positions"}), className="row wide"
-            ),
-            row("Symmetry", entry("design.geometry.symmetry", placeholder="any"), "fold", when="?positions=free"),
-            *search_rows(),
-        ),
-        source_group(),
+    common_range = length(
+        "Common range",
+        "design.common_range_wl",
+        "band",
+        placeholder="all",
+        hint="Outside it, rings need not be shared",
+        when="?several",
+    )
+    overlay = row("Overlay amplitudes", entry("view.overlay", "checkbox"), when="?several")
+    symmetry = row("Symmetry", entry("design.geometry.symmetry", placeholder="any"), "fold", when="?positions=free")
+    return settings(
+        design_group(preset_names(), *size_rows(), beam_list(), with_new=True),
+        element_fold(spacing_row(), radii_row(), strips_row(when="?shows-strips")),
+        beams_fold(common_range, *planar_mask_rows(), overlay),
+        conditions_fold(),
+        coupling_fold(can_hold=True),
+        fold("Search", "search", positions_row(), symmetry, *search_rows(), source_fold(), topic="search"),
         search_buttons(),
-    ]
-    return html.Aside(groups, className="settings", **aria(label="Settings"))
+    )
 
 
 def layout() -> Component:
     inputs = {
-        "source": ("Source", graph("source-plot")),
-        "points": ("Mask points", mask_table()),
-        "element": ("Element", element_panel()),
-        "compliance": ("Compliance", compliance_panel()),
+        "source": Tab("Source", graph("source-plot"), "source"),
+        "points": points_tab(),
+        "element": element_tab(),
+        "compliance": compliance_tab(),
     }
     outputs = {
-        "table": ("Table", layout_table()),
-        "tradeoff": ("Trade-off", graph("tradeoff-plot")),
-        "study": ("Radius", graph("study-plot")),
-        "horns": ("Horns", graph("horns-plot")),
-        "price": ("Price", price_panel()),
-        "advice": ("Advice", advice_panel()),
-        **coupling_panels(),
+        "table": table_tab(),
+        "tradeoff": Tab("Trade-off", graph("tradeoff-plot"), "tradeoff"),
+        "study": Tab("Radius", graph("study-plot"), "study"),
+        "horns": Tab("Horns", graph("horns-plot"), "horns"),
+        "price": price_tab(),
+        "advice": advice_tab(),
+        **coupling_tabs(),
     }
-    cards = [
-        tabs("Source", "tabs.left", inputs, name="left"),
-        tabs("Results", "tabs.right", outputs, name="right", **RESULT_TABS, **COUPLING_TABS),
-    ]
-    parts = [_settings(), verdict(), mask_editor(), *cards, layout_card(), uv_card(), template_dialog()]
+    cards = [tabs("Source", "tabs.left", inputs, name="left"), tabs("Results", "tabs.right", outputs, name="right")]
+    parts = [verdict(), mask_editor(), _settings(), *cards, layout_card(), uv_card(), template_dialog()]
     return html.Div(parts, className="workbench", id="design-page")
 
 

@@ -3,12 +3,41 @@
 from dash import html
 from dash.development.base_component import Component
 
-from .components.conditions import conditions_group, price_panel
-from .components.controls import aria, button, card, choice, data, entry, graph, group, length, row, switch, tabs
-from .components.coupling import COUPLING_TABS, coupling_group, coupling_panels
-from .components.results import RESULT_TABS, layout_card, layout_table
-from .components.settings import beam_list, design_group, element_rows, radius_row, spacing_row, strips_row
-from .components.verdict import advice_panel, compliance_panel, verdict
+from .components.conditions import conditions_fold, price_tab
+from .components.controls import (
+    Tab,
+    actions,
+    aria,
+    button,
+    card,
+    data,
+    entry,
+    fold,
+    graph,
+    group,
+    row,
+    switch,
+    tabs,
+)
+from .components.coupling import coupling_fold, coupling_tabs
+from .components.help import guide_link
+from .components.results import layout_card, table_tab
+from .components.settings import (
+    beam_list,
+    count_row,
+    design_group,
+    effort_row,
+    element_fold,
+    positions_row,
+    radii_row,
+    search_buttons,
+    settings,
+    size_rows,
+    spacing_row,
+    spare_margin_row,
+    strips_row,
+)
+from .components.verdict import advice_tab, compliance_tab, verdict
 from .services import CREDIT, preset_names
 
 PATH = "/map"
@@ -17,83 +46,64 @@ NAME = "Map"
 
 def _coverage() -> Component:
     """`assets/modules/map/regions.mjs` fills the list."""
-    beams = [
-        button("Add beam", "add-map-beam", title="Another coverage from the same array, by phase alone"),
-        button("Remove beam", "remove-beam", when="?several"),
-    ]
-    more = [
-        button("Rest of the Earth", "add-rest", title="Isolate all that lies away from the served regions"),
-        button("From a file…", "load-region", title="GeoJSON, KML, GXT or a table of longitude and latitude"),
-    ]
     return group(
         "Coverage",
         beam_list(),
         row("Beam name", entry("design.beams.@.name", "name"), when="?several"),
         html.Div(id="regions"),
-        html.Div(more, className="actions"),
-        html.Div(beams, className="actions"),
+        actions(
+            button("Rest of the Earth", "add-rest", title="Isolate all that lies away from the served regions"),
+            button("From a file…", "load-region", title="GeoJSON, KML, GXT or a table of longitude and latitude"),
+            button("Add beam", "add-map-beam", title="Another coverage from the same array, by phase alone"),
+            button("Remove beam", "remove-beam", when="?several"),
+        ),
+        topic="coverage",
     )
 
 
 def _satellite() -> Component:
-    return group(
+    return fold(
         "Satellite",
+        "satellite",
         row("Longitude", entry("design.orbit.longitude_deg"), "° E"),
+        row("Latitude", entry("design.orbit.latitude_deg", placeholder="0"), "° N"),
+        row("Altitude", entry("design.orbit.altitude_km", placeholder="35786"), "km"),
         row("Aim", entry("design.orbit.aim_deg", "place", "centre"), "°", hint="Longitude, latitude"),
         row("Pointing error", entry("design.conditions.pointing_deg", placeholder="none"), "°"),
         row("Power per element", entry("design.amplifier.power_w", placeholder="none"), "W"),
         row("Loss", entry("design.amplifier.loss_db", placeholder="0"), "dB"),
-        group(
-            "Another orbit",
-            row("Altitude", entry("design.orbit.altitude_km", placeholder="35786"), "km"),
-            row("Latitude", entry("design.orbit.latitude_deg", placeholder="0"), "° N"),
-            is_open=False,
-            name="orbit inner",
-        ),
+        topic="satellite",
     )
 
 
-def _array() -> Component:
-    positions = switch("Positions", "?positions", {"rings": "In rings", "free": "Free positions"})
+def _search() -> Component:
     hold = "Keep every element where it is, and find only new phases"
-    efforts = {"quick": "Quick", "default": "Default", "thorough": "Thorough"}
-    return group(
-        "Array",
-        radius_row(),
-        spacing_row(),
-        *element_rows(),
-        html.Div(positions, className="row wide"),
+    return fold(
+        "Search",
+        "search",
+        positions_row(),
         row("Hold the positions", entry("?hold", "checkbox"), title=hold),
-        html.Div(button("Re-phase a layout…", "load-held", title="From a file"), className="actions"),
-        group(
-            "More",
-            length("Keep-out radii", "design.keep_out_wl", "bands", placeholder="0-1, 4-4.5"),
-            strips_row(when="?shows-strips"),
-            row("Spare margin", entry("design.spare_margin_db", placeholder="0"), "dB"),
-            row("Elements", entry("options.elements", placeholder="fewest"), "max", when="?moves"),
-            row("Effort", choice("search.effort", efforts)),
-            is_open=False,
-            name="more inner",
-        ),
+        actions(button("Re-phase a layout…", "load-held", title="From a file")),
+        spare_margin_row(),
+        count_row(when="?moves"),
+        effort_row(),
+        topic="search",
     )
 
 
 def _settings() -> Component:
-    search = [
-        button("Fewest elements", "search", "fewest", id="fewest", className="primary", when="?moves"),
-        button("Best phases", "search", "margin", className="primary", when="?hold"),
-        button("Best margin", "search", "margin", when="options.elements", title="At this count and effort"),
-    ]
-    groups = [
-        design_group(preset_names("maps"), with_new=True),
+    return settings(
+        design_group(preset_names("maps"), *size_rows(), with_new=True),
         _coverage(),
         _satellite(),
-        _array(),
-        conditions_group(can_scan=False),
-        coupling_group(can_hold=False),
-        html.Div(search, className="actions search"),
-    ]
-    return html.Aside(groups, className="settings", **aria(label="Settings"))
+        element_fold(spacing_row(), radii_row(), strips_row(when="?shows-strips")),
+        conditions_fold(can_scan=False),
+        coupling_fold(can_hold=False),
+        _search(),
+        search_buttons(
+            button("Best phases", "search", "margin", className="primary", when="?hold"), fewest_when="?moves"
+        ),
+    )
 
 
 def _map_card() -> Component:
@@ -115,6 +125,7 @@ def _map_card() -> Component:
         html.Small(id="map-levels"),
         html.Span(switch("Contours", "?quantity", {"gain": "Gain", "eirp": "EIRP"}), **data(when="?has-power")),
         html.Small(CREDIT),
+        guide_link("map"),
     ]
     chart = html.Div(id="map", tabIndex="0", role="application", **aria(label="Map of the regions"))
     return card(head, chart, html.Footer(foot), name="map")
@@ -122,17 +133,16 @@ def _map_card() -> Component:
 
 def layout() -> Component:
     outputs = {
-        "table": ("Table", layout_table()),
-        "tradeoff": ("Trade-off", graph("tradeoff-plot")),
-        "horns": ("Horns", graph("horns-plot")),
-        "price": ("Price", price_panel()),
-        "advice": ("Advice", advice_panel()),
-        **coupling_panels(),
+        "table": table_tab(),
+        "tradeoff": Tab("Trade-off", graph("tradeoff-plot"), "tradeoff"),
+        "horns": Tab("Horns", graph("horns-plot"), "horns"),
+        "price": price_tab(),
+        "advice": advice_tab(),
+        **coupling_tabs(),
     }
     cards = [
-        _map_card(),
         layout_card(),
-        card([html.H2("Compliance")], compliance_panel(), name="left"),
-        tabs("Results", "tabs.right", outputs, name="right", **RESULT_TABS, **COUPLING_TABS),
+        card([html.H2("Compliance")], compliance_tab().content, name="left", topic="compliance"),
+        tabs("Results", "tabs.right", outputs, name="right"),
     ]
-    return html.Div([_settings(), verdict(), *cards], className="workbench", id="map-page")
+    return html.Div([verdict(), _map_card(), _settings(), *cards], className="workbench", id="map-page")

@@ -7,7 +7,7 @@ import dash
 from flask import Flask, Response
 from flask_compress import Compress
 
-from . import actions, alternatives_page, arrays_page, check_page, compare_page, design_page, map_page
+from . import actions, alternatives_page, arrays_page, check_page, compare_page, design_page, docs, map_page
 from .components.markup import packed
 from .components.shell import shell
 from .hosts import refuse_other_hosts
@@ -57,6 +57,7 @@ def build_app(name: str, assets: Path) -> dash.Dash:
     # Base64 and JSON make an upload about a third larger than its file.
     server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_FILE_BYTES
     server.register_blueprint(actions.blueprint, url_prefix=f"{prefix}_crisa")
+    server.register_blueprint(docs.blueprint, url_prefix=f"{prefix}_docs")
     health_paths = {"/healthz", f"{prefix}healthz"}
     refuse_other_hosts(server, health_paths)
     for path in health_paths:

@@ -22,7 +22,7 @@ LAYERS = [
     "pages.components",
     "pages.figures",
     "pages.jobs",
-    "pages.view pages.stores pages.browser pages.hosts",
+    "pages.view pages.stores pages.browser pages.hosts pages.docs",
     "pages.services",
     "crisa_core",
     "crisa_core.cli",

@@ -1,6 +1,6 @@
 // The conditions' controls, the readouts of the sliders, and the price of each condition.
 import { actions, conditions, painters, session, setters, workspace } from "./app.mjs";
-import { $, $$, fill, make, openOnFirstUse } from "./dom.mjs";
+import { $, $$, fill, make } from "./dom.mjs";
 import { inForce, withStudy } from "./logic/conditions.mjs";
 import { isLine } from "./logic/design.mjs";
 import { tidy } from "./logic/values.mjs";
@@ -14,16 +14,11 @@ Object.assign(conditions, {
   priced: () => Object.keys(stated()).length > 0 || workspace.document.tabs.right === "price",
   errs: () => stated().errors,
   "scans-a-cone": () => stated().scan_deg && !isLine(design()),
-  "band-ghz": () => Number(((stated().band_percent * design().frequency_ghz) / 100).toPrecision(6)) || undefined,
+  "whose-conditions": () => workspace.document.tabs.conditions ?? "trial",
   "failed-study": () => session.findings?.lines.some((line) => !line.passes),
 });
 
-// The design keeps the band in per cent. Text that is no number goes there as it is, and is named by the server.
-setters["?band-ghz"] = (width) =>
-  workspace.put(
-    "design.conditions.band_percent",
-    typeof width === "number" ? tidy((100 * width) / design().frequency_ghz) : width,
-  );
+setters["?whose-conditions"] = (whose, { tabs }) => (tabs.conditions = whose);
 
 actions["design-for-study"] = () => {
   const { asked } = session.findings;
@@ -63,9 +58,6 @@ function prices(host) {
 painters.push(() => {
   if (!design()) return;
   for (const output of $$("[data-readout]")) output.textContent = readouts()[output.dataset.readout];
-  // The map keeps the pointing error with the satellite.
-  const { pointing_deg, ...inGroup } = stated();
-  openOnFirstUse($(".group.conditions"), Object.keys(inGroup).length > 0);
   const host = $("#prices");
   if (host) fill(host, make("div", {}, ...prices(host).map((text) => make("p", {}, workspace.ruler.reworded(text)))));
 });

@@ -35,8 +35,13 @@ function read(control, kind) {
   return control.value.trim() ? KINDS[kind ?? "text"].parse(control.value, workspace.ruler) : undefined;
 }
 
+function textOf(value, kind) {
+  if (value == null) return "";
+  return typeof value === "string" ? value : KINDS[kind].format(value, workspace.ruler);
+}
+
 function paintEntry(host) {
-  const { field, kind, placeholder = "", least, most, step } = host.dataset;
+  const { field, kind, placeholder = "", least, most, step, otherwise } = host.dataset;
   if (host.firstChild?.name !== field) {
     const kinds = { checkbox: { type: "checkbox" }, range: { type: "range", min: least, max: most, step } };
     const text = { name: field, placeholder, maxLength: 200, autocomplete: "off" };
@@ -48,10 +53,10 @@ function paintEntry(host) {
     );
   }
   const [input, value] = [host.firstChild, valueAt(field)];
+  if (otherwise) input.placeholder = textOf(valueAt(otherwise) || null, kind) || placeholder;
   if (kind === "checkbox") input.checked = Boolean(value);
   else if (kind === "range") input.value = input.typing ? input.value : value;
-  else if (!input.typing)
-    input.value = value == null ? "" : typeof value === "string" ? value : KINDS[kind].format(value, workspace.ruler);
+  else if (!input.typing) input.value = textOf(value, kind);
 }
 
 function holds(condition) {
@@ -69,6 +74,8 @@ painters.push(() => {
     button.setAttribute("aria-pressed", String(valueAt(button.dataset.set)) === button.dataset.value);
   }
   for (const element of $$("[data-when]")) element.hidden = !holds(element.dataset.when);
+  // Some browsers offer an option that is only hidden.
+  for (const option of $$("option[data-when]")) option.disabled = option.hidden;
 });
 
 onAny("input", ({ target }) => (target.typing = true));
@@ -79,10 +86,6 @@ onAny("change", ({ target }) => {
   const host = target.closest("[data-field]");
   const metric = host?.dataset.field.endsWith("_wl") && isMetric(target.value);
   if (host) setField(host.dataset.field, read(target, host.dataset.kind), { metric });
-  if (target.dataset.choose && target.value) {
-    run(target.dataset.choose, target.value);
-    target.value = "";
-  }
 });
 
 onAny("click", ({ target }) => {

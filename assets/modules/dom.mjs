@@ -15,11 +15,9 @@ export const make = (tag, properties = {}, ...children) => {
   return element;
 };
 
-/** A group opens by itself when a design brings what it holds, so that nothing is in force unseen. */
-export const openOnFirstUse = (group, isInUse) => {
-  if (!group) return;
-  if (isInUse && !group.wasInUse) group.open = true;
-  group.wasInUse = isInUse;
+/** Opens the folds that an element lies in. */
+export const reveal = (element) => {
+  for (let fold = element.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
 };
 
 /** Fills the elements whose content `pages/components/markup.py` has packed. */
@@ -53,7 +51,7 @@ export const fill = (host, content) => {
   else host.append(content);
 };
 
-/** Shows a message at the foot of the page. A fault stays until it is dismissed; others last long enough to be read. */
+/** Shows a message in the bar at the foot of the page. A fault stays until it is dismissed; others last long enough to be read. */
 export const notify = (text, { fault = false, stay = fault, extra = [] } = {}) => {
   const box = $("#notice");
   clearTimeout(box.timer);

@@ -1,5 +1,5 @@
 // The element: one kind, or several feeds for the search to pick from; and what other sizes of horn would save.
-import { actions, conditions, painters, run, session, setters, workspace } from "./app.mjs";
+import { actions, conditions, painters, session, setters, workspace } from "./app.mjs";
 import { removeCoupling } from "./coupling.mjs";
 import { $, fill, make, notify } from "./dom.mjs";
 import { chooseFile, MOST_MB, readFile } from "./files.mjs";
@@ -34,7 +34,6 @@ conditions["element-kind"] = () => {
 
 setters["?element-kind"] = (kind) => {
   const size = design().element?.diameter_wl ?? design().min_spacing_wl ?? 0.5;
-  if (kind === "file") return run("load-element");
   if (kind !== "feeds")
     return useOne(kind === "circular" ? horn(size) : { kind, ...(kind === "cosine" && { exponent: 1 }) });
   design().feeds = [design().element?.diameter_wl ? design().element : horn(size), horn(1.5 * size), horn(2 * size)];

@@ -1,6 +1,6 @@
 // Opening and saving: presets, design files, links, exports and pictures.
 import { actions, page, savedDesigns, session, workspace } from "./app.mjs";
-import { $$, make, notify } from "./dom.mjs";
+import { $, $$, make, notify } from "./dom.mjs";
 import { countOf } from "./logic/design.mjs";
 import { goHome } from "./navigation.mjs";
 import { call } from "./server.mjs";
@@ -64,7 +64,9 @@ export async function save(request, { remark = "", name = request.layout && layo
   const kept = request.layout && savedDesigns.find(request.design, request.layout);
   const named = {
     ...request,
-    design: kept ? { ...request.design, name: kept.design.name } : request.design,
+    // A report has the title that its dialog showed.
+    design:
+      kept && !(request.stamp && request.design.name) ? { ...request.design, name: kept.design.name } : request.design,
     layout_name: name ? name[0].toUpperCase() + name.slice(1) : "",
     stem: (request.format !== "design" && page().fileStem?.()) || "",
   };
@@ -101,7 +103,7 @@ function onShow() {
   };
 }
 
-async function exportAs(format) {
+async function exportAs(format, stamp) {
   const steer = workspace.document.export.steer_deg;
   const { remark, design, layout, findings } = format === "design" ? current() : onShow();
   // The source that is exported is the one on show.
@@ -113,6 +115,7 @@ async function exportAs(format) {
     design,
     layout: source ? { ...layout, source } : layout,
     findings,
+    stamp,
   };
   await save(request, { remark, name: layout && layoutName({ design, layout }) });
 }
@@ -128,7 +131,14 @@ Object.assign(actions, {
   preset: async (name) => (name === "new" && page().blank ? page().blank() : open(await call("preset", { name }))),
   open: async () => open(await readFile("design", await chooseFile(".json"))),
   "open-link": async (text) => open(await call("open-link", { text })),
-  export: exportAs,
+  export: (format) => exportAs(format),
+  report: () => $("#report-dialog").showModal(),
+  "save-report"(_, button) {
+    button.closest("dialog").close();
+    const { author, revision } = workspace.document.export;
+    // Swedish dates are ISO's, and this one is the user's own day.
+    return exportAs("report", { author, revision, date: new Date().toLocaleDateString("sv") });
+  },
 
   async "load-mask"() {
     const { mask, level_unit: unit, note } = await readFile("mask", await chooseFile());

@@ -1,39 +1,103 @@
-// The switch between wavelengths and millimetres, and the notes on lengths.
+// The frequency and its band, the switch between wavelengths and millimetres, and the size across the antenna.
 import { conditions, page, painters, session, setters, workspace } from "./app.mjs";
-import { $$ } from "./dom.mjs";
+import { $$, notify } from "./dom.mjs";
+import { centreOfBand, endsText, percentToHold } from "./logic/band.mjs";
 import { feedsOf } from "./logic/design.mjs";
 import { setFrequency } from "./logic/frequency.mjs";
+import { isMetric } from "./logic/lengths.mjs";
+import { radiusWithin, widthOf } from "./logic/size.mjs";
+import { same } from "./logic/values.mjs";
 
-conditions.unit = () => (workspace.ruler.mmPerWl ? "mm" : "wl");
+const BAND = "design.conditions.band_percent";
+
+/** An element that states no size is given one by its verdict. */
+function greatestWidth(design) {
+  const isJudged = session.shown && !design.feeds && same(session.shown.design.element, design.element);
+  return widthOf(design) || (isJudged && session.shown.result.element_diameter_wl) || 0;
+}
+
+/** A size that cannot be read yet stays in its field. */
+function setAcross(across, { design, view }) {
+  const isRead = typeof across === "number" && across > greatestWidth(design);
+  Object.assign(view, { holds_across: isRead, unread_across: typeof across === "string" ? across : undefined });
+  if (isRead) design.aperture_radius_wl = radiusWithin(across, greatestWidth(design));
+  else if (typeof across === "number")
+    notify(`Size across must exceed one element, of ${workspace.ruler.text(greatestWidth(design))}; give more.`, {
+      fault: true,
+    });
+}
+
+function setCentre(frequency, document) {
+  setFrequency(document, frequency, { keepsLayout: Boolean(page().keptLayout) });
+  const typed = document.view.unread_across;
+  if (!typed || Number.isNaN(workspace.ruler.parse(typed))) return;
+  document.design.show_lengths_in = "mm";
+  setAcross(workspace.ruler.parse(typed), document);
+}
+
+function setEnds(ends, document) {
+  setCentre(centreOfBand(ends), document);
+  workspace.put(BAND, percentToHold(ends, centreOfBand(ends)) || undefined);
+}
+
+Object.assign(conditions, {
+  unit: () => (workspace.ruler.mmPerWl ? "mm" : "wl"),
+  across_wl() {
+    const { design, view } = workspace.document;
+    const radius = design.aperture_radius_wl;
+    return view.unread_across ?? (radius > 0 ? 2 * radius + greatestWidth(design) : undefined);
+  },
+});
 
 Object.assign(setters, {
   "?unit": (unit) => workspace.put("design.show_lengths_in", unit === "mm" ? unit : undefined),
-  "design.frequency_ghz": (frequency, document) =>
-    setFrequency(document, frequency, { keepsLayout: Boolean(page().keptLayout) }),
+  "?across_wl": setAcross,
+  "design.aperture_radius_wl"(radius, document) {
+    setAcross(undefined, document);
+    workspace.put("design.aperture_radius_wl", radius);
+  },
+  "design.frequency_ghz": (typed, document) => (Array.isArray(typed) ? setEnds : setCentre)(typed, document),
+  [BAND]: (typed, document) => (Array.isArray(typed) ? setEnds(typed, document) : workspace.put(BAND, typed)),
+  // A trial leaves the design's frequency where it is.
+  "tolerances.band_percent"(typed, document) {
+    const isEnds = Array.isArray(typed);
+    if (isEnds && !workspace.ruler.frequencyGhz) setCentre(centreOfBand(typed), document);
+    workspace.put("tolerances.band_percent", isEnds ? percentToHold(typed, workspace.ruler.frequencyGhz) : typed);
+  },
 });
 
-/** The diameter of the element in use. Until a layout picks one of several feeds, it is that of the largest. */
-function elementWidth(design) {
-  if (!session.stale) return session.shown.result.element_diameter_wl ?? 0;
-  return Math.max(0, ...(design.feeds ?? [design.element]).map((each) => Number(each?.diameter_wl) || 0));
+function sizeNote({ design, view }) {
+  const typed = view.unread_across;
+  if (typed)
+    return `Not in force yet: ${isMetric(typed) ? "fill in Frequency" : "give a length, in mm, cm, m, in or λ"}.`;
+  const horns = design.feeds ? "the largest horn" : "the horns";
+  return `Radius is to the centres. Size across includes ${horns}${view.holds_across ? ", and stays if they change" : ""}.`;
 }
 
-function notes({ design }, ruler) {
-  const { aperture_radius_wl: radius, min_spacing_wl: spacing = 0 } = design;
-  const width = elementWidth(design);
+function spacingNote(design, ruler) {
   const isOneSize = !design.feeds || (!session.stale && feedsOf(session.shown.layout).length === 1);
-  const horns = !isOneSize ? " the largest horns" : " the horns";
-  return {
-    "#what-stays": `If the frequency changes, sizes in ${ruler.unit} stay`,
-    "#spacing-in-force": width > spacing && isOneSize ? `${ruler.text(width)} is in force, or horns would overlap` : "",
-    "#size-across": radius > 0 ? `To the centres; ${ruler.text(2 * radius + width)} across${width ? horns : ""}` : "",
-  };
+  const width = session.stale ? widthOf(design) : (session.shown.result.element_diameter_wl ?? 0);
+  return isOneSize && width > (design.min_spacing_wl ?? 0)
+    ? `${ruler.text(width)} is in force, or horns would overlap`
+    : "";
+}
+
+function bandNote({ conditions: { band_percent: percent = 0 } = {} }, { frequencyGhz }) {
+  if (!frequencyGhz) return "A centre, or a band such as 17.7-20.2";
+  return percent > 0 ? `The centre of the band ${endsText(percent, frequencyGhz)} GHz` : "";
 }
 
 painters.push(() => {
   const { document, ruler } = workspace;
   if (!document.design) return;
-  for (const unit of $$(".entry:is(.length, .band, .bands, .strips) + .unit")) unit.textContent = ruler.unit;
-  for (const [selector, text] of Object.entries(notes(document, ruler)))
-    for (const note of $$(selector)) note.textContent = text;
+  const texts = {
+    ".entry:is(.length, .band, .bands, .strips) + .unit": ruler.unit,
+    ".entry.frequency-band + .unit": ruler.frequencyGhz ? "GHz" : "%",
+    "#what-stays": `If the frequency changes, sizes in ${ruler.unit} stay`,
+    "#band-ends": bandNote(/** @type {any} */ (document.design), ruler),
+    "#spacing-in-force": spacingNote(document.design, ruler),
+    "#size-note": sizeNote(document),
+  };
+  for (const [selector, text] of Object.entries(texts)) for (const note of $$(selector)) note.textContent = text;
+  for (const note of $$("#size-note")) note.classList.toggle("fault", Boolean(document.view.unread_across));
 });

@@ -1,6 +1,6 @@
 // The verdict bar: the state in a word, the reason in a sentence, and the figures.
 import { actions, conditions, page, painters, session, workspace } from "./app.mjs";
-import { $, $$, make } from "./dom.mjs";
+import { $, $$, make, reveal } from "./dom.mjs";
 import { level } from "./logic/mask-rules.mjs";
 import { idleBeam } from "./logic/regions.mjs";
 import { same } from "./logic/values.mjs";
@@ -60,11 +60,6 @@ function hiddenPlace() {
 actions["show-place"] = () =>
   workspace.edit(() => workspace.framePlace(.../** @type {[number, number]} */ (hiddenPlace())));
 
-function timeLeft(seconds) {
-  if (!(seconds > 2)) return "";
-  return seconds < 90 ? `About ${5 * Math.ceil(seconds / 5)} s left.` : `About ${Math.round(seconds / 60)} min left.`;
-}
-
 function designVerdict() {
   const { source, array } = session.jobs;
   const current = session.stale ? null : session.shown;
@@ -85,7 +80,7 @@ function designVerdict() {
       if (array.status === "running" && !workspace.document.options.hold_positions) doing = "Trying other layouts.";
     }
     const warnings = isFound ? [] : (page().warnings?.() ?? []);
-    const text = [proof, sofar, ...warnings.slice(0, 1), doing, array.status === "running" && timeLeft(array.leftS)]
+    const text = [proof, sofar, ...warnings.slice(0, 1), doing, array.status === "running" && array.timeLeft.text]
       .filter(Boolean)
       .join(" ");
     return { state: proof ? "infeasible" : "running", text, result };
@@ -167,6 +162,9 @@ function figures(result) {
   );
 }
 
+// A refused field is unfolded once, so that the user can still turn to other settings.
+let revealedFor = "";
+
 /** Marks the input that is refused, and gives the fault in the page's words. */
 function blame(fault) {
   const keys = keysOf(fault.refusal?.field);
@@ -177,9 +175,10 @@ function blame(fault) {
       !input.closest("[hidden]"),
   );
   for (const input of inputs) {
-    input.closest("details")?.setAttribute("open", "");
+    if (fault.text !== revealedFor) reveal(input);
     input.setAttribute("aria-invalid", true);
   }
+  revealedFor = fault.text;
   const { beams } = workspace.document.design;
   const regionName = (beam, index) => beams[beam]?.regions?.[index]?.name;
   const label = inputs[0]?.closest("label").querySelector(".label").textContent;
@@ -201,6 +200,7 @@ painters.push(() => {
   ];
   const verdict = (page().verdict ?? designVerdict)();
   for (const input of $$(".entry input")) input.removeAttribute("aria-invalid");
+  if (!fault) revealedFor = "";
   // A finished layout keeps its verdict when a job beside it fails.
   const isAside =
     fault?.status === "failed" && fault !== jobs[0] && ["meets", "misses", "infeasible"].includes(verdict.state);

@@ -130,7 +130,8 @@ def standing_assumptions(design: Design) -> Iterator[str]:
     if any(beam.has_mask and beam.level_unit == "db" for beam in design.beams):
         yield (
             "A mask in dB may stand at any level, at each frequency and steering. The compliance table rests the "
-            "coverage on the lower bound, so a sidelobe there shows twice the margin of the centred pattern."
+            "coverage on the lower bound, so a sidelobe's row shows its whole shortfall. "
+            "The margin is of the centred pattern."
         )
     if design.has_regions:
         yield "The Earth is the WGS 84 ellipsoid, with no atmosphere."

@@ -38,7 +38,7 @@ def _refuse_closed_transition(case: Case, whose: str) -> None:
         if clashes.any():
             raise InputError.of(
                 "conditions.band_percent",
-                f"is {case.conditions.band_percent:g}, which closes {whose} transition at "
+                f"asks for a {case.conditions.band_percent:g} % band, which closes {whose} transition at "
                 f"{covered.angle_deg[clashes][0]:.3g}°; narrow the band, or widen the transition.",
             )
 

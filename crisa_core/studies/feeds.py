@@ -25,7 +25,7 @@ _OFFERED_KINDS = 3
 _LEAST_SAVING = 0.1
 
 
-def _horn_designs(design: Design) -> list[Design]:
+def _horn_designs(design: Design, keeps_size: bool) -> list[Design]:
     """With each of its feeds; or else with circular horns about the size of its element, or of its spacing."""
     if design.feeds:
         return [design.fed_by(feed).without_choice() for feed in range(1, len(design.feeds) + 1)]
@@ -34,8 +34,11 @@ def _horn_designs(design: Design) -> list[Design]:
     for size_wl in sorted({now_wl if each == 1 else design.ruler.rounded_wl(now_wl * each, 2) for each in _SIZES}):
         # A least spacing that only repeats the horn's size goes with it.
         spacing_wl = min(design.min_spacing_wl, size_wl) if design.min_spacing_wl <= now_wl else design.min_spacing_wl
+        changes: dict[str, object] = {"element": design.element.horn_of(size_wl), "min_spacing_wl": spacing_wl}
+        if keeps_size:
+            changes["aperture_radius_wl"] = design.aperture_radius_wl + (design.element.width_wl - size_wl) / 2
         with suppress(InputError):  # past a limit
-            designs.append(design.replace(element=design.element.horn_of(size_wl), min_spacing_wl=spacing_wl))
+            designs.append(design.replace(**changes))
     return designs
 
 
@@ -45,9 +48,9 @@ def _with_a_choice(design: Design, singles: list[Design]) -> Design:
     if design.feeds:
         return design.replace(max_feed_kinds=kinds)
     feeds = [each.to_dict()["element"] for each in singles]
-    return design.replace(
-        feeds=feeds, max_feed_kinds=kinds, min_spacing_wl=min(each.min_spacing_wl for each in singles)
-    )
+    limits = {name: min(getattr(each, name) for each in singles) for name in ("min_spacing_wl", "aperture_radius_wl")}
+    stated = {name: length_wl for name, length_wl in limits.items() if length_wl != getattr(design, name)}
+    return design.replace(feeds=feeds, max_feed_kinds=kinds, **stated)
 
 
 def _better_mix(design: Design, tuning: Tuning, mapper: Mapper, to_beat: int | None) -> Result | None:
@@ -60,13 +63,16 @@ def _better_mix(design: Design, tuning: Tuning, mapper: Mapper, to_beat: int | N
     return None
 
 
-def feed_study(design: Design, tuning: Tuning, workers: int | None) -> Iterator[tuple[float, Design, Result | None]]:
+def feed_study(
+    design: Design, tuning: Tuning, workers: int | None, *, keeps_size: bool = False
+) -> Iterator[tuple[float, Design, Result | None]]:
     """(the share that is done, the design with one horn, a layout that meets it if one was found).
 
     Last comes a design with a mix of feeds, if one was found that saves enough on the best of those.
+    With `keeps_size`, the radius gives way to a larger horn, so that the antenna is no wider.
     """
     design = design.uncoupled()  # another horn would couple in another way
-    designs = _horn_designs(design)
+    designs = _horn_designs(design, keeps_size)
     search = partial(passing_layout, tuning=tuning.brief(_SHARE), elements=None)
     counts = []
     with task_mapper(workers) as mapper:

@@ -1,39 +1,50 @@
-"""The design's conditions, and what they cost. `assets/modules/conditions.mjs` brings them to life."""
+"""The one form for conditions, and what they cost. `assets/modules/conditions.mjs` brings them to life."""
 
 from dash import html
 from dash.development.base_component import Component
 
-from .controls import button, data, entry, group, length, row
+from .controls import Tab, actions, button, data, entry, fold, row
+
+# Each has its label, its path among a design's conditions, its name in a trial, its kind of entry and its unit.
+_CONDITIONS = [
+    ("Band", "band_percent", "band_percent", "frequency-band", "%"),
+    ("Scan cone", "scan_deg", "scan_deg", "number", "°"),
+    ("Phase shifters", "phase_bits", "bits", "number", "bits"),
+    ("Phase error, rms", "errors.phase_deg", "phase_error_deg", "number", "°"),
+    ("Gain error, rms", "errors.amplitude_db", "amplitude_error_db", "number", "dB"),
+    ("Place error, rms", "errors.position_wl", "position_error_wl", "length", "λ"),
+    ("Dead elements", "errors.failed_percent", "failed_percent", "number", "%"),
+]
 
 
-def conditions_group(*, can_scan: bool = True) -> Component:
-    def condition(label: str, name: str, unit: str, placeholder: str = "none", when: str | None = None) -> Component:
-        return row(label, entry(f"design.conditions.{name}", placeholder=placeholder), unit, when=when)
-
-    table = html.Div(button("Export the phase table", "export", "phases"), className="actions")
-    scan = [condition("Scan cone", "scan_deg", "°")]
-    steering = [row("Steer the table to", entry("export.steer_deg", "numbers", "θ, φ"), "°"), table]
-    if not can_scan:
-        # Only so that the scan of a file can be removed.
-        scan = [condition("Scan cone", "scan_deg", "°", when="design.conditions.scan_deg")]
-        steering = []
-    return group(
-        "Conditions",
-        condition("Band", "band_percent", "%"),
-        row("Band, as a width", entry("?band-ghz", placeholder="none"), "GHz", when="design.frequency_ghz"),
-        *scan,
-        condition("Shifters", "phase_bits", "bits", "exact"),
-        condition("Phase, rms", "errors.phase_deg", "°"),
-        condition("Gain, rms", "errors.amplitude_db", "dB"),
-        length("Place, rms", "design.conditions.errors.position_wl", placeholder="none"),
-        condition("Dead elements", "errors.failed_percent", "%"),
-        condition("Yield", "errors.yield_percent", "%", "90", when="?errs"),
-        *steering,
-        is_open=False,
-        name="conditions",
-    )
+def condition_rows(*, is_trial: bool = False, can_scan: bool = True) -> list[Component]:
+    """An empty field of a trial shows the design's own value, which then holds."""
+    rows = []
+    for label, path, trial_name, kind, unit in _CONDITIONS:
+        own = f"design.conditions.{path}"
+        nothing = "exact" if path == "phase_bits" else "none"
+        field = (
+            entry(f"tolerances.{trial_name}", kind, nothing, otherwise=own) if is_trial else entry(own, kind, nothing)
+        )
+        # Where there can be no scan, that of a file must still be removable.
+        rows.append(row(label, field, unit, when=own if path == "scan_deg" and not can_scan else None))
+    if is_trial:
+        return [*rows, row("Random builds", entry("tolerances.trials", placeholder="100"), " ")]
+    wanted = entry("design.conditions.errors.yield_percent", placeholder="90")
+    return [*rows, row("Yield", wanted, "%", when="?errs", title="The share of random builds that must meet")]
 
 
-def price_panel() -> Component:
+def steering_rows() -> Component:
+    steer = row("Steer the table to", entry("export.steer_deg", "numbers", "θ, φ"), "°")
+    return fold("Phase table", "table", steer, actions(button("Export the phase table", "export", "phases")))
+
+
+def conditions_fold(*, can_scan: bool = True) -> Component:
+    steering = [steering_rows()] if can_scan else []
+    return fold("Conditions", "conditions", *condition_rows(can_scan=can_scan), *steering, topic="conditions")
+
+
+def price_tab() -> Tab:
     empty = "Set a band, a scan, shifters or errors under Conditions to see what each costs."
-    return html.Div(id="prices", className="scroll", role="status", **data(empty=empty))
+    panel = html.Div(id="prices", className="scroll", role="status", tabIndex="0", **data(empty=empty))
+    return Tab("Cost of conditions", panel, "price", when="?priced")

@@ -6,12 +6,13 @@ ones, so that typing and dragging never wait for the server.
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
 from ..figures.theme import notice
+from .help import help_line
 
 
 def data(**attributes: object) -> dict[str, Any]:
@@ -22,9 +23,16 @@ def aria(**attributes: str) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}
 
 
-def entry(path: str, kind: str = "number", placeholder: str | None = None) -> Component:
-    """`kind` is checkbox, or one of `KINDS` in `assets/modules/logic/field-kinds.mjs`."""
-    return html.Span(className=f"entry {kind}", **data(field=path, kind=kind, placeholder=placeholder))
+def entry(
+    path: str, kind: str = "number", placeholder: str | None = None, *, otherwise: str | None = None
+) -> Component:
+    """`kind` is checkbox, or one of `KINDS` in `assets/modules/logic/field-kinds.mjs`.
+
+    The value at the path `otherwise`, if there is one, is the placeholder.
+    """
+    return html.Span(
+        className=f"entry {kind}", **data(field=path, kind=kind, placeholder=placeholder, otherwise=otherwise)
+    )
 
 
 def slider(label: str, path: str, least: float, most: float, step: float, *, when: str) -> Component:
@@ -33,8 +41,10 @@ def slider(label: str, path: str, least: float, most: float, step: float, *, whe
     return row(label, control, when=when, note=html.Output(**data(readout=path)))
 
 
-def choice(path: str, options: Mapping[str, str]) -> Component:
-    return html.Select([html.Option(text, value=value) for value, text in options.items()], **data(field=path))
+def choice(path: str, options: Mapping[str, str], **when: str) -> Component:
+    """`when` has the conditions of the options that come and go."""
+    items = [html.Option(text, value=value, **data(when=when.get(value))) for value, text in options.items()]
+    return html.Select(items, **data(field=path))
 
 
 def row(
@@ -79,8 +89,27 @@ def switch(label: str, path: str, options: Mapping[str, str], **when: str) -> Co
     return html.Span(buttons, className="switch", role="group", **aria(label=label))
 
 
-def group(title: str, *children: Component, when: str | None = None, is_open: bool = True, name: str = "") -> Component:
-    return html.Details([html.Summary(title), *children], open=is_open, className=f"group {name}", **data(when=when))
+def group(title: str, *children: Component, topic: str | None = None) -> Component:
+    """Settings that are always on show."""
+    return html.Section([html.H2(title), *children, help_line(topic) if topic else None], className="group")
+
+
+def fold(title: str, brief: str, *children: Component, topic: str | None = None, when: str | None = None) -> Component:
+    """Settings that stay shut until they are wanted. `brief` names their summary in `logic/briefs.mjs`."""
+    summary = html.Summary([title, html.Small(**data(brief=brief))])
+    return html.Details(
+        [summary, *children, help_line(topic) if topic else None], className="group fold", **data(when=when)
+    )
+
+
+def actions(*buttons: Component, when: str | None = None) -> Component:
+    return html.Div(list(buttons), className="actions", **data(when=when))
+
+
+def menu(title: str, *items: Component, name: str = "", label: str | None = None) -> Component:
+    """Nothing in it acts until it is pressed, as the options of a select would. See `assets/modules/menus.mjs`."""
+    summary = html.Summary(title, **(aria(label=label) if label else {}))
+    return html.Details([summary, html.Div(list(items))], className=f"menu {name}")
 
 
 def graph(name: str, *, tools: bool = False, **config: Any) -> Component:
@@ -96,26 +125,33 @@ def graph(name: str, *, tools: bool = False, **config: Any) -> Component:
     return dcc.Graph(id=name, figure=notice(), responsive=True, config=settings, className="plot")
 
 
-def image_buttons(what: str) -> Component:
-    """They save the plot that their card shows."""
-    buttons = [
-        button(kind.upper(), "image", kind, **aria(label=f"Save {what} as {kind.upper()}")) for kind in ("svg", "png")
+def plot_options(what: str, *controls: Component, title: str = "Options") -> Component:
+    """A card's menu, which also saves the plot that the card shows."""
+    images = [
+        button(f"Save as {kind.upper()}", "image", kind, **aria(label=f"Save as {kind.upper()}: {what}"))
+        for kind in ("svg", "png")
     ]
-    return html.Span(buttons, className="images")
+    return menu(title, *controls, *images, name="options", label=f"Options of {what}")
 
 
-def card(head: list[Component], *body: Component, name: str = "") -> Component:
-    return html.Section([html.Header(head), *body], className=f"card {name}")
+def card(head: list[Component], *body: Component, name: str = "", topic: str | None = None) -> Component:
+    return html.Section([html.Header(head), *body, help_line(topic) if topic else None], className=f"card {name}")
 
 
-def tabs(
-    label: str, path: str, panels: Mapping[str, tuple[str, Component]], *, name: str = "", **when: str
-) -> Component:
-    """A card that shows one of several panels, each given as (title, content)."""
-    head = switch(label, path, {key: title for key, (title, _) in panels.items()}, **when)
+class Tab(NamedTuple):
+    title: str
+    content: Component
+    topic: str  # of its line of help
+    when: str | None = None
+
+
+def tabs(label: str, path: str, panels: Mapping[str, Tab], *, name: str = "") -> Component:
+    """A card that shows one of several panels."""
+    conditions = {key: tab.when for key, tab in panels.items() if tab.when}
+    head = switch(label, path, {key: tab.title for key, tab in panels.items()}, **conditions)
     # Plots may be drawn before the browser picks a panel, and would keep a size that they had to share with the rest.
     bodies = [
-        html.Div(content, className="panel", hidden=index > 0, **data(when=f"{path}={key}"))
-        for index, (key, (_, content)) in enumerate(panels.items())
+        html.Div([tab.content, help_line(tab.topic)], className="panel", hidden=index > 0, **data(when=f"{path}={key}"))
+        for index, (key, tab) in enumerate(panels.items())
     ]
-    return card([head, image_buttons(f"the {label.lower()} plot")], *bodies, name=f"tabs {name}")
+    return card([head, plot_options(f"the {label.lower()} plot", title="⋯")], *bodies, name=f"tabs {name}")

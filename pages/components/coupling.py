@@ -7,11 +7,8 @@ from pydantic import BaseModel
 from ..figures.coupling import far_field_figure, fit_figure
 from ..services import Coupling, Number, Ruler, validated
 from ..stores import FarField
-from .controls import aria, button, data, entry, graph, group, row
+from .controls import Tab, actions, button, data, entry, fold, graph, row
 from .drawing import drawing
-
-# When each of its tabs is shown.
-COUPLING_TABS = {"coupling": "design.coupling", "far-field": "?far-field"}
 
 
 class _Subject(BaseModel):
@@ -19,41 +16,33 @@ class _Subject(BaseModel):
     mm_per_wl: Number | None = None
 
 
-def coupling_group(*, can_hold: bool) -> Component:
-    steps = "Simulate the sample array with your element, and load its Touchstone file."
-    matrix = [
-        button("Export sample", "export", "sample"),
-        button("Load matrix…", "load-coupling"),
-        button("Remove", "remove-coupling", when="design.coupling", **aria(label="Remove the coupling")),
-    ]
+def coupling_fold(*, can_hold: bool) -> Component:
     hold = row("Hold the positions", entry("?hold", "checkbox"), when="design.coupling", title="Find only new phases")
-    return group(
+    reflection = entry("design.max_active_reflection_db", placeholder="any")
+    return fold(
         "Coupling",
-        html.Small(steps),
-        html.Div(matrix, className="actions"),
-        row(
-            "Active reflection",
-            entry("design.max_active_reflection_db", placeholder="any"),
-            "dB",
-            hint="At most",
-            when="design.coupling",
+        "coupling",
+        actions(
+            button("Export sample", "export", "sample"),
+            button("Load matrix…", "load-coupling"),
+            button("Remove the coupling", "remove-coupling", when="design.coupling"),
         ),
+        row("Active reflection", reflection, "dB", hint="At most", when="design.coupling"),
         *([hold] if can_hold else []),
-        html.Div(button("Load a solver's far field…", "load-far-field"), className="actions"),
-        is_open=False,
-        name="coupling-settings",
+        actions(button("Load a solver's far field…", "load-far-field")),
+        topic="coupling",
     )
 
 
-def coupling_panels() -> dict[str, tuple[str, Component]]:
-    def panel(name: str) -> Component:
-        return html.Div(
-            [graph(f"{name}-plot"), html.P(id=f"{name}-words", tabIndex="0", className="words")],
-            className="panel",
-            **data(when=COUPLING_TABS[name]),
-        )
+def coupling_tabs() -> dict[str, Tab]:
+    def tab(title: str, name: str, topic: str, when: str) -> Tab:
+        parts = [graph(f"{name}-plot"), html.P(id=f"{name}-words", tabIndex="0", className="words")]
+        return Tab(title, html.Div(parts, className="panel", **data(when=when)), topic, when)
 
-    return {"coupling": ("Coupling", panel("coupling")), "far-field": ("Solver", panel("far-field"))}
+    return {
+        "coupling": tab("Coupling", "coupling", "fit", "design.coupling"),
+        "far-field": tab("Solver", "far-field", "far-field", "?far-field"),
+    }
 
 
 @drawing(Output("coupling-plot", "figure"), Output("coupling-words", "children"), Input("coupling", "data"))

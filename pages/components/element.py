@@ -1,12 +1,11 @@
 """The panel that shows what the design's element is, and what was understood of its file."""
 
 from dash import Input, Output, html
-from dash.development.base_component import Component
 from pydantic import BaseModel
 
 from ..figures.element import element_figure
 from ..services import Element, Isotropic, Number, Ruler, element_summary, validated
-from .controls import graph
+from .controls import Tab, graph
 from .drawing import drawing
 
 
@@ -16,8 +15,9 @@ class _Subject(BaseModel):
     mm_per_wl: Number | None = None
 
 
-def element_panel() -> Component:
-    return html.Div([graph("element-plot"), html.P(id="element-words", tabIndex="0")], className="panel")
+def element_tab() -> Tab:
+    parts = [graph("element-plot"), html.P(id="element-words", tabIndex="0", className="words")]
+    return Tab("Element", html.Div(parts, className="panel"), "element-pattern")
 
 
 @drawing(Output("element-plot", "figure"), Output("element-words", "children"), Input("element", "data"))

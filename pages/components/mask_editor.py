@@ -3,7 +3,8 @@
 from dash import html
 from dash.development.base_component import Component
 
-from .controls import aria, button, card, choice, data, entry, graph, image_buttons, row, slider, switch
+from .controls import Tab, actions, button, card, choice, data, entry, graph, plot_options, row, slider, switch
+from .help import guide_link
 
 _HELP = "Drag points or lines. Double-click adds or deletes a point."
 _LIMIT = "The pattern of the best continuous source that fills the whole aperture"
@@ -23,20 +24,28 @@ def zoom_switch() -> Component:
 
 
 def mask_editor() -> Component:
+    options = plot_options(
+        "the pattern plot",
+        actions(
+            button("Add point", "add-point", title="After the selected one"),
+            button("Delete point", "delete-point", title="The selected one"),
+        ),
+        row("Snap to round numbers", entry("view.snap", "checkbox")),
+        row("Show the best for this radius", entry("view.limit", "checkbox"), when="?has-limit", title=_LIMIT),
+        *view_controls(),
+    )
+    axes = switch("Axis of the mask", "view.axis", {"x": "Mask along x", "y": "Mask along y"})
     head = [
-        button("Template…", "template", title="Make a mask from a few numbers"),
+        button("Mask from numbers…", "template"),
         button("Draw upper", "draw", "upper_db", className="upper"),
         button("Draw lower", "draw", "lower_db", className="lower"),
-        button("+ Point", "add-point", title="Add a point after the selected one", **aria(label="Add point")),
-        button("− Point", "delete-point", title="Delete the selected point", **aria(label="Delete point")),
-        row("Snap", entry("view.snap", "checkbox")),
+        html.Span(axes, **data(when="design.beams.@.mask_y")),
         html.Span(className="spacer"),
         zoom_switch(),
-        image_buttons("the pattern plot"),
+        options,
     ]
     plot = html.Div([graph("pattern-plot", doubleClick=False), html.Div(className="overlay")], id="mask-editor")
-    limit = row("Limit", entry("view.limit", "checkbox"), when="?has-limit", title=_LIMIT)
-    foot = html.Footer([html.Output(id="mask-readout", title=_HELP, **data(help=_HELP)), limit, *view_controls()])
+    foot = html.P([html.Output(id="mask-readout", **data(help=_HELP)), guide_link("mask")], className="help")
     sliders = [
         slider("At frequency", "view.frequency", -1, 1, 0.1, when="design.conditions.band_percent"),
         slider("Steered by", "view.scan", -1, 1, 0.1, when="design.conditions.scan_deg"),
@@ -51,5 +60,5 @@ def mask_editor() -> Component:
     )
 
 
-def mask_table() -> Component:
-    return html.Div(id="mask-table", className="scroll")
+def points_tab() -> Tab:
+    return Tab("Mask points", html.Div(id="mask-table", className="scroll"), "points")

@@ -14,29 +14,27 @@ from ..jobs.results import Shown, judged, judged_in_its_mask, parent_of, physics
 from ..services import Array, Ruler, parse_design, validated, wrap_deg
 from ..stores import FarField
 from ..view import beam_of, parse_view
-from .controls import button, card, entry, graph, image_buttons, row
+from .controls import Tab, button, card, entry, graph, plot_options, row
 from .drawing import drawing
 
 _MOST_ROWS = 400
 NO_LAYOUT = "No layout yet"
-# When each tab of the results that comes and goes is shown.
-RESULT_TABS = {"price": "?priced", "advice": "?advised"}
 
 
 def layout_card() -> Component:
-    strip = button("Draw strip", "draw-strip", when="?takes-strips", title="Keep a strip free, as for a heat pipe")
+    strip = button("Draw a keep-out strip", "draw-strip", when="?takes-strips", title="As for a heat pipe")
     plot = html.Div([graph("layout-plot"), html.Div(className="overlay")], id="layout-editor")
-    return card([html.H2("Layout"), strip, image_buttons("the layout plot")], plot, name="layout result")
+    return card([html.H2("Layout"), plot_options("the layout plot", strip)], plot, name="layout result", topic="layout")
 
 
 def uv_card() -> Component:
     disc = row("To 90°", entry("view.disc", "checkbox"), title="Every visible direction")
-    head = [html.H2("uv pattern"), disc, row("3D", entry("view.surface", "checkbox")), image_buttons("the uv plot")]
-    return card(head, graph("uv-plot"), name="uv result")
+    options = plot_options("the uv plot", disc, row("3D", entry("view.surface", "checkbox")))
+    return card([html.H2("uv pattern"), options], graph("uv-plot"), name="uv result", topic="uv")
 
 
-def layout_table() -> Component:
-    return html.Div(id="layout-table", className="scroll result", tabIndex="0")
+def table_tab() -> Tab:
+    return Tab("Table", html.Div(id="layout-table", className="scroll result", tabIndex="0"), "table")
 
 
 @drawing(

@@ -4,31 +4,37 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..services import preset
-from .controls import aria, button, choice, data, entry, group, length, row, switch
+from .controls import actions, aria, button, choice, data, entry, fold, length, menu, row, switch
 
 
-def design_group(preset_names: list[str], *, with_new: bool = False) -> Component:
-    options = (
-        [html.Option("Open a preset…", value="")]
-        + [html.Option("New design", value="new")] * with_new
-        + [html.Option(preset(name).name, value=name) for name in preset_names]
+def settings(*groups: Component) -> Component:
+    return html.Aside(list(groups), className="settings", **aria(label="Settings"))
+
+
+def design_group(preset_names: list[str], *more: Component, with_new: bool = False) -> Component:
+    presets = [button("New design", "preset", "new")] * with_new
+    presets += [button(preset(name).name, "preset", name) for name in preset_names]
+    units = [html.Small(id="what-stays"), switch("Unit of length", "?unit", {"wl": "λ", "mm": "mm"})]
+    frequency = entry("design.frequency_ghz", "frequency", "none")
+    return html.Section(
+        [
+            html.Header([html.H2("Design"), menu("New or preset" if with_new else "Preset", *presets, name="presets")]),
+            row("Name", entry("design.name", "name", "untitled")),
+            row("Frequency", frequency, "GHz", note=html.Small(id="band-ends")),
+            html.Div(units, className="row units", **data(when="design.frequency_ghz")),
+            *more,
+        ],
+        className="group",
     )
-    return group(
-        "Design",
-        row("Preset", html.Select(options, id="preset", **data(choose="preset"))),
-        row("Name", entry("design.name", "name")),
-        row("Frequency", entry("design.frequency_ghz", placeholder="optional"), "GHz"),
-        html.Div(
-            [html.Small(id="what-stays"), switch("Unit of length", "?unit", {"wl": "λ", "mm": "mm"})],
-            className="row units",
-            **data(when="design.frequency_ghz"),
-        ),
-    )
 
 
-def radius_row() -> Component:
-    """`assets/modules/units.mjs` fills the note."""
-    return html.Div([length("Radius", "design.aperture_radius_wl"), html.Small(id="size-across")], className="row")
+def size_rows() -> list[Component]:
+    """`assets/modules/units.mjs` ties the two together, and fills the note."""
+    return [
+        length("Radius", "design.aperture_radius_wl"),
+        length("Size across", "?across_wl"),
+        html.Small(id="size-note"),
+    ]
 
 
 def spacing_row(when: str | None = None) -> Component:
@@ -37,9 +43,10 @@ def spacing_row(when: str | None = None) -> Component:
     return html.Div([length("Least spacing", "design.min_spacing_wl"), note], className="row", **data(when=when))
 
 
-def source_group(when: str | None = None) -> Component:
-    return group(
+def source_fold(when: str | None = None) -> Component:
+    return fold(
         "Limits on the source",
+        "source",
         length("Central hole", "design.source.hole_radius_wl", placeholder="none", hint="Pencil beams"),
         row("Dynamic range", entry("design.source.dynamic_range_db", placeholder="none"), "dB", hint="Pencil beams"),
         row(
@@ -48,42 +55,48 @@ def source_group(when: str | None = None) -> Component:
             " ",
             hint="Shaped beams: invisible over visible power",
         ),
-        is_open=False,
         when=when,
     )
 
 
-def objective_row() -> Component:
-    aims = {"directivity": "Most directivity", "peak": "Most peak field"}
-    return row("Pencil aim", choice("design.objective", aims), when="?objective")
-
-
-def element_rows() -> list[Component]:
-    kinds = {"isotropic": "Isotropic", "cosine": "cos^q θ", "circular": "Circular aperture", "file": "From a file…"}
-    feeds = [button("Add horn", "add-horn"), button("Add pattern…", "add-pattern")]
+def element_fold(*placement: Component) -> Component:
+    kinds = {
+        "isotropic": "Isotropic",
+        "cosine": "cos^q θ",
+        "circular": "Horn of one size",
+        "feeds": "Best of several horns",
+        "file": "From a file",
+    }
+    feeds = [
+        html.Div(id="feeds"),
+        actions(button("Add horn", "add-horn"), button("Add pattern…", "add-pattern")),
+        row(
+            "Sizes in one array",
+            entry("design.max_feed_kinds", placeholder="1"),
+            "max",
+            hint="Mixing may save elements",
+        ),
+    ]
     has_size = "design.element.kind=circular|cosine|table|grid"
     efficiency = entry("design.element.efficiency_percent", placeholder="100")
-    return [
-        row("Element", choice("?element-kind", kinds | {"feeds": "The best of several"})),
-        html.Div([html.Div(id="feeds"), html.Div(feeds, className="actions")], **data(when="design.feeds")),
-        row(
-            "Kinds in one array",
-            entry("design.max_feed_kinds", placeholder="1"),
-            " ",
-            hint="At most. Mixed sizes may need fewer elements",
-            when="design.feeds",
-        ),
+    return fold(
+        "Elements",
+        "element",
+        row("Element", choice("?element-kind", kinds, file="?element-kind=file")),
+        html.Div(feeds, **data(when="design.feeds")),
         row(
             "Exponent q", entry("design.element.exponent"), " ", hint="Of the field", when="design.element.kind=cosine"
         ),
         length("Diameter", "design.element.diameter_wl", when=has_size, placeholder="none"),
-        row("Efficiency", efficiency, "%", hint="Of the aperture", when="design.element.kind=circular"),
-        html.Div(
-            button("Load another pattern…", "load-element"),
-            className="actions",
-            **data(when="?element-kind=file"),
-        ),
-    ]
+        row("Efficiency", efficiency, "%", when="design.element.kind=circular", title="Of the aperture"),
+        actions(button("Load a pattern…", "load-element"), when="?element-kind=isotropic|cosine|circular|file"),
+        *placement,
+        topic="element",
+    )
+
+
+def radii_row() -> Component:
+    return length("Keep-out radii", "design.keep_out_wl", "bands", placeholder="0-1, 4-4.5")
 
 
 def strips_row(when: str | None = None) -> Component:
@@ -94,72 +107,76 @@ def strips_row(when: str | None = None) -> Component:
 def planar_mask_rows() -> list[Component]:
     hint = "Cones to keep low, each as θ, φ, radius in degrees and dB, parted by ;"
     return [
-        html.Div(
-            switch("Axis of the mask", "view.axis", {"x": "Mask along x", "y": "Mask along y"}),
-            className="row",
-            **data(when="design.beams.@.mask_y"),
-        ),
         row("Steer θ, φ", entry("design.beams.@.steer_deg", "numbers", "0, 0"), "°", when="?round"),
         row("Notches", entry("design.beams.@.notches", "rows", "40, 180, 5, -35"), " ", hint=hint, when="?planar"),
     ]
 
 
-def directivity_rows() -> Component:
+def directivity_rows() -> list[Component]:
     floor = entry("design.beams.@.min_directivity_dbi", placeholder="none")
-    units = {"db": "dB, at any level", "dbi": "dBi"}
-    return html.Div(
-        [
-            row("Bounds in", choice("?level-unit", units)),
-            row("Directivity floor", floor, "dBi", hint="Over the front half-space"),
-        ]
-    )
-
-
-def beams_group(*more: Component) -> Component:
-    """The selected beam and its requirements. `assets/modules/beams.mjs` fills the list."""
-    actions = [
-        button("Add beam", "add-beam"),
-        button("Copy", "copy-beam", **aria(label="Copy beam")),
-        button("Remove", "remove-beam", when="?several", **aria(label="Remove beam")),
+    return [
+        row("Bounds in", choice("?level-unit", {"db": "dB, at any level", "dbi": "dBi"})),
+        row("Directivity floor", floor, "dBi", hint="Over the front half-space"),
     ]
-    return group(
-        "Beams",
-        beam_list(),
+
+
+def spare_margin_row() -> Component:
+    return row("Spare margin", entry("design.spare_margin_db", placeholder="0"), "dB")
+
+
+def beams_fold(*more: Component) -> Component:
+    """The requirements of the selected beam."""
+    aims = {"directivity": "Most directivity", "peak": "Most peak field"}
+    return fold(
+        "Beam",
+        "beams",
         row("Beam name", entry("design.beams.@.name", "name"), when="?several"),
-        directivity_rows(),
-        row("Spare margin", entry("design.spare_margin_db", placeholder="0"), "dB"),
-        objective_row(),
+        *directivity_rows(),
+        spare_margin_row(),
+        row("Pencil aim", choice("design.objective", aims), when="?objective"),
         *more,
-        html.Div(actions, className="actions"),
+        actions(
+            button("Add beam", "add-beam"),
+            button("Duplicate beam", "copy-beam"),
+            button("Remove beam", "remove-beam", when="?several"),
+        ),
+        topic="beams",
     )
 
 
 def beam_list() -> Component:
+    """`assets/modules/beams.mjs` fills it."""
     return html.Div(id="beams", role="group", **aria(label="Beams"), **data(when="?several"))
+
+
+def positions_row() -> Component:
+    return html.Div(
+        switch("Positions", "?positions", {"rings": "In rings", "free": "Free positions"}), className="row wide"
+    )
+
+
+def count_row(when: str | None = None) -> Component:
+    title = "With a count, the search spends it on margin"
+    return row("Elements", entry("options.elements", placeholder="fewest"), "max", when=when, title=title)
+
+
+def effort_row() -> Component:
+    efforts = {"quick": "Quick", "default": "Default", "thorough": "Thorough"}
+    return row("Effort", choice("search.effort", efforts), when="options.method=refined")
 
 
 def search_rows() -> list[Component]:
     methods = {"refined": "Refined", "complex": "Complex taper", "amplitude": "Amplitude taper"}
-    efforts = {"quick": "Quick", "default": "Default", "thorough": "Thorough"}
-    return [
-        row("Method", choice("options.method", methods)),
-        row("Elements", entry("options.elements", placeholder="fewest"), "max"),
-        row("Effort", choice("search.effort", efforts), when="options.method=refined"),
-    ]
+    anew = button("Search from scratch", "search", "afresh", title="Drop the layout on show; another shape may come")
+    return [row("Method", choice("options.method", methods)), count_row(), effort_row(), actions(anew)]
 
 
-def search_buttons(when: str | None = None) -> Component:
+def search_buttons(*more: Component, when: str | None = None, fewest_when: str | None = None) -> Component:
     """They stay in sight at the foot of the settings."""
+    title = "Search longer, on from the layout on show"
     buttons = [
-        button(
-            "Fewest elements",
-            "search",
-            "fewest",
-            id="fewest",
-            className="primary",
-            title="Search on from the layout on show",
-        ),
-        button("Afresh", "search", "afresh", title="Search from nothing, which may find another shape"),
+        button("Fewest elements", "search", "fewest", id="fewest", className="primary", title=title, when=fewest_when),
+        *more,
         button("Best margin", "search", "margin", when="options.elements", title="At this count and effort"),
     ]
     return html.Div(buttons, className="actions search", **data(when=when))

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from ..browser import on_change
 from ..jobs.callbacks import job_stores
 from ..services import EXPORTS
-from .controls import aria, button, data, entry, row
+from .controls import aria, button, entry, menu, row
 
 # The workspace in the browser writes these, and the figure callbacks read them.
 _STORES = (
@@ -17,47 +17,71 @@ _STORES = (
 )
 
 
-def _formats() -> list[Component]:
+def _export_menu() -> Component:
     when = {name: "?on-earth" for name, each in EXPORTS.items() if each.needs_orbit}
     when |= dict.fromkeys(["rings", "source"], "?off-earth")
-    others = [
-        html.Option(each.title, value=name, **data(when=when.get(name)))
+    formats = [
+        button(each.title, "export", name, when=when.get(name))
         for name, each in EXPORTS.items()
-        if name not in ("csv", "design")
+        if name not in ("csv", "design", "report")
     ]
-    return [html.Option("Export as…", value=""), *others]
+    return menu("Export as", button("Report for a review…", "report"), *formats, name="exports")
 
 
-def _keep_dialog() -> Component:
-    actions = html.Footer([button("Cancel", "close"), button("Keep", "keep-as", className="primary")])
-    words = html.Small("The design and its layout stay in this browser, on the Alternatives page.")
-    content = [html.H2("Keep this alternative"), row("Keep as", entry("keeping.name", "name")), words, actions]
-    return html.Dialog(content, id="keep-dialog", **aria(label="Keep this alternative"))
+def _dialog(name: str, title: str, *content: Component, confirm: Component) -> Component:
+    foot = html.Footer([button("Cancel", "close"), confirm])
+    return html.Dialog([html.H2(title), *content, foot], id=f"{name}-dialog", **aria(label=title))
+
+
+def _dialogs() -> list[Component]:
+    keep = _dialog(
+        "keep",
+        "Keep this alternative",
+        row("Keep as", entry("keeping.name", "name")),
+        html.Small("The design and its layout stay in this browser, on the Alternatives page."),
+        confirm=button("Keep", "keep-as", className="primary"),
+    )
+    report = _dialog(
+        "report",
+        "Report for a review",
+        row("Title", entry("design.name", "name", "Antenna array")),
+        row("Author", entry("export.author", "name", "optional")),
+        row("Revision", entry("export.revision", "name", "optional")),
+        html.Small("One HTML file, with today's date. Open it and print it for a PDF on A4."),
+        confirm=button("Save report", "save-report", className="primary"),
+    )
+    return [keep, report]
 
 
 def shell(links: list[tuple[str, str]]) -> Component:
+    files = menu(
+        "File",
+        button("Open a design…", "open", id="open-design"),
+        button("Keep as an alternative…", "keep", id="keep"),
+        button("Copy link", "link", id="copy-link", title="A link that carries the design and its layout"),
+    )
+    commands = [
+        button("Undo", "undo", id="undo", title="Ctrl+Z"),
+        button("Redo", "redo", id="redo", title="Ctrl+Shift+Z"),
+        html.Span(className="divider"),
+        files,
+        button("Save design", "export", "design", id="export-design", title="The design file, with the layout on show"),
+        _export_menu(),
+        button("Export CSV", "export", "csv", id="export-csv", className="primary", title="The layout on show"),
+    ]
     header = html.Header(
         [
+            html.Div(button("Skip to the mask", "skip-to-mask", when="?has-mask-editor"), className="skip"),
             html.H1("CRISA"),
             html.Nav([dcc.Link(name, href=path) for name, path in links], **aria(label="Pages")),
-            button("Undo", "undo", id="undo", title="Ctrl+Z"),
-            button("Redo", "redo", id="redo", title="Ctrl+Shift+Z"),
-            html.Span(className="divider"),
-            button("Keep…", "keep", id="keep", title="Keep this design and its layout among the alternatives"),
-            button("Open…", "open", id="open-design", title="Open a design file"),
-            button(
-                "Save design", "export", "design", id="export-design", title="The design file, with the layout on show"
-            ),
-            button("Copy link", "link", id="copy-link", title="A link that carries the design and its layout"),
-            html.Select(_formats(), id="export-as", **aria(label="Export as"), **data(choose="export")),
-            button("Export CSV", "export", "csv", id="export-csv", className="primary", title="The layout on show"),
+            html.Div(commands, className="commands"),
         ],
         className="top",
     )
     stores = [dcc.Store(id=name) for name in _STORES] + job_stores()
-    notice = html.Div(id="notice", role="alert")
+    notice = html.Footer(html.Div(id="notice", role="alert"), className="messages")
     return html.Div(
-        [dcc.Location(id="address"), header, notice, _keep_dialog(), html.Main(dash.page_container), *stores],
+        [dcc.Location(id="address"), header, html.Main(dash.page_container), notice, html.Div(_dialogs()), *stores],
         id="shell",
     )
 

@@ -40,5 +40,5 @@ def template_dialog(*, two_sided: bool = False) -> Component:
     ]
     actions = html.Footer([button("Cancel", "close"), button("Apply", "apply-template", className="primary")])
     fault = html.P(className="fault", role="alert", **data(fault="template"))
-    content = [html.H2("Mask from a template"), row("Shape", choice("template.kind", titles)), *rows, fault, actions]
-    return html.Dialog(content, id="template-dialog", **aria(label="Mask from a template"))
+    content = [html.H2("Mask from numbers"), row("Shape", choice("template.kind", titles)), *rows, fault, actions]
+    return html.Dialog(content, id="template-dialog", **aria(label="Mask from numbers"))

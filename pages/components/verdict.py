@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from .controls import aria, button, data
+from .controls import Tab, aria, button, data
 
 
 def verdict() -> Component:
@@ -23,11 +23,11 @@ def verdict() -> Component:
     )
 
 
-def advice_panel() -> Component:
+def advice_tab() -> Tab:
     """`assets/modules/advice.mjs` fills it."""
-    return html.Div(id="advice", className="scroll", role="status")
+    return Tab("Advice", html.Div(id="advice", className="scroll", role="status", tabIndex="0"), "advice", "?advised")
 
 
-def compliance_panel() -> Component:
+def compliance_tab() -> Tab:
     """`assets/modules/compliance.mjs` fills it."""
-    return html.Div(id="compliance", className="scroll result")
+    return Tab("Compliance", html.Div(id="compliance", className="scroll result", tabIndex="0"), "compliance")

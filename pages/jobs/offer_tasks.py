@@ -56,7 +56,8 @@ def horns_task(payload: Fields) -> Task:
 
     def run(publish: Publish) -> Fields:
         points = list[Fields]()
-        for done, each, result in feed_study(design, settings.TUNING, available_cores()):
+        keeps_size = bool(payload.get("keeps_size"))
+        for done, each, result in feed_study(design, settings.TUNING, available_cores(), keeps_size=keeps_size):
             sizes: dict[str, object] = {"diameter_wl": each.element.width_wl}
             if each.mix and result:
                 mean_wl = float(widths_wl(each.mix, result.layout).mean())

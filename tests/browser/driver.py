@@ -27,6 +27,8 @@ _VIEWPORT = {"width": 1366, "height": 768}
 _KEEP_LAST_NOTICE = """new MutationObserver(() => {
     window.lastNotice = document.getElementById("notice")?.textContent || window.lastNotice;
 }).observe(document, {childList: true, subtree: true})"""
+# Whatever is on show, or would be if its menu or fold were opened.
+_OFFERED = ":not([hidden], [hidden] *, dialog:not([open]) *)"
 # For each profile, the tabs that users have left. One that has compiled the scripts opens the app in half the time.
 _spare_tabs = defaultdict(list)
 
@@ -133,14 +135,30 @@ class User:
         self.page.wait_for_timeout(150)
 
     def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
+        self.button(name).click()
+
+    def unfolded(self, control):
+        """The control, after a click on each menu or fold that hides it."""
+        shut = control.locator("xpath=ancestor::details[not(@open)]/summary")
+        control.wait_for(state="attached")
+        while shut.count():
+            shut.first.click()
+        return control
+
+    def button(self, name):
+        named = self.page.get_by_role("button", name=name, exact=True, include_hidden=True)
+        return self.unfolded(named.and_(self.page.locator(_OFFERED)))
 
     def field(self, label):
-        return (
-            self.page.locator("label:visible", has=self.page.get_by_text(label, exact=True))
-            .locator("input, select, textarea")
-            .first
-        )
+        labels = self.page.locator(f"label{_OFFERED}", has=self.page.get_by_text(label, exact=True))
+        return self.unfolded(labels.locator("input, select, textarea").first)
+
+    def shut_menus(self):
+        if self.page.locator(".menu[open]").count():
+            self.page.keyboard.press("Escape")
+
+    def choose_preset(self, name):
+        self.unfolded(self.page.locator(f"[data-action=preset][data-argument={name}]")).click()
 
     def type(self, label, text):
         self.field(label).hover()  # waits for any dialog to close, which filling does not
@@ -151,7 +169,7 @@ class User:
         self.page.wait_for_function("words => window.lastNotice?.includes(words)", arg=words)
 
     def keep(self, name):
-        self.press("Keep…")
+        self.press("Keep as an alternative…")
         self.type("Keep as", name)
         self.notified(f"Kept as “{name}”")
 
@@ -181,6 +199,7 @@ class User:
         return corner["x"] + x, corner["y"] + y
 
     def click_plot(self, plot, x, y):
+        self.shut_menus()
         self.page.mouse.move(*self.pixel(plot, x, y), steps=2)
         self.page.wait_for_timeout(100)
         self.page.mouse.down()
@@ -199,6 +218,7 @@ class User:
         return self.page.locator(f"#{plot} .js-plotly-plot").evaluate(script)
 
     def drag(self, start, across, down, *, release=True):
+        self.shut_menus()
         x, y = start if isinstance(start, list | tuple) else self.centre(start)
         self.page.mouse.move(x, y)
         self.page.mouse.down()
@@ -209,12 +229,19 @@ class User:
     def download(self, trigger):
         """(file name, bytes) of what a button, or a function, downloads."""
         with self.page.expect_download() as pending:
-            trigger() if callable(trigger) else self.page.locator(trigger).click()
+            trigger() if callable(trigger) else self.unfolded(self.page.locator(trigger)).click()
         self.page.wait_for_timeout(110)  # Chromium drops more than ten downloads a second
         return pending.value.suggested_filename, Path(pending.value.path()).read_bytes()
 
+    def export_file(self, name):
+        """(file name, bytes)."""
+        if name != "report":
+            return self.download(f".exports [data-argument={name}]")
+        self.press("Report for a review…")
+        return self.download(lambda: self.press("Save report"))
+
     def export(self, name):
-        return self.download(lambda: self.page.locator("#export-as").select_option(name))[1]
+        return self.export_file(name)[1]
 
     def upload(self, button, name, content):
         with self.page.expect_file_chooser() as chooser:

@@ -40,7 +40,7 @@ def test_every_preset_meets_its_mask(user):
     user.page.goto("/?preset=linear-flat-top")
     expect(user.page).to_have_url(f"{user.url}/arrays")
     for name in preset_names("arrays"):
-        user.page.locator("#preset").select_option(name)
+        user.choose_preset(name)
         expect(user.field("Name")).to_have_value(preset(name).name)
         user.settle()
 

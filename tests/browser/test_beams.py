@@ -7,7 +7,7 @@ from tests.programs import wait_until
 def test_build_a_two_beam_design_and_export_it(solved):
     solved.press("Add beam")
     solved.type("Beam name", "<b>Spot</b>")
-    solved.press("Copy beam")
+    solved.press("Duplicate beam")
     beams = solved.page.locator("#beams button")
     expect(beams).to_have_count(3)
     solved.press("Remove beam")

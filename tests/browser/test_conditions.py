@@ -15,7 +15,7 @@ from tests.search.test_conditions import SPOT
 def test_one_button_leads_from_a_failing_study_to_a_layout_that_passes_it(user):
     user.open(solved_design(), "/check")
     user.settle()
-    trial = {"Phase error, rms": 2, "Gain error, rms": 0.1, "Random builds": 30, "Bandwidth": 4, "Scan to": 3}
+    trial = {"Phase error, rms": 2, "Gain error, rms": 0.1, "Random builds": 30, "Band": 4, "Scan cone": 3}
     for label, text in trial.items():
         user.type(label, text)
     user.press("Run")
@@ -53,7 +53,7 @@ def test_the_band_in_ghz_the_sliders_the_price_and_the_phase_table(user):
         return np.ptp((cut - true_db)[cut > -25]) < 0.02 and np.isnan(cut[u > 0.51]).all() and is_under_all
 
     user.eventually(shows_that_point)
-    user.press("Price")
+    user.press("Cost of conditions")
     expect(user.page.locator("#prices p")).to_contain_text(["Baseline: ", "A 10 % band: costs", "Scan to 30°: costs"])
     user.type("Steer the table to", "30, 0")
     rows = list(csv.DictReader(io.StringIO(user.download(lambda: user.press("Export the phase table"))[1].decode())))

@@ -63,7 +63,7 @@ def test_bad_input_is_named_and_loses_nothing(solved):
     solved.settle("error")
     expect(solved.verdict).to_contain_text("Radius is 500 λ, past the limit of 150 λ")
     expect(solved.field("Radius")).to_have_attribute("aria-invalid", "true")
-    solved.upload("Open…", "broken.json", b"{")
+    solved.upload("Open a design…", "broken.json", b"{")
     solved.notified("not valid JSON")
     solved.press("Undo")
     solved.settle()
@@ -115,7 +115,7 @@ def test_work_survives_a_reload_a_file_and_a_link_without_a_new_search(solved, b
         other.page.goto(link if by_link else "/?preset=pencil")
         if not by_link:
             expect(other.field("Radius")).to_have_value("5")
-            other.upload("Open…", "mine.json", json.dumps(saved).encode())
+            other.upload("Open a design…", "mine.json", json.dumps(saved).encode())
         expect(other.field("Name")).to_have_value("Mine")
         other.settle()
         assert other.csv() == layout

@@ -23,7 +23,7 @@ def drag_on_layout(user, start, end):
 
 def test_a_strip_is_drawn_dragged_and_honoured_once_positions_are_free(solved):
     solved.eventually(lambda: solved.pixel("layout-plot", 0, 0) and solved.traces("layout-plot"))
-    solved.press("Draw strip")
+    solved.press("Draw a keep-out strip")
     drag_on_layout(solved, (-1.5, 1), (1.5, 1))
     expect(solved.verdict).to_contain_text("Keep-out strips need free positions")
     drag_on_layout(solved, (0, 1), (0.4, -0.8))
@@ -76,7 +76,7 @@ def test_a_mix_is_drawn_at_its_sizes_judged_on_its_kinds_and_exported_by_size(us
     user.settle()
     expect(user.verdict).to_contain_text("1 of feed 1 (0.7 λ across), 6 of feed 2 (1 λ across) and 11 of feed 3")
     expect(user.page.locator(".feed .used")).to_have_count(3)
-    expect(user.field("Kinds in one array")).to_have_value("3")
+    expect(user.field("Sizes in one array")).to_have_value("3")
     reach = user.page.evaluate(
         "Math.max(...document.querySelector('#layout-plot .js-plotly-plot')._fullData"
         ".flatMap((trace) => [...trace.x].filter(Number.isFinite)))"
@@ -85,7 +85,7 @@ def test_a_mix_is_drawn_at_its_sizes_judged_on_its_kinds_and_exported_by_size(us
     assert [line.split(",")[-1] for line in user.csv().splitlines()] == ["feed", *map(str, mix.feed)]
     user.export("cst")
     user.notified("feeds 1, 2 and 3 have a file each")
-    user.type("Kinds in one array", "2")
+    user.type("Sizes in one array", "2")
     user.settle_early()
     assert len(set(np.ravel(user.design()["layout"]["feed"]))) <= 2
 
@@ -111,7 +111,7 @@ def test_the_horns_tab_offers_a_mix(patient_user):
         ".find((trace) => trace.name === 'Mixed'))"
     )
     user.click_plot("horns-plot", x, y)
-    expect(user.field("Kinds in one array")).to_have_value("3")
+    expect(user.field("Sizes in one array")).to_have_value("3")
     user.settle()
     assert user.figure("Elements") == y
     assert sorted(set(user.design()["layout"]["feed"])) == [1, 2]

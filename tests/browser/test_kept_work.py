@@ -49,7 +49,7 @@ def test_a_frequency_a_name_or_a_default_keeps_the_layout_and_a_running_search(s
 
 def test_a_template_keeps_the_directivity_floor_and_horns_show_their_spacing(solved):
     solved.type("Directivity floor", 12)
-    solved.press("Template…")
+    solved.press("Mask from numbers…")
     solved.type("Edge of coverage", 9)
     solved.press("Apply")
     expect(solved.page.locator("#template-dialog")).to_be_hidden()
@@ -79,9 +79,7 @@ def test_a_column_exports_and_hands_on_its_own_source(user):
 
 
 def study(user, **fields):
-    for label, text in (
-        {"Phase error, rms": "", "Gain error, rms": "", "Bandwidth": "", "Scan to": ""} | fields
-    ).items():
+    for label, text in ({"Phase error, rms": "", "Gain error, rms": "", "Band": "", "Scan cone": ""} | fields).items():
         user.type(label, text)
     user.press("Run")
     expect(user.page.locator("#findings")).to_contain_text("margin")
@@ -118,7 +116,7 @@ def test_quantised_phases_end_with_their_design(user):
     study(user, **{"Phase shifters": 3})
     user.press("Use quantised")
     expect(user.page.locator("#layout-origin")).to_contain_text("3-bit")
-    user.upload("Open…", "pencil.json", json.dumps(design_data(PENCIL, name="Next")).encode())
+    user.upload("Open a design…", "pencil.json", json.dumps(design_data(PENCIL, name="Next")).encode())
     expect(user.field("Name")).to_have_value("Next")
     user.settle()
     expect(user.page.locator("#layout-origin")).to_contain_text("the designed layout")
@@ -163,7 +161,7 @@ class Walk:
     def preset(self):
         name = self.rng.choice(["pencil", "flat-top-wide"])
         with self.user.page.expect_response("**/_crisa/preset") as answer:
-            self.user.page.locator("#preset").select_option(name)
+            self.user.choose_preset(name)
         expect(self.user.field("Name")).to_have_value(answer.value.json()["design"]["name"])
 
     def undo(self):

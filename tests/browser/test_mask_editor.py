@@ -30,7 +30,7 @@ def test_a_drag_snaps_reads_out_and_sends_nothing_until_release(solved):
 
 
 def test_without_snapping_a_point_goes_where_it_is_put(solved):
-    solved.field("Snap").uncheck()
+    solved.field("Snap to round numbers").uncheck()
     drag_by(solved, solved.handle("lower", 1), -2.93, 0)
     assert solved.mask()["lower_db"][1][0] == pytest.approx(8.07, abs=0.02)
 
@@ -78,7 +78,7 @@ def test_escape_abandons_a_drag(solved):
 
 
 def test_bounds_are_drawn_from_nothing(solved):
-    solved.page.locator("#preset").select_option("new")
+    solved.choose_preset("new")
     expect(solved.field("Name")).to_have_value("")
     solved.type("Radius", 3.5)
     expect(solved.page.locator("#pattern-plot .xtick").last).to_have_text("50")
@@ -128,7 +128,7 @@ def test_the_table_keeps_in_step_and_takes_pasted_rows(solved):
 
 
 def test_a_template_makes_a_mask_and_explains_bad_numbers(solved):
-    solved.press("Template…")
+    solved.press("Mask from numbers…")
     solved.field("Shape").select_option("isoflux")
     solved.field("Least elevation").fill("95")
     solved.press("Apply")

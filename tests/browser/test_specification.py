@@ -16,7 +16,7 @@ TEMPLATE = {"Edge of coverage": 4, "Ripple, ±": 0.5, "Sidelobes from": 7, "Side
 
 def test_a_specification_in_millimetres_leads_by_the_advice_to_a_layout_that_meets(solved):
     solved.type("Frequency", 20)
-    solved.press("Template…")
+    solved.press("Mask from numbers…")
     assert [solved.field(label).input_value() for label in TEMPLATE] == ["11", "1", "24", "-13"]
     for label, value in TEMPLATE.items():
         solved.type(label, value)

@@ -107,7 +107,7 @@ def test_a_second_search_has_its_first_layout_and_then_waits_and_stopping_leaves
     start_long_search(first)
     jobs = job_processes(local)
     second.field("Effort").select_option("default")
-    second.press("Afresh")
+    second.press("Search from scratch")
     expect(second.verdict).to_contain_text(re.compile("Waiting.*Best so far.*busy with other jobs"))
     second.type("Radius", 3.2)
     second.settle()

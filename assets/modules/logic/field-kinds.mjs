@@ -1,6 +1,7 @@
 // How each kind of entry turns text into a value, and back.
+import { endsText, parseEnds, parseGhz, parseWidth } from "./band.mjs";
 import { unitOf } from "./lengths.mjs";
-import { parseNumber } from "./values.mjs";
+import { digits, parseNumber } from "./values.mjs";
 
 // Text that does not parse is kept as it is: the server then names the field, and nothing typed is lost.
 const orText = (text, value) => ([value].flat(2).some(Number.isNaN) ? text : value);
@@ -15,6 +16,16 @@ export const KINDS = {
   text: { parse: (text) => text, format: (value) => value },
   name: { parse: (text) => text.replace(/\s*\n\s*/g, " "), format: (value) => value },
   number: { parse: (text) => orText(text, parseNumber(text)), format: String },
+  // These two give the ends of a band as a pair, for their setters to take apart.
+  frequency: {
+    parse: (text) => parseEnds(text) ?? orText(text, parseGhz(text)),
+    format: (ghz) => String(digits(ghz, 8)),
+  },
+  "frequency-band": {
+    parse: (text, { frequencyGhz }) => parseEnds(text) ?? orText(text, parseWidth(text, frequencyGhz)),
+    format: (percent, { frequencyGhz }) =>
+      frequencyGhz && percent ? endsText(percent, frequencyGhz) : String(digits(percent, 4)),
+  },
   numbers: {
     parse: (text) =>
       text

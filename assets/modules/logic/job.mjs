@@ -1,4 +1,5 @@
 // The browser's side of a background job. See `pages/jobs/callbacks.py`.
+import { TimeLeft } from "./time-left.mjs";
 import { same } from "./values.mjs";
 
 // After a fault that may pass, the job is sent again after each of these waits.
@@ -11,7 +12,7 @@ export class Job {
   /** @type {import('./types.d.ts').Refusal | undefined} */
   refusal = undefined;
   fraction = 0;
-  leftS = null;
+  timeLeft = new TimeLeft();
   payload = null;
   value = null;
 
@@ -49,7 +50,7 @@ export class Job {
       text: "",
       refusal: undefined,
       fraction: 0,
-      leftS: null,
+      timeLeft: new TimeLeft(),
       status: payload ? "running" : "idle",
     });
     if (payload || wasBusy) this.send(payload);
@@ -69,7 +70,7 @@ export class Job {
 
   #retryLater(message) {
     const { ticket } = this;
-    Object.assign(this, { status: "waiting", text: `${message.text} Trying again…`, leftS: null });
+    Object.assign(this, { status: "waiting", text: `${message.text} Trying again…`, timeLeft: new TimeLeft() });
     // Whatever else the failed job may say is stale.
     this.ticket = -ticket;
     setTimeout(
@@ -106,7 +107,8 @@ export class Job {
       return true;
     }
     const { status, text = "", fraction = 1, left_s: leftS = null, refusal } = message;
-    Object.assign(this, { status, text, fraction, leftS, refusal });
+    Object.assign(this, { status, text, fraction, refusal });
+    this.timeLeft.hear(leftS, this.heardAt / 1000);
     if (message.value && (!this.busy || message.revision > this.revision)) {
       Object.assign(this, { value: message.value, revision: message.revision });
       this.onValue(this);

@@ -1,12 +1,15 @@
 // Lengths. A design holds wavelengths; the user may type and read any unit.
-import { parseNumber } from "./values.mjs";
+import { withGigahertz } from "./band.mjs";
+import { digits, parseNumber } from "./values.mjs";
 
 const LIGHT_MM_GHZ = 299.792458;
 const MILLIMETRES = { mm: 1, cm: 10, m: 1000, in: 25.4, inch: 25.4, inches: 25.4, '"': 25.4 };
 const UNIT = /\s*(mm|cm|m|inches|inch|in|"|λ|wl|lambda)\s*$/i;
 const IN_WAVELENGTHS = /(?:(\d[\d.]*) to )?(\d[\d.]*(?:e[-+]?\d+)?) λ/g;
 
-const digits = (value, count) => Number(value.toPrecision(count));
+// A length that was typed is shown as it was, and one that was worked out is rounded.
+const TYPED_DIGITS = 6;
+const ROUNDED_DIGITS = 4;
 
 export const unitOf = (text) => text.match(UNIT)?.[1].toLowerCase();
 export const isMetric = (text) => unitOf(text) in MILLIMETRES;
@@ -14,7 +17,8 @@ export const isMetric = (text) => unitOf(text) in MILLIMETRES;
 export class Ruler {
   /** @param {{frequency_ghz?: number, show_lengths_in?: string} | null} design */
   constructor(design) {
-    this.wavelengthMm = design?.frequency_ghz > 0 ? LIGHT_MM_GHZ / design.frequency_ghz : null;
+    this.frequencyGhz = design?.frequency_ghz > 0 ? design.frequency_ghz : null;
+    this.wavelengthMm = this.frequencyGhz && LIGHT_MM_GHZ / this.frequencyGhz;
     /** Null where lengths are read in wavelengths. */
     this.mmPerWl = design?.show_lengths_in === "mm" ? this.wavelengthMm : null;
     this.unit = this.mmPerWl ? "mm" : "λ";
@@ -26,8 +30,10 @@ export class Ruler {
     return millimetres ? digits((value * millimetres) / (this.wavelengthMm ?? NaN), 12) : value;
   }
 
-  number(lengthWl, count = 6) {
-    return String(digits(lengthWl * (this.mmPerWl ?? 1), count));
+  number(lengthWl, count = 0) {
+    const length = digits(lengthWl * (this.mmPerWl ?? 1), 10);
+    const looksTyped = digits(length, TYPED_DIGITS) === length;
+    return String(digits(length, count || (looksTyped ? TYPED_DIGITS : ROUNDED_DIGITS)));
   }
 
   /** The nearest length that is a multiple of a power of ten in this unit, no coarser than `stepWl`. */
@@ -40,8 +46,9 @@ export class Ruler {
     return `${this.number(lengthWl, 4)} ${this.unit}`;
   }
 
-  /** A sentence of the program's own, with its lengths in this unit. */
-  reworded(text) {
+  /** A sentence of the program's own, with its lengths in this unit, and its frequencies in GHz if possible. */
+  reworded(sentence) {
+    const text = this.frequencyGhz ? withGigahertz(sentence, this.frequencyGhz) : sentence;
     const convert = (_, first, last) =>
       `${first ? `${this.number(Number(first), 4)} to ` : ""}${this.text(Number(last))}`;
     return this.mmPerWl ? text.replace(IN_WAVELENGTHS, convert) : text;

@@ -37,7 +37,7 @@ export class Offers {
     const isWorthTrying =
       !design.geometry && !design.coupling && design.element?.kind === "circular" && this.#session.canGoOn;
     const isWanted = needs("horns") && (tabs.right === "horns" || (isWorthTrying && this.#hasPausedOn(design)));
-    this.horns.want(isWanted ? { design } : null);
+    this.horns.want(isWanted ? { design, ...(document.view.holds_across && { keeps_size: true }) } : null);
   }
 
   #hasPausedOn(question) {

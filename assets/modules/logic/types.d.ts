@@ -5,6 +5,7 @@ export type Mask = { upper_db: Point[]; lower_db: Point[] };
 export type Beam = Mask & {
   name?: string;
   level_unit?: "db" | "dbi";
+  min_directivity_dbi?: number;
   mask_y?: Mask;
   steer_deg?: Point;
   notches?: number[][];
@@ -27,6 +28,8 @@ export type WorkDocument = {
   /** On the Check page: a layout that stands in for the designed one, and the last study. */
   uploaded: Fields | null;
   studied: Fields | null;
+  /** The names that came with presets, and not from the user. */
+  preset_names?: string[];
 } & Record<"tolerances" | "search" | "view" | "tabs" | "compare" | "map" | "export" | "keeping" | "template", Fields>;
 
 export type Status = "idle" | "running" | "waiting" | "done" | "stopped" | "refused" | "failed";

@@ -15,6 +15,8 @@ export const digest = (value) => {
   return `${text.length}-${hash >>> 0}`;
 };
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+/** To so many significant digits. */
+export const digits = (value, count) => Number(value.toPrecision(count));
 export const tidy = (value) => Number(value.toFixed(6));
 
 /** A number as people type it, or NaN. */

@@ -1,6 +1,8 @@
 // The user's work: one document for each kind of array, with undo, kept across reloads.
 import { framing, isCircular, isLine, kindOf, physicsOf } from "./design.mjs";
 import { Ruler } from "./lengths.mjs";
+import { dropPresetNames, namesOf } from "./preset-names.mjs";
+import { keepSizeAcross } from "./size.mjs";
 import { canonical, clamp, same } from "./values.mjs";
 
 /** @import { Design, Layout, WorkDocument } from "./types.d.ts" */
@@ -172,10 +174,16 @@ export class Workspace {
    * `change` brings its own, or the page only judges and so names a layout to keep.
    * @param {(document: WorkDocument) => unknown} change
    */
-  edit(change, { keep = this.hooks.keptLayout() } = {}) {
+  edit(change, { keep = this.hooks.keptLayout(), isOpening = false } = {}) {
     const document = this.document;
     const [before, layoutBefore, onwardBefore] = [this.#snapshot(), document.layout, document.onward];
     change(document);
+    if (before.design && !isOpening) {
+      dropPresetNames(before.design, document.design, document.preset_names);
+      // A design that comes with its own layout was checked as it is.
+      if (document.view.holds_across && document.layout === layoutBefore)
+        keepSizeAcross(before.design, document.design);
+    }
     if (question(before) !== question(document) && document.layout === layoutBefore) {
       // The source that it was made from was the old design's.
       const { source, ...kept } = keep ?? {};
@@ -195,20 +203,22 @@ export class Workspace {
 
   /**
    * Opens a design, as one undoable step, and frames its mask.
-   * @param {{design?: Design, layout?: Layout | null}} opened
+   * @param {{design?: Design, layout?: Layout | null, is_preset?: boolean}} opened
    */
-  open({ design, layout = null }) {
+  open({ design, layout = null, is_preset = false }) {
     this.activate(kindOf(design));
     const replace = (document) => {
       Object.assign(document, { design, layout, found: null, onward: { effort: "quick" }, options: blank().options });
       // A loaded layout may be tried against several designs, but not against one that brings its own.
       if (layout || document.uploaded?.quantised) document.uploaded = null;
       Object.assign(document.view, { beam: 0, zoom: "beam", lengths_at_ghz: undefined });
+      for (const name of ["holds_across", "unread_across"]) delete document.view[name];
+      if (is_preset) document.preset_names = [...new Set([...(document.preset_names ?? []), ...namesOf(design)])];
       delete document.compare.radius_wl;
       document.map = { ...blank().map, projection: document.map.projection };
       this.frame({ floor: true });
     };
-    this.edit(replace, { keep: null });
+    this.edit(replace, { keep: null, isOpening: true });
   }
 
   /** Sets the θ range, and with `floor` the level range too, to suit the mask. */

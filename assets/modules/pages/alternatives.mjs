@@ -9,7 +9,7 @@ import { goHome } from "../navigation.mjs";
 import { setStore } from "../server.mjs";
 
 const LETTERS = "ABCD";
-const EMPTY = "Nothing is kept yet. Keep… stores the open design with its layout, to compare it here or return to it.";
+const EMPTY = "Nothing is kept yet. Keep the open design with its layout, to compare it here or return to it.";
 const HEADS = [
   "Overlay",
   "Name",

@@ -45,7 +45,7 @@ Object.assign(setters, {
   "design.geometry.kind"(kind) {
     const spacing_wl = design().geometry.spacing_wl ?? 0.5;
     const sizes = { linear: { elements: 16, spacing_wl }, grid: { columns: 12, rows: 12, spacing_wl } };
-    run(kind === "positions" ? "load-positions" : "set-geometry", { kind, ...sizes[kind] });
+    run("set-geometry", { kind, ...sizes[kind] });
   },
   "?mask-kind": (kind) => run("set-mask-kind", kind),
   "view.axis"(axis, { view }) {

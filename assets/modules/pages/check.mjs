@@ -76,7 +76,7 @@ Object.assign(actions, {
     if (session.stale || session.jobs.array.busy)
       throw new Error("The layout is not ready; wait for the search, or stop it.");
     if (!Object.keys(withStudy(workspace.physics.conditions, workspace.document.tolerances)).length)
-      throw new Error("There is nothing to try; fill in shifters, an error, a bandwidth or a scan.");
+      throw new Error("There is nothing to try; fill in shifters, an error, a band or a scan.");
     assess.start(structuredClone(request()));
     paint();
   },
@@ -116,7 +116,13 @@ painters.push(() => {
       : found;
   fill(
     host,
-    make("div", {}, ...lines.map(({ text, passes }) => make("p", { className: passes ? "" : "fails" }, text))),
+    make(
+      "div",
+      {},
+      ...lines.map(({ text, passes }) =>
+        make("p", { className: passes ? "" : "fails" }, workspace.ruler.reworded(text)),
+      ),
+    ),
   );
   $("#check-page").classList.toggle("behind", Boolean(assess.value) && !same(assess.payload, request()));
 });

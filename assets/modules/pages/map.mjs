@@ -1,6 +1,6 @@
 // The map page.
-import { actions, conditions, pages, painters, session, setters, workspace } from "../app.mjs";
-import { $, notify, openOnFirstUse } from "../dom.mjs";
+import { actions, conditions, pages, session, setters, workspace } from "../app.mjs";
+import { notify } from "../dom.mjs";
 import { chooseFile, readFile } from "../files.mjs";
 import { warnings } from "../map/footprint.mjs";
 import "../map/editor.mjs";
@@ -58,11 +58,4 @@ Object.assign(actions, {
     workspace.edit((document) => hold(layout, document));
   },
   "add-map-beam": () => actions["append-beam"]({ name: `Beam ${design().beams.length + 1}`, regions: [] }),
-});
-
-painters.push(() => {
-  if (!$("#map-page") || !design()) return;
-  const { orbit = {}, keep_out_wl: radii, keep_out_strips: strips, spare_margin_db: spare } = design();
-  const inUse = { orbit: orbit.altitude_km || orbit.latitude_deg, more: radii?.length || strips?.length || spare };
-  for (const [name, isInUse] of Object.entries(inUse)) openOnFirstUse($(`.group.${name}`), Boolean(isInUse));
 });

@@ -8,6 +8,8 @@ from ...model.study import Findings
 from ..patterns.summary import element_summary
 from .markup import cells, facts, signed, table, verdict
 
+# A miss under this would round to none.
+_SLIGHT = 0.01
 _COLUMNS = "Requirement", "Required", "Achieved", "Margin", "Verdict", "Where it is worst"
 
 
@@ -15,8 +17,10 @@ def _compliance_row(design: Design, row: Compliance) -> str:
     # A difference of two levels is in plain dB.
     difference = replace(row, unit="dB") if row.unit.startswith("dB") else row
     margin = difference.figure(row.margin)
-    if not row.meets and abs(row.margin) < 0.01:
-        margin = f"{row.margin:.2g} {difference.unit}"  # a miss must show, however slight
+    if row.unit == "λ" and row.meets:
+        margin = f"{design.ruler(row.margin):.2f} {design.ruler.unit}"
+    elif not row.meets and abs(row.margin) < _SLIGHT:
+        margin = f"{row.margin:.2g} {difference.unit}"
     figures = [each.replace("-", "−") for each in (row.figure(row.required), row.figure(row.achieved), margin)]
     texts = [row.requirement, *figures, "Meets" if row.meets else "Misses", row.where]
     return f"<tr{'' if row.meets else ' class=misses'}>{cells(map(design.ruler.reworded, texts))}</tr>"

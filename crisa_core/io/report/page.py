@@ -4,6 +4,7 @@ from html import escape
 
 from ...analysis.assumptions import standing_assumptions
 from ...model import Design, Layout, Report
+from ...model.report import counted
 from ...model.study import Findings
 from ...requirements.masks import mask_of
 from ...requirements.operating import ratios
@@ -35,7 +36,6 @@ th, td { border-bottom: 1px solid #d5dbe1; padding: 2px 10px 2px 0; text-align: 
 .compliance td + td:not(:last-child) { white-space: nowrap; }
 .compliance :is(th, td):is(:nth-child(2), :nth-child(3), :nth-child(4)), .numbers :is(th, td) { text-align: right; }
 svg { max-width: 100%; height: auto; font-size: 11px; }
-figure:has(> svg + svg) > svg { zoom: 0.99; }
 .meets { color: #00795a; }
 .misses { color: #b3123f; }
 """
@@ -52,10 +52,14 @@ def _stamp(stamp: Stamp) -> str:
 
 
 def _summary(design: Design, report: Report, findings: Findings | None) -> str:
+    if not report.meets:
+        missed = sum(not row.meets for row in report.compliance)
+        rows = f"{missed} of the {len(report.compliance)} rows below {'is' if missed == 1 else 'are'} not met"
+        return verdict(f"Misses with {counted(report.elements)}: {rows}.", passes=False)
     summary = design.ruler.reworded(report.summary())
-    if report.meets and findings and not findings.passes:
+    if findings and not findings.passes:
         return verdict(f"Fails as built; see the further trials below. As drawn: {summary}", passes=False)
-    return verdict(summary, report.meets)
+    return verdict(summary, passes=True)
 
 
 def _beam(design: Design, layout: Layout, report: Report, index: int) -> str:

@@ -1,5 +1,6 @@
 """A beam in its mask, in dBi: as designed, at the band's ends and at the rim of the scan."""
 
+from dataclasses import replace
 from html import escape
 
 import numpy as np
@@ -101,5 +102,6 @@ def pattern_figures(design: Design, beam: int, layout: Layout, report: BeamRepor
             place = "The rim of the scan" if point.shift else "An end of the band"
             caption = design.ruler.reworded(f"{place}: {', '.join(point_in_words(point, design.conditions))}")
             found = scanned.envelope(point, angles_deg)
-            figures.append(_figure(profile, found, scanned.placed(report, point), near_deg, caption))
+            labelled = replace(profile, title="Angle from the steered axis (°)") if point.shift else profile
+            figures.append(_figure(labelled, found, scanned.placed(report, point), near_deg, caption))
     return _key(case) + "".join(figures)

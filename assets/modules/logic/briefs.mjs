@@ -1,0 +1,89 @@
+// The one line that stands for a folded group of settings, so that nothing is in force unseen.
+import { endsText } from "./band.mjs";
+import { inForce } from "./conditions.mjs";
+import { digits } from "./values.mjs";
+
+/** @import { Ruler } from "./lengths.mjs" */
+/** @import { WorkDocument } from "./types.d.ts" */
+
+const METHODS = { complex: "complex taper", amplitude: "amplitude taper" };
+
+// A field may hold text that was never understood.
+const lengthText = (value, ruler) => (typeof value === "number" ? ruler.text(value) : String(value ?? "no size"));
+const counted = (list, noun) =>
+  list?.length && `${Array.isArray(list) ? list.length : "unread"} ${noun}${list.length > 1 ? "s" : ""}`;
+
+function elementWords(design, ruler) {
+  const { element, feeds, max_feed_kinds: kinds } = design;
+  if (feeds)
+    return kinds > 1 ? `a mix of up to ${kinds} of ${feeds.length} horns` : `the best of ${feeds.length} horns`;
+  const { kind = "isotropic", diameter_wl: diameter, efficiency_percent: efficiency, exponent } = element ?? {};
+  if (kind === "circular") return `horns of ${lengthText(diameter, ruler)}${efficiency ? `, ${efficiency} %` : ""}`;
+  return { isotropic: "isotropic", cosine: `cos^${exponent} θ` }[kind] ?? "a pattern from a file";
+}
+
+function bandWords(percent, { frequencyGhz }) {
+  if (typeof percent !== "number") return percent;
+  return frequencyGhz ? `${endsText(percent, frequencyGhz)} GHz` : `a ${digits(percent, 4)} % band`;
+}
+
+/** @type {Record<string, (document: WorkDocument, ruler: Ruler) => unknown[]>} */
+const PARTS = {
+  element: ({ design }, ruler) => [
+    elementWords(design, ruler),
+    design.min_spacing_wl && `at least ${lengthText(design.min_spacing_wl, ruler)} apart`,
+    counted(design.keep_out_wl, "keep-out ring"),
+    counted(design.keep_out_strips, "strip"),
+  ],
+  beams({ design, view }) {
+    const { level_unit: unit, min_directivity_dbi: floor, steer_deg: steer, notches } = design.beams[view.beam];
+    return [
+      unit === "dbi" && "bounds in dBi",
+      floor == null ? unit !== "dbi" && "no floor on directivity" : `at least ${floor} dBi`,
+      design.spare_margin_db && `${design.spare_margin_db} dB spare`,
+      steer?.length && "steered",
+      notches?.length && "notched",
+      design.common_range_wl && "a common range",
+      design.objective === "peak" && "most peak field",
+    ];
+  },
+  conditions({ design }, ruler) {
+    const { band_percent: band, scan_deg: scan, phase_bits: bits, errors } = inForce(design.conditions);
+    if (!(band || scan || bits || errors)) return ["no band, scan or build errors"];
+    return [
+      band && bandWords(band, ruler),
+      scan && `scan to ${scan}°`,
+      bits && `${bits} bits`,
+      errors && `${errors.yield_percent ?? 90} % yield with errors`,
+    ];
+  },
+  table: (document) => [document.export.steer_deg?.length && `steered to ${document.export.steer_deg.join("°, ")}°`],
+  coupling: ({ design: { coupling, max_active_reflection_db: most }, options }) => [
+    coupling ? `from a simulated array of ${coupling.x_wl.length}` : "not modelled",
+    most != null && `reflection at most ${most} dB`,
+    coupling && options.hold_positions && "positions held",
+  ],
+  search: ({ design, options, search }) => [
+    design.geometry ? design.geometry.kind === "free" && "free positions" : "in rings",
+    design.geometry?.symmetry && `${design.geometry.symmetry}-fold`,
+    options.hold_positions && "positions held",
+    options.elements && `at most ${options.elements} elements`,
+    METHODS[options.method] ?? `${search.effort} effort`,
+    Object.keys(design.source ?? {}).length && "a limited source",
+    design.beams[0].regions && design.spare_margin_db && `${design.spare_margin_db} dB spare`,
+  ],
+  source: ({ design }) => [Object.keys(design.source ?? {}).length ? "in force" : "none"],
+  satellite: ({ design: { orbit = {}, amplifier = {}, conditions = {} } }) => [
+    orbit.longitude_deg < 0 ? `${-orbit.longitude_deg}° W` : `${orbit.longitude_deg}° E`,
+    orbit.latitude_deg && `${orbit.latitude_deg}° N`,
+    orbit.altitude_km && `${orbit.altitude_km} km up`,
+    amplifier.power_w && `${amplifier.power_w} W each`,
+    amplifier.loss_db && `${amplifier.loss_db} dB loss`,
+    conditions.pointing_deg && `${conditions.pointing_deg}° pointing error`,
+  ],
+};
+
+export function brief(name, document, ruler) {
+  const text = PARTS[name](document, ruler).filter(Boolean).join("; ");
+  return text.startsWith("cos") ? text : text.charAt(0).toUpperCase() + text.slice(1);
+}

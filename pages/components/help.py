@@ -1,0 +1,56 @@
+"""The line of help under each panel, and where in the guide it leads."""
+
+import dash
+from dash import html
+from dash.development.base_component import Component
+
+# By topic: the words, and the heading of docs/guide.md that says more.
+HELP = {
+    "element": ("What each element is, and where none may stand.", "elements"),
+    "beams": ("What a beam must do besides its mask.", "beams"),
+    "conditions": ("The layout must meet all of these at once.", "conditions"),
+    "trial": ("Try the layout under other conditions; the design stays as it is.", "check"),
+    "coupling": ("Simulate the sample array with your element, and load its Touchstone file.", "coupling"),
+    "search": ("How the layout is sought.", "searching"),
+    "coverage": ("The regions to serve, and those to keep low.", "map"),
+    "satellite": ("Where the array is, and what drives it.", "map"),
+    "geometry": ("Where the elements stand.", "lines-and-grids"),
+    "check": ("Any list of elements or table of rings can be judged.", "check"),
+    "mask": ("", "the-mask"),
+    "map": ("", "map"),
+    "layout": ("Each disc is one element, at its true size.", "panels"),
+    "uv": ("The pattern as seen from boresight.", "panels"),
+    "source": ("The continuous field that the elements imitate.", "panels"),
+    "excitations": ("The amplitude and phase of each element.", "lines-and-grids"),
+    "findings": ("What each trial condition does to the layout.", "check"),
+    "points": ("Type the bounds, or paste them from a spreadsheet.", "the-mask"),
+    "element-pattern": ("The pattern of one element.", "elements"),
+    "compliance": ("Each requirement, at its worst.", "the-verdict"),
+    "table": ("The layout in numbers. Export CSV has every element.", "panels"),
+    "tradeoff": ("What other counts would buy. Click one to take it.", "panels"),
+    "study": ("What other radii would allow. Click one to take it.", "panels"),
+    "horns": ("What other horns would need. Click one to take it.", "elements"),
+    "price": ("The margin and the elements that each condition costs.", "conditions"),
+    "advice": ("Changes with which the design would be met.", "the-verdict"),
+    "fit": ("The simulated coupling, and the model fitted to it.", "coupling"),
+    "far-field": ("The solver's pattern beside CRISA's.", "coupling"),
+    "errors": ("How the pattern scatters over random builds.", "check"),
+    "band": ("Margin and directivity across the band.", "check"),
+    "scan": ("Margin and directivity as the beam is steered.", "check"),
+    "line-roots": ("A flip keeps the pattern, and changes the excitations.", "lines-and-grids"),
+    "roots": (
+        "A flip mirrors one root. The pattern stays the same, but the source and its array change.",
+        "compare-flips",
+    ),
+    "equivalents": ("Pin a row to search it properly. ★ is the design's own source.", "compare-flips"),
+    "kept": ("Tick up to four to see them together.", "alternatives"),
+}
+
+
+def guide_link(topic: str) -> Component:
+    address = dash.get_relative_path(f"/_docs/guide.md#{HELP[topic][1]}")
+    return html.A("Guide", href=address, target="crisa-guide", className="guide")
+
+
+def help_line(topic: str) -> Component:
+    return html.P([f"{HELP[topic][0]} ", guide_link(topic)], className="help")
