@@ -14,7 +14,7 @@ check: .venv/test.stamp
 	$(BIN)/ruff check .
 	$(PYTEST) --ignore tests/browser --ignore tests/arrays/rings/test_search.py -m "not full_effort"
 
-test: .venv/test.stamp system-packages
+test: .venv/axe.stamp system-packages
 	$(PYTEST)
 
 lint: .venv/node.stamp
@@ -51,6 +51,10 @@ $(BIN)/python:
 
 .venv/node.stamp: Makefile .venv/test.stamp
 	$(NODE) npm install --silent --no-package-lock --prefix .venv/node typescript@7.1.2 @biomejs/biome@2.6.11
+	touch $@
+
+.venv/axe.stamp: Makefile .venv/test.stamp
+	$(NODE) npm install --silent --no-package-lock --prefix .venv/axe axe-core@4.14.1
 	touch $@
 
 .venv/benchmark.stamp: benchmarks/requirements.txt .venv/test.stamp

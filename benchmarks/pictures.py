@@ -23,7 +23,7 @@ def take() -> None:
         _take(user, "screenshot")
         user.choose_preset("new")
         user.eventually(lambda: user.field("Radius").input_value() == "10")
-        for label, text in ("Name", "Ka-band flat top"), ("Frequency", 20), ("Radius", "192.5 mm"):
+        for label, text in ("Name", "Ka-band flat top"), ("Frequency", "19.7-20.2"), ("Size across", "400 mm"):
             user.type(label, text)
         user.field("Element").select_option("circular")
         user.type("Diameter", 15)

@@ -28,7 +28,7 @@ def _anchor(heading: str, separator: str) -> str:
 
 @blueprint.get("/<name>")
 def page(name: str) -> Response:
-    path = next((each for each in _FOLDER.iterdir() if each.name == name), None) or abort(404)
+    path = next((each for each in _FOLDER.iterdir() if each.name == name and each.is_file()), None) or abort(404)
     if path.suffix != ".md":
         return send_from_directory(_FOLDER, name)
     body = markdown(

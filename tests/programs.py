@@ -27,6 +27,11 @@ def require(*names):
     return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not on PATH")
 
 
+def require_file(path):
+    """Likewise, for a file that `make test` installs."""
+    return path if path.exists() else (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{path} is missing")
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

@@ -27,6 +27,10 @@ _VIEWPORT = {"width": 1366, "height": 768}
 _KEEP_LAST_NOTICE = """new MutationObserver(() => {
     window.lastNotice = document.getElementById("notice")?.textContent || window.lastNotice;
 }).observe(document, {childList: true, subtree: true})"""
+# The mask's own points are not counted.
+SHOWN_CONTROLS = """[...document.querySelectorAll("button, input, select, textarea, summary, a")]
+    .filter(control => control.checkVisibility({visibilityProperty: true}) && !control.closest(".js-plotly-plot"))
+    .filter(control => control.getBoundingClientRect().top < innerHeight).length"""
 # Whatever is on show, or would be if its menu or fold were opened.
 _OFFERED = ":not([hidden], [hidden] *, dialog:not([open]) *)"
 # For each profile, the tabs that users have left. One that has compiled the scripts opens the app in half the time.

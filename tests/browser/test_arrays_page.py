@@ -62,7 +62,7 @@ def test_positions_come_from_a_file(user):
     user.settle()
     rows = "".join(f"{k + 1},0,{0.52 * k + 0.02 * (k % 3)},0,1,0\n" for k in range(15))
     with user.page.expect_file_chooser() as chooser:
-        user.field("Kind").select_option("positions")
+        user.press("Load positions…")
     chooser.value.set_files(
         {
             "name": "a.csv",

@@ -10,10 +10,6 @@ from tests.browser.conftest import solved_design
 from tests.designs import DATA, MASK_EXPORTS
 
 
-def export_as(user, name):
-    return user.download(lambda: user.page.locator("#export-as").select_option(name))
-
-
 @pytest.fixture
 def checking(user):
     user.open(solved_design() | {"frequency_ghz": 20}, "/check")
@@ -49,7 +45,7 @@ def test_an_ambiguous_unit_is_asked_and_metric_lengths_follow_the_frequency(chec
 def test_the_studies_run_and_the_quantised_phases_are_exported(checking):
     checking.press("Run")
     checking.notified("There is nothing to try")
-    trial = {"Phase shifters": 4, "Phase error, rms": 3, "Random builds": 20, "Band": 4, "Scan cone": 5}
+    trial = {"Phase shifters": 4, "Phase error, rms": 3, "Random builds": 20, "Band": "4 %", "Scan cone": 5}
     for label, text in trial.items():
         checking.type(label, text)
     expect(checking.page.locator("#verdict.untried")).to_contain_text("Meets as drawn")
@@ -80,7 +76,7 @@ def test_the_compliance_table_puts_a_missed_sidelobe_first_and_only_that_is_mark
 
 def test_an_element_from_a_file_is_designed_for(solved):
     with solved.page.expect_file_chooser() as chooser:
-        solved.field("Element").select_option("file")
+        solved.press("Load a pattern…")
     content = b"theta (deg);E-plane (dB);H-plane (dB)\n0;0;0\n45;-3;-4,5\n90;-15;-20"
     chooser.value.set_files({"name": "horn.csv", "mimeType": "text/csv", "buffer": content})
     expect(solved.verdict).to_contain_text("E plane is taken to lie at φ = 0°")
@@ -100,10 +96,10 @@ def test_a_name_stays_text_in_every_page_and_download(user):
         expect(user.page.locator("main b")).to_have_count(0)
     expect(user.field("Name")).to_have_value(name)
     for kind in MASK_EXPORTS - {"csv", "design"}:
-        file_name, content = export_as(user, kind)
+        file_name, content = user.export_file(kind)
         assert file_name == f"{stem}-{sum(data['layout']['count'])}-{EXPORTS[kind].file_name.format('')}"
         assert len(content) > 50
         assert kind == "report" or not (b"=1+1" in content or b"<b>" in content)
     assert json.loads(user.download("#export-design")[1])["name"] == name
-    user.page.set_content(export_as(user, "report")[1].decode())
+    user.page.set_content(user.export_file("report")[1].decode())
     expect(user.page.locator("h1")).to_have_text(name)

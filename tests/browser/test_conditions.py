@@ -37,8 +37,8 @@ def test_one_button_leads_from_a_failing_study_to_a_layout_that_passes_it(user):
 
 def test_the_band_in_ghz_the_sliders_the_price_and_the_phase_table(user):
     user.open(design_data(SPOT, aperture_radius_wl=2.5, frequency_ghz=20, conditions={"scan_deg": 30}))
-    user.type("Band, as a width", 2)
-    expect(user.field("Band")).to_have_value("10")
+    user.type("Band", 2)
+    expect(user.field("Band")).to_have_value("19–21")
     user.settle()
     wanted, text = user.design(), user.csv()
     for label in "At frequency", "Steered by":
@@ -54,7 +54,9 @@ def test_the_band_in_ghz_the_sliders_the_price_and_the_phase_table(user):
 
     user.eventually(shows_that_point)
     user.press("Cost of conditions")
-    expect(user.page.locator("#prices p")).to_contain_text(["Baseline: ", "A 10 % band: costs", "Scan to 30°: costs"])
+    expect(user.page.locator("#prices p")).to_contain_text(
+        ["Baseline: ", "The 19–21 GHz band: costs", "Scan to 30°: costs"]
+    )
     user.type("Steer the table to", "30, 0")
     rows = list(csv.DictReader(io.StringIO(user.download(lambda: user.press("Export the phase table"))[1].decode())))
     x, _, weights = brute.read(text)

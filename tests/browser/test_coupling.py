@@ -16,7 +16,6 @@ def test_coupling_is_loaded_judged_rephased_and_checked_in_the_solver(user):
     user.open(solver.dipoles(BEAM).uncoupled().to_dict() | {"layout": layout_to_dict(layout)})
     expect(user.verdict).to_contain_text("Uncoupled")
     uncoupled_db = user.figure("Margin")
-    user.page.get_by_text("Coupling", exact=True).first.click()
     _, sample = user.download(lambda: user.press("Export sample"))
     deck = zipfile.ZipFile(io.BytesIO(sample)).read("sample-ports.nec").decode()
     user.upload("Load matrix…", "sample.s19p", solver.touchstone({1: solver.scattering(solver.run_nec(deck))}).encode())

@@ -149,5 +149,5 @@ def test_the_pattern_views(solved):
 
 def test_plots_are_saved_as_pictures(solved):
     solved.eventually(lambda: solved.traces("pattern-plot")["Array, all φ"])
-    assert solved.download(lambda: solved.press("Save the pattern plot as SVG"))[1].startswith(b"<svg")
-    assert solved.download(lambda: solved.press("Save the pattern plot as PNG"))[1].startswith(b"\x89PNG")
+    assert solved.download(lambda: solved.press("Save as SVG: the pattern plot"))[1].startswith(b"<svg")
+    assert solved.download(lambda: solved.press("Save as PNG: the pattern plot"))[1].startswith(b"\x89PNG")

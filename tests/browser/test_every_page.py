@@ -1,13 +1,16 @@
 """What must hold on every page."""
 
 import re
+import sys
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import solved_design
-from tests.browser.driver import User
+from tests.browser.driver import SHOWN_CONTROLS, User
+from tests.programs import require_file
 
 ROUTES = ["/", "/compare", "/check", "/alternatives", "/arrays", "/map"]
 
@@ -26,6 +29,18 @@ CLIPPED = """[document.documentElement, ...document.querySelectorAll(
         || (!box.matches(innerWidth > 1150 ? ".settings, .scroll" : ".settings, .scroll, html")
             && box.scrollHeight > box.clientHeight + 1))
     .map(box => box.cloneNode().outerHTML)"""
+
+
+AXE = Path(sys.prefix) / "axe/node_modules/axe-core/axe.min.js"
+VIOLATIONS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+    .flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html.slice(0, 150)}`))"""
+
+
+def faults_of_access(page):
+    """What axe-core finds, with every fold open."""
+    page.evaluate(require_file(AXE).read_text(encoding="utf-8"))
+    page.add_style_tag(content=".fold::details-content { content-visibility: visible }")
+    return page.evaluate(VIOLATIONS)
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -55,6 +70,39 @@ def test_nothing_is_clipped_and_every_control_is_named_and_in_reach_of_the_keybo
         user.page.evaluate("[...unreached].filter(control => control.isConnected).map(control => control.outerHTML)")
         == []
     )
+    assert faults_of_access(user.page) == []
+
+
+def test_the_first_screen_is_calm_and_the_keyboard_changes_nothing_unasked(user):
+    page = user.page
+    page.goto("/")
+    user.settle()
+    assert page.evaluate(SHOWN_CONTROLS) <= 48
+    assert page.locator(".settings").evaluate("box => box.scrollHeight <= box.clientHeight")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(user.handle("upper", 0)).to_be_focused()
+    before, downloads = page.evaluate("crisa.workspace.document.design"), []
+    page.on("download", lambda each: downloads.append(each))
+    for menu in ".presets", ".exports":
+        page.locator(f"{menu} summary").focus()
+        for _ in range(3):
+            page.keyboard.press("ArrowDown")
+        expect(page.locator(f"{menu} button").nth(2)).to_be_focused()
+        page.keyboard.press("Escape")
+        expect(page.locator(f"{menu} summary")).to_be_focused()
+    assert (page.evaluate("crisa.workspace.document.design"), downloads) == (before, [])
+    user.csv()
+    user.notified("Saved earth-cover")
+    lowest = max(box["y"] + box["height"] for box in (card.bounding_box() for card in page.locator(".card").all()))
+    assert page.locator("#notice").bounding_box()["y"] >= lowest
+    with user.context.expect_page() as opened:
+        page.locator(".card.uv .guide").click()
+    expect(opened.value.locator(":target")).to_have_text("Panels")
+    assert faults_of_access(opened.value) == []
+    opened.value.set_content(user.export("report").decode())
+    assert faults_of_access(opened.value) == []
+    opened.value.close()
 
 
 def test_plots_have_room_before_the_apps_own_scripts_have_run(browser, server):

@@ -24,7 +24,7 @@ def open_check(user, design, layout):
 
 def choose_element(user, name, content):
     with user.page.expect_file_chooser() as chooser:
-        user.field("Element").select_option("file")
+        user.press("Load a pattern…")
     chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 

@@ -43,7 +43,7 @@ def test_from_an_empty_page_to_a_csv_by_picking_a_country_and_typing_an_eirp(use
     page.goto("/map")
     user.settle()
     assert user.figure("Elements") == len(preset_file("conus")["layout"]["x_wl"])
-    page.locator("#preset").select_option("new")
+    user.choose_preset("new")
     expect(user.verdict).to_contain_text("serves nothing yet")
     expect(page.locator("#country-names option").first).to_be_attached()
 

@@ -38,11 +38,31 @@ def test_a_specification_in_millimetres_leads_by_the_advice_to_a_layout_that_mee
     assert (len(rows), name) == (promised, f"test-{promised}-layout.csv")
     assert (
         max(np.hypot(float(row["x_mm"]), float(row["y_mm"])) for row in rows)
-        <= float(solved.field("Radius").input_value()) + 1e-3
+        <= wanted["aperture_radius_wl"] * 299.792458 / 20 + 1e-3
     )
     solved.notified(f"the designed layout of “Test”, {promised} elements")
     expect(solved.page.locator("#layout-plot")).to_contain_text("x (mm)")
     assert "Radius (mm)" in solved.export("report").decode()
+
+
+def test_a_band_by_its_ends_and_a_size_across_reach_the_design_and_the_report(user):
+    user.open(solved_design() | {"element": {"kind": "circular", "diameter_wl": 0.5}}, "/check")
+    user.type("Size across", "130 mm")
+    expect(user.page.locator("#size-note")).to_contain_text("fill in Frequency")
+    user.type("Frequency", "17.7-20.2")
+    expect(user.field("Diameter")).to_have_value("7.91")
+    user.type("Diameter", 7)
+    user.settle("misses")
+    wanted, mm_per_wl = user.design(), 299.792458 / 18.95
+    assert (wanted["frequency_ghz"], wanted["conditions"]["band_percent"]) == pytest.approx((18.95, 250 / 18.95))
+    assert wanted["aperture_radius_wl"] * mm_per_wl == pytest.approx((130 - 7) / 2)
+    expect(user.field("Band")).to_have_attribute("placeholder", "17.7–20.2")
+    user.press("Report for a review…")
+    user.type("Author", "<i>Payloads</i>")
+    user.notified("report.html")
+    report = user.export("report").decode()
+    assert all(words in report for words in ("Author: &lt;i&gt;Payloads", "the 17.7–20.2 GHz band", "at 20.2 GHz"))
+    assert "13.19" not in report + user.page.locator("main").inner_text()
 
 
 def test_what_is_on_show_stays_when_the_frequency_changes(solved):
@@ -50,12 +70,12 @@ def test_what_is_on_show_stays_when_the_frequency_changes(solved):
     solved.type("Frequency", "7,5")
     expect(solved.field("Radius")).to_have_value("3.5")
     solved.press("mm")
-    expect(solved.field("Radius")).to_have_value("139.903")
+    expect(solved.field("Radius")).to_have_value("139.9")
     expect(solved.page.locator("#layout-table")).to_contain_text("Radius (mm)")
     last = [float(cell) for cell in solved.csv().splitlines()[-1].split(",")]
     assert last[6] == pytest.approx(last[2] * 39.97233, abs=1e-4)
     solved.type("Frequency", 9)
-    expect(solved.field("Radius")).to_have_value("139.903")
+    expect(solved.field("Radius")).to_have_value("139.9")
     solved.settle()
     assert solved.design()["aperture_radius_wl"] == pytest.approx(3.5 * 9 / 7.5)
     solved.type("Radius", "9 m")

@@ -43,7 +43,7 @@ FILES = {
     "mask.csv": "theta_deg,upper_db,lower_db\n0,3,0\n2,3,0\n40,3,\n40,-8,\n90,-8,\n",
 }
 COMMANDS = {
-    "design": ["design", "in.json", "--method", "complex"],
+    "design": ["design", "in.json", "--method", "complex", "--date", "2026-01-01"],
     "check": ["check", "in.json", "in.csv"],
     "budget": ["budget", "in.json", "in.csv"],
     "export": ["export", "in.json", "in.csv", "--format", "csv"],
@@ -56,6 +56,7 @@ def values_for(action, rng):
     named = {"--element-file": "element.csv", "--mask-file": "mask.csv", "--start": "in.csv", "--out": "elsewhere"}
     named |= {"--region-file": "mask.csv", "--method": "refined", "--format": "rings"}
     named |= {"--coupling-file": "in.s10p", "--coupling-layout": "in.csv", "--far-field": "element.csv"}
+    named |= {"--date": "2001-02-03"}
     ranges = {"--element-diameter-wl": (0.6, 0.8), "--position-error-wl": (0.01, 0.05), "--frequency-ghz": (20, 30)}
     if action.nargs == 0:
         return []

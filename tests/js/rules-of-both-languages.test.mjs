@@ -25,3 +25,9 @@ test("lengths and sentences", () => {
   const ruler = new Ruler({ frequency_ghz: 29.9792458, show_lengths_in: "mm" });
   for (const [text, shown] of Object.entries(TABLE.sentences_at_10_mm)) assert.equal(ruler.reworded(text), shown);
 });
+
+test("sentences with a band", () => {
+  const ruler = new Ruler({ frequency_ghz: 18.95 });
+  for (const [text, shown] of Object.entries(TABLE["sentences_at_18.95_ghz"]))
+    assert.equal(ruler.reworded(text), shown);
+});

@@ -32,3 +32,8 @@ def test_a_length(row):
 @pytest.mark.parametrize(("text", "shown"), TABLE["sentences_at_10_mm"].items())
 def test_a_sentence(text, shown):
     assert Ruler(10).reworded(text) == shown
+
+
+@pytest.mark.parametrize(("text", "shown"), TABLE["sentences_at_18.95_ghz"].items())
+def test_a_sentence_with_a_band(text, shown):
+    assert Ruler(frequency_ghz=18.95).reworded(text) == shown
