@@ -21,7 +21,8 @@ export class TimeLeft {
       this.#endS = nowS + (leftS ?? NaN);
       this.#sinceS = nowS;
     }
-    const isSteady = agrees && nowS - this.#sinceS >= STEADY_S && !this.#wasTooHopeful;
+    const hasFallen = leftS < this.#endS - this.#sinceS;
+    const isSteady = agrees && hasFallen && nowS - this.#sinceS >= STEADY_S && !this.#wasTooHopeful;
     this.seconds = isSteady ? Math.min(leftS, this.seconds ?? leftS) : null;
   }
 
