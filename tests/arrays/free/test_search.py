@@ -16,7 +16,7 @@ from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.model.tuning import TUNING
 from crisa_core.studies.feeds import feed_study
-from tests import brute
+from tests import brute, brute_mixed
 from tests.designs import FLAT_TOP, PENCIL, design, design_data, random_layout
 from tests.programs import WORK_SHARE
 
@@ -100,8 +100,8 @@ def test_the_command_picks_the_feed_that_saves_most_and_names_it_in_the_layout(t
     saved = json.loads((tmp_path / "design.json").read_text())
     assert (saved["feeds"], "element" in saved, saved["layout"]["feed"]) == (data["feeds"], False, 2)
     (mixed := tmp_path / "mixed.csv").write_text(text.removesuffix("2\n") + "1\n")
-    assert main(["check", str(path), str(mixed)]) == 2
-    assert "mixes the feeds 1, 2" in capsys.readouterr().err
+    assert main(["check", str(path), str(mixed)]) == 1
+    assert "mixes 2 kinds of feed, but the design allows 1" in capsys.readouterr().out
     with pytest.raises(InputError, match="uses feed 4, but the design has 3"):
         check(parse_design(data), replace(random_layout(0), feed=4))
     with pytest.raises(InputError, match="in place of element"):
@@ -116,13 +116,14 @@ def test_a_column_that_numbers_the_feeds_of_a_layout_is_only_a_label(tmp_path):
 def test_each_point_of_the_feed_study_meets_under_the_conditions():
     wanted = design(NARROW, aperture_radius_wl=8, element=horns(0.8)[0], min_spacing_wl=0.8, conditions={"scan_deg": 3})
     found = {
-        each.element.width_wl: (each, result)
+        "mix" if each.mix else each.element.width_wl: (each, result)
         for _, each, result in feed_study(wanted, TUNING.with_work(WORK_SHARE), 1)
         if result
     }
     assert min(len(result.layout) for _, result in found.values()) < 0.8 * len(found[0.8][1].layout)
     for each, result in found.values():
-        margin_db, directivity_dbi = brute.judge_at(each.to_dict(), layout_csv(result.layout), 1, np.sin(np.radians(3)))
+        judge, layout = (brute_mixed, result.layout) if each.mix else (brute, layout_csv(result.layout))
+        margin_db, directivity_dbi = judge.judge_at(each.to_dict(), layout, 1, np.sin(np.radians(3)))
         assert min(margin_db, directivity_dbi - 26) >= -0.005
 
 
