@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,8 +20,8 @@ from crisa_core.pipeline import tuned_synthesis
 from .generator import generate
 from .measure import header, row
 from .search import CASES
+from .trees import ROOT, tree_at
 
-_ROOT = Path(__file__).parent.parent
 _RELEASE = os.environ.get("CRISA_BENCHMARK_COMMIT", "8a6dc71")
 _ABLATION_WORK = 7000
 _ABLATION_SEEDS = range(15)
@@ -78,7 +77,7 @@ def _beside_release(designs: list[Design], effort: str, released: Path) -> None:
     found = []
     for design in designs:
         then = _search(released, design, effort)
-        now = _search(_ROOT, design, effort)
+        now = _search(ROOT, design, effort)
         found.append((then[0], now[0], then[1], now[1]))
         row(design.name, *found[-1])
     counts_then, counts_now, times_then, times_now = map(list, zip(*found, strict=True))
@@ -88,9 +87,7 @@ def _beside_release(designs: list[Design], effort: str, released: Path) -> None:
 def release() -> None:
     """20 generated designs and the named cases, in turn in each tree."""
     generated = [generate(seed) for seed in range(100, 120)]
-    with tempfile.TemporaryDirectory() as folder:
-        packed = subprocess.run(["git", "archive", _RELEASE, "crisa_core"], cwd=_ROOT, capture_output=True, check=True)
-        subprocess.run(["tar", "x", "-C", folder], input=packed.stdout, check=True)
-        _beside_release(generated, "quick", Path(folder))
-        _beside_release(generated, "default", Path(folder))
-        _beside_release([preset(name) for name in CASES], "default", Path(folder))
+    with tree_at(_RELEASE) as released:
+        _beside_release(generated, "quick", released)
+        _beside_release(generated, "default", released)
+        _beside_release([preset(name) for name in CASES], "default", released)
