@@ -16,6 +16,7 @@ import "./modules/pages/compare.mjs";
 import "./modules/pages/design.mjs";
 import "./modules/pages/map.mjs";
 import "./modules/strips.mjs";
+import "./modules/trace-kinds.mjs";
 import "./modules/units.mjs";
 import "./modules/verdict.mjs";
 

@@ -69,7 +69,7 @@ def _document(data: object) -> Fields:
 
 def _preset(body: Fields) -> Fields:
     if body.get("name") != "new":
-        return _document(preset_file(str(body.get("name")))) | {"is_preset": True}
+        return {**_document(preset_file(str(body.get("name")))), "is_preset": True}
     # An easy mask to draw over, with no floor on directivity and no name.
     sizes = {"aperture_radius_wl": 10, "min_spacing_wl": 0.5}
     return _document({"format": "crisa-design", "version": 1, "beams": [flat_top(10, 1, 20, -15).model_dump()]} | sizes)

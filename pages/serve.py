@@ -16,7 +16,9 @@ from werkzeug.serving import run_simple
 
 from .figures.theme import ARRAY, figure, line
 from .hosts import trust_listening_address
+from .jobs.first_screen import prepare_first_screen
 from .jobs.settings import APP_MODULE
+from .scripts import compressed_plotly
 
 
 def load_server() -> Flask:
@@ -31,6 +33,8 @@ def preloaded_server() -> Flask:
         import_module(name)
     to_json_plotly(figure([line([0], [0], "", ARRAY)], "", ""))
     threadpool_limits(1)
+    compressed_plotly()
+    prepare_first_screen()
     # Otherwise the collector would walk, and so copy, all of this in each of those processes.
     gc.freeze()
     return server

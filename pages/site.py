@@ -4,8 +4,7 @@ import mimetypes
 from pathlib import Path
 
 import dash
-from flask import Flask, Response
-from flask_compress import Compress
+from flask import Response
 
 from . import actions, alternatives_page, arrays_page, check_page, compare_page, design_page, docs, map_page
 from .components.markup import packed
@@ -14,20 +13,11 @@ from .hosts import refuse_other_hosts
 from .jobs.callbacks import register_jobs
 from .jobs.managers import manager
 from .jobs.secret import share_secret
+from .scripts import serve_scripts
 from .services import MAX_FILE_BYTES
 
 PAGES = [design_page, map_page, compare_page, check_page, alternatives_page, arrays_page]
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'"
-
-
-def _compress_scripts(server: Flask) -> None:
-    """They are nearly all of the first page. Answers to callbacks are not worth the time."""
-    server.config["COMPRESS_MIMETYPES"] = ["text/javascript", "application/javascript", "text/css", "text/html"]
-    server.config["COMPRESS_LEVEL"] = 3  # of gzip, for browsers that take nothing quicker
-    # Compression changes a file's ETag, so it must be compared again, or no browser's copy would ever do.
-    files = [rule.endpoint for rule in server.url_map.iter_rules() if rule.endpoint.endswith("static")]
-    server.config["COMPRESS_STREAMING_ENDPOINT_CONDITIONAL"] = files
-    Compress(server)
 
 
 def build_app(name: str, assets: Path) -> dash.Dash:
@@ -53,7 +43,7 @@ def build_app(name: str, assets: Path) -> dash.Dash:
     server = app.server
     prefix = app.config.routes_pathname_prefix
     share_secret(server)
-    _compress_scripts(server)
+    serve_scripts(app)
     # Base64 and JSON make an upload about a third larger than its file.
     server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_FILE_BYTES
     server.register_blueprint(actions.blueprint, url_prefix=f"{prefix}_crisa")

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from html import escape
 
+import numpy as np
+
 from ...model import BeamReport, Compliance, Design, Layout, Report, Rings, widths_wl, wrap_deg
 from ...model.study import Findings
 from ..patterns.summary import element_summary
@@ -48,7 +50,7 @@ def yield_table(design: Design, report: Report) -> str:
 def layout_table(design: Design, layout: Layout, report: Report, layout_name: str) -> str:
     in_how_many_rings = f" in {report.rings} rings" if report.rings > 1 else ""
     amplitudes = ", of equal amplitude" if report.isophoric else ""
-    across_wl = 2 * (abs(layout.position_wl) + widths_wl(design.element, layout) / 2).max()
+    across_wl = 2 * (np.abs(layout.position_wl) + widths_wl(design.element, layout) / 2).max()
     return facts(
         {
             "Layout": layout_name,

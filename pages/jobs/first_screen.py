@@ -1,0 +1,29 @@
+"""Does the jobs of the first screen as the server starts, so that no visitor waits for them."""
+
+import json
+from functools import partial
+from typing import Any
+
+from ..services import parse_design, preset_file
+from .cache import store
+from .catalogue import TASKS
+
+# As in `assets/modules/pages/design.mjs`.
+_FIRST_PRESET = "earth"
+
+
+def _as_a_browser_sends(data: object) -> Any:
+    """JavaScript writes 1.0 as 1, and the cache's keys tell the two apart."""
+    return json.loads(json.dumps(data), parse_float=lambda text: int(x) if (x := float(text)).is_integer() else x)
+
+
+def _unheard(fraction: float, text: str, value: object = None) -> None:
+    pass
+
+
+def prepare_first_screen() -> None:
+    data = preset_file(_FIRST_PRESET)
+    payload = _as_a_browser_sends({"design": parse_design(data).to_dict(), "layout": data["layout"], "beam": 0})
+    for name in "array", "source", "parent":
+        task = TASKS[name](payload)
+        store.remember(task.key(name), partial(task.run, _unheard))

@@ -1,0 +1,69 @@
+"""Gets the scripts, which are nearly all of a first visit, to the browser and running."""
+
+import gzip
+import re
+from functools import cache
+from pathlib import Path
+
+import plotly
+from dash import Dash
+from flask import Flask, Response, request
+from flask_compress import Compress
+from plotly.offline import get_plotlyjs
+
+_GZIP_LEVEL = 3
+_YEAR_S = 365 * 24 * 3600
+# The bundle ends by setting up each of its fifty kinds of trace: `.register([a(),b(),…])`.
+_EVERY_TRACE = re.compile(r"\.register\(\[((?:[\w$]+\(\),){20,}[\w$]+\(\))\]\)")
+_WRAPPER_START = "this, () => {"
+_WRAPPER_END = "}));"
+
+
+def quick_to_start(bundle: str) -> str:
+    """plotly.js, which then starts in a tenth of the time. Whatever is not found as expected stays as it is."""
+    # `assets/modules/trace-kinds.mjs` sets a kind up when a figure first needs it.
+    bundle = _EVERY_TRACE.sub(lambda found: f".register((self.idleTraces=[{found[1].replace('()', '')}],[]))", bundle)
+    # A function in brackets is compiled while it loads, and not parsed a second time when it is called.
+    head, start, body = bundle.rstrip().partition(_WRAPPER_START)
+    if start and body.endswith(_WRAPPER_END):
+        return head + "this, (function () {" + body.removesuffix(_WRAPPER_END) + "})));"
+    return bundle
+
+
+@cache
+def compressed_plotly() -> bytes:
+    return gzip.compress(quick_to_start(get_plotlyjs()).encode(), _GZIP_LEVEL)
+
+
+def _send_plotly() -> Response:
+    headers = {"Cache-Control": f"max-age={_YEAR_S}", "Vary": "Accept-Encoding"}
+    if "gzip" not in request.accept_encodings:
+        return Response(gzip.decompress(compressed_plotly()), headers=headers, mimetype="text/javascript")
+    return Response(compressed_plotly(), headers=headers | {"Content-Encoding": "gzip"}, mimetype="text/javascript")
+
+
+def _compress_scripts(server: Flask) -> None:
+    """Answers to callbacks are not worth the time."""
+    server.config["COMPRESS_MIMETYPES"] = ["text/javascript", "application/javascript", "text/css", "text/html"]
+    server.config["COMPRESS_LEVEL"] = _GZIP_LEVEL  # for browsers that take nothing quicker
+    # Compression changes a file's ETag, so it must be compared again, or no browser's copy would ever do.
+    files = [rule.endpoint for rule in server.url_map.iter_rules() if rule.endpoint.endswith("static")]
+    server.config["COMPRESS_STREAMING_ENDPOINT_CONDITIONAL"] = files
+    Compress(server)
+
+
+def _preload_modules(app: Dash) -> None:
+    """Otherwise the browser learns of each module only from the one that imports it."""
+    assets = Path(app.config.assets_folder)
+    urls = sorted(app.get_asset_url(path.relative_to(assets).as_posix()) for path in assets.glob("modules/**/*.mjs"))
+    links = "".join(f'<link rel="modulepreload" href="{url}">' for url in urls)
+    app.index_string = app.index_string.replace("{%renderer%}", "{%renderer%}" + links)
+
+
+def serve_scripts(app: Dash) -> None:
+    name = f"_plotly-{plotly.__version__}.js"
+    app.server.add_url_rule(app.config.routes_pathname_prefix + name, "plotly", _send_plotly)
+    # Dash loads its own copy only if it finds none.
+    app.config.external_scripts.append(app.config.requests_pathname_prefix + name)
+    _preload_modules(app)
+    _compress_scripts(app.server)
