@@ -15,13 +15,12 @@ import "./modules/pages/check.mjs";
 import "./modules/pages/compare.mjs";
 import "./modules/pages/design.mjs";
 import "./modules/pages/map.mjs";
+import "./modules/plots.mjs";
 import "./modules/strips.mjs";
-import "./modules/trace-kinds.mjs";
 import "./modules/units.mjs";
 import "./modules/verdict.mjs";
 
 export { page, session, workspace } from "./modules/app.mjs";
-export { onPlotClick } from "./modules/controls.mjs";
 export { receive, solveMissing } from "./modules/job-watch.mjs";
 export { pixelOnMap } from "./modules/map/editor.mjs";
 export { navigate } from "./modules/navigation.mjs";

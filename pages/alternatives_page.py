@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import plotly.graph_objects as go
-from dash import Input, Output, html
+from dash import Input, html
 from dash.development.base_component import Component
 from pydantic import Field, RootModel
 
@@ -16,7 +16,7 @@ from .components.controls import (
     plot_options,
     row,
 )
-from .components.drawing import drawing
+from .components.drawing import drawing, plot_output
 from .components.mask_editor import zoom_switch
 from .figures.alternatives import footprints_figure, overlay_figure
 from .figures.columns import LETTERS, side_by_side
@@ -49,8 +49,8 @@ def layout() -> Component:
 
 
 @drawing(
-    Output("overlay-plot", "figure"),
-    Output("overlay-layouts-plot", "figure"),
+    plot_output("overlay-plot"),
+    plot_output("overlay-layouts-plot"),
     Input("overlaid", "data"),
     Input("view", "data"),
 )

@@ -2,10 +2,9 @@
 
 import numpy as np
 import plotly.graph_objects as go
-from dash import Input, Output, html
+from dash import Input, html
 from dash.development.base_component import Component
 
-from .browser import on_plot_click
 from .components.conditions import conditions_fold, price_tab
 from .components.controls import (
     Tab,
@@ -20,7 +19,7 @@ from .components.controls import (
     row,
     tabs,
 )
-from .components.drawing import drawing
+from .components.drawing import drawing, plot_output
 from .components.element import element_tab
 from .components.mask_editor import mask_editor, points_tab
 from .components.results import NO_LAYOUT, layout_card, table_tab, uv_card
@@ -94,7 +93,7 @@ def layout() -> Component:
     }
     outputs = {
         "table": table_tab(),
-        "roots": Tab("Roots", graph("line-roots-plot"), "line-roots"),
+        "roots": Tab("Roots", graph("line-roots-plot", on_click="flip-line-root"), "line-roots"),
         "price": price_tab(),
         "advice": advice_tab(),
     }
@@ -107,8 +106,8 @@ def layout() -> Component:
 
 
 @drawing(
-    Output("excitations-plot", "figure"),
-    Output("line-roots-plot", "figure"),
+    plot_output("excitations-plot"),
+    plot_output("line-roots-plot"),
     Input("shown", "data"),
     Input("view", "data"),
 )
@@ -126,6 +125,3 @@ def draw_excitations(shown_data: object, view_data: object) -> list[go.Figure]:
             now, mirrored, np.abs(np.log(np.abs(mirrored) + 1e-12)) > 0.03, "Roots: click to flip", on_circle=True
         )
     return [excitations_figure(shown.layout, beam, view.ruler), roots]
-
-
-on_plot_click("line-roots-plot", "flip-line-root")

@@ -12,7 +12,3 @@ def on_change(trigger: Input, function: str, *arguments: str, at_start: bool = F
     """Calls an export of `assets/main.mjs` with these arguments and then the new value."""
     script = f"async value => {{ (await {ENTRY}).{function}(...{json.dumps(arguments)}, value); }}"
     clientside_callback(script, trigger, prevent_initial_call=not at_start)
-
-
-def on_plot_click(plot: str, action: str) -> None:
-    on_change(Input(plot, "clickData"), "onPlotClick", action, plot)

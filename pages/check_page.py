@@ -1,7 +1,7 @@
 """The page at `/check`: any layout against the open design, and whether it survives being built."""
 
 import plotly.graph_objects as go
-from dash import Input, Output, html
+from dash import Input, html
 from dash.development.base_component import Component
 
 from .components.conditions import condition_rows, steering_rows
@@ -17,7 +17,7 @@ from .components.controls import (
     tabs,
 )
 from .components.coupling import coupling_fold, coupling_tabs
-from .components.drawing import drawing
+from .components.drawing import drawing, plot_output
 from .components.element import element_tab
 from .components.help import help_line
 from .components.mask_editor import mask_editor, points_tab
@@ -99,9 +99,9 @@ def layout() -> Component:
 
 
 @drawing(
-    Output("errors-plot", "figure"),
-    Output("band-plot", "figure"),
-    Output("scan-plot", "figure"),
+    plot_output("errors-plot"),
+    plot_output("band-plot"),
+    plot_output("scan-plot"),
     Input("assessed", "data"),
     Input("view", "data"),
 )

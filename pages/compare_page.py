@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
-from dash import Input, Output, html
+from dash import Input, html
 from dash.development.base_component import Component
 
-from .browser import on_plot_click
 from .components.controls import (
     aria,
     card,
@@ -18,7 +17,7 @@ from .components.controls import (
     row,
     switch,
 )
-from .components.drawing import drawing
+from .components.drawing import drawing, plot_output
 from .components.mask_editor import view_controls, zoom_switch
 from .components.settings import (
     beam_list,
@@ -55,7 +54,7 @@ def layout() -> Component:
     settings = html.Div([beam_list(), html.Div(recipe, **data(when="?isophoric"))], className="toolbar")
     roots = card(
         [html.H2("Roots: click one to try its flip"), plot_options("the roots")],
-        graph("roots-plot"),
+        graph("roots-plot", on_click="flip-root"),
         name="roots",
         topic="roots",
     )
@@ -96,7 +95,7 @@ def _row(panels: list[go.Figure | None]) -> object:
     return columns.side_by_side(panels, max(len(panels), 2)) if any(panels) else notice(_WAITING)
 
 
-@drawing(Output("roots-plot", "figure"), Input("compared", "data"), Input("compared-column", "data"))
+@drawing(plot_output("roots-plot"), Input("compared", "data"), Input("compared-column", "data"))
 def draw_roots(compared: object, column: object) -> go.Figure:
     comparison = Comparison.parse(compared)
     if not len(comparison.family.flips):
@@ -110,8 +109,8 @@ def draw_roots(compared: object, column: object) -> go.Figure:
 
 
 @drawing(
-    Output("compare-amplitude-plot", "figure"),
-    Output("compare-phase-plot", "figure"),
+    plot_output("compare-amplitude-plot"),
+    plot_output("compare-phase-plot"),
     Input("compared", "data"),
     Input("view", "data"),
 )
@@ -124,7 +123,7 @@ def draw_profiles(compared: object, view_data: object) -> list[object]:
 
 
 @drawing(
-    Output("compare-cumulative-plot", "figure"),
+    plot_output("compare-cumulative-plot"),
     Input("compared", "data"),
     Input("compared-arrays", "data"),
     Input("compared-solid", "data"),
@@ -143,9 +142,9 @@ def draw_cumulatives(compared: object, ready: object, solid: object, view_data: 
 
 
 @drawing(
-    Output("compare-cuts-plot", "figure"),
-    Output("compare-layout-plot", "figure"),
-    Output("compare-uv-plot", "figure"),
+    plot_output("compare-cuts-plot"),
+    plot_output("compare-layout-plot"),
+    plot_output("compare-uv-plot"),
     Input("compared-arrays", "data"),
     Input("view", "data"),
 )
@@ -168,6 +167,3 @@ def draw_arrays(ready: object, view_data: object) -> list[object]:
         layouts.append(layout_figure(design, 0, shown.layout, view.ruler))
         maps.append(uv_figure(design, 0, shown.layout, report, scale))
     return [_row([*panels]) for panels in (cuts, layouts, maps)]
-
-
-on_plot_click("roots-plot", "flip-root")

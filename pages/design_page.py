@@ -1,10 +1,9 @@
 """The page at `/`: from a mask to a ring layout."""
 
 import plotly.graph_objects as go
-from dash import Input, Output, html
+from dash import Input, html
 from dash.development.base_component import Component
 
-from .browser import on_plot_click
 from .components.conditions import conditions_fold, price_tab
 from .components.controls import (
     Tab,
@@ -16,7 +15,7 @@ from .components.controls import (
     tabs,
 )
 from .components.coupling import coupling_fold, coupling_tabs
-from .components.drawing import drawing
+from .components.drawing import drawing, plot_output
 from .components.element import element_tab
 from .components.mask_editor import mask_editor, points_tab
 from .components.results import layout_card, table_tab, uv_card
@@ -81,9 +80,9 @@ def layout() -> Component:
     }
     outputs = {
         "table": table_tab(),
-        "tradeoff": Tab("Trade-off", graph("tradeoff-plot"), "tradeoff"),
-        "study": Tab("Radius", graph("study-plot"), "study"),
-        "horns": Tab("Horns", graph("horns-plot"), "horns"),
+        "tradeoff": Tab("Trade-off", graph("tradeoff-plot", on_click="load-point"), "tradeoff"),
+        "study": Tab("Radius", graph("study-plot", on_click="adopt-radius"), "study"),
+        "horns": Tab("Horns", graph("horns-plot", on_click="adopt-horn"), "horns"),
         "price": price_tab(),
         "advice": advice_tab(),
         **coupling_tabs(),
@@ -94,7 +93,7 @@ def layout() -> Component:
 
 
 @drawing(
-    Output("source-plot", "figure"),
+    plot_output("source-plot"),
     Input("solved", "data"),
     Input("common", "data"),
     Input("shown", "data"),
@@ -124,14 +123,14 @@ def draw_source(
     return source_figure(smoothest(source_family(design, beam), 1)[0], view.ruler)
 
 
-@drawing(Output("tradeoff-plot", "figure"), Input("tradeoff", "data"))
+@drawing(plot_output("tradeoff-plot"), Input("tradeoff", "data"))
 def draw_tradeoff(data: object) -> go.Figure:
     if not data or len((tradeoff := validated(Tradeoff, data)).points) < 2:
         return notice("What each count buys is worked out<br>once a layout meets the design.")
     return tradeoff_figure(tradeoff)
 
 
-@drawing(Output("study-plot", "figure"), Input("study", "data"), Input("view", "data"))
+@drawing(plot_output("study-plot"), Input("study", "data"), Input("view", "data"))
 def draw_study(data: object, view_data: object) -> go.Figure:
     return (
         study_figure(validated(Study, data), parse_view(view_data).ruler)
@@ -140,15 +139,10 @@ def draw_study(data: object, view_data: object) -> go.Figure:
     )
 
 
-@drawing(Output("horns-plot", "figure"), Input("horns", "data"), Input("view", "data"))
+@drawing(plot_output("horns-plot"), Input("horns", "data"), Input("view", "data"))
 def draw_horns(data: object, view_data: object) -> go.Figure:
     return (
         horns_figure(validated(Horns, data), parse_view(view_data).ruler)
         if data
         else notice("Trying horns of several sizes…")
     )
-
-
-on_plot_click("horns-plot", "adopt-horn")
-on_plot_click("tradeoff-plot", "load-point")
-on_plot_click("study-plot", "adopt-radius")

@@ -134,8 +134,8 @@ def _map_card() -> Component:
 def layout() -> Component:
     outputs = {
         "table": table_tab(),
-        "tradeoff": Tab("Trade-off", graph("tradeoff-plot"), "tradeoff"),
-        "horns": Tab("Horns", graph("horns-plot"), "horns"),
+        "tradeoff": Tab("Trade-off", graph("tradeoff-plot", on_click="load-point"), "tradeoff"),
+        "horns": Tab("Horns", graph("horns-plot", on_click="adopt-horn"), "horns"),
         "price": price_tab(),
         "advice": advice_tab(),
         **coupling_tabs(),

@@ -4,6 +4,7 @@ import gzip
 import re
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import plotly
 from dash import Dash
@@ -15,13 +16,16 @@ _GZIP_LEVEL = 3
 _YEAR_S = 365 * 24 * 3600
 # The bundle ends by setting up each of its fifty kinds of trace: `.register([a(),b(),…])`.
 _EVERY_TRACE = re.compile(r"\.register\(\[((?:[\w$]+\(\),){20,}[\w$]+\(\))\]\)")
+_PLOTLY = f"_plotly-{plotly.__version__}.js"
+# Dash's patches for browsers too old for modules, which slow all the rest, and its table.
+_UNUSED_SCRIPT = re.compile(r'<script src="[^"]*/(?:deps/polyfill@|dash_table/)[^"]*"></script>')
 _WRAPPER_START = "this, () => {"
 _WRAPPER_END = "}));"
 
 
 def quick_to_start(bundle: str) -> str:
     """plotly.js, which then starts in a tenth of the time. Whatever is not found as expected stays as it is."""
-    # `assets/modules/trace-kinds.mjs` sets a kind up when a figure first needs it.
+    # `assets/modules/plots.mjs` sets a kind up when a figure first needs it.
     bundle = _EVERY_TRACE.sub(lambda found: f".register((self.idleTraces=[{found[1].replace('()', '')}],[]))", bundle)
     # A function in brackets is compiled while it loads, and not parsed a second time when it is called.
     head, start, body = bundle.rstrip().partition(_WRAPPER_START)
@@ -52,18 +56,20 @@ def _compress_scripts(server: Flask) -> None:
     Compress(server)
 
 
-def _preload_modules(app: Dash) -> None:
+def _preloads(app: Dash) -> str:
     """Otherwise the browser learns of each module only from the one that imports it."""
     assets = Path(app.config.assets_folder)
     urls = sorted(app.get_asset_url(path.relative_to(assets).as_posix()) for path in assets.glob("modules/**/*.mjs"))
-    links = "".join(f'<link rel="modulepreload" href="{url}">' for url in urls)
-    app.index_string = app.index_string.replace("{%renderer%}", "{%renderer%}" + links)
+    modules = "".join(f'<link rel="modulepreload" href="{url}">' for url in urls)
+    return f'{modules}<link rel="modulepreload" id="plotly" href="{app.get_relative_path("/" + _PLOTLY)}">'
 
 
-def serve_scripts(app: Dash) -> None:
-    name = f"_plotly-{plotly.__version__}.js"
-    app.server.add_url_rule(app.config.routes_pathname_prefix + name, "plotly", _send_plotly)
-    # Dash loads its own copy only if it finds none.
-    app.config.external_scripts.append(app.config.requests_pathname_prefix + name)
-    _preload_modules(app)
-    _compress_scripts(app.server)
+class QuickDash(Dash):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.server.add_url_rule(self.config.routes_pathname_prefix + _PLOTLY, "plotly", _send_plotly)
+        _compress_scripts(self.server)
+
+    def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]
+        parts["scripts"] = _UNUSED_SCRIPT.sub("", parts["scripts"]) + _preloads(self)
+        return str(super().interpolate_index(**parts))  # type: ignore[no-untyped-call]

@@ -10,13 +10,11 @@ from importlib.util import find_spec
 from typing import Any
 
 from flask import Flask
-from plotly.io.json import to_json_plotly
 from threadpoolctl import threadpool_limits
 from werkzeug.serving import run_simple
 
-from .figures.theme import ARRAY, figure, line
+from .first_screen import prepare_first_screen
 from .hosts import trust_listening_address
-from .jobs.first_screen import prepare_first_screen
 from .jobs.settings import APP_MODULE
 from .scripts import compressed_plotly
 
@@ -27,11 +25,10 @@ def load_server() -> Flask:
 
 
 def preloaded_server() -> Flask:
-    """With the slow imports and plotly's first figure done, so that they are free in every process forked later."""
+    """With the slow imports and the first screen done, so that they are free in every process forked later."""
     server = load_server()
     for name in "cvxpy", "scipy.interpolate", "scipy.ndimage", "scipy.spatial":
         import_module(name)
-    to_json_plotly(figure([line([0], [0], "", ARRAY)], "", ""))
     threadpool_limits(1)
     compressed_plotly()
     prepare_first_screen()

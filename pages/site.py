@@ -13,7 +13,7 @@ from .hosts import refuse_other_hosts
 from .jobs.callbacks import register_jobs
 from .jobs.managers import manager
 from .jobs.secret import share_secret
-from .scripts import serve_scripts
+from .scripts import QuickDash
 from .services import MAX_FILE_BYTES
 
 PAGES = [design_page, map_page, compare_page, check_page, alternatives_page, arrays_page]
@@ -22,7 +22,7 @@ _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-a
 
 def build_app(name: str, assets: Path) -> dash.Dash:
     mimetypes.add_type("text/javascript", ".mjs")  # Windows may know it as plain text, which browsers refuse
-    app = dash.Dash(
+    app = QuickDash(
         name,
         use_pages=True,
         pages_folder="",
@@ -43,7 +43,6 @@ def build_app(name: str, assets: Path) -> dash.Dash:
     server = app.server
     prefix = app.config.routes_pathname_prefix
     share_secret(server)
-    serve_scripts(app)
     # Base64 and JSON make an upload about a third larger than its file.
     server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_FILE_BYTES
     server.register_blueprint(actions.blueprint, url_prefix=f"{prefix}_crisa")

@@ -107,10 +107,3 @@ onAny("keydown", (event) => {
   event.preventDefault();
   run(action);
 });
-
-export const onPlotClick = (action, plot, click) => {
-  if (!click?.points?.length) return;
-  // Dash reports a click only if it differs from the last.
-  dash_clientside.set_props(plot, { clickData: null });
-  run(action, click.points[0]);
-};

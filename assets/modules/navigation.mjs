@@ -1,10 +1,18 @@
 // Changes of page, links and undo.
 import { actions, page, pages, paint, painters, run, session, workspace } from "./app.mjs";
 import { $, $$ } from "./dom.mjs";
-import { prefix } from "./server.mjs";
+import { prefix, releaseStores } from "./server.mjs";
 
 const home = () => Object.keys(pages).find((route) => pages[route].kind === workspace.active);
+// The first page's plots wait for its jobs, but no longer than this.
+const MOST_HOLD_MS = 500;
 let started = false;
+
+function onNewPage() {
+  session.redraw();
+  setTimeout(releaseStores, MOST_HOLD_MS);
+  paint();
+}
 
 /** Runs on the first load and on every change of page. */
 export const navigate = async () => {
@@ -15,7 +23,7 @@ export const navigate = async () => {
     // Dash draws a page some time after the address changes.
     const isPage = (node) => node.matches?.(".workbench") || node.querySelector?.(".workbench");
     const observer = new MutationObserver(
-      (changes) => changes.some(({ addedNodes }) => [...addedNodes].some(isPage)) && paint(),
+      (changes) => changes.some(({ addedNodes }) => [...addedNodes].some(isPage)) && onNewPage(),
     );
     observer.observe($("main"), { childList: true, subtree: true });
     addEventListener("hashchange", navigate);
@@ -42,6 +50,7 @@ painters.push(() => {
   $("#undo").disabled = !workspace.history.past.length;
   $("#redo").disabled = !workspace.history.future.length;
   $("#shell").classList.toggle("stale", Boolean(workspace.document.design) && session.stale);
+  if (session.shown && !Object.values(session.jobs).some((job) => job.busy)) releaseStores();
 });
 
 Object.assign(actions, { undo: () => workspace.undo(), redo: () => workspace.redo() });

@@ -2,18 +2,28 @@
 import { $ } from "./dom.mjs";
 
 const written = {};
+let areStoresHeld = true;
 const TOO_LARGE = 413;
 
 const tooLarge = (body) =>
   `The server, or a proxy before it, takes no upload as large as this one of ${Math.ceil(body.length / 1e6)} MB; ` +
   "use a smaller file, or have that limit raised.";
 
+const send = (id) => dash_clientside.set_props(id, { data: JSON.parse(written[id]) });
+
 /** Writes a Dash store, unless it already holds this. */
 export const setStore = (id, data) => {
   const text = JSON.stringify(data ?? null);
-  if (written[id] === text) return;
+  if ((written[id] ?? "null") === text) return;
   written[id] = text;
-  dash_clientside.set_props(id, { data: JSON.parse(text) });
+  if (!areStoresHeld) send(id);
+};
+
+/** Until this is called, stores are only noted, so that the first page's plots are each drawn once. */
+export const releaseStores = () => {
+  if (!areStoresHeld) return;
+  areStoresHeld = false;
+  for (const id of Object.keys(written)) send(id);
 };
 
 export const prefix = () => JSON.parse($("#_dash-config").textContent).requests_pathname_prefix;

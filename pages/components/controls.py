@@ -5,13 +5,13 @@ command, and `data-when` ("path=a|b") shows a control only while it matters. The
 ones, so that typing and dragging never wait for the server.
 """
 
+import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
-from ..figures.theme import notice
 from .help import help_line
 
 
@@ -112,17 +112,20 @@ def menu(title: str, *items: Component, name: str = "", label: str | None = None
     return html.Details([summary, html.Div(list(items))], className=f"menu {name}")
 
 
-def graph(name: str, *, tools: bool = False, **config: Any) -> Component:
-    """A plot that fills its box. Without `tools` the box's own buttons stand in for plotly's."""
+def graph(name: str, *, tools: bool = False, on_click: str | None = None, **config: Any) -> Component:
+    """A plot that fills its box, which `assets/modules/plots.mjs` draws. `on_click` names the command for a point.
+
+    Without `tools` the box's own buttons stand in for plotly's.
+    """
     removed = ["toImage", "lasso2d", "select2d", "autoScale2d"]
-    settings: Any = {
+    settings: dict[str, object] = {
         "showSendToCloud": False,
         "displaylogo": False,
         "modeBarButtonsToRemove": removed,
         "showTips": False,
     }
     settings |= {"displayModeBar": "hover" if tools else False} | config
-    return dcc.Graph(id=name, figure=notice(), responsive=True, config=settings, className="plot")
+    return html.Div(id=name, className="plot", **data(config=json.dumps(settings), click=on_click))
 
 
 def plot_options(what: str, *controls: Component, title: str = "Options") -> Component:
@@ -149,7 +152,7 @@ def tabs(label: str, path: str, panels: Mapping[str, Tab], *, name: str = "") ->
     """A card that shows one of several panels."""
     conditions = {key: tab.when for key, tab in panels.items() if tab.when}
     head = switch(label, path, {key: tab.title for key, tab in panels.items()}, **conditions)
-    # Plots may be drawn before the browser picks a panel, and would keep a size that they had to share with the rest.
+    # The first panel alone is shown until the browser picks one.
     bodies = [
         html.Div([tab.content, help_line(tab.topic)], className="panel", hidden=index > 0, **data(when=f"{path}={key}"))
         for index, (key, tab) in enumerate(panels.items())

@@ -8,7 +8,7 @@ from ..figures.coupling import far_field_figure, fit_figure
 from ..services import Coupling, Number, Ruler, validated
 from ..stores import FarField
 from .controls import Tab, actions, button, data, entry, fold, graph, row
-from .drawing import drawing
+from .drawing import drawing, plot_output
 
 
 class _Subject(BaseModel):
@@ -45,14 +45,14 @@ def coupling_tabs() -> dict[str, Tab]:
     }
 
 
-@drawing(Output("coupling-plot", "figure"), Output("coupling-words", "children"), Input("coupling", "data"))
+@drawing(plot_output("coupling-plot"), Output("coupling-words", "children"), Input("coupling", "data"))
 def draw_coupling(stored: object) -> list[object]:
     subject = validated(_Subject, stored)
     ruler = Ruler(subject.mm_per_wl)
     return [fit_figure(subject.coupling, ruler), ruler.reworded(subject.coupling.in_words())]
 
 
-@drawing(Output("far-field-plot", "figure"), Output("far-field-words", "children"), Input("far-field", "data"))
+@drawing(plot_output("far-field-plot"), Output("far-field-words", "children"), Input("far-field", "data"))
 def draw_far_field(stored: object) -> list[object]:
     compared = validated(FarField, stored)
     return [far_field_figure(compared), compared.note]

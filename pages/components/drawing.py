@@ -14,22 +14,38 @@ from ..jobs.results import Unsolved
 from ..services import InputError, SolverError
 
 Draw = Callable[..., Any]
+_FIGURE = "data-figure"
+
+
+def plot_output(name: str) -> Output:
+    """The figure of a `graph`."""
+    return Output(name, _FIGURE)
 
 
 def drawing(*wiring: Output | Input) -> Callable[[Draw], Draw]:
     """Registers a callback, and caches what it draws.
 
     On bad input the plot stays as it is: the verdict explains. If a source is missing from the cache, the
-    browser is told to have it solved, after which it asks for all plots again through `redraw`.
+    browser is told to have it solved, after which it asks for all plots again through `redraw`, as it does
+    for each new page.
     """
 
+    outputs = [each for each in wiring if isinstance(each, Output)]
+
+    def for_browser(drawn: Any) -> Any:
+        """A figure travels as text, which the browser reads only if its plot is on show."""
+        texts = map(to_json_plotly, drawn if len(outputs) > 1 else [drawn])
+        pairs = zip(outputs, texts, strict=True)
+        values = [text if output.component_property == _FIGURE else json.loads(text) for output, text in pairs]
+        return values if len(outputs) > 1 else values[0]
+
     def register(draw: Draw) -> Draw:
-        @callback(*wiring, Input("redraw", "data"))
+        @callback(*wiring, Input("redraw", "data"), prevent_initial_call=True)
         @wraps(draw)
         def cached(*values: Any) -> Any:
             inputs = values[:-1]
             try:
-                return json.loads(store.remember(key_of(draw.__name__, inputs), lambda: to_json_plotly(draw(*inputs))))
+                return store.remember(key_of(draw.__name__, inputs), lambda: for_browser(draw(*inputs)))
             except Unsolved as missing:
                 set_props("unsolved", {"data": missing.args[0] | {"attempt": secrets.token_hex(8)}})
             except (InputError, SolverError):

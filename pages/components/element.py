@@ -6,7 +6,7 @@ from pydantic import BaseModel
 from ..figures.element import element_figure
 from ..services import Element, Isotropic, Number, Ruler, element_summary, validated
 from .controls import Tab, graph
-from .drawing import drawing
+from .drawing import drawing, plot_output
 
 
 class _Subject(BaseModel):
@@ -20,7 +20,7 @@ def element_tab() -> Tab:
     return Tab("Element", html.Div(parts, className="panel"), "element-pattern")
 
 
-@drawing(Output("element-plot", "figure"), Output("element-words", "children"), Input("element", "data"))
+@drawing(plot_output("element-plot"), Output("element-words", "children"), Input("element", "data"))
 def draw_element(data: object) -> list[object]:
     subject = validated(_Subject, data)
     return [

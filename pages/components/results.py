@@ -15,7 +15,7 @@ from ..services import Array, Ruler, parse_design, validated, wrap_deg
 from ..stores import FarField
 from ..view import beam_of, parse_view
 from .controls import Tab, button, card, entry, graph, plot_options, row
-from .drawing import drawing
+from .drawing import drawing, plot_output
 
 _MOST_ROWS = 400
 NO_LAYOUT = "No layout yet"
@@ -38,7 +38,7 @@ def table_tab() -> Tab:
 
 
 @drawing(
-    Output("pattern-plot", "figure"),
+    plot_output("pattern-plot"),
     *(Input(name, "data") for name in ("limit", "shown", "parent", "far-field", "view")),
 )
 def draw_pattern(
@@ -69,7 +69,7 @@ def draw_pattern(
     return pattern_figure(design, beam, traces, scale)
 
 
-@drawing(Output("uv-plot", "figure"), Input("shown", "data"), Input("view", "data"))
+@drawing(plot_output("uv-plot"), Input("shown", "data"), Input("view", "data"))
 def draw_uv(shown_data: object, view_data: object) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)
@@ -80,7 +80,7 @@ def draw_uv(shown_data: object, view_data: object) -> go.Figure:
     return uv_figure(shown.design, beam, shown.layout, report, Scale.of(view, report))
 
 
-@drawing(Output("layout-plot", "figure"), Input("shown", "data"), Input("view", "data"))
+@drawing(plot_output("layout-plot"), Input("shown", "data"), Input("view", "data"))
 def draw_layout(shown_data: object, view_data: object) -> go.Figure:
     if not shown_data:
         return notice(NO_LAYOUT)

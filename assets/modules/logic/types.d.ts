@@ -79,5 +79,8 @@ export type Page = {
 
 declare global {
   const dash_clientside: { set_props(id: string, properties: object): void };
-  const Plotly: { downloadImage(plot: Element, options: object): Promise<string> };
+  const Plotly: Record<
+    "downloadImage" | "purge" | "react" | "register" | "relayout",
+    (...parameters: any[]) => unknown
+  >;
 }

@@ -4,9 +4,12 @@ import json
 from functools import partial
 from typing import Any
 
-from ..services import parse_design, preset_file
-from .cache import store
-from .catalogue import TASKS
+from plotly.io.json import to_json_plotly
+
+from .components.results import draw_layout, draw_pattern, draw_uv
+from .jobs.cache import store
+from .jobs.catalogue import TASKS
+from .services import parse_design, preset_file
 
 # As in `assets/modules/pages/design.mjs`.
 _FIRST_PRESET = "earth"
@@ -27,3 +30,6 @@ def prepare_first_screen() -> None:
     for name in "array", "source", "parent":
         task = TASKS[name](payload)
         store.remember(task.key(name), partial(task.run, _unheard))
+    # plotly loads each of its parts when a figure first uses it.
+    for figure in draw_pattern(None, payload, None, None, None), draw_layout(payload, None), draw_uv(payload, None):
+        to_json_plotly(figure)

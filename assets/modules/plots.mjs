@@ -1,0 +1,59 @@
+// Draws the figures that callbacks put in `data-figure`. One that is out of sight waits until it is shown.
+import { painters, run } from "./app.mjs";
+import { $, $$, make } from "./dom.mjs";
+
+const plotlyLoaded = import($("#plotly").href);
+const readyKinds = new Set([undefined, "scatter"]);
+/** @type {WeakMap<Element, string>} */
+const drawn = new WeakMap();
+
+/** `pages/scripts.py` leaves the kinds of trace idle. Each tells its name only once it is set up. */
+function setUpKinds(traces) {
+  const idleKinds = globalThis.idleTraces ?? [];
+  while (idleKinds.length && traces.some(({ type }) => !readyKinds.has(type))) {
+    const kind = idleKinds.shift()();
+    Plotly.register(kind);
+    readyKinds.add(kind.name);
+  }
+}
+
+async function draw(host) {
+  await plotlyLoaded;
+  const size = { width: host.clientWidth, height: host.clientHeight };
+  const { figure, config, click } = host.dataset;
+  if (!figure || !size.width || !size.height) return;
+  const isNew = !host.firstChild;
+  const plot = host.firstChild ?? host.appendChild(make("div"));
+  if (drawn.get(host) === figure) {
+    if (plot.layout.width !== size.width || plot.layout.height !== size.height) Plotly.relayout(plot, size);
+    return;
+  }
+  drawn.set(host, figure);
+  const { data, layout } = JSON.parse(figure);
+  setUpKinds(data);
+  Plotly.react(plot, data, { ...layout, ...size }, JSON.parse(config));
+  if (isNew && click) plot.on("plotly_click", ({ points }) => run(click, points[0]));
+}
+
+const onFigure = new MutationObserver((changes) => {
+  for (const { target } of changes) draw(target);
+});
+const onResize = new ResizeObserver((changes) => {
+  for (const { target } of changes) draw(target);
+});
+const watched = new Set();
+
+painters.push(() => {
+  for (const host of watched) {
+    if (host.isConnected) continue;
+    // A 3D plot holds one of the browser's few WebGL contexts.
+    if (host.firstChild) Plotly.purge(host.firstChild);
+    onResize.unobserve(host);
+    watched.delete(host);
+  }
+  for (const host of $$(".plot").filter((each) => !watched.has(each))) {
+    watched.add(host);
+    onFigure.observe(host, { attributeFilter: ["data-figure"] });
+    onResize.observe(host);
+  }
+});
