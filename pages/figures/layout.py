@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
 from ..services import Design, Layout, RealArray, Ruler, least_spacing_wl, widths_wl, wrap_deg
-from .theme import ARRAY, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
+from .theme import ARRAY, BAR_MARGIN_PX, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
 
 _SHADES = 48
 _COLOURS = sample_colorscale(PHASE_SCALE, np.arange(_SHADES) / _SHADES)
@@ -70,7 +70,7 @@ def layout_figure(design: Design, beam: int, layout: Layout, ruler: Ruler) -> go
             x=compact(ruler(layout.x_wl)),
             y=compact(ruler(layout.y_wl)),
             mode="markers",
-            marker=marker | {"size": 0.1},
+            marker=marker | {"size": 0.1, "maxdisplayed": 1},  # only for the bar and for hovering
             customdata=compact(layout.amplitude[beam]),
             hovertemplate="(%{x:.3f}, %{y:.3f}) "
             + ruler.unit
@@ -94,6 +94,7 @@ def layout_figure(design: Design, beam: int, layout: Layout, ruler: Ruler) -> go
     frame = equal_axes(float(ruler(reach_wl))) | {
         "shapes": _limits(design, rim_wl, ruler),
         "showlegend": False,
+        "margin": {"r": BAR_MARGIN_PX},
         "meta": {"per_wl": float(ruler(1))},
     }
     return figure(traces, f"x ({ruler.unit})", f"y ({ruler.unit})", **frame)

@@ -29,7 +29,7 @@ from ..services import (
     sine,
 )
 from ..view import View
-from .theme import ARRAY, CUTS, FAULT, LOWER, SCANNED, SOURCE, UPPER, compact, figure, line, tint
+from .theme import ARRAY, CUTS, FAULT, LEGEND_MARGIN_PX, LOWER, SCANNED, SOURCE, UPPER, compact, figure, line, tint
 
 _FAR_DB = 400
 # Angles across the plot. Each of the second kind costs a whole circle of directions.
@@ -275,4 +275,7 @@ def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: S
         meta={"shift_db": scale.shift_db},  # the mask editor reads this
         uirevision=f"{view.framing} {view.unit} {view.floor_db}",
         legend_traceorder="normal",
+        margin_t=LEGEND_MARGIN_PX,
+        xaxis_automargin=False,
+        yaxis_automargin=False,
     )

@@ -39,7 +39,9 @@ def source_figure(source: Source, ruler: Ruler, array: Annuli | None = None, *, 
     dots_are = f"  ● {'Rings' if in_rings else 'Elements'}: density, phase" if array else ""
     key = f'<span style="color:{SOURCE}">━ {size}</span>{dots_are}'
     place = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom", "xshift": -36}
-    return drawn.update_layout(annotations=[{"text": key, "showarrow": False, **place}], margin_t=20)
+    return drawn.update_layout(
+        annotations=[{"text": key, "showarrow": False, **place}], margin={"t": 20, "b": 46, "r": 64}
+    )
 
 
 def excitations_figure(layout: Layout, beam: int, ruler: Ruler) -> go.Figure:

@@ -22,6 +22,10 @@ CUTS = ("#a678d1", "#d17fae", "#a89060", "#8795a3", "#b8a900", "#6b4f8f", "#8f4f
 PHASE_SCALE = [f"rgb({red},{green},{blue})" for red, green, blue in PHASE_COLOURS]
 LEVEL_SCALE = "Viridis"
 
+# A plot whose labels outgrow its margins is drawn twice, so these leave room.
+LEGEND_MARGIN_PX = 41
+BAR_MARGIN_PX = 60
+
 _AXIS = {
     "gridcolor": "#e9edf1",
     "linecolor": "#c4ccd4",
@@ -38,7 +42,7 @@ _TEMPLATE = go.layout.Template(
         "font": {"family": "system-ui, sans-serif", "size": 11, "color": ARRAY},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
-        "margin": {"l": 46, "r": 12, "t": 6, "b": 36},
+        "margin": {"l": 50, "r": 14, "t": 6, "b": 40},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"},

@@ -5,7 +5,18 @@ import plotly.graph_objects as go
 
 from ..services import BeamMask, BeamReport, Design, Layout, Side, as_radiated, mask_of, sine, uv_pattern
 from .pattern import Scale
-from .theme import LEVEL_SCALE, LOWER, UPPER, colour_bar, compact, equal_axes, figure, line
+from .theme import (
+    BAR_MARGIN_PX,
+    LEGEND_MARGIN_PX,
+    LEVEL_SCALE,
+    LOWER,
+    UPPER,
+    colour_bar,
+    compact,
+    equal_axes,
+    figure,
+    line,
+)
 
 
 def _contours(mask: BeamMask) -> list[go.Scatter]:
@@ -40,4 +51,5 @@ def uv_figure(design: Design, beam: int, layout: Layout, report: BeamReport, sca
         return figure([surface], "", "", scene=scene_view, margin=dict.fromkeys("lrtb", 0), uirevision="surface")
     heatmap = go.Heatmap(**data, zmin=scale.floor, zmax=top, zsmooth="best", hoverongaps=False)
     axes = equal_axes(extent) | {"uirevision": f"{view.framing} {extent}"}
+    axes["margin"] = {"t": LEGEND_MARGIN_PX, "b": 45, "r": BAR_MARGIN_PX + 16}
     return figure([heatmap, *_contours(mask)], "u = sin θ cos φ", "v = sin θ sin φ", **axes)
