@@ -203,7 +203,7 @@ export class Session {
     const final = this.stale ? null : layout;
     const { parent } = this.jobs;
     parent.want(
-      final && needs("parent") && isCircular(design) && hasSource(design) ? { design, layout, beam: view.beam } : null,
+      layout && needs("parent") && isCircular(design) && hasSource(design) ? { design, layout, beam: view.beam } : null,
     );
     // An older layout keeps its source for as long as it is on show, which spares two plots a redraw after each edit.
     if (!this.stale) setStore("parent", parent.value && { design, beam: view.beam, origin: parent.value });
