@@ -4,7 +4,7 @@ import argparse
 import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -24,14 +24,14 @@ def load_server() -> Flask:
     return server
 
 
-def preloaded_server() -> Flask:
-    """With the slow imports and the first screen done, so that they are free in every process forked later."""
+def preloaded_server(*preparations: Callable[[], object]) -> Flask:
+    """With the slow imports and these preparations done, so that they are free in every process forked later."""
     server = load_server()
     for name in "cvxpy", "scipy.interpolate", "scipy.ndimage", "scipy.spatial":
         import_module(name)
     threadpool_limits(1)
-    compressed_plotly()
-    prepare_first_screen()
+    for prepare in preparations:
+        prepare()
     # Otherwise the collector would walk, and so copy, all of this in each of those processes.
     gc.freeze()
     return server
@@ -64,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     arguments = parser.parse_args(argv)
     if not 0 < arguments.port < 65536 or arguments.workers < 1:
         parser.error("--port must be from 1 to 65535, and --workers at least 1")
-    server = preloaded_server()
+    server = preloaded_server(compressed_plotly, prepare_first_screen)
     trust_listening_address(server, arguments.host)
     prefix = os.environ.get("DASH_URL_BASE_PATHNAME", "/")
     print(f"CRISA is at http://{arguments.host}:{arguments.port}{prefix}", flush=True)

@@ -33,7 +33,8 @@ def build_app(name: str, assets: Path) -> dash.Dash:
         title="CRISA",
         update_title="",
     )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    # Dash's scripts stand in a footer, which a screen reader would announce as an empty one.
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("footer>", "div>")
     for page in PAGES:
         layout = packed(page.layout())
         dash.register_page(page.__name__, path=page.PATH, name=page.NAME, title=f"{page.NAME} · CRISA", layout=layout)

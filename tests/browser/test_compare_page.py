@@ -118,7 +118,7 @@ def test_each_method_exports_its_own_layout_and_one_goes_back_to_the_design(comp
         assert brute.judge(WIDE, text)[0] == pytest.approx(shown_db, abs=0.06)
         layouts.add(text)
     assert len(layouts) == 3
-    comparing.press("Use B in the design")
+    comparing.press("Use in design: B")
     expect(comparing.page.locator("#mask-editor .mask-handle")).to_have_count(6)
     expect(comparing.verdict).not_to_have_attribute("data-state", "running")
     assert comparing.csv() == text

@@ -1,6 +1,5 @@
 """What must hold on every page."""
 
-import re
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.browser.conftest import solved_design
 from tests.browser.driver import SHOWN_CONTROLS, User
-from tests.programs import require_file
+from tests.programs import require_file, web_server
 
 ROUTES = ["/", "/compare", "/check", "/alternatives", "/arrays", "/map"]
 
@@ -105,13 +104,19 @@ def test_the_first_screen_is_calm_and_the_keyboard_changes_nothing_unasked(user)
     opened.value.close()
 
 
-def test_plots_have_room_before_the_apps_own_scripts_have_run(browser, server):
-    """A hidden plot keeps the size that it was first drawn at, and one that is too low for its ticks breaks plotly."""
-    user = User(browser, server.url)
-    user.page.route(re.compile(r"\.mjs"), lambda request: request.abort())
-    user.page.goto("/")
-    drawn = user.page.locator(".js-plotly-plot:has(.main-svg)")
-    expect(drawn).to_have_count(8)
-    heights = drawn.evaluate_all("plots => plots.map(plot => plot._fullLayout.height)")
-    user.close()
-    assert min(heights) > 100
+def test_a_first_visit_starts_no_job_and_draws_only_what_is_on_show(browser, tmp_path):
+    with web_server(tmp_path) as server:
+        user = User(browser, server.url)
+        user.page.goto("/")
+        user.settle()
+        drawn = user.page.locator(".js-plotly-plot")
+        expect(drawn).to_have_count(4)
+        assert [url for url in user.requests if "cacheKey" in url or "plotly.min.js" in url] == []
+        assert user.page.evaluate("idleTraces.length") > 40
+        user.press("Element")
+        expect(drawn).to_have_count(5)
+        user.page.set_viewport_size({"width": 1920, "height": 1080})
+        user.press("Source")
+        box = user.page.locator("#source-plot")
+        user.eventually(lambda: box.evaluate("box => box.firstChild._fullLayout.width === box.clientWidth"))
+        user.leave()

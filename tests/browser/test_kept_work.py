@@ -70,7 +70,7 @@ def test_a_column_exports_and_hands_on_its_own_source(user):
     radius, amplitude = (np.array([float(row[name]) for row in rows]) for name in ("radius_wl", "amplitude"))
     expected = np.abs(best_source(parse_design(WIDE), radius_wl=radius[-1]).source(flipped).profile(radius))
     np.testing.assert_allclose(amplitude, expected / expected.max(), atol=1e-4)
-    user.press("Use B in the design")
+    user.press("Use in design: B")
     expect(user.page.locator("#source-plot")).to_contain_text("Amplitude")
     user.eventually(lambda: np.allclose(user.traces("source-plot")["Amplitude"]["y"], amplitude, atol=1e-4))
     user.open(user.design())
@@ -150,7 +150,7 @@ class Walk:
     def flip(self):
         self.go("Compare flips")
         expect(self.user.page.locator(".pin p").last).to_contain_text("elements")
-        self.user.page.get_by_role("button", name="in the design").last.click()
+        self.user.page.get_by_role("button", name="Use in design").last.click()
         self.user.page.wait_for_selector("#design-page")
 
     def quantise(self):
@@ -180,11 +180,11 @@ class Walk:
         wanted, text, report = user.design(), user.csv(), user.export("report").decode()
         (x, y, weights), (margin_db, directivity_dbi) = brute.read(text), brute.judge(wanted, text)
         assert wanted["beams"] == [user.mask()]
-        assert wanted["name"] == user.field("Name").input_value()
+        assert wanted.get("name", "") == user.field("Name").input_value()
         assert sum(wanted["layout"].get("count", [])) + len(wanted["layout"].get("x_wl", [])) == len(x)
         shown = [user.figure(name) for name in ("Elements", "Margin", "Min. directivity")]
         assert shown == pytest.approx([len(x), margin_db, directivity_dbi], abs=0.03)
-        assert f"<h1>{wanted['name']}</h1>" in report
+        assert f"<h1>{wanted.get('name', 'Antenna array')}</h1>" in report
         assert f" with {len(x)} elements" in report
         assert float(report.split("Margin</th><td>")[1].split()[0].replace("−", "-")) == pytest.approx(
             margin_db, abs=0.03

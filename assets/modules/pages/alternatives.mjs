@@ -21,7 +21,7 @@ const HEADS = [
   "Spacing",
   "Mask",
   "Conditions",
-  "",
+  "Actions",
 ];
 
 /** The ids that are ticked. Until the user chooses, they are the newest. */

@@ -294,7 +294,7 @@ function heading(flipped, index) {
         ? [button("Pin", `Pin ${letter}`, () => run("pin-trial"), { className: "primary" })]
         : []),
       button("CSV", `Export ${letter} as CSV`, () => run("export-column", index)),
-      button("Use in design", `Use ${letter} in the design`, () => run("adopt-column", index)),
+      button("Use in design", `Use in design: ${letter}`, () => run("adopt-column", index)),
       make(
         "small",
         { className: "cost" },
