@@ -1,16 +1,21 @@
 // Changes of page, links and undo.
 import { actions, page, pages, paint, painters, run, session, workspace } from "./app.mjs";
 import { $, $$ } from "./dom.mjs";
-import { prefix, releaseStores } from "./server.mjs";
+import { prefix, releaseStores, stores } from "./server.mjs";
 
 const home = () => Object.keys(pages).find((route) => pages[route].kind === workspace.active);
 // The first page's plots wait for its jobs, but no longer than this.
-const MOST_HOLD_MS = 500;
+const MOST_HOLD_MS = 1000;
 let started = false;
+let isHoldOver = false;
 
 function onNewPage() {
-  session.redraw();
-  setTimeout(releaseStores, MOST_HOLD_MS);
+  if (!stores.areHeld) session.redraw();
+  paint();
+}
+
+function endHold() {
+  isHoldOver = true;
   paint();
 }
 
@@ -27,6 +32,7 @@ export const navigate = async () => {
     );
     observer.observe($("main"), { childList: true, subtree: true });
     addEventListener("hashchange", navigate);
+    setTimeout(endHold, MOST_HOLD_MS);
   }
   if (kind) workspace.activate(kind);
   else if (page().needsMask && workspace.active === "map") workspace.activate("rings");
@@ -50,7 +56,8 @@ painters.push(() => {
   $("#undo").disabled = !workspace.history.past.length;
   $("#redo").disabled = !workspace.history.future.length;
   $("#shell").classList.toggle("stale", Boolean(workspace.document.design) && session.stale);
-  if (session.shown && !Object.values(session.jobs).some((job) => job.busy)) releaseStores();
+  const isAtRest = session.shown && !Object.values(session.jobs).some((job) => job.busy);
+  if ($(".workbench") && (isAtRest || isHoldOver)) releaseStores();
 });
 
 Object.assign(actions, { undo: () => workspace.undo(), redo: () => workspace.redo() });

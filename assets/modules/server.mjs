@@ -2,7 +2,7 @@
 import { $ } from "./dom.mjs";
 
 const written = {};
-let areStoresHeld = true;
+export const stores = { areHeld: true };
 const TOO_LARGE = 413;
 
 const tooLarge = (body) =>
@@ -16,13 +16,13 @@ export const setStore = (id, data) => {
   const text = JSON.stringify(data ?? null);
   if ((written[id] ?? "null") === text) return;
   written[id] = text;
-  if (!areStoresHeld) send(id);
+  if (!stores.areHeld) send(id);
 };
 
 /** Until this is called, stores are only noted, so that the first page's plots are each drawn once. */
 export const releaseStores = () => {
-  if (!areStoresHeld) return;
-  areStoresHeld = false;
+  if (!stores.areHeld) return;
+  stores.areHeld = false;
   for (const id of Object.keys(written)) send(id);
 };
 
