@@ -10,5 +10,7 @@ ENTRY = """import(document.querySelector("script[src*='main.mjs']").src)"""
 
 def on_change(trigger: Input, function: str, *arguments: str, at_start: bool = False) -> None:
     """Calls an export of `assets/main.mjs` with these arguments and then the new value."""
-    script = f"async value => {{ (await {ENTRY}).{function}(...{json.dumps(arguments)}, value); }}"
+    # Every `import` waits for a turn of its own, so the first one is kept.
+    entry = f"(dash_clientside.entry ??= {ENTRY})"
+    script = f"async value => {{ (await {entry}).{function}(...{json.dumps(arguments)}, value); }}"
     clientside_callback(script, trigger, prevent_initial_call=not at_start)

@@ -1,6 +1,6 @@
 // Changes of page, links and undo.
 import { actions, page, pages, paint, painters, run, session, workspace } from "./app.mjs";
-import { $, $$ } from "./dom.mjs";
+import { $, $$, unpack } from "./dom.mjs";
 import { prefix, releaseStores, stores } from "./server.mjs";
 
 const home = () => Object.keys(pages).find((route) => pages[route].kind === workspace.active);
@@ -24,6 +24,7 @@ export const navigate = async () => {
   const [{ kind }, query, link] = [page(), new URLSearchParams(location.search), location.hash.match(/^#design=(.*)/)];
   if (!started) {
     started = true;
+    unpack();
     workspace.restore();
     // Dash draws a page some time after the address changes.
     const isPage = (node) => node.matches?.(".workbench") || node.querySelector?.(".workbench");

@@ -15,6 +15,8 @@ from ..services import InputError, SolverError
 
 Draw = Callable[..., Any]
 _FIGURE = "data-figure"
+# The components that callbacks write to. It starts with those of Dash's own change of page.
+DRAWN_IDS = {"_pages_content", "_pages_dummy"}
 
 
 def plot_output(name: str) -> Output:
@@ -31,6 +33,7 @@ def drawing(*wiring: Output | Input) -> Callable[[Draw], Draw]:
     """
 
     outputs = [each for each in wiring if isinstance(each, Output)]
+    DRAWN_IDS.update(each.component_id for each in outputs)
 
     def for_browser(drawn: Any) -> Any:
         """A figure travels as text, which the browser reads only if its plot is on show."""

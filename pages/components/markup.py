@@ -1,13 +1,16 @@
 """Hands the browser the unchanging parts of a page as markup, which `assets/modules/dom.mjs` unpacks.
 
 Dash looks at each of its components at every step of every callback, which takes most of the time of an edit if
-there are hundreds. A component stays Dash's own if it has an id, is no plain element, or holds one that stays.
+there are hundreds. A component stays Dash's own if a callback draws it, if it is no plain element, or if it
+holds one that stays.
 """
 
 from typing import Any
 from xml.etree.ElementTree import TreeBuilder, tostring
 
 from dash.development.base_component import Component
+
+from .drawing import DRAWN_IDS
 
 _ATTRIBUTE_NAMES = {"className": "class", "htmlFor": "for"}
 
@@ -20,8 +23,8 @@ def _children(component: Component) -> list[Any]:
 def _is_inert(child: object) -> bool:
     if not isinstance(child, Component):
         return True
-    is_plain = child.to_plotly_json()["namespace"] == "dash_html_components" and not hasattr(child, "id")
-    return is_plain and all(map(_is_inert, _children(child)))
+    is_plain = child.to_plotly_json()["namespace"] == "dash_html_components"
+    return is_plain and getattr(child, "id", None) not in DRAWN_IDS and all(map(_is_inert, _children(child)))
 
 
 def _build(builder: TreeBuilder, child: object) -> None:
