@@ -1,4 +1,4 @@
-// The entry point, and the only script that Dash loads. Nothing starts until Dash calls `navigate`.
+// The entry point. Nothing starts until Dash calls `navigate`.
 import "./modules/advice.mjs";
 import "./modules/beams.mjs";
 import "./modules/compliance.mjs";

@@ -12,6 +12,8 @@ from flask import Flask, Response, request
 from flask_compress import Compress
 from plotly.offline import get_plotlyjs
 
+from .browser import ENTRY, import_map
+
 _GZIP_LEVEL = 3
 _YEAR_S = 365 * 24 * 3600
 # The bundle ends by setting up each of its fifty kinds of trace: `.register([a(),b(),…])`.
@@ -56,14 +58,6 @@ def _compress_scripts(server: Flask) -> None:
     Compress(server)
 
 
-def _preloads(app: Dash) -> str:
-    """Otherwise the browser learns of each module only from the one that imports it."""
-    assets = Path(app.config.assets_folder)
-    urls = sorted(app.get_asset_url(path.relative_to(assets).as_posix()) for path in assets.glob("modules/**/*.mjs"))
-    modules = "".join(f'<link rel="modulepreload" href="{url}">' for url in urls)
-    return f'{modules}<link rel="modulepreload" id="plotly" href="{app.get_relative_path("/" + _PLOTLY)}">'
-
-
 class QuickDash(Dash):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -71,5 +65,10 @@ class QuickDash(Dash):
         _compress_scripts(self.server)
 
     def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]
-        parts["scripts"] = _UNUSED_SCRIPT.sub("", parts["scripts"]) + _preloads(self)
-        return str(super().interpolate_index(**parts))  # type: ignore[no-untyped-call]
+        scripts = [
+            _UNUSED_SCRIPT.sub("", parts["scripts"]),
+            import_map(Path(self.config.assets_folder)),
+            f'<link rel="modulepreload" id="plotly" href="{self.get_relative_path("/" + _PLOTLY)}">',
+            f'<script type="module">{ENTRY}</script>',
+        ]
+        return str(super().interpolate_index(**parts | {"scripts": "".join(scripts)}))  # type: ignore[no-untyped-call]

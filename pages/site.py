@@ -1,6 +1,5 @@
 """Puts the pages, the shell and the server's own routes together."""
 
-import mimetypes
 from pathlib import Path
 
 import dash
@@ -21,13 +20,12 @@ _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-a
 
 
 def build_app(name: str, assets: Path) -> dash.Dash:
-    mimetypes.add_type("text/javascript", ".mjs")  # Windows may know it as plain text, which browsers refuse
     app = QuickDash(
         name,
         use_pages=True,
         pages_folder="",
         assets_folder=str(assets),
-        assets_path_ignore=["^modules$"],  # main.mjs imports them
+        assets_ignore=r"\.mjs$",  # the page itself holds them
         background_callback_manager=manager,
         suppress_callback_exceptions=True,
         title="CRISA",

@@ -2,6 +2,7 @@
 
 from dash import dcc, html
 
+from pages.components import results  # noqa: F401 (it draws the table)
 from pages.components.markup import packed
 
 
@@ -17,7 +18,7 @@ def test_plain_content_becomes_the_html_that_dash_would_draw():
 
 
 def test_whatever_a_callback_could_reach_stays_a_component():
-    plot, table, words = dcc.Graph(), html.Div(id="table"), html.P(html.B("Bold"))
+    plot, table, words = dcc.Graph(), html.Div(id="layout-table"), html.P(html.B("Bold", id="bold"))
     page = packed(html.Div([html.Div(plot), html.Div(table), words]))
     assert [each.children for each in page.children] == [plot, table, None]
-    assert words.to_plotly_json()["props"]["data-markup"] == "<b>Bold</b>"
+    assert words.to_plotly_json()["props"]["data-markup"] == '<b id="bold">Bold</b>'
