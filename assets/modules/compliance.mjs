@@ -11,7 +11,7 @@ function figure(value, unit, decimals) {
 
 function tableRow({ requirement, required, achieved, unit, meets, where }) {
   const name = make("td", {}, `${meets ? "" : "Misses: "}${workspace.ruler.reworded(requirement)}`);
-  if (where) name.append(make("small", {}, where));
+  if (where) name.append(make("small", {}, workspace.ruler.reworded(where)));
   // A miss must show in the figures, however slight.
   const decimals = !meets && Math.abs(required - achieved) < 0.01 ? 3 : 2;
   const figures = [required, achieved].map((value) => make("td", {}, figure(value, unit, decimals)));

@@ -1,6 +1,6 @@
 // Changes of page, links and undo.
 import { actions, page, pages, paint, painters, run, session, workspace } from "./app.mjs";
-import { $, $$, unpack } from "./dom.mjs";
+import { $, $$, notify, unpack } from "./dom.mjs";
 import { prefix, releaseStores, stores } from "./server.mjs";
 
 const home = () => Object.keys(pages).find((route) => pages[route].kind === workspace.active);
@@ -35,6 +35,8 @@ export const navigate = async () => {
     addEventListener("hashchange", navigate);
     setTimeout(endHold, MOST_HOLD_MS);
   }
+  // A complaint is of the page that was left.
+  if ($("#notice.fault")) notify("");
   if (kind) workspace.activate(kind);
   else if (page().needsMask && workspace.active === "map") workspace.activate("rings");
   if (link) await run("open-link", link[1]);

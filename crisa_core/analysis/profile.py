@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..model import BeamReport, ComplexArray, Element, Layout, RealArray, power_db
+from ..model import NULL_DB, BeamReport, ComplexArray, Element, Layout, RealArray, power_db
 from ..requirements.cases import Case
 from ..requirements.directions import HORIZON, mirrored, theta_samples
 from ..requirements.masks.protocol import Axis, Profile
@@ -22,6 +22,7 @@ _ANGLES_PER_BLOCK = 64
 # Around each circle of directions: for the verdict's figures, and for a plot.
 _PER_LOBE_JUDGED = 4
 _PER_LOBE_DRAWN = 3
+_FINER_BEYOND = 2
 
 
 def mask_angles(profile: Profile, element: Element, radius_wl: float, per_lobe: float = 6) -> RealArray:
@@ -65,6 +66,7 @@ class ScannedBeam:
     def __init__(self, case: Case, layout: Layout, beam: int, report: BeamReport, axis: Axis) -> None:
         self._patterns = Patterns(case, layout, beam)
         self._profile = case.mask.profile(axis)
+        self._is_radial = case.mask.radial is not None
         worst = OperatingPoint(1 + report.tightest_frequency_percent / 100, shift_of(*report.tightest_steering_deg))
         self.extremes = [worst, *lattice(case.conditions, case.space, 2, 3)]
 
@@ -80,4 +82,17 @@ class ScannedBeam:
     def envelope(self, point: OperatingPoint, angle_deg: RealArray) -> Envelope:
         """Along the profile. An angle that is wholly past the horizon has NULL_DB."""
         density = 2 * self._patterns.at(point).radiator.radius_wl * _PER_LOBE_DRAWN
-        return _sampled(self._profile, partial(self.level_db, point), density, angle_deg)
+        found = _sampled(self._profile, partial(self.level_db, point), density, angle_deg)
+        if not (point.shift and self._is_radial):
+            return found
+        high_db = found.high_db.copy()
+        for end in np.flatnonzero(np.abs(angle_deg) == 90):
+            high_db[end] = max(high_db[end], self._highest_beyond_db(point, angle_deg[end], density))
+        return replace(found, high_db=high_db)
+
+    def _highest_beyond_db(self, point: OperatingPoint, end_deg: float, density: float) -> float:
+        """Steering brings into view directions that lie past the mask's end. The verdict counts them as that end."""
+        reach = abs(point.shift)
+        radii = np.linspace(1, 1 + reach, 2 + int(_FINER_BEYOND * density * reach))
+        rim = self._profile.directions(np.array([end_deg]), _FINER_BEYOND * density)
+        return max(float(np.nan_to_num(self.level_db(point, radius * rim), nan=NULL_DB).max()) for radius in radii)

@@ -5,8 +5,12 @@ import re
 import numpy as np
 import pytest
 
+from crisa_core import check
+from crisa_core.analysis.profile import ScannedBeam
 from crisa_core.io.exports import export
 from crisa_core.io.report.stamp import Stamp
+from crisa_core.requirements.cases import Case
+from crisa_core.requirements.operating import OperatingPoint, shift_of
 from tests.designs import design, layout_of
 
 GRID_WL = 0.6 * (np.arange(4) - 1.5)
@@ -53,3 +57,13 @@ def test_each_end_of_the_band_and_the_rim_is_drawn_at_its_true_directivity(page)
         power = (drives.conj() @ np.sinc(2 * distances_wl) @ drives).real
         field = (drives * np.exp(2j * np.pi * ratio * along_wl)).sum()
         assert to_dbi(float(on_axis_y)) == pytest.approx(10 * np.log10(2 * abs(field) ** 2 / power), abs=0.03), caption
+
+
+def test_a_grating_lobe_that_steering_brings_in_from_past_the_masks_end_is_drawn():
+    """At a pitch of 0.88 λ it is 1.14 from the beam in uv, and as high."""
+    pitch_wl = 0.88 * (np.arange(8) - 3.5)
+    grid = layout_of(np.repeat(pitch_wl, 8), np.tile(pitch_wl, 8), np.ones(64))
+    scanned = design(BEAM, geometry={"kind": "free"}, conditions={"scan_deg": 12})
+    beam = ScannedBeam(Case.of(scanned, 0), grid, 0, check(scanned, grid).beams[0], "x")
+    peak_db, last_db = beam.envelope(OperatingPoint(1, shift_of(12, 0)), np.array([0.0, 90.0])).high_db
+    assert last_db == pytest.approx(peak_db, abs=0.15)

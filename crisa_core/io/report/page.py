@@ -35,6 +35,8 @@ th, td { border-bottom: 1px solid #d5dbe1; padding: 2px 10px 2px 0; text-align: 
 .facts th { width: 11em; }
 .compliance td + td:not(:last-child) { white-space: nowrap; }
 .compliance :is(th, td):is(:nth-child(2), :nth-child(3), :nth-child(4)), .numbers :is(th, td) { text-align: right; }
+figure > div { display: flex; }
+figure > div > svg { min-width: 0; }
 svg { max-width: 100%; height: auto; font-size: 11px; }
 .meets { color: #00795a; }
 .misses { color: #b3123f; }
@@ -76,7 +78,8 @@ def _beam(design: Design, layout: Layout, report: Report, index: int) -> str:
         if design.conditions.moves_pattern:
             parts.append("<p>The margin, least directivity, ripple and sidelobe are the worst over band and scan.</p>")
         parts += ["<h3>Patterns</h3>", pattern_figures(design, index, layout, judged)]
-    parts.append(f"<figure>{layout_svg(design, index, layout)}{uv_svg(design, index, layout, judged)}</figure>")
+    pictures = layout_svg(design, index, layout) + uv_svg(design, index, layout, judged)
+    parts.append(f"<figure><div>{pictures}</div></figure>")
     return "".join(parts)
 
 

@@ -67,7 +67,7 @@ def _figure(profile: Profile, found: Envelope, report: BeamReport, near_deg: Rea
     near = Frame(_BEAM_WIDTH, _HEIGHT, (near_deg[0], near_deg[-1]), (lower_dbi.min() - 4, top_dbi + 2))
     frames = {"The whole pattern": whole, "The beam": near}
     plots = [_plot(frame, title, profile, found, report.dbi_offset_db, mask_to_dbi) for title, frame in frames.items()]
-    return f"<figure><figcaption><b>{escape(caption)}</b></figcaption>{''.join(plots)}</figure>"
+    return f"<figure><figcaption><b>{escape(caption)}</b></figcaption><div>{''.join(plots)}</div></figure>"
 
 
 def _key(case: Case) -> str:
@@ -77,7 +77,7 @@ def _key(case: Case) -> str:
     if case.level.is_free:
         words += " The mask has no level of its own, so each plot sets it against its pattern."
     if case.conditions.scan_deg:
-        words += " The angles of a steered beam are measured from its axis, in uv."
+        words += " The angles of a steered beam are measured from its axis, in uv; 90° stands for all beyond it too."
     return f"<p class=key>{words}</p>"
 
 
