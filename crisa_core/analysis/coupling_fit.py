@@ -17,7 +17,17 @@ from ..requirements.impedance import model_terms, symmetric
 from .pair_power import overlap_matrix
 
 # The terms that are tried, from the simplest: the powers, and how many of the harmonics.
-_SHAPES = ((2, 3), 2), ((1, 2), 2), ((2, 3, 4), 2), ((2, 3, 4), 3), ((1, 2, 3), 3), ((2, 3, 4), 5), ((1, 2, 3), 5)
+# The fifth power gains little in a sample, but tells where elements touch six neighbours. So it goes before its rival.
+_SHAPES = (
+    ((2, 3), 2),
+    ((1, 2), 2),
+    ((2, 3, 4), 2),
+    ((2, 3, 4, 5), 3),
+    ((2, 3, 4), 3),
+    ((1, 2, 3), 3),
+    ((2, 3, 4), 5),
+    ((1, 2, 3), 5),
+)
 # A later shape must leave at most this share of an earlier one's residual. That with the first power reaches far.
 _WORTH_MORE_TERMS = 0.8
 _WORTH_FIRST_POWER = 0.5

@@ -3,7 +3,7 @@
 Impedances are over that of the ports, at the reference plane that the fit found. Between elements a distance d apart,
 in the direction φ, the model is
 
-    z = exp(-j k d) Σ_p (k d)^-p (a_p + b_p cos 2φ + c_p cos 4φ + d_p sin 2φ + e_p sin 4φ),    p from 1 to 4.
+    z = exp(-j k d) Σ_p (k d)^-p (a_p + b_p cos 2φ + c_p cos 4φ + d_p sin 2φ + e_p sin 4φ),    p from 1 to 5.
 """
 
 from typing import Annotated, Self
@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 from .limits import MAX_PORTS, MAX_RADIUS_WL
 from .values import Checked, ComplexArray, Number
 
-POWERS = 1, 2, 3, 4
+POWERS = 1, 2, 3, 4, 5
 HARMONICS = 5
 # The model suits an element whose fit is within these shares, in percent.
 _SUITED_RESIDUAL = 15.0

@@ -141,7 +141,7 @@ def max_feed_kinds(case):
 
 def coupled(case):
     """(the change that couples each pair by 20 exp(-j k d) / (k d)², the currents, the reflections)."""
-    terms = [[0, 0]] * 5 + [[20, 0]] + [[0, 0]] * 14
+    terms = [[0, 0]] * 5 + [[20, 0]] + [[0, 0]] * 19
     sample = {"x_wl": [0, 0.1], "y_wl": [0, 0], "fits": [{"own": [1, 0], "terms": terms, "sample": [[1, 0]] * 3}]}
     figures = {f"{name}_percent": 1 for name in ("residual", "mismatch", "change", "error")}
     identity = np.eye(len(case.layout))
