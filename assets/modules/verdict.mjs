@@ -34,7 +34,9 @@ function describe(result, { briefly = false } = {}) {
   const checked = `${result.beams.length > 1 ? "Every beam checked" : "Checked"} ${where}`;
   if (!result.conditions.length)
     return briefly ? `${checked}.` : `${checked}. ${tightest} ${sidelobeNote(result)}`.trim();
-  const yields = result.yield_interval_percent ? ` The yield is ${result.yield_interval_percent.join(" to ")} %.` : "";
+  const yields = result.yield_interval_percent
+    ? ` The yield found is ${result.yield_interval_percent.join(" to ")} %, with 95 % confidence.`
+    : "";
   const together = result.conditions.length > 1 ? ", all at once" : "";
   const tables = result.tables ? ` Rounded tables meet at all ${result.tables.steerings} steerings tried.` : "";
   return `${checked}, for ${result.conditions.join("; ")}${together}.${yields}${tables}`;
@@ -98,7 +100,7 @@ function designVerdict() {
     return {
       state: "misses",
       title: "Fails as built",
-      text: `It meets the design only as drawn. ${failed.join(" ")}`,
+      text: `It meets the design only as drawn, which is what the figures and plots show. ${failed.join(" ")}`,
       result,
     };
   if (result.meets && page().hasUntriedConditions?.())
@@ -224,9 +226,26 @@ painters.push(() => {
   const place = ["meets", "misses", "infeasible"].includes(verdict.state) && hiddenPlace();
   Object.assign($("#show-place"), {
     hidden: !place,
-    textContent: place ? `Out of view: go to ${place[0].toFixed(1)}°` : "",
+    textContent: place ? `Tightest at ${place[0].toFixed(1)}°: go there` : "",
   });
   $("#free-positions").hidden = fault?.refusal?.code !== "needs-free-positions";
   $("#stop").hidden = !busy;
   $("#retry").hidden = !verdict.retry;
+  offerMore();
 });
+
+function offerMore() {
+  const [text, more] = [$("#verdict p"), $("#whole-verdict")];
+  if (!text) return;
+  const isWhole = $("#verdict").classList.contains("whole");
+  // The button takes room from the words, so they are measured without it.
+  if (!isWhole && more !== document.activeElement) more.hidden = true;
+  more.textContent = isWhole ? "Less" : "More";
+  more.hidden = !isWhole && text.scrollHeight <= text.clientHeight + 1;
+}
+
+actions["whole-verdict"] = () => {
+  $("#verdict").classList.toggle("whole");
+  offerMore();
+};
+addEventListener("resize", offerMore);

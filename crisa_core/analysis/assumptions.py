@@ -135,6 +135,7 @@ def standing_assumptions(design: Design) -> Iterator[str]:
         )
     if design.has_regions:
         yield "The Earth is the WGS 84 ellipsoid, with no atmosphere."
+        yield "A region is only the outline on the map. A country's far territories count only if they are drawn."
         if not design.conditions.pointing_deg:
             yield "The antenna points exactly at its aim."
     yield from _of_conditions(design.conditions)

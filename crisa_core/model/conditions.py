@@ -118,5 +118,5 @@ class Conditions(Checked):
         if self.pointing_deg:
             words["pointing_deg"] = f"a pointing error of {self.pointing_deg:g}°"
         if self.has_errors:
-            words["errors"] = f"{self.errors.yield_percent:g} % yield with {self.errors.describe()}"
+            words["errors"] = f"at least {self.errors.yield_percent:g} % yield with {self.errors.describe()}"
         return words

@@ -29,7 +29,7 @@ HELP = {
     "table": ("The layout in numbers. Export CSV has every element.", "panels"),
     "tradeoff": ("What other counts would buy. Click one to take it.", "panels"),
     "study": ("What other radii would allow. Click one to take it.", "panels"),
-    "horns": ("What other horns would need. Click one to take it.", "elements"),
+    "horns": ("What each horn needs, by a brief search. Click one to take it.", "elements"),
     "price": ("The margin and the elements that each condition costs.", "conditions"),
     "advice": ("Changes with which the design would be met.", "the-verdict"),
     "fit": ("The simulated coupling, and the model fitted to it.", "coupling"),

@@ -40,5 +40,7 @@ def template_dialog(*, two_sided: bool = False) -> Component:
     ]
     actions = html.Footer([button("Cancel", "close"), button("Apply", "apply-template", className="primary")])
     fault = html.P(className="fault", role="alert", **data(fault="template"))
-    content = [html.H2("Mask from numbers"), row("Shape", choice("template.kind", titles)), *rows, fault, actions]
+    levels = html.Small("Levels are against the 0 dB of the coverage, which the peak may stand above.")
+    shape = row("Shape", choice("template.kind", titles))
+    content = [html.H2("Mask from numbers"), shape, *rows, levels, fault, actions]
     return html.Dialog(content, id="template-dialog", **aria(label="Mask from numbers"))

@@ -10,6 +10,7 @@ def verdict() -> Component:
     return html.Section(
         [
             html.Div(className="words", role="status"),
+            button("More", "whole-verdict", id="whole-verdict", hidden=True),
             button("", "show-place", id="show-place", title="It lies outside the pattern plot"),
             button("Use free positions", "free-positions", id="free-positions", className="primary"),
             html.Dl(className="figures"),

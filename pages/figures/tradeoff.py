@@ -72,6 +72,7 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
         "marker_symbol": "x",
         "hovertemplate": "A brief search found no layout<extra></extra>",
     }
+    gains_dbi = [point.min_directivity_dbi or 0 for _, point in found]
     return two_panels(
         [
             line(sizes, [point.elements or 0 for _, point in found], "Elements", ARRAY, 1, **style),
@@ -79,9 +80,11 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
             *(_star(index, point, point.elements or 0, ruler) for index, point in mixes),
         ],
         [
-            line(sizes, [point.min_directivity_dbi or 0 for _, point in found], "Min. directivity", ARRAY, 1, **style),
+            line(sizes, gains_dbi, "Min. directivity", ARRAY, 1, **style),
             *(_star(index, point, point.min_directivity_dbi or 0, ruler) for index, point in mixes),
         ],
         f"Horn diameter ({ruler.unit})",
         ("Elements", LEAST_DIRECTIVITY),
+        # Layouts that all rest on a floor would otherwise show a thousandth of a dB as a cliff.
+        yaxis2_autorangeoptions_include=[each + step for each in gains_dbi[:1] for step in (-0.25, 0.25)],
     )

@@ -17,7 +17,7 @@ from crisa_core.requirements.field_model import field_model_of
 from crisa_core.requirements.operating import OperatingPoint, shift_of
 from crisa_core.studies.far_field import compare_far_field
 from tests import brute, solver
-from tests.designs import design, horns
+from tests.designs import design, horns, layout_of
 
 BEAM = {"upper_db": [[34, -12], [90, -12]], "lower_db": [[0, 0], [4, 0]]}
 LAYOUT = solver.spiral(26)
@@ -124,3 +124,10 @@ def test_a_far_field_is_judged_and_compared():
     uncoupled = compare_far_field(solver.dipoles(BEAM).uncoupled(), LAYOUT, 0, output.encode(), Units())
     assert uncoupled.margin_db == coupled.margin_db
     assert uncoupled.error_db > coupled.error_db + 10
+
+
+def test_the_reflections_are_necs_where_each_element_touches_six():
+    lattice = np.array([a + b * np.exp(1j * np.pi / 3) for a in range(-4, 5) for b in range(-4, 5) if abs(a + b) < 5])
+    packed = layout_of(0.55 * lattice.real, 0.55 * lattice.imag, np.ones(len(lattice)))
+    reflected = field_model_of(solver.dipoles()).reflected(packed, packed.weights(), 1)
+    assert np.abs(reflected) == pytest.approx(np.abs(solver.reflections(in_nec(packed))), abs=0.02)

@@ -80,7 +80,7 @@ def test_it_starts_from_the_source_of_the_design_whose_column_is_never_worse(use
     expect(user.verdict).to_contain_text("2 distinct sources")
     expect(user.page.locator(".pin")).to_have_count(2)
     expect(star).to_contain_text(f"Meets: {elements:.0f} elements")
-    expect(star).to_contain_text("Design's layout. With equal effort:")
+    expect(star).to_contain_text("This is Design's layout. The searches here found")
     brute.assert_meets(preset_file("earth"), user.download(lambda: user.press("Export A as CSV"))[1].decode())
     verdict, count = re.match(r"(\w+): (\d+)", other.locator("p").inner_text()).groups()
     cost = f"costs {int(count) - elements:.0f} more element" if verdict == "Meets" else "would lose a layout that meets"

@@ -24,7 +24,7 @@ def test_one_button_leads_from_a_failing_study_to_a_layout_that_passes_it(user):
     user.press("Design for these")
     user.page.wait_for_selector("#design-page")
     user.settle()
-    expect(user.verdict).to_contain_text("for a 4 % band; scan to 3°; 90 % yield")
+    expect(user.verdict).to_contain_text("for a 4 % band; scan to 3°; at least 90 % yield")
     expect(user.verdict.locator("dt")).to_contain_text(["Ripple", "Sidelobe/peak"])
     expect(user.field("Scan cone")).to_have_value("3")
     assert brute.judge_at(user.design(), user.csv(), 1.02, np.sin(np.radians(3)) * np.exp(1j))[0] >= -0.003

@@ -104,6 +104,19 @@ def test_the_first_screen_is_calm_and_the_keyboard_changes_nothing_unasked(user)
     opened.value.close()
 
 
+def test_a_long_verdict_opens_on_request(user):
+    hard = {"band_percent": 20, "scan_deg": 40}
+    data = solved_design() | {"conditions": hard, "min_spacing_wl": 2, "aperture_radius_wl": 1}
+    user.open(data, "/check")
+    user.settle("misses")
+    is_cut = "words => words.scrollHeight > words.clientHeight + 1"
+    assert user.verdict.locator("p").evaluate(is_cut)
+    user.press("More")
+    assert not user.verdict.locator("p").evaluate(is_cut)
+    user.press("Less")
+    assert user.verdict.locator("p").evaluate(is_cut)
+
+
 def test_a_first_visit_starts_no_job_and_draws_only_what_is_on_show(browser, tmp_path):
     with web_server(tmp_path) as server:
         user = User(browser, server.url)

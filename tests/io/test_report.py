@@ -1,6 +1,7 @@
 """The report for a design review."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -67,3 +68,13 @@ def test_a_grating_lobe_that_steering_brings_in_from_past_the_masks_end_is_drawn
     beam = ScannedBeam(Case.of(scanned, 0), grid, 0, check(scanned, grid).beams[0], "x")
     peak_db, last_db = beam.envelope(OperatingPoint(1, shift_of(12, 0)), np.array([0.0, 90.0])).high_db
     assert last_db == pytest.approx(peak_db, abs=0.15)
+
+
+def test_the_requirements_read_as_a_specification_is_written():
+    feeds = [{"kind": "circular", "diameter_wl": size} for size in (0.6, 2)]
+    # A wavelength is 10 mm.
+    wanted = design(BEAM, frequency_ghz=29.9792458, show_lengths_in="mm", aperture_radius_wl=21.5, feeds=feeds)
+    page = export("report", wanted.replace(conditions={"band_percent": 10}), replace(LAYOUT, feed=1))[1].decode()
+    assert "At most 450 mm across, with the largest feed" in page
+    assert "feed 1, 6 mm across; feed 2, 20 mm across" in page
+    assert "the centre of the 28.48–31.48 GHz band" in page

@@ -31,7 +31,8 @@ function bandWords(percent, { frequencyGhz }) {
 const PARTS = {
   element: ({ design }, ruler) => [
     elementWords(design, ruler),
-    design.min_spacing_wl && `at least ${lengthText(design.min_spacing_wl, ruler)} apart`,
+    design.min_spacing_wl > (design.feeds ? 0 : Number(design.element?.diameter_wl ?? 0)) &&
+      `at least ${lengthText(design.min_spacing_wl, ruler)} apart`,
     counted(design.keep_out_wl, "keep-out ring"),
     counted(design.keep_out_strips, "strip"),
   ],

@@ -133,5 +133,5 @@ export function whyMisses({ result, dynamic_range_db: range }, { feasible, metho
         : "Short of directivity or spare margin";
   if (!feasible) return `${what}; its source misses too.`;
   if (method !== "refined") return `${what}: a taper is not refined against the mask.`;
-  return `${what}; most likely ${elements ? "too few elements" : `its ${range.toFixed(0)} dB of amplitude is too much for density to follow`}.`;
+  return `${what}; most likely ${elements ? "too few elements" : `equal elements cannot imitate its ${range.toFixed(0)} dB range of amplitude`}.`;
 }

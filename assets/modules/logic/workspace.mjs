@@ -215,6 +215,7 @@ export class Workspace {
       for (const name of ["holds_across", "unread_across"]) delete document.view[name];
       if (is_preset) document.preset_names = [...new Set([...(document.preset_names ?? []), ...namesOf(design)])];
       delete document.compare.radius_wl;
+      delete document.export.revision;
       document.map = { ...blank().map, projection: document.map.projection };
       this.frame({ floor: true });
     };

@@ -123,7 +123,8 @@ function sourcesInWords({ distinct, rows, roots }) {
   if (!roots) return "This beam has one best source.";
   if (rows.length === 1) return "This beam has one distinct source: its flips barely change it.";
   const shown = Number(distinct) > rows.length ? `; the table lists a varied ${rows.length} of them` : "";
-  return `${distinct} distinct sources share one pattern${shown}.`;
+  const more = Number(distinct) < LETTERS.length ? " A larger Source radius may have more." : "";
+  return `${distinct} distinct sources share one pattern${shown}.${more}`;
 }
 
 pages["/compare"] = {
@@ -243,8 +244,11 @@ function remark(index) {
   const shown = column(index);
   if (shown?.isFromDesign) {
     const { meets, elements } = searched()[index].result;
-    return `Design's layout. With equal effort: ${meets ? elements : "a miss"}.`;
+    return `This is Design's layout. The searches here found ${meets ? elements : "none that meets"}.`;
   }
+  const { pins } = state();
+  const twin = pins.findIndex((each) => areTwins(each, pins[index], distinctRoots()));
+  if (twin < index) return `Much the same source as ${LETTERS[twin]}, or its mirror image in phase.`;
   if (shown?.has_strayed) return "This layout has come to follow another flip more closely.";
   if (!shown || shown.result.meets) return "";
   return whyMisses(shown, /** @type {any} */ ({ ...state(), ...family.value }));

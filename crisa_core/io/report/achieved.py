@@ -37,7 +37,7 @@ def compliance_table(design: Design, report: Report) -> str:
 def yield_table(design: Design, report: Report) -> str:
     row = next((each for each in report.compliance if each.kind == "yield"), None)
     if row is None:
-        return "<p>The design states no build errors, so the verdict is on the array as drawn, and has no yield.</p>"
+        return "<p>The design states no build errors, so the table above is of the array as drawn.</p>"
     return facts(
         {
             "Errors, rms": design.ruler.reworded(design.conditions.errors.describe()),
@@ -56,6 +56,7 @@ def layout_table(design: Design, layout: Layout, report: Report, layout_name: st
             "Layout": layout_name,
             "Elements": f"{len(layout)}{in_how_many_rings}{amplitudes}",
             "RF power": design.amplifier.power_w and f"{len(layout) * design.amplifier.power_w:g} W in all",
+            "Positions and phases": not report.rings and "In the layout CSV",
             "Axes": design.has_regions and "z points at the aim, x east and y south",
             "Active reflection": report.active_reflection_db is not None
             and f"Up to {signed(report.active_reflection_db, 1)} dB",

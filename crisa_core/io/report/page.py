@@ -96,10 +96,11 @@ def report_html(
     title = escape(design.name or "Antenna array")
     rings = layout.as_rings()
     assumed = [*report.notes, *standing_assumptions(design)]
+    trials = findings and findings.lines and achieved.studies(design, findings)
     sections = {
-        "Compliance": achieved.compliance_table(design, report),
-        "Yield": achieved.yield_table(design, report),
-        "Further trials": findings and findings.lines and achieved.studies(design, findings),
+        "Compliance as drawn" if trials else "Compliance": achieved.compliance_table(design, report),
+        "Further trials": trials,
+        "Yield": (design.conditions.has_errors or not trials) and achieved.yield_table(design, report),
         "What the verdict assumes": numbered(map(design.ruler.reworded, assumed)),
         "The array": achieved.layout_table(design, layout, report, layout_name),
         "Parts": design.feeds and layout.feeds_used and achieved.parts_table(design, layout),

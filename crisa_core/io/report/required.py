@@ -31,22 +31,43 @@ def _spacing_in_words(design: Design) -> str:
     return f"{design.ruler.text(design.spacing_in_force_wl)} between centres"
 
 
+def _frequency_in_words(design: Design) -> str:
+    if not design.frequency_ghz:
+        return ""
+    band = design.conditions.in_words().get("band_percent")
+    centre = f", the centre of {design.ruler.reworded(band)}" if band else ""
+    return f"{design.frequency_ghz:g} GHz{centre}; a wavelength of {wavelength_mm(design.frequency_ghz):.4g} mm"
+
+
+def _feeds_in_words(design: Design) -> list[str]:
+    sizes = [f"{feed.width_wl:g} λ across" if feed.width_wl else feed.kind for feed in design.feeds]
+    return [f"feed {number}, {size}" for number, size in enumerate(sizes, start=1)]
+
+
+def _aperture_in_words(design: Design) -> str:
+    centres = f"Element centres within {design.ruler.text(design.aperture_radius_wl)} of the middle"
+    widest_wl = max(each.width_wl for each in design.feeds or [design.element])
+    if not widest_wl:
+        return centres
+    across = design.ruler.text(2 * design.aperture_radius_wl + widest_wl)
+    return f"At most {across} across, with the {'largest feed' if design.feeds else 'elements'}. {centres}"
+
+
 def design_table(design: Design) -> str:
     stated = design.to_dict()
     ruler = design.ruler
     has_spacing = "min_spacing_wl" in stated or design.element.width_wl
     return facts(
         {
-            "Frequency": design.frequency_ghz
-            and f"{design.frequency_ghz:g} GHz, a wavelength of {wavelength_mm(design.frequency_ghz):.4g} mm",
+            "Frequency": _frequency_in_words(design),
             "Satellite": design.orbit and design.orbit.in_words(),
             "Amplifiers": design.has_regions and design.amplifier.in_words(),
             "Geometry": ruler.reworded(design.arrangement.in_words()),
             "Element": not design.mix and ruler.reworded(element_summary(design.element, design.frequency_ghz)),
+            "Feeds to choose from": ruler.reworded("; ".join(_feeds_in_words(design))),
             "Kinds of feed": design.max_feed_kinds > 1 and f"At most {design.max_feed_kinds} of {len(design.feeds)}",
             "Coupling": design.coupling and ruler.reworded(design.coupling.in_words()),
-            "Aperture": "aperture_radius_wl" in stated
-            and f"Element centres within {ruler.text(design.aperture_radius_wl)} of the middle",
+            "Aperture": "aperture_radius_wl" in stated and _aperture_in_words(design),
             "Least spacing": has_spacing and _spacing_in_words(design),
             "Radii that every beam shares": design.common_range_wl and _bands(design, [design.common_range_wl]),
             "Radii with no element": _bands(design, design.keep_out_wl),
