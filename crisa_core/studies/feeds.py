@@ -15,11 +15,10 @@ from ..options import usable_feeds
 from ..pipeline import solve
 from ..search.request import Request
 from .feasibility import passing_layout
+from .relaxations import LEAST_HORN_WL
 
 # Against the present size.
 _SIZES = 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0
-# An empty circular guide narrower than this carries no wave, so no such horn is offered.
-_CUT_OFF_WL = 0.586
 _SHARE = 0.5  # of a quick search
 _MIXING_SHARE = 2.0
 # Each kind of feed must be qualified for flight, so a mix has at most so many, and must save more than this share.
@@ -33,9 +32,8 @@ def _horn_designs(design: Design, keeps_size: bool) -> list[Design]:
         return [design.fed_by(feed).without_choice() for feed in range(1, len(design.feeds) + 1)]
     now_wl = design.element.width_wl or design.min_spacing_wl
     others_wl = {design.ruler.rounded_wl(now_wl * each, 2) for each in _SIZES if each != 1}
-    least_wl = _CUT_OFF_WL / (1 - design.conditions.half_band)
     designs = []
-    for size_wl in sorted({now_wl, *(each for each in others_wl if each > least_wl)}):
+    for size_wl in sorted({now_wl, *(each for each in others_wl if each >= LEAST_HORN_WL)}):
         # A least spacing that only repeats the horn's size goes with it.
         spacing_wl = min(design.min_spacing_wl, size_wl) if design.min_spacing_wl <= now_wl else design.min_spacing_wl
         changes: dict[str, object] = {"element": design.element.horn_of(size_wl), "min_spacing_wl": spacing_wl}

@@ -27,7 +27,7 @@ _LEAST_SIDELOBE_DB = 9.0
 # Free positions are slow to try, and seldom make up more than this.
 _MOST_FREEDOM_DB = 1.5
 # A circular guide any narrower is cut off.
-_LEAST_HORN_WL = 0.6
+LEAST_HORN_WL = 0.6
 # Of a condition, or of the spare margin.
 _SHARES = 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.0
 # An upper bound that is this far under the beam is one on sidelobes.
@@ -141,7 +141,7 @@ def _lower_floor(beam: Beam, step_db: float) -> Iterator[_Setting]:
 def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
     ruler = design.ruler
     now_wl = design.spacing_in_force_wl
-    least_wl = _LEAST_HORN_WL if design.element.width_wl > _LEAST_HORN_WL else 0
+    least_wl = LEAST_HORN_WL if design.element.width_wl > LEAST_HORN_WL else 0
     closer_wl = ruler.rounded_wl(max(now_wl / ratio, least_wl), 2)
     if "min_spacing_wl" not in design.arrangement.limited_by or closer_wl >= now_wl:
         return
