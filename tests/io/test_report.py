@@ -74,7 +74,7 @@ def test_the_requirements_read_as_a_specification_is_written():
     feeds = [{"kind": "circular", "diameter_wl": size} for size in (0.6, 2)]
     # A wavelength is 10 mm.
     in_mm = {"frequency_ghz": 29.9792458, "show_lengths_in": "mm"}
-    wanted = design(BEAM, aperture_radius_wl=21.5, **in_mm).replace(element=None, feeds=feeds)
+    wanted = design(BEAM, aperture_radius_wl=21.5, **in_mm).replace(feeds=feeds)
     page = export("report", wanted.replace(conditions={"band_percent": 10}), replace(LAYOUT, feed=1))[1].decode()
     assert "At most 450 mm across, with the largest feed" in page
     assert "feed 1, 6 mm across; feed 2, 20 mm across" in page
