@@ -210,7 +210,7 @@ def test_the_source_stage_and_the_advice_use_the_conditions():
         (
             FLAT_TOP | {"lower_db": [[0, -1], [22, -1]]},
             {"band_percent": 10},
-            "band_percent is 10, which closes the transition at 22°",
+            "band_percent asks for a 10 % band, which closes the transition at 22°",
         ),
         (FLAT_TOP, {"scan_deg": 60}, "scan_deg is 60, which takes the coverage past the horizon; make it less than 54"),
         (PENCIL, {"phase_bits": 0}, "conditions.phase_bits is 0"),
