@@ -25,7 +25,7 @@ def _unheard(fraction: float, text: str, value: object = None) -> None:
 
 
 def prepare_first_screen() -> None:
-    data = preset_file(_FIRST_PRESET)
+    data: Any = preset_file(_FIRST_PRESET)
     payload = _as_a_browser_sends({"design": parse_design(data).to_dict(), "layout": data["layout"], "beam": 0})
     for name in "array", "source", "parent":
         task = TASKS[name](payload)

@@ -71,4 +71,4 @@ class QuickDash(Dash):
             f'<link rel="modulepreload" id="plotly" href="{self.get_relative_path("/" + _PLOTLY)}">',
             f'<script type="module">{ENTRY}</script>',
         ]
-        return str(super().interpolate_index(**parts | {"scripts": "".join(scripts)}))  # type: ignore[no-untyped-call]
+        return str(super().interpolate_index(**parts | {"scripts": "".join(scripts)}))

@@ -33,7 +33,7 @@ def drawing(*wiring: Output | Input) -> Callable[[Draw], Draw]:
     """
 
     outputs = [each for each in wiring if isinstance(each, Output)]
-    DRAWN_IDS.update(each.component_id for each in outputs)
+    DRAWN_IDS.update(str(each.component_id) for each in outputs)
 
     def for_browser(drawn: Any) -> Any:
         """A figure travels as text, which the browser reads only if its plot is on show."""
