@@ -66,6 +66,21 @@ def test_a_click_on_a_root_tries_its_flip_and_overwrites_no_pin(comparing):
     expect(heading).to_have_value("2 3")
 
 
+def test_a_finished_column_stays_as_it_is_while_another_is_tried(comparing):
+    comparing.press("Unpin C")
+    comparing.press("Unpin B")
+    comparing.page.wait_for_function("crisa.session.jobs.improve.value?.[0].is_final")
+    figures = comparing.page.locator(".pin p").first
+    finished = figures.inner_text()
+    figures.evaluate(
+        """() => new MutationObserver(() => (window.seen ??= new Set()).add(document.querySelector(".pin p").innerText))
+        .observe(document.getElementById("pins"), {subtree: true, childList: true, characterData: true})"""
+    )
+    comparing.page.locator("#equivalents td button[aria-pressed=false]").first.click()
+    expect(comparing.page.locator(".pin p").nth(1)).to_contain_text("elements")
+    assert comparing.page.evaluate("[...seen]") == [finished]
+
+
 def test_it_starts_from_the_source_of_the_design_whose_column_is_never_worse(user):
     user.open(preset_file("earth"))
     user.settle()

@@ -82,7 +82,18 @@ const family = session.defineJob("family", (job) => {
 });
 const scores = session.defineJob("scores", () => {});
 const columns = session.defineJob("columns", () => workspace.changed());
-const improve = session.defineJob("improve", () => workspace.changed());
+/** Columns whose searches have ended. They stay on show while another source is pinned and searched. */
+let finished = { recipe: null, columns: [] };
+const improve = session.defineJob("improve", ({ payload: { pins, ...made }, value }) => {
+  const before = same(finished.recipe, made) ? finished.columns : [];
+  finished = { recipe: made, columns: [...before, ...value.filter((each) => each.is_final)] };
+  workspace.changed();
+});
+
+function ownColumn(index) {
+  const kept = same(finished.recipe, recipe()) ? finished.columns : [];
+  return kept.find((each) => same(each.flipped, state().pins[index])) ?? searched()?.[index];
+}
 
 /** The columns as their own searches have left them. */
 const searched = () => (columns.value && same(improve.payload, columns.payload) && improve.value) || columns.value;
@@ -97,12 +108,12 @@ function designs() {
 
 /** A column as it is shown. The one of Design's source has Design's layout, if that is the better. */
 function column(index) {
-  const [own, theirs] = [searched()?.[index], designs()];
+  const [own, theirs] = [ownColumn(index), designs()];
   const isRival = own && theirs && state().method === "refined" && isDesigns(own.flipped);
   return isRival && improves(theirs.result, own, state().elements) ? { ...own, ...theirs, isFromDesign: true } : own;
 }
 
-const shownColumns = () => (searched() ?? []).map((_, index) => column(index));
+const shownColumns = () => (state().pins ?? []).map((_, index) => column(index)).filter(Boolean);
 
 function change(edit) {
   edit(state());
@@ -163,7 +174,7 @@ pages["/compare"] = {
     const count = sourcesInWords(family.value);
     const miss = feasible ? "" : ` That pattern misses the mask by ${(-margin).toFixed(2)} dB; try a larger radius.`;
     const [result, letter] = [column(state().active)?.result, LETTERS[state().active]];
-    if (!result) return { state: busy ? "running" : "error", text: count + miss, retry: !busy };
+    if (!result || !searched()) return { state: busy ? "running" : "error", text: count + miss, retry: !busy };
     const isCutShort = !improve.busy && !searched().every((each) => each.is_final);
     const best = isCutShort ? "Stopped before the columns could be compared." : bestColumn(searched(), distinctRoots());
     const word = result.meets ? "meets" : "misses";
@@ -243,7 +254,7 @@ const button = (text, ariaLabel, onclick, properties = {}) =>
 function remark(index) {
   const shown = column(index);
   if (shown?.isFromDesign) {
-    const { meets, elements } = searched()[index].result;
+    const { meets, elements } = ownColumn(index).result;
     return `This is Design's layout. The searches here found ${meets ? elements : "none that meets"}.`;
   }
   const { pins } = state();
