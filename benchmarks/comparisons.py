@@ -16,11 +16,12 @@ from crisa_core.io.design_file import design_text
 from crisa_core.model.tuning import TUNING
 from crisa_core.numerics.workers import task_mapper
 from crisa_core.pipeline import tuned_synthesis
+from tests.programs import ROOT
 
 from .generator import generate
 from .measure import header, row
 from .search import CASES
-from .trees import ROOT, tree_at
+from .trees import tree_at
 
 _RELEASE = os.environ.get("CRISA_BENCHMARK_COMMIT", "8a6dc71")
 _ABLATION_WORK = 7000

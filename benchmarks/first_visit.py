@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from tests.browser.driver import SHOWN_CONTROLS, chromium, profile
-from tests.programs import web_server
+from tests.programs import ROOT, web_server
 
 from .measure import header, row
-from .trees import ROOT, tree_at
+from .trees import tree_at
 
 _RELEASE = os.environ.get("CRISA_BENCHMARK_COMMIT", "0b3b28d")
 _VISITS = 5

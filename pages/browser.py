@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import cache
 from pathlib import Path
 from urllib.parse import quote
 
@@ -24,6 +25,7 @@ def _as_url(path: Path, assets: Path) -> str:
     return f"data:text/javascript;charset=utf-8,{quote(named, safe=_PLAIN_IN_URL)}"
 
 
+@cache
 def import_map(assets: Path) -> str:
     """Every module, in the page itself. To fetch them one by one would add a tenth to a first visit."""
     assets = assets.resolve()

@@ -15,9 +15,14 @@ from .services import parse_design, preset_file
 _FIRST_PRESET = "earth"
 
 
+def _whole_if_it_can_be(text: str) -> float:
+    number = float(text)
+    return int(number) if number.is_integer() else number
+
+
 def _as_a_browser_sends(data: object) -> Any:
     """JavaScript writes 1.0 as 1, and the cache's keys tell the two apart."""
-    return json.loads(json.dumps(data), parse_float=lambda text: int(x) if (x := float(text)).is_integer() else x)
+    return json.loads(json.dumps(data), parse_float=_whole_if_it_can_be)
 
 
 def _unheard(fraction: float, text: str, value: object = None) -> None:

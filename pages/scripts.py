@@ -25,10 +25,15 @@ _WRAPPER_START = "this, () => {"
 _WRAPPER_END = "}));"
 
 
+def _left_idle(every_trace: re.Match[str]) -> str:
+    """Registers no kind, and lists the functions that would set each up, for `assets/modules/plots.mjs`."""
+    uncalled = every_trace[1].replace("()", "")
+    return f".register((self.idleTraces=[{uncalled}],[]))"
+
+
 def quick_to_start(bundle: str) -> str:
     """plotly.js, which then starts in a tenth of the time. Whatever is not found as expected stays as it is."""
-    # `assets/modules/plots.mjs` sets a kind up when a figure first needs it.
-    bundle = _EVERY_TRACE.sub(lambda found: f".register((self.idleTraces=[{found[1].replace('()', '')}],[]))", bundle)
+    bundle = _EVERY_TRACE.sub(_left_idle, bundle)
     # A function in brackets is compiled while it loads, and not parsed a second time when it is called.
     head, start, body = bundle.rstrip().partition(_WRAPPER_START)
     if start and body.endswith(_WRAPPER_END):

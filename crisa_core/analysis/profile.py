@@ -22,6 +22,7 @@ _ANGLES_PER_BLOCK = 64
 # Around each circle of directions: for the verdict's figures, and for a plot.
 _PER_LOBE_JUDGED = 4
 _PER_LOBE_DRAWN = 3
+# Past the mask's end only the highest sample is drawn, so they lie this many times closer there.
 _FINER_BEYOND = 2
 
 

@@ -32,8 +32,9 @@ def _horn_designs(design: Design, keeps_size: bool) -> list[Design]:
         return [design.fed_by(feed).without_choice() for feed in range(1, len(design.feeds) + 1)]
     now_wl = design.element.width_wl or design.min_spacing_wl
     others_wl = {design.ruler.rounded_wl(now_wl * each, 2) for each in _SIZES if each != 1}
+    buildable_wl = {each for each in others_wl if each >= LEAST_HORN_WL}
     designs = []
-    for size_wl in sorted({now_wl, *(each for each in others_wl if each >= LEAST_HORN_WL)}):
+    for size_wl in sorted(buildable_wl | {now_wl}):
         # A least spacing that only repeats the horn's size goes with it.
         spacing_wl = min(design.min_spacing_wl, size_wl) if design.min_spacing_wl <= now_wl else design.min_spacing_wl
         changes: dict[str, object] = {"element": design.element.horn_of(size_wl), "min_spacing_wl": spacing_wl}

@@ -24,6 +24,12 @@ def plot_output(name: str) -> Output:
     return Output(name, _FIGURE)
 
 
+def _as_sent(output: Output, value: object) -> object:
+    """A figure travels as text, which the browser reads only if its plot is on show."""
+    text = to_json_plotly(value)
+    return text if output.component_property == _FIGURE else json.loads(text)
+
+
 def drawing(*wiring: Output | Input) -> Callable[[Draw], Draw]:
     """Registers a callback, and caches what it draws.
 
@@ -36,11 +42,9 @@ def drawing(*wiring: Output | Input) -> Callable[[Draw], Draw]:
     DRAWN_IDS.update(str(each.component_id) for each in outputs)
 
     def for_browser(drawn: Any) -> Any:
-        """A figure travels as text, which the browser reads only if its plot is on show."""
-        texts = map(to_json_plotly, drawn if len(outputs) > 1 else [drawn])
-        pairs = zip(outputs, texts, strict=True)
-        values = [text if output.component_property == _FIGURE else json.loads(text) for output, text in pairs]
-        return values if len(outputs) > 1 else values[0]
+        if len(outputs) == 1:
+            return _as_sent(outputs[0], drawn)
+        return [_as_sent(output, value) for output, value in zip(outputs, drawn, strict=True)]
 
     def register(draw: Draw) -> Draw:
         @callback(*wiring, Input("redraw", "data"), prevent_initial_call=True)

@@ -10,6 +10,8 @@ from ..stores import Figures, HornPoint, Horns, Tradeoff
 from .theme import ARRAY, FAULT, MUTED, line, two_panels
 
 LEAST_DIRECTIVITY = "Min. directivity (dBi,<br>front half-space)"
+# Of the horns' axis of directivity. Layouts that all rest on a floor would otherwise show 0.001 dB as a cliff.
+_LEAST_SPAN_DB = 0.5
 
 
 def margin_and_directivity(x: list[float], points: Sequence[Figures], x_title: str, **style: Any) -> go.Figure:
@@ -73,6 +75,7 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
         "hovertemplate": "A brief search found no layout<extra></extra>",
     }
     gains_dbi = [point.min_directivity_dbi or 0 for _, point in found]
+    least_range_dbi = [gains_dbi[0] - _LEAST_SPAN_DB / 2, gains_dbi[0] + _LEAST_SPAN_DB / 2] if gains_dbi else []
     return two_panels(
         [
             line(sizes, [point.elements or 0 for _, point in found], "Elements", ARRAY, 1, **style),
@@ -85,6 +88,5 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
         ],
         f"Horn diameter ({ruler.unit})",
         ("Elements", LEAST_DIRECTIVITY),
-        # Layouts that all rest on a floor would otherwise show a thousandth of a dB as a cliff.
-        yaxis2_autorangeoptions_include=[each + step for each in gains_dbi[:1] for step in (-0.25, 0.25)],
+        yaxis2_autorangeoptions_include=least_range_dbi,
     )
