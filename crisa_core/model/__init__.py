@@ -1,9 +1,10 @@
 """The values that every other part speaks in."""
 
+from .beam import Beam
 from .compliance import Compliance
 from .conditions import Conditions, Errors
 from .coupling import Coupling, CouplingFit
-from .design import Beam, Design, MaskKind, SourceLimits, parse_design
+from .design import Design, MaskKind, SourceLimits, parse_design
 from .element import (
     MAX_GRID_POINTS,
     MAX_TABLE_POINTS,

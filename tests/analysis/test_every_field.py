@@ -7,7 +7,7 @@ import pytest
 
 from crisa_core import Design, InputError, Layout, check, parse_design, synthesise
 from crisa_core.io.layout_csv import layout_csv
-from crisa_core.model.design import Beam, SourceLimits
+from crisa_core.model import Beam, SourceLimits
 from crisa_core.model.layout import Rings
 from tests import brute, brute_earth
 from tests.designs import design_data

@@ -1,0 +1,101 @@
+"""A beam: its mask, its regions and its floor on directivity."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+
+from .limits import MAX_LEVEL_DB, MAX_REGIONS
+from .mask import NO_BOUND, Mask
+from .messages import validated
+from .regions import Region
+from .templates import one_sided
+from .values import Name, Number
+
+Theta = Annotated[Number, Field(ge=0, le=90)]
+Phi = Annotated[Number, Field(ge=-360, le=360)]
+Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
+
+
+class Beam(Mask):
+    """On a plane, unless it is in rings, the mask may be steered, notched, or the product of two.
+
+    A beam with regions may do without the lower bound, or without both.
+    """
+
+    name: Name = ""
+    # "db": the pattern may stand at any level against the bounds. "dbi": they bound its directivity.
+    level_unit: Literal["db", "dbi"] = "db"
+    min_directivity_dbi: Annotated[Number, Field(ge=-100, le=100)] | None = None
+    steer_deg: tuple[Theta, Phi] | None = None  # the axis from which the bounds' angles are measured
+    notches: Annotated[tuple[tuple[Theta, Phi, Theta, Level], ...], Field(max_length=50)] = ()  # (θ, φ, radius, dB)
+    mask_y: Mask | None = None  # bounds along y, which add in dB to those along x
+    regions: Annotated[tuple[Region, ...], Field(max_length=MAX_REGIONS)] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _excuse_bounds(cls, data: object) -> object:
+        if not (isinstance(data, dict) and data.get("regions")):
+            return data
+        excused = ["lower_db"] if "lower_db" in data else ["lower_db", "upper_db"]
+        return dict.fromkeys(excused, NO_BOUND) | data
+
+    @model_serializer(mode="wrap")
+    def _leave_out_missing_bounds(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {name: value for name, value in handler(self).items() if value or name not in Mask.model_fields}
+
+    @model_validator(mode="after")
+    def _check_regions(self) -> Self:
+        needs_service = any(each.isolation_db is not None or each.beyond_deg for each in self.regions)
+        if (needs_service or not self.has_mask) and not any(each.is_served for each in self.regions):
+            raise ValueError("serves no region; give one a floor, min_gain_dbi or min_eirp_dbw")
+        if not self.has_mask and not self.is_round:
+            raise ValueError("has steer_deg, notches or mask_y, which need both bounds; add them, or remove those")
+        if not self.has_mask and self.min_directivity_dbi is not None:
+            raise ValueError("has min_directivity_dbi, which needs a lower bound; give a region min_gain_dbi instead")
+        return self
+
+    @property
+    def has_mask(self) -> bool:
+        """Whether it has both bounds. An upper bound alone is held like a region, over the whole sky."""
+        return bool(self.lower_db)
+
+    def is_single_direction(self) -> bool:
+        return (
+            self.has_mask
+            and super().is_single_direction()
+            and (self.mask_y is None or self.mask_y.is_single_direction())
+        )
+
+    @property
+    def axis_deg(self) -> tuple[float, float]:
+        """θ and φ of the axis from which the bounds' angles are measured."""
+        return self.steer_deg or (0.0, 0.0)
+
+    def about_boresight(self) -> "Beam":
+        """Unsteered and without notches. Of a separable mask, the side of its x axis that reaches further."""
+        bounds = {}
+        if self.mask_y:
+            middle_deg = sum(self.coverage_deg()) / 2
+            shifted = {
+                name: [(float(np.clip(angle - middle_deg, -90, 90)), level) for angle, level in points]
+                for name, points in self
+                if name in Mask.model_fields
+            }
+            bounds = dict(one_sided(validated(Mask, shifted)))
+        return self.model_copy(update={"steer_deg": None, "notches": (), "mask_y": None} | bounds)
+
+    @property
+    def is_round(self) -> bool:
+        """Whether the mask is the same at every φ."""
+        return not (self.steer_deg or self.notches or self.mask_y)
+
+    def as_shape(self) -> "Beam":
+        """With a free level. Of bounds in dBi, only the least directivity that they ask for is kept, as a floor."""
+        if self.level_unit == "db":
+            return self
+        masks = [self, self.mask_y] if self.mask_y else [self]
+        floor_dbi = sum(min(level for _, level in mask.lower_db) for mask in masks)
+        if self.min_directivity_dbi is not None:
+            floor_dbi = max(floor_dbi, self.min_directivity_dbi)
+        return self.model_copy(update={"level_unit": "db", "min_directivity_dbi": floor_dbi})
