@@ -43,6 +43,7 @@ class Tuning:
     far_smaller_in_second_look: float = 0.8  # while a candidate with this share of it nearly meets,
     second_look_overtime: float = 3.0  # it goes on to this multiple of its budget,
     long_second_look_share: float = 0.16  # or after a long search, to this share of the work that that took
+    lower_look_goal: float = 0.75  # the look below it seeks at most this share of the count of its favourite shape
     follow_up_per_efold: float = 3.0  # what it finds is searched on with this share of the budget, by its gain
 
     # What a trial does: a fresh start, or else a new shape of a member, or else a retouch.
@@ -111,6 +112,10 @@ class Tuning:
             signed_share=0.5,
             most_credit=0.1,
         )
+
+    def for_lower_look(self) -> "Tuning":
+        """Beside those for the second look. Its candidates have had few trials, so a wider miss counts as near."""
+        return replace(self, seed=self.seed + 1, near_miss_slack=2 * self.near_miss_slack)
 
     def for_regions(self, *, has_eirp: bool) -> "Tuning":
         """Trials are few and dear, and shapes differ little, so counts move boldly. An EIRP gains twice by them."""

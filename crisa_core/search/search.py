@@ -42,7 +42,7 @@ class Search:
     def __init__(self, request: Request) -> None:
         self._request = request
         self._geometry = request.geometry
-        self._tuning = request.geometry.tuning
+        self.tuning = request.geometry.tuning
         self._seeks_fewest = request.elements is None
         self._most_elements = request.elements or request.geometry.capacity()
         if request.to_beat:
@@ -57,7 +57,7 @@ class Search:
         self._effort = effort
         self.budget = Budget(self._geometry, effort)
         self.planner = Planner(self._request, self.archive, self.budget)
-        self.back_off = self._tuning.back_off
+        self.back_off = self.tuning.back_off
         self._failed_shares: list[float] = []
         self._task = "Looking for a first layout"
         # Each is the outcome to come, and the member that it may replace.
@@ -117,22 +117,22 @@ class Search:
         """The most elements that a useful layout can have."""
         best = self.archive.passing
         if best and self._seeks_fewest:
-            leap = self._tuning.leap * max(self.budget.share_left, 0) * best.report.elements
+            leap = self.tuning.leap * max(self.budget.share_left, 0) * best.report.elements
             return max(best.report.elements - 1 - int(leap), 1)
         if self._seeks_fewest and self._geometry.design.conditions.needs_builds:
             # The builds of a lavish layout cost much, and are not needed once a small one lacks only the yield.
             counts = [each.elements for each in self.population.ranked() if each.passes]
             if counts:
-                return min(int(self._tuning.growth_for_yield * min(counts)) + 1, self._most_elements)
+                return min(int(self.tuning.growth_for_yield * min(counts)) + 1, self._most_elements)
         return self._most_elements
 
     def _is_quick_near_miss(self) -> bool:
         is_quick_miss = self._effort == "quick" and not self.archive.passing
-        return is_quick_miss and self.population.best_score() > -self._tuning.near_miss_slack
+        return is_quick_miss and self.population.best_score() > -self.tuning.near_miss_slack
 
     def _last_work(self) -> float:
         """The work at which to stop, as things stand."""
-        tuning = self._tuning
+        tuning = self.tuning
         budget = self.budget
         if self._effort == "faithful":
             return budget.total
@@ -156,7 +156,7 @@ class Search:
         does_meet = self.archive.passing is not None
         steps = self._first_steps(candidate)
         trials = (Trial(self._geometry, *step, self.planner.seed(), -np.inf) for step in steps)
-        while self.budget.spent <= max(self.budget.total, self._tuning.least_repair):
+        while self.budget.spent <= max(self.budget.total, self.tuning.least_repair):
             batch = list(islice(trials, 1 if self.budget.spent < _SOLO_WORK else _BATCH))
             if not batch:
                 break
@@ -197,11 +197,11 @@ class Search:
 
     def _correct_back_off(self) -> None:
         """Slack is measured against the back-off, so after a change only the best members stay, refined afresh."""
-        if len(self._failed_shares) < self._tuning.back_off_samples:
+        if len(self._failed_shares) < self.tuning.back_off_samples:
             return
         errors = self._geometry.design.conditions.errors
-        back_off = corrected_back_off(self.back_off, self._failed_shares, errors, self._tuning)
-        if abs(back_off - self.back_off) <= self._tuning.back_off_step:
+        back_off = corrected_back_off(self.back_off, self._failed_shares, errors, self.tuning)
+        if abs(back_off - self.back_off) <= self.tuning.back_off_step:
             return
         self._take_all()
         self.back_off = back_off
@@ -223,14 +223,14 @@ class Search:
         """The count is met, so from here on layouts compete on their margin."""
         self._take_all()
         outcomes = self._polish(self.population.ranked()[:_KEPT_MEMBERS], for_margin=True)
-        self.planner.population = Population(self._tuning, self._tuning.margin_per_slack)
+        self.planner.population = Population(self.tuning, self.tuning.margin_per_slack)
         self.planner.for_margin = True
         self._admit(outcomes)
 
     def _spend_spare_yield(self) -> None:
         """The back-off aims well inside the yield, so a member that just fails with it may yet pass the verdict."""
         usual_back_off = self.back_off
-        near = [each for each in self.population.ranked() if each.slack > -self._tuning.near_miss_slack]
+        near = [each for each in self.population.ranked() if each.slack > -self.tuning.near_miss_slack]
         for share in _SPARE_YIELD_BACK_OFFS:
             self.back_off = share * usual_back_off
             smaller = [each for each in near if each.elements < self.archive.least_count][:_SPARE_YIELD_MEMBERS]
@@ -293,6 +293,6 @@ class Search:
         if self.planner.starts:
             expected_work = max(self._last_work(), 1)
             if self._is_quick_near_miss():
-                expected_work = max(expected_work, self._tuning.default)
+                expected_work = max(expected_work, self.tuning.default)
             self._fraction = min(max(self._fraction, self.budget.spent / expected_work), ALL_BUT_DONE)
         self._request.progress(Progress(self._fraction, self.archive.in_words() or self._task, self.archive.passing))

@@ -4,6 +4,8 @@ import pytest
 
 from crisa_core import synthesise
 from crisa_core.io.layout_csv import layout_csv
+from crisa_core.search import request
+from crisa_core.search.trial import attempt
 from tests import brute
 from tests.designs import PENCIL, design
 
@@ -50,3 +52,17 @@ def test_it_ends_when_no_smaller_array_can_exist(keep_out_wl):
     result = synthesise(wanted, effort="quick")
     assert result.report.meets
     assert len(result.layout) <= 2
+
+
+def test_a_long_search_gives_counts_far_below_its_second_looks_goal_trials_of_their_own(monkeypatch):
+    trials, heard = [], []
+    monkeypatch.setattr(request, "attempt", lambda trial: trials.append(trial) or attempt(trial))
+    wanted = design(PENCIL)
+    result = synthesise(wanted, progress=heard.append)
+    brute.assert_meets(wanted.to_dict(), layout_csv(result.layout))
+    # Each look has a seed of its own.
+    fresh = [trial for trial in trials if trial.move == "fresh"]
+    second, lower = ({trial.aim.elements for trial in fresh if trial.geometry.tuning.seed == seed} for seed in (1, 2))
+    assert max(lower) < 0.85 * max(second)
+    fractions = [step.fraction for step in heard]
+    assert fractions == sorted(fractions)
