@@ -25,6 +25,7 @@ from .services import (
     enclosed,
     geometry_of,
     homeland,
+    left_out_in_words,
     middle_longitude_deg,
     outlines_to_draw,
     parse_design,
@@ -73,8 +74,7 @@ def _new_region(area: Area, setting: _Setting, most_points: int, remark: str = "
 def _country(body: Fields) -> Fields:
     setting = validated(_Setting, body)
     area, far_parts = homeland(country_named(str(body.get("name"))), setting.place_deg)
-    remark = "Its far territories were left out; click one to add it." if far_parts else ""
-    return _new_region(area, setting, MOST_PICKED_POINTS, remark)
+    return _new_region(area, setting, MOST_PICKED_POINTS, left_out_in_words(far_parts))
 
 
 def _spot(body: Fields) -> Fields:

@@ -25,7 +25,7 @@ from crisa_core.io.coupling_file import read_coupling
 from crisa_core.io.design_file import json_text, parse_json, preset_file, preset_names
 from crisa_core.io.earth.areas import Area, enclosed, places_deg
 from crisa_core.io.earth.contours import GroundPattern
-from crisa_core.io.earth.countries import CREDIT, country_named, homeland, outlines_to_draw
+from crisa_core.io.earth.countries import CREDIT, country_named, homeland, left_out_in_words, outlines_to_draw
 from crisa_core.io.earth.picking import MOST_PICKED_POINTS, drafted, middle_longitude_deg, spot
 from crisa_core.io.earth.reader import MOST_FILE_POINTS, read_area
 from crisa_core.io.exports import EXPORTS, export, splitting_note
@@ -112,7 +112,7 @@ __all__ = [  # noqa: RUF022
     "BeamMask", "Case", "Profile", "Side", "mask_of", "space_of",
     # The Earth
     "Area", "CREDIT", "GroundPattern", "MOST_FILE_POINTS", "MOST_PICKED_POINTS", "Orbit", "Place", "country_named",
-    "drafted", "enclosed", "homeland", "middle_longitude_deg", "outlines_to_draw", "places_deg",
+    "drafted", "enclosed", "homeland", "left_out_in_words", "middle_longitude_deg", "outlines_to_draw", "places_deg",
     "read_area", "spot",
     # Sources
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",

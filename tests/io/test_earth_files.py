@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 
 import numpy as np
@@ -13,7 +14,7 @@ from crisa_core import InputError, parse_design
 from crisa_core.cli import main
 from crisa_core.io.columns import Units
 from crisa_core.io.earth.areas import region_fields, simplified_outwards
-from crisa_core.io.earth.countries import countries, country_named, homeland
+from crisa_core.io.earth.countries import countries, country_named, homeland, left_out_in_words
 from crisa_core.io.earth.picking import drafted, spot
 from crisa_core.io.earth.reader import read_area, read_areas
 from crisa_core.io.exports import export
@@ -141,7 +142,9 @@ def test_the_atlas_knows_its_countries():
     assert by_name["Russia"].contains(shapely.Point(-175, 67))
     mainland, far_parts = homeland(country_named("usa"))
     assert mainland.ground.bounds == pytest.approx((-124.7, 24.5, -67, 49.4), abs=0.2)
-    assert far_parts > 0
+    assert far_parts[0].contains(shapely.Point(-147.7, 64.8))  # Fairbanks
+    assert re.search(r"left out, the largest at 1[45]\d\.\d+° W, 6\d\.\d+° N", left_out_in_words(far_parts))
+    assert left_out_in_words(homeland(country_named("Italy"))[1]) == ""
     for typed, meant in ("Itali", "Italy"), ("Lybia", "Libya"):
         with pytest.raises(InputError, match=f"try {meant}"):
             country_named(typed)

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from ...model import InputError, RealArray
+from ...model.regions import place_in_words
 from ...requirements.earth.outlines import Shape, charted, polygons_of, united
 from .areas import Area
 
@@ -87,8 +88,8 @@ def _apart_deg(first: Shape, second: Shape) -> float:
     return float(min(first.distance(each) for each in turned))
 
 
-def homeland(country: Area, place_deg: tuple[float, float] | None = None) -> tuple[Area, int]:
-    """(its part at a place, or its largest, with all that are near; how many far parts that leaves out)."""
+def homeland(country: Area, place_deg: tuple[float, float] | None = None) -> tuple[Area, list[Shape]]:
+    """(its part at a place, or its largest, with all that are near; the far parts that are left out, largest first)."""
     parts = polygons_of(country.ground)
     first = max(parts, key=lambda part: -part.distance(shapely.Point(place_deg)) if place_deg else part.area)
     taken = [first]
@@ -97,7 +98,18 @@ def homeland(country: Area, place_deg: tuple[float, float] | None = None) -> tup
         is_near = [_apart_deg(part.convex_hull, other.convex_hull) < _NEAR_DEG for other in far]
         taken += [other for other, near in zip(far, is_near, strict=True) if near]
         far = [other for other, near in zip(far, is_near, strict=True) if not near]
-    return Area(country.name, united(taken)), len(far)
+    return Area(country.name, united(taken)), sorted(far, key=lambda part: -part.area)
+
+
+def left_out_in_words(far_parts: list[Shape]) -> str:
+    """The atlas has no names for the parts of a country, so the largest is told by its place."""
+    if not far_parts:
+        return ""
+    within = far_parts[0].representative_point()
+    place = place_in_words(within.x, within.y)
+    if len(far_parts) == 1:
+        return f"Its far territory at {place} was left out; click it to add it."
+    return f"Its far territories were left out, the largest at {place}; click one to add it."
 
 
 def outlines_to_draw() -> list[dict[str, Any]]:
