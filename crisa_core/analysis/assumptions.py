@@ -128,11 +128,7 @@ def standing_assumptions(design: Design) -> Iterator[str]:
         yield "Mutual coupling is not modelled: each element keeps its lone pattern, and is matched."
     yield "Directivity counts the power that is radiated into the front half-space, and has no losses."
     if any(beam.has_mask and beam.level_unit == "db" for beam in design.beams):
-        yield (
-            "A mask in dB may stand at any level, at each frequency and steering. The compliance table rests the "
-            "coverage on the lower bound, so a sidelobe's row shows its whole shortfall. "
-            "The margin is of the centred pattern."
-        )
+        yield "A mask in dB may stand at any level, at each frequency and steering."
     if design.has_regions:
         yield "The Earth is the WGS 84 ellipsoid, with no atmosphere."
         yield "A region is only the outline on the map. A country's far territories count only if they are drawn."

@@ -49,7 +49,7 @@ def in_even_rings(layout: Layout) -> Compliance:
     """Each ring that the layout names must be an evenly filled circle."""
     uneven = layout.uneven_rings(_SHAPE_TOLERANCE_WL)
     miss = f"Ring {uneven[0]} is not an evenly filled circle." if len(uneven) else ""
-    return none_allowed_row("shape", "Rings that are not evenly filled circles", len(uneven), miss)
+    return none_allowed_row("shape", "Rings with uneven spacing or radius", len(uneven), miss)
 
 
 def symmetric(layout: Layout, fold: int) -> Compliance:

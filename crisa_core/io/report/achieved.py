@@ -12,6 +12,11 @@ from .markup import cells, facts, signed, table, verdict
 
 # A miss under this would round to none.
 _SLIGHT = 0.01
+_TWO_MARGINS = (
+    "<p class=key>For a mask in dB, these rows rest the coverage on its lower bound, so the upper bound has all the "
+    "clearance or shortfall. The verdict's margin is of the pattern centred in its mask, where both bounds "
+    "share it.</p>"
+)
 _COLUMNS = "Requirement", "Required", "Achieved", "Margin", "Verdict", "Where it is worst"
 
 
@@ -31,7 +36,9 @@ def _compliance_row(design: Design, row: Compliance) -> str:
 def compliance_table(design: Design, report: Report) -> str:
     """Misses come first."""
     rows = [_compliance_row(design, row) for row in sorted(report.compliance, key=lambda row: row.meets)]
-    return f"<table class=compliance><thead><tr>{cells(_COLUMNS, 'th')}</tr></thead>{''.join(rows)}</table>"
+    has_free_level = any(beam.has_mask and beam.level_unit == "db" for beam in design.beams)
+    key = _TWO_MARGINS if has_free_level else ""
+    return f"<table class=compliance><thead><tr>{cells(_COLUMNS, 'th')}</tr></thead>{''.join(rows)}</table>{key}"
 
 
 def yield_table(design: Design, report: Report) -> str:
