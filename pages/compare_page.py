@@ -91,8 +91,10 @@ def _arrays(comparison: Comparison, made_for: Columns) -> list[Shown | None]:
     return [judged({"design": design, "layout": made[pin]}) if pin in made else None for pin in pins]
 
 
-def _row(panels: list[go.Figure | None]) -> object:
-    return columns.side_by_side(panels, max(len(panels), 2)) if any(panels) else notice(_WAITING)
+def _row(panels: list[go.Figure | None], *, has_x_scale: bool = True) -> object:
+    if not any(panels):
+        return notice(_WAITING)
+    return columns.side_by_side(panels, max(len(panels), 2), has_x_scale=has_x_scale)
 
 
 @drawing(plot_output("roots-plot"), Input("compared", "data"), Input("compared-column", "data"))
@@ -166,4 +168,5 @@ def draw_arrays(ready: object, view_data: object) -> list[object]:
         cuts.append(pattern_figure(design, 0, traces, Scale.of(view, report)))
         layouts.append(layout_figure(design, 0, shown.layout, view.ruler))
         maps.append(uv_figure(design, 0, shown.layout, report, scale))
-    return [_row([*panels]) for panels in (cuts, layouts, maps)]
+    # A layout's strip is low, and its y scale serves for x too.
+    return [_row([*cuts]), _row([*layouts], has_x_scale=False), _row([*maps])]

@@ -93,7 +93,7 @@ painters.push(() => {
   const texts = {
     ".entry:is(.length, .band, .bands, .strips) + .unit": ruler.unit,
     ".entry.frequency-band + .unit": ruler.frequencyGhz ? "GHz" : "%",
-    "#what-stays": `If the frequency changes, sizes in ${ruler.unit} stay`,
+    "#what-stays": `A new frequency keeps the sizes in ${ruler.unit}`,
     "#band-ends": bandNote(/** @type {any} */ (document.design), ruler),
     "#spacing-in-force": spacingNote(document.design, ruler),
     "#size-note": sizeNote(document),

@@ -14,7 +14,11 @@ def settings(*groups: Component) -> Component:
 def design_group(preset_names: list[str], *more: Component, with_new: bool = False) -> Component:
     presets = [button("New design", "preset", "new")] * with_new
     presets += [button(preset(name).name, "preset", name) for name in preset_names]
-    units = [html.Small(id="what-stays"), switch("Unit of length", "?unit", {"wl": "λ", "mm": "mm"})]
+    units = [
+        html.Span("Sizes in", className="label"),
+        switch("Unit of length", "?unit", {"wl": "λ", "mm": "mm"}),
+        html.Small(id="what-stays"),
+    ]
     frequency = entry("design.frequency_ghz", "frequency", "none")
     return html.Section(
         [

@@ -11,6 +11,7 @@ from .source import profile_curves
 from .theme import ARRAY, MUTED, SERIES, compact, equal_axes, figure, line, themed
 
 LETTERS = "ABCD"
+_UNLABELLED = {"showticklabels": False, "title": None}
 _GUTTER = 0.012
 _SIDES = {"middle right": 1, "middle left": -1, "top center": 1j, "bottom center": -1j}
 _LEAST_ROOM = 0.85  # in the sizes of a label
@@ -76,7 +77,7 @@ def _range(panels: Sequence[dict[str, Any]], axis: str) -> list[float]:
     return [min(low for low, _ in ranges), max(high for _, high in ranges)]
 
 
-def side_by_side(figures: Sequence[go.Figure | None], columns: int) -> dict[str, Any]:
+def side_by_side(figures: Sequence[go.Figure | None], columns: int, *, has_x_scale: bool = True) -> dict[str, Any]:
     """One row of panels from single figures with set ranges. None leaves a column empty.
 
     All panels get the same ranges and one colour bar. The result is a plain figure, since validating
@@ -87,20 +88,20 @@ def side_by_side(figures: Sequence[go.Figure | None], columns: int) -> dict[str,
     ranges = {axis: _range(list(panels.values()), axis) for axis in "xy"}
     layout = first | {
         "shapes": [],
-        "margin": {"l": 48, "r": 62, "t": 26 if first.get("showlegend", True) else 8, "b": 36},
+        "margin": {"l": 48, "r": 62, "t": 26 if first.get("showlegend", True) else 8, "b": 36 if has_x_scale else 8},
     }
     layout |= {"xaxis": {"visible": False}, "yaxis": {"visible": False}, "uirevision": str(ranges)}
     traces = []
     for place, (index, panel) in enumerate(panels.items()):
         x, y = (f"{axis}{index + 1 if index else ''}" for axis in "xy")
-        old_x = panel["layout"]["xaxis"]
+        old_x = panel["layout"]["xaxis"] | ({} if has_x_scale else _UNLABELLED)
         old_y = panel["layout"]["yaxis"]
         domain = [index / columns + _GUTTER, (index + 1) / columns - _GUTTER]
         tied = {"scaleanchor": x} if "scaleanchor" in old_y else {"matches": "y" if index and 0 in panels else None}
         layout[f"xaxis{x[1:]}"] = old_x | {"domain": domain, "anchor": y, "range": ranges["x"]}
         if index and 0 in panels:
             layout[f"xaxis{x[1:]}"]["matches"] = "x"
-        labels = {"showticklabels": False, "title": None} if place else {}
+        labels = _UNLABELLED if place else {}
         layout[f"yaxis{y[1:]}"] = old_y | {"anchor": x, "range": ranges["y"]} | tied | labels
         layout["shapes"] += [shape | {"xref": x, "yref": y} for shape in panel["layout"].get("shapes", [])]
         for trace in panel["data"]:
