@@ -8,6 +8,9 @@ from tests.programs import WORK_SHARE
 
 pytest.register_assert_rewrite("tests.brute", "tests.designs", "tests.browser.driver")
 
+# A search whose count no test looks at needs only this share of the others' work.
+_ANY_LAYOUT_SHARE = 0.05
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
@@ -18,8 +21,11 @@ settings.load_profile("seeded")
 def small_searches(request, monkeypatch):
     """Searches have a share of their budget, and one core, since the tests themselves run side by side."""
     if not request.node.get_closest_marker("full_effort"):
-        marker = request.node.get_closest_marker("least_work_share")
-        share = max(WORK_SHARE, *marker.args) if marker else WORK_SHARE
+        share = WORK_SHARE
+        if marker := request.node.get_closest_marker("least_work_share"):
+            share = max(share, *marker.args)
+        if request.node.get_closest_marker("any_layout"):
+            share *= _ANY_LAYOUT_SHARE
         for module in pipeline, commands:
             monkeypatch.setattr(module, "TUNING", module.TUNING.with_work(share))
     monkeypatch.setattr("crisa_core.numerics.workers.available_cores", lambda: 1)

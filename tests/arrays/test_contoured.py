@@ -48,10 +48,12 @@ def test_the_gradient_is_that_of_the_penalty(model):
     made = model(wanted, Aim(25), layout, 3)
     made.x = made.x + made.variables.pack(slack=0.1)
     gradient = made.value_and_gradient(made.x)[1]
+    # A random step may lie almost across the gradient, so the error is held against the change of a typical one.
+    typical_change = 0.02 * np.linalg.norm(gradient * made.scale)
     for _ in range(3):
         step = 0.02 * made.scale * rng.normal(size=len(made.x))
         change = made.value_and_gradient(made.x + step)[0] - made.value_and_gradient(made.x - step)[0]
-        assert gradient @ step == pytest.approx(change / 2, rel=0.02)
+        assert gradient @ step == pytest.approx(change / 2, abs=0.003 * typical_change)
 
 
 HORNS = [{"kind": "circular", "diameter_wl": each} for each in (2, 3.5)]

@@ -13,11 +13,10 @@ from crisa_core.arrays.mixed.sizes import Sizes
 from crisa_core.arrays.protocol import Aim
 from crisa_core.model.tuning import TUNING
 from crisa_core.pipeline import tuned_synthesis
-from crisa_core.studies.feeds import feed_study
 from crisa_core.studies.prices import price_conditions
 from crisa_core.studies.remedies import remedies
 from tests import brute_mixed
-from tests.designs import FLAT_TOP, SPOT, horns, map_data, mixed_data, mixed_design, mixed_rings, worth_mixing
+from tests.designs import FLAT_TOP, SPOT, horns, map_data, mixed_data, mixed_design, mixed_rings
 
 ALL = np.arange(1, 4)
 MOVING = {"band_percent": 4, "scan_deg": 5}
@@ -117,14 +116,6 @@ def test_a_mix_that_misses_gets_advice_prices_and_checked_remedies():
     assert check(parse_design(remedy.design.to_dict()), remedy.result.layout).meets
     design = design.replace(beams=[SPOT])
     assert price_conditions(design, mixed_rings(), tuning, 1, lambda _: None).prices[0].margin_db > 0
-
-
-def test_a_mix_is_offered_only_if_it_saves_over_a_tenth():
-    design = parse_design(worth_mixing(max_feed_kinds=1))
-    *singles, (_, offered, mixed) = feed_study(design, TUNING.with_work(0.3), 2)
-    assert check(parse_design(offered.to_dict()), mixed.layout).meets
-    assert mixed.layout.is_mixed
-    assert len(mixed.layout) < 0.9 * min(len(result.layout) for *_, result in singles if result)
 
 
 @pytest.mark.parametrize(

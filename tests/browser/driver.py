@@ -16,6 +16,7 @@ expect.set_options(timeout=1000 * PATIENCE_S)
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--disable-quic",
     "--enable-unsafe-swiftshader",
     # Each window would load the first two as pages. This list replaces Playwright's own, which has the others.
@@ -150,8 +151,9 @@ class User:
         return control
 
     def button(self, name):
-        named = self.page.get_by_role("button", name=name, exact=True, include_hidden=True)
-        return self.unfolded(named.and_(self.page.locator(_OFFERED)))
+        # To find it by role would work out every button's name, which takes longer than most presses do.
+        named = f'@aria-label="{name}" or (not(@aria-label) and normalize-space()="{name}")'
+        return self.unfolded(self.page.locator(f"//button[{named}]").and_(self.page.locator(f"button{_OFFERED}")))
 
     def field(self, label):
         labels = self.page.locator(f"label{_OFFERED}", has=self.page.get_by_text(label, exact=True))

@@ -99,17 +99,15 @@ def patient_user(browser, tmp_path):
         user.close()
 
 
-def test_the_horns_tab_offers_a_mix(patient_user):
+def test_the_horns_tab_offers_a_mix_that_saves_over_a_tenth(patient_user):
     user = patient_user
     user.open(worth_mixing(max_feed_kinds=1))
     user.settle()
     user.press("Horns")
     expect(user.verdict).to_contain_text("Mixed horns of 0.8 λ, 1.8 λ need only")
     user.settle()
-    x, y = user.page.evaluate(
-        "(({ x, y }) => [x[0], y[0]])(document.querySelector('#horns-plot .js-plotly-plot')._fullData"
-        ".find((trace) => trace.name === 'Mixed'))"
-    )
+    (x,), (y,) = user.plot_data("horns-plot", "data.find(trace => trace.name === 'Mixed')", "x", "y")
+    assert y < 0.9 * min(user.traces("horns-plot")["Elements"]["y"])
     user.click_plot("horns-plot", x, y)
     expect(user.field("Sizes in one array")).to_have_value("3")
     user.settle()

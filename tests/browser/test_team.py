@@ -155,6 +155,7 @@ def test_idle_connections_hold_up_nobody_and_scripts_come_compressed(local):
         # A worker that had waited on one of them would have been killed, and closed it.
         for connection in idle:
             connection.sendall(b"GET /healthz HTTP/1.0\r\n\r\n")
+            connection.shutdown(socket.SHUT_WR)  # or else gunicorn lingers over each answer
         assert all(b" 200 " in connection.recv(100) for connection in idle)
     with closing(HTTPConnection(address.hostname, address.port)) as connection:
         path = "/_dash-component-suites/plotly/package_data/plotly.min.js"

@@ -12,6 +12,8 @@ from crisa_core.cli.arguments import build_parser
 from crisa_core.io.exports import EXPORTS
 from tests.designs import design_data, map_data
 
+pytestmark = pytest.mark.any_layout
+
 # Any number of workers gives one result, which is tested with the search.
 EXEMPT = {"--help", "--workers"}
 SPOT = {"upper_db": [[35, -9], [90, -9]], "lower_db": [[0, 0]]}

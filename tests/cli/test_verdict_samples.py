@@ -89,6 +89,7 @@ def test_check_refuses_a_scan_that_takes_the_coverage_past_the_horizon(crisa):
     assert (refusals[0][0], "less than 41.1" in refusals[0][2]) == (2, True)
 
 
+@pytest.mark.any_layout
 def test_an_imported_pattern_keeps_the_horns_size(crisa):
     crisa("design horn.json --element-file horn2wl.csv --effort quick")
     with open("out/report.json") as report:
