@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8050
 BIN := .venv/bin
 NODE := PATH="$(CURDIR)/$(BIN):$(CURDIR)/.venv/node/node_modules/.bin:$$PATH"
-# Files go in their own order. By their number of tests, the slow browser files would come last and leave a core idle.
+# Files go in their own order. Sorted by their number of tests, the slow browser files would come last.
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 .PHONY: run check test lint benchmark system-packages

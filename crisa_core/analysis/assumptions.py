@@ -127,7 +127,7 @@ def standing_assumptions(design: Design) -> Iterator[str]:
     if not design.coupling:
         yield "Mutual coupling is not modelled: each element keeps its lone pattern, and is matched."
     yield "Directivity counts the power that is radiated into the front half-space, and has no losses."
-    if any(beam.has_mask and beam.level_unit == "db" for beam in design.beams):
+    if design.has_mask_in_db:
         yield "A mask in dB may stand at any level, at each frequency and steering."
     if design.has_regions:
         yield "The Earth is the WGS 84 ellipsoid, with no atmosphere."

@@ -188,6 +188,11 @@ class Design(Checked):
         return any(beam.regions for beam in self.beams)
 
     @property
+    def has_mask_in_db(self) -> bool:
+        """Whether any beam's pattern may stand at any level against its two bounds."""
+        return any(beam.has_mask and beam.level_unit == "db" for beam in self.beams)
+
+    @property
     def has_eirp(self) -> bool:
         """Whether any level of a region depends on the amplifiers' power, and so on the count."""
         return any(region.has_eirp for beam in self.beams for region in beam.regions)

@@ -95,18 +95,12 @@ def _looked_below(request: Request, second: _Look, most_work: float) -> _Look:
     return lower
 
 
-def _last_look(request: Request, first: Search) -> _Look:
-    """Takes the second look, and after a long search the one below it. Gives the one to follow up."""
-    tuning = first.tuning
-    work = max(tuning.second_look_share * first.budget.total, tuning.least_second_look)
-    goal = tuning.second_look_goal * first.archive.least_count
-    second = _Look(_during(request, _FIRST_ENDS, _SECOND_PAUSES), tuning.for_second_look(), first, goal, work)
-    if request.effort not in LONG_EFFORTS:
-        second.go_on(work, tuning.second_look_overtime * work)
-        return second
-    most_work = max(tuning.long_second_look_share * first.budget.spent, work)
-    second.go_on(work / 2, work / 2)
-    lower = _looked_below(_during(request, _SECOND_PAUSES, _LOWER_ENDS), second, work / 2)
+def _after_long_search(request: Request, second: _Look, work: float, most_work: float) -> _Look:
+    """The second look and the one below it share a budget. What is left goes to the lower if it nearly meets."""
+    tuning = request.geometry.tuning
+    half_work = work / 2
+    second.go_on(half_work, half_work)
+    lower = _looked_below(_during(request, _SECOND_PAUSES, _LOWER_ENDS), second, half_work)
     if lower.has_found:
         return lower
     lower_nearly_meets = lower.population.best_slack(np.inf) > -tuning.near_miss_slack
@@ -114,6 +108,19 @@ def _last_look(request: Request, first: Search) -> _Look:
     last.report_to(part_of(request.progress, _LOWER_ENDS, _SECOND_ENDS))
     last.go_on(0, most_work - tuning.least_second_look)
     return last
+
+
+def _last_look(request: Request, first: Search) -> _Look:
+    """Takes the second look, and after a long search the one below it. Gives the one to follow up."""
+    tuning = first.tuning
+    work = max(tuning.second_look_share * first.budget.total, tuning.least_second_look)
+    goal = tuning.second_look_goal * first.archive.least_count
+    second = _Look(_during(request, _FIRST_ENDS, _SECOND_PAUSES), tuning.for_second_look(), first, goal, work)
+    if request.effort in LONG_EFFORTS:
+        most_work = max(tuning.long_second_look_share * first.budget.spent, work)
+        return _after_long_search(request, second, work, most_work)
+    second.go_on(work, tuning.second_look_overtime * work)
+    return second
 
 
 def search(request: Request) -> Result:

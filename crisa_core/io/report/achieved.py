@@ -36,8 +36,7 @@ def _compliance_row(design: Design, row: Compliance) -> str:
 def compliance_table(design: Design, report: Report) -> str:
     """Misses come first."""
     rows = [_compliance_row(design, row) for row in sorted(report.compliance, key=lambda row: row.meets)]
-    has_free_level = any(beam.has_mask and beam.level_unit == "db" for beam in design.beams)
-    key = _TWO_MARGINS if has_free_level else ""
+    key = _TWO_MARGINS if design.has_mask_in_db else ""
     return f"<table class=compliance><thead><tr>{cells(_COLUMNS, 'th')}</tr></thead>{''.join(rows)}</table>{key}"
 
 
