@@ -43,6 +43,7 @@ class Tuning:
     far_smaller_in_second_look: float = 0.8  # while a candidate with this share of it nearly meets,
     second_look_overtime: float = 3.0  # it goes on to this multiple of its budget,
     long_second_look_share: float = 0.16  # or after a long search, to this share of the work that that took
+    yield_overtime_share: float = 0.5  # of the first search's budget is added if such a candidate lacks only the yield
     lower_look_goal: float = 0.75  # the look below it seeks at most this share of the count of its favourite shape
     follow_up_per_efold: float = 3.0  # what it finds is searched on with this share of the budget, by its gain
 

@@ -18,6 +18,7 @@ from ..model import Listener, Result, part_of
 from ..model.tuning import Tuning
 from .request import LONG_EFFORTS, Request
 from .search import ALL_BUT_DONE, Search
+from .trial import Outcome
 
 # Progress stands at these fractions when the first search ends, and then each part of the second look.
 _FIRST_ENDS = 0.8
@@ -38,6 +39,7 @@ class _Look(Search):
         self._to_beat = self.archive.least_count
         self._most_count = max(int(goal), 1)
         self._far_smaller = min(self.tuning.far_smaller_in_second_look * self._to_beat, goal)
+        self._has_passed = False
         self._least_work = 0.0
         self._most_work = 0.0
         self._adapt()
@@ -47,6 +49,17 @@ class _Look(Search):
     @property
     def has_found(self) -> bool:
         return self.archive.least_count < self._to_beat
+
+    @property
+    def lacks_only_yield(self) -> bool:
+        """Whether a far smaller candidate has met everything but its random builds."""
+        return self._has_passed and not self.has_found and self._geometry.design.conditions.needs_builds
+
+    def _record(self, outcome: Outcome) -> Outcome:
+        candidate = outcome.candidate
+        if candidate and candidate.passes and candidate.elements <= self._far_smaller:
+            self._has_passed = True
+        return super()._record(outcome)
 
     def _goal(self) -> int:
         return self._most_count
@@ -105,9 +118,12 @@ def _after_long_search(request: Request, second: _Look, work: float, most_work: 
         return lower
     lower_nearly_meets = lower.population.best_slack(np.inf) > -tuning.near_miss_slack
     last = lower if lower_nearly_meets else second
+    if second.lacks_only_yield and not lower.lacks_only_yield:
+        last = second
     last.report_to(part_of(request.progress, _LOWER_ENDS, _SECOND_ENDS))
     last.go_on(0, most_work - tuning.least_second_look)
-    return last
+    # What the second look found is followed up, even if the lower had the last trials.
+    return second if second.has_found and not lower.has_found else last
 
 
 def _last_look(request: Request, first: Search) -> _Look:
@@ -135,6 +151,8 @@ def search(request: Request) -> Result:
     if not settled.report.meets:
         return settled
     look = _last_look(request, first)
+    if look.lacks_only_yield:
+        look.go_on(0, look.budget.spent + geometry.tuning.yield_overtime_share * first.budget.total)
     if not look.has_found:
         return look.archive.result()
     gain_efolds = np.log(settled.report.elements / look.archive.least_count)

@@ -1,11 +1,15 @@
 """A search must not settle on the first shape that meets, nor on a poor start."""
 
+from dataclasses import replace
+
 import pytest
 
 from crisa_core import synthesise
 from crisa_core.io.layout_csv import layout_csv
+from crisa_core.model.tuning import TUNING
+from crisa_core.pipeline import tuned_synthesis
 from crisa_core.search import request
-from crisa_core.search.trial import attempt
+from crisa_core.search.trial import Outcome, attempt
 from tests import brute
 from tests.designs import PENCIL, design
 
@@ -66,3 +70,42 @@ def test_a_long_search_gives_counts_far_below_its_second_looks_goal_trials_of_th
     assert max(lower) < 0.85 * max(second)
     fractions = [step.fraction for step in heard]
     assert fractions == sorted(fractions)
+
+
+def _after_settling_high(monkeypatch, wanted, tuning, effort, in_looks):
+    """(seed, work) of each trial after a first search that loses every candidate of under 70 elements."""
+    later = []
+
+    def steered(trial):
+        seed = trial.geometry.tuning.seed
+        if seed == 0 and not later:
+            outcome = attempt(replace(trial, aim=replace(trial.aim, shrink=False)))
+            return Outcome(outcome.work) if outcome.candidate and outcome.candidate.elements < 70 else outcome
+        outcome = attempt(trial)
+        later.append((seed, outcome.work))
+        return in_looks(seed, outcome) if seed and outcome.candidate else outcome
+
+    monkeypatch.setattr(request, "attempt", steered)
+    assert tuned_synthesis(wanted, tuning, effort=effort, workers=1).report.meets
+    return later
+
+
+def test_a_far_smaller_candidate_that_lacks_only_its_yield_gets_overtime(monkeypatch):
+    wanted = design(PENCIL, conditions={"errors": {"phase_deg": 1, "yield_percent": 50}})
+
+    def work_of_looks(share):
+        tuning = replace(TUNING.with_work(0.3), yield_overtime_share=share)
+        later = _after_settling_high(monkeypatch, wanted, tuning, "quick", lambda _, each: replace(each, result=None))
+        return sum(work for _, work in later)
+
+    budget = 0.3 * (TUNING.quick + TUNING.work_for_builds)
+    assert work_of_looks(TUNING.yield_overtime_share) >= work_of_looks(0) + 0.5 * budget
+
+
+def test_what_the_second_look_finds_is_followed_up_though_the_look_below_it_nearly_meets(monkeypatch):
+    def nearly(seed, outcome):
+        near_miss = replace(outcome.candidate, slack=-0.01, passes=False)
+        return Outcome(outcome.work, near_miss) if seed == 2 else outcome
+
+    later = _after_settling_high(monkeypatch, design(PENCIL), TUNING.with_work(0.1), "default", nearly)
+    assert list(dict.fromkeys(seed for seed, _ in later)) == [1, 2, 0]
