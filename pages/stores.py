@@ -81,6 +81,7 @@ class HornPoint(BaseModel):
 class Horns(BaseModel):
     points: Annotated[list[HornPoint], Field(max_length=100)]
     now_wl: Number
+    shown: HornPoint | None = None  # the layout on show, if it meets with one size of horn
 
 
 _Curve = Annotated[list[Number], Field(max_length=2000)]

@@ -68,7 +68,7 @@ def element_fold(*placement: Component) -> Component:
         "isotropic": "Isotropic",
         "cosine": "cos^q θ",
         "circular": "Horn of one size",
-        "feeds": "Best of several horns",
+        "feeds": "Best of listed horns",
         "file": "From a file",
     }
     feeds = [

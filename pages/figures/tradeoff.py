@@ -55,11 +55,24 @@ def _star(index: int, mix: HornPoint, value: float, ruler: Ruler) -> go.Scatter:
     return line(ruler([mix.diameter_wl]), [value], "Mixed", ARRAY, **style)
 
 
+def _on_show(shown: HornPoint, value: float, ruler: Ruler) -> go.Scatter:
+    style = {
+        "mode": "markers+text",
+        "text": ["Now"],
+        "textposition": "middle right",
+        "marker": {"symbol": "diamond-open", "size": 12, "color": ARRAY},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
+    return line(ruler([shown.diameter_wl]), [value], "Now", ARRAY, **style)
+
+
 def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
     """A size that found no layout is a cross on the axis. A mix is a star, at its mean diameter."""
     singles = [(index, point) for index, point in enumerate(horns.points) if point.elements and not point.mix_wl]
     found = sorted(singles, key=lambda pair: pair[1].diameter_wl)
     mixes = [(index, point) for index, point in enumerate(horns.points) if point.mix_wl]
+    shown = [horns.shown] if horns.shown else []
     sizes = ruler([point.diameter_wl for _, point in found])
     style = {
         "mode": "lines+markers",
@@ -70,8 +83,11 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
     }
     unmet = ruler([point.diameter_wl for point in horns.points if not point.elements])
     crosses = {
-        "mode": "markers",
+        "mode": "markers+text",
+        "text": "None",
+        "textposition": "top center",
         "marker_symbol": "x",
+        "cliponaxis": False,
         "hovertemplate": "A brief search found no layout<extra></extra>",
     }
     gains_dbi = [point.min_directivity_dbi or 0 for _, point in found]
@@ -81,10 +97,12 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
             line(sizes, [point.elements or 0 for _, point in found], "Elements", ARRAY, 1, **style),
             line(unmet, 0 * unmet, "None found", FAULT, **crosses),
             *(_star(index, point, point.elements or 0, ruler) for index, point in mixes),
+            *(_on_show(point, point.elements or 0, ruler) for point in shown),
         ],
         [
             line(sizes, gains_dbi, "Min. directivity", ARRAY, 1, **style),
             *(_star(index, point, point.min_directivity_dbi or 0, ruler) for index, point in mixes),
+            *(_on_show(point, point.min_directivity_dbi or 0, ruler) for point in shown),
         ],
         f"Horn diameter ({ruler.unit})",
         ("Elements", LEAST_DIRECTIVITY),

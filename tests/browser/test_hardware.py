@@ -49,6 +49,8 @@ def test_a_better_horn_is_pointed_out_and_adopted_and_the_search_can_choose(user
     user.press("Horns")
     user.settle()
     points = user.traces("horns-plot")["Elements"]
+    (now_wl,), (now_count,) = user.plot_data("horns-plot", "data.find(trace => trace.name === 'Now')", "x", "y")
+    assert (now_wl, now_count) == (pytest.approx(0.8), before)
     count, size = min(zip(points["y"], points["x"], strict=True))
     user.click_plot("horns-plot", size, count)
     expect(user.field("Diameter")).to_have_value(f"{size:.4g}")

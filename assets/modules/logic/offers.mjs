@@ -59,7 +59,15 @@ export class Offers {
   /** For the plot. */
   get hornPoints() {
     const points = this.horns.value?.points.map(({ design, layout, ...point }) => point);
-    return points && { points, now_wl: this.#diameter };
+    return points && { points, now_wl: this.#diameter, shown: this.#shownPoint };
+  }
+
+  /** The layout on show has had a longer search than the study gives its horn, so it is plotted too. */
+  get #shownPoint() {
+    const result = !this.#session.stale && this.#session.shown.result;
+    if (!result?.meets || !this.#diameter) return null;
+    const leastDbi = Math.min(...result.beams.map((beam) => beam.min_directivity_dbi));
+    return { diameter_wl: this.#diameter, elements: result.elements, min_directivity_dbi: leastDbi };
   }
 
   /** The study's best horn, if it saves much beside the layout on show. */
