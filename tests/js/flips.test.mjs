@@ -54,7 +54,7 @@ test("a winner is named only beyond the scatter of separate searches", () => {
   );
   assert.equal(
     bestColumn([leader, column([1], 125, [129, 140, null])], ROOTS),
-    "No clear winner: separate searches gave 124 to 131 for A, and 129 to 140 or a miss for B.",
+    "No clear winner: A ends best, but the shorter searches on the way gave 124 to 131 for A, and 129 to 140 or a miss for B.",
   );
   assert.match(bestColumn([leader, column([0, 7], 150, [150, 151, 152])], ROOTS), /barely differ/);
   assert.match(bestColumn([{ ...leader, is_final: false }, column([1], 150, [150])], ROOTS), /^Searching on/);

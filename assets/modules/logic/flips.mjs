@@ -92,7 +92,8 @@ export function bestColumn(columns, roots) {
   }
   if (!best.runs.length) return `${letter(best)} and ${letter(close)} tie.`;
   if (isTied) return `No clear winner: ${letter(best)} and ${letter(close)} differ by no more than their searches do.`;
-  return `No clear winner: separate searches gave ${scatter(best, letter(best))}, and ${scatter(close, letter(close))}.`;
+  const onTheWay = `${scatter(best, letter(best))}, and ${scatter(close, letter(close))}`;
+  return `No clear winner: ${letter(best)} ends best, but the shorter searches on the way gave ${onTheWay}.`;
 }
 
 /** A sentence on any row of the table that beats every column, though it has had only a glance. */

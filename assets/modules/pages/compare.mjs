@@ -130,11 +130,18 @@ function besideDesign() {
     : `Design's ${elements} elements follow a source of ${radius}.`;
 }
 
+/** A larger source has more roots to flip, so the hint names the largest that fits. */
+function hintAtMore() {
+  const largest = design().aperture_radius_wl;
+  const hasRoom = subject().radius_wl < largest;
+  return hasRoom ? ` A Source radius of up to ${workspace.ruler.text(largest)} may have more.` : "";
+}
+
 function sourcesInWords({ distinct, rows, roots }) {
   if (!roots) return "This beam has one best source.";
-  if (rows.length === 1) return "This beam has one distinct source: its flips barely change it.";
+  if (rows.length === 1) return `This beam has one distinct source: its flips barely change it.${hintAtMore()}`;
   const shown = Number(distinct) > rows.length ? `; the table lists a varied ${rows.length} of them` : "";
-  const more = Number(distinct) < LETTERS.length ? " A larger Source radius may have more." : "";
+  const more = Number(distinct) < LETTERS.length ? hintAtMore() : "";
   return `${distinct} distinct sources share one pattern${shown}.${more}`;
 }
 
