@@ -81,7 +81,7 @@ class BeamCompliance:
                 figures = bound_db, bound_db + clearance_db
             where = self._where(reading, f"at {angle_deg:.1f}°")
             if self._case.level.is_free and stretch.bound == "lower" and clearance_db == 0:
-                where = f"sets the level, at {angle_deg:.1f}°"
+                where = f"sets the level, {where}"
             row = self._row(stretch.bound, stretch.words, figures, self._case.level.unit, clearance_db, where)
             yield replace(row, span_deg=stretch.span_deg, angle_deg=angle_deg), stretch.is_covered
 

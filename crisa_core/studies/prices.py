@@ -115,7 +115,8 @@ class _Pricer:
         given = counted(len(self._layout))
         if elements:
             found = f"{counted(elements)} under all the conditions, from short searches"
-            return f"Baseline: {found}. This layout has {given}."
+            advice = ", so a longer search is worth running" if elements < len(self._layout) else ""
+            return f"Baseline: {found}. This layout has {given}{advice}."
         if not self._geometry.capacity():
             return f"The positions are fixed, so no count was tried. Margins are those of these {given}."
         return f"A short search found no layout under all the conditions, so no saving is counted from these {given}."

@@ -33,6 +33,8 @@ def test_it_opens_with_its_stamp_and_the_compliance_table_and_then_says_what_tha
     columns = ["Requirement", "Required", "Achieved", "Margin", "Verdict", "Where it is worst"]
     assert re.findall(r"<th>(.*?)</th>", page)[:6] == columns
     assert "centred in its mask" in page.partition("<h2>Yield")[0]
+    assert "beamwidth are at the centre frequency, unscanned" in page
+    assert re.search(r"sets the level, at [\d.]+°, at \d+ GHz", page)
     assert re.search(r"Builds that meet</th><td>[\d.]+ % of \d+ builds", page)
     assert all(words in page for words in ("coupling is not modelled", "no true time delays", "independent"))
 

@@ -41,6 +41,10 @@ svg { max-width: 100%; height: auto; font-size: 11px; }
 .meets { color: #00795a; }
 .misses { color: #b3123f; }
 """
+_WORST_AND_NOMINAL = (
+    "<p>The margin, least directivity, ripple and sidelobe are the worst over band and scan. "
+    "The peak directivity and the beamwidth are at the centre frequency, unscanned.</p>"
+)
 
 
 def _stamp(stamp: Stamp) -> str:
@@ -76,7 +80,7 @@ def _beam(design: Design, layout: Layout, report: Report, index: int) -> str:
         parts.append(achieved.figures_table(judged))
     if beam.has_mask:
         if design.conditions.moves_pattern:
-            parts.append("<p>The margin, least directivity, ripple and sidelobe are the worst over band and scan.</p>")
+            parts.append(_WORST_AND_NOMINAL)
         parts += ["<h3>Patterns</h3>", pattern_figures(design, index, layout, judged)]
     pictures = layout_svg(design, index, layout) + uv_svg(design, index, layout, judged)
     parts.append(f"<figure><div>{pictures}</div></figure>")
