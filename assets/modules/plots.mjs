@@ -17,6 +17,13 @@ function setUpKinds(traces) {
   }
 }
 
+/** Plotly places a legend before it finds the margin that its rows now need, so the legend is placed again. */
+async function resize(plot, size) {
+  await Plotly.relayout(plot, size);
+  const legend = plot._fullLayout?.legend;
+  if (legend) Plotly.relayout(plot, { "legend.y": legend.y });
+}
+
 async function draw(host) {
   await plotlyLoaded;
   const size = { width: host.clientWidth, height: host.clientHeight };
@@ -25,7 +32,7 @@ async function draw(host) {
   const isNew = !host.firstChild;
   const plot = host.firstChild ?? host.appendChild(make("div"));
   if (drawn.get(host) === figure) {
-    if (plot.layout.width !== size.width || plot.layout.height !== size.height) Plotly.relayout(plot, size);
+    if (plot.layout.width !== size.width || plot.layout.height !== size.height) resize(plot, size);
     return;
   }
   drawn.set(host, figure);

@@ -133,3 +133,16 @@ def test_a_first_visit_starts_no_job_and_draws_only_what_is_on_show(browser, tmp
         box = user.page.locator("#source-plot")
         user.eventually(lambda: box.evaluate("box => box.firstChild._fullLayout.width === box.clientWidth"))
         user.leave()
+
+
+def test_a_legend_stays_just_above_its_plot_when_it_gains_or_loses_a_row(solved):
+    def gap_and_height():
+        plot = solved.page.locator("#mask-editor .js-plotly-plot")
+        legend, area = (plot.locator(each).bounding_box() for each in (".legend .bg", ".nsewdrag"))
+        return area["y"] - legend["y"] - legend["height"], legend["height"]
+
+    one_row = gap_and_height()[1]
+    solved.page.set_viewport_size({"width": 500, "height": 768})
+    solved.eventually(lambda: gap_and_height()[1] > one_row and abs(gap_and_height()[0]) < 2)
+    solved.page.set_viewport_size({"width": 1920, "height": 1080})
+    solved.eventually(lambda: gap_and_height() == pytest.approx((0, one_row), abs=2))
