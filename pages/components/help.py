@@ -18,7 +18,7 @@ HELP = {
     "check": ("Any list of elements or table of rings can be judged.", "check"),
     "mask": ("", "the-mask"),
     "map": ("", "map"),
-    "layout": ("Each disc is one element, at its true size.", "panels"),
+    "layout": ("Elements at true size, if fully driven.", "panels"),
     "uv": ("The pattern as seen from boresight.", "panels"),
     "source": ("The continuous field that the elements imitate.", "panels"),
     "excitations": ("The amplitude and phase of each element.", "lines-and-grids"),

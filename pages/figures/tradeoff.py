@@ -59,7 +59,7 @@ def _on_show(shown: HornPoint, value: float, ruler: Ruler) -> go.Scatter:
     style = {
         "mode": "markers+text",
         "text": ["Now"],
-        "textposition": "middle right",
+        "textposition": "bottom center",
         "marker": {"symbol": "diamond-open", "size": 12, "color": ARRAY},
         "cliponaxis": False,
         "hoverinfo": "skip",
@@ -84,8 +84,8 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
     unmet = ruler([point.diameter_wl for point in horns.points if not point.elements])
     crosses = {
         "mode": "markers+text",
-        "text": "None",
-        "textposition": "top center",
+        "text": ["None found" if size == unmet.max() else "" for size in unmet],
+        "textposition": "top left",
         "marker_symbol": "x",
         "cliponaxis": False,
         "hovertemplate": "A brief search found no layout<extra></extra>",
