@@ -5,6 +5,7 @@ import "./modules/compliance.mjs";
 import "./modules/conditions.mjs";
 import "./modules/coupling.mjs";
 import "./modules/feeds.mjs";
+import "./modules/held.mjs";
 import "./modules/files.mjs";
 import "./modules/mask/editor.mjs";
 import "./modules/mask/template.mjs";

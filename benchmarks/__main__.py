@@ -19,10 +19,10 @@ from . import (
     lost_shapes,
     maps,
     mixed,
+    only_just,
     pictures,
     scale,
     search,
-    together,
 )
 
 SECTIONS: dict[str, Callable[[], None]] = {
@@ -37,7 +37,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "flips": flips.columns,
     "conditions": conditions.cases,
     "generated-conditions": conditions.generated,
-    "together": together.audit,
+    "only-just": only_just.audit,
     "edits": edits.edits,
     "hardware": hardware.cases,
     "free-steps": hardware.steps,

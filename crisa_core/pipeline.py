@@ -91,6 +91,7 @@ def tuned_synthesis(
                 Request(geometry, mapper, len(held), effort, method, progress, geometry_of=geometry_of), held
             )
         return advised_when_held(geometry, result)
+    start = start and start.as_new()
     elements = int(elements) if elements else None
     geometry = geometry_of(design.with_count(elements), tuning)
     with task_mapper(workers) as mapper:
@@ -113,6 +114,12 @@ def tradeoff_of(
     known = [each for each in best.tradeoff if each.layout.feeds_used == best.layout.feeds_used]
     with task_mapper(workers) as mapper:
         return trace(geometry, best, known, partial(mapper, attempt), progress)
+
+
+def fewest_that_meets(result: Result, tradeoff: tuple[Result, ...]) -> Result:
+    """The result with its trade-off. Tracing that is more search, and what it finds with fewer elements wins."""
+    fewest = min((each for each in tradeoff if each.report.meets), key=lambda each: len(each.layout), default=result)
+    return replace(fewest if len(fewest.layout) < len(result.layout) else result, tradeoff=tradeoff)
 
 
 def synthesise(
@@ -148,7 +155,8 @@ def synthesise(
         A layout to search on from. If it meets the design, the result has no more elements.
         Rings never end worse for it than they would without it.
     hold_positions
-        For regions or coupling: the elements of `start` stay where they are, and only get new phases.
+        For regions or coupling: the elements of `start` keep their order, places and amplitudes, and only get new
+        phases. One whose amplitude is 0 has failed, and stays so.
 
     Returns
     -------

@@ -45,6 +45,7 @@ from .services import (
     read_layout,
     read_mask,
     recognise,
+    refuse_coupling_of_another_frequency,
     space_of,
     to_link,
     two_sided,
@@ -73,6 +74,13 @@ def _preset(body: Fields) -> Fields:
     # An easy mask to draw over, with no floor on directivity and no name.
     sizes = {"aperture_radius_wl": 10, "min_spacing_wl": 0.5}
     return _document({"format": "crisa-design", "version": 1, "beams": [flat_top(10, 1, 20, -15).model_dump()]} | sizes)
+
+
+def _check_design(body: Fields) -> Fields:
+    """Jobs get a design without its frequency, so what depends on that is checked here."""
+    design = parse_design(body.get("design"))
+    refuse_coupling_of_another_frequency(design)
+    return {"name": design.name}
 
 
 def _bound(body: Fields) -> Fields:
@@ -165,7 +173,7 @@ def _leave(body: Fields) -> Fields:
 
 ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "preset": _preset,
-    "check-design": lambda body: {"name": parse_design(body.get("design")).name},
+    "check-design": _check_design,
     "read-design": lambda body: _document(parse_json(content_of(body), body.get("encoding"))),
     "open-link": lambda body: _document(from_link(str(body.get("text")))),
     "link": lambda body: {"text": to_link(design_file(body))},

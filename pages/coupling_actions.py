@@ -23,7 +23,8 @@ def _read_far_field(body: Fields) -> Fields:
     beam = beam_of(shown.design, body.get("beam"))
     compared = compare_far_field(shown.design, shown.layout, beam, content_of(body), units_of(body))
     curves = "theta_deg", "solver_dbi", "own_dbi", "difference_dbi"
-    return {name: getattr(compared, name) for name in curves} | {"meets": compared.meets, "note": compared.summary()}
+    words = {"finding": compared.finding(beam, len(shown.design.beams)).model_dump(), "note": compared.summary()}
+    return {name: getattr(compared, name) for name in curves} | words
 
 
 COUPLING_ACTIONS = {"read-coupling": _read_coupling, "read-far-field": _read_far_field}

@@ -23,12 +23,10 @@ from .services import (
     country_named,
     drafted,
     enclosed,
-    geometry_of,
     homeland,
     left_out_in_words,
     middle_longitude_deg,
     outlines_to_draw,
-    parse_design,
     places_deg,
     read_area,
     spot,
@@ -126,10 +124,6 @@ def _footprint(body: Fields) -> Fields:
     return store.remember(key_of("footprint", body), partial(_drawn_footprint, body))
 
 
-def _warnings(body: Fields) -> Fields:
-    return {"warnings": geometry_of(parse_design(body.get("design"))).warnings()}
-
-
 MAP_ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "countries": lambda _: {"countries": store.remember(key_of("countries"), outlines_to_draw)},
     "country": _country,
@@ -137,5 +131,4 @@ MAP_ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "outline": _outline,
     "read-region": _read_region,
     "footprint": _footprint,
-    "warnings": _warnings,
 }

@@ -28,6 +28,7 @@ from .components.settings import (
     design_group,
     effort_row,
     element_fold,
+    hold_rows,
     positions_row,
     radii_row,
     search_buttons,
@@ -77,12 +78,11 @@ def _satellite() -> Component:
 
 
 def _search() -> Component:
-    hold = "Keep every element where it is, and find only new phases"
     return fold(
         "Search",
         "search",
         positions_row(),
-        row("Hold the positions", entry("?hold", "checkbox"), title=hold),
+        *hold_rows(),
         actions(button("Re-phase a layout…", "load-held", title="From a file")),
         spare_margin_row(),
         count_row(when="?moves"),

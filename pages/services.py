@@ -74,6 +74,7 @@ from crisa_core.numerics.workers import available_cores, task_mapper
 from crisa_core.options import check_options, checked_to_hold, is_searched
 from crisa_core.pipeline import tradeoff_of, tuned_synthesis
 from crisa_core.requirements.cases import Case
+from crisa_core.requirements.consistency import refuse_coupling_of_another_frequency
 from crisa_core.requirements.directions import cut_angles
 from crisa_core.requirements.field_model import as_radiated
 from crisa_core.requirements.impedance import impedances_at
@@ -105,6 +106,7 @@ __all__ = [  # noqa: RUF022
     "table_to_export", "PHASE_COLOURS", "Stamp",
     # Coupling
     "Coupling", "as_radiated", "compare_far_field", "impedances_at", "read_coupling", "sample_array",
+    "refuse_coupling_of_another_frequency",
     "table_verdict", "to_link", "write_atomically",
     # Patterns and verdicts
     "Envelope", "Findings", "ScannedBeam", "Listener", "OperatingPoint", "Pattern", "Levels", "Study", "check",

@@ -1,7 +1,7 @@
 // The conditions' controls, the readouts of the sliders, and the price of each condition.
 import { actions, conditions, painters, session, setters, workspace } from "./app.mjs";
 import { $, $$, fill, make } from "./dom.mjs";
-import { inForce, withStudy } from "./logic/conditions.mjs";
+import { asksForAny, inForce, withStudy } from "./logic/conditions.mjs";
 import { isLine } from "./logic/design.mjs";
 import { tidy } from "./logic/values.mjs";
 import { goHome } from "./navigation.mjs";
@@ -11,13 +11,17 @@ const stated = () => inForce(design()?.conditions);
 
 Object.assign(conditions, {
   "has-operating-points": () => stated().band_percent || stated().scan_deg,
-  priced: () => Object.keys(stated()).length > 0 || workspace.document.tabs.right === "price",
+  priced: () => asksForAny(stated()) || workspace.document.tabs.right === "price",
   errs: () => stated().errors,
   "scans-a-cone": () => stated().scan_deg && !isLine(design()),
+  "tries-a-scan": () => stated().scan_deg || workspace.document.tolerances.scan_deg,
+  "scan-angles": () => stated().scan_angles ?? "true",
   "whose-conditions": () => workspace.document.tabs.conditions ?? "trial",
   "failed-study": () => session.findings?.lines.some((line) => !line.passes),
 });
 
+setters["?scan-angles"] = (angles) =>
+  workspace.put("design.conditions.scan_angles", angles === "uv" ? angles : undefined);
 setters["?whose-conditions"] = (whose, { tabs }) => (tabs.conditions = whose);
 
 actions["design-for-study"] = () => {
@@ -49,7 +53,7 @@ function readouts() {
 
 function prices(host) {
   const { budget } = session.jobs;
-  if (!Object.keys(stated()).length) return [host.dataset.empty];
+  if (!asksForAny(stated())) return [host.dataset.empty];
   if (!budget.payload) return ["Waiting for the layout."];
   if (!budget.value) return [budget.busy ? `${budget.text || "Starting"}…` : budget.text];
   return [...budget.value.prices, "Each saving was found by a short search, and checked. A longer one may find more."];

@@ -2,17 +2,8 @@
 import { actions, conditions, page, painters, session, workspace } from "./app.mjs";
 import { make, notify } from "./dom.mjs";
 import { chooseFile, MOST_MB, readFile } from "./files.mjs";
-import { digest } from "./logic/values.mjs";
 import { setStore } from "./server.mjs";
 
-/** The last far field, and what it was compared with. A reload forgets it. */
-let farField = { of: null, found: null };
-
-const subject = () => ({
-  design: workspace.physics,
-  layout: session.shown?.layout,
-  beam: workspace.document.view.beam,
-});
 const layoutOnShow = () => (session.stale ? null : session.shown.layout);
 
 function showTab(tabs, name) {
@@ -45,7 +36,8 @@ export function removeCoupling({ design, options, tabs }) {
   if (workspace.active !== "map") delete options.hold_positions;
 }
 
-conditions["far-field"] = () => farField.of !== null && !session.stale && farField.of === digest(subject());
+const farField = () => session.farFields[workspace.document.view.beam];
+conditions["far-field"] = () => Boolean(farField());
 
 Object.assign(actions, {
   async "load-coupling"() {
@@ -70,12 +62,14 @@ Object.assign(actions, {
 
   async "load-far-field"() {
     if (session.stale) throw new Error("There is no layout to compare it with yet; wait for one.");
-    const compared = subject();
+    const [{ layout }, { beam }, of] = [session.shown, workspace.document.view, session.subject];
     const file = await chooseFile("", MOST_MB.pattern);
-    const { meets, ...found } = await readFile("far-field", file, { ...compared, design: workspace.document.design });
-    farField = { of: digest(compared), found };
-    workspace.edit(({ tabs }) => showTab(tabs, "far-field"));
-    if (!meets) notify("The solver's far field misses the design: see Solver.", { fault: true });
+    const found = await readFile("far-field", file, { design: workspace.document.design, layout, beam });
+    workspace.edit((document) => {
+      const others = document.far_fields?.of === of ? document.far_fields.by_beam : {};
+      document.far_fields = { of, by_beam: { ...others, [beam]: found } };
+      showTab(document.tabs, "far-field");
+    });
   },
 });
 
@@ -84,5 +78,5 @@ painters.push(() => {
   const coupling = document.design?.coupling;
   const isInView = coupling && [document.tabs.right, document.tabs.check].includes("coupling");
   setStore("coupling", isInView ? { coupling, mm_per_wl: ruler.mmPerWl } : null);
-  setStore("far-field", conditions["far-field"]() ? farField.found : null);
+  setStore("far-field", (document.design && farField()) ?? null);
 });

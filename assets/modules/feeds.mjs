@@ -3,7 +3,7 @@ import { actions, conditions, painters, session, setters, workspace } from "./ap
 import { removeCoupling } from "./coupling.mjs";
 import { $, fill, make, notify } from "./dom.mjs";
 import { chooseFile, MOST_MB, readFile } from "./files.mjs";
-import { feedsOf } from "./logic/design.mjs";
+import { feedsOf, HORN_EFFICIENCY_PERCENT, isIdeal } from "./logic/design.mjs";
 import { KINDS } from "./logic/field-kinds.mjs";
 import { tidy } from "./logic/values.mjs";
 
@@ -14,10 +14,9 @@ const loadPattern = async (more) => readFile("element", await chooseFile("", MOS
 
 /** A new horn is as efficient as those that the design has. */
 function horn(diameter) {
-  const efficiency = (design().feeds ?? [design().element]).find(
-    (each) => each?.efficiency_percent,
-  )?.efficiency_percent;
-  return { kind: "circular", diameter_wl: diameter, ...(efficiency && { efficiency_percent: efficiency }) };
+  const own = (design().feeds ?? [design().element]).find((each) => each?.kind === "circular" && !isIdeal(each));
+  const efficiency = own?.efficiency_percent ?? HORN_EFFICIENCY_PERCENT;
+  return { kind: "circular", diameter_wl: diameter, efficiency_percent: efficiency };
 }
 
 function useOne(element) {
@@ -29,14 +28,20 @@ function useOne(element) {
 
 conditions["element-kind"] = () => {
   const kind = design().element?.kind;
+  if (isIdeal(design().element)) return "ideal";
   return design().feeds ? "feeds" : ["table", "grid"].includes(kind) ? "file" : kind;
 };
 
 setters["?element-kind"] = (kind) => {
   const size = design().element?.diameter_wl ?? design().min_spacing_wl ?? 0.5;
-  if (kind !== "feeds")
-    return useOne(kind === "circular" ? horn(size) : { kind, ...(kind === "cosine" && { exponent: 1 }) });
-  design().feeds = [design().element?.diameter_wl ? design().element : horn(size), horn(1.5 * size), horn(2 * size)];
+  const single = {
+    circular: horn(size),
+    ideal: { kind: "circular", diameter_wl: size },
+    cosine: { kind, exponent: 1 },
+  };
+  if (kind !== "feeds") return useOne(single[kind] ?? { kind });
+  const own = design().element;
+  design().feeds = [own?.diameter_wl && !isIdeal(own) ? own : horn(size), horn(1.5 * size), horn(2 * size)];
   delete design().element;
   removeCoupling(workspace.document);
 };
@@ -105,7 +110,11 @@ function feedRow(feed, index) {
   return make(
     "div",
     { className: "feed" },
-    make("span", { className: isUsed ? "used" : "" }, `${index + 1}. ${isUsed ? "In use" : NAMES[feed.kind]}`),
+    make(
+      "span",
+      { className: isUsed ? "used" : "" },
+      `${index + 1}. ${isUsed ? "In use" : isIdeal(feed) ? "Ideal" : NAMES[feed.kind]}`,
+    ),
     make("input", { value, placeholder: "size", ariaLabel: `Diameter of feed ${index + 1}`, onchange: resize }),
     make("small", {}, ruler.unit),
     ...(feed.kind === "circular" ? efficiency : []),

@@ -95,7 +95,7 @@ function current() {
  */
 function onShow() {
   if (page().onShow) return page().onShow();
-  if (!session.stale || !session.shown) return { ...current(), findings: session.findings };
+  if (!session.stale || !session.shown) return { ...current(), findings: session.allFindings };
   return {
     design: session.shown.named,
     layout: session.shown.layout,

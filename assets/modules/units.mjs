@@ -2,7 +2,7 @@
 import { conditions, page, painters, session, setters, workspace } from "./app.mjs";
 import { $$, notify } from "./dom.mjs";
 import { centreOfBand, endsText, percentToHold } from "./logic/band.mjs";
-import { feedsOf } from "./logic/design.mjs";
+import { feedsOf, nounOf } from "./logic/design.mjs";
 import { setFrequency } from "./logic/frequency.mjs";
 import { isMetric } from "./logic/lengths.mjs";
 import { radiusWithin, widthOf } from "./logic/size.mjs";
@@ -70,15 +70,15 @@ function sizeNote({ design, view }) {
   const typed = view.unread_across;
   if (typed)
     return `Not in force yet: ${isMetric(typed) ? "fill in Frequency" : "give a length, in mm, cm, m, in or λ"}.`;
-  const horns = design.feeds ? "the largest horn" : "the horns";
-  return `Radius is to the centres. Size across includes ${horns}${view.holds_across ? ", and stays if they change" : ""}.`;
+  const elements = design.feeds ? "the largest element" : `the ${nounOf([design.element])}`;
+  return `Radius is to the centres. Size across includes ${elements}${view.holds_across ? ", and stays if they change" : ""}.`;
 }
 
 function spacingNote(design, ruler) {
   const isOneSize = !design.feeds || (!session.stale && feedsOf(session.shown.layout).length === 1);
   const width = session.stale ? widthOf(design) : (session.shown.result.element_diameter_wl ?? 0);
   return isOneSize && width > (design.min_spacing_wl ?? 0)
-    ? `${ruler.text(width)} is in force, or horns would overlap`
+    ? `${ruler.text(width)} is in force, or elements would overlap`
     : "";
 }
 

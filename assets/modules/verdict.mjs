@@ -1,6 +1,7 @@
 // The verdict bar: the state in a word, the reason in a sentence, and the figures.
 import { actions, conditions, page, painters, session, workspace } from "./app.mjs";
 import { $, $$, make, reveal } from "./dom.mjs";
+import { nounOf } from "./logic/design.mjs";
 import { level } from "./logic/mask-rules.mjs";
 import { idleBeam } from "./logic/regions.mjs";
 import { same } from "./logic/values.mjs";
@@ -81,10 +82,7 @@ function designVerdict() {
       sofar = `With new phases alone it misses. ${result.shortfalls[0]}`;
       if (array.status === "running" && !workspace.document.options.hold_positions) doing = "Trying other layouts.";
     }
-    const warnings = isFound ? [] : (page().warnings?.() ?? []);
-    const text = [proof, sofar, ...warnings.slice(0, 1), doing, array.status === "running" && array.timeLeft.text]
-      .filter(Boolean)
-      .join(" ");
+    const text = [proof, sofar, doing, array.status === "running" && array.timeLeft.text].filter(Boolean).join(" ");
     return { state: proof ? "infeasible" : "running", text, result };
   }
   if (!current)
@@ -96,6 +94,15 @@ function designVerdict() {
   if (current.infeasible)
     return { state: "infeasible", text: `${current.proof ?? current.advice} ${describe(result)}`, result };
   const failed = session.findings?.lines.filter((line) => !line.passes).map((line) => line.text) ?? [];
+  const solved = Object.values(session.farFields).map((each) => each.finding);
+  const missed = solved.filter((line) => !line.passes).map((line) => line.text);
+  if (result.meets && missed.length)
+    return {
+      state: "misses",
+      title: "Misses in the solver",
+      text: `${missed.join(" ")} The figures are CRISA's own: see Solver.`,
+      result,
+    };
   if (result.meets && failed.length)
     return {
       state: "misses",
@@ -114,8 +121,9 @@ function designVerdict() {
   const quick = current.effort === "quick" && session.canGoOn && "A quick count: Fewest elements may beat it.";
   const horn = result.meets && session.offers.betterHorn;
   const sizes = horn && (horn.mix_wl ?? [horn.diameter_wl]).map((each) => workspace.ruler.text(each)).join(", ");
+  const noun = horn && nounOf(horn.design.feeds ?? [horn.design.element]);
   const saving =
-    horn && `${horn.mix_wl ? "Mixed horns" : "Horns"} of ${sizes} need only ${horn.elements} elements: see Horns.`;
+    horn && `With ${horn.mix_wl ? "mixed " : ""}${noun} of ${sizes}, ${horn.elements} elements will do: see Horns.`;
   // For regions the study of horns is too slow to run unasked.
   const hint =
     workspace.beam.regions && session.canGoOn && !session.jobs.horns.value && "Other horns may need fewer: see Horns.";

@@ -19,10 +19,13 @@ _CLOSER_THAN_SAMPLED = 0.98
 # Coupling is mentioned where two elements share more than this of their power, up to this distance.
 _NOTABLE_OVERLAP = 0.05
 _FARTHEST_COUPLED_WL = 4
+_MOST_NAMED = 8
 
 
 def _of_element(element: Element) -> Iterator[str]:
-    if isinstance(element, Circular):
+    if isinstance(element, Circular) and element.is_ideal:
+        yield "The elements are ideal apertures, 100 % efficient, which have more gain than any horn of their size."
+    elif isinstance(element, Circular):
         yield f"Aperture efficiency is taken as {element.efficiency_percent:g} %."
     if isinstance(element, Tabulated) and element.phi_spread_db > _SLIGHT_SPREAD_DB:
         yield f"The element pattern varies with φ by up to {element.phi_spread_db:g} dB, and is averaged over φ."
@@ -68,8 +71,6 @@ def _of_coupling(design: Design, coupling: Coupling, layout: Layout) -> Iterator
         yield f"Some elements are closer than the sample's {coupling.closest_wl:.3g} λ, so their coupling is a guess."
     if design.conditions.half_band > min(1 - coupling.fits[0].ratio, coupling.fits[-1].ratio - 1) + 1e-6:
         yield "The coupling was not simulated at the band's ends, so an element's own impedance is taken to hold there."
-    if design.frequency_ghz and abs((coupling.frequency_ghz or design.frequency_ghz) / design.frequency_ghz - 1) > 1e-3:
-        yield f"The coupling is for {coupling.frequency_ghz:g} GHz, but the design is at {design.frequency_ghz:g} GHz."
 
 
 def _may_couple(design: Design, layout: Layout) -> bool:
@@ -82,12 +83,14 @@ def _may_couple(design: Design, layout: Layout) -> bool:
 
 
 def _of_regions(design: Design, layout: Layout) -> Iterator[str]:
-    loss_db = design.amplifier.loss_db
-    yield f"Gain is directivity into the front half-space, {f'less {loss_db:g} dB' if loss_db else 'with no loss'}."
+    losses = [f"{design.amplifier.loss_db:g} dB"] if design.amplifier.loss_db else []
+    if design.coupling:
+        losses.append("what the ports reflect")
+    yield f"Gain is directivity into the front half-space, {f'less {listed(losses)}' if losses else 'with no loss'}."
     if any(region.isolation_db is not None for beam in design.beams for region in beam.regions):
         yield "Isolation is from the least gain that is served."
     if design.amplifier.power_w and not is_isophoric(layout):
-        yield "The EIRP takes every amplifier at its full power, though the amplitudes differ."
+        yield "The most strongly driven element has its amplifier's full power, and the others less."
     for beam in range(len(design.beams)):
         if (footprint := footprint_of(design, beam)) is None:
             continue
@@ -106,7 +109,11 @@ def _of_conditions(conditions: Conditions) -> Iterator[str]:
     else:
         yield "There is one frequency: no band was judged."
     if conditions.scan_deg:
-        yield "The beam is steered by a linear phase, set at the design's frequency. Its mask moves with it in uv."
+        yield "The beam is steered by a linear phase, set at the design's frequency."
+        if conditions.scans_in_true_angle:
+            yield "The mask's angles are true angles from the steered direction."
+        else:
+            yield "The mask moves with the beam in uv, so in true angle it broadens as the beam is steered."
     else:
         yield "The beam is not scanned."
     if not conditions.phase_bits:
@@ -148,6 +155,9 @@ def assumptions(design: Design, layout: Layout) -> Iterator[str]:
         yield f"The elements are feed {design.feed} of {len(design.feeds)}{size}.{unnamed}"
     elif layout.is_mixed:
         yield "The design lists no feeds, so every element is taken to be its one element."
+    if failed := layout.numbers[layout.has_failed].tolist():
+        named = listed(failed) if len(failed) <= _MOST_NAMED else f"{len(failed)} in all"
+        yield f"The elements of amplitude 0 ({named}) are taken to have failed: they count, but are not driven."
     elements = design.mix.feeds if design.mix else [design.element]
     yield from dict.fromkeys(chain.from_iterable(map(_of_element, elements)))
     if design.conditions.band_percent and any(isinstance(each, Imported) for each in elements):

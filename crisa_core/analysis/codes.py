@@ -287,22 +287,25 @@ def better_codes(
     *,
     attempts: int,
     enough_db: float,
+    least_attempts: int = 1,
 ) -> Iterator[RealArray]:
     """Codes, (N,), for `wanted`: the phases in steps, with the scanned pattern's steering in them.
 
-    The first attempt gives some, and each later one only if it does better. A descent ends at a margin of `enough_db`.
+    It gives the best after `least_attempts`, or sooner if they have a margin of `enough_db`, at which the first descent
+    ends too. Each later attempt gives some only if it does better.
     """
     mask = _Mask(scanned, points, bits)
     shifted = _least_rounded(wanted, np.abs(scanned.radiator.drives))
     starts = [(wanted, np.rint(wanted)), (shifted, np.rint(shifted)), (shifted, _diffused(shifted))]
     wanted, start = min(((phases, mask.judged(codes)) for phases, codes in starts), key=lambda it: it[1].cost_db())
     best = _descended(mask, start, wanted, enough_db)
-    yield best.codes
+    given = None
     rng = np.random.default_rng(0)
-    for _ in range(attempts - 1):
-        dithered = np.floor(wanted + rng.random(len(wanted)))
-        shaken = np.where(rng.random(len(wanted)) < _SHAKEN_SHARE, dithered, best.codes)
-        tried = _descended(mask, mask.judged(shaken), wanted, np.inf)
-        if tried.cost_db() < best.cost_db():
-            best = tried
+    for attempt in range(1, attempts + 1):
+        if attempt > 1:
+            dithered = np.floor(wanted + rng.random(len(wanted)))
+            shaken = np.where(rng.random(len(wanted)) < _SHAKEN_SHARE, dithered, best.codes)
+            best = min(best, _descended(mask, mask.judged(shaken), wanted, np.inf), key=_Choice.cost_db)
+        if best is not given and (attempt >= least_attempts or best.margin_db() >= enough_db):
+            given = best
             yield best.codes

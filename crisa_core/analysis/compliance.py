@@ -15,6 +15,7 @@ from ..requirements.cases import Case
 from ..requirements.operating import OperatingPoint
 from .gauges import COVERED, RIPPLE_TOP, Reading
 from .monte_carlo import Builds
+from .reflection import Reflection
 from .tables import Table
 
 # The verdict's sentence tells of so many stretches of one mask. The table has them all.
@@ -165,6 +166,25 @@ class BeamCompliance:
         return [*mask, *self._margin(is_told), *self._directivity(), *self._conditions()]
 
 
+def reflection_rows(design: Design, worst: Reflection | None) -> list[Compliance]:
+    """One, if the design limits the active reflection."""
+    if worst is None or (most_db := design.max_active_reflection_db) is None:
+        return []
+    places = [f"at element {worst.element}"]
+    if len(design.beams) > 1:
+        places.append(f"in beam {worst.beam}")
+    places += point_in_words(worst.point, design.conditions)
+    if worst.is_rounded:
+        places.append("with the phases rounded")
+    where = ", ".join(places)
+    margin_db = rounded(most_db - worst.level_db)
+    meets = margin_db >= 0
+    miss = (
+        "" if meets else f"The active reflection is {worst.level_db:.3g} dB {where}, over the limit of {most_db:g} dB."
+    )
+    return [Compliance("reflection", "Active reflection", most_db, worst.level_db, "dB", margin_db, meets, where, miss)]
+
+
 def table_report(tables: list[Table]) -> TableReport:
     """The worst figures of the tables that a verdict judged."""
     worst = min(tables, key=lambda each: (each.meets, each.margin_db))
@@ -186,6 +206,8 @@ def table_in_words(table: Table) -> str:
         return f"{subject} takes the coverage past the horizon{whose}"
     over = " over the band" if beam.case.conditions.band_percent else ""
     figures = f"a margin of {beam.margin_db:.3g} dB and {beam.directivity_dbi:.2f} dBi (front half-space)"
+    if beam.reflection and beam.reflects_too_much:
+        figures = f"an active reflection of {beam.reflection.level_db:.3g} dB"
     return f"{subject} has {figures}{whose}{over}"
 
 
@@ -215,13 +237,15 @@ def tables_row(tables: list[Table], design: Design) -> Compliance:
     )
 
 
-def yield_row(builds: Builds, conditions: Conditions) -> Compliance:
-    """The lower end of the yield's interval decides."""
+def yield_row(builds: Builds, conditions: Conditions, tables: int) -> Compliance:
+    """The lower end of the yield's interval decides. Each build was judged with so many rounded tables."""
     errors = conditions.errors
     low, high = builds.interval_percent()
     spans = {"band": conditions.band_percent, "cone": conditions.scan_deg}
     over = " and ".join(name for name, size in spans.items() if size)
     over = f", each over the whole {over}" if over else ""
+    if tables:
+        over += f", in the tables of {tables} steerings"
     found = f"{builds.yield_percent:g} % of {len(builds.passes)} builds ({low:g} to {high:g} %){over}"
     meets = low >= errors.yield_percent
     verdict = "under" if builds.yield_percent < errors.yield_percent else "not surely"

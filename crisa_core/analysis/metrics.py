@@ -46,11 +46,11 @@ def main_lobe_deg(envelope: Envelope, mask: Mask) -> tuple[float, float]:
     )
 
 
-def sidelobe_db(envelope: Envelope, mask: Mask) -> float | None:
-    """The highest level outside the main lobe, against the peak."""
+def sidelobe_db(envelope: Envelope, mask: Mask) -> float:
+    """The highest level outside the main lobe, against the peak; -inf if there is none."""
     first_deg, last_deg = main_lobe_deg(envelope, mask)
     lobes_db = envelope.high_db[(envelope.theta_deg <= first_deg) | (envelope.theta_deg >= last_deg)]
-    return float(lobes_db.max() - envelope.high_db.max()) if len(lobes_db) else None
+    return float(lobes_db.max(initial=-np.inf) - envelope.high_db.max())
 
 
 def beamwidth_deg(envelope: Envelope, mask: Mask) -> float | None:

@@ -8,7 +8,7 @@ So one matrix product, (points, elements) by (elements, builds), serves them all
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -28,6 +28,7 @@ from ..model import (
     Listener,
     Progress,
     RealArray,
+    Report,
     part_of,
     power_db,
     unheard,
@@ -36,15 +37,15 @@ from ..model.limits import MAX_BUILD_TERMS
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..requirements.earth.footprint import Footprint
-from ..requirements.earth.zones import Zone
-from ..requirements.operating import OperatingPoint, ratios
+from ..requirements.operating import OperatingPoint, lobes_across_band, tightest_point
+from .envelope import reach_wl
 from .field import waves
 from .pair_power import pair_kernel
 from .radiator import Radiator
-from .regions import LEAST, RegionPattern, driven_elements, limit_margin_db, region_patterns, sign_of, wanted_extremes
+from .regions import LEAST, RegionPatterns, limit_margin_db, sign_of, wanted_extremes
 from .scanned import Patterns, ScannedPattern
 from .tables import Table
-from .watch import BUILT_FREQUENCIES, Watched, built_points, watch_of, watched_in
+from .watch import AtRisk, Watched, built_band, built_points, watch_of, watched_in, whole_band
 
 VERDICT_SEED = 0  # a search draws from other seeds
 _CONFIDENCE = 0.95
@@ -53,6 +54,8 @@ _EXPECTED_FAILURES = 80
 _LEAST_BUILDS = 400
 # Errors move each peak off its sample, which hides up to 0.15 of the margins' own spread.
 _SAMPLING_ALLOWANCE = 0.2
+# A small site meets a lobe at only one frequency. With this many times a mask's frequencies, it needs no allowance.
+_FINER_FOR_REGIONS = 2
 _TERMS_PER_BLOCK = 1_000_000
 _LEAST_POINTS_PER_BLOCK = 400
 _BUILDING = "Judging random builds"
@@ -62,6 +65,8 @@ _HIGHEST_ORDER = 8
 # Steering changes a build's radiated power almost as it does that of the drawn layout. The difference is taken to be
 # within the change that its errors make, this many times over, and only builds that near the floor are summed exactly.
 _POWER_DOUBT = 2.0
+
+Tight = Sequence[OperatingPoint]  # where a beam is tightest as drawn
 
 
 class Draws(NamedTuple):
@@ -234,11 +239,11 @@ def _with_allowance_db(margin_db: RealArray) -> RealArray:
     return margin_db - _SAMPLING_ALLOWANCE * margin_db.clip(-10).std()
 
 
-def _scanned_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -> Builds:
+def _scanned_builds(scanned: ScannedPattern, draws: Draws, tight: Tight, progress: Listener) -> Builds:
     progress(Progress(0.0, _BUILDING))
     radiator = scanned.radiator
     draws = draws.of_currents(radiator)
-    watch = watch_of(scanned)
+    watch = watch_of(scanned, tight)
     _refuse_too_many_terms(radiator, watch.uv, draws)
     shape = len(watch.points), draws.gains.shape[1]
     over_upper = np.zeros(shape)
@@ -266,25 +271,25 @@ def _scanned_builds(scanned: ScannedPattern, draws: Draws, progress: Listener) -
     return Builds(margin_db, (margin_db >= scanned.case.spare_margin_db) & keeps_floor)
 
 
-def _worst_of(builds: Sequence[Builds]) -> Builds:
+def worst_builds(builds: Sequence[Builds]) -> Builds:
     """The same builds, judged in several ways."""
     return Builds(np.min([each.margin_db for each in builds], axis=0), np.all([each.passes for each in builds], axis=0))
 
 
-def _beam_builds(patterns: Patterns, draws: Draws, progress: Listener) -> Builds:
+def _beam_builds(patterns: Patterns, draws: Draws, tight: Tight, progress: Listener) -> Builds:
     """Coupled elements have a pattern of their own at each operating point."""
-    points = built_points(patterns.case, patterns.shift)
-    points = points if patterns.case.field_model.couples else points[:1]
-    parts = (part_of(progress, done / len(points), (done + 1) / len(points)) for done in range(len(points)))
-    return _worst_of(
-        [_scanned_builds(patterns.at(point), draws, part) for point, part in zip(points, parts, strict=True)]
-    )
+    points = [OperatingPoint()]
+    if patterns.case.field_model.couples:
+        points = built_points(patterns.with_currents_held(), patterns.shift, tight)
+    builds = []
+    for done, point in enumerate(points):
+        own_part = part_of(progress, done / len(points), (done + 1) / len(points))
+        builds.append(_scanned_builds(patterns.at(point), draws, tight, own_part))
+    return worst_builds(builds)
 
 
-def _built_extreme_db(pattern: RegionPattern, zone: Zone, sign: int, draws: Draws) -> RealArray:
+def _built_extreme_db(radiator: Radiator, at_risk: AtRisk, sign: int, draws: Draws) -> RealArray:
     """The least or the greatest 20 log10 |field| of each build in a zone, less the zone's relief."""
-    radiator = pattern.radiator
-    at_risk = watched_in(pattern, zone, sign)
     uv = at_risk.uv
     _refuse_too_many_terms(radiator, uv, draws)
     signed_db = np.full(draws.gains.shape[1], np.inf)
@@ -296,43 +301,69 @@ def _built_extreme_db(pattern: RegionPattern, zone: Zone, sign: int, draws: Draw
     return sign * signed_db
 
 
-def _region_builds(case: Case, footprint: Footprint, layout: Layout, beam: int, draws: Draws) -> Builds:
+def _region_builds(case: Case, footprint: Footprint, layout: Layout, beam: int, draws: Draws, tight: Tight) -> Builds:
     """A build's own gain errors and dead elements change the power that its amplifiers give, and so its EIRP."""
-    is_driven = layout.amplitude[beam] > 0
-    drawn_elements = driven_elements(layout, beam)
-    power_change_db = power_db((np.abs(draws.gains[is_driven]) ** 2).mean(axis=0))
-    wanted = wanted_extremes(footprint)
-    margins_db = [np.full(draws.gains.shape[1], -_NO_BEAM_DB)]
-    for pattern in region_patterns(case, layout, beam, ratios(case.conditions, BUILT_FREQUENCIES), footprint.reach):
+    conditions = case.conditions
+    patterns = RegionPatterns(case, layout, beam)
+    own_power = layout.amplitude[beam] ** 2
+    power_change_db = power_db(own_power @ np.abs(draws.gains) ** 2 / own_power.sum())
+    radius_wl = reach_wl(layout.x_wl, layout.y_wl)
+    slide_lobes = lobes_across_band(conditions, radius_wl, footprint.farthest)
+    band = built_band(conditions, radius_wl, _FINER_FOR_REGIONS * slide_lobes)
+    whole_ratios = whole_band(conditions, tight)
+
+    margins_db = np.full((len(footprint.limits), draws.gains.shape[1]), -_NO_BEAM_DB)
+    for ratio in sorted({*band, *whole_ratios}):
+        pattern = patterns.at(ratio)
         currents = draws.of_currents(pattern.radiator)
-        (radiated_db,) = _built_radiated_db(pattern.radiator, [OperatingPoint(pattern.ratio)], currents.gains)
-        levels_dbi = {each: _built_extreme_db(pattern, *each, currents) - radiated_db for each in wanted}
+        (radiated_db,) = _built_radiated_db(pattern.radiator, [OperatingPoint(ratio)], currents.gains)
+        levels_dbi = {}
+        for zone, sign in wanted_extremes(footprint):
+            at_risk = watched_in(pattern, zone, sign, is_whole=ratio in whole_ratios)
+            levels_dbi[zone, sign] = _built_extreme_db(pattern.radiator, at_risk, sign, currents) - radiated_db
         served_dbi = [level_dbi for (_, sign), level_dbi in levels_dbi.items() if sign == LEAST]
         edge_dbi = np.min(served_dbi, axis=0, initial=np.inf)
-        for limit in footprint.limits:
-            level_dbi = levels_dbi[limit.zone, sign_of(limit)] + (power_change_db if limit.unit == "dBW" else 0)
-            own_db = np.asarray(limit_margin_db(limit, footprint, drawn_elements, level_dbi, edge_dbi))
-            # The beam is smooth where it serves, so only lobes can hide between samples.
-            margins_db.append(own_db if limit.bound == "floor" else _with_allowance_db(own_db))
-    margin_db = np.where(draws.gains.any(axis=0), np.min(margins_db, axis=0), _NO_BEAM_DB)
+        mismatch_db = patterns.mismatch_db(ratio, draws.gains)
+        for limit, least_db in zip(footprint.limits, margins_db, strict=True):
+            offset_db = limit.offset_db(footprint.amplifier, patterns.elements, mismatch_db)
+            if limit.unit == "dBW":
+                offset_db = offset_db + power_change_db
+            own_db = limit_margin_db(limit, levels_dbi[limit.zone, sign_of(limit)], edge_dbi, offset_db)
+            np.minimum(least_db, own_db, out=least_db)
+
+    # The beam is smooth where it serves, so only lobes can hide between samples, in a zone that is wider than those.
+    for limit, least_db in zip(footprint.limits, margins_db, strict=True):
+        low, high = limit.zone.box
+        if limit.bound != "floor" and abs(high - low) > pattern.radiator.step / _FINER_FOR_REGIONS:
+            least_db[:] = _with_allowance_db(least_db)
+    margin_db = np.where(draws.gains.any(axis=0), margins_db.min(axis=0, initial=-_NO_BEAM_DB), _NO_BEAM_DB)
     return Builds(margin_db, margin_db >= case.spare_margin_db)
 
 
 def random_builds(
-    design: Design, layout: Layout, count: int, seed: int, tables: Sequence[Table] = (), progress: Listener = unheard
+    design: Design,
+    layout: Layout,
+    count: int,
+    seed: int,
+    tables: Sequence[Table] = (),
+    drawn: Report | None = None,
+    progress: Listener = unheard,
 ) -> Builds:
-    """An element's errors are the same for every beam. Builds use the `tables`, or without any are steered exactly."""
+    """An element's errors are the same for every beam. Builds use the `tables`, or without any are steered exactly.
+
+    With the report on the layout as `drawn`, they are also judged at the very point where each beam is tightest.
+    """
     draws = draw(layout, design.conditions.errors, count, seed)
-    cases = list(enumerate(requirements_of(design.fed_by(layout.feed)).cases))
-    of_masks: Iterable[Patterns]
-    if tables:
-        of_masks = (patterns for table in tables for patterns in table.patterns(layout))
-    else:
-        of_masks = (Patterns(case, layout, beam) for beam, case in cases if case.mask.is_present)
-    total = len(design.beams) * max(len(tables), 1)
-    by_beam = [
-        _beam_builds(patterns, draws, part_of(progress, done / total, (done + 1) / total))
-        for done, patterns in enumerate(of_masks)
-    ]
-    by_beam += [_region_builds(case, case.footprint, layout, beam, draws) for beam, case in cases if case.footprint]
-    return _worst_of(by_beam)
+    cases = requirements_of(design.fed_by(layout.feed)).cases
+    by_beam = []
+    for beam, case in enumerate(cases):
+        tight = [tightest_point(drawn.beams[beam])] if drawn else []
+        if case.footprint:
+            by_beam.append(_region_builds(case, case.footprint, layout, beam, draws, tight))
+        if not case.mask.is_present:
+            continue
+        for done, table in enumerate(tables or [None]):
+            begin, end = (beam + (done + np.arange(2)) / max(len(tables), 1)) / len(cases)
+            patterns = table.patterns(layout, beam) if table else Patterns(case, layout, beam)
+            by_beam.append(_beam_builds(patterns, draws, tight, part_of(progress, begin, end)))
+    return worst_builds(by_beam)

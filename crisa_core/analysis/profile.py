@@ -8,9 +8,9 @@ import numpy as np
 
 from ..model import NULL_DB, BeamReport, ComplexArray, Element, Layout, RealArray, power_db
 from ..requirements.cases import Case
-from ..requirements.directions import HORIZON, mirrored, theta_samples
+from ..requirements.directions import HORIZON, mirrored, theta_samples, within_horizon
 from ..requirements.masks.protocol import Axis, Profile
-from ..requirements.operating import OperatingPoint, lattice, shift_of
+from ..requirements.operating import OperatingPoint, lattice, tightest_point
 from .envelope import Envelope, Pattern
 from .field import phi_cut
 from .scanned import Patterns
@@ -37,7 +37,7 @@ def _sampled(profile: Profile, level_db: _Level, density: float, angle_deg: Real
     rows = []
     for block_deg in np.array_split(angle_deg, 1 + len(angle_deg) // _ANGLES_PER_BLOCK):
         directions = profile.directions(block_deg, density)
-        found_db = np.where(np.isnan(directions), np.nan, level_db(np.nan_to_num(directions)))
+        found_db = level_db(directions)
         power = np.ma.masked_invalid(10 ** (found_db / 10))
         rows.append([statistic(axis=1).filled(0) for statistic in (power.min, power.mean, power.max)])
     return Envelope(angle_deg, *power_db(np.hstack(rows)))
@@ -55,8 +55,11 @@ def sampler(case: Case, layout: Layout, beam: int, pattern: Pattern, axis: Axis 
         level_db = phi_cut(layout, case.element, theta_deg, 0, beam=beam)
         return Envelope(theta_deg, level_db, level_db, level_db)
 
+    def visible_level_db(towards: ComplexArray) -> RealArray:
+        return np.where(np.abs(towards) <= HORIZON, pattern.level_db(within_horizon(towards)), np.nan)
+
     if case.mask.radial is None:
-        return partial(_sampled, profile, pattern.level_db, density)
+        return partial(_sampled, profile, visible_level_db, density)
     # These two are exact, so that the verdict may rest on them.
     return summed_along_the_cut if profile.is_single_cut else pattern.envelope
 
@@ -65,16 +68,17 @@ class ScannedBeam:
     """A beam at operating points, against the angles of its mask, to draw."""
 
     def __init__(self, case: Case, layout: Layout, beam: int, report: BeamReport, axis: Axis) -> None:
+        self._case = case
         self._patterns = Patterns(case, layout, beam)
         self._profile = case.mask.profile(axis)
         self._is_radial = case.mask.radial is not None
-        worst = OperatingPoint(1 + report.tightest_frequency_percent / 100, shift_of(*report.tightest_steering_deg))
-        self.extremes = [worst, *lattice(case.conditions, case.space, 2, 3)]
+        self.extremes = [tightest_point(report), *lattice(case.conditions, case.space, 2, 3)]
 
     def level_db(self, point: OperatingPoint, offset: ComplexArray) -> RealArray:
-        """20 log10 |field| at offsets from the steering; NaN past the horizon."""
-        level_db = self._patterns.at(point).levels(point.uv_of(offset), *point).high_db
-        return np.where(np.abs(offset + point.shift) <= HORIZON, level_db, np.nan)
+        """20 log10 |field| at offsets in the mask; NaN past the horizon."""
+        towards = self._case.towards(offset, point.shift)
+        level_db = self._patterns.at(point).radiator.level_db(point.ratio * towards - point.shift, *point)
+        return np.where(np.abs(towards) <= HORIZON, level_db, np.nan)
 
     def placed(self, report: BeamReport, point: OperatingPoint) -> BeamReport:
         """The report, with the offsets that set the pattern's level at one operating point."""

@@ -19,7 +19,7 @@ from ..model import Array, ComplexArray, IntArray, Layout, Mix, RealArray, group
 from ..requirements.cases import Case
 from ..requirements.directions import mirrored
 from ..requirements.field_model import steered_drives
-from ..requirements.operating import OperatingPoint
+from ..requirements.operating import OperatingPoint, Shift
 from .envelope import Pattern, recentred
 from .field import FactorSampler, grid_factor
 from .integrated_power import CoarsePower, integrated
@@ -36,7 +36,6 @@ _TABLE_ROWS = 2**16
 _TINY_FIELD = 1e-15
 
 Factors = Array  # its first axes are those of its points
-Shift = ComplexArray | complex  # a steering, or one for each point
 
 
 class Radiator(ABC):
@@ -55,6 +54,7 @@ class Radiator(ABC):
         self.radius_wl = max(float(np.abs(self.position_wl).max()), 1.0)
         resolved_wl = self.radius_wl + case.element.detail_wl
         self.step = 1 / (2 * resolved_wl * _SAMPLES_PER_LOBE[case.space.dimensions])  # of the grid, in u
+        self._grids: dict[float, tuple[ComplexArray, Factors]] = {}
 
     @abstractmethod
     def _kept(self, by_group: list[ComplexArray]) -> Factors:
@@ -93,20 +93,20 @@ class Radiator(ABC):
         within_reach = uv / np.maximum(np.abs(uv), self.case.conditions.reach)
         return self._kept([sample(within_reach.real, within_reach.imag) for sample in self._samplers])
 
-    @cached_property
+    @property
     def grid(self) -> tuple[ComplexArray, Factors]:
         """`grid_out_to` the farthest point that is ever seen."""
         return self.grid_out_to(self.case.conditions.reach)
 
     def grid_out_to(self, reach: float) -> tuple[ComplexArray, Factors]:
-        """(even points out to this far along u and v, the factors there), each (v, u)."""
-        half_u = np.arange(0, reach + 2 * self.step, self.step)
-        half_v = self.case.space.v_axis(half_u)
-        uv = mirrored(half_u) + 1j * mirrored(half_v)[:, None]
-        x_wl, y_wl = self.position_wl.real, self.position_wl.imag
-        return uv, self._kept(
-            [grid_factor(x_wl[own], y_wl[own], self.drives[own], half_u, half_v) for own in self.members]
-        )
+        """(even points out to this far along u and v, the factors there), each (v, u). It is summed only once."""
+        if reach not in self._grids:
+            half_u = np.arange(0, reach + 2 * self.step, self.step)
+            half_v = self.case.space.v_axis(half_u)
+            x_wl, y_wl = self.position_wl.real, self.position_wl.imag
+            by_group = [grid_factor(x_wl[own], y_wl[own], self.drives[own], half_u, half_v) for own in self.members]
+            self._grids[reach] = mirrored(half_u) + 1j * mirrored(half_v)[:, None], self._kept(by_group)
+        return self._grids[reach]
 
     def steered(self, shift: complex) -> ComplexArray:
         """The drives, (N,), with a steering in their phases."""

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model import BeamReport, Compliance, Layout, arcsine_deg, place_in_words, rounded
+from ..model import BeamReport, Compliance, Layout, Listener, arcsine_deg, place_in_words, rounded
 from ..requirements.cases import Case
 from ..requirements.earth.footprint import Footprint
 from ..requirements.operating import OperatingPoint
 from .compliance import point_in_words
-from .regions import GREATEST, Clearance, driven_elements, read_regions
+from .regions import GREATEST, Clearance, RegionSweep
+from .worst_case import judge_worst_points
 
 
 def _theta_deg(towards: complex) -> float:
@@ -17,14 +18,18 @@ def _theta_deg(towards: complex) -> float:
 
 
 class RegionReport:
-    def __init__(self, case: Case, footprint: Footprint, layout: Layout, beam: int, beams: int) -> None:
+    def __init__(
+        self, case: Case, footprint: Footprint, layout: Layout, beam: int, beams: int, progress: Listener
+    ) -> None:
         """Judges a beam, counted from 0, of so many."""
         self._case = case
         self._footprint = footprint
         self._beam = beam
         self._prefix = f"Beam {beam + 1}: " if beams > 1 else ""
-        self._elements = driven_elements(layout, beam)
-        self._readings, self._nominal = read_regions(case, footprint, layout, beam)
+        sweep = RegionSweep(case, footprint, layout, beam)
+        judge_worst_points(sweep, progress)
+        self._patterns = sweep.patterns
+        self._readings = sweep.readings
         over_the_band = zip(*(reading.clearances for reading in self._readings), strict=True)
         self._worst = [min(each, key=lambda clearance: clearance.margin_db) for each in over_the_band]
 
@@ -80,8 +85,9 @@ class RegionReport:
     def _without_a_mask(self, least_dbi: float) -> BeamReport:
         """The served regions stand for the coverage."""
         zones = dict.fromkeys(limit.zone for limit in self._footprint.limits_of("floor"))
-        peak_dbi = max(self._nominal.extreme(zone, GREATEST).level_dbi for zone in zones)
-        offset_db = rounded(self._nominal.dbi_offset_db)
+        nominal = self._patterns.at(1.0)
+        peak_dbi = max(nominal.extreme(zone, GREATEST).level_dbi for zone in zones)
+        offset_db = rounded(nominal.dbi_offset_db)
         return BeamReport(
             name=self._case.beam.name,
             meets=True,
@@ -101,15 +107,15 @@ class RegionReport:
 
     def beam_report(self, of_mask: BeamReport | None) -> BeamReport:
         """The beam's figures, with those of its mask if it has one. The margin is the least of all."""
-        edges_dbi = [reading.edge.level_dbi for reading in self._readings if reading.edge]
-        report = of_mask or self._without_a_mask(min(edges_dbi))
+        edge_dbi = min(reading.edge_dbi for reading in self._readings)
+        report = of_mask or self._without_a_mask(edge_dbi)
         tightest = min(self._worst, key=lambda each: each.margin_db, default=None)
         if tightest and tightest.margin_db < report.margin_db:
             percent = rounded(OperatingPoint(tightest.ratio).frequency_percent)
             report = replace(report, margin_db=rounded(tightest.margin_db), tightest_frequency_percent=percent)
-        if not edges_dbi:
+        if np.isinf(edge_dbi):
             return report
         amplifier = self._footprint.amplifier
-        gain_dbi = min(edges_dbi) - amplifier.loss_db
-        eirp_dbw = rounded(gain_dbi + amplifier.total_dbw(self._elements)) if amplifier.power_w else None
+        gain_dbi = min(each.edge_dbi - each.mismatch_db for each in self._readings) - amplifier.loss_db
+        eirp_dbw = rounded(gain_dbi + amplifier.total_dbw(self._patterns.elements)) if amplifier.power_w else None
         return replace(report, min_gain_dbi=rounded(gain_dbi), min_eirp_dbw=eirp_dbw)

@@ -1,11 +1,10 @@
-"""One beam's pattern over its regions on the Earth: where each level is tightest, at each frequency of the band.
+"""One beam's pattern over its regions on the Earth: where each level is tightest, across the band.
 
 A zone is sampled on an even grid and along its edges. Inside, the tightest samples are then zoomed in on; along an
 edge, all the far finer samples beside them are taken. Levels are directivities, in dBi.
 """
 
-from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,10 @@ from ..model import ComplexArray, Layout, RealArray
 from ..requirements.cases import Case
 from ..requirements.earth.footprint import Footprint, Limit
 from ..requirements.earth.zones import Zone
-from ..requirements.operating import OperatingPoint, ratios
+from ..requirements.operating import OperatingPoint, lobes_across_band, ratios
+from .envelope import reach_wl
 from .radiator import Factors, Radiator, radiator_of
+from .worst_case import Sweep
 
 LEAST = 1
 GREATEST = -1
@@ -25,17 +26,17 @@ _EDGE_FINENESS = 12
 _EDGE_STRIDE = 8
 # A sample may be this far from the truth, so whatever is this near to the tightest is followed.
 _DOUBT_DB = 0.8
-_MOST_FOLLOWED = 300
 _ZOOMS = 5
 _NEIGHBOURS = (np.arange(-1, 2) + 1j * np.arange(-1, 2)[:, None]).ravel()
-# Between the frequencies that are judged, an edge moves by less than a lobe over this.
-_FREQUENCIES_PER_LOBE = 6
-_LEAST_FREQUENCIES = 5
+# So many frequencies are judged in full at first. So many of a zone's tightest lobes at each are followed.
+_FIRST_FREQUENCIES = 5
+_FOLLOWED_LOBES = 24
 
 
 class Extreme(NamedTuple):
     level_dbi: float  # less the zone's relief
     towards: complex
+    lobes: ComplexArray  # the tightest within the zone, as points of the array factor
 
 
 class Clearance(NamedTuple):
@@ -52,8 +53,13 @@ class RegionReading(NamedTuple):
 
     ratio: float
     clearances: list[Clearance]  # one for each of the footprint's limits
-    edge: Extreme | None  # the least in the served regions, if there are any
-    dbi_offset_db: float
+    edge_dbi: float  # the least in the served regions; inf if there are none
+    mismatch_db: float  # what the ports reflect
+
+    @property
+    def figures_db(self) -> RealArray:
+        """As `RegionSweep` has them."""
+        return np.array([*(each.margin_db for each in self.clearances), self.edge_dbi - self.mismatch_db])
 
 
 @lru_cache(maxsize=64)
@@ -69,12 +75,14 @@ def _edge_step(radiator: Radiator) -> float:
 class RegionPattern:
     """At one frequency."""
 
-    def __init__(self, radiator: Radiator, ratio: float, grid: tuple[ComplexArray, Factors]) -> None:
-        """`grid` is the radiator's own, out to the farthest zone."""
+    def __init__(self, radiator: Radiator, ratio: float, reach: float, dbi_offset_db: float | None = None) -> None:
+        """No zone lies farther out in the array factor than `reach`. `dbi_offset_db` saves working out the power."""
         self.radiator = radiator
         self.ratio = ratio
-        self.dbi_offset_db = -radiator.exact_radiated_db(OperatingPoint(ratio))
-        self._grid = grid
+        if dbi_offset_db is None:
+            dbi_offset_db = -radiator.exact_radiated_db(OperatingPoint(ratio))
+        self.dbi_offset_db = dbi_offset_db
+        self._reach = reach
 
     def level_dbi(self, towards: ComplexArray, factors: Factors | None = None) -> RealArray:
         """The directivity in some directions. `factors` saves summing them there again."""
@@ -82,7 +90,7 @@ class RegionPattern:
 
     def grid_over(self, zone: Zone) -> tuple[ComplexArray, Factors]:
         """(the directions of the grid within the zone's box, the factors there), each (v, u)."""
-        uv, factors = self._grid
+        uv, factors = self.radiator.grid_out_to(self._reach)
         low, high = (self.ratio * corner for corner in zone.box)
         columns = slice(*np.searchsorted(uv[0].real, [low.real, high.real]))
         rows = slice(*np.searchsorted(uv[:, 0].imag, [low.imag, high.imag]))
@@ -92,16 +100,16 @@ class RegionPattern:
         """What is least where the zone is tightest."""
         return sign * (self.level_dbi(towards, factors) - zone.relief_db(towards))
 
-    def _inner_dips(self, zone: Zone, sign: int) -> tuple[ComplexArray, RealArray]:
+    def _inner_dips(self, zone: Zone, sign: int) -> ComplexArray:
         towards, factors = self.grid_over(zone)
         is_inside = zone.contains(towards)
         if not is_inside.any():
-            return np.empty(0, complex), np.empty(0)
+            return np.empty(0, complex)
         signed_db = np.full(towards.shape, np.inf)
         signed_db[is_inside] = self._signed_db(zone, sign, towards[is_inside], factors[is_inside])
         is_dip = signed_db == scipy.ndimage.minimum_filter(signed_db, 3)
         is_dip &= signed_db < signed_db.min() + _DOUBT_DB
-        return towards[is_dip], signed_db[is_dip]
+        return towards[is_dip]
 
     def _zoomed(self, zone: Zone, sign: int, towards: ComplexArray) -> ComplexArray:
         """Each direction moves to the tightest of its neighbours in the zone, which come ever nearer."""
@@ -121,34 +129,49 @@ class RegionPattern:
         beside = tight[:, None] + np.arange(-_EDGE_STRIDE, _EDGE_STRIDE + 1)
         return fine[np.unique(beside.clip(0, len(fine) - 1))]
 
-    def extreme(self, zone: Zone, sign: int) -> Extreme:
-        """The LEAST or the GREATEST level in a zone."""
-        towards = self._tight_edges(zone, sign)
-        dips, dips_db = self._inner_dips(zone, sign)
-        if len(dips):
-            followed = dips[np.argsort(dips_db, kind="stable")[:_MOST_FOLLOWED]]
-            towards = np.append(towards, self._zoomed(zone, sign, followed))
+    def extreme(self, zone: Zone, sign: int, lobes: ComplexArray | None = None) -> Extreme:
+        """The LEAST or the GREATEST level in a zone. Given `lobes`, it looks only at those and along the edges."""
+        if lobes is None:
+            inner = self._zoomed(zone, sign, self._inner_dips(zone, sign))
+        else:
+            inner = lobes[zone.contains(lobes / self.ratio)] / self.ratio
+        towards = np.append(inner, self._tight_edges(zone, sign))
         signed_db = self._signed_db(zone, sign, towards)
-        return Extreme(sign * float(signed_db.min()), complex(towards[signed_db.argmin()]))
+        tightest = inner[np.argsort(signed_db[: len(inner)], kind="stable")[:_FOLLOWED_LOBES]]
+        return Extreme(sign * float(signed_db.min()), complex(towards[signed_db.argmin()]), self.ratio * tightest)
 
 
-def region_patterns(case: Case, layout: Layout, beam: int, band: list[float], reach: float) -> Iterator[RegionPattern]:
-    """At each of these frequencies, out to this far from boresight. Unless the elements couple, they share a grid."""
-    shared = None
-    for ratio in band:
-        if shared is None or case.field_model.couples:
-            radiator = radiator_of(case, layout, beam, OperatingPoint(ratio))
-            shared = radiator, radiator.grid_out_to(max(band) * reach)
-        yield RegionPattern(shared[0], ratio, shared[1])
+class RegionPatterns:
+    """One beam's `RegionPattern` at any frequency. Unless the elements couple, one radiator serves for all."""
+
+    def __init__(self, case: Case, layout: Layout, beam: int) -> None:
+        self.case = case
+        self._layout = layout
+        self._beam = beam
+        self._shared = None if case.field_model.couples else radiator_of(case, layout, beam)
+        self._reach = (1 + case.conditions.half_band) * case.footprint.reach if case.footprint else 0.0
+        self.elements = layout.full_power_elements(beam)
+
+    def at(self, ratio: float, dbi_offset_db: float | None = None) -> RegionPattern:
+        """At this multiple of the design's frequency."""
+        radiator = self._shared or radiator_of(self.case, self._layout, self._beam, OperatingPoint(ratio))
+        return RegionPattern(radiator, ratio, self._reach, dbi_offset_db)
+
+    def mismatch_db(self, ratio: float, gains: ComplexArray | None = None) -> RealArray | float:
+        """What the ports reflect; with the errors of some builds, (N, builds), for each of those."""
+        drives = self._layout.weights(self._beam)
+        return self.case.field_model.mismatch_db(
+            self._layout, drives if gains is None else drives[:, None] * gains, ratio
+        )
 
 
 def limit_margin_db(
-    limit: Limit, footprint: Footprint, elements: int, level_dbi: RealArray | float, edge_dbi: RealArray | float
+    limit: Limit, level_dbi: RealArray | float, edge_dbi: RealArray | float, offset_db: RealArray | float
 ) -> RealArray | float:
-    """Of one limit, from its zone's tightest level and from the least level in the served regions."""
+    """Of one limit, from its zone's tightest level, the least level in the served regions, and its `offset_db`."""
     if limit.bound == "isolation":
         return edge_dbi - level_dbi - limit.level
-    over_db = level_dbi + limit.offset_db(footprint.amplifier, elements) - limit.level
+    over_db = level_dbi + offset_db - limit.level
     return over_db if limit.bound == "floor" else -over_db
 
 
@@ -162,34 +185,49 @@ def wanted_extremes(footprint: Footprint) -> list[tuple[Zone, int]]:
     return list(dict.fromkeys((limit.zone, sign_of(limit)) for limit in footprint.limits))
 
 
-def driven_elements(layout: Layout, beam: int) -> int:
-    """How many amplifiers a beam uses."""
-    return int(np.count_nonzero(layout.amplitude[beam]))
+class RegionSweep(Sweep):
+    """Its figures are the margin of each limit, and then the least gain that is served."""
 
+    def __init__(self, case: Case, footprint: Footprint, layout: Layout, beam: int) -> None:
+        self.case = case
+        self.radius_wl = reach_wl(layout.x_wl, layout.y_wl)
+        self.slide_lobes = lobes_across_band(case.conditions, self.radius_wl, footprint.farthest)
+        self.suspects = (1,) * (len(footprint.limits) + 1)
+        self.patterns = RegionPatterns(case, layout, beam)
+        self.readings: list[RegionReading] = []
+        self._footprint = footprint
+        self._lobes = {each: np.empty(0, complex) for each in wanted_extremes(footprint)}
 
-def _reading(pattern: RegionPattern, footprint: Footprint, elements: int) -> RegionReading:
-    extremes = {each: pattern.extreme(*each) for each in wanted_extremes(footprint)}
-    served = [extremes[limit.zone, LEAST] for limit in footprint.limits_of("floor")]
-    edge = min(served, key=lambda each: each.level_dbi, default=None)
-    clearances = []
-    for limit in footprint.limits:
-        level_dbi, towards = extremes[limit.zone, sign_of(limit)]
-        found_db = limit_margin_db(limit, footprint, elements, level_dbi, edge.level_dbi if edge else np.nan)
-        clearances.append(Clearance(limit, pattern.ratio, towards, float(found_db)))
-    return RegionReading(pattern.ratio, clearances, edge, pattern.dbi_offset_db)
+    def first_points(self) -> list[OperatingPoint]:
+        return [OperatingPoint(ratio) for ratio in ratios(self.case.conditions, _FIRST_FREQUENCIES)]
 
+    def _reading(self, ratio: float, extremes: dict[tuple[Zone, int], Extreme]) -> RegionReading:
+        footprint = self._footprint
+        edge_dbi = min((each.level_dbi for (_, sign), each in extremes.items() if sign == LEAST), default=np.inf)
+        mismatch_db = float(self.patterns.mismatch_db(ratio))
+        clearances = []
+        for limit in footprint.limits:
+            tightest = extremes[limit.zone, sign_of(limit)]
+            offset_db = limit.offset_db(footprint.amplifier, self.patterns.elements, mismatch_db)
+            margin_db = float(limit_margin_db(limit, tightest.level_dbi, edge_dbi, offset_db))
+            clearances.append(Clearance(limit, ratio, tightest.towards, margin_db))
+        return RegionReading(ratio, clearances, edge_dbi, mismatch_db)
 
-def judged_band(case: Case, footprint: Footprint, radius_wl: float) -> list[float]:
-    """The frequencies that a verdict judges. The design's own is in their middle."""
-    count = footprint.frequencies(case.conditions.half_band, radius_wl, _FREQUENCIES_PER_LOBE)
-    return ratios(case.conditions, max(count | 1, _LEAST_FREQUENCIES))
+    def judge(self, point: OperatingPoint) -> RealArray:
+        pattern = self.patterns.at(point.ratio)
+        extremes = {each: pattern.extreme(*each) for each in self._lobes}
+        self._lobes = {each: np.append(lobes, extremes[each].lobes) for each, lobes in self._lobes.items()}
+        self.readings.append(self._reading(point.ratio, extremes))
+        return self.readings[-1].figures_db
 
+    @cached_property
+    def _dbi_offset_db(self) -> "scipy.interpolate.CubicSpline":
+        """Against the frequency. The power is dear, and an edge may need far more frequencies than it does."""
+        band = self.power_band
+        return scipy.interpolate.CubicSpline(band, [self.patterns.at(ratio).dbi_offset_db for ratio in band])
 
-def read_regions(
-    case: Case, footprint: Footprint, layout: Layout, beam: int
-) -> tuple[list[RegionReading], RegionPattern]:
-    """(a reading at each frequency, the pattern at the design's own)."""
-    band = judged_band(case, footprint, layout.radius_wl)
-    patterns = list(region_patterns(case, layout, beam, band, footprint.reach))
-    readings = [_reading(pattern, footprint, driven_elements(layout, beam)) for pattern in patterns]
-    return readings, patterns[len(patterns) // 2]
+    def estimates(self, ratio: float, shifts: ComplexArray) -> RealArray:
+        """A lobe can enter a zone only over an edge, so every edge is followed."""
+        pattern = self.patterns.at(ratio, float(self._dbi_offset_db(ratio)))
+        extremes = {each: pattern.extreme(*each, lobes) for each, lobes in self._lobes.items()}
+        return self._reading(ratio, extremes).figures_db[:, None]

@@ -14,11 +14,12 @@ import scipy  # its submodules load on first use, which keeps start-up short
 
 from ..model import NULL_DB, SHARP_BEND_DB_PER_DEG, BoolArray, ComplexArray, IntArray, Layout, RealArray
 from ..requirements.cases import Case
-from ..requirements.masks.protocol import ON_THE_EDGE_DEG, BeamMask
-from ..requirements.operating import OperatingPoint, lattice, ratios
+from ..requirements.directions import within_horizon
+from ..requirements.masks.protocol import ON_THE_EDGE_DEG, Axis, BeamMask
+from ..requirements.operating import OperatingPoint, Shift, lattice, lobes_across_band, ratios
 from .gauges import PEAK, SIDELOBE, Gauges, Reading
 from .levels import Levels
-from .radiator import Factors, Radiator, Shift, radiator_of
+from .radiator import Factors, Radiator, radiator_of
 
 # Samples for each lobe: along any edge of the mask, along that of its coverage, and where they are only a start.
 _PER_LOBE_ON_EDGES = 8
@@ -39,7 +40,9 @@ _REPORTED_LOBES = 24
 _AT_THE_HORIZON = 0.999
 # The lobes of a mix are sought again wherever its feeds' patterns have slid by this much in u, over their radius.
 _SLIDE_PER_VIEW = 0.1
-_MOST_VIEWS = 12
+
+# Along each axis of the mask, the angles between which the main lobe lies.
+MainLobe = dict[Axis, tuple[float, float]]
 
 
 class Judged(NamedTuple):
@@ -53,7 +56,7 @@ def _edges(mask: BeamMask, radius_wl: float) -> ComplexArray:
     # A zoom cannot follow the curved edge of the coverage from inside, so that edge is sampled finely.
     fine = mask.edges(radius_wl, _PER_LOBE_ON_THE_COVERAGE)
     edges = np.append(mask.edges(radius_wl, _PER_LOBE_ON_EDGES), fine[np.isfinite(mask.at(fine).lower_db)])
-    return edges[np.abs(edges) < 1 - 1e-9]
+    return edges[np.abs(np.abs(edges) - 1) > 1e-9]  # no bound steps at 90°
 
 
 @lru_cache(maxsize=8)
@@ -72,13 +75,13 @@ def _is_peak(grid_db: RealArray) -> BoolArray:
 def _in_sight(uv: ComplexArray, point: OperatingPoint) -> ComplexArray:
     """Points beyond the horizon are drawn in to it."""
     towards = point.towards(uv)
-    on_horizon = point.ratio * towards / np.maximum(np.abs(towards), 1) - point.shift
+    on_horizon = point.ratio * within_horizon(towards) - point.shift
     return np.where(np.abs(towards) > 1, on_horizon, uv)
 
 
 class ScannedPattern:
     def __init__(
-        self, radiator: Radiator, *, shift: complex | None = None, main_lobe_deg: tuple[float, float] | None = None
+        self, radiator: Radiator, *, shift: complex | None = None, main_lobe_deg: MainLobe | None = None
     ) -> None:
         """With `shift` it is judged at that steering alone. Without `main_lobe_deg` it measures no sidelobes."""
         self.radiator = radiator
@@ -102,9 +105,10 @@ class ScannedPattern:
         if self._main_lobe_deg is None:
             return levels, self.gauges.values_db(levels)
         # The main lobe stands still in the array factor.
-        angle_deg = self.case.mask.angle_deg(uv)
-        first_deg, last_deg = self._main_lobe_deg
-        is_sidelobe = (angle_deg <= first_deg) | (angle_deg >= last_deg)
+        is_sidelobe = np.zeros(uv.shape, bool)
+        for axis, (first_deg, last_deg) in self._main_lobe_deg.items():
+            angle_deg = self.case.mask.angle_deg(within_horizon(uv), axis)
+            is_sidelobe |= (angle_deg <= first_deg) | (angle_deg >= last_deg)
         return levels, self.gauges.values_db(levels, is_sidelobe)
 
     def _zoomed(
@@ -120,6 +124,15 @@ class ScannedPattern:
         if self.shift is not None:
             return np.full(uv.shape, self.shift)
         return -self.case.conditions.scan * np.exp(1j * np.angle(uv)).round(12)
+
+    def turned_away(self, uv: ComplexArray, ratio: float) -> ComplexArray:
+        """The steering that takes each point farthest from boresight, where it lies at the widest true angle."""
+        return self.case.kept_in_sight(uv, ratio, -self.facing(uv))
+
+    @property
+    def squeezes_mask(self) -> bool:
+        """Whether the mask slides over the array factor from one of its steerings to another."""
+        return self.shift is None and self.case.conditions.scans_in_true_angle
 
     @property
     def _top_ratio(self) -> float:
@@ -150,6 +163,8 @@ class ScannedPattern:
         if conditions.scan_deg and self.shift is None:
             points += lattice(conditions, self.case.space, 2, 8)
             points.append((self._top_ratio, self.facing(uv)))
+        if self.squeezes_mask:
+            points += [(ratio, self.turned_away(uv, ratio)) for ratio in ratios(conditions, 2)]
         matters = np.zeros(len(uv), bool)
         for point in points:
             _, values_db = self.gauged(uv, *point, factors)
@@ -183,7 +198,7 @@ class ScannedPattern:
         conditions = self.case.conditions
         is_steered = self.shift is None and conditions.scan_deg > 0
         slide = 2 * (conditions.half_band + conditions.scan * is_steered)
-        views = min(int(np.ceil(slide * max(self.case.element.detail_wl, 1) / _SLIDE_PER_VIEW)), _MOST_VIEWS)
+        views = int(np.ceil(slide * max(self.case.element.detail_wl, 1) / _SLIDE_PER_VIEW))
         facing = self.facing(uv)
         is_peak = np.zeros(uv.shape, bool)
         # From facing each point at the top of the band, which has been searched, to turning away at the bottom.
@@ -201,32 +216,38 @@ class ScannedPattern:
         return self.peaks[np.unique(first[applies])]
 
     @cached_property
-    def frequencies(self) -> int:
-        """So many resolve the band: from one to the next, no lobe moves by a quarter of its width past an edge."""
+    def slide_lobes(self) -> float:
+        """From one end of the band to the other, an edge of the mask passes at most so many lobes."""
         conditions = self.case.conditions
         edges = np.abs(_edges(self.case.mask, self.radiator.radius_wl))
         farthest = edges[edges < _AT_THE_HORIZON].max(initial=0) + conditions.scan
-        return 5 + 2 * int(8 * conditions.half_band * self.radiator.radius_wl * farthest)
+        return lobes_across_band(conditions, self.radiator.radius_wl, farthest)
 
-    def _near_a_slope(self) -> ComplexArray:
-        """The points of the grid at which the pattern comes near an upper bound that slopes there."""
+    @property
+    def frequencies(self) -> int:
+        """So many resolve the band: from one to the next, no lobe moves by a quarter of its width past an edge."""
+        return 5 + 2 * int(2 * self.slide_lobes)
+
+    def _near_a_slope(self, shift: Shift) -> ComplexArray:
+        """The offsets, of points of the grid, at which the pattern comes near an upper bound that slopes there."""
         uv, factors = self.radiator.grid
-        uv = uv.ravel()
-        levels, values_db = self.gauged(uv, 1.0, 0j, factors.reshape(len(uv), *factors.shape[2:]))
-        is_near = self._near_tightest(values_db, 2 * _HARMLESS_DB)
-        uv = uv[is_near]
-        upper_db = levels.upper_db[is_near]
-        slopes_in_u = self.case.mask.at(uv + 1e-7).upper_db != upper_db
-        slopes_in_v = self.case.mask.at(uv + 1e-7j).upper_db != upper_db
-        return uv[slopes_in_u | slopes_in_v]
+        levels, values_db = self.gauged(uv, 1.0, shift, factors)
+        is_near = self._near_tightest(values_db.reshape(len(values_db), -1), 2 * _HARMLESS_DB)
+        offset = self.case.offset_of(uv + shift, shift).ravel()[is_near]
+        upper_db = levels.upper_db.ravel()[is_near]
+        slopes_in_u = self.case.mask.at(offset + 1e-7).upper_db != upper_db
+        slopes_in_v = self.case.mask.at(offset + 1e-7j).upper_db != upper_db
+        return offset[slopes_in_u | slopes_in_v]
 
     @cached_property
-    def _offsets(self) -> ComplexArray:
+    def offsets(self) -> ComplexArray:
         """The samples that stand still in the mask: its edges, its coverage, and its slopes."""
         mask = self.case.mask
         offsets = [_edges(mask, self.radiator.radius_wl), _covered_grid(mask, self.radiator.step)]
         if mask.has_sloping_upper():
-            offsets.append(self._near_a_slope())
+            offsets.append(self._near_a_slope(self.shift or 0j))
+            if self.squeezes_mask:
+                offsets.append(self._near_a_slope(self.turned_away(self.radiator.grid[0], 1.0)))
         return np.concatenate(offsets)
 
     @cached_property
@@ -238,13 +259,13 @@ class ScannedPattern:
         )
 
     @cached_property
-    def _coarse_edges(self) -> ComplexArray:
+    def coarse_edges(self) -> ComplexArray:
         """Each edge of the mask on its own line only, since there the stricter side holds."""
         return self.case.mask.edges(self.radiator.radius_wl, _PER_LOBE_ON_COARSE_EDGES, ON_THE_EDGE_DEG)
 
     def moving_uv(self, point: OperatingPoint) -> ComplexArray:
         """Where the edges of the mask and the element fall in the array factor: what an even grid would miss."""
-        return np.append(point.uv_of(self._coarse_edges), point.ratio * self._element_edges - point.shift)
+        return np.append(self.case.uv_of(self.coarse_edges, *point), point.ratio * self._element_edges - point.shift)
 
     def _worth_zooming(self, gauge_of: IntArray, values_db: RealArray, doubt_db: float) -> IntArray:
         """The indices of the samples that may yet turn out the least of their gauge, tightest first."""
@@ -259,7 +280,8 @@ class ScannedPattern:
 
     def judged(self, point: OperatingPoint) -> Judged:
         """The gauges at one operating point, each zoomed in to its least."""
-        uv = np.concatenate([self.peaks, point.uv_of(self._offsets), point.ratio * self._element_edges - point.shift])
+        in_the_mask = self.case.uv_of(self.offsets, *point)
+        uv = np.concatenate([self.peaks, in_the_mask, point.ratio * self._element_edges - point.shift])
         _, values_db = self.gauged(uv, *point)
         # All but the peaks lie in order along curves, where only a dip can be tightest.
         is_dip = (values_db <= np.roll(values_db, 1, axis=1)) & (values_db <= np.roll(values_db, -1, axis=1))
@@ -292,7 +314,7 @@ class Patterns:
         layout: Layout,
         beam: int,
         shift: complex | None = None,
-        main_lobe_deg: tuple[float, float] | None = None,
+        main_lobe_deg: MainLobe | None = None,
     ) -> None:
         """With `shift`, they are for that steering alone."""
         self.case = case
@@ -308,6 +330,10 @@ class Patterns:
             shift = point.shift if radiator.point else self.shift
             self._last = ScannedPattern(radiator, shift=shift, main_lobe_deg=self._main_lobe_deg)
         return self._last
+
+    def with_currents_held(self) -> ScannedPattern:
+        """For the whole band and scan, with the currents of the nominal point. With coupling it is an estimate."""
+        return ScannedPattern(self._radiator_at(OperatingPoint()))
 
     def reading(self, point: OperatingPoint) -> Reading:
         """Its gauges there."""

@@ -3,7 +3,10 @@
 from ..model import Conditions, Design, InputError, Layout
 from ..model.compliance import TOLERANCE_WL
 from ..model.limits import (
+    MAX_BUILT_TABLE_ELEMENTS,
+    MAX_BUILT_TABLE_RADIUS_WL,
     MAX_COUPLED_ELEMENTS,
+    MAX_COUPLED_SWEEP_WL,
     MAX_ELEMENT_BUILDS,
     MAX_FREE_RADIUS_WL,
     MAX_MIXED_ELEMENTS,
@@ -20,6 +23,13 @@ def refuse_too_many_coupled(design: Design, layout: Layout) -> None:
         raise InputError(
             f"The layout has {len(layout)} elements, past the limit of {MAX_COUPLED_ELEMENTS} with coupling; "
             "use a smaller one, or remove the coupling."
+        )
+    radius_wl = reach_wl(layout.x_wl, layout.y_wl)
+    sweep = design.conditions.reach - 1
+    if design.coupling and radius_wl * sweep > MAX_COUPLED_SWEEP_WL:
+        raise InputError(
+            f"The layout's radius of {radius_wl:.4g} λ is past the limit of {MAX_COUPLED_SWEEP_WL / sweep:.4g} λ for "
+            "this band and scan with coupling; narrow conditions.band_percent or conditions.scan_deg."
         )
 
 
@@ -43,10 +53,11 @@ def refuse_oversize(conditions: Conditions, layout: Layout, builds: int) -> None
             f"{builds} random builds of {len(layout)} elements are past the limit of {MAX_ELEMENT_BUILDS} elements "
             "in all; lower conditions.errors.yield_percent, or ask for fewer trials."
         )
-    if conditions.rounds_steering and (
-        len(layout) > MAX_TABLE_ELEMENTS or (is_plane and radius_wl > MAX_TABLE_RADIUS_WL)
-    ):
+    most, most_wl = MAX_TABLE_ELEMENTS, MAX_TABLE_RADIUS_WL
+    if conditions.has_errors:
+        most, most_wl = MAX_BUILT_TABLE_ELEMENTS, MAX_BUILT_TABLE_RADIUS_WL
+    if conditions.rounds_steering and (len(layout) > most or (is_plane and radius_wl > most_wl)):
         raise InputError(
-            f"Rounded steering tables are past the limit of {MAX_TABLE_ELEMENTS} elements within "
-            f"{MAX_TABLE_RADIUS_WL} λ; drop conditions.phase_bits, and add its rounding to the phase error."
+            f"Rounded steering tables{' with errors' * conditions.has_errors} are past the limit of {most} elements "
+            f"within {most_wl} λ; drop conditions.phase_bits, and add its rounding to the phase error."
         )

@@ -4,8 +4,8 @@ Steering to s takes 360° · (x s_u + y s_v) from each element's phase. Digital 
 at each steering, so with both bits and a scan it is these tables that count, and not the exact steering.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,19 +17,34 @@ from ..requirements.operating import OperatingPoint, lattice, ratios, shift_of
 from ..requirements.space import space_of
 from .codes import better_codes
 from .gauges import Reading
+from .mask_sweep import readings_over_the_band
 from .radiator import operated, radiator_of
+from .reflection import Reflection, worst_reflection
 from .scanned import Patterns, ScannedPattern
+
+
+class Attempts(NamedTuple):
+    """At the codes of one table. Past the least, they end with the first table that meets."""
+
+    least: int
+    most: int
+
 
 # A verdict allows each table few attempts, and an export many. So the steerings between those that the verdict
 # judged have that much more search in hand.
-_ATTEMPTS_IN_A_VERDICT = 2
-_ATTEMPTS_FOR_AN_EXPORT = 60
+_IN_A_VERDICT = Attempts(1, 2)
+_FOR_AN_EXPORT = Attempts(1, 60)
+# With errors, the few tables that only just meet decide the yield, so none is taken at once. Again an export has more.
+_FOR_BUILDS = Attempts(3, 60)
+_FOR_AN_EXPORT_WITH_ERRORS = Attempts(20, 60)
 _ATTEMPTS_FOR_A_LAYOUT = 6
 # With this much more than the spare margin, on samples that may hide a part of it, a table is good enough.
 _AMPLE_DB = 0.5
 _ON_THE_RIM = 24
 _INSIDE = 18
 _GLANCED = 5
+# Builds are judged at so many further steerings, drawn at random.
+_OF_THE_BUILDS = 400
 # Near boresight the steps of many elements line up, and make a lobe. These are shares of the scan.
 _NEAR_BORESIGHT = 0.01, 0.025, 0.05, 0.1, 0.18
 _ON_THE_GRID_STEPS = 1e-3
@@ -40,6 +55,7 @@ class BeamTable:
     phase_deg: RealArray  # (N,), with the steering in them
     case: Case
     readings: list[Reading]  # across the band
+    reflection: Reflection | None  # the worst over the band, with coupling
 
     @property
     def margin_db(self) -> float:
@@ -57,10 +73,17 @@ class BeamTable:
         return self.case.keeps_coverage(self.readings[0].point.shift)
 
     @property
+    def reflects_too_much(self) -> bool:
+        """Whether it breaks a limit on the active reflection."""
+        most_db = self.case.max_reflection_db
+        return self.reflection is not None and most_db is not None and self.reflection.level_db > most_db
+
+    @property
     def meets(self) -> bool:
-        """Whether it keeps its mask and its floor, in sight."""
+        """Whether it keeps its mask, its floor and any limit on its reflection, in sight."""
         fits_mask = self.margin_db >= self.case.spare_margin_db
-        return self.is_in_sight and fits_mask and not self.case.lacks_directivity(self.directivity_dbi)
+        falls_short = self.case.lacks_directivity(self.directivity_dbi) or self.reflects_too_much
+        return self.is_in_sight and fits_mask and not falls_short
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,30 +113,32 @@ class Table:
         phase_deg[: len(self.beams)] = [beam.phase_deg for beam in self.beams]
         return replace(layout, phase_deg=phase_deg)
 
-    def patterns(self, layout: Layout) -> Iterator[Patterns]:
-        """Each beam of the layout with this table's phases."""
+    def patterns(self, layout: Layout, beam: int) -> Patterns:
+        """One beam of the layout, with this table's phases."""
+        own = self.beams[beam]
         shift = shift_of(*self.steering_deg)
-        return (_patterns(each.case, layout, beam, shift, each.phase_deg) for beam, each in enumerate(self.beams))
+        return Patterns(own.case, _unsteered(layout, beam, shift, own.phase_deg), 0, shift)
 
 
-def _patterns(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> Patterns:
+def _unsteered(layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> Layout:
     """A table is judged as an array whose own phases hold the rounding, and which is then steered exactly."""
     steered = replace(layout, amplitude=layout.amplitude[beam], phase_deg=phase_deg)
-    unsteered = operated(steered, OperatingPoint(1.0, -shift))
-    return Patterns(case, unsteered, 0, shift)
+    return operated(steered, OperatingPoint(1.0, -shift))
 
 
 def _judged(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: RealArray) -> BeamTable:
-    patterns = _patterns(case, layout, beam, shift, phase_deg)
-    band = ratios(case.conditions, patterns.at(OperatingPoint(1.0, shift)).frequencies)
-    return BeamTable(phase_deg, case, [patterns.reading(OperatingPoint(ratio, shift)) for ratio in band])
+    unsteered = _unsteered(layout, beam, shift, phase_deg)
+    patterns = Patterns(case, unsteered, 0, shift)
+    if reflection := worst_reflection(case, unsteered, 0, shift):
+        reflection = reflection._replace(beam=beam + 1, is_rounded=bool(case.conditions.phase_bits))
+    return BeamTable(phase_deg, case, readings_over_the_band(patterns), reflection)
 
 
 def _is_on_grid(steps: RealArray) -> bool:
     return bool(np.abs(steps - np.rint(steps)).max() < _ON_THE_GRID_STEPS)
 
 
-def _beam_table(case: Case, layout: Layout, beam: int, shift: complex, attempts: int) -> BeamTable:
+def _beam_table(case: Case, layout: Layout, beam: int, shift: complex, attempts: Attempts) -> BeamTable:
     conditions = case.conditions
     exact_deg = operated(layout, OperatingPoint(1.0, shift)).phase_deg[beam]
     if not conditions.phase_bits:
@@ -126,7 +151,15 @@ def _beam_table(case: Case, layout: Layout, beam: int, shift: complex, attempts:
     points = [OperatingPoint(ratio, shift) for ratio in ratios(conditions, 3)]
     enough_db = case.spare_margin_db + _AMPLE_DB
     tables = []
-    for codes in better_codes(scanned, points, wanted, conditions.phase_bits, attempts=attempts, enough_db=enough_db):
+    for codes in better_codes(
+        scanned,
+        points,
+        wanted,
+        conditions.phase_bits,
+        attempts=attempts.most,
+        enough_db=enough_db,
+        least_attempts=attempts.least,
+    ):
         tables.append(_judged(case, layout, beam, shift, wrap_deg(codes * step_deg)))
         if tables[-1].meets:
             break
@@ -141,9 +174,13 @@ def table_to_export(design: Design, layout: Layout, steering_deg: tuple[float, f
 
 
 def table_for(
-    design: Design, layout: Layout, steering_deg: tuple[float, float], attempts: int = _ATTEMPTS_FOR_AN_EXPORT
+    design: Design, layout: Layout, steering_deg: tuple[float, float], attempts: Attempts | None = None
 ) -> Table:
-    """The table for one steering, judged over the design's band. The steering may lie outside the design's cone."""
+    """The table for one steering, judged over the design's band. The steering may lie outside the design's cone.
+
+    Without `attempts`, it has those of an export.
+    """
+    attempts = attempts or (_FOR_AN_EXPORT_WITH_ERRORS if design.conditions.has_errors else _FOR_AN_EXPORT)
     scan_deg = max(design.conditions.scan_deg, abs(steering_deg[0]))
     design = design.fed_by(layout.feed).under(design.conditions.model_copy(update={"scan_deg": scan_deg}))
     shift = shift_of(*steering_deg)
@@ -151,29 +188,45 @@ def table_for(
     return Table(steering_deg, [_beam_table(case, layout, beam, shift, attempts) for beam, case in cases])
 
 
+def _in_round_figures(design: Design, shares: RealArray, phi_deg: RealArray) -> list[tuple[float, float]]:
+    """Steerings at these shares of the scan, such that a user can export the very table that the verdict names."""
+    theta_deg = np.minimum(arcsine_deg(shares * design.conditions.scan).round(2), design.conditions.scan_deg)
+    return list(dict.fromkeys(zip(theta_deg.tolist(), phi_deg.tolist(), strict=True)))
+
+
 def verdict_steerings_deg(design: Design) -> list[tuple[float, float]]:
     """Boresight, the rim, and a spiral between. Most are on the rim, where the exact steering has least margin."""
     inside = np.sqrt((np.arange(_INSIDE) + 1) / (_INSIDE + 1))
     shares, phi_deg = space_of(design).with_rim(np.concatenate([[0], _NEAR_BORESIGHT, inside]), _ON_THE_RIM)
-    # Round figures, so that a user can export the very table that the verdict names.
-    theta_deg = np.minimum(arcsine_deg(shares * design.conditions.scan).round(2), design.conditions.scan_deg)
-    return list(dict.fromkeys(zip(theta_deg.tolist(), phi_deg.round().tolist(), strict=True)))
+    return _in_round_figures(design, shares, phi_deg.round())
 
 
-def cone_tables(design: Design, layout: Layout, progress: Listener) -> list[Table]:
-    """The tables that a verdict judges."""
-    steerings_deg = verdict_steerings_deg(design)
+def _tables(
+    design: Design, layout: Layout, steerings_deg: list[tuple[float, float]], attempts: Attempts, progress: Listener
+) -> list[Table]:
     tables: list[Table] = []
     for each in steerings_deg:
         progress(Progress(len(tables) / len(steerings_deg), "Judging the rounded tables"))
-        tables.append(table_for(design, layout, each, _ATTEMPTS_IN_A_VERDICT))
+        tables.append(table_for(design, layout, each, attempts))
     return tables
+
+
+def cone_tables(design: Design, layout: Layout, progress: Listener) -> list[Table]:
+    """The tables that every verdict judges."""
+    attempts = _FOR_BUILDS if design.conditions.needs_builds else _IN_A_VERDICT
+    return _tables(design, layout, verdict_steerings_deg(design), attempts, progress)
+
+
+def tables_for_builds(design: Design, layout: Layout, seed: int, progress: Listener) -> list[Table]:
+    """Those of many more steerings. Each has other tight lobes, so a build that passes a few may fail the next."""
+    shares, phi_deg = space_of(design).random_steerings(_OF_THE_BUILDS, np.random.default_rng(seed))
+    return _tables(design, layout, _in_round_figures(design, shares, phi_deg.round(1)), _FOR_BUILDS, progress)
 
 
 def has_missing_table(design: Design, layout: Layout) -> bool:
     """A quick look at a few of the verdict's tables, on the rim. False proves nothing."""
     few = verdict_steerings_deg(design)[:: -_ON_THE_RIM // _GLANCED][:_GLANCED]
-    return not all(table_for(design, layout, each, _ATTEMPTS_IN_A_VERDICT).meets for each in few)
+    return not all(table_for(design, layout, each, _IN_A_VERDICT).meets for each in few)
 
 
 def coded_layouts(design: Design, layout: Layout) -> list[Layout]:

@@ -6,7 +6,9 @@ compliance all come from those. Regions on the Earth add rows of their own. Roun
 are judged after that, and add a row each.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -35,18 +37,18 @@ from ..requirements.operating import OperatingPoint
 from ..requirements.placement import is_isophoric, least_spacing_wl
 from . import metrics
 from .assumptions import assumptions
-from .compliance import BeamCompliance, table_report, tables_row, yield_row
+from .compliance import BeamCompliance, reflection_rows, table_report, tables_row, yield_row
 from .envelope import Envelope, Pattern
 from .gauges import Gauges, Reading
 from .levels import Levels
-from .monte_carlo import VERDICT_SEED, Builds, random_builds, verdict_builds
+from .mask_sweep import coupled_readings, worst_readings
+from .monte_carlo import VERDICT_SEED, Builds, random_builds, verdict_builds, worst_builds
 from .profile import Sampler, mask_angles, sampler
-from .reflection import reflection_rows, worst_reflection
+from .reflection import Reflection, worst_reflection
 from .region_report import RegionReport
-from .scanned import Patterns
+from .scanned import MainLobe, Patterns
 from .size import refuse_oversize, refuse_too_many_coupled
-from .tables import cone_tables
-from .worst_case import readings_one_by_one, worst_readings
+from .tables import Table, cone_tables, tables_for_builds
 
 # A sampled dip this near to the worst could turn out to be the worst.
 _NEAR_WORST_DB = 1.0
@@ -95,7 +97,7 @@ def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamRep
     tightest = min(readings, key=lambda each: each.margin_db)
     margin_db = rounded(tightest.margin_db)
     directivity_dbi = rounded(min(each.directivity_dbi for each in readings))
-    sidelobe_db = metrics.sidelobe_db(found, case.beam)
+    sidelobe_db = max(metrics.sidelobe_db(found, case.beam), float(gauges.sidelobe_db(least_db).max()))
     beamwidth_deg = metrics.beamwidth_deg(found, case.beam)
     theta_deg, phi_deg = tightest.point.steering_deg
     return BeamReport(
@@ -107,13 +109,24 @@ def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamRep
         min_directivity_dbi=directivity_dbi,
         peak_directivity_dbi=rounded(nominal.peak_dbi),
         ripple_db=rounded(gauges.ripple_db(least_db).max()),
-        sidelobe_db=None if sidelobe_db is None else rounded(max(sidelobe_db, gauges.sidelobe_db(least_db).max())),
+        sidelobe_db=rounded(sidelobe_db) if np.isfinite(sidelobe_db) else None,
         beamwidth_deg=None if beamwidth_deg is None else rounded(beamwidth_deg),
         tightest_frequency_percent=rounded(tightest.point.frequency_percent),
         tightest_steering_deg=(rounded(theta_deg), rounded(phi_deg)),
         level_unit=case.beam.level_unit,
         **nominal.offsets_db(),
     )
+
+
+def _main_lobe_deg(case: Case, radiating: Layout, beam: int, pattern: Pattern, along_x: Envelope) -> MainLobe:
+    """Along each axis of the mask."""
+    main_lobe_deg: MainLobe = {"x": metrics.main_lobe_deg(along_x, case.beam)}
+    for axis in case.mask.axes[1:]:
+        profile = case.mask.profile(axis)
+        angles_deg = np.union1d(mask_angles(profile, case.element, pattern.radius_wl), profile.bounds.corners_deg())
+        found = sampler(case, radiating, beam, pattern, axis)(angles_deg)
+        main_lobe_deg[axis] = metrics.main_lobe_deg(found, profile.bounds)
+    return main_lobe_deg
 
 
 def _read_beam(case: Case, layout: Layout, beam: int, progress: Listener) -> tuple[Envelope, list[Reading]]:
@@ -123,18 +136,17 @@ def _read_beam(case: Case, layout: Layout, beam: int, progress: Listener) -> tup
     pattern = Pattern(radiating, case.element, beam)
     angles_deg = mask_angles(case.mask.profile(), case.element, pattern.radius_wl)
     found = resolve(sampler(case, radiating, beam, pattern), case.mask, angles_deg)
-    main_lobe_deg = metrics.main_lobe_deg(found, case.beam) if case.conditions.moves_pattern else None
 
     readings = []
     if case.mask.radial:
         readings.append(read_envelope(found, case.mask, pattern.dbi_offset_db()))
         if not case.conditions.moves_pattern:
             return found, readings
-    patterns = Patterns(case, layout, beam, main_lobe_deg=main_lobe_deg)
+    patterns = Patterns(case, layout, beam, main_lobe_deg=_main_lobe_deg(case, radiating, beam, pattern, found))
     if not readings:
         readings.append(patterns.reading(OperatingPoint()))
     if case.conditions.moves_pattern and case.field_model.couples:
-        readings += readings_one_by_one(patterns, progress)
+        readings += coupled_readings(patterns, progress)
     elif case.conditions.moves_pattern:
         readings += worst_readings(patterns.at(OperatingPoint()), progress)
     return found, readings
@@ -151,7 +163,7 @@ def _judge_beam(design: Design, layout: Layout, beam: int, progress: Listener) -
         rows += BeamCompliance(case, readings, beam + 1, len(design.beams)).rows()
     if case.footprint:
         progress(Progress(0.0, "Judging the regions"))
-        regions = RegionReport(case, case.footprint, layout, beam, len(design.beams))
+        regions = RegionReport(case, case.footprint, layout, beam, len(design.beams), progress)
         report = regions.beam_report(report)
         rows += regions.rows()
     assert report is not None
@@ -165,6 +177,26 @@ def _with_row(report: Report, row: Compliance) -> Report:
     )
 
 
+def _worst_of(reflections: Iterable[Reflection | None]) -> Reflection | None:
+    return max(filter(None, reflections), key=lambda each: each.level_db, default=None)
+
+
+def _with_tables(design: Design, drawn: Report, tables: list[Table]) -> Report:
+    """With a row for the rounded tables. If one of them reflects more than any exact steering, that row is its too."""
+    report = replace(_with_row(drawn, tables_row(tables, design)), tables=table_report(tables))
+    reflection = _worst_of(beam.reflection for table in tables for beam in table.beams)
+    if reflection is None or reflection.level_db <= (drawn.active_reflection_db or 0):
+        return report
+    exact = [row for row in report.compliance if row.kind == "reflection"]
+    report = replace(
+        report,
+        compliance=tuple(row for row in report.compliance if row not in exact),
+        shortfalls=tuple(each for each in report.shortfalls if each not in [row.shortfall for row in exact]),
+        active_reflection_db=reflection.level_db,
+    )
+    return reduce(_with_row, reflection_rows(design, reflection), report)
+
+
 def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard) -> Report:
     """Over the band and the cone, with exact steering and no errors. `design` has the layout's feed in use."""
     needs = requirements_of(design)
@@ -175,7 +207,7 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
         beam, own_rows = _judge_beam(design, layout, index, own_part)
         beams.append(beam)
         rows += own_rows
-    reflection = worst_reflection(design, layout)
+    reflection = _worst_of(worst_reflection(case, layout, beam) for beam, case in enumerate(needs.cases))
     placed = [*reflection_rows(design, reflection), *needs.placement.compliance(layout)]
     worst_first = sorted(rows, key=lambda row: (row.beam, row.kind == "directivity", row.margin))
     spacing_wl = least_spacing_wl(layout)
@@ -202,19 +234,29 @@ def judge_with_builds(
     """The verdict under all the conditions; and with errors, the `count` builds that it rests on."""
     design = design.fed_by(layout.feed)
     conditions = design.conditions
-    steps = [True, conditions.rounds_steering, conditions.needs_builds].count(True)
-    report = judge_as_drawn(design, layout, part_of(progress, 0, 1 / steps))
+    # Each takes about as long: the layout as drawn, its tables, its builds, and the builds' own tables.
+    steps = 2 ** (conditions.rounds_steering + conditions.needs_builds)
+    parts = (part_of(progress, step / steps, (step + 1) / steps) for step in range(steps))
+    drawn = judge_as_drawn(design, layout, next(parts))
     tables = []
-    if conditions.rounds_steering and all(beam.meets for beam in report.beams):
-        tables = cone_tables(design, layout, part_of(progress, 1 / steps, 2 / steps))
-        report = replace(_with_row(report, tables_row(tables, design)), tables=table_report(tables))
+    if conditions.rounds_steering and all(beam.meets for beam in drawn.beams):
+        tables = cone_tables(design, layout, next(parts))
     elif conditions.rounds_steering:
         note = "The rounded tables were not judged, since the exact steering already misses."
-        report = replace(report, notes=(*report.notes, note))
+        drawn = replace(drawn, notes=(*drawn.notes, note))
     if not conditions.needs_builds:
-        return report, None
-    builds = random_builds(design, layout, count, seed, tables, part_of(progress, 1 - 1 / steps, 1))
-    report = _with_row(report, yield_row(builds, conditions))
+        return _with_tables(design, drawn, tables) if tables else drawn, None
+
+    builds = random_builds(design, layout, count, seed, tables, drawn, next(parts))
+    # Further tables could only lower a yield that already falls short.
+    if tables and builds.yield_percent >= conditions.errors.yield_percent:
+        last_part = next(parts)
+        further = tables_for_builds(design, layout, seed, part_of(last_part, 0, 0.5))
+        further_builds = random_builds(design, layout, count, seed, further, drawn, part_of(last_part, 0.5, 1))
+        builds = worst_builds([builds, further_builds])
+        tables += further
+    report = _with_tables(design, drawn, tables) if tables else drawn
+    report = _with_row(report, yield_row(builds, conditions, len(tables)))
     return replace(report, yield_percent=builds.yield_percent, yield_interval_percent=builds.interval_percent()), builds
 
 

@@ -84,9 +84,6 @@ class _Coupled(Contoured):
         layout = self.adopt(self._steered(replace(shaped.layout(), amplitude=np.ones(shaped.elements)), 1)).layout()
         return Candidate(layout, work=shaped.work)
 
-    def warnings(self) -> list[str]:
-        return []
-
     def own_guess(self, result: Result) -> str | None:
         return None
 

@@ -229,10 +229,6 @@ class Geometry(ABC, Generic[Shape]):
         """Why a result misses, if that is plain and nothing more need be worked out."""
         return ""
 
-    def warnings(self) -> list[str]:
-        """What looks out of reach before any search, worded as guesses."""
-        return []
-
     def own_guess(self, result: Result) -> str | None:
         """Why a result most likely misses, if this geometry knows better than the usual guesses."""
         return None

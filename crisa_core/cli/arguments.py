@@ -45,6 +45,9 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
         command.add_argument(
             "--bits", type=int, help="quantise the phases for shifters of this many bits, and re-optimise"
         )
+        command.add_argument(
+            "--far-field", nargs="+", metavar="FILE", help="a solver's pattern of the whole array, for each beam"
+        )
         group = command.add_argument_group(
             "trial conditions, which are laid over the design's own and judged all at once"
         )
@@ -124,9 +127,6 @@ def build_parser() -> argparse.ArgumentParser:
     check.set_defaults(run=commands.check_command)
     _add_inputs(check, layout=True, studies=True)
     check.add_argument("--json", action="store_true", help="print the report as JSON")
-    check.add_argument(
-        "--far-field", nargs="+", metavar="FILE", help="a solver's pattern of the whole array, for each beam"
-    )
 
     budget = choices.add_parser("budget", help="price each of a design's conditions in margin and elements")
     budget.set_defaults(run=commands.budget_command)

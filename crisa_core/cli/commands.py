@@ -20,11 +20,11 @@ from ..io.phase_table import Steering
 from ..io.report.stamp import Stamp
 from ..model import Design, InputError, Layout, Progress, Report, Result, SolverError
 from ..model.limits import MAX_PATTERN_FILE_BYTES
-from ..model.study import Findings, Study
+from ..model.study import Finding, Findings, Study
 from ..model.tuning import TUNING
 from ..numerics.workers import one_blas_thread, task_mapper
 from ..options import check_options, checked_start, checked_to_hold, is_searched
-from ..pipeline import has_tradeoff, tradeoff_of, tuned_synthesis
+from ..pipeline import fewest_that_meets, has_tradeoff, tradeoff_of, tuned_synthesis
 from ..studies.far_field import Comparison, compare_far_field
 from ..studies.findings import findings
 from ..studies.prices import price_conditions
@@ -137,7 +137,7 @@ def design_command(arguments: Namespace) -> int:
     if is_held:
         checked_to_hold(design, arguments.elements, start, "--hold-positions")
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
-    _say([*remarks, *_idle_search_flags(design, arguments), *geometry_of(design).warnings()])
+    _say([*remarks, *_idle_search_flags(design, arguments)])
     is_stopped = False
     try:
         result = tuned_synthesis(
@@ -145,7 +145,7 @@ def design_command(arguments: Namespace) -> int:
         )
         if not is_held and has_tradeoff(design, result, arguments.elements, arguments.method):
             outline = replace(TUNING, tradeoff_ratios=_OUTLINE_RATIOS)
-            result = replace(result, tradeoff=tradeoff_of(design, result, outline, arguments.workers))
+            result = fewest_that_meets(result, tradeoff_of(design, result, outline, arguments.workers))
     except KeyboardInterrupt:
         if watcher.best is None:
             raise
@@ -216,11 +216,21 @@ def _far_fields(design: Design, layout: Layout, arguments: Namespace) -> list[Co
     return [compare_far_field(design, layout, beam, content, units) for beam, content in enumerate(contents)]
 
 
+def _of_solver(design: Design, far_fields: list[Comparison]) -> tuple[Finding, ...]:
+    return tuple(each.finding(beam, len(design.beams)) for beam, each in enumerate(far_fields))
+
+
+def _overruled(report: Report, of_solver: Iterable[Finding]) -> Report:
+    """A solver knows the array better than any model here, so what misses there misses."""
+    missed = tuple(line.text for line in of_solver if not line.passes)
+    return replace(report, meets=report.meets and not missed, shortfalls=report.shortfalls + missed)
+
+
 def check_command(arguments: Namespace) -> int:
     """The exit status is that of the layout as given, and of any far field; a study only adds to the report."""
     design, layout = _read_both(arguments)
     far_fields = _far_fields(design, layout, arguments)
-    report = _checked(design, layout)
+    report = _overruled(_checked(design, layout), _of_solver(design, far_fields))
     studied, studies = _studied(design, layout, arguments)
     if arguments.json:
         passes = {"passes_studies": studies.passes} if studied.sections else {}
@@ -228,7 +238,7 @@ def check_command(arguments: Namespace) -> int:
         print(json_text(report.to_dict() | studied.sections | passes | solved, ascii_only=True), end="")
     else:
         print(*_in_words(design, report, studies), *(each.summary() for each in far_fields), sep="\n")
-    return MEETS if report.meets and all(each.meets for each in far_fields) else MISSES
+    return MEETS if report.meets else MISSES
 
 
 def budget_command(arguments: Namespace) -> int:
@@ -263,15 +273,17 @@ def export_command(arguments: Namespace) -> int:
     stamp = options_of(Stamp, arguments)
     _refuse_idle_export_flags(arguments)
     design, layout = _read_both(arguments)
+    of_solver = _of_solver(design, _far_fields(design, layout, arguments))
     studied, studies = _studied(design, layout, arguments)
     layout = studied.layout
-    report = _checked(design, layout)
+    report = _overruled(_checked(design, layout), of_solver)
+    reported = studies.model_copy(update={"lines": studies.lines + of_solver})
     is_steered = bool(arguments.steer_deg) or "phases" in arguments.format
     table = table_to_export(studied.design, layout, steer_deg) if is_steered else None
     wanted = [(name, beam) for name in arguments.format for beam in beams_of(name, layout)]
     files: dict[str, bytes] = {}
     for name, beam in wanted:
-        files |= export_files(name, design, layout, beam, findings=studies, table=table, stamp=stamp)
+        files |= export_files(name, design, layout, beam, findings=reported, table=table, stamp=stamp)
     written = _write(arguments.out, files)
     _say(filter(None, (splitting_note(name, layout) for name in arguments.format)))
     print(*_in_words(design, report, studies), *([table_verdict(table)] if table else []), written, sep="\n")

@@ -45,6 +45,7 @@ class Subject:
     bits: int | None = None  # of the shifters whose codes the phases are
     layout_name: str = ""
     stamp: Stamp | None = None  # of a report
+    steering_deg: tuple[float, float] = (0.0, 0.0)  # of the table whose phases the layout has
 
     @property
     def frequency_ghz(self) -> float:
@@ -92,7 +93,7 @@ def _report(it: Subject) -> str:
 
 
 def _phases(it: Subject) -> str:
-    return phase_table(it.layout, it.beam, it.bits)
+    return phase_table(it.layout, it.beam, it.bits, it.steering_deg, it.design.frequency_ghz)
 
 
 def _for_solver(write: Callable[[Layout, int, float], str]) -> Callable[[Subject], str]:
@@ -195,13 +196,16 @@ def export_files(
         raise InputError(f"The layout has no beam {beam + 1}; choose from 1 to {layout.beams}.")
     shown = table.set_in(layout) if table and EXPORTS[name].can_steer else layout
     bits = table.bits if table else design.conditions.phase_bits
+    steering_deg = table.steering_deg if table else (0.0, 0.0)
     parts = {"": shown}
     if splitting_note(name, layout):
         parts = {f"-feed-{feed}": shown.take(shown.feeds == feed) for feed in layout.feeds_used}
     of_beam = _of_beam(layout, beam)
     files: dict[str, bytes] = {}
     for of_feed, part in parts.items():
-        subject = Subject(design.fed_by(part.feed), part, beam, origin, findings, bits, layout_name, stamp)
+        subject = Subject(
+            design.fed_by(part.feed), part, beam, origin, findings, bits, layout_name, stamp, steering_deg
+        )
         content = EXPORTS[name].make(subject)
         named = content if isinstance(content, dict) else {EXPORTS[name].file_name.format(of_beam + of_feed): content}
         files |= {file_name: each.encode() if isinstance(each, str) else each for file_name, each in named.items()}

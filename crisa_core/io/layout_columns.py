@@ -28,10 +28,10 @@ _WORDS = Vocabulary(
     imaginary="im imag imaginary",
     ring="ring ringid idring ringno ringnumber ringindex",
     feed="feed",
-    label=(
-        "element id index no nr i elem elementid idelement elementno elementnumber name "
-        "serial serialno serialnumber sn port channel"
-    ),
+    element="element elem elementid idelement elementno elementnumber",
+    steer_theta="steertheta",
+    steer_phi="steerphi",
+    label="id index no nr i name serial serialno serialnumber sn port channel code",
     turn="theta gamma roll pitch yaw tilt",
 )
 # Here N is no count. Every other heading is read as in any layout.

@@ -37,13 +37,16 @@ def _feed(feed: int | IntArray | None, rows: int) -> dict[str, Array]:
     return {} if feed is None else {"feed": np.full(rows, feed)}
 
 
-def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
-    """A row for each element. A frequency adds the positions in mm."""
-    places = {"element": np.arange(1, len(layout) + 1), "ring": layout.ring, "x_wl": layout.x_wl, "y_wl": layout.y_wl}
+def layout_columns(layout: Layout, frequency_ghz: float | None) -> dict[str, Array]:
+    """Those of the layout CSV, by their names. A frequency adds the positions in mm."""
+    places = {"element": layout.numbers, "ring": layout.ring, "x_wl": layout.x_wl, "y_wl": layout.y_wl}
     metric = _millimetres(frequency_ghz, x=layout.x_wl, y=layout.y_wl)
-    return csv_text(
-        places | _excitations(layout.amplitude, layout.phase_deg) | metric | _feed(layout.feed, len(layout))
-    )
+    return places | _excitations(layout.amplitude, layout.phase_deg) | metric | _feed(layout.feed, len(layout))
+
+
+def layout_csv(layout: Layout, frequency_ghz: float | None = None) -> str:
+    """A row for each element."""
+    return csv_text(layout_columns(layout, frequency_ghz))
 
 
 def rings_csv(rings: Rings, frequency_ghz: float | None = None, feed: int | IntArray | None = None) -> str:

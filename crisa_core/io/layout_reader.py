@@ -19,6 +19,7 @@ from .text import plain_text
 _SAME_SIZE = 1e-3
 # Heights that differ by no more than this shift no phase by 2°, and are rounding or survey noise.
 _FLAT_WITHIN_WL = 0.005
+_MOST_NUMBER = 999_999_999
 # Such as Antenna_ID, stationName or "Part no."
 _LABEL = re.compile(r"(?:(?<![A-Za-z])(?i:id|no|nr|number|index|name|serial)|(?<=[a-z])(?:ID|Id|No|Name))\W*$")
 
@@ -192,6 +193,24 @@ class _LayoutTable:
         has_a_row_for_each_ring = len(feeds) < len(layout)
         return feeds.astype(int)[layout.ring - 1] if has_a_row_for_each_ring else feeds.astype(int)
 
+    def numbers(self, layout: Layout) -> IntArray | None:
+        """The elements' own, if a column gives each a whole number. Any other such column only labels them."""
+        found = self.columns.get(("element", 0), [])
+        numbers = self.table.peek(found[0].index) if found else None
+        if numbers is None or not len(np.unique(numbers)) == len(numbers) == len(layout):
+            return None
+        return numbers.astype(int) if (numbers == np.rint(numbers.clip(0, _MOST_NUMBER))).all() else None
+
+    def steering_note(self) -> str:
+        """What the user must know of a phase table that is steered."""
+        theta_deg, phi_deg = (self.angle_deg(each)[0] for each in ("steer_theta", "steer_phi"))
+        if not theta_deg:
+            return ""
+        return (
+            f"These phases hold a steering to θ {theta_deg:g}°, φ {phi_deg:g}°, and are judged as they stand: "
+            "only a beam whose steer_deg is that will suit them."
+        )
+
     def _rings(self) -> Layout:
         count = self.whole("count")
         (amplitude, phase_deg) = self.excitations()
@@ -215,9 +234,14 @@ def read_layout(content: bytes, units: Units) -> ReadLayout:
     text_table, columns, note = layout_table(plain_text(content, units.sheet), units)
     table = _LayoutTable(text_table, columns, units)
     layout = table.layout()
-    layout = replace(layout, feed=table.feed(layout))
+    layout = replace(layout, feed=table.feed(layout), number=table.numbers(layout))
     has_phases = table.column("phase") or table.column("real")
-    notes = [note, *table.notes, "" if has_phases else "The layout has no column of phases, so all are taken as 0."]
+    notes = [
+        note,
+        *table.notes,
+        table.steering_note(),
+        "" if has_phases else "The layout has no column of phases, so all are taken as 0.",
+    ]
     metric_at_ghz = table.read.units.frequency_ghz if table.read.is_metric else None
     return ReadLayout(
         layout, metric_at_ghz, " ".join(filter(None, notes)), None if metric_at_ghz else table.drawn_at_ghz

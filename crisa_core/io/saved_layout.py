@@ -30,7 +30,7 @@ class _Table(Checked):
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
-        columns = [value for name, value in self if name not in _Table.model_fields]
+        columns = [value for name, value in self if name not in _Table.model_fields and value is not None]
         if isinstance(self.feed, list):
             columns.append(self.feed)
         if len({len(each) for each in [*columns, *self.amplitude, *self.phase_deg]}) > 1:
@@ -53,15 +53,17 @@ class _ElementTable(_Table):
     x_wl: Column
     y_wl: Column
     ring: Column
+    number: Annotated[list[Count], Field(max_length=MAX_ELEMENTS)] | None = None
 
 
 def layout_to_dict(layout: Layout, rings: Rings | None = None) -> dict[str, Any]:
-    """A ring table if there is one, else a list of elements."""
+    """A ring table if there is one, else a list of elements. Only a list holds their own numbers."""
+    rings = rings if layout.number is None else None
     numbers = layout.feed if rings is None or rings.feed is None else rings.feed
     feed = {} if numbers is None else {"feed": np.asarray(numbers).tolist()}
     if rings is None:
-        names = "x_wl", "y_wl", "ring", "amplitude", "phase_deg"
-        return {name: getattr(layout, name).tolist() for name in names} | feed
+        names = "x_wl", "y_wl", "ring", "amplitude", "phase_deg", "number"
+        return {name: column.tolist() for name in names if (column := getattr(layout, name)) is not None} | feed
     return {
         "radius_wl": rings.radius_wl.tolist(),
         "count": rings.count.tolist(),
@@ -76,7 +78,8 @@ def layout_from_dict(data: object) -> tuple[Layout, Rings | None]:
     if not isinstance(data, dict) or "count" not in data:
         table = validated(_ElementTable, data, "layout")
         columns = table.x_wl, table.y_wl, table.amplitude, table.phase_deg, table.ring
-        return replace(checked_layout(*map(np.array, columns)), feed=table.feeds(len(table.x_wl))), None
+        number = None if table.number is None else np.array(table.number)
+        return replace(checked_layout(*map(np.array, columns)), feed=table.feeds(len(table.x_wl)), number=number), None
     saved = validated(_RingTable, data, "layout")
     if sum(saved.count) > MAX_ELEMENTS:
         raise InputError(

@@ -1,6 +1,6 @@
 """The conditions under which a layout must meet its design: band, scan, phase shifters, errors and pointing."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -53,6 +53,8 @@ class Errors(Checked):
 class Conditions(Checked):
     band_percent: BandPercent = 0.0
     scan_deg: ScanDeg = 0.0
+    # A scanned beam's mask is read at the true angle from its axis, or in uv, where it broadens with the beam.
+    scan_angles: Literal["true", "uv"] = "true"
     phase_bits: PhaseBits | None = None
     errors: Errors = Errors()
     pointing_deg: Annotated[Number, Field(ge=0, le=10)] = 0.0  # every region on the Earth grows by this
@@ -76,6 +78,11 @@ class Conditions(Checked):
     def moves_pattern(self) -> bool:
         """Whether there is more than one operating point."""
         return bool(self.band_percent or self.scan_deg)
+
+    @property
+    def scans_in_true_angle(self) -> bool:
+        """Whether steering squeezes the mask in uv, so that it slides over the array factor."""
+        return bool(self.scan_deg) and self.scan_angles == "true"
 
     @property
     def has_errors(self) -> bool:
@@ -112,7 +119,8 @@ class Conditions(Checked):
         if self.band_percent:
             words["band_percent"] = f"a {self.band_percent:g} % band"
         if self.scan_deg:
-            words["scan_deg"] = f"scan to {self.scan_deg:g}°"
+            in_uv = " with the mask in uv" if self.scan_angles == "uv" else ""
+            words["scan_deg"] = f"scan to {self.scan_deg:g}°{in_uv}"
         if self.phase_bits:
             words["phase_bits"] = f"{self.phase_bits}-bit phases"
         if self.pointing_deg:

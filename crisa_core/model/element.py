@@ -13,6 +13,8 @@ from .values import Checked, IntArray, Number, RealArray, arcsine_deg, power_db,
 
 MAX_TABLE_POINTS = 901
 MAX_GRID_POINTS = 40_000
+# The aperture efficiency of a smooth-walled horn in its lowest mode, which every horn that CRISA proposes has.
+HORN_EFFICIENCY_PERCENT = 83.0
 # Between samples 2° apart, a bend this slight hides 0.005 dB at most.
 SLIGHT_BEND_DB_PER_DEG = 0.01
 # A search samples only these, and leaves the rest to the verdict.
@@ -71,7 +73,7 @@ class ElementPattern(Checked):
 
     def horn_of(self, diameter_wl: float) -> dict[str, Any]:
         """The fields of a circular horn of another size, which is as efficient as this element if this is one."""
-        return {"kind": "circular", "diameter_wl": diameter_wl}
+        return {"kind": "circular", "diameter_wl": diameter_wl, "efficiency_percent": HORN_EFFICIENCY_PERCENT}
 
     @property
     def detail_wl(self) -> float:
@@ -162,12 +164,17 @@ class Circular(ElementPattern):
     @model_serializer(mode="wrap")
     def _without_full_efficiency(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         fields: dict[str, Any] = dump(self)
-        if self.efficiency_percent == 100:
+        if self.is_ideal:
             fields.pop("efficiency_percent", None)
         return fields
 
+    @property
+    def is_ideal(self) -> bool:
+        """Whether it is uniformly lit, as no horn is."""
+        return self.efficiency_percent == 100
+
     def horn_of(self, diameter_wl: float) -> dict[str, Any]:
-        return self.model_dump() | {"diameter_wl": diameter_wl}
+        return super().horn_of(diameter_wl) if self.is_ideal else self.model_dump() | {"diameter_wl": diameter_wl}
 
     @property
     def detail_wl(self) -> float:
@@ -181,7 +188,7 @@ class Circular(ElementPattern):
         return jinc(np.pi * lit_diameter_wl * sine(theta_deg))
 
     def in_words(self) -> str:
-        return f"Circular aperture, {self.efficiency_percent:g} % efficient"
+        return "Ideal circular aperture" if self.is_ideal else f"Circular horn, {self.efficiency_percent:g} % efficient"
 
 
 class Imported(ElementPattern):

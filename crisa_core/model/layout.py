@@ -31,6 +31,16 @@ def _checked_feed(feed: object, count: int) -> int | IntArray | None:
     )
 
 
+def _checked_numbers(number: ArrayLike | None, count: int) -> IntArray | None:
+    """None, unless they differ from the usual ones."""
+    if number is None:
+        return None
+    numbers = _finite("number", number)
+    if numbers.shape != (count,) or len(np.unique(numbers)) < count or (numbers % 1).any():
+        raise InputError("The layout's number must give each element a whole number of its own; correct it.")
+    return None if (numbers == np.arange(1, count + 1)).all() else numbers.astype(int)
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """N elements and their excitations for B beams. Raises InputError.
@@ -45,6 +55,8 @@ class Layout:
         (N,), counted from 1; 0 in an array without rings.
     feed
         Which of a design's `feeds` the elements are, counted from 1: one number for all, or (N,) where they differ.
+    number
+        (N,), the elements' own numbers, if they are not 1 to N in order.
 
     Examples
     --------
@@ -59,9 +71,10 @@ class Layout:
     phase_deg: RealArray  # (B, N)
     ring: IntArray  # (N,), counted from 1; 0 in an array without rings
     feed: int | IntArray | None = None  # an array only where the elements differ
+    number: IntArray | None = None  # (N,), only if they are not 1 to N
 
     def __post_init__(self) -> None:
-        columns = {field.name: _finite(field.name, getattr(self, field.name)) for field in fields(self)[:-1]}
+        columns = {field.name: _finite(field.name, getattr(self, field.name)) for field in fields(self)[:-2]}
         columns["ring"], columns["phase_deg"] = columns["ring"].astype(int), np.atleast_2d(columns["phase_deg"])
         if columns["x_wl"].ndim != 1 or not (count := columns["x_wl"].size):
             raise InputError("The layout has no list of elements; give x_wl a value for each.")
@@ -73,6 +86,7 @@ class Layout:
                 raise InputError(f"The layout's {name} has the shape {values.shape}; give it the shape {shape}.")
             object.__setattr__(self, name, values)
         object.__setattr__(self, "feed", _checked_feed(self.feed, count))
+        object.__setattr__(self, "number", _checked_numbers(self.number, count))
         if not self.amplitude.any(axis=1).all():
             raise InputError("The layout's amplitude is zero throughout a beam; drive at least one element.")
 
@@ -100,6 +114,21 @@ class Layout:
     def feeds_used(self) -> tuple[int, ...]:
         """The numbers of its feeds, rising; none if it names none."""
         return () if self.feed is None else tuple(np.unique(self.feed).tolist())
+
+    @property
+    def numbers(self) -> IntArray:
+        """By which files, tables and messages name its elements, (N,)."""
+        return np.arange(1, len(self) + 1) if self.number is None else self.number
+
+    @property
+    def has_failed(self) -> BoolArray:
+        """Which elements no beam drives, (N,)."""
+        return (self.amplitude == 0).all(axis=0)
+
+    def as_new(self) -> "Layout":
+        """As the start for an array that is yet to be built: every element works, and none has its number yet."""
+        strongest = self.amplitude.max(axis=1, keepdims=True)
+        return replace(self, amplitude=np.where(self.has_failed, strongest, self.amplitude), number=None)
 
     @property
     def is_mixed(self) -> bool:
@@ -157,6 +186,10 @@ class Layout:
     def quantised(self, bits: int | None) -> "Layout":
         """With each phase rounded to the nearest that a shifter of so many bits can set."""
         return replace(self, phase_deg=on_shifter_grid(self.phase_deg, bits)) if bits else self
+
+    def full_power_elements(self, beam: int) -> float:
+        """The power of all the elements in one beam, over that of the most strongly driven one."""
+        return float((self.amplitude[beam] ** 2).sum() / (self.amplitude[beam] ** 2).max())
 
     def weights(self, beam: int = 0) -> ComplexArray:
         """The complex excitations of one beam, (N,)."""

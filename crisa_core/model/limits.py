@@ -27,6 +27,11 @@ MAX_ELEMENT_BUILDS = 16_000_000  # elements times random builds
 MAX_BUILD_TERMS = 1e12  # those, times the directions in which their errors could matter
 MAX_TABLE_ELEMENTS = 3000
 MAX_TABLE_RADIUS_WL = 50
+# With errors too, builds are judged in some hundreds of tables.
+MAX_BUILT_TABLE_ELEMENTS = 1000
+MAX_BUILT_TABLE_RADIUS_WL = 25
+# With coupling: the radius times the sum of half the band and the sine of the scan.
+MAX_COUPLED_SWEEP_WL = 12
 # Of regions on the Earth: in one beam, in one region, and in a whole design.
 MAX_REGIONS = 50
 MAX_OUTLINES = 500

@@ -70,6 +70,22 @@ def _strictest_level(points: _Points, sign: int, theta_deg: ArrayLike) -> RealAr
     return sign * np.where(np.abs(corners[nearest] - theta) <= SAME_ANGLE_DEG, strictest[nearest], level)
 
 
+@lru_cache(maxsize=16)
+def _strictest_of_corners(points: _Points, sign: int) -> RealArray:
+    """[i, j] is the least level, times `sign`, of the distinct angles i to j - 1; inf where there are none."""
+    *_, strictest = _as_arrays(points, sign)
+    first, end = np.ogrid[: len(strictest) + 1, : len(strictest) + 1]
+    return np.minimum.accumulate(np.where(end > first, np.append(np.inf, strictest), np.inf), axis=1)
+
+
+def _strictest_between(points: _Points, sign: int, first_deg: RealArray, last_deg: RealArray) -> RealArray:
+    """Over each range of θ, a bound is strictest at an end of the range or at a corner within it."""
+    _, _, corners_deg, _ = _as_arrays(points, sign)
+    within = np.searchsorted(corners_deg, first_deg), np.searchsorted(corners_deg, last_deg)
+    at_ends = (sign * _strictest_level(points, sign, each) for each in (first_deg, last_deg))
+    return sign * np.min([*at_ends, _strictest_of_corners(points, sign)[within]], axis=0)
+
+
 class Mask(Checked):
     """Bounds as points (θ in degrees, dB). A repeated θ is a step, where the stricter level holds."""
 
@@ -94,6 +110,11 @@ class Mask(Checked):
     def lower(self, theta_deg: ArrayLike) -> RealArray:
         """The lower bound in dB; -inf where there is none."""
         return _strictest_level(self.lower_db, -1, theta_deg)
+
+    def strictest_between(self, first_deg: RealArray, last_deg: RealArray) -> tuple[RealArray, RealArray]:
+        """(the highest of the lower bound, the lowest of the upper) over each range of θ."""
+        lower_db = _strictest_between(self.lower_db, -1, first_deg, last_deg)
+        return lower_db, _strictest_between(self.upper_db, 1, first_deg, last_deg)
 
     def corners_deg(self) -> RealArray:
         """Every angle at which a bound starts, bends, steps or ends."""

@@ -69,11 +69,12 @@ class Orbit(Checked):
 class Amplifier(Checked):
     """Each element has one."""
 
-    power_w: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None  # only an EIRP needs it
+    # What the most strongly driven element has available. Only an EIRP needs it.
+    power_w: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
     loss_db: Annotated[Number, Field(ge=0, le=50)] = 0.0
 
-    def total_dbw(self, elements: int) -> float:
-        """What takes gain to EIRP. With no power stated, each amplifier counts as 1 W."""
+    def total_dbw(self, elements: float) -> float:
+        """What takes gain to EIRP, with so many at full power. With no power stated, each counts as 1 W."""
         return float(10 * np.log10(elements * (self.power_w or 1)))
 
     def in_words(self) -> str:

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from . import conditions as sizes
 from .conditions import Conditions
+from .limits import MAX_BEAMS
 from .values import Checked, Count
 
 LONGEST_SENTENCE = 800
@@ -51,10 +52,10 @@ class Finding(Checked):
 
 
 class Findings(Checked):
-    """What a report and a verdict need to know of the studies."""
+    """What a report and a verdict need to know of the studies, and of a solver's far fields."""
 
     asked: Study
-    lines: Annotated[tuple[Finding, ...], Field(max_length=10)]
+    lines: Annotated[tuple[Finding, ...], Field(max_length=10 + MAX_BEAMS)]
 
     @property
     def passes(self) -> bool:

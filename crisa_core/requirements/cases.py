@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model import Beam, ComplexArray, Conditions, Design, Element, Mix, RealArray, arcsine_deg, power_db, sine
-from .directions import HORIZON
+from .directions import HORIZON, rotated, within_horizon
 from .earth.footprint import Footprint, footprint_of
 from .field_model import FieldModel, field_model_of
 from .level import Level
 from .masks import mask_of
 from .masks.protocol import BeamMask, Bounds
 from .masks.radial import radial_mask
-from .operating import OperatingPoint, ratios
+from .operating import OperatingPoint, Shift, ratios
 from .space import Space, space_of
 
 _AZIMUTHS_IN_A_HALF_TURN = 48
@@ -38,12 +38,14 @@ class Case:
     spare_margin_db: float
     conditions: Conditions
     footprint: Footprint | None = None  # its regions on the Earth, which hold beside any mask
+    max_reflection_db: float | None = None  # active, at any port
 
     @classmethod
     def of(cls, design: Design, beam: int) -> "Case":
         """Of one of a design's beams, counted from 0."""
         mask = mask_of(design, beam)
-        return cls(mask, field_model_of(design), design.spare_margin_db, design.conditions, footprint_of(design, beam))
+        limits = design.spare_margin_db, design.conditions, footprint_of(design, beam), design.max_active_reflection_db
+        return cls(mask, field_model_of(design), *limits)
 
     @classmethod
     def for_source(cls, design: Design, beam: Beam, space: Space | None = None) -> "Case":
@@ -108,24 +110,48 @@ class Case:
 
     @cached_property
     def coverage_edges(self) -> ComplexArray:
-        """A few points along them, as offsets from the steering."""
+        """A few points along them, as offsets."""
         edges = self.mask.edges(radius_wl=4, per_lobe=4)
         return edges[np.isfinite(self.mask.at(edges).lower_db)]
 
-    def keeps_coverage(self, shift: complex) -> bool:
-        """Whether all of the coverage is above the horizon at a steering."""
-        return bool(np.abs(self.coverage_edges + shift).max() <= HORIZON)
+    def offset_of(self, towards: ComplexArray, shift: Shift) -> ComplexArray:
+        """Where the mask of a steered beam is read for each direction. `towards` and `shift` broadcast."""
+        if self.conditions.scans_in_true_angle and np.any(shift):
+            centre = self.mask.centre
+            return rotated(within_horizon(towards), centre + shift, centre)
+        return within_horizon(towards - shift)
 
-    def seen(self, uv: ComplexArray, ratio: float, shift: ComplexArray | complex) -> Bounds:
+    def towards(self, offset: ComplexArray, shift: Shift) -> ComplexArray:
+        """The inverse: the direction to which a steering takes each offset. It may be past the horizon."""
+        if self.conditions.scans_in_true_angle and np.any(shift):
+            centre = self.mask.centre
+            return rotated(offset, centre, centre + shift)
+        return offset + shift
+
+    def uv_of(self, offset: ComplexArray, ratio: float, shift: Shift) -> ComplexArray:
+        """The point of the array factor that is seen at each offset."""
+        return ratio * self.towards(offset, shift) - shift
+
+    def kept_in_sight(self, uv: ComplexArray, ratio: RealArray | float, shift: Shift) -> ComplexArray:
+        """Steerings that put a point of the array factor past the horizon back off until it is on it, if they may."""
+        towards = (uv + shift) / ratio
+        backed_off = shift - ratio * (towards - within_horizon(towards))
+        return np.where(np.abs(backed_off) <= self.conditions.scan, backed_off, shift)
+
+    def keeps_coverage(self, shift: Shift) -> bool:
+        """Whether all of the coverage is above the horizon at a steering, or at one for each of its edges."""
+        return bool(np.abs(self.towards(self.coverage_edges, shift)).max() <= HORIZON)
+
+    def seen(self, uv: ComplexArray, ratio: float, shift: Shift) -> Bounds:
         """The mask at points of the array factor. Beyond the horizon it has no bounds. `uv` and `shift` broadcast."""
         towards = (uv + shift) / ratio
         is_visible = np.abs(towards) <= HORIZON
-        bounds = self.mask.at(towards - shift)
+        bounds = self.mask.at(self.offset_of(towards, shift))
         lower_db = np.where(is_visible, bounds.lower_db, -np.inf)
         upper_db = np.where(is_visible, bounds.upper_db, np.inf)
         return Bounds(bounds.angle_deg, lower_db, upper_db)
 
-    def element_gain_db(self, uv: ComplexArray, ratio: float, shift: ComplexArray | complex) -> RealArray:
+    def element_gain_db(self, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
         """20 log10 of the element's field, in the directions in which points of the array factor are seen."""
         towards = (uv + shift) / ratio
         return power_db(self.element.at_frequency(ratio).field_uv(towards.real, towards.imag) ** 2)
@@ -145,16 +171,16 @@ class Case:
         theta_deg = arcsine_deg(self.space.coordinate(towards))
         return self.space.element_range(self.element.at_frequency(ratio), theta_deg)
 
-    def scan_loss_db(self, point: OperatingPoint) -> float:
-        """The element's gain at the steering. The folded bounds give each operating point its level by this."""
-        return float(gain_db_of(np.mean(self.element_range(point.ratio, np.array(point.shift)))))
+    def scan_loss_db(self, ratio: float, shift: Shift) -> RealArray:
+        """The element's gain at each steering. The folded bounds give each operating point its level by this."""
+        return gain_db_of(np.mean(self.element_range(ratio, np.asarray(shift)), axis=0))
 
     @cached_property
     def scan_losses_db(self) -> RealArray:
         """At each power point. With no band or scan, nothing is folded and there is none."""
         if not self.conditions.moves_pattern:
             return np.zeros(1)
-        return np.array([self.scan_loss_db(point) for point in self.power_points])
+        return np.array([self.scan_loss_db(*point) for point in self.power_points])
 
     def radiation(self, point: OperatingPoint, samples: int) -> tuple[RealArray, RealArray]:
         """(rising |w|, weights) such that Σ weights · |AF|², as a mean around each circle, is the power over 4π."""

@@ -1,46 +1,61 @@
 """Requirements that contradict one another. Such a design still opens, but a search and a verdict refuse it."""
 
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 
-from ..model import Design, InputError, arcsine_deg
+from ..model import Design, InputError, sine
 from ..model.limits import MAX_ELEMENTS
 from ..model.unusable import refuse_idle_fields, refuse_unsearchable_geometry
 from .cases import Case
 from .earth.refusals import refuse_impossible_regions
-from .operating import lattice
+from .operating import ratios
 
 _ROUNDING_DB = 1e-9
+_SAME_FREQUENCY = 1e-3
 # Bounds that differ by more than this are on two sides of a transition, however wide the ripple band.
 _STEP_DB = 6.0
 
 
 def _refuse_scan_past_the_horizon(case: Case, whose: str) -> None:
-    to_the_horizon = 1 - np.abs(case.coverage_edges).max()
-    if to_the_horizon < case.conditions.scan - _ROUNDING_DB:
-        raise InputError.of(
-            "conditions.scan_deg",
-            f"is {case.conditions.scan_deg:g}, which takes {whose} coverage past the horizon; "
-            f"make it less than {np.floor(10 * arcsine_deg(to_the_horizon)) / 10:g}, or narrow the coverage.",
-        )
+    outwards = np.exp(1j * np.angle(case.coverage_edges))
+    scan_deg = case.conditions.scan_deg
+    if case.keeps_coverage(sine(scan_deg) * outwards):
+        return
+    tried_deg = np.arange(0, scan_deg, 0.1)
+    most_deg = max((each for each in tried_deg if case.keeps_coverage(sine(each) * outwards)), default=0)
+    raise InputError.of(
+        "conditions.scan_deg",
+        f"is {scan_deg:g}, which takes {whose} coverage past the horizon; "
+        f"make it less than {most_deg:g}, or narrow the coverage.",
+    )
 
 
 def _refuse_closed_transition(case: Case, whose: str) -> None:
     """Each frequency has a level of its own, but no two can differ by more than the ripple band."""
     most_db = min(case.mask.least_gap_db(), _STEP_DB)
-    for first, second in product(lattice(case.conditions, case.space, 2, 4), repeat=2):
-        if first.ratio == second.ratio:
-            continue
-        uv = first.uv_of(case.coverage_edges)
-        covered = case.seen(uv, *first)
-        clashes = covered.lower_db - case.seen(uv, *second).upper_db > most_db
+    shifts = case.space.steerings(case.conditions.scan, 4)
+    for shift, (first, second) in product(shifts, permutations(ratios(case.conditions, 2), 2)):
+        uv = case.uv_of(case.coverage_edges, first, shift)
+        covered = case.seen(uv, first, shift)
+        clashes = covered.lower_db - case.seen(uv, second, shift).upper_db > most_db
         if clashes.any():
             raise InputError.of(
                 "conditions.band_percent",
                 f"asks for a {case.conditions.band_percent:g} % band, which closes {whose} transition at "
                 f"{covered.angle_deg[clashes][0]:.3g}°; narrow the band, or widen the transition.",
             )
+
+
+def refuse_coupling_of_another_frequency(design: Design) -> None:
+    """Raises InputError. The elements are hardware, so their coupling does not scale with the design."""
+    simulated_ghz = design.coupling.frequency_ghz if design.coupling else None
+    if simulated_ghz and design.frequency_ghz and abs(simulated_ghz / design.frequency_ghz - 1) > _SAME_FREQUENCY:
+        raise InputError.of(
+            "frequency_ghz",
+            f"is {design.frequency_ghz:g} GHz, but the coupling is for {simulated_ghz:g} GHz; "
+            "change it back, or remove the coupling and load a matrix for this frequency.",
+        )
 
 
 def refuse_steered_regions(design: Design, field: str) -> None:
@@ -57,6 +72,7 @@ def _most_elements(design: Design) -> int:
 
 def refuse_contradictory_requirements(design: Design) -> None:
     """Raises InputError if no layout could meet the design, wherever it came from."""
+    refuse_coupling_of_another_frequency(design)
     if design.conditions.scan_deg:
         refuse_steered_regions(design, "conditions.scan_deg")
     for index in range(len(design.beams)):

@@ -2,6 +2,9 @@
 
 A direction is (u, v) = sin θ (cos φ, sin φ), or the complex number u + jv. An aperture of radius a has a lobe for
 each 1 / (2a) in u, and `per_lobe` is the number of samples in that distance.
+
+A direction behind the array lies outside the unit circle, at θ / 90° in place of sin θ. A mask needs those, since a
+steering tilts a part of what was behind it into view.
 """
 
 import numpy as np
@@ -58,21 +61,53 @@ def _frame(theta_deg: float, phi_deg: float) -> RealArray:
     return np.array([np.cos(theta) * outward - np.sin(theta) * up, np.cross(up, outward), axis])
 
 
+def _as_vector(uv: ComplexArray | complex) -> tuple[ComplexArray, RealArray]:
+    """The unit vector of each direction, as (x + jy, z)."""
+    radius = np.abs(uv)
+    past_horizon = np.pi / 2 * np.maximum(radius - 1, 0)
+    z = np.sqrt(np.maximum(1 - radius**2, 0)) - np.sin(past_horizon)
+    return uv / np.maximum(radius, 1) * np.cos(past_horizon), z
+
+
+def _as_direction(xy: ComplexArray, z: RealArray) -> ComplexArray:
+    """The inverse of `_as_vector`."""
+    behind = np.arctan2(np.abs(xy), z) / (np.pi / 2) * np.exp(1j * np.angle(xy))
+    return np.where(z > -1e-12, xy, behind)
+
+
+def within_horizon(uv: ComplexArray) -> ComplexArray:
+    """Directions past the unit circle are drawn in to it."""
+    return uv / np.maximum(np.abs(uv), 1)
+
+
+def rotated(uv: ComplexArray, start: ComplexArray | complex, end: ComplexArray | complex) -> ComplexArray:
+    """Directions d after the least rotation that takes the direction a, `start`, to b, `end`. All three broadcast.
+
+    R d = d - (a + b) (a + b)·d / (1 + a·b) + 2 b (a·d)
+    """
+    (d_xy, d_z), (a_xy, a_z), (b_xy, b_z) = map(_as_vector, (uv, start, end))
+    a_dot_d = (np.conj(a_xy) * d_xy).real + a_z * d_z
+    b_dot_d = (np.conj(b_xy) * d_xy).real + b_z * d_z
+    a_dot_b = (np.conj(a_xy) * b_xy).real + a_z * b_z
+    along_sum = (a_dot_d + b_dot_d) / (1 + a_dot_b)
+    xy = d_xy - along_sum * (a_xy + b_xy) + 2 * a_dot_d * b_xy
+    z = d_z - along_sum * (a_z + b_z) + 2 * a_dot_d * b_z
+    return _as_direction(xy, z)
+
+
 def cone(axis_deg: tuple[float, float], angle_deg: RealArray, count: int) -> ComplexArray:
-    """`count` directions around the axis (θ, φ) at each angle from it, (angles, count); NaN below the horizon."""
+    """`count` directions around the axis (θ, φ) at each angle from it, (angles, count)."""
     around = 2 * np.pi * np.arange(count) / count
     angle = np.radians(angle_deg)[:, None]
     parts = np.broadcast_arrays(np.sin(angle) * np.cos(around), np.sin(angle) * np.sin(around), np.cos(angle))
-    u, v, height = np.einsum("aij,ab->bij", parts, _frame(*axis_deg))
-    return np.where(height > -1e-12, u + 1j * v, np.nan)
+    x, y, z = np.einsum("aij,ab->bij", parts, _frame(*axis_deg))
+    return _as_direction(x + 1j * y, z)
 
 
 def off_axis_deg(axis_deg: tuple[float, float], uv: ComplexArray) -> RealArray:
-    """The angle from the axis (θ, φ) to each visible direction, in the shape of `uv`."""
-    u = uv.real.ravel()
-    v = uv.imag.ravel()
-    height = np.sqrt(np.maximum(1 - u**2 - v**2, 0))
-    across, along, axial = _frame(*axis_deg) @ [u, v, height]
+    """The angle from the axis (θ, φ) to each direction, in the shape of `uv`."""
+    xy, z = _as_vector(uv.ravel())
+    across, along, axial = _frame(*axis_deg) @ [xy.real, xy.imag, z]
     return np.degrees(np.arctan2(np.hypot(across, along), axial)).reshape(uv.shape)
 
 

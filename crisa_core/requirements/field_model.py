@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..model import ComplexArray, Coupling, Design, Element, Layout
+from ..model import ComplexArray, Coupling, Design, Element, Layout, RealArray, power_db
 from .impedance import impedances_at
 from .operating import OperatingPoint
 
@@ -52,6 +52,14 @@ class FieldModel:
         """The waves that come back to the amplifiers, as `currents` takes its drives."""
         assert self.coupling is not None
         return drives - 2 * _admittances(self.coupling, ratio, layout.position_wl.tobytes()) @ drives
+
+    def mismatch_db(self, layout: Layout, drives: ComplexArray, ratio: float) -> RealArray | float:
+        """The power that the amplifiers send, over that which the ports accept, for each column of drives."""
+        if self.coupling is None:
+            return 0.0
+        sent = (np.abs(drives) ** 2).sum(axis=0)
+        accepted = sent - (np.abs(self.reflected(layout, drives, ratio)) ** 2).sum(axis=0)
+        return power_db(sent) - power_db(accepted)
 
     def as_radiated(self, layout: Layout, point: OperatingPoint = _NOMINAL) -> Layout:
         """With the currents at an operating point as its excitations. The steering is taken out of them again."""

@@ -1,6 +1,6 @@
 """Folds all the operating points of a case into one pair of bounds on the array factor.
 
-    upper(w) = the least, over operating points, of mask upper(u - s) - element gain(u, f) + scan loss(s, f)
+    upper(w) = the least, over operating points, of mask upper(offset) - element gain(u, f) + scan loss(s, f)
 
 and likewise the greatest for the lower bound, all in dB; see `operating.py` for the terms. The scan loss is the
 element's gain at the steering. It gives each operating point a level of its own.
@@ -16,15 +16,17 @@ import numpy as np
 from ..model import SHARP_BEND_DB_PER_DEG, ComplexArray, RealArray, arcsine_deg, sine
 from .bounds import FAR_DB, FieldBounds
 from .cases import Case, gain_db_of
-from .directions import HORIZON
-from .operating import OperatingPoint, lattice
+from .directions import HORIZON, visible
+from .operating import OperatingPoint, lattice, ratios
 from .space import CUT
 
 # Bounds closer than this are less than fully open.
 _NARROW_GAP_DB = 6.0
 _COVERAGE_SAMPLES = 17
-# Of the lattices that are folded: the frequencies, and then the steerings on each circle.
-_RADIAL_LATTICE = 3, 8, 8, 12, 16
+# A radial mask is folded over so many frequencies, and over circles of steerings that are at most this far apart.
+_FREQUENCIES = 3
+_CIRCLES_APART_DEG = 5
+# Of the lattices over which any other is folded: the frequencies, and then the steerings on each circle.
 _PLANAR_LATTICE = 3, 8, 24
 _EXTREMES_LATTICE = 2, 4
 # An edge this near to 90° is none, since the bounds carry on past it.
@@ -42,25 +44,59 @@ class _Fold(NamedTuple):
     most_gain_db: RealArray
 
 
-def _radial_fold(case: Case, u: RealArray, points: Sequence[OperatingPoint]) -> _Fold:
-    """At points of the array factor on the u axis."""
-    least_gain_db = np.full(u.shape, FAR_DB)
-    most_gain_db = np.full(u.shape, -FAR_DB)
-    for point in points:
-        towards = point.towards(u)
-        is_visible = np.abs(towards) <= HORIZON
-        low_db, high_db = gain_db_of(case.element_range(point.ratio, towards)) - case.scan_loss_db(point)
-        least_gain_db = np.where(is_visible, np.minimum(least_gain_db, low_db), least_gain_db)
-        most_gain_db = np.where(is_visible, np.maximum(most_gain_db, high_db), most_gain_db)
+def _radial_steerings(case: Case) -> RealArray:
+    """Along the u axis and rising: from boresight to the rim of the scan, or for a line from rim to rim."""
+    scan_deg = case.conditions.scan_deg
+    theta_deg = np.linspace(0, scan_deg, 1 + int(np.ceil(scan_deg / _CIRCLES_APART_DEG)))
+    return np.unique(sine(case.space.both_sides(theta_deg)))
 
-    # Each point sweeps a range of the mask. A bound is strictest at an end of that range, or at a corner within it.
-    offsets = [point.towards(u).real - point.shift.real for point in points]
-    first_deg = np.maximum(arcsine_deg(np.min(offsets, axis=0)), case.space.first_angle_deg)
-    last_deg = arcsine_deg(np.max(offsets, axis=0))
-    swept_deg = np.clip(np.append(case.beam.corners_deg(), [-90, 90]), first_deg[..., None], last_deg[..., None])
-    is_ever_seen = most_gain_db > -FAR_DB
-    lower_db = case.beam.lower(swept_deg).max(axis=-1)
-    upper_db = np.where(is_ever_seen, case.beam.upper(swept_deg).min(axis=-1), np.inf)
+
+def _over_cells(extreme: np.ufunc, values: RealArray) -> RealArray:
+    """From values at (frequencies, circles, azimuths, ...), their extreme in each cell of that mesh, (cells, ...)."""
+    values = extreme.reduce(values, axis=0)
+    if values.shape[0] > 1:
+        values = extreme(values[:-1], values[1:])
+    if values.shape[1] > 1:
+        values = extreme(values[:, :-1], values[:, 1:])
+    return values.reshape(-1, *values.shape[2:])
+
+
+def _radial_cells(case: Case, u: RealArray, band: Sequence[float], steerings: RealArray) -> _Fold:
+    """At points of the array factor on the u axis, in each cell of a polar mesh of steerings, (cells, ...).
+
+    A cell has the whole band, and all between four neighbouring steerings. Over it a point sweeps a range of the
+    mask, so no step is missed. Its strictest bound is paired only with the element's gain in that cell: the mask is
+    often strictest where the beam is steered towards the point's side, and there the element is weakest.
+    """
+    mesh = np.outer(steerings, case.space.turns() if steerings.any() else [1 + 0j])
+    mesh = mesh.reshape(*mesh.shape, *[1] * u.ndim)
+    angle_deg, least_gain_db, most_gain_db = np.empty((3, len(band), *mesh.shape[:2], *u.shape))
+    for index, ratio in enumerate(band):
+        shift = case.kept_in_sight(u, ratio, mesh)
+        towards = (u + shift) / ratio
+        is_visible = np.abs(towards) <= HORIZON
+        low_db, high_db = gain_db_of(case.element_range(ratio, towards)) - case.scan_loss_db(ratio, shift)
+        least_gain_db[index] = np.where(is_visible, low_db, FAR_DB)
+        most_gain_db[index] = np.where(is_visible, high_db, -FAR_DB)
+        angle_deg[index] = case.mask.angle_deg(case.offset_of(towards, shift))
+
+    swept_deg = _over_cells(np.minimum, angle_deg), _over_cells(np.maximum, angle_deg)
+    lower_db, upper_db = case.beam.strictest_between(*swept_deg)
+    least_gain_db = _over_cells(np.minimum, least_gain_db)
+    most_gain_db = _over_cells(np.maximum, most_gain_db)
+    is_seen = most_gain_db > -FAR_DB
+    return _Fold(np.where(is_seen, lower_db, -np.inf), np.where(is_seen, upper_db, np.inf), least_gain_db, most_gain_db)
+
+
+def _radial_fold(case: Case, u: RealArray) -> _Fold:
+    """Over the whole band and scan. Its gains are those that give the bounds of the tightest cell."""
+    cells = _radial_cells(case, u, ratios(case.conditions, _FREQUENCIES), _radial_steerings(case))
+    lower_db = cells.lower_db.max(axis=0)
+    upper_db = cells.upper_db.min(axis=0)
+    over_lower_db = np.where(np.isfinite(lower_db), lower_db, 0) - cells.lower_db
+    over_upper_db = np.where(np.isfinite(upper_db), upper_db, 0) - cells.upper_db
+    least_gain_db = (cells.least_gain_db + over_lower_db).min(axis=0).clip(max=FAR_DB)
+    most_gain_db = (cells.most_gain_db + over_upper_db).max(axis=0).clip(min=-FAR_DB)
     return _Fold(lower_db, upper_db, least_gain_db, most_gain_db)
 
 
@@ -70,7 +106,7 @@ def _planar_fold(case: Case, uv: ComplexArray, points: Sequence[OperatingPoint])
     upper_db = np.full(uv.shape, np.inf)
     for point in points:
         bounds = case.seen(uv, *point)
-        gain_db = np.maximum(case.element_gain_db(uv, *point), gain_db_of(0)) - case.scan_loss_db(point)
+        gain_db = np.maximum(case.element_gain_db(uv, *point), gain_db_of(0)) - case.scan_loss_db(*point)
         lower_db = np.maximum(lower_db, bounds.lower_db - gain_db)
         upper_db = np.minimum(upper_db, bounds.upper_db - gain_db)
     return _Fold(lower_db, upper_db, np.zeros(uv.shape), np.zeros(uv.shape))
@@ -94,9 +130,24 @@ def _bounds(case: Case, uv: ComplexArray, fold: _Fold, element_gain_db: list[Rea
 
 def _covered_gain_db(case: Case, u: RealArray, point: OperatingPoint) -> RealArray:
     """The element's least gain at one of the case's power points; FAR_DB outside the coverage there."""
-    turns = case.space.turns() if point.shift else np.ones(1)
-    fold = _radial_fold(case, u, [point._replace(shift=point.shift * turn) for turn in turns])
-    return np.where(np.isfinite(fold.lower_db), fold.least_gain_db + case.scan_loss_db(point), FAR_DB)
+    cells = _radial_cells(case, u, [point.ratio], np.array([point.shift.real]))
+    covered_db = np.where(np.isfinite(cells.lower_db), cells.least_gain_db + case.scan_loss_db(*point), FAR_DB)
+    return covered_db.min(axis=0)
+
+
+def _squeezed_corners(case: Case, corners: RealArray) -> RealArray:
+    """The least and the greatest point of the array factor at which a scan in true angle sees each corner of a mask.
+
+    Those need not be at the rim. A corner may go over the horizon first, and is widest in uv astride boresight.
+    """
+    scan = case.conditions.scan
+    to_the_horizon = np.sign(corners) * np.sqrt(1 - corners**2).clip(max=scan)
+    along_the_cut = np.outer(CUT.both_sides(_radial_steerings(case)), np.ones(len(corners)))
+    shifts = np.vstack([along_the_cut, to_the_horizon])
+    towards = case.towards(corners + 0j, shifts).real
+    uv = np.array([ratio * towards - shifts for ratio in ratios(case.conditions, 2)])
+    seen = np.ma.masked_array(uv, np.broadcast_to(np.abs(towards) > HORIZON, uv.shape))
+    return np.append(seen.min(axis=(0, 1)).compressed(), seen.max(axis=(0, 1)).compressed())
 
 
 def folded_corners_deg(case: Case) -> RealArray:
@@ -108,7 +159,10 @@ def folded_corners_deg(case: Case) -> RealArray:
     # Whatever the space, the steerings along one cut are the extremes.
     points = lattice(conditions, CUT, 2, 2)
     corners = sine(case.beam.corners_deg())
-    of_the_mask = [point.uv_of(corners[np.abs(corners) < 1]).real for point in points]
+    corners = corners[np.abs(corners) < 1]
+    of_the_mask = [case.uv_of(corners, *point).real for point in points]
+    if conditions.scans_in_true_angle:
+        of_the_mask.append(_squeezed_corners(case, corners))
     of_the_element = [point.ratio * sine([*bends_deg, 90, -90]) - point.shift.real for point in points]
     u = case.space.coordinate(np.concatenate(of_the_mask + of_the_element))
     return np.unique(arcsine_deg(u / conditions.reach))
@@ -122,8 +176,8 @@ def bounds_at_angles(case: Case, theta_deg: RealArray, *, lenient: bool = False)
     conditions = case.conditions
     u = conditions.reach * sine(theta_deg)
     if conditions.moves_pattern:
-        fold = _radial_fold(case, u, lattice(conditions, case.space, *_RADIAL_LATTICE))
-        return _bounds(case, u, fold, [_covered_gain_db(case, u, point) for point in case.power_points])
+        covered_gains_db = [_covered_gain_db(case, u, point) for point in case.power_points]
+        return _bounds(case, u, _radial_fold(case, u), covered_gains_db)
     least_gain_db, most_gain_db = gain_db_of(case.space.element_range(case.element, theta_deg))
     if lenient:
         least_gain_db, most_gain_db = most_gain_db, least_gain_db
@@ -156,11 +210,20 @@ def bounds_at(case: Case, uv: ComplexArray) -> FieldBounds:
 
 def folded_edges(case: Case, radius_wl: float, per_lobe: float) -> ComplexArray:
     """The points of the array factor at which the mask's edges are seen, at the extremes of band and scan."""
-    edges = case.mask.edges(radius_wl, per_lobe)
-    if not case.conditions.moves_pattern:
+    conditions = case.conditions
+    edges = visible(case.mask.edges(radius_wl, per_lobe))
+    if not conditions.moves_pattern:
         return edges
     edges = edges[np.abs(edges) < _AT_THE_HORIZON]
-    return np.concatenate([point.uv_of(edges) for point in lattice(case.conditions, case.space, *_EXTREMES_LATTICE)])
+    found = [case.uv_of(edges, *point) for point in lattice(conditions, case.space, *_EXTREMES_LATTICE)]
+    if conditions.scans_in_true_angle:
+        # Each part of an edge has steerings of its own that take it nearest to the beam, and farthest from it.
+        seen = np.array([case.uv_of(edges, *point) for point in lattice(conditions, case.space, *_PLANAR_LATTICE)])
+        from_the_beam = np.abs(seen - case.mask.centre)
+        found += [
+            seen[extreme, np.arange(len(edges))] for extreme in (from_the_beam.argmin(0), from_the_beam.argmax(0))
+        ]
+    return np.concatenate(found)
 
 
 def bounds_everywhere(case: Case, radius_wl: float, per_lobe: float) -> FieldBounds:

@@ -1,13 +1,12 @@
 """Operating points: a frequency and a steering.
 
-At the frequency ratio f, steered to s, the field towards u is element(u, f) · AF(f u - s), and the mask
-is read at u - s. So every operating point is a bound on the one array factor AF(w), with w = f u - s.
-
-All of these are complex numbers, and the code has one name for each:
+At the frequency ratio f, steered to s, the field towards u is element(u, f) · AF(f u - s). So every operating point
+is a bound on the one array factor AF(w), with w = f u - s. All of these are complex numbers, and the code has one
+name for each:
 
     towards   u, a direction in real space
     shift     s, the steering
-    offset    u - s, where the mask is read
+    offset    where the mask is read: u, turned back by the steering; or in uv, u - s. `Case` converts them.
     uv        w, a point of the array factor; unsteered at the design's frequency, it is the direction too
 """
 
@@ -16,8 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import ComplexArray, Conditions, arcsine_deg, sine
+from ..model import BeamReport, ComplexArray, Conditions, arcsine_deg, sine
 from .space import Space
+
+Shift = ComplexArray | complex  # a steering, or one for each point
 
 
 class OperatingPoint(NamedTuple):
@@ -27,10 +28,6 @@ class OperatingPoint(NamedTuple):
     def towards(self, uv: ComplexArray) -> ComplexArray:
         """The direction in which each point of the array factor is seen."""
         return (uv + self.shift) / self.ratio
-
-    def uv_of(self, offset: ComplexArray) -> ComplexArray:
-        """The point of the array factor that is seen at each offset from the steered axis."""
-        return self.ratio * (offset + self.shift) - self.shift
 
     @property
     def frequency_percent(self) -> float:
@@ -48,9 +45,19 @@ def shift_of(theta_deg: float, phi_deg: float) -> complex:
     return complex(sine(theta_deg) * np.exp(1j * np.radians(phi_deg)))
 
 
+def tightest_point(report: BeamReport) -> OperatingPoint:
+    """That at which a judged beam has its least margin."""
+    return OperatingPoint(1 + report.tightest_frequency_percent / 100, shift_of(*report.tightest_steering_deg))
+
+
 def ratios(conditions: Conditions, count: int) -> list[float]:
     """So many frequencies from one end of the band to the other, as ratios to the design's; just 1 with no band."""
     return sorted(set((1 + conditions.half_band * np.linspace(-1, 1, count)).tolist()))
+
+
+def lobes_across_band(conditions: Conditions, radius_wl: float, reach: float) -> float:
+    """How many lobes of an aperture pass a direction this far out in uv, from one end of the band to the other."""
+    return 2 * conditions.half_band * reach * 2 * radius_wl
 
 
 def lattice(conditions: Conditions, space: Space, frequencies: int, *steerings: int) -> list[OperatingPoint]:

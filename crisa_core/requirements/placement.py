@@ -146,8 +146,9 @@ class Placement:
         spread_db = max(_spread_db(row[row > 0]) for row in amplitude)
         miss = f"The amplitudes differ by {spread_db:.3g} dB, but the design is for equal ones."
         yield none_allowed_row("amplitude", "Spread of the amplitudes", spread_db, miss, "dB", _AMPLITUDE_TOLERANCE_DB)
-        unused = np.count_nonzero(is_common & ~(amplitude > 0).all(axis=0))
-        if unused or self._beams > 1:
+        # An element that no beam drives has failed. The pattern is judged without it.
+        unused = np.count_nonzero(is_common & (amplitude > 0).any(axis=0) & ~(amplitude > 0).all(axis=0))
+        if self._beams > 1:
             miss = f"Every element{where} must serve every beam, but {unused} do not."
             yield none_allowed_row("amplitude", f"Elements{where} that a beam leaves unused", unused, miss)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from numpy.random import Generator
 
 from ..model import ComplexArray, Design, Element, Mask, RealArray, sine
 from .directions import circle, half_side
@@ -15,7 +16,7 @@ from .directions import circle, half_side
 _GOLDEN_ANGLE_DEG = 137.508
 # From one steering on the rim of a line's scan to the next, as a share of the scan.
 _LINE_RIM_STEP = 0.01
-_AZIMUTHS_IN_A_HALF_TURN = 5
+_AZIMUTHS_IN_A_HALF_TURN = 9
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,10 @@ class Space(ABC):
     @abstractmethod
     def with_rim(self, shares: RealArray, count: int) -> tuple[RealArray, RealArray]:
         """Spreads steerings at these shares of the scan over φ, and adds `count` on its rim: (shares, φ in degrees)."""
+
+    @abstractmethod
+    def random_steerings(self, count: int, rng: Generator) -> tuple[RealArray, RealArray]:
+        """(shares of the scan, φ in degrees). They crowd towards its rim, where the exact steering has least margin."""
 
     @abstractmethod
     def element_range(self, element: Element, theta_deg: RealArray) -> tuple[RealArray, RealArray]:
@@ -99,6 +104,9 @@ class Cut(Space):
         shares = np.append(shares, 1 - _LINE_RIM_STEP * (np.arange(count) // 2))
         return shares, 180.0 * (np.arange(len(shares)) % 2)
 
+    def random_steerings(self, count: int, rng: Generator) -> tuple[RealArray, RealArray]:
+        return np.sqrt(rng.random(count)), 180.0 * (np.arange(count) % 2)
+
     def element_range(self, element: Element, theta_deg: RealArray) -> tuple[RealArray, RealArray]:
         field = element.field_at(theta_deg, 0)
         return field, field
@@ -142,6 +150,10 @@ class Disc(Space):
         spiral_deg = _GOLDEN_ANGLE_DEG * np.arange(len(shares)) % 360
         rim_deg = 360 * np.arange(count) / count
         return np.append(shares, np.ones(count)), np.append(spiral_deg, rim_deg)
+
+    def random_steerings(self, count: int, rng: Generator) -> tuple[RealArray, RealArray]:
+        is_on_the_rim = np.arange(count) % 2 == 0
+        return np.where(is_on_the_rim, 1, np.sqrt(rng.random(count))), 360 * rng.random(count)
 
     def element_range(self, element: Element, theta_deg: RealArray) -> tuple[RealArray, RealArray]:
         return element.field_range(theta_deg)

@@ -1,6 +1,7 @@
 """New phases for a layout whose positions are held: a built array is given a new coverage.
 
-With the positions held, no beam depends on another, so each is searched on its own.
+Every element keeps its row and its amplitude, so one that has failed stays so. With the positions held, no beam
+depends on another, so each is searched on its own.
 """
 
 from dataclasses import replace
@@ -22,7 +23,7 @@ _FRESH_TRIALS: dict[SearchEffort, int] = {"faithful": 0, "quick": 3, "default": 
 def _trials(request: Request, layout: Layout, beam: int, fresh_trials: int) -> list[Trial]:
     design = request.design.model_copy(update={"beams": (request.design.beams[beam],)})
     geometry = request.geometry.with_design(design)
-    own = Candidate(replace(layout, amplitude=np.ones(len(layout)), phase_deg=layout.phase_deg[beam]))
+    own = Candidate(replace(layout, amplitude=layout.amplitude[beam], phase_deg=layout.phase_deg[beam]))
     moves = list[Move](["polish"]) + list[Move](["reshape"]) * fresh_trials
     trials = []
     for index, move in enumerate(moves):
@@ -47,7 +48,7 @@ def _rephased(request: Request, layout: Layout, fresh_trials: int) -> Result:
         if beams == 1:
             return best
         phases_deg.append(best.layout.phase_deg[0])
-    together = replace(layout, amplitude=np.ones(len(layout)), phase_deg=np.array(phases_deg))
+    together = replace(layout, phase_deg=np.array(phases_deg))
     return Candidate(together).judged(request.design)
 
 

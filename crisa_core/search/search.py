@@ -36,6 +36,9 @@ _NEAREST_MISSES = 2
 # At the end, so many of the members that are smaller than the best layout are tried with these shares of the back-off.
 _SPARE_YIELD_MEMBERS = 3
 _SPARE_YIELD_BACK_OFFS = 0.94, 0.85
+# If the best layout then has slack that is worth this share of its elements, up to so many trials shed them.
+_NOTABLE_SAVING = 0.04
+_SHEDDING_TRIALS = 5
 
 
 class Search:
@@ -50,6 +53,7 @@ class Search:
         self.archive = Archive(request.design, fewest=self._seeks_fewest)
         self._fraction = 0.0
         self._ends_once_met = False
+        self._smallest: Candidate[Any] | None = None  # of its own candidates, the smallest that met
         self._reset(request.effort)
 
     def _reset(self, effort: SearchEffort) -> None:
@@ -238,8 +242,28 @@ class Search:
             self._run([Trial(self._geometry, "polish", each, Aim(each.elements), seed, -np.inf) for each in smaller])
         self.back_off = usual_back_off
 
+    def _shed_spare_slack(self) -> None:
+        """Dear trials can use up the budget while the count is still far too high, so it is bisected from there.
+
+        Each trial aims halfway to the greatest count that is known, or likely, to miss.
+        """
+        missed = 0
+        for _ in range(_SHEDDING_TRIALS):
+            if (best := self._smallest) is None or best.elements > self.archive.least_count:
+                return
+            spare_efolds = (best.slack - self.tuning.passing_slack) / self.tuning.slack_per_efold
+            too_few = max(missed, int(best.elements * np.exp(-1.5 * spare_efolds)))
+            elements = (best.elements + too_few) // 2
+            if not too_few < elements <= (1 - _NOTABLE_SAVING) * best.elements:
+                return
+            self._run([Trial(self._geometry, "resize", best, Aim(elements), self.planner.seed(), -np.inf)])
+            if self._smallest is best:
+                missed = elements
+
     def _finish(self) -> None:
         """Turn the best layout's slack into margin; without one, bring the nearest misses to a verdict."""
+        if self._seeks_fewest and self._effort != "faithful":
+            self._shed_spare_slack()
         if self.archive.passing and self._seeks_fewest and self._geometry.design.conditions.needs_builds:
             self._spend_spare_yield()
         if best := self.archive.passing:
@@ -285,6 +309,8 @@ class Search:
         if outcome.failed_share is not None:
             self._failed_shares.append(outcome.failed_share)
         is_gain = self._seeks_fewest and self.archive.least_count < count_before
+        if is_gain:
+            self._smallest = outcome.candidate
         self.budget.spend(outcome.work, is_gain=is_gain)
         self._tell_progress()
         return outcome

@@ -24,6 +24,8 @@ _AMPLE_DB = 0.15
 # A build must pass with every table, so real errors count for more too. That grows with this power of the share.
 _FIRST_ERROR_SCALE = 1.08
 _ERROR_SCALE_POWER = 0.4
+# No code is chosen for the reflection, so that needs room for this multiple of the share.
+_REFLECTION_PER_SHARE = 3.0
 _MOST_ROUNDS = 5
 # Each round takes this part of the time that is left.
 _QUICK_PART = 0.25
@@ -72,7 +74,11 @@ def _stand_in(design: Design, share: float) -> Design:
     exact = _ExactlySteered.model_validate(
         dict(conditions) | {"errors": errors, "has_real_errors": conditions.has_errors}
     )
-    return design.model_copy(update={"beams": beams, "conditions": exact})
+    most_db = design.max_active_reflection_db
+    if most_db is not None:
+        # Rounding turns the wave that each neighbour couples in, which adds about that share to their sum.
+        most_db -= _REFLECTION_PER_SHARE * share * conditions.rounding_rms_rad / NEPERS_PER_DB
+    return design.model_copy(update={"beams": beams, "conditions": exact, "max_active_reflection_db": most_db})
 
 
 def _has_ample_room(design: Design, result: Result) -> bool:

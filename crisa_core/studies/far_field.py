@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..analysis.envelope import Pattern
-from ..analysis.regions import driven_elements
 from ..analysis.verdict import judge_as_drawn, refuse_unjudgeable
 from ..io.columns import Units
 from ..io.patterns.hemisphere import Hemisphere
@@ -27,7 +26,8 @@ from ..model import (
     rounded,
     sine,
 )
-from ..requirements.field_model import as_radiated
+from ..model.study import LONGEST_SENTENCE, Finding
+from ..requirements.field_model import as_radiated, field_model_of
 
 # With fewer samples than this to a lobe, a file may miss the peaks.
 _LEAST_SAMPLES_PER_LOBE = 4
@@ -74,6 +74,14 @@ class Comparison:
             [verdict, own, *(row.shortfall for row in self.compliance if row.shortfall), apart, *self.notes]
         )
 
+    def finding(self, beam: int, beams: int) -> Finding:
+        """For the verdict and the report. It is of this beam, counted from 0, of so many."""
+        whose = f" of beam {beam + 1}" if beams > 1 else ""
+        outcome = f"The solver's far field{whose} {'meets' if self.meets else 'misses'} the design"
+        sentences = [f"{outcome}, with a margin of {self.margin_db:.2f} dB, unsteered at the design's frequency."]
+        sentences += [row.shortfall for row in self.compliance if row.shortfall]
+        return Finding(text=" ".join(sentences)[:LONGEST_SENTENCE], passes=self.meets)
+
     def to_dict(self) -> dict[str, Any]:
         """As JSON values."""
         return asdict(self)
@@ -119,8 +127,10 @@ def _judged(design: Design, layout: Layout, beam: int, pattern: Hemisphere) -> R
         level_db=tuple(map(tuple, pattern.level_db.tolist())),
         radius_wl=layout.radius_wl,
     )
-    power_w = design.amplifier.power_w
-    amplifier = design.amplifier.model_copy(update={"power_w": power_w and power_w * driven_elements(layout, beam)})
+    # Its one amplifier has the power of all, and its loss includes what their ports reflect.
+    power_w = design.amplifier.power_w and design.amplifier.power_w * layout.full_power_elements(beam)
+    loss_db = design.amplifier.loss_db + float(field_model_of(design).mismatch_db(layout, layout.weights(beam), 1.0))
+    amplifier = design.amplifier.model_copy(update={"power_w": power_w, "loss_db": loss_db})
     changes = {"element": whole_array, "feeds": (), "beams": (design.beams[beam],), "amplifier": amplifier}
     return judge_as_drawn(
         design.uncoupled().model_copy(update=changes), Layout.of(np.zeros(1), np.zeros(1), np.ones(1))

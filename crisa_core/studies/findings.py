@@ -1,51 +1,57 @@
 """A study in words, and whether the layout passes it."""
 
-from collections.abc import Iterator
 from typing import Any
 
-from ..model import Conditions, Design, Report
+from ..model import Conditions, Report
 from ..model.study import LONGEST_SENTENCE, Finding, Findings, Study
 from .tolerances import Studied
 
 _ERROR_NAMES = {"phase_deg": "phase error", "amplitude_db": "gain error", "position_wl": "place error"}
 _ERROR_NAMES["failed_percent"] = "failure of elements"
-_SWEEPS = {"band": ("Over the band alone", "{:+.4g} % in frequency"), "scan": ("Under scan alone", "{:g}°")}
 
 
-def _sweep(design: Design, title: str, place: str, points: list[dict[str, Any]]) -> Finding:
-    worst = min(points, key=lambda point: point["margin_db"])
-    passes = all(point["meets"] for point in points)
-    text = f"{title}: least margin {worst['margin_db']:.2f} dB, at {place.format(worst['at'])}."
-    if not passes and worst["margin_db"] >= design.spare_margin_db:
-        text += " The directivity falls under its floor."
-    return Finding(text=text, passes=passes)
+def _of_bits(part: dict[str, Any]) -> str:
+    return "The margin is {margin_db:.2f} dB re-optimised, {rounded_margin_db:.2f} dB plainly rounded.".format(**part)
 
 
-def _quantised(part: dict[str, Any], is_alone: bool) -> Finding:
-    text = (
-        f"{part['bits']}-bit phases: margin {part['margin_db']:.2f} dB re-optimised, "
-        f"{part['rounded_margin_db']:.2f} dB plainly rounded."
-    )
-    if part["margin_db"] >= 0 and not part["meets"]:
-        text += " Another requirement is missed."
-    if not is_alone:
-        text += " The other studies use the re-optimised phases."
-    return Finding(text=text, passes=part["meets"])
-
-
-def _yield(part: dict[str, Any], report: Report, conditions: Conditions) -> Finding:
+def _of_errors(part: dict[str, Any], report: Report, conditions: Conditions) -> str:
     """A study may have few builds, so the share that it found decides, and it says how sure that is."""
     row = next(each for each in report.compliance if each.kind == "yield")
     margins = part["margin_db"]
     text = f"Yield {row.where}; margin {margins['p5']:.2f} to {margins['p95']:.2f} dB (5th to 95th percentile)."
-    passes = 100 * part["yield"] >= conditions.errors.yield_percent
-    if passes and not row.meets:
+    if _has_yield(part, conditions) and not row.meets:
         text += f" It would take more builds to be sure of {conditions.errors.yield_percent:g} %."
-    return Finding(text=text, passes=passes)
+    name, share = max(part["shares"].items(), key=lambda item: item[1])
+    if share < 1:
+        text += f" The {_ERROR_NAMES[name]} makes {share:.0%} of the scattered power."
+    return text
+
+
+def _has_yield(part: dict[str, Any] | None, conditions: Conditions) -> bool:
+    return not part or 100 * part["yield"] >= conditions.errors.yield_percent
+
+
+def _subject(name: str, conditions: Conditions) -> str:
+    return f"errors of {conditions.errors.describe()}" if name == "errors" else conditions.in_words()[name]
+
+
+def _price(name: str, studied: Studied, report: Report) -> Finding:
+    """A condition fails only if dropping it alone would mend the miss."""
+    conditions = studied.design.conditions
+    margin_db, is_cause = studied.prices[name]
+    subject = _subject(name, conditions)
+    sentences = [f"{subject[0].upper()}{subject[1:]}: {max(margin_db, 0):.2f} dB of margin lost."]
+    if is_cause:
+        sentences.append("That alone makes it miss.")
+    if name == "errors":
+        sentences.append(_of_errors(studied.sections["errors"], report, conditions))
+    if name == "phase_bits" and "quantised" in studied.sections:
+        sentences.append(_of_bits(studied.sections["quantised"]))
+    return Finding(text=" ".join(sentences), passes=not is_cause, is_remark=not is_cause)
 
 
 def _together(report: Report, is_yield_met: bool) -> Finding:
-    text = f"With {'; '.join(report.conditions)}, all at once: "
+    text = f"With {'; '.join(report.conditions)}{', all at once' * (len(report.conditions) > 1)}: "
     missed = [row for row in report.compliance if not row.meets and not (row.kind == "yield" and is_yield_met)]
     if missed:
         told = [row.shortfall for row in missed if row.shortfall]
@@ -56,49 +62,17 @@ def _together(report: Report, is_yield_met: bool) -> Finding:
     return Finding(text=f"{text}.", passes=True)
 
 
-def _lines(studied: Studied, report: Report) -> Iterator[Finding]:
-    design = studied.design
-    found = studied.sections
-    is_yield_met = True
-    if part := found.get("quantised"):
-        yield _quantised(part, is_alone=len(found) == 1)
-    if part := found.get("errors"):
-        line = _yield(part, report, design.conditions)
-        is_yield_met = line.passes
-        yield line
-    for name, (title, place) in _SWEEPS.items():
-        if name in found:
-            yield _sweep(design, title, place, found[name])
-    if studied.contradiction:
-        yield Finding(text=f"No layout can meet these conditions: {studied.contradiction}", passes=False)
-    elif len(report.conditions) > 1:
-        yield _together(report, is_yield_met)
-
-
-def _dominant(found: dict[str, Any]) -> Finding:
-    """Names what leaves the least margin. Among errors, that is the one which scatters most to the tightest place."""
-    sweeps = found.keys() & {"band", "scan"}
-    margins_db = {name: min(point["margin_db"] for point in found[name]) for name in sorted(sweeps)}
-    if part := found.get("errors"):
-        name, share = max(part["shares"].items(), key=lambda item: item[1])
-        margins_db[f"{_ERROR_NAMES[name]}, with {share:.0%} of the scattered power"] = part["margin_db"]["p5"]
-    if part := found.get("quantised"):
-        # The other studies start from these phases, so each counts only for what it takes beyond them.
-        before_db = part["unquantised_margin_db"]
-        after_db = part["margin_db"]
-        margins_db = {name: each - after_db + before_db for name, each in margins_db.items()} | {
-            "phase shifters": after_db
-        }
-    return Finding(
-        text=f"What costs most margin is the {min(margins_db, key=margins_db.__getitem__)}.",
-        passes=True,
-        is_remark=True,
-    )
-
-
 def findings(asked: Study, studied: Studied) -> Findings:
-    """A sentence for each study that was made, and one on what costs most if any fails."""
-    lines = list(_lines(studied, studied.report)) if studied.report else []
-    if not all(line.passes for line in lines):
-        lines.append(_dominant(studied.sections))
+    """The verdict under all the conditions, and then what each of them costs, the dearest first."""
+    if (report := studied.report) is None:
+        return Findings(asked=asked, lines=())
+    conditions = studied.design.conditions
+    verdict = _together(report, _has_yield(studied.sections.get("errors"), conditions))
+    if studied.contradiction:
+        verdict = Finding(text=f"No layout can meet these conditions: {studied.contradiction}", passes=False)
+    dearest_first = sorted(studied.prices, key=lambda name: -studied.prices[name].margin_db)
+    lines = [verdict, *(_price(name, studied, report) for name in dearest_first)]
+    if not verdict.passes and len(dearest_first) > 1:
+        dearest = _subject(dearest_first[0], conditions)
+        lines.append(Finding(text=f"What costs most margin is {dearest}.", passes=True, is_remark=True))
     return Findings(asked=asked, lines=tuple(lines))

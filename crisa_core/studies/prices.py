@@ -5,13 +5,14 @@ All are measured from one baseline: the fewest elements that those searches foun
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.monte_carlo import VERDICT_SEED, verdict_builds
+from ..analysis.monte_carlo import VERDICT_SEED, Builds, verdict_builds
 from ..analysis.verdict import judge_as_drawn, judge_with_builds, refuse_unjudgeable
 from ..arrays import geometry_of
-from ..model import Conditions, Design, InputError, Layout, Listener, Progress, Result, counted, rounded
+from ..model import Conditions, Design, InputError, Layout, Listener, Progress, Report, Result, counted, rounded
 from ..model.limits import MAX_PHASE_BITS
 from ..model.tuning import Tuning
 from ..pipeline import tuned_synthesis
@@ -58,6 +59,29 @@ class Prices:
         return [self.baseline, *(each.summary() for each in self.prices)]
 
 
+class MarginPrice(NamedTuple):
+    margin_db: float  # that the layout would gain without one condition
+    is_cause: bool  # it misses, and without that condition alone it would not
+
+
+def margin_prices(design: Design, layout: Layout, report: Report, builds: Builds | None) -> dict[str, MarginPrice]:
+    """Of each condition but the shifters, by its field, from the verdict under them all and the builds behind that."""
+    conditions = design.conditions
+    meets_as_drawn = all(beam.meets for beam in report.beams)
+    prices = {}
+    for name in conditions.without("phase_bits", "errors").in_words():
+        without = judge_as_drawn(design.under(conditions.without(name)), layout)
+        is_cause = not meets_as_drawn and all(beam.meets for beam in without.beams)
+        prices[name] = MarginPrice(without.margin_db - report.margin_db, is_cause)
+    if builds:
+        unbuilt_db = min(report.margin_db, report.tables.margin_db) if report.tables else report.margin_db
+        built_db = float(np.percentile(builds.margin_db, 100 - conditions.errors.yield_percent))
+        meets_unbuilt = meets_as_drawn and not (report.tables and report.tables.misses)
+        is_cause = meets_unbuilt and builds.yield_percent < conditions.errors.yield_percent
+        prices["errors"] = MarginPrice(unbuilt_db - built_db, is_cause)
+    return prices
+
+
 class _Pricer:
     def __init__(self, design: Design, layout: Layout, tuning: Tuning, workers: int | None) -> None:
         self._design = design
@@ -80,15 +104,14 @@ class _Pricer:
             return result.fewest_elements
         return len(result.layout) if result.report.meets else None
 
-    def drawn_margin_db(self, conditions: Conditions) -> float:
-        return judge_as_drawn(self._design.under(conditions), self._layout).margin_db
-
-    def taken_by_errors_db(self) -> float:
-        """From the asked share of builds, over the band and the cone."""
-        errors = self._design.conditions.errors
-        report, builds = judge_with_builds(self._design, self._layout, verdict_builds(errors), VERDICT_SEED)
-        built_db = np.percentile(builds.margin_db, 100 - errors.yield_percent) if builds else report.margin_db
-        return report.margin_db - float(built_db)
+    def taken_db(self) -> dict[str, float]:
+        """By each condition but the shifters."""
+        design, layout = self._design, self._layout
+        if design.conditions.has_errors:
+            report, builds = judge_with_builds(design, layout, verdict_builds(design.conditions.errors), VERDICT_SEED)
+        else:
+            report, builds = judge_as_drawn(design, layout), None
+        return {name: each.margin_db for name, each in margin_prices(design, layout, report, builds).items()}
 
     def taken_by_bits_db(self, relaxed: dict[str, Conditions]) -> dict[str, float]:
         """Rounded phases cannot be unrounded, so they are chosen again at this count, each time from the last.
@@ -100,7 +123,7 @@ class _Pricer:
             return {}
         layout = self._layout
         margins_db = {}
-        best_db = self.drawn_margin_db(conditions)
+        best_db = judge_as_drawn(self._design, layout).margin_db
         for name in "all", _ONE_MORE_BIT, "phase_bits":
             if name == "all" or name in relaxed:
                 count = len(layout) if self.is_searched else None
@@ -161,12 +184,7 @@ def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: in
             again = pricer.count(pricer.search(conditions, found[name].layout))
             with_all = min(filter(None, [with_all, again]), default=None)
 
-    taken_db = pricer.taken_by_bits_db(relaxed)
-    for name in relaxed.keys() & {"band_percent", "scan_deg", "pointing_deg"}:
-        taken_db[name] = pricer.drawn_margin_db(relaxed[name]) - pricer.drawn_margin_db(conditions)
-    if conditions.has_errors:
-        taken_db["errors"] = pricer.taken_by_errors_db()
-
+    taken_db = pricer.taken_db() | pricer.taken_by_bits_db(relaxed)
     prices = []
     for name in relaxed:
         # Whatever meets a stricter design meets this one.

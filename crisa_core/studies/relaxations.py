@@ -152,7 +152,9 @@ def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
         yield f"Allow a least spacing of {sizes}", fields
     elif isinstance(design.element, Circular) and not design.coupling:
         sizes = f"{ruler.text(closer_wl)} (now {ruler.text(design.element.width_wl)})"
-        yield f"Use horns of {sizes}", fields | {"element": design.element.horn_of(closer_wl)}
+        horn = design.element.horn_of(closer_wl)
+        real = f", {horn['efficiency_percent']:g} % efficient, in place of ideal apertures" * design.element.is_ideal
+        yield f"Use horns of {sizes}{real}", fields | {"element": horn}
 
 
 def _larger(design: Design, ratio: float) -> Iterator[_Setting]:

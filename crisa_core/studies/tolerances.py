@@ -35,6 +35,7 @@ from ..requirements.directions import cut_angles
 from ..requirements.field_model import field_model_of
 from ..requirements.operating import OperatingPoint
 from ..requirements.placement import is_isophoric
+from .prices import MarginPrice, margin_prices
 
 _BAND_POINTS = 9
 _SCAN_POINTS = 6
@@ -62,6 +63,7 @@ class Studied(NamedTuple):
     report: Report | None  # under all of those conditions at once; None if nothing was asked
     contradiction: str  # why no layout could meet them, if that is so
     sections: dict[str, Any]  # JSON values, as docs/formats.md lists them
+    prices: dict[str, MarginPrice]  # of each condition, by its field
 
 
 def _contradiction(design: Design) -> str:
@@ -83,17 +85,24 @@ def _coded(design: Design, layout: Layout) -> list[Layout]:
     return [layout.quantised(design.conditions.phase_bits), held.layout]
 
 
-def _quantised(design: Design, layout: Layout) -> tuple[Layout, dict[str, Any]]:
+def _quantised(design: Design, layout: Layout, unrounded: Report) -> tuple[Layout, dict[str, Any]]:
     """(the layout with the best codes that were found, the section that compares them)."""
     plain, tuned = (Result(each, judge_as_drawn(design, each)) for each in _coded(design, layout))
     best = max(plain, tuned, key=partial(standing, design))
     return best.layout, {
         "bits": design.conditions.phase_bits,
-        "unquantised_margin_db": judge_as_drawn(design, layout).margin_db,
+        "unquantised_margin_db": unrounded.margin_db,
         "rounded_margin_db": plain.report.margin_db,
         "margin_db": best.report.margin_db,
         "meets": best.report.meets,
     }
+
+
+def _price_of_bits(unrounded: Report, report: Report) -> MarginPrice:
+    """Of rounding the layout's own phases, and then those of each steering."""
+    rounded_db = min(report.margin_db, report.tables.margin_db) if report.tables else report.margin_db
+    misses = not all(beam.meets for beam in report.beams) or bool(report.tables and report.tables.misses)
+    return MarginPrice(unrounded.margin_db - rounded_db, misses and all(beam.meets for beam in unrounded.beams))
 
 
 def _built_cuts(design: Design, layout: Layout, report: Report, asked: Study) -> dict[str, Any]:
@@ -142,7 +151,7 @@ def at_frequency(design: Design, layout: Layout, offset_percent: float) -> Sweep
 
 def under_scan(design: Design, layout: Layout, scan_deg: float) -> SweepPoint:
     """The worst of any exact steering out to this angle."""
-    scanned = design.under(Conditions(scan_deg=scan_deg))
+    scanned = design.under(Conditions(scan_deg=scan_deg, scan_angles=design.conditions.scan_angles))
     return SweepPoint.of(scan_deg, judge_as_drawn(scanned, layout), is_sound=not _contradiction(scanned))
 
 
@@ -151,15 +160,20 @@ def study(design: Design, layout: Layout, asked: Study, mapper: Mapper = map, pr
     design = design.fed_by(layout.feed)
     design = design.under(asked.laid_over(design.conditions))
     if not (asked.laid_over(Conditions()).in_words() or (asked.sets_builds and design.conditions.has_errors)):
-        return Studied(design, layout, None, "", {})
+        return Studied(design, layout, None, "", {}, {})
     if asked.scan_deg:
         refuse_steered_regions(design, "scan_deg")
     refuse_oversize(design.conditions, layout, asked.trials)
     sections: dict[str, Any] = {}
+    unrounded = None
     if asked.bits:
         progress(Progress(0.0, "Choosing the codes"))
-        layout, sections["quantised"] = _quantised(design, layout)
+        unrounded = judge_as_drawn(design, layout)
+        layout, sections["quantised"] = _quantised(design, layout, unrounded)
     report, builds = judge_with_builds(design, layout, asked.trials, asked.seed, part_of(progress, 0.2, 0.8))
+    prices = margin_prices(design, layout, report, builds)
+    if unrounded or report.tables:
+        prices["phase_bits"] = _price_of_bits(unrounded or report, report)
     if builds:
         sections["errors"] = _errors(design, layout, report, builds, asked)
     sweeps = {
@@ -171,4 +185,4 @@ def study(design: Design, layout: Layout, asked: Study, mapper: Mapper = map, pr
             progress(Progress(0.8, f"Sweeping the {name}"))
             points = mapper(partial(judge, design, layout), values.round(6).tolist())
             sections[name] = [asdict(point) for point in points]
-    return Studied(design, layout, report, _contradiction(design), sections)
+    return Studied(design, layout, report, _contradiction(design), sections, prices)

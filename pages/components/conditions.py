@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from .controls import Tab, actions, button, data, entry, fold, row
+from .controls import Tab, actions, button, choice, data, entry, fold, row
 
 # Each has its label, its path among a design's conditions, its name in a trial, its kind of entry and its unit.
 _CONDITIONS = [
@@ -17,6 +17,13 @@ _CONDITIONS = [
 ]
 
 
+def _scan_angles_row(when: str) -> Component:
+    """It says what the mask means, so a trial shares it with the design."""
+    readings = {"true": "True angle", "uv": "uv, so it broadens"}
+    title = "How the mask's angles are measured from the steered direction"
+    return row("Mask read in", choice("?scan-angles", readings), when=when, title=title)
+
+
 def condition_rows(*, is_trial: bool = False, can_scan: bool = True) -> list[Component]:
     """An empty field of a trial shows the design's own value, which then holds."""
     rows = []
@@ -28,6 +35,8 @@ def condition_rows(*, is_trial: bool = False, can_scan: bool = True) -> list[Com
         )
         # Where there can be no scan, that of a file must still be removable.
         rows.append(row(label, field, unit, when=own if path == "scan_deg" and not can_scan else None))
+        if path == "scan_deg" and can_scan:
+            rows.append(_scan_angles_row("?tries-a-scan" if is_trial else own))
     if is_trial:
         return [*rows, row("Random builds", entry("tolerances.trials", placeholder="100"), " ")]
     wanted = entry("design.conditions.errors.yield_percent", placeholder="90")

@@ -9,6 +9,7 @@ from ..services import Coupling, Number, Ruler, validated
 from ..stores import FarField
 from .controls import Tab, actions, button, data, entry, fold, graph, row
 from .drawing import drawing, plot_output
+from .settings import hold_rows
 
 
 class _Subject(BaseModel):
@@ -17,7 +18,6 @@ class _Subject(BaseModel):
 
 
 def coupling_fold(*, can_hold: bool) -> Component:
-    hold = row("Hold the positions", entry("?hold", "checkbox"), when="design.coupling", title="Find only new phases")
     reflection = entry("design.max_active_reflection_db", placeholder="any")
     return fold(
         "Coupling",
@@ -28,7 +28,7 @@ def coupling_fold(*, can_hold: bool) -> Component:
             button("Remove the coupling", "remove-coupling", when="design.coupling"),
         ),
         row("Active reflection", reflection, "dB", hint="At most", when="design.coupling"),
-        *([hold] if can_hold else []),
+        *(hold_rows(when="design.coupling") if can_hold else []),
         actions(button("Load a solver's far field…", "load-far-field")),
         topic="coupling",
     )

@@ -14,7 +14,7 @@ from ..jobs.results import Shown, judged, judged_in_its_mask, parent_of, physics
 from ..services import Array, Ruler, parse_design, validated, wrap_deg
 from ..stores import FarField
 from ..view import beam_of, parse_view
-from .controls import Tab, button, card, entry, graph, plot_options, row
+from .controls import Tab, button, card, data, entry, graph, plot_options, row
 from .drawing import drawing, plot_output
 
 _MOST_ROWS = 400
@@ -23,8 +23,11 @@ NO_LAYOUT = "No layout yet"
 
 def layout_card() -> Component:
     strip = button("Draw a keep-out strip", "draw-strip", when="?takes-strips", title="As for a heat pipe")
-    plot = html.Div([graph("layout-plot"), html.Div(className="overlay")], id="layout-editor")
-    return card([html.H2("Layout"), plot_options("the layout plot", strip)], plot, name="layout result", topic="layout")
+    plot = html.Div([graph("layout-plot", on_click="toggle-failed"), html.Div(className="overlay")], id="layout-editor")
+    hint = html.Small("Click an element that has failed", **data(when="?hold"))
+    return card(
+        [html.H2("Layout"), hint, plot_options("the layout plot", strip)], plot, name="layout result", topic="layout"
+    )
 
 
 def uv_card() -> Component:
@@ -96,7 +99,7 @@ def _columns(shown: Shown, beam: int, ruler: Ruler) -> dict[str, list[str]]:
     rings = shown.rings
     layout = shown.layout
     lengths = {"Radius": rings.radius_wl} if rings else {"x": layout.x_wl, "y": layout.y_wl}
-    columns = {"Ring" if rings else "Element": text(np.arange(1, len(rings or layout) + 1), 0)}
+    columns = {"Ring" if rings else "Element": text(np.arange(1, len(rings) + 1) if rings else layout.numbers, 0)}
     columns |= {f"{name} ({ruler.unit})": text(ruler(values), 3) for name, values in lengths.items()}
     if layout.is_mixed:
         columns["Feed"] = text(rings.feed if rings and rings.feed is not None else layout.feeds, 0)

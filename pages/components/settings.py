@@ -68,6 +68,7 @@ def element_fold(*placement: Component) -> Component:
         "isotropic": "Isotropic",
         "cosine": "cos^q θ",
         "circular": "Horn of one size",
+        "ideal": "Ideal aperture",
         "feeds": "Best of listed horns",
         "file": "From a file",
     }
@@ -93,7 +94,7 @@ def element_fold(*placement: Component) -> Component:
         ),
         length("Diameter", "design.element.diameter_wl", when=has_size, placeholder="none"),
         row("Efficiency", efficiency, "%", when="design.element.kind=circular", title="Of the aperture"),
-        actions(button("Load a pattern…", "load-element"), when="?element-kind=isotropic|cosine|circular|file"),
+        actions(button("Load a pattern…", "load-element"), when="?element-kind=isotropic|cosine|circular|ideal|file"),
         *placement,
         topic="element",
     )
@@ -157,6 +158,15 @@ def positions_row() -> Component:
     return html.Div(
         switch("Positions", "?positions", {"rings": "In rings", "free": "Free positions"}), className="row wide"
     )
+
+
+def hold_rows(when: str | None = None) -> list[Component]:
+    """`assets/modules/held.mjs` brings them to life."""
+    title = "Keep every element as it is built, and find only new phases"
+    return [
+        row("Hold the positions", entry("?hold", "checkbox"), when=when, title=title),
+        row("Failed elements", entry("?failed", "text", "none"), when="?hold", hint="Or click them in the layout"),
+    ]
 
 
 def count_row(when: str | None = None) -> Component:

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
 from ..services import Design, Layout, RealArray, Ruler, least_spacing_wl, widths_wl, wrap_deg
-from .theme import ARRAY, BAR_MARGIN_PX, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
+from .theme import ARRAY, BAR_MARGIN_PX, FAULT, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
 
 _SHADES = 48
 _COLOURS = sample_colorscale(PHASE_SCALE, np.arange(_SHADES) / _SHADES)
@@ -63,6 +63,10 @@ def layout_figure(design: Design, beam: int, layout: Layout, ruler: Ruler) -> go
         )
         for each in np.unique(shade)
     ]
+    if layout.has_failed.any():
+        x, y = (compact(ruler(each[layout.has_failed])) for each in (layout.x_wl, layout.y_wl))
+        cross = {"symbol": "x-thin", "size": 8, "line": {"color": FAULT, "width": 2}}
+        traces.append(go.Scatter(x=x, y=y, name="Failed", mode="markers", marker=cross, hoverinfo="skip"))
     bar = colour_bar("Phase (°)", tickvals=[-180, -90, 0, 90, 180])
     marker = {"color": compact(phase_deg), "colorscale": PHASE_SCALE, "cmin": -181, "cmax": 181, "colorbar": bar}
     traces.append(
@@ -72,7 +76,8 @@ def layout_figure(design: Design, beam: int, layout: Layout, ruler: Ruler) -> go
             mode="markers",
             marker=marker | {"size": 0.1, "maxdisplayed": 1},  # only for the bar and for hovering
             customdata=compact(layout.amplitude[beam]),
-            hovertemplate="(%{x:.3f}, %{y:.3f}) "
+            text=layout.numbers.astype(str).tolist(),
+            hovertemplate="Element %{text} at (%{x:.3f}, %{y:.3f}) "
             + ruler.unit
             + "<br>%{customdata:.3g} at %{marker.color:.1f}°<extra></extra>",
         )

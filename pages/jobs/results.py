@@ -26,6 +26,7 @@ from ..services import (
     layout_from_dict,
     origin_of,
     parse_design,
+    refuse_coupling_of_another_frequency,
     validated,
 )
 from .cache import Value, key_of, store
@@ -101,7 +102,9 @@ class Shown:
 
 
 def _verdict_key(design: Design, layout: Layout) -> str:
-    numbers = np.vstack([layout.x_wl, layout.y_wl, layout.ring, layout.amplitude, layout.phase_deg]) + 0.0
+    numbers = (
+        np.vstack([layout.x_wl, layout.y_wl, layout.ring, layout.numbers, layout.amplitude, layout.phase_deg]) + 0.0
+    )
     names = [beam.name for beam in design.beams]
     return key_of(
         "report",
@@ -122,6 +125,7 @@ def judged(data: object, progress: Listener | None = None) -> Shown:
     if not isinstance(data, dict) or not data.get("layout"):
         raise InputError("There is no layout yet; wait for one, or mend the design.")
     design = parse_design(data.get("design"))
+    refuse_coupling_of_another_frequency(design)  # the cache knows no frequency
     (layout, rings) = layout_from_dict(data["layout"])
     report = store.remember(_verdict_key(design, layout), lambda: check(design, layout, progress=progress))
     return Shown(design.fed_by(layout.feed), layout, rings, report, origin_of(data["layout"]))

@@ -1,6 +1,7 @@
 // The one line that stands for a folded group of settings, so that nothing is in force unseen.
 import { endsText } from "./band.mjs";
 import { inForce } from "./conditions.mjs";
+import { isIdeal, nounOf } from "./design.mjs";
 import { digits } from "./values.mjs";
 
 /** @import { Ruler } from "./lengths.mjs" */
@@ -15,10 +16,10 @@ const counted = (list, noun) =>
 
 function elementWords(design, ruler) {
   const { element, feeds, max_feed_kinds: kinds } = design;
-  if (feeds)
-    return kinds > 1 ? `a mix of up to ${kinds} of ${feeds.length} horns` : `the best of ${feeds.length} horns`;
+  if (feeds) return `${kinds > 1 ? `a mix of up to ${kinds}` : "the best"} of ${feeds.length} ${nounOf(feeds)}`;
   const { kind = "isotropic", diameter_wl: diameter, efficiency_percent: efficiency, exponent } = element ?? {};
-  if (kind === "circular") return `horns of ${lengthText(diameter, ruler)}${efficiency ? `, ${efficiency} %` : ""}`;
+  if (isIdeal(element)) return `ideal apertures of ${lengthText(diameter, ruler)}`;
+  if (kind === "circular") return `horns of ${lengthText(diameter, ruler)}, ${efficiency} %`;
   return { isotropic: "isotropic", cosine: `cos^${exponent} θ` }[kind] ?? "a pattern from a file";
 }
 
@@ -49,11 +50,17 @@ const PARTS = {
     ];
   },
   conditions({ design }, ruler) {
-    const { band_percent: band, scan_deg: scan, phase_bits: bits, errors } = inForce(design.conditions);
+    const {
+      band_percent: band,
+      scan_deg: scan,
+      scan_angles: isInUv,
+      phase_bits: bits,
+      errors,
+    } = inForce(design.conditions);
     if (!(band || scan || bits || errors)) return ["no band, scan or build errors"];
     return [
       band && bandWords(band, ruler),
-      scan && `scan to ${scan}°`,
+      scan && `scan to ${scan}°${isInUv ? " in uv" : ""}`,
       bits && `${bits} bits`,
       errors && `${errors.yield_percent ?? 90} % yield with errors`,
     ];

@@ -11,7 +11,7 @@ const withoutZeros = (fields) => Object.fromEntries(Object.entries(fields).filte
 
 /** Only what is in force, so that an emptied field or a zero is the same as none. @returns {Record<string, any>} */
 export function inForce(conditions) {
-  const { errors = {}, ...rest } = conditions ?? {};
+  const { errors = {}, scan_angles: angles, ...rest } = conditions ?? {};
   const { yield_percent: wanted = 90, ...sizes } = errors;
   const erring = Object.keys(withoutZeros(sizes)).length > 0;
   // No bits at all is a mistake, which the server must see in order to name it.
@@ -19,9 +19,13 @@ export function inForce(conditions) {
   return {
     ...withoutZeros(rest),
     ...bits,
+    ...(angles === "uv" && { scan_angles: angles }),
     ...(erring && { errors: { ...withoutZeros(sizes), ...(wanted !== 90 && { yield_percent: wanted }) } }),
   };
 }
+
+/** Whether they ask for anything. How a scan would be read is no condition by itself. */
+export const asksForAny = (conditions) => Object.keys(inForce(conditions)).some((name) => name !== "scan_angles");
 
 /** The conditions, with whatever a study asked for in their place. */
 export function withStudy(conditions, asked) {

@@ -52,6 +52,18 @@ export const hasSource = (design) =>
   !hasRegions(design) &&
   !design.beams.some((beam) => beam.steer_deg?.length || beam.notches?.length || beam.mask_y);
 
+/** That of a smooth-walled horn, which every new horn has. */
+export const HORN_EFFICIENCY_PERCENT = 83;
+
+/** A circular element of 100 %, which no horn is. */
+export const isIdeal = (element) => element?.kind === "circular" && (element.efficiency_percent ?? 100) === 100;
+
+/** What some elements are called together. */
+export function nounOf(elements) {
+  if (elements.every(isIdeal)) return "ideal apertures";
+  return elements.every((each) => each?.kind === "circular" && !isIdeal(each)) ? "horns" : "elements";
+}
+
 /** The element that a layout is made of. */
 export const elementOf = (design, layout) => design.feeds?.[mainFeedOf(design, layout) - 1] ?? design.element;
 

@@ -1,4 +1,5 @@
 // Keeps the server's results in step with the open design.
+import { asksForAny } from "./conditions.mjs";
 import { elementOf, hasSource, isCircular, isIsophoric, kindOf } from "./design.mjs";
 import { Job } from "./job.mjs";
 import { Offers } from "./offers.mjs";
@@ -72,13 +73,27 @@ export class Session {
     );
   }
 
-  /** What the last study found, for as long as the design and the layout on show are those that it was of. */
+  /** Names the design and the layout on show, so that what was found of them is shown only with them. */
+  get subject() {
+    return this.stale ? null : digest({ design: this.#workspace.physics, layout: this.shown.layout });
+  }
+
+  /** What the last study of them found. */
   get findings() {
     const { studied } = this.#workspace.document;
-    if (!studied || this.stale) return null;
-    return studied.of === digest({ design: this.#workspace.physics, layout: this.shown.layout })
-      ? studied.findings
-      : null;
+    return studied && studied.of === this.subject ? studied.findings : null;
+  }
+
+  /** A solver's far field of each beam that has one, by the beam's number from 0. @returns {Record<number, any>} */
+  get farFields() {
+    const { far_fields: loaded } = this.#workspace.document;
+    return loaded && loaded.of === this.subject ? loaded.by_beam : {};
+  }
+
+  /** The findings of both, for the verdict and the report. */
+  get allFindings() {
+    const lines = [...(this.findings?.lines ?? []), ...Object.values(this.farFields).map((each) => each.finding)];
+    return lines.length ? { asked: this.findings?.asked ?? {}, lines } : null;
   }
 
   get #question() {
@@ -88,10 +103,12 @@ export class Session {
   #checkFrequency() {
     const [{ design }, labels] = [this.#workspace.document, this.labels];
     const frequency = design?.frequency_ghz;
-    if (labels.asked === frequency) return;
-    Object.assign(labels, { asked: frequency, fault: null });
+    // A coupling holds only at the frequency at which it was simulated.
+    const asked = `${frequency} ${design?.coupling?.frequency_ghz}`;
+    if (labels.asked === asked) return;
+    Object.assign(labels, { asked, fault: null });
     const refuse = ({ message, refusal }) => {
-      if (labels.asked === frequency && refusal?.field === "frequency_ghz")
+      if (labels.asked === asked && refusal?.field === "frequency_ghz")
         labels.fault = { status: "refused", text: message, refusal };
     };
     if (frequency !== undefined) this.#outside.checkDesign(design).catch(refuse).then(this.#outside.paint);
@@ -153,6 +170,9 @@ export class Session {
     document.found = { ...document.found, tradeoff, traced: true };
     this.#workspace.save();
     this.#show({ ...this.shown, ...document.found });
+    // Tracing is more search. If it has beaten the search's own count, its layout takes the place of that one.
+    const fewest = tradeoff.find((point) => point.meets);
+    if (this.shown.effort && fewest?.elements < this.shown.result.elements) this.loadPoint(fewest.elements);
   }
 
   /** Whether a longer search, or one for other counts, could go on from the layout on show. */
@@ -198,7 +218,7 @@ export class Session {
     study.want(needs("study") && tabs.right === "study" ? { design, beam: view.beam } : null);
     const isTraced = needs("tradeoff") && tabs.right === "tradeoff" && !found?.traced && this.canGoOn;
     this.jobs.tradeoff.want(isTraced ? { design, layout } : null);
-    const isPriced = needs("budget") && tabs.right === "price" && design.conditions && layout;
+    const isPriced = needs("budget") && tabs.right === "price" && asksForAny(design.conditions) && layout;
     this.jobs.budget.want(isPriced ? { design, layout } : null);
     const final = this.stale ? null : layout;
     const { parent } = this.jobs;

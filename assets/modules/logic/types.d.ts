@@ -28,6 +28,8 @@ export type WorkDocument = {
   /** On the Check page: a layout that stands in for the designed one, and the last study. */
   uploaded: Fields | null;
   studied: Fields | null;
+  /** A solver's far fields, and the design and layout that they were compared with. */
+  far_fields?: { of: string; by_beam: Record<number, Fields> };
   /** The names that came with presets, and not from the user. */
   preset_names?: string[];
 } & Record<"tolerances" | "search" | "view" | "tabs" | "compare" | "map" | "export" | "keeping" | "template", Fields>;
@@ -61,8 +63,6 @@ export type Page = {
   blank?: () => void;
   /** It cannot show a design with regions. */
   needsMask?: boolean;
-  /** What looks out of reach, to say while a search runs. */
-  warnings?: () => string[];
   /** Its `sync` sets the view of the plots. */
   hasOwnView?: boolean;
   sync?: () => void;

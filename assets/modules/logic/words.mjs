@@ -37,6 +37,7 @@ export const LABELS = {
   yield_percent: "Yield",
   band_percent: "Band",
   scan_deg: "Scan cone",
+  scan_angles: "Mask read in",
   phase_error_deg: "Phase error",
   amplitude_error_db: "Gain error",
   position_error_wl: "Place error",

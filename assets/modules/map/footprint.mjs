@@ -1,4 +1,4 @@
-// What the map has from the server: the countries, the contours of the layout on show, and early warnings.
+// What the map has from the server: the countries, and the contours of the layout on show.
 import { conditions, paint, painters, session, setters, workspace } from "../app.mjs";
 import { $, notify } from "../dom.mjs";
 import { View } from "../logic/earth.mjs";
@@ -14,9 +14,8 @@ class Latest {
   #asked = "null";
   #isUnderWay = false;
 
-  constructor(action, onFault) {
+  constructor(action) {
     this.action = action;
-    this.onFault = onFault;
   }
 
   get isCurrent() {
@@ -33,7 +32,7 @@ class Latest {
   async #ask() {
     const question = JSON.parse(this.#asked);
     this.#isUnderWay = true;
-    const value = await call(this.action, question).catch(this.onFault);
+    const value = await call(this.action, question).catch((error) => void notify(error.message, { fault: true }));
     this.#isUnderWay = false;
     Object.assign(this, { value, of: question });
     this.want(JSON.parse(this.#asked));
@@ -41,12 +40,8 @@ class Latest {
   }
 }
 
-const say = (error) => void notify(error.message, { fault: true });
-
-export const atlas = new Latest("countries", say);
-export const footprint = new Latest("footprint", say);
-// The verdict tells of a design that is refused.
-export const warnings = new Latest("warnings", () => null);
+export const atlas = new Latest("countries");
+export const footprint = new Latest("footprint");
 
 conditions["has-power"] = () => workspace.document.design.amplifier?.power_w > 0;
 conditions.quantity = () => {
@@ -59,9 +54,7 @@ setters["?quantity"] = (quantity, { map }) => (map.quantity = quantity);
 painters.push(() => {
   if (!$("#map") || workspace.active !== "map" || !workspace.document.design) return;
   const [{ shown }, { design, view }] = [session, workspace.document];
-  const isIdle = idleBeam(design) >= 0;
   atlas.want({});
-  warnings.want(isIdle ? null : { design: workspace.physics });
   const question = shown && { design: shown.design, layout: shown.layout, beam: view.beam };
   const hasBeam = shown && view.beam < shown.design.beams.length && idleBeam(design) !== view.beam;
   footprint.want(hasBeam ? { ...question, as_eirp: conditions.quantity() === "eirp" } : null);

@@ -20,11 +20,15 @@ const regions = () => workspace.beam.regions ?? [];
 
 export const selectRegion = (index) => workspace.edit(({ map }) => (map.selected = index));
 
-/** An edit after which an aim that the user has not placed goes to the middle of the coverage. */
+/**
+ * An edit after which an aim that the user has not placed goes to the middle of the coverage.
+ * A built array stays aimed as it is.
+ */
 const editCoverage = (change) =>
   workspace.edit((document) => {
     change(document);
-    if (document.map.aim_follows) workspace.put("design.orbit.aim_deg", centreOf(document.design));
+    if (document.map.aim_follows && !document.options.hold_positions)
+      workspace.put("design.orbit.aim_deg", centreOf(document.design));
   });
 
 function setAim(aim, document) {
@@ -50,7 +54,8 @@ export const moveSlot = ([longitude, latitude]) =>
 function setting() {
   const [{ orbit, aperture_radius_wl }, { role, slot_follows: follows }] = [design(), workspace.document.map];
   const isFirst = !regions().some(isServed);
-  const moves_slot = Boolean(follows) && design().beams.every((beam) => !beam.regions?.length);
+  const mayMove = Boolean(follows) && !workspace.document.options.hold_positions;
+  const moves_slot = mayMove && design().beams.every((beam) => !beam.regions?.length);
   return { orbit, aperture_radius_wl, is_served: isFirst || role === "serve", moves_slot };
 }
 

@@ -1,7 +1,7 @@
 // Keeping a design, and the page that lists and overlays the kept ones.
 import { actions, conditions, page, pages, paint, painters, run, savedDesigns, session, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
-import { elementOf, feedsOf, framing, isLine, maskInBrief } from "../logic/design.mjs";
+import { elementOf, feedsOf, framing, isLine, maskInBrief, nounOf } from "../logic/design.mjs";
 import { Ruler } from "../logic/lengths.mjs";
 import { regionsInBrief } from "../logic/regions.mjs";
 import { STORAGE_KEY } from "../logic/saved-designs.mjs";
@@ -130,13 +130,14 @@ function rowOf(entry, index) {
   const rename = ({ target }) => run("rename-kept", entry, target.value);
   const button = (text, action) =>
     make("button", { ariaLabel: `${text} ${name}`, onclick: () => run(action, entry) }, text);
-  const horn = feedsOf(entry.layout)
-    .map((feed) => Number(elementOf(design, { feed })?.diameter_wl?.toPrecision(6)))
+  const elements = feedsOf(entry.layout).map((feed) => elementOf(design, { feed }));
+  const sizes = elements
+    .map((each) => Number(each?.diameter_wl?.toPrecision(6)))
     .filter(Boolean)
     .join(", ");
   const stated = [
     design.frequency_ghz && `${design.frequency_ghz} GHz`,
-    horn && `horns of ${horn} λ`,
+    sizes && `${nounOf(elements)} of ${sizes} λ`,
     design.geometry?.kind === "free" && "free positions",
     design.beams.length > 1 && `${design.beams.length} beams`,
   ];

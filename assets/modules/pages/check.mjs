@@ -2,12 +2,15 @@
 import { actions, conditions, pages, paint, painters, session, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
 import { chooseFile, layoutName, readFile } from "../files.mjs";
-import { withStudy } from "../logic/conditions.mjs";
+import { asksForAny, withStudy } from "../logic/conditions.mjs";
 import { digest, same } from "../logic/values.mjs";
 import { setStore } from "../server.mjs";
 
-const subject = () => ({ design: workspace.physics, layout: session.shown?.layout });
-const request = () => ({ ...subject(), tolerances: workspace.document.tolerances });
+const request = () => ({
+  design: workspace.physics,
+  layout: session.shown?.layout,
+  tolerances: workspace.document.tolerances,
+});
 
 const assess = session.defineJob("assess", ({ payload: { design, layout }, value }) => {
   workspace.document.studied = { of: digest({ design, layout }), findings: value.findings };
@@ -75,7 +78,7 @@ Object.assign(actions, {
   assess() {
     if (session.stale || session.jobs.array.busy)
       throw new Error("The layout is not ready; wait for the search, or stop it.");
-    if (!Object.keys(withStudy(workspace.physics.conditions, workspace.document.tolerances)).length)
+    if (!asksForAny(withStudy(workspace.physics.conditions, workspace.document.tolerances)))
       throw new Error("There is nothing to try; fill in shifters, an error, a band or a scan.");
     assess.start(structuredClone(request()));
     paint();

@@ -1,4 +1,4 @@
-"""What can be seen to be hard before any search. These are rules of thumb, so they are worded as guesses."""
+"""Why regions most likely miss. These are rules of thumb, so they are worded as guesses."""
 
 from collections.abc import Iterator
 

@@ -12,7 +12,6 @@ from numpy.random import Generator
 from ...model import ComplexArray, Design, IntArray, Layout, Method, RealArray, Result
 from ...model.limits import MAX_COUPLED_ELEMENTS, MAX_REGION_ELEMENTS
 from ...model.tuning import Tuning
-from ...requirements.consistency import refuse_contradictory_requirements
 from ..protocol import Aim, Candidate, Geometry, Move, Start
 from .advice import foreseen
 from .models import ContouredModel, HeldModel
@@ -112,10 +111,6 @@ class Contoured(Geometry[Layout]):
 
     def margin_bound_db(self, beam: int) -> float | None:
         return None
-
-    def warnings(self) -> list[str]:
-        refuse_contradictory_requirements(self.design)
-        return [self.design.ruler.reworded(each) for each in foreseen(self.design)]
 
     def own_guess(self, result: Result) -> str | None:
         return next(foreseen(self.design), None)

@@ -40,9 +40,12 @@ class ContouredModel(FreeModel):
 
 
 class HeldModel(ContouredModel):
-    """Only the phases change. The positions are as built, whether or not they fit the design."""
+    """Only the phases change. The positions and the amplitudes are as built, whether or not they fit the design."""
 
     holds_positions = True
+
+    def _amplitudes(self, design: Design, sector: Sector) -> RealArray:
+        return self._layout.amplitude / self._layout.amplitude.max(axis=1, keepdims=True)
 
     def _sampled_radius_wl(self, design: Design, sector: Sector) -> float:
         return float(np.ceil(np.abs(sector.position_wl).max() + 0.1))
@@ -52,6 +55,10 @@ class HeldModel(ContouredModel):
 
     def _add_placement(self, penalty: Penalty) -> None:
         pass
+
+    def layout_as_it_stands(self) -> Layout:
+        new_deg = super().layout_as_it_stands().phase_deg
+        return replace(self._layout, phase_deg=np.where(self._layout.amplitude > 0, new_deg, self._layout.phase_deg))
 
     def layout(self) -> Layout:
         return self.layout_as_it_stands()

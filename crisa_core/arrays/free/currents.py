@@ -6,11 +6,14 @@ With the penalty's derivatives g by the currents, and λ = A⁻¹ g, it changes 
 Derivatives by a current or a drive are by its log, as `GridTransform.adjoint` gives them.
 """
 
+from collections import defaultdict
+
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
 from ...model import ComplexArray, Design, RealArray
 from ...refine.penalty import Penalty
+from ...refine.samples import Radiated
 from ...requirements.impedance import Impedances, impedances_at, symmetric, triangle
 from ...requirements.operating import OperatingPoint
 
@@ -20,6 +23,7 @@ Excitation = tuple[int, OperatingPoint]
 # A row on an active reflection weighs this much, and aims this far inside its limit, as a share of the drive.
 _REFLECTION_WEIGHT = 3.0
 _REFLECTION_PAD = 0.004
+_LEAST_EFFICIENCY = 1e-3
 
 
 class _Circuit:
@@ -95,25 +99,55 @@ class Currents:
             for ratio in {point.ratio for _, point in excitations}:
                 self._circuits[ratio] = _Circuit(impedances_at(design.coupling, ratio), position_wl, is_held=is_held)
         self.of = {each: self._found(*each) for each in excitations}
-        # The penalty's derivatives through the reflections, by the log of each current over its drive.
-        self._by_gain: dict[Excitation, ComplexArray] = {}
+        # The penalty's derivatives through the reflected waves, by the log of each current and of each drive.
+        self._by_current: defaultdict[Excitation, ComplexArray | float] = defaultdict(float)
+        self._by_drive: defaultdict[Excitation, ComplexArray | float] = defaultdict(float)
 
     def _found(self, beam: int, point: OperatingPoint) -> ComplexArray:
         drives = self._drives[beam]
         return self._circuits[point.ratio].currents(drives, point.shift) if self._circuits else drives
 
-    def _add_reflections(self, penalty: Penalty, excitation: Excitation, most: float) -> None:
+    def _taken(self, excitation: Excitation) -> ComplexArray:
+        """1 - the active reflection of each element. One that has failed sends no wave, so it has none."""
         beam, point = excitation
-        taken = 2 * self.of[excitation] / (self._drives[beam] * self._circuits[point.ratio].loaded)
+        drives = self._drives[beam]
+        sent = np.where(drives != 0, drives, 1) * self._circuits[point.ratio].loaded
+        return np.where(drives != 0, 2 * self.of[excitation] / sent, 1)
+
+    def _add_reflections(self, penalty: Penalty, excitation: Excitation, most: float) -> None:
+        taken = self._taken(excitation)
         reflection = 1 - taken
         size = np.abs(reflection) + 1e-9
-        by_gains = self._by_gain
 
         def adjoint(violation: RealArray, _: RealArray) -> None:
-            by_gains[excitation] = -_REFLECTION_WEIGHT * violation * taken * reflection.conj() / size
+            by_gain = -_REFLECTION_WEIGHT * violation * taken * reflection.conj() / size
+            self._by_current[excitation] += by_gain
+            self._by_drive[excitation] -= by_gain
 
         penalty.add(_REFLECTION_WEIGHT * (size - most + _REFLECTION_PAD), lambda _: None, adjoint)
         penalty.require(size - most)
+
+    def with_mismatch(self, excitation: Excitation, radiated: Radiated) -> Radiated:
+        """The power that the amplifiers must send for so much to be radiated. Gain is counted against that.
+
+        sent = radiated / η,    η = 1 - Σ |b|² / Σ |a|²,    b = a - 2 c / (1 + z_own)
+        """
+        if not self._circuits:
+            return radiated
+        beam, point = excitation
+        drives = self._drives[beam]
+        taken = 2 * self.of[excitation] / self._circuits[point.ratio].loaded
+        back = drives - taken
+        sent = float((np.abs(drives) ** 2).sum())
+        efficiency = max(1 - float((np.abs(back) ** 2).sum()) / sent, _LEAST_EFFICIENCY)
+
+        def adjoint(by_power: float) -> None:
+            radiated.adjoint(by_power / efficiency)
+            by_back = 2 * by_power * radiated.power / (efficiency**2 * sent) * back.conj()
+            self._by_current[excitation] -= by_back * taken
+            self._by_drive[excitation] += by_back * drives
+
+        return radiated._replace(power=radiated.power / efficiency, adjoint=adjoint)
 
     def add_rows(self, penalty: Penalty) -> None:
         """Those of any limit on the active reflection."""
@@ -128,7 +162,7 @@ class Currents:
         if not self._circuits:
             return by_position, by_current
         beam, point = excitation
-        by_gain = self._by_gain.get(excitation, 0)
+        by_current = by_current + self._by_current[excitation]
         circuit = self._circuits[point.ratio]
-        through, by_drive = circuit.adjoint(self._drives[beam], self.of[excitation], point.shift, by_current + by_gain)
-        return by_position + through, by_drive - by_gain
+        through, by_drive = circuit.adjoint(self._drives[beam], self.of[excitation], point.shift, by_current)
+        return by_position + through, by_drive + self._by_drive[excitation]

@@ -21,7 +21,7 @@ from ...requirements.directions import HORIZON, circle
 from ...requirements.earth.footprint import Footprint, Limit
 from ...requirements.field_model import FieldModel
 from ...requirements.folding import folded_corners_deg, folded_edges
-from ...requirements.operating import OperatingPoint, lattice, ratios
+from ...requirements.operating import OperatingPoint, lattice, lobes_across_band, ratios
 from .limits import FAR, Limits, has_round_limits, limits_at
 
 # A mask's own edges come with both their sides, so they take fewer.
@@ -86,7 +86,7 @@ class MaskDemand(Demand):
         for share in np.linspace(-1, 1, steps + 1):
             ratio = 1 + share * conditions.half_band
             towards = (uv + outwards * np.exp(1j * np.arccos(-share))) / ratio
-            loss_db = self.case.scan_loss_db(OperatingPoint(ratio, conditions.scan)) if steps else 0
+            loss_db = self.case.scan_loss_db(ratio, conditions.scan) if steps else 0
             views.append(mix.at_frequency(ratio).fields_uv(towards.real, towards.imag).T / 10 ** (loss_db / 20))
         return np.array(views, np.float32, order="C")
 
@@ -114,13 +114,13 @@ class RegionDemand(Demand):
     footprint: Footprint
     ratio: float  # of the frequency
     is_isolation: bool
-    elements: int  # which an EIRP depends on
+    elements: float  # at full power, which an EIRP depends on
 
     def _bounds_db(self) -> Iterator[tuple[Limit, float]]:
         """Each limit that takes part, with the bound that it sets on the pattern."""
         spare_db = self.case.spare_margin_db
         for limit in self.footprint.limits:
-            directivity_dbi = limit.level - limit.offset_db(self.footprint.amplifier, self.elements)
+            directivity_dbi = limit.level - float(limit.offset_db(self.footprint.amplifier, self.elements))
             if limit.bound == "floor":
                 yield limit, 0.0 if self.is_isolation else directivity_dbi + spare_db
             elif limit.bound == "isolation" and self.is_isolation:
@@ -181,8 +181,8 @@ class RegionDemand(Demand):
         return self.ratio * towards, self._limits(towards, lower_db, upper_db)
 
 
-def _of_regions(beam: int, case: Case, footprint: Footprint, radius_wl: float, elements: int) -> Iterator[Demand]:
-    count = footprint.frequencies(case.conditions.half_band, radius_wl, _FREQUENCIES_PER_LOBE)
+def _of_regions(beam: int, case: Case, footprint: Footprint, radius_wl: float, elements: float) -> Iterator[Demand]:
+    count = 2 + int(_FREQUENCIES_PER_LOBE * lobes_across_band(case.conditions, radius_wl, footprint.reach))
     for ratio in ratios(case.conditions, min(count, _MOST_FREQUENCIES)):
         point = OperatingPoint(ratio if case.field_model.couples else 1.0)
         if footprint.limits_of("floor") or footprint.limits_of("ceiling"):
@@ -198,7 +198,7 @@ def _coupled_points(case: Case) -> list[OperatingPoint]:
     return lattice(case.conditions, case.space, *_COUPLED_LATTICE)
 
 
-def demands_of(design: Design, radius_wl: float, elements: int) -> list[Demand]:
+def demands_of(design: Design, radius_wl: float, elements: float) -> list[Demand]:
     """Of every beam, for an array of this radius and count."""
     demands: list[Demand] = []
     for beam, case in enumerate(requirements_of(design).cases):

@@ -92,7 +92,9 @@ class FreeModel(GradientModel):
             self._members = [np.flatnonzero(self._group == each) for each in range(len(design.mix.feeds))]
         needs_power = any(case.needs_power for case in needs.cases)
         self._sums_pairs = design.has_regions or (needs_power and design.mix is not None)
-        self._norm = ExcitationNorm(np.sqrt(sector.elements))
+        self._amplitude = self._amplitudes(design, sector)
+        self._full_power_elements = float((self._amplitude**2).sum(axis=1).min())
+        self._norm = ExcitationNorm(np.sqrt(self._full_power_elements))
         self.x = self.variables.pack(x=sector.position_wl.real, y=sector.position_wl.imag, phase=phases)
 
         self.sample(per_lobe)
@@ -101,6 +103,10 @@ class FreeModel(GradientModel):
         levels = np.array([np.median(each.level - each.bound) if len(each.level) else 0 for each in lows])
         self.x[self.variables["level"]] = levels
         self.scale = self._unit_steps(levels[0])
+
+    def _amplitudes(self, design: Design, sector: Sector) -> RealArray:
+        """Of every element, (beams, N), with the greatest at 1."""
+        return np.ones((len(design.beams), sector.elements))
 
     def _sampled_radius_wl(self, design: Design, sector: Sector) -> float:
         """The least of the aperture's radius over a power of _RADIUS_RATIO that leaves the sector some headroom."""
@@ -126,7 +132,7 @@ class FreeModel(GradientModel):
         # The pattern of real excitations is the same on opposite sides of boresight.
         sectors = lcm(self._start.fold, 2) if self.is_real else self._start.fold
         radius_wl = self._radius_wl * _STRAYING
-        self._sampling = sampling_for(self.design, radius_wl, per_lobe, sectors, self._start.elements, self._reach)
+        self._sampling = sampling_for(self.design, radius_wl, per_lobe, sectors, self._full_power_elements, self._reach)
         self._excitations = list(dict.fromkeys(each.excitation for each in self._sampling.demands))
         self._use_sites(list(self._sampling.sites))
 
@@ -187,10 +193,9 @@ class FreeModel(GradientModel):
         position_wl = self._positions_wl(x)[member] * self._constraints.turn
         footprints = transform.footprints(position_wl)
         self._footprints = [footprints.take(own) for own in self._members]
-        if self.is_real:
-            drives = np.ones((len(self.design.beams), len(member)))
-        else:
-            drives = np.exp(1j * self._element_phases(x))[:, member]
+        drives: ComplexArray = self._amplitude
+        if not self.is_real:
+            drives = drives * np.exp(1j * self._element_phases(x))[:, member]
         self._currents = Currents(self.design, position_wl, drives, self._excitations, is_held=self.holds_positions)
         groups = list(zip(self._footprints, self._members, strict=True))
         grids = {
@@ -225,11 +230,12 @@ class FreeModel(GradientModel):
 
     def _rows(self, penalty: Penalty, index: int, demand: Demand) -> BeamRows:
         if not isinstance(demand, RegionDemand):
-            radiated = partial(self._mask_power, index)
-            return BeamRows(penalty, index, _NO_COLUMNS, self._norm, demand.case, radiated, demand.case.beam.top_db())
+            powers = partial(self._mask_power, index)
+            return BeamRows(penalty, index, _NO_COLUMNS, self._norm, demand.case, powers, demand.case.beam.top_db())
         rows = BeamRows(penalty, index, _NO_COLUMNS, self._norm)
         if not demand.is_isolation:
-            rows.tie_to(self._pair_power(demand.excitation, OperatingPoint(demand.ratio)), demand.top_db)
+            radiated = self._pair_power(demand.excitation, OperatingPoint(demand.ratio))
+            rows.tie_to(self._currents.with_mismatch(demand.excitation, radiated), demand.top_db)
         return rows
 
     def _add_demand(self, penalty: Penalty, index: int, demand: Demand) -> None:

@@ -97,7 +97,13 @@ class Sites:
 
 class Sampling:
     def __init__(
-        self, design: Design, radius_wl: float, per_lobe: float, sectors: int, elements: int = 1, reach: float = np.inf
+        self,
+        design: Design,
+        radius_wl: float,
+        per_lobe: float,
+        sectors: int,
+        elements: float = 1,
+        reach: float = np.inf,
     ) -> None:
         """For an array of this radius and count, whose pattern repeats `sectors` times, out to at most this reach."""
         self.demands = demands_of(design, radius_wl, elements)
@@ -227,7 +233,7 @@ _kept = lru_cache(maxsize=4)(Sampling)
 
 
 def sampling_for(
-    design: Design, radius_wl: float, per_lobe: float, sectors: int, elements: int, reach: float
+    design: Design, radius_wl: float, per_lobe: float, sectors: int, elements: float, reach: float
 ) -> Sampling:
     """As `Sampling`, and shared. Only an EIRP depends on the count, so without one any count will do."""
     return _kept(design, radius_wl, per_lobe, sectors, elements if design.has_eirp else 1, reach)

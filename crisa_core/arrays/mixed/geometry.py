@@ -83,8 +83,5 @@ class Mixed(Contoured):
     def _with_allowed_feeds(self, layout: Layout) -> Layout:
         return replace(layout, feed=self._sizes.allowed(layout.feeds))
 
-    def warnings(self) -> list[str]:
-        return self._like.warnings()
-
     def own_guess(self, result: Result) -> str | None:
         return None

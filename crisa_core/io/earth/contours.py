@@ -6,7 +6,7 @@ import contourpy
 import numpy as np
 import shapely
 
-from ...analysis.regions import driven_elements, region_patterns
+from ...analysis.regions import RegionPatterns
 from ...model import ComplexArray, Design, InputError, Layout, RealArray
 from ...requirements.compiled import requirements_of
 from ...requirements.earth.outlines import as_directions, earth_in_uv
@@ -38,10 +38,11 @@ class GroundPattern:
         self._earth = Patch(earth_in_uv(self.view))
         is_eirp = as_eirp and design.amplifier.power_w is not None
         self.quantity, self.unit = ("EIRP", "dBW") if is_eirp else ("Gain", "dBi")
-        self._offset_db = -design.amplifier.loss_db
+        patterns = RegionPatterns(requirements_of(design).cases[beam], layout, beam)
+        self._pattern = patterns.at(ratio)
+        self._offset_db = -design.amplifier.loss_db - patterns.mismatch_db(ratio)
         if is_eirp:
-            self._offset_db += design.amplifier.total_dbw(driven_elements(layout, beam))
-        (self._pattern,) = region_patterns(requirements_of(design).cases[beam], layout, beam, [ratio], 0)
+            self._offset_db += design.amplifier.total_dbw(patterns.elements)
         low, high = self._earth.box
         side = int(np.clip(2 * layout.radius_wl * _SAMPLES_PER_LOBE * (high - low).real, *_SIDE))
         self.u = np.linspace(low.real, high.real, side)

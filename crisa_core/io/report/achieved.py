@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from ...model import BeamReport, Compliance, Design, Layout, Report, Rings, widths_wl, wrap_deg
-from ...model.study import Findings
+from ...model.study import Findings, Study
 from ..patterns.summary import element_summary
 from .markup import cells, facts, signed, table, verdict
 
@@ -57,11 +57,13 @@ def layout_table(design: Design, layout: Layout, report: Report, layout_name: st
     in_how_many_rings = f" in {report.rings} rings" if report.rings > 1 else ""
     amplitudes = ", of equal amplitude" if report.isophoric else ""
     across_wl = 2 * (np.abs(layout.position_wl) + widths_wl(design.element, layout) / 2).max()
+    power_w = design.amplifier.power_w
+    most_elements = max(map(layout.full_power_elements, range(len(design.beams))))
     return facts(
         {
             "Layout": layout_name,
             "Elements": f"{len(layout)}{in_how_many_rings}{amplitudes}",
-            "RF power": design.amplifier.power_w and f"{len(layout) * design.amplifier.power_w:g} W in all",
+            "RF power": power_w and f"{most_elements * power_w:.4g} W in all",
             "Positions and phases": not report.rings and "In the layout CSV",
             "Axes": design.has_regions and "z points at the aim, x east and y south",
             "Active reflection": report.active_reflection_db is not None
@@ -132,7 +134,9 @@ def ring_table(design: Design, rings: Rings) -> str:
 
 def studies(design: Design, findings: Findings) -> str:
     tried = "; ".join(findings.asked.laid_over(design.conditions).in_words().values())
-    parts = [f"<p>{escape(design.ruler.reworded(f'The layout was also tried with {tried}.'))}</p>"]
+    parts = []
+    if findings.asked != Study():
+        parts.append(f"<p>{escape(design.ruler.reworded(f'The layout was also tried with {tried}.'))}</p>")
     for line in findings.lines:
         text = design.ruler.reworded(line.text)
         outcome = "Passes" if line.passes else "Fails"

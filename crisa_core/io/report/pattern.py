@@ -77,7 +77,8 @@ def _key(case: Case) -> str:
     if case.level.is_free:
         words += " The mask has no level of its own, so each plot sets it against its pattern."
     if case.conditions.scan_deg:
-        words += " The angles of a steered beam are measured from its axis, in uv; 90° stands for all beyond it too."
+        how = "in true angle" if case.conditions.scans_in_true_angle else "in uv"
+        words += f" A steered beam is measured from its axis {how}; 90° stands for all beyond it too."
     return f"<p class=key>{words}</p>"
 
 

@@ -1,6 +1,6 @@
 """One beam's regions as zones in the uv plane, each with its levels.
 
-    gain = directivity - loss,    EIRP = gain + 10 log10(elements · power)
+    gain = directivity - loss - what the ports reflect,    EIRP = gain + 10 log10(the power of all the elements)
 
 An isolation is measured down from the edge gain: the beam's least gain in its served regions, at the same frequency.
 """
@@ -21,7 +21,6 @@ from .zones import Patch, Sky, Zone
 _ROUNDNESS = 32
 _VISIBLE = shapely.Point(0, 0).buffer(1, quad_segs=512)
 _OFF_THE_LIMB = 1e-4  # in uv
-_MOST_FREQUENCIES = 33
 
 Bound = Literal["floor", "ceiling", "isolation"]
 
@@ -53,11 +52,13 @@ class Limit:
     words: str  # what is limited
     region: int | None  # counted from 0; None for an upper bound over the sky
 
-    def offset_db(self, amplifier: Amplifier, elements: int) -> float:
-        """What takes directivity to the figure that a floor or a ceiling limits."""
+    def offset_db(
+        self, amplifier: Amplifier, elements: float, mismatch_db: RealArray | float = 0.0
+    ) -> RealArray | float:
+        """What takes directivity to the figure that a floor or a ceiling limits, with so many at full power."""
         if self.region is None:
             return 0.0
-        return (amplifier.total_dbw(elements) if self.unit == "dBW" else 0.0) - amplifier.loss_db
+        return (amplifier.total_dbw(elements) if self.unit == "dBW" else 0.0) - amplifier.loss_db - mismatch_db
 
 
 @lru_cache(maxsize=256)
@@ -138,10 +139,11 @@ class Footprint:
         """No zone lies farther from boresight than this, along u or along v."""
         return max((limit.zone.reach for limit in self.limits), default=0.0)
 
-    def frequencies(self, half_band: float, radius_wl: float, per_lobe: float) -> int:
-        """So many, that from one to the next no edge moves by more than a share of a lobe, 1 / `per_lobe`."""
-        moved_lobes = 2 * half_band * self.reach * 2 * radius_wl
-        return min(2 + int(per_lobe * moved_lobes), _MOST_FREQUENCIES)
+    @property
+    def farthest(self) -> float:
+        """The same, in any direction."""
+        corners = np.array([[0j, 0j], *(limit.zone.box for limit in self.limits)])
+        return min(float(np.hypot(np.abs(corners.real).max(axis=1), np.abs(corners.imag).max(axis=1)).max()), 1.0)
 
     def needed_directivity_dbi(self, elements: int) -> RealArray:
         """That of each floor, with so many elements."""

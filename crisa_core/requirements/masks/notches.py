@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...model import SAME_ANGLE_DEG, Beam, ComplexArray, RealArray
-from ..directions import cone, cone_samples, off_axis_deg
+from ..directions import HORIZON, cone, cone_samples, off_axis_deg
 
 _LEAST_SAMPLES = 8
 _OUTLINE_POINTS = 90
@@ -34,8 +34,9 @@ def notches_in_words(beam: Beam) -> str:
 
 
 def closed_cones(axis_deg: tuple[float, float], angles_deg: RealArray) -> list[ComplexArray]:
-    """A closed line to draw for each cone about an axis."""
-    return [np.append(line, line[0]) for line in cone(axis_deg, angles_deg, _OUTLINE_POINTS)]
+    """A closed line to draw for each cone about an axis; NaN below the horizon."""
+    lines = cone(axis_deg, angles_deg, _OUTLINE_POINTS)
+    return [np.append(line, line[0]) for line in np.where(np.abs(lines) <= HORIZON, lines, np.nan)]
 
 
 def notch_outlines(beam: Beam) -> list[ComplexArray]:

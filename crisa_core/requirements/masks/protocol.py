@@ -1,7 +1,7 @@
 """What one beam requires of its pattern, as the verdict, the searches and the plots ask for it.
 
-A mask is read at offsets from the steering, u + jv, in arrays of any shape. Its bounds are in dB, or in dBi if its
-`level` says so. Where it has no bound, the lower one is -inf and the upper one +inf.
+A mask is read at offsets, u + jv, in arrays of any shape: directions as they are when the beam is unsteered. Its
+bounds are in dB, or in dBi if its `level` says so. Where it has no bound, the lower one is -inf and the upper one +inf.
 """
 
 from abc import ABC, abstractmethod
@@ -53,6 +53,7 @@ class BeamMask(ABC):
     beam: Beam  # as the design file states it
 
     space: ClassVar[Space] = DISC
+    axes: ClassVar[tuple[Axis, ...]] = ("x",)  # it has a profile for each
     is_present: ClassVar[bool] = True  # one that is not has no stretches and no profile
 
     @property
@@ -65,17 +66,25 @@ class BeamMask(ABC):
         """The bounds as a function of θ alone, if they are one. Sources and rings need that, and it is faster."""
         return None
 
+    @property
+    def centre(self) -> complex:
+        """The direction in which the beam points. A steering moves this by its shift, and turns the mask with it."""
+        return 0j
+
     @abstractmethod
     def at(self, offset: ComplexArray) -> Bounds:
-        """The bounds at each offset. Past |offset| = 1 they carry on as they are there."""
+        """The bounds at each offset. Past 90° they carry on as they are there."""
 
-    def angle_deg(self, offset: ComplexArray) -> RealArray:
-        """Just the angle of `at`."""
+    def angle_deg(self, offset: ComplexArray, axis: Axis = "x") -> RealArray:
+        """The angle of each offset along a profile. That along x is the angle of `at`."""
         return self.at(offset).angle_deg
 
     @abstractmethod
     def edges(self, radius_wl: float, per_lobe: float, sides_deg: RealArray = BOTH_SIDES_DEG) -> ComplexArray:
-        """Offsets along every line on which a bound starts, steps or bends, close enough for this aperture."""
+        """Offsets along every line on which a bound starts, steps or bends, close enough for this aperture.
+
+        Those of a cone about a tilted axis may run on behind the array.
+        """
 
     @abstractmethod
     def stretches(self) -> Stretches:
@@ -116,11 +125,6 @@ class BeamMask(ABC):
         """The narrowest gap between the bounds: twice the most margin that any pattern can have."""
         bounds = self.at(self.grid(Isotropic(), radius_wl=4, per_lobe=8))
         return float(np.min(bounds.upper_db - bounds.lower_db))
-
-
-def within_horizon(offset: ComplexArray) -> ComplexArray:
-    """Offsets past the unit circle are drawn in to it."""
-    return offset / np.maximum(np.abs(offset), 1)
 
 
 def steps_and_ends_deg(points: Bound) -> RealArray:

@@ -14,7 +14,7 @@ class _Radial(BeamMask):
     def radial(self) -> Mask:
         return self.beam
 
-    def angle_deg(self, offset: ComplexArray) -> RealArray:
+    def angle_deg(self, offset: ComplexArray, axis: Axis = "x") -> RealArray:
         return arcsine_deg(self.space.coordinate(offset))
 
     def at(self, offset: ComplexArray) -> Bounds:
@@ -39,6 +39,10 @@ class LineMask(_Radial):
     """From -90° to 90°, in the plane that holds a line."""
 
     space = CUT
+
+    @property
+    def centre(self) -> complex:
+        return complex(sine(self.beam.coverage_deg()).mean())
 
     def edges(self, radius_wl: float, per_lobe: float, sides_deg: RealArray = BOTH_SIDES_DEG) -> ComplexArray:
         return sine(self.beam.corners_deg()[:, None] + sides_deg).ravel() + 0j

@@ -8,9 +8,9 @@ from typing import cast
 import numpy as np
 
 from ...model import Bound, ComplexArray, IntArray, Mask, RealArray, arcsine_deg, sine
-from ..directions import half_side, visible
+from ..directions import half_side, visible, within_horizon
 from .notches import notch_edges, notch_outlines, notched, notches_in_words
-from .protocol import BOTH_SIDES_DEG, Axis, BeamMask, Bounds, Profile, Side, chords, steps_and_ends_deg, within_horizon
+from .protocol import BOTH_SIDES_DEG, Axis, BeamMask, Bounds, Profile, Side, chords, steps_and_ends_deg
 from .stretches import NotchedStretches, Stretch, Stretches
 
 
@@ -39,14 +39,23 @@ def _mesh(u: RealArray, v: RealArray) -> ComplexArray:
 
 
 class SeparableMask(BeamMask):
+    axes = "x", "y"
+
     @property
     def _along_y(self) -> Mask:
         return cast(Mask, self.beam.mask_y)
 
-    def at(self, offset: ComplexArray) -> Bounds:
+    @property
+    def centre(self) -> complex:
+        return complex(sine(self.beam.coverage_deg()).mean(), sine(self._along_y.coverage_deg()).mean())
+
+    def angle_deg(self, offset: ComplexArray, axis: Axis = "x") -> RealArray:
         offset = within_horizon(offset)
-        x_deg = arcsine_deg(offset.real)
-        y_deg = arcsine_deg(offset.imag)
+        return arcsine_deg(offset.real if axis == "x" else offset.imag)
+
+    def at(self, offset: ComplexArray) -> Bounds:
+        x_deg = self.angle_deg(offset, "x")
+        y_deg = self.angle_deg(offset, "y")
         lower_db = self.beam.lower(x_deg) + self._along_y.lower(y_deg)
         upper_x_db = self.beam.upper(x_deg)
         upper_y_db = self._along_y.upper(y_deg)

@@ -3,18 +3,22 @@
 import numpy as np
 
 from ...model import ComplexArray, RealArray, sine
-from ..directions import cone, cone_samples, half_side, off_axis_deg, visible
+from ..directions import cone, cone_samples, half_side, off_axis_deg
+from ..operating import shift_of
 from .notches import closed_cones, notch_edges, notch_outlines, notched, notches_in_words
-from .protocol import BOTH_SIDES_DEG, Axis, BeamMask, Bounds, Profile, Side, steps_and_ends_deg, within_horizon
+from .protocol import BOTH_SIDES_DEG, Axis, BeamMask, Bounds, Profile, Side, steps_and_ends_deg
 from .stretches import AngleStretches, NotchedStretches, Stretches
 
 _LEAST_AZIMUTHS = 64
 
 
 class SteeredMask(BeamMask):
+    @property
+    def centre(self) -> complex:
+        return shift_of(*self.beam.axis_deg)
+
     def at(self, offset: ComplexArray) -> Bounds:
         """Past 90° from its axis, the mask keeps its level at 90°."""
-        offset = within_horizon(offset)
         angle_deg = np.minimum(off_axis_deg(self.beam.axis_deg, offset), 90)
         upper_db = notched(self.beam, offset, self.beam.upper(angle_deg))
         return Bounds(angle_deg, self.beam.lower(angle_deg), upper_db)
@@ -25,7 +29,7 @@ class SteeredMask(BeamMask):
             cone(self.beam.axis_deg, np.abs(corner_deg + sides_deg), 1 + cone_samples(corner_deg, steps))
             for corner_deg in self.beam.corners_deg()
         ]
-        return visible(*cones, *notch_edges(self.beam, steps))
+        return np.concatenate([each.ravel() for each in [*cones, *notch_edges(self.beam, steps)]])
 
     def stretches(self) -> Stretches:
         return NotchedStretches(AngleStretches(self.beam), self.beam, self.beam.upper)
