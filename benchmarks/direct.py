@@ -43,7 +43,9 @@ def _radiated(groups: list[_Group], ratio: float) -> float:
     """Over 4π, as a sum over pairs."""
     total = 0.0
     for first, second in product(groups, repeat=2):
-        kernel = pair_kernel(first.element, second.element, ratio, np.abs(first.position_wl[:, None] - second.position_wl))
+        kernel = pair_kernel(
+            first.element, second.element, ratio, np.abs(first.position_wl[:, None] - second.position_wl)
+        )
         total += float((first.weights.conj() @ kernel @ second.weights).real)
     return total
 

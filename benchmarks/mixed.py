@@ -66,7 +66,8 @@ def _departures_db(design: Design, layout: Layout) -> RealArray:
     found = []
     for ratio, shift in lattice(design.conditions, space_of(design), 3, 24):
         steered = layout.weights() * np.exp(-2j * np.pi * (layout.position_wl.conj() * shift).real)
-        found.append(direct.figures(design, layout.position_wl, steered, ratio, shift, layout.feeds, _SAMPLES_PER_LOBE))
+        seen = direct.sky(design, layout.position_wl, steered, ratio, shift, layout.feeds, _SAMPLES_PER_LOBE)
+        found.append(direct.figures(seen))
     report = check(design, layout)
     return np.array([report.margin_db, report.min_directivity_dbi]) - np.min(found, axis=0)
 

@@ -40,7 +40,9 @@ _Setting = tuple[float, complex, ComplexArray]  # a frequency ratio, a steering 
 
 def _band(design: Design, layout: Layout) -> RealArray:
     half_band = design.conditions.half_band
-    return np.unique(1 + half_band * np.linspace(-1, 1, 50 + int(_FREQUENCIES_PER_LOBE * 4 * half_band * layout.radius_wl)))
+    return np.unique(
+        1 + half_band * np.linspace(-1, 1, 50 + int(_FREQUENCIES_PER_LOBE * 4 * half_band * layout.radius_wl))
+    )
 
 
 def _settings(design: Design, layout: Layout, rng: Generator) -> Iterator[_Setting]:
@@ -60,7 +62,9 @@ def _settings(design: Design, layout: Layout, rng: Generator) -> Iterator[_Setti
         yield from ((ratio, shift, weights) for ratio in {band[0], band[-1], rng.choice(band)})
 
 
-def _levels_db(design: Design, layout: Layout, setting: _Setting, towards: ComplexArray, gains: ComplexArray) -> RealArray:
+def _levels_db(
+    design: Design, layout: Layout, setting: _Setting, towards: ComplexArray, gains: ComplexArray
+) -> RealArray:
     """20 log10 |field|, (directions, builds)."""
     ratio, _, weights = setting
     waves = np.exp(2j * np.pi * ratio * np.outer(towards.conj(), layout.position_wl).real).astype(np.complex64)
@@ -159,4 +163,4 @@ def audit() -> None:
             margins_db.append(too_high_db)
             yields += [] if too_high_percent is None else [too_high_percent]
     print(f"\nMargins are too high by {np.mean(margins_db):.3f} dB on average, and {max(margins_db):.3f} dB at most.")
-    print(f"Of {len(yields)} yields: {np.mean(yields):.1f} points on average, from {min(yields):.1f} to {max(yields):.1f}.")
+    print(f"The {len(yields)} yields are too high by {np.mean(yields):.1f} points, and {max(yields):.1f} at most.")

@@ -26,7 +26,7 @@ _PASSING_PERCENT = 93
 
 
 def _conditions(names: str, rng: Generator) -> Data:
-    values = {
+    values: dict[str, Data] = {
         "band": {"band_percent": float(rng.choice([3, 10, 20, 40]))},
         "scan": {"scan_deg": round(rng.uniform(8, 60)), "scan_angles": "uv" if rng.random() < 0.25 else "true"},
         "bits": {"phase_bits": int(rng.integers(4, 7))},
@@ -42,7 +42,14 @@ def _mask_data(names: str, rng: Generator) -> Data:
     squeeze = np.cos(np.radians(conditions.get("scan_deg", 0))) * (1 - conditions.get("band_percent", 0) / 200)
     first_deg = round(48 / radius_wl / squeeze**0.7, 1)
     notch_deg = round(first_deg + rng.uniform(15, 30), 1)
-    upper_db = [[first_deg, -14], [notch_deg, -17], [notch_deg, -20], [notch_deg + 2, -20], [notch_deg + 2, -16], [90, -16]]
+    upper_db = [
+        [first_deg, -14],
+        [notch_deg, -17],
+        [notch_deg, -20],
+        [notch_deg + 2, -20],
+        [notch_deg + 2, -16],
+        [90, -16],
+    ]
     lower_db = [[0, 0]] if rng.random() < 0.5 else [[0, -1], [round(8 / radius_wl, 1), -2]]
     elements = [{"kind": "isotropic"}, {"kind": "cosine", "exponent": 0.75}, {"kind": "circular", "diameter_wl": 0.5}]
     return {

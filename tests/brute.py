@@ -188,27 +188,62 @@ def judge_plane(design, text, beam=0):
     return ((upper - level_db).min() + (level_db - lower).min()) / 2
 
 
+def steered_mask(design, places, shift):
+    """A round mask's angle, in degrees, at some places u + jv."""
+    if design.get("conditions", {}).get("scan_angles") == "uv":
+        return np.degrees(np.arcsin(np.minimum(np.abs(places - shift), 1)))
+    rise = np.sqrt(np.maximum(1 - np.abs(places) ** 2, 0)) - np.sqrt(1 - abs(shift) ** 2)
+    return np.minimum(2 * np.degrees(np.arcsin(np.hypot(np.abs(places - shift), rise) / 2)), 90)
+
+
+def cones(design, shift, angles_deg, turns):
+    """The places in sight at these angles of a steered mask, and at azimuths that are given as unit numbers."""
+    angles = np.radians(angles_deg)[:, None]
+    if design.get("conditions", {}).get("scan_angles") == "uv":
+        places = (shift + np.sin(angles) * turns).ravel()
+        return places[np.abs(places) <= 1]
+    tilt, upright = abs(shift), np.sqrt(1 - abs(shift) ** 2)
+    places = np.cos(angles) * tilt + np.sin(angles) * (upright * turns.real + 1j * turns.imag)
+    return np.exp(1j * np.angle(shift)) * places[np.cos(angles) * upright >= np.sin(angles) * tilt * turns.real]
+
+
+def sky(design, mask, shift, radii, azimuths):
+    """(places on a polar grid about the steering, on each corner of a round mask and on the horizon; its angles)."""
+    turns = np.exp(2j * np.pi * np.arange(azimuths) / azimuths)
+    corners_deg = np.array([point[0] for point in [*mask["upper_db"], *mask["lower_db"]]])
+    grid = (shift + np.outer(np.linspace(0, 1 + abs(shift), radii), turns)).ravel()
+    places = np.concatenate([grid[np.abs(grid) <= 1], cones(design, shift, corners_deg, turns), turns])
+    return places, steered_mask(design, places, shift)
+
+
+def _cut(design, mask, shift):
+    """The same along a line. Its mask turns with the middle of its coverage."""
+    corners = np.radians([point[0] for point in [*mask["upper_db"], *mask["lower_db"]]])
+    if design.get("conditions", {}).get("scan_angles") == "uv":
+        places = np.append(np.linspace(-1, 1, 4001), np.sin(corners) + shift.real)
+        places = places[np.abs(places) <= 1 + 1e-12]
+        return places + 0j, np.degrees(np.arcsin((places - shift.real).clip(-1, 1)))
+    middle = np.sin(np.radians([mask["lower_db"][0][0], mask["lower_db"][-1][0]])).mean()
+    turn = np.arcsin(middle + shift.real) - np.arcsin(middle)
+    theta = np.append(np.arcsin(np.linspace(-1, 1, 4001)), corners + turn)
+    theta = theta[np.abs(theta) <= np.pi / 2]
+    return np.sin(theta) + 0j, np.degrees(theta - turn).clip(-90, 90)
+
+
 def judge_at(design, text, ratio=1.0, shift=0j, beam=0, spoil=1, moved=0, azimuths_per_wl=90):
     """(margin, minimum directivity) of a round mask or a line at one frequency and steering, on a plain polar grid."""
     (x, y, weights), mask, spec = read(text, beam), design["beams"][beam], design["element"]
     weights = weights * spoil * np.exp(-2j * np.pi * (x * shift.real + y * shift.imag))
     x, y = ratio * (x + np.real(moved)), ratio * (y + np.imag(moved))
     spec = spec | {"diameter_wl": ratio * spec["diameter_wl"]} if spec["kind"] == "circular" else spec
-    corners = np.sin(np.radians([point[0] for point in [*mask["upper_db"], *mask["lower_db"]]]))
-    if not y.any():
-        places = np.append(np.linspace(-1, 1, 4001), corners + shift.real) + 0j
-        offsets = (places - shift).real
+    reach = np.hypot(x, y).max()
+    if y.any():
+        places, theta_deg = sky(design, mask, shift, int(36 * reach), int(azimuths_per_wl * reach))
     else:
-        reach = np.hypot(x, y).max()
-        turns = np.exp(2j * np.pi * np.arange(int(azimuths_per_wl * reach)) / int(azimuths_per_wl * reach))
-        radii = np.append(np.linspace(0, 1 + abs(shift), int(36 * reach)), corners)
-        places = np.append(shift + np.outer(radii, turns), turns)
-        offsets = np.abs(places - shift)
-    places, offsets = places[np.abs(places) <= 1 + 1e-12], offsets[np.abs(places) <= 1 + 1e-12]
+        places, theta_deg = _cut(design, mask, shift)
     taper = element(spec, np.degrees(np.arcsin(np.minimum(np.abs(places), 1))))
     path = (2 * np.pi * (np.outer(places.real, x) + np.outer(places.imag, y))).astype(np.float32)
     level_db = 20 * np.log10(np.abs((np.cos(path) @ weights + 1j * (np.sin(path) @ weights)) * taper) + 1e-30)
-    theta_deg = np.degrees(np.arcsin(offsets.clip(-1, 1)))
     covered = np.isfinite(bound(mask["lower_db"], theta_deg, -1))
     level_dbi = level_db - 10 * np.log10(_power(spec, x, y, weights))
     return margin_db(mask, theta_deg, level_dbi, level_dbi), level_dbi[covered].min()

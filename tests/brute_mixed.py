@@ -47,11 +47,7 @@ def directivity(feeds, layout, ratio=1.0, shift=0j, beam=0, spoil=1):
 def judge_at(design, layout, ratio=1.0, shift=0j, beam=0, spoil=1):
     """(margin, least directivity) of a round mask, for an array of a few wavelengths."""
     mask = design["beams"][beam]
-    corners = np.sin(np.radians([point[0] for point in [*mask["upper_db"], *mask["lower_db"]]]))
-    radii = np.append(np.linspace(0, 1 + abs(shift), int(45 * layout.radius_wl)), corners)
-    towards = np.append(shift + np.outer(radii, _TURNS), _TURNS)
-    towards = towards[np.abs(towards) <= 1 + 1e-12]
-    angle_deg = np.degrees(np.arcsin(np.minimum(np.abs(towards - shift), 1)))
+    towards, angle_deg = brute.sky(design, mask, shift, int(45 * layout.radius_wl), len(_TURNS))
     level_dbi = directivity(design["feeds"], layout, ratio, shift, beam, spoil)(towards)
     covered = np.isfinite(brute.bound(mask["lower_db"], angle_deg, -1))
     return brute.margin_db(mask, angle_deg, level_dbi, level_dbi), level_dbi[covered].min()

@@ -35,7 +35,7 @@ class Attempts(NamedTuple):
 _IN_A_VERDICT = Attempts(1, 2)
 _FOR_AN_EXPORT = Attempts(1, 60)
 # With errors, the few tables that only just meet decide the yield, so none is taken at once. Again an export has more.
-_FOR_BUILDS = Attempts(3, 60)
+_FOR_BUILDS = Attempts(5, 60)
 _FOR_AN_EXPORT_WITH_ERRORS = Attempts(20, 60)
 _ATTEMPTS_FOR_A_LAYOUT = 6
 # With this much more than the spare margin, on samples that may hide a part of it, a table is good enough.

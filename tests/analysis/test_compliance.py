@@ -62,7 +62,7 @@ def sums_by_stretch(wanted, layout, spans_deg):
     return worst_db
 
 
-@pytest.mark.parametrize("conditions", [{}, {"band_percent": 8, "scan_deg": 12}])
+@pytest.mark.parametrize("conditions", [{}, {"band_percent": 8, "scan_deg": 12, "scan_angles": "uv"}])
 def test_every_stretch_has_its_own_worst(conditions):
     upper = [[15, -8], [30, -8], [30, -25], [45, -25], [45, -12], [70, -12]]
     wanted = design(

@@ -1,5 +1,6 @@
 """The verdict on coupled dipoles, against NEC-2."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from crisa_core import InputError, check
 from crisa_core.analysis.monte_carlo import draw, random_builds
 from crisa_core.analysis.radiator import operated, radiator_of
-from crisa_core.analysis.tables import table_for
+from crisa_core.analysis.tables import Attempts, table_for, verdict_steerings_deg
 from crisa_core.io.columns import Units
 from crisa_core.io.coupling_file import read_coupling
 from crisa_core.io.nec_deck import pattern_deck, ports_deck
@@ -85,7 +86,9 @@ def test_the_power_under_a_scan_is_the_integral_of_the_pattern():
 
 def test_a_rounded_table_is_judged_with_its_own_currents():
     layout = LAYOUT.quantised(3)
-    table = table_for(solver.dipoles(BEAM, conditions={"scan_deg": 15, "phase_bits": 3}), layout, (12, 70), attempts=2)
+    table = table_for(
+        solver.dipoles(BEAM, conditions={"scan_deg": 15, "phase_bits": 3}), layout, (12, 70), Attempts(1, 2)
+    )
     assert table.margin_db == pytest.approx(nec_margin_db(table.set_in(layout), shift_of(12, 70)), abs=0.25)
 
 
@@ -131,3 +134,34 @@ def test_the_reflections_are_necs_where_each_element_touches_six():
     packed = layout_of(0.55 * lattice.real, 0.55 * lattice.imag, np.ones(len(lattice)))
     reflected = field_model_of(solver.dipoles()).reflected(packed, packed.weights(), 1)
     assert np.abs(reflected) == pytest.approx(np.abs(solver.reflections(in_nec(packed))), abs=0.02)
+
+
+def test_the_active_reflection_counts_the_rounded_tables():
+    layout = solver.spiral(12).quantised(1)
+    lenient = {"upper_db": [[70, 10], [90, 10]], "lower_db": [[0, 0]]}
+    exact_db = check(solver.dipoles(lenient, conditions={"scan_deg": 15}), layout).active_reflection_db
+    wanted = solver.dipoles(
+        lenient, conditions={"scan_deg": 15, "phase_bits": 1}, max_active_reflection_db=exact_db + 0.1
+    )
+    report = check(wanted, layout)
+    (row,) = (each for each in report.compliance if each.kind == "reflection")
+    assert (report.meets, row.meets, row.achieved) == (False, False, report.active_reflection_db)
+    assert row.where.endswith("with the phases rounded")
+    steering_deg = [float(each) for each in re.findall(r"[θφ] ([\d.]+)°", row.where)]
+    tables = [table_for(wanted, layout, each, Attempts(1, 2)) for each in verdict_steerings_deg(wanted)]
+    table = min(tables, key=lambda each: np.abs(np.subtract(each.steering_deg, steering_deg)).sum())
+    assert not table.meets
+    assert np.abs(solver.reflections(in_nec(table.set_in(layout)))).max() == pytest.approx(
+        10 ** (row.achieved / 20), abs=0.03
+    )
+
+
+def test_a_coupling_of_another_frequency_is_refused():
+    with pytest.raises(InputError, match=r"frequency_ghz is 1\.1 GHz, but the coupling is for 1 GHz"):
+        check(solver.dipoles(BEAM, frequency_ghz=1.1), LAYOUT)
+
+
+def test_a_sweep_too_wide_to_sample_with_coupling_is_refused():
+    wide = replace(LAYOUT, x_wl=15 * LAYOUT.x_wl, y_wl=15 * LAYOUT.y_wl)
+    with pytest.raises(InputError, match="past the limit of 24 λ for this band and scan with coupling"):
+        check(solver.dipoles(BEAM, conditions={"scan_deg": 30}), wide)

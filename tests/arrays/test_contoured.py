@@ -192,14 +192,13 @@ def test_what_cannot_be_held_or_searched_is_refused():
             synthesise(wanted, **options)
 
 
-def test_an_isolation_close_to_the_coverage_is_foreseen_and_the_changes_offered_meet():
+def test_a_miss_by_an_isolation_close_to_the_coverage_is_explained_and_the_changes_offered_meet():
     close = {"name": "Next door", "polygons": [[[23, 44], [30, 44], [30, 52], [23, 52]]], "isolation_db": 27}
     wanted = map_design(SERVED, close, aperture_radius_wl=9)
-    (warning,) = geometry_of(wanted).warnings()
-    assert warning.startswith("Most likely the gap binds: Next door lies only ")
     miss = searched(wanted.to_dict())
-    assert (miss.state, miss.advice) == ("misses", warning)
+    assert miss.state == "misses"
+    assert miss.advice.startswith("Most likely the gap binds: Next door lies only ")
     remedy = next(remedies(wanted, miss, TUNING.with_work(0.05), None, 1))
     brute_earth.assert_meets(remedy.design.to_dict(), layout_csv(remedy.result.layout))
-    assert geometry_of(map_design()).warnings() == []
-    assert "40 dBi over Home is out of reach" in geometry_of(map_design(SERVED | {"min_gain_dbi": 40})).warnings()[0]
+    assert geometry_of(map_design()).own_guess(miss) is None
+    assert "40 dBi over Home is out of reach" in geometry_of(map_design(SERVED | {"min_gain_dbi": 40})).own_guess(miss)

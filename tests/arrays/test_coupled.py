@@ -1,6 +1,7 @@
 """Designing with coupling, and the whole loop through NEC-2."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -22,7 +23,9 @@ def test_the_gradient_is_that_of_the_penalty(kind, on_a_map):
     fields = {"conditions": {"band_percent": 4, "scan_deg": 20}, "beams": [BEAM | {"min_directivity_dbi": 22}]}
     if on_a_map:
         fields = {name: map_data()[name] for name in ("beams", "orbit")} | {"conditions": {"band_percent": 4}}
-    model = kind(solver.dipoles(**fields, max_active_reflection_db=-14), Aim(15), solver.spiral(15), 4)
+    # Only a held array keeps such amplitudes: one has failed, and one is weak.
+    layout = replace(solver.spiral(15), amplitude=np.array([1, 0, 0.6, *np.ones(12)]))
+    model = kind(solver.dipoles(**fields, max_active_reflection_db=-14), Aim(15), layout, 4)
     rng = np.random.default_rng(0)
     step = 0.01 * model.scale * rng.normal(size=len(model.x))
     for name in ("phase",) if kind is HeldModel else ("x", "y", "phase"):

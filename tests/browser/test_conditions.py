@@ -20,7 +20,7 @@ def test_one_button_leads_from_a_failing_study_to_a_layout_that_passes_it(user):
         user.type(label, text)
     user.press("Run")
     expect(user.verdict).to_contain_text("Fails as built")
-    expect(user.page.locator("#findings")).to_contain_text("What costs most margin is the")
+    expect(user.page.locator("#findings")).to_contain_text("What costs most margin is ")
     user.press("Design for these")
     user.page.wait_for_selector("#design-page")
     user.settle()
@@ -47,10 +47,11 @@ def test_the_band_in_ghz_the_sliders_the_price_and_the_phase_table(user):
 
     def shows_that_point():
         traces, (x, y, weights) = user.traces("pattern-plot"), brute.read(text)
-        cut, u = np.array(traces["φ 0°"]["y"], float), np.sin(np.radians(traces["φ 0°"]["x"]))
-        true_db = 20 * np.log10(np.abs(brute.field(x, y, weights, 1.05 * (u + 0.5) - 0.5, 0 * u)))
+        cut, off_axis_deg = np.array(traces["φ 0°"]["y"], float), np.array(traces["φ 0°"]["x"])
+        u = np.sin(np.radians(off_axis_deg + 30))
+        true_db = 20 * np.log10(np.abs(brute.field(x, y, weights, 1.05 * u - 0.5, 0 * u)))
         is_under_all = np.all(cut[cut > -25] <= np.array(traces["Band and scan"]["y"], float)[cut > -25] + 0.2)
-        return np.ptp((cut - true_db)[cut > -25]) < 0.02 and np.isnan(cut[u > 0.51]).all() and is_under_all
+        return np.ptp((cut - true_db)[cut > -25]) < 0.02 and np.isnan(cut[off_axis_deg > 60.1]).all() and is_under_all
 
     user.eventually(shows_that_point)
     user.press("Cost of conditions")
@@ -63,3 +64,6 @@ def test_the_band_in_ghz_the_sliders_the_price_and_the_phase_table(user):
     steered = np.exp(1j * np.radians([float(row["phase_deg"]) for row in rows]))
     assert np.abs(steered - weights * np.exp(-1j * np.pi * x)).max() < 1e-5
     assert user.design() == wanted
+    user.field("Mask read in").select_option("uv")
+    expect(user.verdict).to_contain_text("scan to 30° with the mask in uv")
+    assert user.design()["conditions"]["scan_angles"] == "uv"

@@ -5,6 +5,7 @@ import zipfile
 
 from playwright.sync_api import expect
 
+from crisa_core.io.nec_deck import pattern_deck
 from crisa_core.io.saved_layout import layout_to_dict
 from tests import solver
 
@@ -35,6 +36,19 @@ def test_coupling_is_loaded_judged_rephased_and_checked_in_the_solver(user):
     expect(user.page.locator("#far-field-words")).to_contain_text("The solver's far field meets")
     user.eventually(lambda: {"CRISA", "Solver", "Difference"} <= set(user.traces("far-field-plot")))
     user.eventually(lambda: "Solver" in user.traces("pattern-plot"))
+    assert user.verdict.get_attribute("data-state") == "meets"
+
+    # The solver's run of another array stands for one that the model got wrong.
+    other = pattern_deck(solver.spiral(8), 0, 1)
+    user.upload("Load a solver's far field…", "array.out", solver.run_nec(other).encode())
+    expect(user.verdict).to_contain_text("Misses in the solver")
+    user.page.reload()
+    user.settle("misses")
+    assert "Fails. The solver&#x27;s far field misses the design" in user.export("report").decode()
+
+    user.type("Frequency", 1.2)
+    user.settle("error")
+    expect(user.verdict).to_contain_text("Frequency is 1.2 GHz, but the coupling is for 1 GHz")
     user.press("Remove the coupling")
     expect(user.page.locator("#far-field-words")).to_be_hidden()
     user.eventually(lambda: "Solver" not in user.traces("pattern-plot"))

@@ -73,9 +73,18 @@ def test_from_an_empty_page_to_a_csv_by_picking_a_country_and_typing_an_eirp(use
     expect(page.locator(".map-worst")).to_have_count(2)
     assert json.loads(user.export("geojson"))["features"][0]["properties"]["unit"] == "dBW"
 
+    assert data["element"]["efficiency_percent"] == 83
+
     page.reload()
     user.settle()
     assert user.csv() == text
+
+    # A built array stays aimed as it is, whatever it is then asked to cover.
+    user.field("Hold the positions").check()
+    user.press("to serve")
+    click(user, [2, 47])
+    has_regions(user, 3)
+    assert user.design()["orbit"] == data["orbit"]
 
 
 def test_corners_regions_the_aim_and_the_slot_are_dragged_and_undone(user):
@@ -143,6 +152,14 @@ def test_a_loaded_layout_is_rephased_with_its_positions_held_and_kept(user):
     expect(user.verdict).to_contain_text("The positions were held")
     brute_earth.assert_meets(user.design(), user.csv())
     user.keep("Built")
+
+    user.settle()
+    user.click_plot("layout-plot", x[6], y[6])
+    expect(user.field("Failed elements")).to_have_value("7")
+    user.type("Failed elements", "7, 20")
+    expect(user.verdict).to_contain_text("(7 and 20) are taken to have failed")
+    assert np.flatnonzero(brute.read(user.csv())[2] == 0).tolist() == [6, 19]
+    user.eventually(lambda: len(user.traces("layout-plot")["Failed"]["x"]) == 2)
 
     set_level(user, "Home", "min_gain_dbi", 36)
     expect(user.verdict).to_contain_text("best phases found with the positions held")

@@ -2,28 +2,12 @@
 
 import csv
 import json
-import shutil
 
 import numpy as np
 import pytest
 
 from crisa_core import load_design, load_layout
-from crisa_core.cli import main
 from tests import brute
-from tests.designs import DATA
-
-
-@pytest.fixture
-def crisa(tmp_path, monkeypatch, capsys):
-    """Runs a command beside the samples, and gives (status, output, errors)."""
-    shutil.copytree(DATA / "verdicts", tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-    def run(command):
-        status = main([*command.split(), "--workers", "1"])
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def table_margin_db(design_file, layout_file, theta_deg, phi_deg, ratio=1.0):

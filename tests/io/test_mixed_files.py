@@ -53,7 +53,7 @@ def test_the_drawing_has_each_horn_at_its_size():
 
 def test_the_report_lists_the_parts():
     parts = export("report", DESIGN, LAYOUT)[1].decode().split("<h2>Parts</h2>")[1].split("</table>")[0]
-    assert "<td>3</td><td>11</td><td>Circular aperture, 100 % efficient; 1.4 λ across" in parts
+    assert "<td>3</td><td>11</td><td>Ideal circular aperture; 1.4 λ across" in parts
     assert parts.count("<tr>") == 4
 
 

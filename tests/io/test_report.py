@@ -63,13 +63,14 @@ def test_each_end_of_the_band_and_the_rim_is_drawn_at_its_true_directivity(page)
         assert to_dbi(float(on_axis_y)) == pytest.approx(10 * np.log10(2 * abs(field) ** 2 / power), abs=0.03), caption
 
 
-def test_a_grating_lobe_that_steering_brings_in_from_past_the_masks_end_is_drawn():
-    """At a pitch of 0.88 λ it is 1.14 from the beam in uv, and as high."""
-    pitch_wl = 0.88 * (np.arange(8) - 3.5)
-    grid = layout_of(np.repeat(pitch_wl, 8), np.tile(pitch_wl, 8), np.ones(64))
-    scanned = design(BEAM, geometry={"kind": "free"}, conditions={"scan_deg": 12})
+@pytest.mark.parametrize(("pitch_wl", "scan_deg", "angles"), [(0.88, 12, "uv"), (0.68, 40, "true")])
+def test_a_grating_lobe_that_steering_brings_in_from_past_the_masks_end_is_drawn(pitch_wl, scan_deg, angles):
+    """It is as high as the beam, and 1.14 from it in uv, or 96° in true angle."""
+    side_wl = pitch_wl * (np.arange(8) - 3.5)
+    grid = layout_of(np.repeat(side_wl, 8), np.tile(side_wl, 8), np.ones(64))
+    scanned = design(BEAM, geometry={"kind": "free"}, conditions={"scan_deg": scan_deg, "scan_angles": angles})
     beam = ScannedBeam(Case.of(scanned, 0), grid, 0, check(scanned, grid).beams[0], "x")
-    peak_db, last_db = beam.envelope(OperatingPoint(1, shift_of(12, 0)), np.array([0.0, 90.0])).high_db
+    peak_db, last_db = beam.envelope(OperatingPoint(1, shift_of(scan_deg, 0)), np.array([0.0, 90.0])).high_db
     assert last_db == pytest.approx(peak_db, abs=0.15)
 
 

@@ -102,5 +102,9 @@ test("a fold's summary tells what is in force", () => {
   document.design.conditions = { band_percent: 10, scan_deg: 0, errors: { phase_deg: 2 } };
   document.design.keep_out_strips = [{}, {}];
   assert.equal(brief("conditions", document, AT_20), "19–21 GHz; 90 % yield with errors");
-  assert.equal(brief("element", document, AT_20), "Horns of 14.99 mm; 2 strips");
+  assert.equal(brief("element", document, AT_20), "Ideal apertures of 14.99 mm; 2 strips");
+  document.design.element.efficiency_percent = 83;
+  document.design.conditions = { scan_deg: 20, scan_angles: "uv" };
+  assert.equal(brief("element", document, AT_20), "Horns of 14.99 mm, 83 %; 2 strips");
+  assert.equal(brief("conditions", document, AT_20), "Scan to 20° in uv");
 });

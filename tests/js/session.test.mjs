@@ -272,3 +272,17 @@ test("a layout that a search brings and that cannot be stored is told of", () =>
     assert.ok(faults.includes("full"), status);
   }
 });
+
+test("a trade-off that beats the search's count gives the layout on show", () => {
+  const { answer, session, workspace } = tab({ page: { jobs: ["array", "tradeoff"] } });
+  answer(LAYOUT);
+  workspace.edit(({ tabs }) => (tabs.right = "tradeoff"));
+  const { tradeoff } = session.jobs;
+  const value = [
+    { elements: 7, meets: false, layout: LAYOUT },
+    { elements: 8, meets: true, layout: OTHER },
+    { elements: 9, meets: true, layout: LAYOUT },
+  ];
+  tradeoff.receive({ ticket: tradeoff.ticket, status: "done", revision: 1, value });
+  assert.deepEqual(workspace.document.layout, OTHER);
+});
