@@ -35,11 +35,8 @@ def _line(half_length_wl: float, edge_deg: float, level_db: float) -> Design:
 
 def cases() -> None:
     """Each mask of a record is what that record's layout achieves."""
-    feeds = preset("europe-feeds")
-    real_horns = [each | {"efficiency_percent": 83} for each in feeds.to_dict()["feeds"]]
     designs = {
-        "europe-feeds": feeds,
-        "europe-feeds-83": feeds.replace(feeds=real_horns),
+        "europe-feeds": preset("europe-feeds"),
         "flat-top-heat-pipes": preset("flat-top-heat-pipes"),
         "pencil-free": preset("pencil").replace(geometry=_FREE),
         "rings-142": _pencil(4.7, 0.5, 7.79, -27.6),
