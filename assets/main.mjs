@@ -21,7 +21,5 @@ import "./modules/strips.mjs";
 import "./modules/units.mjs";
 import "./modules/verdict.mjs";
 
-export { page, session, workspace } from "./modules/app.mjs";
 export { receive, solveMissing } from "./modules/job-watch.mjs";
-export { pixelOnMap } from "./modules/map/editor.mjs";
 export { navigate } from "./modules/navigation.mjs";

@@ -2,19 +2,15 @@
 
 from .jobs.messages import Fields
 from .jobs.results import judged
-from .services import Design, Layout, compare_far_field, layout_from_dict, parse_design, read_coupling, sample_array
+from .services import compare_far_field, layout_from_dict, parse_design, read_coupling
 from .uploads import content_of, units_of
 from .view import beam_of
 
 
-def _simulated(design: Design, body: Fields) -> Layout:
-    """Without a layout, the ports are those of the sample array that is exported."""
-    return layout_from_dict(body["layout"])[0] if body.get("layout") else sample_array(design)
-
-
 def _read_coupling(body: Fields) -> Fields:
     design = parse_design(body.get("design"))
-    coupling = read_coupling(content_of(body), str(body.get("name")), design, _simulated(design, body))
+    simulated, _ = layout_from_dict(body.get("layout"))
+    coupling = read_coupling(content_of(body), str(body.get("name")), design, simulated)
     return {"coupling": coupling.model_dump(mode="json"), "doubt": coupling.doubt()}
 
 

@@ -16,7 +16,6 @@ from werkzeug.serving import run_simple
 from .first_screen import prepare_first_screen
 from .hosts import trust_listening_address
 from .jobs.settings import APP_MODULE
-from .scripts import compressed_plotly
 
 
 def load_server() -> Flask:
@@ -64,7 +63,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     arguments = parser.parse_args(argv)
     if not 0 < arguments.port < 65536 or arguments.workers < 1:
         parser.error("--port must be from 1 to 65535, and --workers at least 1")
-    server = preloaded_server(compressed_plotly, prepare_first_screen)
+    server = preloaded_server(prepare_first_screen)
     trust_listening_address(server, arguments.host)
     prefix = os.environ.get("DASH_URL_BASE_PATHNAME", "/")
     print(f"CRISA is at http://{arguments.host}:{arguments.port}{prefix}", flush=True)

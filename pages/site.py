@@ -25,7 +25,7 @@ def build_app(name: str, assets: Path) -> dash.Dash:
         use_pages=True,
         pages_folder="",
         assets_folder=str(assets),
-        assets_ignore=r"\.mjs$",  # the page itself holds them
+        assets_ignore=r"\.mjs$",  # `QuickDash` names them
         background_callback_manager=manager,
         suppress_callback_exceptions=True,
         title="CRISA",

@@ -2,6 +2,7 @@
 import { actions, conditions, page, painters, session, workspace } from "./app.mjs";
 import { make, notify } from "./dom.mjs";
 import { chooseFile, MOST_MB, readFile } from "./files.mjs";
+import { rescaled } from "./logic/lengths.mjs";
 import { setStore } from "./server.mjs";
 
 const layoutOnShow = () => (session.stale ? null : session.shown.layout);
@@ -10,12 +11,13 @@ function showTab(tabs, name) {
   tabs[page().layout ? "check" : "right"] = name;
 }
 
-/** Asks whose ports a file has, and gives their layout; or null, for the sample array. */
+/** Asks whose ports a file has, and gives their layout. The sample array is the one that was last exported. */
 function askForPorts(file) {
   return new Promise((resolve, reject) => {
     const fromFile = async () => (await readFile("layout", await chooseFile())).layout;
+    const { sample, design } = workspace.document;
     const choices = {
-      "The sample array": async () => null,
+      ...(sample && { "The sample array": async () => rescaled(sample.layout, sample.at_ghz, design.frequency_ghz) }),
       ...(layoutOnShow() && { "The layout on show": async () => layoutOnShow() }),
       "A layout from a file…": fromFile,
     };

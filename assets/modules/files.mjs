@@ -76,6 +76,8 @@ export async function save(request, { remark = "", name = request.layout && layo
   const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(file.content), (each) => each.charCodeAt(0))]));
   make("a", { href, download: file.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
+  if (file.sample)
+    workspace.edit((document) => (document.sample = { layout: file.sample, at_ghz: request.design.frequency_ghz }));
   const words = [`Saved ${file.name}, with ${name || "no layout"}.`, remark, file.warning, file.note];
   notify(words.filter(Boolean).join(" "), { fault: Boolean(remark || file.warning), stay: false });
 }

@@ -2,20 +2,8 @@
 import { painters, run } from "./app.mjs";
 import { $, $$, make } from "./dom.mjs";
 
-const plotlyLoaded = import($("#plotly").href);
-const readyKinds = new Set([undefined, "scatter"]);
 /** @type {WeakMap<Element, string>} */
 const drawn = new WeakMap();
-
-/** `pages/scripts.py` leaves the kinds of trace idle. Each tells its name only once it is set up. */
-function setUpKinds(traces) {
-  const idleKinds = globalThis.idleTraces ?? [];
-  while (idleKinds.length && traces.some(({ type }) => !readyKinds.has(type))) {
-    const kind = idleKinds.shift()();
-    Plotly.register(kind);
-    readyKinds.add(kind.name);
-  }
-}
 
 /** Plotly places a legend before it finds the margin that its rows now need, so the legend is placed again. */
 async function resize(plot, size) {
@@ -25,7 +13,9 @@ async function resize(plot, size) {
 }
 
 async function draw(host) {
-  await plotlyLoaded;
+  if (!host.dataset.figure) return;
+  // It holds the page up as it starts, so it waits for the first figure, which comes after the verdict.
+  await import($("#plotly").href);
   const size = { width: host.clientWidth, height: host.clientHeight };
   const { figure, config, click } = host.dataset;
   if (!figure || !size.width || !size.height) return;
@@ -37,7 +27,6 @@ async function draw(host) {
   }
   drawn.set(host, figure);
   const { data, layout } = JSON.parse(figure);
-  setUpKinds(data);
   Plotly.react(plot, data, { ...layout, ...size }, JSON.parse(config));
   if (isNew && click) plot.on("plotly_click", ({ points }) => run(click, points[0]));
 }

@@ -80,6 +80,7 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
         units.add_argument(flag(name), choices=choices)
     units.add_argument("--pattern-ghz", type=float, metavar="F", help="the element's frequency, if not the design's")
     units.add_argument("--pattern-set", type=int, metavar="N", help="which of the element file's patterns, from 1")
+    units.add_argument("--theta-column", type=int, metavar="N", help="the element table's column of θ, from 1")
     units.add_argument("--level-column", type=int, metavar="N", help="the element table's column of levels, from 1")
     units.add_argument("--area", metavar="N", help="which of the region file's areas, from 1; or all")
     units.add_argument("--sheet", type=int, metavar="N", help="which of a spreadsheet's tables, from 1")

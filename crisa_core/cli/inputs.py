@@ -26,6 +26,7 @@ _READING_FLAGS = {
     "theta_from": ("element_file", "mask_file"),
     "pattern_ghz": ("element_file",),
     "pattern_set": ("element_file",),
+    "theta_column": ("element_file",),
     "level_column": ("element_file",),
     "sheet": ("layout", "element_file", "mask_file", "region_file"),
     "column_order": ("region_file",),

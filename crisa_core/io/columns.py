@@ -23,6 +23,7 @@ class Units(Checked):
     # A page gives its answers as text, so these are not strict. All but the first count from 1.
     pattern_ghz: Annotated[float, Field(gt=0, le=1e6)] | None = None
     pattern_set: PositiveInt | None = None
+    theta_column: PositiveInt | None = None
     level_column: PositiveInt | None = None
     sheet: PositiveInt | None = None
     column_order: Literal["lon-lat", "lat-lon"] | None = None

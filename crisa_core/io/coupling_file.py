@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,13 @@ from .patterns import nec
 from .patterns.reader import SAME_FREQUENCY
 from .text import plain_text
 
+if TYPE_CHECKING:
+    from skrf.io.touchstone import Touchstone
+
 # Between two frequencies that are at most this share apart, a matrix is interpolated.
 _WIDEST_STEP = 0.03
+_OPTION_LINE = re.compile(r"^[ \t]*#([^!\n]*)", re.MULTILINE)
+_INFORMATION = re.compile(r"^[ \t]*\[begin information\].*?(?:\[end information\]|\Z)", re.I | re.M | re.S)
 _NUMBER = r"\s*([-+]?\d\.\d+E[-+]\d+)"
 _NEC_SOURCE = re.compile(rf"^\s*(\d+)\s+(\d+){_NUMBER * 2}", re.MULTILINE)
 _NEC_CURRENT = re.compile(rf"^\s*(\d+)\s+\d+(?:\s*-?\d*\.\d+){{4}}{_NUMBER * 2}", re.MULTILINE)
@@ -30,12 +35,45 @@ class Network(NamedTuple):
     scattering: ComplexArray  # (frequencies, ports, ports)
 
 
+def _options(line: str) -> tuple[str, str]:
+    """(the letter of its parameter, an option line that calls that S). A file may give its options in any order."""
+    words = line.lower().split()
+
+    def taken(choices: str, default: str) -> str:
+        found = next((word for word in words if word in choices.split()), None)
+        return words.pop(words.index(found)) if found else default
+
+    unit = taken("hz khz mhz ghz", "ghz")
+    parameter = taken("s y z", "s")
+    form = taken("ri ma db", "ma")
+    if words[:1] not in ([], ["r"]):
+        raise InputError(f"The coupling file has the option {words[0]!r:.20}; export it as S, Y or Z parameters.")
+    return parameter, f"# {unit} s {form} {' '.join(words) or 'r 50'}"
+
+
+def _scattering(parameter: str, touchstone: "Touchstone") -> tuple[ComplexArray, str]:
+    """(the matrix with one reference for all the ports, as the amplifiers are alike; a word on any change)."""
+    from skrf.network import renormalize_s, y2s, z2s
+
+    matrix = touchstone.s
+    own_ohms = touchstone.z0
+    if parameter != "s":
+        # The first version holds Z over the reference, and Y times it.
+        matrix = {"y": y2s, "z": z2s}[parameter](matrix, 1.0 if touchstone.version.startswith("1") else own_ohms)
+    common_ohms = np.sort(own_ohms, axis=1)[:, np.full(touchstone.rank, touchstone.rank // 2)]
+    if np.array_equal(own_ohms, common_ohms):
+        return matrix, ""
+    renormalised = renormalize_s(matrix, own_ohms, common_ohms, touchstone.s_def or "power")
+    return renormalised, f", renormalised to {common_ohms[0, 0].real:.4g} Ω,"
+
+
 def _touchstone(text: str, name: str, ports: int) -> Network:
     """The first version states the number of its ports only in its name, so a file with another name has `ports`."""
     # Its `Network` would unpickle a file, so only the parser of text is used. It takes half a second to load.
     from skrf.io.touchstone import Touchstone
 
-    if not re.search(r"^\s*#", text, re.MULTILINE):
+    text = _INFORMATION.sub("", text)
+    if not (options := _OPTION_LINE.search(text)):
         raise InputError("The coupling file has no Touchstone option line, which begins with #; export it as .sNp.")
     stated = re.search(r"^\s*\[number of ports\]\s*(\d{1,9})", text, re.I | re.M) or re.search(
         r"\.[sghyz](\d{1,9})p$", name, re.I
@@ -45,12 +83,16 @@ def _touchstone(text: str, name: str, ports: int) -> Network:
         raise InputError(
             f"The coupling file has {ports} ports, and the limit is {MAX_PORTS}; simulate a smaller array."
         )
-    file = io.StringIO(text)
+    # scikit-rf takes the options in one order only, and scales a first version's Y the wrong way. So it is asked for
+    # the bare numbers.
+    parameter, option_line = _options(options[1])
+    file = io.StringIO(text[: options.start()] + option_line + text[options.end() :])
     file.name = f"array.s{ports}p"
     try:
         with warnings.catch_warnings(action="ignore"):
             touchstone = Touchstone(file)
-            frequency_hz, scattering = touchstone.get_sparameter_arrays()
+            frequency_hz = touchstone.f
+            scattering, remark = _scattering(parameter, touchstone)
     except Exception:  # it raises many kinds on a damaged file
         raise InputError(
             f"The coupling file is not a whole Touchstone matrix of {ports} ports; export it again, and name it .sNp "
@@ -61,7 +103,7 @@ def _touchstone(text: str, name: str, ports: int) -> Network:
     if any(mode != "S" for mode in touchstone.port_modes):
         raise InputError("The coupling file has mixed-mode ports; export it with one single-ended port to an element.")
     order = np.argsort(frequency_hz, kind="stable")
-    return Network("A Touchstone file", frequency_hz[order] / 1e9, scattering[order])
+    return Network(f"A Touchstone file{remark}", frequency_hz[order] / 1e9, scattering[order])
 
 
 def _nec_matrix(section: str) -> ComplexArray:
@@ -86,7 +128,7 @@ def _nec_matrix(section: str) -> ComplexArray:
 
 def _nec_output(text: str) -> Network:
     _, *parts = _NEC_FREQUENCY.split(text)
-    loads = re.findall(r"DATA CARD No:\s*\d+ LD\s+4(?:\s+\d+){3}\s+(\d\S*)", text)
+    loads = re.findall(r"DATA CARD (?:No:|NO\.)\s*\d+\s+LD\s+4(?:\s+\d+){3}\s+(\d\S*)", text)
     if not parts or not loads or any(float(each) != SOURCE_OHMS for each in loads):
         raise InputError(
             f"The NEC output's ports lack loads of {SOURCE_OHMS} Ω; run the deck that is exported for ports."

@@ -6,40 +6,42 @@ from pathlib import Path
 
 from ..model import AmbiguousInput, Design, InputError, Layout, Rings, parse_design
 from ..model.limits import MAX_BEAMS, MAX_BOUND_POINTS, MAX_DESIGN_POINTS, MAX_FILE_BYTES
-from .files import CODE_PAGES, PathLike, decode, needs_code_page, read_bytes
+from .files import CODE_PAGES, PathLike, check_size, is_archive, read_bytes
 from .saved_layout import layout_to_dict
 
 _PRESETS = Path(__file__).parent.parent / "presets"
-# A Unicode minus, or a whole string, in which one is left as it is.
-_PASTED_MINUS = re.compile(r'"(?:[^"\\]|\\.)*+"|\u2212')
 # No design within the limits has this many lists, and counting them is far quicker than parsing.
 _MOST_LISTS = 6 * MAX_BEAMS * MAX_BOUND_POINTS + 2 * MAX_DESIGN_POINTS
 _FLAT_LIST = re.compile(r"\[\n\s+([-+.\deE,\s]+?)\n\s+\]")
 
 
 def parse_json(content: bytes, encoding: object = None) -> object:
-    """The JSON values of a file's bytes. Raises InputError."""
-    if encoding not in list(CODE_PAGES):
-        if len(content) <= MAX_FILE_BYTES and needs_code_page(content):
-            raise AmbiguousInput("The file is not UTF-8, and does not state its code page", "encoding", CODE_PAGES)
-        encoding = ""
-    text = decode(content, str(encoding))
-    if "\u2212" in text:
-        text = _PASTED_MINUS.sub(lambda match: "-" if match[0] == "\u2212" else match[0], text)
-    if text.count("[") > _MOST_LISTS:
+    """The JSON values of a design file's bytes. Raises InputError."""
+    check_size(content, MAX_FILE_BYTES)
+    if is_archive(content):
+        raise InputError("The file is a spreadsheet or an archive; save it as plain text.")
+    if content.count(b"[") > _MOST_LISTS:
         raise InputError(
             f"The file is far past the limit of {MAX_BEAMS} beams, the limit of {MAX_BOUND_POINTS} points a bound "
             f"or the limit of {MAX_DESIGN_POINTS} in regions; remove some."
         )
-    return json_values(text)
-
-
-def json_values(text: str) -> object:
-    """Raises InputError."""
     try:
-        return json.loads(text)
+        return json_values(content.decode(str(encoding)) if encoding in list(CODE_PAGES) else content)
+    except UnicodeDecodeError:
+        raise AmbiguousInput(f"The file is not in {encoding or 'UTF-8'!s:.20}", "encoding", CODE_PAGES) from None
+
+
+def json_values(content: bytes | str) -> object:
+    """Raises InputError, or UnicodeDecodeError for bytes that are not Unicode."""
+    try:
+        return json.loads(content)
     except json.JSONDecodeError as error:
-        raise InputError(f"The file is not valid JSON: {error.msg} at line {error.lineno}; mend that line.") from None
+        found = f", where it has {error.doc[error.pos : error.pos + 2]!r}" if error.doc[error.pos :].strip() else ""
+        raise InputError(
+            f"The file is not valid JSON: {error.msg} at line {error.lineno}{found}; mend that line."
+        ) from None
+    except UnicodeDecodeError:
+        raise
     except (RecursionError, ValueError):
         raise InputError("The file nests too deeply or holds too long a number; use a design file.") from None
 

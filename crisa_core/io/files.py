@@ -1,11 +1,11 @@
 """Reading and writing files: the size limit, text encodings and atomic writes."""
 
-import codecs
-import json
 import os
 import re
 import threading
 from pathlib import Path
+
+import chardet
 
 from ..model import InputError
 from ..model.limits import MAX_FILE_BYTES
@@ -21,15 +21,8 @@ CODE_PAGES = {
     "gbk": "Chinese",
     "cp949": "Korean",
 }
-
-
-def _as_western(error: UnicodeError) -> tuple[str, int]:
-    """Reads bytes that are not UTF-8 in the Western Windows code page."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
-
-
-codecs.register_error("crisa-western", _as_western)
+# Digits are the same in every code page, and so are the signs that units need, so the Western one stands for them all.
+_TABLE_ENCODINGS = "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"
 
 
 def read_bytes(path: PathLike, most_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -47,22 +40,14 @@ def check_size(content: bytes, most_bytes: int) -> None:
         raise InputError(f"The file is past the limit of {most_bytes // 1_000_000} MB; use a smaller one.")
 
 
-def decode(content: bytes, encoding: str | None = None, most_bytes: int = MAX_FILE_BYTES) -> str:
-    """The text of a file, in whichever usual encoding. Raises InputError."""
-    check_size(content, most_bytes)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("The file is a spreadsheet or an archive; save it as plain text.")
-    # JSON's own rule tells UTF-8, -16 and -32 apart, by a byte-order mark or by where the zero bytes are.
-    marked = json.detect_encoding(content)
-    if marked != "utf-8" or not encoding:
-        return content.decode(marked, errors="crisa-western" if marked.startswith("utf-8") else "replace")
-    return content.decode(encoding, errors="replace")
+def decode(content: bytes) -> str:
+    """The text of a file in a format that states no encoding."""
+    return content.decode(chardet.detect(content, include_encodings=_TABLE_ENCODINGS)["encoding"] or "utf-8", "replace")
 
 
-def needs_code_page(content: bytes) -> bool:
-    """Whether a file has words in a code page that is not Western. Digits are the same in all, so only names suffer."""
-    is_plain = content.isascii() or json.detect_encoding(content) != "utf-8"
-    return not is_plain and bool(re.search("\ufffd.?\ufffd.?\ufffd", content.decode(errors="replace")))
+def is_archive(content: bytes) -> bool:
+    """Whether it is a zip file, as .xlsx and .kmz are, or an old Office document."""
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:

@@ -20,8 +20,11 @@ _SAME_SIZE = 1e-3
 # Heights that differ by no more than this shift no phase by 2°, and are rounding or survey noise.
 _FLAT_WITHIN_WL = 0.005
 _MOST_NUMBER = 999_999_999
-# Such as Antenna_ID, stationName or "Part no."
-_LABEL = re.compile(r"(?:(?<![A-Za-z])(?i:id|no|nr|number|index|name|serial)|(?<=[a-z])(?:ID|Id|No|Name))\W*$")
+# Such as Antenna_ID, stationName, "Part no.", "Horn S/N" or "Horn #"
+_LABEL = re.compile(
+    r"(?:(?<![A-Za-z])(?i:id|no|nr|num|number|index|name|label|tag|lot|batch|barcode|serial|[sp][/.]?n)"
+    r"|(?<=[a-z])(?:ID|Id|No|Name|Number|Serial|SN)|\w\s*#)\W*$"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +127,7 @@ class _LayoutTable:
         return np.abs(amplitude), phase_deg + np.where(amplitude < 0, 180, 0)
 
     def _may_be_excitation(self, index: int) -> bool:
-        name = self.table.header[index].strip("# ") if self.table.header else ""
+        name = self.table.header[index].lstrip("# ") if self.table.header else ""
         if not name or _LABEL.search(name) or not self.table.holds_numbers(index):
             return False
         return not is_serial(self.table, index)

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 
 import numpy as np
+import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import Layout, wavelength_mm
+from ..model import InputError, Layout, wavelength_mm
 
 SOURCE_OHMS = 75
 LENGTH_WL = 0.45
@@ -18,8 +19,22 @@ _PHI_SAMPLES_PER_LOBE = 2
 _STEPS_DEG = 2, 1, 0.5, 0.25, 0.2, 0.1
 
 
+def _refuse_touching_wires(layout: Layout) -> None:
+    """NEC would join them or solve them as they lie, and give wrong currents without a word."""
+    thickness_wl = 2 * _WIRE_RADIUS_WL
+    scaled = np.column_stack([layout.x_wl / (LENGTH_WL + thickness_wl), layout.y_wl / thickness_wl])
+    apart, nearest = scipy.spatial.KDTree(scaled).query(scaled, k=2, p=np.inf)
+    if apart[:, 1].min() < 1:
+        first, second = sorted(layout.numbers[nearest[apart[:, 1].argmin()]])
+        raise InputError(
+            f"Elements {first} and {second} would overlap as dipoles of {LENGTH_WL} λ along x; "
+            "design with a wider least spacing, or export for another solver."
+        )
+
+
 def _deck(title: str, layout: Layout, frequency_ghz: float, cards: Iterable[str]) -> str:
     """Its wires are in wavelengths, and a card scales them to metres."""
+    _refuse_touching_wires(layout)
     wires = [
         f"GW {tag} {_SEGMENTS} {x - LENGTH_WL / 2:.5f} {y:.5f} {_HEIGHT_WL} {x + LENGTH_WL / 2:.5f} {y:.5f} "
         f"{_HEIGHT_WL} {_WIRE_RADIUS_WL}"

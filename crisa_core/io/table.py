@@ -125,8 +125,8 @@ class Table:
     def _number(self, line: int, column: int, cell: str, decimal_mark: str) -> tuple[float, str]:
         if cell.lower() in ("-inf", "-infinity"):
             return -np.inf, ""
-        if match := NUMBER.fullmatch(cell):
-            return value_of(match[1], decimal_mark), match[2]
+        if (match := NUMBER.fullmatch(cell)) and (value := value_of(match[1], decimal_mark)) < np.inf:
+            return value, match[2]
         found = f"{cell!r:.40}" if cell else "nothing"
         raise InputError(f"Line {line} has {found} in column {self.name(column)}; give a number there.")
 
@@ -211,6 +211,8 @@ def _parse(lines: list[Line], is_header: IsHeader) -> Table:
             header = names
         elif header and not numbers and line.strip("-=_ \t|") and max(map(len, cells), default=0) < _LONGEST_UNIT:
             header = [f"{name} {unit}" for name, unit in zip(header, cells + [""] * len(header), strict=False)]
+        elif not header and numbers == len(cells) == 1 and _unknown_header(notes, line.count(delimiter) + 1, delimiter):
+            rows.append((number, cells))  # the first rows of a sweep may have no values yet
         elif numbers < (1 if header else 2) or (not header and _SETTING.match(line)):
             notes.append(line)
         else:

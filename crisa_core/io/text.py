@@ -7,7 +7,7 @@ import zipfile
 
 from ..model import AmbiguousInput, InputError
 from ..model.limits import MAX_FILE_BYTES
-from .files import check_size, decode
+from .files import check_size, decode, is_archive
 
 _PLAIN = {"\u2212": "-", "\u2013": "-", "\u2011": "-", "\u2019": "'", "\u200b": "", "\ufeff": "", "\u00ba": "°"}
 _MOST_UNPACKED_BYTES = 100_000_000
@@ -57,8 +57,7 @@ def _sheet_text(content: bytes, sheet: int | None) -> str:
 def plain_text(content: bytes, sheet: int | None = None, most_bytes: int = MAX_FILE_BYTES) -> str:
     """With plain minus signs, spaces and line ends. `sheet` counts from 1. Raises InputError."""
     check_size(content, most_bytes)
-    is_packed = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-    text = _sheet_text(content, sheet) if is_packed else decode(content, None, most_bytes)
+    text = _sheet_text(content, sheet) if is_archive(content) else decode(content)
     if not text.isascii():
         for fancy, plain in _PLAIN.items():
             text = text.replace(fancy, plain)

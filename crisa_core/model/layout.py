@@ -147,11 +147,6 @@ class Layout:
         return self.x_wl + 1j * self.y_wl
 
     @property
-    def place_wl(self) -> ComplexArray:
-        """The released name of `position_wl`."""
-        return self.position_wl
-
-    @property
     def radius_wl(self) -> float:
         """Of the element that is farthest from the origin."""
         return float(np.hypot(self.x_wl, self.y_wl).max())

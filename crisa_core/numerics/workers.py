@@ -53,6 +53,22 @@ def _start_worker() -> None:
 
 
 @contextmanager
+def _interrupts_put_off() -> Iterator[None]:
+    """A pool that is interrupted as it starts cannot be shut down: its workers would wait for ever."""
+    if threading.current_thread() is not threading.main_thread():  # no other is ever interrupted
+        yield
+        return
+    put_off: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: put_off.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if put_off:
+            signal.raise_signal(signal.SIGINT)
+
+
+@contextmanager
 def task_mapper(workers: int | None) -> Iterator[Mapper]:
     """A `map` over `workers` processes, each with one BLAS thread.
 
@@ -68,7 +84,13 @@ def task_mapper(workers: int | None) -> Iterator[Mapper]:
         pool = ProcessPoolExecutor(
             workers, multiprocessing.get_context("fork" if _CAN_FORK else "spawn"), _start_worker
         )
+
+        def pool_map(function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterable[Any]:
+            tasks = list(tasks)
+            with _interrupts_put_off():
+                return pool.map(function, tasks)
+
         try:
-            yield pool.map
+            yield pool_map
         finally:
             pool.shutdown(cancel_futures=True)

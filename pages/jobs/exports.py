@@ -14,8 +14,10 @@ from ..services import (
     export,
     json_text,
     layout_from_dict,
+    layout_to_dict,
     parse_design,
     safe_stem,
+    sample_array,
     splitting_note,
     table_to_export,
     table_verdict,
@@ -80,6 +82,8 @@ def exported(body: Fields) -> Fields:
         "content": base64.b64encode(content).decode(),
         "warning": design.ruler.reworded(warning),
         "note": note,
+        # The page keeps these, since the design may have changed by the time that their matrix comes back.
+        "sample": layout_to_dict(sample_array(design)) if body.get("format") == "sample" else None,
     }
 
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from playwright.sync_api import Error, expect, sync_playwright
 
 from crisa_core.io.link import to_link
-from pages.browser import ENTRY
 from tests.programs import PATIENCE_S, require, wait_until
 
 expect.set_options(timeout=1000 * PATIENCE_S)
@@ -28,6 +27,27 @@ _VIEWPORT = {"width": 1366, "height": 768}
 _KEEP_LAST_NOTICE = """new MutationObserver(() => {
     window.lastNotice = document.getElementById("notice")?.textContent || window.lastNotice;
 }).observe(document, {childList: true, subtree: true})"""
+# The app has no global of its own, so the tests give its modules one.
+_NAME_THE_APP = """addEventListener("DOMContentLoaded", async () => {
+    const entry = document.getElementById("entry")?.src, load = (name) => import(new URL(name, entry));
+    if (entry) window.crisa = {load, ...await import(entry), ...await load("modules/app.mjs")};
+})"""
+# The page reads out the place under the pointer. Two such readings give its pan and zoom.
+_PIXEL_ON_MAP = """async (map, place) => {
+    const { Chart } = await crisa.load("modules/map/chart.mjs");
+    const { viewFromAbove } = await crisa.load("modules/logic/regions.mjs");
+    const { design, map: settings } = crisa.workspace.document, box = map.getBoundingClientRect();
+    const chart = new Chart(viewFromAbove(design.orbit ?? {}), settings.projection === "chart");
+    const [from, to] = [-100, 100].map((away) => {
+        const [clientX, clientY] = [box.x + box.width / 2 + away, box.y + box.height / 2];
+        map.dispatchEvent(new PointerEvent("pointermove", { clientX, clientY }));
+        const words = document.getElementById("map-readout").textContent;
+        const [, x, east, y, north] = words.match(/(.+?)° (.), (.+?)° (.)/);
+        return { pixel: [clientX, clientY], plane: chart.pixel([east === "W" ? -x : +x, north === "S" ? -y : +y]) };
+    });
+    const scale = 200 / (to.plane[0] - from.plane[0]);
+    return chart.pixel(place).map((each, axis) => from.pixel[axis] + scale * (each - from.plane[axis]));
+}"""
 # The mask's own points are not counted.
 SHOWN_CONTROLS = """[...document.querySelectorAll("button, input, select, textarea, summary, a")]
     .filter(control => control.checkVisibility({visibilityProperty: true}) && !control.closest(".js-plotly-plot"))
@@ -48,10 +68,7 @@ def chromium():
 def profile(browser, url, **options):
     options = {"viewport": _VIEWPORT} | options
     context = browser.new_context(base_url=url, permissions=["clipboard-read", "clipboard-write"], **options)
-    # The app has no global of its own, so the tests give its entry point a name.
-    context.add_init_script(
-        f"addEventListener('load', async () => {{ try {{ window.crisa = await {ENTRY}; }} catch {{}} }})"
-    )
+    context.add_init_script(_NAME_THE_APP)
     context.add_init_script(_KEEP_LAST_NOTICE)
     return context
 
@@ -200,9 +217,7 @@ class User:
 
     def on_map(self, place):
         """Where a longitude and latitude are on the screen."""
-        corner = self.page.locator("#map").bounding_box()
-        x, y = self.page.evaluate("place => crisa.pixelOnMap(place)", place)
-        return corner["x"] + x, corner["y"] + y
+        return self.page.locator("#map").evaluate(_PIXEL_ON_MAP, place)
 
     def click_plot(self, plot, x, y):
         self.shut_menus()

@@ -19,6 +19,8 @@ def test_coupling_is_loaded_judged_rephased_and_checked_in_the_solver(user):
     uncoupled_db = user.figure("Margin")
     _, sample = user.download(lambda: user.press("Export sample"))
     deck = zipfile.ZipFile(io.BytesIO(sample)).read("sample-ports.nec").decode()
+    # The matrix is of the sample as it was exported, whatever the spacing is by now.
+    user.type("Least spacing", 0.5)
     user.upload("Load matrix…", "sample.s19p", solver.touchstone({1: solver.scattering(solver.run_nec(deck))}).encode())
     user.press("The sample array")
     expect(user.verdict).to_contain_text("The elements couple, by a model of 19")

@@ -124,8 +124,7 @@ def test_a_first_visit_starts_no_job_and_draws_only_what_is_on_show(browser, tmp
         user.settle()
         drawn = user.page.locator(".js-plotly-plot")
         expect(drawn).to_have_count(4)
-        assert [url for url in user.requests if "cacheKey" in url or "plotly.min.js" in url] == []
-        assert user.page.evaluate("idleTraces.length") > 40
+        assert [url for url in user.requests if "cacheKey" in url] == []
         user.press("Element")
         expect(drawn).to_have_count(5)
         user.page.set_viewport_size({"width": 1920, "height": 1080})

@@ -11,6 +11,7 @@ from contextlib import ExitStack, closing, suppress
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
+import plotly
 import psutil
 import pytest
 from playwright.sync_api import expect
@@ -158,7 +159,7 @@ def test_idle_connections_hold_up_nobody_and_scripts_come_compressed(local):
             connection.shutdown(socket.SHUT_WR)  # or else gunicorn lingers over each answer
         assert all(b" 200 " in connection.recv(100) for connection in idle)
     with closing(HTTPConnection(address.hostname, address.port)) as connection:
-        path = "/_dash-component-suites/plotly/package_data/plotly.min.js"
+        path = f"/_plotly-{plotly.__version__}.js"
         connection.request("GET", path, headers={"Accept-Encoding": "gzip"})
         content = connection.getresponse().read()
     assert len(content) < 0.4 * len(gzip.decompress(content))

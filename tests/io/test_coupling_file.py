@@ -135,3 +135,53 @@ def test_a_link_carries_the_model():
 
 def test_the_sample_array_is_as_close_as_the_design_allows():
     assert least_spacing_wl(sample_array(design(min_spacing_wl=0.8))) == pytest.approx(0.8, abs=1e-3)
+
+
+def _forms_of(scattering, ohms=75):
+    """One network as Touchstone files may hold it, by the textbook's conversions."""
+    one = np.eye(len(scattering))
+    impedance = ohms * (one + scattering) @ np.linalg.inv(one - scattering)
+    own_ohms = np.array([ohms, 50, ohms, 50, ohms])
+    normalised = impedance / np.sqrt(np.outer(own_ohms, own_ohms))
+    first, second = "# GHz {} RI R 75\n", "[Version] 2.0\n# GHz {} RI R 75\n[Number of Ports] 5\n"
+    information = "[Begin Information]\n[Lab] 3\n[End Information]\n"
+    return {
+        "options in any order": ("# R 75 ri S GHz ! by hand\n", scattering),
+        "options left out": ("# RI R 75\n", scattering),
+        "Y": (first.format("Y"), np.linalg.inv(impedance) * ohms),
+        "Z": (first.format("Z"), impedance / ohms),
+        "Y in siemens": (second.format("Y"), np.linalg.inv(impedance)),
+        "Z in ohms": (second.format("Z"), impedance),
+        "information": (second.format("S") + information, scattering),
+        "references": (
+            second.format("S") + "[Reference] 75 50 75 50 75\n",
+            (normalised - one) @ np.linalg.inv(normalised + one),
+        ),
+        "lower": (second.format("S") + "[Matrix Format] Lower\n", [row[: at + 1] for at, row in enumerate(scattering)]),
+        "upper": (second.format("S") + "[Matrix Format] Upper\n", [row[at:] for at, row in enumerate(scattering)]),
+    }
+
+
+_HALF = np.random.default_rng(0).normal(0, 0.06, (5, 10)).view(complex)
+FIVE = _HALF + _HALF.T
+
+
+@pytest.mark.parametrize("form", _forms_of(FIVE))
+def test_every_form_of_touchstone_gives_the_same_network(form):
+    head, rows = _forms_of(FIVE)[form]
+    numbers = solver.touchstone({2: rows}).partition("\n")[2]
+    network = read_network((head + "[Network Data]\n" * ("Version" in head) + numbers).encode(), "five.s5p", 5)
+    assert network.frequency_ghz.tolist() == [2]
+    assert network.scattering[0] == pytest.approx(FIVE, abs=1e-6)
+
+
+def test_the_output_of_the_fortran_nec_is_read_like_that_of_nec2c():
+    text = solver.run_nec(ports_deck(solver.spiral(5), 1, [1]))
+    fortran = text.replace("DATA CARD No:", "***** DATA CARD NO.").replace(" LD ", "   LD ")
+    assert read_network(fortran.encode(), "a.out", 5).scattering[0] == pytest.approx(solver.scattering(text))
+
+
+def test_a_deck_whose_dipoles_would_overlap_is_refused():
+    assert ports_deck(layout_of([0, 0.46, 0.2], [0, 0, 0.1], np.ones(3)), 1, [1]).count("GW") == 3
+    with pytest.raises(InputError, match="Elements 2 and 3 would overlap"):
+        ports_deck(layout_of([0, 1, 1.4], [0, 0, 0.001], np.ones(3)), 1, [1])

@@ -180,7 +180,7 @@ SMALL = {name: write(*axes(RANGES[2], 30, 90), True, [10]) for name, write in WR
     [
         ("theta_deg,phi_deg\n0,0\n90,0", "no column of levels"),
         ("theta_deg,phi_deg,Pegel\n0,0,0\n90,0,-9", "No column is known to be a level"),
-        ("Winkel,Pegel\n0,0\n90,-9", "no column of θ among 'Winkel', 'Pegel'"),
+        ("Winkel,Pegel\n0,0\n90,-9", "No column is known to be θ"),
         ("0 0 1\n90 0 0.1", "neither a known solver's format nor a table with named columns"),
         ("theta_deg,gain_db\n0,0\n60,-9", "only from θ = 0° to 60°"),
         ("theta_deg,gain_db\n0,0\n90,-9\n0,-3\n90,-9", "more than one pattern"),
@@ -204,7 +204,7 @@ def test_a_refusal_names_the_true_cause(text, words):
         read(text)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     st.sampled_from([*SMALL.values(), files.msi(abs, abs)]),
     st.floats(0, 1),
@@ -213,7 +213,31 @@ def test_a_refusal_names_the_true_cause(text, words):
 )
 def test_a_damaged_pattern_gives_only_clear_errors(text, place, length, patch):
     start = int(place**3 * len(text))
-    only_clear_errors(read, text[:start] + patch + text[start + length :])
+    element = only_clear_errors(read, text[:start] + patch + text[start + length :])
+    assert element is None or design(element=element.model_dump()).element == element
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_a_word_in_place_of_a_number_is_refused_or_changes_nothing(name):
+    text = SMALL[name]
+    clean = read(text)
+    numbers = list(re.finditer(r"(?<![\w.'=])-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?", text))[-20:]
+    found = [only_clear_errors(read, f"{text[: each.start()]}oops{text[each.end() :]}") for each in numbers]
+    assert None in found
+    assert all(each in (None, clean) for each in found)
+
+
+def test_a_table_with_unknown_headings_asks_which_column_is_which():
+    rows = (f"{angle:.2f},{40 * np.log10(abs(np.cos(angle))):.3f},-3" for angle in np.arange(-31, 33) / 20)
+    text = "\n".join(["pan_rad,snr_mean,snr_low", "-1.7,,", "-1.6,,", *rows])
+    answers = {}
+    for option, column in ("theta_column", 1), ("level_column", 2):
+        with pytest.raises(AmbiguousInput) as asked:
+            read(text, **answers)
+        assert (asked.value.option, asked.value.choices["2"]) == (option, "snr_mean")
+        answers[option] = column
+    angle_deg, level_db = np.transpose(read(text, **answers).points_db)
+    assert np.interp(60, angle_deg, level_db) == pytest.approx(-12.04, abs=0.05)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -7,12 +7,13 @@ import re
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crisa_core import InputError, check, load_design, load_layout, parse_design, preset
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import parse_json
+from crisa_core.io.files import decode
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.layout_reader import read_layout
 from crisa_core.io.link import from_link, to_link
@@ -255,21 +256,42 @@ def test_a_stored_average_over_phi_still_says_so():
 def test_a_design_file_in_any_encoding(encoding, tmp_path):
     data = design_data(name="Антенна" if encoding == "cp1251" else "Öffnung 20°", version=1.0)
     text = json.dumps(data, ensure_ascii=False)
-    (tmp_path / "a.json").write_bytes((text if "cp" in encoding else text.replace("-13", "\u221213")).encode(encoding))
-    if encoding == "cp1251":
-        with pytest.raises(AmbiguousInput, match="code page"):
+    (tmp_path / "a.json").write_bytes(text.encode(encoding))
+    code_page = encoding if encoding.startswith("cp") else None
+    if code_page:
+        with pytest.raises(AmbiguousInput, match="not in UTF-8"):
             load_design(tmp_path / "a.json")
-    assert load_design(tmp_path / "a.json", encoding=encoding if encoding == "cp1251" else None) == parse_design(data)
+    assert load_design(tmp_path / "a.json", encoding=code_page) == parse_design(data)
+
+
+def test_a_typeset_minus_in_a_design_file_is_pointed_out():
+    with pytest.raises(InputError, match="at line 2, where it has '\u22121'"):
+        parse_json('{"level":\n\u221213}'.encode())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@given(st.lists(st.tuples(st.integers(-99, 99), st.floats(-9, 9)), min_size=1, max_size=5), st.sampled_from(",;\t|"))
+@settings(max_examples=15)
+def test_the_shortest_table_is_decoded_as_it_was_saved(encoding, rows, delimiter):
+    text = "".join(f"{x}{delimiter}{y:.2f}\n" for x, y in rows)
+    for head in "", f"x (µm){delimiter}phase (°)\n", "Öffnung für 20°\n":
+        assert decode((head + text).encode(encoding)) == head + text
+
+
+@pytest.mark.parametrize("name", ["Horn S/N", "horn_sn", "SSPA P/N", "Horn #", "hornSerial", "Asset tag", "Lot"])
+def test_a_column_of_serial_numbers_is_passed_over(name):
+    layout = read_layout(f"{name},x_wl,y_wl\n40213,0,0\n40177,1,0\n40950,0,2".encode(), Units()).layout
+    assert (layout.position_wl.tolist(), layout.weights().tolist()) == ([0, 1, 2j], [1, 1, 1])
 
 
 def only_clear_errors(read, *arguments):
+    """What is read, or None after a refusal in one sentence."""
     try:
-        read(*arguments)
+        return read(*arguments)
     except InputError as error:
         message = str(error)
-    else:
-        return
     assert re.fullmatch(r"[^\n]{10,400}\.", message), message
+    return None
 
 
 JSON = st.recursive(
@@ -323,33 +345,58 @@ def places(value, path=()):
 
 
 def damaged(data, draw):
+    """(the data with one value replaced, whether the new value is of a kind that cannot stand there)."""
     data = json.loads(json.dumps(data))
     *path, last = draw(st.sampled_from(list(places(data))[1:]))
     holder = data
     for key in path:
         holder = holder[key]
-    holder[last] = draw(JSON)
-    return data
+    old, new = holder[last], draw(JSON)
+    holder[last] = new
+    if type(new) in (int, float):
+        return data, type(old) not in (int, float) or not abs(new) < np.inf
+    return data, type(new) is not type(old) and (new is not None or isinstance(holder, list))
 
 
 @pytest.mark.parametrize("name", ["europe-and-earth", "planar-steered", "planar-separable", "sparse-flat-top"])
 @given(st.data())
-def test_a_damaged_design_gives_only_clear_errors(name, data):
-    text = json.dumps(damaged(preset(name).to_dict(), data.draw))
-    only_clear_errors(lambda: parse_design(parse_json(text.encode())))
+@settings(max_examples=50)
+def test_a_damaged_design_is_refused_clearly_unless_it_is_another_design(name, data):
+    values, is_garbage = damaged(preset(name).to_dict(), data.draw)
+    read = only_clear_errors(lambda: parse_design(parse_json(json.dumps(values).encode())))
+    assert read is None or (not is_garbage and parse_design(read.to_dict()) == read)
 
 
 @given(st.data())
-def test_a_damaged_saved_layout_gives_only_clear_errors(data):
+def test_a_damaged_saved_layout_is_refused_clearly_unless_it_is_another_layout(data):
     rings = {"radius_wl": [0, 1], "count": [1, 6], "rotation_deg": [0, 5], "amplitude": [[1, 1]], "phase_deg": [[0, 9]]}
-    only_clear_errors(layout_from_dict, damaged(rings, data.draw))
+    values, is_garbage = damaged(rings, data.draw)
+    read = only_clear_errors(layout_from_dict, values)
+    assert read is None or (not is_garbage and len(read[0]) == sum(values["count"]))
 
 
 @given(st.integers(0, 300), st.integers(0, 5), st.text(max_size=4))
-def test_a_damaged_link_gives_only_clear_errors(start, length, text):
+def test_a_damaged_link_is_refused_clearly_or_opens_whole(start, length, text):
     link = to_link(design_data())
     assert from_link(link) == design_data()
-    only_clear_errors(lambda: parse_design(from_link(link[:start] + text + link[start + length :])))
+    assert only_clear_errors(from_link, link[:start] + text + link[start + length :]) in (None, design_data())
+
+
+@pytest.mark.parametrize("garbage", ["oops", "nan", "1.2.3", "1e999", "#REF!", "4 5x", "--1"])
+@pytest.mark.parametrize(
+    ("read", "text"),
+    [
+        (read_layout, "x_wl,y_wl,amplitude,phase_deg\n0,0,1,0\n1,0,1,20\n0,1,1,40"),
+        (read_layout, "radius_wl,count,phase_deg\n0,1,0\n1,6,20\n2,9,40"),
+        (read_mask, "theta_deg,upper_db,lower_db\n0,1,-1\n10,1,-1\n20,1,-30"),
+        (read_element, "theta_deg,gain_db\n0,0\n45,-3\n90,-9"),
+    ],
+    ids=["elements", "rings", "mask", "element"],
+)
+def test_garbage_in_any_cell_that_counts_is_refused(read, text, garbage):
+    assert read(text.encode(), Units())
+    for cell in re.finditer(r"-?\d+", text):
+        assert only_clear_errors(read, (text[: cell.start()] + garbage + text[cell.end() :]).encode(), Units()) is None
 
 
 @pytest.mark.parametrize("read", [read_layout, read_mask, read_element])
@@ -363,5 +410,5 @@ def test_any_table_gives_only_clear_errors(read, data):
         row = data.draw(st.sampled_from(rows))
         row[data.draw(st.integers(0, len(row) - 1))] = data.draw(CELLS)
     text = "\n".join(data.draw(st.sampled_from(",,;\t ")).join(row) for row in rows)
-    only_clear_errors(read, text.encode(), Units(frequency_ghz=20))
-    only_clear_errors(read, data.draw(st.binary(max_size=60)), Units())
+    assert not re.search(r"\b(nan|inf)\b", repr(only_clear_errors(read, text.encode(), Units(frequency_ghz=20))))
+    assert only_clear_errors(read, data.draw(st.binary(max_size=60)), Units()) is None

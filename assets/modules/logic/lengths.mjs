@@ -70,3 +70,10 @@ export const times = (value, ratio) =>
     : typeof value === "number"
       ? digits(value * ratio, 12)
       : value;
+
+/** The same hardware at another frequency, if both are known. Its lengths are in wavelengths. */
+export function rescaled(layout, fromGhz, toGhz) {
+  const lengths = fromGhz && toGhz > 0 ? ["x_wl", "y_wl", "radius_wl"].filter((name) => name in layout) : [];
+  const scaled = (values) => values.map((value) => (value * toGhz) / fromGhz);
+  return { ...layout, ...Object.fromEntries(lengths.map((name) => [name, scaled(layout[name])])) };
+}

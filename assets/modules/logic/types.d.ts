@@ -27,6 +27,7 @@ export type WorkDocument = {
   onward: { effort: string; start?: Layout | null; resume?: string } | null;
   /** On the Check page: a layout that stands in for the designed one, and the last study. */
   uploaded: Fields | null;
+  sample: Fields | null;
   studied: Fields | null;
   /** A solver's far fields, and the design and layout that they were compared with. */
   far_fields?: { of: string; by_beam: Record<number, Fields> };

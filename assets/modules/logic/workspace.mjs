@@ -1,6 +1,7 @@
 // The user's work: one document for each kind of array, with undo, kept across reloads.
-import { framing, isCircular, isLine, kindOf, physicsOf } from "./design.mjs";
+import { framing, isLine, kindOf, physicsOf } from "./design.mjs";
 import { Ruler } from "./lengths.mjs";
+import { migrated, STORAGE_VERSION } from "./migration.mjs";
 import { dropPresetNames, namesOf } from "./preset-names.mjs";
 import { keepSizeAcross } from "./size.mjs";
 import { canonical, clamp, same } from "./values.mjs";
@@ -8,7 +9,6 @@ import { canonical, clamp, same } from "./values.mjs";
 /** @import { Design, Layout, WorkDocument } from "./types.d.ts" */
 
 const STORAGE_KEY = "crisa-workspace";
-const STORAGE_VERSION = 1;
 const UNDOABLE = ["design", "options", "layout", "found", "onward", "uploaded"];
 const MOST_UNDO = 200;
 
@@ -21,6 +21,7 @@ const blank = () => ({
   onward: null,
   uploaded: null,
   studied: null,
+  sample: null,
   tolerances: {},
   search: { effort: "default" },
   view: {
@@ -112,23 +113,12 @@ export class Workspace {
 
   restore() {
     try {
-      const saved = JSON.parse(
-        this.#storages()
-          .map((storage) => storage.getItem(STORAGE_KEY))
-          .find(Boolean),
-      );
-      if (saved.version !== STORAGE_VERSION) return;
+      const texts = this.#storages().map((storage) => storage.getItem(STORAGE_KEY));
+      const saved = migrated(JSON.parse(texts.find(Boolean)));
+      if (!saved) return;
       for (const [kind, document] of Object.entries(saved.documents)) {
         if (!document.design?.beams.every(isBeam)) continue;
         const defaults = blank();
-        // Older releases marked quantised phases only by their name.
-        if (/^re-optimised \d+-bit phases$/.test(document.uploaded?.name)) document.uploaded.quantised = true;
-        const [, file_name, phases] = document.uploaded?.name?.match(/^(.*) with (re-optimised \d+-bit phases)$/) ?? [];
-        if (phases) Object.assign(document.uploaded, { file_name, phases });
-        // Their pins, which had no trial column, were of the whole aperture's source unless they had a radius.
-        const { compare, design } = document;
-        if (compare?.subject && !("trial" in compare) && !compare.radius_wl && isCircular(design))
-          compare.radius_wl = compare.subject.radius_wl = compare.subject.design.aperture_radius_wl;
         this.#state.documents[kind] = { ...defaults, ...document, view: { ...defaults.view, ...document.view } };
       }
       this.#state.active = saved.active;

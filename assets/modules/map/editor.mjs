@@ -237,7 +237,4 @@ function mount(host) {
 
 actions["fit-map"] = (fit) => workspace.edit(({ map }) => Object.assign(map, { fit, framing: map.framing + 1 }));
 
-/** Where a place is, in pixels from the map's corner. */
-export const pixelOnMap = (place) => chart?.pixel(place);
-
 painters.push(draw);

@@ -3,6 +3,7 @@ import { actions, conditions, pages, paint, painters, session, workspace } from 
 import { $, fill, make, notify } from "../dom.mjs";
 import { chooseFile, layoutName, readFile } from "../files.mjs";
 import { asksForAny, withStudy } from "../logic/conditions.mjs";
+import { rescaled } from "../logic/lengths.mjs";
 import { digest, same } from "../logic/values.mjs";
 import { setStore } from "../server.mjs";
 
@@ -21,11 +22,7 @@ const assess = session.defineJob("assess", ({ payload: { design, layout }, value
 /** Metric positions stay where they are when the frequency changes, so their wavelengths do not. */
 function uploadedLayout() {
   const { uploaded, design } = workspace.document;
-  if (!uploaded) return null;
-  const isUsable = uploaded.metric_at_ghz && design.frequency_ghz > 0;
-  const scaled = (values) => values.map((value) => (value * design.frequency_ghz) / uploaded.metric_at_ghz);
-  const lengths = isUsable ? ["x_wl", "y_wl", "radius_wl"].filter((name) => name in uploaded.layout) : [];
-  return { ...uploaded.layout, ...Object.fromEntries(lengths.map((name) => [name, scaled(uploaded.layout[name])])) };
+  return uploaded && rescaled(uploaded.layout, uploaded.metric_at_ghz, design.frequency_ghz);
 }
 
 function originOf({ note = "", drawn_at_ghz: drawn = 0 }) {

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...model import InputError
 from ...requirements.earth.outlines import Shape, united
+from ..design_file import json_values
 from .areas import Area, closed_line, enclosed, places_deg, sites
 from .contours import GroundPattern, cut_at_the_date_line
 
@@ -56,8 +57,12 @@ def _refuse_other_systems(data: dict[str, Any]) -> None:
         raise InputError(f"{_WHAT} names a coordinate system that is not in degrees; export it in WGS 84 (EPSG:4326).")
 
 
-def read_geojson(data: object) -> list[Area]:
-    """From JSON values: an area for each feature. Raises InputError."""
+def read_geojson(content: bytes) -> list[Area]:
+    """An area for each feature. Raises InputError."""
+    try:
+        data = json_values(content)
+    except UnicodeDecodeError:
+        raise InputError(f"{_WHAT} is not in UTF-8, as GeoJSON must be; save it so.") from None
     if not isinstance(data, dict) or "type" not in data or data["type"] == "Topology":
         raise InputError("The file is JSON, but not GeoJSON; export the outline as GeoJSON, KML or a table.")
     _refuse_other_systems(data)

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, SubElement
 from ...model import InputError, RealArray
 from ...model.limits import MAX_FILE_BYTES
 from ...requirements.earth.outlines import Shape, united
+from ..files import check_size, decode
 from .areas import Area, closed_line, enclosed, places_deg, sites
 from .contours import GroundPattern, cut_at_the_date_line
 
@@ -52,14 +53,17 @@ def _grounds(placemark: Element) -> Iterator[Shape]:
         yield from (sites(_places_deg(point)) for point in filled("Point"))
 
 
-def read_kml(text: str) -> list[Area]:
+def read_kml(content: bytes) -> list[Area]:
     """An area for each placemark. Raises InputError."""
-    if "<!ENTITY" in text:
+    check_size(content, MAX_FILE_BYTES)
+    if "<!ENTITY" in decode(content):
         raise InputError("The KML defines entities, which are not read; export it again as plain KML.")
     try:
-        root = ElementTree.fromstring(re.sub(r"\A\s*<\?xml[^>]*>", "", text))
+        root = ElementTree.fromstring(content)
     except ElementTree.ParseError as error:
-        raise InputError(f"The file is not valid KML, at line {error.position[0]}; mend that line.") from None
+        raise InputError(f"The file is not valid KML: {error}; mend that line.") from None
+    except (LookupError, ValueError):
+        raise InputError("The KML states an encoding that is not read; export it again in UTF-8.") from None
     placemarks = [root] if root.tag.endswith("Placemark") else root.findall(".//{*}Placemark")
     return [Area((each.findtext("{*}name") or "").strip(), united(_grounds(each))) for each in placemarks]
 

@@ -5,8 +5,6 @@ from typing import Any
 from ...model import AmbiguousInput, InputError
 from ...requirements.earth.outlines import united
 from ..columns import Units
-from ..design_file import json_values
-from ..files import decode
 from ..text import plain_text
 from .areas import Area, region_fields
 from .geojson import read_geojson
@@ -22,11 +20,11 @@ _ALL = "all"
 def read_areas(content: bytes, units: Units) -> list[Area]:
     """Those of one name are joined. Raises InputError."""
     if (kml := unzipped_kml(content)) is not None:
-        areas = read_kml(decode(kml))
+        areas = read_kml(kml)
     elif (text := plain_text(content, units.sheet)).lstrip().startswith("<"):
-        areas = read_kml(text)
+        areas = read_kml(content)
     elif text.lstrip().startswith("{"):
-        areas = read_geojson(json_values(text))
+        areas = read_geojson(content)
     else:
         areas = read_gxt(text) if MARK.search(text) else read_place_table(text, units)
     by_name: dict[str, list[Area]] = {}

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...model import AmbiguousInput, BoolArray, InputError, IntArray, RealArray
-from ..columns import LEVEL_UNITS, Reading, Units
+from ..columns import LEVEL_UNITS, Reading, Units, parse_name
 from ..table import Table, read_table
 from .axes import ask_for_axes, disagrees_at_pole, from_az_el, is_az_el
 from .compound import VARIATION, with_plain_cells
@@ -25,9 +25,24 @@ def _is_header(cells: list[str]) -> bool:
     return len(cells) > 1 and any(each.role in ("theta", "elevation", "phi") for each in headings(cells[:12]))
 
 
-def _choose(table: Table, doubt: str, among: list[Heading]) -> AmbiguousInput:
+def _choose(table: Table, doubt: str, among: list[Heading], option: str = "level_column") -> AmbiguousInput:
     choices = {str(each.index + 1): table.name(each.index).strip("'\"") for each in among}
-    return AmbiguousInput(doubt, "level_column", choices)
+    return AmbiguousInput(doubt, option, choices)
+
+
+def _with_theta(table: Table, found: list[Heading], units: Units) -> list[Heading]:
+    """If no heading names θ, the user says which column it is."""
+    if any(each.role in ("theta", "elevation") or "theta" in each.cut for each in found):
+        return found
+    usable = [each for each in found if each.role in ("unknown", "phi") and table.holds_numbers(each.index)]
+    if not usable:
+        names = ", ".join(table.name(each.index) for each in found[:4])
+        raise InputError(f"The element table has no column of θ among {names}; name it theta_deg in the header.")
+    chosen = next((each for each in usable if each.index + 1 == units.theta_column), None)
+    if not chosen:
+        raise _choose(table, "No column is known to be θ", usable, "theta_column")
+    theta = Heading(chosen.index, "theta", parse_name(table.name(chosen.index).strip("'"))[2])
+    return [theta if each is chosen else each for each in found]
 
 
 def _levels(table: Table, found: list[Heading], units: Units) -> list[Heading]:
@@ -222,9 +237,7 @@ def table_blocks(text: str, units: Units) -> tuple[str, list[Block]]:
             "add a header, such as theta_deg,phi_deg,gain_db."
         )
     found = headings(table.header) if table.header else [Heading(0, "theta"), Heading(1, "level")]
-    if not any(each.role in ("theta", "elevation") or "theta" in each.cut for each in found):
-        names = ", ".join(table.name(each.index) for each in found[:4])
-        raise InputError(f"The element table has no column of θ among {names}; name it theta_deg in the header.")
+    found = _with_theta(table, found, units)
     pattern = _PatternTable(table, found, units)
     groups = defaultdict(list)
     for each in (levels := _levels(table, found, units)):

@@ -16,7 +16,7 @@ pair = crisa.Layout([-0.25, 0.25], [0, 0], amplitude=[1, 1], phase_deg=[0, 0], r
 found = {
     "design": [design.conditions.band_percent, len(design.feeds), design.keep_out_strips[0].width_wl],
     "more of it": [design.show_lengths_in == "mm", design.geometry.kind == "free", design.spacing_in_force_wl],
-    "layout": [len(layout), layout.feed, abs(layout.place_wl).max(), pair.feed, pair.beams],
+    "layout": [len(layout), layout.feed, abs(layout.x_wl + 1j * layout.y_wl).max(), pair.feed, pair.beams],
     "report": [report.meets, report.margin_db, report.min_directivity_dbi, len(report.conditions)],
     "beam": [abs(beam.tightest_frequency_percent) <= 1, *beam.tightest_steering_deg, report.yield_percent is None],
     "taper": [len(taper.layout), taper.report.margin_db, taper.to_dict()["elements"]],
