@@ -5,18 +5,16 @@ NODE := PATH="$(CURDIR)/$(BIN):$(CURDIR)/.venv/node/node_modules/.bin:$$PATH"
 # Files go in their own order. Sorted by their number of tests, the slow browser files would come last.
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run check test lint benchmark system-packages
+.PHONY: run test test-slow lint benchmark system-packages
 
 run: .venv/run.stamp
 	$(BIN)/python -m pages.serve --port $(PORT)
 
-# For every day: all but the browser and the longer searches.
-check: .venv/test.stamp
-	$(BIN)/ruff check .
-	$(PYTEST) --ignore tests/browser --ignore tests/arrays/rings/test_search.py -m "not full_effort"
+test: .venv/test.stamp system-packages
+	$(PYTEST) -m "not slow"
 
-test: .venv/axe.stamp system-packages
-	$(PYTEST)
+test-slow: .venv/axe.stamp system-packages
+	$(PYTEST) -m slow
 
 lint: .venv/node.stamp
 	$(BIN)/ruff check .

@@ -5,6 +5,7 @@ import io
 from itertools import pairwise
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 from scipy.special import j0, j1
 
 
@@ -21,7 +22,13 @@ def read(text, beam=0):
 
 
 def field(x, y, weights, u, v):
-    return np.exp(2j * np.pi * (np.multiply.outer(u, x) + np.multiply.outer(v, y))) @ weights
+    """Each term is good to 2e-7. Within one turn, sines need only single precision, which is ten times as quick."""
+    turns = np.stack(np.broadcast_arrays(u, v), axis=-1) @ np.array([x, y], float)
+    turns -= np.rint(turns)
+    phase = np.multiply(turns, 2 * np.pi, dtype=np.float32)
+    weights = np.asarray(weights, complex)
+    cos, sin = np.cos(phase, out=turns.copy()), np.sin(phase, out=turns)
+    return cos @ weights.real - sin @ weights.imag + 1j * (cos @ weights.imag + sin @ weights.real)
 
 
 def _grid_element(spec, theta_deg, phi_deg):
@@ -81,9 +88,11 @@ def radiated(design, text, beam=0):
 
 def _power(spec, x, y, weights):
     theta = (np.arange(1800) + 0.5) * np.pi / 3600
-    distance, pair = np.unique(np.hypot(x - x[:, None], y - y[:, None]).round(7), return_inverse=True)
+    apart = np.hypot(x - x[:, None], y - y[:, None])
     solid = element(spec, np.degrees(theta)) ** 2 * np.sin(theta) * np.pi / 7200
-    return (weights.conj() @ (j0(2 * np.pi * np.outer(distance, np.sin(theta))) @ solid)[pair] @ weights).real
+    distance = np.arange(0, apart.max() + 0.5, 0.05)
+    of_a_pair = make_interp_spline(distance, j0(2 * np.pi * np.outer(distance, np.sin(theta))) @ solid, k=5)
+    return (weights.conj() @ of_a_pair(apart) @ weights).real
 
 
 def judge(design, text, beam=0):
@@ -242,8 +251,7 @@ def judge_at(design, text, ratio=1.0, shift=0j, beam=0, spoil=1, moved=0, azimut
     else:
         places, theta_deg = _cut(design, mask, shift)
     taper = element(spec, np.degrees(np.arcsin(np.minimum(np.abs(places), 1))))
-    path = (2 * np.pi * (np.outer(places.real, x) + np.outer(places.imag, y))).astype(np.float32)
-    level_db = 20 * np.log10(np.abs((np.cos(path) @ weights + 1j * (np.sin(path) @ weights)) * taper) + 1e-30)
+    level_db = 20 * np.log10(np.abs(field(x, y, weights, places.real, places.imag) * taper) + 1e-30)
     covered = np.isfinite(bound(mask["lower_db"], theta_deg, -1))
     level_dbi = level_db - 10 * np.log10(_power(spec, x, y, weights))
     return margin_db(mask, theta_deg, level_dbi, level_dbi), level_dbi[covered].min()

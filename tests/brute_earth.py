@@ -127,7 +127,8 @@ def rooms_db(data, text, beam=0, gains=None):
     sampled = [samples(data, region, beam) for region in regions]
     rooms, edges = [], []
     for ratio in np.unique(1 + half_band * np.linspace(-1, 1, 5)):
-        gains_dbi = [directivity_dbi(spec, x, y, weights, uv, ratio) - amplifier.get("loss_db", 0) for uv in sampled]
+        gain_dbi = directivity_dbi(spec, x, y, weights, np.concatenate(sampled), ratio) - amplifier.get("loss_db", 0)
+        gains_dbi = np.split(gain_dbi, np.cumsum([len(each) for each in sampled[:-1]], dtype=int))
         served = [each.min(axis=0) for each, region in zip(gains_dbi, regions, strict=True) if _is_served(region)]
         edges.append(np.min(served, axis=0, initial=np.inf))
         rooms.append([_room_db(*pair, edges[-1], to_eirp_db) for pair in zip(regions, gains_dbi, strict=True)])

@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-# How long any wait may last. It only ends a test that would hang, so no slow machine should ever reach it.
-PATIENCE_S = float(os.environ.get("CRISA_TEST_PATIENCE_S", 600))
+# How long any wait may last. It only ends a test that would hang, and is ten times the longest that passes.
+PATIENCE_S = float(os.environ.get("CRISA_TEST_PATIENCE_S", 90))
 # Of each search's budget, unless a test is marked `full_effort`.
 WORK_SHARE = float(os.environ.get("CRISA_TEST_WORK_SHARE", 0.1))
 
@@ -38,11 +38,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_until(condition):
+def wait_until(condition, every_s=0.05):
     deadline = time.monotonic() + PATIENCE_S
     while not (value := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.05)
+        time.sleep(every_s)
     return value
 
 
@@ -60,7 +60,7 @@ def running(command, *, cwd=ROOT, **environment):
     """A process that ends, with all that it started, when the block does."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(("CRISA_", "PYTHONPATH"))}
     env = inherited | {"CRISA_WORK_SHARE": str(WORK_SHARE)} | {name: str(value) for name, value in environment.items()}
-    process = subprocess.Popen([str(part) for part in command], cwd=cwd, env=env, start_new_session=True)
+    process = subprocess.Popen([str(part) for part in command], cwd=cwd, env=env, process_group=0)
     try:
         yield process
     finally:

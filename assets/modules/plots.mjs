@@ -2,6 +2,7 @@
 import { painters, run } from "./app.mjs";
 import { $, $$, make } from "./dom.mjs";
 
+const PLOTLY_URL = $("#plotly").href;
 /** @type {WeakMap<Element, string>} */
 const drawn = new WeakMap();
 
@@ -15,7 +16,7 @@ async function resize(plot, size) {
 async function draw(host) {
   if (!host.dataset.figure) return;
   // It holds the page up as it starts, so it waits for the first figure, which comes after the verdict.
-  await import($("#plotly").href);
+  await import(PLOTLY_URL);
   const size = { width: host.clientWidth, height: host.clientHeight };
   const { figure, config, click } = host.dataset;
   if (!figure || !size.width || !size.height) return;

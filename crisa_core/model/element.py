@@ -298,7 +298,7 @@ class Gridded(Imported):
     def field_at(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> RealArray:
         knots_deg = np.append(self.phi_deg, self.phi_deg[0] + 360) - self.phi_deg[0]
         cut, share = _between(knots_deg, (np.add(phi_deg, 180 * np.less(theta_deg, 0)) - self.phi_deg[0]) % 360)
-        first, second = (self._cut_power(each, theta_deg) for each in (cut, (cut + 1) % len(self.phi_deg)))
+        first, second = self._cut_power(np.array([cut, (cut + 1) % len(self.phi_deg)]), theta_deg)
         return np.sqrt(first + share * (second - first))
 
 

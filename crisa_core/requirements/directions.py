@@ -64,15 +64,22 @@ def _frame(theta_deg: float, phi_deg: float) -> RealArray:
 def _as_vector(uv: ComplexArray | complex) -> tuple[ComplexArray, RealArray]:
     """The unit vector of each direction, as (x + jy, z)."""
     radius = np.abs(uv)
-    past_horizon = np.pi / 2 * np.maximum(radius - 1, 0)
-    z = np.sqrt(np.maximum(1 - radius**2, 0)) - np.sin(past_horizon)
-    return uv / np.maximum(radius, 1) * np.cos(past_horizon), z
+    xy = np.array(uv, complex)
+    z = np.array(np.sqrt(np.maximum(1 - radius**2, 0)))
+    if (is_behind := radius > 1).any():
+        theta = np.pi / 2 * radius[is_behind]
+        xy[is_behind] *= np.sin(theta) / radius[is_behind]
+        z[is_behind] = np.cos(theta)
+    return xy, z
 
 
 def _as_direction(xy: ComplexArray, z: RealArray) -> ComplexArray:
     """The inverse of `_as_vector`."""
-    behind = np.arctan2(np.abs(xy), z) / (np.pi / 2) * np.exp(1j * np.angle(xy))
-    return np.where(z > -1e-12, xy, behind)
+    uv = np.array(xy)
+    if (is_behind := z <= -1e-12).any():
+        across = uv[is_behind]
+        uv[is_behind] = np.arctan2(np.abs(across), z[is_behind]) / (np.pi / 2) * np.exp(1j * np.angle(across))
+    return uv
 
 
 def within_horizon(uv: ComplexArray) -> ComplexArray:

@@ -98,6 +98,7 @@ def test_the_rows_agree_with_the_verdict(seed):
         assert report.margin_db == pytest.approx(brute.judge(wanted.to_dict(), layout_csv(layout))[0], abs=0.02)
 
 
+@pytest.mark.slow
 def test_each_condition_has_a_row():
     conditions = {"band_percent": 2, "scan_deg": 10, "phase_bits": 6, "errors": {"phase_deg": 1}}
     mask = line_mask(-8, 3) | {"min_directivity_dbi": 20}

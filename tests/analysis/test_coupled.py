@@ -47,6 +47,7 @@ def test_the_margin_and_the_reflections_are_necs():
     assert "by a model of 19 that were simulated" in " ".join(report.notes)
 
 
+@pytest.mark.slow
 def test_the_worst_reflection_of_band_and_scan_is_necs_and_may_be_required():
     conditions = {"band_percent": 4, "scan_deg": 20}
     report = check(solver.dipoles(BEAM, conditions=conditions, max_active_reflection_db=-12), LAYOUT)
@@ -67,6 +68,7 @@ def nec_margin_db(layout, shift, ratio=1.0):
     return brute.margin_db(BEAM, np.degrees(np.arcsin(np.minimum(np.abs(offset), 1))), level_db, level_db)
 
 
+@pytest.mark.slow
 def test_the_worst_margin_of_band_and_scan_is_necs():
     beam = check(solver.dipoles(BEAM, conditions={"band_percent": 4, "scan_deg": 15}), LAYOUT).beams[0]
     shift = shift_of(*beam.tightest_steering_deg)
@@ -136,6 +138,7 @@ def test_the_reflections_are_necs_where_each_element_touches_six():
     assert np.abs(reflected) == pytest.approx(np.abs(solver.reflections(in_nec(packed))), abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_active_reflection_counts_the_rounded_tables():
     layout = solver.spiral(12).quantised(1)
     lenient = {"upper_db": [[70, 10], [90, 10]], "lower_db": [[0, 0]]}

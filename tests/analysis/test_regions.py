@@ -91,6 +91,7 @@ def test_a_region_out_of_sight_is_said_to_have_no_effect():
     assert "Fiji: none of it is in sight, so it had no effect." in report.notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", ["db", "dbi"])
 def test_an_upper_bound_alone_holds_over_the_sky(unit):
     data = map_data()

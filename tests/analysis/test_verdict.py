@@ -23,6 +23,7 @@ ONE = Rings.of(np.zeros(1), np.ones(1, int), np.zeros(1)).layout()
 SPIKE = {"kind": "table", "points_db": [[0, 0], [40.4, -8], [40.7, -2], [41, -8], [90, -20]]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("geometry", [None, {"kind": "sparse-linear"}], ids=["rings", "line"])
 def test_a_search_keeps_horns_clear_of_each_other(geometry):
     beam = (two_sided if geometry else lambda mask: mask)(pencil(0, 12, -20)).model_dump()
@@ -89,6 +90,7 @@ def test_a_line_with_elements_scattered_in_y_misses():
     assert "spread over 5 λ in y" in shortfall
 
 
+@pytest.mark.slow
 def test_a_limit_on_the_source_never_makes_an_array_infeasible():
     wanted = design(PENCIL, source={"dynamic_range_db": 0})
     assert not best_source(wanted).feasible
@@ -140,6 +142,7 @@ def test_the_fewest_on_a_line_meets_the_directivity_floor():
     assert [synthesise(wanted, elements=count).state for count in (fewest - 1, fewest)] == ["misses", "meets"]
 
 
+@pytest.mark.slow
 @pytest.mark.full_effort
 def test_the_fewest_on_a_line_is_counted_past_200():
     wanted = fixed(even(16), two_sided(pencil(0, 0.75, -30)).model_dump())

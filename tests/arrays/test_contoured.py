@@ -72,6 +72,7 @@ VARIANTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", VARIANTS)
 def test_a_search_meets_by_plain_sums(name):
     data = map_data(**VARIANTS[name])
@@ -93,6 +94,7 @@ def test_a_search_meets_by_plain_sums(name):
         assert len(own) == 1 or abs(own.sum()) < 1e-6
 
 
+@pytest.mark.slow
 def test_a_search_with_errors_has_its_yield_in_plain_builds():
     data = map_data(conditions={"errors": {"phase_deg": 5, "yield_percent": 80}})
     result = searched(data)
@@ -101,6 +103,7 @@ def test_a_search_with_errors_has_its_yield_in_plain_builds():
     assert np.mean(brute_earth.rooms_db(data, layout_csv(result.layout), gains=gains)[0].min(axis=0) > 0) > 0.78
 
 
+@pytest.mark.slow
 def test_a_mask_beside_regions_bounds_what_spills_past_the_earth():
     mask = {"upper_db": [[12, -9], [90, -9]], "lower_db": [[0, 0]]}
     data = map_data(beams=[{"regions": [SERVED], **mask}])
@@ -110,15 +113,18 @@ def test_a_mask_beside_regions_bounds_what_spills_past_the_earth():
     assert brute.judge(data, layout_csv(result.layout))[0] > -0.01
 
 
+@pytest.mark.slow
 def test_the_layout_is_the_same_on_any_number_of_cores():
     assert layout_csv(searched(map_data(), workers=2).layout) == layout_csv(built())
 
 
+@pytest.mark.slow
 def test_a_long_search_says_what_rings_would_cost():
     result = tuned_synthesis(map_design(SERVED), TUNING.brief(0.03), workers=1)
     assert "In rings, a short search needed" in result.advice
 
 
+@pytest.mark.slow
 def test_after_an_edit_new_phases_come_first_for_the_same_positions():
     heard = []
     moved = map_data(SERVED | {"polygons": [[[-14, 34], *HOME[1:]]]}, {"polygons": [NEIGHBOUR], "isolation_db": 15})
@@ -129,6 +135,7 @@ def test_after_an_edit_new_phases_come_first_for_the_same_positions():
     assert result.state == "meets"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("floor_dbi", "status"), [(28, 0), (36, 1)])
 def test_a_built_array_gets_new_phases_or_is_told_how_far_it_falls_short(tmp_path, capsys, floor_dbi, status):
     data = map_data(ELSEWHERE | {"min_gain_dbi": floor_dbi})
@@ -145,6 +152,7 @@ def test_a_built_array_gets_new_phases_or_is_told_how_far_it_falls_short(tmp_pat
     assert ("the least gain misses by" in capsys.readouterr().out) == bool(status)
 
 
+@pytest.mark.slow
 def test_a_start_keeps_its_feed_and_one_that_is_too_large_is_never_shown():
     data = map_data(element=None, feeds=[HORNS[0], {"kind": "circular", "diameter_wl": 3}], min_spacing_wl=2)
     heard = []
@@ -165,6 +173,7 @@ def test_rings_that_are_all_in_phase_are_a_start_like_any_other():
     assert (smaller.elements, smaller.passes) == (18, True)
 
 
+@pytest.mark.slow
 def test_trial_shifters_get_phases_that_beat_plain_rounding():
     """The beam is steered off the aim, so that its phases run through every step."""
     data = map_data(ELSEWHERE)
@@ -192,6 +201,7 @@ def test_what_cannot_be_held_or_searched_is_refused():
             synthesise(wanted, **options)
 
 
+@pytest.mark.slow
 def test_a_miss_by_an_isolation_close_to_the_coverage_is_explained_and_the_changes_offered_meet():
     close = {"name": "Next door", "polygons": [[[23, 44], [30, 44], [30, 52], [23, 52]]], "isolation_db": 27}
     wanted = map_design(SERVED, close, aperture_radius_wl=9)

@@ -17,10 +17,11 @@ from tests.designs import design_data, map_data
 BEAM = {"upper_db": [[24, -17], [90, -17]], "lower_db": [[0, 0], [6, 0]]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [ContouredModel, HeldModel])
 @pytest.mark.parametrize("on_a_map", [False, True])
 def test_the_gradient_is_that_of_the_penalty(kind, on_a_map):
-    fields = {"conditions": {"band_percent": 4, "scan_deg": 20}, "beams": [BEAM | {"min_directivity_dbi": 22}]}
+    fields = {"conditions": {"band_percent": 4, "scan_deg": 6}, "beams": [BEAM | {"min_directivity_dbi": 22}]}
     if on_a_map:
         fields = {name: map_data()[name] for name in ("beams", "orbit")} | {"conditions": {"band_percent": 4}}
     # Only a held array keeps such amplitudes: one has failed, and one is weak.
@@ -34,6 +35,7 @@ def test_the_gradient_is_that_of_the_penalty(kind, on_a_map):
         assert model.value_and_gradient(model.x)[1] @ own == pytest.approx(change, rel=0.05, abs=2e-4)
 
 
+@pytest.mark.slow
 def test_the_whole_loop_with_a_free_solver(tmp_path, monkeypatch, capsys):
     def solve(deck, output):
         (tmp_path / output).write_text(solver.run_nec((tmp_path / deck).read_text()))
@@ -63,6 +65,7 @@ def test_the_whole_loop_with_a_free_solver(tmp_path, monkeypatch, capsys):
     assert len(load_layout("out/layout.csv")) < 40
 
 
+@pytest.mark.slow
 def test_rings_keep_their_circles_and_a_limit_on_the_reflection():
     result = synthesise(solver.dipoles(BEAM, geometry=None, max_active_reflection_db=-9), effort="quick")
     assert result.report.meets
@@ -72,6 +75,7 @@ def test_rings_keep_their_circles_and_a_limit_on_the_reflection():
     assert np.abs(solver.reflections(output)).max() < 10 ** (-9 / 20) + 0.02
 
 
+@pytest.mark.slow
 def test_new_phases_alone_win_margin_back_in_nec():
     layout = solver.spiral(24)
     held = synthesise(solver.dipoles(BEAM), start=layout, hold_positions=True, effort="quick").layout

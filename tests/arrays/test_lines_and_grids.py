@@ -69,16 +69,16 @@ def test_the_linear_flat_top_needs_ten_elements(count, state):
 def test_every_flip_of_a_line_gives_one_power_pattern():
     family, u = best_source(preset("linear-flat-top")), np.linspace(-1, 1, 301)
     weights = family.flips.coefficients(all_choices(10, np.arange(10))) @ family.basis.weights.T
-    levels = np.abs(brute.field(family.basis.x_wl, np.zeros(11), weights.T, u, 0 * u))
+    waves = np.exp(2j * np.pi * np.outer(u, family.basis.x_wl))
+    levels = np.abs(waves @ weights.T)
     assert np.ptp(levels, axis=1).max() < 1e-9
     assert len(np.unique(np.abs(weights).round(2), axis=0)) >= 8
     flipped = line.with_root_flipped(weights[0], 4)
-    np.testing.assert_allclose(
-        np.abs(brute.field(family.basis.x_wl, np.zeros(11), flipped, u, 0 * u)), levels[:, 0], atol=1e-9
-    )
+    np.testing.assert_allclose(np.abs(waves @ flipped), levels[:, 0], atol=1e-9)
     assert not np.allclose(np.abs(flipped), np.abs(weights[0]), atol=0.01)
 
 
+@pytest.mark.slow
 def test_factorisation_holds_on_a_long_line_with_deep_sidelobes(monkeypatch):
     powers, factorise = [], line._factorise
     monkeypatch.setattr(line, "_factorise", lambda basis, y: powers.append(y) or factorise(basis, y))

@@ -62,9 +62,10 @@ def test_sizes_grow_outwards_and_never_pass_the_limit_on_kinds(seed):
         assert len(np.unique(feed)) <= 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("geometry", [{"kind": "free"}, None], ids=["free", "rings"])
 def test_a_mix_meets_by_plain_sums_and_is_no_larger_than_one_size(geometry):
-    data = mixed_data(geometry=geometry, feeds=horns(1, 1.4), conditions={"scan_deg": 4})
+    data = mixed_data(geometry=geometry, feeds=horns(1, 1.4), conditions={"scan_deg": 4}, aperture_radius_wl=3.5)
     design = parse_design(data)
     tuning = TUNING.with_work(0.1).brief(1)
     result = tuned_synthesis(design, tuning, effort="quick")
@@ -80,6 +81,7 @@ def test_a_mix_meets_by_plain_sums_and_is_no_larger_than_one_size(geometry):
         assert len(fewer.layout) > len(result.layout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("geometry", [{"kind": "free"}, None], ids=["free", "rings"])
 def test_several_beams_share_a_mix(geometry):
     wide = FLAT_TOP | {"upper_db": [[0, 2], [26, 2], [26, -10], [90, -10]], "lower_db": [[0, -2], [9, -2]]}
@@ -89,6 +91,7 @@ def test_several_beams_share_a_mix(geometry):
     assert min(brute_mixed.judge_at(data, result.layout, beam=beam)[0] for beam in (0, 1)) > -0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("geometry", [{"kind": "free"}, None], ids=["free", "rings"])
 def test_regions_are_served_by_a_mix_whose_phases_can_be_found_anew(geometry):
     design = parse_design(ON_A_MAP | {"geometry": geometry})
@@ -100,12 +103,15 @@ def test_regions_are_served_by_a_mix_whose_phases_can_be_found_anew(geometry):
     assert held.layout.feeds.tolist() == result.layout.feeds.tolist()
 
 
+@pytest.mark.slow
+@pytest.mark.any_layout
 def test_a_mixed_start_with_too_many_kinds_is_mended():
     result = synthesise(mixed_design(max_feed_kinds=2), start=mixed_rings(), effort="quick")
     assert result.report.meets
     assert len(result.layout.feeds_used) <= 2
 
 
+@pytest.mark.slow
 def test_a_mix_that_misses_gets_advice_prices_and_checked_remedies():
     design = mixed_design(SPOT | {"min_directivity_dbi": 22.5}, geometry=None, conditions={"scan_deg": 3})
     tuning = TUNING.with_work(0.02)

@@ -118,11 +118,15 @@ class User:
     def open(self, data, route="/"):
         """Opens a design file's JSON values by link."""
         self.page.goto(f"{route}#design={to_link(data)}")
-        self.page.wait_for_function("!location.hash")
+        self.until("!location.hash")
+
+    def until(self, script, argument=None):
+        """Waits for some JavaScript to hold. To ask at every frame, as is the default, would keep Chromium busy."""
+        self.page.wait_for_function(script, arg=argument, polling=40)
 
     def rest(self):
         """Waits for all work to end."""
-        self.page.wait_for_function(
+        self.until(
             """window.crisa && Object.values(crisa.session.jobs).some(job => job.payload)
             && document.querySelector("#verdict:not([data-state=running]) #stop[hidden]")"""
         )
@@ -138,7 +142,7 @@ class User:
 
     def settle_early(self):
         """Ends a search at its first layout that meets, as Stop would, unless it has ended by itself."""
-        self.page.wait_for_function("!crisa.session.stale && crisa.session.shown.result.meets")
+        self.until("!crisa.session.stale && crisa.session.shown.result.meets")
         self.page.evaluate("crisa.session.jobs.array.busy && document.getElementById('stop').click()")
         self.settle()
 
@@ -189,7 +193,7 @@ class User:
         self.field(label).press("Enter")
 
     def notified(self, words):
-        self.page.wait_for_function("words => window.lastNotice?.includes(words)", arg=words)
+        self.until("words => window.lastNotice?.includes(words)", words)
 
     def keep(self, name):
         self.press("Keep as an alternative…")

@@ -89,7 +89,7 @@ def mask_of_user(number, lower_edge_deg=11):
 
 
 class Caller:
-    """Asks for jobs over HTTP as a page does, but polls faster, and draws nothing."""
+    """Asks for jobs over HTTP as a page does, but draws nothing."""
 
     def __init__(self, url, name):
         self._address, self._name, self._tickets = urlsplit(url).netloc, name, count(1)

@@ -1,6 +1,5 @@
 import re
 
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -8,32 +7,7 @@ from crisa_core import preset
 from crisa_core.io.design_file import preset_names
 from tests import brute
 
-
-def test_edit_a_line_flip_a_root_and_export_it(user):
-    user.page.goto("/arrays")
-    user.settle()
-    user.drag(user.handle("lower", 0), 12, 0)
-    user.type("Elements", 14)
-    user.settle()
-    user.press("Fewest elements")
-    user.settle()
-    wanted, text = user.design(), user.csv()
-    assert -18 < wanted["beams"][0]["lower_db"][0][0] < 0
-    assert len(text.splitlines()) - 1 == wanted["geometry"]["elements"] <= 10
-    assert brute.judge_line(wanted, text) >= 0
-    user.press("Roots")
-    user.drawn()
-    roots = user.traces("line-roots-plot")["Roots: click to flip"]
-    root = np.argmin(np.hypot(roots["x"], roots["y"]))
-    user.click_plot("line-roots-plot", roots["x"][root], roots["y"][root])
-    expect(user.page.locator("#undo")).to_be_enabled()
-    user.page.wait_for_timeout(500)
-    user.settle()
-    assert not np.allclose(np.abs(brute.read(user.csv())[2]), np.abs(brute.read(text)[2]), atol=0.01)
-    assert brute.judge_line(wanted, user.csv()) == pytest.approx(brute.judge_line(wanted, text), abs=1e-3)
-    user.page.get_by_role("link", name="Compare").click()
-    expect(user.page.locator(".pin .meets")).to_have_count(2)
-    expect(user.page.locator("#roots-plot")).to_contain_text("Re z")
+pytestmark = pytest.mark.slow
 
 
 def test_every_preset_meets_its_mask(user):

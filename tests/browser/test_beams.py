@@ -1,7 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests import brute
 from tests.programs import wait_until
+
+pytestmark = pytest.mark.slow
 
 
 def test_build_a_two_beam_design_and_export_it(solved):

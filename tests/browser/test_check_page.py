@@ -9,6 +9,8 @@ from tests import brute
 from tests.browser.conftest import solved_design
 from tests.designs import DATA, MASK_EXPORTS
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def checking(user):

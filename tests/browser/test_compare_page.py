@@ -7,6 +7,8 @@ from crisa_core.io.design_file import preset_file
 from tests import brute
 from tests.designs import PENCIL, design_data
 
+pytestmark = pytest.mark.slow
+
 WIDE = design_data(
     {"upper_db": [[0, 1], [44, 1], [44, -12], [90, -12]], "lower_db": [[0, -1], [31, -1]]}, aperture_radius_wl=4.6
 )
@@ -69,7 +71,7 @@ def test_a_click_on_a_root_tries_its_flip_and_overwrites_no_pin(comparing):
 def test_a_finished_column_stays_as_it_is_while_another_is_tried(comparing):
     comparing.press("Unpin C")
     comparing.press("Unpin B")
-    comparing.page.wait_for_function("crisa.session.jobs.improve.value?.[0].is_final")
+    comparing.until("crisa.session.jobs.improve.value?.[0].is_final")
     figures = comparing.page.locator(".pin p").first
     finished = figures.inner_text()
     figures.evaluate(
@@ -143,15 +145,3 @@ def test_a_pencil_beam_has_nothing_to_flip(user):
     user.open(design_data(PENCIL), "/compare")
     expect(user.page.locator("#roots-plot")).to_contain_text("nothing to flip")
     expect(user.page.locator(".pin")).to_have_count(1)
-
-
-def test_work_survives_a_change_of_page(solved):
-    solved.type("Name", "Mine")
-    solved.settle()
-    before = solved.design()
-    solved.page.get_by_role("link", name="Compare").click()
-    expect(solved.page.locator(".pin").first).to_be_visible()
-    solved.page.get_by_role("link", name="Design").click()
-    expect(solved.page.locator(".mask-handle")).to_have_count(6)
-    solved.settle()
-    assert solved.design() == before

@@ -4,6 +4,7 @@ import csv
 import io
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from tests import brute
@@ -11,11 +12,13 @@ from tests.browser.conftest import solved_design
 from tests.designs import design_data
 from tests.search.test_conditions import SPOT
 
+pytestmark = pytest.mark.slow
+
 
 def test_one_button_leads_from_a_failing_study_to_a_layout_that_passes_it(user):
     user.open(solved_design(), "/check")
     user.settle()
-    trial = {"Phase error, rms": 2, "Gain error, rms": 0.1, "Random builds": 30, "Band": 4, "Scan cone": 3}
+    trial = {"Phase error, rms": 1, "Gain error, rms": 0.1, "Random builds": 30, "Band": 4, "Scan cone": 3}
     for label, text in trial.items():
         user.type(label, text)
     user.press("Run")

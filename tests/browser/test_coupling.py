@@ -3,11 +3,14 @@
 import io
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from crisa_core.io.nec_deck import pattern_deck
 from crisa_core.io.saved_layout import layout_to_dict
 from tests import solver
+
+pytestmark = pytest.mark.slow
 
 BEAM = {"upper_db": [[34, -12], [90, -12]], "lower_db": [[0, 0], [4, 0]]}
 

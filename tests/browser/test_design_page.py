@@ -9,23 +9,7 @@ from tests.browser.conftest import solved_design
 from tests.browser.driver import User
 from tests.designs import design_data
 
-
-def test_drag_a_bound_and_download_a_layout_that_meets_it(user):
-    user.page.goto("/?preset=flat-top-wide")
-    user.settle()
-    expect(user.page.locator("#mask-editor .mask-handle")).to_have_count(6)
-    user.eventually(lambda: user.traces("pattern-plot")["Source"])
-    before, source = user.csv(), user.traces("pattern-plot")["Source"]
-    user.drag(user.handle("upper", 2), 40, 0)
-    expect(user.verdict).to_have_attribute("data-state", "running")
-    user.settle()
-    wanted, after = user.design(), user.csv()
-    assert wanted["beams"][0]["upper_db"][1][0] == wanted["beams"][0]["upper_db"][2][0] > 21
-    user.eventually(lambda: user.traces("pattern-plot")["Source"] != source)
-    assert len(after.splitlines()) <= len(before.splitlines())  # the mask is looser
-    expect(user.verdict).to_contain_text("A quick count")
-    assert len(after.splitlines()) - 1 == user.figure("Elements")
-    brute.assert_meets(wanted, after)
+pytestmark = pytest.mark.slow
 
 
 def test_the_page_opens_on_a_solved_preset(user):

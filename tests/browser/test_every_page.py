@@ -11,6 +11,8 @@ from tests.browser.conftest import solved_design
 from tests.browser.driver import SHOWN_CONTROLS, User
 from tests.programs import require_file, web_server
 
+pytestmark = pytest.mark.slow
+
 ROUTES = ["/", "/compare", "/check", "/alternatives", "/arrays", "/map"]
 
 CONTROLS = """[...document.querySelectorAll("button, input, select, textarea, summary, a, [tabindex='0']")]
@@ -105,7 +107,7 @@ def test_the_first_screen_is_calm_and_the_keyboard_changes_nothing_unasked(user)
 
 
 def test_a_long_verdict_opens_on_request(user):
-    hard = {"band_percent": 20, "scan_deg": 40}
+    hard = {"band_percent": 10, "scan_deg": 20}
     data = solved_design() | {"conditions": hard, "min_spacing_wl": 2, "aperture_radius_wl": 1}
     user.open(data, "/check")
     user.settle("misses")

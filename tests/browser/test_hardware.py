@@ -6,10 +6,12 @@ from playwright.sync_api import expect
 
 from crisa_core.io.saved_layout import layout_to_dict
 from tests import brute
-from tests.arrays.free.test_search import NARROW, horns
-from tests.browser.driver import User
-from tests.designs import design_data, mixed_data, mixed_rings, worth_mixing
-from tests.programs import web_server
+from tests.arrays.free.test_search import horns
+from tests.designs import design_data, mixed_data, mixed_rings
+
+pytestmark = pytest.mark.slow
+
+LOOSE = {"upper_db": [[20, -5], [90, -5]], "lower_db": [[0, 0], [2, 0]]}
 
 
 def strips(user):
@@ -43,8 +45,9 @@ def test_a_strip_is_drawn_dragged_and_honoured_once_positions_are_free(solved):
 
 
 def test_a_better_horn_is_pointed_out_and_adopted_and_the_search_can_choose(user):
-    user.open(design_data(NARROW, aperture_radius_wl=8, element=horns(0.8)[0], min_spacing_wl=0.8))
-    expect(user.verdict).to_contain_text("elements: see Horns")
+    beam = {"upper_db": [[9, -12], [90, -12]], "lower_db": [[0, 0]], "min_directivity_dbi": 22}
+    user.open(design_data(beam, aperture_radius_wl=4, element=horns(0.8)[0], min_spacing_wl=0.8))
+    expect(user.verdict).to_contain_text("elements will do: see Horns")
     before = user.figure("Elements")
     user.press("Horns")
     user.settle()
@@ -72,9 +75,8 @@ def test_a_better_horn_is_pointed_out_and_adopted_and_the_search_can_choose(user
 
 def test_a_mix_is_drawn_at_its_sizes_judged_on_its_kinds_and_exported_by_size(user):
     mix = mixed_rings()
-    beam = {"upper_db": [[20, -5], [90, -5]], "lower_db": [[0, 0], [2, 0]]}
     saved = layout_to_dict(mix, mix.as_rings())
-    user.open(mixed_data(beam, geometry=None, frequency_ghz=20, layout=saved))
+    user.open(mixed_data(LOOSE, geometry=None, frequency_ghz=20, layout=saved))
     user.settle()
     expect(user.verdict).to_contain_text("1 of feed 1 (0.7 λ across), 6 of feed 2 (1 λ across) and 11 of feed 3")
     expect(user.page.locator(".feed .used")).to_have_count(3)
@@ -92,26 +94,21 @@ def test_a_mix_is_drawn_at_its_sizes_judged_on_its_kinds_and_exported_by_size(us
     assert len(set(np.ravel(user.design()["layout"]["feed"]))) <= 2
 
 
-@pytest.fixture
-def patient_user(browser, tmp_path):
-    """Whose searches have enough of their budget to find a mix."""
-    with web_server(tmp_path, CRISA_WORK_SHARE=0.3) as server:
-        user = User(browser, server.url)
-        yield user
-        user.close()
-
-
-def test_the_horns_tab_offers_a_mix_that_saves_over_a_tenth(patient_user):
-    user = patient_user
-    user.open(worth_mixing(max_feed_kinds=1))
-    user.settle()
-    user.press("Horns")
-    expect(user.verdict).to_contain_text("Mixed horns of 0.8 λ, 1.8 λ need only")
-    user.settle()
-    (x,), (y,) = user.plot_data("horns-plot", "data.find(trace => trace.name === 'Mixed')", "x", "y")
-    assert y < 0.9 * min(user.traces("horns-plot")["Elements"]["y"])
-    user.click_plot("horns-plot", x, y)
-    expect(user.field("Sizes in one array")).to_have_value("3")
-    user.settle()
-    assert user.figure("Elements") == y
-    assert sorted(set(user.design()["layout"]["feed"])) == [1, 2]
+def test_the_horns_tab_offers_a_mix_that_saves_over_a_tenth(solved):
+    """The study's answer is given here. `tests/pages/test_jobs.py` has it find one."""
+    mix = mixed_rings()
+    offered = mixed_data(LOOSE, geometry=None)
+    point = {"design": offered, "layout": layout_to_dict(mix, mix.as_rings()), "elements": len(mix)}
+    point |= {"diameter_wl": 1.2, "mix_wl": [0.7, 1, 1.4], "min_directivity_dbi": 22}
+    solved.page.evaluate("crisa.session.jobs.horns.post = () => 1; null")
+    solved.press("Horns")
+    solved.page.evaluate(
+        "point => crisa.receive('horns', {ticket: 1, status: 'done', value: {points: [point]}})", point
+    )
+    expect(solved.verdict).to_contain_text("of 0.7 λ, 1 λ, 1.4 λ, 18 elements will do: see Horns")
+    solved.eventually(lambda: solved.traces("horns-plot")["Mixed"]["y"] == [18])
+    solved.click_plot("horns-plot", 1.2, 18)
+    expect(solved.field("Sizes in one array")).to_have_value("3")
+    solved.press("Table")
+    solved.settle()
+    assert (solved.figure("Elements"), solved.design()["layout"]["feed"]) == (18, [1, 2, 3])

@@ -8,8 +8,9 @@ from playwright.sync_api import expect
 
 from tests.io import pattern_files
 from tests.io.test_samples import ELEMENTS_DBI, SAMPLES
-from tests.io.test_tables import ELEMENTS_DBI as TABLE_ELEMENTS_DBI
-from tests.io.test_tables import PENCIL_MASKS, SQUARES, TABLES
+from tests.io.test_tables import PENCIL_MASKS, TABLES
+
+pytestmark = pytest.mark.slow
 
 
 def load(user, button, name):
@@ -37,9 +38,11 @@ def shows(user, name, value):
 ONE = {"x_wl": [0], "y_wl": [0], "ring": [0], "amplitude": [[1]], "phase_deg": [[0]]}
 
 
-def test_every_element_is_read_judged_and_shown(user):
+def test_an_element_is_read_judged_and_shown(user):
+    """The tests of the readers have every file. These two ask a question, and vary with φ."""
     open_check(user, "pencil.json", "one.csv")
-    for name, directivity_dbi in ELEMENTS_DBI.items():
+    for name in "hfss-two-frequencies.csv", [*ELEMENTS_DBI][-1]:
+        directivity_dbi = ELEMENTS_DBI[name]
         user.field("Element").select_option("isotropic")
         expect(user.page.locator("#element-words")).not_to_contain_text("GHz")
         choose_element(user, name, (SAMPLES / name).read_bytes())
@@ -99,33 +102,23 @@ def test_tables_as_people_write_them(user):
 
     open_check(user, "pencil.json", "rings-279.csv")
     user.press("Mask points")
-    for name in PENCIL_MASKS:
-        load(user, "Load a mask…", "mask-dbi.csv")
-        shows(user, "Margin", 0.36)
-        load_table("Load a mask…", name)
-        shows(user, "Margin", 0.2)
+    load_table("Load a mask…", PENCIL_MASKS[0])
+    shows(user, "Margin", 0.2)
     load_table("Load a mask…", "mask-in-dbi.csv")
     user.notified("bounds the directivity")
     expect(user.verdict).to_contain_text("against a bound of 40 dBi")
-    for name in SQUARES:
-        load(user, "Load layout…", "one.csv")
-        shows(user, "Elements", 1)
-        load_table("Load layout…", name)
-        if name in ("xyz-no-header.txt", "id-column.csv"):
-            user.press("wavelengths")
-        shows(user, "Elements", 16)
-        shows(user, "Spacing", 0.6)
+    load_table("Load layout…", "xyz-no-header.txt")
+    user.press("wavelengths")
+    shows(user, "Elements", 16)
+    shows(user, "Spacing", 0.6)
     load_table("Load layout…", "mics.xml")
     user.notified("XML")
 
-    open_check(user, "pencil.json", "one.csv")
-    for name, directivity_dbi in (TABLE_ELEMENTS_DBI | {"faces-backwards.csv": 10}).items():
-        user.field("Element").select_option("isotropic")
-        shows(user, "Min. directivity", 3.01)
-        choose_element(user, name, (TABLES / name).read_bytes())
-        if name == "faces-backwards.csv":
-            user.press("boresight at 180°")
-        shows(user, "Min. directivity", directivity_dbi)
+    load(user, "Load layout…", "one.csv")
+    shows(user, "Min. directivity", 3.01)
+    choose_element(user, "faces-backwards.csv", (TABLES / "faces-backwards.csv").read_bytes())
+    user.press("boresight at 180°")
+    shows(user, "Min. directivity", 10)
 
 
 def test_a_station_in_metres_and_horns_that_overlap(user):

@@ -15,6 +15,8 @@ from tests.browser.driver import User
 from tests.designs import design_data
 from tests.programs import ROOT, require, web_server
 
+pytestmark = pytest.mark.slow
+
 # As on Windows: no gunicorn, and processes that are spawned.
 WITHOUT_GUNICORN = "import sys; sys.modules['gunicorn'] = None; from crisa_web.pages.serve import main; main()"
 SMALL = design_data({"upper_db": [[30, -13], [90, -13]], "lower_db": [[0, 0]]}, aperture_radius_wl=1.5)

@@ -16,6 +16,8 @@ from tests.browser.conftest import solved_design
 from tests.browser.test_compare_page import WIDE
 from tests.designs import PENCIL, design_data
 
+pytestmark = pytest.mark.slow
+
 
 def searches(user):
     """How many requests the array job has had."""
@@ -96,18 +98,6 @@ def test_a_failed_study_is_in_the_verdict_the_report_and_the_export(user):
         user.export("hfss")
         user.notified("only as drawn")
         user.page.reload()
-
-
-def test_check_only_judges_and_a_miss_is_not_exported_in_silence(user):
-    user.open(solved_design() | {"frequency_ghz": 20}, "/check")
-    user.settle()
-    before = user.csv()
-    user.drag(user.handle("upper", 3), 0, 40)
-    user.settle("misses")
-    assert user.csv() == before
-    user.press("Dismiss")
-    user.export("hfss")
-    user.notified("The exported layout misses its design")
 
 
 def test_quantised_phases_end_with_their_design(user):

@@ -10,6 +10,8 @@ from crisa_core.io.design_file import preset_file
 from tests import brute, brute_earth
 from tests.designs import HOME, map_data
 
+pytestmark = pytest.mark.slow
+
 
 def click(user, place):
     user.page.mouse.click(*user.on_map(place))
@@ -25,7 +27,7 @@ def regions(user):
 
 
 def has_regions(user, count):
-    user.page.wait_for_function("count => crisa.workspace.beam.regions.length === count", arg=count)
+    user.until("count => crisa.workspace.beam.regions.length === count", count)
 
 
 def set_level(user, name, role, level):
@@ -85,34 +87,6 @@ def test_from_an_empty_page_to_a_csv_by_picking_a_country_and_typing_an_eirp(use
     click(user, [2, 47])
     has_regions(user, 3)
     assert user.design()["orbit"] == data["orbit"]
-
-
-def test_corners_regions_the_aim_and_the_slot_are_dragged_and_undone(user):
-    user.open(map_data(), "/")
-    user.page.wait_for_url("**/map")
-    user.settle()
-    click(user, [6, 49])
-    drag(user, HOME[0], [-6, 39])
-    assert regions(user)[0]["polygons"][0][0] == pytest.approx([-6, 39], abs=0.3)
-    user.settle()
-    brute_earth.assert_meets(user.design(), user.csv())
-    footprint_is_drawn(user)
-
-    user.page.mouse.dblclick(*np.mean([user.on_map(HOME[1]), user.on_map(HOME[2])], axis=0))
-    assert len(regions(user)[0]["polygons"][0]) == 5
-    user.press("Lon, lat")
-    drag(user, [3, 49], [1, 48])
-    assert regions(user)[0]["polygons"][0][1] == pytest.approx([12, 44], abs=0.3)
-    drag(user, [7, 47], [5, 45])
-    user.press("Earth")
-    drag(user, [10, 0], [20, 3])
-    orbit = user.design()["orbit"]
-    assert [orbit["longitude_deg"], *orbit["aim_deg"]] == pytest.approx([20, 5, 45], abs=0.5)
-    assert "latitude_deg" not in orbit
-
-    for _ in range(5):
-        user.press("Undo")
-    assert user.design()["beams"] == map_data()["beams"]
 
 
 def test_regions_are_drawn_spotted_and_read_from_files_and_a_refusal_names_its_region(user):

@@ -6,6 +6,8 @@ from tests.browser.conftest import solved_design
 from tests.browser.driver import User
 from tests.designs import FLAT_TOP
 
+pytestmark = pytest.mark.slow
+
 UPPER, LOWER = FLAT_TOP["upper_db"], FLAT_TOP["lower_db"]
 
 

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from tests import brute
 from tests.test_release import FIRST, SECOND, saved
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_work_that_the_first_stored_opens_whole(user):
     stored = (FIRST / "storage.json").read_text()

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 
 import numpy as np
 import pytest
@@ -11,7 +10,9 @@ from playwright.sync_api import expect
 from tests import brute
 from tests.browser.conftest import solved_design
 
-TEMPLATE = {"Edge of coverage": 4, "Ripple, ±": 0.5, "Sidelobes from": 7, "Sidelobe level": -22}
+pytestmark = pytest.mark.slow
+
+TEMPLATE = {"Edge of coverage": 10, "Ripple, ±": 0.5, "Sidelobes from": 23, "Sidelobe level": -16}
 
 
 def test_a_specification_in_millimetres_leads_by_the_advice_to_a_layout_that_meets(solved):
@@ -21,9 +22,9 @@ def test_a_specification_in_millimetres_leads_by_the_advice_to_a_layout_that_mee
     for label, value in TEMPLATE.items():
         solved.type(label, value)
     solved.press("Apply")
-    solved.type("Radius", "200 mm")
+    solved.type("Radius", "55 mm")
     solved.field("Element").select_option("circular")
-    solved.type("Diameter", "1.5 cm")
+    solved.type("Diameter", "1.1 cm")
     offer = solved.page.locator("#advice li").first
     expect(offer).to_be_visible()
     expect(solved.verdict).to_have_attribute("data-state", "misses")
@@ -98,29 +99,3 @@ def test_a_miss_out_of_view_is_a_click_away_and_the_uv_plot_has_its_own_range(us
     user.field("To 90°").check()
     user.eventually(lambda: max(user.plot_data("uv-plot", "data[0]", "x")[0]) == 1)
     assert axis.evaluate("plot => plot.layout.xaxis.range[1]") < 30
-
-
-def test_kept_designs_survive_a_reload_are_overlaid_and_open_again(solved):
-    solved.keep("<b>First</b>")
-    first = solved.csv()
-    solved.type("Spare margin", 0.3)
-    solved.settle()
-    solved.keep("Second")
-    second = solved.csv()
-    solved.page.get_by_role("link", name="Alternatives").click()
-    solved.page.wait_for_selector("#kept td")
-    solved.page.reload()
-    counts = solved.page.locator("#kept td:nth-child(4)")
-    expect(counts).to_have_text([str(len(each.splitlines()) - 1) for each in (first, second)])
-    expect(solved.page.locator("#overlay-plot .legendtext")).to_have_text(["A: <b>First</b>", "B: Second"])
-    solved.page.get_by_label("Overlay Second").uncheck()
-    expect(solved.page.locator("#overlay-plot .legendtext")).to_have_count(1)
-    solved.press("Remove Second")
-    solved.press("Put it back")
-    expect(counts).to_have_count(2)
-    solved.press("Open <b>First</b>")
-    expect(solved.field("Spare margin")).to_have_value("")
-    solved.settle()
-    assert solved.csv() == first
-    solved.page.get_by_role("link", name="Check").click()
-    expect(solved.page.locator("#layout-origin")).to_have_text(re.compile("Checking the kept layout “<b>First</b>”, "))

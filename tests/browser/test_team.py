@@ -26,6 +26,8 @@ from tests.browser.team import Caller, health_watch, job_processes, mask_of_user
 from tests.designs import design_data
 from tests.programs import PATIENCE_S, answers, wait_until, web_server
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def local(tmp_path_factory):
@@ -91,7 +93,7 @@ def test_eight_users_at_once_each_get_their_own_layout(mode, request):
         for design in mask_of_user(number), wanted:  # the edit comes while the first jobs run
             search = {"design": design, "elements": None, "effort": "quick", "method": "refined"}
             polls = [caller.start("source", design=design), caller.start("array", **search)]
-        array, source = map(wait_until, reversed(polls))
+        array, source = (wait_until(poll, every_s=0.4) for poll in reversed(polls))
         assert (source["status"], array["status"], array["ticket"]) == ("done", "done", 4), (source, array)
         return wanted, layout_csv(layout_from_dict(array["value"]["layout"])[0])
 
@@ -142,7 +144,7 @@ def test_a_page_recovers_from_a_killed_job_by_itself_and_loses_nothing(local, vi
     jobs, elements = job_processes(local), user.figure("Elements")
     kill(jobs[:1])
     wait_until(lambda: not any(is_alive(job.pid) for job in jobs))
-    user.page.wait_for_function("crisa.session.jobs.array.retries && crisa.session.jobs.array.status === 'running'")
+    user.until("crisa.session.jobs.array.retries && crisa.session.jobs.array.status === 'running'")
     user.press("Stop")
     user.settle()
     assert user.figure("Elements") <= elements
@@ -179,7 +181,7 @@ def test_a_damaged_or_deleted_cache_only_costs_time(local, visit):
     shutil.rmtree(local.cache)
     user.press("Full")
     user.eventually(lambda: max(user.traces("pattern-plot")["Source"]["x"]) == 90)
-    user.page.wait_for_function("crisa.session.jobs.solve.status === 'done'")
+    user.until("crisa.session.jobs.solve.status === 'done'")
     assert (user.csv(), user.faults) == (before, [])
 
 

@@ -10,7 +10,7 @@ import pytest
 from crisa_core import load_design
 from crisa_core.cli import main
 from tests import brute
-from tests.designs import DATA, STEEP, design_data
+from tests.designs import DATA, design_data
 from tests.programs import PATIENCE_S, ROOT
 
 
@@ -44,8 +44,11 @@ def test_check_fails_the_published_layout(capsys):
     assert "Misses with 578 elements. The pattern leaves its mask by 1.67 dB at 65.7°" in capsys.readouterr().out
 
 
+@pytest.mark.slow
+@pytest.mark.any_layout
 def test_an_infeasible_design_exits_with_1_and_still_writes_its_nearest_miss(saved, tmp_path, capsys):
-    assert main(["design", saved(design_data(STEEP)), "--out", str(tmp_path), "--method", "complex"]) == 1
+    narrow = design_data({"upper_db": [[25, -16], [90, -16]], "lower_db": [[0, 0]]}, aperture_radius_wl=0.6)
+    assert main(["design", saved(narrow), "--out", str(tmp_path), "--method", "complex"]) == 1
     assert "1. Allow a radius of" in capsys.readouterr().out
     assert json.loads((tmp_path / "report.json").read_text())["state"] == "infeasible"
     assert (tmp_path / "layout.csv").exists()
@@ -76,6 +79,7 @@ def design_command(design_path, out, *flags, python_flags=()):
     return [sys.executable, *python_flags, "-m", "crisa_core.cli", "design", design_path, "--out", out, *flags]
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_layout(saved, tmp_path):
     screen, terminal = pty.openpty()
     command = design_command(saved(design_data()), tmp_path, "--effort", "thorough")
@@ -97,6 +101,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_layout(saved, tmp_p
     assert not list(tmp_path.glob(".*"))
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_costs_no_result(saved, tmp_path):
     reader, writer = os.pipe()
     os.close(reader)

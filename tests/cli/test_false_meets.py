@@ -40,10 +40,12 @@ def test_in_uv_the_same_mask_broadens_with_the_beam(crisa):
     assert (status, "scan to 60° with the mask in uv" in output) == (0, True)
 
 
+@pytest.mark.slow
 def test_builds_are_judged_at_the_frequency_at_which_a_site_is_tight(crisa):
     assert checked(crisa, "site-yield.json italy-preset.csv")["yield_percent"] == pytest.approx(48, abs=4)
 
 
+@pytest.mark.slow
 def test_a_sidelobe_that_crosses_a_site_is_found_at_any_frequency(crisa):
     (row,) = (each for each in checked(crisa, "between-60.json between-60.csv")["compliance"] if not each["meets"])
     assert row["achieved"] == pytest.approx(20.14, abs=0.02)
@@ -51,6 +53,7 @@ def test_a_sidelobe_that_crosses_a_site_is_found_at_any_frequency(crisa):
 
 
 @pytest.mark.slow
+@pytest.mark.full_effort
 def test_builds_meet_tables_of_their_own(crisa):
     """Over 400 tables the yield is about 84 %, and it varies by some points with the steerings that are drawn."""
     conditions = load_design("table-yield.json").to_dict()["conditions"]

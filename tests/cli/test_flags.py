@@ -90,6 +90,7 @@ def outcome(tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_flag_changes_the_outcome_or_is_refused(outcome, command):
     rng = np.random.default_rng(24)

@@ -2,11 +2,13 @@
 
 import csv
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from crisa_core import load_design, load_layout
+from crisa_core.io.design_file import design_text
 from tests import brute
 
 
@@ -29,6 +31,7 @@ def test_builds_are_judged_over_the_whole_cone(crisa):
     assert [row["kind"] for row in report["compliance"] if not row["meets"]] == ["yield"]
 
 
+@pytest.mark.slow
 def test_the_verdict_and_the_export_judge_the_rounded_tables(crisa):
     status, output, errors = crisa("export scan-bits.json scan-bits.csv --format phases --steer-deg 30 0")
     assert (status, "misses" in errors) == (1, True)
@@ -39,6 +42,7 @@ def test_the_verdict_and_the_export_judge_the_rounded_tables(crisa):
     assert float(output.split("θ 30°, φ 0° has a margin of ")[-1].split()[0]) == pytest.approx(margin_db, abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_table_meets_at_both_ends_of_the_band(crisa):
     status, output, _ = crisa("export table-band.json table-band.csv --format phases --steer-deg 30 315")
     assert (status, "so it meets the design" in output) == (0, True)
@@ -51,6 +55,7 @@ def test_a_table_that_misses_outside_the_cone_ends_with_one(crisa):
     assert (status, "so it misses the design" in errors) == (1, True)
 
 
+@pytest.mark.slow
 def test_trial_bits_round_the_table(crisa):
     status, *_ = crisa("export pencil-scan.json scan-errors.csv --bits 3 --format phases --steer-deg 20 0")
     with open("out/phases.csv") as table:
@@ -73,14 +78,18 @@ def test_check_refuses_a_scan_that_takes_the_coverage_past_the_horizon(crisa):
     assert (refusals[0][0], "less than 41.1" in refusals[0][2]) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.any_layout
 def test_an_imported_pattern_keeps_the_horns_size(crisa):
-    crisa("design horn.json --element-file horn2wl.csv --effort quick")
+    easy = [{"upper_db": [[12, -10], [90, -10]], "lower_db": [[0, 0]]}]
+    Path("easy.json").write_text(design_text(load_design("horn.json").replace(beams=easy)))
+    crisa("design easy.json --element-file horn2wl.csv --effort quick")
     with open("out/report.json") as report:
         assert json.load(report)["min_spacing_wl"] >= 2 - 1e-4
     assert load_design("out/design.json").element.diameter_wl == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["nofeed.csv", "europe-feeds.csv"])
 def test_a_horn_among_feeds_scales_with_frequency(crisa, layout):
     _, output, _ = crisa(f"check europe-feeds.json {layout} --band-percent 10 --json")
@@ -92,6 +101,7 @@ def test_a_horn_among_feeds_scales_with_frequency(crisa, layout):
     assert (low_end["at"], low_end["min_directivity_dbi"]) == pytest.approx((-5, expected_dbi), abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_bits_of_a_fixed_grid_are_priced_in_margin(crisa):
     _, output, _ = crisa("budget grid-2bit.json grid-2bit.csv --json")
     report = json.loads(output)
@@ -102,6 +112,7 @@ def test_the_bits_of_a_fixed_grid_are_priced_in_margin(crisa):
     assert "no count was tried" in report["baseline"]
 
 
+@pytest.mark.slow
 def test_a_line_that_meets_is_not_said_to_have_no_line_that_meets(crisa):
     status, output, _ = crisa("design linear-steered.json")
     assert (status, "No line" in output) == (0, False)

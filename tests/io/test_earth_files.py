@@ -118,6 +118,7 @@ def test_a_faulty_file_says_what_is_wrong(text, words):
         ground_of(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Italy", "Norway", "Indonesia", "Fiji", "South Africa", "Antarctica", "Malta"])
 def test_a_coastline_is_simplified_outwards_and_never_inwards(name):
     area, _ = homeland(country_named(name))

@@ -74,6 +74,7 @@ def imported():
     return read(files.feko(*axes(RANGES[0], 2, 5), True, [10])).model_dump()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writer", WRITERS)
 def test_every_range_and_order_reads_back_as_the_same_pattern(writer):
     for span in RANGES:

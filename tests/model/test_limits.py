@@ -64,6 +64,7 @@ def cases():
     return oversize_cases()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["radius", "elements", "beams", "points", "file size", "grid", "layout rows", "ring counts", "layout radius"],
@@ -118,6 +119,7 @@ def test_a_job_past_a_limit_is_refused_and_never_ordered(client, cases):
         assert "limit of 150" in answer["data"]["text"]
 
 
+@pytest.mark.slow
 def test_a_link_or_an_upload_past_a_limit_is_refused(client, cases):
     for name in "radius", "beams", "points", "file size":
         assert cases[name][3] in client.post("/_crisa/open-link", json={"text": to_link(cases[name][0])}).json["error"]

@@ -9,7 +9,9 @@ import pytest
 from flask import Flask
 from redis import Redis
 
-from pages.jobs import settings
+from crisa_core.io.saved_layout import layout_from_dict
+from crisa_core.model.tuning import TUNING
+from pages.jobs import offer_tasks, settings
 from pages.jobs.cache import CacheError, Store, store
 from pages.jobs.local_manager import LocalManager
 from pages.jobs.orders import Order
@@ -20,8 +22,9 @@ from pages.jobs.secret import share_secret
 from pages.jobs.slots import Seat
 from pages.jobs.status import JobStatus
 from pages.jobs.task import Task
+from tests import brute_mixed
 from tests.browser.team import redis_server
-from tests.designs import design
+from tests.designs import design, worth_mixing
 from tests.programs import free_port
 
 
@@ -187,3 +190,14 @@ def test_servers_agree_on_the_secret_after_redis_restarts(monkeypatch, tmp_path)
         assert old.secret_key == new.secret_key
         with Redis(port=port, host="127.0.0.1") as client:
             assert client.ttl("crisa:signing-secret") == -1
+
+
+@pytest.mark.slow
+def test_the_study_of_horns_ends_with_a_mix_that_saves_over_a_tenth(monkeypatch):
+    monkeypatch.setattr(settings, "TUNING", TUNING.with_work(0.3))
+    monkeypatch.setattr(offer_tasks, "available_cores", lambda: 1)
+    monkeypatch.setattr(offer_tasks, "keep_verdict", lambda *_: None)
+    *singles, mix = offer_tasks.horns_task({"design": worth_mixing(max_feed_kinds=1)}).run(lambda *_: None)["points"]
+    assert mix["mix_wl"] == [0.8, 1.8]
+    assert mix["elements"] < 0.9 * min(each["elements"] for each in singles if "elements" in each)
+    assert brute_mixed.judge_at(mix["design"], layout_from_dict(mix["layout"])[0])[0] > -0.01

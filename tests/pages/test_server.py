@@ -116,6 +116,7 @@ app.worker_main(["--quiet", "worker", "--concurrency", "1", "--without-gossip", 
 """
 
 
+@pytest.mark.slow
 def test_celery_frees_the_process_of_a_job_that_is_frozen_past_all_its_own_limits(tmp_path):
     port = free_port()
     next_job_ran = tmp_path / "next"
@@ -143,6 +144,7 @@ runner.Run("array", Order(client="a", ticket=1, payload={}), send).complete(lamb
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="It deadlocks a mutex of the C library")
 @pytest.mark.parametrize(("library", "stuck_s"), [("CDLL", 3), ("PyDLL", 0.1)], ids=["lock released", "lock held"])
 def test_the_time_limit_ends_a_job_that_is_inside_native_code(tmp_path, monkeypatch, library, stuck_s):

@@ -71,6 +71,7 @@ def test_each_build_has_the_margin_of_plain_sums(step_db):
     assert fast_db.mean() <= true_db.mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "wanted",
     [
@@ -88,14 +89,16 @@ def test_a_search_meets_by_plain_sums(wanted):
     assert brute.judge_at(wanted.to_dict(), layout_csv(result.layout))[0] >= -0.005
 
 
-def test_a_search_that_must_give_away_directivity_says_what_plain_sums_say():
-    wanted = design(raised(IN_DBI, -1.3))
+def test_an_upper_bound_under_the_least_directivity_is_missed_by_what_plain_sums_say_and_is_named():
+    # Whatever the pattern, its mean over the front half-space is 3 dBi, and this bound keeps it lower.
+    wanted = design(raised(IN_DBI, -8))
     result = synthesise(wanted, effort="quick")
     margin_db = brute.judge_at(wanted.to_dict(), layout_csv(result.layout))[0]
     assert result.report.margin_db == pytest.approx(margin_db, abs=0.03)
-    assert result.report.meets or "upper bound's level binds" in result.advice
+    assert (result.report.meets, "upper bound's level binds" in result.advice) == (False, True)
 
 
+@pytest.mark.slow
 def test_a_search_and_its_rounded_tables_meet_under_scan():
     beam = ON_A_LINE | {"lower_db": [[-8, 8], [8, 8]]}
     wanted = design(beam, geometry={"kind": "sparse-linear"}, conditions={"scan_deg": 8, "phase_bits": 5})

@@ -151,6 +151,7 @@ def test_phases_off_the_shifters_grid_miss():
 LINE = two_sided(flat_top(10, 1.2, 24, -12)).model_dump()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "wanted",
     [
@@ -185,6 +186,7 @@ def test_a_search_meets_every_condition_by_plain_sums(wanted):
         assert sum(passes) >= 14
 
 
+@pytest.mark.slow
 def test_a_long_search_for_few_bits_shows_only_layouts_that_are_on_their_grid():
     wanted, heard = design(EASY, conditions={"phase_bits": 4}), []
     result = tuned_synthesis(wanted, TUNING.with_work(0.04), progress=heard.append)
@@ -229,6 +231,7 @@ def test_a_contradiction_is_named_before_any_search(beam, conditions, words):
         synthesise(design(beam, conditions=conditions), progress=pytest.fail)
 
 
+@pytest.mark.slow
 def test_prices_share_one_baseline_and_agree_with_one_another(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     data = design_data(EASY, aperture_radius_wl=2.5, conditions={"band_percent": 20, "phase_bits": 3})
@@ -246,6 +249,7 @@ def test_prices_share_one_baseline_and_agree_with_one_another(tmp_path, capsys, 
     assert offer["margin_db"] <= bits["margin_db"]
 
 
+@pytest.mark.slow
 def test_a_search_designs_for_the_rounding_of_tables_at_steerings_that_it_never_tried():
     wanted = design(SPOT, aperture_radius_wl=2.5, conditions={"scan_deg": 40, "phase_bits": 3})
     result = synthesise(wanted, effort="quick")
@@ -284,6 +288,7 @@ def test_a_price_that_no_search_found_is_not_called_zero():
     assert Price("bits", None, None).summary() == "Bits: its price in margin was not worked out."
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("element", [{"kind": "isotropic"}, HORN])
 def test_a_large_arrays_integrals_agree_with_the_sum_over_pairs(element, monkeypatch):
     conditions = {"band_percent": 6, "scan_deg": 30, "errors": {"phase_deg": 8, "failed_percent": 3}}

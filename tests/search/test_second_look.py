@@ -27,6 +27,7 @@ RING_AS_BUILT = design(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.full_effort
 def test_a_small_shape_is_found_though_a_large_one_meets_first():
     heard = []
@@ -39,6 +40,7 @@ def test_a_small_shape_is_found_though_a_large_one_meets_first():
     assert counts == sorted(counts, reverse=True)
 
 
+@pytest.mark.slow
 def test_a_poor_start_gives_an_early_layout_and_spoils_nothing():
     wanted = design(PENCIL)
     poor = synthesise(wanted, elements=120, effort="quick").layout
@@ -58,6 +60,7 @@ def test_it_ends_when_no_smaller_array_can_exist(keep_out_wl):
     assert len(result.layout) <= 2
 
 
+@pytest.mark.slow
 def test_a_long_search_gives_counts_far_below_its_second_looks_goal_trials_of_their_own(monkeypatch):
     trials, heard = [], []
     monkeypatch.setattr(request, "attempt", lambda trial: trials.append(trial) or attempt(trial))
@@ -90,6 +93,7 @@ def _after_settling_high(monkeypatch, wanted, tuning, effort, in_looks):
     return later
 
 
+@pytest.mark.slow
 def test_a_far_smaller_candidate_that_lacks_only_its_yield_gets_overtime(monkeypatch):
     wanted = design(PENCIL, conditions={"errors": {"phase_deg": 1, "yield_percent": 50}})
 
@@ -102,6 +106,7 @@ def test_a_far_smaller_candidate_that_lacks_only_its_yield_gets_overtime(monkeyp
     assert work_of_looks(TUNING.yield_overtime_share) >= work_of_looks(0) + 0.5 * budget
 
 
+@pytest.mark.slow
 def test_what_the_second_look_finds_is_followed_up_though_the_look_below_it_nearly_meets(monkeypatch):
     def nearly(seed, outcome):
         near_miss = replace(outcome.candidate, slack=-0.01, passes=False)

@@ -42,11 +42,13 @@ def earth(sidelobe_db):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*preset_names(), *preset_names("arrays"), *preset_names("maps")])
 def test_each_preset_ships_a_layout_that_meets_it(name):
     assert check(preset(name), saved(name)).meets
 
 
+@pytest.mark.slow
 def test_a_looser_mask_never_costs_elements_by_function_or_command(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "in.json").write_text(json.dumps(earth(-19.5).to_dict()))

@@ -31,6 +31,7 @@ def test_a_taper_follows_its_own_flip_and_no_other(family):
     assert holds == [[True, False], [False, True]]
 
 
+@pytest.mark.slow
 def test_a_search_keeps_to_the_worse_flip(family):
     # Left free, new shapes of this flip turn into those of the other.
     flipped = shortlist(family)[0][1]["flipped"]

@@ -27,6 +27,7 @@ from tests.programs import ROOT, WORK_SHARE
 TIGHT = {"upper_db": [[0, 0.5], [20, 0.5], [20, -26], [90, -26]], "lower_db": [[0, -0.5], [11, -0.5]]}
 
 
+@pytest.mark.slow
 @pytest.mark.least_work_share(0.25)
 def test_the_command_prints_changes_and_writes_a_layout_that_meets_each(tmp_path, capsys):
     horns = {"element": {"kind": "circular", "diameter_wl": 0.55}, "frequency_ghz": 20, "show_lengths_in": "mm"}
@@ -42,6 +43,7 @@ def test_the_command_prints_changes_and_writes_a_layout_that_meets_each(tmp_path
         brute.assert_meets(json.loads((tmp_path / each["design"]).read_text()), text)
 
 
+@pytest.mark.slow
 def test_a_count_that_is_too_small_is_freed_first_and_binds_the_other_changes():
     wanted = design(PENCIL)
     miss = synthesise(wanted, elements=16, effort="quick")

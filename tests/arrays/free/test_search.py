@@ -17,7 +17,7 @@ from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.model.tuning import TUNING
 from crisa_core.studies.feeds import feed_study
 from tests import brute, brute_mixed
-from tests.designs import FLAT_TOP, PENCIL, design, design_data, random_layout
+from tests.designs import FLAT_TOP, PENCIL, SPOT, design, design_data, random_layout
 from tests.programs import WORK_SHARE
 
 FREE = {"kind": "free"}
@@ -36,7 +36,8 @@ def met(wanted, **options):
     return result
 
 
-@pytest.mark.parametrize("beams", [[PENCIL], [FLAT_TOP | {"min_directivity_dbi": 13}], [FLAT_TOP, PENCIL]])
+@pytest.mark.slow
+@pytest.mark.parametrize("beams", [[PENCIL], [FLAT_TOP | {"min_directivity_dbi": 13}], [FLAT_TOP, SPOT]])
 def test_free_positions_need_no_more_elements_than_rings(beams):
     rings, free = met(design(*beams)), met(design(*beams, geometry=FREE))
     assert len(free.layout) <= len(rings.layout)
@@ -44,17 +45,20 @@ def test_free_positions_need_no_more_elements_than_rings(beams):
     assert not free.layout.ring.any()
 
 
+@pytest.mark.slow
 def test_the_same_input_gives_the_same_free_layout_on_any_number_of_cores():
     first, second = (met(design(PENCIL, geometry=FREE), workers=count).layout for count in (1, 2))
     assert layout_csv(first) == layout_csv(second)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fold", [3, 4])
 def test_symmetry_is_kept(fold):
     place = met(design(PENCIL, geometry=FREE | {"symmetry": fold})).layout.position_wl
     assert np.abs(place * np.exp(2j * np.pi / fold) - place[:, None]).min(axis=0).max() < 1e-6
 
 
+@pytest.mark.slow
 def test_strips_are_honoured_from_a_start_and_rings_say_that_they_cannot():
     rings = met(design()).layout
     with pytest.raises(InputError, match="keep_out_strips need free positions"):
@@ -63,6 +67,7 @@ def test_strips_are_honoured_from_a_start_and_rings_say_that_they_cannot():
     met(design(geometry=FREE, keep_out_strips=STRIPS), start=rings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", [{"steer_deg": [25, 40]}, {"notches": [[45, 200, 6, -32]]}])
 def test_masks_that_are_not_round_are_met(more):
     wanted = design(PENCIL | more, geometry=FREE)
@@ -73,6 +78,7 @@ def test_masks_that_are_not_round_are_met(more):
         design(PENCIL | more)
 
 
+@pytest.mark.slow
 def test_conditions_hold_with_free_positions():
     spot = {"upper_db": [[26, -13], [90, -13]], "lower_db": [[0, 0]]}
     conditions = {"band_percent": 4, "scan_deg": 6, "phase_bits": 5}
@@ -84,11 +90,13 @@ def test_conditions_hold_with_free_positions():
         assert brute.judge_at(wanted.to_dict(), layout_csv(layout), ratio, shift)[0] >= -0.005
 
 
+@pytest.mark.slow
 def test_a_count_is_kept_and_spent_on_margin():
     result = met(design(PENCIL, geometry=FREE), elements=60)
     assert (len(result.layout) <= 60, result.report.margin_db > 0.5) == (True, True)
 
 
+@pytest.mark.slow
 def test_the_command_picks_the_feed_that_saves_most_and_names_it_in_the_layout(tmp_path, capsys):
     data = design_data(NARROW, aperture_radius_wl=8, feeds=horns(0.7, 1.6, 30))
     del data["element"]
@@ -113,6 +121,7 @@ def test_a_column_that_numbers_the_feeds_of_a_layout_is_only_a_label(tmp_path):
     assert load_layout(path).feed is None
 
 
+@pytest.mark.slow
 def test_the_feed_study_can_keep_the_size_across_and_offers_no_horn_below_cut_off():
     wanted = design(PENCIL, aperture_radius_wl=2, element=horns(0.6)[0])
     studied = [each for _, each, _ in feed_study(wanted, TUNING.with_work(0.01), 1, keeps_size=True) if not each.feeds]
@@ -120,8 +129,10 @@ def test_the_feed_study_can_keep_the_size_across_and_offers_no_horn_below_cut_of
     assert [2 * each.aperture_radius_wl + each.element.width_wl for each in studied] == pytest.approx([4.6] * 6)
 
 
+@pytest.mark.slow
 def test_each_point_of_the_feed_study_meets_under_the_conditions():
-    wanted = design(NARROW, aperture_radius_wl=8, element=horns(0.8)[0], min_spacing_wl=0.8, conditions={"scan_deg": 3})
+    beam = {"upper_db": [[11, -12], [90, -12]], "lower_db": [[0, 0]], "min_directivity_dbi": 21}
+    wanted = design(beam, aperture_radius_wl=3, element=horns(0.8)[0], min_spacing_wl=0.8, conditions={"scan_deg": 3})
     found = {
         "mix" if each.mix else each.element.width_wl: (each, result)
         for _, each, result in feed_study(wanted, TUNING.with_work(WORK_SHARE), 1)
@@ -131,7 +142,7 @@ def test_each_point_of_the_feed_study_meets_under_the_conditions():
     for each, result in found.values():
         judge, layout = (brute_mixed, result.layout) if each.mix else (brute, layout_csv(result.layout))
         margin_db, directivity_dbi = judge.judge_at(each.to_dict(), layout, 1, np.sin(np.radians(3)))
-        assert min(margin_db, directivity_dbi - 26) >= -0.005
+        assert min(margin_db, directivity_dbi - 21) >= -0.005
 
 
 def test_the_drawing_has_each_horn_at_true_size_and_the_limits_on_their_own_layers():

@@ -79,6 +79,7 @@ def test_amplitudes_are_equal_on_the_common_range_with_both_masks_met(common_wl)
         assert -0.05 < each.loss_db < 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("beams", [(FLAT_TOP, WIDE), (PENCIL, FLAT_TOP, WIDE)], ids=["two flat tops", "three beams"])
 @pytest.mark.full_effort
 def test_one_layout_meets_every_beam(beams):
@@ -88,6 +89,7 @@ def test_one_layout_meets_every_beam(beams):
     brute.assert_meets(wanted.to_dict(), text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["complex", "amplitude", "refined"])
 @pytest.mark.full_effort
 def test_a_common_core_is_shared_and_the_csv_says_who_uses_the_rest(method, tmp_path):

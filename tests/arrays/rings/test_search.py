@@ -19,6 +19,7 @@ def assert_meets(wanted, result):
     brute.assert_meets(wanted.to_dict(), layout_csv(result.layout))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "most"), [("flat-top-wide", 163), ("pencil", 142)])
 @pytest.mark.full_effort
 def test_a_quick_search_beats_the_reference_counts(name, most):
@@ -27,6 +28,7 @@ def test_a_quick_search_beats_the_reference_counts(name, most):
     assert_meets(preset(name), result)
 
 
+@pytest.mark.slow
 def test_the_layout_does_not_depend_on_the_number_of_workers():
     assert len({layout_csv(synthesise(design(), effort="quick", workers=workers).layout) for workers in (1, 2, 3)}) == 1
 
@@ -42,6 +44,7 @@ def test_layouts_stream_in_checked_and_ever_smaller():
     assert [each.fraction for each in heard] == sorted(each.fraction for each in heard)
 
 
+@pytest.mark.slow
 def test_the_tradeoff_has_true_verdicts_on_both_sides_of_the_best():
     result = synthesise(design(), effort="quick")
     for point in result.tradeoff:
@@ -60,6 +63,7 @@ def test_a_given_count_is_spent_on_margin():
     assert_meets(design(), result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "wanted",
     [
@@ -91,6 +95,7 @@ def test_each_kind_of_requirement_is_met(wanted):
     assert_meets(wanted, synthesise(wanted, effort="quick"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 3, 11])
 def test_the_verdict_on_a_generated_design_is_true(seed):
     wanted = generate(seed)
@@ -99,6 +104,7 @@ def test_the_verdict_on_a_generated_design_is_true(seed):
     assert (result.report.margin_db, result.report.min_directivity_dbi) == pytest.approx(figures, abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("wanted", "elements", "state", "words"),
     [
@@ -121,6 +127,7 @@ def test_a_miss_names_what_binds(wanted, elements, state, words):
     assert re.search(words, result.advice), result.advice
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("wanted", "elements"),
     [
