@@ -1,4 +1,4 @@
-"""What users made with each release. The files were written by 8a6dc71 and 0b3b28d, and must never be changed."""
+"""What users made with each release. The files were written by 8a6dc71, 0b3b28d and a127440, and must never be changed."""
 
 import json
 import runpy

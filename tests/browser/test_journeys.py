@@ -86,7 +86,7 @@ def test_check_only_judges_and_a_miss_is_not_exported_in_silence(user):
 def test_alternatives_survive_a_reload_are_overlaid_and_open_again(solved):
     solved.keep("<b>First</b>")
     first = solved.csv()
-    solved.drag(solved.handle("upper", 2), 20, 0)
+    solved.drag(solved.handle("upper", 3), 0, -15)
     solved.type("Spare margin", 0.3)
     solved.settle()
     solved.keep("Second")

@@ -89,9 +89,9 @@ def test_a_search_meets_by_plain_sums(wanted):
     assert brute.judge_at(wanted.to_dict(), layout_csv(result.layout))[0] >= -0.005
 
 
-def test_an_upper_bound_under_the_least_directivity_is_missed_by_what_plain_sums_say_and_is_named():
-    # Whatever the pattern, its mean over the front half-space is 3 dBi, and this bound keeps it lower.
-    wanted = design(raised(IN_DBI, -8))
+def test_bounds_that_are_too_low_for_their_shape_are_missed_by_what_plain_sums_say_and_their_level_is_named():
+    # Only a pattern that hugged two thirds of this upper bound, everywhere, would radiate all of its power.
+    wanted = design(raised(IN_DBI, -3))
     result = synthesise(wanted, effort="quick")
     margin_db = brute.judge_at(wanted.to_dict(), layout_csv(result.layout))[0]
     assert result.report.margin_db == pytest.approx(margin_db, abs=0.03)
