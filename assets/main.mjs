@@ -16,6 +16,8 @@ import "./modules/pages/check.mjs";
 import "./modules/pages/compare.mjs";
 import "./modules/pages/design.mjs";
 import "./modules/pages/map.mjs";
+import "./modules/pages/pins.mjs";
+import "./modules/pages/source-list.mjs";
 import "./modules/plots.mjs";
 import "./modules/strips.mjs";
 import "./modules/units.mjs";

@@ -81,6 +81,7 @@ def _flips(user: Any) -> None:
     user.page.wait_for_function("crisa.session.jobs.scores.status === 'done'")
     while (pins := user.page.locator(".pin").count()) > 1:  # a flip is tried in the first free column
         user.press(f"Unpin {'ABC'[pins - 1]}")
+    user.press("Roots")
     user.rest()
     user.drawn()
     times = []

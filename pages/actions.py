@@ -25,6 +25,7 @@ from .services import (
     Layout,
     Mask,
     Number,
+    Settings,
     SolverError,
     Units,
     arcsine_deg,
@@ -60,12 +61,13 @@ blueprint = Blueprint("actions", __name__)
 
 
 def _document(data: object) -> Fields:
-    """The checked contents of a design file, with its layout apart."""
+    """The checked contents of a design file, with its layout and settings apart."""
     design = parse_design(data)
-    layout = data.get("layout") if isinstance(data, dict) else None
-    if layout is not None:
-        layout_from_dict(layout)
-    return {"design": design.to_dict(), "layout": layout}
+    saved = data if isinstance(data, dict) else {}
+    if saved.get("layout") is not None:
+        layout_from_dict(saved["layout"])
+    settings = validated(Settings, saved.get("settings", {}), "settings")
+    return {"design": design.to_dict(), "layout": saved.get("layout")} | settings.as_field()
 
 
 def _preset(body: Fields) -> Fields:

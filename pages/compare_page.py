@@ -7,15 +7,18 @@ from dash import Input, html
 from dash.development.base_component import Component
 
 from .components.controls import (
+    Tab,
     aria,
     card,
+    choice,
     data,
     entry,
+    fold,
     graph,
     length,
     plot_options,
     row,
-    switch,
+    tabs,
 )
 from .components.drawing import drawing, plot_output
 from .components.mask_editor import view_controls, zoom_switch
@@ -25,8 +28,8 @@ from .components.settings import (
 from .components.verdict import verdict
 from .figures import columns
 from .figures.layout import layout_figure
-from .figures.pattern import Scale, array_traces, pattern_figure, source_traces
-from .figures.theme import notice
+from .figures.pattern import Scale, highest_trace, pattern_figure, source_traces
+from .figures.theme import SERIES, notice
 from .figures.uv import uv_figure
 from .jobs.compare_tasks import Comparison
 from .jobs.results import Shown, judged
@@ -36,41 +39,40 @@ from .view import parse_view
 
 PATH = "/compare"
 NAME = "Compare flips"
-_WAITING = "Discretising…"
+_WAITING = "Searching…"
 
 
-def _strip(name: str, title: str, *controls: Component, options: Sequence[Component] = ()) -> Component:
-    head = [html.H2(title), *controls, plot_options(f"the {name} row", *options)]
-    return card(head, graph(f"compare-{name}-plot"), name=f"strip {name}-strip")
+def _strip(name: str, title: str, *rows: str, options: Sequence[Component] = ()) -> Component:
+    head = [html.H2(title), plot_options(f"the {name} row", *options)]
+    return card(head, *(graph(f"compare-{each}-plot") for each in rows or [name]), name=f"strip {name}-strip")
 
 
 def layout() -> Component:
-    methods = {"amplitude": "Amplitude only", "complex": "Complex", "refined": "Refined"}
-    recipe = [
-        switch("Method", "compare.method", methods),
+    methods = {"refined": "Refined", "complex": "Complex taper", "amplitude": "Amplitude taper"}
+    recipe = fold(
+        "How they are compared",
+        "compare",
+        row("Method", choice("compare.method", methods)),
         row("Elements", entry("compare.elements", placeholder="fewest")),
         length("Source radius", "compare.radius_wl"),
-    ]
-    settings = html.Div([beam_list(), html.Div(recipe, **data(when="?isophoric"))], className="toolbar")
-    roots = card(
-        [html.H2("Roots: click one to try its flip"), plot_options("the roots")],
-        graph("roots-plot", on_click="flip-root"),
-        name="roots",
-        topic="roots",
     )
-    table = card(
-        [html.H2("Equivalent sources")],
-        settings,
+    settings = html.Div([beam_list(), html.Div(recipe, **data(when="?isophoric"))], className="toolbar")
+    key = html.Small([html.Span("amplitude", className="amplitude"), " and ", html.Span("phase", className="phase")])
+    sources = card(
+        [html.H2("Sources, best first"), key],
         html.Div(id="equivalents", className="scroll"),
+        settings,
         name="equivalents",
         topic="equivalents",
     )
+    panels = {
+        "patterns": Tab("Patterns", graph("compare-cuts-plot"), "patterns"),
+        "roots": Tab("Roots", graph("roots-plot", on_click="flip-root"), "roots"),
+    }
     strips = [
         html.Div(id="pins", role="group", **aria(label="Pinned sources")),
-        _strip("amplitude", "Source amplitude"),
+        _strip("source", "Source: amplitude and phase", "amplitude", "phase"),
         _strip("layout", "Layout"),
-        _strip("cuts", "One pattern, different arrays", zoom_switch(), options=view_controls()),
-        _strip("phase", "Source phase"),
         _strip(
             "cumulative",
             "Cumulative curve S and the array's polygon",
@@ -78,8 +80,9 @@ def layout() -> Component:
         ),
         _strip("uv", "uv pattern"),
     ]
+    shared = tabs("Patterns and roots", "tabs.compare", panels, name="roots", options=[zoom_switch(), *view_controls()])
     return html.Div(
-        [verdict(), roots, table, html.Div(strips, className="strips")], className="workbench", id="compare-page"
+        [verdict(), sources, shared, html.Div(strips, className="strips")], className="workbench", id="compare-page"
     )
 
 
@@ -89,6 +92,10 @@ def _arrays(comparison: Comparison, made_for: Columns) -> list[Shown | None]:
     design = comparison.design.to_dict()
     pins = map(tuple, comparison.choices.pins)
     return [judged({"design": design, "layout": made[pin]}) if pin in made else None for pin in pins]
+
+
+def _is_a_bound(trace: go.Scatter) -> bool:
+    return trace.name in ("Upper", "Lower")
 
 
 def _row(panels: list[go.Figure | None], *, has_x_scale: bool = True) -> object:
@@ -119,9 +126,10 @@ def draw_roots(compared: object, column: object) -> go.Figure:
 def draw_profiles(compared: object, view_data: object) -> list[object]:
     comparison = Comparison.parse(compared)
     sources = [comparison.family.source(pin) for pin in comparison.choices.pins]
-    return [
-        _row([*columns.profile_panels(sources, parse_view(view_data).ruler, phase=phase)]) for phase in (False, True)
-    ]
+    amplitudes, phases = (
+        columns.profile_panels(sources, parse_view(view_data).ruler, phase=each) for each in (False, True)
+    )
+    return [_row([*amplitudes], has_x_scale=False), _row([*phases])]
 
 
 @drawing(
@@ -158,15 +166,14 @@ def draw_arrays(ready: object, view_data: object) -> list[object]:
     design = comparison.design
     family = comparison.family
     scale = Scale.of(view, family.report)
-    cuts = []
+    curves = source_traces(design, 0, family, scale)
     layouts = []
     maps = []
-    for shown in filter(None, _arrays(comparison, made)):
+    for index, shown in enumerate(filter(None, _arrays(comparison, made))):
         report = shown.report.beams[0]
-        traces = source_traces(design, 0, family, scale)
-        traces += array_traces(design, 0, shown.layout, shown.report, Scale.of(view, report))
-        cuts.append(pattern_figure(design, 0, traces, Scale.of(view, report)))
+        curves.append(highest_trace(design, shown.layout, report, scale, columns.LETTERS[index], SERIES[index]))
         layouts.append(layout_figure(design, 0, shown.layout, view.ruler))
         maps.append(uv_figure(design, 0, shown.layout, report, scale))
-    # A layout's strip is low, and its y scale serves for x too.
-    return [_row([*cuts]), _row([*layouts], has_x_scale=False), _row([*maps])]
+    patterns = pattern_figure(design, 0, curves, scale).update_traces(showlegend=False, selector=_is_a_bound)
+    # A layout's y scale serves for x too, which leaves it more room.
+    return [patterns, _row([*layouts], has_x_scale=False), _row([*maps])]

@@ -18,11 +18,11 @@ from crisa_core.analysis.compliance import table_verdict
 from crisa_core.analysis.envelope import Envelope, Pattern
 from crisa_core.analysis.levels import Levels
 from crisa_core.analysis.profile import ScannedBeam, mask_angles, sampler
-from crisa_core.analysis.tables import table_to_export
+from crisa_core.analysis.tables import Table, table_to_export
 from crisa_core.arrays import geometry_of
 from crisa_core.io.columns import Units
 from crisa_core.io.coupling_file import read_coupling
-from crisa_core.io.design_file import json_text, parse_json, preset_file, preset_names
+from crisa_core.io.design_file import Settings, json_text, parse_json, preset_file, preset_names
 from crisa_core.io.earth.areas import Area, enclosed, places_deg
 from crisa_core.io.earth.contours import GroundPattern
 from crisa_core.io.earth.countries import CREDIT, country_named, homeland, left_out_in_words, outlines_to_draw
@@ -103,7 +103,7 @@ __all__ = [  # noqa: RUF022
     "EXPORTS", "Flipped", "Origin", "Steering", "Units", "dbi_offset_db", "element_summary", "export", "from_link",
     "json_text", "layout_from_dict", "layout_to_dict", "origin_of", "parse_json", "preset", "preset_file",
     "preset_names", "read_bounds", "read_element", "read_layout", "read_mask", "safe_stem", "splitting_note",
-    "table_to_export", "PHASE_COLOURS", "Stamp",
+    "table_to_export", "PHASE_COLOURS", "Settings", "Stamp", "Table",
     # Coupling
     "Coupling", "as_radiated", "compare_far_field", "impedances_at", "read_coupling", "sample_array",
     "refuse_coupling_of_another_frequency",

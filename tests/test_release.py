@@ -1,4 +1,4 @@
-"""What users made with each release. The files were written by 8a6dc71, 0b3b28d and a127440, and must never be changed."""
+"""What users made with each release. 8a6dc71, 0b3b28d and a127440 wrote the files, which must stay as they are."""
 
 import json
 import runpy

@@ -1,5 +1,5 @@
 // After a miss: changes that were checked to meet, each a click away.
-import { conditions, painters, session, workspace } from "./app.mjs";
+import { conditions, paint, painters, session, workspace } from "./app.mjs";
 import { $, fill, make } from "./dom.mjs";
 
 const isMissed = () => !session.stale && !session.jobs.array.busy && !session.shown.result.meets;
@@ -18,20 +18,27 @@ function offer(remedy) {
   );
 }
 
-function status({ busy, status, text, value }) {
+function status({ busy, status, text }, offers) {
   if (status === "waiting") return text;
-  if (busy) return value ? "Each was checked to meet. Trying more…" : "Trying changes that might meet…";
-  if (value?.changes.length) return "Each was checked to meet, in a short search. A longer one may need less.";
+  if (busy) return offers.length ? "Each was checked to meet. Trying more…" : "Trying changes that might meet…";
+  if (offers.length) return "Each was checked to meet, in a short search. A longer one may need less.";
   return status === "done" ? "None of the changes that were tried meets; the design may need a bolder one." : text;
+}
+
+function goOn(remedies) {
+  remedies.start(remedies.payload);
+  paint();
 }
 
 painters.push(() => {
   const host = $("#advice");
   if (!host || !workspace.document.design) return;
   const { remedies } = session.jobs;
-  const offers = isMissed() ? (remedies.value?.changes ?? []) : [];
-  let words = isMissed() ? status(remedies) : "Waiting for the search.";
+  const offers = isMissed() ? session.offers.changes : [];
+  let words = isMissed() ? status(remedies, offers) : "Waiting for the search.";
   if (isMissed() && workspace.document.options.hold_positions) words = "Free the positions to be offered changes.";
   const guess = isMissed() ? workspace.ruler.reworded(session.shown.advice ?? "") : "";
-  fill(host, make("div", {}, make("ul", {}, ...offers.map(offer)), make("small", {}, words), make("small", {}, guess)));
+  const resume = remedies.status === "stopped" ? [make("button", { onclick: () => goOn(remedies) }, "Try more")] : [];
+  const notes = [words, guess].map((text) => make("small", {}, text));
+  fill(host, make("div", {}, make("ul", {}, ...offers.map(offer)), ...resume, ...notes));
 });

@@ -39,8 +39,7 @@ setters["?level-unit"] = (unit, { view }) => {
 
 Object.assign(actions, {
   "append-beam": append,
-  "add-beam": async () =>
-    append({ name: `Beam ${beams().length + 1}`, ...(await call("new-beam", { design: workspace.physics })) }),
+  "add-beam": async () => append(await call("new-beam", { design: workspace.physics })),
   "copy-beam": () =>
     append({
       ...structuredClone(workspace.beam),
@@ -65,7 +64,11 @@ painters.push(() => {
     return make(
       "button",
       { ariaPressed: index === workspace.document.view.beam, onclick },
-      make("span", {}, beam.name ? `${index + 1}. ${beam.name}` : nameOf(beam, index)),
+      make(
+        "span",
+        {},
+        nameOf(beam, index) === `Beam ${index + 1}` ? nameOf(beam, index) : `${index + 1}. ${beam.name}`,
+      ),
       verdict,
     );
   });

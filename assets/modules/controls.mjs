@@ -1,9 +1,13 @@
 // Binds the controls of `pages/components/controls.py` to the workspace.
 import { conditions, painters, run, setters, workspace } from "./app.mjs";
-import { $$, make, onAny } from "./dom.mjs";
-import { KINDS } from "./logic/field-kinds.mjs";
+import { $$, make, notify, onAny } from "./dom.mjs";
+import { KINDS, withoutUnit } from "./logic/field-kinds.mjs";
 import { isMetric } from "./logic/lengths.mjs";
 import { clamp } from "./logic/values.mjs";
+
+const MOST_CUTS = 8;
+// The other kinds of entry read their own units.
+const BARE_NUMBERS = ["number", "numbers", "place", "rows"];
 
 Object.assign(setters, {
   "view.zoom"(zoom, { view }) {
@@ -12,9 +16,11 @@ Object.assign(setters, {
   },
   "view.floor_db"(level, { view }) {
     if (typeof level === "number") view.floor_db = clamp(-Math.abs(level), -200, -1);
+    else if (level) notify(`Floor is “${level}”; give a level in dB, such as -45.`, { fault: true });
   },
   "view.cuts_deg"(angles, { view }) {
-    view.cuts_deg = angles ?? [];
+    if (typeof angles !== "string" && !(angles?.length > MOST_CUTS)) view.cuts_deg = angles ?? [];
+    else notify(`φ cuts takes up to ${MOST_CUTS} angles, such as 0, 45; correct it.`, { fault: true });
   },
 });
 
@@ -32,7 +38,9 @@ const valueAt = (path) =>
 function read(control, kind) {
   if (kind === "checkbox") return control.checked;
   if (kind === "range") return control.valueAsNumber;
-  return control.value.trim() ? KINDS[kind ?? "text"].parse(control.value, workspace.ruler) : undefined;
+  const unit = BARE_NUMBERS.includes(kind) ? control.closest("label")?.querySelector(".unit")?.textContent : "";
+  const text = withoutUnit(control.value, unit);
+  return text.trim() ? KINDS[kind ?? "text"].parse(text, workspace.ruler) : undefined;
 }
 
 function textOf(value, kind) {

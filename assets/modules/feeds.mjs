@@ -1,9 +1,9 @@
 // The element: one kind, or several feeds for the search to pick from; and what other sizes of horn would save.
-import { actions, conditions, painters, session, setters, workspace } from "./app.mjs";
+import { actions, conditions, page, painters, run, session, setters, workspace } from "./app.mjs";
 import { removeCoupling } from "./coupling.mjs";
 import { $, fill, make, notify } from "./dom.mjs";
 import { chooseFile, MOST_MB, readFile } from "./files.mjs";
-import { feedsOf, HORN_EFFICIENCY_PERCENT, isIdeal } from "./logic/design.mjs";
+import { feedsOf, HORN_EFFICIENCY_PERCENT, isIdeal, withoutFeed } from "./logic/design.mjs";
 import { KINDS } from "./logic/field-kinds.mjs";
 import { tidy } from "./logic/values.mjs";
 
@@ -67,6 +67,22 @@ Object.assign(actions, {
     workspace.edit(() => design().feeds.push(element));
     notify(`${note} Give its diameter, so that the elements do not overlap.`);
   },
+  "remove-feed"(number) {
+    const { feeds } = design();
+    const uses = (layout) => layout && feedsOf(layout).includes(number);
+    const without = (layout) => (layout && !uses(layout) ? withoutFeed(layout, number, feeds.length) : null);
+    if (page().keptLayout && uses(page().layout?.() ?? page().keptLayout()))
+      throw new Error(`The layout that is checked is made of feed ${number}; change its size, or load another layout.`);
+    workspace.edit((document) => {
+      const { layout, onward, uploaded } = document;
+      const start = without(layout ?? onward?.start);
+      Object.assign(document, { layout: without(layout), found: null, onward: { effort: "quick", start } });
+      if (uploaded)
+        document.uploaded = uses(uploaded.layout) ? null : { ...uploaded, layout: without(uploaded.layout) };
+      design().feeds = feeds.toSpliced(number - 1, 1);
+      if (design().feeds.length < 2) useOne(design().feeds[0] ?? feeds[0]);
+    });
+  },
   "adopt-horn"({ customdata: index }) {
     const offer = session.jobs.horns.value?.points[index];
     if (offer?.layout) session.offers.adopt(offer);
@@ -100,11 +116,7 @@ function feedRow(feed, index) {
     }),
     make("small", {}, "%"),
   ];
-  const remove = () =>
-    workspace.edit(() => {
-      design().feeds.splice(index, 1);
-      if (design().feeds.length < 2) useOne(design().feeds[0] ?? feed);
-    });
+  const remove = () => run("remove-feed", index + 1);
   const value = typeof feed.diameter_wl === "number" ? ruler.number(feed.diameter_wl) : (feed.diameter_wl ?? "");
   const isUsed = !session.stale && session.shown.layout.feed && feedsOf(session.shown.layout).includes(index + 1);
   return make(

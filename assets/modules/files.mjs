@@ -62,33 +62,32 @@ export function layoutName({ design, layout }) {
 /** Exports a design and its layout, and says which layout that was. */
 export async function save(request, { remark = "", name = request.layout && layoutName(request) } = {}) {
   const kept = request.layout && savedDesigns.find(request.design, request.layout);
-  const named = {
-    ...request,
-    // A report has the title that its dialog showed.
-    design:
-      kept && !(request.stamp && request.design.name) ? { ...request.design, name: kept.design.name } : request.design,
-    layout_name: name ? name[0].toUpperCase() + name.slice(1) : "",
-    stem: (request.format !== "design" && page().fileStem?.()) || "",
-  };
+  const stem = request.format === "design" ? "" : (page().fileStem?.() ?? kept?.design.name ?? "");
+  const named = { ...request, layout_name: name ? name[0].toUpperCase() + name.slice(1) : "", stem };
   // A source must be solved and a table's codes sought, which is work for a job.
-  const isLong = ["source", "phases"].includes(request.format);
+  const isLong = ["source", "phases"].includes(request.format) || request.steer_deg;
   const file = await (isLong ? session.jobs.export.result(named) : call("export", named));
   const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(file.content), (each) => each.charCodeAt(0))]));
   make("a", { href, download: file.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
   if (file.sample)
     workspace.edit((document) => (document.sample = { layout: file.sample, at_ghz: request.design.frequency_ghz }));
-  const words = [`Saved ${file.name}, with ${name || "no layout"}.`, remark, file.warning, file.note];
+  const holds = file.sample ? `the sample array, ${countOf(file.sample)} elements` : name || "no layout";
+  const words = [`Saved ${file.name}, with ${holds}.`, remark, file.warning, file.note];
   notify(words.filter(Boolean).join(" "), { fault: Boolean(remark || file.warning), stay: false });
 }
 
 /**
- * The open design, with its layout if it has one.
+ * The open design as the page shows it, with its settings, and its layout if it has one.
  * @returns {Record<string, any>}
  */
 function current() {
+  if (page().onShow) return page().onShow();
   const { design, layout } = workspace.document;
-  return { design, layout: session.stale ? (page().layout?.() ?? layout) : session.shown.layout };
+  const shown = session.stale ? (page().layout?.() ?? layout) : session.shown.layout;
+  // A built array is worth saving before its new phases are found.
+  const held = workspace.document.options.hold_positions ? workspace.document.onward?.start : null;
+  return { design, layout: shown ?? held, settings: workspace.settings };
 }
 
 /**
@@ -105,16 +104,24 @@ function onShow() {
   };
 }
 
-async function exportAs(format, stamp) {
-  const steer = workspace.document.export.steer_deg;
-  const { remark, design, layout, findings } = format === "design" ? current() : onShow();
+/** Text that was not understood goes on as it is, for the server to refuse. */
+function steering(format) {
+  const typed = workspace.document.export.steer_deg;
+  if (!typed?.length || ["design", "sample"].includes(format)) return null;
+  return Array.isArray(typed) && typed.length === 1 ? [typed[0], 0] : typed;
+}
+
+async function exportAs(format, stamp, title) {
+  const { remark, design, layout, findings, settings } = ["design", "sample"].includes(format) ? current() : onShow();
   // The source that is exported is the one on show.
   const source = format === "source" && !page().onShow && !remark && session.jobs.parent.value;
   const request = {
     format,
-    steer_deg: steer?.length ? [steer[0], steer[1] ?? 0] : null,
+    steer_deg: steering(format),
+    bits: page().quantisedBits?.(),
     beam: page().onShow ? 0 : workspace.document.view.beam,
-    design,
+    design: title ? { ...design, name: title } : design,
+    settings,
     layout: source ? { ...layout, source } : layout,
     findings,
     stamp,
@@ -137,9 +144,9 @@ Object.assign(actions, {
   report: () => $("#report-dialog").showModal(),
   "save-report"(_, button) {
     button.closest("dialog").close();
-    const { author, revision } = workspace.document.export;
+    const { title, author, revision } = workspace.document.export;
     // Swedish dates are ISO's, and this one is the user's own day.
-    return exportAs("report", { author, revision, date: new Date().toLocaleDateString("sv") });
+    return exportAs("report", { author, revision, date: new Date().toLocaleDateString("sv") }, title);
   },
 
   async "load-mask"() {

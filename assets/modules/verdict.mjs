@@ -10,13 +10,15 @@ import { inPageTerms, keysOf } from "./logic/words.mjs";
 const TITLES = { running: "Working", meets: "Meets", misses: "Misses", infeasible: "Infeasible", error: "Error" };
 
 const SIDELOBES = "Sidelobe/peak";
+// A floor with no more room than this, beyond the margin, limits the count too.
+const AS_TIGHT_DB = 0.05;
 const DIRECTIVITY = "Min. directivity";
 
 const beamOf = (result) => result.beams[workspace.document.view.beam] ?? result.beams[0];
 
 /** Explains a sidelobe figure that looks as if it broke the mask. */
 const sidelobeNote = (result) => {
-  const [{ upper_db: upper }, { top_db: top }] = [workspace.beam, workspace.document.view];
+  const [{ upper_db: upper = [] }, { top_db: top }] = [workspace.beam, workspace.document.view];
   const levels = upper.map(([, level]) => level - top).filter((level) => level < -3);
   const isHigh =
     levels.length &&
@@ -25,22 +27,29 @@ const sidelobeNote = (result) => {
   return isHigh ? "The highest sidelobe lies in the transition, where the mask allows it." : "";
 };
 
+/** What keeps a layout that meets from having more margin. */
+function limitOf(result) {
+  const { tightest_upper_deg: upper, tightest_lower_deg: lower, margin_db: margin } = beamOf(result);
+  const rows = result.compliance.filter((row) => row.beam === result.beams.indexOf(beamOf(result)) + 1);
+  const [region] = rows.filter((row) => row.kind === "region").sort((a, b) => a.margin - b.margin);
+  if (region) return `Tightest: ${region.requirement}.`;
+  const floor = rows.find((row) => row.kind === "directivity" && row.margin <= margin + AS_TIGHT_DB);
+  return `Tightest at ${upper.toFixed(1)}° (upper) and ${lower.toFixed(1)}° (lower)${floor ? ", and in directivity" : ""}.`;
+}
+
 /** A finished result in words. Its shortfalls say where it misses and by how much. */
-function describe(result, { briefly = false } = {}) {
-  const { tightest_upper_deg: upper, tightest_lower_deg: lower } = beamOf(result);
+function describe(result) {
   if (!result.meets) return result.shortfalls.join(" ");
   let where = workspace.twoSided && !conditions.planar() ? "from −90° to 90°" : "at every φ";
-  if (workspace.beam.regions) [where, briefly] = ["over every region", true];
-  const tightest = `Tightest at ${upper.toFixed(1)}° (upper) and ${lower.toFixed(1)}° (lower).`;
-  const checked = `${result.beams.length > 1 ? "Every beam checked" : "Checked"} ${where}`;
-  if (!result.conditions.length)
-    return briefly ? `${checked}.` : `${checked}. ${tightest} ${sidelobeNote(result)}`.trim();
+  if (workspace.beam.regions) where = "over every region";
+  const checked = `${result.elements} elements, ${result.beams.length > 1 ? "every beam " : ""}checked ${where}`;
+  if (!result.conditions.length) return `${checked}. ${limitOf(result)}`;
   const yields = result.yield_interval_percent
     ? ` The yield found is ${result.yield_interval_percent.join(" to ")} %, with 95 % confidence.`
     : "";
   const together = result.conditions.length > 1 ? ", all at once" : "";
   const tables = result.tables ? ` Rounded tables meet at all ${result.tables.steerings} steerings tried.` : "";
-  return `${checked}, for ${result.conditions.join("; ")}${together}.${yields}${tables}`;
+  return `${checked}, for ${result.conditions.join("; ")}${together}. ${limitOf(result)}${yields}${tables}`;
 }
 
 /** [θ, dB] of a tightest place that the pattern plot does not show, if there is one. */
@@ -115,7 +124,7 @@ function designVerdict() {
       state: "meets",
       isUntried: true,
       title: "Meets as drawn",
-      text: `The trial conditions on the left are not applied until you Run. ${describe(result, { briefly: true })}`,
+      text: `The trial conditions on the left are not applied until you Run. ${describe(result)}`,
       result,
     };
   const quick = current.effort === "quick" && session.canGoOn && "A quick count: Fewest elements may beat it.";
@@ -127,8 +136,7 @@ function designVerdict() {
   // For regions the study of horns is too slow to run unasked.
   const hint =
     workspace.beam.regions && session.canGoOn && !session.jobs.horns.value && "Other horns may need fewer: see Horns.";
-  const checked = describe(result, { briefly: Boolean(saving || advice || result.notes.length) });
-  const text = [array.text, checked, saving || quick, hint, advice, ...result.notes].filter(Boolean).join(" ");
+  const text = [array.text, describe(result), saving || quick, hint, advice].filter(Boolean).join(" ");
   return { state: result.meets ? "meets" : "misses", text, result };
 }
 
@@ -224,8 +232,17 @@ painters.push(() => {
       retry: fault.status === "failed",
     });
   else if (busy?.status === "waiting" && verdict.state === "running") verdict.title = "Waiting";
-  const words = [verdict.title || TITLES[verdict.state], workspace.ruler.reworded(verdict.text)];
-  if (!same(bar.words, words)) $(".words", bar).replaceChildren(make("strong", {}, words[0]), make("p", {}, words[1]));
+  const isJudged = verdict.result && !["running", "error"].includes(verdict.state);
+  const assumed = isJudged ? [sidelobeNote(verdict.result), ...verdict.result.notes].filter(Boolean) : [];
+  const words = [
+    verdict.title || TITLES[verdict.state],
+    ...[verdict.text, ...assumed].map((each) => workspace.ruler.reworded(each)),
+  ];
+  if (!same(bar.words, words)) {
+    const [title, text, ...notes] = words;
+    const list = make("ul", { className: "assumptions" }, ...notes.map((note) => make("li", {}, note)));
+    $(".words", bar).replaceChildren(make("strong", {}, title), make("p", {}, text), list);
+  }
   bar.words = words;
   bar.dataset.state = verdict.state;
   bar.classList.toggle("untried", Boolean(verdict.isUntried));
@@ -248,8 +265,10 @@ function offerMore() {
   const isWhole = $("#verdict").classList.contains("whole");
   // The button takes room from the words, so they are measured without it.
   if (!isWhole && more !== document.activeElement) more.hidden = true;
-  more.textContent = isWhole ? "Less" : "More";
-  more.hidden = !isWhole && text.scrollHeight <= text.clientHeight + 1;
+  const [isCut, assumptions] = [text.scrollHeight > text.clientHeight + 1, $$("#verdict li").length];
+  more.textContent = isWhole ? "Less" : assumptions ? "Assumptions" : "More";
+  if (!isWhole && isCut) more.textContent = "More";
+  more.hidden = !isWhole && !isCut && !assumptions;
 }
 
 actions["whole-verdict"] = () => {

@@ -13,12 +13,12 @@ from ..analysis.tables import table_to_export
 from ..analysis.verdict import check, refuse_unjudgeable
 from ..arrays import geometry_of
 from ..io.columns import Units
-from ..io.design_file import json_text
+from ..io.design_file import Settings, design_text, json_text
 from ..io.exports import EXPORTS, beams_of, export, export_files, splitting_note
 from ..io.files import read_bytes, write_atomically
 from ..io.phase_table import Steering
 from ..io.report.stamp import Stamp
-from ..model import Design, InputError, Layout, Progress, Report, Result, SolverError
+from ..model import Compliance, Design, InputError, Layout, Progress, Report, Result, SolverError
 from ..model.limits import MAX_PATTERN_FILE_BYTES
 from ..model.study import Finding, Findings, Study
 from ..model.tuning import TUNING
@@ -36,6 +36,8 @@ MEETS = 0
 MISSES = 1
 # The report only outlines the trade-off: a count to either side, and those that the search came across.
 _OUTLINE_RATIOS = ((0.88, 1.15),)
+# A requirement that holds with no more room than this is one that limits the layout.
+_TELLING_ROOM = {"dB": 0.5, "dBi": 0.5, "λ": 0.01}
 
 
 class _Watcher:
@@ -68,6 +70,14 @@ def _say(remarks: Iterable[str]) -> None:
         print(f"crisa: {line}", file=sys.stderr)
 
 
+def _is_telling(row: Compliance) -> bool:
+    """Rows that hold with room to spare, or that count faults and find none, are left to the report."""
+    if not row.meets or row.kind in ("region", "yield", "tables", "reflection"):
+        return True
+    is_trivial = row.required == row.achieved == 0 and row.beam is None
+    return not is_trivial and row.margin is not None and row.margin <= _TELLING_ROOM.get(row.unit, 0)
+
+
 def _figures(design: Design, report: Report) -> Iterable[str]:
     for number, beam in enumerate(report.beams, start=1):
         figures = [
@@ -80,7 +90,7 @@ def _figures(design: Design, report: Report) -> Iterable[str]:
             "" if beam.min_eirp_dbw is None else f"least EIRP {beam.min_eirp_dbw:.2f} dBW",
         ]
         yield f"  beam {number}: {', '.join(filter(None, figures))}"
-    yield from (f"  {design.ruler.reworded(row.summary())}" for row in report.compliance)
+    yield from (f"  {design.ruler.reworded(row.summary())}" for row in report.compliance if _is_telling(row))
 
 
 def _write(folder: Path, files: dict[str, bytes]) -> str:
@@ -154,10 +164,12 @@ def design_command(arguments: Namespace) -> int:
         print("Stopped; keeping the best layout so far.")
     finally:
         watcher.show("")
-    formats = ["csv", "design", "report"]
+    formats = ["csv", "report"]
     if result.layout.as_rings():
         formats.append("rings")
     files = dict(export(name, design, result.layout, stamp=stamp) for name in formats)
+    settings = Settings(elements=arguments.elements, method=arguments.method, hold_positions=is_held)
+    files["design.json"] = design_text(design, result.layout, result.layout.as_rings(), settings).encode()
     for fewer in result.fewer_kinds:
         files[f"layout-kinds-{len(fewer.layout.feeds_used)}.csv"] = export("csv", design, fewer.layout)[1]
     written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
@@ -286,7 +298,10 @@ def export_command(arguments: Namespace) -> int:
         files |= export_files(name, design, layout, beam, findings=reported, table=table, stamp=stamp)
     written = _write(arguments.out, files)
     _say(filter(None, (splitting_note(name, layout) for name in arguments.format)))
-    print(*_in_words(design, report, studies), *([table_verdict(table)] if table else []), written, sep="\n")
+    # The verdict is that of `crisa check`, and is repeated only if something is wrong, or was tried.
+    is_news = not report.meets or studies.lines
+    lines = _in_words(design, report, studies) if is_news else []
+    print(*lines, *([table_verdict(table)] if table else []), written, sep="\n")
     if arguments.steer_deg and (unsteered := [name for name in arguments.format if not EXPORTS[name].can_steer]):
         _say([f"--steer-deg does not apply to {', '.join(unsteered)}, which holds the layout unsteered."])
     if not report.meets:

@@ -3,9 +3,12 @@
 import json
 import re
 from pathlib import Path
+from typing import Annotated
 
-from ..model import AmbiguousInput, Design, InputError, Layout, Rings, parse_design
-from ..model.limits import MAX_BEAMS, MAX_BOUND_POINTS, MAX_DESIGN_POINTS, MAX_FILE_BYTES
+from pydantic import Field
+
+from ..model import AmbiguousInput, Checked, Count, Design, InputError, Layout, Method, Rings, parse_design
+from ..model.limits import MAX_BEAMS, MAX_BOUND_POINTS, MAX_DESIGN_POINTS, MAX_ELEMENTS, MAX_FILE_BYTES
 from .files import CODE_PAGES, PathLike, check_size, is_archive, read_bytes
 from .saved_layout import layout_to_dict
 
@@ -13,6 +16,21 @@ _PRESETS = Path(__file__).parent.parent / "presets"
 # No design within the limits has this many lists, and counting them is far quicker than parsing.
 _MOST_LISTS = 6 * MAX_BEAMS * MAX_BOUND_POINTS + 2 * MAX_DESIGN_POINTS
 _FLAT_LIST = re.compile(r"\[\n\s+([-+.\deE,\s]+?)\n\s+\]")
+
+
+class Settings(Checked):
+    """What decides the answer to the next edit, and is no requirement. A design file saves them beside its layout."""
+
+    elements: Annotated[Count, Field(ge=1, le=MAX_ELEMENTS)] | None = None
+    method: Method = "refined"
+    hold_positions: bool = False
+    holds_across: bool = False  # the radius gives way when the elements change
+    aim_follows: bool = False  # the middle of the coverage
+
+    def as_field(self) -> dict[str, object]:
+        """For a design file, which holds only those that are not at their defaults."""
+        stated = self.model_dump(exclude_defaults=True)
+        return {"settings": stated} if stated else {}
 
 
 def parse_json(content: bytes, encoding: object = None) -> object:
@@ -70,9 +88,12 @@ def load_design(path: PathLike, *, encoding: str | None = None) -> Design:
     return parse_design(parse_json(read_bytes(path), encoding))
 
 
-def design_text(design: Design, layout: Layout | None = None, rings: Rings | None = None) -> str:
-    """A design file, with a layout saved in it if one is given."""
-    return json_text(design.to_dict() | ({"layout": layout_to_dict(layout, rings)} if layout else {}))
+def design_text(
+    design: Design, layout: Layout | None = None, rings: Rings | None = None, settings: Settings | None = None
+) -> str:
+    """A design file, with a layout and settings saved in it if they are given."""
+    saved = {"layout": layout_to_dict(layout, rings)} if layout else {}
+    return json_text(design.to_dict() | (settings or Settings()).as_field() | saved)
 
 
 def json_text(data: object, *, ascii_only: bool = False) -> str:

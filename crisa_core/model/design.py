@@ -315,7 +315,7 @@ class Design(Checked):
 
 
 def parse_design(data: object) -> Design:
-    """Check the JSON values of a design file, apart from any saved layout. Raises InputError.
+    """Check the JSON values of a design file, apart from any saved layout and settings. Raises InputError.
 
     Parameters
     ----------
@@ -341,5 +341,7 @@ def parse_design(data: object) -> Design:
             "correct it, or upgrade CRISA."
         )
     return validated(
-        Design, {name: value for name, value in data.items() if name != "layout"} | {"version": FORMAT_VERSION}
+        Design,
+        {name: value for name, value in data.items() if name not in ("layout", "settings")}
+        | {"version": FORMAT_VERSION},
     )

@@ -14,6 +14,7 @@ from .source import Source, SourceFamily
 
 _FEW = 32
 _SHORTLIST = 20
+_SKETCH_POINTS = 60
 _TRAITS = "dynamic_range_db", "phase_span_deg", "winding_turns"
 
 
@@ -66,10 +67,19 @@ def _varied(family: SourceFamily, free: IntArray) -> BoolArray:
 
 
 def described(family: SourceFamily, choices: BoolArray) -> list[dict[str, Any]]:
-    """Each choice's flipped roots and traits, as JSON values."""
-    found = _traits_of(family)(choices)
+    """Each choice's flipped roots, its traits and a sketch of its amplitude and phase, as JSON values."""
+    profiles = family.flips.coefficients(choices) @ family.basis.profile(family.source().samples_wl()).T
+    found = traits(profiles)
+    sketched = np.linspace(0, profiles.shape[1] - 1, _SKETCH_POINTS).astype(int)
+    amplitude = np.abs(profiles) / np.abs(profiles).max(axis=1, keepdims=True)
+    phase_deg = np.degrees(np.unwrap(np.angle(profiles)))
     return [
-        {"flipped": np.flatnonzero(choice).tolist()} | {name: float(getattr(found, name)[index]) for name in _TRAITS}
+        {"flipped": np.flatnonzero(choice).tolist()}
+        | {name: float(getattr(found, name)[index]) for name in _TRAITS}
+        | {
+            "amplitude": amplitude[index, sketched].round(3).tolist(),
+            "phase_deg": phase_deg[index, sketched].round().tolist(),
+        }
         for index, choice in enumerate(choices)
     ]
 

@@ -44,7 +44,9 @@ def condition_rows(*, is_trial: bool = False, can_scan: bool = True) -> list[Com
 
 
 def steering_rows() -> Component:
-    steer = row("Steer the table to", entry("export.steer_deg", "numbers", "θ, φ"), "°")
+    steer = row(
+        "Steer the table to", entry("export.steer_deg", "numbers", "θ, φ"), "°", hint="Solvers' files take it too"
+    )
     return fold("Phase table", "table", steer, actions(button("Export the phase table", "export", "phases")))
 
 

@@ -6,7 +6,7 @@ ones, so that typing and dragging never wait for the server.
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dash import html
@@ -148,7 +148,9 @@ class Tab(NamedTuple):
     when: str | None = None
 
 
-def tabs(label: str, path: str, panels: Mapping[str, Tab], *, name: str = "") -> Component:
+def tabs(
+    label: str, path: str, panels: Mapping[str, Tab], *, name: str = "", options: Sequence[Component] = ()
+) -> Component:
     """A card that shows one of several panels."""
     conditions = {key: tab.when for key, tab in panels.items() if tab.when}
     head = switch(label, path, {key: tab.title for key, tab in panels.items()}, **conditions)
@@ -157,4 +159,4 @@ def tabs(label: str, path: str, panels: Mapping[str, Tab], *, name: str = "") ->
         html.Div([tab.content, help_line(tab.topic)], className="panel", hidden=index > 0, **data(when=f"{path}={key}"))
         for index, (key, tab) in enumerate(panels.items())
     ]
-    return card([head, plot_options(f"the {label.lower()} plot", title="⋯")], *bodies, name=f"tabs {name}")
+    return card([head, plot_options(f"the {label.lower()} plot", *options, title="⋯")], *bodies, name=f"tabs {name}")

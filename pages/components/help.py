@@ -39,10 +39,11 @@ HELP = {
     "scan": ("Margin and directivity as the beam is steered.", "check"),
     "line-roots": ("A flip keeps the pattern, and changes the excitations.", "lines-and-grids"),
     "roots": (
-        "A flip mirrors one root. The pattern stays the same, but the source and its array change.",
+        "Click a root to try its flip: the source changes, and not its pattern.",
         "compare-flips",
     ),
-    "equivalents": ("Pin a row to search it properly. ★ is the design's own source.", "compare-flips"),
+    "equivalents": ("All give the same pattern. Click one to pin it.", "compare-flips"),
+    "patterns": ("Each array's highest level over φ.", "compare-flips"),
     "kept": ("Tick up to four to see them together.", "alternatives"),
 }
 

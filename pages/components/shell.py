@@ -44,7 +44,7 @@ def _dialogs() -> list[Component]:
     report = _dialog(
         "report",
         "Report for a review",
-        row("Title", entry("design.name", "name", "Antenna array")),
+        row("Title", entry("export.title", "name", "Antenna array", otherwise="design.name")),
         row("Author", entry("export.author", "name", "optional")),
         row("Revision", entry("export.revision", "name", "optional")),
         html.Small("One HTML file, with today's date. Open it and print it for a PDF on A4."),

@@ -12,7 +12,7 @@ from .theme import ARRAY, MUTED, SERIES, compact, equal_axes, figure, line, them
 
 LETTERS = "ABCD"
 _UNLABELLED = {"showticklabels": False, "title": None}
-_GUTTER = 0.012
+_GUTTER = 0.006
 _SIDES = {"middle right": 1, "middle left": -1, "top center": 1j, "bottom center": -1j}
 _LEAST_ROOM = 0.85  # in the sizes of a label
 

@@ -254,6 +254,16 @@ def array_traces(design: Design, beam: int, layout: Layout, verdict: Report, sca
     return traces + violations(curves.profile.bounds, theta_deg, worst["lower"], worst["upper"], scale, "Array")
 
 
+def highest_trace(
+    design: Design, layout: Layout, report: BeamReport, scale: Scale, name: str, colour: str
+) -> go.Scatter:
+    """The highest level over φ of a layout's only beam, to draw beside those of other layouts."""
+    curves = _ArrayCurves(Case.of(design, 0), layout, 0, report, scale, [])
+    point = OperatingPoint()
+    _, high = curves.extremes(point, curves.report_at(point))
+    return line(curves.theta_deg, high, name, colour, 1.3, hovertemplate=_HOVER)
+
+
 def level_range(mask: Mask, scale: Scale) -> list[float]:
     if scale.view.zoom == "ripple":
         return [round(min(level for _, level in mask.lower_db)) + scale.shift_db - 2, scale.top + 2.5]

@@ -16,6 +16,7 @@ from ..services import (
     Design,
     Flipped,
     FlipStudy,
+    InputError,
     Method,
     Number,
     SourceFamily,
@@ -58,6 +59,9 @@ class Comparison:
         fields = dict(payload) if isinstance(payload, dict) else {}
         design = parse_design(fields.pop("design", None)).for_rings()
         choices = validated(_Choices, fields)
+        if (choices.radius_wl or 0) > design.aperture_radius_wl + design.spacing_in_force_wl / 2:
+            complaint = f"is {choices.radius_wl:g} λ, past the aperture's {design.aperture_radius_wl:g} λ; give less."
+            raise InputError.of("radius_wl", complaint)
         check_options(design, choices.elements, "quick", choices.method)
         return cls(design.replace(beams=design.to_dict()["beams"][:1]), choices)
 
@@ -116,7 +120,7 @@ def _rank(found: _Round) -> list[float]:
 
 
 def family_task(payload: Fields) -> Task:
-    """The table's rows. The figures then take the family from the cache."""
+    """The list of sources. The figures then take the family from the cache."""
     comparison = Comparison.parse(payload)
 
     def run(publish: Publish) -> Fields:
@@ -154,17 +158,15 @@ def improve_task(payload: Fields) -> Task:
 
 
 def scores_task(payload: Fields) -> Task:
-    """The count, margin and directivity of every row of the table, as they come."""
+    """A glance at every source in the list, as they come."""
     comparison = Comparison.parse(payload)
 
     def run(publish: Publish) -> list[Fields]:
         rows = shortlist(comparison.family)[0]
         scores = list[Fields]()
         for row in rows:
-            scores.append(
-                {name: value for name, value in comparison.column(row["flipped"]).items() if name != "layout"}
-            )
-            publish(len(scores) / len(rows), f"Discretising source {len(scores)} of {len(rows)}", list(scores))
+            scores.append(comparison.column(row["flipped"]))
+            publish(len(scores) / len(rows), "", list(scores))
         return scores
 
     return Task(comparison.identity, "quick", run)

@@ -6,11 +6,15 @@ from typing import Annotated
 from pydantic import Field
 
 from ..services import (
+    EXPORTS,
     Checked,
     Findings,
     Report,
+    Settings,
     Stamp,
     Steering,
+    Study,
+    Table,
     export,
     json_text,
     layout_from_dict,
@@ -25,7 +29,7 @@ from ..services import (
 )
 from ..view import beam_of
 from .messages import Fields
-from .results import judged
+from .results import Shown, judged
 from .task import Task
 
 
@@ -34,7 +38,8 @@ def design_file(body: Fields) -> Fields:
     layout = body.get("layout")
     if layout is not None:
         layout_from_dict(layout)
-    return design.to_dict() | ({"layout": layout} if layout else {})
+    settings = validated(Settings, body.get("settings") or {}, "settings")
+    return design.to_dict() | settings.as_field() | ({"layout": layout} if layout else {})
 
 
 def _warning(report: Report, findings: Findings | None) -> str:
@@ -50,30 +55,44 @@ class _Names(Checked):
     stem: Annotated[str, Field(max_length=500)] = ""  # of the file's name, where that is not the design's
 
 
+def _table(body: Fields, shown: Shown) -> tuple[Table | None, str]:
+    """(the phases for the steering that is typed, if this format takes them; a word on that)."""
+    name = str(body.get("format"))
+    theta_deg, phi_deg = validated(Steering, {"steer_deg": body.get("steer_deg") or (0, 0)}).steer_deg
+    if name not in EXPORTS or not (theta_deg or name == "phases"):
+        return None, ""
+    if not EXPORTS[name].can_steer:
+        return None, "It holds the layout unsteered." if EXPORTS[name].holds_phases else ""
+    # Phases that were quantised for a trial are rounded again once they are steered.
+    design = shown.design.under(validated(Study, {"bits": body.get("bits")}).laid_over(shown.design.conditions))
+    note = f"It is steered to θ {theta_deg:g}°, φ {phi_deg:g}°." if theta_deg else ""
+    return table_to_export(design, shown.layout, (theta_deg, phi_deg)), note
+
+
 def exported(body: Fields) -> Fields:
     """The file's name tells layouts apart by their count."""
     design = parse_design(body.get("design"))
     warning = note = ""
     names = validated(_Names, {name: body[name] for name in _Names.model_fields if name in body})
-    count = f"-{len(layout_from_dict(body['layout'])[0])}" if body.get("layout") else ""
+    sample = sample_array(design) if body.get("format") == "sample" else None
+    count = f"-{len(layout_from_dict(body['layout'])[0])}" if body.get("layout") and not sample else ""
     if body.get("format") == "design":
         # A design is worth saving before it has a layout.
         name = "design.json"
         content = json_text(design_file(body)).encode()
+    elif sample:
+        name, content = export("sample", design, sample)
     else:
         shown = judged(body)
         beam = beam_of(design, body.get("beam"))
         findings = validated(Findings, body["findings"], "findings") if body.get("findings") else None
-        table = None
-        if body.get("format") == "phases":
-            steer_deg = validated(Steering, {"steer_deg": body.get("steer_deg") or (0, 0)}).steer_deg
-            table = table_to_export(shown.design, shown.layout, steer_deg)
+        table, steering_note = _table(body, shown)
         name, content = export(
             body.get("format"), design, shown.layout, beam,
             origin=shown.origin, findings=findings, table=table, layout_name=names.layout_name,
             stamp=validated(Stamp, body.get("stamp") or {}),
         )  # fmt: skip
-        note = splitting_note(str(body["format"]), shown.layout)
+        note = f"{steering_note} {splitting_note(str(body['format']), shown.layout)}".strip()
         warning = _warning(shown.report, findings)
         if table and not table.meets:
             warning = f"{table_verdict(table)} {warning}".strip()
@@ -83,7 +102,7 @@ def exported(body: Fields) -> Fields:
         "warning": design.ruler.reworded(warning),
         "note": note,
         # The page keeps these, since the design may have changed by the time that their matrix comes back.
-        "sample": layout_to_dict(sample_array(design)) if body.get("format") == "sample" else None,
+        "sample": layout_to_dict(sample) if sample else None,
     }
 
 

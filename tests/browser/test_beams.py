@@ -9,6 +9,7 @@ pytestmark = pytest.mark.slow
 
 def test_build_a_two_beam_design_and_export_it(solved):
     solved.press("Add beam")
+    expect(solved.page.locator("#beams button > :first-child")).to_have_text(["Beam 1", "Beam 2"])
     solved.type("Beam name", "<b>Spot</b>")
     solved.press("Duplicate beam")
     beams = solved.page.locator("#beams button")

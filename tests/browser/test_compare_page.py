@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from crisa_core.io.design_file import preset_file
+from crisa_core.io.link import from_link
 from tests import brute
 from tests.designs import PENCIL, design_data
 
@@ -17,15 +17,14 @@ WIDE = design_data(
 @pytest.fixture
 def comparing(user):
     user.open(WIDE, "/compare")
-    user.type("Source radius", 4.6)
-    user.eventually(lambda: user.page.evaluate("crisa.session.jobs.columns.payload.radius_wl") == 4.6)
-    expect(user.page.locator(".pin p").first).to_contain_text("elements")
-    user.drawn()
+    user.settle()
     return user
 
 
-def column(user, number):
-    return [float(text) for text in user.page.locator(f"#equivalents td:nth-child({number})").all_inner_texts()]
+def counts(user):
+    """Of each source in the list; a miss counts as endless."""
+    texts = user.page.locator(".tile > span > :nth-child(2)").all_inner_texts()
+    return [float("inf") if text == "Misses" else int(text.split()[0]) for text in texts]
 
 
 def panels(user, plot, name):
@@ -33,12 +32,16 @@ def panels(user, plot, name):
     return user.page.locator(f"#{plot} .js-plotly-plot").evaluate(script, name)
 
 
-def test_the_sources_share_a_pattern_while_their_arrays_differ(comparing):
-    first, second, *_ = panels(comparing, "compare-cuts-plot", "Source")
-    assert first == pytest.approx(second, abs=1e-3)
-    first, second, *_ = panels(comparing, "compare-cuts-plot", "Array, all φ")
-    assert first != second
-    assert len(panels(comparing, "compare-cumulative-plot", "Array")) == 3
+def test_with_no_click_the_sources_are_ranked_and_the_best_are_pinned_with_one_count_each(comparing):
+    listed = counts(comparing)
+    assert (len(listed), listed) == (4, sorted(listed))
+    pinned = [int(re.search(r"\d+", text)[0]) for text in comparing.page.locator(".pin p").all_inner_texts()]
+    assert [pinned[0], comparing.figure("Elements")] == [listed[0]] * 2
+    expect(comparing.verdict).to_contain_text(re.compile(rf"A is the best.*the fewest elements, {listed[0]}\b"))
+    expect(comparing.page.locator(".tile polyline")).to_have_count(8)
+    comparing.eventually(lambda: len(panels(comparing, "compare-cumulative-plot", "Array")) == len(pinned))
+    patterns = comparing.traces("compare-cuts-plot")
+    assert ({"Source", "A", "B"} <= set(patterns), patterns["A"] != patterns["B"]) == (True, True)
     comparing.field("3D").check()
     expect(comparing.page.locator("#compare-cumulative-plot canvas").first).to_be_attached()
     assert {trace["type"] for trace in comparing.traces("compare-cumulative-plot").values()} == {"scatter3d"}
@@ -48,10 +51,21 @@ def pins(user):
     return [each.input_value() for each in user.page.locator(".pin input").all()]
 
 
-def test_a_click_on_a_root_tries_its_flip_and_overwrites_no_pin(comparing):
-    comparing.press("Unpin C")
-    comparing.press("Unpin B")
-    expect(comparing.page.locator(".pin")).to_have_count(1)
+def leave_one_pin(user):
+    while (count := user.page.locator(".pin").count()) > 1:
+        user.press(f"Unpin {'ABCD'[count - 1]}")
+
+
+def test_a_click_on_a_root_tries_its_flip_and_neither_overwrites_a_pin_nor_sets_it_back(comparing):
+    leave_one_pin(comparing)
+    figures = comparing.page.locator(".pin p").first
+    finished = figures.inner_text()
+    figures.evaluate(
+        """() => new MutationObserver(() => (window.seen ??= new Set()).add(document.querySelector(".pin p").innerText))
+        .observe(document.getElementById("pins"), {subtree: true, childList: true, characterData: true})"""
+    )
+    comparing.press("Roots")
+    comparing.eventually(lambda: comparing.traces("roots-plot")["Roots of A"])
     (pinned,), roots = pins(comparing), comparing.traces("roots-plot")["Roots of A"]
     comparing.click_plot("roots-plot", roots["x"][0], roots["y"][0])
     expect(comparing.page.locator(".pin.trial")).to_have_count(1)
@@ -63,75 +77,51 @@ def test_a_click_on_a_root_tries_its_flip_and_overwrites_no_pin(comparing):
     expect(comparing.page.locator(".pin")).to_have_count(1)
     heading = comparing.page.locator(".pin input").first
     expect(heading).to_have_value(pinned)
+    assert comparing.page.evaluate("[...seen]") == [finished]
     heading.fill("3, 2, 99")
     heading.press("Enter")
     expect(heading).to_have_value("2 3")
 
 
-def test_a_finished_column_stays_as_it_is_while_another_is_tried(comparing):
-    comparing.press("Unpin C")
-    comparing.press("Unpin B")
-    comparing.until("crisa.session.jobs.improve.value?.[0].is_final")
-    figures = comparing.page.locator(".pin p").first
-    finished = figures.inner_text()
-    figures.evaluate(
-        """() => new MutationObserver(() => (window.seen ??= new Set()).add(document.querySelector(".pin p").innerText))
-        .observe(document.getElementById("pins"), {subtree: true, childList: true, characterData: true})"""
-    )
-    comparing.page.locator("#equivalents td button[aria-pressed=false]").first.click()
-    expect(comparing.page.locator(".pin p").nth(1)).to_contain_text("elements")
-    assert comparing.page.evaluate("[...seen]") == [finished]
-
-
-def test_it_starts_from_the_source_of_the_design_whose_column_is_never_worse(user):
-    user.open(preset_file("earth"))
-    user.settle()
-    elements = user.figure("Elements")
-    user.eventually(lambda: user.traces("source-plot")["Density"])
-    radius_wl = user.traces("source-plot")["Amplitude"]["x"][-1]
-    user.page.get_by_role("link", name="Compare").click()
-    star, other = (user.page.locator(".pin").nth(index) for index in (0, 1))
-    expect(star).to_contain_text("★")
-    expect(user.verdict).to_contain_text(re.compile("wins at equal effort|No clear winner|None of these meets"))
-    # Of this pattern's flips, only one gives a plainly different source.
-    expect(user.verdict).to_contain_text("2 distinct sources")
-    expect(user.page.locator(".pin")).to_have_count(2)
-    expect(star).to_contain_text(f"Meets: {elements:.0f} elements")
-    expect(star).to_contain_text("This is Design's layout. The searches here found")
-    brute.assert_meets(preset_file("earth"), user.download(lambda: user.press("Export A as CSV"))[1].decode())
-    verdict, count = re.match(r"(\w+): (\d+)", other.locator("p").inner_text()).groups()
-    cost = f"costs {int(count) - elements:.0f} more element" if verdict == "Meets" else "would lose a layout that meets"
-    expect(other.locator(".cost")).to_contain_text(cost)
-    user.eventually(lambda: user.traces("compare-amplitude-plot")["A"]["x"][-1] == pytest.approx(radius_wl))
-    for name in "amplitude", "layout", "cuts":
-        box = user.page.locator(f"#compare-{name}-plot").bounding_box()
-        assert box["y"] + box["height"] <= 768, name
-
-
-def test_the_table_fills_sorts_and_pins_up_to_four(comparing):
-    comparing.press("Complex")
-    expect(comparing.page.locator("#equivalents")).to_contain_text("…")
-    expect(comparing.page.locator("#equivalents")).not_to_contain_text("…")
-    comparing.press("Sort by Margin (dB)")
-    assert column(comparing, 7) == sorted(column(comparing, 7))
-    comparing.press("Sort by Margin (dB)")
-    assert column(comparing, 7) == sorted(column(comparing, 7), reverse=True)
-    for _ in range(2):
-        comparing.page.locator("#equivalents td button", has_text="Pin").first.click()
+def test_four_columns_have_room_and_no_source_is_larger_than_the_aperture(comparing):
+    for tile in comparing.page.locator(".tile").all():
+        tile.click()
     expect(comparing.page.locator(".pin")).to_have_count(4)
-    comparing.notified("unpin one")
-    comparing.press("Unpin B")
-    expect(comparing.page.locator(".pin")).to_have_count(3)
+    script = "plot => [plot._fullLayout.xaxis4._length, plot._fullLayout.yaxis4._length]"
+    layouts = comparing.page.locator("#compare-layout-plot .js-plotly-plot")
+    comparing.eventually(lambda: min(layouts.evaluate(script)) >= 200)
+    for name in "amplitude", "phase", "layout", "cuts":
+        box = comparing.page.locator(f"#compare-{name}-plot").bounding_box()
+        assert box["y"] + box["height"] <= 768, name
+    comparing.type("Source radius", 6)
+    expect(comparing.verdict).to_contain_text("Source radius is 6 λ, past the aperture's 4.6 λ")
+
+
+def test_the_selected_column_is_what_is_saved_and_its_count_goes_with_it_into_the_design(user):
+    user.open(WIDE | {"settings": {"elements": 20, "method": "complex"}}, "/compare")
+    user.settle()
+    user.press("Select B")
+    text, saved = user.csv(), user.design()
+    user.notified("design.json, with column B")
+    assert sum(saved["layout"]["count"]) == len(text.splitlines()) - 1 > 20
+    user.press("Copy link")
+    assert from_link(user.page.locator("#link-text").input_value().split("=", 1)[1])["layout"] == saved["layout"]
+    user.press("Use in design: B")
+    user.notified("limit of 20 elements is now lifted")
+    user.page.wait_for_selector("#design-page")
+    user.rest()
+    assert (user.csv(), "settings" in user.design()) == (text, False)
 
 
 def test_each_method_exports_its_own_layout_and_one_goes_back_to_the_design(comparing):
     comparing.type("Elements", 110)
     layouts = set()
-    for method in "Amplitude only", "Complex", "Refined":
-        comparing.press(method)
-        expect(comparing.page.locator(".pin p").nth(1)).to_contain_text("elements")
+    for method in "amplitude", "complex", "refined":
+        comparing.field("Method").select_option(method)
+        comparing.press("Select B")
+        comparing.rest()
         text = comparing.download(lambda: comparing.press("Export B as CSV"))[1].decode()
-        shown_db = float(comparing.page.locator(".pin p").nth(1).inner_text().split(", ")[1].split()[0])
+        shown_db = comparing.figure("Margin")
         assert brute.judge(WIDE, text)[0] == pytest.approx(shown_db, abs=0.06)
         layouts.add(text)
     assert len(layouts) == 3
@@ -141,7 +131,15 @@ def test_each_method_exports_its_own_layout_and_one_goes_back_to_the_design(comp
     assert comparing.csv() == text
 
 
-def test_a_pencil_beam_has_nothing_to_flip(user):
+def test_a_beam_with_one_source_is_told_why_and_offered_a_preset_with_many(user):
     user.open(design_data(PENCIL), "/compare")
-    expect(user.page.locator("#roots-plot")).to_contain_text("nothing to flip")
+    expect(user.verdict).to_contain_text("one best source: its pattern has no complex roots")
     expect(user.page.locator(".pin")).to_have_count(1)
+    user.press("Roots")
+    expect(user.page.locator("#roots-plot")).to_contain_text("nothing to flip")
+    user.press("Open a preset with eight sources")
+    expect(user.page.locator(".tile")).to_have_count(8)
+    user.eventually(lambda: sum(count < float("inf") for count in counts(user)) >= 3)
+    assert counts(user)[2] > 1.1 * counts(user)[0]
+    user.press("Compare at that radius")
+    expect(user.page.locator(".tile")).not_to_have_count(8)

@@ -106,7 +106,7 @@ def test_the_horns_tab_offers_a_mix_that_saves_over_a_tenth(solved):
         "point => crisa.receive('horns', {ticket: 1, status: 'done', value: {points: [point]}})", point
     )
     expect(solved.verdict).to_contain_text("of 0.7 λ, 1 λ, 1.4 λ, 18 elements will do: see Horns")
-    solved.eventually(lambda: solved.traces("horns-plot")["Mixed"]["y"] == [18])
+    solved.eventually(lambda: solved.plot_data("horns-plot", "data.find(it => it.name === 'Mixed')", "y") == [[18]])
     solved.click_plot("horns-plot", 1.2, 18)
     expect(solved.field("Sizes in one array")).to_have_value("3")
     solved.press("Table")

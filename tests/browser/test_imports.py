@@ -55,7 +55,7 @@ def test_an_element_is_read_judged_and_shown(user):
     for name, exponent in ("φ 0°", 3), ("φ 90°", 1):
         level_dbi = np.interp(-45, cuts[name]["x"], cuts[name]["y"])
         assert level_dbi == pytest.approx(9.24 - 3.01 * exponent, abs=0.03)
-    assert "cuts at φ = 0°, 45°, 90°, 135°" in user.verdict.inner_text()
+    assert "cuts at φ = 0°, 45°, 90°, 135°" in user.verdict.text_content()
 
 
 def test_masks_and_layouts_ask_where_they_must(user):

@@ -13,8 +13,9 @@ from playwright.sync_api import expect
 from crisa_core import best_source, parse_design
 from tests import brute
 from tests.browser.conftest import solved_design
+from tests.browser.driver import User
 from tests.browser.test_compare_page import WIDE
-from tests.designs import PENCIL, design_data
+from tests.designs import PENCIL, design_data, map_data
 
 pytestmark = pytest.mark.slow
 
@@ -63,7 +64,7 @@ def test_a_template_keeps_the_directivity_floor_and_horns_show_their_spacing(sol
 
 def test_a_column_exports_and_hands_on_its_own_source(user):
     user.open(WIDE, "/compare")
-    expect(user.page.locator(".pin p").last).to_contain_text("elements")
+    user.settle()
     user.press("Select B")
     flipped = [
         int(number) - 1 for number in user.page.locator(".pin input").nth(1).input_value().split() if number != "none"
@@ -94,6 +95,7 @@ def test_a_failed_study_is_in_the_verdict_the_report_and_the_export(user):
     for _ in range(2):
         user.settle("misses")
         expect(user.verdict).to_contain_text("Fails as built")
+        expect(user.page.locator("#errors-plot")).to_contain_text("5 to 95")
         assert b"Yield 0 % of 5 builds" in user.export("report")
         user.export("hfss")
         user.notified("only as drawn")
@@ -120,15 +122,19 @@ def test_a_failure_beside_the_search_leaves_the_verdict(solved):
     expect(solved.verdict).to_contain_text("The solver gave up.")
 
 
+_HAS_MET = "document.getElementById('verdict').dataset.state === 'meets'"
+
+
 class Walk:
     """Each step is something that a user does. After it, all that is on show must be of one layout and one design."""
 
-    def __init__(self, user, seed):
-        self.user, self.rng = user, random.Random(seed)
+    def __init__(self, user, colleague, seed):
+        self.user, self.colleague, self.rng = user, colleague, random.Random(seed)
 
     def go(self, name):
         self.user.page.get_by_role("link", name=name, exact=True).click()
-        self.user.page.wait_for_selector(f"#{name.split()[0].lower()}-page")
+        page = "arrays" if name == "Lines and grids" else name.split()[0].lower()
+        self.user.page.wait_for_selector(f"#{page}-page")
         self.user.rest()
 
     def edit(self):
@@ -137,9 +143,34 @@ class Walk:
     def frequency(self):
         self.user.type("Frequency", self.rng.randint(10, 40))
 
+    def limit(self):
+        self.go("Design")
+        self.user.type("Elements", self.rng.randint(30, 60))
+
+    def alternatives(self):
+        self.user.keep("Kept")
+        self.go("Alternatives")
+        self.assert_saved_as_shown()
+        self.user.press("Open Kept")
+        self.user.page.wait_for_selector("#design-page")
+
+    def hold(self):
+        self.user.open(map_data(), "/map")
+        self.user.settle()
+        self.user.field("Hold the positions").check()
+        self.assert_saved_as_shown()
+        self.go("Design")
+
+    def line(self):
+        self.go("Lines and grids")
+        self.user.type("Elements", self.rng.randint(12, 15))
+        self.assert_saved_as_shown()
+        self.go("Design")
+
     def flip(self):
         self.go("Compare flips")
-        expect(self.user.page.locator(".pin p").last).to_contain_text("elements")
+        self.user.page.locator(".pin .letter").last.click()
+        self.assert_saved_as_shown()
         self.user.page.get_by_role("button", name="Use in design").last.click()
         self.user.page.wait_for_selector("#design-page")
 
@@ -164,9 +195,23 @@ class Walk:
     def reload(self):
         self.user.page.reload()
 
+    def assert_saved_as_shown(self):
+        """The saved design, opened in a profile that has nothing stored, is just what this page shows."""
+        self.user.rest()
+        saved = self.user.design()
+        self.colleague.page.goto("/healthz")
+        self.colleague.page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        self.colleague.open(saved)
+        self.colleague.rest()
+        mine, theirs = (
+            (each.verdict.locator(".figures").inner_text(), each.page.evaluate(_HAS_MET), each.csv(), each.design())
+            for each in (self.user, self.colleague)
+        )
+        assert mine == theirs
+
     def assert_all_agree(self):
         user = self.user
-        user.rest()
+        self.assert_saved_as_shown()
         wanted, text, report = user.design(), user.csv(), user.export("report").decode()
         (x, y, weights), (margin_db, directivity_dbi) = brute.read(text), brute.judge(wanted, text)
         assert wanted["beams"] == [user.mask()]
@@ -210,10 +255,12 @@ class Walk:
 
 
 @pytest.mark.parametrize("seed", range(1, 1 + int(os.environ.get("CRISA_TEST_WALKS", 1))))
-def test_a_walk_of_actions_keeps_the_verdict_the_plots_and_the_exports_together(solved, seed):
-    walk = Walk(solved, seed)
+def test_a_walk_of_actions_keeps_the_verdict_the_plots_and_the_exports_together(solved, browser, server, seed):
+    walk = Walk(solved, colleague := User(browser, server.url), seed)
     steps = [walk.edit, walk.frequency, walk.flip, walk.quantise, walk.preset, walk.undo, walk.change_page, walk.reload]
+    steps += [walk.limit, walk.alternatives, walk.hold, walk.line]
     for step in walk.rng.sample(steps, len(steps)):
         print(step.__name__)
         step()
         walk.assert_all_agree()
+    colleague.leave()

@@ -38,8 +38,7 @@ def test_the_work_and_the_alternatives_that_the_second_stored_open_whole(user):
         user.page.evaluate("([key, text]) => localStorage.setItem(key, text)", [key, stored])
     user.page.goto("/check")
     user.settle()
-    # A layout that was kept is exported under the name it was kept by.
-    assert user.design() == saved(SECOND) | {"name": "First try"}
+    assert user.design() == saved(SECOND)
     expect(user.field("Phase error, rms")).to_have_value("3")
     user.page.get_by_role("link", name="Alternatives").click()
     user.eventually(lambda: user.traces("overlay-plot")["A: First try"])

@@ -1,14 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import {
-  bestColumn,
-  betterRow,
-  costOfUse,
-  firstPins,
-  grouped,
-  improves,
-  tried,
-} from "../../assets/modules/logic/flips.mjs";
+import { bestInWords, bestPins, costOfUse, grouped, Layouts, names, tried } from "../../assets/modules/logic/flips.mjs";
 
 // Strongest first. The flips of any other root barely matter.
 const ROOTS = [3, 0, 1];
@@ -39,46 +31,50 @@ test("only the trial column is ever overwritten", () => {
   assert.equal(tried({ pins: [[], [1], [2], [3]] }, [4]), null);
 });
 
-test("mirror images and flips that barely differ are one source, and the first pins are all distinct", () => {
+test("mirror images and flips that barely differ are one source", () => {
   assert.deepEqual(grouped([0, 7], ROOTS), [0]);
   assert.deepEqual(grouped([1, 3, 8], ROOTS), [0]);
-  const rows = [[], [0], [1], [0, 1]].map((flipped) => ({ flipped }));
-  assert.deepEqual(firstPins({ rows, distinct_roots: ROOTS }, [0, 7]), [[0], [], [1]]);
 });
 
-test("a winner is named only beyond the scatter of separate searches", () => {
+test("the best three are pinned, and a miss only if there is no other to compare with", () => {
+  const [miss, third, first, second] = [[], [0], [1], [0, 1]];
+  const found = [column(miss, null, []), column(third, 150, []), column(first, 120, []), column(second, 130, [])];
+  assert.deepEqual(bestPins(found), [first, second, third]);
+  assert.deepEqual(bestPins(found.slice(0, 3)), [first, third]);
+  assert.deepEqual(bestPins(found.slice(0, 2)), [third, miss]);
+  assert.deepEqual(bestPins([{ flipped: miss }, { flipped: third }]), [miss, third]);
+});
+
+test("one sentence names the best and the reason, with no count but its own, and admits to luck", () => {
+  const said = (...sources) => bestInWords(sources, ROOTS, ({ flipped }) => `Flip ${names(flipped)}`);
   const leader = column([0], 120, [124, 126, 131], 15);
   assert.equal(
-    bestColumn([column([], null, [null, null, null]), leader, column([1], 130, [132, 140, null])], ROOTS),
-    "B wins at equal effort, with 120 elements, most likely since its amplitude is the most even (15 dB, against 20 or more).",
+    said(column([], null, [null, null, null]), leader, column([1], 130, [132, 140, null])),
+    "Flip 1 is the best: it has the fewest elements, 120, most likely since its amplitude is more even (a range of 15 dB, against 20 dB for a typical rival), which equal elements imitate better.",
   );
   assert.equal(
-    bestColumn([leader, column([1], 125, [129, 140, null])], ROOTS),
-    "No clear winner: A ends best, but the shorter searches on the way gave 124 to 131 for A, and 129 to 140 or a miss for B.",
+    said(leader, column([1], 125, [129, 140, null])),
+    "Flip 1 is the best, since it has the fewest elements, 120, but Flip 2 is so close that luck may have decided.",
   );
-  assert.match(bestColumn([leader, column([0, 7], 150, [150, 151, 152])], ROOTS), /barely differ/);
-  assert.match(bestColumn([{ ...leader, is_final: false }, column([1], 150, [150])], ROOTS), /^Searching on/);
-  assert.match(bestColumn([column([], 121, []), column([1], 120, [])], ROOTS), /^B wins/);
+  assert.equal(said(column([], 121, []), column([1], 120, [])), "Flip 2 is the best: it has the fewest elements, 120.");
+  assert.equal(said(column([], null, []), column([1], 120, [])), "Flip 2 is the best: only its layout meets.");
+  assert.match(said(column([], null, []), column([1], null, [])), /^No source gives a layout that meets/);
 });
 
-test("a row of the table is pointed out only if it beats every column", () => {
-  const columns = [column([], 120, []), column([0], null, [])];
-  assert.equal(betterRow(columns, [column([1], 119, [])]), "In the table, flip 2 needs only 119.");
-  assert.equal(betterRow(columns, [column([1], 120, [])]), "");
+test("a job that starts again never sets a column back, and another design forgets them all", () => {
+  const [layouts, recipe] = [new Layouts(), { method: "refined" }];
+  layouts.learn(recipe, [column([0], 120, [124, 126, 131])]);
+  layouts.learn(recipe, [{ ...column([0], 140, []), is_final: false }, column([1], 150, [])]);
+  assert.deepEqual(
+    [[0], [1]].map((each) => layouts.of(recipe, each).result.elements),
+    [120, 150],
+  );
+  assert.equal(layouts.of({ method: "complex" }, [0]), undefined);
 });
 
-test("Design's layout stands in for a worse one, and what a column would cost is said", () => {
-  const own = { result: result(120, true, 0.2) };
+test("what a column would cost is said", () => {
   assert.deepEqual(
-    [result(119), result(120), result(100, false)].map((each) => improves(each, own, null)),
-    [true, false, false],
-  );
-  assert.deepEqual(
-    [result(110, true, 0.3), result(110, true, 0.1), result(121, true, 0.3)].map((each) => improves(each, own, 120)),
-    [true, false, false],
-  );
-  assert.deepEqual(
-    [result(131), result(120), result(119), result(90, false)].map((each) => costOfUse(each, result(119))),
-    ["costs 12 more elements", "costs 1 more element", "", "would lose a layout that meets"],
+    [result(131), result(119), result(90, false)].map((each) => costOfUse(each, result(119))),
+    ["12 more than on the Design page.", "", "The Design page's own layout meets."],
   );
 });

@@ -19,9 +19,11 @@ test("all that each release stored comes back, in the present version", () => {
   for (const release of [1, 2, 3]) {
     const [then, now] = [storedBy(release), storedAgain(storedBy(release))];
     assert.deepEqual([then.version, now.version, now.active], [1, 2, then.active]);
-    for (const [kind, { view, ...fields }] of Object.entries(then.documents)) {
+    for (const [kind, { view, tabs, compare, uploaded, ...fields }] of Object.entries(then.documents)) {
       const document = now.documents[kind];
-      assert.deepEqual(document, { ...document, ...fields, view: { ...document.view, ...view } });
+      assert.deepEqual(document, { ...document, ...fields });
+      for (const [name, part] of Object.entries({ view, tabs, compare, uploaded }))
+        if (part) assert.deepEqual(document[name], { ...document[name], ...part });
     }
   }
 });
@@ -32,15 +34,14 @@ test("what the first version said only in a name gets fields of its own, and a l
   const phases = "re-optimised 5-bit phases";
   assert.equal(uploaded(1, phases).quantised, true);
   const name = `a.csv with ${phases}`;
-  assert.deepEqual(uploaded(1, name), { name, file_name: "a.csv", phases });
+  assert.deepEqual(uploaded(1, name), { name, file_name: "a.csv", phases, bits: 5 });
   assert.deepEqual(uploaded(2, phases), { name: phases });
   assert.equal(migrated(withUpload(3, phases)), null);
 });
 
-test("pins of the first version that had no radius keep the whole aperture's source", () => {
+test("pins of the first version keep the source that they were of, and stay the user's", () => {
   const saved = storedBy(3);
-  const { compare } = saved.documents.rings;
-  for (const holder of [compare, compare.subject]) delete holder.radius_wl;
-  delete compare.trial;
-  assert.equal(storedAgain(saved).documents.rings.compare.radius_wl, 3.5);
+  saved.documents.rings.compare.subject.radius_wl = 2.5;
+  const { compare } = storedAgain(saved).documents.rings;
+  assert.deepEqual([compare.radius_wl, compare.is_chosen], [2.5, true]);
 });

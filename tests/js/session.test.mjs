@@ -286,3 +286,41 @@ test("a trade-off that beats the search's count gives the layout on show", () =>
   tradeoff.receive({ ticket: tradeoff.ticket, status: "done", revision: 1, value });
   assert.deepEqual(workspace.document.layout, OTHER);
 });
+
+test("settings that are saved with a design are in force when it opens again", () => {
+  const { workspace, array, set } = tab();
+  const settings = { method: "refined", hold_positions: true, holds_across: true, aim_follows: true };
+  workspace.open({ design: structuredClone(DESIGN), layout: LAYOUT, settings });
+  assert.deepEqual(JSON.parse(JSON.stringify(workspace.settings)), settings);
+  set("design.spare_margin_db", 0.2);
+  assert.deepEqual([array.payload.hold_positions, workspace.document.onward.start], [true, LAYOUT]);
+});
+
+test("a size across that was typed outlasts an advice with smaller horns", () => {
+  const { workspace, session } = tab();
+  const withHorns = (diameter_wl) => ({ ...DESIGN, aperture_radius_wl: 5, element: { kind: "circular", diameter_wl } });
+  workspace.open({ design: withHorns(1), settings: { holds_across: true } });
+  session.offers.adopt({ design: withHorns(0.6), layout: LAYOUT });
+  assert.equal(workspace.document.design.aperture_radius_wl, 5.2);
+});
+
+test("advice that was checked is still there after Apply and Undo, and after a reload", () => {
+  const page = { jobs: ["array", "remedies"] };
+  const miss = ({ array }) =>
+    array.receive({ ticket: array.ticket, status: "done", value: { layout: LAYOUT, meets: false, elements: 9 } });
+  const first = tab({ page });
+  miss(first);
+  const { remedies } = first.session.jobs;
+  const changes = [{ design: { ...DESIGN, spare_margin_db: 0.01 }, layout: OTHER }];
+  remedies.receive({ ticket: remedies.ticket, status: "running", revision: 1, value: { changes } });
+  first.session.offers.adopt(changes[0]);
+  first.answer(OTHER);
+  assert.deepEqual(first.session.offers.changes, []);
+  first.workspace.undo();
+  const second = tab({ page, stored: first.stored() });
+  second.workspace.changed();
+  for (const each of [first, second]) {
+    miss(each);
+    assert.deepEqual(each.session.offers.changes, changes);
+  }
+});

@@ -80,6 +80,11 @@ const PARTS = {
     Object.keys(design.source ?? {}).length && "a limited source",
     design.beams[0].regions && design.spare_margin_db && `${design.spare_margin_db} dB spare`,
   ],
+  compare: ({ compare: { method, elements, radius_wl } }, ruler) => [
+    METHODS[method],
+    elements ? `most margin with ${elements} elements` : "fewest elements",
+    radius_wl > 0 ? `sources of ${ruler.text(radius_wl)}` : "sources that fill the aperture",
+  ],
   source: ({ design }) => [Object.keys(design.source ?? {}).length ? "in force" : "none"],
   satellite: ({ design: { orbit = {}, amplifier = {}, conditions = {} } }) => [
     orbit.longitude_deg < 0 ? `${-orbit.longitude_deg}° W` : `${orbit.longitude_deg}° E`,

@@ -123,3 +123,9 @@ export function maskInBrief(mask) {
   ];
   return parts.filter(Boolean).join("; ").replaceAll("-", "\u2212");
 }
+
+/** A layout once a feed that it does not use has left a list of so many: those after it move up. */
+export function withoutFeed({ feed = 1, ...layout }, removed, count) {
+  const moved = (number) => (number > removed ? number - 1 : number);
+  return count > 2 ? { ...layout, feed: Array.isArray(feed) ? feed.map(moved) : moved(feed) } : layout;
+}

@@ -10,6 +10,16 @@ const orText = (text, value) => ([value].flat(2).some(Number.isNaN) ? text : val
 const parseBand = (text, ruler, unit) => text.split(/[-–]|to/).map((each) => ruler.parse(each, unit));
 const formatBand = (band, ruler) => band.map((each) => ruler.number(each)).join("-");
 
+// The other ways to write the unit that stands beside a field.
+const SPELLINGS = { "°": "[°º]|deg(?:rees?|s)?", W: "W|watts?", "%": "%|per ?cent" };
+
+/** People type a field's own unit after its numbers. Any other unit stays, so that the value is refused. */
+export function withoutUnit(text, unit = "") {
+  const parts = unit.split(" ").map((part) => SPELLINGS[part] ?? part.replace(/[^\p{L}]/gu, ""));
+  const spelled = parts.filter(Boolean).join("|");
+  return spelled ? text.replace(new RegExp(`(?<=[\\d.])\\s*(?:(?:${spelled})\\s*?)+(?=[\\s,;]|$)`, "giu"), "") : text;
+}
+
 /** @type {Record<string, {parse(text: string, ruler?: any): any, format(value: any, ruler?: any): string}>} */
 export const KINDS = {
   length: { parse: (text, ruler) => orText(text, ruler.parse(text)), format: (value, ruler) => ruler.number(value) },
@@ -28,12 +38,13 @@ export const KINDS = {
   },
   numbers: {
     parse: (text) =>
-      text
-        .split(/[\s,;]+/)
-        .filter(Boolean)
-        .map(parseNumber)
-        .filter(Number.isFinite)
-        .slice(0, 8),
+      orText(
+        text,
+        text
+          .split(/[\s,;]+/)
+          .filter(Boolean)
+          .map(parseNumber),
+      ),
     format: (values) => values.join(", "),
   },
   place: {

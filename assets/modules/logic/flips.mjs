@@ -2,15 +2,15 @@
 import { same } from "./values.mjs";
 
 export const LETTERS = "ABCD";
+const FIRST_PINS = 3;
 
 const TRAITS = {
-  winding_turns: (own, other) => `its phase turns least (${own.toFixed(2)} turns, against ${other.toFixed(2)} or more)`,
-  dynamic_range_db: (own, other) =>
-    `its amplitude is the most even (${own.toFixed(0)} dB, against ${other.toFixed(0)} or more)`,
-  phase_span_deg: (own, other) => `its phase spans least (${own.toFixed(0)}°, against ${other.toFixed(0)} or more)`,
+  dynamic_range_db: (own, usual) =>
+    `its amplitude is more even (a range of ${own.toFixed(0)} dB, against ${usual.toFixed(0)} dB`,
+  winding_turns: (own, usual) => `its phase turns less (${own.toFixed(1)} turns, against ${usual.toFixed(1)}`,
 };
 
-const ALIKE = 0.96;
+const ALIKE = 0.9;
 
 /**
  * The flip that stands for all those that barely differ from this one. `roots` are those whose flips are distinct,
@@ -22,13 +22,6 @@ export function grouped(flipped, roots) {
 }
 
 export const areTwins = (a, b, roots) => same(grouped(a, roots), grouped(b, roots));
-
-/** The flips to pin at first: the leader, and then other sources in the table's order. */
-export function firstPins({ rows, distinct_roots: roots }, leader, count = 3) {
-  const flips = rows.map((row) => row.flipped);
-  if (!leader) return flips.slice(0, count);
-  return [grouped(leader, roots), ...flips.filter((each) => !areTwins(each, leader, roots))].slice(0, count);
-}
 
 export const names = (flipped) => (flipped.length ? flipped.map((index) => index + 1).join(" ") : "none");
 
@@ -54,73 +47,79 @@ function outranks(a, b) {
   return index >= 0 && a.rank[index] > b.rank[index];
 }
 
+/** A layout counts for a source only if it meets, and has not come to follow another. */
+export const succeeds = (source) => Boolean(source.result?.meets) && !source.has_strayed;
+
+/** Best first. Those that have no layout yet stay in their order, at the end. */
+export function ranked(sources) {
+  const tried = sources.filter((each) => each.rank).sort((a, b) => Number(outranks(b, a)) - Number(outranks(a, b)));
+  return [...tried, ...sources.filter((each) => !each.rank)];
+}
+
+/** The flips that are pinned until the user chooses: the best few, and no miss while two others meet. */
+export function bestPins(sources) {
+  const [all, good] = [ranked(sources), ranked(sources).filter(succeeds)];
+  return (good.length > 1 ? good : all).slice(0, FIRST_PINS).map((each) => each.flipped);
+}
+
+/** The best layout that any job has found for each flip, so that no job's fresh start sets one back. */
+export class Layouts {
+  #recipe = null;
+  #byFlip = new Map();
+
+  learn(recipe, columns) {
+    if (!same(recipe, this.#recipe)) [this.#recipe, this.#byFlip] = [recipe, new Map()];
+    const effort = (column) => column.runs.length + Number(column.is_final);
+    for (const column of columns) {
+      const known = this.of(recipe, column.flipped);
+      if (!known || effort(column) > effort(known)) this.#byFlip.set(names(column.flipped), column);
+    }
+  }
+
+  of(recipe, flipped) {
+    return same(recipe, this.#recipe) ? this.#byFlip.get(names(flipped)) : undefined;
+  }
+}
+
 /** Whether each separate search of one source beat each of another's. A taper has none, and no scatter. */
 const isClearlyBetter = (a, b) => a.runs.every((own) => b.runs.every((other) => outranks(own, other)));
 
-function scatter(column, letter) {
-  const counts = column.runs.map((run) => run.elements).filter(Boolean);
-  if (!counts.length) return `only misses for ${letter}`;
-  const [least, most] = [Math.min(...counts), Math.max(...counts)];
-  const misses = counts.length < column.runs.length ? " or a miss" : "";
-  return `${least === most ? least : `${least} to ${most}`}${misses} for ${letter}`;
-}
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 /** A guess at why a source wins, worded as one. */
 function reason(best, rivals) {
-  const rival = (trait) => Math.min(...rivals.map((each) => each[trait]));
-  const [trait] = Object.keys(TRAITS).sort((a, b) => best[a] / rival(a) - best[b] / rival(b));
-  return best[trait] < ALIKE * rival(trait)
-    ? `, most likely since ${TRAITS[trait](best[trait], rival(trait))}.`
-    : "; no one trait of its source explains why.";
+  const usual = (trait) => median(rivals.map((each) => each[trait]));
+  const [trait] = Object.keys(TRAITS).sort((a, b) => best[a] / usual(a) - best[b] / usual(b));
+  if (best[trait] >= ALIKE * usual(trait)) return "";
+  const whose = rivals.length > 1 ? "a typical rival" : "its rival";
+  return `, most likely since ${TRAITS[trait](best[trait], usual(trait))} for ${whose}), which equal elements imitate better`;
 }
 
-/** A sentence on the best of the columns, which have had equal effort. It names a winner only beyond the scatter. */
-export function bestColumn(columns, roots) {
-  if (columns.length < 2) return "";
-  if (!columns.every((each) => each.is_final)) return "Searching on, with equal effort for each column.";
-  const letter = (column) => LETTERS[columns.indexOf(column)];
-  const best = columns.reduce((leader, each) => (outranks(each, leader) ? each : leader));
-  if (columns.every((each) => !each.result.meets)) return `None of these meets; ${letter(best)} comes nearest.`;
-  if (!best.result.meets || best.has_strayed) return "No clear winner: no layout both meets and follows its source.";
-  const rivals = columns.filter((each) => !areTwins(each.flipped, best.flipped, roots));
-  if (!rivals.length) return "These sources barely differ, so any gap between them is luck.";
-  const close = rivals.find((each) => !outranks(best, each) || !isClearlyBetter(best, each));
-  const isTied = rivals.some(({ result }) => result.meets && result.elements === best.result.elements);
-  if (!close) {
-    const figure = `${isTied ? "the most margin at " : ""}${best.result.elements} elements`;
-    return `${letter(best)} wins at equal effort, with ${figure}${reason(best, rivals)}`;
-  }
-  if (!best.runs.length) return `${letter(best)} and ${letter(close)} tie.`;
-  if (isTied) return `No clear winner: ${letter(best)} and ${letter(close)} differ by no more than their searches do.`;
-  const onTheWay = `${scatter(best, letter(best))}, and ${scatter(close, letter(close))}`;
-  return `No clear winner: ${letter(best)} ends best, but the shorter searches on the way gave ${onTheWay}.`;
-}
-
-/** A sentence on any row of the table that beats every column, though it has had only a glance. */
-export function betterRow(columns, rows) {
-  const beats = (row) =>
-    row.result.meets &&
-    !row.has_strayed &&
-    columns.every(({ result }) => !result.meets || row.result.elements < result.elements);
-  const [better] = rows.filter(beats).sort((a, b) => a.result.elements - b.result.elements);
-  return better ? `In the table, flip ${names(better.flipped)} needs only ${better.result.elements}.` : "";
-}
-
-/** Whether a layout that meets is better than a column's own. With a given count, margin decides. */
-export function improves(result, column, elements) {
-  if (!result.meets || result.elements > (elements ?? Infinity)) return false;
-  if (!column.result.meets) return true;
-  return elements
-    ? result.beams[0].margin_db > column.result.beams[0].margin_db
-    : result.elements < column.result.elements;
+/**
+ * One sentence that names the best of the sources, and why. `nameOf` gives what a source is called on the page.
+ * With a given count, they compete on margin.
+ */
+export function bestInWords(sources, roots, nameOf, { elements = 0 } = {}) {
+  const [best, ...others] = ranked(sources);
+  if (!succeeds(best)) return `No source gives a layout that meets; ${nameOf(best)} comes nearest.`;
+  const rivals = others.filter((each) => each.rank && !areTwins(each.flipped, best.flipped, roots));
+  const [close] = rivals.filter(succeeds);
+  const { result } = best;
+  const figure = elements
+    ? `the most margin, ${result.beams[0].margin_db.toFixed(2)} dB`
+    : `the fewest elements, ${result.elements}`;
+  const claim = close ? `it has ${figure}` : "only its layout meets";
+  if (close && !(outranks(best, close) && isClearlyBetter(best, close)))
+    return `${nameOf(best)} is the best, since ${claim}, but ${nameOf(close)} is so close that luck may have decided.`;
+  return `${nameOf(best)} is the best: ${claim}${reason(best, rivals)}.`;
 }
 
 /** What it would cost to take a column's layout in place of Design's, or "". */
 export function costOfUse(result, designs) {
   if (!designs?.meets) return "";
-  if (!result.meets) return "would lose a layout that meets";
+  if (!result.meets) return "The Design page's own layout meets.";
   const more = result.elements - designs.elements;
-  return more > 0 ? `costs ${more} more element${more > 1 ? "s" : ""}` : "";
+  return more > 0 ? `${more} more than on the Design page.` : "";
 }
 
 /** Why a column misses: what falls short, and a guess at the cause. */

@@ -1,16 +1,17 @@
 // Brings work that a browser stored in an earlier format up to the present one.
-import { isCircular } from "./design.mjs";
 
 export const STORAGE_VERSION = 2;
 
-/** The first version might mark quantised phases only by their name, and give pinned flips no radius. */
+/** The first version might mark quantised phases only by their name, and held the radius of pinned flips apart. */
 function fromVersion1({ uploaded, compare, design }) {
   if (/^re-optimised \d+-bit phases$/.test(uploaded?.name)) uploaded.quantised = true;
   const [, file_name, phases] = uploaded?.name?.match(/^(.*) with (re-optimised \d+-bit phases)$/) ?? [];
   if (phases) Object.assign(uploaded, { file_name, phases });
-  // Pins with neither a trial column nor a radius were of the whole aperture's source.
-  if (design && compare?.subject && !("trial" in compare) && !compare.radius_wl && isCircular(design))
-    compare.radius_wl = compare.subject.radius_wl = compare.subject.design.aperture_radius_wl;
+  if (uploaded?.quantised || phases) uploaded.bits = Number(uploaded.name.match(/(\d+)-bit phases$/)[1]);
+  if (!compare?.subject) return;
+  // Those pins were the user's, and with no radius of their own they were of the Design page's source.
+  compare.is_chosen = true;
+  if (compare.subject.radius_wl < design?.aperture_radius_wl) compare.radius_wl ??= compare.subject.radius_wl;
 }
 
 /** Changes it in place. Null for a version that is not known. */

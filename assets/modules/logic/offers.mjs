@@ -1,6 +1,6 @@
 // Other designs that are offered beside a finished layout: remedies for a miss, and other sizes of horn.
 import { elementOf, feedsOf } from "./design.mjs";
-import { same } from "./values.mjs";
+import { digest, same } from "./values.mjs";
 
 const PAUSE_MS = 4000;
 // A horn is pointed out if it needs less than this share of the elements, and likewise a mix of horns.
@@ -16,8 +16,22 @@ export class Offers {
   constructor(session, workspace) {
     this.#session = session;
     this.#workspace = workspace;
-    this.remedies = session.defineJob("remedies", () => {});
+    this.remedies = session.defineJob("remedies", (job) => this.#keepRemedies(job));
     this.horns = session.defineJob("horns", () => session.sync());
+  }
+
+  /** They stay with the layout that missed, through an undo or a reload. A job that starts again finds the same. */
+  #keepRemedies({ payload, value: { changes }, status }) {
+    const { document } = this.#workspace;
+    if (status !== "done" && changes.length <= this.changes.length) return;
+    document.found = { ...document.found, remedies: { of: digest(payload), changes } };
+    this.#workspace.save();
+  }
+
+  /** Those that were checked to meet, for the miss on show. */
+  get changes() {
+    const { remedies } = this.#workspace.document.found ?? {};
+    return this.remedies.payload && remedies?.of === digest(this.remedies.payload) ? remedies.changes : [];
   }
 
   /** `layout` is null until the one on show is final. */

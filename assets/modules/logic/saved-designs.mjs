@@ -5,7 +5,7 @@ import { digest } from "./values.mjs";
 export const STORAGE_KEY = "crisa-kept";
 const STORAGE_VERSION = 1;
 
-/** @typedef {{id: string, design: import("./types.d.ts").Design, layout: import("./types.d.ts").Layout, figures: Record<string, any>}} Kept */
+/** @typedef {{id: string, design: import("./types.d.ts").Design, layout: import("./types.d.ts").Layout, figures: Record<string, any>, settings?: Record<string, any>}} Kept */
 
 const idOf = (design, layout) => digest([physicsOf(design), design.frequency_ghz, layout]);
 
@@ -55,9 +55,9 @@ export class SavedDesigns {
   }
 
   /** Gives the entry. Keeping the same design and layout again only renames it. */
-  keep(design, layout, figures) {
+  keep(design, layout, figures, settings) {
     const [id, { entries }] = [idOf(design, layout), this];
-    const entry = { id, design: { ...design, name: this.freeName(design.name, id) }, layout, figures };
+    const entry = { id, design: { ...design, name: this.freeName(design.name, id) }, layout, figures, settings };
     const index = entries.findIndex((each) => each.id === id);
     this.#write(index < 0 ? [...entries, entry] : entries.with(index, entry));
     return entry;

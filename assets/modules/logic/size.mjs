@@ -8,8 +8,9 @@ export const widthOf = (design) =>
 export const radiusWithin = (acrossWl, widthWl) => digits((acrossWl - widthWl) / 2, 12);
 
 /** After a change of element, the radius makes up for it, so that the antenna is as wide as before. */
-export function keepSizeAcross(before, design) {
+export function keepSizeAcross(before, design, { mayShrink = true } = {}) {
   const radius = before.aperture_radius_wl;
   if (design.aperture_radius_wl !== radius || typeof radius !== "number" || widthOf(design) === widthOf(before)) return;
+  if (!mayShrink && widthOf(design) > widthOf(before)) return;
   design.aperture_radius_wl = radiusWithin(2 * radius + widthOf(before), widthOf(design));
 }

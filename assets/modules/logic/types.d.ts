@@ -73,6 +73,7 @@ export type Page = {
   hasUntriedConditions?: () => boolean;
   verdict?: () => Fields;
   /** What the layout on show is called, where that is not the designed one. */
+  quantisedBits?: () => number | undefined;
   layoutName?: (index?: number) => string | undefined;
   fileStem?: () => string | undefined;
   onShow?: (index?: number) => Fields;

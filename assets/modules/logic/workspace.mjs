@@ -39,7 +39,7 @@ const blank = () => ({
     azimuth_deg: 0,
     framing: 0,
   },
-  tabs: { left: "source", right: "table", check: "table" },
+  tabs: { left: "source", right: "table", check: "table", compare: "patterns" },
   compare: { method: "refined", active: 0 },
   map: { tool: "pick", role: "serve", projection: "satellite", spot_deg: 1, framing: 0 },
   export: {},
@@ -98,6 +98,14 @@ export class Workspace {
     return physicsOf(this.document.design);
   }
 
+  /** What a saved design holds beside its requirements and its layout, so that it answers edits as this one does. */
+  get settings() {
+    const { options, view, map } = this.document;
+    // A count that was mistyped is the page's to complain of, and must not keep the design from being saved.
+    const elements = Number.isInteger(options.elements) && options.elements > 0 ? options.elements : undefined;
+    return { ...options, elements, holds_across: view.holds_across, aim_follows: map.aim_follows };
+  }
+
   get ruler() {
     return new Ruler(this.document.design);
   }
@@ -119,7 +127,8 @@ export class Workspace {
       for (const [kind, document] of Object.entries(saved.documents)) {
         if (!document.design?.beams.every(isBeam)) continue;
         const defaults = blank();
-        this.#state.documents[kind] = { ...defaults, ...document, view: { ...defaults.view, ...document.view } };
+        const [view, tabs] = ["view", "tabs"].map((name) => ({ ...defaults[name], ...document[name] }));
+        this.#state.documents[kind] = { ...defaults, ...document, view, tabs };
       }
       this.#state.active = saved.active;
     } catch {
@@ -170,9 +179,9 @@ export class Workspace {
     change(document);
     if (before.design && !isOpening) {
       dropPresetNames(before.design, document.design, document.preset_names);
-      // A design that comes with its own layout was checked as it is.
-      if (document.view.holds_across && document.layout === layoutBefore)
-        keepSizeAcross(before.design, document.design);
+      // A design that comes with its own layout must still have room for it.
+      if (document.view.holds_across)
+        keepSizeAcross(before.design, document.design, { mayShrink: document.layout === layoutBefore });
     }
     if (question(before) !== question(document) && document.layout === layoutBefore) {
       // The source that it was made from was the old design's.
@@ -193,20 +202,23 @@ export class Workspace {
 
   /**
    * Opens a design, as one undoable step, and frames its mask.
-   * @param {{design?: Design, layout?: Layout | null, is_preset?: boolean}} opened
+   * @param {{design?: Design, layout?: Layout | null, settings?: Record<string, any>, is_preset?: boolean}} opened
    */
-  open({ design, layout = null, is_preset = false }) {
+  open({ design, layout = null, settings = {}, is_preset = false }) {
+    const { holds_across, aim_follows, ...asked } = settings;
     this.activate(kindOf(design));
     const replace = (document) => {
-      Object.assign(document, { design, layout, found: null, onward: { effort: "quick" }, options: blank().options });
+      const options = { ...blank().options, ...asked };
+      if (!layout) delete options.hold_positions;
+      Object.assign(document, { design, layout, found: null, onward: { effort: "quick" }, options });
       // A loaded layout may be tried against several designs, but not against one that brings its own.
       if (layout || document.uploaded?.quantised) document.uploaded = null;
-      Object.assign(document.view, { beam: 0, zoom: "beam", lengths_at_ghz: undefined });
-      for (const name of ["holds_across", "unread_across"]) delete document.view[name];
+      Object.assign(document.view, { beam: 0, zoom: "beam", lengths_at_ghz: undefined, holds_across });
+      delete document.view.unread_across;
       if (is_preset) document.preset_names = [...new Set([...(document.preset_names ?? []), ...namesOf(design)])];
       delete document.compare.radius_wl;
-      delete document.export.revision;
-      document.map = { ...blank().map, projection: document.map.projection };
+      for (const name of ["title", "revision"]) delete document.export[name];
+      document.map = { ...blank().map, projection: document.map.projection, aim_follows };
       this.frame({ floor: true });
     };
     this.edit(replace, { keep: null, isOpening: true });

@@ -169,13 +169,27 @@ export class Chart {
     ];
     paint([this.isFlat ? sheet : limb], SEA, BORDER);
     paint(
-      [...graticule(this.view.below[0])].map((line) => this.#planeLine(line)),
+      [...graticule(this.view.below[0])]
+        .flatMap((line) => this.#visibleParts(line))
+        .map((line) => this.#planeLine(line)),
       "",
       GRATICULE,
     );
     if (countries) this.#land ??= this.#projected(countries);
     paint(this.#land ?? [], LAND, BORDER);
     if (this.isFlat) paint([sheet, this.#inSight(limb)], HIDDEN, "");
+  }
+
+  /** Each part ends one place past the limb. What lies behind the globe would be drawn across it. */
+  #visibleParts(line) {
+    if (this.isFlat) return [line];
+    const isSeen = line.map((place) => this.view.sees(place));
+    const parts = [[]];
+    line.forEach((place, at) => {
+      if (isSeen[at - 1] || isSeen[at] || isSeen[at + 1]) parts.at(-1).push(place);
+      else if (parts.at(-1).length) parts.push([]);
+    });
+    return parts.filter((part) => part.length);
   }
 
   /** On the flat chart, a limb that circles a pole is closed through it. */

@@ -51,7 +51,7 @@ function updateChart(host) {
   }
   if (!chart) return;
   chart.size = [host.clientWidth, host.clientHeight];
-  const wanted = canonical([framing, workspace.document.view.framing, chart.size]);
+  const wanted = canonical([framing, workspace.document.view.framing, chart.size[0], chart.size[1] > 0]);
   if (made.fit !== wanted) chart.fit(fit === "earth" ? [] : regions().flatMap((each) => each.polygons?.flat() ?? []));
   made.fit = wanted;
 }

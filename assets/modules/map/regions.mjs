@@ -2,7 +2,7 @@
 import { actions, painters, run, session, setters, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
 import { chooseFile, readFile } from "../files.mjs";
-import { KINDS } from "../logic/field-kinds.mjs";
+import { KINDS, withoutUnit } from "../logic/field-kinds.mjs";
 import { centreOf, isServed, LEVELS, levelAs, levelsOf, titleOf, USUAL_ISOLATION_DB } from "../logic/regions.mjs";
 import { same } from "../logic/values.mjs";
 import { call } from "../server.mjs";
@@ -27,6 +27,8 @@ export const selectRegion = (index) => workspace.edit(({ map }) => (map.selected
 const editCoverage = (change) =>
   workspace.edit((document) => {
     change(document);
+    // An aim was placed for a coverage, and ends with the last of it.
+    if (!document.design.beams.some((beam) => beam.regions?.some(isServed))) document.map.aim_follows = true;
     if (document.map.aim_follows && !document.options.hold_positions)
       workspace.put("design.orbit.aim_deg", centreOf(document.design));
   });
@@ -74,13 +76,13 @@ async function addRegion(ask, otherName = "") {
   const known = regions().findIndex((each) => same(each.polygons, region.polygons));
   if (known >= 0) return selectRegion(known);
   const added = { ...region, name: region.name || otherName, ...firstLevel(asked.is_served, gainDbi) };
+  const moved = longitude !== design().orbit.longitude_deg;
   editCoverage(({ map }) => {
     design().orbit.longitude_deg = longitude;
     workspace.beam.regions = [...regions(), added];
     Object.assign(map, { selected: regions().length - 1, tool: "pick" });
     if (!asked.place_deg) Object.assign(map, { fit: undefined, framing: map.framing + 1 });
   });
-  const moved = asked.moves_slot && longitude !== asked.orbit.longitude_deg;
   notify([moved && "The satellite moved to its longitude.", note].filter(Boolean).join(" "));
 }
 
@@ -120,13 +122,13 @@ function beamLevels() {
 }
 
 /** Text that is no number is kept as it is, and the server names it. */
-const numberInput = (value, ariaLabel, set) =>
+const numberInput = (value, unit, ariaLabel, set) =>
   make("input", {
     value: value ?? "",
     ariaLabel,
     ariaInvalid: String(typeof value !== "number"),
     className: "level",
-    onchange: ({ target }) => workspace.edit(() => set(KINDS.number.parse(target.value))),
+    onchange: ({ target }) => workspace.edit(() => set(KINDS.number.parse(withoutUnit(target.value, unit)))),
   });
 
 function levelLine(index, name) {
@@ -152,7 +154,12 @@ function levelLine(index, name) {
     ...none,
   );
   role.value = name;
-  const level = numberInput(region[name], `Level of ${title}`, (value) => (regions()[index][name] = value));
+  const level = numberInput(
+    region[name],
+    LEVELS[name][1],
+    `Level of ${title}`,
+    (value) => (regions()[index][name] = value),
+  );
   return make("div", { className: "line" }, role, level, make("small", {}, LEVELS[name][1]));
 }
 
@@ -178,7 +185,12 @@ function regionBlock(region, index) {
   ];
   const lines = levelsOf(region).map((each) => levelLine(index, each));
   if ("beyond_deg" in region) {
-    const gap = numberInput(region.beyond_deg, `Gap to ${title}`, (value) => (regions()[index].beyond_deg = value));
+    const gap = numberInput(
+      region.beyond_deg,
+      "°",
+      `Gap to ${title}`,
+      (value) => (regions()[index].beyond_deg = value),
+    );
     lines.push(
       make("div", { className: "line" }, make("span", {}, "Gap from the coverage"), gap, make("small", {}, "°")),
     );

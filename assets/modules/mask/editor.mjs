@@ -10,7 +10,7 @@ import { paintMaskTable } from "./table.mjs";
 const DOUBLE_TAP_MS = 400;
 const NUDGE_PAUSE_MS = 250;
 const DRAWING_HELP =
-  "Click points from left to right; two at one angle make a step. Enter or a double-click ends, Esc cancels.";
+  "Click points, from either end; two at one angle make a step. Enter or a double-click ends, Esc cancels.";
 
 let overlay, draft, selected, drag, sketch, lastTap, nudgeTimer;
 
@@ -61,7 +61,10 @@ function insert(bound, index, point) {
   select({ bound, index });
 }
 
-/** Where the pointer is, on the grid and not left of the sketch's last point. */
+/** 1 for a sketch that runs to the right, -1 for one that runs to the left, and 0 until that is known. */
+const heading = ({ points }) => (points.length ? Math.sign(points.at(-1)[0] - points[0][0]) : 0);
+
+/** Where the pointer is, on the grid and not behind the sketch's last point. */
 function sketchPoint(event) {
   const [at, last] = [overlay.pixels(event), sketch.points.at(-1)];
   const { toData, toPixels, box } = overlay.axes;
@@ -72,11 +75,11 @@ function sketchPoint(event) {
   else if (last && near(at[1], toPixels(last)[1])) level = last[1];
   // The right-hand edge stands for the horizon.
   if (sketch.bound === "upper_db" && at[0] > box.x + box.width - 10) theta = 90;
-  return [clamp(theta, last?.[0] ?? leastAngle(), 90), level];
+  return [clamp(theta, heading(sketch) > 0 ? last[0] : leastAngle(), heading(sketch) < 0 ? last[0] : 90), level];
 }
 
 function endSketch(keep) {
-  const { bound, points } = sketch;
+  const [{ bound }, points] = [sketch, heading(sketch) < 0 ? sketch.points.toReversed() : sketch.points];
   sketch = null;
   if (keep && points.length) {
     const [[theta, level], top] = [points.at(-1), Math.max(...points.map(([, value]) => value))];

@@ -39,7 +39,8 @@ conditions["overlays-masks"] = () => !conditions["overlays-maps"]();
 
 /** The layout on show, once it has a verdict. */
 function candidate() {
-  const shown = page().onShow?.() ?? (session.stale ? null : { ...session.shown, design: workspace.document.design });
+  const { document, settings } = workspace;
+  const shown = page().onShow?.() ?? (session.stale ? null : { ...session.shown, design: document.design, settings });
   if (!shown) throw new Error("There is no layout for this design yet; wait for one, or mend the design.");
   return shown;
 }
@@ -77,7 +78,7 @@ Object.assign(actions, {
   },
   "keep-as"(_, button) {
     button.closest("dialog").close();
-    const { design, layout, result } = candidate();
+    const { design, layout, result, settings } = candidate();
     const least = (name) => Math.min(...result.beams.map((beam) => beam[name]));
     const { meets, elements, radius_wl, min_spacing_wl, conditions } = result;
     const figures = { meets, elements, radius_wl, min_spacing_wl, conditions };
@@ -86,6 +87,7 @@ Object.assign(actions, {
       { ...design, name: workspace.document.keeping.name ?? "Alternative" },
       layout,
       figures,
+      settings,
     );
     ticked = null;
     notify(`Kept as “${kept.design.name}”. Alternatives now lists ${savedDesigns.entries.length}.`);
@@ -98,19 +100,20 @@ Object.assign(actions, {
     workspace.changed();
     if (isFull) throw new Error("Four alternatives are overlaid; untick one first.");
   },
-  "rename-kept"({ design, layout, figures }, name) {
-    savedDesigns.keep({ ...design, name: name.trim() || design.name }, layout, figures);
+  "rename-kept"({ design, layout, figures, settings }, name) {
+    savedDesigns.keep({ ...design, name: name.trim() || design.name }, layout, figures, settings);
     workspace.changed();
   },
-  "open-kept"({ design, layout }) {
-    workspace.open(structuredClone({ design, layout }));
+  "open-kept"({ design, layout, settings }) {
+    workspace.open(structuredClone({ design, layout, settings }));
     goHome();
     notify(`Opened “${design.name}”. Undo returns to the design that was open.`);
   },
-  "remove-kept"({ id, design, layout, figures }) {
+  "remove-kept"(entry) {
+    const { id, design } = entry;
     savedDesigns.remove(id);
     const restore = () => {
-      run("rename-kept", { design, layout, figures }, design.name);
+      run("rename-kept", entry, design.name);
       notify("");
     };
     notify(`Removed “${design.name}”.`, { extra: [make("button", { onclick: restore }, "Put it back")] });

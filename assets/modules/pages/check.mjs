@@ -7,17 +7,15 @@ import { rescaled } from "../logic/lengths.mjs";
 import { digest, same } from "../logic/values.mjs";
 import { setStore } from "../server.mjs";
 
-const request = () => ({
-  design: workspace.physics,
-  layout: session.shown?.layout,
-  tolerances: workspace.document.tolerances,
-});
-
-const assess = session.defineJob("assess", ({ payload: { design, layout }, value }) => {
-  workspace.document.studied = { of: digest({ design, layout }), findings: value.findings };
+const assess = session.defineJob("assess", ({ payload: { design, layout, tolerances }, value }) => {
+  workspace.document.studied = { of: digest({ design, layout }), tolerances, ...value };
   workspace.document.tabs.check = ["errors", "band", "scan"].find((name) => name in value.found) ?? "table";
   workspace.changed();
 });
+
+/** The last study, if it is of the design and the layout on show. */
+const studied = () => (session.findings ? workspace.document.studied : null);
+const isAsStudied = () => same(studied()?.tolerances, workspace.document.tolerances);
 
 /** Metric positions stay where they are when the frequency changes, so their wavelengths do not. */
 function uploadedLayout() {
@@ -44,6 +42,7 @@ pages["/check"] = {
     return Object.keys(asked).length > 0 && !same(asked, withStudy({}, session.findings?.asked ?? {}));
   },
   layoutName: () => workspace.document.uploaded?.name,
+  quantisedBits: () => workspace.document.uploaded?.bits,
   fileStem() {
     const { uploaded } = workspace.document;
     if (!uploaded || uploaded.quantised) return undefined;
@@ -54,12 +53,15 @@ pages["/check"] = {
   keptLayout: () =>
     workspace.document.layout ?? (workspace.document.uploaded || session.stale ? null : session.shown.layout),
   sync() {
-    const { tolerances, ...studied } = assess.payload ?? {};
-    if (!same(studied, { design: workspace.physics, layout: session.jobs.array.payload.layout })) assess.want(null);
-    setStore("assessed", assess.value && { design: assess.payload.design, ...assess.value.found });
+    const { tolerances, ...subject } = assess.payload ?? {};
+    const isOfAnother = !same(subject, { design: workspace.physics, layout: session.jobs.array.payload.layout });
+    // A refusal is of the values that were typed then.
+    const isMended = assess.status === "refused" && !same(tolerances, workspace.document.tolerances);
+    if (isOfAnother || isMended) assess.want(null);
+    setStore("assessed", studied()?.found && { design: workspace.physics, ...studied().found });
   },
 };
-conditions.quantised = () => assess.value?.quantised && same(assess.payload, request());
+conditions.quantised = () => studied()?.quantised && isAsStudied();
 
 Object.assign(actions, {
   async "load-layout"() {
@@ -77,7 +79,8 @@ Object.assign(actions, {
       throw new Error("The layout is not ready; wait for the search, or stop it.");
     if (!asksForAny(withStudy(workspace.physics.conditions, workspace.document.tolerances)))
       throw new Error("There is nothing to try; fill in shifters, an error, a band or a scan.");
-    assess.start(structuredClone(request()));
+    const { tolerances } = workspace.document;
+    assess.start(structuredClone({ design: workspace.physics, layout: session.shown.layout, tolerances }));
     paint();
   },
   "adopt-quantised": () =>
@@ -86,14 +89,15 @@ Object.assign(actions, {
         `re-optimised ${document.tolerances.bits}-bit phases`,
         document.uploaded?.quantised ? null : document.uploaded,
       ];
-      const layout = assess.value.quantised;
+      const [layout, { bits }] = [studied().quantised, document.tolerances];
       // Phases for the designed layout last only as long as that layout does.
-      if (!file) document.uploaded = { name: phases, layout, quantised: true };
+      if (!file) document.uploaded = { name: phases, layout, bits, quantised: true };
       else
         document.uploaded = {
           name: `${file.file_name ?? file.name} with ${phases}`,
           file_name: file.file_name ?? file.name,
           phases,
+          bits,
           layout,
           metric_at_ghz: file.metric_at_ghz && document.design.frequency_ghz,
         };
@@ -124,5 +128,5 @@ painters.push(() => {
       ),
     ),
   );
-  $("#check-page").classList.toggle("behind", Boolean(assess.value) && !same(assess.payload, request()));
+  $("#check-page").classList.toggle("behind", Boolean(workspace.document.studied) && !isAsStudied());
 });

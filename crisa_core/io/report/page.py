@@ -90,7 +90,7 @@ def _beam(design: Design, layout: Layout, report: Report, index: int) -> str:
 def _beam_title(design: Design, index: int) -> str:
     title = f"Beam {index + 1}" if len(design.beams) > 1 else "The beam"
     name = design.beams[index].name
-    return f"{title}: {name}" if name else title
+    return f"{title}: {name}" if name not in ("", title) else title
 
 
 def report_html(
