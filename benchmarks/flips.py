@@ -6,7 +6,6 @@ from crisa_core import best_source, preset, synthesise
 from crisa_core.model.tuning import TUNING
 from crisa_core.numerics.workers import available_cores
 from crisa_core.sources.equivalents import shortlist
-from crisa_core.sources.parent import parent_source
 from crisa_core.studies.flip_layouts import GLANCE, LAST_ROUND, SEPARATE_ROUNDS, FlipStudy
 
 from .measure import header, row
@@ -25,10 +24,8 @@ def _compare(name: str) -> None:
     began = time.perf_counter()
     layout = synthesise(design).layout
     default_s = time.perf_counter() - began
-    most_wl = design.aperture_radius_wl + design.spacing_in_force_wl / 2
-    radius_wl, _ = parent_source(layout, 0, most_wl, lambda radius_wl: best_source(design, radius_wl=radius_wl))
     began = time.perf_counter()
-    study = FlipStudy(design, best_source(design, radius_wl=radius_wl), "refined", None, TUNING)
+    study = FlipStudy(design, best_source(design), "refined", None, TUNING)
     for source in shortlist(study.family)[0]:
         counts = _column(study, source["flipped"])
         row(name, len(layout), source["flipped"], *counts, (time.perf_counter() - began) / default_s)
@@ -37,5 +34,5 @@ def _compare(name: str) -> None:
 def columns() -> None:
     separate = [f"Search {number}" for number in SEPARATE_ROUNDS]
     header("Preset", "Default", "Flipped", "Glance", *separate, "Last", "Time so far, over the default's")
-    for name in "earth", "europe":
+    for name in "earth", "eight-flips":
         _compare(name)

@@ -1,12 +1,13 @@
 """Seeded layouts under two conditions or more, each with requirements that it only just meets."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from crisa_core import Design, Layout, Report, check, parse_design
+from crisa_core import Design, InputError, Layout, Report, check, parse_design
 from crisa_core.analysis.monte_carlo import VERDICT_SEED, verdict_builds
 from crisa_core.analysis.verdict import judge_with_builds
 from crisa_core.model import sine
@@ -108,6 +109,14 @@ def _searched(design: Design, rng: Generator) -> Layout:
     return replace(found.layout, ring=0 * found.layout.ring).quantised(design.conditions.phase_bits)
 
 
+def _mask_and_layout(names: str, rng: Generator) -> tuple[Design, Layout]:
+    """A wide band may close a mask's transition, and then another is drawn."""
+    while True:
+        design = parse_design(_whole(_mask_data(names, rng)))
+        with suppress(InputError):
+            return design, _searched(design, rng)
+
+
 def _with_margins_spent(design: Design, report: Report, eased_db: float) -> Design:
     """With each requirement at what was achieved, and then eased by so much."""
     (beam,) = design.to_dict()["beams"]
@@ -131,8 +140,7 @@ def only_just(seed: int) -> tuple[Design, Layout]:
         layout = _sunflower(design, rng)
     else:
         names = _FOR_MASKS[seed // 2 % len(_FOR_MASKS)] if seed % _DEAREST_EVERY else "scan bits errors"
-        design = parse_design(_whole(_mask_data(names, rng)))
-        layout = _searched(design, rng)
+        design, layout = _mask_and_layout(names, rng)
 
     # Tables are chosen to suit the mask, so it is set first by exact steering, and then by the tables.
     exact = design.under(design.conditions.without("errors", "phase_bits"))

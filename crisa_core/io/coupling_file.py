@@ -48,7 +48,7 @@ def _options(line: str) -> tuple[str, str]:
     form = taken("ri ma db", "ma")
     if words[:1] not in ([], ["r"]):
         raise InputError(f"The coupling file has the option {words[0]!r:.20}; export it as S, Y or Z parameters.")
-    return parameter, f"# {unit} s {form} {' '.join(words) or 'r 50'}"
+    return parameter, f"# {unit} s {form} {' '.join(words) or 'r 50'}\n"
 
 
 def _scattering(parameter: str, touchstone: "Touchstone") -> tuple[ComplexArray, str]:

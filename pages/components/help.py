@@ -42,7 +42,7 @@ HELP = {
         "Click a root to try its flip: the source changes, and not its pattern.",
         "compare-flips",
     ),
-    "equivalents": ("All give the same pattern. Click one to pin it.", "compare-flips"),
+    "equivalents": ("Click one to pin it, and search it longer.", "compare-flips"),
     "patterns": ("Each array's highest level over φ.", "compare-flips"),
     "kept": ("Tick up to four to see them together.", "alternatives"),
 }

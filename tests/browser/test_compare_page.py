@@ -24,7 +24,7 @@ def comparing(user):
 def counts(user):
     """Of each source in the list; a miss counts as endless."""
     texts = user.page.locator(".tile > span > :nth-child(2)").all_inner_texts()
-    return [float("inf") if text == "Misses" else int(text.split()[0]) for text in texts]
+    return [float("inf") if not text[0].isdigit() else int(text.split()[0]) for text in texts]
 
 
 def panels(user, plot, name):
@@ -34,11 +34,12 @@ def panels(user, plot, name):
 
 def test_with_no_click_the_sources_are_ranked_and_the_best_are_pinned_with_one_count_each(comparing):
     listed = counts(comparing)
-    assert (len(listed), listed) == (4, sorted(listed))
+    assert (len(listed), listed) == (8, sorted(listed))
     pinned = [int(re.search(r"\d+", text)[0]) for text in comparing.page.locator(".pin p").all_inner_texts()]
-    assert [pinned[0], comparing.figure("Elements")] == [listed[0]] * 2
-    expect(comparing.verdict).to_contain_text(re.compile(rf"A is the best.*the fewest elements, {listed[0]}\b"))
-    expect(comparing.page.locator(".tile polyline")).to_have_count(8)
+    assert [min(pinned), comparing.figure("Elements")] == [listed[0]] * 2
+    letter = "ABC"[pinned.index(listed[0])]
+    expect(comparing.verdict).to_contain_text(re.compile(rf"{letter} is the best.*the fewest elements, {listed[0]}\b"))
+    expect(comparing.page.locator(".tile polyline")).to_have_count(16)
     comparing.eventually(lambda: len(panels(comparing, "compare-cumulative-plot", "Array")) == len(pinned))
     patterns = comparing.traces("compare-cuts-plot")
     assert ({"Source", "A", "B"} <= set(patterns), patterns["A"] != patterns["B"]) == (True, True)
@@ -84,7 +85,7 @@ def test_a_click_on_a_root_tries_its_flip_and_neither_overwrites_a_pin_nor_sets_
 
 
 def test_four_columns_have_room_and_no_source_is_larger_than_the_aperture(comparing):
-    for tile in comparing.page.locator(".tile").all():
+    for tile in comparing.page.locator(".tile").all()[:4]:
         tile.click()
     expect(comparing.page.locator(".pin")).to_have_count(4)
     script = "plot => [plot._fullLayout.xaxis4._length, plot._fullLayout.yaxis4._length]"
@@ -141,5 +142,3 @@ def test_a_beam_with_one_source_is_told_why_and_offered_a_preset_with_many(user)
     expect(user.page.locator(".tile")).to_have_count(8)
     user.eventually(lambda: sum(count < float("inf") for count in counts(user)) >= 3)
     assert counts(user)[2] > 1.1 * counts(user)[0]
-    user.press("Compare at that radius")
-    expect(user.page.locator(".tile")).not_to_have_count(8)

@@ -134,5 +134,6 @@ def test_arrays_edit_a_line_flip_a_root_and_export_it(user):
     assert not np.allclose(np.abs(brute.read(user.csv())[2]), np.abs(brute.read(text)[2]), atol=0.01)
     assert brute.judge_line(wanted, user.csv()) == pytest.approx(brute.judge_line(wanted, text), abs=1e-3)
     user.page.get_by_role("link", name="Compare").click()
-    expect(user.page.locator(".pin .meets")).to_have_count(2)
+    expect(user.page.locator(".pin .meets").nth(1)).to_be_visible()
+    user.press("Roots")
     expect(user.page.locator("#roots-plot")).to_contain_text("Re z")

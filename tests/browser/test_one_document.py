@@ -61,6 +61,7 @@ def test_exports_take_the_steering_as_it_is_typed_and_the_bits_in_use(user, tmp_
     user.open(solved_design() | {"frequency_ghz": 20}, "/check")
     user.settle()
     x, y, weights = brute.read(user.csv())
+    user.press("Of the design")
     user.type("Steer the table to", "12°, 45°")
     (tmp_path / "cst.tsv").write_bytes(user.export("cst"))
     user.notified("It is steered to θ 12°, φ 45°")
@@ -71,10 +72,12 @@ def test_exports_take_the_steering_as_it_is_typed_and_the_bits_in_use(user, tmp_
     user.export("sample")
     user.notified("test-sample.zip, with the sample array, 19 elements")
 
+    user.press("For a trial")
     user.type("Phase shifters", 4)
     user.press("Run")
     user.press("Use quantised")
     user.rest()
+    user.press("Of the design")
     rows = list(csv.DictReader(io.StringIO(user.export("phases").decode())))
     assert [float(row["phase_deg"]) for row in rows] == [22.5 * int(row["code"]) for row in rows]
     user.type("Steer the table to", "12, east")
@@ -102,7 +105,7 @@ def test_on_the_map_the_view_stays_an_aim_ends_with_its_regions_and_a_move_is_to
     page.set_viewport_size({"width": 1280, "height": 720})
     user.open(map_data(amplifier={"power_w": 2}), "/map")
     user.settle()
-    user.type("Amplifier power", "30 W")
+    user.type("Power per element", "30 W")
     assert page.evaluate("crisa.workspace.document.design.amplifier.power_w") == 30
     page.mouse.move(*user.on_map([7, 47]))
     page.mouse.wheel(0, -300)

@@ -139,7 +139,10 @@ test("each kind of array has its own document", () => {
 test("the first release's storage opens whole; damaged or full storage costs no work", () => {
   const { workspace } = tab({ stored: released("storage.json") });
   for (const [name, value] of Object.entries(JSON.parse(released("storage.json")).documents.rings)) {
-    assert.deepEqual(workspace.document[name], name === "view" ? { ...workspace.document.view, ...value } : value);
+    assert.deepEqual(
+      workspace.document[name],
+      ["view", "tabs"].includes(name) ? { ...workspace.document[name], ...value } : value,
+    );
   }
   assert.equal(tab({ stored: "{" }).workspace.document.design, null);
   const full = tab({ full: true });
@@ -220,10 +223,7 @@ test("pins that the first release stored stay those of the whole aperture", () =
   const { design } = saved.documents.rings;
   saved.documents.rings.compare = { method: "refined", active: 1, subject: { design }, pins: [[], [1]] };
   const { compare } = tab({ stored: JSON.stringify(saved) }).workspace.document;
-  assert.deepEqual(
-    [compare.pins, compare.radius_wl, compare.subject.radius_wl],
-    [[[], [1]], ...Array(2).fill(design.aperture_radius_wl)],
-  );
+  assert.deepEqual([compare.pins, compare.radius_wl, compare.is_chosen], [[[], [1]], undefined, true]);
 });
 
 /** Plays the server's answer to a job other than the search. */

@@ -17,7 +17,7 @@ const SPELLINGS = { "°": "[°º]|deg(?:rees?|s)?", W: "W|watts?", "%": "%|per ?
 export function withoutUnit(text, unit = "") {
   const parts = unit.split(" ").map((part) => SPELLINGS[part] ?? part.replace(/[^\p{L}]/gu, ""));
   const spelled = parts.filter(Boolean).join("|");
-  return spelled ? text.replace(new RegExp(`(?<=[\\d.])\\s*(?:(?:${spelled})\\s*?)+(?=[\\s,;]|$)`, "giu"), "") : text;
+  return spelled ? text.replace(new RegExp(`(?<=[\\d.])(?:\\s*(?:${spelled}))+(?=[\\s,;]|$)`, "giu"), "") : text;
 }
 
 /** @type {Record<string, {parse(text: string, ruler?: any): any, format(value: any, ruler?: any): string}>} */

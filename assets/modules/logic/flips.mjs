@@ -10,6 +10,7 @@ const TRAITS = {
   winding_turns: (own, usual) => `its phase turns less (${own.toFixed(1)} turns, against ${usual.toFixed(1)}`,
 };
 
+// Two traits, or two counts, are alike if the smaller is at least this share of the larger.
 const ALIKE = 0.9;
 
 /**
@@ -109,7 +110,8 @@ export function bestInWords(sources, roots, nameOf, { elements = 0 } = {}) {
     ? `the most margin, ${result.beams[0].margin_db.toFixed(2)} dB`
     : `the fewest elements, ${result.elements}`;
   const claim = close ? `it has ${figure}` : "only its layout meets";
-  if (close && !(outranks(best, close) && isClearlyBetter(best, close)))
+  const isNear = close && result.elements >= ALIKE * close.result.elements;
+  if (isNear && !(outranks(best, close) && isClearlyBetter(best, close)))
     return `${nameOf(best)} is the best, since ${claim}, but ${nameOf(close)} is so close that luck may have decided.`;
   return `${nameOf(best)} is the best: ${claim}${reason(best, rivals)}.`;
 }

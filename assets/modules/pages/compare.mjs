@@ -36,9 +36,12 @@ export const family = session.defineJob("family", (job) => {
 
 function learn({ payload: { pins, ...made }, value }) {
   layouts.learn(made, value);
-  // Until the user chooses, the pins follow the ranking, though not at every step of it.
-  const isSettled = sources().every((each) => each.rank) && !improve.busy;
-  if (isSettled && !state().is_chosen) Object.assign(state(), { pins: bestPins(sources()), active: 0, trial: null });
+  // Until the user chooses, the best are pinned once all have had a glance. From then on each keeps its letter.
+  if (!state().is_chosen && sources().every((each) => each.rank)) {
+    const best = bestPins(sources());
+    if (!same(best.toSorted(), state().pins.toSorted())) state().pins = best;
+    state().active = state().pins.findIndex((each) => same(each, best[0]));
+  }
   workspace.changed();
 }
 
@@ -48,6 +51,8 @@ const scores = session.defineJob("scores", learn);
 const improve = session.defineJob("improve", learn);
 
 export const isReady = () => Boolean(family.value) && same(state().subject, subject());
+/** Whether a count may yet fall. */
+export const isBeingSearched = (source) => !source.is_final && [columns, scores, improve].some((job) => job.busy);
 export const column = (index) => layouts.of(recipe(), state().pins[index]);
 
 /** Every distinct source and every pinned one, best first, each with its layout once it has one. */
@@ -81,7 +86,7 @@ function progressInWords() {
 }
 
 pages["/compare"] = {
-  jobs: ["family", "columns", "scores", "improve", "parent"],
+  jobs: ["family", "columns", "scores", "improve"],
   needsMask: true,
 
   sync() {

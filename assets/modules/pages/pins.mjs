@@ -2,7 +2,10 @@
 import { painters, run, session, workspace } from "../app.mjs";
 import { $, fill, make } from "../dom.mjs";
 import { areTwins, costOfUse, LETTERS, names, succeeds, whyMisses } from "../logic/flips.mjs";
-import { column, family, isReady, state } from "./compare.mjs";
+import { column, family, isBeingSearched, isReady, state } from "./compare.mjs";
+
+// A layout that ends within this share of its source's radius has plainly left the faint rim out.
+const LITTLE_OF_IT = 0.8;
 
 const button = (text, ariaLabel, onclick, properties = {}) =>
   make("button", { ariaLabel, onclick, ...properties }, text);
@@ -12,13 +15,16 @@ function remark(index) {
   const twin = pins.findIndex((each) => areTwins(each, pins[index], family.value.distinct_roots));
   if (twin < index) return `Much the same source as ${LETTERS[twin]}, or its mirror image in phase.`;
   if (shown?.has_strayed) return "This layout has come to follow another flip more closely.";
-  if (!shown || shown.result.meets) return "";
-  return whyMisses(shown, /** @type {any} */ ({ ...state(), ...family.value }));
+  if (!shown || isBeingSearched(shown)) return "";
+  if (!shown.result.meets) return whyMisses(shown, /** @type {any} */ ({ ...state(), ...family.value }));
+  const [own, whole] = [shown.result.radius_wl, state().radius_wl ?? workspace.physics.aperture_radius_wl];
+  return own < LITTLE_OF_IT * whole ? `It needs the source only out to ${workspace.ruler.text(own)}.` : "";
 }
 
 function countInWords(shown) {
   if (!shown) return "Searching…";
   const { elements, beams } = shown.result;
+  if (isBeingSearched(shown)) return succeeds(shown) ? `So far: ${elements} elements…` : "Searching…";
   if (!succeeds(shown)) return `Misses, with ${elements} elements`;
   return `Meets: ${elements} elements${state().elements ? `, ${beams[0].margin_db.toFixed(2)} dB` : ""}`;
 }
@@ -36,7 +42,8 @@ function heading(flipped, index) {
     className: "letter",
     title: "The verdict and the exports are of the selected column",
   };
-  const cost = shown ? costOfUse(shown.result, session.stale ? null : session.shown.result) : "";
+  const isOver = shown && !isBeingSearched(shown);
+  const cost = isOver ? costOfUse(shown.result, session.stale ? null : session.shown.result) : "";
   return make(
     "div",
     { className: `pin series-${index}${isTrial ? " trial" : ""}` },
@@ -44,7 +51,7 @@ function heading(flipped, index) {
       "div",
       {},
       button(letter, `Select ${letter}`, () => run("select-column", index), selected),
-      make("p", { className: shown ? (succeeds(shown) ? "meets" : "misses") : "" }, countInWords(shown)),
+      make("p", { className: isOver ? (succeeds(shown) ? "meets" : "misses") : "" }, countInWords(shown)),
       button("×", `Unpin ${letter}`, () => run("unpin", index)),
     ),
     make(

@@ -1,11 +1,10 @@
 // The comparison's list: every distinct source, best first, as two small curves and its count.
 import { painters, run, session, workspace } from "../app.mjs";
-import { setField } from "../controls.mjs";
 import { $, fill, make } from "../dom.mjs";
 import { LETTERS, names, succeeds } from "../logic/flips.mjs";
 import { same } from "../logic/values.mjs";
 import { svg } from "../plot-overlay.mjs";
-import { family, isReady, sources, state } from "./compare.mjs";
+import { family, isBeingSearched, isReady, sources, state } from "./compare.mjs";
 
 const PRESET_WITH_MANY = "eight-flips";
 
@@ -18,7 +17,7 @@ function curve(values, name) {
 
 function countInWords(source) {
   if (!source.result) return "…";
-  if (!succeeds(source)) return "Misses";
+  if (!succeeds(source)) return "None found";
   return state().elements ? `${source.result.beams[0].margin_db.toFixed(2)} dB` : `${source.result.elements} elements`;
 }
 
@@ -34,15 +33,18 @@ function tile(source, place, widestDeg) {
     ariaPressed: index >= 0,
     onclick: () => run("pin", source.flipped),
   };
-  const count = make("span", { className: succeeds(source) ? "meets" : "misses" }, countInWords(source));
+  const count = make(
+    "span",
+    { className: !source.is_final ? "" : succeeds(source) ? "meets" : "misses" },
+    countInWords(source),
+  );
   const head = make("span", {}, make("span", {}, `${place + 1}.`), count, make("b", {}, LETTERS[index] ?? " "));
   return make("button", look, head, curve(source.amplitude, "amplitude"), curve(phases, "phase"));
 }
 
-/** Each is a fact that was found, with a way to follow it up. */
+/** What else bears on the choice. */
 function remarks() {
   const { rows, distinct } = family.value;
-  const [parent, { aperture_radius_wl: aperture }] = [session.jobs.parent.value, workspace.physics];
   const line = (text, action, onclick) => make("p", {}, `${text} `, make("button", { onclick }, action));
   const lines = [];
   if (Number(distinct) > rows.length)
@@ -55,9 +57,9 @@ function remarks() {
     .filter(succeeds)
     .map((each) => each.result.elements);
   const own = !session.stale && session.shown.result;
-  if (own?.meets && parent?.radius_wl < (state().radius_wl ?? aperture) && own.elements < Math.min(...counts)) {
-    const text = `The Design page needs only ${own.elements}, since it follows a smaller source, of ${workspace.ruler.text(parent.radius_wl)}.`;
-    lines.push(line(text, "Compare at that radius", () => setField("compare.radius_wl", parent.radius_wl)));
+  if (own?.meets && !state().elements && !sources().some(isBeingSearched) && own.elements < Math.min(...counts)) {
+    const text = `The Design page, which keeps to no one source, has found ${own.elements} elements.`;
+    lines.push(make("p", {}, `${text} If only the count matters, build that.`));
   }
   return lines;
 }
