@@ -12,7 +12,7 @@ from tests.programs import ROOT, web_server
 from .measure import header, row
 from .trees import tree_at
 
-_RELEASE = os.environ.get("CRISA_BENCHMARK_COMMIT", "0b3b28d")
+_RELEASE = os.environ.get("CRISA_BENCHMARK_COMMIT", "a127440")
 _VISITS = 5
 # Notes the seconds from the start of the page's load to its verdict, and to the curves of the four plots on show.
 _STOPWATCH = """{

@@ -72,7 +72,7 @@ def layout() -> Component:
     strips = [
         html.Div(id="pins", role="group", **aria(label="Pinned sources")),
         _strip("source", "Source: amplitude and phase", "amplitude", "phase"),
-        _strip("layout", "Layout, with the aperture dashed"),
+        _strip("layout", "Layouts, all on one scale"),
         _strip(
             "cumulative",
             "Cumulative curve S and the array's polygon",

@@ -87,7 +87,10 @@ function current() {
   const shown = session.stale ? (page().layout?.() ?? layout) : session.shown.layout;
   // A built array is worth saving before its new phases are found.
   const held = workspace.document.options.hold_positions ? workspace.document.onward?.start : null;
-  return { design, layout: shown ?? held, settings: workspace.settings };
+  const { settings } = workspace;
+  // A loaded layout was not made under the design's count.
+  if (shown && countOf(shown) > settings.elements && !session.stale) delete settings.elements;
+  return { design, layout: shown ?? held, settings };
 }
 
 /**

@@ -86,6 +86,7 @@ def test_failed_elements_stay_so_and_every_row_keeps_its_number(crisa):
     assert (held.amplitude.tolist(), held.numbers.tolist()) == (built.amplitude.tolist(), built.numbers.tolist())
     assert held.position_wl == pytest.approx(built.position_wl, abs=1e-8)
     assert "are taken to have failed" in output
+    assert json.loads(Path("out/design.json").read_text())["settings"] == {"hold_positions": True}
 
     data = load_design("italy-cities.json").to_dict()
     summed_db = brute_earth.rooms_db(data, Path("out/layout.csv").read_text())[0].min()
@@ -125,3 +126,10 @@ def test_a_phase_table_reads_back_as_the_same_antenna(crisa):
         crisa(f"check europe-feeds.json {each} --json")[1] for each in ("europe-feeds.csv", "out/phases.csv")
     )
     assert json.loads(read_back) == json.loads(drawn)
+
+
+def test_the_commands_print_what_misses_or_is_tight_and_an_export_repeats_no_passing_verdict(crisa):
+    _, output, _ = crisa("check europe-feeds.json europe-feeds.csv")
+    assert ("meets   Upper bound" in output, "Spread of the amplitudes" in output) == (True, False)
+    assert crisa("export europe-feeds.json europe-feeds.csv --format csv")[1] == "Written to out: layout.csv\n"
+    assert "MISSES" in crisa("export two-classes.json two-classes.csv --format csv")[1]

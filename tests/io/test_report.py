@@ -12,7 +12,7 @@ from crisa_core.io.exports import export
 from crisa_core.io.report.stamp import Stamp
 from crisa_core.requirements.cases import Case
 from crisa_core.requirements.operating import OperatingPoint, shift_of
-from tests.designs import design, layout_of
+from tests.designs import FLAT_TOP, design, layout_of
 
 GRID_WL = 0.6 * (np.arange(4) - 1.5)
 LAYOUT = layout_of(np.repeat(GRID_WL, 4), np.tile(GRID_WL, 4), np.ones(16))
@@ -83,3 +83,9 @@ def test_the_requirements_read_as_a_specification_is_written():
     assert "At most 450 mm across, with the largest feed" in page
     assert "feed 1, 6 mm across; feed 2, 20 mm across" in page
     assert "the centre of the 28.48–31.48 GHz band" in page
+
+
+def test_a_beam_that_is_named_by_its_number_is_not_named_twice():
+    beams = [FLAT_TOP, FLAT_TOP | {"name": "Beam 2"}]
+    page = export("report", design(*beams), layout_of([0, 1], [0, 0], np.ones((2, 2))))[1].decode()
+    assert ("Beam 2</h2>" in page, "Beam 2: Beam 2" in page) == (True, False)

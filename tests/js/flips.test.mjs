@@ -50,7 +50,7 @@ test("one sentence names the best and the reason, with no count but its own, and
   const leader = column([0], 120, [124, 126, 131], 15);
   assert.equal(
     said(column([], null, [null, null, null]), leader, column([1], 130, [132, 140, null])),
-    "Flip 1 is the best: it has the fewest elements, 120, most likely since its amplitude is more even (a range of 15 dB, against 20 dB for a typical rival), which equal elements imitate better.",
+    "Flip 1 is the best: it has the fewest elements, 120, most likely since equal elements imitate its more even amplitude better (a range of 15 dB, against 20 dB for Flip 2).",
   );
   assert.equal(
     said(leader, column([1], 125, [129, 140, null])),
@@ -58,6 +58,11 @@ test("one sentence names the best and the reason, with no count but its own, and
   );
   assert.equal(said(column([], 121, []), column([1], 120, [])), "Flip 2 is the best: it has the fewest elements, 120.");
   assert.equal(said(column([], null, []), column([1], 120, [])), "Flip 2 is the best: only its layout meets.");
+  const withRadius = (source, radius_wl) => ({ ...source, result: { ...source.result, radius_wl } });
+  assert.match(
+    said(withRadius(leader, 7), withRadius(column([1], 200, []), 11)),
+    /ends at 7.00 λ, against 11.0 λ for Flip 2/,
+  );
   assert.match(said(column([], null, []), column([1], null, [])), /^No source gives a layout that meets/);
 });
 
@@ -75,6 +80,6 @@ test("a job that starts again never sets a column back, and another design forge
 test("what a column would cost is said", () => {
   assert.deepEqual(
     [result(131), result(119), result(90, false)].map((each) => costOfUse(each, result(119))),
-    ["12 more than on the Design page.", "", "The Design page's own layout meets."],
+    ["12 more than Design has.", "", "Using it would lose a layout that meets."],
   );
 });

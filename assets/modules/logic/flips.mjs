@@ -4,11 +4,23 @@ import { same } from "./values.mjs";
 export const LETTERS = "ABCD";
 const FIRST_PINS = 3;
 
-const TRAITS = {
-  dynamic_range_db: (own, usual) =>
-    `its amplitude is more even (a range of ${own.toFixed(0)} dB, against ${usual.toFixed(0)} dB`,
-  winding_turns: (own, usual) => `its phase turns less (${own.toFixed(1)} turns, against ${usual.toFixed(1)}`,
-};
+/** What may favour a source, the likeliest first: a figure of which less is better, and the words for it. */
+const TRAITS = [
+  {
+    of: (source) => source.result.radius_wl,
+    words: (own, other) =>
+      `its layout can leave out the source's faint rim (it ends at ${own.toPrecision(3)} λ, against ${other.toPrecision(3)} λ`,
+  },
+  {
+    of: (source) => source.dynamic_range_db,
+    words: (own, other) =>
+      `equal elements imitate its more even amplitude better (a range of ${own.toFixed(0)} dB, against ${other.toFixed(0)} dB`,
+  },
+  {
+    of: (source) => source.winding_turns,
+    words: (own, other) => `rings follow its calmer phase better (${own.toFixed(1)} turns, against ${other.toFixed(1)}`,
+  },
+];
 
 // Two traits, or two counts, are alike if the smaller is at least this share of the larger.
 const ALIKE = 0.9;
@@ -85,15 +97,10 @@ export class Layouts {
 /** Whether each separate search of one source beat each of another's. A taper has none, and no scatter. */
 const isClearlyBetter = (a, b) => a.runs.every((own) => b.runs.every((other) => outranks(own, other)));
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
-
-/** A guess at why a source wins, worded as one. */
-function reason(best, rivals) {
-  const usual = (trait) => median(rivals.map((each) => each[trait]));
-  const [trait] = Object.keys(TRAITS).sort((a, b) => best[a] / usual(a) - best[b] / usual(b));
-  if (best[trait] >= ALIKE * usual(trait)) return "";
-  const whose = rivals.length > 1 ? "a typical rival" : "its rival";
-  return `, most likely since ${TRAITS[trait](best[trait], usual(trait))} for ${whose}), which equal elements imitate better`;
+/** A guess at why a source beats the runner-up, worded as one. */
+function reason(best, rival, name) {
+  const trait = TRAITS.find(({ of }) => of(best) < ALIKE * of(rival));
+  return trait ? `, most likely since ${trait.words(trait.of(best), trait.of(rival))} for ${name})` : "";
 }
 
 /**
@@ -113,15 +120,15 @@ export function bestInWords(sources, roots, nameOf, { elements = 0 } = {}) {
   const isNear = close && result.elements >= ALIKE * close.result.elements;
   if (isNear && !(outranks(best, close) && isClearlyBetter(best, close)))
     return `${nameOf(best)} is the best, since ${claim}, but ${nameOf(close)} is so close that luck may have decided.`;
-  return `${nameOf(best)} is the best: ${claim}${reason(best, rivals)}.`;
+  return `${nameOf(best)} is the best: ${claim}${rivals.length ? reason(best, rivals[0], nameOf(rivals[0])) : ""}.`;
 }
 
 /** What it would cost to take a column's layout in place of Design's, or "". */
 export function costOfUse(result, designs) {
   if (!designs?.meets) return "";
-  if (!result.meets) return "The Design page's own layout meets.";
+  if (!result.meets) return "Using it would lose a layout that meets.";
   const more = result.elements - designs.elements;
-  return more > 0 ? `${more} more than on the Design page.` : "";
+  return more > 0 ? `${more} more than Design has.` : "";
 }
 
 /** Why a column misses: what falls short, and a guess at the cause. */

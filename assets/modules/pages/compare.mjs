@@ -65,7 +65,7 @@ export function sources() {
 
 function nameOf({ flipped }) {
   const index = state().pins.findIndex((each) => same(each, flipped));
-  return LETTERS[index] ?? `Source ${1 + sources().findIndex((each) => same(each.flipped, flipped))} in the list`;
+  return LETTERS[index] ?? `No. ${1 + sources().findIndex((each) => same(each.flipped, flipped))} in the list`;
 }
 
 function change(edit) {

@@ -18,7 +18,7 @@ function remark(index) {
   if (!shown || isBeingSearched(shown)) return "";
   if (!shown.result.meets) return whyMisses(shown, /** @type {any} */ ({ ...state(), ...family.value }));
   const [own, whole] = [shown.result.radius_wl, state().radius_wl ?? workspace.physics.aperture_radius_wl];
-  return own < LITTLE_OF_IT * whole ? `It needs the source only out to ${workspace.ruler.text(own)}.` : "";
+  return own < LITTLE_OF_IT * whole ? `Its layout ends at ${workspace.ruler.text(own)}.` : "";
 }
 
 function countInWords(shown) {

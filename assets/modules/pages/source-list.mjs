@@ -17,7 +17,7 @@ function curve(values, name) {
 
 function countInWords(source) {
   if (!source.result) return "…";
-  if (!succeeds(source)) return "None found";
+  if (!succeeds(source)) return source.is_final ? "Misses" : "None found";
   return state().elements ? `${source.result.beams[0].margin_db.toFixed(2)} dB` : `${source.result.elements} elements`;
 }
 
