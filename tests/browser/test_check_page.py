@@ -98,7 +98,8 @@ def test_a_name_stays_text_in_every_page_and_download(user):
     expect(user.field("Name")).to_have_value(name)
     for kind in MASK_EXPORTS - {"csv", "design"}:
         file_name, content = user.export_file(kind)
-        assert file_name == f"{stem}-{sum(data['layout']['count'])}-{EXPORTS[kind].file_name.format('')}"
+        count = "" if kind == "sample" else f"-{sum(data['layout']['count'])}"
+        assert file_name == f"{stem}{count}-{EXPORTS[kind].file_name.format('')}"
         assert len(content) > 50
         assert kind == "report" or not (b"=1+1" in content or b"<b>" in content)
     assert json.loads(user.download("#export-design")[1])["name"] == name

@@ -145,12 +145,14 @@ class Walk:
 
     def limit(self):
         self.go("Design")
-        self.user.type("Elements", self.rng.randint(30, 60))
+        self.user.type("Elements", int(self.user.figure("Elements")) + self.rng.randint(1, 5))
 
     def alternatives(self):
         self.user.keep("Kept")
-        self.go("Alternatives")
-        self.assert_saved_as_shown()
+        before = self.user.design()
+        self.user.page.get_by_role("link", name="Alternatives").click()
+        self.user.page.wait_for_selector("#kept td")
+        assert self.user.design() == before  # this page has no verdict of its own
         self.user.press("Open Kept")
         self.user.page.wait_for_selector("#design-page")
 

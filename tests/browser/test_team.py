@@ -31,13 +31,14 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def local(tmp_path_factory):
-    with site("local", tmp_path_factory.mktemp("local"), CRISA_MAX_JOBS=1) as parts:
+    """Its thorough search outlasts whatever a test does before it stops that."""
+    with site("local", tmp_path_factory.mktemp("local"), CRISA_MAX_JOBS=1, CRISA_WORK_SHARE=0.5) as parts:
         yield parts
 
 
 @pytest.fixture(scope="module")
 def celery(tmp_path_factory):
-    with site("celery", tmp_path_factory.mktemp("celery"), CRISA_SILENCE_S=PATIENCE_S) as parts:
+    with site("celery", tmp_path_factory.mktemp("celery"), CRISA_SILENCE_S=PATIENCE_S, CRISA_WORK_SHARE=0.2) as parts:
         yield parts
 
 
@@ -220,7 +221,9 @@ def test_a_killed_celery_worker_and_a_new_one_that_spawns_its_processes(celery, 
     start_long_search(user)
     os.killpg(celery.worker.pid, signal.SIGKILL)
     # A server that soon gives up a silent job answers only while the worker is dead: a live one may just be slow.
-    with web_server(celery.cache, CRISA_REDIS_URL=celery.redis_url, CRISA_SILENCE_S=1) as impatient:
+    with web_server(
+        celery.cache, CRISA_REDIS_URL=celery.redis_url, CRISA_SILENCE_S=1, CRISA_WORK_SHARE=0.2
+    ) as impatient:
         user.page.route(
             "**/_dash-update-component*",
             lambda route: route.continue_(url=route.request.url.replace(celery.web.url, impatient.url)),
@@ -243,7 +246,7 @@ def test_redis_gone(celery, visit):
 
 
 def test_under_a_path_prefix_a_search_runs_and_the_cache_stays_small(browser, tmp_path):
-    with web_server(tmp_path, DASH_URL_BASE_PATHNAME="/lab/crisa/", CRISA_CACHE_MB=0.6) as server:
+    with web_server(tmp_path, DASH_URL_BASE_PATHNAME="/lab/crisa/", CRISA_CACHE_MB=0.6, CRISA_WORK_SHARE=0.2) as server:
         user = User(browser, server.url)
         user.open(solved_design(), "/lab/crisa/")
         user.settle()

@@ -48,7 +48,7 @@ COMMANDS = {
     "design": ["design", "in.json", "--method", "complex", "--date", "2026-01-01"],
     "check": ["check", "in.json", "in.csv"],
     "budget": ["budget", "in.json", "in.csv"],
-    "export": ["export", "in.json", "in.csv", "--format", "csv"],
+    "export": ["export", "in.json", "in.csv", "--format", "csv", "design"],
 }
 
 

@@ -65,7 +65,9 @@ const PARTS = {
       errors && `${errors.yield_percent ?? 90} % yield with errors`,
     ];
   },
-  table: (document) => [document.export.steer_deg?.length && `steered to ${document.export.steer_deg.join("°, ")}°`],
+  table: (document) => [
+    document.export.steer_deg?.length && `steered to ${[document.export.steer_deg].flat().join("°, ")}°`,
+  ],
   coupling: ({ design: { coupling, max_active_reflection_db: most }, options }) => [
     coupling ? `from a simulated array of ${coupling.x_wl.length}` : "not modelled",
     most != null && `reflection at most ${most} dB`,

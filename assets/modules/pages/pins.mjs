@@ -58,7 +58,7 @@ function heading(flipped, index) {
       "div",
       {},
       ...(isTrial ? [button("Pin", `Pin ${letter}`, () => run("pin-trial"), { className: "primary" })] : []),
-      button("Export CSV", `Export ${letter} as CSV`, () => run("export-column", index)),
+      button("Export", `Export ${letter} as CSV`, () => run("export-column", index)),
       button("Use in design", `Use in design: ${letter}`, () => run("adopt-column", index)),
     ),
     make(

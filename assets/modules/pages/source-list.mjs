@@ -38,7 +38,7 @@ function tile(source, place, widestDeg) {
     { className: !source.is_final ? "" : succeeds(source) ? "meets" : "misses" },
     countInWords(source),
   );
-  const head = make("span", {}, make("span", {}, `${place + 1}.`), count, make("b", {}, LETTERS[index] ?? " "));
+  const head = make("span", {}, make("span", {}, `${place + 1}.`), count, make("strong", {}, LETTERS[index] ?? " "));
   return make("button", look, head, curve(source.amplitude, "amplitude"), curve(phases, "phase"));
 }
 
