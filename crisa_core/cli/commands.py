@@ -75,7 +75,7 @@ def _is_telling(row: Compliance) -> bool:
     if not row.meets or row.kind in ("margin", "region", "yield", "tables", "reflection"):
         return True
     is_trivial = row.required == row.achieved == 0 and row.beam is None
-    return not is_trivial and row.margin is not None and row.margin <= _TELLING_ROOM.get(row.unit, 0)
+    return not is_trivial and row.margin <= _TELLING_ROOM.get(row.unit, 0)
 
 
 def _figures(design: Design, report: Report) -> Iterable[str]:

@@ -60,7 +60,8 @@ def _scattering(parameter: str, touchstone: "Touchstone") -> tuple[ComplexArray,
     if parameter != "s":
         # The first version holds Z over the reference, and Y times it.
         matrix = {"y": y2s, "z": z2s}[parameter](matrix, 1.0 if touchstone.version.startswith("1") else own_ohms)
-    common_ohms = np.sort(own_ohms, axis=1)[:, np.full(touchstone.rank, touchstone.rank // 2)]
+    median_ohms = np.sort(own_ohms, axis=1)[:, touchstone.rank // 2]  # of the ports, at each frequency
+    common_ohms = np.repeat(median_ohms[:, None], touchstone.rank, axis=1)
     if np.array_equal(own_ohms, common_ohms):
         return matrix, ""
     renormalised = renormalize_s(matrix, own_ohms, common_ohms, touchstone.s_def or "power")
