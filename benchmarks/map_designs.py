@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from crisa_core.model import Orbit
-from crisa_core.requirements.earth.view import View
+from crisa_core.model.earth.view import View
 
 # (altitude in km, the horn's diameter and the aperture's radius in wavelengths)
 _CLASSES = (35786.033, 3.0, 14.0), (35786.033, 2.2, 11.0), (8000, 1.2, 6.0), (1200, 0.6, 3.0), (550, 0.55, 2.6)

@@ -41,3 +41,9 @@ def run_python(*arguments: str) -> tuple[float, int, str]:
                 peak = max(peak, sum(each.memory_info().rss for each in [parent, *parent.children(recursive=True)]))
             time.sleep(0.1)
         return time.perf_counter() - start, peak // 10**6, child.communicate()[0]
+
+
+def capped_command(cap_gb: int, *arguments: str) -> tuple[float, int, str]:
+    """As `run_python`, of `crisa` with so much address space."""
+    capped = f"import resource; resource.setrlimit(resource.RLIMIT_AS, ({cap_gb} * 10**9,) * 2)"
+    return run_python("-c", f"{capped}; import sys; from crisa_core.cli import main; main(sys.argv[1:])", *arguments)

@@ -11,9 +11,9 @@ from crisa_core import Design, InputError, Layout, Report, check, parse_design
 from crisa_core.analysis.monte_carlo import VERDICT_SEED, verdict_builds
 from crisa_core.analysis.verdict import judge_with_builds
 from crisa_core.model import sine
+from crisa_core.model.earth.view import view_from
 from crisa_core.model.tuning import TUNING
 from crisa_core.pipeline import tuned_synthesis
-from crisa_core.requirements.earth.view import view_from
 
 Data = dict[str, Any]
 

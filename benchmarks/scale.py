@@ -10,12 +10,8 @@ import numpy as np
 from crisa_core import Layout, check, parse_design, save_layout
 from crisa_core.model import limits
 
-from .measure import header, row, run_python
+from .measure import capped_command, header, row
 
-_CAPPED = (
-    "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9,) * 2); "
-    "from crisa_core.cli import main; main(sys.argv[1:])"
-)
 _ERRORS = {"phase_deg": 2, "amplitude_db": 0.2}
 _SCAN = {"scan_deg": 10, "band_percent": 2}
 _SPACE_PER_ELEMENT_WL2 = 1.0
@@ -47,7 +43,7 @@ def _checked(elements: int, radius_wl: float, conditions: dict[str, Any]) -> flo
     with tempfile.TemporaryDirectory() as folder:
         (design_path := Path(folder, "design.json")).write_text(json.dumps(data), encoding="utf-8")
         save_layout(layout_path := Path(folder, "layout.csv"), layout)
-        taken_s, peak_mb, output = run_python("-c", _CAPPED, "check", str(design_path), str(layout_path))
+        taken_s, peak_mb, output = capped_command(4, "check", str(design_path), str(layout_path))
     words = "; ".join(parse_design(data).conditions.in_words().values()) or "None"
     row(elements, f"{radius_wl:.0f}", words, output.split()[0] if output else "FAILED", f"{taken_s:.0f}", peak_mb)
     return taken_s

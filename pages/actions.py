@@ -16,6 +16,7 @@ from .jobs.orders import Order
 from .jobs.results import judged
 from .map_actions import MAP_ACTIONS
 from .services import (
+    MAX_MAP_FILE_BYTES,
     MAX_PATTERN_FILE_BYTES,
     TEMPLATES,
     AmbiguousInput,
@@ -199,6 +200,8 @@ ACTIONS: dict[str, Callable[[Fields], Fields]] = {
 def act(name: str) -> tuple[Fields, int]:
     if name in ("read-element", *COUPLING_ACTIONS):
         request.max_content_length = 2 * MAX_PATTERN_FILE_BYTES
+    elif name == "read-region":
+        request.max_content_length = 2 * MAX_MAP_FILE_BYTES
     body = request.get_json(silent=True)
     if name not in ACTIONS or not isinstance(body, dict):
         return {"error": "The request is not one that this server knows; reload the page."}, 400

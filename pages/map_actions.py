@@ -1,7 +1,7 @@
 """The quick requests of the map: the countries, the outlines of new regions, and a layout's footprint."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Annotated
 
@@ -12,24 +12,30 @@ from .jobs.cache import key_of, store
 from .jobs.messages import Fields
 from .jobs.results import judged
 from .services import (
-    MOST_FILE_POINTS,
     MOST_PICKED_POINTS,
     Area,
     Case,
+    Drawing,
     GroundPattern,
     Number,
     Orbit,
+    Outline,
     Place,
     country_named,
-    drafted,
-    enclosed,
+    first_floor_dbi,
+    first_gap_deg,
     homeland,
     left_out_in_words,
     middle_longitude_deg,
     outlines_to_draw,
-    places_deg,
-    read_area,
+    parse_design,
+    polygons_of,
+    read_drawing,
+    region_fields,
+    regions_of,
     spot,
+    untangled,
+    unwrapped,
     validated,
 )
 from .uploads import content_of, units_of
@@ -56,37 +62,67 @@ class _Spot(_Setting):
     width_deg: Annotated[Number, Field(ge=0.01, le=150)]
 
 
-def _new_region(area: Area, setting: _Setting, most_points: int, remark: str = "") -> Fields:
-    orbit = setting.orbit
-    if setting.moves_slot:
-        orbit = orbit.model_copy(update={"longitude_deg": middle_longitude_deg(area.ground)})
-    draft = drafted(area, orbit, setting.aperture_radius_wl, most_points, is_served=setting.is_served)
+class _Drawn(_Setting):
+    points: Outline
+
+
+def _orbit_for(drawing: Drawing, setting: _Setting) -> Orbit:
+    moved = {"longitude_deg": middle_longitude_deg(drawing)} if setting.moves_slot else {}
+    return setting.orbit.model_copy(update=moved)
+
+
+def _answer(regions: Sequence[Fields], remarks: list[str], orbit: Orbit, setting: _Setting) -> Fields:
     return {
-        "region": draft.fields,
-        "gain_dbi": draft.gain_dbi,
+        "regions": regions,
+        "gain_dbi": first_floor_dbi(regions, orbit, setting.aperture_radius_wl),
         "longitude_deg": orbit.longitude_deg,
-        "note": f"{remark} {draft.remark}".strip(),
+        "note": " ".join(remarks),
     }
+
+
+def _picked(area: Area, setting: _Setting, remarks: list[str]) -> Fields:
+    orbit = _orbit_for(Drawing(area.name, polygons_of(area.ground)), setting)
+    fields, of_outline = region_fields(area, MOST_PICKED_POINTS, orbit if setting.is_served else None)
+    return _answer([fields], remarks + of_outline, orbit, setting)
+
+
+def _drawn(drawing: Drawing, setting: _Setting) -> Fields:
+    orbit = _orbit_for(drawing, setting)
+    regions, remarks = regions_of(drawing, orbit if setting.is_served else None)
+    return _answer(regions, remarks, orbit, setting)
 
 
 def _country(body: Fields) -> Fields:
     setting = validated(_Setting, body)
     area, far_parts = homeland(country_named(str(body.get("name"))), setting.place_deg)
-    return _new_region(area, setting, MOST_PICKED_POINTS, left_out_in_words(far_parts))
+    return _picked(area, setting, [left_out_in_words(far_parts), "Click a territory to add it."] if far_parts else [])
 
 
 def _spot(body: Fields) -> Fields:
     setting = validated(_Spot, body)
-    return _new_region(spot(setting.orbit, setting.place_deg, setting.width_deg), setting, MOST_PICKED_POINTS)
+    return _picked(spot(setting.orbit, setting.place_deg, setting.width_deg), setting, [])
 
 
 def _outline(body: Fields) -> Fields:
-    ground = enclosed(places_deg(body.get("points"), "The outline"), [], "The outline")
-    return _new_region(Area("", ground), validated(_Setting, body), MOST_FILE_POINTS)
+    setting = validated(_Drawn, body)
+    return _drawn(untangled(Drawing("", [unwrapped(setting.points)]), units_of(body).crossing), setting)
 
 
 def _read_region(body: Fields) -> Fields:
-    return _new_region(read_area(content_of(body), units_of(body)), validated(_Setting, body), MOST_FILE_POINTS)
+    setting = validated(_Setting, body)
+    return _drawn(read_drawing(content_of(body), units_of(body), setting.orbit), setting)
+
+
+def _first_gap(body: Fields) -> Fields:
+    """For the last region of the design's one beam, which is isolated."""
+    design = parse_design(body.get("design"))
+    footprint = Case.of(design, 0).footprint
+    regions = design.beams[0].regions
+    if footprint is None or regions[-1].isolation_db is None:
+        return {}
+    gap_deg, is_tight = first_gap_deg(footprint, len(regions) - 1, design.aperture_radius_wl, regions[-1].isolation_db)
+    tight = "It lies so close that its gap is narrow for this aperture, which may have to grow."
+    return {"gap_deg": gap_deg, "note": tight if is_tight else ""}
 
 
 def _contours(pattern: GroundPattern) -> list[Fields]:
@@ -109,7 +145,7 @@ def _drawn_footprint(body: Fields) -> Fields:
         "unit": pattern.unit,
         "peak": pattern.peak,
         "contours": _contours(pattern),
-        "borders": [line.round(_DECIMALS).tolist() for line in footprint.far_borders_deg()] if footprint else [],
+        "borders": [line.round(_DECIMALS).tolist() for line in footprint.gap_borders_deg()] if footprint else [],
         "grid": {
             "u": pattern.u[[0, -1]].tolist(),
             "v": pattern.v[[0, -1]].tolist(),
@@ -130,5 +166,6 @@ MAP_ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "spot": _spot,
     "outline": _outline,
     "read-region": _read_region,
+    "first-gap": _first_gap,
     "footprint": _footprint,
 }

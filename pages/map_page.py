@@ -54,7 +54,7 @@ def _coverage() -> Component:
         html.Div(id="regions"),
         actions(
             button("Rest of the Earth", "add-rest", title="Isolate all that lies away from the served regions"),
-            button("From a file…", "load-region", title="GeoJSON, KML, GXT or a table of longitude and latitude"),
+            button("From a file…", "load-region", title="A GIS file, a GXT, or a table of corners or of places"),
             button("Add beam", "add-map-beam", title="Another coverage from the same array, by phase alone"),
             button("Remove beam", "remove-beam", when="?several"),
         ),

@@ -23,11 +23,10 @@ from crisa_core.arrays import geometry_of
 from crisa_core.io.columns import Units
 from crisa_core.io.coupling_file import read_coupling
 from crisa_core.io.design_file import Settings, json_text, parse_json, preset_file, preset_names
-from crisa_core.io.earth.areas import Area, enclosed, places_deg
 from crisa_core.io.earth.contours import GroundPattern
-from crisa_core.io.earth.countries import CREDIT, country_named, homeland, left_out_in_words, outlines_to_draw
-from crisa_core.io.earth.picking import MOST_PICKED_POINTS, drafted, middle_longitude_deg, spot
-from crisa_core.io.earth.reader import MOST_FILE_POINTS, read_area
+from crisa_core.io.earth.drawings import Drawing, untangled
+from crisa_core.io.earth.picking import first_floor_dbi, middle_longitude_deg, spot
+from crisa_core.io.earth.reader import read_drawing, regions_of
 from crisa_core.io.exports import EXPORTS, export, splitting_note
 from crisa_core.io.files import safe_stem, write_atomically
 from crisa_core.io.layout_reader import read_layout
@@ -41,14 +40,24 @@ from crisa_core.io.report.stamp import Stamp
 from crisa_core.io.sample_array import sample_array
 from crisa_core.io.saved_layout import Flipped, Origin, layout_from_dict, layout_to_dict, origin_of
 from crisa_core.model.coupling import Coupling
+from crisa_core.model.earth.areas import Area, region_fields
+from crisa_core.model.earth.countries import (
+    CREDIT,
+    MOST_PICKED_POINTS,
+    country_named,
+    homeland,
+    left_out_in_words,
+    outlines_to_draw,
+)
+from crisa_core.model.earth.outlines import polygons_of, unwrapped
 from crisa_core.model.element import Element, Isotropic
 from crisa_core.model.errors import AmbiguousInput
 from crisa_core.model.layout import Rings
-from crisa_core.model.limits import MAX_BEAMS, MAX_FILE_BYTES, MAX_PATTERN_FILE_BYTES, MAX_RADIUS_WL
+from crisa_core.model.limits import MAX_BEAMS, MAX_FILE_BYTES, MAX_MAP_FILE_BYTES, MAX_PATTERN_FILE_BYTES, MAX_RADIUS_WL
 from crisa_core.model.mask import Bound, Mask
 from crisa_core.model.messages import validated
 from crisa_core.model.mix import widths_wl
-from crisa_core.model.regions import Orbit, Place
+from crisa_core.model.regions import Orbit, Outline, Place
 from crisa_core.model.report import BeamReport
 from crisa_core.model.result import Effort, Listener, Method, Progress
 from crisa_core.model.ruler import Ruler
@@ -76,6 +85,7 @@ from crisa_core.pipeline import tradeoff_of, tuned_synthesis
 from crisa_core.requirements.cases import Case
 from crisa_core.requirements.consistency import refuse_coupling_of_another_frequency
 from crisa_core.requirements.directions import cut_angles
+from crisa_core.requirements.earth.gaps import first_gap_deg
 from crisa_core.requirements.field_model import as_radiated
 from crisa_core.requirements.impedance import impedances_at
 from crisa_core.requirements.masks import mask_of
@@ -113,9 +123,10 @@ __all__ = [  # noqa: RUF022
     "cut_angles", "findings", "least_spacing_wl", "mask_angles", "phi_cut", "sampler", "study", "uv_pattern",
     "BeamMask", "Case", "Profile", "Side", "mask_of", "space_of",
     # The Earth
-    "Area", "CREDIT", "GroundPattern", "MOST_FILE_POINTS", "MOST_PICKED_POINTS", "Orbit", "Place", "country_named",
-    "drafted", "enclosed", "homeland", "left_out_in_words", "middle_longitude_deg", "outlines_to_draw", "places_deg",
-    "read_area", "spot",
+    "Area", "CREDIT", "Drawing", "GroundPattern", "MAX_MAP_FILE_BYTES", "MOST_PICKED_POINTS", "Orbit", "Outline",
+    "Place", "country_named", "first_floor_dbi", "first_gap_deg", "homeland", "left_out_in_words",
+    "middle_longitude_deg", "outlines_to_draw", "polygons_of", "read_drawing", "region_fields", "regions_of", "spot",
+    "untangled", "unwrapped",
     # Sources
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",
     "radius_study", "shortlist", "smoothest", "with_root_flipped", "Annuli", "aligned", "parent_source",

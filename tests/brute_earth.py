@@ -47,6 +47,8 @@ def _grid(west, south, east, north, side):
 
 def _ground(region):
     """(places inside it, places along its outlines). Outlines must run on across the date line by themselves."""
+    if "places" in region:
+        return np.array(region["places"], float), np.array(region["places"], float)
     holes = shapely.union_all([shapely.Polygon(each) for each in region.get("holes", [])])
     ground = shapely.union_all([shapely.Polygon(each) for each in region["polygons"]]).difference(holes)
     grids = np.vstack([_grid(*part.bounds, 50) for part in shapely.get_parts(ground)])
@@ -84,6 +86,17 @@ def _beyond(orbit, served, gap):
     return [each[tree.query(_pairs(each))[0] > 0.9995 * gap] for each in (earth, np.append(border, limb))]
 
 
+def _past_the_gap(orbit, region, served, gap):
+    """Of a region of one outline."""
+    near = np.concatenate([directions(orbit, part) for each in served for part in _ground(each)])
+    inside, edges = (directions(orbit, each) for each in _ground(region))
+    corners = np.concatenate([directions(orbit, _ground(each)[1]) for each in served])
+    border = (corners[:, None] + gap * np.exp(2j * np.pi * np.linspace(0, 1, 48 + 5000 // len(corners)))).ravel()
+    border = border[shapely.contains_xy(shapely.Polygon(_pairs(edges)), border.real, border.imag)]
+    tree = cKDTree(_pairs(near))
+    return [each[tree.query(_pairs(each))[0] > 0.9995 * gap] for each in (inside, np.append(border, edges))]
+
+
 def _is_served(region):
     return "min_gain_dbi" in region or "min_eirp_dbw" in region
 
@@ -91,8 +104,10 @@ def _is_served(region):
 def samples(data, region, beam=0):
     """Directions all over a region, grown by the pointing error."""
     orbit = data["orbit"]
-    if "beyond_deg" in region:
-        served = list(filter(_is_served, data["beams"][beam]["regions"]))
+    served = list(filter(_is_served, data["beams"][beam]["regions"]))
+    if "gap_deg" in region:
+        inside, edges = _past_the_gap(orbit, region, served, np.sin(np.radians(region["gap_deg"])))
+    elif "beyond_deg" in region:
         inside, edges = _beyond(orbit, served, np.sin(np.radians(region["beyond_deg"])))
     else:
         inside, edges = (directions(orbit, each) for each in _ground(region))

@@ -5,7 +5,7 @@ import { countOf } from "./logic/design.mjs";
 import { goHome } from "./navigation.mjs";
 import { call } from "./server.mjs";
 
-export const MOST_MB = { pattern: 150, other: 10 };
+export const MOST_MB = { pattern: 150, map: 50, other: 10 };
 // Past this, programs that carry links begin to cut them.
 const LONGEST_SAFE_LINK = 8000;
 // More choices than this go in a list.
@@ -26,13 +26,16 @@ export const chooseFile = (accept, mostMb = MOST_MB.other) =>
     input.click();
   });
 
-/** Reads a file on the server. Where the file can be read in more than one way, the user chooses. */
-export const readFile = async (what, file, more = {}) => {
+/** Reads a file on the server. */
+export const readFile = (what, file, more = {}) => callAndAsk(`read-${what}`, { ...file, ...more }, file.name);
+
+/** Where what is sent can be read in more than one way, the user chooses. `title` says what it is. */
+export const callAndAsk = async (action, body, title) => {
   const chosen = { frequency_ghz: workspace.document.design?.frequency_ghz };
   for (;;) {
     const { encoding, ...units } = chosen;
-    notify(`Reading ${file.name}…`, { stay: true });
-    const asked = call(`read-${what}`, { ...file, ...more, encoding, units });
+    notify(`Reading ${title}…`, { stay: true });
+    const asked = call(action, { ...body, encoding, units });
     const { ask, ...answer } = await asked.catch((error) => (error.ask ? error : Promise.reject(error)));
     notify("");
     if (!ask) return answer;
@@ -46,7 +49,7 @@ export const readFile = async (what, file, more = {}) => {
       const buttons = choices.map(([value, text]) => make("button", { onclick: () => resolve(value) }, text));
       const extra =
         choices.length > MOST_BUTTONS ? [list, make("button", { onclick: () => resolve(list.value) }, "Use")] : buttons;
-      notify(`${file.name}: ${ask.doubt}. Use`, { extra });
+      notify(`${title}: ${ask.doubt}. Use`, { extra });
       extra[0].focus();
     });
   }

@@ -6,9 +6,9 @@ from itertools import chain
 import numpy as np
 
 from ..model import Circular, Conditions, Coupling, Design, Element, Imported, Layout, Mix, Tabulated, listed
+from ..model.earth.outlines import crossings_of, goes_the_short_way
 from ..model.unusable import idle_fields
 from ..requirements.earth.footprint import footprint_of
-from ..requirements.earth.outlines import goes_the_short_way
 from ..requirements.impedance import impedances_at
 from ..requirements.placement import is_isophoric, least_spacing_wl
 from .pair_power import pair_kernel
@@ -97,6 +97,15 @@ def _of_regions(design: Design, layout: Layout) -> Iterator[str]:
         for index, (region, shape) in enumerate(zip(footprint.beam.regions, footprint.shapes, strict=True)):
             if shape.is_empty:
                 yield f"{region.title(index)}: none of it is in sight, so it had no effect."
+            if region.assumed:
+                yield f"{region.title(index)}: {region.assumed[0].lower()}{region.assumed[1:]}"
+            if region.gap_deg and (share := footprint.share_in_the_gap(index)) > 1e-9:
+                yield (
+                    f"{region.title(index)}: {max(round(100 * share), 1)} % of it lies within its gap of "
+                    f"{region.gap_deg:g}° from the served regions, and was not judged."
+                )
+            if crossings_of(region):
+                yield f"{region.title(index)}: its outline crosses itself, and each of its loops counts."
             if any(map(goes_the_short_way, region.polygons + region.holes)):
                 yield f"{region.title(index)}: a side of over 180° of longitude is taken across the date line."
         if footprint.beam.upper_db and not footprint.beam.has_mask and footprint.beam.level_unit == "db":

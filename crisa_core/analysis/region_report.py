@@ -62,6 +62,9 @@ class RegionReport:
             longitude_deg, latitude_deg = self._footprint.view.place_deg(worst.towards)
             row = replace(row, region=limit.region + 1, place_deg=(rounded(longitude_deg), rounded(latitude_deg)))
             place = f"at {place_in_words(longitude_deg, latitude_deg)}"
+            if (region := self._footprint.beam.regions[limit.region]).place_names:
+                nearest = np.abs(self._footprint.view.uv(region.places) - worst.towards).argmin()
+                place += f" ({region.place_names[nearest]})" if region.place_names[nearest] else ""
             if self._footprint.pointing_deg:
                 place += ", mispointed"
         where = ", ".join([place, *point_in_words(OperatingPoint(worst.ratio), self._case.conditions)])

@@ -19,6 +19,11 @@ _UNITS = {
     "encoding": tuple(CODE_PAGES),
     "theta_from": ("boresight", "horizon", "az-el", "back"),
     "column_order": ("lon-lat", "lat-lon"),
+    "doubtful_columns": ("use", "ignore"),
+    "incomplete_rows": ("skip",),
+    "points_as": ("outline", "outlines", "places"),
+    "place_level": ("eirp", "gain", "none"),
+    "crossing": ("places", "hull", "loops"),
 }
 _TRIAL_CONDITIONS = {
     "phase_error_deg": (float, "rms phase error"),
@@ -71,7 +76,7 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
     changes.add_argument(
         "--region-file",
         metavar="FILE",
-        help="GeoJSON, KML, GXT or a table: the outline of the first beam's first region",
+        help="GeoJSON, KML, KMZ, a zipped shapefile, GeoPackage, GXT or a table, for the first beam's first region",
     )
     changes.add_argument("--frequency-ghz", type=float, metavar="F")
     changes.add_argument("--spare-margin-db", type=float, metavar="DB", help="margin to keep in hand")
@@ -82,6 +87,7 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
     units.add_argument("--pattern-set", type=int, metavar="N", help="which of the element file's patterns, from 1")
     units.add_argument("--theta-column", type=int, metavar="N", help="the element table's column of θ, from 1")
     units.add_argument("--level-column", type=int, metavar="N", help="the element table's column of levels, from 1")
+    units.add_argument("--place-columns", type=int, metavar="N", help="which of a table's longitudes and latitudes")
     units.add_argument("--area", metavar="N", help="which of the region file's areas, from 1; or all")
     units.add_argument("--sheet", type=int, metavar="N", help="which of a spreadsheet's tables, from 1")
 

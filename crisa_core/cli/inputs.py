@@ -8,20 +8,21 @@ from typing import Any, NamedTuple
 from ..io.columns import Units
 from ..io.coupling_file import read_coupling
 from ..io.design_file import load_design
-from ..io.earth.reader import read_region
+from ..io.earth.reader import read_drawing, regions_of
 from ..io.files import read_bytes
 from ..io.layout_csv import layout_csv
 from ..io.layout_reader import read_layout
 from ..io.mask_table import read_mask
 from ..io.patterns.reader import read_element
 from ..io.patterns.summary import element_summary, frequency_warning
-from ..model import Design, InputError, Isotropic, Layout, Mix, Validated, validated
-from ..model.limits import MAX_PATTERN_FILE_BYTES
+from ..model import Design, InputError, Isotropic, Layout, Mix, Validated, counted, validated
+from ..model.limits import MAX_MAP_FILE_BYTES, MAX_PATTERN_FILE_BYTES
+from ..model.regions import LEVELS
 
 # Each flag that says how to read a file, and the files that it can apply to.
 _READING_FLAGS = {
     "length_unit": ("layout", "coupling_layout"),
-    "angle_unit": ("layout", "element_file", "mask_file"),
+    "angle_unit": ("layout", "element_file", "mask_file", "region_file"),
     "level_unit": ("layout", "element_file", "mask_file"),
     "theta_from": ("element_file", "mask_file"),
     "pattern_ghz": ("element_file",),
@@ -30,6 +31,12 @@ _READING_FLAGS = {
     "level_column": ("element_file",),
     "sheet": ("layout", "element_file", "mask_file", "region_file"),
     "column_order": ("region_file",),
+    "place_columns": ("region_file",),
+    "doubtful_columns": ("region_file",),
+    "incomplete_rows": ("region_file",),
+    "points_as": ("region_file",),
+    "place_level": ("region_file",),
+    "crossing": ("region_file",),
     "area": ("region_file",),
     "encoding": ("design",),
 }
@@ -63,17 +70,24 @@ def _with_diameter(design: Design, diameter_wl: float) -> Design:
 
 
 def _with_region(design: Design, path: str, units: Units) -> tuple[Design, str]:
-    """(the design with a file's outline for its first region, a remark on what was read)."""
+    """(the design with a file's outline or places for its first region, a remark on what was read)."""
     first, *others = design.to_dict()["beams"]
     if not first.get("regions"):
         raise InputError("--region-file gives a region its outline, and the first beam has none; add one with a level.")
-    fields, remark = read_region(read_bytes(path), units)
-    region, *further = first["regions"]
-    levels = {name: value for name, value in region.items() if name not in ("polygons", "holes", "beyond_deg")}
-    outlined = levels | fields | {"name": fields["name"] or region.get("name", "")}
-    points = sum(map(len, fields["polygons"] + fields.get("holes", [])))
-    words = f"Region: {outlined['name'] or 'an outline'}, {points} points. {remark}"
-    return design.replace(beams=[first | {"regions": [outlined, *further]}, *others]), words.strip()
+    drawn, remarks = regions_of(read_drawing(read_bytes(path, MAX_MAP_FILE_BYTES), units, design.orbit))
+    replaced, *further = first["regions"]
+    role = {name: value for name, value in replaced.items() if name in (*LEVELS, "gap_deg")}
+    regions = [
+        (fields if set(fields) & set(LEVELS) else role | fields) | {"name": fields["name"] or replaced.get("name", "")}
+        for fields in drawn
+    ]
+    design = design.replace(beams=[first | {"regions": [*regions, *further]}, *others])
+    read = design.beams[0].regions[: len(regions)]
+    places = sum(len(each.places) for each in read)
+    sizes = [f"an outline of {read[0].points} points"] if read[0].polygons else []
+    sizes += [counted(places, "place")] if places else []
+    name = f"{read[0].name}, " if len(read) == 1 and read[0].name else ""
+    return design, " ".join([f"Region: {name}{' and '.join(sizes)}.", *remarks])
 
 
 def _with_coupling(design: Design, arguments: Namespace, layout: Layout | None, units: Units) -> Design:

@@ -5,6 +5,7 @@ No character is ever dropped from a number, but for the marks between its groups
 
 import csv
 import re
+from collections.abc import Callable
 
 _EXPONENT = r"(?:[eEdD][-+]?\d{1,3})?"
 # With either decimal mark, and perhaps a unit after it.
@@ -61,10 +62,10 @@ def _without_commas(rows: list[str]) -> str:
     return SPACES if is_spaced else ","
 
 
-def delimiter_of(lines: list[str]) -> str:
-    """The first that cuts most of these lines into two numbers or more."""
+def delimiter_of(lines: list[str], count: Callable[[list[str]], int] = count_numbers) -> str:
+    """The first that cuts most of these lines into two values or more, as `count` finds them."""
     sample = lines[:_SAMPLED_LINES] + lines[_SAMPLED_LINES:][-_SAMPLED_LINES:]
-    suited = {each: [line for line in sample if count_numbers(split(line, each)) >= 2] for each in DELIMITERS}
+    suited = {each: [line for line in sample if count(split(line, each)) >= 2] for each in DELIMITERS}
     scores = {each: len(rows) for each, rows in suited.items()}
     if not any(scores.values()):
         scores = {each: sum(each in line for line in sample) for each in DELIMITERS}

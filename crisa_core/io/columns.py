@@ -27,6 +27,12 @@ class Units(Checked):
     level_column: PositiveInt | None = None
     sheet: PositiveInt | None = None
     column_order: Literal["lon-lat", "lat-lon"] | None = None
+    place_columns: PositiveInt | None = None
+    doubtful_columns: Literal["use", "ignore"] | None = None
+    incomplete_rows: Literal["skip"] | None = None
+    points_as: Literal["outline", "outlines", "places"] | None = None
+    place_level: Literal["eirp", "gain", "none"] | None = None
+    crossing: Literal["places", "hull", "loops"] | None = None
     area: Annotated[str, Field(max_length=10)] | None = None  # of a map file's areas: its number, or "all"
 
 

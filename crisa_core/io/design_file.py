@@ -2,8 +2,9 @@
 
 import json
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -49,19 +50,19 @@ def parse_json(content: bytes, encoding: object = None) -> object:
         raise AmbiguousInput(f"The file is not in {encoding or 'UTF-8'!s:.20}", "encoding", CODE_PAGES) from None
 
 
-def json_values(content: bytes | str) -> object:
+def json_values(content: bytes | str, object_hook: Callable[[dict[str, Any]], object] | None = None) -> object:
     """Raises InputError, or UnicodeDecodeError for bytes that are not Unicode."""
     try:
-        return json.loads(content)
+        return json.loads(content, object_hook=object_hook)
     except json.JSONDecodeError as error:
         found = f", where it has {error.doc[error.pos : error.pos + 2]!r}" if error.doc[error.pos :].strip() else ""
         raise InputError(
             f"The file is not valid JSON: {error.msg} at line {error.lineno}{found}; mend that line."
         ) from None
-    except UnicodeDecodeError:
+    except (UnicodeDecodeError, InputError):
         raise
     except (RecursionError, ValueError):
-        raise InputError("The file nests too deeply or holds too long a number; use a design file.") from None
+        raise InputError("The file nests too deeply or holds too long a number; mend it.") from None
 
 
 def load_design(path: PathLike, *, encoding: str | None = None) -> Design:

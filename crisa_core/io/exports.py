@@ -18,9 +18,8 @@ from ..requirements.operating import ratios
 from .design_file import design_text
 from .dxf import dxf_file
 from .earth.contours import GroundPattern
-from .earth.geojson import contours_geojson
+from .earth.gis_export import contours_geojson, contours_kml
 from .earth.gxt import contours_gxt
-from .earth.kml import contours_kml
 from .grasp import cut_file, grid_file
 from .layout_csv import layout_csv, rings_csv, source_csv
 from .matlab import matlab_file

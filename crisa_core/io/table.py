@@ -26,10 +26,10 @@ _HEAD_LINES = 60
 # For titles and comments.
 _SPARE_LINES = 500
 # A spreadsheet's #DIV/0! or #N/A is a bad cell, not a comment.
-_COMMENT = re.compile(r'[ "]*(#(?![A-Z/0]+[!?]|N/[AV])|!|%|//)')
+COMMENT = re.compile(r'[ "]*(#(?![A-Z/0]+[!?]|N/[AV])|!|%|//)')
 # Such as "# Columns:" before the names.
-_COMMENT_LEAD = re.compile(r'^[ "]*[#!%/]+ *(?:\w+(?: \w+)?: +)?')
-_FOOTER = re.compile(r"(grand )?(total|sum|note|source|end)s?\b", re.IGNORECASE)
+COMMENT_LEAD = re.compile(r'^[ "]*[#!%/]+ *(?:\w+(?: \w+)?: +)?')
+FOOTER = re.compile(r"(grand )?(total|sum|note|source|end)s?\b", re.IGNORECASE)
 # A line of a preamble, such as "Grid size: 64, 64".
 _SETTING = re.compile(r'[^"]*[^\W\d][^"]*[:=]')
 _ASSIGNMENT = re.compile(r"\s*[\w ]{1,40}\s=\s+[-+.\d]")
@@ -152,7 +152,7 @@ def _names(line: str, delimiter: str, is_header: IsHeader) -> list[str] | None:
 
 def _header_at(lines: list[Line], is_header: IsHeader) -> int | None:
     """The index of the line that names the columns, outside any comment: the first that has a row close under it."""
-    plain = [(at, line) for at, (_, line) in enumerate(lines[:_SPARE_LINES]) if not _COMMENT.match(line)]
+    plain = [(at, line) for at, (_, line) in enumerate(lines[:_SPARE_LINES]) if not COMMENT.match(line)]
     for place, (at, line) in enumerate(plain):
         if not re.search(r"[^\W\deEdD]|[eEdD](?![-+]?\d)", line):
             continue
@@ -166,9 +166,9 @@ def _header_at(lines: list[Line], is_header: IsHeader) -> int | None:
 
 def _commented_header(notes: list[str], width: int, delimiter: str, is_header: IsHeader) -> list[str] | None:
     """The last comment that has a name for each column. It may part them in a way of its own."""
-    for note in filter(_COMMENT.match, reversed(notes)):
+    for note in filter(COMMENT.match, reversed(notes)):
         for each in (delimiter, *DELIMITERS):
-            names = _names(_COMMENT_LEAD.sub("", note), each, is_header)
+            names = _names(COMMENT_LEAD.sub("", note), each, is_header)
             if names and len(names) == width:
                 return names
     return None
@@ -176,12 +176,12 @@ def _commented_header(notes: list[str], width: int, delimiter: str, is_header: I
 
 def _unknown_header(notes: list[str], width: int, delimiter: str) -> list[str] | None:
     """A line with a word above each column names them, even if none of the names is known."""
-    names = split(notes[-1], delimiter) if notes and not _COMMENT.match(notes[-1]) else []
+    names = split(notes[-1], delimiter) if notes and not COMMENT.match(notes[-1]) else []
     return names if len(names) == width > 1 and not count_numbers(names) else None
 
 
 def _is_footer(cells: list[str]) -> bool:
-    return bool(_FOOTER.match(" ".join(cells).strip())) or (len(cells) <= 1 and not count_numbers(cells))
+    return bool(FOOTER.match(" ".join(cells).strip())) or (len(cells) <= 1 and not count_numbers(cells))
 
 
 def _unpadded(header: list[str] | None, rows: list[Row]) -> tuple[list[str] | None, list[Row]]:
@@ -195,14 +195,14 @@ def _unpadded(header: list[str] | None, rows: list[Row]) -> tuple[list[str] | No
 def _parse(lines: list[Line], is_header: IsHeader) -> Table:
     header_at = _header_at(lines, is_header)
     first = 0 if header_at is None else header_at
-    delimiter = delimiter_of([line for _, line in lines[first:] if not _COMMENT.match(line)])
+    delimiter = delimiter_of([line for _, line in lines[first:] if not COMMENT.match(line)])
     header = None
     notes = [line for _, line in lines[:first]]
     rows: list[Row] = []
     for number, line in lines[first:]:
         cells = split(line, delimiter)
         numbers = count_numbers(cells)
-        if _COMMENT.match(line):
+        if COMMENT.match(line):
             notes.append(line)
         elif rows:
             if cells != header:
@@ -252,11 +252,16 @@ def _in_bulk(text: str, is_header: IsHeader) -> Table | None:
     return None
 
 
-def read_table(text: str, is_header: IsHeader, *, most_rows: int | None = None) -> Table:
-    """`is_header` recognises the row that names the columns; there may be none. Raises InputError."""
+def refuse_other_formats(text: str) -> None:
+    """Raises InputError if this is plainly no table."""
     for mark, kind in _OTHER_FORMATS.items():
         if re.search(mark, text[:_BULK_CHARACTERS]):
             raise InputError(f"The file is {kind}, which is not read; export its table as CSV or as .xlsx.")
+
+
+def read_table(text: str, is_header: IsHeader, *, most_rows: int | None = None) -> Table:
+    """`is_header` recognises the row that names the columns; there may be none. Raises InputError."""
+    refuse_other_formats(text)
     if not most_rows and len(text) > _BULK_CHARACTERS and (table := _in_bulk(text, is_header)):
         return table
     most_rows = most_rows or _MAX_LINES

@@ -46,7 +46,7 @@ class Beam(Mask):
 
     @model_validator(mode="after")
     def _check_regions(self) -> Self:
-        needs_service = any(each.isolation_db is not None or each.beyond_deg for each in self.regions)
+        needs_service = any(each.isolation_db is not None or each.clearance_deg for each in self.regions)
         if (needs_service or not self.has_mask) and not any(each.is_served for each in self.regions):
             raise ValueError("serves no region; give one a floor, min_gain_dbi or min_eirp_dbw")
         if not self.has_mask and not self.is_round:

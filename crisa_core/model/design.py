@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from .beam import Beam
 from .conditions import Conditions
 from .coupling import Coupling
+from .earth.countries import with_outline
 from .element import Element, Isotropic
 from .errors import InputError
 from .geometry import Grid, InRings, Linear, SparseLinear, Stated
@@ -18,6 +19,7 @@ from .limits import (
     MAX_FEEDS,
     MAX_FREE_ELEMENTS,
     MAX_RADIUS_WL,
+    MAX_REGIONS,
     MAX_STRIPS,
 )
 from .messages import validated
@@ -39,6 +41,17 @@ class SourceLimits(Checked):
     hole_radius_wl: Radius = 0.0
     dynamic_range_db: Annotated[Number, Field(ge=0, le=100)] | None = None
     max_q: Annotated[Number, Field(ge=1e-4, le=1e6)] | None = None
+
+
+def _with_outlines(beam: Any, orbit: object, beam_index: int) -> Any:
+    """Whatever is not as it should be passes unchanged, to be refused by its own check."""
+    match beam:
+        case {"regions": [*regions]} if len(regions) <= MAX_REGIONS:
+            for index, region in enumerate(regions):
+                if isinstance(region, dict) and "country" in region:
+                    regions[index] = with_outline(region, orbit, f"beams[{beam_index}].regions[{index}]")
+            return beam | {"regions": regions}
+    return beam
 
 
 class Design(Checked):
@@ -76,6 +89,16 @@ class Design(Checked):
     common_range_wl: tuple[Radius, Radius] | None = None  # outside it, beams may have rings of their own
     source: SourceLimits = SourceLimits()
     objective: Literal["directivity", "peak"] = "directivity"  # of a pencil beam from fixed positions
+
+    @model_validator(mode="before")
+    @classmethod
+    def _outline_countries(cls, data: Any) -> Any:
+        """A design holds outlines and no names of countries, so that it never changes with the atlas."""
+        match data:
+            case {"beams": [*beams]} if len(beams) <= MAX_BEAMS:
+                orbit = data.get("orbit")
+                return data | {"beams": [_with_outlines(beam, orbit, index) for index, beam in enumerate(beams)]}
+        return data
 
     @model_validator(mode="after")
     def _take_first_feed(self) -> Self:

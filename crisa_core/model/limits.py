@@ -33,9 +33,15 @@ MAX_BUILT_TABLE_RADIUS_WL = 25
 # With coupling: the radius times the sum of half the band and the sine of the scan.
 MAX_COUPLED_SWEEP_WL = 12
 # Of regions on the Earth: in one beam, in one region, and in a whole design.
-MAX_REGIONS = 50
+MAX_REGIONS = 200
 MAX_OUTLINES = 500
 MAX_REGION_POINTS = 5000
 MAX_DESIGN_POINTS = 20_000
+# Of one region's outlines. All the coasts of the atlas together are half as long.
+MAX_OUTLINE_LENGTH_DEG = 20_000
+MAX_CROSSINGS = 2000
+# Of a file of outlines or places, and of all that an archive of them holds.
+MAX_MAP_FILE_BYTES = 50_000_000
+MAX_MAP_FILE_POINTS = 1_000_000
 MAX_ALTITUDE_KM = 500_000
 MAX_REGION_ELEMENTS = 2500  # in a search, which sums their power over pairs

@@ -89,7 +89,11 @@ class Region(Checked):
     name: Name = ""
     polygons: Outlines = ()
     holes: Outlines = ()  # each is cut out of every polygon that is larger than it
+    places: Annotated[tuple[Place, ...], Field(max_length=MAX_REGION_POINTS)] = ()  # in place of polygons
+    place_names: Annotated[tuple[Name, ...], Field(max_length=MAX_REGION_POINTS)] = ()  # none, or one for each
     beyond_deg: Annotated[Number, Field(gt=0, le=90)] | None = None  # in place of polygons: so far from all service
+    gap_deg: Annotated[Number, Field(ge=0, le=90)] = 0.0  # what lies nearer to any service is left out
+    assumed: Annotated[str, Field(max_length=500)] = ""  # how the outline differs from what was asked for
     min_gain_dbi: _Level | None = None
     min_eirp_dbw: _Level | None = None
     max_gain_dbi: _Level | None = None
@@ -98,12 +102,20 @@ class Region(Checked):
 
     @model_validator(mode="after")
     def _check_place(self) -> Self:
-        if not self.polygons and self.beyond_deg is None:
-            raise ValueError("lies nowhere; give it polygons or beyond_deg")
-        if self.beyond_deg is not None and (self.polygons or self.holes):
-            raise ValueError("has both outlines and beyond_deg; remove one of them")
+        kinds = {"polygons": self.polygons or self.holes, "places": self.places, "beyond_deg": self.beyond_deg}
+        given = [name for name, value in kinds.items() if value]
+        if not (self.polygons or self.places or self.beyond_deg):
+            raise ValueError("lies nowhere; give it polygons, places, a country or beyond_deg")
+        if len(given) > 1:
+            raise ValueError(f"has both {given[0]} and {given[1]}; remove one of them")
+        if len(self.place_names) not in (0, len(self.places)):
+            raise ValueError(
+                f"has {len(self.place_names)} place_names for {len(self.places)} places; name each or none"
+            )
         if self.beyond_deg is not None and self.is_served:
             raise ValueError("has a floor, but lies beyond the served regions; give it polygons, or remove the floor")
+        if self.gap_deg and (self.is_served or self.beyond_deg):
+            raise ValueError("has gap_deg, which is for outlines or places that are not served; remove it")
         return self
 
     @model_validator(mode="after")
@@ -134,8 +146,13 @@ class Region(Checked):
 
     @property
     def points(self) -> int:
-        """In all its outlines."""
-        return sum(map(len, self.polygons + self.holes))
+        """Its places, or those of all its outlines."""
+        return len(self.places) + sum(map(len, self.polygons + self.holes))
+
+    @property
+    def clearance_deg(self) -> float:
+        """It holds nothing that is nearer than this to the served regions."""
+        return self.beyond_deg or self.gap_deg
 
     def title(self, index: int) -> str:
         """Its name, or else its number; `index` counts from 0."""

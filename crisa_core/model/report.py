@@ -6,9 +6,9 @@ from typing import Any
 from .compliance import Compliance
 
 
-def counted(elements: int) -> str:
-    """A count of elements, in words."""
-    return "1 element" if elements == 1 else f"{elements} elements"
+def counted(count: int, noun: str = "element") -> str:
+    """Such as "1 element" or "3 places"."""
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 @dataclass(frozen=True)

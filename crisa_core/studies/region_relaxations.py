@@ -46,13 +46,14 @@ def looser_ceilings(beam: Beam, step_db: float, only: int | None = None) -> Iter
 
 
 def wider_gaps(beam: Beam, ratio: float) -> Iterator[Setting]:
-    """Whatever lies beyond the served regions starts further out."""
+    """Whatever keeps a gap from the served regions starts further out."""
     regions = [region.model_dump(exclude_defaults=True) for region in beam.regions]
     parts = []
     for index, region in enumerate(beam.regions):
-        if region.beyond_deg:
-            regions[index]["beyond_deg"] = then_deg = float(f"{region.beyond_deg * ratio:.3g}")
-            parts.append(f"{region.title(index)}: from {then_deg:g}° away (now {region.beyond_deg:g}°)")
+        if now_deg := region.clearance_deg:
+            then_deg = float(f"{now_deg * ratio:.3g}")
+            regions[index]["beyond_deg" if region.beyond_deg else "gap_deg"] = then_deg
+            parts.append(f"{region.title(index)}: from {then_deg:g}° away (now {now_deg:g}°)")
     if parts:
         yield "; ".join(parts), {"regions": regions}
 

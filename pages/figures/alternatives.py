@@ -58,8 +58,12 @@ def footprints_figure(alternatives: Sequence[Shown]) -> go.Figure:
         name = f"{letter}: {as_text(shown.design.name)}, {gain_dbi:.1f} dBi"
         east_deg, north_deg = _joined(lines_deg, middle_deg)
         traces.append(line(east_deg, north_deg, name, colour, 1.8, legendgroup=letter))
-        served = [each for region in shown.design.beams[0].regions if region.is_served for each in region.polygons]
-        east_deg, north_deg = _joined([np.array([*each, each[0]]) for each in served], middle_deg)
-        quiet = {"dash": "dot", "legendgroup": letter, "showlegend": False, "hoverinfo": "skip"}
-        traces.append(line(east_deg, north_deg, f"Regions of {letter}", colour, 1.2, **quiet))
+        served = [region for region in shown.design.beams[0].regions if region.is_served]
+        quiet = {"legendgroup": letter, "showlegend": False, "hoverinfo": "skip"}
+        if outlines := [np.array([*each, each[0]]) for region in served for each in region.polygons]:
+            east_deg, north_deg = _joined(outlines, middle_deg)
+            traces.append(line(east_deg, north_deg, f"Regions of {letter}", colour, 1.2, dash="dot", **quiet))
+        if places := [np.array([each]) for region in served for each in region.places]:
+            east_deg, north_deg = _joined(places, middle_deg)
+            traces.append(line(east_deg, north_deg, f"Places of {letter}", colour, **quiet).update(mode="markers"))
     return figure(traces, "Longitude (° E)", "Latitude (° N)", yaxis_scaleanchor="x", showlegend=True)

@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 
 from crisa_core.io.design_file import preset_file
 from tests import brute, brute_earth
-from tests.designs import HOME, map_data
+from tests.designs import DATA, HOME, map_data
+from tests.outline_samples import AREAS, CITIES, NAMES, area_of
 
 pytestmark = pytest.mark.slow
 
@@ -146,3 +147,44 @@ def test_a_loaded_layout_is_rephased_with_its_positions_held_and_kept(user):
     page.get_by_role("link", name="Check").click()
     user.settle()
     assert "upper_db" in user.mask()
+
+
+def test_every_sample_of_a_coverage_is_read_through_the_page(user):
+    user.open(map_data({"name": "Home", "polygons": [HOME], "min_gain_dbi": 10}, amplifier={"power_w": 2}), "/map")
+    user.settle()
+    user.press("to isolate")
+    for name, answers, area in AREAS:
+        user.upload("From a file…", name, (DATA / "outlines" / name).read_bytes())
+        for answer in answers.values():
+            choices = user.page.locator("#notice button")
+            (choices.nth(int(answer) - 1) if answer.isdigit() else choices.get_by_text("around all")).click()
+        has_regions(user, 2)
+        region = regions(user)[1]
+        assert (area_of(region), region["name"]) == (pytest.approx(area, rel=0.003), NAMES.get(name, region["name"]))
+        user.page.locator(".region.spared").get_by_title("Remove").click()
+        has_regions(user, 1)
+    user.upload("From a file…", "huge.geojson", (DATA / "outlines/huge.geojson").read_bytes())
+    user.notified("not on the Earth")
+
+    user.press("Remove Home")
+    user.upload("From a file…", "cities.csv", (DATA / "outlines/cities.csv").read_bytes())
+    has_regions(user, 5)
+    assert {each["name"]: each["min_eirp_dbw"] for each in regions(user)} == CITIES
+    expect(user.page.locator(".map-place-name")).to_have_text(list(CITIES))
+
+
+def test_the_country_next_door_is_isolated_past_a_gap(user):
+    page = user.page
+    page.goto("/map?preset=new")
+    expect(page.locator("#country-names option").first).to_be_attached()
+    for count, name in enumerate(["Spain", "Algeria"], start=1):
+        page.get_by_label("Add a country").fill(name)
+        page.get_by_label("Add a country").press("Enter")
+        has_regions(user, count)
+    page.get_by_label("Role of Algeria").select_option("isolation_db")
+    user.until("() => crisa.workspace.beam.regions[1].gap_deg > 0")
+    user.settle()
+    brute_earth.assert_meets(user.design(), user.csv())
+    expect(page.get_by_label("Gap to Algeria")).to_have_value(str(regions(user)[1]["gap_deg"]))
+    footprint_is_drawn(user)
+    assert page.locator(".map-border").get_attribute("d")

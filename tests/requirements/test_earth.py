@@ -6,8 +6,8 @@ import pytest
 
 from crisa_core import InputError, check, parse_design, synthesise
 from crisa_core.model import Orbit
-from crisa_core.requirements.earth.outlines import charted, earth_in_uv, in_uv
-from crisa_core.requirements.earth.view import View
+from crisa_core.model.earth.outlines import charted, earth_in_uv, in_uv
+from crisa_core.model.earth.view import View
 from tests.designs import HOME, NEIGHBOUR, map_data, map_design, random_layout
 
 ORBITS = [

@@ -15,6 +15,8 @@ const USUAL_GAIN_DBI = 30;
 export const hasRegions = (design) => design.beams.some((beam) => beam.regions);
 export const levelsOf = (region) => Object.keys(LEVELS).filter((name) => name in region);
 export const isServed = (region) => "min_gain_dbi" in region || "min_eirp_dbw" in region;
+/** Its places, or the corners of its outlines. */
+export const pointsOf = (region) => region.places ?? region.polygons?.flat() ?? [];
 export const titleOf = (region, index) => region.name || `Region ${index + 1}`;
 
 /** The number, from 0, of the first beam that has nothing to do yet; -1 if there is none. */
@@ -30,7 +32,7 @@ export function viewFromAbove({ aim_deg, ...orbit }) {
 export function centreOf(design) {
   const view = viewFromAbove(design.orbit);
   const served = design.beams.flatMap((beam) => beam.regions ?? []).filter(isServed);
-  const points = view ? served.flatMap((region) => region.polygons?.flat() ?? []).map((each) => view.uv(each)) : [];
+  const points = view ? served.flatMap(pointsOf).map((each) => view.uv(each)) : [];
   if (!points.length) return undefined;
   const middle = (axis) => {
     const values = points.map((each) => each[axis]);

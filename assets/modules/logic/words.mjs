@@ -61,6 +61,7 @@ export const LABELS = {
   max_eirp_dbw: "the greatest EIRP",
   isolation_db: "the isolation",
   beyond_deg: "the gap",
+  gap_deg: "the gap",
   width_deg: "Width",
   elevation_deg: "Least elevation",
   transition_deg: "Transition width",

@@ -10,6 +10,8 @@ const LABEL_GAP = 20;
 // Of two handles that are closer than this, in pixels, one waits for a closer zoom. So do all of a small region.
 const LEAST_HANDLE_GAP = 7;
 const LEAST_HANDLED = 110;
+// The name of a place takes about this width and height, in pixels.
+const NAME_ROOM = [60, 13];
 
 const pathOf = (pixels) => `M${pixels.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ")}`;
 const isOn = (chart, pixel, inset = 0) => pixel.every((each, axis) => each > inset && each < chart.size[axis] - inset);
@@ -32,6 +34,28 @@ export function regionShapes(chart, regions, selected) {
       d,
       "data-region": index,
     });
+  });
+}
+
+/** A dot at each place, with its name where that has room. */
+export function placeShapes(chart, regions, selected) {
+  const named = [];
+  return regions.flatMap((region, index) => {
+    const names = region.place_names ?? (region.places?.length === 1 ? [region.name] : []);
+    const shown = (region.places ?? [])
+      .map((place, number) => ({ place, pixel: chart.pixel(place), name: names[number] }))
+      .filter(({ place, pixel }) => isOn(chart, pixel) && (chart.isFlat || chart.view.sees(place)));
+    if (!shown.length) return [];
+    const d = shown.map(({ pixel: [x, y] }) => `M${x.toFixed(1)},${y.toFixed(1)}h0`).join("");
+    const kind = `map-places ${isServed(region) ? "served" : "spared"}${index === selected ? " selected" : ""}`;
+    const shapes = [svg("path", { class: kind, d, "data-region": index })];
+    for (const { pixel, name } of shown) {
+      const isClear = (other) => NAME_ROOM.some((room, axis) => Math.abs(pixel[axis] - other[axis]) > room);
+      if (!name || !named.every(isClear)) continue;
+      named.push(pixel);
+      shapes.push(svg("text", { class: "map-place-name", transform: at([pixel[0] + 7, pixel[1]]) }, name));
+    }
+    return shapes;
   });
 }
 

@@ -2,11 +2,19 @@
 import { actions, painters, run, session, workspace } from "../app.mjs";
 import { $, make } from "../dom.mjs";
 import { near, placeInWords } from "../logic/earth.mjs";
-import { viewFromAbove } from "../logic/regions.mjs";
+import { pointsOf, viewFromAbove } from "../logic/regions.mjs";
 import { canonical, clamp } from "../logic/values.mjs";
 import { svg } from "../plot-overlay.mjs";
 import { Chart } from "./chart.mjs";
-import { contourShapes, handleShapes, orbitShapes, regionShapes, sketchShapes, worstShapes } from "./drawing.mjs";
+import {
+  contourShapes,
+  handleShapes,
+  orbitShapes,
+  placeShapes,
+  regionShapes,
+  sketchShapes,
+  worstShapes,
+} from "./drawing.mjs";
 import { atlas, countryAt, footprint, levelInWords } from "./footprint.mjs";
 import { moveAim, moveSlot, selectRegion } from "./regions.mjs";
 
@@ -52,7 +60,7 @@ function updateChart(host) {
   if (!chart) return;
   chart.size = [host.clientWidth, host.clientHeight];
   const wanted = canonical([framing, workspace.document.view.framing, chart.size[0], chart.size[1] > 0]);
-  if (made.fit !== wanted) chart.fit(fit === "earth" ? [] : regions().flatMap((each) => each.polygons?.flat() ?? []));
+  if (made.fit !== wanted) chart.fit(fit === "earth" ? [] : regions().flatMap(pointsOf));
   made.fit = wanted;
 }
 
@@ -77,6 +85,7 @@ function draw() {
   $("svg", host).replaceChildren(
     ...regionShapes(chart, regions(), settings().selected),
     svg("g", { id: "map-contours", class: isBehind ? "behind" : "" }, ...contours),
+    ...placeShapes(chart, regions(), settings().selected),
     ...worstShapes(chart, worstRows()),
     ...orbitShapes(chart, press?.below ?? chart.view.below, isPlace(aim) ? aim : null),
     ...handleShapes(chart, settings().tool === "pick" ? regions()[settings().selected] : null),
@@ -111,7 +120,7 @@ function changed(change) {
 
 function shifted(region, from, to) {
   const [east, north] = [near(to[0], from[0]) - from[0], to[1] - from[1]];
-  for (const outline of [...region.polygons, ...(region.holes ?? [])]) {
+  for (const outline of region.places ? [region.places] : [...region.polygons, ...(region.holes ?? [])]) {
     // The whole outline takes one turn off, so that its sides keep their way round.
     const turn = near(outline[0][0] + east, 0) - outline[0][0];
     for (const [index, place] of outline.entries())

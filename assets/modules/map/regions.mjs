@@ -1,7 +1,7 @@
 // The list of a beam's regions, the ways to add one, and the satellite's slot and aim.
 import { actions, painters, run, session, setters, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
-import { chooseFile, readFile } from "../files.mjs";
+import { callAndAsk, chooseFile, MOST_MB, readFile } from "../files.mjs";
 import { KINDS, withoutUnit } from "../logic/field-kinds.mjs";
 import { centreOf, isServed, LEVELS, levelAs, levelsOf, titleOf, USUAL_ISOLATION_DB } from "../logic/regions.mjs";
 import { same } from "../logic/values.mjs";
@@ -10,6 +10,7 @@ import { atlas } from "./footprint.mjs";
 
 const EMPTY = "No regions yet. Click a country on the map, or type its name above the map.";
 const ROLE_HELP = "An isolation is measured down from the least gain in the served regions";
+const GAP_HELP = "Whatever lies nearer to a served region, as the satellite sees it, is left out";
 // Until there is a layout, an EIRP is worked out for so many elements.
 const USUAL_ELEMENTS = 100;
 // The rest of the Earth starts this many beamwidths of the whole aperture away.
@@ -69,21 +70,40 @@ function firstLevel(isToServe, gainDbi) {
   return first ? { [name]: first[name] } : { min_gain_dbi: gainDbi };
 }
 
+/**
+ * {gap_deg, note} for a region that is to be isolated from the served ones among `others`.
+ * It is empty while the design has a fault, which the verdict names.
+ */
+function firstGap(region, others) {
+  if (!("isolation_db" in region) || "beyond_deg" in region || "gap_deg" in region) return {};
+  const beams = [{ regions: [...others.filter(isServed), region] }];
+  return call("first-gap", { design: { ...design(), beams } }).catch(() => ({}));
+}
+
 async function addRegion(ask, otherName = "") {
   const asked = setting();
   notify("");
-  const { region, gain_dbi: gainDbi, longitude_deg: longitude, note } = await ask(asked);
-  const known = regions().findIndex((each) => same(each.polygons, region.polygons));
-  if (known >= 0) return selectRegion(known);
-  const added = { ...region, name: region.name || otherName, ...firstLevel(asked.is_served, gainDbi) };
+  const { regions: drawn, gain_dbi: gainDbi, longitude_deg: longitude, note } = await ask(asked);
+  const [{ polygons, places }] = drawn;
+  const known = regions().findIndex((each) => same([each.polygons, each.places], [polygons, places]));
+  if (known >= 0 && drawn.length === 1) return selectRegion(known);
+  const added = [];
+  const notes = new Set([note]);
+  for (const region of drawn) {
+    const level = levelsOf(region).length ? {} : firstLevel(asked.is_served, gainDbi);
+    const named = { ...region, name: region.name || otherName, ...level };
+    const { note: ofGap, ...gap } = await firstGap(named, regions());
+    added.push({ ...named, ...gap });
+    notes.add(ofGap);
+  }
   const moved = longitude !== design().orbit.longitude_deg;
   editCoverage(({ map }) => {
     design().orbit.longitude_deg = longitude;
-    workspace.beam.regions = [...regions(), added];
+    workspace.beam.regions = [...regions(), ...added];
     Object.assign(map, { selected: regions().length - 1, tool: "pick" });
     if (!asked.place_deg) Object.assign(map, { fit: undefined, framing: map.framing + 1 });
   });
-  notify([moved && "The satellite moved to its longitude.", note].filter(Boolean).join(" "));
+  notify([moved && "The satellite moved to its longitude.", ...notes].filter(Boolean).join(" "));
 }
 
 Object.assign(actions, {
@@ -93,9 +113,11 @@ Object.assign(actions, {
       call("spot", Object.assign(asked, { place_deg, width_deg: workspace.document.map.spot_deg, moves_slot: false })),
     ),
   "add-outline": (points) =>
-    addRegion((asked) => call("outline", Object.assign(asked, { points, place_deg: points[0], moves_slot: false }))),
+    addRegion((asked) =>
+      callAndAsk("outline", Object.assign(asked, { points, place_deg: points[0], moves_slot: false }), "Your drawing"),
+    ),
   async "load-region"() {
-    const file = await chooseFile();
+    const file = await chooseFile("", MOST_MB.map);
     await addRegion((asked) => readFile("region", file, asked), file.name.replace(/\.\w+$/, "").slice(0, 200));
   },
   "add-rest"() {
@@ -134,13 +156,15 @@ const numberInput = (value, unit, ariaLabel, set) =>
 function levelLine(index, name) {
   const region = regions()[index];
   const title = titleOf(region, index);
-  const setRole = ({ target: { value: to } }) =>
-    editCoverage(() => {
-      const own = regions()[index];
-      const level = own[name];
-      delete own[name];
-      if (to) own[to] = to === name ? level : levelAs(to, name, level, beamLevels());
-    });
+  const setRole = async ({ target: { value: to } }) => {
+    const { [name]: level, ...changed } = regions()[index];
+    if (to) changed[to] = to === name ? level : levelAs(to, name, level, beamLevels());
+    if (isServed(changed)) delete changed.gap_deg;
+    const gap = firstGap(changed, regions().toSpliced(index, 1));
+    const { note, ...found } = gap instanceof Promise ? await gap : gap;
+    editCoverage(() => (regions()[index] = { ...changed, ...found }));
+    if (note) notify(note);
+  };
   const roles = Object.entries(LEVELS).map(([value, [words]]) => {
     const isBarred =
       value !== name && (value in region || (region.beyond_deg !== undefined && value.startsWith("min")));
@@ -184,16 +208,12 @@ function regionBlock(region, index) {
     make("button", { title: "Remove", ariaLabel: `Remove ${title}`, onclick: () => run("remove-region", index) }, "×"),
   ];
   const lines = levelsOf(region).map((each) => levelLine(index, each));
-  if ("beyond_deg" in region) {
-    const gap = numberInput(
-      region.beyond_deg,
-      "°",
-      `Gap to ${title}`,
-      (value) => (regions()[index].beyond_deg = value),
-    );
-    lines.push(
-      make("div", { className: "line" }, make("span", {}, "Gap from the coverage"), gap, make("small", {}, "°")),
-    );
+  if (!isServed(region)) {
+    const field = "beyond_deg" in region ? "beyond_deg" : "gap_deg";
+    const setGap = (value) => (regions()[index][field] = value);
+    const gap = numberInput(region[field] ?? 0, "°", `Gap to ${title}`, setGap);
+    const words = make("span", { title: GAP_HELP }, "Gap from the coverage");
+    lines.push(make("div", { className: "line" }, words, gap, make("small", {}, "°")));
   }
   const className = `region ${isServed(region) ? "served" : "spared"}`;
   return make("div", { className }, make("div", { className: "line" }, name, ...buttons), ...lines);

@@ -8,7 +8,7 @@ import scipy  # its submodules load on first use, which keeps start-up short
 from numpy.random import Generator
 
 from ...model import ComplexArray, InputError, Layout, RealArray, Rings
-from ...requirements.earth.outlines import as_pairs
+from ...model.earth.outlines import as_pairs
 from ..protocol import Aim, Candidate
 from ..rings import moves
 from ..rings.packing import capacity, make_fit, ring_capacity

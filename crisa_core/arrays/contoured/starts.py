@@ -64,7 +64,7 @@ def _coverage(case: Case) -> ComplexArray:
         low, high = served.box
         shares = np.linspace(0, 1, _SAMPLES_ACROSS)
         grid = low + (high - low).real * shares + 1j * (high - low).imag * shares[:, None]
-        parts += [grid[served.contains(grid)], served.rough_edges(abs(high - low) / _SAMPLES_ACROSS)]
+        parts += [grid[served.contains(grid)], served.rough_edges(abs(high - low) / _SAMPLES_ACROSS or 1)]
     if case.mask.is_present:
         grid = case.mask.grid(Isotropic(), radius_wl=8, per_lobe=4)
         parts.append(grid[np.isfinite(case.mask.at(grid).lower_db)])

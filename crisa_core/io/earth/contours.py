@@ -8,9 +8,9 @@ import shapely
 
 from ...analysis.regions import RegionPatterns
 from ...model import ComplexArray, Design, InputError, Layout, RealArray
+from ...model.earth.outlines import as_directions, earth_in_uv
+from ...model.earth.view import view_from
 from ...requirements.compiled import requirements_of
-from ...requirements.earth.outlines import as_directions, earth_in_uv
-from ...requirements.earth.view import view_from
 from ...requirements.earth.zones import Patch
 
 # The grid over the Earth has so many samples to a lobe, and between so many along a side.

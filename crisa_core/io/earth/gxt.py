@@ -5,25 +5,26 @@ longitude;latitude. A closed contour repeats its first point, and an open one en
 """
 
 import re
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-import shapely
-from shapely.ops import split
 
 from ...model import InputError, Orbit, RealArray, validated
+from ...model.earth.outlines import unwrapped
+from ...model.earth.view import view_from
 from ...model.regions import GEOSTATIONARY_KM
-from ...requirements.earth.outlines import Shape, as_pairs, earth_in_uv, on_the_chart, polygons_of
-from ...requirements.earth.view import view_from
-from .areas import Area, enclosed, places_deg, sites
+from .contour_lines import Beam, within_contours
 from .contours import GroundPattern
+from .drawings import Drawing, Site, refuse_off_the_earth
 
 MARK = re.compile(r"^\s*\[\s*(FormatInfo|GeoMain|COHeader|SAHeader)\s*\]", re.IGNORECASE | re.MULTILINE)
 # The contours that a filing asks for.
 _UNDER_THE_PEAK_DB = -2, -4, -6, -10, -20, -30
-# An end of an open contour counts as on the limb from this share of the way out to it.
-_AT_THE_LIMB = 0.97
-_UV_STEP = 2e-4
+# An end of an open contour counts as on the limb within this share of the Earth's radius of it.
+_AT_THE_LIMB = 0.03
+# What the letters in a diagram's header stand for.
+_KINDS = {"emi_rcp": {"E": "transmit", "R": "receive"}, "polar_disc": {"C": "co-polar", "X": "cross-polar"}}
 # A satellite is geostationary within these.
 _MOST_LATITUDE_DEG = 0.1
 _MOST_DRIFT_KM = 100
@@ -45,7 +46,13 @@ class _Section(NamedTuple):
         keys = sorted((key for key in self.values if re.fullmatch(r"p\d*", key)), key=lambda key: int(key[1:] or 0))
         if "n_point" in self.values and self.number("n_point") != len(keys):
             raise InputError(f"{what} has {len(keys)} points, but n_point is {self.values['n_point']:.9}; mend either.")
-        return places_deg([self.values[key].replace(",", ".").split(";") for key in keys], what)
+        try:
+            pairs = [self.values[key].replace(",", ".").split(";")[:2] for key in keys]
+            points_deg = np.array(pairs, float).reshape(max(len(keys), 1), 2)
+        except ValueError:
+            raise InputError(f"{what} has a point that is not two numbers; write each as longitude;latitude.") from None
+        refuse_off_the_earth(points_deg, what)
+        return points_deg
 
 
 def _sections(text: str) -> list[_Section]:
@@ -58,45 +65,63 @@ def _sections(text: str) -> list[_Section]:
     return sections
 
 
-def _within_contour(line_deg: RealArray, main: _Section, peaks_deg: list[RealArray], what: str) -> Shape:
-    """An open contour is closed along the limb: on the side of the beam's peak, or else the smaller side."""
-    if len(line_deg) < 2 or (line_deg[0] == line_deg[-1]).all():
-        return enclosed(line_deg, [], what)
-    view = view_from(validated(Orbit, {"longitude_deg": main.number("long_nom")}, "long_nom"))
-    uv = view.uv(line_deg)
-    ends = uv[[0, -1]]
-    if (np.abs(ends) < _AT_THE_LIMB * np.abs(view.limb()).min()).any():
-        return enclosed(line_deg, [], what)
-    across = shapely.LineString(as_pairs(np.concatenate([2 * ends[:1], uv, 2 * ends[1:]])))
-    peaks = shapely.MultiPoint([as_pairs(view.uv(each[0])) for each in peaks_deg])
-    sides = sorted(polygons_of(split(earth_in_uv(view), across)), key=lambda side: -side.area)[:2]
-    inside = min(sides, key=lambda side: (not side.intersects(peaks), side.area))
-    return on_the_chart(view, inside.segmentize(_UV_STEP))
+def _diagram_names(headers: list[_Section]) -> list[str]:
+    """Each has its beam's name, and whatever else tells it from another diagram of that beam."""
+    names = []
+    for header in headers:
+        beam = header.values.get("beam_id", "")
+        alike = [each for each in headers if each.name == header.name and each.values.get("beam_id", "") == beam]
+        words = [beam]
+        for key, meanings in _KINDS.items():
+            if len({each.values.get(key) for each in alike}) > 1:
+                words.append(meanings.get(header.values.get(key, "").upper(), ""))
+        names.append(" ".join(filter(None, words)))
+    return names
 
 
-def read_gxt(text: str) -> list[Area]:
-    """An area for each service region and each contour. Raises InputError."""
-    areas = []
+def _diagram(name: str, sections: list[_Section], main: _Section) -> list[Drawing]:
+    """Its service regions, and then the area within each of its levels."""
+    regions: dict[str, Drawing] = {}
+    contours: dict[float, list[RealArray]] = defaultdict(list)
+    for section in sections:
+        if re.fullmatch(r"C\d+", section.name):
+            contours[section.number("gain")].append(section.points_deg())
+        elif re.fullmatch(r"SR\d+", section.name):
+            title = section.values.get("rgn_name") or name
+            _, polygons, sites, _ = regions.get(title, Drawing(title))
+            points_deg = section.points_deg()
+            if section.values.get("discrete", "N").upper() == "Y":
+                sites = [*sites, *(Site("", tuple(each)) for each in points_deg.tolist())]
+            elif len(points_deg) >= 3:
+                polygons = [*polygons, unwrapped(points_deg)]
+            regions[title] = Drawing(title, polygons, sites)
+    beam = Beam()
+    if contours and "long_nom" in main.values:
+        view = view_from(validated(Orbit, {"longitude_deg": main.number("long_nom")}, "long_nom"))
+        peaks = [each for each in sections if re.fullmatch(r"B\d+", each.name)]
+        highest = max(peaks, key=lambda each: each.number("gain") if "gain" in each.values else 0, default=None)
+        beam = Beam(view, _AT_THE_LIMB, highest.points_deg()[0] if highest else None)
+    named = [(f"{name} at {gain_db:g} dB".strip(), lines_deg) for gain_db, lines_deg in contours.items()]
+    return [*regions.values(), *within_contours(named, beam)]
+
+
+def read_gxt(text: str) -> list[Drawing]:
+    """One for each service region and each level of each diagram. Raises InputError."""
     main = _Section("GeoMain", {})
-    beam = ""
-    peaks_deg: list[RealArray] = []
+    diagrams = [(main, main, list[_Section]())]  # (header, satellite, sections)
     for section in _sections(text):
-        what = f"The GXT's [{section.name}]"
         if section.name == "GEOMAIN":
             main = section
-        elif section.name in ("COHEADER", "SAHEADER"):
-            beam = section.values.get("beam_id", "")
-            peaks_deg = []
-        elif re.fullmatch(r"B\d+", section.name):
-            peaks_deg.append(section.points_deg())
-        elif re.fullmatch(r"C\d+", section.name):
-            name = f"{beam} at {section.number('gain'):g} dB".strip()
-            areas.append(Area(name, _within_contour(section.points_deg(), main, peaks_deg, what)))
-        elif re.fullmatch(r"SR\d+", section.name):
-            is_discrete = section.values.get("discrete", "N").upper() == "Y"
-            ground = sites(section.points_deg()) if is_discrete else enclosed(section.points_deg(), [], what)
-            areas.append(Area(section.values.get("rgn_name") or beam, ground))
-    return areas
+        if section.name in ("GEOMAIN", "COHEADER", "SAHEADER"):
+            diagrams.append((section, main, []))
+        else:
+            diagrams[-1][2].append(section)
+    names = _diagram_names([header for header, _, _ in diagrams])
+    return [
+        each
+        for name, (_, main, sections) in zip(names, diagrams, strict=True)
+        for each in _diagram(name, sections, main)
+    ]
 
 
 def _point(place_deg: RealArray) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from ...model import Bound, Design, Region, wavelength_mm
+from ...model import Bound, Design, Region, counted, wavelength_mm
 from ...requirements.earth.footprint import KINDS
 from ...requirements.level import LEVELS
 from ...requirements.masks.protocol import BeamMask
@@ -81,7 +81,9 @@ def design_table(design: Design) -> str:
 
 def _region_in_words(region: Region) -> str:
     levels = [f"{KINDS[name].words} {level:g} {KINDS[name].unit}" for name, level in region.levels.items()]
-    place = f"Beyond {region.beyond_deg:g}° from the served regions" if region.beyond_deg else "Its outline"
+    place = counted(len(region.places), "place") if region.places else "Its outline" if region.polygons else "The Earth"
+    if region.clearance_deg:
+        place += f", beyond {region.clearance_deg:g}° from the served regions"
     return f"{place}, grown by any pointing error: {'; '.join(levels)}".replace("-", "−")
 
 

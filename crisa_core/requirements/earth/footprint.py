@@ -12,9 +12,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 import shapely
 
-from ...model import Amplifier, Beam, Design, Orbit, RealArray, Region, sine
-from .outlines import Shape, as_directions, charted, earth_in_uv, in_uv, united
-from .view import View, view_from
+from ...model import Amplifier, Beam, Design, Orbit, RealArray, sine
+from ...model.earth.outlines import Shape, as_directions, earth_in_uv, grown, region_in_uv, united
+from ...model.earth.view import View, view_from
 from .zones import Patch, Sky, Zone
 
 # Sides in a quarter of a circle, where a shape is grown.
@@ -61,17 +61,11 @@ class Limit:
         return (amplifier.total_dbw(elements) if self.unit == "dBW" else 0.0) - amplifier.loss_db - mismatch_db
 
 
-@lru_cache(maxsize=256)
-def drawn_shape(view: View, region: Region) -> Shape:
-    """What the array sees of a region's own outlines."""
-    return in_uv(view, charted(region.polygons, region.holes))
-
-
 def _grown(shape: Shape, angle_deg: float) -> Shape:
     if not angle_deg:
         return shape
-    grown = shape.buffer(float(sine(angle_deg)), quad_segs=_ROUNDNESS)
-    return grown if _VISIBLE.contains(grown) else united([grown.intersection(_VISIBLE)])
+    wider = grown(shape, float(sine(angle_deg)), _ROUNDNESS)
+    return wider if _VISIBLE.contains(wider) else united([wider.intersection(_VISIBLE)])
 
 
 @dataclass(frozen=True)
@@ -87,16 +81,34 @@ class Footprint:
         return view_from(self.orbit)
 
     @cached_property
+    def drawn(self) -> list[Shape]:
+        """Each region as it is stated, before any gap or pointing error. One that is out of sight is empty."""
+        view = self.view
+        return [earth_in_uv(view) if each.beyond_deg else region_in_uv(view, each) for each in self.beam.regions]
+
+    def near_service(self, angle_deg: float) -> Shape:
+        """All that lies within an angle of the served regions, as they are stated."""
+        served = [shape for shape, region in zip(self.drawn, self.beam.regions, strict=True) if region.is_served]
+        return _grown(shapely.union_all(served), angle_deg)
+
+    @cached_property
+    def kept(self) -> list[Shape]:
+        """Each region, less its gap."""
+        return [
+            shape.difference(self.near_service(region.clearance_deg)) if region.clearance_deg else shape
+            for shape, region in zip(self.drawn, self.beam.regions, strict=True)
+        ]
+
+    @cached_property
     def shapes(self) -> list[Shape]:
-        """Of each region, grown by the pointing error. One that is out of sight is empty."""
-        drawn = [drawn_shape(self.view, region) for region in self.beam.regions]
-        served = united(shape for shape, region in zip(drawn, self.beam.regions, strict=True) if region.is_served)
-        shapes = []
-        for shape, region in zip(drawn, self.beam.regions, strict=True):
-            if region.beyond_deg:
-                shape = united([earth_in_uv(self.view).difference(_grown(served, region.beyond_deg))])
-            shapes.append(_grown(shape, self.pointing_deg))
-        return shapes
+        """Those, grown by the pointing error. The levels hold over these."""
+        return [_grown(shape, self.pointing_deg) for shape in self.kept]
+
+    def share_in_the_gap(self, region: int) -> float:
+        """Of a region's places, or of its area in uv."""
+        whole, kept = self.drawn[region], self.kept[region]
+        size = shapely.get_num_coordinates if self.beam.regions[region].places else shapely.area
+        return 0.0 if whole.is_empty else float(1 - size(kept) / size(whole))
 
     @cached_property
     def limits(self) -> list[Limit]:
@@ -122,16 +134,17 @@ class Footprint:
     @cached_property
     def served(self) -> Shape:
         """All that has a floor, grown by the pointing error."""
-        return united(shape for shape, region in zip(self.shapes, self.beam.regions, strict=True) if region.is_served)
+        regions = self.beam.regions
+        return shapely.union_all([shape for shape, each in zip(self.shapes, regions, strict=True) if each.is_served])
 
-    def far_borders_deg(self) -> list[RealArray]:
-        """Lines on the ground at which each region that lies beyond the served ones begins, to draw."""
-        well_inside = earth_in_uv(self.view).buffer(-_OFF_THE_LIMB)
+    def gap_borders_deg(self) -> list[RealArray]:
+        """Lines on the ground at which each gap ends and its region begins, to draw."""
         lines = []
-        for shape, region in zip(self.shapes, self.beam.regions, strict=True):
-            if region.beyond_deg and not shape.is_empty:
-                border = shapely.line_merge(shape.boundary.intersection(well_inside))
-                lines += [self.view.place_deg(as_directions(each)) for each in shapely.get_parts(border)]
+        for shape, region in zip(self.drawn, self.beam.regions, strict=True):
+            if region.clearance_deg:
+                border = self.near_service(region.clearance_deg).boundary.intersection(shape.buffer(-_OFF_THE_LIMB))
+                parts = shapely.get_parts(shapely.line_merge(border))
+                lines += [self.view.place_deg(as_directions(each)) for each in parts]
         return lines
 
     @property

@@ -3,6 +3,8 @@
 from itertools import product
 from typing import NamedTuple
 
+import shapely
+
 from ...model import arcsine_deg
 from .footprint import Footprint, Limit
 
@@ -10,6 +12,9 @@ from .footprint import Footprint, Limit
 # (_LOBES_AT_THE_EDGE + _LOBES_PER_DB · d) / 2a.
 _LOBES_AT_THE_EDGE = 0.3
 _LOBES_PER_DB = 0.045
+# A first gap is this multiple of that, but reaches at most this share of the way to the region's far side.
+_EASY_GAP = 1.25
+_MOST_GAP_DEPTH = 0.7
 
 
 class Transition(NamedTuple):
@@ -45,3 +50,13 @@ def transitions(footprint: Footprint) -> list[Transition]:
             gap = footprint.shapes[floor.region].distance(footprint.shapes[other.region])
             found.append(Transition(floor, other, float(gap), drop_db))
     return sorted(found, key=lambda each: -each.needed_radius_wl)
+
+
+def first_gap_deg(footprint: Footprint, region: int, radius_wl: float, drop_db: float) -> tuple[float, bool]:
+    """(a gap for a region, counted from 0, across which the beam can fall; whether it had to be narrower than that)."""
+    easy = _EASY_GAP * (_LOBES_AT_THE_EDGE + _LOBES_PER_DB * drop_db) / (2 * radius_wl)
+    easy_deg = float(arcsine_deg(easy)) + 2 * footprint.pointing_deg
+    corners = shapely.points(shapely.get_coordinates(footprint.drawn[region].convex_hull))
+    depth = shapely.distance(footprint.near_service(0), corners).max(initial=0)
+    most_deg = _MOST_GAP_DEPTH * float(arcsine_deg(depth)) or easy_deg
+    return float(f"{min(easy_deg, most_deg):.2g}"), most_deg < easy_deg

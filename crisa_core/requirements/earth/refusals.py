@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from ...model import Amplifier, InputError, Region, place_in_words, power_db
+from ...model.earth.outlines import charted, crossings_of, in_steps
+from ...model.earth.view import View
 from .footprint import Footprint, Limit
-from .outlines import charted, in_steps
-from .view import View
 from .zones import Patch
 
 _ROUNDING_DB = 1e-9
@@ -23,13 +23,14 @@ def refuse_unseen_aim(view: View) -> None:
 
 
 def _refuse_misplaced(view: View, region: Region, field: str, title: str) -> None:
+    crossings_of(region)
     ground = charted(region.polygons, region.holes)
-    if ground.is_empty:
+    if region.polygons and ground.is_empty:
         raise InputError.of(field, f"({title}) has no area; give it an outline whose points are not all in line.")
     if not region.is_served:
         return
     # The outline's own points come first, since the user knows those.
-    places_deg = np.vstack([*region.polygons, shapely.get_coordinates(in_steps(view, ground))])
+    places_deg = np.vstack([*region.places, *region.polygons, shapely.get_coordinates(in_steps(view, ground))])
     tests = {
         "which the satellite cannot see; cut that part off, or move the satellite": view.is_above_horizon,
         "which lies behind the array; cut that part off, or move the aim": view.is_in_front,
@@ -42,6 +43,8 @@ def _refuse_misplaced(view: View, region: Region, field: str, title: str) -> Non
 def _refuse_too_high(limit: Limit, amplifier: Amplifier, most_elements: int, field: str) -> None:
     """Even with all its power spread evenly over a solid angle Ω, a beam has a directivity of only 4π / Ω."""
     assert isinstance(limit.zone, Patch)
+    if not limit.zone.solid_angle_sr:
+        return
     most = float(power_db(4 * np.pi / limit.zone.solid_angle_sr)) + limit.offset_db(amplifier, most_elements)
     if limit.level > most:
         filled = f", even with the {most_elements} elements that could fit" if limit.unit == "dBW" else ""
@@ -65,11 +68,12 @@ def _refuse_overlaps(footprint: Footprint, field: str) -> None:
         if other.region is None or floor.region is None or not _clashes(floor, other):
             continue
         if footprint.shapes[floor.region].intersects(footprint.shapes[other.region]):
+            gap = "beyond_deg" if footprint.beam.regions[other.region].beyond_deg else "gap_deg"
             grown = ", once both are grown by the pointing error" if footprint.pointing_deg else ""
             raise InputError.of(
                 f"{field}[{other.region}]",
                 f"({other.title}) must lie under the floor of {floor.title}, but touches it{grown}; "
-                "leave a gap between them.",
+                f"leave room between them with {gap}.",
             )
 
 
@@ -78,8 +82,11 @@ def refuse_impossible_regions(footprint: Footprint, beam: int, most_elements: in
     field = f"beams[{beam}].regions"
     refuse_unseen_aim(footprint.view)
     for index, region in enumerate(footprint.beam.regions):
-        if region.polygons:
-            _refuse_misplaced(footprint.view, region, f"{field}[{index}]", region.title(index))
+        title = region.title(index)
+        if region.gap_deg and footprint.share_in_the_gap(index) == 1:
+            complaint = f"lies wholly within {region.gap_deg:g}° of the served regions, so none of it is left"
+            raise InputError.of(f"{field}[{index}]", f"({title}) {complaint}; reduce gap_deg.")
+        _refuse_misplaced(footprint.view, region, f"{field}[{index}]", title)
     for limit in footprint.limits_of("floor"):
         _refuse_too_high(limit, footprint.amplifier, most_elements, f"{field}[{limit.region}]")
     _refuse_overlaps(footprint, field)

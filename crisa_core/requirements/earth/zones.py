@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 
 from ...model import BoolArray, ComplexArray, Mask, RealArray, arcsine_deg, power_db, sine
+from ...model.earth.outlines import Shape, as_directions, grown
 from ..directions import circle
-from .outlines import Shape, as_directions, polygons_of
 
 
 def even_beam_dbi(shape: Shape, radius_wl: float, spread_lobes: float) -> float:
     """4π / Ω, for a beam that covers a shape in uv and so many lobes of this aperture around it."""
-    return float(power_db(4 * np.pi / max(shape.buffer(spread_lobes / (2 * radius_wl)).area, 1e-12)))
+    return float(power_db(4 * np.pi / max(grown(shape, spread_lobes / (2 * radius_wl)).area, 1e-12)))
 
 
 class Zone(ABC):
@@ -45,7 +45,7 @@ class Zone(ABC):
 
 
 class Patch(Zone):
-    """A shape in the uv plane. It must not be empty."""
+    """A shape in the uv plane, which must not be empty. Places have no inside, and are all edge."""
 
     # Of a step: corners that stand out by less than this are left out of the rough edges.
     _SLIGHT = 0.01
@@ -71,7 +71,7 @@ class Patch(Zone):
     @property
     def solid_angle_sr(self) -> float:
         """At least so much: away from boresight, an area in uv stands for more."""
-        return float(sum(part.area for part in polygons_of(self.shape)))
+        return float(self.shape.area)
 
 
 class Sky(Zone):

@@ -13,7 +13,10 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.affinity import translate
 
-from ...model import ComplexArray, RealArray
+from ..errors import InputError
+from ..limits import MAX_CROSSINGS, MAX_OUTLINE_LENGTH_DEG
+from ..regions import Region
+from ..values import ComplexArray, RealArray
 from .view import View
 
 Shape: TypeAlias = shapely.Geometry
@@ -24,6 +27,7 @@ _MOST_STEP_DEG = 0.1
 _STEP_DEG_PER_KM = 1e-4
 # No outline moves further than this in uv when its needless points are dropped.
 _UV_TOLERANCE = 1e-6
+_SIDES_AT_ONCE = 50
 
 
 def polygons_of(shape: Shape) -> list[shapely.Polygon]:
@@ -53,8 +57,8 @@ def goes_the_short_way(outline_deg: ArrayLike) -> bool:
     return bool(_turns(np.asarray(outline_deg, float)).any())
 
 
-def _filled(outline_deg: ArrayLike) -> Shape:
-    """The inside of one outline, between -180° and 180°."""
+def unwrapped(outline_deg: ArrayLike) -> shapely.Polygon:
+    """One outline, with longitudes that run on past the date line, so that every side is straight on the chart."""
     points = np.asarray(outline_deg, float)
     turns = np.cumsum(np.append(0, _turns(points)))
     points = np.vstack([points, points[0]])
@@ -62,21 +66,66 @@ def _filled(outline_deg: ArrayLike) -> Shape:
     if turns[-1]:
         pole_deg = 90 if points[:, 1].mean() > 0 else -90
         points = np.vstack([points, [points[-1, 0], pole_deg], [points[0, 0], pole_deg]])
-    shape = united([shapely.Polygon(points)])
-    first, last = (int((each + 180) // 360) for each in (points[:, 0].min(), points[:, 0].max()))
-    if first == last == 0:
+    return shapely.Polygon(points)
+
+
+def wrapped(shape: Shape) -> Shape:
+    """Its area, brought between -180° and 180°."""
+    shape = united([shape])
+    if shape.is_empty or CHART.covers(shape.envelope):
         return shape
-    return united(CHART.intersection(translate(shape, -360 * turn)) for turn in range(first, last + 1))
+    west_deg, _, east_deg, _ = shape.bounds
+    turns = range(int((west_deg + 180) // 360), int((east_deg + 180) // 360) + 1)
+    return united(CHART.intersection(translate(shape, -360 * turn)) for turn in turns)
+
+
+def crossings(ring: shapely.LinearRing) -> int:
+    """How often it crosses itself. A scribble may do so millions of times, so counting stops past the limit."""
+    if ring.is_simple:
+        return 0
+    corners = shapely.get_coordinates(ring)
+    sides = shapely.linestrings(np.stack([corners[:-1], corners[1:]], axis=1))
+    tree = shapely.STRtree(sides)
+    count = 0
+    for first in range(0, len(sides), _SIDES_AT_ONCE):
+        one, other = tree.query(sides[first : first + _SIDES_AT_ONCE], "crosses")
+        count += int(np.count_nonzero(first + one < other))
+        if count > MAX_CROSSINGS:
+            break
+    return count
+
+
+@lru_cache(maxsize=256)
+def crossings_of(region: Region) -> int:
+    """How often its outlines cross themselves. Raises InputError for a scribble, which would take gigabytes."""
+    rings = [unwrapped(each).exterior for each in region.polygons + region.holes]
+    name = region.name or "A region"
+    if (length_deg := shapely.length(rings).sum()) > MAX_OUTLINE_LENGTH_DEG:
+        raise InputError(
+            f"{name} has outlines that are {length_deg:.0f}° long, past the limit of {MAX_OUTLINE_LENGTH_DEG}°; "
+            "put their corners in order, or give them as places."
+        )
+    if (count := sum(map(crossings, rings))) > MAX_CROSSINGS:
+        raise InputError(
+            f"{name} has an outline that crosses itself past the limit of {MAX_CROSSINGS} times; "
+            "put its corners in order, or give them as places."
+        )
+    return count
 
 
 def charted(polygons_deg: Sequence[ArrayLike], holes_deg: Sequence[ArrayLike] = ()) -> Shape:
     """Their union on the chart. A hole is cut only out of larger polygons, so an island in a lake stays."""
-    holes = [_filled(each) for each in holes_deg]
+    holes = [wrapped(unwrapped(each)) for each in holes_deg]
     parts = []
-    for polygon in map(_filled, polygons_deg):
+    for polygon in (wrapped(unwrapped(each)) for each in polygons_deg):
         own_holes = [hole for hole in holes if hole.area < polygon.area and hole.intersects(polygon)]
         parts.append(polygon.difference(united(own_holes)) if own_holes else polygon)
     return united(parts)
+
+
+def grown(shape: Shape, distance: float, roundness: int = 8) -> Shape:
+    """With `roundness` sides in a quarter of a circle. Many parts grow far sooner one by one than all at once."""
+    return shapely.union_all(shapely.buffer(shapely.get_parts(shape), distance, quad_segs=roundness))
 
 
 def as_pairs(uv: ComplexArray) -> RealArray:
@@ -119,3 +168,14 @@ def in_uv(view: View, ground: Shape) -> Shape:
     seen = in_steps(view, united([ground.intersection(ground_in_sight(view))]))
     projected = shapely.transform(seen, lambda place_deg: as_pairs(view.uv(place_deg)))
     return united(polygons_of(projected)).simplify(_UV_TOLERANCE)
+
+
+@lru_cache(maxsize=256)
+def region_in_uv(view: View, region: Region) -> Shape:
+    """What the array sees of a region's own outlines or places. Raises InputError."""
+    if region.places:
+        places_deg = np.array(region.places)
+        is_seen = view.is_above_horizon(places_deg) & view.is_in_front(places_deg)
+        return shapely.MultiPoint(as_pairs(view.uv(places_deg[is_seen])))
+    crossings_of(region)
+    return in_uv(view, charted(region.polygons, region.holes))

@@ -10,12 +10,16 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...model import InputError, RealArray
-from ...model.regions import place_in_words
-from ...requirements.earth.outlines import Shape, charted, polygons_of, united
-from .areas import Area
+from ..errors import InputError
+from ..messages import validated
+from ..regions import FLOORS, Orbit, place_in_words
+from ..values import RealArray
+from .areas import Area, region_fields
+from .outlines import Shape, charted, polygons_of, united
 
 CREDIT = "Outlines: Natural Earth"
+# A picked outline has at most so many points, so that each can be dragged.
+MOST_PICKED_POINTS = 160
 # Parts of a country that lie within this of one another are picked together.
 _NEAR_DEG = 6.0
 _DRAWN_TOLERANCE_DEG = 0.03
@@ -76,7 +80,7 @@ def country_named(name: str) -> Area:
     if len(matches) == 1:
         return Area(by_name[matches[0]]["properties"]["name"], _ground(by_name[matches[0]]))
     near = [by_name[each]["properties"]["name"] for each in (matches or _spelt_like(wanted, list(by_name)))[:4]]
-    mend = f"try {' or '.join(near)}" if near else "choose one from the list, or click it on the map"
+    mend = f"try {' or '.join(near)}" if near else "give its name in English, as the map's list has it"
     raise InputError(f"No one country is called {name!r:.60}; {mend}.")
 
 
@@ -103,19 +107,32 @@ def homeland(country: Area, place_deg: tuple[float, float] | None = None) -> tup
 
 def left_out_in_words(far_parts: list[Shape]) -> str:
     """The atlas has no names for the parts of a country, so the largest is told by its place."""
-    if not far_parts:
-        return ""
     within = far_parts[0].representative_point()
     place = place_in_words(within.x, within.y)
     if len(far_parts) == 1:
-        return f"Its far territory at {place} was left out; click it to add it."
-    return f"Its far territories were left out, the largest at {place}; click one to add it."
+        return f"Its far territory at {place} was left out."
+    return f"Its far territories were left out, the largest at {place}."
+
+
+def with_outline(region: dict[str, Any], orbit: object, field: str) -> dict[str, Any]:
+    """A design file's region that names a `country`, with the outline that the map would pick. Raises InputError."""
+    name = region["country"]
+    if not isinstance(name, str):
+        raise InputError.of(f"{field}.country", f"is {name!r:.40}; give one name, and a region for each country.")
+    if {"polygons", "holes", "places", "beyond_deg"} & set(region):
+        raise InputError.of(field, "has a country, and lies somewhere else too; remove one of them.")
+    area, far_parts = homeland(country_named(name))
+    is_served = any(floor in region for floor in FLOORS)
+    seen_from = validated(Orbit, orbit, "orbit") if is_served and orbit else None
+    fields, remarks = region_fields(area, MOST_PICKED_POINTS, seen_from)
+    assumed = " ".join([left_out_in_words(far_parts), *remarks] if far_parts else remarks)
+    return fields | {"assumed": assumed} | {key: value for key, value in region.items() if key != "country"}
 
 
 def outlines_to_draw() -> list[dict[str, Any]]:
     """Each country's name and rings, as flat lists of longitude and latitude in hundredths of a degree."""
     found = []
-    for name, ground in countries():
+    for name, ground, _ in countries():
         rings = shapely.get_rings(polygons_of(ground.simplify(_DRAWN_TOLERANCE_DEG).segmentize(_DRAWN_STEP_DEG)))
         points = [np.rint(100 * shapely.get_coordinates(ring)).astype(int).ravel().tolist() for ring in rings]
         found.append({"name": name, "rings": points})

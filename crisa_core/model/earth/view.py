@@ -9,7 +9,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model import BoolArray, ComplexArray, Orbit, RealArray
+from ..regions import Orbit
+from ..values import BoolArray, ComplexArray, RealArray
 
 _EQUATOR_KM = 6378.137
 _POLE_KM = 6356.752314
@@ -86,3 +87,8 @@ class View:
 
 
 view_from = lru_cache(maxsize=16)(View)
+
+
+def view_from_above(orbit: Orbit) -> View:
+    """Aimed straight down, so that north is up and all that is in sight lies before the array."""
+    return view_from(orbit.model_copy(update={"aim_deg": None}))

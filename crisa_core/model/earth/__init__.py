@@ -1,0 +1,1 @@
+"""The Earth: how a satellite sees it, outlines on it, and its countries."""
