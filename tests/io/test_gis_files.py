@@ -84,7 +84,10 @@ def test_levels_stay_apart_and_the_pieces_of_one_are_joined_with_their_dip():
 
 
 def test_named_points_with_levels_are_places():
-    sites = [(shapely.Point(12, 42), {"name": "Rome", "EIRP_dBW": 60}), (shapely.Point(9, 45), {"EIRP_dBW": 58, "bands": [4, 6]})]
+    sites = [
+        (shapely.Point(12, 42), {"name": "Rome", "EIRP_dBW": 60}),
+        (shapely.Point(9, 45), {"EIRP_dBW": 58, "bands": [4, 6]}),
+    ]
     regions, _ = regions_of(drawing_of(collection(*sites)))
     assert regions == [
         {"name": "Rome", "places": [[12, 42]], "min_eirp_dbw": 60},
@@ -126,6 +129,7 @@ def test_a_line_that_ends_on_the_limb_of_the_designs_satellite_is_closed_along_i
         ('{"type": "MultiPoint", "coordinates": [[1, 1], [2, null], [3, 1]]}', "not two numbers"),
         ('{"type": "Polygon", "coordinates": 4}', "not valid GeoJSON"),
         (collection((shapely.box(0, 0, 1, 1), {})).replace("Polygon", "Polygn"), "Unsupported geometry"),
+        (collection((shapely.box(0, 0, 1, 1), {})).replace('"Feature"', '"feature"'), 'is not "Feature"'),
         ('{"type": "FeatureCollection", "features": []}', "no outline"),
         ('{"type": "Polygon",\n"coordinates": [[1, 2]', "at line 2"),
         ('{"format": "crisa-design"}', "not GeoJSON"),

@@ -45,6 +45,12 @@ def refuse_too_many(points: int) -> None:
         raise InputError(f"The file has {points} points, past the limit of {MAX_MAP_FILE_POINTS}; simplify it.")
 
 
+def refuse_too_many_places(places: int) -> None:
+    """Raises InputError."""
+    if places > MAX_REGION_POINTS:
+        raise InputError(f"The file has {places} places, past the limit of {MAX_REGION_POINTS}; use fewer.")
+
+
 def refuse_off_the_earth(points_deg: RealArray, what: str) -> None:
     """Of points, (N, 2). Raises InputError."""
     if len(outside := points_deg[~(np.abs(points_deg) <= [360, 90 + 1e-9]).all(axis=1)]):

@@ -45,6 +45,11 @@ def _vetted_object(members: dict[str, Any]) -> dict[str, Any]:
             raise InputError(
                 "The GeoJSON gives its coordinate system by a link, which is not followed; name it instead."
             )
+    features = members.get("features")
+    if isinstance(features, list) and not all(
+        isinstance(each, dict) and each.get("type") == "Feature" for each in features
+    ):
+        raise InputError('The GeoJSON has a feature whose type is not "Feature"; correct its spelling.')
     if "type" in members and isinstance(points := members.get("coordinates"), list):
         if re.search(r"[^-+\d.e\[\], ]|\[[^\[\],]+\]", json.dumps(points)):
             raise InputError("The GeoJSON has a point that is not two numbers; give each a longitude and a latitude.")

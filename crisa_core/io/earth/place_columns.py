@@ -147,17 +147,24 @@ def _is_wanted(column: Column, meaning: str, units: Units) -> bool:
     return units.doubtful_columns == "use"
 
 
+def _fineness(column: Column) -> int:
+    """Minutes and seconds that name their axis may stand anywhere, so they are taken after the degrees."""
+    axis, words, _ = axis_of(column.heading)
+    return 0 if not axis else 1 if words & _MINUTES else 2 if words & _SECONDS else 0
+
+
 def _headed(columns: Sequence[Column], units: Units) -> list[Coordinate]:
     """Every longitude and latitude that the headings name."""
     found: list[Coordinate] = []
     lettered = [each for each in columns if each.holds_hemispheres]
     # Beside "lat max", "lat min" is a side of a box.
     has_box = any(axis and "max" in words for axis, words, _ in (axis_of(each.heading) for each in columns))
-    for column in columns:
+    for column in sorted(columns, key=_fineness):
         axis, words, rank = axis_of(column.heading)
         if column in lettered:
             continue
-        earlier = next((each for each in reversed(found) if axis in (None, each.axis)), None)
+        own = [each for each in found if axis in (None, each.axis)]
+        earlier = min(own, key=lambda each: abs(each.numbers[-1].number - column.number)) if own else None
         finer_words = [_MINUTES, _SECONDS, set()][len(earlier.numbers) - 1] if earlier and not has_box else set()
         if earlier and words & finer_words and (axis or words <= PART_WORDS):
             earlier.numbers.append(column)

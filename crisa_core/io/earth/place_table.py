@@ -11,7 +11,7 @@ from ..columns import Units
 from ..table import COMMENT, COMMENT_LEAD, FOOTER, Line, refuse_other_formats
 from .contour_lines import with_dips
 from .degrees import HEMISPHERE, count_angles
-from .drawings import Drawing, Site, refuse_off_the_earth, refuse_too_many
+from .drawings import Drawing, Site, refuse_off_the_earth, refuse_too_many, refuse_too_many_places
 from .place_columns import NAME_WORDS, OUTLINE_WORDS, PART_WORDS, Column, axis_of, level_field, places_of, words_of
 
 _HEAD_LINES = 500
@@ -24,6 +24,7 @@ _NO_TABLE = (
     "The file holds no table of places; give longitude and latitude a column each, "
     "parted by commas, semicolons, tabs or spaces."
 )
+_TOTAL = re.compile(r'(^|[,;|\t])[ "]*(grand )?totals?[ ":]*($|[,;|\t])', re.IGNORECASE)
 # Such as A, 7, P12 or "Point 3".
 _SERIAL = re.compile(r"[^\W\d]?|[^\W\d]{0,8}[ _#-]?\d{1,4}")
 
@@ -91,7 +92,7 @@ def _columns(text: str, units: Units) -> tuple[list[Column], dict[int, str]]:
             breaks.setdefault(len(rows), "")
             continue
         cells = _cells(line, delimiter)
-        if _is_comment(line) or cells == headings:
+        if _is_comment(line) or cells == headings or _TOTAL.search(line):
             continue
         own = [cells[index] for index in placed if index < len(cells)] if headings else cells
         if re.search(r"\d", "".join(own)) and (len(cells) > 1 or count_angles(cells)):
@@ -195,6 +196,8 @@ def _outlines(places_deg: RealArray, others: Sequence[Column], breaks: dict[int,
 def read_place_table(text: str, units: Units) -> list[Drawing]:
     """Raises InputError."""
     columns, breaks = _columns(text, units)
+    if "places" in (units.points_as, units.crossing):
+        refuse_too_many_places(len(columns[0].cells))
     places_deg, others = places_of(columns, units)
     refuse_off_the_earth(places_deg, "The table")
     rows = len(places_deg)

@@ -9,11 +9,11 @@ import shapely
 from ...model import AmbiguousInput, InputError, Orbit, counted
 from ...model.earth.areas import DECIMALS, region_fields
 from ...model.earth.view import view_from_above
-from ...model.limits import MAX_MAP_FILE_BYTES, MAX_NAME_LENGTH, MAX_REGION_POINTS, MAX_REGIONS
+from ...model.limits import MAX_MAP_FILE_BYTES, MAX_NAME_LENGTH, MAX_REGIONS
 from ..columns import Units
 from ..files import check_size
 from ..text import plain_text
-from .drawings import Drawing, Site, area_of, untangled
+from .drawings import Drawing, Site, area_of, refuse_too_many_places, untangled
 from .gdal import read_features
 from .gis import drawings_of
 from .gxt import MARK, read_gxt
@@ -86,8 +86,7 @@ def _places(name: str, sites: Sequence[Site], levels: Mapping[str, float]) -> Fi
 
 
 def _place_regions(name: str, sites: Sequence[Site]) -> list[Fields]:
-    if len(sites) > MAX_REGION_POINTS:
-        raise InputError(f"The file has {len(sites)} places, past the limit of {MAX_REGION_POINTS}; use fewer.")
+    refuse_too_many_places(len(sites))
     if not any(site.levels for site in sites):
         return [_places(name, sites, {})]
     if len(sites) <= _MOST_OWN_REGIONS:
