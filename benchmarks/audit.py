@@ -49,20 +49,21 @@ def _of_a_tighter_neighbour(design: Design, effort: Effort, step_db: float) -> L
     return _searched(design.replace(beams=[beam | {"upper_db": upper_db}]), effort)
 
 
-def _from_a_random_start(design: Design) -> Layout:
+def random_start(design: Design) -> Layout:
+    """Rings that fit the design, and have nothing to do with its mask."""
     placement = requirements_of(design).placement
     rng = np.random.default_rng(capacity(placement))
     rings = int(rng.integers(3, 10))
     radius_wl = np.sort(rng.uniform(0, placement.radius_wl, rings))
     drawn = Rings.of(radius_wl, 1 + radius_wl * rng.uniform(2, 10, rings), rng.uniform(-180, 180, rings))
-    return _searched(design, "quick", start=make_fit(placement, drawn, drawn.elements).layout())
+    return make_fit(placement, drawn, drawn.elements).layout()
 
 
 _Run = Callable[[Design], Layout]
 _JUDGED: dict[str, _Run] = {
     "default": partial(_searched, effort="default"),
     "quick": partial(_searched, effort="quick"),
-    "random start": _from_a_random_start,
+    "random start": lambda design: _searched(design, "quick", start=random_start(design)),
 }
 _OTHERS: dict[str, _Run] = {
     **{f"quick, seed {seed}": partial(_searched, effort="quick", seed=seed) for seed in (10, 20, 30)},

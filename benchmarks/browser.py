@@ -52,7 +52,7 @@ def _timed(user: Any, act: Callable[[], None], plot: str, *conditions: str) -> l
 
 
 def _drag_sidelobes(user: Any, change_db: float) -> None:
-    """Moves the nearest stretch of the sidelobe bound."""
+    """Moves the nearest segment of the sidelobe bound."""
     (from_deg, level), (to_deg, _) = [point for point in user.mask()["upper_db"] if point[1] < -3][:2]
     theta_deg = min((from_deg + to_deg) / 2, from_deg + 2)
     # It overshoots first, since a pixel or two count as a click.

@@ -8,7 +8,7 @@ import numpy as np
 from crisa_core import Design, check, save_layout, synthesise
 from crisa_core.io.nec_deck import pattern_deck
 from crisa_core.model import Effort
-from crisa_core.requirements.field_model import field_model_of
+from crisa_core.requirements.hardware import hardware_of
 from tests import solver
 
 from .measure import header, row
@@ -45,7 +45,8 @@ def cases() -> None:
             which = "with" if designed_for.coupling else "without"
             save_layout(out / f"{number}-{which}.csv", layout)
             output = solver.run_nec(pattern_deck(layout, 0, 1))
-            reflected = field_model_of(design).reflected(layout, layout.weights(), 1)
+            reflected = hardware_of(design).reflected(layout, layout.weights(), 1)
+            assert reflected is not None
             apart = np.abs(np.abs(reflected) - np.abs(solver.reflections(output))).max()
             in_nec_db = float(solver.margin_db(design.to_dict()["beams"][0], output))
             row(name, which, len(layout), taken_s, check(design, layout).margin_db, in_nec_db, f"{apart:.3f}")

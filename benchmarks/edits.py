@@ -17,7 +17,7 @@ DRAGS_DB = (1.0, -0.3, -1.0)
 
 
 def _dragged(design: Design, change_db: float) -> Design:
-    """With the nearest stretch of the sidelobe bound moved."""
+    """With the nearest segment of the sidelobe bound moved."""
     (beam,) = design.to_dict()["beams"]
     near_db = next(level for _, level in beam["upper_db"] if level < -3)
     upper_db = [[angle, level + change_db * (level == near_db)] for angle, level in beam["upper_db"]]

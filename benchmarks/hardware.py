@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from crisa_core import Design, best_source, parse_design, preset, save_layout, synthesise
-from crisa_core.arrays.free.model import FreeModel
-from crisa_core.arrays.free.sector import Sector
+from crisa_core import Design, Layout, best_source, parse_design, preset, save_layout, synthesise
+from crisa_core.arrays.elementwise.model import ElementModel
+from crisa_core.arrays.elementwise.parametrisation import Parametrisation
 from crisa_core.arrays.protocol import Aim
 from crisa_core.io.design_file import design_text
 from crisa_core.numerics.workers import one_blas_thread
@@ -70,12 +70,14 @@ def steps(density: float = 2.0) -> None:
         index = np.arange(count)
         radius_wl = float(np.sqrt(count / density / np.pi))
         position_wl = radius_wl * np.sqrt((index + 0.5) / count) * np.exp(2.39996j * index)
-        sector = Sector(position_wl, np.random.default_rng(0).normal(0, 0.1, (1, count)))
+        layout = Layout.of(
+            position_wl.real, position_wl.imag, np.exp(1j * np.random.default_rng(0).normal(0, 0.1, count))
+        )
         design = _pencil(radius_wl, 0.5, float(np.degrees(np.arcsin(0.8 / radius_wl))), -30, geometry=_FREE)
         design = design.replace(beams=[design.to_dict()["beams"][0] | {"min_directivity_dbi": 25}])
         best_source(design, radius_wl=2, persist=False)  # loads the libraries, which are no part of a step
         tracemalloc.start()
-        model = FreeModel(design, sector, Aim(count), 6)
+        model = ElementModel(design, Parametrisation.in_orbits(layout, index, ties_phases=False), Aim(count), 6)
         model.value_and_gradient(model.x)
         peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()

@@ -1,7 +1,7 @@
 """Is "meets" ever contradicted? Layouts that only just pass, judged again by plain sums at ten times the density.
 
 The sums take the verdict's own random errors, so a difference of yield comes from the sampling and not from chance.
-Rounded tables are those that an export writes, at steerings that no verdict has used.
+Phase code tables are those that an export writes, at steerings that no verdict has used.
 """
 
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from crisa_core import Design, Layout, check
-from crisa_core.analysis.monte_carlo import VERDICT_SEED, draw, verdict_builds
+from crisa_core.analysis.monte_carlo import VERDICT_SEED, draw, verdict_trials
 from crisa_core.analysis.tables import table_for
 from crisa_core.model import ComplexArray, RealArray
 from crisa_core.numerics.workers import one_blas_thread
@@ -31,8 +31,8 @@ _TABLES = 480
 _TABLES_WITH_ERRORS = 1500
 # Every operating point gets a first look at the sky, and the worst so many get ever finer ones.
 _LOOKS = (None, 8), (100, 20), (10, 60)
-_PER_LOBE_FOR_BUILDS = 16
-# A direction is summed for every build if so many rms of error there could take a build's margin.
+_PER_LOBE_FOR_TRIALS = 16
+# A direction is summed for every trial if so many rms of error there could take a trial's margin.
 _RARE_RMS = 5
 
 _Setting = tuple[float, complex, ComplexArray]  # a frequency ratio, a steering as u + jv, and the weights for it
@@ -65,7 +65,7 @@ def _settings(design: Design, layout: Layout, rng: Generator) -> Iterator[_Setti
 def _levels_db(
     design: Design, layout: Layout, setting: _Setting, towards: ComplexArray, gains: ComplexArray
 ) -> RealArray:
-    """20 log10 |field|, (directions, builds)."""
+    """20 log10 |field|, (directions, trials)."""
     ratio, _, weights = setting
     waves = np.exp(2j * np.pi * ratio * np.outer(towards.conj(), layout.position_wl).real).astype(np.complex64)
     field = np.abs(waves @ (weights[:, None] * gains).astype(np.complex64))
@@ -73,9 +73,9 @@ def _levels_db(
 
 
 def _built_margins_db(design: Design, layout: Layout, setting: _Setting, gains: ComplexArray) -> RealArray:
-    """Of each build in its mask, at one operating point. Those that pass may read too high."""
+    """Of each trial in its mask, at one operating point. Those that pass may read too high."""
     ratio, shift, weights = setting
-    seen = direct.sky(design, layout.position_wl, weights, ratio, shift, per_lobe=_PER_LOBE_FOR_BUILDS)
+    seen = direct.sky(design, layout.position_wl, weights, ratio, shift, per_lobe=_PER_LOBE_FOR_TRIALS)
     covered = np.isfinite(seen.lower_db)
     foot_db = (_levels_db(design, layout, setting, seen.towards[covered], gains) - seen.lower_db[covered, None]).min(0)
     element = np.abs(direct.element_field(design.element, ratio, np.abs(seen.towards)))
@@ -137,7 +137,7 @@ def judged_twice(seed: int) -> tuple[list[object], float, float | None]:
     design, layout = only_just(seed)
     report = check(design, layout)
     errors = design.conditions.errors
-    gains = draw(layout, errors, verdict_builds(errors), VERDICT_SEED).gains if design.conditions.has_errors else None
+    gains = draw(layout, errors, verdict_trials(errors), VERDICT_SEED).gains if design.conditions.has_errors else None
     if design.has_regions:
         claimed = [each.margin for each in report.compliance if each.kind == "region"]
         summed, summed_percent = _of_regions(design, layout, gains)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from crisa_core import Design, InputError, Layout, Report, check, parse_design
-from crisa_core.analysis.monte_carlo import VERDICT_SEED, verdict_builds
-from crisa_core.analysis.verdict import judge_with_builds
+from crisa_core.analysis.monte_carlo import VERDICT_SEED, verdict_trials
+from crisa_core.analysis.verdict import judge_with_trials
 from crisa_core.model import sine
 from crisa_core.model.earth.view import view_from
 from crisa_core.model.tuning import TUNING
@@ -22,7 +22,7 @@ _FOR_MASKS = ["band scan", "scan errors", "band scan errors", "scan bits", "band
 _FOR_REGIONS = ["band", "band errors", "band bits", "band bits errors", "errors"]
 # One design in so many has bits, a scan and errors all at once, which is by far the dearest to judge.
 _DEAREST_EVERY = 20
-# Requirements are eased until this share of the builds pass, which the verdict just accepts for a yield of 90 %.
+# Requirements are eased until this share of the trials pass, which the verdict just accepts for a yield of 90 %.
 _PASSING_PERCENT = 93
 
 
@@ -147,11 +147,11 @@ def only_just(seed: int) -> tuple[Design, Layout]:
     design = _with_margins_spent(design, check(exact, layout), 0)
     if design.conditions.rounds_steering:
         design = _with_margins_spent(design, check(design.under(design.conditions.without("errors")), layout), 0)
-    # The builds' own tables are judged only once the yield is within reach, so that takes a second look.
+    # The trials' own tables are judged only once the yield is within reach, so that takes a second look.
     for _ in range(design.conditions.has_errors * (1 + design.conditions.rounds_steering)):
-        report, builds = judge_with_builds(design, layout, verdict_builds(design.conditions.errors), VERDICT_SEED)
-        assert builds is not None
+        report, trials = judge_with_trials(design, layout, verdict_trials(design.conditions.errors), VERDICT_SEED)
+        assert trials is not None
         unbuilt_db = min(report.margin_db, report.tables.margin_db) if report.tables else report.margin_db
-        taken_db = unbuilt_db - np.percentile(builds.margin_db, 100 - _PASSING_PERCENT)
+        taken_db = unbuilt_db - np.percentile(trials.margin_db, 100 - _PASSING_PERCENT)
         design = _with_margins_spent(design, report, float(taken_db))
     return design, layout

@@ -15,7 +15,7 @@ from .measure import capped_command, header, row
 _ERRORS = {"phase_deg": 2, "amplitude_db": 0.2}
 _SCAN = {"scan_deg": 10, "band_percent": 2}
 _SPACE_PER_ELEMENT_WL2 = 1.0
-# Errors this large could matter in nearly every direction, which comes just under MAX_BUILD_TERMS.
+# Errors this large could matter in nearly every direction, which comes just under MAX_TRIAL_TERMS.
 _TERMS_EDGE_ELEMENTS = 2020
 _TERMS_EDGE_ERRORS = {"phase_deg": 40, "position_wl": 0.03}
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
@@ -64,7 +64,7 @@ def edges() -> None:
     most = limits.MAX_ELEMENTS
     header("Elements", "Radius (λ)", "Conditions", "Verdict", "Seconds", "MB")
     _checked(most, limits.MAX_RADIUS_WL, {})
-    _checked(limits.MAX_ELEMENT_BUILDS // 8000, _radius_wl(2000), {"errors": _ERRORS | {"yield_percent": 99}})
+    _checked(limits.MAX_ELEMENT_TRIALS // 8000, _radius_wl(2000), {"errors": _ERRORS | {"yield_percent": 99}})
     _checked(most, min(scanned_wl, limits.MAX_RADIUS_WL) - 1, _SCAN | {"errors": _ERRORS})
     _checked(_TERMS_EDGE_ELEMENTS, _radius_wl(_TERMS_EDGE_ELEMENTS), {"errors": _TERMS_EDGE_ERRORS})
     _checked(limits.MAX_TABLE_ELEMENTS, limits.MAX_TABLE_RADIUS_WL - 1, {"scan_deg": 10, "phase_bits": 5})

@@ -5,10 +5,11 @@ from typing import get_args
 
 import numpy as np
 
-from .analysis.size import refuse_too_many_coupled
-from .arrays import can_mix, geometry_of
+from .analysis.size import refuse_oversize
+from .arrays import geometry_of
 from .model import Design, Effort, InputError, Layout, Method
-from .model.limits import MAX_ELEMENTS, MAX_FREE_RADIUS_WL, MAX_REGION_ELEMENTS
+from .model.limits import MAX_ELEMENTS, MAX_PANEL_ELEMENTS
+from .model.unusable import refuse_unrefined_method, refuse_unsearchable_geometry
 from .requirements.consistency import refuse_contradictions
 
 
@@ -17,14 +18,10 @@ def check_options(design: Design, elements: object, effort: object, method: obje
     for name, value, choices in ("effort", effort, get_args(Effort)), ("method", method, get_args(Method)):
         if value not in choices:
             raise InputError.of(name, f"is {value!r:.40}; use one of {', '.join(choices)}.")
-    if design.coupling and method != "refined" and is_searched(design, "refined"):
-        raise InputError.of("method", f"is {method!r}, but a taper knows nothing of coupling; use refined.")
-    if design.has_regions and method != "refined":
-        raise InputError.of("method", f"is {method!r}, but regions have no source to taper; use refined.")
+    if method != "refined":
+        refuse_unrefined_method(design, str(method))
     if len(design.feeds) > 1:
-        if design.max_feed_kinds > 1 and not can_mix(design):
-            limit = f"rings or free positions within {MAX_FREE_RADIUS_WL} λ"
-            raise InputError.of("max_feed_kinds", f"is {design.max_feed_kinds}, but only {limit} mix feeds; make it 1.")
+        refuse_unsearchable_geometry(design.fed_by(1 + int(np.argmin([each.width_wl for each in design.feeds]))))
         usable_feeds(design, elements)
         return
     refuse_contradictions(design)
@@ -57,11 +54,11 @@ def is_searched(design: Design, method: object) -> bool:
     return method == "refined" and geometry_of(design).is_searched
 
 
-def checked_start(design: Design, method: Method, start: object) -> Layout:
+def checked_start(design: Design, method: Method, start: object, *, is_held: bool = False) -> Layout:
     """A start with just the design's beams. One that it lacks begins with the phases of its last."""
     if not isinstance(start, Layout):
         raise InputError(f"start is {start!r:.40}; give a Layout.")
-    if not is_searched(design, method):
+    if not (is_held or is_searched(design, method)):
         raise InputError(
             "start applies only to the refined method, for rings, free positions or a sparse line; leave it out."
         )
@@ -71,14 +68,11 @@ def checked_start(design: Design, method: Method, start: object) -> Layout:
 
 def checked_to_hold(design: Design, elements: object, start: Layout | None, name: str = "hold_positions") -> Layout:
     """The start whose positions are to be held. `name` is that of the option which asks for it. Raises InputError."""
-    if not geometry_of(design).can_hold_positions:
-        raise InputError.of(name, "applies only to a design with regions on the Earth, or with coupling; leave it out.")
     if start is None:
         raise InputError.of(name, "needs a layout to hold; give one as the start.")
     if elements is not None:
         raise InputError.of("elements", "does not apply when the positions are held; leave it out.")
-    refuse_too_many_coupled(design, start)
-    if len(start) > MAX_REGION_ELEMENTS or start.radius_wl > MAX_FREE_RADIUS_WL:
-        limits = f"{MAX_REGION_ELEMENTS} elements within {MAX_FREE_RADIUS_WL} λ"
-        raise InputError.of("start", f"is past the limit of {limits} for new phases; use a smaller layout.")
+    refuse_oversize(design, start)
+    if len(start) > MAX_PANEL_ELEMENTS:
+        raise InputError.of("start", f"is past the limit of {MAX_PANEL_ELEMENTS} elements for new phases; use fewer.")
     return start

@@ -1,70 +1,72 @@
 """The pipeline: requirements → sources → starts → refinement → search → verdict → advice.
 
-`synthesise` checks its input and calls `solve`, whose steps stand below in the order in which they run. Each takes one
-complication off the request, and hands what is left to the next, as often as it needs to.
+`synthesise` checks its input, `solve` hands the scheduler its portfolio, and the result then gets its advice.
 """
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
-from .arrays import geometry_of
+import numpy as np
+
+from .arrays import geometry_of, held_geometry
+from .arrays.protocol import Geometry
 from .model import Design, Effort, InputError, Layout, Listener, Method, Progress, Result, unheard
 from .model.limits import MAX_RADIUS_WL
 from .model.tuning import TUNING, Tuning
 from .numerics.workers import one_blas_thread, task_mapper
 from .options import check_options, checked_start, checked_to_hold, is_searched, usable_feeds
 from .search.advice import advised, advised_when_held
-from .search.feeds import search_feeds
-from .search.from_start import search_with_and_without_start
-from .search.mixing import search_mixes
-from .search.presearch import search_after_presearch, search_then_price
-from .search.rephase import rephased, with_rephased_start
-from .search.request import LONG_EFFORTS, Request
-from .search.rounded import search_then_round
-from .search.search import ALL_BUT_DONE
-from .search.steered import search_with_tables
+from .search.entry import ALL_BUT_DONE
+from .search.phase_tables import search_with_tables
+from .search.rephase import quickly_rephased, rephased
+from .search.request import Request
+from .search.scheduler import search
 from .search.tradeoff import trace
 from .search.trial import attempt
-from .search.unrefined import best_unrefined
 from .sources.source import SourceFamily
+
+
+def _portfolio(request: Request) -> list[Geometry[Any]]:
+    """The request's geometry with each feed that it can take, and with a mix of them if the design allows one."""
+    design = request.design
+    if not design.feed or len(design.feeds) == 1:
+        return [request.geometry]
+    designs = usable_feeds(design, request.elements)
+    if design.may_mix and len(designs) > 1:
+        designs.append(design.mixing(np.array([each.feed for each in designs])))
+    return [geometry_of(each, request.geometry.given_tuning) for each in designs]
+
+
+def _with_new_phases(request: Request, start: Layout) -> Layout:
+    """The start, fitted to the design and re-phased, if it can be taken as it is."""
+    design = request.design
+    is_too_large = len(start) > (request.elements or request.geometry.capacity())
+    if is_too_large or max(start.feeds_used, default=0) > len(design.feeds) > 0:
+        return start
+    design = design.fed_by(start.feed)
+    tuning = request.geometry.given_tuning
+    fitted = geometry_of(design, tuning).adopt(start).layout()
+    return quickly_rephased(replace(request, geometry=held_geometry(design, tuning)), fitted).layout
 
 
 def solve(request: Request) -> Result:
     """The best layout for a request, with its verdict but no advice."""
-    geometry = request.geometry
-    if request.start is not None and geometry.can_hold_positions:
-        request = with_rephased_start(request, request.start)
-    if request.start is not None and geometry.loses_shapes and geometry.tuning.start_share < 1:
-        return search_with_and_without_start(request, _with_its_start)
-    return _with_its_start(request)
-
-
-def _with_its_start(request: Request) -> Result:
+    if request.start is not None and request.geometry.has_own_phases:
+        request = replace(request, start=_with_new_phases(request, request.start))
     if request.design.conditions.rounds_steering and is_searched(request.design, request.method):
-        return search_with_tables(request, _with_exact_steering)
-    return _with_exact_steering(request)
+        return search_with_tables(request, lambda stand_in: search(stand_in, _portfolio(stand_in)))
+    return search(request, _portfolio(request))
 
 
-def _with_exact_steering(request: Request) -> Result:
-    design = request.design
-    if design.mix or not design.feeds:
-        return _with_one_feed(request)
-    choices = usable_feeds(design, request.elements)
-    if design.max_feed_kinds > 1 and len(choices) > 1 and request.method == "refined":
-        return search_mixes(request, choices, _with_one_feed)
-    return search_feeds(request, choices, _with_one_feed)
-
-
-def _with_one_feed(request: Request) -> Result:
-    if not is_searched(request.design, request.method):
-        return best_unrefined(request)
-    simpler = request.geometry.presearch_geometry()
-    if simpler and request.effort != "faithful":
-        return search_after_presearch(request, simpler, search_then_round)
-    priced = request.geometry.geometry_to_price()
-    if priced and request.effort in LONG_EFFORTS and request.elements is None:
-        return search_then_price(request, priced, search_then_round)
-    return search_then_round(request)
+def _with_advice(design: Design, tuning: Tuning, result: Result, elements: int | None, method: Method) -> Result:
+    """With a choice of feeds, the advice is for those that the layout has, and proves nothing of the others."""
+    geometry = geometry_of(design.fed_by(result.layout.feed).without_choice(), tuning)
+    result = advised(geometry, result, elements, refined=method == "refined")
+    if len(design.feeds) < 2 or result.report.meets:
+        return result
+    feeds = "these feeds" if len(result.layout.feeds_used) > 1 else "this feed"
+    return replace(result, infeasible=False, proof="", advice=f"With {feeds}: {result.advice}")
 
 
 def tuned_synthesis(
@@ -82,23 +84,21 @@ def tuned_synthesis(
     """`synthesise`, with other budgets. Its trade-off has only the layouts met on the way; `tradeoff_of` adds more."""
     check_options(design, elements, effort, method)
     if start is not None:
-        start = checked_start(design, method, start)
+        start = checked_start(design, method, start, is_held=hold_positions)
     if hold_positions:
         held = checked_to_hold(design, elements, start)
+        geometry = held_geometry(design.fed_by(held.feed), tuning)
         with task_mapper(workers) as mapper:
-            geometry = geometry_of(design.fed_by(held.feed), tuning)
-            result = rephased(
-                Request(geometry, mapper, len(held), effort, method, progress, geometry_of=geometry_of), held
-            )
+            result = rephased(Request(geometry, mapper, len(held), effort, method, progress), held)
         return advised_when_held(geometry, result)
     start = start and start.as_new()
     elements = int(elements) if elements else None
-    geometry = geometry_of(design.with_count(elements), tuning)
+    design = design.with_count(elements)
     with task_mapper(workers) as mapper:
         progress(Progress(0.0, "Finding continuous sources" if start is None else "Going on from the layout"))
-        result = solve(Request(geometry, mapper, elements, effort, method, progress, start, geometry_of=geometry_of))
+        result = solve(Request(geometry_of(design, tuning), mapper, elements, effort, method, progress, start))
         progress(Progress(ALL_BUT_DONE, "Working out the advice", result))
-        return advised(geometry, result, elements, refined=method == "refined", geometry_of=geometry_of)
+        return _with_advice(design, tuning, result, elements, method)
 
 
 def has_tradeoff(design: Design, result: Result, elements: int | None, method: Method) -> bool:
@@ -107,13 +107,19 @@ def has_tradeoff(design: Design, result: Result, elements: int | None, method: M
 
 
 def tradeoff_of(
-    design: Design, best: Result, tuning: Tuning, workers: int | None, progress: Listener = unheard
+    design: Design,
+    best: Result,
+    tuning: Tuning,
+    workers: int | None,
+    progress: Listener = unheard,
+    *,
+    is_brief: bool = False,
 ) -> tuple[Result, ...]:
     """The best layouts at counts around that of a searched result."""
     geometry = geometry_of(design.fed_by(best.layout.feed), tuning)
     known = [each for each in best.tradeoff if each.layout.feeds_used == best.layout.feeds_used]
     with task_mapper(workers) as mapper:
-        return trace(geometry, best, known, partial(mapper, attempt), progress)
+        return trace(geometry, best, known, partial(mapper, attempt), progress, is_brief=is_brief)
 
 
 def fewest_that_meets(result: Result, tradeoff: tuple[Result, ...]) -> Result:
@@ -155,7 +161,7 @@ def synthesise(
         A layout to search on from. If it meets the design, the result has no more elements.
         Rings never end worse for it than they would without it.
     hold_positions
-        For regions or coupling: the elements of `start` keep their order, places and amplitudes, and only get new
+        The elements of `start` keep their order, places and amplitudes, and only get new
         phases. One whose amplitude is 0 has failed, and stays so.
 
     Returns
@@ -210,8 +216,6 @@ def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None
     """
     if not -len(design.beams) <= beam < len(design.beams):
         raise InputError(f"beam is {beam}, but the design has {len(design.beams)}, counted from 0; choose one.")
-    if design.has_regions:
-        raise InputError.of("beams", "have regions, which no continuous source is found for; use synthesise.")
     if radius_wl is not None and not 0 <= radius_wl <= 2 * MAX_RADIUS_WL:
         complaint = f"is {radius_wl} λ; give a positive radius within the limit of {MAX_RADIUS_WL} λ."
         raise InputError.of("radius_wl", complaint)

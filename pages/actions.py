@@ -34,6 +34,7 @@ from .services import (
     flat_top,
     from_link,
     from_template,
+    hardware_of,
     layout_from_dict,
     layout_to_dict,
     line_roots,
@@ -47,7 +48,6 @@ from .services import (
     read_layout,
     read_mask,
     recognise,
-    refuse_coupling_of_another_frequency,
     space_of,
     to_link,
     two_sided,
@@ -82,7 +82,7 @@ def _preset(body: Fields) -> Fields:
 def _check_design(body: Fields) -> Fields:
     """Jobs get a design without its frequency, so what depends on that is checked here."""
     design = parse_design(body.get("design"))
-    refuse_coupling_of_another_frequency(design)
+    hardware_of(design).refuse_design(design)
     return {"name": design.name}
 
 

@@ -61,6 +61,16 @@ def _settings() -> Component:
         row("Elements", entry("design.geometry.elements"), " ", when=_is("linear")),
         row("Columns", entry("design.geometry.columns"), " ", when=_is("grid")),
         row("Rows", entry("design.geometry.rows"), " ", when=_is("grid")),
+        row(
+            "Lattice",
+            choice("design.geometry.lattice", {"square": "Square", "triangular": "Triangular"}),
+            when=_is("grid"),
+        ),
+        row(
+            "Outline",
+            choice("design.geometry.outline", {"rectangular": "Rectangular", "round": "Round"}),
+            when=_is("grid"),
+        ),
         length("Spacing", "design.geometry.spacing_wl", when=_is("linear", "grid")),
         length("Half length", "design.aperture_radius_wl", when=_is("sparse-linear")),
         spacing_row(when=_is("sparse-linear")),

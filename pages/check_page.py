@@ -73,7 +73,7 @@ def _settings() -> Component:
         design_group(preset_names(), *size_rows()),
         element_fold(spacing_row(), strips_row()),
         fold("Beam", "beams", *directivity_rows(), topic="beams"),
-        coupling_fold(can_hold=False),
+        coupling_fold(),
     )
 
 

@@ -24,8 +24,9 @@ from .components.settings import (
     beams_fold,
     design_group,
     element_fold,
+    hold_rows,
     planar_mask_rows,
-    positions_row,
+    positions_rows,
     radii_row,
     search_buttons,
     search_rows,
@@ -59,15 +60,14 @@ def _settings() -> Component:
         when="?several",
     )
     overlay = row("Overlay amplitudes", entry("view.overlay", "checkbox"), when="?several")
-    symmetry = row("Symmetry", entry("design.geometry.symmetry", placeholder="any"), "fold", when="?positions=free")
     return settings(
         design_group(preset_names(), *size_rows(), beam_list(), with_new=True),
         element_fold(spacing_row(), radii_row(), strips_row(when="?shows-strips")),
         beams_fold(common_range, *planar_mask_rows(), overlay),
         conditions_fold(),
-        coupling_fold(can_hold=True),
-        fold("Search", "search", positions_row(), symmetry, *search_rows(), source_fold(), topic="search"),
-        search_buttons(),
+        coupling_fold(),
+        fold("Search", "search", *positions_rows(), *hold_rows(), *search_rows(), source_fold(), topic="search"),
+        search_buttons(can_hold=True),
     )
 
 

@@ -29,7 +29,7 @@ from .components.settings import (
     effort_row,
     element_fold,
     hold_rows,
-    positions_row,
+    positions_rows,
     radii_row,
     search_buttons,
     settings,
@@ -81,11 +81,10 @@ def _search() -> Component:
     return fold(
         "Search",
         "search",
-        positions_row(),
+        *positions_rows(),
         *hold_rows(),
-        actions(button("Re-phase a layout…", "load-held", title="From a file")),
         spare_margin_row(),
-        count_row(when="?moves"),
+        count_row(),
         effort_row(),
         topic="search",
     )
@@ -98,11 +97,9 @@ def _settings() -> Component:
         _satellite(),
         element_fold(spacing_row(), radii_row(), strips_row(when="?shows-strips")),
         conditions_fold(can_scan=False),
-        coupling_fold(can_hold=False),
+        coupling_fold(),
         _search(),
-        search_buttons(
-            button("Best phases", "search", "margin", className="primary", when="?hold"), fewest_when="?moves"
-        ),
+        search_buttons(can_hold=True),
     )
 
 

@@ -83,10 +83,9 @@ from crisa_core.numerics.workers import available_cores, task_mapper
 from crisa_core.options import check_options, checked_to_hold, is_searched
 from crisa_core.pipeline import tradeoff_of, tuned_synthesis
 from crisa_core.requirements.cases import Case
-from crisa_core.requirements.consistency import refuse_coupling_of_another_frequency
 from crisa_core.requirements.directions import cut_angles
 from crisa_core.requirements.earth.gaps import first_gap_deg
-from crisa_core.requirements.field_model import as_radiated
+from crisa_core.requirements.hardware import as_radiated, hardware_of
 from crisa_core.requirements.impedance import impedances_at
 from crisa_core.requirements.masks import mask_of
 from crisa_core.requirements.masks.protocol import BeamMask, Profile, Side
@@ -116,7 +115,7 @@ __all__ = [  # noqa: RUF022
     "table_to_export", "PHASE_COLOURS", "Settings", "Stamp", "Table",
     # Coupling
     "Coupling", "as_radiated", "compare_far_field", "impedances_at", "read_coupling", "sample_array",
-    "refuse_coupling_of_another_frequency",
+    "hardware_of",
     "table_verdict", "to_link", "write_atomically",
     # Patterns and verdicts
     "Envelope", "Findings", "ScannedBeam", "Listener", "OperatingPoint", "Pattern", "Levels", "Study", "check",

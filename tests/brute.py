@@ -225,7 +225,7 @@ def sky(design, mask, shift, radii, azimuths):
     return places, steered_mask(design, places, shift)
 
 
-def _cut(design, mask, shift):
+def cut(design, mask, shift):
     """The same along a line. Its mask turns with the middle of its coverage."""
     corners = np.radians([point[0] for point in [*mask["upper_db"], *mask["lower_db"]]])
     if design.get("conditions", {}).get("scan_angles") == "uv":
@@ -249,7 +249,7 @@ def judge_at(design, text, ratio=1.0, shift=0j, beam=0, spoil=1, moved=0, azimut
     if y.any():
         places, theta_deg = sky(design, mask, shift, int(36 * reach), int(azimuths_per_wl * reach))
     else:
-        places, theta_deg = _cut(design, mask, shift)
+        places, theta_deg = cut(design, mask, shift)
     taper = element(spec, np.degrees(np.arcsin(np.minimum(np.abs(places), 1))))
     level_db = 20 * np.log10(np.abs(field(x, y, weights, places.real, places.imag) * taper) + 1e-30)
     covered = np.isfinite(bound(mask["lower_db"], theta_deg, -1))

@@ -11,7 +11,7 @@ pytest.register_assert_rewrite("tests.brute", "tests.designs", "tests.browser.dr
 # A search whose count no test looks at needs only this share of the others' work.
 _ANY_LAYOUT_SHARE = 0.05
 # Of the 400 random steerings at which a verdict judges builds, with both bits and a scan.
-_TABLES_FOR_BUILDS = 8
+_TABLES_FOR_TRIALS = 8
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -30,7 +30,7 @@ def small_searches(request, monkeypatch):
             share *= _ANY_LAYOUT_SHARE
         for module in pipeline, commands:
             monkeypatch.setattr(module, "TUNING", module.TUNING.with_work(share))
-        monkeypatch.setattr("crisa_core.analysis.tables._OF_THE_BUILDS", _TABLES_FOR_BUILDS)
+        monkeypatch.setattr("crisa_core.analysis.tables._OF_THE_TRIALS", _TABLES_FOR_TRIALS)
     monkeypatch.setattr("crisa_core.numerics.workers.available_cores", lambda: 1)
     with one_blas_thread():
         yield

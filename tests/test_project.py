@@ -1,6 +1,7 @@
 """The shape of the project itself."""
 
 import ast
+import dataclasses
 import doctest
 import re
 import tomllib
@@ -9,6 +10,7 @@ from importlib.util import resolve_name
 import pytest
 
 import crisa_core
+from crisa_core.model.tuning import Tuning
 from tests.programs import ROOT
 
 # A module may import from its own layer and from those after it.
@@ -110,6 +112,44 @@ def test_the_kind_of_a_geometry_or_a_mask_is_seldom_asked_outside_its_own_folder
     places = {f"{path.relative_to(ROOT)}:{line}" for path in outside for line in kind_tests(path)}
     assert len(places) <= 10, sorted(places)
     assert len(set(kind_tests(ROOT / "crisa_core/model/design.py"))) > 10
+
+
+ASKED = {"has_regions", "may_mix", "is_mixed", "as_mix", "needs_own_phases"}
+ASKED_IF_TESTED = {"regions", "footprint", "mix", "coupling"}
+# Each of these is about one kind of requirement or of hardware, or is the one place that chooses among them.
+PARTS = (
+    "crisa_core/model/ crisa_core/arrays/ crisa_core/requirements/earth/ crisa_core/requirements/hardware/ "
+    "crisa_core/requirements/cases.py crisa_core/analysis/checks/ crisa_core/analysis/radiator.py "
+    "crisa_core/analysis/regions.py crisa_core/analysis/pair_power.py pages/map_actions.py"
+)
+
+
+def questions(path):
+    """The lines that ask whether there are regions, a mix or coupling."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Attribute) and node.attr in ASKED:
+            yield node.lineno
+        if isinstance(node, ast.Call) and re.fullmatch(
+            r"isinstance\(.*\b(Mix|Coupled|MixedFeeds)\b.*", ast.unparse(node)
+        ):
+            yield node.lineno
+        tested = [getattr(node, "test", None), getattr(node, "left", None), *getattr(node, "ifs", [])]
+        tested += node.values if isinstance(node, ast.BoolOp) else [getattr(node, "operand", None)]
+        yield from (each.lineno for each in tested if isinstance(each, ast.Attribute) and each.attr in ASKED_IF_TESTED)
+
+
+def test_regions_a_mix_and_coupling_are_seldom_asked_about_outside_their_own_parts():
+    outside = [path for path in SOURCES if not path.relative_to(ROOT).as_posix().startswith(tuple(PARTS.split()))]
+    places = {f"{path.relative_to(ROOT)}:{line}" for path in outside for line in questions(path)}
+    assert len(places) <= 10, " ".join(sorted(places))
+    assert len(set(questions(ROOT / "crisa_core/model/design.py"))) > 5
+
+
+def test_the_benchmarks_page_says_what_each_tuning_field_is_worth():
+    page = (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8")
+    names = [field.name for field in dataclasses.fields(Tuning)]
+    assert len(names) <= 25
+    assert [name for name in names if f"| `{name}` |" not in page] == []
 
 
 @pytest.mark.parametrize("name", sorted(set(crisa_core.__all__) - {"__version__"}))

@@ -30,12 +30,11 @@ function askForPorts(file) {
 }
 
 /** Within an edit. Coupling is of one element, so it goes when that is replaced. */
-export function removeCoupling({ design, options, tabs }) {
+export function removeCoupling({ design, tabs }) {
   if (!design.coupling) return;
   for (const card of ["right", "check"]) if (tabs[card] === "coupling") tabs[card] = "table";
   delete design.coupling;
   delete design.max_active_reflection_db;
-  if (workspace.active !== "map") delete options.hold_positions;
 }
 
 const farField = () => session.farFields[workspace.document.view.beam];

@@ -48,7 +48,7 @@ function describe(result) {
     ? ` The yield found is ${result.yield_interval_percent.join(" to ")} %, with 95 % confidence.`
     : "";
   const together = result.conditions.length > 1 ? ", all at once" : "";
-  const tables = result.tables ? ` Rounded tables meet at all ${result.tables.steerings} steerings tried.` : "";
+  const tables = result.tables ? ` Phase code tables meet at all ${result.tables.steerings} steerings tried.` : "";
   return `${checked}, for ${result.conditions.join("; ")}${together}. ${limitOf(result)}${yields}${tables}`;
 }
 

@@ -1,6 +1,6 @@
 """Codes for digital phase shifters, chosen to suit the mask.
 
-The wanted phases are in steps of the shifter. Each element takes a whole step near its wanted phase,
+The wanted phases are in steps of the phase shifter. Each element takes a whole step near its wanted phase,
 plus an offset that is common to all and so changes nothing. The cost of a choice is
 
     the highest of power / ceiling  ×  the highest of floor / power,

@@ -13,13 +13,13 @@ from ..model import Compliance, Conditions, Design, TableReport, rounded
 from ..model.compliance import Kind
 from ..requirements.cases import Case
 from ..requirements.operating import OperatingPoint
-from .gauges import COVERED, RIPPLE_TOP, Reading
-from .monte_carlo import Builds
+from .metrics import COVERED, RIPPLE_TOP, Reading
+from .monte_carlo import MonteCarlo
 from .reflection import Reflection
 from .tables import Table
 
-# The verdict's sentence tells of so many stretches of one mask. The table has them all.
-_STRETCHES_TOLD = 2
+# The verdict's sentence tells of so many segments of one mask. The table has them all.
+_SEGMENTES_TOLD = 2
 
 
 def point_in_words(point: OperatingPoint, conditions: Conditions) -> list[str]:
@@ -43,7 +43,7 @@ class BeamCompliance:
         """`readings` hold the worst of every figure of the beam of this `number`, counted from 1."""
         self._case = case
         self._readings = readings
-        self._gauges = readings[0].gauges
+        self._metrics = readings[0].metrics
         self._least_db = np.column_stack([each.least_db for each in readings])
         self._dbi_offset_db = np.array([each.dbi_offset_db for each in readings])
         self._number = number
@@ -64,37 +64,37 @@ class BeamCompliance:
             kind, self._prefix + words, required, achieved, unit, clearance, clearance >= 0, where, "", self._number
         )
 
-    def _stretches(self) -> Iterator[tuple[Compliance, bool]]:
+    def _segments(self) -> Iterator[tuple[Compliance, bool]]:
         """Each with whether it is in the coverage."""
-        stretches = self._gauges.stretches
-        clearances_db = self._gauges.stretch_clearance_db(self._least_db, self._dbi_offset_db)
-        for gauge, stretch in enumerate([*stretches.upper, *stretches.lower]):
-            if not np.isfinite(clearances_db[gauge].min()):
+        segments = self._metrics.segments
+        clearances_db = self._metrics.segment_clearance_db(self._least_db, self._dbi_offset_db)
+        for metric, segment in enumerate([*segments.upper, *segments.lower]):
+            if not np.isfinite(clearances_db[metric].min()):
                 continue  # it is never in sight, or notches cover it
-            reading = self._readings[clearances_db[gauge].argmin()]
-            clearance_db = self._rounded_clearance_db(clearances_db[gauge].min())
-            angle_deg = rounded(reading.tightest.angle_deg[gauge])
-            if stretch.bound == "upper":
-                bound_db = reading.tightest.upper_db[gauge]
+            reading = self._readings[clearances_db[metric].argmin()]
+            clearance_db = self._rounded_clearance_db(clearances_db[metric].min())
+            angle_deg = rounded(reading.tightest.angle_deg[metric])
+            if segment.bound == "upper":
+                bound_db = reading.tightest.upper_db[metric]
                 figures = bound_db, bound_db - clearance_db
             else:
-                bound_db = reading.tightest.lower_db[gauge]
+                bound_db = reading.tightest.lower_db[metric]
                 figures = bound_db, bound_db + clearance_db
             where = self._where(reading, f"at {angle_deg:.1f}°")
-            if self._case.level.is_free and stretch.bound == "lower" and clearance_db == 0:
+            if self._case.level.is_free and segment.bound == "lower" and clearance_db == 0:
                 where = f"sets the level, {where}"
-            row = self._row(stretch.bound, stretch.words, figures, self._case.level.unit, clearance_db, where)
-            yield replace(row, span_deg=stretch.span_deg, angle_deg=angle_deg), stretch.is_covered
+            row = self._row(segment.bound, segment.words, figures, self._case.level.unit, clearance_db, where)
+            yield replace(row, span_deg=segment.span_deg, angle_deg=angle_deg), segment.is_covered
 
     def _ripple(self) -> Iterator[Compliance]:
-        clearances_db = self._gauges.ripple_clearance_db(self._least_db)
+        clearances_db = self._metrics.ripple_clearance_db(self._least_db)
         if not np.isfinite(clearances_db.min()):
             return
         reading = self._readings[clearances_db.argmin()]
-        ripple_db = float(self._gauges.ripple_db(reading.least_db))
+        ripple_db = float(self._metrics.ripple_db(reading.least_db))
         clearance_db = _rounded_as_a_half(clearances_db.min())
         highest = f"highest at {reading.tightest.angle_deg[RIPPLE_TOP]:.1f}°"
-        where = self._where(reading, f"{highest} and lowest at {reading.tightest_deg(self._gauges.lower):.1f}°")
+        where = self._where(reading, f"{highest} and lowest at {reading.tightest_deg(self._metrics.lower):.1f}°")
         row = self._row(
             "ripple", "Ripple in the coverage", (ripple_db + clearance_db, ripple_db), "dB", clearance_db, where
         )
@@ -103,13 +103,13 @@ class BeamCompliance:
 
     def _mask(self) -> list[Compliance]:
         """A coverage that does not fit is told of once, by its ripple."""
-        stretches = list(self._stretches())
+        segments = list(self._segments())
         ripple = list(self._ripple())
         has_too_much_ripple = not all(row.meets for row in ripple)
-        missed = [row for row, is_covered in stretches if not (row.meets or (is_covered and has_too_much_ripple))]
-        told = sorted(missed, key=lambda row: row.margin)[:_STRETCHES_TOLD]
+        missed = [row for row, is_covered in segments if not (row.meets or (is_covered and has_too_much_ripple))]
+        told = sorted(missed, key=lambda row: row.margin)[:_SEGMENTES_TOLD]
         rows = []
-        for row, _ in stretches:
+        for row, _ in segments:
             miss = (
                 f"{self._subject} leaves its mask by {-row.margin:.3g} dB {row.where}: "
                 f"{row.achieved:.4g} {row.unit} against a bound of {row.required:.4g} {row.unit}."
@@ -121,8 +121,8 @@ class BeamCompliance:
         reading = min(readings, key=lambda each: each.margin_db)
         margin_db = rounded(reading.margin_db)
         spare_db = self._case.spare_margin_db
-        upper_deg = reading.tightest_deg(self._gauges.upper)
-        lower_deg = reading.tightest_deg(self._gauges.lower)
+        upper_deg = reading.tightest_deg(self._metrics.upper)
+        lower_deg = reading.tightest_deg(self._metrics.lower)
         where = self._where(
             reading, f"tightest at {upper_deg:.1f}° on the upper bound and {lower_deg:.1f}° on the lower"
         )
@@ -237,18 +237,18 @@ def tables_row(tables: list[Table], design: Design) -> Compliance:
     )
 
 
-def yield_row(builds: Builds, conditions: Conditions, tables: int) -> Compliance:
-    """The lower end of the yield's interval decides. Each build was judged with so many rounded tables."""
+def yield_row(trials: MonteCarlo, conditions: Conditions, tables: int) -> Compliance:
+    """The lower end of the yield's interval decides. Each trial was judged with so many phase code tables."""
     errors = conditions.errors
-    low, high = builds.interval_percent()
+    low, high = trials.interval_percent()
     spans = {"band": conditions.band_percent, "cone": conditions.scan_deg}
     over = " and ".join(name for name, size in spans.items() if size)
     over = f", each over the whole {over}" if over else ""
     if tables:
         over += f", in the tables of {tables} steerings"
-    found = f"{builds.yield_percent:g} % of {len(builds.passes)} builds ({low:g} to {high:g} %){over}"
+    found = f"{trials.yield_percent:g} % of {len(trials.passes)} trials ({low:g} to {high:g} %){over}"
     meets = low >= errors.yield_percent
-    verdict = "under" if builds.yield_percent < errors.yield_percent else "not surely"
+    verdict = "under" if trials.yield_percent < errors.yield_percent else "not surely"
     miss = f"The yield is {found}, {verdict} the {errors.yield_percent:g} % asked for."
     return Compliance(
         "yield",

@@ -15,6 +15,7 @@ from scipy import fft
 from scipy.special import roots_legendre
 
 from ..model import ComplexArray, Element, Layout, RealArray, groups_of, power_db, sine
+from ..model.layout import recentred
 from .field import FactorSampler
 
 _ROWS_PER_BLOCK = 48
@@ -45,11 +46,11 @@ _gauss_rule = lru_cache(maxsize=256)(roots_legendre)
 def half_space_quadrature(radius_wl: float, element: Element) -> tuple[RealArray, RealArray]:
     """(θ in degrees, weights) such that Σ weights · mean power is the radiated power over 4π.
 
-    Each smooth stretch of the element's pattern has a Gauss rule of its own.
+    Each smooth segment of the element's pattern has a Gauss rule of its own.
     """
     edges_deg = [0, *element.corners_deg(), 90]
     parts = []
-    # A table's stretch that is steep in dB is far from a polynomial in power.
+    # A table's segment that is steep in dB is far from a polynomial in power.
     is_table = len(edges_deg) > 2
     climbs_db = np.abs(np.diff(power_db(element.field(edges_deg) ** 2))) if is_table else np.zeros(1)
     for (start, end), climb_db in zip(pairwise(edges_deg), climbs_db, strict=True):
@@ -69,16 +70,6 @@ def _row_peaks(values: RealArray) -> RealArray:
     highest = values.max(axis=1)
     np.maximum.at(highest, row, lifted)
     return highest
-
-
-def recentred(x_wl: RealArray, y_wl: RealArray) -> tuple[RealArray, RealArray]:
-    """Positions about their own middle. That changes no level, and needs the fewest samples."""
-    return x_wl - (x_wl.min() + x_wl.max()) / 2, y_wl - (y_wl.min() + y_wl.max()) / 2
-
-
-def reach_wl(x_wl: RealArray, y_wl: RealArray) -> float:
-    """The radius of an array about its own middle."""
-    return float(np.hypot(*recentred(x_wl, y_wl)).max())
 
 
 class _Factor:

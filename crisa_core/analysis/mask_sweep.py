@@ -14,12 +14,12 @@ import numpy as np
 from ..model import ComplexArray, Listener, Progress, RealArray, unheard
 from ..requirements.cases import Case
 from ..requirements.operating import OperatingPoint, lattice, ratios
-from .gauges import COVERED, Reading
+from .metrics import COVERED, Reading
 from .scanned import Patterns, ScannedPattern
 from .worst_case import Sweep, judge_worst_points
 
 _STEERINGS = 12, 24, 48  # on each circle of the dense lattice
-# Of each gauge's tightest points at each judged point, so many are followed as lobes, and so many as edges.
+# Of each metric's tightest points at each judged point, so many are followed as lobes, and so many as edges.
 _FOLLOWED_LOBES = 8
 _FOLLOWED_EDGES = 2
 # Some lobes are tight at only a few steerings, so the likeliest are followed too.
@@ -83,8 +83,8 @@ class MaskSweep(Sweep):
             views = [(case.uv_of(scanned.offsets, ratio, shift), shift) for shift in own_shifts]
             views.append((scanned.peaks, scanned.turned_away(scanned.peaks, ratio)))
             for uv, shift in views:
-                _, values_db = scanned.gauged(uv, ratio, shift)
-                values_db = values_db[[*scanned.gauges.upper, *scanned.gauges.lower]]
+                _, values_db = scanned.measured(uv, ratio, shift)
+                values_db = values_db[[*scanned.metrics.upper, *scanned.metrics.lower]]
                 at = values_db.argmin(axis=1)[np.isfinite(values_db.min(axis=1))]
                 found.append(np.array([case.offset_of((uv[at] + shift[at]) / ratio, shift[at]), shift[at], uv[at]]))
         return _Squeezed(*np.hstack(found))
@@ -96,21 +96,21 @@ class MaskSweep(Sweep):
         return np.append(lattice_shifts, np.unique(self._squeezed.shift))
 
     def _figures(self, least_db: RealArray, dbi_offset_db: RealArray | float) -> RealArray:
-        gauges = self._scanned.gauges
+        metrics = self._scanned.metrics
         return np.array(
             [
-                gauges.margin_db(least_db, dbi_offset_db),
+                metrics.margin_db(least_db, dbi_offset_db),
                 least_db[COVERED] + dbi_offset_db,
-                -gauges.ripple_db(least_db),
-                -gauges.sidelobe_db(least_db),
-                *gauges.stretch_clearance_db(least_db, dbi_offset_db)[gauges.upper],
+                -metrics.ripple_db(least_db),
+                -metrics.sidelobe_db(least_db),
+                *metrics.segment_clearance_db(least_db, dbi_offset_db)[metrics.upper],
             ]
         )
 
     def judge(self, point: OperatingPoint) -> RealArray:
         reading, tight_uv = self._scanned.judged(point)
         self.readings.append(reading)
-        lobes = [tight_uv[gauge][:_FOLLOWED_LOBES] for gauge in self._scanned.gauges.upper]
+        lobes = [tight_uv[metric][:_FOLLOWED_LOBES] for metric in self._scanned.metrics.upper]
         self._lobes = np.unique(np.concatenate([self._lobes, *lobes]).round(4))
         towards = point.towards(np.concatenate([uv[:_FOLLOWED_EDGES] for uv in tight_uv]))
         self._offsets = np.union1d(self._offsets, self.case.offset_of(towards, point.shift).round(13))
@@ -130,9 +130,9 @@ class MaskSweep(Sweep):
             ratio * self._on_the_horizon - shift,
         ]
         lobes = np.append(np.union1d(self._lobes, self._likeliest_peaks), squeezed.uv)
-        _, on_lobes_db = scanned.gauged(lobes, ratio, shift, scanned.radiator.factors(lobes))
-        _, on_edges_db = scanned.gauged(np.hstack(moving), ratio, shift)
-        least_db = scanned.gauges.least_db(np.concatenate([on_lobes_db, on_edges_db], axis=-1))
+        _, on_lobes_db = scanned.measured(lobes, ratio, shift, scanned.radiator.factors(lobes))
+        _, on_edges_db = scanned.measured(np.hstack(moving), ratio, shift)
+        least_db = scanned.metrics.least_db(np.concatenate([on_lobes_db, on_edges_db], axis=-1))
         return self._figures(least_db, -scanned.radiator.radiated_db(ratio, shifts))
 
 
@@ -147,7 +147,7 @@ def readings_over_the_band(patterns: Patterns) -> list[Reading]:
     """The same at the one steering of some patterns. Coupled elements are judged in full at every frequency."""
     assert patterns.shift is not None
     scanned = patterns.at(OperatingPoint(1.0, patterns.shift))
-    if not patterns.case.field_model.couples:
+    if not patterns.case.hardware.is_simulated:
         return worst_readings(scanned, unheard)
     band = ratios(patterns.case.conditions, scanned.frequencies)
     return [patterns.reading(OperatingPoint(ratio, patterns.shift)) for ratio in band]
@@ -166,7 +166,7 @@ def _neighbours(case: Case, point: OperatingPoint, fineness: int) -> list[Operat
     ]
 
 
-def coupled_readings(patterns: Patterns, progress: Listener) -> list[Reading]:
+def _simulated_readings(patterns: Patterns, progress: Listener) -> list[Reading]:
     """`worst_readings` for coupled elements, whose currents change from one operating point to the next.
 
     The currents change slowly, so a coarse lattice is judged in full. Lobes pass the mask's edges quickly, so where
@@ -185,3 +185,10 @@ def coupled_readings(patterns: Patterns, progress: Listener) -> list[Reading]:
         for point in chain.from_iterable(_neighbours(case, each, fineness) for each in worst):
             readings[point] = readings.get(point) or patterns.reading(point)
     return list(readings.values())
+
+
+def readings_over_band_and_scan(patterns: Patterns, progress: Listener) -> list[Reading]:
+    """Among them is the worst of every figure."""
+    if patterns.case.hardware.is_simulated:
+        return _simulated_readings(patterns, progress)
+    return worst_readings(patterns.at(OperatingPoint()), progress)

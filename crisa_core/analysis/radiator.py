@@ -11,16 +11,17 @@ Elements that couple have other currents at each operating point, so their radia
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..model import Array, ComplexArray, IntArray, Layout, Mix, RealArray, groups_of, power_db, wrap_deg
+from ..model.layout import recentred
 from ..requirements.cases import Case
 from ..requirements.directions import mirrored
-from ..requirements.field_model import steered_drives
-from ..requirements.operating import OperatingPoint, Shift
-from .envelope import Pattern, recentred
+from ..requirements.hardware import steered_drives
+from ..requirements.operating import NOMINAL, OperatingPoint, Shift
+from .envelope import Pattern
 from .field import FactorSampler, grid_factor
 from .integrated_power import CoarsePower, integrated
 from .pair_power import MOST_PAIRED_ELEMENTS, overlap_matrix, radiated_powers
@@ -29,7 +30,6 @@ from .pair_power import MOST_PAIRED_ELEMENTS, overlap_matrix, radiated_powers
 _SAMPLES_PER_LOBE = {1: 40, 2: 6}
 # A line's power over the whole half-space is not in its one cut, so it is always summed over pairs.
 _MOST_PAIRED = {1: np.inf, 2: MOST_PAIRED_ELEMENTS}
-_NOMINAL = OperatingPoint()
 # For more points than this, which only a whole grid has, round feeds are looked up in a table of so many rows.
 _MOST_EXACT_POINTS = 200_000
 _TABLE_ROWS = 2**16
@@ -113,7 +113,7 @@ class Radiator(ABC):
         return self.drives * np.exp(-2j * np.pi * (self.position_wl.conj() * shift).real)
 
     def current_gains(self, gains: ComplexArray) -> ComplexArray:
-        """From the errors in the drives of some builds, (N, builds), to those in the currents."""
+        """From the errors in the drives of some trials, (N, trials), to those in the currents."""
         return gains
 
     @property
@@ -179,7 +179,7 @@ class _Coupled(_Alike):
     """What it calls drives are the currents at its one operating point."""
 
     def __init__(self, case: Case, layout: Layout, beam: int, point: OperatingPoint) -> None:
-        super().__init__(case, case.field_model.as_radiated(layout, point), beam)
+        super().__init__(case, case.hardware.as_radiated(layout, point), beam)
         self.point = point
         self.coupled_phase = np.angle(self.drives) - np.radians(layout.phase_deg[beam])
         self._ratio = point.ratio
@@ -195,7 +195,7 @@ class _Coupled(_Alike):
 
     def current_gains(self, gains: ComplexArray) -> ComplexArray:
         drives = self._steered_drives * np.column_stack([np.ones(len(gains)), gains])
-        currents = self.case.field_model.currents(self._layout, drives, self._ratio)
+        currents = self.case.hardware.currents(self._layout, drives, self._ratio)
         return (currents[:, 1:] / (currents[:, :1] + _TINY_FIELD)).astype(np.complex64)
 
 
@@ -246,11 +246,25 @@ def _summed_db(factors: ComplexArray, weights: RealArray) -> RealArray:
     return power_db(np.abs(field).astype(float) ** 2)
 
 
-def radiator_of(case: Case, layout: Layout, beam: int, point: OperatingPoint = _NOMINAL) -> Radiator:
+def radiator_of(case: Case, layout: Layout, beam: int, point: OperatingPoint = NOMINAL) -> Radiator:
     """Of one beam, counted from 0. It holds at `point`, and unless the elements couple, at every other."""
-    if case.field_model.couples:
+    if case.hardware.is_simulated:
         return _Coupled(case, layout, beam, point)
     return _Mixed(case, case.mix, layout, beam) if case.mix else _Alike(case, layout, beam)
+
+
+class Radiators:
+    """One beam's `Radiator` for any operating point. One serves for all, unless the hardware was simulated."""
+
+    def __init__(self, case: Case, layout: Layout, beam: int) -> None:
+        self._radiator_at = partial(radiator_of, case, layout, beam)
+        self._last: Radiator | None = None
+
+    def at(self, point: OperatingPoint) -> Radiator:
+        """One that holds there."""
+        if self._last is None or self._last.point not in (None, point):
+            self._last = self._radiator_at(point)
+        return self._last
 
 
 def operated(layout: Layout, point: OperatingPoint) -> Layout:

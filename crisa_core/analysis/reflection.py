@@ -8,9 +8,8 @@ import numpy as np
 
 from ..model import ComplexArray, Layout, power_db, rounded
 from ..requirements.cases import Case
-from ..requirements.field_model import steered_drives
+from ..requirements.hardware import steered_drives
 from ..requirements.operating import OperatingPoint, lobes_across_band, ratios
-from .envelope import reach_wl
 
 # The wave from the farthest element turns once as a lobe passes. It is sampled so often, and at least so many times.
 _PER_TURN = 2
@@ -33,7 +32,9 @@ def _worst_among(case: Case, layout: Layout, beam: int, band: Sequence[float], s
     sent = np.where(drives != 0, np.abs(drives), np.inf)
     found = []
     for ratio in band:
-        shares = np.abs(case.field_model.reflected(layout, drives, ratio)) / sent
+        reflected = case.hardware.reflected(layout, drives, ratio)
+        assert reflected is not None
+        shares = np.abs(reflected) / sent
         element, steering = np.unravel_index(shares.argmax(), shares.shape)
         point = OperatingPoint(ratio, complex(shifts[steering]))
         found.append(Reflection(rounded(power_db(shares.max() ** 2)), int(layout.numbers[element]), beam + 1, point))
@@ -42,10 +43,10 @@ def _worst_among(case: Case, layout: Layout, beam: int, band: Sequence[float], s
 
 def worst_reflection(case: Case, layout: Layout, beam: int, shift: complex | None = None) -> Reflection | None:
     """Of any driven element in one beam, over the band, and the scan or one exact steering. None without coupling."""
-    if not case.field_model.couples:
+    if case.hardware.reflected(layout, layout.weights(beam), 1.0) is None:
         return None
     conditions = case.conditions
-    radius_wl = reach_wl(layout.x_wl, layout.y_wl)
+    radius_wl = layout.reach_wl
     frequencies = max(1 + int(_PER_TURN * lobes_across_band(conditions, radius_wl, 1.0)), _LEAST_FREQUENCIES)
     band = ratios(conditions, frequencies)
     circles = max(int(_PER_TURN * 2 * radius_wl * conditions.scan), _LEAST_CIRCLES)

@@ -15,8 +15,7 @@ from ..requirements.cases import Case
 from ..requirements.earth.footprint import Footprint, Limit
 from ..requirements.earth.zones import Zone
 from ..requirements.operating import OperatingPoint, lobes_across_band, ratios
-from .envelope import reach_wl
-from .radiator import Factors, Radiator, radiator_of
+from .radiator import Factors, Radiator, Radiators
 from .worst_case import Sweep
 
 LEAST = 1
@@ -142,27 +141,24 @@ class RegionPattern:
 
 
 class RegionPatterns:
-    """One beam's `RegionPattern` at any frequency. Unless the elements couple, one radiator serves for all."""
+    """One beam's `RegionPattern` at any frequency."""
 
     def __init__(self, case: Case, layout: Layout, beam: int) -> None:
         self.case = case
         self._layout = layout
         self._beam = beam
-        self._shared = None if case.field_model.couples else radiator_of(case, layout, beam)
+        self._radiators = Radiators(case, layout, beam)
         self._reach = (1 + case.conditions.half_band) * case.footprint.reach if case.footprint else 0.0
         self.elements = layout.full_power_elements(beam)
 
     def at(self, ratio: float, dbi_offset_db: float | None = None) -> RegionPattern:
         """At this multiple of the design's frequency."""
-        radiator = self._shared or radiator_of(self.case, self._layout, self._beam, OperatingPoint(ratio))
-        return RegionPattern(radiator, ratio, self._reach, dbi_offset_db)
+        return RegionPattern(self._radiators.at(OperatingPoint(ratio)), ratio, self._reach, dbi_offset_db)
 
     def mismatch_db(self, ratio: float, gains: ComplexArray | None = None) -> RealArray | float:
-        """What the ports reflect; with the errors of some builds, (N, builds), for each of those."""
+        """What the ports reflect; with the errors of some trials, (N, trials), for each of those."""
         drives = self._layout.weights(self._beam)
-        return self.case.field_model.mismatch_db(
-            self._layout, drives if gains is None else drives[:, None] * gains, ratio
-        )
+        return self.case.hardware.mismatch_db(self._layout, drives if gains is None else drives[:, None] * gains, ratio)
 
 
 def limit_margin_db(
@@ -190,7 +186,7 @@ class RegionSweep(Sweep):
 
     def __init__(self, case: Case, footprint: Footprint, layout: Layout, beam: int) -> None:
         self.case = case
-        self.radius_wl = reach_wl(layout.x_wl, layout.y_wl)
+        self.radius_wl = layout.reach_wl
         self.slide_lobes = lobes_across_band(case.conditions, self.radius_wl, footprint.farthest)
         self.suspects = (1,) * (len(footprint.limits) + 1)
         self.patterns = RegionPatterns(case, layout, beam)

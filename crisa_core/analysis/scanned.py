@@ -2,11 +2,11 @@
 
 What can be tightest stands still in one of three frames: a lobe in the array factor, an edge in the mask, and the
 horizon or a corner of the element's pattern in real space. Samples of all three are measured at an operating point,
-and the tightest are zoomed in on. Points are complex arrays, u + jv; gauges are (gauges, points), in dB.
+and the tightest are zoomed in on. Points are complex arrays, u + jv; metrics are (metrics, points), in dB.
 """
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,9 +17,9 @@ from ..requirements.cases import Case
 from ..requirements.directions import within_horizon
 from ..requirements.masks.protocol import ON_THE_EDGE_DEG, Axis, BeamMask
 from ..requirements.operating import OperatingPoint, Shift, lattice, lobes_across_band, ratios
-from .gauges import PEAK, SIDELOBE, Gauges, Reading
 from .levels import Levels
-from .radiator import Factors, Radiator, radiator_of
+from .metrics import PEAK, SIDELOBE, Metrics, Reading
+from .radiator import Factors, Radiator, Radiators
 
 # Samples for each lobe: along any edge of the mask, along that of its coverage, and where they are only a start.
 _PER_LOBE_ON_EDGES = 8
@@ -32,7 +32,7 @@ _DOUBTS_DB = 0.8, 0.2, 0.06, 0.02
 _BEAM_SMOOTHNESS = 8
 _LEAST_ZOOMED = 8
 _MOST_ZOOMED = 1500
-# A lobe further than this below the tightest of its stretch, wherever that was tried, never matters.
+# A lobe further than this below the tightest of its segment, wherever that was tried, never matters.
 _HARMLESS_DB = 3.0
 # The peak and the sidelobes are only reported, so fewer lobes are followed for them.
 _REPORTED_LOBES = 24
@@ -47,7 +47,7 @@ MainLobe = dict[Axis, tuple[float, float]]
 
 class Judged(NamedTuple):
     reading: Reading
-    uv: list[ComplexArray]  # for each gauge, its tightest points in the array factor, tightest first
+    uv: list[ComplexArray]  # for each metric, its tightest points in the array factor, tightest first
 
 
 # The tables of one layout all ask for the same points.
@@ -87,7 +87,7 @@ class ScannedPattern:
         self.radiator = radiator
         self.case = radiator.case
         self.shift = shift
-        self.gauges = Gauges(self.case.mask)
+        self.metrics = Metrics(self.case.mask)
         self._main_lobe_deg = main_lobe_deg
         self._neighbours = self.case.space.grid(np.array([-1.0, 0.0, 1.0]))
 
@@ -97,19 +97,19 @@ class ScannedPattern:
         level_db = self.radiator.level_db(uv, ratio, shift, factors)
         return Levels(bounds.angle_deg, level_db, level_db, bounds.lower_db, bounds.upper_db)
 
-    def gauged(
+    def measured(
         self, uv: ComplexArray, ratio: float, shift: Shift, factors: Factors | None = None
     ) -> tuple[Levels, RealArray]:
-        """(`levels` at some points, every gauge's value there)."""
+        """(`levels` at some points, every metric's value there)."""
         levels = self.levels(uv, ratio, shift, factors)
         if self._main_lobe_deg is None:
-            return levels, self.gauges.values_db(levels)
+            return levels, self.metrics.values_db(levels)
         # The main lobe stands still in the array factor.
         is_sidelobe = np.zeros(uv.shape, bool)
         for axis, (first_deg, last_deg) in self._main_lobe_deg.items():
             angle_deg = self.case.mask.angle_deg(within_horizon(uv), axis)
             is_sidelobe |= (angle_deg <= first_deg) | (angle_deg >= last_deg)
-        return levels, self.gauges.values_db(levels, is_sidelobe)
+        return levels, self.metrics.values_db(levels, is_sidelobe)
 
     def _zoomed(
         self, uv: ComplexArray, measure: Callable[[ComplexArray], RealArray], zoom: int
@@ -145,8 +145,8 @@ class ScannedPattern:
         return np.where(is_visible, self.radiator.level_db(uv, self._top_ratio, shift, factors), NULL_DB)
 
     def _near_tightest(self, values_db: RealArray, within_db: float) -> BoolArray:
-        """Which samples have within so much of the least headroom in their own stretch."""
-        headroom_db = values_db[self.gauges.upper]
+        """Which samples have within so much of the least headroom in their own segment."""
+        headroom_db = values_db[self.metrics.upper]
         least_db = headroom_db.min(axis=1, initial=np.inf, keepdims=True)
         return (headroom_db < least_db + within_db).any(axis=0)
 
@@ -167,7 +167,7 @@ class ScannedPattern:
             points += [(ratio, self.turned_away(uv, ratio)) for ratio in ratios(conditions, 2)]
         matters = np.zeros(len(uv), bool)
         for point in points:
-            _, values_db = self.gauged(uv, *point, factors)
+            _, values_db = self.measured(uv, *point, factors)
             matters |= self._near_tightest(values_db, _HARMLESS_DB)
             matters[np.argsort(values_db[[PEAK, SIDELOBE]])[:, :_REPORTED_LOBES]] = True
         return uv[matters]
@@ -208,9 +208,9 @@ class ScannedPattern:
         return self._that_matter(is_peak)
 
     def likeliest_peaks(self, count: int) -> ComplexArray:
-        """So many for each stretch of the upper bound and for the sidelobes: the tightest when they are faced."""
-        _, values_db = self.gauged(self.peaks, self._top_ratio, self.facing(self.peaks))
-        rows_db = values_db[[*self.gauges.upper, SIDELOBE]]
+        """So many for each segment of the upper bound and for the sidelobes: the tightest when they are faced."""
+        _, values_db = self.measured(self.peaks, self._top_ratio, self.facing(self.peaks))
+        rows_db = values_db[[*self.metrics.upper, SIDELOBE]]
         first = np.argsort(rows_db)[:, :count]
         applies = np.isfinite(np.take_along_axis(rows_db, first, axis=1))
         return self.peaks[np.unique(first[applies])]
@@ -231,7 +231,7 @@ class ScannedPattern:
     def _near_a_slope(self, shift: Shift) -> ComplexArray:
         """The offsets, of points of the grid, at which the pattern comes near an upper bound that slopes there."""
         uv, factors = self.radiator.grid
-        levels, values_db = self.gauged(uv, 1.0, shift, factors)
+        levels, values_db = self.measured(uv, 1.0, shift, factors)
         is_near = self._near_tightest(values_db.reshape(len(values_db), -1), 2 * _HARMLESS_DB)
         offset = self.case.offset_of(uv + shift, shift).ravel()[is_near]
         upper_db = levels.upper_db.ravel()[is_near]
@@ -267,42 +267,42 @@ class ScannedPattern:
         """Where the edges of the mask and the element fall in the array factor: what an even grid would miss."""
         return np.append(self.case.uv_of(self.coarse_edges, *point), point.ratio * self._element_edges - point.shift)
 
-    def _worth_zooming(self, gauge_of: IntArray, values_db: RealArray, doubt_db: float) -> IntArray:
-        """The indices of the samples that may yet turn out the least of their gauge, tightest first."""
+    def _worth_zooming(self, metric_of: IntArray, values_db: RealArray, doubt_db: float) -> IntArray:
+        """The indices of the samples that may yet turn out the least of their metric, tightest first."""
         kept = []
-        for gauge in range(self.gauges.count):
-            own = np.flatnonzero(gauge_of == gauge)
+        for metric in range(self.metrics.count):
+            own = np.flatnonzero(metric_of == metric)
             own = own[np.argsort(values_db[own], kind="stable")]
-            within_db = doubt_db if gauge in self.gauges.upper else doubt_db / _BEAM_SMOOTHNESS
+            within_db = doubt_db if metric in self.metrics.upper else doubt_db / _BEAM_SMOOTHNESS
             near = np.count_nonzero(values_db[own] < values_db[own[:1]] + within_db)
             kept.append(own[: min(max(near, _LEAST_ZOOMED), _MOST_ZOOMED)])
         return np.concatenate(kept)
 
     def judged(self, point: OperatingPoint) -> Judged:
-        """The gauges at one operating point, each zoomed in to its least."""
+        """The metrics at one operating point, each zoomed in to its least."""
         in_the_mask = self.case.uv_of(self.offsets, *point)
         uv = np.concatenate([self.peaks, in_the_mask, point.ratio * self._element_edges - point.shift])
-        _, values_db = self.gauged(uv, *point)
+        _, values_db = self.measured(uv, *point)
         # All but the peaks lie in order along curves, where only a dip can be tightest.
         is_dip = (values_db <= np.roll(values_db, 1, axis=1)) & (values_db <= np.roll(values_db, -1, axis=1))
         is_dip[:, : len(self.peaks)] = True
-        gauge_of, sample = np.nonzero(is_dip & np.isfinite(values_db))
+        metric_of, sample = np.nonzero(is_dip & np.isfinite(values_db))
         uv = uv[sample]
-        least_db = values_db[gauge_of, sample]
+        least_db = values_db[metric_of, sample]
 
-        def own_gauge_db(around: ComplexArray) -> RealArray:
-            _, around_db = self.gauged(_in_sight(around, point), *point)
-            return around_db[gauge_of, np.arange(len(around))]
+        def own_metric_db(around: ComplexArray) -> RealArray:
+            _, around_db = self.measured(_in_sight(around, point), *point)
+            return around_db[metric_of, np.arange(len(around))]
 
         for zoom, doubt_db in enumerate(_DOUBTS_DB, start=1):
-            kept = self._worth_zooming(gauge_of, least_db, doubt_db)
-            gauge_of = gauge_of[kept]
-            uv, least_db = self._zoomed(uv[kept], own_gauge_db, zoom)
+            kept = self._worth_zooming(metric_of, least_db, doubt_db)
+            metric_of = metric_of[kept]
+            uv, least_db = self._zoomed(uv[kept], own_metric_db, zoom)
         order = np.argsort(least_db, kind="stable")
-        gauge_of = gauge_of[order]
+        metric_of = metric_of[order]
         uv = _in_sight(uv[order], point)
-        reading = Reading.of(self.gauges, point, *self.gauged(uv, *point), -self.radiator.exact_radiated_db(point))
-        return Judged(reading, [uv[gauge_of == gauge] for gauge in range(self.gauges.count)])
+        reading = Reading.of(self.metrics, point, *self.measured(uv, *point), -self.radiator.exact_radiated_db(point))
+        return Judged(reading, [uv[metric_of == metric] for metric in range(self.metrics.count)])
 
 
 class Patterns:
@@ -318,23 +318,23 @@ class Patterns:
     ) -> None:
         """With `shift`, they are for that steering alone."""
         self.case = case
-        self._radiator_at = partial(radiator_of, case, layout, beam)
+        self._radiators = Radiators(case, layout, beam)
         self.shift = shift
         self._main_lobe_deg = main_lobe_deg
         self._last: ScannedPattern | None = None
 
     def at(self, point: OperatingPoint) -> ScannedPattern:
         """One that holds there."""
-        if self._last is None or self._last.radiator.point not in (None, point):
-            radiator = self._radiator_at(point)
+        radiator = self._radiators.at(point)
+        if self._last is None or self._last.radiator is not radiator:
             shift = point.shift if radiator.point else self.shift
             self._last = ScannedPattern(radiator, shift=shift, main_lobe_deg=self._main_lobe_deg)
         return self._last
 
     def with_currents_held(self) -> ScannedPattern:
         """For the whole band and scan, with the currents of the nominal point. With coupling it is an estimate."""
-        return ScannedPattern(self._radiator_at(OperatingPoint()))
+        return ScannedPattern(self._radiators.at(OperatingPoint()))
 
     def reading(self, point: OperatingPoint) -> Reading:
-        """Its gauges there."""
+        """Its metrics there."""
         return self.at(point).judged(point).reading

@@ -1,7 +1,7 @@
-"""Tables of phases: what the shifters are set to for one steering, and how well each table meets the design.
+"""Tables of phases: what the phase shifters are set to for one steering, and how well each table meets the design.
 
-Steering to s takes 360° · (x s_u + y s_v) from each element's phase. Digital shifters must round that, differently
-at each steering, so with both bits and a scan it is these tables that count, and not the exact steering.
+Steering to s takes 360° · (x s_u + y s_v) from each element's phase. Digital phase shifters must round that,
+differently at each steering, so with both bits and a scan it is these tables that count.
 """
 
 from dataclasses import dataclass, replace
@@ -16,9 +16,10 @@ from ..requirements.consistency import refuse_steered_regions
 from ..requirements.operating import OperatingPoint, lattice, ratios, shift_of
 from ..requirements.space import space_of
 from .codes import better_codes
-from .gauges import Reading
 from .mask_sweep import readings_over_the_band
+from .metrics import Reading
 from .radiator import operated, radiator_of
+from .ratio_sweep import worst_ratio
 from .reflection import Reflection, worst_reflection
 from .scanned import Patterns, ScannedPattern
 
@@ -35,7 +36,7 @@ class Attempts(NamedTuple):
 _IN_A_VERDICT = Attempts(1, 2)
 _FOR_AN_EXPORT = Attempts(1, 60)
 # With errors, the few tables that only just meet decide the yield, so none is taken at once. Again an export has more.
-_FOR_BUILDS = Attempts(5, 60)
+_FOR_TRIALS = Attempts(5, 60)
 _FOR_AN_EXPORT_WITH_ERRORS = Attempts(20, 60)
 _ATTEMPTS_FOR_A_LAYOUT = 6
 # With this much more than the spare margin, on samples that may hide a part of it, a table is good enough.
@@ -43,8 +44,8 @@ _AMPLE_DB = 0.5
 _ON_THE_RIM = 24
 _INSIDE = 18
 _GLANCED = 5
-# Builds are judged at so many further steerings, drawn at random.
-_OF_THE_BUILDS = 400
+# Monte Carlo trials are judged at so many further steerings, drawn at random.
+_OF_THE_TRIALS = 400
 # Near boresight the steps of many elements line up, and make a lobe. These are shares of the scan.
 _NEAR_BORESIGHT = 0.01, 0.025, 0.05, 0.1, 0.18
 _ON_THE_GRID_STEPS = 1e-3
@@ -56,11 +57,12 @@ class BeamTable:
     case: Case
     readings: list[Reading]  # across the band
     reflection: Reflection | None  # the worst over the band, with coupling
+    ratio_margin_db: float  # the least of any of the beam's ratios
 
     @property
     def margin_db(self) -> float:
         """The least over the band."""
-        return rounded(min(each.margin_db for each in self.readings))
+        return rounded(min(self.ratio_margin_db, *(each.margin_db for each in self.readings)))
 
     @property
     def directivity_dbi(self) -> float:
@@ -80,7 +82,7 @@ class BeamTable:
 
     @property
     def meets(self) -> bool:
-        """Whether it keeps its mask, its floor and any limit on its reflection, in sight."""
+        """Whether it keeps its mask, its floor, its ratios and any limit on its reflection, in sight."""
         fits_mask = self.margin_db >= self.case.spare_margin_db
         falls_short = self.case.lacks_directivity(self.directivity_dbi) or self.reflects_too_much
         return self.is_in_sight and fits_mask and not falls_short
@@ -103,7 +105,7 @@ class Table:
 
     @property
     def bits(self) -> int | None:
-        """Of the shifters; None if phases are exact."""
+        """Of the phase shifters; None if phases are exact."""
         return self.beams[0].case.conditions.phase_bits
 
     def set_in(self, layout: Layout) -> Layout:
@@ -131,7 +133,8 @@ def _judged(case: Case, layout: Layout, beam: int, shift: complex, phase_deg: Re
     patterns = Patterns(case, unsteered, 0, shift)
     if reflection := worst_reflection(case, unsteered, 0, shift):
         reflection = reflection._replace(beam=beam + 1, is_rounded=bool(case.conditions.phase_bits))
-    return BeamTable(phase_deg, case, readings_over_the_band(patterns), reflection)
+    margins_db = [worst_ratio(each, case, unsteered, 0, shift).margin_db for each in case.beam.ratios]
+    return BeamTable(phase_deg, case, readings_over_the_band(patterns), reflection, min(margins_db, default=np.inf))
 
 
 def _is_on_grid(steps: RealArray) -> bool:
@@ -206,21 +209,21 @@ def _tables(
 ) -> list[Table]:
     tables: list[Table] = []
     for each in steerings_deg:
-        progress(Progress(len(tables) / len(steerings_deg), "Judging the rounded tables"))
+        progress(Progress(len(tables) / len(steerings_deg), "Judging the phase code tables"))
         tables.append(table_for(design, layout, each, attempts))
     return tables
 
 
 def cone_tables(design: Design, layout: Layout, progress: Listener) -> list[Table]:
     """The tables that every verdict judges."""
-    attempts = _FOR_BUILDS if design.conditions.needs_builds else _IN_A_VERDICT
+    attempts = _FOR_TRIALS if design.conditions.needs_monte_carlo else _IN_A_VERDICT
     return _tables(design, layout, verdict_steerings_deg(design), attempts, progress)
 
 
-def tables_for_builds(design: Design, layout: Layout, seed: int, progress: Listener) -> list[Table]:
-    """Those of many more steerings. Each has other tight lobes, so a build that passes a few may fail the next."""
-    shares, phi_deg = space_of(design).random_steerings(_OF_THE_BUILDS, np.random.default_rng(seed))
-    return _tables(design, layout, _in_round_figures(design, shares, phi_deg.round(1)), _FOR_BUILDS, progress)
+def tables_for_trials(design: Design, layout: Layout, seed: int, progress: Listener) -> list[Table]:
+    """Those of many more steerings. Each has other tight lobes, so a trial that passes a few may fail the next."""
+    shares, phi_deg = space_of(design).random_steerings(_OF_THE_TRIALS, np.random.default_rng(seed))
+    return _tables(design, layout, _in_round_figures(design, shares, phi_deg.round(1)), _FOR_TRIALS, progress)
 
 
 def has_missing_table(design: Design, layout: Layout) -> bool:
@@ -230,7 +233,7 @@ def has_missing_table(design: Design, layout: Layout) -> bool:
 
 
 def coded_layouts(design: Design, layout: Layout) -> list[Layout]:
-    """The layout with its own phases on the grid of the design's shifters: plainly rounded, then to suit the masks."""
+    """The layout with its own phases on the phase shifters' grid: plainly rounded, then to suit the masks."""
     conditions = design.conditions
     plain = layout.quantised(conditions.phase_bits)
     if not conditions.phase_bits:

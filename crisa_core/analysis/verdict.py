@@ -1,12 +1,10 @@
 """Judges any layout against a design. It shares no shortcut with the search.
 
-For each beam it finds `Reading`s: the least headroom and footroom in every stretch of the mask, at the nominal
-operating point and at the worst ones of the band and the scan. The margin, the ripple, the directivity and the rows of
-compliance all come from those. Regions on the Earth add rows of their own. Rounded steering tables and random builds
-are judged after that, and add a row each.
+Each of a beam's `checks` gives its rows of compliance, and the placement adds its own. Rounded phase code tables and
+Monte Carlo trials are judged after that, and add a row each.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -20,154 +18,27 @@ from ..model import (
     InputError,
     Layout,
     Listener,
-    Progress,
-    RealArray,
     Report,
     Result,
     part_of,
-    rounded,
     unheard,
     widths_wl,
 )
-from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..requirements.consistency import refuse_contradictory_requirements
-from ..requirements.masks.protocol import BeamMask
-from ..requirements.operating import OperatingPoint
+from ..requirements.hardware import hardware_of
+from ..requirements.operating import tightest_point
 from ..requirements.placement import is_isophoric, least_spacing_wl
-from . import metrics
 from .assumptions import assumptions
-from .compliance import BeamCompliance, reflection_rows, table_report, tables_row, yield_row
-from .envelope import Envelope, Pattern
-from .gauges import Gauges, Reading
-from .levels import Levels
-from .mask_sweep import coupled_readings, worst_readings
-from .monte_carlo import VERDICT_SEED, Builds, random_builds, verdict_builds, worst_builds
-from .profile import Sampler, mask_angles, sampler
+from .checks import checks_of
+from .compliance import reflection_rows, table_report, tables_row, yield_row
+from .monte_carlo import VERDICT_SEED, MonteCarlo, draw, verdict_trials, worst_trials
 from .reflection import Reflection, worst_reflection
-from .region_report import RegionReport
-from .scanned import MainLobe, Patterns
-from .size import refuse_oversize, refuse_too_many_coupled
-from .tables import Table, cone_tables, tables_for_builds
+from .size import refuse_oversize
+from .tables import Table, cone_tables, tables_for_trials
 
-# A sampled dip this near to the worst could turn out to be the worst.
-_NEAR_WORST_DB = 1.0
-_COVERAGE_SAMPLES = 25
 # With coupling each operating point is judged in full. By (band, scan), that costs as much as so many sweeps.
 _COUPLED_SWEEPS = {(False, False): 0, (True, False): 4, (False, True): 25, (True, True): 50}
-
-
-def _dips(theta_deg: RealArray, clearance_db: RealArray) -> RealArray:
-    """Where a parabola puts each sampled dip in the clearance that could turn out to be the worst."""
-    index = np.flatnonzero(clearance_db < clearance_db.min() + _NEAR_WORST_DB)
-    padded = np.pad(clearance_db, 1, constant_values=np.inf)
-    index = index[(padded[index] >= clearance_db[index]) & (padded[index + 2] >= clearance_db[index])]
-    sides = np.clip([index - 1, index + 1], 0, len(clearance_db) - 1)
-    span = theta_deg[sides] - theta_deg[index]
-    rise = np.minimum(clearance_db[sides] - clearance_db[index], 100)
-    shift = (rise[0] * span[1] ** 2 - rise[1] * span[0] ** 2) / (2 * (rise[0] * span[1] - rise[1] * span[0]) + 1e-30)
-    # Beside a step the parabola misleads, so the midpoints are tried too.
-    return np.concatenate([theta_deg[index] + move for move in (np.clip(shift, *span), *span / 2)])
-
-
-def resolve(sample: Sampler, mask: BeamMask, theta_deg: RealArray) -> Envelope:
-    """Sample a pattern at these angles and at the mask's corners, then home in on the tightest places."""
-    gauges = Gauges(mask)
-    covered_deg = np.linspace(*mask.beam.coverage_deg(), _COVERAGE_SAMPLES)
-    found = sample(np.unique(np.concatenate([theta_deg, mask.beam.corners_deg(), covered_deg])))
-    for _ in range(2):
-        rows_db = gauges.values_db(Levels.of(found, mask.beam))
-        dips = [_dips(found.theta_deg, each) for each in rows_db if np.isfinite(each.min())]
-        found = found.merged(sample(np.unique(np.concatenate(dips))))
-    return found
-
-
-def read_envelope(found: Envelope, mask: BeamMask, dbi_offset_db: float) -> Reading:
-    """The gauges of a resolved envelope in a radial mask."""
-    gauges = Gauges(mask)
-    levels = Levels.of(found, mask.beam)
-    return Reading.of(gauges, OperatingPoint(), levels, gauges.values_db(levels), dbi_offset_db)
-
-
-def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamReport:
-    """The envelope and the first reading are at the design's frequency, unscanned."""
-    nominal = readings[0]
-    gauges = nominal.gauges
-    least_db = np.column_stack([each.least_db for each in readings])
-    tightest = min(readings, key=lambda each: each.margin_db)
-    margin_db = rounded(tightest.margin_db)
-    directivity_dbi = rounded(min(each.directivity_dbi for each in readings))
-    sidelobe_db = max(metrics.sidelobe_db(found, case.beam), float(gauges.sidelobe_db(least_db).max()))
-    beamwidth_deg = metrics.beamwidth_deg(found, case.beam)
-    theta_deg, phi_deg = tightest.point.steering_deg
-    return BeamReport(
-        name=case.beam.name,
-        meets=margin_db >= case.spare_margin_db and not case.lacks_directivity(directivity_dbi),
-        margin_db=margin_db,
-        tightest_upper_deg=rounded(tightest.tightest_deg(gauges.upper)),
-        tightest_lower_deg=rounded(tightest.tightest_deg(gauges.lower)),
-        min_directivity_dbi=directivity_dbi,
-        peak_directivity_dbi=rounded(nominal.peak_dbi),
-        ripple_db=rounded(gauges.ripple_db(least_db).max()),
-        sidelobe_db=rounded(sidelobe_db) if np.isfinite(sidelobe_db) else None,
-        beamwidth_deg=None if beamwidth_deg is None else rounded(beamwidth_deg),
-        tightest_frequency_percent=rounded(tightest.point.frequency_percent),
-        tightest_steering_deg=(rounded(theta_deg), rounded(phi_deg)),
-        level_unit=case.beam.level_unit,
-        **nominal.offsets_db(),
-    )
-
-
-def _main_lobe_deg(case: Case, radiating: Layout, beam: int, pattern: Pattern, along_x: Envelope) -> MainLobe:
-    """Along each axis of the mask."""
-    main_lobe_deg: MainLobe = {"x": metrics.main_lobe_deg(along_x, case.beam)}
-    for axis in case.mask.axes[1:]:
-        profile = case.mask.profile(axis)
-        angles_deg = np.union1d(mask_angles(profile, case.element, pattern.radius_wl), profile.bounds.corners_deg())
-        found = sampler(case, radiating, beam, pattern, axis)(angles_deg)
-        main_lobe_deg[axis] = metrics.main_lobe_deg(found, profile.bounds)
-    return main_lobe_deg
-
-
-def _read_beam(case: Case, layout: Layout, beam: int, progress: Listener) -> tuple[Envelope, list[Reading]]:
-    """As `beam_report` takes them."""
-    progress(Progress(0.0, "Judging the pattern"))
-    radiating = case.field_model.as_radiated(layout)
-    pattern = Pattern(radiating, case.element, beam)
-    angles_deg = mask_angles(case.mask.profile(), case.element, pattern.radius_wl)
-    found = resolve(sampler(case, radiating, beam, pattern), case.mask, angles_deg)
-
-    readings = []
-    if case.mask.radial:
-        readings.append(read_envelope(found, case.mask, pattern.dbi_offset_db()))
-        if not case.conditions.moves_pattern:
-            return found, readings
-    patterns = Patterns(case, layout, beam, main_lobe_deg=_main_lobe_deg(case, radiating, beam, pattern, found))
-    if not readings:
-        readings.append(patterns.reading(OperatingPoint()))
-    if case.conditions.moves_pattern and case.field_model.couples:
-        readings += coupled_readings(patterns, progress)
-    elif case.conditions.moves_pattern:
-        readings += worst_readings(patterns.at(OperatingPoint()), progress)
-    return found, readings
-
-
-def _judge_beam(design: Design, layout: Layout, beam: int, progress: Listener) -> tuple[BeamReport, list[Compliance]]:
-    """Against its mask and its regions. It has at least one of the two."""
-    case = requirements_of(design).cases[beam]
-    report = None
-    rows = []
-    if case.mask.is_present:
-        found, readings = _read_beam(case, layout, beam, progress)
-        report = beam_report(case, found, readings)
-        rows += BeamCompliance(case, readings, beam + 1, len(design.beams)).rows()
-    if case.footprint:
-        progress(Progress(0.0, "Judging the regions"))
-        regions = RegionReport(case, case.footprint, layout, beam, len(design.beams), progress)
-        report = regions.beam_report(report)
-        rows += regions.rows()
-    assert report is not None
-    return replace(report, meets=report.meets and all(row.meets for row in rows)), rows
 
 
 def _with_row(report: Report, row: Compliance) -> Report:
@@ -182,7 +53,7 @@ def _worst_of(reflections: Iterable[Reflection | None]) -> Reflection | None:
 
 
 def _with_tables(design: Design, drawn: Report, tables: list[Table]) -> Report:
-    """With a row for the rounded tables. If one of them reflects more than any exact steering, that row is its too."""
+    """With a row for the phase code tables, and for any of them that reflects more than every exact steering."""
     report = replace(_with_row(drawn, tables_row(tables, design)), tables=table_report(tables))
     reflection = _worst_of(beam.reflection for table in tables for beam in table.beams)
     if reflection is None or reflection.level_db <= (drawn.active_reflection_db or 0):
@@ -200,13 +71,15 @@ def _with_tables(design: Design, drawn: Report, tables: list[Table]) -> Report:
 def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard) -> Report:
     """Over the band and the cone, with exact steering and no errors. `design` has the layout's feed in use."""
     needs = requirements_of(design)
-    beams = []
+    checks = checks_of(design)
+    figures: dict[int, BeamReport] = {}
     rows = []
-    for index in range(len(needs.cases)):
-        own_part = part_of(progress, index / len(needs.cases), (index + 1) / len(needs.cases))
-        beam, own_rows = _judge_beam(design, layout, index, own_part)
-        beams.append(beam)
+    for done, each in enumerate(checks):
+        own_part = part_of(progress, done / len(checks), (done + 1) / len(checks))
+        found, own_rows = each.judged(layout, figures.get(each.beam), own_part)
+        figures[each.beam] = replace(found, meets=found.meets and all(row.meets for row in own_rows))
         rows += own_rows
+    beams = tuple(figures.values())
     reflection = _worst_of(worst_reflection(case, layout, beam) for beam, case in enumerate(needs.cases))
     placed = [*reflection_rows(design, reflection), *needs.placement.compliance(layout)]
     worst_first = sorted(rows, key=lambda row: (row.beam, row.kind == "directivity", row.margin))
@@ -218,7 +91,7 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
         radius_wl=round(layout.radius_wl, 5),
         min_spacing_wl=None if spacing_wl is None else round(spacing_wl, 5),
         isophoric=is_isophoric(layout),
-        beams=tuple(beams),
+        beams=beams,
         shortfalls=tuple(row.shortfall for row in placed + worst_first if row.shortfall),
         notes=tuple(assumptions(design, layout)),
         conditions=tuple(design.conditions.in_words().values()),
@@ -228,41 +101,64 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
     )
 
 
-def judge_with_builds(
+def monte_carlo(
+    design: Design,
+    layout: Layout,
+    count: int,
+    seed: int,
+    tables: Sequence[Table] = (),
+    drawn: Report | None = None,
+    progress: Listener = unheard,
+) -> MonteCarlo:
+    """An element's errors are the same for every beam. Trials use the `tables`, or without any are steered exactly.
+
+    With the report on the layout as `drawn`, they are also judged at the very point where each beam is tightest.
+    """
+    draws = draw(layout, design.conditions.errors, count, seed)
+    checks = checks_of(design.fed_by(layout.feed))
+    found = []
+    for done, each in enumerate(checks):
+        tight = [tightest_point(drawn.beams[each.beam])] if drawn else []
+        own_part = part_of(progress, done / len(checks), (done + 1) / len(checks))
+        found.append(each.trials(layout, draws, tight, tables, own_part))
+    return worst_trials(found)
+
+
+def judge_with_trials(
     design: Design, layout: Layout, count: int, seed: int, progress: Listener = unheard
-) -> tuple[Report, Builds | None]:
-    """The verdict under all the conditions; and with errors, the `count` builds that it rests on."""
+) -> tuple[Report, MonteCarlo | None]:
+    """The verdict under all the conditions; and with errors, the `count` trials that it rests on."""
     design = design.fed_by(layout.feed)
     conditions = design.conditions
-    # Each takes about as long: the layout as drawn, its tables, its builds, and the builds' own tables.
-    steps = 2 ** (conditions.rounds_steering + conditions.needs_builds)
+    # Each takes about as long: the layout as drawn, its tables, its trials, and the trials' own tables.
+    steps = 2 ** (conditions.rounds_steering + conditions.needs_monte_carlo)
     parts = (part_of(progress, step / steps, (step + 1) / steps) for step in range(steps))
     drawn = judge_as_drawn(design, layout, next(parts))
     tables = []
     if conditions.rounds_steering and all(beam.meets for beam in drawn.beams):
         tables = cone_tables(design, layout, next(parts))
     elif conditions.rounds_steering:
-        note = "The rounded tables were not judged, since the exact steering already misses."
+        note = "The phase code tables were not judged, since the exact steering already misses."
         drawn = replace(drawn, notes=(*drawn.notes, note))
-    if not conditions.needs_builds:
+    if not conditions.needs_monte_carlo:
         return _with_tables(design, drawn, tables) if tables else drawn, None
 
-    builds = random_builds(design, layout, count, seed, tables, drawn, next(parts))
+    trials = monte_carlo(design, layout, count, seed, tables, drawn, next(parts))
     # Further tables could only lower a yield that already falls short.
-    if tables and builds.yield_percent >= conditions.errors.yield_percent:
+    if tables and trials.yield_percent >= conditions.errors.yield_percent:
         last_part = next(parts)
-        further = tables_for_builds(design, layout, seed, part_of(last_part, 0, 0.5))
-        further_builds = random_builds(design, layout, count, seed, further, drawn, part_of(last_part, 0.5, 1))
-        builds = worst_builds([builds, further_builds])
+        further = tables_for_trials(design, layout, seed, part_of(last_part, 0, 0.5))
+        further_trials = monte_carlo(design, layout, count, seed, further, drawn, part_of(last_part, 0.5, 1))
+        trials = worst_trials([trials, further_trials])
         tables += further
     report = _with_tables(design, drawn, tables) if tables else drawn
-    report = _with_row(report, yield_row(builds, conditions, len(tables)))
-    return replace(report, yield_percent=builds.yield_percent, yield_interval_percent=builds.interval_percent()), builds
+    report = _with_row(report, yield_row(trials, conditions, len(tables)))
+    return replace(report, yield_percent=trials.yield_percent, yield_interval_percent=trials.interval_percent()), trials
 
 
 def judge(design: Design, layout: Layout) -> Report:
     """`check`, for a design that is known to be sound."""
-    return judge_with_builds(design, layout, verdict_builds(design.conditions.errors), VERDICT_SEED)[0]
+    return judge_with_trials(design, layout, verdict_trials(design.conditions.errors), VERDICT_SEED)[0]
 
 
 def refuse_unjudgeable(design: Design, layout: Layout) -> None:
@@ -273,8 +169,7 @@ def refuse_unjudgeable(design: Design, layout: Layout) -> None:
             f"add the column phase_deg_{layout.beams + 1}."
         )
     refuse_contradictory_requirements(design.fed_by(layout.feed))
-    refuse_too_many_coupled(design, layout)
-    refuse_oversize(design.conditions, layout, verdict_builds(design.conditions.errors))
+    refuse_oversize(design, layout, verdict_trials(design.conditions.errors))
 
 
 def check(design: Design, layout: Layout, *, progress: Listener | None = None) -> Report:
@@ -302,8 +197,8 @@ def check(design: Design, layout: Layout, *, progress: Listener | None = None) -
     False
     """
     refuse_unjudgeable(design, layout)
-    builds = verdict_builds(design.conditions.errors)
-    return judge_with_builds(design, layout, builds, VERDICT_SEED, progress or unheard)[0]
+    trials = verdict_trials(design.conditions.errors)
+    return judge_with_trials(design, layout, trials, VERDICT_SEED, progress or unheard)[0]
 
 
 class Standing(NamedTuple):
@@ -342,14 +237,14 @@ def verdict_work(design: Design, layout: Layout) -> float:
         sweeps += 1
     if conditions.scan_deg:
         sweeps += 3
-    if design.coupling:
+    if hardware_of(design).is_simulated:
         sweeps = _COUPLED_SWEEPS[bool(conditions.band_percent), bool(conditions.scan_deg)]
-    built = 2 * builds_work(design, layout) if conditions.needs_builds else 0
+    built = 2 * monte_carlo_work(design, layout) if conditions.needs_monte_carlo else 0
     return len(design.beams) * (8 + area / 18 + (30 + area / 4) * sweeps + built)
 
 
-def builds_work(design: Design, layout: Layout) -> float:
-    """What half the verdict's usual builds cost, in the search's units."""
+def monte_carlo_work(design: Design, layout: Layout) -> float:
+    """What half the verdict's usual trials cost, in the search's units."""
     scanning = 0
     if design.conditions.scan_deg:
         scanning = 150 if design.conditions.band_percent else 50

@@ -1,4 +1,4 @@
-"""The points in the array factor at which a build's errors could decide its margin.
+"""The points in the array factor at which a trial's errors could decide its margin.
 
 Errors add a small field whose rms is known. So a point needs summing, at an operating point, only if a rare error
 there would leave less margin than the tightest point of all usually has.
@@ -20,7 +20,7 @@ from .scanned import ScannedPattern
 
 _RARE_RMS = 3.5
 _USUAL_RMS = 0.5
-# Builds are judged at so many frequencies for each lobe that passes an edge, and for each that passes the horizon.
+# Trials are judged at so many frequencies for each lobe that passes an edge, and for each that passes the horizon.
 _PER_LOBE = 6
 _PER_LOBE_AT_THE_HORIZON = 1.5
 # A lobe can come under a bound only over an edge. So all the sidelobes are watched at only so many frequencies.
@@ -93,7 +93,7 @@ class _Seen(NamedTuple):
 
 
 def built_band(conditions: Conditions, radius_wl: float, slide_lobes: float) -> list[float]:
-    """The frequencies at which builds are judged, when so many lobes pass the farthest edge across the band."""
+    """The frequencies at which trials are judged, when so many lobes pass the farthest edge across the band."""
     steps = max(_PER_LOBE * slide_lobes, _PER_LOBE_AT_THE_HORIZON * lobes_across_band(conditions, radius_wl, 1.0))
     return ratios(conditions, 1 + 2 * int(np.ceil(steps / 2)))
 
@@ -111,7 +111,7 @@ def _steerings_on_circles(conditions: Conditions) -> list[int]:
 def built_points(
     scanned: ScannedPattern, shift: complex | None, tight: Sequence[OperatingPoint]
 ) -> list[OperatingPoint]:
-    """The operating points at which builds are judged: at one steering, or over the whole scan."""
+    """The operating points at which trials are judged: at one steering, or over the whole scan."""
     conditions = scanned.case.conditions
     band = built_band(conditions, scanned.radiator.radius_wl, scanned.slide_lobes)
     if shift is not None:
@@ -219,7 +219,7 @@ def _headrooms_at_risk_db(outlines: list[_Seen], is_level_free: bool) -> tuple[f
     if not is_level_free:
         return max(map(usual_headroom_db, outlines)), usual_headroom_db
 
-    # Headroom and footroom trade against each other, and this is twice the margin that a build usually has.
+    # Headroom and footroom trade against each other, and this is twice the margin that a trial usually has.
     usual_db = min(usual_headroom_db(each) + each.footroom_db(0).min() for each in outlines)
     least_footroom_db = min(each.footroom_db(_USUAL_RMS).min() for each in outlines)
     return usual_db - least_footroom_db, lambda seen: usual_db - seen.footroom_db(2 * _USUAL_RMS).min()
@@ -246,7 +246,7 @@ def _watched(all_uv: ComplexArray, own: AtRisk) -> Watched:
 
 
 def watch_of(scanned: ScannedPattern, tight: Sequence[OperatingPoint]) -> Watch:
-    """The points at which the builds of one beam must be summed, and how each operating point reads them."""
+    """The points at which the trials of one beam must be summed, and how each operating point reads them."""
     only_point = scanned.radiator.point
     points = [only_point] if only_point else built_points(scanned, scanned.shift, tight)
     peaks = scanned.peaks, scanned.radiator.factors(scanned.peaks)

@@ -1,7 +1,7 @@
 """What the pipeline asks of a geometry."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic, Literal, Self, TypeVar
@@ -11,9 +11,10 @@ from numpy.random import Generator
 
 from ..analysis.verdict import judge
 from ..model import Design, InputError, Layout, Method, Result, Rings, on_shifter_grid
-from ..model.limits import MAX_FREE_ELEMENTS
-from ..model.tuning import TUNING, Tuning
+from ..model.limits import MAX_FITTED_ELEMENTS
+from ..model.tuning import Tuning
 from ..numerics.workers import Mapper
+from ..refine.penalty import BACK_OFF
 from ..requirements.compiled import requirements_of
 from ..requirements.placement import Placement
 from ..sources.common import CommonSource
@@ -21,11 +22,15 @@ from ..sources.equivalents import smoothest
 from ..sources.proof import aperture_bound_db
 from ..sources.source import Source, SourceFamily
 
+_WORK_PER_FURTHER_BEAM = 1.7
+
 # A source for each beam, all of one size.
 Start = Sequence[SourceFamily]
 # Fresh from a start; or from a parent: a new shape, its own less what it needs least, its own at another count,
 # a small change, or none. A geometry that cannot prune resizes.
 Move = Literal["fresh", "reshape", "prune", "resize", "retouch", "polish"]
+# How far a candidate is from one that was refined.
+Change = Literal["new", "slight", "none"]
 
 
 @dataclass(frozen=True)
@@ -36,8 +41,8 @@ class Aim:
     for_margin: bool = False  # see Penalty
     shrink: bool = False  # shed elements once there is slack to spare
     least_slack: float = -np.inf  # give up when this is out of reach
-    back_off: float = TUNING.back_off  # see Penalty
-    holds_positions: bool = False  # only the phases change; for a geometry that `can_hold_positions`
+    most_slack: float = np.inf  # seek no more than this
+    back_off: float = BACK_OFF  # see Penalty
 
     @property
     def may_give_up(self) -> bool:
@@ -57,11 +62,7 @@ class Candidate(Generic[Shape]):
     passes: bool = False
     work: float = 0.0  # that the last step took
     calibration: float = 1.0  # of the geometry's cheap model, which descendants inherit
-
-    @classmethod
-    def of(cls, result: Result) -> "Candidate[Any]":
-        """A judged layout, to search on from."""
-        return Candidate(result.rings) if result.rings else Candidate(result.layout)
+    change: Change = "new"
 
     @property
     def elements(self) -> int:
@@ -73,7 +74,7 @@ class Candidate(Generic[Shape]):
         return self.shape.layout() if isinstance(self.shape, Rings) else self.shape
 
     def finished(self, design: Design) -> tuple[Layout, Rings | None]:
-        """As it would be built. Phases that are not yet on the shifters' grid are rounded."""
+        """As it would be built. Phases that are not yet on the phase shifters' grid are rounded."""
         shape = self.shape
         if bits := design.conditions.phase_bits:
             shape = replace(shape, phase_deg=on_shifter_grid(shape.phase_deg, bits))
@@ -101,29 +102,30 @@ class Geometry(ABC, Generic[Shape]):
 
     is_searched = True  # by the refined method
     loses_shapes = False  # whether a search may settle far from the best shape, and must guard against that
-    can_hold_positions = False  # whether it can find new phases for a layout as it is built
+    finds_its_count = True  # whether a fresh start sheds what it can spare, or must be told its count
+    follows_best_size = False  # whether a fresh start takes a source about as large as the best member
+    patience = np.inf  # a search for the fewest ends after so many trials in a row have gained nothing
+    has_own_phases = False  # whether every element has, so that new phases alone often mend an edit
+    follows_sources = True  # whether a continuous source that misses is a sign that the array must
     holder = "a line holds"  # of elements, in a refusal
 
     def __init__(self, design: Design, tuning: Tuning) -> None:
         self.design = design
-        self.tuning = tuning
+        self.given_tuning = tuning
+        self.tuning = tuning  # a geometry may suit it to its own trials
 
     @property
     def placement(self) -> Placement:
         """The design's limits on positions and excitations."""
         return requirements_of(self.design).placement
 
-    def work_share(self) -> float:
-        """Of the search's usual budget."""
-        return 1.0
-
-    def is_worth_repairing(self, inherited: Layout) -> bool:
-        """Whether a pre-search geometry's layout is a better start than none."""
-        return True
+    def work_share(self, *, is_quick: bool) -> float:
+        """Of the search's usual budget. With more beams a trial costs more, and more are needed."""
+        return 1 + _WORK_PER_FURTHER_BEAM * (len(self.design.beams) - 1)
 
     def with_design(self, design: Design) -> Self:
         """The same kind of geometry, for another design."""
-        return type(self)(design, self.tuning)
+        return type(self)(design, self.given_tuning)
 
     def with_tuning(self, tuning: Tuning) -> Self:
         """The same, with other budgets."""
@@ -142,8 +144,8 @@ class Geometry(ABC, Generic[Shape]):
         design = self.design
         if not (most := self.capacity()):
             raise InputError.of("elements", "does not apply to these fixed positions; change the geometry instead.")
-        if design.is_line and elements > MAX_FREE_ELEMENTS:
-            complaint = f"is {elements}, past the limit of {MAX_FREE_ELEMENTS} for a line; ask for fewer."
+        if design.is_line and elements > MAX_FITTED_ELEMENTS:
+            complaint = f"is {elements}, past the limit of {MAX_FITTED_ELEMENTS} for a line; ask for fewer."
             raise InputError.of("elements", complaint)
         if elements > most:
             raise InputError.of(
@@ -201,17 +203,13 @@ class Geometry(ABC, Generic[Shape]):
         """The nearby array of most slack, with the same count."""
         raise NotImplementedError
 
-    def presearch_geometry(self) -> "Geometry[Any] | None":
-        """A simpler geometry that is searched first."""
-        return None
-
-    def geometry_to_price(self) -> "Geometry[Any] | None":
-        """One that is easier to build, and is searched briefly after a long search, to say what it would cost."""
+    def simpler(self, *, is_long: bool) -> "Geometry[Any] | None":
+        """The geometry of an easier problem, whose layouts are good starts for this one."""
         return None
 
     def inherit(self, result: Result) -> Layout | None:
-        """A start from the pre-search geometry's result, if it is of any use."""
-        raise NotImplementedError
+        """A start from the simpler geometry's result, if it is of any use."""
+        return result.layout
 
     def slack_near(self, candidate: Candidate[Shape], elements: int) -> float:
         """An estimate of the slack near a candidate, with up to so many elements."""
@@ -232,7 +230,3 @@ class Geometry(ABC, Generic[Shape]):
     def own_guess(self, result: Result) -> str | None:
         """Why a result most likely misses, if this geometry knows better than the usual guesses."""
         return None
-
-
-# Gives a design's geometry. A search is handed one, since a change of feeds can change the geometry's kind.
-GeometryOf = Callable[[Design, Tuning], Geometry[Any]]

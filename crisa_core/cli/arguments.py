@@ -30,8 +30,8 @@ _TRIAL_CONDITIONS = {
     "amplitude_error_db": (float, "rms amplitude error"),
     "position_error_wl": (float, "rms position error along each axis"),
     "failed_percent": (float, "share of dead elements"),
-    "trials": (int, "random builds (default: 100)"),
-    "seed": (int, "of the random builds (default: 0)"),
+    "trials": (int, "Monte Carlo trials (default: 100)"),
+    "seed": (int, "of the Monte Carlo trials (default: 0)"),
     "band_percent": (float, "whole width of a band of frequencies"),
     "scan_deg": (float, "widest scan"),
 }
@@ -48,7 +48,7 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
         command.add_argument("layout", metavar="LAYOUT", help="an element list, a ring table or a solver's array file")
     if studies:
         command.add_argument(
-            "--bits", type=int, help="quantise the phases for shifters of this many bits, and re-optimise"
+            "--bits", type=int, help="quantise the phases for phase shifters of this many bits, and re-optimise"
         )
         command.add_argument(
             "--far-field", nargs="+", metavar="FILE", help="a solver's pattern of the whole array, for each beam"

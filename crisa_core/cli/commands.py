@@ -34,8 +34,6 @@ from .inputs import flag, options_of, read_inputs
 
 MEETS = 0
 MISSES = 1
-# The report only outlines the trade-off: a count to either side, and those that the search came across.
-_OUTLINE_RATIOS = ((0.88, 1.15),)
 # A requirement that holds with no more room than this is one that limits the layout.
 _TELLING_ROOM = {"dB": 0.5, "dBi": 0.5, "λ": 0.01}
 
@@ -142,8 +140,8 @@ def design_command(arguments: Namespace) -> int:
     options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
     check_options(design, **options)
     design = design.with_count(arguments.elements)
-    start = start and checked_start(design, arguments.method, start)
     is_held = arguments.hold_positions
+    start = start and checked_start(design, arguments.method, start, is_held=is_held)
     if is_held:
         checked_to_hold(design, arguments.elements, start, "--hold-positions")
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
@@ -154,8 +152,7 @@ def design_command(arguments: Namespace) -> int:
             design, TUNING, **options, workers=arguments.workers, progress=watcher, start=start, hold_positions=is_held
         )
         if not is_held and has_tradeoff(design, result, arguments.elements, arguments.method):
-            outline = replace(TUNING, tradeoff_ratios=_OUTLINE_RATIOS)
-            result = fewest_that_meets(result, tradeoff_of(design, result, outline, arguments.workers))
+            result = fewest_that_meets(result, tradeoff_of(design, result, TUNING, arguments.workers, is_brief=True))
     except KeyboardInterrupt:
         if watcher.best is None:
             raise
@@ -170,8 +167,6 @@ def design_command(arguments: Namespace) -> int:
     files = dict(export(name, design, result.layout, stamp=stamp) for name in formats)
     settings = Settings(elements=arguments.elements, method=arguments.method, hold_positions=is_held)
     files["design.json"] = design_text(design, result.layout, result.layout.as_rings(), settings).encode()
-    for fewer in result.fewer_kinds:
-        files[f"layout-kinds-{len(fewer.layout.feeds_used)}.csv"] = export("csv", design, fewer.layout)[1]
     written = _write(arguments.out, files | {"report.json": json_text(result.to_dict()).encode()})
     print(design.ruler.reworded(result.summary()), *_figures(design, result.report), written, sep="\n", flush=True)
     if not (result.report.meets or is_stopped or is_held):
@@ -186,10 +181,10 @@ def design_command(arguments: Namespace) -> int:
 
 def _asked_study(design: Design, arguments: Namespace) -> Study:
     asked = options_of(Study, arguments)
-    if asked.sets_builds and not asked.laid_over(design.conditions).has_errors:
+    if asked.sets_trials and not asked.laid_over(design.conditions).has_errors:
         name = "trials" if "trials" in asked.model_fields_set else "seed"
         raise InputError(
-            f"{flag(name)} applies to random builds; give an error, such as --phase-error-deg, or drop it."
+            f"{flag(name)} applies to Monte Carlo trials; give an error, such as --phase-error-deg, or drop it."
         )
     return asked
 

@@ -18,6 +18,7 @@ from ..io.patterns.summary import element_summary, frequency_warning
 from ..model import Design, InputError, Isotropic, Layout, Mix, Validated, counted, validated
 from ..model.limits import MAX_MAP_FILE_BYTES, MAX_PATTERN_FILE_BYTES
 from ..model.regions import LEVELS
+from ..requirements.hardware import hardware_of
 
 # Each flag that says how to read a file, and the files that it can apply to.
 _READING_FLAGS = {
@@ -127,8 +128,8 @@ def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
         of_element = f"Element: {element_summary(design.element, design.frequency_ghz)}"
     else:
         of_element = frequency_warning(design.element, design.frequency_ghz)
-    of_coupling = f"Coupling: {design.coupling.in_words()}" if arguments.coupling_file and design.coupling else ""
-    remarks = [of_element, of_coupling, of_region, mask.note if mask else "", read.note if read else ""]
+    of_coupling = [f"{name}: {words}" for name, words in hardware_of(design).facts().items() if arguments.coupling_file]
+    remarks = [of_element, *of_coupling, of_region, mask.note if mask else "", read.note if read else ""]
     return Inputs(design, read.layout if read else None, [each for each in remarks if each])
 
 

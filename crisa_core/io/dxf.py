@@ -16,14 +16,15 @@ def dxf_file(design: Design, layout: Layout, frequency_ghz: float) -> str:
     mm = wavelength_mm(frequency_ghz)
     for name, colour in _LAYERS.items():
         drawing.layers.add(name, color=colour)
-    for number in design.mix.numbers if design.mix else ():
-        drawing.layers.add(f"HORNS_FEED_{number}", color=_LAYERS["HORNS"])
+    feed_layers = {feed: f"HORNS_FEED_{feed}" for feed in layout.mixed_feeds}
+    for name in feed_layers.values():
+        drawing.layers.add(name, color=_LAYERS["HORNS"])
     sheet = drawing.modelspace()
     diameters_wl = widths_wl(design.element, layout)
     for centre, diameter_wl, feed in zip((mm * layout.position_wl).tolist(), diameters_wl, layout.feeds, strict=True):
         sheet.add_point((centre.real, centre.imag), {"layer": "CENTRES"})
         if diameter_wl:
-            layer = f"HORNS_FEED_{feed}" if design.mix else "HORNS"
+            layer = feed_layers.get(feed, "HORNS")
             sheet.add_circle((centre.real, centre.imag), mm * diameter_wl / 2, {"layer": layer})
     has_aperture = "aperture_radius_wl" in design.to_dict()
     if has_aperture:

@@ -41,7 +41,7 @@ class Subject:
     beam: int = 0  # for a format that holds only one
     origin: Origin | None = None
     findings: Findings | None = None
-    bits: int | None = None  # of the shifters whose codes the phases are
+    bits: int | None = None  # of the phase shifters whose codes the phases are
     layout_name: str = ""
     stamp: Stamp | None = None  # of a report
     steering_deg: tuple[float, float] = (0.0, 0.0)  # of the table whose phases the layout has
@@ -74,8 +74,6 @@ def _ring_table(it: Subject) -> str:
 
 @one_blas_thread()
 def _source(it: Subject) -> str:
-    if it.design.has_regions:
-        raise InputError("A layout for regions follows no continuous source; export the layout CSV instead.")
     geometry = geometry_of(it.design)
     if it.origin and len(it.design.beams) == 1 and not geometry.is_own_source(it.layout):
         radius_wl = it.origin.radius_wl or it.design.aperture_radius_wl
@@ -196,9 +194,7 @@ def export_files(
     shown = table.set_in(layout) if table and EXPORTS[name].can_steer else layout
     bits = table.bits if table else design.conditions.phase_bits
     steering_deg = table.steering_deg if table else (0.0, 0.0)
-    parts = {"": shown}
-    if splitting_note(name, layout):
-        parts = {f"-feed-{feed}": shown.take(shown.feeds == feed) for feed in layout.feeds_used}
+    parts = {f"-feed-{feed}": shown.take(shown.feeds == feed) for feed in _split_feeds(name, layout)} or {"": shown}
     of_beam = _of_beam(layout, beam)
     files: dict[str, bytes] = {}
     for of_feed, part in parts.items():
@@ -222,12 +218,17 @@ def export(name: object, design: Design, layout: Layout, beam: int = 0, **option
     return f"{name}{_of_beam(layout, beam)}.zip", archive.getvalue()
 
 
+def _split_feeds(name: str, layout: Layout) -> tuple[int, ...]:
+    """Those that get a file each."""
+    return layout.mixed_feeds if EXPORTS[name].holds_one_feed else ()
+
+
 def splitting_note(name: str, layout: Layout) -> str:
     """What the user must know if a layout is split into several files, and else nothing."""
-    if not (layout.is_mixed and EXPORTS[name].holds_one_feed):
+    if not (feeds := _split_feeds(name, layout)):
         return ""
     return (
-        f"A {name.upper()} array has one kind of element, so feeds {listed(layout.feeds_used)} have a file each. "
+        f"A {name.upper()} array has one kind of element, so feeds {listed(feeds)} have a file each. "
         "Load them all about one origin, and give every port the same power."
     )
 

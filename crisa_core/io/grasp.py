@@ -9,7 +9,7 @@ import numpy as np
 from ..analysis.envelope import Pattern
 from ..analysis.field import cut_field, grid_field
 from ..model import ComplexArray, Design, Layout
-from ..requirements.field_model import as_radiated
+from ..requirements.hardware import as_radiated
 
 _LUDWIG_3 = 3
 _FIXED_PHI = 1

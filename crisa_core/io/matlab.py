@@ -30,8 +30,7 @@ def matlab_file(layout: Layout, frequency_ghz: float) -> bytes:
     file = io.BytesIO()
     normals_deg = np.tile([[0.0], [90.0]], len(layout))  # azimuth and elevation
     variables = {"positions": positions_m, "weights": weights, "frequency": frequency_ghz * 1e9}
-    if layout.is_mixed:
-        variables["feed"] = layout.feeds.astype(float)
+    variables |= {name: values.astype(float) for name, values in layout.feed_columns.items()}
     scipy.io.savemat(file, variables | {"steering_weights": weights.conj(), "normals": normals_deg})
     return file.getvalue()
 

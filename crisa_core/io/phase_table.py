@@ -1,4 +1,4 @@
-"""The phases to set for one steering, as codes where the shifters are digital."""
+"""The phases to set for one steering, as codes where the phase shifters are digital."""
 
 from dataclasses import replace
 from typing import Annotated

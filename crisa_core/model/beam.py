@@ -1,13 +1,14 @@
 """A beam: its mask, its regions and its floor on directivity."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, create_model, model_serializer, model_validator
 
 from .limits import MAX_LEVEL_DB, MAX_REGIONS
 from .mask import NO_BOUND, Mask
 from .messages import validated
+from .ratios import RATIOS, PowerRatio
 from .regions import Region
 from .templates import one_sided
 from .values import Name, Number
@@ -17,7 +18,13 @@ Phi = Annotated[Number, Field(ge=-360, le=360)]
 Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
 
 
-class Beam(Mask):
+if TYPE_CHECKING:
+    _MaskWithRatios = Mask
+else:
+    _MaskWithRatios = create_model("MaskWithRatios", __base__=Mask, **dict.fromkeys(RATIOS, (Level | None, None)))
+
+
+class Beam(_MaskWithRatios):
     """On a plane, unless it is in rings, the mask may be steered, notched, or the product of two.
 
     A beam with regions may do without the lower bound, or without both.
@@ -59,6 +66,15 @@ class Beam(Mask):
     def has_mask(self) -> bool:
         """Whether it has both bounds. An upper bound alone is held like a region, over the whole sky."""
         return bool(self.lower_db)
+
+    @property
+    def ratios(self) -> tuple[PowerRatio, ...]:
+        """Those that it states."""
+        return tuple(kind(value) for name, kind in RATIOS.items() if (value := getattr(self, name)) is not None)
+
+    def without_ratios(self) -> "Beam":
+        """With its mask, its regions and its floor alone."""
+        return self.model_copy(update=dict.fromkeys(RATIOS))
 
     def is_single_direction(self) -> bool:
         return (

@@ -7,7 +7,7 @@ from typing import Literal, SupportsFloat
 TOLERANCE_WL = 5e-5
 
 Kind = Literal[
-    "upper", "lower", "ripple", "margin", "directivity", "region", "reflection",  # of a beam's pattern
+    "upper", "lower", "ripple", "margin", "directivity", "region", "ratio", "reflection",  # of a beam's pattern
     "spacing", "radius", "keep_out", "shape", "feeds", "amplitude", "phase_bits",  # of the hardware
     "band", "scan", "tables", "yield",  # under the conditions
 ]  # fmt: skip
@@ -27,8 +27,8 @@ class Compliance:
     where: str = ""  # in words
     shortfall: str = ""  # the verdict's sentence; empty if it is met, or if another row tells of the same miss
     beam: int | None = None  # counted from 1
-    span_deg: tuple[float, float] | None = None  # the stretch of the mask
-    angle_deg: float | None = None  # where in that stretch it is worst
+    span_deg: tuple[float, float] | None = None  # the segment of the mask
+    angle_deg: float | None = None  # where in that segment it is worst
     region: int | None = None  # of the beam's regions, counted from 1
     place_deg: tuple[float, float] | None = None  # where on the Earth it is worst: longitude and latitude
 

@@ -90,23 +90,23 @@ class Conditions(Checked):
         return bool(self.errors.describe())
 
     @property
-    def needs_builds(self) -> bool:
-        """Whether a verdict rests on random builds."""
+    def needs_monte_carlo(self) -> bool:
+        """Whether a verdict rests on Monte Carlo trials."""
         return self.has_errors
 
     @property
     def is_checked_by_the_verdict(self) -> bool:
-        """Whether a verdict tests all of them. Only a search's stand-in has errors that no builds test."""
-        return self.needs_builds or not self.has_errors
+        """Whether a verdict tests all of them. Only a search's stand-in has errors that no trials test."""
+        return self.needs_monte_carlo or not self.has_errors
 
     @property
     def rounds_steering(self) -> bool:
-        """Whether each steering has a table of its own, rounded for the shifters."""
+        """Whether each steering has a table of its own, rounded for the phase shifters."""
         return bool(self.phase_bits and self.scan_deg)
 
     @property
     def rounding_rms_rad(self) -> float:
-        """Of a phase that is plainly rounded to the shifters' nearest step."""
+        """Of a phase that is plainly rounded to the phase shifters' nearest step."""
         return 2 * np.pi / 2**self.phase_bits / 12**0.5 if self.phase_bits else 0.0
 
     def without(self, *names: str) -> "Conditions":

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, model_validator
 
 from .beam import Beam
 from .conditions import Conditions
@@ -17,7 +17,7 @@ from .limits import (
     MAX_DESIGN_POINTS,
     MAX_ELEMENTS,
     MAX_FEEDS,
-    MAX_FREE_ELEMENTS,
+    MAX_PANEL_ELEMENTS,
     MAX_RADIUS_WL,
     MAX_REGIONS,
     MAX_STRIPS,
@@ -100,15 +100,18 @@ class Design(Checked):
                 return data | {"beams": [_with_outlines(beam, orbit, index) for index, beam in enumerate(beams)]}
         return data
 
-    @model_validator(mode="after")
-    def _take_first_feed(self) -> Self:
-        if self.feeds and "element" in self.model_fields_set:
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_first_feed(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Until a layout says which feeds it uses, the first stands for the element."""
+        design = validate(data)
+        if not design.feeds or isinstance(data, Design):
+            return design
+        if "element" in design.model_fields_set:
             raise InputError.of("feeds", "stands in place of element; remove one of them.")
-        if self.feeds and self.coupling:
+        if design.coupling:
             raise InputError.of("coupling", "is of one element, and not of a list of feeds; remove one of them.")
-        if self.feeds:
-            vars(self)["element"] = self.feeds[0]
-        return self
+        return design.model_copy(update={"element": design.feeds[0]})
 
     @model_validator(mode="after")
     def _check_geometry(self) -> Self:
@@ -116,8 +119,8 @@ class Design(Checked):
             if name not in self.model_fields_set:
                 raise InputError.of(name, "is missing; add it.")
         if isinstance(self.geometry, Grid):
-            count = self.geometry.columns * self.geometry.rows
-            most = MAX_ELEMENTS if self.is_separable else MAX_FREE_ELEMENTS
+            count = len(self.geometry.positions_wl()[0])
+            most = MAX_ELEMENTS if self.is_separable else MAX_PANEL_ELEMENTS
             if count > most:
                 raise InputError.of(
                     "geometry", f"has {count} elements, past the limit of {most} for this mask; use fewer."
@@ -211,6 +214,11 @@ class Design(Checked):
         return any(beam.regions for beam in self.beams)
 
     @property
+    def needs_own_phases(self) -> bool:
+        """Whether it asks more than masks of uncoupled elements, so that no two elements need act alike."""
+        return self.has_regions or self.coupling is not None or any(beam.ratios for beam in self.beams)
+
+    @property
     def has_mask_in_db(self) -> bool:
         """Whether any beam's pattern may stand at any level against its two bounds."""
         return any(beam.has_mask and beam.level_unit == "db" for beam in self.beams)
@@ -222,8 +230,9 @@ class Design(Checked):
 
     @property
     def is_separable(self) -> bool:
-        """Whether every mask is just the product of two."""
-        return all(beam.mask_y and not beam.notches for beam in self.beams)
+        """Whether it is a plain grid, and every mask is just the product of two."""
+        is_product = isinstance(self.geometry, Grid) and self.geometry.is_product
+        return is_product and all(beam.mask_y and not (beam.notches or beam.regions) for beam in self.beams)
 
     def is_two_sided(self, beam: int) -> bool:
         """Whether a beam's angles run from -90° to 90° along x, and not from 0 around an axis."""
@@ -292,13 +301,23 @@ class Design(Checked):
     @property
     def mix(self) -> Mix | None:
         """Its element, while several feeds are in use."""
-        element: object = self.element
-        return element if isinstance(element, Mix) else None
+        return self.element.as_mix
 
     @property
     def feed(self) -> int | None:
         """The one in use, if there is just one."""
         return self.feeds.index(self.element) + 1 if self.feeds and not self.mix else None
+
+    def takes_feeds(self, numbers: tuple[int, ...]) -> bool:
+        """Whether these are just the feed in use, or several of the mix that is. None stands for the first."""
+        if self.mix:
+            return len(numbers) > 1 and set(numbers) <= set(self.mix.numbers)
+        return (numbers or (1,)) == (self.feed or 1,)
+
+    @property
+    def may_mix(self) -> bool:
+        """Whether a search may put several of its feeds in one array."""
+        return len(self.feeds) > 1 and self.max_feed_kinds > 1
 
     def without_choice(self) -> "Design":
         """With the feed in use as its one element. A mix keeps its feeds, whose numbers its layouts hold."""
@@ -309,10 +328,11 @@ class Design(Checked):
         return self.model_copy(update={"coupling": None, "max_active_reflection_db": None}) if self.coupling else self
 
     def for_sources(self) -> "Design":
-        """With one, uncoupled element. That of a mix is its smallest feed, whose broad pattern hides least."""
-        if not self.mix:
-            return self.without_choice().uncoupled()
-        return self.fed_by(self.mix.numbers[int(self.mix.widths_wl.argmin())]).without_choice()
+        """With no ratios, and one uncoupled element: of a mix, its smallest feed, whose broad pattern hides least."""
+        plain = self.uncoupled().model_copy(update={"beams": tuple(beam.without_ratios() for beam in self.beams)})
+        if self.mix:
+            plain = plain.fed_by(self.mix.numbers[int(self.mix.widths_wl.argmin())])
+        return plain.without_choice()
 
     def for_rings(self) -> "Design":
         """The nearest design that rings can take: with no strips, and each mask round about boresight."""

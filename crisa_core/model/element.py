@@ -1,7 +1,7 @@
 """Element patterns. Only the `grid` kind varies with φ."""
 
 from functools import lru_cache
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,9 @@ from scipy.special import j1
 
 from .limits import MAX_LEVEL_DB
 from .values import Checked, IntArray, Number, RealArray, arcsine_deg, power_db, sine
+
+if TYPE_CHECKING:
+    from .mix import Mix
 
 MAX_TABLE_POINTS = 901
 MAX_GRID_POINTS = 40_000
@@ -39,6 +42,16 @@ def jinc(x: ArrayLike) -> RealArray:
 
 class ElementPattern(Checked):
     """What every element tells those who sample it. The defaults suit a broad, smooth pattern with no size."""
+
+    @property
+    def parts(self) -> tuple["Element", ...]:
+        """The elements that it stands for: just itself, unless it is a mix."""
+        return (cast("Element", self),)
+
+    @property
+    def as_mix(self) -> "Mix | None":
+        """Itself, if it is one."""
+        return None
 
     @property
     def stated_diameter_wl(self) -> float | None:
@@ -114,6 +127,10 @@ class ElementPattern(Checked):
         """The field at direction cosines, which broadcast. Past the horizon it is as on it."""
         phi_deg = np.degrees(np.arctan2(v, u)) if self.azimuths_deg else 0.0
         return self.field_at(arcsine_deg(np.hypot(u, v)), phi_deg)
+
+    def fields_uv(self, u: RealArray, v: RealArray) -> RealArray:
+        """That of each of its parts, along a last axis, as they add up."""
+        return self.field_uv(u, v)[..., None]
 
 
 @lru_cache(maxsize=512)

@@ -16,7 +16,7 @@ class InputError(ValueError):
     --------
     >>> crisa.preset("earth").replace(aperture_radius_wl=500)
     Traceback (most recent call last):
-    crisa_core.model.errors.InputError: aperture_radius_wl is 500 λ, past the limit of 150 λ; reduce it.
+    crisa_core.model.errors.InputError: aperture_radius_wl is 500 λ, past the limit of 200 λ; reduce it.
     """
 
     field: str = ""  # its path in the design file, or the name of an option; empty if no one field is at fault

@@ -8,14 +8,14 @@ from pydantic import Field, model_validator
 from . import shapes
 from .compliance import Compliance
 from .layout import Layout
-from .limits import MAX_FREE_ELEMENTS, MAX_RADIUS_WL, MAX_SYMMETRY
+from .limits import MAX_FITTED_ELEMENTS, MAX_PANEL_ELEMENTS, MAX_RADIUS_WL, MAX_SYMMETRY
 from .values import Checked, Count, Number, RealArray
 
-Side = Annotated[Count, Field(ge=1, le=MAX_FREE_ELEMENTS)]
+Side = Annotated[Count, Field(ge=1, le=MAX_FITTED_ELEMENTS)]
 Pitch = Annotated[Number, Field(ge=0.05, le=MAX_RADIUS_WL)]
 Coordinates = Annotated[
     tuple[Annotated[Number, Field(ge=-MAX_RADIUS_WL, le=MAX_RADIUS_WL)], ...],
-    Field(min_length=1, max_length=MAX_FREE_ELEMENTS),
+    Field(min_length=1, max_length=MAX_PANEL_ELEMENTS),
 ]
 
 
@@ -149,24 +149,38 @@ class Linear(_Fixed):
 
 
 class Grid(_Fixed):
-    """A rectangle of evenly spaced elements, with free amplitudes. x runs fastest."""
+    """A panel of evenly spaced elements, with free amplitudes. x runs fastest."""
 
     kind: Literal["grid"]
     columns: Side
     rows: Side
     spacing_wl: Pitch
+    lattice: Literal["square", "triangular"] = "square"  # in a triangular one, every other row is shifted by a half
+    outline: Literal["rectangular", "round"] = "rectangular"  # a round one is the largest disc within the rectangle
 
     @property
     def is_line(self) -> bool:
         """Even a single row is judged over the whole half-space."""
         return False
 
+    @property
+    def is_product(self) -> bool:
+        """Whether it is the product of two lines."""
+        return self.lattice == "square" and self.outline == "rectangular"
+
     def positions_wl(self) -> tuple[RealArray, RealArray]:
-        x_wl, y_wl = np.meshgrid(centred(self.columns, self.spacing_wl), centred(self.rows, self.spacing_wl))
-        return x_wl.ravel(), y_wl.ravel()
+        is_triangular = self.lattice == "triangular"
+        row_pitch = np.sqrt(3) / 2 if is_triangular else 1
+        x, y = np.meshgrid(centred(self.columns, 1), centred(self.rows, row_pitch))
+        x += is_triangular * (np.arange(self.rows)[:, None] % 2 - 0.5) / 2
+        radius = min(self.columns, row_pitch * self.rows) / 2
+        is_kept = np.hypot(x, y) <= (max(radius, np.hypot(x, y).min()) if self.outline == "round" else np.inf)
+        return self.spacing_wl * x[is_kept], self.spacing_wl * y[is_kept]
 
     def in_words(self) -> str:
-        return f"A grid of {self.columns} by {self.rows} elements, {self.spacing_wl:g} λ apart, with free amplitudes"
+        panel = f"{self.columns} by {self.rows} elements, {self.spacing_wl:g} λ apart"
+        cut = f", cut round to {len(self.positions_wl()[0])}" if self.outline == "round" else ""
+        return f"A {'triangular ' * (self.lattice == 'triangular')}grid of {panel}{cut}, with free amplitudes"
 
 
 class Positions(_Fixed):
@@ -180,6 +194,10 @@ class Positions(_Fixed):
     def _check_lengths(self) -> Self:
         if len(self.x_wl) != len(self.y_wl):
             raise ValueError("has x_wl and y_wl of different lengths; give both for each element")
+        if self.is_line and len(self.x_wl) > MAX_FITTED_ELEMENTS:
+            raise ValueError(
+                f"has {len(self.x_wl)} elements, past the limit of {MAX_FITTED_ELEMENTS} for a line; use fewer"
+            )
         return self
 
     def positions_wl(self) -> tuple[RealArray, RealArray]:

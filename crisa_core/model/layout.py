@@ -41,6 +41,16 @@ def _checked_numbers(number: ArrayLike | None, count: int) -> IntArray | None:
     return None if (numbers == np.arange(1, count + 1)).all() else numbers.astype(int)
 
 
+def recentred(x_wl: RealArray, y_wl: RealArray) -> tuple[RealArray, RealArray]:
+    """Positions about their own middle. That changes no level, and needs the fewest samples."""
+    return x_wl - (x_wl.min() + x_wl.max()) / 2, y_wl - (y_wl.min() + y_wl.max()) / 2
+
+
+def reach_wl(x_wl: RealArray, y_wl: RealArray) -> float:
+    """The radius of an array about its own middle."""
+    return float(np.hypot(*recentred(x_wl, y_wl)).max())
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """N elements and their excitations for B beams. Raises InputError.
@@ -131,6 +141,21 @@ class Layout:
         return replace(self, amplitude=np.where(self.has_failed, strongest, self.amplitude), number=None)
 
     @property
+    def mixed_feeds(self) -> tuple[int, ...]:
+        """The numbers of its feeds if it has several, and else none."""
+        return self.feeds_used if self.is_mixed else ()
+
+    @property
+    def feed_columns(self) -> dict[str, IntArray]:
+        """What a table of its elements adds if they are of several feeds."""
+        return {"feed": self.feeds} if self.is_mixed else {}
+
+    @property
+    def reach_wl(self) -> float:
+        """Its radius about its own middle."""
+        return reach_wl(self.x_wl, self.y_wl)
+
+    @property
     def is_mixed(self) -> bool:
         """Whether its elements are of several feeds."""
         return isinstance(self.feed, np.ndarray)
@@ -179,7 +204,7 @@ class Layout:
         return Rings(np.abs(position[first]), count, rotation_deg, phase_deg, amplitude > 0, feed).sorted()
 
     def quantised(self, bits: int | None) -> "Layout":
-        """With each phase rounded to the nearest that a shifter of so many bits can set."""
+        """With each phase rounded to the nearest that a phase shifter of so many bits can set."""
         return replace(self, phase_deg=on_shifter_grid(self.phase_deg, bits)) if bits else self
 
     def full_power_elements(self, beam: int) -> float:

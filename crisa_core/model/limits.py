@@ -1,6 +1,6 @@
 """The largest inputs that CRISA accepts."""
 
-MAX_RADIUS_WL = 150
+MAX_RADIUS_WL = 200
 MAX_ELEMENTS = 20_000
 MAX_BEAMS = 8
 MAX_BOUND_POINTS = 500
@@ -9,25 +9,27 @@ MAX_FILE_BYTES = 10_000_000
 MAX_PATTERN_FILE_BYTES = 150_000_000
 MAX_LEVEL_DB = 200
 MAX_NAME_LENGTH = 200
-# Elements whose amplitudes or places on a line are all free: the cost grows with the cube of this.
-MAX_FREE_ELEMENTS = 512
+# On a line, and for a convex program or a fit of every excitation: the cost grows with the cube of this.
+MAX_FITTED_ELEMENTS = 512
+MAX_PANEL_ELEMENTS = 10_000
+MAX_FREE_POSITIONS = 10_000
 MAX_PHASE_BITS = 16
 MAX_SYMMETRY = 24
 MAX_FEEDS = 16
-MAX_MIXED_ELEMENTS = 2500  # of several feeds, whose power is a sum over pairs
+MAX_PAIRED_ELEMENTS = 2500  # that move, for regions or with several feeds: their power is a sum over pairs
 # Elements that couple, in a layout and in a sample array: each step of a search solves for all their currents.
 MAX_COUPLED_ELEMENTS = 600
 MAX_PORTS = 400
 MAX_STRIPS = 20
-# Free positions are refined on a uv grid, whose memory grows with the square of this.
-MAX_FREE_RADIUS_WL = 80
+# For regions, several feeds or coupling, which are refined with no symmetry on grids that grow with its square.
+MAX_UNFOLDED_RADIUS_WL = 80
 # Of a verdict under conditions. The first is the radius times how far out in u the array factor is ever seen.
 MAX_SCANNED_RADIUS_WL = 180
-MAX_ELEMENT_BUILDS = 16_000_000  # elements times random builds
-MAX_BUILD_TERMS = 1e12  # those, times the directions in which their errors could matter
+MAX_ELEMENT_TRIALS = 16_000_000  # elements times Monte Carlo trials
+MAX_TRIAL_TERMS = 1e12  # those, times the directions in which their errors could matter
 MAX_TABLE_ELEMENTS = 3000
 MAX_TABLE_RADIUS_WL = 50
-# With errors too, builds are judged in some hundreds of tables.
+# With errors too, trials are judged in some hundreds of tables.
 MAX_BUILT_TABLE_ELEMENTS = 1000
 MAX_BUILT_TABLE_RADIUS_WL = 25
 # With coupling: the radius times the sum of half the band and the sine of the scan.
@@ -44,4 +46,3 @@ MAX_CROSSINGS = 2000
 MAX_MAP_FILE_BYTES = 50_000_000
 MAX_MAP_FILE_POINTS = 1_000_000
 MAX_ALTITUDE_KM = 500_000
-MAX_REGION_ELEMENTS = 2500  # in a search, which sums their power over pairs

@@ -24,6 +24,14 @@ class Mix(ElementPattern):
     feeds: tuple[Element, ...]
 
     @property
+    def parts(self) -> tuple[Element, ...]:
+        return self.feeds
+
+    @property
+    def as_mix(self) -> Self:
+        return self
+
+    @property
     def scales(self) -> RealArray:
         """What each feed's field is multiplied by."""
         powers = np.array([radiated_power(each) for each in self.feeds])
@@ -39,7 +47,6 @@ class Mix(ElementPattern):
         return np.searchsorted(self.numbers, feed)
 
     def fields_uv(self, u: RealArray, v: RealArray) -> RealArray:
-        """The scaled field of each feed, along a last axis."""
         return np.stack([each.field_uv(u, v) for each in self.feeds], axis=-1) * self.scales
 
     @property

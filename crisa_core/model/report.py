@@ -73,7 +73,7 @@ class Report:
     shortfalls: tuple[str, ...]  # one sentence for each requirement that is missed
     notes: tuple[str, ...] = ()  # what the verdict had to assume
     conditions: tuple[str, ...] = ()  # those that it covers, in words
-    yield_percent: float | None = None  # of random builds
+    yield_percent: float | None = None  # of Monte Carlo trials
     yield_interval_percent: tuple[float, float] | None = None  # at 95 % confidence; the lower end decides
     element_diameter_wl: float | None = None  # the largest, as stated or inferred; None if elements have no size
     tables: TableReport | None = None  # with both phase bits and a scan
@@ -106,7 +106,7 @@ class Report:
             figures += f", active reflection up to {self.active_reflection_db:.1f} dB"
         if self.tables:
             figures += (
-                f", margin of the rounded tables {self.tables.margin_db:.2f} dB at {self.tables.steerings} steerings"
+                f", margin of the phase code tables {self.tables.margin_db:.2f} dB at {self.tables.steerings} steerings"
             )
         if self.yield_interval_percent:
             figures += f", yield {self.yield_percent:g} % " + "({:g} to {:g} %)".format(*self.yield_interval_percent)

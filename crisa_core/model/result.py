@@ -44,7 +44,6 @@ class Result:
     tradeoff: _OnFirstUse = _OnFirstUse()
     fewest_elements: int | None = None  # for an evenly spaced line: the fewest that can meet the mask
     proof: str = ""  # the sentence of the advice that proves it infeasible
-    fewer_kinds: tuple["Result", ...] = ()  # of a mix of feeds: the smallest layouts that were found with fewer kinds
 
     @property
     def state(self) -> State:

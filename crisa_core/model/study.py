@@ -22,7 +22,7 @@ class Study(Checked):
     amplitude_error_db: sizes.AmplitudeErrorDb = 0.0
     position_error_wl: sizes.PositionErrorWl = 0.0
     failed_percent: sizes.FailedPercent = 0.0
-    trials: Annotated[Count, Field(ge=1, le=5000)] = 100  # random builds
+    trials: Annotated[Count, Field(ge=1, le=5000)] = 100  # Monte Carlo trials
     seed: Annotated[Count, Field(ge=0, le=2**53)] = 0
     band_percent: sizes.BandPercent = 0.0
     scan_deg: sizes.ScanDeg = 0.0
@@ -40,8 +40,8 @@ class Study(Checked):
         return own.model_copy(update={name: size for name, size in others.items() if size} | {"errors": changed})
 
     @property
-    def sets_builds(self) -> bool:
-        """Whether the number of builds or their seed was given."""
+    def sets_trials(self) -> bool:
+        """Whether the number of trials or their seed was given."""
         return bool(self.model_fields_set & {"trials", "seed"})
 
 

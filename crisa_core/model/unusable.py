@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from .design import Design
 from .errors import InputError
 from .geometry import Free
-from .limits import MAX_FREE_RADIUS_WL
+from .limits import MAX_COUPLED_ELEMENTS, MAX_UNFOLDED_RADIUS_WL
 from .regions import Amplifier
 
 
@@ -45,17 +45,6 @@ def refuse_idle_fields(design: Design) -> None:
         raise InputError.of(name, f"applies only to {use}; remove it.")
 
 
-def _refuse_unsearchable_regions(design: Design) -> None:
-    if design.arrangement.is_fixed:
-        complaint = "has fixed positions with free amplitudes, which are not designed for regions"
-        raise InputError.of("geometry", f"{complaint}; choose free positions, and hold those of a layout.")
-    if design.arrangement.fold > 1:
-        raise InputError.of("geometry.symmetry", "does not apply to regions, which have none; remove it.")
-    if design.aperture_radius_wl > MAX_FREE_RADIUS_WL:
-        complaint = f"is {design.aperture_radius_wl:g} λ, past the limit of {MAX_FREE_RADIUS_WL} λ for regions"
-        raise InputError.of("aperture_radius_wl", f"{complaint}; reduce it.")
-
-
 def refuse_unsearchable_geometry(design: Design) -> None:
     """Raises InputError if the design's geometry cannot be searched within its strips, radius or element size."""
     arrangement = design.arrangement
@@ -65,19 +54,15 @@ def refuse_unsearchable_geometry(design: Design) -> None:
             raise InputError.of("keep_out_strips", "need free positions; remove them.")
         complaint = "need free positions; choose those, or remove the strips."
         raise InputError.of("keep_out_strips", complaint, "needs-free-positions")
-    if design.has_regions:
-        _refuse_unsearchable_regions(design)
-    if design.coupling and arrangement.fold > 1:
-        raise InputError.of("geometry.symmetry", "is not kept in a search with coupling; remove it.")
-    if design.coupling and not (arrangement.is_circular and design.aperture_radius_wl <= MAX_FREE_RADIUS_WL):
-        complaint = f"is designed for only in rings or at free positions, within {MAX_FREE_RADIUS_WL} λ"
-        raise InputError.of("coupling", f"{complaint}; remove it, and add it again to check the layout.")
-    if is_free and design.aperture_radius_wl > MAX_FREE_RADIUS_WL:
-        raise InputError.of(
-            "aperture_radius_wl",
-            f"is {design.aperture_radius_wl:g} λ, past the limit of {MAX_FREE_RADIUS_WL} λ, "
-            "when positions are free; reduce it, or use rings.",
-        )
+    is_unfolded = design.needs_own_phases or design.may_mix
+    if is_unfolded and design.outer_radius_wl > MAX_UNFOLDED_RADIUS_WL and not design.is_line:
+        limit = f"the limit of {MAX_UNFOLDED_RADIUS_WL} λ for regions, coupling or a mix of feeds"
+        raise InputError.of("aperture_radius_wl", f"is {design.outer_radius_wl:g} λ, past {limit}; reduce it.")
+    if design.may_mix and not arrangement.is_circular:
+        raise InputError.of("max_feed_kinds", "is more than 1, but only rings or free positions mix feeds; make it 1.")
+    if design.coupling and (count := len(arrangement.positions_wl()[0])) > MAX_COUPLED_ELEMENTS:
+        complaint = f"has {count} elements, past the limit of {MAX_COUPLED_ELEMENTS} with coupling; use fewer."
+        raise InputError.of("geometry", complaint)
     if arrangement.is_circular and design.free_bands_wl()[-1][1] < design.spacing_in_force_wl / 2:
         verb = "must be at least" if design.element.is_size_inferred else "is"
         raise InputError.of(
@@ -85,3 +70,11 @@ def refuse_unsearchable_geometry(design: Design) -> None:
             f"{verb} {design.element.width_wl:g} λ, which leaves no room for a ring; "
             "reduce it, or raise aperture_radius_wl.",
         )
+
+
+def refuse_unrefined_method(design: Design, method: str) -> None:
+    """Raises InputError unless a taper can serve the design."""
+    if design.has_regions:
+        raise InputError.of("method", f"is {method!r}, but regions have no source to taper; use refined.")
+    if design.coupling and not design.arrangement.is_fixed:
+        raise InputError.of("method", f"is {method!r}, but a taper knows nothing of coupling; use refined.")

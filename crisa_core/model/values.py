@@ -53,7 +53,7 @@ def wrap_deg(angle_deg: ArrayLike) -> RealArray:
 
 
 def on_shifter_grid(phase_deg: ArrayLike, bits: int) -> RealArray:
-    """The nearest phases that a shifter of so many bits can set."""
+    """The nearest phases that a phase shifter of so many bits can set."""
     step_deg = 360 / 2**bits
     return wrap_deg(np.rint(np.divide(phase_deg, step_deg)) * step_deg)
 

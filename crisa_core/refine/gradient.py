@@ -8,7 +8,7 @@ import scipy  # its submodules load on first use, which keeps start-up short
 from ..model import RealArray
 from .model import Model, Stage
 
-_MEMORY = 12
+_MEMORY = 20
 # The pace of a descent is its gain over so many steps, and it may yet gain this multiple of that.
 _PACE_STEPS = 25
 _HOPE = 4.0

@@ -29,7 +29,7 @@ class Stage(NamedTuple):
 PHASE_STEP = 0.6
 LEVEL_STEP = 3.0
 _DAMPING_CARRIED = 0.3
-# Phases are fixed on a shifter's grid in steps, until these shares of them are.
+# Phases are fixed on a phase shifter's grid in steps, until these shares of them are.
 _FIXED_SHARES = 0.3, 0.55, 0.75, 0.9, 1.0
 _COMMON_OFFSETS = 16
 
@@ -87,7 +87,7 @@ class Model(ABC):
         return 2 * gain - float(self.x[self.variables["slack"].start])
 
     def fix_phases(self, bits: int, beams: int, stage: Stage, least_gain: float = -np.inf, turn: float = 0) -> float:
-        """Fixes the phases on a shifter's grid, the nearest first, and lets all else make up for it. Gives the gain.
+        """Fixes the phases on the phase shifters' grid, nearest first, while all else makes up for it. Gives the gain.
 
         `turn` is a share of a step that is added to every phase first, so that they round another way.
         """

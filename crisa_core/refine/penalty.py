@@ -23,6 +23,8 @@ from .variables import Variables
 
 # Rows further than this from violation are left out of a step.
 NEAR = 0.14
+# At first, the pattern keeps this many rms of its errors clear of a sidelobe bound.
+BACK_OFF = 1.8
 # A fault in placement of one spacing weighs like this many nepers.
 PLACEMENT_STIFFNESS = 30.0
 # The penalty leaves a slight violation, so rows of placement aim this many spacings inside.

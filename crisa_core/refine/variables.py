@@ -1,4 +1,4 @@
-"""Named stretches of one vector of variables."""
+"""Named segments of one vector of variables."""
 
 from itertools import pairwise
 
@@ -18,7 +18,7 @@ class Variables:
         return self._slices[name]
 
     def columns(self, name: str) -> IntArray:
-        """The indices of one named stretch."""
+        """The indices of one named segment."""
         return np.arange(self[name].start, self[name].stop)
 
     def pack(self, **values: ArrayLike) -> RealArray:

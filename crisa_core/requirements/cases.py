@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..model import Beam, ComplexArray, Conditions, Design, Element, Mix, RealArray, arcsine_deg, power_db, sine
 from .directions import HORIZON, rotated, within_horizon
 from .earth.footprint import Footprint, footprint_of
-from .field_model import FieldModel, field_model_of
+from .hardware import Hardware, hardware_of
 from .level import Level
 from .masks import mask_of
 from .masks.protocol import BeamMask, Bounds
@@ -34,7 +34,7 @@ def gain_db_of(field: ArrayLike) -> RealArray:
 @dataclass(frozen=True)
 class Case:
     mask: BeamMask
-    field_model: FieldModel
+    hardware: Hardware
     spare_margin_db: float
     conditions: Conditions
     footprint: Footprint | None = None  # its regions on the Earth, which hold beside any mask
@@ -45,13 +45,13 @@ class Case:
         """Of one of a design's beams, counted from 0."""
         mask = mask_of(design, beam)
         limits = design.spare_margin_db, design.conditions, footprint_of(design, beam), design.max_active_reflection_db
-        return cls(mask, field_model_of(design), *limits)
+        return cls(mask, hardware_of(design), *limits)
 
     @classmethod
     def for_source(cls, design: Design, beam: Beam, space: Space | None = None) -> "Case":
         """What a continuous source is asked: the shape of a beam's bounds in θ, in the design's space or another."""
         mask = radial_mask(beam, space or space_of(design))
-        return cls(mask, FieldModel(design.element), design.spare_margin_db, design.conditions)
+        return cls(mask, Hardware(design.element), design.spare_margin_db, design.conditions)
 
     def without_spare_margin(self) -> "Case":
         """For judging the bounds alone."""
@@ -75,24 +75,21 @@ class Case:
     @property
     def element(self) -> Element:
         """The pattern that is divided out of the mask."""
-        return self.field_model.element
+        return self.hardware.element
 
     @property
     def mix(self) -> Mix | None:
         """Its element, while several feeds are in use."""
-        element: object = self.element
-        return element if isinstance(element, Mix) else None
+        return self.element.as_mix
 
     @property
     def has_noise(self) -> bool:
-        """Whether a search must keep clear of the bounds, for build errors or for those of the model of coupling."""
-        return self.conditions.has_errors or self.field_model.couples
+        """Whether a search must keep clear of the bounds, for random errors or for those of the hardware's model."""
+        return self.conditions.has_errors or self.hardware.model_error > 0
 
     def noise(self, u: RealArray) -> RealArray:
-        """As `Errors.noise`, with the error of the model of coupling."""
-        noise = self.conditions.errors.noise(u)
-        coupling = self.field_model.coupling
-        return np.hypot(noise, coupling.error_percent / 100) if coupling else noise
+        """As `Errors.noise`, with the error of the hardware's model."""
+        return np.hypot(self.conditions.errors.noise(u), self.hardware.model_error)
 
     @property
     def floor_dbi(self) -> float | None:
@@ -113,6 +110,16 @@ class Case:
         """A few points along them, as offsets."""
         edges = self.mask.edges(radius_wl=4, per_lobe=4)
         return edges[np.isfinite(self.mask.at(edges).lower_db)]
+
+    def covered_offsets(self, step: float) -> ComplexArray:
+        """Those that have a lower bound or lie in a served region, on a grid of this step and along their edges."""
+        zones = [limit.zone for limit in self.footprint.limits_of("floor")] if self.footprint else []
+        parts = [np.append(zone.edges(step), zone.grid(step)) for zone in dict.fromkeys(zones)]
+        if self.mask.is_present:
+            steps = int(self.mask.coverage_reach() / step)
+            offsets = np.append(self.mask.edges(0.5 / step, 1), self.space.grid(step * np.arange(-steps, steps + 1)))
+            parts.append(offsets[np.isfinite(self.mask.at(offsets).lower_db)])
+        return np.concatenate(parts)
 
     def offset_of(self, towards: ComplexArray, shift: Shift) -> ComplexArray:
         """Where the mask of a steered beam is read for each direction. `towards` and `shift` broadcast."""

@@ -9,10 +9,10 @@ from ..model.limits import MAX_ELEMENTS
 from ..model.unusable import refuse_idle_fields, refuse_unsearchable_geometry
 from .cases import Case
 from .earth.refusals import refuse_impossible_regions
+from .hardware import hardware_of
 from .operating import ratios
 
 _ROUNDING_DB = 1e-9
-_SAME_FREQUENCY = 1e-3
 # Bounds that differ by more than this are on two sides of a transition, however wide the ripple band.
 _STEP_DB = 6.0
 
@@ -47,17 +47,6 @@ def _refuse_closed_transition(case: Case, whose: str) -> None:
             )
 
 
-def refuse_coupling_of_another_frequency(design: Design) -> None:
-    """Raises InputError. The elements are hardware, so their coupling does not scale with the design."""
-    simulated_ghz = design.coupling.frequency_ghz if design.coupling else None
-    if simulated_ghz and design.frequency_ghz and abs(simulated_ghz / design.frequency_ghz - 1) > _SAME_FREQUENCY:
-        raise InputError.of(
-            "frequency_ghz",
-            f"is {design.frequency_ghz:g} GHz, but the coupling is for {simulated_ghz:g} GHz; "
-            "change it back, or remove the coupling and load a matrix for this frequency.",
-        )
-
-
 def refuse_steered_regions(design: Design, field: str) -> None:
     """Raises InputError, which names the field that asks for a steering, if the design has regions."""
     if design.has_regions:
@@ -72,13 +61,12 @@ def _most_elements(design: Design) -> int:
 
 def refuse_contradictory_requirements(design: Design) -> None:
     """Raises InputError if no layout could meet the design, wherever it came from."""
-    refuse_coupling_of_another_frequency(design)
+    hardware_of(design).refuse_design(design)
     if design.conditions.scan_deg:
         refuse_steered_regions(design, "conditions.scan_deg")
     for index in range(len(design.beams)):
         case = Case.of(design, index)
-        if case.footprint:
-            refuse_impossible_regions(case.footprint, index, _most_elements(design))
+        refuse_impossible_regions(design, index, _most_elements(design))
         if not case.mask.is_present:
             continue
         gap_db = case.mask.least_gap_db()

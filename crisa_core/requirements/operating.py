@@ -11,11 +11,11 @@ name for each:
 """
 
 from itertools import product, starmap
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model import BeamReport, ComplexArray, Conditions, arcsine_deg, sine
+from ..model import BeamReport, ComplexArray, Conditions, arcsine_deg, rounded, sine
 from .space import Space
 
 Shift = ComplexArray | complex  # a steering, or one for each point
@@ -40,9 +40,18 @@ class OperatingPoint(NamedTuple):
         return float(arcsine_deg(abs(self.shift))), float(np.angle(self.shift, deg=True).round(9) % 360)
 
 
+NOMINAL = OperatingPoint()  # the design's frequency, unsteered
+
+
 def shift_of(theta_deg: float, phi_deg: float) -> complex:
     """A steering as u + jv."""
     return complex(sine(theta_deg) * np.exp(1j * np.radians(phi_deg)))
+
+
+def tightest_fields(point: OperatingPoint) -> dict[str, Any]:
+    """Those by which a beam's report names the point of its least margin."""
+    steering_deg = tuple(map(rounded, point.steering_deg))
+    return {"tightest_frequency_percent": rounded(point.frequency_percent), "tightest_steering_deg": steering_deg}
 
 
 def tightest_point(report: BeamReport) -> OperatingPoint:

@@ -48,6 +48,9 @@ class Pair(NamedTuple):
 class Placement:
     """One design's limits on positions and excitations. Lengths are in wavelengths."""
 
+    _SPACING_ROW = "Least spacing of centres"
+    _TOUCHING = "their diameter"
+
     def __init__(self, design: Design) -> None:
         self.spacing_wl = design.spacing_in_force_wl
         self.radius_wl = design.aperture_radius_wl
@@ -62,14 +65,10 @@ class Placement:
         self._element = design.element
         self._stated_spacing_wl = design.min_spacing_wl
         self._most_kinds = design.max_feed_kinds if design.feeds else 1
-        # Of each feed, by its number, while several are in use.
-        self._feed_widths_wl = np.array([0, *(each.width_wl for each in design.feeds)]) if design.mix else None
 
     def apart_wl(self, feed: IntArray | None, other: IntArray | None) -> RealArray | float:
         """How far apart elements of these feeds must be. Like elements need not name theirs."""
-        if self._feed_widths_wl is None:
-            return self.spacing_wl
-        return np.maximum((self._feed_widths_wl[feed] + self._feed_widths_wl[other]) / 2, self._stated_spacing_wl)
+        return self.spacing_wl
 
     def pitch_wl(self, feed: IntArray | None) -> RealArray | float:
         """The same, among elements of one feed."""
@@ -77,17 +76,12 @@ class Placement:
 
     def tightest_pair(self, layout: Layout) -> Pair | None:
         """The two elements with the least room between them; None for a single element."""
-        if (nearest_wl := least_spacing_wl(layout)) is None:
-            return None
-        if self._feed_widths_wl is None:
-            return Pair(nearest_wl, self._element.width_wl)
-        points = np.column_stack([layout.x_wl, layout.y_wl])
-        pairs = []
-        for feed, other in combinations_with_replacement(np.unique(layout.feeds), 2):
-            tree = scipy.spatial.KDTree(points[layout.feeds == other])
-            apart_wl = tree.query(points[layout.feeds == feed], k=[2 if feed == other else 1])[0].min()
-            pairs.append(Pair(float(apart_wl), float(self._feed_widths_wl[[feed, other]].mean())))
-        return min(pairs, key=lambda pair: pair.apart_wl - self.needed_wl(pair))
+        nearest_wl = least_spacing_wl(layout)
+        return None if nearest_wl is None else Pair(nearest_wl, self._element.width_wl)
+
+    def spacing_in_words(self) -> str:
+        """As a report states the limit."""
+        return f"{self.spacing_wl:.4g} λ between centres"
 
     def needed_wl(self, pair: Pair) -> float:
         """How far apart two elements must be."""
@@ -97,15 +91,14 @@ class Placement:
         """Which elements must serve every beam alike."""
         return in_band(np.hypot(x_wl, y_wl), *(self.common_wl or (0, np.inf)))
 
-    def _spacing(self, pair: Pair, *, is_mixed: bool) -> Compliance:
+    def _spacing(self, pair: Pair) -> Compliance:
         needed_wl = self.needed_wl(pair)
         limit = "the least spacing"
         if pair.touching_wl > self._stated_spacing_wl:
-            limit = "their mean diameter" if is_mixed else "their diameter"
+            limit = self._TOUCHING
         overlap = ", so they overlap" if pair.apart_wl < pair.touching_wl - TOLERANCE_WL else ""
         miss = f"Elements are {pair.apart_wl:.4f} λ apart, closer than {limit} of {needed_wl:g} λ{overlap}."
-        requirement = "Spacing of the tightest pair" if is_mixed else "Least spacing of centres"
-        return length_row("spacing", requirement, needed_wl, pair.apart_wl, pair.apart_wl - needed_wl, miss)
+        return length_row("spacing", self._SPACING_ROW, needed_wl, pair.apart_wl, pair.apart_wl - needed_wl, miss)
 
     def _feeds(self, layout: Layout) -> Iterator[Compliance]:
         kinds = max(len(layout.feeds_used), 1)
@@ -122,7 +115,7 @@ class Placement:
 
     def _positions(self, layout: Layout) -> Iterator[Compliance]:
         if pair := self.tightest_pair(layout):
-            yield self._spacing(pair, is_mixed=layout.is_mixed)
+            yield self._spacing(pair)
         # Fixed positions need no radius, and then it stands at its limit.
         is_limited = "aperture_radius_wl" in self._arrangement.limited_by or self.radius_wl < MAX_RADIUS_WL
         if is_limited or layout.radius_wl > MAX_RADIUS_WL:
@@ -182,9 +175,9 @@ class Placement:
             return
         off_deg = np.abs(wrap_deg(layout.phase_deg - layout.quantised(self.phase_bits).phase_deg))
         worst_deg = float(np.where(layout.amplitude != 0, off_deg, 0)[: self._beams].max())
-        miss = f"Phases lie up to {worst_deg:.3g}° from those that {self.phase_bits}-bit shifters can set."
+        miss = f"Phases lie up to {worst_deg:.3g}° from those that {self.phase_bits}-bit phase shifters can set."
         tolerance_deg = _PHASE_TOLERANCE_STEPS * 360 / 2**self.phase_bits
-        requirement = f"Phases off the steps of {self.phase_bits}-bit shifters"
+        requirement = f"Phases off the steps of {self.phase_bits}-bit phase shifters"
         yield none_allowed_row("phase_bits", requirement, worst_deg, miss, "°", tolerance_deg)
 
     def misplaces(self, layout: Layout) -> bool:
@@ -204,3 +197,31 @@ class Placement:
     def shortfalls(self, layout: Layout) -> list[str]:
         """One sentence for each of these requirements that the layout misses."""
         return [row.shortfall for row in self.compliance(layout) if not row.meets]
+
+
+class MixedPlacement(Placement):
+    """Several feeds are in use, so each pair has a spacing of its own."""
+
+    _SPACING_ROW = "Spacing of the tightest pair"
+    _TOUCHING = "their mean diameter"
+
+    def __init__(self, design: Design) -> None:
+        super().__init__(design)
+        self._feed_widths_wl = np.array([0, *(each.width_wl for each in design.feeds)])  # by their numbers
+
+    def apart_wl(self, feed: IntArray | None, other: IntArray | None) -> RealArray | float:
+        return np.maximum((self._feed_widths_wl[feed] + self._feed_widths_wl[other]) / 2, self._stated_spacing_wl)
+
+    def tightest_pair(self, layout: Layout) -> Pair | None:
+        if len(layout) < 2:
+            return None
+        points = np.column_stack([layout.x_wl, layout.y_wl])
+        pairs = []
+        for feed, other in combinations_with_replacement(np.unique(layout.feeds), 2):
+            tree = scipy.spatial.KDTree(points[layout.feeds == other])
+            apart_wl = tree.query(points[layout.feeds == feed], k=[2 if feed == other else 1])[0].min()
+            pairs.append(Pair(float(apart_wl), float(self._feed_widths_wl[[feed, other]].mean())))
+        return min(pairs, key=lambda pair: pair.apart_wl - self.needed_wl(pair))
+
+    def spacing_in_words(self) -> str:
+        return f"The mean of two feeds' diameters, and at least {self._stated_spacing_wl:.4g} λ"

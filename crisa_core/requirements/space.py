@@ -45,6 +45,10 @@ class Space(ABC):
         """The unit step in uv along an azimuth. A cut has only its own."""
 
     @abstractmethod
+    def around_a_circle(self, counts: list[int]) -> list[int]:
+        """How many directions it has on each circle about an axis, given how many a plane needs."""
+
+    @abstractmethod
     def turns(self) -> ComplexArray:
         """Factors that turn a steering to each azimuth at which a round pattern looks different from one cut."""
 
@@ -92,6 +96,9 @@ class Cut(Space):
     def towards(self, phi_deg: float) -> complex:
         return 1
 
+    def around_a_circle(self, counts: list[int]) -> list[int]:
+        return [2] * len(counts)
+
     def turns(self) -> ComplexArray:
         return np.ones(1)
 
@@ -136,6 +143,9 @@ class Disc(Space):
 
     def towards(self, phi_deg: float) -> complex:
         return complex(np.exp(1j * np.radians(phi_deg)))
+
+    def around_a_circle(self, counts: list[int]) -> list[int]:
+        return counts
 
     def turns(self) -> ComplexArray:
         return np.exp(1j * np.linspace(0, np.pi, _AZIMUTHS_IN_A_HALF_TURN))

@@ -8,20 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from ..arrays.protocol import Candidate, Geometry, GeometryOf
-from ..model import BeamReport, Bound, Conditions, Design, Result, SolverError, SourceLimits
+from ..arrays.protocol import Geometry
+from ..model import BeamReport, Bound, Compliance, Conditions, Design, Result, SolverError, SourceLimits, listed
 from ..model.limits import MAX_RADIUS_WL
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
+from ..requirements.hardware import hardware_of
 from ..sources.source import FEASIBLE_WITHIN_DB, SourceFamily
 
 _RELAXATION = 1.25
 # Relaxing a requirement must win at least this much slack for it to count as binding.
 _LEAST_GAIN = 0.01
+_OF_LEVELS = "region", "ratio"  # rows that have no segment of a mask to name
 
 
-def _stretch(points: Bound, angle_deg: float) -> str:
-    """The straight stretch of a bound at an angle; at a step, the one that is lower."""
+def _segment(points: Bound, angle_deg: float) -> str:
+    """The straight segment of a bound at an angle; at a step, the one that is lower."""
     pairs = [(a, b) for a, b in pairwise(points) if a[0] < b[0]]
     around = [(a, b) for a, b in pairs if a[0] - 1e-3 <= angle_deg <= b[0] + 1e-3]
     if not around:
@@ -34,8 +36,8 @@ def _mask_binds(design: Design, beam: int, report: BeamReport) -> str:
     mask = design.beams[beam]
     whose = f" of beam {beam + 1}" if len(design.beams) > 1 else ""
     return (
-        f"the upper bound{whose} {_stretch(mask.upper_db, report.tightest_upper_deg)}, "
-        f"against the lower bound {_stretch(mask.lower_db, report.tightest_lower_deg)}"
+        f"the upper bound{whose} {_segment(mask.upper_db, report.tightest_upper_deg)}, "
+        f"against the lower bound {_segment(mask.lower_db, report.tightest_lower_deg)}"
     )
 
 
@@ -51,7 +53,7 @@ def _relaxations(design: Design, result: Result, elements: int | None, count: in
         yield "the element count binds: allow more, or search for the fewest.", design, int(_RELAXATION * count) + 1
     closer_wl = max(design.spacing_in_force_wl / _RELAXATION, 0.01)
     closer = design.replace(min_spacing_wl=closer_wl)
-    if design.element.width_wl > closer_wl and not design.mix:
+    if design.element.width_wl > closer_wl and not design.feeds:
         smaller = closer.replace(element=design.element.horn_of(closer_wl))
         yield "the spacing binds, and the elements' diameter holds it: try smaller ones.", smaller, count
     else:
@@ -61,10 +63,11 @@ def _relaxations(design: Design, result: Result, elements: int | None, count: in
         yield "the radius binds: the outermost elements are at the rim.", wider, count
     for name, words in design.conditions.without("phase_bits").in_words().items():
         yield f"the condition of {words} binds: ease it.", design.under(design.conditions.without(name)), count
-    if design.max_active_reflection_db is not None:
-        yield "the limit on the active reflection binds: ease it.", design.replace(max_active_reflection_db=None), count
-    elif design.coupling:
-        yield "the coupling binds: try a wider spacing, or an element that couples less.", design.uncoupled(), count
+    for words, relaxed in hardware_of(design).relaxations(design):
+        yield words, relaxed, count
+    if ratios := {each.words: None for beam in design.beams for each in beam.ratios}:
+        plain = design.model_copy(update={"beams": tuple(beam.without_ratios() for beam in design.beams)})
+        yield f"the limit on the {listed(list(ratios))} binds: ease it.", plain, count
     if design.keep_out_wl:
         yield "the keep-out bands bind: narrow or move them.", design.replace(keep_out_wl=[]), count
     if design.keep_out_strips:
@@ -74,24 +77,27 @@ def _relaxations(design: Design, result: Result, elements: int | None, count: in
         yield "the directivity floor binds: lower it.", design.replace(beams=free), count
 
 
+def _shortfall_db(row: Compliance) -> float:
+    return row.margin if row.beam and not row.meets else np.inf
+
+
 def _binding(geometry: Geometry[Any], result: Result, elements: int | None) -> str:
     """Relaxes each requirement in turn, and sees which gains most."""
     design = geometry.design
-    candidate = Candidate.of(result)
+    candidate = geometry.adopt(result.layout)
     most = elements or geometry.capacity()
     worst = int(np.argmin([beam.margin_db for beam in result.report.beams]))
-    feeds = np.array(design.mix.numbers) if design.mix else None
     slack, sentence = max(
-        (geometry.with_design(relaxed.fed_by(feeds)).slack_near(candidate, count), text)
+        (geometry.with_design(relaxed.fed_by(result.layout.feed)).slack_near(candidate, count), text)
         for text, relaxed, count in _relaxations(design, result, elements, most)
     )
     is_the_pattern = slack < geometry.slack_near(candidate, most) + _LEAST_GAIN
-    if design.beams[worst].regions:
+    if not design.beams[worst].has_mask or min(result.report.compliance, key=_shortfall_db).kind in _OF_LEVELS:
         return f"Most likely {'the levels bind: ease the one that misses most.' if is_the_pattern else sentence}"
     mask = _mask_binds(design, worst, result.report.beams[worst])
     if is_the_pattern:
         return f"Most likely the mask binds: {mask}."
-    return f"Most likely {sentence}" + (f" The tightest stretch is {mask}." if result.report.margin_db < 0 else "")
+    return f"Most likely {sentence}" + (f" The tightest segment is {mask}." if result.report.margin_db < 0 else "")
 
 
 def _is_too_directive(design: Design, result: Result, beam: int) -> bool:
@@ -107,7 +113,7 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
     own_guess = geometry.own_guess(result)
     if own_guess is not None:
         return own_guess
-    if geometry.design.has_regions or geometry.design.coupling:
+    if not geometry.follows_sources:
         return _binding(geometry, result, elements)
     # A limit on the source says nothing of the array.
     design = geometry.design.model_copy(update={"source": SourceLimits()})
@@ -148,27 +154,9 @@ def infeasibility(geometry: Geometry[Any]) -> str:
     return ""
 
 
-def _advised_of_a_mix(geometry: Geometry[Any], result: Result, elements: int | None, geometry_of: GeometryOf) -> Result:
-    if result.report.meets:
-        return result
-    mixed = geometry_of(geometry.design.fed_by(result.layout.feed), geometry.tuning)
-    return replace(result, advice=f"With these feeds: {_binding(mixed, result, elements)}")
-
-
-def advised(
-    geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool, geometry_of: GeometryOf
-) -> Result:
-    """The result with its advice. No failure here costs the layout."""
+def advised(geometry: Geometry[Any], result: Result, elements: int | None, *, refined: bool) -> Result:
+    """The result with its advice. The geometry has the layout's own feeds. No failure here costs the layout."""
     design = geometry.design
-    if design.feeds and result.layout.is_mixed:
-        return _advised_of_a_mix(geometry, result, elements, geometry_of)
-    if design.feeds:
-        with_its_feed = geometry_of(design.fed_by(result.layout.feed).without_choice(), geometry.tuning)
-        result = advised(with_its_feed, result, elements, refined=refined, geometry_of=geometry_of)
-        if len(design.feeds) == 1 or result.report.meets:
-            return result
-        # A proof is of one element only.
-        return replace(result, infeasible=False, proof="", advice=f"With this feed: {result.advice}")
     if final_advice := geometry.final_advice(result):
         return replace(result, advice=final_advice)
     try:

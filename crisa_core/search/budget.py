@@ -5,8 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays.protocol import Geometry
+from ..model.tuning import Tuning
 from .request import SearchEffort
 
+# A faithful search keeps to the source that it is given.
+_WORK: dict[SearchEffort, float] = {"faithful": 450, "quick": 1_600, "default": 21_000, "thorough": 150_000}
+# With errors, every budget gains this, since a few verdicts would use up a quick one.
+_WORK_FOR_YIELD = 1_600
 # The budget grows with the root of the sources' radius, past this one and up to this factor.
 _USUAL_RADIUS_WL = 20
 _MOST_GROWTH = 2.5
@@ -15,32 +20,29 @@ _UNDER_WAY_OF_SPENT = 1 / 8
 _UNDER_WAY_OF_TOTAL = 1 / 32
 
 
-class Budget:
-    def __init__(self, geometry: Geometry[Any], effort: SearchEffort) -> None:
-        self._tuning = geometry.tuning
-        further_beams = len(geometry.design.beams) - 1
-        self.total: float = getattr(self._tuning, effort) * geometry.work_share()
-        if effort == "quick":
-            self.total *= self._tuning.quick_share
-        self.total *= 1 + self._tuning.work_per_further_beam * further_beams
-        if geometry.design.conditions.needs_builds and effort != "faithful":
-            self.total += self._tuning.work_for_builds
-        self.restart()
+def usual_work(geometry: Geometry[Any], effort: SearchEffort, radius_wl: float = 0) -> float:
+    """For sources of up to this radius. Larger arrays have more shapes, and dearer trials."""
+    work = _WORK[effort] * geometry.work_share(is_quick=effort == "quick")
+    if geometry.design.conditions.needs_monte_carlo and effort != "faithful":
+        work += _WORK_FOR_YIELD
+    growth = float(np.clip(np.sqrt(radius_wl / _USUAL_RADIUS_WL), 1, _MOST_GROWTH))
+    return work * geometry.tuning.work_share * growth
 
-    def restart(self) -> None:
-        """Forgets the work so far."""
+
+class Budget:
+    def __init__(self, total: float, tuning: Tuning) -> None:
+        self._tuning = tuning
+        self.total = total
         self.spent = 0.0
         self.trials = 0
+        self.trials_since_gain = 0
         self._spent_at_last_gain = 0.0
-
-    def allow_for(self, radius_wl: float) -> None:
-        """Larger arrays have more shapes, and dearer trials."""
-        self.total *= float(np.clip(np.sqrt(radius_wl / _USUAL_RADIUS_WL), 1, _MOST_GROWTH))
 
     def spend(self, work: float, *, is_gain: bool) -> None:
         """Counts one trial. A gain is a layout that meets with fewer elements than any before."""
         self.spent += work
         self.trials += 1
+        self.trials_since_gain = 0 if is_gain else self.trials_since_gain + 1
         if is_gain:
             self._spent_at_last_gain = self.spent
 

@@ -11,14 +11,19 @@ from ..model.tuning import Tuning
 
 # With fewer members than this, any new shape is welcome.
 _CROWD = 6
-# Chance counts for this share of the promise.
+# These are in units of the expected gain: how far a new shape may trail the best, what chance counts for, and what
+# e times the trials count against a member, so that others get a turn.
+_ENTRY = 2.0
 _LUCK = 0.15
+_AGEING = 0.04
+# Retouching brings most of its gain within this many trials.
+_PATIENCE = 8
 
 
 @dataclass(eq=False)
 class Member:
     candidate: Candidate[Any]
-    stride: float  # the most by which a retouch changes the log of its count
+    step: float  # the most by which a retouch changes the log of its count
     trials: int = 0
 
 
@@ -27,7 +32,7 @@ class Population:
 
     def __init__(self, tuning: Tuning, unit: float = 1.0) -> None:
         self._tuning = tuning
-        self._promise = tuning.promise * unit
+        self._expected_gain = tuning.expected_gain * unit
         self.goal: int | None = None  # the count to reach, once a larger one has passed
         self.members: list[Member] = []
 
@@ -45,10 +50,6 @@ class Population:
         """The members' candidates, best first."""
         return sorted((member.candidate for member in self.members), key=lambda candidate: -self.score(candidate))
 
-    def keep_best(self) -> None:
-        """Drops every member but one."""
-        self.members = sorted(self.members, key=lambda each: -self.score(each.candidate))[:1]
-
     def best_score(self) -> float:
         """-inf with no members."""
         return max((self.score(member.candidate) for member in self.members), default=-np.inf)
@@ -61,36 +62,38 @@ class Population:
 
     def entry_score(self) -> float:
         """Below this a new shape has no prospect."""
-        return self.best_score() - self._tuning.entry * self._promise if len(self.members) >= _CROWD else -np.inf
+        return self.best_score() - _ENTRY * self._expected_gain if len(self.members) >= _CROWD else -np.inf
 
     def offer(self, candidate: Candidate[Any], parent: Member | None = None) -> None:
         """Keep a candidate if it is a new shape, improves on a member of its shape, or is its parent at a new count."""
         rival = parent or next((each for each in self.members if each.candidate.resembles(candidate)), None)
         if rival is None:
-            self.members.append(Member(candidate, self._tuning.stride))
+            self.members.append(Member(candidate, self._tuning.step))
         elif self.score(candidate) > self.score(rival.candidate):
             rival.candidate = candidate
         elif parent and parent.candidate.elements != candidate.elements:
             # A parent that is too large must give way, but not to a child that went too far.
             is_due = self.goal is not None and parent.candidate.elements > self.goal == candidate.elements
-            if candidate.elements < parent.candidate.elements and (is_due or candidate.slack > -self._promise):
+            if candidate.elements < parent.candidate.elements and (is_due or candidate.slack > -self._expected_gain):
                 parent.candidate = candidate
             else:
-                parent.stride = abs(np.log(candidate.elements / parent.candidate.elements)) / 2
+                parent.step = abs(np.log(candidate.elements / parent.candidate.elements)) / 2
 
-    def _hope(self, member: Member, promise: float) -> float:
+    def _prospect(self, member: Member, expected_gain: float) -> float:
         """What a member has not made good in many trials, it most likely never will."""
         credit = self.credit(member.candidate.elements)
-        fading = 1 / (1 + member.trials / self._tuning.patience)
-        fatigue = -self._tuning.fatigue * self._promise * float(np.log(fading))
-        return member.candidate.slack + min(credit, credit * fading) + promise * fading - fatigue
+        fading = 1 / (1 + member.trials / _PATIENCE)
+        ageing = -_AGEING * self._expected_gain * float(np.log(fading))
+        return member.candidate.slack + min(credit, credit * fading) + expected_gain * fading - ageing
 
-    def choose(self, rng: Generator, boldness: float) -> Member:
+    def choose(self, rng: Generator, temperature: float) -> Member:
         """The most promising member, give or take chance."""
-        promise = self._promise * boldness
-        hopes = np.array([self._hope(each, promise) for each in self.members])
-        order = np.argsort(-hopes, kind="stable")[: self._tuning.members]
+        expected_gain = self._expected_gain * temperature
+        prospects = np.array([self._prospect(each, expected_gain) for each in self.members])
+        order = np.argsort(-prospects, kind="stable")[: self._tuning.members]
         self.members = [self.members[index] for index in order]
-        member = self.members[int((hopes[order] + (_LUCK * promise + 1e-4) * rng.gumbel(size=len(order))).argmax())]
+        member = self.members[
+            int((prospects[order] + (_LUCK * expected_gain + 1e-4) * rng.gumbel(size=len(order))).argmax())
+        ]
         member.trials += 1
         return member

@@ -1,7 +1,7 @@
 """New phases for a layout whose positions are held: a built array is given a new coverage.
 
 Every element keeps its row and its amplitude, so one that has failed stays so. With the positions held, no beam
-depends on another, so each is searched on its own.
+depends on another, so each is searched on its own. The request's geometry is one that holds positions.
 """
 
 from dataclasses import replace
@@ -12,6 +12,7 @@ import numpy as np
 from ..analysis.verdict import standing
 from ..arrays.protocol import Aim, Candidate, Move
 from ..model import Layout, Progress, Result
+from ..refine.penalty import BACK_OFF
 from .back_off import BACK_OFFS_TO_TRY
 from .request import Request, SearchEffort
 from .trial import Trial, attempt
@@ -27,8 +28,8 @@ def _trials(request: Request, layout: Layout, beam: int, fresh_trials: int) -> l
     moves = list[Move](["polish"]) + list[Move](["reshape"]) * fresh_trials
     trials = []
     for index, move in enumerate(moves):
-        back_off = geometry.tuning.back_off * BACK_OFFS_TO_TRY[index % len(BACK_OFFS_TO_TRY)]
-        aim = Aim(len(layout), for_margin=True, back_off=back_off, holds_positions=True)
+        back_off = BACK_OFF * BACK_OFFS_TO_TRY[index % len(BACK_OFFS_TO_TRY)]
+        aim = Aim(len(layout), for_margin=True, back_off=back_off)
         trials.append(Trial(geometry, move, own, aim, geometry.tuning.seed + index))
     return trials
 
@@ -59,17 +60,11 @@ def rephased(request: Request, layout: Layout) -> Result:
     return max(found, as_built, key=partial(standing, request.design))
 
 
-def with_rephased_start(request: Request, start: Layout) -> Request:
+def quickly_rephased(request: Request, layout: Layout) -> Result:
     """After an edit, new phases come far sooner than a new layout. The listener hears of them, even if they miss."""
-    design = request.design
-    is_too_large = len(start) > (request.elements or request.geometry.capacity())
-    if is_too_large or max(start.feeds_used, default=0) > len(design.feeds) > 0:
-        return request
-    geometry = request.geometry_of(design.fed_by(start.feed), request.geometry.tuning)
-    adopted = geometry.adopt(start)
-    result = adopted.judged(geometry.design)
+    result = Candidate(layout).judged(request.design)
     if not result.report.meets:
-        own = replace(request, geometry=geometry, progress=lambda _: request.progress(Progress(0, "Finding phases")))
-        result = max(result, _rephased(own, adopted.layout(), 0), key=partial(standing, design))
+        quiet = replace(request, progress=lambda _: request.progress(Progress(0, "Finding phases")))
+        result = max(result, _rephased(quiet, layout, 0), key=partial(standing, request.design))
     request.progress(Progress(0.0, "Found new phases for the same positions", result))
-    return replace(request, start=result.layout)
+    return result

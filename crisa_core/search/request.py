@@ -1,10 +1,10 @@
 """One question for a search."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..arrays.protocol import Geometry, GeometryOf, Start
+from ..arrays.protocol import Geometry, Start
 from ..model import Design, Effort, Layout, Listener, Method, Result, unheard
 from ..numerics.workers import Mapper
 from ..sources.parent import Kinship
@@ -27,7 +27,6 @@ class Request:
     sources: Callable[[], Sequence[Start]] | None = None  # in place of the geometry's own
     to_beat: int | None = None  # in a search for the fewest, a count that another search has met the design with
     kinship: Kinship | None = None  # the source that its candidates must go on following
-    geometry_of: GeometryOf = field(kw_only=True)
 
     @property
     def design(self) -> Design:
@@ -37,10 +36,6 @@ class Request:
     def find_starts(self) -> Sequence[Start]:
         """The continuous sources that fresh trials follow. They are slow to solve, so ask late."""
         return (self.sources or self.geometry.starts)()
-
-    def for_geometry(self, geometry: Geometry[Any]) -> "Request":
-        """The same question for another geometry or design, from its own sources and with no warm start."""
-        return replace(self, geometry=geometry, sources=None, start=None)
 
     def run(self, trials: list[Trial]) -> Iterable[Outcome]:
         """Starts trials, on other cores if there are any, and gives their outcomes in order as they are asked for."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..model import Listener, Progress, Result, part_of
+from ..model import Listener, Progress, Result
 from .archive import Archive
 from .request import Request
 
@@ -15,27 +15,23 @@ def _as_it_is(result: Result) -> Result:
     return result
 
 
-def _of_no_use(_: Result) -> None:
-    return None
-
-
 class Stages:
     def __init__(self, request: Request) -> None:
         self.archive = Archive(request.design, fewest=request.elements is None)
         self._progress = request.progress
+        self._done = 0.0
 
     def keep(self, result: Result) -> None:
         """Takes in what a search has ended with."""
         for each in (result, *result.tradeoff):
             self.archive.offer(replace(each, tradeoff=()))
 
-    def stage(self, begin: float, end: float, message: str = "") -> Listener:
-        """The listener for a search that takes this part of the time. `message` replaces the search's own."""
-        return self.aside(begin, end, message, _as_it_is)
+    def next(self, part: float, message: str = "", convert: Convert = _as_it_is) -> Listener:
+        """The listener for a search that takes this part of the time that is left. `message` replaces the search's own.
 
-    def aside(self, begin: float, end: float, message: str, convert: Convert = _of_no_use) -> Listener:
-        """The same for a search that answers another question, so that its layouts count only once converted."""
-        tell = part_of(self._progress, begin, end)
+        The layouts of a search that answers another question count only once they are converted.
+        """
+        begin = self._done
         last_layout = None
 
         def listen(step: Progress) -> None:
@@ -44,6 +40,11 @@ class Stages:
                 last_layout = step.best.layout
                 if result := convert(replace(step.best, tradeoff=())):
                     self.archive.offer(result)
-            tell(Progress(step.fraction, message or self.archive.in_words() or step.message, self.archive.passing))
+            self._done = max(self._done, begin + (1 - begin) * part * step.fraction)
+            self.tell(message or self.archive.in_words() or step.message)
 
         return listen
+
+    def tell(self, message: str) -> None:
+        """Says where the work stands."""
+        self._progress(Progress(self._done, message, self.archive.passing))

@@ -5,18 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays.protocol import Aim, Candidate, Geometry, Move
+from ..arrays.protocol import Aim, Geometry, Move
 from ..model import Listener, Progress, Result
 from .archive import Archive
 from .trial import Run, Trial
 
+# Of the best count, at each step. A brief trace takes one count to either side.
+_RATIOS = (0.95, 1.06), (0.88, 1.15), (0.8, 1.3), (0.7, 1.55)
+
 
 def trace(
-    geometry: Geometry[Any], best: Result, known: Sequence[Result], run: Run, progress: Listener
+    geometry: Geometry[Any], best: Result, known: Sequence[Result], run: Run, progress: Listener, *, is_brief: bool
 ) -> tuple[Result, ...]:
     """The layouts worth showing beside the best, itself included. Each step goes on from the nearest one so far."""
     archive = Archive(geometry.design, fewest=True)
-    steps = geometry.tuning.tradeoff_ratios
+    steps = _RATIOS[1:2] if is_brief else _RATIOS
     conditions = geometry.design.conditions
     for result in (best, *(each for each in known if len(each.layout) != len(best.layout))):
         archive.offer(result)
@@ -31,7 +34,7 @@ def trace(
             Trial(
                 geometry,
                 move,
-                Candidate.of(archive.nearest(count)),
+                geometry.adopt(archive.nearest(count).layout),
                 Aim(count, count > fewest),
                 int(rng.integers(2**62)),
             )

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.monte_carlo import VERDICT_SEED, random_builds, verdict_builds
-from ..analysis.verdict import builds_work, verdict_work
+from ..analysis.monte_carlo import VERDICT_SEED, verdict_trials
+from ..analysis.verdict import monte_carlo, monte_carlo_work, verdict_work
 from ..arrays.protocol import Aim, Candidate, Geometry, Move, Start
 from ..model import Design, Layout, Result
 from ..sources.parent import Kinship
 from .back_off import is_worth_a_verdict
+
+# That a layout with more slack than this has its yield says nothing of the back-off.
+_AMPLE_SLACK = 0.025
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,7 @@ class Outcome:
     work: float
     candidate: Candidate[Any] | None = None  # None when the trial was given up early
     result: Result | None = None
-    failed_share: float | None = None  # of the trial's own random builds, if they say anything of the back-off
+    failed_share: float | None = None  # of the trial's own Monte Carlo trials, if they say anything of the back-off
 
 
 # Starts trials, on other cores if there are any, and gives their outcomes in order as they are asked for.
@@ -38,9 +41,9 @@ Run = Callable[[list[Trial]], Iterable[Outcome]]
 
 
 def _failed_share(design: Design, layout: Layout, seed: int) -> float:
-    """Of half the verdict's builds, drawn from a seed that the verdict does not use."""
-    count = verdict_builds(design.conditions.errors) // 2
-    return 1 - float(random_builds(design, layout, count, VERDICT_SEED + 1 + seed).passes.mean())
+    """Of half the verdict's Monte Carlo trials, drawn from a seed that the verdict does not use."""
+    count = verdict_trials(design.conditions.errors) // 2
+    return 1 - float(monte_carlo(design, layout, count, VERDICT_SEED + 1 + seed).passes.mean())
 
 
 def attempt(trial: Trial) -> Outcome:
@@ -65,12 +68,12 @@ def attempt(trial: Trial) -> Outcome:
     if trial.check_above is not None:
         if not (candidate.passes and candidate.slack > trial.check_above):
             return Outcome(work, candidate)
-        if design.conditions.needs_builds:
+        if design.conditions.needs_monte_carlo:
             failed_share = _failed_share(design, candidate.layout(), trial.seed)
-            work += builds_work(design, candidate.layout())
+            work += monte_carlo_work(design, candidate.layout())
             if not is_worth_a_verdict(design.conditions.errors, failed_share):
                 return Outcome(work, candidate, None, failed_share)
-            if candidate.slack > geometry.tuning.ample_slack:
+            if candidate.slack > _AMPLE_SLACK:
                 failed_share = None
     result = candidate.judged(design)
     return Outcome(work + verdict_work(design, result.layout), candidate, result, failed_share)

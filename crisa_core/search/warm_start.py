@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays.protocol import Aim, Candidate, Move
+from ..arrays.protocol import Aim, Candidate, Geometry, Move
 from .archive import Archive
 from .population import Population
 
@@ -25,11 +25,11 @@ _SLIMMING_MOVES: tuple[Move, ...] = "resize", "retouch", "resize", "retouch"
 _HOPELESS_SLACK = -0.005
 
 
-def slimming(start: Candidate[Any], archive: Archive) -> Iterator[Step]:
+def slimming(start: Candidate[Any], archive: Archive, geometry: Geometry[Any]) -> Iterator[Step]:
     """From a start that meets, towards fewer elements."""
     yield "prune", start, Aim(max(start.elements - 1, 1), least_slack=_HOPELESS_SLACK)
     for move in _SLIMMING_MOVES:
-        best = Candidate.of(archive.result())
+        best = geometry.adopt(archive.result().layout)
         yield move, best, Aim(max(int(_SLIMMED_SHARE * best.elements), 1), least_slack=_HOPELESS_SLACK)
     yield "polish", start, Aim(start.elements)
 

@@ -131,7 +131,7 @@ def fit_excitations(
     """From `start` (B, n) to the most directive excitations nearby with this margin, or to the nearest miss.
 
     Amplitudes are equal between beams where `shared` (n,) is true. The aperture power is `power` · amplitude².
-    `back_off` is as in Penalty, and with `bits` the phases end on a shifter's grid.
+    `back_off` is as in Penalty, and with `bits` the phases end on a phase shifter's grid.
     """
     model = FitModel(targets, start / np.sqrt(np.abs(start) ** 2 @ power)[:, None], shared, power, margin_db, back_off)
     for stage in _STAGES:

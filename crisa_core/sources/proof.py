@@ -7,8 +7,8 @@ excitations. It knows nothing of equal amplitudes, so passing it does not prove 
 
 import numpy as np
 
-from ..analysis.envelope import reach_wl
 from ..model import ComplexArray, Design, RealArray
+from ..model.layout import reach_wl
 from ..requirements.bounds import MOST_POWER_RATIO, FieldBounds
 from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of

@@ -57,8 +57,8 @@ class _Bracket:
         last = self.basis.nodes[-1] + np.pi
         beyond = np.geomspace(0.2, 50 * last, 150)
         among = np.arange(0, last + 0.5, np.pi / _SAMPLES_PER_LOBE)
-        stretches = -(beyond**2), np.linspace(-0.2, 0.2, 5), among**2, (last - 0.3 + beyond) ** 2
-        smooth = [control_points(self.positivity(s)) for s in stretches]
+        segments = -(beyond**2), np.linspace(-0.2, 0.2, 5), among**2, (last - 0.3 + beyond) ** 2
+        smooth = [control_points(self.positivity(s)) for s in segments]
         return np.vstack([*smooth, self.positivity(np.array([1e8 * last**2]))])
 
     def roots(self, y: RealArray) -> ComplexArray:

@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..analysis.checks.mask import beam_report, read_envelope, resolve
 from ..analysis.envelope import Envelope, half_space_quadrature
 from ..analysis.levels import Levels
-from ..analysis.verdict import beam_report, read_envelope, resolve
 from ..model import (
     Beam,
     BeamReport,

@@ -27,7 +27,7 @@ from ..model import (
     sine,
 )
 from ..model.study import LONGEST_SENTENCE, Finding
-from ..requirements.field_model import as_radiated, field_model_of
+from ..requirements.hardware import as_radiated, hardware_of
 
 # With fewer samples than this to a lobe, a file may miss the peaks.
 _LEAST_SAMPLES_PER_LOBE = 4
@@ -129,7 +129,7 @@ def _judged(design: Design, layout: Layout, beam: int, pattern: Hemisphere) -> R
     )
     # Its one amplifier has the power of all, and its loss includes what their ports reflect.
     power_w = design.amplifier.power_w and design.amplifier.power_w * layout.full_power_elements(beam)
-    loss_db = design.amplifier.loss_db + float(field_model_of(design).mismatch_db(layout, layout.weights(beam), 1.0))
+    loss_db = design.amplifier.loss_db + float(hardware_of(design).mismatch_db(layout, layout.weights(beam), 1.0))
     amplifier = design.amplifier.model_copy(update={"power_w": power_w, "loss_db": loss_db})
     changes = {"element": whole_array, "feeds": (), "beams": (design.beams[beam],), "amplifier": amplifier}
     return judge_as_drawn(

@@ -12,7 +12,6 @@ from ..numerics.workers import task_mapper
 from ..options import check_options
 from ..pipeline import solve
 from ..search.request import Request
-from ..search.search import ALL_BUT_DONE
 
 
 class _Settled(Exception):
@@ -29,23 +28,14 @@ def passing_layout(
 
     def listen(step: Progress) -> None:
         best = step.best if step.best and step.best.report.meets else None
-        if (first and best) or step.fraction >= ALL_BUT_DONE:
+        if first and best:
             raise _Settled(best)
 
     try:
         with suppress(InputError, SolverError, LinAlgError), task_mapper(1) as mapper:
             check_options(design, elements, "quick", "refined")
-            result = solve(
-                Request(
-                    geometry_of(design, tuning),
-                    mapper,
-                    elements,
-                    "quick",
-                    progress=listen,
-                    start=start,
-                    geometry_of=geometry_of,
-                )
-            )
+            request = Request(geometry_of(design, tuning), mapper, elements, "quick", progress=listen, start=start)
+            result = solve(request)
             return result if result.report.meets else None
     except _Settled as settled:
         return cast(Result | None, settled.args[0])

@@ -1,4 +1,4 @@
-"""What each size of horn needs: a brief search with each, and one with a mix, under the design's conditions."""
+"""What each size of horn needs: a brief search with each, and with mixes of them, under the design's conditions."""
 
 import math
 from collections.abc import Iterator
@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import can_mix, geometry_of
+from ..arrays import geometry_of
 from ..model import Design, InputError, Result, SolverError
 from ..model.tuning import Tuning
 from ..numerics.workers import Mapper, task_mapper
-from ..options import usable_feeds
+from ..options import check_options, usable_feeds
 from ..pipeline import solve
 from ..search.request import Request
 from .feasibility import passing_layout
@@ -59,10 +59,11 @@ def _with_a_choice(design: Design, singles: list[Design]) -> Design:
 def _better_mix(design: Design, tuning: Tuning, mapper: Mapper, to_beat: int | None) -> Result | None:
     """A mix that meets with fewer elements than this, if a short search finds one."""
     with suppress(InputError, SolverError):
+        check_options(design, None, "quick", "refined")
         numbers = np.array([each.feed for each in usable_feeds(design, None)])
         geometry = geometry_of(design.mixing(numbers), tuning.brief(_MIXING_SHARE))
-        result = solve(Request(geometry, mapper, effort="quick", to_beat=to_beat, geometry_of=geometry_of))
-        return result if result.report.meets and result.layout.is_mixed else None
+        result = solve(Request(geometry, mapper, effort="quick", to_beat=to_beat))
+        return result if result.report.meets and len(result.layout.feeds_used) > 1 else None
     return None
 
 
@@ -71,7 +72,7 @@ def feed_study(
 ) -> Iterator[tuple[float, Design, Result | None]]:
     """(the share that is done, the design with one horn, a layout that meets it if one was found).
 
-    Last comes a design with a mix of feeds, if one was found that saves enough on the best of those.
+    Last come designs with two kinds of feed and more, each only if it saves enough on all before it.
     With `keeps_size`, the radius gives way to a larger horn, so that the antenna is no wider.
     """
     design = design.uncoupled()  # another horn would couple in another way
@@ -82,8 +83,9 @@ def feed_study(
         for index, result in enumerate(mapper(search, designs)):
             counts += [len(result.layout)] if result else []
             yield (index + 1) / (len(designs) + 1), designs[index], result
-        if len(designs) < 2 or not can_mix(mixing := _with_a_choice(design, designs)):
-            return
-        to_beat = math.ceil((1 - _LEAST_SAVING) * min(counts)) if counts else None
-        if mixed := _better_mix(mixing, tuning, mapper, to_beat):
-            yield 1.0, mixing.fed_by(mixed.layout.feed), mixed
+        mixing = _with_a_choice(design, designs) if len(designs) > 1 else design
+        for kinds in range(2, mixing.max_feed_kinds + 1):
+            to_beat = math.ceil((1 - _LEAST_SAVING) * min(counts)) if counts else None
+            if mixed := _better_mix(mixing.replace(max_feed_kinds=kinds), tuning, mapper, to_beat):
+                counts.append(len(mixed.layout))
+                yield 1.0, mixing.replace(max_feed_kinds=kinds).fed_by(mixed.layout.feed), mixed

@@ -6,7 +6,7 @@ from ..model import Conditions, Report
 from ..model.study import LONGEST_SENTENCE, Finding, Findings, Study
 from .tolerances import Studied
 
-_ERROR_NAMES = {"phase_deg": "phase error", "amplitude_db": "gain error", "position_wl": "place error"}
+_ERROR_NAMES = {"phase_deg": "phase error", "amplitude_db": "gain error", "position_wl": "position error"}
 _ERROR_NAMES["failed_percent"] = "failure of elements"
 
 
@@ -15,12 +15,12 @@ def _of_bits(part: dict[str, Any]) -> str:
 
 
 def _of_errors(part: dict[str, Any], report: Report, conditions: Conditions) -> str:
-    """A study may have few builds, so the share that it found decides, and it says how sure that is."""
+    """A study may have few trials, so the share that it found decides, and it says how sure that is."""
     row = next(each for each in report.compliance if each.kind == "yield")
     margins = part["margin_db"]
     text = f"Yield {row.where}; margin {margins['p5']:.2f} to {margins['p95']:.2f} dB (5th to 95th percentile)."
     if _has_yield(part, conditions) and not row.meets:
-        text += f" It would take more builds to be sure of {conditions.errors.yield_percent:g} %."
+        text += f" It would take more trials to be sure of {conditions.errors.yield_percent:g} %."
     name, share = max(part["shares"].items(), key=lambda item: item[1])
     if share < 1:
         text += f" The {_ERROR_NAMES[name]} makes {share:.0%} of the scattered power."
@@ -58,7 +58,9 @@ def _together(report: Report, is_yield_met: bool) -> Finding:
         return Finding(text=f"{text}it misses. {' '.join(told[:2])}"[:LONGEST_SENTENCE], passes=False)
     text += f"least margin {report.margin_db:.2f} dB"
     if report.tables:
-        text += f", and {report.tables.margin_db:.2f} dB in the rounded tables at {report.tables.steerings} steerings"
+        text += (
+            f", and {report.tables.margin_db:.2f} dB in the phase code tables at {report.tables.steerings} steerings"
+        )
     return Finding(text=f"{text}.", passes=True)
 
 

@@ -54,23 +54,14 @@ class FlipStudy:
         """One round's layout for the source with these roots flipped. A refined one keeps to that source."""
         design = self.design
         source = self.family.source(flipped)
-        budget = _share(round_number) * self.tuning.faithful
-        geometry = geometry_of(design, replace(self.tuning, faithful=budget, seed=round_number, start_share=1))
+        tuning = replace(self.tuning.with_work(_share(round_number)), seed=round_number, warm_start_share=1)
+        geometry = geometry_of(design, tuning)
         if layout := geometry.as_layout(source):
             return Candidate(layout).judged(design)
         alone = SourceFamily(source.basis, FlipSet.unique(source.coefficients), source.judge(design, design.beams[0]))
         kinship = self._kinship(flipped)
         with task_mapper(workers) as mapper:
-            request = Request(
-                geometry,
-                mapper,
-                self.elements,
-                "faithful",
-                self.method,
-                start=start,
-                kinship=kinship,
-                geometry_of=geometry_of,
-            )
+            request = Request(geometry, mapper, self.elements, "faithful", self.method, start=start, kinship=kinship)
             return solve(replace(request, sources=lambda: [[alone]]))
 
     def rank(self, flipped: list[int], result: Result) -> list[float]:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.monte_carlo import VERDICT_SEED, Builds, verdict_builds
-from ..analysis.verdict import judge_as_drawn, judge_with_builds, refuse_unjudgeable
+from ..analysis.monte_carlo import VERDICT_SEED, MonteCarlo, verdict_trials
+from ..analysis.verdict import judge_as_drawn, judge_with_trials, refuse_unjudgeable
 from ..arrays import geometry_of
 from ..model import Conditions, Design, InputError, Layout, Listener, Progress, Report, Result, counted, rounded
 from ..model.limits import MAX_PHASE_BITS
@@ -64,8 +64,8 @@ class MarginPrice(NamedTuple):
     is_cause: bool  # it misses, and without that condition alone it would not
 
 
-def margin_prices(design: Design, layout: Layout, report: Report, builds: Builds | None) -> dict[str, MarginPrice]:
-    """Of each condition but the shifters, by its field, from the verdict under them all and the builds behind that."""
+def margin_prices(design: Design, layout: Layout, report: Report, trials: MonteCarlo | None) -> dict[str, MarginPrice]:
+    """Of each condition but the bits, by its field, from the verdict under them all and its Monte Carlo trials."""
     conditions = design.conditions
     meets_as_drawn = all(beam.meets for beam in report.beams)
     prices = {}
@@ -73,11 +73,11 @@ def margin_prices(design: Design, layout: Layout, report: Report, builds: Builds
         without = judge_as_drawn(design.under(conditions.without(name)), layout)
         is_cause = not meets_as_drawn and all(beam.meets for beam in without.beams)
         prices[name] = MarginPrice(without.margin_db - report.margin_db, is_cause)
-    if builds:
+    if trials:
         unbuilt_db = min(report.margin_db, report.tables.margin_db) if report.tables else report.margin_db
-        built_db = float(np.percentile(builds.margin_db, 100 - conditions.errors.yield_percent))
+        built_db = float(np.percentile(trials.margin_db, 100 - conditions.errors.yield_percent))
         meets_unbuilt = meets_as_drawn and not (report.tables and report.tables.misses)
-        is_cause = meets_unbuilt and builds.yield_percent < conditions.errors.yield_percent
+        is_cause = meets_unbuilt and trials.yield_percent < conditions.errors.yield_percent
         prices["errors"] = MarginPrice(unbuilt_db - built_db, is_cause)
     return prices
 
@@ -105,13 +105,13 @@ class _Pricer:
         return len(result.layout) if result.report.meets else None
 
     def taken_db(self) -> dict[str, float]:
-        """By each condition but the shifters."""
+        """By each condition but the phase shifters."""
         design, layout = self._design, self._layout
         if design.conditions.has_errors:
-            report, builds = judge_with_builds(design, layout, verdict_builds(design.conditions.errors), VERDICT_SEED)
+            report, trials = judge_with_trials(design, layout, verdict_trials(design.conditions.errors), VERDICT_SEED)
         else:
-            report, builds = judge_as_drawn(design, layout), None
-        return {name: each.margin_db for name, each in margin_prices(design, layout, report, builds).items()}
+            report, trials = judge_as_drawn(design, layout), None
+        return {name: each.margin_db for name, each in margin_prices(design, layout, report, trials).items()}
 
     def taken_by_bits_db(self, relaxed: dict[str, Conditions]) -> dict[str, float]:
         """Rounded phases cannot be unrounded, so they are chosen again at this count, each time from the last.

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..model import Beam, BeamReport, Bound, Circular, Design, InputError, Report
 from ..model.limits import MAX_PHASE_BITS
+from ..requirements.hardware import hardware_of
 from .region_relaxations import as_achieved, looser_ceilings, lower_floors, wider_gaps
 
 # Seven settings take three trials to bisect. Both kinds grow with the size of the miss.
@@ -150,7 +151,7 @@ def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
     fields["min_spacing_wl"] = min(design.min_spacing_wl, closer_wl)
     if design.element.width_wl <= closer_wl:
         yield f"Allow a least spacing of {sizes}", fields
-    elif isinstance(design.element, Circular) and not design.coupling:
+    elif isinstance(design.element, Circular) and not hardware_of(design).is_simulated:
         sizes = f"{ruler.text(closer_wl)} (now {ruler.text(design.element.width_wl)})"
         horn = design.element.horn_of(closer_wl)
         real = f", {horn['efficiency_percent']:g} % efficient, in place of ideal apertures" * design.element.is_ideal
@@ -269,10 +270,13 @@ class _Dials:
                 with suppress(InputError):  # past a limit
                     for words, fields in turn(design, amount):
                         design = design.replace(**fields)
-                        parts.append(words[0].lower() + words[1:] if parts and not design.has_regions else words)
+                        parts.append(self._continued(words) if parts else words)
             if parts:
                 changes["; ".join(parts)] = Change("; ".join(parts), design)
         return list(changes.values())
+
+    def _continued(self, words: str) -> str:
+        return words[0].lower() + words[1:]
 
     def _singly(self, turns: list[tuple[_Turn, Sequence[float]]]) -> list[Dial]:
         return [dial for turn in turns if (dial := self._dial(turn))]
@@ -316,6 +320,10 @@ class _Dials:
 
 class _RegionDials(_Dials):
     """For a design with regions, where the beam that misses most may have no mask."""
+
+    def _continued(self, words: str) -> str:
+        """They may begin with a region's name."""
+        return words
 
     def _tightest_spared(self) -> list[int]:
         """The region whose ceiling or isolation misses most, unless it is the only one that has either."""

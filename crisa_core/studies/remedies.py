@@ -147,7 +147,7 @@ def remedies(
     Unless the miss `is_final`, the end of a refined search, the design is first tried as it stands.
     """
     design = design.fed_by(miss.layout.feed).without_choice()
-    if not design.mix:
+    if not design.feeds:
         miss = replace(miss, layout=replace(miss.layout, feed=None))
     elements = elements if is_searched(design, "refined") else None
     with closing(_all_remedies(design, miss, tuning, elements, workers, is_final)) as found:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.monte_carlo import Builds, built_powers, draw
+from ..analysis.monte_carlo import MonteCarlo, built_powers, draw
 from ..analysis.radiator import operated, radiator_of
 from ..analysis.size import refuse_oversize
 from ..analysis.tables import coded_layouts
-from ..analysis.verdict import judge_as_drawn, judge_with_builds, standing
+from ..analysis.verdict import judge_as_drawn, judge_with_trials, standing
 from ..model import (
     Conditions,
     Design,
@@ -32,7 +32,7 @@ from ..pipeline import tuned_synthesis
 from ..requirements.compiled import requirements_of
 from ..requirements.consistency import refuse_contradictory_requirements, refuse_steered_regions
 from ..requirements.directions import cut_angles
-from ..requirements.field_model import field_model_of
+from ..requirements.hardware import hardware_of
 from ..requirements.operating import OperatingPoint
 from ..requirements.placement import is_isophoric
 from .prices import MarginPrice, margin_prices
@@ -106,7 +106,7 @@ def _price_of_bits(unrounded: Report, report: Report) -> MarginPrice:
 
 
 def _built_cuts(design: Design, layout: Layout, report: Report, asked: Study) -> dict[str, Any]:
-    """The spread of each beam's cut at φ = 0 over the builds, in mask dB, at the design's frequency and unscanned."""
+    """The spread of each beam's cut at φ = 0 over the trials, in mask dB, at the design's frequency and unscanned."""
     theta_deg = cut_angles(layout.radius_wl, design.element, 8 if layout.radius_wl < 40 else 4)
     draws = draw(layout, design.conditions.errors, asked.trials, asked.seed)
     curves: dict[str, Any] = {f"{name}_db": [] for name in [*_PERCENTILES, "mean"]}
@@ -118,15 +118,15 @@ def _built_cuts(design: Design, layout: Layout, report: Report, asked: Study) ->
     return {"theta_deg": theta_deg.round(4).tolist()} | curves
 
 
-def _errors(design: Design, layout: Layout, report: Report, builds: Builds, asked: Study) -> dict[str, Any]:
+def _errors(design: Design, layout: Layout, report: Report, trials: MonteCarlo, asked: Study) -> dict[str, Any]:
     tightest_deg = min(report.beams, key=lambda beam: beam.margin_db).tightest_upper_deg
     # An error of place scatters nothing to boresight, which would leave no share to give.
     variances = design.conditions.errors.variances(abs(float(sine(tightest_deg))) + 1e-3)
     return {
         "trials": asked.trials,
-        "yield": float(builds.passes.mean()),
+        "yield": float(trials.passes.mean()),
         "shares": {name: round(float(each / sum(variances.values())), 3) for name, each in variances.items()},
-        "margin_db": {name: round(float(np.percentile(builds.margin_db, at)), 3) for name, at in _PERCENTILES.items()},
+        "margin_db": {name: round(float(np.percentile(trials.margin_db, at)), 3) for name, at in _PERCENTILES.items()},
         "cut": _built_cuts(design, layout, report, asked),
     }
 
@@ -144,7 +144,7 @@ def at_frequency(design: Design, layout: Layout, offset_percent: float) -> Sweep
         "feeds": design.without_choice().feeds,
         "conditions": _only_pointing(design),
     }
-    radiating = field_model_of(design).as_radiated(layout, OperatingPoint(ratio))
+    radiating = hardware_of(design).as_radiated(layout, OperatingPoint(ratio))
     report = judge_as_drawn(design.uncoupled().model_copy(update=changes), operated(radiating, OperatingPoint(ratio)))
     return SweepPoint.of(offset_percent, report)
 
@@ -159,23 +159,23 @@ def study(design: Design, layout: Layout, asked: Study, mapper: Mapper = map, pr
     """Judges a layout under the trial conditions, and makes the sweeps on `mapper`. Raises InputError."""
     design = design.fed_by(layout.feed)
     design = design.under(asked.laid_over(design.conditions))
-    if not (asked.laid_over(Conditions()).in_words() or (asked.sets_builds and design.conditions.has_errors)):
+    if not (asked.laid_over(Conditions()).in_words() or (asked.sets_trials and design.conditions.has_errors)):
         return Studied(design, layout, None, "", {}, {})
     if asked.scan_deg:
         refuse_steered_regions(design, "scan_deg")
-    refuse_oversize(design.conditions, layout, asked.trials)
+    refuse_oversize(design, layout, asked.trials)
     sections: dict[str, Any] = {}
     unrounded = None
     if asked.bits:
         progress(Progress(0.0, "Choosing the codes"))
         unrounded = judge_as_drawn(design, layout)
         layout, sections["quantised"] = _quantised(design, layout, unrounded)
-    report, builds = judge_with_builds(design, layout, asked.trials, asked.seed, part_of(progress, 0.2, 0.8))
-    prices = margin_prices(design, layout, report, builds)
+    report, trials = judge_with_trials(design, layout, asked.trials, asked.seed, part_of(progress, 0.2, 0.8))
+    prices = margin_prices(design, layout, report, trials)
     if unrounded or report.tables:
         prices["phase_bits"] = _price_of_bits(unrounded or report, report)
-    if builds:
-        sections["errors"] = _errors(design, layout, report, builds, asked)
+    if trials:
+        sections["errors"] = _errors(design, layout, report, trials, asked)
     sweeps = {
         "band": (at_frequency, np.linspace(-0.5, 0.5, _BAND_POINTS) * asked.band_percent),
         "scan": (under_scan, np.linspace(0, asked.scan_deg, _SCAN_POINTS)),

@@ -12,7 +12,7 @@ _CONDITIONS = [
     ("Phase shifters", "phase_bits", "bits", "number", "bits"),
     ("Phase error, rms", "errors.phase_deg", "phase_error_deg", "number", "°"),
     ("Gain error, rms", "errors.amplitude_db", "amplitude_error_db", "number", "dB"),
-    ("Place error, rms", "errors.position_wl", "position_error_wl", "length", "λ"),
+    ("Position error, rms", "errors.position_wl", "position_error_wl", "length", "λ"),
     ("Dead elements", "errors.failed_percent", "failed_percent", "number", "%"),
 ]
 
@@ -38,9 +38,9 @@ def condition_rows(*, is_trial: bool = False, can_scan: bool = True) -> list[Com
         if path == "scan_deg" and can_scan:
             rows.append(_scan_angles_row("?tries-a-scan" if is_trial else own))
     if is_trial:
-        return [*rows, row("Random builds", entry("tolerances.trials", placeholder="100"), " ")]
+        return [*rows, row("Monte Carlo trials", entry("tolerances.trials", placeholder="100"), " ")]
     wanted = entry("design.conditions.errors.yield_percent", placeholder="90")
-    return [*rows, row("Yield", wanted, "%", when="?errs", title="The share of random builds that must meet")]
+    return [*rows, row("Yield", wanted, "%", when="?errs", title="The share of Monte Carlo trials that must meet")]
 
 
 def steering_rows() -> Component:
@@ -56,6 +56,6 @@ def conditions_fold(*, can_scan: bool = True) -> Component:
 
 
 def price_tab() -> Tab:
-    empty = "Set a band, a scan, shifters or errors under Conditions to see what each costs."
+    empty = "Set a band, a scan, phase shifters or errors under Conditions to see what each costs."
     panel = html.Div(id="prices", className="scroll", role="status", tabIndex="0", **data(empty=empty))
     return Tab("Cost of conditions", panel, "price", when="?priced")

@@ -9,7 +9,6 @@ from ..services import Coupling, Number, Ruler, validated
 from ..stores import FarField
 from .controls import Tab, actions, button, data, entry, fold, graph, row
 from .drawing import drawing, plot_output
-from .settings import hold_rows
 
 
 class _Subject(BaseModel):
@@ -17,7 +16,7 @@ class _Subject(BaseModel):
     mm_per_wl: Number | None = None
 
 
-def coupling_fold(*, can_hold: bool) -> Component:
+def coupling_fold() -> Component:
     reflection = entry("design.max_active_reflection_db", placeholder="any")
     return fold(
         "Coupling",
@@ -28,7 +27,6 @@ def coupling_fold(*, can_hold: bool) -> Component:
             button("Remove the coupling", "remove-coupling", when="design.coupling"),
         ),
         row("Active reflection", reflection, "dB", hint="At most", when="design.coupling"),
-        *(hold_rows(when="design.coupling") if can_hold else []),
         actions(button("Load a solver's far field…", "load-far-field")),
         topic="coupling",
     )

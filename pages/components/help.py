@@ -34,7 +34,7 @@ HELP = {
     "advice": ("Changes with which the design would be met.", "the-verdict"),
     "fit": ("The simulated coupling, and the model fitted to it.", "coupling"),
     "far-field": ("The solver's pattern beside CRISA's.", "coupling"),
-    "errors": ("How the pattern scatters over random builds.", "check"),
+    "errors": ("How the pattern scatters over Monte Carlo trials.", "check"),
     "band": ("Margin and directivity across the band.", "check"),
     "scan": ("Margin and directivity as the beam is steered.", "check"),
     "line-roots": ("A flip keeps the pattern, and changes the excitations.", "lines-and-grids"),

@@ -101,8 +101,8 @@ def _columns(shown: Shown, beam: int, ruler: Ruler) -> dict[str, list[str]]:
     lengths = {"Radius": rings.radius_wl} if rings else {"x": layout.x_wl, "y": layout.y_wl}
     columns = {"Ring" if rings else "Element": text(np.arange(1, len(rings) + 1) if rings else layout.numbers, 0)}
     columns |= {f"{name} ({ruler.unit})": text(ruler(values), 3) for name, values in lengths.items()}
-    if layout.is_mixed:
-        columns["Feed"] = text(rings.feed if rings and rings.feed is not None else layout.feeds, 0)
+    for name, values in layout.feed_columns.items():
+        columns[name.capitalize()] = text(rings.feed if rings and rings.feed is not None else values, 0)
     if not rings:
         return columns | {"Amplitude": text(layout.amplitude[beam], 3), "Phase (°)": text(layout.phase_deg[beam], 1)}
     phases = [

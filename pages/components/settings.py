@@ -154,24 +154,25 @@ def beam_list() -> Component:
     return html.Div(id="beams", role="group", **aria(label="Beams"), **data(when="?several"))
 
 
-def positions_row() -> Component:
-    return html.Div(
-        switch("Positions", "?positions", {"rings": "In rings", "free": "Free positions"}), className="row wide"
-    )
+def positions_rows() -> list[Component]:
+    kinds = switch("Positions", "?positions", {"rings": "In rings", "free": "Free positions"})
+    symmetry = row("Symmetry", entry("design.geometry.symmetry", placeholder="any"), "fold", when="?positions=free")
+    return [html.Div(kinds, className="row wide"), symmetry]
 
 
-def hold_rows(when: str | None = None) -> list[Component]:
+def hold_rows() -> list[Component]:
     """`assets/modules/held.mjs` brings them to life."""
     title = "Keep every element as it is built, and find only new phases"
     return [
-        row("Hold the positions", entry("?hold", "checkbox"), when=when, title=title),
+        row("Hold the positions", entry("?hold", "checkbox"), title=title),
         row("Failed elements", entry("?failed", "text", "none"), when="?hold", hint="Or click them in the layout"),
+        actions(button("Re-phase a layout…", "load-held", title="From a file")),
     ]
 
 
-def count_row(when: str | None = None) -> Component:
+def count_row() -> Component:
     title = "With a count, the search spends it on margin"
-    return row("Elements", entry("options.elements", placeholder="fewest"), "max", when=when, title=title)
+    return row("Elements", entry("options.elements", placeholder="fewest"), "max", when="?moves", title=title)
 
 
 def effort_row() -> Component:
@@ -185,12 +186,12 @@ def search_rows() -> list[Component]:
     return [row("Method", choice("options.method", methods)), count_row(), effort_row(), actions(anew)]
 
 
-def search_buttons(*more: Component, when: str | None = None, fewest_when: str | None = None) -> Component:
+def search_buttons(*, when: str | None = None, can_hold: bool = False) -> Component:
     """They stay in sight at the foot of the settings."""
     title = "Search longer, on from the layout on show"
     buttons = [
-        button("Fewest elements", "search", "fewest", id="fewest", className="primary", title=title, when=fewest_when),
-        *more,
+        button("Fewest elements", "search", "fewest", id="fewest", className="primary", title=title, when="?moves"),
+        *[button("Best phases", "search", "margin", className="primary", when="?hold")] * can_hold,
         button("Best margin", "search", "margin", when="options.elements", title="At this count and effort"),
     ]
     return html.Div(buttons, className="actions search", **data(when=when))

@@ -125,7 +125,7 @@ def mask_traces(mask: Mask, scale: Scale) -> list[go.Scatter]:
 def violations(
     mask: Mask, theta_deg: RealArray, low: RealArray, high: RealArray, scale: Scale, whose: str
 ) -> list[go.Scatter]:
-    """A mark at the worst point of each stretch that leaves the mask. Levels are on the axis."""
+    """A mark at the worst point of each segment that leaves the mask. Levels are on the axis."""
     over = high - scale.shift_db - mask.upper(theta_deg)
     under = mask.lower(theta_deg) - low + scale.shift_db
     places: list[tuple[float, float, float]] = []
@@ -176,7 +176,7 @@ class _ArrayCurves:
     ) -> None:
         """`marked_deg` are angles that must be among those drawn."""
         self._case = case
-        self._layout = case.field_model.as_radiated(layout)
+        self._layout = case.hardware.as_radiated(layout)
         self._beam = beam
         self._report = report
         self._scale = scale

@@ -12,7 +12,7 @@ from .tradeoff import margin_and_directivity
 
 
 def spread_figure(design: Design, beam: int, cut: Spread, view: View) -> go.Figure:
-    """The cut at φ = 0 of the random builds, over the mask."""
+    """The cut at φ = 0 of the Monte Carlo trials, over the mask."""
     scale = Scale(view.model_copy(update={"unit": "mask", "axis": "x"}))
     low, middle, high = (
         np.maximum(each[beam % len(each)], scale.floor - 5) for each in (cut.p5_db, cut.p50_db, cut.p95_db)

@@ -71,7 +71,7 @@ class Comparison:
 
     @property
     def identity(self) -> object:
-        return [physics(self.design), self.choices.model_dump(), settings.TUNING.faithful]
+        return [physics(self.design), self.choices.model_dump(), settings.TUNING.work_share]
 
     def _round(self, flipped: list[int], number: int, start: _Round | None = None) -> _Round:
         """One round's layout for one source, with its report. `start` is an earlier round to go on from."""
@@ -90,7 +90,7 @@ class Comparison:
                 "has_strayed": study.has_strayed(flipped, result),
             }
 
-        recipe = [physics(self.design), choices.model_dump(exclude={"pins"}), settings.TUNING.faithful]
+        recipe = [physics(self.design), choices.model_dump(exclude={"pins"}), settings.TUNING.work_share]
         return store.remember(key_of("column", recipe, sorted(flipped), number), discretise)
 
     @property

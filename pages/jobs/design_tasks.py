@@ -156,7 +156,7 @@ def array_task(payload: Fields) -> Task:
     start = _start(design, options.method, payload.get("start"))
     if options.hold_positions:
         start = checked_to_hold(design, options.elements, layout_from_dict(payload.get("start"))[0])
-    question = [physics(design), options.model_dump(), settings.TUNING.quick]
+    question = [physics(design), options.model_dump(), settings.TUNING.work_share]
     run_name = key_of(start and layout_to_dict(start))
 
     def value_of(result: Result) -> Fields:
@@ -222,4 +222,4 @@ def budget_task(payload: Fields) -> Task:
         )
         return {"prices": budget.lines()}
 
-    return Task([physics(design), payload["layout"], settings.TUNING.quick], "long", run)
+    return Task([physics(design), payload["layout"], settings.TUNING.work_share], "long", run)

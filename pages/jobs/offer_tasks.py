@@ -48,7 +48,7 @@ def remedies_task(payload: Fields) -> Task:
             publish(len(found) / (MOST_REMEDIES + 1), "", {"changes": list(found)})
         return {"changes": found}
 
-    return Task([dict(payload), settings.TUNING.quick], "long", run)
+    return Task([dict(payload), settings.TUNING.work_share], "long", run)
 
 
 def horns_task(payload: Fields) -> Task:
@@ -66,4 +66,4 @@ def horns_task(payload: Fields) -> Task:
             publish(done, "", {"points": list(points)})
         return {"points": points}
 
-    return Task([dict(payload), settings.TUNING.quick], "long", run)
+    return Task([dict(payload), settings.TUNING.work_share], "long", run)

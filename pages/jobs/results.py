@@ -23,10 +23,10 @@ from ..services import (
     check,
     common_sources,
     geometry_of,
+    hardware_of,
     layout_from_dict,
     origin_of,
     parse_design,
-    refuse_coupling_of_another_frequency,
     validated,
 )
 from .cache import Value, key_of, store
@@ -125,7 +125,7 @@ def judged(data: object, progress: Listener | None = None) -> Shown:
     if not isinstance(data, dict) or not data.get("layout"):
         raise InputError("There is no layout yet; wait for one, or mend the design.")
     design = parse_design(data.get("design"))
-    refuse_coupling_of_another_frequency(design)  # the cache knows no frequency
+    hardware_of(design).refuse_design(design)  # the cache knows no frequency
     (layout, rings) = layout_from_dict(data["layout"])
     report = store.remember(_verdict_key(design, layout), lambda: check(design, layout, progress=progress))
     return Shown(design.fed_by(layout.feed), layout, rings, report, origin_of(data["layout"]))

@@ -42,7 +42,7 @@ def test_a_coverage_that_does_not_fit_is_told_of_by_its_ripple():
     assert report.shortfalls == (ripple.shortfall,)
 
 
-def sums_by_stretch(wanted, layout, spans_deg):
+def sums_by_segment(wanted, layout, spans_deg):
     """The highest level over the lower bound's least, in each span, on a polar grid over the band and the rim."""
     mask = wanted.beams[0]
     theta_deg = np.union1d(np.arange(0, 90.01, 0.25), mask.corners_deg())
@@ -63,7 +63,7 @@ def sums_by_stretch(wanted, layout, spans_deg):
 
 
 @pytest.mark.parametrize("conditions", [{}, {"band_percent": 8, "scan_deg": 12, "scan_angles": "uv"}])
-def test_every_stretch_has_its_own_worst(conditions):
+def test_every_segment_has_its_own_worst(conditions):
     upper = [[15, -8], [30, -8], [30, -25], [45, -25], [45, -12], [70, -12]]
     wanted = design(
         {"upper_db": upper, "lower_db": [[0, 0], [2, -1]]},
@@ -73,7 +73,7 @@ def test_every_stretch_has_its_own_worst(conditions):
     layout = random_layout(5, radius_wl=2.5)
     rows = rows_of(check(wanted, layout), "upper")
     assert [row.span_deg for row in rows] == [(15, 30), (30, 45), (45, 70)]
-    excess_db = np.array([row.achieved for row in rows]) - sums_by_stretch(
+    excess_db = np.array([row.achieved for row in rows]) - sums_by_segment(
         wanted, layout, [(15, 30), (30, 45), (45, 70)]
     )
     assert ((excess_db > -0.02) & (excess_db < 0.15)).all()

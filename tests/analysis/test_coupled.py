@@ -7,14 +7,15 @@ import numpy as np
 import pytest
 
 from crisa_core import InputError, check
-from crisa_core.analysis.monte_carlo import draw, random_builds
+from crisa_core.analysis.monte_carlo import draw
 from crisa_core.analysis.radiator import operated, radiator_of
 from crisa_core.analysis.tables import Attempts, table_for, verdict_steerings_deg
+from crisa_core.analysis.verdict import monte_carlo
 from crisa_core.io.columns import Units
 from crisa_core.io.coupling_file import read_coupling
 from crisa_core.io.nec_deck import pattern_deck, ports_deck
 from crisa_core.requirements.cases import Case
-from crisa_core.requirements.field_model import field_model_of
+from crisa_core.requirements.hardware import hardware_of
 from crisa_core.requirements.operating import OperatingPoint, shift_of
 from crisa_core.studies.far_field import compare_far_field
 from tests import brute, solver
@@ -40,9 +41,7 @@ def test_the_margin_and_the_reflections_are_necs():
     assert report.margin_db == pytest.approx(margin_db, abs=0.15)
     assert abs(check(coupled.uncoupled(), LAYOUT).margin_db - margin_db) > 0.3
     reflections = np.abs(solver.reflections(in_nec(LAYOUT)))
-    assert np.abs(field_model_of(coupled).reflected(LAYOUT, LAYOUT.weights(), 1)) == pytest.approx(
-        reflections, abs=0.02
-    )
+    assert np.abs(hardware_of(coupled).reflected(LAYOUT, LAYOUT.weights(), 1)) == pytest.approx(reflections, abs=0.02)
     assert 10 ** (report.active_reflection_db / 20) == pytest.approx(reflections.max(), abs=0.02)
     assert "by a model of 19 that were simulated" in " ".join(report.notes)
 
@@ -80,7 +79,7 @@ def test_the_worst_margin_of_band_and_scan_is_necs():
 def test_the_power_under_a_scan_is_the_integral_of_the_pattern():
     scanned = solver.dipoles(BEAM, conditions={"scan_deg": 15})
     point = OperatingPoint(1.0, 0.1 + 0.2j)
-    radiating = steered(field_model_of(scanned).as_radiated(LAYOUT, point), point.shift)
+    radiating = steered(hardware_of(scanned).as_radiated(LAYOUT, point), point.shift)
     integrated_db = -check(solver.dipoles(BEAM).uncoupled(), radiating).beams[0].dbi_offset_db
     radiator = radiator_of(Case.of(scanned, 0), LAYOUT, 0, point)
     assert radiator.exact_radiated_db(point) == pytest.approx(integrated_db, abs=0.005)
@@ -96,11 +95,11 @@ def test_a_rounded_table_is_judged_with_its_own_currents():
 
 def test_the_errors_of_a_build_pass_through_the_coupling():
     coupled = solver.dipoles(BEAM, conditions={"errors": {"phase_deg": 15}})
-    builds = random_builds(coupled, LAYOUT, 6, seed=1)
+    trials = monte_carlo(coupled, LAYOUT, 6, seed=1)
     gains = draw(LAYOUT, coupled.conditions.errors, 6, seed=1).gains
     each_built = [replace(LAYOUT, phase_deg=LAYOUT.phase_deg + np.angle(each, deg=True)) for each in gains.T]
     margins_db = np.array([check(solver.dipoles(BEAM), each).margin_db for each in each_built])
-    assert builds.margin_db + 0.2 * margins_db.std() == pytest.approx(margins_db, abs=0.1)
+    assert trials.margin_db + 0.2 * margins_db.std() == pytest.approx(margins_db, abs=0.1)
 
 
 def test_the_very_layout_is_judged_on_its_own_matrix_in_any_order():
@@ -108,7 +107,7 @@ def test_the_very_layout_is_judged_on_its_own_matrix_in_any_order():
     coupling = read_coupling(output.encode(), "a.out", solver.dipoles(), LAYOUT)
     own = solver.dipoles(BEAM, coupling=coupling.model_dump())
     backwards = LAYOUT.take(np.arange(26)[::-1])
-    reflected = field_model_of(own).reflected(backwards, backwards.weights(), 1)
+    reflected = hardware_of(own).reflected(backwards, backwards.weights(), 1)
     assert np.abs(reflected)[::-1] == pytest.approx(np.abs(solver.reflections(in_nec(LAYOUT))), abs=1e-3)
     assert "as this very layout was simulated" in " ".join(check(own, backwards).notes)
 
@@ -134,7 +133,7 @@ def test_a_far_field_is_judged_and_compared():
 def test_the_reflections_are_necs_where_each_element_touches_six():
     lattice = np.array([a + b * np.exp(1j * np.pi / 3) for a in range(-4, 5) for b in range(-4, 5) if abs(a + b) < 5])
     packed = layout_of(0.55 * lattice.real, 0.55 * lattice.imag, np.ones(len(lattice)))
-    reflected = field_model_of(solver.dipoles()).reflected(packed, packed.weights(), 1)
+    reflected = hardware_of(solver.dipoles()).reflected(packed, packed.weights(), 1)
     assert np.abs(reflected) == pytest.approx(np.abs(solver.reflections(in_nec(packed))), abs=0.02)
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from crisa_core import InputError, Layout, check, parse_design, phi_cut, uv_pattern
-from crisa_core.analysis.monte_carlo import draw, random_builds
+from crisa_core.analysis.monte_carlo import draw
 from crisa_core.analysis.tables import table_for
+from crisa_core.analysis.verdict import monte_carlo
 from crisa_core.io.earth.contours import GroundPattern
 from crisa_core.requirements.operating import shift_of
 from tests import brute_mixed
@@ -85,12 +86,12 @@ def test_each_build_is_judged_as_a_mix():
     data = mixed_data(SPOT, conditions={"errors": {"phase_deg": 8, "amplitude_db": 0.5}})
     # As in a search, more feeds are in use than this layout has.
     design, layout = parse_design(data).replace(feeds=horns(0.7, 1, 1.4, 2)).mixing(np.arange(1, 5)), mixed_rings()
-    builds = random_builds(design, layout, 5, seed=3)
+    trials = monte_carlo(design, layout, 5, seed=3)
     gains = draw(layout, design.conditions.errors, 5, seed=3).gains
     by_sums = np.array([brute_mixed.judge_at(data, layout, spoil=each)[0] for each in gains.T])
-    # Builds are summed on samples, with an allowance for what those hide.
-    assert (builds.margin_db <= by_sums + 0.01).all()
-    assert builds.margin_db == pytest.approx(by_sums, abs=0.1)
+    # Monte Carlo trials are summed on samples, with an allowance for what those hide.
+    assert (trials.margin_db <= by_sums + 0.01).all()
+    assert trials.margin_db == pytest.approx(by_sums, abs=0.1)
 
 
 def test_a_rounded_table_is_judged_as_a_mix_and_beats_plain_rounding():

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import j0
 
 from crisa_core import check, load_layout, phi_cut, preset, uv_pattern
-from crisa_core.analysis import metrics
+from crisa_core.analysis import beam_figures
 from crisa_core.analysis.envelope import Envelope, Pattern
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.model import Mask
@@ -119,4 +119,6 @@ def test_a_dip_in_the_beam_is_neither_its_edge_nor_the_start_of_its_sidelobes():
         Envelope(theta_deg, level_db, level_db, level_db),
         Mask(upper_db=[[0, 1]], lower_db=[[0, -1], [4, -1]]),
     )
-    assert (metrics.sidelobe_db(found, mask), metrics.beamwidth_deg(found, mask)) == pytest.approx((-20, 11), abs=1e-3)
+    assert (beam_figures.sidelobe_db(found, mask), beam_figures.beamwidth_deg(found, mask)) == pytest.approx(
+        (-20, 11), abs=1e-3
+    )

@@ -107,7 +107,7 @@ def test_an_upper_bound_alone_holds_over_the_sky(unit):
     assert row.margin == pytest.approx(room_db, abs=0.05)
 
 
-def test_the_yield_is_that_of_plain_builds():
+def test_the_yield_is_that_of_plain_trials():
     regions = [{"polygons": [HOME], "min_eirp_dbw": 47}, {"polygons": [NEIGHBOUR], "isolation_db": 15}]
     data = map_data(*regions, amplifier={"power_w": 2})
     layout = refined(parse_design(data))
@@ -116,7 +116,7 @@ def test_the_yield_is_that_of_plain_builds():
     gains = 10 ** (rng.normal(0, 0.5, shape) / 20) * np.exp(1j * np.radians(rng.normal(0, 6, shape)))
     gains *= rng.random(shape) > 0.01
     built_db, _ = brute_earth.rooms_db(data, layout_csv(layout), gains=gains)
-    # Each level is set where four builds in five keep it.
+    # Each level is set where four trials in five keep it.
     for region, name, rooms_db in zip(regions, ("min_eirp_dbw", "isolation_db"), built_db, strict=True):
         region[name] += float(np.percentile(rooms_db, 20))
     expected_percent = 100 * np.mean((built_db > np.percentile(built_db, 20, axis=1, keepdims=True)).all(axis=0))

@@ -232,7 +232,7 @@ def test_the_commands_tell_of_a_layout_that_fails_as_built_or_misses(tmp_path, c
     assert main([*export, "report", "--phase-error-deg", "60", "--trials", "5"]) == 0
     assert "fails as built" in capsys.readouterr().out
     page = (tmp_path / "report.html").read_text()
-    assert ("Fails as built" in page, "Yield 0 % of 5 builds" in page) == (True, True)
+    assert ("Fails as built" in page, "Yield 0 % of 5 trials" in page) == (True, True)
     assert main([*export, "hfss", "--frequency-ghz", "20", "--spare-margin-db", "0.1"]) == 0
     (tmp_path / "in.csv").write_text("radius_wl,count,phase_deg\n4,9,0\n")
     assert main([*export, "hfss", "--frequency-ghz", "20"]) == 1

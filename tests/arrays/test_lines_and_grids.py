@@ -211,8 +211,8 @@ def test_mirroring_a_mask_keeps_its_negative_angles_in_the_passband():
     ("geometry", "more", "words"),
     [
         (even(600), {}, "limit of 512"),
-        (grid(30, 30), {}, "limit of 512"),
-        (even(400) | {"spacing_wl": 1}, {}, "limit of 150"),
+        (grid(101, 100), {}, "limit of 10000"),
+        (even(400) | {"spacing_wl": 1.1}, {}, "limit of 200"),
         (even(8), {"steer_deg": [5, 0]}, "planar"),
         (grid(4, 4), {"steer_deg": [85, 0]}, "horizon"),
         ({"kind": "sparse-linear"}, {}, "aperture_radius_wl is missing"),
@@ -239,3 +239,16 @@ def test_a_uniform_line_has_its_textbook_figures():
     ).beams[0]
     assert (beam.min_directivity_dbi, beam.sidelobe_db) == pytest.approx((10 * np.log10(80), -13.25), abs=0.02)
     assert beam.beamwidth_deg == pytest.approx(np.degrees(0.886 / 20), rel=0.002)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("panel", "count"), [(grid(32, 32), 1024), (grid(30, 34) | {"lattice": "triangular", "outline": "round"}, 786)]
+)
+def test_a_large_panel_meets_a_flat_top_by_plain_sums(panel, count):
+    beam = {"upper_db": [[0, 1], [16, 1], [16, -25], [90, -25]], "lower_db": [[0, 0], [9, 0]]}
+    wanted = fixed(panel, beam)
+    result = synthesise(wanted)
+    assert (result.state, len(result.layout)) == ("meets", pytest.approx(count, rel=0.005))  # its area over a cell's
+    assert brute.judge_plane(wanted.to_dict(), layout_csv(result.layout)) > -0.005
+    assert brute.least_spacing(result.layout.x_wl, result.layout.y_wl) == pytest.approx(panel["spacing_wl"])

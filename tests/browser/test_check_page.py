@@ -47,7 +47,7 @@ def test_an_ambiguous_unit_is_asked_and_metric_lengths_follow_the_frequency(chec
 def test_the_studies_run_and_the_quantised_phases_are_exported(checking):
     checking.press("Run")
     checking.notified("There is nothing to try")
-    trial = {"Phase shifters": 4, "Phase error, rms": 3, "Random builds": 20, "Band": "4 %", "Scan cone": 5}
+    trial = {"Phase shifters": 4, "Phase error, rms": 3, "Monte Carlo trials": 20, "Band": "4 %", "Scan cone": 5}
     for label, text in trial.items():
         checking.type(label, text)
     expect(checking.page.locator("#verdict.untried")).to_contain_text("Meets as drawn")

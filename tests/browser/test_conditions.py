@@ -18,7 +18,7 @@ pytestmark = pytest.mark.slow
 def test_one_button_leads_from_a_failing_study_to_a_layout_that_passes_it(user):
     user.open(solved_design(), "/check")
     user.settle()
-    trial = {"Phase error, rms": 1, "Gain error, rms": 0.1, "Random builds": 30, "Band": 4, "Scan cone": 3}
+    trial = {"Phase error, rms": 1, "Gain error, rms": 0.1, "Monte Carlo trials": 30, "Band": 4, "Scan cone": 3}
     for label, text in trial.items():
         user.type(label, text)
     user.press("Run")

@@ -45,7 +45,7 @@ def test_bad_input_is_named_and_loses_nothing(solved):
     elements = solved.figure("Elements")
     solved.type("Radius", "500")
     solved.settle("error")
-    expect(solved.verdict).to_contain_text("Radius is 500 λ, past the limit of 150 λ")
+    expect(solved.verdict).to_contain_text("Radius is 500 λ, past the limit of 200 λ")
     expect(solved.field("Radius")).to_have_attribute("aria-invalid", "true")
     solved.upload("Open a design…", "broken.json", b"{")
     solved.notified("not valid JSON")

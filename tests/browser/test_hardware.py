@@ -6,8 +6,7 @@ from playwright.sync_api import expect
 
 from crisa_core.io.saved_layout import layout_to_dict
 from tests import brute
-from tests.arrays.free.test_search import horns
-from tests.designs import design_data, mixed_data, mixed_rings
+from tests.designs import design_data, horns, mixed_data, mixed_rings
 
 pytestmark = pytest.mark.slow
 

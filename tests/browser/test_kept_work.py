@@ -91,7 +91,7 @@ def study(user, **fields):
 def test_a_failed_study_is_in_the_verdict_the_report_and_the_export(user):
     user.open(solved_design() | {"frequency_ghz": 20}, "/check")
     user.settle()
-    study(user, **{"Phase shifters": "", "Phase error, rms": 30, "Random builds": 5})
+    study(user, **{"Phase shifters": "", "Phase error, rms": 30, "Monte Carlo trials": 5})
     for _ in range(2):
         user.settle("misses")
         expect(user.verdict).to_contain_text("Fails as built")

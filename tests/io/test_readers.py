@@ -198,7 +198,7 @@ def test_elevation_is_turned_into_the_angle_from_boresight():
         ("x_mm,y_mm\n1,2", "needs a frequency"),
         ("x_wl,y_wl,Fase\n1,2,90", "'Fase' is not known"),
         ("x_wl,y_wl,z_wl\n1,2,0\n1,3,1", "differ in z"),
-        ("x_wl,y_wl\n1,200", "limit of 150"),
+        ("x_wl,y_wl\n1,250", "limit of 200"),
         ("radius_wl,count\n1,20000\n2,1", "limit of 20000"),
         ("radius_wl,count\n1,2.5", "whole numbers"),
         ("PK\x03\x04", "save it as CSV"),

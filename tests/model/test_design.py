@@ -27,7 +27,7 @@ def beam(**changes):
         (beam(upper_db=[[k / 10, 1] for k in range(501)]), ["upper_db", "limit of 500"]),
         ({"beams": [FLAT_TOP] * 9}, ["beams", "limit of 8"]),
         ({"beams": []}, ["beams", "at least 1"]),
-        ({"aperture_radius_wl": 151}, ["aperture_radius_wl", "limit of 150"]),
+        ({"aperture_radius_wl": 201}, ["aperture_radius_wl", "limit of 200"]),
         ({"aperture_radius_wl": "11"}, ["aperture_radius_wl", "give a number"]),
         ({"aperture_radius_wl": True}, ["aperture_radius_wl", "give a number"]),
         ({"min_spacing_wl": 0}, ["min_spacing_wl", "at least"]),

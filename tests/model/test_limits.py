@@ -20,7 +20,7 @@ def oversize_cases():
     """{name: (design file, layout file or None, more arguments, words of the refusal)}. The benchmarks time these."""
     plain, long_bound = design_data(), [[k / 9000, 1] for k in range(400_000)]
     return {
-        "radius": (design_data(aperture_radius_wl=1e9), None, [], "limit of 150"),
+        "radius": (design_data(aperture_radius_wl=1e9), None, [], "limit of 200"),
         "elements": (plain, None, ["--elements", "1000000000"], "limit of 20000"),
         "beams": (design_data(*[FLAT_TOP] * 80_000), None, [], "limit of 8"),
         "points": (
@@ -34,11 +34,11 @@ def oversize_cases():
             plain | {"geometry": {"kind": "grid", "columns": 512, "rows": 512, "spacing_wl": 0.1}},
             None,
             [],
-            "limit of 512",
+            "limit of 10000",
         ),
         "layout rows": (plain, "x_wl,y_wl\n" + "1,2\n" * 2_400_000, [], "limit of"),
         "ring counts": (plain, "radius_wl,count\n" + "1,20000\n" * 19_000, [], "limit of 20000"),
-        "layout radius": (plain, "x_wl,y_wl\n0,0\n1e6,0", [], "limit of 150"),
+        "layout radius": (plain, "x_wl,y_wl\n0,0\n1e6,0", [], "limit of 200"),
     }
 
 
@@ -116,7 +116,7 @@ def test_a_job_past_a_limit_is_refused_and_never_ordered(client, cases):
         request = {"client": "a", "ticket": 1, "payload": {"design": cases["radius"][0]}}
         (answer,) = dispatch(client, callback, lambda _, request=request: request).json["response"].values()
         assert answer["data"]["status"] == "refused"
-        assert "limit of 150" in answer["data"]["text"]
+        assert "limit of 200" in answer["data"]["text"]
 
 
 @pytest.mark.slow

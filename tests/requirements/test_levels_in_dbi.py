@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from crisa_core import InputError, check, parse_design, synthesise
-from crisa_core.analysis.monte_carlo import draw, random_builds
+from crisa_core.analysis.monte_carlo import draw
 from crisa_core.analysis.tables import table_for
+from crisa_core.analysis.verdict import monte_carlo
 from crisa_core.io.exports import export
 from crisa_core.io.layout_csv import layout_csv
 from tests import brute
@@ -64,7 +65,7 @@ def test_each_build_has_the_margin_of_plain_sums(step_db):
     beam = raised(IN_DBI | {"lower_db": [[0, 14], [4, 14]]}, step_db)
     wanted = design(beam, conditions={"errors": {"phase_deg": 8, "amplitude_db": 0.5}})
     layout = random_layout(1, 25, 2)
-    fast_db = random_builds(wanted, layout, 8, 3).margin_db
+    fast_db = monte_carlo(wanted, layout, 8, 3).margin_db
     gains, _ = draw(layout, wanted.conditions.errors, 8, 3)
     true_db = np.array([brute.judge_at(wanted.to_dict(), layout_csv(layout), spoil=each)[0] for each in gains.T])
     assert fast_db == pytest.approx(true_db, abs=0.15)

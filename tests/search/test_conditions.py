@@ -1,4 +1,4 @@
-"""Band, scan, phase shifters and build errors as requirements."""
+"""Band, scan, phase shifters and random errors as requirements."""
 
 import csv
 import io
@@ -10,7 +10,7 @@ import pytest
 from scipy.stats import binom, binomtest
 
 from crisa_core import InputError, best_source, check, synthesise
-from crisa_core.analysis import monte_carlo
+from crisa_core.analysis import monte_carlo, verdict
 from crisa_core.analysis.tables import table_for
 from crisa_core.cli import main
 from crisa_core.io.exports import export
@@ -120,7 +120,7 @@ def test_the_lower_end_of_the_interval_decides():
 def test_each_fast_build_has_the_margin_of_plain_sums_and_on_average_no_more(errors):
     wanted, count = design(SPOT, element=HORN, conditions={"errors": errors}), 25
     fast, (gains, moved_wl) = (
-        monte_carlo.random_builds(wanted, RINGS, count, 3),
+        verdict.monte_carlo(wanted, RINGS, count, 3),
         monte_carlo.draw(RINGS, wanted.conditions.errors, count, 3),
     )
     sums = [
@@ -144,7 +144,7 @@ def test_the_order_of_the_elements_does_not_change_the_yield():
 
 def test_phases_off_the_shifters_grid_miss():
     wanted = design({"upper_db": [[22, -6], [90, -6]], "lower_db": [[0, 0]]}, conditions={"phase_bits": 4})
-    assert check(wanted, RINGS).shortfalls == ("Phases lie up to 10° from those that 4-bit shifters can set.",)
+    assert check(wanted, RINGS).shortfalls == ("Phases lie up to 10° from those that 4-bit phase shifters can set.",)
     assert "That covers 4-bit phases" in check(wanted, RINGS.quantised(4)).summary()
 
 
@@ -192,7 +192,7 @@ def test_a_long_search_for_few_bits_shows_only_layouts_that_are_on_their_grid():
     result = tuned_synthesis(wanted, TUNING.with_work(0.04), progress=heard.append)
     shown = [each.best.layout for each in heard if each.best]
     assert [len(each) for each in shown] == sorted(map(len, shown), reverse=True)
-    assert next(each for each in heard if "free phases" in each.message).best
+    assert len(shown) > 1
     for layout in {id(each): each for each in [*shown, result.layout]}.values():
         assert layout.phase_deg / 22.5 == pytest.approx(np.rint(layout.phase_deg / 22.5), abs=1e-9)
     brute.assert_meets(wanted.to_dict(), layout_csv(result.layout))
@@ -269,7 +269,7 @@ def test_a_search_designs_for_the_rounding_of_tables_at_steerings_that_it_never_
 def test_a_build_keeps_its_errors_over_the_band_and_the_cone(element):
     conditions = {"band_percent": 6, "scan_deg": 25, "errors": {"phase_deg": 8, "amplitude_db": 0.5}}
     wanted, count = design(SPOT, element=element, conditions=conditions), 8
-    fast = monte_carlo.random_builds(wanted, RINGS, count, 3).margin_db
+    fast = verdict.monte_carlo(wanted, RINGS, count, 3).margin_db
     gains, _ = monte_carlo.draw(RINGS, wanted.conditions.errors, count, 3)
     rim = np.sin(np.radians(25)) * np.exp(2j * np.pi * (np.arange(16) + 0.37) / 16)
     data, text = wanted.to_dict(), layout_csv(RINGS)
@@ -322,4 +322,4 @@ def test_a_check_tells_how_far_it_has_come():
     check(design(SPOT, conditions={"scan_deg": 5, "errors": {"phase_deg": 1}}), RINGS, progress=heard.append)
     fractions = [each.fraction for each in heard]
     assert fractions == sorted(fractions)
-    assert (fractions[0], heard[-1].message) == (0, "Judging random builds")
+    assert (fractions[0], heard[-1].message) == (0, "Judging Monte Carlo trials")

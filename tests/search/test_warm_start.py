@@ -13,8 +13,10 @@ from crisa_core.cli import main
 from crisa_core.io.design_file import preset_file, preset_names
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.saved_layout import layout_from_dict
+from crisa_core.model.tuning import TUNING
+from crisa_core.search.entry import Entry
 from crisa_core.search.request import Request
-from crisa_core.search.search import Search
+from crisa_core.search.scheduler import search
 from crisa_core.search.trial import Outcome
 from tests import brute
 from tests.designs import design, layout_of
@@ -22,7 +24,13 @@ from tests.designs import design, layout_of
 
 def request(geometry, run, effort="quick", **more):
     """`run` stands in for the workers: it takes trials, and gives their outcomes."""
-    return Request(geometry, lambda _, trials: run(trials), effort=effort, geometry_of=geometry_of, **more)
+    return Request(geometry, lambda _, trials: run(trials), effort=effort, **more)
+
+
+def searched(geometry, *arguments, **more):
+    """With no restarts, which have tests of their own."""
+    geometry = geometry.with_tuning(replace(TUNING, restart_share=0))
+    return search(request(geometry, *arguments, **more), [geometry])
 
 
 def saved(name):
@@ -91,7 +99,7 @@ def test_a_start_that_cannot_serve_is_refused(wanted, options, words):
 
 def test_the_tradeoff_is_worked_out_once_and_only_when_it_is_read(monkeypatch):
     traced = []
-    monkeypatch.setattr(pipeline, "trace", lambda _, best, *rest: traced.append(best) or (best,))
+    monkeypatch.setattr(pipeline, "trace", lambda _, best, *rest, **more: traced.append(best) or (best,))
     result = pickle.loads(pickle.dumps(synthesise(design(), effort="quick")))
     assert traced == []
     assert [len(each.layout) for each in result.tradeoff + result.tradeoff] == [len(result.layout)] * 2
@@ -108,7 +116,7 @@ def seeds_tried(effort, slack, lucky_seed=None):
         seeds.extend(trial.seed for trial in trials)
         return [Outcome(100, candidate, hit if trial.seed == lucky_seed else miss) for trial in trials]
 
-    return seeds, Search(request(geometry, run, effort)).run()
+    return seeds, searched(geometry, run, effort)
 
 
 @pytest.mark.full_effort
@@ -141,7 +149,7 @@ def test_a_quick_search_persists_while_a_far_smaller_draft_nearly_meets(name, sl
         spent.extend(100 for _ in trials)
         return [Outcome(100, other, best.judged(preset("earth")) if len(spent) == 1 else None) for _ in trials]
 
-    Search(request(geometry, run)).run()
+    searched(geometry, run)
     assert (sum(spent) >= geometry.tuning.persistence) == goes_on
 
 
@@ -153,8 +161,11 @@ def test_a_start_that_meets_is_a_parent_even_if_every_first_step_is_given_up(mon
         assert len(parents) < 1000, "With no member, the search would never end."
         return [Outcome(20) for _ in trials]
 
-    monkeypatch.setattr("crisa_core.search.search.attempt", lambda _: Outcome(20))
-    result = Search(request(geometry, run, start=saved("earth"))).run()
+    monkeypatch.setattr("crisa_core.search.entry.attempt", lambda _: Outcome(20))
+    entry = Entry(request(geometry, run))
+    entry.warm_up(saved("earth"), 500)
+    entry.run(500)
+    result = entry.archive.result()
     assert {each.elements for each in parents if isinstance(each, Candidate)} == {
         len(result.layout),
         len(saved("earth")),
@@ -164,9 +175,9 @@ def test_a_start_that_meets_is_a_parent_even_if_every_first_step_is_given_up(mon
 def repaired(wanted, start):
     """The layouts that meet, from only the first steps. No worker is needed for them."""
     heard = []
-    Search(request(geometry_of(wanted), lambda _: pytest.fail("It needed workers."), progress=heard.append)).repair(
-        start
-    )
+    geometry = geometry_of(wanted)
+    entry = Entry(request(geometry, lambda _: pytest.fail("It needed workers."), progress=heard.append))
+    entry.warm_up(start, 250)
     return [step.best for step in heard if step.best]
 
 

@@ -57,7 +57,7 @@ const PARTS = {
       phase_bits: bits,
       errors,
     } = inForce(design.conditions);
-    if (!(band || scan || bits || errors)) return ["no band, scan or build errors"];
+    if (!(band || scan || bits || errors)) return ["no band, scan or random errors"];
     return [
       band && bandWords(band, ruler),
       scan && `scan to ${scan}°${isInUv ? " in uv" : ""}`,
@@ -68,10 +68,9 @@ const PARTS = {
   table: (document) => [
     document.export.steer_deg?.length && `steered to ${[document.export.steer_deg].flat().join("°, ")}°`,
   ],
-  coupling: ({ design: { coupling, max_active_reflection_db: most }, options }) => [
+  coupling: ({ design: { coupling, max_active_reflection_db: most } }) => [
     coupling ? `from a simulated array of ${coupling.x_wl.length}` : "not modelled",
     most != null && `reflection at most ${most} dB`,
-    coupling && options.hold_positions && "positions held",
   ],
   search: ({ design, options, search }) => [
     design.geometry ? design.geometry.kind === "free" && "free positions" : "in rings",

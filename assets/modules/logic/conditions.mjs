@@ -1,4 +1,4 @@
-// The design's conditions: band, scan, phase shifters and build errors.
+// The design's conditions: band, scan, phase shifters and random errors.
 
 const ERROR_SIZES = {
   phase_deg: "phase_error_deg",

@@ -78,7 +78,7 @@ Object.assign(actions, {
     if (session.stale || session.jobs.array.busy)
       throw new Error("The layout is not ready; wait for the search, or stop it.");
     if (!asksForAny(withStudy(workspace.physics.conditions, workspace.document.tolerances)))
-      throw new Error("There is nothing to try; fill in shifters, an error, a band or a scan.");
+      throw new Error("There is nothing to try; fill in phase shifters, an error, a band or a scan.");
     const { tolerances } = workspace.document;
     assess.start(structuredClone({ design: workspace.physics, layout: session.shown.layout, tolerances }));
     paint();

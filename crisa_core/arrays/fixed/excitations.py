@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...analysis.envelope import reach_wl
 from ...analysis.field import FactorSampler
 from ...analysis.pair_power import power_matrix
 from ...model import Beam, BoolArray, ComplexArray, Design, Isotropic, RealArray, sine
 from ...model.geometry import Grid, Linear
-from ...model.limits import MAX_FREE_ELEMENTS
+from ...model.layout import reach_wl
+from ...model.limits import MAX_FITTED_ELEMENTS
 from ...requirements.bounds import FieldBounds
 from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
@@ -148,7 +148,7 @@ def _separable(design: Design, grid: Grid) -> ComplexArray:
 def _exact_or_fitted(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iterator[ComplexArray]:
     if isinstance(design.geometry, Grid) and design.is_separable:
         yield (product := _separable(design, design.geometry))
-        if len(x_wl) <= MAX_FREE_ELEMENTS:
+        if len(x_wl) <= MAX_FITTED_ELEMENTS:
             yield _fitted(design, x_wl, y_wl, product)
         return
     options = [_options(design, beam, x_wl, y_wl) for beam in range(len(design.beams))]
@@ -168,6 +168,6 @@ def excitations_to_try(design: Design, x_wl: RealArray, y_wl: RealArray) -> Iter
         back_offs = _BACK_OFFS
     elif conditions.phase_bits or conditions.moves_pattern or any(beam.level_unit == "dbi" for beam in design.beams):
         back_offs = (0.0,)
-    if len(x_wl) <= MAX_FREE_ELEMENTS:
+    if len(x_wl) <= MAX_FITTED_ELEMENTS:
         yield from (_fitted(design, x_wl, y_wl, first, back_off) for back_off in back_offs)
     yield from found

@@ -7,7 +7,7 @@ from typing import cast
 
 from ...model import Layout, Method, Result, SolverError
 from ...model.geometry import Linear
-from ...model.limits import MAX_FREE_ELEMENTS
+from ...model.limits import MAX_FITTED_ELEMENTS
 from ...numerics.workers import Mapper
 from ...sources.basis import LineBasis
 from ...sources.line import line_source
@@ -16,6 +16,7 @@ from ...sources.source import Source, SourceFamily
 from ..protocol import Candidate, Geometry, Start
 from .excitations import best_pencil, excitations_to_try
 from .line_count import fewest_on_line
+from .refined import needs_refining, refined_layouts
 
 
 class FixedPositions(Geometry[Layout]):
@@ -47,6 +48,9 @@ class FixedPositions(Geometry[Layout]):
         return result.advice
 
     def candidates(self, start: Start, elements: int | None, method: Method) -> Iterator[Candidate[Layout]]:
+        if needs_refining(self.design):
+            yield from map(Candidate, refined_layouts(self.design))
+            return
         x_wl, y_wl = self.design.arrangement.positions_wl()
         found = (Candidate(Layout.of(x_wl, y_wl, weights)) for weights in excitations_to_try(self.design, x_wl, y_wl))
         yield next(found)
@@ -54,8 +58,10 @@ class FixedPositions(Geometry[Layout]):
             yield from found
 
     def margin_bound_db(self, beam: int) -> float | None:
+        if needs_refining(self.design):
+            return None
         x_wl, y_wl = self.design.arrangement.positions_wl()
-        if self.design.beams[beam].is_single_direction() and len(x_wl) <= MAX_FREE_ELEMENTS:
+        if self.design.beams[beam].is_single_direction() and len(x_wl) <= MAX_FITTED_ELEMENTS:
             return best_pencil(self.design, beam, x_wl, y_wl)[1]
         return positions_bound_db(self.design, beam, x_wl, y_wl)
 
@@ -68,7 +74,7 @@ class EvenLine(FixedPositions):
         return cast(Linear, self.design.geometry)
 
     def capacity(self) -> int:
-        return min(MAX_FREE_ELEMENTS, int(2 * self.placement.radius_wl / self._line.spacing_wl + 1e-9) + 1)
+        return min(MAX_FITTED_ELEMENTS, int(2 * self.placement.radius_wl / self._line.spacing_wl + 1e-9) + 1)
 
     def source(self, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
         return line_source(self.design, self.design.beams[beam], self._line.elements, self._line.spacing_wl)
@@ -85,11 +91,13 @@ class EvenLine(FixedPositions):
         beams = range(len(self.design.beams))
         return [Source(basis, basis.coefficients(layout.weights(beam)[order])) for beam in beams]
 
-    def margin_bound_db(self, beam: int) -> float:
+    def margin_bound_db(self, beam: int) -> float | None:
+        if needs_refining(self.design):
+            return None
         return even_line_bound_db(self.design, beam, self._line.elements, self._line.spacing_wl)
 
     def remark(self, result: Result) -> Result:
-        if result.report.meets and len(self.design.beams) > 1:
+        if needs_refining(self.design) or (result.report.meets and len(self.design.beams) > 1):
             return result
         fewest = fewest_on_line(self.design, self._line.spacing_wl, self.capacity())
         if result.report.meets:

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.random import Generator
 
 from ...model import Layout, Method, SolverError
-from ...model.limits import MAX_FREE_ELEMENTS
+from ...model.limits import MAX_FITTED_ELEMENTS
 from ...sources.equivalents import random_source, smoothest
 from ...sources.line import line_source
 from ...sources.source import SourceFamily
+from ..elementwise.parametrisation import Parametrisation
+from ..elementwise.refine import Refinement
 from ..protocol import Aim, Candidate, Geometry, Move, Start
 from .refine import refine_line
 from .taper import spaced, taper_line
@@ -29,15 +31,19 @@ _SLACK_SPENT = 0.2, 0.8  # the share of its parent's slack that a new shape trad
 _WORK_SHARE = 2.0  # a trial costs several of those of rings
 
 
+def _each_on_its_own(layout: Layout) -> Parametrisation:
+    return Parametrisation.in_orbits(layout, np.arange(len(layout)), ties_phases=False)
+
+
 class SparseLine(Geometry[Layout]):
-    def work_share(self) -> float:
-        return _WORK_SHARE
+    def work_share(self, *, is_quick: bool) -> float:
+        return _WORK_SHARE * super().work_share(is_quick=is_quick)
 
     def capacity(self) -> int:
-        return min(int(2 * self.placement.radius_wl / self.placement.spacing_wl + 1e-9) + 1, MAX_FREE_ELEMENTS)
+        return min(int(2 * self.placement.radius_wl / self.placement.spacing_wl + 1e-9) + 1, MAX_FITTED_ELEMENTS)
 
     def source(self, beam: int, radius_wl: float, *, persist: bool = True) -> SourceFamily:
-        count = min(math.ceil(4 * radius_wl) + 1, MAX_FREE_ELEMENTS)
+        count = min(math.ceil(4 * radius_wl) + 1, MAX_FITTED_ELEMENTS)
         return line_source(self.design, self.design.beams[beam], count, 2 * radius_wl / (count - 1))
 
     def starts(self) -> Sequence[Start]:
@@ -94,4 +100,6 @@ class SparseLine(Geometry[Layout]):
         return Candidate(Layout.of(spaced(self.placement, np.sort(x_wl)), 0 * x_wl, weights))
 
     def refine(self, candidate: Candidate[Layout], aim: Aim) -> Candidate[Layout]:
+        if self.design.needs_own_phases:
+            return Refinement(self.design, _each_on_its_own, aim).refined(candidate.shape)
         return refine_line(self.design, candidate.shape, aim)

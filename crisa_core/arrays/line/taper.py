@@ -42,7 +42,7 @@ def polygon(curve: ComplexArray, count: int) -> IntArray:
 
 
 def barycentre(curve: ComplexArray, position: RealArray) -> float:
-    """The mean position of a stretch of the source, weighted by its part along the chord."""
+    """The mean position of a segment of the source, weighted by its part along the chord."""
     along = (np.diff(curve) * (curve[-1] - curve[0]).conjugate()).real.clip(1e-300)
     return float(np.average((position[1:] + position[:-1]) / 2, weights=along))
 

@@ -34,6 +34,14 @@ _MOST_CREST_CORRECTION = 0.2
 # The fractional model is expected to promise this much more slack than the exact one finds.
 _USUAL_ROUNDING_LOSS = 0.01
 _ROUNDING_WORK = 0.15
+# Of the log of the ripple's crest factor: its spread from trial to trial, and how fast exact results correct it.
+_CREST_SPREAD = 0.14
+_CREST_GAIN = 1.5
+# Symmetric counts lower that factor to this share, and are tried unless they then cost more slack than this.
+_SYMMETRIC_CREST = 0.8
+_SYMMETRIC_DOUBT = 0.05
+# The price of elements, in choosing among the moves of one trial, against the credit that the search gives.
+_PRICE_PER_CREDIT = 0.8
 
 
 def _best_of(candidates: Sequence[Candidate[Rings]], slack_per_efold: float = 0) -> Candidate[Rings]:
@@ -61,7 +69,7 @@ def _uneven_element(design: Design) -> str | None:
 class ConcentricRings(Geometry[Rings]):
     holder = "rings hold"
     loses_shapes = True
-    fractional_model = FractionalModel
+    _fractional_model = FractionalModel
 
     def capacity(self) -> int:
         return min(capacity(self.placement), MAX_ELEMENTS)
@@ -106,13 +114,21 @@ class ConcentricRings(Geometry[Rings]):
             raise InputError("start is not made of labelled, even rings with one excitation each; give a ring layout.")
         return Candidate(make_fit(self.placement, rings, rings.elements) if self.placement.misplaces(layout) else rings)
 
+    def simpler(self, *, is_long: bool) -> "ConcentricRings | None":
+        """Rounding blurs the comparison of shapes, so a long search seeks the shape with free phases first."""
+        conditions = self.design.conditions
+        if not (is_long and conditions.phase_bits):
+            return None
+        return self.with_design(self.design.under(conditions.without("phase_bits")))
+
     def _settled(
         self, rings: Rings, aim: Aim, crest: float, stages: Sequence[Stage], is_held: BoolArray | None = None
     ) -> Candidate[Rings]:
-        return settle_fractional(self.design, rings, aim, crest, stages, is_held, self.fractional_model)
+        return settle_fractional(self.design, rings, aim, crest, stages, is_held, self._fractional_model)
 
-    def _fresh(self, start: Start, aim: Aim, rng: Generator) -> Rings:
-        return fresh_rings(self.design, start, aim, self.tuning.signed_share, rng)
+    def _fresh(self, start: Start, aim: Aim, rng: Generator) -> list[Rings]:
+        """The best of these, once settled, goes on."""
+        return [fresh_rings(self.design, start, aim, self.tuning.signed_share, rng)]
 
     def _reshaped(self, rings: Rings, rng: Generator) -> Rings:
         return moves.pick(moves.RESHAPING, rng)(self.placement, rings, rng)
@@ -125,6 +141,7 @@ class ConcentricRings(Geometry[Rings]):
     ) -> Candidate[Rings]:
         tuning = self.tuning
         placement = self.placement
+        price = tuning.credit_per_efold * _PRICE_PER_CREDIT
 
         def settle(rings: Rings, stages: Sequence[Stage] = USUAL, aim: Aim = aim) -> Candidate[Rings]:
             # The fractional model grows the count if that pays, so the start need only be near.
@@ -139,25 +156,24 @@ class ConcentricRings(Geometry[Rings]):
             return settle(self._reshaped(rings, rng))
 
         if not isinstance(parent, Candidate):
-            starts = [settle(self._fresh(parent, aim, rng), BOLD) for _ in range(tuning.fresh_tries)]
-            return _best_of(starts, tuning.hop_slack_per_efold)
+            return _best_of([settle(each, BOLD) for each in self._fresh(parent, aim, rng)], price)
         if move == "resize":
             return settle_or_split(parent.shape) if aim.elements > parent.elements else settle(parent.shape)
         if move == "prune":
             thrifty = replace(aim, shrink=True, least_slack=-np.inf)
             glances = [settle(each, BRIEF, thrifty) for each in moves.less_one_ring(parent.shape)]
-            best = _best_of(glances, tuning.hop_slack_per_efold)
+            best = _best_of(glances, price)
             return _best_of([best, settle_or_split(best.shape)])
         best = hop(parent.shape)
         for _ in range(tuning.hops - 1):
             other = hop((best if best.slack > aim.least_slack else parent).shape)
-            best = _best_of([best, other], tuning.hop_slack_per_efold)
+            best = _best_of([best, other], price)
         return best
 
     def _retouched(self, rings: Rings, elements: int, rng: Generator) -> Rings:
         tied, rest = parted(rings, order_of(rings))
         has_leeway = len(tied) > 0 and len(rest) > 1 and tied.elements < elements
-        if has_leeway and rng.random() < self.tuning.symmetric_retouches:
+        if has_leeway and rng.random() < 0.5:
             return joined(tied, moves.retouched(self.placement, rest, elements - tied.elements, rng))
         return moves.retouched(self.placement, rings, elements, rng)
 
@@ -172,13 +188,13 @@ class ConcentricRings(Geometry[Rings]):
 
     def _held(self, rings: Rings, order: int, aim: Aim, crest: float) -> Candidate[Rings]:
         """Settled on the fractional model, with the counts of a symmetry as they are."""
-        return self._settled(rings, aim, crest * self.tuning.symmetric_crest, USUAL, sharing(rings, order))
+        return self._settled(rings, aim, crest * _SYMMETRIC_CREST, USUAL, sharing(rings, order))
 
     def _symmetric(self, fractional: Candidate[Rings], aim: Aim, crest: float, rng: Generator) -> Candidate[Rings]:
         """With symmetric counts, or with the usual ones if those cost too much."""
         rings, order = symmetrised(self.design, self.placement, fractional.shape, aim.elements, rng)
         if order:
-            least_slack = max(aim.least_slack, fractional.slack - self.tuning.symmetric_doubt)
+            least_slack = max(aim.least_slack, fractional.slack - _SYMMETRIC_DOUBT)
             held = self._held(rings, order, replace(aim, least_slack=least_slack), crest)
             work = fractional.work + held.work
             if held.slack > least_slack:
@@ -188,7 +204,7 @@ class ConcentricRings(Geometry[Rings]):
 
     def _reordered(self, parent: Candidate[Rings], aim: Aim, rng: Generator) -> Candidate[Rings] | None:
         """A symmetric parent at another count, if it can keep its shape."""
-        doubting = replace(aim, least_slack=aim.least_slack - self.tuning.symmetric_doubt)
+        doubting = replace(aim, least_slack=aim.least_slack - _SYMMETRIC_DOUBT)
         work = 0.0
         for rings, order in reorderings(parent.shape, aim.elements):
             held = self._held(rings, order, doubting, parent.calibration)
@@ -210,12 +226,12 @@ class ConcentricRings(Geometry[Rings]):
                 return candidate
             crest = parent.calibration
             is_heir = move != "resize" and order_of(parent.shape) > 0
-        crest *= float(np.exp(rng.normal(0, tuning.crest_spread)))
+        crest *= float(np.exp(rng.normal(0, _CREST_SPREAD)))
         # A fresh shape takes up no symmetry, since it must first show its own worth.
         of_new_shapes, of_heirs = tuning.symmetric_share
         odds = of_heirs if is_heir else of_new_shapes
         is_symmetric = (is_heir or move == "reshape") and rng.random() < odds
-        crest_share = tuning.symmetric_crest if is_symmetric and is_heir else 1.0
+        crest_share = _SYMMETRIC_CREST if is_symmetric and is_heir else 1.0
         fractional = self._fractional(move, parent, aim, crest_share * crest, rng)
         if fractional.slack < aim.least_slack:
             return fractional
@@ -225,7 +241,7 @@ class ConcentricRings(Geometry[Rings]):
         polished = self._polished(candidate.shape, aim)
         crest = candidate.calibration
         if np.isfinite(candidate.slack):
-            correction = self.tuning.crest_gain * (candidate.slack - polished.slack - _USUAL_ROUNDING_LOSS)
+            correction = _CREST_GAIN * (candidate.slack - polished.slack - _USUAL_ROUNDING_LOSS)
             crest *= np.exp(np.clip(correction, -_MOST_CREST_CORRECTION, _MOST_CREST_CORRECTION))
         return replace(polished, calibration=float(np.clip(crest, *_CREST_RANGE)))
 

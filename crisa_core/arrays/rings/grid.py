@@ -23,7 +23,7 @@ STEPS = np.linspace(-0.5, 0.5, 21, dtype=np.float32)
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Stretches of u along one bound, each within half a step of a grid row, over which the bound is straight."""
+    """Segments of u along one bound, each within half a step of a grid row, over which the bound is straight."""
 
     row: IntArray
     start: RealArray  # in steps from the row

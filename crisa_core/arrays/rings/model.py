@@ -55,8 +55,8 @@ class RingModel(Model):
 
     def unpack(self, x: RealArray) -> tuple[RealArray, RealArray, RealArray]:
         """(radii, counts or rotations, phases in radians for each beam)."""
-        stretch = self.variables
-        return np.abs(x[stretch["radius"]]), x[stretch["around"]], x[stretch["phase"]].reshape(-1, self.size)
+        segment = self.variables
+        return np.abs(x[segment["radius"]]), x[segment["around"]], x[segment["phase"]].reshape(-1, self.size)
 
     def start_weights(self) -> ComplexArray:
         """Each ring's count times its excitation, (beams, rings), before any descent."""

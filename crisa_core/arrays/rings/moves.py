@@ -24,7 +24,7 @@ _WIDE_ROUNDING = 0.2
 _FULLNESS_POWER = 8
 # Trying to do without every ring of a large array would take longer than a search.
 _MOST_LEFT_OUT = 16
-_STRETCH_SPREAD = 0.08  # of the log of the radii
+_SEGMENT_SPREAD = 0.08  # of the log of the radii
 # When a ring gets a twin, these shares of its count go to itself and to the twin.
 _KEPT_SHARE = 0.75
 _TWIN_SHARE = 0.55
@@ -110,8 +110,8 @@ def _slide(placement: Placement, rings: Rings, rng: Generator) -> Rings:
     return replace(rings, radius_wl=np.abs(rings.radius_wl + np.where(is_moved, shift_wl, 0))).sorted()
 
 
-def _stretch(placement: Placement, rings: Rings, rng: Generator) -> Rings:
-    return replace(rings, radius_wl=rings.radius_wl * np.exp(rng.normal(0, _STRETCH_SPREAD)))
+def _segment(placement: Placement, rings: Rings, rng: Generator) -> Rings:
+    return replace(rings, radius_wl=rings.radius_wl * np.exp(rng.normal(0, _SEGMENT_SPREAD)))
 
 
 def _toggle_centre(placement: Placement, rings: Rings, rng: Generator) -> Rings:
@@ -201,7 +201,7 @@ def _spin(placement: Placement, rings: Rings, rng: Generator) -> Rings:
 
 RESHAPING: dict[RingMove, float] = {
     _unchanged: 1, _shake: 2, _drop: 1.5, _add: 2, _relocate: 2, _toggle_centre: 1, _rephase: 1.5,
-    _merge: 1.5, _slide: 1.5, _stretch: 1,
+    _merge: 1.5, _slide: 1.5, _segment: 1,
 }  # fmt: skip
 RETOUCHING: dict[RingMove, float] = {_shift: 5, _match: 2, _spin: 1.5}
 

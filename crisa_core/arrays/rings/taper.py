@@ -24,7 +24,7 @@ class Taper:
 
 
 def midway(cumulative: ComplexArray, position: RealArray) -> float:
-    """Where a stretch of a cumulative curve projects onto the middle of its chord."""
+    """Where a segment of a cumulative curve projects onto the middle of its chord."""
     chord = cumulative[-1] - cumulative[0]
     along = ((cumulative - cumulative[0]) * chord.conjugate()).real
     return float(np.interp(abs(chord) ** 2 / 2, np.maximum.accumulate(along), position))

@@ -31,16 +31,16 @@ def _needed(
     join: Callable[[RealArray, RealArray, RealArray], RealArray],
     tolerance_db: float,
 ) -> IntArray:
-    """Which rows to keep, by the rule of Douglas and Peucker: split each stretch at its worst error."""
+    """Which rows to keep, by the rule of Douglas and Peucker: split each segment at its worst error."""
     kept = {0, len(angles_deg) - 1}
-    stretches = [(0, len(angles_deg) - 1)]
-    while stretches:
-        first, last = stretches.pop()
+    segments = [(0, len(angles_deg) - 1)]
+    while segments:
+        first, last = segments.pop()
         share = (angles_deg[first : last + 1, None] - angles_deg[first]) / (angles_deg[last] - angles_deg[first])
         error_db = _error_db(join(rows_db[first], rows_db[last], share), rows_db[first : last + 1]).max(axis=1)
         if error_db.max() > tolerance_db:
             kept.add(worst := first + int(error_db.argmax()))
-            stretches += [(first, worst), (worst, last)]
+            segments += [(first, worst), (worst, last)]
     return np.array(sorted(kept))
 
 

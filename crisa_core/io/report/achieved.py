@@ -43,11 +43,11 @@ def compliance_table(design: Design, report: Report) -> str:
 def yield_table(design: Design, report: Report) -> str:
     row = next((each for each in report.compliance if each.kind == "yield"), None)
     if row is None:
-        return "<p>The design states no build errors, so the table above is of the array as drawn.</p>"
+        return "<p>The design states no random errors, so the table above is of the array as drawn.</p>"
     return facts(
         {
             "Errors, rms": design.ruler.reworded(design.conditions.errors.describe()),
-            "Builds that meet": row.where,
+            "Monte Carlo trials that meet": row.where,
             "Required": f"{row.required:g} %, for the lower end of that interval of 95 % confidence",
         }
     )
@@ -65,7 +65,7 @@ def layout_table(design: Design, layout: Layout, report: Report, layout_name: st
             "Elements": f"{len(layout)}{in_how_many_rings}{amplitudes}",
             "RF power": power_w and f"{most_elements * power_w:.4g} W in all",
             "Positions and phases": not report.rings and "In the layout CSV",
-            "Axes": design.has_regions and "z points at the aim, x east and y south",
+            "Axes": design.orbit and "z points at the aim, x east and y south",
             "Active reflection": report.active_reflection_db is not None
             and f"Up to {signed(report.active_reflection_db, 1)} dB",
             "Size": f"{design.ruler.text(across_wl)} across, elements included",

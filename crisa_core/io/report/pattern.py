@@ -86,7 +86,7 @@ def pattern_figures(design: Design, beam: int, layout: Layout, report: BeamRepor
     """A figure for each operating point that a review asks to see."""
     case = Case.of(design, beam)
     profile = case.mask.profile()
-    radiating = case.field_model.as_radiated(layout)
+    radiating = case.hardware.as_radiated(layout)
     pattern = Pattern(radiating, design.element, beam)
     start_deg, end_deg = profile.bounds.coverage_deg()
     reach_deg = (end_deg - start_deg) / 2 + (report.beamwidth_deg or 30) / 2

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...analysis.field import uv_pattern
 from ...model import BeamReport, Design, Layout, widths_wl, wrap_deg
-from ...requirements.field_model import as_radiated
+from ...requirements.hardware import as_radiated
 from ...requirements.placement import least_spacing_wl
 from .frame import Frame, shade
 

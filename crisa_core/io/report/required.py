@@ -4,14 +4,16 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from ...model import Bound, Design, Region, counted, wavelength_mm
+from ...requirements.compiled import requirements_of
 from ...requirements.earth.footprint import KINDS
+from ...requirements.hardware import hardware_of
 from ...requirements.level import LEVELS
 from ...requirements.masks.protocol import BeamMask
 from ..patterns.summary import element_summary
 from .markup import facts, table
 
 
-def _stretches(bound: Bound, unit: str) -> str:
+def _segments(bound: Bound, unit: str) -> str:
     """Such as "−20 dB from 14° to 90°"."""
     parts = [
         f"{first:g}{'' if last == first else f' to {last:g}'} {unit} from {start:g}° to {end:g}°"
@@ -23,12 +25,6 @@ def _stretches(bound: Bound, unit: str) -> str:
 
 def _bands(design: Design, bands: Iterable[tuple[float, float]]) -> str:
     return "; ".join(f"from {design.ruler.text(inner)} to {design.ruler.text(outer)}" for inner, outer in bands)
-
-
-def _spacing_in_words(design: Design) -> str:
-    if design.mix:
-        return f"The mean of two feeds' diameters, and at least {design.ruler.text(design.min_spacing_wl)}"
-    return f"{design.ruler.text(design.spacing_in_force_wl)} between centres"
 
 
 def _frequency_in_words(design: Design) -> str:
@@ -61,20 +57,22 @@ def design_table(design: Design) -> str:
         {
             "Frequency": _frequency_in_words(design),
             "Satellite": design.orbit and design.orbit.in_words(),
-            "Amplifiers": design.has_regions and design.amplifier.in_words(),
+            "Amplifiers": design.orbit and design.amplifier.in_words(),
             "Geometry": ruler.reworded(design.arrangement.in_words()),
-            "Element": not design.mix and ruler.reworded(element_summary(design.element, design.frequency_ghz)),
+            "Element": ruler.reworded(
+                " ".join(element_summary(each, design.frequency_ghz) for each in design.element.parts)
+            ),
             "Feeds to choose from": ruler.reworded("; ".join(_feeds_in_words(design))),
             "Kinds of feed": design.max_feed_kinds > 1 and f"At most {design.max_feed_kinds} of {len(design.feeds)}",
-            "Coupling": design.coupling and ruler.reworded(design.coupling.in_words()),
+            **{name: ruler.reworded(words) for name, words in hardware_of(design).facts().items()},
             "Aperture": "aperture_radius_wl" in stated and _aperture_in_words(design),
-            "Least spacing": has_spacing and _spacing_in_words(design),
+            "Least spacing": has_spacing and ruler.reworded(requirements_of(design).placement.spacing_in_words()),
             "Radii that every beam shares": design.common_range_wl and _bands(design, [design.common_range_wl]),
             "Radii with no element": _bands(design, design.keep_out_wl),
             "Strips with no element": ruler.reworded("; ".join(each.in_words() for each in design.keep_out_strips)),
             "Spare margin": design.spare_margin_db and f"{design.spare_margin_db:g} dB",
             "Conditions": ruler.reworded("; ".join(design.conditions.in_words().values()))
-            or "None: one frequency, no scan, and no build errors",
+            or "None: one frequency, no scan, and no random errors",
         }
     )
 
@@ -91,11 +89,12 @@ def beam_table(mask: BeamMask) -> str:
     beam = mask.beam
     rows: dict[str, object] = {}
     for name, points in mask.named_bounds().items():
-        rows[name] = points and _stretches(points, LEVELS[beam.level_unit].unit)
+        rows[name] = points and _segments(points, LEVELS[beam.level_unit].unit)
     if beam.level_unit == "dbi":
         rows["Levels"] = "Directivity (front half-space)"
     rows |= mask.in_words()
     if beam.min_directivity_dbi is not None:
         rows["Directivity floor"] = f"{beam.min_directivity_dbi:g} dBi (front half-space)"
+    rows |= {each.words.capitalize(): each.limit_in_words() for each in beam.ratios}
     regions = [(region.title(index), _region_in_words(region)) for index, region in enumerate(beam.regions)]
     return facts(rows) + (table(["Region", "Requirement"], regions) if regions else "")

@@ -29,7 +29,7 @@ _OTHER_NAMES = {"usa": "United States of America", "us": "United States of Ameri
 
 @cache
 def _atlas() -> tuple[list[RealArray], list[dict[str, Any]]]:
-    """(every stretch of coast or border, the countries that are made of them). This is TopoJSON."""
+    """(every segment of coast or border, the countries that are made of them). This is TopoJSON."""
     topology = json.loads(Path(__file__).with_name("countries-50m.json").read_text(encoding="utf-8"))
     scale, offset = topology["transform"]["scale"], topology["transform"]["translate"]
     arcs = [(np.cumsum(steps, axis=0) * scale + offset).round(5) for steps in topology["arcs"]]
@@ -37,7 +37,7 @@ def _atlas() -> tuple[list[RealArray], list[dict[str, Any]]]:
 
 
 def _ring_deg(indices: list[int]) -> RealArray:
-    """A negative index takes its stretch backwards."""
+    """A negative index takes its segment backwards."""
     arcs, _ = _atlas()
     ring_deg = np.vstack([arcs[index] if index >= 0 else arcs[~index][::-1] for index in indices])
     # In this atlas every side goes the short way, even from -180° to 180°.

@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import shapely
 
-from ...model import Amplifier, InputError, Region, place_in_words, power_db
+from ...model import Amplifier, Design, InputError, Region, place_in_words, power_db
 from ...model.earth.outlines import charted, crossings_of, in_steps
 from ...model.earth.view import View
-from .footprint import Footprint, Limit
+from .footprint import Footprint, Limit, footprint_of
 from .zones import Patch
 
 _ROUNDING_DB = 1e-9
@@ -77,8 +77,10 @@ def _refuse_overlaps(footprint: Footprint, field: str) -> None:
             )
 
 
-def refuse_impossible_regions(footprint: Footprint, beam: int, most_elements: int) -> None:
+def refuse_impossible_regions(design: Design, beam: int, most_elements: int) -> None:
     """Raises InputError. `beam` counts from 0."""
+    if (footprint := footprint_of(design, beam)) is None:
+        return
     field = f"beams[{beam}].regions"
     refuse_unseen_aim(footprint.view)
     for index, region in enumerate(footprint.beam.regions):

@@ -34,6 +34,12 @@ class Zone(ABC):
         """The same, less corners that hardly stand out."""
         return self.edges(step)
 
+    def grid(self, step: float) -> ComplexArray:
+        """The directions of an even grid that lie in it."""
+        low, high = self.box
+        uv = (np.arange(low.real, high.real, step) + 1j * np.arange(low.imag, high.imag, step)[:, None]).ravel()
+        return uv[self.contains(uv)]
+
     def relief_db(self, uv: ComplexArray) -> RealArray | float:
         """What is added to the zone's level in each direction."""
         return 0.0

@@ -5,7 +5,7 @@ import numpy as np
 from ...model import ComplexArray, RealArray, arcsine_deg
 from ..level import LEVELS, Level
 from .protocol import BOTH_SIDES_DEG, Axis, BeamMask, Bounds, Profile, Side
-from .stretches import Stretches
+from .segments import Segments
 
 
 class AbsentMask(BeamMask):
@@ -22,7 +22,7 @@ class AbsentMask(BeamMask):
     def edges(self, radius_wl: float, per_lobe: float, sides_deg: RealArray = BOTH_SIDES_DEG) -> ComplexArray:
         return np.empty(0, complex)
 
-    def stretches(self) -> Stretches:
+    def segments(self) -> Segments:
         raise NotImplementedError
 
     def profile(self, axis: Axis = "x") -> Profile:

@@ -15,7 +15,7 @@ from ...model import Beam, Bound, ComplexArray, Element, Isotropic, Mask, RealAr
 from ..directions import half_side, visible
 from ..level import LEVELS, Level
 from ..space import DISC, Space
-from .stretches import Stretches
+from .segments import Segments
 
 Side = Literal["upper_db", "lower_db"]
 Axis = Literal["x", "y"]
@@ -54,7 +54,7 @@ class BeamMask(ABC):
 
     space: ClassVar[Space] = DISC
     axes: ClassVar[tuple[Axis, ...]] = ("x",)  # it has a profile for each
-    is_present: ClassVar[bool] = True  # one that is not has no stretches and no profile
+    is_present: ClassVar[bool] = True  # one that is not has no segments and no profile
 
     @property
     def level(self) -> Level:
@@ -87,7 +87,7 @@ class BeamMask(ABC):
         """
 
     @abstractmethod
-    def stretches(self) -> Stretches:
+    def segments(self) -> Segments:
         """Its parts, each of which gets a row of compliance."""
 
     @abstractmethod

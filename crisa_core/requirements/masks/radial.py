@@ -5,8 +5,8 @@ import numpy as np
 from ...model import Beam, ComplexArray, Mask, RealArray, arcsine_deg, sine
 from ..space import CUT, Space
 from .protocol import BOTH_SIDES_DEG, Axis, BeamMask, Bounds, Profile, Side, chords, steps_and_ends_deg
+from .segments import AngleSegments, Segments
 from .steered import SteeredMask
-from .stretches import AngleStretches, Stretches
 
 
 class _Radial(BeamMask):
@@ -21,8 +21,8 @@ class _Radial(BeamMask):
         theta_deg = self.angle_deg(offset)
         return Bounds(theta_deg, self.beam.lower(theta_deg), self.beam.upper(theta_deg))
 
-    def stretches(self) -> Stretches:
-        return AngleStretches(self.beam)
+    def segments(self) -> Segments:
+        return AngleSegments(self.beam)
 
     def coverage_reach(self) -> float:
         return self.beam.coverage_reach()

@@ -11,17 +11,17 @@ from ...model import Bound, ComplexArray, IntArray, Mask, RealArray, arcsine_deg
 from ..directions import half_side, visible, within_horizon
 from .notches import notch_edges, notch_outlines, notched, notches_in_words
 from .protocol import BOTH_SIDES_DEG, Axis, BeamMask, Bounds, Profile, Side, chords, steps_and_ends_deg
-from .stretches import NotchedStretches, Stretch, Stretches
+from .segments import NotchedSegments, Segment, Segments
 
 
-class _InsideAndOutside(Stretches):
+class _InsideAndOutside(Segments):
     """The bounds depend on two angles, so only the coverage is told from the rest."""
 
     def __init__(self, has_width: bool) -> None:
-        self.upper = [Stretch("upper", "Upper bounds outside the coverage", None, False)]
+        self.upper = [Segment("upper", "Upper bounds outside the coverage", None, False)]
         if has_width:
-            self.upper.append(Stretch("upper", "Upper bounds in the coverage", None, True))
-        self.lower = [Stretch("lower", "Lower bounds", None, True)]
+            self.upper.append(Segment("upper", "Upper bounds in the coverage", None, True))
+        self.lower = [Segment("lower", "Lower bounds", None, True)]
 
     def upper_index(self, angle_deg: RealArray, lower_db: RealArray, upper_db: RealArray) -> IntArray:
         return np.where(np.isfinite(lower_db), len(self.upper) - 1, 0)
@@ -75,8 +75,8 @@ class SeparableMask(BeamMask):
             *notch_edges(self.beam, steps), _mesh(corners_u, np.append(even, corners_v)), _mesh(even, corners_v)
         )
 
-    def stretches(self) -> Stretches:
-        return NotchedStretches(_InsideAndOutside(not self.beam.is_single_direction()), self.beam)
+    def segments(self) -> Segments:
+        return NotchedSegments(_InsideAndOutside(not self.beam.is_single_direction()), self.beam)
 
     def profile(self, axis: Axis = "x") -> Profile:
         """The cut along one axis, through the middle of the coverage on the other."""

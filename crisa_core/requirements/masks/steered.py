@@ -7,7 +7,7 @@ from ..directions import cone, cone_samples, half_side, off_axis_deg
 from ..operating import shift_of
 from .notches import closed_cones, notch_edges, notch_outlines, notched, notches_in_words
 from .protocol import BOTH_SIDES_DEG, Axis, BeamMask, Bounds, Profile, Side, steps_and_ends_deg
-from .stretches import AngleStretches, NotchedStretches, Stretches
+from .segments import AngleSegments, NotchedSegments, Segments
 
 _LEAST_AZIMUTHS = 64
 
@@ -31,8 +31,8 @@ class SteeredMask(BeamMask):
         ]
         return np.concatenate([each.ravel() for each in [*cones, *notch_edges(self.beam, steps)]])
 
-    def stretches(self) -> Stretches:
-        return NotchedStretches(AngleStretches(self.beam), self.beam, self.beam.upper)
+    def segments(self) -> Segments:
+        return NotchedSegments(AngleSegments(self.beam), self.beam, self.beam.upper)
 
     def profile(self, axis: Axis = "x") -> Profile:
         is_at_boresight = self.beam.steer_deg is None

@@ -1,1 +1,0 @@
-"""Arrays for regions on the Earth. Every element has a phase of its own, in rings or at free positions."""

@@ -1,1 +1,0 @@
-"""Free positions of equal amplitude on a plane."""

@@ -1,1 +1,0 @@
-"""Several sizes of feed in one array, in rings or at free positions."""
