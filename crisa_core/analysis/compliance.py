@@ -19,7 +19,7 @@ from .reflection import Reflection
 from .tables import Table
 
 # The verdict's sentence tells of so many segments of one mask. The table has them all.
-_SEGMENTES_TOLD = 2
+_SEGMENTS_TOLD = 2
 
 
 def point_in_words(point: OperatingPoint, conditions: Conditions) -> list[str]:
@@ -107,7 +107,7 @@ class BeamCompliance:
         ripple = list(self._ripple())
         has_too_much_ripple = not all(row.meets for row in ripple)
         missed = [row for row, is_covered in segments if not (row.meets or (is_covered and has_too_much_ripple))]
-        told = sorted(missed, key=lambda row: row.margin)[:_SEGMENTES_TOLD]
+        told = sorted(missed, key=lambda row: row.margin)[:_SEGMENTS_TOLD]
         rows = []
         for row, _ in segments:
             miss = (

@@ -123,7 +123,7 @@ def build_parser() -> argparse.ArgumentParser:
     design.add_argument(
         "--hold-positions",
         action="store_true",
-        help="for regions or coupling: keep the start's positions, and find only phases",
+        help="keep the start's positions, and find only phases",
     )
     design.add_argument("--effort", choices=get_args(Effort), default="default", help="how long to search")
     design.add_argument(

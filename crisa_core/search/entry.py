@@ -32,8 +32,8 @@ ALL_BUT_DONE = 0.99
 _KEPT_MEMBERS = 6
 # Once layouts compete on margin, their differences are this much smaller.
 _MARGIN_PER_SLACK = 0.1
-# A search persists while a candidate with this share of the count nearly meets.
-_FAR_SMALLER = 0.6
+# A search persists while a candidate with such a share of the count lacks only such a share of a near miss's slack.
+_PROMISING = (0.6, 1.0), (0.87, 0.3)
 # The first trials from a warm start go one by one until so much work is done, and then so many at a time.
 _SOLO_WORK = 250
 _BATCH = 4
@@ -139,7 +139,10 @@ class Entry:
             return budget.total
         if budget.trials_since_gain >= self.geometry.patience:
             return 0
-        if self.population.best_slack(_FAR_SMALLER * self._goal()) > -tuning.near_miss_slack:
+        if any(
+            self.population.best_slack(share * self._goal()) > -near * tuning.near_miss_slack
+            for share, near in _PROMISING
+        ):
             return max(budget.after_last_gain, tuning.persistence)
         return budget.after_last_gain
 
