@@ -6,6 +6,7 @@ from crisa_core.model.ratios import PowerRatio
 class BeamEfficiency(PowerRatio):
     field = "efficient"
     words = "share of the power within 25°"
+    unit = "%"
 
     def numerator(self, sky):
         return sky.power_between(0, 25)
@@ -23,7 +24,7 @@ class Halo(PowerRatio):
         return sky.on_axis()
 
 
-TOYS = {each.field: each(value) for each, value in [(BeamEfficiency, -1.0), (Halo, -22.0)]}
+TOYS = {each.field: each(value) for each, value in [(BeamEfficiency, 79.0), (Halo, -22.0)]}
 
 
 def state_toys(monkeypatch):

@@ -8,12 +8,12 @@ from .elementwise.arrangements import Held
 from .elementwise.geometry import Elementwise
 from .fixed.geometry import EvenLine, FixedPositions
 from .line.geometry import SparseLine
-from .mixed_rings import MixedRings
+from .mixed_rings import MixedRings, RingsWithOwnPhases
 from .protocol import Geometry
 from .rings.geometry import ConcentricRings
 
 _BY_KIND: dict[str, type[Geometry[Any]]] = {
-    "rings": Elementwise,
+    "rings": RingsWithOwnPhases,
     "free": Elementwise,
     "sparse-linear": SparseLine,
     "linear": EvenLine,

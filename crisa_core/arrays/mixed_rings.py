@@ -7,6 +7,7 @@ power their root mean square. So each ring is tapered by its own feed over that,
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -26,7 +27,7 @@ from .elementwise.geometry import Elementwise
 from .elementwise.parametrisation import Parametrisation
 from .elementwise.refine import Refinement
 from .elementwise.sizes import Sizes
-from .protocol import Aim, Candidate, Start
+from .protocol import Aim, Candidate, Geometry, Start
 from .rings.fractional import FractionalModel
 from .rings.geometry import ConcentricRings
 from .rings.grid import Cells
@@ -171,3 +172,13 @@ class MixedRings(ConcentricRings):
             np.abs(position_wl), rings.count, found.shape.phase_deg[:, first], np.angle(position_wl, deg=True)
         )
         return Candidate(replace(polished, feed=rings.feed).sorted(), found.slack, found.passes, found.work)
+
+
+class RingsWithOwnPhases(Elementwise):
+    """Rings of which more is asked than masks. For a mix, the mixed rings that meet the masks alone are the start."""
+
+    def simpler(self, *, is_long: bool) -> Geometry[Any] | None:
+        design = self.design
+        if not design.mix or design.has_regions:
+            return super().simpler(is_long=is_long)
+        return MixedRings(design.with_masks_alone(), self.given_tuning)

@@ -16,12 +16,14 @@ from .values import Name, Number
 Theta = Annotated[Number, Field(ge=0, le=90)]
 Phi = Annotated[Number, Field(ge=-360, le=360)]
 Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
+_Share = Annotated[Number, Field(gt=0, le=100)]
 
 
 if TYPE_CHECKING:
     _MaskWithRatios = Mask
 else:
-    _MaskWithRatios = create_model("MaskWithRatios", __base__=Mask, **dict.fromkeys(RATIOS, (Level | None, None)))
+    _FIELDS = {name: ((_Share if kind.unit == "%" else Level) | None, None) for name, kind in RATIOS.items()}
+    _MaskWithRatios = create_model("MaskWithRatios", __base__=Mask, **_FIELDS)
 
 
 class Beam(_MaskWithRatios):

@@ -327,9 +327,13 @@ class Design(Checked):
         """With elements that do not couple."""
         return self.model_copy(update={"coupling": None, "max_active_reflection_db": None}) if self.coupling else self
 
+    def with_masks_alone(self) -> "Design":
+        """With no ratios, and with elements that do not couple."""
+        return self.uncoupled().model_copy(update={"beams": tuple(beam.without_ratios() for beam in self.beams)})
+
     def for_sources(self) -> "Design":
-        """With no ratios, and one uncoupled element: of a mix, its smallest feed, whose broad pattern hides least."""
-        plain = self.uncoupled().model_copy(update={"beams": tuple(beam.without_ratios() for beam in self.beams)})
+        """The same with one element: of a mix, its smallest feed, whose broad pattern hides least."""
+        plain = self.with_masks_alone()
         if self.mix:
             plain = plain.fed_by(self.mix.numbers[int(self.mix.widths_wl.argmin())])
         return plain.without_choice()

@@ -219,6 +219,10 @@ class _Scheduler:
             count = min(scout.archive.least_count, entry.archive.least_count)
             if number == 0 or self._request.elements or count <= _FAR_BEHIND * self._stages.archive.least_count:
                 self._search(entry, 0.5 if number else 1, ALL_BUT_DONE / (len(finalists) - number) ** 0.5)
+        # A feed that only met its simpler problem may yet do what the finalists could not.
+        for entry, simpler in self._simpler.items():
+            if entry not in finalists and simpler.archive.passing and not self._stages.archive.passing:
+                self._search(entry, 0.5, 0.5)
         return self._stages.archive.result()
 
 

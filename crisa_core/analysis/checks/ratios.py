@@ -47,17 +47,19 @@ class RatioCheck(Check):
         if np.isinf(worst.margin_db):
             return so_far, []  # all of it is past the horizon
         margin_db = rounded(worst.margin_db)
-        achieved = rounded(ratio.limit_db + (margin_db if ratio.is_floor else -margin_db))
+        sign = 1 if ratio.is_floor else -1
+        achieved = rounded(ratio.in_unit(ratio.limit_db + sign * margin_db))
         angle_deg = None if worst.towards is None else rounded(arcsine_deg(abs(worst.towards)))
         place = [] if angle_deg is None else [f"at {angle_deg:.1f}°"]
         where = ", ".join([*place, *point_in_words(worst.point, self.case.conditions)])
         spare_db = self.case.spare_margin_db
         title = f"{self.prefix}{ratio.words[0].upper()}{ratio.words[1:]}"
-        row = Compliance("ratio", title, ratio.limit_db, achieved, ratio.unit, margin_db, margin_db >= spare_db, where)
+        room = rounded(sign * (achieved - ratio.value))
+        row = Compliance("ratio", title, ratio.value, achieved, ratio.unit, room, margin_db >= spare_db, where)
         row = replace(row, beam=self.beam + 1, angle_deg=angle_deg)
         if not row.meets:
             lack = f"misses by {-margin_db:.3g} dB" if margin_db < 0 else f"lacks the {spare_db:g} dB of spare margin"
-            figures = f"{row.figure(achieved)} against {row.figure(ratio.limit_db)}"
+            figures = f"{achieved:g} {ratio.unit} against {ratio.value:g} {ratio.unit}"
             row = replace(row, shortfall=f"{' '.join(filter(None, [title, lack, where]))}: {figures}.")
         if margin_db < so_far.margin_db:
             so_far = replace(so_far, margin_db=margin_db, **tightest_fields(worst.point))

@@ -221,7 +221,8 @@ class Elementwise(Geometry[Layout]):
 
     def propose(self, move: Move, parent: Start | Candidate[Layout], aim: Aim, rng: Generator) -> Candidate[Layout]:
         if not isinstance(parent, Candidate):
-            takes_rings = self.has_own_phases and self.simpler(is_long=True) and rng.random() < _RINGS_SHARE
+            has_rings = self.has_own_phases and not self.design.mix and self.simpler(is_long=True)
+            takes_rings = has_rings and rng.random() < _RINGS_SHARE
             return (self._fresh_rings if takes_rings else self._fresh_sunflower)(parent, aim, rng)
         is_bold = move == "reshape"
         elements = min(aim.elements, parent.elements) if is_bold and aim.shrink else aim.elements

@@ -8,9 +8,9 @@ says only where to look. The verdict, the Monte Carlo trials and every search th
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar, Literal, NamedTuple, Protocol
 
-from ..values import ComplexArray, RealArray
+from ..values import ComplexArray, RealArray, power_db
 
 
 class Powers(NamedTuple):
@@ -45,13 +45,17 @@ class PowerRatio(ABC):
 
     field: ClassVar[str]  # by which a beam of a design file states it
     words: ClassVar[str]  # what it is called in a sentence
-    unit: ClassVar[str] = "dB"
+    unit: ClassVar[Literal["dB", "dBi", "%"]] = "dB"  # of its field
     is_floor: ClassVar[bool] = True  # or else a ceiling
 
     @property
     def limit_db(self) -> float:
-        """What the ratio must keep. Unless a subclass says otherwise, that is the field's value."""
-        return self.value
+        """What the ratio must keep."""
+        return float(power_db(self.value / 100)) if self.unit == "%" else self.value
+
+    def in_unit(self, ratio_db: float) -> float:
+        """A ratio as its field would state it."""
+        return 100 * 10 ** (ratio_db / 10) if self.unit == "%" else ratio_db
 
     @abstractmethod
     def numerator(self, sky: Sky) -> Powers:
@@ -63,4 +67,4 @@ class PowerRatio(ABC):
 
     def limit_in_words(self) -> str:
         """As a report states it."""
-        return f"At {'least' if self.is_floor else 'most'} {self.limit_db:g} {self.unit}"
+        return f"At {'least' if self.is_floor else 'most'} {self.value:g} {self.unit}"
