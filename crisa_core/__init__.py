@@ -8,6 +8,7 @@ from .analysis.verdict import check
 from .io.design_file import load_design, preset
 from .io.layout_csv import save_layout
 from .io.layout_reader import load_layout
+from .io.patterns.embedded import with_embedded
 from .model import Design, InputError, Layout, Report, Result, SolverError, parse_design
 from .pipeline import best_source, synthesise
 from .version import __version__
@@ -30,4 +31,5 @@ __all__ = [
     "save_layout",
     "synthesise",
     "uv_pattern",
+    "with_embedded",
 ]

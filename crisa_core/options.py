@@ -5,26 +5,44 @@ from typing import get_args
 
 import numpy as np
 
+from .analysis.ratio_sweep import worst_ratio
 from .analysis.size import refuse_oversize
 from .arrays import geometry_of
 from .model import Design, Effort, InputError, Layout, Method
 from .model.limits import MAX_ELEMENTS, MAX_PANEL_ELEMENTS
 from .model.unusable import refuse_unrefined_method, refuse_unsearchable_geometry
+from .requirements.cases import Case
 from .requirements.consistency import refuse_contradictions
 
 
-def check_options(design: Design, elements: object, effort: object, method: object) -> None:
+def _refuse_poor_polarisation(design: Design) -> None:
+    """Like elements have the polarisation of one alone, which no search could mend."""
+    alone = Layout.of(np.zeros(1), np.zeros(1), np.ones(1))
+    for index, beam in enumerate(design.beams):
+        for ratio in set(beam.ratios) - set(design.ratios_of_the_array(beam)):
+            margin_db = worst_ratio(ratio, Case.of(design.uncoupled(), index), alone, 0).margin_db
+            if margin_db < design.spare_margin_db:
+                complaint = f"is {ratio.value:g} dB, but the element itself has only {ratio.value + margin_db:.2f} dB"
+                mend = "lower it, or choose another element or polarisation"
+                raise InputError.of(f"beams[{index}].{ratio.field}", f"{complaint} in the coverage; {mend}.")
+
+
+def check_options(design: Design, elements: object, effort: object, method: object, *, is_held: bool = False) -> None:
     """Raises InputError unless `synthesise` can take these."""
+    if design.embedded and not is_held:
+        complaint = "patterns are of one layout, whose elements cannot move; hold its positions, or remove them."
+        raise InputError.of("embedded", complaint)
     for name, value, choices in ("effort", effort, get_args(Effort)), ("method", method, get_args(Method)):
         if value not in choices:
             raise InputError.of(name, f"is {value!r:.40}; use one of {', '.join(choices)}.")
     if method != "refined":
         refuse_unrefined_method(design, str(method))
-    if len(design.feeds) > 1:
+    if len(design.feeds) > 1 and not design.embedded:
         refuse_unsearchable_geometry(design.fed_by(1 + int(np.argmin([each.width_wl for each in design.feeds]))))
         usable_feeds(design, elements)
         return
     refuse_contradictions(design)
+    _refuse_poor_polarisation(design)
     if elements is None:
         return
     if not isinstance(elements, int | np.integer) or isinstance(elements, bool) or elements < 1:

@@ -82,7 +82,7 @@ def tuned_synthesis(
     hold_positions: bool = False,
 ) -> Result:
     """`synthesise`, with other budgets. Its trade-off has only the layouts met on the way; `tradeoff_of` adds more."""
-    check_options(design, elements, effort, method)
+    check_options(design, elements, effort, method, is_held=hold_positions)
     if start is not None:
         start = checked_start(design, method, start, is_held=hold_positions)
     if hold_positions:

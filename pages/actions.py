@@ -10,12 +10,14 @@ from pydantic import Field, RootModel
 
 from .coupling_actions import COUPLING_ACTIONS
 from .jobs.cache import CacheError
+from .jobs.designs import sent_design
 from .jobs.exports import design_file, exported
 from .jobs.messages import Fields
 from .jobs.orders import Order
 from .jobs.results import judged
 from .map_actions import MAP_ACTIONS
 from .services import (
+    MAX_EMBEDDED_BYTES,
     MAX_MAP_FILE_BYTES,
     MAX_PATTERN_FILE_BYTES,
     TEMPLATES,
@@ -39,7 +41,6 @@ from .services import (
     layout_to_dict,
     line_roots,
     one_sided,
-    parse_design,
     parse_json,
     pencil,
     preset_file,
@@ -63,7 +64,7 @@ blueprint = Blueprint("actions", __name__)
 
 def _document(data: object) -> Fields:
     """The checked contents of a design file, with its layout and settings apart."""
-    design = parse_design(data)
+    design = sent_design(data)
     saved = data if isinstance(data, dict) else {}
     if saved.get("layout") is not None:
         layout_from_dict(saved["layout"])
@@ -81,7 +82,7 @@ def _preset(body: Fields) -> Fields:
 
 def _check_design(body: Fields) -> Fields:
     """Jobs get a design without its frequency, so what depends on that is checked here."""
-    design = parse_design(body.get("design"))
+    design = sent_design(body.get("design"))
     hardware_of(design).refuse_design(design)
     return {"name": design.name}
 
@@ -103,7 +104,7 @@ def _bound(body: Fields) -> Fields:
 
 def _new_beam(body: Fields) -> Fields:
     """A pencil beam with gentle sidelobes, which the aperture can easily form."""
-    design = parse_design(body.get("design"))
+    design = sent_design(body.get("design"))
     edge_deg = max(abs(angle) for beam in design.beams for angle in beam.coverage_deg())
     sidelobe_deg = max(float(arcsine_deg(1.1 / max(design.outer_radius_wl, 0.1))), edge_deg)
     mask = pencil(sidelobe_deg=round(min(sidelobe_deg, 80), 1), sidelobe_db=-16)
@@ -198,7 +199,9 @@ ACTIONS: dict[str, Callable[[Fields], Fields]] = {
 
 @blueprint.post("/<name>")
 def act(name: str) -> tuple[Fields, int]:
-    if name in ("read-element", *COUPLING_ACTIONS):
+    if name == "read-embedded":
+        request.max_content_length = 2 * MAX_EMBEDDED_BYTES
+    elif name in ("read-element", *COUPLING_ACTIONS):
         request.max_content_length = 2 * MAX_PATTERN_FILE_BYTES
     elif name == "read-region":
         request.max_content_length = 2 * MAX_MAP_FILE_BYTES

@@ -36,7 +36,8 @@ from .components.templates import template_dialog
 from .components.verdict import compliance_tab, verdict
 from .figures.theme import notice
 from .figures.tolerances import spread_figure, sweep_figure
-from .services import parse_design, preset_names, validated
+from .jobs.designs import sent_design
+from .services import preset_names, validated
 from .stores import Findings
 from .view import beam_of, parse_view
 
@@ -112,7 +113,7 @@ def draw_findings(assessed: object, view_data: object) -> list[go.Figure]:
         notice(f"Set {what} on the left, then Run.") for what in ("an error", "a band", "a scan cone")
     )
     if found.errors:
-        design = parse_design(found.design)
+        design = sent_design(found.design)
         spread = spread_figure(design, beam_of(design, view.beam), found.errors.cut, view)
     band = sweep_figure(found.band, "Frequency offset (%)") if found.band else band
     return [spread, band, sweep_figure(found.scan, "Scan angle (°)") if found.scan else scan]

@@ -1,17 +1,39 @@
 """Quick requests that bring a solver's results in."""
 
+from pydantic import RootModel
+
+from .jobs.cache import CacheError
+from .jobs.designs import keep_embedded, sent_design
 from .jobs.messages import Fields
 from .jobs.results import judged
-from .services import compare_far_field, layout_from_dict, parse_design, read_coupling
+from .services import Checked, InputError, compare_far_field, layout_from_dict, read_coupling, read_embedded, validated
 from .uploads import content_of, units_of
 from .view import beam_of
 
 
 def _read_coupling(body: Fields) -> Fields:
-    design = parse_design(body.get("design"))
+    design = sent_design(body.get("design"))
     simulated, _ = layout_from_dict(body.get("layout"))
     coupling = read_coupling(content_of(body), str(body.get("name")), design, simulated)
     return {"coupling": coupling.model_dump(mode="json"), "doubt": coupling.doubt()}
+
+
+class _Upload(Checked):
+    name: str
+    content: str
+
+
+def _read_embedded(body: Fields) -> Fields:
+    design = sent_design(body.get("design"))
+    layout, _ = layout_from_dict(body.get("layout"))
+    uploads = validated(RootModel[list[_Upload]], body.get("files"), "files").root
+    files = {each.name: content_of(each.model_dump()) for each in uploads}
+    embedded = read_embedded(files, str(body.get("name")), design, layout)
+    try:
+        keep_embedded(embedded)
+    except CacheError as error:
+        raise InputError(str(error)) from None
+    return {"embedded": embedded.model_dump(), "note": embedded.loaded.in_words()}
 
 
 def _read_far_field(body: Fields) -> Fields:
@@ -23,4 +45,4 @@ def _read_far_field(body: Fields) -> Fields:
     return {name: getattr(compared, name) for name in curves} | words
 
 
-COUPLING_ACTIONS = {"read-coupling": _read_coupling, "read-far-field": _read_far_field}
+COUPLING_ACTIONS = {"read-coupling": _read_coupling, "read-embedded": _read_embedded, "read-far-field": _read_far_field}

@@ -41,8 +41,9 @@ from .components.verdict import advice_tab, compliance_tab, verdict
 from .figures.source import amplitudes_figure, source_figure, study_figure
 from .figures.theme import notice
 from .figures.tradeoff import horns_figure, tradeoff_figure
+from .jobs.designs import sent_design
 from .jobs.results import judged, parent_of, physics, shared_sources, source_family
-from .services import Annuli, aligned, closest_flips, parse_design, preset_names, smoothest, validated
+from .services import Annuli, aligned, closest_flips, preset_names, smoothest, validated
 from .stores import Horns, Study, Tradeoff
 from .view import beam_of, parse_view
 
@@ -108,7 +109,7 @@ def draw_source(
     shown = judged(shown_data) if shown_data else None
     if not solved:
         return notice("A source is shown once there is one,<br>for masks that are round.")
-    design = parse_design(common if common and view.overlay else solved)
+    design = sent_design(common if common and view.overlay else solved)
     if common and view.overlay:
         own = closest_flips([source_family(design, beam) for beam in range(len(design.beams))])[0]
         shared = shared_sources(design)

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from .jobs.cache import key_of, store
+from .jobs.designs import sent_design
 from .jobs.messages import Fields
 from .jobs.results import judged
 from .services import (
@@ -28,7 +29,6 @@ from .services import (
     left_out_in_words,
     middle_longitude_deg,
     outlines_to_draw,
-    parse_design,
     polygons_of,
     read_drawing,
     region_fields,
@@ -115,7 +115,7 @@ def _read_region(body: Fields) -> Fields:
 
 def _first_gap(body: Fields) -> Fields:
     """For the last region of the design's one beam, which is isolated."""
-    design = parse_design(body.get("design"))
+    design = sent_design(body.get("design"))
     footprint = Case.of(design, 0).footprint
     regions = design.beams[0].regions
     if footprint is None or regions[-1].isolation_db is None:

@@ -32,6 +32,7 @@ from crisa_core.io.files import safe_stem, write_atomically
 from crisa_core.io.layout_reader import read_layout
 from crisa_core.io.link import from_link, to_link
 from crisa_core.io.mask_table import read_bounds, read_mask
+from crisa_core.io.patterns.embedded import read_embedded
 from crisa_core.io.patterns.reader import read_element
 from crisa_core.io.patterns.summary import dbi_offset_db, element_summary
 from crisa_core.io.phase_table import Steering
@@ -53,10 +54,20 @@ from crisa_core.model.earth.outlines import polygons_of, unwrapped
 from crisa_core.model.element import Element, Isotropic
 from crisa_core.model.errors import AmbiguousInput
 from crisa_core.model.layout import Rings
-from crisa_core.model.limits import MAX_BEAMS, MAX_FILE_BYTES, MAX_MAP_FILE_BYTES, MAX_PATTERN_FILE_BYTES, MAX_RADIUS_WL
+from crisa_core.model.limits import (
+    MAX_BEAMS,
+    MAX_EMBEDDED_BYTES,
+    MAX_FILE_BYTES,
+    MAX_MAP_FILE_BYTES,
+    MAX_PATTERN_FILE_BYTES,
+    MAX_RADIUS_WL,
+)
 from crisa_core.model.mask import Bound, Mask
 from crisa_core.model.messages import validated
 from crisa_core.model.mix import widths_wl
+from crisa_core.model.polarisation import NAMES as POLARISATIONS
+from crisa_core.model.polarisation import Part
+from crisa_core.model.ports import Embedded
 from crisa_core.model.regions import Orbit, Outline, Place
 from crisa_core.model.report import BeamReport
 from crisa_core.model.result import Effort, Listener, Method, Progress
@@ -115,7 +126,7 @@ __all__ = [  # noqa: RUF022
     "table_to_export", "PHASE_COLOURS", "Settings", "Stamp", "Table",
     # Coupling
     "Coupling", "as_radiated", "compare_far_field", "impedances_at", "read_coupling", "sample_array",
-    "hardware_of",
+    "hardware_of", "Embedded", "MAX_EMBEDDED_BYTES", "POLARISATIONS", "Part", "read_embedded",
     "table_verdict", "to_link", "write_atomically",
     # Patterns and verdicts
     "Envelope", "Findings", "ScannedBeam", "Listener", "OperatingPoint", "Pattern", "Levels", "Study", "check",

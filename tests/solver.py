@@ -14,7 +14,7 @@ from crisa_core.io.coupling_file import read_coupling
 from crisa_core.io.exports import export_files
 from crisa_core.io.patterns.reader import read_element
 from crisa_core.io.sample_array import sample_array
-from tests import brute
+from tests import brute, fields
 from tests.designs import design, layout_of
 from tests.programs import require
 
@@ -71,6 +71,31 @@ def margin_db(beam, text):
     return brute.margin_db(beam, theta_deg, level_db, level_db)
 
 
+def polarised_margin_db(data, deck, point):
+    """Of a design's first beam, by NEC's run of a deck at an operating point. Lower bounds are on Ludwig's x."""
+    beam = data["beams"][0]
+    corners_deg = np.unique([angle for angle, _ in beam["upper_db"] + beam["lower_db"] if 0 < angle < 90])
+    edges = brute.cones(data, point.shift, corners_deg, np.exp(2j * np.pi * np.arange(180) / 180))
+    edges = edges[np.abs(edges) <= 1]
+    cards = ["RP 0 91 180 1000 0 0 1 2"]
+    cards += [
+        f"RP 0 1 1 1000 {np.degrees(np.arcsin(abs(each))):.5f} {np.angle(each, deg=True):.5f} 0 0" for each in edges
+    ]
+    deck = re.sub(r"RP .*", "\n".join(cards), deck).replace("FR 0 1 0 0 1000 ", f"FR 0 1 0 0 {1000 * point.ratio} ")
+    rows = np.array(
+        [[*row[:2], *row[-4:]] for table in _rows(run_nec(deck), "RADIATION PATTERNS") for row in table], float
+    )
+    towards = np.sin(np.radians(rows[:, 0])) * np.exp(1j * np.radians(rows[:, 1]))
+    towards[-len(edges) :] = edges
+    theta_field, phi_field = (rows[:, [2, 4]] * np.exp(1j * np.radians(rows[:, [3, 5]]))).T
+    co, total = fields.co_and_total(theta_field, phi_field, np.angle(np.exp(1j * np.radians(rows[:, 1]))), "x")
+    height = np.sqrt(np.maximum(1 - np.abs(towards) ** 2, 0) * (1 - abs(point.shift) ** 2))
+    angle_deg = (
+        np.degrees(np.arccos(np.minimum((towards * np.conj(point.shift)).real + height, 1))).round(6).clip(max=90)
+    )
+    return brute.margin_db(beam, angle_deg, *10 * np.log10(np.array([co, total]) + 1e-30))
+
+
 @cache
 def dipole_data():
     """A design whose element is NEC's dipole, coupled as NEC finds the sample array to be."""
@@ -83,8 +108,8 @@ def dipole_data():
     return uncoupled.replace(coupling=coupling.model_dump(), conditions={}).to_dict()
 
 
-def dipoles(*beams, **fields):
-    return parse_design(dipole_data() | ({"beams": list(beams)} if beams else {}) | fields)
+def dipoles(*beams, **changes):
+    return parse_design(dipole_data() | ({"beams": list(beams)} if beams else {}) | changes)
 
 
 def spiral(count, pitch_wl=0.6, seed=0):

@@ -21,7 +21,7 @@ from tests import brute, brute_earth, brute_mixed, solver
 from tests.designs import design_data, horns
 from tests.gradients import assert_gradient
 from tests.programs import ROOT
-from tests.toy_ratios import state_toys
+from tests.toy_ratios import TOYS, BeamEfficiency, state_toys
 
 SPOT = {"upper_db": [[32, -12], [90, -12]], "lower_db": [[0, 0], [5, 0]]}
 ALONG_A_LINE = {
@@ -123,7 +123,7 @@ def plain_margin_db(data, layout, point):
     if beam.get("name") == "efficient":
         angles_deg = (np.arange(100) + 0.5) / 4
         power = 10 ** (directivity_dbi(brute.cones(data, point.shift, angles_deg, turns)).reshape(100, -1) / 10)
-        margins_db.append(1 + 10 * np.log10(power.mean(axis=1) @ np.sin(np.radians(angles_deg)) * np.pi / 1440))
+        margins_db.append(1.0237 + 10 * np.log10(power.mean(axis=1) @ np.sin(np.radians(angles_deg)) * np.pi / 1440))
     return min(margins_db)
 
 
@@ -175,3 +175,16 @@ def test_a_drawn_design_is_searched_and_judged_truly_or_is_a_listed_refusal(seed
     corners = {OperatingPoint(1 + side * conditions.half_band, complex(shift)) for side in (-1, 1) for shift in rim}
     summed_db = min(plain_margin_db(data, layout, each) for each in {*corners, tightest_point(report.beams[0])})
     assert report.margin_db == pytest.approx(summed_db, abs=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.full_effort
+def test_a_ratio_that_mixed_rings_already_keep_costs_them_nothing(monkeypatch):
+    state_toys(monkeypatch)
+    monkeypatch.setitem(TOYS, "efficient", BeamEfficiency(20.0))
+    beam = {"upper_db": [[16, -24], [30, -24], [30, -10], [90, -10]], "lower_db": [[0, 0]], "min_directivity_dbi": 25}
+    data = design_data(aperture_radius_wl=3, feeds=horns(0.9, 1.5), max_feed_kinds=2)
+    del data["element"]
+    design = parse_design(data | {"beams": [beam | {"name": "efficient"}]})
+    result = tuned_synthesis(design, TUNING, effort="quick")
+    assert (result.report.meets, result.layout.is_mixed, len(result.layout) <= 26) == (True, True, True)

@@ -1,7 +1,7 @@
-// A solver's results: the matrix that says how the elements couple, and the far field of the whole array.
+// A solver's results: the matrix that says how the elements couple, their embedded patterns, and the far field of the whole array.
 import { actions, conditions, page, painters, session, workspace } from "./app.mjs";
 import { make, notify } from "./dom.mjs";
-import { chooseFile, MOST_MB, readFile } from "./files.mjs";
+import { chooseFile, chooseFiles, MOST_MB, readFile } from "./files.mjs";
 import { rescaled } from "./logic/lengths.mjs";
 import { setStore } from "./server.mjs";
 
@@ -29,8 +29,9 @@ function askForPorts(file) {
   });
 }
 
-/** Within an edit. Coupling is of one element, so it goes when that is replaced. */
+/** Within an edit. Coupling and embedded patterns are of one element, so they go when that is replaced. */
 export function removeCoupling({ design, tabs }) {
+  delete design.embedded;
   if (!design.coupling) return;
   for (const card of ["right", "check"]) if (tabs[card] === "coupling") tabs[card] = "table";
   delete design.coupling;
@@ -44,12 +45,13 @@ Object.assign(actions, {
   async "load-coupling"() {
     const file = await chooseFile("", MOST_MB.pattern);
     const layout = await askForPorts(file);
-    const design = { ...workspace.document.design, coupling: undefined };
+    const design = { ...workspace.document.design, coupling: undefined, embedded: undefined };
     const { coupling, doubt } = await readFile("coupling", file, { design, layout });
     // The layout stays, so that the verdict shows what coupling does to it.
     const keep = layoutOnShow();
     workspace.edit(
       (document) => {
+        delete document.design.embedded;
         document.design.coupling = coupling;
         showTab(document.tabs, "coupling");
       },
@@ -57,6 +59,28 @@ Object.assign(actions, {
     );
     const next = keep && !page().layout ? " Search again, or tick Hold the positions for new phases alone." : "";
     notify(`The coupling is loaded. ${doubt}`.trim() + next, { fault: Boolean(doubt) });
+  },
+
+  async "load-embedded"() {
+    const { layout: own, onward, design: named } = workspace.document;
+    const layout = layoutOnShow() ?? page().layout?.() ?? own ?? (named.embedded && onward?.start);
+    if (!layout) throw new Error("There is no layout for them yet; wait for one, or load the one that was simulated.");
+    const files = await chooseFiles("", MOST_MB.embedded);
+    const name = files.length > 1 ? `${files[0].name} and ${files.length - 1} more` : files[0].name;
+    const design = { ...named, coupling: undefined, embedded: undefined };
+    const { embedded, note } = await readFile("embedded", { name, files }, { design, layout });
+    const isChecked = Boolean(page().layout);
+    // The same set may have been asked for again, and then nothing in the design changes.
+    session.reset();
+    workspace.edit(
+      (document) => {
+        removeCoupling(document);
+        document.design.embedded = embedded;
+        if (!isChecked) document.options = { method: "refined", hold_positions: true };
+      },
+      { keep: isChecked ? own : layout },
+    );
+    notify(`Loaded: ${note}.${isChecked ? "" : " The positions are now held; Best phases finds new ones."}`);
   },
 
   "remove-coupling": () => workspace.edit(removeCoupling),

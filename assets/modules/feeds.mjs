@@ -7,7 +7,7 @@ import { feedsOf, HORN_EFFICIENCY_PERCENT, isIdeal, withoutFeed } from "./logic/
 import { KINDS } from "./logic/field-kinds.mjs";
 import { tidy } from "./logic/values.mjs";
 
-const NAMES = { circular: "Horn", isotropic: "Isotropic", cosine: "cos^q θ", table: "Pattern", grid: "Pattern" };
+const NAMES = { circular: "Horn", isotropic: "Isotropic", cosine: "cos^q θ" };
 
 const design = () => workspace.document.design;
 const loadPattern = async (more) => readFile("element", await chooseFile("", MOST_MB.pattern), more);
@@ -29,8 +29,16 @@ function useOne(element) {
 conditions["element-kind"] = () => {
   const kind = design().element?.kind;
   if (isIdeal(design().element)) return "ideal";
-  return design().feeds ? "feeds" : ["table", "grid"].includes(kind) ? "file" : kind;
+  return design().feeds ? "feeds" : ["table", "grid", "polarised"].includes(kind) ? "file" : kind;
 };
+
+conditions.polarised = () => {
+  const { embedded, feeds, element } = design();
+  const isStated = workspace.beam.polarisation || workspace.beam.min_xpd_db != null;
+  return Boolean(isStated || embedded || (feeds ?? [element]).some((each) => each?.kind === "polarised"));
+};
+conditions.polarisation = () => workspace.beam.polarisation ?? "own";
+setters["?polarisation"] = (name) => workspace.put("design.beams.@.polarisation", name === "own" ? undefined : name);
 
 setters["?element-kind"] = (kind) => {
   const size = design().element?.diameter_wl ?? design().min_spacing_wl ?? 0.5;
@@ -125,7 +133,7 @@ function feedRow(feed, index) {
     make(
       "span",
       { className: isUsed ? "used" : "" },
-      `${index + 1}. ${isUsed ? "In use" : isIdeal(feed) ? "Ideal" : NAMES[feed.kind]}`,
+      `${index + 1}. ${isUsed ? "In use" : isIdeal(feed) ? "Ideal" : (NAMES[feed.kind] ?? "Pattern")}`,
     ),
     make("input", { value, placeholder: "size", ariaLabel: `Diameter of feed ${index + 1}`, onchange: resize }),
     make("small", {}, ruler.unit),

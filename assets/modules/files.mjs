@@ -5,26 +5,35 @@ import { countOf } from "./logic/design.mjs";
 import { goHome } from "./navigation.mjs";
 import { call } from "./server.mjs";
 
-export const MOST_MB = { pattern: 150, map: 50, other: 10 };
+export const MOST_MB = { embedded: 300, pattern: 150, map: 50, other: 10 };
 // Past this, programs that carry links begin to cut them.
 const LONGEST_SAFE_LINK = 8000;
 // More choices than this go in a list.
 const MOST_BUTTONS = 5;
 
-/** Asks for a file, and gives {name, content} with the content in base64. */
-export const chooseFile = (accept, mostMb = MOST_MB.other) =>
+/** @param {File} file */
+const contentOf = (file) =>
   new Promise((resolve, reject) => {
-    const input = make("input", { type: "file", accept: accept ?? "" });
+    const reader = new FileReader();
+    reader.onload = () => resolve({ name: file.name, content: String(reader.result).split(",")[1] ?? "" });
+    reader.onerror = () => reject(new Error("The browser could not read the file; choose it again."));
+    reader.readAsDataURL(file);
+  });
+
+/** Asks for files, and gives {name, content} for each, with the content in base64. */
+export const chooseFiles = (accept, mostMb, multiple = true) =>
+  new Promise((resolve, reject) => {
+    const input = make("input", { type: "file", accept: accept ?? "", multiple });
     input.onchange = () => {
-      const [file, reader] = [input.files[0], new FileReader()];
-      if (file.size > 1e6 * mostMb)
+      const files = [...input.files];
+      if (files.reduce((bytes, file) => bytes + file.size, 0) > 1e6 * mostMb)
         return reject(new Error(`The file is past the limit of ${mostMb} MB; use a smaller one.`));
-      reader.onload = () => resolve({ name: file.name, content: String(reader.result).split(",")[1] ?? "" });
-      reader.onerror = () => reject(new Error("The browser could not read the file; choose it again."));
-      reader.readAsDataURL(file);
+      Promise.all(files.map(contentOf)).then(resolve, reject);
     };
     input.click();
   });
+
+export const chooseFile = async (accept, mostMb = MOST_MB.other) => (await chooseFiles(accept, mostMb, false))[0];
 
 /** Reads a file on the server. */
 export const readFile = (what, file, more = {}) => callAndAsk(`read-${what}`, { ...file, ...more }, file.name);

@@ -175,7 +175,9 @@ function figures(result) {
       name === SIDELOBES ? { title: help } : {},
       make("dt", {}, name),
       make("dd", {}, value),
-      ...(name === DIRECTIVITY ? [make("dd", { className: "assumed" }, "front half-space")] : []),
+      ...(name === DIRECTIVITY
+        ? [make("dd", { className: "assumed" }, beam.directivity_over ?? "front half-space")]
+        : []),
     ),
   );
 }

@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from ..model import Circular, Conditions, Design, Element, Imported, Layout, Tabulated, listed
+from ..model.polarisation import NAMES
 from ..model.unusable import idle_fields
 from ..requirements.hardware import hardware_of
 from ..requirements.placement import least_spacing_wl
@@ -31,14 +32,24 @@ def _of_element(element: Element) -> Iterator[str]:
         yield element.assumed
     if element.is_size_inferred:
         yield (
-            f"The element has {element.directivity_dbi:.2f} dBi (front half-space) and no stated size, so it is taken "
-            f"to be {element.width_wl:.3g} λ across, the least that gives that."
+            f"The element has {element.directivity_dbi:.2f} dBi ({element.counted_space}) and no stated size, so it "
+            f"is taken to be {element.width_wl:.3g} λ across, the least that gives that."
         )
     elif not element.could_be(element.width_wl):
         yield (
             f"The element is taken to be {element.width_wl:.3g} λ across, as stated, "
             f"though an aperture with its directivity needs {element.least_width_wl:.3g} λ."
         )
+
+
+def _across_the_band(element: Imported, conditions: Conditions) -> str:
+    ratios = list(element.by_ratio)
+    if conditions.half_band <= min(1 - ratios[0], ratios[-1] - 1) + 1e-6:
+        return ""
+    where = "Beyond its file's frequencies" if element.band else "Across the band"
+    if element.diameter_wl:
+        return f"{where}, the element's pattern is taken to scale as that of an aperture does."
+    return f"{where}, the element's pattern is taken to hold; with a diameter, it would scale as an aperture does."
 
 
 def _may_couple(design: Design, layout: Layout) -> bool:
@@ -77,9 +88,11 @@ def _of_conditions(conditions: Conditions) -> Iterator[str]:
 def standing_assumptions(design: Design) -> Iterator[str]:
     """What every verdict on such a design rests on. A report states them beside the `assumptions`."""
     yield "The pattern is the far field of elements in one plane, all turned alike. No structure blocks or scatters it."
-    yield "Element patterns are scalar: polarisation and cross-polar levels are not judged."
-    yield from hardware_of(design).standing_assumptions()
-    yield "Directivity counts the power that is radiated into the front half-space, and has no losses."
+    hardware = hardware_of(design)
+    if not hardware.element.polarisation_in_use:
+        yield "Element patterns are scalar: polarisation and cross-polar levels are not judged."
+    yield from hardware.standing_assumptions()
+    yield f"Directivity counts the power that is radiated into the {hardware.element.counted_space}, and has no losses."
     yield from dict.fromkeys(chain.from_iterable(each.standing_assumptions() for each in checks_of(design)))
     yield from _of_conditions(design.conditions)
 
@@ -92,13 +105,16 @@ def assumptions(design: Design, layout: Layout) -> Iterator[str]:
     if failed := layout.numbers[layout.has_failed].tolist():
         named = listed(failed) if len(failed) <= _MOST_NAMED else f"{len(failed)} in all"
         yield f"The elements of amplitude 0 ({named}) are taken to have failed: they count, but are not driven."
-    elements = design.element.parts
-    yield from dict.fromkeys(chain.from_iterable(map(_of_element, elements)))
-    if design.conditions.band_percent and any(isinstance(each, Imported) for each in elements):
-        yield "The element's pattern is taken to hold across the band."
+    elements = hardware.element.parts
+    yield from dict.fromkeys(chain.from_iterable(map(_of_element, () if design.embedded else elements)))
+    imported = [each for each in elements if isinstance(each, Imported)]
+    yield from dict.fromkeys(filter(None, (_across_the_band(each, design.conditions) for each in imported)))
+    in_use = (design.element_for(beam).polarisation_in_use for beam in range(len(design.beams)))
+    if names := [NAMES[each] for each in dict.fromkeys(filter(None, in_use))]:
+        yield f"Floors and lower bounds are on the {listed(names)} part of the field, and upper bounds on the total."
     if not hardware.is_simulated and _may_couple(design, layout):
         yield "Uncoupled: elements this close may couple. To find out, export the sample array, and simulate it."
     if any(beam.level_unit == "dbi" for beam in design.beams):
-        yield "Bounds in dBi are held against directivity into the front half-space, with no losses."
+        yield f"Bounds in dBi are held against directivity over the {hardware.element.counted_space}, with no losses."
     yield from dict.fromkeys(chain.from_iterable(each.assumptions(layout) for each in checks_of(design)))
     yield from design.arrangement.assumptions(layout)

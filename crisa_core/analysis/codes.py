@@ -130,7 +130,11 @@ class _Mask:
         self._off_grid = np.unique(np.concatenate([scanned.moving_uv(point) for point in points])) + self._shift
         self._uv = np.append(grid, self._off_grid)
         # A mix is taken at the tapers of the design's frequency and this steering. The verdict has the rest.
-        self._tapers = scanned.radiator.tapers(self._uv - self._shift, 1.0, self._shift)
+        uv = self._uv - self._shift
+        self._tapers = None
+        if scanned.radiator.group is not None:
+            is_covered = np.isfinite(case.seen(uv, 1.0, self._shift).lower_db)
+            self._tapers = scanned.radiator.scalar_tapers(uv, self._shift, is_covered)
         self.sides = self._folded(points)
 
     def _folded(self, points: list[OperatingPoint]) -> list[_Side]:
@@ -146,17 +150,19 @@ class _Mask:
         floor_db = np.full(len(uv), -np.inf)
         for point in points:
             bounds = case.seen(uv, *point)
-            gain_db = radiator.element_gain_db(uv, *point)
+            co_db = total_db = radiator.element_gain_db(uv, *point, "total")
+            if not case.element.is_scalar:
+                co_db = radiator.element_gain_db(uv, *point, "co")
             covered = np.flatnonzero(np.isfinite(bounds.lower_db))
             if case.level.is_free:
-                level_db = (radiator.level_db(uv[covered], *point) - bounds.lower_db[covered]).min()
+                level_db = (radiator.level_db(uv[covered], *point, part="co") - bounds.lower_db[covered]).min()
             else:
                 level_db = radiator.exact_radiated_db(point)
-            upper_db = np.minimum(upper_db, bounds.upper_db - gain_db + level_db)
-            lower_db = np.maximum(lower_db, bounds.lower_db - gain_db + level_db)
+            upper_db = np.minimum(upper_db, bounds.upper_db - total_db + level_db)
+            lower_db = np.maximum(lower_db, bounds.lower_db - co_db + level_db)
             if case.floor_dbi is not None:
                 needed_db = case.floor_dbi + _FLOOR_PAD_DB + radiator.exact_radiated_db(point)
-                floor_db[covered] = np.maximum(floor_db[covered], needed_db - gain_db[covered])
+                floor_db[covered] = np.maximum(floor_db[covered], needed_db - co_db[covered])
         # Errors scatter one field everywhere, so a deep bound needs far more of its margin than a shallow one.
         scattered = np.linalg.norm(radiator.drives) * case.conditions.errors.noise(np.abs(uv))
         if scattered.any():
@@ -178,9 +184,9 @@ class _Mask:
         """(elements, samples)."""
         radiator = self._scanned.radiator
         element_waves = waves(radiator.position_wl, self._uv[samples])
-        if self._tapers is not None:
-            element_waves *= self._tapers[samples].T[radiator.group]
-        return element_waves
+        if self._tapers is None:
+            return element_waves
+        return element_waves * self._tapers[samples].T[radiator.group].astype(np.complex64)
 
     def _field(self, elements: IntArray, weights: ComplexArray) -> ComplexArray:
         group = self._scanned.radiator.group

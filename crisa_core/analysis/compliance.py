@@ -11,6 +11,7 @@ import numpy as np
 
 from ..model import Compliance, Conditions, Design, TableReport, rounded
 from ..model.compliance import Kind
+from ..model.polarisation import NAMES
 from ..requirements.cases import Case
 from ..requirements.operating import OperatingPoint
 from .metrics import COVERED, RIPPLE_TOP, Reading
@@ -143,10 +144,13 @@ class BeamCompliance:
         reading = min(self._readings, key=lambda each: each.directivity_dbi)
         found_dbi = rounded(reading.directivity_dbi)
         where = self._where(reading, f"at {reading.tightest.angle_deg[COVERED]:.1f}°")
-        words = "Least directivity in the coverage (front half-space)"
+        element = self._case.element
+        co_polar = f"{NAMES[element.polarisation_in_use]} " if element.polarisation_in_use else ""
+        words = f"Least {co_polar}directivity in the coverage ({element.counted_space})"
         row = self._row("directivity", words, (floor_dbi, found_dbi), "dBi", rounded(found_dbi - floor_dbi), where)
         if self._case.lacks_directivity(found_dbi):
-            miss = f"{self._subject} has {found_dbi:g} dBi (front half-space), under the floor of {floor_dbi:g} dBi."
+            found = f"{found_dbi:g} dBi ({element.counted_space})"
+            miss = f"{self._subject} has {found}, under the floor of {floor_dbi:g} dBi."
             row = replace(row, meets=False, shortfall=miss)
         yield row
 
@@ -205,7 +209,9 @@ def table_in_words(table: Table) -> str:
     if not beam.is_in_sight:
         return f"{subject} takes the coverage past the horizon{whose}"
     over = " over the band" if beam.case.conditions.band_percent else ""
-    figures = f"a margin of {beam.margin_db:.3g} dB and {beam.directivity_dbi:.2f} dBi (front half-space)"
+    figures = (
+        f"a margin of {beam.margin_db:.3g} dB and {beam.directivity_dbi:.2f} dBi ({beam.case.element.counted_space})"
+    )
     if beam.reflection and beam.reflects_too_much:
         figures = f"an active reflection of {beam.reflection.level_db:.3g} dB"
     return f"{subject} has {figures}{whose}{over}"

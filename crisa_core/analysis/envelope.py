@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.special import roots_legendre
 
-from ..model import ComplexArray, Element, Layout, RealArray, groups_of, power_db, sine
+from ..model import ComplexArray, Element, Layout, Part, PortPatterns, RealArray, power_db, sine
 from ..model.layout import recentred
-from .field import FactorSampler
+from ..model.polarisation import array_size, size_of, usual_field
+from .field import FactorSampler, GroupFactors, has_single_members
 
 _ROWS_PER_BLOCK = 48
 _UPSAMPLING = 6
@@ -26,7 +27,7 @@ _LEAST_AZIMUTHS = 720
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """20 log10 |field| at each θ: the least over φ, the mean in power, and the greatest."""
+    """20 log10 |field| at each θ, over φ: the least co-polar, the mean in power, and the greatest total."""
 
     theta_deg: RealArray
     low_db: RealArray
@@ -46,7 +47,8 @@ _gauss_rule = lru_cache(maxsize=256)(roots_legendre)
 def half_space_quadrature(radius_wl: float, element: Element) -> tuple[RealArray, RealArray]:
     """(θ in degrees, weights) such that Σ weights · mean power is the radiated power over 4π.
 
-    Each smooth segment of the element's pattern has a Gauss rule of its own.
+    Each smooth segment of the element's pattern has a Gauss rule of its own. What the element radiates behind it is
+    counted with the mirrored direction in front, which has the same array factor.
     """
     edges_deg = [0, *element.corners_deg(), 90]
     parts = []
@@ -58,7 +60,8 @@ def half_space_quadrature(radius_wl: float, element: Element) -> tuple[RealArray
         nodes, weights = _gauss_rule(3 + int(climb_db / 6 + share * (61 + 5 * (radius_wl + element.detail_wl))))
         parts.append([start + 45 * share * (nodes + 1), share * weights])
     theta_deg, weights = np.hstack(parts)
-    return theta_deg, weights * sine(theta_deg) * np.pi / 8
+    with_behind = 1 + element.behind(theta_deg) / np.maximum(element.field(theta_deg) ** 2, 1e-30)
+    return theta_deg, weights * with_behind * sine(theta_deg) * np.pi / 8
 
 
 def _row_peaks(values: RealArray) -> RealArray:
@@ -72,17 +75,18 @@ def _row_peaks(values: RealArray) -> RealArray:
     return highest
 
 
+def _harmonics(radius_times_u: float) -> int:
+    """On a circle of radius u, the array factor has no harmonic in φ of this order or more."""
+    reach = 2 * np.pi * radius_times_u
+    return int(fft.next_fast_len(int(reach + 3 * np.cbrt(reach)) + 4))
+
+
 class _Factor:
     """The array factor of some elements, on circles about boresight."""
 
     def __init__(self, x_wl: RealArray, y_wl: RealArray, weights: ComplexArray, radius_wl: float) -> None:
         self.at = FactorSampler(x_wl, y_wl, weights)
         self._radius_wl = radius_wl
-
-    def _harmonics_within(self, u: float) -> int:
-        """On circles up to this radius, the array factor has no harmonic in φ of this order or more."""
-        reach = 2 * np.pi * self._radius_wl * u
-        return int(fft.next_fast_len(int(reach + 3 * np.cbrt(reach)) + 4))
 
     @cached_property
     def _series(self) -> ComplexArray:
@@ -91,7 +95,7 @@ class _Factor:
         It takes a fifth of the circles that a verdict looks at, and holds as closely as the samples on them do.
         """
         reach = 2 * np.pi * self._radius_wl
-        azimuths = 2 * self._harmonics_within(1)
+        azimuths = 2 * _harmonics(self._radius_wl)
         circles = fft.next_fast_len(int(reach / 2 + 2.5 * np.cbrt(reach)) + 3)
         u = np.cos((np.arange(circles) + 0.5) * np.pi / (2 * circles))
         phi = 2 * np.pi * np.arange(azimuths) / azimuths
@@ -105,7 +109,7 @@ class _Factor:
     def spectrum(self, u: RealArray) -> ComplexArray:
         """The harmonics in φ of the array factor on circles of radius u, in the order of a Fourier transform."""
         terms = np.cos(np.outer(np.arccos(u), np.arange(len(self._series)))).astype(np.float32)
-        columns = 2 * self._harmonics_within(float(np.abs(u).max()))
+        columns = 2 * _harmonics(self._radius_wl * float(np.abs(u).max()))
         floats = self._series.view(np.float32)
         return np.hstack([terms @ floats[:, :columns], terms @ floats[:, -columns:]]).view(np.complex64)
 
@@ -125,24 +129,33 @@ class Pattern:
         x_wl, y_wl = recentred(layout.x_wl, layout.y_wl)
         self.radius_wl = float(np.hypot(x_wl, y_wl).max())
         self.element = element
-        weights = layout.weights(beam)
-        self._groups = [
-            (own, _Factor(x_wl[members], y_wl[members], scale * weights[members], self.radius_wl))
-            for own, members, scale in groups_of(element, layout)
-        ]
+        self._weights = weights = layout.weights(beam)
+        members = element.members(layout)
+        self._ports = None
+        self._groups = []
+        if has_single_members(members, len(layout)) and element.azimuths_deg:
+            self._ports = GroupFactors(x_wl + 1j * y_wl, weights, members)
+        else:
+            self._groups = [_Factor(x_wl[own], y_wl[own], weights[own], self.radius_wl) for own in members]
 
-    def level_db(self, uv: ComplexArray) -> RealArray:
-        """20 log10 |field| at visible directions, u + jv."""
-        field = sum(factor.at(uv.real, uv.imag) * own.field_uv(uv.real, uv.imag) for own, factor in self._groups)
-        return power_db(np.abs(field) ** 2)
+    def _factors(self, uv: ComplexArray) -> ComplexArray:
+        if self._ports:
+            return self._ports(uv)
+        return np.stack([factor.at(uv.real, uv.imag) for factor in self._groups], axis=-1)
+
+    def level_db(self, uv: ComplexArray, part: Part = "total") -> RealArray:
+        """20 log10 |field| at visible directions, u + jv, (rows, columns)."""
+        blocks = np.array_split(uv, 1 + len(uv) // _ROWS_PER_BLOCK)
+        sizes = [array_size(part, self.element.vectors_uv(at.real, at.imag), self._factors(at)) for at in blocks]
+        return power_db(np.concatenate(sizes) ** 2)
 
     def _round_spectrum(self, theta_deg: RealArray) -> tuple[ComplexArray, RealArray]:
         """Of round elements: (harmonics in φ, what their power is multiplied by)."""
         u = sine(theta_deg)
         if len(self._groups) == 1:
-            ((own, factor),) = self._groups
-            return factor.spectrum(u), own.field(theta_deg) ** 2
-        parts = [factor.spectrum(u) * own.field(theta_deg)[:, None].astype(np.float32) for own, factor in self._groups]
+            return self._groups[0].spectrum(u), self.element.field(theta_deg) ** 2
+        fields = self.element.vectors_at(theta_deg, 0.0).real.sum(axis=1).T.astype(np.float32)
+        parts = [factor.spectrum(u) * field[:, None] for field, factor in zip(fields, self._groups, strict=True)]
         return np.sum(parts, axis=0), np.ones(len(u))
 
     def _round_extremes(self, theta_deg: RealArray) -> list[RealArray]:
@@ -150,36 +163,42 @@ class Pattern:
         power = np.abs(_around(spectrum, 0)) ** 2
         return [-_row_peaks(-power) * element_gain, power.mean(axis=1) * element_gain, _row_peaks(power) * element_gain]
 
-    def _extremes(self, theta_deg: RealArray) -> list[RealArray]:
-        """The least, mean and greatest power over φ."""
-        if not (cuts_deg := self.element.azimuths_deg):
-            return self._round_extremes(theta_deg)
+    def _circles(self, theta_deg: RealArray) -> tuple[ComplexArray, ComplexArray]:
+        """(vectors, factors) at even azimuths around each angle."""
         u = sine(theta_deg)
-        # An element's pattern has a corner at each of its cuts, which even samples may miss.
-        on_cuts = np.outer(u, np.exp(1j * np.radians(cuts_deg)))
-        fields = []
-        corner_fields = []
-        for own, factor in self._groups:
-            around = _around(factor.spectrum(u), _LEAST_AZIMUTHS)
-            phi_deg = 360 * np.arange(around.shape[1]) / around.shape[1]
-            fields.append(around * own.field_at(theta_deg[:, None], phi_deg))
-            corner_fields.append(factor.at(on_cuts.real, on_cuts.imag) * own.field_at(theta_deg[:, None], cuts_deg))
-        power = np.abs(sum(fields)) ** 2
-        corners = np.abs(sum(corner_fields)) ** 2
-        low = np.minimum(-_row_peaks(-power), corners.min(axis=1))
-        high = np.maximum(_row_peaks(power), corners.max(axis=1))
-        return [low, power.mean(axis=1), high]
+        if self._ports:
+            count = _UPSAMPLING * 2 * _harmonics(self.radius_wl * u.max())
+            factors = self._ports(np.outer(u, np.exp(2j * np.pi * np.arange(count) / count)))
+        else:
+            least_count = _LEAST_AZIMUTHS if self.element.azimuths_deg else 0
+            factors = np.stack([_around(factor.spectrum(u), least_count) for factor in self._groups], axis=-1)
+        return self.element.vectors_at(theta_deg[:, None], np.linspace(0, 360, factors.shape[1] + 1)[:-1]), factors
 
-    def envelope(self, theta_deg: ArrayLike) -> Envelope:
-        """At these angles from boresight, 0 to 90°."""
+    def _extremes(self, theta_deg: RealArray, highest: Part) -> list[RealArray]:
+        """The least, mean and greatest power over φ."""
+        element = self.element
+        if element.is_scalar and not element.azimuths_deg and highest == "total":
+            return self._round_extremes(theta_deg)
+        around = self._circles(theta_deg)
+        # An element's pattern has a corner at each of its cuts, which even samples may miss.
+        cuts_deg = np.array(element.azimuths_deg or [0.0])
+        on_cuts = np.outer(sine(theta_deg), np.exp(1j * np.radians(cuts_deg)))
+        corners = element.vectors_at(theta_deg[:, None], cuts_deg), self._factors(on_cuts)
+        low = np.minimum(-_row_peaks(-(array_size("co", *around) ** 2)), array_size("co", *corners).min(axis=1) ** 2)
+        high = np.maximum(_row_peaks(array_size(highest, *around) ** 2), array_size(highest, *corners).max(axis=1) ** 2)
+        return [low, (size_of("total", usual_field(*around)) ** 2).mean(axis=1), high]
+
+    def envelope(self, theta_deg: ArrayLike, highest: Part = "total") -> Envelope:
+        """At these angles from boresight, 0 to 90°. Its greatest levels are of one part of the field."""
         theta = np.atleast_1d(np.asarray(theta_deg, dtype=float))
-        starts = range(0, len(theta), _ROWS_PER_BLOCK)
-        return Envelope(
-            theta, *power_db(np.hstack([self._extremes(theta[at : at + _ROWS_PER_BLOCK]) for at in starts]))
-        )
+        rows = _ROWS_PER_BLOCK // (8 if self._ports else 1)
+        blocks = [self._extremes(theta[at : at + rows], highest) for at in range(0, len(theta), rows)]
+        return Envelope(theta, *power_db(np.hstack(blocks)))
 
     def dbi_offset_db(self) -> float:
-        """What to add to 20 log10 |field| to get directivity into the front half-space."""
+        """What to add to 20 log10 |field| to get directivity."""
+        if isinstance(self.element, PortPatterns):
+            return -float(power_db(np.vdot(self._weights, self.element.overlaps @ self._weights).real))
         theta_deg, weights = half_space_quadrature(self.radius_wl, self.element)
         if self.element.azimuths_deg:
             return -float(power_db(weights @ 10 ** (self.envelope(theta_deg).mean_db / 10)))

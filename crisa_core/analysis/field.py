@@ -3,14 +3,22 @@
 The sum is the array factor. Positions x and y are (N,), in wavelengths, and the excitations w are complex, (N,).
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 from numpy.typing import ArrayLike
 
-from ..model import ComplexArray, Element, Layout, RealArray, groups_of, power_db, sine
+from ..model import Array, ComplexArray, Element, IntArray, Layout, RealArray, power_db, sine
+from ..model.polarisation import array_size
 
 _ELEMENTS_PER_BLOCK = 1024
 _TERMS_PER_BLOCK = 1_000_000
+
+# From the vectors and the factors of the groups to what is wanted of the field, as in `model/polarisation.py`.
+Combine = Callable[[ComplexArray, ComplexArray], Array]
+_TOTAL = partial(array_size, "total")
 
 
 def _cos_sin(cycles: RealArray) -> tuple[RealArray, RealArray]:
@@ -77,17 +85,47 @@ class FactorSampler:
         return scipy.ndimage.map_coordinates(self._grid, [row, column], order=self._ORDER, prefilter=False)
 
 
-def grid_field(layout: Layout, element: Element, beam: int, half: RealArray) -> ComplexArray:
-    """The field on the square grid (-half[::-1], half), indexed [v, u]. Past the horizon, elements are as on it."""
+class GroupFactors:
+    """The array factor of each group of elements, along a last axis, at points u + jv out to some reach."""
+
+    def __init__(
+        self, position_wl: ComplexArray, weights: ComplexArray, members: list[IntArray | slice], reach: float = 1.0
+    ) -> None:
+        self._reach = reach
+        self._samplers = []
+        if has_single_members(members, len(weights)):
+            order = np.concatenate([np.arange(len(weights))[own] for own in members])
+            self._position_wl, self._weights = position_wl[order], weights[order].astype(np.complex64)
+        else:
+            scaled_wl = reach * position_wl
+            self._samplers = [FactorSampler(scaled_wl.real[own], scaled_wl.imag[own], weights[own]) for own in members]
+
+    def __call__(self, uv: ComplexArray) -> ComplexArray:
+        if not self._samplers:
+            return (waves(uv.ravel(), self._position_wl) * self._weights).reshape(*uv.shape, len(self._weights))
+        within = uv / np.maximum(np.abs(uv), self._reach)
+        return np.stack([sample(within.real, within.imag) for sample in self._samplers], axis=-1)
+
+
+def has_single_members(members: list[IntArray | slice], elements: int) -> bool:
+    """Whether each element has a pattern of its own."""
+    return len(members) == elements > 1
+
+
+def grid_field(layout: Layout, element: Element, beam: int, half: RealArray, combine: Combine = _TOTAL) -> Array:
+    """On the square grid (-half[::-1], half), indexed [v, u]. Past the horizon, elements are as on it."""
     axis = np.concatenate([-half[:0:-1], half])
-    # A round element needs only one quadrant.
-    side = axis if element.azimuths_deg else half
-    field = np.zeros((len(axis), len(axis)), np.complex64)
-    for own, members, scale in groups_of(element, layout):
-        own_field = (scale * own.field_uv(side, side[:, None])).astype(np.float32)
-        factor = grid_factor(layout.x_wl[members], layout.y_wl[members], layout.weights(beam)[members], half, half)
-        field += factor * np.pad(own_field, (len(axis) - len(side), 0), mode="reflect")
-    return field
+    weights = layout.weights(beam)
+    members = element.members(layout)
+    if has_single_members(members, len(layout)):
+        factors = GroupFactors(layout.position_wl, weights, members)
+        return np.array([combine(element.vectors_uv(axis, v), factors(axis + 1j * v)) for v in axis])
+    # A round, scalar element needs only one quadrant.
+    side = half if element.is_scalar and not element.azimuths_deg else axis
+    vectors = element.vectors_uv(side, side[:, None]).astype(np.float32 if element.is_scalar else np.complex64)
+    vectors = np.pad(vectors, [(len(axis) - len(side), 0)] * 2 + [(0, 0)] * 2, mode="reflect")
+    by_group = [grid_factor(layout.x_wl[own], layout.y_wl[own], weights[own], half, half) for own in members]
+    return combine(vectors, np.stack(by_group, axis=-1))
 
 
 def uv_pattern(
@@ -121,22 +159,20 @@ def uv_pattern(
     """
     half = np.linspace(0, extent, points // 2 + 1)
     axis = np.concatenate([-half[:0:-1], half])
-    field = grid_field(layout, element, beam, half)
-    level_db = power_db(field.real**2 + field.imag**2)
+    level_db = power_db(grid_field(layout, element, beam, half) ** 2)
     level_db[np.hypot(axis, axis[:, None]) > 1] = np.nan
     return axis, level_db
 
 
-def cut_field(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> ComplexArray:
-    """The complex field along one φ cut. A negative θ lies at φ + 180°."""
-    u = sine(np.atleast_1d(theta_deg))
-    phi = np.radians(phi_deg)
-    fields = []
-    for own, members, scale in groups_of(element, layout):
-        weights = scale * layout.weights(beam)[members]
-        factor = direct_factor(layout.x_wl[members], layout.y_wl[members], weights, u * np.cos(phi), u * np.sin(phi))
-        fields.append(factor * own.field_at(theta_deg, phi_deg))
-    return np.sum(fields, axis=0)
+def cut_field(
+    layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, beam: int = 0, combine: Combine = _TOTAL
+) -> Array:
+    """Along one φ cut. A negative θ lies at φ + 180°."""
+    theta_deg = np.atleast_1d(theta_deg)
+    u, v = np.outer([np.cos(np.radians(phi_deg)), sine(phi_deg)], sine(theta_deg))
+    weights = layout.weights(beam)
+    factors = [direct_factor(layout.x_wl[own], layout.y_wl[own], weights[own], u, v) for own in element.members(layout)]
+    return combine(element.vectors_at(theta_deg, phi_deg), np.stack(factors, axis=-1))
 
 
 def phi_cut(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> RealArray:
@@ -164,4 +200,4 @@ def phi_cut(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: flo
     >>> crisa.phi_cut(pair, element, [0, 30], 0).round(2).tolist()
     [6.02, 3.01]
     """
-    return power_db(np.abs(cut_field(layout, element, theta_deg, phi_deg, beam=beam)) ** 2)
+    return power_db(cut_field(layout, element, theta_deg, phi_deg, beam) ** 2)

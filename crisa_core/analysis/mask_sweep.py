@@ -19,6 +19,8 @@ from .scanned import Patterns, ScannedPattern
 from .worst_case import Sweep, judge_worst_points
 
 _STEERINGS = 12, 24, 48  # on each circle of the dense lattice
+# Embedded patterns have lobes of their own at each steering, so all these are judged in full.
+_STEERINGS_WITH_PORTS = 6, 12, 24
 # Of each metric's tightest points at each judged point, so many are followed as lobes, and so many as edges.
 _FOLLOWED_LOBES = 8
 _FOLLOWED_EDGES = 2
@@ -59,7 +61,9 @@ class MaskSweep(Sweep):
         points = [
             OperatingPoint(ratio, self._scanned.shift or 0j) for ratio in ratios(conditions, self._scanned.frequencies)
         ]
-        return list(dict.fromkeys(points + lattice(conditions, self.case.space, 2, 8) if self.is_scanned else points))
+        steerings = _STEERINGS_WITH_PORTS if self._scanned.radiator.has_ports else (8,)
+        scanned = lattice(conditions, self.case.space, 2, *steerings) if self.is_scanned else []
+        return list(dict.fromkeys(points + scanned))
 
     @cached_property
     def _likeliest_peaks(self) -> ComplexArray:
@@ -147,7 +151,7 @@ def readings_over_the_band(patterns: Patterns) -> list[Reading]:
     """The same at the one steering of some patterns. Coupled elements are judged in full at every frequency."""
     assert patterns.shift is not None
     scanned = patterns.at(OperatingPoint(1.0, patterns.shift))
-    if not patterns.case.hardware.is_simulated:
+    if not patterns.case.hardware.has_own_currents:
         return worst_readings(scanned, unheard)
     band = ratios(patterns.case.conditions, scanned.frequencies)
     return [patterns.reading(OperatingPoint(ratio, patterns.shift)) for ratio in band]
@@ -189,6 +193,6 @@ def _simulated_readings(patterns: Patterns, progress: Listener) -> list[Reading]
 
 def readings_over_band_and_scan(patterns: Patterns, progress: Listener) -> list[Reading]:
     """Among them is the worst of every figure."""
-    if patterns.case.hardware.is_simulated:
+    if patterns.case.hardware.has_own_currents:
         return _simulated_readings(patterns, progress)
     return worst_readings(patterns.at(OperatingPoint()), progress)

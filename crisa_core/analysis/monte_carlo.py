@@ -24,10 +24,12 @@ from ..model import (
     InputError,
     IntArray,
     Layout,
+    Part,
     RealArray,
     power_db,
 )
 from ..model.limits import MAX_TRIAL_TERMS
+from ..model.polarisation import UNPHASED, size_of, with_doubt
 from ..requirements.operating import NOMINAL, OperatingPoint
 from .field import waves
 from .pair_power import pair_kernel
@@ -95,7 +97,7 @@ def draw(layout: Layout, errors: Errors, count: int, seed: int) -> Draws:
 
 
 def _taylor_order(radiator: Radiator, uv: ComplexArray) -> int:
-    widest_phase = 2 * np.pi * radiator.case.conditions.errors.position_wl * np.abs(uv).max()
+    widest_phase = 2 * np.pi * radiator.case.conditions.errors.position_wl * np.abs(uv).max(initial=0)
     return math.ceil(1 + 6 * widest_phase) if widest_phase else 0
 
 
@@ -110,16 +112,19 @@ def refuse_too_many_terms(radiator: Radiator, uv: ComplexArray, draws: Draws) ->
         )
 
 
-def _built_factor(radiator: Radiator, members: IntArray | slice, uv: ComplexArray, draws: Draws) -> ComplexArray:
-    """Of some of the elements, (points, trials)."""
+def _built_factor(
+    radiator: Radiator, members: IntArray | slice, uv: ComplexArray, draws: Draws, tapers: ComplexArray | None = None
+) -> ComplexArray:
+    """Of some of the elements, (points, trials). Each may have a taper of its own, (points, elements)."""
+    own = np.float32(1) if tapers is None else tapers
     position_wl = radiator.position_wl[members]
     moved_wl = draws.moved_wl[members]
     weights = draws.gains[members] * radiator.drives[members, None].astype(np.complex64)
     order = _taylor_order(radiator, uv)
     if order > _HIGHEST_ORDER:
         trials = zip(weights.T, moved_wl.T, strict=True)
-        return np.transpose([own @ waves(position_wl + own_moved_wl, uv) for own, own_moved_wl in trials])
-    drawn = waves(position_wl, uv).T
+        return np.transpose([(own * waves(uv, position_wl + moves_wl)) @ each for each, moves_wl in trials])
+    drawn = waves(uv, position_wl) if tapers is None else waves(uv, position_wl) * tapers
     field = drawn @ weights
     for along, across in (pair for pair in product(range(order + 1), repeat=2) if 0 < sum(pair) <= order):
         size = (2j * np.pi) ** (along + across) / (math.factorial(along) * math.factorial(across))
@@ -128,25 +133,44 @@ def _built_factor(radiator: Radiator, members: IntArray | slice, uv: ComplexArra
     return field
 
 
-def built_factors(radiator: Radiator, uv: ComplexArray, draws: Draws) -> Array:
-    """Of like elements, |AF|², (points, trials). Of a mix, the factor of each group, (points, groups, trials)."""
-    factors = [_built_factor(radiator, members, uv, draws) for members in radiator.members]
-    return factors[0].real ** 2 + factors[0].imag ** 2 if radiator.group is None else np.stack(factors, axis=1)
+class BuiltFactors:
+    """The array factor of each trial at some points. It serves every operating point."""
+
+    def __init__(self, radiator: Radiator, uv: ComplexArray, draws: Draws) -> None:
+        self._radiator = radiator
+        self._uv = uv
+        self._draws = draws
+        if radiator.has_ports:
+            return
+        factors = [_built_factor(radiator, members, uv, draws) for members in radiator.members]
+        is_alike = radiator.group is None
+        self._kept: Array = factors[0].real ** 2 + factors[0].imag ** 2 if is_alike else np.stack(factors, axis=1)
+
+    def power(self, rows: IntArray | slice, tapers: ComplexArray | None, part: Part) -> RealArray:
+        """|factor|² at some of the points, (rows, trials), with an operating point's `Radiator.tapers` there."""
+        if tapers is None:
+            return self._kept[rows]
+        tapers = tapers.astype(np.complex64)
+        known = tapers[:, :UNPHASED]
+        if self._radiator.has_ports:
+            by_component = [
+                _built_factor(self._radiator, slice(None), self._uv[rows], self._draws, each)
+                for each in known.swapaxes(0, 1)
+            ]
+            return size_of(part, np.stack(by_component, axis=-1)) ** 2
+        size = size_of(part, (known @ self._kept[rows]).swapaxes(1, 2))
+        if tapers.shape[1] > UNPHASED:
+            size = with_doubt(part, size, (np.abs(tapers[:, UNPHASED:]) @ np.abs(self._kept[rows]))[:, 0])
+        return size**2
 
 
-def tapered_power(built: Array, tapers: RealArray | None) -> RealArray:
-    """From `built_factors`, (points, trials)."""
-    if tapers is None:
-        return built
-    field = (tapers[:, None].astype(np.complex64) @ built)[:, 0]
-    return field.real**2 + field.imag**2
-
-
-def built_powers(radiator: Radiator, uv: ComplexArray, draws: Draws, point: OperatingPoint = NOMINAL) -> RealArray:
+def built_powers(
+    radiator: Radiator, uv: ComplexArray, draws: Draws, point: OperatingPoint = NOMINAL, part: Part = "total"
+) -> RealArray:
     """|field|² at points of the array factor, (points, trials)."""
-    built = built_factors(radiator, uv, draws.of_currents(radiator))
-    power = tapered_power(built, radiator.tapers(uv, *point))
-    return power * 10 ** (radiator.element_gain_db(uv, *point)[:, None] / 10)
+    built = BuiltFactors(radiator, uv, draws.of_currents(radiator))
+    power = built.power(slice(None), radiator.tapers(uv, *point), part)
+    return power * 10 ** (radiator.element_gain_db(uv, *point, part)[:, None] / 10)
 
 
 def paired_radiated_db(radiator: Radiator, point: OperatingPoint, gains: ComplexArray) -> RealArray:

@@ -37,7 +37,7 @@ class _RatioSweep(Sweep):
 
     def __init__(self, ratio: PowerRatio, case: Case, layout: Layout, beam: int, shift: complex | None) -> None:
         self.case = case
-        self.radius_wl = layout.reach_wl
+        self.radius_wl = max(layout.reach_wl, 1.0)
         self.slide_lobes = lobes_across_band(case.conditions, self.radius_wl, 1.0)
         self.is_scanned = shift is None and case.conditions.scan_deg > 0
         self.readings: list[RatioReading] = []
@@ -60,7 +60,7 @@ class _RatioSweep(Sweep):
         radiated_db = radiator.exact_radiated_db(point) if len(sums) == 1 else 0.0
 
         def directivity(powers: Powers) -> RealArray:
-            level_db = radiator.level_db(point.ratio * powers.towards - point.shift, *point)
+            level_db = radiator.level_db(point.ratio * powers.towards - point.shift, *point, part=powers.part)
             return 10 ** ((level_db - radiated_db) / 10)
 
         rows_db = margins_db(self._ratio, sums, directivity)

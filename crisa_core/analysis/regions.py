@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import ComplexArray, Layout, RealArray
+from ..model import ComplexArray, Layout, Part, RealArray
 from ..requirements.cases import Case
 from ..requirements.earth.footprint import Footprint, Limit
 from ..requirements.earth.zones import Zone
@@ -20,6 +20,7 @@ from .worst_case import Sweep
 
 LEAST = 1
 GREATEST = -1
+PARTS: dict[int, Part] = {LEAST: "co", GREATEST: "total"}  # of the field, which floors and ceilings bound
 # An edge has this many fine samples to each step of the grid, and every so many of them are taken first.
 _EDGE_FINENESS = 12
 _EDGE_STRIDE = 8
@@ -83,9 +84,9 @@ class RegionPattern:
         self.dbi_offset_db = dbi_offset_db
         self._reach = reach
 
-    def level_dbi(self, towards: ComplexArray, factors: Factors | None = None) -> RealArray:
+    def level_dbi(self, towards: ComplexArray, factors: Factors | None = None, part: Part = "co") -> RealArray:
         """The directivity in some directions. `factors` saves summing them there again."""
-        return self.radiator.level_db(self.ratio * towards, self.ratio, 0j, factors) + self.dbi_offset_db
+        return self.radiator.level_db(self.ratio * towards, self.ratio, 0j, factors, part) + self.dbi_offset_db
 
     def grid_over(self, zone: Zone) -> tuple[ComplexArray, Factors]:
         """(the directions of the grid within the zone's box, the factors there), each (v, u)."""
@@ -97,7 +98,7 @@ class RegionPattern:
 
     def _signed_db(self, zone: Zone, sign: int, towards: ComplexArray, factors: Factors | None = None) -> RealArray:
         """What is least where the zone is tightest."""
-        return sign * (self.level_dbi(towards, factors) - zone.relief_db(towards))
+        return sign * (self.level_dbi(towards, factors, PARTS[sign]) - zone.relief_db(towards))
 
     def _inner_dips(self, zone: Zone, sign: int) -> ComplexArray:
         towards, factors = self.grid_over(zone)

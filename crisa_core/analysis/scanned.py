@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ..model import NULL_DB, SHARP_BEND_DB_PER_DEG, BoolArray, ComplexArray, IntArray, Layout, RealArray
+from ..model import NULL_DB, SHARP_BEND_DB_PER_DEG, BoolArray, ComplexArray, IntArray, Layout, Part, RealArray
 from ..requirements.cases import Case
 from ..requirements.directions import within_horizon
 from ..requirements.masks.protocol import ON_THE_EDGE_DEG, Axis, BeamMask
@@ -94,8 +94,10 @@ class ScannedPattern:
     def levels(self, uv: ComplexArray, ratio: float, shift: Shift, factors: Factors | None = None) -> Levels:
         """The pattern and its bounds at some points. `factors` saves summing them there again."""
         bounds = self.case.seen(uv, ratio, shift)
-        level_db = self.radiator.level_db(uv, ratio, shift, factors)
-        return Levels(bounds.angle_deg, level_db, level_db, bounds.lower_db, bounds.upper_db)
+        factors = self.radiator.factors(uv) if factors is None else factors
+        parts: tuple[Part, ...] = ("total",) if self.case.element.is_scalar else ("co", "total")
+        found_db = self.radiator.levels_db(parts, uv, ratio, shift, factors)
+        return Levels(bounds.angle_deg, found_db[0], found_db[-1], bounds.lower_db, bounds.upper_db)
 
     def measured(
         self, uv: ComplexArray, ratio: float, shift: Shift, factors: Factors | None = None
@@ -186,6 +188,8 @@ class ScannedPattern:
         """The lobes of the array factor, and those of the pattern at the steering that faces them."""
         uv, factors = self.radiator.grid
         found = [self._maxima(self._faced_db, self._faced_db(uv, factors))]
+        if self.radiator.has_ports:
+            return found[0]  # each operating point has its own besides
         if self.radiator.group is not None:
             found.append(self._wandering_peaks())
         elif self.shift is None or self.case.conditions.band_percent:
@@ -206,6 +210,14 @@ class ScannedPattern:
             shift = share * facing if is_steered else facing
             is_peak |= _is_peak(self.radiator.level_db(uv, 1 + share * conditions.half_band, shift, factors))
         return self._that_matter(is_peak)
+
+    def peaks_at(self, point: OperatingPoint) -> ComplexArray:
+        """With embedded patterns, low lobes come and go from one operating point to the next."""
+        if not self.radiator.has_ports:
+            return self.peaks
+        uv, factors = self.radiator.grid
+        level_db = self.radiator.level_db(uv, *point, factors)
+        return _in_sight(uv[_is_peak(level_db) & (level_db > NULL_DB)], point)
 
     def likeliest_peaks(self, count: int) -> ComplexArray:
         """So many for each segment of the upper bound and for the sidelobes: the tightest when they are faced."""
@@ -281,11 +293,12 @@ class ScannedPattern:
     def judged(self, point: OperatingPoint) -> Judged:
         """The metrics at one operating point, each zoomed in to its least."""
         in_the_mask = self.case.uv_of(self.offsets, *point)
-        uv = np.concatenate([self.peaks, in_the_mask, point.ratio * self._element_edges - point.shift])
+        peaks = self.peaks_at(point)
+        uv = np.concatenate([peaks, in_the_mask, point.ratio * self._element_edges - point.shift])
         _, values_db = self.measured(uv, *point)
         # All but the peaks lie in order along curves, where only a dip can be tightest.
         is_dip = (values_db <= np.roll(values_db, 1, axis=1)) & (values_db <= np.roll(values_db, -1, axis=1))
-        is_dip[:, : len(self.peaks)] = True
+        is_dip[:, : len(peaks)] = True
         metric_of, sample = np.nonzero(is_dip & np.isfinite(values_db))
         uv = uv[sample]
         least_db = values_db[metric_of, sample]

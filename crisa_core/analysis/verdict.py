@@ -79,7 +79,10 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
         found, own_rows = each.judged(layout, figures.get(each.beam), own_part)
         figures[each.beam] = replace(found, meets=found.meets and all(row.meets for row in own_rows))
         rows += own_rows
-    beams = tuple(figures.values())
+    beams = tuple(
+        replace(found, directivity_over=case.element.counted_space, polarisation=case.element.polarisation_in_use)
+        for found, case in zip(figures.values(), needs.cases, strict=True)
+    )
     reflection = _worst_of(worst_reflection(case, layout, beam) for beam, case in enumerate(needs.cases))
     placed = [*reflection_rows(design, reflection), *needs.placement.compliance(layout)]
     worst_first = sorted(rows, key=lambda row: (row.beam, row.kind == "directivity", row.margin))
@@ -237,7 +240,7 @@ def verdict_work(design: Design, layout: Layout) -> float:
         sweeps += 1
     if conditions.scan_deg:
         sweeps += 3
-    if hardware_of(design).is_simulated:
+    if hardware_of(design).has_own_currents:
         sweeps = _COUPLED_SWEEPS[bool(conditions.band_percent), bool(conditions.scan_deg)]
     built = 2 * monte_carlo_work(design, layout) if conditions.needs_monte_carlo else 0
     return len(design.beams) * (8 + area / 18 + (30 + area / 4) * sweeps + built)

@@ -15,7 +15,7 @@ from ..requirements.earth.zones import Zone
 from ..requirements.operating import OperatingPoint, Shift, lattice, lobes_across_band, ratios
 from .levels import Levels
 from .radiator import Factors, Radiator
-from .regions import LEAST, RegionPattern
+from .regions import LEAST, PARTS, RegionPattern
 from .scanned import ScannedPattern
 
 _RARE_RMS = 3.5
@@ -40,7 +40,7 @@ class AtRisk(NamedTuple):
 
     uv: ComplexArray
     scale_db: RealArray  # what to add to the array factor
-    tapers: RealArray | None  # as `Radiator.tapers`
+    tapers: ComplexArray | None  # as `Radiator.tapers`
 
     def take(self, index: Array) -> "AtRisk":
         """Those that an index or a boolean array selects."""
@@ -52,7 +52,7 @@ class Watched(NamedTuple):
 
     rows: IntArray
     scale: RealArray
-    tapers: RealArray | None  # as `Radiator.tapers`
+    tapers: ComplexArray | None  # as `Radiator.tapers`
 
 
 class Watch(NamedTuple):
@@ -73,10 +73,10 @@ class _Seen(NamedTuple):
     """Points at one operating point."""
 
     uv: ComplexArray
-    factor_db: RealArray
+    element_db: tuple[RealArray, RealArray]  # what the radiator adds to the factor: co-polar, and in total
     levels: Levels
     noise: RealArray  # the errors' rms over the array factor
-    tapers: RealArray | None
+    tapers: ComplexArray | None
 
     def lifted_db(self, rms: float) -> RealArray:
         """What so many rms of error add to the level."""
@@ -163,8 +163,12 @@ def _seen(
     shift = np.append(still_shift, moving_shift)
     radiator = scanned.radiator
     levels = scanned.levels(uv, point.ratio, shift, factors)
-    factor_db = radiator.factor_db(factors, uv, point.ratio, shift)
-    return _Seen(uv, factor_db, levels, _noise(radiator, uv, factor_db), radiator.tapers(uv, point.ratio, shift))
+    co_db = total_db = radiator.element_gain_db(uv, point.ratio, shift, "total")
+    if not (radiator.case.element.is_scalar or radiator.group is not None):
+        co_db = radiator.element_gain_db(uv, point.ratio, shift, "co")
+    factor_db = np.where(np.isfinite(levels.lower_db), levels.low_db - co_db, levels.high_db - total_db)
+    noise = _noise(radiator, uv, factor_db)
+    return _Seen(uv, (co_db, total_db), levels, noise, radiator.tapers(uv, point.ratio, shift))
 
 
 def _strongest_element_db(scanned: ScannedPattern, uv: ComplexArray) -> RealArray:
@@ -228,12 +232,12 @@ def _headrooms_at_risk_db(outlines: list[_Seen], is_level_free: bool) -> tuple[f
 def _at_risk(seen: _Seen, headroom_db: float) -> list[AtRisk]:
     """For the upper bound, the lower, and the coverage."""
     levels = seen.levels
-    element_db = levels.high_db - seen.factor_db
+    co_db, total_db = seen.element_db
     is_covered = np.isfinite(levels.lower_db)
     is_high = seen.headroom_db(_RARE_RMS) <= headroom_db
     is_low = is_covered & (seen.footroom_db(_RARE_RMS) <= seen.footroom_db(-_USUAL_RMS).min())
     is_weak = is_covered & (seen.covered_db(_RARE_RMS) <= seen.covered_db(-_USUAL_RMS).min())
-    scaled = (element_db - levels.upper_db, is_high), (element_db - levels.lower_db, is_low), (element_db, is_weak)
+    scaled = (total_db - levels.upper_db, is_high), (co_db - levels.lower_db, is_low), (co_db, is_weak)
     risks = [AtRisk(seen.uv, scale_db, seen.tapers).take(is_at_risk) for scale_db, is_at_risk in scaled]
     return [each._replace(uv=each.uv.round(12)) for each in risks]
 
@@ -279,8 +283,8 @@ def watched_in(pattern: RegionPattern, zone: Zone, sign: int, *, is_whole: bool)
         towards = np.concatenate([towards, inner[is_inside], tightest])
         factors = np.concatenate([factors, inner_factors[is_inside], radiator.factors(pattern.ratio * tightest)])
     uv = pattern.ratio * towards
-    factor_db = radiator.factor_db(factors, uv, pattern.ratio, 0j)
-    scale_db = radiator.element_gain_db(uv, pattern.ratio, 0j) - zone.relief_db(towards)
+    factor_db = radiator.factor_db(factors, uv, pattern.ratio, 0j, PARTS[sign])
+    scale_db = radiator.element_gain_db(uv, pattern.ratio, 0j, PARTS[sign]) - zone.relief_db(towards)
     noise = _noise(radiator, uv, factor_db)
     rare_db = sign * (factor_db + scale_db + _lifted_db(-sign * _RARE_RMS * noise))
     usual_db = sign * (factor_db + scale_db + _lifted_db(sign * _USUAL_RMS * noise))

@@ -61,14 +61,14 @@ class MixedFractionalModel(FractionalModel):
 
     def _extreme_fields(self, u: RealArray, *, is_upper: bool) -> RealArray:
         """Of each feed, (u, feeds), in the view in which that is greatest or least."""
-        fields = MaskConstraint(0, self.cases[0], NOMINAL).feed_fields(self._mix, u + 0j, _VIEWS_PER_LOBE)
+        fields = MaskConstraint(0, self.cases[0], NOMINAL).views(u + 0j, _VIEWS_PER_LOBE)[:, 0].real
         view = np.abs(fields).argmax(axis=0) if is_upper else np.abs(fields).argmin(axis=0)
         return np.take_along_axis(fields, view[None], axis=0)[0].T
 
     def _tapers(self, u: list[RealArray]) -> RealArray:
         on_grid, *on_bounds = u
         rms = self._mix.field(arcsine_deg(on_grid))
-        tapers = [self._mix.fields_uv(on_grid, np.zeros(1)) / (rms[:, None] + _TINY_FIELD)]
+        tapers = [self._mix.vectors_uv(on_grid, np.zeros(1))[:, 0].real / (rms[:, None] + _TINY_FIELD)]
         for on_upper, on_lower in zip(on_bounds[::2], on_bounds[1::2], strict=True):
             highs = self._extreme_fields(on_upper, is_upper=True)
             lows = self._extreme_fields(on_lower, is_upper=False)

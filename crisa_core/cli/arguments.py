@@ -72,6 +72,11 @@ def _add_inputs(command: argparse.ArgumentParser, *, layout: bool, studies: bool
     changes.add_argument(
         "--coupling-layout", metavar="LAYOUT", help="that array, in the order of its ports (default: the layout itself)"
     )
+    changes.add_argument(
+        "--embedded-file",
+        metavar="FILE",
+        help="a pattern for each element of the layout: NEC's output, HFSS's exportelement.txt, or a folder or zip",
+    )
     changes.add_argument("--mask-file", metavar="FILE", help="a table of θ, upper and lower bound, for the first beam")
     changes.add_argument(
         "--region-file",

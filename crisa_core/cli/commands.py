@@ -80,7 +80,8 @@ def _figures(design: Design, report: Report) -> Iterable[str]:
     for number, beam in enumerate(report.beams, start=1):
         figures = [
             f"margin {beam.margin_db:.2f} dB",
-            f"directivity {beam.min_directivity_dbi:.2f} to {beam.peak_directivity_dbi:.2f} dBi (front half-space)",
+            f"directivity {beam.min_directivity_dbi:.2f} to {beam.peak_directivity_dbi:.2f} dBi "
+            f"({beam.directivity_over})",
             f"ripple {beam.ripple_db:.2f} dB",
             "" if beam.sidelobe_db is None else f"sidelobes {beam.sidelobe_db:.1f} dB from the peak",
             "" if beam.beamwidth_deg is None else f"beamwidth {beam.beamwidth_deg:.2f}°",
@@ -138,9 +139,9 @@ def design_command(arguments: Namespace) -> int:
     design, start, remarks = read_inputs(arguments, arguments.start)
     watcher = _Watcher()
     options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
-    check_options(design, **options)
-    design = design.with_count(arguments.elements)
     is_held = arguments.hold_positions
+    check_options(design, **options, is_held=is_held)
+    design = design.with_count(arguments.elements)
     start = start and checked_start(design, arguments.method, start, is_held=is_held)
     if is_held:
         checked_to_hold(design, arguments.elements, start, "--hold-positions")

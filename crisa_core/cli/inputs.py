@@ -13,6 +13,7 @@ from ..io.files import read_bytes
 from ..io.layout_csv import layout_csv
 from ..io.layout_reader import read_layout
 from ..io.mask_table import read_mask
+from ..io.patterns.embedded import with_embedded
 from ..io.patterns.reader import read_element
 from ..io.patterns.summary import element_summary, frequency_warning
 from ..model import Design, InputError, Isotropic, Layout, Mix, Validated, counted, validated
@@ -117,6 +118,16 @@ def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
         design = _with_diameter(design, arguments.element_diameter_wl)
     if arguments.coupling_file:
         design = _with_coupling(design, arguments, read.layout if read else None, units)
+    if arguments.embedded_file:
+        if not read or arguments.coupling_file:
+            mend = "drop --coupling-file, which they hold" if read else "give it as --start, with --hold-positions"
+            raise InputError(f"--embedded-file has the patterns of one layout; {mend}.")
+        design = with_embedded(design, read.layout, arguments.embedded_file)
+    elif design.embedded:
+        raise InputError(
+            f"The design rests on the embedded patterns in {design.embedded.name!r:.60}; give them as "
+            "--embedded-file, or remove its field embedded."
+        )
     mask = read_mask(read_bytes(arguments.mask_file), units) if arguments.mask_file else None
     if mask:
         first, *others = design.to_dict()["beams"]
@@ -128,8 +139,9 @@ def _read(arguments: Namespace, layout_path: str | None) -> Inputs:
         of_element = f"Element: {element_summary(design.element, design.frequency_ghz)}"
     else:
         of_element = frequency_warning(design.element, design.frequency_ghz)
-    of_coupling = [f"{name}: {words}" for name, words in hardware_of(design).facts().items() if arguments.coupling_file]
-    remarks = [of_element, *of_coupling, of_region, mask.note if mask else "", read.note if read else ""]
+    is_simulated = arguments.coupling_file or arguments.embedded_file
+    of_hardware = [f"{name}: {words}" for name, words in hardware_of(design).facts().items() if is_simulated]
+    remarks = [of_element, *of_hardware, of_region, mask.note if mask else "", read.note if read else ""]
     return Inputs(design, read.layout if read else None, [each for each in remarks if each])
 
 

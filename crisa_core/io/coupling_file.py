@@ -24,7 +24,6 @@ _WIDEST_STEP = 0.03
 _OPTION_LINE = re.compile(r"^[ \t]*#([^!\n]*)", re.MULTILINE)
 _INFORMATION = re.compile(r"^[ \t]*\[begin information\].*?(?:\[end information\]|\Z)", re.I | re.M | re.S)
 _NUMBER = r"\s*([-+]?\d\.\d+E[-+]\d+)"
-_NEC_SOURCE = re.compile(rf"^\s*(\d+)\s+(\d+){_NUMBER * 2}", re.MULTILINE)
 _NEC_CURRENT = re.compile(rf"^\s*(\d+)\s+\d+(?:\s*-?\d*\.\d+){{4}}{_NUMBER * 2}", re.MULTILINE)
 _NEC_FREQUENCY = re.compile(r"FREQUENCY\s*[=:]\s*(\d[.\d]*(?:E[-+]\d+)?)\s*(?i:MHZ)")
 
@@ -109,8 +108,8 @@ def _touchstone(text: str, name: str, ports: int) -> Network:
 
 def _nec_matrix(section: str) -> ComplexArray:
     """Each port is driven in turn, and all have the deck's load."""
-    runs = [run.partition("CURRENTS AND LOCATION") for run in section.split("ANTENNA INPUT PARAMETERS")[1:]]
-    sources = [_NEC_SOURCE.findall(head) for head, _, _ in runs]
+    runs = [run.partition(nec.CURRENTS) for run in section.split(nec.SOURCES)[1:]]
+    sources = [nec.SOURCE.findall(head) for head, _, _ in runs]
     if not runs or any(len(each) != 1 for each in sources):
         raise InputError("The NEC output does not drive one port at a time; run the deck that is exported for ports.")
     columns = []
@@ -129,7 +128,7 @@ def _nec_matrix(section: str) -> ComplexArray:
 
 def _nec_output(text: str) -> Network:
     _, *parts = _NEC_FREQUENCY.split(text)
-    loads = re.findall(r"DATA CARD (?:No:|NO\.)\s*\d+\s+LD\s+4(?:\s+\d+){3}\s+(\d\S*)", text)
+    loads = nec.LOAD.findall(text)
     if not parts or not loads or any(float(each) != SOURCE_OHMS for each in loads):
         raise InputError(
             f"The NEC output's ports lack loads of {SOURCE_OHMS} Ω; run the deck that is exported for ports."

@@ -23,7 +23,7 @@ from .earth.gxt import contours_gxt
 from .grasp import cut_file, grid_file
 from .layout_csv import layout_csv, rings_csv, source_csv
 from .matlab import matlab_file
-from .nec_deck import pattern_deck, ports_deck
+from .nec_deck import embedded_deck, pattern_deck, ports_deck
 from .phase_table import phase_table
 from .report.page import report_html
 from .report.stamp import Stamp
@@ -109,6 +109,10 @@ def _nec_ports(it: Subject) -> str:
     return ports_deck(it.layout, it.frequency_ghz, ratios(it.design.conditions, 3))
 
 
+def _nec_embedded(it: Subject) -> str:
+    return embedded_deck(it.layout, it.frequency_ghz, ratios(it.design.conditions, 3))
+
+
 def _sample(it: Subject) -> dict[str, str]:
     sample = replace(it, layout=sample_array(it.design))
     return {
@@ -159,6 +163,7 @@ EXPORTS = {
     "feko": Export("FEKO array", "feko{}.csv", _for_solver(feko_file), can_steer=True, holds_one_feed=True),
     "nec": Export("NEC dipoles: far field", "dipoles{}.nec", _for_solver(pattern_deck), can_steer=True),
     "nec-ports": Export("NEC dipoles: ports", "ports.nec", _nec_ports, holds_phases=False),
+    "nec-embedded": Export("NEC dipoles: embedded patterns", "embedded.nec", _nec_embedded, holds_phases=False),
     "sample": Export("Sample array for coupling", "sample.zip", _sample, holds_phases=False),
     "dxf": Export("Drawing (.dxf)", "layout.dxf", _drawing, holds_phases=False),
     "matlab": Export("MATLAB (.mat)", "layout.mat", _matlab, can_steer=True),

@@ -1,16 +1,20 @@
 """Writes GRASP pattern files: `.cut` and `.grd`.
 
-CRISA's field is a scalar. It is written as the Ludwig-3 co-polar component, with a cross-polar one of
-zero, and scaled as GRASP does, so that its squared size is the directivity.
+Fields are scaled as GRASP does, so that their squared size is the directivity. A circular polarisation is written as
+RHCP and LHCP, and a linear one as Ludwig's x and y. A scalar field is written as the first of those, with no second.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
 from ..analysis.envelope import Pattern
 from ..analysis.field import cut_field, grid_field
-from ..model import ComplexArray, Design, Layout
+from ..model import ComplexArray, Design, Element, Layout
+from ..model.polarisation import usual_field
 from ..requirements.hardware import as_radiated
 
+_CIRCULAR = 2
 _LUDWIG_3 = 3
 _FIXED_PHI = 1
 _UV_GRID = 1
@@ -19,34 +23,47 @@ _CUT_STEPS_DEG = {15: 0.25, 50: 0.1, np.inf: 0.05}
 _HALF_GRID_POINTS = {15: 101, 40: 201, np.inf: 401}
 
 
-def _rows(field: ComplexArray, design: Design, layout: Layout, beam: int) -> list[str]:
-    scaled = field.ravel() * 10 ** (Pattern(layout, design.element, beam).dbi_offset_db() / 20)
-    return [f"{value.real:.7E} {value.imag:.7E} 0 0" for value in scaled.tolist()]
+def _rows(
+    design: Design, layout: Layout, beam: int, field_of: Callable[[Layout, Element], ComplexArray]
+) -> tuple[int, list[str]]:
+    """(ICOMP, a row for each direction). `field_of` gives both components of what radiates, along a last axis."""
+    element = design.element_for(beam)
+    is_circular = element.polarisation_in_use in ("rhcp", "lhcp")
+    radiating = as_radiated(design, layout)
+    field = field_of(radiating, element.polarised("rhcp" if is_circular else "x")).astype(complex)
+    parts = 10 ** (Pattern(radiating, element, beam).dbi_offset_db() / 20) * field.reshape(-1, 2).view(float)
+    rows = [" ".join(f"{each:.7E}" if each else "0" for each in row) for row in parts.tolist()]
+    return _CIRCULAR if is_circular else _LUDWIG_3, rows
 
 
 def cut_file(design: Design, layout: Layout, beam: int) -> str:
     """Polar cuts from -90° to 90°, every 15° of φ."""
-    layout = as_radiated(design, layout)
     step_deg = next(step_deg for radius_wl, step_deg in _CUT_STEPS_DEG.items() if layout.radius_wl < radius_wl)
     theta_deg = np.linspace(-90, 90, round(180 / step_deg) + 1)
     phis_deg = range(0, 180, 15)
-    cuts = np.array([cut_field(layout, design.element, theta_deg, phi, beam=beam) for phi in phis_deg])
-    rows = _rows(cuts, design, layout, beam)
+
+    def cuts(radiating: Layout, element: Element) -> ComplexArray:
+        return np.array([cut_field(radiating, element, theta_deg, phi, beam, usual_field) for phi in phis_deg])
+
+    components, rows = _rows(design, layout, beam, cuts)
     lines = []
     for number, phi_deg in enumerate(phis_deg):
-        lines += ["Field data in cuts", f"-90 {step_deg} {len(theta_deg)} {phi_deg} {_LUDWIG_3} {_FIXED_PHI} 2"]
+        lines += ["Field data in cuts", f"-90 {step_deg} {len(theta_deg)} {phi_deg} {components} {_FIXED_PHI} 2"]
         lines += rows[number * len(theta_deg) : (number + 1) * len(theta_deg)]
     return "\n".join(lines) + "\n"
 
 
 def grid_file(design: Design, layout: Layout, beam: int, frequency_ghz: float) -> str:
     """The whole uv square, with zeros outside the visible disc."""
-    layout = as_radiated(design, layout)
     points = next(count for radius_wl, count in _HALF_GRID_POINTS.items() if layout.radius_wl < radius_wl)
     half = np.linspace(0, 1, points)
     axis = np.concatenate([-half[:0:-1], half])
-    reach = np.hypot(axis[:, None], axis)
-    field = np.where(reach <= 1, grid_field(layout, design.element, beam, half), 0).astype(complex)
+
+    def grid(radiating: Layout, element: Element) -> ComplexArray:
+        is_visible = np.hypot(axis[:, None], axis) <= 1
+        return is_visible[..., None] * grid_field(radiating, element, beam, half, usual_field)
+
+    components, rows = _rows(design, layout, beam, grid)
     head = ["Field data in grid", "SOURCE_FIELD_NAME: crisa", "FREQUENCIES [GHz]:", f"  {frequency_ghz:.10E}", "++++"]
-    head += ["1", f"1 {_LUDWIG_3} 2 {_UV_GRID}", "0 0", "-1 -1 1 1", f"{len(axis)} {len(axis)} 0"]
-    return "\n".join(head + _rows(field, design, layout, beam)) + "\n"
+    head += ["1", f"1 {components} 2 {_UV_GRID}", "0 0", "-1 -1 1 1", f"{len(axis)} {len(axis)} 0"]
+    return "\n".join(head + rows) + "\n"

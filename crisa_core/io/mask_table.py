@@ -120,7 +120,7 @@ def read_mask(content: bytes, units: Units) -> ReadMask:
         notes.append("The mask is cut at 90°, since only the front half-space is judged.")
     is_in_dbi = _is_in_dbi(table)
     if lower and is_in_dbi:
-        notes.insert(0, "The mask is in dBi, so it bounds the directivity (front half-space).")
+        notes.insert(0, "The mask is in dBi, so it bounds the directivity.")
         return ReadMask({"upper_db": upper, "lower_db": lower, "level_unit": "dbi"}, " ".join(notes))
     if not lower:
         upper, lower = _as_pencil(upper, is_in_dbi)

@@ -16,6 +16,7 @@ _FED_SEGMENT = _SEGMENTS // 2 + 1
 # The far field has so many samples to a lobe along θ, and along φ at the horizon, within these steps.
 _THETA_SAMPLES_PER_LOBE = 12
 _PHI_SAMPLES_PER_LOBE = 2
+_EMBEDDED_SAMPLES_PER_LOBE = 1.5  # an embedded pattern is mostly smooth
 _STEPS_DEG = 2, 1, 0.5, 0.25, 0.2, 0.1
 
 
@@ -49,9 +50,9 @@ def _frequency(frequency_ghz: float) -> str:
     return f"FR 0 1 0 0 {1000 * frequency_ghz:.9g} 0"
 
 
-def _step_deg(radius_wl: float, per_lobe: float) -> float:
+def _step_deg(radius_wl: float, per_lobe: float, steps_deg: tuple[float, ...] = _STEPS_DEG) -> float:
     wanted_deg = np.degrees(1 / (2 * max(radius_wl, 1) * per_lobe))
-    return next((each for each in _STEPS_DEG if each <= wanted_deg), _STEPS_DEG[-1])
+    return next((each for each in steps_deg if each <= wanted_deg), steps_deg[-1])
 
 
 def pattern_deck(layout: Layout, beam: int, frequency_ghz: float) -> str:
@@ -68,8 +69,20 @@ def pattern_deck(layout: Layout, beam: int, frequency_ghz: float) -> str:
     return _deck("The far field of the array", layout, frequency_ghz, cards)
 
 
+def _in_turn(layout: Layout, frequency_ghz: float, ratios: Iterable[float], run: str) -> list[str]:
+    each_port = [card for tag in range(1, len(layout) + 1) for card in (f"EX 0 {tag} {_FED_SEGMENT} 0 1 0", run)]
+    return [card for ratio in ratios for card in (_frequency(ratio * frequency_ghz), *each_port)]
+
+
 def ports_deck(layout: Layout, frequency_ghz: float, ratios: Iterable[float]) -> str:
     """It drives each port in turn, at these multiples of the frequency. Its output is a coupling file."""
-    each_port = [card for tag in range(1, len(layout) + 1) for card in (f"EX 0 {tag} {_FED_SEGMENT} 0 1 0", "XQ")]
-    cards = [card for ratio in ratios for card in (_frequency(ratio * frequency_ghz), *each_port)]
-    return _deck("Each port in turn", layout, frequency_ghz, cards)
+    return _deck("Each port in turn", layout, frequency_ghz, _in_turn(layout, frequency_ghz, ratios, "XQ"))
+
+
+def embedded_deck(layout: Layout, frequency_ghz: float, ratios: Iterable[float]) -> str:
+    """As `ports_deck`, with the far field of each port. Its output is a set of embedded patterns."""
+    step_deg = _step_deg(layout.reach_wl, _EMBEDDED_SAMPLES_PER_LOBE, (3, *_STEPS_DEG))
+    pattern = f"RP 0 {round(90 / step_deg) + 1} {round(360 / step_deg)} 1000 0 0 {step_deg} {step_deg}"
+    return _deck(
+        "The pattern of each port in turn", layout, frequency_ghz, _in_turn(layout, frequency_ghz, ratios, pattern)
+    )

@@ -8,6 +8,7 @@ from pydantic import Field, SerializerFunctionWrapHandler, create_model, model_s
 from .limits import MAX_LEVEL_DB, MAX_REGIONS
 from .mask import NO_BOUND, Mask
 from .messages import validated
+from .polarisation import Polarisation
 from .ratios import RATIOS, PowerRatio
 from .regions import Region
 from .templates import one_sided
@@ -36,6 +37,7 @@ class Beam(_MaskWithRatios):
     # "db": the pattern may stand at any level against the bounds. "dbi": they bound its directivity.
     level_unit: Literal["db", "dbi"] = "db"
     min_directivity_dbi: Annotated[Number, Field(ge=-100, le=100)] | None = None
+    polarisation: Polarisation | None = None  # that which its lower bounds are on; by default the element's own
     steer_deg: tuple[Theta, Phi] | None = None  # the axis from which the bounds' angles are measured
     notches: Annotated[tuple[tuple[Theta, Phi, Theta, Level], ...], Field(max_length=50)] = ()  # (θ, φ, radius, dB)
     mask_y: Mask | None = None  # bounds along y, which add in dB to those along x

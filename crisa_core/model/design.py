@@ -1,6 +1,6 @@
 """A design: everything that a layout must satisfy."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field, ModelWrapValidatorHandler, model_validator
@@ -24,6 +24,8 @@ from .limits import (
 )
 from .messages import validated
 from .mix import Mix
+from .ports import Embedded
+from .ratios import PowerRatio
 from .regions import Amplifier, Orbit
 from .ruler import Ruler
 from .strip import Strip
@@ -76,6 +78,7 @@ class Design(Checked):
     feeds: Annotated[tuple[Element, ...], Field(max_length=MAX_FEEDS)] = ()  # from which a search picks
     max_feed_kinds: Annotated[Count, Field(ge=1, le=MAX_FEEDS)] = 1  # how many of them one array may mix
     coupling: Coupling | None = None
+    embedded: Embedded | None = None  # a pattern for each element of one layout, in place of the element's own
     max_active_reflection_db: Annotated[Number, Field(ge=-60, le=0)] | None = None  # at any port
     beams: Annotated[tuple[Beam, ...], Field(min_length=1, max_length=MAX_BEAMS)]
     frequency_ghz: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
@@ -112,6 +115,12 @@ class Design(Checked):
         if design.coupling:
             raise InputError.of("coupling", "is of one element, and not of a list of feeds; remove one of them.")
         return design.model_copy(update={"element": design.feeds[0]})
+
+    @model_validator(mode="after")
+    def _check_hardware(self) -> Self:
+        if self.embedded and self.coupling:
+            raise InputError.of("coupling", "is already in the embedded patterns; remove one of them.")
+        return self
 
     @model_validator(mode="after")
     def _check_geometry(self) -> Self:
@@ -216,7 +225,19 @@ class Design(Checked):
     @property
     def needs_own_phases(self) -> bool:
         """Whether it asks more than masks of uncoupled elements, so that no two elements need act alike."""
-        return self.has_regions or self.coupling is not None or any(beam.ratios for beam in self.beams)
+        is_simulated = bool(self.coupling or self.embedded)
+        has_ratios = any(self.ratios_of_the_array(beam) for beam in self.beams)
+        return self.has_regions or is_simulated or has_ratios or (self.mix is not None and not self.mix.is_scalar)
+
+    def ratios_of_the_array(self, beam: Beam) -> tuple[PowerRatio, ...]:
+        """Those of a beam that positions and phases can change."""
+        are_alike = not (self.mix or self.embedded)
+        return tuple(each for each in beam.ratios if not (each.is_of_polarisation and are_alike))
+
+    def element_for(self, beam: int) -> Element:
+        """What the elements radiate, with the polarisation of one beam as co-polar. Raises InputError."""
+        element = cast("Element", self.embedded.loaded) if self.embedded else self.element
+        return element.polarised(self.beams[beam].polarisation if beam < len(self.beams) else None)
 
     @property
     def has_mask_in_db(self) -> bool:
@@ -295,7 +316,8 @@ class Design(Checked):
             raise InputError(
                 f"The layout uses feed {numbers[-1]}, but the design has {len(self.feeds)}; correct its feed."
             )
-        mix = Mix(numbers=numbers, feeds=tuple(self.feeds[number - 1] for number in numbers))
+        feeds = tuple(self.feeds[number - 1] for number in numbers)
+        mix = Mix(numbers=numbers, feeds=feeds, is_in_phase=self.mix is not None and self.mix.is_in_phase)
         return self.model_copy(update={"element": mix})
 
     @property
@@ -324,12 +346,23 @@ class Design(Checked):
         return self if self.mix else self.model_copy(update={"feeds": (), "max_feed_kinds": 1})
 
     def uncoupled(self) -> "Design":
-        """With elements that do not couple."""
-        return self.model_copy(update={"coupling": None, "max_active_reflection_db": None}) if self.coupling else self
+        """With elements that do not couple, and so all have the lone pattern."""
+        lone = dict.fromkeys(["coupling", "max_active_reflection_db", "embedded"])
+        return self.model_copy(update=lone) if self.coupling or self.embedded else self
+
+    def retuned(self, ratio: float) -> "Design":
+        """With its elements as they are at this multiple of its frequency. It can be judged, but not saved."""
+        changes: dict[str, object] = {"element": self.element.at_frequency(ratio), "feeds": self.without_choice().feeds}
+        if self.embedded:
+            patterns = self.embedded.loaded.at_frequency(ratio)
+            changes["embedded"] = self.embedded.model_copy(update={"patterns": patterns})
+        return self.model_copy(update=changes | {"coupling": None, "max_active_reflection_db": None})
 
     def with_masks_alone(self) -> "Design":
-        """With no ratios, and with elements that do not couple."""
-        return self.uncoupled().model_copy(update={"beams": tuple(beam.without_ratios() for beam in self.beams)})
+        """With no ratios, with elements that do not couple, and with feeds that are all in phase."""
+        element = self.mix.model_copy(update={"is_in_phase": True}) if self.mix else self.element
+        beams = tuple(beam.without_ratios() for beam in self.beams)
+        return self.uncoupled().model_copy(update={"beams": beams, "element": element})
 
     def for_sources(self) -> "Design":
         """The same with one element: of a mix, its smallest feed, whose broad pattern hides least."""
@@ -351,7 +384,7 @@ class Design(Checked):
 
     def replace(self, **changes: Any) -> "Design":
         """A checked copy with some fields changed."""
-        data = self.to_dict()
+        data = self.to_dict() | {"embedded": self.embedded}
         # Each of these stands in place of the other.
         if changes.get("feeds"):
             data.pop("element", None)

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 _MOST_LISTED = 8
 
 # What a program may act on. A refusal with no code is only to be read.
-Code = Literal["", "not-a-number", "needs-free-positions"]
+Code = Literal["", "not-a-number", "needs-free-positions", "needs-embedded"]
 
 
 class InputError(ValueError):

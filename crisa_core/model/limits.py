@@ -46,3 +46,7 @@ MAX_CROSSINGS = 2000
 MAX_MAP_FILE_BYTES = 50_000_000
 MAX_MAP_FILE_POINTS = 1_000_000
 MAX_ALTITUDE_KM = 500_000
+# Of a set of embedded patterns: its ports, all its files together, and the complex values that it takes to hold it.
+MAX_EMBEDDED_PORTS = 256
+MAX_EMBEDDED_BYTES = 300_000_000
+MAX_EMBEDDED_VALUES = 30_000_000

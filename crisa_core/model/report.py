@@ -4,6 +4,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from .compliance import Compliance
+from .pattern import FRONT
+from .polarisation import Polarisation
 
 
 def counted(count: int, noun: str = "element") -> str:
@@ -34,6 +36,8 @@ class BeamReport:
     # The least over the band in the regions that it serves, if it has any. The EIRP needs the amplifiers' power.
     min_gain_dbi: float | None = None
     min_eirp_dbw: float | None = None
+    directivity_over: str = FRONT  # or the whole sphere, where the element's file shows power behind it
+    polarisation: Polarisation | None = None  # that which its least levels are of; None if the element has none
 
     @property
     def drawn_offset_db(self) -> float:
@@ -95,9 +99,8 @@ class Report:
         count = counted(self.elements)
         if not self.meets:
             return f"Misses with {count}. " + " ".join(self.shortfalls)
-        figures = (
-            f"margin {self.margin_db:.2f} dB, minimum directivity {self.min_directivity_dbi:.2f} dBi (front half-space)"
-        )
+        directivity = f"{self.min_directivity_dbi:.2f} dBi ({self.beams[0].directivity_over})"
+        figures = f"margin {self.margin_db:.2f} dB, minimum directivity {directivity}"
         if gains_dbi := [beam.min_gain_dbi for beam in self.beams if beam.min_gain_dbi is not None]:
             figures = f"margin {self.margin_db:.2f} dB, least gain in the served regions {min(gains_dbi):.2f} dBi"
         if eirps_dbw := [beam.min_eirp_dbw for beam in self.beams if beam.min_eirp_dbw is not None]:

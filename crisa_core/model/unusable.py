@@ -28,6 +28,9 @@ def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
         yield "objective", "pencil beams from fixed positions"
     if design.max_active_reflection_db is not None and not design.coupling:
         yield "max_active_reflection_db", "a design with coupling"
+    if not (design.embedded or any(each.polarisation_in_use for each in design.feeds or [design.element])):
+        stated = (index for index, beam in enumerate(design.beams) if beam.polarisation)
+        yield from ((f"beams[{index}].polarisation", "an element with both complex fields") for index in stated)
     if design.max_feed_kinds > 1 and not design.feeds:
         yield "max_feed_kinds", "a list of feeds"
     if not design.has_regions:

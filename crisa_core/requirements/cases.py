@@ -10,7 +10,20 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model import Beam, ComplexArray, Conditions, Design, Element, Mix, RealArray, arcsine_deg, power_db, sine
+from ..model import (
+    Beam,
+    ComplexArray,
+    Conditions,
+    Design,
+    Element,
+    Isotropic,
+    Mix,
+    Part,
+    RealArray,
+    arcsine_deg,
+    power_db,
+    sine,
+)
 from .directions import HORIZON, rotated, within_horizon
 from .earth.footprint import Footprint, footprint_of
 from .hardware import Hardware, hardware_of
@@ -45,17 +58,23 @@ class Case:
         """Of one of a design's beams, counted from 0."""
         mask = mask_of(design, beam)
         limits = design.spare_margin_db, design.conditions, footprint_of(design, beam), design.max_active_reflection_db
-        return cls(mask, hardware_of(design), *limits)
+        return cls(mask, hardware_of(design, beam), *limits)
 
     @classmethod
     def for_source(cls, design: Design, beam: Beam, space: Space | None = None) -> "Case":
         """What a continuous source is asked: the shape of a beam's bounds in θ, in the design's space or another."""
         mask = radial_mask(beam, space or space_of(design))
-        return cls(mask, Hardware(design.element), design.spare_margin_db, design.conditions)
+        return cls(
+            mask, Hardware(design.element.polarised(beam.polarisation)), design.spare_margin_db, design.conditions
+        )
 
     def without_spare_margin(self) -> "Case":
         """For judging the bounds alone."""
         return replace(self, spare_margin_db=0)
+
+    def without_groups(self) -> "Case":
+        """Elements that differ cannot be divided out of the bounds, so isotropic ones stand for them."""
+        return replace(self, hardware=Hardware(Isotropic())) if self.hardware.has_groups else self
 
     @property
     def beam(self) -> Beam:
@@ -158,10 +177,16 @@ class Case:
         upper_db = np.where(is_visible, bounds.upper_db, np.inf)
         return Bounds(bounds.angle_deg, lower_db, upper_db)
 
-    def element_gain_db(self, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
-        """20 log10 of the element's field, in the directions in which points of the array factor are seen."""
+    def element_gain_db(self, uv: ComplexArray, ratio: float, shift: Shift, part: Part = "total") -> RealArray:
+        """20 log10 of a part of the element's field, in the directions in which points of the array factor are seen."""
         towards = (uv + shift) / ratio
-        return power_db(self.element.at_frequency(ratio).field_uv(towards.real, towards.imag) ** 2)
+        return power_db(self.element.at_frequency(ratio).field_uv(towards.real, towards.imag, part) ** 2)
+
+    def gains_db(self, uv: ComplexArray, ratio: float, shift: Shift) -> RealArray:
+        """The same as two rows, co-polar and total, with nulls filled so that they can be divided out of the bounds."""
+        total_db = self.element_gain_db(uv, ratio, shift)
+        co_db = total_db if self.element.is_scalar else self.element_gain_db(uv, ratio, shift, "co")
+        return np.maximum([co_db, total_db], gain_db_of(0))
 
     @cached_property
     def power_points(self) -> tuple[OperatingPoint, ...]:
@@ -174,7 +199,7 @@ class Case:
         return tuple(OperatingPoint(ratio, complex(shift)) for ratio in ratios(self.conditions, 2) for shift in shifts)
 
     def element_range(self, ratio: float, towards: ComplexArray) -> tuple[RealArray, RealArray]:
-        """The element's least and greatest field over φ, at the θ of each direction."""
+        """The element's least co-polar and greatest total field over φ, at the θ of each direction."""
         theta_deg = arcsine_deg(self.space.coordinate(towards))
         return self.space.element_range(self.element.at_frequency(ratio), theta_deg)
 
@@ -197,7 +222,7 @@ class Case:
 @lru_cache(maxsize=64)
 def _radiation(element: Element, point: OperatingPoint, samples: int) -> tuple[RealArray, RealArray]:
     theta_deg = (np.arange(samples) + 0.5) * 90 / samples
-    weights = element.field(theta_deg) ** 2 * sine(theta_deg) * np.pi / (4 * samples)
+    weights = (element.field(theta_deg) ** 2 + element.behind(theta_deg)) * sine(theta_deg) * np.pi / (4 * samples)
     if not point.shift:
         return point.ratio * sine(theta_deg), weights
     # Under a steering, a circle of real directions crosses many circles of the array factor.

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from ..model import Design
 from .cases import Case
-from .hardware import hardware_of
+from .hardware import placement_of
 from .placement import Placement
 
 
@@ -19,4 +19,4 @@ class Requirements:
 def requirements_of(design: Design) -> Requirements:
     """All that a design requires, in the form that the verdict and the searches read."""
     cases = tuple(Case.of(design, beam) for beam in range(len(design.beams)))
-    return Requirements(cases, hardware_of(design).placement(design))
+    return Requirements(cases, placement_of(design))

@@ -47,6 +47,13 @@ def _refuse_closed_transition(case: Case, whose: str) -> None:
             )
 
 
+def _refuse_missing_polarisation(case: Case, beam: int) -> None:
+    for ratio in case.beam.ratios:
+        if ratio.is_of_polarisation and not all(each.polarisation_in_use for each in case.element.parts):
+            complaint = "needs an element with a polarisation; load a pattern with both complex fields, or remove it."
+            raise InputError.of(f"beams[{beam}].{ratio.field}", complaint)
+
+
 def refuse_steered_regions(design: Design, field: str) -> None:
     """Raises InputError, which names the field that asks for a steering, if the design has regions."""
     if design.has_regions:
@@ -66,6 +73,7 @@ def refuse_contradictory_requirements(design: Design) -> None:
         refuse_steered_regions(design, "conditions.scan_deg")
     for index in range(len(design.beams)):
         case = Case.of(design, index)
+        _refuse_missing_polarisation(case, index)
         refuse_impossible_regions(design, index, _most_elements(design))
         if not case.mask.is_present:
             continue

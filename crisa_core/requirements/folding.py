@@ -106,9 +106,9 @@ def _planar_fold(case: Case, uv: ComplexArray, points: Sequence[OperatingPoint])
     upper_db = np.full(uv.shape, np.inf)
     for point in points:
         bounds = case.seen(uv, *point)
-        gain_db = np.maximum(case.element_gain_db(uv, *point), gain_db_of(0)) - case.scan_loss_db(*point)
-        lower_db = np.maximum(lower_db, bounds.lower_db - gain_db)
-        upper_db = np.minimum(upper_db, bounds.upper_db - gain_db)
+        co_db, total_db = case.gains_db(uv, *point) - case.scan_loss_db(*point)
+        lower_db = np.maximum(lower_db, bounds.lower_db - co_db)
+        upper_db = np.minimum(upper_db, bounds.upper_db - total_db)
     return _Fold(lower_db, upper_db, np.zeros(uv.shape), np.zeros(uv.shape))
 
 
@@ -203,9 +203,15 @@ def bounds_at(case: Case, uv: ComplexArray) -> FieldBounds:
         fold = _planar_fold(case, uv, lattice(case.conditions, case.space, *_PLANAR_LATTICE))
     else:
         bounds = case.mask.at(uv)
-        gain_db = gain_db_of(case.element.field_uv(uv.real, uv.imag))
-        fold = _Fold(bounds.lower_db, bounds.upper_db, gain_db, gain_db)
+        fold = _Fold(bounds.lower_db, bounds.upper_db, *case.gains_db(uv, 1.0, 0j))
     return _bounds(case, uv, fold, [fold.least_gain_db])
+
+
+def bounds_at_one_point(case: Case, uv: ComplexArray, point: OperatingPoint) -> FieldBounds:
+    """The same at one operating point, on the whole field."""
+    bounds = case.seen(uv, *point)
+    no_gain_db = np.zeros(uv.shape)
+    return _bounds(case, uv, _Fold(bounds.lower_db, bounds.upper_db, no_gain_db, no_gain_db), [no_gain_db])
 
 
 def folded_edges(case: Case, radius_wl: float, per_lobe: float) -> ComplexArray:

@@ -115,8 +115,7 @@ class Cut(Space):
         return np.sqrt(rng.random(count)), 180.0 * (np.arange(count) % 2)
 
     def element_range(self, element: Element, theta_deg: RealArray) -> tuple[RealArray, RealArray]:
-        field = element.field_at(theta_deg, 0)
-        return field, field
+        return element.field_at(theta_deg, 0, "co"), element.field_at(theta_deg, 0)
 
     def element_edges(self, element: Element, radius_wl: float, per_lobe: float, *least_bend: float) -> ComplexArray:
         return sine(self.both_sides(np.append(element.corners_deg(), 90))) + 0j

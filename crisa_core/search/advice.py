@@ -132,7 +132,7 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
             what = "directivity floor" if case.lacks_directivity(best_dbi) else "lower bound's level"
             return (
                 f"Most likely the {what} binds: "
-                f"the best continuous source gives only {best_dbi:.2f} dBi (front half-space)."
+                f"the best continuous source gives only {best_dbi:.2f} dBi ({design.element.counted_space})."
             )
     if any(_is_too_directive(design, result, beam) for beam in range(len(design.beams))):
         return "Most likely the upper bound's level binds: the pattern has the mask's shape, but more directivity."

@@ -182,7 +182,7 @@ class LineBasis:
 
     def element_fields(self, element: Element, theta_deg: RealArray) -> list[RealArray]:
         """A line has its one cut."""
-        return [element.field_at(theta_deg, 0)] * 3
+        return [element.field_at(theta_deg, 0, "co"), *[element.field_at(theta_deg, 0)] * 2]
 
     def radiated_db(self, coefficients: ComplexArray, case: Case, point: OperatingPoint) -> float:
         weights = self.weights @ coefficients

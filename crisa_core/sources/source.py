@@ -85,7 +85,7 @@ class Source:
         """Against the shape of a beam's bounds in θ, with no spare margin."""
         case = Case.for_source(design, beam, self.basis.space).without_spare_margin()
         angles_deg = case.space.both_sides(theta_samples(self.radius_wl, design.element))
-        found = resolve(partial(self.envelope, design.element), case.mask, angles_deg)
+        found = resolve(partial(self.envelope, case.element), case.mask, angles_deg)
         dbi_offset_db = -self.basis.radiated_db(self.coefficients, case, OperatingPoint())
         nominal = beam_report(case, found, [read_envelope(found, case.mask, dbi_offset_db)])
         return self._over_band_and_scan(nominal, case) if case.conditions.moves_pattern else nominal

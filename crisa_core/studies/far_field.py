@@ -3,29 +3,35 @@
 The far field is taken as the pattern of a single element, so that the usual verdict judges it.
 """
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..analysis.envelope import Pattern
 from ..analysis.verdict import judge_as_drawn, refuse_unjudgeable
 from ..io.columns import Units
-from ..io.patterns.hemisphere import Hemisphere
-from ..io.patterns.reader import SAME_FREQUENCY, ReadPattern, read_pattern
+from ..io.patterns.hemisphere import Hemisphere, hemisphere
+from ..io.patterns.reader import SAME_FREQUENCY, ReadPattern, read_patterns
+from ..io.patterns.thinning import behind_field
 from ..model import (
+    ComplexArray,
     Compliance,
     Conditions,
     Design,
     Gridded,
     InputError,
     Layout,
+    Part,
+    Polarisation,
     RealArray,
     Report,
     power_db,
     rounded,
     sine,
 )
+from ..model.polarisation import basis
 from ..model.study import LONGEST_SENTENCE, Finding
 from ..requirements.hardware import as_radiated, hardware_of
 
@@ -38,6 +44,21 @@ _MOST_DRAWN_ANGLES = 600
 
 class _WholeArray(Gridded):
     radius_wl: float
+    co_polar: Gridded | None  # where the file has both fields, and the design's element a polarisation
+    polarisation: Polarisation | None
+
+    @property
+    def polarisation_in_use(self) -> Polarisation | None:
+        return self.polarisation
+
+    def field_at(self, theta_deg: ArrayLike, phi_deg: ArrayLike, part: Part = "total") -> RealArray:
+        if part == "total" or self.co_polar is None:
+            return super().field_at(theta_deg, phi_deg, part)
+        co = self.co_polar.field_at(theta_deg, phi_deg)
+        return co if part == "co" else np.sqrt(np.maximum(super().field_at(theta_deg, phi_deg) ** 2 - co**2, 0))
+
+    def vectors_at(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> ComplexArray:
+        return np.stack([self.field_at(theta_deg, phi_deg, part) for part in ("co", "cross")], axis=-1)[..., None]
 
     @property
     def detail_wl(self) -> float:
@@ -90,7 +111,7 @@ class Comparison:
 def _read(content: bytes, units: Units) -> ReadPattern:
     """The readers speak of an element."""
     try:
-        return read_pattern(content, units)
+        return next(read_patterns(content, units))
     except InputError as refusal:
         refusal.args = (str(refusal).replace("element pattern", "far field"),)
         raise
@@ -119,19 +140,34 @@ def _in_dbi(level_db: RealArray, theta_deg: RealArray, phi_deg: RealArray) -> Re
     return level_db - power_db(np.trapezoid(mean * sine(theta_deg), np.radians(theta_deg)) / 2)
 
 
-def _judged(design: Design, layout: Layout, beam: int, pattern: Hemisphere) -> Report:
+def _on_its_grid(pattern: Hemisphere, peak: float) -> dict[str, Any]:
+    """The fields of a `grid` element, with this power at 0 dB."""
+    level_db = pattern.level_db + power_db(pattern.peak / peak)
+    angles_deg = {"theta_deg": tuple(pattern.theta_deg.tolist()), "phi_deg": tuple(pattern.phi_deg.tolist())}
+    return angles_deg | {"level_db": tuple(map(tuple, level_db.tolist()))}
+
+
+def _judged(design: Design, layout: Layout, beam: int, read: ReadPattern) -> Report:
     """Only its rows of the beam mean anything."""
+    pattern, samples = read.pattern, read.samples
+    polarisation = None if samples.xy is None else design.element_for(beam).polarisation_in_use
+    co_polar = None
+    if polarisation and samples.xy is not None:
+        co = hemisphere(replace(samples, power=np.abs(samples.xy @ basis(polarisation)[0]) ** 2 + 1e-300))
+        co_polar = Gridded.model_construct(**_on_its_grid(co, pattern.peak))
     whole_array = _WholeArray.model_construct(
-        theta_deg=tuple(pattern.theta_deg.tolist()),
-        phi_deg=tuple(pattern.phi_deg.tolist()),
-        level_db=tuple(map(tuple, pattern.level_db.tolist())),
+        **_on_its_grid(pattern, pattern.peak),
+        behind_db=tuple(map(tuple, behind_field(pattern).get("behind_db", ()))),
         radius_wl=layout.radius_wl,
+        co_polar=co_polar,
+        polarisation=polarisation,
     )
+    own_beam = design.beams[beam] if polarisation else design.beams[beam].model_copy(update={"min_xpd_db": None})
     # Its one amplifier has the power of all, and its loss includes what their ports reflect.
     power_w = design.amplifier.power_w and design.amplifier.power_w * layout.full_power_elements(beam)
     loss_db = design.amplifier.loss_db + float(hardware_of(design).mismatch_db(layout, layout.weights(beam), 1.0))
     amplifier = design.amplifier.model_copy(update={"power_w": power_w, "loss_db": loss_db})
-    changes = {"element": whole_array, "feeds": (), "beams": (design.beams[beam],), "amplifier": amplifier}
+    changes = {"element": whole_array, "feeds": (), "beams": (own_beam,), "amplifier": amplifier}
     return judge_as_drawn(
         design.uncoupled().model_copy(update=changes), Layout.of(np.zeros(1), np.zeros(1), np.ones(1))
     )
@@ -145,10 +181,10 @@ def compare_far_field(design: Design, layout: Layout, beam: int, content: bytes,
     nominal = design.fed_by(layout.feed).under(Conditions(pointing_deg=design.conditions.pointing_deg))
     own_report = judge_as_drawn(nominal, layout).beams[beam]
 
-    report = _judged(nominal, layout, beam, read.pattern)
+    report = _judged(nominal, layout, beam, read)
 
     directions = np.outer(np.exp(1j * np.radians(phi_deg)), sine(theta_deg))
-    own_db = Pattern(as_radiated(nominal, layout), nominal.element, beam).level_db(directions)
+    own_db = Pattern(as_radiated(nominal, layout), nominal.element_for(beam), beam).level_db(directions)
     solver_dbi, own_dbi = (_in_dbi(each, theta_deg, phi_deg) for each in (read.pattern.level_db, own_db))
     difference = 10 ** (solver_dbi / 20) - 10 ** (own_dbi / 20)
     mean_square = np.trapezoid((difference**2).mean(axis=0) * sine(theta_deg), np.radians(theta_deg))

@@ -158,6 +158,8 @@ def _relaxed(conditions: Conditions) -> tuple[dict[str, Conditions], dict[str, s
 def price_conditions(design: Design, layout: Layout, tuning: Tuning, workers: int | None, progress: Listener) -> Prices:
     """Raises InputError or SolverError."""
     refuse_unjudgeable(design, layout)
+    if design.embedded:
+        raise InputError.of("embedded", "patterns are of one layout, so no other count can be priced; remove them.")
     design = design.fed_by(layout.feed).without_choice()
     conditions = design.conditions
     relaxed, words = _relaxed(conditions)

@@ -137,15 +137,12 @@ def _only_pointing(design: Design) -> Conditions:
 
 
 def at_frequency(design: Design, layout: Layout, offset_percent: float) -> SweepPoint:
-    """The hardware stays as it is: phases hold, while positions and a circular element grow in wavelengths."""
+    """The hardware stays as it is: phases hold, while positions and apertures grow in wavelengths."""
     ratio = 1 + offset_percent / 100
-    changes = {
-        "element": design.element.at_frequency(ratio),
-        "feeds": design.without_choice().feeds,
-        "conditions": _only_pointing(design),
-    }
     radiating = hardware_of(design).as_radiated(layout, OperatingPoint(ratio))
-    report = judge_as_drawn(design.uncoupled().model_copy(update=changes), operated(radiating, OperatingPoint(ratio)))
+    report = judge_as_drawn(
+        design.retuned(ratio).under(_only_pointing(design)), operated(radiating, OperatingPoint(ratio))
+    )
     return SweepPoint.of(offset_percent, report)
 
 

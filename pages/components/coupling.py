@@ -27,6 +27,12 @@ def coupling_fold() -> Component:
             button("Remove the coupling", "remove-coupling", when="design.coupling"),
         ),
         row("Active reflection", reflection, "dB", hint="At most", when="design.coupling"),
+        html.Small("Or simulate this very layout, one port at a time:"),
+        actions(
+            button("Export NEC deck", "export", "nec-embedded", title="Of dipoles at these positions"),
+            button("Load embedded patterns…", "load-embedded", title="NEC's output, a zip, or a file for each port"),
+            button("Remove the patterns", "remove-coupling", when="design.embedded"),
+        ),
         actions(button("Load a solver's far field…", "load-far-field")),
         topic="coupling",
     )

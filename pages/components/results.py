@@ -10,8 +10,9 @@ from ..figures.layout import layout_figure
 from ..figures.pattern import Scale, array_traces, pattern_figure, source_traces
 from ..figures.theme import notice
 from ..figures.uv import uv_figure
+from ..jobs.designs import sent_design
 from ..jobs.results import Shown, judged, judged_in_its_mask, parent_of, physics, source_family
-from ..services import Array, Ruler, parse_design, validated, wrap_deg
+from ..services import Array, Ruler, validated, wrap_deg
 from ..stores import FarField
 from ..view import beam_of, parse_view
 from .controls import Tab, button, card, data, entry, graph, plot_options, row
@@ -50,7 +51,7 @@ def draw_pattern(
     """`solved` is the newest design whose source is cached and wanted. The layout may be an older design's."""
     view = parse_view(view_data)
     shown = judged_in_its_mask(shown_data) if shown_data else None
-    design = shown.design if shown and not solved else parse_design(solved)
+    design = shown.design if shown and not solved else sent_design(solved)
     beam = beam_of(design, view.beam)
     design = shown.design if shown and physics(shown.design) == physics(design) else design  # with its feed in use
     limit = source_family(design, beam) if solved else None

@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from ..services import preset
+from ..services import POLARISATIONS, preset
 from .controls import actions, aria, button, choice, data, entry, fold, length, menu, row, switch
 
 
@@ -82,7 +82,7 @@ def element_fold(*placement: Component) -> Component:
             hint="Mixing may save elements",
         ),
     ]
-    has_size = "design.element.kind=circular|cosine|table|grid"
+    has_size = "design.element.kind=circular|cosine|table|grid|polarised"
     efficiency = entry("design.element.efficiency_percent", placeholder="100")
     return fold(
         "Elements",
@@ -95,6 +95,8 @@ def element_fold(*placement: Component) -> Component:
         length("Diameter", "design.element.diameter_wl", when=has_size, placeholder="none"),
         row("Efficiency", efficiency, "%", when="design.element.kind=circular", title="Of the aperture"),
         actions(button("Load a pattern…", "load-element"), when="?element-kind=isotropic|cosine|circular|ideal|file"),
+        row("Polarisation", choice("?polarisation", {"own": "The element's own", **POLARISATIONS}), when="?polarised"),
+        row("XPD", entry("design.beams.@.min_xpd_db", placeholder="any"), "dB", hint="At least", when="?polarised"),
         *placement,
         topic="element",
     )
@@ -121,7 +123,7 @@ def directivity_rows() -> list[Component]:
     floor = entry("design.beams.@.min_directivity_dbi", placeholder="none")
     return [
         row("Bounds in", choice("?level-unit", {"db": "dB, at any level", "dbi": "dBi"})),
-        row("Directivity floor", floor, "dBi", hint="Over the front half-space"),
+        row("Directivity floor", floor, "dBi", hint="Over the whole coverage"),
     ]
 
 

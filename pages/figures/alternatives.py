@@ -28,7 +28,7 @@ def overlay_figure(alternatives: Sequence[Shown], view: View) -> go.Figure:
         report = shown.report.beams[0]
         scale = Scale.of(view.model_copy(update={"top_db": mask.top_db()}), report)
         radiating = as_radiated(design, shown.layout)
-        pattern = Pattern(radiating, design.element)
+        pattern = Pattern(radiating, design.element_for(0))
         case = Case.of(design, 0)
         theta_deg = plot_angles(case.mask.profile(), design.element, pattern.radius_wl, view)
         level = scale.place(sampler(case, radiating, 0, pattern)(theta_deg).high_db, report)

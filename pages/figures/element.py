@@ -1,9 +1,10 @@
 """The element's own pattern."""
 
+import numpy as np
 import plotly.graph_objects as go
 
 from ..services import Element, cut_angles, dbi_offset_db, power_db
-from .theme import ARRAY, MUTED, SERIES, figure, line, tint
+from .theme import ARRAY, CROSS_POLAR, MUTED, SERIES, figure, line, tint
 
 _RANGE_DB = 40
 
@@ -24,12 +25,15 @@ def element_figure(element: Element) -> go.Figure:
             *traces,
             line(theta_deg, along_y, "φ 90°", SERIES[0], dash="dash"),
         ]
+    if element.polarisation_in_use:
+        cross = element.field_at(theta_deg[:, None], np.arange(0, 180, 5), "cross").max(axis=1)
+        traces.append(line(theta_deg, power_db(cross**2) + offset_db, "Cross-polar", CROSS_POLAR, dash="dot"))
     top_dbi = float(high.max()) + 2
     limits = {"xaxis_range": [-90, 90], "xaxis_dtick": 30, "yaxis_range": [top_dbi - _RANGE_DB, top_dbi]}
     return figure(
         traces,
         "θ (°)",
-        "dBi, front half-space",
+        f"dBi, {element.counted_space}",
         legend={"x": 1.02, "y": 1, "yanchor": "top", "orientation": "v"},
         **limits,
     )

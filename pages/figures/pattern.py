@@ -16,6 +16,7 @@ from ..services import (
     Levels,
     Mask,
     OperatingPoint,
+    Part,
     Pattern,
     Profile,
     RealArray,
@@ -29,7 +30,21 @@ from ..services import (
     sine,
 )
 from ..view import View
-from .theme import ARRAY, CUTS, FAULT, LEGEND_MARGIN_PX, LOWER, SCANNED, SOURCE, UPPER, compact, figure, line, tint
+from .theme import (
+    ARRAY,
+    CROSS_POLAR,
+    CUTS,
+    FAULT,
+    LEGEND_MARGIN_PX,
+    LOWER,
+    SCANNED,
+    SOURCE,
+    UPPER,
+    compact,
+    figure,
+    line,
+    tint,
+)
 
 _FAR_DB = 400
 # Angles across the plot. Each of the second kind costs a whole circle of directions.
@@ -51,17 +66,19 @@ class Scale:
     view: View
     shift_db: float = 0.0
     is_in_dbi: bool = False
+    directivity_over: str = ""  # once a report says
 
     @classmethod
     def of(cls, view: View, report: BeamReport | None) -> "Scale":
         """In dBi if the user asks for that or the mask is, once there is a report to set the level."""
         if report and "dbi" in (view.unit, report.level_unit):
-            return cls(view, report.dbi_offset_db - report.drawn_offset_db, is_in_dbi=True)
+            return cls(view, report.dbi_offset_db - report.drawn_offset_db, True, report.directivity_over)
         return cls(view, is_in_dbi=view.unit == "dbi")
 
     @property
     def title(self) -> str:
-        return "Directivity (dBi, front half-space)" if self.is_in_dbi else "Level (dB)"
+        unit = ", ".join(filter(None, ["dBi", self.directivity_over]))
+        return f"Directivity ({unit})" if self.is_in_dbi else "Level (dB)"
 
     @property
     def floor(self) -> float:
@@ -192,13 +209,18 @@ class _ArrayCurves:
         """With the level that the pattern has against its mask at an operating point."""
         return self.scanned.placed(self._report, point) if self.scanned else self._report
 
-    def _envelope(self, point: OperatingPoint) -> Envelope:
+    def _envelope(self, point: OperatingPoint, highest: Part = "total") -> Envelope:
         if self.scanned:
-            return self.scanned.envelope(point, self.theta_deg)
-        return sampler(self._case, self._layout, self._beam, self._pattern, self._scale.view.axis)(self.theta_deg)
+            return self.scanned.envelope(point, self.theta_deg, highest)
+        axis = self._scale.view.axis
+        return sampler(self._case, self._layout, self._beam, self._pattern, axis, highest)(self.theta_deg)
+
+    def cross_polar(self, point: OperatingPoint, report: BeamReport) -> RealArray:
+        """Its highest level over φ."""
+        return self._scale.place(self._envelope(point, "cross").high_db, report)
 
     def extremes(self, point: OperatingPoint, report: BeamReport) -> RealArray:
-        """Rows of the lowest and the highest level. Past the horizon of a scanned beam they are NaN."""
+        """Rows of the lowest co-polar and the highest total level. Past the horizon of a scanned beam they are NaN."""
         found = self._envelope(point)
         scale = self._scale
         if self.profile.has_own_level and scale.view.unit == "mask":
@@ -240,8 +262,13 @@ def array_traces(design: Design, beam: int, layout: Layout, verdict: Report, sca
         for phi_deg, colour in zip(scale.view.cuts_deg, CUTS, strict=False):
             level = curves.cut(point, shown, phi_deg)
             traces.append(line(theta_deg, level, f"φ {phi_deg:g}°", colour, 1, hovertemplate=_HOVER))
+    if report.polarisation:
+        level = curves.cross_polar(point, shown)
+        traces.append(line(theta_deg, level, "Cross-polar", CROSS_POLAR, 1.4, dash="dot", hovertemplate=_HOVER))
     # The array is the main curve: it is drawn last, and named first.
     if curves.profile.is_single_cut:
+        if report.polarisation:
+            traces.append(line(theta_deg, low, "Co-polar", tint(ARRAY, 0.5), 1, hovertemplate=_HOVER))
         traces.append(line(theta_deg, high, "Array", ARRAY, 2.2, hovertemplate=_HOVER, legendrank=1))
     elif scale.view.envelope:
         traces += [each.update(legendrank=1) for each in _band(theta_deg, low, high, "Array, all φ", ARRAY, 2.2)]

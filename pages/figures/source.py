@@ -99,7 +99,7 @@ def study_figure(study: Study, ruler: Ruler) -> go.Figure:
         [line(ruler(radius_wl), directivity, "Directivity", SOURCE, **style)],
         [line(ruler(radius_wl), np.maximum(compact(q), 1e-8), "Q", SOURCE, **style)],
         f"Source radius ({ruler.unit})",
-        ("Directivity (dBi,<br>front half-space)", "Q"),
+        ("Directivity (dBi)", "Q"),
         yaxis2={"type": "log", "exponentformat": "power", "nticks": 5},
     )
     marks = [(study.aperture_radius_wl, "now", MUTED, 0.16)]

@@ -14,6 +14,7 @@ LOWER = "#0072B2"
 SOURCE = "#009E73"
 ARRAY = "#1f2933"
 FAULT = "#b3123f"
+CROSS_POLAR = "#8c510a"
 SCANNED = "#b07a00"
 MUTED = "#7b8794"
 SERIES = ("#7b4fa3", "#2b8cbe", "#b5568a", "#8a6d3b", "#e69f00", "#5f6b76", "#b8a900", "#004b6b")

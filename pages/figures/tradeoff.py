@@ -9,7 +9,7 @@ from ..services import Ruler
 from ..stores import Figures, HornPoint, Horns, Tradeoff
 from .theme import ARRAY, FAULT, MUTED, line, two_panels
 
-LEAST_DIRECTIVITY = "Min. directivity (dBi,<br>front half-space)"
+LEAST_DIRECTIVITY = "Min. directivity (dBi)"
 # Of the horns' axis of directivity. Layouts that all rest on a floor would otherwise show 0.001 dB as a cliff.
 _LEAST_SPAN_DB = 0.5
 

@@ -39,7 +39,8 @@ def uv_figure(design: Design, beam: int, layout: Layout, report: BeamReport, sca
     if mask.radial and not view.disc:
         extent = max(float(sine(max(map(abs, view.theta_deg)))), 1e-3)
     points = int(np.clip(12 * layout.radius_wl * extent, 101 if view.surface else 161, 161 if view.surface else 401))
-    axis, level_db = uv_pattern(as_radiated(design, layout), design.element, beam=beam, points=points, extent=extent)
+    element = design.element_for(beam)
+    axis, level_db = uv_pattern(as_radiated(design, layout), element, beam=beam, points=points, extent=extent)
     level = np.maximum(scale.place(level_db, report), scale.floor)
     top = max(float(np.nanmax(level)), scale.top)
     data = {"x": compact(axis), "y": compact(axis), "z": compact(level), "colorscale": LEVEL_SCALE}

@@ -8,11 +8,11 @@ from ..services import (
     findings,
     layout_from_dict,
     layout_to_dict,
-    parse_design,
     study,
     task_mapper,
     validated,
 )
+from .designs import sent_design
 from .messages import Fields
 from .results import judged, physics
 from .task import Publish, Task
@@ -21,7 +21,7 @@ _FEW_TRIALS = 300
 
 
 def assess_task(payload: Fields) -> Task:
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
     layout_from_dict(payload.get("layout"))
     asked = validated(Study, payload.get("tolerances"))
     identity = [physics(design), payload["layout"], asked.model_dump(exclude_unset=True)]

@@ -26,12 +26,12 @@ from ..services import (
     is_searched,
     layout_from_dict,
     layout_to_dict,
-    parse_design,
     shortlist,
     validated,
 )
 from . import settings
 from .cache import key_of, store
+from .designs import sent_design
 from .messages import Fields
 from .results import physics, source_family
 from .task import Publish, Task
@@ -57,7 +57,7 @@ class Comparison:
     @classmethod
     def parse(cls, payload: object) -> "Comparison":
         fields = dict(payload) if isinstance(payload, dict) else {}
-        design = parse_design(fields.pop("design", None)).for_rings()
+        design = sent_design(fields.pop("design", None)).for_rings()
         choices = validated(_Choices, fields)
         if (choices.radius_wl or 0) > design.aperture_radius_wl + design.spacing_in_force_wl / 2:
             complaint = f"is {choices.radius_wl:g} λ, past the aperture's {design.aperture_radius_wl:g} λ; give less."

@@ -27,7 +27,6 @@ from ..services import (
     layout_to_dict,
     origin_of,
     parent_source,
-    parse_design,
     price_conditions,
     radius_study,
     source_miss,
@@ -38,6 +37,7 @@ from ..services import (
 from ..view import beam_of
 from . import settings
 from .cache import key_of
+from .designs import sent_design
 from .messages import Fields
 from .results import judged, keep_verdict, physics, shared_sources, source_family
 from .task import Publish, Queue, Task
@@ -52,7 +52,7 @@ class _Options(Checked):
 
 def source_task(payload: Fields) -> Task:
     """Finds each beam's source, which the figures then take from the cache, and says whether it is feasible."""
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
 
     def run(publish: Publish) -> Fields:
         families = [source_family(design, beam) for beam in range(len(design.beams))]
@@ -60,15 +60,16 @@ def source_task(payload: Fields) -> Task:
         worst = families[beam]
         if worst.feasible:
             least_dbi = min(family.report.min_directivity_dbi for family in families)
+            space = design.element.counted_space
             return {
                 "feasible": True,
-                "text": f"A continuous source meets the mask, with {least_dbi:.2f} dBi (front half-space).",
+                "text": f"A continuous source meets the mask, with {least_dbi:.2f} dBi ({space}).",
             }
         text = f"The {source_miss(design, beam, worst)}"
         publish(0.3, "Testing whether any array could do", {"feasible": False, "text": text})
         proof = ""
         with suppress(SolverError):  # the source stands without the proof
-            proof = "" if design.feeds else infeasibility(geometry_of(design))
+            proof = "" if design.feeds or design.embedded else infeasibility(geometry_of(design))
         return {"feasible": False, "proof": proof, "text": text}
 
     return Task(physics(design), "preview", run)
@@ -76,7 +77,7 @@ def source_task(payload: Fields) -> Task:
 
 def parent_task(payload: Fields) -> Task:
     """Finds the source that a layout descends from. The figures then take its family from the cache."""
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
     (layout, _) = layout_from_dict(payload.get("layout"))
     design = design.fed_by(layout.feed)
     beam = beam_of(design, payload.get("beam"))
@@ -95,13 +96,13 @@ def parent_task(payload: Fields) -> Task:
 
 def common_task(payload: Fields) -> Task:
     """Finds the sources of common amplitude, which the figure then takes from the cache."""
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
     return Task(physics(design), "preview", lambda _: [each.summary() for each in shared_sources(design)])
 
 
 def solve_task(payload: Fields) -> Task:
     """Puts back a source that a plot found missing from the cache. No two payloads are the same, so it always runs."""
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
     radius_wl = validated(Origin, {"radius_wl": payload.get("radius_wl")}).radius_wl
 
     def run(publish: Publish) -> bool:
@@ -148,11 +149,11 @@ def _start(design: Design, method: Method, saved: object) -> Layout | None:
 
 def array_task(payload: Fields) -> Task:
     """Searches for a layout or, given one, only judges it. A page can `resume` the `run` that a value names."""
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
     if payload.get("layout"):
         return _check_task(design, payload)
     options = validated(_Options, {name: payload.get(name) for name in _Options.model_fields})
-    check_options(design, options.elements, options.effort, options.method)
+    check_options(design, options.elements, options.effort, options.method, is_held=bool(options.hold_positions))
     start = _start(design, options.method, payload.get("start"))
     if options.hold_positions:
         start = checked_to_hold(design, options.elements, layout_from_dict(payload.get("start"))[0])
@@ -187,7 +188,7 @@ def array_task(payload: Fields) -> Task:
 
 
 def tradeoff_task(payload: Fields) -> Task:
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
     can_go_on = _start(design, "refined", payload.get("layout")) is not None
 
     def run(publish: Publish) -> list[Fields]:
@@ -203,7 +204,7 @@ def tradeoff_task(payload: Fields) -> Task:
 
 
 def study_task(payload: Fields) -> Task:
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
     beam = beam_of(design, payload.get("beam"))
 
     def run(publish: Publish) -> Fields:
@@ -213,7 +214,7 @@ def study_task(payload: Fields) -> Task:
 
 
 def budget_task(payload: Fields) -> Task:
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
     layout, _ = layout_from_dict(payload.get("layout"))
 
     def run(publish: Publish) -> Fields:

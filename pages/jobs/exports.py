@@ -19,7 +19,6 @@ from ..services import (
     json_text,
     layout_from_dict,
     layout_to_dict,
-    parse_design,
     safe_stem,
     sample_array,
     splitting_note,
@@ -28,13 +27,14 @@ from ..services import (
     validated,
 )
 from ..view import beam_of
+from .designs import sent_design
 from .messages import Fields
 from .results import Shown, judged
 from .task import Task
 
 
 def design_file(body: Fields) -> Fields:
-    design = parse_design(body.get("design"))
+    design = sent_design(body.get("design"))
     layout = body.get("layout")
     if layout is not None:
         layout_from_dict(layout)
@@ -71,7 +71,7 @@ def _table(body: Fields, shown: Shown) -> tuple[Table | None, str]:
 
 def exported(body: Fields) -> Fields:
     """The file's name tells layouts apart by their count."""
-    design = parse_design(body.get("design"))
+    design = sent_design(body.get("design"))
     warning = note = ""
     names = validated(_Names, {name: body[name] for name in _Names.model_fields if name in body})
     sample = sample_array(design) if body.get("format") == "sample" else None
@@ -107,5 +107,5 @@ def exported(body: Fields) -> Fields:
 
 
 def export_task(payload: Fields) -> Task:
-    parse_design(payload.get("design"))  # a bad one is refused without a job
+    sent_design(payload.get("design"))  # a bad one is refused without a job
     return Task(dict(payload), "preview", lambda _: exported(payload))

@@ -10,12 +10,12 @@ from ..services import (
     feed_study,
     layout_from_dict,
     layout_to_dict,
-    parse_design,
     remedies,
     validated,
     widths_wl,
 )
 from . import settings
+from .designs import sent_design
 from .messages import Fields
 from .results import judged, keep_verdict
 from .task import Publish, Task
@@ -34,7 +34,7 @@ def _offer(design: Design, result: Result) -> dict[str, object]:
 
 
 def remedies_task(payload: Fields) -> Task:
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
     layout_from_dict(payload.get("layout"))
     asked = validated(_Miss, {name: payload.get(name) for name in _Miss.model_fields})
 
@@ -52,7 +52,7 @@ def remedies_task(payload: Fields) -> Task:
 
 
 def horns_task(payload: Fields) -> Task:
-    design = parse_design(payload.get("design"))
+    design = sent_design(payload.get("design"))
 
     def run(publish: Publish) -> Fields:
         points = list[Fields]()

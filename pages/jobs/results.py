@@ -26,10 +26,10 @@ from ..services import (
     hardware_of,
     layout_from_dict,
     origin_of,
-    parse_design,
     validated,
 )
 from .cache import Value, key_of, store
+from .designs import sent_design
 
 
 def physics(design: Design) -> dict[str, Any]:
@@ -72,7 +72,7 @@ def parent_of(data: object, shown: "Shown | None", beam: int) -> Parent | None:
     """From the browser's store, if that is of the design on show and of this beam."""
     if not (shown and isinstance(data, dict)) or data.get("beam") != beam:
         return None
-    if physics(parse_design(data.get("design"))) != physics(shown.design):
+    if physics(sent_design(data.get("design"))) != physics(shown.design):
         return None
     origin = validated(Origin, data.get("origin"))
     return Parent(source_family(shown.design, beam, origin.radius_wl), origin.flipped)
@@ -124,7 +124,7 @@ def judged(data: object, progress: Listener | None = None) -> Shown:
     """From {"design": ..., "layout": ...}. Raises InputError."""
     if not isinstance(data, dict) or not data.get("layout"):
         raise InputError("There is no layout yet; wait for one, or mend the design.")
-    design = parse_design(data.get("design"))
+    design = sent_design(data.get("design"))
     hardware_of(design).refuse_design(design)  # the cache knows no frequency
     (layout, rings) = layout_from_dict(data["layout"])
     report = store.remember(_verdict_key(design, layout), lambda: check(design, layout, progress=progress))

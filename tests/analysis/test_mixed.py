@@ -66,7 +66,7 @@ def test_the_level_of_an_imported_pattern_plays_no_part():
     louder = TABLE | {"points_db": [[angle, level + 17] for angle, level in TABLE["points_db"]]}
     reports = [check(mixed_design(feeds=[*horns(0.6, 2), each]), random_mix(3)) for each in (TABLE, louder)]
     assert reports[0].beams[0].margin_db == reports[1].beams[0].margin_db
-    assert any("sidelobes are taken to be in phase" in note for note in reports[0].notes)
+    assert any("add in whichever way is worst" in note for note in reports[0].notes)
 
 
 def test_plots_have_the_mixed_pattern():

@@ -58,3 +58,30 @@ def test_coupling_is_loaded_judged_rephased_and_checked_in_the_solver(user):
     expect(user.page.locator("#far-field-words")).to_be_hidden()
     user.eventually(lambda: "Solver" not in user.traces("pattern-plot"))
     expect(user.verdict).to_contain_text("Uncoupled")
+
+
+def test_embedded_patterns_are_loaded_rephased_and_asked_for_again_once_they_are_gone(user):
+    layout = solver.spiral(16)
+    user.open(solver.dipoles(BEAM).uncoupled().to_dict() | {"layout": layout_to_dict(layout)})
+    user.rest()
+    user.eventually(lambda: "Cross-polar" in user.traces("pattern-plot"))
+    output = solver.run_nec(user.download(lambda: user.press("Export NEC deck"))[1].decode()).encode()
+    user.upload("Load embedded patterns…", "embedded.out", output)
+    expect(user.verdict).to_contain_text("embedded patterns of 16 ports")
+    user.rest()
+    as_designed_db = user.figure("Margin")
+    user.press("Best phases")
+    expect(user.verdict).to_contain_text("positions")
+    user.rest()
+    assert user.figure("Margin") > as_designed_db + 0.3
+    user.field("Polarisation").select_option("rhcp")
+    expect(user.verdict).to_contain_text("on the RHCP part")
+    user.rest()
+
+    saved = user.design()
+    user.open(saved | {"embedded": saved["embedded"] | {"sha256": 64 * "0"}})
+    user.settle("error")
+    expect(user.verdict).to_contain_text("patterns from 'embedded.out' are not loaded")
+    user.upload("Load embedded patterns…", "embedded.out", output)
+    expect(user.verdict).to_contain_text("embedded patterns of 16 ports")
+    user.rest()

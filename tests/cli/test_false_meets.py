@@ -10,7 +10,7 @@ import pytest
 
 from crisa_core import load_design, load_layout
 from crisa_core.io.design_file import design_text
-from tests import brute_earth, solver
+from tests import brute, brute_earth, solver
 
 
 def checked(crisa, files):
@@ -133,3 +133,31 @@ def test_the_commands_print_what_misses_or_is_tight_and_an_export_repeats_no_pas
     assert ("meets   Upper bound" in output, "Spread of the amplitudes" in output) == (True, False)
     assert crisa("export europe-feeds.json europe-feeds.csv --format csv")[1] == "Written to out: layout.csv\n"
     assert "MISSES" in crisa("export two-classes.json two-classes.csv --format csv")[1]
+
+
+def _horn_rows(diameter_wl, step_deg):
+    theta_deg = np.arange(0, 90 + step_deg / 2, step_deg)
+    field = brute.element({"kind": "circular", "diameter_wl": diameter_wl}, theta_deg)
+    return np.column_stack([theta_deg, np.maximum(20 * np.log10(np.abs(field)), -100)]).round(4)
+
+
+def test_a_horn_from_a_file_is_smaller_at_the_low_end_of_the_band(crisa):
+    np.savetxt("horn3.csv", _horn_rows(3, 0.1), delimiter=",", header="theta_deg,gain_db", comments="")
+    (beam,) = checked(crisa, "band-horn.json band-horn.csv --element-file horn3.csv")["beams"]
+    assert beam["min_gain_dbi"] == pytest.approx(34.59, abs=0.02)
+
+
+def test_feeds_with_no_phase_add_no_better_than_the_horns_that_they_stand_for(crisa):
+    def highest_db(report):
+        return max(row["achieved"] for row in report["compliance"] if row["span_deg"] == [16, 25])
+
+    of_horns = checked(crisa, "mix-horns.json spots-preset.csv")
+    sizes_wl = [each.diameter_wl for each in load_design("mix-horns.json").feeds]
+    tables = [{"kind": "table", "points_db": _horn_rows(each, 0.1).tolist(), "diameter_wl": each} for each in sizes_wl]
+    changed("mix-horns.json", feeds=tables)
+    of_tables = checked(crisa, "mix-horns.json spots-preset.csv")
+    assert highest_db(of_horns) == pytest.approx(-34.66, abs=0.02)
+    assert highest_db(of_horns) <= highest_db(of_tables) < -33
+    assert of_tables["beams"][0]["min_directivity_dbi"] == pytest.approx(
+        of_horns["beams"][0]["min_directivity_dbi"], abs=0.05
+    )

@@ -71,7 +71,7 @@ def assert_is(element, field, within_db=0.04):
 
 @pytest.fixture(scope="module")
 def imported():
-    return read(files.feko(*axes(RANGES[0], 2, 5), True, [10])).model_dump()
+    return read(files.hfss_long(*axes(RANGES[2], 2, 5), True, [10])).model_dump()
 
 
 @pytest.mark.slow

@@ -35,7 +35,7 @@ def test_it_opens_with_its_stamp_and_the_compliance_table_and_then_says_what_tha
     assert "centred in its mask" in page.partition("<h2>Yield")[0]
     assert "beamwidth are at the centre frequency, unscanned" in page
     assert re.search(r"sets the level, at [\d.]+°, at \d+ GHz", page)
-    assert re.search(r"Monte Carlo trials that meet</th><td>[\d.]+ % of \d+ builds", page)
+    assert re.search(r"Monte Carlo trials that meet</th><td>[\d.]+ % of \d+ trials", page)
     assert all(words in page for words in ("coupling is not modelled", "no true time delays", "independent"))
 
 

@@ -142,5 +142,6 @@ def test_every_field_that_a_refusal_can_name_has_a_label_in_the_page():
     schema = Design.model_json_schema()
     names = {name for part in [schema, *schema["$defs"].values()] for name in part["properties"] if "_" in name}
     from_files = {"x_wl", "y_wl", "points_db", "phi_spread_db", "theta_deg", "phi_deg", "level_db", "show_lengths_in"}
+    from_files |= {"behind_db", "phase_centre_wl"}
     from_files |= {"change_percent", "error_percent", "line_deg", "mismatch_percent", "residual_percent"}
     assert [name for name in sorted(names - from_files) if not re.search(rf'\b{name}"?:', labels)] == []

@@ -30,8 +30,10 @@ function bandWords(percent, { frequencyGhz }) {
 
 /** @type {Record<string, (document: WorkDocument, ruler: Ruler) => unknown[]>} */
 const PARTS = {
-  element: ({ design }, ruler) => [
-    elementWords(design, ruler),
+  element: ({ design, view }, ruler) => [
+    design.embedded ? "embedded patterns" : elementWords(design, ruler),
+    design.beams[view.beam]?.polarisation?.toUpperCase(),
+    design.beams[view.beam]?.min_xpd_db != null && `XPD of ${design.beams[view.beam].min_xpd_db} dB`,
     design.min_spacing_wl > (design.feeds ? 0 : Number(design.element?.diameter_wl ?? 0)) &&
       `at least ${lengthText(design.min_spacing_wl, ruler)} apart`,
     counted(design.keep_out_wl, "keep-out ring"),
@@ -68,8 +70,9 @@ const PARTS = {
   table: (document) => [
     document.export.steer_deg?.length && `steered to ${[document.export.steer_deg].flat().join("°, ")}°`,
   ],
-  coupling: ({ design: { coupling, max_active_reflection_db: most } }) => [
-    coupling ? `from a simulated array of ${coupling.x_wl.length}` : "not modelled",
+  coupling: ({ design: { coupling, embedded, max_active_reflection_db: most } }) => [
+    embedded && `embedded patterns of ${embedded.ports} ports, from ${embedded.name}`,
+    coupling ? `from a simulated array of ${coupling.x_wl.length}` : !embedded && "not modelled",
     most != null && `reflection at most ${most} dB`,
   ],
   search: ({ design, options, search }) => [

@@ -49,7 +49,11 @@ export class Offers {
     this.remedies.want(needs("remedies") && isMissed ? { design, layout, ...asked } : null);
     // Other horns are tried unasked, but only for rings, which are quick, and once the user has paused.
     const isWorthTrying =
-      !design.geometry && !design.coupling && design.element?.kind === "circular" && this.#session.canGoOn;
+      !design.geometry &&
+      !design.coupling &&
+      !design.embedded &&
+      design.element?.kind === "circular" &&
+      this.#session.canGoOn;
     const isWanted = needs("horns") && (tabs.right === "horns" || (isWorthTrying && this.#hasPausedOn(design)));
     this.horns.want(isWanted ? { design, ...(document.view.holds_across && { keeps_size: true }) } : null);
   }

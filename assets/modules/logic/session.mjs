@@ -104,7 +104,7 @@ export class Session {
     const [{ design }, labels] = [this.#workspace.document, this.labels];
     const frequency = design?.frequency_ghz;
     // A coupling holds only at the frequency at which it was simulated.
-    const asked = `${frequency} ${design?.coupling?.frequency_ghz}`;
+    const asked = `${frequency} ${design?.coupling?.frequency_ghz} ${design?.embedded?.sha256}`;
     if (labels.asked === asked) return;
     Object.assign(labels, { asked, fault: null });
     const refuse = ({ message, refusal }) => {

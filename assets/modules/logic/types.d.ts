@@ -5,6 +5,8 @@ export type Mask = { upper_db: Point[]; lower_db: Point[] };
 export type Beam = Mask & {
   name?: string;
   level_unit?: "db" | "dbi";
+  polarisation?: string;
+  min_xpd_db?: number;
   min_directivity_dbi?: number;
   mask_y?: Mask;
   steer_deg?: Point;

@@ -21,6 +21,8 @@ export const LABELS = {
   spare_margin_db: "Spare margin",
   level_unit: "Bounds in",
   min_directivity_dbi: "Directivity floor",
+  min_xpd_db: "XPD",
+  polarisation: "Polarisation",
   upper_db: "the upper bound",
   lower_db: "the lower bound",
   mask_y: "a mask along y",

@@ -16,7 +16,7 @@ const HEADS = [
   "Verdict",
   "Elements",
   "Margin (dB)",
-  "Min. dir. (dBi, front half-space)",
+  "Min. dir. (dBi)",
   "Radius",
   "Spacing",
   "Mask",

@@ -12,7 +12,7 @@ export const state = () => workspace.document.compare;
 
 /** The selected beam alone, with the element in use. */
 function design() {
-  const { feeds, max_feed_kinds, coupling, max_active_reflection_db, ...physics } = workspace.physics;
+  const { feeds, max_feed_kinds, coupling, embedded, max_active_reflection_db, ...physics } = workspace.physics;
   const { view, layout } = workspace.document;
   return { ...physics, element: elementOf(workspace.physics, layout), beams: [physics.beams[view.beam]] };
 }

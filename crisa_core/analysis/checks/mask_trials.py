@@ -2,20 +2,19 @@
 
 import numpy as np
 
-from ...model import Array, BoolArray, ComplexArray, Listener, Progress, RealArray, part_of, power_db
+from ...model import BoolArray, ComplexArray, Listener, Part, Progress, RealArray, part_of, power_db
 from ...requirements.operating import OperatingPoint
 from ..monte_carlo import (
     NO_BEAM_DB,
     TERMS_PER_BLOCK,
+    BuiltFactors,
     Draws,
     MonteCarlo,
     Tight,
-    built_factors,
     built_radiated_db,
     mean_radiated_db,
     paired_radiated_db,
     refuse_too_many_terms,
-    tapered_power,
     with_allowance_db,
     worst_trials,
 )
@@ -30,10 +29,10 @@ _JUDGING = "Judging Monte Carlo trials"
 _POWER_DOUBT = 2.0
 
 
-def _scaled(built: Array, start: int, watched: Watched) -> RealArray:
-    """The power in the watched rows of a block of `built_factors` that begins at `start`."""
-    own = slice(*np.searchsorted(watched.rows, [start, start + len(built)]))
-    rows = tapered_power(built[watched.rows[own] - start], None if watched.tapers is None else watched.tapers[own])
+def _scaled(built: BuiltFactors, block: range, watched: Watched, part: Part) -> RealArray:
+    """The power in those watched rows that lie in the block of `built`."""
+    own = slice(*np.searchsorted(watched.rows, [block.start, block.stop]))
+    rows = built.power(watched.rows[own] - block.start, None if watched.tapers is None else watched.tapers[own], part)
     rows *= watched.scale[own, None]
     return rows
 
@@ -74,13 +73,14 @@ def _scanned_trials(scanned: ScannedPattern, draws: Draws, tight: Tight, progres
     block = max(TERMS_PER_BLOCK // max(draws.gains.shape), _LEAST_POINTS_PER_BLOCK)
     for start in range(0, len(watch.uv), block):
         progress(Progress(start / len(watch.uv), _JUDGING))
-        built = built_factors(radiator, watch.uv[start : start + block], draws)
+        built = BuiltFactors(radiator, watch.uv[start : start + block], draws)
+        rows = range(start, start + block)
         for row in range(len(watch.points)):
-            highest = _scaled(built, start, watch.over_upper[row]).max(axis=0, initial=0)
+            highest = _scaled(built, rows, watch.over_upper[row], "total").max(axis=0, initial=0)
             over_upper[row] = np.maximum(over_upper[row], highest)
-            lowest = _scaled(built, start, watch.over_lower[row]).min(axis=0, initial=np.inf)
+            lowest = _scaled(built, rows, watch.over_lower[row], "co").min(axis=0, initial=np.inf)
             over_lower[row] = np.minimum(over_lower[row], lowest)
-            weakest = _scaled(built, start, watch.in_coverage[row]).min(axis=0, initial=np.inf)
+            weakest = _scaled(built, rows, watch.in_coverage[row], "co").min(axis=0, initial=np.inf)
             least[row] = np.minimum(least[row], weakest)
     level = radiator.case.level
     # A free level needs no power, which is dear to find for every trial at every operating point.
@@ -94,9 +94,9 @@ def _scanned_trials(scanned: ScannedPattern, draws: Draws, tight: Tight, progres
 
 
 def mask_trials(patterns: Patterns, draws: Draws, tight: Tight, progress: Listener) -> MonteCarlo:
-    """Simulated hardware has a pattern of their own at each operating point."""
+    """Coupled elements have a pattern of their own at each operating point."""
     points = [OperatingPoint()]
-    if patterns.case.hardware.is_simulated:
+    if patterns.case.hardware.has_own_currents:
         points = built_points(patterns.with_currents_held(), patterns.shift, tight)
     trials = []
     for done, point in enumerate(points):

@@ -79,7 +79,8 @@ class RatioCheck(Check):
             own = Draws(draws.gains[:, block], draws.moved_wl[:, block])
 
             def directivity(powers: Powers, own: Draws = own) -> RealArray:
-                power = built_powers(radiator, point.ratio * powers.towards.ravel() - point.shift, own, point)
+                uv = point.ratio * powers.towards.ravel() - point.shift
+                power = built_powers(radiator, uv, own, point, powers.part)
                 if len(sums) == 1:
                     power /= 10 ** (built_radiated_db(radiator, [point], own.of_currents(radiator).gains) / 10)
                 return power.T.reshape(-1, *powers.towards.shape)

@@ -14,17 +14,16 @@ from ...requirements.placement import is_isophoric
 from ..monte_carlo import (
     NO_BEAM_DB,
     TERMS_PER_BLOCK,
+    BuiltFactors,
     Draws,
     MonteCarlo,
     Tight,
-    built_factors,
     built_radiated_db,
     refuse_too_many_terms,
-    tapered_power,
     with_allowance_db,
 )
 from ..radiator import Radiator
-from ..regions import LEAST, RegionPatterns, limit_margin_db, sign_of, wanted_extremes
+from ..regions import LEAST, PARTS, RegionPatterns, limit_margin_db, sign_of, wanted_extremes
 from ..tables import Table
 from ..watch import AtRisk, built_band, watched_in, whole_band
 from .protocol import Check
@@ -41,7 +40,8 @@ def _built_extreme_db(radiator: Radiator, at_risk: AtRisk, sign: int, draws: Dra
     signed_db = np.full(draws.gains.shape[1], np.inf)
     for block in np.array_split(np.arange(len(uv)), 1 + len(uv) * max(draws.gains.shape) // TERMS_PER_BLOCK):
         own = at_risk.take(block)
-        power = tapered_power(built_factors(radiator, own.uv, draws), own.tapers) * 10 ** (own.scale_db[:, None] / 10)
+        power = BuiltFactors(radiator, own.uv, draws).power(slice(None), own.tapers, PARTS[sign])
+        power = power * 10 ** (own.scale_db[:, None] / 10)
         tightest = power.min(axis=0) if sign == LEAST else power.max(axis=0)
         signed_db = np.minimum(signed_db, sign * power_db(tightest))
     return sign * signed_db
@@ -116,7 +116,7 @@ class RegionCheck(Check):
         loss_db = footprint.amplifier.loss_db
         losses = [*([f"{loss_db:g} dB"] if loss_db else []), *self.case.hardware.losses]
         less = f"less {listed(losses)}" if losses else "with no loss"
-        yield f"Gain is directivity into the front half-space, {less}."
+        yield f"Gain is directivity over the {self.case.element.counted_space}, {less}."
         if any(region.isolation_db is not None for region in beam.regions):
             yield "Isolation is from the least gain that is served."
         if footprint.amplifier.power_w and not is_isophoric(layout):

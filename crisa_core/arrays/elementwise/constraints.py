@@ -3,6 +3,7 @@
 A mask is one constraint, folded over band and scan. Regions are up to two at each of a few frequencies: their floors
 and ceilings, whose level the radiated power sets; and their isolations, under a free level that served regions keep.
 Coupled elements have other currents at each operating point, so their mask is a constraint at each of a few.
+So it is with embedded patterns, where each is held to the bounds of that point alone.
 
 Like elements are divided out of the bounds. A mix of feeds cannot be, so its bounds are on the whole field, in each of
 a few views: operating points that differ for each point of the array factor, such as the steering that faces it.
@@ -15,16 +16,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ...model import NEPERS_PER_DB, ComplexArray, Design, Isotropic, Mix, RealArray, sine
+from ...model import NEPERS_PER_DB, ComplexArray, Design, RealArray, sine
 from ...refine.beam_rows import BeamRows
 from ...refine.penalty import Penalty
 from ...refine.samples import ExcitationNorm, Radiated
-from ...requirements.cases import Case, gain_db_of
+from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
-from ...requirements.directions import HORIZON, circle
+from ...requirements.directions import HORIZON, circle, visible
 from ...requirements.earth.footprint import Footprint, Limit
-from ...requirements.folding import folded_corners_deg, folded_edges
-from ...requirements.hardware import Hardware
+from ...requirements.folding import bounds_at_one_point, folded_corners_deg, folded_edges
 from ...requirements.operating import OperatingPoint, lattice, lobes_across_band, ratios
 from .limits import FAR, Limits, has_round_limits, limits_at
 
@@ -39,10 +39,17 @@ _REGION_EDGE_SHARE = 0.5
 _SLIDE_PER_VIEW = 0.25
 _MOST_VIEWS = 12
 _COUPLED_LATTICE = 2, 6  # frequencies, and steerings on the rim
+_EMBEDDED_LATTICE = 2, 6, 16  # and on a circle halfway to it
 _NO_COLUMNS = np.empty(0, int)
 
 # The power at an operating point: that which is radiated, or if asked, that which the amplifiers must send for it.
 Power = Callable[[OperatingPoint, bool], Radiated]
+
+
+def _as_views(vectors: list[ComplexArray]) -> ComplexArray:
+    """From (M, components, groups) for each view."""
+    kind = np.complex64 if np.iscomplexobj(vectors[0]) else np.float32
+    return np.array(np.moveaxis(np.array(vectors), 1, -1), kind, order="C")
 
 
 @dataclass(frozen=True)
@@ -70,9 +77,20 @@ class Constraint(ABC):
     def rows(self, penalty: Penalty, index: int, norm: ExcitationNorm, power: Power) -> BeamRows:
         """Takes its samples into the penalty. `index` is its own among the design's constraints."""
 
-    @abstractmethod
-    def feed_fields(self, mix: Mix, uv: ComplexArray, per_lobe: float) -> RealArray:
-        """What the array factor of each feed is multiplied by in each view, (views, feeds, M)."""
+    def views(self, uv: ComplexArray, per_lobe: float) -> ComplexArray:
+        """What the array factor of each group is multiplied by, (views, components, groups, M).
+
+        Unless it folds a band or a scan, it has one view, in which its points are directions times the frequency.
+        """
+        return _as_views([self._vectors(self.frequency_ratio, uv / self.frequency_ratio)])
+
+    @property
+    def frequency_ratio(self) -> float:
+        """That of its one view."""
+        return self.point.ratio
+
+    def _vectors(self, ratio: float, towards: ComplexArray) -> ComplexArray:
+        return self.case.element.at_frequency(ratio).vectors_uv(towards.real, towards.imag)
 
     @abstractmethod
     def limits_at(self, uv: ComplexArray, radius_wl: float) -> Limits:
@@ -98,24 +116,24 @@ class MaskConstraint(Constraint):
         case = self.case
         if not case.mix:
             return limits_at(case, uv, radius_wl)
-        bare = limits_at(replace(case, hardware=Hardware(Isotropic())), uv, radius_wl)
+        bare = limits_at(case.without_groups(), uv, radius_wl)
         # Each view has had its scan loss taken out, and directivity needs it back.
         scan_losses = (case.scan_losses_db * NEPERS_PER_DB).astype(np.float32)
         return bare._replace(element_gain=bare.element_gain + scan_losses[:, None])
 
-    def feed_fields(self, mix: Mix, uv: ComplexArray, per_lobe: float) -> RealArray:
+    def views(self, uv: ComplexArray, per_lobe: float) -> ComplexArray:
         """The views run round the rim of the scan and up the band, from turning away from each point to facing it."""
         conditions = self.case.conditions
         slide = 2 * (conditions.scan + conditions.half_band)
-        steps = min(int(np.ceil(slide * max(mix.detail_wl, 1) * per_lobe / _SLIDE_PER_VIEW)), _MOST_VIEWS)
+        steps = min(int(np.ceil(slide * max(self.case.element.detail_wl, 1) * per_lobe / _SLIDE_PER_VIEW)), _MOST_VIEWS)
         outwards = conditions.scan * np.exp(1j * np.angle(uv))
         views = []
         for share in np.linspace(-1, 1, steps + 1):
             ratio = 1 + share * conditions.half_band
             towards = (uv + outwards * np.exp(1j * np.arccos(-share))) / ratio
             loss_db = self.case.scan_loss_db(ratio, conditions.scan) if steps else 0
-            views.append(mix.at_frequency(ratio).fields_uv(towards.real, towards.imag).T / 10 ** (loss_db / 20))
-        return np.array(views, np.float32, order="C")
+            views.append(self._vectors(ratio, towards) / 10 ** (loss_db / 20))
+        return _as_views(views)
 
     def _edge_points(self, radius_wl: float, per_lobe: float) -> ComplexArray:
         """The folded mask's edges, and the farthest circle that is ever seen."""
@@ -134,6 +152,37 @@ class MaskConstraint(Constraint):
 
     def edges(self, radius_wl: float, per_lobe: float) -> tuple[ComplexArray, Limits]:
         uv = self._edge_points(radius_wl, per_lobe)
+        return uv, self.limits_at(uv, radius_wl)
+
+
+@dataclass(frozen=True)
+class SteeredMaskConstraint(Constraint):
+    """At one operating point. The steering is in the drives, so its points are directions times the frequency."""
+
+    own_point: OperatingPoint
+
+    @cached_property
+    def _still(self) -> Case:
+        return replace(self.case, conditions=self.case.conditions.without("band_percent", "scan_deg"))
+
+    @property
+    def power_points(self) -> tuple[OperatingPoint, ...]:
+        return (self.own_point,) if self.case.needs_power else ()
+
+    def rows(self, penalty: Penalty, index: int, norm: ExcitationNorm, power: Power) -> BeamRows:
+        def radiated(_: int) -> Radiated:
+            return power(self.own_point, False)
+
+        return BeamRows(penalty, index, _NO_COLUMNS, norm, self._still, radiated, self.case.beam.top_db())
+
+    def limits_at(self, uv: ComplexArray, radius_wl: float) -> Limits:
+        return Limits.of(self._still, bounds_at_one_point(self.case, uv - self.own_point.shift, self.own_point))
+
+    def edges(self, radius_wl: float, per_lobe: float) -> tuple[ComplexArray, Limits]:
+        ratio, shift = self.own_point
+        own = self.case.towards(self.case.mask.edges(radius_wl, per_lobe / _OWN_EDGE_COARSENESS), shift)
+        horizon = self.case.space.element_edges(self.case.element, radius_wl, per_lobe / _OWN_EDGE_COARSENESS**2)
+        uv = ratio * visible(own, horizon)
         return uv, self.limits_at(uv, radius_wl)
 
 
@@ -177,15 +226,12 @@ class RegionConstraint(Constraint):
         return complex(corners.real.min(), corners.imag.min()), complex(corners.real.max(), corners.imag.max())
 
     def _limits(self, towards: ComplexArray, lower_db: RealArray, upper_db: RealArray) -> Limits:
-        element = Isotropic() if self.case.mix else self.case.element.at_frequency(self.ratio)
-        gain_db = gain_db_of(element.field_uv(towards.real, towards.imag))
-        lower, upper = (
-            ((each - self.top_db - gain_db) * NEPERS_PER_DB).clip(-FAR, FAR) for each in (lower_db, upper_db)
-        )
+        gains_db = self.case.without_groups().gains_db(self.ratio * towards, self.ratio, 0j)
+        lower, upper = ((np.array([lower_db, upper_db]) - self.top_db - gains_db) * NEPERS_PER_DB).clip(-FAR, FAR)
         # An isolation's slack is all demanded where it is isolated, and none where it is served.
         openness = np.where(self.is_isolation & np.isfinite(lower_db), 0, 1)
         noise = self.case.noise(self.ratio * np.abs(towards))
-        parts = lower, upper, openness, noise, NEPERS_PER_DB * gain_db[None]
+        parts = lower, upper, openness, noise, NEPERS_PER_DB * gains_db[:1]
         return Limits(*(np.asarray(part, np.float32) for part in parts))
 
     def _strictest_db(self, towards: ComplexArray, edge_of: Limit | None = None) -> tuple[RealArray, RealArray]:
@@ -203,9 +249,9 @@ class RegionConstraint(Constraint):
                 upper_db[holds] = np.minimum(upper_db[holds], own_db)
         return lower_db, upper_db
 
-    def feed_fields(self, mix: Mix, uv: ComplexArray, per_lobe: float) -> RealArray:
-        towards = uv / self.ratio
-        return np.array([mix.at_frequency(self.ratio).fields_uv(towards.real, towards.imag).T], np.float32, order="C")
+    @property
+    def frequency_ratio(self) -> float:
+        return self.ratio
 
     def limits_at(self, uv: ComplexArray, radius_wl: float) -> Limits:
         towards = uv / self.ratio
@@ -229,11 +275,14 @@ def _of_regions(beam: int, case: Case, footprint: Footprint, radius_wl: float, e
             yield RegionConstraint(beam, case, point, footprint, ratio, True, elements)
 
 
-def _coupled_points(case: Case) -> list[OperatingPoint]:
-    """The currents of each must keep the whole of the folded mask, which leaves room for those between."""
+def _of_mask(beam: int, case: Case) -> list[Constraint]:
     if not case.hardware.is_simulated:
-        return [OperatingPoint()]
-    return lattice(case.conditions, case.space, *_COUPLED_LATTICE)
+        return [MaskConstraint(beam, case, OperatingPoint())]
+    if case.hardware.has_own_currents:
+        # The currents of each must keep the whole of the folded mask, which leaves room for those between.
+        return [MaskConstraint(beam, case, point) for point in lattice(case.conditions, case.space, *_COUPLED_LATTICE)]
+    points = lattice(case.conditions, case.space, *_EMBEDDED_LATTICE)
+    return [SteeredMaskConstraint(beam, case, point, point) for point in points]
 
 
 def constraints_of(design: Design, radius_wl: float, elements: float) -> list[Constraint]:
@@ -241,7 +290,7 @@ def constraints_of(design: Design, radius_wl: float, elements: float) -> list[Co
     constraints: list[Constraint] = []
     for beam, case in enumerate(requirements_of(design).cases):
         if case.mask.is_present:
-            constraints += [MaskConstraint(beam, case, point) for point in _coupled_points(case)]
+            constraints += _of_mask(beam, case)
         if case.footprint:
             constraints += _of_regions(beam, case, case.footprint, radius_wl, elements)
     return constraints

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import ComplexArray, IntArray, RealArray
+from ...model import ComplexArray, IntArray, Part, RealArray
+from ...model.polarisation import array_size, size_slopes
 from ...refine.samples import Samples
 from .sampling import Sampling, Sites
 
-_LEAST_POWER = np.float32(1e-12)
+LEAST_FIELD = np.float32(1e-6)
 
 
 def no_jacobian(*_: object) -> RealArray:
@@ -85,7 +86,7 @@ class LikeField(Field):
         return self._against(self.sites.covered, self.sites.limits.lower)
 
     def add_adjoint(self, by_grids: ComplexArray) -> None:
-        self.sites.add_adjoint(self._field.conj() * (self._by_level / (self.size**2 + _LEAST_POWER)), by_grids[0])
+        self.sites.add_adjoint(self._field.conj() * (self._by_level / (self.size**2 + LEAST_FIELD**2)), by_grids[0])
 
     def grid_powers(self) -> tuple[RealArray, RealArray]:
         power = np.abs(self._grid) ** 2
@@ -93,26 +94,29 @@ class LikeField(Field):
 
 
 class Views(NamedTuple):
-    """How a mix of feeds is seen by one constraint. Fields are as `Constraint.feed_fields` gives them."""
+    """How a mix of feeds is seen by one constraint, as `Constraint.views` gives it."""
 
-    on_grid: RealArray
-    at_sites: RealArray
+    on_grid: ComplexArray
+    at_sites: ComplexArray
     noise: RealArray  # at each site
 
     @classmethod
     def of(cls, sampling: Sampling, constraint: int, sites: Sites, shares: RealArray) -> "Views":
         """`shares` are each feed's of the elements."""
-        on_grid = sampling.feed_fields_on_grid[constraint]
-        between = sampling.feed_fields(constraint, sites.uv_between)
+        on_grid = sampling.views_on_grid[constraint]
+        between = sampling.views(constraint, sites.uv_between)
         at_sites = np.concatenate([on_grid.take(sites.on_grid, axis=-1), between], axis=-1)
-        rms = np.sqrt((shares @ at_sites**2).max(axis=0)).astype(np.float32)
+        rms = np.sqrt((shares @ (np.abs(at_sites) ** 2).sum(axis=1)).max(axis=0)).astype(np.float32)
         return cls(on_grid, at_sites, sites.limits.noise * rms)
 
 
-def _powers_in_views(feed_fields: RealArray, factors: ComplexArray) -> RealArray:
+def _powers_in_views(part: Part, views: ComplexArray, factors: ComplexArray) -> RealArray:
     """(views, M), from the array factor of each feed, (feeds, M)."""
+    if np.iscomplexobj(views):
+        return array_size(part, np.moveaxis(views, -1, 1), factors.T) ** 2
+    # Scalar feeds have one real component, and real products are the quicker.
     parts = np.ascontiguousarray(factors.real), np.ascontiguousarray(factors.imag)
-    real, imaginary = (np.einsum("vgm,gm->vm", feed_fields, part) for part in parts)
+    real, imaginary = (np.einsum("vgm,gm->vm", views[:, 0], each) for each in parts)
     return real**2 + imaginary**2
 
 
@@ -124,33 +128,37 @@ class MixedField(Field):
         self._grids = grids
         self._views = views
         self._factors = np.array([sites.field(grid) for grid in grids])
-        self._power = _powers_in_views(views.at_sites, self._factors)
+        self._power = _powers_in_views("total", views.at_sites, self._factors)
         self.size = np.sqrt(self._power.max(axis=0))
         self.noise = views.noise
         self._by_factors = np.zeros(self._factors.shape, np.complex64)
 
-    def _against(self, index: IntArray, view: IntArray, bound: RealArray) -> Samples:
-        weights = self._views.at_sites[view, :, index].T
-        field = (weights * self._factors[:, index]).sum(axis=0)
-        power = self._power[view, index]
+    def _against(self, part: Part, index: IntArray, power: RealArray, bound: RealArray) -> Samples:
+        """`power` is that at these sites, in each view."""
+        view = power.argmin(axis=0) if part == "co" else power.argmax(axis=0)
+        size = np.sqrt(power[view, np.arange(len(index))])
 
         def adjoint(rows: IntArray, by_level: RealArray) -> None:
-            by_field = field[rows].conj() * (by_level / (power[rows] + _LEAST_POWER))
-            self._by_factors[:, index[rows]] += weights[:, rows] * by_field
+            own = index[rows]
+            slopes = size_slopes(part, self._views.at_sites[view[rows], :, :, own], self._factors[:, own].T)
+            self._by_factors[:, own] += slopes.T * (by_level / (size[rows] + LEAST_FIELD))
 
-        return self._samples(index, np.sqrt(power), bound, adjoint)
+        return self._samples(index, size, bound, adjoint)
 
     def highs(self, index: IntArray) -> Samples:
-        return self._against(index, self._power[:, index].argmax(axis=0), self.sites.limits.upper)
+        return self._against("total", index, self._power[:, index], self.sites.limits.upper)
 
     def lows(self) -> Samples:
         covered = self.sites.covered
-        return self._against(covered, self._power[:, covered].argmin(axis=0), self.sites.limits.lower)
+        power = self._power[:, covered]
+        if np.iscomplexobj(self._views.at_sites):
+            power = _powers_in_views("co", self._views.at_sites[..., covered], self._factors[:, covered])
+        return self._against("co", covered, power, self.sites.limits.lower)
 
     def add_adjoint(self, by_grids: ComplexArray) -> None:
         for by_factor, by_grid in zip(self._by_factors, by_grids, strict=True):
             self.sites.add_adjoint(by_factor, by_grid)
 
     def grid_powers(self) -> tuple[RealArray, RealArray]:
-        power = _powers_in_views(self._views.on_grid, self._grids)
-        return power.max(axis=0), power.min(axis=0)
+        total, co = (_powers_in_views(part, self._views.on_grid, self._grids) for part in ("total", "co"))
+        return total.max(axis=0), co.min(axis=0)

@@ -12,6 +12,7 @@ from ...model import NEPERS_PER_DB, Design, InputError, Layout, Method, Result
 from ...model.limits import MAX_COUPLED_ELEMENTS, MAX_FREE_POSITIONS, MAX_PAIRED_ELEMENTS
 from ...model.tuning import Tuning
 from ...requirements.compiled import requirements_of
+from ...requirements.hardware import hardware_of
 from ...sources.equivalents import smoothest
 from ...sources.source import Source, SourceFamily
 from ..protocol import Aim, Candidate, Geometry, Move, Start
@@ -139,8 +140,11 @@ class Elementwise(Geometry[Layout]):
         return self._steered(result.layout, 1) if is_useful and len(result.layout) <= self.capacity() else None
 
     def _steered(self, layout: Layout, sign: int) -> Layout:
-        """An element that moves keeps its part in the beam only if the steering moves with it."""
+        """An element keeps its part in the beam only if the steering follows its place, and the phase of its feed."""
         steering_deg = np.degrees(self._starter.steering_phase(layout.position_wl))
+        if (mix := self.design.mix) and mix.polarisation_in_use:
+            at_boresight = mix.polarised(None).vectors_at(0.0, 0.0)[0]
+            steering_deg = steering_deg - np.angle(at_boresight, deg=True)[mix.group_of(layout.feeds)]
         return replace(layout, phase_deg=layout.phase_deg + sign * steering_deg)
 
     def _filling(self, radius_wl: float, pitch_wl: float) -> float:
@@ -250,4 +254,4 @@ class Elementwise(Geometry[Layout]):
         return super().margin_bound_db(beam) if self.follows_sources and self.design.beams[beam].is_round else None
 
     def own_guess(self, result: Result) -> str | None:
-        return None if self.design.mix else next(foreseen(self.design, self.capacity()), None)
+        return None if hardware_of(self.design).has_groups else next(foreseen(self.design, self.capacity()), None)

@@ -70,5 +70,5 @@ def limits_at(case: Case, uv: ComplexArray, radius_wl: float) -> Limits:
     limits = Limits.of(case, bounds_at(case, uv))
     if case.conditions.moves_pattern:
         # The fold has taken the element out, and directivity needs it back.
-        limits.element_gain[:] = [case.element_gain_db(uv, *point) * NEPERS_PER_DB for point in case.power_points]
+        limits.element_gain[:] = [case.element_gain_db(uv, *at, "co") * NEPERS_PER_DB for at in case.power_points]
     return limits

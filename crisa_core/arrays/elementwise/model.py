@@ -11,6 +11,7 @@ Lengths are in wavelengths, and phases in radians.
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -23,9 +24,10 @@ from ...requirements.compiled import requirements_of
 from ...requirements.operating import OperatingPoint
 from ..protocol import Aim
 from .constraints import constraints_of
-from .fields import Field, LikeField, MixedField, Views
+from .fields import Field, Views
 from .pairs import Pairs
 from .parametrisation import Parametrisation
+from .ports import PortRadiation, PortViews
 from .radiation import Radiation
 from .reach import reach_of
 from .sampling import Sites, shared_sampling
@@ -72,7 +74,7 @@ class ElementModel(GradientModel):
         self._placement = requirements_of(design).placement
         self._group = np.unique(start.feeds, return_inverse=True)[1] if design.mix else np.zeros(len(start), int)
         self._radius_wl = self._sampled_radius_wl(headroom)
-        self._reach = reach_of(design, start) if design.mix else np.inf
+        self._reach = reach_of(design, start)
         self._spacing = Spacing(self._placement, start.feeds, self._radius_wl / _STRAYING)
         self._full_power_elements = float((parametrisation.amplitude**2).sum(axis=1).min())
         self._norm = ExcitationNorm(np.sqrt(self._full_power_elements))
@@ -81,9 +83,9 @@ class ElementModel(GradientModel):
         constraints = constraints_of(design, self._radius_wl, len(start))
         # A grid over the whole sky gives the power of like elements on a plane, and is there anyway under a mask.
         has_whole_grid = any(each.box is None for each in constraints) or len(start) > MAX_PAIRED_ELEMENTS
-        needs_pairs = design.mix is not None or design.is_line or not has_whole_grid
+        needs_pairs = bool(design.mix or design.embedded) or design.is_line or not has_whole_grid
         self._sums_pairs = needs_pairs and (
-            any(each.power_points for each in constraints) or any(beam.ratios for beam in design.beams)
+            any(each.power_points for each in constraints) or any(map(design.ratios_of_the_array, design.beams))
         )
         sizes = {name: values.size for name, values in parametrisation.values.items()}
         super().__init__(len(constraints), for_margin=aim.for_margin, back_off=aim.back_off, **sizes)
@@ -131,15 +133,20 @@ class ElementModel(GradientModel):
 
     def _use_sites(self, sites: list[Sites]) -> None:
         self._sites = sites
-        shares = np.bincount(self._group) / len(self._group)
-        is_mix = self.design.mix is not None
-        self._views = [Views.of(self._sampling, index, each, shares) for index, each in enumerate(sites) if is_mix]
+        self._views: list[Any] = []
+        if self.design.embedded:
+            self._views = [PortViews.of(self._sampling, index, each) for index, each in enumerate(sites)]
+        elif self.design.mix:
+            shares = np.bincount(self._group) / len(self._group)
+            self._views = [Views.of(self._sampling, index, each, shares) for index, each in enumerate(sites)]
 
     @property
     def work_per_evaluation(self) -> float:
         """In the search's units."""
         sampling = self._sampling
         elements = len(self._group)
+        if self.design.embedded:
+            return sum(0.5 + (each.on_grid.size / 8 + each.between.size) / 1e6 for each in self._views)
         feeds = self._group.max() + 1
         transform = 0.1 + elements / 2000 + len(sampling.transform.u) * len(sampling.transform.v) / 1.2e4
         work = 0.2 + len(sampling.excitations) * feeds * transform + sum(0.1 + len(each) / 5e4 for each in self._sites)
@@ -166,17 +173,16 @@ class ElementModel(GradientModel):
         self._at = x
         self._position_wl, drives = self.parametrisation.elements(self.variables, x)
         self._by_position: ComplexArray = np.zeros(len(self._group), complex)
-        if self._sums_pairs and not (is_held and self._pairs):
-            self._pairs = Pairs(self.design.element, self._position_wl, self._radius_wl, self._group)
-        self._radiation = Radiation(
-            self.design, self._sampling, self._group, self._position_wl, drives, self._pairs, is_held=is_held
-        )
-        self._fields: list[Field] = []
-        for index, (constraint, sites) in enumerate(zip(self._sampling.constraints, self._sites, strict=True)):
-            grids = self._radiation.grids[constraint.excitation]
-            self._fields.append(
-                MixedField(sites, grids, self._views[index]) if self._views else LikeField(sites, grids)
+        self._radiation: Radiation | PortRadiation
+        if self.design.embedded:
+            self._radiation = PortRadiation(self.design, self._sampling, self._position_wl, drives)
+        else:
+            if self._sums_pairs and not (is_held and self._pairs):
+                self._pairs = Pairs(self.design.element, self._position_wl, self._radius_wl, self._group)
+            self._radiation = Radiation(
+                self.design, self._sampling, self._group, self._position_wl, drives, self._pairs, is_held=is_held
             )
+        self._fields: list[Field] = self._radiation.fields(self._sites, self._views)
 
     def _add_constraint(self, penalty: Penalty, index: int) -> None:
         constraint = self._sampling.constraints[index]
@@ -184,8 +190,7 @@ class ElementModel(GradientModel):
         radiation = self._radiation
 
         def power(point: OperatingPoint, as_sent: bool) -> Radiated:
-            radiated = radiation.power(constraint.excitation, point)
-            return radiation.currents.with_mismatch(constraint.excitation, radiated) if as_sent else radiated
+            return radiation.power(constraint.excitation, point, as_sent=as_sent)
 
         rows = constraint.rows(penalty, index, self._norm, power)
         field.level = rows.level

@@ -13,9 +13,9 @@ from ...model import ComplexArray, Design, IntArray
 from ...refine.samples import Radiated
 from ...requirements.operating import OperatingPoint
 from .currents import Currents, Excitation
-from .fields import no_jacobian
+from .fields import Field, LikeField, MixedField, Views, no_jacobian
 from .pairs import Pairs
-from .sampling import Sampling
+from .sampling import Sampling, Sites
 
 
 class Radiation:
@@ -48,8 +48,13 @@ class Radiation:
         self.by_grids = dict(zip(sampling.excitations, self._by_grids, strict=True))
         self._by_power: dict[Excitation, dict[OperatingPoint, float]] = defaultdict(lambda: defaultdict(float))
 
-    def power(self, excitation: Excitation, point: OperatingPoint) -> Radiated:
-        """Of an excitation's currents, at some frequency and steering."""
+    def fields(self, sites: list[Sites], views: list[Views]) -> list[Field]:
+        """Of each constraint. Like elements have no views."""
+        grids = [self.grids[each.excitation] for each in self._sampling.constraints]
+        return list(map(MixedField, sites, grids, views) if views else map(LikeField, sites, grids))
+
+    def power(self, excitation: Excitation, point: OperatingPoint, *, as_sent: bool = False) -> Radiated:
+        """What an excitation's currents radiate at some frequency and steering, or what the amplifiers must send."""
         by_power = self._by_power[excitation]
 
         def adjoint(derivative: float) -> None:
@@ -59,7 +64,8 @@ class Radiation:
             power = self._pairs.power(self.currents.of[excitation], point)
         else:
             power = float(self._sampling.power_weights[point] @ np.abs(self.grids[excitation][0]) ** 2)
-        return Radiated(power, no_jacobian, adjoint)
+        radiated = Radiated(power, no_jacobian, adjoint)
+        return self.currents.with_mismatch(excitation, radiated) if as_sent else radiated
 
     def adjoint(self) -> tuple[ComplexArray, ComplexArray]:
         """All that it has collected, as derivatives (by x + j by y, (N,); by the drives, (beams, N))."""

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model import NEPERS_PER_DB, ComplexArray, Design, RealArray
+from ...model import NEPERS_PER_DB, ComplexArray, Design, PortPatterns, RealArray
+from ...model.polarisation import UNPHASED, array_size, size_of, size_slopes
 from ...model.ratios import PowerRatio, Powers
 from ...refine.penalty import Penalty
 from ...refine.samples import Radiated
@@ -51,7 +52,8 @@ class RatioConstraint:
 
     def uv_of(self, powers: Powers) -> ComplexArray:
         """The points of the array factor, (rows · terms,). That of a line is the same at every v."""
-        uv = self.point.ratio * powers.towards.ravel() - self.point.shift
+        is_steered = isinstance(self.case.element, PortPatterns)  # in its drives
+        uv = self.point.ratio * powers.towards.ravel() - (0 if is_steered else self.point.shift)
         return uv if self.case.space.dimensions == 2 else uv.real + 0j
 
     @property
@@ -64,7 +66,7 @@ class RatioConstraint:
 def ratio_constraints_of(design: Design, radius_wl: float, per_lobe: float) -> Iterator[RatioConstraint]:
     """Of every beam, for an array of this radius."""
     for beam, case in enumerate(requirements_of(design).cases):
-        for ratio in case.beam.ratios:
+        for ratio in design.ratios_of_the_array(case.beam):
             for point in lattice(case.conditions, case.space, *_LATTICE):
                 sums = BeamSky(case, point, radius_wl, per_lobe).sums_of(ratio)
                 if all(each.towards.size for each in sums):
@@ -77,18 +79,25 @@ class _Sum:
     def __init__(self, constraint: RatioConstraint, powers: Powers, transform: GridTransform) -> None:
         uv = constraint.uv_of(powers)
         towards = powers.towards.ravel()
-        self._between = transform.interpolation(uv)
+        self._part = powers.part
         self._weight = np.broadcast_to(powers.weight, powers.towards.shape)
-        element = constraint.case.element.at_frequency(constraint.point.ratio)
-        self._feed_fields = element.fields_uv(towards.real, towards.imag).T  # (feeds, points)
-        self._noise = constraint.case.noise(np.abs(uv)) * np.sqrt(np.mean(np.abs(self._feed_fields) ** 2, axis=0))
+        element, ratio = constraint.case.element, constraint.point.ratio
+        self._between = None
+        self._vectors: ComplexArray
+        if isinstance(element, PortPatterns):
+            self._vectors = element.with_waves(ratio, uv)
+        else:
+            self._between = transform.interpolation(uv)
+            self._vectors = element.at_frequency(ratio).vectors_uv(towards.real, towards.imag)
+        own = size_of(powers.part, self._vectors[:, :UNPHASED].swapaxes(1, 2))
+        self._noise = constraint.case.noise(np.abs(uv)) * np.sqrt(np.mean(own**2, axis=1))
 
     def level(
         self, grids: ComplexArray, by_grids: ComplexArray, scatter: float
     ) -> tuple[RealArray, Callable[[RealArray], None]]:
         """(½ ln of each row, a function that takes derivatives by those on to `by_grids`)."""
-        field = (self._feed_fields * (self._between @ grids.T).T).sum(axis=0)
-        size = np.abs(field) + _LEAST_POWER
+        factors = grids if self._between is None else self._between @ grids.T
+        size = array_size(self._part, self._vectors, factors) + _LEAST_POWER
         is_capped = size + scatter * self._noise < (1 - _MOST_LOST) * size
         moved = np.where(is_capped, (1 - _MOST_LOST) * size, size + scatter * self._noise).reshape(self._weight.shape)
         power = (self._weight * moved**2).sum(axis=1) + _LEAST_POWER
@@ -96,7 +105,8 @@ class _Sum:
         def adjoint(by_level: RealArray) -> None:
             by_row = by_level if len(by_level) == len(power) else by_level.sum(keepdims=True)
             by_size = ((by_row / power)[:, None] * self._weight * moved).ravel() * (1 - _MOST_LOST * is_capped)
-            by_grids[:] += (self._between.T @ (self._feed_fields * (by_size * field.conj() / size)).T).T
+            by_factors = size_slopes(self._part, self._vectors, factors) * by_size[:, None]
+            by_grids[:] += by_factors.sum(axis=0) if self._between is None else (self._between.T @ by_factors).T
 
         return 0.5 * np.log(power), adjoint
 

@@ -113,7 +113,6 @@ class Sampling:
         ratios = list(ratio_constraints_of(design, radius_wl, _RATIO_FINENESS * per_lobe**2))
         everything: list[Constraint | RatioConstraint] = [*self.constraints, *ratios]
         self.excitations = list(dict.fromkeys(each.excitation for each in everything))
-        self._mix = design.mix
         self._is_line = design.is_line
         self._per_lobe = per_lobe
         self._radius_wl = radius_wl
@@ -134,28 +133,27 @@ class Sampling:
         else:
             u, v = self._axes_around(np.array([each.box for each in everything]))
         self.transform = GridTransform(u, v)
-        self._uv = (u[:, None] + 1j * v).ravel()
+        self.uv = (u[:, None] + 1j * v).ravel()
 
-        on_grid = np.flatnonzero(self._is_served(self._uv))
+        on_grid = np.flatnonzero(self._is_served(self.uv))
         # Those that differ only in their currents have the same bounds.
         sites = cache(lambda constraint: self._sites(constraint, on_grid, _EDGE_FINENESS * per_lobe**2))
         self.sites = [sites(replace(each, point=NOMINAL)) for each in self.constraints]
         self.ratios = [RatioRows(each, self.transform) for each in ratios]
-        copies = (1 + is_halved * np.sign(self._uv.real)).astype(np.float32)
+        copies = (1 + is_halved * np.sign(self.uv.real)).astype(np.float32)
         case = self.constraints[0].case
         self.power_weights = {
-            point: copies * _power_weights(case, point, self._uv, radius_wl, self._step) for point in power_points
+            point: copies * _power_weights(case, point, self.uv, radius_wl, self._step) for point in power_points
         }
 
-    def feed_fields(self, constraint: int, uv: ComplexArray) -> RealArray:
-        """As `Constraint.feed_fields`, for a design with a mix."""
-        assert self._mix is not None
-        return self.constraints[constraint].feed_fields(self._mix, uv, self._per_lobe)
+    def views(self, constraint: int, uv: ComplexArray) -> ComplexArray:
+        """As `Constraint.views`."""
+        return self.constraints[constraint].views(uv, self._per_lobe)
 
     @cached_property
-    def feed_fields_on_grid(self) -> list[RealArray]:
+    def views_on_grid(self) -> list[ComplexArray]:
         """For each constraint."""
-        return [self.feed_fields(index, self._uv) for index in range(len(self.constraints))]
+        return [self.views(index, self.uv) for index in range(len(self.constraints))]
 
     def _axes(self, half_angle: float, border: int) -> tuple[RealArray, RealArray]:
         """Of a grid that holds a sector, and so many steps more."""
@@ -184,7 +182,7 @@ class Sampling:
         return (is_inside | is_beside) & (np.abs(uv) <= self._reach + 1e-12)
 
     def _sites(self, constraint: Constraint, on_grid: IntArray, edge_per_lobe: float) -> Sites:
-        limits = constraint.limits_at(self._uv[on_grid], self._radius_wl)
+        limits = constraint.limits_at(self.uv[on_grid], self._radius_wl)
         if constraint.box is not None:
             bounded = np.flatnonzero((limits.lower > -FAR) | (limits.upper < FAR))
             on_grid = on_grid[bounded]
@@ -214,7 +212,7 @@ class Sampling:
         surfaces = (height[is_crest] * np.exp(-2 * own_bound[is_crest])).astype(np.float32) @ _SURFACES
         tightest = np.argsort(-surfaces.max(axis=1), kind="stable")[:most]
         offsets = self._step * _FINE_UV[surfaces[tightest].argmax(axis=1)]
-        return self._uv[patches[is_crest, _MIDDLE][tightest]] + offsets
+        return self.uv[patches[is_crest, _MIDDLE][tightest]] + offsets
 
     def with_lobes(
         self,

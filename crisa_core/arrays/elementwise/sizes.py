@@ -40,7 +40,7 @@ class Sizes:
         self._most_kinds = design.max_feed_kinds
         self._placement = requirements_of(design).placement
         numbers = np.array(mix.numbers if mix else [design.feed or 1])
-        fields = np.abs(mix.fields_uv(np.zeros(()), np.zeros(()))) if mix else np.ones(1)
+        fields = mix.scales * [each.field(0.0) for each in mix.feeds] if mix else np.ones(1)
         pitches_wl = np.maximum(self._placement.pitch_wl(numbers), np.full(len(numbers), 0.5))
         order = np.lexsort([fields, pitches_wl])
         self.numbers = numbers[order]

@@ -6,6 +6,7 @@ import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
 from ...model import AmbiguousInput, InputError, RealArray, power_db, sine, wrap_deg
+from ...model.polarisation import ludwig
 from ..columns import Units
 from .samples import Samples
 
@@ -15,6 +16,7 @@ _NEAR_ORIGIN_DEG = 45
 # The grid over θ and φ that takes the place of one over azimuth and elevation.
 _THETA_STEP_DEG = 1.0
 _PHI_STEP_DEG = 2.5
+_WHOLE_TURN_DEG = 340
 # A pattern is taken to face backwards if it is this much stronger there.
 _STRONGER_BEHIND_DB = 3.0
 # Cuts that pass through one direction disagree if their powers there differ by this share of the peak.
@@ -75,7 +77,8 @@ def from_az_el(azimuth_deg: RealArray, elevation_deg: RealArray, samples: Sample
     field[row, column] = np.sqrt(samples.power / samples.power.max())
     orders = [min(3, len(each) - 1) for each in (elevations_deg, azimuths_deg)]
     curve = scipy.interpolate.RectBivariateSpline(elevations_deg, azimuths_deg, field, kx=orders[0], ky=orders[1])
-    grid = np.meshgrid(np.arange(0, 90.5, _THETA_STEP_DEG), np.arange(0, 360, _PHI_STEP_DEG))
+    last_deg = 180 if np.ptp(azimuths_deg) > _WHOLE_TURN_DEG else 90
+    grid = np.meshgrid(np.arange(0, last_deg + 0.5, _THETA_STEP_DEG), np.arange(0, 360, _PHI_STEP_DEG))
     theta_deg, phi_deg = (each.ravel() for each in grid)
     u = sine(theta_deg) * sine(90 - phi_deg)
     v = sine(theta_deg) * sine(phi_deg)
@@ -99,4 +102,9 @@ def facing_forwards(samples: Samples, units: Units) -> Samples:
         raise ask_for_axes(f"The element's pattern peaks behind it, at θ = {peak_deg:g}°", "back", "boresight")
     phi_deg = None if samples.phi_deg is None else 180 - samples.phi_deg
     turned = f"{samples.assumed} The element is turned about y, so that its θ = 180° is boresight.".strip()
-    return replace(samples, theta_deg=180 - samples.theta_deg, phi_deg=phi_deg, assumed=turned)
+    xy = None
+    if samples.xy is not None and samples.phi_deg is not None and phi_deg is not None:
+        # The turn takes both unit vectors to the opposite of the new ones.
+        theta_field, phi_field = ludwig(samples.xy[:, 0], samples.xy[:, 1], -samples.phi_deg).T
+        xy = -ludwig(theta_field, phi_field, phi_deg)
+    return replace(samples, theta_deg=180 - samples.theta_deg, phi_deg=phi_deg, assumed=turned, xy=xy)

@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ...model import InputError
+from ...model import ComplexArray, InputError, RealArray
+from ...model.polarisation import ludwig
 from .samples import BOTH_POLARISATIONS, Block, Samples, from_db, number, number_rows
 
 _HEADER = re.compile(r"^.{0,40}\[deg\.?\s*\].{0,40}\[deg\.?\s*\]\s*Abs\(.*\].*$", re.MULTILINE | re.IGNORECASE)
@@ -13,12 +14,25 @@ _HEADING = re.compile(r"([^\[\]]+)\[([^\]]*)\]")
 _RULE = re.compile(r"^[ \t]*-{5,}[ \t]*$", re.MULTILINE)
 _POWERS = {"dir": "directivity", "gain": "gain", "grlz": "realised gain", "p": "power"}
 _FIELDS = {"e": "E field", "v": "E field", "h": "H field"}
+# Its circular and its co- and cross-polar components depend on settings that the export does not state.
+_PAIRS = ("theta", "phi"), ("horiz", "verti")
 _COUNTS = re.compile(r"\n[ \t]*(\d{1,7})[ \t]+(\d{1,7})[ \t]*(?=\n)")
 
 
 def recognises_text(head: str) -> bool:
     """Whether a file that begins so is an exported far-field table."""
     return bool(_HEADER.search(head))
+
+
+def _fields(names: tuple[str, ...], rows: RealArray, powers: list[RealArray]) -> ComplexArray | None:
+    """Ludwig's x and y, if the export has two known components with their phases."""
+    phases = {name[6:].strip(".)"): rows[:, index] for index, name in enumerate(names) if name.startswith("phase(")}
+    if len(powers) != 2 or tuple(phases) not in _PAIRS or not np.any(list(phases.values())):
+        return None
+    first, second = np.sqrt(powers) * np.exp(1j * np.radians(list(phases.values())))
+    if tuple(phases) == ("theta", "phi"):
+        return ludwig(first, second, rows[:, 1])
+    return np.column_stack([first, second])
 
 
 def _read_text(header: str, body: str) -> Samples:
@@ -39,6 +53,8 @@ def _read_text(header: str, body: str) -> Samples:
         for index in sizes
     )
     quantity = (_POWERS | _FIELDS)[kind]
+    if (xy := _fields(names, rows, parts)) is not None:
+        return Samples(rows[:, 0], rows[:, 1], np.sum(parts, axis=0), f"{quantity}, both components", xy=xy)
     # Some programs that write this format leave the total at zero.
     if parts and not rows[:, sizes[0]].any():
         return Samples(rows[:, 0], rows[:, 1], np.sum(parts, axis=0), f"{quantity}, its two components summed in power")
@@ -58,7 +74,7 @@ def recognises_source(head: str) -> bool:
 
 def _read_source(body: str, count: int) -> Samples:
     rows = number_rows(body, 6, "The far-field source", count)
-    return Samples(rows[:, 1], rows[:, 0], (rows[:, 2:] ** 2).sum(axis=1), "θ and φ fields, summed in power")
+    return Samples.of_fields(rows[:, 1], rows[:, 0], rows[:, 2:])
 
 
 def source_blocks(text: str) -> list[Block]:

@@ -31,14 +31,13 @@ def _read(header: str, body: str) -> Samples:
     counts = [keys.get(f"no. of {axis} samples", "") for axis in ("theta", "phi")]
     count = int(counts[0]) * int(counts[1]) if all(re.fullmatch("[0-9]{1,7}", each) for each in counts) else None
     rows = number_rows(body, len(names), "The FEKO far field", count)
+    if set(_FIELDS) <= set(names) and (fields := rows[:, [names.index(name) for name in _FIELDS]]).any():
+        return Samples.of_fields(rows[:, 0], rows[:, 1], fields)
     for index, name in enumerate(names):
         if name.endswith("(total)"):
             quantity = f"{name.removesuffix('(total)'):.30}, {BOTH_POLARISATIONS}"
             return Samples(rows[:, 0], rows[:, 1], from_db(rows[:, index]), quantity)
-    if not set(_FIELDS) <= set(names):
-        raise InputError("The FEKO far field has neither a total nor both fields; export its gain or directivity.")
-    fields = rows[:, [names.index(name) for name in _FIELDS]]
-    return Samples(rows[:, 0], rows[:, 1], (fields**2).sum(axis=1), "θ and φ fields, summed in power")
+    raise InputError("The FEKO far field has neither a total nor both fields; export its gain or directivity.")
 
 
 def blocks(text: str) -> list[Block]:

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...model import InputError, RealArray
+from ...model.polarisation import basis, ludwig
 from .samples import Block, Samples, number_rows, stated_ghz
 
 _REAL = r"[-+]?[\d.,]+(?:[eEdD][-+]?\d+)?"
@@ -17,9 +18,9 @@ _CONICAL = 2
 _TOTAL_POWER = 9
 # By ICOMP. Those from 5 to 8 are ratios of two components.
 _QUANTITIES = {
-    1: "θ and φ fields, summed in power",
-    2: "right and left circular fields, summed in power",
-    3: "co- and cross-polar fields, summed in power",
+    1: "θ and φ fields",
+    2: "right and left circular fields",
+    3: "co- and cross-polar fields",
     4: "major and minor axes, summed in power",
     _TOTAL_POWER: "total field",
 }
@@ -33,7 +34,7 @@ class _Cut:
     rows: list[str]
 
     def samples(self) -> RealArray:
-        """Rows of θ, φ and power."""
+        """Rows of θ, φ, power, and the real and the imaginary part of each of two components."""
         start, step, count, fixed, components, kind, width = self.head
         where = f"The cut at line {self.line}"
         if abs(components) not in _QUANTITIES:
@@ -44,7 +45,7 @@ class _Cut:
         # A third component is radial, and radiates nothing. With ICOMP 9 the second is a ratio.
         power = (fields[:, : 2 if abs(components) == _TOTAL_POWER else 4] ** 2).sum(axis=1)
         angles = [start + step * np.arange(len(power)), np.full(len(power), fixed)]
-        return np.array([*angles[:: 1 if kind == _POLAR else -1], power])
+        return np.array([*angles[:: 1 if kind == _POLAR else -1], power, *fields[:, :4].T])
 
 
 def recognises(head: str) -> bool:
@@ -74,8 +75,11 @@ def _cuts(text: str) -> list[_Cut]:
 
 
 def _read(cuts: list[_Cut]) -> Samples:
-    theta_deg, phi_deg, power = np.hstack([cut.samples() for cut in cuts])
-    return Samples(theta_deg, phi_deg, power, _QUANTITIES[abs(int(cuts[0].head[4]))])
+    theta_deg, phi_deg, power, *parts = np.hstack([cut.samples() for cut in cuts])
+    kind, *others = {abs(int(cut.head[4])) for cut in cuts}
+    fields = np.column_stack(parts).view(complex)
+    by_kind = {1: ludwig(fields[:, 0], fields[:, 1], phi_deg), 2: fields @ basis("rhcp").conj(), 3: fields}
+    return Samples(theta_deg, phi_deg, power, _QUANTITIES[kind], xy=None if others else by_kind.get(kind), to_gain=1.0)
 
 
 def blocks(text: str) -> list[Block]:

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 
-from ...model import InputError, RealArray, power_db, wrap_deg
+from ...model import InputError, RealArray, power_db, sine, wrap_deg
 from .samples import Samples
 
 DEEPEST_DB = -100.0
+BEHIND_DEG = np.arange(90.0, 181.0)
+# So small a share of the power, behind the element, changes no directivity by 0.002 dB.
+_NEGLIGIBLE_SHARE = 4e-4
 _ANGLE_DECIMALS = 4
 _MOST_ANGLES = 3601
 # A cut must come this near to boresight and to the horizon.
@@ -36,6 +39,8 @@ class Hemisphere:
     level_db: RealArray  # [φ, θ], with the peak at 0
     assumed: list[str]
     step_deg: float = 0.0  # the file's own widest, in θ
+    peak: float = 1.0  # the power of the samples that stands at 0 dB
+    behind_db: RealArray | None = None  # the mean over φ at each of BEHIND_DEG, if the file has power there
 
 
 def _refuse_clashes(theta_deg: RealArray, phi_deg: RealArray, power: RealArray) -> None:
@@ -138,6 +143,24 @@ def _around(phi_deg: RealArray, power: RealArray) -> tuple[RealArray, RealArray]
     return (fine_deg % 360).round(_ANGLE_DECIMALS)[order], fine[order]
 
 
+def _behind(cuts: Cuts, front: float) -> RealArray | None:
+    """The mean power over φ at each of BEHIND_DEG. `front` is ∫ power sin θ dθ, in degrees, over the other half."""
+    rows = {
+        phi: np.interp(BEHIND_DEG, angles, np.sqrt(powers), right=0) ** 2
+        for phi, (angles, powers) in cuts.items()
+        if ((angles > 90 + _HORIZON_GAP_DEG) & (angles < 180)).any()
+    }
+    if not rows:
+        return None
+    rows, _ = _mirrored(rows)
+    gaps_deg = _gaps_deg(np.array(sorted(rows)))
+    mean = (gaps_deg + np.roll(gaps_deg, 1)) / 720 @ np.array([rows[phi] for phi in sorted(rows)])
+    # Over a ground plane a file falls to nothing in its first step past the horizon, and that is no power.
+    first_deg = min(angles[angles > 90].min(initial=180) for angles, _ in cuts.values())
+    is_past = first_deg <= BEHIND_DEG
+    return mean if mean[is_past] @ sine(BEHIND_DEG[is_past]) > _NEGLIGIBLE_SHARE * front else None
+
+
 def _symmetry(given_deg: list[float], planes: list[str], phi_deg: RealArray) -> str:
     cuts_deg = sorted({round(phi % 180, 2) for phi in given_deg})
     if len(cuts_deg) == 1:
@@ -176,4 +199,13 @@ def hemisphere(samples: Samples) -> Hemisphere:
         assumed.append(f"Of the element's {len(cuts)} half cuts, {len(cuts) - len(whole)} stop short and are left out.")
     phi_deg, power = _around(phi_deg, np.array([rows[phi] for phi in phi_deg]))
     level_db = np.maximum(power_db(power / power.max()), DEEPEST_DB)
-    return Hemisphere(theta_deg, phi_deg, level_db, [each for each in assumed if each], float(step_deg))
+    behind = _behind(whole, float(np.trapezoid(power.mean(axis=0) * sine(theta_deg), theta_deg)))
+    return Hemisphere(
+        theta_deg,
+        phi_deg,
+        level_db,
+        [each for each in assumed if each],
+        float(step_deg),
+        float(power.max() * samples.power.max()),
+        None if behind is None else np.maximum(power_db(behind / power.max()), DEEPEST_DB),
+    )

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ...model import InputError
-from .samples import Block, Samples, number, number_rows
+from .samples import GAIN_PER_SQUARE_VOLT, Block, Samples, number, number_rows
 
 _GAP = r"[ \t,;]+"
 _SWEEP = rf"[-+\d.eE]+{_GAP}[-+\d.eE]+{_GAP}[\d.]+[ \t,;]*\n\s*"
@@ -27,7 +27,7 @@ def _read(sweeps: str, body: str) -> Samples:
     thetas, phis = number_rows(sweeps, 3, "The head of the .ffd file").tolist()
     fields = number_rows(body, 4, "The .ffd file", int(thetas[2]) * int(phis[2]))
     angles = np.meshgrid(*(np.linspace(start, end, int(count)) for start, end, count in (thetas, phis)), indexing="ij")
-    return Samples(angles[0].ravel(), angles[1].ravel(), (fields**2).sum(axis=1), "θ and φ fields, summed in power")
+    return Samples.of_fields(angles[0].ravel(), angles[1].ravel(), fields, to_gain=GAIN_PER_SQUARE_VOLT)
 
 
 def blocks(text: str) -> list[Block]:

@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from ...model import AmbiguousInput, BoolArray, InputError, IntArray, RealArray
+from ...model import AmbiguousInput, BoolArray, ComplexArray, InputError, IntArray, RealArray
+from ...model.polarisation import ludwig
 from ..columns import LEVEL_UNITS, Reading, Units, parse_name
 from ..table import Table, read_table
 from .axes import ask_for_axes, disagrees_at_pole, from_az_el, is_az_el
@@ -17,6 +18,7 @@ from .samples import BOTH_POLARISATIONS, Block, Samples, stated_ghz
 
 # Each of these sets of components holds all the power.
 _WHOLES = ("θ", "φ"), ("right", "left"), ("co", "cross"), ("x", "y"), ("along_x", "along_y", "along_z")
+_COMPLEX_PAIRS = ("θ", "φ"), ("x", "y")
 _PART_NAMES = {"right": "right circular", "left": "left circular", "co": "co-polar", "cross": "cross-polar"}
 _NEAR_HORIZON_DEG = 10
 
@@ -183,7 +185,17 @@ class _PatternTable:
             doubt = "The element's pattern has several levels at θ = 0, so its axes may be other ones"
             raise ask_for_axes(doubt, "az-el", "horizon", "boresight")
         assumed = "The element's E plane is taken to lie at φ = 0°." if first.is_plane else ""
-        return Samples(theta_deg, phi_deg, power, quantity, assumed)
+        xy = self._fields(sums[0][0], rows, phi_deg) if len(sums) == 1 else None
+        return Samples(theta_deg, phi_deg, power, quantity, assumed, xy)
+
+    def _fields(self, columns: list[Heading], rows: BoolArray, phi_deg: RealArray) -> ComplexArray | None:
+        """Ludwig's x and y, if the columns are the real and the imaginary parts of two known components."""
+        parts = tuple(each.part for each in columns[::2])
+        if len(columns) != 4 or not all(each.piece for each in columns) or parts not in _COMPLEX_PAIRS:
+            return None
+        pieces = np.array([self._values(each) * (1 if each.piece == "real" else 1j) for each in columns])[:, rows]
+        first, second = pieces[:, ~np.isnan(pieces).any(axis=0)].reshape(2, 2, -1).sum(axis=1)
+        return ludwig(first, second, phi_deg) if parts == ("θ", "φ") else np.column_stack([first, second])
 
     def _over_az_el(self, level: Heading, power: RealArray, rows: BoolArray, quantity: str) -> Samples | None:
         """The pattern, if its two angles are an azimuth and an elevation from boresight."""

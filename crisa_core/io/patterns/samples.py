@@ -8,9 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model import InputError, RealArray
+from ...model import ComplexArray, InputError, RealArray
+from ...model.polarisation import ludwig
 
 BOTH_POLARISATIONS = "total of both polarisations"
+# With 1 W at the port, |r E|² in volts² times this is the gain: 4π over twice the impedance of free space.
+GAIN_PER_SQUARE_VOLT = 2 * np.pi / 376.730
 _COMMENT = re.compile(r"^[ \t]*(//|\*\*|#).*", re.MULTILINE)
 # Fortran writes D for E, and leaves the letter out before an exponent of three digits.
 _FORTRAN_EXPONENT = re.compile(r"(?<=\d)[dD](?=[-+]?\d)|(?<=\d)(?=[-+]\d{3}\b)")
@@ -25,6 +28,27 @@ class Samples:
     power: RealArray
     quantity: str  # what the power was taken from
     assumed: str = ""  # a sentence on what the file left open
+    xy: ComplexArray | None = None  # Ludwig's x and y, (samples, 2), where the file has both with their phases
+    to_gain: float | None = None  # what takes |xy|² to realised gain, where the format says
+
+    @classmethod
+    def of_fields(
+        cls,
+        theta_deg: RealArray,
+        phi_deg: RealArray,
+        parts: RealArray,
+        quantity: str = "θ and φ fields",
+        to_gain: float | None = None,
+    ) -> "Samples":
+        """From rows of the real and the imaginary part of the θ component, and then of the φ component."""
+        theta_field, phi_field = np.ascontiguousarray(parts).view(complex).T
+        xy = ludwig(theta_field, phi_field, phi_deg)
+        return cls(theta_deg, phi_deg, (parts**2).sum(axis=1), quantity, xy=xy, to_gain=to_gain)
+
+
+def rectangular(sizes: RealArray, phases_deg: RealArray) -> RealArray:
+    """Rows of two sizes and of their two phases, as `Samples.of_fields` takes them."""
+    return (sizes * np.exp(1j * np.radians(phases_deg))).astype(complex, order="C").view(float)
 
 
 @dataclass(frozen=True)
@@ -34,6 +58,7 @@ class Block:
     read: Callable[[], Samples]
     frequency_ghz: float | None = None
     label: str = ""  # tells it from others at its frequency
+    port_wl: complex | None = None  # where its one source lies, if the file says
 
 
 def _parsed(text: str, columns: int) -> RealArray | None:

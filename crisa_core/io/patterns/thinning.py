@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 
 from ...model import MAX_GRID_POINTS, MAX_TABLE_POINTS, IntArray, RealArray, power_db
-from .hemisphere import Hemisphere
+from .hemisphere import BEHIND_DEG, Hemisphere
 
 _TOLERANCE_DB = 0.008
+_BEHIND_TOLERANCE_DB = 0.05
 # Below this level the tolerance is one of field, and so it widens in dB.
 _TELLING_DB = -30.0
 
 
 def _error_db(level_db: RealArray, true_db: RealArray) -> RealArray:
+    """How far apart two levels are. Far under the peak, it is their fields that count."""
     return np.abs(level_db - true_db) * 10 ** (np.minimum(np.maximum(level_db, true_db) - _TELLING_DB, 0) / 20)
 
 
@@ -37,11 +39,19 @@ def _needed(
     while segments:
         first, last = segments.pop()
         share = (angles_deg[first : last + 1, None] - angles_deg[first]) / (angles_deg[last] - angles_deg[first])
-        error_db = _error_db(join(rows_db[first], rows_db[last], share), rows_db[first : last + 1]).max(axis=1)
-        if error_db.max() > tolerance_db:
-            kept.add(worst := first + int(error_db.argmax()))
+        wrong_db = _error_db(join(rows_db[first], rows_db[last], share), rows_db[first : last + 1]).max(axis=1)
+        if wrong_db.max() > tolerance_db:
+            kept.add(worst := first + int(wrong_db.argmax()))
             segments += [(first, worst), (worst, last)]
     return np.array(sorted(kept))
+
+
+def behind_field(pattern: Hemisphere) -> dict[str, Any]:
+    """An element's `behind_db`, if it has one. Only its integral counts, so few points will do."""
+    if pattern.behind_db is None:
+        return {}
+    kept = _needed(BEHIND_DEG, pattern.behind_db[:, None], _straight_in_db, _BEHIND_TOLERANCE_DB)
+    return {"behind_db": np.column_stack([BEHIND_DEG, pattern.behind_db.round(2)])[kept].tolist()}
 
 
 def element_fields(pattern: Hemisphere) -> tuple[dict[str, Any], str]:

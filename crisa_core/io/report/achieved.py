@@ -6,6 +6,7 @@ from html import escape
 import numpy as np
 
 from ...model import BeamReport, Compliance, Design, Layout, Report, Rings, widths_wl, wrap_deg
+from ...model.polarisation import NAMES
 from ...model.study import Findings, Study
 from ..patterns.summary import element_summary
 from .markup import cells, facts, signed, table, verdict
@@ -89,6 +90,8 @@ def region_figures_table(report: BeamReport) -> str:
         {
             "Verdict": "Meets" if report.meets else "Misses",
             "Margin": f"{signed(report.margin_db, 3)} dB, the least of any requirement",
+            "Polarisation": report.polarisation
+            and f"{NAMES[report.polarisation]} for the floors, and the total for the ceilings",
             "Least gain": report.min_gain_dbi is not None and f"{signed(report.min_gain_dbi)} dBi where it serves",
             "Least EIRP": report.min_eirp_dbw is not None and f"{signed(report.min_eirp_dbw)} dBW where it serves",
         }
@@ -106,7 +109,9 @@ def figures_table(report: BeamReport) -> str:
             "Margin": f"{signed(report.margin_db, 3)} dB {margin_is}",
             "Tightest": f"At {upper_deg}° on the upper bound, and at {lower_deg}° on the lower",
             "Directivity": f"At least {signed(report.min_directivity_dbi)} dBi over the coverage, "
-            f"and {signed(report.peak_directivity_dbi)} dBi at the peak (front half-space)",
+            f"and {signed(report.peak_directivity_dbi)} dBi at the peak ({report.directivity_over})",
+            "Polarisation": report.polarisation
+            and f"{NAMES[report.polarisation]} for the lower bounds, and the total for the upper",
             "Ripple": f"{report.ripple_db:.2f} dB, peak to peak",
             "Highest sidelobe": report.sidelobe_db is not None and f"{signed(report.sidelobe_db, 1)} dB from the peak",
             "Beamwidth": report.beamwidth_deg and f"{report.beamwidth_deg:.2f}° at half power",

@@ -6,7 +6,7 @@ from ...analysis.assumptions import standing_assumptions
 from ...model import Design, Layout, Report
 from ...model.report import counted
 from ...model.study import Findings
-from ...requirements.masks import mask_of
+from ...requirements.cases import Case
 from ...requirements.operating import ratios
 from ...version import __version__
 from . import achieved, required
@@ -71,7 +71,7 @@ def _summary(design: Design, report: Report, findings: Findings | None) -> str:
 def _beam(design: Design, layout: Layout, report: Report, index: int) -> str:
     beam = design.beams[index]
     judged = report.beams[index]
-    parts = ["<h3>Required</h3>", required.beam_table(mask_of(design, index)), "<h3>Achieved</h3>"]
+    parts = ["<h3>Required</h3>", required.beam_table(Case.of(design, index)), "<h3>Achieved</h3>"]
     if beam.regions:
         parts.append(achieved.region_figures_table(judged))
         centre_first = sorted(ratios(design.conditions, 3), key=lambda ratio: ratio != 1)

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from ...model import Bound, Design, Region, counted, wavelength_mm
+from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
 from ...requirements.earth.footprint import KINDS
 from ...requirements.hardware import hardware_of
 from ...requirements.level import LEVELS
-from ...requirements.masks.protocol import BeamMask
 from ..patterns.summary import element_summary
 from .markup import facts, table
 
@@ -59,9 +59,8 @@ def design_table(design: Design) -> str:
             "Satellite": design.orbit and design.orbit.in_words(),
             "Amplifiers": design.orbit and design.amplifier.in_words(),
             "Geometry": ruler.reworded(design.arrangement.in_words()),
-            "Element": ruler.reworded(
-                " ".join(element_summary(each, design.frequency_ghz) for each in design.element.parts)
-            ),
+            "Element": not design.embedded
+            and ruler.reworded(" ".join(element_summary(each, design.frequency_ghz) for each in design.element.parts)),
             "Feeds to choose from": ruler.reworded("; ".join(_feeds_in_words(design))),
             "Kinds of feed": design.max_feed_kinds > 1 and f"At most {design.max_feed_kinds} of {len(design.feeds)}",
             **{name: ruler.reworded(words) for name, words in hardware_of(design).facts().items()},
@@ -85,16 +84,18 @@ def _region_in_words(region: Region) -> str:
     return f"{place}, grown by any pointing error: {'; '.join(levels)}".replace("-", "−")
 
 
-def beam_table(mask: BeamMask) -> str:
+def beam_table(case: Case) -> str:
+    mask = case.mask
+    space = case.element.counted_space
     beam = mask.beam
     rows: dict[str, object] = {}
     for name, points in mask.named_bounds().items():
         rows[name] = points and _segments(points, LEVELS[beam.level_unit].unit)
     if beam.level_unit == "dbi":
-        rows["Levels"] = "Directivity (front half-space)"
+        rows["Levels"] = f"Directivity ({space})"
     rows |= mask.in_words()
     if beam.min_directivity_dbi is not None:
-        rows["Directivity floor"] = f"{beam.min_directivity_dbi:g} dBi (front half-space)"
-    rows |= {each.words.capitalize(): each.limit_in_words() for each in beam.ratios}
+        rows["Directivity floor"] = f"{beam.min_directivity_dbi:g} dBi ({space})"
+    rows |= {each.words[0].upper() + each.words[1:]: each.limit_in_words() for each in beam.ratios}
     regions = [(region.title(index), _region_in_words(region)) for index, region in enumerate(beam.regions)]
     return facts(rows) + (table(["Region", "Requirement"], regions) if regions else "")

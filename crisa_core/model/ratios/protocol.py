@@ -10,6 +10,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple, Protocol
 
+from ..polarisation import Part
 from ..values import ComplexArray, RealArray, power_db
 
 
@@ -18,6 +19,7 @@ class Powers(NamedTuple):
 
     towards: ComplexArray  # (rows, terms), as u + jv
     weight: RealArray | float = 1.0  # it broadcasts with them
+    part: Part = "total"  # or the co-polar or the cross-polar alone
 
 
 class Sky(Protocol):
@@ -47,6 +49,8 @@ class PowerRatio(ABC):
     words: ClassVar[str]  # what it is called in a sentence
     unit: ClassVar[Literal["dB", "dBi", "%"]] = "dB"  # of its field
     is_floor: ClassVar[bool] = True  # or else a ceiling
+    # It compares two polarisations in one direction. Where the elements are alike, the array plays no part in that.
+    is_of_polarisation: ClassVar[bool] = False
 
     @property
     def limit_db(self) -> float:

@@ -34,6 +34,7 @@ class Coupled(Hardware):
     coupling: Coupling
 
     is_simulated = True
+    has_own_currents = True
     losses = ("what the ports reflect",)
 
     @property

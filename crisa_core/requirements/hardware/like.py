@@ -13,7 +13,6 @@ import numpy as np
 
 from ...model import ComplexArray, Design, Element, Layout, RealArray
 from ..operating import NOMINAL, OperatingPoint
-from ..placement import Placement
 
 
 def steered_drives(layout: Layout, beam: int, shift: complex) -> ComplexArray:
@@ -25,10 +24,11 @@ def steered_drives(layout: Layout, beam: int, shift: complex) -> ComplexArray:
 class Hardware:
     element: Element  # the pattern that sources and searches divide out of the mask
 
-    # Whether it describes the array as a solver saw it. Its elements then cannot be resized, and what they radiate
-    # must be found anew at each frequency and steering.
+    # Whether it describes the array as a solver saw it. Its elements then cannot be resized, and a search must hold
+    # each frequency and steering on its own.
     is_simulated: ClassVar[bool] = False
-    placement: ClassVar[type[Placement]] = Placement
+    has_own_currents: ClassVar[bool] = False  # whether those differ from the drives
+    has_groups: ClassVar[bool] = False  # whether its elements differ, so that none can be divided out of a bound
     losses: ClassVar[tuple[str, ...]] = ()  # in words: what gain loses beside the amplifiers' stated loss
 
     @property
