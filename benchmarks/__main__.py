@@ -24,6 +24,7 @@ from . import (
     pictures,
     scale,
     search,
+    spots,
 )
 
 SECTIONS: dict[str, Callable[[], None]] = {
@@ -49,6 +50,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "maps": maps.cases,
     "generated-maps": maps.generated,
     "map-files": map_files.growth,
+    "spots": spots.growth,
     "map-drags": browser.map_latency,
     "advice": advice.offers,
     "pictures": pictures.take,

@@ -49,3 +49,7 @@ def take() -> None:
         user.page.goto("/map?preset=conus")
         user.settle()
         _take(user, "footprint")
+        user.page.goto("/map?preset=europe-spots")
+        user.settle()
+        user.page.wait_for_selector(".map-band")
+        _take(user, "spots")

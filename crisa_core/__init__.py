@@ -11,6 +11,7 @@ from .io.layout_reader import load_layout
 from .io.patterns.embedded import with_embedded
 from .model import Design, InputError, Layout, Report, Result, SolverError, parse_design
 from .pipeline import best_source, synthesise
+from .requirements.earth.spots import cover_with_spots
 from .version import __version__
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "__version__",
     "best_source",
     "check",
+    "cover_with_spots",
     "load_design",
     "load_layout",
     "parse_design",

@@ -2,8 +2,9 @@
 
 import base64
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -21,8 +22,11 @@ from .services import (
     Number,
     Orbit,
     Outline,
+    PayloadMap,
     Place,
+    RealArray,
     country_named,
+    cover_with_spots,
     first_floor_dbi,
     first_gap_deg,
     homeland,
@@ -37,6 +41,7 @@ from .services import (
     untangled,
     unwrapped,
     validated,
+    worst_rows,
 )
 from .uploads import content_of, units_of
 from .view import beam_of
@@ -125,6 +130,21 @@ def _first_gap(body: Fields) -> Fields:
     return {"gap_deg": gap_deg, "note": tight if is_tight else ""}
 
 
+class _Cover(BaseModel):
+    """The levels are checked by the core."""
+
+    width_deg: Any = 0.65
+    colours: int = 4
+    min_gain_dbi: Any = None
+    min_eirp_dbw: Any = None
+    min_ci_db: Any = None
+    fit_array: bool = False
+
+
+def _cover(body: Fields) -> Fields:
+    return {"design": cover_with_spots(sent_design(body.get("design")), **dict(validated(_Cover, body))).to_dict()}
+
+
 def _contours(pattern: GroundPattern) -> list[Fields]:
     found: list[Fields] = []
     for level, lines_deg in pattern.contours(pattern.usual_levels):
@@ -134,30 +154,44 @@ def _contours(pattern: GroundPattern) -> list[Fields]:
     return found
 
 
+def _grid(u: RealArray, v: RealArray, level: RealArray) -> Fields:
+    """For the readout under the pointer."""
+    hundredths = np.rint(100 * level.clip(-300, 300)).astype("<i2")
+    ends = {"u": u[[0, -1]].tolist(), "v": v[[0, -1]].tolist()}
+    return ends | {"sides": [len(u), len(v)], "hundredths": base64.b64encode(hundredths.tobytes()).decode()}
+
+
+def _drawn_overview(body: Fields) -> Fields:
+    shown = judged(body)
+    overview = PayloadMap(shown.design, shown.layout, as_eirp=bool(body.get("as_eirp")))
+    return {
+        quantity: {
+            "quantity": name,
+            "unit": unit,
+            "bands": [
+                {"level": level, "fill": fill, "rings": [ring.round(_DECIMALS).tolist() for ring in rings_deg]}
+                for level, fill, rings_deg in overview.bands(quantity)
+            ],
+            "worst": [asdict(row) for row in worst_rows(shown.design, shown.report.compliance, quantity)],
+            "grid": _grid(overview.u, overview.v, overview.levels[quantity]),
+        }
+        for quantity, (name, unit) in overview.names.items()
+    }
+
+
 def _drawn_footprint(body: Fields) -> Fields:
     shown = judged(body)
     beam = beam_of(shown.design, body.get("beam"))
     pattern = GroundPattern(shown.design, shown.layout, beam, as_eirp=bool(body.get("as_eirp")))
     footprint = Case.of(shown.design, beam).footprint
-    hundredths = np.rint(100 * pattern.level.clip(-300, 300)).astype("<i2")
     return {
         "quantity": pattern.quantity,
         "unit": pattern.unit,
         "peak": pattern.peak,
         "contours": _contours(pattern),
         "borders": [line.round(_DECIMALS).tolist() for line in footprint.gap_borders_deg()] if footprint else [],
-        "grid": {
-            "u": pattern.u[[0, -1]].tolist(),
-            "v": pattern.v[[0, -1]].tolist(),
-            "side": len(pattern.u),
-            "hundredths": base64.b64encode(hundredths.tobytes()).decode(),
-        },
+        "grid": _grid(pattern.u, pattern.v, pattern.level),
     }
-
-
-def _footprint(body: Fields) -> Fields:
-    """The contours of one beam, and its levels on a grid in uv, for the readout under the pointer."""
-    return store.remember(key_of("footprint", body), partial(_drawn_footprint, body))
 
 
 MAP_ACTIONS: dict[str, Callable[[Fields], Fields]] = {
@@ -167,5 +201,7 @@ MAP_ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "outline": _outline,
     "read-region": _read_region,
     "first-gap": _first_gap,
-    "footprint": _footprint,
+    "cover": _cover,
+    "footprint": lambda body: store.remember(key_of("footprint", body), partial(_drawn_footprint, body)),
+    "overview": lambda body: store.remember(key_of("overview", body), partial(_drawn_overview, body)),
 }

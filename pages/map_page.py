@@ -10,6 +10,7 @@ from .components.controls import (
     aria,
     button,
     card,
+    choice,
     data,
     entry,
     fold,
@@ -43,6 +44,7 @@ from .services import CREDIT, preset_names
 
 PATH = "/map"
 NAME = "Map"
+_COLOUR_HELP = "A number from 1. Beams that have one are on at once, and those of one colour interfere"
 
 
 def _coverage() -> Component:
@@ -51,8 +53,11 @@ def _coverage() -> Component:
         "Coverage",
         beam_list(),
         row("Beam name", entry("design.beams.@.name", "name"), when="?several"),
+        row("Colour", entry("design.beams.@.colour", placeholder="none"), when="?several", title=_COLOUR_HELP),
+        row("Edit all spots' levels together", entry("?together", "checkbox"), when="?spot"),
         html.Div(id="regions"),
         actions(
+            button("Cover with spots…", "ask-cover", title="Fill the served regions with a lattice of beams"),
             button("Rest of the Earth", "add-rest", title="Isolate all that lies away from the served regions"),
             button("From a file…", "load-region", title="A GIS file, a GXT, or a table of corners or of places"),
             button("Add beam", "add-map-beam", title="Another coverage from the same array, by phase alone"),
@@ -60,6 +65,23 @@ def _coverage() -> Component:
         ),
         topic="coverage",
     )
+
+
+def _cover_dialog() -> Component:
+    """`assets/modules/map/spots.mjs` brings it to life."""
+    content = [
+        html.H2("Cover with spots"),
+        row("Spot width", entry("map.cover.width_deg", placeholder="0.65"), "°", title="In full, from the satellite"),
+        row("Colours", choice("map.cover.colours", {"4": "Four", "3": "Three", "7": "Seven", "1": "One"})),
+        row("Gain at the edge", entry("map.cover.min_gain_dbi", placeholder="auto"), "dBi"),
+        row("Or EIRP", entry("map.cover.min_eirp_dbw", placeholder="none"), "dBW", when="?has-power"),
+        row("C/I", entry("map.cover.min_ci_db", placeholder="auto"), "dB"),
+        row("Choose a radius and a horn to suit", entry("?fit-array", "checkbox"), when="?moves"),
+        html.Small("The spots replace the beams. They are on at once, and those of one colour interfere."),
+        html.P(className="fault", role="alert", **data(fault="cover")),
+        html.Footer([button("Cancel", "close"), button("Cover", "cover", className="primary")]),
+    ]
+    return html.Dialog(content, id="cover-dialog", **aria(label="Cover with spots"))
 
 
 def _satellite() -> Component:
@@ -120,6 +142,9 @@ def _map_card() -> Component:
     foot = [
         html.Span(id="map-readout"),
         html.Small(id="map-levels"),
+        html.Span(
+            switch("Shown", "?shown", {"gain": "Best beam", "ci": "C/I", "beam": "One beam"}), **data(when="?payload")
+        ),
         html.Span(switch("Contours", "?quantity", {"gain": "Gain", "eirp": "EIRP"}), **data(when="?has-power")),
         html.Small(CREDIT),
         guide_link("map"),
@@ -142,4 +167,6 @@ def layout() -> Component:
         card([html.H2("Compliance")], compliance_tab().content, name="left", topic="compliance"),
         tabs("Results", "tabs.right", outputs, name="right"),
     ]
-    return html.Div([verdict(), _map_card(), _settings(), *cards], className="workbench", id="map-page")
+    return html.Div(
+        [verdict(), _map_card(), _settings(), *cards, _cover_dialog()], className="workbench", id="map-page"
+    )

@@ -9,6 +9,7 @@ from crisa_core import (
     SolverError,
     best_source,
     check,
+    cover_with_spots,
     parse_design,
     phi_cut,
     preset,
@@ -25,6 +26,7 @@ from crisa_core.io.coupling_file import read_coupling
 from crisa_core.io.design_file import Settings, json_text, parse_json, preset_file, preset_names
 from crisa_core.io.earth.contours import GroundPattern
 from crisa_core.io.earth.drawings import Drawing, untangled
+from crisa_core.io.earth.payload_map import PayloadMap, worst_rows
 from crisa_core.io.earth.picking import first_floor_dbi, middle_longitude_deg, spot
 from crisa_core.io.earth.reader import read_drawing, regions_of
 from crisa_core.io.exports import EXPORTS, export, splitting_note
@@ -136,7 +138,7 @@ __all__ = [  # noqa: RUF022
     "Area", "CREDIT", "Drawing", "GroundPattern", "MAX_MAP_FILE_BYTES", "MOST_PICKED_POINTS", "Orbit", "Outline",
     "Place", "country_named", "first_floor_dbi", "first_gap_deg", "homeland", "left_out_in_words",
     "middle_longitude_deg", "outlines_to_draw", "polygons_of", "read_drawing", "region_fields", "regions_of", "spot",
-    "untangled", "unwrapped",
+    "untangled", "unwrapped", "PayloadMap", "cover_with_spots", "worst_rows",
     # Sources
     "CommonSource", "Source", "SourceFamily", "closest_flips", "common_sources", "described", "line_roots",
     "radius_study", "shortlist", "smoothest", "with_root_flipped", "Annuli", "aligned", "parent_source",

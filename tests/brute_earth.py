@@ -101,6 +101,18 @@ def _is_served(region):
     return "min_gain_dbi" in region or "min_eirp_dbw" in region
 
 
+def cone(orbit, spot, circles=12, turns=360):
+    """(directions inside a spot, directions along its edge)."""
+    axis = directions(orbit, [spot["centre_deg"]])[0]
+    axis = np.array([axis.real, axis.imag, np.sqrt(1 - abs(axis) ** 2)])
+    across = _unit(np.cross(axis, [0, 1, 0]))
+    angle = np.radians(spot["width_deg"] / 2) * np.linspace(0, 1, circles)[:, None, None]
+    turn = np.linspace(0, 2 * np.pi, turns, endpoint=False)[:, None]
+    rays = np.cos(angle) * axis + np.sin(angle) * (np.cos(turn) * across + np.sin(turn) * np.cross(axis, across))
+    uv = rays[..., 0] + 1j * rays[..., 1]
+    return uv[:-1, ::6].ravel(), uv[-1]
+
+
 def samples(data, region, beam=0):
     """Directions all over a region, grown by the pointing error."""
     orbit = data["orbit"]
@@ -109,6 +121,8 @@ def samples(data, region, beam=0):
         inside, edges = _past_the_gap(orbit, region, served, np.sin(np.radians(region["gap_deg"])))
     elif "beyond_deg" in region:
         inside, edges = _beyond(orbit, served, np.sin(np.radians(region["beyond_deg"])))
+    elif "spot" in region:
+        inside, edges = cone(orbit, region["spot"])
     else:
         inside, edges = (directions(orbit, each) for each in _ground(region))
     pointing = np.sin(np.radians(data.get("conditions", {}).get("pointing_deg", 0)))
@@ -167,3 +181,20 @@ def assert_meets(data, text):
     assert np.hypot(x, y).max() < data["aperture_radius_wl"] + 1e-4
     widest_wl = data.get("element", {}).get("diameter_wl", 0)
     assert brute.least_spacing(x, y) > max(data["min_spacing_wl"], widest_wl) - 1e-4
+
+
+def payload_db(data, layout, gains=1):
+    """For each beam, (its least gain, its least C/I) over its first region. `gains` are one build's errors."""
+    weights = (layout.amplitude * np.exp(1j * np.radians(layout.phase_deg)) * gains).T
+    colours = np.array([beam["colour"] for beam in data["beams"]])
+    sampled = [samples(data, beam["regions"][0], index) for index, beam in enumerate(data["beams"])]
+    half_band = data.get("conditions", {}).get("band_percent", 0) / 200
+    found = []
+    for ratio in np.unique(1 + half_band * np.linspace(-1, 1, 5)):
+        every_dbi = directivity_dbi(data["element"], layout.x_wl, layout.y_wl, weights, np.concatenate(sampled), ratio)
+        found.append([])
+        for index, gain_dbi in enumerate(np.split(every_dbi, np.cumsum([len(each) for each in sampled])[:-1])):
+            is_rival = (colours == colours[index]) & (np.arange(len(colours)) != index)
+            interference_db = 10 * np.log10(np.sum(10 ** (gain_dbi[:, is_rival] / 10), axis=1) + 1e-30)
+            found[-1].append((gain_dbi[:, index].min(), (gain_dbi[:, index] - interference_db).min()))
+    return np.min(found, axis=0)

@@ -36,7 +36,10 @@ painters.push(() => {
   const { remedies } = session.jobs;
   const offers = isMissed() ? session.offers.changes : [];
   let words = isMissed() ? status(remedies, offers) : "Waiting for the search.";
-  if (isMissed() && workspace.document.options.hold_positions) words = "Free the positions to be offered changes.";
+  if (isMissed() && workspace.document.options.hold_positions) {
+    const free = workspace.document.design.embedded ? "remove the patterns and free" : "free";
+    words = `Best phases may mend it. To be offered other changes, ${free} the positions.`;
+  }
   const guess = isMissed() ? workspace.ruler.reworded(session.shown.advice ?? "") : "";
   const resume = remedies.status === "stopped" ? [make("button", { onclick: () => goOn(remedies) }, "Try more")] : [];
   const notes = [words, guess].map((text) => make("small", {}, text));

@@ -72,5 +72,10 @@ painters.push(() => {
       verdict,
     );
   });
+  const scrolled = host.scrollTop;
   fill(host, make("div", {}, ...buttons));
+  // A long list follows the selection, and otherwise stays where it was scrolled to.
+  const { beam } = workspace.document.view;
+  host.scrollTop = host.followed === beam ? scrolled : host.firstChild.children[beam].offsetTop - host.offsetTop - 24;
+  host.followed = beam;
 });

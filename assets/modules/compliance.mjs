@@ -24,6 +24,9 @@ painters.push(() => {
   const rows = session.shown?.result.compliance;
   if (!rows) return fill(host, make("p", {}, "Waiting for the layout."));
   const head = make("tr", {}, ...["Requirement", "Required", "Achieved"].map((text) => make("th", {}, text)));
-  const ordered = [...rows.filter((row) => !row.meets), ...rows.filter((row) => row.meets)];
+  // Of beams that are on at once there may be hundreds, so their rows go by their margins.
+  const isShared = (row) => Boolean(session.shown.design.beams[row.beam - 1]?.colour);
+  const rank = (row) => (isShared(row) ? row.margin : Number.MAX_VALUE);
+  const ordered = rows.toSorted((a, b) => a.meets - b.meets || rank(a) - rank(b));
   fill(host, make("table", {}, make("thead", {}, head), make("tbody", {}, ...ordered.map(tableRow))));
 });

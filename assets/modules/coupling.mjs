@@ -80,10 +80,12 @@ Object.assign(actions, {
       },
       { keep: isChecked ? own : layout },
     );
-    notify(`Loaded: ${note}.${isChecked ? "" : " The positions are now held; Best phases finds new ones."}`);
+    notify(
+      `Loaded: ${note}.${isChecked ? "" : " They hold for these positions alone; Best phases re-phases the array on them."}`,
+    );
   },
 
-  "remove-coupling": () => workspace.edit(removeCoupling),
+  "remove-coupling": () => workspace.edit(removeCoupling, { keep: layoutOnShow() }),
 
   async "load-far-field"() {
     if (session.stale) throw new Error("There is no layout to compare it with yet; wait for one.");

@@ -15,6 +15,18 @@ const AS_TIGHT_DB = 0.05;
 const DIRECTIVITY = "Min. directivity";
 
 const beamOf = (result) => result.beams[workspace.document.view.beam] ?? result.beams[0];
+// A verdict tells so many of its shortfalls, and the compliance table has the rest.
+const MOST_TOLD = 4;
+
+/** Whether the figures are of every beam together, as the map then is. */
+const isOverview = () => workspace.active === "map" && conditions.shown() !== "beam";
+
+function leastOf(beams) {
+  const least = (name) =>
+    beams.some((beam) => beam[name] != null) ? Math.min(...beams.map((beam) => beam[name] ?? Infinity)) : null;
+  const names = ["margin_db", "min_gain_dbi", "min_eirp_dbw", "min_ci_db"];
+  return { ...beams[0], ...Object.fromEntries(names.map((name) => [name, least(name)])) };
+}
 
 /** Explains a sidelobe figure that looks as if it broke the mask. */
 const sidelobeNote = (result) => {
@@ -30,7 +42,7 @@ const sidelobeNote = (result) => {
 /** What keeps a layout that meets from having more margin. */
 function limitOf(result) {
   const { tightest_upper_deg: upper, tightest_lower_deg: lower, margin_db: margin } = beamOf(result);
-  const rows = result.compliance.filter((row) => row.beam === result.beams.indexOf(beamOf(result)) + 1);
+  const rows = result.compliance.filter((row) => isOverview() || row.beam === result.beams.indexOf(beamOf(result)) + 1);
   const [region] = rows.filter((row) => row.kind === "region").sort((a, b) => a.margin - b.margin);
   if (region) return `Tightest: ${region.requirement}.`;
   const floor = rows.find((row) => row.kind === "directivity" && row.margin <= margin + AS_TIGHT_DB);
@@ -39,7 +51,12 @@ function limitOf(result) {
 
 /** A finished result in words. Its shortfalls say where it misses and by how much. */
 function describe(result) {
-  if (!result.meets) return result.shortfalls.join(" ");
+  if (!result.meets) {
+    const untold = result.shortfalls.length - MOST_TOLD;
+    return [...result.shortfalls.slice(0, MOST_TOLD), ...(untold > 0 ? [`Compliance has ${untold} more.`] : [])].join(
+      " ",
+    );
+  }
   let where = workspace.twoSided && !conditions.planar() ? "from −90° to 90°" : "at every φ";
   if (workspace.beam.regions) where = "over every region";
   const checked = `${result.elements} elements, ${result.beams.length > 1 ? "every beam " : ""}checked ${where}`;
@@ -141,13 +158,13 @@ function designVerdict() {
 }
 
 function figures(result) {
-  const beam = beamOf(result);
+  const beam = isOverview() ? leastOf(result.beams) : beamOf(result);
   const shown = (value, decimals, unit) =>
     value == null ? "none" : `${value.toFixed(decimals).replace("-", "\u2212")}${unit}`;
   const isOnEarth = beam.min_gain_dbi != null;
   const pairs = {
     Elements: shown(result.elements, 0, ""),
-    [result.beams.length > 1 ? `Margin, beam ${result.beams.indexOf(beam) + 1}` : "Margin"]: shown(
+    [result.beams.length > 1 && !isOverview() ? `Margin, beam ${result.beams.indexOf(beam) + 1}` : "Margin"]: shown(
       beam.margin_db,
       Math.abs(beam.margin_db) < 0.01 ? 3 : 2,
       " dB",
@@ -156,6 +173,7 @@ function figures(result) {
       ? { "Least gain": shown(beam.min_gain_dbi, 2, " dBi") }
       : { [DIRECTIVITY]: shown(beam.min_directivity_dbi, 2, " dBi") }),
     ...(beam.min_eirp_dbw != null && { "Least EIRP": shown(beam.min_eirp_dbw, 2, " dBW") }),
+    ...(beam.min_ci_db != null && { "Least C/I": shown(beam.min_ci_db, 2, " dB") }),
     ...(result.yield_percent != null && { Yield: shown(result.yield_percent, 1, " %") }),
     ...(result.active_reflection_db != null && { Reflection: shown(result.active_reflection_db, 1, " dB") }),
     ...(!isOnEarth && { Ripple: shown(beam.ripple_db, 2, " dB"), [SIDELOBES]: shown(beam.sidelobe_db, 1, " dB") }),

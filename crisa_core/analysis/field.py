@@ -15,6 +15,9 @@ from ..model.polarisation import array_size
 
 _ELEMENTS_PER_BLOCK = 1024
 _TERMS_PER_BLOCK = 1_000_000
+# So few elements over so wide an aperture are summed in each direction sooner than a sampler could be made for them.
+_MOST_SUMMED = 300
+_LEAST_SUMMED_RADIUS_WL = 25
 
 # From the vectors and the factors of the groups to what is wanted of the field, as in `model/polarisation.py`.
 Combine = Callable[[ComplexArray, ComplexArray], Array]
@@ -93,16 +96,26 @@ class GroupFactors:
     ) -> None:
         self._reach = reach
         self._samplers = []
-        if has_single_members(members, len(weights)):
+        self._position_wl = position_wl
+        self._are_single = has_single_members(members, len(weights))
+        if self._are_single:
             order = np.concatenate([np.arange(len(weights))[own] for own in members])
             self._position_wl, self._weights = position_wl[order], weights[order].astype(np.complex64)
+        elif len(weights) <= _MOST_SUMMED and reach * np.abs(position_wl).max() > _LEAST_SUMMED_RADIUS_WL:
+            self._weights = np.zeros((len(weights), len(members)), np.complex64)
+            for group, own in enumerate(members):
+                self._weights[own, group] = weights[own]
         else:
             scaled_wl = reach * position_wl
             self._samplers = [FactorSampler(scaled_wl.real[own], scaled_wl.imag[own], weights[own]) for own in members]
 
     def __call__(self, uv: ComplexArray) -> ComplexArray:
-        if not self._samplers:
+        if self._are_single:
             return (waves(uv.ravel(), self._position_wl) * self._weights).reshape(*uv.shape, len(self._weights))
+        if not self._samplers:
+            blocks = np.array_split(uv.ravel(), 1 + uv.size * len(self._weights) // _TERMS_PER_BLOCK)
+            summed = np.concatenate([waves(each, self._position_wl) @ self._weights for each in blocks])
+            return summed.reshape(*uv.shape, summed.shape[1])
         within = uv / np.maximum(np.abs(uv), self._reach)
         return np.stack([sample(within.real, within.imag) for sample in self._samplers], axis=-1)
 

@@ -4,6 +4,7 @@ A zone is sampled on an even grid and along its edges. Inside, the tightest samp
 edge, all the far finer samples beside them are taken. Levels are directivities, in dBi.
 """
 
+from abc import ABC, abstractmethod
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from ..requirements.earth.footprint import Footprint, Limit
 from ..requirements.earth.zones import Zone
 from ..requirements.operating import OperatingPoint, lobes_across_band, ratios
 from .radiator import Factors, Radiator, Radiators
-from .worst_case import Sweep
+from .worst_case import Sweep, power_band
 
 LEAST = 1
 GREATEST = -1
@@ -62,39 +63,28 @@ class RegionReading(NamedTuple):
         return np.array([*(each.margin_db for each in self.clearances), self.edge_dbi - self.mismatch_db])
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1024)
 def _fine_edges(zone: Zone, step: float) -> ComplexArray:
     return zone.edges(step)
 
 
-def _edge_step(radiator: Radiator) -> float:
-    """A power of two, so that layouts of about one size share their samples."""
-    return float(2 ** np.floor(np.log2(radiator.step / _EDGE_FINENESS) + 0.5))
+class ZonePattern(ABC):
+    """A level over directions at one frequency, and where in a zone it is tightest."""
 
-
-class RegionPattern:
-    """At one frequency."""
-
-    def __init__(self, radiator: Radiator, ratio: float, reach: float, dbi_offset_db: float | None = None) -> None:
-        """No zone lies farther out in the array factor than `reach`. `dbi_offset_db` saves working out the power."""
-        self.radiator = radiator
+    def __init__(self, ratio: float, step: float) -> None:
+        """Its lobes are resolved by this step in uv."""
         self.ratio = ratio
-        if dbi_offset_db is None:
-            dbi_offset_db = -radiator.exact_radiated_db(OperatingPoint(ratio))
-        self.dbi_offset_db = dbi_offset_db
-        self._reach = reach
+        self.step = step
+        # A power of two, so that layouts of about one size share their samples.
+        self._edge_step = float(2 ** np.floor(np.log2(step / _EDGE_FINENESS) + 0.5))
 
+    @abstractmethod
     def level_dbi(self, towards: ComplexArray, factors: Factors | None = None, part: Part = "co") -> RealArray:
-        """The directivity in some directions. `factors` saves summing them there again."""
-        return self.radiator.level_db(self.ratio * towards, self.ratio, 0j, factors, part) + self.dbi_offset_db
+        """In some directions. `factors` saves summing them there again."""
 
+    @abstractmethod
     def grid_over(self, zone: Zone) -> tuple[ComplexArray, Factors]:
-        """(the directions of the grid within the zone's box, the factors there), each (v, u)."""
-        uv, factors = self.radiator.grid_out_to(self._reach)
-        low, high = (self.ratio * corner for corner in zone.box)
-        columns = slice(*np.searchsorted(uv[0].real, [low.real, high.real]))
-        rows = slice(*np.searchsorted(uv[:, 0].imag, [low.imag, high.imag]))
-        return uv[rows, columns] / self.ratio, factors[rows, columns]
+        """(the directions of a grid within the zone's box, the factors there), each (v, u)."""
 
     def _signed_db(self, zone: Zone, sign: int, towards: ComplexArray, factors: Factors | None = None) -> RealArray:
         """What is least where the zone is tightest."""
@@ -114,15 +104,15 @@ class RegionPattern:
     def _zoomed(self, zone: Zone, sign: int, towards: ComplexArray) -> ComplexArray:
         """Each direction moves to the tightest of its neighbours in the zone, which come ever nearer."""
         for zoom in range(1, _ZOOMS + 1):
-            around = towards[:, None] + self.radiator.step / 2**zoom * _NEIGHBOURS
+            around = towards[:, None] + self.step / 2**zoom * _NEIGHBOURS
             signed_db = np.where(zone.contains(around), self._signed_db(zone, sign, around), np.inf)
             towards = around[np.arange(len(towards)), signed_db.argmin(axis=1)]
         return towards
 
     def _tight_edges(self, zone: Zone, sign: int) -> ComplexArray:
-        fine = _fine_edges(zone, _edge_step(self.radiator))
+        fine = _fine_edges(zone, self._edge_step)
         # Where one edge ends and the next begins, neighbours in the list are far apart, so both are taken.
-        ends = np.flatnonzero(np.abs(np.diff(fine)) > 2 * _edge_step(self.radiator))
+        ends = np.flatnonzero(np.abs(np.diff(fine)) > 2 * self._edge_step)
         first = np.unique(np.concatenate([np.arange(0, len(fine), _EDGE_STRIDE), ends, ends + 1, [len(fine) - 1]]))
         signed_db = self._signed_db(zone, sign, fine[first])
         tight = first[signed_db < signed_db.min() + _DOUBT_DB]
@@ -139,6 +129,29 @@ class RegionPattern:
         signed_db = self._signed_db(zone, sign, towards)
         tightest = inner[np.argsort(signed_db[: len(inner)], kind="stable")[:_FOLLOWED_LOBES]]
         return Extreme(sign * float(signed_db.min()), complex(towards[signed_db.argmin()]), self.ratio * tightest)
+
+
+class RegionPattern(ZonePattern):
+    """One beam's directivity."""
+
+    def __init__(self, radiator: Radiator, ratio: float, reach: float, dbi_offset_db: float | None = None) -> None:
+        """No zone lies farther out in the array factor than `reach`. `dbi_offset_db` saves working out the power."""
+        super().__init__(ratio, radiator.step)
+        self.radiator = radiator
+        if dbi_offset_db is None:
+            dbi_offset_db = -radiator.exact_radiated_db(OperatingPoint(ratio))
+        self.dbi_offset_db = dbi_offset_db
+        self._reach = reach
+
+    def level_dbi(self, towards: ComplexArray, factors: Factors | None = None, part: Part = "co") -> RealArray:
+        return self.radiator.level_db(self.ratio * towards, self.ratio, 0j, factors, part) + self.dbi_offset_db
+
+    def grid_over(self, zone: Zone) -> tuple[ComplexArray, Factors]:
+        uv, factors = self.radiator.grid_out_to(self._reach)
+        low, high = (self.ratio * corner for corner in zone.box)
+        columns = slice(*np.searchsorted(uv[0].real, [low.real, high.real]))
+        rows = slice(*np.searchsorted(uv[:, 0].imag, [low.imag, high.imag]))
+        return uv[rows, columns] / self.ratio, factors[rows, columns]
 
 
 class RegionPatterns:
@@ -220,7 +233,7 @@ class RegionSweep(Sweep):
     @cached_property
     def _dbi_offset_db(self) -> "scipy.interpolate.CubicSpline":
         """Against the frequency. The power is dear, and an edge may need far more frequencies than it does."""
-        band = self.power_band
+        band = power_band(self.case, self.radius_wl)
         return scipy.interpolate.CubicSpline(band, [self.patterns.at(ratio).dbi_offset_db for ratio in band])
 
     def estimates(self, ratio: float, shifts: ComplexArray) -> RealArray:

@@ -85,7 +85,9 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
     )
     reflection = _worst_of(worst_reflection(case, layout, beam) for beam, case in enumerate(needs.cases))
     placed = [*reflection_rows(design, reflection), *needs.placement.compliance(layout)]
-    worst_first = sorted(rows, key=lambda row: (row.beam, row.kind == "directivity", row.margin))
+    worst_first = sorted(
+        rows, key=lambda row: (beams[(row.beam or 1) - 1].margin_db, row.kind == "directivity", row.margin)
+    )
     spacing_wl = least_spacing_wl(layout)
     return Report(
         meets=all(row.meets for row in placed) and all(beam.meets for beam in beams),
@@ -243,6 +245,8 @@ def verdict_work(design: Design, layout: Layout) -> float:
     if hardware_of(design).has_own_currents:
         sweeps = _COUPLED_SWEEPS[bool(conditions.band_percent), bool(conditions.scan_deg)]
     built = 2 * monte_carlo_work(design, layout) if conditions.needs_monte_carlo else 0
+    if design.shared_beams:  # they are small, and only their own part of the sky is summed
+        return len(design.beams) * (20 + 40 * sweeps + built / 2)
     return len(design.beams) * (8 + area / 18 + (30 + area / 4) * sweeps + built)
 
 

@@ -29,6 +29,12 @@ _LEAST_GAIN_DB = 0.002
 _FIRST_PART = 0.7  # of the time
 
 
+def power_band(case: Case, radius_wl: float) -> list[float]:
+    """Frequencies that resolve the radiated power. The design's own is in their middle."""
+    lobes = lobes_across_band(case.conditions, radius_wl, 1.0)
+    return ratios(case.conditions, 5 + 2 * int(_PER_LOBE_AT_THE_HORIZON * lobes / 2))
+
+
 class Sweep(ABC):
     """A beam over its band and scan. Its figures are in dB, and less is worse. It keeps what it judges."""
 
@@ -56,15 +62,10 @@ class Sweep(ABC):
         """(figures, steerings), from the points that were tightest wherever it has been judged."""
 
     @property
-    def power_band(self) -> list[float]:
-        """Frequencies that resolve the radiated power. The design's own is in their middle."""
-        lobes = lobes_across_band(self.case.conditions, self.radius_wl, 1.0)
-        return ratios(self.case.conditions, 5 + 2 * int(_PER_LOBE_AT_THE_HORIZON * lobes / 2))
-
-    @property
     def band(self) -> list[float]:
         """Those of the dense lattice, which resolve its edges too."""
-        return ratios(self.case.conditions, max(5 + 2 * int(_PER_LOBE * self.slide_lobes / 2), len(self.power_band)))
+        least = len(power_band(self.case, self.radius_wl))
+        return ratios(self.case.conditions, max(5 + 2 * int(_PER_LOBE * self.slide_lobes / 2), least))
 
 
 def _dips(estimates: dict[float, RealArray], figures: int, doubt_db: float) -> RealArray:

@@ -18,7 +18,7 @@ from ..io.exports import EXPORTS, beams_of, export, export_files, splitting_note
 from ..io.files import read_bytes, write_atomically
 from ..io.phase_table import Steering
 from ..io.report.stamp import Stamp
-from ..model import Compliance, Design, InputError, Layout, Progress, Report, Result, SolverError
+from ..model import Compliance, Design, InputError, Layout, Progress, Report, Result, SolverError, counted
 from ..model.limits import MAX_PATTERN_FILE_BYTES
 from ..model.study import Finding, Findings, Study
 from ..model.tuning import TUNING
@@ -77,7 +77,9 @@ def _is_telling(row: Compliance) -> bool:
 
 
 def _figures(design: Design, report: Report) -> Iterable[str]:
-    for number, beam in enumerate(report.beams, start=1):
+    numbers = report.told_beams(design.shared_beams)
+    for number in numbers:
+        beam = report.beams[number - 1]
         figures = [
             f"margin {beam.margin_db:.2f} dB",
             f"directivity {beam.min_directivity_dbi:.2f} to {beam.peak_directivity_dbi:.2f} dBi "
@@ -87,9 +89,13 @@ def _figures(design: Design, report: Report) -> Iterable[str]:
             "" if beam.beamwidth_deg is None else f"beamwidth {beam.beamwidth_deg:.2f}°",
             "" if beam.min_gain_dbi is None else f"least gain {beam.min_gain_dbi:.2f} dBi",
             "" if beam.min_eirp_dbw is None else f"least EIRP {beam.min_eirp_dbw:.2f} dBW",
+            "" if beam.min_ci_db is None else f"least C/I {beam.min_ci_db:.2f} dB",
         ]
         yield f"  beam {number}: {', '.join(filter(None, figures))}"
-    yield from (f"  {design.ruler.reworded(row.summary())}" for row in report.compliance if _is_telling(row))
+    rows = [row for row in report.compliance if _is_telling(row) and row.beam in (None, *numbers)]
+    yield from (f"  {design.ruler.reworded(row.summary())}" for row in rows)
+    if untold := len(report.beams) - len(numbers):
+        yield f"  The report has the other {counted(untold, 'beam')}, with more margin."
 
 
 def _write(folder: Path, files: dict[str, bytes]) -> str:

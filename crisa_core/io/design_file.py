@@ -9,13 +9,13 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from ..model import AmbiguousInput, Checked, Count, Design, InputError, Layout, Method, Rings, parse_design
-from ..model.limits import MAX_BEAMS, MAX_BOUND_POINTS, MAX_DESIGN_POINTS, MAX_ELEMENTS, MAX_FILE_BYTES
+from ..model.limits import MAX_BEAMS, MAX_BOUND_POINTS, MAX_DESIGN_POINTS, MAX_ELEMENTS, MAX_FILE_BYTES, MAX_MASKS
 from .files import CODE_PAGES, PathLike, check_size, is_archive, read_bytes
 from .saved_layout import layout_to_dict
 
 _PRESETS = Path(__file__).parent.parent / "presets"
 # No design within the limits has this many lists, and counting them is far quicker than parsing.
-_MOST_LISTS = 6 * MAX_BEAMS * MAX_BOUND_POINTS + 2 * MAX_DESIGN_POINTS
+_MOST_LISTS = 6 * MAX_MASKS * MAX_BOUND_POINTS + 2 * MAX_DESIGN_POINTS + 20 * MAX_BEAMS
 _FLAT_LIST = re.compile(r"\[\n\s+([-+.\deE,\s]+?)\n\s+\]")
 
 
@@ -41,7 +41,7 @@ def parse_json(content: bytes, encoding: object = None) -> object:
         raise InputError("The file is a spreadsheet or an archive; save it as plain text.")
     if content.count(b"[") > _MOST_LISTS:
         raise InputError(
-            f"The file is far past the limit of {MAX_BEAMS} beams, the limit of {MAX_BOUND_POINTS} points a bound "
+            f"The file is far past the limit of {MAX_MASKS} masks, the limit of {MAX_BOUND_POINTS} points a bound "
             f"or the limit of {MAX_DESIGN_POINTS} in regions; remove some."
         )
     try:

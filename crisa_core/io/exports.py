@@ -14,6 +14,7 @@ from ..arrays import geometry_of
 from ..model import Design, InputError, Layout, listed
 from ..model.study import Findings
 from ..numerics.workers import one_blas_thread
+from ..requirements.earth.footprint import footprint_of
 from ..requirements.operating import ratios
 from .design_file import design_text
 from .dxf import dxf_file
@@ -24,7 +25,7 @@ from .grasp import cut_file, grid_file
 from .layout_csv import layout_csv, rings_csv, source_csv
 from .matlab import matlab_file
 from .nec_deck import embedded_deck, pattern_deck, ports_deck
-from .phase_table import phase_table
+from .phase_table import beam_table, phase_table
 from .report.page import report_html
 from .report.stamp import Stamp
 from .sample_array import sample_array
@@ -61,6 +62,7 @@ class Export:
     can_steer: bool = False  # it holds excitations or a pattern for another tool, and is not read back as a layout
     holds_phases: bool = True
     needs_orbit: bool = False
+    needs_beams: bool = False  # it is offered only for several
     holds_one_feed: bool = False  # so a mix of feeds gets a file for each
 
 
@@ -91,6 +93,10 @@ def _report(it: Subject) -> str:
 
 def _phases(it: Subject) -> str:
     return phase_table(it.layout, it.beam, it.bits, it.steering_deg, it.design.frequency_ghz)
+
+
+def _beams(it: Subject) -> str:
+    return beam_table(it.layout, it.bits, it.design.frequency_ghz)
 
 
 def _for_solver(write: Callable[[Layout, int, float], str]) -> Callable[[Subject], str]:
@@ -147,6 +153,14 @@ def _geojson(it: Subject) -> str:
     return contours_geojson(_ground_pattern(it))
 
 
+def _footprints(it: Subject) -> str:
+    footprints = (footprint_of(it.design, beam) for beam in range(len(it.design.beams)))
+    served = (None if each is None or each.near_service(0).is_empty else each.near_service(0) for each in footprints)
+    return contours_geojson(
+        *(GroundPattern(it.design, it.layout, beam, around=each) for beam, each in enumerate(served))
+    )
+
+
 def _kml(it: Subject) -> bytes:
     return contours_kml(_ground_pattern(it), it.design.name)
 
@@ -157,6 +171,7 @@ EXPORTS = {
     "report": Export("Report (HTML)", "report.html", _report),
     "rings": Export("Ring table (CSV)", "rings.csv", _ring_table),
     "phases": Export("Phase table (CSV)", "phases{}.csv", _phases, can_steer=True),
+    "beams": Export("Every beam's phases (CSV)", "beams.csv", _beams, needs_beams=True),
     "source": Export("Source profile (CSV)", "source.csv", _source, holds_phases=False),
     "cst": Export("CST array (.tsv)", "cst{}.tsv", _for_solver(cst_file), can_steer=True, holds_one_feed=True),
     "hfss": Export("HFSS custom array", "hfss{}.txt", _for_solver(hfss_file), can_steer=True, holds_one_feed=True),
@@ -172,6 +187,7 @@ EXPORTS = {
     "gxt": Export("Contours (GXT)", "contours{}.gxt", _gxt, needs_orbit=True),
     "geojson": Export("Contours (GeoJSON)", "contours{}.geojson", _geojson, needs_orbit=True),
     "kml": Export("Contours (KML)", "contours{}.kml", _kml, needs_orbit=True),
+    "footprints": Export("Every beam's contours", "footprints.geojson", _footprints, needs_orbit=True),
 }
 
 

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, SerializerFunctionWrapHandler, create_model, model_serializer, model_validator
 
-from .limits import MAX_LEVEL_DB, MAX_REGIONS
+from .limits import MAX_BEAMS, MAX_LEVEL_DB, MAX_REGIONS
 from .mask import NO_BOUND, Mask
 from .messages import validated
 from .polarisation import Polarisation
 from .ratios import RATIOS, PowerRatio
 from .regions import Region
 from .templates import one_sided
-from .values import Name, Number
+from .values import Count, Name, Number
 
 Theta = Annotated[Number, Field(ge=0, le=90)]
 Phi = Annotated[Number, Field(ge=-360, le=360)]
@@ -34,6 +34,8 @@ class Beam(_MaskWithRatios):
     """
 
     name: Name = ""
+    # Beams that have one are on at once, and share the amplifiers' power. Those of one colour interfere.
+    colour: Annotated[Count, Field(ge=1, le=MAX_BEAMS)] | None = None
     # "db": the pattern may stand at any level against the bounds. "dbi": they bound its directivity.
     level_unit: Literal["db", "dbi"] = "db"
     min_directivity_dbi: Annotated[Number, Field(ge=-100, le=100)] | None = None
@@ -60,6 +62,10 @@ class Beam(_MaskWithRatios):
         needs_service = any(each.isolation_db is not None or each.clearance_deg for each in self.regions)
         if (needs_service or not self.has_mask) and not any(each.is_served for each in self.regions):
             raise ValueError("serves no region; give one a floor, min_gain_dbi or min_eirp_dbw")
+        if self.colour and not any(each.is_served for each in self.regions):
+            raise ValueError("has a colour, which is for a beam that serves a region on the Earth; remove it")
+        if not self.colour and any(each.min_ci_db is not None for each in self.regions):
+            raise ValueError("has min_ci_db but no colour, so nothing interferes with it; give it a colour")
         if not self.has_mask and not self.is_round:
             raise ValueError("has steer_deg, notches or mask_y, which need both bounds; add them, or remove those")
         if not self.has_mask and self.min_directivity_dbi is not None:

@@ -17,6 +17,7 @@ from .limits import (
     MAX_DESIGN_POINTS,
     MAX_ELEMENTS,
     MAX_FEEDS,
+    MAX_MASKS,
     MAX_PANEL_ELEMENTS,
     MAX_RADIUS_WL,
     MAX_REGIONS,
@@ -143,6 +144,8 @@ class Design(Checked):
 
     @model_validator(mode="after")
     def _check_masks(self) -> Self:
+        if (masks := sum(bool(beam.upper_db) for beam in self.beams)) > MAX_MASKS:
+            raise InputError.of("beams", f"has {masks} masks, past the limit of {MAX_MASKS}; remove some.")
         for index, beam in enumerate(self.beams):
             field = f"beams[{index}]"
             not_round = "has steer_deg, notches or mask_y, which need a planar geometry"
@@ -221,6 +224,22 @@ class Design(Checked):
     def has_regions(self) -> bool:
         """Whether any beam is held to regions on the Earth."""
         return any(beam.regions for beam in self.beams)
+
+    @property
+    def shared_beams(self) -> list[int]:
+        """Those that are on at once, counted from 0."""
+        return [index for index, beam in enumerate(self.beams) if beam.colour]
+
+    def rivals_of(self, beam: int) -> list[int]:
+        """The other beams of its colour, which interfere with it."""
+        colour = self.beams[beam].colour
+        return [index for index, each in enumerate(self.beams) if colour and each.colour == colour and index != beam]
+
+    def amplifier_for(self, beam: int) -> Amplifier:
+        """With the power that one beam has of it."""
+        if not (self.beams[beam].colour and self.amplifier.power_w):
+            return self.amplifier
+        return self.amplifier.model_copy(update={"power_w": self.amplifier.power_w / len(self.shared_beams)})
 
     @property
     def needs_own_phases(self) -> bool:

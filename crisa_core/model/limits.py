@@ -2,7 +2,8 @@
 
 MAX_RADIUS_WL = 200
 MAX_ELEMENTS = 20_000
-MAX_BEAMS = 8
+MAX_BEAMS = 256
+MAX_MASKS = 8  # of those beams, so many may have bounds in θ
 MAX_BOUND_POINTS = 500
 MAX_FILE_BYTES = 10_000_000
 # A whole sphere in steps of 1° takes up to 12 MB for each frequency.

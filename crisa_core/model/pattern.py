@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 FRONT = "front half-space"
 # The aperture efficiency of a smooth-walled horn in its lowest mode, which every horn that CRISA proposes has.
 HORN_EFFICIENCY_PERCENT = 83.0
+# A circular guide any narrower is cut off.
+LEAST_HORN_WL = 0.6
 # Between samples 2° apart, a bend this slight hides 0.005 dB at most.
 SLIGHT_BEND_DB_PER_DEG = 0.01
 # A search samples only these, and leaves the rest to the verdict.

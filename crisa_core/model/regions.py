@@ -17,7 +17,7 @@ _Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
 
 FLOORS = "min_gain_dbi", "min_eirp_dbw"
 CEILINGS = "max_gain_dbi", "max_eirp_dbw"
-LEVELS = *FLOORS, *CEILINGS, "isolation_db"
+LEVELS = *FLOORS, *CEILINGS, "isolation_db", "min_ci_db"
 
 
 def _check_pair(place: object) -> object:
@@ -83,6 +83,13 @@ class Amplifier(Checked):
         return f"{power}{self.loss_db:g} dB of loss"
 
 
+class Spot(Checked):
+    """A cone around the direction from the satellite to a place."""
+
+    centre_deg: Place
+    width_deg: Annotated[Number, Field(ge=0.01, le=150)]  # its full angle
+
+
 class Region(Checked):
     """A part of the Earth, and the levels that hold all over it."""
 
@@ -91,6 +98,7 @@ class Region(Checked):
     holes: Outlines = ()  # each is cut out of every polygon that is larger than it
     places: Annotated[tuple[Place, ...], Field(max_length=MAX_REGION_POINTS)] = ()  # in place of polygons
     place_names: Annotated[tuple[Name, ...], Field(max_length=MAX_REGION_POINTS)] = ()  # none, or one for each
+    spot: Spot | None = None  # in place of polygons
     beyond_deg: Annotated[Number, Field(gt=0, le=90)] | None = None  # in place of polygons: so far from all service
     gap_deg: Annotated[Number, Field(ge=0, le=90)] = 0.0  # what lies nearer to any service is left out
     assumed: Annotated[str, Field(max_length=500)] = ""  # how the outline differs from what was asked for
@@ -99,13 +107,14 @@ class Region(Checked):
     max_gain_dbi: _Level | None = None
     max_eirp_dbw: _Level | None = None
     isolation_db: _Level | None = None
+    min_ci_db: _Level | None = None  # the carrier over the sum of the other beams of its colour
 
     @model_validator(mode="after")
     def _check_place(self) -> Self:
-        kinds = {"polygons": self.polygons or self.holes, "places": self.places, "beyond_deg": self.beyond_deg}
-        given = [name for name, value in kinds.items() if value]
-        if not (self.polygons or self.places or self.beyond_deg):
-            raise ValueError("lies nowhere; give it polygons, places, a country or beyond_deg")
+        kinds = {"polygons": self.polygons or self.holes, "places": self.places, "spot": self.spot}
+        given = [name for name, value in (kinds | {"beyond_deg": self.beyond_deg}).items() if value]
+        if not (self.polygons or self.places or self.spot or self.beyond_deg):
+            raise ValueError("lies nowhere; give it polygons, places, a spot, a country or beyond_deg")
         if len(given) > 1:
             raise ValueError(f"has both {given[0]} and {given[1]}; remove one of them")
         if len(self.place_names) not in (0, len(self.places)):
@@ -122,6 +131,8 @@ class Region(Checked):
     def _check_levels(self) -> Self:
         if not self.levels:
             raise ValueError(f"has no level; give it one of {', '.join(LEVELS)}")
+        if self.min_ci_db is not None and not self.is_served:
+            raise ValueError("has min_ci_db, which holds where a beam serves; give it min_gain_dbi or min_eirp_dbw too")
         if self.is_served and self.isolation_db is not None:
             raise ValueError("is served, so it cannot be isolated too; remove its floor or isolation_db")
         for floor, ceiling in zip(FLOORS, CEILINGS, strict=True):

@@ -7,6 +7,9 @@ from .compliance import Compliance
 from .pattern import FRONT
 from .polarisation import Polarisation
 
+# A summary tells of so many misses. The rows of compliance have them all.
+_MOST_TOLD = 4
+
 
 def counted(count: int, noun: str = "element") -> str:
     """Such as "1 element" or "3 places"."""
@@ -36,6 +39,7 @@ class BeamReport:
     # The least over the band in the regions that it serves, if it has any. The EIRP needs the amplifiers' power.
     min_gain_dbi: float | None = None
     min_eirp_dbw: float | None = None
+    min_ci_db: float | None = None  # the same, if other beams have its colour
     directivity_over: str = FRONT  # or the whole sphere, where the element's file shows power behind it
     polarisation: Polarisation | None = None  # that which its least levels are of; None if the element has none
 
@@ -94,17 +98,26 @@ class Report:
         """The least in any beam's coverage."""
         return min(beam.min_directivity_dbi for beam in self.beams)
 
+    def told_beams(self, shared: list[int]) -> list[int]:
+        """The numbers, from 1, of the worst few of those that are on at once, counted from 0, and of all others."""
+        worst = sorted(shared, key=lambda index: self.beams[index].margin_db)[:_MOST_TOLD]
+        return [index + 1 for index in [*worst, *(each for each in range(len(self.beams)) if each not in shared)]]
+
     def summary(self) -> str:
         """The verdict in words."""
         count = counted(self.elements)
         if not self.meets:
-            return f"Misses with {count}. " + " ".join(self.shortfalls)
+            further = len(self.shortfalls) - _MOST_TOLD
+            told = [*self.shortfalls[:_MOST_TOLD], f"{further} more rows miss too."] if further > 1 else self.shortfalls
+            return f"Misses with {count}. " + " ".join(told)
         directivity = f"{self.min_directivity_dbi:.2f} dBi ({self.beams[0].directivity_over})"
         figures = f"margin {self.margin_db:.2f} dB, minimum directivity {directivity}"
         if gains_dbi := [beam.min_gain_dbi for beam in self.beams if beam.min_gain_dbi is not None]:
             figures = f"margin {self.margin_db:.2f} dB, least gain in the served regions {min(gains_dbi):.2f} dBi"
         if eirps_dbw := [beam.min_eirp_dbw for beam in self.beams if beam.min_eirp_dbw is not None]:
             figures += f", least EIRP {min(eirps_dbw):.2f} dBW"
+        if ratios_db := [beam.min_ci_db for beam in self.beams if beam.min_ci_db is not None]:
+            figures += f", least C/I {min(ratios_db):.2f} dB"
         if self.active_reflection_db is not None:
             figures += f", active reflection up to {self.active_reflection_db:.1f} dB"
         if self.tables:

@@ -8,7 +8,8 @@ from ..model import Design, InputError, sine
 from ..model.limits import MAX_ELEMENTS
 from ..model.unusable import refuse_idle_fields, refuse_unsearchable_geometry
 from .cases import Case
-from .earth.refusals import refuse_impossible_regions
+from .compiled import requirements_of
+from .earth.refusals import refuse_impossible_regions, refuse_shared_service
 from .hardware import hardware_of
 from .operating import ratios
 
@@ -71,8 +72,8 @@ def refuse_contradictory_requirements(design: Design) -> None:
     hardware_of(design).refuse_design(design)
     if design.conditions.scan_deg:
         refuse_steered_regions(design, "conditions.scan_deg")
-    for index in range(len(design.beams)):
-        case = Case.of(design, index)
+    refuse_shared_service(design)
+    for index, case in enumerate(requirements_of(design).cases):
         _refuse_missing_polarisation(case, index)
         refuse_impossible_regions(design, index, _most_elements(design))
         if not case.mask.is_present:

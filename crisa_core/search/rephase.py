@@ -1,13 +1,12 @@
 """New phases for a layout whose positions are held: a built array is given a new coverage.
 
-Every element keeps its row and its amplitude, so one that has failed stays so. With the positions held, no beam
-depends on another, so each is searched on its own. The request's geometry is one that holds positions.
+Every element keeps its row and its amplitude, so one that has failed stays so. With the positions held, only beams
+that are on at once depend on one another, and any other is searched on its own. The request's geometry is one that
+holds positions.
 """
 
 from dataclasses import replace
 from functools import partial
-
-import numpy as np
 
 from ..analysis.verdict import standing
 from ..arrays.protocol import Aim, Candidate, Move
@@ -21,10 +20,10 @@ from .trial import Trial, attempt
 _FRESH_TRIALS: dict[SearchEffort, int] = {"faithful": 0, "quick": 3, "default": 15, "thorough": 63}
 
 
-def _trials(request: Request, layout: Layout, beam: int, fresh_trials: int) -> list[Trial]:
-    design = request.design.model_copy(update={"beams": (request.design.beams[beam],)})
+def _trials(request: Request, layout: Layout, beams: list[int], fresh_trials: int) -> list[Trial]:
+    design = request.design.model_copy(update={"beams": tuple(request.design.beams[each] for each in beams)})
     geometry = request.geometry.with_design(design)
-    own = Candidate(replace(layout, amplitude=layout.amplitude[beam], phase_deg=layout.phase_deg[beam]))
+    own = Candidate(replace(layout, amplitude=layout.amplitude[beams], phase_deg=layout.phase_deg[beams]))
     moves = list[Move](["polish"]) + list[Move](["reshape"]) * fresh_trials
     trials = []
     for index, move in enumerate(moves):
@@ -35,21 +34,23 @@ def _trials(request: Request, layout: Layout, beam: int, fresh_trials: int) -> l
 
 
 def _rephased(request: Request, layout: Layout, fresh_trials: int) -> Result:
-    beams = len(request.design.beams)
-    phases_deg = []
-    for beam in range(beams):
-        trials = _trials(request, layout, beam, fresh_trials)
+    shared = request.design.shared_beams
+    groups = [[beam] for beam in range(len(request.design.beams)) if beam not in shared] + [shared] * bool(shared)
+    phase_deg = layout.phase_deg.copy()
+    for done, beams in enumerate(groups):
+        # A trial of many beams is dear, and a bold one changes only one of them.
+        trials = _trials(request, layout, beams, fresh_trials if len(beams) == 1 else fresh_trials // 4)
         results = []
         # A lone trial is done here, sooner than a worker would be ready for it.
-        for outcome in request.run(trials) if fresh_trials else map(attempt, trials):
+        for outcome in request.run(trials) if len(trials) > 1 else map(attempt, trials):
             results += [outcome.result] if outcome.result else []
             best = max(results, key=partial(standing, trials[0].geometry.design))
-            fraction = (beam + len(results) / len(trials)) / beams
-            request.progress(Progress(fraction, "Finding phases", best if beams == 1 else None))
-        if beams == 1:
+            fraction = (done + len(results) / len(trials)) / len(groups)
+            request.progress(Progress(fraction, "Finding phases", best if len(groups) == 1 else None))
+        if len(groups) == 1:
             return best
-        phases_deg.append(best.layout.phase_deg[0])
-    together = replace(layout, phase_deg=np.array(phases_deg))
+        phase_deg[beams] = best.layout.phase_deg
+    together = replace(layout, phase_deg=phase_deg)
     return Candidate(together).judged(request.design)
 
 

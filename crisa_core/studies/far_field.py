@@ -164,7 +164,8 @@ def _judged(design: Design, layout: Layout, beam: int, read: ReadPattern) -> Rep
     )
     own_beam = design.beams[beam] if polarisation else design.beams[beam].model_copy(update={"min_xpd_db": None})
     # Its one amplifier has the power of all, and its loss includes what their ports reflect.
-    power_w = design.amplifier.power_w and design.amplifier.power_w * layout.full_power_elements(beam)
+    own_w = design.amplifier_for(beam).power_w
+    power_w = own_w and own_w * layout.full_power_elements(beam)
     loss_db = design.amplifier.loss_db + float(hardware_of(design).mismatch_db(layout, layout.weights(beam), 1.0))
     amplifier = design.amplifier.model_copy(update={"power_w": power_w, "loss_db": loss_db})
     changes = {"element": whole_array, "feeds": (), "beams": (own_beam,), "amplifier": amplifier}

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..arrays import geometry_of
 from ..model import Design, InputError, Result, SolverError
+from ..model.pattern import LEAST_HORN_WL
 from ..model.tuning import Tuning
 from ..numerics.workers import Mapper, task_mapper
 from ..options import check_options, usable_feeds
 from ..pipeline import solve
 from ..search.request import Request
 from .feasibility import passing_layout
-from .relaxations import LEAST_HORN_WL
 
 # Against the present size.
 _SIZES = 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0

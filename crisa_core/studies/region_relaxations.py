@@ -1,12 +1,16 @@
-"""The ways to ease one beam's regions. Each gives (the change in words, the fields that change), if it applies."""
+"""The ways to ease a beam's regions, or a payload's.
+
+Each gives (the change in words, the fields that change), if it applies.
+"""
 
 import math
 from collections.abc import Iterator
 from typing import Any
 
-from ..model import Beam, Compliance
+from ..model import Beam, Compliance, Design
 from ..model.regions import CEILINGS, FLOORS
 from ..requirements.earth.footprint import KINDS
+from ..requirements.earth.spots import colours_for
 
 Setting = tuple[str, dict[str, Any]]
 # Past these, a change would ask for another antenna.
@@ -35,6 +39,26 @@ def lower_floors(beam: Beam, step_db: float) -> Iterator[Setting]:
     """All by half this, since gain is dearer than isolation."""
     if step_db / 2 <= _MOST_FLOOR_STEP_DB:
         yield from _eased(beam, dict.fromkeys(_levels(beam, FLOORS), step_db / 2))
+
+
+def lower_ci(beam: Beam, step_db: float) -> Iterator[Setting]:
+    levels = _levels(beam, ("min_ci_db",))
+    if all(beam.regions[index].levels[name] - step_db >= _LEAST_ISOLATION_DB for index, name in levels):
+        yield from _eased(beam, dict.fromkeys(levels, step_db))
+
+
+def more_colours(design: Design, colours: float) -> Iterator[Setting]:
+    """Only a lattice of spots can be coloured afresh."""
+    shared = [design.beams[index] for index in design.shared_beams]
+    centres_deg = [spot.centre_deg for beam in shared if (spot := beam.regions[0].spot)]
+    now = len({beam.colour for beam in shared})
+    if design.orbit and now < colours <= len(centres_deg) == len(shared):
+        beams = design.to_dict()["beams"]
+        for index, colour in zip(
+            design.shared_beams, colours_for(design.orbit, centres_deg, int(colours)), strict=True
+        ):
+            beams[index]["colour"] = colour
+        yield f"Use {colours:g} colours (now {now}), which leaves each spot less bandwidth", {"beams": beams}
 
 
 def looser_ceilings(beam: Beam, step_db: float, only: int | None = None) -> Iterator[Setting]:

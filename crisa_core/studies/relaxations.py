@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model import Beam, BeamReport, Bound, Circular, Design, InputError, Report
+from ..model import Beam, BeamReport, Bound, Circular, Design, InputError, Report, counted
 from ..model.limits import MAX_PHASE_BITS
+from ..model.pattern import LEAST_HORN_WL
 from ..requirements.hardware import hardware_of
-from .region_relaxations import as_achieved, looser_ceilings, lower_floors, wider_gaps
+from .region_relaxations import as_achieved, looser_ceilings, lower_ci, lower_floors, more_colours, wider_gaps
 
 # Seven settings take three trials to bisect. Both kinds grow with the size of the miss.
 _STEPS_DB = 0.7, 1.5, 2.2, 3, 4, 6, 9
@@ -27,12 +28,11 @@ _MOST_EDGE_RATIO = 1.8
 _LEAST_SIDELOBE_DB = 9.0
 # Free positions are slow to try, and seldom make up more than this.
 _MOST_FREEDOM_DB = 1.5
-# A circular guide any narrower is cut off.
-LEAST_HORN_WL = 0.6
 # Of a condition, or of the spare margin.
 _SHARES = 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.0
 # An upper bound that is this far under the beam is one on sidelobes.
 _SIDELOBE_DB = 3.0
+_MOST_TOLD = 4  # beams, in the words of one change
 
 Fields = dict[str, Any]
 
@@ -211,6 +211,8 @@ def _regions_as_they_are(design: Design, report: Report) -> Iterator[_Setting]:
         for words, changed in as_achieved(beam, rows, design.spare_margin_db):
             fields |= changed
             parts.append(f"Beam {number}: {words}" if len(beams) > 1 else words)
+    if len(parts) > _MOST_TOLD:
+        parts[_MOST_TOLD:] = [f"and likewise in {counted(len(parts) - _MOST_TOLD, 'more beam')}"]
     if parts:
         yield "; ".join(parts), {"beams": beams}
 
@@ -253,7 +255,13 @@ class _Dials:
             beams = design.to_dict()["beams"]
             for words, fields in turn(design.beams[index], amount):
                 beams[index] |= fields
-                yield f"Beam {index + 1}: {words}" if len(beams) > 1 else words, {"beams": beams}
+                whose = f"Beam {index + 1}: " if len(beams) > 1 else ""
+                # Beams that are on at once vie with one another, so they are all eased alike.
+                for other in design.shared_beams if design.beams[index].colour else ():
+                    whose = "In every beam that is on at once, as in "
+                    for _, own in turn(design.beams[other], amount):
+                        beams[other] |= own
+                yield whose + words, {"beams": beams}
 
         return on_design
 
@@ -338,6 +346,8 @@ class _RegionDials(_Dials):
             [
                 *((self._on_beam(partial(looser_ceilings, only=each)), steps_db) for each in self._tightest_spared()),
                 (self._on_beam(lower_floors), steps_db),
+                (self._on_beam(lower_ci), steps_db),
+                (more_colours, (3, 4, 7)),
                 (self._on_beam(looser_ceilings), steps_db),
                 (self._on_beam(wider_gaps), self._edge_ratios),
             ]
@@ -350,7 +360,7 @@ class _RegionDials(_Dials):
 
     def last_resorts(self) -> list[Dial]:
         steps_db = self._steps_db
-        together = self._dial((self._on_beam(looser_ceilings), steps_db), (self._on_beam(lower_floors), steps_db))
+        together = self._dial(*((self._on_beam(turn), steps_db) for turn in (looser_ceilings, lower_floors, lower_ci)))
         as_it_is = self._dial((lambda design, _: _regions_as_they_are(design, self._report), [0]))
         return [dial for dial in (together, as_it_is) if dial]
 

@@ -27,9 +27,14 @@ def coupling_fold() -> Component:
             button("Remove the coupling", "remove-coupling", when="design.coupling"),
         ),
         row("Active reflection", reflection, "dB", hint="At most", when="design.coupling"),
-        html.Small("Or simulate this very layout, one port at a time:"),
+        html.Small("Or simulate this very layout, one port at a time, and load the output. The NEC deck has dipoles."),
         actions(
-            button("Export NEC deck", "export", "nec-embedded", title="Of dipoles at these positions"),
+            button(
+                "Export NEC deck",
+                "export",
+                "nec-embedded",
+                title="Dipoles along x at these positions, a quarter wave over ground",
+            ),
             button("Load embedded patterns…", "load-embedded", title="NEC's output, a zip, or a file for each port"),
             button("Remove the patterns", "remove-coupling", when="design.embedded"),
         ),

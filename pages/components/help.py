@@ -10,7 +10,7 @@ HELP = {
     "beams": ("What a beam must do besides its mask.", "beams"),
     "conditions": ("The layout must meet all of these at once.", "conditions"),
     "trial": ("Try the layout under other conditions; the design stays as it is.", "check"),
-    "coupling": ("Simulate the sample array with your element, and load its Touchstone file.", "coupling"),
+    "coupling": ("Load a Touchstone file of the sample array, or a pattern for each port of this layout.", "coupling"),
     "search": ("How the layout is sought.", "searching"),
     "coverage": ("The regions to serve, and those to keep low.", "map"),
     "satellite": ("Where the array is, and what drives it.", "map"),

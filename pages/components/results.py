@@ -25,7 +25,7 @@ NO_LAYOUT = "No layout yet"
 def layout_card() -> Component:
     strip = button("Draw a keep-out strip", "draw-strip", when="?takes-strips", title="As for a heat pipe")
     plot = html.Div([graph("layout-plot", on_click="toggle-failed"), html.Div(className="overlay")], id="layout-editor")
-    hint = html.Small("Click an element that has failed", **data(when="?hold"))
+    hint = html.Small("Click an element to mark it as failed", **data(when="?hold"))
     return card(
         [html.H2("Layout"), hint, plot_options("the layout plot", strip)], plot, name="layout result", topic="layout"
     )

@@ -19,6 +19,7 @@ _STORES = (
 
 def _export_menu() -> Component:
     when = {name: "?on-earth" for name, each in EXPORTS.items() if each.needs_orbit}
+    when = {name: "?several" for name, each in EXPORTS.items() if each.needs_beams} | when
     when |= dict.fromkeys(["rings", "source"], "?off-earth")
     formats = [
         button(each.title, "export", name, when=when.get(name))

@@ -47,6 +47,7 @@ class Run:
         self._sent_at = 0.0
         self._began_at = float("inf")
         self._why = ""
+        self._is_interrupted = False
         self._sending = threading.Lock()
         self._over = threading.Event()
         self._seat = Seat(lambda: self._update(status="waiting", text=WAITING))
@@ -136,6 +137,7 @@ class Run:
 
     def _interrupt(self, *_: object) -> None:
         if not self._over.is_set():
+            self._is_interrupted = True
             raise _Interrupted
 
     def _follow(self, status: JobStatus) -> None:
@@ -189,6 +191,8 @@ class Run:
         except (SolverError, CacheError) as error:
             return failure(ticket, str(error), may_pass=isinstance(error, CacheError))
         except Exception as error:
+            if self._is_interrupted:  # ctypes wraps what is raised while it converts an argument
+                return self._last_message()
             logging.getLogger(__name__).exception("The %s job failed", self._name)
             text = f"The job failed on the server ({type(error).__name__}); its log has the details."
             return failure(ticket, text, may_pass=isinstance(error, OSError | MemoryError))

@@ -117,11 +117,11 @@ def test_no_steering_is_worse_than_the_verdict_says():
 def test_a_regions_gain_is_realised():
     site = {"polygons": [[[1, 1], [1.01, 1], [1, 1.01]]], "min_gain_dbi": 0}
     data = design_data({"regions": [site]}, orbit={"longitude_deg": 0, "altitude_km": 900}, **FREE)
-    towards = brute_earth.samples(data, site)[:1]
+    towards = brute_earth.samples(data, site)
     theta, phi = np.arcsin(np.abs(towards)), np.angle(towards)
     co, _ = fields.co_and_total(*fields.array_of(PORTS, LAYOUT)(theta, phi), phi, "x")
     # HFSS drives each port with 1 W, and its fields are r E in volts.
-    truth_dbi = 10 * np.log10(co[0] / 59.96 / len(LAYOUT))
+    truth_dbi = 10 * np.log10(co.min() / 59.96 / len(LAYOUT))
     assert check(with_files(data), LAYOUT).beams[0].min_gain_dbi == pytest.approx(truth_dbi, abs=0.02)
 
 

@@ -53,7 +53,7 @@ def test_the_studies_run_and_the_quantised_phases_are_exported(checking):
     expect(checking.page.locator("#verdict.untried")).to_contain_text("Meets as drawn")
     expect(checking.verdict).to_contain_text("not applied until you Run")
     checking.press("Run")
-    for words in "all at once", "4-bit phases: ", "of 20 builds", "band: ", "Scan to 5°: ":
+    for words in "all at once", "4-bit phases: ", "of 20 trials", "band: ", "Scan to 5°: ":
         expect(checking.page.locator("#findings")).to_contain_text(words)
     expect(checking.page.locator("#errors-plot")).to_contain_text("5 to 95")
     checking.press("Scan")

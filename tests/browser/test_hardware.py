@@ -40,7 +40,8 @@ def test_a_strip_is_drawn_dragged_and_honoured_once_positions_are_free(solved):
     solved.settle_early()
     solved.page.mouse.dblclick(*solved.pixel("layout-plot", -1.5, 0))
     expect(solved.field("Keep-out strips")).to_have_value("")
-    expect(solved.verdict).to_contain_text("A search of rings found")
+    solved.settle()
+    assert not strips(solved)
 
 
 def test_a_better_horn_is_pointed_out_and_adopted_and_the_search_can_choose(user):

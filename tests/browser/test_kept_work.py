@@ -96,7 +96,7 @@ def test_a_failed_study_is_in_the_verdict_the_report_and_the_export(user):
         user.settle("misses")
         expect(user.verdict).to_contain_text("Fails as built")
         expect(user.page.locator("#errors-plot")).to_contain_text("5 to 95")
-        assert b"Yield 0 % of 5 builds" in user.export("report")
+        assert b"Yield 0 % of 5 trials" in user.export("report")
         user.export("hfss")
         user.notified("only as drawn")
         user.page.reload()

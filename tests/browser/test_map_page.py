@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from crisa_core.io.columns import Units
 from crisa_core.io.design_file import preset_file
+from crisa_core.io.layout_reader import read_layout
 from tests import brute, brute_earth
 from tests.designs import DATA, HOME, map_data
 from tests.outline_samples import AREAS, CITIES, NAMES, area_of
@@ -156,6 +158,7 @@ def test_every_sample_of_a_coverage_is_read_through_the_page(user):
     for name, answers, area in AREAS:
         user.upload("From a file…", name, (DATA / "outlines" / name).read_bytes())
         for answer in answers.values():
+            expect(user.page.locator("#notice")).to_contain_text(name)  # the last notice has a button too
             choices = user.page.locator("#notice button")
             (choices.nth(int(answer) - 1) if answer.isdigit() else choices.get_by_text("around all")).click()
         has_regions(user, 2)
@@ -188,3 +191,45 @@ def test_the_country_next_door_is_isolated_past_a_gap(user):
     expect(page.get_by_label("Gap to Algeria")).to_have_value(str(regions(user)[1]["gap_deg"]))
     footprint_is_drawn(user)
     assert page.locator(".map-border").get_attribute("d")
+
+
+def test_from_an_empty_map_to_a_csv_for_four_colour_spots(user):
+    page = user.page
+    page.goto("/map?preset=new")
+    user.press("Cover with spots…")
+    user.notified("Pick a country")
+    page.get_by_label("Add a country").fill("Algeria")
+    page.get_by_label("Add a country").press("Enter")
+    has_regions(user, 1)
+    user.press("Cover with spots…")
+    user.type("Spot width", 0.02)
+    user.press("Cover")
+    expect(page.locator("[data-fault=cover]")).to_contain_text("more than 256")
+    user.type("Spot width", 1.3)
+    user.press("Cover")
+    user.notified("spots cover it")
+    user.settle()
+    wanted = user.design()
+    assert {beam["colour"] for beam in wanted["beams"]} == {1, 2, 3, 4}
+    ci_db = brute_earth.payload_db(wanted, read_layout(user.csv().encode(), Units()).layout)[:, 1].min()
+    assert 15 <= user.figure("Least C/I") == pytest.approx(ci_db, abs=0.05)
+    expect(page.locator("#map-contours:not(.behind) .map-key")).to_contain_text("C/I, dB")
+
+    count = len(wanted["beams"])
+    centre = wanted["beams"][2]["regions"][0]["spot"]["centre_deg"]
+    click(user, [centre[0] + 1, centre[1]])
+    footprint_is_drawn(user)
+    same_colour = [beam for beam in wanted["beams"] if beam["colour"] == wanted["beams"][2]["colour"]]
+    expect(page.locator(".map-beam.rival")).to_have_count(len(same_colour))
+    drag(user, [centre[0] + 1, centre[1]], [centre[0] + 2, centre[1]])
+    assert regions(user)[0]["spot"]["centre_deg"] == pytest.approx([centre[0] + 1, centre[1]], abs=0.3)
+    page.get_by_label("C/I of Spot 3").fill("13")
+    page.get_by_label("C/I of Spot 3").press("Enter")
+    user.type("Colour", 5)
+    user.press("Spot")
+    click(user, [14, 22])
+    beams = user.design()["beams"]
+    assert ([beam["regions"][0]["min_ci_db"] for beam in beams], beams[2]["colour"]) == ([13] * (count + 1), 5)
+    user.press(f"Remove Spot {count + 1}")
+    user.settle()
+    assert len(user.design()["beams"]) == count

@@ -80,7 +80,7 @@ def test_what_is_on_show_stays_when_the_frequency_changes(solved):
     solved.settle()
     assert solved.design()["aperture_radius_wl"] == pytest.approx(3.5 * 9 / 7.5)
     solved.type("Radius", "9 m")
-    expect(solved.verdict).to_contain_text("Radius is 9000 mm, past the limit of 4997 mm")
+    expect(solved.verdict).to_contain_text("Radius is 9000 mm, past the limit of 6662 mm")
 
 
 def test_a_miss_out_of_view_is_a_click_away_and_the_uv_plot_has_its_own_range(user):

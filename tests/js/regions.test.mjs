@@ -46,7 +46,7 @@ test("a level keeps its meaning when its role changes", () => {
 });
 
 test("the level under the pointer lies between its neighbours", () => {
-  const grid = { u: [0, 1], v: [0, 2], side: 2, hundredths: [0, 100, 1000, 1100] };
+  const grid = { u: [0, 1], v: [0, 2], sides: [2, 2], hundredths: [0, 100, 1000, 1100] };
   assert.equal(levelTowards(grid, [0.5, 0.5]), 3);
   assert.equal(levelTowards(grid, [1.5, 0.5]), undefined);
 });

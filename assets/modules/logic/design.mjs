@@ -4,7 +4,7 @@ import { level } from "./mask-rules.mjs";
 import { hasRegions } from "./regions.mjs";
 import { clamp, same, tidy } from "./values.mjs";
 
-export const MOST_BEAMS = 8;
+export const MOST_BEAMS = 256;
 
 /**
  * A design less its names, its frequency, its unit and whatever stands at its default, none of which changes a result.

@@ -80,10 +80,26 @@ export class View {
   place([u, v]) {
     if (u * u + v * v >= 1) return null;
     const [across, down, boresight] = this.#frame;
-    const ray = unit(onSphere(plus(plus(scaled(across, u), down, v), boresight, Math.sqrt(1 - u * u - v * v))));
+    return this.#placeAlong(plus(plus(scaled(across, u), down, v), boresight, Math.sqrt(1 - u * u - v * v)));
+  }
+
+  #placeAlong(direction) {
+    const ray = unit(onSphere(direction));
     const toClosest = -dot(ray, this.#eye);
     const halfChordSquared = toClosest ** 2 - (dot(this.#eye, this.#eye) - 1);
     return halfChordSquared < 0 ? null : placeOf(plus(this.#eye, ray, toClosest - Math.sqrt(halfChordSquared)));
+  }
+
+  /** Places around a spot. Where it passes the Earth, they follow the limb. */
+  cone({ centre_deg: centre, width_deg: width }, count = 36) {
+    const axis = unit(plus(earthFixedKm(centre), this.#satelliteKm, -1));
+    const across = unit(plus(this.#east, axis, -dot(this.#east, axis)));
+    const spread = Math.tan((RADIANS * width) / 2);
+    return Array.from({ length: count }, (_, index) => {
+      const turn = (2 * Math.PI * index) / count;
+      const ray = plus(plus(axis, across, spread * Math.cos(turn)), cross(axis, across), spread * Math.sin(turn));
+      return this.#placeAlong(ray) ?? placeOf(this.#limbTowards(onSphere(ray)));
+    });
   }
 
   /** Places around the edge of what it sees. */

@@ -15,8 +15,11 @@ const USUAL_GAIN_DBI = 30;
 export const hasRegions = (design) => design.beams.some((beam) => beam.regions);
 export const levelsOf = (region) => Object.keys(LEVELS).filter((name) => name in region);
 export const isServed = (region) => "min_gain_dbi" in region || "min_eirp_dbw" in region;
-/** Its places, or the corners of its outlines. */
-export const pointsOf = (region) => region.places ?? region.polygons?.flat() ?? [];
+/** Its places, the corners of its outlines, or the centre of its spot. */
+export const pointsOf = (region) =>
+  region.places ?? region.polygons?.flat() ?? (region.spot ? [region.spot.centre_deg] : []);
+/** Whether a beam is a spot that is on at once with others. */
+export const isSpot = (beam) => Boolean(beam.colour && beam.regions?.[0]?.spot);
 export const titleOf = (region, index) => region.name || `Region ${index + 1}`;
 
 /** The number, from 0, of the first beam that has nothing to do yet; -1 if there is none. */
@@ -64,6 +67,7 @@ export function regionsInBrief({ regions }) {
     (region, index) =>
       `${titleOf(region, index)}: ${levelsOf(region)
         .map((name) => words(region, name))
+        .concat("min_ci_db" in region ? [`C/I ≥ ${region.min_ci_db} dB`] : [])
         .join(", ")}`,
   );
   return parts.join("; ");
@@ -83,10 +87,35 @@ export function isInside(rings, [longitude, latitude]) {
 }
 
 /** The level towards [u, v], from the grid of a footprint; undefined off it. */
-export function levelTowards({ u, v, side, hundredths }, towards) {
-  const [column, row] = [u, v].map(([first, last], axis) => ((towards[axis] - first) / (last - first)) * (side - 1));
-  if (!(column >= 0 && row >= 0 && column < side - 1 && row < side - 1)) return undefined;
+export function levelTowards({ u, v, sides, hundredths }, towards) {
+  const [column, row] = [u, v].map(
+    ([first, last], axis) => ((towards[axis] - first) / (last - first)) * (sides[axis] - 1),
+  );
+  const [side, rows] = sides;
+  if (!(column >= 0 && row >= 0 && column < side - 1 && row < rows - 1)) return undefined;
   const corner = Math.floor(row) * side + Math.floor(column);
   const along = (at) => hundredths[at] + (column % 1) * (hundredths[at + 1] - hundredths[at]);
   return (along(corner) + (row % 1) * (along(corner + side) - along(corner))) / 100;
+}
+
+/** Every other spot takes the levels of this one, and spares what it spares. */
+export function shareLevels(beams, { regions = [] }) {
+  const [{ name, spot, ...levels }, ...others] = regions;
+  for (const beam of beams.filter(isSpot)) {
+    const [own] = beam.regions;
+    const kept = beam.regions.slice(1).filter(isServed);
+    const spared = others.filter((region) => !isServed(region));
+    beam.regions = structuredClone([{ name: own.name, spot: own.spot, ...levels }, ...kept, ...spared]);
+  }
+}
+
+/** For a new spot at a place: the colour, of those in use, whose nearest spot is farthest. */
+export function freestColour(beams, view, place) {
+  const [u, v] = view.uv(place);
+  const nearest = new Map();
+  for (const { colour, regions } of beams.filter(isSpot)) {
+    const [across, down] = view.uv(regions[0].spot.centre_deg);
+    nearest.set(colour, Math.min(nearest.get(colour) ?? Infinity, Math.hypot(across - u, down - v)));
+  }
+  return [...nearest].sort((a, b) => b[1] - a[1])[0][0];
 }

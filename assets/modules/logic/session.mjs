@@ -206,7 +206,7 @@ export class Session {
     const unit = { mm_per_wl: this.#workspace.ruler.mmPerWl };
     if (!page.hasOwnView) setStore("view", { ...view, ...unit });
     const element = { element: elementOf(named, layout), frequency_ghz: named.frequency_ghz, ...unit };
-    setStore("element", tabs.left === "element" ? element : null);
+    setStore("element", tabs.left === "element" ? { ...element, design: design.embedded && design } : null);
     if (this.shown && design.beams.every((beam) => beam.regions?.length === 0)) this.#show(null);
     this.#label();
     this.#drawTradeoff();

@@ -12,6 +12,7 @@ export type Beam = Mask & {
   steer_deg?: Point;
   notches?: number[][];
   /** With these it may lack either bound. */
+  colour?: number;
   regions?: Fields[];
 };
 export type Design = { beams: Beam[]; name?: string; frequency_ghz?: number; geometry?: Fields; [field: string]: any };

@@ -61,6 +61,9 @@ export const LABELS = {
   min_eirp_dbw: "the least EIRP",
   max_gain_dbi: "the greatest gain",
   max_eirp_dbw: "the greatest EIRP",
+  min_ci_db: "C/I",
+  colour: "Colour",
+  centre_deg: "the centre",
   isolation_db: "the isolation",
   beyond_deg: "the gap",
   gap_deg: "the gap",
@@ -94,7 +97,7 @@ export function inPageTerms({ text, refusal }, ruler, { beams = 1, label = "", r
   const isLength = keysOf(refusal?.field).at(-1).endsWith("_wl");
   if (isLength && refusal.code === "not-a-number") text = unreadLength(refusal, ruler);
   const named = text.replace(PATH, (path) => {
-    const [keys, beam] = [keysOf(path), path.match(/^beams\[(\d)\]/)?.[1]];
+    const [keys, beam] = [keysOf(path), path.match(/^beams\[(\d+)\]/)?.[1]];
     const own =
       (path === refusal?.field && label) ||
       LABELS[keys.slice(-2).join(".")] ||

@@ -13,6 +13,12 @@ const LEAST_HANDLED = 110;
 // The name of a place takes about this width and height, in pixels.
 const NAME_ROOM = [60, 13];
 
+// As `BEAM_COLOURS` in the core.
+const BEAM_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7A6A00"];
+// A spot has its number once it is this large, in pixels.
+const LEAST_NUMBERED = 44;
+
+export const tintOf = (colour) => BEAM_COLOURS[(colour - 1) % BEAM_COLOURS.length];
 const pathOf = (pixels) => `M${pixels.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ")}`;
 const isOn = (chart, pixel, inset = 0) => pixel.every((each, axis) => each > inset && each < chart.size[axis] - inset);
 const at = ([x, y]) => `translate(${x.toFixed(1)} ${y.toFixed(1)})`;
@@ -23,11 +29,49 @@ function sizeOf(pixels) {
   return span(pixels.map(([x]) => x)) + span(pixels.map(([, y]) => y));
 }
 
+/** In longitude and latitude; none for places, or for a spot that is not yet sound. */
+export function outlinesOf(chart, { spot, polygons = [], holes = [] }) {
+  if (!spot) return [...polygons, ...holes];
+  return spot.width_deg > 0 ? [chart.view.cone(spot)] : [];
+}
+
+const areaOf = (chart, outlines) => outlines.map((outline) => `${pathOf(chart.outline(outline))}Z`).join("");
+
+/** What each beam that is on at once serves, in its colour. With `rivalsOf`, that beam's rivals stand out. */
+export function beamShapes(chart, beams, rivalsOf) {
+  return beams.flatMap(({ colour, regions = [] }, index) => {
+    const outlines = colour ? regions.filter(isServed).flatMap((region) => outlinesOf(chart, region)) : [];
+    if (!outlines.length) return [];
+    const role = rivalsOf === undefined ? "" : colour === beams[rivalsOf].colour ? " rival" : " faint";
+    const d = areaOf(chart, outlines);
+    const shape = svg("path", { class: `map-beam${role}`, d, "data-beam": index, style: `--tint: ${tintOf(colour)}` });
+    const { spot } = regions[0];
+    if (!spot || sizeOf(chart.pixels(outlines[0])) < LEAST_NUMBERED) return [shape];
+    return [
+      shape,
+      svg("text", { class: "map-beam-number", transform: at(chart.pixel(spot.centre_deg)) }, `${index + 1}`),
+    ];
+  });
+}
+
+/** The served area, filled by its level, and the key to that. */
+export function bandShapes(chart, { bands, quantity, unit }) {
+  const top = (number) => chart.size[1] - 26 - 15 * number;
+  const key = bands.flatMap(({ level, fill }, number) => [
+    svg("rect", { x: 8, y: top(number), width: 16, height: 15, fill }),
+    svg("text", { x: 28, y: top(number) + 15 }, String(level).replace("-", "\u2212")),
+  ]);
+  const fills = bands.map(({ rings, fill }) =>
+    svg("path", { class: "map-band", fill, d: rings.map((ring) => `${pathOf(chart.pixels(ring))}Z`).join("") }),
+  );
+  const title = svg("text", { x: 8, y: top(bands.length) + 4 }, `${quantity}, ${unit}`);
+  return [...fills, svg("g", { class: "map-key" }, ...key, title)];
+}
+
 export function regionShapes(chart, regions, selected) {
   return regions.flatMap((region, index) => {
-    if (!region.polygons) return [];
-    const outlines = [...region.polygons, ...(region.holes ?? [])];
-    const d = outlines.map((outline) => `${pathOf(chart.outline(outline))}Z`).join("");
+    const d = areaOf(chart, outlinesOf(chart, region));
+    if (!d) return [];
     const role = isServed(region) ? "served" : "spared";
     return svg("path", {
       class: `map-region ${role}${index === selected ? " selected" : ""}`,

@@ -1,22 +1,26 @@
 // The map under the pointer: pan and zoom, picking, drawing and dragging. Nothing is sent until release.
-import { actions, painters, run, session, workspace } from "../app.mjs";
+import { actions, conditions, painters, run, session, workspace } from "../app.mjs";
 import { $, make } from "../dom.mjs";
 import { near, placeInWords } from "../logic/earth.mjs";
-import { pointsOf, viewFromAbove } from "../logic/regions.mjs";
+import { isServed, isSpot, pointsOf, viewFromAbove } from "../logic/regions.mjs";
 import { canonical, clamp } from "../logic/values.mjs";
 import { svg } from "../plot-overlay.mjs";
 import { Chart } from "./chart.mjs";
 import {
+  bandShapes,
+  beamShapes,
   contourShapes,
   handleShapes,
   orbitShapes,
+  outlinesOf,
   placeShapes,
   regionShapes,
   sketchShapes,
   worstShapes,
 } from "./drawing.mjs";
-import { atlas, countryAt, footprint, levelInWords } from "./footprint.mjs";
+import { atlas, countryAt, levelInWords, levelSource, levels } from "./footprint.mjs";
 import { moveAim, moveSlot, selectRegion } from "./regions.mjs";
+import { addSpotBeam } from "./spots.mjs";
 
 // In pixels: a press that moves less than the first is a click, and one within the second of a side is on it.
 const LEAST_DRAG = 4;
@@ -26,6 +30,8 @@ const HINTS = {
   pick: "Click a country to add it, or a region to edit it.",
   edit: "Drag it or a corner. Double-click adds or removes one.",
   draw: "Click each corner, then the first again. Esc gives up.",
+  beams: "Click a beam to see it with its rivals.",
+  "one-spot": "Drag the spot to move it, or press Delete.",
   spot: "Click the middle of the spot.",
 };
 
@@ -43,7 +49,19 @@ const rounded = (place, decimals = 3) => place.map((each) => Number(each.toFixed
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 const isPlace = (value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite);
 
-const hint = () => HINTS[settings().tool === "pick" && regions()[settings().selected] ? "edit" : settings().tool];
+function hint() {
+  const { tool, selected } = settings();
+  if (tool !== "pick") return HINTS[tool];
+  if (conditions.shown() !== "beam") return HINTS.beams;
+  return HINTS[regions()[selected]?.spot ? "one-spot" : regions()[selected] ? "edit" : tool];
+}
+
+/** The selected beam's, with those of any others that are on at once. */
+function framedPlaces() {
+  const others = workspace.document.design.beams.filter((beam) => beam.colour).flatMap((beam) => beam.regions ?? []);
+  const all = [...regions(), ...others.filter(isServed)];
+  return all.flatMap((region) => (region.spot ? outlinesOf(chart, region).flat() : pointsOf(region)));
+}
 
 function pixelOf(event) {
   const { left, top } = $("#map").getBoundingClientRect();
@@ -60,11 +78,12 @@ function updateChart(host) {
   if (!chart) return;
   chart.size = [host.clientWidth, host.clientHeight];
   const wanted = canonical([framing, workspace.document.view.framing, chart.size[0], chart.size[1] > 0]);
-  if (made.fit !== wanted) chart.fit(fit === "earth" ? [] : regions().flatMap(pointsOf));
+  if (made.fit !== wanted) chart.fit(fit === "earth" ? [] : framedPlaces());
   made.fit = wanted;
 }
 
 function worstRows() {
+  if (conditions.shown() !== "beam") return (!session.stale && levelSource().isCurrent && levels()?.worst) || [];
   const rows = session.stale ? [] : session.shown.result.compliance;
   return rows.filter((row) => row.place_deg && row.beam === workspace.document.view.beam + 1);
 }
@@ -80,11 +99,17 @@ function draw() {
   made.land = land;
   const { orbit } = workspace.document.design;
   const aim = press?.aim ?? orbit?.aim_deg;
-  const isBehind = session.stale || !footprint.isCurrent || press?.regions;
-  const contours = footprint.value ? contourShapes(chart, footprint.value) : [];
+  const isBehind = session.stale || !levelSource().isCurrent || press?.regions;
+  const isOfOne = conditions.shown() === "beam";
+  const drawn = levels() ? (isOfOne ? contourShapes : bandShapes)(chart, levels()) : [];
+  const levelGroup = svg("g", { id: "map-contours", class: isBehind ? "behind" : "" }, ...drawn);
+  const { beams } = workspace.document.design;
+  const payload = beamShapes(chart, beams, isOfOne ? workspace.document.view.beam : undefined);
+  // Over all the beams, the selected one's served regions are no different from the others'.
+  const own = regions().map((region) => (isOfOne || !isServed(region) ? region : {}));
+  const shapes = [...payload, ...regionShapes(chart, own, settings().selected)];
   $("svg", host).replaceChildren(
-    ...regionShapes(chart, regions(), settings().selected),
-    svg("g", { id: "map-contours", class: isBehind ? "behind" : "" }, ...contours),
+    ...(isOfOne ? [...shapes, levelGroup] : [levelGroup, ...shapes]),
     ...placeShapes(chart, regions(), settings().selected),
     ...worstShapes(chart, worstRows()),
     ...orbitShapes(chart, press?.below ?? chart.view.below, isPlace(aim) ? aim : null),
@@ -92,7 +117,7 @@ function draw() {
     ...sketchShapes(chart, settings().tool === "draw" ? sketch : []),
   );
   host.dataset.tool = settings().tool;
-  $("#map-levels").textContent = footprint.value ? `Contours in ${footprint.value.unit}` : "";
+  $("#map-levels").textContent = isOfOne && levels() && !conditions.payload() ? `Contours in ${levels().unit}` : "";
   if (!host.matches(":hover")) $("#map-readout").textContent = hint();
 }
 
@@ -103,10 +128,10 @@ function readOut(place) {
 
 function onDown(event) {
   if (event.button || !chart) return;
-  const { list, outline, point, region, marker } =
+  const { list, outline, point, region, marker, beam } =
     event.target.closest("[data-marker]")?.dataset ?? event.target.dataset;
   const pixel = pixelOf(event);
-  const hit = settings().tool === "pick" ? { list, outline, point, region, marker } : {};
+  const hit = settings().tool === "pick" ? { list, outline, point, region, marker, beam } : {};
   press = { ...hit, from: pixel, last: pixel, hasMoved: false };
   $("#map").setPointerCapture(event.pointerId);
 }
@@ -120,12 +145,14 @@ function changed(change) {
 
 function shifted(region, from, to) {
   const [east, north] = [near(to[0], from[0]) - from[0], to[1] - from[1]];
-  for (const outline of region.places ? [region.places] : [...region.polygons, ...(region.holes ?? [])]) {
+  const places = pointsOf(region);
+  for (const outline of region.polygons ? [...region.polygons, ...(region.holes ?? [])] : [places]) {
     // The whole outline takes one turn off, so that its sides keep their way round.
     const turn = near(outline[0][0] + east, 0) - outline[0][0];
     for (const [index, place] of outline.entries())
       outline[index] = rounded([place[0] + turn, clamp(place[1] + north, -90, 90)], 5);
   }
+  if (region.spot) [region.spot.centre_deg] = places;
 }
 
 function drag(pixel) {
@@ -157,12 +184,19 @@ function finishSketch() {
   run("add-outline", points);
 }
 
-function click({ region, list, marker, from: pixel }) {
+function click({ region, beam, list, marker, from: pixel }) {
   const place = chart.place(pixel);
   // A click on a side may be the first of two.
   if (list || marker || edgeAt(pixel).side) return;
   if (region !== undefined) return selectRegion(Number(region));
+  if (beam !== undefined)
+    return workspace.edit(({ view, map }) => {
+      view.beam = Number(beam);
+      Object.assign(map, { shown: "beam", selected: workspace.beam.regions.findIndex(isServed) });
+    });
   if (!place) return selectRegion(undefined);
+  if (settings().tool === "spot" && settings().role === "serve" && isSpot(workspace.beam))
+    return addSpotBeam(rounded(place));
   if (settings().tool === "spot") return run("add-spot", rounded(place));
   if (settings().tool === "pick")
     return countryAt(place) ? run("add-country", countryAt(place), rounded(place)) : selectRegion(undefined);

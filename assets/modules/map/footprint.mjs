@@ -42,6 +42,11 @@ class Latest {
 
 export const atlas = new Latest("countries");
 export const footprint = new Latest("footprint");
+export const overview = new Latest("overview");
+/** The one of those two that the map shows, and its levels. */
+export const levelSource = () => (conditions.shown() === "beam" ? footprint : overview);
+export const levels = () =>
+  conditions.shown() === "beam" ? footprint.value : overview.value?.[String(conditions.shown())];
 
 conditions["has-power"] = () => workspace.document.design.amplifier?.power_w > 0;
 conditions.quantity = () => {
@@ -55,18 +60,20 @@ painters.push(() => {
   if (!$("#map") || workspace.active !== "map" || !workspace.document.design) return;
   const [{ shown }, { design, view }] = [session, workspace.document];
   atlas.want({});
-  const question = shown && { design: shown.design, layout: shown.layout, beam: view.beam };
+  const question = shown && { design: shown.design, layout: shown.layout, as_eirp: conditions.quantity() === "eirp" };
   const hasBeam = shown && view.beam < shown.design.beams.length && idleBeam(design) !== view.beam;
-  footprint.want(hasBeam ? { ...question, as_eirp: conditions.quantity() === "eirp" } : null);
+  const isOfOne = conditions.shown() === "beam";
+  footprint.want(hasBeam && isOfOne ? { ...question, beam: view.beam } : null);
+  overview.want(!isOfOne && shown?.design.beams.some((beam) => beam.colour) ? question : null);
 });
 
 export const countryAt = (place) => atlas.value?.countries.find(({ rings }) => isInside(rings, place))?.name;
 
 /** Such as "EIRP 61.2 dBW"; empty where there is none. */
 export function levelInWords(place) {
-  if (!footprint.value) return "";
-  const { grid, quantity, unit } = footprint.value;
-  const view = new View(footprint.of.design.orbit);
+  if (!levels()) return "";
+  const { grid, quantity, unit } = levels();
+  const view = new View(levelSource().of.design.orbit);
   if (typeof grid.hundredths === "string")
     grid.hundredths = new Int16Array(Uint8Array.from(atob(grid.hundredths), (each) => each.charCodeAt(0)).buffer);
   const level = view.sees(place) ? levelTowards(grid, view.uv(place)) : undefined;

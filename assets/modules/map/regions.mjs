@@ -1,9 +1,19 @@
 // The list of a beam's regions, the ways to add one, and the satellite's slot and aim.
-import { actions, painters, run, session, setters, workspace } from "../app.mjs";
+import { actions, conditions, painters, run, session, setters, workspace } from "../app.mjs";
 import { $, fill, make, notify } from "../dom.mjs";
 import { callAndAsk, chooseFile, MOST_MB, readFile } from "../files.mjs";
 import { KINDS, withoutUnit } from "../logic/field-kinds.mjs";
-import { centreOf, isServed, LEVELS, levelAs, levelsOf, titleOf, USUAL_ISOLATION_DB } from "../logic/regions.mjs";
+import {
+  centreOf,
+  isServed,
+  isSpot,
+  LEVELS,
+  levelAs,
+  levelsOf,
+  shareLevels,
+  titleOf,
+  USUAL_ISOLATION_DB,
+} from "../logic/regions.mjs";
 import { same } from "../logic/values.mjs";
 import { call } from "../server.mjs";
 import { atlas } from "./footprint.mjs";
@@ -11,6 +21,7 @@ import { atlas } from "./footprint.mjs";
 const EMPTY = "No regions yet. Click a country on the map, or type its name above the map.";
 const ROLE_HELP = "An isolation is measured down from the least gain in the served regions";
 const GAP_HELP = "Whatever lies nearer to a served region, as the satellite sees it, is left out";
+const CI_HELP = "This beam's gain over the summed gains of the other beams of its colour";
 // Until there is a layout, an EIRP is worked out for so many elements.
 const USUAL_ELEMENTS = 100;
 // The rest of the Earth starts this many beamwidths of the whole aperture away.
@@ -21,12 +32,22 @@ const regions = () => workspace.beam.regions ?? [];
 
 export const selectRegion = (index) => workspace.edit(({ map }) => (map.selected = index));
 
+/** An edit of the selected beam's regions. Spots that are edited together all take any change to its levels. */
+const editLevels = (change) =>
+  workspace.edit((document) => {
+    const { beam } = workspace;
+    const asked = () => (beam.regions ?? []).map(({ name, spot, ...levels }) => levels);
+    const before = structuredClone(asked());
+    change(document);
+    if (isSpot(beam) && conditions.together() && !same(before, asked())) shareLevels(design().beams, beam);
+  });
+
 /**
  * An edit after which an aim that the user has not placed goes to the middle of the coverage.
  * A built array stays aimed as it is.
  */
 const editCoverage = (change) =>
-  workspace.edit((document) => {
+  editLevels((document) => {
     change(document);
     // An aim was placed for a coverage, and ends with the last of it.
     if (!document.design.beams.some((beam) => beam.regions?.some(isServed))) document.map.aim_follows = true;
@@ -82,6 +103,8 @@ function firstGap(region, others) {
 
 async function addRegion(ask, otherName = "") {
   const asked = setting();
+  if (asked.is_served && isSpot(workspace.beam))
+    throw new Error("Spots cover this map. Add one with the Spot tool, or choose to isolate.");
   notify("");
   const { regions: drawn, gain_dbi: gainDbi, longitude_deg: longitude, note } = await ask(asked);
   const [{ polygons, places }] = drawn;
@@ -125,13 +148,16 @@ Object.assign(actions, {
       throw new Error("Add a region to serve first; the rest is all that lies away from it.");
     const beamwidthDeg = 90 / Math.PI / design().aperture_radius_wl || 1;
     const beyond_deg = Number((REST_BEAMWIDTHS * beamwidthDeg).toPrecision(2));
-    workspace.edit(() => regions().push({ name: "The rest of the Earth", beyond_deg, isolation_db: 18 }));
+    editLevels(() => regions().push({ name: "The rest of the Earth", beyond_deg, isolation_db: 18 }));
   },
-  "remove-region": (index) =>
+  "remove-region"(index) {
+    if (index === 0 && isSpot(workspace.beam) && conditions.several()) return run("remove-beam");
     editCoverage(({ map }) => {
       regions().splice(index, 1);
+      if (!regions().some(isServed)) delete workspace.beam.colour;
       map.selected = undefined;
-    }),
+    });
+  },
 });
 
 function beamLevels() {
@@ -148,10 +174,13 @@ const numberInput = (value, unit, ariaLabel, set) =>
   make("input", {
     value: value ?? "",
     ariaLabel,
-    ariaInvalid: String(typeof value !== "number"),
+    ariaInvalid: String(typeof value === "string"),
     className: "level",
-    onchange: ({ target }) => workspace.edit(() => set(KINDS.number.parse(withoutUnit(target.value, unit)))),
+    onchange: ({ target }) => editLevels(() => set(KINDS.number.parse(withoutUnit(target.value, unit)))),
   });
+
+const line = (words, title, input, unit) =>
+  make("div", { className: "line" }, make("span", { title }, words), input, make("small", {}, unit));
 
 function levelLine(index, name) {
   const region = regions()[index];
@@ -159,7 +188,7 @@ function levelLine(index, name) {
   const setRole = async ({ target: { value: to } }) => {
     const { [name]: level, ...changed } = regions()[index];
     if (to) changed[to] = to === name ? level : levelAs(to, name, level, beamLevels());
-    if (isServed(changed)) delete changed.gap_deg;
+    delete changed[isServed(changed) ? "gap_deg" : "min_ci_db"];
     const gap = firstGap(changed, regions().toSpliced(index, 1));
     const { note, ...found } = gap instanceof Promise ? await gap : gap;
     editCoverage(() => (regions()[index] = { ...changed, ...found }));
@@ -194,7 +223,7 @@ function regionBlock(region, index) {
   name.ariaLabel = `Name of region ${index + 1}`;
   const ceiling = ["max_gain_dbi", "max_eirp_dbw"].find((each) => !(each in region));
   const addCeiling = () =>
-    workspace.edit(
+    editLevels(
       () =>
         (regions()[index][ceiling] =
           levelAs(ceiling, ceiling, undefined, beamLevels()) + (isServed(region) ? USUAL_ISOLATION_DB + 3 : 0)),
@@ -212,8 +241,17 @@ function regionBlock(region, index) {
     const field = "beyond_deg" in region ? "beyond_deg" : "gap_deg";
     const setGap = (value) => (regions()[index][field] = value);
     const gap = numberInput(region[field] ?? 0, "°", `Gap to ${title}`, setGap);
-    const words = make("span", { title: GAP_HELP }, "Gap from the coverage");
-    lines.push(make("div", { className: "line" }, words, gap, make("small", {}, "°")));
+    lines.push(line("Gap from the coverage", GAP_HELP, gap, "°"));
+  } else if (workspace.beam.colour || "min_ci_db" in region) {
+    const setCi = (value) =>
+      workspace.put(`design.beams.@.regions.${index}.min_ci_db`, value || value === 0 ? value : undefined);
+    lines.push(line("C/I ≥", CI_HELP, numberInput(region.min_ci_db, "dB", `C/I of ${title}`, setCi), "dB"));
+  }
+  if (region.spot) {
+    const setWidth = (value) => (regions()[index].spot.width_deg = value);
+    lines.push(
+      line("Width of this spot", "", numberInput(region.spot.width_deg, "°", `Width of ${title}`, setWidth), "°"),
+    );
   }
   const className = `region ${isServed(region) ? "served" : "spared"}`;
   return make("div", { className }, make("div", { className: "line" }, name, ...buttons), ...lines);

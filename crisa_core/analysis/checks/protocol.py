@@ -19,7 +19,9 @@ class Check(ABC):
     @property
     def prefix(self) -> str:
         """With which its rows and sentences begin."""
-        return f"Beam {self.beam + 1}: " if len(self.design.beams) > 1 else ""
+        beam = self.case.beam
+        is_named_by_its_region = beam.colour and beam.name and [each.name for each in beam.regions] == [beam.name]
+        return f"Beam {self.beam + 1}: " if len(self.design.beams) > 1 and not is_named_by_its_region else ""
 
     @abstractmethod
     def judged(

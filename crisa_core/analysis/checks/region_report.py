@@ -17,6 +17,53 @@ def _theta_deg(towards: complex) -> float:
     return rounded(arcsine_deg(abs(towards)))
 
 
+def _figures(worst: Clearance) -> tuple[float, float]:
+    """(required, achieved). An upper bound over the sky is given as the mask has it at that angle."""
+    limit = worst.limit
+    if limit.region is None:
+        bound_db = float(np.asarray(limit.zone.relief_db(np.array(worst.towards))))
+        return bound_db, bound_db - worst.margin_db
+    return limit.level, limit.level + (-worst.margin_db if limit.bound == "ceiling" else worst.margin_db)
+
+
+def region_row(case: Case, footprint: Footprint, beam: int, prefix: str, worst: Clearance) -> Compliance:
+    """Of one limit of a beam, counted from 0. Its words begin with `prefix`."""
+    limit = worst.limit
+    required, achieved = map(rounded, _figures(worst))
+    margin_db = rounded(worst.margin_db)
+    spare_db = case.spare_margin_db
+    row = Compliance(
+        "upper" if limit.region is None else "region",
+        f"{prefix}{limit.title}: {limit.words}",
+        required,
+        achieved,
+        limit.unit,
+        margin_db,
+        margin_db >= spare_db,
+        beam=beam + 1,
+        angle_deg=_theta_deg(worst.towards),
+    )
+    place = f"at {row.angle_deg:.1f}°"
+    if limit.region is not None:
+        longitude_deg, latitude_deg = footprint.view.place_deg(worst.towards)
+        row = replace(row, region=limit.region + 1, place_deg=(rounded(longitude_deg), rounded(latitude_deg)))
+        place = f"at {place_in_words(longitude_deg, latitude_deg)}"
+        if (region := footprint.beam.regions[limit.region]).place_names:
+            nearest = np.abs(footprint.view.uv(region.places) - worst.towards).argmin()
+            place += f" ({region.place_names[nearest]})" if region.place_names[nearest] else ""
+        if footprint.pointing_deg:
+            place += ", mispointed"
+    where = ", ".join([place, *point_in_words(OperatingPoint(worst.ratio), case.conditions)])
+    if row.meets:
+        return replace(row, where=where)
+    lack = f"misses by {-margin_db:.3g} dB"
+    if margin_db >= 0:
+        lack = f"has {margin_db:g} dB of the {spare_db:g} dB of spare margin"
+    figures = f"{achieved:g} {limit.unit} against {required:g} {limit.unit}"
+    miss = f"{prefix}{limit.title}: the {limit.words} {lack} {where}: {figures}."
+    return replace(row, where=where, shortfall=miss)
+
+
 class RegionReport:
     def __init__(
         self, case: Case, footprint: Footprint, layout: Layout, beam: int, prefix: str, progress: Listener
@@ -33,53 +80,9 @@ class RegionReport:
         over_the_band = zip(*(reading.clearances for reading in self._readings), strict=True)
         self._worst = [min(each, key=lambda clearance: clearance.margin_db) for each in over_the_band]
 
-    def _figures(self, worst: Clearance) -> tuple[float, float]:
-        """(required, achieved). An upper bound over the sky is given as the mask has it at that angle."""
-        limit = worst.limit
-        if limit.region is None:
-            bound_db = float(np.asarray(limit.zone.relief_db(np.array(worst.towards))))
-            return bound_db, bound_db - worst.margin_db
-        return limit.level, limit.level + (-worst.margin_db if limit.bound == "ceiling" else worst.margin_db)
-
-    def _row(self, worst: Clearance) -> Compliance:
-        limit = worst.limit
-        required, achieved = map(rounded, self._figures(worst))
-        margin_db = rounded(worst.margin_db)
-        spare_db = self._case.spare_margin_db
-        row = Compliance(
-            "upper" if limit.region is None else "region",
-            f"{self._prefix}{limit.title}: {limit.words}",
-            required,
-            achieved,
-            limit.unit,
-            margin_db,
-            margin_db >= spare_db,
-            beam=self._beam + 1,
-            angle_deg=_theta_deg(worst.towards),
-        )
-        place = f"at {row.angle_deg:.1f}°"
-        if limit.region is not None:
-            longitude_deg, latitude_deg = self._footprint.view.place_deg(worst.towards)
-            row = replace(row, region=limit.region + 1, place_deg=(rounded(longitude_deg), rounded(latitude_deg)))
-            place = f"at {place_in_words(longitude_deg, latitude_deg)}"
-            if (region := self._footprint.beam.regions[limit.region]).place_names:
-                nearest = np.abs(self._footprint.view.uv(region.places) - worst.towards).argmin()
-                place += f" ({region.place_names[nearest]})" if region.place_names[nearest] else ""
-            if self._footprint.pointing_deg:
-                place += ", mispointed"
-        where = ", ".join([place, *point_in_words(OperatingPoint(worst.ratio), self._case.conditions)])
-        if row.meets:
-            return replace(row, where=where)
-        lack = f"misses by {-margin_db:.3g} dB"
-        if margin_db >= 0:
-            lack = f"has {margin_db:g} dB of the {spare_db:g} dB of spare margin"
-        figures = f"{achieved:g} {limit.unit} against {required:g} {limit.unit}"
-        miss = f"{self._prefix}{limit.title}: the {limit.words} {lack} {where}: {figures}."
-        return replace(row, where=where, shortfall=miss)
-
     def rows(self) -> list[Compliance]:
         """Each level at its worst frequency."""
-        return [self._row(worst) for worst in self._worst]
+        return [region_row(self._case, self._footprint, self._beam, self._prefix, worst) for worst in self._worst]
 
     def _tightest_deg(self, *bounds: str) -> float:
         own = [each for each in self._worst if each.limit.bound in bounds]

@@ -117,6 +117,10 @@ class RegionCheck(Check):
         losses = [*([f"{loss_db:g} dB"] if loss_db else []), *self.case.hardware.losses]
         less = f"less {listed(losses)}" if losses else "with no loss"
         yield f"Gain is directivity over the {self.case.element.counted_space}, {less}."
+        if beam.colour and footprint.amplifier.power_w:
+            yield f"The {len(self.design.shared_beams)} beams that have a colour share each amplifier's power equally."
+        if footprint.ci_limits and not self.design.rivals_of(self.beam):
+            yield f"No other beam has colour {beam.colour}, so nothing interferes there."
         if any(region.isolation_db is not None for region in beam.regions):
             yield "Isolation is from the least gain that is served."
         if footprint.amplifier.power_w and not is_isophoric(layout):

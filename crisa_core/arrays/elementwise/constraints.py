@@ -265,9 +265,14 @@ class RegionConstraint(Constraint):
         return self.ratio * towards, self._limits(towards, lower_db, upper_db)
 
 
+def held_frequencies(case: Case, radius_wl: float, reach: float) -> list[float]:
+    """Those at which a search holds regions that lie this far out in uv."""
+    count = 2 + int(_FREQUENCIES_PER_LOBE * lobes_across_band(case.conditions, radius_wl, reach))
+    return ratios(case.conditions, min(count, _MOST_FREQUENCIES))
+
+
 def _of_regions(beam: int, case: Case, footprint: Footprint, radius_wl: float, elements: float) -> Iterator[Constraint]:
-    count = 2 + int(_FREQUENCIES_PER_LOBE * lobes_across_band(case.conditions, radius_wl, footprint.reach))
-    for ratio in ratios(case.conditions, min(count, _MOST_FREQUENCIES)):
+    for ratio in held_frequencies(case, radius_wl, footprint.reach):
         point = OperatingPoint(ratio if case.hardware.is_simulated else 1.0)
         if footprint.limits_of("floor") or footprint.limits_of("ceiling"):
             yield RegionConstraint(beam, case, point, footprint, ratio, False, elements)
@@ -286,11 +291,11 @@ def _of_mask(beam: int, case: Case) -> list[Constraint]:
 
 
 def constraints_of(design: Design, radius_wl: float, elements: float) -> list[Constraint]:
-    """Of every beam, for an array of this radius and count."""
+    """Of every beam, for an array of this radius and count. `shared_rows.py` has the regions of a payload."""
     constraints: list[Constraint] = []
     for beam, case in enumerate(requirements_of(design).cases):
         if case.mask.is_present:
             constraints += _of_mask(beam, case)
-        if case.footprint:
+        if case.footprint and not design.shared_beams:
             constraints += _of_regions(beam, case, case.footprint, radius_wl, elements)
     return constraints

@@ -76,6 +76,8 @@ class Elementwise(Geometry[Layout]):
     @staticmethod
     def _slack_per_efold(design: Design) -> float:
         """A floor on gain buys little from more elements, and an EIRP twice. A mix can make up by larger feeds."""
+        if design.shared_beams:  # their gain grows with the count
+            return 0.9 if design.has_eirp else 0.45
         usual = 0.55 if design.has_eirp else 0.25 if design.has_regions else 0.4
         return min(usual, 0.35) if design.mix else usual
 

@@ -30,8 +30,8 @@ def _table(element: Element, point: OperatingPoint, reach_wl: int) -> tuple[Real
 
 
 def _real_and_imaginary(weights: ComplexArray) -> RealArray:
-    """As columns, (N, 2), since real products are the quicker."""
-    return np.asarray(weights, np.complex64).view(np.float32).reshape(-1, 2)
+    """Two columns for each of its own, since real products are the quicker."""
+    return np.ascontiguousarray(weights, np.complex64).view(np.float32).reshape(len(weights), -1)
 
 
 class Pairs:
@@ -59,24 +59,26 @@ class Pairs:
             self._by_point[point] = values.take(self._row) + rise * self._rest, rise
         return self._by_point[point]
 
-    def _coupled(self, weights: ComplexArray, point: OperatingPoint) -> ComplexArray:
-        """K w."""
+    def coupled(self, weights: ComplexArray, point: OperatingPoint) -> ComplexArray:
+        """K w, for w of (N,) or of (N, beams)."""
         kernel, _ = self._kernel(point)
-        return (kernel @ _real_and_imaginary(weights)).view(np.complex64)[:, 0]
+        return (kernel @ _real_and_imaginary(weights)).view(np.complex64).reshape(weights.shape)
 
     def power(self, weights: ComplexArray, point: OperatingPoint) -> float:
         """Over 4π."""
-        return float(np.vdot(weights, self._coupled(weights, point)).real)
+        return float(np.vdot(weights, self.coupled(weights, point)).real)
 
     def by_weight(self, weights: ComplexArray, by_power: dict[OperatingPoint, float]) -> ComplexArray:
         """From derivatives by the power at some operating points, to those by the log of each weight."""
-        return 2 * weights * sum(each * self._coupled(weights, point).conj() for point, each in by_power.items())
+        return 2 * weights * sum(each * self.coupled(weights, point).conj() for point, each in by_power.items())
 
-    def by_position(self, weights: ComplexArray, by_power: dict[OperatingPoint, float]) -> ComplexArray:
-        """The same, to those by x + j by y."""
+    def by_position(
+        self, weights: ComplexArray, by_power: dict[OperatingPoint, float], by_beam: RealArray | float = 1.0
+    ) -> ComplexArray:
+        """The same, to those by x + j by y. With a column for each beam, each has a further factor."""
         rise = sum(np.float32(each) * self._kernel(point)[1] for point, each in by_power.items())
         parts = _real_and_imaginary(weights)
-        in_phase = parts @ parts.T.copy()  # Re(w_i conj(w_k))
+        in_phase = _real_and_imaginary(weights * by_beam) @ parts.T.copy()  # Re(w_i conj(w_k))
         # Each pair pulls along the line between them, so element i gets Σ_k pull_ik (r_i - r_k).
         pull = in_phase * rise / np.maximum(self._steps, 1)
         position_wl = self._position_wl

@@ -31,6 +31,8 @@ class Parametrisation:
     phase_group: IntArray  # of each element; empty if all stay in phase
     pattern_fold: int = 1  # how often the pattern repeats around boresight
     frees_amplitudes: bool = False  # they are common to all beams, and keep their sum of squares
+    # Of each beam, as u + jv. The variables then leave out this steering, so an element that moves takes it along.
+    steering: ComplexArray | None = None
 
     @classmethod
     def held(cls, layout: Layout, *, frees_amplitudes: bool = False) -> "Parametrisation":
@@ -60,11 +62,15 @@ class Parametrisation:
         given = self.start.amplitude
         return given / given.max(axis=1, keepdims=True) if self.is_held else np.ones(given.shape)
 
+    def _steering_phase(self, position_wl: ComplexArray) -> RealArray | float:
+        return 0.0 if self.steering is None else -2 * np.pi * np.outer(self.steering.conj(), position_wl).real
+
     @cached_property
     def values(self) -> dict[str, RealArray]:
         """Of the variables, at the start."""
         leader_wl = self.start.position_wl[np.unique(self.orbit, return_index=True)[1]]
-        phase = np.radians(self.start.phase_deg[:, np.unique(self.phase_group, return_index=True)[1]])
+        phase = np.radians(self.start.phase_deg) - self._steering_phase(self.start.position_wl)
+        phase = phase[:, np.unique(self.phase_group, return_index=True)[1]]
         amplitude = self.amplitude[0] if self.frees_amplitudes else np.empty(0)
         return {"x": leader_wl.real, "y": leader_wl.imag, "phase": phase, "amplitude": amplitude}
 
@@ -86,7 +92,10 @@ class Parametrisation:
         if self.frees_amplitudes:
             free = x[variables["amplitude"]]
             drives[:] = free * np.linalg.norm(self.amplitude[0]) / np.linalg.norm(free)
-        if len(self.phase_group):
+        if self.steering is not None:  # every element then has its own phases
+            phase = x[variables["phase"]].reshape(drives.shape) + self._steering_phase(position_wl)
+            drives *= np.exp(1j * phase.astype(np.float32))
+        elif len(self.phase_group):
             drives *= np.exp(1j * x[variables["phase"]].reshape(len(drives), -1))[:, self.phase_group]
         return position_wl, drives
 
@@ -94,6 +103,8 @@ class Parametrisation:
         self, variables: Variables, x: RealArray, by_position: ComplexArray, by_drive: ComplexArray, gradient: RealArray
     ) -> None:
         """From derivatives by every position, and by the log of every drive."""
+        if self.steering is not None:
+            by_position = by_position + 2 * np.pi * self.steering @ by_drive.imag
         if not self.is_held:
             by_leader = _summed(self.orbit, by_position * self.turn.conj())
             gradient[variables["x"]] += by_leader.real

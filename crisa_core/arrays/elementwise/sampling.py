@@ -141,7 +141,7 @@ class Sampling:
         self.sites = [sites(replace(each, point=NOMINAL)) for each in self.constraints]
         self.ratios = [RatioRows(each, self.transform) for each in ratios]
         copies = (1 + is_halved * np.sign(self.uv.real)).astype(np.float32)
-        case = self.constraints[0].case
+        case = everything[0].case
         self.power_weights = {
             point: copies * _power_weights(case, point, self.uv, radius_wl, self._step) for point in power_points
         }

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...model import ComplexArray, Design, Isotropic, Layout, RealArray, sine
+from ...model.limits import MAX_BEAMS
 from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
 from ...requirements.earth.gaps import transitions
@@ -105,7 +106,7 @@ def _coverage(case: Case) -> ComplexArray:
     return np.concatenate(parts)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=2 * MAX_BEAMS)
 def _moments(case: Case) -> _Moments:
     uv = _coverage(case)
     offsets = np.array([(uv - uv.mean()).real, (uv - uv.mean()).imag])
@@ -120,7 +121,10 @@ def spreading_phases(design: Design, position_wl: ComplexArray, rng: Generator) 
         along_wl = moments.axes.T @ [position_wl.real, position_wl.imag]
         aperture_wl = np.maximum(np.sqrt(np.mean(along_wl**2, axis=1)), 1e-3)
         signs = rng.choice([-1, 1]) * np.array([-1 if rng.random() < _SADDLE_SHARE else 1, 1])
-        curvatures = signs * rng.uniform(*_SPREAD) * moments.sizes / aperture_wl
+        sizes = moments.sizes
+        if design.shared_beams:  # a spot is little wider than diffraction alone makes it
+            sizes = np.sqrt(np.maximum(sizes**2 - (4 * np.pi * aperture_wl) ** -2.0, 0))
+        curvatures = signs * rng.uniform(*_SPREAD) * sizes / aperture_wl
         phases.append(-np.pi * curvatures @ along_wl**2)
     return np.array(phases) + rng.normal(0, _SCATTER_RAD, np.shape(phases))
 
@@ -141,12 +145,12 @@ class Starter(ABC):
         """A random one."""
 
     @abstractmethod
-    def _beam_centres(self) -> list[complex]:
+    def beam_centres(self) -> list[complex]:
         """The direction at which each beam is steered."""
 
     def steering_phase(self, position_wl: ComplexArray) -> RealArray:
         """For each beam, the phases that point it at the middle of its coverage."""
-        return -2 * np.pi * np.outer(np.conj(self._beam_centres()), position_wl).real
+        return -2 * np.pi * np.outer(np.conj(self.beam_centres()), position_wl).real
 
 
 class FromSources(Starter):
@@ -172,7 +176,7 @@ class FromSources(Starter):
     def illumination(self, start: Start, radius_wl: float, rng: Generator) -> Illumination:
         return self.following([random_source(each, rng) for each in start], rng.uniform(0, _MOST_PEDESTAL))
 
-    def _beam_centres(self) -> list[complex]:
+    def beam_centres(self) -> list[complex]:
         centres = []
         for beam in self._design.beams:
             theta_deg, phi_deg = beam.axis_deg
@@ -215,7 +219,7 @@ class FromOptics(Starter):
             lambda position_wl: spreading_phases(self._design, position_wl, rng),
         )
 
-    def _beam_centres(self) -> list[complex]:
+    def beam_centres(self) -> list[complex]:
         return [_moments(case).centre for case in requirements_of(self._design).cases]
 
 

@@ -8,7 +8,7 @@ import shapely
 
 from ...analysis.regions import RegionPatterns
 from ...model import ComplexArray, Design, InputError, Layout, RealArray
-from ...model.earth.outlines import as_directions, earth_in_uv
+from ...model.earth.outlines import Shape, as_directions, earth_in_uv, grown
 from ...model.earth.view import view_from
 from ...requirements.compiled import requirements_of
 from ...requirements.earth.zones import Patch
@@ -17,7 +17,11 @@ from ...requirements.earth.zones import Patch
 _SAMPLES_PER_LOBE = 10
 _SIDE = 160, 480
 # Contours are drawn this far under the whole dB below the peak.
-_STEPS_DOWN_DB = 0, 1, 2, 3, 5, 10, 15, 20, 25, 30
+_STEPS_DOWN_DB: tuple[int, ...] = 0, 1, 2, 3, 5, 10, 15, 20, 25, 30
+# The main beam alone lies within so many lobes of what it serves.
+_NEAR_LOBES = 1.5
+_LEAST_NEAR_SIDE = 50
+_NEAR_STEPS_DOWN_DB = 0, 1, 2, 3, 4, 5
 _CLEAR_OF_THE_PEAK_DB = 0.1
 # Near the limb a short step in uv is a long one on the ground, so lines are cut into this share of the grid's step.
 _LINE_STEP = 0.5
@@ -29,8 +33,20 @@ class Contour(NamedTuple):
 
 
 class GroundPattern:
-    def __init__(self, design: Design, layout: Layout, beam: int, *, as_eirp: bool = True, ratio: float = 1.0) -> None:
-        """At `ratio` times the design's frequency. An EIRP needs the amplifiers' power. Raises InputError."""
+    def __init__(
+        self,
+        design: Design,
+        layout: Layout,
+        beam: int,
+        *,
+        as_eirp: bool = True,
+        ratio: float = 1.0,
+        around: Shape | None = None,
+    ) -> None:
+        """At `ratio` times the design's frequency. An EIRP needs the amplifiers' power. Raises InputError.
+
+        Given a shape in uv to lie `around`, it has only the main beam.
+        """
         if design.orbit is None:
             raise InputError.of("orbit", "is missing, and contours on the Earth need it; use a design with regions.")
         design = design.fed_by(layout.feed)
@@ -38,13 +54,19 @@ class GroundPattern:
         self._earth = Patch(earth_in_uv(self.view))
         is_eirp = as_eirp and design.amplifier.power_w is not None
         self.quantity, self.unit = ("EIRP", "dBW") if is_eirp else ("Gain", "dBi")
+        self.name = design.beams[beam].name or f"Beam {beam + 1}"
+        self.colour = design.beams[beam].colour
         patterns = RegionPatterns(requirements_of(design).cases[beam], layout, beam)
         self._pattern = patterns.at(ratio)
         self._offset_db = -design.amplifier.loss_db - patterns.mismatch_db(ratio)
         if is_eirp:
-            self._offset_db += design.amplifier.total_dbw(patterns.elements)
+            self._offset_db += design.amplifier_for(beam).total_dbw(patterns.elements)
         low, high = self._earth.box
-        side = int(np.clip(2 * layout.radius_wl * _SAMPLES_PER_LOBE * (high - low).real, *_SIDE))
+        least_side, self._steps_down_db = _SIDE[0], _STEPS_DOWN_DB
+        if around is not None:
+            low, high = Patch(grown(around, _NEAR_LOBES / (2 * max(layout.reach_wl, 1)))).box
+            least_side, self._steps_down_db = _LEAST_NEAR_SIDE, _NEAR_STEPS_DOWN_DB
+        side = int(np.clip(2 * layout.radius_wl * _SAMPLES_PER_LOBE * (high - low).real, least_side, _SIDE[1]))
         self.u = np.linspace(low.real, high.real, side)
         self.v = np.linspace(low.imag, high.imag, side)
         uv = self.u + 1j * self.v[:, None]
@@ -64,7 +86,7 @@ class GroundPattern:
     @property
     def usual_levels(self) -> list[float]:
         """Whole numbers, close together near the peak."""
-        return [float(np.floor(self.peak - _CLEAR_OF_THE_PEAK_DB) - step_db) for step_db in _STEPS_DOWN_DB]
+        return [float(np.floor(self.peak - _CLEAR_OF_THE_PEAK_DB) - step_db) for step_db in self._steps_down_db]
 
     def contours(self, levels: list[float]) -> list[Contour]:
         """Of those levels that the pattern has on the Earth. A line that is not closed ends on the limb."""

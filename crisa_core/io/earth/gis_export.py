@@ -18,11 +18,11 @@ _NAMESPACE = "http://www.opengis.net/kml/2.2"
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def contours_geojson(pattern: GroundPattern) -> str:
-    """A feature for each level, and one for the peak."""
-
+def _features(pattern: GroundPattern, *, is_one_of_many: bool) -> list[dict[str, Any]]:
     def feature(name: str, level: float, kind: str, coordinates: object) -> dict[str, Any]:
         properties = {"name": name, "quantity": pattern.quantity, "level": level, "unit": pattern.unit}
+        if is_one_of_many:
+            properties |= {"name": f"{pattern.name}: {name}", "beam": pattern.name, "colour": pattern.colour}
         return {"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}}
 
     features = [feature("Peak", round(pattern.peak, 2), "Point", pattern.peak_deg.round(4).tolist())]
@@ -30,6 +30,12 @@ def contours_geojson(pattern: GroundPattern) -> str:
     for level, lines_deg in pattern.contours(pattern.usual_levels):
         pieces = [np.round(piece, 4).tolist() for line in lines_deg for piece in cut_at_the_date_line(line)]
         features.append(feature(f"{level:g} {pattern.unit}", level, "MultiLineString", pieces))
+    return features
+
+
+def contours_geojson(*patterns: GroundPattern) -> str:
+    """For each beam, a feature for each level, and one for the peak."""
+    features = [each for pattern in patterns for each in _features(pattern, is_one_of_many=len(patterns) > 1)]
     return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
 
 

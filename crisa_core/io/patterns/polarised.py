@@ -17,6 +17,7 @@ _UNITS = 3e-4, 1e-4, 3e-5, 1e-5, 3e-6
 _TOLERANCE_DB = 0.02
 _TELLING_FIELD = 0.03
 _MOST_NUMBERS = 4000
+_FEW_NUMBERS = 500  # a series that is no longer than this has no need of the coarsest
 # Past this error, or this difference between the rows from the levels interpolated alone, the phases are of no use.
 _WORST_DB = 0.5
 _WORST_BETWEEN = 0.1  # of the peak field
@@ -51,7 +52,8 @@ def _series(grid: FieldGrid) -> tuple[Harmonics, float, float]:
     terms = scipy.fft.dct(values, axis=0) / MAX_TERMS
     terms[0] /= 2
     found: list[tuple[Harmonics, float, float]] = []
-    for unit in _UNITS:
+    is_short = sum(map(len, _rounded(orders, terms, _UNITS[1]))) <= _FEW_NUMBERS
+    for unit in _UNITS[is_short:]:
         harmonics = _rounded(orders, terms, unit)
         if found and (sum(map(len, harmonics)) > _MOST_NUMBERS or found[-1][2] <= _TOLERANCE_DB):
             break

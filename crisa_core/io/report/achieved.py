@@ -36,8 +36,12 @@ def _compliance_row(design: Design, row: Compliance) -> str:
 
 def compliance_table(design: Design, report: Report) -> str:
     """Misses come first."""
-    rows = [_compliance_row(design, row) for row in sorted(report.compliance, key=lambda row: row.meets)]
+    told = report.told_beams(design.shared_beams)
+    shown = [row for row in report.compliance if row.beam in (None, *told) or not row.meets]
+    rows = [_compliance_row(design, row) for row in sorted(shown, key=lambda row: row.meets)]
     key = _TWO_MARGINS if design.has_mask_in_db else ""
+    if len(shown) < len(report.compliance):
+        key += "<p class=key>Of the beams that are on at once, these have least margin. All are in a table below.</p>"
     return f"<table class=compliance><thead><tr>{cells(_COLUMNS, 'th')}</tr></thead>{''.join(rows)}</table>{key}"
 
 
@@ -94,6 +98,7 @@ def region_figures_table(report: BeamReport) -> str:
             and f"{NAMES[report.polarisation]} for the floors, and the total for the ceilings",
             "Least gain": report.min_gain_dbi is not None and f"{signed(report.min_gain_dbi)} dBi where it serves",
             "Least EIRP": report.min_eirp_dbw is not None and f"{signed(report.min_eirp_dbw)} dBW where it serves",
+            "Least C/I": report.min_ci_db is not None and f"{signed(report.min_ci_db)} dB where it serves",
         }
     )
 

@@ -1,5 +1,7 @@
 """The report's map, as plain SVG: a beam's contours over its regions, as the satellite sees them with north up."""
 
+from collections.abc import Iterable
+from functools import cached_property
 from html import escape
 from itertools import zip_longest
 
@@ -12,6 +14,7 @@ from ...model.earth.outlines import Shape, as_directions, as_pairs, in_uv, polyg
 from ...model.earth.view import view_from_above
 from ...requirements.earth.footprint import footprint_of
 from ..earth.contours import GroundPattern
+from ..earth.payload_map import BEAM_COLOURS, PayloadMap, worst_rows
 
 _WIDTH = 690
 _HEIGHT = 380
@@ -28,11 +31,11 @@ _SIDELOBE_DB = 7
 
 
 class _Map:
-    def __init__(self, design: Design, beam: int) -> None:
+    def __init__(self, design: Design, beams: Iterable[int]) -> None:
         assert design.orbit is not None
         self.view = view_from_above(design.orbit)
         self._labelled: list[complex] = []
-        regions = design.beams[beam].regions
+        regions = dict.fromkeys(region for beam in beams for region in design.beams[beam].regions)
         self.regions = [(each, region_in_uv(self.view, each)) for each in regions]
         uv = np.concatenate([as_directions(shape) for _, shape in self.regions])
         uv = uv if len(uv) else self.view.limb()
@@ -78,16 +81,37 @@ class _Map:
         self._labelled.append(spot)
         return f'<text x="{spot.real:.0f}" y="{spot.imag + 3:.0f}">{text}</text>'
 
+    @cached_property
+    def land(self) -> str:
+        return "".join(self.area(in_uv(self.view, each.ground.simplify(0.02))) for each in countries())
+
+    def cross(self, row: Compliance) -> str:
+        """At its worst point."""
+        at = complex(self.pixels(self.view.uv(row.place_deg or ())))
+        path = f"M{at.real - 4:.1f} {at.imag - 4:.1f}l8 8m0 -8l-8 8"
+        return f'<path d="{path}" stroke="{"#00795a" if row.meets else "#b3123f"}" stroke-width="2.5"/>'
+
+    def figure(self, title: str, legend: str, parts: list[str], labels: list[str]) -> str:
+        """The parts lie over the Earth, and the labels over those."""
+        earth = (
+            f'<path d="{self.line(self.view.limb())}Z" fill="#eaf2f8" stroke="#7b8794"/>'
+            f'<path d="{self.land}" fill="#fbfaf6" stroke="#aab4be" stroke-width=".5"/>'
+        )
+        halo = 'text-anchor="middle" font-size="10" stroke="white" stroke-width="3" paint-order="stroke"'
+        return (
+            f'<figure><svg role="img" aria-label="{escape(title)}" width="{_WIDTH}" height="{_HEIGHT}" '
+            f'viewBox="0 0 {_WIDTH} {_HEIGHT}" fill-rule="evenodd">{earth}{"".join(parts)}'
+            f"<g {halo}>{''.join(labels)}</g>"
+            f'<rect width="{_WIDTH}" height="{_HEIGHT}" fill="none" stroke="#7b8794"/></svg>'
+            f"<figcaption>{escape(title)}. {legend} {CREDIT}.</figcaption></figure>"
+        )
+
 
 def map_figure(design: Design, beam: int, layout: Layout, rows: tuple[Compliance, ...], ratio: float) -> str:
     """At `ratio` times the design's frequency, with a cross at the worst point of each of the beam's rows."""
-    chart = _Map(design, beam)
+    chart = _Map(design, [beam])
     pattern = GroundPattern(design, layout, beam, ratio=ratio)
-    land = "".join(chart.area(in_uv(chart.view, each.ground.simplify(0.02))) for each in countries())
-    parts = [
-        f'<path d="{chart.line(chart.view.limb())}Z" fill="#eaf2f8" stroke="#7b8794"/>',
-        f'<path d="{land}" fill="#fbfaf6" fill-rule="evenodd" stroke="#aab4be" stroke-width=".5"/>',
-    ]
+    parts = []
     labels = []
     for region, shape in chart.regions:
         colour = _SERVED if region.is_served else _SPARED
@@ -103,23 +127,41 @@ def map_figure(design: Design, beam: int, layout: Layout, rows: tuple[Compliance
         colour = "#1f2933" if level > pattern.peak - _SIDELOBE_DB else "#9b7fb5"
         parts.append(f'<path d="{"".join(map(chart.line, lines))}" fill="none" stroke="{colour}" stroke-width=".8"/>')
         labels += [chart.label(line, f"{level:g}", turn) for line in lines]
-    for row in rows:
-        if row.beam == beam + 1 and row.place_deg:
-            at = complex(chart.pixels(chart.view.uv(row.place_deg)))
-            cross = f"M{at.real - 4:.1f} {at.imag - 4:.1f}l8 8m0 -8l-8 8"
-            parts.append(f'<path d="{cross}" stroke="{"#00795a" if row.meets else "#b3123f"}" stroke-width="2.5"/>')
-    halo = 'text-anchor="middle" font-size="10" stroke="white" stroke-width="3" paint-order="stroke"'
+    parts += [chart.cross(row) for row in rows if row.beam == beam + 1 and row.place_deg]
     frequency = design.ruler.reworded(f"at {100 * (ratio - 1):+.4g} % in frequency")
     if ratio == 1 and not design.frequency_ghz:
         frequency = "at the design's frequency"
     title = f"{pattern.quantity} in {pattern.unit} {frequency}, as the satellite sees it"
     legend = (
         "Served regions are blue, and spared ones orange, with a dashed line where a gap ends. "
-        f"A cross marks each worst point over any band. {CREDIT}."
+        "A cross marks each worst point over any band."
     )
-    return (
-        f'<figure><svg role="img" aria-label="{escape(title)}" width="{_WIDTH}" height="{_HEIGHT}" '
-        f'viewBox="0 0 {_WIDTH} {_HEIGHT}" fill-rule="evenodd">{"".join(parts)}<g {halo}>{"".join(labels)}</g>'
-        f'<rect width="{_WIDTH}" height="{_HEIGHT}" fill="none" stroke="#7b8794"/></svg>'
-        f"<figcaption>{escape(title)}. {legend}</figcaption></figure>"
-    )
+    return chart.figure(title, legend, parts, labels)
+
+
+def payload_figures(design: Design, overview: PayloadMap, rows: tuple[Compliance, ...]) -> str:
+    """The gain of the best beam, and its C/I, with each served region in the colour of its beam."""
+    chart = _Map(design, design.shared_beams)
+    shapes = dict(chart.regions)
+    outlines = [f'<path d="{chart.land}" fill="none" stroke="white" stroke-opacity=".6" stroke-width=".6"/>']
+    numbers = []
+    for beam in design.shared_beams:
+        stroke = BEAM_COLOURS[((design.beams[beam].colour or 1) - 1) % len(BEAM_COLOURS)]
+        for shape in (shapes[region] for region in design.beams[beam].regions if region.is_served):
+            outlines.append(f'<path d="{chart.area(shape)}" fill="none" stroke="{stroke}" stroke-width="1.2"/>')
+            at = complex(chart.pixels(as_directions(shape.centroid)[0]))
+            numbers.append(f'<text x="{at.real:.0f}" y="{at.imag + 3:.0f}">{beam + 1}</text>')
+    figures = []
+    for quantity, (name, unit) in overview.names.items():
+        fills, key = [], []
+        for number, (level, fill, rings_deg) in enumerate(overview.bands(quantity)):
+            rings = "".join(chart.line(chart.view.uv(ring)) for ring in rings_deg)
+            fills.append(f'<path d="{rings}" fill="{fill}" fill-opacity=".85"/>')
+            top = _HEIGHT - 24 - 14 * number
+            key.append(f'<rect x="8" y="{top}" width="16" height="14" fill="{fill}" stroke="none"/>')
+            key.append(f'<text x="42" y="{top + 17}">{level:g}</text>')
+        worst = map(chart.cross, worst_rows(design, rows, quantity))
+        title = f"{name} of the best beam in {unit}, at the worst of any band's ends and middle"
+        legend = "Each served region is outlined in its beam's colour. The cross marks the least margin."
+        figures.append(chart.figure(title, legend, [*fills, *outlines, *worst], [*numbers, *key]))
+    return "".join(figures)

@@ -13,6 +13,7 @@ from . import achieved, required
 from .map import map_figure
 from .markup import numbered, verdict
 from .pattern import pattern_figures
+from .payload import payload_section
 from .plots import layout_svg, uv_svg
 from .stamp import Stamp
 
@@ -101,6 +102,8 @@ def report_html(
     rings = layout.as_rings()
     assumed = [*report.notes, *standing_assumptions(design)]
     trials = findings and findings.lines and achieved.studies(design, findings)
+    # A spot is told in a row of its payload's table.
+    described = [index for index, beam in enumerate(design.beams) if not (beam.colour and beam.regions[0].spot)]
     sections = {
         "Compliance as drawn" if trials else "Compliance": achieved.compliance_table(design, report),
         "Further trials": trials,
@@ -109,7 +112,8 @@ def report_html(
         "The array": achieved.layout_table(design, layout, report, layout_name),
         "Parts": design.feeds and layout.feeds_used and achieved.parts_table(design, layout),
         "Requirements": required.design_table(design),
-        **{_beam_title(design, index): _beam(design, layout, report, index) for index in range(len(design.beams))},
+        "Beams that are on at once": design.shared_beams and payload_section(design, layout, report),
+        **{_beam_title(design, index): _beam(design, layout, report, index) for index in described},
         "Rings": rings and achieved.ring_table(design, rings),
     }
     return "\n".join(

@@ -76,9 +76,11 @@ def design_table(design: Design) -> str:
     )
 
 
-def _region_in_words(region: Region) -> str:
+def region_in_words(region: Region) -> str:
     levels = [f"{KINDS[name].words} {level:g} {KINDS[name].unit}" for name, level in region.levels.items()]
     place = counted(len(region.places), "place") if region.places else "Its outline" if region.polygons else "The Earth"
+    if region.spot:
+        place = f"A cone {region.spot.width_deg:g}° across"
     if region.clearance_deg:
         place += f", beyond {region.clearance_deg:g}° from the served regions"
     return f"{place}, grown by any pointing error: {'; '.join(levels)}".replace("-", "−")
@@ -97,5 +99,5 @@ def beam_table(case: Case) -> str:
     if beam.min_directivity_dbi is not None:
         rows["Directivity floor"] = f"{beam.min_directivity_dbi:g} dBi ({space})"
     rows |= {each.words[0].upper() + each.words[1:]: each.limit_in_words() for each in beam.ratios}
-    regions = [(region.title(index), _region_in_words(region)) for index, region in enumerate(beam.regions)]
+    regions = [(region.title(index), region_in_words(region)) for index, region in enumerate(beam.regions)]
     return facts(rows) + (table(["Region", "Requirement"], regions) if regions else "")

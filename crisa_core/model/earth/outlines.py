@@ -28,6 +28,7 @@ _STEP_DEG_PER_KM = 1e-4
 # No outline moves further than this in uv when its needless points are dropped.
 _UV_TOLERANCE = 1e-6
 _SIDES_AT_ONCE = 50
+_SPOT_SIDES = 120  # its corners then lie 0.03 % outside its circle
 
 
 def polygons_of(shape: Shape) -> list[shapely.Polygon]:
@@ -170,9 +171,15 @@ def in_uv(view: View, ground: Shape) -> Shape:
     return united(polygons_of(projected)).simplify(_UV_TOLERANCE)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def region_in_uv(view: View, region: Region) -> Shape:
-    """What the array sees of a region's own outlines or places. Raises InputError."""
+    """What the array sees of a region's own outlines, places or spot. Raises InputError."""
+    if region.spot:
+        centre_deg = region.spot.centre_deg
+        is_in_sight = view.is_above_horizon(centre_deg) and view.is_in_front(centre_deg)
+        return shapely.Polygon(
+            as_pairs(view.cone(centre_deg, region.spot.width_deg, _SPOT_SIDES)) if is_in_sight else None
+        )
     if region.places:
         places_deg = np.array(region.places)
         is_seen = view.is_above_horizon(places_deg) & view.is_in_front(places_deg)

@@ -53,6 +53,16 @@ class View:
         rays = self._rays(_earth_fixed_km(place_deg))
         return rays[..., 0] + 1j * rays[..., 1]
 
+    def cone(self, place_deg: ArrayLike, width_deg: float, sides: int) -> ComplexArray:
+        """The corners of a polygon that just holds the cone of this full width around the direction to a place."""
+        axis = self._rays(_earth_fixed_km(place_deg))
+        across = _unit(np.cross(axis, [1, 0, 0] if abs(axis[0]) < 0.9 else [0, 1, 0]))
+        turn = np.linspace(0, 2 * np.pi, sides, endpoint=False)[:, None]
+        spread = np.tan(np.radians(width_deg / 2)) / np.cos(np.pi / sides)
+        rays = _unit(axis + spread * (np.cos(turn) * across + np.sin(turn) * np.cross(axis, across)))
+        uv = rays[:, 0] + 1j * rays[:, 1]
+        return np.where(rays[:, 2] > 0, uv, uv / np.abs(uv))
+
     def is_above_horizon(self, place_deg: ArrayLike) -> BoolArray:
         """Whether the satellite is, at each place."""
         points_km = _earth_fixed_km(place_deg)

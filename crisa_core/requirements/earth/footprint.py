@@ -15,6 +15,7 @@ import shapely
 from ...model import Amplifier, Beam, Design, Orbit, RealArray, sine
 from ...model.earth.outlines import Shape, as_directions, earth_in_uv, grown, region_in_uv, united
 from ...model.earth.view import View, view_from
+from ...model.limits import MAX_BEAMS
 from .zones import Patch, Sky, Zone
 
 # Sides in a quarter of a circle, where a shape is grown.
@@ -22,7 +23,7 @@ _ROUNDNESS = 32
 _VISIBLE = shapely.Point(0, 0).buffer(1, quad_segs=512)
 _OFF_THE_LIMB = 1e-4  # in uv
 
-Bound = Literal["floor", "ceiling", "isolation"]
+Bound = Literal["floor", "ceiling", "isolation", "ci"]
 
 
 class _Kind(NamedTuple):
@@ -37,6 +38,7 @@ KINDS = {
     "max_gain_dbi": _Kind("ceiling", "greatest gain", "dBi"),
     "max_eirp_dbw": _Kind("ceiling", "greatest EIRP", "dBW"),
     "isolation_db": _Kind("isolation", "isolation", "dB"),
+    "min_ci_db": _Kind("ci", "least C/I", "dB"),
 }
 
 
@@ -111,8 +113,7 @@ class Footprint:
         return 0.0 if whole.is_empty else float(1 - size(kept) / size(whole))
 
     @cached_property
-    def limits(self) -> list[Limit]:
-        """Those of every region that is in sight, and then that of an upper bound that has no lower one."""
+    def _every_limit(self) -> list[Limit]:
         limits = []
         for index, (region, shape) in enumerate(zip(self.beam.regions, self.shapes, strict=True)):
             if shape.is_empty:
@@ -126,6 +127,16 @@ class Footprint:
             kind: tuple[Bound, float, str] = ("isolation", 0.0, "dB") if is_relative else ("ceiling", 0.0, "dBi")
             limits.append(Limit(Sky(self.beam), *kind, "The mask", "upper bound", None))
         return limits
+
+    @cached_property
+    def limits(self) -> list[Limit]:
+        """On its own pattern: those of each region in sight, and then that of an upper bound with no lower one."""
+        return [limit for limit in self._every_limit if limit.bound != "ci"]
+
+    @cached_property
+    def ci_limits(self) -> list[Limit]:
+        """On its pattern against those of the other beams of its colour."""
+        return [limit for limit in self._every_limit if limit.bound == "ci"]
 
     def limits_of(self, bound: Bound) -> list[Limit]:
         """Its floors, its ceilings or its isolations."""
@@ -164,11 +175,11 @@ class Footprint:
 
 
 # Designs that differ in other ways share one, with the shapes that it has worked out.
-_shared = lru_cache(maxsize=64)(Footprint)
+_shared = lru_cache(maxsize=2 * MAX_BEAMS)(Footprint)
 
 
 def footprint_of(design: Design, beam: int) -> Footprint | None:
     """That of a beam, counted from 0; None if it has no regions."""
     if design.orbit is None or not design.beams[beam].regions:
         return None
-    return _shared(design.beams[beam], design.orbit, design.amplifier, design.conditions.pointing_deg)
+    return _shared(design.beams[beam], design.orbit, design.amplifier_for(beam), design.conditions.pointing_deg)

@@ -1,6 +1,7 @@
 """Regions that no array could satisfy. Each is refused by its name."""
 
 from itertools import product
+from typing import cast
 
 import numpy as np
 import shapely
@@ -30,7 +31,14 @@ def _refuse_misplaced(view: View, region: Region, field: str, title: str) -> Non
     if not region.is_served:
         return
     # The outline's own points come first, since the user knows those.
-    places_deg = np.vstack([*region.places, *region.polygons, shapely.get_coordinates(in_steps(view, ground))])
+    places_deg = np.vstack(
+        [
+            *([region.spot.centre_deg] if region.spot else []),
+            *region.places,
+            *region.polygons,
+            shapely.get_coordinates(in_steps(view, ground)),
+        ]
+    )
     tests = {
         "which the satellite cannot see; cut that part off, or move the satellite": view.is_above_horizon,
         "which lies behind the array; cut that part off, or move the aim": view.is_in_front,
@@ -92,3 +100,22 @@ def refuse_impossible_regions(design: Design, beam: int, most_elements: int) -> 
     for limit in footprint.limits_of("floor"):
         _refuse_too_high(limit, footprint.amplifier, most_elements, f"{field}[{limit.region}]")
     _refuse_overlaps(footprint, field)
+
+
+def refuse_shared_service(design: Design) -> None:
+    """Raises InputError. Where two beams of one colour both serve, their two ratios cannot both be over 0 dB."""
+    asked = [
+        (index, limit)
+        for index in design.shared_beams
+        if (footprint := footprint_of(design, index))
+        for limit in footprint.ci_limits
+    ]
+    shapes = [cast("Patch", limit.zone).shape for _, limit in asked]
+    for first, second in shapely.STRtree(shapes).query(shapes, "intersects").T if shapes else ():
+        (beam, own), (rival, other) = asked[first], asked[second]
+        if beam < rival and design.beams[beam].colour == design.beams[rival].colour and own.level + other.level > 0:
+            raise InputError.of(
+                f"beams[{rival}].colour",
+                f"is that of beam {beam + 1}, but {other.title} touches {own.title}, and no place can have its C/I "
+                "from both; give them different colours, or move them apart.",
+            )

@@ -14,6 +14,11 @@ _SAME_PLACE_WL = 0.01
 
 def refuse_other_positions(simulated_wl: ComplexArray, layout: Layout) -> None:
     """Raises InputError unless the layout is the array that was simulated, about any origin."""
+    if len(simulated_wl) == 1 < len(layout):
+        raise InputError(
+            f"That is one pattern, but the layout has {len(layout)} elements; simulate each port in turn, as the deck "
+            "for embedded patterns does."
+        )
     if len(simulated_wl) != len(layout):
         raise InputError(
             f"The embedded patterns are of {len(simulated_wl)} ports, but the layout has {len(layout)} elements; "
@@ -46,7 +51,7 @@ class EmbeddedPorts(Hardware):
             raise InputError.of(
                 "frequency_ghz",
                 f"is {design.frequency_ghz:g} GHz, but the embedded patterns are for {simulated_ghz:g} GHz; "
-                "change it back, or load patterns for this frequency.",
+                "change it back, or remove them and simulate this frequency.",
             )
 
     def refuse_layout(self, design: Design, layout: Layout) -> None:
