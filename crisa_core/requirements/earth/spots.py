@@ -15,7 +15,7 @@ from ...model import Checked, Circular, ComplexArray, Design, InputError, IntArr
 from ...model.earth.countries import country_named, homeland
 from ...model.earth.outlines import Shape, as_directions, as_pairs, earth_in_uv, in_uv, region_in_uv
 from ...model.earth.view import View, view_from, view_from_above
-from ...model.limits import MAX_BEAMS, MAX_LEVEL_DB, MAX_RADIUS_WL
+from ...model.limits import MAX_BEAMS, MAX_LEVEL_DB, MAX_UNFOLDED_RADIUS_WL
 from ...model.pattern import HORN_EFFICIENCY_PERCENT, LEAST_HORN_WL
 from .zones import even_beam_dbi
 
@@ -123,7 +123,7 @@ def _area_in_uv(design: Design, countries: Sequence[str], view: View) -> Shape:
 
 def _array_for(width_deg: float, reach: float) -> dict[str, Any]:
     """`reach` is the angle from the middle to the farthest edge of a spot."""
-    radius_wl = min(float(f"{_RADIUS_TIMES_WIDTH_WL_DEG / width_deg:.2g}"), MAX_RADIUS_WL)
+    radius_wl = min(float(f"{_RADIUS_TIMES_WIDTH_WL_DEG / width_deg:.2g}"), MAX_UNFOLDED_RADIUS_WL)
     horn_wl = min(radius_wl / _HORNS_ALONG_THE_RADIUS, _HORN_TIMES_REACH_WL / np.sin(min(reach, np.pi / 2)))
     horn = Circular(diameter_wl=float(f"{max(horn_wl, LEAST_HORN_WL):.2g}"), efficiency_percent=HORN_EFFICIENCY_PERCENT)
     array = {"aperture_radius_wl": max(radius_wl, 1), "min_spacing_wl": horn.diameter_wl, "element": horn.model_dump()}
