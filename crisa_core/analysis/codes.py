@@ -160,8 +160,9 @@ class _Mask:
                 level_db = radiator.exact_radiated_db(point)
             upper_db = np.minimum(upper_db, bounds.upper_db - total_db + level_db)
             lower_db = np.maximum(lower_db, bounds.lower_db - co_db + level_db)
-            if case.floor_dbi is not None:
-                needed_db = case.floor_dbi + _FLOOR_PAD_DB + radiator.exact_radiated_db(point)
+            if case.beam.floors:
+                floor_dbi = case.floor_dbi(point.shift, radiator.to_eirp_db(point))
+                needed_db = floor_dbi + _FLOOR_PAD_DB + radiator.exact_radiated_db(point)
                 floor_db[covered] = np.maximum(floor_db[covered], needed_db - co_db[covered])
         # Errors scatter one field everywhere, so a deep bound needs far more of its margin than a shallow one.
         scattered = np.linalg.norm(radiator.drives) * case.conditions.errors.noise(np.abs(uv))

@@ -6,11 +6,13 @@ A sidelobe's row then shows its whole shortfall: twice what `margin_db` shows.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..model import Compliance, Conditions, Design, TableReport, rounded
 from ..model.compliance import Kind
+from ..model.floors import Floor
 from ..model.polarisation import NAMES
 from ..requirements.cases import Case
 from ..requirements.operating import OperatingPoint
@@ -81,11 +83,21 @@ class BeamCompliance:
             else:
                 bound_db = reading.tightest.lower_db[metric]
                 figures = bound_db, bound_db + clearance_db
-            where = self._where(reading, f"at {angle_deg:.1f}°")
+            place = f"at {angle_deg:.1f}°"
+            lobe: dict[str, Any] = {}
+            if segment.bound == "upper" and reading.towards is not None and self._case.conditions.moves_pattern:
+                theta_deg, phi_deg = OperatingPoint(shift=complex(reading.towards[metric])).steering_deg
+                place += f" from the beam, towards θ {theta_deg:.1f}°, φ {phi_deg:.0f}°" if reading.point.shift else ""
+                lobe = {
+                    "towards_deg": (rounded(theta_deg), rounded(phi_deg)),
+                    "steering_deg": tuple(map(rounded, reading.point.steering_deg)),
+                    "frequency_percent": rounded(reading.point.frequency_percent),
+                }
+            where = self._where(reading, place)
             if self._case.level.is_free and segment.bound == "lower" and clearance_db == 0:
                 where = f"sets the level, {where}"
             row = self._row(segment.bound, segment.words, figures, self._case.level.unit, clearance_db, where)
-            yield replace(row, span_deg=segment.span_deg, angle_deg=angle_deg), segment.is_covered
+            yield replace(row, span_deg=segment.span_deg, angle_deg=angle_deg, **lobe), segment.is_covered
 
     def _ripple(self) -> Iterator[Compliance]:
         clearances_db = self._metrics.ripple_clearance_db(self._least_db)
@@ -138,21 +150,34 @@ class BeamCompliance:
         elif row.required:
             yield row
 
-    def _directivity(self) -> Iterator[Compliance]:
-        if (floor_dbi := self._case.floor_dbi) is None:
-            return
-        reading = min(self._readings, key=lambda each: each.directivity_dbi)
-        found_dbi = rounded(reading.directivity_dbi)
+    def _floor(self, floor: Floor) -> Compliance:
+        def figures(reading: Reading) -> tuple[float, float]:
+            found = reading.directivity_dbi + floor.is_eirp * reading.to_eirp_db
+            return float(floor.at(reading.point.steering_deg[0])), found
+
+        reading = max(self._readings, key=lambda each: np.subtract(*figures(each)))
+        required, found = figures(reading)
+        room_db = rounded(found - required)
         where = self._where(reading, f"at {reading.tightest.angle_deg[COVERED]:.1f}°")
         element = self._case.element
         co_polar = f"{NAMES[element.polarisation_in_use]} " if element.polarisation_in_use else ""
-        words = f"Least {co_polar}directivity in the coverage ({element.counted_space})"
-        row = self._row("directivity", words, (floor_dbi, found_dbi), "dBi", rounded(found_dbi - floor_dbi), where)
-        if self._case.lacks_directivity(found_dbi):
-            found = f"{found_dbi:g} dBi ({element.counted_space})"
-            miss = f"{self._subject} has {found}, under the floor of {floor_dbi:g} dBi."
-            row = replace(row, meets=False, shortfall=miss)
-        yield row
+        counting = "" if floor.is_eirp else f" ({element.counted_space})"
+        words = f"Least {co_polar}{floor.quantity} in the coverage{counting}"
+        row = self._row(
+            "eirp" if floor.is_eirp else "directivity", words, (required, found), floor.unit, room_db, where
+        )
+        at_a_scan = f" at {reading.point.steering_deg[0]:.3g}° of scan" if len(floor.points) > 1 else ""
+        has = f"{row.achieved:g} {floor.unit}{counting}{at_a_scan}"
+        miss = f"{self._subject} has {has}, under the floor of {row.required:g} {floor.unit}."
+        return row if row.meets else replace(row, shortfall=miss)
+
+    def _density(self) -> Iterator[Compliance]:
+        """It only restates the mask's rows, which tell of any miss."""
+        if unit := self._case.beam.density_unit:
+            reading = min(self._readings, key=lambda each: each.margin_db)
+            needed_db, room_db = self._case.beam.top_db(), _rounded_as_a_half(2 * reading.margin_db)
+            words = "Highest on-axis density that the upper bound allows"
+            yield self._row("density", words, (needed_db, needed_db + room_db), unit, room_db, self._where(reading))
 
     def _conditions(self) -> Iterator[Compliance]:
         words = self._case.conditions.in_words()
@@ -164,10 +189,16 @@ class BeamCompliance:
             yield self._margin_row("scan", f"Margin under {words['scan_deg']}{over}", self._readings)
 
     def rows(self) -> list[Compliance]:
-        """Those of the mask, then the spare margin, the directivity and the conditions."""
+        """Those of the mask, then the spare margin, the floors and the conditions."""
         mask = self._mask()
         is_told = any(row.shortfall for row in mask)
-        return [*mask, *self._margin(is_told), *self._directivity(), *self._conditions()]
+        return [
+            *mask,
+            *self._density(),
+            *self._margin(is_told),
+            *map(self._floor, self._case.beam.floors),
+            *self._conditions(),
+        ]
 
 
 def reflection_rows(design: Design, worst: Reflection | None) -> list[Compliance]:

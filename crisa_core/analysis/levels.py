@@ -21,7 +21,11 @@ class Levels(NamedTuple):
     def of(cls, found: Envelope, mask: Mask) -> "Levels":
         """Of an envelope over φ, in bounds that depend on its angle alone."""
         return cls(
-            found.theta_deg, found.low_db, found.high_db, mask.lower(found.theta_deg), mask.upper(found.theta_deg)
+            found.theta_deg,
+            found.low_db,
+            found.high_db,
+            mask.lower(found.theta_deg),
+            mask.upper_in_view(found.theta_deg),
         )
 
     def headroom_db(self) -> RealArray:

@@ -6,12 +6,12 @@ the mask; and on the horizon, in real space.
 
 from functools import cached_property
 from itertools import chain
-from operator import attrgetter
+from operator import attrgetter, methodcaller
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model import ComplexArray, Listener, Progress, RealArray, unheard
+from ..model import ComplexArray, Listener, Progress, RealArray, sine, unheard
 from ..requirements.cases import Case
 from ..requirements.operating import OperatingPoint, lattice, ratios
 from .metrics import COVERED, Reading
@@ -19,6 +19,8 @@ from .scanned import Patterns, ScannedPattern
 from .worst_case import Sweep, judge_worst_points
 
 _STEERINGS = 12, 24, 48  # on each circle of the dense lattice
+# A floor that slopes is followed on further circles, this far apart.
+_FLOOR_STEP_DEG = 4
 # Embedded patterns have lobes of their own at each steering, so all these are judged in full.
 _STEERINGS_WITH_PORTS = 6, 12, 24
 # Of each metric's tightest points at each judged point, so many are followed as lobes, and so many as edges.
@@ -31,7 +33,6 @@ _AT_THE_HORIZON = 0.999
 _FULL_LATTICE = 3, 6, 16
 # The worst of those then has its neighbours judged, at the half band and the scan over each of these.
 _FINENESSES = 3, 8
-_DECIDING = "margin_db", "directivity_dbi"
 
 
 class _Squeezed(NamedTuple):
@@ -43,7 +44,7 @@ class _Squeezed(NamedTuple):
 
 
 class MaskSweep(Sweep):
-    suspects = 5, 2  # for the margin, and for the directivity
+    suspects = 5, 2  # for the margin, and for the room over the floors
 
     def __init__(self, scanned: ScannedPattern) -> None:
         self.case = scanned.case
@@ -73,19 +74,22 @@ class MaskSweep(Sweep):
     def _squeezed(self) -> _Squeezed:
         """In true angle, an edge passes over the lobes as the beam is steered, too fast for any lattice.
 
-        It comes nearest to the beam when that is steered towards its side, and is farthest when steered away.
+        It comes nearest to the beam when that is steered towards its side, and is farthest when steered away. Likewise
+        a far lobe may come into a field of view only at the steering that faces it.
         """
         case = self.case
         scanned = self._scanned
-        if not scanned.squeezes_mask:
-            return _Squeezed(*np.empty((3, 0), complex))
-        found = []
+        found = [np.empty((3, 0), complex)]
         outwards = np.exp(1j * np.angle(scanned.offsets - case.mask.centre)).round(12)
         to_the_horizon = np.sqrt(np.maximum(1 - np.abs(scanned.offsets) ** 2, 0))
         own_shifts = outwards * to_the_horizon.clip(max=case.conditions.scan), -outwards * case.conditions.scan
         for ratio in ratios(case.conditions, 2):
-            views = [(case.uv_of(scanned.offsets, ratio, shift), shift) for shift in own_shifts]
-            views.append((scanned.peaks, scanned.turned_away(scanned.peaks, ratio)))
+            views = []
+            if scanned.squeezes_mask:
+                views += [(case.uv_of(scanned.offsets, ratio, shift), shift) for shift in own_shifts]
+                views.append((scanned.peaks, scanned.turned_away(scanned.peaks, ratio)))
+            if case.beam.field_of_view_deg and self.is_scanned:
+                views.append((scanned.peaks, scanned.facing(scanned.peaks)))
             for uv, shift in views:
                 _, values_db = scanned.measured(uv, ratio, shift)
                 values_db = values_db[[*scanned.metrics.upper, *scanned.metrics.lower]]
@@ -97,13 +101,19 @@ class MaskSweep(Sweep):
         if not self.is_scanned:
             return np.array([self._scanned.shift or 0j])
         lattice_shifts = self.case.space.steerings(self.case.conditions.scan, *_STEERINGS)
-        return np.append(lattice_shifts, np.unique(self._squeezed.shift))
+        on_floors = [
+            self.case.space.steerings(scan, _STEERINGS[0]) for scan in sine(self.case.floor_scans_deg(_FLOOR_STEP_DEG))
+        ]
+        return np.concatenate(
+            [lattice_shifts, np.unique(self._squeezed.shift), *(each[each != 0] for each in on_floors)]
+        )
 
-    def _figures(self, least_db: RealArray, dbi_offset_db: RealArray | float) -> RealArray:
+    def _figures(self, least_db: RealArray, dbi_offset_db: RealArray | float, floor_dbi: RealArray) -> RealArray:
         metrics = self._scanned.metrics
         return np.array(
             [
                 metrics.margin_db(least_db, dbi_offset_db),
+                least_db[COVERED] + dbi_offset_db - floor_dbi,
                 least_db[COVERED] + dbi_offset_db,
                 -metrics.ripple_db(least_db),
                 -metrics.sidelobe_db(least_db),
@@ -118,8 +128,12 @@ class MaskSweep(Sweep):
         self._lobes = np.unique(np.concatenate([self._lobes, *lobes]).round(4))
         towards = point.towards(np.concatenate([uv[:_FOLLOWED_EDGES] for uv in tight_uv]))
         self._offsets = np.union1d(self._offsets, self.case.offset_of(towards, point.shift).round(13))
-        self._on_the_horizon = np.append(self._on_the_horizon, towards[np.abs(towards) > _AT_THE_HORIZON])
-        return self._figures(reading.least_db, reading.dbi_offset_db)
+        self._on_the_horizon = np.append(
+            self._on_the_horizon, towards[np.abs(towards) > _AT_THE_HORIZON * self.case.view_radius]
+        )
+        return self._figures(
+            reading.least_db, reading.dbi_offset_db, self.case.floor_dbi(point.shift, reading.to_eirp_db)
+        )
 
     def estimates(self, ratio: float, shifts: ComplexArray) -> RealArray:
         scanned = self._scanned
@@ -137,7 +151,8 @@ class MaskSweep(Sweep):
         _, on_lobes_db = scanned.measured(lobes, ratio, shift, scanned.radiator.factors(lobes))
         _, on_edges_db = scanned.measured(np.hstack(moving), ratio, shift)
         least_db = scanned.metrics.least_db(np.concatenate([on_lobes_db, on_edges_db], axis=-1))
-        return self._figures(least_db, -scanned.radiator.radiated_db(ratio, shifts))
+        floor_dbi = self.case.floor_dbi(shifts, self.readings[0].to_eirp_db)
+        return self._figures(least_db, -scanned.radiator.radiated_db(ratio, shifts), floor_dbi)
 
 
 def worst_readings(scanned: ScannedPattern, progress: Listener) -> list[Reading]:
@@ -179,13 +194,14 @@ def _simulated_readings(patterns: Patterns, progress: Listener) -> list[Reading]
     case = patterns.case
     with_currents_held = worst_readings(patterns.with_currents_held(), unheard)
     points = lattice(case.conditions, case.space, *_FULL_LATTICE)
-    points += [min(with_currents_held, key=attrgetter(name)).point for name in _DECIDING]
+    deciding = attrgetter("margin_db"), methodcaller("floor_room_db", case)
+    points += [min(with_currents_held, key=figure).point for figure in deciding]
     readings: dict[OperatingPoint, Reading] = {}
     for done, point in enumerate(dict.fromkeys(points)):
         progress(Progress(done / len(points), "Judging the band and the scan"))
         readings[point] = patterns.reading(point)
     for fineness in _FINENESSES:
-        worst = [min(readings.values(), key=attrgetter(name)).point for name in _DECIDING]
+        worst = [min(readings.values(), key=figure).point for figure in deciding]
         for point in chain.from_iterable(_neighbours(case, each, fineness) for each in worst):
             readings[point] = readings.get(point) or patterns.reading(point)
     return list(readings.values())

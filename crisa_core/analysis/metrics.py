@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model import BoolArray, IntArray, RealArray, rounded
+from ..model import BoolArray, ComplexArray, IntArray, RealArray, rounded
+from ..requirements.cases import Case
 from ..requirements.level import Decibels
 from ..requirements.masks.protocol import BeamMask
 from ..requirements.operating import OperatingPoint
@@ -106,6 +107,8 @@ class Reading(NamedTuple):
     least_db: RealArray  # (metrics,)
     tightest: Levels  # (metrics,): the sample at which each is least
     dbi_offset_db: float
+    to_eirp_db: float = 0.0  # from directivity
+    towards: ComplexArray | None = None  # (metrics,): the direction in which each is least, if that is known
 
     @classmethod
     def of(
@@ -124,6 +127,10 @@ class Reading(NamedTuple):
     def directivity_dbi(self) -> float:
         """The least in the coverage."""
         return float(self.least_db[COVERED]) + self.dbi_offset_db
+
+    def floor_room_db(self, case: Case) -> float:
+        """How far that directivity is over all that the floors ask for here."""
+        return rounded(self.directivity_dbi - float(case.floor_dbi(self.point.shift, self.to_eirp_db)))
 
     @property
     def peak_dbi(self) -> float:

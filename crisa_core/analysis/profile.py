@@ -86,10 +86,10 @@ class ScannedBeam:
         self.extremes = [tightest_point(report), *lattice(case.conditions, case.space, 2, 3)]
 
     def level_db(self, point: OperatingPoint, offset: ComplexArray, part: Part = "total") -> RealArray:
-        """20 log10 |field| at offsets in the mask; NaN past the horizon."""
+        """20 log10 |field| at offsets in the mask; NaN past the horizon, or out of the field of view."""
         towards = self._case.towards(offset, point.shift)
         level_db = self._patterns.at(point).radiator.level_db(point.ratio * towards - point.shift, *point, part=part)
-        return np.where(np.abs(towards) <= HORIZON, level_db, np.nan)
+        return np.where(self._case.is_in_view(towards), level_db, np.nan)
 
     def placed(self, report: BeamReport, point: OperatingPoint) -> BeamReport:
         """The report, with the offsets that set the pattern's level at one operating point."""

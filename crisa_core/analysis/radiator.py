@@ -55,6 +55,14 @@ _PAST_THE_HORIZON = 1.05
 Factors = Array  # its first axes are those of its points
 
 
+def to_eirp_db(case: Case, layout: Layout, beam: int, point: OperatingPoint) -> float:
+    """What takes one beam's directivity to its EIRP; 0 if the amplifiers' power is not stated."""
+    if not case.amplifier.power_w:
+        return 0.0
+    mismatch_db = case.hardware.mismatch_db(layout, steered_drives(layout, beam, point.shift), point.ratio)
+    return case.to_eirp_db(layout.full_power_elements(beam)) - float(mismatch_db)
+
+
 class Radiator(ABC):
     group: IntArray | None = None  # of each element, in a mix
     has_ports = False  # whether each element has a pattern of its own
@@ -143,6 +151,10 @@ class Radiator(ABC):
     def steered(self, shift: complex) -> ComplexArray:
         """The drives, (N,), with a steering in their phases."""
         return self.drives * np.exp(-2j * np.pi * (self.position_wl.conj() * shift).real)
+
+    def to_eirp_db(self, point: OperatingPoint) -> float:
+        """What takes directivity to EIRP."""
+        return to_eirp_db(self.case, self._layout, self._beam, point)
 
     def current_gains(self, gains: ComplexArray) -> ComplexArray:
         """From the errors in the drives of some trials, (N, trials), to those in the currents."""

@@ -26,6 +26,7 @@ _PER_LOBE_ON_EDGES = 8
 _PER_LOBE_ON_THE_COVERAGE = 30
 _PER_LOBE_ON_COARSE_EDGES = 6
 _PER_LOBE_ON_THE_HORIZON = 4
+_PER_LOBE_ON_THE_VIEW = 14
 # Before each zoom, a sample may be this far from the truth, so whatever is this near to the tightest goes on.
 _DOUBTS_DB = 0.8, 0.2, 0.06, 0.02
 # The beam is smooth, so its samples are this many times closer to the truth than a lobe's.
@@ -111,6 +112,8 @@ class ScannedPattern:
         for axis, (first_deg, last_deg) in self._main_lobe_deg.items():
             angle_deg = self.case.mask.angle_deg(within_horizon(uv), axis)
             is_sidelobe |= (angle_deg <= first_deg) | (angle_deg >= last_deg)
+        if self.case.beam.field_of_view_deg:
+            is_sidelobe = is_sidelobe & self.case.is_in_view((uv + shift) / ratio)
         return levels, self.metrics.values_db(levels, is_sidelobe)
 
     def _zoomed(
@@ -143,7 +146,7 @@ class ScannedPattern:
     def _faced_db(self, uv: ComplexArray, factors: Factors | None = None) -> RealArray:
         """The level at each point, at the top of the band and the steering that faces it."""
         shift = self.facing(uv)
-        is_visible = np.abs((uv + shift) / self._top_ratio) <= 1
+        is_visible = np.abs((uv + shift) / self._top_ratio) <= self.case.view_radius
         return np.where(is_visible, self.radiator.level_db(uv, self._top_ratio, shift, factors), NULL_DB)
 
     def _near_tightest(self, values_db: RealArray, within_db: float) -> BoolArray:
@@ -233,6 +236,7 @@ class ScannedPattern:
         conditions = self.case.conditions
         edges = np.abs(_edges(self.case.mask, self.radiator.radius_wl))
         farthest = edges[edges < _AT_THE_HORIZON].max(initial=0) + conditions.scan
+        farthest = max(farthest, self.case.view_radius) if self.case.beam.field_of_view_deg else farthest
         return lobes_across_band(conditions, self.radiator.radius_wl, farthest)
 
     @property
@@ -266,9 +270,10 @@ class ScannedPattern:
     def _element_edges(self) -> ComplexArray:
         """The samples that stand still in real space."""
         radius_wl = self.radiator.radius_wl
-        return self.case.space.element_edges(
+        own = self.case.space.element_edges(
             self.case.element, radius_wl, _PER_LOBE_ON_THE_HORIZON, SHARP_BEND_DB_PER_DEG
         )
+        return np.append(own, self.case.view_edge(radius_wl, _PER_LOBE_ON_THE_VIEW))
 
     @cached_property
     def coarse_edges(self) -> ComplexArray:
@@ -314,7 +319,10 @@ class ScannedPattern:
         order = np.argsort(least_db, kind="stable")
         metric_of = metric_of[order]
         uv = _in_sight(uv[order], point)
-        reading = Reading.of(self.metrics, point, *self.measured(uv, *point), -self.radiator.exact_radiated_db(point))
+        levels, values_db = self.measured(uv, *point)
+        reading = Reading.of(self.metrics, point, levels, values_db, -self.radiator.exact_radiated_db(point))._replace(
+            to_eirp_db=self.radiator.to_eirp_db(point), towards=point.towards(uv[values_db.argmin(axis=1)])
+        )
         return Judged(reading, [uv[metric_of == metric] for metric in range(self.metrics.count)])
 
 

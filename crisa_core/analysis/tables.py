@@ -84,7 +84,8 @@ class BeamTable:
     def meets(self) -> bool:
         """Whether it keeps its mask, its floor, its ratios and any limit on its reflection, in sight."""
         fits_mask = self.margin_db >= self.case.spare_margin_db
-        falls_short = self.case.lacks_directivity(self.directivity_dbi) or self.reflects_too_much
+        is_under_a_floor = self.case.beam.floors and min(each.floor_room_db(self.case) for each in self.readings) < 0
+        falls_short = is_under_a_floor or self.reflects_too_much
         return self.is_in_sight and fits_mask and not falls_short
 
 

@@ -220,9 +220,7 @@ def standing(design: Design, result: Result) -> Standing:
     if report.meets:
         return Standing(True, True, report.margin_db)
     margins_db = [report.margin_db]
-    for beam, judged in zip(design.beams, report.beams, strict=True):
-        if beam.min_directivity_dbi is not None:
-            margins_db.append(judged.min_directivity_dbi - beam.min_directivity_dbi)
+    margins_db += [beam.floor_room_db for beam in report.beams if beam.floor_room_db is not None]
     margins_db += [row.margin for row in report.compliance if row.kind == "reflection"]
     if report.tables:
         margins_db.append(report.tables.margin_db)

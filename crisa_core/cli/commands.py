@@ -70,7 +70,7 @@ def _say(remarks: Iterable[str]) -> None:
 
 def _is_telling(row: Compliance) -> bool:
     """Rows that hold with room to spare, or that count faults and find none, are left to the report."""
-    if not row.meets or row.kind in ("margin", "region", "yield", "tables", "reflection"):
+    if not row.meets or row.kind in ("margin", "density", "region", "yield", "tables", "reflection"):
         return True
     is_trivial = row.required == row.achieved == 0 and row.beam is None
     return not is_trivial and row.margin <= _TELLING_ROOM.get(row.unit, 0)

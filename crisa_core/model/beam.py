@@ -1,18 +1,20 @@
-"""A beam: its mask, its regions and its floor on directivity."""
+"""A beam: its mask, its regions and its floors."""
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, SerializerFunctionWrapHandler, create_model, model_serializer, model_validator
 
+from .floors import FLOOR_FIELDS, Floor, StatedLevels
 from .limits import MAX_BEAMS, MAX_LEVEL_DB, MAX_REGIONS
-from .mask import NO_BOUND, Mask
+from .mask import NO_BOUND, SAME_ANGLE_DEG, Mask
 from .messages import validated
 from .polarisation import Polarisation
 from .ratios import RATIOS, PowerRatio
 from .regions import Region
 from .templates import one_sided
-from .values import Count, Name, Number
+from .values import Count, Name, Number, RealArray
 
 Theta = Annotated[Number, Field(ge=0, le=90)]
 Phi = Annotated[Number, Field(ge=-360, le=360)]
@@ -38,7 +40,12 @@ class Beam(_MaskWithRatios):
     colour: Annotated[Count, Field(ge=1, le=MAX_BEAMS)] | None = None
     # "db": the pattern may stand at any level against the bounds. "dbi": they bound its directivity.
     level_unit: Literal["db", "dbi"] = "db"
-    min_directivity_dbi: Annotated[Number, Field(ge=-100, le=100)] | None = None
+    # With one, bounds in dB are an EIRP density, and the lower one is the density that the link needs.
+    density_unit: Literal["dBW/4 kHz", "dBW/40 kHz", "dBW/MHz"] | None = None
+    min_directivity_dbi: StatedLevels | None = None
+    min_eirp_dbw: StatedLevels | None = None
+    # The upper bound holds only within this angle of boresight, wherever the beam is steered.
+    field_of_view_deg: Annotated[Number, Field(ge=0.1, le=90)] | None = None
     polarisation: Polarisation | None = None  # that which its lower bounds are on; by default the element's own
     steer_deg: tuple[Theta, Phi] | None = None  # the axis from which the bounds' angles are measured
     notches: Annotated[tuple[tuple[Theta, Phi, Theta, Level], ...], Field(max_length=50)] = ()  # (θ, φ, radius, dB)
@@ -68,9 +75,24 @@ class Beam(_MaskWithRatios):
             raise ValueError("has min_ci_db but no colour, so nothing interferes with it; give it a colour")
         if not self.has_mask and not self.is_round:
             raise ValueError("has steer_deg, notches or mask_y, which need both bounds; add them, or remove those")
-        if not self.has_mask and self.min_directivity_dbi is not None:
-            raise ValueError("has min_directivity_dbi, which needs a lower bound; give a region min_gain_dbi instead")
+        for floor in () if self.has_mask else self.floors:
+            instead = "min_eirp_dbw" if floor.is_eirp else "min_gain_dbi"
+            raise ValueError(f"has {floor.field}, which needs a lower bound; give a region {instead} instead")
+        for name in "field_of_view_deg", "density_unit":
+            if getattr(self, name) and not self.has_mask:
+                raise ValueError(f"has {name}, which needs both bounds; add them, or remove it")
+        if self.density_unit and self.level_unit == "dbi":
+            raise ValueError("has a density_unit, but its bounds are in dBi; remove one of them")
         return self
+
+    @property
+    def floors(self) -> list[Floor]:
+        """Those that it states over its mask's coverage."""
+        return [Floor(field, levels) for field in FLOOR_FIELDS if (levels := getattr(self, field)) is not None]
+
+    def upper_in_view(self, theta_deg: ArrayLike) -> RealArray:
+        is_in_view = np.abs(theta_deg) <= (self.field_of_view_deg or 90) + SAME_ANGLE_DEG
+        return np.where(is_in_view | (not self.is_round), self.upper(theta_deg), np.inf)
 
     @property
     def has_mask(self) -> bool:
@@ -100,7 +122,8 @@ class Beam(_MaskWithRatios):
 
     def about_boresight(self) -> "Beam":
         """Unsteered and without notches. Of a separable mask, the side of its x axis that reaches further."""
-        bounds = {}
+        # The field of view stays about boresight, so it does not turn with the mask.
+        bounds: dict[str, Any] = {"field_of_view_deg": None} if self.steer_deg or self.mask_y else {}
         if self.mask_y:
             middle_deg = sum(self.coverage_deg()) / 2
             shifted = {
@@ -108,7 +131,7 @@ class Beam(_MaskWithRatios):
                 for name, points in self
                 if name in Mask.model_fields
             }
-            bounds = dict(one_sided(validated(Mask, shifted)))
+            bounds |= dict(one_sided(validated(Mask, shifted)))
         return self.model_copy(update={"steer_deg": None, "notches": (), "mask_y": None} | bounds)
 
     @property
@@ -117,11 +140,14 @@ class Beam(_MaskWithRatios):
         return not (self.steer_deg or self.notches or self.mask_y)
 
     def as_shape(self) -> "Beam":
-        """With a free level. Of bounds in dBi, only the least directivity that they ask for is kept, as a floor."""
+        """With a free level, and with no EIRP, which depends on a count.
+
+        Of bounds in dBi, only the least directivity that they ask for is kept, as a floor.
+        """
+        beam = self.model_copy(update={"min_eirp_dbw": None}) if self.min_eirp_dbw is not None else self
         if self.level_unit == "db":
-            return self
+            return beam
         masks = [self, self.mask_y] if self.mask_y else [self]
-        floor_dbi = sum(min(level for _, level in mask.lower_db) for mask in masks)
-        if self.min_directivity_dbi is not None:
-            floor_dbi = max(floor_dbi, self.min_directivity_dbi)
-        return self.model_copy(update={"level_unit": "db", "min_directivity_dbi": floor_dbi})
+        least_dbi = sum(min(level for _, level in mask.lower_db) for mask in masks)
+        floor_dbi = beam.floors[0].shifted(0, least_dbi) if beam.floors else least_dbi
+        return beam.model_copy(update={"level_unit": "db", "min_directivity_dbi": floor_dbi})

@@ -7,7 +7,8 @@ from typing import Literal, SupportsFloat
 TOLERANCE_WL = 5e-5
 
 Kind = Literal[
-    "upper", "lower", "ripple", "margin", "directivity", "region", "ratio", "reflection",  # of a beam's pattern
+    "upper", "lower", "ripple", "margin", "density", "region", "ratio", "reflection",  # of a beam's pattern
+    "directivity", "eirp",  # its floors
     "spacing", "radius", "keep_out", "shape", "feeds", "amplitude", "phase_bits",  # of the hardware
     "band", "scan", "tables", "yield",  # under the conditions
 ]  # fmt: skip
@@ -31,10 +32,14 @@ class Compliance:
     angle_deg: float | None = None  # where in that segment it is worst
     region: int | None = None  # of the beam's regions, counted from 1
     place_deg: tuple[float, float] | None = None  # where on the Earth it is worst: longitude and latitude
+    # Under a band or a scan, for a segment of the upper bound: the worst direction, and the operating point.
+    towards_deg: tuple[float, float] | None = None  # θ and φ from boresight
+    steering_deg: tuple[float, float] | None = None
+    frequency_percent: float | None = None
 
     def figure(self, value: float) -> str:
         """One of its numbers, with the unit."""
-        digits = {"dB": ".2f", "dBi": ".2f", "dBW": ".2f", "λ": ".4g"}.get(self.unit, ".3g")
+        digits = ".2f" if self.unit.startswith("dB") else ".4g" if self.unit == "λ" else ".3g"
         gap = "" if self.unit in ("", "°") else " "
         return f"{value + 0.0:{digits}}{gap}{self.unit}"
 

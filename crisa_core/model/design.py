@@ -121,6 +121,8 @@ class Design(Checked):
     def _check_hardware(self) -> Self:
         if self.embedded and self.coupling:
             raise InputError.of("coupling", "is already in the embedded patterns; remove one of them.")
+        if self.amplifier.power_w is None and self.has_eirp:
+            raise InputError.of("amplifier.power_w", "is missing, and an EIRP needs it; give each element's power.")
         return self
 
     @model_validator(mode="after")
@@ -175,9 +177,8 @@ class Design(Checked):
             raise InputError.of("orbit", "is missing, and regions are seen from it; add its longitude_deg.")
         if self.is_line:
             raise InputError.of("geometry", "is a line, which cannot shape a beam to a region; choose a planar one.")
-        if self.amplifier.power_w is None and self.has_eirp:
-            raise InputError.of("amplifier.power_w", "is missing, and an EIRP needs it; give each element's power.")
-        if (points := sum(region.points for region in regions)) > MAX_DESIGN_POINTS:
+        # Every spot may spare the same outline.
+        if (points := sum(region.points for region in set(regions))) > MAX_DESIGN_POINTS:
             raise InputError(f"The regions have {points} points, past the limit of {MAX_DESIGN_POINTS}; simplify them.")
         return self
 
@@ -265,8 +266,9 @@ class Design(Checked):
 
     @property
     def has_eirp(self) -> bool:
-        """Whether any level of a region depends on the amplifiers' power, and so on the count."""
-        return any(region.has_eirp for beam in self.beams for region in beam.regions)
+        """Whether any level depends on the amplifiers' power, and so on the count."""
+        of_regions = any(region.has_eirp for beam in self.beams for region in beam.regions)
+        return of_regions or any(beam.min_eirp_dbw is not None for beam in self.beams)
 
     @property
     def is_separable(self) -> bool:

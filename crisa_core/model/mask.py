@@ -107,6 +107,10 @@ class Mask(Checked):
         """The upper bound in dB; +inf where there is none."""
         return _strictest_level(self.upper_db, 1, theta_deg)
 
+    def upper_in_view(self, theta_deg: ArrayLike) -> RealArray:
+        """The same for an unsteered beam, which may have none beyond its field of view."""
+        return self.upper(theta_deg)
+
     def lower(self, theta_deg: ArrayLike) -> RealArray:
         """The lower bound in dB; -inf where there is none."""
         return _strictest_level(self.lower_db, -1, theta_deg)

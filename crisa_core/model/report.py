@@ -36,10 +36,14 @@ class BeamReport:
     tightest_steering_deg: tuple[float, float] = (0.0, 0.0)  # θ and φ
     coverage_offset_db: float = 0.0  # add to 20 log10 |field| to rest the coverage on the lower bound
     level_unit: str = "db"  # as the beam's. With "dbi" the level is not free, and all three offsets are the same.
-    # The least over the band in the regions that it serves, if it has any. The EIRP needs the amplifiers' power.
+    # The least over the band in the regions that it serves, if it has any. The EIRP needs the amplifiers' power, and
+    # under a mask it is the least over the coverage and the scan.
     min_gain_dbi: float | None = None
     min_eirp_dbw: float | None = None
     min_ci_db: float | None = None  # the same, if other beams have its colour
+    floor_room_db: float | None = None  # the least over its floors on directivity and EIRP, if it has any
+    max_density_db: float | None = None  # the highest on-axis density that keeps under the upper bound
+    density_unit: str | None = None  # as the beam's
     directivity_over: str = FRONT  # or the whole sphere, where the element's file shows power behind it
     polarisation: Polarisation | None = None  # that which its least levels are of; None if the element has none
 
@@ -116,6 +120,11 @@ class Report:
             figures = f"margin {self.margin_db:.2f} dB, least gain in the served regions {min(gains_dbi):.2f} dBi"
         if eirps_dbw := [beam.min_eirp_dbw for beam in self.beams if beam.min_eirp_dbw is not None]:
             figures += f", least EIRP {min(eirps_dbw):.2f} dBW"
+        figures += "".join(
+            f", on-axis density allowed up to {beam.max_density_db:.2f} {beam.density_unit}"
+            for beam in self.beams
+            if beam.density_unit
+        )
         if ratios_db := [beam.min_ci_db for beam in self.beams if beam.min_ci_db is not None]:
             figures += f", least C/I {min(ratios_db):.2f} dB"
         if self.active_reflection_db is not None:

@@ -9,7 +9,6 @@ from .design import Design
 from .errors import InputError
 from .geometry import Free
 from .limits import MAX_COUPLED_ELEMENTS, MAX_UNFOLDED_RADIUS_WL
-from .regions import Amplifier
 
 
 def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
@@ -33,10 +32,11 @@ def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
         yield from ((f"beams[{index}].polarisation", "an element with both complex fields") for index in stated)
     if design.max_feed_kinds > 1 and not design.feeds:
         yield "max_feed_kinds", "a list of feeds"
+    if design.amplifier.loss_db and not (design.amplifier.power_w or design.has_regions):
+        yield "amplifier.loss_db", "an EIRP, or regions on the Earth"
     if not design.has_regions:
         of_regions = {
             "orbit": design.orbit,
-            "amplifier": design.amplifier != Amplifier(),
             "conditions.pointing_deg": design.conditions.pointing_deg,
         }
         yield from ((name, "regions on the Earth") for name, is_set in of_regions.items() if is_set)

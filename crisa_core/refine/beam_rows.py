@@ -3,6 +3,7 @@
     upper bound    ln |AF| - upper - level + share · slack
     lower bound    lower + level - ln |AF| + share · slack
     directivity    floor + ½ ln power - ln |AF| - element gain + slack
+    EIRP           the same, less ½ ln of the power of all the amplifiers
 
 `share` is the bounds' openness there. When the slack is the margin it is 1, and the floor takes no slack. Each row is
 then multiplied by a weight: 1 / √openness on a bound, so that a narrow ripple band holds, and a constant on the floor.
@@ -158,7 +159,9 @@ class BeamRows:
         penalty.add(weight * residual[near], fill, adjoint)
         return excess
 
-    def _add_floor(self, floor: float, lows: Samples, element_gain: RealArray, radiated: Radiated) -> None:
+    def _add_floor(
+        self, floor: float, floor_slopes: RealArray | float, lows: Samples, element_gain: RealArray, radiated: Radiated
+    ) -> None:
         penalty = self._penalty
         power = max(radiated.power, _LEAST_POWER)
         lack = floor + 0.5 * np.log(power) - lows.level - element_gain
@@ -170,7 +173,7 @@ class BeamRows:
         slack_column = penalty.slack_column
 
         def fill(block: RealArray) -> None:
-            block[:, columns] = weight * (0.5 / power * radiated.slopes() - lows.slopes(near))
+            block[:, columns] = weight * (floor_slopes + 0.5 / power * radiated.slopes() - lows.slopes(near))
             block[:, slack_column] = weight * share
 
         def adjoint(violation: RealArray, gradient: RealArray) -> None:
@@ -207,10 +210,13 @@ class BeamRows:
             highs = self._with_errors(highs, _UPPER)
             lows = self._with_errors(lows, _LOWER)
         self._add_mask(highs, lows)
-        if self._case is None or self._case.floor_dbi is None:
+        case = self._case
+        if case is None or not self._powers:
             return
-        floor = self._case.floor_dbi * NEPERS_PER_DB
-        if self._case.conditions.moves_pattern:
-            floor += _SCAN_PAD
-        for element_gain, radiated in zip(lows.element_gain, self._powers, strict=True):
-            self._add_floor(floor, lows, element_gain, radiated)
+        pad = _SCAN_PAD if case.conditions.moves_pattern else 0
+        for floor in case.beam.floors:
+            # An EIRP grows with the count, which some models vary.
+            to_eirp_db, slopes = (case.to_eirp_db(self._norm.size**2), -self._norm.slopes) if floor.is_eirp else (0, 0)
+            for point, element_gain, radiated in zip(case.power_points, lows.element_gain, self._powers, strict=True):
+                floor_dbi = float(floor.at(point.steering_deg[0])) - to_eirp_db
+                self._add_floor(floor_dbi * NEPERS_PER_DB + pad, slopes, lows, element_gain, radiated)

@@ -6,12 +6,15 @@ sources and the penalty.
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model import (
+    Amplifier,
     Beam,
+    BoolArray,
     ComplexArray,
     Conditions,
     Design,
@@ -24,10 +27,10 @@ from ..model import (
     power_db,
     sine,
 )
-from .directions import HORIZON, rotated, within_horizon
+from .directions import HORIZON, circle, rotated, within_horizon
 from .earth.footprint import Footprint, footprint_of
 from .hardware import Hardware, hardware_of
-from .level import Level
+from .level import Decibels, Level
 from .masks import mask_of
 from .masks.protocol import BeamMask, Bounds
 from .masks.radial import radial_mask
@@ -37,6 +40,10 @@ from .space import Space, space_of
 _AZIMUTHS_IN_A_HALF_TURN = 48
 _GOLDEN_RATIO = 0.618034
 _LEAST_ELEMENT_FIELD = 1e-4
+_NO_AMPLIFIER = Amplifier()
+# A search holds a sloping floor at its corners, and at scan angles that are at most this far apart; up to so many.
+_FLOOR_STEP_DEG = 21
+_MOST_FLOOR_ANGLES = 6
 
 
 def gain_db_of(field: ArrayLike) -> RealArray:
@@ -52,13 +59,14 @@ class Case:
     conditions: Conditions
     footprint: Footprint | None = None  # its regions on the Earth, which hold beside any mask
     max_reflection_db: float | None = None  # active, at any port
+    amplifier: Amplifier = _NO_AMPLIFIER
 
     @classmethod
     def of(cls, design: Design, beam: int) -> "Case":
         """Of one of a design's beams, counted from 0."""
         mask = mask_of(design, beam)
         limits = design.spare_margin_db, design.conditions, footprint_of(design, beam), design.max_active_reflection_db
-        return cls(mask, hardware_of(design, beam), *limits)
+        return cls(mask, hardware_of(design, beam), *limits, design.amplifier_for(beam))
 
     @classmethod
     def for_source(cls, design: Design, beam: Beam, space: Space | None = None) -> "Case":
@@ -111,18 +119,51 @@ class Case:
         return np.hypot(self.conditions.errors.noise(u), self.hardware.model_error)
 
     @property
-    def floor_dbi(self) -> float | None:
-        """The least directivity that is allowed in the coverage."""
-        return self.beam.min_directivity_dbi
-
-    @property
     def needs_power(self) -> bool:
         """Whether any of its requirements depends on the radiated power."""
-        return self.floor_dbi is not None or not self.level.is_free
+        return bool(self.beam.floors) or not self.level.is_free
 
-    def lacks_directivity(self, directivity_dbi: float) -> bool:
-        """Whether this least directivity in the coverage is under the floor."""
-        return self.floor_dbi is not None and directivity_dbi < self.floor_dbi
+    def to_eirp_db(self, elements: float) -> float:
+        """What takes directivity to EIRP, with so many at full power and with matched ports."""
+        return self.amplifier.total_dbw(elements) - self.amplifier.loss_db
+
+    def floor_dbi(self, shift: Shift, to_eirp_db: Decibels) -> RealArray:
+        """The least directivity that its floors allow in the coverage at each steering; 0 if it has none."""
+        scan_deg = arcsine_deg(np.abs(shift))
+        each_dbi = [floor.at(scan_deg) - floor.is_eirp * to_eirp_db for floor in self.beam.floors]
+        return np.max(np.broadcast_arrays(*each_dbi or [0 * scan_deg]), axis=0)
+
+    def floor_scans_deg(self, step_deg: float) -> RealArray:
+        """Inside the scan: the corners of any floor that slopes, and angles between them at most a step apart."""
+        scan_deg = self.conditions.scan_deg
+        corners_deg = [angle for floor in self.beam.floors if len(floor.points) > 1 for angle, _ in floor.points]
+        ends_deg = np.unique(np.clip([0, *corners_deg, scan_deg] if corners_deg else [0], 0, scan_deg))
+        spans = [
+            np.linspace(low, high, 1 + int(np.ceil((high - low) / step_deg)))[1:] for low, high in pairwise(ends_deg)
+        ]
+        return np.concatenate([np.empty(0), *spans])[:-1]
+
+    def standing_at(self, shift: complex) -> "Case":
+        """With no band or scan, and with the floors of one steering."""
+        floors = {floor.field: float(floor.at(arcsine_deg(abs(shift)))) for floor in self.beam.floors}
+        mask = replace(self.mask, beam=self.beam.model_copy(update=floors))
+        return replace(self, mask=mask, conditions=self.conditions.without("band_percent", "scan_deg"))
+
+    @property
+    def view_radius(self) -> float:
+        """The upper bound holds only for directions that are this near to boresight in uv."""
+        return float(sine(self.beam.field_of_view_deg or 90))
+
+    def is_in_view(self, towards: ComplexArray | RealArray) -> BoolArray:
+        """Whether the upper bound holds in each direction."""
+        return np.abs(towards) <= HORIZON * self.view_radius
+
+    def view_edge(self, radius_wl: float, per_lobe: float) -> ComplexArray:
+        """Directions along the edge of any field of view, close enough for this aperture."""
+        if self.view_radius == 1:
+            return np.empty(0, complex)
+        count = self.space.around_a_circle([8 + int(4 * np.pi * per_lobe * radius_wl * self.view_radius)])[0]
+        return circle(self.view_radius, count)
 
     @cached_property
     def coverage_edges(self) -> ComplexArray:
@@ -174,7 +215,7 @@ class Case:
         is_visible = np.abs(towards) <= HORIZON
         bounds = self.mask.at(self.offset_of(towards, shift))
         lower_db = np.where(is_visible, bounds.lower_db, -np.inf)
-        upper_db = np.where(is_visible, bounds.upper_db, np.inf)
+        upper_db = np.where(self.is_in_view(towards), bounds.upper_db, np.inf)
         return Bounds(bounds.angle_deg, lower_db, upper_db)
 
     def element_gain_db(self, uv: ComplexArray, ratio: float, shift: Shift, part: Part = "total") -> RealArray:
@@ -192,9 +233,11 @@ class Case:
     def power_points(self) -> tuple[OperatingPoint, ...]:
         """Where directivity is likely to be least or greatest: the ends of the band, at boresight and on the rim.
 
-        On a plane, a point on the rim stands for every azimuth of its steering.
+        A floor that slopes has some between those. On a plane, a point stands for every azimuth of its steering.
         """
-        rim = self.space.both_sides(np.array([self.conditions.scan]))
+        inner_deg = self.floor_scans_deg(_FLOOR_STEP_DEG)
+        inner_deg = inner_deg[:: 1 + len(inner_deg) // (_MOST_FLOOR_ANGLES + 1)]
+        rim = self.space.both_sides(np.append(sine(inner_deg), self.conditions.scan))
         shifts = sorted({0.0, *rim.tolist()})
         return tuple(OperatingPoint(ratio, complex(shift)) for ratio in ratios(self.conditions, 2) for shift in shifts)
 

@@ -16,7 +16,7 @@ import numpy as np
 from ..model import SHARP_BEND_DB_PER_DEG, ComplexArray, RealArray, arcsine_deg, sine
 from .bounds import FAR_DB, FieldBounds
 from .cases import Case, gain_db_of
-from .directions import HORIZON, visible
+from .directions import HORIZON, visible, within_horizon
 from .operating import OperatingPoint, lattice, ratios
 from .space import CUT
 
@@ -77,15 +77,15 @@ def _radial_cells(case: Case, u: RealArray, band: Sequence[float], steerings: Re
         is_visible = np.abs(towards) <= HORIZON
         low_db, high_db = gain_db_of(case.element_range(ratio, towards)) - case.scan_loss_db(ratio, shift)
         least_gain_db[index] = np.where(is_visible, low_db, FAR_DB)
-        most_gain_db[index] = np.where(is_visible, high_db, -FAR_DB)
+        most_gain_db[index] = np.where(case.is_in_view(towards), high_db, -FAR_DB)
         angle_deg[index] = case.mask.angle_deg(case.offset_of(towards, shift))
 
     swept_deg = _over_cells(np.minimum, angle_deg), _over_cells(np.maximum, angle_deg)
     lower_db, upper_db = case.beam.strictest_between(*swept_deg)
     least_gain_db = _over_cells(np.minimum, least_gain_db)
     most_gain_db = _over_cells(np.maximum, most_gain_db)
-    is_seen = most_gain_db > -FAR_DB
-    return _Fold(np.where(is_seen, lower_db, -np.inf), np.where(is_seen, upper_db, np.inf), least_gain_db, most_gain_db)
+    lower_db = np.where(least_gain_db < FAR_DB, lower_db, -np.inf)
+    return _Fold(lower_db, np.where(most_gain_db > -FAR_DB, upper_db, np.inf), least_gain_db, most_gain_db)
 
 
 def _radial_fold(case: Case, u: RealArray) -> _Fold:
@@ -153,7 +153,8 @@ def _squeezed_corners(case: Case, corners: RealArray) -> RealArray:
 def folded_corners_deg(case: Case) -> RealArray:
     """The angles, as `bounds_at_angles` takes them, at which a radial mask's folded bounds step or bend."""
     conditions = case.conditions
-    bends_deg = case.space.both_sides(case.element.corners_deg(SHARP_BEND_DB_PER_DEG))
+    view_deg = [case.beam.field_of_view_deg] if case.beam.field_of_view_deg else []
+    bends_deg = case.space.both_sides(np.append(case.element.corners_deg(SHARP_BEND_DB_PER_DEG), view_deg))
     if not conditions.moves_pattern:
         return np.union1d(case.beam.corners_deg(), bends_deg)
     # Whatever the space, the steerings along one cut are the extremes.
@@ -181,7 +182,7 @@ def bounds_at_angles(case: Case, theta_deg: RealArray, *, lenient: bool = False)
     least_gain_db, most_gain_db = gain_db_of(case.space.element_range(case.element, theta_deg))
     if lenient:
         least_gain_db, most_gain_db = most_gain_db, least_gain_db
-    fold = _Fold(case.beam.lower(theta_deg), case.beam.upper(theta_deg), least_gain_db, most_gain_db)
+    fold = _Fold(case.beam.lower(theta_deg), case.beam.upper_in_view(theta_deg), least_gain_db, most_gain_db)
     return _bounds(case, u, fold, [least_gain_db])
 
 
@@ -203,7 +204,11 @@ def bounds_at(case: Case, uv: ComplexArray) -> FieldBounds:
         fold = _planar_fold(case, uv, lattice(case.conditions, case.space, *_PLANAR_LATTICE))
     else:
         bounds = case.mask.at(uv)
-        fold = _Fold(bounds.lower_db, bounds.upper_db, *case.gains_db(uv, 1.0, 0j))
+        fold = _Fold(
+            bounds.lower_db,
+            np.where(case.is_in_view(within_horizon(uv)), bounds.upper_db, np.inf),
+            *case.gains_db(uv, 1.0, 0j),
+        )
     return _bounds(case, uv, fold, [fold.least_gain_db])
 
 
@@ -218,10 +223,12 @@ def folded_edges(case: Case, radius_wl: float, per_lobe: float) -> ComplexArray:
     """The points of the array factor at which the mask's edges are seen, at the extremes of band and scan."""
     conditions = case.conditions
     edges = visible(case.mask.edges(radius_wl, per_lobe))
+    view_edge = case.view_edge(radius_wl, per_lobe)
     if not conditions.moves_pattern:
-        return edges
+        return np.append(edges, view_edge)
     edges = edges[np.abs(edges) < _AT_THE_HORIZON]
     found = [case.uv_of(edges, *point) for point in lattice(conditions, case.space, *_EXTREMES_LATTICE)]
+    found.append(view_edge * (1 + conditions.half_band + conditions.scan / case.view_radius))
     if conditions.scans_in_true_angle:
         # Each part of an edge has steerings of its own that take it nearest to the beam, and farthest from it.
         seen = np.array([case.uv_of(edges, *point) for point in lattice(conditions, case.space, *_PLANAR_LATTICE)])

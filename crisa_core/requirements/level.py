@@ -19,7 +19,7 @@ Decibels = RealArray | float
 
 
 class Level(ABC):
-    unit: ClassVar[str]  # of the bounds
+    unit: str  # of the bounds
     is_free: ClassVar[bool]
 
     @abstractmethod
@@ -54,6 +54,16 @@ class FreeLevel(Level):
     ) -> RealArray:
         """The coverage rests on the lower bound. One that does not fit between its bounds is centred instead."""
         return np.minimum(covered_headroom_db + footroom_db, 0) / 2 - footroom_db
+
+
+class DensityLevel(FreeLevel):
+    """The bounds are an EIRP density. The power is set so that the beam has just that of the lower bound."""
+
+    def __init__(self, unit: str) -> None:
+        self.unit = unit
+
+    def centred_offset_db(self, headroom_db: RealArray, footroom_db: RealArray, dbi_offset_db: Decibels) -> RealArray:
+        return -footroom_db
 
 
 class DirectivityLevel(Level):

@@ -11,7 +11,6 @@ from numpy.linalg import LinAlgError
 from ..arrays.protocol import Geometry
 from ..model import BeamReport, Bound, Compliance, Conditions, Design, Result, SolverError, SourceLimits, listed
 from ..model.limits import MAX_RADIUS_WL
-from ..requirements.cases import Case
 from ..requirements.compiled import requirements_of
 from ..requirements.hardware import hardware_of
 from ..sources.source import FEASIBLE_WITHIN_DB, SourceFamily
@@ -72,9 +71,9 @@ def _relaxations(design: Design, result: Result, elements: int | None, count: in
         yield "the keep-out bands bind: narrow or move them.", design.replace(keep_out_wl=[]), count
     if design.keep_out_strips:
         yield "the keep-out strips bind: narrow or move them.", design.replace(keep_out_strips=[]), count
-    if any(beam.min_directivity_dbi is not None for beam in design.beams):
-        free = [beam | {"min_directivity_dbi": None} for beam in design.to_dict()["beams"]]
-        yield "the directivity floor binds: lower it.", design.replace(beams=free), count
+    for field, quantity in {floor.field: floor.quantity for beam in design.beams for floor in beam.floors}.items():
+        free = [beam | {field: None} for beam in design.to_dict()["beams"]]
+        yield f"the {quantity} floor binds: lower it.", design.replace(beams=free), count
 
 
 def _shortfall_db(row: Compliance) -> float:
@@ -128,8 +127,9 @@ def _guess(geometry: Geometry[Any], result: Result, elements: int | None, *, ref
                     return f"Most likely the condition of {words} binds: a source would do without it, but the {missed}"
             return f"Most likely the {size} binds: the {source_miss(design, beam, family)}"
         best_dbi = family.report.min_directivity_dbi
-        if Case.for_source(design, case.beam).lacks_directivity(best_dbi):
-            what = "directivity floor" if case.lacks_directivity(best_dbi) else "lower bound's level"
+        if (family.report.floor_room_db or 0) < 0:
+            is_the_bound = case.beam.as_shape().min_directivity_dbi != case.beam.min_directivity_dbi
+            what = "lower bound's level" if is_the_bound else "directivity floor"
             return (
                 f"Most likely the {what} binds: "
                 f"the best continuous source gives only {best_dbi:.2f} dBi ({design.element.counted_space})."

@@ -46,9 +46,7 @@ class _ExactlySteered(Conditions):
 
 
 def _with_more_gain(beam: Beam, step_db: float) -> Beam:
-    changes: dict[str, object] = {}
-    if beam.min_directivity_dbi is not None:
-        changes["min_directivity_dbi"] = beam.min_directivity_dbi + step_db
+    changes: dict[str, object] = {floor.field: floor.shifted(step_db) for floor in beam.floors}
     if beam.level_unit == "dbi":
         # Unsteered, nothing is lost, so the upper bound stays.
         step_db = min(step_db, beam.least_gap_db() / 2)

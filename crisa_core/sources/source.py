@@ -97,10 +97,14 @@ class Source:
         levels = Levels(arcsine_deg(bounds.u), level_db, level_db, bounds.lower_db, bounds.upper_db)
         least_db = (levels.covered_db() + bounds.element_gain_db).min(axis=1)
         radiated_db = [self.basis.radiated_db(self.coefficients, case, point) for point in case.power_points]
-        directivity_dbi = round(float((least_db - radiated_db).min()), 3)
+        each_dbi = (least_db - radiated_db).round(3)
+        floors_dbi = case.floor_dbi(np.array([point.shift for point in case.power_points]), 0.0)
+        room_db = round(float((each_dbi - floors_dbi).min()), 3) if case.beam.floors else None
         margin_db = round(levels.margin_db(), 3)
-        meets = margin_db >= 0 and not case.lacks_directivity(directivity_dbi)
-        return replace(nominal, meets=meets, margin_db=margin_db, min_directivity_dbi=directivity_dbi)
+        meets = min(margin_db, room_db or 0) >= 0
+        return replace(
+            nominal, meets=meets, margin_db=margin_db, min_directivity_dbi=float(each_dbi.min()), floor_room_db=room_db
+        )
 
 
 def visible_quadrature(radius_wl: float) -> tuple[RealArray, RealArray]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model import Beam, BeamReport, Bound, Circular, Design, InputError, Report, counted
+from ..model.floors import Floor
 from ..model.limits import MAX_PHASE_BITS
 from ..model.pattern import LEAST_HORN_WL
 from ..requirements.hardware import hardware_of
@@ -131,12 +132,15 @@ def _wider_ripple(beam: Beam, step_db: float) -> Iterator[_Setting]:
 
 
 def _lower_floor(beam: Beam, step_db: float) -> Iterator[_Setting]:
-    if (floor_dbi := beam.min_directivity_dbi) is not None and step_db / 2 <= _MOST_FLOOR_STEP_DB:
-        lower_dbi = round(floor_dbi - step_db / 2, 1)
-        yield (
-            f"Lower the directivity floor to {lower_dbi:g} dBi (now {floor_dbi:g})",
-            {"min_directivity_dbi": lower_dbi},
-        )
+    if beam.floors and step_db / 2 <= _MOST_FLOOR_STEP_DB:
+        lower = [Floor(floor.field, floor.shifted(-round(step_db / 2, 1))) for floor in beam.floors]
+        parts = [
+            f"the {floor.quantity} floor to {then.in_words()} (now {floor.points[0][1]:g})"
+            if len(floor.points) == 1
+            else f"the {floor.quantity} floor by {_db(round(step_db / 2, 1))} at every scan angle"
+            for floor, then in zip(beam.floors, lower, strict=True)
+        ]
+        yield f"Lower {' and '.join(parts)}", dict(lower)
 
 
 def _closer(design: Design, ratio: float) -> Iterator[_Setting]:
@@ -227,9 +231,13 @@ def _as_it_is(design: Design, report: Report) -> Iterator[_Setting]:
             drop_db = math.ceil(20 * lack_db + 0.1) / 10
             fields["lower_db"] = _shifted(beam.lower_db, -drop_db)
             parts.append(f"the lower bound{whose} by {_db(drop_db)}")
-        if beam.min_directivity_dbi is not None and judged.min_directivity_dbi < beam.min_directivity_dbi:
-            fields["min_directivity_dbi"] = math.floor(10 * judged.min_directivity_dbi) / 10
-            parts.append(f"the directivity floor{whose} to {fields['min_directivity_dbi']:g} dBi")
+        rooms_db: dict[str, float] = {row.kind: row.margin for row in report.compliance if row.beam == number}
+        for floor in beam.floors:
+            if (room_db := rooms_db[floor.quantity.lower()]) < 0:
+                fields[floor.field] = floor.shifted(math.floor(10 * room_db) / 10)
+                parts.append(
+                    f"the {floor.quantity} floor{whose} to {Floor(floor.field, fields[floor.field]).in_words()}"
+                )
     if parts and design.spare_margin_db - report.margin_db <= _MOST_RIPPLE_STEP_DB:
         yield f"Lower {' and '.join(parts)}", {"beams": beams}
 
@@ -243,7 +251,7 @@ class _Dials:
         self._index = min(range(len(design.beams)), key=lambda at: (report.beams[at].meets, report.beams[at].margin_db))
         self._beam = design.beams[self._index]
         self._judged = report.beams[self._index]
-        self._lack_dbi = (self._beam.min_directivity_dbi or -math.inf) - self._judged.min_directivity_dbi
+        self._lack_dbi = -math.inf if self._judged.floor_room_db is None else -self._judged.floor_room_db
         boldness = min(max(_LEAST_BOLDNESS, -self._judged.margin_db, self._lack_dbi / 2), _MOST_BOLDNESS)
         self._steps_db = [math.ceil(2 * boldness * each) / 2 for each in _STEPS_DB]
         self._ratios = [each ** math.sqrt(boldness) for each in _RATIOS]

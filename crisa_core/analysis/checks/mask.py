@@ -20,6 +20,7 @@ from ..mask_sweep import readings_over_band_and_scan
 from ..metrics import Metrics, Reading
 from ..monte_carlo import Draws, MonteCarlo, Tight, worst_trials
 from ..profile import Sampler, mask_angles, sampler
+from ..radiator import to_eirp_db
 from ..scanned import MainLobe, Patterns
 from ..tables import Table
 from .mask_trials import mask_trials
@@ -47,7 +48,8 @@ def resolve(sample: Sampler, mask: BeamMask, theta_deg: RealArray) -> Envelope:
     """Sample a pattern at these angles and at the mask's corners, then home in on the tightest places."""
     metrics = Metrics(mask)
     covered_deg = np.linspace(*mask.beam.coverage_deg(), _COVERAGE_SAMPLES)
-    found = sample(np.unique(np.concatenate([theta_deg, mask.beam.corners_deg(), covered_deg])))
+    view_deg = mask.space.both_sides(np.array([mask.beam.field_of_view_deg] if mask.beam.field_of_view_deg else []))
+    found = sample(np.unique(np.concatenate([theta_deg, mask.beam.corners_deg(), covered_deg, view_deg])))
     for _ in range(2):
         rows_db = metrics.values_db(Levels.of(found, mask.beam))
         dips = [_dips(found.theta_deg, each) for each in rows_db if np.isfinite(each.min())]
@@ -70,11 +72,15 @@ def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamRep
     tightest = min(readings, key=lambda each: each.margin_db)
     margin_db = rounded(tightest.margin_db)
     directivity_dbi = rounded(min(each.directivity_dbi for each in readings))
-    sidelobe_db = max(beam_figures.sidelobe_db(found, case.beam), float(metrics.sidelobe_db(least_db).max()))
+    sidelobe_db = float(metrics.sidelobe_db(least_db).max())
+    if not case.beam.field_of_view_deg:
+        sidelobe_db = max(sidelobe_db, beam_figures.sidelobe_db(found, case.beam))
+    floor_room_db = min(each.floor_room_db(case) for each in readings) if case.beam.floors else None
+    eirp_dbw = rounded(min(each.directivity_dbi + each.to_eirp_db for each in readings))
     beamwidth_deg = beam_figures.beamwidth_deg(found, case.beam)
     return BeamReport(
         name=case.beam.name,
-        meets=margin_db >= case.spare_margin_db and not case.lacks_directivity(directivity_dbi),
+        meets=margin_db >= case.spare_margin_db and (floor_room_db or 0) >= 0,
         margin_db=margin_db,
         tightest_upper_deg=rounded(tightest.tightest_deg(metrics.upper)),
         tightest_lower_deg=rounded(tightest.tightest_deg(metrics.lower)),
@@ -84,6 +90,10 @@ def beam_report(case: Case, found: Envelope, readings: list[Reading]) -> BeamRep
         sidelobe_db=rounded(sidelobe_db) if np.isfinite(sidelobe_db) else None,
         beamwidth_deg=None if beamwidth_deg is None else rounded(beamwidth_deg),
         level_unit=case.beam.level_unit,
+        min_eirp_dbw=eirp_dbw if case.amplifier.power_w else None,
+        floor_room_db=floor_room_db,
+        max_density_db=rounded(case.beam.top_db() + 2 * tightest.margin_db) if case.beam.density_unit else None,
+        density_unit=case.beam.density_unit,
         **tightest_fields(tightest.point),
         **nominal.offsets_db(),
     )
@@ -109,8 +119,9 @@ def _read_beam(case: Case, layout: Layout, beam: int, progress: Listener) -> tup
     found = resolve(sampler(case, radiating, beam, pattern), case.mask, angles_deg)
 
     readings = []
-    if case.mask.radial:
-        readings.append(read_envelope(found, case.mask, pattern.dbi_offset_db()))
+    if case.mask.radial and not case.beam.field_of_view_deg:
+        nominal = read_envelope(found, case.mask, pattern.dbi_offset_db())
+        readings.append(nominal._replace(to_eirp_db=to_eirp_db(case, layout, beam, nominal.point)))
         if not case.conditions.moves_pattern:
             return found, readings
     patterns = Patterns(case, layout, beam, main_lobe_deg=_main_lobe_deg(case, radiating, beam, pattern, found))
@@ -140,5 +151,11 @@ class MaskCheck(Check):
         return worst_trials(by_table)
 
     def standing_assumptions(self) -> Iterator[str]:
-        if self.case.level.is_free:
+        beam = self.case.beam
+        if beam.field_of_view_deg:
+            yield f"Nothing is asked of the pattern beyond {beam.field_of_view_deg:g}° from boresight."
+        if beam.density_unit:
+            yield "The power is set afresh at each frequency and steering, so that the on-axis density stays the same."
+            yield "The mask is held at every φ, which is stricter than a rule for the geostationary arc."
+        elif self.case.level.is_free:
             yield "A mask in dB may stand at any level, at each frequency and steering."

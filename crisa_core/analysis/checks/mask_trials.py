@@ -1,4 +1,4 @@
-"""Monte Carlo trials of one beam against its mask and its floor on directivity. `watch.py` chooses the points."""
+"""Monte Carlo trials of one beam against its mask and its floors. `watch.py` chooses the points."""
 
 import numpy as np
 
@@ -42,17 +42,21 @@ def _keeps_floor(
 ) -> BoolArray:
     """For each trial, from its least level in the coverage at each operating point, (points, trials)."""
     keeps = np.ones(gains.shape[1], bool)
-    if radiator.case.floor_dbi is None:
+    if not radiator.case.beam.floors:
         return keeps
+    # Dead elements and errors of gain change the power that is sent, and so the EIRP.
+    powers = np.abs(radiator.drives) ** 2
+    sent_db = power_db(powers @ np.abs(gains) ** 2 / powers.sum())
+    over_db = least_db - [radiator.case.floor_dbi(each.shift, radiator.to_eirp_db(each) + sent_db) for each in points]
     if not radiator.is_paired:
-        for point, level_db in zip(points, least_db, strict=True):
-            keeps &= level_db - mean_radiated_db(radiator, point, gains) >= radiator.case.floor_dbi
+        for point, level_db in zip(points, over_db, strict=True):
+            keeps &= level_db >= mean_radiated_db(radiator, point, gains)
         return keeps
     first = points[0]
     change_db = paired_radiated_db(radiator, first, gains) - radiator.radiated_db(first.ratio, np.array([first.shift]))
     doubt_db = _POWER_DOUBT * np.abs(change_db).max()
-    for point, level_db in zip(points, least_db, strict=True):
-        clearance_db = level_db - radiator.exact_radiated_db(point) - radiator.case.floor_dbi
+    for point, level_db in zip(points, over_db, strict=True):
+        clearance_db = level_db - radiator.exact_radiated_db(point)
         keeps &= clearance_db - change_db > -doubt_db
         if len(unsure := np.flatnonzero(keeps & (clearance_db - change_db < doubt_db))):
             drawn_db = radiator.radiated_db(point.ratio, np.array([point.shift]))

@@ -11,7 +11,7 @@ a few views: operating points that differ for each point of the array factor, su
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -108,7 +108,7 @@ class MaskConstraint(Constraint):
 
     def rows(self, penalty: Penalty, index: int, norm: ExcitationNorm, power: Power) -> BeamRows:
         def radiated(number: int) -> Radiated:
-            return power(self.power_points[number], False)
+            return power(self.power_points[number], self.case.beam.min_eirp_dbw is not None)
 
         return BeamRows(penalty, index, _NO_COLUMNS, norm, self.case, radiated, self.case.beam.top_db())
 
@@ -163,7 +163,7 @@ class SteeredMaskConstraint(Constraint):
 
     @cached_property
     def _still(self) -> Case:
-        return replace(self.case, conditions=self.case.conditions.without("band_percent", "scan_deg"))
+        return self.case.standing_at(self.own_point.shift)
 
     @property
     def power_points(self) -> tuple[OperatingPoint, ...]:
@@ -171,7 +171,7 @@ class SteeredMaskConstraint(Constraint):
 
     def rows(self, penalty: Penalty, index: int, norm: ExcitationNorm, power: Power) -> BeamRows:
         def radiated(_: int) -> Radiated:
-            return power(self.own_point, False)
+            return power(self.own_point, self.case.beam.min_eirp_dbw is not None)
 
         return BeamRows(penalty, index, _NO_COLUMNS, norm, self._still, radiated, self.case.beam.top_db())
 
@@ -182,7 +182,7 @@ class SteeredMaskConstraint(Constraint):
         ratio, shift = self.own_point
         own = self.case.towards(self.case.mask.edges(radius_wl, per_lobe / _OWN_EDGE_COARSENESS), shift)
         horizon = self.case.space.element_edges(self.case.element, radius_wl, per_lobe / _OWN_EDGE_COARSENESS**2)
-        uv = ratio * visible(own, horizon)
+        uv = ratio * visible(own, horizon, self.case.view_edge(radius_wl, per_lobe / _OWN_EDGE_COARSENESS))
         return uv, self.limits_at(uv, radius_wl)
 
 

@@ -51,8 +51,8 @@ class GridRows(Rows):
         self._sums_pairs = needs_pairs and (has_ratios or any(each.power_points for each in constraints))
 
     def sample(self, per_lobe: float) -> None:
-        # Only an EIRP depends on the count, so without one every count shares a sampling.
-        elements = self._full_power_elements if self._design.has_eirp else 1
+        # Only a region's bounds on EIRP depend on the count, so without those every count shares a sampling.
+        elements = self._full_power_elements if self._design.has_eirp and self._design.has_regions else 1
         sectors = self._parametrisation.pattern_fold
         self._sampling = shared_sampling(
             self._design, self._radius_wl, per_lobe, sectors, elements, self._reach, self._sums_pairs

@@ -103,7 +103,7 @@ def _target(case: Case, x_wl: RealArray, y_wl: RealArray, bounds: FieldBounds) -
     if case.level.is_free:
         return Target(field, bounds)
     # The floor is left to the verdict here too, since a plane's folded bounds keep no gain for each power point.
-    mask = replace(case.mask, beam=case.beam.model_copy(update={"min_directivity_dbi": None}))
+    mask = replace(case.mask, beam=case.beam.model_copy(update={floor.field: None for floor in case.beam.floors}))
     matrices = [
         power_matrix(case.element.at_frequency(ratio), ratio * (x_wl + 1j * y_wl), shift / ratio)
         for ratio, shift in case.power_points

@@ -29,7 +29,7 @@ _LEAST_AMPLITUDE = 0.01
 def needs_refining(design: Design) -> bool:
     """Whether `excitations_to_try` cannot serve."""
     is_large = len(design.arrangement.positions_wl()[0]) > MAX_FITTED_ELEMENTS and not design.is_separable
-    return is_large or design.needs_own_phases
+    return is_large or design.needs_own_phases or (design.has_eirp and not design.is_line)
 
 
 def _first_guess(design: Design, position_wl: ComplexArray, rng: np.random.Generator) -> ComplexArray:

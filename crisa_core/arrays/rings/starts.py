@@ -46,14 +46,10 @@ def _radii_wl(design: Design) -> Iterator[float]:
         yield largest_wl * _RADIUS_RATIO**step
 
 
-def _shortfall_db(design: Design, families: Start) -> float:
+def _shortfall_db(families: Start) -> float:
     """The most by which any beam's source misses its mask, or the directivity that the mask or its floor asks for."""
-    shortfalls_db = []
-    for beam, family in zip(design.beams, families, strict=True):
-        shortfalls_db.append(-family.report.margin_db)
-        if floor_dbi := beam.as_shape().min_directivity_dbi:
-            shortfalls_db.append(floor_dbi - family.report.min_directivity_dbi)
-    return max(shortfalls_db)
+    rooms_db = (room_db for each in families for room_db in (each.report.margin_db, each.report.floor_room_db))
+    return -min(room_db for room_db in rooms_db if room_db is not None)
 
 
 def source_ladder(design: Design) -> list[Start]:
@@ -71,13 +67,13 @@ def source_ladder(design: Design) -> list[Start]:
             ladder.append(
                 [circular_source(design, beam, radius_wl, persist=False) for beam in range(len(design.beams))]
             )
-            shortfall_db = _shortfall_db(design, ladder[-1])
+            shortfall_db = _shortfall_db(ladder[-1])
             skip = step + 1 + bisect_left(_SKIPPING_SHORTFALLS_DB, shortfall_db)
             if shortfall_db < 0.05:
                 enough_wl = min(enough_wl, _USEFUL_SPAN * radius_wl)
     if not ladder:
         raise SolverError("The solver found no source at any radius; try a slightly different mask.")
-    useful = [each for each in ladder if _shortfall_db(design, each) < _NEAR_MISS_DB] or ladder[-2:]
+    useful = [each for each in ladder if _shortfall_db(each) < _NEAR_MISS_DB] or ladder[-2:]
     return [closest_flips(each)[0] if len(each) > 1 else each for each in useful]
 
 

@@ -8,7 +8,6 @@ from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
 from ...requirements.earth.footprint import KINDS
 from ...requirements.hardware import hardware_of
-from ...requirements.level import LEVELS
 from ..patterns.summary import element_summary
 from .markup import facts, table
 
@@ -57,7 +56,7 @@ def design_table(design: Design) -> str:
         {
             "Frequency": _frequency_in_words(design),
             "Satellite": design.orbit and design.orbit.in_words(),
-            "Amplifiers": design.orbit and design.amplifier.in_words(),
+            "Amplifiers": (design.orbit or design.amplifier.power_w) and design.amplifier.in_words(),
             "Geometry": ruler.reworded(design.arrangement.in_words()),
             "Element": not design.embedded
             and ruler.reworded(" ".join(element_summary(each, design.frequency_ghz) for each in design.element.parts)),
@@ -92,12 +91,17 @@ def beam_table(case: Case) -> str:
     beam = mask.beam
     rows: dict[str, object] = {}
     for name, points in mask.named_bounds().items():
-        rows[name] = points and _segments(points, LEVELS[beam.level_unit].unit)
+        rows[name] = points and _segments(points, mask.level.unit)
     if beam.level_unit == "dbi":
         rows["Levels"] = f"Directivity ({space})"
     rows |= mask.in_words()
-    if beam.min_directivity_dbi is not None:
-        rows["Directivity floor"] = f"{beam.min_directivity_dbi:g} dBi ({space})"
+    for floor in beam.floors:
+        rows["EIRP floor" if floor.is_eirp else "Directivity floor"] = floor.in_words() + f" ({space})" * (
+            not floor.is_eirp
+        )
+    rows["Field of view"] = (
+        beam.field_of_view_deg and f"The upper bound holds within {beam.field_of_view_deg:g}° of boresight"
+    )
     rows |= {each.words[0].upper() + each.words[1:]: each.limit_in_words() for each in beam.ratios}
     regions = [(region.title(index), region_in_words(region)) for index, region in enumerate(beam.regions)]
     return facts(rows) + (table(["Region", "Requirement"], regions) if regions else "")

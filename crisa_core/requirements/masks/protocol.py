@@ -13,7 +13,7 @@ import numpy as np
 
 from ...model import Beam, Bound, ComplexArray, Element, Isotropic, Mask, RealArray
 from ..directions import half_side, visible
-from ..level import LEVELS, Level
+from ..level import LEVELS, DensityLevel, Level
 from ..space import DISC, Space
 from .segments import Segments
 
@@ -59,7 +59,7 @@ class BeamMask(ABC):
     @property
     def level(self) -> Level:
         """How the pattern's level is set against the bounds."""
-        return LEVELS[self.beam.level_unit]
+        return DensityLevel(self.beam.density_unit) if self.beam.density_unit else LEVELS[self.beam.level_unit]
 
     @property
     def radial(self) -> Mask | None:
