@@ -17,5 +17,7 @@ def assert_gradient(design, parametrisation, step=0.01, tolerance=0.01):
     assert typical_change > 0
     for name in "x", "y", "phase", "amplitude", "level", "slack":
         own = model.variables.pack(**{name: (step * model.scale * rng.normal(size=len(x)))[model.variables[name]]})
-        change = (model.value_and_gradient(x + own)[0] - model.value_and_gradient(x - own)[0]) / 2
-        assert abs(gradient @ own - change) <= tolerance * typical_change, name
+        (after, at_the_end), (before, at_the_start) = (model.value_and_gradient(x + sign * own) for sign in (1, -1))
+        # Tables are straight between their entries, so the slope may step on the way. The trapezoid rule follows that.
+        mean_gradient = (at_the_start + 2 * gradient + at_the_end) / 4
+        assert abs(mean_gradient @ own - (after - before) / 2) <= tolerance * typical_change, name

@@ -6,6 +6,7 @@ docs list.
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,11 +14,13 @@ import pytest
 from crisa_core import InputError, parse_design
 from crisa_core.arrays.elementwise.parametrisation import Parametrisation
 from crisa_core.arrays.elementwise.sector import orbits_of
+from crisa_core.io.columns import Units
+from crisa_core.io.patterns.reader import read_element
 from crisa_core.model.tuning import TUNING
 from crisa_core.pipeline import tuned_synthesis
 from crisa_core.requirements.hardware import hardware_of
 from crisa_core.requirements.operating import OperatingPoint, tightest_point
-from tests import brute, brute_earth, brute_mixed, solver
+from tests import brute, brute_earth, brute_mixed, fields, solver
 from tests.designs import design_data, horns
 from tests.gradients import assert_gradient
 from tests.programs import ROOT
@@ -63,6 +66,7 @@ CONDITIONS = {
     "band and scan": {"band_percent": 3, "scan_deg": 4},
 }
 DRAWS = 64
+DIPOLE = fields.dipoles()
 
 
 def drawn(seed):
@@ -83,7 +87,8 @@ def data_of(geometry, requirement, hardware, conditions):
     if "regions" in requirement:
         data |= {"beams": [beam | {"regions": REGIONS}], "orbit": ORBIT}
     if "coupled" in hardware:
-        data |= {name: solver.dipole_data()[name] for name in ("element", "coupling", "frequency_ghz")}
+        data |= {name: solver.dipole_data()[name] for name in ("coupling", "frequency_ghz")}
+        data |= {"element": read_element(fields.ffd_file(DIPOLE).encode(), Units()).model_dump()}
     if "choice" in hardware or hardware == "mix":
         data |= {"element": None, "feeds": horns(0.6, 0.75), "max_feed_kinds": 2 if hardware == "mix" else 1}
     return {name: value for name, value in data.items() if value is not None}
@@ -95,12 +100,25 @@ def listed_refusals():
     return re.findall(r"“(.+?)”", table)
 
 
+def plain_directivities(data, layout, point):
+    """Functions from directions to dBi: of the co-polar field, and of the total."""
+    if "coupling" not in data:
+        return [brute_mixed.directivity(data.get("feeds") or [data["element"]], layout, *point)] * 2
+    array = fields.array_of([DIPOLE] * len(layout), layout, *point)
+    radiated = fields.power_of(array)
+
+    def part_dbi(part, towards):
+        theta, phi = np.arcsin(np.minimum(np.abs(towards), 1)), np.angle(towards)
+        return 10 * np.log10(fields.co_and_total(*array(theta, phi), phi, "x")[part] / radiated + 1e-30)
+
+    return [partial(part_dbi, part) for part in range(2)]
+
+
 def plain_margin_db(data, layout, point):
     """Of every requirement at one operating point. The currents are the product's, which other tests hold to NEC."""
     design = parse_design(data)
     radiating = replace(hardware_of(design).as_radiated(layout, point), feed=layout.feeds)
-    feeds = data.get("feeds") or [data["element"]]
-    directivity_dbi = brute_mixed.directivity(feeds, radiating, *point)
+    co_polar_dbi, directivity_dbi = plain_directivities(data, radiating, point)
     beam = data["beams"][0]
     margins_db = []
     if "lower_db" in beam:
@@ -108,11 +126,11 @@ def plain_margin_db(data, layout, point):
             towards, angle_deg = brute.cut(data, beam, point.shift)
         else:
             towards, angle_deg = brute.sky(data, beam, point.shift, 130, 300)
-        level_dbi = directivity_dbi(towards)
-        margins_db.append(brute.margin_db(beam, angle_deg, level_dbi, level_dbi))
+        margins_db.append(brute.margin_db(beam, angle_deg, co_polar_dbi(towards), directivity_dbi(towards)))
     if "regions" in beam:
         mismatch_db = hardware_of(design).mismatch_db(layout, layout.weights(), point.ratio)
-        served_dbi, spared_dbi = (directivity_dbi(brute_earth.samples(data, each)) for each in REGIONS)
+        served, spared = (brute_earth.samples(data, each) for each in REGIONS)
+        served_dbi, spared_dbi = co_polar_dbi(served), directivity_dbi(spared)
         margins_db += [served_dbi.min() - mismatch_db - 15, served_dbi.min() - spared_dbi.max() - 12]
     turns = np.exp(2j * np.pi * np.arange(240) / 240)
     if beam.get("name") == "dark halo":

@@ -26,6 +26,10 @@ _COVERAGE_SAMPLES = 17
 # A radial mask is folded over so many frequencies, and over circles of steerings that are at most this far apart.
 _FREQUENCIES = 3
 _CIRCLES_APART_DEG = 5
+# In half a turn: for the whole fold, and for the coverage at one steering, whose edge is found within a share of u.
+_AZIMUTHS = 9
+_COVERED_AZIMUTHS = 33
+_TOUCHING = 1e-3
 # Of the lattices over which any other is folded: the frequencies, and then the steerings on each circle.
 _PLANAR_LATTICE = 3, 8, 24
 _EXTREMES_LATTICE = 2, 4
@@ -61,14 +65,14 @@ def _over_cells(extreme: np.ufunc, values: RealArray) -> RealArray:
     return values.reshape(-1, *values.shape[2:])
 
 
-def _radial_cells(case: Case, u: RealArray, band: Sequence[float], steerings: RealArray) -> _Fold:
+def _radial_cells(case: Case, u: RealArray, band: Sequence[float], steerings: RealArray, azimuths: int) -> _Fold:
     """At points of the array factor on the u axis, in each cell of a polar mesh of steerings, (cells, ...).
 
     A cell has the whole band, and all between four neighbouring steerings. Over it a point sweeps a range of the
     mask, so no step is missed. Its strictest bound is paired only with the element's gain in that cell: the mask is
     often strictest where the beam is steered towards the point's side, and there the element is weakest.
     """
-    mesh = np.outer(steerings, case.space.turns() if steerings.any() else [1 + 0j])
+    mesh = np.outer(steerings, case.space.turns(azimuths) if steerings.any() else [1 + 0j])
     mesh = mesh.reshape(*mesh.shape, *[1] * u.ndim)
     angle_deg, least_gain_db, most_gain_db = np.empty((3, len(band), *mesh.shape[:2], *u.shape))
     for index, ratio in enumerate(band):
@@ -90,7 +94,7 @@ def _radial_cells(case: Case, u: RealArray, band: Sequence[float], steerings: Re
 
 def _radial_fold(case: Case, u: RealArray) -> _Fold:
     """Over the whole band and scan. Its gains are those that give the bounds of the tightest cell."""
-    cells = _radial_cells(case, u, ratios(case.conditions, _FREQUENCIES), _radial_steerings(case))
+    cells = _radial_cells(case, u, ratios(case.conditions, _FREQUENCIES), _radial_steerings(case), _AZIMUTHS)
     lower_db = cells.lower_db.max(axis=0)
     upper_db = cells.upper_db.min(axis=0)
     over_lower_db = np.where(np.isfinite(lower_db), lower_db, 0) - cells.lower_db
@@ -130,9 +134,11 @@ def _bounds(case: Case, uv: ComplexArray, fold: _Fold, element_gain_db: list[Rea
 
 def _covered_gain_db(case: Case, u: RealArray, point: OperatingPoint) -> RealArray:
     """The element's least gain at one of the case's power points; FAR_DB outside the coverage there."""
-    cells = _radial_cells(case, u, [point.ratio], np.array([point.shift.real]))
+    # Steered and squinted, the coverage reaches farthest at an oblique azimuth, where a circle only just touches it.
+    nearby = np.multiply.outer([1 - _TOUCHING, 1 + _TOUCHING] if point.shift else [1], u)
+    cells = _radial_cells(case, nearby, [point.ratio], np.array([point.shift.real]), _COVERED_AZIMUTHS)
     covered_db = np.where(np.isfinite(cells.lower_db), cells.least_gain_db + case.scan_loss_db(*point), FAR_DB)
-    return covered_db.min(axis=0)
+    return covered_db.min(axis=(0, 1))
 
 
 def _squeezed_corners(case: Case, corners: RealArray) -> RealArray:
@@ -162,6 +168,7 @@ def folded_corners_deg(case: Case) -> RealArray:
     corners = sine(case.beam.corners_deg())
     corners = corners[np.abs(corners) < 1]
     of_the_mask = [case.uv_of(corners, *point).real for point in points]
+    of_the_mask += [case.uv_of(sine(case.beam.coverage_deg()), *point).real for point in case.power_points]
     if conditions.scans_in_true_angle:
         of_the_mask.append(_squeezed_corners(case, corners))
     of_the_element = [point.ratio * sine([*bends_deg, 90, -90]) - point.shift.real for point in points]

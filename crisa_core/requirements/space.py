@@ -16,7 +16,6 @@ from .directions import circle, half_side
 _GOLDEN_ANGLE_DEG = 137.508
 # From one steering on the rim of a line's scan to the next, as a share of the scan.
 _LINE_RIM_STEP = 0.01
-_AZIMUTHS_IN_A_HALF_TURN = 9
 
 
 @dataclass(frozen=True)
@@ -49,8 +48,8 @@ class Space(ABC):
         """How many directions it has on each circle about an axis, given how many a plane needs."""
 
     @abstractmethod
-    def turns(self) -> ComplexArray:
-        """Factors that turn a steering to each azimuth at which a round pattern looks different from one cut."""
+    def turns(self, count: int) -> ComplexArray:
+        """Up to so many factors, which turn a steering to the azimuths at which a round pattern differs in one cut."""
 
     @abstractmethod
     def steerings(self, scan: float, *counts: int) -> ComplexArray:
@@ -99,7 +98,7 @@ class Cut(Space):
     def around_a_circle(self, counts: list[int]) -> list[int]:
         return [2] * len(counts)
 
-    def turns(self) -> ComplexArray:
+    def turns(self, count: int) -> ComplexArray:
         return np.ones(1)
 
     def steerings(self, scan: float, *counts: int) -> ComplexArray:
@@ -146,8 +145,8 @@ class Disc(Space):
     def around_a_circle(self, counts: list[int]) -> list[int]:
         return counts
 
-    def turns(self) -> ComplexArray:
-        return np.exp(1j * np.linspace(0, np.pi, _AZIMUTHS_IN_A_HALF_TURN))
+    def turns(self, count: int) -> ComplexArray:
+        return np.exp(1j * np.linspace(0, np.pi, count))
 
     def steerings(self, scan: float, *counts: int) -> ComplexArray:
         if not scan:

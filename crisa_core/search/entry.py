@@ -100,12 +100,17 @@ class Entry:
         self._planner.for_margin = self._for_margin
         self._expected_work = np.inf
 
-    def run(self, work: float, *, persists: bool = True, ends_once_met: bool = False) -> None:
-        """One round, in which the temperature falls from 1 to 0. If it `persists`, it may run over its budget."""
+    def run(
+        self, work: float, *, persists: bool = True, persists_unmet: bool = True, ends_once_met: bool = False
+    ) -> None:
+        """One round, in which the temperature falls from 1 to 0.
+
+        If it `persists`, it may run over its budget; but while nothing meets, only if it `persists_unmet`.
+        """
         self._begin_round(work, self.starts)
         self._rounds += 1
         while not (ends_once_met and self.archive.passing):
-            self._expected_work = self._last_work() if persists else work
+            self._expected_work = self._last_work() if persists and (persists_unmet or self.archive.passing) else work
             if self.budget.spent >= self._expected_work and (self.population.members or self.archive.passing):
                 break
             self._adapt()

@@ -141,6 +141,10 @@ class _Scheduler:
         return mixes + [scouts[each] for each in self._promising(list(scouts))[: _MOST_FINALISTS - len(mixes)]]
 
     def _start_from_simpler(self, entry: Entry, simpler: Entry, share: float) -> None:
+        if not self._is_long and simpler not in self._scouted:
+            # These are the very trials of the simpler problem's own quick search, so that this one does no worse.
+            self._follow(simpler, 0.2).run(simpler.usual_work("quick"), persists_unmet=False)
+            self._scouted.add(simpler)
         self._scout(simpler, 0.1)
         if simpler in self._promising([entry, simpler]):
             if self._is_long:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..model import Listener, Progress, Result
 from .archive import Archive
+from .entry import ALL_BUT_DONE
 from .request import Request
 
 # From a layout for another question to one for the user's own, if it gives any.
@@ -40,7 +41,7 @@ class Stages:
                 last_layout = step.best.layout
                 if result := convert(replace(step.best, tradeoff=())):
                     self.archive.offer(result)
-            self._done = max(self._done, begin + (1 - begin) * part * step.fraction)
+            self._done = max(self._done, min(begin + (1 - begin) * part * step.fraction, ALL_BUT_DONE))
             self.tell(message or self.archive.in_words() or step.message)
 
         return listen

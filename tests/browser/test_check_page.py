@@ -96,7 +96,7 @@ def test_a_name_stays_text_in_every_page_and_download(user):
         user.settle()
         expect(user.page.locator("main b")).to_have_count(0)
     expect(user.field("Name")).to_have_value(name)
-    for kind in MASK_EXPORTS - {"csv", "design"}:
+    for kind in MASK_EXPORTS - {"csv", "design", "beams"}:
         file_name, content = user.export_file(kind)
         count = "" if kind == "sample" else f"-{sum(data['layout']['count'])}"
         assert file_name == f"{stem}{count}-{EXPORTS[kind].file_name.format('')}"

@@ -158,7 +158,7 @@ def test_every_sample_of_a_coverage_is_read_through_the_page(user):
     for name, answers, area in AREAS:
         user.upload("From a file…", name, (DATA / "outlines" / name).read_bytes())
         for answer in answers.values():
-            expect(user.page.locator("#notice")).to_contain_text(name)  # the last notice has a button too
+            expect(user.page.locator("#notice")).to_contain_text(f"{name}: ")  # the last notice has a button too
             choices = user.page.locator("#notice button")
             (choices.nth(int(answer) - 1) if answer.isdigit() else choices.get_by_text("around all")).click()
         has_regions(user, 2)

@@ -11,6 +11,7 @@ from crisa_core.cli import main
 from crisa_core.cli.arguments import build_parser
 from crisa_core.io.exports import EXPORTS
 from tests.designs import design_data, map_data
+from tests.fields import dipoles, ffd_file
 
 pytestmark = pytest.mark.any_layout
 
@@ -42,6 +43,7 @@ FILES = {
     "in.csv": "radius_wl,count,phase_deg\n0.3,3,0\n0.85,7,17\n",
     "element.csv": "theta_deg,gain_db\n" + "".join(f"{theta},{-theta / 5}\n" for theta in range(0, 91, 5)),
     "in.s10p": touchstone_of_point_sources(),
+    **{f"patterns/port{port:02}.ffd": ffd_file(dipoles(), 10, frequency_ghz=10) for port in range(1, 11)},
     "mask.csv": "theta_deg,upper_db,lower_db\n0,3,0\n2,3,0\n40,3,\n40,-8,\n90,-8,\n",
 }
 COMMANDS = {
@@ -58,7 +60,7 @@ def values_for(action, rng):
     named = {"--element-file": "element.csv", "--mask-file": "mask.csv", "--start": "in.csv", "--out": "elsewhere"}
     named |= {"--region-file": "mask.csv", "--method": "refined", "--format": "rings"}
     named |= {"--coupling-file": "in.s10p", "--coupling-layout": "in.csv", "--far-field": "element.csv"}
-    named |= {"--date": "2001-02-03"}
+    named |= {"--date": "2001-02-03", "--embedded-file": "patterns"}
     ranges = {"--element-diameter-wl": (0.6, 0.8), "--position-error-wl": (0.01, 0.05), "--frequency-ghz": (20, 30)}
     if action.nargs == 0:
         return []
@@ -80,6 +82,7 @@ def outcome(tmp_path, monkeypatch, capsys):
     """Gives all that a command prints and writes, with its status first."""
     monkeypatch.chdir(tmp_path)
     for name, text in FILES.items():
+        Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text(text)
 
     def run(*arguments):
