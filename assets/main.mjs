@@ -7,6 +7,7 @@ import "./modules/coupling.mjs";
 import "./modules/feeds.mjs";
 import "./modules/held.mjs";
 import "./modules/files.mjs";
+import "./modules/lattice.mjs";
 import "./modules/mask/editor.mjs";
 import "./modules/mask/template.mjs";
 import "./modules/menus.mjs";

@@ -3,13 +3,14 @@
 The names below are the public API. The modules under this package are private.
 """
 
-from .analysis.field import phi_cut, uv_pattern
+from .analysis.patterns import phi_cut, uv_pattern
 from .analysis.verdict import check
 from .io.design_file import load_design, preset
 from .io.layout_csv import save_layout
 from .io.layout_reader import load_layout
 from .io.patterns.embedded import with_embedded
 from .model import Design, InputError, Layout, Report, Result, SolverError, parse_design
+from .model.specifications import with_template
 from .pipeline import best_source, synthesise
 from .requirements.earth.spots import cover_with_spots
 from .version import __version__
@@ -34,4 +35,5 @@ __all__ = [
     "synthesise",
     "uv_pattern",
     "with_embedded",
+    "with_template",
 ]

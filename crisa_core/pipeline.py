@@ -214,8 +214,7 @@ def best_source(design: Design, beam: int = 0, *, radius_wl: float | None = None
     >>> [crisa.best_source(crisa.preset("earth"), radius_wl=radius).feasible for radius in (3, 6)]
     [False, True]
     """
-    if not -len(design.beams) <= beam < len(design.beams):
-        raise InputError(f"beam is {beam}, but the design has {len(design.beams)}, counted from 0; choose one.")
+    design.refuse_other_beam(beam)
     if radius_wl is not None and not 0 <= radius_wl <= 2 * MAX_RADIUS_WL:
         complaint = f"is {radius_wl} λ; give a positive radius within the limit of {MAX_RADIUS_WL} λ."
         raise InputError.of("radius_wl", complaint)

@@ -20,7 +20,7 @@ from .services import (
     MAX_EMBEDDED_BYTES,
     MAX_MAP_FILE_BYTES,
     MAX_PATTERN_FILE_BYTES,
-    TEMPLATES,
+    SHAPES,
     AmbiguousInput,
     Bound,
     Checked,
@@ -35,7 +35,6 @@ from .services import (
     element_summary,
     flat_top,
     from_link,
-    from_template,
     hardware_of,
     layout_from_dict,
     layout_to_dict,
@@ -50,6 +49,7 @@ from .services import (
     read_mask,
     recognise,
     space_of,
+    template_fields,
     to_link,
     two_sided,
     validated,
@@ -115,14 +115,18 @@ def _reshaped(mask: Mask, body: Fields) -> Fields:
     return (two_sided(mask) if body.get("sides") == 2 else one_sided(mask)).model_dump()
 
 
+def _template(body: Fields) -> Fields:
+    return template_fields(body.get("kind"), body.get("numbers"), is_two_sided=body.get("sides") == 2)
+
+
 def _template_of(body: Fields) -> Fields:
     """For each template, those of its numbers that the mask shows. None if the last one applied made this mask."""
     mask = validated(Mask, body.get("mask"))
     with suppress(InputError):
-        if _reshaped(from_template(body.get("kind"), body.get("numbers")), body) == mask.model_dump():
+        if mask.model_dump().items() <= _template(body).items():
             return {"template": None}
     kind, numbers = recognise(mask)
-    takes = {name: inspect.signature(make).parameters for name, make in TEMPLATES.items()}
+    takes = {make.__name__: inspect.signature(make).parameters for make in SHAPES}
     known = {name: {key: value for key, value in numbers.items() if key in taken} for name, taken in takes.items()}
     return {"template": {"kind": kind} | known}
 
@@ -181,7 +185,7 @@ ACTIONS: dict[str, Callable[[Fields], Fields]] = {
     "read-design": lambda body: _document(parse_json(content_of(body), body.get("encoding"))),
     "open-link": lambda body: _document(from_link(str(body.get("text")))),
     "link": lambda body: {"text": to_link(design_file(body))},
-    "template": lambda body: _reshaped(from_template(body.get("kind"), body.get("numbers")), body),
+    "template": _template,
     "template-of": _template_of,
     "reshape": lambda body: _reshaped(validated(Mask, body.get("mask")), body),
     "read-layout": _read_layout,

@@ -162,7 +162,7 @@ def draw_arrays(ready: object, view_data: object) -> list[object]:
     """`ready` changes only when all its layouts are ready, so a flip does not wait behind these plots."""
     made = validated(Columns, ready)
     comparison = Comparison.parse(made.compared)
-    view = parse_view(view_data).model_copy(update={"surface": False})
+    view = parse_view(view_data).model_copy(update={"surface": False, "frequency": 0, "scan": 0})
     design = comparison.design
     family = comparison.family
     scale = Scale.of(view, family.report)

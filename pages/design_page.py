@@ -7,6 +7,8 @@ from dash.development.base_component import Component
 from .components.conditions import conditions_fold, price_tab
 from .components.controls import (
     Tab,
+    actions,
+    button,
     entry,
     fold,
     graph,
@@ -18,7 +20,7 @@ from .components.coupling import coupling_fold, coupling_tabs
 from .components.drawing import drawing, plot_output
 from .components.element import element_tab
 from .components.mask_editor import mask_editor, points_tab
-from .components.results import layout_card, table_tab, uv_card
+from .components.results import layout_card, steering_tabs, table_tab, uv_card
 from .components.settings import (
     beam_list,
     beams_fold,
@@ -61,13 +63,16 @@ def _settings() -> Component:
         when="?several",
     )
     overlay = row("Overlay amplitudes", entry("view.overlay", "checkbox"), when="?several")
+    lattice = actions(button("Compare with a lattice", "lattice", title="Triangular, with free amplitudes"))
     return settings(
         design_group(preset_names(), *size_rows(), beam_list(), with_new=True),
         element_fold(spacing_row(), radii_row(), strips_row(when="?shows-strips")),
         beams_fold(common_range, *planar_mask_rows(), overlay),
         conditions_fold(),
         coupling_fold(),
-        fold("Search", "search", *positions_rows(), *hold_rows(), *search_rows(), source_fold(), topic="search"),
+        fold(
+            "Search", "search", *positions_rows(), *hold_rows(), *search_rows(), lattice, source_fold(), topic="search"
+        ),
         search_buttons(can_hold=True),
     )
 
@@ -84,6 +89,7 @@ def layout() -> Component:
         "tradeoff": Tab("Trade-off", graph("tradeoff-plot", on_click="load-point"), "tradeoff"),
         "study": Tab("Radius", graph("study-plot", on_click="adopt-radius"), "study"),
         "horns": Tab("Horns", graph("horns-plot", on_click="adopt-horn"), "horns"),
+        **steering_tabs(),
         "price": price_tab(),
         "advice": advice_tab(),
         **coupling_tabs(),

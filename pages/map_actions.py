@@ -100,7 +100,8 @@ def _drawn(drawing: Drawing, setting: _Setting) -> Fields:
 def _country(body: Fields) -> Fields:
     setting = validated(_Setting, body)
     area, far_parts = homeland(country_named(str(body.get("name"))), setting.place_deg)
-    return _picked(area, setting, [left_out_in_words(far_parts), "Click a territory to add it."] if far_parts else [])
+    left_out = [f"{area.name}: {left_out_in_words(far_parts)}", "Click a territory to add it."] if far_parts else []
+    return _picked(area, setting, left_out)
 
 
 def _spot(body: Fields) -> Fields:

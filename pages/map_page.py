@@ -24,6 +24,7 @@ from .components.coupling import coupling_fold, coupling_tabs
 from .components.help import guide_link
 from .components.results import layout_card, table_tab
 from .components.settings import (
+    amplifier_rows,
     beam_list,
     count_row,
     design_group,
@@ -60,7 +61,12 @@ def _coverage() -> Component:
             button("Cover with spots…", "ask-cover", title="Fill the served regions with a lattice of beams"),
             button("Rest of the Earth", "add-rest", title="Isolate all that lies away from the served regions"),
             button("From a file…", "load-region", title="A GIS file, a GXT, or a table of corners or of places"),
-            button("Add beam", "add-map-beam", title="Another coverage from the same array, by phase alone"),
+            button(
+                "Add beam",
+                "add-map-beam",
+                title="Another coverage from the same array, by phase alone",
+                when="?spot=false",
+            ),
             button("Remove beam", "remove-beam", when="?several"),
         ),
         topic="coverage",
@@ -93,8 +99,7 @@ def _satellite() -> Component:
         row("Altitude", entry("design.orbit.altitude_km", placeholder="35786"), "km"),
         row("Aim", entry("design.orbit.aim_deg", "place", "centre"), "°", hint="Longitude, latitude"),
         row("Pointing error", entry("design.conditions.pointing_deg", placeholder="none"), "°"),
-        row("Power per element", entry("design.amplifier.power_w", placeholder="none"), "W"),
-        row("Loss", entry("design.amplifier.loss_db", placeholder="0"), "dB"),
+        *amplifier_rows(),
         topic="satellite",
     )
 
@@ -131,9 +136,7 @@ def _map_card() -> Component:
         html.Span(id="country-name"),
         switch("Role of a new region", "map.role", {"serve": "to serve", "isolate": "to isolate"}),
         switch("Tool", "map.tool", tools),
-        row(
-            "Width", entry("map.spot_deg"), "°", when="map.tool=spot", title="The spot's full width, from the satellite"
-        ),
+        row("Width", entry("map.spot_deg"), "°", when="?sizes-spot", title="The spot's full width, from the satellite"),
         html.Span(className="spacer"),
         switch("Projection", "map.projection", {"satellite": "From orbit", "chart": "Lon, lat"}),
         button("Fit", "fit-map", title="Show the regions"),
@@ -145,7 +148,7 @@ def _map_card() -> Component:
         html.Span(
             switch("Shown", "?shown", {"gain": "Best beam", "ci": "C/I", "beam": "One beam"}), **data(when="?payload")
         ),
-        html.Span(switch("Contours", "?quantity", {"gain": "Gain", "eirp": "EIRP"}), **data(when="?has-power")),
+        html.Span(switch("Contours", "?quantity", {"gain": "Gain", "eirp": "EIRP"}), **data(when="?shows-power")),
         html.Small(CREDIT),
         guide_link("map"),
     ]

@@ -18,6 +18,8 @@ from crisa_core import (
 from crisa_core.analysis.compliance import table_verdict
 from crisa_core.analysis.envelope import Envelope, Pattern
 from crisa_core.analysis.levels import Levels
+from crisa_core.analysis.over_scan import levels_over_scan
+from crisa_core.analysis.patterns import as_operated, operating_point
 from crisa_core.analysis.profile import ScannedBeam, mask_angles, sampler
 from crisa_core.analysis.tables import Table, table_to_export
 from crisa_core.arrays import geometry_of
@@ -42,6 +44,8 @@ from crisa_core.io.report.plots import PHASE_COLOURS
 from crisa_core.io.report.stamp import Stamp
 from crisa_core.io.sample_array import sample_array
 from crisa_core.io.saved_layout import Flipped, Origin, layout_from_dict, layout_to_dict, origin_of
+from crisa_core.model.beam import DENSITY_UNITS
+from crisa_core.model.compliance import Compliance
 from crisa_core.model.coupling import Coupling
 from crisa_core.model.earth.areas import Area, region_fields
 from crisa_core.model.earth.countries import (
@@ -55,6 +59,7 @@ from crisa_core.model.earth.countries import (
 from crisa_core.model.earth.outlines import polygons_of, unwrapped
 from crisa_core.model.element import Element, Isotropic
 from crisa_core.model.errors import AmbiguousInput
+from crisa_core.model.floors import FLOOR_FIELDS
 from crisa_core.model.layout import Rings
 from crisa_core.model.limits import (
     MAX_BEAMS,
@@ -74,8 +79,10 @@ from crisa_core.model.regions import Orbit, Outline, Place
 from crisa_core.model.report import BeamReport
 from crisa_core.model.result import Effort, Listener, Method, Progress
 from crisa_core.model.ruler import Ruler
+from crisa_core.model.rules import RULES
+from crisa_core.model.specifications import TEMPLATES, template_fields
 from crisa_core.model.study import Findings, Study
-from crisa_core.model.templates import TEMPLATES, flat_top, from_template, one_sided, pencil, recognise, two_sided
+from crisa_core.model.templates import SHAPES, flat_top, one_sided, pencil, recognise, two_sided
 from crisa_core.model.tuning import Tuning
 from crisa_core.model.values import (
     NULL_DB,
@@ -102,7 +109,7 @@ from crisa_core.requirements.hardware import as_radiated, hardware_of
 from crisa_core.requirements.impedance import impedances_at
 from crisa_core.requirements.masks import mask_of
 from crisa_core.requirements.masks.protocol import BeamMask, Profile, Side
-from crisa_core.requirements.operating import OperatingPoint
+from crisa_core.requirements.operating import OperatingPoint, shift_of
 from crisa_core.requirements.placement import least_spacing_wl
 from crisa_core.requirements.space import space_of
 from crisa_core.search.advice import infeasibility, source_miss
@@ -115,6 +122,7 @@ from crisa_core.studies.far_field import compare_far_field
 from crisa_core.studies.feeds import feed_study
 from crisa_core.studies.findings import findings
 from crisa_core.studies.flip_layouts import GLANCE, LAST_ROUND, SEPARATE_ROUNDS, FlipStudy
+from crisa_core.studies.lattice import NO_LATTICE, smallest_lattice
 from crisa_core.studies.prices import price_conditions
 from crisa_core.studies.radius import radius_study
 from crisa_core.studies.remedies import MOST_REMEDIES, remedies
@@ -146,13 +154,14 @@ __all__ = [  # noqa: RUF022
     "AmbiguousInput", "Array", "BeamReport", "BoolArray", "Bound", "Checked", "ComplexArray", "Count",
     "Design", "Effort", "Element", "InputError", "Isotropic", "Layout", "MAX_BEAMS", "MAX_FILE_BYTES",
     "MAX_PATTERN_FILE_BYTES", "MAX_RADIUS_WL", "Mask", "Method", "NULL_DB", "Number", "Progress", "RealArray", "Report",
-    "Result", "Rings", "SolverError", "TEMPLATES", "Tuning", "arcsine_deg", "flat_top", "from_template", "one_sided",
+    "Result", "Rings", "SolverError", "TEMPLATES", "Tuning", "arcsine_deg", "flat_top", "template_fields", "one_sided",
     "parse_design", "pencil", "power_db", "sine", "two_sided", "validated", "wavelength_mm", "widths_wl",
     "wrap_deg",
-    "Ruler", "recognise",
+    "Ruler", "recognise", "RULES", "SHAPES", "DENSITY_UNITS", "FLOOR_FIELDS",
     # Work
     "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "is_searched",
     "price_conditions", "source_miss", "task_mapper", "tradeoff_of", "tuned_synthesis",
-    "checked_to_hold",
+    "checked_to_hold", "NO_LATTICE", "smallest_lattice", "levels_over_scan",
+    "Compliance", "as_operated", "operating_point", "shift_of",
     "MOST_REMEDIES", "remedies", "feed_study", "FlipStudy", "GLANCE", "LAST_ROUND", "SEPARATE_ROUNDS",
 ]  # fmt: skip

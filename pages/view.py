@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from .services import Count, Design, Number, OperatingPoint, Ruler, sine, space_of, validated
+from .services import Count, Design, Mask, Number, OperatingPoint, Ruler, sine, space_of, validated
 
 Angle = Annotated[Number, Field(ge=-90, le=90)]
 
@@ -16,6 +16,7 @@ class View(BaseModel):
     axis: Literal["x", "y"] = "x"  # of a separable mask
     zoom: Literal["beam", "ripple", "full", "place"] = "beam"
     theta_deg: tuple[Angle, Angle] = (0, 90)
+    log_theta: bool = False
     top_db: Annotated[Number, Field(ge=-300, le=300)] = 0  # the level of the beam in its mask
     floor_db: Annotated[Number, Field(ge=-200, le=-1)] = -45  # against that level
     unit: Literal["mask", "dbi"] = "mask"
@@ -35,6 +36,13 @@ class View(BaseModel):
     @property
     def ruler(self) -> Ruler:
         return Ruler(self.mm_per_wl)
+
+    def log_range_deg(self, mask: Mask) -> tuple[float, float] | None:
+        """Of the θ axis, if that is logarithmic. It starts well inside the mask's first corner."""
+        start_deg, end_deg = self.theta_deg
+        if not self.log_theta or start_deg < 0 or end_deg <= 0:
+            return None
+        return start_deg or min([end_deg, *(angle for angle in mask.corners_deg() if angle > 0)]) / 4, end_deg
 
     def operating_point(self, design: Design) -> OperatingPoint:
         turn = space_of(design).towards(self.azimuth_deg)

@@ -165,7 +165,8 @@ def test_a_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
 def test_the_public_names_stay():
     promised = (
         "Design InputError Layout Report Result SolverError __version__ best_source check cover_with_spots "
-        "load_design load_layout parse_design phi_cut preset save_layout synthesise uv_pattern with_embedded"
+        "load_design load_layout parse_design phi_cut preset save_layout synthesise uv_pattern with_embedded "
+        "with_template"
     )
     assert sorted(crisa_core.__all__) == promised.split()
 

@@ -3,10 +3,12 @@ import { actions, conditions, painters, session, setters, workspace } from "./ap
 import { $, fill, make } from "./dom.mjs";
 import { MOST_BEAMS } from "./logic/design.mjs";
 import { raised, topOf } from "./logic/mask-rules.mjs";
+import { tintOf } from "./map/drawing.mjs";
 import { call } from "./server.mjs";
 
 const beams = () => workspace.document.design.beams;
 const nameOf = (beam, index) => beam.name || `Beam ${index + 1}`;
+const swatchOf = ({ colour = 0 }) => (colour > 0 ? `border-left: 6px solid ${tintOf(colour)}` : "");
 
 function select(index) {
   workspace.document.view.beam = index;
@@ -20,7 +22,10 @@ function append(beam) {
 
 conditions.several = () => workspace.document.design?.beams.length > 1;
 
-conditions["level-unit"] = () => workspace.beam.level_unit ?? "db";
+conditions["level-unit"] = () => workspace.beam.density_unit ?? workspace.beam.level_unit ?? "db";
+conditions["one-sided"] = () => !workspace.twoSided;
+conditions["has-amplifier"] = () =>
+  workspace.active === "map" || Object.keys(workspace.document.design.amplifier ?? {}).length > 0;
 
 /** What takes the selected beam's bounds to dBi, so that they stay where they are against the pattern on show. */
 function stepToDbi(beam, index) {
@@ -32,7 +37,10 @@ function stepToDbi(beam, index) {
 
 setters["?level-unit"] = (unit, { view }) => {
   const { beam } = workspace;
-  Object.assign(beam, raised(beam, unit === "dbi" ? stepToDbi(beam, view.beam) : -topOf(beam)));
+  // Bounds that are called a density keep their numbers.
+  if (unit === "dbi" || unit === "db")
+    Object.assign(beam, raised(beam, unit === "dbi" ? stepToDbi(beam, view.beam) : -topOf(beam)));
+  workspace.put("design.beams.@.density_unit", unit.startsWith("dBW") ? unit : undefined);
   workspace.put("design.beams.@.level_unit", unit === "dbi" ? unit : undefined);
   workspace.frame();
 };
@@ -63,7 +71,7 @@ painters.push(() => {
     const onclick = () => workspace.edit(() => select(index));
     return make(
       "button",
-      { ariaPressed: index === workspace.document.view.beam, onclick },
+      { ariaPressed: index === workspace.document.view.beam, onclick, style: swatchOf(beam) },
       make(
         "span",
         {},

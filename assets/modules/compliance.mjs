@@ -1,6 +1,8 @@
 // The compliance table: a row for each requirement, with those that miss first.
 import { painters, session, workspace } from "./app.mjs";
 import { $, fill, make } from "./dom.mjs";
+import { isLine } from "./logic/design.mjs";
+import { clamp } from "./logic/values.mjs";
 
 function figure(value, unit, decimals) {
   if (unit === "λ") return workspace.ruler.text(value);
@@ -9,9 +11,23 @@ function figure(value, unit, decimals) {
   return `${number.replace("-", "\u2212")}${gap}${unit}`;
 }
 
-function tableRow({ requirement, required, achieved, unit, meets, where }) {
+/** Sets the sliders to where a row is worst, so that the uv plot marks its lobe. */
+function showLobe({ beam, frequency_percent: offset, steering_deg: [theta, phi] }) {
+  const { design } = workspace.document;
+  const { band_percent: band, scan_deg: cone } = design.conditions;
+  const side = isLine(design) ? Math.round(Math.cos((phi * Math.PI) / 180)) : 1;
+  const [frequency, scan] = [(2 * offset) / band, (side * theta) / cone].map((share) => clamp(share || 0, -1, 1));
+  const shown = { beam: beam - 1, frequency, scan, azimuth_deg: (phi + 360) % 360, disc: true, surface: false };
+  workspace.edit(({ view }) => Object.assign(view, shown));
+  $("#uv-plot").scrollIntoView({ block: "nearest" });
+}
+
+function tableRow(row) {
+  const { requirement, required, achieved, unit, meets, where } = row;
   const name = make("td", {}, `${meets ? "" : "Misses: "}${workspace.ruler.reworded(requirement)}`);
   if (where) name.append(make("small", {}, workspace.ruler.reworded(where)));
+  if (row.towards_deg && $("#uv-plot") && !session.stale)
+    name.append(make("button", { onclick: () => showLobe(row) }, "Show the lobe"));
   // A miss must show in the figures, however slight.
   const decimals = !meets && Math.abs(required - achieved) < 0.01 ? 3 : 2;
   const figures = [required, achieved].map((value) => make("td", {}, figure(value, unit, decimals)));

@@ -46,8 +46,8 @@ function readouts() {
       centre > 0
         ? `${Number((centre * (1 + offset / 100)).toPrecision(5))} GHz`
         : `${offset > 0 ? "+" : ""}${tidy(offset)} %`,
-    "view.scan": `${tidy(scan * cone)}°`,
-    "view.azimuth_deg": `${azimuth}°`,
+    "view.scan": `${Number((scan * cone).toFixed(1))}°`,
+    "view.azimuth_deg": `${Math.round(azimuth)}°`,
   };
 }
 

@@ -7,7 +7,7 @@ import { clamp } from "./logic/values.mjs";
 
 const MOST_CUTS = 8;
 // The other kinds of entry read their own units.
-const BARE_NUMBERS = ["number", "numbers", "place", "rows"];
+const BARE_NUMBERS = ["number", "numbers", "place", "rows", "levels", "view-angle"];
 
 Object.assign(setters, {
   "view.zoom"(zoom, { view }) {

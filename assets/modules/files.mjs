@@ -153,6 +153,7 @@ const open = (opened) => {
 
 Object.assign(actions, {
   preset: async (name) => (name === "new" && page().blank ? page().blank() : open(await call("preset", { name }))),
+  "open-design": open,
   open: async () => open(await readFile("design", await chooseFile(".json"))),
   "open-link": async (text) => open(await call("open-link", { text })),
   export: (format) => exportAs(format),

@@ -12,6 +12,7 @@ const TITLES = { running: "Working", meets: "Meets", misses: "Misses", infeasibl
 const SIDELOBES = "Sidelobe/peak";
 // A floor with no more room than this, beyond the margin, limits the count too.
 const AS_TIGHT_DB = 0.05;
+const FLOORS = { directivity: "directivity", eirp: "EIRP" };
 const DIRECTIVITY = "Min. directivity";
 
 const beamOf = (result) => result.beams[workspace.document.view.beam] ?? result.beams[0];
@@ -44,9 +45,9 @@ function limitOf(result) {
   const { tightest_upper_deg: upper, tightest_lower_deg: lower, margin_db: margin } = beamOf(result);
   const rows = result.compliance.filter((row) => isOverview() || row.beam === result.beams.indexOf(beamOf(result)) + 1);
   const [region] = rows.filter((row) => row.kind === "region").sort((a, b) => a.margin - b.margin);
-  if (region) return `Tightest: ${region.requirement}.`;
-  const floor = rows.find((row) => row.kind === "directivity" && row.margin <= margin + AS_TIGHT_DB);
-  return `Tightest at ${upper.toFixed(1)}° (upper) and ${lower.toFixed(1)}° (lower)${floor ? ", and in directivity" : ""}.`;
+  if (region) return `Tightest${conditions.several() && !isOverview() ? " in this beam" : ""}: ${region.requirement}.`;
+  const floor = rows.find((row) => row.kind in FLOORS && row.margin <= margin + AS_TIGHT_DB);
+  return `Tightest at ${upper.toFixed(1)}° (upper) and ${lower.toFixed(1)}° (lower)${floor ? `, and in ${FLOORS[floor.kind]}` : ""}.`;
 }
 
 /** A finished result in words. Its shortfalls say where it misses and by how much. */
@@ -173,10 +174,12 @@ function figures(result) {
       ? { "Least gain": shown(beam.min_gain_dbi, 2, " dBi") }
       : { [DIRECTIVITY]: shown(beam.min_directivity_dbi, 2, " dBi") }),
     ...(beam.min_eirp_dbw != null && { "Least EIRP": shown(beam.min_eirp_dbw, 2, " dBW") }),
+    ...(beam.density_unit && { "Allowed on axis": shown(beam.max_density_db, 2, ` ${beam.density_unit}`) }),
     ...(beam.min_ci_db != null && { "Least C/I": shown(beam.min_ci_db, 2, " dB") }),
     ...(result.yield_percent != null && { Yield: shown(result.yield_percent, 1, " %") }),
     ...(result.active_reflection_db != null && { Reflection: shown(result.active_reflection_db, 1, " dB") }),
-    ...(!isOnEarth && { Ripple: shown(beam.ripple_db, 2, " dB"), [SIDELOBES]: shown(beam.sidelobe_db, 1, " dB") }),
+    ...(!isOnEarth && !beam.density_unit && beam.min_eirp_dbw == null && { Ripple: shown(beam.ripple_db, 2, " dB") }),
+    ...(!isOnEarth && { [SIDELOBES]: shown(beam.sidelobe_db, 1, " dB") }),
     // Conditions take more words, so these make way. The beamwidth is of one frequency and steering, besides.
     ...(!result.conditions.length &&
       result.active_reflection_db == null &&
@@ -185,7 +188,8 @@ function figures(result) {
         Spacing: result.min_spacing_wl == null ? "none" : workspace.ruler.text(result.min_spacing_wl),
       }),
   };
-  const peak = beam.peak_directivity_dbi - beam.dbi_offset_db + Math.max(beam.mask_offset_db, beam.coverage_offset_db);
+  const offsetDb = Math.max(beam.density_unit ? -Infinity : beam.mask_offset_db, beam.coverage_offset_db);
+  const peak = beam.peak_directivity_dbi - beam.dbi_offset_db + offsetDb;
   const help = `The highest sidelobe, measured from the peak. On the normalised plot the peak stands at ${shown(peak, 1, " dB")}.`;
   return Object.entries(pairs).map(([name, value]) =>
     make(

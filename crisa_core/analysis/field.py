@@ -10,7 +10,7 @@ import numpy as np
 import scipy  # its submodules load on first use, which keeps start-up short
 from numpy.typing import ArrayLike
 
-from ..model import Array, ComplexArray, Element, IntArray, Layout, RealArray, power_db, sine
+from ..model import Array, ComplexArray, Element, IntArray, Layout, RealArray, sine
 from ..model.polarisation import array_size
 
 _ELEMENTS_PER_BLOCK = 1024
@@ -141,42 +141,6 @@ def grid_field(layout: Layout, element: Element, beam: int, half: RealArray, com
     return combine(vectors, np.stack(by_group, axis=-1))
 
 
-def uv_pattern(
-    layout: Layout, element: Element, *, beam: int = 0, points: int = 401, extent: float = 1.0
-) -> tuple[RealArray, RealArray]:
-    """Give the pattern on a square grid in u and v.
-
-    Parameters
-    ----------
-    layout, element
-        The array, and the pattern of its elements: `design.element`, or with a list of feeds,
-        `design.fed_by(layout.feed).element`.
-    beam
-        Counted from 0.
-    points
-        Along each axis; made odd, so that boresight is on the grid.
-    extent
-        The axis spans ±extent.
-
-    Returns
-    -------
-    axis, level_db
-        level_db[i, j] is 20 log10 |field| at v = axis[i] and u = axis[j], and NaN outside the visible disc.
-
-    Examples
-    --------
-    >>> pair = crisa.Layout([-0.25, 0.25], [0, 0], amplitude=[1, 1], phase_deg=[0, 0], ring=[0, 0])
-    >>> axis, level_db = crisa.uv_pattern(pair, crisa.preset("earth").element, points=5)
-    >>> print(axis[2], f"{level_db[2, 2]:.2f}")
-    0.0 6.02
-    """
-    half = np.linspace(0, extent, points // 2 + 1)
-    axis = np.concatenate([-half[:0:-1], half])
-    level_db = power_db(grid_field(layout, element, beam, half) ** 2)
-    level_db[np.hypot(axis, axis[:, None]) > 1] = np.nan
-    return axis, level_db
-
-
 def cut_field(
     layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, beam: int = 0, combine: Combine = _TOTAL
 ) -> Array:
@@ -186,31 +150,3 @@ def cut_field(
     weights = layout.weights(beam)
     factors = [direct_factor(layout.x_wl[own], layout.y_wl[own], weights[own], u, v) for own in element.members(layout)]
     return combine(element.vectors_at(theta_deg, phi_deg), np.stack(factors, axis=-1))
-
-
-def phi_cut(layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, *, beam: int = 0) -> RealArray:
-    """Give the pattern along one cut.
-
-    Parameters
-    ----------
-    layout, element
-        The array, and the pattern of its elements: `design.element`, or with a list of feeds,
-        `design.fed_by(layout.feed).element`.
-    theta_deg, phi_deg
-        Angles along the cut, and its azimuth. A negative θ lies at φ + 180°.
-    beam
-        Counted from 0.
-
-    Returns
-    -------
-    array
-        20 log10 |field| at each θ.
-
-    Examples
-    --------
-    >>> pair = crisa.Layout([-0.25, 0.25], [0, 0], amplitude=[1, 1], phase_deg=[0, 0], ring=[0, 0])
-    >>> element = crisa.preset("earth").replace(element={"kind": "isotropic"}).element
-    >>> crisa.phi_cut(pair, element, [0, 30], 0).round(2).tolist()
-    [6.02, 3.01]
-    """
-    return power_db(cut_field(layout, element, theta_deg, phi_deg, beam) ** 2)

@@ -130,6 +130,7 @@ def build_parser() -> argparse.ArgumentParser:
         action="store_true",
         help="keep the start's positions, and find only phases",
     )
+    design.add_argument("--lattice", action="store_true", help="set the smallest triangular lattice beside the result")
     design.add_argument("--effort", choices=get_args(Effort), default="default", help="how long to search")
     design.add_argument(
         "--method", choices=get_args(Method), default="refined", help="the last two are unrefined tapers"

@@ -12,6 +12,7 @@ from ..analysis.compliance import table_verdict
 from ..analysis.tables import table_to_export
 from ..analysis.verdict import check, refuse_unjudgeable
 from ..arrays import geometry_of
+from ..arrays.fixed.triangular import widest_pitch_wl
 from ..io.columns import Units
 from ..io.design_file import Settings, design_text, json_text
 from ..io.exports import EXPORTS, beams_of, export, export_files, splitting_note
@@ -27,6 +28,7 @@ from ..options import check_options, checked_start, checked_to_hold, is_searched
 from ..pipeline import fewest_that_meets, has_tradeoff, tradeoff_of, tuned_synthesis
 from ..studies.far_field import Comparison, compare_far_field
 from ..studies.findings import findings
+from ..studies.lattice import NO_LATTICE, smallest_lattice
 from ..studies.prices import price_conditions
 from ..studies.remedies import Remedy, remedies
 from ..studies.tolerances import Studied, study
@@ -130,6 +132,17 @@ def _write_remedies(folder: Path, result: Result, found: list[Remedy]) -> list[s
     return ["Each of these changes was checked, with a layout from a short search:", *lines] if found else []
 
 
+def _write_lattice(folder: Path, design: Design, result: Result, watcher: _Watcher) -> str:
+    """Gives the line to print."""
+    lattice = smallest_lattice(design, result.layout, watcher)
+    watcher.show("")
+    if lattice is None:
+        return NO_LATTICE
+    names = {"design": "lattice.json", "csv": "lattice.csv"}
+    files = {name: export(kind, lattice.design, lattice.result.layout)[1] for kind, name in names.items()}
+    return f"{lattice.summary(result)}\n{_write(folder, files)}"
+
+
 def _idle_search_flags(design: Design, arguments: Namespace) -> Iterable[str]:
     if not is_searched(design, "refined") and arguments.method != "refined":
         yield "--method had no effect: fixed positions have one method."
@@ -151,6 +164,8 @@ def design_command(arguments: Namespace) -> int:
     start = start and checked_start(design, arguments.method, start, is_held=is_held)
     if is_held:
         checked_to_hold(design, arguments.elements, start, "--hold-positions")
+    if arguments.lattice:
+        widest_pitch_wl(design)  # it refuses a design that can have none
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
     _say([*remarks, *_idle_search_flags(design, arguments)])
     is_stopped = False
@@ -179,6 +194,8 @@ def design_command(arguments: Namespace) -> int:
     if not (result.report.meets or is_stopped or is_held):
         for line in _write_remedies(arguments.out, result, _remedies(design, result, arguments, watcher)):
             print(line)
+    if arguments.lattice and not is_stopped:
+        print(_write_lattice(arguments.out, design, result, watcher))
     with suppress(SolverError), one_blas_thread():  # this is only a remark, and the layout stands without it
         if shared := geometry_of(design.fed_by(result.layout.feed)).common_sources():
             losses = [f"beam {number} {each.summary()}" for number, each in enumerate(shared, start=1)]

@@ -1,6 +1,6 @@
 """A beam: its mask, its regions and its floors."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,8 @@ from .values import Count, Name, Number, RealArray
 Theta = Annotated[Number, Field(ge=0, le=90)]
 Phi = Annotated[Number, Field(ge=-360, le=360)]
 Level = Annotated[Number, Field(ge=-MAX_LEVEL_DB, le=MAX_LEVEL_DB)]
+DensityUnit = Literal["dBW/4 kHz", "dBW/40 kHz", "dBW/MHz"]
+DENSITY_UNITS = get_args(DensityUnit)
 _Share = Annotated[Number, Field(gt=0, le=100)]
 
 
@@ -41,7 +43,7 @@ class Beam(_MaskWithRatios):
     # "db": the pattern may stand at any level against the bounds. "dbi": they bound its directivity.
     level_unit: Literal["db", "dbi"] = "db"
     # With one, bounds in dB are an EIRP density, and the lower one is the density that the link needs.
-    density_unit: Literal["dBW/4 kHz", "dBW/40 kHz", "dBW/MHz"] | None = None
+    density_unit: DensityUnit | None = None
     min_directivity_dbi: StatedLevels | None = None
     min_eirp_dbw: StatedLevels | None = None
     # The upper bound holds only within this angle of boresight, wherever the beam is steered.

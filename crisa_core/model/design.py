@@ -231,6 +231,11 @@ class Design(Checked):
         """Those that are on at once, counted from 0."""
         return [index for index, beam in enumerate(self.beams) if beam.colour]
 
+    def refuse_other_beam(self, beam: int) -> None:
+        """Raises InputError unless it has this beam, counted from 0."""
+        if not -len(self.beams) <= beam < len(self.beams):
+            raise InputError(f"beam is {beam}, but the design has {len(self.beams)}, counted from 0; choose one.")
+
     def rivals_of(self, beam: int) -> list[int]:
         """The other beams of its colour, which interfere with it."""
         colour = self.beams[beam].colour

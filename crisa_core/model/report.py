@@ -49,8 +49,11 @@ class BeamReport:
 
     @property
     def drawn_offset_db(self) -> float:
-        """A pattern that fits is drawn in the middle of its mask. One that does not shows the whole of its miss."""
-        return max(self.mask_offset_db, self.coverage_offset_db)
+        """A pattern that fits is drawn in the middle of its mask. One that does not shows the whole of its miss.
+
+        A density is drawn as it is sent, at its lower bound.
+        """
+        return self.coverage_offset_db if self.density_unit else max(self.mask_offset_db, self.coverage_offset_db)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,6 @@
 """Masks from a few numbers."""
 
-import inspect
 import math
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -128,21 +126,7 @@ def two_sided(mask: Mask) -> Mask:
     return _mask(mirrored(mask.upper_db), mirrored(mask.lower_db))
 
 
-TEMPLATES: dict[str, Callable[..., Mask]] = {
-    make.__name__: make for make in (flat_top, pencil, isoflux, notch, cosecant)
-}
-
-
-def from_template(kind: object, numbers: object) -> Mask:
-    """A mask from a template's name and any of its numbers. Raises InputError."""
-    if not isinstance(kind, str) or kind not in TEMPLATES or not isinstance(numbers, dict):
-        raise InputError(f"The template is not known; choose from {', '.join(TEMPLATES)}.")
-    for name, value in numbers.items():
-        if name not in inspect.signature(TEMPLATES[kind]).parameters:
-            raise InputError(f"{name!r:.40} is not part of this template; remove it.")
-        if type(value) not in (int, float) or abs(value) > 1e7 or not math.isfinite(value):
-            raise InputError.of(name, f"is {value!r:.40}; give a number of ordinary size.")
-    return TEMPLATES[kind](**numbers)
+SHAPES = flat_top, pencil, isoflux, notch, cosecant
 
 
 def one_sided(mask: Mask) -> Mask:

@@ -160,8 +160,9 @@ class BeamRows:
         return excess
 
     def _add_floor(
-        self, floor: float, floor_slopes: RealArray | float, lows: Samples, element_gain: RealArray, radiated: Radiated
+        self, floor: float, norm: ExcitationNorm, lows: Samples, element_gain: RealArray, radiated: Radiated
     ) -> None:
+        """The floor is in nepers of directivity, and falls as the log of this norm rises."""
         penalty = self._penalty
         power = max(radiated.power, _LEAST_POWER)
         lack = floor + 0.5 * np.log(power) - lows.level - element_gain
@@ -173,12 +174,13 @@ class BeamRows:
         slack_column = penalty.slack_column
 
         def fill(block: RealArray) -> None:
-            block[:, columns] = weight * (floor_slopes + 0.5 / power * radiated.slopes() - lows.slopes(near))
+            block[:, columns] = weight * (0.5 / power * radiated.slopes() - lows.slopes(near) - norm.slopes)
             block[:, slack_column] = weight * share
 
         def adjoint(violation: RealArray, gradient: RealArray) -> None:
             lows.adjoint(near, -weight * violation)
             radiated.adjoint(0.5 / power * weight * violation.sum())
+            norm.adjoint(-weight * violation.sum())
             gradient[slack_column] += weight * share * violation.sum()
 
         penalty.add(weight * residual[near], fill, adjoint)
@@ -215,8 +217,9 @@ class BeamRows:
             return
         pad = _SCAN_PAD if case.conditions.moves_pattern else 0
         for floor in case.beam.floors:
-            # An EIRP grows with the count, which some models vary.
-            to_eirp_db, slopes = (case.to_eirp_db(self._norm.size**2), -self._norm.slopes) if floor.is_eirp else (0, 0)
+            # An EIRP grows with the count and the amplitudes, which some models vary.
+            to_eirp_db = case.to_eirp_db(self._norm.size**2) if floor.is_eirp else 0
+            norm = self._norm if floor.is_eirp else ExcitationNorm(1.0)
             for point, element_gain, radiated in zip(case.power_points, lows.element_gain, self._powers, strict=True):
                 floor_dbi = float(floor.at(point.steering_deg[0])) - to_eirp_db
-                self._add_floor(floor_dbi * NEPERS_PER_DB + pad, slopes, lows, element_gain, radiated)
+                self._add_floor(floor_dbi * NEPERS_PER_DB + pad, norm, lows, element_gain, radiated)

@@ -35,6 +35,7 @@ class ExcitationNorm(NamedTuple):
 
     size: float
     slopes: RealArray | float = 0.0  # of its log, (V,)
+    adjoint: Callable[[float], None] = no_adjoint  # it is told the penalty's derivative by its log
 
 
 class Radiated(NamedTuple):

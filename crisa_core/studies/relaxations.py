@@ -348,6 +348,11 @@ class _RegionDials(_Dials):
         spared = [(row.margin, row.region - 1) for row in rows if row.region and not regions[row.region - 1].is_served]
         return [min(spared)[1]] if len(spared) > 1 else []
 
+    def of_hardware(self) -> list[Dial]:
+        """Each trial of many beams at once is slow, so it is not spent on a miss that hardware seldom makes up."""
+        is_far_off = self._beam.colour and self._report.margin_db < -_MOST_BOLDNESS
+        return [] if is_far_off else super().of_hardware()
+
     def of_specification(self) -> list[Dial]:
         steps_db = self._steps_db
         of_regions = self._singly(

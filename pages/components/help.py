@@ -31,6 +31,8 @@ HELP = {
     "study": ("What other radii would allow. Click one to take it.", "panels"),
     "horns": ("What each horn needs, by a brief search. Click one to take it.", "elements"),
     "price": ("The margin and the elements that each condition costs.", "conditions"),
+    "over-scan": ("The least over the coverage, the band and every azimuth.", "steered-beams"),
+    "lattice": ("What a regular array with free amplitudes would need.", "steered-beams"),
     "advice": ("Changes with which the design would be met.", "the-verdict"),
     "fit": ("The simulated coupling, and the model fitted to it.", "coupling"),
     "far-field": ("The solver's pattern beside CRISA's.", "coupling"),

@@ -14,6 +14,7 @@ def view_controls() -> list[Component]:
     return [
         row("φ cuts", entry("view.cuts_deg", "numbers", "none"), "°", when="?around"),
         row("All φ", entry("view.envelope", "checkbox"), when="?around"),
+        row("Logarithmic θ", entry("view.log_theta", "checkbox"), when="?one-sided"),
         row("Floor", entry("view.floor_db"), "dB"),
         row("Level", choice("view.unit", {"mask": "normalised", "dbi": "dBi"}), when="?level-unit=db"),
     ]

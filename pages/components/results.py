@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from ..figures.coupling import far_field_traces
 from ..figures.layout import layout_figure
 from ..figures.pattern import Scale, array_traces, pattern_figure, source_traces
+from ..figures.scan import scan_figure
 from ..figures.theme import notice
 from ..figures.uv import uv_figure
 from ..jobs.designs import sent_design
@@ -35,6 +36,15 @@ def uv_card() -> Component:
     disc = row("To 90°", entry("view.disc", "checkbox"), title="Every visible direction")
     options = plot_options("the uv plot", disc, row("3D", entry("view.surface", "checkbox")))
     return card([html.H2("uv pattern"), options], graph("uv-plot"), name="uv result", topic="uv")
+
+
+def steering_tabs() -> dict[str, Tab]:
+    """`assets/modules/lattice.mjs` fills the second."""
+    lattice = html.Div(id="lattice", className="scroll", role="status", tabIndex="0")
+    return {
+        "over-scan": Tab("Scan", graph("over-scan-plot"), "over-scan", when="?offers-scan"),
+        "lattice": Tab("Lattice", lattice, "lattice", when="?offers-lattice"),
+    }
 
 
 def table_tab() -> Tab:
@@ -81,7 +91,15 @@ def draw_uv(shown_data: object, view_data: object) -> go.Figure:
     view = parse_view(view_data)
     beam = beam_of(shown.design, view.beam)
     report = shown.report.beams[beam]
-    return uv_figure(shown.design, beam, shown.layout, report, Scale.of(view, report))
+    return uv_figure(shown.design, beam, shown.layout, report, Scale.of(view, report), shown.report.compliance)
+
+
+@drawing(plot_output("over-scan-plot"), Input("over-scan", "data"))
+def draw_over_scan(data: object) -> go.Figure:
+    if not isinstance(data, dict):
+        return notice(NO_LAYOUT)
+    shown = judged_in_its_mask(data)
+    return scan_figure(shown.design, beam_of(shown.design, data.get("beam")), shown.layout)
 
 
 @drawing(plot_output("layout-plot"), Input("shown", "data"), Input("view", "data"))

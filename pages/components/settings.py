@@ -3,8 +3,10 @@
 from dash import html
 from dash.development.base_component import Component
 
-from ..services import POLARISATIONS, preset
+from ..services import DENSITY_UNITS, FLOOR_FIELDS, POLARISATIONS, preset
 from .controls import actions, aria, button, choice, data, entry, fold, length, menu, row, switch
+
+_DENSITIES = {unit: unit for unit in DENSITY_UNITS}
 
 
 def settings(*groups: Component) -> Component:
@@ -120,10 +122,22 @@ def planar_mask_rows() -> list[Component]:
 
 
 def directivity_rows() -> list[Component]:
-    floor = entry("design.beams.@.min_directivity_dbi", placeholder="none")
+    directivity, eirp = (entry(f"design.beams.@.{name}", "levels", "none") for name in FLOOR_FIELDS)
+    by_scan = "One level, or scan angles with levels, such as 0, 28; 60, 24"
+    view = entry("design.beams.@.field_of_view_deg", "view-angle", "all")
     return [
-        row("Bounds in", choice("?level-unit", {"db": "dB, at any level", "dbi": "dBi"})),
-        row("Directivity floor", floor, "dBi", hint="Over the whole coverage"),
+        row("Bounds in", choice("?level-unit", {"db": "dB, at any level", "dbi": "dBi"} | _DENSITIES)),
+        row("Directivity floor", directivity, "dBi", hint=by_scan),
+        row("EIRP floor", eirp, "dBW"),
+        *amplifier_rows(),
+        row("Field of view", view, "°", hint="From boresight; or an altitude, such as 550 km"),
+    ]
+
+
+def amplifier_rows() -> list[Component]:
+    return [
+        row("Power per element", entry("design.amplifier.power_w", placeholder="none"), "W"),
+        row("Loss", entry("design.amplifier.loss_db", placeholder="0"), "dB", when="?has-amplifier"),
     ]
 
 

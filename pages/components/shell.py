@@ -13,7 +13,7 @@ from .controls import aria, button, entry, menu, row
 _STORES = (
     *("view", "element", "solved", "limit", "parent", "common", "shown", "tradeoff", "study", "horns", "assessed"),
     *("compared", "compared-column", "compared-solid", "compared-arrays", "overlaid", "redraw", "unsolved"),
-    *("coupling", "far-field"),
+    *("coupling", "far-field", "over-scan"),
 )
 
 

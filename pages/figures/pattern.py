@@ -50,6 +50,7 @@ _FAR_DB = 400
 # Angles across the plot. Each of the second kind costs a whole circle of directions.
 _SHOWN_ON_A_CUT = 1201
 _SHOWN_AROUND_AN_AXIS = 300
+_STEPS_IN_A_BEND = 12
 _HOVER = "θ %{x:.2f}°, %{y:.2f}"
 _MISS_MARKERS = {
     "Array": {"symbol": "x", "size": 9, "color": FAULT, "line": {"color": "white", "width": 0.8}},
@@ -67,18 +68,20 @@ class Scale:
     shift_db: float = 0.0
     is_in_dbi: bool = False
     directivity_over: str = ""  # once a report says
+    density_unit: str | None = None
 
     @classmethod
     def of(cls, view: View, report: BeamReport | None) -> "Scale":
         """In dBi if the user asks for that or the mask is, once there is a report to set the level."""
         if report and "dbi" in (view.unit, report.level_unit):
             return cls(view, report.dbi_offset_db - report.drawn_offset_db, True, report.directivity_over)
-        return cls(view, is_in_dbi=view.unit == "dbi")
+        return cls(view, is_in_dbi=view.unit == "dbi", density_unit=report.density_unit if report else None)
 
     @property
     def title(self) -> str:
         unit = ", ".join(filter(None, ["dBi", self.directivity_over]))
-        return f"Directivity ({unit})" if self.is_in_dbi else "Level (dB)"
+        relative = f"EIRP density ({self.density_unit})" if self.density_unit else "Level (dB)"
+        return f"Directivity ({unit})" if self.is_in_dbi else relative
 
     @property
     def floor(self) -> float:
@@ -98,6 +101,8 @@ def plot_angles(profile: Profile, element: Element, radius_wl: float, view: View
     """Fine over the range on show, and enough for every lobe elsewhere."""
     points = _SHOWN_ON_A_CUT if profile.is_single_cut else _SHOWN_AROUND_AN_AXIS
     shown_deg = np.linspace(*view.theta_deg, points).clip(profile.first_deg)
+    if log_range_deg := view.log_range_deg(profile.bounds):
+        shown_deg = np.geomspace(*log_range_deg, points)
     return np.unique(
         np.concatenate([mask_angles(profile, element, radius_wl), shown_deg, profile.bounds.corners_deg()])
     )
@@ -111,6 +116,11 @@ def mask_traces(mask: Mask, scale: Scale) -> list[go.Scatter]:
         ("Lower", mask.lower_db, LOWER, -_FAR_DB),
     ):
         theta, level = np.array(points).T
+        if log_range_deg := scale.view.log_range_deg(mask):
+            # Lines that are straight in θ bend on this axis.
+            along = np.linspace(0, len(theta) - 1, 1 + _STEPS_IN_A_BEND * (len(theta) - 1))
+            theta, level = (np.interp(along, np.arange(len(points)), each) for each in (theta, level))
+            theta = theta.clip(log_range_deg[0])
         level = level + scale.shift_db
         outline = np.append(theta, theta[[-1, 0]]), np.append(level, [far_db, far_db])
         traces += [
@@ -303,14 +313,17 @@ def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: S
     profile = mask.profile(view.axis)
     if not mask.level.is_free:
         scale = replace(scale, is_in_dbi=view.unit == "dbi" or not profile.has_own_level)
+    theta_axis: dict[str, object] = {"range": list(view.theta_deg)}
+    if log_range_deg := view.log_range_deg(profile.bounds):
+        theta_axis = {"type": "log", "range": np.log10(log_range_deg).tolist(), "minorloglabels": "complete"}
     return figure(
         mask_traces(profile.bounds, scale) + traces,
         profile.title,
         scale.title,
-        xaxis_range=list(view.theta_deg),
+        xaxis=theta_axis,
         yaxis_range=level_range(profile.bounds, scale),
         meta={"shift_db": scale.shift_db},  # the mask editor reads this
-        uirevision=f"{view.framing} {view.unit} {view.floor_db}",
+        uirevision=f"{view.framing} {view.unit} {view.floor_db} {view.log_theta}",
         legend_traceorder="normal",
         margin_t=LEGEND_MARGIN_PX,
         xaxis_automargin=False,

@@ -11,6 +11,7 @@ TASKS: dict[str, Callable[[Fields], Task]] = {
     "parent": design_tasks.parent_task,
     "remedies": offer_tasks.remedies_task,
     "horns": offer_tasks.horns_task,
+    "lattice": offer_tasks.lattice_task,
     "common": design_tasks.common_task,
     "array": design_tasks.array_task,
     "solve": design_tasks.solve_task,

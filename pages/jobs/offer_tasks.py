@@ -2,6 +2,7 @@
 
 from ..services import (
     MOST_REMEDIES,
+    NO_LATTICE,
     Checked,
     Count,
     Design,
@@ -11,6 +12,7 @@ from ..services import (
     layout_from_dict,
     layout_to_dict,
     remedies,
+    smallest_lattice,
     validated,
     widths_wl,
 )
@@ -67,3 +69,18 @@ def horns_task(payload: Fields) -> Task:
         return {"points": points}
 
     return Task([dict(payload), settings.TUNING.work_share], "long", run)
+
+
+def lattice_task(payload: Fields) -> Task:
+    design = sent_design(payload.get("design"))
+    layout, _ = layout_from_dict(payload.get("layout"))
+
+    def run(publish: Publish) -> Fields:
+        lattice = smallest_lattice(design, layout, lambda step: publish(step.fraction, step.message))
+        if lattice is None:
+            return {"text": NO_LATTICE}
+        return _offer(lattice.design, lattice.result) | {
+            "text": lattice.summary(Result(layout, judged(payload).report))
+        }
+
+    return Task(dict(payload), "long", run)

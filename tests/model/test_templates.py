@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 
 from crisa_core import InputError
-from crisa_core.model.templates import TEMPLATES, from_template
+from crisa_core.model import Mask
+from crisa_core.model.specifications import TEMPLATES, template_fields
+
+
+def from_template(kind, numbers):
+    fields = template_fields(kind, numbers)
+    return Mask(upper_db=fields["upper_db"], lower_db=fields["lower_db"])
 
 
 def test_isoflux_from_geostationary_orbit_has_the_textbook_edge_and_path_loss():

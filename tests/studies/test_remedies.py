@@ -14,7 +14,8 @@ from crisa_core.io.exports import export
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.model import Design, Ruler
-from crisa_core.model.templates import TEMPLATES, recognise
+from crisa_core.model.specifications import TEMPLATES
+from crisa_core.model.templates import recognise
 from crisa_core.model.tuning import TUNING
 from crisa_core.requirements.compiled import requirements_of
 from crisa_core.sources.parent import Annuli, aligned, parent_source

@@ -14,6 +14,9 @@ const lengthText = (value, ruler) => (typeof value === "number" ? ruler.text(val
 const counted = (list, noun) =>
   list?.length && `${Array.isArray(list) ? list.length : "unread"} ${noun}${list.length > 1 ? "s" : ""}`;
 
+const floorWords = (levels, unit) =>
+  `at least ${Array.isArray(levels) ? `${levels[0]?.[1]} to ${levels.at(-1)?.[1]}` : levels} ${unit}`;
+
 function elementWords(design, ruler) {
   const { element, feeds, max_feed_kinds: kinds } = design;
   if (feeds) return `${kinds > 1 ? `a mix of up to ${kinds}` : "the best"} of ${feeds.length} ${nounOf(feeds)}`;
@@ -40,10 +43,16 @@ const PARTS = {
     counted(design.keep_out_strips, "strip"),
   ],
   beams({ design, view }) {
-    const { level_unit: unit, min_directivity_dbi: floor, steer_deg: steer, notches } = design.beams[view.beam];
+    const beam = design.beams[view.beam];
+    const { level_unit: unit, min_directivity_dbi: floor, min_eirp_dbw: eirp, steer_deg: steer, notches } = beam;
     return [
       unit === "dbi" && "bounds in dBi",
-      floor == null ? unit !== "dbi" && "no floor on directivity" : `at least ${floor} dBi`,
+      beam.density_unit && `bounds in ${beam.density_unit}`,
+      floor == null ? unit !== "dbi" && eirp == null && "no floor on directivity" : floorWords(floor, "dBi"),
+      eirp != null && floorWords(eirp, "dBW"),
+      design.amplifier?.power_w && `${design.amplifier.power_w} W each`,
+      design.amplifier?.loss_db && `${design.amplifier.loss_db} dB loss`,
+      beam.field_of_view_deg && `in view to ${beam.field_of_view_deg}°`,
       design.spare_margin_db && `${design.spare_margin_db} dB spare`,
       steer?.length && "steered",
       notches?.length && "notched",

@@ -3,6 +3,8 @@ import { endsText, parseEnds, parseGhz, parseWidth } from "./band.mjs";
 import { unitOf } from "./lengths.mjs";
 import { digits, parseNumber } from "./values.mjs";
 
+const EARTH_RADIUS_KM = 6371;
+
 // Text that does not parse is kept as it is: the server then names the field, and nothing typed is lost.
 const orText = (text, value) => ([value].flat(2).some(Number.isNaN) ? text : value);
 
@@ -73,6 +75,20 @@ export const KINDS = {
           ),
       ),
     format: (rows) => rows.map((row) => row.join(", ")).join("; "),
+  },
+  // One level, or a row for each scan angle.
+  levels: {
+    parse: (text) => KINDS[text.includes(";") ? "rows" : "number"].parse(withoutUnit(text, "°")),
+    format: (levels) => KINDS[Array.isArray(levels) ? "rows" : "number"].format(levels),
+  },
+  // An angle, or the altitude from which the Earth fills it.
+  "view-angle": {
+    parse(text) {
+      if (!/km\s*$/i.test(text)) return KINDS.number.parse(text);
+      const sine = EARTH_RADIUS_KM / (EARTH_RADIUS_KM + parseNumber(text.replace(/km\s*$/i, "")));
+      return orText(text, Math.ceil((1800 / Math.PI) * Math.asin(sine)) / 10);
+    },
+    format: String,
   },
   strips: {
     parse(text, ruler) {

@@ -49,6 +49,7 @@ export class Session {
     this.defineJob("solve", () => this.redraw());
     this.defineJob("export", () => {});
     this.defineJob("budget", () => {});
+    this.defineJob("lattice", () => {});
     this.offers = new Offers(this, workspace);
     this.defineJob("parent", () => this.sync());
     this.defineJob("common", () => this.sync());
@@ -221,6 +222,8 @@ export class Session {
     const isPriced = needs("budget") && tabs.right === "price" && asksForAny(design.conditions) && layout;
     this.jobs.budget.want(isPriced ? { design, layout } : null);
     const final = this.stale ? null : layout;
+    this.jobs.lattice.want(needs("lattice") && tabs.right === "lattice" && final ? { design, layout } : null);
+    setStore("over-scan", tabs.right === "over-scan" && final ? { design, layout, beam: view.beam } : null);
     const { parent } = this.jobs;
     parent.want(
       layout && needs("parent") && isCircular(design) && hasSource(design) ? { design, layout, beam: view.beam } : null,

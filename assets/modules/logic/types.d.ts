@@ -7,12 +7,15 @@ export type Beam = Mask & {
   level_unit?: "db" | "dbi";
   polarisation?: string;
   min_xpd_db?: number;
-  min_directivity_dbi?: number;
+  density_unit?: string;
+  min_directivity_dbi?: number | number[][];
+  min_eirp_dbw?: number | number[][];
+  field_of_view_deg?: number;
   mask_y?: Mask;
   steer_deg?: Point;
   notches?: number[][];
-  /** With these it may lack either bound. */
   colour?: number;
+  /** With these it may lack either bound. */
   regions?: Fields[];
 };
 export type Design = { beams: Beam[]; name?: string; frequency_ghz?: number; geometry?: Fields; [field: string]: any };

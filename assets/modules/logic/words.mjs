@@ -74,6 +74,12 @@ export const LABELS = {
   notch_start_deg: "Notch from",
   notch_end_deg: "Notch to",
   notch_db: "Notch level",
+  field_of_view_deg: "Field of view",
+  density_unit: "Bounds in",
+  nadir_eirp_dbw: "EIRP at nadir",
+  density_db: "On-axis density",
+  gain_dbi: "Gain on the axis",
+  near_db: "Near sidelobes",
 };
 
 const PATH = /(?<![\w'"])[a-z]\w*(?:\[\d+\])*(?:\.[a-z]\w*(?:\[\d+\])*)*/g;

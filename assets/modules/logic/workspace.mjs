@@ -11,6 +11,7 @@ import { canonical, clamp, same } from "./values.mjs";
 const STORAGE_KEY = "crisa-workspace";
 const UNDOABLE = ["design", "options", "layout", "found", "onward", "uploaded"];
 const MOST_UNDO = 200;
+const MANY_POINTS = 10;
 
 /** @returns {WorkDocument} */
 const blank = () => ({
@@ -91,7 +92,7 @@ export class Workspace {
 
   /** Of the selected beam's bounds. */
   get levelUnit() {
-    return this.beam?.level_unit === "dbi" ? "dBi" : "dB";
+    return this.beam?.level_unit === "dbi" ? "dBi" : (this.beam?.density_unit ?? "dB");
   }
 
   get physics() {
@@ -219,7 +220,7 @@ export class Workspace {
       delete document.compare.radius_wl;
       for (const name of ["title", "revision"]) delete document.export[name];
       document.map = { ...blank().map, projection: document.map.projection, aim_follows };
-      this.frame({ floor: true });
+      this.frameAfresh();
     };
     this.edit(replace, { keep: null, isOpening: true });
   }
@@ -232,6 +233,15 @@ export class Workspace {
     if (!this.mask.lower_db) return;
     const { floor_db, ...range } = framing(this.mask, view.zoom, this.twoSided);
     Object.assign(view, range, floor && { floor_db });
+  }
+
+  /** For a new mask. One that falls with log θ over many points, as a rule does, is shown whole, on such an axis. */
+  frameAfresh() {
+    const { view } = this.document;
+    const isEnvelope = !this.twoSided && this.mask.lower_db?.length === 1 && this.mask.upper_db.length > MANY_POINTS;
+    if (isEnvelope || view.log_theta)
+      Object.assign(view, { log_theta: isEnvelope, zoom: isEnvelope ? "full" : "beam" });
+    this.frame({ floor: true });
   }
 
   /** Moves the θ range to an angle, and lowers the floor if a level there needs it. */

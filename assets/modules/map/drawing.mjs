@@ -54,6 +54,10 @@ export function beamShapes(chart, beams, rivalsOf) {
   });
 }
 
+/** The outlines of what the spots were laid over. */
+export const coveredShapes = (chart, regions) =>
+  regions.map((region) => svg("path", { class: "map-covered", d: areaOf(chart, outlinesOf(chart, region)) }));
+
 /** The served area, filled by its level, and the key to that. */
 export function bandShapes(chart, { bands, quantity, unit }) {
   const top = (number) => chart.size[1] - 26 - 15 * number;

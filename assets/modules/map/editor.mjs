@@ -2,7 +2,7 @@
 import { actions, conditions, painters, run, session, workspace } from "../app.mjs";
 import { $, make } from "../dom.mjs";
 import { near, placeInWords } from "../logic/earth.mjs";
-import { isServed, isSpot, pointsOf, viewFromAbove } from "../logic/regions.mjs";
+import { isServed, pointsOf, viewFromAbove } from "../logic/regions.mjs";
 import { canonical, clamp } from "../logic/values.mjs";
 import { svg } from "../plot-overlay.mjs";
 import { Chart } from "./chart.mjs";
@@ -10,6 +10,7 @@ import {
   bandShapes,
   beamShapes,
   contourShapes,
+  coveredShapes,
   handleShapes,
   orbitShapes,
   outlinesOf,
@@ -107,7 +108,8 @@ function draw() {
   const payload = beamShapes(chart, beams, isOfOne ? workspace.document.view.beam : undefined);
   // Over all the beams, the selected one's served regions are no different from the others'.
   const own = regions().map((region) => (isOfOne || !isServed(region) ? region : {}));
-  const shapes = [...payload, ...regionShapes(chart, own, settings().selected)];
+  const covered = conditions.spot() ? coveredShapes(chart, settings().covered ?? []) : [];
+  const shapes = [...covered, ...payload, ...regionShapes(chart, own, settings().selected)];
   $("svg", host).replaceChildren(
     ...(isOfOne ? [...shapes, levelGroup] : [levelGroup, ...shapes]),
     ...placeShapes(chart, regions(), settings().selected),
@@ -195,8 +197,7 @@ function click({ region, beam, list, marker, from: pixel }) {
       Object.assign(map, { shown: "beam", selected: workspace.beam.regions.findIndex(isServed) });
     });
   if (!place) return selectRegion(undefined);
-  if (settings().tool === "spot" && settings().role === "serve" && isSpot(workspace.beam))
-    return addSpotBeam(rounded(place));
+  if (settings().tool === "spot" && conditions["adds-beam"]()) return addSpotBeam(rounded(place));
   if (settings().tool === "spot") return run("add-spot", rounded(place));
   if (settings().tool === "pick")
     return countryAt(place) ? run("add-country", countryAt(place), rounded(place)) : selectRegion(undefined);

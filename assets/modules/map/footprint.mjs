@@ -6,6 +6,9 @@ import { idleBeam, isInside, levelTowards } from "../logic/regions.mjs";
 import { canonical } from "../logic/values.mjs";
 import { call } from "../server.mjs";
 
+// The core gives this C/I where no other beam has the colour.
+const NO_RIVAL_DB = 60;
+
 /** The newest answer of one of the server's actions. Until the next one comes, the last one stays. */
 class Latest {
   value = null;
@@ -49,6 +52,7 @@ export const levels = () =>
   conditions.shown() === "beam" ? footprint.value : overview.value?.[String(conditions.shown())];
 
 conditions["has-power"] = () => workspace.document.design.amplifier?.power_w > 0;
+conditions["shows-power"] = () => conditions["has-power"]() && conditions.shown() !== "ci";
 conditions.quantity = () => {
   const isInEirp = workspace.beam.regions?.some((region) => "min_eirp_dbw" in region);
   return workspace.document.map.quantity ?? (isInEirp ? "eirp" : "gain");
@@ -77,5 +81,6 @@ export function levelInWords(place) {
   if (typeof grid.hundredths === "string")
     grid.hundredths = new Int16Array(Uint8Array.from(atob(grid.hundredths), (each) => each.charCodeAt(0)).buffer);
   const level = view.sees(place) ? levelTowards(grid, view.uv(place)) : undefined;
+  if (quantity === "C/I" && level >= NO_RIVAL_DB) return "no rival";
   return level === undefined ? "" : `${quantity} ${level.toFixed(1).replace("-", "\u2212")} ${unit}`;
 }

@@ -9,7 +9,10 @@ const design = () => workspace.document.design;
 
 Object.assign(conditions, {
   payload: () => design().beams.some((beam) => beam.colour),
-  spot: () => isSpot(workspace.beam),
+  spot: () => Boolean(isSpot(workspace.beam)),
+  // A spot that is added as a beam takes the width of the selected one.
+  "adds-beam": () => workspace.document.map.role === "serve" && isSpot(workspace.beam),
+  "sizes-spot": () => workspace.document.map.tool === "spot" && !conditions["adds-beam"](),
   together: () => workspace.document.map.together ?? true,
   "fit-array": () => conditions.moves() && (workspace.document.map.cover?.fit_array ?? true),
   shown: () => (conditions.payload() ? (workspace.document.map.shown ?? "ci") : "beam"),

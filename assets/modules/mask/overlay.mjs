@@ -6,11 +6,20 @@ import { plotAxes, resize, set, svg } from "../plot-overlay.mjs";
 const NAMES = { upper_db: "Upper", lower_db: "Lower" };
 // Each bound's handles stand on their own side of the line, so those of a narrow band do not overlap.
 const HANDLE = { upper_db: "M0 0L-6.5 -11H6.5Z", lower_db: "M0 0L-6.5 11H6.5Z" };
+const STEPS_IN_A_BEND = 12;
 
 function niceStep(span) {
   const power = 10 ** Math.floor(Math.log10(span));
   return power * (span / power >= 5 ? 5 : span / power >= 2 ? 2 : 1);
 }
+
+/** Lines that are straight in θ bend on a logarithmic axis. */
+const subdivided = (points) =>
+  points.flatMap((point, index) => {
+    const before = points[index - 1] ?? point;
+    const at = (step) => point.map((end, axis) => before[axis] + ((end - before[axis]) * (step + 1)) / STEPS_IN_A_BEND);
+    return Array.from({ length: STEPS_IN_A_BEND }, (_, step) => at(step));
+  });
 
 export class MaskOverlay {
   constructor(host) {
@@ -33,11 +42,19 @@ export class MaskOverlay {
     const axes = plotAxes(this.host);
     if (!axes) return null;
     const { x, y, box, meta } = axes;
+    const isLog = x.type === "log";
+    const [first, last] = x.range.map((end) => (isLog ? 10 ** end : end));
+    // On a logarithmic axis, boresight waits just past the edge.
+    const shown = (theta) => (isLog ? Math.max(theta, 0.9 * first) : theta);
     return {
       box,
-      steps: [niceStep(Math.abs(x.range[1] - x.range[0]) / 140), niceStep(Math.abs(y.range[1] - y.range[0]) / 200)],
+      isLog,
+      steps: [
+        niceStep(isLog ? first / 4 : Math.abs(last - first) / 140),
+        niceStep(Math.abs(y.range[1] - y.range[0]) / 200),
+      ],
       shift: meta.shift_db,
-      toPixels: ([theta, level]) => axes.toPixels([theta, level + meta.shift_db]),
+      toPixels: ([theta, level]) => axes.toPixels([shown(theta), level + meta.shift_db]),
       toData: (pixels) => axes.toData(pixels).map((value, axis) => value - axis * meta.shift_db),
     };
   }
@@ -66,8 +83,9 @@ export class MaskOverlay {
       const places = mask[bound].map(axes.toPixels);
       const [side, line] = resize(this.lines[bound], 2, () => svg("polyline"));
       const far = bound === "upper_db" ? y : y + height;
-      set(side, { class: "mask-side", points: [[places[0][0], far], ...places, [places.at(-1)[0], far]].join(" ") });
-      set(line, { class: "mask-line", points: places.join(" ") });
+      const path = axes.isLog ? subdivided(mask[bound]).map(axes.toPixels) : places;
+      set(side, { class: "mask-side", points: [[places[0][0], far], ...path, [places.at(-1)[0], far]].join(" ") });
+      set(line, { class: "mask-line", points: path.join(" ") });
       resize(this.segments[bound], places.length - 1, () => svg("polygon", { class: "mask-segment" })).forEach(
         (segment, index) => {
           const [[x1, y1], [x2, y2]] = places.slice(index);

@@ -10,6 +10,19 @@ function templateAsked() {
   return { kind: template.kind, numbers: template[template.kind] ?? {}, sides: workspace.twoSided ? 2 : 1 };
 }
 
+/** A rule or a link says what its levels are in, and may set more than the mask. */
+function apply({ upper_db, lower_db, level_unit: unit, scan_deg, power_w, ...ofBeam }) {
+  const mask = { upper_db, lower_db };
+  // A shape stands at 0 dB, and a mask in dBi keeps the level that it has.
+  const stepDb = !unit && workspace.levelUnit === "dBi" ? topOf(workspace.mask) - topOf(mask) : 0;
+  Object.assign(workspace.mask, stepDb ? raised(mask, stepDb) : mask);
+  if (unit) workspace.put("design.beams.@.level_unit", unit === "dbi" ? unit : undefined);
+  for (const [name, value] of Object.entries(ofBeam)) workspace.put(`design.beams.@.${name}`, value ?? undefined);
+  if (scan_deg) workspace.put("design.conditions.scan_deg", scan_deg);
+  if (power_w !== undefined) workspace.put("design.amplifier.power_w", power_w);
+  workspace.frameAfresh();
+}
+
 Object.assign(actions, {
   async template() {
     const { upper_db, lower_db } = workspace.mask;
@@ -28,13 +41,8 @@ Object.assign(actions, {
   async "apply-template"(_, button) {
     const fault = $("[data-fault=template]");
     try {
-      const mask = await call("template", templateAsked());
-      workspace.edit(() => {
-        // A template stands at 0 dB, and a mask in dBi keeps the level that it has.
-        const stepDb = workspace.levelUnit === "dBi" ? topOf(workspace.mask) - topOf(mask) : 0;
-        Object.assign(workspace.mask, raised(mask, stepDb));
-        workspace.frame({ floor: true });
-      });
+      const fields = await call("template", templateAsked());
+      workspace.edit(() => apply(fields));
       fault.textContent = "";
       button.closest("dialog").close();
     } catch (error) {

@@ -6,7 +6,7 @@ import { goHome } from "../navigation.mjs";
 pages["/"] = {
   kind: "rings",
   preset: "earth",
-  jobs: ["array", "source", "parent", "common", "tradeoff", "study", "budget", "remedies", "horns"],
+  jobs: ["array", "source", "parent", "common", "tradeoff", "study", "budget", "remedies", "horns", "lattice"],
 };
 
 conditions.positions = () => workspace.document.design.geometry?.kind ?? "rings";

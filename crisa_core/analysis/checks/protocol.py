@@ -20,7 +20,9 @@ class Check(ABC):
     def prefix(self) -> str:
         """With which its rows and sentences begin."""
         beam = self.case.beam
-        is_named_by_its_region = beam.colour and beam.name and [each.name for each in beam.regions] == [beam.name]
+        is_named_by_its_region = (
+            beam.colour and len(beam.regions) == 1 and beam.regions[0].spot and beam.regions[0].name
+        )
         return f"Beam {self.beam + 1}: " if len(self.design.beams) > 1 and not is_named_by_its_region else ""
 
     @abstractmethod

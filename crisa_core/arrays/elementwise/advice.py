@@ -7,7 +7,7 @@ import numpy as np
 from ...model import Design, power_db
 from ...requirements.compiled import requirements_of
 from ...requirements.earth.footprint import Footprint
-from ...requirements.earth.gaps import transitions
+from ...requirements.earth.gaps import clashes, transitions
 from ...requirements.earth.zones import Patch, Zone, even_beam_dbi
 
 # A beam spreads at least this many lobes past the edge that it serves.
@@ -21,6 +21,15 @@ def _too_steep(design: Design, footprint: Footprint) -> Iterator[str]:
                 f"Most likely the gap binds: {each.spared.title} lies only {each.gap_deg:.2g}° from "
                 f"{each.served.title}, and to fall by {each.drop_db:g} dB across that takes a radius of about "
                 f"{float(f'{each.needed_radius_wl:.2g}'):g} λ or more."
+            )
+
+
+def _too_close(design: Design, footprints: list[Footprint]) -> Iterator[str]:
+    for each in clashes(footprints)[:1]:
+        if each.needed_radius_wl > design.aperture_radius_wl:
+            yield (
+                f"Most likely the colours bind: {each.spared.title} and {each.served.title} share one, and a gap of "
+                f"{each.gap_deg:.2g}° between them is too narrow for {each.drop_db:g} dB of C/I from this aperture."
             )
 
 
@@ -45,7 +54,9 @@ def _too_weak(design: Design, footprint: Footprint, elements: int) -> Iterator[s
 
 def foreseen(design: Design, most_elements: int) -> Iterator[str]:
     """A sentence for each requirement on a region that looks out of reach."""
-    for case in requirements_of(design).cases:
+    cases = requirements_of(design).cases
+    yield from _too_close(design, [case.footprint for case in cases if case.footprint and case.beam.colour])
+    for case in cases:
         if case.footprint:
             yield from _too_steep(design, case.footprint)
             # With a choice of feeds, another may be stronger.

@@ -89,6 +89,14 @@ class GridRows(Rows):
     def evaluate(self, position_wl: ComplexArray, drives: ComplexArray) -> None:
         design = self._design
         is_held = self._parametrisation.is_held
+        self._by_drives = np.zeros(drives.shape)  # through their norm
+        if self._parametrisation.caps_amplitudes:
+            powers = np.abs(drives[0]) ** 2
+
+            def adjoint(by_log_norm: float) -> None:
+                self._by_drives[0] += by_log_norm * powers / powers.sum()
+
+            self._norm = ExcitationNorm(np.sqrt(powers.sum()), adjoint=adjoint)
         self._radiation: Radiation | PortRadiation
         if design.embedded:
             self._radiation = PortRadiation(design, self._sampling, position_wl, drives)
@@ -142,7 +150,8 @@ class GridRows(Rows):
     def adjoint(self) -> tuple[ComplexArray, ComplexArray]:
         for constraint, field in zip(self._sampling.constraints, self._fields, strict=True):
             field.add_adjoint(self._radiation.by_grids[constraint.excitation])
-        return self._radiation.adjoint()
+        by_position, by_drives = self._radiation.adjoint()
+        return by_position, by_drives + self._by_drives
 
     def add_lobes(self, penalty: Penalty, within: float, most: int) -> None:
         sites = [

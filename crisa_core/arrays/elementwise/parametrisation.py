@@ -15,6 +15,8 @@ from ...model import ComplexArray, IntArray, Layout, RealArray, wrap_deg
 from ...refine.variables import Variables
 
 _NONE = np.empty(0, int)
+# An amplitude that started at the very top of its sine would have no slope to leave it by.
+_UNDER_THE_CAP = 0.98
 
 
 def _summed(groups: IntArray, values: ComplexArray) -> ComplexArray:
@@ -31,13 +33,17 @@ class Parametrisation:
     phase_group: IntArray  # of each element; empty if all stay in phase
     pattern_fold: int = 1  # how often the pattern repeats around boresight
     frees_amplitudes: bool = False  # they are common to all beams, and keep their sum of squares
+    # Or else, where an EIRP counts their power, each is the sine of its variable, and so never passes full power.
+    caps_amplitudes: bool = False
     # Of each beam, as u + jv. The variables then leave out this steering, so an element that moves takes it along.
     steering: ComplexArray | None = None
 
     @classmethod
-    def held(cls, layout: Layout, *, frees_amplitudes: bool = False) -> "Parametrisation":
+    def held(
+        cls, layout: Layout, *, frees_amplitudes: bool = False, caps_amplitudes: bool = False
+    ) -> "Parametrisation":
         """The elements stay as they were built, whether or not they fit the design."""
-        return cls(layout, _NONE, _NONE + 0j, np.arange(len(layout)), frees_amplitudes=frees_amplitudes)
+        return cls(layout, _NONE, _NONE + 0j, np.arange(len(layout)), 1, frees_amplitudes, caps_amplitudes)
 
     @classmethod
     def in_orbits(cls, layout: Layout, orbit: IntArray, *, ties_phases: bool) -> "Parametrisation":
@@ -72,6 +78,8 @@ class Parametrisation:
         phase = np.radians(self.start.phase_deg) - self._steering_phase(self.start.position_wl)
         phase = phase[:, np.unique(self.phase_group, return_index=True)[1]]
         amplitude = self.amplitude[0] if self.frees_amplitudes else np.empty(0)
+        if self.caps_amplitudes:
+            amplitude = np.arcsin(_UNDER_THE_CAP * amplitude)
         return {"x": leader_wl.real, "y": leader_wl.imag, "phase": phase, "amplitude": amplitude}
 
     def steps(self, move_wl: complex, phase: float) -> dict[str, RealArray]:
@@ -89,7 +97,9 @@ class Parametrisation:
         if not self.is_held:
             position_wl = (x[variables["x"]] + 1j * x[variables["y"]])[self.orbit] * self.turn
         drives = self.amplitude + 0j
-        if self.frees_amplitudes:
+        if self.caps_amplitudes:
+            drives[:] = np.sin(x[variables["amplitude"]])
+        elif self.frees_amplitudes:
             free = x[variables["amplitude"]]
             drives[:] = free * np.linalg.norm(self.amplitude[0]) / np.linalg.norm(free)
         if self.steering is not None:  # every element then has its own phases
@@ -111,7 +121,9 @@ class Parametrisation:
             gradient[variables["y"]] += by_leader.imag
         if len(self.phase_group):
             gradient[variables["phase"]] -= np.ravel([np.bincount(self.phase_group, each.imag) for each in by_drive])
-        if self.frees_amplitudes:
+        if self.caps_amplitudes:
+            gradient[variables["amplitude"]] += by_drive.real.sum(axis=0) / np.tan(x[variables["amplitude"]])
+        elif self.frees_amplitudes:
             free = x[variables["amplitude"]]
             by_log = by_drive.real.sum(axis=0)
             gradient[variables["amplitude"]] += by_log / free - free * by_log.sum() / (free @ free)

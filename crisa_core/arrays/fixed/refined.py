@@ -32,11 +32,9 @@ def needs_refining(design: Design) -> bool:
     return is_large or design.needs_own_phases or (design.has_eirp and not design.is_line)
 
 
-def _first_guess(design: Design, position_wl: ComplexArray, rng: np.random.Generator) -> ComplexArray:
+def _source_guess(design: Design, position_wl: ComplexArray, rng: np.random.Generator) -> ComplexArray:
     """Excitations, (beams, N)."""
     plain = design.for_sources()
-    if not needs_refining(plain):
-        return next(excitations_to_try(plain, position_wl.real, position_wl.imag))
     centred_wl = position_wl - position_wl.mean()
     # That of a disc with the same second moment.
     radius_wl = max(float(np.sqrt(2 * np.mean(np.abs(centred_wl) ** 2))), 0.5)
@@ -50,13 +48,30 @@ def _first_guess(design: Design, position_wl: ComplexArray, rng: np.random.Gener
     return amplitude * np.exp(1j * (lit.phase(centred_wl) + starter.steering_phase(position_wl)))
 
 
+def _refined(design: Design, weights: ComplexArray, most_slack: float, back_off: float) -> Layout:
+    """The bounds on a region's EIRP are set for one taper, so with those only the phases move."""
+    guess = Layout.of(*design.arrangement.positions_wl(), weights)
+    guess = replace(guess, amplitude=np.maximum(guess.amplitude.mean(axis=0), _LEAST_AMPLITUDE))
+    frees = not (design.has_eirp and design.has_regions)
+    parametrise = partial(Parametrisation.held, frees_amplitudes=frees, caps_amplitudes=frees and design.has_eirp)
+    aim = Aim(len(guess), for_margin=True, most_slack=most_slack, back_off=back_off * BACK_OFF)
+    return Refinement(design, parametrise, aim).refined(guess).shape
+
+
 def refined_layouts(design: Design) -> Iterator[Layout]:
-    """Later ones are for when earlier ones miss. An EIRP depends on the taper, so with one only the phases move."""
+    """Later ones are for when earlier ones miss."""
     x_wl, y_wl = design.arrangement.positions_wl()
-    parametrise = partial(Parametrisation.held, frees_amplitudes=not design.has_eirp)
+    plain = design.for_sources()
     rng = np.random.default_rng(0)
     for most_slack, back_off in _TRIES:
-        guess = Layout.of(x_wl, y_wl, _first_guess(design, x_wl + 1j * y_wl, rng))
-        guess = replace(guess, amplitude=np.maximum(guess.amplitude.mean(axis=0), _LEAST_AMPLITUDE))
-        aim = Aim(len(guess), for_margin=True, most_slack=most_slack, back_off=back_off * BACK_OFF)
-        yield Refinement(design, parametrise, aim).refined(guess).shape
+        if needs_refining(plain):
+            weights = _source_guess(design, x_wl + 1j * y_wl, rng)
+        else:
+            weights = next(excitations_to_try(plain, x_wl, y_wl))
+        yield _refined(design, weights, most_slack, back_off)
+
+
+def with_free_amplitudes(design: Design) -> Layout:
+    """One quick try, for a study of many."""
+    x_wl, y_wl = design.arrangement.positions_wl()
+    return _refined(design, _source_guess(design, x_wl + 1j * y_wl, np.random.default_rng(0)), *_TRIES[0])

@@ -94,7 +94,10 @@ class PayloadMap:
         return holds
 
     def _served_levels(self, quantity: Quantity) -> RealArray:
-        return self.levels[quantity][self.is_served if self.is_served.any() else ...]
+        """A place whose beam has no rival has no C/I to count."""
+        levels = self.levels[quantity][self.is_served if self.is_served.any() else ...]
+        counts = (levels < _MOST_CI_DB) | (quantity != "ci")
+        return levels[counts] if counts.any() else levels
 
     def percentiles(self, quantity: Quantity) -> list[float]:
         """The 5th, 50th and 95th, over the served area as the satellite sees it."""

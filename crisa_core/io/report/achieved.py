@@ -5,6 +5,7 @@ from html import escape
 
 import numpy as np
 
+from ...analysis.over_scan import levels_over_scan
 from ...model import BeamReport, Compliance, Design, Layout, Report, Rings, widths_wl, wrap_deg
 from ...model.polarisation import NAMES
 from ...model.study import Findings, Study
@@ -117,11 +118,24 @@ def figures_table(report: BeamReport) -> str:
             f"and {signed(report.peak_directivity_dbi)} dBi at the peak ({report.directivity_over})",
             "Polarisation": report.polarisation
             and f"{NAMES[report.polarisation]} for the lower bounds, and the total for the upper",
+            "Least EIRP": report.min_eirp_dbw is not None and f"{signed(report.min_eirp_dbw)} dBW over the coverage",
+            "Allowed density": report.max_density_db is not None
+            and f"Up to {signed(report.max_density_db)} {report.density_unit} on the axis",
             "Ripple": f"{report.ripple_db:.2f} dB, peak to peak",
             "Highest sidelobe": report.sidelobe_db is not None and f"{signed(report.sidelobe_db, 1)} dB from the peak",
             "Beamwidth": report.beamwidth_deg and f"{report.beamwidth_deg:.2f}° at half power",
         }
     )
+
+
+def scan_table(design: Design, layout: Layout, beam: int) -> str:
+    scan_deg, curves = levels_over_scan(design, layout, beam)
+    columns = {"Scan (°)": [f"{angle:.1f}" for angle in scan_deg]}
+    for curve in curves:
+        columns[f"Least {curve.quantity} ({curve.unit})"] = list(map(signed, curve.achieved))
+        if curve.required is not None:
+            columns[f"Floor ({curve.unit})"] = list(map(signed, curve.required))
+    return table(list(columns), zip(*columns.values(), strict=True), "numbers")
 
 
 def ring_table(design: Design, rings: Rings) -> str:

@@ -82,6 +82,8 @@ def _beam(design: Design, layout: Layout, report: Report, index: int) -> str:
     if beam.has_mask:
         if design.conditions.moves_pattern:
             parts.append(_WORST_AND_NOMINAL)
+        if design.conditions.scan_deg:
+            parts += ["<h3>Over the scan</h3>", achieved.scan_table(design, layout, index)]
         parts += ["<h3>Patterns</h3>", pattern_figures(design, index, layout, judged)]
     pictures = layout_svg(design, index, layout) + uv_svg(design, index, layout, judged)
     parts.append(f"<figure><div>{pictures}</div></figure>")

@@ -44,8 +44,11 @@ def _mask_to_dbi(profile: Profile, found: Envelope, report: BeamReport) -> float
     return report.dbi_offset_db - float(np.nanmin(levels.headroom_db()) - np.nanmin(levels.footroom_db())) / 2
 
 
-def _plot(frame: Frame, title: str, profile: Profile, curves: list[Envelope], to_dbi: float, mask_to_dbi: float) -> str:
+def _plot(
+    frame: Frame, title: str, profile: Profile, curves: list[Envelope], report: BeamReport, mask_to_dbi: float
+) -> str:
     found, *cross = curves
+    to_dbi = report.dbi_offset_db
     body = ""
     for bound, colour in (profile.bounds.upper_db, _UPPER), (profile.bounds.lower_db, _LOWER):
         angle_deg, level_db = np.array(bound).T
@@ -59,7 +62,7 @@ def _plot(frame: Frame, title: str, profile: Profile, curves: list[Envelope], to
             (found.high_db, _HIGHEST),
         ):
             body += frame.line(found.theta_deg[is_shown], level_db[is_shown] + to_dbi, colour, 1.1)
-    return frame.svg(body, title, profile.title, "Directivity (dBi)")
+    return frame.svg(body, title, profile.title, report.density_unit or "Directivity (dBi)")
 
 
 def _figure(profile: Profile, curves: list[Envelope], report: BeamReport, near_deg: RealArray, caption: str) -> str:
@@ -68,6 +71,8 @@ def _figure(profile: Profile, curves: list[Envelope], report: BeamReport, near_d
     The first curve is of the total, and any second of the cross-polar part.
     """
     found = curves[0]
+    if report.density_unit:  # it is drawn in its own unit, in place of dBi
+        report = replace(report, dbi_offset_db=report.drawn_offset_db)
     mask_to_dbi = _mask_to_dbi(profile, found, report)
     upper_dbi = np.array(profile.bounds.upper_db)[:, 1] + mask_to_dbi
     lower_dbi = np.array(profile.bounds.lower_db)[:, 1] + mask_to_dbi
@@ -76,7 +81,7 @@ def _figure(profile: Profile, curves: list[Envelope], report: BeamReport, near_d
     whole = Frame(_WHOLE_WIDTH, _HEIGHT, (profile.first_deg, 90), (bottom_dbi, top_dbi + 4))
     near = Frame(_BEAM_WIDTH, _HEIGHT, (near_deg[0], near_deg[-1]), (lower_dbi.min() - 4, top_dbi + 2))
     frames = {"The whole pattern": whole, "The beam": near}
-    plots = [_plot(frame, title, profile, curves, report.dbi_offset_db, mask_to_dbi) for title, frame in frames.items()]
+    plots = [_plot(frame, title, profile, curves, report, mask_to_dbi) for title, frame in frames.items()]
     return f"<figure><figcaption><b>{escape(caption)}</b></figcaption><div>{''.join(plots)}</div></figure>"
 
 
@@ -86,7 +91,9 @@ def _key(case: Case) -> str:
         words += " The black curve is the highest over φ, and the grey one the lowest."
     if case.element.polarisation_in_use:
         words += " The black curve is of the total, the grey one co-polar, and the green one the highest cross-polar."
-    if case.level.is_free:
+    if case.beam.density_unit:
+        words += " Each plot has the EIRP density, with the axis at the density that the link needs."
+    elif case.level.is_free:
         words += " The mask has no level of its own, so each plot sets it against its pattern."
     if case.conditions.scan_deg:
         how = "in true angle" if case.conditions.scans_in_true_angle else "in uv"

@@ -39,7 +39,7 @@ def _each_beam(design: Design, report: Report) -> str:
 
 
 def payload_section(design: Design, layout: Layout, report: Report) -> str:
-    overview = PayloadMap(design, layout)
+    overview = PayloadMap(design, layout, as_eirp=design.has_eirp)
     spreads = {
         f"{name} ({unit})": "{} at the 5th percentile, {} at the 50th and {} at the 95th".format(
             *(signed(each, 1) for each in overview.percentiles(quantity))
@@ -49,7 +49,8 @@ def payload_section(design: Design, layout: Layout, report: Report) -> str:
     parts = [
         "<h3>Required</h3>",
         _required(design),
-        "<h3>Achieved</h3><p class=key>Of the best beam, over the served area as the satellite sees it.</p>",
+        "<h3>Achieved</h3><p class=key>Of the best beam, over the served area as the satellite sees it. ",
+        "C/I counts only where the beam has a rival.</p>",
         facts(spreads),
         payload_figures(design, overview, report.compliance),
         _each_beam(design, report),

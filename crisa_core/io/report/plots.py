@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ...analysis.field import uv_pattern
+from ...analysis.patterns import uv_pattern
 from ...model import BeamReport, Design, Layout, widths_wl, wrap_deg
-from ...requirements.hardware import as_radiated
 from ...requirements.placement import least_spacing_wl
 from .frame import Frame, shade
 
@@ -42,7 +41,7 @@ def layout_svg(design: Design, beam: int, layout: Layout) -> str:
 
 def uv_svg(design: Design, beam: int, layout: Layout, report: BeamReport) -> str:
     """One beam's pattern over every visible direction."""
-    level_db = uv_pattern(as_radiated(design, layout), design.element_for(beam), beam=beam)[1][::-1]
+    level_db = uv_pattern(layout, design, beam=beam)[1][::-1]
     top_dbi = int(np.ceil(report.peak_directivity_dbi))
     pixels = shade(_LEVEL_COLOURS, 1 + np.nan_to_num(level_db + report.dbi_offset_db - top_dbi) / _UV_RANGE_DB)
     pixels[np.isnan(level_db)] = 255

@@ -1,5 +1,6 @@
 """The gaps across which a beam must fall, from a served region to one that is isolated or has a ceiling."""
 
+from collections.abc import Iterable
 from itertools import product
 from typing import NamedTuple
 
@@ -49,6 +50,21 @@ def transitions(footprint: Footprint) -> list[Transition]:
         if floor.region is not None and other.region is not None and (drop_db := _drop_db(floor, other)) > 0:
             gap = footprint.shapes[floor.region].distance(footprint.shapes[other.region])
             found.append(Transition(floor, other, float(gap), drop_db))
+    return sorted(found, key=lambda each: -each.needed_radius_wl)
+
+
+def clashes(footprints: Iterable[Footprint]) -> list[Transition]:
+    """From each region that has a C/I to the nearest that another beam of its colour serves. The steepest is first."""
+    served = [(each, floor) for each in footprints for floor in each.limits_of("floor") if floor.region is not None]
+    shapes = [each.shapes[floor.region or 0] for each, floor in served]
+    found = []
+    for (own, floor), shape in zip(served, shapes, strict=True):
+        rivals = [
+            at for at, (other, _) in enumerate(served) if other is not own and other.beam.colour == own.beam.colour
+        ]
+        if rivals and (ci_db := own.beam.regions[floor.region or 0].min_ci_db):
+            gaps = shapely.distance(shape, [shapes[at] for at in rivals])
+            found.append(Transition(served[rivals[gaps.argmin()]][1], floor, float(gaps.min()), ci_db))
     return sorted(found, key=lambda each: -each.needed_radius_wl)
 
 

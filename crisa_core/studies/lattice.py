@@ -1,0 +1,97 @@
+"""What sparseness buys: the smallest triangular lattice with free amplitudes that is found to meet the same design."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from ..analysis.verdict import check
+from ..arrays.fixed.refined import with_free_amplitudes
+from ..arrays.fixed.triangular import lattice_design, widest_pitch_wl
+from ..model import Design, InputError, Layout, Listener, Progress, Result, SolverError, counted, power_db
+from ..model.limits import MAX_PANEL_ELEMENTS
+from ..numerics.workers import one_blas_thread
+
+# Of the pitch at which no grating lobe is ever seen. The elements' pattern or the mask may allow a wider one.
+_WIDER_PITCHES = 1.03, 1.06, 1.1, 1.2, 1.4, 1.7
+# Until a lattice meets, each has this multiple of the last one's count. The smallest is then found within this share.
+_GROWTH = 1.5
+_CLOSE_ENOUGH = 0.02
+
+NO_LATTICE = "A short search found no triangular lattice within the aperture that meets the design."
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    design: Design  # with its positions as the geometry
+    result: Result
+
+    def summary(self, sparse: Result) -> str:
+        """It in words, beside another layout for the same design."""
+        own = self.result
+        pitch = self.design.ruler.text(own.report.min_spacing_wl or 0)
+        own_db, sparse_db = (_eirp_db(each) for each in (own, sparse))
+        eirp = f"With the same amplifiers, its least EIRP is {own_db - sparse_db:+.1f} dB from this layout's."
+        if self.design.amplifier.power_w:
+            eirp = f"Its least EIRP is {own_db:.1f} dBW, against {sparse_db:.1f} dBW."
+        return (
+            f"The smallest triangular lattice that was found to meet the design has {counted(len(own.layout))} with "
+            f"free amplitudes, {pitch} apart, against {len(sparse.layout)} here. {eirp}"
+        )
+
+
+def _eirp_db(result: Result) -> float:
+    """The least of any beam: in dBW, or if no power is stated, for one watt from each amplifier."""
+    return min(
+        beam.min_eirp_dbw or beam.min_directivity_dbi + float(power_db(result.layout.full_power_elements(index)))
+        for index, beam in enumerate(result.report.beams)
+    )
+
+
+def _smallest(tried: Callable[[int], Lattice | None], missed: int, best: Lattice) -> Lattice:
+    """Bisects between a count that missed and a lattice that meets."""
+    enough = len(best.result.layout)
+    while enough - missed > max(_CLOSE_ENOUGH * enough, 1):
+        middle = (missed + enough) // 2
+        if found := tried(middle):
+            best, enough = found, len(found.result.layout)
+        else:
+            missed = middle
+    return best
+
+
+@one_blas_thread()
+def smallest_lattice(design: Design, sparse: Layout, progress: Listener) -> Lattice | None:
+    """Its elements are the commonest of a layout. None proves nothing. Raises InputError if there can be no lattice."""
+    design = design.fed_by(int(np.bincount(sparse.feeds).argmax())).without_choice()
+    first_pitch_wl = widest_pitch_wl(design)
+    known: dict[tuple[float, int], Lattice | None] = {}
+    steps = count()
+
+    def tried(pitch_wl: float, most: int) -> Lattice | None:
+        with suppress(InputError, SolverError):  # past a limit
+            lattice = lattice_design(design, pitch_wl, most)
+            size = len(lattice.arrangement.positions_wl()[0])
+            if (pitch_wl, size) not in known:
+                progress(Progress(1 - 0.9 ** next(steps), f"Trying a lattice of {counted(size)}"))
+                layout = with_free_amplitudes(lattice)
+                report = check(lattice, layout)
+                known[pitch_wl, size] = Lattice(lattice, Result(layout, report)) if report.meets else None
+            return known[pitch_wl, size]
+        return None
+
+    missed, most = 0, len(sparse)
+    while not (best := tried(first_pitch_wl, most)):
+        if most > min(4 * (design.aperture_radius_wl / first_pitch_wl + 1) ** 2, MAX_PANEL_ELEMENTS):
+            return None  # the aperture is full
+        missed, most = most, int(_GROWTH * most) + 1
+    best = _smallest(partial(tried, first_pitch_wl), missed, best)
+    for pitch_wl in (first_pitch_wl * each for each in _WIDER_PITCHES):
+        fewer = len(best.result.layout) - 1
+        if not (found := tried(pitch_wl, fewer)):
+            break
+        best = _smallest(partial(tried, pitch_wl), int(fewer / _GROWTH), found)
+    return best
