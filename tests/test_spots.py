@@ -10,6 +10,7 @@ import pytest
 import shapely
 
 from crisa_core import InputError, check, cover_with_spots, parse_design, preset
+from crisa_core.arrays.elementwise.advice import foreseen
 from crisa_core.arrays.elementwise.parametrisation import Parametrisation
 from crisa_core.io.columns import Units
 from crisa_core.io.design_file import preset_file
@@ -202,4 +203,13 @@ def test_one_table_has_the_codes_of_every_beam_and_reads_back():
     assert codes == (layout.phase_deg / 45 % 8).tolist()
     assert read_layout(content, Units()).layout.weights(layout.beams - 1) == pytest.approx(
         layout.weights(layout.beams - 1)
+    )
+
+
+def test_the_guess_names_two_spots_of_one_colour_that_lie_too_close():
+    design = small_payload(min_ci_db=30)
+    crowded = design.replace(beams=[beam | {"colour": 1} for beam in design.to_dict()["beams"]])
+    assert next(foreseen(crowded, 100)).startswith("Most likely the colours bind: Spot ")
+    assert not any(
+        "colours" in each for each in foreseen(small_payload(min_ci_db=3).replace(aperture_radius_wl=70), 100)
     )

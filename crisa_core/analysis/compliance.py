@@ -67,6 +67,13 @@ class BeamCompliance:
             kind, self._prefix + words, required, achieved, unit, clearance, clearance >= 0, where, "", self._number
         )
 
+    def _point_fields(self, reading: Reading) -> dict[str, Any]:
+        """Of a row that is worst at this reading. There are none unless the pattern moves."""
+        if not self._case.conditions.moves_pattern:
+            return {}
+        steering_deg = tuple(map(rounded, reading.point.steering_deg))
+        return {"steering_deg": steering_deg, "frequency_percent": rounded(reading.point.frequency_percent)}
+
     def _segments(self) -> Iterator[tuple[Compliance, bool]]:
         """Each with whether it is in the coverage."""
         segments = self._metrics.segments
@@ -84,15 +91,11 @@ class BeamCompliance:
                 bound_db = reading.tightest.lower_db[metric]
                 figures = bound_db, bound_db + clearance_db
             place = f"at {angle_deg:.1f}°"
-            lobe: dict[str, Any] = {}
-            if segment.bound == "upper" and reading.towards is not None and self._case.conditions.moves_pattern:
+            lobe = self._point_fields(reading)
+            if segment.bound == "upper" and reading.towards is not None and lobe:
                 theta_deg, phi_deg = OperatingPoint(shift=complex(reading.towards[metric])).steering_deg
                 place += f" from the beam, towards θ {theta_deg:.1f}°, φ {phi_deg:.0f}°" if reading.point.shift else ""
-                lobe = {
-                    "towards_deg": (rounded(theta_deg), rounded(phi_deg)),
-                    "steering_deg": tuple(map(rounded, reading.point.steering_deg)),
-                    "frequency_percent": rounded(reading.point.frequency_percent),
-                }
+                lobe["towards_deg"] = rounded(theta_deg), rounded(phi_deg)
             where = self._where(reading, place)
             if self._case.level.is_free and segment.bound == "lower" and clearance_db == 0:
                 where = f"sets the level, {where}"
@@ -169,7 +172,7 @@ class BeamCompliance:
         at_a_scan = f" at {reading.point.steering_deg[0]:.3g}° of scan" if len(floor.points) > 1 else ""
         has = f"{row.achieved:g} {floor.unit}{counting}{at_a_scan}"
         miss = f"{self._subject} has {has}, under the floor of {row.required:g} {floor.unit}."
-        return row if row.meets else replace(row, shortfall=miss)
+        return replace(row, shortfall="" if row.meets else miss, **self._point_fields(reading))
 
     def _density(self) -> Iterator[Compliance]:
         """It only restates the mask's rows, which tell of any miss."""

@@ -44,10 +44,9 @@ class _Squeezed(NamedTuple):
 
 
 class MaskSweep(Sweep):
-    suspects = 5, 2  # for the margin, and for the room over the floors
-
     def __init__(self, scanned: ScannedPattern) -> None:
         self.case = scanned.case
+        self.suspects = 5, *[2] * max(len(self.case.beam.floors), 1)  # for the margin, and for each floor
         self.radius_wl = scanned.radiator.radius_wl
         self.slide_lobes = scanned.slide_lobes
         self.is_scanned = scanned.shift is None and scanned.case.conditions.scan_deg > 0
@@ -108,12 +107,12 @@ class MaskSweep(Sweep):
             [lattice_shifts, np.unique(self._squeezed.shift), *(each[each != 0] for each in on_floors)]
         )
 
-    def _figures(self, least_db: RealArray, dbi_offset_db: RealArray | float, floor_dbi: RealArray) -> RealArray:
+    def _figures(self, least_db: RealArray, dbi_offset_db: RealArray | float, floors_dbi: list[RealArray]) -> RealArray:
         metrics = self._scanned.metrics
         return np.array(
             [
                 metrics.margin_db(least_db, dbi_offset_db),
-                least_db[COVERED] + dbi_offset_db - floor_dbi,
+                *(least_db[COVERED] + dbi_offset_db - floor_dbi for floor_dbi in floors_dbi),
                 least_db[COVERED] + dbi_offset_db,
                 -metrics.ripple_db(least_db),
                 -metrics.sidelobe_db(least_db),
@@ -132,7 +131,7 @@ class MaskSweep(Sweep):
             self._on_the_horizon, towards[np.abs(towards) > _AT_THE_HORIZON * self.case.view_radius]
         )
         return self._figures(
-            reading.least_db, reading.dbi_offset_db, self.case.floor_dbi(point.shift, reading.to_eirp_db)
+            reading.least_db, reading.dbi_offset_db, self.case.floors_dbi(point.shift, reading.to_eirp_db)
         )
 
     def estimates(self, ratio: float, shifts: ComplexArray) -> RealArray:
@@ -151,8 +150,8 @@ class MaskSweep(Sweep):
         _, on_lobes_db = scanned.measured(lobes, ratio, shift, scanned.radiator.factors(lobes))
         _, on_edges_db = scanned.measured(np.hstack(moving), ratio, shift)
         least_db = scanned.metrics.least_db(np.concatenate([on_lobes_db, on_edges_db], axis=-1))
-        floor_dbi = self.case.floor_dbi(shifts, self.readings[0].to_eirp_db)
-        return self._figures(least_db, -scanned.radiator.radiated_db(ratio, shifts), floor_dbi)
+        floors_dbi = self.case.floors_dbi(shifts, self.readings[0].to_eirp_db)
+        return self._figures(least_db, -scanned.radiator.radiated_db(ratio, shifts), floors_dbi)
 
 
 def worst_readings(scanned: ScannedPattern, progress: Listener) -> list[Reading]:

@@ -12,7 +12,7 @@ from ..analysis.compliance import table_verdict
 from ..analysis.tables import table_to_export
 from ..analysis.verdict import check, refuse_unjudgeable
 from ..arrays import geometry_of
-from ..arrays.fixed.triangular import widest_pitch_wl
+from ..arrays.fixed.triangular import pitches_wl
 from ..io.columns import Units
 from ..io.design_file import Settings, design_text, json_text
 from ..io.exports import EXPORTS, beams_of, export, export_files, splitting_note
@@ -165,7 +165,7 @@ def design_command(arguments: Namespace) -> int:
     if is_held:
         checked_to_hold(design, arguments.elements, start, "--hold-positions")
     if arguments.lattice:
-        widest_pitch_wl(design)  # it refuses a design that can have none
+        pitches_wl(design)  # it refuses a design that can have none
     arguments.out.mkdir(parents=True, exist_ok=True)  # fail now, and not after the search
     _say([*remarks, *_idle_search_flags(design, arguments)])
     is_stopped = False
@@ -274,6 +274,8 @@ def check_command(arguments: Namespace) -> int:
 
 def budget_command(arguments: Namespace) -> int:
     """`crisa budget`. Gives the exit status."""
+    if arguments.embedded_file:
+        raise InputError("--embedded-file has the patterns of one layout, so no other count can be priced; drop it.")
     design, layout = _read_both(arguments)
     report = _checked(design, layout)
     watcher = _Watcher()

@@ -32,7 +32,7 @@ class Compliance:
     angle_deg: float | None = None  # where in that segment it is worst
     region: int | None = None  # of the beam's regions, counted from 1
     place_deg: tuple[float, float] | None = None  # where on the Earth it is worst: longitude and latitude
-    # Under a band or a scan, for a segment of the upper bound: the worst direction, and the operating point.
+    # Under a band or a scan, for a bound or a floor: the operating point, and for an upper bound the direction.
     towards_deg: tuple[float, float] | None = None  # θ and φ from boresight
     steering_deg: tuple[float, float] | None = None
     frequency_percent: float | None = None

@@ -127,11 +127,14 @@ class Case:
         """What takes directivity to EIRP, with so many at full power and with matched ports."""
         return self.amplifier.total_dbw(elements) - self.amplifier.loss_db
 
-    def floor_dbi(self, shift: Shift, to_eirp_db: Decibels) -> RealArray:
-        """The least directivity that its floors allow in the coverage at each steering; 0 if it has none."""
+    def floors_dbi(self, shift: Shift, to_eirp_db: Decibels) -> list[RealArray]:
+        """The least directivity that each floor allows in the coverage, at each steering. With none, it is one of 0."""
         scan_deg = arcsine_deg(np.abs(shift))
-        each_dbi = [floor.at(scan_deg) - floor.is_eirp * to_eirp_db for floor in self.beam.floors]
-        return np.max(np.broadcast_arrays(*each_dbi or [0 * scan_deg]), axis=0)
+        return [floor.at(scan_deg) - floor.is_eirp * to_eirp_db for floor in self.beam.floors] or [0 * scan_deg]
+
+    def floor_dbi(self, shift: Shift, to_eirp_db: Decibels) -> RealArray:
+        """The highest of `floors_dbi`."""
+        return np.max(np.broadcast_arrays(*self.floors_dbi(shift, to_eirp_db)), axis=0)
 
     def floor_scans_deg(self, step_deg: float) -> RealArray:
         """Inside the scan: the corners of any floor that slopes, and angles between them at most a step apart."""

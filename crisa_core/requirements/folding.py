@@ -26,8 +26,9 @@ _COVERAGE_SAMPLES = 17
 # A radial mask is folded over so many frequencies, and over circles of steerings that are at most this far apart.
 _FREQUENCIES = 3
 _CIRCLES_APART_DEG = 5
-# In half a turn: for the whole fold, and for the coverage at one steering, whose edge is found within a share of u.
-_AZIMUTHS = 9
+_AZIMUTHS = 9  # in half a turn
+# The same for the coverage, whose edge is found within a share of u.
+_COVERED_FREQUENCIES = 5
 _COVERED_AZIMUTHS = 33
 _TOUCHING = 1e-3
 # Of the lattices over which any other is folded: the frequencies, and then the steerings on each circle.
@@ -94,13 +95,22 @@ def _radial_cells(case: Case, u: RealArray, band: Sequence[float], steerings: Re
 
 def _radial_fold(case: Case, u: RealArray) -> _Fold:
     """Over the whole band and scan. Its gains are those that give the bounds of the tightest cell."""
-    cells = _radial_cells(case, u, ratios(case.conditions, _FREQUENCIES), _radial_steerings(case), _AZIMUTHS)
-    lower_db = cells.lower_db.max(axis=0)
+    steerings = _radial_steerings(case)
+    cells = _radial_cells(case, u, ratios(case.conditions, _FREQUENCIES), steerings, _AZIMUTHS)
     upper_db = cells.upper_db.min(axis=0)
-    over_lower_db = np.where(np.isfinite(lower_db), lower_db, 0) - cells.lower_db
     over_upper_db = np.where(np.isfinite(upper_db), upper_db, 0) - cells.upper_db
-    least_gain_db = (cells.least_gain_db + over_lower_db).min(axis=0).clip(max=FAR_DB)
     most_gain_db = (cells.most_gain_db + over_upper_db).max(axis=0).clip(min=-FAR_DB)
+
+    # The element slopes across a steered coverage, which is small, so its few points can afford finer cells.
+    lower_db = cells.lower_db.max(axis=0)
+    least_gain_db = np.full(u.shape, FAR_DB)
+    if (is_covered := np.isfinite(lower_db)).any():
+        band = ratios(case.conditions, _COVERED_FREQUENCIES)
+        parts = [band[at : at + 2] for at in range(max(len(band) - 1, 1))]
+        fine = [_radial_cells(case, u[is_covered], part, steerings, _COVERED_AZIMUTHS) for part in parts]
+        fine_lower_db, _, fine_gain_db, _ = np.concatenate(fine, axis=1)
+        lower_db[is_covered] = fine_lower_db.max(axis=0)
+        least_gain_db[is_covered] = (fine_gain_db + lower_db[is_covered] - fine_lower_db).min(axis=0)
     return _Fold(lower_db, upper_db, least_gain_db, most_gain_db)
 
 

@@ -10,16 +10,17 @@ import numpy as np
 
 from ..analysis.verdict import check
 from ..arrays.fixed.refined import with_free_amplitudes
-from ..arrays.fixed.triangular import lattice_design, widest_pitch_wl
+from ..arrays.fixed.triangular import lattice_design, pitches_wl
 from ..model import Design, InputError, Layout, Listener, Progress, Result, SolverError, counted, power_db
 from ..model.limits import MAX_PANEL_ELEMENTS
 from ..numerics.workers import one_blas_thread
 
-# Of the pitch at which no grating lobe is ever seen. The elements' pattern or the mask may allow a wider one.
-_WIDER_PITCHES = 1.03, 1.06, 1.1, 1.2, 1.4, 1.7
 # Until a lattice meets, each has this multiple of the last one's count. The smallest is then found within this share.
 _GROWTH = 1.5
 _CLOSE_ENOUGH = 0.02
+_MOST_GAIN = 1.25  # in the count, from one pitch to the next
+_TRIES = 3
+_FLOOR_PAD_DB = 0.02
 
 NO_LATTICE = "A short search found no triangular lattice within the aperture that meets the design."
 
@@ -51,6 +52,29 @@ def _eirp_db(result: Result) -> float:
     )
 
 
+def _fitted(lattice: Design) -> Lattice | None:
+    """With excitations that meet the design, if a few tries find them.
+
+    The optimiser counts the mean power over a steering's azimuths. A lattice radiates more at some, so where only a
+    floor is missed, the next try aims that much higher.
+    """
+    aimed = lattice
+    for _ in range(_TRIES):
+        layout = with_free_amplitudes(aimed)
+        report = check(lattice, layout)
+        if report.meets:
+            return Lattice(lattice, Result(layout, report))
+        lacks_db = [-min(beam.floor_room_db or 0, 0) for beam in report.beams]
+        if report.margin_db < lattice.spare_margin_db or not any(lacks_db):
+            break
+        beams = [
+            beam.model_copy(update={floor.field: floor.shifted(lack_db + _FLOOR_PAD_DB) for floor in beam.floors})
+            for beam, lack_db in zip(aimed.beams, lacks_db, strict=True)
+        ]
+        aimed = aimed.model_copy(update={"beams": tuple(beams)})
+    return None
+
+
 def _smallest(tried: Callable[[int], Lattice | None], missed: int, best: Lattice) -> Lattice:
     """Bisects between a count that missed and a lattice that meets."""
     enough = len(best.result.layout)
@@ -67,7 +91,7 @@ def _smallest(tried: Callable[[int], Lattice | None], missed: int, best: Lattice
 def smallest_lattice(design: Design, sparse: Layout, progress: Listener) -> Lattice | None:
     """Its elements are the commonest of a layout. None proves nothing. Raises InputError if there can be no lattice."""
     design = design.fed_by(int(np.bincount(sparse.feeds).argmax())).without_choice()
-    first_pitch_wl = widest_pitch_wl(design)
+    first_pitch_wl, *wider_wl = pitches_wl(design)
     known: dict[tuple[float, int], Lattice | None] = {}
     steps = count()
 
@@ -77,9 +101,7 @@ def smallest_lattice(design: Design, sparse: Layout, progress: Listener) -> Latt
             size = len(lattice.arrangement.positions_wl()[0])
             if (pitch_wl, size) not in known:
                 progress(Progress(1 - 0.9 ** next(steps), f"Trying a lattice of {counted(size)}"))
-                layout = with_free_amplitudes(lattice)
-                report = check(lattice, layout)
-                known[pitch_wl, size] = Lattice(lattice, Result(layout, report)) if report.meets else None
+                known[pitch_wl, size] = _fitted(lattice)
             return known[pitch_wl, size]
         return None
 
@@ -89,9 +111,9 @@ def smallest_lattice(design: Design, sparse: Layout, progress: Listener) -> Latt
             return None  # the aperture is full
         missed, most = most, int(_GROWTH * most) + 1
     best = _smallest(partial(tried, first_pitch_wl), missed, best)
-    for pitch_wl in (first_pitch_wl * each for each in _WIDER_PITCHES):
+    for pitch_wl in wider_wl:
         fewer = len(best.result.layout) - 1
         if not (found := tried(pitch_wl, fewer)):
             break
-        best = _smallest(partial(tried, pitch_wl), int(fewer / _GROWTH), found)
+        best = _smallest(partial(tried, pitch_wl), int(fewer / _MOST_GAIN), found)
     return best

@@ -64,6 +64,7 @@ def _worst_lobes(compliance: Sequence[Compliance], beam: int, point: OperatingPo
         row
         for row in compliance
         if row.beam == beam + 1
+        and row.towards_deg
         and row.steering_deg
         and np.allclose(operating_point(row.frequency_percent or 0, row.steering_deg), point, rtol=0, atol=1e-4)
     ]

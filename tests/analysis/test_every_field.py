@@ -85,7 +85,7 @@ def follows_the_pattern(case, changes):
     return not report.meets and expected_db < 0 and report.margin_db == pytest.approx(expected_db, abs=0.06)
 
 
-def directivity_floor(case):
+def least_dbi(case):
     (x, y, weights), phi = brute.read(case.text, 1), np.radians([0] if case.is_line else np.arange(360))
     theta_deg = np.linspace(0, 2, 21)[:, None]
     u = np.sin(np.radians(theta_deg))
@@ -96,8 +96,19 @@ def directivity_floor(case):
         )
         ** 2
     )
-    least_dbi = 10 * np.log10(power.min() / brute.radiated(case.data, case.text, 1))
-    return turns_at(case, lambda floor: case.with_beam(min_directivity_dbi=floor), least_dbi)
+    return 10 * np.log10(power.min() / brute.radiated(case.data, case.text, 1))
+
+
+def eirp_floor(case):
+    amplitude = case.layout.amplitude[1]
+    eirp_dbw = least_dbi(case) + 10 * np.log10(3 * (amplitude**2).sum() / amplitude.max() ** 2) - 1.5
+    amplifier = {"amplifier": {"power_w": 3, "loss_db": 1.5}}
+    return turns_at(case, lambda floor: case.with_beam(min_eirp_dbw=floor) | amplifier, eirp_dbw)
+
+
+def field_of_view(case):
+    upper_db = [[case.start, 2], [40, 2], [40, -90], [90, -90]]
+    return turns_at(case, lambda view_deg: case.with_beam(upper_db=upper_db, field_of_view_deg=view_deg), 40)
 
 
 def element(case):
@@ -244,7 +255,12 @@ JUDGED = {
     "geometry": geometry,
     "conditions": conditions,
     "beams": lambda case: not case.meets({"beams": case.data["beams"] * 2}),
-    "min_directivity_dbi": directivity_floor,
+    "min_directivity_dbi": lambda case: turns_at(
+        case, lambda floor: case.with_beam(min_directivity_dbi=floor), least_dbi(case)
+    ),
+    "min_eirp_dbw": eirp_floor,
+    "amplifier": eirp_floor,
+    "field_of_view_deg": field_of_view,
     # Any of these arrays has far more than the 2 dBi of its upper bound.
     "level_unit": lambda case: not case.meets(case.with_beam(level_unit="dbi")),
     "upper_db": lambda case: follows_the_pattern(case, case.with_beam(upper_db=[[6, -30], [90, -30]])),
@@ -260,7 +276,6 @@ JUDGED = {
         ),
     ),
     "orbit": never_ignored({"orbit": {"longitude_deg": 5}}, "orbit"),
-    "amplifier": never_ignored({"amplifier": {"loss_db": 1}}, "amplifier"),
     "regions": regions,
     "objective": never_ignored({"objective": "peak"}, "objective"),
     "hole_radius_wl": never_ignored({"source": {"hole_radius_wl": 1}}, "source.hole_radius_wl"),
@@ -270,7 +285,7 @@ JUDGED = {
 
 
 def test_no_field_is_left_out():
-    labels = {"format", "version", "name", "frequency_ghz", "show_lengths_in", "source"}
+    labels = {"format", "version", "name", "frequency_ghz", "show_lengths_in", "source", "density_unit"}
     labels |= {"polarisation", "min_xpd_db", "embedded"}  # each needs a solver's files, and has tests of its own
     labels |= {"colour"}  # it needs several beams on the Earth, and so has too
     assert {*Design.model_fields, *Beam.model_fields, *SourceLimits.model_fields} - labels == JUDGED.keys()

@@ -9,10 +9,12 @@ from ...requirements.placement import in_band
 
 # From one row of the lattice to the next, in pitches.
 _ROW_STEP = np.sqrt(3) / 2
+# The elements' pattern or the mask may let a grating lobe come into view.
+_WIDER = np.array([1, 1.03, 1.06, 1.1, 1.2, 1.4, 1.7])
 
 
-def widest_pitch_wl(design: Design) -> float:
-    """At which no grating lobe comes into view at any frequency or steering, unless the elements need more room.
+def pitches_wl(design: Design) -> list[float]:
+    """Those worth trying, rising. At the first no grating lobe ever shows, unless the elements need more room.
 
     Raises InputError if the design can have no lattice.
     """
@@ -25,8 +27,9 @@ def widest_pitch_wl(design: Design) -> float:
         # A grating lobe is as wide as the beam, whose bound ends where the sidelobes start.
         low_deg = [angle for angle, level in case.beam.upper_db if level < case.beam.top_db() - 10]
         beam_radius = sine(case.beam.axis_deg[0]) + sine(min(np.abs(low_deg), default=0))
-        reaches.append((1 + conditions.half_band) * case.view_radius + conditions.scan + beam_radius)
-    return max(float(1 / (_ROW_STEP * max(reaches))), design.spacing_in_force_wl)
+        reaches.append((1 + conditions.half_band) * np.array([1, case.view_radius]) + conditions.scan + beam_radius)
+    unseen_wl, out_of_view_wl = np.maximum(1 / (_ROW_STEP * np.max(reaches, axis=0)), design.spacing_in_force_wl)
+    return np.unique([unseen_wl, (unseen_wl + out_of_view_wl) / 2, *out_of_view_wl * _WIDER]).tolist()
 
 
 def lattice_design(design: Design, pitch_wl: float, most_elements: int) -> Design:
