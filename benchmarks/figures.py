@@ -9,12 +9,12 @@ from plotly.subplots import make_subplots
 from crisa_core import Design, Layout, best_source, check, preset
 from crisa_core.analysis.envelope import Pattern
 from crisa_core.arrays.rings.taper import complex_taper
+from crisa_core.figures.theme import ARRAY, LOWER, MUTED, PHASE_SCALE, SERIES, SOURCE, UPPER
 from crisa_core.io.design_file import preset_file
 from crisa_core.io.saved_layout import layout_from_dict
 from crisa_core.requirements.compiled import requirements_of
 from crisa_core.sources.equivalents import smoothest
 from crisa_core.sources.source import Source, SourceFamily
-from pages.figures.theme import ARRAY, LOWER, MUTED, PHASE_SCALE, SERIES, SOURCE, UPPER
 from tests.browser.driver import chromium
 from tests.programs import ROOT
 

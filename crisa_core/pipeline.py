@@ -1,6 +1,6 @@
 """The pipeline: requirements → sources → starts → refinement → search → verdict → advice.
 
-`synthesise` checks its input, `solve` hands the scheduler its portfolio, and the result then gets its advice.
+`tuned_synthesis` checks its input, `solve` hands the scheduler its portfolio, and the result then gets its advice.
 """
 
 from dataclasses import replace
@@ -13,7 +13,7 @@ from .arrays import geometry_of, held_geometry
 from .arrays.protocol import Geometry
 from .model import Design, Effort, InputError, Layout, Listener, Method, Progress, Result, unheard
 from .model.limits import MAX_RADIUS_WL
-from .model.tuning import TUNING, Tuning
+from .model.tuning import Tuning
 from .numerics.workers import one_blas_thread, task_mapper
 from .options import check_options, checked_start, checked_to_hold, is_searched, usable_feeds
 from .search.advice import advised, advised_when_held
@@ -53,7 +53,8 @@ def _with_new_phases(request: Request, start: Layout) -> Layout:
 def solve(request: Request) -> Result:
     """The best layout for a request, with its verdict but no advice."""
     if request.start is not None and request.geometry.has_own_phases:
-        request = replace(request, start=_with_new_phases(request, request.start))
+        start, *further = (_with_new_phases(request, each) for each in (request.start, *request.further_starts))
+        request = replace(request, start=start, further_starts=tuple(further))
     if request.design.conditions.rounds_steering and is_searched(request.design, request.method):
         return search_with_tables(request, lambda stand_in: search(stand_in, _portfolio(stand_in)))
     return search(request, _portfolio(request))
@@ -126,69 +127,6 @@ def fewest_that_meets(result: Result, tradeoff: tuple[Result, ...]) -> Result:
     """The result with its trade-off. Tracing that is more search, and what it finds with fewer elements wins."""
     fewest = min((each for each in tradeoff if each.report.meets), key=lambda each: len(each.layout), default=result)
     return replace(fewest if len(fewest.layout) < len(result.layout) else result, tradeoff=tradeoff)
-
-
-def synthesise(
-    design: Design,
-    *,
-    elements: int | None = None,
-    effort: Effort = "default",
-    method: Method = "refined",
-    workers: int | None = None,
-    progress: Listener | None = None,
-    start: Layout | None = None,
-    hold_positions: bool = False,
-) -> Result:
-    """Find the layout with the fewest elements that meets a design.
-
-    Fixed positions stay as they are, and get their best excitations. Raises InputError or SolverError.
-
-    Parameters
-    ----------
-    design
-        What the layout must satisfy.
-    elements
-        With this, the best margin with at most so many elements.
-    effort
-        "quick", "default" or "thorough".
-    method
-        "refined", or the unrefined taper "complex" or "amplitude".
-    workers
-        How many processes to use. The layout is the same for any number.
-    progress
-        Hears of each better layout, and may raise to stop the search.
-    start
-        A layout to search on from. If it meets the design, the result has no more elements.
-        Rings never end worse for it than they would without it.
-    hold_positions
-        The elements of `start` keep their order, places and amplitudes, and only get new
-        phases. One whose amplitude is 0 has failed, and stays so.
-
-    Returns
-    -------
-    Result
-        When nothing meets the design, the nearest miss, whose `advice` names what most likely binds.
-        Its `tradeoff` is worked out when it is first read.
-
-    Examples
-    --------
-    >>> crisa.synthesise(crisa.preset("pencil").replace(aperture_radius_wl=6), effort="quick").state
-    'meets'
-    """
-    result = tuned_synthesis(
-        design,
-        TUNING,
-        elements=elements,
-        effort=effort,
-        method=method,
-        workers=workers,
-        progress=progress or unheard,
-        start=start,
-        hold_positions=hold_positions,
-    )
-    if hold_positions or not has_tradeoff(design, result, elements, method):
-        return result
-    return replace(result, tradeoff=partial(tradeoff_of, design, result, TUNING, workers))
 
 
 @one_blas_thread()

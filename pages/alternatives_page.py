@@ -7,6 +7,9 @@ from dash import Input, html
 from dash.development.base_component import Component
 from pydantic import Field, RootModel
 
+from crisa_core.figures.layout import layout_figure
+from crisa_core.figures.theme import SERIES, notice
+
 from .components.controls import (
     button,
     card,
@@ -20,8 +23,6 @@ from .components.drawing import drawing, plot_output
 from .components.mask_editor import zoom_switch
 from .figures.alternatives import footprints_figure, overlay_figure
 from .figures.columns import LETTERS, side_by_side
-from .figures.layout import layout_figure
-from .figures.theme import SERIES, notice
 from .jobs.results import judged
 from .services import Ruler, validated
 from .view import parse_view

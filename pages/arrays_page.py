@@ -5,6 +5,9 @@ import plotly.graph_objects as go
 from dash import Input, html
 from dash.development.base_component import Component
 
+from crisa_core.figures.source import excitations_figure
+from crisa_core.figures.theme import notice
+
 from .components.conditions import conditions_fold, price_tab
 from .components.controls import (
     Tab,
@@ -39,8 +42,6 @@ from .components.settings import (
 from .components.templates import template_dialog
 from .components.verdict import advice_tab, compliance_tab, verdict
 from .figures.columns import roots_figure
-from .figures.source import excitations_figure
-from .figures.theme import notice
 from .jobs.results import judged
 from .services import line_roots, preset_names
 from .view import beam_of, parse_view

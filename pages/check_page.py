@@ -4,6 +4,8 @@ import plotly.graph_objects as go
 from dash import Input, html
 from dash.development.base_component import Component
 
+from crisa_core.figures.theme import notice
+
 from .components.conditions import condition_rows, steering_rows
 from .components.controls import (
     Tab,
@@ -34,7 +36,6 @@ from .components.settings import (
 )
 from .components.templates import template_dialog
 from .components.verdict import compliance_tab, verdict
-from .figures.theme import notice
 from .figures.tolerances import spread_figure, sweep_figure
 from .jobs.designs import sent_design
 from .services import preset_names, validated

@@ -6,6 +6,11 @@ import plotly.graph_objects as go
 from dash import Input, html
 from dash.development.base_component import Component
 
+from crisa_core.figures.layout import layout_figure
+from crisa_core.figures.pattern import Scale, highest_trace, pattern_figure, source_traces
+from crisa_core.figures.theme import SERIES, notice
+from crisa_core.figures.uv import uv_figure
+
 from .components.controls import (
     Tab,
     aria,
@@ -27,10 +32,6 @@ from .components.settings import (
 )
 from .components.verdict import verdict
 from .figures import columns
-from .figures.layout import layout_figure
-from .figures.pattern import Scale, highest_trace, pattern_figure, source_traces
-from .figures.theme import SERIES, notice
-from .figures.uv import uv_figure
 from .jobs.compare_tasks import Comparison
 from .jobs.results import Shown, judged
 from .services import validated

@@ -4,6 +4,9 @@ import plotly.graph_objects as go
 from dash import Input, html
 from dash.development.base_component import Component
 
+from crisa_core.figures.source import amplitudes_figure, source_figure
+from crisa_core.figures.theme import notice
+
 from .components.conditions import conditions_fold, price_tab
 from .components.controls import (
     Tab,
@@ -40,13 +43,11 @@ from .components.settings import (
 )
 from .components.templates import template_dialog
 from .components.verdict import advice_tab, compliance_tab, verdict
-from .figures.source import amplitudes_figure, source_figure, study_figure
-from .figures.theme import notice
-from .figures.tradeoff import horns_figure, tradeoff_figure
+from .figures.tradeoff import sizes_figure, tradeoff_figure
 from .jobs.designs import sent_design
 from .jobs.results import judged, parent_of, physics, shared_sources, source_family
 from .services import Annuli, aligned, closest_flips, preset_names, smoothest, validated
-from .stores import Horns, Study, Tradeoff
+from .stores import Sizes, Tradeoff
 from .view import beam_of, parse_view
 
 PATH = "/"
@@ -137,19 +138,15 @@ def draw_tradeoff(data: object) -> go.Figure:
     return tradeoff_figure(tradeoff)
 
 
+def _sizes(data: object, view_data: object, title: str, waiting: str) -> go.Figure:
+    return sizes_figure(validated(Sizes, data), title, parse_view(view_data).ruler) if data else notice(waiting)
+
+
 @drawing(plot_output("study-plot"), Input("study", "data"), Input("view", "data"))
 def draw_study(data: object, view_data: object) -> go.Figure:
-    return (
-        study_figure(validated(Study, data), parse_view(view_data).ruler)
-        if data
-        else notice("Solving sources of many radii…")
-    )
+    return _sizes(data, view_data, "Radius", "Trying apertures of several sizes…")
 
 
 @drawing(plot_output("horns-plot"), Input("horns", "data"), Input("view", "data"))
 def draw_horns(data: object, view_data: object) -> go.Figure:
-    return (
-        horns_figure(validated(Horns, data), parse_view(view_data).ruler)
-        if data
-        else notice("Trying horns of several sizes…")
-    )
+    return _sizes(data, view_data, "Horn diameter", "Trying horns of several sizes…")

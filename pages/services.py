@@ -1,11 +1,10 @@
-"""All that the app takes from the core. No other module of `pages` imports `crisa_core`."""
+"""All that the app takes from the core, but for its figures. No other module of `pages` imports the rest."""
 
 from crisa_core import (
     Design,
     InputError,
     Layout,
     Report,
-    Result,
     SolverError,
     best_source,
     check,
@@ -77,7 +76,7 @@ from crisa_core.model.polarisation import Part
 from crisa_core.model.ports import Embedded
 from crisa_core.model.regions import Orbit, Outline, Place
 from crisa_core.model.report import BeamReport
-from crisa_core.model.result import Effort, Listener, Method, Progress
+from crisa_core.model.result import Effort, Listener, Method, Progress, Result
 from crisa_core.model.ruler import Ruler
 from crisa_core.model.rules import RULES
 from crisa_core.model.specifications import TEMPLATES, template_fields
@@ -124,7 +123,7 @@ from crisa_core.studies.findings import findings
 from crisa_core.studies.flip_layouts import GLANCE, LAST_ROUND, SEPARATE_ROUNDS, FlipStudy
 from crisa_core.studies.lattice import NO_LATTICE, smallest_lattice
 from crisa_core.studies.prices import price_conditions
-from crisa_core.studies.radius import radius_study
+from crisa_core.studies.radius import radius_study, smallest_source_wl
 from crisa_core.studies.remedies import MOST_REMEDIES, remedies
 from crisa_core.studies.tolerances import study
 
@@ -162,6 +161,6 @@ __all__ = [  # noqa: RUF022
     "available_cores", "best_source", "check_options", "geometry_of", "infeasibility", "is_searched",
     "price_conditions", "source_miss", "task_mapper", "tradeoff_of", "tuned_synthesis",
     "checked_to_hold", "NO_LATTICE", "smallest_lattice", "levels_over_scan",
-    "Compliance", "as_operated", "operating_point", "shift_of",
+    "Compliance", "smallest_source_wl", "as_operated", "operating_point", "shift_of",
     "MOST_REMEDIES", "remedies", "feed_study", "FlipStudy", "GLANCE", "LAST_ROUND", "SEPARATE_ROUNDS",
 ]  # fmt: skip

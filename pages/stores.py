@@ -25,18 +25,6 @@ class Tradeoff(BaseModel):
     elements: Count  # of the layout on show
 
 
-class StudyPoint(Figures):
-    radius_wl: Number
-    feasible: bool
-    q: Number
-
-
-class Study(BaseModel):
-    points: Annotated[list[StudyPoint], Field(max_length=100)]
-    smallest_radius_wl: Number | None
-    aperture_radius_wl: Number
-
-
 class SweepPoint(Figures):
     at: Number
 
@@ -71,17 +59,18 @@ class Columns(BaseModel):
     layouts: Annotated[list[_Column], Field(max_length=4)] = []
 
 
-class HornPoint(BaseModel):
-    diameter_wl: Number  # of a mix, the mean
+class SizePoint(BaseModel):
+    size_wl: Number  # the aperture's radius, or a horn's diameter; of a mix, the mean
     mix_wl: Annotated[list[Number], Field(max_length=100)] = []  # the diameters of a mix
     elements: Count | None = None  # None where no layout was found
     min_directivity_dbi: Number | None = None
 
 
-class Horns(BaseModel):
-    points: Annotated[list[HornPoint], Field(max_length=100)]
+class Sizes(BaseModel):
+    points: Annotated[list[SizePoint], Field(max_length=100)]
     now_wl: Number
-    shown: HornPoint | None = None  # the layout on show, if it meets with one size of horn
+    shown: SizePoint | None = None  # the layout on show, if it meets and has one such size
+    smallest_wl: Number | None = None  # the least radius of a continuous source that meets the mask
 
 
 _Curve = Annotated[list[Number], Field(max_length=2000)]

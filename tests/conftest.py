@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from crisa_core import pipeline
+from crisa_core.api import sweep, synthesis
 from crisa_core.cli import commands
 from crisa_core.numerics.workers import one_blas_thread
 from tests.programs import WORK_SHARE
@@ -28,7 +28,7 @@ def small_searches(request, monkeypatch):
             share = max(share, *marker.args)
         if request.node.get_closest_marker("any_layout"):
             share *= _ANY_LAYOUT_SHARE
-        for module in pipeline, commands:
+        for module in synthesis, sweep, commands:
             monkeypatch.setattr(module, "TUNING", module.TUNING.with_work(share))
         monkeypatch.setattr("crisa_core.analysis.tables._OF_THE_TRIALS", _TABLES_FOR_TRIALS)
     monkeypatch.setattr("crisa_core.numerics.workers.available_cores", lambda: 1)

@@ -4,6 +4,8 @@ import ast
 import dataclasses
 import doctest
 import re
+import subprocess
+import sys
 import tomllib
 from importlib.util import resolve_name
 
@@ -28,6 +30,8 @@ LAYERS = [
     "pages.services",
     "crisa_core",
     "crisa_core.cli",
+    "crisa_core.api",
+    "crisa_core.figures",
     "crisa_core.studies",
     "crisa_core.pipeline",
     "crisa_core.options crisa_core.search",
@@ -75,13 +79,15 @@ def test_imports_run_one_way():
 def test_the_core_knows_nothing_of_the_web():
     used = {name.split(".")[0] for path in ROOT.glob("crisa_core/**/*.py") for name in imports(path)}
     assert "numpy" in used
-    assert not used & {"dash", "flask", "flask_caching", "plotly", "pages"}
+    assert not used & {"dash", "flask", "flask_caching", "pages"}
+    script = "import sys, crisa_core.cli; print(sorted({'plotly', 'dash'} & sys.modules.keys()))"
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True).stdout == "[]\n"
 
 
 def test_the_app_has_one_door_to_the_core_and_the_search_knows_no_geometry():
-    assert {path.name for path in ROOT.glob("pages/**/*.py") for name in imports(path) if "crisa_core" in name} == {
-        "services.py"
-    }
+    of_the_core = re.compile(r"crisa_core(?!\.figures)")
+    doors = {path.name for path in ROOT.glob("pages/**/*.py") for name in imports(path) if of_the_core.match(name)}
+    assert doors == {"services.py"}
     used = {name for path in ROOT.glob("crisa_core/search/*.py") for name in imports(path)}
     assert {name.split(".")[2] for name in used if name.startswith("crisa_core.arrays")} == {"protocol"}
 
@@ -164,9 +170,9 @@ def test_a_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
 
 def test_the_public_names_stay():
     promised = (
-        "Design InputError Layout Report Result SolverError __version__ best_source check cover_with_spots "
-        "load_design load_layout parse_design phi_cut preset save_layout synthesise uv_pattern with_embedded "
-        "with_template"
+        "Design InputError Layout Report Result SolverError Sweep __version__ best_source check cover_with_spots "
+        "load_design load_layout load_result parse_design phi_cut preset save_layout sweep synthesise uv_pattern "
+        "with_embedded with_template"
     )
     assert sorted(crisa_core.__all__) == promised.split()
 

@@ -147,7 +147,7 @@ function designVerdict() {
     };
   const quick = current.effort === "quick" && session.canGoOn && "A quick count: Fewest elements may beat it.";
   const horn = result.meets && session.offers.betterHorn;
-  const sizes = horn && (horn.mix_wl ?? [horn.diameter_wl]).map((each) => workspace.ruler.text(each)).join(", ");
+  const sizes = horn && (horn.mix_wl ?? [horn.size_wl]).map((each) => workspace.ruler.text(each)).join(", ");
   const noun = horn && nounOf(horn.design.feeds ?? [horn.design.element]);
   const saving =
     horn && `With ${horn.mix_wl ? "mixed " : ""}${noun} of ${sizes}, ${horn.elements} elements will do: see Horns.`;
@@ -176,6 +176,7 @@ function figures(result) {
     ...(beam.min_eirp_dbw != null && { "Least EIRP": shown(beam.min_eirp_dbw, 2, " dBW") }),
     ...(beam.density_unit && { "Allowed on axis": shown(beam.max_density_db, 2, ` ${beam.density_unit}`) }),
     ...(beam.min_ci_db != null && { "Least C/I": shown(beam.min_ci_db, 2, " dB") }),
+    ...(result.dc_power_w != null && { "DC power": shown(result.dc_power_w, 0, " W") }),
     ...(result.yield_percent != null && { Yield: shown(result.yield_percent, 1, " %") }),
     ...(result.active_reflection_db != null && { Reflection: shown(result.active_reflection_db, 1, " dB") }),
     ...(!isOnEarth && !beam.density_unit && beam.min_eirp_dbw == null && { Ripple: shown(beam.ripple_db, 2, " dB") }),
@@ -213,7 +214,7 @@ function blame(fault) {
   const inputs = $$(".entry input").filter(
     (input) =>
       input.name.split(".").pop() === keys.at(-1) &&
-      input.name.includes("conditions") === (keys[0] === "conditions") &&
+      ["conditions", "amplifier"].every((group) => input.name.includes(group) === (keys[0] === group)) &&
       !input.closest("[hidden]"),
   );
   for (const input of inputs) {

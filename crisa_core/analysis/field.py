@@ -142,11 +142,11 @@ def grid_field(layout: Layout, element: Element, beam: int, half: RealArray, com
 
 
 def cut_field(
-    layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: float, beam: int = 0, combine: Combine = _TOTAL
+    layout: Layout, element: Element, theta_deg: ArrayLike, phi_deg: ArrayLike, beam: int = 0, combine: Combine = _TOTAL
 ) -> Array:
-    """Along one φ cut. A negative θ lies at φ + 180°."""
+    """Along one φ cut, or with a φ for each θ. A negative θ lies at φ + 180°."""
     theta_deg = np.atleast_1d(theta_deg)
-    u, v = np.outer([np.cos(np.radians(phi_deg)), sine(phi_deg)], sine(theta_deg))
+    u, v = sine(theta_deg) * np.cos(np.radians(phi_deg)), sine(theta_deg) * sine(phi_deg)
     weights = layout.weights(beam)
     factors = [direct_factor(layout.x_wl[own], layout.y_wl[own], weights[own], u, v) for own in element.members(layout)]
     return combine(element.vectors_at(theta_deg, phi_deg), np.stack(factors, axis=-1))

@@ -7,7 +7,7 @@ Monte Carlo trials are judged after that, and add a row each.
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -89,6 +89,7 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
         rows, key=lambda row: (beams[(row.beam or 1) - 1].margin_db, row.kind == "directivity", row.margin)
     )
     spacing_wl = least_spacing_wl(layout)
+    powers_w: dict[str, Any] = design.amplifier.powers_w(max(map(layout.full_power_elements, range(len(beams)))))
     return Report(
         meets=all(row.meets for row in placed) and all(beam.meets for beam in beams),
         elements=len(layout),
@@ -103,6 +104,7 @@ def judge_as_drawn(design: Design, layout: Layout, progress: Listener = unheard)
         element_diameter_wl=float(widths_wl(design.element, layout).max()) or None,
         compliance=tuple(rows + placed),
         active_reflection_db=reflection.level_db if reflection else None,
+        **powers_w,
     )
 
 

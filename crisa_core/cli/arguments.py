@@ -136,6 +136,19 @@ def build_parser() -> argparse.ArgumentParser:
         "--method", choices=get_args(Method), default="refined", help="the last two are unrefined tapers"
     )
 
+    sweep = choices.add_parser("sweep", help="find the fewest elements at each value of one or two fields")
+    sweep.set_defaults(run=commands.sweep_command)
+    _add_inputs(sweep, layout=False)
+    _add_out(sweep)
+    sweep.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="FIELD=A,B,C",
+        help="such as element.diameter_wl=2,3,4 or min_eirp_dbw=58,60; it may be given twice",
+    )
+    sweep.add_argument("--effort", choices=get_args(Effort), default="default", help="how long to search")
+
     check = choices.add_parser("check", help="judge any layout against a design")
     check.set_defaults(run=commands.check_command)
     _add_inputs(check, layout=True, studies=True)

@@ -11,6 +11,8 @@ from typing import cast
 from ..analysis.compliance import table_verdict
 from ..analysis.tables import table_to_export
 from ..analysis.verdict import check, refuse_unjudgeable
+from ..api.progress_bar import ProgressBar
+from ..api.sweep import sweep
 from ..arrays import geometry_of
 from ..arrays.fixed.triangular import pitches_wl
 from ..io.columns import Units
@@ -19,7 +21,7 @@ from ..io.exports import EXPORTS, beams_of, export, export_files, splitting_note
 from ..io.files import read_bytes, write_atomically
 from ..io.phase_table import Steering
 from ..io.report.stamp import Stamp
-from ..model import Compliance, Design, InputError, Layout, Progress, Report, Result, SolverError, counted
+from ..model import Compliance, Design, InputError, Layout, Report, Result, SolverError, counted
 from ..model.limits import MAX_PATTERN_FILE_BYTES
 from ..model.study import Finding, Findings, Study
 from ..model.tuning import TUNING
@@ -32,27 +34,12 @@ from ..studies.lattice import NO_LATTICE, smallest_lattice
 from ..studies.prices import price_conditions
 from ..studies.remedies import Remedy, remedies
 from ..studies.tolerances import Studied, study
-from .inputs import flag, options_of, read_inputs
+from .inputs import flag, options_of, read_inputs, varied_values
 
 MEETS = 0
 MISSES = 1
 # A requirement that holds with no more room than this is one that limits the layout.
 _TELLING_ROOM = {"dB": 0.5, "dBi": 0.5, "λ": 0.01}
-
-
-class _Watcher:
-    """Shows progress on a terminal, and remembers the best layout in case of Ctrl-C."""
-
-    def __init__(self) -> None:
-        self.best: Result | None = None
-
-    def __call__(self, progress: Progress) -> None:
-        self.best = progress.best or self.best
-        self.show(f"[{'#' * round(20 * progress.fraction):<20}] {progress.message}")
-
-    def show(self, line: str) -> None:
-        if sys.stderr.isatty():
-            print(f"\r{line:<79}\r", end="", file=sys.stderr, flush=True)
 
 
 def _read_both(arguments: Namespace) -> tuple[Design, Layout]:
@@ -108,7 +95,7 @@ def _write(folder: Path, files: dict[str, bytes]) -> str:
     return f"Written to {folder}: {', '.join(files)}"
 
 
-def _remedies(design: Design, miss: Result, arguments: Namespace, watcher: _Watcher) -> list[Remedy]:
+def _remedies(design: Design, miss: Result, arguments: Namespace, watcher: ProgressBar) -> list[Remedy]:
     found: list[Remedy] = []
     watcher.show("Trying changes that might meet; Ctrl-C skips this")
     with suppress(KeyboardInterrupt):
@@ -132,7 +119,7 @@ def _write_remedies(folder: Path, result: Result, found: list[Remedy]) -> list[s
     return ["Each of these changes was checked, with a layout from a short search:", *lines] if found else []
 
 
-def _write_lattice(folder: Path, design: Design, result: Result, watcher: _Watcher) -> str:
+def _write_lattice(folder: Path, design: Design, result: Result, watcher: ProgressBar) -> str:
     """Gives the line to print."""
     lattice = smallest_lattice(design, result.layout, watcher)
     watcher.show("")
@@ -156,7 +143,7 @@ def design_command(arguments: Namespace) -> int:
     """`crisa design`. Gives the exit status."""
     stamp = options_of(Stamp, arguments)
     design, start, remarks = read_inputs(arguments, arguments.start)
-    watcher = _Watcher()
+    watcher = ProgressBar()
     options = {"elements": arguments.elements, "effort": arguments.effort, "method": arguments.method}
     is_held = arguments.hold_positions
     check_options(design, **options, is_held=is_held)
@@ -203,6 +190,22 @@ def design_command(arguments: Namespace) -> int:
     return MEETS if result.report.meets else MISSES
 
 
+def sweep_command(arguments: Namespace) -> int:
+    """`crisa sweep`. Its exit status is 0 only if every point meets."""
+    design, _, remarks = read_inputs(arguments, None)
+    vary = dict(map(varied_values, arguments.vary))
+    if len(vary) < len(arguments.vary):
+        raise InputError("--vary names one field twice; give all its values at once.")
+    try:
+        study = sweep(design, vary, effort=arguments.effort, out=arguments.out, workers=arguments.workers)
+    except KeyboardInterrupt:
+        _say([f"Stopped. The same command goes on from what is in {arguments.out}."])
+        return MISSES
+    _say(remarks)
+    print(study, f"Written to {arguments.out}: sweep.csv, sweep.html, and a design and a layout for each row", sep="\n")
+    return MEETS if all(row["meets"] for row in study.rows) else MISSES
+
+
 def _asked_study(design: Design, arguments: Namespace) -> Study:
     asked = options_of(Study, arguments)
     if asked.sets_trials and not asked.laid_over(design.conditions).has_errors:
@@ -214,7 +217,7 @@ def _asked_study(design: Design, arguments: Namespace) -> Study:
 
 
 def _checked(design: Design, layout: Layout) -> Report:
-    watcher = _Watcher()
+    watcher = ProgressBar()
     report = check(design, layout, progress=watcher)
     watcher.show("")
     return report
@@ -222,7 +225,7 @@ def _checked(design: Design, layout: Layout) -> Report:
 
 def _studied(design: Design, layout: Layout, arguments: Namespace) -> tuple[Studied, Findings]:
     asked = _asked_study(design, arguments)
-    watcher = _Watcher()
+    watcher = ProgressBar()
     with task_mapper(arguments.workers) as mapper:
         studied = study(design, layout, asked, mapper, watcher)
     watcher.show("")
@@ -278,7 +281,7 @@ def budget_command(arguments: Namespace) -> int:
         raise InputError("--embedded-file has the patterns of one layout, so no other count can be priced; drop it.")
     design, layout = _read_both(arguments)
     report = _checked(design, layout)
-    watcher = _Watcher()
+    watcher = ProgressBar()
     budget = price_conditions(design, layout, TUNING, arguments.workers, watcher)
     watcher.show("")
     if arguments.json:

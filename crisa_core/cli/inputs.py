@@ -1,5 +1,6 @@
 """The design and the layout that a command's files and flags describe."""
 
+import json
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -62,6 +63,23 @@ def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
 def options_of(model: type[Validated], arguments: Namespace) -> Validated:
     """The flags that were given for a model's fields, checked. Raises InputError."""
     return validated(model, _given(arguments, model.model_fields))
+
+
+def varied_values(text: str) -> tuple[str, list[object]]:
+    """(the field, its values), from FIELD=A,B,C. A value is JSON, or else a word. Raises InputError."""
+    name, _, listed = (part.strip() for part in text.partition("="))
+    if not (name and listed):
+        raise InputError(f"--vary is {text!r:.60}; give a field and its values, as in scan_deg=0,10,20.")
+    with suppress(ValueError):
+        return name, json.loads(f"[{listed}]")
+    return name, [_value(each.strip()) for each in listed.split(",")]
+
+
+def _value(text: str) -> object:
+    for kind in int, float:
+        with suppress(ValueError):
+            return kind(text)
+    return None if text.lower() in ("none", "null") else text
 
 
 def _with_diameter(design: Design, diameter_wl: float) -> Design:

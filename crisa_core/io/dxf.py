@@ -3,9 +3,10 @@
 import io
 
 from ..model import Design, Layout, wavelength_mm, widths_wl
+from ..requirements.placement import least_spacing_wl
 
 # Each layer, with its colour in AutoCAD's index.
-_LAYERS = {"HORNS": 7, "CENTRES": 8, "APERTURE": 5, "KEEP_OUT": 1}
+_LAYERS = {"HORNS": 7, "CENTRES": 8, "NUMBERS": 3, "APERTURE": 5, "KEEP_OUT": 1}
 
 
 def dxf_file(design: Design, layout: Layout, frequency_ghz: float) -> str:
@@ -26,6 +27,11 @@ def dxf_file(design: Design, layout: Layout, frequency_ghz: float) -> str:
         if diameter_wl:
             layer = feed_layers.get(feed, "HORNS")
             sheet.add_circle((centre.real, centre.imag), mm * diameter_wl / 2, {"layer": layer})
+    # The longest number fits within the least spacing.
+    height_mm = mm * (least_spacing_wl(layout) or 1) * 0.7 / max(len(str(layout.numbers.max())), 2)
+    for centre, number in zip((mm * layout.position_wl).tolist(), layout.numbers, strict=True):
+        text = sheet.add_text(str(number), height=height_mm, dxfattribs={"layer": "NUMBERS"})
+        text.set_placement((centre.real, centre.imag), align=ezdxf.enums.TextEntityAlignment.MIDDLE_CENTER)
     has_aperture = "aperture_radius_wl" in design.to_dict()
     if has_aperture:
         sheet.add_circle((0, 0), mm * design.aperture_radius_wl, {"layer": "APERTURE"})
@@ -36,5 +42,5 @@ def dxf_file(design: Design, layout: Layout, frequency_ghz: float) -> str:
         corners = [(each.real, each.imag) for each in (mm * strip.corners_wl(reach_wl)).tolist()]
         sheet.add_lwpolyline(corners, close=True, dxfattribs={"layer": "KEEP_OUT"})
     drawing.set_modelspace_vport(2.2 * mm * max(reach_wl, 1))
-    drawing.write(text := io.StringIO())
-    return text.getvalue()
+    drawing.write(written := io.StringIO())
+    return written.getvalue()

@@ -136,7 +136,7 @@ def _cuts(it: Subject) -> str:
 
 
 def _grid(it: Subject) -> str:
-    return grid_file(it.design, it.layout, it.beam, it.frequency_ghz)
+    return grid_file(it.design, it.layout, it.beam, it.frequency_ghz, it.steering_deg[0])
 
 
 def _ground_pattern(it: Subject) -> GroundPattern:

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..analysis.envelope import Pattern
 from ..analysis.field import cut_field, grid_field
-from ..model import ComplexArray, Design, Element, Layout
+from ..model import ComplexArray, Design, Element, Layout, sine
 from ..model.polarisation import usual_field
+from ..requirements.cases import Case
 from ..requirements.hardware import as_radiated
 
 _CIRCULAR = 2
@@ -20,7 +21,11 @@ _FIXED_PHI = 1
 _UV_GRID = 1
 # For layouts under each radius, in wavelengths.
 _CUT_STEPS_DEG = {15: 0.25, 50: 0.1, np.inf: 0.05}
-_HALF_GRID_POINTS = {15: 101, 40: 201, np.inf: 401}
+# Of a grid: its samples, from its middle to its edge, and how far past the beam it reaches.
+_SAMPLES_PER_LOBE = 4
+_HALF_GRID_STEPS = 100, 400
+_SIDELOBES_IN_A_GRID = 12
+_MOST_PART_OF_THE_SKY = 0.6
 
 
 def _rows(
@@ -53,10 +58,18 @@ def cut_file(design: Design, layout: Layout, beam: int) -> str:
     return "\n".join(lines) + "\n"
 
 
-def grid_file(design: Design, layout: Layout, beam: int, frequency_ghz: float) -> str:
-    """The whole uv square, with zeros outside the visible disc."""
-    points = next(count for radius_wl, count in _HALF_GRID_POINTS.items() if layout.radius_wl < radius_wl)
-    half = np.linspace(0, 1, points)
+def _grid_extent(design: Design, beam: int, steering_deg: float, lobe: float) -> float:
+    """How far in u and v a grid must reach to hold the beam, its regions and its first sidelobes."""
+    case = Case.of(design, min(beam, len(design.beams) - 1))
+    extent = case.required_reach + float(sine(abs(steering_deg))) + _SIDELOBES_IN_A_GRID * lobe
+    return 1.0 if extent > _MOST_PART_OF_THE_SKY else float(f"{extent:.2g}")
+
+
+def grid_file(design: Design, layout: Layout, beam: int, frequency_ghz: float, steering_deg: float = 0.0) -> str:
+    """A square in uv, with zeros outside the visible disc. For a narrow beam it is only the part around that."""
+    lobe = 1 / (2 * max(layout.reach_wl, 1))
+    extent = _grid_extent(design, beam, steering_deg, lobe)
+    half = np.linspace(0, extent, 1 + int(np.clip(_SAMPLES_PER_LOBE * extent / lobe, *_HALF_GRID_STEPS)))
     axis = np.concatenate([-half[:0:-1], half])
 
     def grid(radiating: Layout, element: Element) -> ComplexArray:
@@ -65,5 +78,11 @@ def grid_file(design: Design, layout: Layout, beam: int, frequency_ghz: float) -
 
     components, rows = _rows(design, layout, beam, grid)
     head = ["Field data in grid", "SOURCE_FIELD_NAME: crisa", "FREQUENCIES [GHz]:", f"  {frequency_ghz:.10E}", "++++"]
-    head += ["1", f"1 {components} 2 {_UV_GRID}", "0 0", "-1 -1 1 1", f"{len(axis)} {len(axis)} 0"]
+    head += [
+        "1",
+        f"1 {components} 2 {_UV_GRID}",
+        "0 0",
+        f"{-extent:g} {-extent:g} {extent:g} {extent:g}",
+        f"{len(axis)} {len(axis)} 0",
+    ]
     return "\n".join(head + rows) + "\n"

@@ -1,5 +1,6 @@
 """A design: everything that a layout must satisfy."""
 
+import reprlib
 from typing import Annotated, Any, Literal, Self, cast
 
 import numpy as np
@@ -23,11 +24,13 @@ from .limits import (
     MAX_REGIONS,
     MAX_STRIPS,
 )
+from .markup import notebook_table
 from .messages import validated
 from .mix import Mix
 from .ports import Embedded
 from .ratios import PowerRatio
 from .regions import Amplifier, Orbit
+from .report import counted
 from .ruler import Ruler
 from .strip import Strip
 from .values import Checked, Count, IntArray, Name, Number, wavelength_mm
@@ -199,6 +202,23 @@ class Design(Checked):
         if self.source.hole_radius_wl >= self.aperture_radius_wl:
             raise InputError.of("source.hole_radius_wl", "covers the aperture; make it less than aperture_radius_wl.")
         return self
+
+    def __repr__(self) -> str:
+        size = f"{self.geometry.kind if self.geometry else 'rings'} within {self.outer_radius_wl:.4g} λ"
+        parts = [counted(len(self.beams), "beam"), size, *self.conditions.in_words().values()]
+        return f"<Design{f' {self.name!r}' * bool(self.name)}: {'; '.join(parts)}>"
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        fields = self.to_dict()
+        fields |= {f"beams[{index}]": beam for index, beam in enumerate(fields.pop("beams"))}
+        brief = reprlib.Repr()
+        brief.maxdict, brief.maxlist, brief.maxstring = 12, 4, 80
+        rows = [
+            (name, brief.repr(value)) for name, value in fields.items() if name not in ("format", "version", "name")
+        ]
+        return notebook_table(repr(self).strip("<>"), ["Field", "Value"], rows)
 
     @property
     def spacing_in_force_wl(self) -> float:

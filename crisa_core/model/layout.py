@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from .errors import InputError
 from .limits import MAX_ELEMENTS, MAX_RADIUS_WL
+from .markup import notebook_table
+from .report import counted
 from .values import Array, BoolArray, ComplexArray, IntArray, RealArray, on_shifter_grid, wrap_deg
 
 
@@ -51,7 +53,7 @@ def reach_wl(x_wl: RealArray, y_wl: RealArray) -> float:
     return float(np.hypot(*recentred(x_wl, y_wl)).max())
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Layout:
     """N elements and their excitations for B beams. Raises InputError.
 
@@ -109,6 +111,18 @@ class Layout:
 
     def __len__(self) -> int:
         return len(self.x_wl)
+
+    def __repr__(self) -> str:
+        rings = f" in {counted(int(self.ring.max()), 'ring')}" * bool(self.ring.all())
+        return (
+            f"<Layout: {counted(len(self))}{rings}, out to {self.radius_wl:.4g} λ, for {counted(self.beams, 'beam')}>"
+        )
+
+    def _repr_html_(self) -> str:
+        columns = {"element": self.numbers, "ring": self.ring, "x_wl": self.x_wl, "y_wl": self.y_wl}
+        columns |= {"amplitude": self.amplitude[0], "phase_deg": self.phase_deg[0]} | self.feed_columns
+        rows = [[f"{round(each, 3) + 0:g}" for each in row] for row in zip(*columns.values(), strict=True)]
+        return notebook_table(repr(self).strip("<>"), columns, rows)
 
     @property
     def beams(self) -> int:

@@ -72,6 +72,17 @@ class Amplifier(Checked):
     # What the most strongly driven element has available. Only an EIRP needs it.
     power_w: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
     loss_db: Annotated[Number, Field(ge=0, le=50)] = 0.0
+    efficiency_percent: Annotated[Number, Field(ge=1, le=100)] | None = None  # its RF power over its DC power
+
+    def powers_w(self, elements: float) -> dict[str, float]:
+        """A report's figures, with so many at full power. All that is not radiated becomes heat, the loss included."""
+        if not self.power_w:
+            return {}
+        powers_w = {"rf_power_w": (rf_w := elements * self.power_w)}
+        if self.efficiency_percent:
+            dc_w = 100 * rf_w / self.efficiency_percent
+            powers_w |= {"dc_power_w": dc_w, "heat_w": dc_w - rf_w * 10 ** (-self.loss_db / 10)}
+        return {name: float(f"{each:.6g}") for name, each in powers_w.items()}
 
     def total_dbw(self, elements: float) -> float:
         """What takes gain to EIRP, with so many at full power. With no power stated, each counts as 1 W."""
@@ -80,7 +91,8 @@ class Amplifier(Checked):
     def in_words(self) -> str:
         """For a report."""
         power = f"{self.power_w:g} W for each element, and " if self.power_w else ""
-        return f"{power}{self.loss_db:g} dB of loss"
+        efficiency = f"; {self.efficiency_percent:g} % efficient at any drive" if self.efficiency_percent else ""
+        return f"{power}{self.loss_db:g} dB of loss{efficiency}"
 
 
 class Spot(Checked):

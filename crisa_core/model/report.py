@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from .compliance import Compliance
+from .markup import notebook_table
 from .pattern import FRONT
 from .polarisation import Polarisation
 
@@ -67,7 +68,7 @@ class TableReport:
     tightest_steering_deg: tuple[float, float]  # θ and φ
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Report:
     """The verdict on a layout, from `check`. Its attributes are the fields that docs/formats.md lists.
 
@@ -94,6 +95,25 @@ class Report:
     tables: TableReport | None = None  # with both phase bits and a scan
     compliance: tuple[Compliance, ...] = ()  # a row for each requirement
     active_reflection_db: float | None = None  # with coupling: the worst of any port, beam, frequency and steering
+    # Of all the amplifiers, in the beam that takes most. The last two need their efficiency.
+    rf_power_w: float | None = None
+    dc_power_w: float | None = None
+    heat_w: float | None = None
+
+    def __repr__(self) -> str:
+        return f"<Report: {self.headline()}>"
+
+    def _repr_html_(self) -> str:
+        rows = sorted(self.compliance, key=lambda row: row.meets)
+        figures = [
+            (row.requirement, row.figure(row.required), row.figure(row.achieved), "Meets" if row.meets else "Misses")
+            for row in rows
+        ]
+        return notebook_table(self.summary(), ["Requirement", "Required", "Achieved", "Verdict"], figures)
+
+    def headline(self) -> str:
+        """The verdict in a few words."""
+        return f"{'meets' if self.meets else 'misses'} with {counted(self.elements)}, margin {self.margin_db:.2f} dB"
 
     @property
     def margin_db(self) -> float:
@@ -130,6 +150,8 @@ class Report:
         )
         if ratios_db := [beam.min_ci_db for beam in self.beams if beam.min_ci_db is not None]:
             figures += f", least C/I {min(ratios_db):.2f} dB"
+        if self.dc_power_w and self.heat_w is not None:
+            figures += f", DC power {self.dc_power_w:.4g} W, heat {self.heat_w:.4g} W"
         if self.active_reflection_db is not None:
             figures += f", active reflection up to {self.active_reflection_db:.1f} dB"
         if self.tables:

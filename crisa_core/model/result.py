@@ -25,16 +25,9 @@ class _OnFirstUse:
         vars(result)["tradeoff"] = held
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A layout with its verdict, from `synthesise`.
-
-    Examples
-    --------
-    >>> result = crisa.synthesise(crisa.preset("linear-flat-top"))
-    >>> result.state, len(result.layout) == result.report.elements, result.fewest_elements
-    ('meets', True, 10)
-    """
+    """A layout with its verdict."""
 
     layout: Layout
     report: Report
@@ -44,6 +37,9 @@ class Result:
     tradeoff: _OnFirstUse = _OnFirstUse()
     fewest_elements: int | None = None  # for an evenly spaced line: the fewest that can meet the mask
     proof: str = ""  # the sentence of the advice that proves it infeasible
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.report.headline()}>"
 
     @property
     def state(self) -> State:

@@ -19,7 +19,7 @@ from .values import RealArray, arcsine_deg, sine
 def orbit_link(
     altitude_km: float = 550,
     elevation_deg: float = 40,
-    nadir_eirp_dbw: float = 30,
+    nadir_eirp_dbw: float = 35,
     power_w: float = 0.1,
     edge_deg: float = 2,
     sidelobe_deg: float = 10,

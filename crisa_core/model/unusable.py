@@ -32,6 +32,8 @@ def idle_fields(design: Design) -> Iterator[tuple[str, str]]:
         yield from ((f"beams[{index}].polarisation", "an element with both complex fields") for index in stated)
     if design.max_feed_kinds > 1 and not design.feeds:
         yield "max_feed_kinds", "a list of feeds"
+    if design.amplifier.efficiency_percent and not design.amplifier.power_w:
+        yield "amplifier.efficiency_percent", "amplifiers whose power_w is given"
     if design.amplifier.loss_db and not (design.amplifier.power_w or design.has_regions):
         yield "amplifier.loss_db", "an EIRP, or regions on the Earth"
     if not design.has_regions:

@@ -174,6 +174,13 @@ class Case:
         edges = self.mask.edges(radius_wl=4, per_lobe=4)
         return edges[np.isfinite(self.mask.at(edges).lower_db)]
 
+    @property
+    def required_reach(self) -> float:
+        """How far from boresight in uv its coverage and its regions lie, unsteered."""
+        return max(
+            self.mask.coverage_reach() if self.mask.is_present else 0, self.footprint.reach if self.footprint else 0
+        )
+
     def covered_offsets(self, step: float) -> ComplexArray:
         """Those that have a lower bound or lie in a served region, on a grid of this step and along their edges."""
         zones = [limit.zone for limit in self.footprint.limits_of("floor")] if self.footprint else []

@@ -27,6 +27,7 @@ class Request:
     sources: Callable[[], Sequence[Start]] | None = None  # in place of the geometry's own
     to_beat: int | None = None  # in a search for the fewest, a count that another search has met the design with
     kinship: Kinship | None = None  # the source that its candidates must go on following
+    further_starts: tuple[Layout, ...] = ()  # beside `start`
 
     @property
     def design(self) -> Design:

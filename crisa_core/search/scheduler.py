@@ -214,8 +214,8 @@ class _Scheduler:
         self._stages.keep(entry.archive.result())
 
     def run(self) -> Result:
-        if self._request.start is not None:
-            self._warm_start(self._request.start)
+        for start in filter(None, (self._request.start, *self._request.further_starts)):
+            self._warm_start(start)
         finalists = self._finalists() if len(self._entries) > 1 else self._entries
         for number, entry in enumerate(finalists):
             # A runner-up has what its scouting left it worth, and none if the winner is out of its reach by now.

@@ -1,9 +1,8 @@
-"""What each size of horn needs: a brief search with each, and with mixes of them, under the design's conditions."""
+"""What each size of horn needs: a brief sweep over them, and a search of their mixes."""
 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
@@ -15,12 +14,12 @@ from ..numerics.workers import Mapper, task_mapper
 from ..options import check_options, usable_feeds
 from ..pipeline import solve
 from ..search.request import Request
-from .feasibility import passing_layout
+from .sweeps import row_of_designs
 
 # Against the present size.
 _SIZES = 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0
-_SHARE = 0.5  # of a quick search
-_MIXING_SHARE = 2.0
+_SINGLES_PART = 0.8  # of the time
+_MIXING_SHARE = 2.0  # of a quick search
 # Each kind of feed must be qualified for flight, so a mix has at most so many, and must save more than this share.
 _OFFERED_KINDS = 3
 _LEAST_SAVING = 0.1
@@ -72,17 +71,17 @@ def feed_study(
 ) -> Iterator[tuple[float, Design, Result | None]]:
     """(the share that is done, the design with one horn, a layout that meets it if one was found).
 
+    A design may come again, with a better layout.
     Last come designs with two kinds of feed and more, each only if it saves enough on all before it.
     With `keeps_size`, the radius gives way to a larger horn, so that the antenna is no wider.
     """
     design = design.uncoupled()  # another horn would couple in another way
     designs = _horn_designs(design, keeps_size)
-    search = partial(passing_layout, tuning=tuning.brief(_SHARE), elements=None)
     counts = []
+    for done, each, result in row_of_designs(designs, tuning, workers):
+        counts += [len(result.layout)] if result else []
+        yield _SINGLES_PART * done, each, result
     with task_mapper(workers) as mapper:
-        for index, result in enumerate(mapper(search, designs)):
-            counts += [len(result.layout)] if result else []
-            yield (index + 1) / (len(designs) + 1), designs[index], result
         mixing = _with_a_choice(design, designs) if len(designs) > 1 else design
         for kinds in range(2, mixing.max_feed_kinds + 1):
             to_beat = math.ceil((1 - _LEAST_SAVING) * min(counts)) if counts else None

@@ -19,6 +19,7 @@ from ..numerics.workers import one_blas_thread
 _GROWTH = 1.5
 _CLOSE_ENOUGH = 0.02
 _MOST_GAIN = 1.25  # in the count, from one pitch to the next
+_EIRP_STEPS_DB = 4, 2, 1, 0.5
 _TRIES = 3
 _FLOOR_PAD_DB = 0.02
 
@@ -52,13 +53,12 @@ def _eirp_db(result: Result) -> float:
     )
 
 
-def _fitted(lattice: Design) -> Lattice | None:
-    """With excitations that meet the design, if a few tries find them.
+def _fitted(lattice: Design, aimed: Design) -> Lattice | None:
+    """With excitations that meet its design, if a few tries find them. They aim at one that may ask for more.
 
     The optimiser counts the mean power over a steering's azimuths. A lattice radiates more at some, so where only a
     floor is missed, the next try aims that much higher.
     """
-    aimed = lattice
     for _ in range(_TRIES):
         layout = with_free_amplitudes(aimed)
         report = check(lattice, layout)
@@ -73,6 +73,20 @@ def _fitted(lattice: Design) -> Lattice | None:
         ]
         aimed = aimed.model_copy(update={"beams": tuple(beams)})
     return None
+
+
+def _with_most_eirp(best: Lattice) -> Lattice:
+    """Amplitudes that were free of any floor on EIRP may waste power, which would make the comparison unfair."""
+    design = best.design
+    if design.has_eirp or not all(beam.has_mask for beam in design.beams):
+        return best
+    powered = design if design.amplifier.power_w else design.replace(amplifier={"power_w": 1})
+    for step_db in _EIRP_STEPS_DB:
+        wanted = {"min_eirp_dbw": _eirp_db(best.result) + step_db}
+        aimed = powered.replace(beams=[beam | wanted for beam in design.to_dict()["beams"]])
+        if (found := _fitted(design, aimed)) and _eirp_db(found.result) > _eirp_db(best.result):
+            best = found
+    return best
 
 
 def _smallest(tried: Callable[[int], Lattice | None], missed: int, best: Lattice) -> Lattice:
@@ -101,7 +115,7 @@ def smallest_lattice(design: Design, sparse: Layout, progress: Listener) -> Latt
             size = len(lattice.arrangement.positions_wl()[0])
             if (pitch_wl, size) not in known:
                 progress(Progress(1 - 0.9 ** next(steps), f"Trying a lattice of {counted(size)}"))
-                known[pitch_wl, size] = _fitted(lattice)
+                known[pitch_wl, size] = _fitted(lattice, lattice)
             return known[pitch_wl, size]
         return None
 
@@ -116,4 +130,4 @@ def smallest_lattice(design: Design, sparse: Layout, progress: Listener) -> Latt
         if not (found := tried(pitch_wl, fewer)):
             break
         best = _smallest(partial(tried, pitch_wl), int(fewer / _MOST_GAIN), found)
-    return best
+    return _with_most_eirp(best)

@@ -1,45 +1,31 @@
-"""How the best source changes with its radius."""
+"""What each radius of the aperture needs: a brief sweep over them."""
 
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 
-import numpy as np
+from ..model import Design, InputError, Result, SolverError
+from ..model.tuning import Tuning
+from ..sources.best import smallest_radius_wl
+from .sweeps import row_of_designs
 
-from ..model import Design, Listener, Progress, SolverError, unheard
-from ..model.limits import MAX_RADIUS_WL
-from ..sources.best import circular_source, smallest_radius_wl
-
-_POINTS = 15
-
-
-@dataclass(frozen=True)
-class StudyPoint:
-    radius_wl: float
-    feasible: bool
-    margin_db: float
-    min_directivity_dbi: float
-    q: float
+# Against the present radius.
+_RADII = 0.55, 0.7, 0.85, 1.0, 1.2, 1.45, 1.8
 
 
-@dataclass(frozen=True)
-class RadiusStudy:
-    smallest_radius_wl: float | None
-    points: tuple[StudyPoint, ...]
+def radius_study(design: Design, tuning: Tuning, workers: int | None) -> Iterator[tuple[float, Design, Result | None]]:
+    """As `row_of_designs`."""
+    now_wl = design.aperture_radius_wl
+    designs = []
+    for radius_wl in sorted({now_wl, *(design.ruler.rounded_wl(now_wl * each, 2) for each in _RADII if each != 1)}):
+        with suppress(InputError):  # past a limit
+            designs.append(design.replace(aperture_radius_wl=radius_wl))
+    return row_of_designs(designs, tuning, workers)
 
 
-def radius_study(design: Design, beam: int = 0, *, progress: Listener = unheard) -> RadiusStudy:
-    """Sources from a little under the smallest feasible radius to well past it and past the aperture."""
-    progress(Progress(0.0, "Finding the smallest feasible radius"))
-    smallest_wl = smallest_radius_wl(design, beam)
-    anchor_wl = smallest_wl or design.aperture_radius_wl
-    largest_wl = min(max(2 * anchor_wl, 1.1 * design.aperture_radius_wl), MAX_RADIUS_WL)
-    spread_wl = np.geomspace(0.85 * min(anchor_wl, design.aperture_radius_wl), largest_wl, _POINTS).round(2)
-    radii_wl = sorted({*spread_wl.tolist(), anchor_wl, design.aperture_radius_wl})
-    points = []
-    for step, radius_wl in enumerate(radii_wl, start=1):
-        progress(Progress(step / (len(radii_wl) + 1), f"Radius {radius_wl:g} λ"))
-        with suppress(SolverError):  # a failure is a gap in the curve, never an infeasible point
-            family = circular_source(design, beam, radius_wl)
-            figures = family.report.margin_db, family.report.min_directivity_dbi, family.source().q()
-            points.append(StudyPoint(radius_wl, family.feasible, *figures))
-    return RadiusStudy(smallest_wl, tuple(points))
+def smallest_source_wl(design: Design) -> float | None:
+    """The least radius at which every beam has a continuous source that meets its mask; None if that is not found."""
+    with suppress(SolverError):
+        plain = design.for_rings().for_sources()
+        radii_wl = [smallest_radius_wl(plain, beam) for beam in range(len(design.beams))]
+        return max(filter(None, radii_wl)) if all(radii_wl) else None
+    return None

@@ -28,7 +28,7 @@ HELP = {
     "compliance": ("Each requirement, at its worst.", "the-verdict"),
     "table": ("The layout in numbers. Export CSV has every element.", "panels"),
     "tradeoff": ("What other counts would buy. Click one to take it.", "panels"),
-    "study": ("What other radii would allow. Click one to take it.", "panels"),
+    "study": ("What each radius needs, by a brief search. Click one to take it.", "panels"),
     "horns": ("What each horn needs, by a brief search. Click one to take it.", "elements"),
     "price": ("The margin and the elements that each condition costs.", "conditions"),
     "over-scan": ("The least over the coverage, the band and every azimuth.", "steered-beams"),

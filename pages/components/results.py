@@ -5,12 +5,13 @@ import plotly.graph_objects as go
 from dash import Input, Output, html
 from dash.development.base_component import Component
 
+from crisa_core.figures.layout import layout_figure
+from crisa_core.figures.pattern import Scale, array_traces, pattern_figure, source_traces
+from crisa_core.figures.scan import scan_figure
+from crisa_core.figures.theme import notice
+from crisa_core.figures.uv import uv_figure
+
 from ..figures.coupling import far_field_traces
-from ..figures.layout import layout_figure
-from ..figures.pattern import Scale, array_traces, pattern_figure, source_traces
-from ..figures.scan import scan_figure
-from ..figures.theme import notice
-from ..figures.uv import uv_figure
 from ..jobs.designs import sent_design
 from ..jobs.results import Shown, judged, judged_in_its_mask, parent_of, physics, source_family
 from ..services import Array, Ruler, validated, wrap_deg

@@ -135,9 +135,11 @@ def directivity_rows() -> list[Component]:
 
 
 def amplifier_rows() -> list[Component]:
+    efficiency = entry("design.amplifier.efficiency_percent", placeholder="none")
     return [
         row("Power per element", entry("design.amplifier.power_w", placeholder="none"), "W"),
         row("Loss", entry("design.amplifier.loss_db", placeholder="0"), "dB", when="?has-amplifier"),
+        row("Amplifier efficiency", efficiency, "%", when="?has-amplifier", title="It gives the DC power and the heat"),
     ]
 
 

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from crisa_core.figures.pattern import Scale, level_range, plot_angles
+from crisa_core.figures.theme import SERIES, as_text, figure, line
+from crisa_core.figures.view import View
+
 from ..jobs.results import Shown
 from ..services import Case, GroundPattern, Pattern, RealArray, as_radiated, sampler
-from ..view import View
 from .columns import LETTERS
-from .pattern import Scale, level_range, plot_angles
-from .theme import SERIES, as_text, figure, line
 
 
 def overlay_figure(alternatives: Sequence[Shown], view: View) -> go.Figure:

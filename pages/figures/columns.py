@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from crisa_core.figures.source import profile_curves
+from crisa_core.figures.theme import ARRAY, MUTED, SERIES, compact, equal_axes, figure, line, themed
+
 from ..services import BoolArray, ComplexArray, Layout, RealArray, Rings, Ruler, Source
-from .source import profile_curves
-from .theme import ARRAY, MUTED, SERIES, compact, equal_axes, figure, line, themed
 
 LETTERS = "ABCD"
 _UNLABELLED = {"showticklabels": False, "title": None}

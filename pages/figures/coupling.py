@@ -3,10 +3,11 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from crisa_core.figures.pattern import Scale
+from crisa_core.figures.theme import ARRAY, FAULT, MUTED, SERIES, figure, line, tint
+
 from ..services import BeamReport, Coupling, Ruler, impedances_at, power_db
 from ..stores import FarField
-from .pattern import Scale
-from .theme import ARRAY, FAULT, MUTED, SERIES, figure, line, tint
 
 _MOST_PAIRS = 1500  # the nearest
 _RANGE_DB = 50

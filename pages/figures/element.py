@@ -3,8 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from crisa_core.figures.theme import ARRAY, CROSS_POLAR, MUTED, SERIES, figure, line, tint
+
 from ..services import Element, cut_angles, dbi_offset_db, power_db
-from .theme import ARRAY, CROSS_POLAR, MUTED, SERIES, figure, line, tint
 
 _RANGE_DB = 40
 

@@ -3,11 +3,12 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from crisa_core.figures.pattern import Scale, pattern_figure
+from crisa_core.figures.theme import ARRAY, SERIES, line, tint
+from crisa_core.figures.view import View
+
 from ..services import Design
 from ..stores import Spread, SweepPoint
-from ..view import View
-from .pattern import Scale, pattern_figure
-from .theme import ARRAY, SERIES, line, tint
 from .tradeoff import margin_and_directivity
 
 

@@ -1,16 +1,17 @@
-"""What more or fewer elements buy."""
+"""What other counts, horns and radii buy."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
+from crisa_core.figures.theme import ARRAY, FAULT, MUTED, line, two_panels
+
 from ..services import Ruler
-from ..stores import Figures, HornPoint, Horns, Tradeoff
-from .theme import ARRAY, FAULT, MUTED, line, two_panels
+from ..stores import Figures, SizePoint, Sizes, Tradeoff
 
 LEAST_DIRECTIVITY = "Min. directivity (dBi)"
-# Of the horns' axis of directivity. Layouts that all rest on a floor would otherwise show 0.001 dB as a cliff.
+# Of the sizes' axis of directivity. Layouts that all rest on a floor would otherwise show 0.001 dB as a cliff.
 _LEAST_SPAN_DB = 0.5
 
 
@@ -42,7 +43,7 @@ def tradeoff_figure(tradeoff: Tradeoff) -> go.Figure:
     return margin_and_directivity([point.elements for point in points], points, "Elements", **style)
 
 
-def _star(index: int, mix: HornPoint, value: float, ruler: Ruler) -> go.Scatter:
+def _star(index: int, mix: SizePoint, value: float, ruler: Ruler) -> go.Scatter:
     sizes = ", ".join(f"{each:.4g}" for each in ruler(mix.mix_wl))
     style = {
         "mode": "markers+text",
@@ -52,10 +53,10 @@ def _star(index: int, mix: HornPoint, value: float, ruler: Ruler) -> go.Scatter:
         "marker": {"symbol": "star", "size": 14, "color": ARRAY},
         "hovertemplate": f"A mix of {sizes} {ruler.unit}: %{{y:.4~g}}; click to adopt<extra></extra>",
     }
-    return line(ruler([mix.diameter_wl]), [value], "Mixed", ARRAY, **style)
+    return line(ruler([mix.size_wl]), [value], "Mixed", ARRAY, **style)
 
 
-def _on_show(shown: HornPoint, value: float, ruler: Ruler) -> go.Scatter:
+def _on_show(shown: SizePoint, value: float, ruler: Ruler) -> go.Scatter:
     style = {
         "mode": "markers+text",
         "text": ["Now"],
@@ -64,24 +65,24 @@ def _on_show(shown: HornPoint, value: float, ruler: Ruler) -> go.Scatter:
         "cliponaxis": False,
         "hoverinfo": "skip",
     }
-    return line(ruler([shown.diameter_wl]), [value], "Now", ARRAY, **style)
+    return line(ruler([shown.size_wl]), [value], "Now", ARRAY, **style)
 
 
-def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
+def sizes_figure(study: Sizes, title: str, ruler: Ruler) -> go.Figure:
     """A size that found no layout is a cross on the axis. A mix is a star, at its mean diameter."""
-    singles = [(index, point) for index, point in enumerate(horns.points) if point.elements and not point.mix_wl]
-    found = sorted(singles, key=lambda pair: pair[1].diameter_wl)
-    mixes = [(index, point) for index, point in enumerate(horns.points) if point.mix_wl]
-    shown = [horns.shown] if horns.shown else []
-    sizes = ruler([point.diameter_wl for _, point in found])
+    singles = [(index, point) for index, point in enumerate(study.points) if point.elements and not point.mix_wl]
+    found = sorted(singles, key=lambda pair: pair[1].size_wl)
+    mixes = [(index, point) for index, point in enumerate(study.points) if point.mix_wl]
+    shown = [study.shown] if study.shown else []
+    sizes = ruler([point.size_wl for _, point in found])
     style = {
         "mode": "lines+markers",
         "customdata": [index for index, _ in found],
-        "marker_size": [12 if point.diameter_wl == horns.now_wl else 7 for _, point in found],
+        "marker_size": [12 if point.size_wl == study.now_wl else 7 for _, point in found],
         "marker_opacity": 1,
         "hovertemplate": f"%{{x:.4g}} {ruler.unit}: %{{y:.4g}}; click to adopt<extra></extra>",
     }
-    unmet = ruler([point.diameter_wl for point in horns.points if not point.elements])
+    unmet = ruler([point.size_wl for point in study.points if not point.elements])
     crosses = {
         "mode": "markers+text",
         "text": ["None found" if size == unmet.max() else "" for size in unmet],
@@ -92,7 +93,7 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
     }
     gains_dbi = [point.min_directivity_dbi or 0 for _, point in found]
     least_range_dbi = [gains_dbi[0] - _LEAST_SPAN_DB / 2, gains_dbi[0] + _LEAST_SPAN_DB / 2] if gains_dbi else []
-    return two_panels(
+    drawn = two_panels(
         [
             line(sizes, [point.elements or 0 for _, point in found], "Elements", ARRAY, 1, **style),
             line(unmet, 0 * unmet, "None found", FAULT, **crosses),
@@ -104,7 +105,13 @@ def horns_figure(horns: Horns, ruler: Ruler) -> go.Figure:
             *(_star(index, point, point.min_directivity_dbi or 0, ruler) for index, point in mixes),
             *(_on_show(point, point.min_directivity_dbi or 0, ruler) for point in shown),
         ],
-        f"Horn diameter ({ruler.unit})",
+        f"{title} ({ruler.unit})",
         ("Elements", LEAST_DIRECTIVITY),
         yaxis2_autorangeoptions_include=least_range_dbi,
     )
+    if study.smallest_wl:
+        x = float(ruler(study.smallest_wl))
+        drawn.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line={"width": 1, "dash": "dot"})
+        text = f"smallest source {ruler.text(study.smallest_wl)}"
+        drawn.add_annotation(x=x, y=1, yref="paper", text=text, showarrow=False, xanchor="left", yanchor="top")
+    return drawn

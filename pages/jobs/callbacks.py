@@ -20,7 +20,7 @@ from .runner import Run
 
 # Every poll costs the browser and the server a little, so slow jobs are polled less often.
 _USUAL_POLL_MS = 100
-_POLL_MS = {"improve": 700, "scores": 400, "study": 250, "budget": 400, "remedies": 400, "horns": 700, "lattice": 700}
+_POLL_MS = {"improve": 700, "scores": 400, "study": 700, "budget": 400, "remedies": 400, "horns": 700, "lattice": 700}
 _REPLIES = "answer", "progress", "done"
 
 

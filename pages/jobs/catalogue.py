@@ -16,7 +16,7 @@ TASKS: dict[str, Callable[[Fields], Task]] = {
     "array": design_tasks.array_task,
     "solve": design_tasks.solve_task,
     "tradeoff": design_tasks.tradeoff_task,
-    "study": design_tasks.study_task,
+    "study": offer_tasks.radii_task,
     "budget": design_tasks.budget_task,
     "family": compare_tasks.family_task,
     "columns": compare_tasks.columns_task,

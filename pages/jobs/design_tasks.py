@@ -1,7 +1,7 @@
 """The jobs of the design page."""
 
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -28,7 +28,6 @@ from ..services import (
     origin_of,
     parent_source,
     price_conditions,
-    radius_study,
     source_miss,
     tradeoff_of,
     tuned_synthesis,
@@ -201,16 +200,6 @@ def tradeoff_task(payload: Fields) -> Task:
         return [_point(each) for each in points]
 
     return Task([physics(design), payload.get("layout")], "quick", run)
-
-
-def study_task(payload: Fields) -> Task:
-    design = sent_design(payload.get("design"))
-    beam = beam_of(design, payload.get("beam"))
-
-    def run(publish: Publish) -> Fields:
-        return asdict(radius_study(design, beam, progress=lambda step: publish(step.fraction, step.message)))
-
-    return Task([physics(design), beam], "quick", run)
 
 
 def budget_task(payload: Fields) -> Task:

@@ -1,5 +1,7 @@
 """Jobs that offer other designs, each with a layout that was checked to meet it."""
 
+from collections.abc import Callable, Iterable
+
 from ..services import (
     MOST_REMEDIES,
     NO_LATTICE,
@@ -11,8 +13,10 @@ from ..services import (
     feed_study,
     layout_from_dict,
     layout_to_dict,
+    radius_study,
     remedies,
     smallest_lattice,
+    smallest_source_wl,
     validated,
     widths_wl,
 )
@@ -21,6 +25,8 @@ from .designs import sent_design
 from .messages import Fields
 from .results import judged, keep_verdict
 from .task import Publish, Task
+
+_Step = tuple[float, Design, Result | None]
 
 
 class _Miss(Checked):
@@ -53,20 +59,41 @@ def remedies_task(payload: Fields) -> Task:
     return Task([dict(payload), settings.TUNING.work_share], "long", run)
 
 
+def _size_points(publish: Publish, steps: Iterable[_Step], sizes: Callable[[_Step], Fields]) -> list[Fields]:
+    """A later step for one design takes the place of an earlier one."""
+    points: dict[Design, Fields] = {}
+    for step in steps:
+        done, design, result = step
+        points[design] = {**sizes(step), **(_offer(design, result) if result else {})}
+        publish(done, "", {"points": list(points.values())})
+    return list(points.values())
+
+
+def _horn_sizes(step: _Step) -> Fields:
+    _, design, result = step
+    if design.mix and result:
+        mean_wl = float(widths_wl(design.mix, result.layout).mean())
+        return {"size_wl": mean_wl, "mix_wl": sorted(design.mix.widths_wl.tolist())}
+    return {"size_wl": design.element.width_wl}
+
+
 def horns_task(payload: Fields) -> Task:
     design = sent_design(payload.get("design"))
 
     def run(publish: Publish) -> Fields:
-        points = list[Fields]()
-        keeps_size = bool(payload.get("keeps_size"))
-        for done, each, result in feed_study(design, settings.TUNING, available_cores(), keeps_size=keeps_size):
-            sizes: dict[str, object] = {"diameter_wl": each.element.width_wl}
-            if each.mix and result:
-                mean_wl = float(widths_wl(each.mix, result.layout).mean())
-                sizes = {"diameter_wl": mean_wl, "mix_wl": sorted(each.mix.widths_wl.tolist())}
-            points.append(sizes | (_offer(each, result) if result else {}))
-            publish(done, "", {"points": list(points)})
-        return {"points": points}
+        steps = feed_study(design, settings.TUNING, available_cores(), keeps_size=bool(payload.get("keeps_size")))
+        return {"points": _size_points(publish, steps, _horn_sizes)}
+
+    return Task([dict(payload), settings.TUNING.work_share], "long", run)
+
+
+def radii_task(payload: Fields) -> Task:
+    design = sent_design(payload.get("design"))
+
+    def run(publish: Publish) -> Fields:
+        steps = radius_study(design, settings.TUNING, available_cores())
+        points = _size_points(publish, steps, lambda step: {"size_wl": step[1].aperture_radius_wl})
+        return {"points": points, "smallest_wl": smallest_source_wl(design)}
 
     return Task([dict(payload), settings.TUNING.work_share], "long", run)
 

@@ -79,8 +79,9 @@ def test_a_radius_is_adopted_from_the_study(solved):
     solved.press("Radius")
     expect(solved.page.locator("#study-plot")).to_contain_text("smallest")
     solved.drawn()
-    points = solved.traces("study-plot")["Directivity"]
+    points = solved.traces("study-plot")["Elements"]
     solved.click_plot("study-plot", points["x"][-1], points["y"][-1])
+    expect(solved.verdict).to_contain_text(f"{points['y'][-1]:g} elements")
     expect(solved.field("Radius")).to_have_value(f"{points['x'][-1]:.4g}")
 
 

@@ -99,7 +99,7 @@ def test_the_horns_tab_offers_a_mix_that_saves_over_a_tenth(solved):
     mix = mixed_rings()
     offered = mixed_data(LOOSE, geometry=None)
     point = {"design": offered, "layout": layout_to_dict(mix, mix.as_rings()), "elements": len(mix)}
-    point |= {"diameter_wl": 1.2, "mix_wl": [0.7, 1, 1.4], "min_directivity_dbi": 22}
+    point |= {"size_wl": 1.2, "mix_wl": [0.7, 1, 1.4], "min_directivity_dbi": 22}
     solved.page.evaluate("crisa.session.jobs.horns.post = () => 1; null")
     solved.press("Horns")
     solved.page.evaluate(

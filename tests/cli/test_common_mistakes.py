@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from crisa_core import check, phi_cut, uv_pattern
+from crisa_core.figures.pattern import Scale, array_traces
+from crisa_core.figures.uv import uv_figure
+from crisa_core.figures.view import View
 from crisa_core.io.columns import Units
 from crisa_core.io.layout_csv import layout_csv
 from crisa_core.io.layout_reader import read_layout
@@ -11,9 +14,6 @@ from crisa_core.io.patterns.reader import read_element
 from crisa_core.model.element import Cosine, Isotropic
 from crisa_core.model.errors import AmbiguousInput
 from crisa_core.model.templates import flat_top, two_sided
-from pages.figures.pattern import Scale, array_traces
-from pages.figures.uv import uv_figure
-from pages.view import View
 from tests import brute
 from tests.arrays.test_lines_and_grids import even, fixed
 from tests.designs import PENCIL, design, layout_of, random_layout

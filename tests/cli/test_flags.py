@@ -48,6 +48,7 @@ FILES = {
 }
 COMMANDS = {
     "design": ["design", "in.json", "--method", "complex", "--date", "2026-01-01"],
+    "sweep": ["sweep", "in.json", "--vary", "aperture_radius_wl=1.2", "--effort", "quick"],
     "check": ["check", "in.json", "in.csv"],
     "budget": ["budget", "in.json", "in.csv"],
     "export": ["export", "in.json", "in.csv", "--format", "csv", "design"],
@@ -60,7 +61,7 @@ def values_for(action, rng):
     named = {"--element-file": "element.csv", "--mask-file": "mask.csv", "--start": "in.csv", "--out": "elsewhere"}
     named |= {"--region-file": "mask.csv", "--method": "refined", "--format": "rings"}
     named |= {"--coupling-file": "in.s10p", "--coupling-layout": "in.csv", "--far-field": "element.csv"}
-    named |= {"--date": "2001-02-03", "--embedded-file": "patterns"}
+    named |= {"--date": "2001-02-03", "--embedded-file": "patterns", "--vary": "min_spacing_wl=0.6"}
     ranges = {"--element-diameter-wl": (0.6, 0.8), "--position-error-wl": (0.01, 0.05), "--frequency-ghz": (20, 30)}
     if action.nargs == 0:
         return []

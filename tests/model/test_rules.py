@@ -85,7 +85,7 @@ def test_a_link_from_orbit_makes_up_for_the_range(altitude_km, elevation_deg):
     is_served = 90 - np.abs(np.angle(sight / ground, deg=True)) >= elevation_deg
     scan_deg = -np.angle(sight, deg=True)
     (beam,) = link.beams
-    over_db = np.interp(scan_deg, *np.transpose(beam.min_eirp_dbw)) - 30 - 20 * np.log10(np.abs(sight) / altitude_km)
+    over_db = np.interp(scan_deg, *np.transpose(beam.min_eirp_dbw)) - 35 - 20 * np.log10(np.abs(sight) / altitude_km)
     assert -1e-4 <= over_db[is_served].min() <= over_db[is_served].max() <= 0.05
     assert 0 <= link.conditions.scan_deg - scan_deg[is_served].max() <= 0.11
     assert 0 <= beam.field_of_view_deg - scan_deg.max() <= 0.1

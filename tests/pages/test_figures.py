@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from crisa_core import check
+from crisa_core.figures.view import View
 from pages.figures.alternatives import overlay_figure
 from pages.jobs.results import Shown
-from pages.view import View
 from tests.designs import FLAT_TOP, IN_DBI, design, layout_of
 
 

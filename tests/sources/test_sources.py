@@ -9,7 +9,6 @@ from crisa_core.numerics import dense_lp
 from crisa_core.sources.best import smallest_radius_wl
 from crisa_core.sources.equivalents import described, shortlist
 from crisa_core.sources.flips import all_choices, search_flips
-from crisa_core.studies.radius import radius_study
 from tests import brute
 from tests.designs import FLAT_TOP, NOTCHED_RING, PENCIL, STEEP, design
 
@@ -112,13 +111,6 @@ def test_a_pencil_keeps_its_hole_and_dynamic_range():
     assert 20 * np.log10(amplitude.max() / amplitude[rho > 0.6].min()) <= 4.001
     theta = np.linspace(0, 90, 30)
     np.testing.assert_allclose(hankel(family.source(), theta), family.source().field(theta), atol=2e-3)
-
-
-def test_the_radius_study_is_infeasible_only_below_its_smallest_radius():
-    study = radius_study(design(STEEP, aperture_radius_wl=8))
-    assert [point.feasible for point in study.points] == [
-        point.radius_wl >= study.smallest_radius_wl for point in study.points
-    ]
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -1,4 +1,4 @@
-// Other designs that are offered beside a finished layout: remedies for a miss, and other sizes of horn.
+// Other designs that are offered beside a finished layout: remedies for a miss, and other sizes of horn and aperture.
 import { elementOf, feedsOf } from "./design.mjs";
 import { digest, same } from "./values.mjs";
 
@@ -18,6 +18,7 @@ export class Offers {
     this.#workspace = workspace;
     this.remedies = session.defineJob("remedies", (job) => this.#keepRemedies(job));
     this.horns = session.defineJob("horns", () => session.sync());
+    this.radii = session.defineJob("study", () => session.sync());
   }
 
   /** They stay with the layout that missed, through an undo or a reload. A job that starts again finds the same. */
@@ -47,6 +48,7 @@ export class Offers {
     const isMissed = layout && tabs.right === "advice" && !options.hold_positions && !this.#session.shown.result.meets;
     const asked = { elements: options.elements, is_final: Boolean(found?.effort) && options.method === "refined" };
     this.remedies.want(needs("remedies") && isMissed ? { design, layout, ...asked } : null);
+    this.radii.want(needs("study") && tabs.right === "study" ? { design } : null);
     // Other horns are tried unasked, but only for rings, which are quick, and once the user has paused.
     const isWorthTrying =
       !design.geometry &&
@@ -74,18 +76,26 @@ export class Offers {
     return feedsOf(layout).length > 1 ? 0 : Number(elementOf(design, layout)?.diameter_wl) || 0;
   }
 
-  /** For the plot. */
   get hornPoints() {
-    const points = this.horns.value?.points.map(({ design, layout, ...point }) => point);
-    return points && { points, now_wl: this.#diameter, shown: this.#shownPoint };
+    return this.#plotted(this.horns, this.#diameter);
   }
 
-  /** The layout on show has had a longer search than the study gives its horn, so it is plotted too. */
-  get #shownPoint() {
+  get radiusPoints() {
+    const plotted = this.#plotted(this.radii, Number(this.#workspace.document.design.aperture_radius_wl) || 0);
+    return plotted && { ...plotted, smallest_wl: this.radii.value.smallest_wl };
+  }
+
+  /** The layout on show has had a longer search than a study gives its size, so it is plotted too. */
+  #plotted(job, nowWl) {
+    const points = job.value?.points.map(({ design, layout, ...point }) => point);
     const result = !this.#session.stale && this.#session.shown.result;
-    if (!result?.meets || !this.#diameter) return null;
+    if (!points || !result?.meets || !nowWl) return points && { points, now_wl: nowWl };
     const leastDbi = Math.min(...result.beams.map((beam) => beam.min_directivity_dbi));
-    return { diameter_wl: this.#diameter, elements: result.elements, min_directivity_dbi: leastDbi };
+    return {
+      points,
+      now_wl: nowWl,
+      shown: { size_wl: nowWl, elements: result.elements, min_directivity_dbi: leastDbi },
+    };
   }
 
   /** The study's best horn, if it saves much beside the layout on show. */
@@ -94,7 +104,7 @@ export class Offers {
     const { elements } = this.#session.shown.result;
     const better = this.horns.value?.points.filter(
       (each) =>
-        each.diameter_wl !== this.#diameter && each.elements < (each.mix_wl ? WORTH_MIXING : WORTH_SAYING) * elements,
+        each.size_wl !== this.#diameter && each.elements < (each.mix_wl ? WORTH_MIXING : WORTH_SAYING) * elements,
     );
     return better?.sort((a, b) => a.elements - b.elements)[0];
   }

@@ -53,9 +53,6 @@ export class Session {
     this.offers = new Offers(this, workspace);
     this.defineJob("parent", () => this.sync());
     this.defineJob("common", () => this.sync());
-    this.defineJob("study", (job) =>
-      outside.setStore("study", { ...job.value, aperture_radius_wl: job.payload.design.aperture_radius_wl }),
-    );
   }
 
   /** @param {string} name @param {(job: Job) => void} onValue */
@@ -202,7 +199,7 @@ export class Session {
       this.#workspace.document,
       this.#workspace.physics,
     ];
-    const [{ array, common, study }, { setStore }, page] = [this.jobs, this.#outside, this.#outside.page()];
+    const [{ array, common }, { setStore }, page] = [this.jobs, this.#outside, this.#outside.page()];
     const [layout, needs] = [page.layout?.() ?? own, (job) => page.jobs.includes(job)];
     const unit = { mm_per_wl: this.#workspace.ruler.mmPerWl };
     if (!page.hasOwnView) setStore("view", { ...view, ...unit });
@@ -216,7 +213,6 @@ export class Session {
     this.source.sync();
     common.want(needs("common") && hasSource(design) && design.beams.length > 1 ? { design } : null);
     if (!common.busy) setStore("common", common.value && named);
-    study.want(needs("study") && tabs.right === "study" ? { design, beam: view.beam } : null);
     const isTraced = needs("tradeoff") && tabs.right === "tradeoff" && !found?.traced && this.canGoOn;
     this.jobs.tradeoff.want(isTraced ? { design, layout } : null);
     const isPriced = needs("budget") && tabs.right === "price" && asksForAny(design.conditions) && layout;
@@ -232,6 +228,7 @@ export class Session {
     if (!this.stale) setStore("parent", parent.value && { design, beam: view.beam, origin: parent.value });
     this.offers.sync(final, needs);
     setStore("horns", this.offers.hornPoints);
+    setStore("study", this.offers.radiusPoints);
     page.sync?.();
     for (const [name, job] of Object.entries(this.jobs)) if (!EVERYWHERE.includes(name) && !needs(name)) job.want(null);
   }

@@ -57,6 +57,7 @@ export const LABELS = {
   pointing_deg: "Pointing error",
   power_w: "Power per element",
   loss_db: "Loss",
+  "amplifier.efficiency_percent": "Amplifier efficiency",
   min_gain_dbi: "the least gain",
   min_eirp_dbw: "the least EIRP",
   max_gain_dbi: "the greatest gain",

@@ -21,5 +21,8 @@ Object.assign(actions, {
   },
   search: (aim) => session.search(aim),
   "load-point": ({ x }) => session.loadPoint(x),
-  "adopt-radius": ({ customdata: [radius] }) => setField("design.aperture_radius_wl", radius),
+  "adopt-radius"({ customdata: index }) {
+    const point = session.jobs.study.value?.points[index];
+    if (point?.layout) session.offers.adopt(point);
+  },
 });

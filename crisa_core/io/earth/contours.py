@@ -32,7 +32,33 @@ class Contour(NamedTuple):
     lines_deg: list[RealArray]  # each (points, 2), longitude and latitude; a closed one repeats its first point
 
 
-class GroundPattern:
+class GroundLevel:
+    def __init__(self, design: Design, layout: Layout, beam: int, *, as_eirp: bool = True, ratio: float = 1.0) -> None:
+        """At `ratio` times the design's frequency. An EIRP needs the amplifiers' power. Raises InputError."""
+        if design.orbit is None:
+            raise InputError.of("orbit", "is missing, and contours on the Earth need it; use a design with regions.")
+        design = design.fed_by(layout.feed)
+        self.view = view_from(design.orbit)
+        is_eirp = as_eirp and design.amplifier.power_w is not None
+        self.quantity, self.unit = ("EIRP", "dBW") if is_eirp else ("Gain", "dBi")
+        self.name = design.beams[beam].name or f"Beam {beam + 1}"
+        self.colour = design.beams[beam].colour
+        patterns = RegionPatterns(requirements_of(design).cases[beam], layout, beam)
+        self._pattern = patterns.at(ratio)
+        self._offset_db = -design.amplifier.loss_db - patterns.mismatch_db(ratio)
+        if is_eirp:
+            self._offset_db += design.amplifier_for(beam).total_dbw(patterns.elements)
+
+    def _level_at(self, uv: ComplexArray) -> RealArray:
+        return self._pattern.level_dbi(uv / np.maximum(np.abs(uv), 1)) + self._offset_db
+
+    def at_places(self, place_deg: RealArray) -> RealArray:
+        """Of longitudes and latitudes along a last axis. It is NaN wherever the array does not see."""
+        is_seen = self.view.is_above_horizon(place_deg) & self.view.is_in_front(place_deg)
+        return np.where(is_seen, self._level_at(np.atleast_1d(self.view.uv(place_deg))).reshape(is_seen.shape), np.nan)
+
+
+class GroundPattern(GroundLevel):
     def __init__(
         self,
         design: Design,
@@ -43,24 +69,9 @@ class GroundPattern:
         ratio: float = 1.0,
         around: Shape | None = None,
     ) -> None:
-        """At `ratio` times the design's frequency. An EIRP needs the amplifiers' power. Raises InputError.
-
-        Given a shape in uv to lie `around`, it has only the main beam.
-        """
-        if design.orbit is None:
-            raise InputError.of("orbit", "is missing, and contours on the Earth need it; use a design with regions.")
-        design = design.fed_by(layout.feed)
-        self.view = view_from(design.orbit)
+        """On a grid over the Earth. Given a shape in uv to lie `around`, it has only the main beam."""
+        super().__init__(design, layout, beam, as_eirp=as_eirp, ratio=ratio)
         self._earth = Patch(earth_in_uv(self.view))
-        is_eirp = as_eirp and design.amplifier.power_w is not None
-        self.quantity, self.unit = ("EIRP", "dBW") if is_eirp else ("Gain", "dBi")
-        self.name = design.beams[beam].name or f"Beam {beam + 1}"
-        self.colour = design.beams[beam].colour
-        patterns = RegionPatterns(requirements_of(design).cases[beam], layout, beam)
-        self._pattern = patterns.at(ratio)
-        self._offset_db = -design.amplifier.loss_db - patterns.mismatch_db(ratio)
-        if is_eirp:
-            self._offset_db += design.amplifier_for(beam).total_dbw(patterns.elements)
         low, high = self._earth.box
         least_side, self._steps_down_db = _SIDE[0], _STEPS_DOWN_DB
         if around is not None:
@@ -73,9 +84,6 @@ class GroundPattern:
         self.level = self._level_at(uv)  # (v, u)
         on_earth = np.where(self._earth.contains(uv), self.level, -np.inf)
         self.peak, self.peak_deg = self._peak_near(complex(uv.ravel()[on_earth.argmax()]))
-
-    def _level_at(self, uv: ComplexArray) -> RealArray:
-        return self._pattern.level_dbi(uv / np.maximum(np.abs(uv), 1)) + self._offset_db
 
     def _peak_near(self, uv: complex) -> tuple[float, RealArray]:
         steps = (self.u[1] - self.u[0]) * np.linspace(-1, 1, 21)

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...analysis.over_scan import levels_over_scan
 from ...model import BeamReport, Compliance, Design, Layout, Report, Rings, widths_wl, wrap_deg
+from ...model.markup import cells, facts, signed, table, verdict
 from ...model.polarisation import NAMES
 from ...model.study import Findings, Study
 from ..patterns.summary import element_summary
-from .markup import cells, facts, signed, table, verdict
 
 # A miss under this would round to none.
 _SLIGHT = 0.01
@@ -63,13 +63,13 @@ def layout_table(design: Design, layout: Layout, report: Report, layout_name: st
     in_how_many_rings = f" in {report.rings} rings" if report.rings > 1 else ""
     amplitudes = ", of equal amplitude" if report.isophoric else ""
     across_wl = 2 * (np.abs(layout.position_wl) + widths_wl(design.element, layout) / 2).max()
-    power_w = design.amplifier.power_w
-    most_elements = max(map(layout.full_power_elements, range(len(design.beams))))
     return facts(
         {
             "Layout": layout_name,
             "Elements": f"{len(layout)}{in_how_many_rings}{amplitudes}",
-            "RF power": power_w and f"{most_elements * power_w:.4g} W in all",
+            "RF power": report.rf_power_w and f"{report.rf_power_w:.4g} W in all",
+            "DC power": report.dc_power_w and f"{report.dc_power_w:.4g} W for the amplifiers",
+            "Heat": report.heat_w and f"{report.heat_w:.4g} W, in the amplifiers and the loss",
             "Positions and phases": not report.rings and "In the layout CSV",
             "Axes": design.orbit and "z points at the aim, x east and y south",
             "Active reflection": report.active_reflection_db is not None

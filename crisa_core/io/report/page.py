@@ -4,6 +4,7 @@ from html import escape
 
 from ...analysis.assumptions import standing_assumptions
 from ...model import Design, Layout, Report
+from ...model.markup import numbered, verdict
 from ...model.report import counted
 from ...model.study import Findings
 from ...requirements.cases import Case
@@ -11,7 +12,6 @@ from ...requirements.operating import ratios
 from ...version import __version__
 from . import achieved, required
 from .map import map_figure
-from .markup import numbered, verdict
 from .pattern import pattern_figures
 from .payload import payload_section
 from .plots import layout_svg, uv_svg

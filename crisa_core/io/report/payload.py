@@ -3,9 +3,9 @@
 from collections import defaultdict
 
 from ...model import Design, Layout, Report, counted, listed, place_in_words
+from ...model.markup import facts, signed, table
 from ..earth.payload_map import PayloadMap
 from .map import payload_figures
-from .markup import facts, signed, table
 from .plots import layout_svg
 from .required import region_in_words
 

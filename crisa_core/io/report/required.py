@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from ...model import Bound, Design, Region, counted, wavelength_mm
+from ...model.markup import facts, table
 from ...requirements.cases import Case
 from ...requirements.compiled import requirements_of
 from ...requirements.earth.footprint import KINDS
 from ...requirements.hardware import hardware_of
 from ..patterns.summary import element_summary
-from .markup import facts, table
 
 
 def _segments(bound: Bound, unit: str) -> str:

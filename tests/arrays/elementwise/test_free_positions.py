@@ -120,7 +120,7 @@ def test_a_column_that_numbers_the_feeds_of_a_layout_is_only_a_label(tmp_path):
 def test_the_feed_study_can_keep_the_size_across_and_offers_no_horn_below_cut_off():
     wanted = design(PENCIL, aperture_radius_wl=2, element=horns(0.6)[0])
     studied = [each for _, each, _ in feed_study(wanted, TUNING.with_work(0.01), 1, keeps_size=True) if not each.feeds]
-    assert [each.element.width_wl for each in studied] == [0.6, 0.75, 0.9, 1.2, 1.5, 1.8]
+    assert sorted(each.element.width_wl for each in studied) == [0.6, 0.75, 0.9, 1.2, 1.5, 1.8]
     assert [2 * each.aperture_radius_wl + each.element.width_wl for each in studied] == pytest.approx([4.6] * 6)
 
 

@@ -1,4 +1,4 @@
-"""A continuous source: its amplitude and phase, and the study of its radius."""
+"""A continuous source: its amplitude and phase."""
 
 import textwrap
 from collections.abc import Sequence
@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ..services import Annuli, Layout, RealArray, Ruler, Source, wrap_deg
-from ..stores import Study
-from .theme import ARRAY, FAULT, MUTED, SERIES, SOURCE, as_text, compact, figure, line, two_panels
+from ..model import Layout, RealArray, Ruler, wrap_deg
+from ..sources.parent import Annuli
+from ..sources.source import Source
+from .theme import ARRAY, SERIES, SOURCE, as_text, figure, line, two_panels
 
 _LEGEND_WIDTH = 48
 
@@ -83,31 +84,3 @@ def amplitudes_figure(
     return figure(
         traces, f"Radius ({ruler.unit}); dotted: its own best", "Amplitude", yaxis_rangemode="tozero", legend=legend
     )
-
-
-def study_figure(study: Study, ruler: Ruler) -> go.Figure:
-    names = "radius_wl", "feasible", "min_directivity_dbi", "q", "margin_db"
-    radius_wl, feasible, directivity, q, margin = ([getattr(point, name) for point in study.points] for name in names)
-    style = {
-        "mode": "lines+markers",
-        "marker_symbol": ["circle" if each else "x" for each in feasible],
-        "marker_color": [SOURCE if each else FAULT for each in feasible],
-        "customdata": np.column_stack([radius_wl, margin]).tolist(),
-        "hovertemplate": f"%{{x:.4g}} {ruler.unit}: %{{y:.4g}}<br>margin %{{customdata[1]:.2f}} dB; click to adopt",
-    }
-    drawn = two_panels(
-        [line(ruler(radius_wl), directivity, "Directivity", SOURCE, **style)],
-        [line(ruler(radius_wl), np.maximum(compact(q), 1e-8), "Q", SOURCE, **style)],
-        f"Source radius ({ruler.unit})",
-        ("Directivity (dBi)", "Q"),
-        yaxis2={"type": "log", "exponentformat": "power", "nticks": 5},
-    )
-    marks = [(study.aperture_radius_wl, "now", MUTED, 0.16)]
-    if smallest_wl := study.smallest_radius_wl:
-        marks.append((smallest_wl, f"smallest {ruler.text(smallest_wl)}", ARRAY, 0))
-    for mark_wl, text, colour, height in marks:
-        x = float(ruler(mark_wl))
-        dotted = {"color": colour, "width": 1, "dash": "dot"}
-        drawn.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line=dotted)
-        drawn.add_annotation(x=x, y=height, yref="paper", text=text, showarrow=False, xanchor="left", font_color=colour)
-    return drawn

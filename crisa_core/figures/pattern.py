@@ -5,31 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import plotly.graph_objects as go
 
-from ..services import (
-    NULL_DB,
-    BeamReport,
-    Case,
-    Design,
-    Element,
-    Envelope,
-    Layout,
-    Levels,
-    Mask,
-    OperatingPoint,
-    Part,
-    Pattern,
-    Profile,
-    RealArray,
-    Report,
-    ScannedBeam,
-    SourceFamily,
-    mask_angles,
-    mask_of,
-    phi_cut,
-    sampler,
-    sine,
-)
-from ..view import View
+from ..analysis.envelope import Envelope, Pattern
+from ..analysis.levels import Levels
+from ..analysis.patterns import phi_cut
+from ..analysis.profile import ScannedBeam, mask_angles, sampler
+from ..model import NULL_DB, BeamReport, Design, Element, Layout, Mask, Part, RealArray, Report, sine
+from ..requirements.cases import Case
+from ..requirements.masks import mask_of
+from ..requirements.masks.protocol import Profile
+from ..requirements.operating import OperatingPoint
+from ..sources.source import SourceFamily
 from .theme import (
     ARRAY,
     CROSS_POLAR,
@@ -45,6 +30,7 @@ from .theme import (
     line,
     tint,
 )
+from .view import View
 
 _FAR_DB = 400
 # Angles across the plot. Each of the second kind costs a whole circle of directions.

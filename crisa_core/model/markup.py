@@ -1,7 +1,9 @@
-"""Tables and lists. Every text that passes through here is escaped."""
+"""HTML tables and lists, for reports and notebooks. Every text that passes through here is escaped."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+
+_MOST_NOTEBOOK_ROWS = 20
 
 
 def cells(texts: Iterable[object], tag: str = "td") -> str:
@@ -11,6 +13,12 @@ def cells(texts: Iterable[object], tag: str = "td") -> str:
 def table(head: Iterable[object], rows: Iterable[Iterable[object]], name: str = "") -> str:
     body = "".join(f"<tr>{cells(row)}</tr>" for row in rows)
     return f'<table class="{name}"><thead><tr>{cells(head, "th")}</tr></thead>{body}</table>'
+
+
+def notebook_table(title: str, head: Iterable[object], rows: Sequence[Iterable[object]]) -> str:
+    """A long one is cut short."""
+    rest = f"<p>There are {len(rows)} rows in all.</p>" * (len(rows) > _MOST_NOTEBOOK_ROWS)
+    return f"<p><b>{escape(title)}</b></p>{table(head, rows[:_MOST_NOTEBOOK_ROWS])}{rest}"
 
 
 def facts(rows: Mapping[str, object]) -> str:

@@ -5,22 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ..services import (
-    BeamReport,
-    Case,
-    ComplexArray,
-    Compliance,
-    Design,
-    Layout,
-    OperatingPoint,
-    ScannedBeam,
-    Side,
-    as_operated,
-    operating_point,
-    shift_of,
-    sine,
-    uv_pattern,
-)
+from ..analysis.patterns import as_operated, operating_point, uv_pattern
+from ..analysis.profile import ScannedBeam
+from ..model import BeamReport, ComplexArray, Compliance, Design, Layout, sine
+from ..requirements.cases import Case
+from ..requirements.masks.protocol import Side
+from ..requirements.operating import OperatingPoint, shift_of
 from .pattern import Scale
 from .theme import (
     ARRAY,

@@ -7,7 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from ..services import PHASE_COLOURS, RealArray
+from ..io.report.plots import PHASE_COLOURS
+from ..model import RealArray
 
 UPPER = "#D55E00"
 LOWER = "#0072B2"

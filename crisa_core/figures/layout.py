@@ -4,7 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from ..services import Design, Layout, RealArray, Ruler, least_spacing_wl, widths_wl, wrap_deg
+from ..model import Design, Layout, RealArray, Ruler, widths_wl, wrap_deg
+from ..requirements.placement import least_spacing_wl
 from .theme import ARRAY, BAR_MARGIN_PX, FAULT, MUTED, PHASE_SCALE, colour_bar, compact, equal_axes, figure, line, tint
 
 _SHADES = 48

@@ -2,7 +2,8 @@
 
 import plotly.graph_objects as go
 
-from ..services import Design, Layout, levels_over_scan
+from ..analysis.over_scan import levels_over_scan
+from ..model import Design, Layout
 from .theme import ARRAY, LOWER, figure, line, two_panels
 
 _TITLE = "Scan angle (°)"
