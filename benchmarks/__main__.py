@@ -11,6 +11,7 @@ from . import (
     conditions,
     coupled,
     edits,
+    features,
     figures,
     first_visit,
     flips,
@@ -25,6 +26,7 @@ from . import (
     scale,
     search,
     spots,
+    studies,
 )
 
 SECTIONS: dict[str, Callable[[], None]] = {
@@ -51,6 +53,9 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "generated-maps": maps.generated,
     "map-files": map_files.growth,
     "spots": spots.growth,
+    "sweeps": studies.sweeps,
+    "lattices": studies.lattices,
+    "features": features.times,
     "map-drags": browser.map_latency,
     "advice": advice.offers,
     "pictures": pictures.take,

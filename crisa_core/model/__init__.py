@@ -16,7 +16,7 @@ from .pattern import SHARP_BEND_DB_PER_DEG, ElementPattern
 from .polarisation import Part, Polarisation
 from .ports import Embedded, PortPatterns
 from .regions import Amplifier, Orbit, Region, place_in_words
-from .report import BeamReport, Report, TableReport, counted
+from .report import BeamReport, Report, TableReport
 from .result import Effort, Listener, Method, Progress, Result, part_of, unheard
 from .ruler import Ruler
 from .strip import Strip
@@ -32,6 +32,7 @@ from .values import (
     Number,
     RealArray,
     arcsine_deg,
+    counted,
     on_shifter_grid,
     power_db,
     rounded,

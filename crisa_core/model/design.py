@@ -30,10 +30,9 @@ from .mix import Mix
 from .ports import Embedded
 from .ratios import PowerRatio
 from .regions import Amplifier, Orbit
-from .report import counted
 from .ruler import Ruler
 from .strip import Strip
-from .values import Checked, Count, IntArray, Name, Number, wavelength_mm
+from .values import Checked, Count, IntArray, Name, Number, counted, wavelength_mm
 
 FORMAT_VERSION = 1
 

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from .errors import InputError
 from .limits import MAX_ELEMENTS, MAX_RADIUS_WL
 from .markup import notebook_table
-from .report import counted
-from .values import Array, BoolArray, ComplexArray, IntArray, RealArray, on_shifter_grid, wrap_deg
+from .values import Array, BoolArray, ComplexArray, IntArray, RealArray, counted, on_shifter_grid, wrap_deg
 
 
 def _finite(name: str, values: ArrayLike) -> RealArray:

@@ -7,14 +7,10 @@ from .compliance import Compliance
 from .markup import notebook_table
 from .pattern import FRONT
 from .polarisation import Polarisation
+from .values import counted
 
 # A summary tells of so many misses. The rows of compliance have them all.
 _MOST_TOLD = 4
-
-
-def counted(count: int, noun: str = "element") -> str:
-    """Such as "1 element" or "3 places"."""
-    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 @dataclass(frozen=True)

@@ -66,3 +66,8 @@ def wavelength_mm(frequency_ghz: float) -> float:
 def rounded(figure: float | RealArray) -> float:
     """As a report gives it."""
     return round(float(figure), 3) + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def counted(count: int, noun: str = "element") -> str:
+    """Such as "1 element" or "3 places"."""
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"

@@ -5,8 +5,8 @@ from html import escape
 from ...analysis.assumptions import standing_assumptions
 from ...model import Design, Layout, Report
 from ...model.markup import numbered, verdict
-from ...model.report import counted
 from ...model.study import Findings
+from ...model.values import counted
 from ...requirements.cases import Case
 from ...requirements.operating import ratios
 from ...version import __version__
