@@ -37,7 +37,7 @@ _IS_DRAWN = "isRedrawn() && !document.querySelector('.plot[data-dash-is-loading=
 
 
 @contextmanager
-def _user() -> Iterator[Any]:
+def new_user() -> Iterator[Any]:
     with tempfile.TemporaryDirectory() as cache, web_server(cache, CRISA_WORK_SHARE=1) as server, chromium() as browser:
         yield User(browser, server.url)
 
@@ -110,12 +110,12 @@ def _map_drags(user: Any) -> None:
 
 
 def map_latency() -> None:
-    with _user() as user:
+    with new_user() as user:
         _map_drags(user)
 
 
 def latency() -> None:
-    with _user() as user:
+    with new_user() as user:
         _drags(user)
         _flips(user)
         _map_drags(user)

@@ -14,7 +14,7 @@ def _sweeps() -> dict[str, tuple[Design, dict[str, list[float]]]]:
     spain = [{"regions": [{"country": "Spain", "min_eirp_dbw": 55}, {"country": "Egypt", "isolation_db": 22}]}]
     on_earth = preset("italy").replace(beams=spain, orbit={"longitude_deg": 5, "aim_deg": [-3.7, 40]})
     return {
-        "A flat top, by its sidelobes": (preset("flat-top-wide"), {"sidelobe_db": np.arange(-22, -12).tolist()}),
+        "A flat top, by its sidelobes": (preset("flat-top-wide"), {"sidelobe_db": np.arange(-22.0, -12).tolist()}),
         "Spain, by EIRP and horn": (on_earth, {"min_eirp_dbw": [52, 53, 54, 55, 56], "diameter_wl": [3, 3.5]}),
     }
 

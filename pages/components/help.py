@@ -4,7 +4,7 @@ import dash
 from dash import html
 from dash.development.base_component import Component
 
-# By topic: the words, and the heading of docs/guide.md that says more.
+# By topic: the words, and the heading of docs/pages.md that says more.
 HELP = {
     "element": ("What each element is, and where none may stand.", "elements"),
     "beams": ("What a beam must do besides its mask.", "beams"),
@@ -51,7 +51,7 @@ HELP = {
 
 
 def guide_link(topic: str) -> Component:
-    address = dash.get_relative_path(f"/_docs/guide.md#{HELP[topic][1]}")
+    address = dash.get_relative_path(f"/_docs/pages.md#{HELP[topic][1]}")
     return html.A("Guide", href=address, target="crisa-guide", className="guide")
 
 

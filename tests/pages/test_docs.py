@@ -19,7 +19,7 @@ def served(name):
 
 
 def test_every_line_of_help_and_every_link_in_the_manual_leads_somewhere():
-    links = [("guide.md", anchor) for _, anchor in HELP.values()]
+    links = [("pages.md", anchor) for _, anchor in HELP.values()]
     for path in ROOT.glob("docs/*.md"):
         found = re.findall(r'(?:href|src)="([\w.-]*)#?([^":]*)"', served(path.name)[1].decode())
         links += [(name or path.name, anchor) for name, anchor in found]
