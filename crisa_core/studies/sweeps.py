@@ -26,8 +26,10 @@ from ..search.request import Request
 Index = tuple[int, ...]
 
 # Of one search's budget, in each turn. The first searches from nothing.
-_LONG_SHARES = 0.35, 0.2, 0.1, 0.06
-_SHARES: dict[Effort, tuple[float, ...]] = {"quick": (1.0, 0.6), "default": _LONG_SHARES, "thorough": _LONG_SHARES}
+_QUICK_SHARES = 1.0, 0.6
+_SHARES = 0.35, 0.2, 0.1, 0.06
+# Where elements are refined one by one, each trial is dear, and even the briefest turn takes a dozen.
+_DEAR_SHARES = 0.3, 0.2
 _BRIEF_SHARE = 0.5  # of a quick sweep
 
 
@@ -104,6 +106,9 @@ class _Sweep:
         starts = [_for_design(point.design, each.layout) for each in known if each.report.meets]
         if own.result and not starts:
             return None
+        if not geometry_of(point.design).loses_shapes:
+            # Each start is dear, and one that is grown ends with fewer elements than one that is slimmed.
+            starts = sorted(starts, key=len)[:1]
         return _Search(point, tuning.brief(share) if starts else tuning.with_work(share), effort, starts)
 
     def pass_on(self) -> Iterator[Index]:
@@ -125,6 +130,14 @@ class _Sweep:
                         yield index
 
 
+def _shares(designs: Sequence[Design], effort: Effort) -> tuple[float, ...]:
+    if len(designs) == 1:  # it has no neighbour to go on from
+        return (1.0,)
+    if effort == "quick":
+        return _QUICK_SHARES
+    return _SHARES if geometry_of(designs[0]).loses_shapes else _DEAR_SHARES
+
+
 def swept(
     points: Mapping[Index, Point], standings: dict[Index, Standing], tuning: Tuning, effort: Effort, workers: int | None
 ) -> Iterator[tuple[float, Index]]:
@@ -132,8 +145,7 @@ def swept(
     for index in points:
         standings.setdefault(index, Standing())
     sweep = _Sweep(points, standings)
-    # A point with no neighbour has nothing to go on from.
-    shares = _SHARES[effort] if len(points) > 1 else (1.0,)
+    shares = _shares([each.design for each in points.values()], effort)
     turns = [[index for index in points if sum(index) % 2 == turn % 2] for turn in range(len(shares))]
     total = sum(share * len(indices) for share, indices in zip(shares, turns, strict=True))
     done = 0.0
