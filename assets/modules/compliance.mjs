@@ -30,7 +30,15 @@ function tableRow(row) {
     name.append(make("button", { onclick: () => showLobe(row) }, "Show the lobe"));
   // A miss must show in the figures, however slight.
   const decimals = !meets && Math.abs(required - achieved) < 0.01 ? 3 : 2;
-  const figures = [required, achieved].map((value) => make("td", {}, figure(value, unit, decimals)));
+  const figures = [required, achieved].map((value) => {
+    // A long unit, such as dBW/4 kHz, goes under its number.
+    const [number, ...rest] = figure(value, unit, decimals).split(" ");
+    return make(
+      "td",
+      {},
+      ...(unit.includes("/") ? [number, make("small", {}, rest.join(" "))] : [[number, ...rest].join(" ")]),
+    );
+  });
   return make("tr", { className: meets ? "" : "fails" }, name, ...figures);
 }
 

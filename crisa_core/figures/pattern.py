@@ -37,6 +37,7 @@ _FAR_DB = 400
 _SHOWN_ON_A_CUT = 1201
 _SHOWN_AROUND_AN_AXIS = 300
 _STEPS_IN_A_BEND = 12
+_MOST_ROOM_OVER_DB = 20
 _HOVER = "θ %{x:.2f}°, %{y:.2f}"
 _MISS_MARKERS = {
     "Array": {"symbol": "x", "size": 9, "color": FAULT, "line": {"color": "white", "width": 0.8}},
@@ -290,7 +291,9 @@ def highest_trace(
 def level_range(mask: Mask, scale: Scale) -> list[float]:
     if scale.view.zoom == "ripple":
         return [round(min(level for _, level in mask.lower_db)) + scale.shift_db - 2, scale.top + 2.5]
-    return [scale.floor, scale.top - 0.1 * scale.view.floor_db]
+    # An envelope may start well above the beam.
+    bound_top = min(max(level for _, level in mask.upper_db) + scale.shift_db + 1, scale.top + _MOST_ROOM_OVER_DB)
+    return [scale.floor, max(scale.top - 0.1 * scale.view.floor_db, bound_top)]
 
 
 def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: Scale) -> go.Figure:

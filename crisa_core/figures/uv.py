@@ -45,6 +45,8 @@ def _contours(case: Case, point: OperatingPoint) -> list[go.Scatter]:
         edges = np.concatenate([np.empty(0), *(np.append(each, np.nan) for each in outlines)])
         traces += _outline(np.where(np.abs(edges) > 1 + 1e-9, np.nan, edges), name, colour)
     if case.beam.field_of_view_deg:
+        # The legend has room for only two names, and the mask has the colours of the pattern plot.
+        traces = [each.update(showlegend=False) for each in traces]
         traces += _outline(case.view_radius * np.exp(2j * np.pi * np.linspace(0, 1, 181)), "Field of view", ARRAY)
     return traces
 

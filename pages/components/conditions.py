@@ -58,4 +58,4 @@ def conditions_fold(*, can_scan: bool = True) -> Component:
 def price_tab() -> Tab:
     empty = "Set a band, a scan, phase shifters or errors under Conditions to see what each costs."
     panel = html.Div(id="prices", className="scroll", role="status", tabIndex="0", **data(empty=empty))
-    return Tab("Cost of conditions", panel, "price", when="?priced")
+    return Tab("Costs", panel, "price", when="?priced")

@@ -57,7 +57,7 @@ def test_the_band_in_ghz_the_sliders_the_price_and_the_phase_table(user):
         return np.ptp((cut - true_db)[cut > -25]) < 0.02 and np.isnan(cut[off_axis_deg > 60.1]).all() and is_under_all
 
     user.eventually(shows_that_point)
-    user.press("Cost of conditions")
+    user.press("Costs")
     expect(user.page.locator("#prices p")).to_contain_text(
         ["Baseline: ", "The 19–21 GHz band: costs", "Scan to 30°: costs"]
     )

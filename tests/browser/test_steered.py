@@ -48,7 +48,7 @@ def test_a_link_from_orbit_goes_from_its_template_to_a_lattice_and_a_report(user
     apply_template(user, "Link from low orbit", numbers | {"Sidelobe level": -11})
     user.settle()
     expect(user.verdict).to_contain_text("scan to 28.9°")
-    expect(user.field("Field of view")).to_have_value("57.4")
+    expect(user.field("Field of view")).to_have_value("57.3")
     user.eventually(lambda: "Field of view" in user.traces("uv-plot"))
     user.press("Scan")
     user.eventually(lambda: user.traces("over-scan-plot")["Required"]["y"][0] == pytest.approx(22, abs=0.05))

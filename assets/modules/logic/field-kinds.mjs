@@ -18,6 +18,7 @@ const SPELLINGS = { "°": "[°º]|deg(?:rees?|s)?", W: "W|watts?", "%": "%|per ?
 /** People type a field's own unit after its numbers. Any other unit stays, so that the value is refused. */
 export function withoutUnit(text, unit = "") {
   const parts = unit.split(" ").map((part) => SPELLINGS[part] ?? part.replace(/[^\p{L}]/gu, ""));
+  if (unit.startsWith("dBW/")) parts.unshift(unit.replace(" ", " ?"));
   const spelled = parts.filter(Boolean).join("|");
   return spelled ? text.replace(new RegExp(`(?<=[\\d.])(?:\\s*(?:${spelled}))+(?=[\\s,;]|$)`, "giu"), "") : text;
 }

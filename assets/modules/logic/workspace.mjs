@@ -214,7 +214,14 @@ export class Workspace {
       Object.assign(document, { design, layout, found: null, onward: { effort: "quick" }, options });
       // A loaded layout may be tried against several designs, but not against one that brings its own.
       if (layout || document.uploaded?.quantised) document.uploaded = null;
-      Object.assign(document.view, { beam: 0, zoom: "beam", lengths_at_ghz: undefined, holds_across });
+      Object.assign(document.view, {
+        beam: 0,
+        zoom: "beam",
+        frequency: 0,
+        scan: 0,
+        lengths_at_ghz: undefined,
+        holds_across,
+      });
       delete document.view.unread_across;
       if (is_preset) document.preset_names = [...new Set([...(document.preset_names ?? []), ...namesOf(design)])];
       delete document.compare.radius_wl;
