@@ -39,7 +39,7 @@ def _designs() -> Iterator[tuple[str, Design]]:
     yield "A country, small", _on_earth("Poland", 36, 16, [19, 52], 25)
     yield "A country, large", _on_earth("Brazil", 28.5, -60, [-54, -12], 45)
     yield "Spots", cover_with_spots(_on_earth("Turkey", 36, 31, [35, 39], 25), fit_array=True)
-    yield "A miss, with its advice", _pencil(5, 9, 26, element=horns(1.1)[0])
+    yield "A miss, with its advice", _pencil(5, 7, 28, element=horns(1.5)[0])
 
 
 def _command_s(*arguments: object) -> float:

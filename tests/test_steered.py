@@ -6,7 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from crisa_core import InputError, check, load_design, load_layout, parse_design, preset, synthesise, with_template
+from crisa_core import (
+    InputError,
+    Layout,
+    check,
+    load_design,
+    load_layout,
+    parse_design,
+    preset,
+    synthesise,
+    with_template,
+)
 from crisa_core.analysis.over_scan import levels_over_scan
 from crisa_core.arrays.elementwise.parametrisation import Parametrisation
 from crisa_core.cli import main
@@ -166,3 +176,10 @@ def test_a_line_has_no_lattice_and_a_full_aperture_may_have_none():
         smallest_lattice(preset("linear-flat-top"), solver.spiral(9), unheard)
     too_small = design(LINK | {"min_directivity_dbi": 25}, aperture_radius_wl=1.2)
     assert smallest_lattice(too_small, solver.spiral(9), unheard) is None
+
+
+def test_a_lobe_past_the_end_of_the_mask_is_given_by_its_true_angle():
+    x_wl, y_wl = 0.6 * np.mgrid[:8, :8].reshape(2, -1)
+    scanned = design({"upper_db": [[40, -10], [90, -10]], "lower_db": [[0, 0]]}, conditions={"scan_deg": 55})
+    row = check(scanned, Layout.of(x_wl - 2.1, y_wl - 2.1, np.ones(64))).compliance[0]
+    assert float(row.where.split()[1].strip("°")) == pytest.approx(row.towards_deg[0] + row.steering_deg[0], abs=0.3)

@@ -13,7 +13,12 @@ function contents() {
   const { payload, value, busy, text } = session.jobs.lattice;
   if (!payload) return [make("p", {}, "Waiting for the layout.")];
   if (!value) return [make("p", {}, busy ? `${text || "Starting"}…` : text)];
-  const onclick = () => actions["open-design"]({ design: value.design, layout: value.layout });
+  const { name, frequency_ghz } = workspace.document.design;
+  const named = {
+    name: `A lattice for ${name || "the design"}`.slice(0, 200),
+    ...(frequency_ghz && { frequency_ghz }),
+  };
+  const onclick = () => actions["open-design"]({ design: { ...value.design, ...named }, layout: value.layout });
   const open = make("button", { onclick, title: "This design stays on its own page" }, "Open the lattice");
   return [make("p", {}, workspace.ruler.reworded(value.text)), ...(value.layout ? [open] : [])];
 }

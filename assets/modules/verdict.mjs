@@ -47,7 +47,8 @@ function limitOf(result) {
   const [region] = rows.filter((row) => row.kind === "region").sort((a, b) => a.margin - b.margin);
   if (region) return `Tightest${conditions.several() && !isOverview() ? " in this beam" : ""}: ${region.requirement}.`;
   const floor = rows.find((row) => row.kind in FLOORS && row.margin <= margin + AS_TIGHT_DB);
-  return `Tightest at ${upper.toFixed(1)}° (upper) and ${lower.toFixed(1)}° (lower)${floor ? `, and in ${FLOORS[floor.kind]}` : ""}.`;
+  const beyond = upper === 90 && workspace.document.design.conditions?.scan_deg ? " or beyond" : "";
+  return `Tightest at ${upper.toFixed(1)}°${beyond} (upper) and ${lower.toFixed(1)}° (lower)${floor ? `, and in ${FLOORS[floor.kind]}` : ""}.`;
 }
 
 /** A finished result in words. Its shortfalls say where it misses and by how much. */

@@ -41,6 +41,12 @@ def _rounded_as_a_half(whole_db: float) -> float:
     return max(rounded(whole_db), 0.0) if rounded(whole_db / 2) >= 0 else rounded(whole_db)
 
 
+def _apart_deg(first: complex, second: complex) -> float:
+    """The true angle between two directions, each u + jv."""
+    heights = np.sqrt(np.maximum(1 - np.abs([first, second]) ** 2, 0))
+    return float(np.degrees(np.arccos(np.clip((first * np.conj(second)).real + heights.prod(), -1, 1))))
+
+
 class BeamCompliance:
     def __init__(self, case: Case, readings: list[Reading], number: int, beams: int) -> None:
         """`readings` hold the worst of every figure of the beam of this `number`, counted from 1."""
@@ -94,7 +100,12 @@ class BeamCompliance:
             lobe = self._point_fields(reading)
             if segment.bound == "upper" and reading.towards is not None and lobe:
                 theta_deg, phi_deg = OperatingPoint(shift=complex(reading.towards[metric])).steering_deg
-                place += f" from the beam, towards θ {theta_deg:.1f}°, φ {phi_deg:.0f}°" if reading.point.shift else ""
+                if reading.point.shift:
+                    # The mask's last level holds past 90°, where its own angle stops.
+                    is_beyond = angle_deg == 90 and self._case.conditions.scans_in_true_angle
+                    apart_deg = _apart_deg(reading.towards[metric], self._case.mask.centre + reading.point.shift)
+                    place = f"at {apart_deg if is_beyond else angle_deg:.1f}° from the beam"
+                    place += f", towards θ {theta_deg:.1f}°, φ {phi_deg:.0f}°"
                 lobe["towards_deg"] = rounded(theta_deg), rounded(phi_deg)
             where = self._where(reading, place)
             if self._case.level.is_free and segment.bound == "lower" and clearance_db == 0:
@@ -166,6 +177,7 @@ class BeamCompliance:
         co_polar = f"{NAMES[element.polarisation_in_use]} " if element.polarisation_in_use else ""
         counting = "" if floor.is_eirp else f" ({element.counted_space})"
         words = f"Least {co_polar}{floor.quantity} in the coverage{counting}"
+        words += ", where it is nearest its floor" if len(floor.points) > 1 else ""
         row = self._row(
             "eirp" if floor.is_eirp else "directivity", words, (required, found), floor.unit, room_db, where
         )

@@ -27,15 +27,18 @@ from ..io.files import PathLike, read_bytes, write_atomically
 from ..io.report.plots import layout_svg
 from ..io.report.stamp import Stamp
 from ..io.saved_layout import layout_from_dict
-from ..model import ComplexArray, Design, InputError, Layout, RealArray, parse_design, validated
+from ..model import ComplexArray, Design, InputError, Layout, RealArray, arcsine_deg, parse_design, validated
 from ..model.polarisation import usual_field
 from ..pipeline import best_source
+from ..requirements.cases import Case
 from ..sources.parent import Annuli, aligned, parent_source
 from ..studies.lattice import smallest_lattice
 from .progress_bar import progress_bar
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+_LOBES_AROUND_REGIONS = 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,16 +132,15 @@ class Result(model.Result):
         return pattern_figure(self._fed(beam), beam, traces, scale)
 
     def uv_figure(self, beam: int = 0, **view: Any) -> "Figure":
-        """The pattern over the uv plane. It takes the options of `pattern_figure`."""
+        """The pattern over the uv plane. `theta_deg` sets how far from boresight it reaches."""
         from ..figures.pattern import Scale
         from ..figures.uv import uv_figure
 
         design, report = self._fed(beam), self.report.beams[beam]
         if not design.beams[beam].has_mask:
-            view = {
-                "unit": "dbi",
-                "top_db": report.peak_directivity_dbi + report.drawn_offset_db - report.dbi_offset_db,
-            } | view
+            reach = Case.of(design, beam).required_reach + _LOBES_AROUND_REGIONS / (2 * max(self.layout.reach_wl, 1))
+            peak_db = report.peak_directivity_dbi + report.drawn_offset_db - report.dbi_offset_db
+            view = {"unit": "dbi", "top_db": peak_db, "theta_deg": (0, float(arcsine_deg(reach)))} | view
         scale = Scale.of(view_for(design, beam, **view), report)
         return uv_figure(design, beam, self.layout, report, scale, self.report.compliance)
 
@@ -172,7 +174,7 @@ class Result(model.Result):
             raise InputError.of("conditions.scan_deg", "is missing, so the beam does not scan; add it.")
         return scan_figure(self._fed(beam), beam, self.layout)
 
-    def map_figure(self, beam: int | None = None, quantity: Literal["gain", "eirp", "ci"] | None = None) -> "Figure":
+    def map_figure(self, quantity: Literal["gain", "eirp", "ci"] | None = None, *, beam: int | None = None) -> "Figure":
         """Contours over the countries and the regions: by default of EIRP if the design asks for one, and else gain.
 
         Beams that are on at once are shown together unless one is chosen, by default with their C/I.
@@ -200,6 +202,8 @@ class Result(model.Result):
             files |= export_files(format, self.design, self.layout, beam, table=table, stamp=validated(Stamp, stamp))
         out = Path(out)
         is_one_file = [Path(name).suffix for name in files] == [out.suffix]
+        if out.suffix[1:].isalpha() and not (is_one_file or out.is_dir()):
+            raise InputError(f"The format {format} writes {', '.join(files)}; give a folder, or a name like that.")
         paths = [out] if is_one_file else [out / name for name in files]
         paths[0].parent.mkdir(parents=True, exist_ok=True)
         for path, content in zip(paths, files.values(), strict=True):

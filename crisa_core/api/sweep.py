@@ -7,6 +7,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from html import escape
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -18,7 +19,7 @@ from ..io.design_file import design_text, json_text
 from ..io.files import PathLike, write_atomically
 from ..model import Design, Effort, InputError, Listener, Progress, counted
 from ..model.limits import MAX_SWEEP_POINTS
-from ..model.markup import table
+from ..model.markup import cells, table
 from ..model.tuning import TUNING
 from ..model.varied import with_values
 from ..options import check_options
@@ -45,6 +46,7 @@ _OF_THE_REPORT = [
     "dc_power_w",
     "heat_w",
 ]
+_IN_BRIEF = "meets", "elements", "margin_db", "min_directivity_dbi", "dc_power_w", "heat_w"
 _LEAST_OF_THE_BEAMS = "min_gain_dbi", "min_eirp_dbw", "min_ci_db", "max_density_db"
 
 
@@ -63,27 +65,38 @@ class Sweep:
     rows: list[Row]
     results: list[Result | None]
 
-    def _cells(self) -> list[list[str]]:
-        def text(value: object) -> str:
+    def _cells(self, *, is_brief: bool = False) -> list[list[str]]:
+        def text(name: str, value: object) -> str:
+            if is_brief and isinstance(value, float) and name not in self.varied:
+                return f"{value:.2f}"
             return "" if value is None else value if isinstance(value, str) else json.dumps(value)
 
-        return [list(self.rows[0]), *([text(value) for value in row.values()] for row in self.rows)]
+        names = [name for name in self.rows[0] if not is_brief or name in (*self.varied, *_IN_BRIEF)]
+        return [names, *([text(name, row[name]) for name in names] for row in self.rows)]
 
     def __repr__(self) -> str:
-        cells = self._cells()
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+        texts = self._cells(is_brief=True)
+        widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in texts]
+        return "\n".join([*lines, *self._notes()])
 
     def _repr_html_(self) -> str:
-        head, *rows = self._cells()
-        return table(head, rows)
+        head, *rows = self._cells(is_brief=True)
+        return table(head, rows) + cells(self._notes(), "p")
+
+    def _notes(self) -> list[str]:
+        """Why each point that misses does so."""
+        noted = [row for row in self.rows if row.get("note")]
+        return [f"With {_in_words({name: row[name] for name in self.varied})}: {row['note']}" for row in noted]
 
     def result(self, *values: object) -> Result:
         """That of one point, by the value of each field that was varied. Raises InputError if it has none."""
         for row, result in zip(self.rows, self.results, strict=True):
             if result and [row[name] for name in self.varied] == list(values):
                 return result
-        raise InputError(f"The sweep has no layout for {values!r:.60}; give a value of {' and of '.join(self.varied)}.")
+        swept_values = {name: list(dict.fromkeys(str(row[name]) for row in self.rows)) for name in self.varied}
+        choices = ", and then ".join(f"{name} of {' or '.join(each)}" for name, each in swept_values.items())
+        raise InputError(f"The sweep has no layout for {values!r:.60}; give {choices}.")
 
     def csv_text(self) -> str:
         """The table, as `sweep.csv` has it."""
@@ -115,15 +128,17 @@ def _axes(vary: Mapping[str, Iterable[object]]) -> dict[str, list[Any]]:
     return axes
 
 
+def _in_words(values: Row) -> str:
+    return ", ".join(f"{name} = {value!r:.40}" for name, value in values.items())
+
+
 def _point(design: Design, values: Row) -> Point:
     fields = dict(values)
     elements = fields.pop(_MOST_ELEMENTS, None)
     try:
         return Point(with_values(design, fields), elements)
     except InputError as refusal:
-        raise InputError(
-            f"With {', '.join(f'{name} = {value!r:.40}' for name, value in values.items())}: {refusal}"
-        ) from None
+        raise InputError(f"With {_in_words(values)}: {refusal}") from None
 
 
 def _refuse_if_none_can_be_searched(points: Iterable[Point], effort: Effort) -> None:
@@ -223,6 +238,8 @@ def sweep(
     >>> loose["meets"], loose["elements"] <= strict["elements"]
     (True, True)
     """
+    if not isinstance(design, Design):
+        raise InputError(f"design is {design!r:.40}; give a Design, as from parse_design.")
     axes = _axes(vary)
     indices = product(*(range(len(values)) for values in axes.values()))
     values = {index: {name: axes[name][at] for name, at in zip(axes, index, strict=True)} for index in indices}
@@ -243,5 +260,6 @@ def sweep(
     study = Sweep(tuple(axes), _without_empty_columns(rows, [*axes, "elements"]), results)
     if folder:
         write_atomically(folder.path / "sweep.csv", study.csv_text().encode())
-        write_atomically(folder.path / "sweep.html", study.figure().to_html(div_id="sweep").encode())
+        plot = study.figure().update_layout(title_text=escape(design.name, quote=False), margin_t=70)
+        write_atomically(folder.path / "sweep.html", plot.to_html(div_id="sweep").encode())
     return study

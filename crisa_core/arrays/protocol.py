@@ -207,6 +207,10 @@ class Geometry(ABC, Generic[Shape]):
         """The geometry of an easier problem, whose layouts are good starts for this one."""
         return None
 
+    def has_quicker_starts(self, layout: Layout) -> bool:
+        """Whether a short search gains more from its own fresh starts than from this inherited layout."""
+        return False
+
     def inherit(self, result: Result) -> Layout | None:
         """A start from the simpler geometry's result, if it is of any use."""
         return result.layout

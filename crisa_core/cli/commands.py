@@ -199,7 +199,7 @@ def sweep_command(arguments: Namespace) -> int:
     try:
         study = sweep(design, vary, effort=arguments.effort, out=arguments.out, workers=arguments.workers)
     except KeyboardInterrupt:
-        _say([f"Stopped. The same command goes on from what is in {arguments.out}."])
+        _say([f"Stopped. The same command goes on from any points that {arguments.out} has by now."])
         return MISSES
     _say(remarks)
     print(study, f"Written to {arguments.out}: sweep.csv, sweep.html, and a design and a layout for each row", sep="\n")

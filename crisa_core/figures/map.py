@@ -21,7 +21,7 @@ _ROOM = 0.3
 _LEAST_ROOM_DEG = 4
 # Of one beam: how far under the peak its contours go, and their step.
 _DEPTH_DB = 24
-_STEP_DB = 3
+_STEP_DB = 2
 
 
 def _near(place_deg: RealArray, longitude_deg: float) -> RealArray:
@@ -81,7 +81,8 @@ def map_figure(design: Design, layout: Layout, beam: int | None, quantity: str |
     if design.orbit is None:
         raise InputError.of("orbit", "is missing, and a map needs it; use a design with regions.")
     view = view_from(design.orbit)
-    regions = _region_traces(design, design.shared_beams if is_overview else [beam or 0], view)
+    beams = design.shared_beams if is_overview else [beam or 0]
+    regions = _region_traces(design, beams, view)
     limb_deg = _near(view.place_deg(view.limb()), design.orbit.longitude_deg).T
     drawn_deg = np.hstack([np.array([each.x, each.y]) for each in regions] or [limb_deg])
     low_deg, high_deg = np.nanmin(drawn_deg, axis=1), np.nanmax(drawn_deg, axis=1)
@@ -90,7 +91,7 @@ def map_figure(design: Design, layout: Layout, beam: int | None, quantity: str |
     longitude_deg, latitude_deg = np.linspace(low_deg, high_deg, _SIDE).T
     place_deg = np.stack(np.meshgrid(longitude_deg, latitude_deg), axis=-1)
 
-    steps: dict[str, object] = {"showlabels": True}
+    steps: dict[str, object] = {"showlabels": True, "labelfont": {"color": "black"}}
     if is_overview:
         levels, title = _of_all_beams(design, layout, quantity, place_deg)
     else:
@@ -110,12 +111,22 @@ def map_figure(design: Design, layout: Layout, beam: int | None, quantity: str |
         hoverongaps=False,
         hovertemplate="%{x:.2f}°, %{y:.2f}°: %{z:.2f}<extra></extra>",
     )
+    # The lowest floor has a bold contour of its own.
+    name = {"gain": "min_gain_dbi", "eirp": "min_eirp_dbw", "ci": "min_ci_db"}[quantity]
+    floors = [region.levels[name] for each in beams for region in design.beams[each].regions if name in region.levels]
+    bold = {"colorscale": [ARRAY, ARRAY], "line_width": 2, "showscale": False, "hoverinfo": "skip", "name": "Required"}
+    required = [
+        go.Contour(x=contours.x, y=contours.y, z=contours.z, **bold).update(
+            contours={"start": level, "end": level, "coloring": "lines", "showlabels": True}
+        )
+        for level in sorted(floors)[:1]
+    ]
     stretch = 1 / max(np.cos(np.radians(latitude_deg.mean())), 0.3)
     return figure(
-        [contours, _land(low_deg, high_deg), *regions],
+        [contours, *required, _land(low_deg, high_deg), *regions],
         f"Longitude (°). {CREDIT}.",
         "Latitude (°)",
         showlegend=False,
-        xaxis={"range": longitude_deg[[0, -1]], "constrain": "domain"},
+        xaxis={"range": longitude_deg[[0, -1]], "constrain": "domain", "constraintoward": "right"},
         yaxis={"range": latitude_deg[[0, -1]], "constrain": "domain", "scaleanchor": "x", "scaleratio": stretch},
     )

@@ -254,7 +254,9 @@ def array_traces(design: Design, beam: int, layout: Layout, verdict: Report, sca
         for other in curves.scanned.extremes:
             other_low, other_high = curves.extremes(other, curves.report_at(other))
             worst = {"lower": np.fmin(worst["lower"], other_low), "upper": np.fmax(worst["upper"], other_high)}
-        traces += _band(theta_deg, worst["lower"], worst["upper"], "Band and scan", SCANNED, 1)
+        over = {"band": design.conditions.band_percent, "scan": design.conditions.scan_deg}
+        name = " and ".join(each for each, size in over.items() if size).capitalize()
+        traces += _band(theta_deg, worst["lower"], worst["upper"], name, SCANNED, 1)
     if curves.profile.has_phi_cuts:
         for phi_deg, colour in zip(scale.view.cuts_deg, CUTS, strict=False):
             level = curves.cut(point, shown, phi_deg)
@@ -304,10 +306,15 @@ def pattern_figure(design: Design, beam: int, traces: list[go.Scatter], scale: S
         scale = replace(scale, is_in_dbi=view.unit == "dbi" or not profile.has_own_level)
     theta_axis: dict[str, object] = {"range": list(view.theta_deg)}
     if log_range_deg := view.log_range_deg(profile.bounds):
-        theta_axis = {"type": "log", "range": np.log10(log_range_deg).tolist(), "minorloglabels": "complete"}
+        theta_axis = {
+            "type": "log",
+            "range": np.log10(log_range_deg).tolist(),
+            "minorloglabels": "complete",
+            "dtick": "D2",
+        }
     return figure(
         mask_traces(profile.bounds, scale) + traces,
-        profile.title,
+        "Angle from the steered axis (°)" if view.operating_point(design).shift else profile.title,
         scale.title,
         xaxis=theta_axis,
         yaxis_range=level_range(profile.bounds, scale),

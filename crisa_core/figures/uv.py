@@ -80,7 +80,7 @@ def uv_figure(
     if point != OperatingPoint():
         report = ScannedBeam(case, layout, beam, report, "x").placed(report, point)
     extent = 1.0
-    if case.mask.radial and not (view.disc or point.shift):
+    if (case.mask.radial or not case.mask.is_present) and not (view.disc or point.shift):
         extent = max(float(sine(max(map(abs, view.theta_deg)))), 1e-3)
     points = int(np.clip(12 * layout.radius_wl * extent, 101 if view.surface else 161, 161 if view.surface else 401))
     axis, level_db = uv_pattern(*as_operated(layout, design, beam, point), beam=beam, points=points, extent=extent)

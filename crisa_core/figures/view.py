@@ -9,6 +9,8 @@ from ..requirements.masks import mask_of
 from ..requirements.operating import OperatingPoint
 from ..requirements.space import space_of
 
+_OPTIONS = "theta_deg", "log_theta", "floor_db", "unit", "cuts_deg", "frequency", "scan", "azimuth_deg", "surface"
+
 Angle = Annotated[Number, Field(ge=-90, le=90)]
 
 
@@ -55,8 +57,8 @@ class View(BaseModel):
 
 def view_for(design: Design, beam: int, **options: object) -> View:
     """Of a whole mask, with some fields as a caller wants them. Raises InputError."""
-    if unknown := options.keys() - View.model_fields.keys():
-        raise InputError(f"A figure has no option {unknown.pop()!r:.40}; choose from {', '.join(View.model_fields)}.")
+    if unknown := options.keys() - {*_OPTIONS, "top_db"}:
+        raise InputError(f"A figure has no option {unknown.pop()!r:.40}; choose from {', '.join(_OPTIONS)}.")
     whole: dict[str, object] = {"mm_per_wl": design.ruler.mm_per_wl}
     if design.beams[beam].has_mask:
         profile = mask_of(design, beam).profile()

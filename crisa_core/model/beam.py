@@ -38,6 +38,7 @@ class Beam(_MaskWithRatios):
     """
 
     name: Name = ""
+    made_from: Name = ""  # the rule or the link that a template took its points from
     # Beams that have one are on at once, and share the amplifiers' power. Those of one colour interfere.
     colour: Annotated[Count, Field(ge=1, le=MAX_BEAMS)] | None = None
     # "db": the pattern may stand at any level against the bounds. "dbi": they bound its directivity.

@@ -252,8 +252,8 @@ class Design(Checked):
 
     def refuse_other_beam(self, beam: int) -> None:
         """Raises InputError unless it has this beam, counted from 0."""
-        if not -len(self.beams) <= beam < len(self.beams):
-            raise InputError(f"beam is {beam}, but the design has {len(self.beams)}, counted from 0; choose one.")
+        if not (isinstance(beam, int | np.integer) and -len(self.beams) <= beam < len(self.beams)):
+            raise InputError(f"beam is {beam!r:.20}, but the design has {len(self.beams)}, counted from 0; choose one.")
 
     def rivals_of(self, beam: int) -> list[int]:
         """The other beams of its colour, which interfere with it."""

@@ -62,7 +62,7 @@ class Orbit(Checked):
 
     def in_words(self) -> str:
         """For a report."""
-        aim = place_in_words(*self.aim_deg) if self.aim_deg else "the point below"
+        aim = place_in_words(*self.aim_deg) if self.aim_deg else "nadir"
         return f"{self.altitude_km:.0f} km above {place_in_words(*self.below_deg)}, aimed at {aim}"
 
 

@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,13 +37,14 @@ def traced(curve: Curve, start_deg: float, end_deg: float) -> Points:
         return np.interp(along_deg, ends_deg, curve(ends_deg)) - curve(along_deg)
 
     kept = [0]
-    drop_db = 0.0
     while (first := kept[-1]) < len(theta_deg) - 1:
         last = first + 1
         while last + 1 < len(theta_deg) and np.ptp(excess_db(first, last + 1)) <= _CHORD_GAP_DB:
             last += 1
-        drop_db = max(drop_db, excess_db(first, last).max())
         kept.append(last)
+    if len(kept) > 2 and kept[-1] - kept[-2] < (kept[-2] - kept[-3]) / 3:  # the last line would be a stub
+        kept[-2] = (kept[-3] + kept[-1]) // 2
+    drop_db = max(0, *(excess_db(*ends).max() for ends in pairwise(kept)))
     levels_db = np.floor(1000 * (curve(theta_deg[kept]) - 1.01 * drop_db) + 1e-6) / 1000
     return list(zip(theta_deg[kept].tolist(), levels_db.tolist(), strict=True))
 

@@ -42,6 +42,7 @@ def orbit_link(
     # A floor must never pass under its curve, so it is traced upside down.
     floor = [(angle, -level) for angle, level in traced(lambda theta_deg: -eirp_dbw(theta_deg), 0, scan_deg)]
     return pencil(edge_deg, sidelobe_deg, sidelobe_db).model_dump() | {
+        "made_from": f"A link from {altitude_km:g} km, down to {elevation_deg:g}° of elevation",
         "level_unit": "db",
         "min_eirp_dbw": floor,
         "field_of_view_deg": math.ceil(10 * arcsine_deg(EARTH_RADIUS_KM / orbit_km)) / 10,
@@ -68,7 +69,8 @@ def template_fields(kind: object, numbers: object, *, is_two_sided: bool = False
     mask = validated(Mask, {name: fields[name] for name in Mask.model_fields})
     if is_two_sided != (mask.corners_deg()[0] < 0):
         mask = two_sided(mask) if is_two_sided else one_sided(mask)
-    return {"density_unit": None} | fields | mask.model_dump()
+    titles = {make.__name__: title for make, title in RULES.items()}
+    return {"density_unit": None, "made_from": titles.get(kind, "")} | fields | mask.model_dump()
 
 
 def with_template(design: Design, kind: str, *, beam: int = 0, **numbers: float) -> Design:

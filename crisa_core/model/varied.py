@@ -6,6 +6,7 @@ one, such as `min_eirp_dbw`, which then stands for every field of that name that
 
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import Any
 
 from .beam import Beam
@@ -78,7 +79,9 @@ def with_values(design: Design, values: dict[str, object]) -> Design:
                     holder = holder[step] if isinstance(step, int) else holder.setdefault(step, {})
                 holder[path[-1]] = value
             except (LookupError, TypeError, AttributeError):
-                mend = "name one as a design file does, such as conditions.scan_deg"
+                stated = [str(each[-1]) for each in _paths(data)]
+                like = [each for each in stated if name in each] or get_close_matches(name, stated, 1)
+                mend = f"name one as a design file does, such as {next(iter(like), 'element.diameter_wl')}"
                 raise InputError(f"The design has no field {name!r:.60}; {mend}.") from None
             # A least spacing that only repeats the horn's size goes down with it.
             if path == ("element", "diameter_wl") and "min_spacing_wl" not in values:

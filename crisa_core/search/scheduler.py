@@ -154,7 +154,10 @@ class _Scheduler:
         if not simpler.archive.passing:
             simpler.finish()
         found = simpler.archive.result()
-        if (start := entry.geometry.inherit(found)) and len(start) < entry.archive.least_count:
+        start = entry.geometry.inherit(found)
+        if start and not self._is_long and found.report.meets and entry.geometry.has_quicker_starts(start):
+            entry.must_beat(len(start))
+        elif start and len(start) < entry.archive.least_count:
             self._follow(entry, 0).warm_up(start, usual_work(entry.geometry, "quick"))
 
     def _search(self, entry: Entry, share: float, part: float) -> None:

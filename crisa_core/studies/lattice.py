@@ -36,9 +36,12 @@ class Lattice:
         own = self.result
         pitch = self.design.ruler.text(own.report.min_spacing_wl or 0)
         own_db, sparse_db = (_eirp_db(each) for each in (own, sparse))
-        eirp = f"With the same amplifiers, its least EIRP is {own_db - sparse_db:+.1f} dB from this layout's."
+        change = "higher" if own_db > sparse_db else "lower"
+        eirp = f"With the same amplifiers, its least EIRP is {abs(own_db - sparse_db):.1f} dB {change}."
         if self.design.amplifier.power_w:
             eirp = f"Its least EIRP is {own_db:.1f} dBW, against {sparse_db:.1f} dBW."
+        used = own.layout.full_power_elements(0) / len(own.layout)
+        eirp += f" Its taper uses {100 * used:.0f} % of its amplifiers' power."
         return (
             f"The smallest triangular lattice that was found to meet the design has {counted(len(own.layout))} with "
             f"free amplitudes, {pitch} apart, against {len(sparse.layout)} here. {eirp}"

@@ -124,16 +124,17 @@ def _all_remedies(
             if not elements:
                 return
     hardware, specification, last_resorts = dials(design, miss.report)
-    unmet = 0
     with task_mapper(workers) as mapper:
         # A dial that meets at its middle setting asks less than one that does not, and so comes first in its group.
+        left = []
         for group in hardware, specification:
-            left = yield from _each_tried(mapper, trier.by_middle, group)
-            left = yield from _each_tried(mapper, trier.past_middle, left)
-            tried_at_length = yield from _each_tried(mapper, trier.at_length, left[:_LAST_TRIES])
-            unmet += len(tried_at_length) + len(left[_LAST_TRIES:])
+            unmet = yield from _each_tried(mapper, trier.by_middle, group)
+            left.append((yield from _each_tried(mapper, trier.past_middle, unmet)))
+        # Longer searches are dear, so they wait until the short ones have given too few.
+        longer = [dial for group in left for dial in group[:_LAST_TRIES]]
+        met_at_length = len(longer) - len((yield from _each_tried(mapper, trier.at_length, longer)))
         # These would only ask more than one that was found.
-        if unmet == len(hardware) + len(specification):
+        if sum(map(len, left)) - met_at_length == len(hardware) + len(specification):
             tries = (mapper(attempt, last_resorts) for attempt in (trier.mildest, trier.at_length))
             yield from islice(filter(None, chain.from_iterable(tries)), 1)
 

@@ -33,7 +33,10 @@ _LABELS = {
 }
 _UNITS = {"deg": "°", "db": "dB", "km": "km", "dbw": "dBW", "dbi": "dBi", "w": "W", "wl": "λ"}
 _OF_SHAPES = "Levels are against the 0 dB of the coverage, which the peak may stand above."
-_OF_A_LINK = "This also sets the scan, a floor on EIRP that makes up for the range, and the Earth as the field of view."
+_OF_A_LINK = (
+    "An empty field takes the number that it shows. This also sets the scan, a floor on EIRP that makes up for the "
+    "range, and the Earth as the field of view. The loss is under Beam, and the element's pattern under Elements."
+)
 _OF_RULES = "The mask is held at every φ and every steering, with no allowance, which is stricter than the rule."
 
 

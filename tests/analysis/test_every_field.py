@@ -285,7 +285,7 @@ JUDGED = {
 
 
 def test_no_field_is_left_out():
-    labels = {"format", "version", "name", "frequency_ghz", "show_lengths_in", "source", "density_unit"}
+    labels = {"format", "version", "name", "frequency_ghz", "show_lengths_in", "source", "density_unit", "made_from"}
     labels |= {"polarisation", "min_xpd_db", "embedded"}  # each needs a solver's files, and has tests of its own
     labels |= {"colour"}  # it needs several beams on the Earth, and so has too
     assert {*Design.model_fields, *Beam.model_fields, *SourceLimits.model_fields} - labels == JUDGED.keys()

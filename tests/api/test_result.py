@@ -173,3 +173,11 @@ def test_the_example_notebook_runs(tmp_path, monkeypatch):
             exec("".join(cell["source"]), names)
     assert names["chosen"].state == "meets"
     assert "Meets with" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_an_array_that_points_away_from_its_coverage_says_so():
+    notes = [
+        " ".join(crisa.check(crisa.parse_design(map_data(orbit=orbit)), solver.spiral(9, 3.3)).notes)
+        for orbit in ({"longitude_deg": 10}, {"longitude_deg": 10, "aim_deg": [7, 47]})
+    ]
+    assert ["aimed at nadir, so its elements are 1.5 dB down on Home" in each for each in notes] == [True, False]

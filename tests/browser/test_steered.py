@@ -35,7 +35,7 @@ def test_a_rule_is_drawn_in_its_own_unit_on_a_logarithmic_axis_and_can_be_edited
     expect(user.verdict).to_contain_text("Allowed on axis")
     expect(user.page.locator("#pattern-plot")).to_contain_text("EIRP density (dBW/4 kHz)")
     theta_deg = [angle for angle, _ in wanted.beams[0].upper_db]
-    first, middle, last = (user.centre(user.handle("upper_db", at))[0] for at in (0, 12, len(theta_deg) - 1))
+    first, middle, last = (user.centre(user.handle("upper", at))[0] for at in (0, 12, len(theta_deg) - 1))
     assert (middle - first) / (last - first) == pytest.approx(np.log(theta_deg[12] / 1.5) / np.log(60), abs=0.01)
     user.drag(user.pixel("pattern-plot", 50, -13.7), 0, -20)
     assert user.mask()["upper_db"][-1][1] > -14

@@ -46,6 +46,7 @@ const PARTS = {
     const beam = design.beams[view.beam];
     const { level_unit: unit, min_directivity_dbi: floor, min_eirp_dbw: eirp, steer_deg: steer, notches } = beam;
     return [
+      beam.made_from && `made from ${beam.made_from.replace(/^A /, "a ")}`,
       unit === "dbi" && "bounds in dBi",
       beam.density_unit && `bounds in ${beam.density_unit}`,
       floor == null ? unit !== "dbi" && eirp == null && "no floor on directivity" : floorWords(floor, "dBi"),

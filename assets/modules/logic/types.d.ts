@@ -7,6 +7,7 @@ export type Beam = Mask & {
   level_unit?: "db" | "dbi";
   polarisation?: string;
   min_xpd_db?: number;
+  made_from?: string;
   density_unit?: string;
   min_directivity_dbi?: number | number[][];
   min_eirp_dbw?: number | number[][];

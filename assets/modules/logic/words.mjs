@@ -76,6 +76,7 @@ export const LABELS = {
   notch_end_deg: "Notch to",
   notch_db: "Notch level",
   field_of_view_deg: "Field of view",
+  made_from: "the name of the template",
   density_unit: "Bounds in",
   nadir_eirp_dbw: "EIRP at nadir",
   density_db: "On-axis density",

@@ -17,7 +17,7 @@ function apply({ upper_db, lower_db, level_unit: unit, scan_deg, power_w, ...ofB
   const stepDb = !unit && workspace.levelUnit === "dBi" ? topOf(workspace.mask) - topOf(mask) : 0;
   Object.assign(workspace.mask, stepDb ? raised(mask, stepDb) : mask);
   if (unit) workspace.put("design.beams.@.level_unit", unit === "dbi" ? unit : undefined);
-  for (const [name, value] of Object.entries(ofBeam)) workspace.put(`design.beams.@.${name}`, value ?? undefined);
+  for (const [name, value] of Object.entries(ofBeam)) workspace.put(`design.beams.@.${name}`, value || undefined);
   if (scan_deg) workspace.put("design.conditions.scan_deg", scan_deg);
   if (power_w !== undefined) workspace.put("design.amplifier.power_w", power_w);
   workspace.frameAfresh();

@@ -31,6 +31,7 @@ from .region_report import RegionReport
 
 # A small site meets a lobe at only one frequency. With this many times a mask's frequencies, it needs no allowance.
 _FINER_FOR_REGIONS = 2
+_NOTABLE_SCAN_LOSS_DB = 0.3
 
 
 def _built_extreme_db(radiator: Radiator, at_risk: AtRisk, sign: int, draws: Draws) -> RealArray:
@@ -117,6 +118,14 @@ class RegionCheck(Check):
         losses = [*([f"{loss_db:g} dB"] if loss_db else []), *self.case.hardware.losses]
         less = f"less {listed(losses)}" if losses else "with no loss"
         yield f"Gain is directivity over the {self.case.element.counted_space}, {less}."
+        if self.design.orbit and not self.design.orbit.aim_deg and not beam.colour:
+            for floor in footprint.limits_of("floor")[:1]:
+                centre_db, served_db = self.case.element_gain_db(np.array([0, sum(floor.zone.box) / 2]), 1.0, 0j)
+                if centre_db - served_db > _NOTABLE_SCAN_LOSS_DB:
+                    yield (
+                        f"The array is aimed at nadir, so its elements are {centre_db - served_db:.1f} dB down on "
+                        f"{floor.title}. Aimed at the coverage, it may need fewer of them."
+                    )
         if beam.colour and footprint.amplifier.power_w:
             yield f"The {len(self.design.shared_beams)} beams that have a colour share each amplifier's power equally."
         if footprint.ci_limits and not self.design.rivals_of(self.beam):

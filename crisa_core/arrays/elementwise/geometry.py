@@ -29,6 +29,7 @@ from .starters import FromSources, spreading_phases, starter_for, sunflower
 _WORK_SHARE = 1.5
 _QUICK_WORK_SHARE = 2.5
 _COUPLED_WORK_SHARE = 4.0
+_MANY_ELEMENTS = 400  # with no symmetry, one trial of so many takes a whole quick search
 # Of the elements that would fill a source: the shares that an unrefined sunflower tries, and a first guess's range.
 _FILL_FACTORS = 0.2, 0.3, 0.42, 0.56, 0.75
 _FIRST_FILL = 0.12, 0.6
@@ -140,6 +141,11 @@ class Elementwise(Geometry[Layout]):
     def inherit(self, result: Result) -> Layout | None:
         is_useful = result.report.meets or result.report.margin_db > -_USEFUL_MISS_DB
         return self._steered(result.layout, 1) if is_useful and len(result.layout) <= self.capacity() else None
+
+    def has_quicker_starts(self, layout: Layout) -> bool:
+        """A symmetric array is refined in one sector alone."""
+        is_like = not (self.design.needs_own_phases or self.design.mix)
+        return is_like and len(layout) > _MANY_ELEMENTS and len(self.arrangement.folds(len(layout), 0)) > 1
 
     def _steered(self, layout: Layout, sign: int) -> Layout:
         """An element keeps its part in the beam only if the steering follows its place, and the phase of its feed."""

@@ -47,11 +47,13 @@ def _power_weights(case: Case, point: OperatingPoint, uv: ComplexArray, radius_w
     They are the Hankel transform of the kernel between pairs of elements. That kernel is faded out beyond the greatest
     distance that there is, which changes no power and makes the weights smooth.
     """
-    nodes, spans = roots_legendre(20 + int(np.pi * case.conditions.reach * (4 * radius_wl + 2)))
+    radii = np.arange(0, np.abs(uv).max() + step, step / 8)
+    # The rule must resolve the grid's corners too, or a descent would hide power in their false weights.
+    cycles = (case.conditions.reach + radii[-1]) * (4 * radius_wl + 2)
+    nodes, spans = roots_legendre(20 + int(np.pi / 2 * cycles))
     apart_wl = (nodes + 1) * (2 * radius_wl + 1)
     areas = 2 * np.pi * apart_wl * spans * (2 * radius_wl + 1)
     fade = erfc(5 * (apart_wl - 3 * radius_wl - 1) / (2 * radius_wl + 2)) / 2
-    radii = np.arange(0, np.abs(uv).max() + step, step / 8)
     seen_at, weights = case.radiation(point, 400 + int(24 * radius_wl))
     kernel = j0(2 * np.pi * np.outer(apart_wl, seen_at)) @ weights
     density = j0(2 * np.pi * np.outer(radii, apart_wl)) @ (kernel * fade * areas)

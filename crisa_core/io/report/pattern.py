@@ -95,6 +95,8 @@ def _key(case: Case) -> str:
         words += " Each plot has the EIRP density, with the axis at the density that the link needs."
     elif case.level.is_free:
         words += " The mask has no level of its own, so each plot sets it against its pattern."
+    if view_deg := case.beam.field_of_view_deg:
+        words += f" The upper bound holds only within {view_deg:g}° of boresight, however far it is drawn."
     if case.conditions.scan_deg:
         how = "in true angle" if case.conditions.scans_in_true_angle else "in uv"
         words += f" A steered beam is measured from its axis {how}; 90° stands for all beyond it too."

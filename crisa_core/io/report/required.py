@@ -89,16 +89,15 @@ def beam_table(case: Case) -> str:
     mask = case.mask
     space = case.element.counted_space
     beam = mask.beam
-    rows: dict[str, object] = {}
+    rows: dict[str, object] = {"Made from": beam.made_from}
     for name, points in mask.named_bounds().items():
         rows[name] = points and _segments(points, mask.level.unit)
     if beam.level_unit == "dbi":
         rows["Levels"] = f"Directivity ({space})"
     rows |= mask.in_words()
     for floor in beam.floors:
-        rows["EIRP floor" if floor.is_eirp else "Directivity floor"] = floor.in_words() + f" ({space})" * (
-            not floor.is_eirp
-        )
+        name = f"{floor.quantity[0].upper()}{floor.quantity[1:]} floor"
+        rows[name] = floor.in_words() if floor.is_eirp else f"{floor.in_words()} ({space})"
     rows["Field of view"] = (
         beam.field_of_view_deg and f"The upper bound holds within {beam.field_of_view_deg:g}° of boresight"
     )

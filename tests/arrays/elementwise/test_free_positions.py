@@ -8,7 +8,8 @@ import ezdxf
 import numpy as np
 import pytest
 
-from crisa_core import InputError, check, load_layout, parse_design, preset, synthesise
+from crisa_core import InputError, Layout, check, load_layout, parse_design, preset, synthesise
+from crisa_core.arrays.elementwise.sampling import Sampling
 from crisa_core.cli import main
 from crisa_core.io.design_file import preset_file
 from crisa_core.io.exports import export
@@ -157,3 +158,16 @@ def test_the_drawing_has_each_horn_at_true_size_and_the_limits_on_their_own_laye
     )
     sides = [sorted({round(y, 6) for _, y in each.vertices()}) for each in on("KEEP_OUT", "LWPOLYLINE")]
     assert sides == [[-46, -34], [34, 46]]
+
+
+def test_the_optimiser_counts_no_power_for_lobes_that_lie_past_the_horizon():
+    """A square lattice of 0.72 λ has its grating lobes in the corners of the grid."""
+    x_wl, y_wl = (0.72 * (each.ravel() - 19.5) for each in np.mgrid[:40, :40])
+    turned = (x_wl + 1j * y_wl)[np.hypot(x_wl, y_wl) < 14] * np.exp(0.25j * np.pi)
+    layout, wanted = Layout.of(turned.real, turned.imag, np.ones(len(turned))), design(NARROW, aperture_radius_wl=15)
+    sampling = Sampling(wanted, 15, 3)
+    factor = brute.field(layout.x_wl, layout.y_wl, layout.weights(), sampling.uv.real, sampling.uv.imag)
+    (weights,) = sampling.power_weights.values()
+    assert weights @ np.abs(factor) ** 2 == pytest.approx(
+        brute.radiated(wanted.to_dict(), layout_csv(layout)), rel=0.01
+    )
