@@ -49,7 +49,7 @@ def _command_s(*arguments: object) -> float:
 def _opened_s(user: Any, design: Design, text: str) -> float:
     """Until all the page's work has ended."""
     route = "/map" if design.orbit else "/"
-    user.page.goto(f"{route}?preset=new")
+    user.page.goto(f"{route}?preset={'conus' if design.orbit else 'pencil'}")
     user.rest()
     return seconds(lambda: (user.open(json.loads(text), route), user.page.wait_for_timeout(200), user.rest()))
 
