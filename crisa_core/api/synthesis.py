@@ -1,5 +1,8 @@
 """The search, as Python calls it."""
 
+from functools import partial
+
+from .. import model
 from ..model import Design, Effort, Layout, Listener, Method, unheard
 from ..model.tuning import TUNING
 from ..pipeline import has_tradeoff, tradeoff_of, tuned_synthesis
@@ -68,12 +71,18 @@ def synthesise(
             hold_positions=hold_positions,
         )
     design = design.with_count(elements)
+    is_traced = not hold_positions and has_tradeoff(design, result, elements, method)
+    # A partial, unlike a closure, lets the result be pickled.
+    return Result.for_design(
+        design, result, partial(_tradeoff, design, result, is_traced, workers, progress and unheard)
+    )
 
-    def tradeoff() -> tuple[Result, ...]:
-        found = result.tradeoff
-        if not hold_positions and has_tradeoff(design, result, elements, method):
-            with progress_bar(progress and unheard) as listener:
-                found = tradeoff_of(design, result, TUNING, workers, listener)
-        return tuple(Result.for_design(design, each) for each in found)
 
-    return Result.for_design(design, result, tradeoff)
+def _tradeoff(
+    design: Design, best: model.Result, is_traced: bool, workers: int | None, progress: Listener | None
+) -> tuple[Result, ...]:
+    found = best.tradeoff
+    if is_traced:
+        with progress_bar(progress) as listener:
+            found = tradeoff_of(design, best, TUNING, workers, listener)
+    return tuple(Result.for_design(design, each) for each in found)

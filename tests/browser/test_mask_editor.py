@@ -131,7 +131,7 @@ def test_the_table_keeps_in_step_and_takes_pasted_rows(solved):
 
 def test_a_template_makes_a_mask_and_explains_bad_numbers(solved):
     solved.press("Mask from numbers…")
-    solved.field("Shape").select_option("isoflux")
+    solved.field("Shape or rule").select_option("isoflux")
     solved.field("Least elevation").fill("95")
     solved.press("Apply")
     expect(solved.page.locator("#template-dialog")).to_contain_text("and Least elevation from 0")

@@ -58,7 +58,7 @@ def test_a_count_that_is_too_small_is_freed_first_and_binds_the_other_changes():
 
 def test_a_poor_layout_of_a_sound_design_needs_no_change_to_it():
     wanted, layout = design(), random_layout(0)
-    miss = Result(layout, check(wanted, layout))
+    miss = Result.of(wanted, layout)
     (only,) = remedies(wanted, miss, TUNING.with_work(WORK_SHARE), None, 1, is_final=False)
     assert (only.design, only.result.report.meets) == (wanted, True)
 
