@@ -20,6 +20,7 @@ from .services import (
     MAX_EMBEDDED_BYTES,
     MAX_MAP_FILE_BYTES,
     MAX_PATTERN_FILE_BYTES,
+    RULES,
     SHAPES,
     AmbiguousInput,
     Bound,
@@ -125,6 +126,10 @@ def _template_of(body: Fields) -> Fields:
     with suppress(InputError):
         if mask.model_dump().items() <= _template(body).items():
             return {"template": None}
+    for rule, title in RULES.items():
+        if title == body.get("made_from"):  # a rule's first number is the level on the axis
+            on_axis = {next(iter(inspect.signature(rule).parameters)): mask.top_db()}
+            return {"template": {"kind": rule.__name__, rule.__name__: on_axis}}
     kind, numbers = recognise(mask)
     takes = {make.__name__: inspect.signature(make).parameters for make in SHAPES}
     known = {name: {key: value for key, value in numbers.items() if key in taken} for name, taken in takes.items()}

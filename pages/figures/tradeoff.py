@@ -83,10 +83,12 @@ def sizes_figure(study: Sizes, title: str, ruler: Ruler) -> go.Figure:
         "hovertemplate": f"%{{x:.4g}} {ruler.unit}: %{{y:.4g}}; click to adopt<extra></extra>",
     }
     unmet = ruler([point.size_wl for point in study.points if not point.elements])
+    # The label stands on the side of the sizes that were met, where the plot has room for it.
+    are_small = len(unmet) > 0 and unmet.max() < sizes.max(initial=0)
     crosses = {
         "mode": "markers+text",
         "text": ["None found" if size == unmet.max() else "" for size in unmet],
-        "textposition": "top left",
+        "textposition": "middle right" if are_small else "top left",
         "marker_symbol": "x",
         "cliponaxis": False,
         "hovertemplate": "A brief search found no layout<extra></extra>",
@@ -113,5 +115,6 @@ def sizes_figure(study: Sizes, title: str, ruler: Ruler) -> go.Figure:
         x = float(ruler(study.smallest_wl))
         drawn.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line={"width": 1, "dash": "dot"})
         text = f"smallest source {ruler.text(study.smallest_wl)}"
-        drawn.add_annotation(x=x, y=1, yref="paper", text=text, showarrow=False, xanchor="left", yanchor="top")
+        drawn.add_annotation(x=x, y=1, yref="paper", text=text, showarrow=False, xanchor="left", yanchor="bottom")
+        drawn.update_layout(margin_t=20)
     return drawn

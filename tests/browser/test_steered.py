@@ -41,6 +41,14 @@ def test_a_rule_is_drawn_in_its_own_unit_on_a_logarithmic_axis_and_can_be_edited
     assert user.mask()["upper_db"][-1][1] > -14
 
 
+def test_an_opened_design_shows_the_rule_that_it_was_made_from(user):
+    user.open(with_template(parse_design(SMALL), "fcc_25_218_ku", density_db=-4).to_dict())
+    user.settle()
+    user.press("Mask from numbers…")
+    expect(user.field("Shape or rule")).to_have_value("fcc_25_218_ku")
+    expect(user.page.get_by_label("On-axis density").locator("visible=true")).to_have_value("-4")
+
+
 def test_a_link_from_orbit_goes_from_its_template_to_a_lattice_and_a_report(user):
     user.open(SMALL)
     user.settle()

@@ -27,9 +27,8 @@ Object.assign(actions, {
   async template() {
     const { upper_db, lower_db } = workspace.mask;
     // A mask that is not yet sound has no numbers to show, and a template may be just the mend for it.
-    const { template } = await call("template-of", { ...templateAsked(), mask: { upper_db, lower_db } }).catch(
-      () => ({}),
-    );
+    const asked = { ...templateAsked(), mask: { upper_db, lower_db }, made_from: workspace.beam.made_from };
+    const { template } = await call("template-of", asked).catch(() => ({}));
     workspace.edit((document) => {
       for (const [kind, numbers] of Object.entries(template ?? {}))
         document.template[kind] = kind === "kind" ? numbers : { ...document.template[kind], ...numbers };

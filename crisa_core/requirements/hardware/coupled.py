@@ -16,9 +16,8 @@ from ...model.limits import MAX_COUPLED_ELEMENTS, MAX_COUPLED_SWEEP_WL
 from ..impedance import impedances_at
 from ..operating import NOMINAL, OperatingPoint
 from ..placement import least_spacing_wl
-from .like import Hardware, steered_drives
+from .like import Hardware, refuse_other_frequency, steered_drives
 
-_SAME_FREQUENCY = 1e-3
 _CLOSER_THAN_SAMPLED = 0.98
 
 
@@ -60,14 +59,8 @@ class Coupled(Hardware):
         return replace(layout, amplitude=np.abs(currents), phase_deg=np.angle(currents, deg=True))
 
     def refuse_design(self, design: Design) -> None:
-        """The elements are hardware, so their coupling does not scale with the design."""
-        simulated_ghz = self.coupling.frequency_ghz
-        if simulated_ghz and design.frequency_ghz and abs(simulated_ghz / design.frequency_ghz - 1) > _SAME_FREQUENCY:
-            raise InputError.of(
-                "frequency_ghz",
-                f"is {design.frequency_ghz:g} GHz, but the coupling is for {simulated_ghz:g} GHz; "
-                "change it back, or remove the coupling and load a matrix for this frequency.",
-            )
+        remedy = "remove the coupling and load a matrix for this frequency"
+        refuse_other_frequency(design, self.coupling.frequency_ghz, "the coupling is", remedy)
 
     def refuse_layout(self, design: Design, layout: Layout) -> None:
         if len(layout) > MAX_COUPLED_ELEMENTS:

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model import ComplexArray, Design, InputError, Layout, PortPatterns, RealArray, power_db
-from .like import Hardware
+from .like import Hardware, refuse_other_frequency
 
-_SAME_FREQUENCY = 1e-3
 _SAME_PLACE_WL = 0.01
 
 
@@ -46,13 +45,8 @@ class EmbeddedPorts(Hardware):
         return power_db((np.abs(drives) ** 2).sum(axis=0)) - power_db(radiated)
 
     def refuse_design(self, design: Design) -> None:
-        simulated_ghz = self.patterns.tables.frequency_ghz
-        if simulated_ghz and design.frequency_ghz and abs(simulated_ghz / design.frequency_ghz - 1) > _SAME_FREQUENCY:
-            raise InputError.of(
-                "frequency_ghz",
-                f"is {design.frequency_ghz:g} GHz, but the embedded patterns are for {simulated_ghz:g} GHz; "
-                "change it back, or remove them and simulate this frequency.",
-            )
+        remedy = "remove them and simulate this frequency"
+        refuse_other_frequency(design, self.patterns.tables.frequency_ghz, "the embedded patterns are", remedy)
 
     def refuse_layout(self, design: Design, layout: Layout) -> None:
         refuse_other_positions(self.patterns.ratio * self.patterns.tables.position_wl, layout)

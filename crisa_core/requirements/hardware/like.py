@@ -11,8 +11,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...model import ComplexArray, Design, Element, Layout, RealArray
+from ...model import ComplexArray, Design, Element, InputError, Layout, RealArray
 from ..operating import NOMINAL, OperatingPoint
+
+_SAME_FREQUENCY = 1e-3
+
+
+def refuse_other_frequency(design: Design, simulated_ghz: float | None, subject: str, remedy: str) -> None:
+    """The elements are hardware, so what was simulated of them does not scale with the design. Raises InputError."""
+    if simulated_ghz and design.frequency_ghz and abs(simulated_ghz / design.frequency_ghz - 1) > _SAME_FREQUENCY:
+        complaint = f"is {design.frequency_ghz:g} GHz, but {subject} for {simulated_ghz:g} GHz"
+        raise InputError.of("frequency_ghz", f"{complaint}; change it back, or {remedy}.")
 
 
 def steered_drives(layout: Layout, beam: int, shift: complex) -> ComplexArray:
