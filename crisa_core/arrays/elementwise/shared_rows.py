@@ -195,19 +195,21 @@ class SharedRows(Rows):
         bounds, owner = sites.block.bounds, sites.block.owner
         own = np.arange(len(sites.uv)), owner
         scatter = self._scatter(penalty, sites)
-        size = np.sqrt(gains.co[own])
-        moved = np.maximum(size - scatter, (1 - _MOST_LOST) * size)
-        level = np.log(moved)
-        by_own_gain = np.where(size - scatter < moved, 1 / size, 1 / moved) / (2 * size)
-        # Each rival's errors are its own, so their scattered powers add.
-        others = np.sqrt(np.maximum(gains.total.sum(axis=1) - gains.total[own], _LEAST_GAIN))
-        lifted = np.hypot(others + scatter / 2, scatter * np.sqrt(len(sites.block.beams) - 1) / 2)
+        # The carrier is the beam's own co-polar field. The errors' scattered field may oppose it.
+        carrier = np.sqrt(gains.co[own])
+        least_carrier = np.maximum(carrier - scatter, (1 - _MOST_LOST) * carrier)
+        level = np.log(least_carrier)
+        level_by_gain = np.where(carrier - scatter < least_carrier, 1 / carrier, 1 / least_carrier) / (2 * carrier)
+        # The interference is the field of its rivals' summed power. Their errors differ, so the scattered powers add.
+        rivals = len(sites.block.beams) - 1
+        interference = np.sqrt(np.maximum(gains.total.sum(axis=1) - gains.total[own], _LEAST_GAIN))
+        most_interference = np.hypot(interference + scatter / 2, scatter * np.sqrt(rivals) / 2)
 
         def of_floor(violation: RealArray, _: RealArray) -> None:
-            gains.by_co[own] -= violation * by_own_gain
+            gains.by_co[own] -= violation * level_by_gain
 
         def of_ci(violation: RealArray, gradient: RealArray) -> None:
-            by_rival = violation * (others + scatter / 2) / (2 * others * lifted**2)
+            by_rival = violation * (interference + scatter / 2) / (2 * interference * most_interference**2)
             gains.by_total += by_rival[:, None].astype(np.float32)
             gains.by_total[own] -= by_rival
             of_floor(violation, gradient)
@@ -215,7 +217,7 @@ class SharedRows(Rows):
         floor = np.maximum(bounds["floor"], bounds["EIRP floor"] - self._count_level)
         rows: list[tuple[RealArray, _Adjoint]] = [
             (floor - level, of_floor),
-            (bounds["ci"] - level + np.log(lifted), of_ci),
+            (bounds["ci"] - level + np.log(most_interference), of_ci),
         ]
         if not self.levels:
             return rows
