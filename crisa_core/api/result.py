@@ -19,7 +19,7 @@ from ..analysis.patterns import as_operated, operating_point
 from ..analysis.tables import table_to_export
 from ..analysis.verdict import check
 from ..arrays import geometry_of
-from ..figures.view import View, view_for
+from ..figures.view import view_for
 from ..io.design_file import parse_json, preset_file
 from ..io.earth.contours import GroundLevel
 from ..io.exports import EXPORTS, beams_of, export_files
@@ -118,18 +118,20 @@ class Result(model.Result):
             raise InputError.of("amplifier.power_w", "is missing, and an EIRP needs it; give each element's power.")
         return self._on_the_ground(longitude_deg, latitude_deg, beam, as_eirp=True)
 
-    def _view(self, beam: int, options: dict[str, Any]) -> View:
-        if not self._fed(beam).beams[beam].has_mask:
+    def _with_mask(self, beam: int) -> Design:
+        """As `_fed`, for a figure that needs the beam's mask."""
+        design = self._fed(beam)
+        if not design.beams[beam].has_mask:
             raise InputError("This beam has regions in place of a mask; use map_figure.")
-        return view_for(self.design, beam, **options)
+        return design
 
     def pattern_figure(self, beam: int = 0, **view: Any) -> "Figure":
         """The pattern in its mask. docs/python.md lists the options of `view`, such as `theta_deg=(0, 20)`."""
         from ..figures.pattern import Scale, array_traces, pattern_figure
 
-        scale = Scale.of(self._view(beam, view), self.report.beams[beam])
-        traces = array_traces(self._fed(beam), beam, self.layout, self.report, scale)
-        return pattern_figure(self._fed(beam), beam, traces, scale)
+        design = self._with_mask(beam)
+        scale = Scale.of(view_for(self.design, beam, **view), self.report.beams[beam])
+        return pattern_figure(design, beam, array_traces(design, beam, self.layout, self.report, scale), scale)
 
     def uv_figure(self, beam: int = 0, **view: Any) -> "Figure":
         """The pattern over the uv plane. `theta_deg` sets how far from boresight it reaches."""
@@ -154,8 +156,7 @@ class Result(model.Result):
         """The continuous source that the layout follows most closely. Fixed positions show their excitations."""
         from ..figures.source import excitations_figure, source_figure
 
-        self._view(beam, {})
-        design = self._fed(beam).for_sources()
+        design = self._with_mask(beam).for_sources()
         if not geometry_of(design).is_searched:
             return excitations_figure(self.layout, beam, design.ruler)
         most_wl = design.aperture_radius_wl + design.spacing_in_force_wl / 2
@@ -169,10 +170,10 @@ class Result(model.Result):
         """The least directivity and EIRP against the scan angle, beside their floors."""
         from ..figures.scan import scan_figure
 
-        self._view(beam, {})
-        if not self.design.conditions.scan_deg:
+        design = self._with_mask(beam)
+        if not design.conditions.scan_deg:
             raise InputError.of("conditions.scan_deg", "is missing, so the beam does not scan; add it.")
-        return scan_figure(self._fed(beam), beam, self.layout)
+        return scan_figure(design, beam, self.layout)
 
     def map_figure(self, quantity: Literal["gain", "eirp", "ci"] | None = None, *, beam: int | None = None) -> "Figure":
         """Contours over the countries and the regions: by default of EIRP if the design asks for one, and else gain.
