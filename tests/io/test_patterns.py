@@ -19,7 +19,7 @@ from tests import brute
 from tests.designs import FLAT_TOP, PENCIL, design, design_data, layout_of, random_layout
 from tests.io import pattern_files as files
 from tests.io.pattern_files import squinted
-from tests.io.test_readers import only_clear_errors
+from tests.io.test_damaged import only_clear_errors
 
 TRACES = list(files.HFSS_TRACES)
 WRITERS = {
